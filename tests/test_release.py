@@ -1,0 +1,72 @@
+"""What version 0.2.0 offered still works. Its files were written by that version itself."""
+
+import json
+import shutil
+
+import pytest
+from pytest import approx
+
+from components.report.contents import frame_of
+from engine.formats.scenario_file import read_work
+from engine.studies.catalogue import check_settings, settings_for
+from tests.servers import ROOT, free_port, local_command, running
+from tests.visitor import Visitor
+
+RELEASE = ROOT / "tests/files/release-0.2.0"
+RUNS, SETTINGS, TAB = (
+    json.loads((RELEASE / f"{name}.json").read_text()) for name in ("runs", "settings", "tab")
+)
+
+
+def keys_in(printed, path=""):
+    """The path of every key. A table's keys are those of its first row."""
+    if isinstance(printed, list):
+        return keys_in(printed[0], path) if printed else set()
+    if not isinstance(printed, dict):
+        return set()
+    below = (keys_in(value, f"{path}/{key}") for key, value in printed.items())
+    return {f"{path}/{key}" for key in printed}.union(*below)
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_a_command_keeps_its_keys_and_its_numbers(command, name):
+    then = dict(RUNS[name])
+    now = command(*then.pop("command").split())
+    assert keys_in(then) - keys_in(now) == set()
+    for part in ("metrics", "without_measures"):
+        for key, was in then.get(part, {}).items():
+            assert now[part][key]["value"] == approx(was["value"], rel=1e-4, abs=1e-6), key
+
+
+@pytest.mark.parametrize("study", SETTINGS)
+def test_every_setting_is_still_taken_and_has_the_same_default(study):
+    then = SETTINGS[study]
+    assert settings_for(study, then["defaults"]) == settings_for(study, {})
+    assert set(then["files"]) <= set(settings_for(study, {}).FILES)
+
+
+def test_the_scenario_file_opens_whole(command):
+    work = read_work((RELEASE / "scenario.json").read_bytes(), "scenario.json")
+    check_settings(work.settings)
+    assert [(one.name, one.load_scale) for one in work.scenarios] == [("Base case", 1), ("Copy", 2)]
+    assert work.scenario.measures == ("der:9:100", "storage:4:50:3")
+    assert settings_for("plan", work.settings["plan"]).options["parallel"].unit_cost == 2.5
+    assert len(frame_of(work.pins[0])) == 5
+    # Twice 120 MW of load, less 60 MW through the one line, the DER and the battery.
+    printed = command("run", "outage", "--scenario", RELEASE / "scenario.json")
+    assert printed["metrics"]["shed_mw"]["value"] == approx(30)
+
+
+def test_the_data_folder_opens_whole(tmp_path):
+    folder, port = shutil.copytree(RELEASE / "data", tmp_path / "data"), free_port()
+    with running(local_command(port, folder), port) as server:
+        visitor = Visitor(server.address)
+        visitor.http.cookies.clear()
+        visitor.http.cookies.set("ridethrough-workspace", TAB["workspace"])
+        visitor.state = TAB["state"]
+        assert (visitor.do("refresh").errors, visitor.metric("shed_mw")) == ([], 30)
+        assert "1. Buses" in json.dumps(visitor.do("visit", "/report").regions["tab-body"])
+        visitor.do("visit", "/")
+        for _ in TAB["state"]["undo"]:
+            assert visitor.do("undo").errors == []
+        assert visitor.metric("shed_mw") == 0  # RTS-24, where the work began
