@@ -4,11 +4,11 @@ import numpy as np
 
 from benchmarks.measure import duration, faster, processor_seconds
 from engine.formats.bundled import bundled_network
-from engine.grid.scenario import Scenario
+from engine.results import amount
+from engine.scenario import Scenario
 from engine.studies.cascade.settings import Settings
 from engine.studies.cascade.simulation import Simulation
 from engine.studies.catalogue import run_study
-from engine.studies.result import amount
 
 
 def rows(shedding=8, samples=40_000):

@@ -3,7 +3,7 @@
 import statistics
 
 from benchmarks.measure import duration, matpower_case
-from engine.studies.result import amount
+from engine.results import amount
 from tests.browser.planner import planner_on_a_new_server
 
 _STOPWATCH = """event => {

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from engine.studies.result import amount
+from engine.results import amount
 from tests.servers import ROOT
 
 

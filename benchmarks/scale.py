@@ -3,7 +3,7 @@
 import time
 
 from benchmarks.measure import command, duration, matpower_case
-from engine.studies.result import amount
+from engine.results import amount
 
 
 def networks():

@@ -8,9 +8,9 @@ import numpy as np
 
 from benchmarks.measure import duration
 from engine.formats.bundled import bundled_network
-from engine.grid.scenario import Scenario
+from engine.results import amount
+from engine.scenario import Scenario
 from engine.studies.catalogue import run_study
-from engine.studies.result import amount
 from tests.browser.planner import Planner, chromium
 from tests.servers import free_port, local_command, procfile_command, running
 from tests.visitor import Visitor

@@ -8,8 +8,8 @@ from benchmarks.measure import duration, faster, processor_seconds
 from engine.flow.plain import solve_plain
 from engine.flow.shed import NOT_CONVERGED, ShedSolver
 from engine.formats.bundled import bundled_network
-from engine.grid.scenario import Scenario
-from engine.studies.result import percent
+from engine.results import percent
+from engine.scenario import Scenario
 from tests import oracles
 from tests.grids import branches_out
 

@@ -3,7 +3,7 @@
 from benchmarks.measure import command, duration
 from benchmarks.states import against_highs
 from engine.formats.bundled import bundled_network
-from engine.studies.result import amount
+from engine.results import amount
 from tests.grids import branches_out
 
 AREA_5 = "--case texas2000 --set area=5 --set min_kv=345"

@@ -15,7 +15,7 @@ from components.server.store import Store, result_key
 from engine.formats.bundled import bundled_examples, bundled_network
 from engine.formats.scenario_file import Work
 from engine.grid.network import Network
-from engine.grid.scenario import Scenario
+from engine.scenario import Scenario
 from engine.studies.catalogue import settings_for
 
 _UNDO_STEPS = 100

@@ -11,8 +11,8 @@ from components.server.store import Store, result_key
 from components.session import Session, settings_in
 from engine.errors import InputError
 from engine.formats.scenario_file import Work
-from engine.grid.scenario import Scenario
-from engine.studies.result import Result
+from engine.results import Result
+from engine.scenario import Scenario
 
 Value = TypeVar("Value")
 

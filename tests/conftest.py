@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from components.cli.main import main
 from engine.formats.bundled import bundled_network
-from engine.grid.scenario import Scenario
+from engine.scenario import Scenario
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile(

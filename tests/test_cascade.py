@@ -8,15 +8,15 @@ from engine.flow.security import stressed
 from engine.formats.bundled import bundled_network
 from engine.formats.track import moment
 from engine.grid.names import labels
-from engine.grid.scenario import Scenario
 from engine.hazards.cascades import HOP_COUNTS, Spread
+from engine.scenario import Scenario
+from engine.settings import File
 from engine.studies.cascade.events import Event, Events
 from engine.studies.cascade.log_fit import fit_to_log
 from engine.studies.cascade.restoration import Restoration
 from engine.studies.cascade.settings import Settings
 from engine.studies.cascade.simulation import Simulation
 from engine.studies.catalogue import run_study
-from engine.studies.settings import File
 from tests.grids import grid
 
 STRESSED = Scenario(network=bundled_network("rts73-stressed"))

@@ -17,7 +17,7 @@ from engine.flow.snapshot import snapshot
 from engine.formats.bundled import bundled_network
 from engine.formats.networks import read_network
 from engine.grid.names import describe, split_list, state_of
-from engine.grid.scenario import Scenario
+from engine.scenario import Scenario
 from tests import oracles
 from tests.grids import grid, random_grid, random_states, seeds
 
@@ -275,7 +275,7 @@ def test_blackout_is_an_ordinary_result(rts24):
 
 def test_highs_sheds_no_more_for_tiny_weights(monkeypatch):
     monkeypatch.setattr(
-        shed_module, "settle", lambda *given: given[-1].status.fill(shed_module.UNPROVED)
+        shed_module, "solve_load_shed", lambda *given: given[-1].status.fill(shed_module.UNPROVED)
     )
     network = grid(
         [0, 30, 30, 30], [(1, k, 0.1, 0) for k in (2, 3, 4)], {1: 70}, weight=[1, 1, 1e-8, 1e-8]

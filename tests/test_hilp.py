@@ -9,9 +9,9 @@ from engine.flow.shed import ShedSolver
 from engine.formats.bundled import bundled_network
 from engine.grid.corridors import corridors_of
 from engine.grid.names import split_list, state_of
-from engine.grid.scenario import Scenario
 from engine.hazards import extreme
 from engine.sampling.runner import Runner
+from engine.scenario import Scenario
 from engine.studies import ranking
 from engine.studies.catalogue import run_study
 from engine.studies.outages.hilp import Events, Settings

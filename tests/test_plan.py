@@ -18,8 +18,8 @@ from engine.formats.network_export import write_matpower, write_pandapower
 from engine.formats.networks import read_network
 from engine.formats.scenario_file import Work, read_work, write_work
 from engine.grid.names import describe, state_of
-from engine.grid.scenario import Scenario
 from engine.sampling.runner import Runner
+from engine.scenario import Scenario
 from engine.studies.catalogue import run_study, run_work
 from engine.studies.planning.hazard_trials import trial_of
 from engine.studies.planning.search import Plan, PlanSearch, risk_of

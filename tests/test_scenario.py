@@ -13,7 +13,7 @@ from engine.formats.scenario_file import Work, read_work, write_work
 from engine.formats.spreadsheet import to_csv
 from engine.grid.layout import positions
 from engine.grid.names import describe, exact_names, find, labels, state_of
-from engine.grid.scenario import Scenario
+from engine.scenario import Scenario
 from engine.studies.catalogue import run_study
 from tests.grids import random_grid
 

@@ -9,9 +9,9 @@ from pytest import approx
 
 from engine.flow import reliability
 from engine.formats.bundled import bundled_network
-from engine.grid.scenario import Scenario
 from engine.sampling.guaranteed import gamma_bernoulli
 from engine.sampling.runner import Runner
+from engine.scenario import Scenario
 from engine.studies.catalogue import run_study
 from engine.studies.structure import delivery
 from engine.studies.structure.scope import nth_sets

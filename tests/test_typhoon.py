@@ -10,9 +10,9 @@ from engine.formats.bundled import bundled_json
 from engine.formats.coastlines import on_land
 from engine.formats.track import Fix, Track
 from engine.grid.geography import destination, distance_km
-from engine.grid.scenario import Scenario
 from engine.hazards import climate, storms
 from engine.sampling.failures import chance_of_at_least, draw_at_least
+from engine.scenario import Scenario
 from engine.studies.catalogue import run_study
 from engine.studies.typhoon.exposure import Exposure
 from engine.studies.typhoon.one_storm import Settings, storm_of

@@ -12,8 +12,8 @@ from engine.flow.shed import ShedSolver
 from engine.flow.tracing import all_routes, graph_of, short_routes, trace
 from engine.formats.bundled import bundled_network
 from engine.formats.wind_table import read_wind
-from engine.grid.scenario import Scenario
 from engine.hazards.repair import Fault, Repair, first_come, schedule, work_hours
+from engine.scenario import Scenario
 from engine.studies.catalogue import run_study
 from engine.studies.recovery.crews import trapezoid
 from engine.studies.windstorm.settings import Settings

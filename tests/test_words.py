@@ -12,9 +12,9 @@ from components.figures.items import Chart, Table
 from components.panels import answer
 from components.words.settings import settings_used
 from components.words.terms import term
+from engine.results import Result
 from engine.sampling.estimates import Estimate, mean
 from engine.studies.catalogue import STUDIES, run_study, study_module
-from engine.studies.result import Result
 
 SMALL = {
     "outage": {"out": "2-6,7-8,11-13,15-21,16-17,20-23"},

@@ -12,11 +12,10 @@ from components.session import Session, action
 from components.words.settings import stored_number
 from engine.errors import InputError
 from engine.flow.ac import require_ipopt
-from engine.grid.measures import SOURCES, Measure
 from engine.grid.names import exact_names, find, find_bus, split_list
+from engine.measures.catalogue import MEASURES
+from engine.measures.measure import Measure
 from engine.studies.catalogue import study_module
-
-_STORAGE_HOURS = 3.0
 
 
 @action
@@ -24,9 +23,10 @@ def tap(session: Session, name: str, shift: bool = False) -> None:
     """Use the tool in hand on the symbol or component with that name."""
     tool, amount = current_tool(PAGES[session.state.page].tools, session.focus)
     kind, _, rest = name.partition(":")
-    bus = rest.partition("/")[0] if kind in ("bus", "gen", "load", *SOURCES) else None
-    if kind in SOURCES:
-        _keep_measures(session, lambda measure: (measure.kind, measure.target) != (kind, bus))
+    bus = rest.partition("/")[0] if kind in ("bus", "gen", "load", *MEASURES) else None
+    site = MEASURES[tool].site() if tool in MEASURES else None
+    if kind in MEASURES:
+        _keep_measures(session, lambda measure: (measure.kind(), measure.target) != (kind, bus))
     elif tool in ("inspect", "draw", "coast", "place"):
         session.focus.update(
             {
@@ -36,10 +36,10 @@ def tap(session: Session, name: str, shift: bool = False) -> None:
         )
     elif tool == "out":
         toggle_out(session, f"bus:{bus}" if kind == "load" else name)
-    elif tool in ("parallel", "harden"):
+    elif site == "BRANCH":
         if bus or kind == "hvdc":
             raise InputError("click a line for this tool")
-        _toggle_line_measure(session, Measure(tool, name.partition("/")[0], amount or 0))
+        _toggle_line_measure(session, MEASURES[tool](name.partition("/")[0], amount or 0))
     elif bus is None:
         raise InputError("click a bus for this tool")
     elif tool == "feeders":
@@ -48,7 +48,7 @@ def tap(session: Session, name: str, shift: bool = False) -> None:
         session.configure(
             "windstorm", regions=session.settings("windstorm").regions | {int(bus): amount}
         )
-    elif tool in SOURCES:
+    elif site == "BUS":
         _grow(session, tool, bus, -amount if shift else amount)
     else:
         _rank_load(session, tool, int(bus), amount)
@@ -73,9 +73,9 @@ def _keep_measures(session: Session, wanted: Any) -> None:
 
 def _toggle_line_measure(session: Session, new: Measure) -> None:
     measures = session.scenario.parsed_measures
-    if any((measure.kind, measure.target) == (new.kind, new.target) for measure in measures):
+    if any((measure.kind(), measure.target) == (new.kind(), new.target) for measure in measures):
         _keep_measures(
-            session, lambda measure: (measure.kind, measure.target) != (new.kind, new.target)
+            session, lambda measure: (measure.kind(), measure.target) != (new.kind(), new.target)
         )
     else:
         session.change(measures=[*session.scenario.measures, str(new)])
@@ -84,11 +84,13 @@ def _toggle_line_measure(session: Session, new: Measure) -> None:
 def _grow(session: Session, kind: str, bus: str, added_mw: float) -> None:
     measures = list(session.scenario.parsed_measures)
     there = [
-        row for row, measure in enumerate(measures) if (measure.kind, measure.target) == (kind, bus)
+        row
+        for row, measure in enumerate(measures)
+        if (measure.kind(), measure.target) == (kind, bus)
     ]
     if not there:
         there = [len(measures)]
-        measures = [*measures, Measure(kind, bus, 0, _STORAGE_HOURS)]
+        measures = [*measures, *MEASURES[kind].step(bus, 0)]
     grown = dataclasses.replace(measures[there[0]], amount=measures[there[0]].amount + added_mw)
     measures[there[0] : there[0] + 1] = [grown] if grown.amount > 0 else []
     session.change(measures=[str(measure) for measure in measures])

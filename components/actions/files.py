@@ -14,7 +14,7 @@ from engine.formats.network_tables import template
 from engine.formats.networks import read_network
 from engine.formats.scenario_file import read_work
 from engine.formats.spreadsheet import to_csv
-from engine.grid.scenario import Scenario
+from engine.scenario import Scenario
 from engine.studies.catalogue import check_settings
 from engine.studies.outages.inspection import suspicions
 

@@ -14,8 +14,8 @@ from components.session import Session, action
 from engine.errors import InputError, counted
 from engine.formats.coordinates import read_coordinates
 from engine.formats.tracks import read_tracks
-from engine.grid.measures import SOURCES
-from engine.studies.settings import File
+from engine.measures.catalogue import MEASURES
+from engine.settings import File
 from engine.studies.typhoon.all_storms import climate_of, fit_to_archive
 from engine.studies.typhoon.preview import placed
 
@@ -49,7 +49,8 @@ def click_map(
         moving.run(session)
     elif view.scenario.grid.is_placed:
         grid = GridOnMap(view.scenario, page.frame(view))
-        if name := grid.under(latitude, longitude, degrees_per_pixel, bus=tool in SOURCES):
+        at_bus = tool in MEASURES and MEASURES[tool].site() == "BUS"
+        if name := grid.under(latitude, longitude, degrees_per_pixel, bus=at_bus):
             editing.tap(session, name, shift)
 
 

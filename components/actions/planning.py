@@ -8,9 +8,9 @@ from components.pages.plan import planned
 from components.screen import current_view
 from components.session import Session, action
 from engine.errors import InputError
-from engine.grid.measures import SOURCES, Measure
+from engine.measures.catalogue import parse_measure
+from engine.settings import File
 from engine.studies.planning.settings import Settings
-from engine.studies.settings import File
 
 
 @action
@@ -48,8 +48,7 @@ def adopt_plan(session: Session) -> None:
 
 @action
 def pick_measure(session: Session, row: dict[str, Any]) -> None:
-    measure = Measure.parse(row["measure"])
-    editing.pick(session, {"bus" if measure.kind in SOURCES else "branch": measure.target})
+    editing.pick(session, {"component": parse_measure(row["measure"]).component})
 
 
 @action

@@ -8,7 +8,8 @@ from components.pages.windstorm import curve_table
 from components.session import Session, action
 from engine.errors import InputError
 from engine.formats.wind_table import read_wind
-from engine.grid.measures import Measure
+from engine.measures.catalogue import parse_measure
+from engine.measures.measure import CREWS
 from engine.studies.windstorm.weather import regional_wind, wind_scale
 
 STUDY = "windstorm"
@@ -75,10 +76,10 @@ def set_count(session: Session, key: str, value: Any) -> None:
 @action
 def add_measure(session: Session, text: str) -> None:
     """A measure that is not at any one place. Its size can then be changed in the list."""
-    kind = Measure.parse(text).kind
-    if all(measure.kind != kind for measure in session.scenario.parsed_measures):
+    new = parse_measure(text)
+    if all(measure.kind() != new.kind() for measure in session.scenario.parsed_measures):
         session.change(measures=[*session.scenario.measures, text])
-    if kind == "crews" and not session.settings(PAGES[session.state.page].study).crews:
+    if new.acts_on == CREWS and not session.settings(PAGES[session.state.page].study).crews:
         session.say(
             "More crews help only if there is a limit. Set Repair crews to the number you have."
         )

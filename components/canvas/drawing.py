@@ -13,7 +13,7 @@ from engine.formats.scenario_file import Work
 from engine.grid.layout import SMALL, positions
 from engine.grid.names import exact_names, labels, spoken
 from engine.grid.network import Network
-from engine.studies.result import amount
+from engine.results import amount
 
 Element = dict[str, Any]
 MOST_DRAWN = 2500

@@ -15,9 +15,9 @@ from engine.flow.snapshot import Snapshot
 from engine.grid.layout import SMALL, positions
 from engine.grid.names import exact_names, find
 from engine.grid.network import Network
-from engine.grid.scenario import Scenario
+from engine.results import amount
+from engine.scenario import Scenario
 from engine.studies.outages.outage import island_name
-from engine.studies.result import amount
 
 _HEAVY, _FULL = 0.9, 0.9995
 _LABELLED_RANKS, _MOST_RELAYED = 5, 2000

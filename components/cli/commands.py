@@ -14,10 +14,10 @@ from engine.formats.scenario_file import Work, read_work
 from engine.formats.text import read_bytes
 from engine.formats.track import matching
 from engine.formats.tracks import read_tracks
-from engine.grid.scenario import Scenario
 from engine.sampling.runner import Runner
+from engine.scenario import Scenario
+from engine.settings import File
 from engine.studies.catalogue import run_work, settings_for, study_module
-from engine.studies.settings import File
 
 
 def serve(arguments: Namespace) -> None:

@@ -9,9 +9,9 @@ from components.words.terms import term
 from engine.errors import counted
 from engine.formats.track import Track
 from engine.grid.network import Network
+from engine.results import Result, amount
 from engine.sampling.runner import Progress
 from engine.studies.outages.inspection import suspicions
-from engine.studies.result import Result, amount
 
 
 def _show(*lines: str) -> None:

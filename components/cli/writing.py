@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.formats.network_export import write_matpower, write_pandapower
 from engine.formats.scenario_file import Work
 from engine.formats.spreadsheet import to_csv
-from engine.studies.result import Result
+from engine.results import Result
 
 
 def write_result(folder: Path, result: Result, work: Work) -> None:

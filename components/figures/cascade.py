@@ -12,9 +12,9 @@ from components.figures.recovery import outage_bars
 from components.figures.theme import GREEN, INK, ORANGE, RED
 from components.words.terms import term
 from engine.hazards.cascades import geometric, zipf
+from engine.results import Result, amount, descending
 from engine.studies.cascade.restoration import Outcome
 from engine.studies.cascade.squares import risk_squares
-from engine.studies.result import Result, amount, descending
 
 HEADLINE = ("ens_mwh", "shedding_share", "cvar99_mwh", "initial_shed_mw")
 

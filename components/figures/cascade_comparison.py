@@ -7,9 +7,9 @@ import pandas as pd
 from components.figures import charts
 from components.figures.items import Chart, Item, Tabs
 from components.figures.theme import BLUE, ORANGE, RED, SKY
+from engine.results import Result, percent
 from engine.studies.cascade.comparison import SHARES, squares_by_case
 from engine.studies.cascade.settings import STARTS
-from engine.studies.result import Result, percent
 
 SQUARE_COLOURS = (SKY, BLUE, ORANGE, RED)
 _PATTERNS = ("", "/", "", "/")  # long events are hatched

@@ -5,7 +5,7 @@ from typing import Any
 from components.figures import effect
 from components.figures.headlines import module_of
 from components.figures.items import Tabs
-from engine.studies.result import Result
+from engine.results import Result
 
 _ASKED_FOR = ("Experiment", "Comparison", "Winter night", "Summer day", "Areas")  # these stay first
 

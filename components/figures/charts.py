@@ -10,7 +10,7 @@ import pandas as pd
 from components.figures.items import Figure
 from components.figures.theme import BLUE, DASHES, FAINT, MUTED, SERIES, TEMPLATE, translucent
 from components.words.terms import said, term
-from engine.studies.result import Result
+from engine.results import Result
 
 Trace = dict[str, Any]
 WITH, WITHOUT = "With measures", "Without measures"

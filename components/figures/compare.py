@@ -10,8 +10,8 @@ from components.figures import charts
 from components.figures.items import Chart, Figure, Item, Table, Tabs, details
 from components.figures.theme import MUTED
 from components.words.terms import term
+from engine.results import Result, amount
 from engine.sampling.estimates import Estimate
-from engine.studies.result import Result, amount
 
 HEADLINE = ("scenarios", "hazards")
 

@@ -5,7 +5,7 @@ import pandas as pd
 from components.figures import charts
 from components.figures.items import Chart, Figure, Item, Table, Tabs, details
 from components.figures.theme import BLUE, ORANGE, RED
-from engine.studies.result import Result
+from engine.results import Result
 
 HEADLINE = ("reliability", "edges", "bridges")
 

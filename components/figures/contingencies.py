@@ -2,7 +2,7 @@
 
 from components.figures import charts
 from components.figures.items import Chart, Tabs
-from engine.studies.result import Result, descending
+from engine.results import Result, descending
 
 HEADLINE = ("worst_shed_mw", "shedding_states", "states")
 

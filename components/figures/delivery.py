@@ -6,7 +6,7 @@ from components.figures import charts
 from components.figures.connectivity import level_histogram
 from components.figures.items import Chart, Figure, Item, Table, Tabs, details
 from components.figures.theme import BLUE, GREEN, MUTED, RED
-from engine.studies.result import Result
+from engine.results import Result
 
 HEADLINE = ("mean_served", "worst_served", "elements", "load_mw")
 _SERVED = charts.share_axis("Load served")

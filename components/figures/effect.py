@@ -5,8 +5,8 @@ from components.figures.headlines import headline_of
 from components.figures.items import Chart, Item
 from components.figures.theme import BLUE, FAINT
 from components.words.terms import term
+from engine.results import Result
 from engine.sampling.estimates import Estimate
-from engine.studies.result import Result
 
 
 def changed(result: Result) -> list[str]:

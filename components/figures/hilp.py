@@ -3,7 +3,7 @@
 from components.figures import charts
 from components.figures.items import Chart, Figure, Table, Tabs, details
 from components.figures.theme import BLUE, FAINT
-from engine.studies.result import Result
+from engine.results import Result
 
 HEADLINE = ("elc_mw", "ac_corrected_mw", "eclc_mw", "cvar95_mw", "hilp_share")
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from components.words.settings import settings_used
 from components.words.terms import term
-from engine.studies.result import Result, amount
+from engine.results import Result, amount
 
 Figure = dict[str, Any]
 

@@ -2,7 +2,7 @@
 
 from components.figures import charts
 from components.figures.items import Chart, Table, Tabs, Text
-from engine.studies.result import Result, descending
+from engine.results import Result, descending
 
 HEADLINE = ("shed_mw", "critical_shed_mw", "islands")
 

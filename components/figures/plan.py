@@ -3,7 +3,7 @@
 from components.figures import charts
 from components.figures.items import Chart, Item, Table, Tabs, details
 from components.figures.theme import FAINT, GREEN
-from engine.studies.result import Result
+from engine.results import Result
 
 HEADLINE = ("after", "before", "cost", "benefit_cost_ratio")
 

@@ -7,7 +7,7 @@ import pandas as pd
 from components.figures import charts
 from components.figures.items import Chart, Figure, Item, Table, Tabs
 from components.figures.theme import BLUE, FAINT, INK, RED
-from engine.studies.result import Result
+from engine.results import Result
 
 _MOST_BARS = 40
 

@@ -1,7 +1,7 @@
 """The worst outages of one branch and of two."""
 
 from components.figures.items import Table, Tabs
-from engine.studies.result import Result
+from engine.results import Result
 
 HEADLINE = ("worst_shed_mw",)
 

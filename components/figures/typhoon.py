@@ -8,7 +8,7 @@ import pandas as pd
 from components.figures import charts, recovery
 from components.figures.items import Chart, Figure, Item, Table, Tabs, details
 from components.figures.theme import BLUE, FAINT, INK, MUTED
-from engine.studies.result import Result, amount
+from engine.results import Result, amount
 
 HEADLINE = (
     "ens_mwh",

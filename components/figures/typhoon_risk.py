@@ -7,7 +7,7 @@ from components.figures.items import Chart, Figure, Item, Table, Tabs
 from components.figures.theme import BLUE
 from components.words.terms import term
 from engine.arrays import Floats
-from engine.studies.result import Result
+from engine.results import Result
 
 HEADLINE = (
     "expected_shed_mw",

@@ -2,7 +2,7 @@
 
 from components.figures import charts, recovery
 from components.figures.items import Chart, Item, Table, Tabs, details
-from engine.studies.result import Result
+from engine.results import Result
 
 HEADLINE = (
     "ens_mwh",

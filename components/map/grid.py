@@ -13,9 +13,8 @@ from components.words.terms import Term
 from engine.arrays import Floats, Ints
 from engine.grid.corridors import Corridors, corridors_of
 from engine.grid.geography import near_longitude
-from engine.grid.measures import SOURCES
 from engine.grid.names import spoken
-from engine.grid.scenario import Scenario
+from engine.scenario import Scenario
 
 _LABELLED_BUSES = 40
 _REACH_PIXELS = 12
@@ -52,13 +51,10 @@ class GridOnMap:
     def _holding(self, branches: np.ndarray) -> Ints:
         return np.setdiff1d(self.corridors.of_branch[branches], [-1])
 
-    def _measures(self, *kinds: str) -> str:
-        """Those of these kinds that the scenario has, for the legend."""
-        present = {measure.kind for measure in self.scenario.parsed_measures}
-        words = {"harden": "Hardened", "parallel": "Doubled"}
-        return ", ".join(
-            words.get(kind) or spoken(f"{kind}:").strip() for kind in kinds if kind in present
-        )
+    def _measures(self, site: str) -> str:
+        """The scenario's kinds of measure at a bus or on a branch, for the legend."""
+        titles = (one.title for one in self.scenario.parsed_measures if one.site() == site)
+        return ", ".join(dict.fromkeys(titles))
 
     def traces(self, shading: Shading | None, picked: str) -> list[Trace]:
         grid, names, scale = self.scenario.grid, self.corridors.names, 1.0 if self.small else 0.55
@@ -79,7 +75,7 @@ class GridOnMap:
                     self._holding(improved),
                     translucent(GREEN, 0.55),
                     9,
-                    name=self._measures("harden", "parallel"),
+                    name=self._measures("BRANCH"),
                     legendrank=1001,
                 )
             )
@@ -163,7 +159,7 @@ class GridOnMap:
                     self.x[at],
                     self.y[at],
                     "markers",
-                    name=self._measures(*SOURCES),
+                    name=self._measures("BUS"),
                     marker=diamond,
                     hoverinfo="text",
                     hovertext=tips,

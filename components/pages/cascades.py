@@ -14,9 +14,9 @@ from components.pages.page import Examples, Page, Timeline, setting
 from components.panels import forms, tab_panel, widgets
 from components.view import View, by_work
 from engine.formats.scenario_file import Work
+from engine.results import amount
 from engine.studies.cascade.replay import event_course, event_snapshot
 from engine.studies.cascade.simulation import Simulation
-from engine.studies.result import amount
 
 
 @by_work("cascade")

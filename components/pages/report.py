@@ -17,8 +17,8 @@ from components.view import View
 from engine.errors import counted
 from engine.formats.bundled import title_of
 from engine.formats.scenario_file import Pin, Work
+from engine.results import STUDY_WORDS
 from engine.studies.catalogue import run_work
-from engine.studies.result import STUDY_WORDS
 
 
 class Report(Page):

@@ -22,8 +22,8 @@ from engine.formats.scenario_file import Work
 from engine.formats.track import moment
 from engine.formats.tracks import bundled_tracks
 from engine.hazards.storms import Storm, distances_km, recorded
-from engine.studies.result import amount
-from engine.studies.sizing import is_small
+from engine.results import amount
+from engine.sizing import is_small
 from engine.studies.typhoon.exposure import Exposure
 from engine.studies.typhoon.one_storm import Settings, storm_of
 from engine.studies.typhoon.preview import Preview
@@ -66,7 +66,9 @@ def nearby_storms(work: Work) -> list[str]:
 
 
 def _more_crews(crews: int, work: Work) -> Work:
-    others = [str(measure) for measure in work.scenario.parsed_measures if measure.kind != "crews"]
+    others = [
+        str(measure) for measure in work.scenario.parsed_measures if measure.kind() != "crews"
+    ]
     work = work.changed(measures=[*others, f"crews:{crews // 2}"])
     return configured(work, "typhoon", recovery=True, crews=crews)
 

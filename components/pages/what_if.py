@@ -19,9 +19,9 @@ from engine.formats.bundled import bundled_examples, title_of
 from engine.formats.scenario_file import Work
 from engine.grid.names import describe
 from engine.grid.network import Network
+from engine.results import Result, amount, percent
 from engine.studies.outages import outage
 from engine.studies.outages.inspection import suspicions
-from engine.studies.result import Result, amount, percent
 
 _INSTANT_BRANCHES = 200
 
@@ -32,7 +32,7 @@ def _solved(view: View) -> tuple[Snapshot, Result]:
     shot = snapshot(scenario.grid, scenario.state, flow)
     result = outage.report(shot)
     result.study = "outage"
-    if any(measure.kind in outage.MEASURES for measure in scenario.parsed_measures):
+    if any(measure.kind() in outage.MEASURES for measure in scenario.parsed_measures):
         bare = scenario.without_measures()
         result.compare_with(outage.report(snapshot(bare.grid, bare.state, flow)))
     return shot, result

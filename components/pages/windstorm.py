@@ -18,8 +18,8 @@ from engine.errors import InputError, sentence
 from engine.flow.snapshot import snapshot
 from engine.formats.bundled import bundled_examples
 from engine.formats.scenario_file import Work
-from engine.studies.result import amount
-from engine.studies.sizing import is_small
+from engine.results import amount
+from engine.sizing import is_small
 from engine.studies.typhoon.preview import line_table
 from engine.studies.windstorm.replay import Replay
 from engine.studies.windstorm.settings import Region, region_of_buses

@@ -8,7 +8,7 @@ from dash import html
 from components.figures import effect
 from components.figures.headlines import headline_of
 from components.words.terms import term
-from engine.studies.result import Result
+from engine.results import Result
 
 
 def panel(result: Result | None, stale: bool = False, words: Any = None) -> list[Any]:

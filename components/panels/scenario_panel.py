@@ -6,8 +6,8 @@ from dash import html
 
 from components.panels import widgets
 from engine.formats.scenario_file import Work
-from engine.grid.measures import Measure
 from engine.grid.names import describe, spoken
+from engine.measures.measure import Measure
 
 _MOST_LISTED = 18
 
@@ -51,9 +51,9 @@ def _heading(title: str, clear: str, part: str) -> html.Div:
 def _measure(position: int, measure: Measure) -> html.Div:
     label, unit = measure.label, measure.unit
     parts: list[Any] = [html.Span(label, className="field-label")]
-    if measure.kind != "parallel":
+    if measure.numbers():
         parts.append(widgets.number("resize", f"{position}/amount", measure.amount, label, unit))
-    if measure.kind == "storage":
+    if len(measure.numbers()) > 1:
         parts.append(
             widgets.number(
                 "resize",

@@ -14,7 +14,7 @@ from components.figures.items import Chart, Item, Table, Tabs
 from components.figures.theme import CONFIG
 from components.panels import widgets
 from components.words.terms import said, term
-from engine.studies.result import records
+from engine.results import records
 
 _MOST_ROWS = 400
 _MOST_EDITABLE_ROWS = 5000

@@ -16,7 +16,7 @@ from components.report.contents import Contents, drawable, frame_of, source_of
 from components.report.document import report_html
 from engine.formats.scenario_file import Pin, write_work
 from engine.formats.spreadsheet import to_workbook
-from engine.studies.result import STUDY_WORDS
+from engine.results import STUDY_WORDS
 
 # Width and height at 96 dots per inch: 89 mm, 180 mm, and a 16:9 slide.
 SIZES = {"column": (336, 270), "page": (680, 380), "slide": (1280, 720)}

@@ -13,7 +13,7 @@ from components.figures.catalogue import tabs_of
 from components.figures.items import Chart, Item, Table
 from components.figures.theme import TEMPLATE
 from engine.formats.scenario_file import Pin, Work, work_to_plain
-from engine.studies.result import Result
+from engine.results import Result
 
 _MOST_ROWS = 2000
 

@@ -20,7 +20,7 @@ from components.words.terms import said, term
 from engine import VERSION
 from engine.formats.bundled import title_of
 from engine.grid.names import describe, spoken
-from engine.studies.result import STUDY_WORDS, amount
+from engine.results import STUDY_WORDS, amount
 
 _ROWS_PRINTED = 25
 

@@ -26,8 +26,8 @@ from engine.formats.bundled import FOLDER, bundled_network, catalogue, is_bundle
 from engine.formats.network_json import network_from_plain, network_to_plain
 from engine.formats.scenario_file import Pin, Work, work_from_plain, work_to_plain
 from engine.grid.network import Network
+from engine.results import Result
 from engine.studies.catalogue import settings_for, values_in
-from engine.studies.result import Result
 
 _CACHE_BYTES = 2 * 2**30
 Kept = TypeVar("Kept")

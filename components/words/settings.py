@@ -7,9 +7,9 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from engine.errors import InputError
+from engine.results import STUDY_WORDS, Result
+from engine.settings import SHARE
 from engine.studies.catalogue import study_module
-from engine.studies.result import STUDY_WORDS, Result
-from engine.studies.settings import SHARE
 
 _OPTION_WORDS = STUDY_WORDS | {
     "dc": "DC",

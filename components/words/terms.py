@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from components.words.glossary import GLOSSARY, MORE_IS_BETTER
 from engine.grid.names import spoken
+from engine.results import Result, amount
 from engine.sampling.estimates import Estimate
-from engine.studies.result import Result, amount
 
 _MEASURE_WORDS = {
     "der": "DER",

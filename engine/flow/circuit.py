@@ -24,7 +24,8 @@ class Circuit(NamedTuple):
 
 
 @compiled
-def electrify(model: Model, closed: Bools, island: Ints, limits: bool) -> Circuit:
+def factorise_susceptance(model: Model, closed: Bools, island: Ints, limits: bool) -> Circuit:
+    """Factorise the susceptance matrix of the closed branches, with a reference bus per island."""
     susceptance = np.zeros(len(closed))
     flow_mw = np.zeros(len(closed))
     row_of_branch = np.full(len(closed), -1, np.int64)

@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.compiled import compiled
-from engine.flow.circuit import TOLERANCE_MW, Circuit, add_limit, electrify, power_flow
+from engine.flow.circuit import TOLERANCE_MW, Circuit, add_limit, factorise_susceptance, power_flow
 from engine.flow.duals import add_prices, mark_binding
 from engine.flow.islands import join_islands, label_islands
 from engine.flow.model import Model
@@ -45,7 +45,7 @@ class Answers(NamedTuple):
 
 
 @compiled
-def settle(
+def solve_load_shed(
     model: Model,
     states: Bools,
     load_mw: Floats,
@@ -87,7 +87,7 @@ def settle(
         _set_bounds(model, up, linked, limits, lp, size)
         row_of_island = np.full(buses, -1, np.int64)
         m = _start_pro_rata(model, island, lp, row_of_island)
-        circuit = electrify(model, closed, island, limits)
+        circuit = factorise_susceptance(model, closed, island, limits)
 
         status = PROVED if m >= 0 else UNPROVED
         for stage in range(first_stage, 3 if even else 2):

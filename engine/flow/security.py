@@ -6,9 +6,10 @@ import numpy as np
 
 from engine.errors import InputError, listing
 from engine.flow.shed import ANY_SHED_MW, ShedSolver
-from engine.grid.measures import Measure, with_measures
 from engine.grid.names import labels
 from engine.grid.network import Network
+from engine.measures.catalogue import build
+from engine.measures.lines import AddCircuit
 
 _MOST_SECONDS = 90
 
@@ -40,7 +41,7 @@ def stressed(network: Network, factor: float) -> Network:
             f"the intact network is {short_mw[0]:,.0f} MW short of capacity, which no rating can mend"
         )
     radial = np.flatnonzero(short_mw[1 : count + 1] > ANY_SHED_MW)
-    grid = with_measures(scaled, [Measure("parallel", f"#{row + 1}") for row in radial], 0)
+    grid = build(scaled, [AddCircuit(f"#{row + 1}") for row in radial]).grid
     rating_mw = _ratings(grid)
     names, old_mw = labels(grid), grid.branches.rating_mw
     raised = [

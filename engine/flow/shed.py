@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import counted
 from engine.flow.ac import ac_program, require_ipopt
-from engine.flow.dispatch import PROVED, UNEVEN, UNPROVED, Answers, settle
+from engine.flow.dispatch import PROVED, UNEVEN, UNPROVED, Answers, solve_load_shed
 from engine.flow.model import build_model, with_conditions
 from engine.flow.plain import solve_plain
 from engine.flow.simplex import empty_program
@@ -123,7 +123,7 @@ class ShedSolver:
         load_mw, capacity_mw = conditions
         if len(load_mw):  # the solver writes into it
             model = with_conditions(model, load_mw[0], capacity_mw[0])
-        settle(model, states, load_mw, capacity_mw, limits, by_bus, program, answers)
+        solve_load_shed(model, states, load_mw, capacity_mw, limits, by_bus, program, answers)
 
         sheds = slice(model.first_shed, model.first_transfer)
         for s in np.flatnonzero(answers.status == UNPROVED):

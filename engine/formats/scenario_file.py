@@ -17,7 +17,7 @@ from engine.formats.network_json import network_from_plain, network_to_plain
 from engine.formats.text import decode
 from engine.grid.names import find_bus
 from engine.grid.network import Network
-from engine.grid.scenario import Scenario
+from engine.scenario import Scenario
 from engine.strict import Strict
 
 VERSION = 1

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import Annotated
 
 import numpy as np
+from pydantic import BeforeValidator
 
 from engine.arrays import Bools
 from engine.errors import InputError, counted, excerpt
@@ -18,6 +20,13 @@ _AT_BUS = re.compile(rf"(bus|gen):{_NUMBER}(?:/{_NUMBER})?")
 
 def split_list(text: str) -> tuple[str, ...]:
     return tuple(filter(None, (part.strip() for part in text.split(","))))
+
+
+# A setting that lists names. On the command line they are separated by commas.
+Names = Annotated[
+    tuple[str, ...],
+    BeforeValidator(lambda value: split_list(value) if isinstance(value, str) else value),
+]
 
 
 def find_bus(network: Network, bus: int | str) -> int:

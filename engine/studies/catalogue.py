@@ -10,10 +10,10 @@ from engine.errors import InputError, excerpt, listing, located
 from engine.flow.shed import ANY_SHED_MW, Flow, ShedSolver, warm_up
 from engine.formats.scenario_file import Work
 from engine.grid.names import describe, spoken
-from engine.grid.scenario import Scenario
+from engine.results import Result, amount
 from engine.sampling.runner import Runner
-from engine.studies.result import Result, amount
-from engine.studies.settings import SampledSettings, StudySettings
+from engine.scenario import Scenario
+from engine.settings import SampledSettings, StudySettings
 
 # Each study's name, and its module in this package.
 STUDIES = {
@@ -106,7 +106,7 @@ def run_study(
     runner.report(0.0, "Loading the solver")
     _compile(study)
     began = time.perf_counter()
-    kinds = {measure.kind for measure in scenario.parsed_measures}
+    kinds = {measure.kind() for measure in scenario.parsed_measures}
     effective = set(module.MEASURES) - set(settings.idle_measures())
     compare = bool(kinds & effective) and getattr(module, "COMPARED", True)
     with runner.part(0, 0.5 if compare else 1):

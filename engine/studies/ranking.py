@@ -6,7 +6,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.flow.shed import ShedSolver
 from engine.grid.corridors import Corridors
 from engine.sampling.draws import paired_uniforms
-from engine.studies.sizing import batch_size, is_small
+from engine.sizing import batch_size, is_small
 
 _LEAST_CHANCE = 0.005
 _TRIES_PER_EVENT = 10

@@ -5,8 +5,8 @@ from itertools import product
 
 import pandas as pd
 
-from engine.grid.scenario import Scenario
 from engine.sampling.runner import Runner
+from engine.scenario import Scenario
 from engine.studies.cascade.settings import STARTS, Settings
 from engine.studies.cascade.simulation import losses, simulate
 from engine.studies.cascade.squares import risk_squares

@@ -9,8 +9,8 @@ from engine.formats.outage_log import read_outage_log
 from engine.grid.names import find_branches
 from engine.grid.network import Network
 from engine.hazards.cascades import Spread, cascades_in, fitted_zipf_exponent
+from engine.settings import File
 from engine.strict import Strict
-from engine.studies.settings import File
 
 _FEWEST_CASCADES = 10
 

@@ -13,7 +13,7 @@ from engine.flow.over_time import TimeSolver
 from engine.flow.shed import ANY_SHED_MW, Shed, ShedSolver
 from engine.formats.bundled import bundled_json
 from engine.grid.network import Network
-from engine.grid.scenario import Scenario
+from engine.scenario import Scenario
 from engine.studies.cascade.events import Event
 from engine.studies.cascade.settings import STARTS, Settings
 
@@ -94,7 +94,7 @@ class Restoration:
 
     @cached_property
     def _batteries(self) -> TimeSolver:
-        return TimeSolver(self.grid, "dc", self.scenario.state, self.scenario.storage_hours)
+        return TimeSolver(self.grid, "dc", self.scenario.state, self.scenario.system.storage_hours)
 
     @cached_property
     def solver(self) -> ShedSolver:
@@ -111,7 +111,7 @@ class Restoration:
     def back_hours(self, event: Event) -> Floats:
         """When each branch, then each unit, returns."""
         return (
-            self.scenario.repair_factor * event.repair_hours
+            self.scenario.system.repair_factor * event.repair_hours
             + np.r_[np.zeros(len(event.branches)), self._units[1][event.units]]
         )
 

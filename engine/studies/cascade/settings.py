@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from engine.formats.outage_log import read_profile
-from engine.grid.scenario import Scenario
 from engine.hazards.cascades import HOP_COUNTS
+from engine.scenario import Scenario
+from engine.settings import SHARE, File, SampledSettings, setting
 from engine.studies.cascade.log_fit import Observed, fit_to_log
-from engine.studies.settings import SHARE, File, SampledSettings, setting
 
 STARTS = {"winter-night": 18, "summer-day": 3824}
 Count = Annotated[float, Field(ge=0)]

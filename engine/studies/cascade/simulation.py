@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
-from engine.grid.scenario import Scenario
 from engine.sampling.estimates import Moments
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Plan, sample
 from engine.sampling.weighted import Losses
+from engine.scenario import Scenario
+from engine.sizing import is_small
 from engine.studies.cascade.events import Event, Events
 from engine.studies.cascade.restoration import Outcome, Restoration
 from engine.studies.cascade.settings import Settings
-from engine.studies.sizing import is_small
 
 _COLUMNS = [
     "event",

@@ -5,13 +5,13 @@ import pandas as pd
 
 from engine.flow.shed import ANY_SHED_MW
 from engine.grid.names import labels
-from engine.grid.scenario import Scenario
+from engine.results import Result, amount, descending, percent
 from engine.sampling.runner import Runner
+from engine.scenario import Scenario
 from engine.studies.cascade.comparison import comparison
 from engine.studies.cascade.settings import Settings
 from engine.studies.cascade.simulation import losses, simulate
 from engine.studies.cascade.squares import even_cutoffs, risk_squares
-from engine.studies.result import Result, amount, descending, percent
 
 MEASURES = ("der", "pv", "storage", "parallel", "repair")
 _ALL_LISTED = 100_000

@@ -13,13 +13,13 @@ from engine.errors import InputError, counted, located
 from engine.flow.shed import ANY_SHED_MW, NOT_CONVERGED, Flow, ShedSolver, solver_notes
 from engine.formats.state_list import read_states
 from engine.grid.names import find, labels, split_list
-from engine.grid.scenario import Scenario
+from engine.results import Result, amount
 from engine.sampling.batching import pieces
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
-from engine.studies.result import Result, amount
-from engine.studies.settings import File, StudySettings, flow_setting, setting
-from engine.studies.sizing import batch_size
+from engine.scenario import Scenario
+from engine.settings import File, StudySettings, flow_setting, setting
+from engine.sizing import batch_size
 
 MEASURES = ("der", "pv", "storage", "parallel")
 MOST_STATES = 6_000_000

@@ -12,17 +12,17 @@ from engine.errors import InputError, counted
 from engine.flow.shed import ANY_SHED_MW, Flow, ShedSolver, solver_notes
 from engine.grid.corridors import Corridors, corridors_of
 from engine.grid.network import Network
-from engine.grid.scenario import Scenario
 from engine.hazards import extreme
+from engine.results import Result, amount, descending, percent
 from engine.sampling import estimates
 from engine.sampling.draws import uniforms
 from engine.sampling.estimates import Moments
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Plan, sample
+from engine.scenario import Scenario
+from engine.settings import SampledSettings, ac_samples_setting, flow_setting, setting
+from engine.sizing import batch_size, is_quick, is_small
 from engine.studies.ranking import gains_if_safe
-from engine.studies.result import Result, amount, descending, percent
-from engine.studies.settings import SampledSettings, ac_samples_setting, flow_setting, setting
-from engine.studies.sizing import batch_size, is_quick, is_small
 
 MEASURES = ("der", "pv", "storage", "parallel")
 _WORST_LISTED = 100

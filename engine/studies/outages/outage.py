@@ -8,13 +8,13 @@ import pandas as pd
 from engine.errors import listing, located
 from engine.flow.shed import ANY_SHED_MW, Flow
 from engine.flow.snapshot import Snapshot, snapshot
-from engine.grid.names import describe, labels, state_of
-from engine.grid.scenario import Scenario
+from engine.grid.names import Names, describe, labels, state_of
 from engine.hazards.extreme import proximity_index
+from engine.results import Result, amount
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
-from engine.studies.result import Result, amount
-from engine.studies.settings import Names, StudySettings, flow_setting, setting
+from engine.scenario import Scenario
+from engine.settings import StudySettings, flow_setting, setting
 
 MEASURES = ("der", "pv", "storage", "parallel")
 

@@ -10,13 +10,13 @@ from engine.errors import InputError
 from engine.flow.shed import ANY_SHED_MW, Flow, ShedSolver, solver_notes
 from engine.grid.names import labels
 from engine.grid.network import Network
-from engine.grid.scenario import Scenario
+from engine.results import Result
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
+from engine.scenario import Scenario
+from engine.settings import StudySettings, flow_setting
+from engine.sizing import is_small
 from engine.studies.outages.contingencies import branches_in, shed_of
-from engine.studies.result import Result
-from engine.studies.settings import StudySettings, flow_setting
-from engine.studies.sizing import is_small
 
 MEASURES = ("der", "pv", "storage", "parallel")
 COMPARED = False

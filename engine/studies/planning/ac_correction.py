@@ -7,15 +7,15 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.flow.shed import NOT_CONVERGED, ShedSolver, solver_notes
-from engine.grid.scenario import Scenario
+from engine.results import Result, amount
 from engine.sampling import estimates
 from engine.sampling.batching import pieces
 from engine.sampling.draws import weighted_picks
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
+from engine.scenario import Scenario
+from engine.settings import SampledSettings
 from engine.studies.planning.hazard_trials import trial_of
-from engine.studies.result import Result, amount
-from engine.studies.settings import SampledSettings
 
 
 def _gaps(solvers: tuple[ShedSolver, ShedSolver], states: Bools) -> Floats:

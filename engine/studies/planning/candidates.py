@@ -9,10 +9,10 @@ from engine.errors import InputError, located
 from engine.flow.shed import ShedSolver
 from engine.grid.corridors import corridors_of
 from engine.grid.names import find_branches, find_bus
-from engine.grid.scenario import Scenario
+from engine.scenario import Scenario
+from engine.sizing import is_small
 from engine.studies.planning.settings import Settings
 from engine.studies.planning.trial import Trial
-from engine.studies.sizing import is_small
 
 STORAGE_HOURS, _USUAL_KM, _TRANSFORMER_KM = 3, 30.0, 8.0
 

@@ -9,13 +9,13 @@ import pandas as pd
 from engine.errors import InputError, counted, listing
 from engine.formats.scenario_file import scenario_from_plain
 from engine.grid.names import describe
-from engine.grid.scenario import Scenario
+from engine.results import STUDY_WORDS, Result
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
+from engine.scenario import Scenario
+from engine.settings import StudySettings, seed_setting, setting
 from engine.studies.planning import hazard_trials
 from engine.studies.planning.hazard_trials import HAZARDS, trial_of
-from engine.studies.result import STUDY_WORDS, Result
-from engine.studies.settings import StudySettings, seed_setting, setting
 
 MEASURES = ("der", "pv", "storage", "parallel", "harden", "crews", "repair")
 COMPARED, warm_up = False, hazard_trials.warm_up

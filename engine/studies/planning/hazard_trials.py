@@ -10,18 +10,18 @@ import numpy as np
 from engine.arrays import Bools, Floats
 from engine.errors import InputError
 from engine.flow.shed import ShedSolver
-from engine.grid.scenario import Scenario
 from engine.sampling.batching import batches, pieces
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Plan
 from engine.sampling.weighted import Losses
+from engine.scenario import Scenario
+from engine.sizing import batch_size, is_small
 from engine.studies.cascade.events import Events as CascadeEvents
 from engine.studies.cascade.settings import Settings as CascadeSettings
 from engine.studies.cascade.simulation import Simulation as CascadeSimulation
 from engine.studies.outages import hilp
 from engine.studies.planning.trial import Outcomes, Shortfalls, Trial
 from engine.studies.recovery.crews import Recovery
-from engine.studies.sizing import batch_size, is_small
 from engine.studies.typhoon import all_storms, one_storm
 from engine.studies.typhoon.damage import assess, events_of
 from engine.studies.typhoon.exposure import Exposure

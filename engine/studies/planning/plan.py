@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import counted, listing
-from engine.grid.measures import Measure
-from engine.grid.scenario import Scenario
+from engine.measures.catalogue import parse_measure
+from engine.results import Result, amount
 from engine.sampling.estimates import Estimate, difference, scaled
 from engine.sampling.runner import Runner
+from engine.scenario import Scenario
+from engine.sizing import is_small
 from engine.studies.planning import hazard_trials
 from engine.studies.planning.hazard_trials import trial_of
 from engine.studies.planning.search import Plan, PlanSearch, risk_of
 from engine.studies.planning.settings import Settings
 from engine.studies.planning.trial import Outcomes, Trial
-from engine.studies.result import Result, amount
-from engine.studies.sizing import is_small
 from engine.studies.typhoon import all_storms
 
 MEASURES = ("der", "pv", "storage", "parallel", "harden", "crews", "repair")
@@ -64,7 +64,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
             parts.append(
                 (
                     part.measure,
-                    Measure.parse(part.measure).words,
+                    parse_measure(part.measure).words,
                     part.cost,
                     loss.value,
                     loss.low,
@@ -146,7 +146,7 @@ def _with_margin(plan: Plan, search: PlanSearch, check: Trial) -> Plan:
     targets with the whole of its interval, so that a third is likely to."""
     ids = search.scenario.grid.buses.id[search.sites].tolist()
     sizes_mw = np.zeros(len(ids))
-    for measure in (Measure.parse(der.measure) for der in plan.ders):
+    for measure in (parse_measure(der.measure) for der in plan.ders):
         sizes_mw[ids.index(int(measure.target))] = measure.amount
 
     def times(factor: float) -> Plan:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
-from engine.grid.scenario import Scenario
+from engine.results import percent
 from engine.sampling.estimates import Estimate
+from engine.scenario import Scenario
 from engine.studies.planning.candidates import Candidate, candidates_of
 from engine.studies.planning.settings import Settings
 from engine.studies.planning.siting import Siting
 from engine.studies.planning.trial import Outcomes, Trial
-from engine.studies.result import percent
 
 _MOST_LISTED, _MOST_PICKS, _TRANCHES = 130, 25, 6
 

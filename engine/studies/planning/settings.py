@@ -6,9 +6,10 @@ from pydantic import Field
 
 from engine.errors import located
 from engine.formats.tables import read_sheet
-from engine.grid.scenario import Scenario
+from engine.grid.names import Names
+from engine.scenario import Scenario
+from engine.settings import File, StudySettings, seed_setting, setting
 from engine.strict import Strict
-from engine.studies.settings import File, Names, StudySettings, seed_setting, setting
 
 Kind = Literal["der", "storage", "harden", "parallel", "crews"]
 

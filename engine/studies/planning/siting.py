@@ -14,11 +14,11 @@ from engine.arrays import Floats, Ints
 from engine.flow.highs import linear_program, solved
 from engine.flow.shed import Flow, ShedSolver, distinct_rows
 from engine.grid.network import Generators
-from engine.grid.scenario import Scenario
 from engine.sampling.batching import pieces
 from engine.sampling.runner import Runner
+from engine.scenario import Scenario
+from engine.sizing import batch_size, is_small
 from engine.studies.planning.trial import Shortfalls
-from engine.studies.sizing import batch_size, is_small
 
 _TAIL = 0.05
 _CLOSE = 0.002

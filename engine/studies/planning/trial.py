@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from engine.arrays import Bools, Floats, Ints
 from engine.flow.shed import Flow
-from engine.grid.scenario import Scenario
 from engine.sampling.runner import Runner
 from engine.sampling.weighted import Losses
-from engine.studies.sizing import is_small
+from engine.scenario import Scenario
+from engine.sizing import is_small
 
 
 class Outcomes(NamedTuple):

@@ -14,11 +14,11 @@ from engine.flow.over_time import Course, TimeSolver
 from engine.flow.shed import ANY_SHED_MW, ShedSolver
 from engine.grid.corridors import Corridors
 from engine.grid.names import describe
-from engine.grid.scenario import Scenario
 from engine.hazards.repair import Fault, Repair, first_come, outages, schedule
 from engine.sampling.draws import uniforms
+from engine.scenario import Scenario
+from engine.sizing import is_small
 from engine.studies.ranking import gains_if_safe
-from engine.studies.sizing import is_small
 
 _NEAR_WORST = 0.95
 
@@ -42,7 +42,10 @@ class Recovery:
     @cached_property
     def solver(self) -> TimeSolver:
         return TimeSolver(
-            self.scenario.grid, self.settings.flow, self.scenario.state, self.scenario.storage_hours
+            self.scenario.grid,
+            self.settings.flow,
+            self.scenario.state,
+            self.scenario.system.storage_hours,
         )
 
     @cached_property
@@ -54,12 +57,12 @@ class Recovery:
 
     @property
     def crews(self) -> int | None:
-        added = sum(int(m.amount) for m in self.scenario.parsed_measures if m.kind == "crews")
+        added = sum(int(m.amount) for m in self.scenario.parsed_measures if m.kind() == "crews")
         return self.settings.crews and self.settings.crews + added
 
     @property
     def repair_factor(self) -> float:
-        return float(self.settings.repair_scale * self.scenario.repair_factor)
+        return float(self.settings.repair_scale * self.scenario.system.repair_factor)
 
     def repairs(
         self, faults: Sequence[Fault], wind_ms: Floats, step_hours: float, order: str = ""

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from engine.studies.settings import StudySettings, setting
+from engine.settings import StudySettings, setting
 
 
 class RepairSettings(StudySettings):

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from engine.flow.shed import ANY_SHED_MW, solver_notes
+from engine.results import Result, descending
 from engine.sampling import estimates
 from engine.sampling.estimates import Moments
 from engine.studies.recovery.crews import Episode, Recovery
-from engine.studies.result import Result, descending
 
 _CURVES_KEPT = 2000
 
@@ -67,7 +67,7 @@ class Tally:
                 f"{left_mw:,.1f} MW is still off when all is repaired. Energy is counted up to the last repair."
             )
         if recovery.crews is None and any(
-            measure.kind == "crews" for measure in recovery.scenario.parsed_measures
+            measure.kind() == "crews" for measure in recovery.scenario.parsed_measures
         ):
             notes.append("Added crews have no effect while the number of crews has no limit.")
         lines = pd.DataFrame(

@@ -12,14 +12,14 @@ import pandas as pd
 from engine.arrays import Bools, Floats
 from engine.flow.islands import label_islands
 from engine.flow.reliability import Diagram, build_diagram, reliabilities
-from engine.grid.scenario import Scenario
+from engine.results import Result, descending, percent
 from engine.sampling.batching import batches
 from engine.sampling.draws import uniforms
 from engine.sampling.estimates import Estimate
 from engine.sampling.guaranteed import gamma_bernoulli
 from engine.sampling.runner import Runner
-from engine.studies.result import Result, descending, percent
-from engine.studies.settings import SHARE, setting
+from engine.scenario import Scenario
+from engine.settings import SHARE, setting
 from engine.studies.structure.graph import Graph
 from engine.studies.structure.scope import ScopeSettings, level_histogram, nth_sets
 

@@ -10,12 +10,12 @@ import pandas as pd
 
 from engine.errors import InputError
 from engine.flow.shed import ANY_SHED_MW
-from engine.grid.scenario import Scenario
+from engine.results import Result, descending, percent
 from engine.sampling import estimates
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
-from engine.studies.result import Result, descending, percent
-from engine.studies.sizing import is_small
+from engine.scenario import Scenario
+from engine.sizing import is_small
 from engine.studies.structure.delivery_settings import Settings, threshold_kv
 from engine.studies.structure.elements import CANDIDATES, Elements
 from engine.studies.structure.scope import level_histogram

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from engine.grid.names import split_list
-from engine.grid.scenario import Scenario
-from engine.studies.settings import flow_setting, setting
+from engine.scenario import Scenario
+from engine.settings import flow_setting, setting
 from engine.studies.structure.scope import ScopeSettings, buses_in
 
 _EXTRA_HIGH_KV = 345

@@ -11,11 +11,11 @@ from engine.errors import InputError
 from engine.flow.islands import label_islands
 from engine.flow.shed import ShedSolver
 from engine.grid.corridors import corridors_of
-from engine.grid.scenario import Scenario
 from engine.sampling.batching import pieces
 from engine.sampling.draws import uniforms
 from engine.sampling.runner import Runner
-from engine.studies.sizing import batch_size, is_small
+from engine.scenario import Scenario
+from engine.sizing import batch_size, is_small
 from engine.studies.structure.delivery_settings import Settings, threshold_kv
 from engine.studies.structure.scope import buses_in
 from engine.studies.structure.set_search import Search, Set, starving_cuts

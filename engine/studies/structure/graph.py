@@ -8,7 +8,7 @@ from engine.arrays import Bools, Ints
 from engine.errors import InputError
 from engine.flow.reliability import pieces_left
 from engine.grid.corridors import corridors_of
-from engine.grid.scenario import Scenario
+from engine.scenario import Scenario
 from engine.studies.structure.scope import ScopeSettings, buses_in
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError, listing
 from engine.grid.network import Network
-from engine.studies.settings import StudySettings, seed_setting, setting
+from engine.settings import StudySettings, seed_setting, setting
 
 
 class ScopeSettings(StudySettings):

@@ -12,14 +12,14 @@ from engine.errors import located
 from engine.formats.bundled import bundled_json
 from engine.formats.tracks import read_tracks
 from engine.grid.geography import distance_km
-from engine.grid.scenario import Scenario
 from engine.hazards import climate, storms
 from engine.hazards.climate import Climate
+from engine.results import Result, amount, descending
 from engine.sampling.estimates import Estimate, scaled
 from engine.sampling.runner import Runner
-from engine.studies.result import Result, amount, descending
-from engine.studies.settings import SHARE, File, Places, setting
-from engine.studies.sizing import is_small
+from engine.scenario import Scenario
+from engine.settings import SHARE, File, Places, setting
+from engine.sizing import is_small
 from engine.studies.typhoon import exposure as exposures
 from engine.studies.typhoon import report
 from engine.studies.typhoon.damage import Ensemble

@@ -13,7 +13,6 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.flow.shed import ShedSolver
-from engine.grid.scenario import Scenario
 from engine.hazards.fragility import Lines
 from engine.hazards.storms import Storm
 from engine.sampling.batching import batches
@@ -23,8 +22,9 @@ from engine.sampling.failures import Enumeration, chance_of_at_least, draw_at_le
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Plan, sample
 from engine.sampling.weighted import Losses
+from engine.scenario import Scenario
+from engine.sizing import batch_size, is_quick
 from engine.studies.ranking import gains_if_safe
-from engine.studies.sizing import batch_size, is_quick
 from engine.studies.typhoon.exposure import Exposure, total_hazards
 from engine.studies.typhoon.settings import ExposureSettings
 

@@ -9,11 +9,11 @@ from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.grid.corridors import Corridors, corridors_of
 from engine.grid.geography import unit_vectors
-from engine.grid.scenario import Scenario
 from engine.hazards import fragility
 from engine.hazards.storms import Storm, landfalling
 from engine.hazards.wind import strongest_wind_ms
 from engine.limits import MOST_LINE_STEPS
+from engine.scenario import Scenario
 from engine.studies.typhoon.settings import ExposureSettings
 
 

@@ -10,7 +10,7 @@ from engine.sampling.batching import batches
 from engine.sampling.draws import paired_uniforms, weighted_picks
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
-from engine.studies.sizing import batch_size
+from engine.sizing import batch_size
 from engine.studies.typhoon.damage import Events
 
 

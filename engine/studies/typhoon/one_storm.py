@@ -8,15 +8,15 @@ import numpy as np
 from engine.errors import InputError, located
 from engine.formats.track import Track, choose
 from engine.formats.tracks import bundled_tracks, read_tracks
-from engine.grid.scenario import Scenario
 from engine.hazards import storms
 from engine.hazards.storms import Storm
+from engine.results import Result, amount
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
+from engine.scenario import Scenario
+from engine.settings import File, Places, setting
+from engine.sizing import is_small
 from engine.studies.recovery.settings import RepairSettings
-from engine.studies.result import Result, amount
-from engine.studies.settings import File, Places, setting
-from engine.studies.sizing import is_small
 from engine.studies.typhoon import exposure as exposures
 from engine.studies.typhoon import report
 from engine.studies.typhoon.damage import Ensemble

@@ -10,10 +10,10 @@ from engine.arrays import Floats
 from engine.grid.geography import from_plane_km, unit_vectors
 from engine.grid.layout import positions
 from engine.grid.names import labels
-from engine.grid.scenario import Scenario
 from engine.hazards import fragility
 from engine.hazards.storms import Storm
 from engine.hazards.wind import strongest_wind_ms
+from engine.scenario import Scenario
 from engine.studies.typhoon.exposure import Exposure
 from engine.studies.typhoon.settings import ExposureSettings
 

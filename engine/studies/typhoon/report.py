@@ -5,11 +5,11 @@ import pandas as pd
 
 from engine.flow.shed import ANY_SHED_MW, solver_notes
 from engine.grid.names import describe
+from engine.results import Result, amount, descending
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Plan
-from engine.studies.result import Result, amount, descending
-from engine.studies.sizing import batch_size, is_quick, is_small
+from engine.sizing import batch_size, is_quick, is_small
 from engine.studies.typhoon.damage import Damage, Ensemble, assess, events_of, sampling_plan
 from engine.studies.typhoon.exposure import Exposure
 from engine.studies.typhoon.monte_carlo import monte_carlo_shed

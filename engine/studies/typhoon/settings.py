@@ -6,9 +6,9 @@ from pydantic import BeforeValidator
 
 from engine.flow.shed import Flow
 from engine.grid.names import split_list
-from engine.grid.scenario import DesignWind, Scenario
 from engine.hazards import fragility
-from engine.studies.settings import SampledSettings, ac_samples_setting, flow_setting, setting
+from engine.scenario import DesignWind, Scenario
+from engine.settings import SampledSettings, ac_samples_setting, flow_setting, setting
 
 
 def _pairs(value: Any) -> Any:

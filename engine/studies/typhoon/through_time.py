@@ -9,13 +9,13 @@ from engine.arrays import Floats
 from engine.hazards.repair import Fault, work_hours
 from engine.hazards.storms import Storm
 from engine.hazards.wind import strongest_wind_ms
+from engine.results import Result
 from engine.sampling.draws import paired_uniforms
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Plan, sample
+from engine.sizing import is_small
 from engine.studies.recovery.crews import Episode, Recovery
 from engine.studies.recovery.tally import Tally
-from engine.studies.result import Result
-from engine.studies.sizing import is_small
 from engine.studies.typhoon.exposure import Exposure
 
 

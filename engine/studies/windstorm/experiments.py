@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from engine.grid.scenario import Scenario
 from engine.sampling import estimates
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
+from engine.scenario import Scenario
 from engine.studies.windstorm.settings import Settings
 from engine.studies.windstorm.simulation import Simulation, energy_of
 

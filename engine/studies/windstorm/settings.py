@@ -8,12 +8,12 @@ from pydantic import Field, model_validator
 from engine.arrays import Floats, Ints
 from engine.errors import located
 from engine.formats.wind_table import read_wind
-from engine.grid.names import find_bus
-from engine.grid.scenario import Scenario, Weight
+from engine.grid.names import Names, find_bus
 from engine.hazards.windstorm import fragility
+from engine.scenario import Scenario, Weight
+from engine.settings import File, SampledSettings, setting
 from engine.strict import Strict
 from engine.studies.recovery.settings import RepairSettings
-from engine.studies.settings import File, Names, SampledSettings, setting
 
 Speed = Annotated[float, Field(ge=0, le=200)]
 Curve = tuple[tuple[Speed, Annotated[float, Field(ge=0, le=1)]], ...]

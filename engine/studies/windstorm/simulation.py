@@ -8,8 +8,8 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.flow.over_time import Course
-from engine.grid.scenario import Scenario
 from engine.hazards.repair import Repair
+from engine.scenario import Scenario
 from engine.studies.recovery.crews import Episode, Recovery
 from engine.studies.windstorm.resilience_index import ResilienceIndex
 from engine.studies.windstorm.settings import Settings

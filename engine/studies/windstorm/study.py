@@ -6,15 +6,15 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.flow.shed import ANY_SHED_MW
 from engine.flow.tracing import all_routes, graph_of, short_routes, trace
-from engine.grid.scenario import Scenario
+from engine.results import Result, amount
 from engine.sampling import estimates
 from engine.sampling.batching import batches
 from engine.sampling.estimates import Moments
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Plan, sample
+from engine.scenario import Scenario
+from engine.sizing import is_small
 from engine.studies.recovery.tally import Tally
-from engine.studies.result import Result, amount
-from engine.studies.sizing import is_small
 from engine.studies.windstorm.experiments import run_variants, variants_of
 from engine.studies.windstorm.settings import Settings
 from engine.studies.windstorm.simulation import Simulation, energy_of

@@ -10,11 +10,11 @@ from engine.errors import InputError, located
 from engine.formats.bundled import bundled_examples, bundled_json
 from engine.grid.corridors import Corridors, corridors_of
 from engine.grid.names import find_branches
-from engine.grid.scenario import Scenario
 from engine.hazards.repair import Fault, work_hours
 from engine.hazards.windstorm import good_weather_chance
 from engine.sampling.draws import paired_uniforms
-from engine.studies.sizing import is_small
+from engine.scenario import Scenario
+from engine.sizing import is_small
 from engine.studies.windstorm.settings import Region, Settings, region_of_buses
 
 _TOWERS_PER_KM, _TOWERS_IF_UNKNOWN = 2, 5

@@ -10,9 +10,10 @@ from pydantic import Field, InstanceOf, field_validator, model_validator
 
 from engine.arrays import Bools
 from engine.errors import located, validating
-from engine.grid.measures import Measure, with_measures
 from engine.grid.names import exact_names, find, find_branches, find_bus, state_of
 from engine.grid.network import Branches, Buses, Network
+from engine.measures.catalogue import build, parse_measure
+from engine.measures.measure import Measure, System
 from engine.strict import Strict
 
 Weight = Annotated[float, Field(ge=0.001, le=1000)]
@@ -47,7 +48,7 @@ class Scenario(Strict):
     @field_validator("measures")
     @classmethod
     def _spell_measures(cls, texts: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(str(Measure.parse(text)) for text in texts)
+        return tuple(str(parse_measure(text)) for text in texts)
 
     @model_validator(mode="after")
     def _fits_network(self) -> "Scenario":
@@ -63,10 +64,10 @@ class Scenario(Strict):
 
     @cached_property
     def parsed_measures(self) -> tuple[Measure, ...]:
-        return tuple(Measure.parse(text) for text in self.measures)
+        return tuple(parse_measure(text) for text in self.measures)
 
     @cached_property
-    def grid(self) -> Network:
+    def system(self) -> System:
         """The network with its loads scaled and ranked and its measures built, nothing yet out."""
         network, buses = self.network, self.network.buses
         critical, weight = buses.critical, buses.weight.copy()
@@ -85,15 +86,15 @@ class Scenario(Strict):
         network = network.replace(
             buses=self._placed(buses), branches=self._described(network.branches)
         )
-        return with_measures(network, self.parsed_measures, self.pv_output)
+        return build(network, self.parsed_measures)
 
-    @property
-    def storage_hours(self) -> list[float]:
-        return [measure.hours for measure in self.parsed_measures if measure.kind == "storage"]
-
-    @property
-    def repair_factor(self) -> float:
-        return float(np.prod([m.amount for m in self.parsed_measures if m.kind == "repair"]))
+    @cached_property
+    def grid(self) -> Network:
+        """The system's grid, with PV at the scenario's PV output."""
+        grid = self.system.grid
+        is_pv = grid.generators.kind == "pv"
+        capacity_mw = grid.generators.capacity_mw * np.where(is_pv, self.pv_output, 1)
+        return grid.replace(generators=grid.generators.replace(capacity_mw=capacity_mw))
 
     def _placed(self, buses: Buses) -> Buses:
         places = np.column_stack([buses.latitude, buses.longitude])
@@ -122,6 +123,9 @@ class Scenario(Strict):
         return tuple(
             exact[slot] for name in names for slot in find(self.grid, name) if slot not in added
         )
+
+    def with_added(self, measures: Iterable[Measure]) -> "Scenario":
+        return self.changed(measures=[*self.measures, *map(str, measures)])
 
     def without_measures(self) -> "Scenario":
         return self.with_only(())

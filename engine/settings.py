@@ -7,14 +7,10 @@ from pydantic import BeforeValidator, Field
 
 from engine.errors import InputError, excerpt, validating
 from engine.grid.names import split_list
-from engine.grid.scenario import Place, Scenario
+from engine.scenario import Place, Scenario
 from engine.strict import Strict
 
 SHARE = "share"  # the unit of a setting from 0 to 1, which forms show in per cent
-Names = Annotated[
-    tuple[str, ...],
-    BeforeValidator(lambda value: split_list(value) if isinstance(value, str) else value),
-]
 
 
 def _places(value: Any) -> Any:

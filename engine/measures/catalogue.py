@@ -1,0 +1,34 @@
+"""The kinds of measure by name."""
+
+from collections.abc import Sequence
+
+from engine.errors import InputError, excerpt, located
+from engine.grid.network import Network
+from engine.measures.lines import AddCircuit, Harden
+from engine.measures.measure import Measure, System
+from engine.measures.repair import AddCrews, FasterRepair
+from engine.measures.sources import Der, Pv, Storage
+
+# They are applied in this order, so hardening a corridor also hardens a circuit added to it.
+MEASURES: dict[str, type[Measure]] = {
+    kind.kind(): kind for kind in (Der, Pv, Storage, AddCircuit, Harden, AddCrews, FasterRepair)
+}
+
+
+def parse_measure(text: str) -> Measure:
+    """A measure as it is spelled on the command line, such as `der:7:100`."""
+    kind, *parts = (part.strip() for part in text.lower().split(":"))
+    with located(f"measure {excerpt(text)}"):
+        if kind not in MEASURES:
+            spellings = ", ".join(known.spelling for known in MEASURES.values())
+            raise InputError(f"write one of {spellings}")
+        return MEASURES[kind].from_parts(parts)
+
+
+def build(network: Network, measures: Sequence[Measure]) -> System:
+    """The network with these measures applied."""
+    system = System(network)
+    for kind in MEASURES.values():
+        if own := [measure for measure in measures if type(measure) is kind]:
+            system = kind.apply_all(own, system)
+    return system

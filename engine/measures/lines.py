@@ -1,0 +1,86 @@
+"""Measures on a branch, which are priced by its length."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from engine.errors import InputError, located
+from engine.grid.names import find_branches
+from engine.grid.network import Network
+from engine.measures.measure import WIND_STRENGTH, Measure, Offer, System
+
+# Assumed, so that every branch has a price.
+_UNKNOWN_KM, _TRANSFORMER_KM, _SHORTEST_KM = 30.0, 8.0, 1.0
+_MOST_CIRCUITS = 10
+
+
+class LineMeasure(Measure):
+    def circuits(self, grid: Network) -> list[int]:
+        """The rows of the branches that are paid for."""
+        with located(f"measure {self}"):
+            return find_branches(grid, self.target)
+
+    def cost(self, grid: Network, unit_cost: float) -> float:
+        rows = self.circuits(grid)
+        line_km = np.nan_to_num(grid.length_km[rows], nan=_UNKNOWN_KM).clip(min=_SHORTEST_KM)
+        km = np.where(grid.branches.transformer[rows], _TRANSFORMER_KM, line_km)
+        return unit_cost * float(km.sum())
+
+    def cost_assumption(self, grid: Network) -> str:
+        rows = self.circuits(grid)
+        if grid.branches.transformer[rows].any():
+            return f"A transformer is priced as {_TRANSFORMER_KM:g} km of line"
+        if np.isnan(grid.length_km[rows]).any():
+            return f"A line of unknown length is priced as {_UNKNOWN_KM:g} km"
+        return ""
+
+
+class AddCircuit(LineMeasure):
+    """One more circuit like the one named, on towers of its own."""
+
+    spelling, title, place_words = "parallel:BRANCH", "New circuit", "on"
+    offer = Offer(unit_cost=1.2, size=1)
+    priced_per, size_is = "km", "circuits at a time"
+
+    def circuits(self, grid: Network) -> list[int]:
+        """The one that is copied: the first in service, if any is."""
+        return [max(super().circuits(grid), key=lambda row: bool(grid.branches.in_service[row]))]
+
+    def apply(self, system: System) -> System:
+        return self.apply_all([self], system)
+
+    @classmethod
+    def apply_all(cls, measures: Sequence[Self], system: System) -> System:
+        grid = system.grid
+        rows = [measure.circuits(grid)[0] for measure in measures]
+        added = grid.branches.take(rows).replace(in_service=np.ones(len(rows)))
+        return system.with_grid(grid.replace(branches=grid.branches.extended(added)))
+
+    @classmethod
+    def step(cls, target: str, size: float) -> tuple[Self, ...]:
+        if size not in range(1, _MOST_CIRCUITS + 1):
+            raise InputError(
+                f"the size must be a whole number of circuits from 1 to {_MOST_CIRCUITS}, not {size:g}"
+            )
+        return (cls(target),) * int(size)
+
+
+class Harden(LineMeasure):
+    """Raise the wind that a line's towers and conductors can stand."""
+
+    spelling, title, place_words, unit = "harden:BRANCH:ADDED_MS", "Harden", "", "m/s"
+    acts_on = WIND_STRENGTH
+    offer = Offer(unit_cost=0.25, size=5)
+    priced_per, size_is = "km of circuit", "m/s added"
+
+    def apply(self, system: System) -> System:
+        return self.apply_all([self], system)
+
+    @classmethod
+    def apply_all(cls, measures: Sequence[Self], system: System) -> System:
+        grid = system.grid
+        added_ms = grid.branches.hardened_ms.copy()
+        for measure in measures:
+            added_ms[measure.circuits(grid)] += measure.amount
+        return system.with_grid(grid.replace(branches=grid.branches.replace(hardened_ms=added_ms)))

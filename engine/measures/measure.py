@@ -1,0 +1,144 @@
+"""What every kind of measure has: a spelling, an effect on the system, and a price."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field
+
+from engine.errors import InputError, excerpt, located
+from engine.grid.names import Names
+from engine.grid.network import Network
+from engine.strict import Strict
+
+# What a measure can act on. A study lists those that it feels, and a hazard may add its own.
+GRID, CREWS, REPAIR_TIME, WIND_STRENGTH = "grid", "crews", "repair time", "wind strength"
+_LARGEST = 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """What measures change: the grid, and the means to repair it."""
+
+    grid: Network  # with PV at its full rating
+    storage_hours: tuple[float, ...] = ()  # per battery, in the order of the grid's generators
+    added_crews: int = 0
+    repair_factor: float = 1.0
+
+    def with_grid(self, grid: Network) -> "System":
+        return dataclasses.replace(self, grid=grid)
+
+
+class Offer(Strict):
+    """The terms on which a plan may buy one kind of measure."""
+
+    allowed: bool = True
+    unit_cost: Annotated[float, Field(gt=0, le=1e9)]  # millions for each `Measure.priced_per`
+    size: Annotated[float, Field(gt=0, le=_LARGEST)]  # see `Measure.size_is`
+    sites: Names = ()  # none: the most promising ones
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One investment. A subclass sets the class variables, and writes `apply`."""
+
+    target: str = ""  # a bus id, or the name of a branch
+    amount: float = 0.0  # in `unit`
+    hours: float = 0.0
+
+    spelling: ClassVar[str]  # as for --add: the kind, then BUS or BRANCH if any, then numbers
+    title: ClassVar[str]
+    place_words: ClassVar[str] = "at bus"  # between the title and the target
+    unit: ClassVar[str] = ""
+    acts_on: ClassVar[str] = GRID
+
+    offer: ClassVar[Offer | None] = None  # placeholder terms; without any, no plan proposes it
+    priced_per: ClassVar[str] = ""
+    size_is: ClassVar[str] = ""  # what an offer's size counts
+    needs_time: ClassVar[bool] = False  # a plan proposes it only against events that last
+    any_size: ClassVar[bool] = False  # firm supply, whose MW a plan optimises rather than steps
+
+    def apply(self, system: System) -> System:
+        """The system with this measure built. Components that exist must keep their rows."""
+        raise NotImplementedError
+
+    @classmethod
+    def apply_all(cls, measures: Sequence[Self], system: System) -> System:
+        """Apply measures of this kind. A kind that comes in thousands does it in one step."""
+        for measure in measures:
+            with located(f"measure {measure}"):
+                system = measure.apply(system)
+        return system
+
+    def cost(self, grid: Network, unit_cost: float) -> float:
+        """In millions."""
+        return unit_cost * self.amount
+
+    def cost_assumption(self, grid: Network) -> str:
+        """What the cost had to assume, as words that follow the target's name. Usually nothing."""
+        return ""
+
+    @classmethod
+    def step(cls, target: str, size: float) -> tuple[Self, ...]:
+        """What a plan buys in one step of an offer's size."""
+        return (cls(target, size),)
+
+    @classmethod
+    def kind(cls) -> str:
+        return cls.spelling.partition(":")[0]
+
+    @classmethod
+    def site(cls) -> str:
+        """Where it goes: "BUS", "BRANCH", or "" for no one place."""
+        first = cls.spelling.split(":")[1]
+        return first if first in ("BUS", "BRANCH") else ""
+
+    @classmethod
+    def numbers(cls) -> list[str]:
+        """The spelling's words for `amount` and `hours`, as far as this kind has them."""
+        return cls.spelling.split(":")[2 if cls.site() else 1 :]
+
+    @classmethod
+    def from_parts(cls, parts: Sequence[str]) -> Self:
+        """From what follows the kind in its spelling."""
+        if len(parts) != cls.spelling.count(":"):
+            raise InputError(f"write {cls.spelling}")
+        target, *numbers = parts if cls.site() else ("", *parts)
+        if cls.site() == "BUS" and not (target.isascii() and target.isdigit()):
+            raise InputError(f"BUS must be a bus number, not {excerpt(target)}")
+        return cls(target, *map(cls.read_number, cls.numbers(), numbers))
+
+    @classmethod
+    def read_number(cls, name: str, text: str) -> float:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not 0 <= value <= _LARGEST:
+            raise InputError(
+                f"{name} must be a number from 0 to {_LARGEST:,.0f}, not {excerpt(text)}"
+            )
+        return value
+
+    @property
+    def component(self) -> str:
+        """The name of the bus or branch that it stands at, if any."""
+        return f"bus:{self.target}" if self.site() == "BUS" else self.target
+
+    @property
+    def label(self) -> str:
+        words = (self.title, self.place_words, self.target) if self.target else (self.title,)
+        return " ".join(filter(None, words))
+
+    @property
+    def words(self) -> str:
+        """Its label and its size."""
+        sizes = (f"{self.amount:g} {self.unit}".strip(), f"for {self.hours:g} h")
+        size = " ".join(sizes[: len(self.numbers())])
+        return f"{self.label}: {size}" if size else self.label
+
+    def __str__(self) -> str:
+        numbers = (f"{self.amount:.10g}", f"{self.hours:.10g}")[: len(self.numbers())]
+        return ":".join(filter(None, [self.kind(), self.target, *numbers]))

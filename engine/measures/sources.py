@@ -1,0 +1,73 @@
+"""Measures that add supply at a bus."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from engine.errors import located
+from engine.grid.names import find_bus
+from engine.grid.network import Generators
+from engine.measures.measure import Measure, Offer, System
+
+_MVAR_PER_MW = 0.48  # a power factor of 0.9
+_PLANNED_STORAGE_HOURS = 3
+
+
+class Source(Measure):
+    """A generator that never fails. Its row in the grid has the measure's kind."""
+
+    unit = "MW"
+
+    def apply(self, system: System) -> System:
+        return self.apply_all([self], system)
+
+    @classmethod
+    def apply_all(cls, measures: Sequence[Self], system: System) -> System:
+        grid, rows = system.grid, []
+        for measure in measures:
+            with located(f"measure {measure}"):
+                rows.append(find_bus(grid, measure.target))
+        rating_mw = np.array([measure.amount for measure in measures])
+        added = Generators(
+            bus=np.array(rows),
+            capacity_mw=rating_mw,
+            kind=np.full(len(rows), cls.kind(), dtype=object),
+            min_mvar=-_MVAR_PER_MW * rating_mw,
+            max_mvar=_MVAR_PER_MW * rating_mw,
+        )
+        return system.with_grid(grid.replace(generators=grid.generators.extended(added)))
+
+
+class Der(Source):
+    """A distributed energy resource: firm supply for as long as it is needed."""
+
+    spelling, title = "der:BUS:MW", "DER"
+    offer = Offer(unit_cost=1.0, size=1000)
+    priced_per, size_is = "MW", "most MW at a bus"
+    any_size = True
+
+
+class Pv(Source):
+    """Solar panels, which give the scenario's PV output, or what a profile says."""
+
+    spelling, title = "pv:BUS:MW", "PV"
+
+
+class Storage(Source):
+    """A battery. It starts full; in a study without time it counts at its power rating."""
+
+    spelling, title = "storage:BUS:MW:HOURS", "Storage"
+    offer = Offer(unit_cost=0.9, size=50)
+    priced_per, size_is = f"MW, for {_PLANNED_STORAGE_HOURS} hours", "MW at a bus"
+    needs_time = True
+
+    @classmethod
+    def apply_all(cls, measures: Sequence[Self], system: System) -> System:
+        hours = (*system.storage_hours, *(measure.hours for measure in measures))
+        return dataclasses.replace(super().apply_all(measures, system), storage_hours=hours)
+
+    @classmethod
+    def step(cls, target: str, size: float) -> tuple[Self, ...]:
+        return (cls(target, size, _PLANNED_STORAGE_HOURS),)
