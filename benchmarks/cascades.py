@@ -3,29 +3,30 @@
 import numpy as np
 
 from benchmarks.measure import duration, faster, processor_seconds
+from engine.consequence.energy import restoration_of
 from engine.formats.bundled import bundled_network
+from engine.hazards.cascade.hazard import Cascades
+from engine.hazards.cascade.settings import Settings
 from engine.results import amount
 from engine.scenario import Scenario
-from engine.studies.cascade.settings import Settings
-from engine.studies.cascade.simulation import Simulation
 from engine.studies.catalogue import run_study
 
 
 def rows(shedding=8, samples=40_000):
     scenario = Scenario(network=bundled_network("rts73-stressed"))
-    simulation = Simulation.of(scenario, Settings(storage_share=0.05, longest_repair_hours=6))
-    bare = Simulation.of(scenario, Settings(longest_repair_hours=6)).restoration
-    restoration = simulation.restoration
+    cascades = Cascades(scenario, Settings(storage_share=0.05, longest_repair_hours=6))
+    bare = restoration_of(Cascades(scenario, Settings(longest_repair_hours=6)))
+    restoration = restoration_of(cascades)
     events = [
-        event
-        for event in map(simulation.events.__getitem__, range(400))
-        if bare.restore(event).energy_mwh()
+        event for event in map(cascades.event, range(400)) if bare.restore(event).energy_mwh.any()
     ][:shedding]
     ours, seconds = processor_seconds(
-        lambda: [restoration.restore(event).energy_mwh() for event in events]
+        lambda: [restoration.restore(event).energy_mwh[0] for event in events]
     )
     plain, plain_seconds = processor_seconds(
-        lambda: [restoration.restore_plainly(event).energy_mwh() for event in events]
+        lambda: [
+            steps.hours @ shed_mw[:, 0] for steps, shed_mw in map(restoration.shed_plainly, events)
+        ]
     )
     np.testing.assert_allclose(ours, plain, rtol=0.01, atol=0.01)
     each = seconds / len(events), plain_seconds / len(events)

@@ -17,7 +17,7 @@ from components.server.background import JobManager, choose_how_jobs_start
 from components.server.guard import Access, guard, workspace
 from components.server.store import Disk, Store, open_disk
 from engine.errors import InputError
-from engine.studies.catalogue import STUDIES, prepare
+from engine.studies.catalogue import prepare, studies
 
 
 def create_dashboard(folder: Path, access: Access, scheduler: str | None = None) -> Flask:
@@ -79,7 +79,7 @@ def _wire_server(app: dash.Dash, disk: Disk, scheduler: str | None) -> None:
             return []
 
     folder = disk.folder
-    for study in STUDIES:  # an output each, since Dash ends any job with the outputs of a new one
+    for study in studies():  # an output each, since Dash ends any job with the outputs of a new one
 
         @app.callback(
             Output(f"ended-{study}", "data"),

@@ -12,8 +12,8 @@ from components import bars
 from components.canvas.drawing import MOST_DRAWN, drawn_buses, elements
 from components.canvas.legend import legend_image
 from components.canvas.paint import keep_drawn
-from components.figures.catalogue import tabs_of
 from components.figures.charts import message
+from components.figures.tabs import tabs_of
 from components.pages.catalogue import PAGES
 from components.pages.page import Page, Timeline
 from components.panels import scenario_panel, tab_panel, toolbar, widgets
@@ -123,7 +123,7 @@ def _regions(session: Session, page: Page, view: View) -> Iterator[tuple[str, An
     yield "pulse.disabled", not (view.job and view.job.active)
     if page.on_map:
         yield "map-figure.data", page.map(view)
-    elif page.path != "/" and "map-figure.data" not in session.state.shown:
+    elif not page.answers_at_once and "map-figure.data" not in session.state.shown:
         yield "map-figure.data", message("")  # so that Plotly loads while the job runs
 
 

@@ -10,7 +10,7 @@ from components.canvas.style import STYLESHEET
 from components.figures.charts import message
 from components.figures.theme import CONFIG
 from components.panels import widgets
-from engine.studies.catalogue import STUDIES
+from engine.studies.catalogue import studies
 
 _BLUES = [
     "#e8f4fb",
@@ -51,7 +51,7 @@ def layout() -> Any:
     )
     plumbing = [
         *(dcc.Store(id=name) for name in ("request", "reply", "poll", "progress", "map-figure")),
-        *(dcc.Store(id=f"{when}-{study}") for when in ("launch", "ended") for study in STUDIES),
+        *(dcc.Store(id=f"{when}-{study}") for when in ("launch", "ended") for study in studies()),
         # The map brings in Plotly, which the first page can do without. assets/map.js puts it in place.
         dcc.Store(
             id="map-blank",

@@ -9,34 +9,27 @@ import pandas as pd
 
 from engine.sampling.estimates import Estimate, difference
 
-# What people call each study.
-STUDY_WORDS = {
-    "outage": "What if",
-    "contingencies": "Contingencies",
-    "screening": "Worst outages",
-    "hilp": "Extreme outages",
-    "typhoon": "One typhoon",
-    "typhoon-risk": "All typhoons",
-    "windstorm": "Windstorm",
-    "cascade": "Cascades",
-    "connectivity": "Connectivity",
-    "delivery": "Load delivery",
-    "plan": "Plan",
-    "compare": "Comparison",
-}
-
 
 @dataclass
 class Result:
+    """A warning changes how the numbers must be read, and so goes wherever they go. A note does not."""
+
     summary: str
     metrics: dict[str, Estimate]
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)  # as used, the automatic ones too
+    warnings: list[str] = field(default_factory=list)
+    proposed: tuple[str, ...] | None = None  # the measures that it recommends, if it is a plan
     study: str = ""
     seconds: float = 0.0
     without_measures: "Result | None" = None
     change: dict[str, Estimate] = field(default_factory=dict)  # with measures, less without
+
+    def qualify(self, warnings: list[str]) -> None:
+        """Add warnings so grave that the summary must not be read without them."""
+        self.warnings += warnings
+        self.summary = " ".join([self.summary, *warnings])
 
     def compare_with(self, before: "Result") -> None:
         self.without_measures = before
@@ -52,7 +45,8 @@ class Result:
             "settings": self.settings,
             "seconds": round(self.seconds, 4),
             "summary": self.summary,
-            "notes": self.notes,
+            "notes": [*self.warnings, *self.notes],
+            "warnings": self.warnings,
             "metrics": _plain_metrics(self.metrics),
             "tables": {name: records(table) for name, table in self.tables.items()},
         }

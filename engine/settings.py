@@ -1,12 +1,14 @@
 """What every study's settings are made of. Forms, `--set` keys and validation come from these."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field
 
 from engine.errors import InputError, excerpt, validating
+from engine.formats.scenario_file import Work
 from engine.grid.names import split_list
+from engine.measures.measure import GRID, Measure
 from engine.scenario import Place, Scenario
 from engine.strict import Strict
 
@@ -29,13 +31,15 @@ def setting(
     unit: str = "",
     place: str = "main",
     unset: str = "Automatic",
+    choices: Callable[[], Iterable[str]] | None = None,
     **bounds: Any,
 ) -> Any:
     """A field. `place` is where its form shows it: "main", "more", a named group, or "" for nowhere.
 
     `unset` says what a value of None means; usually the study then chooses one to suit the network.
+    `choices` lists the values of a text whose type does not.
     """
-    extra: dict[str, Any] = {"unit": unit, "place": place, "unset": unset}
+    extra: dict[str, Any] = {"unit": unit, "place": place, "unset": unset, "choices": choices}
     return Field(
         default=default, title=title, description=explanation, json_schema_extra=extra, **bounds
     )
@@ -51,15 +55,19 @@ class StudySettings(Strict):
     # the command line reads the file, and `from_files` turns its content into settings,
     # with any "notes" on the reading.
     FILES: ClassVar[tuple[str, ...]] = ()
+    # A bundled network may come with an example of these settings, such as a storm that hits it.
+    # The command line uses that example, as the dashboard does, unless any of them is given.
+    EXAMPLE_KEYS: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def from_files(
         cls, files: dict[str, File], values: dict[str, Any], scenario: Scenario
     ) -> dict[str, Any]:
+        """The settings that these files give, beside those in `values`."""
         return {}
 
     @classmethod
-    def from_work(cls, work: Any) -> dict[str, Any]:
+    def from_work(cls, work: Work) -> dict[str, Any]:
         """Settings that are taken from the rest of the saved work."""
         return {}
 
@@ -76,17 +84,13 @@ class StudySettings(Strict):
         with validating():
             return cls.model_validate(values)
 
-    def idle_measures(self) -> tuple[str, ...]:
-        """Kinds of measure that the study knows, but that these settings leave without effect."""
-        return ()
+    def feels(self, measure: type[Measure]) -> bool:
+        """Whether a measure of this kind can change the study's result."""
+        return measure.acts_on == GRID
 
     def idle_groups(self) -> tuple[str, ...]:
         """Groups of settings that the others leave without effect, and that are not shown."""
         return ()
-
-    def without_ac(self) -> Self:
-        """For work that solves too many states for AC flow."""
-        return self.model_copy(update={"flow": "dc"}) if getattr(self, "flow", "") == "ac" else self
 
     def without_measures(self, scenario: Scenario) -> Self:
         """The same settings for the scenario without its measures, which they may name."""
@@ -105,18 +109,6 @@ def flow_setting(place: str = "main") -> Any:
 def seed_setting() -> Any:
     return setting(
         0, "Seed", "The same seed gives the same random events.", place="more", ge=0, lt=2**53
-    )
-
-
-def ac_samples_setting() -> Any:
-    return setting(
-        None,
-        "Check with AC on",
-        "This many further events correct the expected shed for AC flow.",
-        place="more",
-        unset="None",
-        ge=10,
-        le=100_000,
     )
 
 

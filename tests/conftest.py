@@ -6,7 +6,10 @@ from hypothesis import HealthCheck, settings
 
 from components.cli.main import main
 from engine.formats.bundled import bundled_network
+from engine.hazards.catalogue import HAZARDS
+from engine.measures.catalogue import MEASURES
 from engine.scenario import Scenario
+from tests.own_hazard import Landslide, Reconductor, Wall
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile(
@@ -23,6 +26,14 @@ settings.load_profile("quick")
 @pytest.fixture(scope="session")
 def rts24():
     return Scenario(network=bundled_network("rts24"))
+
+
+@pytest.fixture
+def own_kinds(monkeypatch):
+    """The one line that lists a new hazard, and the one for each new measure."""
+    monkeypatch.setitem(HAZARDS, "landslide", Landslide)
+    monkeypatch.setitem(MEASURES, "wall", Wall)
+    monkeypatch.setitem(MEASURES, "reconductor", Reconductor)
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from engine.flow.shed import distinct_rows
+from engine.flow.states import distinct_rows
 from engine.grid.network import Branches, Buses, Generators, Links, Network
 
 

@@ -79,8 +79,11 @@ def test_random_states_converge(plain):
 def test_a_state_that_does_not_converge_is_reported(plain, monkeypatch):
     monkeypatch.setattr(ac.AcProgram, "solve", lambda *_: None)
     result = run_study("outage", plain, {"out": B, "flow": "ac"})
-    assert result.metrics["shed_mw"].value == approx(573, abs=0.5)
-    assert "converge" in " ".join(result.notes)
+    assert result.to_plain()["metrics"]["shed_mw"] == {"value": None}
+    assert result.metrics["dc_shed_mw"].value == approx(573, abs=0.5)
+    assert result.summary.startswith("AC flow did not converge")
+    for study, values in (("contingencies", {}), ("hilp", {"samples": 10})):
+        assert "did not converge in" in run_study(study, plain, values | {"flow": "ac"}).summary
 
 
 def test_without_the_extra(plain, monkeypatch):

@@ -3,19 +3,19 @@ import pytest
 from pytest import approx
 from scipy import stats
 
+from engine.consequence.energy import restoration_of
 from engine.errors import InputError
 from engine.flow.security import stressed
 from engine.formats.bundled import bundled_network
 from engine.formats.track import moment
 from engine.grid.names import labels
-from engine.hazards.cascades import HOP_COUNTS, Spread
+from engine.hazards.cascade.draws import Draws
+from engine.hazards.cascade.hazard import Cascades
+from engine.hazards.cascade.log_fit import fit_to_log
+from engine.hazards.cascade.settings import Settings
+from engine.hazards.cascade.spread import HOP_COUNTS, Spread
 from engine.scenario import Scenario
 from engine.settings import File
-from engine.studies.cascade.events import Event, Events
-from engine.studies.cascade.log_fit import fit_to_log
-from engine.studies.cascade.restoration import Restoration
-from engine.studies.cascade.settings import Settings
-from engine.studies.cascade.simulation import Simulation
 from engine.studies.catalogue import run_study
 from tests.grids import grid
 
@@ -38,8 +38,8 @@ RING = Scenario(
 
 @pytest.fixture(scope="module")
 def drawn():
-    events = Events(STRESSED.network, Settings())
-    return [events[number] for number in range(4000)]
+    events = Draws(STRESSED.network, Settings())
+    return [events.cascade(number) for number in range(4000)]
 
 
 def test_sizes_and_repairs_follow_their_distributions(drawn):
@@ -76,36 +76,29 @@ def log_of(events):
 
 
 def test_fitting_a_log_recovers_its_parameters():
-    events = Events(STRESSED.network, Settings(size_exponent=2.1, repair_mu=4.5, repair_sigma=1.5))
+    events = Draws(STRESSED.network, Settings(size_exponent=2.1, repair_mu=4.5, repair_sigma=1.5))
     fit = fit_to_log(
-        File(log_of(events[k] for k in range(1500)).encode(), "log.csv"), STRESSED.network
+        File(log_of(events.cascade(k) for k in range(1500)).encode(), "log.csv"), STRESSED.network
     )
     assert (fit["size_exponent"], fit["repair_mu"], fit["repair_sigma"]) == approx(
         (2.1, 4.5, 1.5), abs=0.07
     )
-    assert sum(fit["hop_counts"]) > 1000
+    shares = np.cumsum(fit["hop_counts"]) / sum(fit["hop_counts"])
+    assert shares[:8] == approx(np.cumsum(HOP_COUNTS)[:8] / sum(HOP_COUNTS), abs=0.04)
     with pytest.raises(InputError, match="line 2: this outage ends before"):
         fit_to_log(File(b"line,start,end\n1-2,2020-01-02,2020-01-01", "log.csv"), STRESSED.network)
 
 
-@pytest.mark.parametrize("form", ["restore", "restore_plainly"])
-@pytest.mark.parametrize(
-    ("measures", "values", "unit", "ens_mwh", "hours"),
-    [
-        ([], {}, False, 45, 4.5),
-        (["storage:2:10:2"], {}, False, 25, 4.5),  # carries the island for exactly its energy
-        (["storage:2:10:5"], {}, False, 0, 0),
-        (["pv:2:8"], {}, False, 27, 4.5),
-        ([], {"restart_hours": 2}, True, 65, 6.5),
-        ([], {"ramp_per_hour": 0.2}, True, 45 + 0.5 * 8 + 4, 6),  # 2 MW by hour 5, 6 MW by hour 6
-    ],
-)
-def test_cases_solved_by_hand(form, measures, values, unit, ens_mwh, hours):
-    scenario = Scenario(network=grid([0, 10], [(1, 2, 0.1, 0)], {1: 20}), measures=measures)
-    none, first = np.zeros(0, int), np.zeros(1, int)
-    event = Event(none if unit else first, first if unit else none, np.array([4.5]), 1)
-    outcome = getattr(Restoration(scenario, Settings(profile=[(1, 0.5)], **values)), form)(event)
-    assert (outcome.energy_mwh(), outcome.duration_hours) == approx((ens_mwh, hours), abs=1e-3)
+@pytest.mark.parametrize("hop_counts", [(1,), (0, 0, 1), (3, 0, 0, 1)])
+def test_the_fit_of_jumps_inverts_the_simulator(hop_counts):
+    events = Draws(STRESSED.network, Settings(size_exponent=1.8, hop_counts=hop_counts))
+    cascades = [one for one in map(events.cascade, range(500)) if len(one.branches) < 20]
+    fit = np.array(
+        fit_to_log(File(log_of(cascades).encode(), "log.csv"), STRESSED.network)["hop_counts"]
+    )
+    assert fit[: len(hop_counts)] / fit.sum() == approx(
+        np.divide(hop_counts, sum(hop_counts)), abs=0.04
+    )
 
 
 def test_shortcuts_match_the_plain_program():
@@ -117,26 +110,20 @@ def test_shortcuts_match_the_plain_program():
         "size_exponent": 1.8,
         "ramp_per_hour": 0.6,
     }
-    simulation = Simulation.of(
+    cascades = Cascades(
         RING, Settings(**values, longest_repair_hours=14, repair_mu=3.2, generator_rate=1.5)
     )
-    events = [simulation.events[number] for number in range(200)]
-    restoration = simulation.restoration
-    plain = [restoration.restore_plainly(event).energy_mwh() for event in events]
-    assert [restoration.restore(event).energy_mwh() for event in events] == approx(
+    events, restoration = (
+        [cascades.event(number) for number in range(200)],
+        restoration_of(cascades),
+    )
+    plain = [
+        steps.hours @ shed_mw[:, 0] for steps, shed_mw in map(restoration.shed_plainly, events)
+    ]
+    assert [restoration.restore(event).energy_mwh[0] for event in events] == approx(
         plain, rel=0.01, abs=0.01
     )
     assert np.count_nonzero(np.round(plain, 2)) > 50
-
-
-def test_a_repair_of_months_counts_every_hour():
-    restoration = Restoration(RING, Settings())
-    outcome = restoration.restore(Event(np.array([5]), np.zeros(0, int), np.array([3000.25]), 1))
-    load = np.resize(restoration.week[:, 0], 3001)
-    assert (outcome.energy_mwh(), outcome.duration_hours) == approx(
-        (20 * (load[:-1].sum() + load[-1] / 4), 3000.25)
-    )
-    assert len(outcome.shed_mw) < 700
 
 
 def test_weighted_and_plain_sampling_agree():
@@ -189,10 +176,10 @@ def test_the_papers_findings(command):
 
 
 def test_units_can_have_a_repair_time_of_their_own(drawn):
-    events = Events(STRESSED.network, Settings(unit_repair_mu=np.log(600), unit_repair_sigma=0))
+    events = Draws(STRESSED.network, Settings(unit_repair_mu=np.log(600), unit_repair_sigma=0))
     for number, usual in enumerate(drawn[:30]):
         lines = usual.repair_hours[: len(usual.branches)]
-        assert events[number].repair_hours == approx(np.r_[lines, [10] * len(usual.units)])
+        assert events.cascade(number).repair_hours == approx(np.r_[lines, [10] * len(usual.units)])
 
 
 def test_even_squares_are_the_most_alike_of_all():
@@ -228,8 +215,8 @@ def test_each_compared_case_has_its_squares():
 
 
 def test_the_weights_of_tail_sampling_give_back_the_plain_distributions():
-    events = Events(RING.network, Settings(sampling="tail"))
-    drawn = [events[number] for number in range(5000)]
+    events = Draws(RING.network, Settings(sampling="tail"))
+    drawn = [events.cascade(number) for number in range(5000)]
     weights = np.array([event.weight for event in drawn])
     slow = stats.lognorm(2.43, scale=np.exp(3.66)).sf(60 * 500)
     for happens, chance in (

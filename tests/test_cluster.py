@@ -12,6 +12,7 @@ from engine.errors import SolverError
 from engine.sampling.runner import Runner
 from engine.studies.catalogue import run_study
 from tests.servers import ROOT, free_port, kill_tree, local_command, running
+from tests.test_extending import VALLEY
 from tests.visitor import Visitor
 
 DASK = [sys.executable, "-m", "dask"]
@@ -49,6 +50,8 @@ def tasks(client):
         ("hilp", {}),
         ("typhoon", {"samples": 500}),
         ("typhoon-risk", {"samples": 2000, "bins": 3}),
+        ("typhoon-risk", {"samples": 300, "options": 1}),
+        ("typhoon", {"samples": 100, "recovery": True, "options": 0}),
         ("windstorm", {"samples": 40}),
         ("cascade", {"samples": 100}),
         ("delivery", {"samples": 10}),
@@ -61,6 +64,20 @@ def test_the_same_results_as_in_one_process(cluster, rts24, study, values):
         there = run_study(study, rts24, values, runner=runner)
     assert tasks(cluster[2])[1] > before
     assert there.metrics == run_study(study, rts24, values, runner=Runner(workers=1)).metrics
+
+
+@pytest.mark.parametrize(
+    ("study", "values"), [("landslide", {}), ("plan", {"against": "landslide", "budget": 9})]
+)
+def test_a_hazard_and_measures_from_outside_the_engine(cluster, own_kinds, study, values):
+    scenario, before = (
+        VALLEY.changed(measures=["wall:3:1", "reconductor:1-4:5"]),
+        tasks(cluster[2])[1],
+    )
+    with Runner(scheduler=cluster[0]) as runner:
+        there = run_study(study, scenario, values, runner=runner)
+    assert tasks(cluster[2])[1] > before
+    assert there.metrics == run_study(study, scenario, values).metrics
 
 
 def test_from_the_dashboard(cluster, tmp_path):

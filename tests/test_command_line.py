@@ -87,7 +87,7 @@ def test_out_writes_a_scenario_that_gives_the_same_numbers(command, tmp_path):
 
 def test_summary_for_people(capsys):
     assert main(["run", "outage", "--case", "rts24", "--set", f"out={B}"]) == 0
-    assert "186 MW is held back by the limits of 9-12 and 10-12" in capsys.readouterr().out
+    assert "186 MW is curtailed by the limits of 9-12 and 10-12" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from engine.consequence import ranking
 from engine.errors import InputError
 from engine.flow.shed import ShedSolver
 from engine.formats.bundled import bundled_network
+from engine.grid import proximity
 from engine.grid.corridors import corridors_of
 from engine.grid.names import split_list, state_of
-from engine.hazards import extreme
+from engine.hazards.extreme.hazard import ExtremeOutages, Settings
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.studies import ranking
 from engine.studies.catalogue import run_study
-from engine.studies.outages.hilp import Events, Settings
 from tests import oracles
 from tests.grids import grid
 from tests.test_flow import A, B
@@ -25,9 +25,9 @@ PAPER_DERS = ("der:2:100", "der:7:100", "der:19:100")
 def test_proximity_index_of_the_papers_outages(rts24):
     corridors = corridors_of(rts24.network)
     near = dict(
-        zip(corridors.names, extreme.near_generators(rts24.network, corridors), strict=True)
+        zip(corridors.names, proximity.near_generators(rts24.network, corridors), strict=True)
     )
-    assert (len(corridors), extreme.generator_buses(rts24.network).sum()) == (29, 11)
+    assert (len(corridors), proximity.generator_buses(rts24.network).sum()) == (29, 11)
     assert [sum(near[name] for name in split_list(out)) for out in (A, B)] == [5, 6]
 
 
@@ -86,13 +86,13 @@ def test_small_network_against_brute_force():
 
 
 def test_thinned_ranking_is_unbiased(rts24, monkeypatch):
-    events = Events.of(rts24, Settings())
+    events = ExtremeOutages(rts24, Settings())
     solver = ShedSolver(rts24.grid)
-    samples, states = events.kept(rts24.grid, range(12_000))
-    exact = ranking.gains_if_safe(solver, events.corridors, states, samples, 0)
+    ids, states, _ = events.states(np.arange(12_000))
+    exact = ranking.gains_if_safe(solver, events.assets, states, ids=ids)
     monkeypatch.setattr(ranking, "is_small", lambda _: False)
-    monkeypatch.setattr(ranking, "_TRIES_PER_EVENT", 3)
-    error = ranking.gains_if_safe(solver, events.corridors, states, samples, 0) - exact
+    monkeypatch.setattr(ranking, "_TRIES_PER_STATE", 3)
+    error = ranking.gains_if_safe(solver, events.assets, states, ids=ids) - exact
     assert error.any()
     assert (np.abs(error.mean(axis=0)) < 4 * error.std(axis=0) / np.sqrt(len(error)) + 0.2).all()
 
@@ -123,11 +123,11 @@ def test_an_added_circuit_leaves_the_events_alone(rts24):
 
 def test_defaults_keep_a_useful_share_on_texas():
     network = bundled_network("texas2000")
-    assert extreme.generator_buses(network).sum() > len(
+    assert proximity.generator_buses(network).sum() > len(
         set(network.generators.bus[network.generators.in_service])
     )
-    events = Events.of(Scenario(network=network), Settings())
-    assert 0.4 < len(events.kept(network, range(500))[0]) / 500 < 0.65
+    events = ExtremeOutages(Scenario(network=network), Settings())
+    assert 0.4 < len(events.states(np.arange(500)).ids) / 500 < 0.65
 
 
 def test_keeping_no_event_suggests_settings(rts24):

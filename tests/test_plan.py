@@ -21,28 +21,24 @@ from engine.grid.names import describe, state_of
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.studies.catalogue import run_study, run_work
-from engine.studies.planning.hazard_trials import trial_of
-from engine.studies.planning.search import Plan, PlanSearch, risk_of
-from engine.studies.planning.settings import PLACEHOLDERS, Settings
+from engine.studies.common_events import CommonEvents
+from engine.studies.planning.search import Portfolio, Search
+from engine.studies.planning.settings import Settings, plannable
 from tests.grids import random_grid
 from tests.test_typhoon import SMALL
 
 
 def only(*kinds, **changes):
     return {
-        kind: usual.model_dump() | {"allowed": kind in kinds} | changes
-        for kind, usual in PLACEHOLDERS.items()
+        kind.kind(): kind.offer.model_dump() | {"allowed": kind.kind() in kinds} | changes
+        for kind in plannable()
     }
 
 
 def search_of(scenario, budget, **values):
     settings = Settings(**values)
-    return PlanSearch(
-        scenario,
-        settings,
-        trial_of(settings.against, scenario, {}, 0, 0.2, Runner(workers=1)),
-        budget,
-    )
+    events = CommonEvents.drawn(settings.against, scenario, {}, "test", 0, 0.2, Runner(workers=1))
+    return Search(scenario, settings, events, budget)
 
 
 def test_300_mw_beats_the_papers_placement(command):
@@ -86,7 +82,7 @@ def test_ders_are_no_worse_than_any_on_a_grid_of_sizes(goal):
     sizes = [
         np.array([a, b, 30.0 - a - b]) for a, b in product(range(0, 31, 5), repeat=2) if a + b <= 30
     ]
-    assert search.score(search.best()) <= 1.005 * min(
+    assert search.score(search.best().portfolio) <= 1.005 * min(
         search.score(search.with_ders((), mw)) for mw in sizes
     )
 
@@ -98,17 +94,18 @@ def test_the_search_equals_brute_force(monkeypatch, listed):
         SMALL, 45, against="typhoon", shortlist=3, options=only("harden", "parallel")
     )
     every = [
-        Plan(picks)
+        Portfolio(picks)
         for count in range(7)
-        for picks in combinations(search.candidates, count)
-        if Plan(picks).cost <= 45
+        for picks in combinations(search.projects, count)
+        if Portfolio(picks).cost <= 45
     ]
     best_mw = min(
-        risk_of(search.trial.outcomes(plan.on(SMALL)), "expected").value for plan in every
+        search.events.outcome(SMALL.with_added(one.measures)).losses().mean().value for one in every
     )
+    choice = search.best()
     assert len(every) > 8
-    assert search.score(search.best()) == approx(best_mw)
-    assert ("heuristic" in search.method) == (not listed)
+    assert search.score(choice.portfolio) == approx(best_mw)
+    assert ("heuristic" in choice.method) == (not listed)
 
 
 @pytest.mark.parametrize(
@@ -139,7 +136,11 @@ def test_targets_are_met_or_said_to_be_out_of_reach(rts24):
     )
     assert met.metrics["after"].value <= 200
     assert met.metrics["critical_after"].value <= 40.5
-    assert met.metrics["critical_after"].value > 36  # no MW to spare
+    spare = [
+        1 - met.metrics[name].value / limit
+        for name, limit in (("after", 198), ("critical_after", 40))
+    ]
+    assert min(spare) < 0.06
     assert (
         "out of reach"
         in run_study(

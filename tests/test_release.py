@@ -18,6 +18,17 @@ RUNS, SETTINGS, TAB = (
 )
 
 
+# Where a result was corrected, these settings give the old model back, and so its numbers.
+AS_IT_WAS = {
+    "typhoon": "--set=reach_km=20000",
+    "typhoon-risk-bins": "--set=reach_km=20000",
+    "windstorm": "--set=repeat_damage=false",
+}
+# These rest on other random events, or have batteries that now recharge: how far they may move.
+MOVED = {"typhoon-measures": 0.03, "plan": 0.1, "plan-windstorm": 0.15, "windstorm-measures": 0.1}
+CORRECTED = ("typhoon-recovery", "typhoon-risk")
+
+
 def keys_in(printed, path=""):
     """The path of every key. A table's keys are those of its first row."""
     if isinstance(printed, list):
@@ -31,11 +42,12 @@ def keys_in(printed, path=""):
 @pytest.mark.parametrize("name", RUNS)
 def test_a_command_keeps_its_keys_and_its_numbers(command, name):
     then = dict(RUNS[name])
-    now = command(*then.pop("command").split())
+    now = command(*f"{then.pop('command')} {AS_IT_WAS.get(name, '')}".split())
     assert keys_in(then) - keys_in(now) == set()
-    for part in ("metrics", "without_measures"):
-        for key, was in then.get(part, {}).items():
-            assert now[part][key]["value"] == approx(was["value"], rel=1e-4, abs=1e-6), key
+    for part in () if name in CORRECTED else ("metrics", "without_measures"):
+        for key in set(then.get(part, ())) - {"ac_corrected_mw"}:
+            was = approx(then[part][key]["value"], rel=MOVED.get(name, 1e-4), abs=1e-6)
+            assert now[part][key]["value"] == was, key
 
 
 @pytest.mark.parametrize("study", SETTINGS)

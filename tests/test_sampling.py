@@ -2,13 +2,21 @@ import time
 
 import numpy as np
 import pytest
+from hypothesis import given
 from pytest import approx
 from scipy import stats
 
 from engine.sampling import estimates
 from engine.sampling.batching import batches
-from engine.sampling.draws import uniforms
+from engine.sampling.draws import stream, uniforms
+from engine.sampling.losses import Losses
+from engine.sampling.moments import Moments
 from engine.sampling.runner import Runner
+from tests.grids import seeds
+
+
+def plain(losses):
+    return Losses(losses, np.ones(len(losses)))
 
 
 def test_draws_are_uniform_and_independent():
@@ -23,27 +31,98 @@ def test_draws_are_uniform_and_independent():
 def test_a_draw_depends_on_nothing_but_its_own_place():
     assert (uniforms(0, "a", [7], 3) == uniforms(0, "a", np.arange(10), 5)[7, :3]).all()
     assert (uniforms(0, "a", [7], 3) != uniforms(0, "b", [7], 3)).all()
+    assert len({0, 1, stream(0, "a"), stream(1, "a"), stream(0, "b")}) == 5
 
 
+def exponential(random, count):
+    return plain(random.exponential(size=count))
+
+
+def like_cascades(random, count):
+    """Most events lose nothing, and the others a lognormal amount with σ = 2.43."""
+    return plain(random.lognormal(0, 2.43, count) * (random.random(count) < 0.2))
+
+
+def like_tail_sampling(random, count):
+    """The same distribution, with half of the draws shifted into its tail and weighted down."""
+    normal = random.normal(size=count) + 2 * (random.random(count) < 0.5)
+    weights = 2 / (1 + np.exp(2 * normal - 2))
+    return Losses(np.exp(2.43 * normal) * (random.random(count) < 0.2), weights)
+
+
+def exponential_truth(tail):
+    return 1, -np.log(tail), 1 - np.log(tail)
+
+
+def lognormal_truth(tail):
+    mean, z = 0.2 * np.exp(2.43**2 / 2), stats.norm.isf(tail / 0.2)
+    return mean, np.exp(2.43 * z), mean * stats.norm.sf(z - 2.43) / tail
+
+
+@pytest.mark.parametrize("tail", [0.05, 0.01])
 @pytest.mark.parametrize(
-    ("estimate", "truth"),
+    ("draw", "truth"),
     [
-        (estimates.mean, 1.0),
-        (lambda x: estimates.share(x > 4), np.exp(-4)),
-        (lambda x: estimates.value_at_risk(x, 0.95), np.log(20)),
-        (lambda x: estimates.conditional_value_at_risk(x, 0.95), np.log(20) + 1),
+        (exponential, exponential_truth),
+        (like_cascades, lognormal_truth),
+        (like_tail_sampling, lognormal_truth),
     ],
 )
-def test_intervals_cover_the_exponentials_closed_forms(estimate, truth):
-    random = np.random.default_rng(0)
-    found = [estimate(random.exponential(size=2000)) for _ in range(500)]
-    assert 0.92 <= np.mean([e.low <= truth <= e.high for e in found]) <= 0.985
+def test_every_interval_covers_the_closed_form_about_95_times_in_100(draw, truth, tail):
+    random, (mean, var, cvar) = np.random.default_rng(0), truth(tail)
+    covered = [
+        [
+            found.low <= value <= found.high
+            for found, value in (
+                (losses.mean(), mean),
+                (losses.share_above(var), tail),
+                (losses.value_at_risk(tail), var),
+                (losses.conditional_value_at_risk(tail), cvar),
+                (estimates.difference(halved.mean(), losses.mean()), -mean / 2),
+            )
+        ]
+        for losses in (draw(random, 2000) for _ in range(600))
+        for halved in [Losses(losses.sampled / 2, losses.weights)]
+    ]
+    assert np.mean(covered, axis=0) == approx([0.955] * 5, abs=0.035)
+
+
+@pytest.mark.parametrize("draw", [like_cascades, like_tail_sampling])
+def test_a_tail_with_too_few_events_has_no_upper_end(draw):
+    found = draw(np.random.default_rng(0), 20).tail_risk("mwh")
+    assert found["cvar99_mwh"].high == np.inf
+    assert found["cvar99_mwh"].low < found["cvar99_mwh"].value
 
 
 def test_cvar_is_the_mean_of_the_worst_events():
     losses = np.arange(1.0, 201)
-    assert estimates.value_at_risk(losses, 0.95).value == 190
-    assert estimates.conditional_value_at_risk(losses, 0.95).value == approx(losses[-10:].mean())
+    assert plain(losses).value_at_risk(0.05).value == 190
+    assert plain(losses).conditional_value_at_risk(0.05).value == approx(losses[-10:].mean())
+
+
+def test_outcomes_that_are_all_known_have_no_interval():
+    known = Losses(np.ones(10), np.zeros(10), np.array([0.0, 10, 50]), np.array([0.9, 0.08, 0.02]))
+    found = [known.mean(), known.share_above(0), *known.tail_risk("mw").values()]
+    for estimate, value in zip(found, [1.8, 0.1, 10, 26, 50, 50], strict=True):
+        assert (estimate.low, estimate.value, estimate.high) == approx([value] * 3)
+
+
+def test_a_plain_share_has_wilsons_interval():
+    for hits in (0, 3, 40):
+        share = plain(1.0 * (np.arange(40) < hits)).share_above(0)
+        expected = stats.binomtest(hits, 40).proportion_ci(method="wilson")
+        assert (share.low, share.high) == approx(tuple(expected), abs=1e-6)
+
+
+@given(seeds)
+def test_moments_added_batch_by_batch_equal_those_of_the_whole(seed):
+    random = np.random.default_rng(seed)
+    terms = random.lognormal(0, 2, (300, 3)) - [0, 5, 100]
+    first, second = np.sort(random.integers(0, 301, 2))
+    added = Moments.of(terms[:first]) + Moments.of(terms[first:second]) + Moments.of(terms[second:])
+    assert added.variance == approx(terms.var(axis=0, ddof=1))
+    assert added.cubes == approx(300 * stats.moment(terms, 3))
+    assert np.array(added.margins()) == approx(np.array(Moments.of(terms).margins()))
 
 
 def test_paired_difference_is_sharper_than_either_estimate():
@@ -54,12 +133,12 @@ def test_paired_difference_is_sharper_than_either_estimate():
 
 def test_exceedance_starts_at_the_share_with_any_loss():
     losses = np.r_[np.zeros(600), np.random.default_rng(0).lognormal(size=400)]
-    curve = estimates.exceedance(losses, "mw")
+    curve = plain(losses).exceedance("mw")
     assert curve["probability"].iloc[[0, -1]].tolist() == [0.4, 0.001]
     assert curve["probability"].tolist() == approx(
         [(losses >= level).mean() for level in curve["mw"]]
     )
-    assert estimates.histogram(losses, "mw")["share"].sum() == approx(1)
+    assert plain(losses).histogram("mw")["share"].sum() == approx(1)
 
 
 def slow_sum(batch):

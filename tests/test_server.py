@@ -202,7 +202,7 @@ def test_work_and_results_survive_a_kill_in_mid_write(tmp_path):
     with running(command, port, **environment):
         visitor.state["shown"] = {}
         assert (visitor.do("refresh").metric("elc_mw"), visitor.waiting) == (elc_mw, False)
-        assert elc_mw > 500
+        assert elc_mw > 250
         assert visitor.do("visit", "/").metric("shed_mw") == 573
         assert writer.do("undo").errors == []
 

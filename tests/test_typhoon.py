@@ -10,13 +10,13 @@ from engine.formats.bundled import bundled_json
 from engine.formats.coastlines import on_land
 from engine.formats.track import Fix, Track
 from engine.grid.geography import destination, distance_km
-from engine.hazards import climate, storms
-from engine.sampling.failures import chance_of_at_least, draw_at_least
+from engine.hazards.typhoon import archive, climate, storms
+from engine.hazards.typhoon.enumeration import chance_of_at_least, draw_at_least
+from engine.hazards.typhoon.exposure import Exposure
+from engine.hazards.typhoon.one_storm import Settings, storm_of
+from engine.hazards.typhoon.preview import Preview, wind_field
 from engine.scenario import Scenario
 from engine.studies.catalogue import run_study
-from engine.studies.typhoon.exposure import Exposure
-from engine.studies.typhoon.one_storm import Settings, storm_of
-from engine.studies.typhoon.preview import Preview, wind_field
 from tests import oracles
 from tests.grids import grid
 
@@ -104,7 +104,7 @@ def test_finer_sampling_barely_moves_a_result(rts24, values):
 
 
 def test_thinned_sampling_matches_every_tower_at_every_step(rts24):
-    settings = Settings()
+    settings = Settings(reach_km=20_000)
     exposure = Exposure.of(rts24, settings)
     storm = storm_of(rts24, Settings(step_minutes=2))
     buses, expected = rts24.grid.buses, []
@@ -270,8 +270,8 @@ def test_recorded_winds_are_converted_and_gaps_estimated():
 
 def test_a_miss_is_a_result(rts24):
     result = run_study("typhoon", rts24, {"storm": "Harvey", "samples": 200, "target_mw": 1})
-    assert result.metrics["expected_shed_mw"].value < 1e-3
-    assert "misses the grid" in result.notes[0]
+    assert result.metrics["expected_shed_mw"].high == 0
+    assert "misses the grid" in result.warnings[0]
     assert "is met" in result.summary
 
 
@@ -316,7 +316,7 @@ def test_fitting_an_archive_recovers_its_parameters():
             for hours, place in zip((0, 11), places, strict=True)
         ]
         tracks.append(Track(id=str(k), name="", fixes=fixes))
-    fit, _ = climate.fitted(
+    fit, _ = archive.fitted(
         tracks, [(23.5, 117.0), (21.2, 110.4)]
     )  # drawn with the land on its right
     assert (

@@ -1,5 +1,3 @@
-from itertools import permutations
-
 import networkx as nx
 import numpy as np
 import pytest
@@ -9,15 +7,15 @@ from scipy import integrate, stats
 
 from engine.errors import InputError
 from engine.flow.shed import ShedSolver
-from engine.flow.tracing import all_routes, graph_of, short_routes, trace
+from engine.flow.states import States
 from engine.formats.bundled import bundled_network
 from engine.formats.wind_table import read_wind
-from engine.hazards.repair import Fault, Repair, first_come, schedule, work_hours
+from engine.hazards.wind_repair import work_hours
+from engine.hazards.windstorm.hazard import Windstorm
+from engine.hazards.windstorm.settings import Settings
+from engine.hazards.windstorm.tracing import all_routes, graph_of, short_routes, trace
 from engine.scenario import Scenario
 from engine.studies.catalogue import run_study
-from engine.studies.recovery.crews import trapezoid
-from engine.studies.windstorm.settings import Settings
-from engine.studies.windstorm.simulation import Simulation
 from tests.grids import grid, random_grid, random_states, seeds
 from tests.test_typhoon import chances, one_line
 
@@ -25,13 +23,14 @@ IEEE14 = Scenario(network=bundled_network("ieee14"))
 ONE_LINE = Scenario(network=grid([0, 10], [(1, 2, 0.1, 0)], {1: 50}))
 
 
-def test_one_line_matches_its_closed_form_availability():
+def test_one_line_that_is_safe_while_out_matches_its_closed_form_availability():
     # It fails with chance 0.2 at each whole hour that finds it up, and is down for 1 to 3 hours.
     values = {
         "wind": {1: [15] * 240},
         "line_curve": [(0, 0.2)],
         "line_repair_hours": 1,
         "samples": 150,
+        "repeat_damage": False,
     }
     result = run_study("windstorm", ONE_LINE, values)
     repair = stats.truncexpon(2, loc=1)
@@ -40,6 +39,14 @@ def test_one_line_matches_its_closed_form_availability():
     assert result.metrics["ens_mwh"].value == approx(
         10 * 240 / (4 + marks_down) * repair.mean(), rel=0.03
     )
+
+
+def test_a_line_that_is_hit_while_out_is_back_one_repair_after_the_last_hit():
+    values = {"wind": {1: [0, 0, 70, 70, 70, 0]}, "towers": False, "failures_per_year": 0}
+    result = run_study("windstorm", ONE_LINE, values | {"samples": 1000})
+    repair_hours = 10 * stats.truncexpon(2, loc=5).mean()
+    assert result.metrics["ens_mwh"].value == approx(10 * (2 + repair_hours), rel=0.01)
+    assert result.metrics["faults"].value == 1
 
 
 def test_repair_times_follow_the_wind():
@@ -99,79 +106,21 @@ def test_the_index_by_hand_and_in_the_papers_special_case():
         network=grid([0, 30, 10], [(1, 2, 0.1, 0), (1, 3, 0.1, 0), (2, 3, 0.1, 0)], {1: 100}),
         weights={3: 3},
     )
-    simulation = Simulation(triangle, Settings())
-    states = simulation.recovery.solver.states(
-        np.array([[0, 0, 0], [0, 0, 1], [0, 1, 1]], dtype=bool)
+    out = triangle.grid.intact(3)
+    out[:, :3] = [[0, 0, 0], [0, 0, 1], [0, 1, 1]]
+    assert Windstorm(triangle, Settings()).index.of(States.of(out)) == approx(
+        [1, 0.5, 0.5 * 30 / 60]
     )
-    assert simulation.index.of(states) == approx([1, 0.5, 0.5 * 30 / 60])
+    # A second 1-2 adds routes to both loads, but they count only up to those of the grid without it.
+    doubled = triangle.changed(measures=["parallel:1-2"])
+    out = doubled.grid.intact(3)
+    out[:, :4] = [[0, 0, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0]]
+    assert Windstorm(doubled, Settings()).index.of(States.of(out)) == approx([1, 1, (30 + 15) / 60])
     curve = run_study("windstorm", IEEE14, {"samples": 20, "routes": False}).tables["curve"]
     assert curve["index"].tolist() == approx(curve["served"].tolist(), abs=1e-6)
     assert curve["served"].min() < 0.7
     calm = run_study("windstorm", IEEE14, {"samples": 2, "wind_scale": 0, "failures_per_year": 0})
     assert (calm.metrics["index_area"].value, calm.metrics["ens_mwh"].value) == (approx(72), 0)
-
-
-@pytest.mark.parametrize(
-    ("measures", "ens_mwh"),
-    [
-        ([], 100),
-        (["der:2:4"], 60),
-        (["storage:2:20:1.5"], 70),
-        (["storage:2:4:3", "storage:2:3:100"], 58),
-        (["storage:1:20:3"], 100),
-    ],
-)
-def test_batteries_give_exactly_their_energy(measures, ens_mwh):
-    recovery = Simulation(ONE_LINE.changed(measures=measures), Settings()).recovery
-    course = recovery.follow([Repair(Fault(5, 0, (0,), False, 10), 5, 15)])
-    assert course.energy_mwh.sum() == approx(ens_mwh, abs=1e-3)
-
-
-def test_crews_queue_and_wait_for_calm():
-    faults = [
-        Fault(0, 0, (0,), False, 4),
-        Fault(1, 1, (1,), False, 2),
-        Fault(2, 0, (0,), False, 9),
-        Fault(5, 0, (0,), False, 1),
-    ]
-    assert [(r.start, r.end) for r in schedule(faults, None, first_come)] == [
-        (0, 4),
-        (1, 3),
-        (5, 6),
-    ]
-    assert [(r.start, r.end) for r in schedule(faults, 1, first_come)] == [(0, 4), (4, 6), (6, 7)]
-    recovery = Simulation(ONE_LINE, Settings(safe_wind_ms=20)).recovery
-    assert recovery.repairs(faults[:1], np.array([[50, 30, 10, 40.0]]), 1.0)[0].start == 2
-
-
-def repair_gaps(cases=40):
-    """Mean energy of our order, and of first come, above the best of all orders."""
-    recovery = Simulation(IEEE14, Settings(crews=1)).recovery
-    random = np.random.default_rng(0)
-    totals = []
-    while len(totals) < cases:
-        faults = [
-            Fault(0.0, int(b), (int(b),), False, random.uniform(5, 50))
-            for b in random.choice(20, 5, replace=False)
-        ]
-
-        def energy_mwh(order):
-            ends = np.cumsum([fault.work_hours for fault in order])
-            return recovery.follow(
-                [Repair(fault, 0, end) for fault, end in zip(order, ends, strict=True)]
-            ).energy_mwh.sum()
-
-        if energy_mwh(faults) > 0:
-            ours = recovery.follow(recovery.repairs(faults, None, 1.0)).energy_mwh.sum()
-            totals.append([ours, energy_mwh(faults), min(map(energy_mwh, permutations(faults)))])
-    ours, first, best = np.sum(totals, axis=0)
-    return ours / best - 1, first / best - 1
-
-
-def test_the_repair_order_is_near_the_best_of_all():
-    ours, first = repair_gaps()
-    assert -1e-9 <= ours < 0.02
-    assert first > 0.5
 
 
 def test_measures_and_experiments_point_the_right_way():
@@ -253,7 +202,7 @@ def test_the_papers_check_with_three_lines_in_a_steady_wind():
     assert result.metrics["served_area"].value < 70
     assert set(result.tables["lines"]["branch"]) == {"1-5", "2-4", "5-6"}
     assert result.metrics["index_area"].value == approx(result.metrics["served_area"].value)
-    weather = Simulation(IEEE14.changed(measures=["parallel:5-6"]), Settings(**values)).weather
+    weather = Windstorm(IEEE14.changed(measures=["parallel:5-6"]), Settings(**values)).weather
     assert (weather.wind_ms == 38).all()
     assert (weather.corridors.of_branch >= 0).sum() == 4
     with pytest.raises(InputError, match="exposed: nothing connects"):
@@ -268,9 +217,3 @@ def test_the_overall_index_is_the_mean_over_critical_loads():
         assert one.metrics["overall_index_area"].value == approx(
             one.tables["experiment"]["index_area"].mean()
         )
-
-
-def test_the_mean_loss_is_the_triangles_area_over_its_length():
-    recovery = Simulation(ONE_LINE.changed(measures=["storage:2:4:5"]), Settings()).recovery
-    figures = trapezoid(recovery.follow([Repair(Fault(5, 0, (0,), False, 10), 5, 15)]))
-    assert (figures["outage_hours"], figures["mean_loss_mw"]) == approx((10, (6 * 5 + 10 * 5) / 10))

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from components.figures import effect
-from components.figures.catalogue import tabs_of
-from components.figures.headlines import headline_of
+from components.figures.catalogue import headline_of
 from components.figures.items import Chart, Table
+from components.figures.tabs import tabs_of
 from components.panels import answer
 from components.words.settings import settings_used
 from components.words.terms import term
 from engine.results import Result
 from engine.sampling.estimates import Estimate, mean
-from engine.studies.catalogue import STUDIES, run_study, study_module
+from engine.studies.catalogue import run_study, settings_type, studies
 
 SMALL = {
     "outage": {"out": "2-6,7-8,11-13,15-21,16-17,20-23"},
@@ -31,7 +31,7 @@ SMALL = {
 }
 
 
-@pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.parametrize("study", studies())
 def test_every_metric_column_and_setting_is_explained(rts24, study):
     result = run_study(study, rts24, SMALL.get(study))
     items = [item for tab in tabs_of(result).values() for item in tab()]
@@ -43,17 +43,23 @@ def test_every_metric_column_and_setting_is_explained(rts24, study):
         if key not in item.hidden
     ]
     assert {key for key in [*result.metrics, *columns] if not term(key).explanation} == set()
-    assert set(headline_of(study)) & set(result.metrics)
+    assert headline_of(result)
     assert [
         item.title for item in items if isinstance(item, Chart) and not item.figure["data"]
     ] == []
 
-    fields = study_module(study).Settings.model_fields.values()
+    fields = settings_type(study).model_fields.values()
     explanations = [field.description for field in fields] + [
         term(key).explanation for key in result.metrics
     ]
     assert [words for words in explanations if not words.endswith(".") or len(words) > 125] == []
-    for words in [result.summary, *result.notes, *explanations, *(item.title for item in items)]:
+    for words in [
+        result.summary,
+        *result.notes,
+        *result.warnings,
+        *explanations,
+        *(item.title for item in items),
+    ]:
         assert not re.search(r"\d(%|MW|km|kV)", words), words
 
 
@@ -65,7 +71,10 @@ def test_the_answer_tells_the_outage_from_the_event_and_says_what_measures_save(
     )  # 1,100 − 333 + 300 − 125
     assert effect.sentence(outage) == "With the measures, load shed falls by 100 MW."
     assert tabs_of(outage)["Before / after"]()[0].title == "Load shed: from 573 to 473 MW"
-    assert "sheds 473 MW before any event" in run_study("hilp", scenario, {"samples": 50}).summary
+    assert (
+        "on top of 473 MW, which the scenario sheds before"
+        in run_study("hilp", scenario, {"samples": 50}).summary
+    )
 
 
 def test_details_leave_out_what_was_not_used_and_never_say_inf(rts24):

@@ -8,9 +8,9 @@ from components.screen import current_view
 from components.session import Session, action
 from engine.errors import InputError
 from engine.flow.security import stressed
+from engine.hazards.cascade.settings import Settings
+from engine.hazards.cascade.squares import even_cutoffs
 from engine.settings import File
-from engine.studies.cascade.settings import Settings
-from engine.studies.cascade.squares import even_cutoffs
 
 
 @action

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from components.pages.catalogue import PAGES
-from components.panels.toolbar import current_tool
+from components.panels.toolbar import bus_in, current_tool
 from components.screen import current_view
 from components.session import Session, action
 from components.words.settings import stored_number
@@ -15,25 +15,20 @@ from engine.flow.ac import require_ipopt
 from engine.grid.names import exact_names, find, find_bus, split_list
 from engine.measures.catalogue import MEASURES
 from engine.measures.measure import Measure
-from engine.studies.catalogue import study_module
+from engine.studies.catalogue import settings_type
 
 
 @action
 def tap(session: Session, name: str, shift: bool = False) -> None:
     """Use the tool in hand on the symbol or component with that name."""
-    tool, amount = current_tool(PAGES[session.state.page].tools, session.focus)
-    kind, _, rest = name.partition(":")
-    bus = rest.partition("/")[0] if kind in ("bus", "gen", "load", *MEASURES) else None
+    page = PAGES[session.state.page]
+    tool, amount = current_tool(page.tools, session.focus)
+    kind, bus = name.partition(":")[0], bus_in(name)
     site = MEASURES[tool].site() if tool in MEASURES else None
     if kind in MEASURES:
         _keep_measures(session, lambda measure: (measure.kind(), measure.target) != (kind, bus))
-    elif tool in ("inspect", "draw", "coast", "place"):
-        session.focus.update(
-            {
-                "picked": name,
-                "tab": "One line" if session.state.page == "/typhoon" else "Weak corridors",
-            }
-        )
+    elif page.use_tool(session, tool, name, amount):
+        return
     elif tool == "out":
         toggle_out(session, f"bus:{bus}" if kind == "load" else name)
     elif site == "BRANCH":
@@ -42,12 +37,6 @@ def tap(session: Session, name: str, shift: bool = False) -> None:
         _toggle_line_measure(session, MEASURES[tool](name.partition("/")[0], amount or 0))
     elif bus is None:
         raise InputError("click a bus for this tool")
-    elif tool == "feeders":
-        session.focus.update(picked=f"bus:{bus}", tab="Replay")
-    elif tool == "region":
-        session.configure(
-            "windstorm", regions=session.settings("windstorm").regions | {int(bus): amount}
-        )
     elif site == "BUS":
         _grow(session, tool, bus, -amount if shift else amount)
     else:
@@ -154,7 +143,7 @@ def set_setting(session: Session, key: str, value: Any) -> None:
     study, name = key.split("/")
     if (name, value) == ("flow", "ac"):
         require_ipopt()
-    info = study_module(study).Settings.model_fields.get(name)
+    info = settings_type(study).model_fields.get(name)
     if info and isinstance(value, int | float):
         value = stored_number(info, value)
     session.configure(study, **{name: None if value == "" else value})

@@ -7,17 +7,18 @@ from components.actions import editing, moving
 from components.map.grid import GridOnMap
 from components.pages.catalogue import PAGES
 from components.pages.on_map import MapPage
-from components.pages.typhoon import LANDFALL, NO_STORM, nearby_storms
+from components.pages.typhoon import NO_STORM, nearby_storms
 from components.panels.toolbar import current_tool
 from components.screen import current_view
 from components.session import Session, action
 from engine.errors import InputError, counted
 from engine.formats.coordinates import read_coordinates
 from engine.formats.tracks import read_tracks
+from engine.hazards.typhoon.one_storm import LANDFALL
+from engine.hazards.typhoon.preview import placed
+from engine.hazards.typhoon.risk_settings import climate_of, fit_to_archive
 from engine.measures.catalogue import MEASURES
 from engine.settings import File
-from engine.studies.typhoon.all_storms import climate_of, fit_to_archive
-from engine.studies.typhoon.preview import placed
 
 
 def _page(session: Session) -> MapPage:

@@ -75,7 +75,7 @@ def example(session: Session, name: str) -> None:
     if session.scenario.network.fingerprint != network.fingerprint:
         session.state.focus = {}
         session.say("This example has its own network. Undo brings back your scenario.")
-    if page.path == "/":
+    if page.answers_at_once:
         session.effect("frame")
     else:
         session.focus.pop("tab", None)

@@ -8,7 +8,7 @@ from components.pages.plan import planned
 from components.screen import current_view
 from components.session import Session, action
 from engine.errors import InputError
-from engine.measures.catalogue import parse_measure
+from engine.measures.catalogue import MEASURES, parse_measure
 from engine.settings import File
 from engine.studies.planning.settings import Settings
 
@@ -54,7 +54,7 @@ def pick_measure(session: Session, row: dict[str, Any]) -> None:
 @action
 def edit_option(session: Session, row: dict[str, Any], column: str, value: Any) -> None:
     settings = session.settings("plan")
-    option = settings.option(row["measure"]).model_dump() | {
+    option = settings.offer(MEASURES[row["measure"]]).model_dump() | {
         column: (value or "") if column == "sites" else value
     }
     session.configure("plan", options=settings.options | {row["measure"]: option})

@@ -8,9 +8,9 @@ from components.pages.windstorm import curve_table
 from components.session import Session, action
 from engine.errors import InputError
 from engine.formats.wind_table import read_wind
+from engine.hazards.windstorm.weather import regional_wind
 from engine.measures.catalogue import parse_measure
 from engine.measures.measure import CREWS
-from engine.studies.windstorm.weather import regional_wind, wind_scale
 
 STUDY = "windstorm"
 
@@ -31,12 +31,7 @@ def edit_wind(session: Session, row: dict[str, Any], column: str, value: Any) ->
         for region, series in regional_wind(session.scenario, session.settings(STUDY)).items()
     }
     wind[int(column.removeprefix("Region "))][row["hour"]] = value
-    session.configure(
-        STUDY,
-        wind=wind,
-        steady_wind_ms=None,
-        wind_scale=wind_scale(session.scenario, session.settings(STUDY)),
-    )
+    session.configure(STUDY, wind=wind, steady_wind_ms=None)
 
 
 @action

@@ -8,16 +8,18 @@ from components.cli import printing
 from components.loading import loading
 from engine.errors import InputError, excerpt
 from engine.flow.security import stressed
+from engine.formats.bundled import bundled_examples
 from engine.formats.coordinates import read_coordinates
 from engine.formats.networks import load_network
 from engine.formats.scenario_file import Work, read_work
 from engine.formats.text import read_bytes
 from engine.formats.track import matching
 from engine.formats.tracks import read_tracks
+from engine.grid.network import Network
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import File
-from engine.studies.catalogue import run_work, settings_for, study_module
+from engine.studies.catalogue import run_work, settings_for, settings_type
 
 
 def serve(arguments: Namespace) -> None:
@@ -49,11 +51,13 @@ def track(arguments: Namespace) -> None:
 
 def run(arguments: Namespace) -> None:
     study = arguments.study
-    model = study_module(arguments.study).Settings
+    model = settings_type(arguments.study)
+    typed = dict(map(_key_and_value, arguments.set))
     if arguments.scenario:
         work = read_work(*_file(arguments.scenario))
     else:
-        work = Work(Scenario(network=load_network(arguments.case)))
+        network = load_network(arguments.case)
+        work = Work(Scenario(network=network), _examples(network, typed))
     if arguments.stress is not None:
         work = work.changed(network=stressed(work.scenario.network, arguments.stress))
     work = work.changed(measures=[*work.scenario.measures, *arguments.add])
@@ -62,7 +66,6 @@ def run(arguments: Namespace) -> None:
         places = read_coordinates(*_file(arguments.coords), work.scenario.grid)
         work = work.changed(coordinates=work.scenario.coordinates | places)
 
-    typed = dict(map(_key_and_value, arguments.set))
     if arguments.seed is not None and "seed" in model.model_fields:
         typed["seed"] = str(arguments.seed)
     work, notes = _with_settings(work, study, typed)
@@ -83,9 +86,18 @@ def run(arguments: Namespace) -> None:
     printing.result(result, arguments.json)
 
 
+def _examples(network: Network, typed: dict[str, str]) -> dict[str, Any]:
+    """A bundled network's example of each hazard, as the dashboard has it, unless `--set` gives another."""
+    return {
+        study: values
+        for study, values in bundled_examples(network, "settings").items()
+        if (keys := settings_type(study).EXAMPLE_KEYS) and not set(keys) & set(typed)
+    }
+
+
 def _with_settings(work: Work, study: str, typed: dict[str, str]) -> tuple[Work, list[str]]:
     """The work with `--set` applied and its files read, and any notes on the reading."""
-    model = study_module(study).Settings
+    model = settings_type(study)
     notes: list[str] = []
     own = {
         key: text for key, text in typed.items() if key in model.model_fields or key in model.FILES

@@ -71,6 +71,7 @@ def result(result: Result, as_json: bool) -> None:
                 f"   without measures: {words.number(result.without_measures.metrics[key].value)}"
             )
         lines.append(line)
+    lines += [f"Warning: {words}" for words in result.warnings if words not in result.summary]
     _show(*lines, *(f"Note: {note}" for note in result.notes))
 
 

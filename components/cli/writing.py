@@ -21,10 +21,8 @@ def write_result(folder: Path, result: Result, work: Work) -> None:
         f"{name}.csv": to_csv(table) for name, table in result.tables.items()
     }
     files["result.json"] = json.dumps(result.to_plain()).encode()
-    if result.study == "plan":
-        grid = work.changed(
-            measures=[*work.scenario.measures, *result.tables["measures"]["measure"]]
-        ).scenario.grid
+    if result.proposed is not None:
+        grid = work.changed(measures=[*work.scenario.measures, *result.proposed]).scenario.grid
         files |= {
             "planned_network.m": write_matpower(grid).encode(),
             "planned_network.json": write_pandapower(grid).encode(),

@@ -7,16 +7,16 @@ import pandas as pd
 from scipy.special import ndtr
 
 from components.figures import cascade_comparison, charts
-from components.figures.items import Chart, Figure, Item, Table, Tabs, details
+from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
 from components.figures.recovery import outage_bars
 from components.figures.theme import GREEN, INK, ORANGE, RED
 from components.words.terms import term
-from engine.hazards.cascades import geometric, zipf
+from engine.consequence.trajectory import Trajectory
+from engine.hazards.cascade.spread import geometric, zipf
+from engine.hazards.cascade.squares import risk_squares
 from engine.results import Result, amount, descending
-from engine.studies.cascade.restoration import Outcome
-from engine.studies.cascade.squares import risk_squares
 
-HEADLINE = ("ens_mwh", "shedding_share", "cvar99_mwh", "initial_shed_mw")
+HEADLINE = ("ens_mwh", "ac_corrected_mwh", "shedding_share", "cvar99_mwh", "initial_shed_mw")
 
 
 def tabs(result: Result, *moved: float) -> Tabs:
@@ -91,12 +91,12 @@ def _squares(table: pd.DataFrame) -> Figure:
     return charts.figure(traces, axis, axis | {"scaleanchor": "x"}, annotations=words)
 
 
-def event(number: int, outcome: Outcome, repairs: pd.DataFrame, now: float) -> list[Item]:
+def event(number: int, outcome: Trajectory, repairs: pd.DataFrame, now: float) -> list[Item]:
     steps = outcome.steps
-    ends = steps.start_hours + steps.length_hours
-    shed = charts.line(
-        np.r_[steps.start_hours, ends[-1]], np.r_[outcome.shed_mw, 0], colour=RED, shape="hv"
-    ) | {"fill": "tozeroy"}
+    ends = outcome.end_hours
+    shed = charts.line(steps.start_hours, outcome.total_mw, colour=RED, shape="hv") | {
+        "fill": "tozeroy"
+    }
     items: list[Item] = [
         Chart(
             f"Event {number}: load shed",
@@ -110,7 +110,7 @@ def event(number: int, outcome: Outcome, repairs: pd.DataFrame, now: float) -> l
         items.append(
             Chart(
                 "Energy in storage"
-                + " (repeated weeks not drawn)" * bool(outcome.repeats.max() > 1),
+                + (" (repeated weeks not drawn)" if steps.repeats.max() > 1 else ""),
                 charts.figure([level], {"title": "Hours", "rangemode": "tozero"}, "MWh"),
             )
         )
@@ -176,3 +176,6 @@ def distributions(settings: Any, lines: int) -> list[Item]:
         Chart("Jumps", charts.figure([spread], "Buses", ""), 0.9),
         Table("Edit jumps", hops, editable=("count",), edit="edit_hops", width=0.8),
     ]
+
+
+FIGURES = Figures("cascade", HEADLINE, tabs, leading=("Comparison", "Winter night", "Summer day"))

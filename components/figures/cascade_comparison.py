@@ -7,9 +7,9 @@ import pandas as pd
 from components.figures import charts
 from components.figures.items import Chart, Item, Tabs
 from components.figures.theme import BLUE, ORANGE, RED, SKY
+from engine.consequence.profile import SEASONS
+from engine.hazards.cascade.comparison import SHARES, squares_by_case
 from engine.results import Result, percent
-from engine.studies.cascade.comparison import SHARES, squares_by_case
-from engine.studies.cascade.settings import STARTS
 
 SQUARE_COLOURS = (SKY, BLUE, ORANGE, RED)
 _PATTERNS = ("", "/", "", "/")  # long events are hatched
@@ -18,11 +18,11 @@ _PATTERNS = ("", "/", "", "/")  # long events are hatched
 def tabs(result: Result, large_mw: float, long_hours: float) -> Tabs:
     def risks() -> list[Item]:
         squares = squares_by_case(result.tables, result.settings["samples"], large_mw, long_hours)
-        return [_stacks(start, squares[squares["start"] == start]) for start in STARTS]
+        return [_stacks(start, squares[squares["start"] == start]) for start in SEASONS]
 
     curves = result.tables["comparison_exceedance"]
     return {"Comparison": risks} | {
-        _words(start): partial(_tails, curves[curves["start"] == start]) for start in STARTS
+        _words(start): partial(_tails, curves[curves["start"] == start]) for start in SEASONS
     }
 
 
@@ -57,7 +57,7 @@ def _stacks(start: str, squares: pd.DataFrame) -> Chart:
         barmode="stack",
         legend={"font": {"size": 10}, "x": -0.1, "entrywidth": 52},
     )
-    return Chart(f"{_words(start)}: energy not served, by share of PV", figure)
+    return Chart(f"{_words(start)}: energy not supplied, by share of PV", figure)
 
 
 def _tails(curves: pd.DataFrame) -> list[Item]:

@@ -1,19 +1,35 @@
-"""The tabs of any result."""
+"""Each study's figures, by its name. A hazard that is not listed gets those of any assessment."""
 
-from typing import Any
-
-from components.figures import effect
-from components.figures.headlines import module_of
-from components.figures.items import Tabs
+from components.figures import (
+    assessment,
+    cascade,
+    compare,
+    connectivity,
+    contingencies,
+    delivery,
+    hilp,
+    outage,
+    plan,
+    screening,
+    typhoon,
+    typhoon_risk,
+    windstorm,
+)  # fmt: skip
+from components.figures.items import Figures
 from engine.results import Result
 
-_ASKED_FOR = ("Experiment", "Comparison", "Winter night", "Summer day", "Areas")  # these stay first
+_DECLARED = (
+    outage.FIGURES, contingencies.FIGURES, screening.FIGURES, hilp.FIGURES, typhoon.FIGURES,
+    typhoon_risk.FIGURES, windstorm.FIGURES, cascade.FIGURES, connectivity.FIGURES,
+    delivery.FIGURES, plan.FIGURES, compare.FIGURES,
+)  # fmt: skip
+_BY_STUDY = {figures.study: figures for figures in _DECLARED}
 
 
-def tabs_of(result: Result, *choices: Any) -> Tabs:
-    """`choices` go to the study's own `tabs`."""
-    tabs = module_of(result.study).tabs(result, *choices)
-    first = {name: tab for name, tab in tabs.items() if name in _ASKED_FOR}
-    if effect.changed(result):
-        first["Before / after"] = lambda: effect.before_and_after(result)
-    return dict(first | tabs)
+def figures_of(result: Result) -> Figures:
+    return _BY_STUDY.get(result.study, assessment.FIGURES)
+
+
+def headline_of(result: Result) -> list[str]:
+    """The result's metrics that answer its study's question, the most important first."""
+    return [key for key in figures_of(result).headline if key in result.metrics]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from components.figures import charts
-from components.figures.items import Chart, Figure, Item, Table, Tabs, details
+from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
 from components.figures.theme import MUTED
 from components.words.terms import term
 from engine.results import Result, amount
@@ -49,7 +49,7 @@ def tabs(result: Result) -> Tabs:
                 "Critical loss. The CSV has every figure",
                 card,
                 width=2,
-                hidden=("low", "high", "change", "change_low", "change_high"),
+                hidden=("low", "high", "change", "change_low", "change_high", "standing_shed_mw"),
             ),
             details(result)[-1],
         ],
@@ -139,3 +139,8 @@ def _courses(table: pd.DataFrame) -> list[Item]:
         )
         for hazard, rows in table.groupby("hazard", sort=False)
     ]
+
+
+FIGURES = Figures(
+    "compare", HEADLINE, tabs, overview=lambda result: scorecard(result.tables["scorecard"])
+)

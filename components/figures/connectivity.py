@@ -3,7 +3,7 @@
 import pandas as pd
 
 from components.figures import charts
-from components.figures.items import Chart, Figure, Item, Table, Tabs, details
+from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
 from components.figures.theme import BLUE, ORANGE, RED
 from engine.results import Result
 
@@ -115,3 +115,6 @@ def _level(result: Result, level: int | None) -> list[Item]:
             hidden=("k",),
         ),
     ]
+
+
+FIGURES = Figures("connectivity", HEADLINE, tabs)

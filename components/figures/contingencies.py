@@ -1,7 +1,7 @@
 """Every outage of a given order."""
 
 from components.figures import charts
-from components.figures.items import Chart, Tabs
+from components.figures.items import Chart, Figures, Tabs
 from engine.results import Result, descending
 
 HEADLINE = ("worst_shed_mw", "shedding_states", "states")
@@ -13,3 +13,6 @@ def tabs(result: Result) -> Tabs:
         return [Chart("The worst outages", charts.ranking({"": states}, "out", "shed_mw"))]
 
     return {"Worst": worst}
+
+
+FIGURES = Figures("contingencies", HEADLINE, tabs)

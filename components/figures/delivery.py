@@ -4,7 +4,7 @@ import pandas as pd
 
 from components.figures import charts
 from components.figures.connectivity import level_histogram
-from components.figures.items import Chart, Figure, Item, Table, Tabs, details
+from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
 from components.figures.theme import BLUE, GREEN, MUTED, RED
 from engine.results import Result
 
@@ -81,3 +81,6 @@ def _areas(table: pd.DataFrame) -> Figure:
             charts.line(rows["share_out"], rows["mean"], f"Area {area}", colour, dash=dash)
         )
     return charts.figure(traces, charts.share_axis("Share taken out"), _SERVED)
+
+
+FIGURES = Figures("delivery", HEADLINE, tabs, leading=("Areas",))

@@ -1,7 +1,7 @@
 """What the scenario's measures are worth: before and after, on the same events."""
 
 from components.figures import charts
-from components.figures.headlines import headline_of
+from components.figures.catalogue import figures_of, headline_of
 from components.figures.items import Chart, Item
 from components.figures.theme import BLUE, FAINT
 from components.words.terms import term
@@ -14,7 +14,7 @@ def changed(result: Result) -> list[str]:
     before = result.without_measures.metrics if result.without_measures else {}
     return [
         key
-        for key in headline_of(result.study)
+        for key in headline_of(result)
         if key in result.change
         and abs(result.change[key].value) > 1e-7 * max(abs(before[key].value), 1e-3)
     ]
@@ -45,7 +45,11 @@ def before_and_after(result: Result) -> list[Item]:
     first, *others = changed(result)
     keys = [
         first,
-        *(key for key in others if is_clear(result.change[key]) and key != "first_come_ens_mwh"),
+        *(
+            key
+            for key in others
+            if is_clear(result.change[key]) and key not in figures_of(result).unpaired
+        ),
     ]
     return [
         _pair(key, result.without_measures.metrics[key], result.metrics[key]) for key in keys[:2]

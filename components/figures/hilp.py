@@ -1,7 +1,7 @@
 """Extreme outages."""
 
 from components.figures import charts
-from components.figures.items import Chart, Figure, Table, Tabs, details
+from components.figures.items import Chart, Figure, Figures, Table, Tabs, details
 from components.figures.theme import BLUE, FAINT
 from engine.results import Result
 
@@ -36,7 +36,10 @@ def tabs(result: Result) -> Tabs:
         ],
         "Worst events": lambda: [
             Table(
-                "The worst events. Click one to open it in What if", tables["events"], "open_outage"
+                "The worst events. Click one to open it in What if",
+                tables["events"],
+                "open_outage",
+                hidden=("circuits_out",),
             )
         ],
         "Proximity": lambda: [Chart("Proximity index of the events drawn", _proximity(result))],
@@ -58,3 +61,6 @@ def _proximity(result: Result) -> Figure:
     return charts.figure(
         traces, "Failed corridors that touch a generator bus", y_axis, barmode="stack"
     )
+
+
+FIGURES = Figures("hilp", HEADLINE, tabs)

@@ -54,6 +54,19 @@ Item = Chart | Table | Text
 Tabs = dict[str, Callable[[], Sequence[Item]]]  # built only when looked at
 
 
+@dataclass(frozen=True)
+class Figures:
+    """How one study's results are shown."""
+
+    study: str
+    headline: tuple[str, ...]  # the metrics that answer its question, the most important first
+    tabs: Callable[..., Tabs]  # of the result, and any choices that its page passes on
+    leading: tuple[str, ...] = ()  # tabs that are there only when asked for, and then come first
+    unpaired: tuple[str, ...] = ()  # headline metrics that get no chart of before and after
+    overview: Callable[[Result], pd.DataFrame] | None = None  # for the report, in place of tiles
+    section: Callable[[Result], pd.DataFrame] | None = None  # a table with a section of its own
+
+
 def metrics_table(result: Result) -> Table:
     rows = []
     for key, estimate in result.metrics.items():
@@ -81,6 +94,7 @@ def metrics_table(result: Result) -> Table:
 def details(result: Result) -> list[Item]:
     """The last tab of every study."""
     lines = [
+        *result.warnings,
         *result.notes,
         f"{settings_used(result)}.",
         f"Computed in {amount(result.seconds, 's')}.",

@@ -1,10 +1,10 @@
 """One state, and lists of outages."""
 
 from components.figures import charts
-from components.figures.items import Chart, Table, Tabs, Text
+from components.figures.items import Chart, Figures, Table, Tabs, Text
 from engine.results import Result, descending
 
-HEADLINE = ("shed_mw", "critical_shed_mw", "islands")
+HEADLINE = ("shed_mw", "dc_shed_mw", "critical_shed_mw", "islands")
 
 
 def tabs(result: Result) -> Tabs:
@@ -30,3 +30,6 @@ def tabs(result: Result) -> Tabs:
             Text("How extreme is it?", [proximity]),
         ],
     }
+
+
+FIGURES = Figures("outage", HEADLINE, tabs)

@@ -1,7 +1,7 @@
 """A plan."""
 
 from components.figures import charts
-from components.figures.items import Chart, Item, Table, Tabs, details
+from components.figures.items import Chart, Figures, Item, Table, Tabs, details
 from components.figures.theme import FAINT, GREEN
 from engine.results import Result
 
@@ -55,3 +55,8 @@ def _worth(result: Result) -> list[Item]:
         Chart("Loss that comes back without each measure", parts, 2),
         Chart(f"Over {result.settings['years']} years", charts.figure([bars], "", "Millions")),
     ]
+
+
+FIGURES = Figures(
+    "plan", HEADLINE, tabs, section=lambda result: result.tables["measures"].drop(columns="measure")
+)

@@ -1,4 +1,4 @@
-"""Recovery through time, for windstorms and typhoons alike."""
+"""Recovery through time, for any hazard."""
 
 from collections.abc import Mapping
 
@@ -12,7 +12,8 @@ from engine.results import Result
 _MOST_BARS = 40
 
 
-def tabs(result: Result) -> Tabs:
+def tabs(result: Result, ranked: str = "lines") -> Tabs:
+    """`ranked` names the table of assets by the energy that they cost."""
     return {
         "Recovery": lambda: [
             Chart("Load served, to full recovery", served(charts.both(result, "recovery"))),
@@ -20,12 +21,13 @@ def tabs(result: Result) -> Tabs:
                 "Chance of exceeding an energy", charts.exceedance(charts.both(result, "energy"))
             ),
         ],
-        "Repairs": lambda: _repairs(result),
+        "Repairs": lambda: _repairs(result, ranked),
     }
 
 
-def _repairs(result: Result) -> list[Item]:
-    ranking = charts.ranking(charts.both(result, "lines"), "branch", "index_mwh", 7)
+def _repairs(result: Result, ranked: str) -> list[Item]:
+    assets = str(result.tables[ranked].columns[0])
+    ranking = charts.ranking(charts.both(result, ranked), assets, "index_mwh", 7)
     order = Table(
         "Repair order in a typical sample",
         result.tables["repairs"],
@@ -34,7 +36,7 @@ def _repairs(result: Result) -> list[Item]:
         "Nothing failed.",
         hidden=("failed_hour",),
     )
-    return [Chart("Energy lost through each line", ranking), order]
+    return [Chart("Energy lost through each asset", ranking), order]
 
 
 def served(
@@ -57,8 +59,15 @@ def outage_bars(repairs: pd.DataFrame, now: float | None = None) -> Figure:
         return charts.message("Nothing fails in this sample.")
     names = repairs.sort_values("failed_hour", kind="stable")["branch"].unique()[:_MOST_BARS]
     shown = repairs[repairs["branch"].isin(names)]
-    kinds = [
-        (kind, rows, "start_hour", "repaired_hour", RED if kind == "Tower" else BLUE)
+    longest = (shown["repaired_hour"] - shown["start_hour"]).groupby(shown["damage"]).mean()
+    kinds = [  # the kind of damage that takes longest stands out
+        (
+            kind,
+            rows,
+            "start_hour",
+            "repaired_hour",
+            RED if len(longest) > 1 and kind == longest.idxmax() else BLUE,
+        )
         for kind, rows in shown.groupby("damage")
     ]
     traces = [

@@ -6,8 +6,9 @@ from operator import add
 import pandas as pd
 
 from components.figures import charts, recovery
-from components.figures.items import Chart, Figure, Item, Table, Tabs, details
+from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
 from components.figures.theme import BLUE, FAINT, INK, MUTED
+from engine.consequence.energy import FIRST_COME
 from engine.results import Result, amount
 
 HEADLINE = (
@@ -15,7 +16,7 @@ HEADLINE = (
     "expected_shed_mw",
     "ac_corrected_mw",
     "expected_failures",
-    "first_come_ens_mwh",
+    FIRST_COME,
     "expected_critical_shed_mw",
     "cvar95_mw",
 )
@@ -98,7 +99,7 @@ def _options(result: Result) -> list[Item]:
         )
         for name, gain, margin in (
             (upgrade, table["upgrade_mw"], table["upgrade_margin_mw"]),
-            ("Doubled", table["expansion_mw"], table["expansion_margin_mw"]),
+            ("Circuit added", table["expansion_mw"], table["expansion_margin_mw"]),
         )
     }
     hidden = ("index_mw", "expansion_margin_mw", "upgrade_margin_mw")
@@ -149,3 +150,6 @@ def corridor_histories(histories: Mapping[str, pd.DataFrame], design_ms: float) 
         Chart(f"Strongest wind along {first} and others", wind),
         Chart("Chance of having failed", failure),
     ]
+
+
+FIGURES = Figures("typhoon", HEADLINE, tabs, unpaired=(FIRST_COME,))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from components.figures import charts, typhoon
-from components.figures.items import Chart, Figure, Item, Table, Tabs
+from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs
 from components.figures.theme import BLUE
 from components.words.terms import term
 from engine.arrays import Floats
@@ -67,3 +67,6 @@ def distributions(bins: Mapping[str, tuple[Floats, Floats]]) -> list[Item]:
             )
         )
     return items
+
+
+FIGURES = Figures("typhoon-risk", HEADLINE, tabs)

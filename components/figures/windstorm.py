@@ -1,15 +1,17 @@
 """A windstorm through time."""
 
 from components.figures import charts, recovery
-from components.figures.items import Chart, Item, Table, Tabs, details
+from components.figures.items import Chart, Figures, Item, Table, Tabs, details
+from engine.consequence.energy import FIRST_COME
 from engine.results import Result
 
 HEADLINE = (
     "ens_mwh",
+    "ac_corrected_mwh",
     "index_area",
     "overall_index_area",
     "deepest_mw",
-    "first_come_ens_mwh",
+    FIRST_COME,
     "outage_hours",
 )
 _LEFT_TO_CSV = ("index_low", "index_high", "served_low", "served_high", "served_std", "served_cv")
@@ -47,3 +49,6 @@ def _experiment(result: Result) -> list[Item]:
         Chart("Area under the index, on the same weather", bars),
         Table("Variants", table, hidden=("low", "high"), width=0.8),
     ]
+
+
+FIGURES = Figures("windstorm", HEADLINE, tabs, leading=("Experiment",), unpaired=(FIRST_COME,))

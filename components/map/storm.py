@@ -6,8 +6,8 @@ from components.figures.charts import Trace
 from components.figures.theme import INK, MUTED
 from components.map.frame import Frame, marks, packed
 from engine.grid.geography import destination
-from engine.hazards.storms import Storm
-from engine.studies.typhoon.preview import wind_field
+from engine.hazards.typhoon.preview import wind_field
+from engine.hazards.typhoon.storms import Storm
 
 STORM = "#3b2a8c"
 _BANDS = (

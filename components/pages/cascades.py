@@ -1,28 +1,28 @@
 """Cascades: outage statistics, restoration, and what storage and PV are worth."""
 
-from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from dash import html
 
 from components.canvas.paint import Paint, plain_paint, ranking_paint, state_paint
 from components.figures import cascade as figures
 from components.figures import charts
-from components.figures.items import Chart, Item, Tabs
+from components.figures.items import Chart, Item, Tabs, Text
 from components.pages.page import Examples, Page, Timeline, setting
 from components.panels import forms, tab_panel, widgets
 from components.view import View, by_work
+from engine.consequence.replay import Replay
+from engine.consequence.trajectory import Trajectory
 from engine.formats.scenario_file import Work
+from engine.hazards.cascade import hazard
 from engine.results import amount
-from engine.studies.cascade.replay import event_course, event_snapshot
-from engine.studies.cascade.simulation import Simulation
 
 
 @by_work("cascade")
-def _opened(view: View) -> tuple[Simulation, Any]:
-    simulation = Simulation.of(view.scenario, view.settings("cascade"))
-    return simulation, lru_cache(maxsize=4)(partial(event_course, simulation))
+def _replay(view: View) -> Replay[hazard.Cascades]:
+    return Replay(hazard.Cascades(view.scenario, view.settings("cascade")))
 
 
 class Cascades(Page):
@@ -101,10 +101,14 @@ class Cascades(Page):
         return self.with_inputs(view, tabs)
 
     def _profile(self, view: View) -> list[Item]:
-        week = _opened(view)[0].restoration.week
+        week = _replay(view).restoration.timeline.week
+        if week is None:
+            return [Text("No profile", ["Load and PV stay as the scenario has them."])]
         traces = [
-            charts.line(np.arange(len(week)), week[:, k], name, *charts.series_style(k, name)[:1])
-            for k, name in enumerate(("Load", "PV"))
+            charts.line(np.arange(len(values)), values, name, charts.series_style(k, name)[0])
+            for k, (name, values) in enumerate(
+                {"Load": week.load_scale, "PV": week.pv_output}.items()
+            )
         ]
         return [
             Chart(
@@ -113,9 +117,12 @@ class Cascades(Page):
             )
         ]
 
-    def _course(self, view: View) -> tuple[Any, Any, int]:
-        outcome, repairs = _opened(view)[1](view.focus["event"] - 1)
-        return outcome, repairs, min(view.focus.get("time", 0), len(outcome.shed_mw) - 1)
+    def _course(self, view: View) -> tuple[Trajectory, pd.DataFrame, int]:
+        """The opened event, its repairs, and the step that the slider is at."""
+        replay, number = _replay(view), view.focus["event"] - 1
+        outcome = replay.trajectory(number)
+        step = min(view.focus.get("time", 0), len(outcome.total_mw) - 1)
+        return outcome, replay.repairs(number), step
 
     def _event(self, view: View) -> list[Item]:
         outcome, repairs, step = self._course(view)
@@ -125,17 +132,17 @@ class Cascades(Page):
         if view.focus.get("tab") != "One event" or "event" not in view.focus:
             return None
         outcome, _, step = self._course(view)
-        label = f"Hour {amount(outcome.steps.start_hours[step])} · {amount(outcome.shed_mw[step], 'MW')} off"
-        return Timeline(max(len(outcome.shed_mw) - 1, 1), step, label)
+        label = f"Hour {amount(outcome.steps.start_hours[step])} · {amount(outcome.total_mw[step], 'MW')} off"
+        return Timeline(max(len(outcome.total_mw) - 1, 1), step, label)
 
     def paint(self, view: View) -> Paint:
         if self.timeline(view):
-            outcome, repairs, step = self._course(view)
-            paint = state_paint(event_snapshot(_opened(view)[0], outcome, step))
+            _, repairs, step = self._course(view)
+            paint = state_paint(
+                _replay(view).snapshot(view.focus["event"] - 1, step, view.scenario)
+            )
             for turn, name in enumerate(repairs.query("damage == 'Line'")["branch"], 1):
                 paint.mark(paint.symbols(name)[0], label=f"#{turn}")
-            if "shed" in paint.legend and outcome.stored_mwh.any():
-                paint.legend["shed"] = "MW shed without storage"
             return paint
         if view.result is None:
             return plain_paint(view.scenario)

@@ -11,10 +11,11 @@ from components.map.frame import Frame
 from components.map.grid import GridOnMap, Shading
 from components.pages.page import Page
 from components.panels import answer, widgets
+from components.session import Session
 from components.view import View
 from components.words.terms import term
 from engine.formats.scenario_file import Work
-from engine.studies.typhoon.preview import fragility_curves, line_table
+from engine.hazards.typhoon.preview import fragility_curves, line_table
 
 PROBABILITY_STEPS = (0.01, 0.1, 0.3, 0.6)
 
@@ -28,9 +29,16 @@ def _upload_coordinates() -> html.Div:
 class MapPage(Page):
     section, on_map = "Typhoon", True
     handles: str  # the setting that holds the points which can be dragged
+    inspect_tab = "Weak corridors"  # the one that a click on a line opens
 
     def can_run(self, work: Work) -> bool:
         return work.scenario.grid.is_placed
+
+    def use_tool(self, session: Session, tool: str, name: str, amount: Any) -> bool:
+        if tool not in ("inspect", "draw", "coast", "place"):
+            return False
+        session.focus.update(picked=name, tab=self.inspect_tab)
+        return True
 
     def landmarks(self, view: View) -> list[tuple[float, float]]:
         """Where to look while the network has no place."""

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from dash import html
 
 from components.canvas.paint import Paint, plain_paint
-from components.figures.catalogue import tabs_of
 from components.figures.items import Figure, Tabs
+from components.figures.tabs import tabs_of
 from components.panels import answer, forms
-from components.session import configured
+from components.session import Session, configured
 from components.view import View
 from engine.formats.scenario_file import Work
 
@@ -36,6 +36,8 @@ class Page:
     tools: tuple[str, ...] = ("der", "critical", "out")
     run_label = "Run"
     on_map = False
+    answers_at_once = False  # whether the answer follows each click, without waiting for the study
+    reports_any_scenario = False  # whether the report may take another scenario's result
 
     @property
     def shown_study(self) -> str:
@@ -63,6 +65,10 @@ class Page:
 
     def examples(self, work: Work) -> Examples:
         return {}
+
+    def use_tool(self, session: Session, tool: str, name: str, amount: Any) -> bool:
+        """Act on a clicked component with a tool of this page's own. False for any other tool."""
+        return False
 
     def answer(self, view: View) -> Any:
         return answer.panel(view.result, view.stale)

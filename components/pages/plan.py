@@ -16,15 +16,8 @@ from components.view import View
 from engine.errors import InputError
 from engine.formats.bundled import bundled_examples
 from engine.formats.scenario_file import Work
-from engine.studies.planning.settings import PLACEHOLDERS
+from engine.studies.planning.settings import plannable
 
-_UNITS = {
-    "der": ("MW", "most MW at a bus"),
-    "storage": ("MW, for 3 hours", "MW at a bus"),
-    "harden": ("km of circuit", "m/s added"),
-    "parallel": ("km", "circuit"),
-    "crews": ("crew", "crews at a time"),
-}
 _NO_GOAL = dict.fromkeys(("budget", "target", "critical_target", "der_budget_mw", "goal"))
 
 
@@ -33,7 +26,7 @@ def planned(view: View) -> Work:
     if view.result is not None and not view.stale:
         with contextlib.suppress(InputError):
             return view.work.changed(
-                measures=[*view.scenario.measures, *view.result.tables["measures"]["measure"]]
+                measures=[*view.scenario.measures, *(view.result.proposed or ())]
             )
     return view.work
 
@@ -43,6 +36,7 @@ class Recommend(Page):
     question = "Which investment helps most?"
     tools = ("critical", "weight")
     run_label = "Find a plan"
+    reports_any_scenario = True
 
     def examples(self, work: Work) -> Examples:
         bundled = bundled_examples(work.scenario.network, "plans")
@@ -72,11 +66,12 @@ class Recommend(Page):
         return [*forms.form(self.study, view), html.Div(upload, className="actions")]
 
     def tabs(self, view: View) -> Tabs:
-        options = {kind: view.settings(self.study).option(kind) for kind in PLACEHOLDERS}
+        offers = {kind: view.settings(self.study).offer(kind) for kind in plannable()}
         rows = [
-            {"measure": kind, "allowed": option.allowed, "unit_cost": float(option.unit_cost), "per": _UNITS[kind][0],
-             "size": float(option.size), "size_is": _UNITS[kind][1], "sites": ", ".join(option.sites)}
-            for kind, option in options.items()
+            {"measure": kind.kind(), "allowed": offer.allowed, "unit_cost": float(offer.unit_cost),
+             "per": kind.priced_per, "size": float(offer.size), "size_is": kind.size_is,
+             "sites": ", ".join(offer.sites)}
+            for kind, offer in offers.items()
         ]  # fmt: skip
         title = "These costs are placeholders: click to set your own. With no sites, the most promising are tried"
         table = Table(

@@ -14,10 +14,10 @@ from components.report.contents import Contents, drawable, frame_of
 from components.report.document import printed
 from components.server.store import Store, result_key
 from components.view import View
+from components.words.settings import study_title
 from engine.errors import counted
 from engine.formats.bundled import title_of
 from engine.formats.scenario_file import Pin, Work
-from engine.results import STUDY_WORDS
 from engine.studies.catalogue import run_work
 
 
@@ -33,7 +33,9 @@ class Report(Page):
         """Every result that the work has. The plan may be another scenario's, and then says so."""
         results, origins = [], {}
         for page in self._pages:
-            others = map(work.switched, range(len(work.scenarios))) if page.study == "plan" else ()
+            others = (
+                map(work.switched, range(len(work.scenarios))) if page.reports_any_scenario else ()
+            )
             for one in (work, *others):
                 if result := store.result(result_key(page.study, page.job_work(one))):
                     if one is not work:
@@ -89,7 +91,7 @@ class Report(Page):
     def body(self, view: View) -> Any:
         contents = self.contents(view.store, view.work)
         missing = [
-            widgets.button(STUDY_WORDS[page.study], "visit", page.path, look="chip example")
+            widgets.button(study_title(page.study), "visit", page.path, look="chip example")
             for page in self.missing(contents)
         ]
         summary: list[Any] = [
@@ -97,8 +99,17 @@ class Report(Page):
             *(
                 html.P(
                     [
-                        html.B(STUDY_WORDS[result.study]),
-                        html.Span(f"{result.summary} {effect.sentence(result)}"),
+                        html.B(study_title(result.study)),
+                        html.Span(
+                            [
+                                f"{result.summary} {effect.sentence(result)}",
+                                *(
+                                    html.Span(words, className="warning")
+                                    for words in result.warnings
+                                    if words not in result.summary
+                                ),
+                            ]
+                        ),
                     ]
                 )
                 for result in contents.results
@@ -149,7 +160,7 @@ def _card(position: int, pin: Pin, pinned: bool) -> html.Section:
         ),
         widgets.button("×", "unpin", position, look="quiet small", hint="Remove from the report"),
     ]
-    title = f"{position + 1}. {pin.title} · {STUDY_WORDS.get(pin.study, '')}"
+    title = f"{position + 1}. {pin.title} · {study_title(pin.study)}"
     caption = widgets.text(
         "set_caption",
         str(position),

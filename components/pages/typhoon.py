@@ -21,17 +21,14 @@ from engine.errors import InputError, sentence
 from engine.formats.scenario_file import Work
 from engine.formats.track import moment
 from engine.formats.tracks import bundled_tracks
-from engine.hazards.storms import Storm, distances_km, recorded
+from engine.hazards.typhoon.exposure import Exposure
+from engine.hazards.typhoon.one_storm import LANDFALL, Settings, storm_of
+from engine.hazards.typhoon.preview import Preview
+from engine.hazards.typhoon.storms import Storm, distances_km, recorded
 from engine.results import amount
 from engine.sizing import is_small
-from engine.studies.typhoon.exposure import Exposure
-from engine.studies.typhoon.one_storm import Settings, storm_of
-from engine.studies.typhoon.preview import Preview
 
 NO_STORM = dict.fromkeys(("track", "storm", "waypoints"))
-LANDFALL = dict.fromkeys(
-    ("latitude", "longitude", "heading_deg", "coast_deg", "pressure_drop_hpa", "speed_kmh")
-)
 
 
 @by_work("typhoon")
@@ -77,6 +74,7 @@ class Typhoon(MapPage):
     path, title, study, handles = "/typhoon", "One typhoon", "typhoon", "waypoints"
     question = "What does this storm cost?"
     tools = ("inspect", "draw", "harden", "parallel", "der", "place")
+    inspect_tab = "One line"
 
     def examples(self, work: Work) -> Examples:
         storms = nearby_storms(work)
@@ -85,7 +83,9 @@ class Typhoon(MapPage):
         }
         if "MANGKHUT" in storms:
             examples = {
-                "The paper's landfall": setting("typhoon", **NO_STORM, **LANDFALL)
+                "Mangkhut, as in the paper": setting(
+                    "typhoon", **NO_STORM, **dict.fromkeys(LANDFALL)
+                )
             } | examples
         crews = 2 if is_small(work.scenario.grid) else 20
         return examples | {f"{crews} crews, or {crews * 3 // 2}": partial(_more_crews, crews)}

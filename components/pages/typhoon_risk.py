@@ -16,11 +16,13 @@ from components.pages.page import Examples, setting
 from components.panels import forms, widgets
 from components.session import configured
 from components.view import View
+from engine.errors import InputError, sentence
 from engine.formats.bundled import bundled_json
 from engine.formats.scenario_file import Work
 from engine.grid.geography import destination
-from engine.hazards.climate import Climate
-from engine.studies.typhoon.all_storms import Settings, bins_of, bundled_coast, climate_of
+from engine.hazards.typhoon.climate import Climate
+from engine.hazards.typhoon.landfalls import Distributions
+from engine.hazards.typhoon.risk_settings import Settings, bundled_coast, climate_of
 
 _TRACKS_DRAWN, _TRACK_KM = 20, 350
 
@@ -96,9 +98,7 @@ class TyphoonRisk(MapPage):
         )
 
     def controls(self, view: View) -> Any:
-        automatic = dataclasses.asdict(self._climate(view)) | {
-            "bins": bins_of(view.scenario, view.settings(self.study))
-        }
+        automatic = dataclasses.asdict(self._climate(view))
         buttons = [
             widgets.button(
                 "New coast", "clear_coast", hint="Remove the coast's points, and draw your own"
@@ -123,6 +123,12 @@ class TyphoonRisk(MapPage):
     def _distributions(self, view: View) -> list[Item]:
         if len(self.points(view)) < 2:
             return [Text("No coast yet", ["Click at least two points on the map."])]
-        return distributions(
-            self._climate(view).bins(bins_of(view.scenario, view.settings(self.study)))
-        )
+        settings = view.settings(self.study)
+        if settings.bins:
+            return distributions(self._climate(view).bins(settings.bins))
+        try:
+            return distributions(
+                Distributions(self._climate(view), settings.deepest_hpa).histograms()
+            )
+        except InputError as error:
+            return [Text("No storms", [sentence(error)])]

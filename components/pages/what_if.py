@@ -7,8 +7,8 @@ import numpy as np
 from dash import html
 
 from components.canvas.paint import Paint, state_paint
-from components.figures.catalogue import tabs_of
 from components.figures.items import Tabs, Text
+from components.figures.tabs import tabs_of
 from components.pages.page import Examples, Page
 from components.panels import answer, forms
 from components.view import View
@@ -32,7 +32,7 @@ def _solved(view: View) -> tuple[Snapshot, Result]:
     shot = snapshot(scenario.grid, scenario.state, flow)
     result = outage.report(shot)
     result.study = "outage"
-    if any(measure.kind() in outage.MEASURES for measure in scenario.parsed_measures):
+    if any(view.settings("outage").feels(type(one)) for one in scenario.parsed_measures):
         bare = scenario.without_measures()
         result.compare_with(outage.report(snapshot(bare.grid, bare.state, flow)))
     return shot, result
@@ -43,7 +43,8 @@ class WhatIf(Page):
     question = "What is lost if these fail?"
     tools = ("out", "der", "storage", "pv", "parallel", "critical", "weight")
     shown_study = "outage"
-    run_label = "Find the worst outages"
+    run_label = "Screen N-1 and N-2"
+    answers_at_once = True
 
     def job_work(self, work: Work) -> Work:
         """The worst outages start from nothing out, so the list holds still while it is clicked."""
@@ -64,6 +65,8 @@ class WhatIf(Page):
 
     def answer(self, view: View) -> Any:
         shot, result = _solved(view)
+        if shot.is_stand_in:
+            return answer.panel(result)
         why = [
             html.Li([html.B(amount(mw, "MW")), f" {cause}"], className=f"cause cause-{k}")
             for k, (mw, cause) in enumerate(outage.causes(shot))
@@ -88,7 +91,7 @@ class WhatIf(Page):
         worst = (
             tabs_of(view.result, "From the intact grid. " if view.scenario.out else "")
             if view.result
-            else {"Worst outages": lambda: [Text("Worst outages", waiting)]}
+            else {"N-1 and N-2": lambda: [Text("N-1 and N-2", waiting)]}
         )
         return (
             worst | tabs_of(_solved(view)[1]) | {"Network": lambda: _about(view.scenario.network)}

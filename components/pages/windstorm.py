@@ -13,25 +13,26 @@ from components.figures.items import Chart, Item, Table, Tabs, Text
 from components.figures.recovery import outage_bars
 from components.pages.page import Examples, Page, Timeline, setting
 from components.panels import forms, widgets
+from components.panels.toolbar import bus_in
+from components.session import Session
 from components.view import View, by_work
+from engine.consequence.replay import Replay
 from engine.errors import InputError, sentence
-from engine.flow.snapshot import snapshot
 from engine.formats.bundled import bundled_examples
 from engine.formats.scenario_file import Work
+from engine.hazards.typhoon.preview import line_table
+from engine.hazards.windstorm import hazard
+from engine.hazards.windstorm.settings import Region, region_of_buses
+from engine.hazards.windstorm.weather import regional_wind, towers_per_line
 from engine.results import amount
 from engine.sizing import is_small
-from engine.studies.typhoon.preview import line_table
-from engine.studies.windstorm.replay import Replay
-from engine.studies.windstorm.settings import Region, region_of_buses
-from engine.studies.windstorm.simulation import Simulation
-from engine.studies.windstorm.weather import regional_wind, towers_per_line, wind_scale
 
 _SLIDER_STEPS = 100
 
 
 @by_work("windstorm")
-def _replays(view: View) -> Replay:
-    return Replay(Simulation(view.scenario, view.settings("windstorm")))
+def _replays(view: View) -> Replay[hazard.Windstorm]:
+    return Replay(hazard.Windstorm(view.scenario, view.settings("windstorm")))
 
 
 def curve_table(settings: Any, part: str) -> pd.DataFrame:
@@ -83,6 +84,15 @@ class Windstorm(Page):
             "Start over": setting(self.study, **usual),
         }
 
+    def use_tool(self, session: Session, tool: str, name: str, amount: Any) -> bool:
+        bus = bus_in(name)
+        if bus and tool == "feeders":
+            session.focus.update(picked=f"bus:{bus}", tab="Replay")
+        elif bus and tool == "region":
+            regions = session.settings(self.study).regions | {int(bus): amount}
+            session.configure(self.study, regions=regions)
+        return bool(bus) and tool in ("feeders", "region")
+
     def controls(self, view: View) -> Any:
         upload = widgets.upload_button(
             "Upload wind",
@@ -119,17 +129,23 @@ class Windstorm(Page):
         if self._tab(view) != "Replay":
             return None
         try:
-            hour, shed_mw = self._moment(view)
+            hour, step = self._moment(view)
         except InputError:
             return None
+        shed_mw = _replays(view).trajectory(self._sample(view)).total_mw[step]
         return Timeline(
             _SLIDER_STEPS,
             view.focus.get("time", 25),
             f"Hour {hour:,.0f} · {amount(shed_mw, 'MW')} off",
         )
 
-    def _moment(self, view: View) -> tuple[float, float]:
-        return _replays(view).moment(self._sample(view), view.focus.get("time", 25) / _SLIDER_STEPS)
+    def _moment(self, view: View) -> tuple[float, int]:
+        """The hour that the slider is at, on the way to the last repair, and its step."""
+        replay = _replays(view)
+        trajectory = replay.trajectory(self._sample(view))
+        last_hour = max(trajectory.end_hours[-1], len(replay.events.hours))
+        hour = np.ceil(view.focus.get("time", 25) / _SLIDER_STEPS * last_hour)
+        return float(hour), int(trajectory.step_at(np.array(hour)))
 
     def under_stage(self, view: View) -> Any:
         return widgets.field(
@@ -140,12 +156,8 @@ class Windstorm(Page):
 
     def paint(self, view: View) -> Paint:
         if self.timeline(view):
-            return state_paint(
-                snapshot(
-                    view.scenario.grid,
-                    _replays(view).state(self._sample(view), self._moment(view)[0]),
-                )
-            )
+            step = self._moment(view)[1]
+            return state_paint(_replays(view).snapshot(self._sample(view), step, view.scenario))
         ranked = view.result and self._tab(view) == "Repairs"
         paint = (
             ranking_paint(view.scenario, view.result.tables["lines"], "index_mwh")
@@ -158,7 +170,7 @@ class Windstorm(Page):
         try:
             replay = _replays(view)
             number = self._sample(view)
-            hour = self._moment(view)[0]
+            hour, step = self._moment(view)
         except InputError as error:
             return [Text("Nothing to replay", [sentence(error)])]
         grid = view.scenario.grid
@@ -166,8 +178,9 @@ class Windstorm(Page):
         bus = grid.bus_row.get(
             int(picked) if picked.isdigit() else -1, int(grid.demand_mw.argmax())
         )
+        state = replay.trajectory(number).steps.states.take(np.array([step]))
         feeders = Table(
-            f"What feeds bus {grid.buses.id[bus]} now", replay.feeders(number, hour, bus)
+            f"What feeds bus {grid.buses.id[bus]} now", replay.events.index.feeders(state, bus)
         )
         return [
             Chart("When each line is out", outage_bars(replay.repairs(number), hour), 1.2),
@@ -182,7 +195,7 @@ class Windstorm(Page):
                 for region, series in regional_wind(view.scenario, settings).items()
             }
         )
-        scale = wind_scale(view.scenario, settings)
+        scale = settings.wind_factor
         hours = wind.index.to_series(name="hour")
         chart = charts.curves(
             pd.concat([hours, scale * wind], axis=1), {"title": "m/s", "rangemode": "tozero"}

@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from components.figures import effect
-from components.figures.headlines import headline_of
+from components.figures.catalogue import headline_of
 from components.words.terms import term
 from engine.results import Result
 
@@ -16,12 +16,12 @@ def panel(result: Result | None, stale: bool = False, words: Any = None) -> list
         return [
             html.Div([html.Div(className="tile skeleton") for _ in range(3)], className="tiles")
         ]
-    keys = [key for key in headline_of(result.study) if key in result.metrics][:4]
-    warning = html.Div(
+    keys = headline_of(result)[:4]
+    out_of_date = html.Div(
         "Out of date: the scenario or its settings changed. Run again.", className="stale-note"
     )
     return [
-        warning if stale else None,
+        out_of_date if stale else None,
         html.Div(
             [_tile(result, key) for key in keys], className="tiles stale" if stale else "tiles"
         ),
@@ -29,7 +29,15 @@ def panel(result: Result | None, stale: bool = False, words: Any = None) -> list
         html.Div(_unbroken(worth), className="worth")
         if (worth := effect.sentence(result))
         else None,
-        *(html.Div(note, className="note") for note in result.notes[:2]),
+        *(
+            html.Div(text, className="warning", role="note")
+            for text in result.warnings
+            if text not in result.summary
+        ),
+        *(
+            html.Div(note, className="note")
+            for note in result.notes[: max(1 - len(result.warnings), 0)]
+        ),
     ]
 
 

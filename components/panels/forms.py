@@ -54,7 +54,7 @@ def setting_field(study: str, name: str, info: FieldInfo, value: Any, automatic:
         ["true", "false"] if bool in kinds else [kind for kind in kinds if isinstance(kind, str)]
     )
     extra: Any = info.json_schema_extra
-    if options:
+    if options := list(extra["choices"]()) if extra["choices"] else options:
         words = {option: option_words(option) for option in options}
         words.setdefault(str(value).lower(), str(value))  # a value from the command line
         control = widgets.choice("set_setting", key, str(value).lower(), words, title)

@@ -9,6 +9,7 @@ from dash import html
 from components.panels import widgets
 from engine.grid.names import exact_names, labels, spoken
 from engine.grid.network import Network
+from engine.measures.catalogue import MEASURES
 
 
 class Tool(NamedTuple):
@@ -51,7 +52,7 @@ TOOLS = {
         "m/s",
     ),
     "parallel": Tool(
-        "Double", "Click a line to build a circuit beside it, and again to remove that."
+        "Add circuit", "Click a line to build a circuit beside it, and again to remove that."
     ),
     "critical": Tool("Critical", "Click a load to mark it as critical, so that it is shed last."),
     "weight": Tool(
@@ -64,6 +65,12 @@ def current_tool(offered: tuple[str, ...], focus: dict[str, Any]) -> tuple[str, 
     """The tool in hand, and its amount."""
     name = focus["tool"] if focus.get("tool") in offered else offered[0]
     return name, focus.get(f"amount-{name}", TOOLS[name].amount)
+
+
+def bus_in(symbol: str) -> str | None:
+    """The id of the bus that a clicked symbol stands at. None for a branch or a link."""
+    kind, _, rest = symbol.partition(":")
+    return rest.partition("/")[0] if kind in ("bus", "gen", "load", *MEASURES) else None
 
 
 def tools(offered: tuple[str, ...], focus: dict[str, Any]) -> list[Any]:

@@ -14,9 +14,9 @@ from components.figures.charts import plain
 from components.figures.items import metrics_table
 from components.report.contents import Contents, drawable, frame_of, source_of
 from components.report.document import report_html
+from components.words.settings import study_title
 from engine.formats.scenario_file import Pin, write_work
 from engine.formats.spreadsheet import to_workbook
-from engine.results import STUDY_WORDS
 
 # Width and height at 96 dots per inch: 89 mm, 180 mm, and a 16:9 slide.
 SIZES = {"column": (336, 270), "page": (680, 380), "slide": (1280, 720)}
@@ -76,7 +76,7 @@ def bundle_files(contents: Contents, images: Mapping[str, bytes]) -> dict[str, b
         (pin.title, frame_of(pin)) for pin in pins if pin.table
     ]
     for result in contents.results:
-        words = STUDY_WORDS[result.study]
+        words = study_title(result.study)
         tables += [
             (f"{words}: metrics", metrics_table(result).frame),
             *((f"{words}: {name}", table) for name, table in result.tables.items()),

@@ -9,8 +9,8 @@ from itertools import islice
 import pandas as pd
 from plotly.io.json import to_json_plotly
 
-from components.figures.catalogue import tabs_of
 from components.figures.items import Chart, Item, Table
+from components.figures.tabs import tabs_of
 from components.figures.theme import TEMPLATE
 from engine.formats.scenario_file import Pin, Work, work_to_plain
 from engine.results import Result

@@ -10,17 +10,16 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from components.figures import effect
-from components.figures.compare import scorecard
-from components.figures.headlines import headline_of
+from components.figures.catalogue import figures_of, headline_of
 from components.figures.items import metrics_table, svg_address
 from components.figures.theme import CONFIG
 from components.report.contents import Contents, drawable, frame_of
-from components.words.settings import settings_used
+from components.words.settings import settings_used, study_title
 from components.words.terms import said, term
 from engine import VERSION
 from engine.formats.bundled import title_of
 from engine.grid.names import describe, spoken
-from engine.results import STUDY_WORDS, amount
+from engine.results import amount
 
 _ROWS_PRINTED = 25
 
@@ -69,7 +68,6 @@ def report_html(contents: Contents) -> str:
         config=CONFIG | {"responsive": False, "staticPlot": True},
         today=f"{date.today():%d %B %Y}",
         version=VERSION,
-        words=STUDY_WORDS,
         effect_of=effect.sentence,
         **{
             helper.__name__: helper
@@ -79,7 +77,8 @@ def report_html(contents: Contents) -> str:
                 headline_of,
                 metrics_table,
                 printed,
-                scorecard,
+                figures_of,
+                study_title,
                 settings_used,
                 svg_address,
                 term,

@@ -7,13 +7,14 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from engine.errors import InputError
-from engine.results import STUDY_WORDS, Result
+from engine.results import Result
 from engine.settings import SHARE
-from engine.studies.catalogue import study_module
+from engine.studies.catalogue import settings_type, studies
 
-_OPTION_WORDS = STUDY_WORDS | {
+_OPTION_WORDS = {
     "dc": "DC",
     "ac": "AC",
+    "steady": "No profile",
     "true": "Yes",
     "false": "No",
     "cvar": "Worst 5 % (CVaR)",
@@ -23,9 +24,15 @@ _OPTION_WORDS = STUDY_WORDS | {
 _BOUND_WORDS = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}
 
 
+def study_title(name: str) -> str:
+    """Nothing for a name that is no study's, as a pin from another version may have."""
+    study = studies().get(name)
+    return study.title if study else ""
+
+
 def option_words(option: object) -> str:
     key = str(option).lower()
-    return _OPTION_WORDS.get(key, key.replace("-", " ").capitalize())
+    return _OPTION_WORDS.get(key) or study_title(key) or key.replace("-", " ").capitalize()
 
 
 def unit_of(info: FieldInfo) -> tuple[str, int]:
@@ -59,16 +66,17 @@ def stored_number(info: FieldInfo, typed: float) -> float:
 
 def settings_used(result: Result) -> str:
     used = list(_said(result.study, result.settings))
-    if "hazard" in result.settings:
-        used += _said(result.settings["against"], result.settings["hazard"])
+    if other := settings_type(result.study).delegate(result.settings):
+        used += _said(other, result.settings["hazard"])
     return "; ".join(used)
 
 
 def _said(study: str, values: Mapping[str, Any]) -> Iterator[str]:
-    model = study_module(study).Settings
+    model = settings_type(study)
     idle = model.model_construct(**values).idle_groups()
     for name, info in model.model_fields.items():
-        value = None if info.json_schema_extra["place"] in idle else values.get(name)
+        extra: Any = info.json_schema_extra
+        value = None if extra["place"] in idle else values.get(name)
         if isinstance(value, bool | str):
             yield f"{info.title}: {option_words(value)}"
         elif isinstance(value, int | float):

@@ -5,16 +5,9 @@ from typing import Any, NamedTuple
 
 from components.words.glossary import GLOSSARY, MORE_IS_BETTER
 from engine.grid.names import spoken
+from engine.measures.catalogue import MEASURES
 from engine.results import Result, amount
 from engine.sampling.estimates import Estimate
-
-_MEASURE_WORDS = {
-    "der": "DER",
-    "storage": "Storage",
-    "harden": "Harden",
-    "parallel": "Double",
-    "crews": "Crews",
-}
 
 
 class Term(NamedTuple):
@@ -30,6 +23,8 @@ class Term(NamedTuple):
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     def number(self, value: float) -> str:
+        if math.isnan(value):
+            return "?"
         if self.unit == "°":
             return f"{value:.1f}".replace("-", "−")
         value = 0 if abs(value) < 1e-9 else value
@@ -52,7 +47,7 @@ def said(key: str, value: Any) -> Any:
         return value
     if key in ("component", "out", "branch"):
         return ", ".join(spoken(name) for name in value.split(", "))
-    return _MEASURE_WORDS.get(value, value) if key == "measure" else value
+    return MEASURES[value].title if key == "measure" and value in MEASURES else value
 
 
 def term(key: str, result: Result | None = None) -> Term:

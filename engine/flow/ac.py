@@ -50,6 +50,26 @@ def require_ipopt() -> Any:
     return casadi
 
 
+def _no_load_angles(grid: Network, closed: Bools, is_reference: Bools) -> Floats:
+    """Each bus's angle in radians with no current flowing, which is where the solver must start:
+    behind a transformer of vector group 5 that is 150° from the reference bus."""
+    branches, angles = grid.branches, np.zeros(len(grid.buses))
+    if not branches.shift_deg[closed].any():
+        return angles
+    neighbours: list[list[tuple[int, float]]] = [[] for _ in angles]
+    for row in np.flatnonzero(closed):
+        start, end, shift = branches.from_bus[row], branches.to_bus[row], branches.shift_deg[row]
+        neighbours[start].append((end, -shift))
+        neighbours[end].append((start, shift))
+    reached, queue = is_reference.copy(), np.flatnonzero(is_reference).tolist()
+    for bus in queue:
+        for other, shift in neighbours[bus]:
+            if not reached[other]:
+                reached[other], angles[other] = True, angles[bus] + np.radians(shift)
+                queue.append(other)
+    return angles
+
+
 @lru_cache(maxsize=4)
 def ac_program(grid: Network) -> "AcProgram":
     return AcProgram(grid)
@@ -131,21 +151,25 @@ class AcProgram:
             "flows", [x, closed], [p_from, casadi.fmax(p_from**2 + q_from**2, p_to**2 + q_to**2)]
         )
 
-    def solve(self, up: Bools) -> AcPoint | None:
-        """`up` flags what is in service. None if IPOPT does not converge."""
-        last = self._last
-        if last[0] != up.tobytes():
-            last = self._last = up.tobytes(), self._solve(up)
+    def solve(self, up: Bools, conditions: tuple[Floats, Floats] | None = None) -> AcPoint | None:
+        """`up` flags what is in service. None if IPOPT does not converge.
+
+        `conditions` are multiples of the load, and each generator's MW, in place of the grid's.
+        """
+        load_scale, capacity_mw = conditions or (np.ones(1), self.grid.generators.capacity_mw)
+        key, last = up.tobytes() + load_scale.tobytes() + capacity_mw.tobytes(), self._last
+        if last[0] != key:
+            last = self._last = key, self._solve(up, load_scale, capacity_mw)
         return last[1]
 
-    def _solve(self, up: Bools) -> AcPoint | None:
+    def _solve(self, up: Bools, load_scale: Floats, capacity_mw: Floats) -> AcPoint | None:
         grid, base = self.grid, self.grid.base_mva
         branches, units, links, buses = grid.tables()
         count, up = len(buses), grid.working(up)
         closed, running, linked, bus_up = (up[part] for part in grid.slots[:4])
         most_mw, least_mvar, most_mvar = (
             np.bincount(units.bus[running], values[running], count)
-            for values in (units.capacity_mw, units.min_mvar, units.max_mvar)
+            for values in (capacity_mw, units.min_mvar, units.max_mvar)
         )
         group = label_islands(
             count,
@@ -158,12 +182,11 @@ class AcProgram:
         )
         live = sources & loads  # an island with no load is switched off, as is one with no supply
         closed, linked = closed & live[branches.from_bus], linked & live[links.from_bus]
-        swings = np.where(
-            label_islands(count, branches.from_bus.copy(), branches.to_bus.copy(), closed)
-            == np.arange(count),
-            0,
-            np.inf,
+        is_reference = np.arange(count) == label_islands(
+            count, branches.from_bus.copy(), branches.to_bus.copy(), closed
         )
+        swings = np.where(is_reference, 0, np.inf)
+        angles = _no_load_angles(grid, closed, is_reference)
 
         zero = np.zeros(count)
         shunted = (buses.shunt_mw != 0) | (buses.shunt_mvar != 0)
@@ -173,7 +196,7 @@ class AcProgram:
             swings,
             most_mw / base,
             np.maximum(most_mvar, least_mvar) / base,
-            (buses.load_mw != 0) | (buses.load_mvar != 0),
+            load_scale * ((buses.load_mw != 0) | (buses.load_mvar != 0)),
             shunted,
         ]
         low_x = np.r_[np.where(live, low, 0).ravel(), np.minimum(links.min_mw, 0) * linked / base]
@@ -191,7 +214,7 @@ class AcProgram:
             for share, volts in _STARTS:
                 start = np.r_[
                     np.full(count, volts),
-                    zero,
+                    angles,
                     share * most_mw / base,
                     zero,
                     np.full(count, share),
@@ -203,10 +226,12 @@ class AcProgram:
                     "Solve_Succeeded",
                     "Solved_To_Acceptable_Level",
                 ):
-                    return self._point(answer, closed, live, running)
+                    return self._point(answer, closed, live, running, load_scale)
         return None
 
-    def _point(self, answer: dict[str, Any], closed: Bools, live: Bools, running: Bools) -> AcPoint:
+    def _point(
+        self, answer: dict[str, Any], closed: Bools, live: Bools, running: Bools, load_scale: Floats
+    ) -> AcPoint:
         grid = self.grid
         base = self.grid.base_mva
         count = len(self.grid.buses)
@@ -221,7 +246,7 @@ class AcProgram:
         worth[grid.slots.generators] = bounds[3, grid.generators.bus] * running
         worth[grid.slots.links] = np.abs(on_x[6 * count :]) * (x[6 * count :] != 0)
         worth[grid.slots.buses] = 0.1 * bounds[0]  # per cent of voltage, beside tens of MVA
-        shed_mw = grid.demand_mw * (1 - served)
+        shed_mw = grid.demand_mw * (load_scale - served)
         return AcPoint(
             np.where(shed_mw > 1e-3, shed_mw, 0),
             base * active,

@@ -32,16 +32,16 @@ _LIMITS_PER_ROUND = 6
 
 
 class Answers(NamedTuple):
-    """Filled in per state. Leave any of the last four without rows to skip them."""
+    """Filled in per state. Leave any of the last five without rows to skip them."""
 
     status: Ints
     islands: Ints
-    shed_mw: Floats
-    critical_shed_mw: Floats
+    shed_mw: Floats  # (states, tallies)
     columns: Floats
     flow_mw: Floats
     binding: Floats  # per component: weighted shed saved by one more MW of its limit
     price: Floats  # per bus: weighted shed saved by one more MW there
+    critical_price: Floats  # the part of that at critical loads
 
 
 @compiled
@@ -110,14 +110,18 @@ def solve_load_shed(
                 if len(answers.binding):
                     mark_binding(model, circuit, lp, answers.binding[s])
                 if len(answers.price):
-                    add_prices(model, circuit, lp, m, island, row_of_island, answers.price[s])
+                    add_prices(
+                        model, circuit, lp, m, costs[stage], island, row_of_island, answers.price[s]
+                    )
+                    for bus in range(buses if stage == 0 else 0):
+                        answers.critical_price[s, bus] = answers.price[s, bus]
                 keep_optimal(lp)
 
         answers.status[s] = status
-        answers.shed_mw[s] = answers.critical_shed_mw[s] = 0.0
-        for j in shed_columns:
-            answers.shed_mw[s] += lp.x[j]
-            answers.critical_shed_mw[s] += lp.x[j] * model.critical[model.column_bus[j]]
+        for way in range(model.tally.shape[1]):
+            answers.shed_mw[s, way] = 0.0
+            for j in shed_columns:
+                answers.shed_mw[s, way] += lp.x[j] * model.tally[model.column_bus[j], way]
         for j in range(n if len(answers.columns) else 0):
             answers.columns[s, j] = lp.x[j]
         for branch in range(len(circuit.flow_mw) if len(answers.flow_mw) else 0):

@@ -29,11 +29,13 @@ def add_prices(
     circuit: Circuit,
     lp: Program,
     m: int,
+    cost: Floats,
     island: Ints,
     row_of_island: Ints,
     price: Floats,
 ) -> None:
-    """Add one stage's nodal prices. In a dark island the price is that of its dearest load."""
+    """Add one stage's marginal values of supply. In a dark island that is the weight of the
+    load which would be served first."""
     n, place = len(lp.other), model.pattern.place
     multiplier, congestion = np.zeros(m + 1), np.zeros(len(place))  # the last is for "no row"
     for j in range(n):
@@ -56,10 +58,10 @@ def add_prices(
     dearest = np.zeros(len(place))
     for j in range(model.first_shed, model.first_transfer):
         home = island[model.column_bus[j]]
-        dearest[home] = max(dearest[home], model.weight[model.column_bus[j]])
+        dearest[home] = max(dearest[home], cost[j])
     for bus in range(len(place)):
         row = row_of_island[island[bus]]
         if row < 0:
-            price[bus] = dearest[island[bus]]
+            price[bus] = price[bus] or dearest[island[bus]]
         else:
             price[bus] += multiplier[row] + congestion[place[bus]]

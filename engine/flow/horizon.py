@@ -1,4 +1,5 @@
-"""The cascade paper's look-ahead program, (1) to (9), in HiGHS."""
+"""Dispatch with foresight, in HiGHS: the look-ahead program (1) to (9) of "Using Utility Outage
+Statistics to Quantify Improvements in Bulk Power System Resilience"."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from engine.arrays import Bools, Floats
+from engine.arrays import Floats
 from engine.errors import SolverError
 from engine.flow.highs import linear_program, solved
-from engine.flow.model import Model, build_model, with_conditions
+from engine.flow.model import Model, with_conditions
 from engine.flow.plain import branch_incidence, column_bounds, injection_matrix
+from engine.flow.states import Steps
 from engine.grid.network import Network
 
 _SCALE = 1e3  # lifts the discounted weights further above the solver's tolerance
@@ -18,22 +20,9 @@ _CRITICAL = 1e3
 _FULL_STORAGE, _SPILL = 1e-4, 1e-7  # the tie-breaks, against 1 per MW shed
 
 
-class Steps(NamedTuple):
-    """Consecutive steps of an event, one row each."""
-
-    start_hours: Floats
-    length_hours: Floats
-    states: Bools
-    load_scale: Floats
-    capacity_mw: Floats  # per generator, storage included
-
-    def take(self, rows: slice | np.ndarray) -> "Steps":
-        return Steps._make(values[rows] for values in self)
-
-
 class Schedule(NamedTuple):
-    shed_mw: Floats  # per step
-    critical_mw: Floats
+    shed_mw: Floats  # (steps, tallies)
+    discharge_mw: Floats  # (steps, batteries); negative while charging
     stored_mwh: Floats  # (steps, batteries) at each step's end
     output_mw: Floats  # (steps, generators); only with ramp rates
 
@@ -43,12 +32,6 @@ class Horizon:
     grid: Network
     model: Model
     energy_mwh: Floats  # per battery
-
-    @classmethod
-    def of(cls, grid: Network, out: Bools, energy_mwh: Floats) -> "Horizon":
-        model = build_model(grid)
-        model.in_service[out] = False
-        return cls(grid, model, energy_mwh)
 
     def solve(
         self,
@@ -92,12 +75,11 @@ class Horizon:
         def each(block: sparse.sparray) -> sparse.sparray:
             return sparse.kron(one, block, format="csr")
 
-        up = self.grid.working(model.in_service & ~steps.states)
+        up = self.grid.working(model.in_service & ~steps.states.out)
         closed = up[:, :branches]
-        able_mw = steps.capacity_mw * up[:, self.grid.slots.generators]
+        able_mw = steps.states.capacity_mw * up[:, self.grid.slots.generators]
         demand_mw, negative_mw = (
-            np.outer(steps.load_scale, values)
-            for values in (model.demand_mw, model.negative_load_mw)
+            steps.states.load_scale * values for values in (model.demand_mw, model.negative_load_mw)
         )
         bounds = np.array([
             column_bounds(with_conditions(model, demand_mw[k] - negative_mw[k], able_mw[k] * ~is_store), up[k])
@@ -193,8 +175,8 @@ class Horizon:
         shed_mw = parts[0].reshape(count, n)[:, sheds].clip(min=0)
         held_mwh = parts[4].reshape(count, stores)
         return Schedule(
-            shed_mw.sum(axis=1),
-            shed_mw @ critical,
+            shed_mw @ model.tally[model.column_bus[sheds]],
+            parts[3].reshape(count, stores),
             held_mwh.clip(0, self.energy_mwh),
             parts[5].reshape(count, units),
         )

@@ -9,6 +9,9 @@ from engine.arrays import Bools, Floats, Ints
 from engine.flow.factor import Pattern, analyse
 from engine.grid.network import Network
 
+# The shed is added up in four ways: the columns of `Model.tally`, and of every array of losses.
+TOTAL, CRITICAL, WEIGHTED, WEIGHTED_CRITICAL = TALLIES = range(4)
+
 
 class Model(NamedTuple):
     """The unknowns ("columns") are supply per bus, then shed per bus, then transfers.
@@ -29,6 +32,7 @@ class Model(NamedTuple):
     demand_mw: Floats  # per bus
     critical: Bools
     weight: Floats
+    tally: Floats  # (buses, tallies): what one MW shed at each bus counts for
     negative_load_mw: Floats
     generator_column: Ints
     capacity_mw: Floats
@@ -69,6 +73,9 @@ def build_model(grid: Network) -> Model:
         demand_mw=grid.demand_mw.copy(),
         critical=buses.critical.copy(),
         weight=buses.weight.copy(),
+        tally=np.column_stack(
+            [np.ones(len(buses)), buses.critical, buses.weight, buses.weight * buses.critical]
+        ),
         negative_load_mw=negative_load_mw,
         generator_column=np.searchsorted(supply_buses, generators.bus),
         capacity_mw=generators.capacity_mw.copy(),

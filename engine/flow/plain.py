@@ -20,6 +20,7 @@ class PlainAnswer(NamedTuple):
     flow_mw: Floats
     binding: Floats
     price: Floats
+    critical_price: Floats
     shifts_dropped: bool
 
 
@@ -34,7 +35,7 @@ def solve_plain(model: Model, state: Bools, limits: bool = True) -> PlainAnswer:
 
 def _solve(
     model: Model, state: Bools, limits: bool, shift_mw: Floats
-) -> tuple[Floats, Floats, Floats, Floats] | None:
+) -> tuple[Floats, Floats, Floats, Floats, Floats] | None:
     """The unknowns are the model's columns, then the flows, then the angles."""
     up = model.in_service & ~state
     bus_up = up[model.first_bus :]
@@ -61,7 +62,7 @@ def _solve(
     sheds = np.arange(model.first_shed, model.first_transfer, dtype=np.int32)
     critical = model.critical[model.column_bus[sheds]]
     weight = model.weight[model.column_bus[sheds]]
-    priced, price = np.zeros(len(low)), np.zeros(buses)
+    priced, prices = np.zeros(len(low)), [np.zeros(buses)]
     for stage in [critical, ~critical] if critical.any() else [~critical]:
         unit = weight[stage].min(initial=1.0)  # HiGHS takes a cost under 1e-7 for none
         highs.changeColsCost(len(sheds), sheds, weight * stage / unit)
@@ -70,7 +71,7 @@ def _solve(
         solution = highs.getSolution()
         x = np.array(solution.col_value)
         reduced_cost = np.abs(solution.col_dual)
-        price += unit * np.array(solution.row_dual[:buses])
+        prices.append(unit * np.array(solution.row_dual[:buses]))
         priced += unit * reduced_cost * (low < high)
         pinned = np.flatnonzero(reduced_cost > 1e-9).astype(np.int32)
         low[pinned] = high[pinned] = x[pinned]
@@ -79,7 +80,7 @@ def _solve(
     binding = np.zeros(len(state))
     binding[:branches] = priced[n : n + branches]
     binding[model.transfer_slot] = priced[model.first_transfer : n]
-    return x[:n], x[n : n + branches], binding, price
+    return x[:n], x[n : n + branches], binding, np.sum(prices, axis=0), prices[-2]
 
 
 def column_bounds(model: Model, up: Bools, limits: bool = True) -> tuple[Floats, Floats]:

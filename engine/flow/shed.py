@@ -9,15 +9,17 @@ from engine.arrays import Bools, Floats, Ints
 from engine.errors import counted
 from engine.flow.ac import ac_program, require_ipopt
 from engine.flow.dispatch import PROVED, UNEVEN, UNPROVED, Answers, solve_load_shed
-from engine.flow.model import build_model, with_conditions
+from engine.flow.model import CRITICAL, TALLIES, TOTAL, build_model, with_conditions
 from engine.flow.plain import solve_plain
 from engine.flow.simplex import empty_program
+from engine.flow.states import States
 from engine.grid.network import Branches, Buses, Generators, Network
 
 Flow = Literal["dc", "capacity", "ac"]
 
 BY_HIGHS, SHIFTS_DROPPED, NOT_CONVERGED = 3, 4, 5  # beside the statuses of the compiled solver
 ANY_SHED_MW = 1e-4  # less than this is rounding
+_FEWEST_TO_SORT = 200  # states with conditions seldom repeat, unless there are many
 _MOST_ROWS = 600  # beyond this a dense tableau is no faster than HiGHS
 
 
@@ -25,15 +27,23 @@ _MOST_ROWS = 600  # beyond this a dense tableau is no faster than HiGHS
 class Shed:
     """One entry, or one row, per state. Detail that was not asked for has no columns."""
 
-    total_mw: Floats
-    critical_mw: Floats
+    mw: Floats  # (states, tallies): in all, at critical loads, and both by the loads' weights
     islands: Ints
     status: Ints
     bus_mw: Floats  # with `buses`
     supply_mw: Floats  # with `buses`: per bus
     flow_mw: Floats  # with `flows`: per branch, then per HVDC link
     price: Floats  # with `prices`: per bus, the weighted shed saved by one more MW there
+    critical_price: Floats  # with `prices`: the part of that at critical loads
     binding: Floats  # with `flows`: per component, the same for one more MW of its limit
+
+    @property
+    def total_mw(self) -> Floats:
+        return self.mw[:, TOTAL]
+
+    @property
+    def critical_mw(self) -> Floats:
+        return self.mw[:, CRITICAL]
 
 
 class ShedSolver:
@@ -53,24 +63,37 @@ class ShedSolver:
         return ShedSolver, (self.grid, self.flow, self._out)
 
     def solve(
-        self, states: Bools, *, buses: bool = False, flows: bool = False, prices: bool = False
+        self,
+        states: States | Bools,
+        *,
+        buses: bool = False,
+        flows: bool = False,
+        prices: bool = False,
     ) -> Shed:
-        """Solve `states`, shape (states, components), each distinct one once."""
-        first, inverse = distinct_rows(states)
-        answers = self._answers(np.ascontiguousarray(states[first]), buses or flows, flows, prices)
-        distinct = self._spread(answers, buses or flows, flows, prices)
+        """The least load shed in each state. Plain flags have the grid's own load and capacity."""
+        states = states if isinstance(states, States) else States.of(states)
+        inverse = None
+        if len(states.out) > (_FEWEST_TO_SORT if states.has_conditions else 1):
+            first, inverse = states.distinct()
+            states = states.take(first)
+        by_bus = buses or flows
+        shed = self._spread(self._answers(states, by_bus, flows, prices), by_bus, flows, prices)
         if self.flow == "ac":
-            for row, state in enumerate(states[first]):
-                self._refine(distinct, row, state)
-        return Shed(**{name: values[inverse] for name, values in vars(distinct).items()})
+            for row in range(len(states.out)):
+                self._refine(shed, row, states)
+        if inverse is None:
+            return shed
+        return Shed(**{name: values[inverse] for name, values in vars(shed).items()})
 
-    def _refine(self, shed: Shed, row: int, state: Bools) -> None:
+    def _refine(self, shed: Shed, row: int, states: States) -> None:
         """Put the AC answer in place of the DC one. Islands and prices stay as they are."""
-        point = ac_program(self.grid).solve(self.model.in_service & ~state)
+        conditions = (states.load_scale[row], states.capacity_mw[row])
+        point = ac_program(self.grid).solve(
+            self.model.in_service & ~states.out[row], conditions if states.has_conditions else None
+        )
         shed.status[row] = PROVED if point else NOT_CONVERGED
         if point:
-            shed.total_mw[row] = point.shed_mw.sum().round(3)
-            shed.critical_mw[row] = point.shed_mw[self.model.critical].sum().round(3)
+            shed.mw[row] = (point.shed_mw @ self.model.tally).round(3)
             for table, values in zip(
                 (shed.bus_mw, shed.supply_mw, shed.flow_mw, shed.binding),
                 (point.shed_mw, point.supply_mw, point.flow_mw, point.worth),
@@ -78,31 +101,8 @@ class ShedSolver:
             ):
                 table[row] = values[: table.shape[1]]
 
-    def solve_each(
-        self,
-        states: Bools,
-        load_mw: Floats,
-        capacity_mw: Floats,
-        buses: bool = False,
-        prices: bool = False,
-    ) -> Shed:
-        """States that each have their own load per bus and capacity per generator."""
-        conditions = load_mw * self.grid.buses.in_service, np.ascontiguousarray(capacity_mw)
-        return self._spread(
-            self._answers(np.ascontiguousarray(states), buses, False, prices, conditions),
-            buses,
-            False,
-            prices,
-        )
-
-    def _answers(
-        self,
-        states: Bools,
-        by_bus: bool,
-        flows: bool,
-        prices: bool,
-        conditions: tuple[Floats, Floats] = (np.empty((0, 0)), np.empty((0, 0))),
-    ) -> Answers:
+    def _answers(self, given: States, by_bus: bool, flows: bool, prices: bool) -> Answers:
+        states = np.ascontiguousarray(given.out)
         model = self.model
         count = len(states)
         limits = self.flow != "capacity"
@@ -112,17 +112,19 @@ class ShedSolver:
         answers = Answers(
             status=np.empty(count, np.int64),
             islands=np.empty(count, np.int64),
-            shed_mw=np.empty(count),
-            critical_shed_mw=np.empty(count),
+            shed_mw=np.empty((count, len(TALLIES))),
             columns=np.empty((count * by_bus, n)),
             flow_mw=np.empty((count * flows, branches)),
             binding=np.zeros((count * flows, states.shape[1])),
             price=np.zeros((count * prices, buses)),
+            critical_price=np.zeros((count * prices, buses)),
         )
         program = empty_program(n, min(buses + branches, _MOST_ROWS))
-        load_mw, capacity_mw = conditions
-        if len(load_mw):  # the solver writes into it
-            model = with_conditions(model, load_mw[0], capacity_mw[0])
+        load_mw = capacity_mw = np.empty((0, 0))
+        if given.has_conditions and count:
+            load_mw = given.load_scale * (self.grid.buses.load_mw * self.grid.buses.in_service)
+            capacity_mw = np.ascontiguousarray(given.capacity_mw)
+            model = with_conditions(model, load_mw[0], capacity_mw[0])  # the solver writes into it
         solve_load_shed(model, states, load_mw, capacity_mw, limits, by_bus, program, answers)
 
         sheds = slice(model.first_shed, model.first_transfer)
@@ -131,16 +133,13 @@ class ShedSolver:
                 model = with_conditions(model, load_mw[s], capacity_mw[s])
             plain = solve_plain(model, states[s], limits)
             answers.status[s] = SHIFTS_DROPPED if plain.shifts_dropped else BY_HIGHS
-            answers.shed_mw[s] = plain.columns[sheds].sum()
-            answers.critical_shed_mw[s] = (
-                plain.columns[sheds] @ model.critical[model.column_bus[sheds]]
-            )
+            answers.shed_mw[s] = plain.columns[sheds] @ model.tally[model.column_bus[sheds]]
             if by_bus:
                 answers.columns[s] = plain.columns
             if flows:
                 answers.flow_mw[s], answers.binding[s] = plain.flow_mw * limits, plain.binding
             if prices:
-                answers.price[s] = plain.price
+                answers.price[s], answers.critical_price[s] = plain.price, plain.critical_price
         return answers
 
     def _spread(self, answers: Answers, by_bus: bool, flows: bool, prices: bool) -> Shed:
@@ -160,8 +159,7 @@ class ShedSolver:
             places = np.where(slots < branches, slots, slots - len(self.grid.generators))
             flow_mw[:, places] = answers.columns[:, sheds.stop :]
         return Shed(
-            total_mw=_tidy(answers.shed_mw),
-            critical_mw=_tidy(answers.critical_shed_mw),
+            mw=_tidy(answers.shed_mw),
             islands=answers.islands,
             status=answers.status,
             bus_mw=bus_mw,
@@ -169,15 +167,8 @@ class ShedSolver:
             flow_mw=flow_mw,
             binding=answers.binding if flows else np.zeros((count, 0)),
             price=answers.price if prices else np.zeros((count, 0)),
+            critical_price=answers.critical_price if prices else np.zeros((count, 0)),
         )
-
-
-def distinct_rows(flags: Bools) -> tuple[Ints, Ints]:
-    """Where each distinct row first stands, and for each row which distinct one it is."""
-    packed = np.ascontiguousarray(np.packbits(flags, axis=1))
-    keys = packed.view(f"V{packed.shape[1]}").ravel()
-    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
-    return first, inverse
 
 
 def _tidy(shed_mw: Floats) -> Floats:
@@ -185,13 +176,20 @@ def _tidy(shed_mw: Floats) -> Floats:
     return np.where(shed_mw < 1e-6, 0.0, shed_mw).round(6)
 
 
+def solver_warnings(status: Ints) -> list[str]:
+    """What changes how a result must be read: states whose AC shed is not known."""
+    unsolved = int((status == NOT_CONVERGED).sum())
+    if not unsolved:
+        return []
+    return [
+        f"AC flow did not converge in {unsolved:,} of {counted(len(status), 'state')}. "
+        "The DC shed stands in for those, and is likely too low."
+    ]
+
+
 def solver_notes(status: Ints, per_bus: bool = False) -> list[str]:
-    """What a reader must know about how states were solved."""
+    """What else a reader may want to know about how states were solved."""
     notes = []
-    if unsolved := int((status == NOT_CONVERGED).sum()):
-        notes.append(
-            f"AC flow did not converge in {counted(unsolved, 'state')}. The DC shed stands in, and is likely too low."
-        )
     if dropped := int((status == SHIFTS_DROPPED).sum()):
         notes.append(
             f"In {counted(dropped, 'state')} the fixed phase shifts left no solution, "

@@ -34,6 +34,11 @@ class Snapshot:
     ac: AcPoint | None = None
 
     @property
+    def is_stand_in(self) -> bool:
+        """Whether AC flow was asked for and did not converge, so that all of this is DC flow."""
+        return self.flow == "ac" and self.ac is None
+
+    @property
     def loading(self) -> Floats:
         """Per branch, then per HVDC link, flow as a share of the limit. NaN if there is none."""
         links = self.grid.links

@@ -72,13 +72,15 @@ def parse_number(text: str, mark: str | None) -> float:
     return number
 
 
-def parse_times(texts: Sequence[str], fault: Callable[[int, str], InputError]) -> Floats:
-    """Hours since 1970. A time without a zone is taken as UTC."""
+def parse_times(
+    texts: Sequence[str], fault: Callable[[int, str], InputError], as_written: bool = False
+) -> Floats:
+    """Hours since 1970. A time without a zone is taken as UTC; with `as_written`, every time is."""
     day_first = _day_first(texts, fault)
     hours = np.empty(len(texts))
     for row, text in enumerate(texts):
         try:
-            hours[row] = _hours(text, day_first)
+            hours[row] = _hours(text, day_first, as_written)
         except (ValueError, ArithmeticError, OSError, Warning):
             raise fault(
                 row, f"{excerpt(text)} is not a date and time; write 2018-09-16 09:00"
@@ -108,7 +110,7 @@ def _zone(name: str | None, offset: int | None) -> int | None:
     return offset
 
 
-def _hours(text: str, day_first: bool) -> float:
+def _hours(text: str, day_first: bool, as_written: bool) -> float:
     if re.fullmatch(r"\d{10}(\d\d)?", text):
         moment = datetime.strptime(text.ljust(12, "0"), "%Y%m%d%H%M")
     elif re.fullmatch(r"[1-7]\d{4}([.,]\d+)?(e0)?", text):  # a spreadsheet's serial number of days
@@ -126,4 +128,6 @@ def _hours(text: str, day_first: bool) -> float:
             )
             if moment != other:
                 raise ValueError("part of the date is missing") from None
-    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp() / 3600
+    return (
+        moment if moment.tzinfo and not as_written else moment.replace(tzinfo=UTC)
+    ).timestamp() / 3600

@@ -7,7 +7,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import located
 from engine.formats.tables import read_sheet
-from engine.formats.wind_table import TIME, hourly_order
+from engine.formats.wind_table import TIME, first_clock_hour, hourly_order
 
 _LOG = {
     "line": ("branch", "circuit", "line name", "line id", "name"),
@@ -31,8 +31,9 @@ def read_outage_log(data: bytes, file_name: str) -> OutageLog:
         return log
 
 
-def read_profile(data: bytes, file_name: str) -> tuple[list[tuple[float, float]], list[str]]:
-    """Per hour, load in any unit, and PV as a share of its rating."""
+def read_profile(data: bytes, file_name: str) -> tuple[list[tuple[float, float]], float, list[str]]:
+    """Per hour, load in any unit and PV as a share of its rating; the time on the clock in the
+    first row, in hours since 1970; and notes."""
     with located(file_name):
         sheet = read_sheet(
             data,
@@ -50,6 +51,5 @@ def read_profile(data: bytes, file_name: str) -> tuple[list[tuple[float, float]]
             )
         if "pv" not in sheet.found:
             notes.append("There is no pv column, so PV gives nothing.")
-        return list(
-            zip(load[order].tolist(), (pv / max(pv.max(), 1))[order].tolist(), strict=True)
-        ), notes
+        rows = zip(load[order].tolist(), (pv / max(pv.max(), 1))[order].tolist(), strict=True)
+        return list(rows), first_clock_hour(sheet, order[0]), notes

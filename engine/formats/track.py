@@ -29,6 +29,8 @@ class Track(Strict):
     id: str
     name: str
     fixes: tuple[Fix, ...] = Field(min_length=1, max_length=20_000)
+    # Another agency's version of part of a storm, which must not be counted as one more.
+    spur: bool = Field(default=False, exclude=True)
 
     @property
     def year(self) -> int:

@@ -22,7 +22,7 @@ _SOURCES = {
     "usa": 1, "tokyo": 10, "cma": 2, "hko": 10, "kma": 10, "newdelhi": 3, "reunion": 10, "bom": 10,
     "nadi": 10, "wellington": 10, "ds824": 1, "td9636": 1, "td9635": 1, "neumann": 1, "mlc": 1,
 }  # fmt: skip
-_IBTRACS = {"sid", "name", "isotime", "lat", "lon", "wmoagency"} | {
+_IBTRACS = {"sid", "name", "isotime", "lat", "lon", "wmoagency", "tracktype"} | {
     source + quantity for source in ("wmo", *_SOURCES) for quantity in ("wind", "pres", "rmw")
 }
 _PLAIN = {
@@ -104,7 +104,7 @@ def _resaved(sheet: Sheet) -> pd.DataFrame:
         elif key in _IBTRACS:
             columns[key] = (
                 sheet.texts(at)
-                if key in ("sid", "name", "wmoagency")
+                if key in ("sid", "name", "wmoagency", "tracktype")
                 else sheet.numbers(at, np.nan)
             )
     return pd.DataFrame(
@@ -151,9 +151,9 @@ def _ibtracs(table: pd.DataFrame, notes: list[str]) -> list[Track]:
             for hours, lat, lon, wind, hpa, miles, mean in values
         )
         with located(f"storm {identifier}"), validating():
-            tracks.append(
-                track_of(identifier, arrays["name"][rows[0]] if "name" in arrays else "", fixes)
-            )
+            track = track_of(identifier, arrays["name"][rows[0]] if "name" in arrays else "", fixes)
+        spur = "tracktype" in arrays and "spur" in arrays["tracktype"][rows[0]].lower()
+        tracks.append(track.model_copy(update={"spur": True}) if spur else track)
     if not tracks:
         raise InputError("the table has headings, but no rows")
     notes.append(

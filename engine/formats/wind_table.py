@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from engine.errors import InputError, counted, excerpt, located
+from engine.formats.cells import parse_times
 from engine.formats.tables import Sheet, read_sheet
 from engine.formats.units import speed_factor, split_speed_unit
 
@@ -12,10 +13,24 @@ TIME = {"time": ("date", "datetime", "timestamp", "date time", "hour", "hours", 
 _WINDOW_HOURS, _LONG_RECORD_HOURS = 72, 240
 
 
+def _counts_hours(sheet: Sheet) -> bool:
+    return all(re.fullmatch(r"\d{1,5}([.,]0*)?", text) for text in sheet.texts("time"))
+
+
+def first_clock_hour(sheet: Sheet, first_row: int) -> float:
+    """The first row's time as it is written, whatever its zone, in hours since 1970.
+
+    Plain numbers count the hours of a year. From 1, they name each hour by its end.
+    """
+    if _counts_hours(sheet):
+        hour = float(sheet.numbers("time")[first_row])
+        return 0.0 if hour == 1 else hour
+    return float(parse_times(sheet.texts("time"), sheet.fault, as_written=True)[first_row])
+
+
 def hourly_order(sheet: Sheet) -> np.ndarray:
     """The rows in order of time, which must then be one hour apart."""
-    counts = all(re.fullmatch(r"\d{1,5}([.,]0*)?", text) for text in sheet.texts("time"))
-    hours = sheet.numbers("time") if counts else sheet.hours("time")
+    hours = sheet.numbers("time") if _counts_hours(sheet) else sheet.hours("time")
     order = np.argsort(hours, kind="stable")
     if (odd := np.flatnonzero(np.abs(np.diff(hours[order]) - 1) > 0.01)).size:
         gap = np.diff(hours[order])[odd[0]]

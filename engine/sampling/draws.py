@@ -21,6 +21,11 @@ def _scrambled(x: NDArray[np.uint64]) -> NDArray[np.uint64]:
     return x ^ (x >> np.uint64(31))
 
 
+def stream(seed: int, purpose: str) -> int:
+    """A seed for events of their own, which no other purpose and no plain seed gives."""
+    return int.from_bytes(hashlib.sha256(f"stream/{seed}/{purpose}".encode()).digest()[:6])
+
+
 def paired_uniforms(seed: int, purpose: str, samples: ArrayLike, items: ArrayLike) -> Floats:
     """Uniform on (0, 1), one per (sample, item). The two broadcast, with at least one axis."""
     digest = hashlib.sha256(f"{seed}/{purpose}".encode()).digest()

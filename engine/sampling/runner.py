@@ -73,6 +73,11 @@ class Runner:
         finally:
             self._quiet = quiet
 
+    @property
+    def is_watched(self) -> bool:
+        """Whether anyone sees what `report` says."""
+        return bool(self._progress) and not self._quiet
+
     def report(self, done: float, doing: str) -> None:
         if not self._quiet:
             self.announce(done, doing)

@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
+
 from engine.arrays import Floats
 from engine.sampling.batching import batches
-from engine.sampling.estimates import Moments, half_width
+from engine.sampling.moments import Moments
 from engine.sampling.runner import Runner
 
 Answer = TypeVar("Answer")
@@ -14,43 +16,43 @@ _FEWEST_LOSSES = 50  # with fewer, the interval is too rough to stop on
 
 
 @dataclass(frozen=True)
-class Plan:
+class Sampling:
+    """How many events are drawn."""
+
     samples: int  # at most
     batch: int
     precision: float | None = None  # half the 95 % interval, in per cent of the estimate
-    fewest: int = 0
+    fewest: int = 0  # before `precision` may stop it
+    ranked: int = 0  # assets are ranked on this many; with none, only the losses are worked out
 
 
 def sample(
     runner: Runner,
     task: Callable[[range], Answer],
-    plan: Plan,
+    sampling: Sampling,
     terms: Callable[[Answer], Floats],
     unit: str,
+    offset: float = 0.0,
 ) -> Iterator[Answer]:
-    """Batches in order. `terms` gives a batch's values of the quantity that is watched.
+    """Batches in order. The estimate that is watched is `offset` plus the mean of their `terms`.
 
     The stop is judged batch by batch in that order, so it is the same on any number of workers.
     """
-    work = batches(plan.samples, plan.batch)
-    watched = None
-    losses = 0
+    work = batches(sampling.samples, sampling.batch)
+    watched, losses = Moments.of(np.zeros(0)), 0
     runner.report(0.0, "Sampling")
     for batch, answer in zip(work, runner.answers(task, work), strict=False):
         yield answer
         values = terms(answer)
-        if not len(values):
+        if not len(values) or not (sampling.precision or runner.is_watched):
             continue
-        watched = Moments.of(values) if watched is None else watched + Moments.of(values)
-        losses += int((values > values.min()).sum())
-        value = float(watched.mean)
-        margin = float(half_width(watched.variance, watched.count))
-        done = batch.stop / plan.samples
-        if plan.precision and losses >= _FEWEST_LOSSES and value > 0:
-            done = max(
-                done,
-                min((plan.precision / 100 * value / margin) ** 2, batch.stop / max(plan.fewest, 1)),
-            )
+        watched += Moments.of(values)
+        losses += int(np.count_nonzero(values))
+        value, margin = offset + float(watched.mean), float(np.mean(watched.margins()))
+        done = batch.stop / sampling.samples
+        if sampling.precision and losses >= _FEWEST_LOSSES and value > 0:
+            precise = (sampling.precision / 100 * value / max(margin, 1e-100)) ** 2
+            done = max(done, min(precise, batch.stop / max(sampling.fewest, 1)))
         digits = 0 if margin >= 10 else 1 if margin >= 1 else 3
         runner.report(min(done, 1.0), f"{value:,.{digits}f} ± {margin:,.{digits}f} {unit} so far")
         if done >= 1:

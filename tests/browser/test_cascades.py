@@ -1,5 +1,5 @@
-from engine.studies.cascade.events import Events
-from engine.studies.cascade.settings import Settings
+from engine.hazards.cascade.draws import Draws
+from engine.hazards.cascade.settings import Settings
 from tests.test_cascade import STRESSED, log_of
 
 
@@ -11,8 +11,8 @@ def test_stressing_opening_an_event_and_fitting_a_log(planner, tmp_path):
     assert planner.page.evaluate("ridethrough.cy().$('edge.out').length") > 0
     before = planner.tab("Risk").text(".chart")
     assert planner.type("Large from", 1).text(".chart") != before
-    events = Events(STRESSED.network, Settings(repair_mu=6))
-    (tmp_path / "log.csv").write_text(log_of(events[k] for k in range(60)))
+    events = Draws(STRESSED.network, Settings(repair_mu=6))
+    (tmp_path / "log.csv").write_text(log_of(events.cascade(k) for k in range(60)))
     assert "in 60 cascades" in planner.upload("Fit to an outage log", tmp_path / "log.csv").text(
         ".toast"
     )

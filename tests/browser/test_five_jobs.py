@@ -65,7 +65,7 @@ def test_what_ten_more_crews_are_worth(planner):
     planner.press("Add crews").run()
     assert "Harvey" in planner.text("#answer")
     assert planner.metric("ens_mwh") > 0
-    assert "energy not served falls by" in planner.text("#answer")
+    assert "energy not supplied falls by" in planner.text("#answer")
     assert flaws(planner) == []
 
 

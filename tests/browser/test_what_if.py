@@ -13,7 +13,7 @@ def test_clicking_lines_out_and_back(planner):
         "2-6/1", "7-8/1", "11-13/1", "15-21/1", "15-21/2", "16-17/1", "20-23/1", "20-23/2"
     )
     assert (planner.metric("shed_mw"), planner.metric("islands")) == (573, 3)
-    assert "186 MW is held back by the limits of 9-12 and 10-12" in planner.text("#answer")
+    assert "186 MW is curtailed by the limits of 9-12 and 10-12" in planner.text("#answer")
     assert "binding" in planner.classes("9-12/1")
     assert "island" in planner.classes("bus:7")
     assert "shed" in planner.classes("load:10")

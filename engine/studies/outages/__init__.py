@@ -1,1 +1,1 @@
-"""Outages without a cause: one that is given, all of an order, and extreme random ones."""
+"""Outages without a cause: one that is given, or all of an order."""

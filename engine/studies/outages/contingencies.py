@@ -10,7 +10,14 @@ import pandas as pd
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError, counted, located
-from engine.flow.shed import ANY_SHED_MW, NOT_CONVERGED, Flow, ShedSolver, solver_notes
+from engine.flow.shed import (
+    ANY_SHED_MW,
+    NOT_CONVERGED,
+    Flow,
+    ShedSolver,
+    solver_notes,
+    solver_warnings,
+)
 from engine.formats.state_list import read_states
 from engine.grid.names import find, labels, split_list
 from engine.results import Result, amount
@@ -20,8 +27,8 @@ from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import File, StudySettings, flow_setting, setting
 from engine.sizing import batch_size
+from engine.studies.study import Study
 
-MEASURES = ("der", "pv", "storage", "parallel")
 MOST_STATES = 6_000_000
 
 
@@ -87,7 +94,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     }
     if settings.flow == "ac":
         table["converged"] = status != NOT_CONVERGED
-    return Result(
+    result = Result(
         summary=summary,
         metrics={
             "worst_shed_mw": Estimate(float(shed_mw[worst])),
@@ -97,6 +104,8 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         tables={"states": pd.DataFrame(table)},
         notes=solver_notes(status),
     )
+    result.qualify(solver_warnings(status))
+    return result
 
 
 def branches_in(scenario: Scenario) -> list[int]:
@@ -139,3 +148,6 @@ def _listed(scenario: Scenario, lines: tuple[str, ...]) -> Ints:
         rows.append([slot for name in names for slot in slots_of[name]])
     width = max(1, *map(len, rows))
     return np.array([row + [-1] * (width - len(row)) for row in rows], dtype=np.int64)
+
+
+STUDY = Study("contingencies", "Contingencies", Settings, run)

@@ -9,14 +9,13 @@ from engine.errors import listing, located
 from engine.flow.shed import ANY_SHED_MW, Flow
 from engine.flow.snapshot import Snapshot, snapshot
 from engine.grid.names import Names, describe, labels, state_of
-from engine.hazards.extreme import proximity_index
+from engine.grid.proximity import proximity_index
 from engine.results import Result, amount
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import StudySettings, flow_setting, setting
-
-MEASURES = ("der", "pv", "storage", "parallel")
+from engine.studies.study import Study
 
 
 class Settings(StudySettings):
@@ -34,6 +33,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
 
 
 def report(shot: Snapshot) -> Result:
+    """Where AC flow did not converge its shed is unknown, and the DC shed is given apart."""
     metrics = {
         "shed_mw": shot.total_mw,
         "critical_shed_mw": shot.critical_mw,
@@ -44,14 +44,23 @@ def report(shot: Snapshot) -> Result:
         "proximity_index": proximity_index(shot.grid, shot.up),
     }
     why = [f"{amount(mw, 'MW')} {cause}" for mw, cause in causes(shot) if mw > ANY_SHED_MW]
-    return Result(
-        summary=f"{amount(shot.total_mw, 'MW')} is shed: {'; '.join(why)}."
+    summary = (
+        f"{amount(shot.total_mw, 'MW')} is shed: {'; '.join(why)}."
         if why
-        else "All load is served.",
-        metrics={name: Estimate(value) for name, value in metrics.items()},
-        tables={"buses": _buses(shot), "branches": _branches(shot), "islands": _islands(shot)},
-        notes=list(shot.notes),
+        else "All load is served."
     )
+    result = Result(summary, {}, notes=list(shot.notes))
+    if shot.is_stand_in:
+        unknown = dict.fromkeys(("shed_mw", "critical_shed_mw", "congestion_mw"), np.nan)
+        metrics |= unknown | {"dc_shed_mw": shot.total_mw}
+        result.summary = (
+            "AC flow did not converge, so its shed is not known. It is likely more than the "
+            f"{amount(shot.total_mw, 'MW')} of DC flow."
+        )
+        result.warnings.append("The drawing and the tables show DC flow.")
+    result.metrics = {name: Estimate(value) for name, value in metrics.items()}
+    result.tables = {"buses": _buses(shot), "branches": _branches(shot), "islands": _islands(shot)}
+    return result
 
 
 def causes(shot: Snapshot) -> list[tuple[float, str]]:
@@ -80,7 +89,7 @@ def causes(shot: Snapshot) -> list[tuple[float, str]]:
             f"has no supply, at bus{'es' * (len(cut_off) > 1)} {listing(cut_off, 4)}",
         ),
         (shot.short_mw, f"is short of generating capacity{_stranded(shot)}"),
-        (shot.congestion_mw, f"is held back by {behind}"),
+        (shot.congestion_mw, f"is curtailed by {behind}"),
     ]
 
 
@@ -157,3 +166,6 @@ def _branches(shot: Snapshot) -> pd.DataFrame:
     if shot.flow == "capacity":
         return table.drop(columns=["flow_mw", "loading"])
     return table.sort_values("loading", ascending=False, kind="stable", ignore_index=True)
+
+
+STUDY = Study("outage", "What if", Settings, run, of_events=False)

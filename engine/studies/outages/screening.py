@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.flow.shed import ANY_SHED_MW, Flow, ShedSolver, solver_notes
+from engine.flow.shed import ANY_SHED_MW, Flow, ShedSolver, solver_notes, solver_warnings
 from engine.grid.names import labels
 from engine.grid.network import Network
 from engine.results import Result
@@ -17,9 +17,8 @@ from engine.scenario import Scenario
 from engine.settings import StudySettings, flow_setting
 from engine.sizing import is_small
 from engine.studies.outages.contingencies import branches_in, shed_of
+from engine.studies.study import Study
 
-MEASURES = ("der", "pv", "storage", "parallel")
-COMPARED = False
 _LISTED = 200
 _PAIRED_WORST = 30
 
@@ -65,7 +64,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         "islands": islands[listed].astype(int),
     })  # fmt: skip
     which = "" if is_small(grid) else " likely ones"
-    return Result(
+    result = Result(
         summary=(
             f"Single outages that shed load: {news[order == 1].sum():,} of {len(branches):,}. "
             f"Pairs that shed more: {news[order == 2].sum():,} of {len(pairs):,}{which}."
@@ -74,6 +73,8 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         tables={"worst": table},
         notes=solver_notes(status),
     )
+    result.qualify(solver_warnings(status))
+    return result
 
 
 def _likely_pairs(grid: Network, branches: list[int], shed_mw: Floats) -> list[tuple[int, int]]:
@@ -83,3 +84,6 @@ def _likely_pairs(grid: Network, branches: list[int], shed_mw: Floats) -> list[t
             at_bus.setdefault(int(bus), []).append(branch)
     worst = sorted(branches[k] for k in np.argsort(-shed_mw, kind="stable")[:_PAIRED_WORST])
     return sorted({pair for group in (*at_bus.values(), worst) for pair in combinations(group, 2)})
+
+
+STUDY = Study("screening", "N-1 and N-2 screening", Settings, run, compared=False)

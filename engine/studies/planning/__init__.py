@@ -1,1 +1,1 @@
-"""Studies that put scenarios through the hazards of the others: plans and comparisons."""
+"""Plans: which measures to build against a hazard."""

@@ -1,119 +1,128 @@
-"""The measures that a plan may choose from, and their costs."""
+"""The projects that a plan may choose from."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Ints
+from engine.arrays import Floats, Ints
+from engine.consequence.ranking import marginal_values
+from engine.consequence.shortfalls import Shortfalls
 from engine.errors import InputError, located
 from engine.flow.shed import ShedSolver
 from engine.grid.corridors import corridors_of
 from engine.grid.names import find_branches, find_bus
-from engine.scenario import Scenario
-from engine.sizing import is_small
-from engine.studies.planning.settings import Settings
-from engine.studies.planning.trial import Trial
+from engine.hazards.hazard import Hazard
+from engine.measures.measure import CREWS, GRID, Measure
+from engine.sampling.batching import pieces
+from engine.sizing import batch_size, is_small
+from engine.studies.planning.settings import Settings, plannable
 
-STORAGE_HOURS, _USUAL_KM, _TRANSFORMER_KM = 3, 30.0, 8.0
 
+class Project(NamedTuple):
+    """What a plan buys in one step."""
 
-class Candidate(NamedTuple):
-    measure: str
+    measures: tuple[Measure, ...]
     cost: float
-    repeatable: bool = False
+
+    @property
+    def repeatable(self) -> bool:
+        return not self.measures[0].site()
 
 
-def candidates_of(
-    scenario: Scenario, settings: Settings, trial: Trial
-) -> tuple[Ints, list[Candidate]]:
-    """The buses where a DER may go, and the other measures. Unless listed, sites go by their nodal prices."""
-    grid, branches = scenario.grid, scenario.grid.branches
-    kinds = [
+class Candidates(NamedTuple):
+    projects: list[Project]
+    supply: type[Measure] | None  # the kind that can be built in any size, if it is allowed
+    supply_buses: Ints  # the rows of the buses where it may go
+
+
+class _Clues(NamedTuple):
+    """Where a measure is likely to help, from the marginal values in the states that lose load."""
+
+    supply: Floats  # per bus
+    failed: Floats  # per component, over the states in which it is out
+    working: Floats  # and over the others
+
+
+def candidates_of(hazard: Hazard[Any], shortfalls: Shortfalls, settings: Settings) -> Candidates:
+    """Every allowed kind at the sites listed for it, or else at the most promising ones."""
+    useful = [kind for kind in plannable() if _can_help(kind, hazard)]
+    allowed = [
         kind
-        for kind in trial.measures
-        if settings.option(kind).allowed and (kind == "der" or not settings.ders_only)
+        for kind in useful
+        if settings.offer(kind).allowed and (kind.any_size or not settings.ders_only)
     ]
-    if not kinds:
-        raise InputError(
-            f"no measure is allowed; against this hazard there are {', '.join(trial.measures)}"
-        )
-    states, load_scale, capacity_mw, hours, event, chances = trial.shortfalls(scenario)
-    solver = ShedSolver(grid, trial.flow, scenario.state)
-    shed = solver.solve_each(
-        states, np.outer(load_scale, grid.buses.load_mw), capacity_mw, prices=True
-    )
-    weight = chances[event] * hours * (shed.total_mw > 0)
-    price = shed.price.clip(0, None)
-    at_bus = np.argsort(-(weight @ price + 1e-9 * grid.demand_mw), kind="stable")
-    at_stake = (
-        np.abs(price[:, branches.from_bus] - price[:, branches.to_bus])
-        * (weight * shed.total_mw)[:, None]
-    )
-    corridors = corridors_of(grid, np.ones(len(branches), dtype=bool))
-    out = states[:, grid.slots.branches]
+    if not allowed:
+        names = ", ".join(kind.kind() for kind in useful)
+        raise InputError(f"no measure is allowed; against this hazard there are {names}")
+    grid, clues = hazard.given.grid, _clues(hazard, shortfalls)
+    supply = next((kind for kind in allowed if kind.any_size), None)
+    projects, rows = [], []
+    for kind in allowed:
+        offer = settings.offer(kind)
+        count = (40 if is_small(grid) else 15) if kind is supply else settings.shortlist
+        sites = _checked(kind, offer.sites, hazard) or _promising(kind, hazard, clues, count)
+        if kind is supply:
+            rows = list(dict.fromkeys(find_bus(grid, bus) for bus in sites))
+            continue
+        for site in sites:
+            with located(f"size of {kind.kind()}"):
+                step = kind.step(site, offer.size)
+            projects.append(Project(step, sum(one.cost(grid, offer.unit_cost) for one in step)))
+    return Candidates(projects, supply, np.array(rows, dtype=np.int64))
 
-    def buses(kind: str, count: int) -> Ints:
-        with located(f"sites of {kind}"):
-            return np.array(
-                list(dict.fromkeys(find_bus(grid, bus) for bus in settings.option(kind).sites))
-                or at_bus[:count],
-                dtype=np.int64,
-            )
 
-    def lines(kind: str, helps: Any) -> list[tuple[str, float]]:
-        worth = np.bincount(
-            corridors.of_branch + 1, (at_stake * helps).sum(axis=0), len(corridors) + 1
-        )[1:]
-        best = [
-            corridors.names[k]
-            for k in np.argsort(-worth, kind="stable")[: settings.shortlist]
-            if worth[k] > 0
-        ]
-        km = np.where(
-            branches.transformer,
-            _TRANSFORMER_KM,
-            np.maximum(np.nan_to_num(grid.length_km, nan=_USUAL_KM), 1),
-        )
-        with located(f"sites of {kind}"):
-            rows = {
-                name: find_branches(scenario.network, name)
-                for name in settings.option(kind).sites or best
-            }
-        return [
-            (
-                name,
-                settings.option(kind).unit_cost
-                * km[found if kind == "harden" else found[:1]].sum(),
-            )
-            for name, found in rows.items()
-        ]
+def _checked(kind: type[Measure], sites: Sequence[str], hazard: Hazard[Any]) -> list[str]:
+    """The sites that the planner listed, each once. A kind that has no site has one candidate."""
+    if not kind.site():
+        return [""]
+    with located(f"sites of {kind.kind()}"):
+        for site in sites:
+            (find_bus if kind.site() == "BUS" else find_branches)(hazard.given.network, site)
+    return list(dict.fromkeys(sites))
 
-    found = []
-    if "harden" in kinds:
-        found += [
-            Candidate(f"harden:{name}:{settings.option('harden').size:g}", cost)
-            for name, cost in lines("harden", out)
+
+def _can_help(kind: type[Measure], hazard: Hazard[Any]) -> bool:
+    restoration = hazard.restoration_settings
+    if kind.acts_on == CREWS:
+        return bool(restoration and restoration.crews)
+    return hazard.settings.feels(kind) and bool(restoration or not kind.needs_time)
+
+
+def _clues(hazard: Hazard[Any], shortfalls: Shortfalls) -> _Clues:
+    grid, weights = hazard.scenario.grid, shortfalls.weights
+    solver = ShedSolver(grid, hazard.settings.flow, hazard.scenario.state)
+    supply, (failed, working) = np.zeros(len(grid.buses)), np.zeros((2, grid.slots.size))
+    for rows in pieces(np.arange(len(weights)), batch_size(grid)):
+        states = shortfalls.states.take(rows)
+        shed = solver.solve(states, prices=True)
+        price = shed.price.clip(min=0)
+        at_stake = marginal_values(grid, price) * (weights[rows] * shed.total_mw)[:, None]
+        supply += weights[rows] @ price
+        failed += (at_stake * states.out).sum(axis=0)
+        working += (at_stake * ~states.out).sum(axis=0)
+    return _Clues(supply, failed, working)
+
+
+def _promising(kind: type[Measure], hazard: Hazard[Any], clues: _Clues, count: int) -> list[str]:
+    """A measure that adds to the grid goes where more is worth most. Any other protects, and goes
+    where failures cost most."""
+    grid, protects = hazard.scenario.grid, kind.acts_on != GRID
+    slots = grid.slots
+    worth: np.ndarray
+    if kind.site() == "BRANCH":
+        corridors = corridors_of(grid, np.ones(len(grid.branches), dtype=bool))
+        by_component = clues.failed if protects else clues.working
+        if not (protects or hazard.added_circuits_fall_too):
+            by_component = clues.failed + clues.working
+        names = list(corridors.names)
+        worth = np.bincount(corridors.of_branch + 1, by_component[slots.branches], len(names) + 1)[
+            1:
         ]
-    if "parallel" in kinds:  # in an extreme outage an added circuit falls with its corridor
-        found += [
-            Candidate(f"parallel:{name}", cost)
-            for name, cost in lines("parallel", ~out if settings.against == "hilp" else True)
-        ]
-    if "storage" in kinds:
-        store = settings.option("storage")
-        found += [
-            Candidate(f"storage:{bus}:{store.size:g}:{STORAGE_HOURS}", store.unit_cost * store.size)
-            for bus in grid.buses.id[buses("storage", settings.shortlist)]
-        ]
-    if "crews" in kinds and trial.settings.crews:
-        crews = settings.option("crews")
-        found.append(
-            Candidate(
-                f"crews:{int(np.ceil(crews.size))}",
-                crews.unit_cost * np.ceil(crews.size),
-                repeatable=True,
-            )
-        )
-    return buses("der", 40 if is_small(grid) else 15) if "der" in kinds else np.zeros(
-        0, np.int64
-    ), found
+    else:
+        names = [str(bus) for bus in grid.buses.id]
+        worth = clues.supply + 1e-9 * grid.demand_mw
+        if protects:
+            units = np.bincount(grid.generators.bus, clues.failed[slots.generators], len(names))
+            worth = clues.failed[slots.buses] + units
+    return [names[k] for k in np.argsort(-worth, kind="stable")[:count] if worth[k] > 0]

@@ -1,31 +1,28 @@
-"""Which investment helps most: a plan for a budget or a target, judged on fresh events."""
+"""Which investment helps most: a plan for a budget or a target, judged out of sample."""
 
 import numpy as np
 import pandas as pd
 
+from engine.consequence.standing import standing_shed_mw
 from engine.errors import counted, listing
-from engine.measures.catalogue import parse_measure
+from engine.flow.model import CRITICAL
+from engine.hazards.catalogue import HAZARDS
+from engine.measures.measure import Measure
 from engine.results import Result, amount
 from engine.sampling.estimates import Estimate, difference, scaled
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.sizing import is_small
-from engine.studies.planning import hazard_trials
-from engine.studies.planning.hazard_trials import trial_of
-from engine.studies.planning.search import Plan, PlanSearch, risk_of
-from engine.studies.planning.settings import Settings
-from engine.studies.planning.trial import Outcomes, Trial
-from engine.studies.typhoon import all_storms
-
-MEASURES = ("der", "pv", "storage", "parallel", "harden", "crews", "repair")
-COMPARED, warm_up = False, hazard_trials.warm_up
-_EVENTS_PER_YEAR = {"hilp": 0.1, "typhoon": 0.1, "windstorm": 0.2, "cascade": 20.0}
-_RISK_WORDS = {
-    "expected": "expected loss",
-    "critical": "expected critical loss",
-    "cvar": "loss in the worst 5 % of events",
-}
-_FRESH_SEEDS = 2**52
+from engine.studies import common_events
+from engine.studies.assess import standing_sentence
+from engine.studies.common_events import CommonEvents, Outcome
+from engine.studies.planning import targets
+from engine.studies.planning.goals import GOAL_WORDS, risk_of
+from engine.studies.planning.money import present_value_per_unit
+from engine.studies.planning.search import Choice, Portfolio, Search
+from engine.studies.planning.settings import Settings, plannable
+from engine.studies.planning.siting import CLOSE
+from engine.studies.study import Study
 
 
 def budget_of(scenario: Scenario, settings: Settings) -> float:
@@ -34,136 +31,134 @@ def budget_of(scenario: Scenario, settings: Settings) -> float:
         return settings.budget
     if settings.targets or settings.ders_only:
         return np.inf
-    return float(f"{0.1 * scenario.grid.load_mw * settings.option('der').unit_cost:.1g}")
+    per_mw = next(settings.offer(kind).unit_cost for kind in plannable() if kind.any_size)
+    return float(f"{0.1 * scenario.grid.load_mw * per_mw:.1g}")
 
 
 def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
-    def events(fresh: int, size: float) -> Trial:
-        seed = (settings.seed + fresh * (_FRESH_SEEDS + 1)) % 2**53
-        return trial_of(
-            settings.against, scenario, settings.hazard, seed, size * settings.effort, runner
-        )
+    def events(purpose: str, effort: float) -> CommonEvents:
+        effort *= settings.effort
+        against, values = settings.against, settings.hazard
+        return CommonEvents.drawn(against, scenario, values, purpose, settings.seed, effort, runner)
 
-    budget, goal = budget_of(scenario, settings), settings.goal
-    size = 10 if settings.against == "hilp" and is_small(scenario.grid) else 3
+    budget = budget_of(scenario, settings)
+    more = HAZARDS[settings.against].judging_effort if is_small(scenario.grid) else 3
     with runner.part(0, 0.7), runner.quietly(0, "Sampling events"):
-        search = PlanSearch(scenario, settings, events(0, 1), budget)
-        plan = search.best()
-        if settings.targets and plan.ders:
-            plan = _with_margin(plan, search, events(2, size))
-    with runner.part(0.7, 1), runner.quietly(0, "Judging it on fresh events"):
-        fresh = events(1, size)
-        before = fresh.outcomes(scenario)
-        after = fresh.outcomes(plan.on(scenario))
-        was, now = risk_of(before, goal), risk_of(after, goal)
-        parts = []
-        for done, part in enumerate(plan.parts):
-            runner.announce(done / (len(plan.parts) + 3), "Weighing each measure")
-            without = Plan(plan.parts[:done] + plan.parts[done + 1 :])
-            loss = difference(risk_of(fresh.outcomes(without.on(scenario)), goal), now)
-            parts.append(
-                (
-                    part.measure,
-                    parse_measure(part.measure).words,
-                    part.cost,
-                    loss.value,
-                    loss.low,
-                    loss.high,
-                )
-            )
-        path = [one for one in search.path[1:] if 0 < one.cost < plan.cost]
-        risks = [was, *(risk_of(fresh.outcomes(one.on(scenario)), goal) for one in path), now]
+        search = Search(scenario, settings, events("choosing a plan", 1), budget)
+        choice = search.best()
+        reachable = not search.score(choice.portfolio, 2 * CLOSE)
+        if settings.targets and reachable:
+            choice = targets.confirmed(search, choice, events("checking a plan", more))
+    with runner.part(0.7, 1), runner.quietly(0, "Judging it out of sample"):
+        judging = events("judging a plan", more)
+        result, after = _judged(scenario, settings, choice, judging)
+    standing_mw = standing_shed_mw(scenario, judging.hazard.settings.flow)
+    result.metrics["standing_shed_mw"] = Estimate(standing_mw)
+    result.summary += targets.verdict(settings.targets, after, judging.unit, reachable)
+    result.summary += standing_sentence(standing_mw)
+    result.notes += [choice.method] if choice.method else []
+    if settings.hazard.get("flow") == "ac":
+        result.warnings.append("The plan uses DC flow.")
+    result.settings["budget"] = budget if np.isfinite(budget) else None
+    return result
 
-    rate = settings.events_per_year
-    if rate is None:
-        rate = (
-            _EVENTS_PER_YEAR.get(settings.against)
-            or all_storms.climate_of(scenario, fresh.settings).storms_per_year
-        )
-    years = float(((1 + settings.discount / 100) ** -np.arange(1.0, settings.years + 1)).sum())
-    per_unit = (
-        settings.value_per_mwh
-        * (settings.outage_hours if fresh.unit == "MW" else 1)
-        * rate
-        * years
-        / 1e6
-    )
-    benefit = scaled(difference(before.total.mean(), after.total.mean()), per_unit)
-    metrics = {
-        "before": was, "after": now, "reduction": difference(was, now), "cost": Estimate(plan.cost), "benefit": benefit,
-        "critical_before": before.critical.mean(), "critical_after": after.critical.mean(),
-    } | ({"benefit_cost_ratio": scaled(benefit, 1 / plan.cost)} if plan.cost else {})  # fmt: skip
+
+def _judged(
+    scenario: Scenario, settings: Settings, choice: Choice, events: CommonEvents
+) -> tuple[Result, Outcome]:
+    """Every figure of the plan, on events that had no part in choosing it."""
+    portfolio, goal, hazard = choice.portfolio, settings.goal, events.hazard
+    measures = portfolio.measures
+
+    def outcome(added: list[Measure]) -> Outcome:
+        return events.outcome(scenario.with_added(added))
+
+    before = outcome([])
+    after = outcome(measures) if measures else before
+    was, now = risk_of(before, goal), risk_of(after, goal)
+    rows = []
+    for done, measure in enumerate(measures):
+        events.runner.announce(done / (len(measures) + 3), "Weighing each measure")
+        others = measures[:done] + measures[done + 1 :]
+        avoids = difference(risk_of(outcome(others) if others else before, goal), now)
+        cost = measure.cost(scenario.grid, settings.offer(type(measure)).unit_cost)
+        rows.append((str(measure), measure.words, cost, avoids.value, avoids.low, avoids.high))
+    path = [one for one in choice.path if 0 < one.cost < portfolio.cost]
+    risks = [was, *(risk_of(outcome(one.measures), goal) for one in path), now]
     frontier = [
         (one.cost, risk.value, risk.low, risk.high)
-        for one, risk in zip([Plan(), *path, plan], risks, strict=True)
+        for one, risk in zip([Portfolio(), *path, portfolio], risks, strict=True)
     ]
+
+    per_year = settings.events_per_year
+    if per_year is None:
+        per_year = hazard.per_year or hazard.placeholder_per_year
+    saved = difference(before.losses().mean(), after.losses().mean())
+    benefit = scaled(saved, present_value_per_unit(settings, per_year, events.unit))
+    metrics = {
+        "before": was,
+        "after": now,
+        "reduction": difference(was, now),
+        "cost": Estimate(portfolio.cost),
+        "benefit": benefit,
+        "critical_before": before.losses(CRITICAL).mean(),
+        "critical_after": after.losses(CRITICAL).mean(),
+    }
+    if portfolio.cost:
+        metrics["benefit_cost_ratio"] = scaled(benefit, 1 / portfolio.cost)
+    words, grid = GOAL_WORDS[goal], scenario.grid
+    if (grid.buses.weight[grid.demand_mw > 0] != 1).any():
+        words = f"weighted {words}"
+        metrics["unweighted_before"] = before.losses().mean()
+        metrics["unweighted_after"] = after.losses().mean()
+    summary = f"No measure that is allowed and affordable lowers the {words} of {amount(was.value, events.unit)}."
+    if measures:
+        summary = (
+            f"{counted(len(measures), 'measure')} for {amount(portfolio.cost, 'M')} "
+            f"{'takes' if len(measures) == 1 else 'take'} the {words} from {amount(was.value)} "
+            f"to {amount(now.value, events.unit)}, out of sample."
+        )
+        if benefit.value < portfolio.cost:
+            summary += " At the costs and values given, the load saved does not pay for that."
+    elif settings.targets or was.value < 1e-4:
+        summary = f"The {words} is {amount(was.value, events.unit)}, and nothing is built."
+    columns = ["measure", "build", "cost", "contribution", "low", "high"]
     tables = {
-        "measures": pd.DataFrame(
-            parts, columns=["measure", "build", "cost", "contribution", "low", "high"]
-        ),
+        "measures": pd.DataFrame(rows, columns=columns),
         "frontier": pd.DataFrame(frontier, columns=["cost", "risk", "low", "high"]),
     }
-    summary = (
-        f"No measure that is allowed and affordable lowers the {_RISK_WORDS[goal]} of "
-        f"{amount(was.value, fresh.unit)}."
-    )
-    if plan.parts:
-        summary = (
-            f"{counted(len(plan.parts), 'measure')} for {amount(plan.cost, 'M')} "
-            f"take{'s' * (len(plan.parts) == 1)} the "
-            f"{_RISK_WORDS[goal]} from {amount(was.value)} to {amount(now.value, fresh.unit)}, on fresh events."
-        )
-        if benefit.value < plan.cost:
-            summary += " At the costs and values given, the load saved does not pay for that."
-    notes = [
-        search.method,
-        "Costs and the value of lost load are placeholders until you set your own.",
-    ]
-    notes += ["The plan uses DC flow."] * (settings.hazard.get("flow") == "ac")
-    used = {
-        "unit": fresh.unit,
-        "events_per_year": rate,
-        "budget": budget if np.isfinite(budget) else None,
+    return Result(
+        summary,
+        metrics,
+        tables,
+        settings={"unit": events.unit, "events_per_year": per_year},
+        warnings=[
+            *common_events.warnings_of(hazard),
+            *_assumed(scenario, settings, measures, events),
+        ],
+        proposed=tuple(map(str, measures)),
+    ), after
+
+
+def _assumed(
+    scenario: Scenario, settings: Settings, measures: list[Measure], events: CommonEvents
+) -> list[str]:
+    """What the money rests on that the planner has not given."""
+    given = settings.model_fields_set
+    placeholders = {
+        "the unit costs": any(one.kind() not in settings.options for one in measures),
+        "the value of lost load": "value_per_mwh" not in given,
+        "the events per year": settings.events_per_year is None and not events.hazard.per_year,
+        "the length of an outage": events.unit == "MW" and "outage_hours" not in given,
     }
-    return Result(summary + _verdict(settings, after, fresh.unit), metrics, tables, notes, used)
+    found = []
+    if measures and (names := [name for name, assumed in placeholders.items() if assumed]):
+        found.append(f"These are placeholders until you set your own: {listing(names)}.")
+    places: dict[str, dict[str, None]] = {}
+    for measure in measures:
+        if assumption := measure.cost_assumption(scenario.grid):
+            places.setdefault(assumption, {})[measure.target] = None
+    return found + [f"{words}: {listing(list(where))}." for words, where in places.items()]
 
 
-def _verdict(settings: Settings, after: Outcomes, unit: str) -> str:
-    risks = {name: risk_of(after, name) for name in settings.targets}
-    if missed := [
-        name for name, limit in settings.targets.items() if (risks[name].low or 0) > limit + 1e-6
-    ]:
-        best = listing(
-            [f"{amount(risks[name].value, unit)} of {_RISK_WORDS[name]}" for name in missed]
-        )
-        return f" The target is out of reach with what is allowed: the best found leaves {best}."
-    close = any(risks[name].value > limit + 1e-6 for name, limit in settings.targets.items())
-    return " The target lies within the interval." if close else " The target is met." * bool(risks)
-
-
-def _with_margin(plan: Plan, search: PlanSearch, check: Trial) -> Plan:
-    """A plan is tuned to its own events. Its DERs are scaled until a second set of events meets the
-    targets with the whole of its interval, so that a third is likely to."""
-    ids = search.scenario.grid.buses.id[search.sites].tolist()
-    sizes_mw = np.zeros(len(ids))
-    for measure in (parse_measure(der.measure) for der in plan.ders):
-        sizes_mw[ids.index(int(measure.target))] = measure.amount
-
-    def times(factor: float) -> Plan:
-        return search.with_ders(plan.picks, np.minimum(factor * sizes_mw, search.der.size))
-
-    def meets(factor: float) -> bool:
-        outcomes = check.outcomes(times(factor).on(search.scenario))
-        return all(
-            (risk_of(outcomes, name).high or 0) <= limit + 1e-6
-            for name, limit in search.targets.items()
-        )
-
-    low = 0.7
-    high = min(2.0, search.room_mw(plan.picks) / sizes_mw.sum())
-    if meets(high):
-        for _ in range(6):
-            low, high = (
-                (low, (low + high) / 2) if meets((low + high) / 2) else ((low + high) / 2, high)
-            )
-    return times(high)
+STUDY = Study("plan", "Plan", Settings, run, compared=False, warm_up=common_events.warm_up)

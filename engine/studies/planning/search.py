@@ -1,241 +1,255 @@
-"""The search for a plan: DERs by optimisation, the other measures by trying them."""
+"""The search for a portfolio: DERs by optimisation, the other projects by trying them."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Floats
+from engine.consequence.shortfalls import Shortfalls, shortfalls_of
+from engine.flow.shed import ANY_SHED_MW
+from engine.hazards.hazard import Hazard
+from engine.measures.measure import Measure
 from engine.results import percent
-from engine.sampling.estimates import Estimate
+from engine.sampling.estimates import Estimate, difference
 from engine.scenario import Scenario
-from engine.studies.planning.candidates import Candidate, candidates_of
+from engine.studies.common_events import CommonEvents
+from engine.studies.planning.candidates import Project, candidates_of
+from engine.studies.planning.goals import Goal, risk_of
 from engine.studies.planning.settings import Settings
-from engine.studies.planning.siting import Siting
-from engine.studies.planning.trial import Outcomes, Trial
+from engine.studies.planning.siting import CLOSE, Siting
 
 _MOST_LISTED, _MOST_PICKS, _TRANCHES = 130, 25, 6
+Picks = tuple[Project, ...]
 
 
-class Plan(NamedTuple):
-    picks: tuple[Candidate, ...] = ()
-    ders: tuple[Candidate, ...] = ()
+class Portfolio(NamedTuple):
+    picks: Picks = ()
+    ders: Picks = ()
 
     @property
     def cost(self) -> float:
-        return round(float(sum(candidate.cost for candidate in self.parts)), 9)
+        return round(float(sum(project.cost for project in self.picks + self.ders)), 9)
 
     @property
-    def parts(self) -> tuple[Candidate, ...]:
-        return self.picks + self.ders
-
-    def on(self, scenario: Scenario) -> Scenario:
-        return scenario.changed(
-            measures=[*scenario.measures, *(candidate.measure for candidate in self.parts)]
-        )
+    def measures(self) -> list[Measure]:
+        return [measure for project in self.picks + self.ders for measure in project.measures]
 
 
-def risk_of(outcomes: Outcomes, name: str) -> Estimate:
-    if name == "cvar":
-        return outcomes.total.tail_risk("")["cvar95_"]
-    return (outcomes.critical if name == "critical" else outcomes.total).mean()
+class Choice(NamedTuple):
+    portfolio: Portfolio
+    method: str  # how it was found, and what is proved of it
+    path: list[Portfolio]  # those passed on the way, each dearer than the last
 
 
-class PlanSearch:
-    def __init__(self, scenario: Scenario, settings: Settings, trial: Trial, budget: float) -> None:
-        self.scenario, self.settings, self.trial, self.budget = scenario, settings, trial, budget
-        self.sites, self.candidates = candidates_of(scenario, settings, trial)
-        self.der = settings.option("der")
-        self.targets = settings.targets
-        self.method = ""
-        self.path = [Plan()]  # the plans passed on the way, each dearer than the last
-        self._risks: dict[frozenset[tuple[Candidate, int]], dict[str, float]] = {}
-        self._sitings: dict[tuple[Candidate, ...], Siting] = {}
+class Search:
+    """All of it on one set of events. What it has worked out serves later targets too."""
 
-    def score(self, plan: Plan) -> float:
-        """The risk; or with targets how far it is above them, which is 0 once they are met."""
-        key = frozenset((part, plan.parts.count(part)) for part in plan.parts)
+    def __init__(
+        self, scenario: Scenario, settings: Settings, events: CommonEvents, budget: float
+    ) -> None:
+        self.scenario, self.settings, self.events, self.budget = scenario, settings, events, budget
+        self.targets: Mapping[Goal, float] = settings.targets
+        self._risks: dict[frozenset[tuple[Measure, int]], dict[Goal, Estimate]] = {}
+        self._sitings: dict[Picks, Siting] = {}
+        self._bare = self._shortfalls(())
+        self.projects, self.supply, self.sites = candidates_of(*self._bare, settings)
+        self.supply_offer = settings.offer(self.supply) if self.supply else None
+
+    def best(self, targets: Mapping[Goal, float] | None = None) -> Choice:
+        """The least risk within the budget; or with targets, the least cost that meets them."""
+        self.targets = self.settings.targets if targets is None else targets
+        if self.score(Portfolio()) <= (0 if self.targets else ANY_SHED_MW):
+            return Choice(Portfolio(), "On the sampled events there is nothing to gain.", [])
+        if not self.projects:
+            portfolio, claim = self._completed(())
+            total_mw = sum(measure.amount for measure in portfolio.measures)
+            shares = (0.25, 0.5, 0.75) if total_mw else ()
+            steps = [
+                self._siting(()).within(self._aim, share * total_mw, 0.02)[0] for share in shares
+            ]
+            return Choice(portfolio, claim, [self.with_ders((), sizes_mw) for sizes_mw in steps])
+        every = list(islice(self._affordable((), self.projects), _MOST_LISTED + 1))
+        if not len(self.sites) and len(every) <= _MOST_LISTED:
+            return self._best_of_all(every)
+        method = "The measures were picked by gain per cost, each judged again after every pick. That is a heuristic."
+        path = self._greedy()
+        if not len(self.sites):
+            return Choice(Portfolio(self._pruned(self._swapped(path[-1]).picks)), method, path)
+        options = map(self._completed, dict.fromkeys([self._pruned(path[-1].picks), ()]))
+        portfolio, claim = min(options, key=lambda option: self._rank(option[0], CLOSE))
+        return Choice(portfolio, f"{method} {claim}".strip(), path)
+
+    def risks(self, portfolio: Portfolio) -> dict[Goal, Estimate]:
+        key = frozenset(Counter(portfolio.measures).items())
         if key not in self._risks:
-            outcomes = self.trial.outcomes(plan.on(self.scenario))
-            self._risks[key] = {
-                name: risk_of(outcomes, name).value for name in {self.settings.goal, *self.targets}
-            }
-        risks = self._risks[key]
-        return (
-            sum(max(risks[name] - limit, 0) for name, limit in self.targets.items())
-            if self.targets
-            else risks[self.settings.goal]
-        )
+            outcome = self.events.outcome(self.scenario.with_added(portfolio.measures))
+            goals: set[Goal] = {"expected", self.settings.goal, *self.settings.targets}
+            self._risks[key] = {goal: risk_of(outcome, goal) for goal in goals}
+        return self._risks[key]
 
-    def _rank(self, plan: Plan) -> tuple[float, float]:
-        return float(f"{self.score(plan):.9g}"), plan.cost
+    def score(self, portfolio: Portfolio, slack: float = 0.0) -> float:
+        """The risk; or with targets how far it is above them, which is 0 once they are met."""
+        risks = self.risks(portfolio)
+        if not self.targets:
+            return risks[self.settings.goal].value
+        excess = (risks[goal].value - (1 + slack) * limit for goal, limit in self.targets.items())
+        return sum(above for above in excess if above > 1e-6)
 
-    def _siting(self, picks: tuple[Candidate, ...]) -> Siting:
-        if picks not in self._sitings:
-            scenario, trial = Plan(picks).on(self.scenario), self.trial
-            self._sitings[picks] = Siting(
-                scenario,
-                trial.shortfalls(scenario),
-                trial.flow,
-                self.sites,
-                self.der.size,
-                trial.runner,
-            )
-        return self._sitings[picks]
+    def _rank(self, portfolio: Portfolio, slack: float = 0.0) -> tuple[float, float]:
+        return float(f"{self.score(portfolio, slack):.9g}"), portfolio.cost
 
-    def room_mw(self, picks: tuple[Candidate, ...]) -> float:
-        most_mw = self.settings.der_budget_mw
-        affordable_mw = max(self.budget - Plan(picks).cost, 0) / self.der.unit_cost
-        return min(
-            affordable_mw, self.scenario.grid.load_mw, np.inf if most_mw is None else most_mw
-        )
-
-    def with_ders(self, picks: tuple[Candidate, ...], sizes_mw: Floats) -> Plan:
-        """Sizes are rounded down, to about a thousandth of their sum, so that the budget holds."""
-        step = 10.0 ** np.floor(np.log10(max(sizes_mw.sum(), 1e-3)) - 2.5)
-        rounded = np.floor(np.where(sizes_mw > 0.01 * sizes_mw.sum(), sizes_mw, 0) / step + 1e-6)
-        rounded[rounded.argmax()] += np.floor(
-            min(sizes_mw.sum() / step - rounded.sum(), self.der.size / step - rounded.max()) + 1e-6
-        )
-        sites = zip(self.scenario.grid.buses.id[self.sites], rounded * step, strict=True)
-        return Plan(
-            picks,
-            tuple(
-                Candidate(f"der:{bus}:{mw:.6g}", mw * self.der.unit_cost)
-                for bus, mw in sorted(sites, key=lambda s: -s[1])
-                if mw > 0
-            ),
-        )
-
-    def _aim(self) -> str:
+    @property
+    def _aim(self) -> Goal:
         return next(iter(self.targets), self.settings.goal)
 
-    def _completed(self, picks: tuple[Candidate, ...]) -> tuple[Plan, float]:
-        """These picks with the best DERs beside them, and the gap to the bound on those."""
+    # DERs
+
+    def _shortfalls(self, picks: Picks) -> tuple[Hazard, Shortfalls]:
+        events = self.events
+        hazard = events.hazard.on(self.scenario.with_added(Portfolio(picks).measures))
+        through_time = bool(hazard.restoration_settings)
+        return hazard, shortfalls_of(hazard, events.sampling, events.runner, through_time)
+
+    def _siting(self, picks: Picks) -> Siting:
+        assert self.supply_offer
+        if picks not in self._sitings:
+            found = self._shortfalls(picks) if picks else self._bare
+            most_mw = self.supply_offer.size
+            self._sitings[picks] = Siting(*found, self.sites, most_mw, self.events.runner)
+        return self._sitings[picks]
+
+    def _room_mw(self, picks: Picks) -> float:
+        """The most MW of DERs beside these picks."""
+        if not (self.supply_offer and len(self.sites)):
+            return 0.0
+        affordable_mw = max(self.budget - Portfolio(picks).cost, 0) / self.supply_offer.unit_cost
+        most_mw = np.inf if self.settings.der_budget_mw is None else self.settings.der_budget_mw
+        return min(affordable_mw, self.scenario.grid.load_mw, most_mw)
+
+    def with_ders(self, picks: Picks, sizes_mw: Floats) -> Portfolio:
+        """Sizes are rounded to about a thousandth of their sum: up if there is room, else down."""
+        assert self.supply and self.supply_offer
+        grid, offer = self.scenario.grid, self.supply_offer
+        step = 10.0 ** np.floor(np.log10(max(sizes_mw.sum(), 1e-3)) - 2.5)
+        steps = np.minimum(np.ceil(sizes_mw / step - 1e-3), np.floor(offer.size / step + 1e-6))
+        if steps.sum() * step > self._room_mw(picks):
+            steps = np.floor(np.where(sizes_mw > 0.01 * sizes_mw.sum(), sizes_mw, 0) / step + 1e-6)
+            spare = min(sizes_mw.sum() / step - steps.sum(), offer.size / step - steps.max())
+            steps[steps.argmax()] += np.floor(spare + 1e-6)
+        ders = [
+            self.supply(str(grid.buses.id[self.sites[k]]), float(f"{steps[k] * step:.6g}"))
+            for k in np.argsort(-steps, kind="stable")
+            if steps[k] > 0
+        ]
+        return Portfolio(
+            picks, tuple(Project((one,), one.cost(grid, offer.unit_cost)) for one in ders)
+        )
+
+    def _completed(self, picks: Picks) -> tuple[Portfolio, str]:
+        """These picks with the best DERs beside them, and what is proved of those."""
         if not len(self.sites):
-            return Plan(picks), 0.0
-        siting = self._siting(picks)
-        if (
-            self.targets
-            and (sizes_mw := siting.meeting(self.targets, self.room_mw(picks))) is not None
-        ):
-            return self.with_ders(picks, sizes_mw), 0.0
-        sizes_mw, gap = siting.within(self._aim(), self.room_mw(picks))
-        return self.with_ders(picks, sizes_mw), gap
-
-    def _affordable(
-        self, chosen: tuple[Candidate, ...], rest: Sequence[Candidate]
-    ) -> Iterator[Plan]:
-        yield Plan(chosen)
-        for position, candidate in enumerate(rest):
-            if Plan((*chosen, candidate)).cost <= self.budget and len(chosen) < _MOST_PICKS:
-                yield from self._affordable(
-                    (*chosen, candidate), rest[position + (not candidate.repeatable) :]
-                )
-
-    def best(self) -> Plan:
-        if not self.candidates:
-            plan, gap = self._completed(())
-            self.method = (
-                "The DERs are optimal on the sampled events, at the sites "
-                f"tried{f', to within {percent(gap)}' * bool(gap)}."
-            )
-            if len(self.sites):
-                total_mw = plan.cost / self.der.unit_cost
-                self.path += [
-                    self.with_ders(
-                        (), self._siting(()).within(self._aim(), share * total_mw, 0.02)[0]
-                    )
-                    for share in (0.25, 0.5, 0.75)
-                ]
-            return plan
-        every = (
-            []
-            if len(self.sites)
-            else list(islice(self._affordable((), self.candidates), _MOST_LISTED + 1))
+            return Portfolio(picks), ""
+        siting, room_mw, goals = (
+            self._siting(picks),
+            self._room_mw(picks),
+            self.targets or [self._aim],
         )
-        if 0 < len(every) <= _MOST_LISTED:
-            self.method = (
-                f"All {len(every)} affordable combinations were tried, so this is the best on the "
-                "sampled events."
+        sizes_mw = siting.meeting(self.targets, room_mw) if self.targets else None
+        bound = None
+        if sizes_mw is None:
+            sizes_mw, bound = siting.within(self._aim, room_mw)
+        portfolio = self.with_ders(picks, sizes_mw)
+        restoration = self.events.hazard.restoration_settings
+        held_fixed = restoration and (restoration.crews or siting.has_storage)
+        if held_fixed or not all(map(siting.is_convex, goals)):
+            return (
+                portfolio,
+                "The DERs are the best found on the sampled events; no bound is proved.",
             )
-            for plan in sorted(every, key=lambda plan: plan.cost):
-                self.path += [plan] * (self.score(plan) < self.score(self.path[-1]))
-            return min(every, key=self._rank)
-        self.method = (
-            "The measures were picked by gain per cost, each judged again after every pick. That "
-            "is a heuristic."
-        )
-        picks = self._greedy()
-        if len(self.sites):
-            self.method += " The DERs are then optimal beside them."
-            plans = [self._completed(chosen)[0] for chosen in dict.fromkeys([picks, ()])]
-            return min(
-                plans,
-                key=lambda plan: (
-                    (0, plan.cost)
-                    if self.targets and self._nearly_meets(plan)
-                    else self._rank(plan)
-                ),
+        if bound is None:
+            return (
+                portfolio,
+                "The DERs are the fewest MW that do it on the sampled events, at the sites tried.",
             )
-        return self._swapped(Plan(picks))
+        risk = self.risks(portfolio)[self._aim].value
+        gap = percent(max(risk - bound, 0) / max(risk, 1e-9))
+        return portfolio, f"On the sampled events, no DERs at the sites tried lose {gap} less."
 
-    def _nearly_meets(self, plan: Plan) -> bool:
-        return self.score(plan) <= 0.02 * sum(self.targets.values()) + 1e-6
+    # Other projects
 
-    def _greedy(self) -> tuple[Candidate, ...]:
-        """One more tranche of DERs, placed as if they were alone, competes with each other measure."""
-        plan = Plan()
-        der_mw = 0.0
-        tranche_mw = min(self.room_mw(()), 0.25 * self.scenario.grid.load_mw) / _TRANCHES
+    def _affordable(self, chosen: Picks, rest: Sequence[Project]) -> Iterator[Portfolio]:
+        yield Portfolio(chosen)
+        for position, project in enumerate(rest):
+            if Portfolio((*chosen, project)).cost <= self.budget and len(chosen) < _MOST_PICKS:
+                later = rest[position + (not project.repeatable) :]
+                yield from self._affordable((*chosen, project), later)
+
+    def _best_of_all(self, every: list[Portfolio]) -> Choice:
+        path = [Portfolio()]
+        for portfolio in sorted(every, key=lambda portfolio: portfolio.cost):
+            if self.score(portfolio) < self.score(path[-1]):
+                path.append(portfolio)
+        best = min(every, key=self._rank)
+        pruned = Portfolio(self._pruned(best.picks))
+        method = f"All {len(every)} affordable combinations were tried, so this is the best on the sampled events"
+        if pruned != best:
+            method += ", less any measure whose gain could be chance"
+        return Choice(pruned, f"{method}.", path)
+
+    def _greedy(self) -> list[Portfolio]:
+        """One more tranche of DERs, placed as if they were alone, competes with each project."""
+        path, der_mw = [Portfolio()], 0.0
+        tranche_mw = min(self._room_mw(()), 0.25 * self.scenario.grid.load_mw) / _TRANCHES
+        supply_cost = self.supply_offer.unit_cost * self._room_mw(()) if self.supply_offer else 0
+        most_cost = min(self.budget, sum(project.cost for project in self.projects) + supply_cost)
         tranches: dict[float, Floats] = {}
         for turn in range(_MOST_PICKS):
+            now = path[-1]
             options = [
-                plan._replace(picks=(*plan.picks, c))
-                for c in self.candidates
-                if c.repeatable or c not in plan.picks
+                now._replace(picks=(*now.picks, project))
+                for project in self.projects
+                if project.repeatable or project not in now.picks
             ]
-            more_mw = min(der_mw + tranche_mw, self.room_mw(plan.picks)) if len(self.sites) else 0
+            more_mw = min(der_mw + tranche_mw, self._room_mw(now.picks))
             if more_mw > 1.02 * der_mw:
                 if more_mw not in tranches:
-                    tranches[more_mw] = self._siting(()).within(self._aim(), more_mw, 0.05)[0]
-                options.append(self.with_ders(plan.picks, tranches[more_mw]))
-            options = [option for option in options if plan.cost < option.cost <= self.budget]
-            self.trial.runner.announce(1 - 0.85**turn, f"Choosing measure {turn + 1}")
-            rates = [
-                (self.score(plan) - self.score(option)) / (option.cost - plan.cost)
-                for option in options
-            ]
-            if not rates or max(rates) * self.budget_scale <= 1e-4 * self.score(Plan()):
+                    tranches[more_mw] = self._siting(()).within(self._aim, more_mw, 0.05)[0]
+                options.append(self.with_ders(now.picks, tranches[more_mw]))
+            options = [option for option in options if now.cost < option.cost <= self.budget]
+            self.events.runner.announce(1 - 0.85**turn, f"Choosing measure {turn + 1}")
+            rates = [(self.score(now) - self.score(one)) / (one.cost - now.cost) for one in options]
+            if not rates or max(rates) * most_cost <= 1e-4 * self.score(Portfolio()):
                 break
-            chosen = options[int(np.argmax(rates))]
-            plan, der_mw = chosen, more_mw if chosen.picks == plan.picks else der_mw
-            self.path.append(plan)
-        return plan.picks
+            path.append(options[int(np.argmax(rates))])
+            der_mw = more_mw if path[-1].picks == now.picks else der_mw
+        return path
 
-    @property
-    def budget_scale(self) -> float:
-        return min(
-            self.budget,
-            sum(candidate.cost for candidate in self.candidates)
-            + self.der.unit_cost * self.room_mw(()),
-        )
-
-    def _swapped(self, plan: Plan) -> Plan:
-        """Drop a measure, swap it for another, or add one, while that helps."""
+    def _swapped(self, portfolio: Portfolio) -> Portfolio:
+        """Drop a project, swap it for another, or add one, while that helps."""
         for _ in range(_MOST_PICKS):
-            kept = [
-                plan.picks,
-                *(plan.picks[:k] + plan.picks[k + 1 :] for k in range(len(plan.picks))),
-            ]
+            picks = portfolio.picks
             near = [
-                Plan(picks + more)
-                for picks in kept
-                for more in [(), *((c,) for c in self.candidates if c not in picks)]
+                Portfolio(kept + more)
+                for kept in (picks, *(picks[:k] + picks[k + 1 :] for k in range(len(picks))))
+                for more in ((), *((one,) for one in self.projects if one not in kept))
             ]
             better = min((other for other in near if other.cost <= self.budget), key=self._rank)
-            if self._rank(better) >= self._rank(plan):
+            if self._rank(better) >= self._rank(portfolio):
                 break
-            plan = better
-        return plan
+            portfolio = better
+        return portfolio
+
+    def _pruned(self, picks: Picks) -> Picks:
+        """Without the projects whose gain could be chance: it is neither clear of 0, nor a gain in
+        every event that it touches."""
+        goal: Goal = "critical" if self._aim == "critical" else "expected"
+        for position in reversed(range(len(picks))):
+            fewer = picks[:position] + picks[position + 1 :]
+            gain = difference(*(self.risks(Portfolio(one))[goal] for one in (fewer, picks)))
+            never_worse = gain.terms is None or gain.terms.min() > -1e-9
+            if not (never_worse or (gain.low or 0) > 0):
+                picks = fewer
+        return picks

@@ -1,42 +1,33 @@
 """The plan's settings: its goal, and what may be built at what cost."""
 
-from typing import Any, Literal
+from typing import Any
 
-from pydantic import Field
+from pydantic import field_validator
 
 from engine.errors import located
+from engine.formats.scenario_file import Work
 from engine.formats.tables import read_sheet
-from engine.grid.names import Names
+from engine.hazards.catalogue import HAZARDS
+from engine.measures.catalogue import MEASURES
+from engine.measures.measure import Measure, Offer
 from engine.scenario import Scenario
 from engine.settings import File, StudySettings, seed_setting, setting
-from engine.strict import Strict
+from engine.studies.common_events import HazardName
+from engine.studies.planning.goals import Goal
 
-Kind = Literal["der", "storage", "harden", "parallel", "crews"]
-
-
-class Option(Strict):
-    allowed: bool = True
-    unit_cost: float = Field(gt=0, le=1e9)  # millions per MW, per km or per crew
-    size: float = Field(
-        gt=0, le=1e6
-    )  # the most MW at a site; or the MW, m/s, circuits or crews of one step
-    sites: Names = ()  # none: the most promising ones
+_USUAL_HAZARD = next(iter(HAZARDS))
 
 
-PLACEHOLDERS: dict[Kind, Option] = {
-    "der": Option(unit_cost=1.0, size=1000),
-    "storage": Option(unit_cost=0.9, size=50),
-    "harden": Option(unit_cost=0.25, size=5),
-    "parallel": Option(unit_cost=1.2, size=1),
-    "crews": Option(unit_cost=2.0, size=5),
-}
+def plannable() -> list[type[Measure]]:
+    """The kinds of measure that a plan can propose."""
+    return [kind for kind in MEASURES.values() if kind.offer]
 
 
 class Settings(StudySettings):
-    against: Literal["hilp", "typhoon", "typhoon-risk", "windstorm", "cascade"] = setting(
-        "hilp", "Against", "The hazard, as set up on its own page."
+    against: HazardName = setting(
+        _USUAL_HAZARD, "Against", "The hazard, as set up on its own page.", choices=HAZARDS.keys
     )
-    goal: Literal["expected", "critical", "cvar"] = setting(
+    goal: Goal = setting(
         "expected", "Reduce", "The mean loss, that of critical load, or that of the worst 5 %."
     )
     budget: float | None = setting(
@@ -103,7 +94,7 @@ class Settings(StudySettings):
         ge=0,
         le=100,
     )
-    options: dict[Kind, Option] = setting(
+    options: dict[str, Offer] = setting(
         {}, "Options", "Where they differ from the placeholders.", place=""
     )
     hazard: dict[str, Any] = setting(
@@ -112,16 +103,27 @@ class Settings(StudySettings):
 
     FILES = ("costs",)
 
+    @field_validator("options")
     @classmethod
-    def from_work(cls, work: Any) -> dict[str, Any]:
+    def _of_known_kinds(cls, options: dict[str, Offer]) -> dict[str, Offer]:
+        known = [kind.kind() for kind in plannable()]
+        if set(options) - set(known):
+            raise ValueError(f"the measure must be one of {', '.join(known)}")
+        return options
+
+    @classmethod
+    def from_work(cls, work: Work) -> dict[str, Any]:
         own = work.settings.get("plan", {})
         return {
-            "hazard": {**work.settings.get(own.get("against", "hilp"), {}), **own.get("hazard", {})}
+            "hazard": {
+                **work.settings.get(own.get("against", _USUAL_HAZARD), {}),
+                **own.get("hazard", {}),
+            }
         }
 
     @classmethod
     def delegate(cls, values: dict[str, Any]) -> str | None:
-        return str(values.get("against", "hilp"))
+        return str(values.get("against", _USUAL_HAZARD))
 
     @classmethod
     def from_files(
@@ -134,8 +136,8 @@ class Settings(StudySettings):
                 ["measure", "unit_cost"],
             )
             options = {
-                kind: usual.model_dump() | {"allowed": False}
-                for kind, usual in PLACEHOLDERS.items()
+                kind.kind(): cls().offer(kind).model_dump() | {"allowed": False}
+                for kind in plannable()
             }
             rows = zip(
                 sheet.texts("measure"),
@@ -145,7 +147,7 @@ class Settings(StudySettings):
                 strict=True,
             )
             for row, (kind, cost, size, sites) in enumerate(rows):
-                option = next((own for name, own in options.items() if name == kind.lower()), None)
+                option = options.get(kind.lower())
                 if option is None:
                     raise sheet.fault(row, f"the measure must be one of {', '.join(options)}")
                 option |= {
@@ -156,15 +158,20 @@ class Settings(StudySettings):
                 }
         return {"options": options}
 
-    def option(self, kind: Any) -> Option:
-        return self.options.get(kind, PLACEHOLDERS[kind])
+    def feels(self, measure: type[Measure]) -> bool:
+        return HAZARDS[self.against].settings_type.checked(self.hazard).feels(measure)
+
+    def offer(self, kind: type[Measure]) -> Offer:
+        """The planner's own terms for this kind, or else its placeholders."""
+        assert kind.offer
+        return self.options.get(kind.kind(), kind.offer)
 
     @property
-    def targets(self) -> dict[str, float]:
-        given = {self.goal: self.target} | (
-            {} if self.critical_target is None else {"critical": self.critical_target}
-        )
-        return {name: limit for name, limit in given.items() if limit is not None}
+    def targets(self) -> dict[Goal, float]:
+        given: dict[Goal, float | None] = {self.goal: self.target}
+        if self.critical_target is not None:
+            given["critical"] = self.critical_target
+        return {goal: limit for goal, limit in given.items() if limit is not None}
 
     @property
     def ders_only(self) -> bool:

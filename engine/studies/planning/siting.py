@@ -1,138 +1,135 @@
 """Where DERs go, and how large they are: an optimisation over sampled events, by cutting planes.
 
-An event's least shed is convex in the DERs' sizes, and its nodal prices are a subgradient. So each
-trial of sizes gives a plane under the risk, and a small LP over the planes gives a lower bound.
+Each trial of sizes gives the risk, and from the marginal values of supply its slope: a plane. A
+small linear program over the planes gives the next trial. Where the risk is convex in the sizes,
+every plane lies under it, and that program also proves a lower bound.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from engine.arrays import Floats, Ints
+from engine.consequence.events import EventSet
+from engine.consequence.shortfalls import Shortfalls
 from engine.flow.highs import linear_program, solved
-from engine.flow.shed import Flow, ShedSolver, distinct_rows
+from engine.flow.model import WEIGHTED, WEIGHTED_CRITICAL
+from engine.flow.shed import ShedSolver
+from engine.flow.states import States
 from engine.grid.network import Generators
 from engine.sampling.batching import pieces
 from engine.sampling.runner import Runner
-from engine.scenario import Scenario
 from engine.sizing import batch_size, is_small
-from engine.studies.planning.trial import Shortfalls
+from engine.studies.planning.goals import CVAR_TAIL, Goal
 
-_TAIL = 0.05
-_CLOSE = 0.002
+CLOSE = 0.002
 
 
-@dataclass(frozen=True, eq=False)
-class _Solve:
-    solver: ShedSolver
-    sites: Ints
-    critical: bool
+def _shed_and_savings(
+    solver: ShedSolver, sites: Ints, critical: bool, sizes_mw: Floats, states: States
+) -> Floats:
+    """Per state its weighted shed, then the saving per MW at each site.
 
-    def __call__(self, work: tuple[Shortfalls, Floats]) -> Floats:
-        """Per state its shed, then the saving per MW at each site."""
-        (states, load_scale, capacity_mw, *_), sizes_mw = work
-        grid = self.solver.grid
-        states = np.insert(
-            states, [grid.slots.generators.stop - len(self.sites)] * len(self.sites), False, axis=1
-        )
-        capacity_mw = np.hstack([capacity_mw, np.tile(sizes_mw, (len(states), 1))])
-        shed = self.solver.solve_each(
-            states, np.outer(load_scale, grid.buses.load_mw), capacity_mw, prices=True
-        )
-        return np.column_stack(
-            [
-                shed.critical_mw if self.critical else shed.total_mw,
-                np.maximum(shed.price[:, self.sites], 0),
-            ]
-        )
+    The solver's grid has a generator at each site, which the states do not yet have.
+    """
+    first = solver.grid.slots.generators.stop - len(sites)
+    out = np.insert(states.out, [first] * len(sites), False, axis=1)
+    capacity_mw = np.hstack([states.capacity_mw, np.tile(sizes_mw, (len(out), 1))])
+    shed = solver.solve(States(out, states.load_scale, capacity_mw), prices=True)
+    first_mw, all_mw = shed.critical_price[:, sites], shed.price[:, sites]
+    if critical:
+        return np.column_stack([shed.mw[:, WEIGHTED_CRITICAL], first_mw.clip(min=0)])
+    # A DER runs if critical load gains, whatever the rest loses, and never if critical load loses.
+    saving = np.select([first_mw > 1e-9, first_mw < -1e-9], [all_mw, 0], all_mw.clip(min=0))
+    return np.column_stack([shed.mw[:, WEIGHTED], saving])
 
 
 class Siting:
-    """Risks go by name: "expected", "critical" or "cvar". Planes found for one question serve the next."""
+    """Repairs and batteries stay as they were without the DERs. Planes found for one question
+    serve the next."""
 
     def __init__(
         self,
-        scenario: Scenario,
+        events: EventSet[Any],
         shortfalls: Shortfalls,
-        flow: Flow,
         sites: Ints,
         most_mw: float,
         runner: Runner,
     ) -> None:
         self.sites, self.most_mw, self.runner, self.shortfalls = sites, most_mw, runner, shortfalls
-        self.rounds = 150 if is_small(scenario.grid) else 30
-        self.planes: dict[str, list[Floats]] = {}  # rows of (value at 0, slope per site)
-        grid = scenario.grid
+        scenario, grid = events.scenario, events.scenario.grid
+        self.has_storage = bool(scenario.system.storage_hours)
+        self.rounds = 150 if is_small(grid) else 30
+        self.trials: dict[Goal, list[tuple[Floats, float, Floats]]] = {}  # sizes, risk, saving
+        ders = Generators(bus=sites, capacity_mw=np.ones(len(sites)))
         out = np.insert(scenario.state, [grid.slots.generators.stop] * len(sites), False)
-        grid = grid.replace(
-            generators=grid.generators.extended(
-                Generators(bus=sites, capacity_mw=np.ones(len(sites)))
-            )
-        )
-        critical = grid.buses.critical
-        plain = grid.buses.replace(critical=np.zeros(len(critical)), weight=np.ones(len(critical)))
-        weighted = grid.buses.replace(weight=np.where(critical, 1, 1e-7))
-        self._solve = {
-            only: _Solve(ShedSolver(grid.replace(buses=buses), flow, out), sites, only)
-            for only, buses in ((False, plain), (True, weighted))
-        }
-        conditions = np.column_stack(
-            [shortfalls.load_scale, shortfalls.capacity_mw.sum(axis=1)]
-        ).view(np.uint8)
-        first, self._inverse = distinct_rows(
-            np.hstack([shortfalls.states, np.unpackbits(conditions, axis=1) > 0])
-        )
-        rows = pieces(first, batch_size(grid))
-        self._work = [
-            Shortfalls._make([*(column[part] for column in shortfalls[:3]), None, None, None])
-            for part in rows
-        ]
+        with_ders = grid.replace(generators=grid.generators.extended(ders))
+        self._solver = ShedSolver(with_ders, events.settings.flow, out)
 
-    def risk(self, name: str, sizes_mw: Floats) -> float:
+        usual = shortfalls.usual.take(shortfalls.usual.distinct()[0])
+        self._stands = bool(
+            ShedSolver(grid, self._solver.flow, scenario.state).solve(usual).mw.any()
+        )
+        parts = [shortfalls.states, shortfalls.usual] if self._stands else [shortfalls.states]
+        states = States.joined(parts, grid)
+        first, self._inverse = states.distinct()
+        self._work = [states.take(rows).filled(grid) for rows in pieces(first, batch_size(grid))]
+
+    def is_convex(self, goal: Goal) -> bool:
+        """It is not with a standing shed to subtract, nor if critical load goes first at the
+        cost of the rest."""
+        grid = self._solver.grid
+        ranks = set(grid.buses.critical[grid.demand_mw > 0].tolist())
+        return not self._stands and (goal == "critical" or len(ranks) < 2)
+
+    def risk(self, goal: Goal, sizes_mw: Floats) -> float:
         """The risk at these sizes. Its plane is kept."""
-        shortfalls, solve = self.shortfalls, self._solve[name == "critical"]
-        rows = np.vstack(
-            [
-                np.zeros((0, 1 + len(sizes_mw))),
-                *self.runner.answers(solve, [(part, sizes_mw) for part in self._work]),
-            ]
-        )
-        by_event = np.zeros((len(shortfalls.chances), rows.shape[1]))
-        np.add.at(by_event, shortfalls.event, rows[self._inverse] * shortfalls.hours[:, None])
+        shortfalls = self.shortfalls
+        task = partial(_shed_and_savings, self._solver, self.sites, goal == "critical", sizes_mw)
+        rows = np.vstack([np.zeros((0, 1 + len(sizes_mw))), *self.runner.answers(task, self._work)])
+        rows = rows[self._inverse]
+        if self._stands:
+            rows = np.subtract(*np.split(rows, 2))
+            rows *= rows[:, :1] > 1e-5
         weights = shortfalls.chances
-        if name == "cvar":
-            order = np.argsort(-by_event[:, 0], kind="stable")
-            weights = np.zeros(len(weights))
-            weights[order] = (
-                np.diff(np.minimum(np.cumsum(shortfalls.chances[order]), _TAIL), prepend=0) / _TAIL
-            )
-        value, *saving = weights @ by_event
-        self.planes.setdefault(name, []).append(
-            np.r_[value + np.dot(saving, sizes_mw), np.negative(saving)]
-        )
+        if goal == "cvar":
+            losses = np.bincount(shortfalls.event, rows[:, 0] * shortfalls.hours, len(weights))
+            order, weights = np.argsort(-losses, kind="stable"), np.zeros(len(weights))
+            in_tail = np.minimum(np.cumsum(shortfalls.chances[order]), CVAR_TAIL)
+            weights[order] = np.diff(in_tail, prepend=0) / CVAR_TAIL
+        value, *saving = (weights[shortfalls.event] * shortfalls.hours) @ rows
+        self.trials.setdefault(goal, []).append((sizes_mw, float(value), np.array(saving)))
         return float(value)
 
+    def _planes(self, goal: Goal) -> Floats:
+        """Rows of (value with no DER, slope per site). A plane that passes above any trial,
+        which it can only if the risk is not convex, is lowered until it does not."""
+        if goal not in self.trials:
+            return np.zeros((0, 1 + len(self.sites)))
+        sizes_mw, values, savings = map(np.array, zip(*self.trials[goal], strict=True))
+        return np.column_stack([(values + savings @ sizes_mw.T).min(axis=1), -savings])
+
     def _lowest(
-        self, limits: Mapping[str, float], name: str | None, total_mw: float
+        self, limits: Mapping[Goal, float], goal: Goal | None, total_mw: float
     ) -> tuple[Floats, float] | None:
-        """The LP over the planes: the least of one risk, or with no name the least MW, within limits."""
+        """The program over the planes: the least of one risk, or with no goal the least MW, within
+        limits. None if the limits cannot be met."""
         count = len(self.sites)
         rows = [np.r_[np.ones(count), 0, total_mw]]
-        rows += [np.r_[plane[1:], -1, -plane[0]] for plane in self.planes.get(name or "", [])]
+        rows += [np.r_[plane[1:], -1, -plane[0]] for plane in (self._planes(goal) if goal else ())]
         rows += [
             np.r_[plane[1:], 0, limit - plane[0]]
             for other, limit in limits.items()
-            for plane in self.planes.get(other, [])
+            for plane in self._planes(other)
         ]
         table = np.array(rows)
-        cost = np.r_[np.full(count, 1e-9), 1] if name else np.r_[np.ones(count), 0]
-        high = np.r_[np.full(count, self.most_mw), np.inf]
         highs = linear_program(
-            cost,
+            np.r_[np.full(count, 1e-9), 1] if goal else np.r_[np.ones(count), 0],
             np.zeros(count + 1),
-            high,
+            np.r_[np.full(count, self.most_mw), np.inf],
             sparse.csr_array(table[:, :-1]),
             np.full(len(table), -np.inf),
             table[:, -1],
@@ -142,29 +139,34 @@ class Siting:
         solution = np.array(highs.getSolution().col_value).clip(min=0)
         return solution[:-1], float(solution[-1])
 
-    def within(self, name: str, total_mw: float, close: float = _CLOSE) -> tuple[Floats, float]:
-        """The sizes that add up to at most `total_mw` with the least risk, and how far above the bound that is."""
+    def within(self, goal: Goal, total_mw: float, close: float = CLOSE) -> tuple[Floats, float]:
+        """The sizes that add up to at most `total_mw` with the least risk, and the planes' lowest
+        risk. MW that would lower the risk no further are left out."""
         best_mw, bound = np.zeros(len(self.sites)), 0.0
-        best = start = self.risk(name, best_mw)
+        best = start = self.risk(goal, best_mw)
         for turn in range(self.rounds):
-            sizes_mw, bound = self._lowest({}, name, total_mw) or (best_mw, best)
+            sizes_mw, bound = self._lowest({}, goal, total_mw) or (best_mw, best)
             if best - bound <= close * min(start - bound, best + 0.005 * start) + 1e-9:
                 break
             if turn % 4:  # staying near the best so far keeps the trials from swinging
                 sizes_mw = 0.6 * best_mw + 0.4 * sizes_mw
-            if (value := self.risk(name, sizes_mw)) < best:
+            if (value := self.risk(goal, sizes_mw)) < best:
                 best, best_mw = value, sizes_mw
-        return best_mw, max(best - bound, 0) / max(best, 1e-9)
+        fewest = self._lowest({goal: best}, None, total_mw)
+        if close <= CLOSE and fewest and fewest[0].sum() < 0.97 * best_mw.sum():
+            trimmed_mw = self.meeting({goal: best}, best_mw.sum(), close=1e-6)
+            best_mw = best_mw if trimmed_mw is None else trimmed_mw
+        return best_mw, bound
 
-    def meeting(self, limits: Mapping[str, float], total_mw: float) -> Floats | None:
-        """The fewest MW that bring each risk down to its limit. None if that cannot be done."""
+    def meeting(
+        self, limits: Mapping[Goal, float], total_mw: float, close: float = CLOSE
+    ) -> Floats | None:
+        """The fewest MW that bring each risk down to its limit. None if that was not achieved."""
         for _ in range(2 * self.rounds):
             found = self._lowest(limits, None, total_mw)
             if found is None:
                 break
-            excess = [
-                self.risk(name, found[0]) - limit * (1 + _CLOSE) for name, limit in limits.items()
-            ]
+            excess = [self.risk(goal, found[0]) - (1 + close) * limits[goal] for goal in limits]
             if max(excess) <= 1e-6:
-                break
-        return found[0] if found else None
+                return found[0]
+        return None

@@ -1,17 +1,18 @@
 """How the grid comes apart: all-terminal reliability with 1, 2, … corridors already out."""
 
+import importlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import comb
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
 from engine.arrays import Bools, Floats
 from engine.flow.islands import label_islands
 from engine.flow.reliability import Diagram, build_diagram, reliabilities
+from engine.measures.measure import Measure
 from engine.results import Result, descending, percent
 from engine.sampling.batching import batches
 from engine.sampling.draws import uniforms
@@ -22,8 +23,8 @@ from engine.scenario import Scenario
 from engine.settings import SHARE, setting
 from engine.studies.structure.graph import Graph
 from engine.studies.structure.scope import ScopeSettings, level_histogram, nth_sets
+from engine.studies.study import Study
 
-MEASURES = ()
 _MOST_SETS = 10_000_000
 # Fixed, so that a result does not depend on the machine.
 _NODES_PER_SECOND, _EDGES_PER_SECOND = 8e8, 3e7
@@ -71,6 +72,9 @@ class Settings(ScopeSettings):
         ge=1e-9,
         lt=1,
     )
+
+    def feels(self, measure: type[Measure]) -> bool:
+        return False  # parallel circuits are merged, and supply plays no part
 
 
 @dataclass(frozen=True)
@@ -239,6 +243,8 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         )
     if pieces == 1 and (settings.max_k or 0) > loops:
         notes.append(f"With more than {loops} out, the graph cannot stay connected.")
+    import networkx as nx  # slow to load, and needed by no other study
+
     bridges = {tuple(sorted(pair)) for pair in nx.bridges(nx.Graph(graph.edges.tolist()))}
     lines = pd.DataFrame({
         "branch": graph.names,
@@ -270,6 +276,10 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
 
 
 def warm_up() -> None:
+    importlib.import_module("networkx")
     graph = Graph(2, np.array([[0, 1]]), np.array([""]))
     graph.pieces(np.ones((1, 1), dtype=bool))
     _importance(graph, build_diagram(2, graph.edges), 0.5, 0)
+
+
+STUDY = Study("connectivity", "Connectivity", Settings, run, warm_up=warm_up)

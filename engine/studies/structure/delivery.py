@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError
 from engine.flow.shed import ANY_SHED_MW
-from engine.results import Result, descending, percent
+from engine.results import Result, amount, descending, percent
 from engine.sampling import estimates
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
@@ -20,8 +21,8 @@ from engine.studies.structure.delivery_settings import Settings, threshold_kv
 from engine.studies.structure.elements import CANDIDATES, Elements
 from engine.studies.structure.scope import level_histogram
 from engine.studies.structure.set_search import Search, Set
+from engine.studies.study import Study
 
-MEASURES = ("der", "pv", "storage", "parallel")
 _USUAL_LEVELS = 60
 
 
@@ -102,9 +103,12 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         with runner.part(0.8, 1):
             tables["areas"] = _areas(scenario, settings, min(samples, 200 if small else 10), runner)
     shown = table.iloc[int((table["out"] - count / 5).abs().argmin())]
+    standing = ""
+    if (standing_mw := standing_shed_mw(scenario, settings.flow)) > ANY_SHED_MW:
+        standing = f" The scenario sheds {amount(standing_mw, 'MW')} before any event, and that is counted in."
     return Result(
         f"With {shown['out']} of {count} {settings.elements} out, {percent(shown['mean'])} of the load is served on "
-        f"average, and {percent(shown['worst'])} if they are chosen to do most harm.",
+        f"average, and {percent(shown['worst'])} if they are chosen to do most harm.{standing}",
         {
             "mean_served": Estimate(
                 shown["mean"],
@@ -168,3 +172,6 @@ def _areas(scenario: Scenario, settings: Settings, samples: int, runner: Runner)
                 )
             break
     return pd.DataFrame(rows, columns=["area", "share_out", "mean"])
+
+
+STUDY = Study("delivery", "Load delivery", Settings, run)

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.flow.islands import label_islands
-from engine.flow.shed import distinct_rows
+from engine.flow.states import distinct_rows
 
 Set = frozenset[int]
 

@@ -1,0 +1,113 @@
+"""Repair crews: which repair comes when."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from engine.consequence.damage import Damage
+from engine.consequence.ranking import marginal_values
+from engine.flow.model import WEIGHTED, WEIGHTED_CRITICAL
+from engine.flow.shed import ANY_SHED_MW, ShedSolver
+from engine.sizing import is_small
+
+_CRITICAL = 100  # to a crew, critical load counts this much more
+
+
+@dataclass(eq=False)
+class Repair:
+    damage: Damage
+    start: float = np.inf
+    end: float = np.inf
+
+
+# Given the repairs that could start now, and the others that nobody has begun: which is next?
+Chooser = Callable[[Sequence[Repair], Sequence[Repair]], Repair]
+
+
+def schedule(
+    damage: Sequence[Damage],
+    crews: int | None,
+    choose: Chooser,
+    safe_from: Callable[[Damage, float], float] | None = None,
+    repeat_damage: bool = True,
+) -> list[Repair]:
+    """The repairs in order of failure. Crews know only what has failed, and finish what they begin.
+
+    More damage of one kind to what is still out joins its repair, which then ends no sooner than
+    that damage alone would allow. So with enough crews, less damage never makes an outage longer.
+    Without `repeat_damage`, such damage is ignored.
+    """
+
+    def opens(hit: Damage) -> float:
+        return safe_from(hit, now) if safe_from else now
+
+    coming = sorted(damage, key=lambda hit: hit.hour)[::-1]
+    repairs: list[Repair] = []
+    waiting: list[Repair] = []
+    under_way: list[Repair] = []
+    latest: dict[tuple[tuple[int, ...], str], Repair] = {}
+    now = 0.0
+    while True:
+        while coming and coming[-1].hour <= now:
+            hit = coming.pop()
+            repair = latest.get((hit.components, hit.kind))
+            if repair is None or repair.end <= now:
+                latest[hit.components, hit.kind] = repair = Repair(hit)
+                repairs.append(repair)
+                waiting.append(repair)
+            elif repeat_damage and repair.start <= now:
+                repair.end = max(repair.end, opens(hit) + hit.work_hours)
+            elif repeat_damage and hit.work_hours > repair.damage.work_hours:
+                repair.damage = repair.damage._replace(work_hours=hit.work_hours)
+        under_way = [repair for repair in under_way if repair.end > now] if crews else []
+        opening = [opens(repair.damage) for repair in waiting]
+        ready = [repair for repair, hour in zip(waiting, opening, strict=True) if hour <= now]
+        blocked = [repair for repair, hour in zip(waiting, opening, strict=True) if hour > now]
+        while ready and (crews is None or len(under_way) < crews):
+            enough = crews is None or len(ready) <= crews - len(under_way)
+            repair = ready[0] if enough else choose(ready, blocked)
+            ready.remove(repair)
+            repair.start, repair.end = now, now + repair.damage.work_hours
+            under_way.append(repair)
+        waiting = [repair for repair in waiting if repair.start > now]
+        if not (coming or waiting):
+            return repairs
+        now = min(
+            [hit.hour for hit in coming[-1:]]
+            + [repair.end for repair in under_way if ready]
+            + [hour for hour in opening if hour > now]
+        )
+
+
+def first_come(ready: Sequence[Repair], _: Sequence[Repair]) -> Repair:
+    return ready[0]
+
+
+def most_load_first(
+    solver: ShedSolver, ready: Sequence[Repair], blocked: Sequence[Repair]
+) -> Repair:
+    """The repair, or the first of a pair, that restores most load per hour of work once those
+    under way are done. A heuristic: on a large network only five are weighed, and no pairs."""
+    grid = solver.grid
+    takes_out = np.zeros((len(ready) + 1, grid.slots.size), dtype=np.int8)
+    for row, repair in enumerate([*ready, *blocked]):
+        takes_out[min(row, len(ready)), list(repair.damage.components)] = 1
+    down = takes_out.sum(axis=0, dtype=np.int8)
+    work = np.array([repair.damage.work_hours for repair in ready]).clip(min=1e-9)
+    now = solver.solve(down[None] > 0, prices=True)
+    if now.total_mw[0] <= ANY_SHED_MW:
+        return ready[int(work.argmin())]
+    value = (takes_out[:-1] * marginal_values(grid, now.price)).max(axis=1)
+    promising = np.lexsort((work, -value / work))
+    singles, paired = (len(ready), 10) if is_small(grid) else (5, 0)
+    options = [*((k,) for k in promising[:singles]), *combinations(promising[:paired], 2)]
+    after = solver.solve(
+        np.array([down > takes_out[list(option)].sum(axis=0) for option in options])
+    )
+    fall_mw = now.mw - after.mw
+    restored_mw = fall_mw[:, WEIGHTED] + _CRITICAL * fall_mw[:, WEIGHTED_CRITICAL]
+    rates = restored_mw.round(4) / [work[list(option)].sum() for option in options]
+    best = options[int(rates.argmax())] if rates.max() > 0 else options[0]
+    return ready[max(best, key=lambda k: (rates[options.index((k,))], -work[k]))]

@@ -1,0 +1,46 @@
+"""One event: damage to any component, and load and capacity by the hour."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.flow.states import States
+from engine.grid.network import Network
+
+
+class Damage(NamedTuple):
+    """One thing to repair. It takes out any branches, units, links or buses."""
+
+    components: tuple[int, ...]  # their places in a state
+    hour: float
+    work_hours: float  # for one crew, before any factor on repair times
+    kind: str  # such as "Tower". Damage of two kinds to one component is repaired separately
+
+
+class Conditions(NamedTuple):
+    """A row for each hour from the event's start. After the last, all is as usual again."""
+
+    load_scale: Floats  # (hours, 1) or (hours, buses): multiples of the usual load
+    capacity_share: Floats  # (hours, 1) or (hours, generators): shares of the usual capacity
+
+
+class Event(NamedTuple):
+    damage: tuple[Damage, ...]
+    weight: float = 1.0  # its likelihood ratio: under 1 if it was drawn more often than it happens
+    conditions: Conditions | None = None
+    # The first hour, from a given one on, at which a crew can work on this damage.
+    safe_from: Callable[[Damage, float], float] | None = None
+
+    def worst_state(self, grid: Network) -> States:
+        """With all the damage at once, in the hour with the least capacity to spare."""
+        out = grid.intact(1)
+        out[0, [slot for damage in self.damage for slot in damage.components]] = True
+        if self.conditions is None:
+            return States.of(out)
+        load_scale, capacity_share = self.conditions
+        capacity_mw = capacity_share * grid.generators.capacity_mw
+        running = grid.working(grid.in_service & ~out[0])[grid.slots.generators]
+        hour = np.argmin(capacity_mw @ running - (load_scale * grid.demand_mw).sum(axis=1))
+        return States(out, load_scale[hour, None], capacity_mw[hour, None])

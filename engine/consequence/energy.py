@@ -1,0 +1,211 @@
+"""Events followed until all is repaired: the energy not supplied, in MWh."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats, Ints
+from engine.consequence.damage import Event
+from engine.consequence.events import EventSet
+from engine.consequence.ranking import gains_if_safe
+from engine.consequence.restoration import Restoration
+from engine.consequence.standing import net_of, standing_shed_mw
+from engine.consequence.trajectory import TRAPEZOID, Trajectory, step_at
+from engine.flow.dispatch import PROVED
+from engine.flow.model import TOTAL
+from engine.results import descending
+from engine.sampling.draws import uniforms
+from engine.sampling.estimates import Estimate
+from engine.sampling.losses import Losses
+from engine.sampling.moments import Moments
+from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling, sample
+from engine.sizing import is_small
+
+_CURVES_KEPT = 2000
+FIRST_COME = "first_come_ens_mwh"
+
+
+class _Curve(NamedTuple):
+    """The least of a trajectory that draws it."""
+
+    start_hours: Floats
+    length_hours: Floats
+    loss_mw: Floats
+
+
+class _Batch(NamedTuple):
+    weights: Floats
+    energy_mwh: Floats  # (events, tallies)
+    curves: list[_Curve]
+    status: Ints  # the solver's, where it is not the usual one
+    figures: dict[str, Floats]  # per event: the usual ones, and the hazard's own
+    sums: dict[str, Moments]  # of weighted values: "gains", and the hazard's own curves
+
+
+@dataclass(frozen=True, eq=False)
+class _Task:
+    events: EventSet[Any]
+    ranked: int
+
+    @cached_property
+    def restoration(self) -> Restoration:
+        return restoration_of(self.events)
+
+    def __call__(self, batch: range) -> _Batch:
+        events = [self.events.event(number) for number in batch]
+        followed = [self.restoration.restore(event) for event in events]
+        weights = np.array([event.weight for event in events])
+        figures: dict[str, Floats] = {}
+        sums = {}
+        if self.ranked:
+            own = self.events.observe(followed)
+            rows = [self._figures(*pair) for pair in zip(events, followed, strict=True)]
+            figures = {
+                name: np.array([row[name] for row in rows]) for name in rows[0]
+            } | own.figures
+            curves = own.curves | {"gains": self._gains_mwh(batch, followed)}
+            sums = {name: Moments.of(weights[:, None] * values) for name, values in curves.items()}
+        status = np.concatenate([one.status for one in followed])
+        return _Batch(
+            weights,
+            np.array([one.energy_mwh for one in followed]),
+            [
+                _Curve(*one.steps[:2], one.total_mw)
+                for one in followed
+                if batch.start < _CURVES_KEPT
+            ],
+            status[status != PROVED],
+            figures,
+            sums,
+        )
+
+    def _figures(self, event: Event, trajectory: Trajectory) -> dict[str, float]:
+        restoration, figures = self.restoration, {}
+        if restoration.crews and restoration.settings.repair_order != "first-come":
+            repairs = restoration.repairs(event, in_order_of_failure=True)
+            unordered = restoration.follow(repairs, event.conditions)
+            figures[FIRST_COME] = unordered.energy_mwh[TOTAL]
+        return figures | trajectory.trapezoid() | {"faults": len(trajectory.repairs)}
+
+    def _gains_mwh(self, batch: range, followed: Sequence[Trajectory]) -> Floats:
+        """(events, assets): the energy saved if an asset never failed and all else stayed as it
+        was. It is estimated at a few moments, picked in proportion to their loss."""
+        solver, assets, seed = (
+            self.restoration.solver,
+            self.events.assets,
+            self.events.settings.seed,
+        )
+        grid, gains_mwh = solver.grid, np.zeros((len(followed), len(assets)))
+        count = 8 if is_small(grid) else 2
+        for row, (number, trajectory) in enumerate(zip(batch, followed, strict=True)):
+            so_far_mwh = np.cumsum(trajectory.steps.hours * trajectory.total_mw)
+            if so_far_mwh[-1] <= 0:
+                continue
+            shares = (np.arange(count) + uniforms(seed, "moments", [number])[0]) / count
+            picks = np.searchsorted(so_far_mwh, shares * so_far_mwh[-1])
+            steps, first, times = np.unique(picks, return_index=True, return_counts=True)
+            states, standing_mw = trajectory.while_out(steps, grid), np.zeros(len(steps))
+            if trajectory.usual:
+                standing_mw = solver.solve(trajectory.usual.take(steps)).total_mw
+            gains_mw = gains_if_safe(
+                solver, assets, states, standing_mw, count * number + first, seed
+            )
+            loss_mw = np.maximum(net_of(solver.solve(states).total_mw, standing_mw), 1e-9)
+            gains_mwh[row] = so_far_mwh[-1] * (times / count / loss_mw) @ gains_mw
+        return gains_mwh
+
+
+@dataclass(eq=False)
+class Energy:
+    """What sampled events lose until all is repaired, beyond the standing shed."""
+
+    events: EventSet[Any]
+    weights: Floats
+    energy_mwh: Floats  # (events, tallies)
+    curves: list[_Curve]  # of the first events
+    status: Ints
+    figures: dict[str, Floats] = field(default_factory=dict)
+    sums: dict[str, Moments] = field(default_factory=dict)
+
+    @property
+    def drawn(self) -> int:
+        return len(self.weights)
+
+    def losses(self, tally: int = TOTAL) -> Losses:
+        return Losses(self.energy_mwh[:, tally], self.weights)
+
+    def figure(self, name: str) -> Losses:
+        return Losses(self.figures[name].astype(float), self.weights)
+
+    def usual_figures(self) -> dict[str, Estimate]:
+        """The means of those figures that every restoration has."""
+        names = [name for name in (FIRST_COME, *TRAPEZOID, "faults") if name in self.figures]
+        return {name: self.figure(name).mean() for name in names}
+
+    def ranking(self) -> pd.DataFrame:
+        """Per asset, how far the expected energy not supplied falls if it never fails."""
+        assets = self.events.assets
+        columns = self.sums["gains"].columns("index_mwh")
+        return descending(pd.DataFrame({assets.column: assets.names, **columns}), "index_mwh")
+
+    @property
+    def typical(self) -> int:
+        """The event in the middle of those that lose energy."""
+        order = np.argsort(self.energy_mwh[:, TOTAL], kind="stable")
+        losing = order[self.energy_mwh[order, TOTAL] > 0]
+        return int(losing[len(losing) // 2]) if len(losing) else 0
+
+    def end_hour(self, share: float) -> float:
+        """The hour by which this share of the events is over, and at least 1."""
+        return max(float(np.quantile([curve.start_hours[-1] for curve in self.curves], share)), 1)
+
+    def served(self, hours: Floats) -> pd.DataFrame:
+        """The resilience curve: the mean share of the usually served load that is served."""
+        lost_mw = np.array([curve.loss_mw[step_at(*curve[:2], hours)] for curve in self.curves])
+        lost_mw *= self.weights[: len(lost_mw), None] / served_usually_mw(self.events)
+        lost = Moments.of(lost_mw).columns("mean", least=0)
+        return pd.DataFrame({
+            "hour": hours,
+            "served": 1 - lost["mean"],
+            "low": np.maximum(1 - lost["high"], 0),
+            "high": 1 - lost["low"],
+        })  # fmt: skip
+
+
+def served_usually_mw(events: EventSet[Any]) -> float:
+    """The load less the standing shed; never quite 0, so that it can divide."""
+    scenario = events.scenario
+    standing_mw = standing_shed_mw(scenario, events.settings.without_ac().flow)
+    return max(scenario.grid.load_mw - standing_mw, 1e-9)
+
+
+def restoration_of(events: EventSet[Any]) -> Restoration:
+    assert events.restoration_settings, "these events have no time"
+    return Restoration(events.scenario, events.restoration_settings)
+
+
+def energy_losses(events: EventSet[Any], sampling: Sampling, runner: Runner) -> Energy:
+    """Restore the events, on as many workers as the runner has."""
+
+    def terms(batch: _Batch) -> Floats:
+        return batch.weights * batch.energy_mwh[:, TOTAL]
+
+    events.prepare(runner)
+    parts, sums = [], dict[str, Moments]()
+    for batch in sample(runner, _Task(events, sampling.ranked), sampling, terms, "MWh"):
+        sums = {name: sums[name] + own for name, own in batch.sums.items()} if sums else batch.sums
+        parts.append(batch._replace(sums={}))
+    return Energy(
+        events,
+        np.concatenate([part.weights for part in parts]),
+        np.concatenate([part.energy_mwh for part in parts]),
+        [curve for part in parts for curve in part.curves],
+        np.concatenate([part.status for part in parts]),
+        {name: np.concatenate([part.figures[name] for part in parts]) for name in parts[0].figures},
+        sums,
+    )

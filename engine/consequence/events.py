@@ -1,0 +1,85 @@
+"""Events: all that the rest of the engine knows of a hazard."""
+
+from collections.abc import Sequence
+from typing import Generic, NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.consequence.assets import Assets
+from engine.consequence.damage import Event
+from engine.consequence.settings import EventSettings, RestorationSettings
+from engine.consequence.trajectory import Trajectory
+from engine.errors import InputError
+from engine.flow.states import States
+from engine.sampling.runner import Runner
+from engine.scenario import Scenario
+
+Settings = TypeVar("Settings", bound=EventSettings)
+
+
+class Sample(NamedTuple):
+    """Events at their worst moment."""
+
+    ids: Ints  # a draw that makes no event is left out, and counts in no mean
+    states: States
+    weights: Floats
+
+
+class Observed(NamedTuple):
+    """A hazard's own figures for a batch of restorations, with a row for each."""
+
+    figures: dict[str, Floats]  # one value per event, all of which are kept
+    curves: dict[str, Floats]  # (events, hours), of which the moments are kept
+
+
+class EventSet(Generic[Settings]):
+    """Random events on one scenario. A subclass sets `assets`, and writes `event` or `states`.
+
+    Event i must depend on the seed and on i alone, and measures must not change the draws: see
+    `engine.sampling.draws`. Components go by their place in a state of `self.scenario.grid`.
+    An event set is pickled to reach other processes.
+    """
+
+    assets: Assets
+
+    def __init__(self, scenario: Scenario, settings: Settings) -> None:
+        self.scenario, self.settings = scenario, settings
+
+    def event(self, number: int) -> Event:
+        """What breaks in one event, when, and how long it takes to repair."""
+        raise NotImplementedError
+
+    def states(self, ids: Ints) -> Sample:
+        """These events at their worst: with all their damage at once, in their hardest hour.
+
+        A hazard can write this itself, to be quicker or because its events have no time.
+        """
+        grid, events = self.scenario.grid, [self.event(number) for number in ids.tolist()]
+        states = States.joined([event.worst_state(grid) for event in events], grid)
+        return Sample(ids, states, np.array([event.weight for event in events]))
+
+    def listed(self) -> tuple[States, Floats]:
+        """Any states whose probabilities are known exactly. `states` then draws only the others."""
+        return States.of(self.scenario.grid.intact(0)), np.zeros(0)
+
+    def on(self, scenario: Scenario) -> Self:
+        """The same events on another scenario of the same network."""
+        return type(self)(scenario, self.settings)
+
+    def prepare(self, runner: Runner) -> None:
+        """Long work that is best done once, before any event is drawn. It may be asked for again."""
+
+    def no_event(self, draws: int) -> InputError:
+        """What to say if `states` leaves out every draw."""
+        return InputError(f"none of the {draws:,} draws makes an event; draw more samples")
+
+    def observe(self, trajectories: Sequence[Trajectory]) -> Observed:
+        """Further figures of these restorations, worked out where they were followed."""
+        return Observed({}, {})
+
+    @property
+    def restoration_settings(self) -> RestorationSettings | None:
+        """None unless the events are followed through their restoration."""
+        settings = self.settings
+        return settings if isinstance(settings, RestorationSettings) and settings.followed else None

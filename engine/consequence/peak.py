@@ -1,0 +1,172 @@
+"""Events at their worst moment: the load lost, in MW."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats, Ints
+from engine.consequence.events import EventSet
+from engine.consequence.ranking import gains_if_safe
+from engine.consequence.standing import net_of
+from engine.flow.model import CRITICAL, TOTAL
+from engine.flow.shed import ANY_SHED_MW, Shed, ShedSolver
+from engine.grid.names import describe
+from engine.results import descending
+from engine.sampling.losses import Losses
+from engine.sampling.moments import Moments
+from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling, sample
+
+_NEGLIGIBLE = 1e-12
+_EVENTS_LISTED = 100
+
+
+class _Rows(NamedTuple):
+    """One row per event."""
+
+    ids: Ints
+    weights: Floats
+    loss_mw: Floats  # (events, tallies)
+    islands: Ints
+    status: Ints
+
+
+class _Sums(NamedTuple):
+    """Of weighted values."""
+
+    gains: Moments  # per asset, the fall in loss if it cannot fail
+    bus_loss: Moments
+    bus_hits: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class _Task:
+    events: EventSet[Any]
+    ranked: int
+    by_bus: bool
+
+    @cached_property
+    def solver(self) -> ShedSolver:
+        scenario = self.events.scenario
+        return ShedSolver(scenario.grid, self.events.settings.flow, scenario.state)
+
+    @cached_property
+    def standing(self) -> Shed:
+        return self.solver.solve(self.solver.grid.intact(1), buses=self.by_bus)
+
+    def __call__(self, batch: range) -> tuple[_Rows, _Sums]:
+        ids, states, weights = self.events.states(np.arange(batch.start, batch.stop))
+        shed, standing = self.solver.solve(states, buses=self.by_bus), self.standing
+        loss_mw = net_of(shed.mw, standing.mw)
+        # Shed that only moves from one bus to another is no loss.
+        bus_mw = net_of(shed.bus_mw, standing.bus_mw) * (loss_mw[:, TOTAL, None] > 0)
+        ranked = ids < self.ranked
+        gains = np.zeros((0, len(self.events.assets)))
+        if ranked.any():
+            gains = weights[ranked, None] * gains_if_safe(
+                self.solver,
+                self.events.assets,
+                states.take(ranked),
+                standing.total_mw,
+                ids[ranked],
+                self.events.settings.seed,
+            )
+        return _Rows(ids, weights, loss_mw, shed.islands, shed.status), _Sums(
+            Moments.of(gains),
+            Moments.of(weights[:, None] * bus_mw),
+            weights @ (bus_mw > ANY_SHED_MW),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Peak:
+    """What sampled events lose at their worst, beyond the standing shed."""
+
+    events: EventSet[Any]
+    drawn: int  # draws that made no event included
+    rows: _Rows
+    sums: _Sums
+    listed_mw: Floats  # (states, tallies), for the states whose chances are known exactly
+    listed_chances: Floats
+    listed_gains: Floats
+    status: Ints  # the solver's, for every state that counts
+
+    def losses(self, tally: int = TOTAL) -> Losses:
+        rows = self.rows
+        return Losses(
+            rows.loss_mw[:, tally], rows.weights, self.listed_mw[:, tally], self.listed_chances
+        )
+
+    def ranking(self) -> pd.DataFrame:
+        """Per asset, how far the expected loss falls if it cannot fail."""
+        assets = self.events.assets
+        columns = self.sums.gains.columns("index_mw", offset=self.listed_gains)
+        return descending(pd.DataFrame({assets.column: assets.names, **columns}), "index_mw")
+
+    def buses(self) -> pd.DataFrame:
+        """Where the sampled events lose load."""
+        grid = self.events.scenario.grid
+        table = pd.DataFrame({
+            "bus": grid.buses.id,
+            "name": grid.buses.name,
+            **self.sums.bus_loss.columns("expected_shed_mw", least=0),
+            "shedding_share": self.sums.bus_hits / len(self.rows.ids),
+            "load_mw": grid.demand_mw,
+            "critical": grid.buses.critical,
+        })  # fmt: skip
+        return descending(table[grid.demand_mw > 0], "expected_shed_mw")
+
+    def examples(self, worst_only: bool) -> pd.DataFrame:
+        """Sampled events from the worst down: the worst, or evenly by rank to the mildest loss."""
+        rows = self.rows
+        order = np.argsort(-rows.loss_mw[:, TOTAL], kind="stable")
+        order = order[rows.weights[order] > 0]
+        losing = order[rows.loss_mw[order, TOTAL] > ANY_SHED_MW]
+        if len(losing) and not worst_only:
+            order = losing[np.unique(np.linspace(0, len(losing) - 1, _EVENTS_LISTED).astype(int))]
+        chosen, grid = order[:_EVENTS_LISTED], self.events.scenario.grid
+        out = self.events.states(rows.ids[chosen]).states.out if len(chosen) else grid.intact(0)
+        return pd.DataFrame({
+            "event": rows.ids[chosen] + 1,
+            "shed_mw": rows.loss_mw[chosen, TOTAL],
+            "critical_shed_mw": rows.loss_mw[chosen, CRITICAL],
+            "islands": rows.islands[chosen],
+            "circuits_out": out[:, grid.slots.branches].sum(axis=1),
+            "out": [", ".join(describe(grid, state)) for state in out],
+        })  # fmt: skip
+
+
+def peak_losses(
+    events: EventSet[Any], sampling: Sampling, runner: Runner, by_bus: bool = False
+) -> Peak:
+    """Solve the events' worst states, on as many workers as the runner has."""
+    events.prepare(runner)
+    task = _Task(events, sampling.ranked, by_bus)
+    states, chances = events.listed()
+    if not sampling.ranked:  # only the losses are wanted, to which unlikely states add nothing
+        likely = chances >= _NEGLIGIBLE / max(len(chances), 1)
+        states, chances = states.take(likely), chances[likely]
+    listed = task.solver.solve(states)
+    listed_mw, listed_gains = net_of(listed.mw, task.standing.mw), np.zeros(len(events.assets))
+    if sampling.ranked and len(chances):
+        standing_mw = task.standing.total_mw
+        listed_gains = chances @ gains_if_safe(task.solver, events.assets, states, standing_mw)
+
+    def terms(batch: tuple[_Rows, _Sums]) -> Floats:
+        return batch[0].weights * batch[0].loss_mw[:, TOTAL]
+
+    parts, sums = [], None
+    known_mw = float(chances @ listed_mw[:, TOTAL])
+    for rows, more in sample(runner, task, sampling, terms, "MW", known_mw):
+        parts.append(rows)
+        sums = more if sums is None else _Sums(*(a + b for a, b in zip(sums, more, strict=True)))  # type: ignore[operator]
+    assert sums is not None
+    rows = _Rows._make(map(np.concatenate, zip(*parts, strict=True)))
+    drawn = min(len(parts) * sampling.batch, sampling.samples)
+    if not len(rows.ids):
+        raise events.no_event(drawn)
+    status = np.r_[listed.status, rows.status]
+    return Peak(events, drawn, rows, sums, listed_mw, chances, listed_gains, status)

@@ -1,0 +1,85 @@
+"""Which assets matter: how far the loss of each state falls if one of them holds."""
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.consequence.assets import Assets
+from engine.flow.shed import ShedSolver
+from engine.flow.states import States
+from engine.grid.network import Network
+from engine.sampling.draws import paired_uniforms
+from engine.sizing import batch_size, is_small
+
+_LEAST_CHANCE = 0.005
+_TRIES_PER_STATE = 10
+
+
+def marginal_values(grid: Network, price: Floats) -> Floats:
+    """(states, components): roughly the shed that one more MW of each component would save.
+
+    `price` is the marginal value of supply at each bus. A branch or link is worth the difference
+    between its ends, and a unit the value at its bus. A bus is worth the most that any bus is.
+    """
+    branches, generators, links, buses = grid.tables()
+    return np.hstack([
+        np.abs(price[:, branches.from_bus] - price[:, branches.to_bus]),
+        price[:, generators.bus].clip(min=0),
+        np.abs(price[:, links.from_bus] - price[:, links.to_bus]),
+        np.repeat(price.max(axis=1, keepdims=True), len(buses), axis=1),
+    ])  # fmt: skip
+
+
+def gains_if_safe(
+    solver: ShedSolver,
+    assets: Assets,
+    states: States,
+    standing_mw: Floats | float = 0.0,
+    ids: Ints | None = None,
+    seed: int = 0,
+) -> Floats:
+    """(states, assets): the state's loss, less its loss with that asset put back.
+
+    On a small network every failed asset is put back in turn. On a large one only some are, with
+    a chance that follows their marginal values. Those are weighted up to match, which leaves the
+    mean over states unbiased. Without `ids`, which key those draws, all are put back.
+    """
+    grid = solver.grid
+    thinned = ids is not None and not is_small(grid)
+    shed = solver.solve(states, prices=thinned)
+    floor_mw = np.broadcast_to(standing_mw, shed.total_mw.shape)
+    state, asset = np.nonzero(assets.failed(states.out))
+
+    chance = np.ones(len(state))
+    if ids is not None and thinned:
+        at_stake_mw = _at_stake_mw(grid, assets, shed.price, shed.total_mw)[state, asset]
+        sure_mw = np.bincount(state, at_stake_mw, len(floor_mw)) / _TRIES_PER_STATE
+        chance = np.clip(at_stake_mw / np.maximum(sure_mw[state], 1e-3), _LEAST_CHANCE, 1.0)
+        tried = paired_uniforms(seed, "ranking", ids[state], asset) < chance
+        state, asset, chance = state[tried], asset[tried], chance[tried]
+
+    gains = np.zeros((len(floor_mw), len(assets)))
+    size = 10 * batch_size(grid)
+    for part in (slice(first, first + size) for first in range(0, len(state), size)):
+        repaired, floor = states.take(state[part]), floor_mw[state[part]]
+        repaired.out[assets.of_component == asset[part, None]] = False
+        before_mw, after_mw = shed.total_mw[state[part]], solver.solve(repaired).total_mw
+        fall_mw = np.maximum(before_mw, floor) - np.maximum(after_mw, floor)
+        gains[state[part], asset[part]] = fall_mw.round(5) / chance[part]
+    return gains
+
+
+def _at_stake_mw(grid: Network, assets: Assets, price: Floats, shed_mw: Floats) -> Floats:
+    """(states, assets): the marginal value, times what the asset can carry of the shed."""
+    branches, generators, links, buses = grid.tables()
+    carries_mw = np.r_[
+        np.where(branches.rating_mw > 0, branches.rating_mw, np.inf),
+        generators.capacity_mw,
+        np.maximum(links.max_mw, -links.min_mw),
+        np.full(len(buses), np.inf),
+    ]
+    members = np.flatnonzero(assets.of_component >= 0)
+    owner = assets.of_component[members]
+    value = np.zeros((len(price), len(assets)))
+    value[:, owner] = marginal_values(grid, price)[:, members]  # any one member speaks for it
+    most_mw = np.bincount(owner, carries_mw[members], len(assets))
+    return np.asarray(value * np.minimum(most_mw, shed_mw[:, None]))

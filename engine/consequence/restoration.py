@@ -1,0 +1,168 @@
+"""The one way from an event to its loss through time: crews, load profiles, ramps and storage."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats, Ints
+from engine.consequence.crews import Chooser, Repair, first_come, most_load_first, schedule
+from engine.consequence.damage import Conditions, Event
+from engine.consequence.settings import RestorationSettings
+from engine.consequence.standing import net_of
+from engine.consequence.storage import Batteries, Dispatch
+from engine.consequence.timeline import Timeline
+from engine.consequence.trajectory import Trajectory
+from engine.flow.dispatch import PROVED
+from engine.flow.model import TALLIES
+from engine.flow.shed import ShedSolver
+from engine.flow.states import States, Steps
+from engine.grid.names import describe
+from engine.scenario import Scenario
+
+_FORESIGHT_HOURS = 48  # as in the cascade paper
+_SCREENED_STEPS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Restoration:
+    """Restores any event on one scenario. AC flow is too slow for this, so DC takes its place."""
+
+    scenario: Scenario
+    settings: RestorationSettings
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return Timeline(self.scenario, self.settings)
+
+    @cached_property
+    def solver(self) -> ShedSolver:
+        return ShedSolver(self.scenario.grid, self.settings.without_ac().flow, self.scenario.state)
+
+    @cached_property
+    def batteries(self) -> Batteries:
+        return Batteries(self.solver, self.scenario.system.storage_hours)
+
+    @property
+    def crews(self) -> int | None:
+        return self.settings.crews and self.settings.crews + self.scenario.system.added_crews
+
+    def restore(self, event: Event, levels: bool = False) -> Trajectory:
+        """`levels` follows the batteries' charge even where the loss is known without it."""
+        return self.follow(self.repairs(event), event.conditions, levels)
+
+    def repairs(self, event: Event, in_order_of_failure: bool = False) -> list[Repair]:
+        """When each repair begins and ends."""
+        factor = self.settings.repair_scale * self.scenario.system.repair_factor
+        damage = [hit._replace(work_hours=factor * hit.work_hours) for hit in event.damage]
+        choose: Chooser = partial(most_load_first, self._without_storage)
+        if in_order_of_failure or self.settings.repair_order == "first-come":
+            choose = first_come
+        return schedule(damage, self.crews, choose, event.safe_from, self.settings.repeat_damage)
+
+    def follow(
+        self, repairs: Sequence[Repair], conditions: Conditions | None = None, levels: bool = False
+    ) -> Trajectory:
+        """The loss in each step: the shed, less that of the same step with no event."""
+        steps = self.timeline.steps(repairs, conditions)
+        found = self._dispatch(steps, levels)
+        loss_mw, usual = found.shed_mw, None
+        if self._sheds_anyway:
+            calm = self._dispatch(steps._replace(states=self.timeline.usual(steps.start_hours)))
+            start = np.union1d(found.steps.start_hours, calm.steps.start_hours)
+            found, calm = _split(found, start), _split(calm, start)
+            loss_mw, usual = net_of(found.shed_mw, calm.shed_mw), self._as_run(calm)
+        loss_mw[-1] = 0
+        steps = found.steps._replace(states=self._as_run(found))
+        return Trajectory(steps, loss_mw, found.stored_mwh, found.status, list(repairs), usual)
+
+    def shed_plainly(self, event: Event) -> tuple[Steps, Floats]:
+        """The cascade paper's own form, which the shortcuts are tested against: at every step,
+        a program with every unit's ramp looks 48 hours ahead. Gives the steps and their shed."""
+        repairs, batteries = self.repairs(event), self.batteries
+        over_hour = self.timeline.steps(repairs, event.conditions).start_hours[-1]
+        steps = self.timeline.steps(repairs, event.conditions, _FORESIGHT_HOURS)
+        steps = steps._replace(states=steps.states.filled(self.scenario.grid))
+        count = int(np.searchsorted(steps.start_hours, over_hour))
+        stored_mwh, output_mw, shed_mw = batteries.energy_mwh, None, []
+        for at in range(count):
+            seen = np.searchsorted(steps.start_hours, steps.start_hours[at] + _FORESIGHT_HOURS)
+            planned = batteries.horizon.solve(
+                steps.take(slice(at, seen)), stored_mwh, self.timeline.ramp_mw_per_hour, output_mw
+            )
+            stored_mwh, output_mw = planned.stored_mwh[0], planned.output_mw[0]
+            shed_mw.append(planned.shed_mw[0])
+        return steps.take(slice(count)), np.reshape(shed_mw, (count, len(TALLIES)))
+
+    def repair_table(self, repairs: Sequence[Repair]) -> pd.DataFrame:
+        """In the order of work. A unit is back only once it has restarted."""
+        grid, rows = self.scenario.grid, []
+        for turn, repair in enumerate(sorted(repairs, key=lambda repair: repair.start), 1):
+            components, hour, _, kind = repair.damage
+            names = describe(grid, np.isin(np.arange(grid.slots.size), components))
+            back = repair.end + self.timeline.restart_hours[list(components)].max(initial=0)
+            rows.append((turn, ", ".join(names), kind, *map(float, (hour, repair.start, back))))
+        columns = ["turn", "branch", "damage", "failed_hour", "start_hour", "repaired_hour"]
+        return pd.DataFrame(rows, columns=columns)
+
+    @cached_property
+    def _without_storage(self) -> ShedSolver:
+        grid, out = self.scenario.grid, self.scenario.state.copy()
+        out[grid.slots.generators.start + self.batteries.rows] = True
+        return ShedSolver(grid, self.solver.flow, out)
+
+    @cached_property
+    def _sheds_anyway(self) -> bool:
+        """Whether any hour sheds load with no event, and without the batteries."""
+        hours = np.arange(len(self.timeline.week.load_scale) if self.timeline.week else 1.0)
+        return bool(self._shed_without_storage(self.timeline.usual(hours))[0].any())
+
+    def _dispatch(self, steps: Steps, levels: bool = False) -> Dispatch:
+        idle = self.batteries.idle(steps, *self._shed_without_storage(steps.states))
+        if not (self.batteries.energy_mwh.any() and idle.shed_mw.any()):
+            return idle
+        if self.settings.storage_dispatch == "as-needed":
+            return self.batteries.as_needed(idle)
+        filled = steps._replace(states=steps.states.filled(self.scenario.grid))
+        return self.batteries.looking_ahead(idle._replace(steps=filled), levels)
+
+    def _shed_without_storage(self, states: States) -> tuple[Floats, Ints]:
+        """Each state's shed and the solver's status. A shortcut: between two changes of what is
+        out, if the highest load is served with the least capacity, then every hour is."""
+        solver, count = self._without_storage, len(states.out)
+        scales_evenly = states.load_scale.shape[1] == 1 and not solver.grid.branches.shift_deg.any()
+        if count <= _SCREENED_STEPS or not scales_evenly:
+            shed = solver.solve(states)
+            return shed.mw, shed.status
+        firsts = np.flatnonzero(np.r_[True, (states.out[1:] != states.out[:-1]).any(axis=1)])
+        hardest = States(
+            states.out[firsts],
+            np.maximum.reduceat(states.load_scale, firsts),
+            np.minimum.reduceat(states.capacity_mw, firsts),
+        )
+        doubtful = np.repeat(solver.solve(hardest).total_mw > 0, np.diff(firsts, append=count))
+        shed_mw, status = np.zeros((count, len(TALLIES))), np.full(count, PROVED)
+        if doubtful.any():
+            shed = solver.solve(states.take(doubtful))
+            shed_mw[doubtful], status[doubtful] = shed.mw, shed.status
+        return shed_mw, status
+
+    def _as_run(self, dispatch: Dispatch) -> States:
+        """The steps' states, with each battery's capacity at what it gives."""
+        if not len(self.batteries.rows):
+            return dispatch.steps.states
+        states = dispatch.steps.states.filled(self.scenario.grid)
+        capacity_mw = states.capacity_mw.copy()
+        capacity_mw[:, self.batteries.rows] = dispatch.discharge_mw.clip(min=0)
+        return states._replace(capacity_mw=capacity_mw)
+
+
+def _split(dispatch: Dispatch, start: Floats) -> Dispatch:
+    """The same dispatch in steps that begin at these hours, which include its own."""
+    own = dispatch.steps
+    rows = np.searchsorted(own.start_hours, start, side="right") - 1
+    ends = np.minimum(np.r_[start[1:], start[-1]], (own.start_hours + own.length_hours)[rows])
+    found = dispatch.take(rows)
+    return found._replace(steps=found.steps._replace(start_hours=start, length_hours=ends - start))

@@ -1,0 +1,120 @@
+"""The settings that every hazard has, and those of restoration."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field
+
+from engine.flow.shed import Flow
+from engine.formats.outage_log import read_profile
+from engine.measures.measure import CREWS, REPAIR_TIME, Measure
+from engine.scenario import Scenario
+from engine.settings import SHARE, File, SampledSettings, flow_setting, setting
+
+Start = Literal["steady", "winter-night", "summer-day"] | Annotated[int, Field(ge=0, le=10**6)]
+StorageDispatch = Literal["as-needed", "look-ahead"]
+Count = Annotated[float, Field(ge=0)]
+Profile = Annotated[tuple[tuple[Count, Count], ...], Field(min_length=1, max_length=90_000)]
+
+
+def crews_setting(place: str) -> Any:
+    explanation = "Each works on one repair at a time."
+    return setting(
+        None, "Repair crews", explanation, place=place, unset="No limit", ge=1, le=100_000
+    )
+
+
+def storage_dispatch_setting(default: StorageDispatch) -> Any:
+    explanation = "Batteries run when load would be shed, or as a program with foresight decides."
+    return setting(default, "Batteries run", explanation, place="repair")
+
+
+class EventSettings(SampledSettings):
+    flow: Flow = flow_setting("more")
+    ac_samples: int | None = setting(
+        None,
+        "Check with AC on",
+        "This many further states correct the expected loss for AC flow.",
+        place="more",
+        unset="None",
+        ge=10,
+        le=100_000,
+    )
+
+    def without_ac(self) -> Self:
+        """For work that solves too many states for AC flow."""
+        return self.model_copy(update={"flow": "dc"}) if self.flow == "ac" else self
+
+
+class RestorationSettings(EventSettings):
+    """With these settings, a hazard's events are followed until all is repaired."""
+
+    crews: int | None = crews_setting("crews")
+    repair_order: Literal["most-load-first", "first-come"] = setting(
+        "most-load-first", "Repair order", "Which repair a free crew takes next.", place="repair"
+    )
+    repair_scale: float = setting(
+        1, "Repair time factor", "Scales every repair time.", unit="×", place="repair", gt=0, le=100
+    )
+    repeat_damage: bool = setting(
+        True,
+        "Damage while out counts",
+        "It prolongs the repair. If it is ignored, a weaker line can lose less than a stronger one.",
+        place="",
+    )
+    start: Start = setting(
+        "steady",
+        "Load follows",
+        "Load and PV stay as they are, or follow a profile from this season and hour.",
+        place="repair",
+    )
+    load_profile: Profile | None = setting(None, "Profile", "Hourly load and PV.", place="")
+    profile_first_hour: float | None = setting(
+        None,
+        "Profile begins",
+        "The time on the clock in its first row, in hours since 1970.",
+        place="",
+        ge=-4e6,
+        le=4e6,
+    )
+    storage_dispatch: StorageDispatch = storage_dispatch_setting("as-needed")
+    ramp_per_hour: float | None = setting(
+        None,
+        "Ramp per hour",
+        "As a share of capacity, for repaired units whose rate is not known.",
+        unit=SHARE,
+        place="units",
+        unset="No limit",
+        ge=0.01,
+    )
+    restart_hours: float = setting(
+        0,
+        "Restart takes",
+        "Shut-down and start-up, for repaired units whose times are not known.",
+        unit="h",
+        place="units",
+        ge=0,
+        le=1000,
+    )
+
+    FILES: ClassVar[tuple[str, ...]] = ("load_profile",)
+
+    @classmethod
+    def from_files(
+        cls, files: dict[str, File], values: dict[str, Any], scenario: Scenario
+    ) -> dict[str, Any]:
+        if "load_profile" not in files:
+            return {"notes": []}
+        rows, first_hour, notes = read_profile(*files["load_profile"])
+        return {"load_profile": rows, "profile_first_hour": first_hour, "notes": notes}
+
+    @property
+    def own_profile(self) -> tuple[tuple[float, float], ...] | None:
+        return self.load_profile
+
+    @property
+    def followed(self) -> bool:
+        """Whether restoration is asked for, where a hazard makes it optional."""
+        return True
+
+    def feels(self, measure: type[Measure]) -> bool:
+        return super().feels(measure) or (self.followed and measure.acts_on in (CREWS, REPAIR_TIME))

@@ -1,0 +1,103 @@
+"""The states that events pass through, for work that solves them again in other ways."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.consequence.energy import restoration_of
+from engine.consequence.events import EventSet
+from engine.consequence.standing import net_of
+from engine.flow.model import TOTAL
+from engine.flow.shed import ShedSolver
+from engine.flow.states import States
+from engine.grid.network import Network
+from engine.sampling.batching import batches
+from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling
+
+
+class Shortfalls(NamedTuple):
+    """An event's loss is the sum over its states of hours × (shed − the usual state's shed)."""
+
+    states: States
+    usual: States  # the same moments with no event
+    hours: Floats  # 1 where events have no time
+    event: Ints
+    chances: Floats  # per event
+
+    @property
+    def weights(self) -> Floats:
+        """What each state's loss counts for in the expected loss."""
+        return self.chances[self.event] * self.hours
+
+
+def shortfalls_of(
+    events: EventSet[Any],
+    sampling: Sampling,
+    runner: Runner,
+    through_time: bool,
+    every_state: bool = False,
+) -> Shortfalls:
+    """The states in which load is lost, or else every state: through time, or at the events' worst."""
+    events.prepare(runner)
+    grid, work = events.scenario.grid, batches(sampling.samples, sampling.batch)
+    task = _through_time if through_time else _sampled
+    found = _joined(list(runner.answers(partial(task, events, every_state), work)), grid)
+    if not len(found.chances):
+        raise events.no_event(sampling.samples)
+    found = found._replace(chances=found.chances / len(found.chances))
+    if through_time:
+        return found
+    states, chances = events.listed()
+    likely = chances > 1e-9 * max(chances.max(initial=0), found.chances.max())
+    return _joined(
+        [found, _timeless(events, states.take(likely), chances[likely], every_state)], grid
+    )
+
+
+def _sampled(events: EventSet[Any], every_state: bool, batch: range) -> Shortfalls:
+    _, states, weights = events.states(np.arange(batch.start, batch.stop))
+    return _timeless(events, states, weights, every_state)
+
+
+def _timeless(
+    events: EventSet[Any], states: States, chances: Floats, every_state: bool
+) -> Shortfalls:
+    scenario, kept = events.scenario, chances > 0
+    if not every_state:
+        solver = ShedSolver(scenario.grid, events.settings.flow, scenario.state)
+        standing_mw = solver.solve(scenario.grid.intact(1)).mw
+        kept &= net_of(solver.solve(states).mw, standing_mw).any(axis=1)
+    rows = np.flatnonzero(kept)
+    usual = States.of(scenario.grid.intact(len(rows)))
+    return Shortfalls(states.take(rows), usual, np.ones(len(rows)), rows, chances)
+
+
+def _through_time(events: EventSet[Any], every_state: bool, batch: range) -> Shortfalls:
+    restoration, parts = restoration_of(events), []
+    for event in map(events.event, batch):
+        trajectory = restoration.restore(event)
+        steps = trajectory.steps
+        rows = np.flatnonzero(
+            (steps.hours > 0) & (every_state | (trajectory.loss_mw[:, TOTAL] > 0))
+        )
+        usual = trajectory.usual or restoration.timeline.usual(steps.start_hours)
+        states, hours = steps.states.take(rows), steps.hours[rows]
+        parts.append(
+            Shortfalls(states, usual.take(rows), hours, 0 * rows, np.array([event.weight]))
+        )
+    return _joined(parts, events.scenario.grid)
+
+
+def _joined(parts: Sequence[Shortfalls], grid: Network) -> Shortfalls:
+    firsts = np.cumsum([0, *(len(part.chances) for part in parts)])
+    return Shortfalls(
+        States.joined([part.states for part in parts], grid),
+        States.joined([part.usual for part in parts], grid),
+        np.concatenate([part.hours for part in parts]),
+        np.concatenate([part.event + first for part, first in zip(parts, firsts, strict=False)]),
+        np.concatenate([part.chances for part in parts]),
+    )

@@ -1,0 +1,17 @@
+"""Standing shed: load that the grid cannot serve even with no event. No event is blamed for it."""
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.flow.shed import Flow, ShedSolver
+from engine.scenario import Scenario
+
+
+def standing_shed_mw(scenario: Scenario, flow: Flow = "dc") -> float:
+    return float(ShedSolver(scenario.grid, flow).solve(scenario.state[None]).total_mw[0])
+
+
+def net_of(shed_mw: Floats, standing_mw: Floats | float) -> Floats:
+    """What an event adds to the standing shed. One that happens to relieve a limit adds nothing."""
+    added_mw = shed_mw - standing_mw
+    return np.where(added_mw > 1e-5, added_mw, 0.0) if np.any(standing_mw) else shed_mw

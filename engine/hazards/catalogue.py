@@ -1,0 +1,15 @@
+"""The hazards by name. One that is listed here has a study, plans, comparisons and a report."""
+
+from typing import Any
+
+from engine.hazards.cascade.hazard import Cascades
+from engine.hazards.extreme.hazard import ExtremeOutages
+from engine.hazards.hazard import Hazard
+from engine.hazards.typhoon.all_storms import AllTyphoons
+from engine.hazards.typhoon.one_storm import OneTyphoon
+from engine.hazards.windstorm.hazard import Windstorm
+
+# A plan is against the first, unless it is told otherwise.
+HAZARDS: dict[str, type[Hazard[Any]]] = {
+    hazard.name: hazard for hazard in (ExtremeOutages, OneTyphoon, AllTyphoons, Windstorm, Cascades)
+}

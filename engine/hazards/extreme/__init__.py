@@ -1,0 +1,1 @@
+"""Extreme outages: many lines out at once, close to generators."""

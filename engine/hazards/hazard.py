@@ -1,0 +1,83 @@
+"""What a hazard is: a set of events with a name, a yearly rate, warnings and its own methods."""
+
+from typing import ClassVar, NamedTuple
+
+from engine.consequence.energy import Energy
+from engine.consequence.events import EventSet, Settings
+from engine.consequence.peak import Peak
+from engine.consequence.settings import EventSettings, RestorationSettings
+from engine.results import Result
+from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling
+from engine.scenario import Scenario
+from engine.sizing import batch_size, is_quick, is_small
+
+
+class Assessment(NamedTuple):
+    """What the events cost, as far as the hazard asks for each."""
+
+    peak: Peak | None
+    energy: Energy | None
+
+
+class Hazard(EventSet[Settings]):
+    """A subclass sets the first three class variables, and whatever else differs."""
+
+    name: ClassVar[str]  # as on the command line
+    title: ClassVar[str]
+    settings_type: ClassVar[type[EventSettings]]
+
+    at_peak: ClassVar[bool] = True  # whether the load lost at the worst moment is reported
+    by_bus: ClassVar[bool] = True  # and where it is lost, which takes longer
+    worst_examples: ClassVar[bool] = True  # its table of events has the worst, or else all sorts
+    renamed: ClassVar[dict[str, str]] = {}  # its paper's names for the usual metrics and tables
+    placeholder_per_year: ClassVar[float] = 0.1  # for a plan, where `per_year` is None
+    judging_effort: ClassVar[int] = 3  # times the events that chose a plan, on a small network
+    added_circuits_fall_too: ClassVar[bool] = False  # with the circuit that they stand beside
+
+    @property
+    def given(self) -> Scenario:
+        """The scenario that it was made with, should its settings add anything to that."""
+        return self.scenario
+
+    @property
+    def per_year(self) -> float | None:
+        """How many of these events happen in an average year, if that is known."""
+        return None
+
+    @property
+    def warnings(self) -> list[str]:
+        """What anyone must know who reads a number that rests on these events."""
+        return []
+
+    def peak_sampling(self) -> Sampling:
+        grid, settings = self.scenario.grid, self.settings
+        samples = settings.samples or (2000 if is_quick(grid, settings.flow) else 300)
+        return Sampling(
+            samples, batch_size(grid, settings.flow), settings.precision, ranked=samples
+        )
+
+    def energy_sampling(self) -> Sampling:
+        small, settings = is_small(self.scenario.grid), self.settings
+        samples = settings.samples or (500 if small else 40)
+        return Sampling(samples, 50 if small else 2, settings.precision, ranked=samples)
+
+    @classmethod
+    def planning_samples(cls, settings: Settings) -> tuple[int, int]:
+        """How many events choose a plan, on a small network and on a large one."""
+        followed = isinstance(settings, RestorationSettings) and settings.followed
+        return (200, 8) if followed else (2000, 100)
+
+    def stages(self) -> tuple[float, float, float]:
+        """For the progress bar: the shares of a study that are done after preparing the events,
+        after their peak losses, and after their restoration. `complete` takes the rest."""
+        if not self.restoration_settings:
+            return 0, 1, 1
+        return 0, 0.2 * self.at_peak, 1
+
+    def complete(self, result: Result, assessment: Assessment, runner: Runner) -> None:
+        """Add the hazard's own methods and words to the usual result."""
+
+    @classmethod
+    def warm_up(cls) -> None:
+        """Compile any code of its own, so that no answer waits for that."""

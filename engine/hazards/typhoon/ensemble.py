@@ -1,0 +1,59 @@
+"""A set of storms, and what each does to each line."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.hazards.typhoon.exposure import total_rates
+from engine.hazards.typhoon.fragility import Lines
+from engine.hazards.typhoon.settings import ExposureSettings
+from engine.hazards.typhoon.storms import Storm
+from engine.sampling.batching import pieces
+from engine.sampling.runner import Runner
+
+
+@dataclass(eq=False)
+class Ensemble:
+    """Following the wind is the slow part, so it remembers every line that it has met."""
+
+    storm_of: Callable[[Any], Storm]  # from one of `parameters`; must be picklable
+    parameters: Sequence[Any] | Floats
+    probability: Floats
+    settings: ExposureSettings
+    _known: dict[bytes, Floats] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.probability)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_known": {}}
+
+    def meet(self, wanted: Sequence[Lines], runner: Runner) -> None:
+        """Follow the wind over all of these lines that are new, in one pass over the storms."""
+        rows = {row.tobytes(): row for lines in wanted for row in np.column_stack(lines)}
+        new = np.array([row for key, row in rows.items() if key not in self._known])
+        if not len(new):
+            return
+        start, end = (np.ascontiguousarray(part) for part in (new[:, :3], new[:, 3:6]))
+        task = partial(
+            rates_in, self.storm_of, Lines(start, end, *new[:, 6:].T.copy()), self.settings
+        )
+        work = pieces(self.parameters, max(4, min(250, 4000 // len(new))))
+        rates = np.vstack(list(runner.map(task, work, "Following the wind")))
+        self._known |= {row.tobytes(): column for row, column in zip(new, rates.T, strict=True)}
+
+    def rates(self, lines: Lines) -> Floats:
+        """(storms, lines): the cumulative failure rates."""
+        self.meet([lines], Runner(workers=1))
+        return np.column_stack([self._known[row.tobytes()] for row in np.column_stack(lines)])
+
+
+def rates_in(
+    storm_of: Callable[[Any], Storm], lines: Lines, settings: ExposureSettings, parameters: Any
+) -> Floats:
+    """(storms, lines): the cumulative failure rates in the storms with these parameters."""
+    return total_rates(lines, [storm_of(one) for one in parameters], settings)

@@ -1,0 +1,133 @@
+"""Independent failures: the states with few of them listed exactly, and the rest sampled.
+
+`rates` are cumulative, of shape (storms, units): a unit fails with probability 1 − exp(−rate).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Enumeration:
+    """Every set of at most `order` units among the `core` ones."""
+
+    units: int
+    core: Ints
+    order: int
+    sets: list[Ints]  # per size from 0, (sets, size) positions in `core`
+
+    @classmethod
+    def within(cls, budget: int, likelihood: Floats, order: int) -> "Enumeration":
+        """The core is as many of the likeliest units as keep the sets within the budget."""
+        count = len(likelihood)
+        while sum(comb(count, size) for size in range(order + 1)) > budget:
+            count -= 1
+        core = np.sort(np.argsort(-likelihood, kind="stable")[:count])
+        sets = [
+            np.array(list(combinations(range(count), size)), dtype=np.int64).reshape(
+                comb(count, size), size
+            )
+            for size in range(min(order, count) + 1)
+        ]
+        return cls(len(likelihood), core, order, sets)
+
+    @property
+    def sizes(self) -> Ints:
+        """What each unit adds to a state's count. A state is listed if its count is at most the order."""
+        return np.where(np.isin(np.arange(self.units), self.core), 1, self.order + 1)
+
+    def failed(self) -> Bools:
+        """(sets, units)"""
+        parts = [np.zeros((len(sets), self.units), dtype=bool) for sets in self.sets]
+        for part, sets in zip(parts, self.sets, strict=True):
+            np.put_along_axis(part, self.core[sets], True, axis=1)
+        return np.vstack(parts)
+
+    def products(self, factors: Floats) -> Floats:
+        """(storms, sets): the product of each set's factors."""
+        return np.hstack([factors[:, self.core[sets]].prod(axis=2) for sets in self.sets])
+
+    def chances(self, as_built: Floats, rates: Floats) -> Floats:
+        """(storms, sets): the chance that exactly these units fail, and that those which would
+        have failed as built are a listed set too."""
+        chances = np.exp(-as_built.sum(axis=1, keepdims=True)) * self.products(np.expm1(as_built))
+        for position in np.flatnonzero((rates < as_built)[:, self.core].any(axis=0)):
+            unit = self.core[position]
+            holds = 1 - np.expm1(-rates[:, [unit]]) / np.minimum(
+                np.expm1(-as_built[:, [unit]]), -1e-300
+            )
+            for size, sets in enumerate(self.sets[1:], 1):
+                own = sets[(sets == position).any(axis=1)]
+                saved = chances[:, self._rows(own)] * holds.clip(min=0)
+                chances[:, self._rows(own)] -= saved
+                chances[:, self._rows(own[own != position].reshape(len(own), size - 1))] += saved
+        return chances
+
+    def increments(self, impact: Floats) -> Floats:
+        """Each set's impact beyond that of its subsets: ΔI of the impact-increment method."""
+        return np.concatenate([
+            sum(
+                (-1) ** (size - kept) * impact[self._rows(sets[:, list(columns)])]
+                for kept in range(size + 1)
+                for columns in combinations(range(size), kept)
+            )
+            for size, sets in enumerate(self.sets)
+        ])  # fmt: skip
+
+    def _rows(self, sets: Ints) -> Ints:
+        """Where these sets of one size stand among all, by the combinatorial number system."""
+        size = sets.shape[1]
+        later = self._choose[len(self.core) - 1 - sets, size - np.arange(size)].sum(axis=1)
+        return np.asarray(sum(map(len, self.sets[: size + 1])) - 1 - later)
+
+    @cached_property
+    def _choose(self) -> Ints:
+        sizes = range(len(self.sets) + 1)
+        return np.array([[comb(n, k) for k in sizes] for n in range(len(self.core) + 1)])
+
+
+def _tails(chance: Floats, sizes: Ints, least: int, keep: bool) -> Floats:
+    """[unit, storm, n]: the chance that the units from this one on add n or more to the count."""
+    tails = np.zeros((len(sizes) + 1 if keep else 1, len(chance), least + 1))
+    tails[:, :, 0] = 1
+    for unit in reversed(range(len(sizes))):
+        later, p = tails[(unit + 1) * keep], chance[:, unit, None]
+        tails[unit * keep] = (
+            p * later[:, np.maximum(np.arange(least + 1) - sizes[unit], 0)] + (1 - p) * later
+        )
+    return tails
+
+
+def chance_of_at_least(rates: Floats, sizes: Ints, least: int) -> Floats:
+    """Per storm, the chance that the sizes of the units that fail add up to `least`."""
+    return _tails(-np.expm1(-rates), sizes, least, keep=False)[0, :, least]
+
+
+def draw_at_least(rates: Floats, sizes: Ints, least: int, draws: Floats) -> tuple[Bools, Floats]:
+    """A state per row, and a weight, such that weighted means are over states with a count ≥ `least`.
+
+    Where such states are rare they are drawn directly, each unit given what is still needed. Where
+    they are common the plain draw is kept, so that a change to one unit leaves the others alone.
+    """
+    chance = -np.expm1(-rates)
+    tails = _tails(chance, sizes, least, keep=True)
+    rows = np.arange(len(chance))
+    share = tails[0, :, least]
+    direct = (share < 0.5) & (share > 0)
+    failed, needed = draws < chance, least * direct
+    for unit in range(len(sizes)):
+        if not needed.any():
+            break
+        left = np.maximum(needed - sizes[unit], 0)
+        failed[:, unit] = (
+            draws[:, unit] * tails[unit, rows, needed]
+            < chance[:, unit] * tails[unit + 1, rows, left]
+        )
+        needed = np.where(failed[:, unit], left, needed)
+    return failed, np.where(direct, share, failed @ sizes >= least)

@@ -1,0 +1,142 @@
+"""Typhoons as events: the states with few failures are listed exactly, and all others sampled."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Self, TypeVar
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.consequence.assets import Assets
+from engine.consequence.events import Sample
+from engine.flow.states import States
+from engine.hazards.hazard import Hazard
+from engine.hazards.typhoon import exposure
+from engine.hazards.typhoon.ensemble import Ensemble
+from engine.hazards.typhoon.enumeration import Enumeration, chance_of_at_least, draw_at_least
+from engine.hazards.typhoon.settings import ExposureSettings
+from engine.sampling.draws import paired_uniforms, weighted_picks
+from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling
+from engine.scenario import Scenario
+from engine.sizing import batch_size, is_quick
+
+Settings = TypeVar("Settings", bound=ExposureSettings)
+_STORMS_AT_ONCE = 500  # in a table of storms by listed states
+
+
+class Typhoons(Hazard[Settings]):
+    """Failures are drawn on the lines as they were built. A hardened line then withstands its
+    share of them, so hardening can only take failures away, and changes no other line's."""
+
+    by_bus = worst_examples = False
+    renamed = {"ranking": "corridors", "energy_ranking": "lines"}
+
+    def __init__(self, scenario: Scenario, settings: Settings, ensemble: Ensemble | None = None):
+        super().__init__(scenario, settings)
+        self.exposure = exposure.Exposure.of(scenario, settings)
+        self.assets = Assets.of_corridors(scenario.grid, self.exposure.corridors)
+        self.ensemble = ensemble or self.new_ensemble()
+
+    @property
+    def quick_samples(self) -> int:
+        """How many events can be drawn without following the wind of further storms."""
+        return 2**62
+
+    def new_ensemble(self) -> Ensemble:
+        raise NotImplementedError
+
+    def on(self, scenario: Scenario) -> Self:
+        return type(self)(scenario, self.settings, self.ensemble)
+
+    def prepare(self, runner: Runner) -> None:
+        self.ensemble.meet([self.exposure.lines, self.exposure.lines_as_built], runner)
+        _ = self.rates, self.enumeration  # so that they are sent to the workers
+
+    @cached_property
+    def rates_as_built(self) -> Floats:
+        """(storms, units): cumulative failure rates. A unit fails with a chance of 1 − exp(−rate)."""
+        return self.ensemble.rates(self.exposure.lines_as_built)
+
+    @cached_property
+    def rates(self) -> Floats:
+        """The same with the scenario's hardening."""
+        hardened = self.exposure.is_hardened
+        return self.ensemble.rates(self.exposure.lines) if hardened else self.rates_as_built
+
+    @cached_property
+    def enumeration(self) -> Enumeration:
+        budget = 1000
+        if is_quick(self.scenario.grid, self.settings.flow):
+            budget = 70_000 if len(self.ensemble) == 1 else 3000
+        likelihood = self.ensemble.probability @ -np.expm1(-self.rates_as_built)
+        return Enumeration.within(budget, likelihood, self.settings.order)
+
+    def some_storms(self) -> Iterator[slice]:
+        """All of the ensemble, a part at a time."""
+        for first in range(0, len(self.ensemble), _STORMS_AT_ONCE):
+            yield slice(first, first + _STORMS_AT_ONCE)
+
+    def listed_chances(self, storms: slice) -> Floats:
+        """(storms, listed states)"""
+        return self.enumeration.chances(self.rates_as_built[storms], self.rates[storms])
+
+    def listed(self) -> tuple[States, Floats]:
+        probability = self.ensemble.probability
+        chances = sum(probability[part] @ self.listed_chances(part) for part in self.some_storms())
+        return self.states_of(self.enumeration.failed()), np.asarray(chances)
+
+    def states_of(self, failed: Bools) -> States:
+        """From flags per unit of the exposure."""
+        grid = self.scenario.grid
+        out = grid.intact(len(failed))
+        out[:, grid.slots.branches] = self.exposure.units.branches_of(failed)
+        return States.of(out)
+
+    @cached_property
+    def _proposal(self) -> Floats:
+        """How often each storm is drawn: by its harm to the network without any measure."""
+        original = self.exposure.first_branch < len(self.scenario.network.branches)
+        rates, probability = self.rates_as_built[:, original], self.ensemble.probability
+        ones = np.ones(rates.shape[1], dtype=np.int64)
+        unlisted = chance_of_at_least(rates, ones, self.settings.order + 1)
+        harm = probability * (unlisted * (1 - np.expm1(-rates).sum(axis=1)) + 1e-300)
+        return np.asarray(0.97 * harm / harm.sum() + 0.03 * probability)
+
+    def storm_numbers(self, ids: Ints) -> Ints:
+        return weighted_picks(self.settings.seed, "storm", ids, self._proposal)
+
+    def states(self, ids: Ints) -> Sample:
+        storm, listed = self.storm_numbers(ids), self.enumeration
+        rates = self.rates_as_built[storm], self.rates[storm]
+        states, weights = self.failures(ids, *rates, listed.sizes, listed.order + 1)
+        return Sample(
+            ids, states, weights * self.ensemble.probability[storm] / self._proposal[storm]
+        )
+
+    def failures(
+        self, ids: Ints, as_built: Floats, rates: Floats, sizes: Ints, least: int
+    ) -> tuple[States, Floats]:
+        """Weighted states in which the units that fail as built have sizes that add up to `least`."""
+        seed, keys = self.settings.seed, self.exposure.first_branch
+        draws = paired_uniforms(seed, "typhoon", ids[:, None], keys)
+        failed, weights = draw_at_least(as_built, sizes, least, draws)
+        if self.exposure.is_hardened:
+            draws = paired_uniforms(seed, "hardening", ids[:, None], keys)
+            failed &= draws * np.expm1(-as_built) > np.expm1(-rates)
+        return self.states_of(failed), weights
+
+    def peak_sampling(self) -> Sampling:
+        """Unless told otherwise: to ±2 % where states are quick to solve, and to ±5 % elsewhere."""
+        grid, settings = self.scenario.grid, self.settings
+        batch = batch_size(grid, settings.flow)
+        most, precision, fewest, ranked = (
+            (100_000, 2, 4000, 6000) if is_quick(grid, settings.flow) else (3000, 5, 200, 300)
+        )
+        if settings.samples:
+            return Sampling(settings.samples, batch, settings.precision, ranked=ranked)
+        return Sampling(most, batch, settings.precision or precision, fewest, ranked)
+
+    @classmethod
+    def warm_up(cls) -> None:
+        exposure.warm_up()

@@ -1,0 +1,145 @@
+"""The typhoon paper's own methods, which stand beside the unbiased estimate.
+
+After "A Planning-Oriented Resilience Assessment Framework for Transmission Systems Under Typhoon
+Disasters", doi:10.1109/TSG.2020.3008228.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats, Ints
+from engine.consequence.events import EventSet, Sample
+from engine.consequence.peak import Peak, peak_losses
+from engine.consequence.standing import net_of
+from engine.flow.model import TOTAL
+from engine.flow.shed import ShedSolver
+from engine.hazards.typhoon.events import Typhoons
+from engine.measures.lines import AddCircuit, Harden
+from engine.measures.measure import Measure
+from engine.results import Result, amount
+from engine.sampling.draws import paired_uniforms, weighted_picks
+from engine.sampling.estimates import Estimate, difference
+from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling
+from engine.sizing import batch_size, is_quick, is_small
+
+
+class _PlainDraws(EventSet[Any]):
+    """Plain Monte Carlo, the paper's benchmark: a storm by its probability, then each line by its own."""
+
+    def __init__(self, typhoons: Typhoons[Any]) -> None:
+        super().__init__(typhoons.scenario, typhoons.settings)
+        self.typhoons, self.assets = typhoons, typhoons.assets
+
+    def states(self, ids: Ints) -> Sample:
+        typhoons, seed = self.typhoons, self.settings.seed
+        total = typhoons.ensemble.probability.sum()  # for drawn storms, only about 1
+        storm = weighted_picks(seed, "plain storm", ids, typhoons.ensemble.probability / total)
+        draws = paired_uniforms(seed, "plain typhoon", ids[:, None], typhoons.exposure.first_branch)
+        failed = draws < -np.expm1(-typhoons.rates[storm])
+        return Sample(ids, typhoons.states_of(failed), np.full(len(ids), total))
+
+
+def add_methods(
+    typhoons: Typhoons[Any],
+    result: Result,
+    peak: Peak,
+    runner: Runner,
+    over_storms: Callable[[Floats], Estimate],
+) -> None:
+    """Add the failure probabilities, Table I's three methods, Table IV's options and the verdict.
+
+    `over_storms` gives the expectation of a value that is known for each storm of the ensemble.
+    """
+    scenario, settings, exposure = typhoons.scenario, typhoons.settings, typhoons.exposure
+    grid, corridors = scenario.grid, result.tables["corridors"]
+    chance = -np.expm1(-typhoons.rates)
+    per_circuit = exposure.per_circuit(typhoons.ensemble.probability @ chance).clip(max=1)
+    by_name = dict(zip(exposure.corridors.names, per_circuit, strict=True))
+    corridors.insert(1, "failure_probability", corridors["branch"].map(by_name))
+    circuits = np.bincount(exposure.units.of_branch + 1, minlength=chance.shape[1] + 1)[1:]
+
+    usual = max(2, min(peak.drawn, 20_000 if is_quick(grid, settings.flow) else 50))
+    sampling = Sampling(settings.monte_carlo_samples or usual, batch_size(grid, settings.flow))
+    with runner.quietly(0, "Plain Monte Carlo"):
+        plain = peak_losses(_PlainDraws(typhoons), sampling, runner)
+    enumerated_mw, incremented_mw = _by_enumeration(typhoons, peak)
+    result.metrics |= {
+        "iise_shed_mw": over_storms(incremented_mw),
+        "enumerated_shed_mw": over_storms(enumerated_mw),
+        "monte_carlo_shed_mw": plain.losses().mean(grid.load_mw),
+        "expected_failures": over_storms(chance @ circuits),
+    }
+    result.settings["monte_carlo_samples"] = sampling.samples
+    with runner.part(0.15, 1):
+        weakest = corridors[corridors["index_mw"] > 0].head(settings.options)
+        result.tables["options"] = _options(typhoons, weakest, peak.drawn, runner)
+    if settings.flow == "ac" and settings.options:
+        result.notes.append("The table of options uses DC flow.")
+    if len(core := typhoons.enumeration.core) < typhoons.enumeration.units:
+        result.notes.append(
+            f"IISE and plain enumeration cover only the {len(core)} circuits likeliest to fail. "
+            "The expected shed covers all."
+        )
+
+
+def _by_enumeration(typhoons: Typhoons[Any], peak: Peak) -> tuple[Floats, Floats]:
+    """Per storm, the expected shed by state enumeration (SE) and by its impact-increment form
+    (IISE), equation (23)."""
+    listed, loss_mw, scenario = typhoons.enumeration, peak.listed_mw[:, TOTAL], typhoons.scenario
+    if not len(loss_mw):
+        solver = ShedSolver(scenario.grid, typhoons.settings.flow, scenario.state)
+        shed_mw = solver.solve(typhoons.states_of(listed.failed())).total_mw
+        loss_mw = net_of(shed_mw, shed_mw[0])
+    increments_mw = listed.increments(loss_mw)
+    rates = [typhoons.rates[part] for part in typhoons.some_storms()]
+    return (
+        np.concatenate([listed.chances(part, part) @ loss_mw for part in rates]),
+        np.concatenate([listed.products(-np.expm1(-part)) @ increments_mw for part in rates]),
+    )
+
+
+def verdict(expected: Estimate, target_mw: float | None) -> str:
+    """A sentence on the planner's threshold, with a space before it; nothing if there is none."""
+    if target_mw is None:
+        return ""
+    met = "met" if expected.value <= target_mw else "not met"
+    if (expected.low or 0) <= target_mw < (expected.high or 0):
+        met += ", though it lies within the interval"
+    return f" The threshold of {amount(target_mw, 'MW')} is {met}."
+
+
+def _options(
+    typhoons: Typhoons[Any], weakest: pd.DataFrame, samples: int, runner: Runner
+) -> pd.DataFrame:
+    """The paper's Table IV: the expected shed that one more circuit, or an upgrade, would avoid."""
+    scenario, settings = typhoons.scenario, typhoons.settings.without_ac()
+    table = pd.DataFrame({"branch": weakest["branch"], "index_mw": weakest["index_mw"]})
+    kinds: dict[str, list[Measure]] = {
+        "expansion": [AddCircuit(name) for name in weakest["branch"]],
+        "upgrade": [Harden(name, settings.upgrade_ms) for name in weakest["branch"]],
+    }
+    now = type(typhoons)(scenario, settings, typhoons.ensemble)
+    variants = {one: now.on(scenario.with_added([one])) for kind in kinds.values() for one in kind}
+    count = min(max(samples, 2000), 6000 if is_small(scenario.grid) else 200, now.quick_samples)
+    sampling = Sampling(count, batch_size(scenario.grid))
+    with runner.quietly(0, "Trying options"):
+        now.ensemble.meet([variant.exposure.lines for variant in variants.values()], runner)
+        before = peak_losses(now, sampling, runner).losses().mean() if variants else Estimate(0)
+    gains = {}
+    for done, (measure, variant) in enumerate(variants.items(), 1):
+        with runner.quietly(done / (len(variants) + 1), "Trying options"):
+            gains[measure] = difference(
+                before, peak_losses(variant, sampling, runner).losses().mean()
+            )
+    for kind, measures in kinds.items():
+        gain_mw, high_mw = np.reshape(
+            [(gains[m].value, gains[m].high) for m in measures], (-1, 2)
+        ).T
+        table[f"{kind}_mw"] = gain_mw
+        table[f"{kind}_margin_mw"] = high_mw - gain_mw
+        table[f"{kind}_share"] = gain_mw / max(before.value, 1e-300)
+    return table

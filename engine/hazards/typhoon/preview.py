@@ -1,0 +1,127 @@
+"""What can be shown of a typhoon at once, without solving a single state."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats
+from engine.grid.geography import from_plane_km, unit_vectors
+from engine.grid.layout import positions
+from engine.grid.names import labels
+from engine.hazards.typhoon import fragility
+from engine.hazards.typhoon.exposure import Exposure
+from engine.hazards.typhoon.settings import ExposureSettings
+from engine.hazards.typhoon.storms import Storm
+from engine.hazards.typhoon.wind import strongest_wind_ms
+from engine.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    exposure: Exposure
+    storm: Storm
+
+    @cached_property
+    def probability(self) -> Floats:
+        """(corridors, steps): the chance that a circuit has failed by the end of each step."""
+        hazard = self.exposure.per_circuit(self.exposure.by_step(self.storm).sum(axis=0))
+        return -np.expm1(-np.cumsum(hazard, axis=1))
+
+    @cached_property
+    def bus_wind_ms(self) -> Floats:
+        """The strongest wind at each bus."""
+        buses, eye = (
+            self.exposure.scenario.grid.buses,
+            self.storm.eye(self.exposure.settings.profile),
+        )
+        return strongest_wind_ms(
+            unit_vectors(buses.latitude, buses.longitude), eye, 0, len(self.storm)
+        )
+
+    def history(self, corridor: int) -> pd.DataFrame:
+        """The most wind anywhere along a corridor, and its failure probability, through time."""
+        lines = self.exposure.lines
+        eye = self.storm.eye(self.exposure.settings.profile)
+        start, end = (
+            self.exposure.per_circuit(ends)[corridor] for ends in (lines.start, lines.end)
+        )
+        points = np.linspace(start, end, 25)
+        wind_ms = [
+            strongest_wind_ms(points, eye, step, step + 1).max() for step in range(len(self.storm))
+        ]
+        return pd.DataFrame(
+            {
+                "hours": self.storm.hours,
+                "wind_ms": wind_ms,
+                "failure_probability": self.probability[corridor],
+            }
+        )
+
+
+def wind_field(
+    storm: Storm, profile: str, latitudes: Floats, longitudes: Floats, step: int | None
+) -> Floats:
+    """(latitudes, longitudes): the wind in one step, or without one the strongest of all."""
+    north, east = np.meshgrid(latitudes, longitudes, indexing="ij")
+    first, last = (0, len(storm)) if step is None else (step, step + 1)
+    return strongest_wind_ms(
+        unit_vectors(north.ravel(), east.ravel()), storm.eye(profile), first, last
+    ).reshape(north.shape)
+
+
+def fragility_curves(settings: ExposureSettings) -> pd.DataFrame:
+    """The chance of failing within an hour of steady wind."""
+    curves = settings.curves
+    top_ms = 2.1 * max(settings.tower_design_ms, settings.span_design_ms)
+    speeds = np.linspace(0.25 * top_ms, top_ms, 160)
+    towers = [
+        fragility.tower_rate(speed, float(settings.tower_design_ms), curves.tower_steepness)
+        for speed in speeds
+    ]
+    spans = [
+        fragility.span_rate(
+            speed, float(settings.span_design_ms), curves.span_slope, curves.span_offset
+        )
+        for speed in speeds
+    ]
+    return pd.DataFrame(
+        {
+            "wind_ms": speeds,
+            "One tower": -np.expm1(-np.array(towers)),
+            "One km of span": -np.expm1(-np.array(spans)),
+        }
+    )
+
+
+def line_table(scenario: Scenario, transformers: bool = False) -> pd.DataFrame:
+    """The network's own lines. An empty design wind is that of the line's voltage class."""
+    grid = scenario.grid
+    rows = np.flatnonzero(~scenario.network.branches.transformer | transformers)
+    branches = grid.branches.take(rows)
+    return pd.DataFrame({
+        "branch": np.array(labels(scenario.network))[rows],
+        "kv": grid.buses.kv[branches.from_bus],
+        "length_km": grid.length_km[rows],
+        "cable": branches.cable,
+        "tower_design_ms": branches.tower_design_ms,
+        "span_design_ms": branches.span_design_ms,
+    })  # fmt: skip
+
+
+def placed(
+    scenario: Scenario, latitude: float, longitude: float, width_km: float
+) -> dict[int, tuple[float, float]]:
+    """Coordinates that lay the one-line drawing on the map, centred on a point."""
+    points = positions(scenario.network) * [1, -1]
+    points = (
+        (points - (points.min(axis=0) + points.max(axis=0)) / 2)
+        * width_km
+        / max(np.ptp(points, axis=0).max(), 1e-9)
+    )
+    places = np.column_stack(from_plane_km(points, latitude, longitude)).round(4).tolist()
+    return {
+        bus: (north, east)
+        for bus, (north, east) in zip(scenario.network.buses.id.tolist(), places, strict=True)
+    }

@@ -1,0 +1,128 @@
+"""The settings of all likely typhoons: the coast and its climate."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from engine.errors import located
+from engine.formats.bundled import bundled_json
+from engine.formats.tracks import read_tracks
+from engine.grid.geography import distance_km
+from engine.hazards.typhoon import archive, climate
+from engine.hazards.typhoon.climate import Climate
+from engine.hazards.typhoon.settings import ExposureSettings
+from engine.scenario import Scenario
+from engine.settings import SHARE, File, Places, setting
+
+FAR_KM = 800
+
+
+def _parameter(title: str, explanation: str, unit: str = "", **bounds: float) -> Any:
+    return setting(None, title, explanation, unit=unit, place="distributions", **bounds)  # type: ignore[arg-type]
+
+
+class Settings(ExposureSettings):
+    """Whatever is not set comes from the bundled climate that is nearest to the grid."""
+
+    bins: int | None = setting(
+        None,
+        "Bins per parameter",
+        "The paper's method: steps of pressure, speed, heading and landing point. 10 gives 10,000 storms.",
+        place="more",
+        unset="None",
+        ge=1,
+        le=16,
+    )
+    # The deepest landfalls on record, such as the Labor Day hurricane of 1935, were near 890 hPa.
+    deepest_hpa: float = setting(
+        120,
+        "Deepest landfall",
+        "No storm is drawn with a larger pressure drop (assumed, from the deepest on record).",
+        unit="hPa",
+        place="distributions",
+        ge=10,
+        le=200,
+    )
+    storms_per_year: float | None = setting(
+        None,
+        "Landfalls per year",
+        "How many typhoons land on this coast in an average year.",
+        gt=0,
+        le=100,
+    )
+    coast: Places | None = setting(None, "Coast", "The line on which storms land.", place="")
+    pressure_mu: float | None = _parameter(
+        "Pressure μ", "Mean of the log of the pressure drop in hPa.", ge=0, le=5
+    )
+    pressure_sigma: float | None = _parameter(
+        "Pressure σ", "Standard deviation of the log of the pressure drop.", ge=0.01, le=1.5
+    )
+    speed_mu: float | None = _parameter(
+        "Speed μ", "Mean of the log of the forward speed in km/h.", ge=0, le=5
+    )
+    speed_sigma: float | None = _parameter(
+        "Speed σ", "Standard deviation of the log of the forward speed.", ge=0.01, le=1.5
+    )
+    heading_mean_1: float | None = _parameter(
+        "First heading",
+        "Storms come in two groups; this is the mean heading of the first.",
+        "°",
+        ge=-450,
+        le=450,
+    )
+    heading_sigma_1: float | None = _parameter(
+        "First spread", "Standard deviation of the first group's heading.", "°", ge=0.1, le=150
+    )
+    heading_mean_2: float | None = _parameter(
+        "Second heading", "The mean heading of the second group.", "°", ge=-450, le=450
+    )
+    heading_sigma_2: float | None = _parameter(
+        "Second spread", "Standard deviation of the second group's heading.", "°", ge=0.1, le=150
+    )
+    heading_share_1: float | None = _parameter(
+        "Share of the first", "The share of storms in the first group.", SHARE, ge=0, le=1
+    )
+
+    FILES = ("archive",)
+
+    @classmethod
+    def from_files(
+        cls, files: dict[str, File], values: dict[str, Any], scenario: Scenario
+    ) -> dict[str, Any]:
+        coast = climate_of(scenario, cls.checked(values)).coast
+        fit, note = fit_to_archive(files["archive"], coast)
+        return fit | {"notes": [note]}
+
+
+def fit_to_archive(file: File, coast: climate.Coast) -> tuple[dict[str, Any], str]:
+    """The settings that an archive of tracks gives for this coast, and a note on the fit."""
+    tracks, _ = read_tracks(*file)
+    with located(file.name):
+        fit, note = archive.fitted(tracks, coast)
+    return dataclasses.asdict(fit), note
+
+
+def away_km(scenario: Scenario, coast: climate.Coast) -> float:
+    """From the grid to the nearest point that defines the coast."""
+    buses, points = scenario.grid.buses, np.array(coast)
+    return float(
+        np.nan_to_num(
+            distance_km(buses.latitude[:, None], buses.longitude[:, None], *points.T)
+        ).min()
+    )
+
+
+def climate_of(scenario: Scenario, settings: Settings) -> Climate:
+    """The settings' own values, and for the rest those of the nearest bundled climate."""
+    nearest = min(
+        bundled_json("climates").values(), key=lambda known: away_km(scenario, known["coast"])
+    )
+    own = settings.model_dump(include=set(nearest), exclude_none=True)
+    return Climate(**(nearest | own))
+
+
+def bundled_coast(scenario: Scenario) -> climate.Coast:
+    """The bundled coast by the grid; none if both are far away."""
+    coast = climate_of(scenario, Settings()).coast
+    return coast if away_km(scenario, coast) < FAR_KM else ()

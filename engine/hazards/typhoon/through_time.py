@@ -1,0 +1,83 @@
+"""A typhoon through time: when its towers fall and its conductors break."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.consequence.damage import Damage, Event
+from engine.hazards.typhoon.exposure import Exposure
+from engine.hazards.typhoon.storms import Storm
+from engine.hazards.typhoon.wind import strongest_wind_ms
+from engine.hazards.wind_repair import LINE, TOWER, WaitForCalm, WindRepairSettings, work_hours
+from engine.limits import MOST_STORM_STEPS
+from engine.sampling.draws import paired_uniforms
+
+
+@dataclass(frozen=True, eq=False)
+class StormDamage:
+    """In each period of about an hour, a line's towers and its conductors may each fail, whether
+    or not the line is still up. So a stronger line suffers some of a weaker one's damage, and no
+    other."""
+
+    exposure: Exposure
+    storm: Storm
+    settings: WindRepairSettings
+
+    @cached_property
+    def wind_ms(self) -> Floats:
+        """(branches, steps): the most of the wind at a line's ends and its middle."""
+        lines = self.exposure.lines
+        eye = self.storm.eye(self.exposure.settings.profile)
+        points = np.vstack([lines.start, (lines.start + lines.end) / 2, lines.end])
+        wind_ms = np.array(
+            [strongest_wind_ms(points, eye, step, step + 1) for step in range(len(self.storm))]
+        )
+        return wind_ms.T.reshape(3, -1, len(self.storm)).max(axis=0)[self.exposure.units.of_branch]
+
+    @cached_property
+    def _firsts(self) -> Ints:
+        """The first step of each period."""
+        return np.arange(0, len(self.storm), max(1, round(1 / self.storm.step_hours)))
+
+    @cached_property
+    def _chances(self) -> tuple[Ints, Floats]:
+        """Whatever can happen: rows of (0 for towers or 1 for conductors, unit, period), and the
+        chance of each."""
+        chance = -np.expm1(
+            -np.add.reduceat(self.exposure.by_step(self.storm), self._firsts, axis=2)
+        )
+        return np.argwhere(chance > 0), chance[chance > 0]
+
+    def event(self, number: int) -> Event:
+        exposure, settings, (cells, chance) = self.exposure, self.settings, self._chances
+        parts = 2 * exposure.first_branch[cells[:, 1]] + cells[:, 0]
+        keys = parts * MOST_STORM_STEPS + cells[:, 2]
+        hit = paired_uniforms(settings.seed, "typhoon in time", number, keys) < chance
+        is_line, unit, period = cells[hit].T
+        first, last = self._firsts[period], np.r_[self._firsts[1:], len(self.storm)][period]
+        step = first + (last - first) * paired_uniforms(settings.seed, "moment", number, keys[hit])
+        work = work_hours(
+            np.where(is_line, settings.line_repair_hours, settings.tower_repair_hours),
+            self.wind_ms[exposure.first_branch[unit], step.astype(int)],
+            paired_uniforms(settings.seed, "repair", number, parts[hit]),
+        )
+        rows = zip(unit, step * self.storm.step_hours, work, is_line, strict=True)
+        damage = tuple(
+            Damage(self._branches[k], float(hour), float(hours), LINE if line else TOWER)
+            for k, hour, hours, line in rows
+        )
+        if settings.safe_wind_ms is None:
+            return Event(damage)
+        calm = WaitForCalm(self.wind_ms, self.storm.step_hours, settings.safe_wind_ms)
+        return Event(damage, safe_from=calm)
+
+    @cached_property
+    def _branches(self) -> list[tuple[int, ...]]:
+        """Those of each unit."""
+        branches: list[tuple[int, ...]] = [()] * len(self.exposure.units)
+        for branch, unit in enumerate(self.exposure.units.of_branch.tolist()):
+            if unit >= 0:
+                branches[unit] += (branch,)
+        return branches

@@ -1,0 +1,190 @@
+"""A windstorm's settings."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from engine.arrays import Floats, Ints
+from engine.errors import located
+from engine.formats.wind_table import read_wind
+from engine.grid.names import Names, find_bus
+from engine.hazards.wind_repair import WindRepairSettings
+from engine.hazards.windstorm.fragility import fragility
+from engine.scenario import Scenario, Weight
+from engine.settings import File, setting
+from engine.strict import Strict
+
+Speed = Annotated[float, Field(ge=0, le=200)]
+Curve = tuple[tuple[Speed, Annotated[float, Field(ge=0, le=1)]], ...]
+Hours = Annotated[float, Field(gt=0, le=10_000)]
+
+
+class Region(Strict):
+    """Where a region differs from the settings for all."""
+
+    failures_per_year: float | None = Field(default=None, ge=0, le=1e6)
+    line_repair_hours: Hours | None = None
+    tower_repair_hours: Hours | None = None
+
+
+class Settings(WindRepairSettings):
+    wind_scale: float | None = setting(
+        None, "Wind factor", "Scales every wind speed.", unit="×", unset="1", ge=0, le=10
+    )
+    towers: bool = setting(True, "Towers can fall", "A fallen tower takes all its circuits.")
+    flow: Literal["dc"] = setting("dc", "Flow model", "Tracing needs flows.", place="")
+    wind: dict[int, Annotated[tuple[Speed, ...], Field(min_length=1, max_length=240)]] | None = (
+        setting(None, "Wind", "Hourly m/s per region.", place="")
+    )
+    regions: dict[int, int] = setting(
+        {}, "Regions", "Buses whose region is not their area.", place=""
+    )
+    by_region: dict[int, Region] = setting({}, "By region", "Failure and repair rates.", place="")
+    failures_per_year: float = setting(
+        0.4,
+        "Failures in good weather",
+        "Per line and year (assumed).",
+        place="fragility",
+        ge=0,
+        le=1e6,
+    )
+    shape: Literal["lognormal", "linear"] = setting(
+        "lognormal",
+        "Curve",
+        "How the chance of failure rises between the two speeds.",
+        place="fragility",
+    )
+    line_start_ms: float = setting(
+        30,
+        "Lines start to fail",
+        "Below this only the good-weather rate applies.",
+        unit="m/s",
+        place="fragility",
+        gt=0,
+    )
+    line_collapse_ms: float = setting(
+        60,
+        "Lines surely fail",
+        "In this wind a line fails within the hour.",
+        unit="m/s",
+        place="fragility",
+        gt=0,
+    )
+    tower_start_ms: float = setting(
+        45, "Towers start to fail", "Below this none falls.", unit="m/s", place="fragility", gt=0
+    )
+    tower_collapse_ms: float = setting(
+        150,
+        "Towers surely fail",
+        "In this wind a tower falls within the hour.",
+        unit="m/s",
+        place="fragility",
+        gt=0,
+    )
+    line_curve: Curve = setting(
+        (), "Line curve", "Points of wind and chance per hour, in place of the shape.", place=""
+    )
+    tower_curve: Curve = setting(
+        (), "Tower curve", "Points of wind and chance per hour, for one tower.", place=""
+    )
+    transformers: bool | None = setting(
+        None, "Transformers fail too", "As in the paper's IEEE 14.", place=""
+    )
+    steady_wind_ms: Speed | None = setting(
+        None,
+        "Steady wind",
+        "The same wind in every region and hour, in place of the storm.",
+        unit="m/s",
+        place="more",
+        unset="None",
+    )
+    exposed: Names = setting(
+        (),
+        "Only these fail",
+        "Corridors, such as 1-5, 2-4. Left empty, every overhead line can.",
+        place="more",
+        unset="All lines",
+    )
+    routes: bool = setting(
+        True,
+        "Count routes",
+        "Without them the index is the weighted share of load served.",
+        place="more",
+    )
+    critical_weight: Weight = setting(
+        5,
+        "Weight of critical load",
+        "How much more a critical load counts in the index (assumed).",
+        unit="×",
+        place="more",
+    )
+    generator_weights: dict[int, Weight] = setting(
+        {}, "Generator weights", "Per bus, in the index.", place=""
+    )
+    experiment: Literal["none", "towers", "critical-loads", "repair-times"] = setting(
+        "none", "Experiment", "Further runs on the same weather.", place="more"
+    )
+
+    FILES = ("wind", "load_profile")
+    EXAMPLE_KEYS = ("wind", "wind_scale", "steady_wind_ms")
+
+    @classmethod
+    def from_files(
+        cls, files: dict[str, File], values: dict[str, Any], scenario: Scenario
+    ) -> dict[str, Any]:
+        found = super().from_files(files, values, scenario)
+        if "wind" in files:
+            regions = np.unique(region_of_buses(scenario, cls.checked(values))).tolist()
+            found["wind"], notes = read_wind(*files["wind"], regions)
+            found["notes"] += notes
+        return found
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Settings":
+        if (
+            self.line_start_ms >= self.line_collapse_ms
+            or self.tower_start_ms >= self.tower_collapse_ms
+        ):
+            raise ValueError(
+                "the wind at which failures start must be below that at which they are sure"
+            )
+        if len({len(series) for series in (self.wind or {}).values()}) > 1:
+            raise ValueError("every region needs wind for the same hours")
+        return self
+
+    @property
+    def wind_factor(self) -> float:
+        return 1.0 if self.wind_scale is None else self.wind_scale
+
+    @property
+    def made_up(self) -> bool:
+        """Whether the wind is the bundled storm."""
+        return self.wind is None and self.steady_wind_ms is None
+
+    def line_chance(self, wind_ms: Floats) -> Floats:
+        """That a line fails within an hour of this wind."""
+        return fragility(
+            wind_ms, self.line_start_ms, self.line_collapse_ms, self.shape, self.line_curve
+        )
+
+    def tower_chance(self, wind_ms: Floats) -> Floats:
+        """That one tower falls within an hour of this wind."""
+        return fragility(
+            wind_ms, self.tower_start_ms, self.tower_collapse_ms, self.shape, self.tower_curve
+        )
+
+    def of_region(self, region: int, name: str) -> float:
+        """A field of `Region`: the region's own value, or else that for all."""
+        own = getattr(self.by_region.get(region), name, None)
+        return float(getattr(self, name) if own is None else own)
+
+
+def region_of_buses(scenario: Scenario, settings: Settings) -> Ints:
+    """Each bus's weather region: its area, unless it was given another."""
+    regions = scenario.network.buses.area.copy()
+    with located("regions"):
+        regions[[find_bus(scenario.network, bus) for bus in settings.regions]] = list(
+            settings.regions.values()
+        )
+    return regions

@@ -1,0 +1,142 @@
+"""The wind in each region, and the damage that it does."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.consequence.damage import Damage, Event
+from engine.errors import InputError, located
+from engine.formats.bundled import bundled_examples, bundled_json
+from engine.grid.corridors import Corridors, corridors_of
+from engine.grid.names import find_branches
+from engine.hazards.wind_repair import LINE, TOWER, WaitForCalm, work_hours
+from engine.hazards.windstorm.fragility import good_weather_chance
+from engine.hazards.windstorm.settings import Region, Settings, region_of_buses
+from engine.sampling.draws import paired_uniforms
+from engine.scenario import Scenario
+
+_TOWERS_PER_KM, _TOWERS_IF_UNKNOWN = 2, 5
+
+
+def regional_wind(scenario: Scenario, settings: Settings) -> dict[int, Floats]:
+    """Hourly m/s per region, before the wind factor.
+
+    Without any wind of the planner's, the regions take the three bundled profiles in turn.
+    Otherwise a region that has none is calm.
+    """
+    bundled, own = np.array(bundled_json("wind")), settings.wind
+    hours = len(next(iter((own or {}).values()), bundled[0]))
+    regions = np.unique(region_of_buses(scenario, settings)).tolist()
+    if settings.steady_wind_ms is not None:
+        return {region: np.full(hours, settings.steady_wind_ms) for region in regions}
+    if own is None:
+        return {region: bundled[(region - 1) % len(bundled)] for region in regions}
+    return {region: np.array(own.get(region, np.zeros(hours))) for region in regions}
+
+
+def towers_per_line(scenario: Scenario) -> Floats:
+    """Per branch: as given, or else from its length (assumed)."""
+    grid = scenario.grid
+    by_length = np.nan_to_num(np.ceil(grid.length_km * _TOWERS_PER_KM), nan=_TOWERS_IF_UNKNOWN)
+    return np.where(np.isnan(grid.branches.towers), by_length, grid.branches.towers)
+
+
+@dataclass(frozen=True, eq=False)
+class Weather:
+    """The parts that can break are each exposed circuit, then each row of towers."""
+
+    scenario: Scenario
+    settings: Settings
+
+    @cached_property
+    def corridors(self) -> Corridors:
+        branches, transformers = self.scenario.grid.branches, self.settings.transformers
+        if transformers is None:
+            transformers = bundled_examples(self.scenario.network, "windstorm").get(
+                "transformers", False
+            )
+        exposed = ~branches.cable & (~branches.transformer | transformers)
+        if self.settings.exposed:
+            every = corridors_of(self.scenario.grid, np.ones_like(exposed)).of_branch
+            with located("exposed"):
+                named = [
+                    row
+                    for name in self.settings.exposed
+                    for row in find_branches(self.scenario.network, name)
+                ]
+            exposed = np.isin(every, every[named])
+        corridors = corridors_of(self.scenario.grid, exposed)
+        if not len(corridors):
+            raise InputError(
+                "the network has no overhead lines, and cables and transformers do not fail"
+            )
+        return corridors
+
+    @cached_property
+    def _by_branch(self) -> dict[str, Floats]:
+        """Wind (branches, hours) and rates. A line in two regions takes the worse of each."""
+        settings, branches = self.settings, self.scenario.grid.branches
+        wind = regional_wind(self.scenario, settings)
+        ends = np.searchsorted(list(wind), region_of_buses(self.scenario, settings))[
+            [branches.from_bus, branches.to_bus]
+        ]
+        values = {
+            name: np.array([settings.of_region(region, name) for region in wind])
+            for name in Region.model_fields
+        }
+        values["wind_ms"] = settings.wind_factor * np.array(list(wind.values()))
+        return {name: by_region[ends].max(axis=0) for name, by_region in values.items()}
+
+    @property
+    def wind_ms(self) -> Floats:
+        return self._by_branch["wind_ms"]
+
+    @cached_property
+    def _parts(self) -> tuple[list[tuple[int, ...]], Ints, Floats, int]:
+        """Each part's branches, its first branch, its chance per hour, and how many parts are circuits."""
+        grid, settings = self.scenario.grid, self.settings
+        circuits = np.flatnonzero(self.corridors.of_branch >= 0)
+        rows: dict[int, list[int]] = {}
+        for branch in circuits.tolist() if settings.towers else ():
+            original = branch < len(self.scenario.network.branches)
+            rows.setdefault(
+                int(self.corridors.of_branch[branch]) if original else -branch, []
+            ).append(branch)
+        lead = np.array([row[0] for row in rows.values()], dtype=np.int64)
+        felt_ms = np.maximum(self.wind_ms - grid.branches.hardened_ms[:, None], 0)
+        lines = np.maximum(
+            settings.line_chance(felt_ms),
+            good_weather_chance(self._by_branch["failures_per_year"])[:, None],
+        )
+        towers = (
+            1
+            - (1 - settings.tower_chance(felt_ms[lead]))
+            ** towers_per_line(self.scenario)[lead, None]
+        )
+        parts = [*((branch,) for branch in circuits.tolist()), *map(tuple, rows.values())]
+        return parts, np.r_[circuits, lead], np.vstack([lines[circuits], towers]), len(circuits)
+
+    def event(self, number: int) -> Event:
+        """Equations (3) and (4): in every hour, every part may fail."""
+        settings, (parts, first, chance, circuits) = self.settings, self._parts
+        is_tower = np.arange(len(parts)) >= circuits
+        keys = (2 * first + is_tower)[:, None] * 1024 + np.arange(chance.shape[1])
+        part, hour = np.nonzero(paired_uniforms(settings.seed, "windstorm", number, keys) < chance)
+        rates, branch = self._by_branch, first[part]
+        mean_hours = np.where(
+            is_tower[part], rates["tower_repair_hours"][branch], rates["line_repair_hours"][branch]
+        )
+        # Where repeated damage counts, a part has one draw, or the longest of many would decide.
+        repair_keys = keys[part, 0 if settings.repeat_damage else hour]
+        draws = paired_uniforms(settings.seed, "repair", number, repair_keys)
+        work = work_hours(mean_hours, self.wind_ms[branch, hour], draws)
+        damage = tuple(
+            Damage(parts[k], float(when), hours, LINE if k < circuits else TOWER)
+            for k, when, hours in zip(part.tolist(), hour.tolist(), work.tolist(), strict=True)
+        )
+        safe_ms = settings.safe_wind_ms
+        return Event(
+            damage, safe_from=None if safe_ms is None else WaitForCalm(self.wind_ms, 1, safe_ms)
+        )

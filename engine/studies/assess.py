@@ -1,0 +1,139 @@
+"""Assessment: what any hazard's events cost, how the loss is distributed, and which assets matter."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from engine.consequence.energy import Energy, energy_losses, restoration_of
+from engine.consequence.peak import Peak, peak_losses
+from engine.consequence.settings import EventSettings
+from engine.consequence.standing import standing_shed_mw
+from engine.errors import counted
+from engine.flow.model import CRITICAL
+from engine.flow.shed import ANY_SHED_MW, solver_notes, solver_warnings
+from engine.hazards.hazard import Assessment, Hazard
+from engine.measures.measure import CREWS
+from engine.results import Result, amount
+from engine.sampling.estimates import Estimate, scaled
+from engine.sampling.runner import Runner
+from engine.scenario import Scenario
+from engine.studies.ac_check import add_ac_check
+from engine.studies.common_events import warnings_of
+from engine.studies.study import Study
+
+
+def study_of(hazard: type[Hazard[Any]]) -> Study[Any]:
+    run = partial(assess, hazard)
+    return Study(hazard.name, hazard.title, hazard.settings_type, run, warm_up=hazard.warm_up)
+
+
+def assess(
+    kind: type[Hazard[Any]], scenario: Scenario, settings: EventSettings, runner: Runner
+) -> Result:
+    """The usual metrics and tables, under the hazard's names for them, and then its own."""
+    checked = bool(settings.ac_samples) and settings.flow != "ac"
+    hazard, result = kind(scenario, settings), Result("", {})
+    with runner.part(0, 0.3 if checked else 1):
+        prepared, peaked, restored = hazard.stages()
+        with runner.part(0, prepared):
+            hazard.prepare(runner)
+        peak = energy = None
+        if hazard.at_peak:
+            with runner.part(prepared, peaked):
+                peak = peak_losses(hazard, hazard.peak_sampling(), runner, hazard.by_bus)
+            _add_peak(result, hazard, peak)
+        if hazard.restoration_settings:
+            with runner.part(peaked, restored):
+                energy = energy_losses(hazard, hazard.energy_sampling(), runner)
+            _add_energy(result, hazard, energy)
+        result.summary = result.summary.strip()
+        expected = result.metrics["expected_shed_mw" if peak else "ens_mwh"]
+        result.metrics = {kind.renamed.get(key, key): one for key, one in result.metrics.items()}
+        result.tables = {kind.renamed.get(key, key): one for key, one in result.tables.items()}
+        result.warnings += warnings_of(hazard)
+        with runner.part(restored, 1):
+            hazard.complete(result, Assessment(peak, energy), runner)
+    standing_mw = standing_shed_mw(scenario, settings.flow if peak else settings.without_ac().flow)
+    result.metrics["standing_shed_mw"] = Estimate(standing_mw)
+    result.summary += standing_sentence(standing_mw)
+    if peak:
+        result.qualify(solver_warnings(peak.status))
+    if checked:
+        with runner.part(0.3, 1):
+            add_ac_check(hazard, expected, result, runner)
+    return result
+
+
+def standing_sentence(standing_mw: float) -> str:
+    """With a space before it; nothing if no load is shed before the event."""
+    if standing_mw <= ANY_SHED_MW:
+        return ""
+    return f" That is on top of {amount(standing_mw, 'MW')}, which the scenario sheds before any event."
+
+
+def _add_peak(result: Result, hazard: Hazard[Any], peak: Peak) -> None:
+    load_mw, losses = hazard.scenario.grid.load_mw, peak.losses()
+    expected, shedding = losses.mean(load_mw), losses.share_above(ANY_SHED_MW)
+    result.metrics |= {
+        "expected_shed_mw": expected,
+        "expected_critical_shed_mw": peak.losses(CRITICAL).mean(load_mw),
+        "shedding_share": shedding,
+        **losses.tail_risk("mw", load_mw),
+    }
+    exceedance = losses.exceedance("shed_mw", rarest=1e-6 * shedding.value)
+    result.tables |= {
+        "ranking": peak.ranking(),
+        "exceedance": exceedance,
+        "events": peak.examples(hazard.worst_examples),
+    }
+    if hazard.by_bus:
+        result.tables |= {"buses": peak.buses(), "histogram": losses.histogram("mw")}
+    if per_year := hazard.per_year:
+        exceedance["return_period_years"] = 1 / (per_year * exceedance["probability"])
+        result.metrics["yearly_shed_mw"] = scaled(expected, per_year)
+        result.metrics["century_shed_mw"] = losses.value_at_risk(1 / (100 * per_year), load_mw)
+    result.notes += solver_notes(peak.status, per_bus=hazard.by_bus)
+    if (ranked := peak.sums.gains.count) < len(peak.rows.ids):
+        result.notes.append(f"The ranking rests on the first {counted(ranked, 'event')}.")
+    if not expected.value and peak.rows.weights.any():
+        result.notes.append(_none_lost(len(peak.rows.ids)))
+    result.settings["samples"] = peak.drawn
+    result.summary += f"At its worst, an event sheds {amount(expected.value, 'MW')} on average."
+
+
+def _add_energy(result: Result, hazard: Hazard[Any], energy: Energy) -> None:
+    losses, restoration = energy.losses(), restoration_of(hazard)
+    expected = losses.mean()
+    result.metrics |= {
+        "ens_mwh": expected,
+        "critical_ens_mwh": energy.losses(CRITICAL).mean(),
+        **energy.usual_figures(),
+        **losses.tail_risk("mwh"),
+    }
+    result.metrics.setdefault("shedding_share", losses.share_above(0))
+    if per_year := hazard.per_year:
+        result.metrics["eens_mwh_per_year"] = scaled(expected, per_year)
+    result.tables |= {
+        "recovery": energy.served(np.linspace(0, 1.03 * energy.end_hour(0.98), 300)),
+        "energy": losses.exceedance("ens_mwh"),
+        "energy_ranking": energy.ranking(),
+        "repairs": restoration.repair_table(restoration.repairs(hazard.event(energy.typical))),
+    }
+    result.notes += solver_notes(energy.status)
+    if hazard.settings.flow == "ac":
+        result.notes.append("The restoration uses DC flow.")
+    measures = hazard.scenario.parsed_measures
+    if restoration.crews is None and any(measure.acts_on == CREWS for measure in measures):
+        result.warnings.append("Added crews have no effect while the number of crews has no limit.")
+    if not expected.value and not hazard.at_peak:
+        result.notes.append(_none_lost(energy.drawn))
+    result.settings.setdefault("samples", energy.drawn)
+    result.settings["typical_sample"] = energy.typical + 1
+    result.summary += (
+        f" The expected energy not supplied is {amount(expected.value, 'MWh')} per event."
+    )
+
+
+def _none_lost(events: int) -> str:
+    return f"No load is lost in {counted(events, 'sampled event')}. A rarer loss is not ruled out."

@@ -1,0 +1,21 @@
+"""What a plan can aim at. Each load's loss counts with the load's weight."""
+
+from typing import Literal
+
+from engine.flow.model import WEIGHTED, WEIGHTED_CRITICAL
+from engine.sampling.estimates import Estimate
+from engine.studies.common_events import Outcome
+
+Goal = Literal["expected", "critical", "cvar"]
+CVAR_TAIL = 0.05
+GOAL_WORDS: dict[Goal, str] = {
+    "expected": "expected loss",
+    "critical": "expected critical loss",
+    "cvar": "loss in the worst 5 % of events",
+}
+
+
+def risk_of(outcome: Outcome, goal: Goal) -> Estimate:
+    if goal == "cvar":
+        return outcome.losses(WEIGHTED).conditional_value_at_risk(CVAR_TAIL)
+    return outcome.losses(WEIGHTED_CRITICAL if goal == "critical" else WEIGHTED).mean()

@@ -1,1 +1,0 @@
-"""Failure and repair through time, for any storm."""

@@ -1,0 +1,23 @@
+"""What a study is: a question with its settings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from engine.results import Result
+from engine.sampling.runner import Runner
+from engine.scenario import Scenario
+from engine.settings import StudySettings
+
+Settings = TypeVar("Settings", bound=StudySettings)
+
+
+@dataclass(frozen=True)
+class Study(Generic[Settings]):
+    name: str  # as on the command line
+    title: str
+    settings_type: type[Settings]
+    run: Callable[[Scenario, Settings, Runner], Result]
+    compared: bool = True  # whether a second run without the measures tells anything
+    of_events: bool = True  # whether its events come on top of what the scenario has out
+    warm_up: Callable[[], None] | None = None  # compiles any code of its own
