@@ -17,6 +17,7 @@ from engine.consequence.standing import net_of, standing_shed_mw
 from engine.consequence.trajectory import TRAPEZOID, Trajectory, step_at
 from engine.flow.dispatch import PROVED
 from engine.flow.model import TOTAL
+from engine.flow.states import States
 from engine.results import descending
 from engine.sampling.draws import uniforms
 from engine.sampling.estimates import Estimate
@@ -102,21 +103,27 @@ class _Task:
         )
         grid, gains_mwh = solver.grid, np.zeros((len(followed), len(assets)))
         count = 8 if is_small(grid) else 2
-        for row, (number, trajectory) in enumerate(zip(batch, followed, strict=True)):
-            so_far_mwh = np.cumsum(trajectory.steps.hours * trajectory.total_mw)
-            if so_far_mwh[-1] <= 0:
+        shares = (np.arange(count) + uniforms(seed, "moments", batch)) / count
+        moments, usual, rows = [], [], []
+        for row, trajectory in enumerate(followed):
+            if not trajectory.total_mw.any():
                 continue
-            shares = (np.arange(count) + uniforms(seed, "moments", [number])[0]) / count
-            picks = np.searchsorted(so_far_mwh, shares * so_far_mwh[-1])
+            so_far_mwh = np.cumsum(trajectory.steps.hours * trajectory.total_mw)
+            picks = np.searchsorted(so_far_mwh, shares[row] * so_far_mwh[-1])
             steps, first, times = np.unique(picks, return_index=True, return_counts=True)
-            states, standing_mw = trajectory.while_out(steps, grid), np.zeros(len(steps))
-            if trajectory.usual:
-                standing_mw = solver.solve(trajectory.usual.take(steps)).total_mw
-            gains_mw = gains_if_safe(
-                solver, assets, states, standing_mw, count * number + first, seed
+            moments.append(trajectory.while_out(steps, grid))
+            usual += [trajectory.usual.take(steps)] if trajectory.usual else []
+            rows.append((np.full(len(steps), row), first, so_far_mwh[-1] * times / count))
+        if rows:
+            states, (event, first, stands_for_mwh) = (
+                States.joined(moments, grid),
+                map(np.concatenate, zip(*rows, strict=True)),
             )
+            standing_mw = solver.solve(States.joined(usual, grid)).total_mw if usual else 0.0
+            ids = count * (batch.start + event) + first
+            gains_mw = gains_if_safe(solver, assets, states, standing_mw, ids, seed)
             loss_mw = np.maximum(net_of(solver.solve(states).total_mw, standing_mw), 1e-9)
-            gains_mwh[row] = so_far_mwh[-1] * (times / count / loss_mw) @ gains_mw
+            np.add.at(gains_mwh, event, gains_mw * (stands_for_mwh / loss_mw)[:, None])
         return gains_mwh
 
 

@@ -164,8 +164,8 @@ def peak_losses(
         parts.append(rows)
         sums = more if sums is None else _Sums(*(a + b for a, b in zip(sums, more, strict=True)))  # type: ignore[operator]
     assert sums is not None
-    rows = _Rows._make(map(np.concatenate, zip(*parts, strict=True)))
     drawn = min(len(parts) * sampling.batch, sampling.samples)
+    rows = _Rows._make(map(np.concatenate, zip(*parts, strict=True)))
     if not len(rows.ids):
         raise events.no_event(drawn)
     status = np.r_[listed.status, rows.status]

@@ -80,14 +80,13 @@ class Timeline:
             repeats = np.ones(len(start))
         elif self.week or ramping or looks_ahead:
             start, repeats = _hourly(start, skip_weeks=looks_ahead or not has_storage)
-        length = np.diff(start, append=start[-1])
-        if (repeats > 1).any():
+        length = np.append(start[1:] - start[:-1], 0)
+        if repeats.max() > 1:
             length = np.minimum(length, 1.0)
 
-        out = grid.intact(len(start))
+        states = self.usual(start)
         for slot, begins, ends in outages:
-            out[start.searchsorted(begins) : start.searchsorted(ends), slot] = True
-        states = self.usual(start)._replace(out=out)
+            states.out[start.searchsorted(begins) : start.searchsorted(ends), slot] = True
         if conditions:
             states = _under(conditions, states.filled(grid), start)
         if ramping and not foresight_hours:
@@ -105,20 +104,21 @@ class Timeline:
         out = self.scenario.grid.intact(len(hours))
         if self.week is None:
             return States.of(out)
-        hour, units = hours.astype(int) % WEEK_HOURS, self.scenario.system.grid.generators
-        capacity_mw = np.tile(units.capacity_mw, (len(hours), 1))
-        capacity_mw[:, self._pv] *= self.week.pv_output[hour, None]
-        return States(out, self.week.load_scale[hour, None], capacity_mw)
+        hour = hours.astype(int) % WEEK_HOURS
+        return States(out, self.week.load_scale[hour, None], self._capacity_mw[hour])
 
     @cached_property
-    def _pv(self) -> np.ndarray:
-        return np.flatnonzero(self.scenario.grid.generators.kind == "pv")
+    def _capacity_mw(self) -> Floats:
+        """(hours of the week, generators)"""
+        assert self.week
+        units = self.scenario.system.grid.generators
+        return units.capacity_mw * np.where(units.kind == "pv", self.week.pv_output[:, None], 1)
 
 
 def _hourly(changes: Floats, skip_weeks: bool) -> tuple[Floats, Floats]:
     """The start of each step, and how often it counts. Of many weeks in which nothing changes,
     the second stands for all but the first and the last."""
-    start = np.union1d(changes, np.arange(changes[-1]))
+    start = np.union1d(changes, np.arange(changes[-1])) if changes[-1] > 1 else changes
     repeats = np.ones(len(start))
     if skip_weeks and changes[-1] > 4 * WEEK_HOURS:
         skips = np.diff(changes) // WEEK_HOURS - 3

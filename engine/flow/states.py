@@ -38,7 +38,9 @@ class States(NamedTuple):
         if not self.has_conditions:
             capacity_mw = np.tile(grid.generators.capacity_mw, (count, 1))
             return States(self.out, np.ones((count, load_columns)), capacity_mw)
-        return self._replace(load_scale=self.load_scale * np.ones(load_columns))
+        if self.load_scale.shape[1] >= load_columns:
+            return self
+        return self._replace(load_scale=np.repeat(self.load_scale, load_columns, axis=1))
 
     def take(self, rows: slice | np.ndarray) -> "States":
         return States(self.out[rows], self.load_scale[rows], self.capacity_mw[rows])

@@ -5,20 +5,30 @@ component added to the network does not change the draws of the others.
 """
 
 import hashlib
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from engine.arrays import Floats, Ints
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_GOLDEN, _LAST_SHIFT = np.uint64(0x9E3779B97F4A7C15), np.uint64(31)
+_ROUNDS = np.array([(30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)], dtype=np.uint64).tolist()
 
 
 def _scrambled(x: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """The output function of SplitMix64."""
-    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return x ^ (x >> np.uint64(31))
+    """The output function of SplitMix64. It overwrites its argument."""
+    for shift, factor in _ROUNDS:
+        x ^= x >> shift
+        x *= factor
+    x ^= x >> _LAST_SHIFT
+    return x
+
+
+@lru_cache(maxsize=64)
+def _key(seed: int, purpose: str) -> np.uint64:
+    digest = hashlib.sha256(f"{seed}/{purpose}".encode()).digest()
+    return np.uint64(int.from_bytes(digest[:8], "little"))
 
 
 def stream(seed: int, purpose: str) -> int:
@@ -28,10 +38,8 @@ def stream(seed: int, purpose: str) -> int:
 
 def paired_uniforms(seed: int, purpose: str, samples: ArrayLike, items: ArrayLike) -> Floats:
     """Uniform on (0, 1), one per (sample, item). The two broadcast, with at least one axis."""
-    digest = hashlib.sha256(f"{seed}/{purpose}".encode()).digest()
-    key = np.uint64(int.from_bytes(digest[:8], "little"))
-    stream = _scrambled(key + np.atleast_1d(samples).astype(np.uint64) * _GOLDEN)
-    bits = _scrambled(stream + (np.atleast_1d(items).astype(np.uint64) + np.uint64(1)) * _GOLDEN)
+    start = _scrambled(_key(seed, purpose) + np.array(samples, np.uint64, ndmin=1) * _GOLDEN)
+    bits = _scrambled(start + (np.array(items, np.uint64, ndmin=1) + 1) * _GOLDEN)
     return ((bits >> np.uint64(12)).astype(float) + 0.5) * 2.0**-52
 
 

@@ -1,16 +1,23 @@
 """Random multiple outages, and the distribution of their proximity index."""
 
+from functools import lru_cache
 from math import sqrt
 
 import numpy as np
 from scipy.special import gammaln
 
 from engine.arrays import Bools, Floats, Ints
+from engine.sampling.draws import uniforms
 
 
-def draw_outages(size_draw: Floats, corridor_draws: Floats, fewest: int, most: int) -> Bools:
-    """(events, corridors): a uniform number of corridors, chosen uniformly, from uniform draws."""
-    count = fewest + (size_draw * (most - fewest + 1)).astype(int)
+@lru_cache(maxsize=64)  # a plan puts many scenarios through the same draws
+def draw_outages(seed: int, ids: tuple[int, ...], corridors: int, fewest: int, most: int) -> Bools:
+    """(draws, corridors): a uniform number of corridors, chosen uniformly."""
+    numbers = np.array(ids)
+    count = fewest + (uniforms(seed, "outage size", numbers)[:, 0] * (most - fewest + 1)).astype(
+        int
+    )
+    corridor_draws = uniforms(seed, "corridors", numbers, corridors)
     lowest = np.sort(np.partition(corridor_draws, most - 1, axis=1)[:, :most], axis=1)
     return np.asarray(corridor_draws <= lowest[np.arange(len(count)), count - 1, None])
 

@@ -23,7 +23,6 @@ from engine.hazards.extreme.draws import (
 )
 from engine.hazards.hazard import Assessment, Hazard
 from engine.results import Result, amount, percent
-from engine.sampling.draws import uniforms
 from engine.sampling.losses import Losses
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
@@ -87,9 +86,8 @@ class ExtremeOutages(Hazard[Settings]):
 
     def _failed(self, ids: Ints) -> Bools:
         """(draws, corridors)"""
-        size_draw = uniforms(self.settings.seed, "outage size", ids)[:, 0]
-        corridor_draws = uniforms(self.settings.seed, "corridors", ids, len(self.corridors))
-        return draw_outages(size_draw, corridor_draws, self.fewest, self.most)
+        counts = len(self.corridors), self.fewest, self.most
+        return draw_outages(self.settings.seed, tuple(ids.tolist()), *counts)
 
     def states(self, ids: Ints) -> Sample:
         grid, failed = self.scenario.grid, self._failed(ids)
