@@ -176,7 +176,7 @@ def test_a_harmless_event_loses_nothing_where_load_is_already_shed(case, seed):
     assert result.metrics["standing_shed_mw"].value == approx(35)
     lost = {key: one.value for key, one in result.metrics.items() if key.endswith(("_mw", "_mwh"))}
     assert {key for key, value in lost.items() if value} == {"standing_shed_mw"}
-    assert "on top of 35 MW" in result.summary
+    assert "sheds 35 MW before any event" in result.summary
 
 
 def renumbered(network, random):

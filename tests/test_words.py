@@ -71,10 +71,7 @@ def test_the_answer_tells_the_outage_from_the_event_and_says_what_measures_save(
     )  # 1,100 − 333 + 300 − 125
     assert effect.sentence(outage) == "With the measures, load shed falls by 100 MW."
     assert tabs_of(outage)["Before / after"]()[0].title == "Load shed: from 573 to 473 MW"
-    assert (
-        "on top of 473 MW, which the scenario sheds before"
-        in run_study("hilp", scenario, {"samples": 50}).summary
-    )
+    assert "sheds 473 MW before any event" in run_study("hilp", scenario, {"samples": 50}).summary
 
 
 def test_details_leave_out_what_was_not_used_and_never_say_inf(rts24):

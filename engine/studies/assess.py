@@ -69,7 +69,8 @@ def standing_sentence(standing_mw: float) -> str:
     """With a space before it; nothing if no load is shed before the event."""
     if standing_mw <= ANY_SHED_MW:
         return ""
-    return f" That is on top of {amount(standing_mw, 'MW')}, which the scenario sheds before any event."
+    shed = amount(standing_mw, "MW")
+    return f" The scenario sheds {shed} before any event, and these losses are on top of that."
 
 
 def _add_peak(result: Result, hazard: Hazard[Any], peak: Peak) -> None:

@@ -175,8 +175,11 @@ class Search:
                 "The DERs are the fewest MW that do it on the sampled events, at the sites tried.",
             )
         risk = self.risks(portfolio)[self._aim].value
-        gap = percent(max(risk - bound, 0) / max(risk, 1e-9))
-        return portfolio, f"On the sampled events, no DERs at the sites tried lose {gap} less."
+        gap = percent(np.ceil(1000 * max(risk - bound, 1e-9) / max(risk, 1e-6)) / 1000)
+        return (
+            portfolio,
+            f"The DERs are optimal on the sampled events, at the sites tried, to within {gap}.",
+        )
 
     # Other projects
 

@@ -69,4 +69,6 @@ def verdict(targets: Mapping[Goal, float], after: Outcome, unit: str, reachable:
         return f" The target is out of reach with what is allowed: the best found leaves {left}."
     if any(risks[goal].value > limit + 1e-6 for goal, limit in targets.items()):
         return " The target is not met, but lies within the interval."
+    if any(_upper(risks[goal]) > limit + 1e-6 for goal, limit in targets.items()):
+        return " The target is met, though it lies within the interval."
     return " The target is met." if targets else ""
