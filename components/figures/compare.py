@@ -12,6 +12,7 @@ from components.figures.theme import MUTED
 from components.words.terms import term
 from engine.results import Result, amount
 from engine.sampling.estimates import Estimate
+from engine.studies.compare import NEGLIGIBLE
 
 HEADLINE = ("scenarios", "hazards")
 
@@ -70,7 +71,7 @@ def _loss(row: Any) -> str:
 
 
 def _change(row: Any) -> str:
-    if not row.change:
+    if abs(row.change) <= NEGLIGIBLE * row.loss:
         return amount(row.loss, row.unit)
     ends = sorted(np.sign(row.change) * np.array([row.change_low, row.change_high]))
     arrow = "▲" if row.change > 0 else "▼"
@@ -85,7 +86,9 @@ def _bracketed(low: float, high: float) -> str:
 def _bars(card: pd.DataFrame) -> Figure:
     first = card.groupby("hazard")["loss"].transform("first")
     card = card.assign(
-        share=card["loss"] / first, margin=(card["change_high"] - card["change"]) / first
+        share=card["loss"] / first,
+        above=(card["change_high"] - card["change"]) / first,
+        below=(card["change"] - card["change_low"]) / first,
     )[first > 0]
     if card.empty:
         return charts.message("The first scenario loses nothing.")
@@ -100,7 +103,8 @@ def _bars(card: pd.DataFrame) -> Figure:
             "textangle": -90,
             "marker": {"color": charts.series_style(position, "")[0]},
             "error_y": {
-                "array": charts.values(rows["margin"]),
+                "array": charts.values(rows["above"]),
+                "arrayminus": charts.values(np.minimum(rows["below"], rows["share"])),
                 "color": MUTED,
                 "thickness": 1.2,
                 "visible": position > 0,

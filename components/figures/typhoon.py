@@ -61,6 +61,7 @@ def _methods(result: Result) -> Figure:
     }
     names, values = list(methods), [estimate.value for estimate in methods.values()]
     margin = [(estimate.high or estimate.value) - estimate.value for estimate in methods.values()]
+    below = [0 if one.low is None else one.value - one.low for one in methods.values()]
     bars = {
         "type": "bar",
         "orientation": "h",
@@ -68,7 +69,13 @@ def _methods(result: Result) -> Figure:
         "x": values,
         "marker": {"color": [FAINT, FAINT, FAINT, BLUE]},
         "hoverinfo": "skip",
-        "error_x": {"array": margin, "color": INK, "thickness": 1.2, "width": 0},
+        "error_x": {
+            "array": margin,
+            "arrayminus": below,
+            "color": INK,
+            "thickness": 1.2,
+            "width": 0,
+        },
     }
     words = {
         "type": "scatter",

@@ -33,6 +33,8 @@ def form(
             field = setting_field(study, name, info, getattr(settings, name), automatic.get(name))
             groups.setdefault(place, []).append(field)
     main = [field for place in (*opened, "main", "crews") for field in groups.pop(place, [])]
+    if units := groups.pop("units", []):  # a group of its own only so that it can be idle
+        groups["repair"] += units
     more = [*groups.pop("more", []), *_scenario_fields(view)]
     folds = [
         widgets.folded(place.capitalize(), fields) for place, fields in reversed(groups.items())

@@ -25,6 +25,7 @@ from engine.studies import common_events
 from engine.studies.common_events import CommonEvents, Outcome, known_hazard
 from engine.studies.study import Study
 
+NEGLIGIBLE = 1e-4  # a change of this share of a loss is not worth a word
 _ALL = "all"
 _Against = Annotated[str, AfterValidator(lambda name: name if name == _ALL else known_hazard(name))]
 
@@ -131,7 +132,7 @@ def _summary(card: pd.DataFrame) -> str:
         return (
             "There is only one scenario. Duplicate it and change the copy, or make one from a plan."
         )
-    best = card[card["change_high"] < 0].groupby("hazard")["loss"].idxmin()
+    best = card[card["change_high"] < -NEGLIGIBLE * card["loss"]].groupby("hazard")["loss"].idxmin()
     wins = card.loc[best, "scenario"].value_counts()
     if not len(wins):
         return f"No scenario is clearly better than “{first}”."

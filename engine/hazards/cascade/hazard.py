@@ -116,7 +116,7 @@ class Cascades(Hazard[Settings]):
             tables["comparison_squares"] = squares_by_case(tables, count, *cutoffs)
         if np.isnan(self.scenario.network.generators.ramp_mw_per_hour).all():
             result.notes.append(
-                "This network has no ramp rates or restart times; those under Units apply."
+                "This network has no ramp rates or restart times; those under Repair apply."
             )
         mean_mwh = metrics["ens_mwh"].value
         if (worst_mwh := (events["ens_mwh"] * events["weight"]).max() / count) > 0.25 * mean_mwh:

@@ -83,7 +83,7 @@ def _judged(
         avoids = difference(risk_of(outcome(others) if others else before, goal), now)
         cost = measure.cost(scenario.grid, settings.offer(type(measure)).unit_cost)
         rows.append((str(measure), measure.words, cost, avoids.value, avoids.low, avoids.high))
-    path = [one for one in choice.path if 0 < one.cost < portfolio.cost]
+    path = [one for one in choice.path if 0 < one.cost < 0.97 * portfolio.cost]
     risks = [was, *(risk_of(outcome(one.measures), goal) for one in path), now]
     frontier = [
         (one.cost, risk.value, risk.low, risk.high)
