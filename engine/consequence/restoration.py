@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.arrays import Floats, Ints
 from engine.consequence.crews import Chooser, Repair, first_come, most_load_first, schedule
-from engine.consequence.damage import Conditions, Event
+from engine.consequence.damage import Conditions, Damage, Event
 from engine.consequence.settings import RestorationSettings
 from engine.consequence.standing import net_of
 from engine.consequence.storage import Batteries, Dispatch
@@ -56,7 +56,9 @@ class Restoration:
     def repairs(self, event: Event, in_order_of_failure: bool = False) -> list[Repair]:
         """When each repair begins and ends."""
         factor = self.settings.repair_scale * self.scenario.system.repair_factor
-        damage = [hit._replace(work_hours=factor * hit.work_hours) for hit in event.damage]
+        damage = [
+            Damage(slots, hour, factor * work, kind) for slots, hour, work, kind in event.damage
+        ]
         choose: Chooser = partial(most_load_first, self._without_storage)
         if in_order_of_failure or self.settings.repair_order == "first-come":
             choose = first_come

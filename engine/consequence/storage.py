@@ -51,7 +51,7 @@ class Batteries:
     def as_needed(self, idle: Dispatch) -> Dispatch:
         """Without foresight: a battery runs whenever that lowers the shed. A step is split where
         one runs empty or full."""
-        steps, block = idle.steps, 8 if is_small(self.grid) else 1
+        steps, block = idle.steps, 32 if is_small(self.grid) else 1
 
         @lru_cache(maxsize=4)
         def solved(first: int, flags: bytes) -> tuple[Floats, Floats]:

@@ -1,1 +1,1 @@
-"""A study is a module with Settings and run(scenario, settings, runner); catalogue.py lists them."""
+"""The questions that a planner can ask. None names a hazard or a kind of measure."""

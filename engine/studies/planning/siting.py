@@ -147,16 +147,20 @@ class Siting:
         for turn in range(self.rounds):
             sizes_mw, bound = self._lowest({}, goal, total_mw) or (best_mw, best)
             if best - bound <= close * min(start - bound, best + 0.005 * start) + 1e-9:
-                break
+                return self._trimmed(goal, best_mw, best) if close <= CLOSE else best_mw, bound
             if turn % 4:  # staying near the best so far keeps the trials from swinging
                 sizes_mw = 0.6 * best_mw + 0.4 * sizes_mw
             if (value := self.risk(goal, sizes_mw)) < best:
                 best, best_mw = value, sizes_mw
-        fewest = self._lowest({goal: best}, None, total_mw)
-        if close <= CLOSE and fewest and fewest[0].sum() < 0.97 * best_mw.sum():
-            trimmed_mw = self.meeting({goal: best}, best_mw.sum(), close=1e-6)
-            best_mw = best_mw if trimmed_mw is None else trimmed_mw
         return best_mw, bound
+
+    def _trimmed(self, goal: Goal, sizes_mw: Floats, risk: float) -> Floats:
+        """Fewer MW with the same risk, if the planes allow that and it is found."""
+        fewest = self._lowest({goal: risk}, None, sizes_mw.sum())
+        if fewest is None or fewest[0].sum() > 0.97 * sizes_mw.sum():
+            return sizes_mw
+        trimmed_mw = self.meeting({goal: risk}, sizes_mw.sum(), close=1e-6)
+        return sizes_mw if trimmed_mw is None else trimmed_mw
 
     def meeting(
         self, limits: Mapping[Goal, float], total_mw: float, close: float = CLOSE
