@@ -33,7 +33,7 @@ def read_coordinates(
         ids, branches = network.buses.id, network.branches
         lacking = set(ids[np.isnan(network.buses.latitude)].tolist())
         ends = np.column_stack([ids[branches.from_bus], ids[branches.to_bus]])[
-            branches.transformer
+            branches.in_substation
         ].tolist()
         for known, other in [*ends, *(pair[::-1] for pair in ends)] * 2:
             if known in places and other in lacking:

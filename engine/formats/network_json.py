@@ -9,7 +9,9 @@ from engine.formats.documents import check_version
 from engine.grid.checks import check
 from engine.grid.network import Branches, Buses, Generators, Links, Network
 
-VERSION = 1
+# Version 1 lacks names, ids, schedules, ratings B and C, zones, switches and switched shunts.
+# It is migrated by giving each of those columns its default, which says that it is unknown.
+VERSION = 2
 _Columns = dict[str, list[Any]]
 
 

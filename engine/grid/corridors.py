@@ -33,8 +33,8 @@ class Corridors:
 
 
 def corridors_of(network: Network, exposed: Bools | None = None) -> Corridors:
-    """Group the `exposed` branches (by default, all but transformers) that are in service."""
-    exposed = ~network.branches.transformer if exposed is None else exposed
+    """Group the `exposed` branches (by default, lines and cables) that are in service."""
+    exposed = ~network.branches.in_substation if exposed is None else exposed
     member = (exposed & network.in_service[network.slots.branches]).tolist()
     of_branch = np.full(len(member), -1, dtype=np.int64)
     ends: list[tuple[int, int]] = []

@@ -21,13 +21,20 @@ class Buses(Columns):
     in_service: Bools = column(bool, True)
     kv: Floats = column(float, 0.0)  # 0: unknown
     area: Ints = column(int, 1)
+    area_name: Texts = column(str, "")
+    zone: Ints = column(int, 1)
+    zone_name: Texts = column(str, "")
     substation: Ints = column(int, -1)  # -1: unknown
+    substation_name: Texts = column(str, "")
     load_mw: Floats = column(float, 0.0)  # negative: a source that can be curtailed
     load_mvar: Floats = column(float, 0.0)
     critical: Bools = column(bool, False)
     weight: Floats = column(float, 1.0)
     shunt_mw: Floats = column(float, 0.0)  # drawn at 1 per unit
     shunt_mvar: Floats = column(float, 0.0)  # injected at 1 per unit
+    # Switched shunts and static compensators can add this range to `shunt_mvar`. It includes 0.
+    switched_min_mvar: Floats = column(float, 0.0)
+    switched_max_mvar: Floats = column(float, 0.0)
     min_voltage_pu: Floats = column(float, 0.9)
     max_voltage_pu: Floats = column(float, 1.1)
     latitude: Floats = column(float, nan)
@@ -40,27 +47,47 @@ class Buses(Columns):
 class Branches(Columns):
     from_bus: Ints = column(int)
     to_bus: Ints = column(int)
+    name: Texts = column(str, "")
+    circuit: Texts = column(str, "")  # the file's id among the branches between these buses
     in_service: Bools = column(bool, True)
     reactance_pu: Floats = column(float)
     resistance_pu: Floats = column(float, 0.0)
     charging_pu: Floats = column(float, 0.0)
     tap: Floats = column(float, 1.0)  # on the from side
     shift_deg: Floats = column(float, 0.0)
-    rating_mw: Floats = column(float, 0.0)  # 0: unlimited
+    rating_mw: Floats = column(float, 0.0)  # rating A, which the studies use; 0: unlimited
+    rating_b_mw: Floats = column(float, 0.0)  # 0: not given
+    rating_c_mw: Floats = column(float, 0.0)
     transformer: Bools = column(bool, False)
     cable: Bools = column(bool, False)
+    switch: Bools = column(bool, False)  # a breaker, a bus tie or a jumper
     length_km: Floats = column(float, nan)
     tower_design_ms: Floats = column(float, nan)  # unknown: as the study's settings say
     span_design_ms: Floats = column(float, nan)
     towers: Floats = column(float, nan)  # in a windstorm; unknown: from the length
     hardened_ms: Floats = column(float, 0.0)  # added to the wind that the line can stand
 
+    @property
+    def in_substation(self) -> Bools:
+        """Transformers and switches: they have no route, and both their ends are at one site."""
+        return self.transformer | self.switch
+
+    @property
+    def overhead(self) -> Bools:
+        """The lines on towers, which wind can bring down."""
+        return ~self.in_substation & ~self.cable
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Generators(Columns):
     bus: Ints = column(int)
+    name: Texts = column(str, "")
+    unit: Texts = column(str, "")  # the file's id among the units at this bus
+    fuel: Texts = column(str, "")  # in the file's own word
     in_service: Bools = column(bool, True)
     capacity_mw: Floats = column(float)
+    scheduled_mw: Floats = column(float, nan)  # its output in the file's dispatch
+    voltage_pu: Floats = column(float, nan)  # its voltage set point
     min_mvar: Floats = column(float, -inf)
     max_mvar: Floats = column(float, inf)
     ramp_mw_per_hour: Floats = column(float, nan)
@@ -74,9 +101,11 @@ class Links(Columns):
 
     from_bus: Ints = column(int)
     to_bus: Ints = column(int)
+    name: Texts = column(str, "")
     in_service: Bools = column(bool, True)
     min_mw: Floats = column(float)
     max_mw: Floats = column(float)
+    scheduled_mw: Floats = column(float, nan)  # its transfer in the file's dispatch
 
 
 class Slots(NamedTuple):

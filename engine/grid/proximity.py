@@ -20,9 +20,9 @@ def generator_buses(network: Network) -> Bools:
     live = network.in_service[network.slots.branches]
     start = np.r_[branches.from_bus, branches.to_bus]
     end = np.r_[branches.to_bus, branches.from_bus]
-    has_line = np.isin(np.arange(len(buses)), start[np.tile(live & ~branches.transformer, 2)])
+    has_line = np.isin(np.arange(len(buses)), start[np.tile(live & ~branches.in_substation, 2)])
     rises = (
-        np.tile(live & branches.transformer, 2)
+        np.tile(live & branches.in_substation, 2)
         & ~has_line[start]
         & (buses.kv[end] >= buses.kv[start])
     )
@@ -39,7 +39,7 @@ def near_generators(network: Network, corridors: Corridors) -> Bools:
 def proximity_index(network: Network, up: Bools) -> int:
     """Of one state: its corridors at a generator bus that have no circuit up."""
     branches, at_generator = network.branches, generator_buses(network)
-    counted = network.in_service[network.slots.branches] & ~branches.transformer
+    counted = network.in_service[network.slots.branches] & ~branches.in_substation
     counted &= at_generator[branches.from_bus] | at_generator[branches.to_bus]
     corridor = np.sort([branches.from_bus, branches.to_bus], axis=0).T @ [len(network.buses), 1]
     return len(np.setdiff1d(corridor[counted], corridor[counted & up[network.slots.branches]]))

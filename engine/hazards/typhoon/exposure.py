@@ -37,7 +37,7 @@ class Exposure:
             raise InputError(
                 f"{grid.name} has no coordinates. Place it on the map, or give a table of them (--coords)"
             )
-        corridors = corridors_of(grid, ~branches.transformer & ~branches.cable)
+        corridors = corridors_of(grid, branches.overhead)
         if not len(corridors):
             raise InputError(
                 "the network has no overhead lines, and cables and transformers do not fail"

@@ -98,7 +98,8 @@ def fragility_curves(settings: ExposureSettings) -> pd.DataFrame:
 def line_table(scenario: Scenario, transformers: bool = False) -> pd.DataFrame:
     """The network's own lines. An empty design wind is that of the line's voltage class."""
     grid = scenario.grid
-    rows = np.flatnonzero(~scenario.network.branches.transformer | transformers)
+    own = scenario.network.branches
+    rows = np.flatnonzero(~own.in_substation | (own.transformer & transformers))
     branches = grid.branches.take(rows)
     return pd.DataFrame({
         "branch": np.array(labels(scenario.network))[rows],

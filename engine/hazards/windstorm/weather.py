@@ -57,7 +57,7 @@ class Weather:
             transformers = bundled_examples(self.scenario.network, "windstorm").get(
                 "transformers", False
             )
-        exposed = ~branches.cable & (~branches.transformer | transformers)
+        exposed = branches.overhead | (branches.transformer & transformers)
         if self.settings.exposed:
             every = corridors_of(self.scenario.grid, np.ones_like(exposed)).of_branch
             with located("exposed"):

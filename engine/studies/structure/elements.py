@@ -38,18 +38,18 @@ class Elements:
         inside = buses_in(grid, settings.area, threshold_kv(scenario, settings))
         if settings.elements == "lines":
             corridors = corridors_of(
-                grid, inside[branches.from_bus] & inside[branches.to_bus] & ~branches.transformer
+                grid, inside[branches.from_bus] & inside[branches.to_bus] & ~branches.in_substation
             )
             names = list(corridors.names)
             slots = [np.flatnonzero(corridors.of_branch == k) for k in range(len(corridors))]
         else:
             site = grid.buses.substation
-            if (site < 0).any():  # buses that transformers join
+            if (site < 0).any():  # buses that transformers and switches join
                 site = label_islands(
                     len(site),
                     branches.from_bus.copy(),
                     branches.to_bus.copy(),
-                    branches.transformer.copy(),
+                    branches.in_substation,
                 )
             members = [np.flatnonzero(inside & (site == one)) for one in np.unique(site[inside])]
             names = [", ".join(f"bus:{bus}" for bus in grid.buses.id[rows]) for rows in members]

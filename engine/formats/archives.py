@@ -1,0 +1,60 @@
+"""Zip and gzip files, unpacked within limits."""
+
+import gzip
+import io
+import zipfile
+import zlib
+from pathlib import PurePosixPath
+from typing import NamedTuple
+
+from engine.errors import InputError
+from engine.limits import MOST_UNPACKED_BYTES
+
+_GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
+_WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}  # of Excel's and of OpenDocument's
+_DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, RuntimeError)
+
+
+class Member(NamedTuple):
+    """One file, in the order of a reader's arguments."""
+
+    data: bytes
+    name: str
+
+
+def unpacked(data: bytes, file_name: str) -> list[Member]:
+    """The files in a zip or a gzip. Any other file, a workbook too, is its own only member."""
+    try:
+        if data.startswith(_GZIP):
+            with gzip.open(io.BytesIO(data)) as packed:
+                content = packed.read(MOST_UNPACKED_BYTES + 1)
+            _check_size(len(content))
+            return [Member(content, file_name.removesuffix(".gz"))]
+        if data.startswith(_ZIP):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                if not _WORKBOOK_PARTS & set(archive.namelist()):
+                    return _zip_members(archive)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError("this archive or workbook is damaged, or needs a password") from error
+    return [Member(data, file_name)]
+
+
+def _zip_members(archive: zipfile.ZipFile) -> list[Member]:
+    entries = [
+        entry
+        for entry in archive.infolist()
+        if not entry.is_dir()
+        and not entry.filename.startswith("__MACOSX")
+        and not PurePosixPath(entry.filename).name.startswith(".")
+    ]
+    if not entries:
+        raise InputError("this zip holds no files")
+    _check_size(sum(entry.file_size for entry in entries))
+    return [Member(archive.read(entry), entry.filename) for entry in entries]
+
+
+def _check_size(size: int) -> None:
+    if size > MOST_UNPACKED_BYTES:
+        raise InputError(f"unpacked, this file is over the limit of {MOST_UNPACKED_BYTES >> 20} MB")
