@@ -11,6 +11,16 @@ from engine.errors import counted
 from engine.formats.psse_records import Record, Records
 from engine.grid.network import Branches, Buses, Generators, Links, Network
 
+# The first line holds only numbers, any of which may be left out.
+_HEADER = re.compile(
+    r"(?:\s*@!.*\n)*+\s*+(?:[01][ \t]*[, \t]|,)[-+., \t]*+\d[-+.,\dEe \t]*+(?:/|\n)"
+)
+
+
+def is_psse(text: str) -> bool:
+    """Whether the text begins as a RAW file does."""
+    return bool(_HEADER.match(text[:5000]))
+
 
 def read_psse(text: str, name: str) -> Network:
     records = Records(text)
