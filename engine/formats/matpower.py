@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError, counted, listing
+from engine.grid.branch_kinds import with_kinds
 from engine.grid.checks import bus_rows
 from engine.grid.network import Branches, Buses, Generators, Links, Network
 
@@ -75,7 +76,7 @@ def _network(case: Mapping[str, Any], name: str, notes: list[str]) -> Network:
         name=name,
         base_mva=float(base_mva.item()),
         buses=buses,
-        branches=_branches(branch, buses, notes),
+        branches=with_kinds(_branches(branch, buses, notes), buses, float(base_mva.item()), notes),
         generators=_generators(gen, buses, ample_mw, notes),
         links=Links(
             from_bus=bus_rows(buses.id, link[:, 0], "HVDC link"),
@@ -107,8 +108,6 @@ def _branches(branch: Floats, buses: Buses, notes: list[str]) -> Branches:
         notes.append(
             f"Left out of service, with both ends at one bus: branch {listing(loops.tolist())}."
         )
-    from_kv, to_kv = buses.kv[start], buses.kv[end]
-    steps_voltage = (np.minimum(from_kv, to_kv) > 0) & (np.abs(from_kv - to_kv) > 0.1 * from_kv)
     return Branches(
         from_bus=start,
         to_bus=end,
@@ -119,7 +118,7 @@ def _branches(branch: Floats, buses: Buses, notes: list[str]) -> Branches:
         tap=np.where(branch[:, 8] == 0, 1.0, branch[:, 8]),
         shift_deg=branch[:, 9],
         in_service=(branch[:, 10] > 0) & (start != end),
-        transformer=_has_winding(branch) | steps_voltage,
+        transformer=_has_winding(branch),
     )
 
 
