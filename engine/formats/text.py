@@ -6,6 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from engine.errors import InputError
+from engine.formats.code_pages import likeliest_code_page
 from engine.limits import MOST_FILE_BYTES
 
 _MARKS = (
@@ -18,6 +19,7 @@ _MARKS = (
 
 
 def read_bytes(path: str | Path) -> bytes:
+    """A file's content, within the limit on its size."""
     try:
         with open(path, "rb") as file:
             too_large = os.fstat(file.fileno()).st_size > MOST_FILE_BYTES
@@ -36,7 +38,7 @@ def read_bytes(path: str | Path) -> bytes:
 
 
 def decode(data: bytes, notes: list[str] | None = None) -> str:
-    """Text with plain newlines. A code page cannot be told from the bytes, so `notes` says so."""
+    """Text with plain newlines. A code page can only be estimated, so `notes` says which was taken."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     start = data[:400]
     if encoding is None and start.count(0) > len(start) / 3:
@@ -46,11 +48,14 @@ def decode(data: bytes, notes: list[str] | None = None) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"the file is damaged at byte {error.start} ({encoding})") from error
-        text = data.decode("cp1252", errors="replace")
+        if b"\0" in data:
+            raise InputError("this is not a text file") from None
+        page = likeliest_code_page(data)
+        text = data.decode(page.codec, errors="replace")
         if notes is not None:
             notes.append(
-                "The file is not in UTF-8, and was read as Western European text. "
-                "Numbers are not affected; if names look wrong, save it as UTF-8."
+                f"The text was read as {page.title}. "
+                "Numbers are not affected; if names look wrong, save the file as UTF-8."
             )
     if "\0" in text:
         raise InputError("this is not a text file")

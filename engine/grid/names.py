@@ -1,21 +1,27 @@
-"""How people name components: `15-21`, `15-21/2`, `#26`, `bus:7`, `gen:7`, `gen:7/2`, `hvdc:1-2`."""
+"""How people name components: `15-21`, `15-21/2`, `#26`, `bus:7`, `gen:7`, `gen:7/2`, `hvdc:1-2`.
+
+A bus's name can stand for its number (`North-South/2`, `gen:North`), and a branch, unit or link can
+go by its own name, as long as only one has it. Digits alone are always a number.
+"""
 
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import islice, product
 from typing import Annotated
 
 import numpy as np
 from pydantic import BeforeValidator
 
 from engine.arrays import Bools
-from engine.errors import InputError, counted, excerpt
+from engine.errors import InputError, counted, excerpt, listing
 from engine.grid.network import Network
 
 _NUMBER = r"\s*([0-9]{1,16})\s*"
 _PAIR = re.compile(rf"(hvdc:)?{_NUMBER}[-–]{_NUMBER}(?:/{_NUMBER})?")
 _ROW = re.compile(rf"#{_NUMBER}")
 _AT_BUS = re.compile(rf"(bus|gen):{_NUMBER}(?:/{_NUMBER})?")
+_LONGEST_NAME, _MOST_NAMESAKES = 1000, 10_000
 
 
 def split_list(text: str) -> tuple[str, ...]:
@@ -29,12 +35,44 @@ Names = Annotated[
 ]
 
 
+def name_key(name: str) -> str:
+    """A name without regard to its case and spacing."""
+    return " ".join(name.casefold().split())
+
+
+def rows_by_name(names: Iterable[str]) -> dict[str, list[int]]:
+    """The rows that bear each name, by its `name_key`."""
+    rows: dict[str, list[int]] = {}
+    for row, name in enumerate(names):
+        if key := name_key(name):
+            rows.setdefault(key, []).append(row)
+    return rows
+
+
+@lru_cache(maxsize=16)
+def _buses_by_name(network: Network) -> dict[str, list[int]]:
+    return rows_by_name(network.buses.name)
+
+
+@lru_cache(maxsize=16)
+def _equipment_by_name(network: Network) -> dict[str, list[int]]:
+    return rows_by_name([*network.branches.name, *network.generators.name, *network.links.name])
+
+
 def find_bus(network: Network, bus: int | str) -> int:
-    """The row of the bus with that id."""
+    """The row of the bus with that number, or of the only one with that name."""
     try:
         return network.bus_row[int(bus)]
-    except (KeyError, ValueError):
-        raise InputError(f"{network.name} has no bus {bus}") from None
+    except KeyError:
+        rows = []
+    except ValueError:
+        rows = _buses_by_name(network).get(name_key(str(bus)), [])
+    if not rows:
+        raise InputError(f"{network.name} has no bus {bus}")
+    if len(rows) > 1:
+        numbers = listing(network.buses.id[rows].tolist())
+        raise InputError(f"buses {numbers} are all named {excerpt(bus)}; give the number")
+    return rows[0]
 
 
 def find_branches(network: Network, name: str) -> list[int]:
@@ -46,7 +84,7 @@ def find_branches(network: Network, name: str) -> list[int]:
 
 def find(network: Network, name: str) -> list[int]:
     """The places in a state of the components that `name` stands for; never none."""
-    slots, name = network.slots, name.strip().lower()
+    slots, written, name = network.slots, name.strip(), name.strip().lower()
     if match := _ROW.fullmatch(name):
         return _nth(list(range(len(network.branches))), match[1], name, "branch", "branches")
     if match := _PAIR.fullmatch(name):
@@ -69,9 +107,54 @@ def find(network: Network, name: str) -> list[int]:
         if not len(units):
             raise InputError(f"bus {match[2]} has no generator")
         return _nth((slots.generators.start + units).tolist(), match[3], name, "unit")
+    return _find_by_name(network, written)
+
+
+def _find_by_name(network: Network, name: str) -> list[int]:
+    own = _equipment_by_name(network).get(name_key(name), [])
+    if len(own) == 1:
+        return list(own)
+    meanings, faults = [], []
+    for numbered in sorted(_with_bus_numbers(network, name_key(name))):
+        try:
+            meanings.append(find(network, numbered))
+        except InputError as error:
+            faults.append(error)
+    if len(meanings) == 1:
+        return meanings[0]
+    if slots := [slot for meaning in meanings for slot in meaning] or own:
+        choices = listing([labels(network)[slot] for slot in slots])
+        raise InputError(f"{excerpt(name)} fits {choices}; give the numbers")
+    if faults:
+        raise InputError(f"{excerpt(name)}: {faults[0]}")
     raise InputError(
         f"{excerpt(name)} names no component; write 15-21, 15-21/2, #26, bus:7, gen:7 or gen:7/2"
     )
+
+
+def _with_bus_numbers(network: Network, name: str) -> set[str]:
+    """Every way to spell `name` with numbers for its buses, whose names may hold - and / too."""
+
+    def numbers(text: str) -> list[int]:
+        if re.fullmatch(_NUMBER, text):
+            return [int(text)]
+        return list(network.buses.id[_buses_by_name(network).get(text.strip(), [])].tolist())
+
+    kind = next((kind for kind in ("bus:", "gen:", "hvdc:") if name.startswith(kind)), "")
+    name = name.removeprefix(kind)[:_LONGEST_NAME]
+    stem, slash, last = name.rpartition("/")
+    readings = [(name, "")]
+    if slash and re.fullmatch(_NUMBER, last):
+        readings.append((stem, f"/{last}"))
+    spellings = set()
+    for buses, which in readings:
+        if kind in ("bus:", "gen:"):
+            spellings |= {f"{kind}{bus}{which}" for bus in numbers(buses)}
+            continue
+        for dash in re.finditer("[-–]", buses):
+            ends = product(numbers(buses[: dash.start()]), numbers(buses[dash.end() :]))
+            spellings |= {f"{kind}{a}-{b}{which}" for a, b in islice(ends, _MOST_NAMESAKES)}
+    return spellings
 
 
 def _nth(found: list[int], number: str | None, name: str, *noun: str) -> list[int]:
