@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self
 from pydantic import BeforeValidator, Field
 
 from engine.errors import InputError, excerpt, validating
+from engine.formats.reading import Reading
 from engine.formats.scenario_file import Work
 from engine.grid.names import split_list
 from engine.measures.measure import GRID, Measure
@@ -46,8 +47,11 @@ def setting(
 
 
 class File(NamedTuple):
+    """A file that gives settings, in the order of a reader's arguments."""
+
     content: bytes
     name: str
+    reading: Reading | None = None  # the planner's choices of columns, and what was understood
 
 
 class StudySettings(Strict):

@@ -1,24 +1,25 @@
-"""Numbers and dates as people write them. What could mean two things is refused."""
+"""Numbers and degrees as people write them. What could mean two things is refused."""
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
-from datetime import UTC, datetime
+from collections.abc import Iterable
 
-import numpy as np
-from dateutil import parser as dates
-
-from engine.arrays import Floats
 from engine.errors import InputError, excerpt
 
-_EMPTY = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–"}
+_EMPTY = {"", "na", "n/a", "nan", "null", "none", "-", "–"}
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 _DECIMAL = {
     mark: re.compile(rf"[-+]?[\d{other} ']*\{mark}\d+(?:[eE][-+]?\d+)?")
     for mark, other in (".,", ",.")
 }
-_NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2\d{2,4}\b")
-_EXCEL_1970 = 25_569
+UNCOMPUTED = "#UNCOMPUTED!"  # stands for a workbook's formula that has no stored result
+# Excel's errors in any language (#REF!, #NAME?, #WERT!), a column too narrow, and LibreOffice's.
+_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/ ]{1,20}[!?]|#N/?[ADVB]|#{3,}|Err:\d{3}")
+_PART = r"(\d{1,3}(?:[.,]\d+)?)"
+_DEGREES = re.compile(
+    rf"([-+]?){_PART}(?:\s*(?:[°º˚:]|DEG|D)\s*|[ -]|$)"
+    rf"(?:{_PART}(?:\s*['′’:M]\s*|[ -]|$)(?:{_PART}\s*(?:[\"″”]|''|′′)?)?)?"
+)
 
 
 def tidy(cell: str) -> str:
@@ -51,6 +52,8 @@ def parse_number(text: str, mark: str | None) -> float:
     """NaN for an empty cell. `mark` is from `decimal_mark`; "?" doubts a comma but not a point."""
     if text.casefold() in _EMPTY:
         return math.nan
+    if error := spreadsheet_error(text):
+        raise InputError(error)
     plain = re.sub(r"(?<=\d)[ '](?=\d{3}(?!\d))", "", _spaced(text).removeprefix("'"))
     for group, decimal in (".,", ",."):
         whole, point, fraction = plain.partition(decimal)
@@ -72,62 +75,30 @@ def parse_number(text: str, mark: str | None) -> float:
     return number
 
 
-def parse_times(
-    texts: Sequence[str], fault: Callable[[int, str], InputError], as_written: bool = False
-) -> Floats:
-    """Hours since 1970. A time without a zone is taken as UTC; with `as_written`, every time is."""
-    day_first = _day_first(texts, fault)
-    hours = np.empty(len(texts))
-    for row, text in enumerate(texts):
-        try:
-            hours[row] = _hours(text, day_first, as_written)
-        except (ValueError, ArithmeticError, OSError, Warning):
-            raise fault(
-                row, f"{excerpt(text)} is not a date and time; write 2018-09-16 09:00"
-            ) from None
-    return hours
+def spreadsheet_error(text: str) -> str:
+    """What is wrong with a cell that holds an error in place of a value; "" for any other."""
+    if text == UNCOMPUTED:
+        return "this formula was never computed; open the workbook in a spreadsheet and save it"
+    if text.startswith(("#", "Err:")) and _ERROR.fullmatch(text):
+        return f"the cell holds the error {text}"
+    return ""
 
 
-def _day_first(texts: Sequence[str], fault: Callable[[int, str], InputError]) -> bool:
-    numeric = [
-        (row, found) for row, text in enumerate(texts) if (found := _NUMERIC_DATE.match(text))
-    ]
-    orders = {int(found[1]) > 12 for _, found in numeric if max(int(found[1]), int(found[3])) > 12}
-    if len(orders) == 1:
-        return orders.pop()
-    for row, found in numeric:
-        if orders or (found[2] != "." and int(found[1]) != int(found[3])):
-            raise fault(
-                row,
-                f"{excerpt(texts[row])} could have the day or the month first; write 2018-09-16",
-            )
-    return True
+def parse_degrees(text: str, mark: str | None, hemispheres: str) -> tuple[float, bool]:
+    """Decimal degrees from `-95.5`, `95.5W` or `95°30'00" W`, and whether a letter gave the sign.
 
-
-def _zone(name: str | None, offset: int | None) -> int | None:
-    if name and offset is None:
-        raise ValueError("a zone's name does not say its offset")
-    return offset
-
-
-def _hours(text: str, day_first: bool, as_written: bool) -> float:
-    if re.fullmatch(r"\d{10}(\d\d)?", text):
-        moment = datetime.strptime(text.ljust(12, "0"), "%Y%m%d%H%M")
-    elif re.fullmatch(r"[1-7]\d{4}([.,]\d+)?(e0)?", text):  # a spreadsheet's serial number of days
-        return round((float(text.replace(",", ".")) - _EXCEL_1970) * 86_400) / 3600
-    else:
-        try:
-            moment = datetime.fromisoformat(text)
-        except ValueError:
-            first = day_first and bool(_NUMERIC_DATE.match(text))
-            moment, other = (
-                dates.parse(
-                    text, default=datetime(year, month, month), dayfirst=first, tzinfos=_zone
-                )
-                for year, month in ((2000, 1), (2004, 3))
-            )
-            if moment != other:
-                raise ValueError("part of the date is missing") from None
-    return (
-        moment if moment.tzinfo and not as_written else moment.replace(tzinfo=UTC)
-    ).timestamp() / 3600
+    `hemispheres` is "NS" or "EW". No angle has thousands, so 22.345 is never in doubt.
+    """
+    plain = _spaced(text.replace("’", "'")).upper().strip()
+    letters = [letter for letter in (plain[:1], plain[-1:]) if letter and letter in hemispheres]
+    found = _DEGREES.fullmatch(plain.strip(hemispheres).strip())
+    if not found:
+        return parse_number(text, mark), False
+    degrees, minutes, seconds = (
+        float((part or "0").replace(",", ".")) for part in found.groups()[1:]
+    )
+    split_twice = (found[3] and degrees % 1) or (found[4] and minutes % 1)
+    if max(minutes, seconds) >= 60 or split_twice or len(letters) > 1 or (letters and found[1]):
+        raise InputError(f"{excerpt(text)} is not an angle in degrees, minutes and seconds")
+    angle = degrees + minutes / 60 + seconds / 3600
+    return -angle if found[1] == "-" or letters == [hemispheres[1]] else angle, bool(letters)

@@ -22,7 +22,7 @@ class OutageLog(NamedTuple):
     end_hours: Floats
 
 
-def read_outage_log(data: bytes, file_name: str) -> OutageLog:
+def read_outage_log(data: bytes, file_name: str, reading: object = None) -> OutageLog:
     with located(file_name):
         sheet = read_sheet(data, _LOG, list(_LOG))
         log = OutageLog(sheet.texts("line"), sheet.hours("start"), sheet.hours("end"))
@@ -31,7 +31,7 @@ def read_outage_log(data: bytes, file_name: str) -> OutageLog:
         return log
 
 
-def read_profile(data: bytes, file_name: str) -> tuple[list[tuple[float, float]], float, list[str]]:
+def read_profile(data: bytes, file_name: str, reading: object = None) -> tuple[list[tuple[float, float]], float, list[str]]:
     """Per hour, load in any unit and PV as a share of its rating; the time on the clock in the
     first row, in hours since 1970; and notes."""
     with located(file_name):

@@ -1,232 +1,246 @@
-"""The one reader of tables that people type or save: CSV in any dialect, or Excel."""
+"""The one reader of tables that people type or save: CSV in any dialect, Excel, or a zip of them.
 
-import csv
-import io
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+Every column and row is used, with its unit, or named in the notes as left out. A reader says
+which columns it wants, and gets a `Sheet`:
 
-import numpy as np
+    wanted = {"bus": Column(("node",), fallbacks=("id",)), "load_mw": Column(("demand",), POWER)}
+    sheet = read_sheet(data, wanted, ["bus", "load_mw"], reading)
+    sheet.drop([not bus for bus in sheet.texts("bus")], "there is no bus")
+    return sheet.numbers("load_mw"), sheet.notes  # in MW, from `Demand (kW)` too
 
-from engine.arrays import Floats
-from engine.errors import InputError, excerpt, listing
-from engine.formats.cells import decimal_mark, parse_number, parse_times, tidy
-from engine.formats.text import decode
-from engine.formats.workbooks import (
-    Cells,
-    is_workbook,
-    workbook_sheets,
-    zipped_tables,
-)
+Quantities are in `units`. For time that may be split over columns, see `times`.
+"""
 
-Wanted = Mapping[str, Sequence[str]]  # our name for a column: the other headings that mean it
-Rows = list[tuple[int, list[str]]]  # with the line, or the sheet's row, that each came from
+from collections.abc import Collection, Iterator, Mapping
+from itertools import islice
+from typing import NamedTuple
 
-_HEADER_WITHIN = 40
-_YES, _NO = ("1", "yes", "y", "true", "x", "on"), ("0", "no", "n", "false", "off")
-_SEPARATORS = ",;\t|"
+from engine.errors import InputError, excerpt, listing, located
+from engine.formats.headings import Column, Matcher, Wanted, key_of
+from engine.formats.reading import Doubt, Reading
+from engine.formats.sheet import Sheet
+from engine.formats.table_layout import Guess, Required, lay_out, missing_from
+from engine.formats.table_sources import Rows, Source, sources_in
+from engine.formats.workbooks import Cells
 
+__all__ = ["Column", "Sheet", "Wanted", "key_of", "read_sheet", "read_sheets"]
 
-@dataclass(frozen=True)
-class Sheet:
-    headings: list[str]  # as written
-    found: dict[str, int]  # the position of each wanted column that is there
-    rows: Rows
-    separator: str  # "" for a workbook
-    notes: list[str]
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def texts(self, column: str | int) -> list[str]:
-        at = self.found.get(column) if isinstance(column, str) else column
-        return ["" if at is None else cells[at] for _, cells in self.rows]
-
-    def heading(self, column: str | int) -> str:
-        if isinstance(column, str) and column not in self.found:
-            return column
-        return self.headings[self.found[column] if isinstance(column, str) else column]
-
-    def fault(self, row: int, message: str) -> InputError:
-        return InputError(f"{'line' if self.separator else 'row'} {self.rows[row][0]}: {message}")
-
-    @cached_property
-    def _mark(self) -> str | None:
-        return decimal_mark((cell for _, cells in self.rows for cell in cells), self.separator)
-
-    def numbers(self, column: str | int, default: float | None = None) -> Floats:
-        """Without a default, an empty cell is an error."""
-        numbers = np.empty(len(self))
-        for row, text in enumerate(self.texts(column)):
-            try:
-                number = parse_number(text, self._mark)
-            except InputError as error:
-                raise self.fault(row, f"{self.heading(column)}: {error}") from None
-            if np.isnan(number) and default is None:
-                raise self.fault(row, f"{self.heading(column)} is empty")
-            numbers[row] = default if np.isnan(number) else number
-        return numbers
-
-    def whole_numbers(self, column: str, default: int | None = None) -> np.ndarray:
-        numbers = self.numbers(column, default)
-        for row in np.flatnonzero(numbers != numbers.round())[:1]:
-            raise self.fault(row, f"{self.heading(column)} must be a whole number")
-        return numbers.astype(np.int64)
-
-    def flags(self, column: str, default: bool) -> np.ndarray:
-        words = [
-            text.casefold().removesuffix(".0").removesuffix(",0") for text in self.texts(column)
-        ]
-        for row, word in enumerate(words):
-            if word not in (*_YES, *_NO, ""):
-                raise self.fault(row, f"{self.heading(column)} is {excerpt(word)}; write yes or no")
-        return np.array([word in _YES if word else default for word in words], dtype=bool)
-
-    def check_units(self, units: Mapping[str, str]) -> None:
-        """A unit in brackets must be ours, for nothing is converted."""
-        for column, allowed in units.items():
-            given = re.search(r"[(\[](.*)[)\]]", self.heading(column))
-            if given and key_of(given[1]) not in allowed.split():
-                raise InputError(
-                    f"{excerpt(self.heading(column))} must be in {allowed.split()[0].upper()}"
-                )
-
-    def hours(self, column: str | int) -> Floats:
-        """Dates and times, as hours since 1970 in UTC."""
-        return parse_times(self.texts(column), self.fault)
+_HEADINGS_WITHIN = 60  # rows from the top
+_MOST_COLUMNS = 20_000
 
 
-def key_of(heading: str) -> str:
-    """`Wind (m/s)`, `WIND_MS` and ` wind m/s ` are one heading."""
-    return re.sub(r"[\W_]+", "", heading.casefold())
+class _Place(NamedTuple):
+    """Where a table's headings are."""
+
+    source: Source
+    separator: str
+    position: int  # among the rows that are not blank
+    headings: list[str]
+    complete: bool  # whether they name every required column
 
 
-def read_sheet(data: bytes, wanted: Wanted, required: Sequence[str]) -> Sheet:
-    """The first table in the file that has all the required columns."""
-    notes: list[str] = []
-    closest: list[str] = list(required)
-    for separator, rows in _candidates(data, notes):
-        for position, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
-            found = _columns_in(cells, wanted)
-            missing = [name for name in required if name not in found]
-            if not missing and (len(cells) > 1 or len(required) < 2):
-                return _sheet(rows[position:], found, separator, notes)
-            closest = min(closest, missing, key=len)
-    raise InputError(
-        f"there is no column for {listing(closest)}; the table needs {listing(required, 9)}"
+def read_sheet(
+    data: bytes,
+    wanted: Wanted,
+    required: Required,
+    reading: Reading | None = None,
+    *,
+    title: str = "table",
+    guess: Guess | None = None,
+    join: bool = False,
+) -> Sheet:
+    """The first table in the file that has the required columns. Of a tuple, any one will do.
+
+    `reading` gets the table's account under `title`, even if the file is then refused, and its
+    choices overrule the headings. `guess` may change the sheet's `found` and `units` before
+    that, for columns that no list of headings can name. With `join`, other files of a zip that
+    have the same headings add their rows.
+    """
+    sources, matcher = sources_in(data), Matcher(wanted)
+    places = [place for source in sources if (place := _headings_in(source, matcher, required))]
+    if not places:
+        needs = listing(missing_from({}, required), 9)
+        raise InputError(f"there is no row of headings; the table needs {needs}")
+    place = max(places, key=lambda at: (at.complete, at.complete or _fit(at.headings, matcher)))
+    rows = list(place.source.rows(place.separator))
+    notes = [*place.source.notes, *_titles(rows[: place.position])]
+    used = [place]
+    if join and place.separator:
+        used += [at for at in places if at is not place and at.headings == place.headings]
+    for other in used[1:]:
+        rows += islice(other.source.rows(other.separator), other.position + 1, None)
+    if len(used) > 1:
+        notes.append(f"The rows of {listing([at.source.name for at in used])} were joined.")
+    notes += _other_sources(sources, [at.source for at in used])
+    return lay_out(
+        rows[place.position :], place.separator, matcher, required, title, notes, reading, guess
     )
 
 
 def read_sheets(
-    data: bytes, tables: Mapping[str, tuple[Wanted, Sequence[str]]], book: Cells | None = None
+    data: bytes,
+    tables: Mapping[str, tuple[Wanted, Required]],
+    book: Cells | None = None,
+    reading: Reading | None = None,
+    *,
+    optional: Collection[str] = (),
 ) -> dict[str, Sheet]:
-    """Several tables, each known by its headings, from any sheets or from blocks below each other.
+    """Several tables, each known by its headings, from any sheets, files or blocks of rows.
 
-    `book` is the workbook in `data`, if it has been opened already.
+    Headings that suit several tables go to the first. `book` is the workbook in `data`, if it
+    has been opened already. Tables named in `optional` may be absent. The sheets share one list
+    of notes, and each has its name as its title in `reading`.
     """
+    sources = sources_in(data, book)
+    matchers = {name: Matcher(wanted) for name, (wanted, _) in tables.items()}
+    required = {name: needs for name, (_, needs) in tables.items()}
+    split = [_split(source, matchers, required) for source in sources]
+    for name in tables:
+        if name not in optional and not any(name in part.starts.values() for part in split):
+            _guess_start(name, matchers[name], split)
     notes: list[str] = []
-    sheets: dict[str, Sheet] = {}
-    for separator, rows in _candidates(data, notes, book):
-        starts = []
-        for position, (_, cells) in enumerate(rows):
-            for name, (wanted, required) in (
-                tables.items() if not any(cell[:1].isdigit() for cell in cells) else ()
-            ):
-                if set(required) <= set(found := _columns_in(cells, wanted)):
-                    starts.append((position, name, found))
-                    break
-        for (first, name, found), end in zip(
-            starts, [*(start[0] for start in starts[1:]), len(rows)], strict=False
-        ):
-            if name in sheets and rows[first][1] != sheets[name].headings:
-                raise InputError(f"there are two tables of {name}")
-            block = rows[first:end]
-            while (
-                end < len(rows)
-                and sum(map(bool, block[-1][1])) == 1
-                and not block[-1][1][0].isdigit()
-            ):  # the next one's title
-                block.pop()
-            sheet = _sheet(block, found, separator, notes)
-            sheets[name] = (
-                replace(sheet, rows=sheets[name].rows + sheet.rows) if name in sheets else sheet
-            )
-        if len(sheets) == len(tables) and not is_workbook(data):
-            break
-    for name in tables.keys() - sheets.keys():
-        raise InputError(
-            f"there is no table of {name}, with the columns {listing(tables[name][1])}"
-        )
+    blocks: dict[str, tuple[str, Rows]] = {}
+    for part in split:
+        notes += part.source.notes if part.starts else []
+        for name, rows in _blocks(part, notes):
+            if name not in blocks:
+                blocks[name] = (part.separator, rows)
+            elif rows[0][1] == blocks[name][1][0][1]:
+                blocks[name][1].extend(rows[1:])
+                notes.append(f"Tables of {name} with the same headings were joined.")
+            else:
+                raise InputError(f"there are two tables of {name}, with different headings")
+    notes += _other_sources(sources, [part.source for part in split if part.starts])
+    sheets, faults = {}, []
+    for name in tables:
+        try:
+            if name in blocks and (len(blocks[name][1]) > 1 or name not in optional):
+                separator, rows = blocks[name]
+                with located(name):
+                    sheets[name] = lay_out(
+                        rows, separator, matchers[name], required[name], name, notes, reading
+                    )
+            elif name not in optional:
+                needs = listing(missing_from({}, required[name]))
+                faults.append(f"there is no table of {name}, with the columns {needs}")
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise InputError("; ".join(faults))
     return sheets
 
 
-def _columns_in(cells: list[str], wanted: Wanted) -> dict[str, int]:
-    found: dict[str, int] = {}
-    whole = [key_of(cell) for cell in cells]
-    bare = [key_of(re.sub(r"[(\[].*", "", cell)) for cell in cells]  # without a unit in brackets
-    for keys in (whole, bare):
-        for name, others in wanted.items():
-            spellings = {key_of(spelling) for spelling in (name, *others)}
-            places = [
-                at for at, key in enumerate(keys) if key in spellings and at not in found.values()
-            ]
-            if places and name not in found:
-                if sum(whole[at] == whole[places[0]] for at in places) > 1:
-                    raise InputError(f"there are two columns named {excerpt(cells[places[0]])}")
-                found[name] = places[0]
-    return found
+def _fit(cells: list[str], matcher: Matcher) -> tuple[int, int]:
+    """How much a row looks like headings: the wanted columns in it, then its words."""
+    words = sum(cell[:1].isalpha() for cell in cells)
+    return len(matcher.match(cells).found), words
 
 
-def _sheet(rows: Rows, found: dict[str, int], separator: str, notes: list[str]) -> Sheet:
-    headings, body = rows[0][1], []
-    width = max(at for at, heading in enumerate(headings) if heading) + 1
-    for line, cells in rows[1:]:
-        if cells == headings or cells[0].startswith("# "):  # repeated, or a remark
-            continue
-        if any(cells[width:]):
-            raise InputError(
-                f"line {line} has more values than there are headings. "
-                "If commas are decimal marks, separate the columns with semicolons"
-            )
-        body.append((line, cells[:width] + [""] * (width - len(cells))))
-    if not body:
-        raise InputError("the table has headings, but no rows")
-    return Sheet(headings[:width], found, body, separator, notes)
+def _headings_in(source: Source, matcher: Matcher, required: Required) -> _Place | None:
+    """The first row with every required column, or else the row that is most like headings."""
+    guesses = []
+    for separator in source.separators:
+        top = [cells for _, cells in islice(source.rows(separator), _HEADINGS_WITHIN)]
+        if any(len(cells) > _MOST_COLUMNS for cells in top):
+            raise InputError(f"a table can have at most {_MOST_COLUMNS:,} columns")
+        for position, cells in enumerate(top):
+            found = matcher.match(cells).found
+            filled, below = _filled(cells), top[position + 1 : position + 2]
+            # A title such as "Date: 3 May" is narrower than the headings that follow it.
+            title = any(_is_words(row) and _filled(row) > filled for row in below)
+            if not missing_from(found, required) and not (title and len(found) < 2):
+                if separator != " " or len(source.separators) == 1 or not guesses:
+                    return _Place(source, separator, position, cells, True)
+                if all(len(row) == len(cells) for row in below):
+                    return _Place(source, separator, position, cells, True)
+            if any(cell[:1].isalpha() for cell in cells):
+                fits_below = filled > 1 and any(len(row) >= filled for row in below)
+                rank = (separator != " ", fits_below, *_fit(cells, matcher))
+                guesses.append((rank, _Place(source, separator, position, cells, False)))
+    return max(guesses, key=lambda guess: guess[0])[1] if guesses else None
 
 
-def _candidates(
-    data: bytes, notes: list[str], book: Cells | None = None
-) -> Iterator[tuple[str, Rows]]:
-    for member in zipped_tables(data):
-        yield next(_candidates(member, notes))
-    if is_workbook(data):
-        for cells in (workbook_sheets(data) if book is None else book).values():
-            yield "", _filled(enumerate(([_cell_text(cell) for cell in row] for row in cells), 1))
-        return
-    text = decode(data, notes)
-    start = text[:20_000]
-    for separator in sorted(_SEPARATORS, key=start.count, reverse=True):
-        if separator in start:
-            reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-            try:
-                yield separator, _filled((reader.line_num, cells) for cells in reader)
-            except csv.Error as error:
-                raise InputError(
-                    f"line {reader.line_num}: {error}; is a quote left open?"
-                ) from error
-    yield " ", _filled(enumerate((line.split() for line in text.split("\n")), 1))
+def _filled(cells: list[str]) -> int:
+    return len(cells) - cells.count("")
 
 
-def _filled(rows: Iterator[tuple[int, list[str]]]) -> Rows:
-    tidied = ((line, [tidy(cell) for cell in cells]) for line, cells in rows)
-    return [(line, cells) for line, cells in tidied if any(cells)]
+def _is_words(cells: list[str]) -> bool:
+    return not any(cell.lstrip("-+.")[:1].isdigit() for cell in cells)
 
 
-def _cell_text(cell: object) -> str:
-    """A workbook's numbers are written with an exponent, which no decimal mark can confuse."""
-    if isinstance(cell, float):
-        if cell.is_integer():
-            return str(int(cell))
-        return repr(cell) if "e" in repr(cell) else f"{cell!r}e0"
-    return "" if cell is None else str(cell)
+def _titles(rows: Rows) -> list[str]:
+    texts = [excerpt(" ".join(filter(None, cells)), 40) for _, cells in rows]
+    if not texts:
+        return []
+    note = f"Rows above the headings were left out: {listing(texts)}."
+    return [note if all(_is_words(cells[1:]) for _, cells in rows) else Doubt(note)]
+
+
+def _other_sources(sources: list[Source], used: list[Source]) -> list[str]:
+    taken = set(map(id, used))
+    others = [source.label for source in sources if id(source) not in taken and source.cells != []]
+    if not others:
+        return []
+    read = listing([source.label for source in used])
+    return [Doubt(f"Only {read} could be used. Left out: {listing(others, 30)}.")]
+
+
+class _Split(NamedTuple):
+    """A source that may hold several tables below each other."""
+
+    source: Source
+    separator: str
+    rows: Rows
+    starts: dict[int, str]  # the table whose headings are at each position
+
+
+def _split(
+    source: Source, matchers: dict[str, Matcher], required: Mapping[str, Required]
+) -> _Split:
+    """By the first separator that shows any table."""
+    tried = []
+    for separator in source.separators:
+        part = _Split(source, separator, list(source.rows(separator)), {})
+        for position, (_, cells) in enumerate(part.rows):
+            for name, matcher in matchers.items() if _is_words(cells) else ():
+                if not missing_from(matcher.match(cells).found, required[name]):
+                    part.starts[position] = name
+                    break
+        if part.starts:
+            return part
+        tried.append(part)
+    return tried[0]
+
+
+def _guess_start(name: str, matcher: Matcher, split: list[_Split]) -> None:
+    """Mark the likeliest headings of a table that lacks a required column, so it can be shown."""
+    guesses = []
+    for part in split:
+        for position, (_, cells) in enumerate(part.rows[:-1]):
+            if position in part.starts or _filled(cells) < 2 or not _is_words(cells):
+                continue
+            above = part.rows[position - 1][1][0] if position else ""
+            named = name[:3] in f"{part.source.name} {above}".casefold()
+            fit = _fit(cells, matcher)
+            if position - 1 not in part.starts and (named or fit[0]):
+                guesses.append(((named, *fit), part, position))
+    if guesses:
+        _, part, position = max(guesses, key=lambda guess: guess[0])
+        part.starts[position] = name
+
+
+def _blocks(part: _Split, notes: list[str]) -> Iterator[tuple[str, Rows]]:
+    """Each table's rows, headings first. Titles between the tables are noted."""
+    starts = sorted(part.starts)
+    titles = part.rows[: starts[0]] if starts else []
+    for first, end in zip(starts, [*starts[1:], len(part.rows)], strict=False):
+        last = end
+        while end < len(part.rows) and last > first + 1 and _is_title(part.rows[last - 1][1]):
+            last -= 1
+        titles += part.rows[last:end]
+        yield part.starts[first], part.rows[first:last]
+    notes += _titles(titles)
+
+
+def _is_title(cells: list[str]) -> bool:
+    return _filled(cells) == 1 and not cells[0].isdigit()

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from engine.errors import InputError, counted, excerpt, located
-from engine.formats.cells import parse_times
+from engine.formats.dates import parse_times
 from engine.formats.tables import Sheet, read_sheet
 from engine.formats.units import speed_factor, split_speed_unit
 
@@ -25,7 +25,7 @@ def first_clock_hour(sheet: Sheet, first_row: int) -> float:
     if _counts_hours(sheet):
         hour = float(sheet.numbers("time")[first_row])
         return 0.0 if hour == 1 else hour
-    return float(parse_times(sheet.texts("time"), sheet.fault, as_written=True)[first_row])
+    return float(parse_times(sheet.texts("time"), sheet.refuse).clock[first_row])
 
 
 def hourly_order(sheet: Sheet) -> np.ndarray:

@@ -1,57 +1,104 @@
-"""Excel workbooks and zips of CSV files, opened within limits."""
+"""Workbooks, opened within limits, with their error cells and uncomputed formulas marked."""
 
+import html
 import io
 import re
 import zipfile
+from collections.abc import Iterator
 
 from engine.errors import InputError
+from engine.formats.cells import UNCOMPUTED
 from engine.limits import MOST_UNPACKED_BYTES
 
 Cells = dict[str, list[list[object]]]  # per sheet, its rows
 
-
-def zipped_tables(data: bytes) -> list[bytes]:
-    """The CSV files in a zip that is not a workbook."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data if data.startswith(b"PK") else b"")) as archive:
-            _check_size(archive)
-            members = [
-                archive.read(name)
-                for name in archive.namelist()
-                if re.fullmatch(r"(?!__MACOSX).*\.csv", name, re.I)
-            ]
-    except InputError:
-        raise
-    except Exception:  # not a zip, or a damaged one, which the workbook's reader then reports
-        return []
-    return [member for member in members if not is_workbook(member)]
+_CELL = re.compile(rb"<(?:\w+:)?c( [^<>]*)(?<!/)>((?:[^<]++|<(?!/?(?:\w+:)?c[ >]))*+)")
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_VALUE = re.compile(rb"<(?:\w+:)?v(?: [^<>]*)?>([^<]+)")
 
 
 def is_workbook(data: bytes) -> bool:
+    """Whether the file is a workbook or any other zip."""
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def workbook_sheets(data: bytes) -> Cells:
-    """Each sheet's cells, as values: formulas give what was last computed."""
+    """Each sheet's cells, as values; none for a zip that is not a workbook.
+
+    A formula gives what was last computed, or else `UNCOMPUTED`. An error gives its text.
+    """
     from python_calamine import CalamineWorkbook
 
-    if zipped_tables(data):
-        return {}
     try:
+        marks = []
         if data.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                if not {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
+                    return {}
+                _check_size(archive)
                 _check_extent(archive)
+                marks = list(_cells_without_value(archive))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        return {
+        sheets: Cells = {
             name: [
                 list(row) for row in book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             ]
             for name in book.sheet_names
         }
+        for name, row, column, text in marks:
+            rows = sheets[name]
+            rows += [[] for _ in range(row + 1 - len(rows))]
+            rows[row] += [""] * (column + 1 - len(rows[row]))
+            rows[row][column] = text
+        return sheets
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in the parser is not an Exception
         raise InputError("this workbook is damaged, or is not an Excel file") from error
+
+
+def _cells_without_value(archive: zipfile.ZipFile) -> Iterator[tuple[str, int, int, str]]:
+    """The sheet, row, column and mark of each cell that the library would give as empty or 0."""
+    if "xl/workbook.xml" not in archive.namelist():
+        return
+    book = archive.read("xl/workbook.xml")
+    links = _elements(archive.read("xl/_rels/workbook.xml.rels"), b"Relationship")
+    parts = {link["Id"]: link["Target"] for link in links}
+    # Programs that cannot compute store 0 for every formula, and ask for a calculation on opening.
+    to_compute = re.search(rb'fullCalcOnLoad="(1|true)"', book)
+    for sheet in _elements(book, b"sheet"):
+        part = parts[sheet["id"]]
+        xml = archive.read(part[1:] if part.startswith("/") else f"xl/{part}")
+        if b't="e"' not in xml and not _FORMULA.search(xml):
+            continue
+        for attributes, content in (cell.groups() for cell in _CELL.finditer(xml)):
+            value = found[1].decode() if (found := _VALUE.search(content)) else ""
+            if b't="e"' in attributes:
+                mark = value or "#VALUE!"
+            elif not _FORMULA.search(content):
+                continue
+            elif (to_compute and value == "0") or not (value or b'tr"' in attributes.lower()):
+                mark = UNCOMPUTED
+            else:
+                continue
+            place = re.search(rb'\br="([A-Z]{1,3})(\d{1,7})"', attributes)
+            if place is None:
+                raise InputError(f"sheet {sheet['name']!r} has a cell with {mark} for a value")
+            column = 0
+            for letter in place[1]:
+                column = column * 26 + letter - ord("A") + 1
+            yield sheet["name"], int(place[2]) - 1, column - 1, mark
+
+
+def _elements(xml: bytes, tag: bytes) -> list[dict[str, str]]:
+    """The attributes of each element with this tag, without their namespaces."""
+    return [
+        {
+            name.decode(): html.unescape(value.decode())
+            for name, _, value in re.findall(rb"""\b(\w+)=(["'])(.*?)\2""", element)
+        }
+        for element in re.findall(rb"<(?:\w+:)?" + tag + rb"\s([^<]*)", xml)
+    ]
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:

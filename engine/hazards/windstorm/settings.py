@@ -136,7 +136,7 @@ class Settings(WindRepairSettings):
         found = super().from_files(files, values, scenario)
         if "wind" in files:
             regions = np.unique(region_of_buses(scenario, cls.checked(values))).tolist()
-            found["wind"], notes = read_wind(*files["wind"], regions)
+            found["wind"], notes = read_wind(*files["wind"][:2], regions)
             found["notes"] += notes
         return found
 
