@@ -37,6 +37,7 @@ class Settings(StudySettings):
         1, "Branches out", "Every set of this many branches is tried.", ge=1, le=20
     )
     states: tuple[str, ...] | None = setting(None, "States", "Outages to try instead.", place="")
+    state_names: tuple[str, ...] = setting((), "Names", "A label for each state.", place="")
     flow: Flow = flow_setting()
 
     FILES = ("states",)
@@ -45,7 +46,9 @@ class Settings(StudySettings):
     def from_files(
         cls, files: dict[str, File], values: dict[str, Any], scenario: Scenario
     ) -> dict[str, Any]:
-        return {"states": read_states(*files["states"])}
+        file = files["states"]
+        states, names, notes = read_states(file.content, file.name, scenario.grid)
+        return {"states": states, "state_names": names, "notes": notes}
 
     def without_measures(self, scenario: Scenario) -> "Settings":
         states = self.states and tuple(
@@ -75,6 +78,9 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     else:
         outages = _listed(scenario, settings.states)
         out = list(settings.states)
+    called = list(settings.state_names) if settings.states and settings.state_names else out
+    if len(called) != len(out):
+        raise InputError(f"state_names has {len(called):,} names for {counted(len(out), 'state')}")
     solver = ShedSolver(grid, settings.flow, scenario.state)
     shed_mw, critical_mw, islands, status = shed_of(solver, outages, runner)
 
@@ -84,7 +90,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     if shedding:
         summary = (
             f"Load is shed in {shedding:,} of {counted(len(out), 'outage')}. The worst, "
-            f"{out[worst] or 'with nothing more out'}, sheds {amount(shed_mw[worst], 'MW')}."
+            f"{called[worst] or out[worst] or 'with nothing more out'}, sheds {amount(shed_mw[worst], 'MW')}."
         )
     table = {
         "out": out,
@@ -92,6 +98,8 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         "critical_shed_mw": critical_mw,
         "islands": islands.astype(int),
     }
+    if settings.states is not None:
+        table["name"] = called
     if settings.flow == "ac":
         table["converged"] = status != NOT_CONVERGED
     result = Result(
