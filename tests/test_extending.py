@@ -1,14 +1,17 @@
 """A new hazard or measure is a class and one line in a list. All else follows."""
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from components.report.contents import Contents
 from components.report.document import report_html
+from engine.consequence.damage import Conditions, Event
 from engine.formats.scenario_file import Work
 from engine.scenario import Scenario
 from engine.studies.catalogue import run_study, run_work
 from tests.grids import grid
+from tests.own_hazard import Landslide
 
 pytestmark = pytest.mark.usefixtures("own_kinds")
 # Half of the slides bury bus 3 and its 30 MW for 10 hours. Half bury the plant at bus 4 for
@@ -65,3 +68,15 @@ def test_a_new_measure_works_against_the_other_hazards(command, tmp_path):
     printed = command("run", "hilp", *words, "--add", "wall:3:1")
     assert printed["change"]["elc_mw"]["high"] < 0
     assert printed["warnings"] == ["These measures have no effect in this study: wall."]
+
+
+def test_ders_are_sized_for_what_they_give_when_every_unit_is_derated(monkeypatch):
+    still = Event((), conditions=Conditions(np.ones((5, 1)), np.full((5, 1), 0.25)))
+    monkeypatch.setattr(Landslide, "event", lambda self, number: still)
+    scenario = Scenario(
+        network=grid([0, 0, 100, 0], [(1, 2, 0.1, 0), (1, 3, 0.1, 0), (1, 4, 0.1, 0)], {4: 200})
+    )
+    values = {"against": "landslide", "der_budget_mw": 80, "effort": 0.02}
+    result = run_study("plan", scenario, values)
+    assert [result.metrics[name].value for name in ("before", "after")] == approx([250, 150], abs=1)
+    assert "optimal" in result.notes[-1]

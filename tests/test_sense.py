@@ -20,6 +20,7 @@ from engine.scenario import Scenario
 from engine.studies.catalogue import run_study, run_work
 from engine.studies.common_events import CommonEvents
 from engine.studies.planning.money import annuity_factor
+from engine.studies.planning.settings import Settings as PlanSettings
 from tests.grids import grid
 from tests.test_plan import only, search_of
 from tests.test_typhoon import SMALL, one_line
@@ -341,3 +342,63 @@ def test_a_step_of_two_circuits_costs_two_and_an_unknown_length_is_stated():
     assert not any("unknown length" in words for words in known.warnings)
     with pytest.raises(InputError, match="size of parallel: the size must be a whole number"):
         run_study("plan", ONE_LINE, values | {"options": only("parallel", size=1.5)})
+
+
+def radial(load_mw, rating_mw):
+    return Scenario(network=grid([0, load_mw], [(1, 2, 0.1, rating_mw)], {1: 200}))
+
+
+@pytest.mark.parametrize(
+    ("values", "built_mw", "left_mw"), [({"der_budget_mw": 50}, 50, 51), ({"target": 20}, 81, 20)]
+)
+def test_a_small_standing_shed_does_not_hide_what_ders_save(values, built_mw, left_mw):
+    result = run_study("plan", radial(101, 100), values | {"effort": 0.05, "options": only("der")})
+    assert [float(one.split(":")[2]) for one in result.proposed] == approx([built_mw], abs=0.3)
+    assert value(result, "after") == approx(left_mw, abs=0.3)
+
+
+def test_no_der_goes_to_an_island_that_is_dark_anyway():
+    network = grid([0, 100, 30], [(1, 2, 0.1, 200)], {1: 200})
+    options = only("der", sites=["2", "3"])
+    result = run_study(
+        "plan", Scenario(network=network), {"target": 20, "effort": 0.05, "options": options}
+    )
+    assert [one.split(":")[1] for one in result.proposed] == ["2"]
+    assert float(result.proposed[0].split(":")[2]) == approx(80, abs=0.3)
+
+
+def test_a_scenario_that_cuts_its_load_off_does_not_win_a_comparison():
+    base = radial(100, 200)
+    others = (
+        base.changed(name="cut", out=("1-2",)),
+        base.with_added(["der:2:90"]).changed(name="der"),
+    )
+    work = Work(base, {"compare": {"against": "hilp", "effort": 0.05}}, others=others)
+    summary = run_work("compare", work).summary
+    assert summary.startswith("“der” loses least")
+    assert summary.endswith("shedding more before any event: “cut”.")
+
+
+@pytest.mark.parametrize("study", ["hilp", "windstorm"])
+def test_a_battery_does_not_cover_a_standing_shed(study):
+    scenario = radial(80, 50).with_added(["storage:2:30:0.01"])
+    assert value(run_study(study, scenario, {"samples": 10}), "standing_shed_mw") == approx(30)
+
+
+def test_energy_is_unbounded_where_load_is_known_to_be_at_risk_and_no_sample_loses_any():
+    values = {"recovery": True, "pressure_drop_hpa": 30, "samples": 3}
+    result = run_study("typhoon", one_line((22, 112), (22.2, 112.4)), values)
+    assert value(result, "expected_shed_mw") > 0
+    assert (value(result, "ens_mwh"), result.metrics["ens_mwh"].high) == (0, np.inf)
+    assert "not ruled out" in result.warnings[0]
+
+
+def test_a_precision_that_is_not_reached_is_said(rts24):
+    def notes(precision):
+        return " ".join(run_study("hilp", rts24, {"samples": 600, "precision": precision}).notes)
+
+    assert ("not reached" in notes(0.1), "not reached" in notes(50)) == (True, False)
+
+
+def test_the_lower_of_two_targets_for_critical_load_holds():
+    assert PlanSettings(goal="critical", target=1, critical_target=10).targets == {"critical": 1}

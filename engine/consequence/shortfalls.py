@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.consequence.energy import restoration_of
 from engine.consequence.events import EventSet
-from engine.consequence.standing import net_of
+from engine.consequence.standing import net_of, standing_states
 from engine.flow.model import TOTAL
 from engine.flow.shed import ShedSolver
 from engine.flow.states import States
@@ -25,6 +25,7 @@ class Shortfalls(NamedTuple):
     states: States
     usual: States  # the same moments with no event
     hours: Floats  # 1 where events have no time
+    supply_share: Floats  # of its size that an added generator would have in each state
     event: Ints
     chances: Floats  # per event
 
@@ -69,11 +70,23 @@ def _timeless(
     scenario, kept = events.scenario, chances > 0
     if not every_state:
         solver = ShedSolver(scenario.grid, events.settings.flow, scenario.state)
-        standing_mw = solver.solve(scenario.grid.intact(1)).mw
+        standing_mw = solver.solve(standing_states(scenario.grid)).mw
         kept &= net_of(solver.solve(states).mw, standing_mw).any(axis=1)
     rows = np.flatnonzero(kept)
-    usual = States.of(scenario.grid.intact(len(rows)))
-    return Shortfalls(states.take(rows), usual, np.ones(len(rows)), rows, chances)
+    usual = States.of(standing_states(scenario.grid, len(rows)))
+    states = states.take(rows)
+    share = _supply_share(states, scenario.grid)
+    return Shortfalls(states, usual, np.ones(len(rows)), share, rows, chances)
+
+
+def _supply_share(states: States, grid: Network) -> Floats:
+    """Conditions that derate every unit are taken to derate a new one as little as any."""
+    units = (grid.generators.capacity_mw > 0) & np.isin(grid.generators.kind, ("unit", "der"))
+    if not (states.has_conditions and units.any()):
+        return np.ones(len(states.out))
+    return np.asarray(
+        (states.capacity_mw[:, units] / grid.generators.capacity_mw[units]).max(axis=1)
+    )
 
 
 def _through_time(events: EventSet[Any], every_state: bool, batch: range) -> Shortfalls:
@@ -86,8 +99,12 @@ def _through_time(events: EventSet[Any], every_state: bool, batch: range) -> Sho
         )
         usual = trajectory.usual or restoration.timeline.usual(steps.start_hours)
         states, hours = steps.states.take(rows), steps.hours[rows]
+        share = np.ones(len(rows))
+        if event.conditions:
+            by_hour = np.append(event.conditions.capacity_share.max(axis=1), 1)
+            share = by_hour[np.minimum(steps.start_hours[rows].astype(int), len(by_hour) - 1)]
         parts.append(
-            Shortfalls(states, usual.take(rows), hours, 0 * rows, np.array([event.weight]))
+            Shortfalls(states, usual.take(rows), hours, share, 0 * rows, np.array([event.weight]))
         )
     return _joined(parts, events.scenario.grid)
 
@@ -98,6 +115,7 @@ def _joined(parts: Sequence[Shortfalls], grid: Network) -> Shortfalls:
         States.joined([part.states for part in parts], grid),
         States.joined([part.usual for part in parts], grid),
         np.concatenate([part.hours for part in parts]),
+        np.concatenate([part.supply_share for part in parts]),
         np.concatenate([part.event + first for part, first in zip(parts, firsts, strict=False)]),
         np.concatenate([part.chances for part in parts]),
     )

@@ -56,7 +56,6 @@ def add_ac_check(hazard: Hazard[Any], expected: Estimate, result: Result, runner
     result.metrics[f"ac_corrected_{unit.lower()}"] = Estimate(
         corrected.value, max(corrected.low or 0, 0), corrected.high, count
     )
-    result.summary += (
-        f" Corrected by AC on {count:,} states, it is {amount(corrected.value, unit)}."
-    )
+    what = "energy not supplied" if through_time else "shed"
+    result.summary += f" Corrected by AC on {count:,} states, the expected {what} is {amount(corrected.value, unit)}."
     result.qualify(solver_warnings(status))

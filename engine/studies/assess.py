@@ -1,5 +1,6 @@
 """Assessment: what any hazard's events cost, how the loss is distributed, and which assets matter."""
 
+import dataclasses
 from functools import partial
 from typing import Any
 
@@ -49,6 +50,7 @@ def assess(
             _add_energy(result, hazard, energy)
         result.summary = result.summary.strip()
         expected = result.metrics["expected_shed_mw" if peak else "ens_mwh"]
+        result.notes += _short_of_precision(expected, settings.precision)
         result.metrics = {kind.renamed.get(key, key): one for key, one in result.metrics.items()}
         result.tables = {kind.renamed.get(key, key): one for key, one in result.tables.items()}
         result.warnings += warnings_of(hazard)
@@ -105,7 +107,10 @@ def _add_peak(result: Result, hazard: Hazard[Any], peak: Peak) -> None:
 
 def _add_energy(result: Result, hazard: Hazard[Any], energy: Energy) -> None:
     losses, restoration = energy.losses(), restoration_of(hazard)
-    expected = losses.mean()
+    expected, at_worst = losses.mean(), result.metrics.get("expected_shed_mw")
+    if not expected.value and at_worst and at_worst.value:  # a loss that no sample has shown
+        expected = dataclasses.replace(expected, high=np.inf)
+        result.warnings.append(_none_lost(energy.drawn))
     result.metrics |= {
         "ens_mwh": expected,
         "critical_ens_mwh": energy.losses(CRITICAL).mean(),
@@ -134,6 +139,18 @@ def _add_energy(result: Result, hazard: Hazard[Any], energy: Energy) -> None:
     result.summary += (
         f" The expected energy not supplied is {amount(expected.value, 'MWh')} per event."
     )
+
+
+def _short_of_precision(expected: Estimate, asked: float | None) -> list[str]:
+    if not (asked and expected.value and expected.samples):
+        return []
+    reached = 50 * ((expected.high or 0) - (expected.low or 0)) / expected.value
+    if reached <= 1.01 * asked:
+        return []
+    return [
+        f"The precision of ± {asked:g} % was not reached in "
+        f"{counted(expected.samples, 'sample')}. Allow more samples."
+    ]
 
 
 def _none_lost(events: int) -> str:

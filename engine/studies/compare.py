@@ -132,13 +132,19 @@ def _summary(card: pd.DataFrame) -> str:
         return (
             "There is only one scenario. Duplicate it and change the copy, or make one from a plan."
         )
-    best = card[card["change_high"] < -NEGLIGIBLE * card["loss"]].groupby("hazard")["loss"].idxmin()
-    wins = card.loc[best, "scenario"].value_counts()
+    # A scenario that has cut its load off beforehand has little left to lose, and is no better.
+    sheds_more = card["standing_shed_mw"] > card["standing_shed_mw"].iloc[0] + ANY_SHED_MW
+    better = (card["change_high"] < -NEGLIGIBLE * card["loss"]) & ~sheds_more
+    wins = card.loc[card[better].groupby("hazard")["loss"].idxmin(), "scenario"].value_counts()
+    unranked = ""
+    if sheds_more.any():
+        names = listing([f"“{name}”" for name in card["scenario"][sheds_more].unique()])
+        unranked = f" Not ranked, for shedding more before any event: {names}."
     if not len(wins):
-        return f"No scenario is clearly better than “{first}”."
+        return f"No scenario is clearly better than “{first}”.{unranked}"
     return (
         f"“{wins.index[0]}” loses least against {wins.iloc[0]} of "
-        f"{counted(card['hazard'].nunique(), 'hazard')}. Changes are from “{first}”."
+        f"{counted(card['hazard'].nunique(), 'hazard')}. Changes are from “{first}”.{unranked}"
     )
 
 

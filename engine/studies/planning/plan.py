@@ -6,6 +6,7 @@ import pandas as pd
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import counted, listing
 from engine.flow.model import CRITICAL
+from engine.flow.shed import ANY_SHED_MW
 from engine.hazards.catalogue import HAZARDS
 from engine.measures.measure import Measure
 from engine.results import Result, amount
@@ -56,6 +57,13 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     result.metrics["standing_shed_mw"] = Estimate(standing_mw)
     result.summary += targets.verdict(settings.targets, after, judging.unit, reachable)
     result.summary += standing_sentence(standing_mw)
+    if not result.metrics["after"].value:
+        result.warnings.append(
+            "No event that judged the plan loses load. A rarer loss is not ruled out; "
+            "more effort samples more events."
+        )
+    if standing_mw > ANY_SHED_MW:
+        result.warnings.append("The plan gives no credit for serving the load that is shed anyway.")
     result.notes += [choice.method] if choice.method else []
     if settings.hazard.get("flow") == "ac":
         result.warnings.append("The plan uses DC flow.")
@@ -111,7 +119,10 @@ def _judged(
         words = f"weighted {words}"
         metrics["unweighted_before"] = before.losses().mean()
         metrics["unweighted_after"] = after.losses().mean()
-    summary = f"No measure that is allowed and affordable lowers the {words} of {amount(was.value, events.unit)}."
+    summary = (
+        "No measure that is allowed and affordable was found to lower the "
+        f"{words} of {amount(was.value, events.unit)}."
+    )
     if measures:
         summary = (
             f"{counted(len(measures), 'measure')} for {amount(portfolio.cost, 'M')} "

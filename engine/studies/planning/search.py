@@ -22,6 +22,8 @@ from engine.studies.planning.settings import Settings
 from engine.studies.planning.siting import CLOSE, Siting
 
 _MOST_LISTED, _MOST_PICKS, _TRANCHES = 130, 25, 6
+_WIDEST_GAP = 0.1
+_UNPROVED = "The DERs are the best found on the sampled events; no bound is proved."
 Picks = tuple[Project, ...]
 
 
@@ -162,23 +164,26 @@ class Search:
         if sizes_mw is None:
             sizes_mw, bound = siting.within(self._aim, room_mw)
         portfolio = self.with_ders(picks, sizes_mw)
+        if self.projects and not portfolio.ders:
+            return portfolio, ""
         restoration = self.events.hazard.restoration_settings
         held_fixed = restoration and (restoration.crews or siting.has_storage)
-        if held_fixed or not all(map(siting.is_convex, goals)):
-            return (
-                portfolio,
-                "The DERs are the best found on the sampled events; no bound is proved.",
-            )
+        proved = not held_fixed and all(map(siting.is_convex, goals))
+        return portfolio, self._claim(portfolio, bound) if proved else _UNPROVED
+
+    def _claim(self, portfolio: Portfolio, bound: float | None) -> str:
+        """What the planes prove of these DERs. `bound` is their lowest risk, if that was sought."""
         if bound is None:
             return (
-                portfolio,
-                "The DERs are the fewest MW that do it on the sampled events, at the sites tried.",
+                "The DERs are the fewest MW that do it on the sampled events, at the sites tried."
             )
-        risk = self.risks(portfolio)[self._aim].value
-        gap = percent(np.ceil(1000 * max(risk - bound, 1e-9) / max(risk, 1e-6)) / 1000)
+        risk, bare = (self.risks(one)[self._aim].value for one in (portfolio, Portfolio()))
+        gap = max(risk - bound, 1e-9) / max(risk, 0.01 * bare, 1e-6)
+        if gap > _WIDEST_GAP:
+            return _UNPROVED
+        within = percent(np.ceil(1000 * gap) / 1000)
         return (
-            portfolio,
-            f"The DERs are optimal on the sampled events, at the sites tried, to within {gap}.",
+            f"The DERs are optimal on the sampled events, at the sites tried, to within {within}."
         )
 
     # Other projects

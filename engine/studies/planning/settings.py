@@ -171,6 +171,8 @@ class Settings(StudySettings):
         given: dict[Goal, float | None] = {self.goal: self.target}
         if self.critical_target is not None:
             given["critical"] = self.critical_target
+            if self.goal == "critical" and self.target is not None:  # both are for critical load
+                given["critical"] = min(self.target, self.critical_target)
         return {goal: limit for goal, limit in given.items() if limit is not None}
 
     @property

@@ -3,8 +3,13 @@
 Each trial of sizes gives the risk, and from the marginal values of supply its slope: a plane. A
 small linear program over the planes gives the next trial. Where the risk is convex in the sizes,
 every plane lies under it, and that program also proves a lower bound.
+
+A standing shed spoils that. The first MW serve it, and lower an event's net loss by nothing, so a
+search that starts from no DER stays there. It therefore starts from the sizes that are best for
+the whole shed, standing or not.
 """
 
+import copy
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -26,20 +31,23 @@ from engine.sizing import batch_size, is_small
 from engine.studies.planning.goals import CVAR_TAIL, Goal
 
 CLOSE = 0.002
+_ROUGH = 0.02  # close enough for sizes that a search only starts from
 
 
 def _shed_and_savings(
-    solver: ShedSolver, sites: Ints, critical: bool, sizes_mw: Floats, states: States
+    solver: ShedSolver, sites: Ints, critical: bool, sizes_mw: Floats, work: tuple[States, Floats]
 ) -> Floats:
     """Per state its weighted shed, then the saving per MW at each site.
 
-    The solver's grid has a generator at each site, which the states do not yet have.
+    The solver's grid has a generator at each site, which the states do not yet have. With each
+    state comes the share of its size that such a generator has then.
     """
+    states, share = work[0], work[1][:, None]
     first = solver.grid.slots.generators.stop - len(sites)
     out = np.insert(states.out, [first] * len(sites), False, axis=1)
-    capacity_mw = np.hstack([states.capacity_mw, np.tile(sizes_mw, (len(out), 1))])
+    capacity_mw = np.hstack([states.capacity_mw, share * sizes_mw])
     shed = solver.solve(States(out, states.load_scale, capacity_mw), prices=True)
-    first_mw, all_mw = shed.critical_price[:, sites], shed.price[:, sites]
+    first_mw, all_mw = share * shed.critical_price[:, sites], share * shed.price[:, sites]
     if critical:
         return np.column_stack([shed.mw[:, WEIGHTED_CRITICAL], first_mw.clip(min=0)])
     # A DER runs if critical load gains, whatever the rest loses, and never if critical load loses.
@@ -76,7 +84,16 @@ class Siting:
         parts = [shortfalls.states, shortfalls.usual] if self._stands else [shortfalls.states]
         states = States.joined(parts, grid)
         first, self._inverse = states.distinct()
-        self._work = [states.take(rows).filled(grid) for rows in pieces(first, batch_size(grid))]
+        share = np.ones(len(states.out))
+        share[: len(shortfalls.supply_share)] = shortfalls.supply_share
+        self._work = [
+            (states.take(rows).filled(grid), share[rows])
+            for rows in pieces(first, batch_size(grid))
+        ]
+        self._whole: Siting | None = None  # the same problem, with the standing shed left in
+        if self._stands:
+            whole = copy.copy(self)
+            whole.trials, self._whole = {}, whole
 
     def is_convex(self, goal: Goal) -> bool:
         """It is not with a standing shed to subtract, nor if critical load goes first at the
@@ -91,8 +108,9 @@ class Siting:
         task = partial(_shed_and_savings, self._solver, self.sites, goal == "critical", sizes_mw)
         rows = np.vstack([np.zeros((0, 1 + len(sizes_mw))), *self.runner.answers(task, self._work)])
         rows = rows[self._inverse]
-        if self._stands:
-            rows = np.subtract(*np.split(rows, 2))
+        rows, usual_rows = np.split(rows, [len(shortfalls.hours)])
+        if self._whole:
+            rows -= usual_rows
             rows *= rows[:, :1] > 1e-5
         weights = shortfalls.chances
         if goal == "cvar":
@@ -144,6 +162,11 @@ class Siting:
         risk. MW that would lower the risk no further are left out."""
         best_mw, bound = np.zeros(len(self.sites)), 0.0
         best = start = self.risk(goal, best_mw)
+        if self._whole:
+            self.trials.clear()
+            first_mw = self._whole.within(goal, total_mw, max(close, _ROUGH))[0]
+            if (value := self.risk(goal, first_mw)) < best:
+                best, best_mw = value, first_mw
         for turn in range(self.rounds):
             sizes_mw, bound = self._lowest({}, goal, total_mw) or (best_mw, best)
             if best - bound <= close * min(start - bound, best + 0.005 * start) + 1e-9:
@@ -159,17 +182,30 @@ class Siting:
         fewest = self._lowest({goal: risk}, None, sizes_mw.sum())
         if fewest is None or fewest[0].sum() > 0.97 * sizes_mw.sum():
             return sizes_mw
-        trimmed_mw = self.meeting({goal: risk}, sizes_mw.sum(), close=1e-6)
+        trimmed_mw = self._fewest({goal: risk}, sizes_mw.sum(), close=1e-6)
         return sizes_mw if trimmed_mw is None else trimmed_mw
 
-    def meeting(
-        self, limits: Mapping[Goal, float], total_mw: float, close: float = CLOSE
-    ) -> Floats | None:
+    def meeting(self, limits: Mapping[Goal, float], total_mw: float) -> Floats | None:
         """The fewest MW that bring each risk down to its limit. None if that was not achieved."""
+        if not self._whole:
+            return self._fewest(limits, total_mw, CLOSE)
+        self.trials.clear()
+        enough_mw = self._whole.meeting(limits, total_mw)  # the net loss is never the greater
+        for goal in limits:
+            first_mw = (
+                self._whole.within(goal, total_mw, _ROUGH)[0] if enough_mw is None else enough_mw
+            )
+            self.risk(goal, first_mw)
+        found = [self._fewest(limits, total_mw, CLOSE), enough_mw]
+        return min((sizes_mw for sizes_mw in found if sizes_mw is not None), key=sum, default=None)
+
+    def _fewest(self, limits: Mapping[Goal, float], total_mw: float, close: float) -> Floats | None:
+        last_mw = None
         for _ in range(2 * self.rounds):
             found = self._lowest(limits, None, total_mw)
-            if found is None:
+            if found is None or (last_mw is not None and np.array_equal(found[0], last_mw)):
                 break
+            last_mw = found[0]
             excess = [self.risk(goal, found[0]) - (1 + close) * limits[goal] for goal in limits]
             if max(excess) <= 1e-6:
                 return found[0]

@@ -71,4 +71,6 @@ def verdict(targets: Mapping[Goal, float], after: Outcome, unit: str, reachable:
         return " The target is not met, but lies within the interval."
     if any(_upper(risks[goal]) > limit + 1e-6 for goal, limit in targets.items()):
         return " The target is met, though it lies within the interval."
+    if any(not risk.value for risk in risks.values()):
+        return " The target is met on the sampled events."
     return " The target is met." if targets else ""
