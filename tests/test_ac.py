@@ -39,6 +39,34 @@ def test_two_buses_at_their_voltage_limits():
     )
 
 
+@pytest.mark.parametrize(("present", "least", "most"), [(0, 0, 30), (50, -50, 0), (-20, 0, 60)])
+def test_a_switched_shunt_gives_up_to_the_top_of_its_range(present, least, most):
+    """With a susceptance B at the load, P = V2 √(V1² − (V2 (1 − B X))²) / X."""
+    network = grid(
+        [0, 500],
+        [(1, 2, 0.2, 0)],
+        {1: 1000},
+        min_voltage_pu=[0.95] * 2,
+        max_voltage_pu=[1.05] * 2,
+        shunt_mvar=[0, present],
+        switched_min_mvar=[0, least],
+        switched_max_mvar=[0, most],
+    )
+    point = ac.ac_program(network).solve(network.in_service)
+    behind = 0.95 * (1 - (present + most) / 100 * 0.2)
+    served_mw = 100 * 0.95 * np.sqrt(1.05**2 - behind**2) / 0.2
+    assert point.shed_mw.sum() == approx(500 - served_mw, abs=0.05)
+    assert point.shunt_mvar[1] == approx(present + most, abs=0.01)
+
+
+def test_a_switched_reactor_holds_the_voltage_of_a_long_line():
+    network = grid([0, 10], [(1, 2, 0.4, 0)], {1: 100}, switched_min_mvar=[0, -100])
+    network = network.replace(branches=network.branches.replace(charging_pu=[1.6]))
+    point = ac.ac_program(network).solve(network.in_service)
+    assert point.shed_mw.sum() == 0
+    assert point.shunt_mvar[1] < -30  # else the far end is at 1 / (1 − 0.4 × 0.8) times the near
+
+
 @pytest.mark.parametrize("out", [[], [18, 22, 1], [4, 6, 17, 27, 35]])
 def test_pandapower_finds_the_same_voltages_from_the_dispatch(plain, out):
     network, case = plain.grid, case24_ieee_rts()
@@ -48,7 +76,7 @@ def test_pandapower_finds_the_same_voltages_from_the_dispatch(plain, out):
     case["branch"][out, 10] = 0
     case["bus"][:, 2] = case["bus"][:, 2] * point.served - point.supply_mw
     case["bus"][:, 3] = case["bus"][:, 3] * point.served - point.supply_mvar
-    case["bus"][:, 5] *= point.shunt
+    case["bus"][:, 5] = point.shunt_mvar
     case["bus"][:, 1], case["bus"][:, 9] = (
         1,
         230,

@@ -36,7 +36,7 @@ class AcPoint(NamedTuple):
     voltage_pu: Floats  # 0 at a dark bus
     angle_deg: Floats
     served: Floats  # the share of each bus's load
-    shunt: Floats  # the share of each bus's shunt that is switched in
+    shunt_mvar: Floats  # what each bus's shunts, as they are switched, inject at 1 per unit
     flow_mw: Floats  # per branch at its from end, then per HVDC link
     flow_mva: Floats  # per branch, at its fuller end
     worth: Floats  # per component, the price of its limit: a branch's MVA, a bus's voltage, a unit's Mvar
@@ -76,7 +76,8 @@ def ac_program(grid: Network) -> "AcProgram":
 
 
 class AcProgram:
-    """The unknowns, per bus: voltage, angle, P and Q supplied, load served, shunt kept. Then the links."""
+    """The unknowns, per bus: voltage, angle, P and Q supplied, load served, shunt kept. Then the
+    links' transfers, and the susceptance at each bus that has a switched shunt."""
 
     def __init__(self, grid: Network) -> None:
         casadi = require_ipopt()
@@ -85,10 +86,14 @@ class AcProgram:
         self._last: tuple[bytes, AcPoint | None] = b"", None
         branches, _, links, buses = grid.tables()
         count, base = len(buses), grid.base_mva
-        x = casadi.SX.sym("x", 6 * count + len(links))
+        self._switched = np.flatnonzero(buses.switched_max_mvar > buses.switched_min_mvar)
+        self._fixed_mvar = buses.shunt_mvar.copy()
+        self._fixed_mvar[self._switched] = 0
+        self._links = slice(6 * count, 6 * count + len(links))
+        x = casadi.SX.sym("x", self._links.stop + len(self._switched))
         closed = casadi.SX.sym("closed", len(branches))
-        voltage, angle, active, reactive, served, shunt, transfer = casadi.vertsplit(
-            x, [*range(0, 6 * count + 1, count), x.numel()]
+        voltage, angle, active, reactive, served, shunt, transfer, switched = casadi.vertsplit(
+            x, [*range(0, 6 * count + 1, count), self._links.stop, x.numel()]
         )
 
         def gather(rows: np.ndarray) -> Any:
@@ -121,12 +126,14 @@ class AcProgram:
         )
         q_left = (
             reactive
-            - (served * buses.load_mvar - shunt * voltage**2 * buses.shunt_mvar) / base
+            - (served * buses.load_mvar - shunt * voltage**2 * self._fixed_mvar) / base
             - starts @ q_from
             - ends @ q_to
         )
         if len(links):
             p_left += (gather(links.to_bus) - gather(links.from_bus)) @ transfer
+        if len(self._switched):
+            q_left += voltage**2 * (gather(self._switched) @ switched)
         self._rated = np.flatnonzero(branches.rating_mw > 0)
         full = [
             (p**2 + q**2)[self._rated.tolist()]
@@ -189,7 +196,7 @@ class AcProgram:
         angles = _no_load_angles(grid, closed, is_reference)
 
         zero = np.zeros(count)
-        shunted = (buses.shunt_mw != 0) | (buses.shunt_mvar != 0)
+        shunted = (buses.shunt_mw != 0) | (self._fixed_mvar != 0)
         low = [buses.min_voltage_pu, -swings, zero, least_mvar / base, zero, zero]
         high = [
             buses.max_voltage_pu,
@@ -199,8 +206,18 @@ class AcProgram:
             load_scale * ((buses.load_mw != 0) | (buses.load_mvar != 0)),
             shunted,
         ]
-        low_x = np.r_[np.where(live, low, 0).ravel(), np.minimum(links.min_mw, 0) * linked / base]
-        high_x = np.r_[np.where(live, high, 0).ravel(), np.maximum(links.max_mw, 0) * linked / base]
+        # Any shunt can be switched off, so the range of a switched one reaches 0 too.
+        low_x, high_x = (
+            np.r_[
+                np.where(live, per_bus, 0).ravel(),
+                with_zero(link_mw, 0) * linked / base,
+                (with_zero(buses.shunt_mvar + range_mvar, 0) * live)[self._switched] / base,
+            ]
+            for per_bus, with_zero, link_mw, range_mvar in (
+                (low, np.minimum, links.min_mw, buses.switched_min_mvar),
+                (high, np.maximum, links.max_mw, buses.switched_max_mvar),
+            )
+        )
         slack = np.tile(np.where(live, 0, np.inf), 2)
         limits = np.tile((branches.rating_mw[self._rated] / base) ** 2, 2)
         bounds = {
@@ -220,6 +237,7 @@ class AcProgram:
                     np.full(count, share),
                     np.ones(count),
                     np.zeros(len(links)),
+                    buses.shunt_mvar[self._switched] / base,
                 ]
                 answer = self._solver(x0=np.clip(start, low_x, high_x), **bounds)
                 if self._solver.stats()["return_status"] in (
@@ -244,9 +262,11 @@ class AcProgram:
             np.abs(on_g[2 * count :]).reshape(2, -1).sum(axis=0) * 2 * np.sqrt(squared[self._rated])
         )
         worth[grid.slots.generators] = bounds[3, grid.generators.bus] * running
-        worth[grid.slots.links] = np.abs(on_x[6 * count :]) * (x[6 * count :] != 0)
+        worth[grid.slots.links] = np.abs(on_x[self._links]) * (x[self._links] != 0)
         worth[grid.slots.buses] = 0.1 * bounds[0]  # per cent of voltage, beside tens of MVA
         shed_mw = grid.demand_mw * (load_scale - served)
+        shunt_mvar = shunt * self._fixed_mvar
+        shunt_mvar[self._switched] = base * x[self._links.stop :]
         return AcPoint(
             np.where(shed_mw > 1e-3, shed_mw, 0),
             base * active,
@@ -254,8 +274,8 @@ class AcProgram:
             voltage,
             np.degrees(angle),
             served,
-            shunt,
-            base * np.r_[p_from, x[6 * count :]],
+            shunt_mvar,
+            base * np.r_[p_from, x[self._links]],
             base * np.sqrt(squared),
             np.where(worth > _TELLING, worth, 0),
         )
