@@ -27,7 +27,7 @@ class Record:
         """The field's value. Without a default it may not be left out."""
         text = self.text(name)
         if not text and default is not None:
-            return default
+            return float(default)
         if (value := number_in(text)) is None:
             found = excerpt(text) if text else "missing"
             raise InputError(f"{name.upper()} should be a number, but is {found}")
