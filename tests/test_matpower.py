@@ -39,7 +39,7 @@ def test_as_windows_saves_it(encoding):
 def test_a_code_page_is_owned_up_to():
     network = read(CASE.replace("Spare", "Süd"), "cp1252")
     assert network.buses.name[-1] == "Süd"
-    assert "not in UTF-8" in network.notes[0]
+    assert "UTF-8" in " ".join(network.notes)
 
 
 def test_code_that_converts_units_is_applied():
@@ -72,8 +72,8 @@ def test_missing_ratings_are_said_to_hide_congestion():
     ("text", "cause"),
     [
         (CASE + "mpc = scale_load(2, mpc);", "line 28: cannot work out"),
-        (CASE + "for k = 1:3\n mpc.bus(k, PD) = 0;\nend", "line 28: cannot work out"),
-        (CASE + "x = __import__('os').getcwd();", "cannot work out"),
+        (CASE + "for k = 1:3\n mpc.bus(k, PD) = 0;\nend", "line 29: cannot work out"),
+        (CASE + "mpc.baseMVA = __import__('os').getcwd();", "cannot work out"),
         (CASE[:500], "never closed"),
         (CASE.replace("\t90\t20", "\t90"), "line 7: this row of mpc.bus has 12 values"),
         (CASE.replace("\t90\t20", "\tlots\t20"), "line 7: cannot work out 'lots'"),

@@ -111,9 +111,9 @@ def _elements(key: Keyed) -> list[Element]:
 
     exact, short = exact_names(grid), labels(grid)
     starts, ends = grid.ends
-    kinds = np.where(grid.branches.transformer, "transformer", "line").tolist() + ["hvdc"] * len(
-        grid.links
-    )
+    kinds = np.select(
+        [grid.branches.transformer, grid.branches.switch], ["transformer", "switch"], "line"
+    ).tolist() + ["hvdc"] * len(grid.links)
     for slot, kind, start, end in zip(
         np.r_[grid.slots.branches, grid.slots.links], kinds, starts, ends, strict=True
     ):

@@ -32,6 +32,7 @@ _SYMBOLS = {
     "pv": f"<path d='M5 4h11l5 10H10z' fill='{GREEN}'/>",
     "transformer": f"<g fill='none' stroke='{WIRE}' stroke-width='1.4'>"
     "<path d='M0 9h7m8 0h7'/><circle cx='11' cy='9' r='4'/></g>",
+    "switch": _stroke(WIRE, 1.4, "22 0") + f"<path d='M8 6h6v6H8z' fill='{WIRE}'/>",
     "hvdc": _stroke(PURPLE, 2, "8 2 2 2"),
     "added": _stroke(GREEN, 2.5),
     "flow": _stroke(WIRE, 2, "16 9") + f"<path d='m14 5 8 4-8 4z' fill='{WIRE}'/>",
@@ -53,11 +54,12 @@ def legend_image(paint: Paint) -> str:
     kinds = {kind for kind, _ in satellites(grid)}
     kinds |= {kind for kind, there in {
         "critical": grid.buses.critical.any(), "transformer": grid.branches.transformer.any() and "load" in kinds,
-        "hvdc": len(grid.links),
+        "switch": grid.branches.switch.any() and "load" in kinds, "hvdc": len(grid.links),
     }.items() if there}  # fmt: skip
     words = {
         "gen": "Generator, MW", "load": "Load, MW", "critical": "Critical load", "der": "DER",
-        "storage": "Storage", "pv": "PV", "transformer": "Transformer", "hvdc": "HVDC",
+        "storage": "Storage", "pv": "PV", "transformer": "Transformer", "switch": "Switch",
+        "hvdc": "HVDC",
     }  # fmt: skip
     entries = [(_pill(colour), label) for _, label, colour in voltage_levels(grid)]
     entries += [(_SYMBOLS[kind], label) for kind, label in words.items() if kind in kinds]

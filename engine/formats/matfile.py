@@ -1,4 +1,4 @@
-"""MATLAB's binary files, levels 5 to 7: their matrices, structs and lists of text.
+"""MATLAB's binary files, versions 5 to 7.3: their matrices, structs and lists of text.
 
 scipy's reader trusts the sizes that a file declares and can crash the process on a damaged one,
 which an upload must never do.
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from engine.errors import InputError
+from engine.formats.matfile_hdf5 import read_hdf5_matfile
 from engine.limits import MOST_NESTING, MOST_UNPACKED_BYTES
 
 _MATRIX, _COMPRESSED = 14, 15
@@ -33,7 +34,7 @@ _NUMBERS = {
 def read_matfile(data: bytes) -> dict[str, Any]:
     """Every variable by its full name (`mpc.bus`). Kinds that no case file needs are None."""
     if data.startswith(b"MATLAB 7.3"):
-        raise InputError("this is a version 7.3 MAT file; save it again with save -v7")
+        return read_hdf5_matfile(data)
     reader = _Reader("<" if data[126:128] == b"IM" else ">")
     variables = dict[str, Any]()
     try:
@@ -117,7 +118,9 @@ class _Reader:
                 for field, (_, part) in zip(fields, parts, strict=False)
             }
         if kind == _CELL:
-            return name, [str(self.variable(part, depth + 1)[1]) for _, part in parts]
+            cells = [self.variable(part, depth + 1)[1] for _, part in parts]
+            texts = np.array([cell if isinstance(cell, str) else "" for cell in cells], object)
+            return name, texts.reshape([int(n) for n in shape], order="F").ravel().tolist()
         if kind == _TEXT:
             code, letters = next(parts, (2, memoryview(b"")))
             return name, bytes(letters).decode(

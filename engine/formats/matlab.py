@@ -1,35 +1,23 @@
 """The little of MATLAB that case files use: matrices, and arithmetic that converts their units.
 
-Nothing is executed. A statement outside this subset is refused with its line number, because
-skipping it could leave loads a thousand times too large.
+Nothing is executed. Code that cannot change the network, such as printing and plotting, is passed
+over. Other code outside this subset is refused with its line number, because skipping it could
+leave loads a thousand times too large.
 """
 
-import ast
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import InputError, excerpt, located
+from engine.errors import InputError, located
+from engine.formats.matlab_arithmetic import evaluate, holds, refusal, with_part_set
+from engine.limits import MOST_NESTING
 
-_COLUMN_NAMES = (
-    "BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN",
-    "GEN_BUS PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN",
-    "F_BUS T_BUS BR_R BR_X BR_B RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS",
-)
-_CONSTANTS = {"pi": np.pi, "Inf": np.inf, "inf": np.inf, "NaN": np.nan, "nan": np.nan} | {
-    name: number for names in _COLUMN_NAMES for number, name in enumerate(names.split(), 1)
-}
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "sqrt": np.sqrt, "abs": np.abs, "sin": np.sin, "cos": np.cos, "tan": np.tan,
-    "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan,
-}  # fmt: skip
-_OPERATORS: dict[type, Callable[..., Any]] = {
-    ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide,
-    ast.Pow: np.power, ast.USub: np.negative, ast.UAdd: np.positive,
-}  # fmt: skip
+HEADINGS = "%"  # after a matrix's name: the words of the comment on the line above it
 
 _TEXT = r"'(?:[^'\n]|'')*'|\"[^\"\n]*\""
 _COMMENT = re.compile(rf"({_TEXT})|[%#][^\n]*|(\.\.\.)[^\n]*\n")
@@ -37,31 +25,152 @@ _BLOCK_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}[ \t]*$|\Z)", re.
 _BRACKET = re.compile(rf"{_TEXT}|[\[\]{{}}()]")
 _BRACKET_OR_END = re.compile(rf"{_TEXT}|[\[\]{{}}();,\n]")
 _ASSIGNMENT = re.compile(r"([A-Za-z_][\w.]*)\s*(\([^=]*\))?\s*=(?!=)(.*)", re.S)
-_HARMLESS = re.compile(r"function\b.*|define_constants|\[[\w\s,]*\]\s*=\s*idx_\w+", re.S)
+_EQUALS = re.compile(r"(?<![=~!<>])=(?!=)")
+_HEADED = re.compile(r"^[ \t]*%([^\n]*)\n[ \t]*([A-Za-z][\w.]*)[ \t]*=[ \t]*\[", re.M)
+_NETWORK = re.compile(r"(?:.*\.)?(?:mpc|baseMVA|bus|gen|branch|dcline)")
+_HARMLESS = re.compile(
+    r"define_constants|\[[\w\s,~]*\]\s*=\s*idx_\w+|(\w+)\s*=\s*toggle_dcline\(\1,\s*'on'\)"
+    r"|(?:clc|close|disp|figure|format|fprintf|grid|hold|more|tic|toc|warning)(?:\s[^=]*)?",
+    re.S,
+)
+_CALL = re.compile(r"([A-Za-z][\w.]*)\s*\(.*\)", re.S)
+# The functions that can reach their caller's variables, or end it.
+_REACHING = {
+    "assignin", "builtin", "clear", "clearvars", "error", "eval", "evalc", "evalin", "feval",
+    "load", "run", "source",
+}  # fmt: skip
+_ENDS = {"end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction"}
 _JOINED = "\v"  # stands for a continued line, so that lines can still be counted
-_LONGEST_EXPRESSION = 500
+
+
+class _Unknown:
+    """The value of a variable that could not be worked out."""
+
+
+@dataclass
+class _Block:
+    """An `if`, a loop or the like. None stands for what only running the code could tell."""
+
+    runs: bool | None
+    has_run: bool | None  # this branch of an `if`, or an earlier one
+
+    def next_branch(self, condition: bool | None) -> None:
+        if self.has_run or condition is False:
+            self.runs = False
+        elif self.has_run is False:
+            self.runs = self.has_run = condition
+        else:
+            self.runs = None
 
 
 def read_variables(text: str) -> dict[str, Any]:
-    """Every variable that the text assigns, by its full name (`mpc.bus`)."""
-    variables: dict[str, Any] = {}
-    branches_taken: list[bool] = []
+    """Every variable that the text assigns, by its full name (`mpc.bus`).
+
+    One that the network does not need, and that cannot be worked out, is None.
+    """
+    script = _Script()
     for line, statement in _statements(text):
-        word = statement.split(maxsplit=1)[0].partition("(")[0]
-        if word in ("end", "endif", "endfunction"):
-            branches_taken = branches_taken[:-1]
-        elif word == "else" and branches_taken:
-            branches_taken[-1] = not branches_taken[-1]
-        elif word in ("if", "for", "while", "switch", "try") and not all(branches_taken):
-            branches_taken.append(False)
-        elif word == "if":
-            with located(f"line {line}"):
-                branches_taken.append(bool(np.all(_evaluate(statement[2:], variables))))
-        elif word == "return" and all(branches_taken):
+        if not script.follow(line, statement):
             break
-        elif word == "elseif" or (all(branches_taken) and not _HARMLESS.fullmatch(statement)):
-            _assign(line, statement, variables)
+    variables = {k: None if isinstance(v, _Unknown) else v for k, v in script.variables.items()}
+    for comment, name in _HEADED.findall(text):
+        words = comment.lower().replace("column_names%", "").replace(",", " ").strip("% ").split()
+        variables[name + HEADINGS] = words
     return variables
+
+
+class _Script:
+    def __init__(self) -> None:
+        self.variables: dict[str, Any] = {}
+        self.blocks: list[_Block] = []
+        self.outputs: list[str] | None = None  # of the function, once it has begun
+        self.may_have_returned = False
+
+    def follow(self, line: int, statement: str) -> bool:
+        """Take one statement. False once the case is complete."""
+        word = re.split(r"[^\w.]", statement, maxsplit=1)[0]
+        rest = statement.removeprefix(word).strip()
+        if word == "function":
+            if self.outputs is not None:  # a local function, which runs only if it is called
+                return False
+            self.outputs = re.findall(r"\w+", rest.rpartition("=")[0])
+        elif word in _ENDS:
+            self.blocks = self.blocks[:-1]
+        elif word in ("if", "elseif", "else", "for", "while", "switch", "try"):
+            self._enter(line, word, rest)
+        elif word in ("case", "otherwise", "catch", "break", "continue") and self.blocks:
+            if _EQUALS.search(rest):
+                raise _refusal(line, statement)
+        elif all(block.runs is not False for block in self.blocks):
+            certain = all(block.runs for block in self.blocks) and not self.may_have_returned
+            if word == "return":
+                self.may_have_returned = True
+                return not certain
+            self._run(line, statement, certain)
+        return True
+
+    def _enter(self, line: int, word: str, rest: str) -> None:
+        assignments = len(_EQUALS.findall(re.sub(_TEXT, "", rest)))
+        if assignments > (word == "for") or len(self.blocks) > MOST_NESTING:
+            raise _refusal(line, f"{word} {rest}")
+        if word in ("else", "elseif"):
+            if not self.blocks or (word == "else" and rest and not _CALL.fullmatch(rest)):
+                raise _refusal(line, f"{word} {rest}")
+            self.blocks[-1].next_branch(True if word == "else" else holds(rest, self.variables))
+            return
+        runs = holds(rest, self.variables) if word == "if" else None
+        self.blocks.append(_Block(runs, runs))
+        if word == "for":
+            self.variables[rest.partition("=")[0].strip("( ")] = _Unknown()
+
+    def _run(self, line: int, statement: str, certain: bool) -> None:
+        if _HARMLESS.fullmatch(statement):
+            return
+        code = re.sub(_TEXT, "''", statement)
+        if not (equals := _EQUALS.search(code)):
+            if not self._only_shows(code, certain):
+                raise _refusal(line, statement)
+            return
+        target = code[: equals.start()].strip()
+        names = re.findall(r"[A-Za-z_][\w.]*", target)[: None if target[:1] == "[" else 1]
+        if not names or _REACHING & set(re.findall(r"(?<![\w.])(\w+)\s*\(", code)):
+            raise _refusal(line, statement)
+        try:
+            match = _ASSIGNMENT.fullmatch(statement)
+            if not match or not certain:
+                raise _refusal(line, statement)
+            _assign(line, *match.groups(), self.variables)
+        except InputError:
+            if any(map(self._is_network, names)):
+                raise
+            self.variables |= dict.fromkeys(names, _Unknown())
+
+    def _only_shows(self, code: str, certain: bool) -> bool:
+        """Whether a statement without `=` leaves the variables alone. A script's name does not."""
+        if call := _CALL.fullmatch(code):
+            return call[1] not in _REACHING or (call[1] == "error" and not certain)
+        if code.split()[0] in ("clear", "clearvars"):
+            return not any(map(self._is_network, set(code.split()[1:]))) and (
+                not self.variables or re.fullmatch(r"\w+(?: +(?!all\b)\w+)+", code) is not None
+            )
+        return code in self.variables or self._is_struct(code)
+
+    def _is_struct(self, name: str) -> bool:
+        return any(key.startswith(f"{name}.") for key in self.variables)
+
+    def _is_network(self, name: str) -> bool:
+        name = name.rstrip(".")  # of `mpc.(field)`
+        if name.endswith("cost"):  # no study uses costs, and their tables are often odd
+            return False
+        return (
+            _NETWORK.fullmatch(name) is not None
+            or name in (self.outputs or ())
+            or any(f"{name}.{table}" in self.variables for table in ("bus", "gen", "branch"))
+        )
+
+
+def _refusal(line: int, statement: str) -> InputError:
+    return InputError(f"line {line}: {refusal(statement)}")
 
 
 def _statements(text: str) -> Iterator[tuple[int, str]]:
@@ -85,14 +194,16 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
         raise InputError(f"line {line}: a bracket is never closed; is the file cut short?")
 
 
-def _assign(line: int, statement: str, variables: dict[str, Any]) -> None:
-    match = _ASSIGNMENT.fullmatch(statement)
-    name, index, source = match.groups() if match else ("", None, "")
-    if name.endswith("cost"):  # no study uses costs, and their tables are often odd
-        return
+def _assign(
+    line: int, name: str, index: str | None, source: str, variables: dict[str, Any]
+) -> None:
     source = source.strip()
     value: Any
-    if source.startswith("[") and source.endswith("]"):
+    if re.fullmatch(r"struct(?:\(\s*\))?", source) and f"{name}.bus" not in variables:
+        return
+    if name.endswith("cost"):
+        value = _Unknown()
+    elif source.startswith("[") and source.endswith("]"):
         value = _matrix(line, name, source[1:-1], variables)
     elif source.startswith("{"):
         value = [text[1:-1].replace("''", "'") for text in re.findall(_TEXT, source)]
@@ -100,20 +211,11 @@ def _assign(line: int, statement: str, variables: dict[str, Any]) -> None:
         value = source[1:-1]
     else:
         with located(f"line {line}"):
-            if not match:
-                raise _refusal(statement)
-            value = _evaluate(source, variables)
-    if index is None:
-        variables[name] = value
-    else:
+            value = evaluate(source, variables)
+    if index is not None:
         with located(f"line {line}"):
-            try:
-                call = _parse(f"target{index}")
-                matrix = variables[name].copy()
-                matrix[_selection(call, matrix, variables)] = value
-            except (AttributeError, LookupError, TypeError, ValueError, SyntaxError) as error:
-                raise _refusal(statement) from error
-            variables[name] = matrix
+            value = with_part_set(name, index, value, variables)
+    variables[name] = value
 
 
 def _matrix(line: int, name: str, body: str, variables: dict[str, Any]) -> Floats:
@@ -144,79 +246,7 @@ def _rejoined(row: str) -> str:
 
 
 def _scalar(source: str, variables: dict[str, Any]) -> float:
-    value = np.asarray(_evaluate(source, variables))
+    value = np.asarray(evaluate(source, variables))
     if value.size != 1:
-        raise _refusal(source)
+        raise refusal(source)
     return float(value.item())
-
-
-def _evaluate(source: str, variables: dict[str, Any]) -> Any:
-    try:
-        with np.errstate(all="ignore"):
-            return np.asarray(_value(_parse(source), variables), dtype=float)
-    except (
-        LookupError,
-        TypeError,
-        ValueError,
-        SyntaxError,
-        AttributeError,
-        OverflowError,
-    ) as error:
-        raise _refusal(source) from error
-
-
-def _parse(source: str) -> ast.expr:
-    """MATLAB's arithmetic as a Python syntax tree, which is walked and never run."""
-    if len(source) > _LONGEST_EXPRESSION or re.search(
-        r"[^\w\s.+\-*/^(),:\[\]]|\^[^-+*/]*\^", source
-    ):
-        raise ValueError("outside the subset")
-    source = re.sub(
-        r"\[([^\]]*)\]", lambda m: f"[{','.join(m[1].replace(',', ' ').split())}]", source
-    )
-    source = re.sub(r"\.([*/^])", r"\1", " ".join(source.split())).replace("^", "**")
-    return ast.parse(re.sub(r"(?<=[(,]) ?: ?(?=[,)])", "...", source), mode="eval").body
-
-
-def _value(node: ast.expr, variables: dict[str, Any]) -> Any:
-    match node:
-        case ast.Constant(value=int() | float() as number):
-            return float(number)
-        case ast.Name() | ast.Attribute():
-            name = ast.unparse(node)
-            return np.asarray(variables[name] if name in variables else _CONSTANTS[name], float)
-        case ast.List(elts=items):
-            return np.array([_value(item, variables) for item in items])
-        case ast.UnaryOp(op=operator, operand=operand):
-            return _OPERATORS[type(operator)](_value(operand, variables))
-        case ast.BinOp(left=left, op=operator, right=right):
-            return _OPERATORS[type(operator)](_value(left, variables), _value(right, variables))
-        case ast.Call(func=ast.Name(id=name), args=[argument]) if name in _FUNCTIONS:
-            return _FUNCTIONS[name](_value(argument, variables))
-        case ast.Call(func=target):
-            matrix = _value(target, variables)
-            return matrix[_selection(node, matrix, variables)]
-    raise ValueError("outside the subset")
-
-
-def _selection(call: ast.expr, matrix: Floats, variables: dict[str, Any]) -> Any:
-    """The rows and columns that `matrix(rows, columns)` picks, counted from 1."""
-    if not isinstance(call, ast.Call) or len(call.args) != 2:
-        raise ValueError("not a selection of rows and columns")
-    picks = []
-    for node, size in zip(call.args, matrix.shape, strict=True):
-        if isinstance(node, ast.Constant) and node.value is ...:
-            picks.append(np.arange(size))
-            continue
-        numbers = np.ravel(_value(node, variables))
-        if not np.isin(numbers, np.arange(1, size + 1)).all():
-            raise IndexError("outside the matrix")
-        picks.append(numbers.astype(int) - 1)
-    return np.ix_(*picks)
-
-
-def _refusal(source: str) -> InputError:
-    return InputError(
-        f"cannot work out {excerpt(source.strip())}. If it is MATLAB code, load the case in "
-        "MATPOWER and write it out again with savecase"
-    )

@@ -1,17 +1,23 @@
 """pandapower's lines, transformers, impedances and switches as per-unit branches."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.errors import counted
+from engine.errors import counted, excerpt, listing
 from engine.formats.pandapower_tables import Net, Table
+from engine.formats.reading import Doubt
+from engine.grid.branch_kinds import with_kinds
 from engine.grid.network import Branches, Buses
 
-_UNRATED = 99_999  # pandapower's converters write 99999, in kA or MVA, for "no rating"
+# pandapower's converters write 99999 for "no rating": in kA, in MVA, and before version 2 in kVA.
+_UNRATED = 99_999
 _MOST_KA = 1e4
+_CABLE_TYPE = re.compile(r"NA?(?:2X|Y|K)")  # the type codes of DIN VDE 0276, such as NAYY or N2XS
+_AS_AT_HIGH_SIDE = ("kv", "area", "area_name", "zone", "zone_name", "latitude", "longitude")
 _SIDES = ("hv", "mv", "lv")
 
 
@@ -40,8 +46,8 @@ def read_branches(
 ) -> tuple[Branches, Buses]:
     """All branches, and the star buses that three-winding transformers need."""
     windings, star_buses = _three_winding(net, buses, rows, notes)
-    branches = _lines(net, buses, rows)
-    for more in (_two_winding(net, buses, rows), windings, _impedances(net, buses, rows)):
+    branches = _lines(net, buses, rows, notes)
+    for more in (_two_winding(net, buses, rows), windings, _impedances(net, buses, rows, notes)):
         branches = branches.extended(more)
     notes += _remarks(net)
     loops = branches.from_bus == branches.to_bus
@@ -55,12 +61,12 @@ def read_branches(
 def _remarks(net: Net) -> Iterator[str]:
     transformers, impedance = (net["trafo"], net["trafo3w"]), net["impedance"]
     if any(table.flag("tap_dependency_table", False).any() for table in transformers):
-        yield "Tap characteristic tables were left out; taps follow tap_step_percent."
+        yield Doubt("Tap characteristic tables were left out; taps follow tap_step_percent.")
     if any(
         np.nan_to_num(table.number("tap2_pos", np.nan) - table.number("tap2_neutral", 0.0)).any()
         for table in transformers
     ):
-        yield "Second tap changers (tap2_pos) were left at neutral."
+        yield Doubt("Second tap changers (tap2_pos) were left at neutral.")
     if any(
         table.number(key, 0.0).any() for table in transformers for key in ("pfe_kw", "i0_percent")
     ):
@@ -68,7 +74,11 @@ def _remarks(net: Net) -> Iterator[str]:
     if _rating_mw(impedance.number("sn_mva")).any():
         yield "An impedance element's sn_mva is its rating, as in pandapower's optimal power flow."
     if (impedance.number("xtf_pu", impedance.number("xft_pu")) != impedance.number("xft_pu")).any():
-        yield "Asymmetric impedances count with their from-to value in both directions."
+        yield Doubt("Asymmetric impedances count with their from-to value in both directions.")
+    if count := int(_in_old_units_unrated(net["trafo"].number("sn_mva")).sum()):
+        yield (
+            f"An sn_mva of 99.999 is pandapower's mark for no rating: {counted(count, 'transformer')}."
+        )
 
 
 def _connected(net: Net, table: Table, kind: str, bus_column: str | None = None) -> Bools:
@@ -84,8 +94,22 @@ def _connected(net: Net, table: Table, kind: str, bus_column: str | None = None)
     return table.flag("in_service", True) & ~cut
 
 
+def _in_old_units_unrated(rating: Floats) -> Bools:
+    return np.isclose(rating, _UNRATED / 1000, rtol=1e-7)
+
+
 def _rating_mw(own_mva: Floats) -> Floats:
-    return np.where(own_mva < _UNRATED, own_mva, 0)
+    return np.where((own_mva < _UNRATED) & ~_in_old_units_unrated(own_mva), own_mva, 0)
+
+
+def _described(table: Table) -> dict[str, Any]:
+    """The name, and the columns that our own export adds."""
+    return {
+        "name": table.label("name"),
+        "circuit": table.label("circuit"),
+        "rating_b_mw": table.number("rating_b_mw", 0.0),
+        "rating_c_mw": table.number("rating_c_mw", 0.0),
+    }
 
 
 def _share_usable(table: Table) -> Floats:
@@ -101,13 +125,18 @@ def _each_circuit(table: Table, branches: Branches) -> Branches:
     return branches.take(np.repeat(np.arange(len(table)), count.astype(int)))
 
 
-def _lines(net: Net, buses: Buses, rows: BusRows) -> Branches:
+def _lines(net: Net, buses: Buses, rows: BusRows, notes: list[str]) -> Branches:
     line = net["line"]
     start = rows.of(line, "from_bus")
     length_km = line.number("length_km")
     base_ohm = buses.kv[start] ** 2 / net.base_mva
     most_ka = line.number("max_i_ka", 0.0)
     siemens_per_km = 2e-9 * np.pi * net.frequency_hz * line.number("c_nf_per_km", 0.0)
+    # Converted cases give every line 1 km, and put the whole impedance there.
+    length_known = line.flag("length_known", not (length_km == 1).all())
+    if len(line) and not length_known.any():
+        notes.append("Every line is 1 km long, as in converted cases, so lengths count as unknown.")
+    kind = line.label("branch_kind")
     branches = Branches(
         from_bus=start,
         to_bus=rows.of(line, "to_bus"),
@@ -115,15 +144,31 @@ def _lines(net: Net, buses: Buses, rows: BusRows) -> Branches:
         resistance_pu=line.number("r_ohm_per_km", 0.0) * length_km / base_ohm,
         reactance_pu=line.number("x_ohm_per_km") * length_km / base_ohm,
         charging_pu=siemens_per_km * length_km * base_ohm,
-        rating_mw=np.where(most_ka < _MOST_KA, most_ka, 0)
+        rating_mw=np.where(most_ka < _MOST_KA, _rating_mw(most_ka), 0)
         * np.sqrt(3)
         * buses.kv[start]
         * _share_usable(line),
-        cable=line.text("type") == "cs",
-        # Converted cases give every line 1 km, and put the whole impedance there.
-        length_km=length_km * (np.nan if (length_km == 1).all() else 1),
+        cable=_is_cable(line, notes),
+        switch=kind == "switch",
+        length_km=np.where(length_known, length_km, np.nan),
+        **_described(line),
+    )
+    branches = with_kinds(
+        branches, buses, net.base_mva, notes, may_be_transformer=False, may_be_switch=kind == ""
     )
     return _each_circuit(line, branches)
+
+
+def _is_cable(line: Table, notes: list[str]) -> Bools:
+    kind = np.array([text.lower() for text in line.label("type")], dtype=object)
+    coded = np.array([bool(_CABLE_TYPE.match(text)) for text in line.label("std_type")], dtype=bool)
+    coded &= kind == ""
+    if coded.any():
+        notes.append(f"Taken as cables, by their std_type: {counted(int(coded.sum()), 'line')}.")
+    if unknown := sorted(set(kind) - {"", "ol", "cs", "cable"}):
+        words = listing([excerpt(word) for word in unknown])
+        notes.append(Doubt(f"Lines of type {words} were taken as overhead. A cable's type is cs."))
+    return np.asarray(np.isin(kind, ["cs", "cable"]) | coded)
 
 
 def _tap(table: Table, side: str) -> Any:
@@ -181,6 +226,7 @@ def _two_winding(net: Net, buses: Buses, rows: BusRows) -> Branches:
         table.number("shift_degree", 0.0),
         in_service=_connected(net, table, "t"),
         rating_mw=_rating_mw(own_mva) * _share_usable(table),
+        **_described(table),
     )
     return _each_circuit(table, branches)
 
@@ -195,7 +241,7 @@ def _three_winding(
         id=rows.highest_id + 1 + np.arange(len(table)),
         name=np.array([f"Star point of transformer {index}" for index in table.index]),
         in_service=table.flag("in_service", True),
-        **{key: buses.arrays()[key][high] for key in ("kv", "area", "latitude", "longitude")},
+        **{key: buses.arrays()[key][high] for key in _AS_AT_HIGH_SIDE},
     )
     if len(table):
         notes.append(
@@ -220,18 +266,20 @@ def _three_winding(
             (between[k] + between[k - 1] - between[k - 2]) / 2,
             table.number(f"shift_{side}_degree", 0.0),
             in_service=_connected(net, table, "t3", f"{side}_bus"),
-            rating_mw=own_mva[k] * _share_usable(table),
+            rating_mw=_rating_mw(own_mva[k]) * _share_usable(table),
+            name=table.label("name"),
         )
         branches = branches.extended(winding)
     return branches, star_buses
 
 
-def _impedances(net: Net, buses: Buses, rows: BusRows) -> Branches:
+def _impedances(net: Net, buses: Buses, rows: BusRows, notes: list[str]) -> Branches:
     """Impedance elements, then closed bus switches that have an impedance."""
     table, switch = net["impedance"], net["switch"]
     start = rows.of(table, "from_bus")
     end = rows.of(table, "to_bus")
     to_system = net.base_mva / table.number("sn_mva")
+    kind = table.label("branch_kind")
     elements = Branches(
         from_bus=start,
         to_bus=end,
@@ -240,8 +288,16 @@ def _impedances(net: Net, buses: Buses, rows: BusRows) -> Branches:
         reactance_pu=table.number("xft_pu") * to_system,
         charging_pu=(table.number("bf_pu", 0.0) + table.number("bt_pu", 0.0)) / to_system,
         rating_mw=_rating_mw(table.number("sn_mva")),
-        transformer=buses.kv[start] != buses.kv[end],
+        transformer=kind == "transformer",
+        cable=kind == "cable",
+        switch=kind == "switch",
+        length_km=table.number("length_km", np.nan),
+        **_described(table),
     )
+    elements = with_kinds(
+        elements, buses, net.base_mva, notes,
+        may_be_transformer=kind == "", may_be_switch=kind == "", doubt=Doubt,
+    )  # fmt: skip
     ohm = switch.number("z_ohm", 0.0)
     among = (switch.text("et") == "b") & switch.flag("closed", True) & (ohm != 0)
     start = rows.of(switch, "bus", among)
@@ -252,5 +308,7 @@ def _impedances(net: Net, buses: Buses, rows: BusRows) -> Branches:
         resistance_pu=2 * reactance_pu,
         reactance_pu=reactance_pu,
         length_km=np.zeros(len(start)),
+        switch=np.ones(len(start), dtype=bool),
+        name=switch.label("name")[among],
     )
     return elements.extended(switches)

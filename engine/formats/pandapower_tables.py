@@ -53,6 +53,12 @@ class Table:
     def text(self, column: str) -> Any:
         return np.array(["" if v is None else str(v) for v in self.values(column)], dtype=object)
 
+    def label(self, column: str) -> Any:
+        """Names and ids as text. A workbook holds the name 7 as 7.0, and a gap may be NaN."""
+        values = self.values(column)
+        texts = [f"{v:.15g}".replace("nan", "") if isinstance(v, float) else v for v in values]
+        return np.array(["" if v is None else str(v).strip() for v in texts], dtype=object)
+
     def fault(self, row: int, message: str) -> InputError:
         return InputError(f"{self.name} {self.index[row]}: {message}")
 
@@ -86,9 +92,13 @@ def tables_from_json(document: Any) -> Net:
 def _frame(name: str, entry: dict[str, Any]) -> Table:
     frame: Any = entry.get("_object")
     frame = parse_json(frame) if isinstance(frame, str) else frame
-    if entry.get("_class") == "GeoDataFrame":
-        return Table(name)
     try:
+        if entry.get("_class") == "GeoDataFrame":
+            features = frame["features"]
+            keys = features[0]["properties"] if features else ()
+            columns = {key: [feature["properties"][key] for feature in features] for key in keys}
+            columns["geo"] = [feature["geometry"] for feature in features]
+            return Table(name, [feature["id"] for feature in features], columns)
         if entry.get("orient") == "columns":
             index = list(next(iter(frame.values()), {}))
             return Table(name, index, {key: [col[i] for i in index] for key, col in frame.items()})

@@ -25,12 +25,15 @@ class LineMeasure(Measure):
         rows = self.circuits(grid)
         line_km = np.nan_to_num(grid.length_km[rows], nan=_UNKNOWN_KM).clip(min=_SHORTEST_KM)
         km = np.where(grid.branches.transformer[rows], _TRANSFORMER_KM, line_km)
+        km = np.where(grid.branches.switch[rows], _SHORTEST_KM, km)
         return unit_cost * float(km.sum())
 
     def cost_assumption(self, grid: Network) -> str:
         rows = self.circuits(grid)
         if grid.branches.transformer[rows].any():
             return f"A transformer is priced as {_TRANSFORMER_KM:g} km of line"
+        if grid.branches.switch[rows].any():
+            return f"A switch is priced as {_SHORTEST_KM:g} km of line"
         if np.isnan(grid.length_km[rows]).any():
             return f"A line of unknown length is priced as {_UNKNOWN_KM:g} km"
         return ""

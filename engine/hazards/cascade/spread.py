@@ -40,20 +40,29 @@ def pick(weights: Floats, draw: float) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Spread:
-    """How a cascade moves over the branches in service."""
+    """How a cascade moves over the lines and transformers in service.
+
+    Switches do not fail, and the buses that they join count as one.
+    """
 
     network: Network
     hop_counts: Sequence[float] = HOP_COUNTS
 
     @cached_property
     def lines(self) -> Ints:
-        return np.flatnonzero(self.network.in_service[self.network.slots.branches])
+        live = self.network.in_service[self.network.slots.branches]
+        return np.flatnonzero(live & ~self.network.branches.switch)
 
     @cached_property
     def _ends(self) -> Ints:
-        return np.array([self.network.branches.from_bus, self.network.branches.to_bus])[
-            :, self.lines
-        ]
+        network, branches = self.network, self.network.branches
+        closed = network.in_service[network.slots.branches] & branches.switch
+        ends = np.array([branches.from_bus, branches.to_bus])
+        ties = sparse.csr_array(
+            (np.ones(closed.sum()), tuple(ends[:, closed])), (len(network.buses),) * 2
+        )
+        node = csgraph.connected_components(ties, directed=False)[1]
+        return np.asarray(node[ends[:, self.lines]], dtype=np.int64)
 
     @cached_property
     def _graph(self) -> sparse.csr_array:
