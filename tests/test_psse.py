@@ -16,7 +16,9 @@ from engine.studies.outages.inspection import suspicions
 from tests.test_fuzz import damaged
 
 RAW = (Path(__file__).parent / "files" / "traits.raw").read_text()
-OLD = "bus load unit line transformer area dc vsc switched table mtdc sections zone trade owner facts"
+OLD = (
+    "bus load unit line transformer area dc vsc switched table mtdc sections zone trade owner facts"
+)
 NEW = (
     "bus load shunt unit line transformer area dc vsc table mtdc sections zone trade owner facts "
     "switched gne motor"
@@ -106,7 +108,11 @@ def test_every_version_gives_the_same_grid(version):
     assert (lines.circuit[0], lines.rating_b_mw[0], lines.rating_c_mw[0]) == ("A", 80, 95)
     assert lines.length_km[0] == 97
     assert lines.name[0] == ("TIE" if version >= "34" else "")
-    assert (buses.shunt_mvar[1], buses.switched_min_mvar[1], buses.switched_max_mvar[1]) == (10, -40, 20)
+    assert (buses.shunt_mvar[1], buses.switched_min_mvar[1], buses.switched_max_mvar[1]) == (
+        10,
+        -40,
+        20,
+    )
     assert ("does not say" in doubts(network)) == ("unsaid" in version)
 
 
@@ -278,7 +284,10 @@ DC_GRID = "'M',2,2,1,{},1\n" + CONVERTER.format(1, 250) + CONVERTER + "1,1\n2,2\
         ({"mtdc": DC_GRID.format(2, 2, -40)}, 10),  # 40 A at 250 kV
         ({"mtdc": DC_GRID.format(0, 2, -15)}, 0),
         ({"facts": "'F',1,2,1,8"}, 8),
-        ({"facts": "'F',1,2,3,0,0,1,0,0,0.9,1.1,1,0,0.05,100,1,0,1.0"}, 7),  # ten times the line's X
+        (
+            {"facts": "'F',1,2,3,0,0,1,0,0,0.9,1.1,1,0,0.05,100,1,0,1.0"},
+            7,
+        ),  # ten times the line's X
     ],
 )
 def test_dc_lines_and_series_facts_carry_power(changes, carried_mw):

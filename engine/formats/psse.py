@@ -42,7 +42,9 @@ def read_psse(text: str, name: str) -> Network:
         if not version:
             version = _version_by_layout(lines)
             notes.append(
-                Doubt(f"The file does not say its RAW version. By its layout it was read as {version}.")
+                Doubt(
+                    f"The file does not say its RAW version. By its layout it was read as {version}."
+                )
             )
         if version not in layouts.VERSIONS:
             raise InputError(f"this is RAW version {version}, and 29 to 36 can be read; {_ADVICE}")
@@ -73,7 +75,9 @@ def _version_by_layout(lines: Lines) -> int:
     sixth_is_name = any(number_in(line.text(6)) is None for line in shunts)
     if old:
         return 29 if shunts and not sixth_is_name else 30
-    return 31 if sixth_is_name and all(number_in(line.text(7)) is not None for line in shunts) else 33
+    return (
+        31 if sixth_is_name and all(number_in(line.text(7)) is not None for line in shunts) else 33
+    )
 
 
 def _tables(lines: Lines, version: int, notes: list[str]) -> Tables:

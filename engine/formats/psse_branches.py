@@ -130,10 +130,8 @@ def _ratio(record: Record, winding: int, bus_kv: float) -> float:
         raise InputError(f"CW is {code:g}, but must be 1, 2 or 3")
     if not bus_kv and (code == 2 or (code == 3 and nominal_kv)):
         raise InputError(f"winding {winding} is given in kV, but its bus has no base voltage")
-    if code == 2:
-        ratio = record.number(f"windv{winding}", bus_kv) / bus_kv
-    else:
-        ratio = record.number(f"windv{winding}", 1) or 1  # MATPOWER writes 0 for 1
+    nominal = bus_kv if code == 2 else 1
+    ratio = (record.number(f"windv{winding}", 0) or nominal) / nominal  # MATPOWER writes 0 for 1
     if code == 3 and nominal_kv:
         ratio *= nominal_kv / bus_kv
     if not 1e-6 < ratio < 1e6:

@@ -101,7 +101,9 @@ def layout(table: str, version: int, line: Line) -> str:
         return _line(version, line)
     if table == "sysswd":
         rating_set = version > 35 and len(line.fields) <= 10
-        return f"ibus jbus ckt xpu {'rsetnam' if rating_set else _RATINGS} stat nstat met stype name"
+        return (
+            f"ibus jbus ckt xpu {'rsetnam' if rating_set else _RATINGS} stat nstat met stype name"
+        )
     if table == "swshunt":
         return _switched_shunt(version, line)
     return _IN_EVERY_VERSION.get(table, "")
