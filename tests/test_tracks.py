@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from engine.errors import InputError
+from engine.formats.reading import Doubt
 from engine.formats.tables import read_sheet
 from engine.formats.track import choose, hours_at
 from engine.formats.tracks import bundled_tracks, read_tracks
@@ -97,10 +98,7 @@ def test_choosing_a_storm(command, tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (HURDAT2.replace("21.0N", "21.0"), "line 3"),
-        (HURDAT2.replace("21.0N", "121.0N"), "storm AL012001"),
-        (JMA.replace("99050106", "99130106"), "line 3"),
-        (IBTRACS.replace("20.5", "north"), "line 4: LAT"),
+        (HURDAT2.replace("N,", ","), "most rows cannot be read as HURDAT2: line 2"),
         ("time,lat\n2001-01-01,5\n", "no column for longitude"),
         ("time,lat,lon,wind (furlongs)\n2001-01-01,5,5,5\n", "the unit must be"),
     ],
@@ -108,6 +106,39 @@ def test_choosing_a_storm(command, tmp_path):
 def test_bad_tracks_name_the_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "points", "place"),
+    [
+        (HURDAT2.replace("21.0N", "21.0"), [2], "line 3"),
+        (HURDAT2.replace("21.0N", "121.0N"), [2], "storm AL012001 at 2001-08-01 06:00"),
+        (HURDAT2.replace("61.5W", "61.5E"), [2], "far off the rest of the track: storm AL012001"),
+        (HURDAT2 + HURDAT2.replace("AL012001", "AL0?2002"), [3, 3], "line 5"),
+        (JMA.replace("99050106", "99130106"), [1], "line 3"),
+        (CMA.replace("2003060106", "20030601"), [1, 1], "line 3"),
+        (ATCF.replace("155S", "155"), [1], "line 3"),
+        (IBTRACS.replace("20.5", "north"), [1, 1, 1], "line 4 (LAT)"),
+        (HURDAT2.replace(" 100,", " 999,"), [3], "wind that no storm can have"),
+        (HURDAT2.replace("950", "9500"), [3], "pressure that no storm can have"),
+        (HURDAT2.replace(" 100,  950", " 150, 1000"), [3], "too strong for the pressure"),
+        (HURDAT2.replace("62.0W", "92.0W"), [3], "over 200 km/h"),
+        (HURDAT2.replace("ADA,   3", "ADA,   9"), [3], "Is the file whole?"),
+    ],
+)
+def test_one_bad_row_is_named_and_the_rest_is_read(text, points, place):
+    tracks, notes = read_tracks(text.encode(), "storms")
+    assert [len(track.fixes) for track in tracks] == points
+    assert isinstance(notes[0], Doubt) and place in notes[0]
+
+
+@pytest.mark.parametrize("text", [HURDAT2, ATCF, CMA, JMA, IBTRACS])
+def test_sound_files_raise_no_doubt(text):
+    assert not any(isinstance(note, Doubt) for note in read_tracks(text.encode(), "storms")[1])
+
+
+def test_a_lost_comma_between_latitude_and_longitude():
+    assert read(HURDAT2.replace("21.0N,", "21.0N ")) == read(HURDAT2)
 
 
 def workbook(rows):
@@ -149,10 +180,10 @@ def test_typed_tables_give_the_clean_files_values(data):
     [
         ("time;power\n2018-09-16;1.234\n", "line 2: power: '1.234' could be a decimal or"),
         ("time,power\n01/02/2018,5\n", "line 2: .* day or the month first"),
-        ("time,power\n2018-09-16,12,5\n", "line 2 has more values"),
+        ("time,power\n2018-09-16,12,5\n", "line 2: there are more values"),
         ("time,power\n2018-09-16,\n", "line 2: power is empty"),
         ("time,power\n09:00,5\n", "not a date"),
-        ("time,power,Power\n2018-09-16,1,2\n", "two columns"),
+        ("time,power,Power\n2018-09-16,1,2\n", "could each be the column power"),
         ("time,power\n", "no rows"),
         (b"PK\x03\x04 cut short", "damaged"),
     ],

@@ -10,13 +10,14 @@ from engine.errors import InputError, excerpt, listing
 from engine.strict import Strict
 
 MS_PER_KNOT, KM_PER_NAUTICAL_MILE = 1852 / 3600, 1.852
+MOST_FIXES, MOST_HOURS = 20_000, 4e6
 _EPOCH = datetime(1970, 1, 1)
 
 
 class Fix(NamedTuple):
     """One point of a track. None is a value that was not recorded."""
 
-    hours: Annotated[float, Field(ge=-4e6, le=4e6)]  # since 1970, UTC
+    hours: Annotated[float, Field(ge=-MOST_HOURS, le=MOST_HOURS)]  # since 1970, UTC
     latitude: Annotated[float, Field(ge=-90, le=90)]
     longitude: Annotated[float, Field(ge=-360, le=360)]
     wind_ms: Annotated[float, Field(gt=0, le=150)] | None = None
@@ -26,22 +27,36 @@ class Fix(NamedTuple):
 
 
 class Track(Strict):
+    """One storm, or one forecast of it, with its points in order of time."""
+
     id: str
     name: str
-    fixes: tuple[Fix, ...] = Field(min_length=1, max_length=20_000)
-    # Another agency's version of part of a storm, which must not be counted as one more.
+    fixes: tuple[Fix, ...] = Field(min_length=1, max_length=MOST_FIXES)
+    # A second version of a storm (another agency's, a forecast, a perturbed copy), which must
+    # not be counted as one more.
     spur: bool = Field(default=False, exclude=True)
+    forecast: str = ""  # its model and start, as in "OFCL forecast of 25 Aug 00:00"
+    simulated_year: int | None = None  # of a synthetic storm, whose dates are only nominal
+    dated: bool = True  # False if the file only counts hours
 
     @property
     def year(self) -> int:
         """That of its middle, so that a storm around New Year goes with its season."""
+        if self.simulated_year is not None:
+            return self.simulated_year
         return moment(self.fixes[len(self.fixes) // 2].hours).year
 
     @property
     def title(self) -> str:
+        """As in `Harvey 2017`."""
+        if not self.dated or self.simulated_year is not None:
+            return self.name.title() or (f"Track {self.id}" if self.id.isdigit() else self.id)
+        if self.forecast:
+            return f"{self.name.title() or self.id.partition('-')[0]} {self.year}, {self.forecast}"
         return f"{self.name.title() or self.id} {self.year}"
 
     def facts(self) -> dict[str, Any]:
+        """What the `track` command lists."""
         return {
             "id": self.id,
             "name": self.name,
@@ -55,10 +70,12 @@ class Track(Strict):
 
 
 def moment(hours: float) -> datetime:
+    """The UTC time of so many hours since 1970."""
     return _EPOCH + timedelta(hours=hours)
 
 
 def hours_at(year: int, month: int, day: int, hour: int, minute: int = 0) -> float:
+    """The hours since 1970 of a UTC time."""
     return (datetime(year, month, day, hour, minute) - _EPOCH).total_seconds() / 3600
 
 
@@ -80,25 +97,33 @@ def track_of(identifier: str, name: str, fixes: Iterable[Fix]) -> Track:
 
 
 def choose(tracks: Sequence[Track], wanted: str | None) -> Track:
-    """By id, by name, or by name and year, as in `Harvey 2017`."""
+    """The one storm that is `matching`. A storm goes before its forecasts and other versions."""
+    found = matching(tracks, wanted) if wanted else tracks
+    found = [track for track in found if not track.spur] or found
+    if len(found) == 1:
+        return found[0]
     if not wanted:
-        if len(tracks) == 1:
-            return tracks[0]
-        raise InputError(
-            f"choose one of the {len(tracks):,} storms, such as {listing([t.title for t in tracks[-3:]])}"
-        )
-    found = matching(tracks, wanted)
-    if len(found) > 1:
-        options = listing([f"{track.title} ({track.id})" for track in found], 12)
-        raise InputError(f"{excerpt(wanted)} could be {options}; add the year, or give the id")
-    return found[0]
+        examples = [track.id if track.forecast else track.title for track in found[-3:]]
+        raise InputError(f"choose one of the {len(found):,} storms, such as {listing(examples)}")
+    options = listing([f"{track.title} ({track.id})" for track in found], 12)
+    raise InputError(f"{excerpt(wanted)} could be {options}; add the year, or give the id")
 
 
 def matching(tracks: Sequence[Track], wanted: str) -> list[Track]:
-    key = " ".join(wanted.casefold().split())
-    found = [t for t in tracks if key in (t.id.casefold(), t.name.casefold(), t.title.casefold())]
+    """By id, name, or name and year (`Harvey 2017`); forecasts also by model and start time."""
+    words = wanted.casefold().split()
+    found = [track for track in tracks if " ".join(words) in _names(track)] or [
+        track
+        for track in tracks
+        if track.forecast and set(words) <= {*track.id.casefold().split("-"), track.name.casefold()}
+    ]
     if not found:
         raise InputError(
             f"there is no storm {excerpt(wanted)}; there are {listing([t.title for t in tracks[::-1]])}"
         )
     return found
+
+
+def _names(track: Track) -> list[str]:
+    names = (track.id, track.name, track.title, f"{track.name or track.id} {track.year}")
+    return [name.casefold() for name in names]

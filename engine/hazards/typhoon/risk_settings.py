@@ -1,12 +1,15 @@
 """The settings of all likely typhoons: the coast and its climate."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from engine.errors import located
+from engine.errors import InputError, located
 from engine.formats.bundled import bundled_json
+from engine.formats.reading import gravest_first
+from engine.formats.track import Track
 from engine.formats.tracks import read_tracks
 from engine.grid.geography import distance_km
 from engine.hazards.typhoon import archive, climate
@@ -91,16 +94,28 @@ class Settings(ExposureSettings):
         cls, files: dict[str, File], values: dict[str, Any], scenario: Scenario
     ) -> dict[str, Any]:
         coast = climate_of(scenario, cls.checked(values)).coast
-        fit, note = fit_to_archive(files["archive"], coast)
-        return fit | {"notes": [note]}
+        fit, notes = fit_to_archive(files["archive"], coast)
+        return fit | {"notes": notes}
 
 
-def fit_to_archive(file: File, coast: climate.Coast) -> tuple[dict[str, Any], str]:
-    """The settings that an archive of tracks gives for this coast, and a note on the fit."""
-    tracks, _ = read_tracks(*file)
+def fit_to_archive(file: File, coast: climate.Coast) -> tuple[dict[str, Any], list[str]]:
+    """The settings that an archive gives for this coast, and notes on the fit and the file."""
+    tracks, notes = read_tracks(*file)
     with located(file.name):
-        fit, note = archive.fitted(tracks, coast)
-    return dataclasses.asdict(fit), note
+        fit, note = fit_to_tracks(tracks, coast)
+    return dataclasses.asdict(fit), gravest_first([note, *notes])
+
+
+def fit_to_tracks(tracks: Sequence[Track], coast: climate.Coast) -> tuple[Climate, str]:
+    """Like `archive.fitted`, but tracks that cannot give a yearly rate are refused."""
+    if all(track.spur for track in tracks):
+        raise InputError(
+            "these are forecasts or other second versions of storms, which do not tell how "
+            "often storms come; a fit needs best tracks or STORM files"
+        )
+    if not all(track.dated for track in tracks):
+        raise InputError("a fit needs the storms' dates, to count the landfalls per year")
+    return archive.fitted(tracks, coast)
 
 
 def away_km(scenario: Scenario, coast: climate.Coast) -> float:
