@@ -86,7 +86,7 @@ def is_resaved(sheet: Sheet) -> bool:
     return "sid" in sheet.columns
 
 
-def read_resaved(sheet: Sheet, notes: list[str]) -> list[Track]:
+def read_resaved(sheet: Sheet) -> list[Track]:
     """The storms of a file that has been through a spreadsheet."""
     columns: dict[str, Any] = {
         "sid": sheet.texts("sid"),
@@ -97,7 +97,7 @@ def read_resaved(sheet: Sheet, notes: list[str]) -> list[Track]:
     for key in sheet.found.keys() & {*_TEXTS, *_INTENSITIES}:
         columns[key] = sheet.texts(key) if key in _TEXTS else sheet.numbers(key, np.nan)
     table = pd.DataFrame(columns, index=[line for line, _ in sheet.rows])
-    return checked_tracks(*_points([(table, [])], notes), notes)
+    return checked_tracks(*_points([(table, [])], sheet.notes), sheet.notes)
 
 
 def _is_unit(cell: str) -> bool:

@@ -62,10 +62,8 @@ def read_track_table(
     """The storms of a table with a time and a place in each row."""
     required = ["latitude", "longitude", (*ANY_TIME, "lead_hours")]
     sheet = read_sheet(data, _COLUMNS, required, reading, title=title, guess=_guess)
-    if track_ibtracs.is_resaved(sheet):
-        tracks = track_ibtracs.read_resaved(sheet, sheet.notes)
-    else:
-        tracks = _tracks(sheet)
+    read = track_ibtracs.read_resaved if track_ibtracs.is_resaved(sheet) else _tracks
+    tracks = read(sheet)
     notes += sheet.notes
     return tracks
 
