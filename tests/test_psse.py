@@ -151,6 +151,11 @@ def test_every_way_to_write_a_psse_header(header):
     assert read(header + RAW[RAW.index("\n") :]).fingerprint == read(RAW).fingerprint
 
 
+def test_an_arm_of_a_star_can_be_exactly_0():
+    network = read(RAW.replace("0.0,0.16,100.0", "0.0,0.3,100.0"))
+    assert list(network.branches.reactance_pu[2:]) == [0.1, 0, 0.2]
+
+
 def test_a_winding_ratio_of_0_is_1_as_matpower_writes_it():
     assert (
         read(RAW.replace("1.0,0.0,0.0,60.0", "0,0.0,0.0,60.0")).fingerprint == read(RAW).fingerprint

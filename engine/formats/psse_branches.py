@@ -110,6 +110,8 @@ def read_transformer(case: Case, record: Record) -> None:
     )
     for k, winding in enumerate(windings):
         impedance = (between[k] + between[k - 1] - between[k - 2]) / 2
+        # An arm that should be 0 must not be left as rounding error, which no solver can invert.
+        impedance = complex(round(impedance.real, 12), round(impedance.imag, 12))
         closed = status not in (0, _STATUS_WITHOUT_WINDING[k])
         add_branch(case, record, (ends[k], star), impedance, in_service=closed, **winding)
 
