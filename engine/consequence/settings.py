@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from engine.flow.shed import Flow
-from engine.formats.outage_log import read_profile
+from engine.formats.load_profile import read_profile
 from engine.measures.measure import CREWS, REPAIR_TIME, Measure
 from engine.scenario import Scenario
 from engine.settings import SHARE, File, SampledSettings, flow_setting, setting

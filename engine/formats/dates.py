@@ -59,26 +59,36 @@ def parse_times(texts: Sequence[str], refuse: Refuse, heading: str = "") -> Time
     """An interval counts as its start. The heading may give the zone, and the order of dates."""
     starts = [_start(text[:_LONGEST]) for text in texts]
     day_first = _day_first(starts, heading, refuse)
-    zones = _ZONE.findall(heading.replace("_", " ").upper())
-    usual_zone = _zone(zones[0]) if len(zones) == 1 else None
+    usual_zone = _zone_in(heading)
     clock, offset, faults = np.zeros(len(texts)), np.full(len(texts), np.nan), []
-    seen: set[datetime] = set()
+    read: dict[str, tuple[float, float]] = {}  # a table may have each time for many zones
     for row, text in enumerate(starts):
         try:
-            moment = _moment(text, day_first)
-            local = moment.replace(tzinfo=None)
-            # When clocks go back, the second of two equal times is the later.
-            zoned = local.replace(tzinfo=moment.tzinfo or usual_zone, fold=int(local in seen))
-            seen.add(local)
-            clock[row] = local.replace(tzinfo=UTC).timestamp() / 3600
-            if (ahead := zoned.utcoffset()) is not None:
-                offset[row] = ahead.total_seconds() / 3600
+            if text not in read:
+                read[text] = _clock_and_offset(_moment(text, day_first), usual_zone)
+            clock[row], offset[row] = read[text]
         except (ValueError, ArithmeticError, OSError, LookupError, Warning):
             faults.append(
                 (row, f"{excerpt(texts[row])} is not a date and time; write 2018-09-16 09:00")
             )
     refuse(faults)
     return Times(clock, offset)
+
+
+def _clock_and_offset(moment: datetime, usual_zone: tzinfo | None) -> tuple[float, float]:
+    ahead = moment.replace(tzinfo=moment.tzinfo or usual_zone).utcoffset()
+    clock = moment.replace(tzinfo=UTC).timestamp() / 3600
+    return clock, np.nan if ahead is None else ahead.total_seconds() / 3600
+
+
+def _zone_in(heading: str) -> tzinfo | None:
+    names = _ZONE.findall(heading) or _ZONE.findall(heading.upper())
+    if names == ["CET", "CEST"]:
+        names = ["Europe/Berlin"]
+    try:
+        return _zone(names[0]) if len(names) == 1 else None
+    except (LookupError, ValueError, OSError):  # Date/Time is not a zone
+        return None
 
 
 def _start(text: str) -> str:
@@ -145,6 +155,9 @@ def _moment(text: str, day_first: bool) -> datetime:
         return datetime(1970, 1, 1) + timedelta(seconds=seconds)
     if found := re.fullmatch(r"(\d{8})[ :]?(\d\d)(\d\d)?", text):
         text = f"{found[1][:4]}-{found[1][4:6]}-{found[1][6:]} {found[2]}:{found[3] or '00'}"
+    text = re.sub(r"(?i)\b([ap])\.m\.?", lambda found: f"{found[1].upper()}M", text)
+    text = re.sub(r",? ([ECMP])(?:astern|entral|ountain|acific) Time$", r" \1T", text)
+    text = re.sub(r"(?<= )(\d\d?)(?= [AP]M)", r"\1:00", text)
     zone = _ZONE.search(text)
     if zone:
         text = text[: zone.start()] + text[zone.end() :]
@@ -160,8 +173,10 @@ def _written(text: str, day_first: bool) -> datetime:
     except ValueError:
         pass
     date, _, time = text.partition(" ")
-    if clock := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", time):
-        hours, minutes, seconds = (int(part or 0) for part in clock.groups())
+    if clock := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?(?: ([AP])M)?", time):
+        hours, minutes, seconds = (int(part or 0) for part in clock.groups()[:3])
+        if clock[4]:
+            hours = hours % 12 + (12 if clock[4] == "P" else 0)
         day = _in_words(date, day_first)  # the same for many rows, and so remembered
         return day + timedelta(hours=hours, minutes=minutes, seconds=seconds)
     return _in_words(text, day_first)

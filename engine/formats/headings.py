@@ -18,6 +18,7 @@ class Column(NamedTuple):
     headings: Sequence[str] = ()  # if two of these are there and differ, the table is refused
     quantity: Quantity | None = None
     fallbacks: Sequence[str] = ()  # vaguer headings, best first, for when none of those is there
+    first_of_equals: bool = False  # if either of two will do, as with local time and UTC
 
 
 # By our name for each column. A bare list of headings stands for `Column(fallbacks=...)`.
@@ -38,6 +39,12 @@ class Match(NamedTuple):
 def key_of(heading: str) -> str:
     """`Wind (m/s)`, `WIND_MS` and ` wind m/s ` are one heading."""
     return re.sub(r"[\W_]+", "", heading.casefold())
+
+
+def words_of(heading: str) -> set[str]:
+    """`HourlyWindSpeed_10m` has hourly, wind, speed and 10m."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[A-Z]{2})", " ", heading)
+    return set(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 def as_columns(wanted: Wanted) -> dict[str, Column]:
@@ -93,18 +100,18 @@ class Matcher:
                 tied.append((name, at))
         rivals: dict[str, list[int]] = {}
         for name, at in tied:
-            if at not in found.values():
+            if at not in found.values() and not self.columns[name].first_of_equals:
                 rivals.setdefault(name, []).append(at)
         return Match(found, rivals)
 
-    def _fit(self, heading: str, name: str) -> tuple[bool, int] | None:
-        """Lower is better: whether the unit is foreign to the column, then the heading's rank."""
+    def _fit(self, heading: str, name: str) -> tuple[bool, int, bool] | None:
+        """Lower is better: a foreign unit, the heading's rank, and a remark in brackets."""
         ranks = self._ranks[name]
         bare, unit = split_unit(heading, self.columns[name].quantity)
         if (rank := ranks.get(_cached_key(heading))) is not None:
-            return False, rank
+            return False, rank, False
         rank = ranks.get(_cached_key(bare))
-        return None if rank is None else (unit is None, rank)
+        return None if rank is None else (unit is None, rank, not unit)
 
 
 _cached_key = lru_cache(maxsize=20_000)(key_of)

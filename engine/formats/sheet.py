@@ -23,6 +23,7 @@ _YES = ("1", "yes", "y", "true", "t", "x", "on", "closed", "in", "in service")
 _NO = ("0", "no", "n", "false", "f", "off", "open", "out", "out of service")
 _HEMISPHERES = {LATITUDE: "NS", LONGITUDE: "EW"}
 _NUMBER_WITH_UNIT = re.compile(r"([^\d.,+−-]{0,4})([-+−]?[\d.,' ]*\d)\s*(\D{0,20})")
+_NUMBER = re.compile(r"[-+−']?[\d.,' ]*\d\.?([eE][-+]?\d+)?( ?[A-Za-z/%]{1,5})?")
 _MOST_FAULTS_LISTED = 20
 
 
@@ -41,6 +42,7 @@ class Sheet:
     columns: dict[str, Column] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)  # as the file or the planner states them
     title: str = ""
+    rivals: dict[str, list[int]] = field(default_factory=dict)  # as likely as those `found`
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -150,13 +152,27 @@ class Sheet:
         dropped = np.flatnonzero(rows).tolist()
         if not dropped:
             return
-        lines = listing([self.rows[row][0] for row in dropped])
-        verb, plural = ("was", "") if len(dropped) == 1 else ("were", "s")
-        note = f"{counted(len(dropped), 'row')} {verb} left out ({self._line}{plural} {lines}): {reason}."
+        verb = "was" if len(dropped) == 1 else "were"
+        note = f"{counted(len(dropped), 'row')} {verb} left out ({self.places(dropped)}): {reason}."
         self.notes.append(Doubt(note) if doubt else note)
         self.rows = [row for row, out in zip(self.rows, rows, strict=True) if not out]
         if not self.rows:
             raise InputError(f"every row was left out: {reason}")
+
+    def places(self, rows: Sequence[int] | np.ndarray) -> str:
+        """Where these rows are in the file: "lines 4, 9 and 12"."""
+        lines = listing([self.rows[row][0] for row in rows])
+        return f"{self._line} {lines}" if len(rows) == 1 else f"{self._line}s {lines}"
+
+    def unused_numeric_columns(self) -> list[int]:
+        """The positions of the columns that have a heading and some number, but no meaning yet."""
+        return [
+            at
+            for at, heading in enumerate(self.headings)
+            if heading
+            and at not in self.found.values()
+            and any(_NUMBER.fullmatch(cells[at]) for _, cells in self.rows)
+        ]
 
     def fault(self, row: int, message: str) -> InputError:
         """An error that says where the row is in the file."""

@@ -48,7 +48,7 @@ def lay_out(
         headings = [_with_unit(*pair) for pair in zip(headings, units, strict=False)]
         notes.append(f"{'Line' if separator else 'Row'} {line} was read as the columns' units.")
     found, rivals = matcher.match(headings)
-    sheet = Sheet(headings, found, body, separator, notes, matcher.columns, title=title)
+    sheet = Sheet(headings, found, body, separator, notes, matcher.columns, {}, title, rivals)
     if body:
         _drop_other_rows(sheet, written)
     if guess:
@@ -62,7 +62,7 @@ def lay_out(
     if reading is not None:
         reading.tables[:] = [table for table in reading.tables if table.title != title]
         reading.tables.append(_account(sheet))
-    faults += _ambiguities(sheet, rivals, choices)
+    faults += _ambiguities(sheet, choices)
     if missing := missing_from(sheet.found, required):
         written_out = listing([excerpt(heading, 30) for heading in headings if heading], 12)
         faults.append(
@@ -128,12 +128,14 @@ def _follow(sheet: Sheet, choices: dict[int, Choice]) -> list[str]:
     """Give columns the meanings that the planner chose."""
     faults = []
     sheet.found = {name: at for name, at in sheet.found.items() if at not in choices}
+    sheet.units = {name: unit for name, unit in sheet.units.items() if name in sheet.found}
     chosen: set[str] = set()
     for at, (meaning, _) in choices.items():
         if meaning in chosen:
             faults.append(f"two columns were chosen for {meaning}")
         elif meaning in sheet.columns:
             sheet.found[meaning] = at
+            sheet.units.pop(meaning, None)
             chosen.add(meaning)
         elif meaning:
             faults.append(f"no column of this table can mean {excerpt(meaning)}")
@@ -178,11 +180,9 @@ def _foreign_unit(heading: str, column: Column) -> bool:
     )
 
 
-def _ambiguities(
-    sheet: Sheet, rivals: dict[str, list[int]], choices: dict[int, Choice]
-) -> list[str]:
+def _ambiguities(sheet: Sheet, choices: dict[int, Choice]) -> list[str]:
     faults = []
-    for name, others in rivals.items():
+    for name, others in sheet.rivals.items():
         if name not in sheet.found or sheet.found[name] in choices:
             continue
         differing = [

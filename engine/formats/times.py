@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError, excerpt
 from engine.formats.dates import Times, parse_times
-from engine.formats.headings import Column, key_of
+from engine.formats.headings import Column, words_of
 from engine.formats.sheet import Sheet
 
 TIME_COLUMNS = {
@@ -24,7 +24,10 @@ TIME_COLUMNS = {
             "timestamp utc", "datetime utc", "date time utc", "datetime beginning utc",
             "datetime ending utc", "utc time at end of hour", "utc", "valid", "valid time",
             "observation time", "start time", "time of day", "hhmm", "mtu", "period", "t",
-        )
+            "date time local", "datetime beginning", "datetime ending", "interval start local",
+            "interval start utc", "intervalstarttime gmt", "period start", "period end",
+        ),
+        first_of_equals=True,
     ),
     "date": Column(
         fallbacks=(
@@ -45,9 +48,10 @@ TIME_COLUMNS = {
 ANY_TIME = ("time", "date", "day", "hour", "hour_ending")
 
 _TIME_OF_DAY = re.compile(
-    r"(?i)(?:HE ?)?(\d{1,2})(?:[:h](\d\d)(?::(\d\d)(?:\.\d+)?)?|[.,]0+)?(?![\d.,/:])\s*(.*)"
+    r"(?i)(?:HE ?)?(\d{1,2})(?:[:h]([0-5]\d)(?::(\d\d)(?:\.\d+)?)?|[.,]0+)?(?![\d.,/:])\s*(.*)"
 )
 _COUNT = re.compile(r"[-+]?\d{1,5}([.,]\d*)?(e0)?")
+_HOUR_24, _HOUR_0 = (re.compile(rf"(^|[ T]){hour}(:?00(?!\d)|$)") for hour in ("24", "0?0"))
 _EARLIEST_SERIAL_DAY = 20_000  # in 1954; a smaller number counts hours
 
 
@@ -95,11 +99,17 @@ def read_times(sheet: Sheet) -> Times:
 
 
 def names_ends(sheet: Sheet) -> bool:
-    """Whether the headings say that each time is the end of the row's interval."""
+    """Whether each time is the end of the row's interval: its heading says so, or days end at 24."""
     for name in ("time", "hour", "hour_ending"):
         if name in sheet.found:
-            ending = re.search("ending|endof|end$", key_of(sheet.heading(name)))
-            return name == "hour_ending" or bool(ending)
+            ending = words_of(sheet.heading(name)) & {"end", "ending"}
+            if name == "hour_ending" or ending:
+                return True
+            texts = [] if counts_hours(sheet) else sheet.texts(name)
+            if any(map(_HOUR_24.search, texts)) and not any(map(_HOUR_0.search, texts)):
+                return True
+            if name == "time" and not _has_dates(sheet, name):
+                return False
     return False
 
 

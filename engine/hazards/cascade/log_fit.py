@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.errors import InputError, counted
+from engine.errors import InputError, counted, listing
 from engine.formats.outage_log import read_outage_log
+from engine.formats.reading import Doubt
 from engine.grid.names import find_branches
 from engine.grid.network import Network
 from engine.hazards.cascade.spread import Spread, cascades_in, fitted_zipf_exponent
@@ -44,9 +45,12 @@ def fit_to_log(file: File, network: Network) -> dict[str, Any]:
             sizes={int(size): int((sizes == size).sum()) for size in np.unique(sizes)},
             repair_minutes=tuple(np.exp(np.quantile(lasting, (np.arange(40) + 0.5) / 40)).tolist()),
         ),
-        "notes": [f"Fitted to {len(log.lines):,} outages in {len(cascades):,} cascades."],
+        "notes": [
+            f"Fitted to {len(log.lines):,} outages in {len(cascades):,} cascades.",
+            *log.notes,
+        ],
     }
-    if momentary := len(minutes) - len(lasting):
+    if momentary := int((minutes <= 1e-4).sum()):
         fit["notes"].append(
             f"Left out of the repair times, for taking no time: {counted(momentary, 'outage')}."
         )
@@ -58,14 +62,16 @@ def fit_to_log(file: File, network: Network) -> dict[str, Any]:
     hop_counts = spread.fitted_hop_counts(placed, _MOST_HOPS)
     if round(hop_counts.sum()) >= _FEWEST_CASCADES:
         fit["hop_counts"] = hop_counts.tolist()
-    if unknown := len(set(log.lines)) - len(position):
+    if unknown := sorted(set(log.lines) - set(position)):
         fit["notes"].append(
-            f"{counted(unknown, 'line name')} in the log fit no branch of {network.name}; "
-            "write them as 15-21 or 15-21/2."
+            Doubt(
+                f"{counted(len(unknown), 'line name')} in the log fit no branch of {network.name}: "
+                f"{listing(unknown)}. Write them as the network names them, or as 15-21 or 15-21/2."
+            )
         )
     if "hop_counts" not in fit:
         fit["notes"].append(
-            "Too few jumps between lines could be placed, so the distances were not fitted."
+            Doubt("Too few jumps between lines could be placed, so the distances were not fitted.")
         )
     return fit
 

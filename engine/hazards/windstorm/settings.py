@@ -136,7 +136,8 @@ class Settings(WindRepairSettings):
         found = super().from_files(files, values, scenario)
         if "wind" in files:
             regions = np.unique(region_of_buses(scenario, cls.checked(values))).tolist()
-            found["wind"], notes = read_wind(*files["wind"][:2], regions)
+            content, name, reading = files["wind"]
+            found["wind"], notes = read_wind(content, name, regions, reading)
             found["notes"] += notes
         return found
 

@@ -1,0 +1,156 @@
+"""Hourly profiles of load and PV, as typed or as system operators publish them."""
+
+import re
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.errors import InputError, counted, excerpt, listing, located
+from engine.formats.headings import split_unit, words_of
+from engine.formats.hourly import hourly, measurements, series_of
+from engine.formats.reading import Doubt, Reading
+from engine.formats.tables import Column, Sheet, key_of, read_sheet
+from engine.formats.times import ANY_TIME, TIME_COLUMNS
+from engine.formats.units import SHARE
+
+_COLUMNS = {
+    **TIME_COLUMNS,
+    "load": Column(("load mw", "demand")),
+    "pv": Column(
+        ("solar", "pv share", "pv mw"),
+        fallbacks=("solar mw", "pv kw", "pv pct", "pv pu", "pv output", "solar generation",
+                   "embedded solar generation"),
+    ),
+    "zone": Column(
+        fallbacks=("load area", "load zone", "zone name", "name", "area", "region", "subregion",
+                   "tac area name", "balancing authority", "ba code", "respondent"),
+    ),
+    "in_use": Column(fallbacks=("in use flag",)),  # which of ERCOT's forecasts counts
+}  # fmt: skip
+_LOAD_WORDS = {"load", "demand", "consumption", "totaldemand", "nd", "last", "carga", "demanda"}
+_NOT_THE_LOAD = {
+    "shed",
+    "factor",
+    "price",
+    "error",
+    "id",
+    "mvar",
+    "kvar",
+    "reactive",
+    "area",
+    "zone",
+}
+_FORECAST_WORDS = {"forecast", "forecasted", "ahead", "da", "predicted", "scheduled"}
+_TOTAL = re.compile(r"(system|grand|ercot)?total|system|ercot|rto|pjmrto|nyiso|caiso(tac)?")
+_MOST_HOURS = 90_000
+_SPIKE = 3  # times the 95th percentile
+_NIGHT_DRAW = 0.02  # of its peak, which a solar plant may draw at night
+
+
+def read_profile(
+    data: bytes, file_name: str, reading: Reading | None = None
+) -> tuple[list[tuple[float, float]], float, list[str]]:
+    """Per hour, load in any unit and PV as a share of its rating; the time on the clock at which
+    the first hour starts, in hours since 1970; and notes."""
+    with located(file_name):
+        sheet = read_sheet(data, _COLUMNS, [ANY_TIME, "load"], reading, guess=_guess, join=True)
+        sheet.drop(~sheet.flags("in_use", True), "they are marked as not in use", doubt=False)
+        zones = _zones(sheet)
+        columns = {
+            name: measurements(sheet, name) for name in ("load", "pv") if name in sheet.found
+        }
+        sheet.refuse_where(columns["load"] < 0, "load cannot be negative")
+        if "pv" in columns:
+            columns["pv"] = _without_night_draw(sheet, columns["pv"])
+        parts = hourly(sheet, columns, zones)
+        load = np.sum([part.values[0] for part in parts], axis=0)
+        if len(load) > _MOST_HOURS:
+            raise InputError(f"a profile can have at most {_MOST_HOURS:,} hours")
+        if "pv" in columns:
+            pv = _share(sheet, np.mean([part.values[1] for part in parts], axis=0))
+        else:
+            pv = np.zeros(len(load))
+            sheet.notes.append("There is no pv column, so PV gives nothing.")
+        _check_sense(sheet, load)
+        return list(zip(load.tolist(), pv.tolist(), strict=True)), parts[0].first_hour, sheet.notes
+
+
+def _guess(sheet: Sheet) -> None:
+    """Of several columns of load, the system's measured one. Equals are left to the planner."""
+    if "load" in sheet.found and key_of(sheet.heading("load")) in ("load", "loadmw"):
+        return
+    sheet.found.pop("load", None)
+    ranks = {at: _rank(sheet.headings[at]) for at in sheet.unused_numeric_columns()}
+    best = [at for at, rank in ranks.items() if rank == min(ranks.values())]
+    sheet.rivals["load"] = []
+    if best and (ranks[best[0]][0] < 3 or (len(ranks) == 1 and ranks[best[0]][0] == 3)):
+        sheet.found["load"], sheet.rivals["load"] = best[0], best[1:]
+
+
+def _rank(heading: str) -> tuple[int, bool, bool, bool]:
+    """Lower is likelier. It starts with 3 if it does not say what it is, and 4 if it is no load."""
+    words, bare = words_of(heading), key_of(split_unit(heading, None)[0])
+    if words & _NOT_THE_LOAD and not words & {"actual", "total", "forecast"} or "shed" in words:
+        kind = 4
+    elif words & _LOAD_WORDS:
+        kind = 0
+    elif _TOTAL.fullmatch(bare.removesuffix("mw")):
+        kind = 1
+    elif words & {"wind", "solar", "pv", "generation", "temperature", "temp", "speed"}:
+        kind = 4
+    else:
+        kind = 2 if words & {"mw", "mwh", "kw", "kwh", "gw"} else 3
+    if kind == 0 and not words & {"total", "system", "nd"} and words & {"net", "residual"}:
+        kind = 1
+    plain = bare in ("load", "demand", "nd") and not words & {"imputed", "adjusted"}
+    return kind, bool(words & _FORECAST_WORDS), not words & {"actual", "total", "system"}, not plain
+
+
+def _zones(sheet: Sheet) -> list[Ints]:
+    """The rows of each zone that is to be added up."""
+    zones = series_of(sheet, "zone")
+    if len(zones) > 1:
+        if total := next((name for name in zones if _TOTAL.fullmatch(key_of(name))), None):
+            others = [name != total for name in sheet.texts("zone")]
+            sheet.drop(others, f"they are parts of {total}", doubt=False)
+            return [np.arange(len(sheet))]
+        sheet.notes.append(Doubt(f"The loads of {listing(list(zones), 15)} were added up."))
+    return list(zones.values())
+
+
+def _without_night_draw(sheet: Sheet, pv: Floats) -> Floats:
+    sheet.refuse_where(pv < -_NIGHT_DRAW * np.nan_to_num(pv).max(), "PV cannot be negative")
+    if (pv < 0).any():
+        sheet.notes.append("Slightly negative PV was taken as 0.")
+    return np.maximum(pv, 0)
+
+
+def _share(sheet: Sheet, pv: Floats) -> Floats:
+    heading = sheet.heading("pv")
+    if split_unit(heading, SHARE)[1] == "%" and pv.max() <= 100:
+        sheet.notes.append(f"{excerpt(heading)} was converted from % to a share.")
+        return pv / 100
+    if pv.max() > 1 or (pv.any() and words_of(heading) & {"kw", "mw", "gw", "mwh", "kwh"}):
+        sheet.notes.append(
+            f"PV was divided by its largest value, {pv.max():g}, to give a share of its rating."
+        )
+        return pv / pv.max()
+    return pv
+
+
+def _check_sense(sheet: Sheet, load: Floats) -> None:
+    heading = excerpt(sheet.heading("load"))
+    if key_of(heading) != "load":
+        sheet.notes.append(f"The load is from {heading}. Only its shape counts, not its unit.")
+    usual = np.quantile(load, 0.95, method="lower")
+    if usual and load.max() > _SPIKE * usual:
+        sheet.notes.append(
+            Doubt(
+                f"The load reaches {load.max():,g}, and is mostly below {usual:,g}. "
+                "Check it: each week is scaled to its peak."
+            )
+        )
+    if zeros := int((load == 0).sum()):
+        sheet.notes.append(
+            Doubt(f"The load is 0 in {counted(zeros, 'hour')}. Leave missing values empty.")
+        )
