@@ -11,6 +11,7 @@ from engine.flow.security import stressed
 from engine.formats.bundled import bundled_examples
 from engine.formats.coordinates import read_coordinates
 from engine.formats.networks import load_network
+from engine.formats.reading import Doubt
 from engine.formats.scenario_file import Work, read_work
 from engine.formats.text import read_bytes
 from engine.formats.track import matching
@@ -62,8 +63,10 @@ def run(arguments: Namespace) -> None:
         work = work.changed(network=stressed(work.scenario.network, arguments.stress))
     work = work.changed(measures=[*work.scenario.measures, *arguments.add])
 
+    place_notes: list[str] = []
     if arguments.coords:
-        places = read_coordinates(*_file(arguments.coords), work.scenario.grid)
+        file = _file(arguments.coords)
+        places, place_notes = read_coordinates(file.content, file.name, work.scenario.grid)
         work = work.changed(coordinates=work.scenario.coordinates | places)
 
     if arguments.seed is not None and "seed" in model.model_fields:
@@ -77,7 +80,9 @@ def run(arguments: Namespace) -> None:
         Runner(progress, arguments.workers, arguments.scheduler) as runner,
     ):
         result = run_work(study, work, runner)
-    result.notes += notes
+    for note in dict.fromkeys([*place_notes, *notes]):
+        if note not in result.warnings and note not in result.notes:
+            (result.warnings if isinstance(note, Doubt) else result.notes).append(note)
     result.settings |= {key: typed[key] for key in model.FILES if key in typed}
     if arguments.out:
         from components.cli.writing import write_result

@@ -1,146 +1,229 @@
-"""A network as three plain tables: sheets of a workbook, CSV files in a zip, or blocks of one CSV."""
+"""A network as plain tables: sheets of a workbook, CSV files in a zip, or blocks of one CSV."""
+
+import re
+from collections.abc import Callable, Sequence
+from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
-from engine.errors import located
-from engine.formats.coordinates import PLACE
+from engine.arrays import Floats, Ints
+from engine.errors import InputError, counted, excerpt, listing, located
+from engine.formats import placement
+from engine.formats.archives import unpacked
+from engine.formats.bus_numbers import as_number, numbered
+from engine.formats.cells import parse_number
+from engine.formats.coordinates import places_in
+from engine.formats.network_columns import TABLES
+from engine.formats.pypsa_net import is_pypsa, read_pypsa
+from engine.formats.reading import Doubt, Reading
 from engine.formats.spreadsheet import to_workbook
-from engine.formats.tables import Sheet, read_sheets
+from engine.formats.table_branches import read_branches
+from engine.formats.table_sources import sources_in
+from engine.formats.tables import Sheet, key_of, read_sheets
 from engine.formats.workbooks import Cells
-from engine.grid.network import Branches, Buses, Generators, Network
+from engine.grid.names import name_key, rows_by_name
+from engine.grid.network import Branches, Buses, Generators, Links, Network
 
-_BUS = {"bus": ("bus id", "bus number", "id", "node")}
-_STATUS = {"in_service": ("status",)}
-_TABLES = {
-    "branches": (
-        {
-            "from_bus": ("from",),
-            "to_bus": ("to",),
-            "reactance_pu": ("reactance", "x", "x pu"),
-            "resistance_pu": ("resistance", "r", "r pu"),
-            "charging_pu": ("b", "b pu"),
-            "rating_mw": ("rating", "rate a", "rating mva", "limit mw"),
-            "tap": (),
-            "shift_deg": ("shift",),
-            "length_km": (),
-            "cable": (),
-            "transformer": (),
-            **_STATUS,
-        },
-        ["from_bus", "to_bus", "reactance_pu"],
-    ),
-    "generators": (
-        _BUS
-        | {
-            "capacity_mw": ("capacity", "pmax", "pmax mw"),
-            "min_mvar": ("qmin",),
-            "max_mvar": ("qmax",),
-            **_STATUS,
-        },
-        ["bus", "capacity_mw"],
-    ),
-    "buses": (
-        _BUS
-        | {
-            "load_mw": ("load", "pd", "demand mw"),
-            "load_mvar": ("qd",),
-            "name": (),
-            "kv": ("base kv", "voltage", "voltage kv"),
-            "area": (),
-            "critical": (),
-            "weight": (),
-            **PLACE,
-            **_STATUS,
-        },
-        ["bus", "load_mw"],
-    ),
-}
-_UNITS = {
-    "load_mw": "mw",
-    "capacity_mw": "mw",
-    "rating_mw": "mw mva",
-    "reactance_pu": "pu",
-    "length_km": "km",
-    "kv": "kv",
-}
+_Part = TypeVar("_Part")
+_USUAL_BASE_MVA = 100.0
+_ISOLATED = ("4", "isolated")  # MATPOWER's bus type for a bus that is out of service
+_BASE_WITHIN = 10  # rows from the top of a sheet or file
 
 
-def read_network_tables(data: bytes, name: str, book: Cells | None = None) -> Network:
-    sheets = read_sheets(data, _TABLES, book)
-    for title, sheet in sheets.items():
-        with located(title):
-            sheet.check_units(_UNITS)
+def read_network_tables(
+    data: bytes, name: str, book: Cells | None = None, reading: Reading | None = None
+) -> Network:
+    """Our tables, MATPOWER's, or PyPSA's folder. `book` is the workbook in `data`, if opened."""
+    if not book and is_pypsa(members := unpacked(data, name)):
+        network = read_pypsa(members, name)
+    else:
+        network = _from_sheets(data, name, book, reading)
+    buses, notes = network.buses, list(network.notes)
+    places = np.column_stack([buses.latitude, buses.longitude])
+    if np.isfinite(places).any():
+        places = placement.completed(network, places, np.ones(len(buses), dtype=bool), notes)
+        network = placement.placed(network, places)
+        notes += placement.doubts(network)
+        if lacking := buses.id[np.isnan(places[:, 0])].tolist():
+            notes.append(Doubt(f"The grid is not on the map, for bus {listing(lacking)} has no place."))
+    return network.replace(notes=tuple(dict.fromkeys(notes)))
+
+
+def _from_sheets(data: bytes, name: str, book: Cells | None, reading: Reading | None) -> Network:
+    sheets = read_sheets(data, TABLES, book, reading, optional=("links",))
+    notes, base_mva = sheets["buses"].notes, _base_mva(data, book)
     with located("buses"):
-        sheet = sheets["buses"]
-        buses = Buses(
-            id=sheet.whole_numbers("bus"),
-            name=np.array(sheet.texts("name")),
-            area=sheet.whole_numbers("area", 1),
-            critical=sheet.flags("critical", False),
-            in_service=sheet.flags("in_service", True),
-            **_numbers(
-                sheet, load_mw=0, load_mvar=0, kv=0, weight=1, latitude=np.nan, longitude=np.nan
-            ),
-        )
-    with located("branches"):
-        sheet = sheets["branches"]
-        start, end = (_rows(sheet, column, buses) for column in ("from_bus", "to_bus"))
-        numbers = _numbers(
-            sheet,
-            reactance_pu=None,
-            resistance_pu=0,
-            charging_pu=0,
-            rating_mw=0,
-            tap=1,
-            shift_deg=0,
-            length_km=np.nan,
-        )
-        numbers["tap"][numbers["tap"] == 0] = 1
-        winding = (
-            (buses.kv[start] != buses.kv[end]) | (numbers["tap"] != 1) | (numbers["shift_deg"] != 0)
-        )
-        branches = Branches(
-            from_bus=start,
-            to_bus=end,
-            in_service=sheet.flags("in_service", True),
-            cable=sheet.flags("cable", False),
-            transformer=sheet.flags("transformer", False) | winding,
-            **numbers,
-        )
-    with located("generators"):
-        sheet = sheets["generators"]
-        numbers = _numbers(sheet, capacity_mw=None, min_mvar=-np.inf, max_mvar=np.inf)
-        generators = Generators(
-            bus=_rows(sheet, "bus", buses), in_service=sheet.flags("in_service", True), **numbers
-        )
-    unused = [
-        heading
-        for sheet in sheets.values()
-        for at, heading in enumerate(sheet.headings)
-        if heading and at not in sheet.found.values()
-    ]
-    notes = [
-        *sheet.notes,
-        "Impedances are per unit on 100 MVA.",
-        *[f"These columns were left out: {', '.join(unused)}."] * bool(unused),
-    ]
-    return Network(
-        name=name, buses=buses, branches=branches, generators=generators, notes=tuple(notes)
+        buses, keys = _buses(sheets["buses"])
+    finder = _BusFinder(buses, keys)
+    faults = []
+
+    def read(title: str, reader: Callable[[Sheet], _Part], nothing: _Part) -> _Part:
+        try:
+            return reader(sheets[title]) if title in sheets else nothing
+        except InputError as error:
+            faults.append(f"{title}: {error}")
+            return nothing
+
+    def branches(sheet: Sheet) -> Branches:
+        start, end = finder.rows(sheet, "from_bus", "to_bus")
+        return read_branches(sheet, start, end, buses, base_mva)
+
+    network = Network(
+        name=name,
+        base_mva=base_mva,
+        buses=buses,
+        branches=read("branches", branches, Branches()),
+        generators=read("generators", lambda sheet: _generators(sheet, finder), Generators()),
+        links=read("links", lambda sheet: _links(sheet, finder), Links()),
     )
+    if faults:
+        raise InputError("; ".join(faults))
+    return network.replace(notes=(*notes, f"Impedances are per unit on {base_mva:g} MVA."))
 
 
-def _numbers(sheet: Sheet, **defaults: float | None) -> dict[str, np.ndarray]:
+def _base_mva(data: bytes, book: Cells | None) -> float:
+    """From a cell `baseMVA` near the top of any sheet or file, with the number beside or below it."""
+    for source in sources_in(data, book):
+        top = islice(source.rows(source.separators[0]), _BASE_WITHIN)
+        rows = [cells for _, cells in top]
+        for cells, below in zip(rows, [*rows[1:], []], strict=False):
+            for at, cell in enumerate(cells):
+                if key_of(cell) not in ("basemva", "mvabase", "sbase", "systembasemva"):
+                    continue
+                if sum(map(bool, cells)) > 3:  # a column of a table, such as a unit's own base
+                    continue
+                for text in (*cells[at + 1 : at + 2], *below[at : at + 1]):
+                    if re.match(r"\d", text) and (base := parse_number(text, "?")) > 0:
+                        return base
+    return _USUAL_BASE_MVA
+
+
+def _key(text: str) -> str:
+    """`7` and `7.0` are one bus, as are `North` and `NORTH`."""
+    number = as_number(text)
+    return name_key(text) if number is None else str(number)
+
+
+def _buses(sheet: Sheet) -> tuple[Buses, list[str]]:
+    """The buses, and what the table calls each."""
+    column = "bus" if "bus" in sheet.found else "name"
+    written = sheet.texts(column)
+    keys = [_key(text) for text in written]
+    first: dict[str, int] = {}
+    faults = []
+    for row, (text, key) in enumerate(zip(written, keys, strict=True)):
+        if not key:
+            faults.append((row, f"{sheet.heading(column)} is empty"))
+        elif first.setdefault(key, row) != row:
+            faults.append((row, f"bus {text} appears more than once"))
+        elif re.fullmatch(r"-\d+|-?\d*[.,]\d+(e-?\d+)?", key):
+            faults.append((row, f"bus {text} must be a whole number from 0, or a name"))
+    sheet.refuse(faults)
+    numbers = numbered(keys)
+    by_text = [as_number(key) is None for key in keys]
+    if any(by_text):
+        sheet.notes.append(
+            f"Numbered in the file's order: {counted(sum(by_text), 'bus', 'buses')} named by text."
+        )
+    names = sheet.texts("name")
+    if any(text and name and column == "bus" for text, name in zip(by_text, names, strict=True)):
+        sheet.notes.append(f"Buses are shown by {sheet.heading('name')}, where they have one.")
+    load_mw = sheet.numbers("load_mw", np.nan)
+    cells = zip(written, sheet.cells("load_mw"), np.isnan(load_mw), strict=True)
+    if unknown := [bus for bus, text, is_nan in cells if is_nan and text]:
+        sheet.notes.append(Doubt(f"The load is not given, and taken as 0, at bus {listing(unknown)}."))
+    places = places_in(sheet)
+    isolated = np.array([_key(text) in _ISOLATED for text in sheet.texts("bus_type")])
+    buses = Buses(
+        id=np.array([numbers[key] for key in keys]),
+        name=np.array(
+            [name or (bus if text else "") for name, bus, text in zip(names, written, by_text, strict=True)]
+        ),
+        in_service=sheet.flags("in_service", True) & ~isolated,
+        critical=sheet.flags("critical", False),
+        load_mw=np.nan_to_num(load_mw),
+        latitude=places[:, 0],
+        longitude=places[:, 1],
+        **_groups(sheet, "area", 1),
+        **_groups(sheet, "zone", 1),
+        **_groups(sheet, "substation", -1),
+        **_numbers(sheet, load_mvar=0, kv=0, weight=1, shunt_mw=0, shunt_mvar=0),
+        **_numbers(sheet, switched_min_mvar=0, switched_max_mvar=0),
+        **_numbers(sheet, min_voltage_pu=0.9, max_voltage_pu=1.1),
+    )
+    return buses, keys
+
+
+def _groups(sheet: Sheet, column: str, default: int) -> dict[str, np.ndarray]:
+    """The number and name of each bus's area, zone or substation, from either or both."""
+    pairs = list(zip(sheet.texts(column), sheet.texts(f"{column}_name"), strict=True))
+    keys = [_key(text or name) or (str(default) if default > 0 else "") for text, name in pairs]
+    numbers = numbered([key for key in keys if key])
+    names = [name or (text if as_number(text) is None else "") for text, name in pairs]
+    return {
+        column: np.array([numbers.get(key, default) for key in keys]),
+        f"{column}_name": np.array(names),
+    }
+
+
+def _numbers(sheet: Sheet, **defaults: float | None) -> dict[str, Floats]:
     return {column: sheet.numbers(column, default) for column, default in defaults.items()}
 
 
-def _rows(sheet: Sheet, column: str, buses: Buses) -> np.ndarray:
-    row_of = {bus: row for row, bus in enumerate(buses.id.tolist())}
-    wanted = sheet.whole_numbers(column).tolist()
-    for row, bus in enumerate(wanted):
-        if bus not in row_of:
-            raise sheet.fault(row, f"{sheet.heading(column)} is {bus}, and there is no such bus")
-    return np.array([row_of[bus] for bus in wanted], dtype=np.int64)
+class _BusFinder:
+    """Finds buses as the table of buses calls them, or by a name that only one has."""
+
+    def __init__(self, buses: Buses, keys: Sequence[str]) -> None:
+        self._rows = rows_by_name(buses.name) | {key: [row] for row, key in enumerate(keys)}
+
+    def rows(self, sheet: Sheet, *columns: str) -> list[Ints]:
+        """Per column, the row of the bus that each cell names."""
+        found, faults = [], []
+        for column in columns:
+            texts, heading = sheet.texts(column), sheet.heading(column)
+            rows = [self._rows.get(_key(text), []) for text in texts]
+            for row, (text, buses) in enumerate(zip(texts, rows, strict=True)):
+                if not text:
+                    faults.append((row, f"{heading} is empty"))
+                elif len(buses) != 1:
+                    why = "several buses have that name" if buses else "there is no such bus"
+                    faults.append((row, f"{heading} is {excerpt(text)}, and {why}"))
+            found.append(rows)
+        sheet.refuse(faults)
+        return [np.array(rows, dtype=np.int64).ravel() for rows in found]
+
+
+def _generators(sheet: Sheet, finder: _BusFinder) -> Generators:
+    voltage_pu = sheet.numbers("voltage_pu", np.nan)
+    if (odd := np.abs(voltage_pu - 1) > 0.5).any():
+        sheet.notes.append(
+            Doubt(
+                f"{excerpt(sheet.heading('voltage_pu'))} is no set point in per unit, and is left "
+                f"out, for {counted(int(odd.sum()), 'generator')}."
+            )
+        )
+    return Generators(
+        bus=finder.rows(sheet, "bus")[0],
+        in_service=sheet.flags("in_service", True),
+        voltage_pu=np.where(odd, np.nan, voltage_pu),
+        name=np.array(sheet.texts("name")),
+        unit=np.array([text.strip("' ") for text in sheet.texts("unit")]),
+        fuel=np.array(sheet.texts("fuel")),
+        **_numbers(sheet, capacity_mw=None, scheduled_mw=np.nan, min_mvar=-np.inf, max_mvar=np.inf),
+    )
+
+
+def _links(sheet: Sheet, finder: _BusFinder) -> Links:
+    start, end = finder.rows(sheet, "from_bus", "to_bus")
+    return Links(
+        from_bus=start,
+        to_bus=end,
+        name=np.array(sheet.texts("name")),
+        in_service=sheet.flags("in_service", True),
+        **_numbers(sheet, min_mw=None, max_mw=None, scheduled_mw=np.nan),
+    )
 
 
 def template() -> bytes:
@@ -150,6 +233,7 @@ def template() -> bytes:
         "name": ["Plant", "Town", "Hospital"],
         "kv": 230,
         "area": 1,
+        "substation": ["Plant", "Town", "Hospital"],
         "load_mw": [0, 120, 15],
         "critical": ["no", "no", "yes"],
         "latitude": [22.6, 22.3, 22.2],
@@ -161,15 +245,26 @@ def template() -> bytes:
         "reactance_pu": [0.05, 0.08, 0.06],
         "rating_mw": [150, 100, 80],
         "length_km": [48, 52, 55],
-        "cable": "no",
+        "circuit": "1",
+        "kind": "line",
+    }
+    generators = {
+        "bus": [1],
+        "unit": "1",
+        "name": "Plant 1",
+        "fuel": "gas",
+        "capacity_mw": 200,
+        "scheduled_mw": 135,
+        "voltage_pu": 1.02,
     }
     return to_workbook(
         [
             ("Buses. Only bus and load_mw are needed", pd.DataFrame(buses)),
             (
-                "Branches. Reactance is per unit on 100 MVA; no rating means no limit",
+                "Branches. Reactance is per unit on 100 MVA; no rating means no limit; "
+                "kind is line, cable, transformer or switch",
                 pd.DataFrame(branches),
             ),
-            ("Generators", pd.DataFrame({"bus": [1], "capacity_mw": [200]})),
+            ("Generators. Only bus and capacity_mw are needed", pd.DataFrame(generators)),
         ]
     )

@@ -5,8 +5,8 @@ from typing import Any
 from pydantic import field_validator
 
 from engine.errors import located
+from engine.formats.costs import numbered_sites, read_costs
 from engine.formats.scenario_file import Work
-from engine.formats.tables import read_sheet
 from engine.hazards.catalogue import HAZARDS
 from engine.measures.catalogue import MEASURES
 from engine.measures.measure import Measure, Offer
@@ -129,34 +129,21 @@ class Settings(StudySettings):
     def from_files(
         cls, files: dict[str, File], values: dict[str, Any], scenario: Scenario
     ) -> dict[str, Any]:
-        with located(files["costs"].name):
-            sheet = read_sheet(
-                files["costs"].content,
-                {"measure": ("kind",), "unit_cost": ("cost",), "size": (), "sites": ()},
-                ["measure", "unit_cost"],
-            )
-            options = {
-                kind.kind(): cls().offer(kind).model_dump() | {"allowed": False}
-                for kind in plannable()
+        file, kinds = files["costs"], plannable()
+        rows, notes = read_costs(file.content, file.name, kinds, file.reading)
+        options = {
+            kind.kind(): cls().offer(kind).model_dump() | {"allowed": False} for kind in kinds
+        }
+        for row in rows:
+            with located(f"{file.name}: sites of {row.measure}"):
+                sites = numbered_sites(scenario.network, MEASURES[row.measure].site(), row.sites)
+            options[row.measure] = {
+                "allowed": True,
+                "unit_cost": row.unit_cost,
+                "size": row.size,
+                "sites": sites,
             }
-            rows = zip(
-                sheet.texts("measure"),
-                sheet.numbers("unit_cost"),
-                sheet.numbers("size", 0),
-                sheet.texts("sites"),
-                strict=True,
-            )
-            for row, (kind, cost, size, sites) in enumerate(rows):
-                option = options.get(kind.lower())
-                if option is None:
-                    raise sheet.fault(row, f"the measure must be one of {', '.join(options)}")
-                option |= {
-                    "allowed": True,
-                    "unit_cost": cost,
-                    "size": size or option["size"],
-                    "sites": sites,
-                }
-        return {"options": options}
+        return {"options": options, "notes": notes}
 
     def feels(self, measure: type[Measure]) -> bool:
         return HAZARDS[self.against].settings_type.checked(self.hazard).feels(measure)

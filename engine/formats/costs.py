@@ -1,0 +1,191 @@
+"""A table of what each kind of measure costs, in what size, and where it may go."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from engine.errors import InputError, excerpt, listing, located
+from engine.formats.reading import Doubt, Reading
+from engine.formats.tables import Column, Sheet, key_of, read_sheet
+from engine.formats.units import BY_READER, LENGTH, MONEY, POWER, SPEED, Quantity
+from engine.grid.names import exact_names, find_branches, find_bus, split_list
+from engine.grid.network import Network
+from engine.measures.measure import Measure
+
+
+class CostRow(NamedTuple):
+    """The terms for one kind of measure."""
+
+    measure: str  # its kind
+    unit_cost: float  # millions for each `Measure.priced_per`
+    size: float
+    sites: tuple[str, ...]  # as written; none: wherever it helps most
+
+
+# What a price can be for: the unit that we count it in, and how many of those that is.
+_PER = {
+    "MW": ("MW", 1.0),
+    "kW": ("MW", POWER.factor("kW")),
+    "W": ("MW", POWER.factor("W")),
+    "MWh": ("MWh", 1.0),
+    "kWh": ("MWh", POWER.factor("kW")),
+    "km": ("km", 1.0),
+    "mile": ("km", LENGTH.factor("miles")),
+    "crew": ("crew", 1.0),
+}
+
+
+def _price_units() -> dict[str, tuple[float, str]]:
+    units = {}
+    for money in ("M$", "$", "k$", "bn$"):
+        millions, others = MONEY.factor(money) / 1e6, MONEY.units[money][1]
+        units[money] = (millions, " ".join(f"{word} {word}perunit" for word in others.split()))
+    for money in ("$", "M$", "k$"):
+        for per, (ours, size) in _PER.items():
+            if per == "W" and money != "$":
+                continue  # M$/W could be spelled MW
+            words = [money, *MONEY.units[money][1].split()]
+            spellings = [f"{word}{link}{per}" for word in words for link in ("/", "per")]
+            if money == "M$" and size == 1:
+                spellings.append(f"per{per}")
+            factor = BY_READER if ours == "MWh" else units[money][0] / size
+            units[f"{money}/{per}"] = (factor, " ".join(spellings))
+    return units
+
+
+_PRICE = Quantity("price", _price_units())
+_SIZE = Quantity("size", {**POWER.units, **SPEED.units})
+_WANTED = {
+    "measure": Column(fallbacks=("kind", "measure type", "type", "technology", "option")),
+    "unit_cost": Column(("cost", "price", "unit price"), _PRICE, ("capital cost", "capex")),
+    "cost_unit": Column(("unit", "units", "price unit", "cost units")),
+    "size": Column(("max size", "maximum size", "unit size", "step size"), _SIZE, ("capacity",)),
+    "sites": Column(("site", "locations", "location", "candidates"), None, ("buses", "bus", "where")),
+}
+_FAR_FROM_USUAL = 100  # times a placeholder's cost, or that many times less
+
+
+def read_costs(
+    data: bytes, file_name: str, kinds: Sequence[type[Measure]], reading: Reading | None = None
+) -> tuple[list[CostRow], list[str]]:
+    """One row per kind that the table lists, in our units, and notes on the reading."""
+    with located(file_name):
+        sheet = read_sheet(data, _WANTED, ["measure", "unit_cost"], reading)
+        by_word = {key_of(word): kind for kind in kinds for word in (kind.title, kind.kind())}
+        costs = sheet.numbers("unit_cost", as_written=True).tolist()
+        sizes = sheet.numbers("size", 0).tolist()
+        cells = zip(sheet.texts("measure"), sheet.texts("sites"), costs, sizes, strict=True)
+        rows: dict[str, CostRow] = {}
+        faults = []
+        for row, (word, sites, cost, size) in enumerate(cells):
+            try:
+                if (kind := by_word.get(key_of(word))) is None:
+                    known = ", ".join(kind.kind() for kind in kinds)
+                    raise InputError(f"the measure must be one of {known}, not {excerpt(word)}")
+                terms = CostRow(
+                    kind.kind(),
+                    _in_millions(cost, _price_unit(sheet, row), kind, sheet.notes),
+                    _size(size, sheet.unit("size"), kind, sheet.notes),
+                    split_list(re.sub(r"[;\n]|(?<=\d) +(?=\d)", ",", sites) if _is_numbers(sites) else sites.replace(";", ",")),
+                )
+                rows[terms.measure] = _joined(rows.get(terms.measure, terms), terms)
+            except InputError as error:
+                faults.append((row, str(error)))
+        sheet.refuse(faults)
+    read = [
+        f"{kind.kind()} at {rows[kind.kind()].unit_cost:.4g} M per {kind.priced_per}"
+        for kind in kinds
+        if kind.kind() in rows
+    ]
+    notes = [*sheet.notes, f"Costs from {file_name}: {'; '.join(read)}."]
+    if others := [kind.kind() for kind in kinds if kind.kind() not in rows]:
+        notes.append(f"Not in the table of costs, and so not allowed: {listing(others, 20)}.")
+    return list(rows.values()), notes
+
+
+def numbered_sites(network: Network, site: str, names: Sequence[str]) -> tuple[str, ...]:
+    """Sites as measures spell them, by number. `site` is "BUS", "BRANCH", or "" for no place."""
+    if site == "BUS":
+        return tuple(str(network.buses.id[find_bus(network, name)]) for name in names)
+    if not site:
+        if names:
+            raise InputError("this measure has no site; leave the cell empty")
+        return ()
+    sites = []
+    for name in names:
+        rows = find_branches(network, name)
+        exact = exact_names(network)[rows[0]]
+        sites.append(name if _is_numbers(name) else exact if len(rows) == 1 else exact.split("/")[0])
+    return tuple(sites)
+
+
+def _is_numbers(text: str) -> bool:
+    return not any(map(str.isalpha, text))
+
+
+def _price_unit(sheet: Sheet, row: int) -> str:
+    """From the row's own cell for it, or else from the heading; "" if neither has one."""
+    at = sheet.found.get("cost_unit")
+    text = "" if at is None else sheet.rows[row][1][at]
+    if not text:
+        return sheet.unit("unit_cost")
+    if re.search(r"[^\d\s.,'eE+-]", sheet.rows[row][1][sheet.found["unit_cost"]]):
+        raise InputError("the cost has a unit both in its cell and beside it; keep one")
+    money = sheet.unit("unit_cost") or "M$"
+    per = re.sub(r"^(per|/)\s*", "", text, flags=re.IGNORECASE)
+    if unit := _PRICE.unit_spelled(f"{money}/{per}") or _PRICE.unit_spelled(text):
+        return unit
+    raise InputError(f"the unit {excerpt(text)} is not known; write M$/MW, $/kW, M$/km or the like")
+
+
+def _in_millions(cost: float, unit: str, kind: type[Measure], notes: list[str]) -> float:
+    if cost <= 0:
+        raise InputError("the cost must be more than 0")
+    money, _, per = (unit or "M$").partition("/")
+    millions = cost * MONEY.factor(money) / 1e6
+    if per:
+        ours, size = _PER[per]
+        hours = re.search(r"for ([\d.]+) hours", kind.priced_per)
+        if ours == "MWh" and hours:
+            millions *= float(hours[1]) / size
+        elif re.match(rf"{ours}\b", kind.priced_per):
+            millions /= size
+        elif money == "M$" and size == 1 and ours != "MWh":
+            notes.append(Doubt(f"The cost of {kind.kind()} is taken per {kind.priced_per}, not per {per}."))
+        else:
+            raise InputError(
+                f"{kind.kind()} is priced per {kind.priced_per}, not in {unit}; "
+                "give each row its unit in a column headed unit"
+            )
+    if kind.offer and not 1 / _FAR_FROM_USUAL < millions / kind.offer.unit_cost < _FAR_FROM_USUAL:
+        notes.append(
+            Doubt(
+                f"{kind.kind()} is read as {millions:,.6g} million per {kind.priced_per}, where "
+                f"about {kind.offer.unit_cost:g} is usual. Check the unit."
+            )
+        )
+    return millions
+
+
+def _size(size: float, unit: str, kind: type[Measure], notes: list[str]) -> float:
+    if size < 0:
+        raise InputError("the size cannot be negative")
+    if not size:
+        assert kind.offer
+        return kind.offer.size
+    if unit and (POWER if unit in POWER.units else SPEED).usual not in kind.size_is:
+        if _SIZE.factor(unit) != 1:
+            raise InputError(f"the size of {kind.kind()} counts {kind.size_is}, not {unit}")
+        notes.append(Doubt(f"The size of {kind.kind()} is taken as {kind.size_is}, not {unit}."))
+    return size
+
+
+def _joined(first: CostRow, second: CostRow) -> CostRow:
+    """Rows of one kind add their sites, if their terms agree."""
+    if (first.unit_cost, first.size) != (second.unit_cost, second.size):
+        raise InputError(
+            f"{first.measure} is listed again with another cost or size, but a plan takes one of "
+            "each for a kind of measure; keep one row, with all its sites"
+        )
+    anywhere = not (first.sites and second.sites)
+    return first._replace(sites=() if anywhere else tuple(dict.fromkeys(first.sites + second.sites)))
