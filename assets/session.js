@@ -4,7 +4,10 @@ window.ridethrough = window.ridethrough || {};
   const MOST_UPLOAD_MB = 100; // as in engine/limits.py
   const SAVED = "ridethrough-state";
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
+  const READS_A_FILE = ["upload", "set_meaning", "set_unit", "reset_columns", "use_file"];
   let state = null;
+  let reading = 0; // the number of such an action, until it is answered
+  let uploading = null;
   let unanswered = [];
   let sent = 0;
   let found = null;
@@ -15,7 +18,20 @@ window.ridethrough = window.ridethrough || {};
   app.send = function (name, ...details) {
     unanswered.push([++sent, name, ...details]);
     document.body.dataset.busy = "true";
+    if (!reading) ask();
+  };
+
+  // Asking again would send a file, or have it read, a second time. So later actions wait for that answer.
+  function ask() {
+    reading = unanswered.findLast(([, name]) => READS_A_FILE.includes(name))?.[0] || 0;
     setProps("request", { data: { state, actions: [...unanswered] } });
+  }
+
+  app.abandonUpload = function () {
+    unanswered = unanswered.filter(([, name]) => name !== "upload");
+    if (!unanswered.some(([number]) => number === reading)) reading = 0;
+    uploading?.abort();
+    app.hideReading();
   };
 
   // If the server cannot be reached, nothing is lost: the unanswered actions are sent again.
@@ -32,6 +48,7 @@ window.ridethrough = window.ridethrough || {};
       const response = await fetchOnce(address, options);
       if (ours && response.status === 413) {
         unanswered = [];
+        app.abandonUpload();
         app.send("refresh");
         app.toast("That is too large for the server.", "error");
       } else if (ours && !response.ok) failed(`The server answered with error ${response.status}. Trying again…`);
@@ -81,6 +98,7 @@ window.ridethrough = window.ridethrough || {};
     }
     if (state) state = { ...state, shown: {}, answered: 0 };
     if (state && !own) Object.values(state.runs || {}).forEach((run) => (run.ticket = ""));
+    if (state && !own) state.review = "";
     app.send("visit", location.pathname);
   }
 
@@ -93,6 +111,11 @@ window.ridethrough = window.ridethrough || {};
     if (location.pathname !== state.page) history.pushState(null, "", state.page);
     setProps("search", { "data-work": state.work });
     for (const effect of reply.effects) app.effects[effect.name](effect);
+    if (reading && reading <= state.answered) {
+      reading = 0;
+      if (unanswered.length) ask();
+    }
+    if (!reading && uploading?.readyState !== FileReader.LOADING) app.hideReading();
     if (!unanswered.length) requestAnimationFrame(() => (document.body.dataset.busy = String(app.busy())));
   }
 
@@ -155,15 +178,19 @@ window.ridethrough = window.ridethrough || {};
     },
   });
 
-  function upload(action) {
+  function upload(action, button) {
     const input = Object.assign(document.createElement("input"), { type: "file" });
     input.onchange = () => {
       const [file] = input.files;
       if (file.size > MOST_UPLOAD_MB * 2 ** 20)
         return app.toast(`${file.name} is over the limit of ${MOST_UPLOAD_MB} MB. The command line takes larger files.`, "error");
-      const reader = new FileReader();
+      const reader = (uploading = new FileReader());
+      if (action[0] === "upload") app.showReading(file.name, button);
       reader.onload = () => app.send(...action, file.name, reader.result.split(",")[1] || "");
-      reader.onerror = () => app.toast(`${file.name} could not be read.`, "error");
+      reader.onerror = () => {
+        app.hideReading();
+        app.toast(`${file.name} could not be read.`, "error");
+      };
       reader.readAsDataURL(file);
     };
     input.click();
@@ -183,12 +210,13 @@ window.ridethrough = window.ridethrough || {};
     if (button?.matches("#job .primary")) document.querySelector("aside .scrolling").scrollTo({ top: 0, behavior: "smooth" });
     if (!button?.dataset.action) return;
     const action = JSON.parse(button.dataset.action);
-    if (button.dataset.upload) upload(action);
+    if (button.dataset.upload) upload(action, button);
     // A field that this click has just left sends its value first.
     else if (performance.now() - leftFieldAt < 150) setTimeout(() => app.send(...action), 80);
     else app.send(...action);
   });
   document.addEventListener("keydown", (event) => {
+    if (app.reviewing()) return;
     if (event.key === "Enter" && event.target.id === "search" && !document.querySelector("[data-combobox-selected]"))
       document.getElementById(event.target.getAttribute("aria-controls"))?.querySelector("[role=option]")?.click();
     if (event.key === "Escape" && document.querySelector(".presenting") && !app.busy()) app.send("present");

@@ -65,12 +65,7 @@ def file_bar(session: Session) -> list[Any]:
         widgets.choice(
             "choose_network", "network", current, options, "Network", className="network"
         ),
-        widgets.upload_button(
-            [widgets.icon("upload"), "Upload network"],
-            "upload_network",
-            look="quiet",
-            hint="MATPOWER, pandapower, PSS/E RAW, or tables",
-        ),
+        widgets.review_button([widgets.icon("upload"), "Upload network"], "network", look="quiet"),
         widgets.button(
             "Template",
             "save_template",

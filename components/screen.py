@@ -16,7 +16,7 @@ from components.figures.charts import message
 from components.figures.tabs import tabs_of
 from components.pages.catalogue import PAGES
 from components.pages.page import Page, Timeline
-from components.panels import scenario_panel, tab_panel, toolbar, widgets
+from components.panels import review, scenario_panel, tab_panel, toolbar, widgets
 from components.server.store import result_key
 from components.session import Session
 from components.view import View, view_of
@@ -30,6 +30,7 @@ REGIONS = (
     "tools.children", "hint.children", "answer.children", "scenario.children", "controls.children",
     "job.children", "tab-bar.children", "tab-body.children", "workspace.className",
     "canvas.elements", "legend.src", "map-figure.data", "under-stage.children", "pulse.disabled",
+    "review.children",
 )  # fmt: skip
 FORMS = (
     "file-bar.children",
@@ -37,6 +38,7 @@ FORMS = (
     "scenario.children",
     "controls.children",
     "tab-body.children",
+    "review.children",
 )
 
 
@@ -121,10 +123,21 @@ def _regions(session: Session, page: Page, view: View) -> Iterator[tuple[str, An
     yield "under-stage.children", page.under_stage(view)
     yield "workspace.className", " ".join(filter(None, looks))
     yield "pulse.disabled", not (view.job and view.job.active)
+    yield "review.children", _review(session)
     if page.on_map:
         yield "map-figure.data", page.map(view)
     elif not page.answers_at_once and "map-figure.data" not in session.state.shown:
         yield "map-figure.data", message("")  # so that Plotly loads while the job runs
+
+
+def _review(session: Session) -> list[Any]:
+    waiting = session.review
+    if waiting:
+        session.effect("review")
+    elif session.state.review:
+        session.state.review = ""
+        session.say("The file under review is no longer on the server. Upload it again.", "error")
+    return review.dialog(waiting, session.state.review_table)
 
 
 def _canvas(session: Session, page: Page, view: View) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
+from components.figures.summary import Review
 from components.server import jobs
 from components.server.store import Store, result_key
 from engine.formats.bundled import bundled_examples, bundled_network
@@ -46,6 +47,8 @@ class TabState(BaseModel):
     runs: dict[str, Run] = {}  # per study, the last one asked for
     seen: dict[str, str] = {}  # per study, the work whose result was last on screen
     focus: dict[str, dict[str, Any]] = {}  # per page: its tab, tool and selection
+    review: str = ""  # the token of an upload that waits to be used or cancelled
+    review_table: int = 0  # which of its tables is shown
     shown: dict[str, str] = {}  # per region of the screen, a digest of what it shows
 
 
@@ -79,6 +82,11 @@ class Session:
     @property
     def focus(self) -> dict[str, Any]:
         return self.state.focus.setdefault(self.state.page, {})
+
+    @property
+    def review(self) -> Review | None:
+        review = self.store.waiting(self.state.review) if self.state.review else None
+        return review if isinstance(review, Review) else None
 
     def change(self, **changes: Any) -> None:
         self.work = self.work.changed(**changes)

@@ -64,6 +64,8 @@ def layout() -> Any:
             ).to_plotly_json(),
         ),
         dcc.Interval(id="pulse", interval=250, disabled=True),
+        html.Div(id="review"),
+        html.Div(id="reading"),
         html.Div(id="toasts", role="status"),
         html.Div(id="tooltip"),
     ]

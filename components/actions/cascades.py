@@ -1,6 +1,5 @@
 """What can be done on the Cascades page."""
 
-import base64
 from typing import Any
 
 from components.actions import moving
@@ -8,20 +7,7 @@ from components.screen import current_view
 from components.session import Session, action
 from engine.errors import InputError
 from engine.flow.security import stressed
-from engine.hazards.cascade.settings import Settings
 from engine.hazards.cascade.squares import even_cutoffs
-from engine.settings import File
-
-
-@action
-def upload_setting(session: Session, key: str, file_name: str, content: str) -> None:
-    values = Settings.from_files(
-        {key: File(base64.b64decode(content), file_name)}, {}, session.scenario
-    )
-    notes = values.pop("notes")
-    session.configure("cascade", **values)
-    session.focus["tab"] = "Distributions" if key == "log" else "Profile"
-    session.say(" ".join([f"Read {file_name}.", *notes]))
 
 
 @action

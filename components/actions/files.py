@@ -8,10 +8,9 @@ from components.panels import tab_panel
 from components.report.bundle import file_stem
 from components.screen import current_view
 from components.session import Session, action, new_work
-from engine.errors import counted, located
+from engine.errors import located
 from engine.formats.bundled import bundled_network
 from engine.formats.network_tables import template
-from engine.formats.networks import read_network
 from engine.formats.scenario_file import read_work
 from engine.formats.spreadsheet import to_csv
 from engine.scenario import Scenario
@@ -32,22 +31,6 @@ def choose_network(session: Session, _: str, name: str) -> None:
     session.start_on(new_work(bundled_network(name)))
     if had_work:
         session.say("This is a new scenario. Undo brings back the one before.")
-
-
-@action
-def upload_network(session: Session, file_name: str, content: str) -> None:
-    network = read_network(base64.b64decode(content), file_name)
-    doubts = suspicions(network)  # one that cannot be solved is refused here, and the work stays
-    session.start_on(new_work(network))
-    session.state.page = "/"
-    session.focus["tab"] = "Network"
-    if doubts:
-        session.say(f"Read {file_name}. {doubts[0]}", "error")
-        return
-    session.say(
-        f"Read {file_name}: {counted(len(network.buses), 'bus', 'buses')}."
-        + " The Network tab lists what was assumed." * bool(network.notes)
-    )
 
 
 @action

@@ -1,6 +1,5 @@
 """What can be done on the typhoon pages: clicks on the map, storms, coasts and line data."""
 
-import base64
 from typing import Any
 
 from components.actions import editing, moving
@@ -11,14 +10,10 @@ from components.pages.typhoon import NO_STORM, nearby_storms
 from components.panels.toolbar import current_tool
 from components.screen import current_view
 from components.session import Session, action
-from engine.errors import InputError, counted
-from engine.formats.coordinates import read_coordinates
-from engine.formats.tracks import read_tracks
+from engine.errors import InputError
 from engine.hazards.typhoon.one_storm import LANDFALL
 from engine.hazards.typhoon.preview import placed
-from engine.hazards.typhoon.risk_settings import climate_of, fit_to_archive
 from engine.measures.catalogue import MEASURES
-from engine.settings import File
 
 
 def _page(session: Session) -> MapPage:
@@ -97,30 +92,12 @@ def set_source(session: Session, _: str, source: str) -> None:
 @action
 def choose_storm(session: Session, _: str, name: str) -> None:
     if name.startswith("file "):
-        tracks = current_view(session).kept("archive")
-        if tracks is None:
+        archive = current_view(session).kept("archive")
+        if archive is None:
             raise InputError("the uploaded tracks are no longer on the server; upload them again")
-        session.configure("typhoon", **NO_STORM | {"track": tracks[int(name[5:])]})
+        session.configure("typhoon", **NO_STORM | {"track": archive.track(int(name[5:]))})
     elif name != "current":
         session.configure("typhoon", **NO_STORM | {"storm": name})
-
-
-@action
-def upload_tracks(session: Session, file_name: str, content: str) -> None:
-    tracks, notes = read_tracks(base64.b64decode(content), file_name)
-    session.focus["archive"] = session.store.hold(tracks[::-1])
-    if len(tracks) == 1:
-        session.configure("typhoon", **NO_STORM | {"track": tracks[0]})
-    choose = ["Choose one under Recorded storm."] * (len(tracks) > 1)
-    session.say(" ".join([f"Read {counted(len(tracks), 'storm')}.", *choose, *notes[:3]]))
-
-
-@action
-def upload_coordinates(session: Session, file_name: str, content: str) -> None:
-    places = read_coordinates(base64.b64decode(content), file_name, session.scenario.grid)
-    session.change(coordinates=session.scenario.coordinates | places)
-    session.say(f"Placed {counted(len(places), 'bus', 'buses')}.")
-    moving.run(session)
 
 
 @action
@@ -144,15 +121,6 @@ def edit_class(session: Session, row: dict[str, Any], column: str, value: Any) -
 def clear_coast(session: Session) -> None:
     _set_points(session, [])
     session.focus["tool"] = "coast"
-
-
-@action
-def fit_archive(session: Session, file_name: str, content: str) -> None:
-    coast = climate_of(session.scenario, session.settings("typhoon-risk")).coast
-    fit, note = fit_to_archive(File(base64.b64decode(content), file_name), coast)
-    session.configure("typhoon-risk", **fit)
-    session.focus["tab"] = "Distributions"
-    session.say(note)
 
 
 @action

@@ -1,6 +1,5 @@
 """Named scenarios, and the plan."""
 
-import base64
 from typing import Any
 
 from components.actions import editing
@@ -9,8 +8,6 @@ from components.screen import current_view
 from components.session import Session, action
 from engine.errors import InputError
 from engine.measures.catalogue import MEASURES, parse_measure
-from engine.settings import File
-from engine.studies.planning.settings import Settings
 
 
 @action
@@ -58,14 +55,3 @@ def edit_option(session: Session, row: dict[str, Any], column: str, value: Any) 
         column: (value or "") if column == "sites" else value
     }
     session.configure("plan", options=settings.options | {row["measure"]: option})
-
-
-@action
-def upload_costs(session: Session, file_name: str, content: str) -> None:
-    session.configure(
-        "plan",
-        **Settings.from_files(
-            {"costs": File(base64.b64decode(content), file_name)}, {}, session.scenario
-        ),
-    )
-    session.focus["tab"] = "Costs"

@@ -1,27 +1,16 @@
 """What can be done on the Windstorm page: its wind, regions, curves and crews."""
 
-import base64
 from typing import Any
 
 from components.pages.catalogue import PAGES
 from components.pages.windstorm import curve_table
 from components.session import Session, action
 from engine.errors import InputError
-from engine.formats.wind_table import read_wind
 from engine.hazards.windstorm.weather import regional_wind
 from engine.measures.catalogue import parse_measure
 from engine.measures.measure import CREWS
 
 STUDY = "windstorm"
-
-
-@action
-def upload_wind(session: Session, file_name: str, content: str) -> None:
-    regions = list(regional_wind(session.scenario, session.settings(STUDY)))
-    wind, notes = read_wind(base64.b64decode(content), file_name, regions)
-    session.configure(STUDY, wind=wind, steady_wind_ms=None, wind_scale=None)  # taken as it is
-    session.focus["tab"] = "Wind"
-    session.say(" ".join([f"Read {file_name}.", *notes]))
 
 
 @action

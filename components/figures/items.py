@@ -41,6 +41,7 @@ class Table(_Titled):
     hidden: tuple[str, ...] = ()  # columns that are left to the CSV
     editable: tuple[str, ...] = ()  # columns whose edits go to the action `edit`
     edit: str = ""
+    switch: tuple[str, ...] = ()  # titles of the tables that can take its place, with its own
 
 
 @dataclass(frozen=True)

@@ -68,15 +68,8 @@ class Cascades(Page):
             ),
         ]
         uploads = [
-            widgets.upload_button(
-                "Fit to an outage log",
-                "upload_setting",
-                "log",
-                hint="A table of line, start and end",
-            ),
-            widgets.upload_button(
-                "Upload profile", "upload_setting", "profile", hint="A table of hour, load and pv"
-            ),
+            widgets.review_button("Fit to an outage log", "log"),
+            widgets.review_button("Upload profile", "profile"),
         ]
         return [
             *([*cutoffs, html.Div(even, className="actions")] if squares_shown else []),

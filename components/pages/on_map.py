@@ -21,9 +21,7 @@ PROBABILITY_STEPS = (0.01, 0.1, 0.3, 0.6)
 
 
 def _upload_coordinates() -> html.Div:
-    return html.Div(
-        widgets.upload_button("Upload coordinates", "upload_coordinates"), className="actions"
-    )
+    return html.Div(widgets.review_button("Upload coordinates", "coordinates"), className="actions")
 
 
 class MapPage(Page):

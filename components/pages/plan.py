@@ -60,9 +60,7 @@ class Recommend(Page):
         ]
 
     def controls(self, view: View) -> Any:
-        upload = widgets.upload_button(
-            "Upload costs", "upload_costs", hint="A table of measure, unit_cost, size and sites"
-        )
+        upload = widgets.review_button("Upload costs", "costs")
         return [*forms.form(self.study, view), html.Div(upload, className="actions")]
 
     def tabs(self, view: View) -> Tabs:

@@ -29,6 +29,7 @@ from engine.results import amount
 from engine.sizing import is_small
 
 NO_STORM = dict.fromkeys(("track", "storm", "waypoints"))
+_MOST_STORMS = 200  # of a file, in the list at one time
 
 
 @by_work("typhoon")
@@ -68,6 +69,24 @@ def _more_crews(crews: int, work: Work) -> Work:
     ]
     work = work.changed(measures=[*others, f"crews:{crews // 2}"])
     return configured(work, "typhoon", recovery=True, crews=crews)
+
+
+def _storm_search(text: str, found: int, total: int) -> list[Any]:
+    """Narrows an archive that is too long for one list."""
+    control = widgets.text(
+        "set_focus", "storm_search", text, "Find a storm", placeholder="Name, year or id"
+    )
+    words = (
+        f"{found:,} of the file's {total:,} storms match."
+        if text
+        else f"The file has {total:,} storms."
+    )
+    if found > _MOST_STORMS:
+        words += f" The list has {_MOST_STORMS}: the strongest near the grid, then the latest."
+    return [
+        widgets.field("Find a storm", "Type, then press Enter.", control),
+        html.Div(words, className="note"),
+    ]
 
 
 class Typhoon(MapPage):
@@ -184,10 +203,14 @@ class Typhoon(MapPage):
     def _recorded(self, view: View) -> list[Any]:
         settings = view.settings("typhoon")
         options = {track.name: track.title for track in bundled_tracks()}
-        options |= {
-            f"file {k}": f"{track.title} ({track.id})"
-            for k, track in enumerate(view.kept("archive") or ())
-        }
+        search = []
+        if archive := view.kept("archive"):
+            text = str(view.focus.get("storm_search", ""))[:100]
+            found = archive.search(view.scenario.grid, text)
+            labels = archive.storms["label"]
+            options = {f"file {k}": labels[k] for k in found[:_MOST_STORMS].tolist()} | options
+            if len(archive) > _MOST_STORMS:
+                search = _storm_search(text, len(found), len(archive))
         current = str(settings.storm).upper()
         if settings.track or current not in options:
             current = "current"
@@ -201,14 +224,13 @@ class Typhoon(MapPage):
             options,
             "Recorded storm",
             searchable=True,
-            limit=60,
             comboboxProps={"width": 270, "position": "bottom-end"},
         )
-        hint = "IBTrACS, HURDAT2, CMA, JMA, ATCF, or a plain table"
         return [
+            *search,
             widgets.field("Recorded storm", "Type to search.", picker),
             html.Div(
-                widgets.upload_button("Upload tracks", "upload_tracks", hint=hint),
+                widgets.review_button("Upload tracks", "tracks"),
                 className="actions",
             ),
         ]

@@ -103,11 +103,7 @@ class TyphoonRisk(MapPage):
             widgets.button(
                 "New coast", "clear_coast", hint="Remove the coast's points, and draw your own"
             ),
-            widgets.upload_button(
-                "Fit to an archive",
-                "fit_archive",
-                hint="Fit the distributions to the landfalls in a track file",
-            ),
+            widgets.review_button("Fit to an archive", "climate"),
         ]
         return [
             *forms.form(self.study, view, automatic=automatic),

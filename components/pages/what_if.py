@@ -7,6 +7,7 @@ import numpy as np
 from dash import html
 
 from components.canvas.paint import Paint, state_paint
+from components.figures.inventory import inventory
 from components.figures.items import Tabs, Text
 from components.figures.tabs import tabs_of
 from components.pages.page import Examples, Page
@@ -93,9 +94,11 @@ class WhatIf(Page):
             if view.result
             else {"N-1 and N-2": lambda: [Text("N-1 and N-2", waiting)]}
         )
-        return (
-            worst | tabs_of(_solved(view)[1]) | {"Network": lambda: _about(view.scenario.network)}
-        )
+        network = view.scenario.network
+        about: Tabs = {
+            "Network": lambda: [_about(network), inventory(network, view.focus.get("listed", ""))]
+        }
+        return worst | tabs_of(_solved(view)[1]) | about
 
     def paint(self, view: View) -> Paint:
         return state_paint(_solved(view)[0])
@@ -114,16 +117,11 @@ def _largest(network: Network) -> dict[str, list[str]]:
     }
 
 
-def _about(network: Network) -> list[Text]:
+def _about(network: Network) -> Text:
     facts = [
         f"{counted(len(network.buses), 'bus', 'buses')}, {counted(len(network.branches), 'branch', 'branches')} "
         f"and {counted(len(network.generators), 'generator')}.",
         f"{amount(network.load_mw, 'MW')} of load, and {amount(network.capacity_mw, 'MW')} of generating capacity.",
     ]
     assumed = network.notes or ["Nothing was assumed or left out."]
-    doubts = [Text("Worth checking", found)] if (found := suspicions(network)) else []
-    return [
-        Text(title_of(network), facts),
-        *doubts,
-        Text("What the reader assumed or left out", assumed, width=1.6),
-    ]
+    return Text(title_of(network), [*facts, *suspicions(network), *assumed])

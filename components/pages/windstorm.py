@@ -94,11 +94,7 @@ class Windstorm(Page):
         return bool(bus) and tool in ("feeders", "region")
 
     def controls(self, view: View) -> Any:
-        upload = widgets.upload_button(
-            "Upload wind",
-            "upload_wind",
-            hint="A table with a time column and one column per region",
-        )
+        upload = widgets.review_button("Upload wind", "wind")
         return [
             *forms.form(self.study, view),
             html.Div([upload, *widgets.repair_measures()], className="actions"),

@@ -71,8 +71,14 @@ def _card(position: int, item: Item, presenting: bool) -> html.Section:
     pin = widgets.button(
         widgets.icon("pin"), "pin_item", position, look="quiet small", hint="Pin to the report"
     )
+    name: Any = html.H3(title, title=title)
+    if isinstance(item, Table) and item.switch:
+        name = html.Div(
+            [_switch(item), html.Span(title.removeprefix(item.title), className="note")],
+            className="switch",
+        )
     heading = html.Div(
-        [html.H3(title, title=title), html.Span([tools, pin], className="exports")],
+        [name, html.Span([tools, pin], className="exports")],
         className="heading",
     )
     return html.Section(
@@ -80,6 +86,14 @@ def _card(position: int, item: Item, presenting: bool) -> html.Section:
         className="card",
         style={"flex": item.width},
     )
+
+
+def _switch(table: Table) -> html.Div:
+    buttons = [
+        widgets.button(name, "set_focus", "listed", name, look="tool", pressed=name == table.title)
+        for name in table.switch
+    ]
+    return html.Div(buttons, className="segments")
 
 
 def _grid(table: Table, frame: pd.DataFrame) -> dag.AgGrid:

@@ -7,6 +7,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
+from components.words.formats import ACCEPTED
+
 
 def attributes(**named: object) -> dict[str, Any]:
     """`data_action` as `data-action`, and so on."""
@@ -49,6 +51,11 @@ def upload_button(
         hint=hint or "Choose a file",
         **attributes(data_upload="true"),
     )
+
+
+def review_button(label: Any, kind: str, look: str = "") -> html.Button:
+    """Asks for a file of one of the kinds in components/actions/uploads, and opens its review."""
+    return upload_button(label, "upload", kind, look=look, hint=ACCEPTED[kind])
 
 
 def export_buttons(target: str, title: str) -> html.Span:

@@ -30,6 +30,7 @@ from engine.results import Result
 from engine.studies.catalogue import settings_for, values_in
 
 _CACHE_BYTES = 2 * 2**30
+_PENDING_SECONDS, _RESEND_SECONDS = 3600, 60
 Kept = TypeVar("Kept")
 log = logging.getLogger("ridethrough")
 
@@ -159,15 +160,40 @@ class Store:
     def work(self, token: str) -> Work:
         return self.disk.work(f"work/{self.workspace}/{token}")
 
-    def hold(self, things: list[Any]) -> str:
-        """Keep what can be uploaded again, such as a track archive. Returns its token."""
+    def hold(self, key: str, thing: object) -> None:
+        """Keep what can be uploaded again, such as a track archive, under a digest of its content."""
+        with writing():
+            self.disk.cache.set(f"held/{self.workspace}/{key}", thing)
+
+    def held(self, key: str) -> Any:
+        """None if the cache does not have it."""
+        key = f"held/{self.workspace}/{key}"
+        return _held(self.disk, key) if key in self.disk.cache else None
+
+    def set_aside(self, thing: object) -> str:
+        """Keep part of an upload while it is reviewed, and return its token.
+
+        Whatever was left unanswered for too long, by anyone, is removed.
+        """
         token = secrets.token_urlsafe(16)
         with writing():
-            self.disk.cache.set(f"held/{self.workspace}/{token}", things)
+            self.disk.cache.expire()
+            self.disk.cache.set(f"pending/{self.workspace}/{token}", thing, expire=_PENDING_SECONDS)
         return token
 
-    def held(self, token: str) -> list[Any] | None:
-        return _held(self.disk, f"held/{self.workspace}/{token}")
+    def waiting(self, token: str) -> Any:
+        """What was set aside, or None once it is gone."""
+        return self.disk.cached(f"pending/{self.workspace}/{token}", object)
+
+    def discard(self, *tokens: str, at_once: bool = True) -> None:
+        """If not at once, they last long enough for a tab to ask again after a lost answer."""
+        with writing():
+            for token in tokens:
+                key = f"pending/{self.workspace}/{token}"
+                if at_once:
+                    self.disk.cache.delete(key)
+                else:
+                    self.disk.cache.touch(key, expire=_RESEND_SECONDS)
 
     def result(self, key: str) -> Result | None:
         return self.disk.cached(f"{self.workspace}/{key}", Result)
@@ -178,8 +204,8 @@ class Store:
 
 
 @lru_cache(maxsize=2)
-def _held(disk: Disk, key: str) -> list[Any] | None:
-    return disk.cached(key, list)
+def _held(disk: Disk, key: str) -> Any:
+    return disk.cached(key, object)
 
 
 @cache

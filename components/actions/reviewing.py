@@ -1,0 +1,109 @@
+"""The review step: a file is read and shown, and changes the work only once the planner accepts it."""
+
+import base64
+from dataclasses import replace
+
+from components.actions.uploads.catalogue import UPLOADS
+from components.figures.summary import Review
+from components.panels.review import AS_HEADED, LEFT_OUT
+from components.session import Session, action
+from engine.errors import InputError, SolverError, sentence
+from engine.formats.reading import Choice, Reading
+from engine.settings import File
+
+
+@action
+def upload(session: Session, kind: str, file_name: str, content: str) -> None:
+    """Read a file, and open its review."""
+    title = UPLOADS[kind].title
+    cancel_review(session)
+    data, state = base64.b64decode(content), session.state
+    token = session.store.set_aside(data)
+    _read(session, Review(kind, title, file_name[:200], state.page, state.work, token), data)
+
+
+@action
+def set_meaning(session: Session, column: str, meaning: str) -> None:
+    """`column` is the positions of a table and of one of its columns, as in `0/3`."""
+    _choose(session, column, Choice("" if meaning == LEFT_OUT else meaning))
+
+
+@action
+def set_unit(session: Session, column: str, unit: str) -> None:
+    table, position = map(int, column.split("/"))
+    meaning = _open(session).tables[table].columns[position].meaning
+    _choose(session, column, Choice(meaning, "" if unit == AS_HEADED else unit))
+
+
+@action
+def reset_columns(session: Session) -> None:
+    _read_again(session, replace(_open(session), choices=None))
+
+
+@action
+def show_table(session: Session, _: str, position: str) -> None:
+    session.state.review_table = int(position)
+
+
+@action
+def use_file(session: Session) -> None:
+    review = _open(session)
+    if review.summary is None:
+        raise InputError(review.refusal)
+    if review.work != session.state.work:
+        _read_again(session, review)
+        session.say("Your work has changed, so the file was read again. Check it once more.")
+        return
+    session.state.page = review.page
+    UPLOADS[review.kind].apply(session, _waiting(session, review.value), review.file_name)
+    session.store.discard(session.state.review, review.content, review.value, at_once=False)
+    session.state.review = ""
+
+
+@action
+def cancel_review(session: Session) -> None:
+    if review := session.review:
+        session.store.discard(session.state.review, review.content, review.value)
+    session.state.review, session.state.review_table = "", 0
+
+
+def _open(session: Session) -> Review:
+    if (review := session.review) is None:
+        raise InputError("no file is waiting to be reviewed; upload it again")
+    return review
+
+
+def _waiting(session: Session, token: str) -> object:
+    if (thing := session.store.waiting(token)) is None:
+        raise InputError("this file is no longer on the server; upload it again")
+    return thing
+
+
+def _choose(session: Session, column: str, choice: Choice) -> None:
+    review = _open(session)
+    table, position = map(int, column.split("/"))
+    choices = {**(review.choices or {}), (review.tables[table].title, position): choice}
+    _read_again(session, replace(review, choices=choices))
+
+
+def _read_again(session: Session, review: Review) -> None:
+    data, before = _waiting(session, review.content), session.state.review
+    assert isinstance(data, bytes)
+    _read(session, replace(review, work=session.state.work), data)
+    session.store.discard(before, review.value, at_once=False)
+
+
+def _read(session: Session, review: Review, data: bytes) -> None:
+    """A refusal is reviewed too, since other columns or units may cure it."""
+    reading = Reading(review.choices or {})
+    try:
+        value, summary = UPLOADS[review.kind].read(session, File(data, review.file_name, reading))
+    except (InputError, SolverError) as error:
+        cause = InputError(str(error).removeprefix(f"{review.file_name}: "))
+        review = replace(review, value="", summary=None, refusal=sentence(cause))
+    else:
+        review = replace(review, value=session.store.set_aside(value), summary=summary, refusal="")
+    # A reader that stops at one table has not seen the later ones, whose choices must stay in view.
+    tables = {table.title: table for table in review.tables if review.refusal}
+    tables |= {table.title: table for table in reading.tables}
+    session.state.review = session.store.set_aside(replace(review, tables=tuple(tables.values())))

@@ -1,0 +1,1 @@
+"""The kinds of upload: how each is read, summarised and applied."""

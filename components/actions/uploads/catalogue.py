@@ -1,0 +1,14 @@
+"""Every kind of upload, by the name that its button sends."""
+
+from components.actions.uploads import costs, networks, series, storms
+
+UPLOADS = {
+    "network": networks.NETWORK,
+    "coordinates": networks.COORDINATES,
+    "tracks": storms.TRACKS,
+    "climate": storms.CLIMATE,
+    "wind": series.WIND,
+    "profile": series.PROFILE,
+    "log": series.OUTAGE_LOG,
+    "costs": costs.COSTS,
+}

@@ -1,0 +1,175 @@
+"""Uploads of a network, and of its buses' coordinates."""
+
+import numpy as np
+import pandas as pd
+
+from components.actions import moving
+from components.actions.uploads.upload import Upload
+from components.figures.summary import Alarm, Listing, Summary, Total
+from components.map.previews import network_chart
+from components.session import Session, new_work
+from engine.errors import counted
+from engine.formats.coordinates import read_coordinates
+from engine.formats.networks import read_network
+from engine.formats.reading import Doubt
+from engine.grid.network import Network
+from engine.results import amount, percent
+from engine.settings import File
+from engine.studies.outages.inspection import IntactShed, intact_shed, long_branches, oddities
+
+_MOST_ROWS = 12
+Places = dict[int, tuple[float, float]]
+
+
+def _read_network(session: Session, file: File) -> tuple[Network, Summary]:
+    network = read_network(*file)
+    shed = intact_shed(network)  # a network that cannot be solved is refused here
+    return network, Summary(
+        _totals(network),
+        network_chart(network, shed),
+        [*map(Doubt, oddities(network)), *network.notes],
+        "Starts a new scenario on this network. Undo brings back the one before.",
+        _breakdowns(network),
+        _alarm(network, shed) if shed else None,
+    )
+
+
+def _use_network(session: Session, network: Network, file_name: str) -> None:
+    session.start_on(new_work(network))
+    session.state.page = "/"
+    session.focus["tab"] = "Network"
+    session.say(f"Read {file_name}: {counted(len(network.buses), 'bus', 'buses')}.")
+
+
+def _totals(network: Network) -> list[Total]:
+    """Counts are of all that the file holds; megawatts are of what is in service."""
+    buses, branches, units = network.buses, network.branches, network.generators
+    slots, up = network.slots, network.in_service
+
+    def count(label: str, among: np.ndarray, *more: str) -> Total:
+        out = [f"{(~among).sum():,} out of service"] if not among.all() else []
+        return Total(label, f"{len(among):,}", detail=", ".join([*more, *out]))
+
+    def some(number: int, one: str, many: str | None = None) -> list[str]:
+        return [counted(int(number), one, many)] if number else []
+
+    branch_up = up[slots.branches]
+    negative_mw = -np.minimum(buses.load_mw, 0) @ buses.in_service
+    load = [f"{buses.load_mvar @ buses.in_service:,.1f} Mvar"]
+    if negative_mw:
+        load.append(f"{negative_mw:,.1f} MW more is negative")
+    scheduled_mw = units.scheduled_mw[up[slots.generators]]
+    scheduled = f"{np.nansum(scheduled_mw):,.1f} MW scheduled"
+    return [
+        Total("Load", f"{network.load_mw:,.1f}", "MW", ", ".join(load)),
+        Total(
+            "Capacity",
+            f"{network.capacity_mw:,.1f}",
+            "MW",
+            scheduled if np.isfinite(scheduled_mw).any() else "",
+        ),
+        count("Buses", buses.in_service),
+        count("Generators", up[slots.generators]),
+        count(
+            "Lines",
+            branch_up[~branches.in_substation],
+            *some((branches.cable & ~branches.in_substation).sum(), "cable"),
+            *(f"and {links}" for links in some(len(network.links), "HVDC link")),
+        ),
+        count(
+            "Transformers",
+            branch_up[branches.transformer],
+            *(f"and {ties}" for ties in some(branches.switch.sum(), "switch", "switches")),
+        ),
+    ]
+
+
+def _alarm(network: Network, shed: IntactShed) -> Alarm:
+    buses = [(row.bus, amount(row.shed_mw), amount(row.load_mw), row.cause) for row in shed.buses]
+    limits = [(row.branch, row.ends, amount(row.rating_mw)) for row in shed.limits]
+    listings = [
+        _listing("Where", ("Bus", "Shed (MW)", "Load (MW)", "Why"), buses, (1, 2)),
+        _listing("Ratings that bind", ("Branch", "Name", "Rating (MW)"), limits, (2,)),
+    ]
+    return Alarm(
+        f"With nothing out, {amount(shed.total_mw, 'MW')} is shed "
+        f"({percent(shed.total_mw / network.load_mw)} of the load)",
+        shed.causes,
+        [listing for listing in listings if listing.rows],
+    )
+
+
+def _listing(
+    title: str, headings: tuple[str, ...], rows: list[tuple[str, ...]], numbers: tuple[int, ...]
+) -> Listing:
+    if len(rows) > _MOST_ROWS:
+        title += f" (the first {_MOST_ROWS} of {len(rows):,})"
+    return Listing(title, headings, rows[:_MOST_ROWS], numbers)
+
+
+def _breakdowns(network: Network) -> list[Listing]:
+    """Totals by area, fuel and voltage, where the file has more than one."""
+    buses, branches, units = network.buses, network.branches, network.generators
+    capacity_mw = units.capacity_mw * network.in_service[network.slots.generators]
+    lines = ~branches.in_substation
+    areas = pd.DataFrame({
+        "Area": [f"{area} {name}".strip() for area, name in zip(buses.area, buses.area_name, strict=True)],
+        "Buses": 1,
+        "Load (MW)": network.demand_mw,
+        "Capacity (MW)": np.bincount(units.bus, capacity_mw, len(buses)).astype(float),
+    })  # fmt: skip
+    fuels = pd.DataFrame(
+        {
+            "Fuel": [fuel or "Not given" for fuel in units.fuel],
+            "Units": 1,
+            "Capacity (MW)": capacity_mw,
+        }
+    )
+    levels = pd.DataFrame({
+        "Voltage": [f"{kv:g} kV" if kv else "Not given" for kv in buses.kv[branches.from_bus[lines]]],
+        "Lines": 1,
+        "Without a rating": (branches.rating_mw[lines] == 0).astype(int),
+    })  # fmt: skip
+    listings = []
+    for table, order in ((areas, "Load (MW)"), (fuels, "Capacity (MW)"), (levels, "Lines")):
+        sums = table.groupby(table.columns[0]).sum().sort_values(order, ascending=False)
+        rows = [
+            (
+                name,
+                *(f"{value:,.1f}" if isinstance(value, float) else f"{value:,}" for value in row),
+            )
+            for name, *row in sums.itertuples()
+        ]
+        if len(rows) > 1:
+            title = f"By {table.columns[0].lower()}"
+            listings.append(_listing(title, tuple(table.columns), rows, (1, 2, 3)))
+    return listings
+
+
+def _read_coordinates(session: Session, file: File) -> tuple[Places, Summary]:
+    scenario = session.scenario
+    places, notes = read_coordinates(file.content, file.name, scenario.grid, file.reading)
+    grid = scenario.changed(coordinates=scenario.coordinates | places).grid
+    length_km = grid.length_km[~grid.branches.in_substation]
+    totals = [
+        Total("Buses placed", f"{len(places):,}", detail=f"of {len(grid.buses):,}"),
+        Total("Sites", f"{len(set(places.values())):,}"),
+        Total("Length of lines", amount(np.nansum(length_km)), "km"),
+        Total("Longest line", amount(np.nanmax(length_km, initial=0)), "km"),
+    ]
+    return places, Summary(
+        totals,
+        network_chart(grid),
+        [*notes, *map(Doubt, long_branches(grid))],
+        "Moves these buses on the map.",
+    )
+
+
+def _use_coordinates(session: Session, places: Places, _: str) -> None:
+    session.change(coordinates=session.scenario.coordinates | places)
+    session.say(f"Placed {counted(len(places), 'bus', 'buses')}.")
+    moving.run(session)
+
+
+NETWORK = Upload("the network", _read_network, _use_network)
+COORDINATES = Upload("the coordinates", _read_coordinates, _use_coordinates)

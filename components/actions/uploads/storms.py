@@ -1,0 +1,123 @@
+"""Uploads of storm tracks: to choose a storm from, or to fit a climate to."""
+
+import dataclasses
+import hashlib
+from typing import Any
+
+import numpy as np
+
+from components.actions.uploads.upload import Upload, use_settings
+from components.figures.summary import Listing, Summary, Total
+from components.map.archive import NEAR_KM, Archive
+from components.map.previews import tracks_chart
+from components.pages.typhoon import NO_STORM
+from components.session import Session, configured
+from engine.errors import counted
+from engine.formats.reading import Reading
+from engine.formats.tracks import read_tracks
+from engine.hazards.typhoon.archive import fitted
+from engine.hazards.typhoon.risk_settings import climate_of
+from engine.results import amount
+from engine.settings import File
+
+_MOST_LISTED = 8
+
+
+def _archive(session: Session, file: File) -> Archive:
+    """A file that this visitor is using already, on either page, is not read again."""
+    reading = file.reading or Reading()
+    digest = hashlib.sha256(file.content)
+    digest.update(repr((file.name, sorted(reading.choices.items()))).encode())
+    if isinstance(known := session.store.held(digest.hexdigest()), Archive):
+        reading.tables.extend(known.tables)
+        return known
+    tracks, notes = read_tracks(file.content, file.name, reading)
+    return Archive.of(digest.hexdigest(), tracks, notes, reading.tables)
+
+
+def _totals(archive: Archive) -> list[Total]:
+    storms = archive.storms
+    first, last = storms["year"].min(), storms["year"].max()
+    totals = [
+        Total("Storms", f"{len(storms):,}", detail=f"{first} to {last}" if first < last else str(first)),
+        Total("Points", f"{storms['points'].sum():,}"),
+    ]  # fmt: skip
+    for label, key, unit, sign in (
+        ("Highest wind", "max_wind_ms", "m/s", 1),
+        ("Lowest pressure", "min_pressure_hpa", "hPa", -1),
+    ):
+        if storms[key].isna().all():
+            totals.append(Total(label, "None", detail="Not in the file"))
+        else:
+            storm = storms.loc[(sign * storms[key]).idxmax()]
+            totals.append(Total(label, amount(storm[key]), unit, storm["title"]))
+    return totals
+
+
+def _read_tracks(session: Session, file: File) -> tuple[Archive, Summary]:
+    archive, grid = _archive(session, file), session.scenario.grid
+    totals, order, near = _totals(archive), archive.ranked(grid), archive.near(grid)
+    if grid.is_placed:
+        totals.append(Total("Near the grid", f"{near.sum():,}", detail=f"Within {NEAR_KM} km"))
+    if near.any():
+        order = order[near[order]]
+    rows = [
+        (
+            storm.label,
+            f"{storm.points:,}",
+            *(
+                "" if np.isnan(x) else amount(x)
+                for x in (storm.max_wind_ms, storm.min_pressure_hpa)
+            ),
+        )
+        for storm in archive.storms.iloc[order[:_MOST_LISTED]].itertuples()
+    ]
+    title = "The strongest near the grid" if near.any() else "The latest storms"
+    return archive, Summary(
+        totals,
+        tracks_chart(archive, grid),
+        archive.notes,
+        "Adds these storms to the list under Recorded storm."
+        if len(archive) > 1
+        else "Makes this the storm that is studied.",
+        [Listing(title, ("Storm", "Points", "Wind (m/s)", "Pressure (hPa)"), rows, (1, 2, 3))]
+        if len(archive) > 1
+        else [],
+    )
+
+
+def _use_tracks(session: Session, archive: Archive, _: str) -> None:
+    session.store.hold(archive.key, archive)
+    session.focus.update(archive=archive.key, storm_search="")
+    if len(archive) == 1:
+        session.configure("typhoon", **NO_STORM | {"track": archive.track(0)})
+        session.say("Read 1 storm.")
+    else:
+        session.say(f"Read {counted(len(archive), 'storm')}. Choose one under Recorded storm.")
+
+
+def _read_climate(session: Session, file: File) -> tuple[tuple[Archive, dict[str, Any]], Summary]:
+    archive = _archive(session, file)
+    coast = climate_of(session.scenario, session.settings("typhoon-risk")).coast
+    climate, note = fitted([archive.track(k) for k in range(len(archive))], coast)
+    changes = dataclasses.asdict(climate)
+    configured(session.work, "typhoon-risk", **changes)
+    return (archive, changes), Summary(
+        [
+            Total("Landfalls", amount(climate.per_year), "a year", "On this coast"),
+            *_totals(archive),
+        ],
+        tracks_chart(archive, session.scenario.grid, coast),
+        [note, *archive.notes],
+        "Fits the storms' rate, strength, speed and heading to these landfalls.",
+    )
+
+
+def _use_climate(session: Session, value: tuple[Archive, dict[str, Any]], file_name: str) -> None:
+    archive, changes = value
+    session.store.hold(archive.key, archive)
+    use_settings("typhoon-risk", "Distributions", session, changes, file_name)
+
+
+TRACKS = Upload("the tracks", _read_tracks, _use_tracks)
+CLIMATE = Upload("the archive", _read_climate, _use_climate)

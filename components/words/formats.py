@@ -1,0 +1,16 @@
+"""What each upload button says that it takes."""
+
+_TABLE = "CSV or a workbook"
+ACCEPTED = {
+    "network": "PSS/E RAW or RAWX, PowerWorld AUX, MATPOWER (.m, .mat, CSV), pandapower, PyPSA CSV, "
+    "CGMES, UCTE, or tables. Also zipped or gzipped",
+    "coordinates": f"A table of bus or substation, latitude and longitude: {_TABLE}",
+    "tracks": "IBTrACS, HURDAT2, CMA, JMA, ATCF with its forecasts, STORM, CLIMADA, or a plain "
+    "table. Also zipped or gzipped",
+    "climate": "Fit the distributions to the landfalls in a track file: IBTrACS, HURDAT2, CMA, JMA, "
+    "STORM or CLIMADA. Also zipped or gzipped",
+    "wind": f"A table with a time column and one column per region: {_TABLE}",
+    "profile": f"A table of time, load and PV: {_TABLE}",
+    "log": f"A table of line, start and end: {_TABLE}",
+    "costs": f"A table of measure, unit cost, size and sites: {_TABLE}",
+}
