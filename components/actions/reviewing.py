@@ -82,7 +82,11 @@ def _waiting(session: Session, token: str) -> object:
 def _choose(session: Session, column: str, choice: Choice) -> None:
     review = _open(session)
     table, position = map(int, column.split("/"))
-    choices = {**(review.choices or {}), (review.tables[table].title, position): choice}
+    title, choices = review.tables[table].title, dict(review.choices or {})
+    for key, earlier in choices.items():  # a meaning moves from the column that had it
+        if key[0] == title and earlier.meaning == choice.meaning:
+            choices[key] = Choice("")
+    choices[title, position] = choice
     _read_again(session, replace(review, choices=choices))
 
 

@@ -4,27 +4,32 @@ from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from dash import html
 
 from components.canvas.paint import Paint, state_paint
 from components.figures.inventory import inventory
-from components.figures.items import Tabs, Text
+from components.figures.items import Item, Table, Tabs, Text
 from components.figures.tabs import tabs_of
 from components.pages.page import Examples, Page
-from components.panels import answer, forms
+from components.panels import answer, forms, widgets
+from components.server.store import result_key
 from components.view import View
-from engine.errors import counted
+from engine.errors import InputError, counted, sentence
 from engine.flow.shed import ANY_SHED_MW
 from engine.flow.snapshot import Snapshot, snapshot
 from engine.formats.bundled import bundled_examples, title_of
 from engine.formats.scenario_file import Work
 from engine.grid.names import describe
 from engine.grid.network import Network
-from engine.results import Result, amount, percent
+from engine.results import Result, amount, descending, percent
+from engine.studies.catalogue import run_work
 from engine.studies.outages import outage
 from engine.studies.outages.inspection import suspicions
 
+OWN_LIST = "Your list"
 _INSTANT_BRANCHES = 200
+_INSTANT_LIST = 300_000  # outages times branches
 
 
 @lru_cache(maxsize=4)
@@ -81,7 +86,10 @@ class WhatIf(Page):
         return answer.panel(result, words=words)
 
     def controls(self, view: View) -> Any:
-        return forms.form("outage", view)
+        *fields, more = forms.form("outage", view)
+        upload = widgets.review_button("Upload an outage list", "outages")
+        more.children.append(html.Div(upload, className="actions"))
+        return [*fields, more]
 
     def tabs(self, view: View) -> Tabs:
         waiting = [
@@ -98,10 +106,32 @@ class WhatIf(Page):
         about: Tabs = {
             "Network": lambda: [_about(network), inventory(network, view.focus.get("listed", ""))]
         }
+        if view.settings("contingencies").states:
+            worst[OWN_LIST] = lambda: [_own_list(view)]
         return worst | tabs_of(_solved(view)[1]) | about
 
     def paint(self, view: View) -> Paint:
         return state_paint(_solved(view)[0])
+
+
+def _own_list(view: View) -> Item:
+    """The uploaded outages, each from the intact grid, with their DC shed if that is quick to find."""
+    settings = view.settings("contingencies")
+    listed = {"states": settings.states, "state_names": settings.state_names}
+    if len(settings.states) * len(view.scenario.grid.branches) > _INSTANT_LIST:
+        names = {"name": settings.state_names} if settings.state_names else {}
+        title = "Click an outage to solve it. To solve them all, use the command line's contingencies"
+        return Table(title, pd.DataFrame(names | {"out": settings.states}), "open_outage")
+    work = Work(view.scenario.changed(out=()), {"contingencies": listed})
+    if (result := view.store.result(key := result_key("contingencies", work))) is None:
+        try:
+            view.store.keep_result(key, result := run_work("contingencies", work))
+        except InputError as error:
+            return Text("The list cannot be solved", [sentence(error)])
+    table = descending(result.tables["states"], "shed_mw")
+    table = table[["name", *table.columns.drop("name")]]
+    hidden = () if settings.state_names else ("name",)
+    return Table(f"Under DC flow. {result.summary}", table, "open_outage", hidden=hidden)
 
 
 def _largest(network: Network) -> dict[str, list[str]]:

@@ -201,10 +201,16 @@ class Planner:
         return found.inner_text()
 
     def upload(self, button, path):
+        """Choose a file, and accept its review."""
+        return self.offer(button, path).press("Use this file", "#review")
+
+    def offer(self, button, path):
+        """Choose a file, and go no further.""" 
         with self.page.expect_file_chooser() as chooser:
             self.page.get_by_role("button", name=button, exact=True).first.click()
         chooser.value.set_files(path)
         self.page.wait_for_timeout(200)
+        self.page.wait_for_selector("#reading .review", state="detached", timeout=300_000)
         return self.settle()
 
     def download(self, button, within="body"):

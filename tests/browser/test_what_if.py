@@ -65,9 +65,9 @@ def test_a_dragged_bus_stays_put(planner):
 
 def test_upload_save_and_open(planner, tmp_path):
     (tmp_path / "bad.m").write_text(FIVE_BUS.read_text()[:500])
-    planner.open().press("Outage B").upload("Upload network", tmp_path / "bad.m")
-    assert "never closed" in planner.text(".toast.error")
-    assert planner.metric("shed_mw") == 573
+    planner.open().press("Outage B").offer("Upload network", tmp_path / "bad.m")
+    assert "never closed" in planner.text("#review [role=alert]")
+    assert planner.press("Cancel", "#review").metric("shed_mw") == 573
     assert planner.upload("Upload network", FIVE_BUS).metric("shed_mw") == 50
     assert "Negative load" in planner.text("#tab-body")
     planner.tab("Buses").page.get_by_text("<b>South</b>").first.wait_for()
@@ -75,7 +75,7 @@ def test_upload_save_and_open(planner, tmp_path):
     saved = planner.tool("DER").click("bus:9").download("Save")
     assert json.loads(saved)["scenario"]["measures"] == ["der:9:100"]
     (tmp_path / "saved.json").write_bytes(saved)
-    planner.choose("Network", "IEEE 14").upload("Open", tmp_path / "saved.json")
+    planner.choose("Network", "IEEE 14").offer("Open", tmp_path / "saved.json")
     assert "from 50" in planner.text("#answer")
 
 

@@ -1,6 +1,6 @@
 """Every kind of upload, by the name that its button sends."""
 
-from components.actions.uploads import costs, networks, series, storms
+from components.actions.uploads import costs, networks, outages, series, storms
 
 UPLOADS = {
     "network": networks.NETWORK,
@@ -10,5 +10,6 @@ UPLOADS = {
     "wind": series.WIND,
     "profile": series.PROFILE,
     "log": series.OUTAGE_LOG,
+    "outages": outages.OUTAGES,
     "costs": costs.COSTS,
 }

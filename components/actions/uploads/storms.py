@@ -104,7 +104,7 @@ def _read_climate(session: Session, file: File) -> tuple[tuple[Archive, dict[str
     configured(session.work, "typhoon-risk", **changes)
     return (archive, changes), Summary(
         [
-            Total("Landfalls", amount(climate.per_year), "a year", "On this coast"),
+            Total("Landfalls", amount(climate.storms_per_year), "a year", "On this coast"),
             *_totals(archive),
         ],
         tracks_chart(archive, session.scenario.grid, coast),

@@ -1,0 +1,48 @@
+"""The upload of a list of outages to try."""
+
+from collections import Counter
+from functools import partial
+from typing import Any
+
+from components.actions.uploads.upload import Upload, use_settings
+from components.figures import charts
+from components.figures.items import Chart
+from components.figures.summary import Listing, Summary, Total
+from components.pages.what_if import OWN_LIST
+from components.session import Session, configured
+from engine.errors import counted, listing
+from engine.grid.names import find, split_list
+from engine.settings import File
+from engine.studies.outages.contingencies import Settings
+
+_MOST_LISTED = 12
+
+
+def _read(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
+    changes = Settings.from_files({"states": file}, {}, session.scenario)
+    notes = changes.pop("notes")
+    configured(session.work, "contingencies", **changes)
+    grid, states = session.scenario.grid, [split_list(state) for state in changes["states"]]
+    outages = [{slot for name in state for slot in find(grid, name)} for state in states]
+    sizes = dict(sorted(Counter(map(len, outages)).items()))
+    components = set().union(*outages)
+    branches = sum(slot < len(grid.branches) for slot in components)
+    totals = [
+        Total("Outages", f"{len(outages):,}"),
+        Total("Branches named", f"{branches:,}", detail=f"of {len(grid.branches):,}"),
+        Total("Other components", f"{len(components) - branches:,}"),
+        Total("Largest outage", f"{max(sizes, default=0):,}", "out"),
+    ]
+    bars = {"type": "bar", "x": [f"N-{size}" for size in sizes], "y": list(sizes.values()), "texttemplate": "%{y:,}"}
+    names = changes["state_names"] or [str(number + 1) for number in range(len(states))]
+    rows = [(name, listing(state, 8) or "Nothing") for name, state in zip(names, states[:_MOST_LISTED], strict=False)]
+    return changes, Summary(
+        totals,
+        Chart("Outages by the number of components out", charts.figure([bars], "", "Outages")),
+        notes,
+        f"Lists these outages in the tab “{OWN_LIST}”.",
+        [Listing(f"The first {counted(len(rows), 'outage')}", ("Name", "Out"), rows)],
+    )
+
+
+OUTAGES = Upload("the outage list", _read, partial(use_settings, "contingencies", OWN_LIST))
