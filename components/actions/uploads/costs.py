@@ -10,9 +10,8 @@ from components.figures.summary import Listing, Summary, Total
 from components.figures.theme import BLUE, FAINT
 from components.session import Session, configured, settings_in
 from engine.errors import listing
-from engine.measures.catalogue import plannable
 from engine.settings import File
-from engine.studies.planning.settings import Settings
+from engine.studies.planning.settings import Settings, plannable
 
 
 def _read(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
