@@ -22,7 +22,9 @@ PROFILE = "hour,load,pv\n" + "".join(f"{hour},{100 + hour},0.5\n" for hour in ra
 LOG = "line,start,end\n" + "".join(
     f"1-2,2030-01-{day:02} 08:00,2030-01-{day:02} 09:{day:02}\n" for day in range(1, 22)
 )
-PLACES = "bus,latitude,longitude\n" + "".join(f"{bus},{22 + bus / 50},113\n" for bus in range(1, 25))
+PLACES = "bus,latitude,longitude\n" + "".join(
+    f"{bus},{22 + bus / 50},113\n" for bus in range(1, 25)
+)
 
 
 def tracks(count):
@@ -143,7 +145,9 @@ def test_a_long_archive_is_read_once_and_searched(tab, monkeypatch):
     listed = tab.do("use_file").shown("controls")
     assert listed.count('"file ') == 200
     assert listed.index("Storm11 ") < listed.index("Storm0 ") < listed.index("Storm299 ")
-    assert tab.do("set_focus", "storm_search", "storm24 2000").shown("controls").count('"file ') == 2
+    assert (
+        tab.do("set_focus", "storm_search", "storm24 2000").shown("controls").count('"file ') == 2
+    )
     tab.do("choose_storm", "", "file 240")
     assert tab.store.work(tab.state["work"]).settings["typhoon"]["track"]["id"] == "S240"
     assert tab.upload("climate", text).totals["Landfalls"] == "1"

@@ -47,6 +47,8 @@ def show_table(session: Session, _: str, position: str) -> None:
 
 @action
 def use_file(session: Session) -> None:
+    if not session.state.review:  # the second click of a double click
+        return
     review = _open(session)
     if review.summary is None:
         raise InputError(review.refusal)

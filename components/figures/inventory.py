@@ -6,18 +6,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.figures.items import Table
+from components.figures.items import MOST_ROWS, Table
 from engine.grid.names import labels
 from engine.grid.network import Network
 
 Columns = dict[str, Any]
 
 
-def inventory(network: Network, kind: str) -> Table:
-    """The components of one kind. A column that the file leaves empty is not shown."""
+def inventory(network: Network, kind: str, picked: str = "") -> Table:
+    """The components of one kind. A column that the file leaves empty is not shown.
+
+    The `picked` component comes first if it would otherwise be too far down to be shown.
+    """
     kinds = [name for name in _KINDS if name != "HVDC" or len(network.links)]
     kind = kind if kind in kinds else kinds[0]
     table = pd.DataFrame(_KINDS[kind](network))
+    far_down = (table.iloc[:, 0] == picked) & (table.index >= MOST_ROWS)
+    table = pd.concat([table[far_down], table[~far_down]], ignore_index=True)
     known = table.notna() & (table != "")
     return Table(
         kind,

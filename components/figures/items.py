@@ -13,6 +13,7 @@ from components.words.terms import term
 from engine.results import Result, amount
 
 Figure = dict[str, Any]
+MOST_ROWS = 400  # of a table, on the screen
 
 
 class _Titled:

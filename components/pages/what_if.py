@@ -104,7 +104,10 @@ class WhatIf(Page):
         )
         network = view.scenario.network
         about: Tabs = {
-            "Network": lambda: [_about(network), inventory(network, view.focus.get("listed", ""))]
+            "Network": lambda: [
+                _about(network),
+                inventory(network, view.focus.get("listed", ""), str(view.focus.get("picked"))),
+            ]
         }
         if view.settings("contingencies").states:
             worst[OWN_LIST] = lambda: [_own_list(view)]
@@ -120,7 +123,9 @@ def _own_list(view: View) -> Item:
     listed = {"states": settings.states, "state_names": settings.state_names}
     if len(settings.states) * len(view.scenario.grid.branches) > _INSTANT_LIST:
         names = {"name": settings.state_names} if settings.state_names else {}
-        title = "Click an outage to solve it. To solve them all, use the command line's contingencies"
+        title = (
+            "Click an outage to solve it. To solve them all, use the command line's contingencies"
+        )
         return Table(title, pd.DataFrame(names | {"out": settings.states}), "open_outage")
     work = Work(view.scenario.changed(out=()), {"contingencies": listed})
     if (result := view.store.result(key := result_key("contingencies", work))) is None:

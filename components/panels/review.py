@@ -145,6 +145,7 @@ def _listing(listing: Listing) -> html.Section:
             [
                 cell(text, className="number" if at in listing.numbers else None)
                 for at, text in enumerate(texts)
+                if any(cells[at] for cells in listing.rows)
             ]
         )
 

@@ -10,13 +10,12 @@ import dash_ag_grid as dag
 import pandas as pd
 from dash import dcc, html
 
-from components.figures.items import Chart, Item, Table, Tabs
+from components.figures.items import MOST_ROWS, Chart, Item, Table, Tabs
 from components.figures.theme import CONFIG
 from components.panels import widgets
 from components.words.terms import said, term
 from engine.results import records
 
-_MOST_ROWS = 400
 _MOST_EDITABLE_ROWS = 5000
 _GRID_THEME = (
     "themeQuartz.withParams({fontFamily: 'inherit', fontSize: 13, headerFontSize: 12, spacing: 5,"
@@ -55,7 +54,7 @@ def _card(position: int, item: Item, presenting: bool) -> html.Section:
             className="chart",
         )
     elif isinstance(item, Table):
-        most = _MOST_EDITABLE_ROWS if item.edit else _MOST_ROWS
+        most = _MOST_EDITABLE_ROWS if item.edit else MOST_ROWS
         if len(item.frame) > most:
             title += f" (the first {most:,} of {len(item.frame):,}; the CSV has all)"
         tools = widgets.button(

@@ -205,7 +205,7 @@ class Planner:
         return self.offer(button, path).press("Use this file", "#review")
 
     def offer(self, button, path):
-        """Choose a file, and go no further.""" 
+        """Choose a file, and go no further."""
         with self.page.expect_file_chooser() as chooser:
             self.page.get_by_role("button", name=button, exact=True).first.click()
         chooser.value.set_files(path)

@@ -13,6 +13,8 @@ def test_stressing_opening_an_event_and_fitting_a_log(planner, tmp_path):
     assert planner.type("Large from", 1).text(".chart") != before
     events = Draws(STRESSED.network, Settings(repair_mu=6))
     (tmp_path / "log.csv").write_text(log_of(events.cascade(k) for k in range(60)))
-    assert "in 60 cascades" in planner.offer("Fit to an outage log", tmp_path / "log.csv").text("#review")
+    assert "in 60 cascades" in planner.offer("Fit to an outage log", tmp_path / "log.csv").text(
+        "#review"
+    )
     planner.press("Use this file")
     assert float(planner.page.get_by_label("Repair μ", exact=True).input_value()) > 5

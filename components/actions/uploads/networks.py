@@ -17,7 +17,7 @@ from engine.results import amount, percent
 from engine.settings import File
 from engine.studies.outages.inspection import IntactShed, intact_shed, long_branches, oddities
 
-_MOST_ROWS = 12
+_MOST_PLACES, _MOST_GROUPS = 8, 100
 Places = dict[int, tuple[float, float]]
 
 
@@ -100,11 +100,15 @@ def _alarm(network: Network, shed: IntactShed) -> Alarm:
 
 
 def _listing(
-    title: str, headings: tuple[str, ...], rows: list[tuple[str, ...]], numbers: tuple[int, ...]
+    title: str,
+    headings: tuple[str, ...],
+    rows: list[tuple[str, ...]],
+    numbers: tuple[int, ...],
+    most: int = _MOST_PLACES,
 ) -> Listing:
-    if len(rows) > _MOST_ROWS:
-        title += f" (the first {_MOST_ROWS} of {len(rows):,})"
-    return Listing(title, headings, rows[:_MOST_ROWS], numbers)
+    if len(rows) > most:
+        title += f" (the first {most} of {len(rows):,})"
+    return Listing(title, headings, rows[:most], numbers)
 
 
 def _breakdowns(network: Network) -> list[Listing]:
@@ -142,7 +146,7 @@ def _breakdowns(network: Network) -> list[Listing]:
         ]
         if len(rows) > 1:
             title = f"By {table.columns[0].lower()}"
-            listings.append(_listing(title, tuple(table.columns), rows, (1, 2, 3)))
+            listings.append(_listing(title, tuple(table.columns), rows, (1, 2, 3), _MOST_GROUPS))
     return listings
 
 

@@ -33,9 +33,17 @@ def _read(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
         Total("Other components", f"{len(components) - branches:,}"),
         Total("Largest outage", f"{max(sizes, default=0):,}", "out"),
     ]
-    bars = {"type": "bar", "x": [f"N-{size}" for size in sizes], "y": list(sizes.values()), "texttemplate": "%{y:,}"}
+    bars = {
+        "type": "bar",
+        "x": [f"N-{size}" for size in sizes],
+        "y": list(sizes.values()),
+        "texttemplate": "%{y:,}",
+    }
     names = changes["state_names"] or [str(number + 1) for number in range(len(states))]
-    rows = [(name, listing(state, 8) or "Nothing") for name, state in zip(names, states[:_MOST_LISTED], strict=False)]
+    rows = [
+        (name, listing(state, 8) or "Nothing")
+        for name, state in zip(names, states[:_MOST_LISTED], strict=False)
+    ]
     return changes, Summary(
         totals,
         Chart("Outages by the number of components out", charts.figure([bars], "", "Outages")),
