@@ -78,7 +78,7 @@ def tab(tmp_path):
 CASES = {
     "network": (SHEDS, {"Load": "97.0", "Capacity": "150.0", "Buses": "4", "Lines": "2"}),
     "coordinates": (PLACES, {"Buses placed": "24"}),
-    "tracks": (tracks(1), {"Storms": "1", "Points": "4", "Lowest pressure": "990"}),
+    "tracks": (tracks(1), {"Tracks": "1", "Points": "4", "Lowest pressure": "990"}),
     "climate": (tracks(12), {"Landfalls": "1"}),
     "wind": (WIND, {"Highest wind": "36", "Mean wind": "21", "Hours": "3"}),
     "profile": (PROFILE, {"Peak load": "267", "Hours": "168", "Mean PV": "50"}),

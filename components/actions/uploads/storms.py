@@ -15,8 +15,7 @@ from components.session import Session, configured
 from engine.errors import counted
 from engine.formats.reading import Reading
 from engine.formats.tracks import read_tracks
-from engine.hazards.typhoon.archive import fitted
-from engine.hazards.typhoon.risk_settings import climate_of
+from engine.hazards.typhoon.risk_settings import climate_of, fit_to_tracks
 from engine.results import amount
 from engine.settings import File
 
@@ -38,10 +37,13 @@ def _archive(session: Session, file: File) -> Archive:
 def _totals(archive: Archive) -> list[Total]:
     storms = archive.storms
     first, last = storms["year"].min(), storms["year"].max()
+    years = f"{first} to {last}" if first < last else str(first)
+    if archive.track(0).simulated_year is not None:
+        years = f"Simulated years: {years}"
     totals = [
-        Total("Storms", f"{len(storms):,}", detail=f"{first} to {last}" if first < last else str(first)),
+        Total("Tracks", f"{len(storms):,}", detail=years if archive.track(0).dated else "No dates"),
         Total("Points", f"{storms['points'].sum():,}"),
-    ]  # fmt: skip
+    ]
     for label, key, unit, sign in (
         ("Highest wind", "max_wind_ms", "m/s", 1),
         ("Lowest pressure", "min_pressure_hpa", "hPa", -1),
@@ -99,7 +101,7 @@ def _use_tracks(session: Session, archive: Archive, _: str) -> None:
 def _read_climate(session: Session, file: File) -> tuple[tuple[Archive, dict[str, Any]], Summary]:
     archive = _archive(session, file)
     coast = climate_of(session.scenario, session.settings("typhoon-risk")).coast
-    climate, note = fitted([archive.track(k) for k in range(len(archive))], coast)
+    climate, note = fit_to_tracks([archive.track(k) for k in range(len(archive))], coast)
     changes = dataclasses.asdict(climate)
     configured(session.work, "typhoon-risk", **changes)
     return (archive, changes), Summary(
