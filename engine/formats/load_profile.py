@@ -10,7 +10,7 @@ from engine.formats.headings import split_unit, words_of
 from engine.formats.hourly import hourly, measurements, series_of
 from engine.formats.reading import Doubt, Reading
 from engine.formats.tables import Column, Sheet, key_of, read_sheet
-from engine.formats.times import ANY_TIME, TIME_COLUMNS
+from engine.formats.times import ANY_TIME, TIME_COLUMNS, guess_time
 from engine.formats.units import SHARE
 
 _COLUMNS = {
@@ -42,6 +42,7 @@ _NOT_THE_LOAD = {
 }
 _FORECAST_WORDS = {"forecast", "forecasted", "ahead", "da", "predicted", "scheduled"}
 _TOTAL = re.compile(r"(system|grand|ercot)?total|system|ercot|rto|pjmrto|nyiso|caiso(tac)?")
+_HOUR_HEADING = re.compile(r"(?i)(?:h|he|hr|hour|hour ending)?[ _]?(\d\d?)(?::00){0,2}")
 _MOST_HOURS = 90_000
 _SPIKE = 3  # times the 95th percentile
 _NIGHT_DRAW = 0.02  # of its peak, which a solar plant may draw at night
@@ -77,6 +78,9 @@ def read_profile(
 
 def _guess(sheet: Sheet) -> None:
     """Of several columns of load, the system's measured one. Equals are left to the planner."""
+    guess_time(sheet)
+    if _unfold_days(sheet):
+        return
     if "load" in sheet.found and key_of(sheet.heading("load")) in ("load", "loadmw"):
         return
     sheet.found.pop("load", None)
@@ -85,6 +89,38 @@ def _guess(sheet: Sheet) -> None:
     sheet.rivals["load"] = []
     if best and (ranks[best[0]][0] < 3 or (len(ranks) == 1 and ranks[best[0]][0] == 3)):
         sheet.found["load"], sheet.rivals["load"] = best[0], best[1:]
+
+
+def _unfold_days(sheet: Sheet) -> bool:
+    """Turn a row per day, with a column for each of its hours, into a row per hour."""
+    hours = {
+        at: int(found[1])
+        for at, heading in enumerate(sheet.headings)
+        if (found := _HOUR_HEADING.fullmatch(heading))
+    }
+    numbers = list(hours.values())
+    if numbers not in ([*range(24)], [*range(1, 25)], [*range(1, 26)]):
+        return False
+    dated = {name: at for name, at in sheet.found.items() if at not in hours}
+    if dated.keys() & {"hour", "hour_ending"} or {"date", "time"} <= dated.keys():
+        return False  # the columns are numbered zones or buses
+    if "time" in dated:
+        if any(re.search(r"[1-9]0?:", text) for text in sheet.cells("time")):
+            return False
+        dated["date"] = dated.pop("time")
+    kept = [at for at in range(len(sheet.headings)) if at not in hours]
+    sheet.rows = [
+        (line, [*(cells[other] for other in kept), str(hour), cells[at], *cells[len(sheet.headings) :]])
+        for line, cells in sheet.rows
+        for at, hour in hours.items()
+        if hour < 25 or cells[at] not in ("", "0")
+    ]
+    sheet.headings = [*(sheet.headings[at] for at in kept), "hour", "load"]
+    sheet.found = {name: kept.index(at) for name, at in dated.items()}
+    sheet.found |= {"hour": len(kept), "load": len(kept) + 1}
+    sheet.rivals.clear()
+    sheet.notes.append("Each row was read as a day, with a column of load for each of its hours.")
+    return True
 
 
 def _rank(heading: str) -> tuple[int, bool, bool, bool]:

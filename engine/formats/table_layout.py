@@ -56,7 +56,7 @@ def lay_out(
     choices = {
         at: choice
         for (table, at), choice in (reading.choices if reading else {}).items()
-        if table == title and 0 <= at < width
+        if table == title and 0 <= at < len(sheet.headings)
     }
     faults = _follow(sheet, choices) + _read_units(sheet, choices)
     if reading is not None:

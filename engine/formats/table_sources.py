@@ -10,6 +10,7 @@ from functools import cached_property
 from engine.errors import InputError, located
 from engine.formats.archives import unpacked
 from engine.formats.cells import tidy
+from engine.formats.reading import Doubt
 from engine.formats.text import decode
 from engine.formats.workbooks import Cells, is_workbook, workbook_sheets
 
@@ -65,7 +66,7 @@ class Source:
 
 def sources_in(data: bytes, book: Cells | None = None) -> list[Source]:
     """Everything in the file. A member of a zip that cannot be a table has no rows."""
-    if book:
+    if book and b"xl/workbook.bin" not in data:
         return [Source(name, cells=cells) for name, cells in book.items()]
     members = unpacked(data, "")
     sources = []
@@ -81,12 +82,14 @@ def sources_in(data: bytes, book: Cells | None = None) -> list[Source]:
 
 
 def _opened(data: bytes, name: str) -> list[Source]:
+    notes: list[str] = []
     if is_workbook(data):
+        if b"xl/workbook.bin" in data:
+            notes.append(Doubt("In an .xlsb workbook, errors such as #REF! count as empty cells. Save it as .xlsx to have them found."))
         return [
-            Source(f"{name}: {sheet}" if name else sheet, cells=cells)
+            Source(f"{name}: {sheet}" if name else sheet, cells=cells, notes=notes)
             for sheet, cells in workbook_sheets(data).items()
         ]
-    notes: list[str] = []
     return [Source(name, decode(data, notes), notes=notes)]
 
 

@@ -52,7 +52,19 @@ _TIME_OF_DAY = re.compile(
 )
 _COUNT = re.compile(r"[-+]?\d{1,5}([.,]\d*)?(e0)?")
 _HOUR_24, _HOUR_0 = (re.compile(rf"(^|[ T]){hour}(:?00(?!\d)|$)") for hour in ("24", "0?0"))
-_EARLIEST_SERIAL_DAY = 20_000  # in 1954; a smaller number counts hours
+_DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}\b")
+_EARLIEST_SERIAL_DAY =  20_000  # in 1954; a smaller number counts hours
+
+
+def guess_time(sheet: Sheet) -> None:
+    """For `read_sheet`: if no heading names a date, take the first column that holds dates."""
+    if any(name in sheet.found and (name == "day" or _has_dates(sheet, name)) for name in ANY_TIME):
+        return
+    for at in range(len(sheet.headings)):
+        if at not in sheet.found.values() and _DATE.match(next(filter(None, sheet.cells(at)), "")):
+            sheet.found["date" if sheet.found.keys() & set(ANY_TIME) else "time"] = at
+            sheet.notes.append(f"Column {at + 1} was taken for the time, since it holds dates.")
+            return
 
 
 def counts_hours(sheet: Sheet) -> bool:
@@ -118,7 +130,7 @@ def _with(texts: list[str], zones: list[str]) -> list[str]:
 
 
 def _has_dates(sheet: Sheet, column: str) -> bool:
-    first = next(filter(None, sheet.texts(column)), "")
+    first = next(filter(None, sheet.cells(column)), "")
     return column == "date" or bool(
         re.search(
             r"\d[-/.]\w+[-/.]\d|\d{7}|^[2-7]\d{4}\b|[A-Za-z]{3}.*\d{4}|\d{4}.*[A-Z][a-z]{2}", first

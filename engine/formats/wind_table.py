@@ -11,7 +11,7 @@ from engine.formats.headings import split_unit, words_of
 from engine.formats.hourly import clock_text, hourly, measurements, series_of, without_codes
 from engine.formats.reading import Doubt, Reading
 from engine.formats.tables import Column, Sheet, key_of, read_sheet
-from engine.formats.times import ANY_TIME, TIME_COLUMNS, counts_hours
+from engine.formats.times import ANY_TIME, TIME_COLUMNS, counts_hours, guess_time
 from engine.formats.units import SPEED
 
 _EVERYWHERE = "wind"
@@ -122,6 +122,7 @@ def _wind_columns(sheet: Sheet, regions: int) -> list[int]:
 
 
 def _guess(sheet: Sheet, regions: list[int]) -> None:
+    guess_time(sheet)
     for name in (_EVERYWHERE, *map(_meaning, regions)):
         sheet.found.pop(name, None)
         sheet.rivals.pop(name, None)

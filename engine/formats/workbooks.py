@@ -38,6 +38,10 @@ def workbook_sheets(data: bytes) -> Cells:
                 _check_size(archive)
                 _check_extent(archive)
                 marks = list(_cells_without_value(archive))
+                if "content.xml" in archive.namelist():
+                    data = _with_errors_as_text(archive)
+        else:
+            marks = list(_errors_in_xls(data))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets: Cells = {
             name: [
@@ -88,6 +92,41 @@ def _cells_without_value(archive: zipfile.ZipFile) -> Iterator[tuple[str, int, i
             for letter in place[1]:
                 column = column * 26 + letter - ord("A") + 1
             yield sheet["name"], int(place[2]) - 1, column - 1, mark
+
+
+def _errors_in_xls(data: bytes) -> Iterator[tuple[str, int, int, str]]:
+    """The same for the format of Excel 97 to 2003."""
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+    for sheet in book.sheets():
+        for row in range(sheet.nrows):
+            for column, cell in enumerate(sheet.row(row)):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    yield sheet.name, row, column, xlrd.error_text_from_code[cell.value]
+
+
+def _with_errors_as_text(archive: zipfile.ZipFile) -> bytes:
+    """An OpenDocument workbook in which errors and uncomputed formulas are plain text."""
+
+    def marked(cell: re.Match[bytes]) -> bytes:
+        error = b'value-type="error"' in cell[1]
+        if not error and (b"table:formula=" not in cell[1] or b"value-type=" in cell[1]):
+            return cell[0]
+        repeats = b"".join(re.findall(rb' table:number-columns-repeated="\d+"', cell[1]))
+        mark = b"#VALUE!" if error else UNCOMPUTED.encode()
+        return b'<table:table-cell%b office:value-type="string" office:string-value="%b"%b' % (
+            repeats, mark, cell[2],
+        )  # fmt: skip
+
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as written:
+        for name in dict.fromkeys(archive.namelist()):
+            part = archive.read(name)
+            if name == "content.xml":
+                part = re.sub(rb"<table:table-cell( [^<>]*?)(/?>)", marked, part)
+            written.writestr(name, part)
+    return copy.getvalue()
 
 
 def _elements(xml: bytes, tag: bytes) -> list[dict[str, str]]:
