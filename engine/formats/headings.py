@@ -79,6 +79,13 @@ class Matcher:
     def __init__(self, wanted: Wanted) -> None:
         self.columns = as_columns(wanted)
         self._ranks = {name: _ranks(name, column) for name, column in self.columns.items()}
+        # A bare `load` is `load_mw`; it is `load_mvar`, which comes later, only with its unit.
+        self._needs_unit: set[tuple[str, str]] = set()
+        earlier: set[str] = set()
+        for name, column in self.columns.items():
+            if column.quantity:
+                self._needs_unit |= {(name, key) for key in earlier.intersection(self._ranks[name])}
+                earlier.update(self._ranks[name])
 
     def match(self, cells: Sequence[str]) -> Match:
         """Each heading goes to the column that it fits best."""
@@ -108,6 +115,8 @@ class Matcher:
         """Lower is better: a foreign unit, the heading's rank, and a remark in brackets."""
         ranks = self._ranks[name]
         bare, unit = split_unit(heading, self.columns[name].quantity)
+        if not unit and (name, _cached_key(bare)) in self._needs_unit:
+            return None
         if (rank := ranks.get(_cached_key(heading))) is not None:
             return False, rank, False
         rank = ranks.get(_cached_key(bare))
