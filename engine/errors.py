@@ -23,6 +23,18 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from error
 
 
+def refuse_all(faults: Sequence[str], most: int = 20) -> None:
+    """Raise one error that lists these faults, if there are any."""
+    faults = list(dict.fromkeys(faults))
+    if len(faults) == 1:
+        raise InputError(faults[0])
+    if faults:
+        shown = [f"({number}) {fault}" for number, fault in enumerate(faults[:most], 1)]
+        if len(faults) > most:
+            shown.append(f"and {len(faults) - most:,} more")
+        raise InputError(f"there are {len(faults):,} errors: {'; '.join(shown)}")
+
+
 @contextmanager
 def validating() -> Iterator[None]:
     """Turn pydantic's report into one sentence per faulty field."""

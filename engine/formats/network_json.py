@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict
 
 from engine.errors import validating
 from engine.formats.documents import check_version
+from engine.formats.reading import Doubt
 from engine.grid.checks import check
 from engine.grid.network import Branches, Buses, Generators, Links, Network
 
@@ -23,6 +24,7 @@ class _Document(BaseModel):
     name: str
     base_mva: float
     notes: tuple[str, ...] = ()
+    doubts: frozenset[int] = frozenset()  # which of the notes may change the results, from 0
     buses: _Columns
     branches: _Columns
     generators: _Columns
@@ -30,12 +32,14 @@ class _Document(BaseModel):
 
 
 def network_to_plain(network: Network) -> dict[str, Any]:
+    """The whole network, fit for JSON."""
     return {
         "format": "ridethrough-network",
         "version": VERSION,
         "name": network.name,
         "base_mva": network.base_mva,
         "notes": list(network.notes),
+        "doubts": [at for at, note in enumerate(network.notes) if isinstance(note, Doubt)],
         "buses": network.buses.to_plain(),
         "branches": network.branches.to_plain(),
         "generators": network.generators.to_plain(),
@@ -44,6 +48,7 @@ def network_to_plain(network: Network) -> dict[str, Any]:
 
 
 def network_from_plain(plain: Any) -> Network:
+    """The checked network in a document of this version or an earlier one."""
     check_version(plain, "network", VERSION)
     with validating():
         document = _Document(**plain)
@@ -51,7 +56,10 @@ def network_from_plain(plain: Any) -> Network:
         Network(
             name=document.name,
             base_mva=document.base_mva,
-            notes=document.notes,
+            notes=tuple(
+                Doubt(note) if at in document.doubts else note
+                for at, note in enumerate(document.notes)
+            ),
             buses=Buses.from_plain(document.buses),
             branches=Branches.from_plain(document.branches),
             generators=Generators.from_plain(document.generators),

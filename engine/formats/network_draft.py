@@ -1,0 +1,72 @@
+"""A network that a reader puts together one component at a time."""
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from engine.errors import InputError, listing, refuse_all
+from engine.formats.reading import Doubt
+from engine.grid.columns import Columns
+from engine.grid.network import Branches, Buses, Generators, Links, Network
+
+Row = dict[str, Any]  # by the names of a network's columns; what is left out takes its default
+_Table = TypeVar("_Table", bound=Columns)
+
+
+class Draft:
+    """The rows so far, and the errors and remarks on them."""
+
+    def __init__(self) -> None:
+        self.buses: list[Row] = []
+        self.branches: list[Row] = []
+        self.generators: list[Row] = []
+        self.links: list[Row] = []
+        self.base_mva = 100.0
+        self.notes: list[str] = []
+        self.faults: list[str] = []
+        self._remarks: dict[str, list[str]] = defaultdict(list)
+
+    def add_to_bus(self, bus: int, **amounts: float) -> None:
+        """Add load or shunts to what the bus in this row already has."""
+        for column, amount in amounts.items():
+            self.buses[bus][column] = self.buses[bus].get(column, 0.0) + amount
+
+    def remark(self, text: str, component: str) -> None:
+        """Note something about a component. Equal remarks become one note that lists them."""
+        self._remarks[text].append(component)
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Keep an input error for the end, so that all are reported at once."""
+        try:
+            yield
+        except InputError as error:
+            self.faults.append(str(error))
+
+    def network(self, name: str) -> Network:
+        """The network, or one error with all the faults."""
+        refuse_all(self.faults)
+        notes = list(self.notes)
+        for text, components in self._remarks.items():
+            note = f"{text}: {listing(list(dict.fromkeys(components)))}."
+            notes.append(Doubt(note) if isinstance(text, Doubt) else note)
+        return Network(
+            name=name,
+            base_mva=self.base_mva,
+            buses=_table(Buses, self.buses),
+            branches=_table(Branches, self.branches),
+            generators=_table(Generators, self.generators),
+            links=_table(Links, self.links),
+            notes=tuple(notes),
+        )
+
+
+def _table(kind: type[_Table], rows: list[Row]) -> _Table:
+    return kind(
+        **{
+            field.name: [row.get(field.name, field.metadata["fill"]) for row in rows]
+            for field in dataclasses.fields(kind)
+        }
+    )
