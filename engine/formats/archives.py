@@ -2,17 +2,19 @@
 
 import gzip
 import io
+import re
+import lzma
 import zipfile
 import zlib
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from engine.errors import InputError
-from engine.limits import MOST_UNPACKED_BYTES
+from engine.limits import MOST_PACKED_FILES, MOST_UNPACKED_BYTES
 
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}  # of Excel's and of OpenDocument's
-_DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, RuntimeError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, ValueError, RuntimeError)
 
 
 class Member(NamedTuple):
@@ -29,7 +31,7 @@ def unpacked(data: bytes, file_name: str) -> list[Member]:
             with gzip.open(io.BytesIO(data)) as packed:
                 content = packed.read(MOST_UNPACKED_BYTES + 1)
             _check_size(len(content))
-            return [Member(content, file_name.removesuffix(".gz"))]
+            return [Member(content, re.sub(r"(?i)\.gz$", "", file_name))]
         if data.startswith(_ZIP):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 if not _WORKBOOK_PARTS & set(archive.namelist()):
@@ -39,6 +41,19 @@ def unpacked(data: bytes, file_name: str) -> list[Member]:
     except _DAMAGE as error:
         raise InputError("this archive or workbook is damaged, or needs a password") from error
     return [Member(data, file_name)]
+
+
+def unpacked_twice(data: bytes, file_name: str) -> list[Member]:
+    """The same, with archives in the archive opened too: CGMES often zips each file once more."""
+    members: list[Member] = []
+    size = 0
+    for outer in unpacked(data, file_name):
+        inner = [outer] if outer.data is data else unpacked(*outer)
+        members += inner
+        size += sum(len(member.data) for member in inner if member.data is not data)
+        _check_size(size)
+        _check_count(len(members))
+    return members
 
 
 def _zip_members(archive: zipfile.ZipFile) -> list[Member]:
@@ -51,6 +66,7 @@ def _zip_members(archive: zipfile.ZipFile) -> list[Member]:
     ]
     if not entries:
         raise InputError("this zip holds no files")
+    _check_count(len(entries))
     _check_size(sum(entry.file_size for entry in entries))
     return [Member(archive.read(entry), entry.filename) for entry in entries]
 
@@ -58,3 +74,8 @@ def _zip_members(archive: zipfile.ZipFile) -> list[Member]:
 def _check_size(size: int) -> None:
     if size > MOST_UNPACKED_BYTES:
         raise InputError(f"unpacked, this file is over the limit of {MOST_UNPACKED_BYTES >> 20} MB")
+
+
+def _check_count(files: int) -> None:
+    if files > MOST_PACKED_FILES:
+        raise InputError(f"this zip holds over {MOST_PACKED_FILES:,} files, which is the limit")

@@ -26,6 +26,8 @@ _EQUIPMENT = {
     "ConformLoad", "NonConformLoad", "SynchronousMachine", "AsynchronousMachine", "EnergySource",
     "ExternalNetworkInjection", "PowerElectronicsConnection", "VsConverter", "CsConverter",
 }  # fmt: skip
+_POWERS = ("EnergyConsumer.p", "RotatingMachine.p", "EquivalentInjection.p", "SvPowerFlow.p")
+_WHOLE_MODEL = "give one zip with its EQ, SSH and TP files, the boundary set, and GL for coordinates"
 
 
 def is_cgmes(text: str) -> bool:
@@ -46,10 +48,9 @@ def read_cgmes(members: Sequence[Member], name: str) -> Network:
         with located(member.name):
             contents.inspect(member.data)
     if not contents.equipment:
-        raise InputError(
-            "this part of a CGMES model has no equipment; give one zip with its EQ, SSH and TP "
-            "files and the boundary set, and GL for coordinates"
-        )
+        raise InputError(f"this part of a CGMES model has no equipment (EQ); {_WHOLE_MODEL}")
+    if not contents.has_powers:
+        raise InputError(f"this part of a CGMES model has no loads or set points (SSH); {_WHOLE_MODEL}")
     with tempfile.TemporaryDirectory() as nothing:
         model = _load(
             {f"case_{number}.xml": member.data for number, member in enumerate(members)},
@@ -82,7 +83,8 @@ def _load(files: dict[str, bytes], kind: str, options: dict[str, str]) -> Any:
     try:
         return library.network.load_from_binary_buffers([packed], parameters)
     except library.PyPowsyblError as error:
-        raise InputError(f"this is not sound {kind}: {excerpt(error, 300)}") from error
+        hint = f"; if a part is missing, {_WHOLE_MODEL}" if kind == "CGMES" else ""
+        raise InputError(f"this {kind} cannot be read: {excerpt(error, 300)}{hint}") from error
 
 
 def _library(kind: str) -> Any:
@@ -105,6 +107,7 @@ class _Contents:
     def __init__(self) -> None:
         self.equipment: dict[str, str] = {}  # by id, its class and name
         self.lengths_km: dict[str, float] = {}
+        self.has_powers = False
         self._path: list[str] = []
         self._id, self._text = "", ""
 
@@ -142,6 +145,7 @@ class _Contents:
 
     def _end(self, _: str) -> None:
         field, text = self._path.pop(), self._text.strip()
+        self.has_powers |= field in _POWERS
         if len(self._path) != 2 or self._id not in self.equipment:
             return
         if field == "IdentifiedObject.name":
