@@ -26,7 +26,7 @@ _EQUIPMENT = {
     "ConformLoad", "NonConformLoad", "SynchronousMachine", "AsynchronousMachine", "EnergySource",
     "ExternalNetworkInjection", "PowerElectronicsConnection", "VsConverter", "CsConverter",
 }  # fmt: skip
-_POWERS = ("EnergyConsumer.p", "RotatingMachine.p", "EquivalentInjection.p", "SvPowerFlow.p")
+_POWERS = ("EnergyConsumer.p", "RotatingMachine.p", "EquivalentInjection.p")
 _WHOLE_MODEL = "give one zip with its EQ, SSH and TP files, the boundary set, and GL for coordinates"
 
 
