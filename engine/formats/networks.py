@@ -112,7 +112,7 @@ def _read_file(file: Member, reading: Reading | None) -> tuple[Network, bool]:
         if any("vn_kv" in row for row in sheets.get("bus", [])[:1]):
             network = network_from_pandapower(tables_from_workbook(sheets), name)
         else:
-            network = read_network_tables(data, name, sheets)
+            network = read_network_tables(data, name, sheets, reading)
     elif kind == "json":
         document = parse_json(text)
         if document.get("format") == "ridethrough-network":
@@ -134,7 +134,7 @@ def _read_file(file: Member, reading: Reading | None) -> tuple[Network, bool]:
     elif kind == "matpower":
         network = network_from_variables(read_variables(text), name)
     elif _TABLES.search(text[:20_000]) and not text.lstrip().startswith("<"):
-        network, notes = read_network_tables(data, name, None), []
+        network, notes = read_network_tables(data, name, None, reading), []
     else:
         raise InputError(f"the format is not recognised; {_EXPECTED}")
     return network.replace(notes=(*notes, *network.notes)), False
@@ -160,7 +160,7 @@ def _read_zip(whole: Member, members: list[Member], reading: Reading | None) -> 
 
     if any(member.name.lower().endswith(".csv") for member in members):
         try:
-            return read_network_tables(whole.data, _name(whole), None), False
+            return read_network_tables(whole.data, _name(whole), None, reading), False
         except InputError:
             if not (cases or cgmes):
                 raise
