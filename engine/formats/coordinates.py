@@ -15,7 +15,9 @@ from engine.grid.network import Network
 BUS = ("bus id", "bus number", "bus num", "bus no", "bus_i", "node", "node id")
 PLACE = {
     "latitude": Column(("lat",), LATITUDE, ("sub latitude", "gps latitude", "gps lat")),
-    "longitude": Column(("lon", "long", "lng"), LONGITUDE, ("sub longitude", "gps longitude", "gps lon")),
+    "longitude": Column(
+        ("lon", "long", "lng"), LONGITUDE, ("sub longitude", "gps longitude", "gps lon")
+    ),
 }
 SUBSTATION = ("substation name", "sub name", "station", "station name", "site")
 SUBSTATION_NUMBER = ("substation id", "substation number", "sub id", "sub num", "sub")
@@ -60,7 +62,9 @@ def read_coordinates(
                 continue
             for bus in buses:
                 if np.abs(places[bus] - place).max() > 0:
-                    twice.append((row, f"bus {network.buses.id[bus]} is listed twice, at different places"))
+                    twice.append(
+                        (row, f"bus {network.buses.id[bus]} is listed twice, at different places")
+                    )
                 places[bus] = place
         sheet.refuse(twice)
 
@@ -68,13 +72,17 @@ def read_coordinates(
         if not from_file.any():
             raise InputError("no row has a place")
         places = np.where(from_file[:, None], places, before)
-        places = placement.completed(network, places, listed | ~network.buses.in_service, sheet.notes)
+        places = placement.completed(
+            network, places, listed | ~network.buses.in_service, sheet.notes
+        )
         if (missing := np.isnan(places).any(axis=1)).any():
             buses = network.buses.id[missing].tolist()
             raise InputError(f"there are no coordinates for bus {listing(sorted(buses), 20)}")
         changed = from_file | np.isnan(before).any(axis=1)
         if kept := int((~changed).sum()):
-            sheet.notes.append(f"Not placed by this file, and left as before: {counted(kept, 'bus', 'buses')}.")
+            sheet.notes.append(
+                f"Not placed by this file, and left as before: {counted(kept, 'bus', 'buses')}."
+            )
         pairs = zip(network.buses.id[changed].tolist(), places[changed].tolist(), strict=True)
         notes = [*placement.doubts(placement.placed(network, places)), *sheet.notes]
         return {bus: (latitude, longitude) for bus, (latitude, longitude) in pairs}, notes
@@ -89,9 +97,15 @@ def places_in(sheet: Sheet) -> Floats:
         return f"{word} {listing([sheet.rows[row][0] for row in np.flatnonzero(marked)])}"
 
     halves = np.isnan(places).sum(axis=1) == 1
-    if (void := placement.placeholders(places) | np.isin(places, _MISSING_CODES).any(axis=1) | halves).any():
+    if (
+        void := placement.placeholders(places)
+        | np.isin(places, _MISSING_CODES).any(axis=1)
+        | halves
+    ).any():
         sheet.notes.append(
-            Doubt(f"Taken as no place, being 0, 0, half empty or a code such as -999: {lines(void)}.")
+            Doubt(
+                f"Taken as no place, being 0, 0, half empty or a code such as -999: {lines(void)}."
+            )
         )
         places[void] = np.nan
     known, size = ~np.isnan(places[:, 0]), np.abs(places)
@@ -114,7 +128,10 @@ def places_in(sheet: Sheet) -> Floats:
             )
     beyond = np.flatnonzero((np.abs(places) > (90, 360)).any(axis=1)).tolist()
     faults = [
-        (row, f"({places[row, 0]:g}, {places[row, 1]:g}) is not a latitude and longitude in degrees")
+        (
+            row,
+            f"({places[row, 0]:g}, {places[row, 1]:g}) is not a latitude and longitude in degrees",
+        )
         for row in beyond
     ]
     if len(beyond) > known.sum() / 2:
@@ -146,7 +163,9 @@ def _bus_rows(sheet: Sheet, network: Network) -> list[list[int]]:
         what = "substation" if first == "substation" else "bus"
         raise InputError(f"{network.name} has no {what} {listing(sheet.texts(first))}")
     keys = [
-        next(((text, column) for text, column in zip(cells, columns, strict=True) if text), ("", ""))
+        next(
+            ((text, column) for text, column in zip(cells, columns, strict=True) if text), ("", "")
+        )
         for cells in zip(*map(sheet.texts, columns), strict=True)
     ]
     rows = [named(*key) for key in keys]
@@ -158,9 +177,13 @@ def _bus_rows(sheet: Sheet, network: Network) -> list[list[int]]:
         ]
         if others:
             sheet.notes.append(
-                Doubt(f"Placed by number, though the network numbers them otherwise: {listing(others)}.")
+                Doubt(
+                    f"Placed by number, though the network numbers them otherwise: {listing(others)}."
+                )
             )
-    strangers = [text or "(blank)" for (text, _), found in zip(keys, rows, strict=True) if not found]
+    strangers = [
+        text or "(blank)" for (text, _), found in zip(keys, rows, strict=True) if not found
+    ]
     what = "substation" if columns[0] == "substation" else "bus"
     sheet.drop([not found for found in rows], f"{network.name} has no {what} {listing(strangers)}")
     return [found for found in rows if found]

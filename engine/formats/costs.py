@@ -60,7 +60,9 @@ _WANTED = {
     "unit_cost": Column(("cost", "price", "unit price"), _PRICE, ("capital cost", "capex")),
     "cost_unit": Column(("unit", "units", "price unit", "cost units")),
     "size": Column(("max size", "maximum size", "unit size", "step size"), _SIZE, ("capacity",)),
-    "sites": Column(("site", "locations", "location", "candidates"), None, ("buses", "bus", "where")),
+    "sites": Column(
+        ("site", "locations", "location", "candidates"), None, ("buses", "bus", "where")
+    ),
 }
 _FAR_FROM_USUAL = 100  # times a placeholder's cost, or that many times less
 
@@ -86,7 +88,7 @@ def read_costs(
                     kind.kind(),
                     _in_millions(cost, _price_unit(sheet, row), kind, sheet.notes),
                     _size(size, sheet.unit("size"), kind, sheet.notes),
-                    split_list(re.sub(r"[;\n]|(?<=\d) +(?=\d)", ",", sites) if _is_numbers(sites) else sites.replace(";", ",")),
+                    _sites(sites),
                 )
                 rows[terms.measure] = _joined(rows.get(terms.measure, terms), terms)
             except InputError as error:
@@ -115,8 +117,17 @@ def numbered_sites(network: Network, site: str, names: Sequence[str]) -> tuple[s
     for name in names:
         rows = find_branches(network, name)
         exact = exact_names(network)[rows[0]]
-        sites.append(name if _is_numbers(name) else exact if len(rows) == 1 else exact.split("/")[0])
+        sites.append(
+            name if _is_numbers(name) else exact if len(rows) == 1 else exact.split("/")[0]
+        )
     return tuple(sites)
+
+
+def _sites(text: str) -> tuple[str, ...]:
+    """Separated by commas or semicolons; numbers also by spaces."""
+    if _is_numbers(text):
+        text = re.sub(r"(?<=\d) +(?=[\d#])", ",", text)
+    return split_list(re.sub(r"[;\n]", ",", text))
 
 
 def _is_numbers(text: str) -> bool:
@@ -151,7 +162,9 @@ def _in_millions(cost: float, unit: str, kind: type[Measure], notes: list[str]) 
         elif re.match(rf"{ours}\b", kind.priced_per):
             millions /= size
         elif money == "M$" and size == 1 and ours != "MWh":
-            notes.append(Doubt(f"The cost of {kind.kind()} is taken per {kind.priced_per}, not per {per}."))
+            notes.append(
+                Doubt(f"The cost of {kind.kind()} is taken per {kind.priced_per}, not per {per}.")
+            )
         else:
             raise InputError(
                 f"{kind.kind()} is priced per {kind.priced_per}, not in {unit}; "
@@ -188,4 +201,6 @@ def _joined(first: CostRow, second: CostRow) -> CostRow:
             "each for a kind of measure; keep one row, with all its sites"
         )
     anywhere = not (first.sites and second.sites)
-    return first._replace(sites=() if anywhere else tuple(dict.fromkeys(first.sites + second.sites)))
+    return first._replace(
+        sites=() if anywhere else tuple(dict.fromkeys(first.sites + second.sites))
+    )

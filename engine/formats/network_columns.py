@@ -25,7 +25,9 @@ def _column(headings: str = "", quantity: Quantity | None = None) -> Column:
 _STATUS = _column("status, br status, gen status, active")
 _KV = _column("base kv, voltage, nominal voltage, nom kv, v nom, vn", VOLTAGE)
 _ENDS = {
-    "from_bus": _column("from, f bus, from bus number, from bus id, from node, bus0, bus from, from bus name"),
+    "from_bus": _column(
+        "from, f bus, from bus number, from bus id, from node, bus0, bus from, from bus name"
+    ),
     "to_bus": _column("to, t bus, to bus number, to bus id, to node, bus1, bus to, to bus name"),
 }
 _BRANCHES = {

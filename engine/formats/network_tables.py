@@ -47,7 +47,9 @@ def read_network_tables(
         network = placement.placed(network, places)
         notes += placement.doubts(network)
         if lacking := buses.id[np.isnan(places[:, 0])].tolist():
-            notes.append(Doubt(f"The grid is not on the map, for bus {listing(lacking)} has no place."))
+            notes.append(
+                Doubt(f"The grid is not on the map, for bus {listing(lacking)} has no place.")
+            )
     return network.replace(notes=tuple(dict.fromkeys(notes)))
 
 
@@ -127,19 +129,28 @@ def _buses(sheet: Sheet) -> tuple[Buses, list[str]]:
         sheet.notes.append(
             f"Numbered in the file's order: {counted(sum(by_text), 'bus', 'buses')} named by text."
         )
-    names = sheet.texts("name")
-    if any(text and name and column == "bus" for text, name in zip(by_text, names, strict=True)):
-        sheet.notes.append(f"Buses are shown by {sheet.heading('name')}, where they have one.")
+    names, sites = sheet.texts("name"), _groups(sheet, "substation", -1)
+    if column == "bus" and any(name for name, text in zip(names, by_text, strict=True) if text):
+        # Other files will call a bus as its own column does, so that text must be its name.
+        if any(sites["substation_name"]):
+            sheet.notes.append(f"Buses go by {sheet.heading('bus')}, not {sheet.heading('name')}.")
+        else:
+            sites["substation_name"] = np.array(names)
+            sheet.notes.append(
+                f"{sheet.heading('name')} is kept as the name of a bus's substation."
+            )
     load_mw = sheet.numbers("load_mw", np.nan)
     cells = zip(written, sheet.cells("load_mw"), np.isnan(load_mw), strict=True)
     if unknown := [bus for bus, text, is_nan in cells if is_nan and text]:
-        sheet.notes.append(Doubt(f"The load is not given, and taken as 0, at bus {listing(unknown)}."))
+        sheet.notes.append(
+            Doubt(f"The load is not given, and taken as 0, at bus {listing(unknown)}.")
+        )
     places = places_in(sheet)
     isolated = np.array([_key(text) in _ISOLATED for text in sheet.texts("bus_type")])
     buses = Buses(
         id=np.array([numbers[key] for key in keys]),
         name=np.array(
-            [name or (bus if text else "") for name, bus, text in zip(names, written, by_text, strict=True)]
+            [bus if text else name for name, bus, text in zip(names, written, by_text, strict=True)]
         ),
         in_service=sheet.flags("in_service", True) & ~isolated,
         critical=sheet.flags("critical", False),
@@ -148,7 +159,7 @@ def _buses(sheet: Sheet) -> tuple[Buses, list[str]]:
         longitude=places[:, 1],
         **_groups(sheet, "area", 1),
         **_groups(sheet, "zone", 1),
-        **_groups(sheet, "substation", -1),
+        **sites,
         **_numbers(sheet, load_mvar=0, kv=0, weight=1, shunt_mw=0, shunt_mvar=0),
         **_numbers(sheet, switched_min_mvar=0, switched_max_mvar=0),
         **_numbers(sheet, min_voltage_pu=0.9, max_voltage_pu=1.1),

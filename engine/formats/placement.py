@@ -128,7 +128,9 @@ def doubts(network: Network) -> Iterator[Doubt]:
     apart_km, given_km = distance_km(*start, *end), branches.length_km
 
     def names(chosen: Bools) -> list[str]:
-        ends = zip(buses.id[branches.from_bus[chosen]], buses.id[branches.to_bus[chosen]], strict=True)
+        ends = zip(
+            buses.id[branches.from_bus[chosen]], buses.id[branches.to_bus[chosen]], strict=True
+        )
         return [f"{a}-{b}" for a, b in ends]
 
     if (apart_km > _LONGEST_USUAL_KM).sum() > max(2, len(branches) / 2):

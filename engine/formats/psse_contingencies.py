@@ -7,7 +7,9 @@ from engine.formats.contingency_cases import Case, Equipment, OutageList, bound
 from engine.formats.reading import Doubt
 from engine.grid.network import Network
 
-_SIGNATURE = re.compile(r"^[ \t]*(CONTINGENCY[ \t]+\S|(SINGLE|DOUBLE)[ \t]+\w+[ \t]+(IN|FROM)\b)", re.I | re.M)
+_SIGNATURE = re.compile(
+    r"^[ \t]*(CONTINGENCY[ \t]+\S|(SINGLE|DOUBLE)[ \t]+\w+[ \t]+(IN|FROM)\b)", re.I | re.M
+)
 # A quote closes a word only before a space, for a label may hold an apostrophe.
 _WORD = re.compile(r"""'(.{0,200}?)'(?=[\s/]|$)|"(.{0,200}?)"(?=[\s/]|$)|(/.*)|(\S+)""")
 _TAKES_OUT = {"OPEN", "TRIP", "DISCONNECT", "REMOVE", "BLOCK"}

@@ -62,7 +62,9 @@ def lines(folder: Folder, start: Ints, end: Ints, bus_kv: Floats, on_dc: Bools) 
         )
     if several := int((circuits > 1).sum()):
         folder.notes.append(
-            Doubt(f"Parallel circuits stay one branch, and fail together, on {counted(several, 'line')}.")
+            Doubt(
+                f"Parallel circuits stay one branch, and fail together, on {counted(several, 'line')}."
+            )
         )
     base_ohm = np.where(bus_kv > 0, bus_kv, 1)[start] ** 2 / BASE_MVA
     return Branches(

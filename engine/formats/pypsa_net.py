@@ -24,7 +24,9 @@ def is_pypsa(members: Sequence[Member]) -> bool:
     """Whether these files have PyPSA's names and headings."""
     start = {PurePosixPath(name).name.lower(): data[:2000] for data, name in members}
     joined = (start.get(f"{kind}.csv", b"") for kind in ("lines", "transformers", "links"))
-    return "buses.csv" in start and "branches.csv" not in start and any(b",bus0" in s for s in joined)
+    return (
+        "buses.csv" in start and "branches.csv" not in start and any(b",bus0" in s for s in joined)
+    )
 
 
 def read_pypsa(members: Sequence[Member], name: str) -> Network:
@@ -113,9 +115,13 @@ class _Reader:
             self.folder.snapshot = int((series @ self._share(loads, -1)[varies]).argmax())
         if (count := max(len(series), len(snapshots))) > 1:
             row = self.folder.snapshot
-            times = next((snapshots[c] for c in ("snapshot", "timestep", "name") if c in snapshots), ())
+            times = next(
+                (snapshots[c] for c in ("snapshot", "timestep", "name") if c in snapshots), ()
+            )
             when = times[row] if row < len(times) else f"number {row + 1}"
-            self.notes.append(f"Of {count:,} snapshots, the one with the most load is read: {when}.")
+            self.notes.append(
+                f"Of {count:,} snapshots, the one with the most load is read: {when}."
+            )
 
     def _buses(self) -> Buses:
         table, loads = self.folder.table("buses"), self.folder.table("loads")
@@ -194,7 +200,10 @@ class _Reader:
                 )
             )
         scheduled_mw = table.at_snapshot("p", np.nan)
-        for fallback in (table.at_snapshot("p_set", np.nan), np.where(varies, available_mw, np.nan)):
+        for fallback in (
+            table.at_snapshot("p_set", np.nan),
+            np.where(varies, available_mw, np.nan),
+        ):
             scheduled_mw = np.where(np.isnan(scheduled_mw), fallback, scheduled_mw)
         set_points = self.folder.table("buses").at_snapshot("v_mag_pu_set", np.nan)[self.electric]
         return self._units(
@@ -222,7 +231,10 @@ class _Reader:
     def _links(self) -> tuple[Links, Generators]:
         """Links within the grid, and as generators those that feed it from another carrier."""
         table, (start, end) = self.folder.table("links"), self._ends("links")
-        size_mw, efficiency = nominal(table, "p_nom", self.notes), table.at_snapshot("efficiency", 1)
+        size_mw, efficiency = (
+            nominal(table, "p_nom", self.notes),
+            table.at_snapshot("efficiency", 1),
+        )
         most_mw = size_mw * table.at_snapshot("p_max_pu", 1)
         within, feeds = (start >= 0) & (end >= 0), (start < 0) & (end >= 0)
         if feeds.any():

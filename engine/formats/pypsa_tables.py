@@ -173,4 +173,6 @@ def _as_numbers(cells: np.ndarray, place: str) -> Floats:
     try:
         return np.where(cells == "", "nan", cells).astype(float)
     except ValueError as error:
-        raise InputError(f"{place}: {str(error).rpartition('float: ')[2]} is not a number") from error
+        raise InputError(
+            f"{place}: {str(error).rpartition('float: ')[2]} is not a number"
+        ) from error

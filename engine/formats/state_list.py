@@ -13,9 +13,14 @@ from engine.formats.workbooks import is_workbook, workbook_sheets
 from engine.grid.names import find, name_key, split_list
 from engine.grid.network import Network
 
-_OUT_HEADING = re.compile(r"(out|outages?|states?|branch(es)?|lines?|components?|elements?)[ _]?\d*")
+_OUT_HEADING = re.compile(
+    r"(out|outages?|states?|branch(es)?|lines?|components?|elements?)[ _]?\d*"
+)
 _LABEL_HEADINGS = ("name", "label", "contingency", "id")
 _SPREADSHEET_DATE = re.compile(r"\d+[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}[- ]\d+|\d+[-/.]\d+[-/.]\d+")
+_POWERWORLD = re.compile(
+    r"^[ \t]*(DATA[ \t\w]*\([ \t]*Contingency|Contingency\w*[ \t]*\()", re.I | re.M
+)
 _MOST_FAULTS = 10
 
 
@@ -29,6 +34,10 @@ def read_states(data: bytes, file_name: str, network: Network) -> OutageList:
         if is_workbook(data):
             return _listed(_workbook_rows(data), network, notes)
         text = decode(data, notes)
+        if _POWERWORLD.search(text):
+            raise InputError(
+                "PowerWorld's contingencies are not read; save them as a PSS/E .con file"
+            )
         if is_contingency_file(text):
             return read_contingencies(text, network, notes)
         return _listed([_cells(line) for line in text.rstrip().split("\n")], network, notes)

@@ -27,14 +27,18 @@ def read_branches(sheet: Sheet, start: Ints, end: Ints, buses: Buses, base_mva: 
     """The branches between these bus rows, in per unit on `base_mva`."""
     length_km = sheet.numbers("length_km", np.nan)
     if "length_km" in sheet.found and not sheet.unit("length_km"):
-        sheet.notes.append(Doubt(f"{excerpt(sheet.heading('length_km'))} has no unit, and is taken as km."))
+        sheet.notes.append(
+            Doubt(f"{excerpt(sheet.heading('length_km'))} has no unit, and is taken as km.")
+        )
     kv = np.where(buses.kv[start] > 0, buses.kv[start], sheet.numbers("kv", 0))
     units = _Units(sheet, kv, length_km, base_mva)
     tap = sheet.numbers("tap", np.nan)
     said = _kinds_said(sheet)
     if key_of(sheet.heading("from_bus")) == "fbus" and (tap == 0).any():
         # MATPOWER gives a line a tap of 0, and so marks a transformer even by a tap of 1.
-        said["transformer"] = np.where(np.isnan(said["transformer"]) & (tap > 0), 1, said["transformer"])
+        said["transformer"] = np.where(
+            np.isnan(said["transformer"]) & (tap > 0), 1, said["transformer"]
+        )
     if (loops := start == end).any():
         sheet.notes.append(
             Doubt(
@@ -147,7 +151,9 @@ class _Units:
         return np.asarray(np.sqrt(3) * self._kv(column, kiloamperes, "MVA") * kiloamperes)
 
     def _kv(self, column: str, values: Floats, target: str) -> Floats:
-        self._require(column, (values != 0) & ~(self.kv > 0), "the voltage; give the buses a column kv")
+        self._require(
+            column, (values != 0) & ~(self.kv > 0), "the voltage; give the buses a column kv"
+        )
         heading, unit = excerpt(self.sheet.heading(column)), self.sheet.unit(column)
         self.sheet.notes.append(f"{heading} was converted from {unit} to {target}.")
         self.used_kv = True
