@@ -70,7 +70,11 @@ END
 SINGLE BRANCH IN SUBSYSTEM 'ALL'
 END
 """
-COSTS = "measure,cost,unit,size,sites\nDER,1200,$/kW,20,3;Damson\nstorage,250,$/kWh,,\nparallel,1.609344,M$/mile,,Alder-Damson\n"
+COSTS = """measure,cost,unit,size,sites
+DER,1200,$/kW,20,3;Damson
+storage,250,$/kWh,,
+parallel,1.609344,M$/mile,,Alder-Damson
+"""
 
 
 def doubts(notes):
@@ -203,7 +207,7 @@ def test_costs_become_the_plans_options():
     values = Settings.from_files(files, {}, Scenario(network=GRID))
     options = Settings.checked({"options": values["options"]}).options
     allowed = {kind: offer.unit_cost for kind, offer in options.items() if offer.allowed}
-    assert allowed == approx({"der": 1.2, "storage": 1, "parallel": 1})  # a battery lasts 4 hours
+    assert allowed == approx({"der": 1.2, "storage": 0.75, "parallel": 1})  # 3 hours of storage
     assert (options["der"].sites, options["parallel"].sites) == (("3", "4"), ("1-4/1",))
     assert "not allowed: harden and crews" in " ".join(values["notes"])
 

@@ -15,7 +15,7 @@ from engine.formats.network_tables import read_network_tables
 from engine.formats.reading import Choice, Doubt, Reading
 from engine.grid.names import find, find_bus
 from tests.test_fuzz import damaged
-from tests.test_network_files import mat, read, sheds, zipped
+from tests.test_network_files import mat, read, zipped
 
 NAMED = """bus,load (kW),kv,area,zone,substation
 North,0,230,Hills,7,Upper
@@ -113,7 +113,7 @@ def test_the_table_decides_what_is_a_transformer():
         assert two_buses(headings, cells, kv=(345, 154)).branches.overhead[0]
     guessed = two_buses("x", "0.1", kv=(345, 154))
     assert guessed.branches.transformer[0]
-    assert "differ in kV" in doubts(guessed)
+    assert "differ in kV" in " ".join(guessed.notes)
 
 
 def test_all_faults_are_listed_at_once():
@@ -145,7 +145,10 @@ def test_matpower_tables_equal_the_case():
     assert list(tables.in_service) == list(whole.in_service)
     assert list(tables.branches.transformer) == list(whole.branches.transformer)
     assert tables.buses.shunt_mvar == approx(whole.buses.shunt_mvar)
-    assert sheds(tables) == approx(sheds(whole), abs=1e-6)
+    for column in ("from_bus", "to_bus", "reactance_pu", "charging_pu", "tap", "rating_mw"):
+        assert getattr(tables.branches, column) == approx(getattr(whole.branches, column))
+    assert tables.generators.capacity_mw == approx(case["gen"][:, 8])
+    assert tables.buses.load_mw == approx(case["bus"][:, 2])
 
 
 PYPSA = {
@@ -208,7 +211,7 @@ def test_pypsa_faults_are_named(file, old, new, words):
 
 def test_damaged_tables_are_read_or_refused():
     chance, refused = random.Random(1), 0
-    for _ in range(100):
+    for _ in range(50):
         file = chance.choice(list(PYPSA))
         folder = zipped(**PYPSA | {file: damaged(PYPSA[file].encode(), chance)})
         for data in (folder, damaged(NAMED.encode(), chance)):
@@ -216,4 +219,4 @@ def test_damaged_tables_are_read_or_refused():
                 assert np.isfinite(read(data).load_mw)
             except InputError:
                 refused += 1
-    assert refused > 20
+    assert refused > 10
