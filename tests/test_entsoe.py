@@ -103,7 +103,9 @@ def test_two_halves_of_a_tie_line_meet_at_their_border_node(powsybl):
 def test_cgmes(powsybl, case):
     # Without what it remembers of a boundary set, the model is exported with its border nodes.
     text = getattr(powsybl.network, f"create_{case}")().save_to_string("XIIDM")
-    text = re.sub(r"(?s)<iidm:extension .*?</iidm:extension>|<iidm:(property|alias) [^\n]*", "", text)
+    text = re.sub(
+        r"(?s)<iidm:extension .*?</iidm:extension>|<iidm:(property|alias) [^\n]*", "", text
+    )
     data = zipped(cgmes_files(balanced(powsybl.network.load_from_string("case.xiidm", text))))
     network = read(data, "model.zip")
     assert not any("could not be connected" in note for note in network.notes)

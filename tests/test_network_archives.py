@@ -34,7 +34,12 @@ def test_a_packed_network_is_the_same_network(name):
 
 
 def test_the_other_files_of_a_zip_are_named():
-    others = {"case.dyr": "1 'GENROU' 1 /", "notes.csv": "a,b\n1,2", "plot.m": "bus = 3;", "x.pwb": b"\0\1"}
+    others = {
+        "case.dyr": "1 'GENROU' 1 /",
+        "notes.csv": "a,b\n1,2",
+        "plot.m": "bus = 3;",
+        "x.pwb": b"\0\1",
+    }
     network = read(zipped({"five_bus.m": CASES["five_bus.m"], **others}))
     assert network.load_mw == read(CASES["five_bus.m"]).load_mw
     assert any(all(name in note for name in others) for note in network.notes)
@@ -98,7 +103,10 @@ def test_the_limits_hold_for_archives_within_an_archive(monkeypatch):
 
 def test_damaged_archives():
     chance, refused = random.Random("zip"), 0
-    packed = [zipped({"a.m": CASES["five_bus.m"], "b.txt": "x"}), gzip.compress(TABLES.encode(), mtime=0)]
+    packed = [
+        zipped({"a.m": CASES["five_bus.m"], "b.txt": "x"}),
+        gzip.compress(TABLES.encode(), mtime=0),
+    ]
     for data in packed * 100:
         try:
             read(damaged(data, chance))

@@ -71,7 +71,9 @@ def test_the_bundled_networks_raise_no_false_alarm():
 
 
 def test_zero_zero_is_no_place():
-    network = without_placeholders(changed(RING, "buses", latitude=[40, 0, 42], longitude=[-89, 0, -89]))
+    network = without_placeholders(
+        changed(RING, "buses", latitude=[40, 0, 42], longitude=[-89, 0, -89])
+    )
     assert np.isnan(network.buses.latitude).tolist() == [False, True, False]
     assert "1 bus (2)" in network.notes[0]
     around = changed(RING, "buses", latitude=[0, 0, 0.5], longitude=[0, 0.5, 0])

@@ -14,7 +14,6 @@ from scipy.io import savemat
 
 from engine.errors import InputError
 from engine.flow.shed import ShedSolver
-from engine.formats import workbooks
 from engine.formats.network_tables import template
 from engine.formats.networks import read_network
 
@@ -127,7 +126,7 @@ def test_limits(monkeypatch):
     rows[:, 0] = np.arange(1, len(rows) + 1)
     with pytest.raises(InputError, match="100,000"):
         read(mat(case24_ieee_rts() | {"bus": rows}))
-    monkeypatch.setattr(workbooks, "MOST_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr("engine.formats.archives.MOST_UNPACKED_BYTES", 2**20)
     with pytest.raises(InputError, match="unpack"):
         read(zipped(buses="0" * 2**21))
 

@@ -33,10 +33,18 @@ def test_what_the_file_knows_is_kept():
     assert (network.base_mva, network.load_mw, network.capacity_mw) == (200, 120, 300)
     assert (units.name[0], units.unit[0], units.fuel.tolist()) == ("Mill 1", "G1", ["Coal", ""])
     assert (units.scheduled_mw[0], units.voltage_pu[0]) == (120, 1.02)
-    assert (buses.switched_min_mvar[3], buses.shunt_mvar[3], buses.switched_max_mvar[3]) == (-30, 10, 20)
+    assert (buses.switched_min_mvar[3], buses.shunt_mvar[3], buses.switched_max_mvar[3]) == (
+        -30,
+        10,
+        20,
+    )
     assert branches.circuit[:2].tolist() == ["A", "B"]
     assert branches.in_service[:2].tolist() == [True, False]
-    assert (branches.rating_mw[0], branches.rating_b_mw[0], branches.rating_c_mw[0]) == (90, 100, 110)
+    assert (branches.rating_mw[0], branches.rating_b_mw[0], branches.rating_c_mw[0]) == (
+        90,
+        100,
+        110,
+    )
     assert branches.length_km[0] == approx(80 * 1.609344)  # its ends are 111 km apart
     assert (branches.overhead.sum(), branches.switch.sum(), branches.transformer.sum()) == (2, 1, 4)
     assert branches.reactance_pu[4:] == approx([0.1, 0.2, 0.3])
@@ -71,7 +79,9 @@ def test_the_old_form_sheds_what_matpower_does(separator, marker):
         "Bus, [BusNum,BusNomVolt]": bus[:, [0, 9]],
         "Load, [BusNum,LoadSMW]": bus[:, [0, 2]],
         "Gen, [BusNum,GenMWMax]": gen[:, [0, 8]],
-        "Branch, [BusNum,BusNum:1,LineR,LineX,\n LineC,LineAMVA,LineTap]": branch[:, [0, 1, 2, 3, 4, 5, 8]],
+        "Branch, [BusNum,BusNum:1,LineR,LineX,\n LineC,LineAMVA,LineTap]": branch[
+            :, [0, 1, 2, 3, 4, 5, 8]
+        ],
     }
     text = ""
     for heading, rows in tables.items():
@@ -96,7 +106,9 @@ def test_windings_that_are_listed_as_branches_count_once():
 
 
 def test_a_line_stays_a_line_and_lengths_without_a_unit_are_a_doubt():
-    network = read(SMALL + 'Branch (BusNum,BusNum:1,BranchDeviceType,X,LineLength) {1 2 "Line" 0.1 10}')
+    network = read(
+        SMALL + 'Branch (BusNum,BusNum:1,BranchDeviceType,X,LineLength) {1 2 "Line" 0.1 10}'
+    )
     assert network.branches.overhead.all()
     assert network.length_km == approx([16.09344])
     assert any(isinstance(note, Doubt) and "miles" in note for note in network.notes)

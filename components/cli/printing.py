@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from components.words.terms import term
 from engine.errors import counted
+from engine.formats.reading import Doubt, gravest_first
 from engine.formats.track import Track
 from engine.grid.network import Network
 from engine.results import Result, amount
@@ -21,20 +22,19 @@ def _show(*lines: str) -> None:
 
 
 def network(network: Network, as_json: bool) -> None:
-    network = network.replace(notes=(*network.notes, *suspicions(network)))
+    """The totals to check against the planner's own tool, then the notes, gravest first."""
+    notes = gravest_first((*map(Doubt, suspicions(network)), *network.notes))
     buses, branches = len(network.buses), len(network.branches)
     if as_json:
         sizes = {"buses": buses, "branches": branches, "load_mw": round(network.load_mw, 9)}
-        print(
-            json.dumps(
-                sizes | {"capacity_mw": round(network.capacity_mw, 9), "notes": network.notes}
-            )
-        )
+        warnings = [note for note in notes if isinstance(note, Doubt)]
+        rest = {"capacity_mw": round(network.capacity_mw, 9), "notes": notes, "warnings": warnings}
+        print(json.dumps(sizes | rest))
         return
     _show(
         f"{network.name}: {counted(buses, 'bus', 'buses')}, {counted(branches, 'branch', 'branches')}, "
         f"{amount(network.load_mw, 'MW')} of load, {amount(network.capacity_mw, 'MW')} of capacity",
-        *(f"  Note: {note}" for note in network.notes),
+        *(f"  {'Warning' if isinstance(note, Doubt) else 'Note'}: {note}" for note in notes),
     )
 
 

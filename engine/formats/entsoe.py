@@ -27,7 +27,9 @@ _EQUIPMENT = {
     "ExternalNetworkInjection", "PowerElectronicsConnection", "VsConverter", "CsConverter",
 }  # fmt: skip
 _POWERS = ("EnergyConsumer.p", "RotatingMachine.p", "EquivalentInjection.p")
-_WHOLE_MODEL = "give one zip with its EQ, SSH and TP files, the boundary set, and GL for coordinates"
+_WHOLE_MODEL = (
+    "give one zip with its EQ, SSH and TP files, the boundary set, and GL for coordinates"
+)
 
 
 def is_cgmes(text: str) -> bool:
@@ -50,7 +52,9 @@ def read_cgmes(members: Sequence[Member], name: str) -> Network:
     if not contents.equipment:
         raise InputError(f"this part of a CGMES model has no equipment (EQ); {_WHOLE_MODEL}")
     if not contents.has_powers:
-        raise InputError(f"this part of a CGMES model has no loads or set points (SSH); {_WHOLE_MODEL}")
+        raise InputError(
+            f"this part of a CGMES model has no loads or set points (SSH); {_WHOLE_MODEL}"
+        )
     with tempfile.TemporaryDirectory() as nothing:
         model = _load(
             {f"case_{number}.xml": member.data for number, member in enumerate(members)},

@@ -113,7 +113,9 @@ def _on_ratings(network: Network) -> Iterator[str]:
             f"was kept: results ignore congestion on {_branches(network, coded)}."
         )
         yield Doubt(note) if (coded & ~branches.switch).any() else note
-    coded = network.in_service[network.slots.generators] & np.isin(units.capacity_mw, _NO_LIMIT_CODES)
+    coded = network.in_service[network.slots.generators] & np.isin(
+        units.capacity_mw, _NO_LIMIT_CODES
+    )
     if coded.any() and not any("9,999 MW" in note for note in network.notes):
         yield Doubt(
             f"A capacity such as {units.capacity_mw[coded][0]:,.0f} MW stands for no known limit, and "

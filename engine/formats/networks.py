@@ -140,9 +140,11 @@ def _read_file(file: Member, reading: Reading | None) -> tuple[Network, bool]:
     return network.replace(notes=(*notes, *network.notes)), False
 
 
-def _read_zip(whole: Member, members: list[Member], reading: Reading | None) -> tuple[Network, bool]:
+def _read_zip(
+    whole: Member, members: list[Member], reading: Reading | None
+) -> tuple[Network, bool]:
     """The one network in a zip: a set of CSV tables, a CGMES model, or a file among others."""
-    cases, cgmes, places, workbooks, refusals = [], [], [], [], []
+    cases, cgmes, places, workbooks, tables, refusals = [], [], [], [], [], []
     for member in members:
         try:
             kind, text = _recognise(member, [])
@@ -157,12 +159,16 @@ def _read_zip(whole: Member, members: list[Member], reading: Reading | None) -> 
             cases.append(member)
         elif kind == "aux" and re.search("latitude", text, re.I):
             places.append(member)
+        elif member.name.lower().endswith((".csv", ".tsv", ".txt")) and _TABLES.search(
+            text[:20_000]
+        ):
+            tables.append(member)
 
-    if any(member.name.lower().endswith(".csv") for member in members):
+    if tables or len(workbooks) > 1:
         try:
             return read_network_tables(whole.data, _name(whole), None, reading), False
         except InputError:
-            if not (cases or cgmes):
+            if not (cases or cgmes or len(workbooks) == 1):
                 raise
             if reading:  # the tables are no network, but only lie beside one
                 reading.tables.clear()

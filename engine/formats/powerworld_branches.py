@@ -217,7 +217,12 @@ class BranchReader:
         branches = branches.replace(length_km=branches.length_km * _km_per_unit(network, notes))
         untyped = np.isin(np.arange(len(branches)), self._untyped)
         branches = with_kinds(
-            branches, network.buses, network.base_mva, notes, may_be_transformer=untyped
+            branches,
+            network.buses,
+            network.base_mva,
+            notes,
+            may_be_transformer=untyped,
+            doubt=Doubt,
         )
         return network.replace(branches=branches, notes=tuple(notes))
 

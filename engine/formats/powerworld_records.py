@@ -14,7 +14,7 @@ _QUOTED = r'"(?:[^"\n]|"")*+"'
 _CODE = re.compile(rf'(?:{_QUOTED}|[^"/\n]++|/(?!/)|")*+')  # a line up to its comment
 _BRACE = re.compile(rf"{_QUOTED}|([{{}}])")
 _VALUE = re.compile(rf'{_QUOTED}|[^\s"]++|"')
-_CSV_VALUE = re.compile(rf'(?:^|,)\s*+({_QUOTED}(?=\s*+(?:,|$))|[^,]*+)')
+_CSV_VALUE = re.compile(rf"(?:^|,)\s*+({_QUOTED}(?=\s*+(?:,|$))|[^,]*+)")
 _OLD_HEADING = re.compile(r"DATA\b[^(]*+\(\s*+(\w++)\s*+,\s*+\[([^\]]*+)\]([^)]*+)\)", re.I)
 _CONCISE_HEADING = re.compile(r"(\w++)[^(]*+\((.*)\)()", re.S)
 _SIGNATURE = re.compile(
@@ -152,7 +152,9 @@ class Sections:
             values += _values(row, csv)
             if csv and row.endswith(",") and len(values) != width:
                 values.pop()
-            more = _values(body[at + 1][1], csv) if len(values) < width and at + 1 < len(body) else []
+            more = (
+                _values(body[at + 1][1], csv) if len(values) < width and at + 1 < len(body) else []
+            )
             if more and len(values) + len(more) <= width + csv and len(more) < width:
                 continue
             if len(values) == width and '"' not in values:

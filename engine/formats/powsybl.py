@@ -77,7 +77,9 @@ class _Case:
             }
         levels = {}
         for level in self._all("voltage_levels"):
-            kv, low, high = (level[k] for k in ("nominal_v", "low_voltage_limit", "high_voltage_limit"))
+            kv, low, high = (
+                level[k] for k in ("nominal_v", "low_voltage_limit", "high_voltage_limit")
+            )
             bus = {"kv": kv, "name": _title(level), **sites.get(level["substation_id"], {})}
             if 0 < low < high < 2 * kv:
                 bus |= {"min_voltage_pu": low / kv, "max_voltage_pu": high / kv}
@@ -136,7 +138,9 @@ class _Case:
         most_mw, scheduled_mw = unit["max_p"], unit["target_p"]
         if not abs(most_mw) < 1e6 or most_mw == _NO_LIMIT:
             most_mw = max(np.nan_to_num(scheduled_mw), 0)
-            self.draft.remark(Doubt("For lack of a maximum, capacity is the set point"), _title(unit))
+            self.draft.remark(
+                Doubt("For lack of a maximum, capacity is the set point"), _title(unit)
+            )
         if most_mw < 0 and unit["connected"]:
             self.draft.add_to_bus(bus, load_mw=-min(most_mw, scheduled_mw))
             self.draft.remark(Doubt("Units that can only draw power count as load"), _title(unit))
@@ -162,7 +166,9 @@ class _Case:
         by_seconds: dict[float, float] = {}
         for side, bus in buses.items():
             for limit in self.limits[element["id"], _SIDES[side]]:
-                mva = limit["value"] * (sqrt(3) * self._kv(bus) / 1000 if limit["type"] == "CURRENT" else 1)
+                mva = limit["value"] * (
+                    sqrt(3) * self._kv(bus) / 1000 if limit["type"] == "CURRENT" else 1
+                )
                 seconds = inf if limit["acceptable_duration"] < 0 else limit["acceptable_duration"]
                 if 0 < mva < 1e6:
                     by_seconds[seconds] = min(mva, by_seconds.get(seconds, inf))
@@ -198,7 +204,9 @@ class _Case:
         if element[f"g{side}_at_current_tap"] or element[f"b{side}_at_current_tap"]:
             self.draft.remark("Magnetising admittance was left out", _title(element))
         ratio, shift_deg = element[f"rho{side}"], -element[f"alpha{side}"]
-        self._add_branch(element, start, end, ohms, ratio, shift_deg=shift_deg, transformer=True, **more)
+        self._add_branch(
+            element, start, end, ohms, ratio, shift_deg=shift_deg, transformer=True, **more
+        )
 
     def add_branches(self) -> None:
         for kind in ("lines", "2_windings_transformers"):
@@ -235,12 +243,18 @@ class _Case:
             if key not in nodes:
                 title = line["pairing_key"] or _title(line)
                 nodes[key] = self._add_bus(
-                    line["voltage_level_id"], name=title, substation=-1, substation_name="", in_service=False
+                    line["voltage_level_id"],
+                    name=title,
+                    substation=-1,
+                    substation_name="",
+                    in_service=False,
                 )
             node = nodes[key]
             self.draft.buses[node]["in_service"] |= line["connected"]
             more = self._ratings(line, {"": bus}) | {"in_service": line["connected"]}
-            self._add_branch(line, bus, node, complex(line["r"], line["x"]), siemens=line["b"], **more)
+            self._add_branch(
+                line, bus, node, complex(line["r"], line["x"]), siemens=line["b"], **more
+            )
             if isfinite(self.draft.buses[node].get("latitude", nan)):
                 self.draft.remark("Border nodes stand at their line's substation", _title(line))
             if line["paired"] or not line["connected"]:
