@@ -125,7 +125,8 @@ def test_breakers_dc_lines_and_zips_in_a_zip(powsybl):
 def test_coordinates_lengths_and_equipment_that_is_lost(powsybl):
     files = cgmes_files(powsybl.network.create_ieee14())
     equipment = next(name for name in files if "_EQ" in name)
-    stray = '<cim:ConformLoad rdf:ID="_stray"><cim:IdentifiedObject.name>Mill</cim:IdentifiedObject.name></cim:ConformLoad>'
+    title = "<cim:IdentifiedObject.name>Mill</cim:IdentifiedObject.name>"
+    stray = f'<cim:ConformLoad rdf:ID="_stray">{title}</cim:ConformLoad>'
     text = files[equipment].decode().replace("</rdf:RDF>", f"{stray}</rdf:RDF>")
     length = "<cim:Conductor.length>42</cim:Conductor.length></cim:ACLineSegment>"
     files[equipment] = text.replace("</cim:ACLineSegment>", length, 1)

@@ -119,7 +119,8 @@ def test_lengths_in_km_are_told_by_the_coordinates():
 
 
 def test_a_vsc_line_carries_its_set_point():
-    link = 'DATA (VSCDCLine, [DCName,BusNum,BusNum:1,DCMode,DCMode:1,DCSet,DCSet:1]) {"V" 1 2 "Power" "Voltage" -50 320}'
+    link = """DATA (VSCDCLine, [DCName,BusNum,BusNum:1,DCMode,DCMode:1,DCSet,DCSet:1])
+    { "V" 1 2 "Power" "Voltage" -50 320 }"""
     network = read(SMALL + link)
     assert network.links.scheduled_mw.tolist() == [50]
     assert snapshot(network, network.intact(1)[0]).total_mw == approx(30)

@@ -2,8 +2,8 @@
 
 import gzip
 import io
-import re
 import lzma
+import re
 import zipfile
 import zlib
 from pathlib import PurePosixPath

@@ -95,7 +95,7 @@ def _recognise(file: Member, notes: list[str]) -> tuple[Format, str]:
         text = decode(data, notes)
     except InputError as error:
         raise InputError(foreign.by_name(file.name) or str(error)) from error
-    found = next((kind for kind, fits in _TEXT_FORMATS.items() if fits(text)), "other")
+    found: Format = next((kind for kind, fits in _TEXT_FORMATS.items() if fits(text)), "other")
     if found == "other" and (refusal := foreign.by_name(file.name)):
         raise InputError(refusal)
     return found, text
