@@ -9,9 +9,9 @@ import pytest
 from pypower.case9 import case9
 
 from engine.errors import InputError
+from engine.formats.load_profile import read_profile
 from engine.formats.network_tables import template
 from engine.formats.networks import read_network
-from engine.formats.load_profile import read_profile
 from engine.formats.scenario_file import read_work
 from engine.formats.tracks import read_tracks
 from tests.test_network_files import FILES, TABLES, mat

@@ -87,10 +87,19 @@ def test_ohms_are_left_to_the_reader():
 
 
 def test_all_that_is_left_out_is_named():
-    table = "Winter study\nbus,load,owner,\n1,5,Ann,x\n# checked\n2,6,Bo,\nTotal,11,,\nSource: meters\n"
+    table = (
+        "Winter study\nbus,load,owner,\n1,5,Ann,x\n# checked\n2,6,Bo,\nTotal,11,,\nSource: meters\n"
+    )
     sheet = loads(zipped({"loads.csv": table, "old.csv": "a,b\n1,2", "map.pdf": "%PDF"}))
     assert sheet.numbers("load_mw").tolist() == [5, 6]
-    for named in ("Winter study", "'owner' and column 4", "lines 4 and 7", "(line 6)", "old.csv", "map.pdf"):
+    for named in (
+        "Winter study",
+        "'owner' and column 4",
+        "lines 4 and 7",
+        "(line 6)",
+        "old.csv",
+        "map.pdf",
+    ):
         assert named in " ".join(sheet.notes)
     sheet.drop([True, False], "it is a spare")
     assert sheet.notes[-1] == "1 row was left out (line 3): it is a spare."
@@ -148,16 +157,25 @@ def test_the_planner_assigns_columns_and_units():
     with pytest.raises(InputError, match="no column for load_mw"):
         loads(table, reading)
     (account,) = reading.tables
-    assert [column[:2] for column in account.columns] == [("Knoten", ""), ("Last", ""), ("id", "bus")]
+    assert [column[:2] for column in account.columns] == [
+        ("Knoten", ""),
+        ("Last", ""),
+        ("id", "bus"),
+    ]
     assert "kW" in account.meanings["load_mw"]
-    reading = Reading({(account.title, 0): Choice("bus"), (account.title, 1): Choice("load_mw", "kW")})
+    reading = Reading(
+        {(account.title, 0): Choice("bus"), (account.title, 1): Choice("load_mw", "kW")}
+    )
     sheet = loads(table, reading)
     assert (sheet.texts("bus"), sheet.numbers("load_mw").tolist()) == (["7"], [1.5])
     assert reading.tables[0].columns[1] == ("Last", "load_mw", "kW", ("1500",))
 
 
 def test_one_of_several_tables_is_corrected():
-    tables = {"lines": ({"from": (), "to": ()}, ["from", "to"]), "buses": (LOADS, ["bus", "load_mw"])}
+    tables = {
+        "lines": ({"from": (), "to": ()}, ["from", "to"]),
+        "buses": (LOADS, ["bus", "load_mw"]),
+    }
     data, reading = b"Buses\nbus,Last\n1,5\n\nLines\nfrom,to\n1,2\n", Reading()
     with pytest.raises(InputError, match="buses: there is no column for load_mw"):
         read_sheets(data, tables, None, reading)

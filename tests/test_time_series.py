@@ -94,8 +94,13 @@ def profile(text, reading=None):
 
 
 def test_a_row_per_day():
-    days = [f"2030-01-0{day + 1}," + ",".join(str(24 * day + k + 1) for k in range(24)) for day in (0, 1)]
-    loads, first, _ = profile("\n".join(["Date," + ",".join(f"HE{k}" for k in range(1, 25)), *days]))
+    days = [
+        f"2030-01-0{day + 1}," + ",".join(str(24 * day + k + 1) for k in range(24))
+        for day in (0, 1)
+    ]
+    loads, first, _ = profile(
+        "\n".join(["Date," + ",".join(f"HE{k}" for k in range(1, 25)), *days])
+    )
     assert (loads, first) == (list(range(1, 49)), "2030-01-01 00:00")
 
 

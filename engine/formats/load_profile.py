@@ -110,7 +110,15 @@ def _unfold_days(sheet: Sheet) -> bool:
         dated["date"] = dated.pop("time")
     kept = [at for at in range(len(sheet.headings)) if at not in hours]
     sheet.rows = [
-        (line, [*(cells[other] for other in kept), str(hour), cells[at], *cells[len(sheet.headings) :]])
+        (
+            line,
+            [
+                *(cells[other] for other in kept),
+                str(hour),
+                cells[at],
+                *cells[len(sheet.headings) :],
+            ],
+        )
         for line, cells in sheet.rows
         for at, hour in hours.items()
         if hour < 25 or cells[at] not in ("", "0")

@@ -85,7 +85,11 @@ def _opened(data: bytes, name: str) -> list[Source]:
     notes: list[str] = []
     if is_workbook(data):
         if b"xl/workbook.bin" in data:
-            notes.append(Doubt("In an .xlsb workbook, errors such as #REF! count as empty cells. Save it as .xlsx to have them found."))
+            notes.append(
+                Doubt(
+                    "In an .xlsb workbook, errors such as #REF! count as empty cells. Save it as .xlsx to have them found."
+                )
+            )
         return [
             Source(f"{name}: {sheet}" if name else sheet, cells=cells, notes=notes)
             for sheet, cells in workbook_sheets(data).items()

@@ -53,7 +53,7 @@ _TIME_OF_DAY = re.compile(
 _COUNT = re.compile(r"[-+]?\d{1,5}([.,]\d*)?(e0)?")
 _HOUR_24, _HOUR_0 = (re.compile(rf"(^|[ T]){hour}(:?00(?!\d)|$)") for hour in ("24", "0?0"))
 _DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}\b")
-_EARLIEST_SERIAL_DAY =  20_000  # in 1954; a smaller number counts hours
+_EARLIEST_SERIAL_DAY = 20_000  # in 1954; a smaller number counts hours
 
 
 def guess_time(sheet: Sheet) -> None:

@@ -33,12 +33,7 @@ _WIND_WORDS = {
 }
 _UNIT_OF_HEADING = {"sknt": "knots", "sped": "mph"}  # in archives of airport reports
 _OTHER_WEATHER = set(
-    """gust gusts windgust gst wpgt peak direction dir winddir wdir wd drct dd bearing deg degrees
-    temp temperature tmp tmpf tmpc atmp wtmp t2m chill feel dew dewpoint dewp dwpt dwpf humidity rh
-    rhum relh pressure pres slp mslp baro alti altimeter precipitation precip prcp rain rainfall
-    snow visibility vis vsby cloud clouds cloudcover radiation irradiance ghi dni dhi solar wave
-    wvht lat latitude lon long longitude elevation altitude height id code flag quality qc std
-    stdev power load mw kw component u10 v10 u100 v100 hpa mb mm""".split()
+    ["gust", "gusts", "windgust", "gst", "wpgt", "peak", "direction", "dir", "winddir", "wdir", "wd", "drct", "dd", "bearing", "deg", "degrees", "temp", "temperature", "tmp", "tmpf", "tmpc", "atmp", "wtmp", "t2m", "chill", "feel", "dew", "dewpoint", "dewp", "dwpt", "dwpf", "humidity", "rh", "rhum", "relh", "pressure", "pres", "slp", "mslp", "baro", "alti", "altimeter", "precipitation", "precip", "prcp", "rain", "rainfall", "snow", "visibility", "vis", "vsby", "cloud", "clouds", "cloudcover", "radiation", "irradiance", "ghi", "dni", "dhi", "solar", "wave", "wvht", "lat", "latitude", "lon", "long", "longitude", "elevation", "altitude", "height", "id", "code", "flag", "quality", "qc", "std", "stdev", "power", "load", "mw", "kw", "component", "u10", "v10", "u100", "v100", "hpa", "mb", "mm"]
 )
 
 
