@@ -182,3 +182,13 @@ def test_one_of_several_tables_is_corrected():
     assert {account.title for account in reading.tables} == {"lines", "buses"}
     sheets = read_sheets(data, tables, None, Reading({("buses", 1): Choice("load_mw")}))
     assert (sheets["buses"].numbers("load_mw").tolist(), len(sheets["lines"])) == ([5], 1)
+
+
+def test_a_cell_shown_in_per_cent_is_not_divided_twice():
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    for row in (["n", "x (%)"], [1, 5], [2, 0.05]):
+        book.active.append(row)
+    book.active["B3"].number_format = "0.0%"
+    book.save(data)
+    sheet = read_sheet(data.getvalue(), {"x": Column((), units.IMPEDANCE)}, ["x"])
+    assert sheet.numbers("x") == approx([0.05, 0.05])

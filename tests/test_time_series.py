@@ -62,7 +62,7 @@ def typed(t, end, load):
 OPERATORS = {
     ercot: ("America/Chicago", "Hour Ending,COAST,ERCOT"),
     ercot_split: ("America/Chicago", "OperDay,HourEnding,COAST,TOTAL,DSTFlag"),
-    entsoe: ("Europe/Berlin", "Time (CET/CEST),Day-ahead Total Load Forecast [MW] - BZN|FR,Actual Total Load [MW] - BZN|FR"),
+    entsoe: ("Europe/Berlin", "Time (CET/CEST),Day-ahead Total Load Forecast [MW],Actual Total Load [MW] - BZN|FR"),
     pjm: ("America/New_York", "datetime_beginning_utc,datetime_beginning_ept,zone,load_area,mw"),
     eia: ("America/Chicago", "BA Code,Timestamp (Hour Ending),Demand (MWh),Demand Forecast (MWh)"),
     nyiso: ("America/New_York", "Time Stamp,Time Zone,Name,PTID,Integrated Load"),
@@ -104,6 +104,18 @@ def test_a_row_per_day():
     assert (loads, first) == (list(range(1, 49)), "2030-01-01 00:00")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        'hour,load\n0,"1,100"\n1,"1,200"\n',
+        "hour,load,name,day\n0,1100,night,Mon\n1,1200,dawn,Mon\n",
+        "time,load\n00:00,1100\n01:00,1200\n",
+    ],
+)
+def test_typed_profiles(text):
+    assert profile(text)[:2] == ([1100, 1200], "1970-01-01 00:00")
+
+
 def test_short_gaps_are_filled_and_said():
     loads, _, notes = profile("hour,load\n0,10\n1,\n2,-9999\n4,50\n5,N/A\n")
     assert loads == [10, 20, 30, 40, 50]
@@ -141,7 +153,13 @@ def test_the_planner_chooses_among_loads():
         ("hour,temp,wind_speed\n0,12,4\n", [4], [4]),
         ("hour,Wind dir,Wind gust,Wind (km/h)\n0,270,50,36\n", [10], [10]),
         ("hour,wind_speed_100m,wind_speed_10m\n0,9,4\n", [4], [4]),
-        ("hour,Tempe,Rainier\n0,3,4\n", [3], [4]),
+        ("hour,Tempe,Long Island\n0,3,4\n", [3], [4]),
+        ("hour,wind_kmh_north,wind_kmh_south\n0,36,72\n", [10], [20]),
+        (
+            "#YY MM DD hh mm WDIR WSPD\n#yr mo dy hr mn degT m/s\n2020 01 01 00 50 200 5.0\n",
+            [5],
+            [5],
+        ),
         ("hour,region,wind\n0,2,7\n0,1,5\n1,2,8\n1,1,6\n", [5, 6], [7, 8]),
         ("hour,wind\n0,4\n1,99.0\n2,M\n3,999.9\n4,8\n", [4, 5, 6, 7, 8], [4, 5, 6, 7, 8]),
         ("hour,wind (km/h)\n0,90\n1,99\n", [25, 27.5], [25, 27.5]),

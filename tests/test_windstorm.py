@@ -186,6 +186,7 @@ def test_wind_tables(command, tmp_path):
     [
         ("hour,a\n0,5\n9,5\n", "line 3: 'a' has no value for the 8 hours before"),
         ("hour,a\n0,5\n1,calm\n", "line 3: a: 'calm' is not a number"),
+        ("hour,a,b,c\n0,5,,5\n", "no values in 'b'"),
         ("hour,a\n0,-5\n", "line 2: 'a' has -5"),
         ("hour,a (Beaufort)\n0,5\n", "the unit must be"),
         ("hour,a,b\n0,5,5\n", "2 wind columns for 3 regions"),

@@ -12,6 +12,7 @@ _DECIMAL = {
     mark: re.compile(rf"[-+]?[\d{other} ']*\{mark}\d+(?:[eE][-+]?\d+)?")
     for mark, other in (".,", ",.")
 }
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
 UNCOMPUTED = "#UNCOMPUTED!"  # stands for a workbook's formula that has no stored result
 # Excel's errors in any language (#REF!, #NAME?, #WERT!), a column too narrow, and LibreOffice's.
 _ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/ ]{1,20}[!?]|#N/?[ADVB]|#{3,}|Err:\d{3}")
@@ -29,6 +30,7 @@ def tidy(cell: str) -> str:
 
 
 def _spaced(text: str) -> str:
+    text = text.translate(_FULL_WIDTH)
     return re.sub("[\xa0\u202f\u2009’]", " ", text).replace("−", "-")
 
 

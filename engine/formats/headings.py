@@ -149,6 +149,9 @@ def unit_of(heading: str, name: str, column: Column) -> str | None:
         return ""  # the A of `rate A` is not amperes
     if unit is None and key_of(heading) in ranks:
         return ""
+    if unit == "" and key_of(heading) not in ranks:  # it may stand anywhere: `wind_kmh_north`
+        words = [word for word in re.split(r"[\s_]+", heading) if len(word) > 1]
+        return next(filter(None, map(quantity.unit_spelled, words)), "")
     if unit == "" and len(heading) > 1:  # the heading may be a unit and nothing else
         return quantity.unit_spelled(heading) or ""
     return unit

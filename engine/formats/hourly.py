@@ -1,6 +1,7 @@
 """From a table's rows, at any step and through changes of the clock, to one value per hour."""
 
 from datetime import datetime, timedelta
+from itertools import cycle
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -85,7 +86,7 @@ def hourly(
         if (np.diff(hours)[np.diff(elapsed) > 0] == 0).any():
             notes.append("Rows that are less than an hour apart were averaged over each hour.")
         parts.append((rows, hours))
-    first, last = _shared_span(sheet, values, parts, notes)
+    first, last = _shared_span(sheet, list(columns), values, parts, notes)
     result = []
     for rows, hours in parts:
         filled = [
@@ -98,7 +99,12 @@ def hourly(
 
 
 def series_of(sheet: Sheet, column: str) -> dict[str, Ints]:
-    """The rows of each name in a column, such as the zones of a table that lists one per row."""
+    """The rows of each name in a column, such as the zones of a table that lists one per row.
+
+    If no time is repeated, the names are mere labels, and all rows are one series.
+    """
+    if column not in sheet.found or len(np.unique(read_times(sheet).utc)) == len(sheet):
+        return {"": np.arange(len(sheet))}
     rows: dict[str, list[int]] = {}
     for row, name in enumerate(sheet.texts(column)):
         rows.setdefault(name, []).append(row)
@@ -186,12 +192,13 @@ def _check_repeats(
 
 
 def _shared_span(
-    sheet: Sheet, values: Floats, parts: list[tuple[Ints, Ints]], notes: list[str]
+    sheet: Sheet, names: list[str], values: Floats, parts: list[tuple[Ints, Ints]], notes: list[str]
 ) -> tuple[int, int]:
     """The first and the last hour that every column and series has a value for."""
     known = [hours[~np.isnan(column[rows])] for rows, hours in parts for column in values]
-    if not all(map(len, known)):
-        raise InputError("one of the columns has no values; remove it, or fill it")
+    for name, hours in zip(cycle(names), known):
+        if not len(hours):
+            raise InputError(f"there are no values in {excerpt(sheet.heading(name))}")
     first, last = max(hours[0] for hours in known), min(hours[-1] for hours in known)
     if not 0 <= last - first < _MOST_HOURS:
         raise InputError(f"the columns must have from 1 to {_MOST_HOURS:,} hours in common")

@@ -57,9 +57,10 @@ def read_profile(
         sheet = read_sheet(data, _COLUMNS, [ANY_TIME, "load"], reading, guess=_guess, join=True)
         sheet.drop(~sheet.flags("in_use", True), "they are marked as not in use", doubt=False)
         zones = _zones(sheet)
-        columns = {
-            name: measurements(sheet, name) for name in ("load", "pv") if name in sheet.found
-        }
+        sheet.allow_thousands("load")
+        columns = {"load": measurements(sheet, "load")}
+        if any(sheet.cells("pv")):
+            columns["pv"] = measurements(sheet, "pv")
         sheet.refuse_where(columns["load"] < 0, "load cannot be negative")
         if "pv" in columns:
             columns["pv"] = _without_night_draw(sheet, columns["pv"])
@@ -171,7 +172,8 @@ def _without_night_draw(sheet: Sheet, pv: Floats) -> Floats:
 
 def _share(sheet: Sheet, pv: Floats) -> Floats:
     heading = sheet.heading("pv")
-    if split_unit(heading, SHARE)[1] == "%" and pv.max() <= 100:
+    with_sign = any(cell.endswith("%") for cell in sheet.cells("pv"))  # those are shares already
+    if split_unit(heading, SHARE)[1] == "%" and pv.max() <= 100 and not with_sign:
         sheet.notes.append(f"{excerpt(heading)} was converted from % to a share.")
         return pv / 100
     if pv.max() > 1 or (pv.any() and words_of(heading) & {"kw", "mw", "gw", "mwh", "kwh"}):

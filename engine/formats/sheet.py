@@ -12,7 +12,7 @@ from engine.arrays import Floats
 from engine.errors import InputError, counted, excerpt, listing
 from engine.formats.cells import decimal_mark, parse_degrees, parse_number, spreadsheet_error
 from engine.formats.dates import parse_times
-from engine.formats.headings import Column, key_of
+from engine.formats.headings import Column
 from engine.formats.reading import Doubt
 from engine.formats.table_sources import Rows
 from engine.formats.units import LATITUDE, LONGITUDE, Quantity
@@ -25,6 +25,7 @@ _HEMISPHERES = {LATITUDE: "NS", LONGITUDE: "EW"}
 _NUMBER_WITH_UNIT = re.compile(r"([^\d.,+−-]{0,4})([-+−]?[\d.,' ]*\d)\s*(\D{0,20})")
 _NUMBER = re.compile(r"[-+−']?[\d.,' ]*\d\.?([eE][-+]?\d+)?( ?[A-Za-z/%]{1,5})?")
 _MOST_FAULTS_LISTED = 20
+_MANY_CELLS = 12  # so many decimals would not all have three digits
 
 
 @dataclass
@@ -135,14 +136,15 @@ class Sheet:
         """One column of dates and times, as hours since 1970 in UTC. See also `times.read_times`."""
         return parse_times(self.texts(column), self.refuse, self.heading(column)).utc
 
-    def check_units(self, units: dict[str, str]) -> None:
-        """A unit in brackets must be ours, for columns without a quantity."""
-        for column, allowed in units.items():
-            given = re.search(r"[(\[](.*)[)\]]", self.heading(column))
-            if given and key_of(given[1]) not in allowed.split():
-                raise InputError(
-                    f"{excerpt(self.heading(column))} must be in {allowed.split()[0].upper()}"
-                )
+    def allow_thousands(self, column: str) -> None:
+        """Read 1,234 as thousands if the column has many such cells, and the file no decimal comma.
+
+        For a column of which only the shape counts.
+        """
+        with_comma = sum("," in cell for cell in self.cells(column))
+        if self._mark == "?" and with_comma >= min(len(self), _MANY_CELLS):
+            self._mark = "."
+            self.notes.append(f"Commas in {excerpt(self.heading(column))} were read as thousands.")
 
     def drop(self, rows: Sequence[bool] | np.ndarray, reason: str, *, doubt: bool = True) -> None:
         """Leave out the rows that are marked, and note it: "2 rows were left out (...): `reason`."
@@ -165,13 +167,13 @@ class Sheet:
         return f"{self._line} {lines}" if len(rows) == 1 else f"{self._line}s {lines}"
 
     def unused_numeric_columns(self) -> list[int]:
-        """The positions of the columns that have a heading and some number, but no meaning yet."""
+        """The positions of the columns that have a heading and a number or error, but no meaning yet."""
         return [
             at
             for at, heading in enumerate(self.headings)
             if heading
             and at not in self.found.values()
-            and any(_NUMBER.fullmatch(cells[at]) for _, cells in self.rows)
+            and any(_NUMBER.fullmatch(cell) or spreadsheet_error(cell) for cell in self.cells(at))
         ]
 
     def fault(self, row: int, message: str) -> InputError:
@@ -206,7 +208,7 @@ class Sheet:
         return decimal_mark(cells, self.separator)
 
     def _quantity(self, column: str | int) -> Quantity | None:
-        return self.columns[column].quantity if column in self.columns else None  # type: ignore[index]
+        return self.columns[column].quantity if column in self.columns else None
 
     def _number(self, text: str, quantity: Quantity | None, unit: str, factor: float) -> float:
         if quantity in _HEMISPHERES and quantity is not None:
@@ -214,6 +216,8 @@ class Sheet:
             if degrees < 0 and factor < 0 and not has_letter:
                 raise InputError(f"a negative value in {unit} could lie on either side")
             return degrees if has_letter else degrees * factor
+        if quantity is None and text[-1:] == "%" and text[:1].isdigit():
+            return parse_number(text[:-1].strip(), self._mark) / 100
         try:
             return parse_number(text, self._mark) * factor
         except InputError:

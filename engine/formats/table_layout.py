@@ -16,7 +16,7 @@ Required = Sequence[str | tuple[str, ...]]  # of a tuple's columns, any one will
 Guess = Callable[[Sheet], None]
 
 _TOTAL = re.compile(r"(?i)(grand |sub-?|system )?(totals?|sum|average|mean)( \w+)?:?")
-_REMARK = re.compile(r"(?i)[*(]|//|(notes?|sources?|remarks?|end of)\b|\D\S*( \S+){4}")
+_REMARK = re.compile(r"(?i)[*(`]|//|(notes?|sources?|remarks?|end of)\b|\D\S*( \S+){4}")
 _EXAMPLES = 3
 
 
@@ -83,9 +83,11 @@ def _filled_width(cells: list[str]) -> int:
 
 
 def _is_units_row(cells: list[str], found: dict[str, int], matcher: Matcher) -> bool:
-    """It has no number, and a unit under some column that measures something."""
+    """It has no number, and only brackets, or a unit under a column that measures something."""
     if any(re.match(r"[-+.]?\d", cell) for cell in cells):
         return False
+    if all(re.fullmatch(r"[(\[].*[)\]]|-?", cell) for cell in cells):
+        return True
     measured = [cells[at] for name, at in found.items() if matcher.columns[name].quantity]
     return any(
         cell and quantity.unit_spelled(cell)

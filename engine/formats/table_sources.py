@@ -12,7 +12,7 @@ from engine.formats.archives import unpacked
 from engine.formats.cells import tidy
 from engine.formats.reading import Doubt
 from engine.formats.text import decode
-from engine.formats.workbooks import Cells, is_workbook, workbook_sheets
+from engine.formats.workbooks import Cells, Percentage, is_workbook, workbook_sheets
 
 Rows = list[tuple[int, list[str]]]  # with the line, or the sheet's row, that each came from
 
@@ -87,7 +87,8 @@ def _opened(data: bytes, name: str) -> list[Source]:
         if b"xl/workbook.bin" in data:
             notes.append(
                 Doubt(
-                    "In an .xlsb workbook, errors such as #REF! count as empty cells. Save it as .xlsx to have them found."
+                    "In an .xlsb workbook, errors such as #REF! count as empty cells. "
+                    "Save it as .xlsx to have them found."
                 )
             )
         return [
@@ -99,6 +100,8 @@ def _opened(data: bytes, name: str) -> list[Source]:
 
 def _cell_text(cell: object) -> str:
     """A workbook's numbers are written with an exponent, which no decimal mark can confuse."""
+    if isinstance(cell, Percentage):
+        return f"{100 * cell:.12f}".rstrip("0").rstrip(".") + "%"
     if isinstance(cell, float):
         if cell.is_integer():
             return str(int(cell))

@@ -138,7 +138,7 @@ def _fit(cells: list[str], matcher: Matcher) -> tuple[int, int]:
 
 def _headings_in(source: Source, matcher: Matcher, required: Required) -> _Place | None:
     """The first row with every required column, or else the row that is most like headings."""
-    guesses = []
+    guesses: list[tuple[tuple[int, ...], _Place]] = []
     for separator in source.separators:
         top = [cells for _, cells in islice(source.rows(separator), _HEADINGS_WITHIN)]
         if any(len(cells) > _MOST_COLUMNS for cells in top):

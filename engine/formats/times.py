@@ -57,8 +57,19 @@ _EARLIEST_SERIAL_DAY = 20_000  # in 1954; a smaller number counts hours
 
 
 def guess_time(sheet: Sheet) -> None:
-    """For `read_sheet`: if no heading names a date, take the first column that holds dates."""
-    if any(name in sheet.found and (name == "day" or _has_dates(sheet, name)) for name in ANY_TIME):
+    """For `read_sheet`: set aside parts of a date that add nothing, and find dates by their look."""
+    found = sheet.found
+    for name, heading in (("month", "MM"), ("minute", "mm")):  # as buoys' records have them
+        if "day" in found and heading in sheet.headings:
+            found.setdefault(name, sheet.headings.index(heading))
+    if "day" in found and "date" not in found and _has_dates(sheet, "day"):
+        found["date"] = found.pop("day")
+    dated = any(name in found and _has_dates(sheet, name) for name in ANY_TIME)
+    if not dated and {"day", "month"} <= found.keys():
+        return
+    for name in ("year", "month", "day"):
+        found.pop(name, None)
+    if dated:
         return
     for at in range(len(sheet.headings)):
         if at not in sheet.found.values() and _DATE.match(next(filter(None, sheet.cells(at)), "")):
@@ -81,7 +92,7 @@ def read_times(sheet: Sheet) -> Times:
     """Each row's time. An hour ending, like hour 24, is the moment at which that hour ends.
 
     It reads a date and time in one column; a date, or a year, month and day, with a time of
-    day, an hour and minute, or a half-hour's number; or a plain count of hours.
+    day, an hour and minute, or a half-hour's number; the times of one day; or a plain count of hours.
     """
     present = [name for name in ANY_TIME if name in sheet.found]
     if not present:
@@ -90,6 +101,10 @@ def read_times(sheet: Sheet) -> Times:
         hours = sheet.numbers(present[0]) + sheet.numbers("minute", 0) / 60
         return Times(hours, np.full(len(sheet), np.nan))
     dated = next((name for name in present if name != "day" and _has_dates(sheet, name)), None)
+    if not dated and present == ["time"] and all(":" in text for text in sheet.texts("time")):
+        hours = _hours_of_day(sheet, "time")[0]
+        sheet.refuse_where(np.diff(hours, prepend=0) < 0, "the time goes back; add a column date")
+        return Times(hours, np.full(len(sheet), np.nan))
     dates = sheet.texts(dated) if dated else _joined_dates(sheet, present[0])
     heading = sheet.heading(dated) if dated else ""
     zones = sheet.texts("time_zone")

@@ -32,9 +32,18 @@ _WIND_WORDS = {
     "wnd",
 }
 _UNIT_OF_HEADING = {"sknt": "knots", "sped": "mph"}  # in archives of airport reports
-_OTHER_WEATHER = set(
-    ["gust", "gusts", "windgust", "gst", "wpgt", "peak", "direction", "dir", "winddir", "wdir", "wd", "drct", "dd", "bearing", "deg", "degrees", "temp", "temperature", "tmp", "tmpf", "tmpc", "atmp", "wtmp", "t2m", "chill", "feel", "dew", "dewpoint", "dewp", "dwpt", "dwpf", "humidity", "rh", "rhum", "relh", "pressure", "pres", "slp", "mslp", "baro", "alti", "altimeter", "precipitation", "precip", "prcp", "rain", "rainfall", "snow", "visibility", "vis", "vsby", "cloud", "clouds", "cloudcover", "radiation", "irradiance", "ghi", "dni", "dhi", "solar", "wave", "wvht", "lat", "latitude", "lon", "long", "longitude", "elevation", "altitude", "height", "id", "code", "flag", "quality", "qc", "std", "stdev", "power", "load", "mw", "kw", "component", "u10", "v10", "u100", "v100", "hpa", "mb", "mm"]
-)
+_IN_PLACE_NAMES = {"long", "peak", "snow", "cloud"}  # Long Island, St Cloud
+_OTHER_WEATHER = {
+    "gust", "gusts", "windgust", "gst", "wpgt", "peak", "direction", "dir", "winddir", "wdir", "wd",
+    "drct", "dd", "bearing", "deg", "degrees", "temp", "temperature", "tmp", "tmpf", "tmpc", "atmp",
+    "wtmp", "t2m", "chill", "feel", "dew", "dewpoint", "dewp", "dwpt", "dwpf", "humidity", "rh",
+    "rhum", "relh", "pressure", "pres", "slp", "mslp", "baro", "alti", "altimeter", "precipitation",
+    "precip", "prcp", "rain", "rainfall", "snow", "visibility", "vis", "vsby", "cloud", "clouds",
+    "cloudcover", "radiation", "irradiance", "ghi", "dni", "dhi", "solar", "wave", "wvht", "lat",
+    "latitude", "lon", "long", "longitude", "elevation", "altitude", "height", "id", "code", "flag",
+    "quality", "qc", "std", "stdev", "power", "load", "mw", "kw", "component", "u10", "v10", "u100",
+    "v100", "hpa", "mb", "mm",
+}  # fmt: skip
 
 
 def read_wind(
@@ -74,7 +83,9 @@ def read_wind(
             wind_ms = parts[0].values[[list(columns).index(name) for name in sources]]
             _note_regions(sheet, regions, sources)
         wind_ms = _worst_days(sheet, wind_ms, parts[0].first_hour)
-        return dict(zip(regions, wind_ms.round(4).tolist(), strict=True)), sheet.notes
+        return dict(zip(regions, wind_ms.round(4).tolist(), strict=True)), list(
+            dict.fromkeys(sheet.notes)
+        )
 
 
 def _meaning(region: int) -> str:
@@ -97,8 +108,22 @@ def _height_m(heading: str) -> int:
 
 def _wind_columns(sheet: Sheet, regions: int) -> list[int]:
     """The unused columns that can hold a mean wind speed."""
-    words = {at: words_of(sheet.headings[at]) for at in sheet.unused_numeric_columns()}
+    # A region whose column is empty must not get its neighbour's wind.
+    empty = [
+        at for at, heading in enumerate(sheet.headings) if heading and not any(sheet.cells(at))
+    ]
+    numeric = sheet.unused_numeric_columns()
+    if len(numeric) + len(empty) == regions:
+        numeric = sorted({*numeric, *empty} - {*sheet.found.values()})
+    words = {at: words_of(sheet.headings[at]) for at in numeric}
     columns = [at for at in words if not words[at] & _OTHER_WEATHER]
+    if not any(own & _WIND_WORDS for own in words.values()):
+        places = [
+            at
+            for at in words
+            if len(words[at]) > 1 and words[at] & _OTHER_WEATHER <= _IN_PLACE_NAMES
+        ]
+        columns = sorted({*columns, *places})
     named = [at for at in columns if words[at] & _WIND_WORDS]
     with_unit = [at for at in columns if split_unit(sheet.headings[at], SPEED)[1]]
     if named:
@@ -110,9 +135,10 @@ def _wind_columns(sheet: Sheet, regions: int) -> list[int]:
     ]
     off = {at: abs(_height_m(sheet.headings[at]) - _HEIGHT_M) for at in columns}
     columns = [at for at in columns if off[at] == min(off.values())]
-    if len({key_of(split_unit(sheet.headings[at], SPEED)[0]) for at in columns}) == 1:
-        if len({split_unit(sheet.headings[at], SPEED)[1] for at in columns}) == len(columns):
-            return columns[:1]  # one wind in several units
+    split = [split_unit(sheet.headings[at], SPEED) for at in columns]
+    names, units = {key_of(name) for name, _ in split}, {unit for _, unit in split}
+    if len(names) == 1 and len(units) == len(columns):  # one wind in several units
+        return columns[:1]
     return columns
 
 

@@ -17,6 +17,10 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _VALUE = re.compile(rb"<(?:\w+:)?v(?: [^<>]*)?>([^<]+)")
 
 
+class Percentage(float):
+    """A number that the workbook shows in per cent: 0.05, where the planner typed 5 %."""
+
+
 def is_workbook(data: bytes) -> bool:
     """Whether the file is a workbook or any other zip."""
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
@@ -37,7 +41,7 @@ def workbook_sheets(data: bytes) -> Cells:
                     return {}
                 _check_size(archive)
                 _check_extent(archive)
-                marks = list(_cells_without_value(archive))
+                marks = list(_misleading_cells(archive))
                 if "content.xml" in archive.namelist():
                     data = _with_errors_as_text(archive)
         else:
@@ -61,8 +65,8 @@ def workbook_sheets(data: bytes) -> Cells:
         raise InputError("this workbook is damaged, or is not an Excel file") from error
 
 
-def _cells_without_value(archive: zipfile.ZipFile) -> Iterator[tuple[str, int, int, str]]:
-    """The sheet, row, column and mark of each cell that the library would give as empty or 0."""
+def _misleading_cells(archive: zipfile.ZipFile) -> Iterator[tuple[str, int, int, object]]:
+    """The sheet, row, column and true content of errors, uncomputed formulas and percentages."""
     if "xl/workbook.xml" not in archive.namelist():
         return
     book = archive.read("xl/workbook.xml")
@@ -70,19 +74,24 @@ def _cells_without_value(archive: zipfile.ZipFile) -> Iterator[tuple[str, int, i
     parts = {link["Id"]: link["Target"] for link in links}
     # Programs that cannot compute store 0 for every formula, and ask for a calculation on opening.
     to_compute = re.search(rb'fullCalcOnLoad="(1|true)"', book)
+    percent_styles = _percent_styles(archive)
     for sheet in _elements(book, b"sheet"):
         part = parts[sheet["id"]]
         xml = archive.read(part[1:] if part.startswith("/") else f"xl/{part}")
-        if b't="e"' not in xml and not _FORMULA.search(xml):
+        if b't="e"' not in xml and not _FORMULA.search(xml) and not percent_styles:
             continue
         for attributes, content in (cell.groups() for cell in _CELL.finditer(xml)):
             value = found[1].decode() if (found := _VALUE.search(content)) else ""
-            if b't="e"' in attributes:
+            kind = found[1] if (found := re.search(rb' t="(\w+)"', attributes)) else b"n"
+            # A formula's result may be an empty text, but not an empty number.
+            unknown = (to_compute and value == "0") or (not value and kind != b"str")
+            mark: object
+            if kind == b"e":
                 mark = value or "#VALUE!"
-            elif not _FORMULA.search(content):
-                continue
-            elif (to_compute and value == "0") or not (value or b'tr"' in attributes.lower()):
+            elif unknown and _FORMULA.search(content):
                 mark = UNCOMPUTED
+            elif kind == b"n" and value and any(style in attributes for style in percent_styles):
+                mark = Percentage(value)
             else:
                 continue
             place = re.search(rb'\br="([A-Z]{1,3})(\d{1,7})"', attributes)
@@ -94,8 +103,21 @@ def _cells_without_value(archive: zipfile.ZipFile) -> Iterator[tuple[str, int, i
             yield sheet["name"], int(place[2]) - 1, column - 1, mark
 
 
-def _errors_in_xls(data: bytes) -> Iterator[tuple[str, int, int, str]]:
-    """The same for the format of Excel 97 to 2003."""
+def _percent_styles(archive: zipfile.ZipFile) -> list[bytes]:
+    """The attribute by which a cell takes each style that shows a percentage."""
+    if "xl/styles.xml" not in archive.namelist():
+        return []
+    xml = archive.read("xl/styles.xml")
+    formats = {"9", "10"}  # built in: ECMA-376 part 1, 18.8.30
+    for own in _elements(xml, b"numFmt"):
+        if re.search(r"[0#] ?%", own.get("formatCode", "")):
+            formats.add(own["numFmtId"])
+    styles = _elements(b"".join(xml.split(b"cellXfs")[1:2]), b"xf")
+    return [b' s="%d"' % at for at, style in enumerate(styles) if style.get("numFmtId") in formats]
+
+
+def _errors_in_xls(data: bytes) -> Iterator[tuple[str, int, int, object]]:
+    """Errors in the format of Excel 97 to 2003."""
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
