@@ -164,7 +164,7 @@ def test_wind_tables(command, tmp_path):
         b"Hour;Region 2 (km/h);Region 1 (kt)\n1;36;10\n0;72;0\n", "w.csv", [1, 2]
     )
     assert (wind[2], wind[1]) == ([20, 10], approx([0, 5.1444]))
-    assert "km/h" in notes[0]
+    assert "from km/h" in " ".join(notes)
     year = "time,wind\n" + "".join(f"{hour},{50 if hour == 500 else 5}\n" for hour in range(1000))
     (tmp_path / "wind.csv").write_text(year)
     result = command(
