@@ -4,7 +4,7 @@ window.ridethrough = window.ridethrough || {};
   const MOST_UPLOAD_MB = 100; // as in engine/limits.py
   const SAVED = "ridethrough-state";
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
-  const READS_A_FILE = ["upload", "set_meaning", "set_unit", "reset_columns", "use_file"];
+  const READS_A_FILE = ["upload", "set_meaning", "set_unit", "confirm_columns", "reset_columns", "use_file"];
   let state = null;
   let reading = 0; // the number of such an action, until it is answered
   let uploading = null;

@@ -132,9 +132,15 @@ def test_a_file_is_read_again_if_the_work_changed_meanwhile(tab):
 
 def test_a_meaning_moves_to_the_column_that_is_given_it(tab):
     tab.upload("profile", PROFILE).do("set_meaning", "0/1", "load").do("set_meaning", "0/2", "load")
-    assert [column.meaning for column in tab.review.tables[0].columns] == ["time", "", "load"]
+    assert [column.meaning for column in tab.review.tables[0].columns] == ["hour", "", "load"]
     assert tab.totals["Peak load"] == "0.5"
     assert tab.do("reset_columns").totals["Peak load"] == "267"
+
+
+def test_a_refusal_to_guess_is_settled_by_confirming_the_columns(tab):
+    tab.upload("profile", PROFILE.replace("hour,load,pv", "hour,load,load"))
+    assert "two columns" in tab.review.refusal
+    assert tab.do("confirm_columns", 0).totals["Peak load"] == "267"
 
 
 def test_a_long_archive_is_read_once_and_searched(tab, monkeypatch):

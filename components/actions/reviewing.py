@@ -36,6 +36,15 @@ def set_unit(session: Session, column: str, unit: str) -> None:
 
 
 @action
+def confirm_columns(session: Session, table: int) -> None:
+    """Settles a refusal to guess, as between two columns that could each be the load."""
+    review = _open(session)
+    title, columns, *_ = review.tables[table]
+    shown = {(title, at): Choice(one.meaning, one.unit) for at, one in enumerate(columns)}
+    _read_again(session, replace(review, choices={**(review.choices or {}), **shown}))
+
+
+@action
 def reset_columns(session: Session) -> None:
     _read_again(session, replace(_open(session), choices=None))
 

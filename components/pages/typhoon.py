@@ -217,6 +217,7 @@ class Typhoon(MapPage):
             options = {
                 current: settings.track.title if settings.track else settings.storm
             } | options
+        options = {current: options[current]} | options  # the list opens at the chosen one
         picker = widgets.choice(
             "choose_storm",
             "storm",

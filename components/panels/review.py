@@ -103,7 +103,10 @@ def _tile(total: Total) -> html.Div:
 def _findings(review: Review) -> list[Any]:
     """The gravest first: a refusal or an alarm, the doubts, then how the file was read."""
     if review.summary is None:
-        advice = "If a column was misread, set its meaning or its unit, and the file is read again."
+        advice = (
+            "There is no need to edit a heading: set the column's meaning or unit here, and the "
+            "file is read again. If they are right already, press “Read as shown”."
+        )
         return [
             html.Div(
                 [html.H3("This file cannot be used as it is"), html.P(review.refusal)],
@@ -170,6 +173,8 @@ def _columns(review: Review, shown: int) -> html.Section:
     if len(positions) < len(table.columns):
         count += f"; {len(positions):,} columns are listed"
     heading.append(html.Span(count, className="muted spacer"))
+    if review.refusal:
+        heading.append(widgets.button("Read as shown", "confirm_columns", shown, look="small"))
     if review.choices:
         heading.append(widgets.button("Reset columns", "reset_columns", look="small"))
     head = html.Tr([html.Th(text) for text in ("In the file", "First values", "Means", "Unit")])

@@ -31,6 +31,8 @@ def _read_wind(session: Session, file: File) -> tuple[Changes, Summary]:
     changes = {"wind": wind, "steady_wind_ms": None, "wind_scale": None}  # taken as it is
     configured(session.work, "windstorm", **changes)
     table = pd.DataFrame({f"Region {region}": series for region, series in wind.items()})
+    if len(wind) > 1 and len(set(map(tuple, wind.values()))) == 1:
+        table = pd.DataFrame({"All regions": table.iloc[:, 0]})
     peaks = table.max()
     windiest = str(peaks.idxmax())
     totals = [
@@ -40,7 +42,7 @@ def _read_wind(session: Session, file: File) -> tuple[Changes, Summary]:
         Total("Regions", f"{len(wind):,}"),
     ]  # fmt: skip
     drawn = table[[name for name in table if name in peaks.nlargest(_MOST_CURVES)]]
-    title = "Wind by region" if len(wind) <= _MOST_CURVES else "Wind in the windiest regions"
+    title = "Wind by region" if len(peaks) <= _MOST_CURVES else "Wind in the windiest regions"
     figure = charts.curves(drawn.reset_index(names="hour"), {"title": "m/s", "rangemode": "tozero"})
     rows = [(str(name), amount(table[name].max()), amount(table[name].mean())) for name in table]
     return changes, Summary(
