@@ -123,6 +123,9 @@ def test_bad_tracks_name_the_cause(text, cause):
         (HURDAT2.replace("950", "9500"), [3], "pressure that no storm can have"),
         (HURDAT2.replace(" 100,  950", " 150, 1000"), [3], "too strong for the pressure"),
         (HURDAT2.replace("62.0W", "92.0W"), [3], "over 200 km/h"),
+        (HURDAT2.replace("20010801, 0830", "20100801, 0830"), [3], "Check the dates"),
+        (ATCF.replace("SH, 05, 200202", "SH., 05, 200202"), [1], "line 3"),
+        ("hours,lat,lon\n0,20,130\n,21,129\n12,22,128\n", [2], "(line 3): there is no time"),
         (HURDAT2.replace("ADA,   3", "ADA,   9"), [3], "Is the file whole?"),
     ],
 )

@@ -16,6 +16,7 @@ from engine.formats.track_points import Header, checked_tracks, note_unreadable
 _START = re.compile(
     r'^[ "]*[A-Za-z]{2}[ "]*([,;\t])[ "]*\d+[ "]*\1[ "]*(\d{10}|\d{12})[ "]*\1([^,;\t\n]*)', re.M
 )
+_CODES = re.compile(r"[A-Za-z]{2},\d+,[\w+-]+", re.ASCII)
 _ANALYSES = ("CARQ", "WRNG")  # the positions from which the forecasts start
 _SAME_STORM_HOURS = 2000  # numbers start again each season
 
@@ -96,7 +97,9 @@ def _rows(text: str, notes: list[str]) -> list[_Row]:
                 0 if cell in ("", "0") else degrees(cell, hemispheres, 10)
                 for cell, hemispheres in zip(cells[6:8], ("NS", "EW"), strict=True)
             ]
-            if not model or bool(cells[6]) != bool(cells[7]):
+            if not _CODES.fullmatch(f"{cells[0]},{cells[1]},{model}"):
+                raise ValueError("no basin, number and model")
+            if bool(cells[6]) != bool(cells[7]) or (model == "BEST" and not cells[6]):
                 raise ValueError("cut short")
             fix = Fix(
                 hours, place[0], place[1], recorded(cells[8], MS_PER_KNOT), recorded(cells[9]),

@@ -88,6 +88,7 @@ def is_resaved(sheet: Sheet) -> bool:
 
 def read_resaved(sheet: Sheet) -> list[Track]:
     """The storms of a file that has been through a spreadsheet."""
+    sheet.drop([not time for time in sheet.cells("time")], "there is no time")
     columns: dict[str, Any] = {
         "sid": sheet.texts("sid"),
         "isotime": sheet.hours("time"),

@@ -24,6 +24,7 @@ _POSSIBLE = {
     RADIUS: ("radius", "km", 0, 998),
 }
 _FASTEST_TRAVEL_KMH, _POSITION_ERROR_KM = 200, 150  # assumed; few storms ever pass 120 km/h
+_LONGEST_GAP_DAYS = 20  # assumed
 _AMBIENT_HPA = 1013
 
 
@@ -203,6 +204,10 @@ class _Check(NamedTuple):
         self.doubt(
             f"Check the times and places, for the eye moves at over {_FASTEST_TRAVEL_KMH} km/h",
             points[1:][jump],
+        )
+        self.doubt(
+            f"Check the dates, for a point comes over {_LONGEST_GAP_DAYS} days after the last",
+            points[1:][same & (np.diff(points[:, HOURS]) > 24 * _LONGEST_GAP_DAYS)],
         )
         return np.delete(points, strays, axis=0) if len(strays) else points
 

@@ -132,6 +132,8 @@ def _drop_unusable(sheet: Sheet) -> None:
     latitude, longitude = (sheet.numbers(name, np.nan) for name in ("latitude", "longitude"))
     placeless = np.isnan(latitude + longitude) | ((latitude == 0) & (longitude == 0))
     sheet.drop(placeless, "there is no position")
+    times = [sheet.cells(name) for name in (*ANY_TIME, "lead_hours")]
+    sheet.drop([not any(cells) for cells in zip(*times, strict=True)], "there is no time")
 
 
 def _times(sheet: Sheet) -> tuple[Floats, list[float | None], bool]:

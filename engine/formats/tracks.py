@@ -33,13 +33,14 @@ def read_tracks(
         if tracks is None:
             members = unpacked(data, file_name)
             if len(members) == 1:
-                tracks = _read_file(members[0], notes, reading)
+                tracks = _read_file(members[0], "table", notes, reading)
             else:
                 tracks = _read_files(members, notes, reading)
     return tracks, gravest_first(notes)
 
 
-def _read_file(file: Member, notes: list[str], reading: Reading | None) -> list[Track]:
+def _read_file(file: Member, title: str, notes: list[str], reading: Reading | None) -> list[Track]:
+    """`title` is that of its table in `reading`, if it is one."""
     data = file.data
     if data.startswith(b"\x1f\x8b"):  # as the agencies publish their decks, here in a zip
         data = unpacked(*file)[0].data
@@ -55,7 +56,7 @@ def _read_file(file: Member, notes: list[str], reading: Reading | None) -> list[
             return track_atcf.read_atcf(text, notes)
         if track_synthetic.is_storm_dataset(text[:_START]):
             return track_synthetic.read_storm_dataset(text, notes)
-    return read_track_table(data, file.name, notes, reading)
+    return read_track_table(data, title, notes, reading)
 
 
 def _read_files(files: list[Member], notes: list[str], reading: Reading | None) -> list[Track]:
@@ -66,7 +67,7 @@ def _read_files(files: list[Member], notes: list[str], reading: Reading | None) 
     for file in sorted(files, key=lambda file: file.name):
         own: list[str] = []
         try:
-            found = _read_file(file, own, reading)
+            found = _read_file(file, file.name, own, reading)
         except InputError as error:
             failures.append(f"{file.name} ({error})")
             continue
