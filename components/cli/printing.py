@@ -51,7 +51,7 @@ def tracks(tracks: list[Track], notes: list[str], as_json: bool) -> None:
             if facts[key]
         ]
         lines.append(
-            f"  {track.id:<15}{track.title:<22}{', '.join([counted(facts['points'], 'point'), *peaks])}"
+            f"  {track.id:<13}  {track.title:<20}  {', '.join([counted(facts['points'], 'point'), *peaks])}"
         )
     _show(*lines, *(f"Note: {note}" for note in notes))
 

@@ -41,8 +41,8 @@ def group_storms(
         parts = _parts(np.array(rows), points, _PAUSE_WITH_ID_HOURS if key.id else _PAUSE_HOURS)
         storms += parts
         if len(parts) > 1:
-            label = key.id or labels[rows[0]].name or "the rows without a name"
-            parted.append(f"{label} ({counted(len(parts), 'storm')})")
+            called = key.id or labels[rows[0]].name or "the rows without a name"
+            parted.append(f"{called} ({counted(len(parts), 'storm')})")
     if parted:
         notes.append(Doubt(f"Told apart by their times and places: {listing(parted)}."))
     storms = _renamed_joined(sorted(storms, key=np.min), labels, points, notes)

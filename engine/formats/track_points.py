@@ -113,8 +113,8 @@ def checked_tracks(headers: Sequence[Header], rows: Any, notes: list[str]) -> li
             empty.append(identifier)
             continue
         # The checks above are stricter than the model's own, which would only repeat them.
-        fields = header._asdict() | {"id": identifier, "fixes": tuple(fixes[start:end])}
-        tracks.append(Track.model_construct(**fields))
+        fields: dict[str, Any] = header._replace(id=identifier)._asdict()
+        tracks.append(Track.model_construct(fixes=tuple(fixes[start:end]), **fields))
     if empty:
         notes.append(Doubt(f"Left out, for lack of any usable point: {listing(empty)}."))
     return tracks

@@ -60,7 +60,7 @@ def read_track_table(
     data: bytes, title: str, notes: list[str], reading: Reading | None
 ) -> list[Track]:
     """The storms of a table with a time and a place in each row."""
-    required = ["latitude", "longitude", (*ANY_TIME, "lead_hours")]
+    required = ("latitude", "longitude", (*ANY_TIME, "lead_hours"))
     sheet = read_sheet(data, _COLUMNS, required, reading, title=title, guess=_guess)
     read = track_ibtracs.read_resaved if track_ibtracs.is_resaved(sheet) else _tracks
     tracks = read(sheet)
