@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 # Each language's letters beyond ASCII, roughly the commonest first. For Korean, Chinese and
 # Japanese they are characters that are common in the names of places and plant.
-_WESTERN = ("üäöß", "éèâôêçàîëïûùœ", "íáóéñúü", "ãáéçíóêâõúôà", "øåæé", "äöåé", "àòèéìùíóç", "áðíóöæúþéý")  # fmt: skip
+_WESTERN = ("üäöß", "éèâôêçàîëïûùœ", "íáóéñúü", "ãáéçíóêâõúôà", "øåæé", "äöåé", "àòèéìùíóç")  # fmt: skip
 _CENTRAL = ("łóęśążńćź", "íářěéýčžšůňúťď", "áíčžšýéľúňťôäďó", "áéöóőüíúű", "ăşţâî", "čšžćđ")
 _BALTIC = ("šėžųūčįąę", "āēīšūļņžķģč", "äõüöšž")
 _TURKISH = ("ıüşçğİöâ",)
@@ -54,6 +54,7 @@ class CodePage(NamedTuple):
 
 _CODE_PAGES = (
     CodePage("cp1252", "Western European (Windows-1252)", _WESTERN, 0),
+    CodePage("cp1252", "Western European (Windows-1252)", ("áðíóöæúþéý",), 4),  # Icelandic
     CodePage("cp1250", "Central European (Windows-1250)", _CENTRAL, 2),
     CodePage("cp1251", "Cyrillic (Windows-1251)", _CYRILLIC, 2),
     CodePage("cp1253", "Greek (Windows-1253)", _GREEK, 3),
@@ -81,7 +82,10 @@ _SIGNS = "°º±µ²³·×–—‘’“”«»€£§©®™…′″Ω№\xa0
 # Surprises, in natural logarithms.
 _ASCII, _ACCENT, _SIGN, _FOREIGN, _NONSENSE = 2.5, 1.5, 5.0, 11.0, 16.0
 _FAVOURITE, _KANA, _EVERYDAY, _HALF_WIDTH_KANA, _RARE = 5.5, 5.5, 9.0, 6.0, 14.0
+_AKIN = 6.5  # a letter of another language of the same code page: grids cross borders
 _ODD_NEIGHBOURS = 5.0
+# What Central European and Turkish names turn into when they are read as Western European.
+_MISSPELLED = re.compile(r"ñ[^aeiouáéíóú]|õ[^e]|è[aeiouáíý]|ì[a-z]|ø[eiíáé]|iæ |[a-z][³¹][a-z]")
 
 
 def likeliest_code_page(data: bytes) -> CodePage:
@@ -102,6 +106,7 @@ def _surprise(words: bytes, page: CodePage) -> float:
         for language in page.languages
     )
     odd = sum(count for pair, count in Counter(pairwise(text)).items() if _are_odd(*pair))
+    odd += len(_MISSPELLED.findall(text.lower()))
     return page.rarity + min(by_language) + _ODD_NEIGHBOURS * odd
 
 
@@ -123,7 +128,8 @@ def _of_letter(letter: str, language: str, page: CodePage) -> float:
         first, last = page.everyday
         in_standard = first <= code <= last and (first[1] < 0xA1 or code[-1] >= 0xA1)
         return _EVERYDAY if in_standard else _RARE
-    return _alphabet(language).get(letter, _FOREIGN)
+    akin = any(letter in _alphabet(other) for other in page.languages)
+    return _alphabet(language).get(letter, _AKIN if akin else _FOREIGN)
 
 
 @cache

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Ints
 from engine.errors import InputError, counted, excerpt, listing, located
 from engine.formats import placement
 from engine.formats.archives import unpacked
@@ -179,7 +179,7 @@ def _groups(sheet: Sheet, column: str, default: int) -> dict[str, np.ndarray]:
     }
 
 
-def _numbers(sheet: Sheet, **defaults: float | None) -> dict[str, Floats]:
+def _numbers(sheet: Sheet, **defaults: float | None) -> dict[str, np.ndarray]:
     return {column: sheet.numbers(column, default) for column, default in defaults.items()}
 
 

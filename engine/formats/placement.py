@@ -73,7 +73,7 @@ def completed(network: Network, places: Floats, may_estimate: Bools, notes: list
 def _spread(places: Floats, pairs: list[list[int]]) -> Floats:
     """Each bus without a place takes that of the nearest placed one along these pairs of rows."""
     places = places.copy()
-    known = np.isfinite(places).all(axis=1)
+    known = np.isfinite(places[:, 0])
     neighbours: dict[int, list[int]] = {}
     for a, b in pairs:
         neighbours.setdefault(a, []).append(b)

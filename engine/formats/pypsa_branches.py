@@ -4,15 +4,13 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError, counted, excerpt, listing
-from engine.formats.pypsa_tables import (
+from engine.formats.pypsa_tables import Components, Folder
+from engine.formats.pypsa_types import (
     LINE_FIELDS,
     LINE_TYPES,
     TRANSFORMER_FIELDS,
     TRANSFORMER_TYPES,
-    Components,
-    Folder,
     StandardTypes,
-    pandapower_line_types,
 )
 from engine.formats.reading import Doubt
 from engine.grid.network import Branches
@@ -41,8 +39,6 @@ def lines(folder: Folder, start: Ints, end: Ints, bus_kv: Floats, on_dc: Bools) 
     types = dict(LINE_TYPES)
     fields = [own.numbers(field, 50 if field == "f_nom" else 0) for field in LINE_FIELDS[:-1]]
     types |= zip(own.names, zip(*fields, own.texts("mounting") == "cs", strict=True), strict=True)
-    if set(table.texts("type")) - {"", *types}:
-        types = {**pandapower_line_types(), **types}
     typed, (r_per_km, x_per_km, nf_per_km, hertz, cable) = _of_type(table, types, len(LINE_FIELDS))
     km, circuits = table.numbers("length", 0), table.numbers("num_parallel", 1)
     built = circuits > 0

@@ -103,7 +103,7 @@ class _Reader:
         return counts * table.numbers("sign", sign) * sign
 
     def _per_bus(self, table: Components, values: Floats) -> Floats:
-        return np.bincount(self._rows(table) + 1, values, self.electric.sum() + 1)[1:]
+        return np.bincount(self._rows(table) + 1, values, self.electric.sum() + 1)[1:].astype(float)
 
     def _choose_snapshot(self) -> None:
         loads = self.folder.table("loads")

@@ -1,4 +1,4 @@
-"""The CSV files that PyPSA's `export_to_csv_folder` writes, and its standard types.
+"""The CSV files that PyPSA's `export_to_csv_folder` writes.
 
 PyPSA leaves out a column whose values are all its default. Values that change with time are in a
 file of their own, such as `loads-p_set.csv`, with a row per snapshot and a column per component.
@@ -6,7 +6,7 @@ file of their own, such as `loads-p_set.csv`, with a row per snapshot and a colu
 
 import io
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -16,49 +16,6 @@ from engine.arrays import Bools, Floats
 from engine.errors import InputError, excerpt, listing
 from engine.formats.archives import Member
 from engine.formats.text import decode
-
-LINE_FIELDS = ("r_per_length", "x_per_length", "c_per_length", "f_nom", "cable")
-TRANSFORMER_FIELDS = ("s_nom", "vsc", "vscr", "phase_shift", "tap_side", "tap_neutral", "tap_step")
-StandardTypes = Mapping[str, tuple[float, ...]]
-
-# PyPSA's standard types (MIT licence). Its other line types are pandapower's.
-# Ω/km, Ω/km, nF/km and Hz; the bundles are from Oeding and Oswald, Elektrische Kraftwerke und Netze.
-LINE_TYPES: StandardTypes = {
-    "Al/St 240/40 2-bundle 220.0": (0.06, 0.301, 12.5, 50, False),
-    "Al/St 240/40 3-bundle 300.0": (0.04, 0.265, 13.2, 50, False),
-    "Al/St 240/40 4-bundle 380.0": (0.03, 0.246, 13.8, 50, False),
-    "Al/St 490/64 4-bundle 380.0": (0.015, 0.16, 16.5, 50, False),
-    "Al/St 560/50 4-bundle 750.0": (0.013, 0.276, 13.13, 50, False),
-    "HTLS 4-bundle 380.0": (0.02, 0.26, 13.9, 50, False),
-    "HVDC XLPE 1000": (0.0022, 1e-6, 10_000, 0, True),
-    "HVDC Oil filled 1400": (0.00264, 1e-6, 10_000, 0, True),
-}
-TRANSFORMER_TYPES: StandardTypes = {
-    "0.25 MVA 10/0.4 kV": (0.25, 4, 1.2, 150, 0, 0, 2.5),
-    "0.25 MVA 20/0.4 kV": (0.25, 6, 1.44, 150, 0, 0, 2.5),
-    "0.4 MVA 10/0.4 kV": (0.4, 4, 1.325, 150, 0, 0, 2.5),
-    "0.4 MVA 20/0.4 kV": (0.4, 6, 1.425, 150, 0, 0, 2.5),
-    "0.63 MVA 10/0.4 kV": (0.63, 4, 1.0794, 150, 0, 0, 2.5),
-    "0.63 MVA 20/0.4 kV": (0.63, 6, 1.206, 150, 0, 0, 2.5),
-    "25 MVA 110/10 kV": (25, 10.04, 0.276, 150, 0, 0, 1.5),
-    "25 MVA 110/20 kV": (25, 11.2, 0.282, 150, 0, 0, 1.5),
-    "40 MVA 110/10 kV": (40, 10.04, 0.295, 150, 0, 0, 1.5),
-    "40 MVA 110/20 kV": (40, 11.2, 0.302, 150, 0, 0, 1.5),
-    "63 MVA 110/10 kV": (63, 10.04, 0.31, 150, 0, 0, 1.5),
-    "63 MVA 110/20 kV": (63, 11.2, 0.322, 150, 0, 0, 1.5),
-    "100 MVA 220/110 kV": (100, 12, 0.26, 0, 0, 0, 1.5),
-    "160 MVA 380/110 kV": (160, 12.2, 0.25, 0, 0, 0, 1.5),
-}
-
-
-def pandapower_line_types() -> StandardTypes:
-    """The line types that PyPSA shares with pandapower."""
-    from pandapower.std_types import basic_line_std_types
-
-    return {
-        name: (t["r_ohm_per_km"], t["x_ohm_per_km"], t["c_nf_per_km"], 50, t["type"] == "cs")
-        for name, t in basic_line_std_types().items()
-    }
 
 
 class Folder:

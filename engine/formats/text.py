@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import unicodedata
 from itertools import islice
 from pathlib import Path
 
@@ -63,4 +64,4 @@ def decode(data: bytes, notes: list[str] | None = None) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if not text.strip():
         raise InputError("the file is empty")
-    return text
+    return unicodedata.normalize("NFC", text)  # macOS can store an accent apart from its letter
