@@ -189,6 +189,7 @@ def test_implausible_coordinates_are_doubted(old, new, words):
     ("text", "words"),
     [
         (PLACED.replace("4,41.4,-72.75\n", ""), "no coordinates for bus 4"),
+        (PLACED.replace("-72.9\n", "72.9-\n"), "minus sign"),
         (PLACED + "1,41.0,-72.9\n", "twice"),
         ("bus,x,y\n1,675000,4574000\n2,662000,4590000\n", "projected"),
     ],

@@ -55,7 +55,7 @@ def run(arguments: Namespace) -> None:
     model = settings_type(arguments.study)
     typed = dict(map(_key_and_value, arguments.set))
     if arguments.scenario:
-        work = read_work(*_file(arguments.scenario))
+        work = read_work(read_bytes(arguments.scenario), arguments.scenario.name)
     else:
         network = load_network(arguments.case)
         work = Work(Scenario(network=network), _examples(network, typed))

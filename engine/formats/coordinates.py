@@ -1,5 +1,7 @@
 """A table of buses or substations, with their latitude and longitude."""
 
+import re
+
 import numpy as np
 
 from engine.arrays import Floats
@@ -90,6 +92,9 @@ def read_coordinates(
 
 def places_in(sheet: Sheet) -> Floats:
     """Each row's latitude and longitude, shape (rows, 2); NaN for none, or for a placeholder."""
+    for axis in PLACE:
+        signed_last = [bool(re.search(r"\d-$", text)) for text in sheet.cells(axis)]
+        sheet.refuse_where(signed_last, f"{sheet.heading(axis)}: put the minus sign first")
     places = np.column_stack([sheet.numbers(axis, np.nan) for axis in PLACE])
 
     def lines(marked: np.ndarray) -> str:

@@ -96,6 +96,8 @@ def _listed(rows: list[list[str]], network: Network, notes: list[str]) -> Outage
         faults[_MOST_FAULTS:] = [f"and {counted(len(faults) - _MOST_FAULTS, 'more fault')}"]
     if faults:
         raise InputError("; ".join(faults))
+    if blank := [line for line, names in enumerate(states, first_line) if not names]:
+        notes.append(f"Blank, and so tried with nothing more out: line {listing(blank)}.")
     return OutageList(tuple(",".join(names) for names in states), labels, notes)
 
 
