@@ -115,7 +115,7 @@ def test_a_module_named_in_the_file_is_not_imported(tmp_path, monkeypatch):
     thing = {"_module": "named_by_a_file", "_class": "Thing", "_object": "{}"}
     network = read_network(old_file(extra=thing, controller=frame(object=[thing])), "net.json")
     assert "named_by_a_file" not in sys.modules
-    assert "controller" in network.notes[0]
+    assert "controller" in " ".join(network.notes)
 
 
 @pytest.mark.parametrize(
@@ -151,3 +151,56 @@ def test_limits_and_charging_are_those_of_pandapowers_own_model():
     assert (network.links.min_mw[0], network.links.max_mw[0]) == (-50, 0)
     assert network.generators.max_mvar[-1] == 1.5
     assert shot(network).total_mw == approx(40 - 25)
+
+
+def read_tables(**tables):
+    return read_network(old_file(**tables), "net.json")
+
+
+def test_the_mark_for_no_rating_in_old_units():
+    trafo = frame(
+        hv_bus=[0], lv_bus=[1], sn_mva=[99.999], vn_hv_kv=[110], vn_lv_kv=[20], vk_percent=[10]
+    )
+    branches = read_tables(trafo=trafo).branches
+    assert (branches.rating_mw[0], branches.reactance_pu[0]) == (0, approx(0.1 / 99.999))
+
+
+def test_a_source_out_of_control_stays_at_its_set_point():
+    gen = frame(
+        bus=[0, 0, 1], p_mw=[2, 3, -4], max_p_mw=[50, 60, 70], controllable=[False, True, False],
+        name=["A", 7.0, None], type=["PV", "wye", None],
+    )  # fmt: skip
+    network = read_tables(gen=gen, sgen=frame())
+    units = network.generators
+    assert (units.capacity_mw.tolist(), network.load_mw) == ([2, 60, 0], 9 + 4)
+    assert (units.name.tolist(), units.fuel.tolist()) == (["A", "7", ""], ["PV", "", ""])
+
+
+def test_coordinates_as_a_workbook_holds_them_and_with_gaps():
+    points = [json.dumps(json.dumps({"coordinates": [120, y]})) for y in (20, 20.2, 20.4)]
+    network = read_tables(
+        bus=frame(vn_kv=[110, 20, 110, 110, 110], geo=[points[0], None, *points[1:], "null"]),
+        line=frame(
+            from_bus=[0, 2, 3], to_bus=[2, 3, 4], length_km=[25, 25, 5], x_ohm_per_km=[0.4] * 3,
+            std_type=[None, "N2XS(FL)2Y 1x120 RM/35 64/110 kV", "149-AL1/24-ST1A 110.0"],
+        ),
+    )  # fmt: skip
+    assert network.buses.latitude.tolist() == [20, 20, 20.2, 20.4, 20.4]
+    assert network.branches.cable.tolist() == [False, True, False, False]
+    assert "at a neighbour, for lack of coordinates: 1 bus (4)" in " ".join(network.notes)
+
+
+def test_the_range_of_shunts_and_compensators():
+    net = pp.create_empty_network()
+    start, end = pp.create_bus(net, 110), pp.create_bus(net, 110)
+    pp.create_ext_grid(net, start)
+    pp.create_line_from_parameters(net, start, end, 10, 0.1, 0.4, 0, 1)
+    pp.create_shunt(net, start, -5, step=1, max_step=4)
+    pp.create_svc(net, end, 100, -300, 1, 120, controllable=False)
+    pp.runpp(net, numba=False)
+    buses = from_pandapower(net).buses
+    assert buses.shunt_mvar == approx([5, -net.res_svc.q_mvar[0] / net.res_bus.vm_pu[end] ** 2])
+    net.svc["controllable"] = True
+    buses = from_pandapower(net).buses
+    assert buses.switched_min_mvar == approx([-5, 110**2 / 300 - 110**2 / 100])
+    assert buses.switched_max_mvar == approx([15, 110**2 / 300])
