@@ -139,7 +139,7 @@ class _Script:
             match = _ASSIGNMENT.fullmatch(statement)
             if not match or not certain:
                 raise _refusal(line, statement)
-            _assign(line, *match.groups(), self.variables)
+            _assign(line, match[1], match[2], match[3], self.variables)
         except InputError:
             if any(map(self._is_network, names)):
                 raise

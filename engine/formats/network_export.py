@@ -168,7 +168,9 @@ def _add_buses(pp: Any, net: Any, network: Network, kv: Floats) -> None:
             for x, y, known in zip(buses.longitude, buses.latitude, placed, strict=True)
         ]
     if (loaded := (buses.load_mw != 0) | (buses.load_mvar != 0)).any():
-        pp.create_loads(net, ids[loaded], buses.load_mw[loaded], buses.load_mvar[loaded])
+        pp.create_loads(
+            net, ids[loaded], buses.load_mw[loaded], buses.load_mvar[loaded], controllable=False
+        )
     for row in np.flatnonzero((buses.shunt_mw != 0) | (buses.shunt_mvar != 0)):
         pp.create_shunt(net, ids[row], -buses.shunt_mvar[row], buses.shunt_mw[row])
     for switched_mvar in (buses.switched_min_mvar, buses.switched_max_mvar):

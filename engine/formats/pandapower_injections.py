@@ -104,7 +104,7 @@ def read_generators(
         most_mw = _most_mw(table, set_mw, ample_mw, notes)
         draw_mw = np.where(running & (most_mw < 0), -most_mw, 0.0)
         if draw_mw.any():
-            drawing = counted(np.count_nonzero(draw_mw), f"{table.name} row")
+            drawing = counted(int((draw_mw > 0).sum()), f"{table.name} row")
             notes.append(Doubt(f"Counted as load: {draw_mw.sum():,.6g} MW drawn by {drawing}."))
             buses = buses.replace(load_mw=buses.load_mw + np.bincount(at, draw_mw, len(buses)))
         low_mvar, high_mvar = _reactive_mvar(table)
