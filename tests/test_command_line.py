@@ -108,7 +108,7 @@ def test_summary_for_people(capsys):
         ("run outage --scenario app.py", "not valid JSON"),
         ("run outage --case rts24 --out app.py", "cannot write"),
         ("run contingencies --case texas2000 --set order=3", "over the limit"),
-        ("run contingencies --case rts24 --set states=app.py", "states, line 1"),
+        ("run contingencies --case rts24 --set states=app.py", "app.py: line 1"),
     ],
 )
 def test_bad_input_exits_with_one_message(refusal, words, cause):

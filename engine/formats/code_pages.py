@@ -58,7 +58,7 @@ _CODE_PAGES = (
     CodePage("cp1250", "Central European (Windows-1250)", _CENTRAL, 2),
     CodePage("cp1251", "Cyrillic (Windows-1251)", _CYRILLIC, 2),
     CodePage("cp1253", "Greek (Windows-1253)", _GREEK, 3),
-    CodePage("cp1254", "Turkish (Windows-1254)", _TURKISH, 2),
+    CodePage("cp1254", "Turkish (Windows-1254)", _TURKISH, 1.5),
     CodePage("cp1255", "Hebrew (Windows-1255)", _HEBREW, 4),
     CodePage("cp1256", "Arabic (Windows-1256)", _ARABIC, 3),
     CodePage("cp1257", "Baltic (Windows-1257)", _BALTIC, 4),
@@ -82,10 +82,10 @@ _SIGNS = "°º±µ²³·×–—‘’“”«»€£§©®™…′″Ω№\xa0
 # Surprises, in natural logarithms.
 _ASCII, _ACCENT, _SIGN, _FOREIGN, _NONSENSE = 2.5, 1.5, 5.0, 11.0, 16.0
 _FAVOURITE, _KANA, _EVERYDAY, _HALF_WIDTH_KANA, _RARE = 5.5, 5.5, 9.0, 6.0, 14.0
-_AKIN = 6.5  # a letter of another language of the same code page: grids cross borders
+_AKIN = 7.0  # a letter of another language of the same code page: grids cross borders
 _ODD_NEIGHBOURS = 5.0
-# What Central European and Turkish names turn into when they are read as Western European.
-_MISSPELLED = re.compile(r"ñ[^aeiouáéíóú]|õ[^e]|è[aeiouáíý]|ì[a-z]|ø[eiíáé]|iæ |[a-z][³¹][a-z]")
+# What Central European and Baltic names turn into when they are read as Western European.
+_MISSPELLED = re.compile(r"ñ[^aeiouáéíóú]|õ[^e]|[èò][aeiouáíý]|ì[a-z]|ø[eiíáé]|iæ |[a-z][³¹][a-z]")
 
 
 def likeliest_code_page(data: bytes) -> CodePage:
