@@ -173,10 +173,10 @@ def test_a_harmless_event_loses_nothing_where_load_is_already_shed(case, seed):
     scenario = Scenario(network=network, measures=["der:1:10", "storage:1:5:2"])
     name, values, _ = CASES[case]
     result = run_study(name, scenario, values | {"samples": 20, "seed": seed})
-    assert result.metrics["standing_shed_mw"].value == approx(35)
+    assert result.metrics["standing_shed_mw"].value == approx(40)
     lost = {key: one.value for key, one in result.metrics.items() if key.endswith(("_mw", "_mwh"))}
     assert {key for key, value in lost.items() if value} == {"standing_shed_mw"}
-    assert "sheds 35 MW before any event" in result.summary
+    assert "sheds 40 MW before any event" in result.summary
 
 
 def renumbered(network, random):

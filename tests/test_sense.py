@@ -385,6 +385,12 @@ def test_a_battery_does_not_cover_a_standing_shed(study):
     assert value(run_study(study, scenario, {"samples": 10}), "standing_shed_mw") == approx(30)
 
 
+def test_a_battery_on_a_dark_island_saves_nothing_elsewhere():
+    scenario = Scenario(network=grid([0, 100, 30], [(1, 2, 0.1, 200)], {1: 200}))
+    result = run_study("hilp", scenario.with_added(["storage:3:30:4"]), {"samples": 10})
+    assert value(result, "elc_mw") == approx(100)
+
+
 def test_energy_is_unbounded_where_load_is_known_to_be_at_risk_and_no_sample_loses_any():
     values = {"recovery": True, "pressure_drop_hpa": 30, "samples": 3}
     result = run_study("typhoon", one_line((22, 112), (22.2, 112.4)), values)

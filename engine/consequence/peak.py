@@ -10,7 +10,7 @@ import pandas as pd
 from engine.arrays import Floats, Ints
 from engine.consequence.events import EventSet
 from engine.consequence.ranking import gains_if_safe
-from engine.consequence.standing import net_of, standing_states
+from engine.consequence.standing import net_of
 from engine.flow.model import CRITICAL, TOTAL
 from engine.flow.shed import ANY_SHED_MW, Shed, ShedSolver
 from engine.grid.names import describe
@@ -55,7 +55,7 @@ class _Task:
 
     @cached_property
     def standing(self) -> Shed:
-        return self.solver.solve(standing_states(self.solver.grid), buses=self.by_bus)
+        return self.solver.solve(self.solver.grid.intact(1), buses=self.by_bus)
 
     def __call__(self, batch: range) -> tuple[_Rows, _Sums]:
         ids, states, weights = self.events.states(np.arange(batch.start, batch.stop))

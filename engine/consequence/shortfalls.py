@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.consequence.energy import restoration_of
 from engine.consequence.events import EventSet
-from engine.consequence.standing import net_of, standing_states
+from engine.consequence.standing import net_of
 from engine.flow.model import TOTAL
 from engine.flow.shed import ShedSolver
 from engine.flow.states import States
@@ -70,10 +70,10 @@ def _timeless(
     scenario, kept = events.scenario, chances > 0
     if not every_state:
         solver = ShedSolver(scenario.grid, events.settings.flow, scenario.state)
-        standing_mw = solver.solve(standing_states(scenario.grid)).mw
+        standing_mw = solver.solve(scenario.grid.intact(1)).mw
         kept &= net_of(solver.solve(states).mw, standing_mw).any(axis=1)
     rows = np.flatnonzero(kept)
-    usual = States.of(standing_states(scenario.grid, len(rows)))
+    usual = States.of(scenario.grid.intact(len(rows)))
     states = states.take(rows)
     share = _supply_share(states, scenario.grid)
     return Shortfalls(states, usual, np.ones(len(rows)), share, rows, chances)

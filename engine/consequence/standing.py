@@ -2,23 +2,16 @@
 
 import numpy as np
 
-from engine.arrays import Bools, Floats
+from engine.arrays import Floats
 from engine.flow.shed import Flow, ShedSolver
-from engine.grid.network import Network
 from engine.scenario import Scenario
 
 
-def standing_states(grid: Network, count: int = 1) -> Bools:
-    """States with no event. Batteries are out in them, for none can cover a lasting shortage."""
-    out = grid.intact(count)
-    out[:, grid.slots.generators] = grid.generators.kind == "storage"
-    return out
-
-
 def standing_shed_mw(scenario: Scenario, flow: Flow = "dc") -> float:
-    """What the scenario sheds at its usual load, with no event."""
-    out = scenario.state | standing_states(scenario.grid)
-    return float(ShedSolver(scenario.grid, flow).solve(out).total_mw[0])
+    """What is shed with no event. Batteries do not count, for none covers a lasting shortage."""
+    grid, out = scenario.grid, scenario.state.copy()
+    out[grid.slots.generators] |= grid.generators.kind == "storage"
+    return float(ShedSolver(grid, flow).solve(out[None]).total_mw[0])
 
 
 def net_of(shed_mw: Floats, standing_mw: Floats | float) -> Floats:
