@@ -111,7 +111,7 @@ def test_the_template_reads():
         (TABLES.replace("120.5", "lots"), "line 3.*lots"),
         (TABLES.split("\n\nbus,cap")[0], "generators"),
         ("{" + '"a":{' * 5000 + "}" * 5001, "nested"),
-        (b"MATLAB 7.3 MAT-file" + bytes(200), "-v7"),
+        (b"MATLAB 7.3 MAT-file" + bytes(200), "damaged"),
         ("Dear reader", "not recognised"),
     ],
     ids=range(6),

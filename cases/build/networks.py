@@ -49,9 +49,7 @@ def build(packages: Path) -> None:
         drawn = network.replace(buses=network.buses.replace(x=x, y=y))
         _write(drawn)
         if network.name == "rts73":
-            doubled = stressed(drawn, 2)
-            units = doubled.generators.replace(scheduled_mw=2 * drawn.generators.scheduled_mw)
-            _write(doubled.replace(generators=units))
+            _write(stressed(drawn, 2))
     _write(_complete_graph())
     write_json("profile", _profile(packages / GMLC))
     _write(_texas(case("case_ACTIVSg2000", "texas2000"), packages))

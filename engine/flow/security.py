@@ -25,7 +25,13 @@ def stressed(network: Network, factor: float) -> Network:
         generators=units.replace(
             **{
                 name: factor * getattr(units, name)
-                for name in ("capacity_mw", "min_mvar", "max_mvar", "ramp_mw_per_hour")
+                for name in (
+                    "capacity_mw",
+                    "min_mvar",
+                    "max_mvar",
+                    "ramp_mw_per_hour",
+                    "scheduled_mw",
+                )
             }
         ),
     )
@@ -54,9 +60,14 @@ def stressed(network: Network, factor: float) -> Network:
     )
     notes += [f"Ratings raised, in MW: {listing(raised, 500)}."] * bool(raised)
     name = f"{network.name.removesuffix('-stressed')}-stressed"
+    rise = np.divide(rating_mw, old_mw, out=np.ones(len(old_mw)), where=old_mw > 0)
     return grid.replace(
         name=name,
-        branches=grid.branches.replace(rating_mw=rating_mw),
+        branches=grid.branches.replace(
+            rating_mw=rating_mw,
+            rating_b_mw=(rise * grid.branches.rating_b_mw).round(3),
+            rating_c_mw=(rise * grid.branches.rating_c_mw).round(3),
+        ),
         notes=(*notes, *network.notes),
     )
 

@@ -18,8 +18,8 @@ UNCOMPUTED = "#UNCOMPUTED!"  # stands for a workbook's formula that has no store
 _ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/ ]{1,20}[!?]|#N/?[ADVB]|#{3,}|Err:\d{3}")
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _DEGREES = re.compile(
-    rf"([-+]?){_PART}(?:\s*(?:[°º˚:]|DEG|D)\s*|[ -]|$)"
-    rf"(?:{_PART}(?:\s*['′’:M]\s*|[ -]|$)(?:{_PART}\s*(?:[\"″”]|''|′′)?)?)?"
+    rf"([-+]?){_PART}(?:\s*(?:[°º˚:]|DEG|D)\s*|[ -](?=\d)|$)"
+    rf"(?:{_PART}(?:\s*['′’:M]\s*|[ -](?=\d)|$)(?:{_PART}\s*(?:[\"″”]|''|′′)?)?)?"
 )
 
 
