@@ -20,6 +20,7 @@ def upload(session: Session, kind: str, file_name: str, content: str) -> None:
     data, state = base64.b64decode(content), session.state
     token = session.store.set_aside(data)
     _read(session, Review(kind, title, file_name[:200], state.page, state.work, token), data)
+    state.review_table = _likeliest_misread(_open(session))
 
 
 @action
@@ -76,6 +77,14 @@ def cancel_review(session: Session) -> None:
     if review := session.review:
         session.store.discard(session.state.review, review.content, review.value)
     session.state.review, session.state.review_table = "", 0
+
+
+def _likeliest_misread(review: Review) -> int:
+    """The first table with a column that was left out; else the one that a refusal stopped at."""
+    for position, table in enumerate(review.tables):
+        if not all(column.meaning for column in table.columns):
+            return position
+    return max(len(review.tables) - 1, 0) if review.refusal else 0
 
 
 def _open(session: Session) -> Review:

@@ -28,7 +28,7 @@ def inventory(network: Network, kind: str, picked: str = "") -> Table:
         kind,
         table.loc[:, known.any() | table.empty],
         click="pick",
-        width=2,
+        width=2.4,
         hidden=("component",) if kind == "Buses" else (),
         switch=tuple(kinds),
     )

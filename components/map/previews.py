@@ -62,8 +62,8 @@ def network_chart(network: Network, shed: IntactShed | None = None) -> Chart:
         if len(buses) <= 30:
             traces[-1] |= {
                 "mode": "markers+text",
-                "text": buses.id.tolist(),
-                "textposition": "top right",
+                "text": names if len(buses) <= 8 else buses.id.tolist(),
+                "textposition": "top center",
                 "cliponaxis": False,
             }
     if shed:

@@ -97,7 +97,7 @@ class WhatIf(Page):
             if view.job and view.job.active
             else f"Press “{self.run_label}”."
         ]
-        worst = (
+        worst: Tabs = (
             tabs_of(view.result, "From the intact grid. " if view.scenario.out else "")
             if view.result
             else {"N-1 and N-2": lambda: [Text("N-1 and N-2", waiting)]}

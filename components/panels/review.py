@@ -164,10 +164,7 @@ def _columns(review: Review, shown: int) -> html.Section:
     count = f"{used} of {counted(len(table.columns), 'column')} used, {counted(table.rows, 'row')}"
     heading: list[Any] = [html.H3("Columns")]
     if len(review.tables) > 1:
-        titles = {str(at): one.title for at, one in enumerate(review.tables)}
-        heading.append(
-            widgets.choice("show_table", "table", str(shown), titles, "Table", listed=True)
-        )
+        heading.append(_table_choice(review.tables, shown))
     # Of a very wide table, the columns that are used and the first of the others.
     positions = [at for at, one in enumerate(table.columns) if one.meaning or at < _MOST_COLUMNS]
     if len(positions) < len(table.columns):
@@ -186,6 +183,17 @@ def _columns(review: Review, shown: int) -> html.Section:
         ],
         className="review-columns",
     )
+
+
+def _table_choice(tables: Sequence[TableAccount], shown: int) -> Any:
+    titles = {str(at): one.title[:1].upper() + one.title[1:] for at, one in enumerate(tables)}
+    if sum(map(len, titles.values())) > 30:
+        return widgets.choice("show_table", "table", str(shown), titles, "Table", listed=True)
+    buttons = [
+        widgets.button(title, "show_table", "table", at, look="tool", pressed=at == str(shown))
+        for at, title in titles.items()
+    ]
+    return html.Div(buttons, className="segments")
 
 
 def _column(table: TableAccount, shown: int, position: int) -> html.Tr:
@@ -224,5 +232,5 @@ def _in_words(meaning: str) -> str:
     words = meaning.split("_")
     if len(words) > 1 and words[-1] in ("mw", "pu", "km", "ms", "hpa", "deg"):
         words.pop()
-    text = " ".join(words)
+    text = " ".join(words).replace("mvar", "Mvar")
     return {"pv": "PV", "kv": "Voltage"}.get(text, text[:1].upper() + text[1:])

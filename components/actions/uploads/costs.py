@@ -25,7 +25,7 @@ def _read(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
         (
             kind.title,
             f"{after.offer(kind).unit_cost:,g} M per {kind.priced_per}",
-            f"{after.offer(kind).size:,g} {kind.size_is}",
+            f"{after.offer(kind).size:,g} ({kind.size_is})",
             listing(after.offer(kind).sites) or "Any",
         )
         for kind in priced
@@ -43,7 +43,7 @@ def _read(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
             Total("Measures priced", str(len(priced)), detail=listing([k.title for k in priced])),
             Total("Left out of plans", str(len(others)), detail=listing(others)),
         ],
-        Chart("Unit costs", charts.figure(bars, "", "Millions")),
+        Chart("Unit costs", charts.figure(bars, "", "Millions", bargap=0.5)),
         notes,
         "Plans choose among these measures, at these costs.",
         [Listing("As read", ("Measure", "Cost", "Size", "Sites"), rows)],

@@ -1,5 +1,7 @@
 """Uploads of a network, and of its buses' coordinates."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -102,7 +104,7 @@ def _alarm(network: Network, shed: IntactShed) -> Alarm:
 def _listing(
     title: str,
     headings: tuple[str, ...],
-    rows: list[tuple[str, ...]],
+    rows: Sequence[Sequence[str]],
     numbers: tuple[int, ...],
     most: int = _MOST_PLACES,
 ) -> Listing:

@@ -46,7 +46,10 @@ def _read(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
     ]
     return changes, Summary(
         totals,
-        Chart("Outages by the number of components out", charts.figure([bars], "", "Outages")),
+        Chart(
+            "Outages by the number of components out",
+            charts.figure([bars], "", {"visible": False}, bargap=0.6),
+        ),
         notes,
         f"Lists these outages in the tab “{OWN_LIST}”.",
         [Listing(f"The first {counted(len(rows), 'outage')}", ("Name", "Out"), rows)],
