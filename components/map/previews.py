@@ -59,7 +59,7 @@ def network_chart(network: Network, shed: IntactShed | None = None) -> Chart:
         names = [charts.plain(bus_title(network, row)) for row in range(len(buses))]
         dots = {"color": INK, "size": 6 if small else 2}
         traces.append(marks(x, y, "markers", marker=dots, hoverinfo="text", hovertext=names))
-        if len(buses) <= 30:
+        if len(buses) <= 30 and not network.is_placed:
             traces[-1] |= {
                 "mode": "markers+text",
                 "text": names if len(buses) <= 8 else buses.id.tolist(),

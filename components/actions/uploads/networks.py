@@ -14,6 +14,7 @@ from engine.errors import counted
 from engine.formats.coordinates import read_coordinates
 from engine.formats.networks import read_network
 from engine.formats.reading import Doubt
+from engine.grid.geography import distance_km
 from engine.grid.network import Network
 from engine.results import amount, percent
 from engine.settings import File
@@ -156,12 +157,14 @@ def _read_coordinates(session: Session, file: File) -> tuple[Places, Summary]:
     scenario = session.scenario
     places, notes = read_coordinates(file.content, file.name, scenario.grid, file.reading)
     grid = scenario.changed(coordinates=scenario.coordinates | places).grid
-    length_km = grid.length_km[~grid.branches.in_substation]
+    starts, ends = grid.ends
+    north, east = grid.buses.latitude, grid.buses.longitude
+    length_km = distance_km(north[starts], east[starts], north[ends], east[ends])
     totals = [
         Total("Buses placed", f"{len(places):,}", detail=f"of {len(grid.buses):,}"),
         Total("Sites", f"{len(set(places.values())):,}"),
-        Total("Length of lines", amount(np.nansum(length_km)), "km"),
-        Total("Longest line", amount(np.nanmax(length_km, initial=0)), "km"),
+        Total("All branches", amount(np.nansum(length_km)), "km", "As the crow flies"),
+        Total("Longest", amount(np.nanmax(length_km, initial=0)), "km", "As the crow flies"),
     ]
     return places, Summary(
         totals,
