@@ -1,6 +1,6 @@
-"""The error that people get to read."""
+"""The errors and doubts that people get to read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from pydantic import ValidationError
@@ -12,6 +12,20 @@ class InputError(ValueError):
 
 class SolverError(RuntimeError):
     """A solver gave no usable answer to a valid problem."""
+
+
+class Doubt(str):
+    """A note that may change the results: data left out, replaced, estimated or implausible.
+
+    A plain note only says how the file was read, such as which unit was converted.
+    """
+
+    __slots__ = ()
+
+
+def gravest_first(notes: Iterable[str]) -> list[str]:
+    """Doubts before plain notes, each in its own order and only once."""
+    return sorted(dict.fromkeys(notes), key=lambda note: not isinstance(note, Doubt))
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.formats.reading import Doubt
+from engine.errors import Doubt
 from engine.grid.branch_kinds import with_kinds
 from engine.grid.corridors import corridors_of
 from engine.grid.network import Branches, Buses, Generators, Network
@@ -14,7 +14,7 @@ def decided(kv=(230, 345), latitude=None, base_mva=100, word=None, **columns):
     columns = {"reactance_pu": 0.05} | columns
     branch = Branches(from_bus=[0], to_bus=[1], **{k: [v] for k, v in columns.items()})
     notes = []
-    branch = with_kinds(branch, buses, base_mva, notes, doubt=Doubt, **word or {})
+    branch = with_kinds(branch, buses, base_mva, notes, **word or {})
     kind = "transformer" if branch.transformer[0] else "switch" if branch.switch[0] else "line"
     return kind, [isinstance(note, Doubt) for note in notes]
 

@@ -7,7 +7,7 @@ from engine.consequence.energy import restoration_of
 from engine.errors import InputError
 from engine.flow.security import stressed
 from engine.formats.bundled import bundled_network
-from engine.formats.track import moment
+from engine.formats.tracks.track import moment
 from engine.grid.names import labels
 from engine.hazards.cascade.draws import Draws
 from engine.hazards.cascade.hazard import Cascades

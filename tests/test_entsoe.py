@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from engine.errors import InputError
-from engine.formats.reading import Doubt
+from engine.errors import Doubt, InputError
 from tests.test_fuzz import damaged
 from tests.test_network_archives import zipped
 from tests.test_network_files import read

@@ -13,7 +13,7 @@ from engine.formats.load_profile import read_profile
 from engine.formats.network_tables import template
 from engine.formats.networks import read_network
 from engine.formats.scenario_file import read_work
-from engine.formats.tracks import read_tracks
+from engine.formats.tracks.reader import read_tracks
 from tests.test_network_files import FILES, TABLES, mat
 
 TRACK = b"time,lat,lon,wind_ms,pressure_hpa\n2018-09-16 00:00,20.5,116,45,945\n2018-09-16 06:00,21.5,114,42,950\n"

@@ -7,10 +7,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from engine.errors import InputError
+from engine.errors import Doubt, InputError
 from engine.formats.coordinates import read_coordinates
 from engine.formats.costs import read_costs
-from engine.formats.reading import Doubt
 from engine.formats.state_list import read_states
 from engine.scenario import Scenario
 from engine.settings import File

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from engine.errors import InputError
-from engine.formats.matlab import read_variables
+from engine.formats.matpower.matlab import read_variables
 from engine.formats.networks import read_network
 from tests.test_flow import shot
 

@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from engine.errors import InputError
+from engine.errors import Doubt, InputError
 from engine.flow.shed import ShedSolver
 from engine.formats.bundled import bundled_network, catalogue
 from engine.formats.network_json import network_to_plain
 from engine.formats.network_sense import observations, without_placeholders
-from engine.formats.reading import Doubt
 from engine.formats.scenario_file import read_work
 from engine.grid.checks import check
 from tests.grids import grid

@@ -10,9 +10,9 @@ import pytest
 from pypower.case24_ieee_rts import case24_ieee_rts
 from pytest import approx
 
-from engine.errors import InputError
+from engine.errors import Doubt, InputError
 from engine.formats.network_tables import read_network_tables
-from engine.formats.reading import Choice, Doubt, Reading
+from engine.formats.reading import Choice, Reading
 from engine.grid.names import find, find_bus
 from tests.test_fuzz import damaged
 from tests.test_network_files import mat, read, zipped

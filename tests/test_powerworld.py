@@ -8,10 +8,9 @@ import pytest
 from pypower.case24_ieee_rts import case24_ieee_rts
 from pytest import approx
 
-from engine.errors import InputError
+from engine.errors import Doubt, InputError
 from engine.flow.shed import ShedSolver
 from engine.flow.snapshot import snapshot
-from engine.formats.reading import Doubt
 from tests.grids import random_states
 from tests.test_fuzz import damaged
 from tests.test_network_files import FILES, mat, read

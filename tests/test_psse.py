@@ -8,10 +8,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from engine.errors import InputError
+from engine.errors import Doubt, InputError
 from engine.flow.shed import ShedSolver
 from engine.formats.networks import read_network
-from engine.formats.reading import Doubt
 from engine.studies.outages.inspection import suspicions
 from tests.test_fuzz import damaged
 

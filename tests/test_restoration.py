@@ -14,7 +14,7 @@ from engine.consequence.restoration import Restoration
 from engine.consequence.settings import RestorationSettings
 from engine.flow.model import CRITICAL, TOTAL, WEIGHTED
 from engine.formats.bundled import bundled_network
-from engine.formats.track import hours_at
+from engine.formats.tracks.track import hours_at
 from engine.grid.names import find
 from engine.hazards.wind_repair import WaitForCalm
 from engine.scenario import Scenario

@@ -10,7 +10,7 @@ from components.report.document import report_html
 from engine.errors import InputError
 from engine.formats.bundled import bundled_json, bundled_network
 from engine.formats.scenario_file import Work
-from engine.formats.tracks import read_tracks
+from engine.formats.tracks.reader import read_tracks
 from engine.grid.network import Branches, Buses
 from engine.hazards.typhoon import archive
 from engine.hazards.typhoon.climate import Climate

@@ -8,10 +8,10 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from engine.errors import InputError
-from engine.formats import units
-from engine.formats.reading import Choice, Doubt, Reading
-from engine.formats.tables import Column, read_sheet, read_sheets
+from engine.errors import Doubt, InputError
+from engine.formats.reading import Choice, Reading
+from engine.formats.tables import units
+from engine.formats.tables.reader import Column, read_sheet, read_sheets
 
 LOADS = {
     "bus": Column(("node",), fallbacks=("id",)),

@@ -9,10 +9,10 @@ import pytest
 from pytest import approx
 
 from engine.errors import InputError
-from engine.formats.hourly import clock_text
 from engine.formats.load_profile import read_profile
 from engine.formats.outage_log import read_outage_log
 from engine.formats.reading import Choice, Reading
+from engine.formats.tables.hourly import clock_text
 from engine.formats.wind_table import read_wind
 from tests.test_fuzz import damaged
 

@@ -11,12 +11,12 @@ import pytest
 from pytest import approx
 from scipy.io import netcdf_file
 
-from engine.errors import InputError
-from engine.formats import track_ibtracs
+from engine.errors import Doubt, InputError
 from engine.formats.bundled import bundled_json
-from engine.formats.reading import Choice, Doubt, Reading
-from engine.formats.track import Track, choose, hours_at
-from engine.formats.tracks import read_tracks
+from engine.formats.reading import Choice, Reading
+from engine.formats.tracks import ibtracs as track_ibtracs
+from engine.formats.tracks.reader import read_tracks
+from engine.formats.tracks.track import Track, choose, hours_at
 from engine.hazards.typhoon.risk_settings import fit_to_archive
 from engine.settings import File
 from tests.test_fuzz import damaged

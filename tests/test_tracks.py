@@ -4,11 +4,10 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from engine.errors import InputError
-from engine.formats.reading import Doubt
-from engine.formats.tables import read_sheet
-from engine.formats.track import choose, hours_at
-from engine.formats.tracks import bundled_tracks, read_tracks
+from engine.errors import Doubt, InputError
+from engine.formats.tables.reader import read_sheet
+from engine.formats.tracks.reader import bundled_tracks, read_tracks
+from engine.formats.tracks.track import choose, hours_at
 
 KNOT = 1852 / 3600
 RADII = "    0," * 12

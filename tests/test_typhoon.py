@@ -8,7 +8,7 @@ from scipy import stats
 from engine.errors import InputError
 from engine.formats.bundled import bundled_json
 from engine.formats.coastlines import on_land
-from engine.formats.track import Fix, Track
+from engine.formats.tracks.track import Fix, Track
 from engine.grid.geography import destination, distance_km
 from engine.hazards.typhoon import archive, climate, storms
 from engine.hazards.typhoon.enumeration import chance_of_at_least, draw_at_least

@@ -177,7 +177,10 @@ def test_wind_tables(command, tmp_path):
         "--set",
         "samples=5",
     )
-    assert (len(result["tables"]["curve"]), "worst three days" in result["warnings"][-1]) == (72, True)
+    assert (len(result["tables"]["curve"]), "worst three days" in result["warnings"][-1]) == (
+        72,
+        True,
+    )
     assert result["metrics"]["ens_mwh"]["value"] > 1000
 
 

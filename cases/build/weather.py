@@ -11,7 +11,7 @@ import pandas as pd
 from cases.build.networks import write_json
 from engine.formats.bundled import FOLDER
 from engine.formats.coastlines import UNITS_PER_DEGREE
-from engine.formats.track import MS_PER_KNOT, Fix, Track, recorded, track_of
+from engine.formats.tracks.track import MS_PER_KNOT, Fix, Track, recorded, track_of
 from engine.hazards.typhoon import archive, climate
 
 STORMS = {

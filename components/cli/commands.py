@@ -6,16 +6,15 @@ from typing import Any
 
 from components.cli import printing
 from components.loading import loading
-from engine.errors import InputError, excerpt
+from engine.errors import Doubt, InputError, excerpt
 from engine.flow.security import stressed
 from engine.formats.bundled import bundled_examples
 from engine.formats.coordinates import read_coordinates
 from engine.formats.networks import load_network
-from engine.formats.reading import Doubt
 from engine.formats.scenario_file import Work, read_work
 from engine.formats.text import read_bytes
-from engine.formats.track import matching
-from engine.formats.tracks import read_tracks
+from engine.formats.tracks.reader import read_tracks
+from engine.formats.tracks.track import matching
 from engine.grid.network import Network
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario

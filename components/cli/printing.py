@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from components.words.terms import term
-from engine.errors import counted
-from engine.formats.reading import Doubt, gravest_first
-from engine.formats.track import Track
+from engine.errors import Doubt, counted, gravest_first
+from engine.formats.tracks.track import Track
 from engine.grid.network import Network
 from engine.results import Result, amount
 from engine.sampling.runner import Progress

@@ -10,7 +10,7 @@ import pandas as pd
 
 from engine.arrays import Bools, Floats, Ints
 from engine.formats.reading import TableAccount
-from engine.formats.track import Track
+from engine.formats.tracks.track import Track
 from engine.grid.geography import KM_PER_DEGREE
 from engine.grid.network import Network
 

@@ -19,8 +19,8 @@ from components.view import View, by_work
 from components.words.terms import term
 from engine.errors import InputError, sentence
 from engine.formats.scenario_file import Work
-from engine.formats.track import moment
-from engine.formats.tracks import bundled_tracks
+from engine.formats.tracks.reader import bundled_tracks
+from engine.formats.tracks.track import moment
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.one_storm import LANDFALL, Settings, storm_of
 from engine.hazards.typhoon.preview import Preview

@@ -8,8 +8,8 @@ from dash import dcc, html
 from components.figures.summary import Alarm, Listing, Review, Total
 from components.figures.theme import CONFIG
 from components.panels import widgets
-from engine.errors import counted
-from engine.formats.reading import Doubt, TableAccount, gravest_first
+from engine.errors import Doubt, counted, gravest_first
+from engine.formats.reading import TableAccount
 
 LEFT_OUT, AS_HEADED = "(left out)", "(as headed)"  # the choices that are no meaning, and no unit
 _MOST_COLUMNS = 200

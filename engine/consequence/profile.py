@@ -8,7 +8,7 @@ from engine.arrays import Floats
 from engine.consequence.settings import RestorationSettings
 from engine.errors import InputError
 from engine.formats.bundled import bundled_json
-from engine.formats.track import moment
+from engine.formats.tracks.track import moment
 from engine.grid.network import Network
 
 WEEK_HOURS = 168

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.errors import InputError, counted, excerpt, listing
-from engine.formats.reading import Doubt
+from engine.errors import Doubt, InputError, counted, excerpt, listing
 from engine.grid.names import exact_names, find_bus, name_key, rows_by_name
 from engine.grid.network import Network
 

@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import InputError, counted, listing, located
+from engine.errors import Doubt, InputError, counted, listing, located
 from engine.formats import placement
 from engine.formats.bus_numbers import as_number
-from engine.formats.reading import Doubt, Reading
-from engine.formats.tables import Column, Sheet, key_of, read_sheet
-from engine.formats.units import LATITUDE, LONGITUDE
+from engine.formats.reading import Reading
+from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
+from engine.formats.tables.units import LATITUDE, LONGITUDE
 from engine.grid.names import name_key, rows_by_name
 from engine.grid.network import Network
 

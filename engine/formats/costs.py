@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from engine.errors import InputError, excerpt, listing, located
-from engine.formats.reading import Doubt, Reading
-from engine.formats.tables import Column, Sheet, key_of, read_sheet
-from engine.formats.units import BY_READER, LENGTH, MONEY, POWER, SPEED, Quantity
+from engine.errors import Doubt, InputError, excerpt, listing, located
+from engine.formats.reading import Reading
+from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
+from engine.formats.tables.units import BY_READER, LENGTH, MONEY, POWER, SPEED, Quantity
 from engine.grid.names import exact_names, find_branches, find_bus, split_list
 from engine.grid.network import Network
 from engine.measures.measure import Measure

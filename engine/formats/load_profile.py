@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.errors import InputError, counted, excerpt, listing, located
-from engine.formats.headings import split_unit, words_of
-from engine.formats.hourly import hourly, measurements, series_of
-from engine.formats.reading import Doubt, Reading
-from engine.formats.tables import Column, Sheet, key_of, read_sheet
-from engine.formats.times import ANY_TIME, TIME_COLUMNS, guess_time
-from engine.formats.units import SHARE
+from engine.errors import Doubt, InputError, counted, excerpt, listing, located
+from engine.formats.reading import Reading
+from engine.formats.tables.headings import split_unit, words_of
+from engine.formats.tables.hourly import hourly, measurements, series_of
+from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
+from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS, guess_time
+from engine.formats.tables.units import SHARE
 
 _COLUMNS = {
     **TIME_COLUMNS,

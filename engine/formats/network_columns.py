@@ -1,9 +1,9 @@
 """The headings of a network's tables: our own, MATPOWER's, and other usual ones."""
 
 from engine.formats.coordinates import BUS, PLACE, SUBSTATION, SUBSTATION_NUMBER
-from engine.formats.table_layout import Required
-from engine.formats.tables import Column, Wanted
-from engine.formats.units import (
+from engine.formats.tables.layout import Required
+from engine.formats.tables.reader import Column, Wanted
+from engine.formats.tables.units import (
     ANGLE,
     IMPEDANCE,
     LENGTH,

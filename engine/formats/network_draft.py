@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from engine.errors import InputError, listing, refuse_all
-from engine.formats.reading import Doubt
+from engine.errors import Doubt, InputError, listing, refuse_all
 from engine.grid.columns import Columns
 from engine.grid.network import Branches, Buses, Generators, Links, Network
 

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from engine.arrays import Bools, Floats
-from engine.formats.matpower_fields import EXTRA_COLUMNS, field_name
+from engine.formats.matpower.fields import EXTRA_COLUMNS, field_name
 from engine.grid.columns import Columns
 from engine.grid.network import Branches, Generators, Network
 

@@ -4,9 +4,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from engine.errors import validating
+from engine.errors import Doubt, validating
 from engine.formats.documents import check_version
-from engine.formats.reading import Doubt
 from engine.grid.checks import check
 from engine.grid.network import Branches, Buses, Generators, Links, Network
 

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.arrays import Bools
-from engine.errors import counted, listing
-from engine.formats.reading import Doubt
+from engine.errors import Doubt, counted, listing
 from engine.grid.geography import distance_km
 from engine.grid.network import Network
 

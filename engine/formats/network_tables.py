@@ -9,20 +9,20 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Ints
-from engine.errors import InputError, counted, excerpt, listing, located
+from engine.errors import Doubt, InputError, counted, excerpt, listing, located
 from engine.formats import placement
 from engine.formats.archives import unpacked
 from engine.formats.bus_numbers import as_number, numbered
-from engine.formats.cells import parse_number
 from engine.formats.coordinates import places_in
 from engine.formats.network_columns import TABLES
-from engine.formats.pypsa_net import is_pypsa, read_pypsa
-from engine.formats.reading import Doubt, Reading
+from engine.formats.network_table_branches import read_branches
+from engine.formats.pypsa.network import is_pypsa, read_pypsa
+from engine.formats.reading import Reading
 from engine.formats.spreadsheet import to_workbook
-from engine.formats.table_branches import read_branches
-from engine.formats.table_sources import sources_in
-from engine.formats.tables import Sheet, key_of, read_sheets
-from engine.formats.workbooks import Cells
+from engine.formats.tables.cells import parse_number
+from engine.formats.tables.reader import Sheet, key_of, read_sheets
+from engine.formats.tables.sources import sources_in
+from engine.formats.tables.workbooks import Cells
 from engine.grid.names import name_key, rows_by_name
 from engine.grid.network import Branches, Buses, Generators, Links, Network
 

@@ -8,25 +8,27 @@ from typing import Literal
 
 import numpy as np
 
-from engine.errors import InputError, counted, excerpt, listing, located
-from engine.formats import entsoe, foreign, powerworld
+from engine.errors import Doubt, InputError, counted, excerpt, gravest_first, listing, located
+from engine.formats import foreign
 from engine.formats.archives import Member, unpacked_twice
 from engine.formats.bundled import bundled_network, catalogue
 from engine.formats.documents import parse_json
-from engine.formats.matfile import read_matfile
-from engine.formats.matlab import read_variables
-from engine.formats.matpower import network_from_variables
+from engine.formats.entsoe import files as entsoe
+from engine.formats.matpower.matfile import read_matfile
+from engine.formats.matpower.matlab import read_variables
+from engine.formats.matpower.network import network_from_variables
 from engine.formats.network_json import network_from_plain
 from engine.formats.network_sense import observations, without_placeholders
 from engine.formats.network_tables import read_network_tables
-from engine.formats.pandapower_net import network_from_pandapower
-from engine.formats.pandapower_tables import tables_from_json, tables_from_workbook
-from engine.formats.powerworld_records import is_powerworld
-from engine.formats.psse import is_psse, read_psse
-from engine.formats.psse_rawx import is_rawx, read_rawx
-from engine.formats.reading import Doubt, Reading, gravest_first
+from engine.formats.pandapower.network import network_from_pandapower
+from engine.formats.pandapower.tables import tables_from_json, tables_from_workbook
+from engine.formats.powerworld import network as powerworld
+from engine.formats.powerworld.records import is_powerworld
+from engine.formats.psse.raw import is_psse, read_psse
+from engine.formats.psse.rawx import is_rawx, read_rawx
+from engine.formats.reading import Reading
+from engine.formats.tables.workbooks import is_workbook, workbook_sheets
 from engine.formats.text import decode, read_bytes
-from engine.formats.workbooks import is_workbook, workbook_sheets
 from engine.grid.checks import check
 from engine.grid.network import Network
 

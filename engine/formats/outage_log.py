@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import InputError, counted, listing, located
-from engine.formats.dates import parse_times
-from engine.formats.reading import Doubt, Reading
-from engine.formats.tables import Column, Sheet, read_sheet
-from engine.formats.units import DURATION
+from engine.errors import Doubt, InputError, counted, listing, located
+from engine.formats.reading import Reading
+from engine.formats.tables.dates import parse_times
+from engine.formats.tables.reader import Column, Sheet, read_sheet
+from engine.formats.tables.units import DURATION
 
 
 def _headings(events: str, endings: tuple[str, ...]) -> tuple[str, ...]:

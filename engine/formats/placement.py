@@ -6,8 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.errors import counted, listing
-from engine.formats.reading import Doubt
+from engine.errors import Doubt, counted, listing
 from engine.grid.geography import distance_km, near_longitude
 from engine.grid.network import Network
 

@@ -1,22 +1,8 @@
 """What a reader understood of a file, and what the planner has told it about the columns."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
-
-
-class Doubt(str):
-    """A note that may change the results: data left out, replaced, estimated or implausible.
-
-    A plain note only says how the file was read, such as which unit was converted.
-    """
-
-    __slots__ = ()
-
-
-def gravest_first(notes: Iterable[str]) -> list[str]:
-    """Doubts before plain notes, each in its own order and only once."""
-    return sorted(dict.fromkeys(notes), key=lambda note: not isinstance(note, Doubt))
 
 
 class Choice(NamedTuple):

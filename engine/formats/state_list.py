@@ -7,9 +7,9 @@ from datetime import date
 from engine.errors import InputError, counted, excerpt, listing, located
 from engine.formats.archives import unpacked
 from engine.formats.contingency_cases import OutageList
-from engine.formats.psse_contingencies import is_contingency_file, read_contingencies
+from engine.formats.psse.contingencies import is_contingency_file, read_contingencies
+from engine.formats.tables.workbooks import is_workbook, workbook_sheets
 from engine.formats.text import decode
-from engine.formats.workbooks import is_workbook, workbook_sheets
 from engine.grid.names import find, name_key, split_list
 from engine.grid.network import Network
 

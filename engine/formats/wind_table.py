@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import InputError, counted, excerpt, listing, located
-from engine.formats.headings import split_unit, words_of
-from engine.formats.hourly import clock_text, hourly, measurements, series_of, without_codes
-from engine.formats.reading import Doubt, Reading
-from engine.formats.tables import Column, Sheet, key_of, read_sheet
-from engine.formats.times import ANY_TIME, TIME_COLUMNS, counts_hours, guess_time
-from engine.formats.units import SPEED
+from engine.errors import Doubt, InputError, counted, excerpt, listing, located
+from engine.formats.reading import Reading
+from engine.formats.tables.headings import split_unit, words_of
+from engine.formats.tables.hourly import clock_text, hourly, measurements, series_of, without_codes
+from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
+from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS, counts_hours, guess_time
+from engine.formats.tables.units import SPEED
 
 _EVERYWHERE = "wind"
 _WINDOW_HOURS, _LONG_RECORD_HOURS = 72, 240

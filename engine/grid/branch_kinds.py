@@ -3,12 +3,10 @@
 The kind decides what can fail. Wind brings down lines, but nothing inside a substation.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.errors import counted, listing
+from engine.errors import Doubt, counted, listing
 from engine.grid.geography import distance_km
 from engine.grid.network import Branches, Buses
 
@@ -29,13 +27,11 @@ def with_kinds(
     *,
     may_be_transformer: Bools | bool = True,
     may_be_switch: Bools | bool = True,
-    doubt: Callable[[str], str] = str,
 ) -> Branches:
     """The branches with `transformer` and `switch` filled in. What was decided is added to `notes`.
 
     The file's word always wins. A branch that is already a transformer, a cable or a switch stays
     one. Pass False, for all branches or per branch, where the file says that it is not of a kind.
-    `doubt` marks the notes that may change results: readers pass `Doubt`.
     """
     undecided = ~(branches.transformer | branches.cable | branches.switch)
     from_kv, to_kv = buses.kv[branches.from_bus], buses.kv[branches.to_bus]
@@ -72,7 +68,7 @@ def with_kinds(
     evident |= has_resistance & (x_over_r >= _TRANSFORMER_X_OVER_R)
     if (unsure := by_voltage & ~evident).any():
         notes.append(
-            doubt(
+            Doubt(
                 "Taken as transformers, which wind does not bring down, only because their buses "
                 f"differ in kV: {names(unsure)}. If they are lines, give their charging or length."
             )
@@ -84,7 +80,7 @@ def with_kinds(
         )
     if (lines := could_be & steps_voltage & ~transformer & ~switch).any():
         notes.append(
-            doubt(
+            Doubt(
                 "Taken as lines, by their length, charging or resistance, although their buses "
                 f"differ in kV: {names(lines)}."
             )

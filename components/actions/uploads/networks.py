@@ -10,10 +10,9 @@ from components.actions.uploads.upload import Upload
 from components.figures.summary import Alarm, Listing, Summary, Total
 from components.map.previews import network_chart
 from components.session import Session, new_work
-from engine.errors import counted
+from engine.errors import Doubt, counted
 from engine.formats.coordinates import read_coordinates
 from engine.formats.networks import read_network
-from engine.formats.reading import Doubt
 from engine.grid.geography import distance_km
 from engine.grid.network import Network
 from engine.results import amount, percent

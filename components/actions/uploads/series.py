@@ -13,7 +13,7 @@ from components.figures.summary import Listing, Summary, Total
 from components.session import Session, configured
 from engine.formats.outage_log import read_outage_log
 from engine.formats.reading import Reading
-from engine.formats.track import moment
+from engine.formats.tracks.track import moment
 from engine.formats.wind_table import read_wind
 from engine.hazards.cascade.settings import Settings as CascadeSettings
 from engine.hazards.windstorm.weather import regional_wind

@@ -14,7 +14,7 @@ from components.pages.typhoon import NO_STORM
 from components.session import Session, configured
 from engine.errors import counted
 from engine.formats.reading import Reading
-from engine.formats.tracks import read_tracks
+from engine.formats.tracks.reader import read_tracks
 from engine.hazards.typhoon.risk_settings import climate_of, fit_to_tracks
 from engine.results import amount
 from engine.settings import File

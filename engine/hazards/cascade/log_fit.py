@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.errors import InputError, counted, listing
+from engine.errors import Doubt, InputError, counted, listing
 from engine.formats.outage_log import read_outage_log
-from engine.formats.reading import Doubt
 from engine.grid.names import find_branches
 from engine.grid.network import Network
 from engine.hazards.cascade.spread import Spread, cascades_in, fitted_zipf_exponent

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.errors import InputError, counted
-from engine.formats.track import Track
+from engine.formats.tracks.track import Track
 from engine.grid.geography import Path, distance_km, near_longitude
 from engine.hazards.typhoon import storms
 from engine.hazards.typhoon.climate import Climate, Coast, land_on_the_left

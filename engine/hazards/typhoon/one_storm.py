@@ -7,8 +7,8 @@ import numpy as np
 
 from engine.consequence.damage import Event
 from engine.errors import InputError, located
-from engine.formats.track import Track, choose
-from engine.formats.tracks import bundled_tracks, read_tracks
+from engine.formats.tracks.reader import bundled_tracks, read_tracks
+from engine.formats.tracks.track import Track, choose
 from engine.hazards.hazard import Assessment
 from engine.hazards.typhoon import methods, storms
 from engine.hazards.typhoon.ensemble import Ensemble

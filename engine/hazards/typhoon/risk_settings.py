@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from engine.errors import InputError, located
+from engine.errors import InputError, gravest_first, located
 from engine.formats.bundled import bundled_json
-from engine.formats.reading import gravest_first
-from engine.formats.track import Track
-from engine.formats.tracks import read_tracks
+from engine.formats.tracks.reader import read_tracks
+from engine.formats.tracks.track import Track
 from engine.grid.geography import distance_km
 from engine.hazards.typhoon import archive, climate
 from engine.hazards.typhoon.climate import Climate

@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.formats.coastlines import on_land
-from engine.formats.track import Track
+from engine.formats.tracks.track import Track
 from engine.grid.geography import Path, destination, distance_km, unit_vectors
 from engine.hazards.typhoon import wind
 from engine.limits import MOST_STORM_STEPS

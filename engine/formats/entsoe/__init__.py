@@ -1,0 +1,1 @@
+"""CGMES and UCTE-DEF, through pypowsybl."""

@@ -1,0 +1,1 @@
+"""MATPOWER's cases, as MATLAB's text and binary files."""

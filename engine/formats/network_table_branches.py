@@ -1,0 +1,163 @@
+"""The table of branches: impedances and ratings in any unit, and what kind each branch is."""
+
+import re
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.errors import Doubt, InputError, counted, excerpt, listing
+from engine.formats.tables.reader import Sheet, key_of
+from engine.formats.tables.units import LENGTH
+from engine.grid.branch_kinds import with_kinds
+from engine.grid.network import Branches, Buses
+
+_KINDS = {
+    "line": ("line", "overhead", "overheadline", "ohl", "acline", "transmissionline", "ln"),
+    "cable": ("cable", "underground", "undergroundcable", "submarine", "submarinecable", "ug"),
+    "transformer": ("transformer", "xfmr", "trafo", "xf", "autotransformer", "phaseshifter"),
+    "switch": ("switch", "breaker", "circuitbreaker", "disconnector", "jumper", "bustie", "zbr"),
+}
+_KIND_OF = {word: kind for kind, words in _KINDS.items() for word in words}
+_LARGEST_USUAL_PU = 3.0  # a median reactance above this is more likely in ohms or per cent
+_TRANSMISSION_KV = 60.0
+
+
+def read_branches(sheet: Sheet, start: Ints, end: Ints, buses: Buses, base_mva: float) -> Branches:
+    """The branches between these bus rows, in per unit on `base_mva`."""
+    length_km = sheet.numbers("length_km", np.nan)
+    if "length_km" in sheet.found and not sheet.unit("length_km"):
+        sheet.notes.append(
+            Doubt(f"{excerpt(sheet.heading('length_km'))} has no unit, and is taken as km.")
+        )
+    kv = np.where(buses.kv[start] > 0, buses.kv[start], sheet.numbers("kv", 0))
+    units = _Units(sheet, kv, length_km, base_mva)
+    tap = sheet.numbers("tap", np.nan)
+    said = _kinds_said(sheet)
+    if key_of(sheet.heading("from_bus")) == "fbus" and (tap == 0).any():
+        # MATPOWER gives a line a tap of 0, and so marks a transformer even by a tap of 1.
+        said["transformer"] = np.where(
+            np.isnan(said["transformer"]) & (tap > 0), 1, said["transformer"]
+        )
+    if (loops := start == end).any():
+        sheet.notes.append(
+            Doubt(
+                "Left out of service, with both ends at one bus: branch "
+                f"{listing((np.flatnonzero(loops) + 1).tolist())}."
+            )
+        )
+    branches = Branches(
+        from_bus=start,
+        to_bus=end,
+        name=np.array(sheet.texts("name")),
+        circuit=np.array([text.strip("' ") for text in sheet.texts("circuit")]),
+        in_service=sheet.flags("in_service", True) & ~loops,
+        reactance_pu=units.per_unit("reactance_pu", None),
+        resistance_pu=units.per_unit("resistance_pu", 0),
+        charging_pu=units.per_unit("charging_pu", 0),
+        rating_mw=units.rating_mw("rating_mw"),
+        rating_b_mw=units.rating_mw("rating_b_mw"),
+        rating_c_mw=units.rating_mw("rating_c_mw"),
+        tap=np.where(np.isnan(tap) | (tap == 0), 1, tap),
+        shift_deg=sheet.numbers("shift_deg", 0),
+        length_km=length_km,
+        transformer=said["transformer"] == 1,
+        cable=said["cable"] == 1,
+        switch=said["switch"] == 1,
+    )
+    if units.used_kv and (steps := (buses.kv[end] > 0) & (buses.kv[end] != kv)).any():
+        sheet.notes.append(
+            Doubt(
+                "Ohms, siemens and amperes are taken at the from bus on "
+                f"{counted(int(steps.sum()), 'branch', 'branches')} whose ends differ in kV."
+            )
+        )
+    usual_pu = np.median(branches.reactance_pu) * 100 / base_mva
+    if usual_pu > _LARGEST_USUAL_PU and not 0 < np.median(kv) < _TRANSMISSION_KV:
+        sheet.notes.append(
+            Doubt(
+                f"The median reactance is {usual_pu:.3g} per unit, which is very large. If it is "
+                "in ohms or per cent, say so in the heading: x (ohm)."
+            )
+        )
+    return with_kinds(
+        branches,
+        buses,
+        base_mva,
+        sheet.notes,
+        may_be_transformer=np.isnan(said["transformer"]),
+        may_be_switch=np.isnan(said["switch"]),
+    )
+
+
+def _kinds_said(sheet: Sheet) -> dict[str, Floats]:
+    """Per kind and branch: 1 for yes, 0 for no, and NaN where the table does not say."""
+    words = sheet.texts("kind")
+    kinds = np.array([_KIND_OF.get(key_of(word), "") for word in words])
+    if unknown := [excerpt(w) for w in dict.fromkeys(words) if w and key_of(w) not in _KIND_OF]:
+        sheet.notes.append(
+            Doubt(
+                f"{sheet.heading('kind')} is not line, cable, transformer or switch, and is "
+                f"ignored, where it is {listing(unknown)}."
+            )
+        )
+    said = {}
+    for kind in ("transformer", "cable", "switch"):
+        filled = np.array([bool(text) for text in sheet.texts(kind)])
+        by_word = np.where(kinds == "", np.nan, kinds == kind)
+        said[kind] = np.where(filled, sheet.flags(kind, False), by_word)
+        sheet.refuse_where(
+            (kinds == kind) & (said[kind] == 0),
+            f"{sheet.heading('kind')} says {kind}, but {sheet.heading(kind)} says no",
+        )
+    return said
+
+
+class _Units:
+    """Converts the units that depend on a branch's voltage or length."""
+
+    def __init__(self, sheet: Sheet, kv: Floats, length_km: Floats, base_mva: float) -> None:
+        self.sheet, self.kv, self.length_km, self.base_mva = sheet, kv, length_km, base_mva
+        self.used_kv = False
+
+    def per_unit(self, column: str, default: float | None) -> Floats:
+        """An impedance or a susceptance."""
+        sheet, unit = self.sheet, self.sheet.unit(column)
+        susceptance = column == "charging_pu"
+        if unit in ("", "pu", "%"):
+            own = re.search(r"(\d+(?:\.\d+)?)[ _-]*MVA", sheet.heading(column), re.IGNORECASE)
+            if not own:
+                return sheet.numbers(column, default)
+            if not float(own[1]):
+                raise InputError(f"{excerpt(sheet.heading(column))}: the base must be more than 0")
+            ratio = self.base_mva / float(own[1])
+            return sheet.numbers(column, default) * (1 / ratio if susceptance else ratio)
+        values = sheet.numbers(column, default, as_written=True)
+        if "/" in unit:
+            self._require(column, (values != 0) & ~(self.length_km > 0), "the branch's length")
+            per_km = 1 / LENGTH.factor("miles") if unit.endswith("mile") else 1
+            values = values * per_km * np.nan_to_num(self.length_km)
+        base_ohm = self._kv(column, values, "per unit") ** 2 / self.base_mva
+        if susceptance:
+            return values * base_ohm * (1 if unit == "S" else 1e-6)
+        return values / base_ohm
+
+    def rating_mw(self, column: str) -> Floats:
+        """A current is that of one phase of three."""
+        unit = self.sheet.unit(column)
+        if unit not in ("A", "kA"):
+            return self.sheet.numbers(column, 0)
+        kiloamperes = self.sheet.numbers(column, 0, as_written=True) / (1000 if unit == "A" else 1)
+        return np.asarray(np.sqrt(3) * self._kv(column, kiloamperes, "MVA") * kiloamperes)
+
+    def _kv(self, column: str, values: Floats, target: str) -> Floats:
+        self._require(
+            column, (values != 0) & ~(self.kv > 0), "the voltage; give the buses a column kv"
+        )
+        heading, unit = excerpt(self.sheet.heading(column)), self.sheet.unit(column)
+        self.sheet.notes.append(f"{heading} was converted from {unit} to {target}.")
+        self.used_kv = True
+        return np.where(self.kv > 0, self.kv, 1)
+
+    def _require(self, column: str, lacking: Bools, what: str) -> None:
+        heading, unit = excerpt(self.sheet.heading(column)), self.sheet.unit(column)
+        self.sheet.refuse_where(lacking, f"{heading} is in {unit}, and converting it needs {what}")

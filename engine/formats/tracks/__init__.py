@@ -1,0 +1,1 @@
+"""Storm tracks: best tracks, forecasts and synthetic storms."""
