@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import takewhile
 
 from engine.errors import Doubt, InputError, located
-from engine.formats import psse_layouts as layouts
+from engine.formats.psse import layouts
 from engine.formats.psse.network import network_from_tables
 from engine.formats.psse.records import Line, Lines, Record, Tables, number_in
 from engine.grid.network import Network
