@@ -4,6 +4,7 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
+import numpy as np
 from dash import html
 
 from components.panels import widgets
@@ -113,8 +114,9 @@ def _entries(grid: Network) -> list[tuple[str, str]]:
         for bus, name in zip(grid.buses.id, grid.buses.name, strict=True)
     ]
     entries = list(zip(exact[slots.buses], buses, strict=True))
-    for row, transformer in enumerate(grid.branches.transformer):
-        entries.append((exact[row], f"{'Transformer' if transformer else 'Line'} {short[row]}"))
+    branches = grid.branches
+    kinds = np.select([branches.transformer, branches.switch], ["Transformer", "Switch"], "Line")
+    entries += [(exact[row], f"{kind} {short[row]}") for row, kind in enumerate(kinds)]
     for slot, unit in enumerate(range(len(grid.generators)), slots.generators.start):
         if grid.generators.kind[unit] == "unit":
             entries.append(
