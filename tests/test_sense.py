@@ -408,3 +408,13 @@ def test_a_precision_that_is_not_reached_is_said(rts24):
 
 def test_the_lower_of_two_targets_for_critical_load_holds():
     assert PlanSettings(goal="critical", target=1, critical_target=10).targets == {"critical": 1}
+
+
+def test_wind_does_not_bring_down_a_bus_tie():
+    network = radial(100, 0).network
+    tied = network.replace(branches=network.branches.replace(switch=[True]))
+    line, tie = (
+        run_study("windstorm", Scenario(network=one), SURE_WIND) for one in (network, tied)
+    )
+    assert (value(line, "ens_mwh") > 1000, value(tie, "ens_mwh")) == (True, 0)
+    assert "no overhead lines" in tie.warnings[0]

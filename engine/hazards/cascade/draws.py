@@ -44,7 +44,7 @@ class Draws:
     def spread(self) -> Spread:
         spread = Spread(self.network, self.settings.hop_counts)
         if not len(spread.lines):
-            raise InputError("the network has no branch in service")
+            raise InputError("the network has no line or transformer in service")
         return spread
 
     @cached_property

@@ -68,7 +68,7 @@ class ExtremeOutages(Hazard[Settings]):
         corridors = corridors_of(scenario.network)
         if not len(corridors):
             raise InputError(
-                "the network has no lines in service, and transformers do not fail here"
+                "the network has no lines in service, and transformers and switches do not fail here"
             )
         self.near = near_generators(scenario.network, corridors)
         self.fewest = fewest = settings.min_corridors

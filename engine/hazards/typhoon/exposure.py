@@ -40,7 +40,7 @@ class Exposure:
         corridors = corridors_of(grid, branches.overhead)
         if not len(corridors):
             raise InputError(
-                "the network has no overhead lines, and cables and transformers do not fail"
+                "the network has no overhead lines, and cables, transformers and switches do not fail"
             )
         rows = np.arange(len(branches))
         shared = settings.together & (rows < len(scenario.network.branches))

@@ -58,6 +58,8 @@ class Windstorm(Hazard[Settings]):
     @property
     def warnings(self) -> list[str]:
         settings, found = self.settings, []
+        if not len(self.weather.corridors):
+            found.append("The network has no overhead lines, so wind brings nothing down.")
         if settings.made_up:
             scaled = f", scaled by {settings.wind_factor:g}" if settings.wind_factor != 1 else ""
             found.append(f"The wind is a storm that we made up{scaled}, not a record.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.consequence.damage import Damage, Event
-from engine.errors import InputError, located
+from engine.errors import located
 from engine.formats.bundled import bundled_examples, bundled_json
 from engine.grid.corridors import Corridors, corridors_of
 from engine.grid.names import find_branches
@@ -67,12 +67,7 @@ class Weather:
                     for row in find_branches(self.scenario.network, name)
                 ]
             exposed = np.isin(every, every[named])
-        corridors = corridors_of(self.scenario.grid, exposed)
-        if not len(corridors):
-            raise InputError(
-                "the network has no overhead lines, and cables and transformers do not fail"
-            )
-        return corridors
+        return corridors_of(self.scenario.grid, exposed)
 
     @cached_property
     def _by_branch(self) -> dict[str, Floats]:
