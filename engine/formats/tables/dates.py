@@ -11,7 +11,7 @@ import numpy as np
 from dateutil import parser as dates
 
 from engine.arrays import Floats
-from engine.errors import excerpt
+from engine.errors import Doubt, excerpt
 
 Refuse = Callable[[list[tuple[int, str]]], None]  # raises if it is given any rows' faults
 
@@ -23,7 +23,7 @@ _OFFSETS = {
     "PHT": 8, "BJT": 8, "AWST": 8, "JST": 9, "KST": 9, "ACST": 9.5, "ACDT": 10.5, "AEST": 10,
     "AEDT": 11, "NZST": 12, "NZDT": 13, "BRT": -3, "NST": -3.5, "NDT": -2.5, "AST": -4, "ADT": -3,
     "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
-    "AKST": -9, "AKDT": -8, "HST": -10,
+    "AKST": -9, "AKDT": -8, "HST": -10, "PHST": 8, "BEIJING": 8,
 }  # fmt: skip
 _PREVAILING = {
     "ET": "America/New_York", "EPT": "America/New_York", "CT": "America/Chicago",
@@ -39,6 +39,10 @@ _INTERVAL = re.compile(
     r"(.*\d:\d\d.*?)(?: +[-–] +| to |/(?=\d{4}-))(.*\d:\d\d.*)|(.* \d\d?:\d\d)[-–](\d\d?:\d\d)"
 )
 _HOUR_24 = re.compile(r"(?<=[ T])24(?=:00(?::00)?(?![:\d])|$)")
+_BARE_CLOCK = re.compile(r"(\d+[-/.]\w+[-/.]\d+|\d{8}) (\d{1,4})")
+_DOTTED_CLOCK = re.compile(r"(?<=[\d,][ T])(\d\d?)\.(\d\d)(?:\.(\d\d))?(?![\d.])")
+# What a heading's brackets may hold besides a zone: a format, a unit, or an end of an interval.
+_NO_ZONE = re.compile(r"(?i)[ymdhst]+|iso|[ap]m|hours?|hrs?|min\w*|sec\w*|days?|(end|begin|start)\w*")
 _EXCEL_1970 = 25_569
 _LONGEST = 100
 
@@ -57,7 +61,7 @@ class Times(NamedTuple):
 
 def parse_times(texts: Sequence[str], refuse: Refuse, heading: str = "") -> Times:
     """An interval counts as its start. The heading may give the zone, and the order of dates."""
-    starts = [_start(text[:_LONGEST]) for text in texts]
+    starts = _spelled_out([_start(text[:_LONGEST]) for text in texts])
     day_first = _day_first(starts, heading, refuse)
     usual_zone = _zone_in(heading)
     clock, offset, faults = np.zeros(len(texts)), np.full(len(texts), np.nan), []
@@ -75,6 +79,35 @@ def parse_times(texts: Sequence[str], refuse: Refuse, heading: str = "") -> Time
     return Times(clock, offset)
 
 
+def zone_doubts(heading: str, times: Times) -> list[str]:
+    """A note if the heading seems to name a zone, and yet the times have none."""
+    words = re.findall(r"[^\W\d_]+", " ".join(re.findall(r"[(\[]([^()\[\]]*)", heading)))
+    named = "local" in heading.casefold() or not all(map(_NO_ZONE.fullmatch, words))
+    if not named or not np.isnan(times.offset).any():
+        return []
+    return [
+        Doubt(
+            f"{excerpt(heading)} names no known time zone, so its times were taken as UTC. "
+            "Write a zone as (UTC+8) or (Asia/Manila)."
+        )
+    ]
+
+
+def _spelled_out(texts: list[str]) -> list[str]:
+    """Forms that only the whole column shows: Unix times, and 45 for 00:45 among 930 and 1415."""
+    unix = all(re.fullmatch(r"(1\d{9}|[3-9]\d{8})(\d{3}|\.\d+)?(e0)?", text) for text in texts)
+    if unix and not all(re.fullmatch(r"1[89]\d\d[01]\d[0-3]\d[0-2]\d", text) for text in texts):
+        seconds = [float(text) / (1000 if float(text) > 1e11 else 1) for text in texts]
+        return [f"{np.datetime64(round(second), 's')}+00:00" for second in seconds]
+    bare = [_BARE_CLOCK.fullmatch(text) for text in texts]
+    if not any(found and len(found[2]) > 2 for found in bare):
+        return texts
+    return [
+        f"{found[1]} {int(found[2]) // 100:02}:{int(found[2]) % 100:02}" if found else text
+        for found, text in zip(bare, texts, strict=True)
+    ]
+
+
 def _clock_and_offset(moment: datetime, usual_zone: tzinfo | None) -> tuple[float, float]:
     ahead = moment.replace(tzinfo=moment.tzinfo or usual_zone).utcoffset()
     clock = moment.replace(tzinfo=UTC).timestamp() / 3600
@@ -82,7 +115,8 @@ def _clock_and_offset(moment: datetime, usual_zone: tzinfo | None) -> tuple[floa
 
 
 def _zone_in(heading: str) -> tzinfo | None:
-    names = _ZONE.findall(heading) or _ZONE.findall(heading.upper())
+    heading = re.sub(r"\((?=[-+]\d)", "(UTC", heading)
+    names = list(dict.fromkeys(_ZONE.findall(heading) or _ZONE.findall(heading.upper())))
     if names == ["CET", "CEST"]:
         names = ["Europe/Berlin"]
     try:
@@ -155,6 +189,10 @@ def _moment(text: str, day_first: bool) -> datetime:
         return datetime(1970, 1, 1) + timedelta(seconds=seconds)
     if found := re.fullmatch(r"(\d{8})[ :]?(\d\d)(\d\d)?", text):
         text = f"{found[1][:4]}-{found[1][4:6]}-{found[1][6:]} {found[2]}:{found[3] or '00'}"
+    if ":" not in text:
+        text = _DOTTED_CLOCK.sub(lambda found: ":".join(filter(None, found.groups())), text)
+        if re.search(r"\d[ T]\d\d?([.,]\d+)$|[-/.]\d+ (2[5-9]|[3-9]\d)$", text):
+            raise ValueError("the time of day is neither hours nor hours and minutes")
     text = re.sub(r"(?i)\b([ap])\.m\.?", lambda found: f"{found[1].upper()}M", text)
     text = re.sub(r",? ([ECMP])(?:astern|entral|ountain|acific) Time$", r" \1T", text)
     text = re.sub(r"(?<= )(\d\d?)(?= [AP]M)", r"\1:00", text)

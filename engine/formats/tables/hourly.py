@@ -60,7 +60,7 @@ def hourly(
 
     Short gaps are interpolated and long ones refused. `sheet.notes` is told of each step.
     """
-    times, counting, ending = read_times(sheet), counts_hours(sheet), names_ends(sheet)
+    times, counting, ending = read_times(sheet, by_clock=True), counts_hours(sheet), names_ends(sheet)
     values = np.array(list(columns.values()))
     notes: list[str] = []
     parts = []
@@ -77,6 +77,7 @@ def hourly(
         rows, elapsed = rows[order], elapsed[order]
         step = _step(elapsed)
         _check_repeats(sheet, rows, elapsed, values[:, rows], notes)
+        _check_overlap(sheet, rows, elapsed, order)
         if ending or (counting and elapsed[0] == 1):
             elapsed = elapsed - min(step, 1)
             if ending:
@@ -100,10 +101,16 @@ def hourly(
 def series_of(sheet: Sheet, column: str) -> dict[str, Ints]:
     """The rows of each name in a column, such as the zones of a table that lists one per row.
 
-    If no time is repeated, the names are mere labels, and all rows are one series.
+    If the names share no time and hardly an hour, they are mere labels, and all rows are one series.
     """
-    if column not in sheet.found or len(np.unique(read_times(sheet).utc)) == len(sheet):
-        return {"": np.arange(len(sheet))}
+    whole = {"": np.arange(len(sheet))}
+    if column not in sheet.found:
+        return whole
+    times = read_times(sheet, by_clock=True).utc
+    hours = np.floor(times).tolist()
+    named_hours = set(zip(hours, sheet.texts(column), strict=True))
+    if len(np.unique(times)) == len(sheet) and len(named_hours) < 1.25 * len(set(hours)):
+        return whole
     rows: dict[str, list[int]] = {}
     for row, name in enumerate(sheet.texts(column)):
         rows.setdefault(name, []).append(row)
@@ -187,6 +194,25 @@ def _check_repeats(
             Doubt(
                 f"Rows with the time of an earlier one were averaged with it: {sheet.places(rows[again])}."
             )
+        )
+
+
+def _check_overlap(sheet: Sheet, rows: Ints, elapsed: Floats, order: Ints) -> None:
+    """Refuse records that follow each other in the file, but interleave in time.
+
+    `order` is what sorted the rows by time. A zip's next file shows by its line numbers.
+    """
+    files = np.cumsum(np.diff([line for line, _ in sheet.rows], prepend=0) < 0)[rows]
+    runs = np.cumsum(np.diff(np.argsort(order), prepend=0) < 0)[order]
+    other_file, other_run = np.diff(files) != 0, np.diff(runs) != 0
+    if (np.diff(elapsed)[other_file | other_run] == 0).any():
+        return  # repeated rows have their own check
+    mixed_hours = other_run & (np.diff(np.floor(elapsed)) == 0)
+    shuffled = runs.max() >= len(rows) / 3
+    if other_file.sum() >= len(np.unique(files)) or (mixed_hours.sum() > 2 and not shuffled):
+        raise InputError(
+            "the rows cover the same hours more than once, as those of several stations or zones "
+            "do; give each its own column, or name it in a column region"
         )
 
 

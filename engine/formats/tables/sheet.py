@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import Doubt, InputError, counted, excerpt, listing
 from engine.formats.tables.cells import decimal_mark, parse_degrees, parse_number, spreadsheet_error
-from engine.formats.tables.dates import parse_times
+from engine.formats.tables.dates import parse_times, zone_doubts
 from engine.formats.tables.headings import Column
 from engine.formats.tables.sources import Rows
 from engine.formats.tables.units import LATITUDE, LONGITUDE, Quantity
@@ -133,7 +133,13 @@ class Sheet:
 
     def hours(self, column: str | int) -> Floats:
         """One column of dates and times, as hours since 1970 in UTC. See also `times.read_times`."""
-        return parse_times(self.texts(column), self.refuse, self.heading(column)).utc
+        times = parse_times(self.texts(column), self.refuse, self.heading(column))
+        self.note(*zone_doubts(self.heading(column), times))
+        return times.utc
+
+    def note(self, *notes: str) -> None:
+        """Add those of the notes that are not there yet."""
+        self.notes.extend(note for note in notes if note not in self.notes)
 
     def allow_thousands(self, column: str) -> None:
         """Read 1,234 as thousands if the column has many such cells, and the file no decimal comma.

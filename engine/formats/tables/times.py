@@ -5,14 +5,16 @@ requires, and calls `read_times(sheet).utc`.
 """
 
 import re
+from itertools import accumulate
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import InputError, excerpt
-from engine.formats.tables.dates import Times, parse_times
-from engine.formats.tables.headings import Column, words_of
+from engine.errors import Doubt, InputError, excerpt
+from engine.formats.tables.dates import Times, parse_times, zone_doubts
+from engine.formats.tables.headings import Column, key_of, words_of
 from engine.formats.tables.sheet import Sheet
+from engine.formats.tables.units import DURATION
 
 TIME_COLUMNS = {
     "time": Column(
@@ -26,6 +28,8 @@ TIME_COLUMNS = {
             "observation time", "start time", "time of day", "hhmm", "mtu", "period", "t",
             "date time local", "datetime beginning", "datetime ending", "interval start local",
             "interval start utc", "intervalstarttime gmt", "period start", "period end",
+            "unix time", "epoch", "dt", "mess datum", "elapsed time", "time s", "time sec",
+            "time seconds", "time min", "time minutes", "time days",
         ),
         first_of_equals=True,
     ),
@@ -43,6 +47,7 @@ TIME_COLUMNS = {
     "hour_ending": Column(fallbacks=("he", "hr end", "hour end", "hour number", "opr hr")),
     "minute": Column(fallbacks=("minutes", "mn")),
     "half_hour": Column(fallbacks=("settlement period", "trading period")),
+    "am_pm": Column(),
     "time_zone": Column(fallbacks=("tz",)),
 }  # fmt: skip
 ANY_TIME = ("time", "date", "day", "hour", "hour_ending")
@@ -52,90 +57,145 @@ _TIME_OF_DAY = re.compile(
 )
 _COUNT = re.compile(r"[-+]?\d{1,5}([.,]\d*)?(e0)?")
 _HOUR_24, _HOUR_0 = (re.compile(rf"(^|[ T]){hour}(:?00(?!\d)|$)") for hour in ("24", "0?0"))
-_DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}\b")
 _EARLIEST_SERIAL_DAY = 20_000  # in 1954; a smaller number counts hours
-
-
-def guess_time(sheet: Sheet) -> None:
-    """For `read_sheet`: set aside parts of a date that add nothing, and find dates by their look."""
-    found = sheet.found
-    for name, heading in (("month", "MM"), ("minute", "mm")):  # as buoys' records have them
-        if "day" in found and heading in sheet.headings:
-            found.setdefault(name, sheet.headings.index(heading))
-    if "day" in found and "date" not in found and _has_dates(sheet, "day"):
-        found["date"] = found.pop("day")
-    dated = any(name in found and _has_dates(sheet, name) for name in ANY_TIME)
-    if not dated and {"day", "month"} <= found.keys():
-        return
-    for name in ("year", "month", "day"):
-        found.pop(name, None)
-    if dated:
-        return
-    for at in range(len(sheet.headings)):
-        if at not in sheet.found.values() and _DATE.match(next(filter(None, sheet.cells(at)), "")):
-            sheet.found["date" if sheet.found.keys() & set(ANY_TIME) else "time"] = at
-            sheet.notes.append(f"Column {at + 1} was taken for the time, since it holds dates.")
-            return
+_EARLIEST_UNIX_TIME = 3e8  # in 1979
 
 
 def counts_hours(sheet: Sheet) -> bool:
-    """Whether the table's time is a plain count of hours, without any date."""
+    """Whether the table's time is a plain count, of hours or of days and hours, without any date."""
     present = [name for name in ANY_TIME if name in sheet.found]
-    if not present or {"date", "day"} & set(present):
+    if not present or "date" in present:
         return False
+    if "day" in present:
+        undated = not any(has_dates(sheet, name) for name in present)
+        return undated and len(present) > 1 and "month" not in sheet.found
+    if present[0] == "time" and _hours_per_unit(sheet) < 1:
+        seconds, faults = sheet.readable_numbers("time")
+        return not faults and not (seconds > _EARLIEST_UNIX_TIME).any()
     if not all(_COUNT.fullmatch(text) for text in sheet.texts(present[0])):
         return False
     return present[0] != "time" or sheet.numbers("time").min() < _EARLIEST_SERIAL_DAY
 
 
-def read_times(sheet: Sheet) -> Times:
+def read_times(sheet: Sheet, *, by_clock: bool = False) -> Times:
     """Each row's time. An hour ending, like hour 24, is the moment at which that hour ends.
 
     It reads a date and time in one column; a date, or a year, month and day, with a time of
-    day, an hour and minute, or a half-hour's number; the times of one day; or a plain count of hours.
+    day, an hour and minute, or a period's number; the times of one day; or a plain count.
+    With `by_clock`, only the season and the time of day matter, and not the zone or the year.
     """
     present = [name for name in ANY_TIME if name in sheet.found]
     if not present:
         raise InputError("there is no column for time")
     if counts_hours(sheet):
-        hours = sheet.numbers(present[0]) + sheet.numbers("minute", 0) / 60
-        return Times(hours, np.full(len(sheet), np.nan))
-    dated = next((name for name in present if name != "day" and _has_dates(sheet, name)), None)
+        return Times(_counted_hours(sheet, present), np.full(len(sheet), np.nan))
+    dated = next((name for name in present if name != "day" and has_dates(sheet, name)), None)
     if not dated and present == ["time"] and all(":" in text for text in sheet.texts("time")):
         hours = _hours_of_day(sheet, "time")[0]
         sheet.refuse_where(np.diff(hours, prepend=0) < 0, "the time goes back; add a column date")
         return Times(hours, np.full(len(sheet), np.nan))
-    dates = sheet.texts(dated) if dated else _joined_dates(sheet, present[0])
-    heading = sheet.heading(dated) if dated else ""
-    zones = sheet.texts("time_zone")
     of_day = [name for name in ("time", "hour", "hour_ending") if name in present and name != dated]
+    heading = " ".join(sheet.heading(name) for name in (dated, *of_day[:1]) if name)
+    times = _dated_times(sheet, dated, of_day, heading, by_clock)
+    if not by_clock:
+        sheet.note(*zone_doubts(heading, times))
+    return times
+
+
+def _dated_times(
+    sheet: Sheet, dated: str | None, of_day: list[str], heading: str, any_year: bool
+) -> Times:
+    dates = sheet.texts(dated) if dated else _joined_dates(sheet, any_year)
+    zones = sheet.texts("time_zone")
     if not of_day and "half_hour" not in sheet.found:
         return parse_times(_with(dates, zones), sheet.refuse, heading)
-    days = parse_times(dates, sheet.refuse, heading)
+    days = parse_times(_filled_down(sheet, dates), sheet.refuse, heading)
     if (days.clock % 24).any():  # the dates have their times already
         return parse_times(_with(dates, zones), sheet.refuse, heading)
     if of_day:
         hours, own_zones = _hours_of_day(sheet, of_day[0])
         zones = [own or zone for own, zone in zip(own_zones, zones, strict=True)]
-        heading = sheet.heading(of_day[0])
     else:
-        hours = (sheet.numbers("half_hour") - 1) / 2
+        periods = sheet.numbers("half_hour")
+        per_hour = next((count for count in (2, 4) if periods.max() <= 25 * count), 12)
+        sheet.note(f"Each period was taken as {60 // per_hour} minutes.")
+        hours = (periods - 1) / per_hour
     clock = days.clock + hours
+    _check_undated_rows(sheet, dated or "day", clock)
     written = np.datetime_as_string((clock * 3600).round().astype("datetime64[s]")).tolist()
     return parse_times(_with(written, zones), sheet.refuse, heading)
 
 
+def _hours_per_unit(sheet: Sheet) -> float:
+    """By the heading of the column `time`: `time (min)`, `time_s`, `time (days since landfall)`."""
+    words = re.findall(r"[a-z]+", sheet.heading("time").casefold().replace("of day", ""))
+    units = [unit for word in words if (unit := DURATION.unit_spelled(word))]
+    return DURATION.factor(units[0]) if len(units) == 1 else 1.0
+
+
+def _counted_hours(sheet: Sheet, present: list[str]) -> Floats:
+    if "day" in present:
+        days = _numbers_filled_down(sheet, "day")
+        new_month = (days[1:] == 1) & (days[:-1] >= 28)
+        sheet.refuse_where([False, *new_month], "the days start again; add a column month")
+        of_day = next(name for name in present if name != "day")
+        hours = 24 * (days - min(days.min(), 1)) + _hours_of_day(sheet, of_day)[0]
+        _check_undated_rows(sheet, "day", hours)
+        return hours
+    heading = excerpt(sheet.heading(present[0]))
+    if words_of(heading) & {"ms", "milliseconds", "week", "weeks", "months", "years"}:
+        raise InputError(f"{heading}: the unit must be hours, minutes, seconds or days")
+    if present[0] == "time" and (factor := _hours_per_unit(sheet)) != 1:
+        sheet.note(f"{heading} was converted to hours.")
+        return (sheet.numbers("time") * factor).round(6)
+    return _decimal_hours(sheet, present[0]) + sheet.numbers("minute", 0) / 60
+
+
+def _decimal_hours(sheet: Sheet, column: str) -> Floats:
+    """10.5 is half past ten, and so is 10.30 in a column whose decimals all look like minutes."""
+    hours = sheet.numbers(column)
+    minutes = (hours % 1 * 100).round(6)
+    padded = any(re.search(r"[.,]\d\d$|e0$", text) for text in sheet.cells(column))
+    like_minutes = minutes.max() < 60 and not (minutes % 1).any() and (minutes % 25).any()
+    if not (padded and like_minutes and hours.min() >= 0 and hours.max() <= 24):
+        return hours
+    heading = excerpt(sheet.heading(column))
+    sheet.note(Doubt(f"{heading} was read as hours and minutes: 10.30 is half past ten."))
+    return np.floor(hours) + minutes / 60
+
+
+def _filled_down(sheet: Sheet, texts: list[str]) -> list[str]:
+    if not all(texts):
+        sheet.note("Rows without a date were given that of the row above.")
+    return list(accumulate(texts, lambda above, text: text or above))
+
+
+def _numbers_filled_down(sheet: Sheet, column: str) -> np.ndarray:
+    numbers = sheet.whole_numbers(column, -1).tolist()
+    texts = _filled_down(sheet, ["" if number < 0 else str(number) for number in numbers])
+    sheet.refuse_where([not text for text in texts], f"{sheet.heading(column)} is empty")
+    return np.array(texts, dtype=np.int64)
+
+
+def _check_undated_rows(sheet: Sheet, column: str, clock: Floats) -> None:
+    undated = np.array(sheet.cells(column)) == ""
+    goes_back = np.diff(clock, prepend=clock[0]) < -1  # clocks go back by an hour in autumn
+    sheet.refuse_where(undated & goes_back, "the time goes back, and there is no new date")
+
+
 def names_ends(sheet: Sheet) -> bool:
     """Whether each time is the end of the row's interval: its heading says so, or days end at 24."""
+    if key_of(sheet.heading("date")) == "settlementdate" and ":" in sheet.cells("date")[0]:
+        return not sheet.found.keys() & {"time", "hour", "half_hour"}  # as AEMO stamps intervals
     for name in ("time", "hour", "hour_ending"):
         if name in sheet.found:
             ending = words_of(sheet.heading(name)) & {"end", "ending"}
             if name == "hour_ending" or ending:
                 return True
-            texts = [] if counts_hours(sheet) else sheet.texts(name)
+            texts = [] if counts_hours(sheet) and "day" not in sheet.found else sheet.texts(name)
             if any(map(_HOUR_24.search, texts)) and not any(map(_HOUR_0.search, texts)):
                 return True
-            if name == "time" and not _has_dates(sheet, name):
+            if name == "time" and not has_dates(sheet, name):
                 return False
     return False
 
@@ -144,7 +204,8 @@ def _with(texts: list[str], zones: list[str]) -> list[str]:
     return [f"{text} {zone}".strip() for text, zone in zip(texts, zones, strict=True)]
 
 
-def _has_dates(sheet: Sheet, column: str) -> bool:
+def has_dates(sheet: Sheet, column: str) -> bool:
+    """Whether the column's first value looks like a date."""
     first = next(filter(None, sheet.cells(column)), "")
     return column == "date" or bool(
         re.search(
@@ -153,24 +214,46 @@ def _has_dates(sheet: Sheet, column: str) -> bool:
     )
 
 
-def _joined_dates(sheet: Sheet, instead: str) -> list[str]:
-    if "day" in sheet.found and _has_dates(sheet, "day"):
+def _joined_dates(sheet: Sheet, any_year: bool) -> list[str]:
+    if "day" not in sheet.found:  # to be refused as what they are
+        return sheet.texts(next(name for name in ANY_TIME if name in sheet.found))
+    if has_dates(sheet, "day"):
         return sheet.texts("day")
-    if "day" not in sheet.found:
-        return sheet.texts(instead)  # to be refused as what they are
-    if missing := [name for name in ("year", "month") if name not in sheet.found]:
-        raise InputError(f"there is a column for the day, but none for the {missing[0]}")
-    years, days = sheet.whole_numbers("year"), sheet.whole_numbers("day")
-    sheet.refuse_where((years < 1000) | (years > 9998), "write the year with four digits")
-    months = [re.sub(r"[.,]0+$", "", month) for month in sheet.texts("month")]
+    for name in ("month",) if any_year else ("year", "month"):
+        if name not in sheet.found:
+            raise InputError(f"there is a column for the day, but none for the {name}")
+    days = _numbers_filled_down(sheet, "day")
+    months = [re.sub(r"[.,]0+$", "", month) for month in _filled_down(sheet, sheet.texts("month"))]
+    if "year" in sheet.found:
+        years = _numbers_filled_down(sheet, "year")
+        sheet.refuse_where((years < 1000) | (years > 9998), "write the year with four digits")
+    else:
+        years = _nominal_years(months, days)
+        sheet.note(f"There is no year, so the dates were put in {years[0]}.")
     return [
         f"{year}-{month:0>2}-{day:02}" for year, month, day in zip(years, months, days, strict=True)
     ]
 
 
+def _nominal_years(months: list[str], days: np.ndarray) -> np.ndarray:
+    """Years that go on after December, and in which any 29 February exists."""
+    names = np.array([month.casefold().lstrip("0")[:3] for month in months])
+    new_year = np.isin(names[:-1], ("12", "dec")) & np.isin(names[1:], ("1", "jan"))
+    passed = np.cumsum([0, *new_year])
+    leap_days = passed[np.isin(names, ("2", "feb")) & (days == 29)]
+    return passed + (1972 - leap_days[0] if len(leap_days) else 1970)
+
+
 def _hours_of_day(sheet: Sheet, column: str) -> tuple[Floats, list[str]]:
     """Hours since midnight, and any zone that is written after them."""
     texts = sheet.texts(column)
+    if all(map(_COUNT.fullmatch, texts)):
+        numbers = sheet.numbers(column)
+        if column == "time" and _hours_per_unit(sheet) < 1:
+            return numbers * _hours_per_unit(sheet), [""] * len(sheet)
+        if (numbers % 1).any() and numbers.min() >= 0 and 1 < numbers.max() <= 24:
+            return _decimal_hours(sheet, column), [""] * len(sheet)
+    texts = _with(texts, sheet.texts("am_pm"))
     if any(re.fullmatch(r"\d{3,4}Z?", text) for text in texts):  # 0600, which Excel makes 600
         texts = [
             re.sub(r"^(\d\d)(\d\d)", r"\1:\2", text.zfill(4)) if text else "" for text in texts
