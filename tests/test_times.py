@@ -11,7 +11,8 @@ from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS, read_times
 
 
 def times(text):
-    sheet = read_sheet(text.replace("|", "\n").encode(), TIME_COLUMNS, [ANY_TIME])
+    rows = "\n".join(f"{row},x" for row in text.split("|"))
+    sheet = read_sheet(rows.encode(), {**TIME_COLUMNS, "x": ()}, [ANY_TIME])
     return read_times(sheet).utc, sheet.notes
 
 

@@ -10,8 +10,8 @@ from engine.formats.reading import Reading
 from engine.formats.tables.headings import split_unit, words_of
 from engine.formats.tables.hourly import hourly, measurements, series_of
 from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
-from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS
 from engine.formats.tables.time_guess import guess_time
+from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS
 from engine.formats.tables.units import SHARE
 
 _COLUMNS = {

@@ -11,8 +11,8 @@ from engine.formats.reading import Reading
 from engine.formats.tables.headings import split_unit, words_of
 from engine.formats.tables.hourly import clock_text, hourly, measurements, series_of, without_codes
 from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
-from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS, counts_hours
 from engine.formats.tables.time_guess import guess_time
+from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS, counts_hours
 from engine.formats.tables.units import SPEED
 
 _EVERYWHERE = "wind"

@@ -42,7 +42,9 @@ _HOUR_24 = re.compile(r"(?<=[ T])24(?=:00(?::00)?(?![:\d])|$)")
 _BARE_CLOCK = re.compile(r"(\d+[-/.]\w+[-/.]\d+|\d{8}) (\d{1,4})")
 _DOTTED_CLOCK = re.compile(r"(?<=[\d,][ T])(\d\d?)\.(\d\d)(?:\.(\d\d))?(?![\d.])")
 # What a heading's brackets may hold besides a zone: a format, a unit, or an end of an interval.
-_NO_ZONE = re.compile(r"(?i)[ymdhst]+|iso|[ap]m|hours?|hrs?|min\w*|sec\w*|days?|(end|begin|start)\w*")
+_NO_ZONE = re.compile(
+    r"(?i)[ymdhst]+|iso|[ap]m|hours?|hrs?|min\w*|sec\w*|days?|(end|begin|start)\w*"
+)
 _EXCEL_1970 = 25_569
 _LONGEST = 100
 

@@ -60,7 +60,11 @@ def hourly(
 
     Short gaps are interpolated and long ones refused. `sheet.notes` is told of each step.
     """
-    times, counting, ending = read_times(sheet, by_clock=True), counts_hours(sheet), names_ends(sheet)
+    times, counting, ending = (
+        read_times(sheet, by_clock=True),
+        counts_hours(sheet),
+        names_ends(sheet),
+    )
     values = np.array(list(columns.values()))
     notes: list[str] = []
     parts = []
