@@ -9,9 +9,10 @@ import pytest
 from pytest import approx
 
 from engine.errors import Doubt, InputError
+from engine.formats.network_tables import read_network_tables
 from engine.formats.reading import Choice, Reading
 from engine.formats.tables import units
-from engine.formats.tables.reader import Column, read_sheet, read_sheets
+from engine.formats.tables.reader import Column, read_sheet
 
 LOADS = {
     "bus": Column(("node",), fallbacks=("id",)),
@@ -172,16 +173,13 @@ def test_the_planner_assigns_columns_and_units():
 
 
 def test_one_of_several_tables_is_corrected():
-    tables = {
-        "lines": ({"from": (), "to": ()}, ["from", "to"]),
-        "buses": (LOADS, ["bus", "load_mw"]),
-    }
-    data, reading = b"Buses\nbus,Last\n1,5\n\nLines\nfrom,to\n1,2\n", Reading()
+    data = b"Buses\nbus,Last\n1,0\n2,5\n\nLines\nfrom,to,x\n1,2,0.1\n\nbus,capacity_mw\n1,9\n"
+    reading = Reading()
     with pytest.raises(InputError, match="buses: there is no column for load_mw"):
-        read_sheets(data, tables, None, reading)
-    assert {account.title for account in reading.tables} == {"lines", "buses"}
-    sheets = read_sheets(data, tables, None, Reading({("buses", 1): Choice("load_mw")}))
-    assert (sheets["buses"].numbers("load_mw").tolist(), len(sheets["lines"])) == ([5], 1)
+        read_network_tables(data, "grid", None, reading)
+    assert {account.title for account in reading.tables} == {"branches", "buses", "generators"}
+    network = read_network_tables(data, "grid", None, Reading({("buses", 1): Choice("load_mw")}))
+    assert (network.buses.load_mw.tolist(), len(network.branches)) == ([0, 5], 1)
 
 
 def test_a_cell_shown_in_per_cent_is_not_divided_twice():

@@ -36,12 +36,12 @@ _BRANCHES = {
     "resistance_pu": _column("r, br r, line r", IMPEDANCE),
     "charging_pu": _column("b, br b, line charging, charging b, susceptance", SUSCEPTANCE),
     "rating_mw": _column(
-        "rate a, rating a, limit, rate1, normal rating, cont rating, thermal limit, mva limit, "
+        "rate a, rating a, limit a, limit, rate1, normal rating, cont rating, thermal limit, mva limit, "
         "mva rating, capacity, s nom, ampacity",
         RATING,
     ),
-    "rating_b_mw": _column("rate b, rate2, lte rating, emergency rating", RATING),
-    "rating_c_mw": _column("rate c, rate3, ste rating", RATING),
+    "rating_b_mw": _column("rate b, limit b, rate2, lte rating, emergency rating", RATING),
+    "rating_c_mw": _column("rate c, limit c, rate3, ste rating", RATING),
     "tap": _column("ratio, tap ratio, tr ratio", SHARE),
     "shift_deg": _column("phase shift, angle", ANGLE),
     "length_km": _column("line length, len", LENGTH),
@@ -63,7 +63,7 @@ _LINKS = {
     "in_service": _STATUS,
 }
 _GENERATORS = {
-    "bus": Column(fallbacks=("gen bus", *BUS, "bus name", "id")),
+    "bus": Column(fallbacks=("gen bus", *BUS, "bus name", "substation", "station", "id")),
     "capacity_mw": _column("pmax, max mw, mw max, p nom, installed capacity, nameplate", POWER),
     "scheduled_mw": _column("pg, pgen, output, dispatch, schedule, p set, mw inj", POWER),
     "voltage_pu": Column((), SHARE, ("vg", "v setpoint", "voltage setpoint", "vset", "vsched")),
@@ -76,8 +76,8 @@ _GENERATORS = {
 }
 _BUSES = {
     "bus": Column(fallbacks=(*BUS, "id", "number")),
-    "load_mw": _column("pd, demand, mw load, p load, peak load", POWER),
-    "load_mvar": _column("qd, mvar load, q load, reactive load, demand mvar", REACTIVE_POWER),
+    "load_mw": _column("pd, demand, mw load, p load, peak load, pl", POWER),
+    "load_mvar": _column("qd, mvar load, q load, reactive load, demand mvar, ql", REACTIVE_POWER),
     "name": _column("bus name"),
     "kv": _KV,
     "bus_type": _column("type"),
@@ -98,10 +98,13 @@ _BUSES = {
     **PLACE,
     "in_service": _STATUS,
 }
+_LOADS = {name: _BUSES[name] for name in ("load_mw", "load_mvar", "in_service")}
+BUS_KEYS = ("bus", "name", "substation", "substation_name")  # the first that is there names a bus
 # Headings that suit several tables go to the first.
 TABLES: dict[str, tuple[Wanted, Required]] = {
     "branches": (_BRANCHES, ["from_bus", "to_bus", "reactance_pu"]),
     "links": (_LINKS, ["from_bus", "to_bus", "min_mw", "max_mw"]),
     "generators": (_GENERATORS, ["bus", "capacity_mw"]),
-    "buses": (_BUSES, [("bus", "name"), "load_mw"]),
+    "buses": (_BUSES, [BUS_KEYS, "load_mw"]),
+    "loads": ({"bus": _GENERATORS["bus"], **_LOADS}, ["bus", "load_mw"]),
 }

@@ -140,6 +140,8 @@ def _on_lengths(network: Network) -> Iterator[str]:
                 "ends. Are they in miles?"
             )
             return
+    if any("do not fit the coordinates" in note for note in network.notes):
+        return  # the reader has named these lines already
     for odd, how in ((short, "shorter"), (long, "far longer")):
         if odd.any():
             yield Doubt(

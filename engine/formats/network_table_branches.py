@@ -20,10 +20,27 @@ _KINDS = {
 _KIND_OF = {word: kind for kind, words in _KINDS.items() for word in words}
 _LARGEST_USUAL_PU = 3.0  # a median reactance above this is more likely in ohms or per cent
 _TRANSMISSION_KV = 60.0
+_WIDEST_TAP = 0.5  # assumed; tap changers reach about 0.2 either way
+_OWN_BASE = re.compile(r"(?i)(?<![a-z])(own|self|rated|rating|nameplate|winding|equipment)(?![a-z])")
 
 
-def read_branches(sheet: Sheet, start: Ints, end: Ints, buses: Buses, base_mva: float) -> Branches:
-    """The branches between these bus rows, in per unit on `base_mva`."""
+def kind_titled(title: str) -> str:
+    """The one kind of branch that a table's title names; "" if it names none, or several."""
+    words = re.findall(r"[^\W\d_]+", title.casefold())
+    singulars = [word.removesuffix(ending) for word in words for ending in ("", "s", "es")]
+    kinds = {_KIND_OF[word] for word in singulars if word in _KIND_OF}
+    if kinds == {"line", "cable"} and not {"cable", "cables"} & set(words):
+        return "cable"  # underground lines
+    return kinds.pop() if len(kinds) == 1 else ""
+
+
+def read_branches(
+    sheet: Sheet, start: Ints, end: Ints, buses: Buses, base_mva: float, kind: str = ""
+) -> Branches:
+    """The branches between these bus rows, in per unit on `base_mva`.
+
+    `kind` is what the table's title calls them. "Lines" often heads branches of every kind.
+    """
     length_km = sheet.numbers("length_km", np.nan)
     if "length_km" in sheet.found and not sheet.unit("length_km"):
         sheet.notes.append(
@@ -33,7 +50,27 @@ def read_branches(sheet: Sheet, start: Ints, end: Ints, buses: Buses, base_mva: 
     units = _Units(sheet, kv, length_km, base_mva)
     tap = sheet.numbers("tap", np.nan)
     said = _kinds_said(sheet)
-    if key_of(sheet.heading("from_bus")) == "fbus" and (tap == 0).any():
+    if kind in said:
+        silent = np.isnan(said[kind]) & ~np.any([flags == 1 for flags in said.values()], axis=0)
+        said[kind][silent] = 1
+        sheet.notes.append(
+            f"By the title of their table, the kind is {kind} for "
+            f"{counted(int(silent.sum()), 'branch', 'branches')}."
+        )
+    heading = sheet.heading("reactance_pu")
+    if kind == "transformer" and sheet.unit("reactance_pu") == "%" and "mva" not in heading.lower():
+        sheet.notes.append(
+            Doubt(
+                f"The transformers' {excerpt(heading)} is taken on {base_mva:g} MVA, not on their "
+                "own ratings."
+            )
+        )
+    as_matpower = key_of(sheet.heading("from_bus")) == "fbus"
+    sheet.refuse_where(
+        (tap != 0) & (np.abs(tap - 1) > _WIDEST_TAP) & (not as_matpower),
+        f"{sheet.heading('tap')} must be a ratio in per unit, such as 1.025, not a position or kV",
+    )
+    if as_matpower and (tap == 0).any():
         # MATPOWER gives a line a tap of 0, and so marks a transformer even by a tap of 1.
         said["transformer"] = np.where(
             np.isnan(said["transformer"]) & (tap > 0), 1, said["transformer"]
@@ -125,6 +162,11 @@ class _Units:
         susceptance = column == "charging_pu"
         if unit in ("", "pu", "%"):
             own = re.search(r"(\d+(?:\.\d+)?)[ _-]*MVA", sheet.heading(column), re.IGNORECASE)
+            if not own and _OWN_BASE.search(sheet.heading(column)):
+                raise InputError(
+                    f"{excerpt(sheet.heading(column))} is on each branch's own base. Give it on "
+                    f"{self.base_mva:g} MVA: multiply by {self.base_mva:g} and divide by that base"
+                )
             if not own:
                 return sheet.numbers(column, default)
             if not float(own[1]):

@@ -1,8 +1,8 @@
 """A network as plain tables: sheets of a workbook, CSV files in a zip, or blocks of one CSV."""
 
 import re
-from collections.abc import Callable, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
 from typing import TypeVar
 
 import numpy as np
@@ -14,22 +14,21 @@ from engine.formats import placement
 from engine.formats.archives import unpacked
 from engine.formats.bus_numbers import as_number, numbered
 from engine.formats.coordinates import places_in
-from engine.formats.network_columns import TABLES
-from engine.formats.network_table_branches import read_branches
+from engine.formats.network_columns import BUS_KEYS
+from engine.formats.network_sheets import Titled, network_sheets, stated_base_mva
+from engine.formats.network_totals import drop_bus_totals, drop_generator_totals
+from engine.formats.network_table_branches import kind_titled, read_branches
 from engine.formats.pypsa.network import is_pypsa, read_pypsa
 from engine.formats.reading import Reading
 from engine.formats.spreadsheet import to_workbook
-from engine.formats.tables.cells import parse_number
-from engine.formats.tables.reader import Sheet, key_of, read_sheets
+from engine.formats.tables.reader import Sheet
 from engine.formats.tables.sources import sources_in
 from engine.formats.tables.workbooks import Cells
 from engine.grid.names import name_key, rows_by_name
 from engine.grid.network import Branches, Buses, Generators, Links, Network
 
 _Part = TypeVar("_Part")
-_USUAL_BASE_MVA = 100.0
 _ISOLATED = ("4", "isolated")  # MATPOWER's bus type for a bus that is out of service
-_BASE_WITHIN = 10  # rows from the top of a sheet or file
 
 
 def read_network_tables(
@@ -54,52 +53,43 @@ def read_network_tables(
 
 
 def _from_sheets(data: bytes, name: str, book: Cells | None, reading: Reading | None) -> Network:
-    sheets = read_sheets(data, TABLES, book, reading, optional=("links",))
-    notes, base_mva = sheets["buses"].notes, _base_mva(data, book)
+    notes: list[str] = []
+    sources = sources_in(data, book)
+    tables, base_mva = network_sheets(sources, notes, reading), stated_base_mva(sources, notes)
+    bus_sheet = tables["buses"][0].sheet
     with located("buses"):
-        buses, keys = _buses(sheets["buses"])
+        ends = [part.sheet for part in (*tables["branches"], *tables["links"])]
+        drop_bus_totals(bus_sheet, ends)
+        buses, keys = _buses(bus_sheet)
     finder = _BusFinder(buses, keys)
     faults = []
 
-    def read(title: str, reader: Callable[[Sheet], _Part], nothing: _Part) -> _Part:
-        try:
-            return reader(sheets[title]) if title in sheets else nothing
-        except InputError as error:
-            faults.append(f"{title}: {error}")
-            return nothing
+    def read(table: str, reader: Callable[[Titled], _Part]) -> Iterator[_Part]:
+        for part in tables[table]:
+            try:
+                yield reader(part)
+            except InputError as error:
+                faults.append(f"{part.sheet.title}: {error}")
 
-    def branches(sheet: Sheet) -> Branches:
-        start, end = finder.rows(sheet, "from_bus", "to_bus")
-        return read_branches(sheet, start, end, buses, base_mva)
+    def branches(part: Titled) -> Branches:
+        start, end = finder.rows(part.sheet, "from_bus", "to_bus")
+        return read_branches(part.sheet, start, end, buses, base_mva, kind_titled(part.title))
 
+    for load in read("loads", lambda part: _loads(part.sheet, finder, len(buses))):
+        buses = buses.replace(load_mw=buses.load_mw + load[0], load_mvar=buses.load_mvar + load[1])
+    units = read("generators", lambda part: _generators(part.sheet, finder))
+    links = read("links", lambda part: _links(part.sheet, finder))
     network = Network(
         name=name,
         base_mva=base_mva,
         buses=buses,
-        branches=read("branches", branches, Branches()),
-        generators=read("generators", lambda sheet: _generators(sheet, finder), Generators()),
-        links=read("links", lambda sheet: _links(sheet, finder), Links()),
+        branches=reduce(Branches.extended, read("branches", branches), Branches()),
+        generators=reduce(Generators.extended, units, Generators()),
+        links=reduce(Links.extended, links, Links()),
     )
     if faults:
         raise InputError("; ".join(faults))
     return network.replace(notes=(*notes, f"Impedances are per unit on {base_mva:g} MVA."))
-
-
-def _base_mva(data: bytes, book: Cells | None) -> float:
-    """From a cell `baseMVA` near the top of any sheet or file, with the number beside or below it."""
-    for source in sources_in(data, book):
-        top = islice(source.rows(source.separators[0]), _BASE_WITHIN)
-        rows = [cells for _, cells in top]
-        for cells, below in zip(rows, [*rows[1:], []], strict=False):
-            for at, cell in enumerate(cells):
-                if key_of(cell) not in ("basemva", "mvabase", "sbase", "systembasemva"):
-                    continue
-                if sum(map(bool, cells)) > 3:  # a column of a table, such as a unit's own base
-                    continue
-                for text in (*cells[at + 1 : at + 2], *below[at : at + 1]):
-                    if re.match(r"\d", text) and (base := parse_number(text, "?")) > 0:
-                        return base
-    return _USUAL_BASE_MVA
 
 
 def _key(text: str) -> str:
@@ -110,7 +100,7 @@ def _key(text: str) -> str:
 
 def _buses(sheet: Sheet) -> tuple[Buses, list[str]]:
     """The buses, and what the table calls each."""
-    column = "bus" if "bus" in sheet.found else "name"
+    column = next(key for key in BUS_KEYS if key in sheet.found)
     written = sheet.texts(column)
     keys = [_key(text) for text in written]
     first: dict[str, int] = {}
@@ -206,7 +196,16 @@ class _BusFinder:
         return [np.array(rows, dtype=np.int64).ravel() for rows in found]
 
 
+def _loads(sheet: Sheet, finder: _BusFinder, buses: int) -> list[np.ndarray]:
+    """Each bus's MW and Mvar, from a table that may have several loads at a bus."""
+    sheet.drop(~sheet.flags("in_service", True), "these loads are out of service", doubt=False)
+    (rows,) = finder.rows(sheet, "bus")
+    amounts = (sheet.numbers("load_mw"), sheet.numbers("load_mvar", 0))
+    return [np.bincount(rows, amount, buses) for amount in amounts]
+
+
 def _generators(sheet: Sheet, finder: _BusFinder) -> Generators:
+    drop_generator_totals(sheet)
     voltage_pu = sheet.numbers("voltage_pu", np.nan)
     if (odd := np.abs(voltage_pu - 1) > 0.5).any():
         sheet.notes.append(

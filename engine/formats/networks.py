@@ -15,7 +15,7 @@ from engine.formats.bundled import bundled_network, catalogue
 from engine.formats.documents import parse_json
 from engine.formats.entsoe import files as entsoe
 from engine.formats.matpower.matfile import read_matfile
-from engine.formats.matpower.matlab import read_variables
+from engine.formats.matpower.matlab import comment_notes, read_variables
 from engine.formats.matpower.network import network_from_variables
 from engine.formats.network_json import network_from_plain
 from engine.formats.network_sense import observations, without_placeholders
@@ -135,6 +135,7 @@ def _read_file(file: Member, reading: Reading | None) -> tuple[Network, bool]:
         network = powerworld.read_powerworld(text, name)
     elif kind == "matpower":
         network = network_from_variables(read_variables(text), name)
+        notes += comment_notes(text)
     elif _TABLES.search(text[:20_000]) and not text.lstrip().startswith("<"):
         network, notes = read_network_tables(data, name, None, reading), []
     else:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import InputError, located
+from engine.errors import Doubt, InputError, located
 from engine.formats.matpower.matlab_arithmetic import evaluate, holds, refusal, with_part_set
 from engine.limits import MOST_NESTING
 
@@ -77,6 +77,29 @@ def read_variables(text: str) -> dict[str, Any]:
         words = comment.lower().replace("column_names%", "").replace(",", " ").strip("% ").split()
         variables[name + HEADINGS] = words
     return variables
+
+
+def comment_notes(text: str) -> list[str]:
+    """Notes on matrices whose rows end in comments, where some cases keep fuels or kinds of line."""
+    notes: list[str] = []
+    remarks: dict[str, list[str]] = {"gen": [], "branch": []}
+    matrix = ""
+    for line in text.splitlines():
+        code, _, comment = line.partition("%")
+        if "=" in code:
+            matrix = code.partition("=")[0].strip().rpartition(".")[2]
+        if matrix in remarks and code.lstrip()[:1].isdigit() and comment.strip():
+            remarks[matrix].append(comment.casefold())
+    if remarks["gen"]:
+        notes.append("Comments after the generators' rows are not read. Give fuels in mpc.genfuel.")
+    if any("cable" in remark or "underground" in remark for remark in remarks["branch"]):
+        notes.append(
+            Doubt(
+                "Comments after the branches' rows mention cables, but are not read. Unless "
+                "mpc.branch_cable marks them, cables count as overhead lines."
+            )
+        )
+    return notes
 
 
 class _Script:

@@ -131,6 +131,16 @@ def _branches(
         in_service=(branch[:, 10] > 0) & (start != end),
         transformer=_has_winding(branch),
     )
+    charged = (branch[:, 8] == 1) & (branch[:, 9] == 0) & (branch[:, 4] > 0)
+    doubtful = branches.transformer & charged & (buses.kv[start] == buses.kv[end])
+    if "transformer" not in stated and doubtful.any():
+        notes.append(
+            Doubt(
+                "Taken as transformers, which wind does not bring down, for their ratio of 1, "
+                "although they have charging and join equal voltages: branch "
+                f"{listing((np.flatnonzero(doubtful) + 1).tolist())}. A line's ratio is 0."
+            )
+        )
     return with_kinds(
         branches.replace(**stated),
         buses,

@@ -70,6 +70,7 @@ _KINDS = (
     _kind("Area", "Number=AreaNum", "Name=AreaName"),
     _kind("Zone", "Number=ZoneNum", "Name=ZoneName"),
     _kind("Sim_Solution_Options_Value", "Option=VariableName", "Value=ValueField"),
+    _kind("Sim_Solution_Options", "", "MVABase"),
     _kind(
         "Load",
         "BusNum ID=LoadID",

@@ -11,6 +11,7 @@ from engine.formats.powerworld.fields import SHUNT_BLOCKS
 from engine.formats.powerworld.records import Record, Sections
 from engine.grid.network import Buses, Network
 
+_MOST_FIELDS_NAMED = 12
 _CARRY_POWER = ("mtdc", "dfacts", "facts")  # how the names of such objects start
 
 
@@ -57,6 +58,8 @@ class _Case:
         options = sections["Sim_Solution_Options_Value"]
         if bases := [option for option in options if option.text("Option").lower() == "mvabase"]:
             self.draft.base_mva = bases[0].positive("Value")
+        elif bases := [row for row in sections["Sim_Solution_Options"] if row.text("MVABase")]:
+            self.draft.base_mva = bases[0].positive("MVABase")
         else:
             self.draft.notes.append("The file gives no MVA base, so it is PowerWorld's usual 100.")
         for record in sections["Bus"]:
@@ -194,12 +197,16 @@ def _left_out(sections: Sections) -> list[str]:
         if not sections[kind]:
             notes.append(Doubt(f"The file has no {kind} section, and so no {missing}."))
     if others := [kind for kind in sections.other_kinds if kind not in grave]:
-        notes.append(f"These sections were left out: {listing(others, 40)}.")
-    unused = [
-        f"of {kind}, {listing(list(dict.fromkeys(fields)), 4)}"
-        for kind, fields in sections.other_fields.items()
-        if fields
-    ]
-    if unused:
-        notes.append(f"These fields were left out: {'; '.join(unused)}.")
+        notes.append(f"These sections were left out: {listing(others, 8)}.")
+    unused = [field for fields in sections.other_fields.values() for field in dict.fromkeys(fields)]
+    if len(unused) > _MOST_FIELDS_NAMED:
+        kinds = [kind for kind, fields in sections.other_fields.items() if fields]
+        notes.append(f"{len(unused):,} fields that no study uses were left out, of {listing(kinds)}.")
+    elif unused:
+        named = [
+            f"of {kind}, {listing(list(dict.fromkeys(fields)), _MOST_FIELDS_NAMED)}"
+            for kind, fields in sections.other_fields.items()
+            if fields
+        ]
+        notes.append(f"These fields were left out: {'; '.join(named)}.")
     return notes

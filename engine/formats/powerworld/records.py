@@ -134,6 +134,7 @@ class Sections:
             if key in seen:
                 self._faults.append(f"line {line}: {kind.title} {' '.join(key)} appears twice")
             elif key in known:
+                _forget_replaced(known[key], given)
                 known[key].values |= {n: v for n, v in given.items() if n not in kind.keys}
             else:
                 known[key] = Record(kind.title, line, given)
@@ -167,6 +168,14 @@ class Sections:
                     f"has {len(values)}"
                 )
             values = []
+
+
+def _forget_replaced(record: Record, given: dict[str, str]) -> None:
+    """A load's later total replaces its earlier parts."""
+    for unit in ("MW", "Mvar") if record.kind == "Load" else ():
+        parts = [part + unit for part in "SIZ"]
+        if unit in given and not given.keys() & set(parts):
+            record.values |= dict.fromkeys(parts, "0") | {parts[0]: given[unit]}
 
 
 def _values(row: str, csv: bool) -> list[str]:

@@ -8,6 +8,7 @@ from engine.formats.psse.case import Case, Row
 from engine.formats.psse.records import Record
 
 _RATINGS = ("rating_mw", "rating_b_mw", "rating_c_mw")
+_LARGEST_SWITCH_PU = 0.002  # on 100 MVA; assumed: a few km of line at 230 kV
 _WINDING_PAIRS = ("1_2", "2_3", "3_1")
 _STATUS_WITHOUT_WINDING = (4, 2, 3)  # a three-winding transformer's STAT when only this one is out
 
@@ -44,6 +45,10 @@ def read_line(case: Case, record: Record) -> None:
     closed = number("stat", 1) > 0
     shunts = [complex(number(f"g{end}", 0), number(f"b{end}", 0)) * case.base_mva for end in "ij"]
     bypassed = number("bp", 0)
+    marked = record.text("ckt").startswith(("@", "*"))  # PSS/E's marks for breakers and switches
+    if marked and abs(number("xpu")) * 100 > _LARGEST_SWITCH_PU * case.base_mva:
+        marked = False
+        case.doubt("Circuits marked @ or * with a line's reactance are lines", case.at(*ends))
     add_branch(
         case,
         record,
@@ -51,7 +56,7 @@ def read_line(case: Case, record: Record) -> None:
         complex(number("rpu", 0), number("xpu")),
         in_service=closed,
         charging_pu=number("bpu", 0),
-        switch=record.text("ckt").startswith(("@", "*")),  # PSS/E's marks for breakers and switches
+        switch=marked,
         length_km=number("len", 0),
         **_ratings(record),
     )

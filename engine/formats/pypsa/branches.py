@@ -134,9 +134,17 @@ def _ratings(
             f"the {table.title}."
         )
     candidate = table.flags("s_nom_extendable", False) & (size_mva == 0)
+    if (size_mva > 0).any() and (empty := (size_mva == 0) & ~candidate & built).any():
+        notes.append(
+            Doubt(
+                "Out of service, since an s_nom of 0 lets nothing through in PyPSA: "
+                f"{table.title} {listing(table.names[empty].tolist())}."
+            )
+        )
+        built = built & ~empty
     size_mva = np.where(size_mva == np.inf, 0, size_mva)
     return {
-        "in_service": table.flags("active", True) & built & ~candidate & (share != 0),
+        "in_service": table.active() & built & ~candidate & (share != 0),
         "rating_mw": size_mva * share,
         "rating_b_mw": np.where(derated, size_mva, 0),
     }

@@ -17,15 +17,18 @@ from engine.grid.network import Buses, Generators, Links, Network
 
 _ELECTRIC = ("", "ac", "dc", "electricity", "low voltage")
 _SHEDDING = re.compile(r"load|(load[ _-]?)?shed(ding)?|voll|unserved.*", re.IGNORECASE)
+_NAMED_SHEDDING = re.compile(
+    r"(?i)(?<![a-z])((load[ _-]?)?shedding|load[ _-]?shed|voll|unserved|lost[ _-]load)(?![a-z])"
+)
+_COST_OF_LOST_LOAD = 1000.0  # per MWh; assumed to be above any fuel's cost in euros or dollars
 
 
 def is_pypsa(members: Sequence[Member]) -> bool:
     """Whether these files have PyPSA's names and headings."""
     start = {PurePosixPath(name).name.lower(): data[:2000] for data, name in members}
     joined = (start.get(f"{kind}.csv", b"") for kind in ("lines", "transformers", "links"))
-    return (
-        "buses.csv" in start and "branches.csv" not in start and any(b",bus0" in s for s in joined)
-    )
+    has_ends = any(re.search(rb'[,;\t] ?"?bus0', top) for top in joined)
+    return "buses.csv" in start and "branches.csv" not in start and has_ends
 
 
 def read_pypsa(members: Sequence[Member], name: str) -> Network:
@@ -52,6 +55,7 @@ class _Reader:
     def network(self, name: str) -> Network:
         folder = self.folder
         self._choose_snapshot()
+        self._choose_period()
         buses = self._buses()
         on_dc = folder.table("buses").texts("carrier")[self.electric] == "DC"
         branches = lines(folder, *self._ends("lines"), buses.kv, on_dc).extended(
@@ -98,7 +102,7 @@ class _Reader:
 
     def _share(self, table: Components, sign: float) -> Floats:
         """1 for a component that works with its kind's usual sign, 0 for one that is left out."""
-        counts = table.flags("active", True) & (self._rows(table) >= 0)
+        counts = table.active() & (self._rows(table) >= 0)
         return counts * table.numbers("sign", sign) * sign
 
     def _per_bus(self, table: Components, values: Floats) -> Floats:
@@ -120,6 +124,22 @@ class _Reader:
             when = times[row] if row < len(times) else f"number {row + 1}"
             self.notes.append(
                 f"Of {count:,} snapshots, the one with the most load is read: {when}."
+            )
+
+    def _choose_period(self) -> None:
+        """With investment periods, components count only from `build_year`, for their `lifetime`."""
+        folder = self.folder
+        periods, snapshots = folder.table("investment_periods"), folder.frame("snapshots")
+        years = [name for name in periods.names if name.isdecimal()]
+        if years and "period" in snapshots and folder.snapshot < len(snapshots):
+            years = [year for year in years if year == snapshots["period"][folder.snapshot]]
+        if years:
+            folder.year = float(years[0])
+            self.notes.append(
+                Doubt(
+                    f"The investment period {years[0]} is read. What is not yet built by then, or "
+                    "is past its lifetime, is out of service."
+                )
             )
 
     def _buses(self) -> Buses:
@@ -169,7 +189,7 @@ class _Reader:
             "bus": rows,
             "name": table.names,
             "fuel": table.texts("carrier"),
-            "in_service": table.flags("active", True),
+            "in_service": table.active(),
             **more,
         }
         return Generators(**{name: values[kept] for name, values in columns.items()})
@@ -181,7 +201,16 @@ class _Reader:
         varies, _ = table.series("p_max_pu")
         available_mw = size_mw * table.at_snapshot("p_max_pu", 1).clip(min=0)
         stand_in = np.array([bool(_SHEDDING.fullmatch(c)) for c in table.texts("carrier")], bool)
+        stand_in |= np.array([bool(_NAMED_SHEDDING.search(name)) for name in table.names], bool)
         stand_in |= sign < 0
+        costly = ~stand_in & (table.numbers("marginal_cost", 0) >= _COST_OF_LOST_LOAD)
+        if (costly := costly & (table.texts("carrier") == "")).any():
+            self.notes.append(
+                Doubt(
+                    "Counted as real, though their cost suggests that they stand for shed load: "
+                    f"generators {listing(table.names[costly].tolist())}."
+                )
+            )
         if stand_in.any():
             self.notes.append(
                 Doubt(
@@ -247,7 +276,7 @@ class _Reader:
             from_bus=start[within],
             to_bus=end[within],
             name=table.names[within],
-            in_service=table.flags("active", True)[within],
+            in_service=table.active()[within],
             min_mw=(size_mw * table.at_snapshot("p_min_pu", 0))[within],
             max_mw=most_mw[within],
             scheduled_mw=table.at_snapshot("p_set", np.nan)[within],

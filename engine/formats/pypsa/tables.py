@@ -24,6 +24,7 @@ class Folder:
     def __init__(self, members: Iterable[Member], notes: list[str]) -> None:
         self.notes = notes
         self.snapshot = 0  # the row of the time series that is read
+        self.year: float | None = None  # the investment period that is read, if there are any
         self._files: dict[str, bytes] = {}
         self._frames: dict[str, pd.DataFrame] = {}
         self._tables: dict[str, Components] = {}
@@ -90,6 +91,14 @@ class Components:
             raise InputError(f"{self.title}.csv: {column} is {excerpt(odd[0])}, not True or False")
         return np.array([meaning[word] for word in words], dtype=bool)
 
+    def active(self) -> Bools:
+        """Which components are switched on, and exist in the folder's investment period."""
+        active, year = self.flags("active", True), self._folder.year
+        if year is None:
+            return active
+        built = self.numbers("build_year", 0)
+        return active & (built <= year) & (year < built + self.numbers("lifetime", np.inf))
+
     def series(self, column: str) -> tuple[Bools, Floats]:
         """Which components have a time series, and its values, shape (snapshots, those)."""
         name = f"{self.title}-{column}"
@@ -117,11 +126,14 @@ class Components:
 
 
 def _parsed(data: bytes, name: str, notes: list[str]) -> pd.DataFrame:
-    text = io.StringIO(decode(data, notes))
+    text = decode(data, notes)
+    separator = max(",;\t", key=text.partition("\n")[0].count)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)
-            return pd.read_csv(text, dtype=str, na_filter=False, index_col=False).fillna("")
+            return pd.read_csv(
+                io.StringIO(text), sep=separator, dtype=str, na_filter=False, index_col=False
+            ).fillna("")
     except (ValueError, pd.errors.ParserWarning) as error:
         raise InputError(f"{name}.csv is not as PyPSA writes it: {str(error).strip()}") from error
 

@@ -15,7 +15,7 @@ from engine.formats.tables.units import QUANTITIES
 Required = Sequence[str | tuple[str, ...]]  # of a tuple's columns, any one will do
 Guess = Callable[[Sheet], None]
 
-_TOTAL = re.compile(r"(?i)(grand |sub-?|system )?(totals?|sum|average|mean)( \w+)?:?")
+TOTAL = re.compile(r"(?i)(grand |sub-?|system )?(totals?|sum|average|mean)( \w+)?:?")
 _REMARK = re.compile(r"(?i)[*(`]|//|(notes?|sources?|remarks?|end of)\b|\D\S*( \S+){4}")
 _EXAMPLES = 3
 
@@ -117,10 +117,15 @@ def _drop_other_rows(sheet: Sheet, written: list[str]) -> None:
     repeated = [cells[: len(written)] == written for _, cells in sheet.rows]
     sheet.drop(repeated, "the headings are repeated", doubt=False)
     sheet.drop([is_remark(cells) for _, cells in sheet.rows], "remarks", doubt=False)
+    def stands_at_a_bus(cells: list[str]) -> bool:
+        buses = [cells[at] for name, at in sheet.found.items() if name in ("bus", "to_bus")]
+        return any(bus != first(cells) and re.match(r"(?i)(?!all$)\w", bus) for bus in buses)
+
     # A name such as "Total refinery" has its other cells filled, or is not among the last rows.
     totals = [
-        bool(found := _TOTAL.fullmatch(first(cells)))
+        bool(found := TOTAL.fullmatch(first(cells)))
         and (found is not None and not found[3] or ("" in cells and row >= len(sheet) - 3))
+        and not stands_at_a_bus(cells)
         for row, (_, cells) in enumerate(sheet.rows)
     ]
     sheet.drop(totals, "totals or averages of other rows", doubt=False)

@@ -98,11 +98,11 @@ def _opened(data: bytes, name: str) -> list[Source]:
 
 
 def _cell_text(cell: object) -> str:
-    """A workbook's numbers are written with an exponent, which no decimal mark can confuse."""
+    """A workbook's numbers get an exponent where the decimal point could pass for a thousands mark."""
     if isinstance(cell, Percentage):
         return f"{100 * cell:.12f}".rstrip("0").rstrip(".") + "%"
     if isinstance(cell, float):
         if cell.is_integer():
             return str(int(cell))
-        return repr(cell) if "e" in repr(cell) else f"{cell!r}e0"
+        return f"{cell!r}e0" if re.fullmatch(r"-?[1-9]\d*\.\d{3}", repr(cell)) else repr(cell)
     return "" if cell is None else str(cell)

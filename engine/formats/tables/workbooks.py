@@ -21,6 +21,13 @@ class Percentage(float):
     """A number that the workbook shows in per cent: 0.05, where the planner typed 5 %."""
 
 
+class SheetRows(list[list[object]]):
+    """A sheet's rows, with what the workbook says about how they are shown."""
+
+    hidden = False
+    merged: tuple[tuple[int, int, int], ...] = ()  # column from 0; first and last row from 1
+
+
 def is_workbook(data: bytes) -> bool:
     """Whether the file is a workbook or any other zip."""
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
@@ -31,7 +38,7 @@ def workbook_sheets(data: bytes) -> Cells:
 
     A formula gives what was last computed, or else `UNCOMPUTED`. An error gives its text.
     """
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     try:
         marks = []
@@ -47,12 +54,16 @@ def workbook_sheets(data: bytes) -> Cells:
         else:
             marks = list(_errors_in_xls(data))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets: Cells = {
-            name: [
-                list(row) for row in book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            ]
-            for name in book.sheet_names
-        }
+        sheets: Cells = {}
+        for entry in book.sheets_metadata:
+            sheet = book.get_sheet_by_name(entry.name)
+            sheets[entry.name] = shown = SheetRows(sheet.to_python(skip_empty_area=False))  # type: ignore[arg-type]
+            shown.hidden = entry.visible != SheetVisibleEnum.Visible
+            shown.merged = tuple(
+                (left, top + 1, bottom + 1)
+                for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()
+                if bottom > top
+            )
         for name, row, column, text in marks:
             rows = sheets[name]
             rows += [[] for _ in range(row + 1 - len(rows))]
