@@ -53,7 +53,9 @@ def test_a_rating_is_in_amperes_only_if_its_heading_means_that(headings, amperes
 
 
 def test_a_title_gives_the_kind_of_branch_whatever_the_columns():
-    branches = workbook(Cables="from,to,x/1,3,0.02", Transformers="to,from,x,tap/2,3,0.1,1").branches
+    branches = workbook(
+        Cables="from,to,x/1,3,0.02", Transformers="to,from,x,tap/2,3,0.1,1"
+    ).branches
     assert branches.cable.tolist() == [False, False, True, False]
     assert branches.transformer.tolist() == [False, False, False, True]
 
@@ -67,7 +69,11 @@ def test_tables_of_one_kind_are_never_added_in_silence():
 
 def test_loads_and_generators_may_stand_apart_from_the_buses_or_with_them():
     loads = "bus,load_mw,status/2,60,1/2,40,1/3,9,0"
-    assert workbook(Buses="bus,kv/1,230/2,230/3,230", Loads=loads).buses.load_mw.tolist() == [0, 100, 0]
+    assert workbook(Buses="bus,kv/1,230/2,230/3,230", Loads=loads).buses.load_mw.tolist() == [
+        0,
+        100,
+        0,
+    ]
     buses = "bus,pd,pmax/1,0,250/2,100,0/3,50,"
     assert workbook(Buses=buses).capacity_mw == 300
     network = workbook(Buses=buses, Generators="")
@@ -127,7 +133,7 @@ def test_pypsa_counts_only_what_exists():
         "generators.csv": "name,bus,p_nom,build_year\nG,A,300,0\nN,A,50,2040\nB load shedding,B,1e6,0\n",
         "investment_periods.csv": "period\n2020\n2040\n",
     }
-    network = read_network(zipped({name: text.encode() for name, text in files.items()}), "n.zip")
+    network = read_network(zipped(**{name: text.encode() for name, text in files.items()}), "n.zip")
     assert (network.capacity_mw, network.branches.in_service.tolist()) == (300, [True, False])
 
 

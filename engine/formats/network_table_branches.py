@@ -21,7 +21,9 @@ _KIND_OF = {word: kind for kind, words in _KINDS.items() for word in words}
 _LARGEST_USUAL_PU = 3.0  # a median reactance above this is more likely in ohms or per cent
 _TRANSMISSION_KV = 60.0
 _WIDEST_TAP = 0.5  # assumed; tap changers reach about 0.2 either way
-_OWN_BASE = re.compile(r"(?i)(?<![a-z])(own|self|rated|rating|nameplate|winding|equipment)(?![a-z])")
+_OWN_BASE = re.compile(
+    r"(?i)(?<![a-z])(own|self|rated|rating|nameplate|winding|equipment)(?![a-z])"
+)
 
 
 def kind_titled(title: str) -> str:

@@ -16,8 +16,8 @@ from engine.formats.bus_numbers import as_number, numbered
 from engine.formats.coordinates import places_in
 from engine.formats.network_columns import BUS_KEYS
 from engine.formats.network_sheets import Titled, network_sheets, stated_base_mva
-from engine.formats.network_totals import drop_bus_totals, drop_generator_totals
 from engine.formats.network_table_branches import kind_titled, read_branches
+from engine.formats.network_totals import drop_bus_totals, drop_generator_totals
 from engine.formats.pypsa.network import is_pypsa, read_pypsa
 from engine.formats.reading import Reading
 from engine.formats.spreadsheet import to_workbook
@@ -75,7 +75,7 @@ def _from_sheets(data: bytes, name: str, book: Cells | None, reading: Reading | 
         start, end = finder.rows(part.sheet, "from_bus", "to_bus")
         return read_branches(part.sheet, start, end, buses, base_mva, kind_titled(part.title))
 
-    for load in read("loads", lambda part: _loads(part.sheet, finder, len(buses))):
+    for load in read("loads", lambda part: _loads(part.sheet, finder, len(keys))):
         buses = buses.replace(load_mw=buses.load_mw + load[0], load_mvar=buses.load_mvar + load[1])
     units = read("generators", lambda part: _generators(part.sheet, finder))
     links = read("links", lambda part: _links(part.sheet, finder))

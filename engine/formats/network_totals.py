@@ -17,7 +17,10 @@ _ROUNDING = 0.005  # of a total against the sum of its rounded rows
 def drop_bus_totals(sheet: Sheet, joining: Sequence[Sheet]) -> None:
     """Leave out rows named by text, with no branch or link in `joining`, that sum other rows."""
     ends = {
-        name_key(cell) for table in joining for end in ("from_bus", "to_bus") for cell in table.cells(end)
+        name_key(cell)
+        for table in joining
+        for end in ("from_bus", "to_bus")
+        for cell in table.cells(end)
     }
     labels = sheet.cells(next(key for key in BUS_KEYS if key in sheet.found))
     loose = np.array(

@@ -201,7 +201,9 @@ def _left_out(sections: Sections) -> list[str]:
     unused = [field for fields in sections.other_fields.values() for field in dict.fromkeys(fields)]
     if len(unused) > _MOST_FIELDS_NAMED:
         kinds = [kind for kind, fields in sections.other_fields.items() if fields]
-        notes.append(f"{len(unused):,} fields that no study uses were left out, of {listing(kinds)}.")
+        notes.append(
+            f"{len(unused):,} fields that no study uses were left out, of {listing(kinds)}."
+        )
     elif unused:
         named = [
             f"of {kind}, {listing(list(dict.fromkeys(fields)), _MOST_FIELDS_NAMED)}"

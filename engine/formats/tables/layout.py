@@ -117,6 +117,7 @@ def _drop_other_rows(sheet: Sheet, written: list[str]) -> None:
     repeated = [cells[: len(written)] == written for _, cells in sheet.rows]
     sheet.drop(repeated, "the headings are repeated", doubt=False)
     sheet.drop([is_remark(cells) for _, cells in sheet.rows], "remarks", doubt=False)
+
     def stands_at_a_bus(cells: list[str]) -> bool:
         buses = [cells[at] for name, at in sheet.found.items() if name in ("bus", "to_bus")]
         return any(bus != first(cells) and re.match(r"(?i)(?!all$)\w", bus) for bus in buses)
