@@ -127,11 +127,11 @@ def test_merged_cells_count_in_each_row():
 
 def test_pypsa_counts_only_what_exists():
     files = {
-        "buses.csv": "name;v_nom\nA;380\nB;380\n",
-        "lines.csv": '"name","bus0","bus1","x","s_nom"\nL,A,B,20,500\nM,A,B,20,0\n',
-        "loads.csv": "name,bus,p_set\nD,B,100\n",
-        "generators.csv": "name,bus,p_nom,build_year\nG,A,300,0\nN,A,50,2040\nB load shedding,B,1e6,0\n",
-        "investment_periods.csv": "period\n2020\n2040\n",
+        "buses": "name;v_nom\nA;380\nB;380\n",
+        "lines": '"name","bus0","bus1","x","s_nom"\nL,A,B,20,500\nM,A,B,20,0\n',
+        "loads": "name,bus,p_set\nD,B,100\n",
+        "generators": "name,bus,p_nom,build_year\nG,A,300,0\nN,A,50,2040\nB load shedding,B,1e6,0\n",
+        "investment_periods": "period\n2020\n2040\n",
     }
     network = read_network(zipped(**{name: text.encode() for name, text in files.items()}), "n.zip")
     assert (network.capacity_mw, network.branches.in_service.tolist()) == (300, [True, False])
