@@ -52,8 +52,10 @@ class Equipment:
         return [self.network.slots.buses.start + self.bus_row(bus)]
 
     def branch(self, start: str, end: str, circuit: str) -> list[int]:
-        """One circuit between two buses."""
+        """One circuit between two buses, or all of them for the circuit `*`."""
         rows = self._between(self.bus_row(start), self.bus_row(end))
+        if rows and circuit.strip() == "*":
+            return list(rows)
         if found := self._with_id(rows, self.network.branches.circuit, circuit):
             return found
         raise InputError(f"there is no circuit {circuit} between buses {start} and {end}")
@@ -85,6 +87,17 @@ class Equipment:
         if rows := rows_by_name(self.network.links.name).get(name_key(name)):
             return [self.network.slots.links.start + row for row in rows]
         raise InputError(f"there is no HVDC link named {excerpt(name)}")
+
+    def doubts(self) -> list[Doubt]:
+        """What had to be assumed to find the components so far."""
+        if not self.counted_in_order:
+            return []
+        return [
+            Doubt(
+                "The network's file has no circuit or unit ids, so id 2 is taken as the second "
+                "in that file's order."
+            )
+        ]
 
     def _with_id(self, rows: list[int], ids: np.ndarray, wanted: str) -> list[int]:
         """The first of these rows with that id. Where none has an id, they count from 1."""
@@ -147,11 +160,5 @@ def bound(
                 f"tried in {listing(in_part, 20)}."
             )
         )
-    if equipment.counted_in_order:
-        notes.append(
-            Doubt(
-                "The network's file has no circuit or unit ids, so id 2 is taken as the second "
-                "in that file's order."
-            )
-        )
+    notes += equipment.doubts()
     return OutageList(tuple(states), tuple(labels), notes)

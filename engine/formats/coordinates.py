@@ -8,7 +8,9 @@ from engine.arrays import Floats
 from engine.errors import Doubt, InputError, counted, listing, located
 from engine.formats import placement
 from engine.formats.bus_numbers import as_number
+from engine.formats.positions import POSITION_PARTS, degrees, guess_positions, keep_minus_signs
 from engine.formats.reading import Reading
+from engine.formats.tables.headings import words_of
 from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
 from engine.formats.tables.units import LATITUDE, LONGITUDE
 from engine.grid.names import name_key, rows_by_name
@@ -34,6 +36,7 @@ _WANTED = {
     "name": Column(fallbacks=("bus name", "node name")),
     "substation": Column(fallbacks=(*SUBSTATION_NUMBER, *SUBSTATION)),
     **_AXES,
+    **POSITION_PARTS,
 }
 _KEYS = ("bus", "name", "substation")
 _MISSING_CODES = (-999, 999, -9999, 9999, -99999, 99999)
@@ -49,7 +52,7 @@ def read_coordinates(
     switch with one that has. One that is listed without a place is put among its neighbours.
     """
     with located(file_name):
-        sheet = read_sheet(data, _WANTED, [_KEYS, "latitude", "longitude"], reading)
+        sheet = read_sheet(data, _WANTED, [_KEYS, "latitude", "longitude"], reading, guess=lambda sheet: _guess(sheet, network))
         rows = _bus_rows(sheet, network)
         given = places_in(sheet)
         if "lat" not in key_of(sheet.heading("latitude")):
@@ -95,7 +98,8 @@ def places_in(sheet: Sheet) -> Floats:
     for axis in PLACE:
         signed_last = [bool(re.search(r"\d-$", text)) for text in sheet.cells(axis)]
         sheet.refuse_where(signed_last, f"{sheet.heading(axis)}: put the minus sign first")
-    places = np.column_stack([sheet.numbers(axis, np.nan) for axis in PLACE])
+    keep_minus_signs(sheet)
+    places = np.column_stack([degrees(sheet, axis) for axis in PLACE])
 
     def lines(marked: np.ndarray) -> str:
         word = "line" if sheet.separator else "row"
@@ -145,6 +149,27 @@ def places_in(sheet: Sheet) -> Floats:
         )
     sheet.refuse(faults)
     return places
+
+
+def _guess(sheet: Sheet, network: Network) -> None:
+    """A column such as `ID` may only count the rows. It yields to one that holds bus numbers."""
+    guess_positions(sheet)
+    vague = ("id", "number", "no", "num", "nr")
+    if "bus" in sheet.found and key_of(sheet.heading("bus")) not in vague:
+        return
+    counts = [list(range(first, first + len(sheet))) for first in (0, 1)]
+    is_counter = [as_number(cell) for cell in sheet.cells("bus")] in counts
+    for at, heading in enumerate(sheet.headings):
+        numbers = [as_number(cell) for cell in sheet.cells(at)]
+        named = words_of(heading) & {"bus", "node"} and not words_of(heading) & {"kv", "type"}
+        if (
+            at not in sheet.found.values()
+            and (named or (is_counter and key_of(heading) in vague))
+            and len(set(numbers) & set(network.bus_row)) > len(sheet) / 2
+        ):
+            sheet.found["bus"] = at
+            sheet.notes.append(f"{heading} was read as the bus number.")
+            return
 
 
 def _bus_rows(sheet: Sheet, network: Network) -> list[list[int]]:

@@ -58,7 +58,9 @@ _SIZE = Quantity("size", {**POWER.units, **SPEED.units})
 _WANTED = {
     "measure": Column(fallbacks=("kind", "measure type", "type", "technology", "option")),
     "unit_cost": Column(("cost", "price", "unit price"), _PRICE, ("capital cost", "capex")),
-    "cost_unit": Column(("unit", "units", "price unit", "cost units")),
+    "cost_unit": Column(("unit", "units", "price unit", "cost units"), None, ("uom", "unit of measure")),
+    "per": Column(("cost per", "priced per")),
+    "size_unit": Column(("size units", "size uom", "capacity unit", "capacity units")),
     "size": Column(("max size", "maximum size", "unit size", "step size"), _SIZE, ("capacity",)),
     "sites": Column(
         ("site", "locations", "location", "candidates"), None, ("buses", "bus", "where")
@@ -72,7 +74,7 @@ def read_costs(
 ) -> tuple[list[CostRow], list[str]]:
     """One row per kind that the table lists, in our units, and notes on the reading."""
     with located(file_name):
-        sheet = read_sheet(data, _WANTED, ["measure", "unit_cost"], reading)
+        sheet = read_sheet(data, _WANTED, ["measure", "unit_cost"], reading, guess=_guess)
         by_word = {key_of(word): kind for kind in kinds for word in (kind.title, kind.kind())}
         costs = sheet.numbers("unit_cost", as_written=True).tolist()
         sizes = sheet.numbers("size", 0).tolist()
@@ -87,7 +89,7 @@ def read_costs(
                 terms = CostRow(
                     kind.kind(),
                     _in_millions(cost, _price_unit(sheet, row), kind, sheet.notes),
-                    _size(size, sheet.unit("size"), kind, sheet.notes),
+                    _size(*_with_size_unit(size, sheet, row), kind, sheet.notes),
                     _sites(sites),
                 )
                 rows[terms.measure] = _joined(rows.get(terms.measure, terms), terms)
@@ -123,6 +125,40 @@ def numbered_sites(network: Network, site: str, names: Sequence[str]) -> tuple[s
     return tuple(sites)
 
 
+def _guess(sheet: Sheet) -> None:
+    """Under any heading, a column of nothing but units belongs to the cost or size before it."""
+    for name, owner, quantity, prefixes in (
+        ("size_unit", "size", _SIZE, ("",)),
+        ("cost_unit", "unit_cost", _PRICE, ("", "M$/", "M$")),
+        ("per", "cost_unit", _PRICE, ("M$/", "M$")),
+    ):
+        at = sheet.found.get(owner, len(sheet.headings)) + 1
+        if name in sheet.found or at >= len(sheet.headings) or at in sheet.found.values():
+            continue
+        cells = [cell for cell in sheet.cells(at) if cell]
+        if cells and all(any(quantity.unit_spelled(p + c) for p in prefixes) for c in cells):
+            sheet.found[name] = at
+
+
+def _with_size_unit(size: float, sheet: Sheet, row: int) -> tuple[float, str]:
+    """The size in our unit, and the unit that the row or the heading gave it in."""
+    text, stated = sheet.cells("size_unit")[row], sheet.unit("size")
+    if not size or not text or key_of(text) in ("crew", "crews", "circuit", "circuits"):
+        if size and not stated and sheet.cells("cost_unit")[row].casefold() in ("kw", "w"):
+            sheet.notes.append(
+                Doubt(
+                    f"{excerpt(sheet.heading('cost_unit'))} is taken as the unit of the cost, not "
+                    "of the size. For that, add a column headed size unit."
+                )
+            )
+        return size, stated
+    if not (unit := _SIZE.unit_spelled(text)):
+        raise InputError(f"the size's unit {excerpt(text)} is not known; write MW, kW or m/s")
+    if stated not in ("", unit) or re.search(r"[^\d\s.,'eE+-]", sheet.cells("size")[row]):
+        raise InputError("the size has a unit of its own and another beside it; keep one")
+    return size if stated else size * _SIZE.factor(unit), unit
+
+
 def _sites(text: str) -> tuple[str, ...]:
     """Separated by commas or semicolons; numbers also by spaces."""
     if _is_numbers(text):
@@ -136,8 +172,10 @@ def _is_numbers(text: str) -> bool:
 
 def _price_unit(sheet: Sheet, row: int) -> str:
     """From the row's own cell for it, or else from the heading; "" if neither has one."""
-    at = sheet.found.get("cost_unit")
-    text = "" if at is None else sheet.rows[row][1][at]
+    cells = sheet.rows[row][1]
+    text = "/".join(
+        filter(None, (cells[sheet.found[name]] for name in ("cost_unit", "per") if name in sheet.found))
+    )
     if not text:
         return sheet.unit("unit_cost")
     if re.search(r"[^\d\s.,'eE+-]", sheet.rows[row][1][sheet.found["unit_cost"]]):

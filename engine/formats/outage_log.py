@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import Doubt, InputError, counted, listing, located
+from engine.errors import Doubt, InputError, excerpt, located
+from engine.formats.outage_types import drop_unforced, guess_type
 from engine.formats.reading import Reading
 from engine.formats.tables.dates import parse_times
-from engine.formats.tables.reader import Column, Sheet, read_sheet
+from engine.formats.tables.headings import Matcher
+from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
 from engine.formats.tables.units import DURATION
 
 
@@ -34,12 +36,14 @@ _COLUMNS = {
                    "facility", "facility name", "equipment", "equipment name", "asset",
                    "asset name", "component", "name", "circuit id"),
     ),
-    "from_bus": Column(("from bus number",)),
-    "to_bus": Column(("to bus number",)),
+    "from_bus": Column(("from bus number",), None, ("from substation", "from station", "from node")),
+    "to_bus": Column(("to bus number",), None, ("to substation", "to station", "to node")),
+    "circuit_number": Column(),
     "start": Column(fallbacks=(*_headings(_STARTS, _TIMES), "from", "datetime", "timestamp", "time")),
     "start_date": Column(fallbacks=(*_headings(_STARTS, ("date",)), "date")),
     "end": Column(fallbacks=(*_headings(_ENDS, _TIMES), "to", "until")),
     "end_date": Column(fallbacks=_headings(_ENDS, ("date",))),
+    "time_zone": Column(("tz",)),
     "duration": Column(("outage duration", "repair time"), DURATION),
     "type": Column(
         fallbacks=("outage type", "type of outage", "outage category", "outage class",
@@ -51,12 +55,14 @@ _COLUMNS = {
     "forced": Column(fallbacks=("is forced", "unplanned", "automatic")),
 }  # fmt: skip
 _REQUIRED = [("line", "from_bus"), ("start", "start_date"), ("end", "end_date", "duration")]
-_PLANNED = re.compile(
-    r"(?i)(p|po|mo)$|(pre-?)?plan(ned)?\b|sched|maint|operational|non-?auto|manual"
-)
-_PLANNED_CAUSE = re.compile(r"(?i)(planned|scheduled)\b|(maintenance|construction)$")
+_CIRCUIT = re.compile(r"(circuit|ckt|cct)(id|no|num|number)?")
+_LONGEST_CIRCUIT_ID = 2  # characters, as in PSS/E
+_CLOCK = re.compile(r"\d\d?:\d\d|\d{1,4}$")
+_CLOCK_DURATION = re.compile(r"(?:(\d{1,5}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
 _STILL_OUT = {"", "-", "n/a", "na", "null", "none", "nat", "tbd", "open", "ongoing", "still out"}
 _MOST_BACKWARD = 0.05  # of the rows; with more, the columns or the dates are misread
+# Assumed. Databases write a date such as 1900-01-01 or 2099-12-31 where they have none.
+_FARTHEST_YEARS, _LONGEST_REPAIR_YEARS, _HOURS_A_YEAR = 40, 3, 8766
 
 
 class OutageLog(NamedTuple):
@@ -71,16 +77,25 @@ class OutageLog(NamedTuple):
 def read_outage_log(data: bytes, file_name: str, reading: Reading | None = None) -> OutageLog:
     """Planned outages, and rows that name no line or no start, are left out and noted."""
     with located(file_name):
-        sheet = read_sheet(data, _COLUMNS, _REQUIRED, reading, join=True)
-        _drop_planned(sheet)
+        sheet = read_sheet(data, _COLUMNS, _REQUIRED, reading, guess=_guess, join=True)
+        drop_unforced(sheet)
         sheet.drop([not name for name in _lines(sheet)], "they name no line")
         sheet.drop([not start for start in _moments(sheet, "start")], "they have no start")
         _drop_repeats(sheet)
         start, end = _times(sheet)
-        backward = end < start
+        middle = np.quantile(start, 0.5, method="higher")
+        far = np.abs(start - middle) > _FARTHEST_YEARS * _HOURS_A_YEAR
+        sheet.drop(far, f"they start over {_FARTHEST_YEARS} years from the rest of the log")
+        start, end = start[~far], end[~far]
+        endless = np.abs(end - start) > _LONGEST_REPAIR_YEARS * _HOURS_A_YEAR
+        backward = (end < start) & ~endless
         if backward.mean() > _MOST_BACKWARD:
             sheet.refuse_where(backward, "this outage ends before it starts")
-        for rows, what in ((np.isnan(end), "have no end"), (backward, "end before they start")):
+        for rows, what in (
+            (np.isnan(end), "have no end"),
+            (endless, f"end over {_LONGEST_REPAIR_YEARS} years from their start"),
+            (backward, "end before they start"),
+        ):
             if rows.any():
                 sheet.notes.append(
                     Doubt(
@@ -88,41 +103,57 @@ def read_outage_log(data: bytes, file_name: str, reading: Reading | None = None)
                         f"{sheet.places(np.flatnonzero(rows))}."
                     )
                 )
-        return OutageLog(_lines(sheet), start, np.where(backward, np.nan, end), sheet.notes)
+        return OutageLog(_lines(sheet), start, np.where(backward | endless, np.nan, end), sheet.notes)
+
+
+def _guess(sheet: Sheet) -> None:
+    """Settle by their cells the columns whose headings could mean two things."""
+    found, keys = sheet.found, [key_of(heading) for heading in sheet.headings]
+    if {"from", "to"} <= set(keys) and "from_bus" not in found:
+        ends = {"from_bus": keys.index("from"), "to_bus": keys.index("to")}
+        timed = re.compile(r"\d:\d\d|\d[-/.]\w+[-/.]\d")
+        claimed = ends["from_bus"] in found.values()
+        if not claimed and not any(map(timed.search, sheet.cells(ends["from_bus"]))):
+            if found.get("end") == ends["to_bus"]:
+                del found["end"]
+            found.update(ends)
+    for at, key in enumerate(keys):
+        if _CIRCUIT.fullmatch(key) and all(
+            len(cell) <= _LONGEST_CIRCUIT_ID for cell in sheet.cells(at)
+        ):
+            if found.get("line") == at:
+                free = ["" if i in found.values() else h for i, h in enumerate(sheet.headings)]
+                other = Matcher({"line": _COLUMNS["line"]}).match(free).found
+                if not other and "from_bus" not in found:
+                    continue  # the circuits' numbers are all the names that the lines have
+                del found["line"]
+                found.update(other)
+            found.setdefault("circuit_number", at)
+    if {"end", "end_date"} & set(found):
+        found.pop("duration", None)
+    elif any(":" in cell for cell in sheet.cells("duration")):
+        sheet.units["duration"] = DURATION.usual
+    guess_type(sheet)
 
 
 def _lines(sheet: Sheet) -> list[str]:
-    if not {"from_bus", "to_bus"} <= set(sheet.found):
-        if "line" not in sheet.found:
-            raise InputError("there is a column for from_bus, but none for to_bus")
-        return sheet.texts("line")
-    # Beside its two buses, a short `line` is the circuit's number.
-    ends = zip(sheet.texts("from_bus"), sheet.texts("to_bus"), sheet.texts("line"), strict=True)
-    numbered = "circuit" in sheet.heading("line").casefold()
-    return [
-        (f"{start}-{end}/{name}" if numbered and 0 < len(name) < 3 else f"{start}-{end}")
-        if start and end and (not name or len(name) < 3)
-        else name
-        for start, end, name in ends
-    ]
-
-
-def _drop_planned(sheet: Sheet) -> None:
-    kinds = sheet.texts("type")
-    planned = sheet.flags("planned", False) | ~sheet.flags("forced", True)
-    planned |= [bool(_PLANNED.match(kind)) for kind in kinds]
-    if not {"type", "planned", "forced"} & set(sheet.found):
-        planned |= [bool(_PLANNED_CAUSE.match(cause)) for cause in sheet.texts("cause")]
-    sheet.drop(planned, "planned outages start no cascades and need no repair")
-    if kept := sorted(set(sheet.texts("type")) - {""}):
-        sheet.notes.append(
-            f"Taken as forced: {counted(len(sheet), 'outage')} of type {listing(kept, 12)}."
-        )
+    """Each row's own name for its line, or else its buses; then its circuit, as in 15-21/2."""
+    if "line" not in sheet.found and "to_bus" not in sheet.found:
+        raise InputError("there is a column for from_bus, but none for to_bus")
+    names = []
+    columns = map(sheet.texts, ("line", "from_bus", "to_bus", "circuit_number"))
+    for name, start, end, circuit in zip(*columns, strict=True):
+        if start and end and len(name) <= _LONGEST_CIRCUIT_ID:
+            name = f"{start}-{end}"
+        suffix = f"/{circuit}" if name and circuit else ""
+        names.append(name.removesuffix(suffix) + suffix)
+    return names
 
 
 def _drop_repeats(sheet: Sheet) -> None:
     first: dict[tuple[str, ...], int] = {}
-    outages = zip(_lines(sheet), _moments(sheet, "start"), _moments(sheet, "end"), strict=True)
+    times = _moments(sheet, "start"), _moments(sheet, "end"), sheet.texts("duration")
+    outages = zip(_lines(sheet), *times, strict=True)
     repeated = [first.setdefault(outage, row) != row for row, outage in enumerate(outages)]
     sheet.drop(repeated, "they repeat an earlier outage")
 
@@ -134,13 +165,17 @@ def _moments(sheet: Sheet, column: str) -> list[str]:
         dates = sheet.texts("start_date")  # one date for both times
         dates = [date if time else "" for date, time in zip(dates, sheet.texts("end"), strict=True)]
     moments = []
+    as_hhmm = any(re.fullmatch(r"\d{3,4}", time) for time in sheet.cells("start") + sheet.cells("end"))
     for date, time in zip(dates, sheet.texts(column), strict=True):
-        if date and re.match(r"\d\d?:\d\d|\d{3,4}$", time):
-            clock = f"{time[:-2]}:{time[-2:]}" if time.isdigit() else time
+        if date and _CLOCK.match(time) and (as_hhmm or not time.isdigit()):
+            clock = f"{time[:-2] or 0}:{time[-2:]:0>2}" if time.isdigit() else time
             moments.append(f"{date.removesuffix(' 00:00:00')} {clock}")
         else:
             moments.append(time or date)
-    return ["" if moment.casefold() in _STILL_OUT else moment for moment in moments]
+    return [
+        "" if moment.casefold() in _STILL_OUT or re.search(r"(?<![\d.,])9999\b", moment) else moment
+        for moment in moments
+    ]
 
 
 def _times(sheet: Sheet) -> tuple[Floats, Floats]:
@@ -148,15 +183,75 @@ def _times(sheet: Sheet) -> tuple[Floats, Floats]:
     starts, ends = _moments(sheet, "start"), _moments(sheet, "end")
     ended = [row for row, end in enumerate(ends) if end]
     rows = [*range(len(sheet)), *ended]
-    hours = parse_times(
-        starts + [ends[row] for row in ended],
-        lambda faults: sheet.refuse((rows[at], message) for at, message in faults),
-        sheet.heading("start" if "start" in sheet.found else "start_date"),
-    ).utc
-    start, end = hours[: len(sheet)], np.full(len(sheet), np.nan)
-    end[ended] = hours[len(sheet) :]
+    texts = _zoned(sheet, "start", starts)
+    texts += [end for end in _zoned(sheet, "end", ends) if end]
+
+    def hours(*columns: str) -> Floats:
+        return parse_times(
+            texts,
+            lambda faults: sheet.refuse((rows[at], message) for at, message in faults),
+            _zone_and_order([sheet.heading(name) for name in columns if name in sheet.found]),
+        ).utc
+
+    start, end = hours("start", "start_date", "end", "end_date"), np.full(len(sheet), np.nan)
+    start = start[: len(sheet)]
     if not {"end", "end_date"} & set(sheet.found):
+        return start, start + _duration_hours(sheet)
+    end[ended] = hours("end", "end_date", "start", "start_date")[len(sheet) :]
+    if "end_date" not in sheet.found:
+        undated = [bool(_CLOCK.match(text)) for text in sheet.texts("end")]
+        if (overnight := (end < start) & undated).any():
+            end[overnight] += 24
+            sheet.notes.append(
+                Doubt(
+                    "An end that has no date, and is earlier in the day than its start, is taken "
+                    f"to be on the next day: {sheet.places(np.flatnonzero(overnight))}."
+                )
+            )
+    return start, end
+
+
+def _names_zone(heading: str) -> bool:
+    return bool(np.isfinite(parse_times(["2000-01-01 00:00"], lambda _: None, heading).offset[0]))
+
+
+def _zoned(sheet: Sheet, column: str, moments: list[str]) -> list[str]:
+    """With each row's zone, unless the column's heading names its own."""
+    if any(_names_zone(sheet.heading(name)) for name in (column, f"{column}_date")):
+        return list(moments)
+    pairs = zip(moments, sheet.texts("time_zone"), strict=True)
+    return [f"{moment} {zone}" if moment and zone else moment for moment, zone in pairs]
+
+
+def _zone_and_order(headings: list[str]) -> str:
+    """The first of these headings to name a zone, with any order of day and month that they give."""
+    zoned = list(filter(_names_zone, headings))
+    order = re.findall(r"(?i)dd\W?mm|mm\W?dd", " ".join(headings))
+    return " ".join([(zoned or headings)[0], *order[:1]])
+
+
+def _duration_hours(sheet: Sheet) -> Floats:
+    """From numbers in the heading's unit, or from hours and minutes such as 26:15."""
+    texts, heading = sheet.texts("duration"), sheet.heading("duration")
+    if not any(":" in text for text in texts):
         if not sheet.unit("duration"):
             raise InputError("the duration needs its unit in its heading, such as (min) or (h)")
-        end = start + sheet.numbers("duration", np.nan)
-    return start, end
+        return sheet.numbers("duration", np.nan)
+    in_hours = re.search(r"(?i)\b(h+|hrs?|hours)[:)]", heading)
+    in_minutes = re.search(r"(?i)\b(m+|mins?):s", heading)
+    hours, faults = np.full(len(sheet), np.nan), []
+    for row, text in enumerate(texts):
+        if text.casefold() in _STILL_OUT:
+            continue
+        found = _CLOCK_DURATION.fullmatch(text)
+        if not found or re.search(r"(?i)\bd+:h", heading):
+            faults.append((row, f"{heading}: {excerpt(text)} is not in hours and minutes"))
+        elif not (found[4] or in_hours or in_minutes):
+            faults.append((row, f"{heading} must say (hh:mm) or (mm:ss) in its heading"))
+        else:
+            days, whole, minutes, seconds = (int(part or 0) for part in found.groups())
+            hours[row] = 24 * days + whole + minutes / 60 + seconds / 3600
+            if not (found[4] or in_hours):
+                hours[row] /= 60
+    sheet.refuse(faults)
+    return hours

@@ -123,6 +123,11 @@ def doubts(network: Network) -> Iterator[Doubt]:
         )
     if ((buses.latitude < _SOUTHMOST) | (buses.latitude > _NORTHMOST)).mean() > 0.5:
         yield Doubt("The grid lies in a polar region. Are latitude and longitude swapped?")
+    known = places[np.isfinite(places).all(axis=1)]
+    if len(known) > 2 and (known == known[0]).all():
+        yield Doubt("All buses lie at one point, so every line meets the same weather.")
+    elif len(known) > 2 and (known[:, 0] == known[:, 1]).all():
+        yield Doubt("Every bus's latitude equals its longitude. Was one column copied twice?")
     start, end = places[branches.from_bus].T, places[branches.to_bus].T
     apart_km, given_km = distance_km(*start, *end), branches.length_km
 

@@ -4,19 +4,24 @@ import csv
 import re
 from datetime import date
 
-from engine.errors import InputError, counted, excerpt, listing, located
+from engine.errors import Doubt, InputError, counted, excerpt, listing, located, refuse_all
 from engine.formats.archives import unpacked
-from engine.formats.contingency_cases import OutageList
+from engine.formats.contingency_cases import Equipment, OutageList
 from engine.formats.psse.contingencies import is_contingency_file, read_contingencies
+from engine.formats.tables.headings import key_of
 from engine.formats.tables.workbooks import is_workbook, workbook_sheets
 from engine.formats.text import decode
-from engine.grid.names import find, name_key, split_list
+from engine.grid.names import exact_names, find, find_branches, split_list
 from engine.grid.network import Network
 
-_OUT_HEADING = re.compile(
-    r"(out|outages?|states?|branch(es)?|lines?|components?|elements?)[ _]?\d*"
-)
-_LABEL_HEADINGS = ("name", "label", "contingency", "id")
+_HEADINGS = {
+    "out": r"(out|outages?|states?|branch(es)?|lines?|transformers?|components?|elements?)\d*",
+    "unit": r"(gen|generator|unit|machine)s?\d*",
+    "from": r"from(bus)?(number|no)?\d*",
+    "to": r"to(bus)?(number|no)?\d*",
+    "circuit": r"(circuit|ckt|cct)(id|no|number)?\d*",
+    "label": r"name|label|contingency(name|label|id)?|id",
+}
 _SPREADSHEET_DATE = re.compile(r"\d+[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}[- ]\d+|\d+[-/.]\d+[-/.]\d+")
 _POWERWORLD = re.compile(
     r"^[ \t]*(DATA[ \t\w]*\([ \t]*Contingency|Contingency\w*[ \t]*\()", re.I | re.M
@@ -73,18 +78,15 @@ def _workbook_rows(data: bytes) -> list[list[str]]:
 
 
 def _listed(rows: list[list[str]], network: Network, notes: list[str]) -> OutageList:
-    headings = [name_key(cell) for cell in rows[0]]
-    out_at = [at for at, heading in enumerate(headings) if _OUT_HEADING.fullmatch(heading)]
-    labels: tuple[str, ...] = ()
+    meanings = [_meaning(cell) for cell in rows[0]]
+    labels: list[str] = []
     first_line = 1
-    if out_at and _fault(network, headings[out_at[0]]):
-        label_at = [at for at, heading in enumerate(headings) if heading in _LABEL_HEADINGS][:1]
-        if others := [c for at, c in enumerate(rows[0]) if c and at not in out_at + label_at]:
-            notes.append(f"These columns were left out: {listing(others, 20)}.")
-        width, first_line = len(headings), 2
-        rows = [row + [""] * (width - len(row)) for row in rows[1:]]
-        labels = tuple(row[at].strip() for row in rows for at in label_at)
-        rows = [[*(row[at] for at in out_at), *row[width:]] for row in rows]
+    if any(
+        meaning in ("out", "unit", "from") and _fault(network, cell)
+        for meaning, cell in zip(meanings, rows[0], strict=True)
+    ):
+        first_line = 2
+        labels, rows = _under_headings(rows, meanings, network, notes)
     states = [split_list(",".join(row).replace(";", ",")) for row in rows]
 
     lines: dict[str, int] = {}
@@ -98,7 +100,86 @@ def _listed(rows: list[list[str]], network: Network, notes: list[str]) -> Outage
         raise InputError("; ".join(faults))
     if blank := [line for line, names in enumerate(states, first_line) if not names]:
         notes.append(f"Blank, and so tried with nothing more out: line {listing(blank)}.")
-    return OutageList(tuple(",".join(names) for names in states), labels, notes)
+    if labels:
+        labels, states = _joined_by_label(labels, states, notes)
+    return OutageList(tuple(",".join(names) for names in states), tuple(labels), notes)
+
+
+def _meaning(heading: str) -> str:
+    return next((name for name in _HEADINGS if re.fullmatch(_HEADINGS[name], key_of(heading))), "")
+
+
+def _under_headings(
+    rows: list[list[str]], meanings: list[str], network: Network, notes: list[str]
+) -> tuple[list[str], list[list[str]]]:
+    """The labels, if there is a column for them, and each row's names of components."""
+    if meanings.count("from") != meanings.count("to"):
+        raise InputError("each column for a from bus needs one for its to bus")
+    columns = {name: [at for at, m in enumerate(meanings) if m == name] for name in _HEADINGS}
+    # An `id` only labels the rows if nothing else does.
+    label_at = sorted(columns["label"], key=lambda at: key_of(rows[0][at]) == "id")[:1]
+    branches = [[at] for at in columns["out"]]
+    branches += map(list, zip(columns["from"], columns["to"], strict=True))
+    if columns["circuit"] and len(columns["circuit"]) != len(branches):
+        raise InputError(
+            "it is not clear which branch each circuit belongs to; write them as in 15-21/2"
+        )
+    circuits = columns["circuit"] or [None] * len(branches)
+    unused = [
+        heading
+        for at, heading in enumerate(rows[0])
+        if heading and meanings[at] in ("", "label") and at not in label_at
+    ]
+    if unused:
+        notes.append(Doubt(f"These columns were left out: {listing(unused, 20)}."))
+    equipment, width = Equipment(network), len(meanings)
+    labels, states, faults = [], [], []
+    for line, written in enumerate(rows[1:], 2):
+        row = [cell.strip() for cell in written] + [""] * (width - len(written))
+        names = []
+        for ends, circuit_at in zip(sorted(branches), circuits, strict=True):
+            name = "-".join(row[at] for at in ends) if any(row[at] for at in ends) else ""
+            try:
+                names += _circuit(name, "" if circuit_at is None else row[circuit_at], equipment)
+            except InputError as error:
+                faults.append(f"line {line}: {error}")
+        labels += [row[at] for at in label_at]
+        unheaded = [cell for at, cell in enumerate(row) if at >= width or not rows[0][at]]
+        states.append([*names, *(row[at] for at in columns["unit"]), *unheaded])
+    refuse_all(faults, _MOST_FAULTS)
+    notes += equipment.doubts()
+    return labels, states
+
+
+def _circuit(name: str, circuit: str, equipment: Equipment) -> list[str]:
+    """The circuit with that id among the branches that `name` stands for."""
+    network = equipment.network
+    if not name or not circuit or _fault(network, name):
+        return [name]
+    rows, branches = find_branches(network, name), network.branches
+    ends = (str(network.buses.id[end[rows[0]]]) for end in (branches.from_bus, branches.to_bus))
+    start, end = ends
+    if chosen := [row for row in equipment.branch(start, end, circuit) if row in rows]:
+        return [exact_names(network)[row] for row in chosen]
+    raise InputError(f"{excerpt(name)} is not circuit {circuit}")
+
+
+def _joined_by_label(
+    labels: list[str], states: list[tuple[str, ...]], notes: list[str]
+) -> tuple[list[str], list[tuple[str, ...]]]:
+    """Rows with one label are one contingency."""
+    rows: dict[str | int, list[int]] = {}
+    for row, label in enumerate(labels):
+        rows.setdefault(label or row, []).append(row)
+    if shared := [excerpt(label) for label, its in rows.items() if len(its) > 1]:
+        notes.append(Doubt(f"Rows with one label are tried as one outage: {listing(shared)}."))
+    if any(labels) and any(not label and names for label, names in zip(labels, states, strict=True)):
+        notes.append(
+            Doubt("A row without a label is tried by itself. To join rows, repeat their label.")
+        )
+    return [labels[its[0]] for its in rows.values()], [
+        tuple(dict.fromkeys(name for row in its for name in states[row])) for its in rows.values()
+    ]
 
 
 def _fault(network: Network, name: str) -> str:

@@ -24,6 +24,8 @@ _POSSIBLE = {
 }
 _FASTEST_TRAVEL_KMH, _POSITION_ERROR_KM = 200, 150  # assumed; few storms ever pass 120 km/h
 _LONGEST_GAP_DAYS = 20  # assumed
+# Assumed. Wilma (2005) fell by 9 hPa an hour, but no storm falls so and is back at the next point.
+_SPIKE_HPA, _SPIKE_HPA_PER_HOUR = 40, 4
 _AMBIENT_HPA = 1013
 
 
@@ -100,6 +102,7 @@ def checked_tracks(headers: Sequence[Header], rows: Any, notes: list[str]) -> li
     points[:] = points[np.lexsort((points[:, HOURS], points[:, STORM]))]
     check.blank_impossible_values(points)
     points = check.without_strays(check.one_per_time(points))
+    check.blank_pressure_spikes(points)
     check.wind_against_pressure(points)
 
     bounds = np.searchsorted(points[:, STORM], np.arange(len(headers) + 1))
@@ -210,7 +213,20 @@ class _Check(NamedTuple):
         )
         return np.delete(points, strays, axis=0) if len(strays) else points
 
+    def blank_pressure_spikes(self, points: Floats) -> None:
+        """A pressure far below or above both of its neighbours is a typing error."""
+        known = np.flatnonzero(~np.isnan(points[:, PRESSURE]))
+        storm, hours, change = (np.diff(points[known, at]) for at in (STORM, HOURS, PRESSURE))
+        steep = (storm == 0) & (np.abs(change) > np.maximum(_SPIKE_HPA, _SPIKE_HPA_PER_HOUR * hours))
+        spikes = known[1:-1][steep[:-1] & steep[1:] & (change[:-1] * change[1:] < 0)]
+        text = "A pressure far from those before and after it is taken as missing"
+        self.doubt(text, points[spikes], PRESSURE, "hPa")
+        points[spikes, PRESSURE] = np.nan
+
     def wind_against_pressure(self, points: Floats) -> None:
         # The margin (assumed) leaves room for small, intense storms.
         strong = points[:, WIND] > 1.5 * usual_wind_ms(points[:, PRESSURE]) + 25
         self.doubt("The wind is far too strong for the pressure", points[strong], WIND, "m/s")
+        # This one (assumed) leaves room for wide storms that are no longer tropical.
+        deep = points[:, WIND] < 0.5 * usual_wind_ms(points[:, PRESSURE]) - 8
+        self.doubt("The pressure is far too low for the wind", points[deep], PRESSURE, "hPa")

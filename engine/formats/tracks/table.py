@@ -6,11 +6,12 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import Doubt, InputError, excerpt, listing
+from engine.formats.positions import POSITION_PARTS, degrees, guess_positions
 from engine.formats.reading import Reading
 from engine.formats.tables import units
 from engine.formats.tables.headings import split_unit
 from engine.formats.tables.reader import Column, Sheet, read_sheet
-from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS, counts_hours, read_times
+from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS, counts_hours, guess_time, read_times
 from engine.formats.tracks import ibtracs as track_ibtracs
 from engine.formats.tracks.grouping import Labels, group_storms
 from engine.formats.tracks.points import (
@@ -22,26 +23,30 @@ from engine.formats.tracks.points import (
 )
 from engine.formats.tracks.track import Track
 
-_COLUMNS = TIME_COLUMNS | {
+_COLUMNS = TIME_COLUMNS | POSITION_PARTS | {
+    "time": TIME_COLUMNS["time"]._replace(fallbacks=(*TIME_COLUMNS["time"].fallbacks, "tm")),
     "hour": Column(fallbacks=(*TIME_COLUMNS["hour"].fallbacks, "time h", "elapsed hours")),
     "latitude": Column(("lat",), units.LATITUDE, ("clat", "center lat", "centre lat")),
     "longitude": Column(("lon", "long", "lng"), units.LONGITUDE, ("clon", "center lon", "centre lon")),
     "wind": Column(
         ("max wind", "wind speed", "vmax"),
         units.SPEED,
-        ("max sustained wind", "maximum wind", "sustained wind", "max wind speed", "msw", "wind10"),
+        ("max sustained wind", "maximum wind", "sustained wind", "max wind speed", "msw", "wind10",
+         "max wind spd"),
     ),
     "pressure": Column(
         ("central pressure", "min pressure", "pres", "mslp", "slp"),
         units.PRESSURE,
-        ("minimum pressure", "min pres", "pmin", "pcen", "pc"),
+        ("minimum pressure", "min pres", "pmin", "pcen", "pc", "central pres"),
     ),
     "radius_km": Column(
-        ("rmw", "rmax"), units.LENGTH, ("radius max wind", "radius of maximum wind")
+        ("rmw", "rmax"), units.LENGTH, ("radius max wind", "radius of maximum wind", "mn radius max wind")
     ),
     "wind_minutes": Column(),
-    "id": Column(fallbacks=("sid", "storm id", "track id", "atcf id", "event id", "storm number")),
-    "name": Column(fallbacks=("storm name", "storm", "cyclone", "typhoon", "hurricane")),
+    "id": Column(fallbacks=("sid", "storm id", "track id", "atcf id", "event id", "storm number",
+                            "disturbance id")),
+    "name": Column(fallbacks=("storm name", "storm", "cyclone", "typhoon", "hurricane",
+                              "cyclone name", "tropical cyclone name", "typhoon name")),
     "member": Column(fallbacks=("ensemble member", "ensemble", "model", "tech")),
     "lead_hours": Column(("tau", "lead", "lead time", "forecast hour", "fhr"), units.DURATION),
 }  # fmt: skip
@@ -50,10 +55,13 @@ _OTHER_THINGS = re.compile(
     r"gust|dir|rad|shear|drop|deficit|diff|env|outer|ambient|depres|present|window|minutes$"
     r"|field|prob|diam|\b[uv]\b|34|50|64"
 )
-_AVERAGING = re.compile(r"(\d+)[ _-]?min|wind[ _]?([123])$")
+_SUSTAINED = re.compile(r"(?i)max(imum)?[ _]sustained[ _]wind")
+_NUMBER_WORDS = {"one": "1", "two": "2", "three": "3", "ten": "10"}
+_AVERAGING = re.compile(rf"(\d+|{'|'.join(_NUMBER_WORDS)})[ _-]?min|wind[ _]?([123])$")
 _MISSING_CODES = (999, 999.9, 9999, 9999.9, 99999)
 # Recorded over usual wind (assumed). Knots taken for m/s give about 1.8, and the reverse 0.5.
 _TOO_STRONG, _STRONG, _WEAK = 1.6, 1.4, 0.6
+_WIDE_EYE_KM = 150  # assumed; a radius of maximum wind is seldom larger, and one of gales seldom less
 _TELLING_HPA = 995  # a shallower storm's pressure says little of its wind
 
 
@@ -73,6 +81,15 @@ def _guess(sheet: Sheet) -> None:
     """Find the wind and the pressure under any heading that can only mean them."""
     if track_ibtracs.claim_columns(sheet):
         return
+    guess_positions(sheet)
+    if not {*ANY_TIME, "lead_hours"} & set(sheet.found):
+        guess_time(sheet)
+    sustained = [at for at, text in enumerate(sheet.headings) if _SUSTAINED.match(text)]
+    if sustained and sheet.heading("wind").casefold().startswith("wind speed"):
+        sheet.found["wind"], *sheet.rivals["wind"] = sustained  # the plain speed may be a station's
+    for name in ("wind", "pressure", "radius_km"):
+        if name in sheet.rivals and _agree(sheet, name, [sheet.found[name], *sheet.rivals[name]]):
+            del sheet.rivals[name]
     for name, words in _WORDS.items():
         quantity = _COLUMNS[name].quantity
         likely = [
@@ -83,12 +100,25 @@ def _guess(sheet: Sheet) -> None:
             and not _OTHER_THINGS.search(heading.replace("_", " "))
             and split_unit(heading, quantity)[1] is not None
         ]
-        if name not in sheet.found and len(likely) == 1:
+        if name not in sheet.found and likely and _agree(sheet, name, likely):
             sheet.found[name] = likely[0]
             sheet.notes.append(f"{excerpt(sheet.heading(name))} is taken as the storm's {name}.")
     numbers = sheet.cells("id")
     if len(numbers) > 2 and all(map(str.isdigit, numbers)) and len(set(numbers)) == len(numbers):
         del sheet.found["id"]  # it numbers the rows, not the storms
+
+
+def _agree(sheet: Sheet, name: str, columns: list[int]) -> bool:
+    """Whether these columns give the same values, but for their units and their rounding."""
+    quantity, values = _COLUMNS[name].quantity, []
+    if len(columns) == 1:
+        return True
+    for at in columns:
+        if not (quantity and (unit := split_unit(sheet.heading(at), quantity)[1])):
+            return False
+        values.append(sheet.readable_numbers(at)[0] * quantity.factor(unit))
+    first = np.where(values[0] > 0, values[0], np.nan)
+    return all(_median(np.abs(other / first - 1)) < 0.05 for other in values[1:])
 
 
 def _tracks(sheet: Sheet) -> list[Track]:
@@ -99,7 +129,7 @@ def _tracks(sheet: Sheet) -> list[Track]:
     hours, starts, dated = _times(sheet)
     pressure_hpa = _pressure_hpa(sheet)
     points = np.column_stack([
-        np.zeros(len(sheet)), hours, sheet.numbers("latitude"), sheet.numbers("longitude"),
+        np.zeros(len(sheet)), hours, degrees(sheet, "latitude"), degrees(sheet, "longitude"),
         _wind_ms(sheet, pressure_hpa), pressure_hpa, _radius_km(sheet), _wind_minutes(sheet),
     ])  # fmt: skip
     labels = list(map(Labels, ids[kept], names[kept], sheet.texts("member"), starts))
@@ -130,7 +160,7 @@ def _drop_unusable(sheet: Sheet) -> None:
     listed = [str(sheet.fault(*fault)) for fault in sorted(faults.items())]
     note_unreadable(listed, len(sheet), "a track", sheet.notes)
     sheet.rows = [row for at, row in enumerate(sheet.rows) if at not in faults]
-    latitude, longitude = (sheet.numbers(name, np.nan) for name in ("latitude", "longitude"))
+    latitude, longitude = (degrees(sheet, name) for name in ("latitude", "longitude"))
     placeless = np.isnan(latitude + longitude) | ((latitude == 0) & (longitude == 0))
     sheet.drop(placeless, "there is no position")
     times = [sheet.cells(name) for name in (*ANY_TIME, "lead_hours")]
@@ -216,17 +246,27 @@ def _wind_ms(sheet: Sheet, pressure_hpa: Floats) -> Floats:
 
 
 def _radius_km(sheet: Sheet) -> Floats:
+    """A plain `radius` may be that of gales, which shows in its size."""
+    heading, values = sheet.heading("radius_km"), _measured(sheet, "radius_km", _MISSING_CODES)
     if "radius_km" in sheet.found and not sheet.unit("radius_km"):
-        heading = excerpt(sheet.heading("radius_km"))
         sheet.notes.append(
-            Doubt(f"{heading} is taken as km. For nautical miles, write 'rmw (nmi)'.")
+            Doubt(f"{excerpt(heading)} is taken as km. For nautical miles, write 'rmw (nmi)'.")
         )
-    return _measured(sheet, "radius_km", _MISSING_CODES)
+    if _median(values) > _WIDE_EYE_KM:
+        found = (
+            f"{excerpt(heading)} is about {_median(values):.0f} km, which is more like a radius of "
+            "gales than of maximum wind"
+        )
+        if not re.search(r"(?i)max|rmw|^radius_km$", heading):
+            sheet.notes.append(Doubt(f"{found}, and was left out. To use it, write 'rmw (km)'."))
+            return np.full(len(sheet), np.nan)
+        sheet.notes.append(Doubt(f"{found}."))
+    return values
 
 
 def _wind_minutes(sheet: Sheet) -> Floats:
     said = _AVERAGING.search(sheet.heading("wind").casefold())
-    usual = float(said[1] or said[2]) if said else 10
+    usual = float(_NUMBER_WORDS.get(said[1], said[1]) or said[2]) if said else 10
     if "wind" in sheet.found and "wind_minutes" not in sheet.found:
         sheet.notes.append(
             f"Winds are taken as {usual:g}-minute means; a column wind_minutes can say otherwise."

@@ -1,5 +1,7 @@
 """Cascade statistics fitted to a utility's own outage log."""
 
+import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -76,7 +78,8 @@ def fit_to_log(file: File, network: Network) -> dict[str, Any]:
 
 
 def _position(spread: Spread, name: str) -> int | None:
-    try:
-        return spread.lines.tolist().index(find_branches(spread.network, name)[0])
-    except ValueError:
-        return None
+    """A circuit id that the network lacks does not matter: parallel lines lie in one place."""
+    for spelling in (name, re.sub(r"/\w{1,2}$", "", name)):
+        with suppress(ValueError):
+            return spread.lines.tolist().index(find_branches(spread.network, spelling)[0])
+    return None

@@ -1,5 +1,6 @@
 """A climate fitted to the landfalls in an archive of tracks."""
 
+from bisect import bisect
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,17 +9,28 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.errors import InputError, counted
 from engine.formats.tracks.track import Track
-from engine.grid.geography import Path, distance_km, near_longitude
+from engine.grid.geography import EARTH_RADIUS_KM, Path, distance_km, near_longitude
 from engine.hazards.typhoon import storms
 from engine.hazards.typhoon.climate import Climate, Coast, land_on_the_left
 
 _FEWEST_LANDFALLS = 8
 _TROPICAL_STORM_MS = 15.0  # 34 knots as a 10-minute mean
 _NEARBY_KM = 1000
+_BOX_MARGIN = 0.01  # degrees around a coast, for rounding
 
 
 def _has_intensity(track: Track) -> bool:
     return any(fix.wind_ms or fix.pressure_hpa for fix in track.fixes)
+
+
+def _within_latitudes(tracks: Sequence[Track], south: float, north: float) -> list[Track]:
+    """The tracks that do not stay on one side of this band."""
+    return [
+        track
+        for track in tracks
+        if any(fix.latitude >= south for fix in track.fixes)
+        and any(fix.latitude <= north for fix in track.fixes)
+    ]
 
 
 def observed_years(tracks: Sequence[Track], coast: Coast) -> list[int]:
@@ -30,16 +42,22 @@ def observed_years(tracks: Sequence[Track], coast: Coast) -> list[int]:
     shore = Path(coast)
     latitude, longitude, _ = shore.at(np.linspace(0, shore.km[-1], 5))
     known: dict[int, list[bool]] = {}
-    for track in tracks:
+    reach = np.degrees(_NEARBY_KM / EARTH_RADIUS_KM)
+    for track in _within_latitudes(tracks, float(latitude.min() - reach), float(latitude.max() + reach)):
         places = np.array([fix[1:3] for fix in track.fixes])
         if distance_km(places[:, :1], places[:, 1:], latitude, longitude).min() < _NEARBY_KM:
             known.setdefault(track.year, []).append(_has_intensity(track))
-    years = [track.year for track in tracks]
-    return [
-        year
-        for year in range(min(years), max(years) + 1)
-        if known and np.mean(known[min(known, key=lambda other: abs(other - year))]) >= 0.5
-    ]
+    if not known:
+        return []
+    years, ordered = [track.year for track in tracks], sorted(known)
+    rank = {year: at for at, year in enumerate(known)}  # settles ties
+    on_record = {year: np.mean(storms) >= 0.5 for year, storms in known.items()}
+
+    def nearest(year: int) -> int:
+        at = bisect(ordered, year)
+        return min(ordered[max(at - 1, 0) : at + 1], key=lambda y: (abs(y - year), rank[y]))
+
+    return [year for year in range(min(years), max(years) + 1) if on_record[nearest(year)]]
 
 
 def landfalls(tracks: Sequence[Track], coast: Coast) -> pd.DataFrame:
@@ -47,10 +65,16 @@ def landfalls(tracks: Sequence[Track], coast: Coast) -> pd.DataFrame:
     shore = land_on_the_left(coast)
     line = shore.longitude + 1j * shore.latitude
     rows = []
-    for track in tracks:
+    (south, north), (west, east) = (
+        (float(axis.min()) - _BOX_MARGIN, float(axis.max()) + _BOX_MARGIN)
+        for axis in (shore.latitude, shore.longitude)
+    )
+    for track in _within_latitudes(tracks, south, north):
         where = np.array([fix[:3] for fix in track.fixes])
         path = Path(where[:, 1:])
         shift = near_longitude(path.longitude.mean(), shore.longitude[0]) - path.longitude.mean()
+        if path.longitude.max() + shift < west or path.longitude.min() + shift > east:
+            continue
         # The track as seen from each leg of the coast: along it from 0 to 1, and to its left.
         seen = ((path.longitude + shift + 1j * path.latitude)[:, None] - line[:-1]) / (
             np.diff(line) + 1e-12
@@ -83,7 +107,8 @@ def fitted(tracks: Sequence[Track], coast: Coast) -> tuple[Climate, str]:
     """By maximum likelihood, with a sentence on what it rests on."""
     main = [track for track in tracks if not track.spur] or tracks
     years = observed_years(main, coast)
-    observed = [track for track in main if track.year in years]
+    counted_years = set(years)
+    observed = [track for track in main if track.year in counted_years]
     found = landfalls(observed, coast)
     if len(found) < _FEWEST_LANDFALLS:
         raise InputError(
@@ -99,7 +124,7 @@ def fitted(tracks: Sequence[Track], coast: Coast) -> tuple[Climate, str]:
     )  # fmt: skip
     climate = Climate(coast, *(round(float(value), 4) for value in values))
     note = f"Fitted to {len(found)} landfalls in {len(years)} years from {years[0]} to {years[-1]}."
-    if unobserved := len({track.year for track in main} - set(years)):
+    if unobserved := len({track.year for track in main} - counted_years):
         note += f" Left out, for lack of intensities near the coast: {counted(unobserved, 'year')}."
     if spurs := len(tracks) - len(main):
         note += f" Left out, as second versions of other storms: {counted(spurs, 'spur track')}."
