@@ -176,7 +176,7 @@ def test_tracks(headings, cells):
 
 
 def test_two_winds_that_disagree_are_refused():
-    data = table("hours,lat,lon,wind (m/s),wind (kt)", "{i},20,125,40,40")
+    data = table("hours,lat,lon,wind (m/s),wind (kt)", "{i},20,125,40,50")
     with pytest.raises(InputError, match="could each be"):
         read_tracks(data, "track.csv")
 

@@ -52,7 +52,13 @@ def read_coordinates(
     switch with one that has. One that is listed without a place is put among its neighbours.
     """
     with located(file_name):
-        sheet = read_sheet(data, _WANTED, [_KEYS, "latitude", "longitude"], reading, guess=lambda sheet: _guess(sheet, network))
+        sheet = read_sheet(
+            data,
+            _WANTED,
+            [_KEYS, "latitude", "longitude"],
+            reading,
+            guess=lambda sheet: _guess(sheet, network),
+        )
         rows = _bus_rows(sheet, network)
         given = places_in(sheet)
         if "lat" not in key_of(sheet.heading("latitude")):

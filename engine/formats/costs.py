@@ -58,7 +58,9 @@ _SIZE = Quantity("size", {**POWER.units, **SPEED.units})
 _WANTED = {
     "measure": Column(fallbacks=("kind", "measure type", "type", "technology", "option")),
     "unit_cost": Column(("cost", "price", "unit price"), _PRICE, ("capital cost", "capex")),
-    "cost_unit": Column(("unit", "units", "price unit", "cost units"), None, ("uom", "unit of measure")),
+    "cost_unit": Column(
+        ("unit", "units", "price unit", "cost units"), None, ("uom", "unit of measure")
+    ),
     "per": Column(("cost per", "priced per")),
     "size_unit": Column(("size units", "size uom", "capacity unit", "capacity units")),
     "size": Column(("max size", "maximum size", "unit size", "step size"), _SIZE, ("capacity",)),
@@ -174,7 +176,9 @@ def _price_unit(sheet: Sheet, row: int) -> str:
     """From the row's own cell for it, or else from the heading; "" if neither has one."""
     cells = sheet.rows[row][1]
     text = "/".join(
-        filter(None, (cells[sheet.found[name]] for name in ("cost_unit", "per") if name in sheet.found))
+        filter(
+            None, (cells[sheet.found[name]] for name in ("cost_unit", "per") if name in sheet.found)
+        )
     )
     if not text:
         return sheet.unit("unit_cost")

@@ -103,7 +103,9 @@ def read_outage_log(data: bytes, file_name: str, reading: Reading | None = None)
                         f"{sheet.places(np.flatnonzero(rows))}."
                     )
                 )
-        return OutageLog(_lines(sheet), start, np.where(backward | endless, np.nan, end), sheet.notes)
+        return OutageLog(
+            _lines(sheet), start, np.where(backward | endless, np.nan, end), sheet.notes
+        )
 
 
 def _guess(sheet: Sheet) -> None:
@@ -165,7 +167,9 @@ def _moments(sheet: Sheet, column: str) -> list[str]:
         dates = sheet.texts("start_date")  # one date for both times
         dates = [date if time else "" for date, time in zip(dates, sheet.texts("end"), strict=True)]
     moments = []
-    as_hhmm = any(re.fullmatch(r"\d{3,4}", time) for time in sheet.cells("start") + sheet.cells("end"))
+    as_hhmm = any(
+        re.fullmatch(r"\d{3,4}", time) for time in sheet.cells("start") + sheet.cells("end")
+    )
     for date, time in zip(dates, sheet.texts(column), strict=True):
         if date and _CLOCK.match(time) and (as_hhmm or not time.isdigit()):
             clock = f"{time[:-2] or 0}:{time[-2:]:0>2}" if time.isdigit() else time

@@ -41,7 +41,7 @@ def drop_unforced(sheet: Sheet) -> None:
     states = [at for at, heading in enumerate(sheet.headings) if "stat" in heading.casefold()]
     cancelled = [
         any(_CANCELLED.match(cell.casefold()) for cell in cells)
-        for cells in zip(*map(sheet.cells, ("type", *states)), strict=True)
+        for cells in zip(sheet.cells("type"), *map(sheet.cells, states), strict=True)
     ]
     sheet.drop(cancelled, "they were cancelled")
     natures = np.array([_nature(kind) for kind in sheet.texts("type")])

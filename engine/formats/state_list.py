@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Sequence
 from datetime import date
 
 from engine.errors import Doubt, InputError, counted, excerpt, listing, located, refuse_all
@@ -124,7 +125,7 @@ def _under_headings(
         raise InputError(
             "it is not clear which branch each circuit belongs to; write them as in 15-21/2"
         )
-    circuits = columns["circuit"] or [None] * len(branches)
+    circuits: Sequence[int | None] = columns["circuit"] or [None for _ in branches]
     unused = [
         heading
         for at, heading in enumerate(rows[0])
@@ -173,7 +174,9 @@ def _joined_by_label(
         rows.setdefault(label or row, []).append(row)
     if shared := [excerpt(label) for label, its in rows.items() if len(its) > 1]:
         notes.append(Doubt(f"Rows with one label are tried as one outage: {listing(shared)}."))
-    if any(labels) and any(not label and names for label, names in zip(labels, states, strict=True)):
+    if any(labels) and any(
+        not label and names for label, names in zip(labels, states, strict=True)
+    ):
         notes.append(
             Doubt("A row without a label is tried by itself. To join rows, repeat their label.")
         )

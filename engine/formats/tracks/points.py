@@ -217,7 +217,9 @@ class _Check(NamedTuple):
         """A pressure far below or above both of its neighbours is a typing error."""
         known = np.flatnonzero(~np.isnan(points[:, PRESSURE]))
         storm, hours, change = (np.diff(points[known, at]) for at in (STORM, HOURS, PRESSURE))
-        steep = (storm == 0) & (np.abs(change) > np.maximum(_SPIKE_HPA, _SPIKE_HPA_PER_HOUR * hours))
+        steep = (storm == 0) & (
+            np.abs(change) > np.maximum(_SPIKE_HPA, _SPIKE_HPA_PER_HOUR * hours)
+        )
         spikes = known[1:-1][steep[:-1] & steep[1:] & (change[:-1] * change[1:] < 0)]
         text = "A pressure far from those before and after it is taken as missing"
         self.doubt(text, points[spikes], PRESSURE, "hPa")

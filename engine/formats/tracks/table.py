@@ -11,7 +11,8 @@ from engine.formats.reading import Reading
 from engine.formats.tables import units
 from engine.formats.tables.headings import split_unit
 from engine.formats.tables.reader import Column, Sheet, read_sheet
-from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS, counts_hours, guess_time, read_times
+from engine.formats.tables.time_guess import guess_time
+from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS, counts_hours, read_times
 from engine.formats.tracks import ibtracs as track_ibtracs
 from engine.formats.tracks.grouping import Labels, group_storms
 from engine.formats.tracks.points import (
@@ -61,7 +62,9 @@ _AVERAGING = re.compile(rf"(\d+|{'|'.join(_NUMBER_WORDS)})[ _-]?min|wind[ _]?([1
 _MISSING_CODES = (999, 999.9, 9999, 9999.9, 99999)
 # Recorded over usual wind (assumed). Knots taken for m/s give about 1.8, and the reverse 0.5.
 _TOO_STRONG, _STRONG, _WEAK = 1.6, 1.4, 0.6
-_WIDE_EYE_KM = 150  # assumed; a radius of maximum wind is seldom larger, and one of gales seldom less
+_WIDE_EYE_KM = (
+    150  # assumed; a radius of maximum wind is seldom larger, and one of gales seldom less
+)
 _TELLING_HPA = 995  # a shallower storm's pressure says little of its wind
 
 

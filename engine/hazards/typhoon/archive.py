@@ -43,7 +43,9 @@ def observed_years(tracks: Sequence[Track], coast: Coast) -> list[int]:
     latitude, longitude, _ = shore.at(np.linspace(0, shore.km[-1], 5))
     known: dict[int, list[bool]] = {}
     reach = np.degrees(_NEARBY_KM / EARTH_RADIUS_KM)
-    for track in _within_latitudes(tracks, float(latitude.min() - reach), float(latitude.max() + reach)):
+    for track in _within_latitudes(
+        tracks, float(latitude.min() - reach), float(latitude.max() + reach)
+    ):
         places = np.array([fix[1:3] for fix in track.fixes])
         if distance_km(places[:, :1], places[:, 1:], latitude, longitude).min() < _NEARBY_KM:
             known.setdefault(track.year, []).append(_has_intensity(track))
