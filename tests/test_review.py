@@ -182,3 +182,17 @@ def test_a_sound_grid_has_no_shed_and_its_lists_are_explained(rts24):
         table = inventory(rts24.network, kind).frame
         assert len(table) == rows
         assert all(term(key).explanation for key in table.select_dtypes("number"))
+
+
+def test_a_chosen_unit_stays_with_its_column(tab):
+    tab.upload("wind", "hour,wind,other\n" + "".join(f"{hour},72,1\n" for hour in range(9)))
+    meaning = tab.review.tables[0].columns[1].meaning
+    tab.do("set_unit", "0/1", "km/h").do("set_meaning", "0/1", "(left out)")
+    assert tab.do("set_meaning", "0/1", meaning).totals["Highest wind"] == "20"
+
+
+def test_confirming_the_columns_does_not_confirm_an_assumed_unit(tab):
+    tab.upload("wind", "Zq,wind\n" + "".join(f"{hour},36\n" for hour in range(9)))
+    tab.do("confirm_columns", 0).do("set_meaning", "0/0", "time")
+    assert "without a unit" in tab.shown("review")
+    assert "without a unit" not in tab.do("set_unit", "0/1", "m/s").shown("review")

@@ -25,8 +25,18 @@ def upload(session: Session, kind: str, file_name: str, content: str) -> None:
 
 @action
 def set_meaning(session: Session, column: str, meaning: str) -> None:
-    """`column` is the positions of a table and of one of its columns, as in `0/3`."""
-    _choose(session, column, Choice("" if meaning == LEFT_OUT else meaning))
+    """`column` is the positions of a table and of one of its columns, as in `0/3`.
+
+    A unit that the planner gave the column stays with it, unless the new meaning cannot have it.
+    """
+    review = _open(session)
+    table, position = map(int, column.split("/"))
+    title, _, meanings, _ = review.tables[table]
+    unit = (review.choices or {}).get((title, position), Choice("")).unit
+    if meaning == LEFT_OUT:
+        _choose(session, column, Choice("", unit))
+    else:
+        _choose(session, column, Choice(meaning, unit if unit in meanings.get(meaning, ()) else ""))
 
 
 @action
@@ -41,7 +51,10 @@ def confirm_columns(session: Session, table: int) -> None:
     """Settles a refusal to guess, as between two columns that could each be the load."""
     review = _open(session)
     title, columns, *_ = review.tables[table]
-    shown = {(title, at): Choice(one.meaning, one.unit) for at, one in enumerate(columns)}
+    shown = {
+        (title, at): Choice(one.meaning, "" if one.unit_assumed else one.unit)
+        for at, one in enumerate(columns)
+    }
     _read_again(session, replace(review, choices={**(review.choices or {}), **shown}))
 
 
@@ -105,7 +118,7 @@ def _choose(session: Session, column: str, choice: Choice) -> None:
     title, choices = review.tables[table].title, dict(review.choices or {})
     for key, earlier in choices.items():  # a meaning moves from the column that had it
         if key[0] == title and earlier.meaning == choice.meaning:
-            choices[key] = Choice("")
+            choices[key] = Choice("", earlier.unit)
     choices[title, position] = choice
     _read_again(session, replace(review, choices=choices))
 

@@ -28,8 +28,8 @@ def inventory(network: Network, kind: str, picked: str = "") -> Table:
         kind,
         table.loc[:, known.any() | table.empty],
         click="pick",
-        width=2.4,
-        hidden=("component",) if kind == "Buses" else (),
+        width=3.2,
+        hidden=("component", "zone") if kind == "Buses" else ("set_point_pu",),
         switch=tuple(kinds),
     )
 

@@ -71,7 +71,10 @@ class Recommend(Page):
              "sites": ", ".join(offer.sites)}
             for kind, offer in offers.items()
         ]  # fmt: skip
-        title = "These costs are placeholders: click to set your own. With no sites, the most promising are tried"
+        title = "These costs are placeholders: click to set your own."
+        if view.settings(self.study).options:
+            title = "Click a cost to change it. Any that you have not set is a placeholder."
+        title += " With no sites, the most promising are tried"
         table = Table(
             title,
             pd.DataFrame(rows),

@@ -104,8 +104,8 @@ def _findings(review: Review) -> list[Any]:
     """The gravest first: a refusal or an alarm, the doubts, then how the file was read."""
     if review.summary is None:
         advice = (
-            "There is no need to edit a heading: set the column's meaning or unit here, and the "
-            "file is read again. If they are right already, press “Read as shown”."
+            "For the columns listed here you can set the meaning and the unit, instead of editing "
+            "the file. If they are right already, press “Read as shown”."
         )
         return [
             html.Div(
@@ -199,20 +199,23 @@ def _table_choice(tables: Sequence[TableAccount], shown: int) -> Any:
 def _column(table: TableAccount, shown: int, position: int) -> html.Tr:
     column, key = table.columns[position], f"{shown}/{position}"
     heading = column.heading or f"Column {position + 1}"
+    repeated = any(one.heading == column.heading for one in table.columns[:position])
+    label = f"{heading}, column {position + 1}" if repeated else heading
     meanings = {LEFT_OUT: "Left out"} | {
         meaning: _in_words(meaning) for meaning in [*table.meanings, column.meaning] if meaning
     }
     meaning = widgets.choice(
-        "set_meaning", key, column.meaning or LEFT_OUT, meanings, f"Meaning of {heading}",
+        "set_meaning", key, column.meaning or LEFT_OUT, meanings, f"Meaning of {label}",
         listed=True, comboboxProps={"width": 220, "position": "bottom-start"},
     )  # fmt: skip
     unit: Any = column.unit
     if units := table.meanings.get(column.meaning):
         options = {name: name for name in [*units, column.unit] if name}
-        if not column.unit:
-            options = {AS_HEADED: "Not given"} | options
+        stated = "" if column.unit_assumed else column.unit
+        if not stated:
+            options = {AS_HEADED: f"{column.unit}?" if column.unit else "Not given"} | options
         unit = widgets.choice(
-            "set_unit", key, column.unit or AS_HEADED, options, f"Unit of {heading}",
+            "set_unit", key, stated or AS_HEADED, options, f"Unit of {label}",
             listed=True, comboboxProps={"width": 170, "position": "bottom-end"},
         )  # fmt: skip
     examples = " · ".join(column.examples)[:200]

@@ -19,6 +19,7 @@ class ColumnAccount(NamedTuple):
     meaning: str  # "" if it was left out
     unit: str  # the unit that it was read in; "" if it has none
     examples: tuple[str, ...]  # its first few cells
+    unit_assumed: bool = False  # neither the file nor the planner has stated it
 
 
 class TableAccount(NamedTuple):

@@ -246,5 +246,9 @@ def _account(sheet: Sheet) -> TableAccount:
         examples = [cells[at] for _, cells in sheet.rows[:_EXAMPLES]]
         if not sheet.separator:
             examples = [re.sub(r"(?<=\d)e0$", "", cell) for cell in examples]
-        columns.append(ColumnAccount(heading, meaning, unit, tuple(examples)))
+        columns.append(
+            ColumnAccount(
+                heading, meaning, unit, tuple(examples), bool(unit) and not sheet.unit(meaning)
+            )
+        )
     return TableAccount(sheet.title, tuple(columns), units, len(sheet))
