@@ -188,7 +188,7 @@ def test_wind_tables(command, tmp_path):
     ("text", "cause"),
     [
         ("hour,a\n0,5\n9,5\n", "line 3: 'a' has no value for the 8 hours before"),
-        ("hour,a\n0,5\n1,calm\n", "line 3: a: 'calm' is not a number"),
+        ("hour,a\n0,5\n1,gale\n", "line 3: a: 'gale' is not a number"),
         ("hour,a,b,c\n0,5,,5\n", "no values in 'b'"),
         ("hour,a\n0,-5\n", "line 2: 'a' has -5"),
         ("hour,a (Beaufort)\n0,5\n", "the unit must be"),

@@ -12,6 +12,7 @@ from engine.errors import Doubt, InputError, counted, excerpt, listing
 from engine.formats.tables.dates import Times
 from engine.formats.tables.sheet import Sheet
 from engine.formats.tables.times import counts_hours, names_ends, read_times
+from engine.formats.tables.units import SPEED
 
 MOST_HOURS_FILLED = 5  # in a row, so that six-hourly values can be read
 _MOST_HOURS = 1_000_000
@@ -35,9 +36,21 @@ def measurements(sheet: Sheet, column: str) -> Floats:
     """A column's numbers, with NaN for empty cells and for the usual marks of a missing value."""
     numbers, faults = sheet.readable_numbers(column)
     cells = sheet.cells(column)
+    calm = [cell.casefold() == "calm" for cell in cells]
+    if sheet.columns[column].quantity is SPEED:
+        numbers[calm] = 0
+        faults = [fault for fault in faults if not calm[fault[0]]]
     sheet.refuse(fault for fault in faults if cells[fault[0]].casefold() not in _MISSING_WORDS)
     coded = np.isin(sheet.readable_numbers(column, as_written=True)[0], _MISSING_CODES)
     return without_codes(sheet, column, numbers, coded)
+
+
+def around(numbers: Floats, suspect: np.ndarray) -> Floats:
+    """What the rows before and after suggest for the `suspect` ones; NaN if there are no others."""
+    others = np.flatnonzero(~(suspect | np.isnan(numbers)))
+    if not len(others):
+        return np.full(len(numbers), np.nan)
+    return np.interp(np.arange(len(numbers)), others, numbers[others])
 
 
 def without_codes(sheet: Sheet, column: str, numbers: Floats, coded: np.ndarray) -> Floats:

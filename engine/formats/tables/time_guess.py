@@ -37,6 +37,12 @@ def guess_time(sheet: Sheet) -> None:
         _weigh_count(sheet)
 
 
+def value_columns(sheet: Sheet) -> list[int]:
+    """The unused columns of numbers, but for parts of the time that were set aside."""
+    parts = (*_DATE_PARTS, "hour", "minute", "week", "weekday", "dayofweek", "dayofyear")
+    return [at for at in sheet.unused_numeric_columns() if key_of(sheet.headings[at]) not in parts]
+
+
 def _find(sheet: Sheet, name: str, look: re.Pattern[str], what: str) -> None:
     for at in range(len(sheet.headings)):
         if at not in sheet.found.values() and look.match(next(filter(None, sheet.cells(at)), "")):

@@ -136,9 +136,11 @@ SPEED = Quantity(
     {
         "m/s": (1, "mps ms-1 m/sec meters/second metres/second meterspersecond metrespersecond"),
         "knots": (MS_PER_KNOT, "knot kts kt kn"),
-        "km/h": (1 / 3.6, "kph kmph km/hr kmh-1"),
+        "km/h": (1 / 3.6, "kph kmph km/hr kmh-1 kmperhour kilometersperhour kilometresperhour"),
         "mph": (_KM_PER_MILE / 3.6, "mi/h miles/hour milesperhour"),
         "ft/s": (1000 * _KM_PER_FOOT, "fps"),
+        "cm/s": (0.01, "cm/sec"),
+        "0.1 m/s": (0.1, "dm/s"),
     },
 )
 PRESSURE = Quantity(
