@@ -29,23 +29,25 @@ _COLUMNS = {
     ),
     "in_use": Column(fallbacks=("in use flag",)),  # which of ERCOT's forecasts counts
 }  # fmt: skip
-_LOAD_WORDS = {"load", "demand", "consumption", "totaldemand", "nd", "last", "carga", "demanda", "consommation"}
+_LOAD_WORDS = {
+    "load", "demand", "consumption", "totaldemand", "nd", "last", "carga", "demanda", "consommation",
+}  # fmt: skip
 _NOT_THE_LOAD = {
-    "shed",
-    "factor",
-    "price", "lmp", "lbmp", "rrp", "cost", "usd", "eur", "gbp", "cumulative",
-    "error",
-    "id",
-    "mvar",
-    "kvar",
-    "reactive",
-    "area",
-    "zone",
-}
+    "shed", "factor", "price", "lmp", "lbmp", "rrp", "cost", "usd", "eur", "gbp", "cumulative",
+    "error", "id", "mvar", "kvar", "reactive", "area", "zone",
+}  # fmt: skip
+_PLAIN_LOAD = (
+    "load",
+    "demand",
+    "nd",
+    "ontariodemand",
+)  # the last two are National Grid's and IESO's
 _LOAD_UNITS = {"mw", "mwh", "kw", "kwh", "gw"}
 _FORECAST_WORDS = {"forecast", "forecasted", "ahead", "da", "predicted", "scheduled"}
 _TOTAL = re.compile(r"(system|grand|ercot)?total|system|ercot|rto|pjmrto|nyiso|caiso(tac)?")
-_HOUR_HEADING = re.compile(r"(?i)(?:h|he|hr|hour|hour ending)?[ _]?(\d\d?)(?:(?::00){0,2}|[h시時时])")
+_HOUR_HEADING = re.compile(
+    r"(?i)(?:h|he|hr|hour|hour ending)?[ _]?(\d\d?)(?:(?::00){0,2}|[h시時时])"
+)
 _MOST_HOURS = 90_000
 _SPIKE = 3  # times the 95th percentile
 _DIP = 0.1  # of the median
@@ -179,9 +181,8 @@ def _unfold_days(sheet: Sheet) -> bool:
 def _rank(heading: str) -> tuple[int, bool, bool, bool]:
     """Lower is likelier. It starts with 3 if it does not say what it is, and 4 if it is no load."""
     words, bare = words_of(heading), key_of(split_unit(heading, None)[0])
-    if words & _NOT_THE_LOAD and not words & {"actual", "total", "forecast"} or "shed" in words:
-        kind = 4
-    elif re.search(r"[$€£]", heading):
+    other = words & _NOT_THE_LOAD and not words & {"actual", "total", "forecast"}
+    if other or "shed" in words or re.search(r"[$€£]", heading):
         kind = 4
     elif words & _LOAD_WORDS:
         kind = 0
@@ -193,7 +194,7 @@ def _rank(heading: str) -> tuple[int, bool, bool, bool]:
         kind = 2 if words & _LOAD_UNITS else 3
     if kind == 0 and not words & {"total", "system", "nd"} and words & {"net", "residual"}:
         kind = 1
-    plain = bare in ("load", "demand", "nd", "ontariodemand") and not words & {"imputed", "adjusted"}
+    plain = bare in _PLAIN_LOAD and not words & {"imputed", "adjusted"}
     return kind, bool(words & _FORECAST_WORDS), not words & {"actual", "total", "system"}, not plain
 
 
@@ -233,10 +234,14 @@ def _check_sense(sheet: Sheet, columns: list[str], load: Floats) -> None:
     heading = excerpt(sheet.heading(columns[0]))
     if len(columns) == 1 and key_of(heading) != "load":
         note = f"The load is from {heading}. Only its shape counts, not its unit."
-        sheet.notes.append(note if _rank(heading)[0] < 3 else Doubt(f"{note} Check that it is a load."))
+        sheet.notes.append(
+            note if _rank(heading)[0] < 3 else Doubt(f"{note} Check that it is a load.")
+        )
     if load[-1] > load[0] and (np.diff(load) >= 0).all():
         if words_of(heading) & {"reading", "register", "counter", "odometer"}:
-            raise InputError(f"{heading} only rises, as a meter's total does; give each hour's load")
+            raise InputError(
+                f"{heading} only rises, as a meter's total does; give each hour's load"
+            )
         if len(load) > 24:
             sheet.notes.append(Doubt("The load never falls. Check that it is no running total."))
     if dips := int(((load > 0) & (load < _DIP * np.median(load))).sum()):

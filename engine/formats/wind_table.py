@@ -8,12 +8,25 @@ from engine.arrays import Floats, Ints
 from engine.errors import Doubt, InputError, counted, excerpt, listing, located
 from engine.formats.reading import Reading
 from engine.formats.tables.headings import words_of
-from engine.formats.tables.hourly import around, clock_text, hourly, measurements, series_of, without_codes
+from engine.formats.tables.hourly import (
+    around,
+    clock_text,
+    hourly,
+    measurements,
+    series_of,
+    without_codes,
+)
 from engine.formats.tables.reader import Column, Sheet, read_sheet
 from engine.formats.tables.time_guess import guess_time
 from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS, counts_hours
 from engine.formats.tables.units import SPEED
-from engine.formats.wind_columns import USUAL_HEIGHT_M, height_m, number_in, unit_of_wind, wind_columns
+from engine.formats.wind_columns import (
+    USUAL_HEIGHT_M,
+    height_m,
+    number_in,
+    unit_of_wind,
+    wind_columns,
+)
 
 _EVERYWHERE = "wind"
 _WINDOW_HOURS, _LONG_RECORD_HOURS = 72, 240
@@ -79,7 +92,9 @@ def _rows_of_regions(sheet: Sheet, by_name: dict[str, Ints], regions: list[int])
         if sorted(numbered) == regions:
             return [numbered[region] for region in regions]
         if not numbered.keys() & set(regions):
-            sheet.notes.append(Doubt(f"Rows were given to the regions: {_pairs([*by_name], regions)}."))
+            sheet.notes.append(
+                Doubt(f"Rows were given to the regions: {_pairs([*by_name], regions)}.")
+            )
             return list(by_name.values())
     raise InputError(
         f"the rows are for {listing(list(by_name))}, and the regions are {listing(regions)}. "
@@ -149,7 +164,9 @@ def _speeds(sheet: Sheet, column: str) -> Floats:
         )
     if (height := height_m(heading)) != USUAL_HEIGHT_M:
         sheet.notes.append(
-            Doubt(f"{heading} is at {height} m, and was not scaled to the usual {USUAL_HEIGHT_M} m.")
+            Doubt(
+                f"{heading} is at {height} m, and was not scaled to the usual {USUAL_HEIGHT_M} m."
+            )
         )
     return speeds
 
@@ -173,7 +190,9 @@ def _note_regions(sheet: Sheet, regions: list[int], sources: list[str], wind_ms:
                 f"{excerpt(headings[usual.argmax()])} is mostly near {usual.max():.0f}, so it is "
                 "no wind in m/s. Keep only columns of mean wind, with their units"
             )
-        sheet.notes.append(Doubt(f"Columns were given to the regions: {_pairs(headings, regions)}."))
+        sheet.notes.append(
+            Doubt(f"Columns were given to the regions: {_pairs(headings, regions)}.")
+        )
 
 
 def _note_spikes(sheet: Sheet, wind_ms: Floats, first_hour: float) -> None:

@@ -5,7 +5,7 @@ requires, and calls `read_times(sheet).utc`.
 """
 
 import re
-from itertools import accumulate
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -103,7 +103,7 @@ def read_times(sheet: Sheet, *, by_clock: bool = False) -> Times:
 
 
 def _dated_times(
-    sheet: Sheet, dated: str | None, of_day: list[str], heading: str, any_year: bool
+    sheet: Sheet, dated: str | None, of_day: Sequence[str], heading: str, any_year: bool
 ) -> Times:
     dates = sheet.texts(dated) if dated else _joined_dates(sheet, any_year)
     zones = sheet.texts("time_zone")
@@ -167,7 +167,10 @@ def _decimal_hours(sheet: Sheet, column: str) -> Floats:
 def _filled_down(sheet: Sheet, texts: list[str]) -> list[str]:
     if not all(texts):
         sheet.note("Rows without a date were given that of the row above.")
-    return list(accumulate(texts, lambda above, text: text or above))
+    filled = texts[:1]
+    for text in texts[1:]:
+        filled.append(text or filled[-1])
+    return filled
 
 
 def _numbers_filled_down(sheet: Sheet, column: str) -> np.ndarray:
