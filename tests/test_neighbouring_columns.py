@@ -64,7 +64,7 @@ def test_a_type_that_does_not_tell_is_doubted():
 
 @pytest.mark.parametrize(
     ("headings", "line"),
-    [("from_bus,to_bus,ckt", "1,2"), ("line,circuit", "1-2"), ("From,To,Circuit", "1,2")],
+    [("from_bus,to_bus,ckt", "1.0,2.0"), ("line,circuit", "1-2"), ("From,To,Circuit", "1,2")],
 )
 def test_both_circuits_of_a_double_trip_count(headings, line):
     rows = (f"{line},{circuit},{TIMES}" for circuit in (1, 2, 2))

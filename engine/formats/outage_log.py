@@ -120,8 +120,9 @@ def _guess(sheet: Sheet) -> None:
                 del found["end"]
             found.update(ends)
     for at, key in enumerate(keys):
-        if _CIRCUIT.fullmatch(key) and all(
-            len(cell) <= _LONGEST_CIRCUIT_ID for cell in sheet.cells(at)
+        if _CIRCUIT.fullmatch(key) and (
+            (at not in found.values() and ("line" not in found or key in ("ckt", "cct")))
+            or all(len(_whole(cell)) <= _LONGEST_CIRCUIT_ID for cell in sheet.cells(at))
         ):
             if found.get("line") == at:
                 free = ["" if i in found.values() else h for i, h in enumerate(sheet.headings)]
@@ -138,16 +139,22 @@ def _guess(sheet: Sheet) -> None:
     guess_type(sheet)
 
 
+def _whole(text: str) -> str:
+    """1 for the 1.0 that some programs write."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+
+
 def _lines(sheet: Sheet) -> list[str]:
     """Each row's own name for its line, or else its buses; then its circuit, as in 15-21/2."""
     if "line" not in sheet.found and "to_bus" not in sheet.found:
         raise InputError("there is a column for from_bus, but none for to_bus")
     names = []
     columns = map(sheet.texts, ("line", "from_bus", "to_bus", "circuit_number"))
-    for name, start, end, circuit in zip(*columns, strict=True):
+    for name, *numbers in zip(*columns, strict=True):
+        start, end, circuit = map(_whole, numbers)
         if start and end and len(name) <= _LONGEST_CIRCUIT_ID:
             name = f"{start}-{end}"
-        suffix = f"/{circuit}" if name and circuit else ""
+        suffix = f"/{circuit}" if name and circuit not in ("", name) else ""
         names.append(name.removesuffix(suffix) + suffix)
     return names
 
