@@ -129,7 +129,7 @@ def test_doubts(read, text, doubt):
     [
         (wind, "hour,station,wind|0.9,A,30|0.8,B,2", "the rows are for A and B"),
         (wind, zipped("hour,wind|0,9|2,9|4,9", "hour,wind|1,1|3,1"), "more than once"),
-        (wind, "hour,wind" + "".join(f"|{k}.{m},{m}" for m in (8, 7) for k in range(6)), "more than once"),
+        (wind, "hour,wind" + "".join(f"|{k}.{m},{m}" for m in (8, 7) for k in range(2)), "more than once"),
         (wind, "hour,wind_beaufort|0,8", "Beaufort"),
         (wind, "hour,wind,unit|0,8,kt|1,8,mph", "one unit of speed"),
         (wind, "hour,nopeus,suunta,kosteus|0,8,180,70", "'suunta' is mostly near 180"),

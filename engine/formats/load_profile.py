@@ -201,11 +201,12 @@ def _rank(heading: str) -> tuple[int, bool, bool, bool]:
 def _zones(sheet: Sheet) -> dict[str, Ints]:
     """The rows of each zone that is to be added up."""
     zones = series_of(sheet, "zone")
-    if len(zones) > 1:
-        if total := next((name for name in zones if _TOTAL.fullmatch(key_of(name))), None):
-            others = [name != total for name in sheet.texts("zone")]
-            sheet.drop(others, f"they are parts of {total}", doubt=False)
-            return {total: np.arange(len(sheet))}
+    if len(zones) > 1 and (
+        total := next((name for name in zones if _TOTAL.fullmatch(key_of(name))), None)
+    ):
+        others = [name != total for name in sheet.texts("zone")]
+        sheet.drop(others, f"they are parts of {total}", doubt=False)
+        return {total: np.arange(len(sheet))}
     return zones
 
 

@@ -226,7 +226,9 @@ def _check_overlap(sheet: Sheet, rows: Ints, elapsed: Floats, order: Ints) -> No
         return  # repeated rows have their own check
     mixed_hours = other_run & (np.diff(np.floor(elapsed)) == 0)
     shuffled = runs.max() >= len(rows) / 3
-    if other_file.sum() >= len(np.unique(files)) or (mixed_hours.sum() > 2 and not shuffled):
+    if other_file.sum() >= len(np.unique(files)) or (
+        mixed_hours.sum() > runs.max() and not shuffled
+    ):
         raise InputError(
             "the rows cover the same hours more than once, as those of several stations or zones "
             "do; give each its own column, or name it in a column region"
