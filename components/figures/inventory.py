@@ -40,7 +40,7 @@ def _given(values: Any) -> Any:
 
 
 def _out(network: Network, slots: slice) -> Any:
-    return np.where(network.in_service[slots], "", "Out of service")
+    return np.where(network.in_service[slots], "", "Out")
 
 
 def _named(numbers: Any, names: Any) -> list[str]:

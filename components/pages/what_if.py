@@ -18,7 +18,7 @@ from components.view import View
 from engine.errors import InputError, counted, sentence
 from engine.flow.shed import ANY_SHED_MW
 from engine.flow.snapshot import Snapshot, snapshot
-from engine.formats.bundled import bundled_examples, title_of
+from engine.formats.bundled import bundled_examples
 from engine.formats.scenario_file import Work
 from engine.grid.names import describe
 from engine.grid.network import Network
@@ -159,4 +159,4 @@ def _about(network: Network) -> Text:
         f"{amount(network.load_mw, 'MW')} of load, and {amount(network.capacity_mw, 'MW')} of generating capacity.",
     ]
     assumed = network.notes or ["Nothing was assumed or left out."]
-    return Text(title_of(network), [*facts, *suspicions(network), *assumed])
+    return Text("This network", [*facts, *suspicions(network), *assumed])
