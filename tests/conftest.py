@@ -63,3 +63,8 @@ def refusal(capsys):
         return printed.err
 
     return run
+
+
+def pytest_make_parametrize_id(val, argname):
+    """An archive's bytes hold the time, and would give a test another name in each worker."""
+    return argname if isinstance(val, bytes) else None
