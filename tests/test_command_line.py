@@ -13,6 +13,7 @@ def test_case(command):
         "load_mw": 2850,
         "capacity_mw": 3405,
         "notes": [],
+        "warnings": [],
     }
     assert command("case", "rts73")["capacity_mw"] == 9076
 

@@ -169,7 +169,7 @@ def test_the_planner_assigns_columns_and_units():
     )
     sheet = loads(table, reading)
     assert (sheet.texts("bus"), sheet.numbers("load_mw").tolist()) == (["7"], [1.5])
-    assert reading.tables[0].columns[1] == ("Last", "load_mw", "kW", ("1500",))
+    assert reading.tables[0].columns[1] == ("Last", "load_mw", "kW", ("1500",), False)
 
 
 def test_one_of_several_tables_is_corrected():
