@@ -15,10 +15,9 @@ from engine.formats.bundled import FOLDER
 from engine.formats.coastlines import on_land
 from engine.formats.network_json import network_to_plain
 from engine.formats.networks import load_network
-from engine.grid.geography import from_plane_km, to_plane_km
+from engine.grid.geography import KM_PER_MILE, from_plane_km, to_plane_km
 from engine.grid.network import Branches, Buses, Generators, Network
 
-KM_PER_MILE = 1.609344
 RTS_CABLES = ({1, 2}, {6, 10})  # in each area
 RTS24_CRITICAL = (2, 3, 4, 7, 18, 19)
 # By unit code. IEEE Reliability Test System (1979), doi:10.1109/TPAS.1979.319398.

@@ -38,7 +38,7 @@ def unpacked(data: bytes, file_name: str) -> list[Member]:
         if data.startswith(_GZIP):
             with gzip.open(io.BytesIO(data)) as packed:
                 content = packed.read(MOST_UNPACKED_BYTES + 1)
-            _check_size(len(content))
+            check_unpacked_size(len(content))
             return [Member(content, re.sub(r"(?i)\.gz$", "", file_name))]
         if data.startswith(_ZIP):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -59,7 +59,7 @@ def unpacked_twice(data: bytes, file_name: str) -> list[Member]:
         inner = [outer] if outer.data is data else unpacked(*outer)
         members += inner
         size += sum(len(member.data) for member in inner if member.data is not data)
-        _check_size(size)
+        check_unpacked_size(size)
         _check_count(len(members))
     return members
 
@@ -75,11 +75,12 @@ def _zip_members(archive: zipfile.ZipFile) -> list[Member]:
     if not entries:
         raise InputError("this zip holds no files")
     _check_count(len(entries))
-    _check_size(sum(entry.file_size for entry in entries))
+    check_unpacked_size(sum(entry.file_size for entry in entries))
     return [Member(archive.read(entry), entry.filename) for entry in entries]
 
 
-def _check_size(size: int) -> None:
+def check_unpacked_size(size: int) -> None:
+    """Refuse a file that unpacks to more bytes than the limit."""
     if size > MOST_UNPACKED_BYTES:
         raise InputError(f"unpacked, this file is over the limit of {MOST_UNPACKED_BYTES >> 20} MB")
 

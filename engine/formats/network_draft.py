@@ -36,6 +36,14 @@ class Draft:
         """Note something about a component. Equal remarks become one note that lists them."""
         self._remarks[text].append(component)
 
+    def remarks(self) -> list[str]:
+        """One note per remark, which is a doubt if the remark is."""
+        notes = []
+        for text, components in self._remarks.items():
+            note = f"{text}: {listing(list(dict.fromkeys(components)))}."
+            notes.append(Doubt(note) if isinstance(text, Doubt) else note)
+        return notes
+
     @contextmanager
     def collecting(self) -> Iterator[None]:
         """Keep an input error for the end, so that all are reported at once."""
@@ -47,22 +55,19 @@ class Draft:
     def network(self, name: str) -> Network:
         """The network, or one error with all the faults."""
         refuse_all(self.faults)
-        notes = list(self.notes)
-        for text, components in self._remarks.items():
-            note = f"{text}: {listing(list(dict.fromkeys(components)))}."
-            notes.append(Doubt(note) if isinstance(text, Doubt) else note)
         return Network(
             name=name,
             base_mva=self.base_mva,
-            buses=_table(Buses, self.buses),
-            branches=_table(Branches, self.branches),
-            generators=_table(Generators, self.generators),
-            links=_table(Links, self.links),
-            notes=tuple(notes),
+            buses=as_table(Buses, self.buses),
+            branches=as_table(Branches, self.branches),
+            generators=as_table(Generators, self.generators),
+            links=as_table(Links, self.links),
+            notes=(*self.notes, *self.remarks()),
         )
 
 
-def _table(kind: type[_Table], rows: list[Row]) -> _Table:
+def as_table(kind: type[_Table], rows: list[Row]) -> _Table:
+    """Rows as columns. What a row lacks takes the column's default."""
     return kind(
         **{
             field.name: [row.get(field.name, field.metadata["fill"]) for row in rows]

@@ -6,7 +6,6 @@ import numpy as np
 
 from engine.arrays import Bools
 from engine.errors import Doubt, counted, listing
-from engine.grid.geography import distance_km
 from engine.grid.network import Network
 
 _NO_LIMIT_CODES = (9900, 9999, 99900, 99990, 99999, 999999)  # what programs write for "none"
@@ -125,9 +124,7 @@ def _on_ratings(network: Network) -> Iterator[str]:
 def _on_lengths(network: Network) -> Iterator[str]:
     branches, buses = network.branches, network.buses
     start, end = branches.from_bus, branches.to_bus
-    straight_km = distance_km(
-        buses.latitude[start], buses.longitude[start], buses.latitude[end], buses.longitude[end]
-    )
+    straight_km = buses.apart_km(start, end)
     given = ~branches.in_substation & (branches.length_km > 0)
     measurable = given & (straight_km > _PLACE_ERROR_KM)
     short = given & (branches.length_km < _SHORTEST_SHARE * straight_km - _PLACE_ERROR_KM)

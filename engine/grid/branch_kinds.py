@@ -7,7 +7,6 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.errors import Doubt, counted, listing
-from engine.grid.geography import distance_km
 from engine.grid.network import Branches, Buses
 
 _JUMPER_PU = 1.0001e-4  # on 100 MVA: PSS/E's default threshold for a zero-impedance line, THRSHZ
@@ -98,7 +97,5 @@ def with_kinds(
 def _route_km(branches: Branches, buses: Buses) -> Floats:
     """The length as given, or else between the buses. Files write 0 for a length they lack."""
     start, end = branches.from_bus, branches.to_bus
-    straight_km = distance_km(
-        buses.latitude[start], buses.longitude[start], buses.latitude[end], buses.longitude[end]
-    )
+    straight_km = buses.apart_km(start, end)
     return np.where(branches.length_km > 0, branches.length_km, straight_km)

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0
+KM_PER_MILE = 1.609344
 KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
 
 

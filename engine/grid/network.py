@@ -42,6 +42,12 @@ class Buses(Columns):
     x: Floats = column(float, nan)  # place in the one-line drawing; y runs downward
     y: Floats = column(float, nan)
 
+    def apart_km(self, start: Ints, end: Ints) -> Floats:
+        """As the crow flies, between the buses in these rows. NaN without coordinates."""
+        return distance_km(
+            self.latitude[start], self.longitude[start], self.latitude[end], self.longitude[end]
+        )
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Branches(Columns):
@@ -188,9 +194,7 @@ class Network:
     def length_km(self) -> Floats:
         """Per branch: as given, or else as the crow flies. NaN if neither is known."""
         buses, start, end = self.buses, self.branches.from_bus, self.branches.to_bus
-        straight_km = distance_km(
-            buses.latitude[start], buses.longitude[start], buses.latitude[end], buses.longitude[end]
-        )
+        straight_km = buses.apart_km(start, end)
         return np.where(np.isnan(self.branches.length_km), straight_km, self.branches.length_km)
 
     @cached_property

@@ -9,9 +9,9 @@ from engine.formats.network_draft import Draft, Row
 from engine.formats.powerworld.fields import WINDING_PAIRS, WINDINGS
 from engine.formats.powerworld.records import Record
 from engine.grid.branch_kinds import with_kinds
+from engine.grid.geography import KM_PER_MILE
 from engine.grid.network import Network
 
-_KM_PER_MILE = 1.609344
 _TRANSFORMERS = ("transformer", "transformerwinding")
 _SWITCHES = ("breaker", "disconnect", "loadbreakdisconnect", "grounddisconnect", "fuse", "zbr")
 _AT_ITS_BUS = (  # what a star point shares with its primary bus
@@ -240,8 +240,8 @@ def _km_per_unit(network: Network, notes: list[str]) -> float:
     known = (lengths > 0) & (straight_km > 1)
     if not known.any():
         notes.append(Doubt("The file gives lengths no unit. They were taken as miles."))
-        return _KM_PER_MILE
+        return KM_PER_MILE
     # A route is never shorter than the straight line, and seldom 1.5 times as long.
     in_km = np.median(lengths[known] / straight_km[known]) > 0.95
     notes.append(f"Lengths were taken as {'km' if in_km else 'miles'}, which fits the coordinates.")
-    return 1.0 if in_km else _KM_PER_MILE
+    return 1.0 if in_km else KM_PER_MILE

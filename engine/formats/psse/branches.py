@@ -4,7 +4,8 @@ from math import copysign, sqrt
 from typing import Any
 
 from engine.errors import InputError
-from engine.formats.psse.case import Case, Row
+from engine.formats.network_draft import Row
+from engine.formats.psse.case import Case
 from engine.formats.psse.records import Record
 
 _RATINGS = ("rating_mw", "rating_b_mw", "rating_c_mw")
@@ -62,7 +63,7 @@ def read_line(case: Case, record: Record) -> None:
     )
     if closed:
         for end, shunt in zip(ends, shunts, strict=True):
-            case.add_at(end, shunt_mw=shunt.real, shunt_mvar=shunt.imag)
+            case.add_to_bus(end, shunt_mw=shunt.real, shunt_mvar=shunt.imag)
         if bypassed:
             case.doubt("Branches with the flag BP keep their impedance", case.at(*ends))
 
@@ -99,7 +100,7 @@ def read_transformer(case: Case, record: Record) -> None:
         for k, end in enumerate(ends, 1)
     ]
     if record.number("mag1", 0) or record.number("mag2", 0):
-        case.note("Transformers' magnetising admittance was left out", case.at(*ends))
+        case.remark("Transformers' magnetising admittance was left out", case.at(*ends))
     if len(ends) == 2:
         first, second = windings
         first["tap"] /= second["tap"]
@@ -110,7 +111,7 @@ def read_transformer(case: Case, record: Record) -> None:
     star = add_inner_bus(
         case, f"Star point of {record.text('name') or case.at(*ends)}", ends[0], status > 0
     )
-    case.note(
+    case.remark(
         "Three-winding transformers got star buses, numbered after the last bus", case.at(*ends)
     )
     for k, winding in enumerate(windings):

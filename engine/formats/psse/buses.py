@@ -37,25 +37,25 @@ def read_load(case: Case, record: Record) -> None:
     """A load at nominal voltage, net of its distributed generation."""
     row, number = case.bus(record), record.number
     if not number("stat", 1):
-        case.note("Loads that are out of service do not count", case.at(row))
+        case.remark("Loads that are out of service do not count", case.at(row))
         return
     mw = number("pl", 0) + number("ip", 0) + number("yp", 0)
     mvar = number("ql", 0) + number("iq", 0) - number("yq", 0)  # YQ is negative if inductive
     if number("ip", 0) or number("yp", 0):
-        case.note(
+        case.remark(
             "Constant-current and constant-admittance loads count at nominal voltage", case.at(row)
         )
     if number("dgenm", 0) and (number("dgenp", 0) or number("dgenq", 0)):
         mw, mvar = mw - number("dgenp", 0), mvar - number("dgenq", 0)
-        case.note("Distributed generation was netted off its load", case.at(row))
-    case.add_at(row, load_mw=mw, load_mvar=mvar)
+        case.remark("Distributed generation was netted off its load", case.at(row))
+    case.add_to_bus(row, load_mw=mw, load_mvar=mvar)
 
 
 def read_fixed_shunt(case: Case, record: Record) -> None:
     """A fixed shunt."""
     row = case.bus(record)
     if record.number("stat", 1):
-        case.add_at(row, shunt_mw=record.number("gl", 0), shunt_mvar=record.number("bl", 0))
+        case.add_to_bus(row, shunt_mw=record.number("gl", 0), shunt_mvar=record.number("bl", 0))
 
 
 def read_switched_shunt(case: Case, record: Record) -> None:
@@ -64,7 +64,7 @@ def read_switched_shunt(case: Case, record: Record) -> None:
     if not number("stat", 1):
         return
     present = number("binit", 0)
-    case.add_at(row, shunt_mvar=present)
+    case.add_to_bus(row, shunt_mvar=present)
     if not number("modsw", 1):
         return
     blocks = []
@@ -81,12 +81,12 @@ def read_switched_shunt(case: Case, record: Record) -> None:
         if number(f"s{k}", 1):
             blocks.append(steps * step_mvar)
     if blocks:
-        case.add_at(
+        case.add_to_bus(
             row,
             switched_min_mvar=min(sum(mvar for mvar in blocks if mvar < 0) - present, 0),
             switched_max_mvar=max(sum(mvar for mvar in blocks if mvar > 0) - present, 0),
         )
-        case.note("AC flow moves switched shunts over their range, without steps", case.at(row))
+        case.remark("AC flow moves switched shunts over their range, without steps", case.at(row))
 
 
 def read_unit(case: Case, record: Record) -> None:
@@ -105,7 +105,7 @@ def read_unit(case: Case, record: Record) -> None:
         "max_mvar": number("qt", _NO_LIMIT),
     }
     drawn_mw = -output_mw if most_mw == number("pb", -_NO_LIMIT) == 0 else -most_mw
-    case.units.append(unit)
+    case.generators.append(unit)
     if not unit["in_service"]:
         return
     name = f"{case.at(row)} unit {unit['unit']}"
@@ -119,7 +119,7 @@ def read_unit(case: Case, record: Record) -> None:
         )
     elif drawn_mw > 0:
         unit["scheduled_mw"] = min(output_mw + drawn_mw, 0)
-        case.add_at(row, load_mw=drawn_mw)
+        case.add_to_bus(row, load_mw=drawn_mw)
         case.doubt("Units with a fixed negative output count as load", f"{name} ({drawn_mw:,g} MW)")
     elif output_mw < 0:
         case.doubt(
@@ -139,12 +139,12 @@ def read_induction_machine(case: Case, record: Record) -> None:
     """A motor, whose PSET is positive, as load. An induction generator as a unit."""
     row = case.bus(record)
     if not record.number("stat", 1):
-        case.note("Induction machines that are out of service do not count", case.at(row))
+        case.remark("Induction machines that are out of service do not count", case.at(row))
         return
     mw = record.number("pset")
-    case.add_at(row, load_mw=max(mw, 0), load_mvar=abs(mw) * tan(acos(_INDUCTION_POWER_FACTOR)))
+    case.add_to_bus(row, load_mw=max(mw, 0), load_mvar=abs(mw) * tan(acos(_INDUCTION_POWER_FACTOR)))
     if mw < 0:
-        case.units.append({
+        case.generators.append({
             "bus": row, "unit": record.text("imid") or "1", "capacity_mw": -mw,
             "scheduled_mw": -mw, "min_mvar": 0, "max_mvar": 0,
         })  # fmt: skip

@@ -4,10 +4,10 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import Doubt, listing
-from engine.grid.geography import distance_km
+from engine.grid.geography import KM_PER_MILE
 from engine.grid.network import Branches, Buses
 
-_UNITS = {"km": 1.0, "miles": 1.609344}
+_UNITS = {"km": 1.0, "miles": KM_PER_MILE}
 _LIGHT_KM_PER_S = 299_792.0  # a wave on an overhead line is within a few per cent of it
 # Assumed.
 _DETOUR = 1.2  # a route's length over the straight distance
@@ -64,9 +64,7 @@ def _estimates_km(
 ) -> dict[str, Floats]:
     """Each line's length by three kinds of evidence, the best first. 0 or NaN where it is silent."""
     start, end = branches.from_bus, branches.to_bus
-    straight_km = distance_km(
-        buses.latitude[start], buses.longitude[start], buses.latitude[end], buses.longitude[end]
-    )
+    straight_km = buses.apart_km(start, end)
     reactance_pu = np.maximum(branches.reactance_pu, 0)
     radians = np.sqrt(reactance_pu * np.maximum(branches.charging_pu, 0))  # electrical length
     base_ohm = buses.kv[start] ** 2 / base_mva

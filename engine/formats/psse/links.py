@@ -38,7 +38,7 @@ def read_two_terminal(case: Case, record: Record) -> None:
     if mode == _CURRENT_CONTROL:
         mw *= record.number("vschd", 0) / 1000
     _add_link(case, record, ends, mw, mode > 0)
-    case.note(
+    case.remark(
         "A two-terminal DC line can carry up to its scheduled power, from rectifier to inverter",
         case.at(*ends),
     )
@@ -55,7 +55,7 @@ def read_voltage_source(case: Case, record: Record) -> None:
     rating_mw = min(filter(None, (number("smax1", 0), number("smax2", 0))), default=abs(mw))
     running = number("mdc", 1) > 0 and number("type1", 0) != 0 and number("type2", 0) != 0
     _add_link(case, record, ends, mw, running, rating_mw)
-    case.note(
+    case.remark(
         "A VSC line can carry its converters' rating either way, or its schedule if it has none. "
         "It gives no reactive power",
         case.at(*ends),
@@ -66,7 +66,7 @@ def read_multi_terminal(case: Case, record: Record) -> None:
     """A multi-terminal DC line, as one DC bus with a link to each converter."""
     name = record.text("name") or record.place
     if not (mode := record.number("mdc", 0)):
-        case.note("Blocked multi-terminal DC lines were left out", name)
+        case.remark("Blocked multi-terminal DC lines were left out", name)
         return
     scheduled: list[tuple[int, float]] = []  # each converter's bus, and the MW that it rectifies
     for field, negative in (("vconv", False), ("vconvn", True)):
@@ -97,7 +97,7 @@ def read_facts(case: Case, record: Record) -> None:
     number, start = record.number, case.bus(record)
     name = record.text("name") or record.place
     if not (mode := number("mode", 1)):
-        case.note("FACTS devices that are out of service were left out", name)
+        case.remark("FACTS devices that are out of service were left out", name)
         return
     if number("jbus", 0):
         ends, rating_mw = (start, case.bus(record, "jbus")), max(number("imx", 0), 0)
@@ -117,8 +117,8 @@ def read_facts(case: Case, record: Record) -> None:
                 "A series FACTS device that does not set its flow became a fixed impedance", name
             )
     if most_mvar := abs(number("shmx", 9999)):
-        case.add_at(start, switched_min_mvar=-most_mvar, switched_max_mvar=most_mvar)
-        case.note(
+        case.add_to_bus(start, switched_min_mvar=-most_mvar, switched_max_mvar=most_mvar)
+        case.remark(
             "In AC flow a FACTS device's shunt element is a switched shunt of its rating",
             f"{name} (±{most_mvar:,g} Mvar)",
         )

@@ -6,12 +6,13 @@ from functools import partial
 import numpy as np
 
 from engine.errors import Doubt, InputError, counted, excerpt, gravest_first, located
+from engine.formats.network_draft import as_table
 from engine.formats.psse import branches as psse_branches
 from engine.formats.psse import buses as psse_buses
 from engine.formats.psse import layouts as psse_layouts
 from engine.formats.psse import links as psse_links
 from engine.formats.psse import sites as psse_sites
-from engine.formats.psse.case import Case, as_table
+from engine.formats.psse.case import Case
 from engine.formats.psse.lengths import lengths_km
 from engine.formats.psse.records import Record, Tables, number_in
 from engine.grid.branch_kinds import with_kinds
@@ -43,8 +44,8 @@ def network_from_tables(header: Record, tables: Tables, name: str, notes: list[s
             raise InputError("the MVA base must be more than 0")
     case = Case(base_mva)
     _read_equipment(case, tables)
-    if case.errors or not case.buses:
-        raise _refusal(case.errors or ["the file has no buses"], is_change_case)
+    if case.faults or not case.buses:
+        raise _refusal(case.faults or ["the file has no buses"], is_change_case)
     if is_change_case:
         notes.append(
             Doubt(
@@ -67,9 +68,9 @@ def network_from_tables(header: Record, tables: Tables, name: str, notes: list[s
         base_mva=base_mva,
         buses=buses,
         branches=branches.replace(length_km=np.where(branches.switch, 0, km)),
-        generators=as_table(Generators, case.units),
+        generators=as_table(Generators, case.generators),
         links=as_table(Links, case.links),
-        notes=tuple(gravest_first([*notes, *case.notes()])),
+        notes=tuple(gravest_first([*notes, *case.remarks()])),
     )
 
 

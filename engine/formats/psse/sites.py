@@ -3,7 +3,8 @@
 from collections import defaultdict
 
 from engine.errors import InputError
-from engine.formats.psse.case import Case, Row
+from engine.formats.network_draft import Row
+from engine.formats.psse.case import Case
 from engine.formats.psse.records import Record, Tables, number_in
 
 
@@ -32,7 +33,7 @@ def read_substations(case: Case, tables: Tables) -> None:
         if number_in(record.text("stat")) == 0:
             case.doubt("Each bus is one piece, although its substation has open breakers", name)
         elif record.text("jnode"):
-            case.note("Breakers inside substations are not modelled", name)
+            case.remark("Breakers inside substations are not modelled", name)
 
 
 def share_coordinates(case: Case) -> None:
@@ -60,7 +61,7 @@ def name_areas_and_zones(case: Case, tables: Tables) -> None:
         names = {}
         for record in tables[kind]:
             if (number := number_in(record.text(f"i{kind}"))) is None:
-                case.note(f"Names of {kind}s without a number were left out", record.place)
+                case.remark(f"Names of {kind}s without a number were left out", record.place)
             else:
                 names[number] = record.text(name_field)
         for bus in case.buses:

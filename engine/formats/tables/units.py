@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from engine.formats.tracks.track import KM_PER_NAUTICAL_MILE, MS_PER_KNOT
+from engine.grid.geography import KM_PER_MILE
 
 # Factors are from NIST Special Publication 811 (2008), appendix B.
-_KM_PER_MILE, _KM_PER_FOOT, _HPA_PER_INCH_OF_MERCURY = 1.609344, 0.0003048, 33.86389
+_KM_PER_FOOT, _HPA_PER_INCH_OF_MERCURY = 0.0003048, 33.86389
 BY_READER = math.nan  # the factor of a unit whose conversion needs facts from outside the column
 
 _SIGNS = {
@@ -125,7 +126,7 @@ LENGTH = Quantity(
     {
         "km": (1, "kms kilometres kilometers"),
         "m": (1e-3, "metres meters"),
-        "miles": (_KM_PER_MILE, "mi mile"),
+        "miles": (KM_PER_MILE, "mi mile"),
         "nautical miles": (KM_PER_NAUTICAL_MILE, "nm nmi nmile"),
         "ft": (_KM_PER_FOOT, "feet"),
         "kft": (1000 * _KM_PER_FOOT, ""),
@@ -137,7 +138,7 @@ SPEED = Quantity(
         "m/s": (1, "mps ms-1 m/sec meters/second metres/second meterspersecond metrespersecond"),
         "knots": (MS_PER_KNOT, "knot kts kt kn"),
         "km/h": (1 / 3.6, "kph kmph km/hr kmh-1 kmperhour kilometersperhour kilometresperhour"),
-        "mph": (_KM_PER_MILE / 3.6, "mi/h miles/hour milesperhour"),
+        "mph": (KM_PER_MILE / 3.6, "mi/h miles/hour milesperhour"),
         "ft/s": (1000 * _KM_PER_FOOT, "fps"),
         "cm/s": (0.01, "cm/sec"),
         "0.1 m/s": (0.1, "dm/s"),

@@ -7,8 +7,8 @@ import zipfile
 from collections.abc import Iterator
 
 from engine.errors import InputError
+from engine.formats.archives import check_unpacked_size
 from engine.formats.tables.cells import UNCOMPUTED
-from engine.limits import MOST_UNPACKED_BYTES
 
 Cells = dict[str, list[list[object]]]  # per sheet, its rows
 
@@ -46,7 +46,7 @@ def workbook_sheets(data: bytes) -> Cells:
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 if not {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
                     return {}
-                _check_size(archive)
+                check_unpacked_size(sum(entry.file_size for entry in archive.infolist()))
                 _check_extent(archive)
                 marks = list(_misleading_cells(archive))
                 if "content.xml" in archive.namelist():
@@ -171,11 +171,6 @@ def _elements(xml: bytes, tag: bytes) -> list[dict[str, str]]:
         }
         for element in re.findall(rb"<(?:\w+:)?" + tag + rb"\s([^<]*)", xml)
     ]
-
-
-def _check_size(archive: zipfile.ZipFile) -> None:
-    if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
-        raise InputError(f"unpacked, this file is over the limit of {MOST_UNPACKED_BYTES >> 20} MB")
 
 
 def _check_extent(archive: zipfile.ZipFile) -> None:
