@@ -1,101 +1,133 @@
-// The one-line canvas: paints state onto the drawing in place, and reports clicks and drags.
+// The canvas: takes each paint from the server, and keeps what matters in view.
+// A lettered one-line drawing is made of Cytoscape's own symbols. Any other is drawn by assets/map.
 window.ridethrough = window.ridethrough || {};
 (function (app) {
-  let marks = {};
-  let latest = null;
-  let network = null;
-  let untouched = true; // the view is as fitted, so it follows the window
+  const map = (app.map ||= {});
+  const LARGE = 300; // buses
+  let waiting = null; // a paint, until the canvas holds its drawing
+  let view = null;
+  let refit = null; // until the person moves the view, it follows the window
 
   app.cy = () => document.getElementById("canvas")?._cyreg?.cy;
+  app.paintIsLate = () => Boolean(waiting) || map.isLate();
 
-  function fit() {
+  app.flowWords = function (row) {
+    const [flow, loading] = [app.paint.flow?.[row], app.paint.loading?.[row]];
+    if (!flow) return "";
+    return `${window.dashAgGridFunctions.amount(Math.abs(flow), 1)} MW${loading ? ` (${Math.round(100 * loading)} %)` : ""}`;
+  };
+
+  function fitSymbols(symbols) {
     const cy = app.cy();
-    if (!cy || !cy.container().clientHeight) return;
-    cy.resize();
-    const inside = cy.nodes().length > 700 && cy.nodes(".inside");
-    cy.fit(inside?.length ? inside : cy.nodes(), 12);
-    if (cy.zoom() > 1.6) cy.zoom(1.6).center();
-    untouched = true;
+    const { x1, y1, w, h } = symbols.boundingBox();
+    const [top, bottom] = [34, map.covered("#legend")[0].h + 22];
+    const zoom = Math.min((cy.width() - 24) / w, (cy.height() - top - bottom) / h, 1.6);
+    const pan = { x: cy.width() / 2 - (x1 + w / 2) * zoom, y: (cy.height() + top - bottom) / 2 - (y1 + h / 2) * zoom };
+    if (zoom > 0) cy.viewport({ zoom, pan });
   }
 
-  // A large network's lines are heavy from afar, and fine from close by.
-  function weigh(cy) {
-    const near = cy.zoom() > 0.13;
-    cy.edges("[size = 'large']").filter((edge) => Boolean(edge.data("near")) !== near).data("near", near);
+  function keepInView(show) {
+    refit = show;
+    if (!app.cy().container().clientHeight) return;
+    app.cy().resize();
+    show();
+  }
+
+  // "first" is what the page is about; "whole" is the network.
+  function fit(what) {
+    keepInView(() => (map.isShown() ? map.show(map.points[what]()) : fitSymbols(app.cy().nodes("[kind]"))));
   }
 
   function attach(cy) {
     if (cy.scratch("attached")) return;
     cy.scratch("attached", true);
-    const tooltip = document.getElementById("tooltip");
-    const hide = () => {
-      tooltip.style.display = "none";
-      cy.container().style.cursor = "";
-    };
-    cy.on("tap", "node, edge", (event) => app.send("tap", event.target.id(), Boolean(event.originalEvent.shiftKey)));
-    cy.on("mouseover", "node, edge", ({ target, originalEvent }) => {
-      tooltip.textContent = [target.data("tip"), marks[target.id()]?.[2]].filter(Boolean).join("\n");
-      const left = Math.min(originalEvent.clientX + 14, window.innerWidth - 260);
-      Object.assign(tooltip.style, { display: "block", left: `${left}px`, top: `${originalEvent.clientY + 16}px` });
-      cy.container().style.cursor = "pointer";
-    });
-    cy.on("mouseout tapstart", hide);
-    cy.container().addEventListener("mouseleave", hide);
-    cy.on("dragpan scrollzoom pinchzoom", () => (untouched = false));
-    let zoomed = null;
-    cy.on("zoom", () => {
-      clearTimeout(zoomed);
-      zoomed = setTimeout(weigh, 150, cy);
-    });
+    cy.removeListener("viewport"); // Dash would be told of every step of a drag
+    cy.on("viewport", map.follow);
+    cy.on("dragpan scrollzoom pinchzoom", () => (refit = null));
     cy.on("dragfree", "node", ({ target }) => app.send("move_bus", target.id(), target.position("x"), target.position("y")));
-    new ResizeObserver(() => (untouched ? fit() : cy.resize())).observe(cy.container());
+    const resized = () => {
+      if (refit) keepInView(refit);
+      else cy.resize();
+      map.redraw();
+    };
+    new ResizeObserver(resized).observe(cy.container());
+    document.getElementById("legend").addEventListener("load", () => map.isShown() && map.follow());
+    app.listen(cy);
   }
 
-  function paint(effect) {
-    if (effect !== latest) return;
-    const cy = app.cy();
-    if (cy?.getElementById("stamp").data("drawing") !== effect.drawing) return void setTimeout(paint, 10, effect);
-    attach(cy);
-    marks = effect.marks;
+  function paintSymbols(cy, { marks, flow, loading }) {
     cy.batch(() =>
       cy.elements().forEach((element) => {
-        const [classes, label] = marks[element.id()] || ["", ""];
+        const [marked, label] = marks[element.id()] || ["", ""];
+        const row = element.data("row");
+        const flowing = flow?.[row] ? [flow[row] > 0 ? "forward" : "backward", loading[row] >= 0.5 ? "busy" : ""] : [];
+        const classes = [...new Set([...marked.split(" "), ...flowing])].filter(Boolean).join(" ");
         if (element.classes().join(" ") !== classes) element.classes(classes);
         if ((element.data("label") || "") !== label) element.data("label", label);
       }),
     );
-    if (effect.network !== network) fit();
-    weigh(cy);
-    network = effect.network;
-    latest = null;
-    cy.one("render", () => document.dispatchEvent(new Event("painted")));
   }
+
+  async function apply(paint) {
+    const [cy, legend] = [app.cy(), document.getElementById("legend")];
+    if (paint !== waiting) return;
+    if (cy?.getElementById("stamp").data("drawing") !== paint.drawing) return void setTimeout(apply, 10, paint);
+    if (paint.view !== view) await legend.decode().catch(() => null); // the first view leaves room for it
+    if (paint !== waiting) return;
+    attach(cy);
+    app.paint = paint;
+    map.network = map.nextNetwork;
+    map.paint = paint.lettered ? null : map.readPaint(paint);
+    const [minZoom, maxZoom] = paint.lettered ? [0.05, 4] : [0.005, map.network.geographic ? 1500 : 4];
+    cy.minZoom(1e-9).maxZoom(maxZoom).minZoom(minZoom);
+    if (paint.lettered) paintSymbols(cy, paint);
+    if (paint.view !== view) fit("first");
+    [view, waiting] = [paint.view, null];
+    map.redraw();
+    requestAnimationFrame(() => document.dispatchEvent(new Event("painted")));
+  }
+
+  const oncePainted = (then) =>
+    function wait() {
+      if (waiting) setTimeout(wait, 10);
+      else if (app.paint && app.cy().container().clientHeight) then();
+    };
 
   // Brings what was picked into view, close enough to read.
   function locate() {
-    if (latest) return void setTimeout(locate, 20);
     const cy = app.cy();
-    const picked = cy?.$(".picked");
-    if (!picked?.length || !cy.container().clientHeight) return;
-    const [box, view] = [picked.boundingBox(), cy.extent()];
-    const inView = box.x1 >= view.x1 && box.x2 <= view.x2 && box.y1 >= view.y1 && box.y2 <= view.y2;
-    if (inView && cy.zoom() > 0.35) return;
+    if (map.isShown()) {
+      const points = map.points.picked();
+      const inView = points.every(([x, y]) => map.scene.shows(map.scene.x(x), map.scene.y(y), -20));
+      if (!inView || (points.length && !map.scene.near)) keepInView(() => map.show(points, leastSpan(0.08)));
+      return;
+    }
+    const picked = cy.$(".picked");
+    if (!picked.length) return;
+    const [box, seen] = [picked.boundingBox(), cy.extent()];
+    if (box.x1 >= seen.x1 && box.x2 <= seen.x2 && box.y1 >= seen.y1 && box.y2 <= seen.y2 && cy.zoom() > 0.35) return;
     cy.zoom(Math.min(1, (0.6 * cy.width()) / box.w, (0.6 * cy.height()) / box.h)).center(picked);
-    untouched = false;
+    refit = null;
+  }
+
+  function leastSpan(share) {
+    const { x1, y1, x2, y2 } = map.network.bounds;
+    return share * Math.max(x2 - x1, y2 - y1);
   }
 
   // On a large network, goes to where the trouble is, or back to the whole if there is none.
   function frame() {
-    if (latest) return void setTimeout(frame, 20);
-    const cy = app.cy();
-    if (!cy?.nodes("[size = 'large']").length) return;
-    const trouble = cy.nodes(".shed").length ? cy.$("node.shed, node.out") : cy.$(".out");
-    if (!trouble.length) return fit();
-    cy.fit(trouble, 40);
-    if (cy.zoom() > 0.6) cy.zoom(0.6).center(trouble);
-    untouched = false;
+    if (!map.isShown() || map.network.buses.length <= LARGE) return;
+    const points = map.points.trouble();
+    if (points.length) keepInView(() => map.show(points, leastSpan(0.15)));
+    else fit("first");
   }
 
-  app.effects = Object.assign(app.effects || {}, { paint: (effect) => paint((latest = effect)), locate, frame });
-  document.addEventListener("click", (event) => event.target.closest("[data-fit]") && fit());
+  app.effects = Object.assign(app.effects || {}, {
+    network: ({ network }) => (map.nextNetwork = map.readNetwork(JSON.parse(network))),
+    paint: ({ paint }) => apply((waiting = JSON.parse(paint))),
+    locate: oncePainted(locate),
+    frame: oncePainted(frame),
+  });
+  document.addEventListener("click", (event) => event.target.closest("[data-fit]") && fit("whole"));
 })(window.ridethrough);

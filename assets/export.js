@@ -1,24 +1,65 @@
-// Saves the canvas, the map and the charts as SVG or PNG, from the browser.
+// Saves the drawing and the charts as SVG or PNG, from the browser.
 window.ridethrough = window.ridethrough || {};
 (function (app) {
   const PIXELS_PER_POINT = 3;
   const parse = (text) => new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
   const escaped = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
 
-  // The whole network, with its legend below.
-  app.canvasSvg = function () {
+  const place = (element, values) => Object.entries(values).forEach(([key, value]) => element.setAttribute(key, value));
+  const sizeOf = (svg) => ["width", "height"].map((side) => parseFloat(svg.getAttribute(side)));
+
+  function page(width, height, parts) {
+    const written = parts.map((part) => new XMLSerializer().serializeToString(part)).join("");
+    return `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}"><rect width="100%" height="100%" fill="white"/>${written}</svg>`;
+  }
+
+  // The whole one-line drawing, with its legend below.
+  function oneLineSvg(legend) {
     const drawing = parse(app.cy().svg({ full: true }));
-    const bytes = Uint8Array.from(atob(document.getElementById("legend").src.split(",")[1]), (c) => c.charCodeAt(0));
-    const legend = parse(new TextDecoder().decode(bytes));
-    const [wide, high] = ["width", "height"].map((side) => parseFloat(drawing.getAttribute(side)));
-    const width = 900;
+    const [[wide, high], width] = [sizeOf(drawing), 900];
     const height = Math.round(Math.min((high * (width - 40)) / wide, 760));
-    const place = (element, values) => Object.entries(values).forEach(([key, value]) => element.setAttribute(key, value));
     place(drawing, { viewBox: `0 0 ${wide} ${high}`, x: 20, y: 20, width: width - 40, height });
     place(legend, { x: 20, y: height + 36 });
-    const total = height + 48 + parseFloat(legend.getAttribute("height"));
-    const parts = [drawing, legend].map((part) => new XMLSerializer().serializeToString(part)).join("");
-    return `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${total}"><rect width="100%" height="100%" fill="white"/>${parts}</svg>`;
+    return page(width, height + 48 + sizeOf(legend)[1], [drawing, legend]);
+  }
+
+  // The map as it is on the screen, less what is only there for editing, under the page's answer and its warnings.
+  function mapSvg(legend, titled) {
+    const { map } = app;
+    const frame = { ...map.frame(), margin: 0 };
+    const picture = map.compose(frame, map.covered("#legend"), false).toSvg();
+    const words = new map.Scene({ ...frame, font: map.network.font });
+    let y = 0;
+    for (const [text, style] of titled ? headings() : []) {
+      const lines = [""];
+      for (const word of text.split(" "))
+        if (words.widthOf(lines.at(-1) + word, style) > frame.width - 20) lines.push(`${word} `);
+        else lines[lines.length - 1] += `${word} `;
+      for (const line of lines) words.write(line.trim(), 10, (y += style.size + 5) - 2, style);
+    }
+    words.height = y &&= y + 12;
+    place(picture, { y });
+    place(legend, { x: 6, y: y + 6 });
+    return page(frame.width, frame.height + y, [words.toSvg(), picture, legend]);
+  }
+
+  function headings() {
+    const { ink, muted } = app.map.network.colours;
+    const texts = (selector) => [...document.querySelectorAll(selector)].map((element) => element.innerText.replace(/\s*\n\s*/g, " ").trim());
+    const moment = document.querySelector(".timed #slider input");
+    if (moment && moment.ariaValueText !== "Whole storm") return [[moment.ariaValueText, { size: 15, bold: true, fill: ink }]];
+    const summary = texts("#answer .summary").map((text) => [text, { size: 14, bold: true, fill: ink }]);
+    const notes = texts("#where, #answer :is(.warning, .stale-note)").map((text) => [text, { size: 12, fill: muted }]);
+    return [...summary, ...notes].filter(([text]) => text);
+  }
+
+  // Waits until the drawing shows what the controls do.
+  app.drawingSvg = async function (titled) {
+    app.pause();
+    while (app.busy() || app.timeIsLate() || app.paintIsLate()) await new Promise((resume) => setTimeout(resume, 20));
+    const bytes = Uint8Array.from(atob(document.getElementById("legend").src.split(",")[1]), (c) => c.charCodeAt(0));
+    const legend = parse(new TextDecoder().decode(bytes));
+    return app.map.isShown() ? mapSvg(legend, titled) : oneLineSvg(legend);
   };
 
   app.figureSvg = async function ({ data, layout }, title, width, height) {
@@ -49,8 +90,8 @@ window.ridethrough = window.ridethrough || {};
   // A drawing keeps its shape, and takes the width asked for.
   function resized(svg, width) {
     const root = parse(svg);
-    const [wide, high] = ["width", "height"].map((side) => parseFloat(root.getAttribute(side)));
-    Object.entries({ viewBox: `0 0 ${wide} ${high}`, width, height: Math.round((high * width) / wide) }).forEach((pair) => root.setAttribute(...pair));
+    const [wide, high] = sizeOf(root);
+    place(root, { viewBox: `0 0 ${wide} ${high}`, width, height: Math.round((high * width) / wide) });
     return new XMLSerializer().serializeToString(root);
   }
 
@@ -74,20 +115,15 @@ window.ridethrough = window.ridethrough || {};
   function svgOf(button) {
     if (button.dataset.target === "chart")
       return app.figureSvg(button.closest(".card").querySelector(".js-plotly-plot"), button.dataset.title, 800, 450);
-    const map = document.querySelector(".on-map #map .js-plotly-plot");
-    if (!map) return app.canvasSvg();
-    // In the shape of a slide, under the page's answer, and without what is only there for editing.
-    const figure = { data: map.data.filter((trace) => trace.meta !== "picked"), layout: { ...map.layout, annotations: [] } };
-    const answer = document.querySelector("#answer .stale-note") ? null : document.querySelector("#answer .summary");
-    return app.figureSvg(figure, answer?.textContent.split(/(?<=\.) (?=[A-Z])/)[0] || "", 960, 540);
+    return app.drawingSvg(true);
   }
 
   document.addEventListener("click", async (event) => {
-    if (event.target.closest("#pin-drawing")) app.send("pin_drawing", document.querySelector(".on-map") ? null : app.canvasSvg());
+    if (event.target.closest("#pin-drawing")) app.send("pin_drawing", await app.drawingSvg(false));
     const button = event.target.closest("[data-export]");
     if (!button) return;
     const { export: kind, target } = button.dataset;
-    const title = target === "stage" && document.querySelector(".on-map") ? "map" : button.dataset.title;
+    const title = target === "stage" && app.map.isShown() ? "map" : button.dataset.title;
     try {
       const svg = await svgOf(button);
       const blob = kind === "svg" ? new Blob([svg], { type: "image/svg+xml" }) : await app.svgToPng(svg, PIXELS_PER_POINT);

@@ -148,7 +148,6 @@ window.ridethrough = window.ridethrough || {};
       receive,
       pulse,
       progress,
-      map: (figure, blank) => app.drawMap(figure, blank),
       control(_, shown) {
         for (const { id, value, position } of fired()) {
           if ((value ?? "") === JSON.parse(shown[position])) continue;

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from components.canvas.drawing import MOST_DRAWN, usual_min_kv
+from components import stage
 from components.pages.catalogue import PAGES
 from components.pages.page import Page
 from components.panels import widgets
@@ -24,19 +24,26 @@ def navigation(current: Page) -> list[Any]:
     ]  # fmt: skip
 
 
-def voltage_choice(session: Session, page: Page) -> list[Any]:
-    network = session.scenario.network
-    if page.on_map or len(network.buses) <= MOST_DRAWN:
-        return []
-    current = usual_min_kv(network) if session.state.min_kv is None else session.state.min_kv
-    levels = {
-        f"{kv:g}": f"From {kv:g} kV"
-        for kv in sorted({current, *network.buses.kv.round(1).tolist()}, reverse=True)
+def drawing_bar(session: Session, page: Page) -> list[Any]:
+    """The drawing's looks, and Select."""
+    looks = {
+        stage.MAP: ("Map", "The network on its geography"),
+        stage.ONE_LINE: ("One-line", "The whole network as a one-line drawing"),
+        stage.NEIGHBOURHOOD: ("Neighbourhood", "The buses around what you last clicked or found"),
     }
+    if not (page.needs_map or session.scenario.grid.is_placed):
+        del looks[stage.MAP]
+    current, selecting = stage.look_of(session, page), "selection" in stage.drawing_focus(session)
+    buttons = [
+        widgets.button(label, "set_look", look, look="tool", hint=hint, pressed=look == current)
+        for look, (label, hint) in looks.items()
+    ]
+    hint = "Select many assets: by drawing round them, or by area and voltage"
     return [
-        widgets.choice(
-            "show_from", "kv", f"{current:g}", levels, "Voltages drawn", listed=True, w=122
-        )
+        html.Div(buttons, className="segments"),
+        widgets.button(
+            "Select", "start_selecting", not selecting, look="tool", hint=hint, pressed=selecting
+        ),
     ]
 
 

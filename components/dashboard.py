@@ -10,7 +10,8 @@ from flask import Flask
 
 from components import screen, shell
 from components.loading import loading
-from components.panels import toolbar
+from components.map.backdrop import serve_backdrop
+from components.panels.search import search as search_in
 from components.respond import respond
 from components.server import jobs
 from components.server.background import JobManager, choose_how_jobs_start
@@ -24,6 +25,7 @@ def create_dashboard(folder: Path, access: Access, scheduler: str | None = None)
     disk = open_disk(folder)
     server = Flask("ridethrough", static_folder=None)
     guard(server, access)
+    serve_backdrop(server)
     jobs.most_at_once()  # a wrong value should stop the start, not each job
     with loading("solver"):
         prepare()
@@ -72,8 +74,8 @@ def _wire_server(app: dash.Dash, disk: Disk, scheduler: str | None) -> None:
     )  # fmt: skip
     def search(text: str | None, _: bool, chosen: str | None, token: str | None) -> Any:
         try:
-            return toolbar.search(
-                Store(disk, workspace()).work(str(token)).scenario.grid, (text or "")[:200], chosen
+            return search_in(
+                Store(disk, workspace()).work(str(token)).scenario, (text or "")[:200], chosen
             )
         except InputError:
             return []
@@ -103,7 +105,6 @@ def _wire_browser(app: dash.Dash) -> None:
         ("row", Input(tables, "selectedRows")),
         ("cell", Input(tables, "cellValueChanged")),
         ("bar", Input({"chart": ALL}, "clickData")),
-        ("map", Input("map-figure", "data"), State("map-blank", "data")),
         ("found", Input("search", "value")),
     ):
         app.clientside_callback(

@@ -40,7 +40,6 @@ class TabState(BaseModel):
     answered: int = 0  # the number of the last action applied
     page: str = "/"
     presenting: bool = False
-    min_kv: float | None = None  # on a large network, the lowest voltage drawn
     work: str = ""  # tokens of the store
     undo: list[str] = []
     redo: list[str] = []

@@ -7,8 +7,6 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from components.canvas.style import STYLESHEET
-from components.figures.charts import message
-from components.figures.theme import CONFIG
 from components.panels import widgets
 from engine.studies.catalogue import studies
 
@@ -31,11 +29,6 @@ _THEME: Any = {
     "defaultRadius": 6,
     "fontSizes": {"xs": "13px"},
 }
-_MAP_CONFIG: Any = CONFIG | {
-    "scrollZoom": True,
-    "doubleClick": False,
-    "edits": {"annotationPosition": True},
-}
 
 
 def layout() -> Any:
@@ -44,30 +37,20 @@ def layout() -> Any:
         [
             html.Nav([brand, html.Div(id="navigation")], className="rail"),
             html.Header(id="file-bar"),
-            html.Main([_stage(), _results()]),
+            html.Main([_stage(), _split(), _results()]),
             _side(),
         ],
         id="workspace",
     )
     plumbing = [
-        *(dcc.Store(id=name) for name in ("request", "reply", "poll", "progress", "map-figure")),
+        *(dcc.Store(id=name) for name in ("request", "reply", "poll", "progress")),
         *(dcc.Store(id=f"{when}-{study}") for when in ("launch", "ended") for study in studies()),
-        # The map brings in Plotly, which the first page can do without. assets/map.js puts it in place.
-        dcc.Store(
-            id="map-blank",
-            data=dcc.Graph(
-                id="map",
-                figure=message(""),
-                config=_MAP_CONFIG,
-                responsive=True,
-                style={"height": "100%"},
-            ).to_plotly_json(),
-        ),
         dcc.Interval(id="pulse", interval=250, disabled=True),
         html.Div(id="review"),
         html.Div(id="reading"),
         html.Div(id="toasts", role="status"),
         html.Div(id="tooltip"),
+        html.Div(id="chooser"),
     ]
     return dmc.MantineProvider([workspace, *plumbing], theme=_THEME, forceColorScheme="light")
 
@@ -82,7 +65,7 @@ def _stage() -> html.Section:
         nothingFoundMessage="Nothing has that name",
         filter={"function": "keepAll"},
         selectFirstOptionOnChange=True,
-        comboboxProps={"width": 260, "position": "bottom-end"},
+        comboboxProps={"width": 420, "position": "bottom-end"},
         clearButtonProps={"aria-label": "Clear the search"},
         **widgets.attributes(aria_label="Find a bus or line"),
     )
@@ -100,8 +83,6 @@ def _stage() -> html.Section:
         layout={"name": "preset", "fit": False},
         autoRefreshLayout=False,
         autounselectify=True,
-        minZoom=0.01,
-        maxZoom=4,
         style={"width": "100%", "height": "100%"},
     )
     corner = [
@@ -132,20 +113,20 @@ def _stage() -> html.Section:
                 [html.Div(id="tools"), html.Span(className="spacer"), search, apply],
                 className="toolbar",
             ),
-            html.Div([html.Span(id="hint"), *corner], className="hint-bar"),
             html.Div(
                 [
                     html.Div(
-                        canvas,
+                        [html.Canvas(id="map"), canvas],
                         className="canvas",
                         role="img",
-                        **widgets.attributes(aria_label="One-line drawing of the network"),
+                        **widgets.attributes(aria_label="Drawing of the network"),
                     ),
-                    html.Div(id="map-holder", className="map"),
+                    html.Img(id="legend", alt="Legend of the drawing"),
+                    html.Div([html.Div(id="looks"), *corner], className="corner"),
+                    html.Span(id="hint"),
                 ],
                 className="drawing",
             ),
-            html.Img(id="legend", alt="Legend of the drawing"),
             html.Div(
                 [
                     html.Button(id="play", className="button small"),
@@ -157,6 +138,17 @@ def _stage() -> html.Section:
             ),
         ],
         className="stage",
+    )
+
+
+def _split() -> html.Div:
+    """assets/split.js moves it."""
+    return html.Div(
+        id="split",
+        role="separator",
+        tabIndex=0,
+        title="Drag to share the room between the drawing and the charts",
+        **widgets.attributes(aria_label="Share of the charts", aria_valuenow="32"),
     )
 
 
@@ -177,8 +169,10 @@ def _side() -> html.Aside:
     scrolling = [
         html.Div(id="question"),
         html.Div(id="answer", **widgets.attributes(aria_live="polite")),
+        html.Div(id="where"),
         html.Div(id="examples", className="chips"),
         html.Div([html.H2("Settings"), html.Div(id="controls")], className="block"),
-        html.Div([html.H2("Scenario"), html.Div(id="scenario")], className="block"),
     ]
-    return html.Aside([html.Div(scrolling, className="scrolling"), html.Div(id="job")])
+    return html.Aside(
+        [html.Div(scrolling, className="scrolling"), html.Div(id="job"), html.Div(id="scenario")]
+    )

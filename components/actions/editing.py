@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from components.actions.drawing import remember
 from components.pages.catalogue import PAGES
 from components.panels.toolbar import bus_in, current_tool
 from components.screen import current_view
@@ -25,6 +26,7 @@ def tap(session: Session, name: str, shift: bool = False) -> None:
     tool, amount = current_tool(page.tools, session.focus)
     kind, bus = name.partition(":")[0], bus_in(name)
     site = MEASURES[tool].site() if tool in MEASURES else None
+    remember(session, name)
     if kind in MEASURES:
         _keep_measures(session, lambda measure: (measure.kind(), measure.target) != (kind, bus))
     elif page.use_tool(session, tool, name, amount):
@@ -169,6 +171,7 @@ def pick(session: Session, row: dict[str, Any]) -> None:
         or (f"bus:{row['bus']}" if "bus" in row else "")
     )
     session.focus["picked"] = name
+    remember(session, name)
     session.effect("locate")
 
 

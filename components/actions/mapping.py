@@ -2,18 +2,16 @@
 
 from typing import Any
 
-from components.actions import editing, moving
-from components.map.grid import GridOnMap
+from components.actions import moving
 from components.pages.catalogue import PAGES
 from components.pages.on_map import MapPage
-from components.pages.typhoon import NO_STORM, nearby_storms
+from components.pages.typhoon import NO_STORM, nearby_storms, with_first_storm
 from components.panels.toolbar import current_tool
 from components.screen import current_view
 from components.session import Session, action
 from engine.errors import InputError
 from engine.hazards.typhoon.one_storm import LANDFALL
 from engine.hazards.typhoon.preview import placed
-from engine.measures.catalogue import MEASURES
 
 
 def _page(session: Session) -> MapPage:
@@ -33,21 +31,15 @@ def _set_points(session: Session, points: list[tuple[float, float]]) -> None:
 
 
 @action
-def click_map(
-    session: Session, latitude: float, longitude: float, degrees_per_pixel: float, shift: bool
-) -> None:
-    page, view = _page(session), current_view(session)
+def click_map(session: Session, latitude: float, longitude: float) -> None:
+    """With a tool in hand that takes a place."""
+    page = _page(session)
     tool, amount = current_tool(page.tools, session.focus)
     if tool in ("draw", "coast"):
-        _set_points(session, [*page.points(view), (latitude, longitude)])
+        _set_points(session, [*page.points(current_view(session)), (latitude, longitude)])
     elif tool == "place":
-        session.change(coordinates=placed(session.scenario, latitude, longitude, amount))
-        moving.run(session)
-    elif view.scenario.grid.is_placed:
-        grid = GridOnMap(view.scenario, page.frame(view))
-        at_bus = tool in MEASURES and MEASURES[tool].site() == "BUS"
-        if name := grid.under(latitude, longitude, degrees_per_pixel, bus=at_bus):
-            editing.tap(session, name, shift)
+        coordinates = placed(session.scenario, latitude, longitude, amount)
+        session.work = with_first_storm(session.work.changed(coordinates=coordinates))
 
 
 @action
@@ -61,20 +53,6 @@ def move_point(session: Session, position: int, latitude: float, longitude: floa
 def remove_point(session: Session, position: int) -> None:
     points = _page(session).points(current_view(session))
     _set_points(session, points[:position] + points[position + 1 :])
-
-
-@action
-def look(session: Session, view: dict[str, Any] | None) -> None:
-    """Remember the part of the map in view; None goes back to the grid."""
-    if view and not (
-        -2000 < view["box"][0] < view["box"][1] < 2000
-        and view["box"][2] < min(view["box"][3], 89)
-        and view["box"][3] > -89
-    ):
-        view = None
-    session.focus["view"] = view
-    if view is None:
-        session.focus["fits"] = session.focus.get("fits", 0) + 1
 
 
 @action

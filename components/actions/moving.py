@@ -80,8 +80,3 @@ def example(session: Session, name: str) -> None:
     else:
         session.focus.pop("tab", None)
         run(session)
-
-
-@action
-def show_from(session: Session, _: str, kv: str) -> None:
-    session.state.min_kv = float(kv)

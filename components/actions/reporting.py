@@ -2,8 +2,7 @@
 
 import base64
 
-from components.figures.items import Chart
-from components.map.frame import finished
+from components import stage
 from components.pages.catalogue import PAGES, REPORT
 from components.panels import tab_panel
 from components.report.bundle import bundle_files, figure_jobs, file_stem, zipped
@@ -35,29 +34,14 @@ def pin_item(session: Session, position: int) -> None:
 
 
 @action
-def pin_drawing(session: Session, svg: str | None) -> None:
-    """The browser sends the canvas as SVG. The map is ours to draw."""
+def pin_drawing(session: Session, svg: str) -> None:
+    """The browser sends it as it is on the screen."""
     page, view = PAGES[session.state.page], current_view(session)
-    if page.on_map:
+    title = "The map" if stage.look_of(session, page) == stage.MAP else "The network"
+    with validating():
         _add(
-            session,
-            pin_of(
-                Chart("The storm and the grid", finished(page.map(view))),
-                page.shown_study,
-                view.work,
-            ),
+            session, Pin(title=title, study=page.shown_study, source=source_of(view.work), svg=svg)
         )
-    else:
-        with validating():
-            _add(
-                session,
-                Pin(
-                    title="The network",
-                    study=page.shown_study,
-                    source=source_of(view.work),
-                    svg=svg,
-                ),
-            )
 
 
 def _set_pins(session: Session, pins: list[Pin]) -> None:

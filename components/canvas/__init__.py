@@ -1,1 +1,1 @@
-"""The one-line drawing of the network."""
+"""What the drawing of the network says, and its one-line form."""

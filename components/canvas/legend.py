@@ -1,14 +1,15 @@
-"""The canvas's legend, as SVG, so that exports can carry it too."""
+"""The drawing's legend, as SVG, so that exports can carry it too."""
 
 from html import escape
 
-from components.canvas.drawing import satellites, voltage_levels
-from components.canvas.paint import Paint
-from components.canvas.style import ISLAND_COLOURS, WIRE
+from components.canvas.paint import Paint, Ramp
+from components.canvas.style import ISLAND_COLOURS, STORM, WIRE
+from components.canvas.voltages import LEVEL_COLOURS, level_words
 from components.figures.items import svg_address
-from components.figures.theme import FONT, GREEN, HEAT, INK, MUTED, ORANGE, PURPLE, RED
+from components.figures.theme import FONT, GREEN, HEAT, INK, MUTED, ORANGE, PURPLE, RED, translucent
 
-_WIDTH, _ROW = 850, 19
+_WIDTH, _ROW = 850, 19  # under a one-line drawing
+_MAP_ROW, _RAMP_WIDTH, _RAMP_HEIGHT = 16, 128, 42
 
 
 def _stroke(colour: str, width: float, dashes: str = "none") -> str:
@@ -43,47 +44,107 @@ _SYMBOLS = {
     "dark": _pill("#e3e7ee", f"stroke='{INK}' stroke-dasharray='1.5 1.5'"),
     "island": _pill(INK, f"stroke='{ISLAND_COLOURS[2]}' stroke-opacity='.5' stroke-width='5'"),
     "shed": f"<path d='M9 4h11l-5.5 10z' fill='{RED}'/>",
-    "heat": "".join(f"<path d='M{5.5 * k} 9h5.5' stroke='{c}' stroke-width='{2.5 + 1.5 * k}'/>"
-                    for k, c in enumerate(HEAT)),
+    "rank": f"<text x='4' y='13' font-weight='bold' fill='{HEAT[-1]}'>#1</text>",
+    "track": _stroke(STORM, 1.6, "5 3"),
+    "tracks": _stroke(translucent(STORM, 0.3), 2.5),
+    "coast": _stroke(STORM, 2.5, "2 3"),
+    "eye": f"<g fill='none' stroke='{STORM}'><circle cx='12' cy='9' r='6.5'/>"
+    "<circle cx='12' cy='9' r='1.5' stroke-width='2'/></g>",
 }  # fmt: skip
+_BUBBLE = f"<circle cx='12' cy='9' r='6.5' fill='{translucent(RED, 0.4)}' stroke='{RED}'/>"
+_STORM_ONLY = ("track", "tracks", "coast", "eye")
+_ADDED = {"der": "DER", "storage": "Storage", "pv": "PV"}
+
+Entry = tuple[str, str]  # a symbol, and its words
 
 
-def legend_image(paint: Paint) -> str:
-    """A data URL. It lists only what this drawing shows."""
+def one_line_legend(paint: Paint, named: bool) -> str:
+    """In rows, as a data URL. It lists only what this drawing shows."""
     grid = paint.grid
-    kinds = {kind for kind, _ in satellites(grid)}
-    kinds |= {kind for kind, there in {
-        "critical": grid.buses.critical.any(), "transformer": grid.branches.transformer.any() and "load" in kinds,
-        "switch": grid.branches.switch.any() and "load" in kinds, "hvdc": len(grid.links),
-    }.items() if there}  # fmt: skip
-    words = {
-        "gen": "Generator, MW", "load": "Load, MW", "critical": "Critical load", "der": "DER",
-        "storage": "Storage", "pv": "PV", "transformer": "Transformer", "switch": "Switch",
-        "hvdc": "HVDC",
-    }  # fmt: skip
-    entries = [(_pill(colour), label) for _, label, colour in voltage_levels(grid)]
-    entries += [(_SYMBOLS[kind], label) for kind, label in words.items() if kind in kinds]
-    symbols = (
-        _SYMBOLS
-        if "load" in kinds
-        else _SYMBOLS | {"shed": f"<circle cx='14' cy='9' r='7' fill='{RED}' opacity='.5'/>"}
-    )
-    entries += [
-        (symbols.get(kind) or _pill(kind, "opacity='.45'"), label)
-        for kind, label in paint.legend.items()
-    ]
-
+    shown = {
+        "gen": ("Generator, MW", len(grid.generators)),
+        "load": ("Load, MW", grid.buses.load_mw.any()),
+        "critical": ("Critical load", grid.buses.critical.any()),
+        "transformer": ("Transformer", grid.branches.transformer.any()),
+        "switch": ("Switch", grid.branches.switch.any()),
+    }
+    entries = list(zip(map(_pill, LEVEL_COLOURS), level_words(grid), strict=False))
+    entries += [(_SYMBOLS[kind], words) for kind, (words, there) in shown.items() if there]
+    entries += _own_entries(paint, _SYMBOLS, left_out=_STORM_ONLY)
+    for ramp in paint.ramps:
+        if ramp.colours == HEAT:  # the wind is only on the map
+            entries.append((_strip(ramp, 0, 6, 22), f"{ramp.title}: from {', '.join(ramp.ticks)}"))
+    if named:
+        entries.append(("<text x='6' y='13'>+2</text>", "Branches not drawn"))
     parts, x, y = [], 0.0, 0
-    for symbol, label in entries:
-        width = 42 + sum(8.6 if letter.isupper() else 5.6 for letter in label)
+    for symbol, words in entries:
+        width = 42 + _width_of(words)
         if x + width > _WIDTH:
             x, y = 0, y + _ROW
-        parts.append(
-            f"<g transform='translate({x:.0f} {y})'>{symbol}<text x='26' y='13'>{escape(label)}</text></g>"
-        )
+        parts.append(_entry(symbol, words, x, y))
         x += width
-    svg = (
-        f"<svg xmlns='http://www.w3.org/2000/svg' width='{_WIDTH}' height='{max(y, _ROW) + _ROW}' "
-        f"font-family='{FONT}' font-size='12' fill='{MUTED}'>{''.join(parts)}</svg>"
+    return _image(parts, _WIDTH, max(y, _ROW) + _ROW, font_size=12)
+
+
+def map_legend(paint: Paint, with_grid: bool) -> str:
+    """In one column, which lies on the map."""
+    symbols = _SYMBOLS | {"shed": _BUBBLE}
+    levels = [_stroke(colour, 2.2 - 0.4 * k) for k, colour in enumerate(LEVEL_COLOURS)]
+    entries = list(zip(levels, level_words(paint.grid), strict=False)) if with_grid else []
+    entries += _own_entries(paint, symbols, left_out=("flow",))
+    parts, y = [], 4
+    for symbol, words in entries:
+        parts.append(_entry(symbol, words, 6, y))
+        y += _MAP_ROW
+    for ramp in paint.ramps:
+        step = _RAMP_WIDTH / len(ramp.colours)
+        parts += [
+            f"<text x='7' y='{y + 15}'>{escape(ramp.title)}</text>",
+            _strip(ramp, 7, y + 20, _RAMP_WIDTH),
+        ]
+        for k, tick in enumerate(ramp.ticks):
+            parts.append(
+                f"<text x='{7 + k * step:.0f}' y='{y + 38}' font-size='10'>{escape(tick)}</text>"
+            )
+        y += _RAMP_HEIGHT
+    widths = [40 + _width_of(words) for _, words in entries]
+    widths += [14 + max(_RAMP_WIDTH, _width_of(ramp.title)) for ramp in paint.ramps]
+    paper = "<rect width='100%' height='100%' rx='5' fill='white' fill-opacity='.9'/>"
+    return _image([paper, *parts], round(max(widths, default=1)), y + 5, font_size=11.5)
+
+
+def _own_entries(paint: Paint, symbols: dict[str, str], left_out: tuple[str, ...]) -> list[Entry]:
+    """The sources that measures added, any HVDC link, and what the page has painted."""
+    kinds = set(paint.grid.generators.kind)
+    words = {kind: title for kind, title in _ADDED.items() if kind in kinds}
+    if len(paint.grid.links):
+        words["hvdc"] = "HVDC"
+    return [
+        (symbols.get(kind) or _pill(kind, "opacity='.45'"), label)
+        for kind, label in (words | paint.legend).items()
+        if kind not in left_out
+    ]
+
+
+def _width_of(words: str) -> float:
+    return sum(8.6 if letter.isupper() else 5.6 for letter in words)
+
+
+def _entry(symbol: str, words: str, x: float, y: float) -> str:
+    text = f"<text x='26' y='13'>{escape(words)}</text>"
+    return f"<g transform='translate({x:.0f} {y})'>{symbol}{text}</g>"
+
+
+def _strip(ramp: Ramp, x: float, y: float, width: float) -> str:
+    step = width / len(ramp.colours)
+    return "".join(
+        f"<rect x='{x + k * step:.1f}' y='{y}' width='{step:.1f}' height='7' fill='{colour}'/>"
+        for k, colour in enumerate(ramp.colours)
     )
-    return svg_address(svg)
+
+
+def _image(parts: list[str], width: int, height: int, font_size: float) -> str:
+    return svg_address(
+        f"<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' "
+        f"font-family='{FONT}' font-size='{font_size}' fill='{MUTED}'>{''.join(parts)}</svg>"
+    )

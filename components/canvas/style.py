@@ -1,4 +1,4 @@
-"""The canvas's one stylesheet. It never changes: swapping it is slow on large networks."""
+"""The one-line drawing's stylesheet. It never changes, since swapping it is slow."""
 
 from typing import Any
 from urllib.parse import quote
@@ -19,8 +19,7 @@ from components.figures.theme import (
 )
 
 ISLAND_COLOURS = (PURPLE, GREEN, SKY)
-WIRE = "#8794a8"
-_LARGE = "[size='large']"
+WIRE, STORM = "#8794a8", "#3b2a8c"
 _SOURCES = "node[kind='der'], node[kind='storage'], node[kind='pv']"
 _WAVE = (
     "<svg xmlns='http://www.w3.org/2000/svg' width='80' height='80' viewBox='0 0 20 20'>"
@@ -110,40 +109,12 @@ STYLESHEET = [
     _rule("node.out", background_color="white", border_width=2, border_style="dashed", border_color=RED, color=RED),
     _rule(".idle", opacity=0.3),
     _rule(".outside", opacity=0.2),
+    _rule("node.reduced", color=RED),
     _rule(".weak", underlay_color=RED, underlay_opacity=0.45, underlay_padding=8),
-    # Large networks: dots and hairlines, with trouble drawn large enough to see from afar
-    _size(f"node[kind='bus']{_LARGE}", 15, shape="ellipse", color=MUTED, font_size=9, font_weight="normal",
-          text_valign="bottom", min_zoomed_font_size=11),
-    _size(f"node[kind='bus'][level=0]{_LARGE}", 24),
-    _size(f"node[kind='gen']{_LARGE}", 11, border_width=1, font_size=8, min_zoomed_font_size=11),
-    _wire(f"edge[colour]{_LARGE}", "data(colour)", width=3.5, line_opacity=0.5, arrow_scale=0.6, font_size=12,
-          min_zoomed_font_size=9, control_point_step_size=12),
-    _rule(f"edge[level=0]{_LARGE}", width=8),
-    # From afar the upper voltages are drawn heavier. assets/canvas.js sets `near`.
-    _rule(f"edge{_LARGE}[!near]", width=6, line_opacity=0.6),
-    _rule(f"edge[level=1]{_LARGE}[!near]", width=13, line_opacity=0.8),
-    _rule(f"edge[level=0]{_LARGE}[!near]", width=20, line_opacity=0.85),
-    _rule("edge[?vast]", width=16, line_opacity=0.8),
-    _rule("edge[?vast][level<2]", width=28),
-    _rule(f"edge[kind='transformer']{_LARGE}", width=2),
-    _rule(f"edge[kind='switch']{_LARGE}", mid_target_arrow_shape="none"),
-    _wire(f"edge.heavy{_LARGE}, edge.full{_LARGE}", ORANGE, width=11, line_opacity=1),
-    _wire(f"edge.binding{_LARGE}", RED, width=20, line_opacity=1),
-    *(_wire(f"edge.heat-{k}{_LARGE}", colour, width=14 + 6 * k, line_opacity=1, underlay_color=colour,
-            underlay_opacity=0.3, underlay_padding=14 + 6 * k) for k, colour in enumerate(HEAT)),
-    _wire(f"edge.out{_LARGE}", RED, width=12, line_opacity=1, line_dash_pattern=[18, 12]),
-    _rule(", ".join(f"edge.{kind}{_LARGE}[!near]" for kind in ("heavy", "full", "out")), width=26),
-    _rule(", ".join(f"edge.{kind}{_LARGE}[!near]" for kind in ("binding", "heat")), width=44, underlay_padding=50),
-    _rule(f"edge.inside{_LARGE}", line_opacity=1),
-    _rule(f".weak{_LARGE}", underlay_padding=22, underlay_shape="ellipse"),
-    _rule("edge.full[?vast], edge.binding[?vast], edge.out[?vast]", width=45),
-    _rule(f"node.critical{_LARGE}", shape="star", width=40, height=40),
-    _rule(f"node.island{_LARGE}", underlay_padding=22, underlay_shape="ellipse"),
-    _rule(f"node.shed{_LARGE}, node.out{_LARGE}", underlay_color=RED, underlay_opacity=0.45, underlay_padding=38,
-          underlay_shape="ellipse", color=RED, font_size=14, z_index=9),
-    _size(", ".join(part + _LARGE for part in _SOURCES.split(", ")), 70, font_size=18),
+    # A neighbourhood, whose buses bear their names
+    _size("node[kind='bus'][size='named']", 140, 38, font_size=13, text_wrap="wrap", line_height=1.2),
+    _rule("node[bus][size='named'], edge[size='named']", font_size=15),
     _rule("#stamp", display="none"),  # tells the browser which drawing it holds
-    # The row or search result in hand
-    _rule(".picked", underlay_color=BLUE, underlay_opacity=0.35, underlay_padding=9),
-    _rule(f".picked{_LARGE}", underlay_padding=30),
+    # The row or search result in hand, and what is selected
+    _rule(".picked, .selected", underlay_color=BLUE, underlay_opacity=0.35, underlay_padding=9),
 ]  # fmt: skip

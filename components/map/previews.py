@@ -6,7 +6,7 @@ import numpy as np
 
 from components.figures import charts
 from components.figures.charts import Trace
-from components.figures.items import Chart, Figure
+from components.figures.items import Chart
 from components.figures.theme import BLUE, FAINT, INK, ORANGE, PURPLE, RED, translucent
 from components.map.archive import Archive
 from components.map.frame import Frame, map_figure, marks
@@ -78,7 +78,7 @@ def network_chart(network: Network, shed: IntactShed | None = None) -> Chart:
             )
         )  # fmt: skip
     if network.is_placed:
-        return Chart("On the map", _map(_frame(y, x), traces))
+        return Chart("On the map", map_figure(_frame(y, x), traces))
     hidden = {"visible": False}
     return Chart(
         "As a diagram, since not every bus has coordinates",
@@ -97,7 +97,7 @@ def tracks_chart(
         title = f"The {len(order)} {'strongest near the grid' if near.any() else 'latest storms'}"
     paths = [archive.path(position) for position in order]
     middle = np.angle(np.exp(1j * np.radians([path[1].mean() for path in paths])).sum(), deg=True)
-    world = Frame(middle - 180, middle + 180, -60, 60, "")
+    world = Frame(middle - 180, middle + 180, -60, 60)
     latitude = np.concatenate([np.r_[path[0], np.nan] for path in paths])
     longitude = np.concatenate([np.r_[world.near(path[1]), np.nan] for path in paths])
     frame = _frame(latitude, longitude)
@@ -117,7 +117,7 @@ def tracks_chart(
         traces.append(
             marks(near_longitude(east, middle), north, "markers", marker=dots, name="Grid")
         )
-    return Chart(title, _map(frame, traces))
+    return Chart(title, map_figure(frame, traces))
 
 
 def _frame(latitude: Floats, longitude: Floats) -> Frame:
@@ -125,9 +125,4 @@ def _frame(latitude: Floats, longitude: Floats) -> Frame:
     west, east = np.nanmin(longitude), np.nanmax(longitude)
     high = max(0.1 * (north - south), 0.2)
     wide = max(0.1 * (east - west), 0.2, (north - south + 2 * high) * 0.7 - (east - west) / 2)
-    return Frame(west - wide, east + wide, max(south - high, -89), min(north + high, 89), "review")
-
-
-def _map(frame: Frame, traces: Sequence[Trace]) -> Figure:
-    figure = map_figure(frame, traces)
-    return figure | {"layout": figure["layout"] | {"clickanywhere": False, "meta": {}}}
+    return Frame(west - wide, east + wide, max(south - high, -89), min(north + high, 89))

@@ -1,65 +1,59 @@
 """A storm on the map: its wind, its track and its eye."""
 
+import contourpy
 import numpy as np
 
-from components.figures.charts import Trace
-from components.figures.theme import INK, MUTED
-from components.map.frame import Frame, marks, packed
-from engine.grid.geography import destination
+from components.canvas.paint import Paint, Ramp
+from components.canvas.style import STORM
+from components.figures.theme import translucent
+from components.map import layers
+from components.map.layers import Layer
+from engine.arrays import Floats
+from engine.grid.geography import destination, near_longitude
+from engine.grid.network import Network
 from engine.hazards.typhoon.preview import wind_field
 from engine.hazards.typhoon.storms import Storm
 
-STORM = "#3b2a8c"
-_BANDS = (
-    "rgba(255,255,255,0)",
-    "#e3d9f3",
-    "#cbb8ec",
-    "#b193e0",
-    "#9a6dd0",
-    "#8247b8",
-    "#672a94",
-    "#451566",
-)
-_FIRST_MS, _BAND_MS = 20, 5
+_BANDS = ("#e3d9f3", "#cbb8ec", "#b193e0", "#9a6dd0", "#8247b8", "#672a94", "#451566")
+_FROM_MS = (20, 25, 30, 35, 40, 45, 50)
+_COLOURS = tuple(translucent(colour, 0.5) for colour in _BANDS)
+_REACH_DEGREES = 6  # of the wind around the eye
+_COARSE, _FINE = 60, 90  # lines of the mesh over the whole storm, and where it matters
 
 
-def wind(storm: Storm, profile: str, frame: Frame, step: int | None) -> Trace:
-    latitudes, longitudes = frame.mesh()
-    count = len(_BANDS)
-    return {
-        "type": "contour",
-        "x": packed(longitudes),
-        "y": packed(latitudes),
-        "z": packed(wind_field(storm, profile, latitudes, longitudes, step)),
-        "contours": {"start": _FIRST_MS, "end": _FIRST_MS + (count - 2) * _BAND_MS, "size": _BAND_MS},
-        "zmin": _FIRST_MS - _BAND_MS,
-        "zmax": _FIRST_MS + (count - 1) * _BAND_MS,
-        "colorscale": [[(k + edge) / count, colour] for k, colour in enumerate(_BANDS) for edge in (0, 1)],
-        "line": {"width": 0.5, "color": "rgba(255,255,255,0.7)"},
-        "opacity": 0.55,
-        "zorder": -1,
-        "hoverinfo": "skip",
-        "colorbar": {
-            "title": {"text": "Peak wind, m/s" if step is None else "Wind, m/s", "side": "right", "font": {"size": 11}},
-            "x": 0.992, "xanchor": "right", "y": 0.985, "yanchor": "top", "len": 0.62, "thickness": 10,
-            "outlinewidth": 0, "tick0": _FIRST_MS, "dtick": 10,
-            "tickfont": {"size": 11, "color": MUTED}, "bgcolor": "rgba(255,255,255,0.88)", "xpad": 6, "ypad": 6,
-        },
-    }  # fmt: skip
+def wind_bands(storm: Storm, profile: str, grid: Network, step: int | None) -> list[Layer]:
+    """The wind in one step, or without one the strongest of all."""
+    latitude, longitude = storm.latitude, np.unwrap(storm.longitude, period=360)
+    if step is not None:
+        latitude, longitude = latitude[[step]], longitude[[step]]
+    north, east = latitude, longitude
+    if step is None and grid.is_placed:
+        north, east = grid.buses.latitude, near_longitude(grid.buses.longitude, longitude.mean())
+    ys, xs = _mesh(latitude, north).clip(-85, 85), _mesh(longitude, east)
+    wind_ms = wind_field(storm, profile, ys, xs, step)
+    contours = contourpy.contour_generator(xs, ys, wind_ms, fill_type="OuterOffset")
+    bands = []
+    for low, high, colour in zip(_FROM_MS, (*_FROM_MS[1:], 1000), _COLOURS, strict=True):
+        shapes = zip(*contours.filled(low, high), strict=True)
+        if rings := [np.insert(points, ends[1:].astype(int), np.nan, axis=0) for points, ends in shapes]:
+            x, y = np.vstack(rings).T
+            bands.append(layers.area(y, x, colour))
+    return bands
 
 
-def track(storm: Storm, frame: Frame, step: int | None) -> list[Trace]:
-    """Without a step, the eye stands where the track is first in view."""
-    x, y = frame.near(storm.longitude), storm.latitude
-    margin = 0.1 * (frame.north - frame.south)
-    in_view = (
-        (x > frame.west + margin)
-        & (x < frame.east - margin)
-        & (y > frame.south + margin)
-        & (y < frame.north - margin)
+def _mesh(track: Floats, watched: Floats) -> Floats:
+    """Along one axis: all that the wind reaches, more finely around what is watched."""
+    low, high = track.min() - _REACH_DEGREES, track.max() + _REACH_DEGREES
+    fine = np.linspace(watched.min() - 2, watched.max() + 2, _FINE)
+    coarse = np.linspace(low, high, _COARSE)
+    return np.union1d(
+        fine[(fine > low) & (fine < high)], coarse[(coarse < fine[0]) | (coarse > fine[-1])]
     )
-    now = int(in_view.argmax()) if step is None else step
-    ring_y, ring_x = destination(y[now], x[now], np.linspace(0, 360, 49), storm.radius_km[now])
+
+
+def show_storm(paint: Paint, storm: Storm, bands: list[Layer], step: int | None) -> None:
+    """The eye is drawn only at one step."""
+    y, x = storm.latitude, storm.longitude
     every = slice(None, None, max(1, round(3 / storm.step_hours)))
     tips = [
         f"Hour {hours:.0f}: {peak:.0f} m/s, {drop:.0f} hPa below ambient"
@@ -67,21 +61,15 @@ def track(storm: Storm, frame: Frame, step: int | None) -> list[Trace]:
             storm.hours[every], storm.peak_ms[every], storm.pressure_drop_hpa[every], strict=True
         )
     ]
-    arrows = {"symbol": "arrow", "angleref": "previous", "size": 9, "color": STORM}
-    return [
-        marks(x, y, name="Track", line={"color": STORM, "width": 1.6, "dash": "dash"}),
-        marks(x[every], y[every], "markers", marker=arrows, hoverinfo="text", hovertext=tips),
-        marks(ring_x, ring_y, name="Strongest wind", line={"color": STORM, "width": 1.3}),
-        marks(
-            [x[now]],
-            [y[now]],
-            "markers",
-            name="Eye",
-            marker={
-                "symbol": "circle-dot",
-                "size": 11,
-                "color": "white",
-                "line": {"color": INK, "width": 2},
-            },
-        ),
+    paint.layers += [
+        *bands,
+        layers.line(y, x, STORM, 1.6, (6, 4)),
+        layers.arrows(y[every], x[every], STORM, tips),
     ]
+    paint.legend["track"] = "Track"
+    if step is not None:
+        ring = destination(y[step], x[step], np.linspace(0, 360, 49), storm.radius_km[step])
+        paint.layers += [layers.line(*ring, STORM, 1.3), layers.dot(y[step], x[step], STORM)]
+        paint.legend["eye"] = "Eye, strongest wind"
+    title = "Peak wind (m/s)" if step is None else "Wind (m/s)"
+    paint.ramps.append(Ramp(title, _COLOURS, [str(speed) for speed in _FROM_MS]))

@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 from dash import html
 
-from components.canvas.paint import Paint, plain_paint, ranking_paint, state_paint
+from components.canvas.paint import Callout, Paint
+from components.canvas.rankings import mark_ranking
+from components.canvas.states import state_paint
 from components.figures import cascade as figures
 from components.figures import charts
 from components.figures.items import Chart, Item, Tabs, Text
+from components.figures.theme import RED
 from components.pages.page import Examples, Page, Timeline, setting
 from components.panels import forms, tab_panel, widgets
 from components.view import View, by_work
@@ -134,13 +137,14 @@ class Cascades(Page):
             paint = state_paint(
                 _replay(view).snapshot(view.focus["event"] - 1, step, view.scenario)
             )
-            for turn, name in enumerate(repairs.query("damage == 'Line'")["branch"], 1):
+            tripped = list(enumerate(repairs.query("damage == 'Line'")["branch"], 1))
+            for turn, name in tripped:
                 paint.mark(paint.symbols(name)[0], label=f"#{turn}")
+            paint.callouts = [Callout(name, f"#{turn}", RED) for turn, name in tripped[:6]]
+            paint.legend["rank"] = "Order of tripping"
             return paint
+        paint = super().paint(view)
         if view.result is None:
-            return plain_paint(view.scenario)
-        return ranking_paint(
-            view.scenario,
-            view.result.tables["components"].rename(columns={"component": "branch"}),
-            "index_mwh",
-        )
+            return paint
+        ranking = view.result.tables["components"].rename(columns={"component": "branch"})
+        return mark_ranking(paint, ranking, "index_mwh")

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from components.canvas.paint import Paint, plain_paint, ranking_paint
+from components.canvas.paint import Paint
+from components.canvas.rankings import mark_ranking
 from components.pages.page import Examples, Page, setting
 from components.view import View
 from engine.formats.bundled import bundled_examples
@@ -25,8 +26,7 @@ class ExtremeOutages(Page):
         }
 
     def paint(self, view: View) -> Paint:
-        if view.result is None:
-            return plain_paint(view.scenario)
-        return ranking_paint(
-            view.scenario, view.result.tables["ranking"], "index_mw", view.result.tables["buses"]
+        paint = super().paint(view)
+        return (
+            mark_ranking(paint, view.result.tables["ranking"], "index_mw") if view.result else paint
         )

@@ -1,23 +1,32 @@
-"""What the two typhoon pages share: the grid on the map, its fragility, and its lines."""
+"""What the two typhoon pages share: the need for coordinates, the fragility, and the lines."""
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from dash import html
+from numpy.typing import ArrayLike
 
+from components.canvas.paint import Place
 from components.figures import charts
 from components.figures.items import Chart, Item, Table, Tabs
-from components.map.frame import Frame
-from components.map.grid import GridOnMap, Shading
 from components.pages.page import Page
-from components.panels import answer, widgets
+from components.panels import widgets
 from components.session import Session
 from components.view import View
-from components.words.terms import term
 from engine.formats.scenario_file import Work
+from engine.grid.geography import near_longitude
 from engine.hazards.typhoon.preview import fragility_curves, line_table
 
-PROBABILITY_STEPS = (0.01, 0.1, 0.3, 0.6)
+
+def around(places: ArrayLike, margin: float) -> list[Place]:
+    """Two corners of the box that holds these places, with a margin in degrees."""
+    north, east = np.transpose(places)
+    east = near_longitude(east, east[0])
+    return [
+        (float(north.min() - margin), float(east.min() - margin)),
+        (float(north.max() + margin), float(east.max() + margin)),
+    ]
 
 
 def _upload_coordinates() -> html.Div:
@@ -25,12 +34,16 @@ def _upload_coordinates() -> html.Div:
 
 
 class MapPage(Page):
-    section, on_map = "Typhoon", True
+    section, needs_map = "Typhoon", True
     handles: str  # the setting that holds the points which can be dragged
     inspect_tab = "Weak corridors"  # the one that a click on a line opens
 
     def can_run(self, work: Work) -> bool:
-        return work.scenario.grid.is_placed
+        return work.scenario.grid.is_placed and not self.lacking(work)
+
+    def lacking(self, work: Work) -> str:
+        """What the planner must do first, for a grid that is far from the default storms."""
+        raise NotImplementedError
 
     def use_tool(self, session: Session, tool: str, name: str, amount: Any) -> bool:
         if tool not in ("inspect", "draw", "coast", "place"):
@@ -38,48 +51,24 @@ class MapPage(Page):
         session.focus.update(picked=name, tab=self.inspect_tab)
         return True
 
-    def landmarks(self, view: View) -> list[tuple[float, float]]:
-        """Where to look while the network has no place."""
+    def points(self, view: View) -> list[Place]:
+        """Those that can be dragged."""
         raise NotImplementedError
 
-    def frame(self, view: View) -> Frame:
-        return Frame.around(view.scenario.grid, self.landmarks(view), view.focus)
-
-    def points(self, view: View) -> list[tuple[float, float]]:
-        return list(getattr(view.settings(self.study), self.handles) or ())
-
-    def grid_traces(self, view: View, frame: Frame, shading: Shading | None) -> list[charts.Trace]:
-        if not view.scenario.grid.is_placed:
-            return []
-        return GridOnMap(view.scenario, frame).traces(shading, str(view.focus.get("picked") or ""))
-
-    def ranking(self, view: View) -> Shading | None:
-        if view.result is None:
-            return None
-        table = view.result.tables["corridors"]
-        top = max(table["index_mw"].max(), 1e-9)
-        first, second, third, fourth = (
-            float(f"{share * top:.1g}") for share in (0.02, 0.1, 0.3, 0.65)
-        )
-        return Shading(
-            term("index_mw"),
-            dict(zip(table["branch"], table["index_mw"], strict=True)),
-            (first, second, third, fourth),
-            True,
-        )
-
     def answer(self, view: View) -> Any:
-        if view.scenario.grid.is_placed:
-            return answer.panel(view.result, view.stale)
-        words = (
-            "This network has no coordinates. Choose Place and click on the map, "
-            "or upload a table of bus, latitude and longitude."
-        )
-        return [html.Div(words, className="stale-note"), _upload_coordinates()]
+        if not view.scenario.grid.is_placed:
+            words = (
+                "This network has no coordinates. Choose Place and click on the map, "
+                "or upload a table of bus, latitude and longitude."
+            )
+            return [html.Div(words, className="stale-note"), _upload_coordinates()]
+        if words := self.lacking(view.work):
+            return [html.Div(words, className="stale-note")]
+        return super().answer(view)
 
     def coordinates_button(self, view: View) -> Any:
         """Among the settings, unless the answer is asking for them already."""
-        return _upload_coordinates() if self.can_run(view.work) else None
+        return _upload_coordinates() if view.scenario.grid.is_placed else None
 
     def input_tabs(self, view: View) -> Tabs:
         editable = ("length_km", "cable", "tower_design_ms", "span_design_ms")

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 from dash import html
 
 from components.canvas.paint import Paint, plain_paint
-from components.figures.items import Figure, Tabs
+from components.figures.items import Tabs
+from components.figures.lost_load import lost_load
 from components.figures.tabs import tabs_of
 from components.panels import answer, forms
 from components.session import Session, configured
@@ -35,7 +36,7 @@ class Page:
     study: str
     tools: tuple[str, ...] = ("der", "critical", "out")
     run_label = "Run"
-    on_map = False
+    needs_map = False  # whether it opens on the map, even if the network has no place there
     answers_at_once = False  # whether the answer follows each click, without waiting for the study
     reports_any_scenario = False  # whether the report may take another scenario's result
 
@@ -90,10 +91,9 @@ class Page:
         return tabs | inputs | last
 
     def paint(self, view: View) -> Paint:
-        return plain_paint(view.scenario)
-
-    def map(self, view: View) -> Figure:
-        raise NotImplementedError("only pages that are on the map draw one")
+        """The scenario, and where its result loses load."""
+        paint = plain_paint(self.drawn(view).scenario)
+        return paint.show_lost(lost_load(view.result)) if view.result else paint
 
     def timeline(self, view: View) -> Timeline | None:
         """The time slider under the drawing, if there is one. It sets "time" in the focus."""

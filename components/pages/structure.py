@@ -4,8 +4,9 @@ import contextlib
 from collections.abc import Callable
 from typing import Any
 
-from components.canvas.paint import Paint, plain_paint, ranking_paint, scope_paint
-from components.figures.theme import RED
+from components.canvas.paint import Callout, Paint, plain_paint
+from components.canvas.rankings import mark_ranking
+from components.figures.theme import HEAT, RED
 from components.pages.page import Examples, Page, setting
 from components.panels import forms, tab_panel, widgets
 from components.session import configured, new_work
@@ -14,6 +15,7 @@ from engine.errors import InputError
 from engine.formats.bundled import bundled_network
 from engine.formats.scenario_file import Work
 from engine.grid.names import split_list
+from engine.results import Result
 from engine.studies.structure.delivery_settings import threshold_kv
 from engine.studies.structure.scope import buses_in
 
@@ -49,16 +51,16 @@ class _Structure(Page):
     def min_kv(self, view: View) -> float:
         return view.settings(self.study).min_kv or 0
 
-    def marked(self, view: View) -> Paint:
+    def mark_findings(self, paint: Paint, result: Result) -> None:
         raise NotImplementedError
 
     def paint(self, view: View) -> Paint:
-        paint = self.marked(view) if view.result and not view.stale else plain_paint(view.scenario)
+        paint = plain_paint(view.scenario)
+        if view.result and not view.stale:
+            self.mark_findings(paint := super().paint(view), view.result)
         with contextlib.suppress(InputError):  # the run says what is wrong with the choice
-            scope_paint(
-                paint,
-                buses_in(view.scenario.grid, view.settings(self.study).area, self.min_kv(view)),
-            )
+            inside = buses_in(view.scenario.grid, view.settings(self.study).area, self.min_kv(view))
+            paint.inside = None if inside.all() else inside
         return paint
 
 
@@ -73,9 +75,8 @@ class Connectivity(_Structure):
             "Complete graph on 8": _on("complete8", self.study),
         }
 
-    def marked(self, view: View) -> Paint:
-        assert view.result
-        return ranking_paint(view.scenario, view.result.tables["lines"], "importance")
+    def mark_findings(self, paint: Paint, result: Result) -> None:
+        mark_ranking(paint, result.tables["lines"], "importance")
 
 
 class Delivery(_Structure):
@@ -92,11 +93,9 @@ class Delivery(_Structure):
     def min_kv(self, view: View) -> float:
         return threshold_kv(view.scenario, view.settings(self.study))
 
-    def marked(self, view: View) -> Paint:
-        assert view.result
-        paint = plain_paint(view.scenario)
-        for names in view.result.tables["recurring"]["component"].head(5):
+    def mark_findings(self, paint: Paint, result: Result) -> None:
+        for rank, names in enumerate(result.tables["recurring"]["component"].head(5), 1):
             for symbol in (symbol for name in split_list(names) for symbol in paint.symbols(name)):
                 paint.mark(symbol, "weak", tip="Often in the worst sets")
+            paint.callouts.append(Callout(split_list(names)[0], f"#{rank}", HEAT[-1]))
         paint.legend[RED] = "Most often in the worst sets"
-        return paint

@@ -6,36 +6,76 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from components.figures.items import Figure, Item, Tabs, Text
+from components.canvas.paint import Paint, Place, plain_paint
+from components.canvas.rankings import mark_ranking, number_the_first, shade
+from components.figures.items import Item, Tabs, Text
 from components.figures.typhoon import corridor_histories
-from components.map import storm as storm_layers
-from components.map.frame import Frame, map_figure
-from components.map.grid import Shading
-from components.pages.on_map import PROBABILITY_STEPS, MapPage
+from components.map.layers import Layer
+from components.map.storm import show_storm, wind_bands
+from components.pages.on_map import MapPage, around
 from components.pages.page import Examples, Timeline, setting
 from components.panels import forms, widgets
-from components.session import configured
+from components.session import configured, settings_in
 from components.view import View, by_work
 from components.words.terms import term
 from engine.errors import InputError, sentence
 from engine.formats.scenario_file import Work
 from engine.formats.tracks.reader import bundled_tracks
 from engine.formats.tracks.track import moment
+from engine.grid.geography import distance_km
+from engine.grid.titles import title
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.one_storm import LANDFALL, Settings, storm_of
-from engine.hazards.typhoon.preview import Preview
+from engine.hazards.typhoon.preview import Preview, track_to_the_load
 from engine.hazards.typhoon.storms import Storm, distances_km, recorded
 from engine.results import amount
 from engine.sizing import is_small
 
 NO_STORM = dict.fromkeys(("track", "storm", "waypoints"))
+_CHANCE_STEPS = (0.01, 0.1, 0.3, 0.6)
+_NEAR_KM = 400
 _MOST_STORMS = 200  # of a file, in the list at one time
+_NO_STORM_NEAR = (
+    "No storm has been chosen near this grid. Try an example, draw a track, or choose Recorded."
+)
+
+
+def has_no_storm(work: Work) -> bool:
+    """Whether the storm is still the paper's landfall in China, and the grid is far from there."""
+    settings, usual, grid = settings_in(work, "typhoon"), Settings(), work.scenario.grid
+    place = settings.latitude, settings.longitude
+    return (
+        grid.is_placed
+        and settings.source == "landfall"
+        and place == (usual.latitude, usual.longitude)
+        and distance_km(grid.buses.latitude, grid.buses.longitude, *place).min() > _NEAR_KM
+    )
+
+
+def with_first_storm(work: Work) -> Work:
+    """A grid that has no storm gets a recorded one that came near, if there is any."""
+    storms = nearby_storms(work) if has_no_storm(work) else []
+    return configured(work, "typhoon", storm=storms[0]) if storms else work
+
+
+def _with_made_up_storm(work: Work) -> Work:
+    track = track_to_the_load(work.scenario.grid)
+    return configured(work, "typhoon", **NO_STORM | {"waypoints": track})
+
+
+@by_work("typhoon")
+def _peak_wind(view: View) -> list[Layer]:
+    storm = _live(view)[0]
+    assert storm
+    return wind_bands(storm, view.settings("typhoon").profile, view.scenario.grid, None)
 
 
 @by_work("typhoon")
 def _live(view: View) -> tuple[Storm | None, Preview | None, str]:
     """The storm, its effect on the lines, and why either is missing."""
     storm = None
+    if has_no_storm(view.work):
+        return None, None, _NO_STORM_NEAR
     try:
         storm = storm_of(view.scenario, view.settings("typhoon"))
         if not view.scenario.grid.is_placed:
@@ -102,26 +142,33 @@ class Typhoon(MapPage):
         }
         if "MANGKHUT" in storms:
             examples = {
-                "Mangkhut, as in the paper": setting(
+                "Mangkhut, as in Liu et al.": setting(
                     "typhoon", **NO_STORM, **dict.fromkeys(LANDFALL)
                 )
             } | examples
+        if not storms and work.scenario.grid.is_placed:
+            examples["A made-up storm"] = _with_made_up_storm
+        if has_no_storm(work):
+            return examples
         crews = 2 if is_small(work.scenario.grid) else 20
         return examples | {f"{crews} crews, or {crews * 3 // 2}": partial(_more_crews, crews)}
 
-    def landmarks(self, view: View) -> list[tuple[float, float]]:
-        return [(Settings().latitude, Settings().longitude)]
+    def lacking(self, work: Work) -> str:
+        return _NO_STORM_NEAR if has_no_storm(work) else ""
 
-    def frame(self, view: View) -> Frame:
-        """Of a large grid, the part that a recorded storm hits."""
+    def points(self, view: View) -> list[Place]:
+        settings = view.settings("typhoon")
+        return list(settings.waypoints) if settings.source == "drawn" else []
+
+    def _look_at(self, view: View) -> list[Place]:
+        """Of a large grid, the part that a recorded storm hits. Without a grid, the default storm."""
         grid, preview = view.scenario.grid, _live(view)[1]
+        if not grid.is_placed:
+            return around([(Settings().latitude, Settings().longitude)], 2)
         if preview is None or is_small(grid) or view.settings("typhoon").source != "recorded":
-            return super().frame(view)
-        hit = preview.bus_wind_ms >= 0.5 * preview.bus_wind_ms.max()
-        return Frame.around(grid, (), view.focus, among=hit)
-
-    def points(self, view: View) -> list[tuple[float, float]]:
-        return super().points(view) if view.settings("typhoon").source == "drawn" else []
+            return []
+        hit = preview.bus_wind_ms >= 0.6 * preview.bus_wind_ms.max()
+        return around(np.column_stack([grid.buses.latitude, grid.buses.longitude])[hit], 0.4)
 
     def _step(self, view: View) -> int | None:
         storm, timeline = _live(view)[0], self.timeline(view)
@@ -144,28 +191,25 @@ class Typhoon(MapPage):
         down = f" · {amount(preview.probability[:, step].sum().round(1))} down" if preview else ""
         return Timeline(steps, position, f"{clock} · {storm.peak_ms[step]:.0f} m/s{down}")
 
-    def map(self, view: View) -> Figure:
-        storm, preview, _ = _live(view)
-        frame = self.frame(view)
-        step = self._step(view)
-        shading = (
-            self.ranking(view) if view.focus.get("shading") == "index" and step is None else None
-        )
-        if preview and shading is None:
+    def paint(self, view: View) -> Paint:
+        """What a run found is of the whole storm, and is left out at any one moment of it."""
+        (storm, preview, _), step = _live(view), self._step(view)
+        result = view.result if step is None and preview else None
+        paint = super().paint(view) if result else plain_paint(view.scenario)
+        if result and view.focus.get("shading") == "index":
+            mark_ranking(paint, result.tables["corridors"], "index_mw")
+        elif preview:
             chances = preview.probability[:, -1 if step is None else step].tolist()
-            shading = Shading(
-                term("failure_probability"),
-                dict(zip(preview.exposure.corridors.names, chances, strict=True)),
-                PROBABILITY_STEPS,
-            )
-        traces = self.grid_traces(view, frame, shading)
+            by_corridor = dict(zip(preview.exposure.corridors.names, chances, strict=True))
+            shade(paint, term("failure_probability"), by_corridor, _CHANCE_STEPS)
+            if result:
+                number_the_first(paint, result.tables["corridors"], "index_mw")
         if storm:
-            traces = [
-                storm_layers.wind(storm, view.settings("typhoon").profile, frame, step),
-                *traces,
-                *storm_layers.track(storm, frame, step),
-            ]
-        return map_figure(frame, traces, self.points(view))
+            profile, grid = view.settings("typhoon").profile, view.scenario.grid
+            bands = _peak_wind(view) if step is None else wind_bands(storm, profile, grid, step)
+            show_storm(paint, storm, bands, step)
+        paint.handles, paint.look_at = self.points(view), self._look_at(view)
+        return paint
 
     def under_stage(self, view: View) -> Any:
         shading = view.focus.get("shading", "probability")
@@ -248,7 +292,12 @@ class Typhoon(MapPage):
         names = preview.exposure.corridors.names
         picked = str(view.focus.get("picked")).partition("/")[0]
         if picked not in names and picked[:1].isdigit():
-            return [Text(picked, ["Cables and transformers do not fail in wind."])]
+            return [
+                Text(
+                    str(title(view.scenario.grid, picked)),
+                    ["Cables and transformers do not fail in wind."],
+                )
+            ]
         likeliest = np.argsort(-preview.probability[:, -1], kind="stable")[:5].tolist()
         shown = list(
             dict.fromkeys([names.index(picked), *likeliest] if picked in names else likeliest)

@@ -6,25 +6,41 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from components.figures.items import Figure, Item, Tabs, Text
+from components.canvas.paint import Paint, Place
+from components.canvas.rankings import mark_ranking
+from components.canvas.style import STORM
+from components.figures.items import Item, Tabs, Text
 from components.figures.theme import translucent
 from components.figures.typhoon_risk import distributions
-from components.map.frame import Frame, map_figure, marks
-from components.map.storm import STORM
-from components.pages.on_map import MapPage
+from components.map import layers
+from components.pages.on_map import MapPage, around
 from components.pages.page import Examples, setting
 from components.panels import forms, widgets
-from components.session import configured
+from components.session import configured, settings_in
 from components.view import View
 from engine.errors import InputError, sentence
 from engine.formats.bundled import bundled_json
 from engine.formats.scenario_file import Work
-from engine.grid.geography import destination
+from engine.grid.geography import destination, to_plane_km
 from engine.hazards.typhoon.climate import Climate
 from engine.hazards.typhoon.landfalls import Distributions
+from engine.hazards.typhoon.preview import track_to_the_load
 from engine.hazards.typhoon.risk_settings import Settings, bundled_coast, climate_of
 
 _TRACKS_DRAWN, _TRACK_KM = 20, 350
+
+
+def _with_made_up_coast(work: Work) -> Work:
+    """Square across the made-up storm's track, with the sea on its right, and storms that follow it."""
+    sea, inland = track_to_the_load(work.scenario.grid)
+    east_km, north_km = np.diff(to_plane_km(*np.transpose([sea, inland])), axis=0)[0]
+    heading = round(float(np.degrees(np.arctan2(east_km, north_km))))
+    landfall = destination(*sea, heading, 100)
+    ends = destination(*landfall, heading + np.array([-90, 90]), 200)
+    coast = np.transpose(ends).round(2).tolist()
+    return configured(
+        work, "typhoon-risk", coast=coast, heading_mean_1=heading, heading_mean_2=heading
+    )
 
 
 class TyphoonRisk(MapPage):
@@ -36,6 +52,8 @@ class TyphoonRisk(MapPage):
         return climate_of(view.scenario, view.settings(self.study))
 
     def examples(self, work: Work) -> Examples:
+        if self.lacking(work):
+            return {"A made-up coast": _with_made_up_coast}
         climates = bundled_json("climates")
         nearest = setting(self.study, **dict.fromkeys(climates["Texas"]))
         return {
@@ -50,52 +68,40 @@ class TyphoonRisk(MapPage):
             ),
         }
 
-    def landmarks(self, view: View) -> list[tuple[float, float]]:
-        return self.points(view) or list(bundled_json("climates")["Guangdong"]["coast"])
-
-    def frame(self, view: View) -> Frame:
-        coast = bundled_coast(view.scenario) if view.scenario.grid.is_placed else ()
-        return Frame.around(view.scenario.grid, self.landmarks(view), view.focus, coast)
-
-    def points(self, view: View) -> list[tuple[float, float]]:
-        return list(self._climate(view).coast)
-
-    def map(self, view: View) -> Figure:
-        frame, coast, traces = self.frame(view), self.points(view), []
-        if view.result:
-            storms = view.result.tables["storms"].head(_TRACKS_DRAWN)
-            storms = storms.drop_duplicates(["latitude", "longitude", "heading_deg"])
-            start = [
-                storms[name].to_numpy()[:, None]
-                for name in ("latitude", "longitude", "heading_deg")
-            ]
-            y, x = destination(
-                start[0],
-                frame.near(start[1][:, 0])[:, None],
-                start[2],
-                np.r_[np.linspace(0, _TRACK_KM, 5), np.nan],
-            )
-            traces.append(
-                marks(
-                    x.ravel(),
-                    y.ravel(),
-                    name="Riskiest tracks",
-                    line={"color": translucent(STORM, 0.3), "width": 2.5},
-                )
-            )
-        if coast:
-            latitude, longitude = np.transpose(coast)
-            traces.append(
-                marks(
-                    frame.near(longitude),
-                    latitude,
-                    name="Where storms land",
-                    line={"color": STORM, "width": 2.5, "dash": "dot"},
-                )
-            )
-        return map_figure(
-            frame, [*self.grid_traces(view, frame, self.ranking(view)), *traces], coast
+    def lacking(self, work: Work) -> str:
+        own_coast = settings_in(work, self.study).coast is not None
+        if own_coast or not work.scenario.grid.is_placed or bundled_coast(work.scenario):
+            return ""
+        return (
+            "No bundled climate is near this grid. Draw the coast on which its storms land, "
+            "and fit it to an archive of tracks."
         )
+
+    def points(self, view: View) -> list[Place]:
+        return [] if self.lacking(view.work) else list(self._climate(view).coast)
+
+    def paint(self, view: View) -> Paint:
+        paint, grid = super().paint(view), view.scenario.grid
+        if view.result:
+            mark_ranking(paint, view.result.tables["corridors"], "index_mw")
+            start = ["latitude", "longitude", "heading_deg"]
+            storms = view.result.tables["storms"].head(_TRACKS_DRAWN)[start].drop_duplicates()
+            along_km = np.r_[np.linspace(0, _TRACK_KM, 5), np.nan]
+            north, east, heading = storms.to_numpy().T[:, :, None]
+            tracks = destination(north, east, heading, along_km)
+            paint.layers.append(layers.line(*tracks, translucent(STORM, 0.3), 2.5))
+            paint.legend["tracks"] = "Riskiest tracks"
+        if coast := self.points(view):
+            north, east = np.transpose(coast)
+            paint.layers.append(layers.line(north, east, STORM, 2.5, (2, 4)))
+            paint.legend["coast"] = "Where storms land"
+        paint.handles = coast
+        if not grid.is_placed:
+            paint.look_at = around(bundled_json("climates")["Guangdong"]["coast"], 1)
+        elif usual := bundled_coast(view.scenario):
+            buses = np.column_stack([grid.buses.latitude, grid.buses.longitude])
+            paint.look_at = around(np.vstack([buses, usual]), 0.1)
+        return paint
 
     def controls(self, view: View) -> Any:
         automatic = dataclasses.asdict(self._climate(view))

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from dash import html
 
-from components.canvas.paint import Paint, state_paint
+from components.canvas.paint import Paint
+from components.canvas.states import state_paint
 from components.figures.inventory import inventory
 from components.figures.items import Item, Table, Tabs, Text
 from components.figures.tabs import tabs_of

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from dash import html
 
-from components.canvas.paint import Paint, plain_paint, ranking_paint, region_paint, state_paint
+from components.canvas.paint import Paint, plain_paint
+from components.canvas.rankings import mark_ranking, mark_regions
+from components.canvas.states import state_paint
 from components.figures import charts
 from components.figures.items import Chart, Item, Table, Tabs, Text
 from components.figures.recovery import outage_bars
@@ -20,6 +22,7 @@ from engine.consequence.replay import Replay
 from engine.errors import InputError, sentence
 from engine.formats.bundled import bundled_examples
 from engine.formats.scenario_file import Work
+from engine.grid.titles import slot_title
 from engine.hazards.typhoon.preview import line_table
 from engine.hazards.windstorm import hazard
 from engine.hazards.windstorm.settings import Region, region_of_buses
@@ -154,13 +157,11 @@ class Windstorm(Page):
         if self.timeline(view):
             step = self._moment(view)[1]
             return state_paint(_replays(view).snapshot(self._sample(view), step, view.scenario))
-        ranked = view.result and self._tab(view) == "Repairs"
-        paint = (
-            ranking_paint(view.scenario, view.result.tables["lines"], "index_mwh")
-            if view.result and ranked
-            else plain_paint(view.scenario)
-        )
-        return region_paint(paint, region_of_buses(view.scenario, view.settings(self.study)))
+        about_regions = view.focus.get("tool") == "region" or self._tab(view) in ("Wind", "Rates")
+        if view.result and not about_regions:
+            return mark_ranking(super().paint(view), view.result.tables["lines"], "index_mwh")
+        regions = region_of_buses(view.scenario, view.settings(self.study))
+        return mark_regions(plain_paint(view.scenario), regions)
 
     def _replay(self, view: View) -> list[Item]:
         try:
@@ -175,9 +176,9 @@ class Windstorm(Page):
             int(picked) if picked.isdigit() else -1, int(grid.demand_mw.argmax())
         )
         state = replay.trajectory(number).steps.states.take(np.array([step]))
-        feeders = Table(
-            f"What feeds bus {grid.buses.id[bus]} now", replay.events.index.feeders(state, bus)
-        )
+        title = slot_title(grid, grid.slots.buses.start + bus)
+        fed = str(title) if title.words else title.id.lower()
+        feeders = Table(f"What feeds {fed} now", replay.events.index.feeders(state, bus))
         return [
             Chart("When each line is out", outage_bars(replay.repairs(number), hour), 1.2),
             feeders,

@@ -6,39 +6,49 @@ from dash import html
 
 from components.panels import widgets
 from engine.formats.scenario_file import Work
-from engine.grid.names import describe, spoken
+from engine.grid.names import describe
+from engine.grid.titles import Title, title
 from engine.measures.measure import Measure
 
 _MOST_LISTED = 18
 
 
 def panel(work: Work) -> list[Any]:
-    scenario = work.scenario
+    scenario, grid = work.scenario, work.scenario.grid
     percent = round(100 * scenario.load_scale, 6)
-    load = widgets.number("set_percent", "load_scale", percent, "Load level", "%")
-    parts: list[Any] = [widgets.field("Load level", "Scales every load of the network.", load)]
     naming = [
+        html.H2("Scenario"),
         widgets.text("rename_scenario", "name", scenario.name, "Scenario name", className="name"),
         widgets.button("Duplicate", "duplicate_scenario", look="quiet small"),
         widgets.button("Delete", "delete_scenario", look="quiet small", disabled=not work.others),
     ]
-    parts.insert(0, html.Div(naming, className="measure"))
-    if out := describe(scenario.grid, scenario.state):
-        chips: list[Any] = [
-            widgets.button(
-                [spoken(name), " ×"], "toggle_out", name, look="chip", hint="Put it back"
-            )
-            for name in out[:_MOST_LISTED]
+    parts: list[Any] = []
+    if out := describe(grid, scenario.state):
+        chips = [_outage(title(grid, name), name) for name in out[:_MOST_LISTED]]
+        parts += [
+            _heading(f"Out: {len(out):,}", "Put all back", "out"),
+            html.Div([*chips, _more(len(out))], className="chips"),
         ]
-        if len(out) > _MOST_LISTED:
-            chips.append(html.Span(f"and {len(out) - _MOST_LISTED:,} more", className="muted"))
-        parts += [_heading("Out", "Put all back", "out"), html.Div(chips, className="chips")]
-    if scenario.measures:
-        rows = [
-            _measure(position, measure) for position, measure in enumerate(scenario.parsed_measures)
+    if measures := scenario.parsed_measures:
+        latest = list(enumerate(measures))[-_MOST_LISTED:]
+        parts += [
+            _heading(f"Measures: {len(measures):,}", "Remove all", "measures"),
+            *(_measure(position, measure) for position, measure in latest),
+            _more(len(measures)),
         ]
-        parts += [_heading("Measures", "Remove all", "measures"), *rows]
-    return parts
+    load = widgets.number("set_percent", "load_scale", percent, "Load level", "%")
+    parts.append(widgets.field("Load level", "Scales every load of the network.", load))
+    return [html.Div(naming, className="measure"), html.Div(parts, className="listed")]
+
+
+def _outage(words: Title, name: str) -> html.Button:
+    label = [html.Span(words.short), "×"]
+    return widgets.button(label, "toggle_out", name, look="chip", hint=f"Put back {words}")
+
+
+def _more(count: int) -> html.Span | None:
+    left = count - _MOST_LISTED
+    return html.Span(f"and {left:,} more", className="muted") if left > 0 else None
 
 
 def _heading(title: str, clear: str, part: str) -> html.Div:

@@ -1,6 +1,7 @@
-"""The world's land, from the bundled outlines."""
+"""The world's land and borders, from the bundled outlines."""
 
 from functools import cache, lru_cache
+from typing import Literal
 
 import numpy as np
 
@@ -8,12 +9,13 @@ from engine.arrays import Bools, Floats, Ints
 from engine.formats.bundled import FOLDER
 
 UNITS_PER_DEGREE = 1000
+Layer = Literal["land", "countries", "states"]
 
 
 @cache
-def _rings() -> tuple[Floats, Ints, Floats]:
-    """All points as (longitude, latitude); the ring of each; and each ring's middle longitude."""
-    with np.load(FOLDER / "land.npz") as file:
+def _lines(layer: Layer) -> tuple[Floats, Ints, Floats]:
+    """All points as (longitude, latitude); the line of each; and each line's middle longitude."""
+    with np.load(FOLDER / f"{layer}.npz") as file:
         points = np.cumsum(file["steps"], axis=1).T / UNITS_PER_DEGREE
         sizes = file["sizes"]
     starts = np.cumsum(sizes) - sizes
@@ -23,32 +25,38 @@ def _rings() -> tuple[Floats, Ints, Floats]:
     return points, np.repeat(np.arange(len(sizes)), sizes), middles
 
 
-@lru_cache(maxsize=16)
-def outlines(longitude: float, latitude: float, reach: float, finest: float) -> Floats:
-    """Closed rings of (longitude, latitude), with NaN between, and longitudes near the given one.
+@lru_cache(maxsize=24)
+def outlines(
+    layer: Layer, longitude: float, latitude: float, reach: float, finest: float
+) -> Floats:
+    """Lines of (longitude, latitude) with NaN after each, and longitudes near the given one.
 
-    Within `reach` degrees of the point they keep detail down to `finest` degrees; elsewhere little.
+    They hold detail down to `finest` degrees, within a square that extends `reach` degrees from
+    the point. What lies outside is pressed onto the square's edge, so that land stays closed rings.
     """
-    points, ring, middles = _rings()
-    x = points[:, 0] + (360 * np.round((longitude - middles) / 360))[ring]
-    near = (np.abs(x - longitude) < reach) & (np.abs(points[:, 1] - latitude) < reach)
-    size = np.where(near, finest, 1.5)
-    cell = np.floor(x / size) + 1e6 * np.floor(points[:, 1] / size)
-    ends = np.diff(ring, append=-1) != 0
-    keep = ends | np.roll(ends, 1) | (cell != np.roll(cell, 1))
-    span = [
-        np.bincount(ring, np.abs(np.diff(axis, prepend=0)) * ~np.roll(ends, 1))
-        for axis in (x, points[:, 1])
-    ]
-    visible = np.minimum(*span) > np.where(np.bincount(ring, near) > 0, 4 * finest, 5)
-    keep &= visible[ring]
-    kept = np.column_stack([x, points[:, 1]])[keep]
-    return np.insert(kept, np.flatnonzero(ends[keep]) + 1, np.nan, axis=0)
+    points, line, middles = _lines(layer)
+    x = points[:, 0] + (360 * np.round((longitude - middles) / 360))[line]
+    x = x.clip(longitude - reach, longitude + reach)
+    y = points[:, 1].clip(latitude - reach, latitude + reach)
+    first, last = np.diff(line, prepend=-1) != 0, np.diff(line, append=-1) != 0
+    starts = np.flatnonzero(first)
+    width, height = (
+        np.maximum.reduceat(z, starts) - np.minimum.reduceat(z, starts) for z in (x, y)
+    )
+    visible = np.minimum(width, height) > 2 * finest if layer == "land" else width + height > 0
+    cell = np.floor(x / finest) + 1e7 * np.floor(y / finest)
+    keep = visible[line] & (first | last | (cell != np.roll(cell, 1)))
+    x, y, first, last = x[keep], y[keep], first[keep], last[keep]
+
+    straight = [(z == np.roll(z, 1)) & (z == np.roll(z, -1)) for z in (x, y)]
+    keep = first | last | ~(straight[0] | straight[1])
+    kept = np.column_stack([x, y])[keep]
+    return np.insert(kept, np.flatnonzero(last[keep]) + 1, np.nan, axis=0)
 
 
 def on_land(latitude: Floats, longitude: Floats) -> Bools:
     """By counting the outlines crossed on the way to the North Pole."""
-    points, ring, _ = _rings()
+    points, ring, _ = _lines("land")
     centre = longitude[0]
     wanted = (longitude - centre + 180) % 360 - 180 + 1e-7  # never exactly at a vertex
     start = (points[:-1, 0] - centre + 180) % 360 - 180

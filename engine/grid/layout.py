@@ -1,5 +1,6 @@
 """Where each bus goes in the one-line drawing."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -27,6 +28,14 @@ def positions(network: Network) -> Floats:
     if len(buses) > SMALL:
         return _fanned_out(_scaled(points, 1.5))
     return snapped(_scaled(points / np.maximum(np.ptp(points, axis=0), 1) * [2, 1], 2.2))
+
+
+def moved_positions(network: Network, moved: Mapping[int, tuple[float, float]]) -> Floats:
+    """The same, with the buses that the planner has dragged."""
+    points = positions(network).copy()
+    for bus, point in moved.items():
+        points[network.bus_row[bus]] = point
+    return points
 
 
 def _scaled(points: Floats, cells_per_bus: float) -> Floats:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from components.actions import moving
 from components.actions.uploads.upload import Upload
 from components.figures.summary import Alarm, Listing, Summary, Total
 from components.map.previews import network_chart
+from components.pages.typhoon import with_first_storm
 from components.session import Session, new_work
 from engine.errors import Doubt, counted
 from engine.formats.coordinates import read_coordinates
@@ -37,7 +37,7 @@ def _read_network(session: Session, file: File) -> tuple[Network, Summary]:
 
 
 def _use_network(session: Session, network: Network, file_name: str) -> None:
-    session.start_on(new_work(network))
+    session.start_on(with_first_storm(new_work(network)))
     session.state.page = "/"
     session.focus["tab"] = "Network"
     session.say(f"Read {file_name}: {counted(len(network.buses), 'bus', 'buses')}.")
@@ -174,9 +174,9 @@ def _read_coordinates(session: Session, file: File) -> tuple[Places, Summary]:
 
 
 def _use_coordinates(session: Session, places: Places, _: str) -> None:
-    session.change(coordinates=session.scenario.coordinates | places)
+    placed = session.work.changed(coordinates=session.scenario.coordinates | places)
+    session.work = with_first_storm(placed)
     session.say(f"Placed {counted(len(places), 'bus', 'buses')}.")
-    moving.run(session)
 
 
 NETWORK = Upload("the network", _read_network, _use_network)

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
-from engine.grid.geography import from_plane_km, unit_vectors
+from engine.formats.coastlines import on_land
+from engine.grid.geography import destination, from_plane_km, unit_vectors
 from engine.grid.layout import positions
 from engine.grid.names import labels
+from engine.grid.network import Network
 from engine.hazards.typhoon import fragility
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.settings import ExposureSettings
@@ -109,6 +111,20 @@ def line_table(scenario: Scenario, transformers: bool = False) -> pd.DataFrame:
         "tower_design_ms": branches.tower_design_ms,
         "span_design_ms": branches.span_design_ms,
     })  # fmt: skip
+
+
+def track_to_the_load(grid: Network) -> list[tuple[float, float]]:
+    """Waypoints of a made-up storm, which crosses the densest load from the side with most sea."""
+    buses = grid.buses
+    cell = np.floor(buses.latitude) + 1j * np.floor(buses.longitude)
+    _, of_bus = np.unique(cell, return_inverse=True)
+    densest = of_bus == np.bincount(of_bus, grid.demand_mw).argmax()
+    centre = buses.latitude[densest].mean(), buses.longitude[densest].mean()
+    bearings = np.arange(0, 360, 30)
+    north, east = destination(*centre, bearings[:, None], np.linspace(25, 250, 10))
+    ashore = on_land(north.ravel(), east.ravel()).reshape(north.shape).sum(axis=1)
+    north, east = destination(*centre, bearings[ashore.argmin()], np.array([150, -150]))
+    return list(zip(north.round(2).tolist(), east.round(2).tolist(), strict=True))
 
 
 def placed(

@@ -1,0 +1,33 @@
+// What a page lays on the map, and the points that can be dragged. See components/map/layers.py.
+window.ridethrough = window.ridethrough || {};
+(function (app) {
+  const map = (app.map ||= {});
+
+  map.drawLayers = function (scene, under) {
+    for (const layer of map.paint.layers) {
+      if ((layer.kind === "area") !== under) continue;
+      const lines = (layer.lines ||= map.projectLines(layer.points, map.turns(layer.points[0])));
+      const at = (k) => [scene.x(lines[0][2 * k]), scene.y(lines[0][2 * k + 1])];
+      if (layer.kind === "dot") scene.draw(map.path.circle(...at(0), 4.5), layer.style);
+      else if (layer.kind !== "arrows") scene.draw(map.pathOfLines(scene, lines), { rule: "evenodd", ...layer.style });
+      for (let k = 0, last = [Infinity, 0]; layer.kind === "arrows" && k < layer.tips.length - 1; k++) {
+        const [[x, y], [nextX, nextY]] = [at(k), at(k + 1)];
+        if (!scene.shows(x, y, scene.margin) || Math.hypot(x - last[0], y - last[1]) < 24) continue;
+        scene.draw(map.path.arrow(x, y, Math.atan2(nextY - y, nextX - x), 5.5), layer.style);
+        scene.targets.push({ x, y, r: 6, tip: layer.tips[k] });
+        last = [x, y];
+      }
+    }
+  };
+
+  map.drawHandles = function (scene) {
+    map.paint.handles.forEach((place, handle) => {
+      const [modelX, modelY] = map.project(place);
+      const [x, y, style] = [scene.x(modelX), scene.y(modelY), { size: 11, bold: true, fill: "white" }];
+      scene.draw(map.path.circle(x, y, 8.5), { fill: map.network.colours.ink, stroke: "white", width: 1.5 }, true);
+      scene.write(String(handle + 1), x - scene.widthOf(String(handle + 1), style) / 2, y, style);
+      scene.taken.push(map.boxAround(x, y, 9));
+      scene.targets.push({ x, y, r: 10, handle, tip: "Drag to move it; click to remove it" });
+    });
+  };
+})(window.ridethrough);

@@ -1,0 +1,55 @@
+// The time slider under the drawing.
+window.ridethrough = window.ridethrough || {};
+(function (app) {
+  // While the server draws one moment, later ones wait, and only the newest is asked for.
+  const slider = () => document.querySelector("#slider input");
+  let wanted = null;
+  let playing = null;
+
+  app.timeIsLate = () => wanted !== null;
+
+  function seek() {
+    if (wanted === null) return;
+    if (app.busy()) return void setTimeout(seek, 15);
+    app.send("set_focus", "time", wanted);
+    wanted = null;
+  }
+
+  function play(on) {
+    clearInterval(playing);
+    document.getElementById("play").textContent = on ? "Pause" : "Play";
+    playing = on && setInterval(advance, 110);
+  }
+
+  function advance() {
+    if (app.busy()) return;
+    const input = slider();
+    input.valueAsNumber = wanted = input.value === input.max ? 0 : input.valueAsNumber + 1;
+    if (input.value === input.max) play(false);
+    seek();
+  }
+
+  function timeline({ steps, position, label }) {
+    const holder = document.getElementById("slider");
+    if (!slider()) {
+      const input = Object.assign(document.createElement("input"), { type: "range", min: 0, ariaLabel: "Time" });
+      input.oninput = () => {
+        play(false);
+        wanted = input.valueAsNumber;
+        seek();
+      };
+      input.onkeydown = input.onpointerdown = () => play(false);
+      holder.append(input);
+      play(false);
+    }
+    holder.parentElement.classList.toggle("timed", steps > 0);
+    if (!steps) return play(false);
+    Object.assign(slider(), { max: steps, ariaValueText: label });
+    if (wanted === null && !app.busy() && !slider().matches(":active")) slider().value = position;
+    document.getElementById("clock").textContent = label;
+  }
+
+  app.effects = Object.assign(app.effects || {}, { timeline });
+  app.pause = () => playing && play(false);
+  document.addEventListener("click", ({ target }) => target.id === "play" && play(!playing));
+})(window.ridethrough);

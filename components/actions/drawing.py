@@ -1,0 +1,115 @@
+"""The drawing's looks, and what is done to many assets at once."""
+
+import numpy as np
+
+from components import stage
+from components.canvas.selection import selected
+from components.pages.catalogue import PAGES
+from components.panels.toolbar import TOOLS, bus_in, current_tool
+from components.session import Session, action
+from engine.arrays import Ints
+from engine.errors import InputError, counted
+from engine.grid.names import exact_names, find, split_list
+from engine.measures.lines import Harden
+
+
+@action
+def set_look(session: Session, look: str) -> None:
+    page, focus = PAGES[session.state.page], stage.drawing_focus(session)
+    if look == stage.NEIGHBOURHOOD:
+        if not focus.get("last"):
+            raise InputError("first find or click a line or bus; or right-click one")
+        focus["around"] = focus["last"]
+    if look != stage.MAP and TOOLS[current_tool(page.tools, session.focus)[0]].takes == "place":
+        session.focus.pop("tool")
+    focus[stage.look_key(page)] = look
+
+
+@action
+def open_neighbourhood(session: Session, name: str) -> None:
+    remember(session, name)
+    session.focus["picked"] = stage.drawing_focus(session)["last"]
+    set_look(session, stage.NEIGHBOURHOOD)
+
+
+def remember(session: Session, names: str) -> None:
+    """What was last clicked or picked is what Neighbourhood opens on."""
+    for name in split_list(names)[:1]:
+        bus = bus_in(name)
+        stage.drawing_focus(session)["last"] = f"bus:{bus}" if bus else name
+
+
+@action
+def start_selecting(session: Session, wanted: bool) -> None:
+    focus = stage.drawing_focus(session)
+    focus.pop("selection", None)
+    if wanted:
+        focus["selection"] = {}
+
+
+@action
+def select(session: Session, names: list[str], adding: bool) -> None:
+    """The symbols that were drawn round."""
+    asked = stage.drawing_focus(session).setdefault("selection", {})
+    asked["drawn"] = sorted({*names, *(asked.get("drawn", ()) if adding else ())})
+
+
+@action
+def narrow_selection(session: Session, key: str, value: str) -> None:
+    asked = stage.drawing_focus(session).setdefault("selection", {})
+    asked[key] = "" if value == "all" else value
+
+
+@action
+def use_selection(session: Session, use: str) -> None:
+    """Like a click on each. If all of them have had it already, it is undone."""
+    grid = session.scenario.grid
+    selection = selected(grid, stage.drawing_focus(session).get("selection", {}))
+    if use == "lines out":
+        _toggle_out(session, selection.lines)
+    elif use == "buses out":
+        _toggle_out(session, grid.slots.buses.start + selection.buses)
+    elif use == "harden":
+        _toggle_hardened(session, selection.lines)
+    else:
+        _toggle_critical(session, selection.buses)
+
+
+def _toggle_out(session: Session, slots: Ints) -> None:
+    state, names = session.scenario.state.copy(), exact_names(session.scenario.grid)
+    state[slots] = not state[slots].all()
+    session.change(out=[names[slot] for slot in np.flatnonzero(state)])
+
+
+def _toggle_hardened(session: Session, lines: Ints) -> None:
+    scenario, grid = session.scenario, session.scenario.grid
+    overhead = lines[grid.branches.overhead[lines]]
+    if not len(overhead):
+        raise InputError("none of these lines is overhead, so wind cannot bring them down")
+    if (left := overhead[grid.branches.hardened_ms[overhead] == 0]).size:
+        _, added_ms = current_tool(("harden",), session.focus)
+        corridors = dict.fromkeys(exact_names(grid)[row].partition("/")[0] for row in left)
+        session.work = session.work.replace(
+            scenario=scenario.with_added(Harden(name, added_ms) for name in corridors)
+        )
+        session.say(f"Hardened {counted(len(corridors), 'corridor')} by {added_ms:g} m/s.")
+        return
+    rows = set(overhead.tolist())
+    kept = [
+        str(measure)
+        for measure in scenario.parsed_measures
+        if not isinstance(measure, Harden) or rows.isdisjoint(find(grid, measure.target))
+    ]
+    session.work = session.work.replace(scenario=scenario.with_only(kept))
+
+
+def _toggle_critical(session: Session, rows: Ints) -> None:
+    buses = session.scenario.grid.buses
+    loads = rows[session.scenario.network.demand_mw[rows] > 0]
+    if not len(loads):
+        raise InputError("none of these buses has load")
+    critical = buses.critical.copy()
+    critical[loads] = not critical[loads].all()
+    session.change(critical=sorted(buses.id[critical].tolist()))
+    verdict = "critical" if critical[loads[0]] else "no longer critical"
+    session.say(f"Marked {counted(len(loads), 'load')} as {verdict}.")

@@ -1,0 +1,194 @@
+"""The one-line drawing of a small network, or of a few buses of any: its symbols and their labels."""
+
+from typing import Any
+
+import numpy as np
+
+from components.canvas.paint import Paint
+from components.canvas.voltages import LEVEL_COLOURS, level_of_buses
+from engine.arrays import Floats, Ints
+from engine.grid.names import exact_names, spoken
+from engine.grid.network import Network
+from engine.grid.titles import bus_names, slot_title
+from engine.results import amount
+from engine.scenario import Scenario
+
+Element = dict[str, Any]
+_DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)
+_SIDES = ("right", "below", "left", "above")
+# Per size of drawing: from a bus to what hangs on it, across and down; and half the bus's width.
+_REACH = {"small": (41, 33, 12), "medium": (40, 32, 12), "named": (92, 42, 56)}
+_LONGEST_NAME = 18
+
+
+def satellites(grid: Network, rows: Ints) -> list[tuple[str, int]]:
+    """The symbols that hang on these buses, as (kind, bus row): loads, plants, and added sources."""
+    loads = rows[grid.buses.load_mw[rows] != 0].tolist()
+    there = np.isin(grid.generators.bus, rows)
+    sources = zip(grid.generators.kind[there], grid.generators.bus[there].tolist(), strict=True)
+    kinds = dict.fromkeys(("gen" if kind == "unit" else kind, bus) for kind, bus in sources)
+    return [("load", bus) for bus in loads] + list(kinds)
+
+
+def elements(scenario: Scenario, rows: Ints, points: Floats, named: bool) -> list[Element]:
+    """These buses at these points. If `named`, each has room for its name, and stays put."""
+    grid = scenario.grid
+    size = "named" if named else "small" if len(rows) <= 40 else "medium"
+    place = np.zeros(len(grid.buses), dtype=complex)
+    place[rows] = points @ np.array([1, 1j])
+    level, exact = level_of_buses(grid), exact_names(grid)
+    ids = exact[grid.slots.buses]
+
+    def node(at: complex, grabbable: bool, **data: Any) -> Element:
+        position = {"x": round(at.real, 1), "y": round(at.imag, 1)}
+        return {"data": data | {"size": size}, "position": position, "grabbable": grabbable}
+
+    def edge(**data: Any) -> Element:
+        return {"data": data | {"size": size}}
+
+    drawn = []
+    for row in rows.tolist():
+        tip, colour = bus_tip(grid, row), LEVEL_COLOURS[level[row]]
+        drawn.append(node(place[row], not named, id=ids[row], kind="bus", colour=colour, tip=tip))
+
+    starts, ends = grid.ends
+    within = np.flatnonzero(np.isin(starts, rows) & np.isin(ends, rows))
+    slots, kinds = np.r_[grid.slots.branches, grid.slots.links], branch_kinds(grid)
+    for row in within.tolist():
+        drawn.append(
+            edge(
+                id=exact[slots[row]],
+                source=ids[starts[row]],
+                target=ids[ends[row]],
+                kind=kinds[row],
+                row=row,
+                added=len(scenario.network.branches) <= row < len(grid.branches),
+                tip=f"{slot_title(grid, slots[row])}\n{branch_facts(grid, row, kinds[row])}",
+            )
+        )
+
+    hanging = satellites(grid, rows)
+    offsets = _offsets(place, rows, starts[within], ends[within], hanging, size)
+    for (kind, bus), offset in zip(hanging, offsets, strict=True):
+        name = f"{kind}:{grid.buses.id[bus]}"
+        side = _SIDES[round(np.angle(offset) / (np.pi / 2)) % 4]
+        tip = f"{spoken(f'{kind}:')}at {slot_title(grid, grid.slots.buses.start + bus)}"
+        at = place[bus] + offset
+        drawn.append(node(at, False, id=name, kind=kind, bus=ids[bus], side=side, tip=tip))
+        drawn.append(edge(id=f"stem-{name}", source=ids[bus], target=name, kind="stem"))
+    return drawn
+
+
+def branch_kinds(grid: Network) -> list[str]:
+    """Per branch, then per HVDC link."""
+    branches = grid.branches
+    kinds = np.select([branches.transformer, branches.switch], ["transformer", "switch"], "line")
+    return [*kinds.tolist(), *["hvdc"] * len(grid.links)]
+
+
+def branch_facts(grid: Network, row: int, kind: str) -> str:
+    """Such as: 230 kV line, rated 500 MW."""
+    if kind == "hvdc":
+        return "HVDC link"
+    kv, rating_mw = grid.buses.kv[grid.branches.from_bus[row]], grid.branches.rating_mw[row]
+    words = f"{kv:g} kV line" if kv and kind == "line" else kind.capitalize()
+    return f"{words}, rated {amount(rating_mw, 'MW')}" if rating_mw else words
+
+
+def bus_tip(grid: Network, row: int) -> str:
+    title, kv = slot_title(grid, grid.slots.buses.start + row), grid.buses.kv[row]
+    return f"{title} · {kv:g} kV" if kv else str(title)
+
+
+def _offsets(
+    place: Any, rows: Ints, starts: Ints, ends: Ints, hanging: list[tuple[str, int]], size: str
+) -> list[complex]:
+    """Hang each symbol, with its label, in the direction where it has most room."""
+    across, down, half_width = _REACH[size]
+    along = place[starts, None] + (place[ends] - place[starts])[:, None] * np.linspace(0.1, 0.9, 17)
+    outline = place[rows, None] + np.array([-half_width, half_width, 8j, -8j])
+    taken = np.r_[along.ravel(), outline.ravel()]
+    offsets = []
+    for _, bus in hanging:
+        symbol = place[bus] + _DIRECTIONS.real * across + 1j * _DIRECTIONS.imag * down
+        side = 1j ** np.round(np.angle(symbol - place[bus]) / (np.pi / 2))
+        label = symbol + side.real * 28 + 1j * side.imag * 18
+        spots = np.column_stack([symbol, label - 12, label + 12])[:, : 1 if size == "medium" else 3]
+        near = taken[np.abs(taken - place[bus]) < across + 90]
+        crowding = np.exp(-np.abs(spots[:, :, None] - near) / 6).sum(axis=(1, 2))
+        best = int(np.argmin(crowding + 1e-3 * np.abs(_DIRECTIONS.imag)))
+        offsets.append(complex(symbol[best] - place[bus]))
+        taken = np.r_[taken, np.repeat(np.r_[spots[best], (symbol[best] + place[bus]) / 2], 6)]
+    return offsets
+
+
+def one_line_marks(paint: Paint, rows: Ints, named: bool) -> dict[str, list[str]]:
+    """The paint's marks, on top of the labels that every symbol of these buses has anyway."""
+    grid, buses = paint.grid, paint.grid.buses
+    whole = Paint(grid, paint.up)
+    for row in rows.tolist():
+        whole.mark(f"bus:{buses.id[row]}", label=str(buses.id[row]))
+    capacity_mw = plant_capacity_mw(grid)
+    for kind, row in satellites(grid, rows):
+        if kind == "load":
+            _mark_load(whole, row, paint)
+        elif kind == "gen":
+            size = amount(capacity_mw[row])
+            whole.mark(f"gen:{buses.id[row]}", label=size, tip=f"{size} MW available")
+    for name, (classes, label, tip) in paint.marks.items():
+        whole.mark(name, classes, label or None, tip or None)
+    if paint.inside is not None:
+        _fade_outside(whole, paint.inside, rows)
+    if named:
+        _add_names(whole, rows)
+    return whole.marks
+
+
+def plant_capacity_mw(grid: Network) -> Floats:
+    """Per bus, of the file's own units that are in service."""
+    units = grid.generators
+    counted = grid.in_service[grid.slots.generators] & (units.kind == "unit")
+    return np.bincount(units.bus, units.capacity_mw * counted, len(grid.buses)).astype(float)
+
+
+def _mark_load(whole: Paint, row: int, paint: Paint) -> None:
+    buses, bus = paint.grid.buses, int(paint.grid.buses.id[row])
+    look = "critical" if buses.critical[row] else ""
+    weight = "" if buses.weight[row] == 1 else f" ×{buses.weight[row]:g}"
+    load = amount(buses.load_mw[row])
+    tip = " ".join(filter(None, [f"{load} MW of", look, f"load{weight}"]))
+    whole.mark(f"load:{bus}", look, load + weight, tip)
+    if paint.lost and (lost := paint.lost.by_bus.get(bus)):
+        tip += f"\n{paint.lost.words}: {amount(lost, paint.lost.unit)}"
+        telling = lost >= 0.02 * max(paint.lost.by_bus.values())
+        whole.mark(
+            f"load:{bus}", "shed" if telling else "", amount(-lost) if telling else None, tip
+        )
+
+
+def _fade_outside(whole: Paint, inside: Any, rows: Ints) -> None:
+    grid, names = whole.grid, exact_names(whole.grid)
+    starts, ends = grid.branches.from_bus, grid.branches.to_bus
+    for row in np.flatnonzero(np.isin(starts, rows) & ~(inside[starts] & inside[ends])).tolist():
+        whole.mark(names[row], "outside")
+    outside = rows[~inside[rows]]
+    for kind, row in [*(("bus", row) for row in outside), *satellites(grid, outside)]:
+        for symbol in (f"{kind}:{grid.buses.id[row]}", f"stem-{kind}:{grid.buses.id[row]}"):
+            whole.mark(symbol, "outside")
+
+
+def _add_names(whole: Paint, rows: Ints) -> None:
+    """Above each bus's number its name; beside it, how many branches lead out of the drawing."""
+    grid = whole.grid
+    starts, ends = grid.ends
+    leaving = np.r_[starts[~np.isin(ends, rows)], ends[~np.isin(starts, rows)]]
+    for row in rows.tolist():
+        mark = whole.marks[f"bus:{grid.buses.id[row]}"]
+        name, kv = bus_names(grid)[row], grid.buses.kv[row]
+        if len(name) > _LONGEST_NAME:
+            name = name[: _LONGEST_NAME - 1] + "…"
+        number, _, volts = mark[1].partition("\n")
+        facts = [number, f"{volts} pu" if volts else f"{kv:g} kV" if kv else ""]
+        if more := int((leaving == row).sum()):
+            facts.append(f"+{more}")
+        mark[1] = "\n".join(filter(None, [name, " · ".join(filter(None, facts))]))

@@ -1,0 +1,60 @@
+"""A study's findings on the drawing: corridors by how much they matter, and weather regions."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from components.canvas.paint import Callout, Paint, Ramp
+from components.figures.theme import HEAT, SERIES
+from components.words.terms import Term, term
+from engine.arrays import Ints
+
+_NUMBERED, _MOST_SHADED = 5, 60
+
+
+def mark_ranking(paint: Paint, ranking: pd.DataFrame, column: str) -> Paint:
+    """Corridors by their share of the largest value. `ranking` has their names first, in order."""
+    rows = _standing_out(ranking, column)
+    if len(rows):
+        steps = [float(f"{share * rows[column].max():.2g}") for share in (0.05, 0.25, 0.5, 0.75)]
+        values = dict(zip(rows["branch"], rows[column].clip(lower=steps[0]), strict=True))
+        shade(paint, term(column), values, steps)
+    return number_the_first(paint, ranking, column)
+
+
+def _standing_out(ranking: pd.DataFrame, column: str) -> pd.DataFrame:
+    """None if all are alike."""
+    top = ranking[column].max()
+    alike = len(ranking) > 1 and np.allclose(ranking[column], top, rtol=1e-6, atol=0)
+    return ranking[ranking[column] > 0.05 * top].head(0 if alike else _MOST_SHADED)
+
+
+def number_the_first(paint: Paint, ranking: pd.DataFrame, column: str) -> Paint:
+    for rank, name in enumerate(_standing_out(ranking, column)["branch"].head(_NUMBERED), 1):
+        paint.mark(paint.symbols(name)[0], label=f"#{rank}")
+        paint.callouts.append(Callout(name, f"#{rank}", HEAT[-1]))
+        paint.legend["rank"] = f"Rank by {term(column).label.lower()}"
+    return paint
+
+
+def shade(paint: Paint, words: Term, values: Mapping[str, float], steps: Sequence[float]) -> None:
+    """Colour and widen corridors in four classes, which begin at `steps`."""
+    for name, value in values.items():
+        if level := int(np.searchsorted(steps, value, side="right")):
+            for symbol in paint.symbols(name):
+                paint.mark(
+                    symbol, f"heat heat-{level - 1}", tip=f"{words.label}: {words.text(value)}"
+                )
+    paint.ramps.append(Ramp(words.heading, HEAT, [words.number(step) for step in steps]))
+
+
+def mark_regions(paint: Paint, regions: Ints) -> Paint:
+    """Each bus on its region's colour."""
+    present = np.unique(regions).tolist()
+    for bus, region in zip(paint.grid.buses.id.tolist(), regions.tolist(), strict=True):
+        look = f"region region-{present.index(region) % len(SERIES)}"
+        paint.mark(f"bus:{bus}", look, tip=f"Region {region}")
+    for region, colour in zip(present, SERIES, strict=False):
+        paint.legend[colour] = f"Region {region}"
+    return paint

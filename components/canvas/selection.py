@@ -1,0 +1,44 @@
+"""Many assets at once: those drawn round, in an area, or at a voltage."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from components.canvas.paint import Paint
+from components.figures.theme import BLUE
+from engine.arrays import Ints
+from engine.grid.names import exact_names
+from engine.grid.network import Network
+
+
+class Selection(NamedTuple):
+    buses: Ints  # rows
+    lines: Ints  # rows of branches, less transformers and switches
+
+
+def selected(grid: Network, asked: Mapping[str, Any]) -> Selection:
+    """What is in service and meets all that is asked: "drawn" (names), "area" and "kv".
+
+    A line is in an area if either end is. If nothing is asked, nothing is selected.
+    """
+    buses, branches, slots = grid.buses, grid.branches, grid.slots
+    chosen = grid.in_service & any(asked.get(key) for key in ("drawn", "area", "kv"))
+    if drawn := set(asked.get("drawn") or ()):
+        chosen &= np.array([name in drawn for name in exact_names(grid)])
+    fits = np.ones(len(buses), dtype=bool)
+    if asked.get("area"):
+        fits &= buses.area == int(asked["area"])
+    if asked.get("kv"):
+        fits &= buses.kv.round(1) == float(asked["kv"])
+    lines = chosen[slots.branches] & (fits[branches.from_bus] | fits[branches.to_bus])
+    return Selection(
+        np.flatnonzero(chosen[slots.buses] & fits), np.flatnonzero(lines & ~branches.in_substation)
+    )
+
+
+def mark_selection(paint: Paint, selection: Selection) -> None:
+    names = exact_names(paint.grid)
+    for slot in np.r_[selection.lines, paint.grid.slots.buses.start + selection.buses].tolist():
+        paint.mark(names[slot], "selected")
+        paint.legend[BLUE] = "Selected"

@@ -1,0 +1,28 @@
+"""The colour of each voltage."""
+
+import numpy as np
+
+from components.figures.theme import INK
+from engine.arrays import Ints
+from engine.grid.network import Network
+
+LEVEL_COLOURS = (INK, "#1f6fa8", "#2a7f78", "#6b7690")
+
+
+def _least_kv(network: Network) -> list[float]:
+    """Of up to four levels, from the highest down. The last takes in all below it."""
+    return list(np.unique(network.buses.kv.round(1))[::-1][: len(LEVEL_COLOURS)].tolist())
+
+
+def level_of_buses(network: Network) -> Ints:
+    """0 for the highest voltage."""
+    least_kv = np.array(_least_kv(network)[:-1])
+    return np.searchsorted(-least_kv, -network.buses.kv.round(1))
+
+
+def level_words(network: Network) -> list[str]:
+    least_kv = _least_kv(network)
+    words = [f"{kv:g} kV" if kv else "kV not given" for kv in least_kv]
+    if network.buses.kv.round(1).min() < least_kv[-1]:
+        words[-1] = f"≤ {words[-1]}"
+    return words

@@ -1,0 +1,50 @@
+"""Lost load by substation and by town."""
+
+from collections import defaultdict
+
+from components.figures.lost_load import LostLoad
+from components.map.sites import Sites, sites_of
+from engine.errors import listing
+from engine.grid.network import Network
+from engine.scenario import Scenario
+
+_NAMED_TOWNS, _TELLING_SHARE = 3, 0.05
+
+
+def lost_by_site(lost: LostLoad, grid: Network, of_bus: list[int]) -> dict[int, float]:
+    totals: dict[int, float] = defaultdict(float)
+    for bus, value in lost.by_bus.items():
+        totals[of_bus[grid.bus_row[bus]]] += value
+    return dict(totals)
+
+
+def lost_by_town(by_site: dict[int, float], sites: Sites) -> list[tuple[str, float, list[int]]]:
+    """Each town's name, its loss and its sites, the largest loss first.
+
+    A site that is near no town stands alone, under its own name.
+    """
+    members: dict[tuple[str, int], list[int]] = defaultdict(list)
+    for site in by_site:
+        town = sites.town[site]
+        members[(town, sites.town_row[site]) if town else (sites.names[site], -1 - site)].append(
+            site
+        )
+    found = [(name, sum(by_site[site] for site in own), own) for (name, _), own in members.items()]
+    return sorted(found, key=lambda town: -town[1])
+
+
+def where_it_is_lost(lost: LostLoad | None, scenario: Scenario) -> str:
+    """A sentence that names the towns which lose most. Empty without coordinates or loss."""
+    if not (lost and lost.by_bus and scenario.grid.is_placed):
+        return ""
+    sites = sites_of(scenario)
+    by_town = lost_by_town(lost_by_site(lost, scenario.grid, sites.of_bus.tolist()), sites)
+    total = sum(value for _, value, _ in by_town)
+    if len(by_town) == 1:
+        return f"All of the loss is near {by_town[0][0]}."
+    named = [
+        by_town[0],
+        *(one for one in by_town[1:_NAMED_TOWNS] if one[1] >= _TELLING_SHARE * total),
+    ]
+    shares = [f"{name} ({100 * value / total:.0f}\N{NO-BREAK SPACE}%)" for name, value, _ in named]
+    return f"The loss is largest near {listing(shares)}."

@@ -1,0 +1,152 @@
+"""The network and its paint, as the browser's map wants them. assets/map/model.js reads both."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import orjson
+
+from components.canvas.one_line import branch_facts, branch_kinds, plant_capacity_mw
+from components.canvas.paint import Paint
+from components.canvas.style import ISLAND_COLOURS, WIRE
+from components.canvas.voltages import LEVEL_COLOURS, level_of_buses
+from components.figures import theme
+from components.keyed import Keyed
+from components.map.backdrop import BORDER, LAND, SEA, SHORE
+from components.map.losses import lost_by_site, lost_by_town
+from components.map.sites import Sites, place_key, sites_of
+from engine.formats.scenario_file import Work
+from engine.grid.layout import moved_positions
+from engine.grid.names import exact_names, find
+from engine.grid.neighbourhood import buses_of
+from engine.grid.network import Network
+from engine.grid.titles import bus_names, slot_title, title
+from engine.results import amount
+
+_COLOURS = {
+    "ink": theme.INK, "muted": theme.MUTED, "blue": theme.BLUE, "green": theme.GREEN,
+    "orange": theme.ORANGE, "red": theme.RED, "purple": theme.PURPLE, "wire": WIRE,
+    "heat": theme.HEAT, "regions": theme.SERIES, "islands": ISLAND_COLOURS, "levels": LEVEL_COLOURS,
+    "sea": SEA, "land": LAND, "shore": SHORE, "border": BORDER,
+}  # fmt: skip
+
+
+def as_json(content: Any) -> str:
+    """Dash walks through every number of what it sends, unless that is text already."""
+    return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+
+
+def network_key(work: Work, geographic: bool) -> Keyed:
+    """Changes when `network_json` does."""
+    scenario = work.scenario
+    added = [ends[len(scenario.network.branches) :].tolist() for ends in scenario.grid.ends]
+    moved = () if geographic else tuple(work.moved.items())
+    key = (geographic, place_key(scenario), *map(tuple, added), moved)
+    return Keyed(key, (work, geographic))
+
+
+@lru_cache(maxsize=4)
+def network_json(key: Keyed) -> str:
+    """On its geography, or else as the one-line drawing of a large network, a site for each bus."""
+    work, geographic = key.subject
+    scenario, grid = work.scenario, work.scenario.grid
+    content = {"geographic": geographic, "colours": _COLOURS, "font": theme.FONT}
+    if geographic and not grid.is_placed:
+        return as_json(content)
+    sites = sites_of(scenario) if geographic else _plane_sites(work)
+    buses, (starts, ends) = grid.buses, grid.ends
+    slots, kinds = np.r_[grid.slots.branches, grid.slots.links].tolist(), branch_kinds(grid)
+    names = [exact_names(grid)[slot] for slot in slots]
+    doubled = {
+        name.partition("/")[0]: starts[row] for row, name in enumerate(names) if name.endswith("/2")
+    }
+    content["sites"] = {
+        "x": sites.longitude.tolist(),
+        "y": sites.latitude.tolist(),
+        "name": sites.names,
+    }
+    content["buses"] = {
+        "id": buses.id.tolist(),
+        "site": sites.of_bus.tolist(),
+        "kv": buses.kv.round(1).tolist(),
+        "level": level_of_buses(grid).tolist(),
+        "title": [
+            sites.located(slot_title(grid, grid.slots.buses.start + row), row)
+            for row in range(len(buses))
+        ],
+    }
+    content["branches"] = {
+        "name": names,
+        "start": starts.tolist(),
+        "end": ends.tolist(),
+        "kind": kinds,
+        "added": list(range(len(scenario.network.branches), len(grid.branches))),
+        "title": [
+            sites.located(slot_title(grid, slot), starts[row]) for row, slot in enumerate(slots)
+        ],
+        "facts": [branch_facts(grid, row, kind) for row, kind in enumerate(kinds)],
+    }
+    content["corridors"] = {
+        name: sites.located(title(grid, name), bus) for name, bus in doubled.items()
+    }
+    return as_json(content)
+
+
+def _plane_sites(work: Work) -> Sites:
+    network = work.scenario.network
+    x, y = moved_positions(network, work.moved).T
+    names = [
+        name or str(bus) for name, bus in zip(bus_names(network), network.buses.id, strict=True)
+    ]
+    return Sites(np.arange(len(names)), y, x, names, [""] * len(names), [-1] * len(names))
+
+
+def map_paint(paint: Paint, work: Work, geographic: bool) -> dict[str, Any]:
+    content = {"layers": paint.layers, "handles": paint.handles, "lookAt": paint.look_at}
+    grid = paint.grid
+    if geographic and not grid.is_placed:
+        return content
+    sites = sites_of(work.scenario) if geographic else _plane_sites(work)
+    return content | {
+        "marks": paint.marks,
+        "callouts": [_callout(grid, sites, *callout) for callout in paint.callouts],
+        "lost": _lost(paint, sites),
+        "load": grid.buses.load_mw.round(2),
+        "capacity": plant_capacity_mw(grid).round(2),
+        "critical": np.flatnonzero(grid.buses.critical),
+        "inside": None if paint.inside is None else np.flatnonzero(paint.inside),
+    }
+
+
+def _callout(grid: Network, sites: Sites, name: str, lead: str, colour: str) -> dict[str, Any]:
+    rows = buses_of(grid, find(grid, name))
+    words = title(grid, name)
+    return {
+        "lead": lead,
+        "text": words.words or sites.located(words, rows[0]),
+        "id": words.id if words.words else "",
+        "buses": rows,
+        "colour": colour,
+    }
+
+
+def _lost(paint: Paint, sites: Sites) -> dict[str, Any] | None:
+    if (lost := paint.lost) is None:
+        return None
+    by_site = lost_by_site(lost, paint.grid, sites.of_bus.tolist())
+    return {
+        "words": lost.words,
+        "buses": [
+            (paint.grid.bus_row[bus], amount(-value, lost.unit))
+            for bus, value in lost.by_bus.items()
+        ],
+        "towns": [
+            {
+                "name": name,
+                "value": value,
+                "text": amount(-value, lost.unit),
+                "sites": [(site, by_site[site], amount(-by_site[site], lost.unit)) for site in own],
+            }
+            for name, value, own in lost_by_town(by_site, sites)
+        ],
+    }

@@ -1,0 +1,70 @@
+"""The list that finds a bus, a line or a unit by any part of its name or number."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from components.canvas.one_line import branch_kinds
+from components.keyed import Keyed
+from components.map.sites import place_key, sites_of
+from engine.grid.names import exact_names
+from engine.grid.titles import slot_title
+from engine.scenario import Scenario
+
+_MOST_FOUND = 40
+
+
+@lru_cache(maxsize=4)
+def _entries(key: Keyed) -> list[tuple[str, str, str]]:
+    """Per component its name, its description, and the text that is searched."""
+    scenario: Scenario = key.subject
+    grid, slots = scenario.grid, scenario.grid.slots
+    sites = sites_of(scenario) if grid.is_placed and len(grid.buses) > 300 else None
+
+    def entry(slot: int, bus: int, kind: str = "", size: str = "") -> tuple[str, str, str]:
+        title = slot_title(grid, slot)
+        words = f"{kind} {sites.located(title, bus) if sites else title}{size}".strip()
+        return exact_names(grid)[slot], words, words.lower()
+
+    units, kv = grid.generators, grid.buses.kv
+    entries = [
+        entry(slots.buses.start + row, row, size=f", {kv[row]:g} kV" if kv[row] else "")
+        for row in range(len(grid.buses))
+    ]
+    branches = zip(
+        np.r_[slots.branches, slots.links], grid.ends[0], branch_kinds(grid), strict=True
+    )
+    entries += [
+        entry(slot, bus, "" if kind == "hvdc" else kind.capitalize())
+        for slot, bus, kind in branches
+    ]
+    return entries + [
+        entry(slots.generators.start + row, units.bus[row], size=f", {units.capacity_mw[row]:g} MW")
+        for row in np.flatnonzero(units.kind == "unit")
+    ]
+
+
+def search(scenario: Scenario, text: str, chosen: str | None) -> list[dict[str, str]]:
+    """Components whose description holds every word typed; whole words and phrases first."""
+    circuits = tuple(exact_names(scenario.grid)[: len(scenario.grid.branches)])
+    entries = _entries(Keyed((place_key(scenario), circuits), scenario))
+    words = [_lower_number_first(word) for word in text.lower().split()]
+    phrase = " ".join(words)
+
+    def remoteness(entry: tuple[str, str, str]) -> tuple[bool, bool]:
+        own = entry[2].translate(str.maketrans("/(),", "    ")).split()
+        return f" {phrase} " not in f" {' '.join(own)} ", not set(words) <= set(own)
+
+    found = [entry for entry in entries if all(word in entry[2] for word in words)]
+    best = sorted(found, key=remoteness)[:_MOST_FOUND] if words else found[:_MOST_FOUND]
+    listed = {name: label for name, label, _ in best}
+    listed |= {name: label for name, label, _ in entries if name == chosen}
+    return [{"value": name, "label": label} for name, label in listed.items()]
+
+
+def _lower_number_first(word: str) -> str:
+    """8-7 is the line 7-8."""
+    ends = word.split("-")
+    if len(ends) == 2 and all(end.isdecimal() for end in ends):
+        return "-".join(sorted(ends, key=int))
+    return word

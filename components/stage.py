@@ -1,0 +1,150 @@
+"""The drawing: which of its looks a tab gets, and what the browser needs to be sent for it."""
+
+import contextlib
+import hashlib
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from components.canvas.legend import map_legend, one_line_legend
+from components.canvas.one_line import Element, elements, one_line_marks, satellites
+from components.canvas.paint import Callout, Paint
+from components.canvas.selection import mark_selection, selected
+from components.figures.theme import BLUE
+from components.keyed import Keyed
+from components.map.network import as_json, map_paint, network_json, network_key
+from components.map.sites import place_key
+from components.pages.page import Page
+from components.panels.toolbar import TOOLS, current_tool
+from components.session import Session
+from components.view import View
+from engine.arrays import Ints
+from engine.errors import InputError
+from engine.formats.bundled import bundled_examples
+from engine.formats.scenario_file import Work
+from engine.grid.layout import SMALL, moved_positions
+from engine.grid.names import find, split_list
+from engine.grid.neighbourhood import buses_of, neighbourhood, tidy_positions
+
+MAP, ONE_LINE, NEIGHBOURHOOD = "map", "one-line", "neighbourhood"
+_NAMED_PICKS = 3
+
+
+def drawing_focus(session: Session) -> dict[str, Any]:
+    """What all pages share: the look, the centre of the neighbourhood, and the selection."""
+    return session.state.focus.setdefault("drawing", {})
+
+
+def look_key(page: Page) -> str:
+    """The pages of storms keep a look of their own, since only the map shows the storm."""
+    return "storm look" if page.needs_map else "look"
+
+
+def look_of(session: Session, page: Page) -> str:
+    scenario, focus = session.scenario, drawing_focus(session)
+    if TOOLS[current_tool(page.tools, session.focus)[0]].takes == "place":
+        return MAP
+    has_map = page.needs_map or scenario.grid.is_placed
+    made_up = (
+        bundled_examples(scenario.network, "place").get("made_up") and not scenario.coordinates
+    )
+    usual = MAP if page.needs_map or (has_map and not made_up) else ONE_LINE
+    look = focus.get(look_key(page), usual)
+    if look == NEIGHBOURHOOD and _neighbourhood(session.work, focus) is None:
+        return usual
+    return ONE_LINE if look == MAP and not has_map else str(look)
+
+
+def is_lettered(session: Session, look: str) -> bool:
+    """Whether each bus has a full symbol. A large one-line drawing is shown as a map is."""
+    return look == NEIGHBOURHOOD or (look == ONE_LINE and len(session.scenario.grid.buses) <= SMALL)
+
+
+def _neighbourhood(work: Work, focus: dict[str, Any]) -> Ints | None:
+    grid = work.scenario.grid
+    try:
+        return neighbourhood(grid, buses_of(grid, find(grid, str(focus.get("around")))))
+    except InputError:  # it may be gone, after an undo
+        return None
+
+
+def regions(session: Session, page: Page, view: View, paint: Paint) -> dict[str, Any]:
+    """The regions that changed. The paint goes by an effect, which is applied in place."""
+    work, look, focus = page.drawn(view), look_of(session, page), drawing_focus(session)
+    _mark_picked(paint, str(view.focus.get("picked") or ""))
+    if "selection" in focus:
+        mark_selection(paint, selected(paint.grid, focus["selection"]))
+    rows, symbols, effects = None, [], []
+    if is_lettered(session, look):
+        named = look == NEIGHBOURHOOD
+        rows = _neighbourhood(work, focus) if named else np.arange(len(paint.grid.buses))
+        assert rows is not None
+        key = _one_line_key(work, rows, named)
+        symbols, legend = _one_line(key), one_line_legend(paint, named)
+        content: dict[str, Any] = {"marks": one_line_marks(paint, rows, named)}
+        view_key = (work.scenario.network.fingerprint, focus.get("around") if named else "")
+    else:
+        key = network_key(work, look == MAP)
+        legend = map_legend(paint, with_grid=look != MAP or paint.grid.is_placed)
+        content = map_paint(paint, work, look == MAP)
+        view_key = (str(place_key(work.scenario)), look)
+        if _changed(session, "network", key.key):
+            effects.append({"name": "network", "network": network_json(key)})
+    drawing = _digest(key.key)
+    content |= {
+        "drawing": drawing,
+        "lettered": rows is not None,
+        "view": _digest([view_key, content.get("inside"), content.get("lookAt")]),
+        "takes": TOOLS[current_tool(page.tools, session.focus)[0]].takes,
+        "flow": None if paint.flow_mw is None else paint.flow_mw.round(2),
+        "loading": None if paint.loading is None else paint.loading.round(3),
+    }
+    if _changed(session, "paint", painting := as_json(content)):
+        effects.append({"name": "paint", "paint": painting})
+    session.effects[:0] = effects  # ahead of any effect that looks for what they mark
+    changed: dict[str, Any] = {}
+    if _changed(session, "canvas.elements", drawing):
+        # The stamp tells the browser which drawing it holds.
+        stamp = {"data": {"id": "stamp", "drawing": drawing}, "position": {"x": 0, "y": 0}}
+        changed["canvas.elements"] = [*symbols, stamp]
+    if _changed(session, "legend.src", legend):
+        changed["legend.src"] = legend
+    return changed
+
+
+def _digest(content: object) -> str:
+    return hashlib.sha256(str(content).encode()).hexdigest()[:16]
+
+
+def _changed(session: Session, name: str, content: object) -> bool:
+    """Whether the tab holds something else under this name. It is then taken to hold this."""
+    before = session.state.shown.get(name)
+    session.state.shown[name] = _digest(content)
+    return before != session.state.shown[name]
+
+
+def _mark_picked(paint: Paint, picked: str) -> None:
+    named = {callout.name for callout in paint.callouts}
+    with contextlib.suppress(InputError):  # what was picked may be gone, after an undo
+        for position, name in enumerate(split_list(picked)):
+            for symbol in paint.symbols(name):
+                paint.mark(symbol, "picked")
+            if position < _NAMED_PICKS and name not in named:
+                paint.callouts.insert(0, Callout(name, "", BLUE))
+
+
+def _one_line_key(work: Work, rows: Ints, named: bool) -> Keyed:
+    network, grid = work.scenario.network, work.scenario.grid
+    added = tuple(tuple(ends[len(network.branches) :].tolist()) for ends in grid.ends)
+    parts = (tuple(rows.tolist()), named, added, tuple(satellites(grid, rows)))
+    return Keyed((network.fingerprint, *parts, tuple(work.moved.items())), (work, rows, named))
+
+
+@lru_cache(maxsize=8)
+def _one_line(key: Keyed) -> list[Element]:
+    work, rows, named = key.subject
+    scenario = work.scenario
+    if named:
+        return elements(scenario, rows, tidy_positions(scenario.grid, rows), named)
+    return elements(scenario, rows, moved_positions(scenario.network, work.moved), named)
