@@ -42,6 +42,7 @@ window.ridethrough = window.ridethrough || {};
     if (cy.scratch("attached")) return;
     cy.scratch("attached", true);
     cy.removeListener("viewport"); // Dash would be told of every step of a drag
+    cy.renderer().wheelSensitivity = 0.3; // as a property, it brings a warning
     cy.on("viewport", map.follow);
     cy.on("dragpan scrollzoom pinchzoom", () => (refit = null));
     cy.on("dragfree", "node", ({ target }) => app.send("move_bus", target.id(), target.position("x"), target.position("y")));
@@ -78,7 +79,7 @@ window.ridethrough = window.ridethrough || {};
     app.paint = paint;
     map.network = map.nextNetwork;
     map.paint = paint.lettered ? null : map.readPaint(paint);
-    const [minZoom, maxZoom] = paint.lettered ? [0.05, 4] : [0.005, map.network.geographic ? 1500 : 4];
+    const [minZoom, maxZoom] = paint.lettered ? [0.05, 4] : [0.005, map.network.geographic ? 400 : 4];
     cy.minZoom(1e-9).maxZoom(maxZoom).minZoom(minZoom);
     if (paint.lettered) paintSymbols(cy, paint);
     if (paint.view !== view) fit("first");
@@ -99,7 +100,7 @@ window.ridethrough = window.ridethrough || {};
     if (map.isShown()) {
       const points = map.points.picked();
       const inView = points.every(([x, y]) => map.scene.shows(map.scene.x(x), map.scene.y(y), -20));
-      if (!inView || (points.length && !map.scene.near)) keepInView(() => map.show(points, leastSpan(0.08)));
+      if (!inView || (points.length && !map.scene.near)) keepInView(() => map.show(points, leastSpan(0.08), 50));
       return;
     }
     const picked = cy.$(".picked");
@@ -119,7 +120,7 @@ window.ridethrough = window.ridethrough || {};
   function frame() {
     if (!map.isShown() || map.network.buses.length <= LARGE) return;
     const points = map.points.trouble();
-    if (points.length) keepInView(() => map.show(points, leastSpan(0.15)));
+    if (points.length) keepInView(() => map.show(points, leastSpan(0.12), 50));
     else fit("first");
   }
 
@@ -129,5 +130,14 @@ window.ridethrough = window.ridethrough || {};
     locate: oncePainted(locate),
     frame: oncePainted(frame),
   });
-  document.addEventListener("click", (event) => event.target.closest("[data-fit]") && fit("whole"));
+  function zoomBy(factor) {
+    const cy = app.cy();
+    cy.zoom({ level: cy.zoom() * factor, renderedPosition: { x: cy.width() / 2, y: cy.height() / 2 } });
+    refit = null;
+  }
+
+  document.addEventListener("click", ({ target }) => {
+    if (target.closest("[data-fit]")) fit("whole");
+    if (target.dataset.zoom) zoomBy(Number(target.dataset.zoom));
+  });
 })(window.ridethrough);

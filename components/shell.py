@@ -86,6 +86,15 @@ def _stage() -> html.Section:
         style={"width": "100%", "height": "100%"},
     )
     corner = [
+        *(
+            html.Button(
+                sign,
+                className="button quiet small",
+                title=words,
+                **widgets.attributes(data_zoom=str(factor), aria_label=words),
+            )
+            for sign, words, factor in (("+", "Zoom in", 2), ("−", "Zoom out", 0.5))
+        ),
         html.Button(
             "Fit",
             className="button quiet small",

@@ -8,14 +8,14 @@ window.ridethrough = window.ridethrough || {};
   // Each look with its strokes, from the bottom of the picture to the top.
   function strokes(colours, near, dense) {
     const weight = near ? [2.2, 1.8, 1.5, 1.3] : dense ? [1.3, 1, 0.7, 0.5] : [1.8, 1.3, 1, 0.8];
-    const opacity = near ? [0.75, 0.75, 0.75, 0.75] : dense ? [0.6, 0.55, 0.45, 0.45] : [0.65, 0.6, 0.6, 0.6];
+    const opacity = (near ? 0.75 : dense ? 0.5 : 0.6) * (map.paint.callouts?.length ? 0.65 : 1); // the answer stands out
     const cased = (style) => [{ stroke: "white", width: style.width + 2, opacity: 0.85 }, style];
     return {
       outside: [{ stroke: colours.wire, width: 0.8, opacity: 0.3 }],
       idle: [{ stroke: colours.wire, width: 1, dash: [2, 3] }],
       selected: [{ stroke: colours.blue, width: near ? 8 : 4, opacity: 0.4 }],
       hardened: [{ stroke: colours.green, width: near ? 9 : 6, opacity: 0.45 }],
-      ...Object.fromEntries([3, 2, 1, 0].map((k) => [`level-${k}`, [{ stroke: colours.levels[k], width: weight[k], opacity: opacity[k] }]])),
+      ...Object.fromEntries([3, 2, 1, 0].map((k) => [`level-${k}`, [{ stroke: colours.levels[k], width: weight[k], opacity }]])),
       hvdc: [{ stroke: colours.purple, width: 2, dash: [10, 3, 2, 3] }],
       added: [{ stroke: colours.green, width: 2.6 }],
       heavy: [{ stroke: colours.orange, width: near ? 2.6 : 1.2 }],

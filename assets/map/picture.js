@@ -6,7 +6,7 @@ window.ridethrough = window.ridethrough || {};
   const [NEAR, OPEN] = [46, 115];
   const LARGEST_BUBBLE = 22;
   const TOWN_SPLITS_AT = 110; // pixels across
-  const [NAMED_FIRST, NAMED_LOSSES] = [2, 5];
+  const [NAMED_FIRST, NAMED_LOSSES] = [2, 4];
 
   function spacingOf(scene, count) {
     const { x1, y1, x2, y2 } = map.network.bounds;
@@ -55,6 +55,7 @@ window.ridethrough = window.ridethrough || {};
     const telling = bubbles.filter(({ x, y, value }) => scene.shows(x, y) && value >= 0.04 * map.paint.lost.towns[0].value);
     const towns = telling.filter(({ name }) => name).slice(0, NAMED_LOSSES);
     const blamed = map.paint.callouts.map((one) => ({ ...one, at: anchorOf(scene, one.buses) })).filter(({ at }) => at);
+    blamed.length = Math.min(blamed.length, Math.max(5, Math.floor((scene.width * scene.height) / 80000)));
     for (const { x, y, r } of telling.slice(0, 8)) scene.taken.push(map.boxAround(x, y, 0.7 * r));
     for (const { at } of blamed) scene.taken.push(map.boxAround(...at, 7));
     const nameTown = ({ name, text, x, y, r }) =>

@@ -47,14 +47,14 @@ window.ridethrough = window.ridethrough || {};
     resting = setTimeout(map.redraw, REST_MS);
   };
 
-  // Brings these model points into view, beside the legend, with at least `least` units around them.
-  map.show = function (points, least = 0) {
+  // Brings these model points into view, beside the legend, at least `least` units wide, with `spare` pixels around.
+  map.show = function (points, least = 0, spare = 0) {
     const { width, height } = map.frame();
     const { x1, y1, x2, y2 } = map.bounds(points);
     const [legend] = map.covered("#legend");
     const [wide, high] = [Math.max(x2 - x1, least, 1), Math.max(y2 - y1, least, 1)];
-    const zoom = Math.min((width - legend.w - 60) / wide, (height - 44) / high);
-    const left = Math.max((width - wide * zoom) / 2, legend.w + 24);
+    const zoom = Math.min((width - legend.w - 60 - 2 * spare) / wide, (height - 44 - 2 * Math.min(spare, height / 8)) / high);
+    const left = Math.max((width - wide * zoom) / 2, legend.w + 24 + spare);
     const pan = { x: left + (wide / 2 - (x1 + x2) / 2) * zoom, y: height / 2 + 4 - ((y1 + y2) / 2) * zoom };
     if (zoom > 0) app.cy().viewport({ zoom, pan });
   };
@@ -76,7 +76,7 @@ window.ridethrough = window.ridethrough || {};
     },
     trouble() {
       const { callouts = [], lost } = map.paint;
-      const towns = lost?.towns.filter(({ value }) => value >= 0.1 * lost.towns[0].value) || [];
+      const towns = lost?.towns.filter(({ value }) => value >= 0.2 * lost.towns[0].value) || [];
       const sites = towns.flatMap((town) => town.sites.map(([row]) => ({ site: map.network.sites[row] })));
       return placesOf([...sites, ...callouts.flatMap(({ buses }) => buses.map((row) => map.network.buses[row]))]);
     },

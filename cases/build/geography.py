@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats
 from engine.formats.bundled import FOLDER
 from engine.formats.coastlines import UNITS_PER_DEGREE
+from engine.grid.geography import distance_km
 
 WORLD, UNITED_STATES = "world-atlas@2.0.2", "us-atlas@3.0.1"
 
@@ -59,9 +60,23 @@ def _save(name: str, lines: list[Floats]) -> None:
     np.savez_compressed(FOLDER / f"{name}.npz", steps=steps, sizes=[len(line) for line in lines])
 
 
+def _districts(towns: list[dict[str, Any]]) -> Bools:
+    """Parts of cities, which the source lists too: large, without other names, and beside a city."""
+    north, east, people = (
+        np.array([town[key] for town in towns]) for key in ("latitude", "longitude", "population")
+    )
+    known = np.array([len(town["alternatenames"]) > 1 for town in towns])
+    found = np.zeros(len(towns), dtype=bool)
+    for row in np.flatnonzero(~known & (people >= 50_000)):
+        rivals = known & (people >= people[row] / 2)
+        found[row] = distance_km(north[row], east[row], north[rivals], east[rivals]).min() < 20
+    return found
+
+
 def _towns(path: Path) -> None:
     """The largest first."""
     towns = sorted(json.loads(path.read_bytes()).values(), key=lambda town: -town["population"])
+    towns = [town for town, district in zip(towns, _districts(towns), strict=True) if not district]
     places = np.array([[town["longitude"], town["latitude"]] for town in towns]).T
     np.savez_compressed(
         FOLDER / "towns.npz",

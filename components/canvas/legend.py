@@ -109,7 +109,7 @@ def map_legend(paint: Paint, with_grid: bool) -> str:
         y += _RAMP_HEIGHT
     widths = [40 + _width_of(words) for _, words in entries]
     widths += [14 + max(_RAMP_WIDTH, _width_of(ramp.title)) for ramp in paint.ramps]
-    paper = "<rect width='100%' height='100%' rx='5' fill='white' fill-opacity='.9'/>"
+    paper = "<rect width='100%' height='100%' rx='5' fill='white' fill-opacity='.96'/>"
     return _image([paper, *parts], round(max(widths, default=1)), y + 5, font_size=11.5)
 
 

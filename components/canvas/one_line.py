@@ -17,8 +17,8 @@ Element = dict[str, Any]
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)
 _SIDES = ("right", "below", "left", "above")
 # Per size of drawing: from a bus to what hangs on it, across and down; and half the bus's width.
-_REACH = {"small": (41, 33, 12), "medium": (40, 32, 12), "named": (92, 42, 56)}
-_LONGEST_NAME = 18
+_REACH = {"small": (41, 33, 12), "medium": (40, 32, 12), "named": (108, 42, 70)}
+_LONGEST_NAME = 20
 
 
 def satellites(grid: Network, rows: Ints) -> list[tuple[str, int]]:

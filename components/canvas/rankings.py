@@ -10,7 +10,7 @@ from components.figures.theme import HEAT, SERIES
 from components.words.terms import Term, term
 from engine.arrays import Ints
 
-_NUMBERED, _MOST_SHADED = 5, 60
+_NUMBERED, _MOST_SHADED = 3, 60
 
 
 def mark_ranking(paint: Paint, ranking: pd.DataFrame, column: str) -> Paint:

@@ -49,14 +49,16 @@ def _mark_flows(paint: Paint, shot: Snapshot) -> None:
     paint.legend["flow"] = "Flow"
     loading, binding = paint.loading, shot.binding[slots]
     limits = []
-    for row in np.flatnonzero(shot.up[slots] & (binding | (loading >= _HEAVY))).tolist():
+    rows = np.flatnonzero(shot.up[slots] & (binding | (loading >= _HEAVY)))
+    for row in rows[np.argsort(-np.abs(shot.flow_mw[rows]), kind="stable")].tolist():
         percent = "" if np.isnan(loading[row]) else f"{100 * loading[row]:.0f} %"
         level = "binding" if binding[row] else "full" if loading[row] >= _FULL else "heavy"
         paint.mark(names[slots[row]], level, f"! {percent}" if binding[row] else percent)
         paint.legend[level] = _LEVELS[level]
         if binding[row]:
             limits.append(Callout(names[slots[row]], "Limit:", RED))
-    paint.callouts += limits[:_NAMED_LIMITS]
+    paint.callouts[2:2] = limits[:1]  # a small map has room for only the first few
+    paint.callouts += limits[1:_NAMED_LIMITS]
 
 
 def _mark_islands(paint: Paint, shot: Snapshot) -> None:

@@ -112,7 +112,7 @@ STYLESHEET = [
     _rule("node.reduced", color=RED),
     _rule(".weak", underlay_color=RED, underlay_opacity=0.45, underlay_padding=8),
     # A neighbourhood, whose buses bear their names
-    _size("node[kind='bus'][size='named']", 140, 38, font_size=13, text_wrap="wrap", line_height=1.2),
+    _size("node[kind='bus'][size='named']", 168, 38, font_size=13, text_wrap="wrap", line_height=1.2),
     _rule("node[bus][size='named'], edge[size='named']", font_size=15),
     _rule("#stamp", display="none"),  # tells the browser which drawing it holds
     # The row or search result in hand, and what is selected

@@ -10,6 +10,7 @@ from engine.arrays import Floats, Ints
 from engine.flow.islands import label_islands
 from engine.formats.towns import towns, towns_near
 from engine.grid.geography import near_longitude
+from engine.grid.layout import SMALL
 from engine.grid.network import Network
 from engine.grid.titles import Title, site_names
 from engine.scenario import Scenario
@@ -26,10 +27,14 @@ class Sites:
     town: list[str]  # empty where there is none near
     town_row: list[int]  # tells towns of one name apart
 
+    @property
+    def is_large(self) -> bool:
+        return len(self.of_bus) > SMALL
+
     def located(self, title: Title, bus: int) -> str:
-        """A component that its file does not name is at least near some town."""
+        """On a large network, a component that its file does not name is at least near some town."""
         town = self.town[self.of_bus[bus]]
-        return f"{title} near {town}" if town and not title.words else str(title)
+        return f"{title} near {town}" if town and self.is_large and not title.words else str(title)
 
 
 def place_key(scenario: Scenario) -> tuple[str, int]:

@@ -35,7 +35,9 @@ def wind_bands(storm: Storm, profile: str, grid: Network, step: int | None) -> l
     bands = []
     for low, high, colour in zip(_FROM_MS, (*_FROM_MS[1:], 1000), _COLOURS, strict=True):
         shapes = zip(*contours.filled(low, high), strict=True)
-        if rings := [np.insert(points, ends[1:].astype(int), np.nan, axis=0) for points, ends in shapes]:
+        if rings := [
+            np.insert(points, ends[1:].astype(int), np.nan, axis=0) for points, ends in shapes
+        ]:
             x, y = np.vstack(rings).T
             bands.append(layers.area(y, x, colour))
     return bands

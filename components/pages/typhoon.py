@@ -165,10 +165,13 @@ class Typhoon(MapPage):
         grid, preview = view.scenario.grid, _live(view)[1]
         if not grid.is_placed:
             return around([(Settings().latitude, Settings().longitude)], 2)
-        if preview is None or is_small(grid) or view.settings("typhoon").source != "recorded":
+        places = np.column_stack([grid.buses.latitude, grid.buses.longitude])
+        if is_small(grid):
+            return around(places, 0.25)  # with room to draw a track
+        if preview is None or view.settings("typhoon").source != "recorded":
             return []
-        hit = preview.bus_wind_ms >= 0.6 * preview.bus_wind_ms.max()
-        return around(np.column_stack([grid.buses.latitude, grid.buses.longitude])[hit], 0.4)
+        hit = preview.bus_wind_ms >= 0.65 * preview.bus_wind_ms.max()
+        return around(places[hit], 0.25)
 
     def _step(self, view: View) -> int | None:
         storm, timeline = _live(view)[0], self.timeline(view)

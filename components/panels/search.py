@@ -19,7 +19,7 @@ def _entries(key: Keyed) -> list[tuple[str, str, str]]:
     """Per component its name, its description, and the text that is searched."""
     scenario: Scenario = key.subject
     grid, slots = scenario.grid, scenario.grid.slots
-    sites = sites_of(scenario) if grid.is_placed and len(grid.buses) > 300 else None
+    sites = sites_of(scenario) if grid.is_placed else None
 
     def entry(slot: int, bus: int, kind: str = "", size: str = "") -> tuple[str, str, str]:
         title = slot_title(grid, slot)

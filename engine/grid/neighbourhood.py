@@ -10,7 +10,7 @@ from engine.grid.network import Network
 
 MOST_BUSES = 14
 _COLUMNS, _ROWS = 5, 4
-_CELL = (215, 105)  # drawing units from one place to the next
+_CELL = (245, 105)  # drawing units from one place to the next
 _STARTS = 4
 # What the layout avoids, counted as cells of added line.
 _CROSSING, _THROUGH_A_BUS = 4, 25

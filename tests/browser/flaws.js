@@ -1,4 +1,4 @@
-// Text on the screen that is cut off, and labels of a chart that overlap.
+// Text on the screen that is cut off, and labels of a chart or the map that overlap.
 () => {
   const found = [], seen = (element) => element.checkVisibility();
   const boxes = ".heading h3, #hint, #tab-bar, .toolbar, #file-bar, .tile-value, .button, .ag-header-cell-text, .ag-center-cols-viewport, .ag-body-horizontal-scroll-viewport, input:not([type=range]):not([type=radio])";
@@ -16,5 +16,11 @@
           found.push(`overlap: ${text} and ${other}`);
     });
   }
+  const labels = ridethrough.map.isShown() && document.querySelector("#map").checkVisibility() ? ridethrough.map.scene.labels.filter(({ text }) => text) : [];
+  const boxOf = (label) => ({ ...label, right: label.x + ridethrough.map.scene.widthOf(label.text, label) });
+  labels.map(boxOf).forEach((a, at, all) => {
+    for (const b of all.slice(0, at))
+      if (Math.min(a.right, b.right) - Math.max(a.x, b.x) > 1 && Math.abs(a.y - b.y) < 8) found.push(`overlap on the map: ${a.text} and ${b.text}`);
+  });
   return found;
 }

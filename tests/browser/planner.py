@@ -74,6 +74,7 @@ class Planner:
         """Wait until every action is answered and drawn."""
         self.page.wait_for_timeout(130)
         self.page.wait_for_selector("body[data-busy=false]", state="attached")
+        self.page.wait_for_function("!ridethrough.paintIsLate()")
         self.page.wait_for_timeout(70)
         return self
 
@@ -137,13 +138,15 @@ class Planner:
         return self.settle()
 
     def point(self, symbol):
-        """Where a symbol of the canvas is on the screen."""
+        """Where a symbol of the drawing is on the screen."""
         return self.page.evaluate(
             """id => {
-                const cy = ridethrough.cy(), element = cy.getElementById(id);
-                const at = element.isNode() ? element.renderedPosition() : element.renderedMidpoint();
+                const cy = ridethrough.cy(), element = cy.getElementById(id), { map } = ridethrough;
                 const box = cy.container().getBoundingClientRect();
-                return [box.x + at.x, box.y + at.y];
+                const [x, y] = map.isShown()
+                    ? new Map(map.symbolPlaces()).get(id)
+                    : Object.values(element.isNode() ? element.renderedPosition() : element.renderedMidpoint());
+                return [box.x + x, box.y + y];
             }""",
             symbol,
         )
@@ -155,12 +158,11 @@ class Planner:
 
     def on_map(self, latitude, longitude):
         """Where a place is on the screen."""
-        self.page.wait_for_selector("#map [data-attached]")
-        return self.page.evaluate(
-            """([y, x]) => {
-                const map = document.querySelector("#map .js-plotly-plot"), {xaxis, yaxis} = map._fullLayout;
-                const box = map.getBoundingClientRect();
-                return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)];
+        return self.settle().page.evaluate(
+            """place => {
+                const { map } = ridethrough, [x, y] = map.project(place);
+                const box = ridethrough.cy().container().getBoundingClientRect();
+                return [box.x + map.scene.x(x), box.y + map.scene.y(y)];
             }""",
             [latitude, longitude],
         )
@@ -168,8 +170,7 @@ class Planner:
     def click_map(self, *places):
         for place in places:
             self.page.mouse.click(*self.on_map(*place))
-            self.settle().page.wait_for_timeout(320)  # any sooner would be a double click
-        return self
+        return self.settle()
 
     def drag(self, start, end):
         self.page.mouse.move(*start)
@@ -179,7 +180,16 @@ class Planner:
         return self.settle()
 
     def classes(self, symbol):
-        return self.page.evaluate("id => ridethrough.cy().getElementById(id).classes()", symbol)
+        return self.page.evaluate(
+            """id => ridethrough.map.isShown()
+                ? (ridethrough.paint.marks[id]?.[0] || "").split(" ")
+                : ridethrough.cy().getElementById(id).classes()""",
+            symbol,
+        )
+
+    def map_labels(self):
+        """The texts on the map."""
+        return self.page.evaluate("ridethrough.map.scene.labels.flatMap(label => label.text || [])")
 
     def row(self, text=None):
         rows = self.page.locator("#tab-body .ag-row")

@@ -17,9 +17,7 @@ def middle_of(start, end):
 
 
 def tooltips(planner):
-    return planner.page.evaluate(
-        "document.querySelector('#map .js-plotly-plot').data.flatMap(t => t.hovertext || []).join()"
-    )
+    return planner.page.evaluate("JSON.stringify(ridethrough.paint.marks)")
 
 
 def test_drawing_and_dragging_a_track(planner):
@@ -27,9 +25,7 @@ def test_drawing_and_dragging_a_track(planner):
         (21.9, 114.2), (22.6, 112.6), (23.4, 110.6)
     )
     before = tooltips(planner)
-    planner.drag(planner.on_map(22.6, 112.6), planner.on_map(23.2, 112.9)).page.wait_for_timeout(
-        400
-    )
+    planner.drag(planner.on_map(22.6, 112.6), planner.on_map(23.2, 112.9))
     assert tooltips(planner) != before  # without a run
     waypoints = saved(planner)["settings"]["typhoon"]["waypoints"]
     assert sum(waypoints, []) == approx([21.9, 114.2, 23.2, 112.9, 23.4, 110.6], abs=0.05)
@@ -38,7 +34,9 @@ def test_drawing_and_dragging_a_track(planner):
     planner.page.locator("#play").click()  # to settle would be to wait for the end
     expect(planner.page.locator("#clock")).to_contain_text("Hour")
     planner.page.get_by_label("Time", exact=True).press("End")
-    assert b"Peak wind" in planner.settle().download("SVG", ".stage")
+    assert b"Peak wind" in planner.download(
+        "SVG", ".stage"
+    )  # at once, while frames are on their way
 
 
 def test_inspecting_hardening_and_opening_damage(planner):
