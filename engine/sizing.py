@@ -2,12 +2,17 @@
 
 from engine.grid.network import Network
 
-_SMALL_BUSES = 300
+_SMALL_BUSES, _VERY_LARGE_BUSES = 300, 5000
 
 
 def is_small(network: Network) -> bool:
     """Small networks are solved in microseconds, so studies can afford to be exhaustive."""
     return len(network.buses) <= _SMALL_BUSES
+
+
+def is_very_large(network: Network) -> bool:
+    """One damaged state of such a network can take a tenth of a second or more."""
+    return len(network.buses) > _VERY_LARGE_BUSES
 
 
 def is_quick(network: Network, flow: str) -> bool:

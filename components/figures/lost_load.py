@@ -2,7 +2,13 @@
 
 from typing import NamedTuple
 
+import pandas as pd
+
+from engine.consequence.by_bus import LOST_LOAD
 from engine.results import Result
+
+_WORDS = {"MWh": "Expected energy not supplied", "MW": "Expected shed"}
+_COLUMNS = {"MWh": "ens_mwh", "MW": "expected_shed_mw"}
 
 
 class LostLoad(NamedTuple):
@@ -11,11 +17,40 @@ class LostLoad(NamedTuple):
     words: str  # what the legend calls it
 
 
-def lost_load(result: Result) -> LostLoad | None:
-    """None if the study cannot say where."""
-    buses = result.tables.get("buses")
-    if buses is None or "expected_shed_mw" not in buses:
+def lost_load(result: Result, position: int = 0, hazard: str | None = None) -> LostLoad | None:
+    """None if the study cannot say where.
+
+    A comparison gives the scenario at `position`, against the hazard with that title. Unless one
+    is named, that is the first hazard to which any scenario loses load.
+    """
+    table = result.tables.get(LOST_LOAD)
+    if table is None:
         return None
-    losing = buses[buses["expected_shed_mw"] > 0]
-    by_bus = dict(zip(losing["bus"].tolist(), losing["expected_shed_mw"].tolist(), strict=True))
-    return LostLoad(by_bus, "MW", "Expected shed")
+    if "scenario" in table:
+        return _compared(result, position, hazard)
+    if "cut_off_mw" in table:
+        return LostLoad(_by_bus(table, "cut_off_mw"), "MW", "Expected load at cut-off substations")
+    unit = "MWh" if _COLUMNS["MWh"] in table else "MW"
+    words = _WORDS[unit]
+    if result.proposed:
+        words += " with the plan"
+    elif "headline_level" in result.settings:
+        words = f"Mean shed with {result.settings['headline_level']} out at random"
+    return LostLoad(_by_bus(table, _COLUMNS[unit]), unit, words)
+
+
+def _compared(result: Result, position: int, hazard: str | None) -> LostLoad | None:
+    card, table = result.tables["scorecard"], result.tables[LOST_LOAD]
+    if hazard is None:
+        hazard = (table if len(table) else card)["hazard"].iloc[0]
+    scenarios = card[card["hazard"] == hazard]
+    if position >= len(scenarios):  # it was added since the comparison ran
+        return None
+    name, unit = scenarios.iloc[position][["scenario", "unit"]]
+    own = table[(table["hazard"] == hazard) & (table["scenario"] == name)]
+    return LostLoad(_by_bus(own, "loss"), unit, f"{_WORDS[unit]}: {hazard.lower()}")
+
+
+def _by_bus(table: pd.DataFrame, column: str) -> dict[int, float]:
+    losing = table[table[column] > 0]
+    return dict(zip(losing["bus"].tolist(), losing[column].tolist(), strict=True))

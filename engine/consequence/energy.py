@@ -46,12 +46,14 @@ class _Batch(NamedTuple):
     status: Ints  # the solver's, where it is not the usual one
     figures: dict[str, Floats]  # per event: the usual ones, and the hazard's own
     sums: dict[str, Moments]  # of weighted values: "gains", and the hazard's own curves
+    bus_mwh: Floats  # per bus, if located: the weighted sum of its part in the events' losses
 
 
 @dataclass(frozen=True, eq=False)
 class _Task:
     events: EventSet[Any]
     ranked: int
+    located: bool
 
     @cached_property
     def restoration(self) -> Restoration:
@@ -59,7 +61,7 @@ class _Task:
 
     def __call__(self, batch: range) -> _Batch:
         events = [self.events.event(number) for number in batch]
-        followed = [self.restoration.restore(event) for event in events]
+        followed = [self.restoration.restore(event, located=self.located) for event in events]
         weights = np.array([event.weight for event in events])
         figures: dict[str, Floats] = {}
         sums = {}
@@ -72,6 +74,9 @@ class _Task:
             curves = own.curves | {"gains": self._gains_mwh(batch, followed)}
             sums = {name: Moments.of(weights[:, None] * values) for name, values in curves.items()}
         status = np.concatenate([one.status for one in followed])
+        bus_mwh = (
+            weights @ np.array([one.bus_mwh for one in followed]) if self.located else np.zeros(0)
+        )
         return _Batch(
             weights,
             np.array([one.energy_mwh for one in followed]),
@@ -83,6 +88,7 @@ class _Task:
             status[status != PROVED],
             figures,
             sums,
+            bus_mwh,
         )
 
     def _figures(self, event: Event, trajectory: Trajectory) -> dict[str, float]:
@@ -136,6 +142,7 @@ class Energy:
     energy_mwh: Floats  # (events, tallies)
     curves: list[_Curve]  # of the first events
     status: Ints
+    by_bus: Floats  # if located: each bus's part of the expected energy not supplied, in MWh
     figures: dict[str, Floats] = field(default_factory=dict)
     sums: dict[str, Moments] = field(default_factory=dict)
 
@@ -196,23 +203,29 @@ def restoration_of(events: EventSet[Any]) -> Restoration:
     return Restoration(events.scenario, events.restoration_settings)
 
 
-def energy_losses(events: EventSet[Any], sampling: Sampling, runner: Runner) -> Energy:
-    """Restore the events, on as many workers as the runner has."""
+def energy_losses(
+    events: EventSet[Any], sampling: Sampling, runner: Runner, *, located: bool = False
+) -> Energy:
+    """Restore the events, on as many workers as the runner has. `located` gives `Energy.by_bus`."""
 
     def terms(batch: _Batch) -> Floats:
         return batch.weights * batch.energy_mwh[:, TOTAL]
 
     events.prepare(runner)
     parts, sums = [], dict[str, Moments]()
-    for batch in sample(runner, _Task(events, sampling.ranked), sampling, terms, "MWh"):
+    bus_mwh = np.zeros(len(events.scenario.grid.buses) if located else 0)
+    for batch in sample(runner, _Task(events, sampling.ranked, located), sampling, terms, "MWh"):
+        bus_mwh += batch.bus_mwh
         sums = {name: sums[name] + own for name, own in batch.sums.items()} if sums else batch.sums
-        parts.append(batch._replace(sums={}))
+        parts.append(batch._replace(sums={}, bus_mwh=np.zeros(0)))
+    weights = np.concatenate([part.weights for part in parts])
     return Energy(
         events,
-        np.concatenate([part.weights for part in parts]),
+        weights,
         np.concatenate([part.energy_mwh for part in parts]),
         [curve for part in parts for curve in part.curves],
         np.concatenate([part.status for part in parts]),
+        bus_mwh / len(weights),
         {name: np.concatenate([part.figures[name] for part in parts]) for name in parts[0].figures},
         sums,
     )

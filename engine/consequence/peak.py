@@ -8,17 +8,21 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, Ints
+from engine.consequence.by_bus import loss_by_bus, shed_by_bus
 from engine.consequence.events import EventSet
 from engine.consequence.ranking import gains_if_safe
 from engine.consequence.standing import net_of
 from engine.flow.model import CRITICAL, TOTAL
 from engine.flow.shed import ANY_SHED_MW, Shed, ShedSolver
+from engine.flow.states import States
 from engine.grid.names import describe
 from engine.results import descending
+from engine.sampling.batching import pieces
 from engine.sampling.losses import Losses
 from engine.sampling.moments import Moments
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling, sample
+from engine.sizing import batch_size
 
 _NEGLIGIBLE = 1e-12
 _EVENTS_LISTED = 100
@@ -40,13 +44,15 @@ class _Sums(NamedTuple):
     gains: Moments  # per asset, the fall in loss if it cannot fail
     bus_loss: Moments
     bus_hits: Floats
+    located_mw: Floats  # per bus, if asked for
 
 
 @dataclass(frozen=True, eq=False)
 class _Task:
     events: EventSet[Any]
     ranked: int
-    by_bus: bool
+    bus_table: bool
+    located: bool
 
     @cached_property
     def solver(self) -> ShedSolver:
@@ -55,14 +61,27 @@ class _Task:
 
     @cached_property
     def standing(self) -> Shed:
-        return self.solver.solve(self.solver.grid.intact(1), buses=self.by_bus)
+        return self.solve(States.of(self.solver.grid.intact(1)))
+
+    def solve(self, states: States) -> Shed:
+        if self.located and not self.bus_table:
+            return shed_by_bus(self.solver, states)
+        return self.solver.solve(states, buses=self.bus_table)
+
+    def located_mw(self, shed: Shed, loss_mw: Floats, weights: Floats) -> Floats:
+        """Per bus, the weighted sum of its part in these states' losses."""
+        if not self.located:
+            return np.zeros(0)
+        grid, usual_mw = self.solver.grid, self.standing.bus_mw
+        return weights @ loss_by_bus(grid, loss_mw[:, TOTAL], shed.bus_mw, usual_mw)
 
     def __call__(self, batch: range) -> tuple[_Rows, _Sums]:
         ids, states, weights = self.events.states(np.arange(batch.start, batch.stop))
-        shed, standing = self.solver.solve(states, buses=self.by_bus), self.standing
+        shed, standing = self.solve(states), self.standing
         loss_mw = net_of(shed.mw, standing.mw)
-        # Shed that only moves from one bus to another is no loss.
-        bus_mw = net_of(shed.bus_mw, standing.bus_mw) * (loss_mw[:, TOTAL, None] > 0)
+        bus_mw = np.zeros((len(ids), 0))
+        if self.bus_table:  # shed that only moves from one bus to another is no loss
+            bus_mw = net_of(shed.bus_mw, standing.bus_mw) * (loss_mw[:, TOTAL, None] > 0)
         ranked = ids < self.ranked
         gains = np.zeros((0, len(self.events.assets)))
         if ranked.any():
@@ -78,6 +97,7 @@ class _Task:
             Moments.of(gains),
             Moments.of(weights[:, None] * bus_mw),
             weights @ (bus_mw > ANY_SHED_MW),
+            self.located_mw(shed, loss_mw, weights),
         )
 
 
@@ -93,6 +113,7 @@ class Peak:
     listed_chances: Floats
     listed_gains: Floats
     status: Ints  # the solver's, for every state that counts
+    by_bus: Floats  # if located: each bus's part of the expected loss, in MW
 
     def losses(self, tally: int = TOTAL) -> Losses:
         rows = self.rows
@@ -140,11 +161,19 @@ class Peak:
 
 
 def peak_losses(
-    events: EventSet[Any], sampling: Sampling, runner: Runner, by_bus: bool = False
+    events: EventSet[Any],
+    sampling: Sampling,
+    runner: Runner,
+    *,
+    located: bool = False,
+    bus_table: bool = False,
 ) -> Peak:
-    """Solve the events' worst states, on as many workers as the runner has."""
+    """Solve the events' worst states, on as many workers as the runner has.
+
+    `located` also gives `Peak.by_bus`, and `bus_table` what `Peak.buses` needs.
+    """
     events.prepare(runner)
-    task = _Task(events, sampling.ranked, by_bus)
+    task = _Task(events, sampling.ranked, bus_table, located)
     states, chances = events.listed()
     if not sampling.ranked:  # only the losses are wanted, to which unlikely states add nothing
         likely = chances >= _NEGLIGIBLE / max(len(chances), 1)
@@ -169,4 +198,9 @@ def peak_losses(
     if not len(rows.ids):
         raise events.no_event(drawn)
     status = np.r_[listed.status, rows.status]
-    return Peak(events, drawn, rows, sums, listed_mw, chances, listed_gains, status)
+    by_bus = sums.located_mw / len(rows.ids)
+    if located:
+        losing = np.flatnonzero(chances * listed_mw[:, TOTAL] > 0)
+        for part in pieces(losing, batch_size(events.scenario.grid)):
+            by_bus += task.located_mw(task.solve(states.take(part)), listed_mw[part], chances[part])
+    return Peak(events, drawn, rows, sums, listed_mw, chances, listed_gains, status, by_bus)

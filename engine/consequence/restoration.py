@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, Ints
+from engine.consequence.by_bus import loss_by_bus, shed_by_bus
 from engine.consequence.crews import Chooser, Repair, first_come, most_load_first, schedule
 from engine.consequence.damage import Conditions, Damage, Event
 from engine.consequence.settings import RestorationSettings
@@ -16,8 +17,8 @@ from engine.consequence.storage import Batteries, Dispatch
 from engine.consequence.timeline import Timeline
 from engine.consequence.trajectory import Trajectory
 from engine.flow.dispatch import PROVED
-from engine.flow.model import TALLIES
-from engine.flow.shed import ShedSolver
+from engine.flow.model import TALLIES, TOTAL
+from engine.flow.shed import Shed, ShedSolver
 from engine.flow.states import States, Steps
 from engine.grid.names import describe
 from engine.scenario import Scenario
@@ -49,9 +50,10 @@ class Restoration:
     def crews(self) -> int | None:
         return self.settings.crews and self.settings.crews + self.scenario.system.added_crews
 
-    def restore(self, event: Event, levels: bool = False) -> Trajectory:
-        """`levels` follows the batteries' charge even where the loss is known without it."""
-        return self.follow(self.repairs(event), event.conditions, levels)
+    def restore(self, event: Event, levels: bool = False, located: bool = False) -> Trajectory:
+        """`levels` follows the batteries' charge even where the loss is known without it, and
+        `located` shares the loss out among the buses."""
+        return self.follow(self.repairs(event), event.conditions, levels, located)
 
     def repairs(self, event: Event, in_order_of_failure: bool = False) -> list[Repair]:
         """When each repair begins and ends."""
@@ -65,20 +67,28 @@ class Restoration:
         return schedule(damage, self.crews, choose, event.safe_from, self.settings.repeat_damage)
 
     def follow(
-        self, repairs: Sequence[Repair], conditions: Conditions | None = None, levels: bool = False
+        self,
+        repairs: Sequence[Repair],
+        conditions: Conditions | None = None,
+        levels: bool = False,
+        located: bool = False,
     ) -> Trajectory:
         """The loss in each step: the shed, less that of the same step with no event."""
         steps = self.timeline.steps(repairs, conditions)
-        found = self._dispatch(steps, levels)
-        loss_mw, usual = found.shed_mw, None
+        found = self._dispatch(steps, levels, located)
+        loss_mw, usual, calm = found.shed_mw, None, None
         if self._sheds_anyway:
-            calm = self._dispatch(steps._replace(states=self.timeline.usual(steps.start_hours)))
+            no_event = steps._replace(states=self.timeline.usual(steps.start_hours))
+            calm = self._dispatch(no_event, located=located)
             start = np.union1d(found.steps.start_hours, calm.steps.start_hours)
             found, calm = _split(found, start), _split(calm, start)
             loss_mw, usual = net_of(found.shed_mw, calm.shed_mw), self._as_run(calm)
         loss_mw[-1] = 0
         steps = found.steps._replace(states=self._as_run(found))
-        return Trajectory(steps, loss_mw, found.stored_mwh, found.status, list(repairs), usual)
+        bus_mwh = self._energy_by_bus(loss_mw[:, TOTAL], found, calm) if located else None
+        return Trajectory(
+            steps, loss_mw, found.stored_mwh, found.status, list(repairs), usual, bus_mwh
+        )
 
     def shed_plainly(self, event: Event) -> tuple[Steps, Floats]:
         """The cascade paper's own form, which the shortcuts are tested against: at every step,
@@ -121,8 +131,24 @@ class Restoration:
         hours = np.arange(len(self.timeline.week.load_scale) if self.timeline.week else 1.0)
         return bool(self._shed_without_storage(self.timeline.usual(hours))[0].any())
 
-    def _dispatch(self, steps: Steps, levels: bool = False) -> Dispatch:
-        idle = self.batteries.idle(steps, *self._shed_without_storage(steps.states))
+    def _energy_by_bus(self, loss_mw: Floats, found: Dispatch, calm: Dispatch | None) -> Floats:
+        grid, losing = self.scenario.grid, np.flatnonzero(loss_mw)
+        if not len(losing):
+            return np.zeros(len(grid.buses))
+        usual_mw = self._shed_by_bus(calm, losing) if calm else 0.0
+        bus_mw = loss_by_bus(grid, loss_mw[losing], self._shed_by_bus(found, losing), usual_mw)
+        return found.steps.hours[losing] @ bus_mw
+
+    def _shed_by_bus(self, dispatch: Dispatch, steps: Ints) -> Floats:
+        """Of these steps, only those in which a battery gives power need solving again."""
+        bus_mw, helped = dispatch.bus_mw[steps], (dispatch.discharge_mw[steps] > 0).any(axis=1)
+        if helped.any():
+            states = self._as_run(dispatch.take(steps[helped]))
+            bus_mw[helped] = shed_by_bus(self.solver, states).bus_mw
+        return bus_mw
+
+    def _dispatch(self, steps: Steps, levels: bool = False, located: bool = False) -> Dispatch:
+        idle = self.batteries.idle(steps, *self._shed_without_storage(steps.states, located))
         if not (self.batteries.energy_mwh.any() and idle.shed_mw.any()):
             return idle
         if self.settings.storage_dispatch == "as-needed":
@@ -130,14 +156,23 @@ class Restoration:
         filled = steps._replace(states=steps.states.filled(self.scenario.grid))
         return self.batteries.looking_ahead(idle._replace(steps=filled), levels)
 
-    def _shed_without_storage(self, states: States) -> tuple[Floats, Ints]:
-        """Each state's shed and the solver's status. A shortcut: between two changes of what is
-        out, if the highest load is served with the least capacity, then every hour is."""
+    def _shed_without_storage(
+        self, states: States, located: bool = False
+    ) -> tuple[Floats, Ints, Floats]:
+        """Each state's shed, the solver's status, and if `located` the shed at each bus.
+
+        A shortcut: between two changes of what is out, if the highest load is served with the
+        least capacity, then every hour is.
+        """
         solver, count = self._without_storage, len(states.out)
+
+        def solve(some: States) -> Shed:
+            return shed_by_bus(solver, some) if located else solver.solve(some)
+
         scales_evenly = states.load_scale.shape[1] == 1 and not solver.grid.branches.shift_deg.any()
         if count <= _SCREENED_STEPS or not scales_evenly:
-            shed = solver.solve(states)
-            return shed.mw, shed.status
+            shed = solve(states)
+            return shed.mw, shed.status, shed.bus_mw
         firsts = np.flatnonzero(np.r_[True, (states.out[1:] != states.out[:-1]).any(axis=1)])
         hardest = States(
             states.out[firsts],
@@ -146,10 +181,15 @@ class Restoration:
         )
         doubtful = np.repeat(solver.solve(hardest).total_mw > 0, np.diff(firsts, append=count))
         shed_mw, status = np.zeros((count, len(TALLIES))), np.full(count, PROVED)
+        bus_mw = np.zeros((count, len(solver.grid.buses) if located else 0))
         if doubtful.any():
-            shed = solver.solve(states.take(doubtful))
-            shed_mw[doubtful], status[doubtful] = shed.mw, shed.status
-        return shed_mw, status
+            shed = solve(states.take(doubtful))
+            shed_mw[doubtful], status[doubtful], bus_mw[doubtful] = (
+                shed.mw,
+                shed.status,
+                shed.bus_mw,
+            )
+        return shed_mw, status, bus_mw
 
     def _as_run(self, dispatch: Dispatch) -> States:
         """The steps' states, with each battery's capacity at what it gives."""

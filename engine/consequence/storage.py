@@ -27,6 +27,7 @@ class Dispatch(NamedTuple):
     discharge_mw: Floats  # (steps, batteries); negative while charging
     stored_mwh: Floats  # in all batteries, at each step's end
     status: Ints
+    bus_mw: Floats  # (steps, buses), if asked for: the shed at each bus without the batteries
 
     def take(self, rows: Ints) -> "Dispatch":
         arrays = (values[rows] for values in self[1:])
@@ -42,11 +43,13 @@ class Batteries:
         self.power_mw = self.grid.generators.capacity_mw[self.rows]
         self.energy_mwh = self.power_mw * np.array(storage_hours, dtype=float)
 
-    def idle(self, steps: Steps, shed_mw: Floats, status: Ints) -> Dispatch:
+    def idle(self, steps: Steps, shed_mw: Floats, status: Ints, bus_mw: Floats) -> Dispatch:
         """With the batteries full throughout, given the shed without them."""
         count = len(shed_mw)
         stored_mwh = np.full(count, self.energy_mwh.sum())
-        return Dispatch(steps, shed_mw, np.zeros((count, len(self.rows))), stored_mwh, status)
+        return Dispatch(
+            steps, shed_mw, np.zeros((count, len(self.rows))), stored_mwh, status, bus_mw
+        )
 
     def as_needed(self, idle: Dispatch) -> Dispatch:
         """Without foresight: a battery runs whenever that lowers the shed. A step is split where
@@ -81,7 +84,7 @@ class Batteries:
                     break
         source, start, length, shed, discharge, stored = map(np.array, zip(*rows, strict=True))
         split = steps.take(source)._replace(start_hours=start, length_hours=length)
-        return Dispatch(split, shed, discharge, stored, idle.status[source])
+        return Dispatch(split, shed, discharge, stored, idle.status[source], idle.bus_mw[source])
 
     def looking_ahead(self, idle: Dispatch, levels: bool = False) -> Dispatch:
         """By the look-ahead program, run only over the steps that need it.

@@ -29,6 +29,7 @@ class Trajectory:
     status: Ints  # the solver's, per step
     repairs: list[Repair]
     usual: States | None = None  # each step without the event, if load is shed even then
+    bus_mwh: Floats | None = None  # if located: each bus's part of the energy not supplied
 
     @property
     def total_mw(self) -> Floats:

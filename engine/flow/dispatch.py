@@ -14,7 +14,7 @@ from engine.compiled import compiled
 from engine.flow.circuit import TOLERANCE_MW, Circuit, add_limit, factorise_susceptance, power_flow
 from engine.flow.duals import add_prices, mark_binding
 from engine.flow.islands import join_islands, label_islands
-from engine.flow.model import Model
+from engine.flow.model import TOTAL, Model
 from engine.flow.sharing import share_evenly
 from engine.flow.simplex import (
     Program,
@@ -27,6 +27,8 @@ from engine.flow.simplex import (
 )
 
 UNPROVED, PROVED, UNEVEN = 0, 1, 2  # UNEVEN: optimal, but the tie-break did not settle
+# When ties are broken: never; always; or only where load is shed, once its totals are taken.
+NEVER, ALWAYS, AFTER_TOTALS = 0, 1, 2
 SHED_EVENNESS = 100.0  # in the tie-break, uneven shed counts this much more than uneven output
 _LIMITS_PER_ROUND = 6
 
@@ -51,7 +53,7 @@ def solve_load_shed(
     load_mw: Floats,
     capacity_mw: Floats,
     limits: bool,
-    even: bool,
+    tie_break: int,
     lp: Program,
     answers: Answers,
 ) -> None:
@@ -90,9 +92,13 @@ def solve_load_shed(
         circuit = factorise_susceptance(model, closed, island, limits)
 
         status = PROVED if m >= 0 else UNPROVED
-        for stage in range(first_stage, 3 if even else 2):
+        for stage in range(first_stage, 2 if tie_break == NEVER else 3):
             if status != PROVED:
                 break
+            if stage == 2 and tie_break == AFTER_TOTALS:
+                _add_up(model, lp.x, answers.shed_mw[s])
+                if answers.shed_mw[s, TOTAL] < TOLERANCE_MW:
+                    break
             optimum = lp.x[:n].copy()
             if stage < 2:
                 set_objective(lp, m, costs[stage])
@@ -118,14 +124,21 @@ def solve_load_shed(
                 keep_optimal(lp)
 
         answers.status[s] = status
-        for way in range(model.tally.shape[1]):
-            answers.shed_mw[s, way] = 0.0
-            for j in shed_columns:
-                answers.shed_mw[s, way] += lp.x[j] * model.tally[model.column_bus[j], way]
+        if tie_break != AFTER_TOTALS:
+            _add_up(model, lp.x, answers.shed_mw[s])
         for j in range(n if len(answers.columns) else 0):
             answers.columns[s, j] = lp.x[j]
         for branch in range(len(circuit.flow_mw) if len(answers.flow_mw) else 0):
             answers.flow_mw[s, branch] = circuit.flow_mw[branch]
+
+
+@compiled
+def _add_up(model: Model, x: Floats, shed_mw: Floats) -> None:
+    """Set the shed of each tally."""
+    for way in range(len(shed_mw)):
+        shed_mw[way] = 0.0
+        for j in range(model.first_shed, model.first_transfer):
+            shed_mw[way] += x[j] * model.tally[model.column_bus[j], way]
 
 
 @compiled

@@ -8,7 +8,16 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import counted
 from engine.flow.ac import ac_program, require_ipopt
-from engine.flow.dispatch import PROVED, UNEVEN, UNPROVED, Answers, solve_load_shed
+from engine.flow.dispatch import (
+    AFTER_TOTALS,
+    ALWAYS,
+    NEVER,
+    PROVED,
+    UNEVEN,
+    UNPROVED,
+    Answers,
+    solve_load_shed,
+)
 from engine.flow.model import CRITICAL, TALLIES, TOTAL, build_model, with_conditions
 from engine.flow.plain import solve_plain
 from engine.flow.simplex import empty_program
@@ -72,12 +81,25 @@ class ShedSolver:
     ) -> Shed:
         """The least load shed in each state. Plain flags have the grid's own load and capacity."""
         states = states if isinstance(states, States) else States.of(states)
+        by_bus = buses or flows
+        return self._solve(states, ALWAYS if by_bus else NEVER, by_bus, flows, prices)
+
+    def locate(self, states: States, pro_rata: bool = True) -> Shed:
+        """The totals of a plain `solve`, to the last digit, and with them the shed at each bus.
+
+        Without `pro_rata`, ties between buses stay as they were found, which takes no more time.
+        """
+        return self._solve(states, AFTER_TOTALS if pro_rata else NEVER, True, False, False)
+
+    def _solve(
+        self, states: States, tie_break: int, by_bus: bool, flows: bool, prices: bool
+    ) -> Shed:
         inverse = None
         if len(states.out) > (_FEWEST_TO_SORT if states.has_conditions else 1):
             first, inverse = states.distinct()
             states = states.take(first)
-        by_bus = buses or flows
-        shed = self._spread(self._answers(states, by_bus, flows, prices), by_bus, flows, prices)
+        answers = self._answers(states, tie_break, by_bus, flows, prices)
+        shed = self._spread(answers, by_bus, flows, prices)
         if self.flow == "ac":
             for row in range(len(states.out)):
                 self._refine(shed, row, states)
@@ -101,7 +123,9 @@ class ShedSolver:
             ):
                 table[row] = values[: table.shape[1]]
 
-    def _answers(self, given: States, by_bus: bool, flows: bool, prices: bool) -> Answers:
+    def _answers(
+        self, given: States, tie_break: int, by_bus: bool, flows: bool, prices: bool
+    ) -> Answers:
         states = np.ascontiguousarray(given.out)
         model = self.model
         count = len(states)
@@ -125,7 +149,7 @@ class ShedSolver:
             load_mw = given.load_scale * (self.grid.buses.load_mw * self.grid.buses.in_service)
             capacity_mw = np.ascontiguousarray(given.capacity_mw)
             model = with_conditions(model, load_mw[0], capacity_mw[0])  # the solver writes into it
-        solve_load_shed(model, states, load_mw, capacity_mw, limits, by_bus, program, answers)
+        solve_load_shed(model, states, load_mw, capacity_mw, limits, tie_break, program, answers)
 
         sheds = slice(model.first_shed, model.first_transfer)
         for s in np.flatnonzero(answers.status == UNPROVED):

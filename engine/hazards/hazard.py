@@ -28,7 +28,7 @@ class Hazard(EventSet[Settings]):
     settings_type: ClassVar[type[EventSettings]]
 
     at_peak: ClassVar[bool] = True  # whether the load lost at the worst moment is reported
-    by_bus: ClassVar[bool] = True  # and where it is lost, which takes longer
+    by_bus: ClassVar[bool] = True  # and each bus's interval and chance of shed, which take longer
     worst_examples: ClassVar[bool] = True  # its table of events has the worst, or else all sorts
     renamed: ClassVar[dict[str, str]] = {}  # its paper's names for the usual metrics and tables
     placeholder_per_year: ClassVar[float] = 0.1  # for a plan, where `per_year` is None

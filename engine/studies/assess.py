@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
 from engine.consequence.energy import Energy, energy_losses, restoration_of
 from engine.consequence.peak import Peak, peak_losses
 from engine.consequence.settings import EventSettings
@@ -42,12 +43,15 @@ def assess(
         peak = energy = None
         if hazard.at_peak:
             with runner.part(prepared, peaked):
-                peak = peak_losses(hazard, hazard.peak_sampling(), runner, hazard.by_bus)
+                peak = peak_losses(
+                    hazard, hazard.peak_sampling(), runner, located=True, bus_table=hazard.by_bus
+                )
             _add_peak(result, hazard, peak)
         if hazard.restoration_settings:
             with runner.part(peaked, restored):
-                energy = energy_losses(hazard, hazard.energy_sampling(), runner)
+                energy = energy_losses(hazard, hazard.energy_sampling(), runner, located=True)
             _add_energy(result, hazard, energy)
+        _add_lost_load(result, hazard, Assessment(peak, energy))
         result.summary = result.summary.strip()
         expected = result.metrics["expected_shed_mw" if peak else "ens_mwh"]
         result.notes += _short_of_precision(expected, settings.precision)
@@ -59,6 +63,8 @@ def assess(
     standing_mw = standing_shed_mw(scenario, settings.flow if peak else settings.without_ac().flow)
     result.metrics["standing_shed_mw"] = Estimate(standing_mw)
     result.summary += standing_sentence(standing_mw)
+    if energy or not hazard.by_bus:
+        result.notes += sharing_notes(scenario.grid)
     if peak:
         result.qualify(solver_warnings(peak.status))
     if checked:
@@ -139,6 +145,12 @@ def _add_energy(result: Result, hazard: Hazard[Any], energy: Energy) -> None:
     result.summary += (
         f" The expected energy not supplied is {amount(expected.value, 'MWh')} per event."
     )
+
+
+def _add_lost_load(result: Result, hazard: Hazard[Any], assessment: Assessment) -> None:
+    outcomes = {"ens_mwh": assessment.energy, "expected_shed_mw": assessment.peak}
+    losses = {column: outcome.by_bus for column, outcome in outcomes.items() if outcome}
+    result.tables[LOST_LOAD] = lost_load_table(hazard.scenario.grid, losses)
 
 
 def _short_of_precision(expected: Estimate, asked: float | None) -> list[str]:

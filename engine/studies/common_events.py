@@ -66,10 +66,13 @@ class CommonEvents:
     def unit(self) -> str:
         return "MWh" if self.hazard.restoration_settings else "MW"
 
-    def outcome(self, scenario: Scenario) -> Outcome:
-        """What the scenario loses: through restoration if the events have one, else at their worst."""
+    def outcome(self, scenario: Scenario, located: bool = False) -> Outcome:
+        """What the scenario loses: through restoration if the events have one, else at their worst.
+
+        `located` also shares the expected loss out among the buses, in `by_bus`.
+        """
         losses = energy_losses if self.hazard.restoration_settings else peak_losses
-        return losses(self.hazard.on(scenario), self.sampling, self.runner)
+        return losses(self.hazard.on(scenario), self.sampling, self.runner, located=located)
 
 
 def warnings_of(hazard: Hazard[Any]) -> list[str]:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import counted, listing
 from engine.flow.model import CRITICAL
@@ -65,6 +66,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     if standing_mw > ANY_SHED_MW:
         result.warnings.append("The plan gives no credit for serving the load that is shed anyway.")
     result.notes += [choice.method] if choice.method else []
+    result.notes += sharing_notes(scenario.grid)
     if settings.hazard.get("flow") == "ac":
         result.warnings.append("The plan uses DC flow.")
     result.settings["budget"] = budget if np.isfinite(budget) else None
@@ -78,11 +80,11 @@ def _judged(
     portfolio, goal, hazard = choice.portfolio, settings.goal, events.hazard
     measures = portfolio.measures
 
-    def outcome(added: list[Measure]) -> Outcome:
-        return events.outcome(scenario.with_added(added))
+    def outcome(added: list[Measure], located: bool = False) -> Outcome:
+        return events.outcome(scenario.with_added(added), located)
 
-    before = outcome([])
-    after = outcome(measures) if measures else before
+    before = outcome([], located=True)
+    after = outcome(measures, located=True) if measures else before
     was, now = risk_of(before, goal), risk_of(after, goal)
     rows = []
     for done, measure in enumerate(measures):
@@ -134,9 +136,11 @@ def _judged(
     elif settings.targets or was.value < 1e-4:
         summary = f"The {words} is {amount(was.value, events.unit)}, and nothing is built."
     columns = ["measure", "build", "cost", "contribution", "low", "high"]
+    loss = "ens_mwh" if events.unit == "MWh" else "expected_shed_mw"
     tables = {
         "measures": pd.DataFrame(rows, columns=columns),
         "frontier": pd.DataFrame(frontier, columns=["cost", "risk", "low", "high"]),
+        LOST_LOAD: lost_load_table(grid, {loss: after.by_bus, "without_plan": before.by_bus}),
     }
     return Result(
         summary,

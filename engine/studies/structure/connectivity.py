@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Bools, Floats
+from engine.consequence.by_bus import LOST_LOAD
 from engine.flow.islands import label_islands
 from engine.flow.reliability import Diagram, build_diagram, reliabilities
 from engine.measures.measure import Measure
@@ -21,6 +22,7 @@ from engine.sampling.guaranteed import gamma_bernoulli
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import SHARE, setting
+from engine.studies.structure.cut_off import cut_off_chances, cut_off_table
 from engine.studies.structure.graph import Graph
 from engine.studies.structure.scope import ScopeSettings, level_histogram, nth_sets
 from engine.studies.study import Study
@@ -251,6 +253,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         "importance": _importance(graph, diagram, chance_at(1), settings.seed) if pieces == 1 else 0.0,
         "bridge": [tuple(pair) in bridges for pair in graph.edges.tolist()],
     })  # fmt: skip
+    parted = cut_off_chances(graph, lines["bridge"].to_numpy(), chance_at(1), settings.seed)
     return Result(
         f"If each of these {count:,} corridors fails with a chance of {percent(chance_at(1))}, the "
         f"{graph.vertices:,} buses stay "
@@ -269,6 +272,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
             if histograms
             else pd.DataFrame(columns=["from", "to", "share", "k"]),
             "lines": descending(lines, "importance"),
+            LOST_LOAD: cut_off_table(scenario.grid, graph, parted),
         },
         notes,
         {"max_k": top, "seconds": seconds, "min_kv": settings.min_kv or 0},
@@ -277,7 +281,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
 
 def warm_up() -> None:
     importlib.import_module("networkx")
-    graph = Graph(2, np.array([[0, 1]]), np.array([""]))
+    graph = Graph(2, np.array([[0, 1]]), np.array([""]), np.arange(2))
     graph.pieces(np.ones((1, 1), dtype=bool))
     _importance(graph, build_diagram(2, graph.edges), 0.5, 0)
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError
 from engine.flow.shed import ANY_SHED_MW
@@ -42,6 +43,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     def served(shed_mw: Any) -> Any:
         return 1 - np.asarray(shed_mw) / elements.load_mw
 
+    headline = min(levels, key=lambda k: abs(k - count / 5))
     drawn = {}
     listed = {
         k: comb(count, k) <= max(samples, (6000 if small else 100) * settings.search)
@@ -54,6 +56,9 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
             if listed[k]
             else elements.random(k, samples, settings.seed)
         )
+        if k == headline:
+            shed_mw, by_bus = elements.located(sets, runner)
+            search.tried[k] |= zip(sets, shed_mw, strict=True)
         drawn[k] = served(search.harm(sets))
     with runner.part(0.4, 0.8 if settings.compare else 1):
         order = (
@@ -98,14 +103,21 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
             ],
             columns=["turn", "component", "served"],
         ),
+        LOST_LOAD: lost_load_table(scenario.grid, {"expected_shed_mw": by_bus}),
     }
     if settings.compare:
         with runner.part(0.8, 1):
             tables["areas"] = _areas(scenario, settings, min(samples, 200 if small else 10), runner)
-    shown = table.iloc[int((table["out"] - count / 5).abs().argmin())]
+    shown = table.iloc[levels.index(headline)]
     standing = ""
     if (standing_mw := standing_shed_mw(scenario, settings.flow)) > ANY_SHED_MW:
         standing = f" The scenario sheds {amount(standing_mw, 'MW')} before any event, and that is counted in."
+    notes = sharing_notes(scenario.grid)
+    if (table["worst"] < 0).any():
+        notes.insert(
+            0,
+            "The share is the whole system's shed against this area's load, so it can fall below 0.",
+        )
     return Result(
         f"With {shown['out']} of {count} {settings.elements} out, {percent(shown['mean'])} of the load is served on "
         f"average, and {percent(shown['worst'])} if they are chosen to do most harm.{standing}",
@@ -119,8 +131,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
             "load_mw": Estimate(elements.load_mw),
         },
         tables,
-        ["The share is the whole system's shed against this area's load, so it can fall below 0."]
-        * bool((table["worst"] < 0).any()),
+        notes,
         {
             "samples": samples,
             "levels": wanted,

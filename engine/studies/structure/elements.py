@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
+from engine.consequence.by_bus import loss_by_bus, shed_by_bus
 from engine.errors import InputError
-from engine.flow.islands import label_islands
 from engine.flow.shed import ShedSolver
+from engine.flow.states import States
 from engine.grid.corridors import corridors_of
 from engine.sampling.batching import pieces
 from engine.sampling.draws import uniforms
@@ -17,7 +18,7 @@ from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.sizing import batch_size, is_small
 from engine.studies.structure.delivery_settings import Settings, threshold_kv
-from engine.studies.structure.scope import buses_in
+from engine.studies.structure.scope import buses_in, substations_of
 from engine.studies.structure.set_search import Search, Set, starving_cuts
 
 CANDIDATES = 100
@@ -43,14 +44,7 @@ class Elements:
             names = list(corridors.names)
             slots = [np.flatnonzero(corridors.of_branch == k) for k in range(len(corridors))]
         else:
-            site = grid.buses.substation
-            if (site < 0).any():  # buses that transformers and switches join
-                site = label_islands(
-                    len(site),
-                    branches.from_bus.copy(),
-                    branches.to_bus.copy(),
-                    branches.in_substation,
-                )
+            site = substations_of(grid)
             members = [np.flatnonzero(inside & (site == one)) for one in np.unique(site[inside])]
             names = [", ".join(f"bus:{bus}" for bus in grid.buses.id[rows]) for rows in members]
             slots = [grid.slots.buses.start + rows for rows in members]
@@ -60,17 +54,32 @@ class Elements:
         return cls(ShedSolver(grid, settings.flow, scenario.state), names, slots, load_mw)
 
     def __call__(self, sets: Sequence[Set]) -> Floats:
+        return self.solver.solve(self._states(sets)).total_mw
+
+    def _states(self, sets: Sequence[Set]) -> States:
         states = self.solver.grid.intact(len(sets))
         for state, one in zip(states, sets, strict=True):
             state[np.concatenate([np.zeros(0, int), *(self.slots[element] for element in one)])] = (
                 True
             )
-        return self.solver.solve(states).total_mw
+        return States.of(states)
+
+    def _batches(self, sets: Sequence[Set]) -> Sequence[Sequence[Set]]:
+        return pieces(sets, max(batch_size(self.solver.grid) // 6, 4))
+
+    def located(self, sets: Sequence[Set], runner: Runner) -> tuple[list[float], Floats]:
+        """The shed with each of these sets out, and each bus's part of its mean."""
+        totals_mw, sums_mw = zip(*runner.answers(self._locate, self._batches(sets)), strict=True)
+        return np.concatenate(totals_mw).tolist(), np.sum(sums_mw, axis=0) / len(sets)
+
+    def _locate(self, sets: Sequence[Set]) -> tuple[Floats, Floats]:
+        shed = shed_by_bus(self.solver, self._states(sets))
+        by_bus = loss_by_bus(self.solver.grid, shed.total_mw, shed.bus_mw, 0.0)
+        return shed.total_mw, by_bus.sum(axis=0)
 
     def search(self, runner: Runner) -> Search:
         def evaluate(sets: Sequence[Set]) -> list[float]:
-            work = pieces(sets, max(batch_size(self.solver.grid) // 6, 4))
-            return list(np.concatenate(list(runner.answers(self, work))).tolist())
+            return list(np.concatenate(list(runner.answers(self, self._batches(sets)))).tolist())
 
         return Search(len(self.names), evaluate)
 

@@ -17,6 +17,7 @@ class Graph:
     vertices: int
     edges: Ints
     names: np.ndarray
+    bus_rows: Ints  # per vertex, its row among the network's buses
 
     @classmethod
     def of(cls, scenario: Scenario, settings: ScopeSettings) -> "Graph":
@@ -36,7 +37,10 @@ class Graph:
                 "no branch joins the buses chosen; lower the voltage, or choose another area"
             )
         return cls(
-            int(inside.sum()), (np.cumsum(inside) - 1)[corridors.ends], np.array(corridors.names)
+            int(inside.sum()),
+            (np.cumsum(inside) - 1)[corridors.ends],
+            np.array(corridors.names),
+            np.flatnonzero(inside),
         )
 
     def pieces(self, closed: Bools) -> Ints:
