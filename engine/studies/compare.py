@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from pydantic import AfterValidator
 
+from engine.consequence.by_bus import LOST_LOAD, lost_load_table
 from engine.consequence.energy import Energy
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError, counted, listing
@@ -67,7 +68,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
                 events = CommonEvents.drawn(
                     name, scenarios[0], values, "comparing", settings.seed, settings.effort, runner
                 )
-                outcomes = {one.name: events.outcome(one) for one in scenarios}
+                outcomes = {one.name: events.outcome(one, located=True) for one in scenarios}
         except InputError as error:
             warnings.append(f"Left out: {title.lower()}, because {error}.")
             continue
@@ -117,6 +118,12 @@ def _tables(hazard: str, unit: str, outcomes: dict[str, Outcome]) -> dict[str, p
         })  # fmt: skip
         curves.append(outcome.losses().exceedance("loss", rarest=1e-6, points=80).assign(**labels))
     tables = {"scorecard": pd.DataFrame(rows), "exceedance": pd.concat(curves)}
+    tables[LOST_LOAD] = pd.concat(
+        lost_load_table(one.events.scenario.grid, {"loss": one.by_bus}).assign(
+            hazard=hazard, scenario=name, unit=unit
+        )
+        for name, one in outcomes.items()
+    )
     if followed := {name: one for name, one in outcomes.items() if isinstance(one, Energy)}:
         hours = np.linspace(0, max(one.end_hour(0.95) for one in followed.values()), 150)
         tables["recovery"] = pd.concat(
