@@ -186,7 +186,7 @@ def test_search_goes_by_name_and_by_number():
 
     assert first(TEXAS, "portland gregory") == {
         "value": "4057-4145/1",
-        "label": "Line GREGORY – PORTLAND (4057-4145)",
+        "label": "Line GREGORY – PORTLAND (4057-4145/1)",
     }
     assert first(TEXAS, "4145-4057")["value"] == "4057-4145/1"
     assert first(TEXAS, "houston 5")["label"].startswith("HOUSTON 5 ")
