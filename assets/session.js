@@ -5,6 +5,8 @@ window.ridethrough = window.ridethrough || {};
   const SAVED = "ridethrough-state";
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
   const READS_A_FILE = ["upload", "set_meaning", "set_unit", "confirm_columns", "reset_columns", "use_file"];
+  // Lets the server tell an action that is sent again from another tab's edit. A duplicated tab gets its own.
+  const tab = crypto.getRandomValues(new Uint32Array(3)).join("-");
   let state = null;
   let reading = 0; // the number of such an action, until it is answered
   let uploading = null;
@@ -24,7 +26,7 @@ window.ridethrough = window.ridethrough || {};
   // Asking again would send a file, or have it read, a second time. So later actions wait for that answer.
   function ask() {
     reading = unanswered.findLast(([, name]) => READS_A_FILE.includes(name))?.[0] || 0;
-    setProps("request", { data: { state, actions: [...unanswered] } });
+    setProps("request", { data: { tab, state, actions: [...unanswered] } });
   }
 
   app.abandonUpload = function () {
@@ -42,7 +44,7 @@ window.ridethrough = window.ridethrough || {};
     const failed = (text) => {
       app.toast(text, "error");
       clearTimeout(retry);
-      retry = setTimeout(() => app.busy() && setProps("request", { data: { state, actions: [...unanswered], again: Date.now() } }), 2000);
+      retry = setTimeout(() => app.busy() && setProps("request", { data: { tab, state, actions: [...unanswered], again: Date.now() } }), 2000);
     };
     try {
       const response = await fetchOnce(address, options);
@@ -60,6 +62,7 @@ window.ridethrough = window.ridethrough || {};
   };
 
   app.busy = () => unanswered.length > 0;
+  app.currentPage = () => state?.page;
 
   app.toast = function (text, kind) {
     const toast = Object.assign(document.createElement("div"), { className: `toast ${kind}`, textContent: text });
@@ -100,6 +103,14 @@ window.ridethrough = window.ridethrough || {};
     if (state && !own) Object.values(state.runs || {}).forEach((run) => (run.ticket = ""));
     if (state && !own) state.review = "";
     app.send("visit", location.pathname);
+    app.followLink();
+  }
+
+  // On coming back to this tab, take in what another has done to the same project meanwhile.
+  function catchUp() {
+    const latest = JSON.parse(localStorage.getItem(SAVED));
+    if (document.hidden || !state?.project || latest?.project !== state.project) return;
+    if (latest.saved !== state.saved || latest.name !== state.name) app.send("refresh");
   }
 
   function receive(reply) {
@@ -107,7 +118,8 @@ window.ridethrough = window.ridethrough || {};
     if (state && reply.state.answered < state.answered) return;
     state = reply.state;
     unanswered = unanswered.filter(([number]) => number > state.answered);
-    for (const storage of [sessionStorage, localStorage]) storage.setItem(SAVED, JSON.stringify(state));
+    sessionStorage.setItem(SAVED, JSON.stringify(state));
+    localStorage.setItem(SAVED, JSON.stringify({ ...state, dialog: null })); // a dialog may hold a link
     if (location.pathname !== state.page) history.pushState(null, "", state.page);
     setProps("search", { "data-work": state.work });
     for (const effect of reply.effects) app.effects[effect.name](effect);
@@ -216,7 +228,7 @@ window.ridethrough = window.ridethrough || {};
     else app.send(...action);
   });
   document.addEventListener("keydown", (event) => {
-    if (app.reviewing()) return;
+    if (app.reviewing() || state?.dialog) return;
     if (event.key === "Enter" && event.target.id === "search" && !document.querySelector("[data-combobox-selected]"))
       document.getElementById(event.target.getAttribute("aria-controls"))?.querySelector("[role=option]")?.click();
     if (event.key === "Escape" && document.querySelector(".presenting") && !app.busy()) app.send("present");
@@ -227,6 +239,9 @@ window.ridethrough = window.ridethrough || {};
     app.send(action);
   });
   window.addEventListener("popstate", () => app.send("visit", location.pathname));
+  window.addEventListener("focus", catchUp);
+  document.addEventListener("visibilitychange", catchUp);
+  window.addEventListener("beforeunload", (event) => state?.unsaved && event.preventDefault());
 })(window.ridethrough);
 
 // The server has already filtered the search list.

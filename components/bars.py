@@ -7,7 +7,7 @@ from dash import html
 from components.canvas.drawing import MOST_DRAWN, usual_min_kv
 from components.pages.catalogue import PAGES
 from components.pages.page import Page
-from components.panels import widgets
+from components.panels import projects, widgets
 from components.session import Session
 from components.view import View
 from engine.formats.bundled import catalogue, is_bundled
@@ -62,6 +62,7 @@ def file_bar(session: Session) -> list[Any]:
     if current == "uploaded":
         options[current] = network.name
     return [
+        *projects.in_the_bar(state),
         widgets.choice(
             "choose_network", "network", current, options, "Network", className="network"
         ),
@@ -87,7 +88,7 @@ def file_bar(session: Session) -> list[Any]:
         widgets.button(
             widgets.icon("redo"), "redo", look="quiet", hint="Redo", disabled=not state.redo
         ),
-        html.Span(className="spacer"),
+        html.Span(projects.unsaved_warning(state), className="spacer"),
         html.Button(
             "?",
             id="tour-again",
@@ -95,8 +96,6 @@ def file_bar(session: Session) -> list[Any]:
             title="Take the tour",
             **widgets.attributes(aria_label="Take the tour"),
         ),
-        widgets.upload_button("Open", "open_work", look="quiet", hint="Open a saved scenario"),
-        widgets.button("Save", "save_work", look="quiet", hint="Save the scenario as one file"),
         widgets.button(
             "Stop presenting" if state.presenting else "Present",
             "present",

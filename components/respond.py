@@ -9,9 +9,10 @@ import dash
 from pydantic import ValidationError
 
 from components import actions, screen
-from components.actions import moving
+from components.actions import moving, saving
+from components.server.database import StorageError
 from components.server.store import Store
-from components.session import ACTIONS, Session, TabState, new_work
+from components.session import ACTIONS, Session, TabState
 from engine.errors import InputError, SolverError, sentence
 
 _MOST_ACTIONS = 100
@@ -24,17 +25,38 @@ for _module in pkgutil.iter_modules(actions.__path__):  # importing them registe
 
 def respond(store: Store, request: dict[str, Any]) -> list[Any]:
     """Apply a tab's actions in order. One that fails leaves the work as it was."""
-    session = _resume(store, request.get("state"))
-    for number, name, *arguments in request["actions"][:_MOST_ACTIONS]:
-        before = session.state.model_copy(deep=True)
+    session = Session(store, _state_in(request), str(request.get("tab", ""))[:64])
+    asked = request["actions"][:_MOST_ACTIONS]
+    try:
+        saving.resume(session)
+    except StorageError as error:  # the tab keeps its place, for when the disk is back
+        session.say(sentence(error), "error")
+        session.state.answered = max((number for number, *_ in asked), default=0)
+        return _reply(session, [dash.no_update] * len(screen.REGIONS))
+    moving.visit(session, session.state.page)
+    for number, name, *arguments in asked:
+        before, drafts = session.state.model_copy(deep=True), dict(session.drafts)
+        session.action = number
         try:
             ACTIONS[name](session, *arguments)
         except Exception as error:
-            session.state = before
+            session.state, session.drafts = before, drafts
             session.state.shown = {k: v for k, v in before.shown.items() if k not in screen.FORMS}
             session.say(_explained(error), "error")
+        saving.save(session)
         session.state.answered = number
-    regions = _drawn(session)
+    return _reply(session, _drawn(session))
+
+
+def _state_in(request: dict[str, Any]) -> TabState:
+    try:
+        return TabState.model_validate(request.get("state") or {})
+    except ValidationError:
+        log.warning("A tab's state cannot be read, so it opens on the latest project")
+        return TabState()
+
+
+def _reply(session: Session, regions: list[Any]) -> list[Any]:
     return [{"state": session.state.model_dump(), "effects": session.effects}, *regions]
 
 
@@ -58,17 +80,3 @@ def _explained(error: Exception) -> str:
         return sentence(error)
     log.error("An action failed", exc_info=error)
     return "That did not work, and nothing was changed. The server's log has the details."
-
-
-def _resume(store: Store, state: Any) -> Session:
-    try:
-        session = Session(store, TabState.model_validate(state or {}))
-        if session.state.work:
-            store.work(session.state.work)
-            moving.visit(session, session.state.page)
-            return session
-    except (InputError, ValidationError):
-        session = Session(store, TabState())
-        session.say("Your earlier work is not on this server, so this is a new scenario.", "error")
-    session.work = new_work()
-    return session

@@ -5,6 +5,7 @@ them in order and sends the state back, so a quick second click never loses the 
 """
 
 import base64
+import secrets
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -12,14 +13,17 @@ from pydantic import BaseModel
 
 from components.figures.summary import Review
 from components.server import jobs
+from components.server.database import StorageError
+from components.server.documents import Document
+from components.server.projects import HISTORY
 from components.server.store import Store, result_key
+from engine.errors import sentence
 from engine.formats.bundled import bundled_examples, bundled_network
-from engine.formats.scenario_file import Work
+from engine.formats.scenario_file import Work, write_work
 from engine.grid.network import Network
 from engine.scenario import Scenario
 from engine.studies.catalogue import settings_for
 
-_UNDO_STEPS = 100
 Handler = TypeVar("Handler", bound=Callable[..., None])
 ACTIONS: dict[str, Callable[..., None]] = {}
 
@@ -36,11 +40,24 @@ class Run(BaseModel):
     automatic: bool = False  # started by a visit to its page
 
 
+class ProjectsDialog(BaseModel):
+    renaming: str = ""  # the project whose name is being typed
+    made: str = ""  # a link that was just made
+    made_for: str = ""  # the name of the project that it gives a copy of
+    offered: str = ""  # a link that was followed, and waits to be accepted
+
+
 class TabState(BaseModel):
     answered: int = 0  # the number of the last action applied
     page: str = "/"
     presenting: bool = False
     min_kv: float | None = None  # on a large network, the lowest voltage drawn
+    project: str = ""  # its id. Work has none until it is changed or named
+    name: str = ""  # the project's
+    saved: str = ""  # the token that this tab last saved or opened
+    unsaved: bool = False  # the disk has refused the work on screen
+    notice: str = ""  # the last word of damage that this tab was given
+    dialog: ProjectsDialog | None = None
     work: str = ""  # tokens of the store
     undo: list[str] = []
     redo: list[str] = []
@@ -58,8 +75,11 @@ def new_work(network: Network | None = None) -> Work:
 
 
 class Session:
-    def __init__(self, store: Store, state: TabState) -> None:
+    def __init__(self, store: Store, state: TabState, tab: str = "") -> None:
         self.store, self.state = store, state
+        # Together these name the action in hand, which stays the same if it is sent again.
+        self.tab, self.action = tab or secrets.token_urlsafe(12), 0
+        self.drafts: dict[str, Document] = {}  # by token, the versions that wait to be saved
         self.effects: list[dict[str, Any]] = []
 
     @property
@@ -68,11 +88,15 @@ class Session:
 
     @work.setter
     def work(self, work: Work) -> None:
-        """One step that can be undone."""
+        """One step that can be undone. It is saved once the action has succeeded."""
+        document = self.store.draft(work)
+        self.drafts[document.key] = document
+        self.step_to(document.key)
+
+    def step_to(self, token: str) -> None:
         state = self.state
-        token = self.store.keep(work)
-        if state.work:
-            state.undo, state.redo = [*state.undo, state.work][-_UNDO_STEPS:], []
+        if state.work and state.work != token:
+            state.undo, state.redo = [*state.undo, state.work][-HISTORY:], []
         state.work = token
 
     @property
@@ -105,10 +129,14 @@ class Session:
         if automatic:
             self.forget([name for name in self.running() if self.state.runs[name].automatic])
         self.cancel(study)
-        run = Run(work=self.store.keep(work), automatic=automatic)
-        if self.store.result(result_key(study, work)) is None:
-            run.ticket = jobs.create(self.store, study, run.work)
-            self.effect("launch", study=study, ticket=run.ticket)
+        try:
+            run = Run(work=self.store.keep(work), automatic=automatic)
+            if self.store.result(result_key(study, work)) is None:
+                run.ticket = jobs.create(self.store, study, run.work)
+                self.effect("launch", study=study, ticket=run.ticket)
+        except StorageError as error:  # the page can still be drawn, and the work exported
+            self.say(f"The study cannot run. {sentence(error)}", "error")
+            return
         self.state.runs[study] = run
 
     def cancel(self, study: str) -> None:
@@ -127,11 +155,22 @@ class Session:
             self.cancel(study)
             del self.state.runs[study]
 
-    def start_on(self, work: Work) -> None:
-        """Other work altogether: nothing that ran or was shown for the last carries over."""
+    def start_on(self, work: Work, name: str = "") -> None:
+        """Begin a new project. The one before stays in the list, as it is."""
+        self.leave_project()
         self.work = work
-        self.forget(list(self.state.runs))
-        self.state.focus, self.state.seen = {}, {}
+        self.state.name = name
+
+    def leave_project(self) -> None:
+        """Nothing that ran or was shown for it carries over."""
+        state = self.state
+        if state.unsaved:  # the server could not keep it, so the browser must
+            self.download("unsaved-project.json", write_work(self.work).encode())
+        self.forget(list(state.runs))
+        self.drafts = {}
+        state.project = state.name = state.work = state.saved = ""
+        state.undo, state.redo, state.focus, state.seen = [], [], {}, {}
+        state.unsaved, state.dialog = False, None
 
     def effect(self, name: str, **details: Any) -> None:
         """Ask the browser to do something; see `effects` in assets/session.js."""

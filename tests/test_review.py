@@ -98,7 +98,9 @@ def test_a_file_changes_the_work_only_once_it_is_used(tab, kind):
     assert tab.review.summary.chart.figure["data"]
     assert ACCEPTED[kind]
     tab.do("use_file")
-    assert (tab.errors, tab.state["undo"], tab.regions["review.children"]) == ([], [before], [])
+    assert (tab.errors, tab.regions["review.children"]) == ([], [])
+    assert tab.state["work"] != before
+    assert tab.state["undo"] == ([] if kind == "network" else [before])  # it is a new project
 
 
 def test_cancel_changes_nothing_and_removes_the_file(tab):

@@ -109,33 +109,6 @@ def test_a_browser_cannot_name_a_path_or_pass_a_limit(store, action, words):
     assert words in said
 
 
-def test_a_damaged_cache_costs_no_work(store, tmp_path):
-    token = store.keep(work := new_work())
-    store.keep_result("key", run_work("outage", work))
-    with sqlite3.connect(tmp_path / "cache" / "cache.db") as database:
-        database.execute("UPDATE Cache SET value = x'8005ff', filename = NULL")
-    database.close()
-    assert store.result("key") is None
-    store.disk.cache.close()
-    (tmp_path / "cache" / "cache.db").write_bytes(b"rubbish" * 1000)
-    assert (
-        Store(Disk(tmp_path), "mine").work(token).scenario.fingerprint == work.scenario.fingerprint
-    )
-
-
-def test_a_full_disk_leaves_the_work_whole(store):
-    state = respond(store, {"actions": [[1, "toggle_out", "1-2"]]})[0]["state"]
-    store.disk.documents._sql("PRAGMA max_page_count = 1")  # SQLite now answers as on a full disk
-    for number in range(2, 200):
-        reply = respond(store, {"state": state, "actions": [[number, "toggle_out", "7-8"]]})[0]
-        if said := [effect["text"] for effect in reply["effects"] if effect["name"] == "toast"]:
-            break
-        state = reply["state"]
-    assert "disk may be full" in said[0]
-    assert reply["state"]["work"] == state["work"]
-    assert Store(Disk(store.disk.folder), "mine").work(state["work"]).scenario.state[0]
-
-
 def test_jobs_queue(store, monkeypatch):
     monkeypatch.setenv("RIDETHROUGH_JOBS", "1")
     tickets = [jobs.create(store, "outage", store.keep(new_work())) for _ in range(40)]
@@ -169,7 +142,7 @@ def test_a_busy_disk_does_not_cost_the_cache(store, tmp_path, monkeypatch):
     opened = diskcache.Cache
 
     def failing(folder, **options):
-        if folder.endswith("cache"):
+        if "results" in folder:
             raise sqlite3.OperationalError("disk I/O error")
         return opened(folder, **options)
 

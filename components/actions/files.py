@@ -1,6 +1,7 @@
 """Files in and out of the dashboard."""
 
 import base64
+from pathlib import PurePath
 
 from components.figures.items import Table
 from components.pages.catalogue import PAGES
@@ -13,24 +14,16 @@ from engine.formats.bundled import bundled_network
 from engine.formats.network_tables import template
 from engine.formats.scenario_file import read_work
 from engine.formats.spreadsheet import to_csv
-from engine.scenario import Scenario
 from engine.studies.catalogue import check_settings
 from engine.studies.outages.inspection import suspicions
 
 
 @action
 def choose_network(session: Session, _: str, name: str) -> None:
-    had_work = (
-        session.work.others
-        or session.work.pins
-        or (
-            session.work.scenario.model_dump()
-            != Scenario(network=session.scenario.network).model_dump()
-        )
-    )
+    left = session.state.name
     session.start_on(new_work(bundled_network(name)))
-    if had_work:
-        session.say("This is a new scenario. Undo brings back the one before.")
+    if left:
+        session.say(f"This is a new project. “{left}” is under Projects.")
 
 
 @action
@@ -39,8 +32,8 @@ def open_work(session: Session, file_name: str, content: str) -> None:
     with located(file_name):
         check_settings(work.settings)
         suspicions(work.scenario.network)
-    session.start_on(work)
-    session.say(f"Opened {file_name}.")
+    session.start_on(work, PurePath(file_name).stem.strip() or "Imported")
+    session.say(f"Imported {file_name} as a new project.")
 
 
 @action

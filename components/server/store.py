@@ -1,7 +1,7 @@
 """What the server keeps on disk: people's work, and a cache that can be thrown away.
 
-Each edit is kept as a new document under a random token, and never changed. A browser tab
-holds only tokens, so tabs and users cannot overwrite each other, and undo is a step back.
+Each version of the work has a token, and never changes. A browser tab holds only tokens, so undo
+is a step back in a list. A project is a name for the latest of them; see projects.py.
 """
 
 import hashlib
@@ -9,27 +9,32 @@ import json
 import logging
 import os
 import secrets
-import shutil
 import sqlite3
-from collections.abc import Iterator
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import diskcache
 import platformdirs
 
+from components.server import documents, earlier_work
+from components.server.database import Database, Sql, StorageError
+from components.server.documents import Document
+from components.server.projects import Projects
+from components.server.result_cache import ResultCache
 from engine.errors import InputError
-from engine.formats.bundled import FOLDER, bundled_network, catalogue, is_bundled
-from engine.formats.network_json import network_from_plain, network_to_plain
-from engine.formats.scenario_file import Pin, Work, work_from_plain, work_to_plain
+from engine.formats.bundled import FOLDER, bundled_network, catalogue
+from engine.formats.network_json import network_from_plain
+from engine.formats.scenario_file import Pin, Work, work_from_plain
 from engine.grid.network import Network
 from engine.results import Result
 from engine.studies.catalogue import settings_for, values_in
 
-_CACHE_BYTES = 2 * 2**30
 _PENDING_SECONDS, _RESEND_SECONDS = 3600, 60
 Kept = TypeVar("Kept")
 log = logging.getLogger("ridethrough")
@@ -58,117 +63,168 @@ def result_key(study: str, work: Work) -> str:
     return "result/" + hashlib.sha256(content.encode()).hexdigest()
 
 
+class _Recent(Generic[Kept]):
+    """The last few values used, in memory."""
+
+    def __init__(self, most: int) -> None:
+        self._most, self._lock = most, threading.Lock()
+        self._values: OrderedDict[Hashable, Kept] = OrderedDict()
+
+    def find(self, key: Hashable) -> Kept | None:
+        with self._lock:
+            if key in self._values:
+                self._values.move_to_end(key)
+            return self._values.get(key)
+
+    def get(self, key: Hashable, make: Callable[[], Kept]) -> Kept:
+        if (value := self.find(key)) is None:
+            value = make()
+            with self._lock:
+                self._values[key] = value
+                if len(self._values) > self._most:
+                    self._values.popitem(last=False)
+        return value
+
+
 class Disk:
     """The two databases of a data folder. A write either happens whole or not at all."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.database = Database(
+            folder / "work", partial(earlier_work.bring_in, folder / "work" / "cache.db")
+        )
+        self.results = ResultCache(folder / "cache")
         try:
-            for part in ("work", "cache"):  # diskcache unpickles what it finds: keep others out
+            for part in ("work", "cache"):
                 (folder / part).mkdir(mode=0o700, parents=True, exist_ok=True)
                 (folder / part).chmod(0o700)
-            self.documents = diskcache.Cache(
-                str(folder / "work"),
-                eviction_policy="none",
-                disk_min_file_size=2**30,
-                sqlite_synchronous=2,  # FULL: a saved edit outlives a power cut
-            )
-            try:
-                self.cache = diskcache.Cache(str(folder / "cache"), size_limit=_CACHE_BYTES)
-            except sqlite3.OperationalError:  # a full or busy disk is no damage
-                raise
-            except sqlite3.DatabaseError:
-                log.warning("The cache is damaged, and starts afresh")
-                shutil.rmtree(folder / "cache")
-                (folder / "cache").mkdir(mode=0o700)
-                self.cache = diskcache.Cache(str(folder / "cache"), size_limit=_CACHE_BYTES)
-        except (OSError, sqlite3.Error) as error:
+            self.database.look(lambda _: None)  # what is wrong with it should stop the start
+            self.results.current()
+        except (OSError, sqlite3.Error, StorageError) as error:
             raise InputError(f"cannot use {folder} for data: {error}") from error
         # Documents never change, so what was parsed once can be kept.
-        self.network = lru_cache(maxsize=8)(self._read_network)
-        self.pin = lru_cache(maxsize=128)(lambda key: Pin(**self._document(key)))
-        self.work = lru_cache(maxsize=128)(self._read_work)
+        self.works: _Recent[Work] = _Recent(128)
+        self._networks: _Recent[Network] = _Recent(8)
+        self._pins: _Recent[Pin] = _Recent(128)
+        self.unwritten_results: _Recent[Result] = _Recent(16)
 
-    def _read_work(self, key: str) -> Work:
+    @property
+    def cache(self) -> diskcache.Cache:
+        return self.results.current()
+
+    def secret(self, name: str, generate: Callable[[], bytes]) -> bytes:
+        """The same for every worker, and after a restart."""
+
+        def stored(sql: Sql) -> bytes:
+            query = "SELECT value FROM facts WHERE name = ?"
+            if not sql.execute(query, (name,)).fetchone():
+                sql.execute("INSERT INTO facts VALUES (?, ?)", (name, generate()))
+            return bytes(sql.execute(query, (name,)).fetchone()[0])
+
+        return self.database.change(stored)
+
+    def read_work(self, key: str) -> Work:
+        """Whoever's it is: `Store.work` checks that first."""
         plain = self._document(key)
-        pins = tuple(map(self.pin, plain["pins"]))
-        return work_from_plain(plain | {"pins": []}, self.network(plain["network"])).replace(
-            pins=pins
-        )
+        pins = tuple(self._pin(pin_key) for pin_key in plain["pins"])
+        return self._parsed(plain, pins, self._document)
 
-    def _read_network(self, name: str) -> Network:
-        return (
-            bundled_network(name)
-            if name in catalogue()
-            else network_from_plain(self._document(name))
-        )
+    def as_if_read(self, work: Work, document: Document) -> Work:
+        """The work as any worker will read it back. What could not be read is refused now."""
+
+        def copied(plain: Any) -> Any:
+            return json.loads(json.dumps(plain))
+
+        plain = copied(documents.plain_of(work))
+        return self._parsed(plain, work.pins, lambda key: copied(document.attached[key]()))
+
+    def _parsed(self, plain: Any, pins: tuple[Pin, ...], read: Callable[[str], Any]) -> Work:
+        name = plain["network"]
+        if name in catalogue():
+            network = bundled_network(name)
+        else:
+            network = self._networks.get(name, lambda: network_from_plain(read(name)))
+        return work_from_plain(plain | {"pins": []}, network).replace(pins=pins)
+
+    def _pin(self, key: str) -> Pin:
+        return self._pins.get(key, lambda: Pin(**self._document(key)))
 
     def _document(self, key: str) -> Any:
-        text = self.documents.get(key)
-        if text is None:
-            raise InputError("this work is no longer on the server")
-        return json.loads(text)
+        return self.database.look(lambda sql: documents.read(sql, key))
 
     def cached(self, key: str, kind: type[Kept]) -> Kept | None:
         """A damaged entry counts as missing, and so gets computed again."""
         try:
             value = self.cache.get(key)
-        except Exception:  # unpickling can raise anything
-            log.warning("Dropping a damaged cache entry", exc_info=True)
-            with suppress(sqlite3.Error):
+        except Exception as error:  # unpickling can raise anything
+            log.warning("Dropping a cache entry that cannot be read: %r", error)
+            self.results.leave_if_damaged(error)
+            with suppress(OSError, sqlite3.Error, diskcache.Timeout):
                 self.cache.delete(key)
             return None
         return value if isinstance(value, kind) else None
 
 
 @contextmanager
-def writing() -> Iterator[None]:
+def writing(disk: Disk | None = None) -> Iterator[None]:
+    """Around a change to the cache. Given the disk, it also replaces a cache that proves damaged."""
     try:
         yield
     except (OSError, sqlite3.Error, diskcache.Timeout) as error:
-        log.error("Cannot write to the data folder: %s", error)
-        raise InputError(
-            "the server cannot save, and its disk may be full. Your earlier work is safe"
+        log.error("Cannot write to the cache in the data folder: %s", error)
+        if disk:
+            disk.results.leave_if_damaged(error)
+        raise StorageError(
+            "the server cannot write to cache/ in its data folder, and its disk may be full. "
+            "What was saved before is safe"
         ) from error
 
 
 @dataclass(frozen=True)
 class Store:
-    """One browser's workspace. Its tokens and results mean nothing in any other."""
+    """One browser's workspace. On a shared server, its tokens and results mean nothing in any other."""
 
     disk: Disk
     workspace: str
+    own_machine: bool = False
+
+    @property
+    def projects(self) -> Projects:
+        return Projects(self.disk.database, self.workspace, self.own_machine)
+
+    def draft(self, work: Work) -> Document:
+        """Make the work known to this process. Its token is the document's key."""
+        document = documents.pack_work(work)
+        self._remembered(document.key, lambda: self.disk.as_if_read(work, document))
+        return document
 
     def keep(self, work: Work) -> str:
-        """Save the work, and return its token. Its network and pins are saved once, apart."""
-        network = work.scenario.network
-        documents = self.disk.documents
-        token = secrets.token_urlsafe(16)
-        name = network.name if is_bundled(network) else f"network/{network.fingerprint}"
-        pins = [f"pin/{pin.fingerprint}" for pin in work.pins]
-        with writing():
-            if name not in catalogue() and name not in documents:
-                documents[name] = json.dumps(network_to_plain(network))
-            for key, pin in zip(pins, work.pins, strict=True):
-                if key not in documents:
-                    documents[key] = pin.model_dump_json()
-            documents[f"work/{self.workspace}/{token}"] = json.dumps(
-                work_to_plain(work.replace(pins=()), name) | {"pins": pins}
-            )
-        return token
+        """Save the work outside any project, as for a job, and return its token."""
+        document = self.draft(work)
+        self.projects.keep_unlisted({document.key: document})
+        return document.key
 
     def work(self, token: str) -> Work:
-        return self.disk.work(f"work/{self.workspace}/{token}")
+        return self._remembered(
+            token, lambda: self.disk.read_work(self.projects.document_of(token))
+        )
+
+    def _remembered(self, token: str, make: Callable[[], Work]) -> Work:
+        return self.disk.works.get((self.workspace, self.own_machine, token), make)
 
     def hold(self, key: str, thing: object) -> None:
         """Keep what can be uploaded again, such as a track archive, under a digest of its content."""
-        with writing():
+        with writing(self.disk):
             self.disk.cache.set(f"held/{self.workspace}/{key}", thing)
 
     def held(self, key: str) -> Any:
         """None if the cache does not have it."""
         key = f"held/{self.workspace}/{key}"
-        return _held(self.disk, key) if key in self.disk.cache else None
+        with suppress(sqlite3.Error):
+            if key in self.disk.cache:
+                return _held(self.disk, key)
+        return None
 
     def set_aside(self, thing: object) -> str:
         """Keep part of an upload while it is reviewed, and return its token.
@@ -176,7 +232,7 @@ class Store:
         Whatever was left unanswered for too long, by anyone, is removed.
         """
         token = secrets.token_urlsafe(16)
-        with writing():
+        with writing(self.disk):
             self.disk.cache.expire()
             self.disk.cache.set(f"pending/{self.workspace}/{token}", thing, expire=_PENDING_SECONDS)
         return token
@@ -187,7 +243,7 @@ class Store:
 
     def discard(self, *tokens: str, at_once: bool = True) -> None:
         """If not at once, they last long enough for a tab to ask again after a lost answer."""
-        with writing():
+        with writing(self.disk):
             for token in tokens:
                 key = f"pending/{self.workspace}/{token}"
                 if at_once:
@@ -196,11 +252,18 @@ class Store:
                     self.disk.cache.touch(key, expire=_RESEND_SECONDS)
 
     def result(self, key: str) -> Result | None:
-        return self.disk.cached(f"{self.workspace}/{key}", Result)
+        key = f"{self.workspace}/{key}"
+        return self.disk.cached(key, Result) or self.disk.unwritten_results.find(key)
 
     def keep_result(self, key: str, result: Result) -> None:
-        with writing():
-            self.disk.cache.set(f"{self.workspace}/{key}", result)
+        """If the disk refuses it, that is raised, but this process can still show the result."""
+        key = f"{self.workspace}/{key}"
+        try:
+            with writing(self.disk):
+                self.disk.cache.set(key, result)
+        except StorageError:
+            self.disk.unwritten_results.get(key, lambda: result)
+            raise
 
 
 @lru_cache(maxsize=2)
@@ -212,3 +275,15 @@ def _held(disk: Disk, key: str) -> Any:
 def open_disk(folder: Path) -> Disk:
     """One per process and folder."""
     return Disk(folder)
+
+
+@dataclass(frozen=True)
+class CacheInUse:
+    """Stands for a folder's cache, for whoever would else hold on to one that was left as damaged."""
+
+    folder: Path
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "folder":  # asked for while it is unpickled
+            raise AttributeError(name)
+        return getattr(open_disk(self.folder).cache, name)

@@ -1,0 +1,211 @@
+"""Keeps a tab and its project in step: each edit is saved, and no tab overwrites another's."""
+
+import hashlib
+from contextlib import suppress
+
+from components.server.database import RESCUED, StorageError
+from components.server.documents import Missing, pack_work, plain_of
+from components.server.projects import Edit, Project, is_untouched
+from components.session import Session, new_work
+from engine.errors import InputError, sentence
+from engine.formats.bundled import title_of
+
+
+def resume(session: Session) -> None:
+    """Give the tab work to show: its own, or else the latest project, or else a new one."""
+    state = session.state
+    if not state.work:
+        open_latest(session)
+    else:
+        try:
+            session.store.work(state.work)
+        except StorageError:
+            raise
+        except InputError:
+            _replace_lost_work(session)
+    with suppress(StorageError):  # `save` reports it
+        if not (state.project or state.saved or state.name or session.drafts):
+            _find_project_of_old_tab(session)
+        _tell_of_damage(session)
+
+
+def _replace_lost_work(session: Session) -> None:
+    own, unsaved = session.state.project, session.state.unsaved
+    session.state.unsaved = False
+    open_latest(session, rather=own)
+    if own and session.state.project == own:
+        if unsaved:
+            text = (
+                "The changes that could not be saved are lost. This is the project as last saved."
+            )
+            session.say(text, "error")
+        else:
+            session.say("This tab now shows the project as it was last saved.")
+        return
+    if session.store.own_machine:
+        advice = "If it is in another data folder, start Ridethrough with that one."
+    else:
+        advice = "If you have a recovery link, open it to get your projects back."
+    shown = "your latest project" if session.state.project else "a new project"
+    session.say(f"This tab's earlier work is not here, so this is {shown}. {advice}", "error")
+
+
+def _find_project_of_old_tab(session: Session) -> None:
+    """A tab of an earlier release knows only its token."""
+    state = session.state
+    if project := session.store.projects.showing(state.work):
+        _continue_in(session, project)
+        state.work = state.saved = project.token
+
+
+def _tell_of_damage(session: Session) -> None:
+    """Once to each tab. What the tab shows is saved again, in case it was among what was lost."""
+    state, projects = session.state, session.store.projects
+    notice = projects.database.damage_notice()
+    if not notice or notice == state.notice:
+        return
+    if state.project:
+        project = projects.find(state.project)
+        if project is None:
+            state.project = state.saved = ""
+        elif project.token == state.work:
+            projects.save(project.id, project.token, _edit_of(session))
+    state.notice = notice
+    session.say(notice, "error")
+
+
+def open_latest(session: Session, rather: str = "") -> None:
+    """`rather` is a project to try first."""
+    try:
+        projects = session.store.projects.live()
+    except StorageError as error:
+        session.say(sentence(error), "error")
+        projects = []
+    for project in sorted(projects, key=lambda one: one.id != rather):
+        try:
+            show(session, project)
+            return
+        except InputError as error:
+            session.say(f"“{project.name}” cannot be opened. {sentence(error)}", "error")
+    session.start_on(new_work())
+
+
+def show(session: Session, project: Project) -> None:
+    """Open the project in this tab, with its history to undo."""
+    tokens = [*session.store.projects.history(project), project.token]
+    while tokens and not _is_readable(session, tokens[-1]):
+        tokens.pop()
+    if not tokens:
+        raise InputError("all its versions were lost to damage in the data folder")
+    session.leave_project()
+    state = session.state
+    state.project, state.name, state.saved = project.id, project.name, project.token
+    *state.undo, state.work = tokens
+    if state.work != project.token:
+        text = (
+            f"The last changes to “{project.name}” were lost to damage. This is an earlier version."
+        )
+        session.say(text, "error")
+
+
+def _is_readable(session: Session, token: str) -> bool:
+    try:
+        session.store.work(token)
+    except Missing:
+        return False
+    return True
+
+
+def save(session: Session) -> None:
+    """After every action. If the disk refuses, the work carries on in memory, and the tab says so."""
+    state = session.state
+    try:
+        if state.work != state.saved:
+            _save_edit(session)
+        elif state.project:
+            _follow_other_tabs(session)
+    except InputError as error:
+        at_risk = state.work != state.saved and _is_worth_listing(session)
+        if at_risk and not state.unsaved:
+            session.say(f"Not saved. {sentence(error)} Export this project to keep it.", "error")
+        state.unsaved = at_risk
+        return
+    if state.unsaved:
+        session.say("Your work is saved again.")
+    state.unsaved, session.drafts = False, {}
+
+
+def _is_worth_listing(session: Session) -> bool:
+    return bool(session.state.name) or not is_untouched(plain_of(session.work))
+
+
+def _save_edit(session: Session) -> None:
+    state, projects = session.state, session.store.projects
+    edit = _edit_of(session)
+    if not state.project and not _is_worth_listing(session):
+        projects.keep_unlisted(edit.versions)
+    elif not state.project:
+        _continue_in(session, projects.create(new_id(session), state.name, edit))
+    elif project := projects.save(state.project, state.saved, edit):
+        _take_name(session, project)
+    else:
+        left = state.name
+        _continue_in(session, projects.create(new_id(session), f"{left} (other tab)", edit))
+        session.say(
+            f"“{left}” was changed or deleted in another tab. So that nothing is lost, this tab's "
+            f"work continues as “{state.name}”.",
+            "error",
+        )
+    state.saved = state.work
+
+
+def _continue_in(session: Session, project: Project) -> None:
+    session.state.project, session.state.name = project.id, project.name
+
+
+def _take_name(session: Session, project: Project) -> None:
+    """It may have been renamed elsewhere. A name that was lost to damage, this tab still knows."""
+    if project.name == RESCUED and session.state.name != RESCUED:
+        session.store.projects.rename(project.id, session.state.name)
+    else:
+        session.state.name = project.name
+
+
+def _follow_other_tabs(session: Session) -> None:
+    state = session.state
+    project = session.store.projects.find(state.project)
+    if project is None:  # it was erased, unless looking for it has just revealed damage
+        _tell_of_damage(session)
+        if not state.project:
+            _save_edit(session)
+            return
+    if project is None or project.deleted:
+        session.say(
+            f"“{state.name}” is no longer among your projects. If you change what you see here, "
+            "it is saved as a new one."
+        )
+        state.project = state.name = ""
+        return
+    _take_name(session, project)
+    if project.token != state.work and project.tab != session.tab:
+        with suppress(InputError):  # then this tab's next edit is saved apart
+            session.store.work(project.token)
+            session.step_to(project.token)
+            state.saved = project.token
+            session.say("This tab now shows the changes that were made in another.")
+
+
+def _edit_of(session: Session) -> Edit:
+    """The work in hand, after any steps that this tab took on the way and has not saved."""
+    state, work, token = session.state, session.work, session.state.work
+    steps = {key: document for key, document in session.drafts.items() if key in state.undo}
+    versions = steps | {token: session.drafts.get(token) or pack_work(work)}
+    network = title_of(work.scenario.network)
+    undoable = {*state.undo, *state.redo}
+    return Edit(token, network, versions, session.tab, session.action, undoable)
+
+
+def new_id(session: Session, purpose: str = "") -> str:
+    """For a project that the action in hand makes. It is the same if the action is sent again."""
+    origin = f"{session.store.workspace}/{session.tab}/{session.action}/{purpose}"
+    return hashlib.sha256(origin.encode()).hexdigest()[:24]

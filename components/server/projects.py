@@ -1,0 +1,252 @@
+"""The projects that one browser can reach, and the versions that each has been through."""
+
+import itertools
+import time
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from components.server import documents
+from components.server.database import Database, Sql
+from components.server.documents import Document, Missing
+from engine.formats.bundled import bundled_examples, bundled_network, catalogue
+from engine.scenario import Scenario
+
+HISTORY = 100  # versions of a project, and steps that a tab can undo
+DELETED_DAYS = 30
+LONGEST_NAME = 120
+_KEPT_SECONDS = DELETED_DAYS * 86_400  # also for versions of no project
+# The one rule of privacy: the rows that a browser can reach. `Projects.reach` has its values.
+IN_REACH = """(:everything OR workspace = :browser
+    OR workspace IN (SELECT workspace FROM restored WHERE browser = :browser))"""
+
+
+class Project(NamedTuple):
+    id: str
+    workspace: str
+    name: str
+    network: str  # its title
+    token: str  # of its current version
+    changed: float
+    deleted: float | None
+    tab: str
+    action: int
+
+
+@dataclass(frozen=True)
+class Edit:
+    """What a tab has to save."""
+
+    token: str
+    network: str
+    versions: Mapping[str, Document]  # by token: that one, and any steps on the way to it
+    tab: str = ""
+    action: int = 0  # its number in that tab
+    undoable: Collection[str] = ()  # the tokens that the tab can go back to
+
+
+def is_untouched(plain: Mapping[str, Any]) -> bool:
+    """Whether work, in the form of `documents.plain_of`, is a bundled network as it first opens."""
+    if plain["network"] not in catalogue() or any(
+        plain.get(part) for part in ("others", "pins", "moved")
+    ):
+        return False
+    network = bundled_network(plain["network"])
+    first = Scenario(network=network).model_dump(mode="json")
+    settings = {study: values for study, values in plain["settings"].items() if values}
+    return settings == bundled_examples(network, "settings") and all(
+        first.get(key) == value for key, value in plain["scenario"].items()
+    )
+
+
+@dataclass(frozen=True)
+class Projects:
+    database: Database
+    browser: str  # its own workspace
+    everything: bool = False  # on one's own machine
+
+    @property
+    def reach(self) -> dict[str, Any]:
+        return {"browser": self.browser, "everything": self.everything}
+
+    def listed(self) -> list[Project]:
+        """The latest first, deleted ones too."""
+        rows = self.database.read(
+            f"SELECT * FROM projects WHERE {IN_REACH} ORDER BY changed DESC, rowid DESC", self.reach
+        )
+        return [Project(*row) for row in rows]
+
+    def live(self) -> list[Project]:
+        return [project for project in self.listed() if not project.deleted]
+
+    def find(self, project_id: str) -> Project | None:
+        return self.database.look(lambda sql: self._find(sql, project_id))
+
+    def _find(self, sql: Sql, project_id: str) -> Project | None:
+        row = sql.execute(
+            f"SELECT * FROM projects WHERE id = :id AND {IN_REACH}", self.reach | {"id": project_id}
+        ).fetchone()
+        return Project(*row) if row else None
+
+    def history(self, project: Project) -> list[str]:
+        """The tokens of its earlier versions, oldest first."""
+        rows = self.database.read(
+            """SELECT token, max(saved) AS last FROM versions WHERE project = :id
+            GROUP BY document HAVING sum(token = :token) = 0 ORDER BY last""",
+            project._asdict(),
+        )
+        return [token for token, _ in rows][-HISTORY:]
+
+    def showing(self, token: str) -> Project | None:
+        """The project whose current version has the same content."""
+        row = self.database.read(
+            f"""SELECT * FROM projects WHERE deleted IS NULL AND {IN_REACH} AND (id, token) IN (
+                SELECT project, token FROM versions
+                WHERE document IN (SELECT document FROM versions WHERE token = :token))
+            ORDER BY changed DESC LIMIT 1""",
+            self.reach | {"token": token},
+        )
+        return Project(*row[0]) if row else None
+
+    def document_of(self, token: str) -> str:
+        rows = self.database.read(
+            f"SELECT document FROM versions WHERE token = :token AND {IN_REACH} LIMIT 1",
+            self.reach | {"token": token},
+        )
+        if not rows:
+            raise Missing("this work is no longer on the server")
+        return str(rows[0][0])
+
+    def keep_unlisted(self, versions: Mapping[str, Document]) -> None:
+        """Versions of no project: what a job works on, or a network that nobody has touched."""
+        self.database.change(lambda sql: _add_versions(sql, self.browser, "", versions))
+
+    def create(self, project_id: str, name: str, edit: Edit) -> Project:
+        """A name that is taken, or none, gets a number. Asked twice, it makes one project."""
+
+        def insert(sql: Sql) -> Project:
+            if known := self._find(sql, project_id):
+                return known
+            project = Project(
+                project_id, self.home(sql), self._free_name(sql, name), edit.network, edit.token,
+                time.time(), None, edit.tab, edit.action,
+            )  # fmt: skip
+            sql.execute("INSERT INTO projects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", project)
+            _add_versions(sql, project.workspace, project_id, edit.versions)
+            return project
+
+        return self.database.change(insert)
+
+    def home(self, sql: Sql) -> str:
+        """Where new projects go: into the workspace last restored, so that its link finds them."""
+        row = sql.execute(
+            "SELECT workspace FROM restored WHERE browser = ? ORDER BY since DESC", (self.browser,)
+        ).fetchone()
+        return str(row[0]) if row else self.browser
+
+    def _free_name(self, sql: Sql, name: str) -> str:
+        rows = sql.execute(f"SELECT name FROM projects WHERE {IN_REACH}", self.reach)
+        taken = {one for (one,) in rows}
+        if name and name[:LONGEST_NAME] not in taken:
+            return name[:LONGEST_NAME]
+        stem = name[: LONGEST_NAME - 6] or "Project"
+        numbered = (f"{stem} {number}" for number in itertools.count(2 if name else 1))
+        return next(free for free in numbered if free not in taken)
+
+    def save(self, project_id: str, based_on: str, edit: Edit) -> Project | None:
+        """Make the edit the current version. None if another tab has changed or deleted the project.
+
+        A tab sends its actions again until they are answered, so the same edit can come twice,
+        and even after a later one.
+        """
+
+        def update(sql: Sql) -> Project | None:
+            project = self._find(sql, project_id)
+            if project is None:
+                return None
+            own = project.tab == edit.tab
+            if own and project.action >= edit.action:
+                return project
+            if project.deleted or not (own or project.token in (based_on, edit.token)):
+                return None
+            sql.execute(
+                """UPDATE projects SET token = ?, network = ?, changed = ?, tab = ?, action = ?
+                WHERE id = ?""",
+                (edit.token, edit.network, time.time(), edit.tab, edit.action, project_id),
+            )
+            _add_versions(sql, project.workspace, project_id, edit.versions, edit.undoable)
+            return project
+
+        return self.database.change(update)
+
+    def rename(self, project_id: str, name: str) -> None:
+        self._set(project_id, "name", name)
+
+    def delete(self, project_id: str) -> None:
+        self._set(project_id, "deleted", time.time())
+
+    def restore(self, project_id: str) -> None:
+        self._set(project_id, "deleted", None)
+
+    def _set(self, project_id: str, column: str, value: object) -> None:
+        query = f"UPDATE projects SET {column} = :value WHERE id = :id AND {IN_REACH}"
+        values = self.reach | {"id": project_id, "value": value}
+        self.database.change(lambda sql: sql.execute(query, values).rowcount)
+
+    def erase(self, project_id: str) -> None:
+        """Remove a deleted project for good."""
+
+        def remove(sql: Sql) -> None:
+            project = self._find(sql, project_id)
+            if project and project.deleted:
+                _erase(sql, project)
+
+        self.database.change(remove)
+
+
+def _add_versions(
+    sql: Sql,
+    workspace: str,
+    project_id: str,
+    versions: Mapping[str, Document],
+    spared: Collection[str] = (),
+) -> None:
+    """Whatever is added also pushes out what is too old, so that the database stays bounded."""
+    for token, document in versions.items():
+        documents.write(sql, document)
+        sql.execute(
+            """INSERT INTO versions VALUES (?, ?, ?, ?, ?) ON CONFLICT (project, workspace, token)
+            DO UPDATE SET saved = excluded.saved""",
+            (workspace, project_id, token, document.key, time.time()),
+        )
+    older = sql.execute(
+        """SELECT rowid, token FROM versions WHERE project = ? AND workspace = ?
+        ORDER BY saved DESC LIMIT -1 OFFSET ?""",
+        (project_id, workspace, HISTORY),
+    )
+    for row, token in older.fetchall():
+        if token not in spared and token not in versions:
+            remove_rows(sql, "versions", "rowid = ?", row)
+    long_ago = time.time() - _KEPT_SECONDS
+    remove_rows(sql, "versions", "project = '' AND saved < ?", long_ago)
+    for row in sql.execute("SELECT * FROM projects WHERE deleted < ?", (long_ago,)).fetchall():
+        _erase(sql, Project(*row))
+
+
+def _erase(sql: Sql, project: Project) -> None:
+    sql.execute("DELETE FROM projects WHERE id = ?", (project.id,))
+    # What its jobs worked on would keep its network and its uploads in the database.
+    of_its_jobs = """project = '' AND workspace = ? AND document IN (
+        SELECT document FROM parts WHERE part IN (
+            SELECT part FROM parts JOIN versions USING (document) WHERE project = ?))"""
+    remove_rows(sql, "versions", of_its_jobs, project.workspace, project.id)
+    remove_rows(sql, "versions", "project = ?", project.id)
+    remove_rows(sql, "links", "project = ?", project.id)
+
+
+def remove_rows(sql: Sql, table: str, condition: str, *values: object) -> None:
+    """Remove versions or links, and the documents that only they needed."""
+    rows = sql.execute(f"SELECT document FROM {table} WHERE {condition}", values).fetchall()
+    if rows:
+        sql.execute(f"DELETE FROM {table} WHERE {condition}", values)
+        documents.release(sql, [key for (key,) in rows])
