@@ -15,6 +15,7 @@ from components.respond import respond
 from components.server import jobs
 from components.server.background import JobManager, choose_how_jobs_start
 from components.server.guard import Access, guard, workspace
+from components.server.own_machine import on_own_machine
 from components.server.store import Disk, Store, open_disk
 from engine.errors import InputError
 from engine.studies.catalogue import prepare, studies
@@ -22,6 +23,7 @@ from engine.studies.catalogue import prepare, studies
 
 def create_dashboard(folder: Path, access: Access, scheduler: str | None = None) -> Flask:
     disk = open_disk(folder)
+    disk.results.remove_unused()
     server = Flask("ridethrough", static_folder=None)
     guard(server, access)
     jobs.most_at_once()  # a wrong value should stop the start, not each job
@@ -44,22 +46,25 @@ def create_dashboard(folder: Path, access: Access, scheduler: str | None = None)
         "{%favicon%}", '<link rel="icon" href="/assets/icons/logo.svg">'
     )
     app.layout = shell.layout()
-    _wire_server(app, disk, scheduler)
+    _wire_server(app, disk, access, scheduler)
     _wire_browser(app)
     return server
 
 
-def _wire_server(app: dash.Dash, disk: Disk, scheduler: str | None) -> None:
+def _wire_server(app: dash.Dash, disk: Disk, access: Access, scheduler: str | None) -> None:
+    def store() -> Store:
+        return Store(disk, workspace(), on_own_machine(access))
+
     regions = [
         Output(name, part) for name, part in (region.split(".") for region in screen.REGIONS)
     ]
     app.callback(
         Output("reply", "data"), *regions, Input("request", "data"), prevent_initial_call=True
-    )(lambda request: respond(Store(disk, workspace()), request))
+    )(lambda request: respond(store(), request))
 
     @app.callback(Output("progress", "data"), Input("poll", "data"), prevent_initial_call=True)
     def poll(asked: dict[str, Any]) -> dict[str, Any]:
-        job = jobs.status(Store(disk, workspace()), asked["ticket"])
+        job = jobs.status(store(), asked["ticket"])
         return (
             {"active": job.active, "done": job.done, "message": job.message}
             if job
@@ -73,7 +78,7 @@ def _wire_server(app: dash.Dash, disk: Disk, scheduler: str | None) -> None:
     def search(text: str | None, _: bool, chosen: str | None, token: str | None) -> Any:
         try:
             return toolbar.search(
-                Store(disk, workspace()).work(str(token)).scenario.grid, (text or "")[:200], chosen
+                store().work(str(token)).scenario.grid, (text or "")[:200], chosen
             )
         except InputError:
             return []

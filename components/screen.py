@@ -16,7 +16,7 @@ from components.figures.charts import message
 from components.figures.tabs import tabs_of
 from components.pages.catalogue import PAGES
 from components.pages.page import Page, Timeline
-from components.panels import review, scenario_panel, tab_panel, toolbar, widgets
+from components.panels import projects, review, scenario_panel, tab_panel, toolbar, widgets
 from components.server.store import result_key
 from components.session import Session
 from components.view import View, view_of
@@ -30,7 +30,7 @@ REGIONS = (
     "tools.children", "hint.children", "answer.children", "scenario.children", "controls.children",
     "job.children", "tab-bar.children", "tab-body.children", "workspace.className",
     "canvas.elements", "legend.src", "map-figure.data", "under-stage.children", "pulse.disabled",
-    "review.children",
+    "review.children", "projects.children",
 )  # fmt: skip
 FORMS = (
     "file-bar.children",
@@ -39,6 +39,7 @@ FORMS = (
     "controls.children",
     "tab-body.children",
     "review.children",
+    "projects.children",
 )
 
 
@@ -124,6 +125,7 @@ def _regions(session: Session, page: Page, view: View) -> Iterator[tuple[str, An
     yield "workspace.className", " ".join(filter(None, looks))
     yield "pulse.disabled", not (view.job and view.job.active)
     yield "review.children", _review(session)
+    yield "projects.children", projects.dialog(session)
     if page.on_map:
         yield "map-figure.data", page.map(view)
     elif not page.answers_at_once and "map-figure.data" not in session.state.shown:

@@ -64,6 +64,7 @@ def layout() -> Any:
             ).to_plotly_json(),
         ),
         dcc.Interval(id="pulse", interval=250, disabled=True),
+        html.Div(id="projects"),
         html.Div(id="review"),
         html.Div(id="reading"),
         html.Div(id="toasts", role="status"),

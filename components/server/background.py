@@ -11,7 +11,7 @@ import dash
 import multiprocess
 import psutil
 
-from components.server.store import Disk, open_disk
+from components.server.store import CacheInUse, Disk, open_disk
 
 _FIRST_PAGE_SECONDS = 2.5
 
@@ -21,6 +21,7 @@ class JobManager(dash.DiskcacheManager):
 
     def __init__(self, disk: Disk) -> None:
         super().__init__(disk.cache)
+        self.handle = CacheInUse(disk.folder)
         self._folder = disk.folder
 
     def terminate_job(self, job: Any) -> None:
@@ -33,9 +34,7 @@ class JobManager(dash.DiskcacheManager):
         return False
 
     def get_or_create_signing_secret(self, generate: Any) -> Any:
-        documents = open_disk(self._folder).documents
-        documents.add(self.SIGNING_SECRET_KEY, generate())
-        return documents[self.SIGNING_SECRET_KEY]
+        return open_disk(self._folder).secret(self.SIGNING_SECRET_KEY, generate)
 
 
 def choose_how_jobs_start(dashboard_module: str) -> None:
