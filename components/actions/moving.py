@@ -71,10 +71,12 @@ def cancel(session: Session) -> None:
 def example(session: Session, name: str) -> None:
     page = PAGES[session.state.page]
     network = session.scenario.network
-    session.work = page.examples(session.work)[name](session.work)
-    if session.scenario.network.fingerprint != network.fingerprint:
-        session.state.focus = {}
-        session.say("This example has its own network. Undo brings back your scenario.")
+    work = page.examples(session.work)[name](session.work)
+    if work.scenario.network.fingerprint == network.fingerprint:
+        session.work = work
+    else:
+        session.start_on(work)
+        session.say("This example has its own network, so it is a new project.")
     if page.answers_at_once:
         session.effect("frame")
     else:

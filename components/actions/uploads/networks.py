@@ -30,7 +30,7 @@ def _read_network(session: Session, file: File) -> tuple[Network, Summary]:
         _totals(network),
         network_chart(network, shed),
         [*map(Doubt, oddities(network)), *network.notes],
-        "Starts a new scenario on this network. Undo brings back the one before.",
+        "Starts a new project on this network. Your other projects stay as they are.",
         _breakdowns(network),
         _alarm(network, shed) if shed else None,
     )
