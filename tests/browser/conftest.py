@@ -13,7 +13,8 @@ def browser():
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     port, folder = free_port(), tmp_path_factory.mktemp("data")
-    with running(local_command(port, folder), port) as process:
+    # As a shared server, so that each test's browser has projects of its own.
+    with running(local_command(port, folder), port, RIDETHROUGH_PUBLIC_DEMO="1") as process:
         process.folder = folder
         yield process
 

@@ -104,7 +104,8 @@ def test_a_comparison_is_reproduced_after_a_restart(browser, size, tmp_path, com
         assert planner.faults == []
         planner.context.close()
     with running(local_command(port, tmp_path / "elsewhere"), port) as server:
-        planner = Planner(browser, server.address, size).open().offer("Open", saved)
+        planner = Planner(browser, server.address, size).open()
+        planner.press("Projects").offer("Import", saved)
         assert cells(planner.open("/compare").finish()) == scorecard
         planner.context.close()
     first = command("run", "compare", "--scenario", saved)["tables"]["scorecard"][0]

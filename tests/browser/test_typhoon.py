@@ -4,11 +4,12 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from engine.formats.bundled import bundled_network
+from tests.browser.projects import exported
 from tests.test_tracks import IBTRACS
 
 
 def saved(planner):
-    return json.loads(planner.download("Save"))
+    return json.loads(exported(planner))
 
 
 def middle_of(start, end):

@@ -4,6 +4,8 @@ from xml.etree import ElementTree
 
 from pytest import approx
 
+from tests.browser.projects import exported
+
 FIVE_BUS = Path(__file__).parents[1] / "files/five_bus.m"
 
 
@@ -72,10 +74,10 @@ def test_upload_save_and_open(planner, tmp_path):
     assert "Negative load" in planner.text("#tab-body")
     planner.tab("Buses").page.get_by_text("<b>South</b>").first.wait_for()
     assert b"'=SUM(A1)" in planner.download("CSV")
-    saved = planner.tool("DER").click("bus:9").download("Save")
+    saved = exported(planner.tool("DER").click("bus:9"))
     assert json.loads(saved)["scenario"]["measures"] == ["der:9:100"]
     (tmp_path / "saved.json").write_bytes(saved)
-    planner.choose("Network", "IEEE 14").offer("Open", tmp_path / "saved.json")
+    planner.choose("Network", "IEEE 14").press("Projects").offer("Import", tmp_path / "saved.json")
     assert "from 50" in planner.text("#answer")
 
 
