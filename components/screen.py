@@ -14,7 +14,15 @@ from components.figures.tabs import tabs_of
 from components.map.losses import where_it_is_lost
 from components.pages.catalogue import PAGES
 from components.pages.page import Page, Timeline
-from components.panels import review, scenario_panel, selection_bar, tab_panel, toolbar, widgets
+from components.panels import (
+    projects,
+    review,
+    scenario_panel,
+    selection_bar,
+    tab_panel,
+    toolbar,
+    widgets,
+)
 from components.server.store import result_key
 from components.session import Session
 from components.view import View, view_of
@@ -27,7 +35,7 @@ REGIONS = (
     "tools.children", "hint.children", "answer.children", "scenario.children", "controls.children",
     "job.children", "tab-bar.children", "tab-body.children", "workspace.className",
     "canvas.elements", "legend.src", "looks.children", "under-stage.children", "pulse.disabled",
-    "review.children", "where.children",
+    "review.children", "where.children", "projects.children",
 )  # fmt: skip
 FORMS = (
     "file-bar.children",
@@ -36,6 +44,7 @@ FORMS = (
     "controls.children",
     "tab-body.children",
     "review.children",
+    "projects.children",
 )
 
 
@@ -129,6 +138,7 @@ def _regions(
     yield "workspace.className", " ".join(name for name, applies in classes.items() if applies)
     yield "pulse.disabled", not (view.job and view.job.active)
     yield "review.children", _review(session)
+    yield "projects.children", projects.dialog(session)
 
 
 def _review(session: Session) -> list[Any]:

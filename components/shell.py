@@ -46,6 +46,7 @@ def layout() -> Any:
         *(dcc.Store(id=name) for name in ("request", "reply", "poll", "progress")),
         *(dcc.Store(id=f"{when}-{study}") for when in ("launch", "ended") for study in studies()),
         dcc.Interval(id="pulse", interval=250, disabled=True),
+        html.Div(id="projects"),
         html.Div(id="review"),
         html.Div(id="reading"),
         html.Div(id="toasts", role="status"),
