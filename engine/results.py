@@ -76,10 +76,21 @@ def _plain_metrics(metrics: dict[str, Estimate]) -> dict[str, dict[str, float | 
     }
 
 
+def readable_unit(value: float, unit: str) -> tuple[str, float]:
+    """The unit in which a value is said, and how many of `unit` make one: GWh from 10,000 MWh."""
+    if unit == "MWh" and 9_999.5 <= abs(value) < math.inf:
+        return ("GWh", 1e3) if abs(value) < 9_999_500 else ("TWh", 1e6)
+    return unit, 1.0
+
+
 def amount(value: float, unit: str = "") -> str:
-    """A number as people say it: 2,850 MW, 57.3 MW, 0.0412 MW."""
+    """A number as people say it: 2,850 MW, 0.0412 MW, 136 GWh. See `rounding` for a sampled one."""
+    unit, factor = readable_unit(value, unit)
+    value /= factor
     size = abs(value)
-    if size >= 99.95 or not math.isfinite(value):
+    if unit == "%" and 99.95 <= size < 100 - 1e-6:  # nearly certain is not certain
+        text = f"{value:.{math.ceil(-math.log10(100 - size))}f}"
+    elif size >= 99.95 or not math.isfinite(value):
         text = f"{value:,.0f}"
     elif size < 1e-4 and size:
         text = f"{value:.1e}"

@@ -163,7 +163,7 @@ def test_scenarios_are_compared_on_the_same_events(rts24):
         card.loc["DERs"].loc[["Extreme outages", "One typhoon", "Windstorm"], "change_high"].max()
         < 0
     )
-    assert result.tables["differences"].to_numpy().tolist() == [
+    assert result.tables["differences"].iloc[:, :4].to_numpy().tolist() == [
         ["DERs", "Measures", "der:19:200 and der:4:80", ""]
     ]
 

@@ -2,6 +2,7 @@
 
 from components.figures import charts, recovery
 from components.figures.items import Chart, Figures, Item, Table, Tabs, details
+from components.figures.ranking import ranking
 from engine.results import Result
 
 
@@ -23,7 +24,7 @@ def _risk(result: Result) -> list[Item]:
         Chart("Chance of exceeding a shed", charts.exceedance(charts.both(result, "exceedance"))),
         Chart(
             "Shed caused by each asset",
-            charts.ranking(charts.both(result, "ranking"), assets, "index_mw"),
+            ranking(charts.both(result, "ranking"), assets, "index_mw"),
         ),
     ]
 

@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 from components.figures import cascade_comparison, charts
 from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
+from components.figures.ranking import ranking
 from components.figures.recovery import outage_bars
 from components.figures.theme import GREEN, INK, ORANGE, RED
 from components.words.terms import term
@@ -48,10 +49,10 @@ def tabs(result: Result, *moved: float) -> Tabs:
 
 
 def _risk(result: Result, squares: pd.DataFrame) -> list[Item]:
-    ranking = charts.ranking(charts.both(result, "components"), "component", "index_mwh", 7)
+    bars = ranking(charts.both(result, "components"), "component", "index_mwh")
     return [
         Chart("Where the risk lies, MWh", _squares(squares)),
-        Chart("Energy lost through each component", ranking),
+        Chart("Energy lost through each component", bars),
     ]
 
 

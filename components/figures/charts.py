@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from components.figures.items import Figure
-from components.figures.theme import BLUE, DASHES, FAINT, MUTED, SERIES, TEMPLATE, translucent
-from components.words.terms import said, term
+from components.figures.theme import BLUE, DASHES, MUTED, SERIES, TEMPLATE, translucent
+from components.words.terms import term
 from engine.results import Result
 
 Trace = dict[str, Any]
@@ -64,6 +64,13 @@ def _in_percent(trace: Trace, letter: str) -> Trace:
     error = f"error_{letter}"
     bars = {error: scaled(trace[error], ("array", "arrayminus"))} if error in trace else {}
     return scaled(trace, _VALUES[letter]) | bars
+
+
+def least_height(figure: Figure) -> int:
+    """In pixels at the usual font size, for a chart that needs room for each of its rows."""
+    meta = figure["layout"].get("meta")
+    height = meta.get("least_height") if isinstance(meta, dict) else None
+    return min(height, 2000) if isinstance(height, int) else 0
 
 
 def message(text: str) -> Figure:
@@ -181,32 +188,3 @@ def histogram(
             "hovertemplate": "%{y} around %{x}<extra></extra>",
         })  # fmt: skip
     return figure(traces, x_axis, share_axis(y_title))
-
-
-def ranking(tables: Mapping[str, pd.DataFrame], label: str, column: str, most: int = 10) -> Figure:
-    """Bars for the top rows, with their intervals. A click on one lights up its component."""
-    first = list(tables.values())[-1]
-    names = first[first[column] > max(0.002 * first[column].max(), 0)][label].head(most).tolist()
-    if not names:
-        return message("Nothing to rank: no load is lost.")
-    traces = []
-    for name, table in reversed(list(tables.items())):
-        rows = table.set_index(label).reindex(names)
-        trace: Trace = {
-            "type": "bar", "name": name, "x": [plain(said(label, n)) for n in names], "y": values(rows[column]),
-            "customdata": [{label: n} for n in names],
-            "marker": {"color": FAINT if name == WITHOUT else SERIES[list(tables).index(name)]},
-            "hovertemplate": f"%{{x}}: %{{y:,.3~r}} {term(column).unit}<extra></extra>",
-        }  # fmt: skip
-        if "low" in rows:
-            trace["error_y"] = {
-                "array": values(rows["high"] - rows[column]),
-                "arrayminus": values(rows[column] - rows["low"].clip(lower=0)),
-                "color": MUTED, "thickness": 1.2, "width": 3,
-            }  # fmt: skip
-        traces.append(trace)
-    x_axis = {"title": "Bus" * (label == "bus"), "type": "category"}
-    unit = term(column).unit
-    return figure(
-        traces, x_axis, share_axis() if unit == "%" else {"title": unit, "rangemode": "tozero"}
-    )

@@ -1,18 +1,15 @@
 """Scenarios side by side."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from components.figures import charts
+from components.figures import charts, verdicts
 from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
 from components.figures.theme import MUTED
-from components.words.terms import term
-from engine.results import Result, amount
-from engine.sampling.estimates import Estimate
-from engine.studies.compare import NEGLIGIBLE
+from engine.results import Result
+from engine.rounding import estimated, last_place, to_place
 
 HEADLINE = ("scenarios", "hazards")
 
@@ -41,14 +38,14 @@ def tabs(result: Result) -> Tabs:
         "Differences": lambda: [
             Table(
                 "Against the first scenario",
-                tables["differences"],
+                _differences(tables["differences"]),
                 empty="No other scenario differs from it.",
             )
         ],
         "Details": lambda: [
             Table(
                 "Critical loss. The CSV has every figure",
-                card,
+                _critical(card),
                 width=2,
                 hidden=("low", "high", "change", "change_low", "change_high", "standing_shed_mw"),
             ),
@@ -60,27 +57,21 @@ def tabs(result: Result) -> Tabs:
 def scorecard(card: pd.DataFrame) -> pd.DataFrame:
     """A row per hazard, and a column per scenario."""
     first = card["scenario"].iloc[0]
-    words = [_loss(row) if row.scenario == first else _change(row) for row in card.itertuples()]
+    words = [verdicts.cell(row, row.scenario == first) for row in card.itertuples()]
     wide = card.assign(words=words).pivot(index="hazard", columns="scenario", values="words")
     wide = wide.loc[card["hazard"].unique(), list(dict.fromkeys([first, *card["scenario"]]))]
     return wide.rename(columns="“{}”".format).reset_index()
 
 
-def _loss(row: Any) -> str:
-    return f"{amount(row.loss, row.unit)} {_bracketed(row.low, row.high)}".rstrip()
+def _differences(table: pd.DataFrame) -> pd.DataFrame:
+    in_words = table.drop(columns=["has", "lacks"])
+    return in_words.rename(columns=lambda key: key.removesuffix("_in_words"))
 
 
-def _change(row: Any) -> str:
-    if abs(row.change) <= NEGLIGIBLE * row.loss:
-        return amount(row.loss, row.unit)
-    ends = sorted(np.sign(row.change) * np.array([row.change_low, row.change_high]))
-    arrow = "▲" if row.change > 0 else "▼"
-    return f"{amount(row.loss, row.unit)} {arrow} {amount(abs(row.change))} {_bracketed(*ends)}".rstrip()
-
-
-def _bracketed(low: float, high: float) -> str:
-    interval = term("loss").interval(Estimate(0, low, high))
-    return interval and f"({interval})"
+def _critical(card: pd.DataFrame) -> pd.DataFrame:
+    """The critical loss has no interval of its own, and gets no more digits than the whole loss."""
+    places = [last_place(verdicts.loss_of(row)) for row in card.itertuples()]
+    return card.assign(critical_loss=list(map(to_place, card["critical_loss"], places)))
 
 
 def _bars(card: pd.DataFrame) -> Figure:
@@ -98,7 +89,8 @@ def _bars(card: pd.DataFrame) -> Figure:
             "name": charts.plain(name),
             "x": rows["hazard"].tolist(),
             "y": charts.values(rows["share"]),
-            "text": [amount(row.loss, row.unit) for row in rows.itertuples()],
+            "text": [estimated(verdicts.loss_of(row), row.unit) for row in rows.itertuples()],
+            "hovertemplate": "%{x}: %{text}",
             "insidetextanchor": "start",
             "textangle": -90,
             "marker": {"color": charts.series_style(position, "")[0]},
@@ -146,5 +138,9 @@ def _courses(table: pd.DataFrame) -> list[Item]:
 
 
 FIGURES = Figures(
-    "compare", HEADLINE, tabs, overview=lambda result: scorecard(result.tables["scorecard"])
+    "compare",
+    HEADLINE,
+    tabs,
+    overview=lambda result: scorecard(result.tables["scorecard"]),
+    tiles=verdicts.tiles,
 )

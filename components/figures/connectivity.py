@@ -4,6 +4,7 @@ import pandas as pd
 
 from components.figures import charts
 from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
+from components.figures.ranking import ranking
 from components.figures.theme import BLUE, ORANGE, RED
 from engine.results import Result
 
@@ -18,7 +19,7 @@ def tabs(result: Result, level: int | None = None) -> Tabs:
         "Lines": lambda: [
             Chart(
                 "How often a corridor decides it",
-                charts.ranking({"": tables["lines"]}, "branch", "importance"),
+                ranking({"": tables["lines"]}, "branch", "importance"),
             ),
             Table("Corridors", tables["lines"], "pick"),
         ],

@@ -6,6 +6,7 @@ from components.figures.items import Chart, Item
 from components.figures.theme import BLUE, FAINT
 from components.words.terms import term
 from engine.results import Result
+from engine.rounding import from_to, size_of
 from engine.sampling.estimates import Estimate
 
 
@@ -29,13 +30,12 @@ def sentence(result: Result) -> str:
     for key in changed(result)[:1]:
         words, change = term(key), result.change[key]
         doubt = "" if is_clear(change) else " That could be chance; more samples would tell."
-        if change.value < 0 and change.low is not None and change.high is not None:
-            change = Estimate(change.value, -change.high, -change.low)
-        interval = words.interval(change)
-        size = words.text(abs(change.value)).replace("%", "points")
+        size = words.reading(size_of(change))
+        if size.unit == "%":
+            size = size._replace(unit="points")
         return (
-            f"With the measures, {words.label[0].lower()}{words.label[1:]} {'falls' if change.value < 0 else 'rises'} "
-            f"by {size}{f' (95 %: {interval})' if interval else ''}.{doubt}"
+            f"With the measures, {words.label[0].lower()}{words.label[1:]} "
+            f"{'falls' if change.value < 0 else 'rises'} by {size.with_interval}.{doubt}"
         )
     return ""
 
@@ -70,7 +70,7 @@ def _pair(key: str, before: Estimate, after: Estimate) -> Chart:
         "mode": "text",
         "x": bars["x"],
         "y": bars["y"],
-        "text": [f"<b>{words.text(one.value)}</b>" for one in pair],
+        "text": [f"<b>{words.reading(one)}</b>" for one in pair],
         "textposition": "top center",
         "hoverinfo": "skip",
     }
@@ -78,5 +78,5 @@ def _pair(key: str, before: Estimate, after: Estimate) -> Chart:
     y_axis = (charts.share_axis() if words.unit == "%" else {"title": words.unit}) | {
         "range": [0, top]
     }
-    title = f"{words.label}: from {words.number(before.value)} to {words.text(after.value)}"
+    title = f"{words.label}: {from_to(before, after, words.unit)}"
     return Chart(title, charts.figure([bars, labels], "", y_axis, bargap=0.45))

@@ -2,6 +2,7 @@
 
 from components.figures import charts
 from components.figures.items import Chart, Figure, Figures, Table, Tabs, details
+from components.figures.ranking import ranking
 from components.figures.theme import BLUE, FAINT
 from engine.results import Result
 
@@ -23,14 +24,14 @@ def tabs(result: Result) -> Tabs:
         "Corridors": lambda: [
             Chart(
                 "Shed caused by each corridor",
-                charts.ranking(charts.both(result, "ranking"), "branch", "index_mw"),
+                ranking(charts.both(result, "ranking"), "branch", "index_mw"),
             ),
             Table("Corridors", tables["ranking"], "pick", hidden=("near_generator",)),
         ],
         "Buses": lambda: [
             Chart(
                 "Expected shed by bus",
-                charts.ranking(charts.both(result, "buses"), "bus", "expected_shed_mw"),
+                ranking(charts.both(result, "buses"), "bus", "expected_shed_mw"),
             ),
             Table("Buses", tables["buses"], "pick", hidden=("name", "low", "high", "critical")),
         ],

@@ -2,15 +2,16 @@
 
 import base64
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from components.words.settings import settings_used
 from components.words.terms import term
 from engine.results import Result, amount
+from engine.rounding import rounded
 
 Figure = dict[str, Any]
 MOST_ROWS = 400  # of a table, on the screen
@@ -43,6 +44,7 @@ class Table(_Titled):
     editable: tuple[str, ...] = ()  # columns whose edits go to the action `edit`
     edit: str = ""
     switch: tuple[str, ...] = ()  # titles of the tables that can take its place, with its own
+    units: Mapping[str, str] = field(default_factory=dict)  # where the glossary cannot know them
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,20 @@ Item = Chart | Table | Text
 Tabs = dict[str, Callable[[], Sequence[Item]]]  # built only when looked at
 
 
+class Tile(NamedTuple):
+    """One part of the answer, as text."""
+
+    key: str
+    label: str
+    value: str
+    unit: str = ""
+    small: str = ""  # under the value: its interval
+    change: str = ""
+    verdict: str = "muted"  # of the change; or "better", or "worse"
+    hint: str = ""
+    in_words: bool = False  # whether the value is words and not a number
+
+
 @dataclass(frozen=True)
 class Figures:
     """How one study's results are shown."""
@@ -65,25 +81,27 @@ class Figures:
     tabs: Callable[..., Tabs]  # of the result, and any choices that its page passes on
     leading: tuple[str, ...] = ()  # tabs that are there only when asked for, and then come first
     unpaired: tuple[str, ...] = ()  # headline metrics that get no chart of before and after
-    overview: Callable[[Result], pd.DataFrame] | None = None  # for the report, in place of tiles
-    section: Callable[[Result], pd.DataFrame] | None = None  # a table with a section of its own
+    overview: Callable[[Result], pd.DataFrame] | None = None  # for the report, under the tiles
+    section: Callable[[Result], Table] | None = None  # a table with a section of its own
+    tiles: Callable[[Result], list[Tile]] | None = None  # in place of the headline metrics
 
 
 def metrics_table(result: Result) -> Table:
     rows = []
     for key, estimate in result.metrics.items():
         words = term(key, result)
+        own = words.reading(estimate)
         row = {
-            "metric": words.heading,
-            "value": words.number(estimate.value),
-            "95 % interval": words.interval(estimate),
+            "metric": words._replace(unit=own.unit).heading,
+            "value": own.number,
+            "95 % interval": own.interval,
         }
         if result.without_measures and key in result.change:
-            change = result.change[key]
-            row["without measures"] = words.number(result.without_measures.metrics[key].value)
-            row["change"] = f"{words.number(change.value)} ({words.interval(change)})".removesuffix(
-                " ()"
-            )
+            beside = rounded(estimate).value
+            change = words.reading(result.change[key], beside)
+            was = words.reading(result.without_measures.metrics[key], beside)
+            row["without measures"] = was.number
+            row["change"] = f"{change.number} ({change.interval})".removesuffix(" ()")
         rows.append(row | {"meaning": words.explanation})
     return Table(
         "All metrics",

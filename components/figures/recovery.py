@@ -6,6 +6,8 @@ import pandas as pd
 
 from components.figures import charts
 from components.figures.items import Chart, Figure, Item, Table, Tabs
+from components.figures.mentions import Mention
+from components.figures.ranking import ranking
 from components.figures.theme import BLUE, FAINT, INK, RED
 from engine.results import Result
 
@@ -27,16 +29,16 @@ def tabs(result: Result, ranked: str = "lines") -> Tabs:
 
 def _repairs(result: Result, ranked: str) -> list[Item]:
     assets = str(result.tables[ranked].columns[0])
-    ranking = charts.ranking(charts.both(result, ranked), assets, "index_mwh", 7)
+    bars = ranking(charts.both(result, ranked), assets, "index_mwh")
     order = Table(
         "Repair order in a typical sample",
         result.tables["repairs"],
         "pick",
-        1.3,
+        1.2,
         "Nothing failed.",
         hidden=("failed_hour",),
     )
-    return [Chart("Energy lost through each asset", ranking), order]
+    return [Chart("Energy lost through each asset", bars), order]
 
 
 def served(
@@ -79,7 +81,8 @@ def outage_bars(repairs: pd.DataFrame, now: float | None = None) -> Figure:
             "base": charts.values(rows[begin]),
             "x": charts.values(rows[end] - rows[begin]),
             "marker": {"color": colour, "opacity": 0.85},
-            "hovertemplate": "%{y}: from hour %{base:,.1f}<extra></extra>",
+            "hovertemplate": "%{hovertext}: from hour %{base:,.1f}<extra></extra>",
+            "hovertext": [Mention("branch", branch) for branch in rows["branch"]],
         }
         for name, rows, begin, end, colour in [
             ("Waiting", shown, "failed_hour", "start_hour", FAINT),
@@ -98,11 +101,19 @@ def outage_bars(repairs: pd.DataFrame, now: float | None = None) -> Figure:
             "line": {"color": INK, "width": 1.5},
         }
     ]
-    y_axis = {"type": "category", "categoryarray": list(names[::-1]), "tickfont": {"size": 10}}
+    y_axis = {
+        "type": "category",
+        "categoryarray": list(names[::-1]),
+        "tickvals": list(names),
+        "ticktext": [Mention("branch", name, room=38) for name in names],
+        "tickfont": {"size": 10},
+    }
     return charts.figure(
         traces,
-        {"title": "Hours", "rangemode": "tozero"},
+        {"ticksuffix": " h", "rangemode": "tozero", "side": "top"},
         y_axis,
         barmode="overlay",
+        legend={"yref": "container", "y": 1, "yanchor": "top"},
+        meta={"least_height": 60 + 13 * len(names)},
         shapes=[] if now is None else marker,
     )

@@ -24,7 +24,7 @@ _AXIS = {
     "separatethousands": True,
     "exponentformat": "power",
     "minexponent": 6,
-    "hoverformat": ",.4~r",
+    "hoverformat": ",.3~r",
     "ticklabelstandoff": 3,
 }
 TEMPLATE = {

@@ -7,9 +7,12 @@ import pandas as pd
 
 from components.figures import charts, recovery
 from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
+from components.figures.mentions import Mention
+from components.figures.ranking import ranking
 from components.figures.theme import BLUE, FAINT, INK, MUTED
 from engine.consequence.energy import FIRST_COME
 from engine.results import Result, amount
+from engine.rounding import estimated
 
 HEADLINE = (
     "ens_mwh",
@@ -28,7 +31,7 @@ def tabs(result: Result) -> Tabs:
         "Weak corridors": lambda: [
             Chart(
                 "Shed caused by each corridor",
-                charts.ranking(charts.both(result, "corridors"), "branch", "index_mw", 8),
+                ranking(charts.both(result, "corridors"), "branch", "index_mw"),
             ),
             Table("Corridors", tables["corridors"], "pick", hidden=("low", "high")),
         ],
@@ -82,7 +85,7 @@ def _methods(result: Result) -> Figure:
         "mode": "text",
         "y": names,
         "x": [max(v, 0) + m for v, m in zip(values, margin, strict=True)],
-        "text": [f" {amount(value)}" for value in values],
+        "text": [f" {estimated(one)}" for one in methods.values()],
         "textposition": "middle right",
         "hoverinfo": "skip",
     }
@@ -109,12 +112,17 @@ def _options(result: Result) -> list[Item]:
             ("Circuit added", table["expansion_mw"], table["expansion_margin_mw"]),
         )
     }
-    hidden = ("index_mw", "expansion_margin_mw", "upgrade_margin_mw")
+    hidden = (
+        "index_mw",
+        "expansion_margin_mw",
+        "upgrade_margin_mw",
+        "expansion_share",
+        "upgrade_share",
+    )
     return [
         Chart(
             "Expected shed avoided by each option",
-            charts.ranking(options, "branch", "index_mw"),
-            0.75,
+            ranking(options, "branch", "index_mw"),
         ),
         Table(
             "Shed avoided", table, "pick", hidden=hidden, empty="No corridor is worth reinforcing."
@@ -137,12 +145,14 @@ def corridor_histories(histories: Mapping[str, pd.DataFrame], design_ms: float) 
             charts.line(
                 hours, history[column], name, colour, dash=dash, width=2.8 if name == first else 1.3
             )
+            | {"name": Mention("branch", name, room=36), "hovertext": Mention("branch", name)}
+            | {"hovertemplate": "%{hovertext}<br>Hour %{x}: %{y}<extra></extra>"}
             for (name, history), (colour, dash) in zip(histories.items(), styles, strict=True)
         ]
 
     design = charts.line(hours.iloc[[0, -1]], [design_ms] * 2, "", MUTED, width=1)
     label = {"x": 1, "xref": "paper", "y": design_ms, "yanchor": "bottom", "xanchor": "right", "showarrow": False,
-             "text": f"Design wind of {first}", "font": {"color": MUTED, "size": 11}}  # fmt: skip
+             "text": "Its design wind", "font": {"color": MUTED, "size": 11}}  # fmt: skip
     wind = charts.figure(
         [*lines("wind_ms"), design],
         x_axis,
@@ -151,11 +161,21 @@ def corridor_histories(histories: Mapping[str, pd.DataFrame], design_ms: float) 
         showlegend=False,
     )
     failure = charts.figure(
-        lines("failure_probability"), x_axis, charts.share_axis("Per circuit", rangemode="tozero")
+        lines("failure_probability"),
+        x_axis,
+        charts.share_axis("Per circuit", rangemode="tozero"),
+        legend={
+            "orientation": "v",
+            "x": 1,
+            "xanchor": "left",
+            "y": 1,
+            "yanchor": "top",
+            "font": {"size": 10},
+        },
     )
     return [
-        Chart(f"Strongest wind along {first} and others", wind),
-        Chart("Chance of having failed", failure),
+        Chart(Mention("branch", first, "Wind on ", room=42), wind),
+        Chart("Chance of having failed", failure, 1.1),
     ]
 
 

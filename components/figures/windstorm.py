@@ -2,6 +2,7 @@
 
 from components.figures import charts, recovery
 from components.figures.items import Chart, Figures, Item, Table, Tabs, details
+from components.figures.ranking import ranking
 from engine.consequence.energy import FIRST_COME
 from engine.results import Result
 
@@ -43,10 +44,9 @@ def _spread(result: Result) -> charts.Figure:
 
 def _experiment(result: Result) -> list[Item]:
     table = result.tables["experiment"]
-    bars = charts.ranking(charts.both(result, "experiment"), "variant", "index_area", 20)
-    bars["layout"]["yaxis"]["title"] = {"text": "Hours"}
+    bars = ranking(charts.both(result, "experiment"), "variant", "index_area", 20)
     return [
-        Chart("Area under the index, on the same weather", bars),
+        Chart("Area under the resilience curve, on the same weather", bars),
         Table("Variants", table, hidden=("low", "high"), width=0.8),
     ]
 

@@ -1,7 +1,7 @@
 """Plan: a recommendation, and a comparison of scenarios."""
 
 import contextlib
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,18 @@ import pandas as pd
 from dash import html
 
 from components.canvas.paint import Paint, plain_paint
+from components.figures.charts import WITHOUT
 from components.figures.items import Table, Tabs
+from components.keyed import Keyed
 from components.pages.page import Examples, Page, setting
 from components.panels import forms, widgets
 from components.view import View
+from components.words.terms import millions
 from engine.errors import InputError
 from engine.formats.bundled import bundled_examples
 from engine.formats.scenario_file import Work
+from engine.grid.network import Network
+from engine.scenario import Scenario
 from engine.studies.planning.settings import plannable
 
 _NO_GOAL = dict.fromkeys(("budget", "target", "critical_target", "der_budget_mw", "goal"))
@@ -80,6 +85,7 @@ class Recommend(Page):
             pd.DataFrame(rows),
             editable=("allowed", "unit_cost", "size", "sites"),
             edit="edit_option",
+            units={"unit_cost": millions(view.settings(self.study).currency)},
         )
         return self.with_inputs(view, {"Costs": lambda: [table]})
 
@@ -101,6 +107,29 @@ def _with_variant(name: str, changes: dict[str, Any], work: Work) -> Work:
     )
 
 
+def _example_measures(network: Network) -> dict[str, list[str]]:
+    """The network's own examples, then one that suits any network with load."""
+    largest = np.argsort(-network.demand_mw, kind="stable")[:3]
+    halves = [
+        f"der:{network.buses.id[row]}:{network.demand_mw[row] / 2:.3g}"
+        for row in largest
+        if network.demand_mw[row]
+    ]
+    return bundled_examples(network, "measures") | {"DERs at big loads": halves}
+
+
+@lru_cache(maxsize=4)
+def _pair(keyed: Keyed) -> tuple[Scenario, Scenario]:
+    """A lone scenario and something to compare it with, the one with fewer measures first."""
+    scenario = keyed.subject
+    if scenario.measures:
+        name = "No measures" if scenario.name == WITHOUT else WITHOUT
+        return scenario.without_measures().changed(name=name), scenario
+    name, measures = next(iter(_example_measures(scenario.network).items()))
+    name = "Another example" if scenario.name == f"Example: {name}" else f"Example: {name}"
+    return scenario, scenario.changed(name=name, measures=measures)
+
+
 class Compare(Page):
     path, section, title, study = "/compare", "Plan", "Compare", "compare"
     question = "Which scenario holds up best?"
@@ -108,22 +137,27 @@ class Compare(Page):
     run_label = "Compare"
 
     def examples(self, work: Work) -> Examples:
-        network = work.scenario.network
-        largest = np.argsort(-network.demand_mw, kind="stable")[:3]
-        halves = [
-            f"der:{network.buses.id[row]}:{network.demand_mw[row] / 2:.3g}"
-            for row in largest
-            if network.demand_mw[row]
-        ]
         variants: dict[str, dict[str, Any]] = {
             name: {"measures": measures}
-            for name, measures in (
-                bundled_examples(network, "measures") | {"DERs at big loads": halves}
-            ).items()
+            for name, measures in _example_measures(work.scenario.network).items()
         }
         variants["10 % more load"] = {"load_scale": round(1.1 * work.scenarios[0].load_scale, 6)}
         return {name: partial(_with_variant, name, changes) for name, changes in variants.items()}
 
     def job_work(self, work: Work) -> Work:
-        """The same, whichever scenario is in hand."""
-        return work.switched(0)
+        """The same, whichever scenario is in hand. A lone one gets a partner that is never saved."""
+        if work.others:
+            return work.switched(0)
+        scenario = work.scenario
+        first, second = _pair(Keyed(scenario.fingerprint + scenario.name, scenario))
+        return work.replace(scenario=first, others=(second,), position=0)
+
+    def answer(self, view: View) -> Any:
+        if view.work.others:
+            return super().answer(view)
+        partner = "itself without its measures" if view.scenario.measures else "an example"
+        words = (
+            f"You have one scenario, so it is compared with {partner}. "
+            "Duplicate it to compare your own."
+        )
+        return [*super().answer(view), html.Div(words, className="note")]

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 
 from components.figures import effect
 from components.figures.items import svg_address
 from components.figures.theme import CONFIG
+from components.figures.tiles import summary_of
 from components.pages.page import Page
-from components.panels import widgets
-from components.report.contents import Contents, drawable, frame_of
+from components.panels import tab_panel, widgets
+from components.report.contents import Contents, drawable, frame_of, warnings_of
 from components.report.document import printed
 from components.server.store import Store, result_key
 from components.view import View
@@ -37,9 +38,11 @@ class Report(Page):
                 map(work.switched, range(len(work.scenarios))) if page.reports_any_scenario else ()
             )
             for one in (work, *others):
-                if result := store.result(result_key(page.study, page.job_work(one))):
+                solved = page.job_work(one)
+                if result := store.result(result_key(page.study, solved)):
+                    if one is not work or len(solved.others) > len(work.others):
+                        origins[page.study] = solved
                     if one is not work:
-                        origins[page.study] = one
                         result.summary = f"For “{one.scenario.name}”: {result.summary}"
                     results.append(result)
                     break
@@ -102,11 +105,10 @@ class Report(Page):
                         html.B(study_title(result.study)),
                         html.Span(
                             [
-                                f"{result.summary} {effect.sentence(result)}",
+                                f"{summary_of(result)} {effect.sentence(result)}",
                                 *(
                                     html.Span(words, className="warning")
                                     for words in result.warnings
-                                    if words not in result.summary
                                 ),
                             ]
                         ),
@@ -137,12 +139,7 @@ class Report(Page):
 def _card(position: int, pin: Pin, pinned: bool) -> html.Section:
     content: Any
     if pin.figure:
-        content = dcc.Graph(
-            figure=drawable(pin),
-            config=CONFIG | {"staticPlot": True},
-            responsive=True,
-            className="chart",
-        )
+        content = tab_panel.graph(drawable(pin), config=CONFIG | {"staticPlot": True})
     elif pin.svg:
         content = html.Img(src=svg_address(pin.svg), alt=pin.title)
     else:
@@ -175,6 +172,7 @@ def _card(position: int, pin: Pin, pinned: bool) -> html.Section:
                 className="heading",
             ),
             html.Div(content, className="card-body"),
+            *(html.Div(words, className="warning") for words in warnings_of(pin) if pinned),
             caption if pinned else None,
         ],
         className="card",

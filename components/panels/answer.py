@@ -6,8 +6,8 @@ from typing import Any
 from dash import html
 
 from components.figures import effect
-from components.figures.catalogue import headline_of
-from components.words.terms import term
+from components.figures.items import Tile
+from components.figures.tiles import summary_of, tiles_of
 from engine.results import Result
 
 
@@ -16,67 +16,42 @@ def panel(result: Result | None, stale: bool = False, words: Any = None) -> list
         return [
             html.Div([html.Div(className="tile skeleton") for _ in range(3)], className="tiles")
         ]
-    keys = headline_of(result)[:4]
     out_of_date = html.Div(
         "Out of date: the scenario or its settings changed. Run again.", className="stale-note"
     )
+    tiles = [_tile(tile) for tile in tiles_of(result)]
+    worth = effect.sentence(result)
     return [
         out_of_date if stale else None,
-        html.Div(
-            [_tile(result, key) for key in keys], className="tiles stale" if stale else "tiles"
+        html.Div(tiles, className="tiles stale" if stale else "tiles"),
+        *(
+            html.Div(_unbroken(text), className="warning", role="note")
+            for text in dict.fromkeys(result.warnings)
         ),
-        html.Div(words or _unbroken(result.summary), className="summary"),
-        html.Div(_unbroken(worth), className="worth")
-        if (worth := effect.sentence(result))
+        html.Div(words or _unbroken(summary_of(result)), className="summary"),
+        html.Div(_unbroken(worth), className="worth") if worth else None,
+        html.Div(result.notes[0], className="note")
+        if result.notes and not result.warnings
         else None,
-        *(
-            html.Div(text, className="warning", role="note")
-            for text in result.warnings
-            if text not in result.summary
-        ),
-        *(
-            html.Div(note, className="note")
-            for note in result.notes[: max(1 - len(result.warnings), 0)]
-        ),
     ]
 
 
 def _unbroken(text: str) -> str:
     """A number stays on one line with its unit."""
-    return re.sub(r"(?<=\d) (?=%|MW|M\b)", "\N{NO-BREAK SPACE}", text)
+    return re.sub(r"(?<=\d) (?=%|[MGT]W|M\b)", "\N{NO-BREAK SPACE}", text)
 
 
-def _tile(result: Result, key: str) -> html.Div:
-    words, estimate = term(key, result), result.metrics[key]
-    number = [
-        html.B(words.number(estimate.value), id=f"metric-{key}"),
-        html.Span(words.unit, className="tile-unit"),
+def _tile(tile: Tile) -> html.Div:
+    value = [
+        html.B(tile.value, id=f"metric-{tile.key}"),
+        html.Span(tile.unit, className="tile-unit"),
     ]
-    parts: list[Any] = [
-        html.Div(words.label, className="tile-label"),
-        html.Div(number, className="tile-value"),
+    parts = [
+        html.Div(tile.label, className="tile-label"),
+        html.Div(value, className="tile-value in-words" if tile.in_words else "tile-value"),
     ]
-    if interval := words.interval(estimate):
-        hint = f"95 % interval, from {estimate.samples or 0:,} samples"
-        parts.append(html.Div(f"95 %: {interval}", className="tile-small", title=hint))
-    if result.without_measures and key in effect.changed(result):
-        parts.append(_change(result, result.without_measures, key))
-    return html.Div(parts, className="tile", title=words.explanation)
-
-
-def _change(result: Result, before: Result, key: str) -> html.Div:
-    words = term(key)
-    change = result.change[key]
-    was = before.metrics[key].value
-    better = (change.value > 0) == words.more_is_better
-    verdict = "better" if better else "worse"
-    text = f"{'▲' if change.value > 0 else '▼'} {words.number(abs(change.value))} from {words.number(was)}"
-    if not effect.is_clear(change):
-        verdict, text = "muted", f"≈ {words.number(was)} before"
-    interval = words.interval(change)
-    return html.Div(
-        text,
-        className=f"tile-change {verdict}",
-        title="Against the same events without measures"
-        + (f"; 95 % interval {interval}" if interval else ""),
-    )
+    if tile.small:
+        parts.append(html.Div(tile.small, className="tile-small"))
+    if tile.change:
+        parts.append(html.Div(tile.change, className=f"tile-change {tile.verdict}"))
+    return html.Div(parts, className="tile", title=tile.hint)

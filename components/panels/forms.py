@@ -9,6 +9,7 @@ from pydantic.fields import FieldInfo
 from components.panels import widgets
 from components.view import View
 from components.words.settings import option_words, unit_of
+from components.words.typed import typed_text
 
 
 def form(
@@ -26,11 +27,13 @@ def form(
         **(view.result.settings if view.result and not view.stale else {}),
         **(automatic or {}),
     }
+    currency = getattr(settings, "currency", "")
     groups: dict[str, list[Any]] = {}
     for name, info in type(settings).model_fields.items():
         place = info.json_schema_extra["place"]
         if place and place not in settings.idle_groups():
-            field = setting_field(study, name, info, getattr(settings, name), automatic.get(name))
+            value = getattr(settings, name)
+            field = setting_field(study, name, info, value, automatic.get(name), currency)
             groups.setdefault(place, []).append(field)
     main = [field for place in (*opened, "main", "crews") for field in groups.pop(place, [])]
     if units := groups.pop("units", []):  # a group of its own only so that it can be idle
@@ -48,7 +51,9 @@ def _kinds(annotation: Any) -> list[Any]:
     return [kind for part in parts for kind in _kinds(part)] if parts else [annotation]
 
 
-def setting_field(study: str, name: str, info: FieldInfo, value: Any, automatic: Any = None) -> Any:
+def setting_field(
+    study: str, name: str, info: FieldInfo, value: Any, automatic: Any = None, currency: str = ""
+) -> Any:
     key = f"{study}/{name}"
     title = info.title or name
     kinds = _kinds(info.annotation)
@@ -61,19 +66,20 @@ def setting_field(study: str, name: str, info: FieldInfo, value: Any, automatic:
         words.setdefault(str(value).lower(), str(value))  # a value from the command line
         control = widgets.choice("set_setting", key, str(value).lower(), words, title)
     elif str in kinds:
-        control = widgets.text(
-            "set_setting", key, ", ".join(value), title, placeholder=extra["unset"]
-        )
+        text = value if isinstance(value, str) else ", ".join(value)
+        control = widgets.text("set_setting", key, text, title, placeholder=extra["unset"])
     else:
-        unit, factor = unit_of(info)
+        unit, factor = unit_of(info, currency)
+        unset = extra["unset"]
+        if automatic is not None:
+            unset = f"{typed_text(float(f'{automatic * factor:g}'))} (auto)"
         control = widgets.number(
             "set_setting",
             key,
-            value and round(value * factor, 9),
+            value if value is None or factor == 1 else float(f"{value * factor:.14g}"),
             title,
             unit,
-            placeholder=extra["unset"] if automatic is None else f"{automatic * factor:,g} (auto)",
-            allowDecimal=float in kinds,
+            placeholder=unset,
         )
     return widgets.field(title, info.description or "", control)
 

@@ -1,27 +1,20 @@
 """Charts and tables under the drawing, each with its exports."""
 
-import math
-import zlib
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
-import dash_ag_grid as dag
-import pandas as pd
 from dash import dcc, html
 
-from components.figures.items import MOST_ROWS, Chart, Item, Table, Tabs
+from components.figures.charts import least_height
+from components.figures.items import MOST_ROWS, Chart, Figure, Item, Table, Tabs
+from components.figures.mentions import named_chart
 from components.figures.theme import CONFIG
 from components.panels import widgets
-from components.words.terms import said, term
-from engine.results import records
+from components.panels.grid import grid
+from engine.grid.network import Network
 
 _MOST_EDITABLE_ROWS = 5000
-_GRID_THEME = (
-    "themeQuartz.withParams({fontFamily: 'inherit', fontSize: 13, headerFontSize: 12, spacing: 5,"
-    " headerFontWeight: 600, headerTextColor: '#55627a', headerBackgroundColor: '#f6f8fb',"
-    " foregroundColor: '#16233a', accentColor: '#0072b2', wrapperBorder: false, cellHorizontalPadding: 8})"
-)
+_FONT, _PRESENTING_FONT = 12, 15
 
 
 def chosen(tabs: Tabs, focus: dict[str, Any]) -> str:
@@ -35,35 +28,45 @@ def bar(tabs: Tabs, current: str) -> list[Any]:
     ]
 
 
-def body(items: Sequence[Item], presenting: bool) -> list[Any]:
-    return [_card(position, item, presenting) for position, item in enumerate(items)]
+def body(items: Sequence[Item], presenting: bool, network: Network | None = None) -> list[Any]:
+    """The ids in the charts and tables get their names from `network`."""
+    return [_card(position, item, presenting, network) for position, item in enumerate(items)]
 
 
-def _card(position: int, item: Item, presenting: bool) -> html.Section:
+def graph(figure: Figure, font: int = _FONT, **more: Any) -> html.Div:
+    """A chart that fills its card. One with more rows than there is room for scrolls."""
+    height = round(least_height(figure) * font / _FONT)
+    drawn = dcc.Graph(
+        figure=figure | {"layout": figure["layout"] | {"font": {"size": font}}},
+        responsive=True,
+        className="chart",
+        style={"height": "100%", "minHeight": height},
+        **{"config": CONFIG} | more,
+    )
+    if not height:
+        return html.Div(drawn)
+    return html.Div(drawn, className="chart-rows", tabIndex=0)
+
+
+def _card(position: int, item: Item, presenting: bool, network: Network | None) -> html.Section:
+    if isinstance(item, Chart) and network is not None:
+        item = named_chart(item, network)
     title = item.title
     tools: Any = None
     content: Any
     if isinstance(item, Chart):
         tools = widgets.export_buttons("chart", item.title)
-        content = dcc.Graph(
-            id={"chart": item.title},
-            figure=item.figure
-            | {"layout": item.figure["layout"] | ({"font": {"size": 15}} if presenting else {})},
-            config=CONFIG,
-            responsive=True,
-            className="chart",
-        )
+        font = _PRESENTING_FONT if presenting else _FONT
+        content = graph(item.figure, font, id={"chart": item.title})
     elif isinstance(item, Table):
         most = _MOST_EDITABLE_ROWS if item.edit else MOST_ROWS
         if len(item.frame) > most:
-            title += f" (the first {most:,} of {len(item.frame):,}; the CSV has all)"
+            title += f" ({most:,} of {len(item.frame):,})"
         tools = widgets.button(
-            "CSV", "save_table", position, look="quiet small", hint="Save as CSV"
+            "CSV", "save_table", position, look="quiet small", hint="Save every row as CSV"
         )
         content = (
-            _grid(item, item.frame.head(most))
-            if len(item.frame)
-            else html.P(item.empty, className="empty")
+            grid(item, network, most) if len(item.frame) else html.P(item.empty, className="empty")
         )
     else:
         content = html.Ul([html.Li(line) for line in item.lines], className="lines", tabIndex=0)
@@ -93,78 +96,3 @@ def _switch(table: Table) -> html.Div:
         for name in table.switch
     ]
     return html.Div(buttons, className="segments")
-
-
-def _grid(table: Table, frame: pd.DataFrame) -> dag.AgGrid:
-    options: dict[str, Any] = {
-        "theme": {"function": _GRID_THEME},
-        "rowHeight": 27,
-        "headerHeight": 30,
-        "tooltipShowDelay": 300,
-        "suppressFieldDotNotation": True,
-        "singleClickEdit": True,
-        "stopEditingWhenCellsLoseFocus": True,
-    }
-    if table.click:
-        options["rowSelection"] = {
-            "mode": "singleRow",
-            "checkboxes": False,
-            "enableClickSelection": True,
-        }
-    # A row keeps its own names for the actions, beside the words that are shown.
-    texts = [key for key in frame.select_dtypes("object") if key not in table.editable]
-    shown = {key: frame[key].map(partial(said, key)) for key in texts}
-    shown = {key: words for key, words in shown.items() if not words.equals(frame[key])}
-    return dag.AgGrid(
-        id={
-            "table": f"{zlib.crc32(str(list(frame)).encode())}",
-            "click": table.click,
-            "edit": table.edit,
-        },
-        rowData=records(frame.assign(**{f"said {key}": words for key, words in shown.items()})),
-        columnDefs=[
-            _column(str(key), shown.get(key, frame[key]), key in table.editable, key in shown)
-            for key in frame
-            if key not in table.hidden
-        ],
-        dashGridOptions=options,
-        className="grid clickable" if table.click else "grid",
-        style={"height": "100%"},
-    )
-
-
-def _column(key: str, cells: pd.Series, editable: bool, reworded: bool) -> dict[str, Any]:
-    words = term(key)
-    width = 22 + 6.6 * len(words.heading)
-    column: dict[str, Any] = {
-        "colId": key,
-        "field": f"said {key}" if reworded else key,
-        "headerName": words.heading,
-        "headerTooltip": words.explanation,
-    }
-    if cells.dtype.kind == "f":
-        shown = f"amount(params.value, {100 if words.unit == '%' else 1})"
-        if words.unit == "°":
-            shown = "params.value.toFixed(1).replace('-', '−')"
-        column |= {
-            "type": "rightAligned",
-            "cellDataType": "number",
-            "valueFormatter": {"function": shown},
-        }
-    elif cells.dtype.kind == "b" and not editable:
-        column |= {
-            "cellDataType": False,
-            "valueFormatter": {"function": "params.value ? 'Yes' : ''"},
-        }
-    elif cells.dtype.kind == "i":
-        column["type"] = "rightAligned"
-    elif cells.dtype.kind != "b":
-        width = max(width, 22 + 7 * min(cells.astype(str).str.len().quantile(0.97), 45))
-        column["tooltipField"] = "meaning" if key == "metric" else column["field"]
-    if editable:
-        column |= {
-            "editable": True,
-            "cellClass": "editable" + " ag-right-aligned-cell" * ("type" in column),
-        }
-    width = math.ceil(max(width, 62))
-    return column | {"flex": width, "minWidth": min(width, 220)}

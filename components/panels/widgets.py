@@ -8,6 +8,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from components.words.formats import ACCEPTED
+from components.words.typed import typed_text
 
 
 def attributes(**named: object) -> dict[str, Any]:
@@ -83,12 +84,12 @@ def _bound(action: str, key: str, value: object, label: str) -> dict[str, Any]:
 def number(
     action: str, key: str, value: float | None, label: str, unit: str = "", **more: Any
 ) -> Any:
-    return dmc.NumberInput(
-        **_bound(action, key, "" if value is None else value, label),
+    """Sends `action(key, number)`. The browser leaves the text alone; see actions/typed.py."""
+    return dmc.TextInput(
+        **_bound("type_number", f"{action}|{unit}|{key}", typed_text(value), label),
         debounce=True,
-        hideControls=True,
-        allowedDecimalSeparators=["."],
-        thousandSeparator=",",
+        autoComplete="off",
+        className=f"number {more.pop('className', '')}".strip(),
         rightSection=html.Span(unit, className="unit") if unit else None,
         rightSectionWidth=18 + 8 * len(unit),
         **more,

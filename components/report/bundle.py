@@ -10,10 +10,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from components.figures.charts import plain
+from components.figures.charts import least_height, plain
 from components.figures.items import metrics_table
-from components.report.contents import Contents, drawable, frame_of, source_of
+from components.report.contents import Contents, drawable, frame_of, source_of, warnings_of, work_of
 from components.report.document import report_html
+from components.words.naming import with_names
 from components.words.settings import study_title
 from engine.formats.scenario_file import Pin, write_work
 from engine.formats.spreadsheet import to_workbook
@@ -33,6 +34,8 @@ def figure_jobs(contents: Contents) -> list[dict]:
     jobs = []
     for number, pin in enumerate(contents.pins, 1):
         for size, (width, height) in SIZES.items() if pin.figure or pin.svg else ():
+            if pin.figure and size != "slide":
+                height = max(height, least_height(drawable(pin)))
             job = {
                 "name": f"figures/{number:02}-{file_stem(pin.title)}-{size}",
                 "width": width,
@@ -47,7 +50,11 @@ def _sized(pin: Pin, size: str) -> dict:
     figure, font = drawable(pin), _FONT_SIZES[size]
     layout = figure["layout"] | {"font": {"size": font}}
     if size == "slide":
-        legend_room = 40 * bool(layout.get("showlegend") and not layout.get("meta"))
+        rows_px = least_height(figure)
+        if rows_px:  # as large a font as its rows have room for
+            layout["font"] = {"size": max(min(font, 12 * 600 // rows_px), 8)}
+        is_map = layout.get("meta") and not rows_px
+        legend_room = 40 if layout.get("showlegend") and not is_map else 0
         layout |= {
             "title": {"text": plain(pin.title), "x": 0.02, "y": 0.97, "font": {"size": 28}},
             "margin": {"t": 70 + legend_room, "l": 24, "r": 30, "b": 24},
@@ -75,11 +82,18 @@ def bundle_files(contents: Contents, images: Mapping[str, bytes]) -> dict[str, b
     tables: list[tuple[str, pd.DataFrame]] = [
         (pin.title, frame_of(pin)) for pin in pins if pin.table
     ]
+    warnings = [
+        (study_title(result.study), words)
+        for result in contents.results
+        for words in result.warnings
+    ] + [(pin.title, words) for pin in work.pins for words in warnings_of(pin)]
+    if warnings:
+        tables.insert(0, ("Warnings", pd.DataFrame(warnings, columns=["about", "warning"])))
     for result in contents.results:
-        words = study_title(result.study)
+        words, named = study_title(result.study), with_names(result, work.scenario.network)
         tables += [
             (f"{words}: metrics", metrics_table(result).frame),
-            *((f"{words}: {name}", table) for name, table in result.tables.items()),
+            *((f"{words}: {name}", table) for name, table in named.tables.items()),
         ]
     whole = write_work(work)
     files = {
@@ -89,9 +103,9 @@ def bundle_files(contents: Contents, images: Mapping[str, bytes]) -> dict[str, b
     }
     present = json.dumps(source_of(work))
     for number, pin in enumerate(pins, 1):
-        if json.dumps(pin.source) != present:
+        if json.dumps(work_of(pin)) != present:
             files[f"scenario-of-figure-{number:02}.json"] = json.dumps(
-                json.loads(whole) | pin.source | {"pins": []}
+                json.loads(whole) | work_of(pin) | {"pins": []}
             ).encode()
     return files | {
         name: with_resolution(image) if name.endswith(".png") else image

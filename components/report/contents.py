@@ -10,12 +10,16 @@ import pandas as pd
 from plotly.io.json import to_json_plotly
 
 from components.figures.items import Chart, Item, Table
+from components.figures.mentions import named_chart
+from components.figures.readable import column_term, readable
 from components.figures.tabs import tabs_of
 from components.figures.theme import TEMPLATE
 from engine.formats.scenario_file import Pin, Work, work_to_plain
+from engine.grid.network import Network
 from engine.results import Result
 
 _MOST_ROWS = 2000
+_WARNINGS = "warnings"  # in a pin's source
 
 
 def source_of(work: Work) -> dict:
@@ -24,22 +28,40 @@ def source_of(work: Work) -> dict:
     return {key: plain[key] for key in ("scenario", "others", "position", "settings")}
 
 
-def pin_of(item: Item, study: str, work: Work) -> Pin:
+def pin_of(item: Item, study: str, work: Work, warnings: Sequence[str] = ()) -> Pin:
+    """The item as it is shown, with the warnings of the result that it shows."""
+    network = work.scenario.network
     content: dict
     if isinstance(item, Chart):
+        item = named_chart(item, network)
         content = {"figure": json.loads(to_json_plotly(item.figure))}
     else:
         frame = (
-            item.frame.drop(columns=list(item.hidden))
+            standing_alone(item, network)
             if isinstance(item, Table)
-            else pd.DataFrame({"note": item.lines})
+            else pd.DataFrame({"note": item.lines}).head(_MOST_ROWS)
         )
         content = {
-            "table": json.loads(
-                frame.head(_MOST_ROWS).to_json(orient="split", index=False, double_precision=15)
-            )
+            "table": json.loads(frame.to_json(orient="split", index=False, double_precision=15))
         }
-    return Pin(title=item.name, study=study, source=source_of(work), **content)
+    source = source_of(work) | ({_WARNINGS: list(warnings)} if warnings else {})
+    return Pin(title=item.name[:500], study=study, source=source, **content)
+
+
+def standing_alone(table: Table, network: Network) -> pd.DataFrame:
+    """The table as it is read, with any unit that only it knows in the column's heading."""
+    headings = {key: column_term(table, key).heading for key in table.units}
+    return readable(table, network, _MOST_ROWS).rename(columns=headings)
+
+
+def warnings_of(pin: Pin) -> list[str]:
+    warnings = pin.source.get(_WARNINGS)
+    return [str(words) for words in warnings] if isinstance(warnings, list) else []
+
+
+def work_of(pin: Pin) -> dict:
+    """What `source_of` gave when the pin was made."""
+    return {key: part for key, part in pin.source.items() if key != _WARNINGS}
 
 
 @dataclass(frozen=True)
@@ -62,7 +84,7 @@ class Contents:
                 for tab in tabs_of(result).values()
             )
             for charts in islice(filter(None, tabs), None if self.every_chart else 1):
-                pins += [pin_of(chart, result.study, work) for chart in charts]
+                pins += [pin_of(chart, result.study, work, result.warnings) for chart in charts]
         return pins
 
 

@@ -10,18 +10,23 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from components.figures import effect
-from components.figures.catalogue import figures_of, headline_of
+from components.figures.catalogue import figures_of
+from components.figures.charts import least_height
 from components.figures.items import metrics_table, svg_address
 from components.figures.theme import CONFIG
-from components.report.contents import Contents, drawable, frame_of
+from components.figures.tiles import summary_of, tiles_of
+from components.report.contents import Contents, drawable, frame_of, standing_alone, warnings_of
 from components.words.settings import settings_used, study_title
 from components.words.terms import said, term
 from engine import VERSION
 from engine.formats.bundled import title_of
-from engine.grid.names import describe, spoken
+from engine.grid.names import describe
+from engine.grid.titles import title_listing
+from engine.measures.naming import measure_words
 from engine.results import amount
 
 _ROWS_PRINTED = 25
+_MOST_OUT = 100
 
 
 def printed(frame: pd.DataFrame) -> dict[str, Any]:
@@ -29,7 +34,7 @@ def printed(frame: pd.DataFrame) -> dict[str, Any]:
 
     def text(key: str, value: Any) -> str:
         if isinstance(value, bool):
-            return "Yes" * value
+            return "Yes" if value else ""
         return (
             ""
             if pd.isna(value)
@@ -60,7 +65,9 @@ def report_html(contents: Contents) -> str:
         scenario=scenario,
         network=scenario.network,
         title=title_of(scenario.network),
-        out=[spoken(name) for name in describe(scenario.grid, scenario.state)],
+        out=title_listing(scenario.network, describe(scenario.grid, scenario.state), _MOST_OUT),
+        measures=[measure_words(one, scenario.network) for one in scenario.parsed_measures],
+        heights={number: least_height(figure) for number, figure in figures.items()},
         results=contents.results,
         pins=pins,
         figures=figures,
@@ -74,14 +81,16 @@ def report_html(contents: Contents) -> str:
             for helper in (
                 amount,
                 frame_of,
-                headline_of,
+                standing_alone,
+                summary_of,
+                tiles_of,
+                warnings_of,
                 metrics_table,
                 printed,
                 figures_of,
                 study_title,
                 settings_used,
                 svg_address,
-                term,
             )
         },
     )

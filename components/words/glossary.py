@@ -8,7 +8,7 @@ GLOSSARY = {
     "islands": ("Islands", "", "Parts of the network with no connection between them."),
     "no_supply_mw": ("No supply", "MW", "Load that no source can reach."),
     "capacity_short_mw": ("Short of capacity", "MW", "Load beyond what its island can generate."),
-    "congestion_mw": ("Curtailed by limits", "MW", "Load that thermal limits keep from being served."),
+    "congestion_mw": ("Curtailed by thermal limits", "MW", "Load that thermal limits keep from being served."),
     "dc_shed_mw": ("Shed under DC", "MW", "For a state in which AC flow did not converge. The AC shed is likely more."),
     "standing_shed_mw": ("Shed before any event", "MW", "Load not served even with no event. No loss includes it."),
     "worst_shed_mw": ("Worst shed", "MW", "The largest shed among the outages tried."),
@@ -42,7 +42,7 @@ GLOSSARY = {
     "expected_failures": ("Circuits lost", "", "The mean number of circuits that fail."),
     "failure_probability": ("Chance of failure", "%", "The chance that one circuit fails."),
     "peak_wind_ms": ("Peak wind", "m/s", "The storm's strongest 10-minute mean."),
-    "yearly_shed_mw": ("Per year", "MW", "The expected shed per event, times the events per year."),
+    "yearly_shed_mw": ("Shed per year", "MW", "The expected shed per event, times the events per year."),
     "century_shed_mw": ("Once in 100 years", "MW", "The shed that is reached once a century, on average."),
     "storms": ("Storms", "", "How many storms were drawn, or listed in bins."),
     "risk_share": ("Share of risk", "%", "This storm's part of the expected shed."),
@@ -65,12 +65,12 @@ GLOSSARY = {
     "longitude": ("Longitude", "°", "East is positive."),
     # Through time
     "ens_mwh": ("Energy not supplied", "MWh", "The load lost, summed up to the last repair. Its mean is EENS."),
-    "eens_mwh_per_year": ("Per year", "MWh", "The expected energy not supplied per event, times the events per year."),
+    "eens_mwh_per_year": ("EENS per year", "MWh", "Expected energy not supplied per event, times the events per year."),
     "critical_ens_mwh": ("Critical energy not supplied", "MWh", "The energy not supplied at critical loads."),
     "first_come_ens_mwh": (
         "Without repair priority", "MWh", "Energy not supplied if crews took repairs in the order they came."
     ),
-    "index_area": ("Index area", "h", "The area under the resilience curve, which is 1 when all is intact."),
+    "index_area": ("Area under the curve", "h", "The area under the resilience curve, which is 1 when all is intact."),
     "served_area": ("Served area", "h", "The area under the share of load served."),
     "deepest_mw": ("Deepest loss", "MW", "How low service falls, on average."),
     "fall_mw_per_hour": ("Rate of fall", "MW/h", "How fast service falls."),
@@ -85,11 +85,11 @@ GLOSSARY = {
     "repaired_hour": ("Done", "h", "When it is back, in hours from the start."),
     "generator_bus": ("Plant at bus", "", "The bus at which the generator stands."),
     "power_mw": ("Power", "MW", "The load's power that is traced back to this plant."),
-    "failures_per_year": ("Faults a year", "", "Per line, in good weather."),
+    "failures_per_year": ("Failures a year", "", "Per line, in good weather."),
     "line_repair_hours": ("Line repair", "h", "Mean time to repair a line, before the wind's multiple."),
     "tower_repair_hours": ("Tower repair", "h", "Mean time to repair a tower, before the wind's multiple."),
     "overall_index_area": (
-        "Overall index area", "h", "The index area, averaged over each load in turn being the critical one."
+        "Area, over all loads", "h", "The area under the curve, averaged over each load in turn being critical."
     ),
     "mean_loss_mw": ("Mean loss", "MW", "The energy not supplied, divided by how long the outage lasts."),
     "turn": ("Turn", "", "Its place in the order of work."),
@@ -147,7 +147,7 @@ GLOSSARY = {
     "critical_after": ("Critical, with", "?", "The expected loss of critical load with the plan."),
     "unweighted_before": ("Unweighted, without", "?", "The expected loss without the plan, whatever the weights."),
     "unweighted_after": ("Unweighted, with", "?", "The expected loss with the plan, whatever the weights."),
-    "cost": ("Cost", "M", "In millions of your currency, at the unit costs given."),
+    "cost": ("Cost", "M", "In millions, at the unit costs given."),
     "unit_cost": ("Cost", "M", "In millions for each of what the next column names."),
     "benefit": ("Benefit", "M", "The discounted value of the load that is no longer lost."),
     "benefit_cost_ratio": ("Benefit ÷ cost", "", "Above 1, the plan pays for itself."),
@@ -159,6 +159,7 @@ GLOSSARY = {
     "change": ("Change", "", "Against the first scenario, or against no measures, on the same events."),
     "change_low": ("Change, low", "", "The lower end of the change's 95 % interval."),
     "change_high": ("Change, high", "", "The upper end of the change's 95 % interval."),
+    "rank": ("Rank", "", "Beaten if another scenario loses clearly less against this hazard."),
     "size": ("Size", "", "How much of the measure; the next column says what of."),
     # The network
     "kv": ("Voltage", "kV", "The nominal voltage."),

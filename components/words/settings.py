@@ -1,11 +1,13 @@
 """Settings as people read them, in forms, messages and reports."""
 
 import operator
+import typing
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pydantic.fields import FieldInfo
 
+from components.words.terms import millions
 from engine.errors import InputError
 from engine.results import Result
 from engine.settings import SHARE
@@ -35,14 +37,17 @@ def option_words(option: object) -> str:
     return _OPTION_WORDS.get(key) or study_title(key) or key.replace("-", " ").capitalize()
 
 
-def unit_of(info: FieldInfo) -> tuple[str, int]:
+def unit_of(info: FieldInfo, currency: str = "") -> tuple[str, int]:
     """The unit that is shown, and the factor from the stored value to the one shown."""
     extra: Any = info.json_schema_extra
-    return ("%", 100) if extra["unit"] == SHARE else (extra["unit"], 1)
+    unit = extra["unit"]
+    if currency:
+        unit = {"M": millions(currency), "per MWh": f"{currency}/MWh"}.get(unit, unit)
+    return ("%", 100) if unit == SHARE else (unit, 1)
 
 
-def _number(info: FieldInfo, value: float) -> str:
-    unit, factor = unit_of(info)
+def _number(info: FieldInfo, value: float, currency: str = "") -> str:
+    unit, factor = unit_of(info, currency)
     return f"{value * factor:,.10g} {unit}".rstrip().replace(" °", "°")
 
 
@@ -50,6 +55,8 @@ def stored_number(info: FieldInfo, typed: float) -> float:
     """From a form's number to the setting's. One out of bounds is refused in the form's own words."""
     factor = unit_of(info)[1]
     value = typed if factor == 1 else typed / factor
+    if int in (info.annotation, *typing.get_args(info.annotation)) and value % 1:
+        raise InputError(f"“{info.title}” must be a whole number")
     bounds = {
         name: getattr(rule, name)
         for rule in info.metadata
@@ -77,9 +84,11 @@ def _said(study: str, values: Mapping[str, Any]) -> Iterator[str]:
     for name, info in model.model_fields.items():
         extra: Any = info.json_schema_extra
         value = None if extra["place"] in idle else values.get(name)
-        if isinstance(value, bool | str):
+        if name == "currency" and value:
+            yield f"{info.title}: {value}"
+        elif isinstance(value, bool | str):
             yield f"{info.title}: {option_words(value)}"
         elif isinstance(value, int | float):
-            yield f"{info.title}: {_number(info, value)}"
+            yield f"{info.title}: {_number(info, value, values.get('currency', ''))}"
         elif value and isinstance(value, list) and isinstance(value[0], str) and len(value) < 50:
             yield f"{info.title}: {', '.join(value)}"

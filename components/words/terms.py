@@ -1,13 +1,17 @@
 """The words for each metric and column: the same on every page, in reports and on the command line."""
 
 import math
+import re
 from typing import Any, NamedTuple
 
 from components.words.glossary import GLOSSARY, MORE_IS_BETTER
 from engine.grid.names import spoken
 from engine.measures.catalogue import MEASURES
 from engine.results import Result, amount
+from engine.rounding import Reading, reading
 from engine.sampling.estimates import Estimate
+
+_WITH_KIND = re.compile(r"[a-z]+:[-/\d]+")
 
 
 class Term(NamedTuple):
@@ -28,17 +32,21 @@ class Term(NamedTuple):
         if self.unit == "°":
             return f"{value:.1f}".replace("-", "−")
         value = 0 if abs(value) < 1e-9 else value
-        return amount(100 * value if self.unit == "%" else value)
+        return self.reading(Estimate(value)).number if self.unit == "%" else amount(value)
 
     def text(self, value: float) -> str:
-        return f"{self.number(value)} {self.unit}".rstrip()
+        """An exact number with its unit."""
+        if self.unit == "°":
+            return f"{self.number(value)} °"
+        return str(self.reading(Estimate(value)))
+
+    def reading(self, estimate: Estimate, beside: float | None = None) -> Reading:
+        """To the digits that its interval supports. Its unit may be a multiple of the term's."""
+        return reading(estimate, self.unit, beside)
 
     def interval(self, estimate: Estimate) -> str:
-        if estimate.low is None or estimate.high is None or estimate.low == estimate.high:
-            return ""
-        if estimate.high == math.inf:
-            return f"from {self.number(estimate.low)}" if estimate.low > -math.inf else ""
-        return f"{self.number(estimate.low)}{' to ' if estimate.low < 0 else '–'}{self.number(estimate.high)}"
+        """In the term's own unit."""
+        return self.reading(estimate, beside=0).interval
 
 
 def said(key: str, value: Any) -> Any:
@@ -46,15 +54,24 @@ def said(key: str, value: Any) -> Any:
     if not isinstance(value, str):
         return value
     if key in ("component", "out", "branch"):
-        return ", ".join(spoken(name) for name in value.split(", "))
+        return ", ".join(
+            spoken(name) if _WITH_KIND.fullmatch(name) else name for name in value.split(", ")
+        )
     return MEASURES[value].title if key == "measure" and value in MEASURES else value
 
 
+def millions(currency: str) -> str:
+    """The unit of money."""
+    return f"M {currency}".rstrip()
+
+
 def term(key: str, result: Result | None = None) -> Term:
-    """A plan's losses have the unit of its hazard, which only its result knows."""
+    """A plan's losses have the unit of its hazard, and its money a currency, as its result says."""
     label, unit, explanation = GLOSSARY.get(
         key, (key[:1].upper() + key[1:].replace("_", " "), "", "")
     )
     if unit == "?":
         unit = result.settings["unit"] if result else ""
+    elif unit == "M" and result:
+        unit = millions(result.settings.get("currency", ""))
     return Term(label, unit, explanation, key in MORE_IS_BETTER)

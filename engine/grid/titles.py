@@ -1,10 +1,16 @@
 """What a planner calls each component: the file's names, with our id beside them."""
 
+import re
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from engine.errors import InputError, listing
 from engine.grid.names import find, labels, spoken
 from engine.grid.network import Network
+
+_ADDED_SOURCE = re.compile(r"(?!bus:|gen:|hvdc:)[a-z]+:(\d+)(?:/\d+)?")
+_ID = re.compile(r"(?:[a-z]+:)?[-\d]+(?:/\d+)?")
 
 
 class Title(NamedTuple):
@@ -12,7 +18,12 @@ class Title(NamedTuple):
     id: str  # as `spoken` gives it: 15-21/2, Bus 7, Generator 7
 
     def __str__(self) -> str:
-        return f"{self.words} ({self.id[:1].lower()}{self.id[1:]})" if self.words else self.id
+        return f"{self.words} ({self.id_in_sentence})" if self.words else self.id
+
+    @property
+    def id_in_sentence(self) -> str:
+        """bus 7, but HVDC 1-2."""
+        return self.id if self.id[:2].isupper() else self.id[:1].lower() + self.id[1:]
 
     @property
     def short(self) -> str:
@@ -23,19 +34,30 @@ class Title(NamedTuple):
 @lru_cache(maxsize=16)
 def bus_names(network: Network) -> tuple[str, ...]:
     """Per bus its own name, or else its substation's. Empty if it has neither."""
-    buses = network.buses
-    return tuple(
-        _tidy(own or site) for own, site in zip(buses.name, buses.substation_name, strict=True)
-    )
+    return tuple(own or site for own, site in _given_names(network))
 
 
 @lru_cache(maxsize=16)
 def site_names(network: Network) -> tuple[str, ...]:
     """Per bus its substation's name, or else its own. Empty if it has neither."""
-    buses = network.buses
-    return tuple(
-        _tidy(site or own) for own, site in zip(buses.name, buses.substation_name, strict=True)
-    )
+    return tuple(site or own for own, site in _given_names(network))
+
+
+def _given_names(network: Network) -> list[tuple[str, str]]:
+    """Per bus its own name and its substation's. One that only repeats its number is none."""
+    buses, names = network.buses, []
+    for bus, own, site in zip(buses.id.tolist(), buses.name, buses.substation_name, strict=True):
+        own = _tidy(own)
+        is_number = own.lower() in (f"{bus}", f"bus {bus}", f"bus{bus}", f"bus_{bus}")
+        names.append(("" if is_number else own, _tidy(site)))
+    return names
+
+
+@lru_cache(maxsize=16)
+def has_names(network: Network) -> bool:
+    """Whether the file names anything."""
+    equipment = (network.branches, network.generators, network.links)
+    return any(bus_names(network)) or any(any(table.name) for table in equipment)
 
 
 def _tidy(name: str) -> str:
@@ -44,6 +66,8 @@ def _tidy(name: str) -> str:
 
 def title(network: Network, name: str) -> Title:
     """The title of whatever `name` stands for: one component, a corridor or a plant."""
+    if source := _ADDED_SOURCE.fullmatch(name):
+        return Title(title(network, f"bus:{source[1]}").words, spoken(name))
     found = find(network, name)
     short = labels(network)[found[0]]
     if len(found) == 1:
@@ -54,6 +78,42 @@ def title(network: Network, name: str) -> Title:
 def slot_title(network: Network, slot: int) -> Title:
     """The title of the one component at this place in a state."""
     return Title(_words(network, slot, alone=True), spoken(labels(network)[slot]))
+
+
+@lru_cache(maxsize=8)
+def titler(network: Network) -> Callable[[str], Title]:
+    """Titles for the ids in a result, each worked out only once. It refuses nothing.
+
+    The id stays as the result spells it. A result may be of another scenario, so a circuit that
+    this network lacks goes by its corridor's name. Text that is no id stays as it is.
+    """
+
+    @lru_cache(maxsize=200_000)
+    def titled(name: str) -> Title:
+        if not _ID.fullmatch(name):
+            return Title("", name)
+        for known in (name, name.partition("/")[0]) if has_names(network) else ():
+            try:
+                return Title(title(network, known).words, spoken(name))
+            except InputError:
+                continue
+        return Title("", spoken(name))
+
+    return titled
+
+
+def title_listing(network: Network, names: Sequence[str], most: int = 3) -> str:
+    """For a sentence: the first few by their titles, and how many more there are."""
+    titled = titler(network)
+    return listing([*(str(titled(name)) for name in names[:most]), *names[most:]], most)
+
+
+def bus_listing(network: Network, buses: Sequence[int], most: int = 3) -> str:
+    """'buses 3 and 4', or 'North (bus 3) and South (bus 4)' if they have names."""
+    names = bus_names(network)
+    if any(names[network.bus_row[bus]] for bus in buses[:most]):
+        return title_listing(network, [f"bus:{bus}" for bus in buses], most)
+    return f"{'bus' if len(buses) == 1 else 'buses'} {listing(buses, most + 1)}"
 
 
 def _words(network: Network, slot: int, alone: bool) -> str:
@@ -69,8 +129,11 @@ def _words(network: Network, slot: int, alone: bool) -> str:
         site = site_names(network)[units.bus[row]]
         if not alone:
             return site
+        own = _tidy(units.name[row])
+        if own.casefold().startswith(site.casefold()) and own:
+            return own
         unit = f"unit {_tidy(units.unit[row])}" if site and units.unit[row] else ""
-        return " ".join(filter(None, [site, _tidy(units.name[row]) or unit]))
+        return " ".join(filter(None, [site, own or unit]))
     branches = network.branches
     if alone and branches.name[slot]:
         return _tidy(branches.name[slot])

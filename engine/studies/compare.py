@@ -1,7 +1,7 @@
 """A scorecard: several scenarios against every hazard, on the same events."""
 
 from collections import Counter
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,18 +14,22 @@ from engine.flow.model import CRITICAL
 from engine.flow.shed import ANY_SHED_MW
 from engine.formats.scenario_file import Work, scenario_from_plain
 from engine.grid.names import describe
+from engine.grid.titles import titler
 from engine.hazards.catalogue import HAZARDS
 from engine.measures.measure import Measure
+from engine.measures.naming import measure_words
 from engine.results import Result, amount
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
-from engine.scenario import Scenario
+from engine.scenario import Line, Scenario
 from engine.settings import StudySettings, seed_setting, setting
 from engine.studies import common_events
 from engine.studies.common_events import CommonEvents, Outcome, known_hazard
 from engine.studies.study import Study
 
 NEGLIGIBLE = 1e-4  # a change of this share of a loss is not worth a word
+# A scenario's standing against one hazard. It is beaten if another loses clearly less.
+UNBEATEN, BEATEN, NOT_RANKED = "unbeaten", "beaten", "not ranked"
 _ALL = "all"
 _Against = Annotated[str, AfterValidator(lambda name: name if name == _ALL else known_hazard(name))]
 
@@ -59,6 +63,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     scenarios = listed or [scenario]
     names = list(HAZARDS) if settings.against == _ALL else [settings.against]
     parts: dict[str, list[pd.DataFrame]] = {}
+    standing_mw = {one.name: standing_shed_mw(one) for one in scenarios}
     warnings = []
     for done, name in enumerate(names):
         title, values = HAZARDS[name].title, settings.hazards.get(name, {})
@@ -71,7 +76,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         except InputError as error:
             warnings.append(f"Left out: {title.lower()}, because {error}.")
             continue
-        for table, rows in _tables(title, events.unit, outcomes).items():
+        for table, rows in _tables(title, events.unit, outcomes, standing_mw).items():
             parts.setdefault(table, []).append(rows)
         warnings += [f"{title}: {words}" for words in common_events.warnings_of(events.hazard)]
         if values.get("flow") == "ac":
@@ -80,9 +85,6 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         raise InputError(" ".join(warnings))
     tables = {table: pd.concat(rows, ignore_index=True) for table, rows in parts.items()}
     card = tables["scorecard"]
-    card["standing_shed_mw"] = card["scenario"].map(
-        {one.name: standing_shed_mw(one) for one in scenarios}
-    )
     standing = card[card["standing_shed_mw"] > ANY_SHED_MW].drop_duplicates("scenario")
     if len(standing):
         words = [
@@ -103,17 +105,21 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     )
 
 
-def _tables(hazard: str, unit: str, outcomes: dict[str, Outcome]) -> dict[str, pd.DataFrame]:
+def _tables(
+    hazard: str, unit: str, outcomes: dict[str, Outcome], standing_mw: dict[str, float]
+) -> dict[str, pd.DataFrame]:
     """One hazard's rows of each table."""
-    first = next(iter(outcomes.values())).losses().mean()
+    losses = {name: outcome.losses().mean() for name, outcome in outcomes.items()}
+    first, ranks = next(iter(losses.values())), _ranks(losses, standing_mw)
     rows, curves = [], []
     for name, outcome in outcomes.items():
-        loss, labels = outcome.losses().mean(), {"hazard": hazard, "scenario": name}
+        loss, labels = losses[name], {"hazard": hazard, "scenario": name}
         change = difference(loss, first)
         rows.append({
             **labels, "unit": unit, "loss": loss.value, "low": loss.low, "high": loss.high,
             "change": change.value, "change_low": change.low, "change_high": change.high,
             "critical_loss": outcome.losses(CRITICAL).mean().value,
+            "standing_shed_mw": standing_mw[name], "rank": ranks[name],
         })  # fmt: skip
         curves.append(outcome.losses().exceedance("loss", rarest=1e-6, points=80).assign(**labels))
     tables = {"scorecard": pd.DataFrame(rows), "exceedance": pd.concat(curves)}
@@ -126,56 +132,119 @@ def _tables(hazard: str, unit: str, outcomes: dict[str, Outcome]) -> dict[str, p
     return tables
 
 
+def is_clear(change: Estimate, loss: float) -> bool:
+    """Whether a change of this loss is worth a word, and its paired interval leaves its sign sure."""
+    low, high = (change.value if end is None else end for end in (change.low, change.high))
+    least = max(NEGLIGIBLE * loss, 1e-6)
+    return low > least or high < -least
+
+
+def _ranks(losses: dict[str, Estimate], standing_mw: dict[str, float]) -> dict[str, str]:
+    """Each scenario against every other, event by event.
+
+    One that has cut its load off beforehand has little left to lose. So it beats no scenario that
+    sheds less before any event, and is not ranked at all if the first scenario does.
+    """
+
+    def sheds_more(one: str, other: str) -> bool:
+        return standing_mw[one] > standing_mw[other] + ANY_SHED_MW
+
+    def beats(one: str, other: str) -> bool:
+        change = difference(losses[one], losses[other])
+        is_less = change.value < 0 and is_clear(change, losses[other].value)
+        return is_less and not sheds_more(one, other)
+
+    ranked = [name for name in losses if not sheds_more(name, next(iter(losses)))]
+    ranks = dict.fromkeys(losses, NOT_RANKED)
+    for name in ranked:
+        ranks[name] = BEATEN if any(beats(other, name) for other in ranked) else UNBEATEN
+    return ranks
+
+
+class Verdict(NamedTuple):
+    """Over all the hazards of a scorecard."""
+
+    best: list[str]  # the scenarios that no other beats against any hazard
+    telling: int  # the hazards against which some scenario is beaten
+    hazards: int
+    not_ranked: list[str]
+
+
+def verdict_of(card: pd.DataFrame) -> Verdict:
+    beaten, ranked = card[card["rank"] == BEATEN], card[card["rank"] != NOT_RANKED]
+    return Verdict(
+        [name for name in ranked["scenario"].unique() if name not in set(beaten["scenario"])],
+        beaten["hazard"].nunique(),
+        card["hazard"].nunique(),
+        list(card["scenario"][card["rank"] == NOT_RANKED].unique()),
+    )
+
+
+def quoted(names: list[str]) -> str:
+    return listing([f"“{name}”" for name in names])
+
+
 def _summary(card: pd.DataFrame) -> str:
     first = card["scenario"].iloc[0]
     if card["scenario"].nunique() == 1:
         return (
             "There is only one scenario. Duplicate it and change the copy, or make one from a plan."
         )
-    # A scenario that has cut its load off beforehand has little left to lose, and is no better.
-    sheds_more = card["standing_shed_mw"] > card["standing_shed_mw"].iloc[0] + ANY_SHED_MW
-    better = (card["change_high"] < -NEGLIGIBLE * card["loss"]) & ~sheds_more
-    wins = card.loc[card[better].groupby("hazard")["loss"].idxmin(), "scenario"].value_counts()
-    unranked = ""
-    if sheds_more.any():
-        names = listing([f"“{name}”" for name in card["scenario"][sheds_more].unique()])
-        unranked = f" Not ranked, for shedding more before any event: {names}."
-    if not len(wins):
-        return f"No scenario is clearly better than “{first}”.{unranked}"
-    return (
-        f"“{wins.index[0]}” loses least against {wins.iloc[0]} of "
-        f"{counted(card['hazard'].nunique(), 'hazard')}. Changes are from “{first}”.{unranked}"
-    )
+    verdict = verdict_of(card)
+    against = f"against {verdict.telling} of {counted(verdict.hazards, 'hazard')}"
+    if not verdict.telling:
+        summary = f"No scenario is clearly better than “{first}”."
+    elif not verdict.best:
+        summary = "No scenario is best against every hazard: each loses clearly more against some."
+    elif len(verdict.best) == 1:
+        summary = f"{quoted(verdict.best)} loses least: it is clearly ahead {against}, and behind against none."
+    else:
+        summary = f"{quoted(verdict.best)} lose least, with no clear difference between them."
+    if verdict.telling:
+        summary += f" Changes are from “{first}”."
+    if verdict.not_ranked:
+        summary += f" Not ranked, for shedding more before any event: {quoted(verdict.not_ranked)}."
+    return summary
 
 
 def differences(scenarios: list[Scenario]) -> pd.DataFrame:
-    """What each scenario has, or lacks, against the first."""
+    """What each scenario has, or lacks, against the first: as it is spelled, and in words."""
+    network = scenarios[0].network
+    titled = titler(network)
 
-    def facts(one: Scenario) -> dict[str, list[str]]:
+    def at_bus(bus: int, fact: str = "") -> tuple[str, str]:
+        return f"bus {bus}{fact}", f"{titled(f'bus:{bus}')}{fact}"
+
+    def of_line(name: str, line: Line) -> tuple[str, str]:
+        given = line.model_dump(exclude_none=True)
+        words = ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in given.items())
+        return f"{name} {given}", f"{titled(name)}: {words}"
+
+    def facts(one: Scenario) -> dict[str, list[tuple[str, str]]]:
         buses = one.grid.buses
+        load, pv = f"{100 * one.load_scale:g} %", f"{100 * one.pv_output:g} %"
         return {
-            "Measures": list(one.measures),
-            "Out": describe(one.grid, one.state),
-            "Critical loads": [f"bus {bus}" for bus in buses.id[buses.critical]],
-            "Weights": [f"bus {bus} × {weight:g}" for bus, weight in one.weights.items()],
-            "Load level": [f"{100 * one.load_scale:g} %"],
-            "PV output": [f"{100 * one.pv_output:g} %"],
-            "Line data": [
-                f"{name} {line.model_dump(exclude_none=True)}" for name, line in one.lines.items()
-            ],
-            "Coordinates": [f"bus {bus} at {place}" for bus, place in one.coordinates.items()],
+            "Measures": [(str(each), measure_words(each, network)) for each in one.parsed_measures],
+            "Out": [(name, str(titled(name))) for name in describe(one.grid, one.state)],
+            "Critical loads": [at_bus(bus) for bus in buses.id[buses.critical]],
+            "Weights": [at_bus(bus, f" × {weight:g}") for bus, weight in one.weights.items()],
+            "Load level": [(load, load)],
+            "PV output": [(pv, pv)],
+            "Line data": [of_line(name, line) for name, line in one.lines.items()],
+            "Coordinates": [at_bus(bus, f" at {place}") for bus, place in one.coordinates.items()],
         }
 
     rows, usual = [], facts(scenarios[0])
     for one in scenarios[1:]:
         for what, own in facts(one).items():
-            has, lacks = (
-                listing(list((Counter(a) - Counter(b)).elements()), 30)
-                for a, b in ((own, usual[what]), (usual[what], own))
-            )
+            has = list((Counter(own) - Counter(usual[what])).elements())
+            lacks = list((Counter(usual[what]) - Counter(own)).elements())
             if has or lacks:
-                rows.append((one.name, what, has, lacks))
-    return pd.DataFrame(rows, columns=["scenario", "what", "has", "lacks"])
+                spelled = [listing([fact[0] for fact in side], 30) for side in (has, lacks)]
+                in_words = [listing([fact[1] for fact in side], 30) for side in (has, lacks)]
+                rows.append((one.name, what, *spelled, *in_words))
+    columns = ["scenario", "what", "has", "lacks", "has_in_words", "lacks_in_words"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 STUDY = Study(

@@ -7,6 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from components.pages.catalogue import PAGES
+from engine.rounding import estimated
+from engine.sampling.estimates import Estimate
 from tests.browser.looks import flaws
 from tests.browser.planner import Planner
 from tests.servers import ROOT, free_port, local_command, running
@@ -108,5 +110,6 @@ def test_a_comparison_is_reproduced_after_a_restart(browser, size, tmp_path, com
         assert cells(planner.open("/compare").finish()) == scorecard
         planner.context.close()
     first = command("run", "compare", "--scenario", saved)["tables"]["scorecard"][0]
-    assert f"{first['loss']:.0f} MW" in scorecard
-    assert f"{first['loss']:.0f} MW" in report
+    loss = estimated(Estimate(first["loss"], first["low"], first["high"]), "MW")
+    assert loss in scorecard
+    assert loss in report

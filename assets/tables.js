@@ -1,0 +1,17 @@
+// What the tables of components/panels/grid.py call by name.
+window.dashAgGridFunctions = Object.assign(window.dashAgGridFunctions || {}, {
+  // Editable numbers are text, as `typed_text` writes it.
+  byTypedNumber(first, second) {
+    const [a, b] = [first, second].map((text) => (text ? Number(text.replace(/\s/g, "")) : -Number.MAX_VALUE));
+    return a - b;
+  },
+});
+
+window.dashAgGridComponentFunctions = Object.assign(window.dashAgGridComponentFunctions || {}, {
+  // "North – South (15-21)". Where the column is too narrow the name takes two lines or is cut short, never the id.
+  Titled({ value }) {
+    const [, name, id, rest] = /^(.*)( \([^()]*\d\))([^()]*)$/.exec(value) || [null, value, "", ""];
+    const span = (className, ...children) => React.createElement("span", { className }, ...children);
+    return span("titled", span("titled-name", name), span("muted", id), span("", rest));
+  },
+});

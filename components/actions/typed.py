@@ -1,0 +1,27 @@
+"""Every number field and editable cell sends its text here, and its own action gets the number."""
+
+from typing import Any
+
+from components.panels.grid import EDITED_BY, TYPED
+from components.session import ACTIONS, Session, action
+from components.words.terms import term
+from components.words.typed import read_typed
+
+
+@action
+def type_number(session: Session, field: str, text: str) -> None:
+    """`field` is as `widgets.number` spells it. An empty field gives its action ""."""
+    name, unit, key = field.split("|", 2)
+    number = read_typed(str(text), unit)
+    ACTIONS[name](session, key, "" if number is None else number)
+
+
+@action
+def edit_cell(session: Session, row: dict[str, Any], column: str, value: Any) -> None:
+    """An empty cell of numbers gives its table's action None."""
+    if TYPED + column in row and value is not None:
+        unit = term(column).unit
+        value = read_typed(str(value), unit)
+        if unit == "%" and value is not None:
+            value /= 100
+    ACTIONS[row[EDITED_BY]](session, row, column, value)

@@ -1,0 +1,126 @@
+"""A ranking as horizontal bars. Each bar has its name and value on a line above it, so that a long
+name needs no wide margin."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from components.figures.charts import WITHOUT, Trace, figure, message, plain, values
+from components.figures.items import Figure
+from components.figures.mentions import Mention
+from components.figures.theme import FAINT, INK, SERIES
+from components.words.terms import term
+from engine.rounding import Reading, reading
+from engine.sampling.estimates import Estimate
+
+_ROOM = 52  # characters of a label
+_ROW_PX, _BAR_PX, _LEGEND_PX = 18, 6, 30
+_BARS_FROM, _BARS_TO = 0.62, 0.92  # down a row, which is 1 high
+_FEWEST_ROWS = 4  # so that a single bar does not fill the chart
+
+
+def ranking(
+    tables: Mapping[str, pd.DataFrame],
+    label: str,
+    column: str,
+    most: int = 10,
+    unit: str | None = None,
+    click: str = "pick",
+) -> Figure:
+    """Bars for the top rows of the last table, with their intervals. A click on a row sends `click`."""
+    last = list(tables.values())[-1]
+    ids = last[last[column] > max(0.002 * last[column].max(), 0)][label].head(most).tolist()
+    if not ids:
+        return message("Nothing to rank: no load is lost.")
+    unit = term(column).unit if unit is None else unit
+    series = {
+        name: _estimates(tables[name], label, column, ids)
+        for name in sorted(tables, key=lambda name: name != WITHOUT)
+    }
+    colours = dict(zip([name for name in series if name != WITHOUT], SERIES, strict=False))
+    traces = [
+        _bars(name, estimates, colours.get(name, FAINT), position, len(series))
+        for position, (name, estimates) in enumerate(series.items())
+    ]
+    ends = [
+        end
+        for estimates in series.values()
+        for one in estimates
+        for end in (one.value, one.high)
+        if end is not None and math.isfinite(end)
+    ]
+    left, right = min(0, *ends), 1.01 * max(ends)
+
+    largest = float(last[column].max())  # decides between MWh and GWh, for all rows
+    annotations, tips = [], []
+    for row, cell in enumerate(ids):
+        own = {name: estimates[row] for name, estimates in series.items()}
+        readings = {name: reading(one, unit, largest) for name, one in own.items()}
+        annotations += [
+            _text(Mention(label, cell, room=_ROOM), row, "left"),
+            _text(f"<b>{_values_text(readings)}</b>", row, "right") | {"bgcolor": "white"},
+        ]
+        lines = [
+            f"{plain(name)}: {one.with_interval}" if name else one.with_interval
+            for name, one in readings.items()
+        ]
+        tips.append(Mention(label, cell, after="<br>" + "<br>".join(lines)))
+    whole_rows = {
+        "type": "bar", "orientation": "h", "showlegend": False, "width": 1, "base": left,
+        "x": [right - left] * len(ids), "y": [row + 0.5 for row in range(len(ids))],
+        "marker": {"color": "rgba(0,0,0,0)", "line": {"width": 0}}, "hovertext": tips, "hoverinfo": "text",
+        "customdata": [{label: cell, "action": click} for cell in ids],
+    }  # fmt: skip
+    height = len(ids) * (_ROW_PX + _BAR_PX * len(series)) + (_LEGEND_PX if len(series) > 1 else 0)
+    hidden = {"visible": False, "fixedrange": True}
+    return figure(
+        [*traces, whole_rows],
+        hidden | {"range": [left, right]},
+        hidden | {"range": [max(len(ids), _FEWEST_ROWS), 0]},
+        annotations=annotations,
+        barmode="overlay",
+        margin={"l": 4, "r": 10, "t": 2, "b": 2},
+        meta={"least_height": height + 4},
+    )
+
+
+def _estimates(table: pd.DataFrame, label: str, column: str, ids: list[Any]) -> list[Estimate]:
+    rows = table.drop_duplicates(label).set_index(label).reindex(ids)
+    if "low" not in rows:
+        return [Estimate(float(value)) for value in rows[column]]
+    return [Estimate(*row) for row in rows[[column, "low", "high"]].to_numpy(float).tolist()]
+
+
+def _bars(name: str, estimates: list[Estimate], colour: str, position: int, count: int) -> Trace:
+    top = _BARS_FROM if count == 1 else _BARS_FROM - 0.1
+    thickness = (_BARS_TO - top) / count
+    bars: Trace = {
+        "type": "bar", "orientation": "h", "name": plain(name), "width": thickness,
+        "x": values([one.value for one in estimates]),
+        "y": [row + top + (position + 0.5) * thickness for row in range(len(estimates))],
+        "marker": {"color": colour}, "hoverinfo": "skip",
+    }  # fmt: skip
+    if estimates[0].low is not None:
+        bars["error_x"] = {
+            "array": values([(one.high or 0) - one.value for one in estimates]),
+            "arrayminus": values([max(one.value - max(one.low or 0, 0), 0.0) for one in estimates]),
+            "color": INK, "thickness": 1, "width": 2,
+        }  # fmt: skip
+    return bars
+
+
+def _values_text(readings: Mapping[str, Reading]) -> str:
+    """'120 → 80 MW' without and with measures, and '12 | 8 MW' for alternatives."""
+    *first, last = readings.values()
+    between = " → " if WITHOUT in readings else " | "
+    return plain(between.join([*(one.number for one in first), str(last)]))
+
+
+def _text(text: str, row: int, side: str) -> dict[str, Any]:
+    return {
+        "text": text, "showarrow": False, "borderpad": 0, "borderwidth": 0,
+        "xref": "paper", "x": 0 if side == "left" else 1, "xanchor": side,
+        "y": row + 0.3, "yanchor": "middle",
+    }  # fmt: skip

@@ -1,0 +1,45 @@
+"""The answer as text, the same on a page and in the report: tiles, warnings and a sentence."""
+
+from components.figures import effect
+from components.figures.catalogue import figures_of, headline_of
+from components.figures.items import Tile
+from components.words.terms import term
+from engine.results import Result
+from engine.rounding import rounded, size_of
+
+_MOST_TILES = 4
+
+
+def tiles_of(result: Result) -> list[Tile]:
+    if own := figures_of(result).tiles:
+        return own(result)
+    return [_tile(result, key) for key in headline_of(result)[:_MOST_TILES]]
+
+
+def summary_of(result: Result) -> str:
+    """The summary less the warnings in it, for where all the warnings stand beside it."""
+    summary = result.summary
+    for warning in result.warnings:
+        summary = summary.replace(f" {warning}", "")
+    return summary
+
+
+def _tile(result: Result, key: str) -> Tile:
+    words, estimate = term(key, result), result.metrics[key]
+    own = words.reading(estimate)
+    tile = Tile(key, words.label, own.number, own.unit, hint=words.explanation)
+    if own.interval:
+        sampled = f" From {estimate.samples:,} samples." if estimate.samples else ""
+        hint = f"{tile.hint}{sampled} The interval covers sampling only, not the assumptions."
+        tile = tile._replace(small=f"95 %: {own.interval}", hint=hint)
+    if not result.without_measures or key not in effect.changed(result):
+        return tile
+    change, beside = result.change[key], rounded(estimate).value
+    was = words.reading(result.without_measures.metrics[key], beside).number
+    if not effect.is_clear(change):
+        return tile._replace(change=f"≈ {was} before")
+    rose = change.value > 0
+    return tile._replace(
+        change=f"{'▲' if rose else '▼'} {words.reading(size_of(change), beside).number} from {was}",
+        verdict="better" if rose == words.more_is_better else "worse",
+    )

@@ -1,0 +1,105 @@
+"""Which scenario of a comparison is better, and by how much."""
+
+from typing import Any
+
+import pandas as pd
+
+from components.figures.items import Tile
+from engine.errors import counted
+from engine.results import Result
+from engine.rounding import reading, rounded, size_of
+from engine.sampling.estimates import Estimate
+from engine.studies.compare import NOT_RANKED, is_clear, quoted, verdict_of
+
+NO_DIFFERENCE = "No clear difference"
+_HAZARD_TILES = 2
+
+
+def loss_of(row: Any) -> Estimate:
+    """Of a row of the scorecard."""
+    return _estimate(row.loss, row.low, row.high)
+
+
+def change_of(row: Any) -> Estimate:
+    """From the first scenario, on the same events."""
+    return _estimate(row.change, row.change_low, row.change_high)
+
+
+def _estimate(value: float, low: float | None, high: float | None) -> Estimate:
+    return Estimate(value) if pd.isna(low) or pd.isna(high) else Estimate(value, low, high)
+
+
+def differs(row: Any) -> bool:
+    return is_clear(change_of(row), max(row.loss, row.loss - row.change))
+
+
+def cell(row: Any, is_first: bool) -> str:
+    """The first scenario's loss with its interval; another's with its change."""
+    loss = reading(loss_of(row), row.unit)
+    if is_first:
+        return f"{loss} ({loss.interval})".removesuffix(" ()")
+    if not differs(row):
+        return f"{loss}, {NO_DIFFERENCE.lower()}"
+    size = reading(size_of(change_of(row)), row.unit, beside=rounded(loss_of(row)).value)
+    arrow = "▲" if row.change > 0 else "▼"
+    return f"{loss} {arrow} {size.number} ({size.interval})".removesuffix(" ()")
+
+
+def tiles(result: Result) -> list[Tile]:
+    """The verdict, then the hazards that tell most: the largest gain, and any loss beside it."""
+    card = result.tables["scorecard"]
+    first = card["scenario"].iloc[0]
+    if card["scenario"].nunique() == 1:
+        return [Tile("better", "Better scenario", "Nothing to compare", in_words=True)]
+    rivals = card[(card["scenario"] != first) & (card["rank"] != NOT_RANKED)]
+    if rivals.empty:
+        why = f"Only “{first}” is ranked: the rest shed more before any event"
+        return [Tile("better", "Better scenario", first, small=why, in_words=True)]
+    closest = rivals.loc[rivals.groupby("hazard", sort=False)["loss"].idxmin()]
+    rows = sorted(closest.itertuples(), key=_telling, reverse=True)
+    contrary = [row for row in rows if differs(row) and row.change * rows[0].change < 0]
+    shown = list(dict.fromkeys([rows[0], *contrary, *rows]))[:_HAZARD_TILES]
+    overall = _overall(card)
+    return [overall, *(_against(row, first, overall.value, at) for at, row in enumerate(shown, 1))]
+
+
+def _telling(row: Any) -> tuple[bool, float]:
+    """Clear changes first, and of those the largest share of the loss."""
+    return differs(row), abs(row.change) / max(row.loss, row.loss - row.change, 1e-9)
+
+
+def _overall(card: pd.DataFrame) -> Tile:
+    verdict = verdict_of(card)
+    hazards = counted(verdict.hazards, "hazard")
+    if not verdict.telling:
+        value, small = NO_DIFFERENCE, f"Against {hazards}. More effort may show one"
+    elif not verdict.best:
+        value, small = "It depends on the hazard", "Each scenario is clearly behind against some"
+    elif len(verdict.best) == 1:
+        value, small = verdict.best[0], f"Clearly ahead against {verdict.telling} of {hazards}"
+    else:
+        value, small = quoted(verdict.best), f"{NO_DIFFERENCE} between these"
+    hint = "A difference is clear if its 95 % interval, on the same events, leaves out zero."
+    return Tile("better", "Better scenario", value, small=small, hint=hint, in_words=True)
+
+
+def _against(row: Any, first: str, best: str, position: int) -> Tile:
+    """A scenario's change against one hazard. The `best` one is named just above, so not again."""
+    key, change = f"change-{position}", reading(change_of(row), row.unit)
+    hint = f"The expected loss of “{row.scenario}” less that of “{first}”, on the same events."
+    if not differs(row):
+        small = f"95 %: {change.interval} {change.unit}" if change.interval else ""
+        return Tile(key, row.hazard, NO_DIFFERENCE, small=small, hint=hint, in_words=True)
+    size = reading(size_of(change_of(row)), row.unit)
+    is_less = row.change < 0
+    whose = f"than “{first}”" if row.scenario == best else f"with “{row.scenario}”"
+    return Tile(
+        key,
+        row.hazard,
+        size.number,
+        f"{size.unit} {'less' if is_less else 'more'}",
+        f"95 %: {size.interval}" if size.interval else "",
+        f"{'▼' if is_less else '▲'} {whose}",
+        "better" if is_less else "worse",
+        hint,
+    )

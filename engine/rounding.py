@@ -1,0 +1,114 @@
+"""Sampled numbers for people to read, with no more digits than their intervals support."""
+
+import math
+from typing import NamedTuple
+
+from engine.results import amount, readable_unit
+from engine.sampling.estimates import Estimate
+
+_NOISE = 1e-9  # what is smaller is the solver's zero
+
+
+class Reading(NamedTuple):
+    """An estimate as text. The number and the interval are both in `unit`."""
+
+    number: str
+    unit: str
+    interval: str  # empty if there is none
+
+    def __str__(self) -> str:
+        return f"{self.number} {self.unit}".rstrip()
+
+    @property
+    def with_interval(self) -> str:
+        return f"{self} (95 %: {self.interval})" if self.interval else str(self)
+
+
+def _place(value: float) -> int:
+    """The power of ten of the first digit."""
+    return math.floor(math.log10(abs(value)))
+
+
+def last_place(estimate: Estimate) -> int | None:
+    """The power of ten of the last digit that is worth showing. None if there is no interval.
+
+    It is that of the margin's first digit: 313 ± 25 is 310. The margin's second digit counts too
+    if its first is a 1 (136 ± 12), or if the value would be left with only one (14 ± 25).
+    """
+    value, low, high = estimate.value, estimate.low, estimate.high
+    if low is None or high is None or not math.isfinite(value) or not high - low > _NOISE:
+        return None
+    two_digits = _place(value) - 1 if abs(value) > _NOISE else None
+    if math.isinf(high - low):
+        return two_digits
+    margin = (high - low) / 2
+    if two_digits is None:
+        return _place(margin / 2)
+    return max(min(_place(margin / 2), two_digits), _place(margin) - 1)
+
+
+def to_place(value: float, place: int | None) -> float:
+    """Rounded to that power of ten. A number that is not zero keeps its first digit."""
+    if abs(value) < _NOISE:
+        return 0.0
+    if place is None or not math.isfinite(value):
+        return value
+    return round(value, -min(place, _place(value)))
+
+
+def rounded(estimate: Estimate) -> Estimate:
+    """The value and the ends of its interval, to the last digit that is worth showing."""
+    place = last_place(estimate)
+    low, high = (
+        None if end is None else to_place(end, place) for end in (estimate.low, estimate.high)
+    )
+    return Estimate(to_place(estimate.value, place), low, high, estimate.samples)
+
+
+def reading(estimate: Estimate, unit: str = "", beside: float | None = None) -> Reading:
+    """With the unit "%", a share from 0 to 1 is given in per cent.
+
+    A number that stands `beside` another takes the other's unit, MWh or GWh.
+    """
+    if math.isnan(estimate.value):
+        return Reading("?", unit, "")
+    shown = rounded(estimate)
+    if unit == "%" and estimate.value < 1 <= shown.value:  # nearly certain is not certain
+        shown = estimate
+    said_in, factor = readable_unit(shown.value if beside is None else beside, unit)
+
+    def number(value: float) -> str:
+        if unit == "%":
+            return amount(100 * value, "%").removesuffix(" %")
+        return amount(value / factor)
+
+    low, high = shown.low, shown.high
+    if low is None or high is None or low == -math.inf or number(low) == number(high):
+        interval = ""
+    elif high == math.inf:
+        interval = f"from {number(low)}"
+    else:
+        interval = f"{number(low)}{' to ' if low < 0 else '–'}{number(high)}"
+    return Reading(number(shown.value), said_in, interval)
+
+
+def estimated(estimate: Estimate, unit: str = "") -> str:
+    """For a sentence: 136 GWh, where 135,914 MWh is known to ± 12,000."""
+    return str(reading(estimate, unit))
+
+
+def size_of(change: Estimate) -> Estimate:
+    """A change without its sign, for words such as "falls by"."""
+    if change.value >= 0:
+        return change
+    if change.low is None or change.high is None:
+        return Estimate(-change.value)
+    return Estimate(-change.value, -change.high, -change.low, change.samples)
+
+
+def from_to(before: Estimate, after: Estimate, unit: str) -> str:
+    """'from 573 to 473 MW', or 'at about 570 MW' if their digits do not tell them apart."""
+    was, now = reading(before, unit), reading(after, unit)
+    if str(was) == str(now):
+        return f"at about {now}"
+    return f"from {was.number if was.unit == now.unit else was} to {now}"
