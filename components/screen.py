@@ -38,6 +38,7 @@ FORMS = (
     "scenario.children",
     "controls.children",
     "tab-body.children",
+    "under-stage.children",
     "review.children",
 )
 
@@ -118,7 +119,9 @@ def _regions(session: Session, page: Page, view: View) -> Iterator[tuple[str, An
     yield "tab-bar.children", tab_panel.bar(tabs, tab)
     yield (
         "tab-body.children",
-        tab_panel.body(tabs[tab](), session.state.presenting) if tab else page.body(view),
+        tab_panel.body(tabs[tab](), session.state.presenting, view.scenario.network)
+        if tab
+        else page.body(view),
     )
     yield "under-stage.children", page.under_stage(view)
     yield "workspace.className", " ".join(filter(None, looks))

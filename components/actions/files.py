@@ -8,6 +8,7 @@ from components.panels import tab_panel
 from components.report.bundle import file_stem
 from components.screen import current_view
 from components.session import Session, action, new_work
+from components.words.naming import with_name_columns
 from engine.errors import located
 from engine.formats.bundled import bundled_network
 from engine.formats.network_tables import template
@@ -55,4 +56,5 @@ def save_table(session: Session, position: int) -> None:
     tab = tab_panel.chosen(tabs, session.focus)
     table = tabs[tab]()[position]
     if isinstance(table, Table):
-        session.download(f"{file_stem(f'{page.section} {tab}')}.csv", to_csv(table.frame))
+        named = with_name_columns(table.frame, session.scenario.network)
+        session.download(f"{file_stem(f'{page.section} {tab}')}.csv", to_csv(named))

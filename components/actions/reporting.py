@@ -3,6 +3,7 @@
 import base64
 
 from components.figures.items import Chart
+from components.figures.tabs import tabs_of
 from components.map.frame import finished
 from components.pages.catalogue import PAGES, REPORT
 from components.panels import tab_panel
@@ -14,6 +15,7 @@ from components.session import Session, action
 from engine.errors import InputError, validating
 from engine.formats.network_export import write_matpower, write_pandapower
 from engine.formats.scenario_file import MOST_PINS, Pin, write_work
+from engine.studies.catalogue import run_work
 
 
 def _add(session: Session, pin: Pin) -> None:
@@ -27,11 +29,15 @@ def _add(session: Session, pin: Pin) -> None:
 def pin_item(session: Session, position: int) -> None:
     page, view = PAGES[session.state.page], current_view(session)
     tabs = page.tabs(view)
-    item = tabs[tab_panel.chosen(tabs, session.focus)]()[position]
-    _add(
-        session,
-        pin_of(item, page.shown_study, view.solved if view.stale and view.solved else view.work),
-    )
+    tab = tab_panel.chosen(tabs, session.focus)
+    work, warnings = view.work, []
+    if view.result and tab in tabs_of(view.result):
+        warnings = view.result.warnings
+        if view.solved and (view.stale or len(view.solved.others) > len(work.others)):
+            work = view.solved
+    elif page.shown_study != page.study:
+        warnings = run_work(page.shown_study, work).warnings
+    _add(session, pin_of(tabs[tab]()[position], page.shown_study, work, warnings))
 
 
 @action

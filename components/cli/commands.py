@@ -6,6 +6,7 @@ from typing import Any
 
 from components.cli import printing
 from components.loading import loading
+from components.words.naming import with_names
 from engine.errors import Doubt, InputError, excerpt
 from engine.flow.security import stressed
 from engine.formats.bundled import bundled_examples
@@ -78,7 +79,7 @@ def run(arguments: Namespace) -> None:
         printing.progress_bar() as progress,
         Runner(progress, arguments.workers, arguments.scheduler) as runner,
     ):
-        result = run_work(study, work, runner)
+        result = with_names(run_work(study, work, runner), work.scenario.network)
     for note in dict.fromkeys([*place_notes, *notes]):
         if note not in result.warnings and note not in result.notes:
             (result.warnings if isinstance(note, Doubt) else result.notes).append(note)

@@ -253,7 +253,7 @@ class Windstorm(Page):
         )
         return [
             Table(
-                "By region (click to edit)", regions, editable=names, edit="edit_region", width=2.3
+                "By region (click to edit)", regions, editable=names, edit="edit_region", width=1.25
             ),
             Table("Towers", lines, editable=("towers",), edit="edit_line"),
             Table("Generators", weights, editable=("weight",), edit="edit_generator"),
