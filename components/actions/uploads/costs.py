@@ -9,6 +9,7 @@ from components.figures.items import Chart
 from components.figures.summary import Listing, Summary, Total
 from components.figures.theme import BLUE, FAINT
 from components.session import Session, configured, settings_in
+from components.words.terms import millions
 from engine.errors import listing
 from engine.settings import File
 from engine.studies.planning.settings import Settings, plannable
@@ -21,10 +22,11 @@ def _read(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
     after = settings_in(configured(session.work, "plan", **changes), "plan")
     priced = [kind for kind in plannable() if after.offer(kind).allowed]
     others = [kind.title for kind in plannable() if kind not in priced]
+    money = millions(before.currency)
     rows = [
         (
             kind.title,
-            f"{after.offer(kind).unit_cost:,g} M per {kind.priced_per}",
+            f"{after.offer(kind).unit_cost:,g} {money} per {kind.priced_per}",
             f"{after.offer(kind).size:,g} ({kind.size_is})",
             listing(after.offer(kind).sites) or "Any",
         )
@@ -43,7 +45,7 @@ def _read(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
             Total("Measures priced", str(len(priced)), detail=listing([k.title for k in priced])),
             Total("Left out of plans", str(len(others)), detail=listing(others)),
         ],
-        Chart("Unit costs", charts.figure(bars, "", "Millions", bargap=0.5)),
+        Chart("Unit costs", charts.figure(bars, "", money, bargap=0.5)),
         notes,
         "Plans choose among these measures, at these costs.",
         [Listing("As read", ("Measure", "Cost", "Size", "Sites"), rows)],

@@ -7,9 +7,11 @@ from engine.consequence.standing import standing_shed_mw
 from engine.errors import counted, listing
 from engine.flow.model import CRITICAL
 from engine.flow.shed import ANY_SHED_MW
+from engine.grid.titles import title_listing
 from engine.hazards.catalogue import HAZARDS
 from engine.measures.measure import Measure
 from engine.results import Result, amount
+from engine.rounding import estimated, from_to
 from engine.sampling.estimates import Estimate, difference, scaled
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
@@ -121,18 +123,19 @@ def _judged(
         metrics["unweighted_after"] = after.losses().mean()
     summary = (
         "No measure that is allowed and affordable was found to lower the "
-        f"{words} of {amount(was.value, events.unit)}."
+        f"{words} of {estimated(was, events.unit)}."
     )
     if measures:
+        change = from_to(was, now, events.unit)
+        verb = "take" if change.startswith("from") else "leave"
         summary = (
-            f"{counted(len(measures), 'measure')} for {amount(portfolio.cost, 'M')} "
-            f"{'takes' if len(measures) == 1 else 'take'} the {words} from {amount(was.value)} "
-            f"to {amount(now.value, events.unit)}, out of sample."
+            f"{counted(len(measures), 'measure')} for {amount(portfolio.cost)} M {settings.currency} "
+            f"{f'{verb}s' if len(measures) == 1 else verb} the {words} {change}, out of sample."
         )
         if benefit.value < portfolio.cost:
             summary += " At the costs and values given, the load saved does not pay for that."
     elif settings.targets or was.value < 1e-4:
-        summary = f"The {words} is {amount(was.value, events.unit)}, and nothing is built."
+        summary = f"The {words} is {estimated(was, events.unit)}, and nothing is built."
     columns = ["measure", "build", "cost", "contribution", "low", "high"]
     tables = {
         "measures": pd.DataFrame(rows, columns=columns),
@@ -169,7 +172,10 @@ def _assumed(
     for measure in measures:
         if assumption := measure.cost_assumption(scenario.grid):
             places.setdefault(assumption, {})[measure.target] = None
-    return found + [f"{words}: {listing(list(where))}." for words, where in places.items()]
+    return found + [
+        f"{words}: {title_listing(scenario.network, list(where))}."
+        for words, where in places.items()
+    ]
 
 
 STUDY = Study("plan", "Plan", Settings, run, compared=False, warm_up=common_events.warm_up)

@@ -1,5 +1,6 @@
 """The plan's settings: its goal, and what may be built at what cost."""
 
+import re
 from typing import Any
 
 from pydantic import field_validator
@@ -64,8 +65,20 @@ class Settings(StudySettings):
         5, "Sites tried", "Per kind of measure, where you list none.", place="more", ge=1, le=50
     )
     seed: int = seed_setting()
+    currency: str = setting(
+        "USD",
+        "Currency",
+        "The name of the money that costs and values are in. Changing it converts nothing.",
+        place="benefit",
+        unset="USD",
+    )
     value_per_mwh: float = setting(
-        10_000, "Value of lost load", "Per MWh (a placeholder).", place="benefit", ge=0
+        10_000,
+        "Value of lost load",
+        "Per MWh (a placeholder).",
+        unit="per MWh",
+        place="benefit",
+        ge=0,
     )
     events_per_year: float | None = setting(
         None,
@@ -102,6 +115,13 @@ class Settings(StudySettings):
     )
 
     FILES = ("costs",)
+
+    @field_validator("currency")
+    @classmethod
+    def _is_a_currency(cls, currency: str) -> str:
+        if not re.fullmatch(r"[^\s\d|<>&,.]{1,4}", currency.strip()):
+            raise ValueError("write a code or a sign, such as USD, EUR or £")
+        return currency.strip()
 
     @field_validator("options")
     @classmethod

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from engine.errors import listing
-from engine.results import amount
+from engine.rounding import estimated
 from engine.sampling.estimates import Estimate
 from engine.studies.common_events import CommonEvents, Outcome
 from engine.studies.planning.goals import GOAL_WORDS, Goal, risk_of
@@ -59,9 +59,7 @@ def verdict(targets: Mapping[Goal, float], after: Outcome, unit: str, reachable:
     """A sentence on the targets, with a space before it; nothing if there are none."""
     risks = {goal: risk_of(after, goal) for goal in targets}
     if missed := [goal for goal, limit in targets.items() if (risks[goal].low or 0) > limit + 1e-6]:
-        left = listing(
-            [f"{amount(risks[goal].value, unit)} of {GOAL_WORDS[goal]}" for goal in missed]
-        )
+        left = listing([f"{estimated(risks[goal], unit)} of {GOAL_WORDS[goal]}" for goal in missed])
         if reachable:
             return (
                 f" The target is missed: {left} is left. More effort may find a plan that meets it."
