@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, InstanceOf, field_validator, model_validator
+from pydantic import Field, InstanceOf, ValidationInfo, field_validator, model_validator
 
 from engine.arrays import Bools
 from engine.errors import located, validating
@@ -14,6 +14,7 @@ from engine.grid.names import exact_names, find, find_branches, find_bus, state_
 from engine.grid.network import Branches, Buses, Network
 from engine.measures.catalogue import build, parse_measure
 from engine.measures.measure import Measure, System
+from engine.measures.naming import with_bus_number
 from engine.strict import Strict
 
 Weight = Annotated[float, Field(ge=0.001, le=1000)]
@@ -47,7 +48,9 @@ class Scenario(Strict):
 
     @field_validator("measures")
     @classmethod
-    def _spell_measures(cls, texts: tuple[str, ...]) -> tuple[str, ...]:
+    def _spell_measures(cls, texts: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        if network := info.data.get("network"):
+            texts = tuple(with_bus_number(text, network) for text in texts)
         return tuple(str(parse_measure(text)) for text in texts)
 
     @model_validator(mode="after")
