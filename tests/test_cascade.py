@@ -153,7 +153,7 @@ def test_the_stressed_case_is_secure_and_is_the_actions_result(command):
         122,
     )
     assert stressed(bundled_network("rts73"), 2).fingerprint == STRESSED.network.fingerprint
-    assert "Doubled: 4-5" in stressed(RING.network, 1.2).notes[1]
+    assert "A circuit was added to: 4-5" in stressed(RING.network, 1.2).notes[1]
 
 
 def test_the_papers_findings(command):

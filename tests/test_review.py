@@ -161,7 +161,7 @@ def test_a_long_archive_is_read_once_and_searched(tab, monkeypatch):
 
 def test_an_outage_list_is_solved(tab):
     tab.upload("outages", "1-2\n2-6,6-10\n").do("use_file")
-    assert "The worst, 2-6,6-10, sheds 136 MW" in tab.shown("tab-body")  # all the load of bus 6
+    assert "The worst, 2-6 and 6-10, sheds 136 MW" in tab.shown("tab-body")  # all the load of bus 6
 
 
 def test_an_intact_shed_is_put_down_to_its_causes():

@@ -8,6 +8,7 @@ from engine.errors import InputError, listing
 from engine.flow.shed import ANY_SHED_MW, ShedSolver
 from engine.grid.names import labels
 from engine.grid.network import Network
+from engine.grid.titles import slot_title
 from engine.measures.catalogue import build
 from engine.measures.lines import AddCircuit
 
@@ -49,15 +50,15 @@ def stressed(network: Network, factor: float) -> Network:
     radial = np.flatnonzero(short_mw[1 : count + 1] > ANY_SHED_MW)
     grid = build(scaled, [AddCircuit(f"#{row + 1}") for row in radial]).grid
     rating_mw = _ratings(grid)
-    names, old_mw = labels(grid), grid.branches.rating_mw
+    old_mw = grid.branches.rating_mw
     raised = [
-        f"{names[k]} from {old_mw[k]:g} to {rating_mw[k]:g}"
+        f"{slot_title(grid, int(k))} from {old_mw[k]:g} to {rating_mw[k]:g}"
         for k in np.flatnonzero(rating_mw != old_mw)
     ]
     notes = [f"Load and generation were scaled by {factor:g}, and the network made N-1 secure."]
-    notes += [f"Doubled: {listing([labels(scaled)[row] for row in radial], 500)}."] * bool(
-        len(radial)
-    )
+    if len(radial):
+        added = [slot_title(scaled, row) for row in radial.tolist()]
+        notes.append(f"A circuit was added to: {listing(added, 500)}.")
     notes += [f"Ratings raised, in MW: {listing(raised, 500)}."] * bool(raised)
     name = f"{network.name.removesuffix('-stressed')}-stressed"
     rise = np.divide(rating_mw, old_mw, out=np.ones(len(old_mw)), where=old_mw > 0)

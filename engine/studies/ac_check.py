@@ -11,7 +11,8 @@ from engine.consequence.standing import net_of
 from engine.flow.shed import ShedSolver, solver_warnings
 from engine.flow.states import States
 from engine.hazards.hazard import Hazard
-from engine.results import Result, amount
+from engine.results import Result
+from engine.rounding import estimated
 from engine.sampling import estimates
 from engine.sampling.batching import pieces
 from engine.sampling.draws import stream, weighted_picks
@@ -57,5 +58,5 @@ def add_ac_check(hazard: Hazard[Any], expected: Estimate, result: Result, runner
         corrected.value, max(corrected.low or 0, 0), corrected.high, count
     )
     what = "energy not supplied" if through_time else "shed"
-    result.summary += f" Corrected by AC on {count:,} states, the expected {what} is {amount(corrected.value, unit)}."
+    result.summary += f" Corrected by AC on {count:,} states, the expected {what} is {estimated(corrected, unit)}."
     result.qualify(solver_warnings(status))

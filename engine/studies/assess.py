@@ -16,6 +16,7 @@ from engine.flow.shed import ANY_SHED_MW, solver_notes, solver_warnings
 from engine.hazards.hazard import Assessment, Hazard
 from engine.measures.measure import CREWS
 from engine.results import Result, amount
+from engine.rounding import estimated
 from engine.sampling.estimates import Estimate, scaled
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
@@ -102,7 +103,7 @@ def _add_peak(result: Result, hazard: Hazard[Any], peak: Peak) -> None:
     if not expected.value and peak.rows.weights.any():
         result.notes.append(_none_lost(len(peak.rows.ids)))
     result.settings["samples"] = peak.drawn
-    result.summary += f"At its worst, an event sheds {amount(expected.value, 'MW')} on average."
+    result.summary += f"At its worst, an event sheds {estimated(expected, 'MW')} on average."
 
 
 def _add_energy(result: Result, hazard: Hazard[Any], energy: Energy) -> None:
@@ -137,7 +138,7 @@ def _add_energy(result: Result, hazard: Hazard[Any], energy: Energy) -> None:
     result.settings.setdefault("samples", energy.drawn)
     result.settings["typical_sample"] = energy.typical + 1
     result.summary += (
-        f" The expected energy not supplied is {amount(expected.value, 'MWh')} per event."
+        f" The expected energy not supplied is {estimated(expected, 'MWh')} per event."
     )
 
 

@@ -7,7 +7,8 @@ from typing import Any
 from engine.errors import InputError, excerpt, listing, located
 from engine.flow.shed import warm_up
 from engine.formats.scenario_file import Work
-from engine.grid.names import describe, spoken
+from engine.grid.names import describe
+from engine.grid.titles import title_listing
 from engine.hazards.catalogue import HAZARDS
 from engine.results import Result, amount
 from engine.sampling.runner import Runner
@@ -105,7 +106,7 @@ def run_study(
         words = listing(sorted(kind.kind() for kind in idle))
         result.warnings.append(f"These measures have no effect in this study: {words}.")
     if study.of_events and (out := describe(scenario.grid, scenario.state)):
-        words = listing([spoken(one) for one in out])
+        words = title_listing(scenario.network, out, 5)
         result.warnings.insert(0, f"Already out, in every event: {words}.")
     result.study = name
     result.seconds = time.perf_counter() - began

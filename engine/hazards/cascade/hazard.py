@@ -23,7 +23,8 @@ from engine.hazards.cascade.settings import Settings
 from engine.hazards.cascade.squares import even_cutoffs, risk_squares
 from engine.hazards.hazard import Assessment, Hazard
 from engine.measures.sources import Pv, Storage
-from engine.results import Result, amount, percent
+from engine.results import Result, percent
+from engine.rounding import estimated
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
@@ -125,8 +126,8 @@ class Cascades(Hazard[Settings]):
                 f"One event makes {percent(worst_mwh / mean_mwh)} of the mean, so it is rough. {remedy}."
             )
         result.summary = (
-            f"{percent(metrics['shedding_share'].value)} of cascades shed load. Over all of them "
-            f"{amount(mean_mwh, 'MWh')} is not supplied, on average."
+            f"{estimated(metrics['shedding_share'], '%')} of cascades shed load. Over all of them "
+            f"{estimated(metrics['ens_mwh'], 'MWh')} is not supplied, on average."
         )
         result.settings |= {"large_mw": cutoffs[0], "long_hours": cutoffs[1]}
 

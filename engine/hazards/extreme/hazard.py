@@ -22,7 +22,9 @@ from engine.hazards.extreme.draws import (
     usual_threshold,
 )
 from engine.hazards.hazard import Assessment, Hazard
-from engine.results import Result, amount, percent
+from engine.results import Result
+from engine.rounding import estimated
+from engine.sampling.estimates import scaled
 from engine.sampling.losses import Losses
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
@@ -121,7 +123,7 @@ class ExtremeOutages(Hazard[Settings]):
         return 4000, 300
 
     def complete(self, result: Result, assessment: Assessment, runner: Runner) -> None:
-        peak, tables, elc_mw = assessment.peak, result.tables, result.metrics["elc_mw"].value
+        peak, tables, elc_mw = assessment.peak, result.tables, result.metrics["elc_mw"]
         assert peak
         kept = np.zeros(peak.drawn)
         kept[peak.rows.ids] = 1
@@ -133,8 +135,8 @@ class ExtremeOutages(Hazard[Settings]):
         tables["proximity"] = self._proximity()
         result.summary = (
             f"Of {counted(peak.drawn, 'random outage')}, {len(peak.rows.ids):,} reach the proximity "
-            f"threshold of {self.threshold}. On average these shed {amount(elc_mw, 'MW')}, "
-            f"{percent(elc_mw / max(self.scenario.grid.load_mw, 1e-9))} of the load."
+            f"threshold of {self.threshold}. On average these shed {estimated(elc_mw, 'MW')}, "
+            f"{estimated(scaled(elc_mw, 1 / max(self.scenario.grid.load_mw, 1e-9)), '%')} of the load."
         )
         result.settings |= {"max_corridors": self.most, "threshold": self.threshold}
 

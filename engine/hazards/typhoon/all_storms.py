@@ -22,6 +22,7 @@ from engine.hazards.typhoon.landfalls import Distributions, Landfalls
 from engine.hazards.typhoon.one_storm import LANDFALL
 from engine.hazards.typhoon.risk_settings import FAR_KM, Settings, away_km, climate_of
 from engine.results import Result, amount, descending, percent
+from engine.rounding import estimated
 from engine.sampling import estimates
 from engine.sampling.batching import pieces
 from engine.sampling.estimates import Estimate
@@ -154,7 +155,7 @@ class AllTyphoons(Typhoons[Settings]):
         result.tables["storms"] = self._riskiest(peak, expected.value)
         result.summary = (
             f"Over {count:,} {'possible' if binned else 'sampled'} typhoons the expected shed is "
-            f"{amount(expected.value, 'MW')} each, and {amount(rate)} land in an average year."
+            f"{estimated(expected, 'MW')} each, and {amount(rate)} land in an average year."
             + methods.verdict(expected, self.settings.target_mw)
         )
         result.settings |= dataclasses.asdict(self.climate)

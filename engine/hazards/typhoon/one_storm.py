@@ -18,6 +18,7 @@ from engine.hazards.typhoon.storms import Storm
 from engine.hazards.typhoon.through_time import StormDamage
 from engine.hazards.wind_repair import WindRepairSettings
 from engine.results import Result, amount
+from engine.rounding import estimated
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
@@ -194,13 +195,13 @@ class OneTyphoon(Typhoons[Settings]):
         metrics["peak_wind_ms"] = Estimate(float(storm.peak_ms.max()))
         expected = metrics["expected_shed_mw"]
         result.summary = (
-            f"{storm.title} is expected to bring down {amount(metrics['expected_failures'].value)} "
-            f"circuits and to shed {amount(expected.value, 'MW')}."
+            f"{storm.title} is expected to bring down {estimated(metrics['expected_failures'])} "
+            f"circuits and to shed {estimated(expected, 'MW')}."
             + methods.verdict(expected, self.settings.target_mw)
         )
         if energy:
             result.settings["recovery_samples"] = energy.drawn
             result.summary += (
-                f" By the last repair {amount(metrics['ens_mwh'].value, 'MWh')} is not supplied."
+                f" By the last repair {estimated(metrics['ens_mwh'], 'MWh')} is not supplied."
             )
         result.notes += storm.notes

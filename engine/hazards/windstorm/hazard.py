@@ -25,7 +25,8 @@ from engine.hazards.windstorm.resilience_index import ResilienceIndex
 from engine.hazards.windstorm.settings import Settings
 from engine.hazards.windstorm.tracing import all_routes, graph_of, short_routes, trace
 from engine.hazards.windstorm.weather import Weather, regional_wind
-from engine.results import Result, amount
+from engine.results import Result
+from engine.rounding import estimated
 from engine.sampling.moments import Moments
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
@@ -124,9 +125,9 @@ class Windstorm(Hazard[Settings]):
                 "given come from the coordinates."
             )
         result.summary = (
-            f"At the worst of it {amount(metrics['deepest_mw'].value, 'MW')} is off, on average, and "
-            f"{amount(metrics['ens_mwh'].value, 'MWh')} is not supplied. The area under the "
-            f"resilience curve is {amount(metrics['index_area'].value)} of {hours} hours."
+            f"At the worst of it {estimated(metrics['deepest_mw'], 'MW')} is off, on average, and "
+            f"{estimated(metrics['ens_mwh'], 'MWh')} is not supplied. The area under the "
+            f"resilience curve is {estimated(metrics['index_area'])} of {hours} hours."
         )
         result.settings["wind_scale"] = settings.wind_factor
 

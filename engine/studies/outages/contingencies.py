@@ -20,6 +20,7 @@ from engine.flow.shed import (
 )
 from engine.formats.state_list import read_states
 from engine.grid.names import find, labels, split_list
+from engine.grid.titles import title_listing
 from engine.results import Result, amount
 from engine.sampling.batching import pieces
 from engine.sampling.estimates import Estimate
@@ -88,9 +89,12 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     shedding = int((shed_mw > ANY_SHED_MW).sum())
     summary = f"None of the {len(out):,} outages sheds load."
     if shedding:
+        name = called[worst]
+        if name in ("", out[worst]):
+            name = title_listing(scenario.network, split_list(out[worst]), 5)
         summary = (
             f"Load is shed in {shedding:,} of {counted(len(out), 'outage')}. The worst, "
-            f"{called[worst] or out[worst] or 'with nothing more out'}, sheds {amount(shed_mw[worst], 'MW')}."
+            f"{name or 'with nothing more out'}, sheds {amount(shed_mw[worst], 'MW')}."
         )
     table = {
         "out": out,

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.errors import counted, listing
+from engine.errors import counted
 from engine.flow.shed import ANY_SHED_MW
 from engine.flow.snapshot import Snapshot, snapshot
 from engine.grid.names import labels
 from engine.grid.network import Network
+from engine.grid.titles import title_listing
 from engine.results import amount
 from engine.studies.outages.outage import report
 
@@ -72,7 +73,7 @@ def long_branches(network: Network) -> list[str]:
         return []
     return [
         "These branches are over 1,500 km long; check the coordinates: "
-        f"{listing([labels(network)[k] for k in far])}."
+        f"{title_listing(network, [labels(network)[k] for k in far], 5)}."
     ]
 
 

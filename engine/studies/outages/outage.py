@@ -10,6 +10,7 @@ from engine.flow.shed import ANY_SHED_MW, Flow
 from engine.flow.snapshot import Snapshot, snapshot
 from engine.grid.names import Names, describe, labels, state_of
 from engine.grid.proximity import proximity_index
+from engine.grid.titles import bus_listing, bus_names, title_listing
 from engine.results import Result, amount
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
@@ -67,26 +68,26 @@ def causes(shot: Snapshot) -> list[tuple[float, str]]:
     """The shed in three parts, each with words that follow its amount."""
     cut_off = shot.grid.buses.id[shot.dark & (shot.grid.demand_mw > 0)].tolist()
     grid, kinds = shot.grid, []
-    for words, slots in (
-        ("the limit{} of", np.r_[grid.slots.branches, grid.slots.links]),
-        ("the voltage limit{} at bus", grid.slots.buses),
-        ("the reactive limit{} at bus", grid.slots.generators),
+    for limit, slots in (
+        ("the limit", np.r_[grid.slots.branches, grid.slots.links]),
+        ("the voltage limit", grid.slots.buses),
+        ("the reactive limit", grid.slots.generators),
     ):
         binding = np.zeros_like(shot.binding)
         binding[slots] = shot.binding[slots]
-        if names := list(
-            dict.fromkeys(
-                re.sub(r"^(?:bus|gen|der|pv|storage):(\d+).*", r"\1", name)
-                for name in describe(grid, binding)
-            )
-        ):
-            kinds.append(f"{words.format('s' * (len(names) > 1))} {listing(names, 4)}")
+        names = describe(grid, binding)
+        at_bus = (re.match(r"(?:bus|gen|der|pv|storage):(\d+)", name) for name in names)
+        if buses := list(dict.fromkeys(int(found[1]) for found in at_bus if found)):
+            kinds.append(f"{limit}{'s' if len(buses) > 1 else ''} at {bus_listing(grid, buses)}")
+        elif names:
+            lines = title_listing(grid, names, 2 if any(bus_names(grid)) else 4)
+            kinds.append(f"{limit}{'s' if len(names) > 1 else ''} of {lines}")
     *first, last = ["losses"] * bool(shot.ac) + kinds or ["branch limits"]
     behind = f"{', '.join(first)}, and {last}" if first else last
     return [
         (
             shot.no_supply_mw,
-            f"has no supply, at bus{'es' * (len(cut_off) > 1)} {listing(cut_off, 4)}",
+            f"has no supply, at {bus_listing(grid, cut_off)}",
         ),
         (shot.short_mw, f"is short of generating capacity{_stranded(shot)}"),
         (shot.congestion_mw, f"is curtailed by {behind}"),
@@ -123,13 +124,18 @@ def _by_island(shot: Snapshot) -> tuple[np.ndarray, ...]:
 def _islands(shot: Snapshot) -> pd.DataFrame:
     load_mw, capacity_mw, shed_mw = _by_island(shot)
     numbers = np.arange(0 if load_mw[0] else 1, len(load_mw))
-    return pd.DataFrame({
+    table = pd.DataFrame({
         "island": [island_name(number) or "Out" for number in numbers.tolist()],
         "load_mw": load_mw[numbers],
         "capacity_mw": capacity_mw[numbers],
         "shed_mw": shed_mw[numbers],
         "members": [listing(shot.grid.buses.id[shot.island == k].tolist(), 8) for k in numbers],
     })  # fmt: skip
+    if any(bus_names(shot.grid)):
+        by_load = np.argsort(-shot.grid.demand_mw, kind="stable")
+        members = (shot.grid.buses.id[by_load[shot.island[by_load] == k]].tolist() for k in numbers)
+        table["members_name"] = [bus_listing(shot.grid, buses) for buses in members]
+    return table
 
 
 def _buses(shot: Snapshot) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from engine.flow.islands import label_islands
 from engine.flow.reliability import Diagram, build_diagram, reliabilities
 from engine.measures.measure import Measure
 from engine.results import Result, descending, percent
+from engine.rounding import estimated
 from engine.sampling.batching import batches
 from engine.sampling.draws import uniforms
 from engine.sampling.estimates import Estimate
@@ -254,7 +255,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     return Result(
         f"If each of these {count:,} corridors fails with a chance of {percent(chance_at(1))}, the "
         f"{graph.vertices:,} buses stay "
-        f"connected with a chance of {percent(reliability.value)}. Corridors whose loss alone would split them: "
+        f"connected with a chance of {estimated(reliability, '%')}. Corridors whose loss alone would split them: "
         f"{len(bridges) or 'none'}.",
         {
             "reliability": reliability,

@@ -12,6 +12,7 @@ from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError
 from engine.flow.shed import ANY_SHED_MW
 from engine.results import Result, amount, descending, percent
+from engine.rounding import estimated
 from engine.sampling import estimates
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
@@ -103,11 +104,12 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         with runner.part(0.8, 1):
             tables["areas"] = _areas(scenario, settings, min(samples, 200 if small else 10), runner)
     shown = table.iloc[int((table["out"] - count / 5).abs().argmin())]
+    served_share = estimated(Estimate(shown["mean"], shown["low"], shown["high"]), "%")
     standing = ""
     if (standing_mw := standing_shed_mw(scenario, settings.flow)) > ANY_SHED_MW:
         standing = f" The scenario sheds {amount(standing_mw, 'MW')} before any event, and that is counted in."
     return Result(
-        f"With {shown['out']} of {count} {settings.elements} out, {percent(shown['mean'])} of the load is served on "
+        f"With {shown['out']} of {count} {settings.elements} out, {served_share} of the load is served on "
         f"average, and {percent(shown['worst'])} if they are chosen to do most harm.{standing}",
         {
             "mean_served": Estimate(
