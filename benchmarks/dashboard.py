@@ -6,29 +6,65 @@ from benchmarks.measure import duration, matpower_case
 from engine.results import amount
 from tests.browser.planner import planner_on_a_new_server
 
-_STOPWATCH = """event => {
+_STOPWATCH = """() => {
     window.lap = new Promise(stop => {
         let began;
-        document.addEventListener("mouseup", () => began = performance.now(), {once: true, capture: true});
-        document.addEventListener(event, () => stop(performance.now() - began), {once: true});
+        document.addEventListener("pointerup", () => began = performance.now(), {capture: true});
+        document.addEventListener("painted", () => stop(performance.now() - began), {once: true});
     });
+}"""
+_FRAMES = """() => {
+    const frames = window.frames_ms = [];
+    let last = performance.now();
+    const count = now => (frames.push(now - last), last = now, requestAnimationFrame(count));
+    requestAnimationFrame(count);
 }"""
 
 
-def seconds_after(planner, act, event="painted"):
-    planner.page.evaluate(_STOPWATCH, event)
+def seconds_after(planner, act):
+    planner.page.evaluate(_STOPWATCH)
     act()
     return planner.page.evaluate("window.lap") / 1000
 
 
 def click_seconds(planner, symbols):
-    return statistics.median(seconds_after(planner, lambda s=s: planner.click(s)) for s in symbols)
+    return statistics.median(
+        seconds_after(planner, lambda s=s: take_out(planner, s)) for s in symbols
+    )
+
+
+def take_out(planner, symbol):
+    """Where several things overlap, the time runs from the click that chooses among them."""
+    planner.page.mouse.click(*planner.point(symbol))
+    if planner.page.locator("#chooser .choice").count():
+        planner.page.locator("#chooser .choice").first.click()
+    planner.settle()
 
 
 def some_buses(planner):
     planner.page.wait_for_timeout(1000)
-    buses = planner.page.evaluate("ridethrough.cy().nodes('[kind = \"bus\"]').map(bus => bus.id())")
+    buses = planner.page.evaluate("ridethrough.map.network.buses.map(bus => bus.name)")
     return buses[:: len(buses) // 7]
+
+
+def panning(planner, label):
+    """Frames while the map is dragged, against those of the page at rest."""
+    planner.page.evaluate(_FRAMES)
+    planner.page.wait_for_timeout(500)
+    resting = statistics.median(planner.page.evaluate("frames_ms.splice(0)"))
+    planner.page.mouse.move(600, 300)
+    planner.page.mouse.down()
+    planner.page.mouse.move(800, 380, steps=90)
+    *_, slowest = frames = sorted(planner.page.evaluate("frames_ms.splice(0)"))
+    planner.page.mouse.up()
+    usual = statistics.median(frames)
+    measured = f"{duration(usual / 1000)}; the slowest {duration(slowest / 1000)}"
+    return (
+        f"A frame while panning, {label}",
+        measured,
+        f"{amount(usual / resting)} × one at rest",
+        "no stutter",
+    )
 
 
 def rows():
@@ -45,7 +81,6 @@ def rows():
             seconds_after(
                 planner,
                 lambda a=a, b=b: planner.drag(planner.on_map(a, 112.6), planner.on_map(b, 112.6)),
-                "redrawn",
             )
             for a, b in ((22.6, 23.0), (23.0, 22.4), (22.4, 22.8))
         ]
@@ -62,7 +97,7 @@ def rows():
             "Click to repaint, Texas",
             duration(large),
             f"{amount(large / small)} × RTS-24's",
-            "1 s",
+            "0.3 s",
         )
         planner.upload("Upload network", matpower_case("case_ACTIVSg10k")).cancel()
         huge = click_seconds(planner, some_buses(planner))
@@ -72,3 +107,4 @@ def rows():
             f"{amount(huge / small)} × RTS-24's",
             "about 1 s",
         )
+        yield panning(planner, "10,000 buses")

@@ -3,16 +3,20 @@
 import base64
 
 from components import stage
+from components.figures.tabs import tabs_of
 from components.pages.catalogue import PAGES, REPORT
+from components.pages.page import Page
 from components.panels import tab_panel
 from components.report.bundle import bundle_files, figure_jobs, file_stem, zipped
 from components.report.contents import Contents, pin_of, source_of
 from components.report.document import report_html
 from components.screen import current_view
 from components.session import Session, action
+from components.view import View
 from engine.errors import InputError, validating
 from engine.formats.network_export import write_matpower, write_pandapower
-from engine.formats.scenario_file import MOST_PINS, Pin, write_work
+from engine.formats.scenario_file import MOST_PINS, Pin, Work, write_work
+from engine.studies.catalogue import run_work
 
 
 def _add(session: Session, pin: Pin) -> None:
@@ -26,11 +30,21 @@ def _add(session: Session, pin: Pin) -> None:
 def pin_item(session: Session, position: int) -> None:
     page, view = PAGES[session.state.page], current_view(session)
     tabs = page.tabs(view)
-    item = tabs[tab_panel.chosen(tabs, session.focus)]()[position]
-    _add(
-        session,
-        pin_of(item, page.shown_study, view.solved if view.stale and view.solved else view.work),
-    )
+    tab = tab_panel.chosen(tabs, session.focus)
+    work, warnings = _origin(page, view, bool(view.result and tab in tabs_of(view.result)))
+    _add(session, pin_of(tabs[tab]()[position], page.shown_study, work, warnings))
+
+
+def _origin(page: Page, view: View, of_result: bool) -> tuple[Work, list[str]]:
+    """The work that something on the screen was computed on, and the warnings about it."""
+    work = view.work
+    if of_result and view.result:
+        if view.solved and (view.stale or len(view.solved.others) > len(work.others)):
+            work = view.solved
+        return work, view.result.warnings
+    if page.shown_study != page.study:
+        return work, run_work(page.shown_study, work).warnings
+    return work, []
 
 
 @action
@@ -38,10 +52,9 @@ def pin_drawing(session: Session, svg: str) -> None:
     """The browser sends it as it is on the screen."""
     page, view = PAGES[session.state.page], current_view(session)
     title = "The map" if stage.look_of(session, page) == stage.MAP else "The network"
+    source = source_of(*_origin(page, view, page.shown_study == page.study))
     with validating():
-        _add(
-            session, Pin(title=title, study=page.shown_study, source=source_of(view.work), svg=svg)
-        )
+        _add(session, Pin(title=title, study=page.shown_study, source=source, svg=svg))
 
 
 def _set_pins(session: Session, pins: list[Pin]) -> None:

@@ -1,5 +1,6 @@
 """The drawing's legend, as SVG, so that exports can carry it too."""
 
+import textwrap
 from html import escape
 
 from components.canvas.paint import Paint, Ramp
@@ -9,7 +10,7 @@ from components.figures.items import svg_address
 from components.figures.theme import FONT, GREEN, HEAT, INK, MUTED, ORANGE, PURPLE, RED, translucent
 
 _WIDTH, _ROW = 850, 19  # under a one-line drawing
-_MAP_ROW, _RAMP_WIDTH, _RAMP_HEIGHT = 16, 128, 42
+_MAP_ROW, _MAP_LETTERS, _RAMP_WIDTH, _RAMP_HEIGHT = 16, 22, 128, 42
 
 
 def _stroke(colour: str, width: float, dashes: str = "none") -> str:
@@ -70,7 +71,9 @@ def one_line_legend(paint: Paint, named: bool) -> str:
     }
     entries = list(zip(map(_pill, LEVEL_COLOURS), level_words(grid), strict=False))
     entries += [(_SYMBOLS[kind], words) for kind, (words, there) in shown.items() if there]
-    entries += _own_entries(paint, _SYMBOLS, left_out=_STORM_ONLY)
+    entries += _own_entries(paint, _SYMBOLS, left_out=(*_STORM_ONLY, "shed"))
+    if paint.lost:
+        entries.append((_SYMBOLS["shed"], f"{paint.lost.words}, {paint.lost.unit}"))
     for ramp in paint.ramps:
         if ramp.colours == HEAT:  # the wind is only on the map
             entries.append((_strip(ramp, 0, 6, 22), f"{ramp.title}: from {', '.join(ramp.ticks)}"))
@@ -92,6 +95,11 @@ def map_legend(paint: Paint, with_grid: bool) -> str:
     levels = [_stroke(colour, 2.2 - 0.4 * k) for k, colour in enumerate(LEVEL_COLOURS)]
     entries = list(zip(levels, level_words(paint.grid), strict=False)) if with_grid else []
     entries += _own_entries(paint, symbols, left_out=("flow",))
+    entries = [
+        ("" if number else symbol, line)
+        for symbol, words in entries
+        for number, line in enumerate(textwrap.wrap(words, _MAP_LETTERS))
+    ]
     parts, y = [], 4
     for symbol, words in entries:
         parts.append(_entry(symbol, words, 6, y))

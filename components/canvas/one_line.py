@@ -19,6 +19,7 @@ _SIDES = ("right", "below", "left", "above")
 # Per size of drawing: from a bus to what hangs on it, across and down; and half the bus's width.
 _REACH = {"small": (41, 33, 12), "medium": (40, 32, 12), "named": (108, 42, 70)}
 _LONGEST_NAME = 20
+_TELLING = 0.1  # a sampled loss is marked from this share of the largest
 
 
 def satellites(grid: Network, rows: Ints) -> list[tuple[str, int]]:
@@ -159,11 +160,10 @@ def _mark_load(whole: Paint, row: int, paint: Paint) -> None:
     tip = " ".join(filter(None, [f"{load} MW of", look, f"load{weight}"]))
     whole.mark(f"load:{bus}", look, load + weight, tip)
     if paint.lost and (lost := paint.lost.by_bus.get(bus)):
-        tip += f"\n{paint.lost.words}: {amount(lost, paint.lost.unit)}"
-        telling = lost >= 0.02 * max(paint.lost.by_bus.values())
-        whole.mark(
-            f"load:{bus}", "shed" if telling else "", amount(-lost) if telling else None, tip
-        )
+        tip += f"\n{paint.lost.words}: {paint.lost.text(lost)}"
+        whole.mark(f"load:{bus}", tip=tip)
+        if paint.lost.exact or lost >= _TELLING * max(paint.lost.by_bus.values()):
+            whole.mark(f"load:{bus}", "shed", paint.lost.text(-lost, with_unit=False))
 
 
 def _fade_outside(whole: Paint, inside: Any, rows: Ints) -> None:

@@ -71,7 +71,7 @@ class Paint:
     def show_lost(self, lost: LostLoad | None) -> "Paint":
         if lost and lost.by_bus:
             self.lost = lost
-            self.legend["shed"] = f"{lost.words}, {lost.unit}"
+            self.legend["shed"] = lost.words
         return self
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from components.canvas.paint import Callout, Paint, Ramp
+from components.figures.lost_load import two_digits
 from components.figures.theme import HEAT, SERIES
 from components.words.terms import Term, term
 from engine.arrays import Ints
@@ -17,8 +18,8 @@ def mark_ranking(paint: Paint, ranking: pd.DataFrame, column: str) -> Paint:
     """Corridors by their share of the largest value. `ranking` has their names first, in order."""
     rows = _standing_out(ranking, column)
     if len(rows):
-        steps = [float(f"{share * rows[column].max():.2g}") for share in (0.05, 0.25, 0.5, 0.75)]
-        values = dict(zip(rows["branch"], rows[column].clip(lower=steps[0]), strict=True))
+        steps = [two_digits(share * rows[column].max()) for share in (0.05, 0.25, 0.5, 0.75)]
+        values = dict(zip(rows.iloc[:, 0], rows[column].clip(lower=steps[0]), strict=True))
         shade(paint, term(column), values, steps)
     return number_the_first(paint, ranking, column)
 
@@ -31,7 +32,7 @@ def _standing_out(ranking: pd.DataFrame, column: str) -> pd.DataFrame:
 
 
 def number_the_first(paint: Paint, ranking: pd.DataFrame, column: str) -> Paint:
-    for rank, name in enumerate(_standing_out(ranking, column)["branch"].head(_NUMBERED), 1):
+    for rank, name in enumerate(_standing_out(ranking, column).iloc[:_NUMBERED, 0], 1):
         paint.mark(paint.symbols(name)[0], label=f"#{rank}")
         paint.callouts.append(Callout(name, f"#{rank}", HEAT[-1]))
         paint.legend["rank"] = f"Rank by {term(column).label.lower()}"
@@ -42,10 +43,9 @@ def shade(paint: Paint, words: Term, values: Mapping[str, float], steps: Sequenc
     """Colour and widen corridors in four classes, which begin at `steps`."""
     for name, value in values.items():
         if level := int(np.searchsorted(steps, value, side="right")):
+            tip = f"{words.label}: {words.text(two_digits(value))}"
             for symbol in paint.symbols(name):
-                paint.mark(
-                    symbol, f"heat heat-{level - 1}", tip=f"{words.label}: {words.text(value)}"
-                )
+                paint.mark(symbol, f"heat heat-{level - 1}", tip=tip)
     paint.ramps.append(Ramp(words.heading, HEAT, [words.number(step) for step in steps]))
 
 

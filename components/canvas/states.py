@@ -12,8 +12,8 @@ from engine.grid.neighbourhood import buses_of
 from engine.studies.outages.outage import island_name
 
 _HEAVY, _FULL = 0.9, 0.9995
-_LEVELS = {"binding": "Limit forces shed", "full": "At its limit", "heavy": "Over 90 %"}
-_REACTIVE = "Voltage or Mvar limit forces shed"
+_LEVELS = {"binding": "Limit curtails load", "full": "At its limit", "heavy": "Over 90 %"}
+_REACTIVE = "Voltage or Mvar limit curtails load"
 _NAMED_OUTAGES, _NAMED_LIMITS, _MOST_WEIGHED = 6, 3, 300
 
 
@@ -26,7 +26,7 @@ def state_paint(shot: Snapshot) -> Paint:
     _mark_voltages(paint, shot)
     rows = np.flatnonzero(shot.shed_mw > ANY_SHED_MW)
     by_bus = dict(zip(shot.grid.buses.id[rows].tolist(), shot.shed_mw[rows].tolist(), strict=True))
-    return paint.show_lost(LostLoad(by_bus, "MW", "Load shed"))
+    return paint.show_lost(LostLoad(by_bus, "MW", "Load shed", exact=True))
 
 
 def _name_outages(paint: Paint, shot: Snapshot) -> None:
@@ -67,7 +67,7 @@ def _mark_islands(paint: Paint, shot: Snapshot) -> None:
         bus = grid.buses.id[row]
         if shot.dark[row]:
             paint.mark(f"bus:{bus}", "dark", tip="No supply")
-            paint.legend["dark"] = "Dark bus"
+            paint.legend["dark"] = "No supply"
         else:
             letter, look = island_name(shot.island[row]), f"island island-{shot.island[row] % 3}"
             paint.mark(f"bus:{bus}", look, f"{bus} {letter}", f"In island {letter}")

@@ -2,6 +2,7 @@
 
 from components.figures import charts, recovery
 from components.figures.items import Chart, Figures, Item, Table, Tabs, details
+from components.figures.ranking import ranking
 from engine.results import Result
 
 
@@ -23,11 +24,14 @@ def _risk(result: Result) -> list[Item]:
         Chart("Chance of exceeding a shed", charts.exceedance(charts.both(result, "exceedance"))),
         Chart(
             "Shed caused by each asset",
-            charts.ranking(charts.both(result, "ranking"), assets, "index_mw"),
+            ranking(charts.both(result, "ranking"), assets, "index_mw"),
         ),
     ]
 
 
 FIGURES = Figures(
-    "", ("ens_mwh", "expected_shed_mw", "eens_mwh_per_year", "cvar95_mw", "deepest_mw"), tabs
+    "",
+    ("ens_mwh", "expected_shed_mw", "eens_mwh_per_year", "cvar95_mw", "deepest_mw"),
+    tabs,
+    blame=(("ranking", "index_mw"), ("energy_ranking", "index_mwh")),
 )

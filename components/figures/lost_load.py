@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from engine.consequence.by_bus import LOST_LOAD
-from engine.results import Result
+from engine.results import Result, amount
 
 _WORDS = {"MWh": "Expected energy not supplied", "MW": "Expected shed"}
 _COLUMNS = {"MWh": "ens_mwh", "MW": "expected_shed_mw"}
@@ -15,6 +15,14 @@ class LostLoad(NamedTuple):
     by_bus: dict[int, float]  # by the file's bus numbers; only buses that lose some
     unit: str  # MW or MWh
     words: str  # what the legend calls it
+    exact: bool = False  # or else sampled, which supports no more than two digits at one place
+
+    def text(self, value: float, with_unit: bool = True) -> str:
+        return amount(value if self.exact else two_digits(value), self.unit if with_unit else "")
+
+
+def two_digits(value: float) -> float:
+    return float(f"{value:.2g}")
 
 
 def lost_load(result: Result, position: int = 0, hazard: str | None = None) -> LostLoad | None:
@@ -25,6 +33,9 @@ def lost_load(result: Result, position: int = 0, hazard: str | None = None) -> L
     """
     table = result.tables.get(LOST_LOAD)
     if table is None:
+        buses = result.tables.get("buses", pd.DataFrame())
+        if "shed_mw" in buses:  # of one state
+            return LostLoad(_by_bus(buses, "shed_mw"), "MW", "Load shed", exact=True)
         return None
     if "scenario" in table:
         return _compared(result, position, hazard)

@@ -69,4 +69,4 @@ def distributions(bins: Mapping[str, tuple[Floats, Floats]]) -> list[Item]:
     return items
 
 
-FIGURES = Figures("typhoon-risk", HEADLINE, tabs)
+FIGURES = Figures("typhoon-risk", HEADLINE, tabs, blame=(("corridors", "index_mw"),))

@@ -26,6 +26,20 @@ class Frame:
     south: float
     north: float
 
+    @classmethod
+    def around(
+        cls, latitude: Floats, longitude: Floats, margin: float = 0.2, spare_west: float = 0
+    ) -> "Frame":
+        """`margin` is the least, in degrees. `spare_west`, a share of the width, is room for a legend."""
+        south, north = np.nanmin(latitude), np.nanmax(latitude)
+        west, east = np.nanmin(longitude), np.nanmax(longitude)
+        high = max(0.1 * (north - south), margin)
+        wide = max(
+            0.1 * (east - west), margin, (north - south + 2 * high) * 0.7 - (east - west) / 2
+        )
+        spare = spare_west * (east - west + 2 * wide)
+        return cls(west - wide - spare, east + wide, max(south - high, -89), min(north + high, 89))
+
     @property
     def centre(self) -> tuple[float, float]:
         return (self.south + self.north) / 2, (self.west + self.east) / 2

@@ -21,7 +21,6 @@ from engine.grid.names import exact_names, find
 from engine.grid.neighbourhood import buses_of
 from engine.grid.network import Network
 from engine.grid.titles import bus_names, slot_title, title
-from engine.results import amount
 
 _COLOURS = {
     "ink": theme.INK, "muted": theme.MUTED, "blue": theme.BLUE, "green": theme.GREEN,
@@ -137,15 +136,14 @@ def _lost(paint: Paint, sites: Sites) -> dict[str, Any] | None:
     return {
         "words": lost.words,
         "buses": [
-            (paint.grid.bus_row[bus], amount(-value, lost.unit))
-            for bus, value in lost.by_bus.items()
+            (paint.grid.bus_row[bus], lost.text(-value)) for bus, value in lost.by_bus.items()
         ],
         "towns": [
             {
                 "name": name,
                 "value": value,
-                "text": amount(-value, lost.unit),
-                "sites": [(site, by_site[site], amount(-by_site[site], lost.unit)) for site in own],
+                "text": lost.text(-value),
+                "sites": [(site, by_site[site], lost.text(-by_site[site])) for site in own],
             }
             for name, value, own in lost_by_town(by_site, sites)
         ],

@@ -10,7 +10,7 @@ from components.figures.items import Chart
 from components.figures.theme import BLUE, FAINT, INK, ORANGE, PURPLE, RED, translucent
 from components.map.archive import Archive
 from components.map.frame import Frame, map_figure, marks
-from engine.arrays import Floats, Ints
+from engine.arrays import Ints
 from engine.grid.geography import near_longitude
 from engine.grid.layout import positions
 from engine.grid.network import Network
@@ -78,7 +78,7 @@ def network_chart(network: Network, shed: IntactShed | None = None) -> Chart:
             )
         )  # fmt: skip
     if network.is_placed:
-        return Chart("On the map", map_figure(_frame(y, x), traces))
+        return Chart("On the map", map_figure(Frame.around(y, x), traces))
     hidden = {"visible": False}
     return Chart(
         "As a diagram, since not every bus has coordinates",
@@ -100,7 +100,7 @@ def tracks_chart(
     world = Frame(middle - 180, middle + 180, -60, 60)
     latitude = np.concatenate([np.r_[path[0], np.nan] for path in paths])
     longitude = np.concatenate([np.r_[world.near(path[1]), np.nan] for path in paths])
-    frame = _frame(latitude, longitude)
+    frame = Frame.around(latitude, longitude)
     few = len(paths) <= 5
     line = {"color": PURPLE if few else translucent(PURPLE, 0.5), "width": 2 if few else 1}
     traces = [
@@ -118,11 +118,3 @@ def tracks_chart(
             marks(near_longitude(east, middle), north, "markers", marker=dots, name="Grid")
         )
     return Chart(title, map_figure(frame, traces))
-
-
-def _frame(latitude: Floats, longitude: Floats) -> Frame:
-    south, north = np.nanmin(latitude), np.nanmax(latitude)
-    west, east = np.nanmin(longitude), np.nanmax(longitude)
-    high = max(0.1 * (north - south), 0.2)
-    wide = max(0.1 * (east - west), 0.2, (north - south + 2 * high) * 0.7 - (east - west) / 2)
-    return Frame(west - wide, east + wide, max(south - high, -89), min(north + high, 89))

@@ -7,7 +7,6 @@ import pandas as pd
 from dash import html
 
 from components.canvas.paint import Callout, Paint
-from components.canvas.rankings import mark_ranking
 from components.canvas.states import state_paint
 from components.figures import cascade as figures
 from components.figures import charts
@@ -143,8 +142,4 @@ class Cascades(Page):
             paint.callouts = [Callout(name, f"#{turn}", RED) for turn, name in tripped[:6]]
             paint.legend["rank"] = "Order of tripping"
             return paint
-        paint = super().paint(view)
-        if view.result is None:
-            return paint
-        ranking = view.result.tables["components"].rename(columns={"component": "branch"})
-        return mark_ranking(paint, ranking, "index_mwh")
+        return super().paint(view)

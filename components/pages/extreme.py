@@ -2,10 +2,7 @@
 
 from functools import partial
 
-from components.canvas.paint import Paint
-from components.canvas.rankings import mark_ranking
 from components.pages.page import Examples, Page, setting
-from components.view import View
 from engine.formats.bundled import bundled_examples
 from engine.formats.scenario_file import Work
 
@@ -24,9 +21,3 @@ class ExtremeOutages(Page):
             "Capacity only": setting("hilp", flow="capacity"),
             "With ratings": setting("hilp", flow="dc"),
         }
-
-    def paint(self, view: View) -> Paint:
-        paint = super().paint(view)
-        return (
-            mark_ranking(paint, view.result.tables["ranking"], "index_mw") if view.result else paint
-        )

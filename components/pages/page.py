@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from dash import html
 
+from components.canvas.findings import result_paint
 from components.canvas.paint import Paint, plain_paint
 from components.figures.items import Tabs
-from components.figures.lost_load import lost_load
 from components.figures.tabs import tabs_of
 from components.panels import answer, forms
 from components.session import Session, configured
@@ -91,9 +91,8 @@ class Page:
         return tabs | inputs | last
 
     def paint(self, view: View) -> Paint:
-        """The scenario, and where its result loses load."""
-        paint = plain_paint(self.drawn(view).scenario)
-        return paint.show_lost(lost_load(view.result)) if view.result else paint
+        scenario = self.drawn(view).scenario
+        return result_paint(scenario, view.result) if view.result else plain_paint(scenario)
 
     def timeline(self, view: View) -> Timeline | None:
         """The time slider under the drawing, if there is one. It sets "time" in the focus."""

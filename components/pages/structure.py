@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 from components.canvas.paint import Callout, Paint, plain_paint
-from components.canvas.rankings import mark_ranking
 from components.figures.theme import HEAT, RED
 from components.pages.page import Examples, Page, setting
 from components.panels import forms, tab_panel, widgets
@@ -52,7 +51,7 @@ class _Structure(Page):
         return view.settings(self.study).min_kv or 0
 
     def mark_findings(self, paint: Paint, result: Result) -> None:
-        raise NotImplementedError
+        """Beyond those that any result has."""
 
     def paint(self, view: View) -> Paint:
         paint = plain_paint(view.scenario)
@@ -74,9 +73,6 @@ class Connectivity(_Structure):
             "Texas, area 5": _on("texas2000", self.study, area=5, min_kv=345),
             "Complete graph on 8": _on("complete8", self.study),
         }
-
-    def mark_findings(self, paint: Paint, result: Result) -> None:
-        mark_ranking(paint, result.tables["lines"], "importance")
 
 
 class Delivery(_Structure):

@@ -7,8 +7,9 @@ import numpy as np
 from dash import html
 
 from components.canvas.paint import Paint, Place, plain_paint
-from components.canvas.rankings import mark_ranking, number_the_first, shade
+from components.canvas.rankings import number_the_first, shade
 from components.figures.items import Item, Tabs, Text
+from components.figures.lost_load import lost_load
 from components.figures.typhoon import corridor_histories
 from components.map.layers import Layer
 from components.map.storm import show_storm, wind_bands
@@ -198,15 +199,16 @@ class Typhoon(MapPage):
         """What a run found is of the whole storm, and is left out at any one moment of it."""
         (storm, preview, _), step = _live(view), self._step(view)
         result = view.result if step is None and preview else None
-        paint = super().paint(view) if result else plain_paint(view.scenario)
+        paint = plain_paint(view.scenario)
         if result and view.focus.get("shading") == "index":
-            mark_ranking(paint, result.tables["corridors"], "index_mw")
+            paint = super().paint(view)
         elif preview:
             chances = preview.probability[:, -1 if step is None else step].tolist()
             by_corridor = dict(zip(preview.exposure.corridors.names, chances, strict=True))
             shade(paint, term("failure_probability"), by_corridor, _CHANCE_STEPS)
             if result:
                 number_the_first(paint, result.tables["corridors"], "index_mw")
+                paint.show_lost(lost_load(result))
         if storm:
             profile, grid = view.settings("typhoon").profile, view.scenario.grid
             bands = _peak_wind(view) if step is None else wind_bands(storm, profile, grid, step)

@@ -7,7 +7,6 @@ import numpy as np
 from dash import html
 
 from components.canvas.paint import Paint, Place
-from components.canvas.rankings import mark_ranking
 from components.canvas.style import STORM
 from components.figures.items import Item, Tabs, Text
 from components.figures.theme import translucent
@@ -83,7 +82,6 @@ class TyphoonRisk(MapPage):
     def paint(self, view: View) -> Paint:
         paint, grid = super().paint(view), view.scenario.grid
         if view.result:
-            mark_ranking(paint, view.result.tables["corridors"], "index_mw")
             start = ["latitude", "longitude", "heading_deg"]
             storms = view.result.tables["storms"].head(_TRACKS_DRAWN)[start].drop_duplicates()
             along_km = np.r_[np.linspace(0, _TRACK_KM, 5), np.nan]

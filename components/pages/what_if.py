@@ -94,7 +94,7 @@ class WhatIf(Page):
 
     def tabs(self, view: View) -> Tabs:
         waiting = [
-            "The worst outages are being worked out."
+            "N-1 and N-2 screening is running."
             if view.job and view.job.active
             else f"Press “{self.run_label}”."
         ]

@@ -8,7 +8,7 @@ import pandas as pd
 from dash import html
 
 from components.canvas.paint import Paint, plain_paint
-from components.canvas.rankings import mark_ranking, mark_regions
+from components.canvas.rankings import mark_regions
 from components.canvas.states import state_paint
 from components.figures import charts
 from components.figures.items import Chart, Item, Table, Tabs, Text
@@ -159,7 +159,7 @@ class Windstorm(Page):
             return state_paint(_replays(view).snapshot(self._sample(view), step, view.scenario))
         about_regions = view.focus.get("tool") == "region" or self._tab(view) in ("Wind", "Rates")
         if view.result and not about_regions:
-            return mark_ranking(super().paint(view), view.result.tables["lines"], "index_mwh")
+            return super().paint(view)
         regions = region_of_buses(view.scenario, view.settings(self.study))
         return mark_regions(plain_paint(view.scenario), regions)
 
@@ -254,7 +254,7 @@ class Windstorm(Page):
         )
         return [
             Table(
-                "By region (click to edit)", regions, editable=names, edit="edit_region", width=2.3
+                "By region (click to edit)", regions, editable=names, edit="edit_region", width=1.25
             ),
             Table("Towers", lines, editable=("towers",), edit="edit_line"),
             Table("Generators", weights, editable=("weight",), edit="edit_generator"),

@@ -7,8 +7,10 @@ from dash import html
 from components.panels import widgets
 from engine.formats.scenario_file import Work
 from engine.grid.names import describe
+from engine.grid.network import Network
 from engine.grid.titles import Title, title
 from engine.measures.measure import Measure
+from engine.measures.naming import measure_label
 
 _MOST_LISTED = 18
 
@@ -33,7 +35,7 @@ def panel(work: Work) -> list[Any]:
         latest = list(enumerate(measures))[-_MOST_LISTED:]
         parts += [
             _heading(f"Measures: {len(measures):,}", "Remove all", "measures"),
-            *(_measure(position, measure) for position, measure in latest),
+            *(_measure(position, measure, scenario.network) for position, measure in latest),
             _more(len(measures)),
         ]
     load = widgets.number("set_percent", "load_scale", percent, "Load level", "%")
@@ -58,8 +60,8 @@ def _heading(title: str, clear: str, part: str) -> html.Div:
     )
 
 
-def _measure(position: int, measure: Measure) -> html.Div:
-    label, unit = measure.label, measure.unit
+def _measure(position: int, measure: Measure, network: Network) -> html.Div:
+    label, unit = measure_label(measure, network), measure.unit
     parts: list[Any] = [html.Span(label, className="field-label")]
     if measure.numbers():
         parts.append(widgets.number("resize", f"{position}/amount", measure.amount, label, unit))

@@ -83,5 +83,5 @@ def test_upload_save_and_open(planner, tmp_path):
 
 def test_the_canvas_exports_with_its_legend(planner):
     drawing = ElementTree.fromstring(planner.open().press("Outage B").download("SVG", ".stage"))
-    assert {"24", "Limit forces shed"} <= {element.text for element in drawing.iter()}
+    assert {"24", "Limit curtails load"} <= {element.text for element in drawing.iter()}
     assert planner.download("PNG", ".stage").startswith(b"\x89PNG")

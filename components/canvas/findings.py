@@ -1,0 +1,25 @@
+"""Any study's result on the drawing: where its load is lost, what is to blame, and what it proposes."""
+
+from components.canvas.paint import Callout, Paint, plain_paint
+from components.canvas.rankings import mark_ranking
+from components.figures.catalogue import figures_of
+from components.figures.lost_load import lost_load
+from components.figures.theme import GREEN
+from engine.measures.catalogue import parse_measure
+from engine.results import Result
+from engine.scenario import Scenario
+
+_NAMED_MEASURES = 4
+
+
+def result_paint(scenario: Scenario, result: Result, position: int = 0) -> Paint:
+    """Of a comparison, the scenario at `position`."""
+    paint = plain_paint(scenario).show_lost(lost_load(result, position))
+    for name, column in figures_of(result).blame:
+        table = result.tables.get(name)
+        if table is not None and table.columns[0] in ("branch", "component"):
+            return mark_ranking(paint, table, column)
+    built = [parse_measure(text) for text in result.proposed or () if text in scenario.measures]
+    callouts = (Callout(one.component, one.title, GREEN) for one in built if one.site())
+    paint.callouts += list(dict.fromkeys(callouts))[:_NAMED_MEASURES]
+    return paint
