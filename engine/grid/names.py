@@ -5,7 +5,7 @@ go by its own name, as long as only one has it. Digits alone are always a number
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import islice, product
 from typing import Annotated
@@ -86,7 +86,7 @@ def find(network: Network, name: str) -> list[int]:
     """The places in a state of the components that `name` stands for; never none."""
     slots, written, name = network.slots, name.strip(), name.strip().lower()
     if match := _ROW.fullmatch(name):
-        return _nth(list(range(len(network.branches))), match[1], name, "branch", "branches")
+        return _nth(range(len(network.branches)), match[1], name, "branch", "branches")
     if match := _PAIR.fullmatch(name):
         low, high = sorted((find_bus(network, match[2]), find_bus(network, match[3])))
         found = [] if match[1] else network.circuits.get((low, high), [])
@@ -157,7 +157,7 @@ def _with_bus_numbers(network: Network, name: str) -> set[str]:
     return spellings
 
 
-def _nth(found: list[int], number: str | None, name: str, *noun: str) -> list[int]:
+def _nth(found: Sequence[int], number: str | None, name: str, *noun: str) -> list[int]:
     if number is None:
         return list(found)
     if not 1 <= int(number) <= len(found):
