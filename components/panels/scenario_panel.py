@@ -9,7 +9,7 @@ from engine.formats.scenario_file import Work
 from engine.grid.names import describe, spoken
 from engine.measures.measure import Measure
 
-_MOST_LISTED = 18
+_MOST_LISTED, _MOST_MEASURES = 18, 100
 
 
 def panel(work: Work) -> list[Any]:
@@ -34,9 +34,11 @@ def panel(work: Work) -> list[Any]:
             chips.append(html.Span(f"and {len(out) - _MOST_LISTED:,} more", className="muted"))
         parts += [_heading("Out", "Put all back", "out"), html.Div(chips, className="chips")]
     if scenario.measures:
-        rows = [
-            _measure(position, measure) for position, measure in enumerate(scenario.parsed_measures)
-        ]
+        earlier = max(0, len(scenario.measures) - _MOST_MEASURES)
+        latest = enumerate(scenario.parsed_measures[earlier:], earlier)
+        rows: list[Any] = [_measure(position, measure) for position, measure in latest]
+        if earlier:
+            rows.append(html.Span(f"and {earlier:,} added earlier", className="muted"))
         parts += [_heading("Measures", "Remove all", "measures"), *rows]
     return parts
 
