@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, InstanceOf, field_validator, model_validator
+from pydantic import Field, InstanceOf, ValidationInfo, field_validator, model_validator
 
 from engine.arrays import Bools
 from engine.errors import located, validating
@@ -21,6 +21,9 @@ Weight = Annotated[float, Field(ge=0.001, le=1000)]
 
 Place = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-720, le=720)]]
 DesignWind = Annotated[float, Field(ge=10, le=150)]
+
+# The cached properties of a scenario that depend neither on its name nor on what is out.
+_BUILT = ("parsed_measures", "system", "grid")
 
 
 class Line(Strict):
@@ -47,20 +50,26 @@ class Scenario(Strict):
 
     @field_validator("measures")
     @classmethod
-    def _spell_measures(cls, texts: tuple[str, ...]) -> tuple[str, ...]:
+    def _spell_measures(cls, texts: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        if isinstance(info.context, Scenario):
+            return texts
         return tuple(str(parse_measure(text)) for text in texts)
 
     @model_validator(mode="after")
-    def _fits_network(self) -> "Scenario":
+    def _fits_network(self, info: ValidationInfo) -> "Scenario":
+        if isinstance(twin := info.context, Scenario):
+            vars(self).update({name: getattr(twin, name) for name in _BUILT})
         grid = self.grid
         with located("out"):
             state_of(grid, self.out)
         return self
 
     def changed(self, **changes: Any) -> "Scenario":
+        """A copy with these fields changed. A new name or outage does not build the grid again."""
         fields = {name: getattr(self, name) for name in type(self).model_fields}
+        twin = self if changes.keys() <= {"name", "out"} else None
         with validating():
-            return Scenario(**(fields | changes))
+            return Scenario.model_validate(fields | changes, context=twin)
 
     @cached_property
     def parsed_measures(self) -> tuple[Measure, ...]:
