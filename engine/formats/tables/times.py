@@ -77,6 +77,18 @@ def counts_hours(sheet: Sheet) -> bool:
     return present[0] != "time" or sheet.numbers("time").min() < _EARLIEST_SERIAL_DAY
 
 
+def lacks_dates(sheet: Sheet) -> bool:
+    """Whether the table's time is a plain count, or the times of one day that it does not name."""
+    return counts_hours(sheet) or _is_one_day(sheet)
+
+
+def _is_one_day(sheet: Sheet) -> bool:
+    present = [name for name in ANY_TIME if name in sheet.found]
+    if present != ["time"] or has_dates(sheet, "time"):
+        return False
+    return all(":" in text for text in sheet.texts("time"))
+
+
 def read_times(sheet: Sheet, *, by_clock: bool = False) -> Times:
     """Each row's time. An hour ending, like hour 24, is the moment at which that hour ends.
 
@@ -89,11 +101,11 @@ def read_times(sheet: Sheet, *, by_clock: bool = False) -> Times:
         raise InputError("there is no column for time")
     if counts_hours(sheet):
         return Times(_counted_hours(sheet, present), np.full(len(sheet), np.nan))
-    dated = next((name for name in present if name != "day" and has_dates(sheet, name)), None)
-    if not dated and present == ["time"] and all(":" in text for text in sheet.texts("time")):
+    if _is_one_day(sheet):
         hours = _hours_of_day(sheet, "time")[0]
         sheet.refuse_where(np.diff(hours, prepend=0) < 0, "the time goes back; add a column date")
         return Times(hours, np.full(len(sheet), np.nan))
+    dated = next((name for name in present if name != "day" and has_dates(sheet, name)), None)
     of_day = [name for name in ("time", "hour", "hour_ending") if name in present and name != dated]
     heading = " ".join(sheet.heading(name) for name in (dated, *of_day[:1]) if name)
     times = _dated_times(sheet, dated, of_day, heading, by_clock)

@@ -12,7 +12,12 @@ from engine.formats.tables import units
 from engine.formats.tables.headings import split_unit
 from engine.formats.tables.reader import Column, Sheet, read_sheet
 from engine.formats.tables.time_guess import guess_time
-from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS, counts_hours, read_times
+from engine.formats.tables.times import (
+    ANY_TIME,
+    TIME_COLUMNS,
+    lacks_dates,
+    read_times,
+)
 from engine.formats.tracks import ibtracs as track_ibtracs
 from engine.formats.tracks.grouping import Labels, group_storms
 from engine.formats.tracks.points import (
@@ -175,7 +180,7 @@ def _times(sheet: Sheet) -> tuple[Floats, list[float | None], bool]:
     no_starts: list[float | None] = [None] * len(sheet)
     if not set(ANY_TIME) & set(sheet.found):
         return sheet.numbers("lead_hours"), no_starts, False
-    hours, dated = read_times(sheet).utc, not counts_hours(sheet)
+    hours, dated = read_times(sheet).utc, not lacks_dates(sheet)
     if "lead_hours" in sheet.found:
         lead = sheet.numbers("lead_hours", 0)
         heading = excerpt(sheet.heading("lead_hours"))

@@ -37,7 +37,7 @@ class Track(Strict):
     spur: bool = Field(default=False, exclude=True)
     forecast: str = ""  # its model and start, as in "OFCL forecast of 25 Aug 00:00"
     simulated_year: int | None = None  # of a synthetic storm, whose dates are only nominal
-    dated: bool = True  # False if the file only counts hours
+    dated: bool = True  # False if the file gives only hours or times of day
 
     @property
     def year(self) -> int:
@@ -48,12 +48,14 @@ class Track(Strict):
 
     @property
     def title(self) -> str:
-        """As in `Harvey 2017`."""
+        """As in `Harvey 2017`. Without a name, `AL092017 2017` or `Track 1 of 2017`."""
+        identifier = self.id.partition("-")[0] if self.forecast else self.id
+        is_numbered = not self.name and identifier.isdigit()
+        name = f"Track {identifier}" if is_numbered else self.name.title() or identifier
         if not self.dated or self.simulated_year is not None:
-            return self.name.title() or (f"Track {self.id}" if self.id.isdigit() else self.id)
-        if self.forecast:
-            return f"{self.name.title() or self.id.partition('-')[0]} {self.year}, {self.forecast}"
-        return f"{self.name.title() or self.id} {self.year}"
+            return name
+        title = f"{name} of {self.year}" if is_numbered else f"{name} {self.year}"
+        return f"{title}, {self.forecast}" if self.forecast else title
 
     def facts(self) -> dict[str, Any]:
         """What the `track` command lists."""
