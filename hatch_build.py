@@ -6,6 +6,7 @@ would collide with other projects, so the wheel nests them and rewrites their im
 
 import re
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ from components.cli.main import main
 
 class NestingHook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        self._check_python()
         root, self.staging = Path(self.root), Path(tempfile.mkdtemp())
         if version == "editable":
             (self.staging / "app.py").write_text(_EDITABLE.format(root=str(root)), "utf-8")
@@ -36,6 +38,12 @@ class NestingHook(BuildHookInterface):
                 )
         (self.staging / "__init__.py").touch()
         build_data["force_include"][str(self.staging)] = "ridethrough"
+
+    def _check_python(self) -> None:
+        """Some versions of pip compile the dependencies before they look at `requires-python`."""
+        this = "{}.{}".format(*sys.version_info)
+        if this not in self.metadata.core.python_constraint:
+            sys.exit(f"Ridethrough needs Python 3.11 to 3.14, and this is {this}.")
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         shutil.rmtree(self.staging)

@@ -70,7 +70,9 @@ def test_wheel_outside_the_checkout(browser, tmp_path):
 
 def pins(path):
     lines = [line.split("#")[0].strip() for line in Path(ROOT / path).read_text().splitlines()]
-    return [Requirement(line) for line in lines if line]
+    return [
+        Requirement(line) for line in lines if line and not line.startswith("unsupported-python")
+    ]
 
 
 def test_requirements_are_pinned_and_agree_with_pyproject():
