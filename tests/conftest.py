@@ -21,6 +21,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+# Those that sample whole studies, or start servers.
+LONG_FILES = {
+    "ac", "cascade", "cluster", "command_line", "docs", "flow", "fuzz", "hilp", "plan", "properties",
+    "release", "sampling", "server", "stopping", "structure", "typhoon", "windstorm",
+}  # fmt: skip
 
 
 @pytest.fixture(scope="session")
@@ -63,6 +68,17 @@ def refusal(capsys):
         return printed.err
 
     return run
+
+
+def pytest_collection_modifyitems(items):
+    """Long files first, so that neither of two processes ends with one while the other is idle."""
+
+    def rank(item):
+        if item.path.parent.name == "browser":
+            return 0
+        return 1 if item.path.stem.removeprefix("test_") in LONG_FILES else 2
+
+    items.sort(key=rank)
 
 
 def pytest_make_parametrize_id(val, argname):

@@ -1,6 +1,6 @@
 """Install everything into .venv, a browser too if there is none, and run every check.
 
-Arguments are passed on to pytest. Needs nothing but Python 3.11 or later.
+Arguments are passed on to pytest. Needs nothing but Python 3.11 to 3.14.
 """
 
 import os
@@ -8,10 +8,13 @@ import shutil
 import subprocess
 import sys
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+OLDEST, NEWEST = (3, 11), (3, 14)  # the Pythons for which every pin has a wheel
 ROOT = Path(__file__).resolve().parents[1]
 SCRIPTS = ROOT / ".venv" / ("Scripts" if os.name == "nt" else "bin")
+PINS = "requirements-dev.txt"
 FIND_BROWSER = "from tests.browser.planner import chromium\nwith chromium() as found: found.close()"
 
 
@@ -24,32 +27,65 @@ def run(program, *arguments, must_pass=True, **options):
     return code == 0
 
 
-def install_browser():
-    if run("python", "-c", FIND_BROWSER, must_pass=False, capture_output=True):
-        return
-    as_root = shutil.which("apt-get") and os.geteuid() == 0
-    if as_root and run("apt-get", "update", "-qq", must_pass=False):
-        run("apt-get", "install", "-y", "-qq", "chromium", "fonts-liberation", must_pass=False)
-    if not run("python", "-c", FIND_BROWSER, must_pass=False, capture_output=True):
-        run(
-            "playwright",
-            "install",
-            "chromium",
-            *(["--with-deps"] if shutil.which("apt-get") else []),
-        )
+def check_python(version):
+    if not OLDEST <= tuple(version[:2]) <= NEWEST:
+        oldest, newest, this = (f"{one[0]}.{one[1]}" for one in (OLDEST, NEWEST, version))
+        sys.exit(f"Ridethrough needs Python {oldest} to {newest}, and this is {this}.")
 
 
-def main():
+def install_packages():
+    """With uv, which is several times faster than pip but does not read pip's settings."""
     if not shutil.which("python", path=SCRIPTS):
         venv.create(ROOT / ".venv", with_pip=True)
-    run("python", "-m", "pip", "install", "--quiet", "-r", "requirements-dev.txt")
-    install_browser()
+    pip = ("python", "-m", "pip", "install", "--quiet")
+    if not shutil.which("uv", path=SCRIPTS):
+        run(*pip, "--constraint", PINS, "uv")
+    python = shutil.which("python", path=SCRIPTS)
+    if not run("uv", "pip", "install", "--quiet", "--python", python, "-r", PINS, must_pass=False):
+        print("uv could not install the packages, so pip tries.", flush=True)
+        run(*pip, "-r", PINS)
+
+
+def has_browser():
+    return run("python", "-c", FIND_BROWSER, must_pass=False, capture_output=True)
+
+
+def install_browser():
+    if has_browser():
+        return
+    has_apt = shutil.which("apt-get")
+    if has_apt and os.geteuid() == 0 and run("apt-get", "update", "-qq", must_pass=False):
+        packages = ("chromium", "fonts-liberation", "fonts-dejavu-core")
+        run("apt-get", "install", "-yqq", "--no-install-recommends", *packages, must_pass=False)
+    if not has_browser():
+        run("playwright", "install", "chromium", *(["--with-deps"] if has_apt else []))
+
+
+def compile_solver():
+    """Once, rather than in each of pytest's processes."""
+    run("python", "-c", "from engine.studies.catalogue import prepare; prepare()")
+
+
+def check_source():
     run("ruff", "check", ".")
     run("ruff", "format", "--check", ".")
     run("mypy")
     run("lint-imports")
-    run("python", "-c", "from engine.studies.catalogue import prepare; prepare()")  # compile once
-    run("pytest", "-q", "-n", "2", "--dist", "loadfile", *sys.argv[1:])
+
+
+def side_by_side(*steps):
+    """All of them finish. If one fails, so does this."""
+    with ThreadPoolExecutor(len(steps)) as threads:
+        for started in [threads.submit(step) for step in steps]:
+            started.result()
+
+
+def main():
+    check_python(sys.version_info)
+    install_packages()
+    side_by_side(install_browser, compile_solver, check_source)
+    # Files go to the two processes in the order of tests/conftest.py.
+    run("pytest", "-q", "-n", "2", "--dist", "loadfile", "--no-loadscope-reorder", *sys.argv[1:])
 
 
 if __name__ == "__main__":

@@ -1,0 +1,48 @@
+"""What is installed, and on which Pythons."""
+
+import sys
+import tomllib
+
+import pytest
+from hatchling.builders.wheel import WheelBuilder
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
+
+from tests import run
+from tests.servers import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+LINES = (ROOT / "requirements.txt").read_text().splitlines()
+REQUIRED = {one.name: one for one in map(Requirement, (line for line in LINES if line[0] != "#"))}
+
+
+@pytest.mark.parametrize("minor", range(10, 17))
+def test_every_way_to_install_takes_the_same_pythons_and_names_them(minor, monkeypatch, tmp_path):
+    works, version = 11 <= minor <= 14, f"3.{minor}"
+    assert (f"{version}.1" in SpecifierSet(PROJECT["requires-python"])) == works
+    stopper = REQUIRED["unsupported-python"]
+    assert stopper.marker.evaluate({"python_version": version}) != works
+    assert "needs-Python-3.11-to-3.14" in stopper.url
+    (hook,) = WheelBuilder(str(ROOT)).get_build_hooks(str(tmp_path)).values()
+    if works:
+        run.check_python((3, minor, 1))
+        return
+    words = f"needs Python 3.11 to 3.14, and this is {version}"
+    with pytest.raises(SystemExit, match=words):
+        run.check_python((3, minor, 1))
+    with pytest.raises(SystemExit, match=words), monkeypatch.context() as other_python:
+        other_python.setattr(sys, "version_info", (3, minor, 1))
+        hook.initialize("standard", {})
+
+
+def test_a_host_that_installs_the_requirements_has_ac_flow():
+    assert {Requirement(text).name for text in PROJECT["optional-dependencies"]["ac"]} <= {
+        *REQUIRED
+    }
+
+
+def test_a_step_that_fails_beside_others_fails_the_run():
+    finished = []
+    with pytest.raises(SystemExit, match="mypy"):
+        run.side_by_side(lambda: finished.append(1), lambda: sys.exit("mypy"))
+    assert finished == [1]
