@@ -4,7 +4,8 @@ import sys
 from functools import cache
 from typing import Any
 
-from components.cli.main import main
+from components.cli.main import main, use_one_thread_per_process
+from components.loading import loading
 
 
 @cache
@@ -12,7 +13,9 @@ def __getattr__(name: str) -> Any:
     """`app:server` for gunicorn. Built on demand, since commands and workers do not need it."""
     if name != "server":
         raise AttributeError(name)
-    from components.serving import hosted_server
+    use_one_thread_per_process()
+    with loading("server"):
+        from components.serving import hosted_server
 
     return hosted_server()
 

@@ -9,24 +9,27 @@ from dash import ALL, ClientsideFunction, Input, Output, State
 from flask import Flask
 
 from components import screen, shell
-from components.loading import loading
 from components.panels import toolbar
 from components.respond import respond
 from components.server import jobs
 from components.server.background import JobManager, choose_how_jobs_start
+from components.server.file_types import set_file_type
 from components.server.guard import Access, guard, workspace
+from components.server.prefix import under_prefix
 from components.server.store import Disk, Store, open_disk
 from engine.errors import InputError
-from engine.studies.catalogue import prepare, studies
+from engine.studies.catalogue import studies
 
 
-def create_dashboard(folder: Path, access: Access, scheduler: str | None = None) -> Flask:
+def create_dashboard(
+    folder: Path, access: Access, scheduler: str | None = None, prefix: str = ""
+) -> Flask:
     disk = open_disk(folder)
     server = Flask("ridethrough", static_folder=None)
+    server.wsgi_app = under_prefix(server.wsgi_app, prefix)  # type: ignore[assignment, method-assign]
     guard(server, access)
+    server.after_request(set_file_type)
     jobs.most_at_once()  # a wrong value should stop the start, not each job
-    with loading("solver"):
-        prepare()
     choose_how_jobs_start(__name__)
     dash._dash_renderer._set_react_version("19.2.4")  # Mantine renders on nothing older
     dash_cytoscape.load_extra_layouts()  # the bundle that can export SVG
@@ -35,13 +38,14 @@ def create_dashboard(folder: Path, access: Access, scheduler: str | None = None)
         server=server,  # type: ignore[arg-type]
         title="Ridethrough",
         update_title="",
+        requests_pathname_prefix=f"{prefix}/",
         assets_folder=str(Path(__file__).resolve().parents[1] / "assets"),
         background_callback_manager=JobManager(disk),
         suppress_callback_exceptions=True,
         meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
-        "{%favicon%}", '<link rel="icon" href="/assets/icons/logo.svg">'
+        "{%favicon%}", f'<link rel="icon" href="{prefix}/assets/icons/logo.svg">'
     )
     app.layout = shell.layout()
     _wire_server(app, disk, scheduler)

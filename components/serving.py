@@ -4,16 +4,25 @@ import logging
 import os
 import threading
 import webbrowser
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import waitress
 from flask import Flask
 
 from components.dashboard import create_dashboard
+from components.loading import loading
+from components.server.background import ForkServer
 from components.server.guard import UNGUARDED, Access, is_loopback
 from components.server.logs import log_to_terminal
+from components.server.ports import bound_sockets
+from components.server.prefix import chosen_prefix
 from components.server.store import default_folder
+from components.server.warm_up import warm_up_behind
+from components.signals import stop_serving_on_signals
 from engine.errors import InputError
+from engine.studies.catalogue import prepare
 
 _SCHEDULER = "RIDETHROUGH_SCHEDULER"
 
@@ -23,40 +32,69 @@ def hosted_server() -> Flask:
     access = Access.from_environment(local=False)
     if access.refuses:
         logging.getLogger("ridethrough").error(UNGUARDED)
-    return create_dashboard(default_folder(), access, os.environ.get(_SCHEDULER))
+    application = create_dashboard(
+        default_folder(), access, os.environ.get(_SCHEDULER), chosen_prefix()
+    )
+    warm_up_behind(application)
+    application.before_request(ForkServer().keep_ready)
+    return application
 
 
 def serve(
-    host: str, port: int, folder: Path | None, open_browser: bool, scheduler: str | None
+    host: str,
+    port: int,
+    folder: Path | None,
+    open_browser: bool,
+    scheduler: str | None,
+    prefix: str | None,
 ) -> None:
     log_to_terminal()
     access = Access.from_environment(local=is_loopback(host))
     if access.refuses:
         raise InputError(UNGUARDED)
+    prefix = chosen_prefix(prefix)
+    application = create_dashboard(
+        (folder or default_folder()).resolve(),
+        access,
+        scheduler or os.environ.get(_SCHEDULER),
+        prefix,
+    )
+    application.before_request(ForkServer().keep_ready)
+    with _listening_on(host, port):
+        sockets = bound_sockets(host, port)
+    _load_solver()
+    with _listening_on(host, port):
+        server = waitress.create_server(
+            application,
+            sockets=sockets,
+            threads=8,
+            clear_untrusted_proxy_headers=False,  # the guard must see them
+            max_request_body_size=application.config["MAX_CONTENT_LENGTH"],
+        )
+    shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
+    address = f"http://{shown}:{sockets[0].getsockname()[1]}{prefix}"
+    stop_serving_on_signals()
+    print(f"Ridethrough is at {address}  (Ctrl+C stops it)", flush=True)
+    if open_browser:
+        threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    server.run()
+
+
+@contextmanager
+def _listening_on(host: str, port: int) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot listen on {host}:{port} ({error}); try another --port") from error
+
+
+def _load_solver() -> None:
     print("Starting Ridethrough.", flush=True)
     patience = threading.Timer(
         4, print, ["The first start compiles the solver, which takes a while."], {"flush": True}
     )
     patience.daemon = True
     patience.start()
-    application = create_dashboard(
-        (folder or default_folder()).resolve(), access, scheduler or os.environ.get(_SCHEDULER)
-    )
+    with loading("solver"):
+        prepare()
     patience.cancel()
-    try:
-        server = waitress.create_server(
-            application,
-            host=host,
-            port=port,
-            threads=8,
-            clear_untrusted_proxy_headers=False,  # X-Forwarded-Proto only marks the cookie Secure
-            max_request_body_size=application.config["MAX_CONTENT_LENGTH"],
-        )
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot listen on {host}:{port} ({error}); try another --port") from error
-    shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
-    address = f"http://{shown}:{getattr(server, 'effective_port', port)}"
-    print(f"Ridethrough is at {address}  (Ctrl+C stops it)", flush=True)
-    if open_browser:
-        threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-    server.run()

@@ -1,5 +1,6 @@
 """What each command does."""
 
+import tempfile
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,7 @@ def serve(arguments: Namespace) -> None:
         arguments.data_dir,
         not arguments.no_browser,
         arguments.scheduler,
+        arguments.path_prefix,
     )
 
 
@@ -83,11 +85,14 @@ def run(arguments: Namespace) -> None:
         if note not in result.warnings and note not in result.notes:
             (result.warnings if isinstance(note, Doubt) else result.notes).append(note)
     result.settings |= {key: typed[key] for key in model.FILES if key in typed}
+    failures = []
     if arguments.out:
         from components.cli.writing import write_result
 
-        write_result(arguments.out, result, work)
+        failures = write_result(arguments.out, result, work)
     printing.result(result, arguments.json)
+    if failures:
+        raise InputError("; ".join(failures))
 
 
 def _examples(network: Network, typed: dict[str, str]) -> dict[str, Any]:
@@ -138,5 +143,6 @@ def _make_folder(folder: Path) -> None:
     """Before the run, so that a long one is not lost to a wrong path."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from error

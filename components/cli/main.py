@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from components.loading import loading
+from components.signals import exiting_on_ctrl_c
 
 _CASE_HELP = "a network file, or a bundled network such as rts24"
 
@@ -39,6 +40,9 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--port", type=_whole(0, 65535), default=8050)
     serve.add_argument(
         "--data-dir", type=Path, metavar="DIR", help="where work and results are kept"
+    )
+    serve.add_argument(
+        "--path-prefix", metavar="PATH", help="where a proxy publishes it, such as /tools/grid"
     )
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
@@ -99,9 +103,17 @@ def main(argv: list[str] | None = None) -> int:
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
         words = ["serve", *words]
     arguments = _parser().parse_args(words)
-    # Work is spread over processes; more threads inside each would only fight for the cores.
+    use_one_thread_per_process()
+    with exiting_on_ctrl_c():
+        return _carry_out(arguments)
+
+
+def use_one_thread_per_process() -> None:
+    """Work is spread over processes; more threads inside each would only fight for the cores."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+
+def _carry_out(arguments: argparse.Namespace) -> int:
     with loading("commands"):  # not at the top, so that --help and workers start fast
         from components.cli import commands
         from engine.errors import InputError, SolverError
@@ -112,8 +124,6 @@ def main(argv: list[str] | None = None) -> int:
     except (InputError, SolverError) as error:
         print(f"ridethrough: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        return 130
     except BrokenPipeError:  # as with `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

@@ -3,18 +3,20 @@
 import asyncio
 import json
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from components.report.bundle import bundle_files, figure_jobs
 from components.report.contents import Contents
-from engine.errors import InputError
 from engine.formats.network_export import write_matpower, write_pandapower
 from engine.formats.scenario_file import Work
 from engine.formats.spreadsheet import to_csv
 from engine.results import Result
 
 
-def write_result(folder: Path, result: Result, work: Work) -> None:
+def write_result(folder: Path, result: Result, work: Work) -> list[str]:
+    """Write every file that can be written. Returns what went wrong with each of the others."""
     contents = Contents(work, [result], every_chart=True)
     images = _images(figure_jobs(contents), result.notes)
     files = bundle_files(contents, images) | {
@@ -27,17 +29,33 @@ def write_result(folder: Path, result: Result, work: Work) -> None:
             "planned_network.m": write_matpower(grid).encode(),
             "planned_network.json": write_pandapower(grid).encode(),
         }
+    failures = (_write(folder / name, content) for name, content in files.items())
+    return list(filter(None, failures))
+
+
+def _write(path: Path, content: bytes) -> str:
+    """Returns what went wrong, or nothing."""
+    partial = path.with_name(f"{path.name}.partial")  # a full disk leaves an earlier copy whole
     try:
-        for name, content in files.items():
-            (folder / name).parent.mkdir(exist_ok=True)
-            partial = folder / f"{name}.partial"  # so that a full disk leaves an earlier copy whole
-            try:
-                partial.write_bytes(content)
-                partial.replace(folder / name)
-            finally:
-                partial.unlink(missing_ok=True)
+        path.parent.mkdir(exist_ok=True)
+        partial.write_bytes(content)
+        try:
+            partial.replace(path)
+        except OSError as error:  # as on Windows, while the file is open in Excel
+            spare = partial.replace(_free_name_beside(path))
+            return f"cannot replace {path} ({error.strerror}), so the new one is {spare.name}"
     except OSError as error:
-        raise InputError(f"cannot write to {folder}: {error.strerror}") from error
+        return f"cannot write {path} ({error.strerror})"
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+    return ""
+
+
+def _free_name_beside(path: Path) -> Path:
+    """`tables-2.xlsx` for `tables.xlsx`, or the next number that is free."""
+    names = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+    return next(name for name in names if not name.exists())
 
 
 def _images(jobs: list[dict], notes: list[str]) -> dict[str, bytes]:

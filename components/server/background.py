@@ -1,19 +1,79 @@
 """How Dash's background callbacks get their processes."""
 
+import atexit
 import os
 import sys
 import threading
-from contextlib import suppress
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import dash
 import multiprocess
 import psutil
+from flask import request
+from multiprocess import forkserver, resource_tracker
 
 from components.server.store import Disk, open_disk
+from engine.sampling.processes import children_ignore_ctrl_c
 
-_FIRST_PAGE_SECONDS = 2.5
+_FIRST_PAGE_SECONDS, _IDLE_SECONDS = 1.0, 900.0
+_starting = threading.Lock()
+
+
+@contextmanager
+def starting_a_process() -> Iterator[None]:
+    """One at a time, and deaf to Ctrl+C: it is the server that ends them."""
+    with _starting:
+        if sys.platform != "win32":
+            resource_tracker.ensure_running()  # its start would undo the next line
+        with children_ignore_ctrl_c():
+            yield
+
+
+@atexit.register
+def _end_jobs() -> None:
+    """Runs ahead of multiprocess's own exit handler, which would wait for them to finish."""
+    for process in multiprocess.active_children():
+        process.kill()
+
+
+class ForkServer:
+    """The process that jobs are forked from on Linux, with the solver loaded.
+
+    It takes as much memory as the server, so it runs only while people use the dashboard.
+    """
+
+    def __init__(self) -> None:
+        self._used = 0.0
+        self._waking = threading.Lock()
+        self._keeper: threading.Thread | None = None
+
+    def keep_ready(self) -> None:
+        """Call it before each request. A tab's actions count as use, and a monitor's GET does not."""
+        if sys.platform != "linux" or request.method != "POST":
+            return
+        self._used = time.monotonic()
+        with self._waking:
+            if self._keeper is None:
+                self._keeper = threading.Thread(target=self._run_until_idle, daemon=True)
+                self._keeper.start()
+
+    def _run_until_idle(self) -> None:
+        # Its imports would compete with the first page. A job that comes sooner starts it anyway.
+        time.sleep(_FIRST_PAGE_SECONDS)
+        with starting_a_process():
+            forkserver.ensure_running()
+        while True:
+            time.sleep(_IDLE_SECONDS / 10)
+            with _starting:
+                is_idle = time.monotonic() - self._used > _IDLE_SECONDS
+                if is_idle and not multiprocess.active_children():
+                    forkserver._forkserver._stop()
+                    self._keeper = None
+                    return
 
 
 class JobManager(dash.DiskcacheManager):
@@ -22,6 +82,10 @@ class JobManager(dash.DiskcacheManager):
     def __init__(self, disk: Disk) -> None:
         super().__init__(disk.cache)
         self._folder = disk.folder
+
+    def call_job_fn(self, key: Any, job_fn: Any, args: Any, context: Any) -> Any:
+        with starting_a_process():
+            return super().call_job_fn(key, job_fn, args, context)
 
     def terminate_job(self, job: Any) -> None:
         with suppress(psutil.NoSuchProcess):
@@ -43,8 +107,6 @@ def choose_how_jobs_start(dashboard_module: str) -> None:
     if sys.platform != "linux":
         multiprocess.set_start_method("spawn", force=True)
         return
-    from multiprocess import forkserver
-
     multiprocess.set_start_method("forkserver", force=True)
     multiprocess.set_forkserver_preload([dashboard_module, f"{__package__}.preload"])
     if (
@@ -52,7 +114,3 @@ def choose_how_jobs_start(dashboard_module: str) -> None:
     ):  # a checkout, which the fork server would not find by itself
         paths = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH")]
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
-    # Its imports would compete with the first page. A job that comes sooner starts it anyway.
-    later = threading.Timer(_FIRST_PAGE_SECONDS, forkserver.ensure_running)
-    later.daemon = True
-    later.start()

@@ -8,10 +8,10 @@ import re
 import secrets
 import time
 from dataclasses import dataclass
-from urllib.parse import urlsplit
 
 from flask import Flask, Response, g, request
 
+from components.server.forwarding import host_of, sign_of_proxy
 from engine.limits import MOST_UPLOAD_BYTES
 
 PASSWORD, PUBLIC_DEMO = "RIDETHROUGH_PASSWORD", "RIDETHROUGH_PUBLIC_DEMO"
@@ -53,6 +53,11 @@ class Access:
     def refuses(self) -> bool:
         return not (self.local or self.password or self.public)
 
+    @property
+    def is_personal(self) -> bool:
+        """Whether every request is from the machine's own user. `guard` then admits no other."""
+        return self.local and not self.password and not self.public
+
 
 def workspace() -> str:
     """That of the browser whose request is being handled."""
@@ -67,6 +72,14 @@ def _refusal(status: int, reason: str, **headers: str) -> Response:
     return Response(reason + ".\n", status, headers, mimetype="text/plain")
 
 
+def _is_from_another_site() -> bool:
+    if site := request.headers.get("Sec-Fetch-Site"):  # sent over HTTPS and to loopback only
+        return site not in ("same-origin", "none")
+    origin = request.headers.get("Origin")
+    own_hosts = (request.host, request.headers.get("X-Forwarded-Host", request.host))
+    return origin is not None and host_of(origin) not in own_hosts
+
+
 def guard(server: Flask, access: Access) -> None:
     """Call it before Dash adds its own hooks, so that these run first."""
     server.config["MAX_CONTENT_LENGTH"] = MOST_UPLOAD_BYTES * 3 // 2  # files come as base64
@@ -77,14 +90,13 @@ def guard(server: Flask, access: Access) -> None:
         if access.refuses:
             return _refusal(503, UNGUARDED)
         # A web page elsewhere can point its own name at this machine, but cannot fake the Host.
-        if (
-            access.local
-            and not access.password
-            and not is_loopback(re.sub(r":\d*$", "", request.host.lower()).strip("[]"))
-        ):
-            return _refusal(403, "This server answers only to localhost")
+        host = re.sub(r":\d*$", "", request.host.lower()).strip("[]")
+        if access.is_personal and not is_loopback(host):
+            return _refusal(403, f"This server answers only to localhost. {UNGUARDED}")
         if request.path == "/health":
             return Response("ok\n", mimetype="text/plain")
+        if access.is_personal and (sign := sign_of_proxy(request)):
+            return _refusal(403, f"This request came through a proxy: {sign}. {UNGUARDED}")
         given = (request.authorization and request.authorization.password) or ""
         if access.password and not hmac.compare_digest(given.encode(), access.password.encode()):
             time.sleep(0.25 * bool(given))  # slows guessing
@@ -93,13 +105,7 @@ def guard(server: Flask, access: Access) -> None:
                 "The password is missing or wrong",
                 **{"WWW-Authenticate": 'Basic realm="Ridethrough", charset="UTF-8"'},
             )
-        site = request.headers.get("Sec-Fetch-Site")
-        origin = request.headers.get("Origin")
-        if request.method == "POST" and (
-            site not in ("same-origin", "none")
-            if site
-            else origin and urlsplit(origin).netloc != request.host
-        ):
+        if request.method == "POST" and _is_from_another_site():
             return _refusal(403, "Requests from other sites are not accepted")
         known = request.cookies.get(_COOKIE, "")
         g.workspace = (

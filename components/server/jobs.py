@@ -12,12 +12,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
+import multiprocess
 import psutil
 
 from components.server.logs import log_to_terminal
 from components.server.store import Disk, Store, open_disk, result_key, writing
 from engine.errors import InputError, SolverError, counted, sentence
-from engine.sampling.runner import Runner, available_cores
+from engine.sampling.cores import available_cores
+from engine.sampling.processes import end_with
+from engine.sampling.runner import Runner
 from engine.studies.catalogue import run_work
 
 _START_SECONDS = 40
@@ -122,7 +125,9 @@ def _process_of(job: Job) -> psutil.Process | None:
 def _checked(disk: Disk, ticket: str) -> Job | None:
     job = disk.cached(f"job/{ticket}", Job)
     if job and job.state == "running" and not _process_of(job):
-        died = "The job stopped unexpectedly. It was killed, or ran out of memory."
+        died = (
+            "The job stopped unexpectedly. It ran out of memory, or it or the server was stopped."
+        )
         return _update(disk, ticket, state="failed", message=died)
     if job and job.state == "starting" and time.time() - job.created > _START_SECONDS:
         return _update(disk, ticket, state="failed", message="The job never started. Run it again.")
@@ -145,6 +150,7 @@ def cancel(store: Store, ticket: str) -> None:
 
 def execute(folder: Path, ticket: str, scheduler: str | None = None) -> None:
     """The body of the background callback, in a process of its own."""
+    end_with(multiprocess.parent_process())
     log_to_terminal()
     disk = open_disk(folder)
     if (job := _admit(disk, ticket)) is None:

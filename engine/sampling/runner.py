@@ -1,9 +1,7 @@
 """Runs batches of work in this process, in several, or on a cluster, and reports progress."""
 
 import multiprocessing
-import os
 import pickle
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -15,17 +13,14 @@ from typing import Any, Self, TypeVar
 from engine.errors import SolverError
 from engine.sampling.batching import in_order
 from engine.sampling.cluster import Cluster
+from engine.sampling.cores import available_cores
+from engine.sampling.processes import children_ignore_ctrl_c, end_with, start_quiet_tracker
 
 Batch = TypeVar("Batch")
 Answer = TypeVar("Answer")
 Progress = Callable[[float, str], None]
 
 _WORTH_A_POOL_SECONDS = 4.0
-
-
-def available_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 class Runner:
@@ -113,16 +108,23 @@ class Runner:
     def _in_pool(
         self, task: Callable[[Batch], Answer], work: Sequence[Batch], workers: int
     ) -> Iterator[Answer]:
-        # Spawned, not forked: a forked copy of a process that has run HiGHS can hang.
-        self._pool = self._pool or ProcessPoolExecutor(
-            workers, multiprocessing.get_context("spawn"), initializer=_end_with_parent
-        )
+        if self._pool is None:
+            start_quiet_tracker()
+            # Spawned, not forked: a forked copy of a process that has run HiGHS can hang.
+            self._pool = ProcessPoolExecutor(
+                workers, multiprocessing.get_context("spawn"), initializer=_end_with_parent
+            )
         packed = pickle.dumps(task)
-        futures = (self._pool.submit(_work_on, packed, batch) for batch in work)
+        futures = (_submit(self._pool, packed, batch) for batch in work)
         try:
             yield from in_order(futures, 4 * workers, Future.result)
         except BrokenProcessPool as error:
             raise SolverError("a worker process died; it may have run out of memory") from error
+
+
+def _submit(pool: ProcessPoolExecutor, packed_task: bytes, batch: Any) -> Future[Any]:
+    with children_ignore_ctrl_c():  # the pool starts its workers as it gets work
+        return pool.submit(_work_on, packed_task, batch)
 
 
 _unpacked = lru_cache(maxsize=1)(pickle.loads)
@@ -133,9 +135,4 @@ def _work_on(packed_task: bytes, batch: Any) -> Any:
 
 
 def _end_with_parent() -> None:
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+    end_with(multiprocessing.parent_process())

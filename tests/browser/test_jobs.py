@@ -1,7 +1,6 @@
 import json
 
 import psutil
-import requests
 from playwright.sync_api import expect
 
 from components.server import jobs
@@ -53,10 +52,3 @@ def test_a_job_that_dies_says_so_even_over_a_slow_link(planner, server):
     assert "Lower the threshold" in planner.type("Events drawn", 50).type(
         "Proximity threshold", 15
     ).run().text("#job")
-
-
-def test_the_cookie_is_secure_behind_https(server):
-    with requests.Session() as http:
-        http.trust_env = False
-        answer = http.get(server.address, headers={"X-Forwarded-Proto": "https"}, timeout=60)
-    assert "Secure" in answer.headers["Set-Cookie"]

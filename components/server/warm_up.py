@@ -1,0 +1,55 @@
+"""Loads the solver behind a hosted server, which meanwhile answers its health check."""
+
+import threading
+
+import multiprocess
+from flask import Flask, Response
+
+from components.loading import loading
+from components.server.background import starting_a_process
+from engine.sampling.processes import end_with
+from engine.studies.catalogue import prepare
+
+_MOST_WAITING = 4  # of the Procfile's 8 threads, so that /health always finds one
+_STARTING = "Ridethrough is starting, which can take a minute. This page reloads by itself.\n"
+
+
+def warm_up_behind(server: Flask) -> None:
+    """Call it after `guard`, which answers /health before any request gets here."""
+    ready = threading.Event()
+    places = threading.Semaphore(_MOST_WAITING)
+
+    def load() -> None:
+        try:
+            _load_solver()
+        finally:
+            ready.set()
+
+    @server.before_request
+    def wait_for_solver() -> Response | None:
+        if ready.is_set():
+            return None
+        if places.acquire(blocking=False):
+            # A server that stops waits for its requests, so they must not wait for it in turn.
+            while threading.main_thread().is_alive():
+                if ready.wait(0.2):
+                    return None
+        return Response(_STARTING, 503, {"Retry-After": "5", "Refresh": "5"}, mimetype="text/plain")
+
+    threading.Thread(target=load, daemon=True).start()
+
+
+def _load_solver() -> None:
+    """Compile in another process: this one would keep the compiler's 350 MB for good."""
+    compiler = multiprocess.get_context("spawn").Process(target=_compile)
+    with starting_a_process():
+        compiler.start()
+    compiler.join()
+    if threading.main_thread().is_alive():
+        with loading("solver"):
+            prepare()
+
+
+def _compile() -> None:
+    end_with(multiprocess.parent_process())
+    prepare()
