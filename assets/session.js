@@ -99,7 +99,7 @@ window.ridethrough = window.ridethrough || {};
     if (state) state = { ...state, shown: {}, answered: 0 };
     if (state && !own) Object.values(state.runs || {}).forEach((run) => (run.ticket = ""));
     if (state && !own) state.review = "";
-    app.send("visit", location.pathname);
+    app.send("visit", app.pagePath());
   }
 
   function receive(reply) {
@@ -108,7 +108,7 @@ window.ridethrough = window.ridethrough || {};
     state = reply.state;
     unanswered = unanswered.filter(([number]) => number > state.answered);
     for (const storage of [sessionStorage, localStorage]) storage.setItem(SAVED, JSON.stringify(state));
-    if (location.pathname !== state.page) history.pushState(null, "", state.page);
+    if (app.pagePath() !== state.page) history.pushState(null, "", app.address(state.page));
     setProps("search", { "data-work": state.work });
     for (const effect of reply.effects) app.effects[effect.name](effect);
     if (reading && reading <= state.answered) {
@@ -226,7 +226,7 @@ window.ridethrough = window.ridethrough || {};
     event.preventDefault();
     app.send(action);
   });
-  window.addEventListener("popstate", () => app.send("visit", location.pathname));
+  window.addEventListener("popstate", () => app.send("visit", app.pagePath()));
 })(window.ridethrough);
 
 // The server has already filtered the search list.
