@@ -20,7 +20,7 @@ from components.server.ports import bound_sockets
 from components.server.prefix import chosen_prefix
 from components.server.store import default_folder
 from components.server.warm_up import warm_up_behind
-from components.signals import stop_serving_on_signals
+from components.signals import stop_serving_on_signals, watch_for_stop
 from engine.errors import InputError
 from engine.studies.catalogue import prepare
 
@@ -35,7 +35,10 @@ def hosted_server() -> Flask:
     application = create_dashboard(
         default_folder(), access, os.environ.get(_SCHEDULER), chosen_prefix()
     )
-    warm_up_behind(application)
+    if is_stopping := watch_for_stop():
+        warm_up_behind(application, is_stopping)
+    else:  # as under --preload, where the workers are yet to be forked and would lose the thread
+        _load_solver()
     application.before_request(ForkServer().keep_ready)
     return application
 

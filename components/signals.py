@@ -4,8 +4,14 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
+
+# Those that the program was not started to ignore. Read now, since importing Dash hides that.
+_HEEDED = [
+    one for one in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(one) != signal.SIG_IGN
+]
 
 
 def _exit_at_once(number: int, _: object) -> None:
@@ -31,16 +37,31 @@ def exiting_on_ctrl_c() -> Iterator[None]:
 
 def stop_serving_on_signals() -> None:
     """The first signal lets requests finish, and exits with 0. A second one does not wait."""
-    heeded = [
-        number
-        for number in (signal.SIGINT, signal.SIGTERM)
-        if signal.getsignal(number) != signal.SIG_IGN
-    ]
 
     def stop(*_: object) -> None:
-        for number in heeded:
+        for number in _HEEDED:
             signal.signal(number, _exit_at_once)
         sys.exit(0)
 
-    for number in heeded:
+    for number in _HEEDED:
         signal.signal(number, stop)
+
+
+def watch_for_stop() -> Callable[[], bool] | None:
+    """In a gunicorn worker, a function that says whether it was told to stop. Elsewhere None."""
+    is_main = threading.current_thread() is threading.main_thread()
+    # Known by its handler of SIGQUIT: Dash sets one of SIGTERM in any process.
+    if sys.platform == "win32" or not is_main or not callable(signal.getsignal(signal.SIGQUIT)):
+        return None
+    received: list[int] = []
+    handlers: dict[int, Any] = {}
+
+    def note_and_pass_on(number: int, frame: object) -> None:
+        received.append(number)
+        handlers[number](number, frame)
+
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT):
+        if callable(handler := signal.getsignal(number)):
+            handlers[number] = handler
+            signal.signal(number, note_and_pass_on)
+    return lambda: bool(received)

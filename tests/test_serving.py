@@ -3,6 +3,7 @@
 import mimetypes
 import os
 import re
+import signal
 import socket
 import sys
 import threading
@@ -16,6 +17,7 @@ from components.server import background, warm_up
 from components.server.guard import Access, guard
 from components.server.ports import bound_sockets
 from components.server.prefix import chosen_prefix
+from components.signals import watch_for_stop
 from engine.sampling.cores import available_cores
 
 BROWSER = {"Sec-Fetch-Mode": "cors", "Sec-Fetch-Site": "same-origin", "Connection": "keep-alive"}
@@ -122,8 +124,8 @@ def test_a_busy_port_is_refused_as_windows_binds(monkeypatch):
 
 def test_health_does_not_wait_for_the_compiler(monkeypatch):
     compiled = threading.Event()
-    monkeypatch.setattr(warm_up, "_load_solver", lambda: compiled.wait(120))
-    warm_up.warm_up_behind(server := guarded())
+    monkeypatch.setattr(warm_up, "_load_solver", lambda _: compiled.wait(120))
+    warm_up.warm_up_behind(server := guarded(), lambda: False)
     with ThreadPoolExecutor(5) as threads:
         visits = [threads.submit(server.test_client().get, "/") for _ in range(5)]
         one_too_many = next(as_completed(visits)).result()
@@ -132,6 +134,21 @@ def test_health_does_not_wait_for_the_compiler(monkeypatch):
         compiled.set()
     assert (one_too_many.status_code, "Refresh" in one_too_many.headers) == (503, True)
     assert [visit.result().text for visit in visits].count("the page") == 4
+
+
+@pytest.mark.skipif(os.name == "nt", reason="gunicorn does not run on Windows")
+def test_a_worker_that_is_told_to_stop_does_not_wait_for_the_compiler(monkeypatch):
+    compiled, heard = threading.Event(), []
+    monkeypatch.setattr(warm_up, "_load_solver", lambda _: compiled.wait(120))
+    handlers = {signal.SIGTERM: lambda number, _: heard.append(number)}
+    monkeypatch.setattr(signal, "getsignal", handlers.get)
+    monkeypatch.setattr(signal, "signal", handlers.__setitem__)
+    assert watch_for_stop() is None  # not yet a worker
+    handlers[signal.SIGQUIT] = handlers[signal.SIGTERM]
+    warm_up.warm_up_behind(server := guarded(), watch_for_stop())
+    handlers[signal.SIGTERM](signal.SIGTERM, None)
+    assert (server.test_client().get("/").status_code, heard) == (503, [signal.SIGTERM])
+    compiled.set()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere jobs are spawned")

@@ -1,6 +1,7 @@
 """Loads the solver behind a hosted server, which meanwhile answers its health check."""
 
 import threading
+from collections.abc import Callable
 
 import multiprocess
 from flask import Flask, Response
@@ -14,14 +15,14 @@ _MOST_WAITING = 4  # of the Procfile's 8 threads, so that /health always finds o
 _STARTING = "Ridethrough is starting, which can take a minute. This page reloads by itself.\n"
 
 
-def warm_up_behind(server: Flask) -> None:
+def warm_up_behind(server: Flask, is_stopping: Callable[[], bool]) -> None:
     """Call it after `guard`, which answers /health before any request gets here."""
     ready = threading.Event()
     places = threading.Semaphore(_MOST_WAITING)
 
     def load() -> None:
         try:
-            _load_solver()
+            _load_solver(is_stopping)
         finally:
             ready.set()
 
@@ -31,7 +32,7 @@ def warm_up_behind(server: Flask) -> None:
             return None
         if places.acquire(blocking=False):
             # A server that stops waits for its requests, so they must not wait for it in turn.
-            while threading.main_thread().is_alive():
+            while not is_stopping():
                 if ready.wait(0.2):
                     return None
         return Response(_STARTING, 503, {"Retry-After": "5", "Refresh": "5"}, mimetype="text/plain")
@@ -39,13 +40,13 @@ def warm_up_behind(server: Flask) -> None:
     threading.Thread(target=load, daemon=True).start()
 
 
-def _load_solver() -> None:
+def _load_solver(is_stopping: Callable[[], bool]) -> None:
     """Compile in another process: this one would keep the compiler's 350 MB for good."""
     compiler = multiprocess.get_context("spawn").Process(target=_compile)
     with starting_a_process():
         compiler.start()
     compiler.join()
-    if threading.main_thread().is_alive():
+    if not is_stopping():
         with loading("solver"):
             prepare()
 
