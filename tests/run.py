@@ -41,7 +41,8 @@ def install_packages():
     if not shutil.which("uv", path=SCRIPTS):
         run(*pip, "--constraint", PINS, "uv")
     python = shutil.which("python", path=SCRIPTS)
-    if not run("uv", "pip", "install", "--quiet", "--python", python, "-r", PINS, must_pass=False):
+    uv = ("uv", "pip", "install", "--quiet", "--compile-bytecode", "--python", python)
+    if not run(*uv, "-r", PINS, must_pass=False):
         print("uv could not install the packages, so pip tries.", flush=True)
         run(*pip, "-r", PINS)
 
@@ -55,7 +56,7 @@ def install_browser():
         return
     has_apt = shutil.which("apt-get")
     if has_apt and os.geteuid() == 0 and run("apt-get", "update", "-qq", must_pass=False):
-        packages = ("chromium", "fonts-liberation", "fonts-dejavu-core")
+        packages = ("chromium", "fonts-liberation")
         run("apt-get", "install", "-yqq", "--no-install-recommends", *packages, must_pass=False)
     if not has_browser():
         run("playwright", "install", "chromium", *(["--with-deps"] if has_apt else []))
@@ -82,6 +83,8 @@ def side_by_side(*steps):
 
 def main():
     check_python(sys.version_info)
+    # Some machines set this, and each process that a test starts would then parse our source again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     install_packages()
     side_by_side(install_browser, compile_solver, check_source)
     # Files go to the two processes in the order of tests/conftest.py.
