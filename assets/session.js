@@ -102,7 +102,7 @@ window.ridethrough = window.ridethrough || {};
     if (state) state = { ...state, shown: {}, answered: 0 };
     if (state && !own) Object.values(state.runs || {}).forEach((run) => (run.ticket = ""));
     if (state && !own) state.review = "";
-    app.send("visit", location.pathname);
+    app.send("visit", app.pagePath());
     app.followLink();
   }
 
@@ -120,7 +120,7 @@ window.ridethrough = window.ridethrough || {};
     unanswered = unanswered.filter(([number]) => number > state.answered);
     sessionStorage.setItem(SAVED, JSON.stringify(state));
     localStorage.setItem(SAVED, JSON.stringify({ ...state, dialog: null })); // a dialog may hold a link
-    if (location.pathname !== state.page) history.pushState(null, "", state.page);
+    if (app.pagePath() !== state.page) history.pushState(null, "", app.address(state.page));
     setProps("search", { "data-work": state.work });
     for (const effect of reply.effects) app.effects[effect.name](effect);
     if (reading && reading <= state.answered) {
@@ -237,7 +237,7 @@ window.ridethrough = window.ridethrough || {};
     event.preventDefault();
     app.send(action);
   });
-  window.addEventListener("popstate", () => app.send("visit", location.pathname));
+  window.addEventListener("popstate", () => app.send("visit", app.pagePath()));
   window.addEventListener("focus", catchUp);
   document.addEventListener("visibilitychange", catchUp);
   window.addEventListener("beforeunload", (event) => state?.unsaved && event.preventDefault());

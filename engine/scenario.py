@@ -1,8 +1,8 @@
 """A scenario: a network, what is out, which loads matter most, and the measures taken."""
 
 import hashlib
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Hashable, Iterable
+from functools import cached_property, lru_cache
 from typing import Annotated, Any
 
 import numpy as np
@@ -22,6 +22,15 @@ Weight = Annotated[float, Field(ge=0.001, le=1000)]
 
 Place = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-720, le=720)]]
 DesignWind = Annotated[float, Field(ge=10, le=150)]
+
+# The cached properties of a scenario that depend neither on its name nor on what is out.
+_BUILT = ("parsed_measures", "system", "grid")
+
+
+@lru_cache(maxsize=4)
+def _built(*fields: Hashable) -> dict[str, Any]:
+    """Where those properties are kept for scenarios with these fields. Empty at first."""
+    return {}
 
 
 class Line(Strict):
@@ -55,12 +64,19 @@ class Scenario(Strict):
 
     @model_validator(mode="after")
     def _fits_network(self) -> "Scenario":
+        """A scenario that differs from a recent one only in name or outages shares its grid."""
+        lines = tuple((name, *vars(line).values()) for name, line in self.lines.items())
+        ranks = (self.critical, tuple(self.weights.items()), self.load_scale, self.pv_output)
+        built = _built(self.network, self.measures, ranks, tuple(self.coordinates.items()), lines)
+        vars(self).update(built)
+        built.update({name: getattr(self, name) for name in _BUILT})
         grid = self.grid
         with located("out"):
             state_of(grid, self.out)
         return self
 
     def changed(self, **changes: Any) -> "Scenario":
+        """A copy with these fields changed. A new name or outage does not build the grid again."""
         fields = {name: getattr(self, name) for name in type(self).model_fields}
         with validating():
             return Scenario(**(fields | changes))

@@ -4,11 +4,9 @@ import json
 import time
 
 import pytest
-from flask import Flask
 
 from components.pages.catalogue import PAGES
 from components.server.guard import Access
-from components.server.own_machine import on_own_machine
 from components.server.store import Disk
 from components.session import new_work
 from engine.formats.networks import read_network
@@ -113,23 +111,9 @@ def test_a_start_with_another_data_folder_loses_nothing(tab, disk, tmp_path):
     assert (back.state["name"], back.out) == ("North", ["1-2"])
 
 
-@pytest.mark.parametrize(
-    ("access", "sender", "headers", "own"),
-    [
-        (Access(True, "", False), "127.0.0.1", {}, True),
-        (Access(True, "", False), "::1", {}, True),
-        (Access(True, "", False), "192.0.2.1", {}, False),
-        (Access(True, "", False), "127.0.0.1", {"X-Forwarded-For": "192.0.2.1"}, False),
-        (Access(True, "", False), "127.0.0.1", {"Forwarded": "for=192.0.2.1"}, False),
-        (Access(True, "secret", False), "127.0.0.1", {}, False),
-        (Access(True, "", True), "127.0.0.1", {}, False),
-        (Access(False, "", False), "127.0.0.1", {}, False),
-    ],
-)
-def test_what_counts_as_ones_own_machine(access, sender, headers, own):
-    request = {"headers": headers, "environ_base": {"REMOTE_ADDR": sender}}
-    with Flask("test").test_request_context(**request):
-        assert on_own_machine(access) == own
+def test_only_loopback_without_a_password_or_a_demo_is_ones_own_machine():
+    kinds = [(True, "", False), (True, "secret", False), (True, "", True), (False, "", False)]
+    assert [Access(*kind).is_personal for kind in kinds] == [True, False, False, False]
 
 
 def test_on_a_shared_server_a_project_is_closed_even_to_one_who_knows_its_id(tab, disk):

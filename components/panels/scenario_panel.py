@@ -12,7 +12,7 @@ from engine.grid.titles import Title, title
 from engine.measures.measure import Measure
 from engine.measures.naming import measure_label
 
-_MOST_LISTED = 18
+_MOST_LISTED, _MOST_MEASURES = 18, 40
 
 
 def panel(work: Work) -> list[Any]:
@@ -29,14 +29,14 @@ def panel(work: Work) -> list[Any]:
         chips = [_outage(title(grid, name), name) for name in out[:_MOST_LISTED]]
         parts += [
             _heading(f"Out: {len(out):,}", "Put all back", "out"),
-            html.Div([*chips, _more(len(out))], className="chips"),
+            html.Div([*chips, _more(len(out) - _MOST_LISTED)], className="chips"),
         ]
     if measures := scenario.parsed_measures:
-        latest = list(enumerate(measures))[-_MOST_LISTED:]
+        latest = list(enumerate(measures))[-_MOST_MEASURES:]
         parts += [
             _heading(f"Measures: {len(measures):,}", "Remove all", "measures"),
             *(_measure(position, measure, scenario.network) for position, measure in latest),
-            _more(len(measures)),
+            _more(len(measures) - _MOST_MEASURES),
         ]
     load = widgets.number("set_percent", "load_scale", percent, "Load level", "%")
     parts.append(widgets.field("Load level", "Scales every load of the network.", load))
@@ -48,8 +48,7 @@ def _outage(words: Title, name: str) -> html.Button:
     return widgets.button(label, "toggle_out", name, look="chip", hint=f"Put back {words}")
 
 
-def _more(count: int) -> html.Span | None:
-    left = count - _MOST_LISTED
+def _more(left: int) -> html.Span | None:
     return html.Span(f"and {left:,} more", className="muted") if left > 0 else None
 
 

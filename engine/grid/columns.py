@@ -10,6 +10,7 @@ from engine.arrays import Ints
 from engine.errors import InputError
 
 REQUIRED = object()
+_DTYPES = {int: np.int64, float: np.float64, bool: np.bool_, str: np.object_}
 
 
 def column(kind: type, default: object = REQUIRED) -> Any:
@@ -17,7 +18,13 @@ def column(kind: type, default: object = REQUIRED) -> Any:
     return dataclasses.field(default=None, metadata={"kind": kind, "fill": default})
 
 
+def _is_frozen(array: np.ndarray) -> bool:
+    return array.flags.owndata and not array.flags.writeable
+
+
 def _as_array(values: Any, kind: type) -> np.ndarray:
+    if isinstance(values, np.ndarray) and values.dtype == _DTYPES[kind] and _is_frozen(values):
+        return values  # a column of another table
     if kind is str:
         return np.array([str(value) for value in values], dtype=object)
     array = np.array(values, dtype=float)
