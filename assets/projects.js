@@ -22,11 +22,7 @@ window.ridethrough = window.ridethrough || {};
   window.addEventListener("hashchange", app.followLink);
 
   // Only the browser knows under which address and path the server is reached.
-  function linkTo(secret) {
-    const [path, page] = [location.pathname, app.currentPage()];
-    const root = path.endsWith(page) ? path.slice(0, -page.length) : path;
-    return `${location.origin}${root}/#${secret}`;
-  }
+  const linkTo = (secret) => `${location.origin}${app.address("")}#${secret}`;
 
   function write(element, text) {
     if (element.textContent !== text) element.textContent = text;

@@ -62,7 +62,6 @@ window.ridethrough = window.ridethrough || {};
   };
 
   app.busy = () => unanswered.length > 0;
-  app.currentPage = () => state?.page;
 
   app.toast = function (text, kind) {
     const toast = Object.assign(document.createElement("div"), { className: `toast ${kind}`, textContent: text });

@@ -10,7 +10,9 @@ def scenes(planner):
     yield "what-if"
     planner.press("Intact").go("Extreme outages").finish().press("100 MW at 2, 7 and 19").finish()
     yield "extreme-outages"
-    planner.press("Remove all").go("Typhoon").finish()
+    planner.go("What if").choose("Network", "Synthetic Texas").press("Four near Houston").finish()
+    yield "texas"
+    planner.press("Intact").go("Typhoon").finish().run()
     yield "typhoon"
     planner.go("What if").choose("Network", "IEEE 14").go("Windstorm").finish()
     yield "windstorm"
