@@ -243,20 +243,24 @@ def _solve_within_limits(
 ) -> tuple[int, bool]:
     """Solve, add the most overloaded branches, and repeat until none is overloaded."""
     flow_mw, limit_mw = circuit.flow_mw, model.limit_mw
+    singly = model.lean and not even
     while share_evenly(lp, m, size) if even else restore_feasibility(lp, m):
         if not limits:
             return m, True
         if not power_flow(model, circuit, lp.x):
             break
-        for added in range(_LIMITS_PER_ROUND + m // 4):
-            worst, overload, kept = -1, TOLERANCE_MW, True
+        for added in range(1 if singly else _LIMITS_PER_ROUND + m // 4):
+            worst, overload, kept = -1, 0.0, True
             for branch in range(len(flow_mw)):
                 excess = abs(flow_mw[branch]) - limit_mw[branch]
-                if excess > overload:
-                    if circuit.row_of_branch[branch] < 0:
-                        worst, overload = branch, excess
-                    else:
-                        kept = False
+                if excess <= TOLERANCE_MW:
+                    continue
+                if singly:  # by loading: the limit that is broken furthest often mends the rest
+                    excess /= max(limit_mw[branch], 1.0)
+                if circuit.row_of_branch[branch] >= 0:
+                    kept = False
+                elif excess > overload:
+                    worst, overload = branch, excess
             if worst < 0:
                 if added == 0:
                     return m, kept

@@ -13,6 +13,10 @@ from engine.grid.network import Network
 TOTAL, CRITICAL, WEIGHTED, WEIGHTED_CRITICAL = TALLIES = range(4)
 
 
+# Above this, the program is kept as small as it can be, which takes more rounds but less time.
+VERY_LARGE_BUSES = 5000
+
+
 class Model(NamedTuple):
     """The unknowns ("columns") are supply per bus, then shed per bus, then transfers.
 
@@ -43,6 +47,7 @@ class Model(NamedTuple):
     transfer_slot: Ints
     transfer_min_mw: Floats
     transfer_max_mw: Floats
+    lean: bool  # no columns for units without capacity, and limits enter one at a time
 
 
 @lru_cache(maxsize=8)
@@ -55,7 +60,10 @@ def build_model(grid: Network) -> Model:
     stiff = branches.reactance_pu == 0
     susceptance = grid.base_mva / np.where(stiff, 0.01, branches.reactance_pu * branches.tap)
     negative_load_mw = np.maximum(-buses.load_mw, 0.0)
-    supply_buses = np.union1d(generators.bus, np.flatnonzero(negative_load_mw))
+    can_give = (generators.capacity_mw > 0) | (generators.kind != "unit")
+    lean = len(buses) > VERY_LARGE_BUSES and bool(can_give.any())
+    giving = generators.bus[can_give] if lean else generators.bus
+    supply_buses = np.union1d(giving, np.flatnonzero(negative_load_mw))
     load_buses = np.flatnonzero(grid.demand_mw)
     unlimited_mw = 10 * grid.load_mw + 1e5
     stiff_mw = np.where(branches.rating_mw > 0, branches.rating_mw, unlimited_mw)[stiff]
@@ -77,7 +85,10 @@ def build_model(grid: Network) -> Model:
             [np.ones(len(buses)), buses.critical, buses.weight, buses.weight * buses.critical]
         ),
         negative_load_mw=negative_load_mw,
-        generator_column=np.searchsorted(supply_buses, generators.bus),
+        # A unit without a column adds its 0 MW to another's.
+        generator_column=np.searchsorted(supply_buses, generators.bus).clip(
+            max=len(supply_buses) - 1
+        ),
         capacity_mw=generators.capacity_mw.copy(),
         first_shed=len(supply_buses),
         first_transfer=len(supply_buses) + len(load_buses),
@@ -88,6 +99,7 @@ def build_model(grid: Network) -> Model:
         ),
         transfer_min_mw=np.concatenate([np.clip(links.min_mw, -unlimited_mw, 0), -stiff_mw]),
         transfer_max_mw=np.concatenate([np.clip(links.max_mw, 0, unlimited_mw), stiff_mw]),
+        lean=lean,
     )
 
 

@@ -78,18 +78,19 @@ class ShedSolver:
         buses: bool = False,
         flows: bool = False,
         prices: bool = False,
+        pro_rata: bool = True,
     ) -> Shed:
-        """The least load shed in each state. Plain flags have the grid's own load and capacity."""
+        """The least load shed in each state. Plain flags have the grid's own load and capacity.
+
+        Without `pro_rata`, ties between buses stay as they were found, which is quicker.
+        """
         states = states if isinstance(states, States) else States.of(states)
         by_bus = buses or flows
-        return self._solve(states, ALWAYS if by_bus else NEVER, by_bus, flows, prices)
+        return self._solve(states, ALWAYS if by_bus and pro_rata else NEVER, by_bus, flows, prices)
 
-    def locate(self, states: States, pro_rata: bool = True) -> Shed:
-        """The totals of a plain `solve`, to the last digit, and with them the shed at each bus.
-
-        Without `pro_rata`, ties between buses stay as they were found, which takes no more time.
-        """
-        return self._solve(states, AFTER_TOTALS if pro_rata else NEVER, True, False, False)
+    def locate(self, states: States) -> Shed:
+        """The totals of a plain `solve`, to the last digit, and with them the shed at each bus."""
+        return self._solve(states, AFTER_TOTALS, by_bus=True, flows=False, prices=False)
 
     def _solve(
         self, states: States, tie_break: int, by_bus: bool, flows: bool, prices: bool
