@@ -13,6 +13,7 @@ from engine.measures.measure import GRID, Measure
 from engine.scenario import Place, Scenario
 from engine.strict import Strict
 
+Changes = dict[str, Any]  # new values for some of a study's settings
 SHARE = "share"  # the unit of a setting from 0 to 1, which forms show in per cent
 
 

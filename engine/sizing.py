@@ -1,8 +1,14 @@
 """How much work suits a network. Sizes follow the network alone, never the machine."""
 
+from engine.flow.model import VERY_LARGE_BUSES
 from engine.grid.network import Network
 
-_SMALL_BUSES, _VERY_LARGE_BUSES = 300, 5000
+_TINY_BUSES, _SMALL_BUSES = 40, 300
+
+
+def is_tiny(network: Network) -> bool:
+    """Even a whole plan takes only seconds."""
+    return len(network.buses) <= _TINY_BUSES
 
 
 def is_small(network: Network) -> bool:
@@ -12,12 +18,37 @@ def is_small(network: Network) -> bool:
 
 def is_very_large(network: Network) -> bool:
     """One damaged state of such a network can take a tenth of a second or more."""
-    return len(network.buses) > _VERY_LARGE_BUSES
+    return len(network.buses) > VERY_LARGE_BUSES
 
 
 def is_quick(network: Network, flow: str) -> bool:
     """An AC state costs as much as a DC state of a large network."""
     return is_small(network) and flow != "ac"
+
+
+def state_seconds(network: Network, flow: str = "dc") -> float:
+    """Roughly what a state with much damage takes on one core.
+
+    Fitted to RTS-24, Texas (2,000 buses) and the California Test System (8,870).
+    """
+    buses = len(network.buses)
+    dc_seconds = 0.0025 * max(buses / 2000, (buses / 2000) ** 2.7)
+    if flow == "ac":
+        return float(dc_seconds + 0.0005 * buses * max(1, buses / _SMALL_BUSES) ** 0.5)
+    return float(dc_seconds)
+
+
+def first_estimate_seconds(network: Network) -> float:
+    """The work allowed for a first estimate, counted as `state_seconds` counts it."""
+    return 9.0 if is_very_large(network) else 3.0
+
+
+def is_brief(network: Network, seconds: float) -> bool:
+    """Whether a whole study of this length may start without being asked for.
+
+    The smallest networks get more room, because `state_seconds` overrates their states.
+    """
+    return seconds <= (20 if is_tiny(network) else 1.5 * first_estimate_seconds(network))
 
 
 def batch_size(network: Network, flow: str = "dc") -> int:

@@ -15,7 +15,9 @@ LOST_LOAD = "lost_load"  # the table's name in every result
 
 def shed_by_bus(solver: ShedSolver, states: States) -> Shed:
     """The solver's usual totals, and the shed at each bus."""
-    return solver.locate(states, pro_rata=not is_very_large(solver.grid))
+    if is_very_large(solver.grid):
+        return solver.solve(states, buses=True, pro_rata=False)
+    return solver.locate(states)
 
 
 def loss_by_bus(

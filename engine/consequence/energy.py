@@ -11,7 +11,7 @@ import pandas as pd
 from engine.arrays import Floats, Ints
 from engine.consequence.damage import Event
 from engine.consequence.events import EventSet
-from engine.consequence.ranking import gains_if_safe
+from engine.consequence.ranking import gains_if_safe, ranked_moments
 from engine.consequence.restoration import Restoration
 from engine.consequence.standing import net_of, standing_shed_mw
 from engine.consequence.trajectory import TRAPEZOID, Trajectory, step_at
@@ -71,8 +71,12 @@ class _Task:
             figures = {
                 name: np.array([row[name] for row in rows]) for name in rows[0]
             } | own.figures
-            curves = own.curves | {"gains": self._gains_mwh(batch, followed)}
-            sums = {name: Moments.of(weights[:, None] * values) for name, values in curves.items()}
+            ranked = batch[: max(self.ranked - batch.start, 0)]
+            curves = own.curves | {"gains": self._gains_mwh(ranked, followed[: len(ranked)])}
+            sums = {
+                name: Moments.of(weights[: len(values), None] * values)
+                for name, values in curves.items()
+            }
         status = np.concatenate([one.status for one in followed])
         bus_mwh = (
             weights @ np.array([one.bus_mwh for one in followed]) if self.located else np.zeros(0)
@@ -108,7 +112,7 @@ class _Task:
             self.events.settings.seed,
         )
         grid, gains_mwh = solver.grid, np.zeros((len(followed), len(assets)))
-        count = 8 if is_small(grid) else 2
+        count = ranked_moments(grid)
         shares = (np.arange(count) + uniforms(seed, "moments", batch)) / count
         moments, usual, rows = [], [], []
         for row, trajectory in enumerate(followed):
@@ -127,8 +131,9 @@ class _Task:
             )
             standing_mw = solver.solve(States.joined(usual, grid)).total_mw if usual else 0.0
             ids = count * (batch.start + event) + first
-            gains_mw = gains_if_safe(solver, assets, states, standing_mw, ids, seed)
-            loss_mw = np.maximum(net_of(solver.solve(states).total_mw, standing_mw), 1e-9)
+            shed = solver.solve(states, prices=not is_small(grid))
+            gains_mw = gains_if_safe(solver, assets, states, standing_mw, ids, seed, shed)
+            loss_mw = np.maximum(net_of(shed.total_mw, standing_mw), 1e-9)
             np.add.at(gains_mwh, event, gains_mw * (stands_for_mwh / loss_mw)[:, None])
         return gains_mwh
 

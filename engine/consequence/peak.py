@@ -22,7 +22,7 @@ from engine.sampling.losses import Losses
 from engine.sampling.moments import Moments
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling, sample
-from engine.sizing import batch_size
+from engine.sizing import batch_size, is_very_large
 
 _NEGLIGIBLE = 1e-12
 _EVENTS_LISTED = 100
@@ -64,9 +64,11 @@ class _Task:
         return self.solve(States.of(self.solver.grid.intact(1)))
 
     def solve(self, states: States) -> Shed:
-        if self.located and not self.bus_table:
+        if self.bus_table and not is_very_large(self.solver.grid):
+            return self.solver.solve(states, buses=True)
+        if self.bus_table or self.located:
             return shed_by_bus(self.solver, states)
-        return self.solver.solve(states, buses=self.bus_table)
+        return self.solver.solve(states)
 
     def located_mw(self, shed: Shed, loss_mw: Floats, weights: Floats) -> Floats:
         """Per bus, the weighted sum of its part in these states' losses."""
@@ -182,7 +184,9 @@ def peak_losses(
     listed_mw, listed_gains = net_of(listed.mw, task.standing.mw), np.zeros(len(events.assets))
     if sampling.ranked and len(chances):
         standing_mw = task.standing.total_mw
-        listed_gains = chances @ gains_if_safe(task.solver, events.assets, states, standing_mw)
+        listed_gains = chances @ gains_if_safe(
+            task.solver, events.assets, states, standing_mw, shed=listed
+        )
 
     def terms(batch: tuple[_Rows, _Sums]) -> Floats:
         return batch[0].weights * batch[0].loss_mw[:, TOTAL]

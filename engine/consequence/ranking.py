@@ -4,14 +4,22 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.consequence.assets import Assets
-from engine.flow.shed import ShedSolver
+from engine.flow.shed import Shed, ShedSolver
 from engine.flow.states import States
 from engine.grid.network import Network
 from engine.sampling.draws import paired_uniforms
-from engine.sizing import batch_size, is_small
+from engine.sizing import batch_size, is_small, is_very_large
 
 _LEAST_CHANCE = 0.005
-_TRIES_PER_STATE = 10
+TRIES_PER_STATE = 10
+_LONG_SHOTS = 2  # on a very large network, how many of a state's unpromising assets are tried
+
+
+def ranked_moments(grid: Network) -> int:
+    """At how many moments of a restoration the assets are ranked."""
+    if is_small(grid):
+        return 8
+    return 1 if is_very_large(grid) else 2
 
 
 def marginal_values(grid: Network, price: Floats) -> Floats:
@@ -36,36 +44,58 @@ def gains_if_safe(
     standing_mw: Floats | float = 0.0,
     ids: Ints | None = None,
     seed: int = 0,
+    shed: Shed | None = None,
 ) -> Floats:
     """(states, assets): the state's loss, less its loss with that asset put back.
 
     On a small network every failed asset is put back in turn. On a large one only some are, with
     a chance that follows their marginal values. Those are weighted up to match, which leaves the
     mean over states unbiased. Without `ids`, which key those draws, all are put back.
+
+    `shed` is that of the states, if it is known, with prices if there are `ids`.
     """
     grid = solver.grid
     thinned = ids is not None and not is_small(grid)
-    shed = solver.solve(states, prices=thinned)
+    shed = shed or solver.solve(states, prices=thinned)
     floor_mw = np.broadcast_to(standing_mw, shed.total_mw.shape)
     state, asset = np.nonzero(assets.failed(states.out))
 
     chance = np.ones(len(state))
     if ids is not None and thinned:
         at_stake_mw = _at_stake_mw(grid, assets, shed.price, shed.total_mw)[state, asset]
-        sure_mw = np.bincount(state, at_stake_mw, len(floor_mw)) / _TRIES_PER_STATE
-        chance = np.clip(at_stake_mw / np.maximum(sure_mw[state], 1e-3), _LEAST_CHANCE, 1.0)
+        sure_mw = np.bincount(state, at_stake_mw, len(floor_mw)) / TRIES_PER_STATE
+        least = np.full(len(state), _LEAST_CHANCE)
+        if is_very_large(grid):
+            least = np.minimum(least, _LONG_SHOTS / np.bincount(state)[state])
+        chance = np.clip(at_stake_mw / np.maximum(sure_mw[state], 1e-3), least, 1.0)
         tried = paired_uniforms(seed, "ranking", ids[state], asset) < chance
         state, asset, chance = state[tried], asset[tried], chance[tried]
 
     gains = np.zeros((len(floor_mw), len(assets)))
-    size = 10 * batch_size(grid)
+    size, known_mw = 10 * batch_size(grid), {}
+    if ids is None and not states.has_conditions:  # a listed state less one failure is listed too
+        known_mw = dict(zip(_keys(states), shed.total_mw.tolist(), strict=True))
     for part in (slice(first, first + size) for first in range(0, len(state), size)):
         repaired, floor = states.take(state[part]), floor_mw[state[part]]
         repaired.out[assets.of_component == asset[part, None]] = False
-        before_mw, after_mw = shed.total_mw[state[part]], solver.solve(repaired).total_mw
+        before_mw, after_mw = shed.total_mw[state[part]], _total_mw(solver, repaired, known_mw)
         fall_mw = np.maximum(before_mw, floor) - np.maximum(after_mw, floor)
         gains[state[part], asset[part]] = fall_mw.round(5) / chance[part]
     return gains
+
+
+def _keys(states: States) -> list[bytes]:
+    return [row.tobytes() for row in np.packbits(states.out, axis=1)]
+
+
+def _total_mw(solver: ShedSolver, states: States, known_mw: dict[bytes, float]) -> Floats:
+    """Each state's shed, solved only where it is not known."""
+    if not known_mw:
+        return solver.solve(states).total_mw
+    total_mw = np.array([known_mw.get(key, np.nan) for key in _keys(states)])
+    unknown = np.isnan(total_mw)
+    total_mw[unknown] = solver.solve(states.take(unknown)).total_mw
+    return total_mw
 
 
 def _at_stake_mw(grid: Network, assets: Assets, price: Floats, shed_mw: Floats) -> Floats:

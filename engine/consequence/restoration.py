@@ -113,7 +113,9 @@ class Restoration:
         grid, rows = self.scenario.grid, []
         for turn, repair in enumerate(sorted(repairs, key=lambda repair: repair.start), 1):
             components, hour, _, kind = repair.damage
-            names = describe(grid, np.isin(np.arange(grid.slots.size), components))
+            out = grid.intact(1)[0]
+            out[list(components)] = True
+            names = describe(grid, out)
             back = repair.end + self.timeline.restart_hours[list(components)].max(initial=0)
             rows.append((turn, ", ".join(names), kind, *map(float, (hour, repair.start, back))))
         columns = ["turn", "branch", "damage", "failed_hour", "start_hour", "repaired_hour"]

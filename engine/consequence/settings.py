@@ -39,6 +39,9 @@ class EventSettings(SampledSettings):
         ge=10,
         le=100_000,
     )
+    ranked_samples: int | None = setting(
+        None, "Samples ranked", "Assets are ranked on at most this many.", place="", ge=1
+    )
 
     def without_ac(self) -> Self:
         """For work that solves too many states for AC flow."""
@@ -54,6 +57,13 @@ class RestorationSettings(EventSettings):
     )
     repair_scale: float = setting(
         1, "Repair time factor", "Scales every repair time.", unit="×", place="repair", gt=0, le=100
+    )
+    most_steps: int | None = setting(
+        None,
+        "Most steps of time",
+        "An event that has more is followed in this many longer ones, which is quicker and rougher.",
+        place="repair",
+        ge=4,
     )
     repeat_damage: bool = setting(
         True,

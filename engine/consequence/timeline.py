@@ -9,6 +9,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.consequence.crews import Repair
 from engine.consequence.damage import Conditions
+from engine.consequence.long_steps import fewer_starts, most_steps
 from engine.consequence.profile import WEEK_HOURS, Week, week_of
 from engine.consequence.settings import RestorationSettings
 from engine.flow.states import States, Steps
@@ -80,20 +81,27 @@ class Timeline:
             repeats = np.ones(len(start))
         elif self.week or ramping or looks_ahead:
             start, repeats = _hourly(start, skip_weeks=looks_ahead or not has_storage)
+        most = most_steps(grid, settings, len(changes))
+        merged = len(start) - 1 > most and not foresight_hours
+        if merged:
+            start = fewer_starts(start, [hour for span in outages for hour in span[1:]], int(most))
+            repeats = np.ones(len(start))
         length = np.append(start[1:] - start[:-1], 0)
         if repeats.max() > 1:
             length = np.minimum(length, 1.0)
+        # The moment at which each step's outages are read, and that of its ramps.
+        read, ramped = (start + length / 2,) * 2 if merged else (start, start + length)
 
         states = self.usual(start)
         for slot, begins, ends in outages:
-            states.out[start.searchsorted(begins) : start.searchsorted(ends), slot] = True
+            states.out[read.searchsorted(begins) : read.searchsorted(ends), slot] = True
         if conditions:
             states = _under(conditions, states.filled(grid), start)
         if ramping and not foresight_hours:
             states = states.filled(grid)
             for unit, back, at_full in ramping:
-                rows = slice(start.searchsorted(back), start.searchsorted(at_full))
-                reached_mw = ramps[unit] * (start[rows] + length[rows] - back)
+                rows = slice(read.searchsorted(back), read.searchsorted(at_full))
+                reached_mw = ramps[unit] * (ramped[rows] - back)
                 states.capacity_mw[rows, unit] = np.minimum(
                     states.capacity_mw[rows, unit], reached_mw
                 )

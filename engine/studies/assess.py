@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
 from engine.consequence.energy import Energy, energy_losses, restoration_of
+from engine.consequence.long_steps import long_step_notes
 from engine.consequence.peak import Peak, peak_losses
 from engine.consequence.settings import EventSettings
 from engine.consequence.standing import standing_shed_mw
@@ -19,7 +20,10 @@ from engine.measures.measure import CREWS
 from engine.results import Result, amount
 from engine.sampling.estimates import Estimate, scaled
 from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
+from engine.settings import Changes
+from engine.sizing import first_estimate_seconds, is_brief, state_seconds
 from engine.studies.ac_check import add_ac_check
 from engine.studies.common_events import warnings_of
 from engine.studies.study import Study
@@ -27,7 +31,29 @@ from engine.studies.study import Study
 
 def study_of(hazard: type[Hazard[Any]]) -> Study[Any]:
     run = partial(assess, hazard)
-    return Study(hazard.name, hazard.title, hazard.settings_type, run, warm_up=hazard.warm_up)
+    return Study(
+        hazard.name,
+        hazard.title,
+        hazard.settings_type,
+        run,
+        warm_up=hazard.warm_up,
+        first_estimate=partial(first_estimate, hazard),
+    )
+
+
+def first_estimate(
+    kind: type[Hazard[Any]], scenario: Scenario, settings: EventSettings
+) -> Changes | None:
+    """The hazard's own shortcuts, and as many events as then fit."""
+    grid = scenario.grid
+    runs = 2 if scenario.measures else 1  # with them and without
+    check_seconds = (settings.ac_samples or 0) * state_seconds(grid, "ac")
+    if is_brief(grid, runs * (kind.workload(scenario, settings).seconds + check_seconds)):
+        return {}
+    shortcuts = kind.shortcuts(scenario, settings)
+    workload = kind.workload(scenario, settings.model_copy(update=shortcuts))
+    fewer = workload.within(first_estimate_seconds(grid) / runs)
+    return None if fewer is None else shortcuts | fewer
 
 
 def assess(
@@ -44,12 +70,18 @@ def assess(
         if hazard.at_peak:
             with runner.part(prepared, peaked):
                 peak = peak_losses(
-                    hazard, hazard.peak_sampling(), runner, located=True, bus_table=hazard.by_bus
+                    hazard,
+                    _ranking(hazard.peak_sampling(), settings),
+                    runner,
+                    located=True,
+                    bus_table=hazard.by_bus,
                 )
             _add_peak(result, hazard, peak)
         if hazard.restoration_settings:
             with runner.part(peaked, restored):
-                energy = energy_losses(hazard, hazard.energy_sampling(), runner, located=True)
+                energy = energy_losses(
+                    hazard, _ranking(hazard.energy_sampling(), settings), runner, located=True
+                )
             _add_energy(result, hazard, energy)
         _add_lost_load(result, hazard, Assessment(peak, energy))
         result.summary = result.summary.strip()
@@ -63,14 +95,19 @@ def assess(
     standing_mw = standing_shed_mw(scenario, settings.flow if peak else settings.without_ac().flow)
     result.metrics["standing_shed_mw"] = Estimate(standing_mw)
     result.summary += standing_sentence(standing_mw)
-    if energy or not hazard.by_bus:
-        result.notes += sharing_notes(scenario.grid)
+    result.notes += sharing_notes(scenario.grid)
     if peak:
         result.qualify(solver_warnings(peak.status))
     if checked:
         with runner.part(0.3, 1):
             add_ac_check(hazard, expected, result, runner)
     return result
+
+
+def _ranking(sampling: Sampling, settings: EventSettings) -> Sampling:
+    """With assets ranked on no more events than the settings allow."""
+    most = settings.ranked_samples or sampling.ranked
+    return dataclasses.replace(sampling, ranked=min(sampling.ranked, most))
 
 
 def standing_sentence(standing_mw: float) -> str:
@@ -133,6 +170,9 @@ def _add_energy(result: Result, hazard: Hazard[Any], energy: Energy) -> None:
         "repairs": restoration.repair_table(restoration.repairs(hazard.event(energy.typical))),
     }
     result.notes += solver_notes(energy.status)
+    result.notes += long_step_notes(hazard.scenario.grid, restoration.settings)
+    if (ranked := energy.sums["gains"].count) < energy.drawn:
+        result.notes.append(f"The ranking by energy rests on the first {counted(ranked, 'event')}.")
     if hazard.settings.flow == "ac":
         result.notes.append("The restoration uses DC flow.")
     measures = hazard.scenario.parsed_measures

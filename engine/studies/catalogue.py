@@ -75,6 +75,24 @@ def values_in(study: str, work: Work) -> dict[str, Any]:
     return {**work.settings.get(study, {}), **settings_type(study).from_work(work)}
 
 
+def first_estimate_of(study: str, work: Work) -> Work | None:
+    """The work with settings under which the study answers in a few seconds.
+
+    That is `work` itself if the whole study is so quick, and None if no useful answer is.
+    """
+    declared = study_named(study).first_estimate
+    if declared is None:
+        return None
+    changes = declared(work.scenario, settings_for(study, values_in(study, work)))
+    if changes is None:
+        return None
+    if not changes:
+        return work
+    return work.replace(
+        settings={**work.settings, study: {**work.settings.get(study, {}), **changes}}
+    )
+
+
 def run_work(study: str, work: Work, runner: Runner | None = None) -> Result:
     return run_study(study, work.scenario, values_in(study, work), runner)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator
 
@@ -15,9 +15,11 @@ from engine.sampling.draws import stream
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.sizing import is_small
+from engine.settings import Changes
+from engine.sizing import first_estimate_seconds, is_small, is_tiny
 
 Outcome = Peak | Energy
+_EFFORTS = (2, 1.5, 1, 0.7, 0.5, 0.35, 0.25, 0.2, 0.15, 0.1, 0.07, 0.05, 0.035)
 
 
 def known_hazard(name: str) -> str:
@@ -73,6 +75,51 @@ class CommonEvents:
         """
         losses = energy_losses if self.hazard.restoration_settings else peak_losses
         return losses(self.hazard.on(scenario), self.sampling, self.runner, located=located)
+
+
+class Drawing(NamedTuple):
+    """What a hazard's common events cost, for a first estimate."""
+
+    events: int  # at an effort of 1
+    event_seconds: float
+    shortcuts: Changes  # to the hazard's settings
+
+    @classmethod
+    def trimmed(cls, name: str, scenario: Scenario, values: Mapping[str, Any]) -> "Drawing":
+        """With the hazard's shortcuts. `values` are its settings."""
+        kind = HAZARDS[name]
+        settings = kind.settings_type.checked(values).without_ac()
+        shortcuts = kind.shortcuts(scenario, settings)
+        settings = settings.model_copy(update=shortcuts)
+        small, large = kind.planning_samples(settings)
+        events = small if is_small(scenario.grid) else large
+        return cls(events, kind.workload(scenario, settings).event_seconds, shortcuts)
+
+
+def first_comparison(
+    scenario: Scenario,
+    scenarios: int,
+    hazards: Mapping[str, Mapping[str, Any]],
+    effort: float,
+) -> Changes | None:
+    """A first estimate of so many scenarios against these hazards, each with its settings:
+    against all of them with less effort, or if that does not fit, against the first alone."""
+    grid = scenario.grid
+    drawings = {name: Drawing.trimmed(name, scenario, values) for name, values in hazards.items()}
+
+    def seconds(names: list[str], effort: float) -> float:
+        each = (drawings[name] for name in names)
+        return scenarios * sum(max(2, effort * one.events) * one.event_seconds for one in each)
+
+    if is_tiny(grid) and effort * scenarios <= 10:
+        return {}
+    shortcuts = {name: one.shortcuts for name, one in drawings.items()}
+    for names in (list(hazards), list(hazards)[:1]):
+        for less in (effort, *(step for step in _EFFORTS if step < effort)):
+            if seconds(names, less) <= first_estimate_seconds(grid):
+                alone = {} if len(names) == len(hazards) else {"against": names[0]}
+                return {"effort": less, "hazards": shortcuts, **alone}
+    return None
 
 
 def warnings_of(hazard: Hazard[Any]) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 from engine.results import Result
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.settings import StudySettings
+from engine.settings import Changes, StudySettings
 
 Settings = TypeVar("Settings", bound=StudySettings)
 
@@ -21,3 +21,6 @@ class Study(Generic[Settings]):
     compared: bool = True  # whether a second run without the measures tells anything
     of_events: bool = True  # whether its events come on top of what the scenario has out
     warm_up: Callable[[], None] | None = None  # compiles any code of its own
+    # The changes to its settings that give an answer in a few seconds: none if the whole study is
+    # that quick, and None if no useful answer is. Without this, it runs only when asked.
+    first_estimate: Callable[[Scenario, Settings], Changes | None] | None = None

@@ -14,10 +14,12 @@ from engine.consequence.assets import Assets
 from engine.consequence.damage import Damage, Event
 from engine.consequence.energy import Energy, energy_losses
 from engine.consequence.events import Observed
+from engine.consequence.profile import SEASONS
 from engine.consequence.trajectory import Trajectory
+from engine.consequence.workload import Workload, look_ahead_seconds, of_restoration
 from engine.flow.model import CRITICAL, TOTAL
 from engine.flow.shed import ANY_SHED_MW
-from engine.hazards.cascade.comparison import comparison, squares_by_case
+from engine.hazards.cascade.comparison import SHARES, comparison, squares_by_case
 from engine.hazards.cascade.draws import Draws
 from engine.hazards.cascade.settings import Settings
 from engine.hazards.cascade.squares import even_cutoffs, risk_squares
@@ -27,6 +29,7 @@ from engine.results import Result, amount, percent
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
+from engine.settings import Changes
 from engine.sizing import is_small
 
 LINE, UNIT = "Line", "Unit"  # the kinds of damage
@@ -66,12 +69,32 @@ class Cascades(Hazard[Settings]):
 
     def energy_sampling(self) -> Sampling:
         small, settings = is_small(self.scenario.grid), self.settings
-        samples = settings.samples or (2000 if small else 300)
+        samples = _samples(self.scenario, settings)
         return Sampling(samples, 50 if small else 5, settings.precision, ranked=samples)
 
     @classmethod
     def planning_samples(cls, settings: Settings) -> tuple[int, int]:
         return 500, 100
+
+    @classmethod
+    def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
+        """Most cascades are small and short, and few lose load. Tail sampling draws the others."""
+        plain = settings.sampling == "plain"
+        usual = of_restoration(scenario, settings, _samples(scenario, settings), 1 if plain else 30)
+        event_seconds = usual.event_seconds
+        if settings.storage_share:
+            event_seconds += look_ahead_seconds(scenario)
+        cases = len(SEASONS) * len(SHARES) ** 2 if settings.compare else 0
+        return Workload(
+            usual.samples,
+            event_seconds,
+            usual.ranking_seconds * (0.1 if plain else 0.5),
+            cases * usual.samples * (event_seconds + look_ahead_seconds(scenario)) if cases else 0,
+        )
+
+    @classmethod
+    def shortcuts(cls, scenario: Scenario, settings: Settings) -> Changes:
+        return super().shortcuts(scenario, settings) | {"compare": False}
 
     def stages(self) -> tuple[float, float, float]:
         return 0, 0, 0.06 if self.settings.compare else 1
@@ -129,6 +152,10 @@ class Cascades(Hazard[Settings]):
             f"{amount(mean_mwh, 'MWh')} is not supplied, on average."
         )
         result.settings |= {"large_mw": cutoffs[0], "long_hours": cutoffs[1]}
+
+
+def _samples(scenario: Scenario, settings: Settings) -> int:
+    return settings.samples or (2000 if is_small(scenario.grid) else 300)
 
 
 def _with_shares(scenario: Scenario, settings: Settings) -> Scenario:

@@ -10,6 +10,7 @@ from engine.arrays import Bools, Ints
 from engine.consequence.assets import Assets
 from engine.consequence.events import Sample
 from engine.consequence.settings import EventSettings
+from engine.consequence.workload import Workload
 from engine.errors import InputError, counted
 from engine.flow.shed import Flow
 from engine.flow.states import States
@@ -54,6 +55,10 @@ class Settings(EventSettings):
         place="more",
         ge=0,
     )
+
+
+def _samples(scenario: Scenario, settings: Settings) -> int:
+    return settings.samples or (10_000 if is_quick(scenario.grid, settings.flow) else 1000)
 
 
 class ExtremeOutages(Hazard[Settings]):
@@ -107,7 +112,7 @@ class ExtremeOutages(Hazard[Settings]):
 
     def peak_sampling(self) -> Sampling:
         grid, settings = self.scenario.grid, self.settings
-        samples = settings.samples or (10_000 if is_quick(grid, settings.flow) else 1000)
+        samples = _samples(self.scenario, settings)
         ranked = max(samples // 5, 20_000 if is_small(grid) else 500)
         return Sampling(
             samples,
@@ -119,6 +124,14 @@ class ExtremeOutages(Hazard[Settings]):
     @classmethod
     def planning_samples(cls, settings: Settings) -> tuple[int, int]:
         return 4000, 300
+
+    @classmethod
+    def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
+        """The usual threshold keeps a little over half of the draws."""
+        usual, kept = super().workload(scenario, settings), 0.6 if settings.threshold is None else 1
+        return Workload(
+            _samples(scenario, settings), kept * usual.event_seconds, kept * usual.ranking_seconds
+        )
 
     def complete(self, result: Result, assessment: Assessment, runner: Runner) -> None:
         peak, tables, elc_mw = assessment.peak, result.tables, result.metrics["elc_mw"].value

@@ -10,6 +10,7 @@ import pandas as pd
 from engine.arrays import Floats, Ints
 from engine.consequence.events import Sample
 from engine.consequence.peak import Peak
+from engine.consequence.workload import Workload
 from engine.flow.model import TOTAL
 from engine.flow.states import States
 from engine.hazards.hazard import Assessment
@@ -27,10 +28,19 @@ from engine.sampling.batching import pieces
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
+from engine.scenario import Scenario
+from engine.settings import Changes
 from engine.sizing import is_quick, is_small
 
 _STORMS_LISTED = 50
 _MOST_KEPT_RATES = 4_000_000  # storms × lines
+_STORM_SECONDS, _LINE_SECONDS = 1.5e-3, 1.3e-5  # to follow a storm's wind, and more for each line
+
+
+def _usual_storms(scenario: Scenario, settings: Settings) -> int:
+    if is_quick(scenario.grid, settings.flow):
+        return 3000
+    return 1000 if is_small(scenario.grid) else 500
 
 
 def _landfalling(step_minutes: float, parameters: Floats) -> storms.Storm:
@@ -58,12 +68,6 @@ class AllTyphoons(Typhoons[Settings]):
     def per_year(self) -> float:
         return self.climate.storms_per_year
 
-    @property
-    def _usual_storms(self) -> int:
-        if is_quick(self.scenario.grid, self.settings.flow):
-            return 3000
-        return 1000 if is_small(self.scenario.grid) else 500
-
     def new_ensemble(self) -> Ensemble:
         settings = self.settings
         storm_of = partial(_landfalling, settings.step_minutes)
@@ -77,7 +81,10 @@ class AllTyphoons(Typhoons[Settings]):
         landfalls = Landfalls(
             Distributions(self.climate, settings.deepest_hpa), settings.seed, lines, settings.curves
         )
-        count = min(settings.samples or self._usual_storms, _MOST_KEPT_RATES // len(lines.start))
+        count = min(
+            settings.samples or _usual_storms(self.scenario, settings),
+            _MOST_KEPT_RATES // len(lines.start),
+        )
         drawn = map(landfalls.draw, pieces(np.arange(count), 100))
         parameters, weights = map(np.concatenate, zip(*drawn, strict=True))
         return _Drawn(storm_of, parameters, weights / count, settings, landfalls=landfalls)
@@ -115,12 +122,31 @@ class AllTyphoons(Typhoons[Settings]):
         usual, settings = super().peak_sampling(), self.settings
         if settings.bins:
             return usual
-        samples = settings.samples or self._usual_storms * (30 if settings.precision else 1)
+        samples = settings.samples or _usual_storms(self.scenario, settings) * (
+            30 if settings.precision else 1
+        )
         return Sampling(samples, min(usual.batch, 500), settings.precision, ranked=usual.ranked)
 
     @classmethod
     def planning_samples(cls, settings: Settings) -> tuple[int, int]:
         return (4000, 200) if settings.bins else (1000, 100)
+
+    @classmethod
+    def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
+        usual = super().workload(scenario, settings)
+        wind_seconds = _STORM_SECONDS + _LINE_SECONDS * len(scenario.grid.branches)
+        if settings.bins:
+            return usual._replace(
+                other_seconds=usual.other_seconds + settings.bins**4 * wind_seconds
+            )
+        storms = _usual_storms(scenario, settings) * (30 if settings.precision else 1)
+        return usual._replace(
+            samples=settings.samples or storms, event_seconds=usual.event_seconds + wind_seconds
+        )
+
+    @classmethod
+    def shortcuts(cls, scenario: Scenario, settings: Settings) -> Changes:
+        return super().shortcuts(scenario, settings) | {"bins": None}
 
     def stages(self) -> tuple[float, float, float]:
         return 0.55, 0.75, 0.75

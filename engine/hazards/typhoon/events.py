@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from math import comb
 from typing import Self, TypeVar
 
 import numpy as np
@@ -9,7 +10,9 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.consequence.assets import Assets
 from engine.consequence.events import Sample
+from engine.consequence.workload import Workload
 from engine.flow.states import States
+from engine.grid.network import Network
 from engine.hazards.hazard import Hazard
 from engine.hazards.typhoon import exposure
 from engine.hazards.typhoon.ensemble import Ensemble
@@ -19,10 +22,24 @@ from engine.sampling.draws import paired_uniforms, weighted_picks
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.sizing import batch_size, is_quick
+from engine.settings import Changes
+from engine.sizing import batch_size, is_quick, is_small, is_very_large, state_seconds
 
 Settings = TypeVar("Settings", bound=ExposureSettings)
 _STORMS_AT_ONCE = 500  # in a table of storms by listed states
+
+
+def _most_listed(grid: Network, flow: str, storms: int) -> int:
+    if is_quick(grid, flow):
+        return 70_000 if storms == 1 else 3000
+    return 50 if is_very_large(grid) else 1000
+
+
+def option_samples(grid: Network, drawn: int) -> int:
+    """On how many events each option is tried, in a study that drew so many."""
+    if is_very_large(grid):
+        return min(max(drawn, 2), 200)
+    return min(max(drawn, 2000), 6000 if is_small(grid) else 200)
 
 
 class Typhoons(Hazard[Settings]):
@@ -66,9 +83,7 @@ class Typhoons(Hazard[Settings]):
 
     @cached_property
     def enumeration(self) -> Enumeration:
-        budget = 1000
-        if is_quick(self.scenario.grid, self.settings.flow):
-            budget = 70_000 if len(self.ensemble) == 1 else 3000
+        budget = _most_listed(self.scenario.grid, self.settings.flow, len(self.ensemble))
         likelihood = self.ensemble.probability @ -np.expm1(-self.rates_as_built)
         return Enumeration.within(budget, likelihood, self.settings.order)
 
@@ -136,6 +151,27 @@ class Typhoons(Hazard[Settings]):
         if settings.samples:
             return Sampling(settings.samples, batch, settings.precision, ranked=ranked)
         return Sampling(most, batch, settings.precision or precision, fewest, ranked)
+
+    @classmethod
+    def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
+        """Beside the samples there are the listed states, which have few failures and are quick,
+        and plain Monte Carlo, and two options for each weak corridor."""
+        grid, usual = scenario.grid, super().workload(scenario, settings)
+        quick, one_state = is_quick(grid, settings.flow), state_seconds(grid, settings.flow)
+        samples = settings.samples or (6000 if quick else 1000)
+        sets = sum(comb(len(grid.branches), size) for size in range(settings.order + 1))
+        listed = min(sets, _most_listed(grid, settings.flow, 1))
+        states = listed if settings.flow == "ac" else 0.2 * listed
+        states += settings.monte_carlo_samples or min(samples, 20_000 if quick else 50)
+        options = 2 * settings.options * (option_samples(grid, samples) + 0.2 * listed)
+        return usual._replace(
+            samples=samples, other_seconds=states * one_state + options * state_seconds(grid)
+        )
+
+    @classmethod
+    def shortcuts(cls, scenario: Scenario, settings: Settings) -> Changes:
+        few = 2 if is_very_large(scenario.grid) else 50
+        return super().shortcuts(scenario, settings) | {"options": 0, "monte_carlo_samples": few}
 
     @classmethod
     def warm_up(cls) -> None:

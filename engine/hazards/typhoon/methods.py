@@ -16,7 +16,7 @@ from engine.consequence.peak import Peak, peak_losses
 from engine.consequence.standing import net_of
 from engine.flow.model import TOTAL
 from engine.flow.shed import ShedSolver
-from engine.hazards.typhoon.events import Typhoons
+from engine.hazards.typhoon.events import Typhoons, option_samples
 from engine.measures.lines import AddCircuit, Harden
 from engine.measures.measure import Measure
 from engine.results import Result, amount
@@ -24,7 +24,7 @@ from engine.sampling.draws import paired_uniforms, weighted_picks
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
-from engine.sizing import batch_size, is_quick, is_small
+from engine.sizing import batch_size, is_quick
 
 
 class _PlainDraws(EventSet[Any]):
@@ -124,7 +124,7 @@ def _options(
     }
     now = type(typhoons)(scenario, settings, typhoons.ensemble)
     variants = {one: now.on(scenario.with_added([one])) for kind in kinds.values() for one in kind}
-    count = min(max(samples, 2000), 6000 if is_small(scenario.grid) else 200, now.quick_samples)
+    count = min(option_samples(scenario.grid, samples), now.quick_samples)
     sampling = Sampling(count, batch_size(scenario.grid))
     with runner.quietly(0, "Trying options"):
         now.ensemble.meet([variant.exposure.lines for variant in variants.values()], runner)

@@ -6,6 +6,7 @@ from typing import Any, cast
 import numpy as np
 
 from engine.consequence.damage import Event
+from engine.consequence.workload import Workload
 from engine.errors import InputError, located
 from engine.formats.tracks.reader import bundled_tracks, read_tracks
 from engine.formats.tracks.track import Track, choose
@@ -22,7 +23,7 @@ from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.settings import File, Places, setting
+from engine.settings import Changes, File, Places, setting
 from engine.sizing import is_small
 
 _MISS_KM = 400
@@ -183,6 +184,18 @@ class OneTyphoon(Typhoons[Settings]):
         settings, small = self.settings, is_small(self.scenario.grid)
         samples = settings.recovery_samples or settings.samples or (1000 if small else 40)
         return Sampling(samples, 50 if small else 2, ranked=samples)
+
+    @classmethod
+    def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
+        usual = super().workload(scenario, settings)
+        if not settings.recovery:
+            return usual
+        followed = settings.recovery_samples or settings.samples
+        return usual._replace(samples=followed or (1000 if is_small(scenario.grid) else 40))
+
+    @classmethod
+    def shortcuts(cls, scenario: Scenario, settings: Settings) -> Changes:
+        return super().shortcuts(scenario, settings) | {"recovery_samples": None}
 
     def stages(self) -> tuple[float, float, float]:
         return (0.02, 0.3, 0.88) if self.settings.recovery else (0.05, 0.7, 0.7)

@@ -10,6 +10,13 @@ from engine.sampling.estimates import Estimate
 from engine.scenario import Scenario
 
 _LOADS_TRIED = 20
+_REPAIR_FACTORS = (0.25, 0.5, 1, 2, 4)
+RUNS = {
+    "none": 0,
+    "towers": 2,
+    "repair-times": len(_REPAIR_FACTORS),
+    "critical-loads": _LOADS_TRIED,
+}
 
 
 def variants_of(scenario: Scenario, settings: Settings) -> dict[str, tuple[Scenario, Settings]]:
@@ -26,7 +33,7 @@ def variants_of(scenario: Scenario, settings: Settings) -> dict[str, tuple[Scena
     if settings.experiment == "repair-times":
         return {
             f"Repair × {factor:g}": with_settings(repair_scale=settings.repair_scale * factor)
-            for factor in (0.25, 0.5, 1, 2, 4)
+            for factor in _REPAIR_FACTORS
         }
     if settings.experiment == "critical-loads":
         demand_mw = scenario.grid.demand_mw

@@ -16,12 +16,13 @@ from engine.consequence.damage import Event
 from engine.consequence.energy import energy_losses, served_usually_mw
 from engine.consequence.events import Observed
 from engine.consequence.trajectory import Trajectory
+from engine.consequence.workload import Workload
 from engine.errors import listing
 from engine.flow.shed import ANY_SHED_MW
 from engine.flow.states import States
 from engine.hazards.hazard import Assessment, Hazard
 from engine.hazards.windstorm import experiments
-from engine.hazards.windstorm.resilience_index import ResilienceIndex
+from engine.hazards.windstorm.resilience_index import ResilienceIndex, reading_seconds
 from engine.hazards.windstorm.settings import Settings
 from engine.hazards.windstorm.tracing import all_routes, graph_of, short_routes, trace
 from engine.hazards.windstorm.weather import Weather, regional_wind
@@ -30,6 +31,7 @@ from engine.sampling.moments import Moments
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
+from engine.settings import Changes
 from engine.sizing import is_small
 
 
@@ -75,12 +77,27 @@ class Windstorm(Hazard[Settings]):
 
     def energy_sampling(self) -> Sampling:
         small, settings = is_small(self.scenario.grid), self.settings
-        samples = settings.samples or (100 if small else 10)
+        samples = _samples(self.scenario, settings)
         return Sampling(samples, 20 if small else 1, settings.precision, ranked=samples)
 
     @classmethod
     def planning_samples(cls, settings: Settings) -> tuple[int, int]:
         return 60, 8
+
+    @classmethod
+    def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
+        usual, samples = super().workload(scenario, settings), _samples(scenario, settings)
+        # The index is read once an hour, and about half of any longer steps fall in the storm.
+        readings = min(settings.most_steps / 2, 40) if settings.most_steps else 40
+        usual = usual._replace(
+            samples=samples, reading_seconds=readings * reading_seconds(scenario.grid)
+        )
+        variants = experiments.RUNS[settings.experiment]
+        return usual._replace(other_seconds=variants * usual.seconds)
+
+    @classmethod
+    def shortcuts(cls, scenario: Scenario, settings: Settings) -> Changes:
+        return super().shortcuts(scenario, settings) | {"experiment": "none"}
 
     def stages(self) -> tuple[float, float, float]:
         return 0, 0, 1 / (1 + len(experiments.variants_of(self.scenario, self.settings)))
@@ -118,6 +135,11 @@ class Windstorm(Hazard[Settings]):
             result.notes.append(
                 "On a network this large, routes are counted up to one hop longer than the shortest."
             )
+        if self.index.is_thinned:
+            result.notes.append(
+                f"On a network this large, the index traces {len(self.index.tracer.sources)} of "
+                "the generator buses, chosen by capacity and weighted to stand for all."
+            )
         if settings.towers and np.isfinite(self.scenario.grid.length_km).any():
             result.notes.append(
                 "The longer a line, the more towers it has that can fall. Lengths that are not "
@@ -126,7 +148,7 @@ class Windstorm(Hazard[Settings]):
         result.summary = (
             f"At the worst of it {amount(metrics['deepest_mw'].value, 'MW')} is off, on average, and "
             f"{amount(metrics['ens_mwh'].value, 'MWh')} is not supplied. The area under the "
-            f"resilience curve is {amount(metrics['index_area'].value)} of {hours} hours."
+            f"resilience curve is {amount(metrics['index_area'].value)} of the storm's {hours} hours."
         )
         result.settings["wind_scale"] = settings.wind_factor
 
@@ -148,6 +170,10 @@ class Windstorm(Hazard[Settings]):
         trace(graph, sources, np.ones(2), np.ones(1))
         all_routes(graph, sources, closed, 9)
         short_routes(graph, sources, closed, closed)
+
+
+def _samples(scenario: Scenario, settings: Settings) -> int:
+    return settings.samples or (100 if is_small(scenario.grid) else 10)
 
 
 def _spread(name: str, moments: Moments) -> dict[str, Floats]:

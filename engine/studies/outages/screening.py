@@ -1,11 +1,11 @@
 """The worst outages of one branch and of two."""
 
 from itertools import combinations
+from math import comb
 
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats
 from engine.errors import InputError
 from engine.flow.shed import ANY_SHED_MW, Flow, ShedSolver, solver_notes, solver_warnings
 from engine.grid.names import labels
@@ -14,32 +14,40 @@ from engine.results import Result
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.settings import StudySettings, flow_setting
-from engine.sizing import is_small
+from engine.settings import Changes, StudySettings, flow_setting, setting
+from engine.sizing import first_estimate_seconds, is_brief, is_small, state_seconds
 from engine.studies.outages.contingencies import branches_in, shed_of
+from engine.studies.outages.likely import Pair, likeliest_pairs, likely_pairs, likely_singles
 from engine.studies.study import Study
 
 _LISTED = 200
-_PAIRED_WORST = 30
+_FEWEST_WORTH_TRYING = 10
 
 
 class Settings(StudySettings):
     flow: Flow = flow_setting()
+    most_outages: int | None = setting(
+        None,
+        "Most outages",
+        "Only this many likely single outages, and as many pairs.",
+        place="",
+        ge=1,
+    )
 
 
 def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
-    grid, branches = scenario.grid, branches_in(scenario)
-    if not branches:
+    grid, in_service, most = scenario.grid, branches_in(scenario), settings.most_outages
+    if not in_service:
         raise InputError("there is no branch in service to take out")
+    branches = in_service
+    if most and most < len(in_service):
+        branches = likely_singles(scenario, in_service, most)
     solver = ShedSolver(grid, settings.flow, scenario.state)
     with runner.part(0, 0.25):
         singles = shed_of(solver, np.array([[-1], *([branch] for branch in branches)]), runner)
     standing_mw, singles = singles[0, 0], singles[:, 1:]
-    pairs = (
-        list(combinations(branches, 2))
-        if is_small(grid)
-        else _likely_pairs(grid, branches, singles[0])
-    )
+    alone_mw = dict(zip(branches, singles[0], strict=True))
+    pairs = _pairs(grid, in_service, alone_mw, most)
     with runner.part(0.25, 1):
         doubles = shed_of(solver, np.array(pairs), runner) if pairs else singles[:, :0]
 
@@ -47,7 +55,6 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     names = labels(grid)
     shed_mw, critical_mw, islands, status = np.hstack([singles, doubles])
     # A pair is news only if it is worse than each of its branches alone.
-    alone_mw = dict(zip(branches, singles[0], strict=True))
     known_mw = np.array(
         [standing_mw] * len(branches) + [max(alone_mw[a], alone_mw[b]) for a, b in pairs]
     )
@@ -63,10 +70,11 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         "critical_shed_mw": critical_mw[listed],
         "islands": islands[listed].astype(int),
     })  # fmt: skip
-    which = "" if is_small(grid) else " likely ones"
+    some = "" if len(branches) == len(in_service) else " likely ones"
+    which = "" if len(pairs) == comb(len(in_service), 2) else " likely ones"
     result = Result(
         summary=(
-            f"Single outages that shed load: {news[order == 1].sum():,} of {len(branches):,}. "
+            f"Single outages that shed load: {news[order == 1].sum():,} of {len(branches):,}{some}. "
             f"Pairs that shed more: {news[order == 2].sum():,} of {len(pairs):,}{which}."
         ),
         metrics={"worst_shed_mw": Estimate(float(shed_mw.max()))},
@@ -77,13 +85,33 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     return result
 
 
-def _likely_pairs(grid: Network, branches: list[int], shed_mw: Floats) -> list[tuple[int, int]]:
-    at_bus: dict[int, list[int]] = {}
-    for branch in branches:
-        for bus in (grid.branches.from_bus[branch], grid.branches.to_bus[branch]):
-            at_bus.setdefault(int(bus), []).append(branch)
-    worst = sorted(branches[k] for k in np.argsort(-shed_mw, kind="stable")[:_PAIRED_WORST])
-    return sorted({pair for group in (*at_bus.values(), worst) for pair in combinations(group, 2)})
+def _pairs(
+    grid: Network, in_service: list[int], alone_mw: dict[int, float], most: int | None
+) -> list[Pair]:
+    """`alone_mw` is the shed of each single outage that was tried."""
+    if is_small(grid) and comb(len(in_service), 2) <= (most or np.inf):
+        return list(combinations(alone_mw, 2))
+    if most:
+        return likeliest_pairs(grid, in_service, alone_mw, most)
+    return likely_pairs(grid, in_service, np.array(list(alone_mw.values())))
 
 
-STUDY = Study("screening", "N-1 and N-2 screening", Settings, run, compared=False)
+def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
+    """The likeliest outages only. Under DC flow, one or two branches out are quick to solve."""
+    grid, count = scenario.grid, len(scenario.grid.branches)
+    seconds = state_seconds(grid, settings.flow) * (1 if settings.flow == "ac" else 0.2)
+    outages = count + (comb(count, 2) if is_small(grid) else 3 * count)
+    if is_brief(grid, seconds * min(outages, 2 * (settings.most_outages or outages))):
+        return {}
+    most = int(float(f"{first_estimate_seconds(grid) / seconds / 2:.2g}"))
+    return {"most_outages": most} if most >= _FEWEST_WORTH_TRYING else None
+
+
+STUDY = Study(
+    "screening",
+    "N-1 and N-2 screening",
+    Settings,
+    run,
+    compared=False,
+    first_estimate=first_estimate,
+)

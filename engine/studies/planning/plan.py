@@ -19,6 +19,7 @@ from engine.studies import common_events
 from engine.studies.assess import standing_sentence
 from engine.studies.common_events import CommonEvents, Outcome
 from engine.studies.planning import targets
+from engine.studies.planning.first_plan import first_estimate
 from engine.studies.planning.goals import GOAL_WORDS, risk_of
 from engine.studies.planning.money import present_value_per_unit
 from engine.studies.planning.search import Choice, Portfolio, Search
@@ -176,4 +177,12 @@ def _assumed(
     return found + [f"{words}: {listing(list(where))}." for words, where in places.items()]
 
 
-STUDY = Study("plan", "Plan", Settings, run, compared=False, warm_up=common_events.warm_up)
+STUDY = Study(
+    "plan",
+    "Plan",
+    Settings,
+    run,
+    compared=False,
+    warm_up=common_events.warm_up,
+    first_estimate=first_estimate,
+)

@@ -120,7 +120,9 @@ class Search:
         if picks not in self._sitings:
             found = self._shortfalls(picks) if picks else self._bare
             most_mw = self.supply_offer.size
-            self._sitings[picks] = Siting(*found, self.sites, most_mw, self.events.runner)
+            self._sitings[picks] = Siting(
+                *found, self.sites, most_mw, self.events.runner, self.settings.rounds
+            )
         return self._sitings[picks]
 
     def _room_mw(self, picks: Picks) -> float:

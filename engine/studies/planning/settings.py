@@ -63,6 +63,14 @@ class Settings(StudySettings):
     shortlist: int = setting(
         5, "Sites tried", "Per kind of measure, where you list none.", place="more", ge=1, le=50
     )
+    rounds: int | None = setting(
+        None,
+        "Rounds",
+        "The most trials of sizes in each optimisation of DERs.",
+        place="",
+        ge=1,
+        le=1000,
+    )
     seed: int = seed_setting()
     value_per_mwh: float = setting(
         10_000, "Value of lost load", "Per MWh (a placeholder).", place="benefit", ge=0

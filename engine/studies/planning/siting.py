@@ -66,11 +66,12 @@ class Siting:
         sites: Ints,
         most_mw: float,
         runner: Runner,
+        rounds: int | None = None,
     ) -> None:
         self.sites, self.most_mw, self.runner, self.shortfalls = sites, most_mw, runner, shortfalls
         scenario, grid = events.scenario, events.scenario.grid
         self.has_storage = bool(scenario.system.storage_hours)
-        self.rounds = 150 if is_small(grid) else 30
+        self.rounds = rounds or (150 if is_small(grid) else 30)
         self.trials: dict[Goal, list[tuple[Floats, float, Floats]]] = {}  # sizes, risk, saving
         ders = Generators(bus=sites, capacity_mw=np.ones(len(sites)))
         out = np.insert(scenario.state, [grid.slots.generators.stop] * len(sites), False)

@@ -21,7 +21,8 @@ from engine.sampling.estimates import Estimate
 from engine.sampling.guaranteed import gamma_bernoulli
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.settings import SHARE, setting
+from engine.settings import SHARE, Changes, setting
+from engine.sizing import is_tiny
 from engine.studies.structure.cut_off import cut_off_chances, cut_off_table
 from engine.studies.structure.graph import Graph
 from engine.studies.structure.scope import ScopeSettings, level_histogram, nth_sets
@@ -31,6 +32,7 @@ _MOST_SETS = 10_000_000
 # Fixed, so that a result does not depend on the machine.
 _NODES_PER_SECOND, _EDGES_PER_SECOND = 8e8, 3e7
 _CHECK_SECONDS = 0.1  # for the sampled mean beside an exact one
+_FIRST_SECONDS = 2.5  # for all the levels of a first estimate
 _WORST_LISTED, _USUAL_LEVELS = 10, 10
 _QUANTILES = {"min": 0, "q1": 0.25, "median": 0.5, "q3": 0.75, "max": 1}
 
@@ -159,11 +161,16 @@ def _importance(graph: Graph, diagram: Diagram | None, chance: float, seed: int)
     return np.minimum(decisive / len(closed) / max(chance, 1e-12), 1)
 
 
+def _seconds(settings: Settings) -> float:
+    """The time allowed for each level."""
+    return settings.seconds or (1.5 if settings.max_k is None else 30)
+
+
 def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     graph = Graph.of(scenario, settings)
     count = len(graph.edges)
     pieces = int(graph.pieces(np.ones((1, len(graph.edges)), dtype=bool))[0])
-    seconds = settings.seconds or (1.5 if settings.max_k is None else 30)
+    seconds = _seconds(settings)
     loops = count - graph.vertices + 1 if pieces == 1 else 0
     top = min(_USUAL_LEVELS if settings.max_k is None else settings.max_k, loops)
     runner.report(0, "Building the decision diagram")
@@ -279,6 +286,20 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     )
 
 
+def first_estimate(scenario: Scenario, settings: Settings) -> Changes:
+    """Less time for each level, and no more levels than usual."""
+    levels = _USUAL_LEVELS if settings.max_k is None else settings.max_k
+    seconds = _seconds(settings)
+    usual = settings.max_k is None and settings.seconds is None
+    if (usual and is_tiny(scenario.grid)) or (levels + 1) * seconds <= _FIRST_SECONDS:
+        return {}
+    levels = min(levels, _USUAL_LEVELS)
+    return {
+        "max_k": settings.max_k and levels,
+        "seconds": min(seconds, round(_FIRST_SECONDS / (levels + 1), 2)),
+    }
+
+
 def warm_up() -> None:
     importlib.import_module("networkx")
     graph = Graph(2, np.array([[0, 1]]), np.array([""]), np.arange(2))
@@ -286,4 +307,6 @@ def warm_up() -> None:
     _importance(graph, build_diagram(2, graph.edges), 0.5, 0)
 
 
-STUDY = Study("connectivity", "Connectivity", Settings, run, warm_up=warm_up)
+STUDY = Study(
+    "connectivity", "Connectivity", Settings, run, warm_up=warm_up, first_estimate=first_estimate
+)

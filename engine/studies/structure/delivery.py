@@ -17,7 +17,8 @@ from engine.sampling import estimates
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.sizing import is_small
+from engine.settings import Changes
+from engine.sizing import first_estimate_seconds, is_brief, is_small, state_seconds
 from engine.studies.structure.delivery_settings import Settings, threshold_kv
 from engine.studies.structure.elements import CANDIDATES, Elements
 from engine.studies.structure.scope import level_histogram
@@ -31,19 +32,15 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     elements = Elements.of(scenario, settings)
     small = is_small(scenario.grid)
     count = len(elements.names)
-    samples = settings.samples or (200 if small else 30)
+    samples = _samples(scenario, settings)
     search = elements.search(runner)
     wanted = settings.levels or min(count, _USUAL_LEVELS)
-    levels = (
-        list(range(1, min(wanted, count) + 1)) if isinstance(wanted, int) else sorted(set(wanted))
-    )
-    if not levels or levels[-1] > count:
-        raise InputError(f"levels: there are only {count} {settings.elements} to take out")
+    levels = _levels(settings, count)
 
     def served(shed_mw: Any) -> Any:
         return 1 - np.asarray(shed_mw) / elements.load_mw
 
-    headline = min(levels, key=lambda k: abs(k - count / 5))
+    headline = _headline(levels, count)
     drawn = {}
     listed = {
         k: comb(count, k) <= max(samples, (6000 if small else 100) * settings.search)
@@ -109,6 +106,9 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         with runner.part(0.8, 1):
             tables["areas"] = _areas(scenario, settings, min(samples, 200 if small else 10), runner)
     shown = table.iloc[levels.index(headline)]
+    how = "if they are chosen to do most harm"
+    if not settings.search and shown["worst_is"] != "proved":
+        how = "with the worst of the sets drawn"
     standing = ""
     if (standing_mw := standing_shed_mw(scenario, settings.flow)) > ANY_SHED_MW:
         standing = f" The scenario sheds {amount(standing_mw, 'MW')} before any event, and that is counted in."
@@ -120,7 +120,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         )
     return Result(
         f"With {shown['out']} of {count} {settings.elements} out, {percent(shown['mean'])} of the load is served on "
-        f"average, and {percent(shown['worst'])} if they are chosen to do most harm.{standing}",
+        f"average, and {percent(shown['worst'])} {how}.{standing}",
         {
             "mean_served": Estimate(
                 shown["mean"],
@@ -139,6 +139,51 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
             "headline_level": int(shown["out"]),
         },
     )
+
+
+def _samples(scenario: Scenario, settings: Settings) -> int:
+    return settings.samples or (200 if is_small(scenario.grid) else 30)
+
+
+def _levels(settings: Settings, count: int) -> list[int]:
+    """How many of the `count` elements are out at each point of the curve."""
+    wanted = settings.levels or _USUAL_LEVELS
+    levels = (
+        list(range(1, min(wanted, count) + 1)) if isinstance(wanted, int) else sorted(set(wanted))
+    )
+    if not levels or levels[-1] > count:
+        raise InputError(f"levels: there are only {count} {settings.elements} to take out")
+    return levels
+
+
+def _headline(levels: list[int], count: int) -> int:
+    """The level nearest to a fifth out."""
+    return min(levels, key=lambda k: abs(k - count / 5))
+
+
+def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
+    """Random sets only, and fewer of them, at fewer levels."""
+    grid, count = scenario.grid, len(Elements.of(scenario, settings).names)
+    levels, samples = _levels(settings, count), _samples(scenario, settings)
+    seconds = state_seconds(grid) * (2 if scenario.measures else 1)
+    sets = len(levels) * samples
+    if settings.search:
+        sets += 30_000 if is_small(grid) else 3 * levels[-1] * min(count, CANDIDATES)
+    if settings.compare:
+        sets += 11 * len(np.unique(grid.buses.area)) * min(samples, 200 if is_small(grid) else 10)
+    if is_brief(grid, sets * seconds):
+        return {}
+    sets = int(first_estimate_seconds(grid) / seconds)
+    if sets < 12:
+        return None
+    picks = np.linspace(0, len(levels) - 1, min(int(np.sqrt(sets) / 2), 12)).round().astype(int)
+    fewer = sorted({_headline(levels, count), *(levels[pick] for pick in picks)})
+    return {
+        "levels": fewer,
+        "samples": min(sets // len(fewer), samples),
+        "search": False,
+        "compare": False,
+    }
 
 
 def _look_for_extremes(
@@ -185,4 +230,4 @@ def _areas(scenario: Scenario, settings: Settings, samples: int, runner: Runner)
     return pd.DataFrame(rows, columns=["area", "share_out", "mean"])
 
 
-STUDY = Study("delivery", "Load delivery", Settings, run)
+STUDY = Study("delivery", "Load delivery", Settings, run, first_estimate=first_estimate)
