@@ -21,7 +21,7 @@ from engine.results import Result, amount
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.settings import StudySettings, seed_setting, setting
+from engine.settings import Changes, StudySettings, seed_setting, setting
 from engine.studies import common_events
 from engine.studies.common_events import CommonEvents, Outcome, known_hazard
 from engine.studies.study import Study
@@ -46,9 +46,14 @@ class Settings(StudySettings):
 
     @classmethod
     def from_work(cls, work: Work) -> dict[str, Any]:
+        own = work.settings.get("compare", {}).get("hazards", {})
         return {
             "scenarios": [scenario.model_dump(mode="json") for scenario in work.scenarios],
-            "hazards": {name: work.settings[name] for name in HAZARDS if name in work.settings},
+            "hazards": {
+                name: {**work.settings.get(name, {}), **own.get(name, {})}
+                for name in HAZARDS
+                if name in work.settings or name in own
+            },
         }
 
     def feels(self, measure: type[Measure]) -> bool:
@@ -185,6 +190,13 @@ def differences(scenarios: list[Scenario]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["scenario", "what", "has", "lacks"])
 
 
+def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
+    names = list(HAZARDS) if settings.against == _ALL else [settings.against]
+    hazards = {name: settings.hazards.get(name, {}) for name in names}
+    scenarios = max(len(settings.scenarios), 1)
+    return common_events.first_comparison(scenario, scenarios, hazards, settings.effort)
+
+
 STUDY = Study(
     "compare",
     "Comparison",
@@ -193,4 +205,5 @@ STUDY = Study(
     compared=False,
     of_events=False,
     warm_up=common_events.warm_up,
+    first_estimate=first_estimate,
 )
