@@ -13,8 +13,10 @@ from engine.errors import InputError
 from engine.formats.scenario_file import Work
 from engine.results import Result
 from engine.scenario import Scenario
+from engine.studies.catalogue import first_estimate_of
 
 Value = TypeVar("Value")
+FIRST_ESTIMATE = "This is a first estimate, from part of the work. A full run sharpens it."
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,11 @@ class View:
     @property
     def scenario(self) -> Scenario:
         return self.work.scenario
+
+    @property
+    def in_full(self) -> bool:
+        """Whether there is a result of the whole study, for the work as it is now."""
+        return self.result is not None and not self.stale and not is_first_estimate(self.result)
 
     def kept(self, name: str) -> Any:
         """Something that the page's focus holds by a token, if the cache still has it."""
@@ -51,22 +58,49 @@ def by_work(study: str) -> Callable[[Callable[[View], Value]], Callable[[View], 
 
 
 def view_of(session: Session, study: str, job_work: Callable[[Work], Work]) -> View:
-    """The result for the work if it is known; else the last one on this network, marked stale."""
+    """The result for the work, or its first estimate; else the last on this network, marked stale."""
     store, state, work = session.store, session.state, session.work
     run = state.runs.get(study)
     ran = _on_this_network(session, run.work) if run else None
     job = jobs.status(store, run.ticket) if run and ran else None
     ticket = run.ticket if run else ""
-    if result := store.result(result_key(study, asked := job_work(work))):
+    if result := known_result(store, study, asked := job_work(work)):
         state.seen[study] = state.work
-        if not (job and job.active):
+        # Beside a first estimate, a full run that failed or was cancelled still says so.
+        if not job or not (job.active or (is_first_estimate(result) and job.state != "done")):
             state.runs.pop(study, None)
             job = None
         return View(store, work, session.focus, result, asked, False, job, ticket)
+    if run and run.automatic:  # it may have had a first estimate's settings; `seen` has the work's
+        ran = None
     for earlier in filter(None, (ran, _on_this_network(session, state.seen.get(study, "")))):
-        if result := store.result(result_key(study, solved := job_work(earlier))):
+        if result := known_result(store, study, solved := job_work(earlier)):
             return View(store, work, session.focus, result, solved, True, job, ticket)
     return View(store, work, session.focus, job=job, ticket=ticket)
+
+
+def unasked_work(study: str, work: Work) -> Work | None:
+    """What may be run without being asked for: the work itself, a first estimate, or nothing."""
+    try:
+        return first_estimate_of(study, work)
+    except InputError:  # the study refuses it at once, and its job says why
+        return work
+
+
+def known_result(store: Store, study: str, work: Work) -> Result | None:
+    """The study's result for this work, or else its first estimate, which then says that it is."""
+    if result := store.result(result_key(study, work)):
+        return result
+    smaller = unasked_work(study, work)
+    if smaller is None or smaller is work:
+        return None
+    if result := store.result(result_key(study, smaller)):
+        result.warnings.insert(0, FIRST_ESTIMATE)
+    return result
+
+
+def is_first_estimate(result: Result | None) -> bool:
+    return result is not None and FIRST_ESTIMATE in result.warnings
 
 
 def _on_this_network(session: Session, token: str) -> Work | None:
