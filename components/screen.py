@@ -14,6 +14,7 @@ from components.canvas.legend import legend_image
 from components.canvas.paint import keep_drawn
 from components.figures.charts import message
 from components.figures.tabs import tabs_of
+from components.pages import opening
 from components.pages.catalogue import PAGES
 from components.pages.page import Page, Timeline
 from components.panels import review, scenario_panel, tab_panel, toolbar, widgets
@@ -67,9 +68,7 @@ def current_view(session: Session) -> View:
 def draw(session: Session) -> list[Any]:
     """One value per region, or `no_update` where the tab already shows it."""
     page, view = PAGES[session.state.page], current_view(session)
-    idle = view.result is None and (view.job is None or view.job.state == "done")
-    if page.study and idle and page.can_run(view.work):  # never an empty page
-        session.run(page.study, page.job_work(session.work), automatic=True)
+    if opening.is_idle(view) and opening.start(session, page):
         view = current_view(session)
     changed = {}
     for region, content in _regions(session, page, view):
@@ -110,7 +109,7 @@ def _regions(session: Session, page: Page, view: View) -> Iterator[tuple[str, An
         [*toolbar.tools(page.tools, view.focus), *bars.voltage_choice(session, page)],
     )
     yield "hint.children", toolbar.TOOLS[toolbar.current_tool(page.tools, view.focus)[0]].hint
-    yield "answer.children", page.answer(view)
+    yield "answer.children", opening.answer(page, view)
     yield "scenario.children", scenario_panel.panel(view.work)
     yield "controls.children", page.controls(view)
     runs = page.can_run(view.work) and (view.job or not page.is_instant(view.work))
