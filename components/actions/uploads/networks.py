@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from components.actions import moving
 from components.actions.uploads.upload import Upload
 from components.figures.summary import Alarm, Listing, Summary, Total
 from components.map.previews import network_chart
+from components.pages import opening
+from components.pages.catalogue import PAGES
 from components.session import Session, new_work
 from engine.errors import Doubt, counted
 from engine.formats.coordinates import read_coordinates
@@ -176,7 +177,7 @@ def _read_coordinates(session: Session, file: File) -> tuple[Places, Summary]:
 def _use_coordinates(session: Session, places: Places, _: str) -> None:
     session.change(coordinates=session.scenario.coordinates | places)
     session.say(f"Placed {counted(len(places), 'bus', 'buses')}.")
-    moving.run(session)
+    opening.start(session, PAGES[session.state.page])
 
 
 NETWORK = Upload("the network", _read_network, _use_network)
