@@ -12,8 +12,8 @@ from components.pages.page import Page
 from components.panels import widgets
 from components.report.contents import Contents, drawable, frame_of
 from components.report.document import printed
-from components.server.store import Store, result_key
-from components.view import View
+from components.server.store import Store
+from components.view import View, is_first_estimate, known_result
 from components.words.settings import study_title
 from engine.errors import counted
 from engine.formats.bundled import title_of
@@ -37,7 +37,7 @@ class Report(Page):
                 map(work.switched, range(len(work.scenarios))) if page.reports_any_scenario else ()
             )
             for one in (work, *others):
-                if result := store.result(result_key(page.study, page.job_work(one))):
+                if result := known_result(store, page.study, page.job_work(one)):
                     if one is not work:
                         origins[page.study] = one
                         result.summary = f"For “{one.scenario.name}”: {result.summary}"
@@ -47,7 +47,7 @@ class Report(Page):
         return Contents(work, what_if + results, origins=origins)
 
     def missing(self, contents: Contents) -> list[Page]:
-        done = {result.study for result in contents.results}
+        done = {result.study for result in contents.results if not is_first_estimate(result)}
         return [
             page for page in self._pages if page.study not in done and page.can_run(contents.work)
         ]
@@ -114,7 +114,7 @@ class Report(Page):
                 )
                 for result in contents.results
             ),
-            html.P([html.B("No result yet"), html.Span(missing, className="chips")])
+            html.P([html.B("Not yet run in full"), html.Span(missing, className="chips")])
             if missing
             else None,
         ]

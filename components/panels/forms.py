@@ -23,7 +23,7 @@ def form(
     """
     settings = view.settings(study)
     automatic = {
-        **(view.result.settings if view.result and not view.stale else {}),
+        **(view.result.settings if view.result and view.in_full else {}),
         **(automatic or {}),
     }
     groups: dict[str, list[Any]] = {}
