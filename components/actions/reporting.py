@@ -11,12 +11,18 @@ from components.report.contents import Contents, pin_of, source_of
 from components.report.document import report_html
 from components.screen import current_view
 from components.session import Session, action
+from components.view import FIRST_ESTIMATE, is_first_estimate
 from engine.errors import InputError, validating
 from engine.formats.network_export import write_matpower, write_pandapower
 from engine.formats.scenario_file import MOST_PINS, Pin, write_work
 
 
 def _add(session: Session, pin: Pin) -> None:
+    if (
+        is_first_estimate(current_view(session).result)
+        and pin.study == PAGES[session.state.page].study
+    ):
+        pin = pin.model_copy(update={"caption": FIRST_ESTIMATE})
     if len(session.work.pins) >= MOST_PINS:
         raise InputError(f"a report holds at most {MOST_PINS} pinned items")
     session.work = session.work.replace(pins=(*session.work.pins, pin))
