@@ -18,14 +18,19 @@ _LEFT_TO_CSV = ("index_low", "index_high", "served_low", "served_high", "served_
 
 
 def tabs(result: Result) -> Tabs:
-    curves = charts.both(result, "curve")
+    curves, hours = charts.both(result, "curve"), len(result.tables["curve"])
     experiment: Tabs = (
         {"Experiment": lambda: _experiment(result)} if "experiment" in result.tables else {}
     )
     return experiment | {
         "Resilience": lambda: [
-            Chart("Resilience index", recovery.served(curves, "index", "Index")),
-            Chart("Load served", recovery.served(curves)),
+            Chart(
+                "Resilience curve, to full recovery",
+                recovery.served(charts.both(result, "recovery")),
+            ),
+            Chart(
+                f"Index, in the storm's {hours} hours", recovery.served(curves, "index", "Index")
+            ),
             Chart("Spread of the index", _spread(result)),
         ],
         **recovery.tabs(result),
