@@ -46,9 +46,11 @@ def first_estimate_seconds(network: Network) -> float:
 def is_brief(network: Network, seconds: float) -> bool:
     """Whether a whole study of this length may start without being asked for.
 
-    The smallest networks get more room, because `state_seconds` overrates their states.
+    Small networks get more room, because `state_seconds` overrates their states.
     """
-    return seconds <= (20 if is_tiny(network) else 1.5 * first_estimate_seconds(network))
+    if is_small(network):
+        return seconds <= (20 if is_tiny(network) else 10)
+    return seconds <= 1.5 * first_estimate_seconds(network)
 
 
 def batch_size(network: Network, flow: str = "dc") -> int:

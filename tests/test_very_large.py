@@ -11,7 +11,7 @@ from engine.consequence.damage import Damage, Event
 from engine.consequence.ranking import gains_if_safe
 from engine.consequence.restoration import Restoration
 from engine.consequence.settings import RestorationSettings
-from engine.flow import model
+from engine.flow import model, shed
 from engine.flow.shed import ShedSolver
 from engine.flow.states import States
 from engine.formats.bundled import bundled_network
@@ -41,6 +41,23 @@ def test_the_lean_program_sheds_the_same_on_texas(monkeypatch):
     monkeypatch.setattr(model, "VERY_LARGE_BUSES", 0)
     assert ShedSolver(network).solve(states).mw == approx(plain.mw, abs=1e-3)
     assert plain.total_mw.max() > 100
+
+
+def test_a_state_that_the_lean_program_cannot_prove_is_tried_the_usual_way(rts24, monkeypatch):
+    states = branches_out(rts24.grid, 20, 8)
+    plain, solve = ShedSolver(rts24.grid).solve(states, flows=True), shed.solve_load_shed
+
+    def every_other_fails(given, *rest):
+        solve(given, *rest)
+        if given.lean:
+            rest[-1].status[::2], rest[-1].shed_mw[::2] = shed.UNPROVED, -1
+
+    monkeypatch.setattr(model, "VERY_LARGE_BUSES", 0)
+    monkeypatch.setattr(shed, "solve_load_shed", every_other_fails)
+    lean = ShedSolver(rts24.grid).solve(states, flows=True)
+    assert (lean.status == shed.PROVED).all()
+    assert lean.mw == approx(plain.mw, abs=1e-3)
+    assert lean.flow_mw == approx(plain.flow_mw, abs=1e-2)
 
 
 def test_looking_listed_states_up_ranks_as_solving_them_does(rts24):

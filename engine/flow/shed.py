@@ -152,6 +152,17 @@ class ShedSolver:
             model = with_conditions(model, load_mw[0], capacity_mw[0])  # the solver writes into it
         solve_load_shed(model, states, load_mw, capacity_mw, limits, tie_break, program, answers)
 
+        unproved = np.flatnonzero(answers.status == UNPROVED)
+        if model.lean and len(unproved):  # other pivots often get through, far sooner than HiGHS
+            again = Answers._make(np.zeros_like(_rows(table, unproved)) for table in answers)
+            solve_load_shed(
+                model._replace(lean=False), states[unproved], _rows(load_mw, unproved),
+                _rows(capacity_mw, unproved), limits, tie_break, program, again,
+            )  # fmt: skip
+            for table, rows in zip(answers, again, strict=True):
+                if len(table):
+                    table[unproved] = rows
+
         sheds = slice(model.first_shed, model.first_transfer)
         for s in np.flatnonzero(answers.status == UNPROVED):
             if len(load_mw):
@@ -194,6 +205,11 @@ class ShedSolver:
             price=answers.price if prices else np.zeros((count, 0)),
             critical_price=answers.critical_price if prices else np.zeros((count, 0)),
         )
+
+
+def _rows(table: np.ndarray, rows: Ints) -> np.ndarray:
+    """These rows of a table that has one for each state, or none at all."""
+    return table[rows] if len(table) else table
 
 
 def _tidy(shed_mw: Floats) -> Floats:

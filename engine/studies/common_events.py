@@ -8,6 +8,7 @@ from pydantic import AfterValidator
 
 from engine.consequence.energy import Energy, energy_losses, restoration_of
 from engine.consequence.peak import Peak, peak_losses
+from engine.consequence.settings import RestorationSettings
 from engine.errors import excerpt, located
 from engine.hazards.catalogue import HAZARDS
 from engine.hazards.hazard import Hazard
@@ -83,6 +84,7 @@ class Drawing(NamedTuple):
     events: int  # at an effort of 1
     event_seconds: float
     shortcuts: Changes  # to the hazard's settings
+    followed: bool  # through their restoration
 
     @classmethod
     def trimmed(cls, name: str, scenario: Scenario, values: Mapping[str, Any]) -> "Drawing":
@@ -93,7 +95,8 @@ class Drawing(NamedTuple):
         settings = settings.model_copy(update=shortcuts)
         small, large = kind.planning_samples(settings)
         events = small if is_small(scenario.grid) else large
-        return cls(events, kind.workload(scenario, settings).event_seconds, shortcuts)
+        followed = isinstance(settings, RestorationSettings) and settings.followed
+        return cls(events, kind.workload(scenario, settings).event_seconds, shortcuts, followed)
 
 
 def first_comparison(

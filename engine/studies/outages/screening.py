@@ -15,7 +15,7 @@ from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import Changes, StudySettings, flow_setting, setting
-from engine.sizing import first_estimate_seconds, is_brief, is_small, state_seconds
+from engine.sizing import first_estimate_seconds, is_brief, is_small, is_very_large, state_seconds
 from engine.studies.outages.contingencies import branches_in, shed_of
 from engine.studies.outages.likely import Pair, likeliest_pairs, likely_pairs, likely_singles
 from engine.studies.study import Study
@@ -99,7 +99,9 @@ def _pairs(
 def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
     """The likeliest outages only. Under DC flow, one or two branches out are quick to solve."""
     grid, count = scenario.grid, len(scenario.grid.branches)
-    seconds = state_seconds(grid, settings.flow) * (1 if settings.flow == "ac" else 0.2)
+    seconds = state_seconds(grid, settings.flow)
+    if settings.flow != "ac":
+        seconds *= 0.35 if is_very_large(grid) else 0.2
     outages = count + (comb(count, 2) if is_small(grid) else 3 * count)
     if is_brief(grid, seconds * min(outages, 2 * (settings.most_outages or outages))):
         return {}

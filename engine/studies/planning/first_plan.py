@@ -15,13 +15,13 @@ _FEWEST_EVENTS = 4
 def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
     """None where a target is to be met, or only projects are allowed: those searches have no bound."""
     grid = scenario.grid
-    if is_tiny(grid) and settings.effort <= 1 and settings.shortlist <= 10:
+    drawing = Drawing.trimmed(settings.against, scenario, settings.hazard)
+    if is_tiny(grid) and not drawing.followed and settings.effort <= 1 and settings.shortlist <= 10:
         return {}
     if settings.targets or not any(
         kind.any_size and settings.offer(kind).allowed for kind in plannable()
     ):
         return None
-    drawing = Drawing.trimmed(settings.against, scenario, settings.hazard)
     rounds, passes = _ROUNDS_AND_PASSES[0 if is_small(grid) else 1]
     events = first_estimate_seconds(grid) / (passes * drawing.event_seconds)
     if events < _FEWEST_EVENTS:

@@ -67,7 +67,7 @@ class Settings(StudySettings):
         None,
         "Rounds",
         "The most trials of sizes in each optimisation of DERs.",
-        place="",
+        place="more",
         ge=1,
         le=1000,
     )
