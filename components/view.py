@@ -13,10 +13,10 @@ from engine.errors import InputError
 from engine.formats.scenario_file import Work
 from engine.results import Result
 from engine.scenario import Scenario
-from engine.studies.catalogue import first_estimate_of
+from engine.studies.catalogue import first_estimate_of, study_named
 
 Value = TypeVar("Value")
-FIRST_ESTIMATE = "This is a first estimate, from part of the work. A full run sharpens it."
+FIRST_ESTIMATE = "First estimate"  # how its warning begins
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,12 +95,13 @@ def known_result(store: Store, study: str, work: Work) -> Result | None:
     if smaller is None or smaller is work:
         return None
     if result := store.result(result_key(study, smaller)):
-        result.warnings.insert(0, FIRST_ESTIMATE)
+        how = study_named(study).first_estimate_words
+        result.warnings.insert(0, f"{FIRST_ESTIMATE}, {how}. A full run sharpens it.")
     return result
 
 
 def is_first_estimate(result: Result | None) -> bool:
-    return result is not None and FIRST_ESTIMATE in result.warnings
+    return result is not None and any(one.startswith(FIRST_ESTIMATE) for one in result.warnings)
 
 
 def _on_this_network(session: Session, token: str) -> Work | None:

@@ -24,3 +24,4 @@ class Study(Generic[Settings]):
     # The changes to its settings that give an answer in a few seconds: none if the whole study is
     # that quick, and None if no useful answer is. Without this, it runs only when asked.
     first_estimate: Callable[[Scenario, Settings], Changes | None] | None = None
+    first_estimate_words: str = "from fewer events"  # they follow "First estimate, "

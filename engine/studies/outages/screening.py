@@ -101,7 +101,7 @@ def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
     grid, count = scenario.grid, len(scenario.grid.branches)
     seconds = state_seconds(grid, settings.flow)
     if settings.flow != "ac":
-        seconds *= 0.35 if is_very_large(grid) else 0.2
+        seconds *= 0.35 if is_very_large(grid) else 0.18
     outages = count + (comb(count, 2) if is_small(grid) else 3 * count)
     if is_brief(grid, seconds * min(outages, 2 * (settings.most_outages or outages))):
         return {}
@@ -116,4 +116,5 @@ STUDY = Study(
     run,
     compared=False,
     first_estimate=first_estimate,
+    first_estimate_words="of the likeliest outages",
 )

@@ -185,4 +185,5 @@ STUDY = Study(
     compared=False,
     warm_up=common_events.warm_up,
     first_estimate=first_estimate,
+    first_estimate_words="from few events and with DERs only",
 )

@@ -308,5 +308,11 @@ def warm_up() -> None:
 
 
 STUDY = Study(
-    "connectivity", "Connectivity", Settings, run, warm_up=warm_up, first_estimate=first_estimate
+    "connectivity",
+    "Connectivity",
+    Settings,
+    run,
+    warm_up=warm_up,
+    first_estimate=first_estimate,
+    first_estimate_words="with less time for each level",
 )

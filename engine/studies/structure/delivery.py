@@ -230,4 +230,11 @@ def _areas(scenario: Scenario, settings: Settings, samples: int, runner: Runner)
     return pd.DataFrame(rows, columns=["area", "share_out", "mean"])
 
 
-STUDY = Study("delivery", "Load delivery", Settings, run, first_estimate=first_estimate)
+STUDY = Study(
+    "delivery",
+    "Load delivery",
+    Settings,
+    run,
+    first_estimate=first_estimate,
+    first_estimate_words="from random sets only",
+)
