@@ -22,7 +22,7 @@ def _add(session: Session, pin: Pin) -> None:
         is_first_estimate(current_view(session).result)
         and pin.study == PAGES[session.state.page].study
     ):
-        pin = pin.model_copy(update={"caption": FIRST_ESTIMATE})
+        pin = pin.model_copy(update={"caption": f"{FIRST_ESTIMATE}."})
     if len(session.work.pins) >= MOST_PINS:
         raise InputError(f"a report holds at most {MOST_PINS} pinned items")
     session.work = session.work.replace(pins=(*session.work.pins, pin))

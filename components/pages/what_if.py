@@ -14,7 +14,7 @@ from components.figures.tabs import tabs_of
 from components.pages.page import Examples, Page
 from components.panels import answer, forms, widgets
 from components.server.store import result_key
-from components.view import View
+from components.view import FIRST_ESTIMATE, View, is_first_estimate
 from engine.errors import InputError, counted, sentence
 from engine.flow.shed import ANY_SHED_MW
 from engine.flow.snapshot import Snapshot, snapshot
@@ -97,8 +97,11 @@ class WhatIf(Page):
             if view.job and view.job.active
             else f"Press “{self.run_label}”."
         ]
+        lead = "From the intact grid. " if view.scenario.out else ""
+        if is_first_estimate(view.result):
+            lead = f"{FIRST_ESTIMATE}. {lead}"
         worst: Tabs = (
-            tabs_of(view.result, "From the intact grid. " if view.scenario.out else "")
+            tabs_of(view.result, lead)
             if view.result
             else {"N-1 and N-2": lambda: [Text("N-1 and N-2", waiting)]}
         )
