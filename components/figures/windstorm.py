@@ -25,12 +25,10 @@ def tabs(result: Result) -> Tabs:
     return experiment | {
         "Resilience": lambda: [
             Chart(
-                "Resilience curve, to full recovery",
+                "Resilience curve",
                 recovery.served(charts.both(result, "recovery")),
             ),
-            Chart(
-                f"Index, in the storm's {hours} hours", recovery.served(curves, "index", "Index")
-            ),
+            Chart(f"Index, first {hours} h", recovery.served(curves, "index", "Index")),
             Chart("Spread of the index", _spread(result)),
         ],
         **recovery.tabs(result),
