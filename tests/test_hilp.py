@@ -91,7 +91,7 @@ def test_thinned_ranking_is_unbiased(rts24, monkeypatch):
     ids, states, _ = events.states(np.arange(12_000))
     exact = ranking.gains_if_safe(solver, events.assets, states, ids=ids)
     monkeypatch.setattr(ranking, "is_small", lambda _: False)
-    monkeypatch.setattr(ranking, "_TRIES_PER_STATE", 3)
+    monkeypatch.setattr(ranking, "TRIES_PER_STATE", 3)
     error = ranking.gains_if_safe(solver, events.assets, states, ids=ids) - exact
     assert error.any()
     assert (np.abs(error.mean(axis=0)) < 4 * error.std(axis=0) / np.sqrt(len(error)) + 0.2).all()
