@@ -12,6 +12,7 @@ from components import bars, stage
 from components.canvas.paint import Paint
 from components.figures.tabs import tabs_of
 from components.map.losses import where_it_is_lost
+from components.pages import opening
 from components.pages.catalogue import PAGES
 from components.pages.page import Page, Timeline
 from components.panels import (
@@ -74,9 +75,7 @@ def current_view(session: Session) -> View:
 def draw(session: Session) -> list[Any]:
     """One value per region, or `no_update` where the tab already shows it."""
     page, view = PAGES[session.state.page], current_view(session)
-    idle = view.result is None and (view.job is None or view.job.state == "done")
-    if page.study and idle and page.can_run(view.work):  # never an empty page
-        session.run(page.study, page.job_work(session.work), automatic=True)
+    if opening.is_idle(view) and opening.start(session, page):
         view = current_view(session)
     changed, paint = {}, page.paint(view) if page.study else None
     for region, content in _regions(session, page, view, paint):
@@ -124,7 +123,7 @@ def _regions(
         yield "tools.children", selection_bar.bar(view.scenario.grid, selection)
         yield "hint.children", selection_bar.HINT
     yield "looks.children", bars.drawing_bar(session, page)
-    yield "answer.children", page.answer(view)
+    yield "answer.children", opening.answer(page, view)
     yield "where.children", where
     yield "scenario.children", scenario_panel.panel(view.work)
     yield "controls.children", page.controls(view)

@@ -44,4 +44,4 @@ def stress(session: Session) -> None:
     others = tuple(other.changed(network=network) for other in work.others)
     session.work = work.changed(network=network).replace(others=others)
     session.say(f"{network.notes[0]} What if, Network lists each change.")
-    moving.run(session)
+    moving.try_out(session)

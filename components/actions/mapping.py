@@ -105,4 +105,4 @@ def clear_coast(session: Session) -> None:
 def open_storm(session: Session, row: dict[str, Any]) -> None:
     session.configure("typhoon", **NO_STORM, **{name: round(row[name], 3) for name in LANDFALL})
     session.state.page = "/typhoon"
-    moving.run(session)
+    moving.try_out(session)

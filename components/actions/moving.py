@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from components.pages import opening
 from components.pages.catalogue import PAGES, REPORT
 from components.panels.toolbar import TOOLS
 from components.session import Session, action
@@ -81,4 +82,10 @@ def example(session: Session, name: str) -> None:
         session.effect("frame")
     else:
         session.focus.pop("tab", None)
+        try_out(session)
+
+
+def try_out(session: Session) -> None:
+    """After a click that asks for a result: a first estimate, or the study itself if none fits."""
+    if not opening.start(session, PAGES[session.state.page]):
         run(session)

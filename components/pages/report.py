@@ -13,8 +13,8 @@ from components.pages.page import Page
 from components.panels import tab_panel, widgets
 from components.report.contents import Contents, drawable, frame_of, warnings_of
 from components.report.document import printed
-from components.server.store import Store, result_key
-from components.view import View
+from components.server.store import Store
+from components.view import View, is_first_estimate, known_result
 from components.words.settings import study_title
 from engine.errors import counted
 from engine.formats.bundled import title_of
@@ -39,7 +39,7 @@ class Report(Page):
             )
             for one in (work, *others):
                 solved = page.job_work(one)
-                if result := store.result(result_key(page.study, solved)):
+                if result := known_result(store, page.study, solved):
                     if one is not work or len(solved.others) > len(work.others):
                         origins[page.study] = solved
                     if one is not work:
@@ -50,7 +50,7 @@ class Report(Page):
         return Contents(work, what_if + results, origins=origins)
 
     def missing(self, contents: Contents) -> list[Page]:
-        done = {result.study for result in contents.results}
+        done = {result.study for result in contents.results if not is_first_estimate(result)}
         return [
             page for page in self._pages if page.study not in done and page.can_run(contents.work)
         ]
@@ -116,7 +116,7 @@ class Report(Page):
                 )
                 for result in contents.results
             ),
-            html.P([html.B("No result yet"), html.Span(missing, className="chips")])
+            html.P([html.B("Not yet run in full"), html.Span(missing, className="chips")])
             if missing
             else None,
         ]

@@ -78,18 +78,19 @@ class ShedSolver:
         buses: bool = False,
         flows: bool = False,
         prices: bool = False,
+        pro_rata: bool = True,
     ) -> Shed:
-        """The least load shed in each state. Plain flags have the grid's own load and capacity."""
+        """The least load shed in each state. Plain flags have the grid's own load and capacity.
+
+        Without `pro_rata`, ties between buses stay as they were found, which is quicker.
+        """
         states = states if isinstance(states, States) else States.of(states)
         by_bus = buses or flows
-        return self._solve(states, ALWAYS if by_bus else NEVER, by_bus, flows, prices)
+        return self._solve(states, ALWAYS if by_bus and pro_rata else NEVER, by_bus, flows, prices)
 
-    def locate(self, states: States, pro_rata: bool = True) -> Shed:
-        """The totals of a plain `solve`, to the last digit, and with them the shed at each bus.
-
-        Without `pro_rata`, ties between buses stay as they were found, which takes no more time.
-        """
-        return self._solve(states, AFTER_TOTALS if pro_rata else NEVER, True, False, False)
+    def locate(self, states: States) -> Shed:
+        """The totals of a plain `solve`, to the last digit, and with them the shed at each bus."""
+        return self._solve(states, AFTER_TOTALS, by_bus=True, flows=False, prices=False)
 
     def _solve(
         self, states: States, tie_break: int, by_bus: bool, flows: bool, prices: bool
@@ -151,6 +152,17 @@ class ShedSolver:
             model = with_conditions(model, load_mw[0], capacity_mw[0])  # the solver writes into it
         solve_load_shed(model, states, load_mw, capacity_mw, limits, tie_break, program, answers)
 
+        unproved = np.flatnonzero(answers.status == UNPROVED)
+        if model.lean and len(unproved):  # other pivots often get through, far sooner than HiGHS
+            again = Answers._make(np.zeros_like(_rows(table, unproved)) for table in answers)
+            solve_load_shed(
+                model._replace(lean=False), states[unproved], _rows(load_mw, unproved),
+                _rows(capacity_mw, unproved), limits, tie_break, program, again,
+            )  # fmt: skip
+            for table, rows in zip(answers, again, strict=True):
+                if len(table):
+                    table[unproved] = rows
+
         sheds = slice(model.first_shed, model.first_transfer)
         for s in np.flatnonzero(answers.status == UNPROVED):
             if len(load_mw):
@@ -193,6 +205,11 @@ class ShedSolver:
             price=answers.price if prices else np.zeros((count, 0)),
             critical_price=answers.critical_price if prices else np.zeros((count, 0)),
         )
+
+
+def _rows(table: np.ndarray, rows: Ints) -> np.ndarray:
+    """These rows of a table that has one for each state, or none at all."""
+    return table[rows] if len(table) else table
 
 
 def _tidy(shed_mw: Floats) -> Floats:

@@ -8,6 +8,8 @@ import pandas as pd
 from components.actions.uploads.upload import Upload
 from components.figures.summary import Alarm, Listing, Summary, Total
 from components.map.previews import network_chart
+from components.pages import opening
+from components.pages.catalogue import PAGES
 from components.pages.typhoon import with_first_storm
 from components.session import Session, new_work
 from engine.errors import Doubt, counted
@@ -177,6 +179,7 @@ def _use_coordinates(session: Session, places: Places, _: str) -> None:
     placed = session.work.changed(coordinates=session.scenario.coordinates | places)
     session.work = with_first_storm(placed)
     session.say(f"Placed {counted(len(places), 'bus', 'buses')}.")
+    opening.start(session, PAGES[session.state.page])
 
 
 NETWORK = Upload("the network", _read_network, _use_network)
