@@ -21,7 +21,7 @@ from components.session import Session
 from components.view import View
 from engine.arrays import Ints
 from engine.errors import InputError
-from engine.formats.bundled import bundled_examples
+from engine.formats.bundled import has_made_up_place
 from engine.formats.scenario_file import Work
 from engine.grid.layout import SMALL, moved_positions
 from engine.grid.names import find, split_list
@@ -46,10 +46,9 @@ def look_of(session: Session, page: Page) -> str:
     if TOOLS[current_tool(page.tools, session.focus)[0]].takes == "place":
         return MAP
     has_map = page.needs_map or scenario.grid.is_placed
-    made_up = (
-        bundled_examples(scenario.network, "place").get("made_up") and not scenario.coordinates
+    usual = (
+        MAP if page.needs_map or (has_map and not has_made_up_place(scenario.grid)) else ONE_LINE
     )
-    usual = MAP if page.needs_map or (has_map and not made_up) else ONE_LINE
     look = focus.get(look_key(page), usual)
     if look == NEIGHBOURHOOD and _neighbourhood(session.work, focus) is None:
         return usual

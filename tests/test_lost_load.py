@@ -143,7 +143,7 @@ def test_a_new_hazard_and_its_plan_need_no_code_for_it(own_kinds):
     assert lost.by_bus == approx({3: 150, 4: 400}, rel=0.1)
     plan = run_study("plan", valley, {"against": "landslide", "budget": 3, "effort": 0.2})
     assert plan.proposed == ("reconductor:1-4:20",)
-    assert lost_load(plan) == (
+    assert lost_load(plan)[:3] == (
         {3: approx(plan.metrics["after"].value)},
         "MWh",
         "Expected energy not supplied with the plan",

@@ -8,6 +8,7 @@ from engine.formats.scenario_file import Work, read_work, write_work
 from engine.grid.network import Network
 from engine.measures.catalogue import MEASURES
 from engine.measures.measure import System
+from engine.scenario import _built
 
 
 def random_measures(count):
@@ -44,6 +45,7 @@ def test_the_network_is_copied_per_kind_and_not_per_measure(rts24, monkeypatch):
     monkeypatch.setattr(Network, "replace", counted)
     for text in files:
         copies.append(0)
+        _built.cache_clear()
         scenario = read_work(text.encode(), "many.json").scenario
     copies.append(0)
     scenario.changed(out=["1-2"], name="Another")
@@ -54,6 +56,7 @@ def test_a_grid_that_is_kept_is_the_one_that_would_be_built(rts24):
     scenario = rts24.changed(measures=random_measures(50), out=["7-8"], pv_output=0.5)
     assert scenario.state.any() and scenario.fingerprint  # cached, and must not be handed on
     kept = scenario.changed(out=["15-21/3"])
+    _built.cache_clear()
     built = scenario.changed(out=["15-21/3"], measures=scenario.measures)
     assert (kept.grid is scenario.grid, built.grid is scenario.grid) == (True, False)
     assert (kept.fingerprint, kept.grid.fingerprint) == (built.fingerprint, built.grid.fingerprint)

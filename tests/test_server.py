@@ -43,7 +43,7 @@ def test_a_password_guards_every_route(client):
     rules = list(guarded.application.url_map.iter_rules())
     assert len(rules) > 6
     for rule in rules:
-        path = rule.build(dict.fromkeys(rule.arguments, "x"))[1]
+        path = rule.build(dict.fromkeys(rule.arguments, "1"))[1]
         for method in rule.methods:
             assert guarded.open(path, method=method).status_code == 401, path
     assert guarded.get("/", auth=("anyone", "wrong")).status_code == 401
@@ -212,7 +212,7 @@ def test_a_report_says_whose_plan_it_is(store):
     store.keep_result(result_key("plan", work), run_work("plan", work))
     contents = REPORT.contents(store, work.added(work.scenario.changed(load_scale=1.1), "Copy"))
     assert contents.results[0].summary.startswith("For “Base case”")
-    assert [pin.source["scenario"]["name"] for pin in contents.pins] == ["Base case"]
+    assert [pin.source["scenario"]["name"] for pin in contents.pins] == ["Base case"] * 2
 
 
 def test_a_form_speaks_of_shares_in_per_cent(store):

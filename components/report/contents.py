@@ -80,14 +80,16 @@ class Contents:
         pins = []
         for result in self.results:
             work = self.origins.get(result.study, self.work)
-            if chart := loss_map(result, work.scenario):
-                pins.append(pin_of(chart, result.study, work, result.warnings))
             tabs = (
                 [item for item in tab() if isinstance(item, Chart)]
                 for tab in tabs_of(result).values()
             )
-            for charts in islice(filter(None, tabs), None if self.every_chart else 1):
-                pins += [pin_of(chart, result.study, work, result.warnings) for chart in charts]
+            chosen = islice(filter(None, tabs), None if self.every_chart else 1)
+            charts = [chart for tab in chosen for chart in tab]
+            if on_map := loss_map(result, work.scenario):
+                # The command line numbers its files by this order, and programs may rely on that.
+                charts.insert(len(charts) if self.every_chart else 0, on_map)
+            pins += [pin_of(chart, result.study, work, result.warnings) for chart in charts]
         return pins
 
 

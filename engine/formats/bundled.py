@@ -5,6 +5,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from engine.errors import InputError, excerpt, listing
 from engine.formats.network_json import network_from_plain
 from engine.grid.network import Network
@@ -38,6 +40,15 @@ def is_bundled(network: Network) -> bool:
     """By content: an uploaded file may have a bundled network's name."""
     name = network.name
     return name in catalogue() and bundled_network(name).fingerprint == network.fingerprint
+
+
+def has_made_up_place(network: Network) -> bool:
+    """Whether its buses are where we put those of a test system that has no place of its own."""
+    return any(
+        np.array_equal(bundled_network(name).buses.latitude, network.buses.latitude)
+        for name, entry in catalogue().items()
+        if entry.get("made_up_place")
+    )
 
 
 def title_of(network: Network) -> str:

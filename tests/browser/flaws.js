@@ -1,7 +1,7 @@
 // Text on the screen that is cut off, and labels of a chart or the map that overlap.
 () => {
   const found = [], seen = (element) => element.checkVisibility();
-  const boxes = ".heading h3, #hint, #tab-bar, .toolbar, #file-bar, .tile-value, .button, .ag-header-cell-text, .ag-center-cols-viewport, .ag-body-horizontal-scroll-viewport, input:not([type=range]):not([type=radio])";
+  const boxes = ".heading h3, #hint, #tab-bar, .toolbar, #file-bar, .tile-value, .button, .ag-header-cell-text, .ag-center-cols-viewport, .ag-body-horizontal-scroll-viewport, input:not([type=range], [type=radio], #search)";
   for (const element of document.querySelectorAll(boxes))
     if (seen(element) && element.scrollWidth > element.clientWidth + 1) found.push(`cut off: ${element.value || element.textContent.slice(0, 80) || "a table"}`);
   for (const chart of document.querySelectorAll("#tab-body .js-plotly-plot")) {

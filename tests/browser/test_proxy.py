@@ -1,6 +1,5 @@
 """Behind a reverse proxy."""
 
-from urllib.parse import urlsplit
 
 import pytest
 
@@ -11,13 +10,20 @@ from tests.servers import free_port, local_command, running
 PREFIX = "/tools/grid"
 
 
+@pytest.fixture(scope="module")
+def unguarded_port(tmp_path_factory):
+    port = free_port()
+    with running(local_command(port, tmp_path_factory.mktemp("own")), port):
+        yield port
+
+
 @pytest.mark.parametrize(
     "proxy",
     [{"version": "1.0"}, {"version": "1.1"}, {"adds": {"X-Forwarded-For": "127.0.0.1"}}],
     ids=["bare nginx", "bare nginx with HTTP 1.1", "with headers"],
 )
-def test_a_server_without_a_password_is_not_published(browser, server, proxy):
-    with proxy_to(urlsplit(server.address).port, **proxy) as address, browser.new_page() as page:
+def test_a_server_without_a_password_is_not_published(browser, unguarded_port, proxy):
+    with proxy_to(unguarded_port, **proxy) as address, browser.new_page() as page:
         assert page.goto(address).status == 403
         assert "Set RIDETHROUGH_PASSWORD" in page.inner_text("body")
 

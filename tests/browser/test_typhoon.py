@@ -42,7 +42,7 @@ def test_drawing_and_dragging_a_track(planner):
 
 def test_inspecting_hardening_and_opening_damage(planner):
     before = planner.open("/typhoon").finish().metric("expected_shed_mw")
-    assert "Strongest wind along 2-4" in planner.click_map(middle_of(2, 4)).text("#tab-body")
+    assert "Wind on 2-4" in planner.click_map(middle_of(2, 4)).text("#tab-body")
     planner.tool("Harden").click_map(middle_of(2, 4)).type("Acceptable shed", 1).run()
     assert planner.metric("expected_shed_mw") < before
     assert "is not met" in planner.text("#answer")
