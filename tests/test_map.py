@@ -70,6 +70,7 @@ def test_a_place_is_near_the_town_that_people_would_name():
         (29.70, -95.46): "Houston",  # Bellaire, a small suburb
         (28.03, -97.05): "Rockport",  # not Corpus Christi, 45 km away
         (29.30, -94.80): "Galveston",
+        (31.78, -106.44): "El Paso",  # not Ciudad Juárez, which is larger
     }
     rows = towns_near(*np.transpose([*known, (25, -92)]))
     assert [towns().name[row] for row in rows[:-1]] == list(known.values())

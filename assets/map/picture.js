@@ -2,8 +2,8 @@
 window.ridethrough = window.ridethrough || {};
 (function (app) {
   const map = (app.map ||= {});
-  // The pixels between substations at which circuits and names appear, and at which substations open.
-  const [NEAR, OPEN] = [46, 115];
+  // The pixels between substations at which circuits appear, then names, and at which substations open.
+  const [NEAR, NAMED, NAMED_BESIDE_ANSWER, OPEN] = [46, 62, 85, 115];
   const LARGEST_BUBBLE = 22;
   const TOWN_SPLITS_AT = 110; // pixels across
   const [NAMED_FIRST, NAMED_LOSSES] = [2, 4];
@@ -99,7 +99,7 @@ window.ridethrough = window.ridethrough || {};
       if (sites.length <= 40) map.labelSites(scene, inView);
     }
     map.labelTowns(scene, named);
-    if (scene.near && sites.length > 40) map.labelSites(scene, inView);
+    if (spacing >= (map.paint.callouts?.length ? NAMED_BESIDE_ANSWER : NAMED) && sites.length > 40) map.labelSites(scene, inView);
     return scene;
   };
 })(window.ridethrough);

@@ -75,7 +75,8 @@ window.ridethrough = window.ridethrough || {};
       return placesOf([...ends, ...buses.filter((bus) => map.is(bus, "picked") || bus.sources?.gen?.classes.has("picked"))]);
     },
     trouble() {
-      const { callouts = [], lost } = map.paint;
+      const { callouts = [], lost, handles } = map.paint;
+      if (handles.length) return handles.map(map.project);
       const towns = lost?.towns.filter(({ value }) => value >= 0.2 * lost.towns[0].value) || [];
       const sites = towns.flatMap((town) => town.sites.map(([row]) => ({ site: map.network.sites[row] })));
       return placesOf([...sites, ...callouts.flatMap(({ buses }) => buses.map((row) => map.network.buses[row]))]);

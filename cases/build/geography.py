@@ -82,5 +82,6 @@ def _towns(path: Path) -> None:
         FOLDER / "towns.npz",
         names=np.frombuffer("\n".join(town["name"] for town in towns).encode(), np.uint8),
         places=np.round(places * UNITS_PER_DEGREE).astype(np.int32),
+        country=np.array([town["countrycode"] for town in towns], "S2"),
         population=np.array([town["population"] for town in towns], np.int32),
     )

@@ -4,7 +4,9 @@ from typing import Any
 
 from components.pages import opening
 from components.pages.catalogue import PAGES, REPORT
+from components.pages.on_map import MapPage
 from components.panels.toolbar import TOOLS
+from components.screen import current_view
 from components.session import Session, action
 from engine.errors import InputError
 
@@ -83,6 +85,8 @@ def example(session: Session, name: str) -> None:
     else:
         session.focus.pop("tab", None)
         try_out(session)
+    if isinstance(page, MapPage) and page.points(current_view(session)):
+        session.effect("frame")
 
 
 def try_out(session: Session) -> None:

@@ -10,6 +10,7 @@ from components.figures.lost_load import two_digits
 from components.figures.theme import HEAT, SERIES
 from components.words.terms import Term, term
 from engine.arrays import Ints
+from engine.results import readable_unit
 
 _NUMBERED, _MOST_SHADED = 3, 60
 
@@ -46,7 +47,9 @@ def shade(paint: Paint, words: Term, values: Mapping[str, float], steps: Sequenc
             tip = f"{words.label}: {words.text(two_digits(value))}"
             for symbol in paint.symbols(name):
                 paint.mark(symbol, f"heat heat-{level - 1}", tip=tip)
-    paint.ramps.append(Ramp(words.heading, HEAT, [words.number(step) for step in steps]))
+    unit, factor = readable_unit(10 * steps[-1], words.unit)  # five digits would not fit
+    ticks = [words.number(step / factor) for step in steps]
+    paint.ramps.append(Ramp(words._replace(unit=unit).heading, HEAT, ticks))
 
 
 def mark_regions(paint: Paint, regions: Ints) -> Paint:

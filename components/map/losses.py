@@ -2,10 +2,16 @@
 
 from collections import defaultdict
 
+from components.canvas.findings import result_paint
 from components.figures.lost_load import LostLoad
 from components.map.sites import Sites, sites_of
 from engine.errors import listing
+from engine.formats.bundled import has_made_up_place
+from engine.grid.names import find
+from engine.grid.neighbourhood import buses_of
 from engine.grid.network import Network
+from engine.grid.titles import title
+from engine.results import Result
 from engine.scenario import Scenario
 
 _NAMED_TOWNS, _TELLING_SHARE = 3, 0.05
@@ -31,6 +37,19 @@ def lost_by_town(by_site: dict[int, float], sites: Sites) -> list[tuple[str, flo
         )
     found = [(name, sum(by_site[site] for site in own), own) for (name, _), own in members.items()]
     return sorted(found, key=lambda town: -town[1])
+
+
+def where_and_why(result: Result, scenario: Scenario) -> str:
+    """For a report: the towns that lose most, and what the study ranks first."""
+    if not scenario.grid.is_placed or has_made_up_place(scenario.grid):
+        return ""
+    paint = result_paint(scenario, result)
+    words = where_it_is_lost(paint.lost, scenario)
+    if words and "rank" in paint.legend:
+        name, grid = paint.callouts[0].name, scenario.grid
+        first = sites_of(scenario).located(title(grid, name), buses_of(grid, find(grid, name))[0])
+        words += f" {first} ranks first."
+    return words
 
 
 def where_it_is_lost(lost: LostLoad | None, scenario: Scenario) -> str:

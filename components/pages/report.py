@@ -105,7 +105,8 @@ class Report(Page):
                         html.B(study_title(result.study)),
                         html.Span(
                             [
-                                f"{summary_of(result)} {effect.sentence(result)}",
+                                f"{summary_of(result)} {effect.sentence(result)} ",
+                                contents.where(result),
                                 *(
                                     html.Span(words, className="warning")
                                     for words in result.warnings

@@ -147,11 +147,15 @@ def _largest(network: Network) -> dict[str, list[str]]:
     """Examples that suit any network."""
     state = network.intact(1)[0]
     state[np.argsort(-network.branches.rating_mw, kind="stable")[:6]] = True
+    cut_off, largest = network.intact(1)[0], network.demand_mw.argmax()
+    ends = (network.branches.from_bus, network.branches.to_bus)
+    cut_off[network.slots.branches] = (ends[0] == largest) | (ends[1] == largest)
     hub = np.bincount(
         np.r_[network.branches.from_bus, network.branches.to_bus], minlength=1
     ).argmax()
     return {
         "Six largest branches": describe(network, state),
+        "Largest load cut off": describe(network, cut_off),
         "Busiest bus": [f"bus:{network.buses.id[hub]}"],
     }
 

@@ -14,6 +14,7 @@ from components.figures.mentions import named_chart
 from components.figures.readable import column_term, readable
 from components.figures.tabs import tabs_of
 from components.figures.theme import TEMPLATE
+from components.map.losses import where_and_why
 from components.map.still import loss_map
 from engine.formats.scenario_file import Pin, Work, work_to_plain
 from engine.grid.network import Network
@@ -71,6 +72,9 @@ class Contents:
     results: Sequence[Result]
     every_chart: bool = False
     origins: Mapping[str, Work] = field(default_factory=dict)  # per study run on another scenario
+
+    def where(self, result: Result) -> str:
+        return where_and_why(result, self.origins.get(result.study, self.work).scenario)
 
     @cached_property
     def pins(self) -> list[Pin]:

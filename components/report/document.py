@@ -69,6 +69,7 @@ def report_html(contents: Contents) -> str:
         measures=[measure_words(one, scenario.network) for one in scenario.parsed_measures],
         heights={number: least_height(figure) for number, figure in figures.items()},
         results=contents.results,
+        where=contents.where,
         pins=pins,
         figures=figures,
         plotly=Markup(get_plotlyjs() if figures else ""),

@@ -22,6 +22,7 @@ class Towns(NamedTuple):
     latitude: Floats
     longitude: Floats
     population: Ints
+    country: np.ndarray
 
 
 @cache
@@ -29,7 +30,7 @@ def towns() -> Towns:
     with np.load(FOLDER / "towns.npz") as file:
         longitude, latitude = file["places"] / UNITS_PER_DEGREE
         names = file["names"].tobytes().decode().split("\n")
-        return Towns(names, latitude, longitude, file["population"])
+        return Towns(names, latitude, longitude, file["population"], file["country"])
 
 
 def towns_within(longitude: float, latitude: float, reach: float) -> Ints:
@@ -43,7 +44,7 @@ def towns_near(latitude: Floats, longitude: Floats) -> Ints:
     """Per place, the row of a town; -1 if there is none within 120 km.
 
     A town's pull is its population over the cube of its distance. So a city takes in its small
-    suburbs, but not a town an hour away.
+    suburbs, but not a town an hour away. Only towns in the country of the nearest one count.
     """
     from scipy.spatial import KDTree  # slow to import
 
@@ -51,13 +52,16 @@ def towns_near(latitude: Floats, longitude: Floats) -> Ints:
     spread = max(np.ptp(latitude), np.ptp(near_longitude(longitude, longitude[0])))
     around = towns_within(longitude[0], latitude[0], spread + 5)
     best, strongest = np.full(len(places), -1), np.zeros(len(places))
+    country = None
     for rows in (around, around[known.population[around] >= _CITY]):
         if not len(rows):
             continue
         tree = KDTree(unit_vectors(known.latitude[rows], known.longitude[rows]))
         chords, found = tree.query(places, k=range(1, min(len(rows), 16) + 1))
+        if country is None:
+            country = known.country[rows[found[:, 0]]]
         for km, town in zip(EARTH_RADIUS_KM * chords.T, rows[found.T], strict=True):
             pull = (known.population[town] + 1) / (km + _CENTRE_KM) ** 3
-            better = (pull > strongest) & (km <= _FARTHEST_KM)
+            better = (pull > strongest) & (km <= _FARTHEST_KM) & (known.country[town] == country)
             best[better], strongest[better] = town[better], pull[better]
     return best

@@ -29,6 +29,8 @@ from engine.studies.ac_check import add_ac_check
 from engine.studies.common_events import warnings_of
 from engine.studies.study import Study
 
+_FEWEST_RANKED = 10  # events
+
 
 def study_of(hazard: type[Hazard[Any]]) -> Study[Any]:
     run = partial(assess, hazard)
@@ -142,7 +144,11 @@ def _add_peak(result: Result, hazard: Hazard[Any], peak: Peak) -> None:
         result.metrics["century_shed_mw"] = losses.value_at_risk(1 / (100 * per_year), load_mw)
     result.notes += solver_notes(peak.status, per_bus=hazard.by_bus)
     if (ranked := peak.sums.gains.count) < len(peak.rows.ids):
-        result.notes.append(f"The ranking rests on the first {counted(ranked, 'event')}.")
+        words = f"The ranking rests on the first {counted(ranked, 'event')}"
+        if ranked < _FEWEST_RANKED:
+            result.warnings.append(f"{words}, so it is mostly chance.")
+        else:
+            result.notes.append(f"{words}.")
     if not expected.value and peak.rows.weights.any():
         result.notes.append(_none_lost(len(peak.rows.ids)))
     result.settings["samples"] = peak.drawn

@@ -1,6 +1,5 @@
 """Behind a reverse proxy."""
 
-
 import pytest
 
 from tests.browser.planner import Planner

@@ -21,7 +21,13 @@ from engine.hazards.typhoon.events import Typhoons
 from engine.hazards.typhoon.fragility import Lines
 from engine.hazards.typhoon.landfalls import Distributions, Landfalls
 from engine.hazards.typhoon.one_storm import LANDFALL
-from engine.hazards.typhoon.risk_settings import FAR_KM, Settings, away_km, climate_of
+from engine.hazards.typhoon.risk_settings import (
+    FAR_KM,
+    Settings,
+    away_km,
+    bundled_coast,
+    climate_of,
+)
 from engine.results import Result, amount, descending, percent
 from engine.rounding import estimated
 from engine.sampling import estimates
@@ -158,6 +164,14 @@ class AllTyphoons(Typhoons[Settings]):
         if (km := away_km(self.scenario, self.climate.coast)) > FAR_KM:
             found.append(
                 f"The coast is {amount(km, 'km')} from the grid. Draw a nearer one, and fit it to an archive."
+            )
+        elif not bundled_coast(self.scenario) and None in (
+            settings.storms_per_year,
+            settings.pressure_mu,
+        ):
+            found.append(
+                "The storms' yearly rate or strength is that of a bundled coast far from this grid. "
+                "Set your own, or fit them to an archive."
             )
         if settings.bins:
             _, _, drop_hpa, _, heading, coast = np.transpose(self.ensemble.parameters)
