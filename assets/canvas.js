@@ -100,7 +100,9 @@ window.ridethrough = window.ridethrough || {};
     if (map.isShown()) {
       const points = map.points.picked();
       const inView = points.every(([x, y]) => map.scene.shows(map.scene.x(x), map.scene.y(y), -20));
-      if (!inView || (points.length && !map.scene.near)) keepInView(() => map.show(points, leastSpan(0.08), 50));
+      const { x1, y1, x2, y2 } = map.bounds(points);
+      const tooSmall = x2 > x1 ? Math.hypot(x2 - x1, y2 - y1) * cy.zoom() < 24 : !map.scene.near;
+      if (points.length && (!inView || tooSmall)) keepInView(() => map.show(points, leastSpan(0.05), 50));
       return;
     }
     const picked = cy.$(".picked");

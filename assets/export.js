@@ -14,52 +14,53 @@ window.ridethrough = window.ridethrough || {};
   }
 
   // The whole one-line drawing, with its legend below.
-  function oneLineSvg(legend) {
+  function oneLine(legend) {
     const drawing = parse(app.cy().svg({ full: true }));
     const [[wide, high], width] = [sizeOf(drawing), 900];
     const height = Math.round(Math.min((high * (width - 40)) / wide, 760));
     place(drawing, { viewBox: `0 0 ${wide} ${high}`, x: 20, y: 20, width: width - 40, height });
     place(legend, { x: 20, y: height + 36 });
-    return page(width, height + 48 + sizeOf(legend)[1], [drawing, legend]);
+    return { width, height: height + 48 + sizeOf(legend)[1], parts: [drawing, legend] };
   }
 
-  // The map as it is on the screen, less what is only there for editing, under the page's answer and its warnings.
-  function mapSvg(legend, titled) {
-    const { map } = app;
-    const frame = { ...map.frame(), margin: 0 };
-    const picture = map.compose(frame, map.covered("#legend"), false).toSvg();
-    const words = new map.Scene({ ...frame, font: map.network.font });
+  // The map as it is on the screen, less what is only there for editing.
+  function onMap(legend) {
+    const frame = { ...app.map.frame(), margin: 0 };
+    place(legend, { x: 6, y: 6 });
+    return { ...frame, parts: [app.map.compose(frame, app.map.covered("#legend"), false).toSvg(), legend] };
+  }
+
+  // The page's answer, or the moment that is shown; then, if asked, its warnings.
+  function headings(withWarnings) {
+    const texts = (selector) => [...document.querySelectorAll(selector)].map((element) => element.innerText.replace(/\s*\n\s*/g, " ").trim());
+    const [bold, plain] = [{ size: 14, bold: true, fill: "#16233a" }, { size: 12, fill: "#55627a" }];
+    if (app.paint.moment) return [[`${app.paint.moment}: ${texts("#clock")}`, bold]];
+    const notes = texts(withWarnings ? "#where, #answer :is(.warning, .stale-note)" : "#where");
+    return [...texts("#answer .summary").map((text) => [text, bold]), ...notes.map((text) => [text, plain])].filter(([text]) => text);
+  }
+
+  function headed({ width, height, parts }, withWarnings) {
+    const words = new app.map.Scene({ width, font: "Helvetica, Arial, sans-serif" });
     let y = 0;
-    for (const [text, style] of titled ? headings() : []) {
+    for (const [text, style] of headings(withWarnings)) {
       const lines = [""];
       for (const word of text.split(" "))
-        if (words.widthOf(lines.at(-1) + word, style) > frame.width - 20) lines.push(`${word} `);
+        if (words.widthOf(lines.at(-1) + word, style) > width - 20) lines.push(`${word} `);
         else lines[lines.length - 1] += `${word} `;
       for (const line of lines) words.write(line.trim(), 10, (y += style.size + 5) - 2, style);
     }
     words.height = y &&= y + 12;
-    place(picture, { y });
-    place(legend, { x: 6, y: y + 6 });
-    return page(frame.width, frame.height + y, [words.toSvg(), picture, legend]);
+    for (const part of parts) place(part, { y: y + Number(part.getAttribute("y")) });
+    return page(width, height + y, [words.toSvg(), ...parts]);
   }
 
-  function headings() {
-    const { ink, muted } = app.map.network.colours;
-    const texts = (selector) => [...document.querySelectorAll(selector)].map((element) => element.innerText.replace(/\s*\n\s*/g, " ").trim());
-    const moment = document.querySelector(".timed #slider input");
-    if (moment && moment.ariaValueText !== "Whole storm") return [[moment.ariaValueText, { size: 15, bold: true, fill: ink }]];
-    const summary = texts("#answer .summary").map((text) => [text, { size: 14, bold: true, fill: ink }]);
-    const notes = texts("#where, #answer :is(.warning, .stale-note)").map((text) => [text, { size: 12, fill: muted }]);
-    return [...summary, ...notes].filter(([text]) => text);
-  }
-
-  // Waits until the drawing shows what the controls do.
-  app.drawingSvg = async function (titled) {
+  // Waits until the drawing shows what the controls do. A pin has its warnings beside it instead.
+  app.drawingSvg = async function (withWarnings) {
     app.pause();
     while (app.busy() || app.timeIsLate() || app.paintIsLate()) await new Promise((resume) => setTimeout(resume, 20));
     const bytes = Uint8Array.from(atob(document.getElementById("legend").src.split(",")[1]), (c) => c.charCodeAt(0));
     const legend = parse(new TextDecoder().decode(bytes));
-    return app.map.isShown() ? mapSvg(legend, titled) : oneLineSvg(legend);
+    return headed(app.map.isShown() ? onMap(legend) : oneLine(legend), withWarnings);
   };
 
   app.figureSvg = async function ({ data, layout }, title, width, height) {

@@ -91,13 +91,7 @@ window.ridethrough = window.ridethrough || {};
         if (event.target.matches("input")) app.send("start_renaming", "");
         else app.send("close_projects");
       }
-      if (event.key !== "Tab") return;
-      const stops = [...open.querySelectorAll("button:enabled, input")];
-      const [first, final] = [stops[0], stops.at(-1)];
-      if (event.shiftKey ? [first, open].includes(event.target) : event.target === final) {
-        event.preventDefault();
-        (event.shiftKey ? final : first).focus();
-      }
+      app.keepFocusIn(open, event);
     },
     true,
   );

@@ -60,6 +60,17 @@ window.ridethrough = window.ridethrough || {};
   document.addEventListener("focusin", ({ target }) => {
     if (target.matches("#review :is(button, input)")) lastFocus = nameOf(target);
   });
+  // Tab goes round within a dialog.
+  app.keepFocusIn = function (dialog, event) {
+    if (event.key !== "Tab") return;
+    const stops = [...dialog.querySelectorAll("button:enabled, input:not([type=hidden]), [tabindex='0']")];
+    const [first, last] = [stops[0], stops.at(-1)];
+    if (event.shiftKey ? [first, dialog].includes(event.target) : event.target === last) {
+      event.preventDefault();
+      (event.shiftKey ? last : first).focus();
+    }
+  };
+
   document.addEventListener(
     "keydown",
     (event) => {
@@ -70,13 +81,7 @@ window.ridethrough = window.ridethrough || {};
         event.stopPropagation();
         cancel();
       }
-      if (event.key !== "Tab") return;
-      const stops = [...open.querySelectorAll("button:enabled, input:not([type=hidden]), [tabindex='0']")];
-      const [first, last] = [stops[0], stops.at(-1)];
-      if (event.shiftKey ? [first, open].includes(event.target) : event.target === last) {
-        event.preventDefault();
-        (event.shiftKey ? last : first).focus();
-      }
+      app.keepFocusIn(open, event);
     },
     true,
   );

@@ -28,6 +28,7 @@ from components.server.store import result_key
 from components.session import Session
 from components.view import View, view_of
 from engine.errors import InputError
+from engine.formats.bundled import has_made_up_place
 from engine.studies.catalogue import run_work
 
 # Each is "component id.property".
@@ -111,7 +112,7 @@ def _regions(
         "selecting": selection is not None,
         "is-stale": view.stale and view.result is not None and tab in tabs_of(view.result),
     }
-    where = where_it_is_lost(paint.lost, view.scenario) if paint and look == stage.MAP else ""
+    where = _where(view, page, paint, look)
     yield "navigation.children", bars.navigation(page)
     yield "file-bar.children", bars.file_bar(session)
     yield "question.children", bars.question(page)
@@ -120,7 +121,7 @@ def _regions(
         yield "tools.children", toolbar.tools(page.tools, view.focus)
         yield "hint.children", toolbar.TOOLS[toolbar.current_tool(page.tools, view.focus)[0]].hint
     else:
-        yield "tools.children", selection_bar.bar(view.scenario.grid, selection)
+        yield "tools.children", selection_bar.bar(view.scenario, selection)
         yield "hint.children", selection_bar.HINT
     yield "looks.children", bars.drawing_bar(session, page)
     yield "answer.children", opening.answer(page, view)
@@ -141,6 +142,14 @@ def _regions(
     yield "pulse.disabled", not (view.job and view.job.active)
     yield "review.children", _review(session)
     yield "projects.children", projects.dialog(session)
+
+
+def _where(view: View, page: Page, paint: Paint | None, look: str) -> str:
+    """Of a test system's made-up place, only while the map shows it. Not of an outdated result."""
+    made_up = look != stage.MAP and has_made_up_place(view.scenario.grid)
+    if paint is None or made_up or (view.stale and not page.answers_at_once):
+        return ""
+    return where_it_is_lost(paint.lost, view.scenario)
 
 
 def _review(session: Session) -> list[Any]:

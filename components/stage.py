@@ -93,6 +93,7 @@ def regions(session: Session, page: Page, view: View, paint: Paint) -> dict[str,
     drawing = _digest(key.key)
     content |= {
         "drawing": drawing,
+        "moment": paint.moment,
         "lettered": rows is not None,
         "view": _digest([view_key, content.get("inside"), content.get("lookAt")]),
         "takes": TOOLS[current_tool(page.tools, session.focus)[0]].takes,
@@ -124,13 +125,14 @@ def _changed(session: Session, name: str, content: object) -> bool:
 
 
 def _mark_picked(paint: Paint, picked: str) -> None:
-    named = {callout.name for callout in paint.callouts}
     with contextlib.suppress(InputError):  # what was picked may be gone, after an undo
         for position, name in enumerate(split_list(picked)):
             for symbol in paint.symbols(name):
                 paint.mark(symbol, "picked")
-            if position < _NAMED_PICKS and name not in named:
-                paint.callouts.insert(0, Callout(name, "", BLUE))
+            if position < _NAMED_PICKS:
+                lead = next((one.lead for one in paint.callouts if one.name == name), "")
+                others = [one for one in paint.callouts if one.name != name]
+                paint.callouts = [Callout(name, lead, BLUE), *others]
 
 
 def _one_line_key(work: Work, rows: Ints, named: bool) -> Keyed:

@@ -16,6 +16,8 @@ from components.map.sites import sites_of
 from components.map.storm import wind_bands
 from components.pages.typhoon import has_no_storm, with_first_storm
 from components.panels.search import search
+from components.report.contents import Contents, outdated
+from components.report.document import report_html
 from components.session import new_work
 from engine.flow.snapshot import snapshot
 from engine.formats.bundled import bundled_network
@@ -24,9 +26,12 @@ from engine.formats.towns import towns, towns_near
 from engine.grid.geography import distance_km
 from engine.grid.names import find
 from engine.grid.neighbourhood import buses_of, neighbourhood, tidy_positions
+from engine.grid.titles import title
 from engine.hazards.typhoon.one_storm import Settings, storm_of
 from engine.hazards.typhoon.preview import placed, track_to_the_load, wind_field
 from engine.scenario import Scenario
+from engine.studies.catalogue import run_work
+from engine.studies.outages.outage import causes
 
 TEXAS, RTS = (Scenario(network=bundled_network(name)) for name in ("texas2000", "rts24"))
 
@@ -193,3 +198,21 @@ def test_search_goes_by_name_and_by_number():
     assert first(TEXAS, "houston 5")["label"].startswith("HOUSTON 5 ")
     assert first(RTS, "bus 2")["value"] == "bus:2"
     assert search(TEXAS, "no such place", None) == []
+    assert first(TEXAS, "Gälveston")["label"].startswith("GALVESTON")
+
+
+def test_the_map_and_the_sentence_blame_the_same_limit():
+    scenario = TEXAS.changed(out=["bus:7002", "bus:7341", "bus:7346", "bus:7366"])
+    shot = snapshot(scenario.grid, scenario.state)
+    first = next(one.name for one in state_paint(shot).callouts if one.lead == "Limit:")
+    assert shot.worth[find(scenario.grid, first)].sum() >= shot.worth.max() - 1e-6
+    assert f"limits of {title(scenario.grid, first)}" in causes(shot)[2][1]
+
+
+def test_a_report_has_the_map_and_says_when_a_pin_is_outdated():
+    work = new_work(TEXAS.network).changed(out=["bus:7002", "bus:7341", "bus:7346", "bus:7366"])
+    contents = Contents(work, [run_work("outage", work)])
+    pin = contents.pins[0]
+    assert any(trace.get("name", "").startswith("Houston: ") for trace in pin.figure.data)
+    assert "largest near Houston" in report_html(contents)
+    assert outdated(pin, work) == [] != outdated(pin, work.changed(out=()))

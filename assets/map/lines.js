@@ -20,7 +20,6 @@ window.ridethrough = window.ridethrough || {};
       added: [{ stroke: colours.green, width: 2.6 }],
       heavy: [{ stroke: colours.orange, width: near ? 2.6 : 1.2 }],
       full: [{ stroke: colours.orange, width: near ? 3.6 : 1.8 }],
-      picked: [{ stroke: colours.blue, width: 13, opacity: 0.35 }],
       weak: [{ stroke: colours.red, width: 9, opacity: 0.45 }],
       ...Object.fromEntries(colours.heat.map((stroke, k) => [`heat-${k}`, [{ stroke, width: (near ? 2.6 : 1.8) + 0.9 * k }]])),
       binding: cased({ stroke: colours.red, width: 4.5 }),
@@ -68,6 +67,13 @@ window.ridethrough = window.ridethrough || {};
       for (const style of styles)
         for (let k = 0; k < paths[look]?.length; k += PER_PATH) scene.draw(paths[look].slice(k, k + PER_PATH).join(""), style);
     for (const [wire, looks, ends] of drawn) decorate(scene, wire, looks, ends);
+  };
+
+  // On top of the other lines and the bubbles.
+  map.drawPicked = function (scene) {
+    const picked = scene.targets.filter(({ ends, wire }) => ends && wire.circuits.some((circuit) => map.is(circuit, "picked")));
+    const d = picked.map(({ ends }) => map.path.line(...ends)).join("");
+    scene.draw(d, { stroke: map.network.colours.blue, width: 14, opacity: 0.45 });
   };
 
   // A cross on a line that is out, or an arrow for its flow.

@@ -11,7 +11,7 @@ window.ridethrough = window.ridethrough || {};
   function spacingOf(scene, count) {
     const { x1, y1, x2, y2 } = map.network.bounds;
     const [wide, high] = [(x2 - x1) * scene.zoom, (y2 - y1) * scene.zoom];
-    const shown = (long, short, side) => Math.min(Math.max(long, short / 3), side);
+    const shown = (long, short, side) => (wide + high ? Math.min(Math.max(long, short / 3), side) : side);
     return Math.sqrt((shown(wide, high, scene.width) * shown(high, wide, scene.height)) / Math.max(count, 1));
   }
 
@@ -24,18 +24,21 @@ window.ridethrough = window.ridethrough || {};
       const mean = (axis) => parts.reduce((sum, part) => sum + part[axis] * part.value, 0) / town.value;
       const whole = { ...town, x: mean("x"), y: mean("y"), site: parts.length === 1 && parts[0].site };
       if (Math.max(x2 - x1, y2 - y1) < TOWN_SPLITS_AT || !geographic) return [whole];
-      const largest = parts.reduce((a, b) => (b.value > a.value ? b : a));
-      return [...parts, { ...whole, x: largest.x, y: largest.y, isTotal: true }];
+      const [x, y] = map.project(town.place);
+      return [...parts, { ...whole, text: `${town.text} in all`, x: scene.x(x), y: scene.y(y), isTotal: true }];
     });
     const largest = Math.max(...bubbles.filter((bubble) => !bubble.isTotal).map(({ value }) => value));
-    for (const bubble of bubbles) bubble.r = bubble.isTotal ? 10 : Math.max(LARGEST_BUBBLE * Math.sqrt(bubble.value / largest), 1.5);
+    for (const bubble of bubbles) bubble.r = bubble.isTotal ? 4 : Math.max(LARGEST_BUBBLE * Math.sqrt(bubble.value / largest), 1.5);
     return bubbles.filter(({ x, y }) => scene.shows(x, y, scene.margin)).sort((a, b) => b.value - a.value);
   }
 
   function drawBubbles(scene, bubbles) {
     const { red } = map.network.colours;
     for (const { x, y, r, name, text, site, isTotal } of bubbles) {
-      if (isTotal) continue;
+      if (isTotal) {
+        scene.draw(map.path.box(map.boxAround(x, y, 3), 1), { fill: map.network.colours.ink, stroke: "white", width: 1 }, true);
+        continue;
+      }
       scene.draw(map.path.circle(x, y, r), { fill: red, opacity: 0.3 });
       scene.draw(map.path.circle(x, y, r), { stroke: red, width: 1, opacity: 0.8 });
       scene.targets.push({ x, y, r, faint: true, tip: `${name ? `Near ${name}` : site.name}\n${map.paint.lost.words}: ${text.slice(1)}` });
@@ -89,6 +92,7 @@ window.ridethrough = window.ridethrough || {};
     if (scene.near) drawBubbles(scene, bubbles);
     map.drawLines(scene);
     if (!scene.near) drawBubbles(scene, bubbles);
+    map.drawPicked(scene);
     map.drawSites(scene);
     map.drawLayers(scene, false);
     if (withHandles) map.drawHandles(scene);

@@ -52,8 +52,9 @@ window.ridethrough = window.ridethrough || {};
     const { width, height } = map.frame();
     const { x1, y1, x2, y2 } = map.bounds(points);
     const [legend] = map.covered("#legend");
-    const [wide, high] = [Math.max(x2 - x1, least, 1), Math.max(y2 - y1, least, 1)];
-    const zoom = Math.min((width - legend.w - 60 - 2 * spare) / wide, (height - 44 - 2 * Math.min(spare, height / 8)) / high);
+    const span = least || (x2 - x1 + y2 - y1 ? 0.5 : 40); // a lone substation is seen among its towns
+    const [wide, high] = [Math.max(x2 - x1, span), Math.max(y2 - y1, span)];
+    const zoom = Math.min((width - legend.w - 60 - 2 * spare) / wide, (height - 72 - 2 * Math.min(spare, height / 8)) / high);
     const left = Math.max((width - wide * zoom) / 2, legend.w + 24 + spare);
     const pan = { x: left + (wide / 2 - (x1 + x2) / 2) * zoom, y: height / 2 + 4 - ((y1 + y2) / 2) * zoom };
     if (zoom > 0) app.cy().viewport({ zoom, pan });

@@ -3,6 +3,7 @@
 from typing import Any
 
 from components.actions import moving
+from components.pages import opening
 from components.pages.catalogue import PAGES
 from components.pages.on_map import MapPage
 from components.pages.typhoon import NO_STORM, nearby_storms, with_first_storm
@@ -38,8 +39,11 @@ def click_map(session: Session, latitude: float, longitude: float) -> None:
     if tool in ("draw", "coast"):
         _set_points(session, [*page.points(current_view(session)), (latitude, longitude)])
     elif tool == "place":
+        replaced = ", in place of its own coordinates" if session.scenario.grid.is_placed else ""
+        session.say(f"The network now has a made-up place{replaced}. Undo takes that back.")
         coordinates = placed(session.scenario, latitude, longitude, amount)
         session.work = with_first_storm(session.work.changed(coordinates=coordinates))
+        opening.start(session, page)
 
 
 @action

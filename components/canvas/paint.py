@@ -46,6 +46,9 @@ class Paint:
     lost: LostLoad | None = None
     flow_mw: Floats | None = None  # per branch, then per HVDC link
     loading: Floats | None = None
+    moment: str = (
+        ""  # what the time slider's hour is of; it heads an export, in place of the answer
+    )
     inside: Bools | None = None  # per bus; the others fade
 
     # Only the map shows these.

@@ -48,15 +48,13 @@ def _mark_flows(paint: Paint, shot: Snapshot) -> None:
     paint.flow_mw, paint.loading = shot.flow_mw, shot.loading
     paint.legend["flow"] = "Flow"
     loading, binding = paint.loading, shot.binding[slots]
-    limits = []
     rows = np.flatnonzero(shot.up[slots] & (binding | (loading >= _HEAVY)))
-    for row in rows[np.argsort(-np.abs(shot.flow_mw[rows]), kind="stable")].tolist():
+    for row in rows.tolist():
         percent = "" if np.isnan(loading[row]) else f"{100 * loading[row]:.0f} %"
         level = "binding" if binding[row] else "full" if loading[row] >= _FULL else "heavy"
         paint.mark(names[slots[row]], level, f"! {percent}" if binding[row] else percent)
         paint.legend[level] = _LEVELS[level]
-        if binding[row]:
-            limits.append(Callout(names[slots[row]], "Limit:", RED))
+    limits = [Callout(name, "Limit:", RED) for name in shot.limits(slots)]
     paint.callouts[2:2] = limits[:1]  # a small map has room for only the first few
     paint.callouts += limits[1:_NAMED_LIMITS]
 

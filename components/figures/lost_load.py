@@ -16,6 +16,7 @@ class LostLoad(NamedTuple):
     unit: str  # MW or MWh
     words: str  # what the legend calls it
     exact: bool = False  # or else sampled, which supports no more than two digits at one place
+    whose: str = ""  # follows "the loss", where a result has several
 
     def text(self, value: float, with_unit: bool = True) -> str:
         return amount(value if self.exact else two_digits(value), self.unit if with_unit else "")
@@ -59,7 +60,8 @@ def _compared(result: Result, position: int, hazard: str | None) -> LostLoad | N
         return None
     name, unit = scenarios.iloc[position][["scenario", "unit"]]
     own = table[(table["hazard"] == hazard) & (table["scenario"] == name)]
-    return LostLoad(_by_bus(own, "loss"), unit, f"{_WORDS[unit]}: {hazard.lower()}")
+    words, whose = f"{_WORDS[unit]}: {hazard.lower()}", f" of “{name}” to {hazard.lower()}"
+    return LostLoad(_by_bus(own, "loss"), unit, words, whose=whose)
 
 
 def _by_bus(table: pd.DataFrame, column: str) -> dict[int, float]:

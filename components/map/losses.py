@@ -1,5 +1,6 @@
 """Lost load by substation and by town."""
 
+import re
 from collections import defaultdict
 
 from components.canvas.findings import result_paint
@@ -32,9 +33,9 @@ def lost_by_town(by_site: dict[int, float], sites: Sites) -> list[tuple[str, flo
     members: dict[tuple[str, int], list[int]] = defaultdict(list)
     for site in by_site:
         town = sites.town[site]
-        members[(town, sites.town_row[site]) if town else (sites.names[site], -1 - site)].append(
-            site
-        )
+        own = sites.names[site]
+        alone = (f"bus {own}" if re.fullmatch(r"[\d,–… ]+", own) else own, -1 - site)
+        members[(town, sites.town_row[site]) if town else alone].append(site)
     found = [(name, sum(by_site[site] for site in own), own) for (name, _), own in members.items()]
     return sorted(found, key=lambda town: -town[1])
 
@@ -60,10 +61,10 @@ def where_it_is_lost(lost: LostLoad | None, scenario: Scenario) -> str:
     by_town = lost_by_town(lost_by_site(lost, scenario.grid, sites.of_bus.tolist()), sites)
     total = sum(value for _, value, _ in by_town)
     if len(by_town) == 1:
-        return f"All of the loss is near {by_town[0][0]}."
+        return f"All of the loss{lost.whose} is near {by_town[0][0]}."
     named = [
         by_town[0],
         *(one for one in by_town[1:_NAMED_TOWNS] if one[1] >= _TELLING_SHARE * total),
     ]
     shares = [f"{name} ({100 * value / total:.0f}\N{NO-BREAK SPACE}%)" for name, value, _ in named]
-    return f"The loss is largest near {listing(shares)}."
+    return f"The loss{lost.whose} is largest near {listing(shares)}."

@@ -16,6 +16,7 @@ from components.map.backdrop import BORDER, LAND, SEA, SHORE
 from components.map.losses import lost_by_site, lost_by_town
 from components.map.sites import Sites, place_key, sites_of
 from engine.formats.scenario_file import Work
+from engine.formats.towns import towns
 from engine.grid.layout import moved_positions
 from engine.grid.names import exact_names, find
 from engine.grid.neighbourhood import buses_of
@@ -129,6 +130,10 @@ def _callout(grid: Network, sites: Sites, name: str, lead: str, colour: str) -> 
     }
 
 
+def _town_place(row: int) -> tuple[float, float] | None:
+    return (towns().latitude[row], towns().longitude[row]) if row >= 0 else None
+
+
 def _lost(paint: Paint, sites: Sites) -> dict[str, Any] | None:
     if (lost := paint.lost) is None:
         return None
@@ -142,6 +147,7 @@ def _lost(paint: Paint, sites: Sites) -> dict[str, Any] | None:
             {
                 "name": name,
                 "value": value,
+                "place": _town_place(sites.town_row[own[0]]),
                 "text": lost.text(-value),
                 "sites": [(site, by_site[site], lost.text(-by_site[site])) for site in own],
             }

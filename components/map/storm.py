@@ -70,6 +70,7 @@ def show_storm(paint: Paint, storm: Storm, bands: list[Layer], step: int | None)
     ]
     paint.legend["track"] = "Track"
     if step is not None:
+        paint.moment = storm.title
         ring = destination(y[step], x[step], np.linspace(0, 360, 49), storm.radius_km[step])
         paint.layers += [layers.line(*ring, STORM, 1.3), layers.dot(y[step], x[step], STORM)]
         paint.legend["eye"] = "Eye, strongest wind"

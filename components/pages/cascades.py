@@ -141,5 +141,6 @@ class Cascades(Page):
                 paint.mark(paint.symbols(name)[0], label=f"#{turn}")
             paint.callouts = [Callout(name, f"#{turn}", RED) for turn, name in tripped[:6]]
             paint.legend["rank"] = "Order of tripping"
+            paint.moment = f"Cascade {view.focus['event']}"
             return paint
         return super().paint(view)

@@ -11,7 +11,7 @@ from components.figures.theme import CONFIG
 from components.figures.tiles import summary_of
 from components.pages.page import Page
 from components.panels import tab_panel, widgets
-from components.report.contents import Contents, drawable, frame_of, warnings_of
+from components.report.contents import Contents, drawable, frame_of, outdated, warnings_of
 from components.report.document import printed
 from components.server.store import Store
 from components.view import View, is_first_estimate, known_result
@@ -128,16 +128,14 @@ class Report(Page):
                     className="note",
                 )
             )
-        cards = [
-            _card(position, pin, pinned=bool(view.work.pins))
-            for position, pin in enumerate(contents.pins)
-        ]
+        cards = [_card(position, pin, view.work) for position, pin in enumerate(contents.pins)]
         return html.Div(
             [html.Section(summary, className="overview"), *cards], className="pins", tabIndex=0
         )
 
 
-def _card(position: int, pin: Pin, pinned: bool) -> html.Section:
+def _card(position: int, pin: Pin, work: Work) -> html.Section:
+    pinned, warnings = bool(work.pins), [*warnings_of(pin), *outdated(pin, work)]
     content: Any
     if pin.figure:
         content = tab_panel.graph(drawable(pin), config=CONFIG | {"staticPlot": True})
@@ -173,7 +171,7 @@ def _card(position: int, pin: Pin, pinned: bool) -> html.Section:
                 className="heading",
             ),
             html.Div(content, className="card-body"),
-            *(html.Div(words, className="warning") for words in warnings_of(pin) if pinned),
+            *(html.Div(words, className="warning") for words in warnings if pinned),
             caption if pinned else None,
         ],
         className="card",

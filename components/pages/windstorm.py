@@ -156,7 +156,9 @@ class Windstorm(Page):
     def paint(self, view: View) -> Paint:
         if self.timeline(view):
             step = self._moment(view)[1]
-            return state_paint(_replays(view).snapshot(self._sample(view), step, view.scenario))
+            paint = state_paint(_replays(view).snapshot(self._sample(view), step, view.scenario))
+            paint.moment = f"Windstorm, sample {self._sample(view) + 1}"
+            return paint
         about_regions = view.focus.get("tool") == "region" or self._tab(view) in ("Wind", "Rates")
         if view.result and not about_regions:
             return super().paint(view)

@@ -28,7 +28,7 @@ def panel(work: Work) -> list[Any]:
     if out := describe(grid, scenario.state):
         chips = [_outage(title(grid, name), name) for name in out[:_MOST_LISTED]]
         parts += [
-            _heading(f"Out: {len(out):,}", "Put all back", "out"),
+            _heading(f"Out: {scenario.state.sum():,}", "Put all back", "out"),
             html.Div([*chips, _more(len(out) - _MOST_LISTED)], className="chips"),
         ]
     if measures := scenario.parsed_measures:
@@ -44,7 +44,7 @@ def panel(work: Work) -> list[Any]:
 
 
 def _outage(words: Title, name: str) -> html.Button:
-    label = [html.Span(words.short), "×"]
+    label = [html.Span(str(words) if "/" in name else words.short), "×"]
     return widgets.button(label, "toggle_out", name, look="chip", hint=f"Put back {words}")
 
 

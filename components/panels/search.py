@@ -1,6 +1,8 @@
-"""The list that finds a bus, a line or a unit by any part of its name or number."""
+"""The list that finds a bus, a line or a unit by its name, its number or its town."""
 
+import unicodedata
 from functools import lru_cache
+from itertools import filterfalse
 
 import numpy as np
 
@@ -24,7 +26,8 @@ def _entries(key: Keyed) -> list[tuple[str, str, str]]:
     def entry(slot: int, bus: int, kind: str = "", size: str = "") -> tuple[str, str, str]:
         title = slot_title(grid, slot)
         words = f"{kind} {sites.located(title, bus) if sites else title}{size}".strip()
-        return exact_names(grid)[slot], words, words.lower()
+        town = sites.town[sites.of_bus[bus]] if sites else ""
+        return exact_names(grid)[slot], words, f"{_plain(words)} {_plain(town)}"
 
     units, kv = grid.generators, grid.buses.kv
     entries = [
@@ -48,7 +51,7 @@ def search(scenario: Scenario, text: str, chosen: str | None) -> list[dict[str, 
     """Components whose description holds every word typed; whole words and phrases first."""
     circuits = tuple(exact_names(scenario.grid)[: len(scenario.grid.branches)])
     entries = _entries(Keyed((place_key(scenario), circuits), scenario))
-    words = [_lower_number_first(word) for word in text.lower().split()]
+    words = [_lower_number_first(word) for word in _plain(text).split()]
     phrase = " ".join(words)
 
     def remoteness(entry: tuple[str, str, str]) -> tuple[bool, bool]:
@@ -60,6 +63,12 @@ def search(scenario: Scenario, text: str, chosen: str | None) -> list[dict[str, 
     listed = {name: label for name, label, _ in best}
     listed |= {name: label for name, label, _ in entries if name == chosen}
     return [{"value": name, "label": label} for name, label in listed.items()]
+
+
+def _plain(text: str) -> str:
+    """Without capitals or accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return letters if letters.isascii() else "".join(filterfalse(unicodedata.combining, letters))
 
 
 def _lower_number_first(word: str) -> str:

@@ -8,32 +8,35 @@ from dash import html
 
 from components.canvas.selection import selected
 from components.panels import widgets
+from engine.arrays import Bools
 from engine.errors import counted
-from engine.grid.network import Network
+from engine.scenario import Scenario
 
 HINT = "Drag round lines and buses; hold Shift to add more. Or choose an area and a voltage."
 
 
-def bar(grid: Network, asked: Mapping[str, Any]) -> list[Any]:
-    buses, selection = grid.buses, selected(grid, asked)
+def bar(scenario: Scenario, asked: Mapping[str, Any]) -> list[Any]:
+    grid, out = scenario.grid, scenario.state
+    buses, (rows, lines) = grid.buses, selected(grid, asked)
+    overhead, loads = lines[grid.branches.overhead[lines]], rows[grid.demand_mw[rows] > 0]
+    for_lines = [
+        _use("lines out", "Take out", "Put back", out[lines]),
+        _use("harden", "Harden", "Unharden", grid.branches.hardened_ms[overhead] > 0),
+    ]
+    for_buses = [
+        _use("buses out", "Take out", "Put back", out[grid.slots.buses][rows]),
+        _use("critical", "Critical", "Not critical", buses.critical[loads]),
+    ]
     named = dict(zip(buses.area.tolist(), buses.area_name, strict=True))
     areas = {str(area): named[area] or f"Area {area}" for area in sorted(named)}
     voltages = {f"{kv:g}": f"{kv:g} kV" for kv in np.unique(buses.kv.round(1))[::-1] if kv}
     return [
         _narrowing("area", asked, {"all": "Any area"} | areas, "Area selected", 124),
         _narrowing("kv", asked, {"all": "Any kV"} | voltages, "Voltage selected", 92),
-        _offer(
-            counted(len(selection.lines), "line"),
-            len(selection.lines),
-            {"lines out": ("Take out", "Take the lines out"), "harden": ("Harden", "Harden the lines")},
-        ),
-        _offer(
-            counted(len(selection.buses), "bus", "buses"),
-            len(selection.buses),
-            {"buses out": ("Take out", "Take the buses out"), "critical": ("Critical", "Mark their loads as critical")},
-        ),
+        _offer(counted(len(lines), "line"), for_lines),
+        _offer(counted(len(rows), "bus", "buses"), for_buses),
         widgets.button("Done", "start_selecting", False),
-    ]  # fmt: skip
+    ]
 
 
 def _narrowing(
@@ -46,14 +49,13 @@ def _narrowing(
     )
 
 
-def _offer(count: str, enabled: int, uses: dict[str, tuple[str, str]]) -> html.Div:
-    buttons = [
-        widgets.button(
-            label, "use_selection", use, look="tool", disabled=not enabled,
-            hint=f"{hint}. If that is done already, undo it",
-        )
-        for use, (label, hint) in uses.items()
-    ]  # fmt: skip
+def _use(use: str, label: str, opposite: str, done: Bools) -> html.Button:
+    """`done` says of each asset that it applies to whether it has had this already."""
+    words = opposite if len(done) and done.all() else label
+    return widgets.button(words, "use_selection", use, look="tool", disabled=not len(done))
+
+
+def _offer(count: str, buttons: list[html.Button]) -> html.Div:
     return html.Div(
         [html.B(count), *buttons],
         className="segments selection",

@@ -56,7 +56,8 @@ def _card(position: int, item: Item, presenting: bool, network: Network | None) 
     content: Any
     if isinstance(item, Chart):
         tools = widgets.export_buttons("chart", item.title)
-        font = _PRESENTING_FONT if presenting else _FONT
+        is_ranking = least_height(item.figure)  # whose names need all of its width
+        font = _PRESENTING_FONT if presenting and not is_ranking else _FONT
         content = graph(item.figure, font, id={"chart": item.title})
     elif isinstance(item, Table):
         most = _MOST_EDITABLE_ROWS if item.edit else MOST_ROWS

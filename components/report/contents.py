@@ -61,6 +61,15 @@ def warnings_of(pin: Pin) -> list[str]:
     return [str(words) for words in warnings] if isinstance(warnings, list) else []
 
 
+def outdated(pin: Pin, work: Work) -> list[str]:
+    """A warning, if the scenario that a pin was made on is no longer as it was."""
+    then = pin.source.get("scenario", {})
+    namesakes = [one for one in work.scenarios if one.name == then.get("name")]
+    now = [one.model_dump(mode="json", exclude_none=True) for one in namesakes]
+    changed = any(value != one.get(key) for one in now for key, value in then.items())
+    return ["This was pinned before the scenario was last changed."] if changed else []
+
+
 def work_of(pin: Pin) -> dict:
     """What `source_of` gave when the pin was made."""
     return {key: part for key, part in pin.source.items() if key != _WARNINGS}

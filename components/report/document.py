@@ -15,7 +15,14 @@ from components.figures.charts import least_height
 from components.figures.items import metrics_table, svg_address
 from components.figures.theme import CONFIG
 from components.figures.tiles import summary_of, tiles_of
-from components.report.contents import Contents, drawable, frame_of, standing_alone, warnings_of
+from components.report.contents import (
+    Contents,
+    drawable,
+    frame_of,
+    outdated,
+    standing_alone,
+    warnings_of,
+)
 from components.words.settings import settings_used, study_title
 from components.words.terms import said, term
 from engine import VERSION
@@ -70,6 +77,7 @@ def report_html(contents: Contents) -> str:
         heights={number: least_height(figure) for number, figure in figures.items()},
         results=contents.results,
         where=contents.where,
+        outdated=lambda pin: outdated(pin, contents.work),
         pins=pins,
         figures=figures,
         plotly=Markup(get_plotlyjs() if figures else ""),

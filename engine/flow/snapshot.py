@@ -8,6 +8,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.flow.ac import AcPoint, ac_program
 from engine.flow.islands import label_islands
 from engine.flow.shed import ANY_SHED_MW, Flow, ShedSolver, solver_notes
+from engine.grid.names import describe, find
 from engine.grid.network import Network
 
 _TELLING = 0.05  # limits worth less than this share of the dearest one are not named
@@ -25,6 +26,7 @@ class Snapshot:
     supply_mw: Floats  # per bus
     flow_mw: Floats  # per branch, then per HVDC link
     binding: Bools  # per component: more capacity there would lower the shed
+    worth: Floats  # per component: the weighted shed that one more MW of its limit saves
     total_mw: float
     critical_mw: float
     no_supply_mw: float  # the three causes, which add up to the total
@@ -37,6 +39,15 @@ class Snapshot:
     def is_stand_in(self) -> bool:
         """Whether AC flow was asked for and did not converge, so that all of this is DC flow."""
         return self.flow == "ac" and self.ac is None
+
+    def limits(self, slots: Ints | slice) -> list[str]:
+        """The names of those of these components that bind. Of more than two, the dearest first."""
+        binding = np.zeros_like(self.binding)
+        binding[slots] = self.binding[slots]
+        names = describe(self.grid, binding)
+        if len(names) > 2 and not binding[self.grid.slots.generators].any():
+            names.sort(key=lambda name: -self.worth[find(self.grid, name)].sum().round(6))
+        return names
 
     @property
     def loading(self) -> Floats:
@@ -88,6 +99,7 @@ def snapshot(grid: Network, state: Bools, flow: Flow = "dc") -> Snapshot:
         supply_mw=shed.supply_mw[0],
         flow_mw=shed.flow_mw[0] * ~dark[starts],
         binding=(shed.binding[0] > _TELLING * shed.binding.max()) & (congestion_mw > ANY_SHED_MW),
+        worth=shed.binding[0],
         total_mw=total_mw,
         critical_mw=float(shed.critical_mw[0]),
         no_supply_mw=no_supply_mw,

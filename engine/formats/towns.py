@@ -10,7 +10,7 @@ from engine.formats.bundled import FOLDER
 from engine.formats.coastlines import UNITS_PER_DEGREE
 from engine.grid.geography import EARTH_RADIUS_KM, near_longitude, unit_vectors
 
-_FARTHEST_KM = 120
+_FARTHEST_KM = 50
 _CENTRE_KM = 8  # within this, a town's size counts for more than its distance
 _CITY = 200_000  # people
 
@@ -41,9 +41,9 @@ def towns_within(longitude: float, latitude: float, reach: float) -> Ints:
 
 
 def towns_near(latitude: Floats, longitude: Floats) -> Ints:
-    """Per place, the row of a town; -1 if there is none within 120 km.
+    """Per place, the row of a town; -1 if there is none within 50 km.
 
-    A town's pull is its population over the cube of its distance. So a city takes in its small
+    A town's pull is its population over the fourth power of its distance. So a city takes in its small
     suburbs, but not a town an hour away. Only towns in the country of the nearest one count.
     """
     from scipy.spatial import KDTree  # slow to import
@@ -61,7 +61,7 @@ def towns_near(latitude: Floats, longitude: Floats) -> Ints:
         if country is None:
             country = known.country[rows[found[:, 0]]]
         for km, town in zip(EARTH_RADIUS_KM * chords.T, rows[found.T], strict=True):
-            pull = (known.population[town] + 1) / (km + _CENTRE_KM) ** 3
+            pull = (known.population[town] + 1) / (km + _CENTRE_KM) ** 4
             better = (pull > strongest) & (km <= _FARTHEST_KM) & (known.country[town] == country)
             best[better], strongest[better] = town[better], pull[better]
     return best

@@ -49,6 +49,7 @@ def _given_names(network: Network) -> list[tuple[str, str]]:
     for bus, own, site in zip(buses.id.tolist(), buses.name, buses.substation_name, strict=True):
         own = _tidy(own)
         is_number = own.lower() in (f"{bus}", f"bus {bus}", f"bus{bus}", f"bus_{bus}")
+        is_number |= own.isdecimal() and bool(site.strip())
         names.append(("" if is_number else own, _tidy(site)))
     return names
 
@@ -135,7 +136,7 @@ def _words(network: Network, slot: int, alone: bool) -> str:
         unit = f"unit {_tidy(units.unit[row])}" if site and units.unit[row] else ""
         return " ".join(filter(None, [site, own or unit]))
     branches = network.branches
-    if alone and branches.name[slot]:
+    if alone and branches.name[slot] and not branches.name[slot].strip().isdecimal():
         return _tidy(branches.name[slot])
     words = _between(network, branches.from_bus[slot], branches.to_bus[slot])
     has_twin = "/" in labels(network)[slot]

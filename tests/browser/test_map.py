@@ -21,7 +21,7 @@ def test_the_map_says_which_city_loses_load_and_why(planner):
     exported = {
         one.text for one in ElementTree.fromstring(planner.download("SVG", ".stage")).iter()
     }
-    assert {"PASADENA 2 0", "Galveston", "Load shed"} <= exported
+    assert {"PASADENA 2 0", "Austin", "Load shed"} <= exported
     assert planner.download("PNG", ".stage").startswith(b"\x89PNG")
 
     assert "4057" not in planner.press("Intact").find("GREGORY – PORTLAND").map_labels()
@@ -50,7 +50,7 @@ def test_selecting_many_at_once(planner):
     planner.press("Put all back").press("Done").press("Map").press("Select")
     planner.choose("Voltage selected", "138 kV").press("Harden")
     assert "Measures: 10" in planner.text("#scenario")  # twelve lines, of which two are cables
-    assert "Measures" not in planner.press("Harden").text("#scenario")
+    assert "Measures" not in planner.press("Unharden").text("#scenario")
     planner.press("Critical").press("Take out", "[aria-label='10 buses']")
     assert planner.metric("critical_shed_mw") == 1332  # all the load at 138 kV
 

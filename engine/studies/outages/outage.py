@@ -8,7 +8,7 @@ import pandas as pd
 from engine.errors import listing, located
 from engine.flow.shed import ANY_SHED_MW, Flow
 from engine.flow.snapshot import Snapshot, snapshot
-from engine.grid.names import Names, describe, labels, state_of
+from engine.grid.names import Names, labels, state_of
 from engine.grid.proximity import proximity_index
 from engine.grid.titles import bus_listing, bus_names, title_listing
 from engine.results import Result, amount
@@ -73,9 +73,7 @@ def causes(shot: Snapshot) -> list[tuple[float, str]]:
         ("the voltage limit", grid.slots.buses),
         ("the reactive limit", grid.slots.generators),
     ):
-        binding = np.zeros_like(shot.binding)
-        binding[slots] = shot.binding[slots]
-        names = describe(grid, binding)
+        names = shot.limits(slots)
         at_bus = (re.match(r"(?:bus|gen|der|pv|storage):(\d+)", name) for name in names)
         if buses := list(dict.fromkeys(int(found[1]) for found in at_bus if found)):
             kinds.append(f"{limit}{'s' if len(buses) > 1 else ''} at {bus_listing(grid, buses)}")

@@ -190,6 +190,8 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         notes.append(
             f"These buses are in {pieces} pieces already. Lower the voltage, or take all areas."
         )
+        if len(scenario.grid.links):
+            notes[-1] += " HVDC links do not count here, since they keep no two parts in step."
     elif diagram:
         reliability = Estimate(
             float(
