@@ -106,10 +106,10 @@ window.ridethrough = window.ridethrough || {};
   }
 
   // On coming back to this tab, take in what another has done to the same project meanwhile.
+  const lastSave = () => JSON.stringify([state.saved, state.name]);
   function catchUp() {
-    const latest = JSON.parse(localStorage.getItem(SAVED));
-    if (document.hidden || !state?.project || latest?.project !== state.project) return;
-    if (latest.saved !== state.saved || latest.name !== state.name) app.send("refresh");
+    if (document.hidden || !state?.project) return;
+    if (localStorage.getItem(`${SAVED}/${state.project}`) !== lastSave()) app.send("refresh");
   }
 
   function receive(reply) {
@@ -119,6 +119,7 @@ window.ridethrough = window.ridethrough || {};
     unanswered = unanswered.filter(([number]) => number > state.answered);
     sessionStorage.setItem(SAVED, JSON.stringify(state));
     localStorage.setItem(SAVED, JSON.stringify({ ...state, dialog: null })); // a dialog may hold a link
+    if (state.project) localStorage.setItem(`${SAVED}/${state.project}`, lastSave());
     if (app.pagePath() !== state.page) history.pushState(null, "", app.address(state.page));
     setProps("search", { "data-work": state.work });
     for (const effect of reply.effects) app.effects[effect.name](effect);

@@ -69,7 +69,7 @@ def panning(planner, label):
 
 def rows():
     with planner_on_a_new_server() as planner:
-        planner.open()
+        planner.open().page.wait_for_timeout(10_000)  # until the server has readied its jobs
         small = click_seconds(
             planner, ["2-6/1", "7-8/1", "11-13/1", "16-17/1", "gen:13", "bus:24", "3-9/1"]
         )

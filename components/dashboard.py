@@ -17,6 +17,7 @@ from components.server.background import JobManager, choose_how_jobs_start
 from components.server.file_types import set_file_type
 from components.server.guard import Access, guard, workspace
 from components.server.prefix import under_prefix
+from components.server.stale_tabs import answer_stale_tab
 from components.server.store import Disk, Store, open_disk
 from engine.errors import InputError
 from engine.studies.catalogue import studies
@@ -27,6 +28,7 @@ def create_dashboard(
 ) -> Flask:
     disk = open_disk(folder)
     disk.results.remove_unused()
+    disk.note_use(shared=not access.is_personal)
     server = Flask("ridethrough", static_folder=None)
     server.wsgi_app = under_prefix(server.wsgi_app, prefix)  # type: ignore[assignment, method-assign]
     guard(server, access)
@@ -53,6 +55,7 @@ def create_dashboard(
     app.layout = shell.layout()
     _wire_server(app, disk, access, scheduler)
     _wire_browser(app)
+    server.before_request(lambda: answer_stale_tab(app.callback_map))
     return server
 
 

@@ -16,6 +16,7 @@ from components.session import ACTIONS, Session, TabState
 from engine.errors import InputError, SolverError, sentence
 
 _MOST_ACTIONS = 100
+_FOR_ANY_WORK = ("visit", "offer_link", "show_projects")
 log = logging.getLogger("ridethrough")
 
 
@@ -28,7 +29,7 @@ def respond(store: Store, request: dict[str, Any]) -> list[Any]:
     session = Session(store, _state_in(request), str(request.get("tab", ""))[:64])
     asked = request["actions"][:_MOST_ACTIONS]
     try:
-        saving.resume(session)
+        shows_other_work = saving.resume(session)
     except StorageError as error:  # the tab keeps its place, for when the disk is back
         session.say(sentence(error), "error")
         session.state.answered = max((number for number, *_ in asked), default=0)
@@ -38,7 +39,9 @@ def respond(store: Store, request: dict[str, Any]) -> list[Any]:
         before, drafts = session.state.model_copy(deep=True), dict(session.drafts)
         session.action = number
         try:
-            ACTIONS[name](session, *arguments)
+            # An edit that was meant for work which is gone must not land in another project.
+            if not shows_other_work or name in _FOR_ANY_WORK:
+                ACTIONS[name](session, *arguments)
         except Exception as error:
             session.state, session.drafts = before, drafts
             session.state.shown = {k: v for k, v in before.shown.items() if k not in screen.FORMS}

@@ -45,6 +45,8 @@ class ProjectsDialog(BaseModel):
     made: str = ""  # a link that was just made
     made_for: str = ""  # the name of the project that it gives a copy of
     offered: str = ""  # a link that was followed, and waits to be accepted
+    confirming: str = ""  # an action that cannot be undone, and waits for a second click
+    about: str = ""  # the project that it is for
 
 
 class TabState(BaseModel):

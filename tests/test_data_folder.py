@@ -291,3 +291,34 @@ def test_a_damaged_cache_is_left_until_the_next_start_and_nothing_else_is_touche
     restarted.disk.results.remove_unused()
     assert sorted(path.name for path in cache.iterdir()) == ["compiled", "results-2"]
     assert solver.read_text() == "content"
+
+
+def test_every_old_edit_can_be_reached_however_long_its_series(old_folder, monkeypatch):
+    monkeypatch.setattr("components.server.earlier_work.HISTORY", 4)
+    monkeypatch.setattr(projects, "HISTORY", 4)
+    with closing(sqlite3.connect(old_folder / "work/cache.db")) as sql, sql:
+        for at in range(10):
+            work = new_work().changed(load_scale=2 + at / 10)
+            row = (f"work/mine/{at}", at, json.dumps(work_to_plain(work, "rts24")))
+            sql.execute("INSERT INTO Cache (key, store_time, value) VALUES (?, ?, ?)", row)
+    mine = Store(Disk(old_folder), "mine").projects
+    reached = [token for one in mine.live() for token in (one.token, *mine.history(one))]
+    assert sorted(reached) == list("0123456789")
+    assert len(Tab(Disk(old_folder), own_machine=True).projects) == 4
+
+
+def test_an_emptied_database_is_not_taken_for_a_new_one_but_a_removed_one_is(disk):
+    Tab(disk).take_out("1-2")
+    (disk.folder / "work/projects.db").write_bytes(b"")
+    assert "No project could be read" in Tab(Disk(disk.folder)).do("visit", "/").said
+    for path in (disk.folder / "work").glob("*.db"):
+        path.unlink()
+    assert Tab(Disk(disk.folder)).do("visit", "/").said == ""
+
+
+def test_bytes_that_are_no_text_count_as_damage(disk):
+    Tab(disk).take_out("1-2").call("North")
+    path = disk.folder / "work/projects.db"
+    path.write_bytes(path.read_bytes().replace(b"North", b"N\xffrth"))
+    tab = Tab(Disk(disk.folder)).do("visit", "/")
+    assert ("is damaged" in tab.said, tab.out) == (True, ["1-2"])

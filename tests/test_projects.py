@@ -172,3 +172,55 @@ def test_a_link_that_is_withdrawn_or_cut_short_gives_nothing(tab, disk):
     tab.do("withdraw_links")
     assert "does not work" in asked.do("accept_link").said
     assert asked.projects == {}
+
+
+def recovery_link(tab):
+    return tab.do("make_recovery_link").state["dialog"]["made"]
+
+
+def test_copies_of_a_private_project_stay_out_of_a_restored_workspace(tab, disk):
+    laptop = follow(Tab(disk, "laptop").take_out("7-8").call("Private"), recovery_link(tab))
+    outdated = laptop.twin()
+    laptop.do("copy_project", laptop.id_of("Private")).take_out("1-3")
+    assert "Private (other tab)" in outdated.take_out("2-4").projects
+    assert list(tab.projects) == ["North"]
+
+
+def test_a_restored_workspace_can_be_left_and_its_owner_can_shut_others_out(tab, disk):
+    secret = recovery_link(tab)
+    leaver, stayer = (follow(Tab(disk, name), secret) for name in ("leaver", "stayer"))
+    assert (leaver.do("leave_workspace").projects, leaver.out) == ({}, [])
+    leaver.take_out("7-8")
+    assert list(stayer.projects) == ["North"]
+    tab.do("withdraw_links")
+    assert list(stayer.take_out("1-3").projects) == ["North (other tab)"]
+    assert tab.projects == {"North": ["1-2"]}
+
+
+def test_an_edit_of_work_that_is_gone_lands_in_no_other_project(tab, tmp_path):
+    elsewhere = Disk(tmp_path / "elsewhere")
+    Tab(elsewhere).take_out("2-4").call("South")
+    strayed = Tab(elsewhere, state=tab.state).take_out("7-8")
+    assert ("is not here" in strayed.said, strayed.projects) == (True, {"South": ["2-4"]})
+
+
+def test_the_browser_that_edits_a_project_keeps_it_once_there_is_a_password(tab, disk):
+    Tab(disk, "new cookie", own_machine=True).do("visit", "/").take_out("7-8")
+    assert Tab(disk, "new cookie").projects == {"North": ["1-2", "7-8"]}
+
+
+def test_a_teams_folder_that_is_opened_without_a_password_is_warned_of(disk, caplog):
+    for shared, warned in ((False, False), (True, False), (False, True)):
+        disk.note_use(shared)
+        assert ("has served a team" in caplog.text) == warned
+
+
+def test_an_exported_project_is_imported_under_its_name(tab):
+    (file,) = tab.call("Süd 2030: N-1 (draft)").do("export_project").effects
+    assert file["file"] == "Süd 2030- N-1 (draft).json"
+
+
+def test_undo_stops_at_the_oldest_version_that_is_kept(tab):
+    tab.state["undo"] = ["gone", "gone too"]
+    assert "no longer kept" in tab.do("undo").said
+    assert (tab.out, tab.state["undo"]) == (["1-2"], [])

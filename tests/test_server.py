@@ -223,3 +223,15 @@ def test_a_form_speaks_of_shares_in_per_cent(store):
     assert "“PV at every load” must be at least 0 % and at most 500 %." in [
         effect.get("text") for effect in effects
     ]
+
+
+def test_a_tab_from_before_an_upgrade_is_told_to_reload_and_keeps_its_state(client):
+    def ask(value):
+        body = {"output": "..reply.data...gone.children..", "inputs": [{"value": value}]}
+        return client(public=True).post("/_dash-update-component", json=body)
+
+    answer = ask({"state": {"work": "token"}, "actions": [[7, "undo"]]})
+    reply = answer.json["response"]["reply"]["data"]
+    assert reply["state"] == {"work": "token", "answered": 7}
+    assert "Reload this page" in reply["effects"][0]["text"]
+    assert ask(None).status_code == 204

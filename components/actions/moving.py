@@ -7,6 +7,7 @@ from components.pages.catalogue import PAGES, REPORT
 from components.pages.on_map import MapPage
 from components.panels.toolbar import TOOLS
 from components.screen import current_view
+from components.server.documents import Missing
 from components.session import Session, action
 from engine.errors import InputError
 
@@ -45,7 +46,12 @@ def redo(session: Session) -> None:
 
 def _step(session: Session, source: list[str], destination: list[str]) -> None:
     if source:
-        session.store.work(source[-1])
+        try:
+            session.store.work(source[-1])
+        except Missing:
+            source.clear()
+            session.say("The versions beyond this one are no longer kept.")
+            return
         destination.append(session.state.work)
         session.state.work = source.pop()
 

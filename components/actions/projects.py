@@ -1,7 +1,8 @@
 """What can be done in the list of projects, and with a link."""
 
+import re
+
 from components.actions import saving
-from components.report.bundle import file_stem
 from components.server import links
 from components.server.documents import pack_work
 from components.server.projects import LONGEST_NAME, Edit, Project
@@ -83,6 +84,7 @@ def copy_project(session: Session, project_id: str) -> None:
         saving.new_id(session, "copy"),
         f"{project.name} (copy)",
         Edit(project.token, project.network, versions),
+        copy_of=project.id,
     )
     session.say(f"Made “{copy.name}”.")
 
@@ -94,7 +96,8 @@ def export_project(session: Session, project_id: str = "") -> None:
     if project_id and project_id != session.state.project:
         project = _project(session, project_id)
         name, work = project.name, session.store.work(project.token)
-    session.download(f"{file_stem(name)}.json", write_work(work).encode())
+    stem = re.sub(r'[\\/:*?"<>|]', "-", name).strip(". ")  # Import takes it as the name
+    session.download(f"{stem or 'Project'}.json", write_work(work).encode())
 
 
 @action
@@ -113,6 +116,21 @@ def restore_project(session: Session, project_id: str) -> None:
 @action
 def erase_project(session: Session, project_id: str) -> None:
     session.store.projects.erase(project_id)
+    show_projects(session)
+
+
+@action
+def ask_first(session: Session, name: str, project_id: str = "") -> None:
+    """Before an action that cannot be undone."""
+    session.state.dialog = ProjectsDialog(confirming=name, about=project_id)
+
+
+@action
+def leave_workspace(session: Session) -> None:
+    links.leave(session.store.projects)
+    if not session.store.projects.find(session.state.project):
+        saving.open_latest(session)
+    show_projects(session)
 
 
 @action
@@ -131,9 +149,7 @@ def make_recovery_link(session: Session) -> None:
 def withdraw_links(session: Session) -> None:
     links.withdraw(session.store.projects)
     show_projects(session)
-    session.say(
-        "No link works any more, not even a recovery link. Whoever has used one keeps what it gave."
-    )
+    session.say("No link works any more. Make a new recovery link, and keep it.")
 
 
 @action

@@ -11,9 +11,12 @@ from engine.errors import InputError, sentence
 from engine.formats.bundled import title_of
 
 
-def resume(session: Session) -> None:
-    """Give the tab work to show: its own, or else the latest project, or else a new one."""
-    state = session.state
+def resume(session: Session) -> bool:
+    """Give the tab work to show: its own, or else the latest project, or else a new one.
+
+    Returns whether the work that the tab was showing is gone.
+    """
+    state, is_gone = session.state, False
     if not state.work:
         open_latest(session)
     else:
@@ -23,10 +26,12 @@ def resume(session: Session) -> None:
             raise
         except InputError:
             _replace_lost_work(session)
+            is_gone = True
     with suppress(StorageError):  # `save` reports it
         if not (state.project or state.saved or state.name or session.drafts):
             _find_project_of_old_tab(session)
         _tell_of_damage(session)
+    return is_gone
 
 
 def _replace_lost_work(session: Session) -> None:
@@ -150,7 +155,8 @@ def _save_edit(session: Session) -> None:
         _take_name(session, project)
     else:
         left = state.name
-        _continue_in(session, projects.create(new_id(session), f"{left} (other tab)", edit))
+        fork = projects.create(new_id(session), f"{left} (other tab)", edit, state.project)
+        _continue_in(session, fork)
         session.say(
             f"“{left}” was changed or deleted in another tab. So that nothing is lost, this tab's "
             f"work continues as “{state.name}”.",

@@ -14,6 +14,26 @@ from components.server.projects import DELETED_DAYS, Project
 from components.session import ProjectsDialog, Session, TabState
 from engine.errors import InputError, counted, sentence
 
+# Per action that cannot be undone: the question, what follows from a yes, and the button.
+_CONFIRMATIONS = {
+    "erase_project": (
+        "Erase this project for good?",
+        "It cannot be restored afterwards.",
+        "Erase for good",
+    ),
+    "withdraw_links": (
+        "Withdraw all your links?",
+        "No link will work any more, and browsers that came in by a recovery link lose their "
+        "access. Copies that colleagues have taken stay theirs.",
+        "Withdraw",
+    ),
+    "leave_workspace": (
+        "Leave the restored workspace?",
+        "Its projects leave this browser's list, and only a recovery link brings them back.",
+        "Leave",
+    ),
+}
+
 
 def in_the_bar(state: TabState) -> list[Any]:
     return [
@@ -40,6 +60,8 @@ def dialog(session: Session) -> list[Any]:
     shown = session.state.dialog
     if shown is None:
         return []
+    if shown.confirming in _CONFIRMATIONS:
+        return _confirmation(shown)
     try:
         return _question(session, shown.offered) if shown.offered else _list(session, shown)
     except InputError as error:  # the link was withdrawn meanwhile, or the disk is gone
@@ -132,8 +154,11 @@ def _row(session: Session, project: Project, shown: ProjectsDialog) -> html.Tr:
 def _deleted_row(project: Project) -> html.Tr:
     buttons = [
         _button("Restore", "restore_project", project),
-        _button("Erase for good", "erase_project", project),
-    ]
+        widgets.button(
+            "Erase", "ask_first", "erase_project", project.id, look="quiet",
+            **widgets.attributes(aria_label=f"Erase {project.name}"),
+        ),
+    ]  # fmt: skip
     return html.Tr(
         _cells(project, project.name, project.deleted or 0, buttons),
         className="deleted",
@@ -145,13 +170,29 @@ def _where_kept(session: Session) -> list[Any]:
     if session.store.own_machine:
         text = f"Saved as you go, in {session.store.disk.folder}"
         return [html.Span(text, className="muted spacer")]
-    text = "Saved as you go, and private to this browser. Keep a recovery link in case it forgets."
-    parts: list[Any] = [html.Span(text, className="muted spacer")]
-    if made := links.count(session.store.projects):
-        parts.append(
-            widgets.button(f"Withdraw {counted(made, 'link')}", "withdraw_links", look="quiet")
-        )
-    return [*parts, widgets.button("Recovery link", "make_recovery_link")]
+    projects = session.store.projects
+    buttons = []
+    if links.has_restored(projects):
+        text = "New projects go into the restored workspace, which all who hold its link can see."
+        buttons.append(widgets.button("Leave", "ask_first", "leave_workspace", look="quiet"))
+    else:
+        text = "Private to this browser and to whoever has your recovery link. Keep one."
+    if made := links.count(projects):
+        label = f"Withdraw {counted(made, 'link')}"
+        buttons.append(widgets.button(label, "ask_first", "withdraw_links", look="quiet"))
+    recovery = widgets.button("Recovery link", "make_recovery_link")
+    return [html.Span(text, className="muted spacer"), *buttons, recovery]
+
+
+def _confirmation(shown: ProjectsDialog) -> list[Any]:
+    title, text, accept = _CONFIRMATIONS[shown.confirming]
+    arguments = [shown.about] if shown.about else []
+    foot = [
+        html.Span(className="spacer"),
+        widgets.button("Cancel", "show_projects"),
+        widgets.button(accept, shown.confirming, *arguments, look="primary"),
+    ]
+    return _frame(title, [], [html.P(text, className="projects-text")], foot, "brief")
 
 
 def _link_made(shown: ProjectsDialog) -> html.Div:

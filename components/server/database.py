@@ -57,10 +57,19 @@ class StorageError(InputError):
     """The data folder cannot be used just now. What it already holds is unharmed."""
 
 
+class _Emptied(sqlite3.DatabaseError):
+    """A file that was once set up reads as new."""
+
+
 def is_damage(error: BaseException) -> bool:
     """A full, busy or read-only disk is no damage."""
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-    return code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+    garbled = isinstance(error, sqlite3.OperationalError) and "Could not decode" in str(error)
+    return (
+        code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+        or garbled
+        or isinstance(error, _Emptied)
+    )
 
 
 class Database:
@@ -91,6 +100,10 @@ class Database:
     def _path(self, number: int) -> Path:
         return self.folder / ("projects.db" if number == 1 else f"projects-{number}.db")
 
+    def _marker(self, number: int) -> Path:
+        """An empty file which says that the database of this number has been set up."""
+        return self._path(number).with_suffix(".begun")
+
     def _newest(self) -> int:
         found = (re.fullmatch(r"projects-(\d+)\.db", path.name) for path in self.folder.iterdir())
         return max((int(match[1]) for match in found if match), default=1)
@@ -116,6 +129,8 @@ class Database:
             ) from error
 
     def _attempt(self, number: int, transaction: Callable[[Sql], Answer], begin: str) -> Answer:
+        if not self._path(number).exists():
+            self._marker(number).unlink(missing_ok=True)
         with closing(connect(self._path(number))) as sql:  # closing rolls back what is unfinished
             (found,) = sql.execute("PRAGMA user_version").fetchone()
             if found > FORMAT:
@@ -131,6 +146,8 @@ class Database:
             return answer
 
     def _set_up(self, sql: Sql, number: int) -> None:
+        if self._marker(number).exists() and not sql.execute("PRAGMA user_version").fetchone()[0]:
+            raise _Emptied
         sql.execute("PRAGMA auto_vacuum = FULL")  # the file shrinks with what it holds
         sql.execute("BEGIN IMMEDIATE")
         if sql.execute("PRAGMA user_version").fetchone()[0] == 0:  # no other worker was first
@@ -143,6 +160,7 @@ class Database:
             self._fill(sql)
             sql.execute(f"PRAGMA user_version = {FORMAT}")
         sql.execute("COMMIT")
+        self._marker(number).touch()
 
 
 def connect(path: Path) -> Sql:
@@ -182,9 +200,12 @@ def readable_rows(path: Path, table: str, columns: str = "*") -> Iterator[tuple[
 
 def note_damage(sql: Sql, path: Path) -> None:
     log.error("%s is damaged. It is kept, and what could be read of it was saved anew", path)
+    if sql.execute("SELECT 1 FROM projects").fetchone():
+        outcome = "All that could be read of it was saved anew. Check your projects."
+    else:
+        outcome = "No project could be read from it. Restore a backup, if there is one."
     notice = (
-        f"The file work/{path.name} in the data folder is damaged. It has been kept, and all that "
-        "could be read of it was saved anew. Check your projects."
+        f"The file work/{path.name} in the data folder is damaged, and has been kept. {outcome}"
     )
     sql.executemany(
         "INSERT OR REPLACE INTO facts VALUES (?, ?)",

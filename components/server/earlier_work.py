@@ -14,7 +14,7 @@ from typing import Any
 
 from components.server import documents
 from components.server.database import Sql, note_damage, readable_rows
-from components.server.projects import is_untouched
+from components.server.projects import HISTORY, is_untouched
 from engine.formats.bundled import catalogue
 
 _MOST_CHANGES = 2  # kinds of thing that one edit changes, such as the measures and what is out
@@ -50,10 +50,14 @@ def bring_in(path: Path, sql: Sql) -> None:
                 titles[key] = plain.get("name", "")
         except (ValueError, LookupError, TypeError, AttributeError):
             damaged = True
-    every = [series for group in found.values() for series in group]
-    numbers: dict[str, int] = {}
-    for series in sorted(every, key=lambda one: one.versions[-1][2]):
-        number = numbers[series.workspace] = numbers.get(series.workspace, 0) + 1
+    # A project keeps only so many versions, so a longer series becomes several.
+    every = [
+        replace(series, versions=series.versions[max(end - HISTORY, 0) : end])
+        for group in found.values()
+        for series in group
+        for end in range(len(series.versions), 0, -HISTORY)
+    ]
+    for number, series in enumerate(sorted(every, key=lambda one: one.versions[-1][2]), 1):
         _add_project(sql, series, f"Earlier work {number}", titles.get(series.network, ""))
     sql.execute("INSERT INTO facts VALUES ('brought in', ?)", (path.name,))
     if damaged:

@@ -87,12 +87,26 @@ def count(projects: Projects) -> int:
     return int(projects.database.read(query, projects.reach)[0][0])
 
 
+def has_restored(projects: Projects) -> bool:
+    query = "SELECT 1 FROM restored WHERE browser = :browser AND workspace != :browser"
+    return bool(projects.database.read(query, projects.reach))
+
+
+def leave(projects: Projects) -> None:
+    """Give up the workspaces that this browser has restored. Their projects stay there."""
+    query = "DELETE FROM restored WHERE browser = :browser"
+    projects.database.change(lambda sql: sql.execute(query, projects.reach).rowcount)
+
+
 def withdraw(projects: Projects) -> None:
-    """End every link to this browser's work. Those who have used one keep what it gave them."""
+    """End every link to this browser's work, and the access that recovery links gave to others."""
 
     def remove(sql: Sql) -> None:
         rows = sql.execute(f"SELECT digest FROM links WHERE {IN_REACH}", projects.reach)
         for (digest,) in rows.fetchall():
             remove_rows(sql, "links", "digest = ?", digest)
+        sql.execute(
+            f"DELETE FROM restored WHERE browser != :browser AND {IN_REACH}", projects.reach
+        )
 
     projects.database.change(remove)

@@ -121,14 +121,22 @@ class Projects:
         """Versions of no project: what a job works on, or a network that nobody has touched."""
         self.database.change(lambda sql: _add_versions(sql, self.browser, "", versions))
 
-    def create(self, project_id: str, name: str, edit: Edit) -> Project:
-        """A name that is taken, or none, gets a number. Asked twice, it makes one project."""
+    def create(self, project_id: str, name: str, edit: Edit, copy_of: str = "") -> Project:
+        """A name that is taken, or none, gets a number. Asked twice, it makes one project.
+
+        A copy of a project is seen only by those who see that project.
+        """
 
         def insert(sql: Sql) -> Project:
             if known := self._find(sql, project_id):
                 return known
+            if copy_of:
+                original = self._find(sql, copy_of)
+                workspace = original.workspace if original else self.browser
+            else:
+                workspace = self.home(sql)
             project = Project(
-                project_id, self.home(sql), self._free_name(sql, name), edit.network, edit.token,
+                project_id, workspace, self._free_name(sql, name), edit.network, edit.token,
                 time.time(), None, edit.tab, edit.action,
             )  # fmt: skip
             sql.execute("INSERT INTO projects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", project)
@@ -140,7 +148,8 @@ class Projects:
     def home(self, sql: Sql) -> str:
         """Where new projects go: into the workspace last restored, so that its link finds them."""
         row = sql.execute(
-            "SELECT workspace FROM restored WHERE browser = ? ORDER BY since DESC", (self.browser,)
+            "SELECT workspace FROM restored WHERE browser = ? AND since > 0 ORDER BY since DESC",
+            (self.browser,),
         ).fetchone()
         return str(row[0]) if row else self.browser
 
@@ -175,6 +184,12 @@ class Projects:
                 (edit.token, edit.network, time.time(), edit.tab, edit.action, project_id),
             )
             _add_versions(sql, project.workspace, project_id, edit.versions, edit.undoable)
+            if self.everything and project.workspace != self.browser:
+                # So that this browser still reaches it once the server has a password.
+                sql.execute(
+                    "INSERT OR IGNORE INTO restored VALUES (?, ?, 0)",
+                    (self.browser, project.workspace),
+                )
             return project
 
         return self.database.change(update)

@@ -124,6 +124,17 @@ class Disk:
 
         return self.database.change(stored)
 
+    def note_use(self, shared: bool) -> None:
+        """Remember that several people keep work here, and warn when it is opened to one of them."""
+        if shared:
+            query = "INSERT OR IGNORE INTO facts VALUES ('shared', 1)"
+            self.database.change(lambda sql: sql.execute(query).rowcount)
+        elif self.database.read("SELECT 1 FROM facts WHERE name = 'shared'"):
+            log.warning(
+                "%s has served a team. Without a password, everyone's projects are listed",
+                self.folder,
+            )
+
     def read_work(self, key: str) -> Work:
         """Whoever's it is: `Store.work` checks that first."""
         plain = self._document(key)
