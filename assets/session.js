@@ -189,20 +189,28 @@ window.ridethrough = window.ridethrough || {};
     },
   });
 
+  // Sends the action once every file's name and content are behind it.
+  function readInTurn([file, ...others], action) {
+    if (!file) return app.send(...action);
+    const reader = (uploading = new FileReader());
+    reader.onload = () => readInTurn(others, [...action, file.name, reader.result.split(",")[1] || ""]);
+    reader.onerror = () => {
+      app.hideReading();
+      app.toast(`${file.name} could not be read.`, "error");
+    };
+    reader.readAsDataURL(file);
+  }
+
   function upload(action, button) {
-    const input = Object.assign(document.createElement("input"), { type: "file" });
+    // A contingency file may come with its subsystem file.
+    const input = Object.assign(document.createElement("input"), { type: "file", multiple: action[1] === "outages" });
     input.onchange = () => {
-      const [file] = input.files;
-      if (file.size > MOST_UPLOAD_MB * 2 ** 20)
-        return app.toast(`${file.name} is over the limit of ${MOST_UPLOAD_MB} MB. The command line takes larger files.`, "error");
-      const reader = (uploading = new FileReader());
-      if (action[0] === "upload") app.showReading(file.name, button);
-      reader.onload = () => app.send(...action, file.name, reader.result.split(",")[1] || "");
-      reader.onerror = () => {
-        app.hideReading();
-        app.toast(`${file.name} could not be read.`, "error");
-      };
-      reader.readAsDataURL(file);
+      const files = [...input.files];
+      const names = files.map((file) => file.name).join(" and ");
+      if (files.reduce((size, file) => size + file.size, 0) > MOST_UPLOAD_MB * 2 ** 20)
+        return app.toast(`${names} is over the limit of ${MOST_UPLOAD_MB} MB. The command line takes larger files.`, "error");
+      if (action[0] === "upload") app.showReading(names, button);
+      readInTurn(files, action);
     };
     input.click();
   }

@@ -18,7 +18,7 @@ window.ridethrough = window.ridethrough || {};
   function play(on) {
     clearInterval(playing);
     document.getElementById("play").textContent = on ? "Pause" : "Play";
-    playing = on && setInterval(advance, 110);
+    playing = on && setInterval(advance, Number(slider()?.max) < 25 ? 700 : 110); // few steps, such as rounds of trips, go slowly
   }
 
   function advance() {

@@ -119,7 +119,7 @@ def _regions(
     yield "examples.children", [html.Span("Try", className="muted"), *examples] if examples else []
     if selection is None:
         yield "tools.children", toolbar.tools(page.tools, view.focus)
-        yield "hint.children", toolbar.TOOLS[toolbar.current_tool(page.tools, view.focus)[0]].hint
+        yield "hint.children", toolbar.hint(page.tools, view.focus)
     else:
         yield "tools.children", selection_bar.bar(view.scenario, selection)
         yield "hint.children", selection_bar.HINT

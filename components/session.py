@@ -38,6 +38,7 @@ class Run(BaseModel):
     work: str
     ticket: str = ""
     automatic: bool = False  # started by a visit to its page
+    beside: bool = False  # of the cautious assumptions, to stand beside the work's own result
 
 
 class ProjectsDialog(BaseModel):

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from components.canvas.built import mark_built
 from components.canvas.legend import map_legend, one_line_legend
 from components.canvas.one_line import Element, elements, one_line_marks, satellites
 from components.canvas.paint import Callout, Paint
 from components.canvas.selection import mark_selection, selected
 from components.figures.theme import BLUE
 from components.keyed import Keyed
-from components.map.network import as_json, map_paint, network_json, network_key
+from components.map.network import as_json, map_paint, network_json, network_key, ratings_key
 from components.map.sites import place_key
 from components.pages.page import Page
 from components.panels.toolbar import TOOLS, current_tool
@@ -71,6 +72,7 @@ def _neighbourhood(work: Work, focus: dict[str, Any]) -> Ints | None:
 def regions(session: Session, page: Page, view: View, paint: Paint) -> dict[str, Any]:
     """The regions that changed. The paint goes by an effect, which is applied in place."""
     work, look, focus = page.drawn(view), look_of(session, page), drawing_focus(session)
+    mark_built(paint, work.scenario)
     _mark_picked(paint, str(view.focus.get("picked") or ""))
     if "selection" in focus:
         mark_selection(paint, selected(paint.grid, focus["selection"]))
@@ -138,7 +140,7 @@ def _mark_picked(paint: Paint, picked: str) -> None:
 def _one_line_key(work: Work, rows: Ints, named: bool) -> Keyed:
     network, grid = work.scenario.network, work.scenario.grid
     added = tuple(tuple(ends[len(network.branches) :].tolist()) for ends in grid.ends)
-    parts = (tuple(rows.tolist()), named, added, tuple(satellites(grid, rows)))
+    parts = (tuple(rows.tolist()), named, added, tuple(satellites(grid, rows)), ratings_key(grid))
     return Keyed((network.fingerprint, *parts, tuple(work.moved.items())), (work, rows, named))
 
 

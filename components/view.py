@@ -1,6 +1,6 @@
 """What a page has to show: the work, and the latest result that belongs to it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -11,9 +11,11 @@ from components.server.store import Store, result_key
 from components.session import Session, settings_in
 from engine.errors import InputError
 from engine.formats.scenario_file import Work
+from engine.grid.assumptions import CAUTIOUS
 from engine.results import Result
 from engine.scenario import Scenario
 from engine.studies.catalogue import first_estimate_of, study_named
+from engine.studies.caution import set_beside
 
 Value = TypeVar("Value")
 FIRST_ESTIMATE = "First estimate"  # how its warning begins
@@ -66,12 +68,13 @@ def view_of(session: Session, study: str, job_work: Callable[[Work], Work]) -> V
     ticket = run.ticket if run else ""
     if result := known_result(store, study, asked := job_work(work)):
         state.seen[study] = state.work
-        # Beside a first estimate, a full run that failed or was cancelled still says so.
-        if not job or not (job.active or (is_first_estimate(result) and job.state != "done")):
+        # A full run beside a first estimate, or a cautious one, still says that it did not finish.
+        is_further = is_first_estimate(result) or (run is not None and run.beside)
+        if not job or not (job.active or (is_further and job.state != "done")):
             state.runs.pop(study, None)
             job = None
         return View(store, work, session.focus, result, asked, False, job, ticket)
-    if run and run.automatic:  # it may have had a first estimate's settings; `seen` has the work's
+    if run and (run.automatic or run.beside):  # it was not of the work itself, as `seen` is
         ran = None
     for earlier in filter(None, (ran, _on_this_network(session, state.seen.get(study, "")))):
         if result := known_result(store, study, solved := job_work(earlier)):
@@ -87,17 +90,38 @@ def unasked_work(study: str, work: Work) -> Work | None:
         return work
 
 
-def known_result(store: Store, study: str, work: Work) -> Result | None:
-    """The study's result for this work, or else its first estimate, which then says that it is."""
+def solved_work(store: Store, study: str, work: Work) -> Work | None:
+    """The work itself if it has a result, or else that of its first estimate if that has one."""
+    return next((one for one, _ in _known(store, study, work)), None)
+
+
+def _known(store: Store, study: str, work: Work) -> Iterator[tuple[Work, Result]]:
     if result := store.result(result_key(study, work)):
-        return result
+        yield work, result
     smaller = unasked_work(study, work)
-    if smaller is None or smaller is work:
-        return None
-    if result := store.result(result_key(study, smaller)):
-        how = study_named(study).first_estimate_words
-        result.warnings.insert(0, f"{FIRST_ESTIMATE}, {how}. A full run sharpens it.")
-    return result
+    if smaller and smaller is not work and (result := store.result(result_key(study, smaller))):
+        yield smaller, result
+
+
+def known_result(store: Store, study: str, work: Work) -> Result | None:
+    """The study's result for this work, or else its first estimate, which then says that it is.
+
+    If the same is known under the cautious assumptions, that stands beside it.
+    """
+    for solved, result in _known(store, study, work):
+        if any(one.assumptions != CAUTIOUS for one in work.scenarios) and (
+            cautious := store.result(result_key(study, cautious_work(solved)))
+        ):
+            set_beside(result, cautious, work.scenario)
+        if solved is not work:
+            how = study_named(study).first_estimate_words
+            result.warnings.insert(0, f"{FIRST_ESTIMATE}, {how}. A full run sharpens it.")
+        return result
+    return None
+
+
+def cautious_work(work: Work) -> Work:
+    return work.all_changed(**CAUTIOUS._asdict())
 
 
 def is_first_estimate(result: Result | None) -> bool:

@@ -7,3 +7,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Texts = NDArray[np.object_]
+
+
+def sums(groups: Ints, values: np.ndarray, count: int = 0) -> Floats:
+    """Per group number, the sum of its values. There are at least `count` sums."""
+    return np.bincount(groups, values, count).astype(float, copy=False)

@@ -24,6 +24,7 @@ class Result:
     study: str = ""
     seconds: float = 0.0
     without_measures: "Result | None" = None
+    cautious: "Result | None" = None  # the same under the cautious assumptions, if asked for
     change: dict[str, Estimate] = field(default_factory=dict)  # with measures, less without
 
     def qualify(self, warnings: list[str]) -> None:

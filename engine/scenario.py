@@ -10,8 +10,9 @@ from pydantic import Field, InstanceOf, ValidationInfo, field_validator, model_v
 
 from engine.arrays import Bools
 from engine.errors import located, validating
+from engine.grid.assumptions import Assumptions, Rating, Renewables
 from engine.grid.names import exact_names, find, find_branches, find_bus, state_of
-from engine.grid.network import Branches, Buses, Network
+from engine.grid.network import Branches, Buses, IslandRule, Network
 from engine.measures.catalogue import build, parse_measure
 from engine.measures.measure import Measure, System
 from engine.measures.naming import with_bus_number
@@ -24,10 +25,10 @@ Place = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=
 DesignWind = Annotated[float, Field(ge=10, le=150)]
 
 # The cached properties of a scenario that depend neither on its name nor on what is out.
-_BUILT = ("parsed_measures", "system", "grid")
+_BUILT = ("parsed_measures", "system", "as_built", "grid")
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=6)
 def _built(*fields: Hashable) -> dict[str, Any]:
     """Where those properties are kept for scenarios with these fields. Empty at first."""
     return {}
@@ -54,6 +55,9 @@ class Scenario(Strict):
     pv_output: float = Field(default=0.0, ge=0, le=1)
     coordinates: dict[int, Place] = {}  # latitude and longitude, in place of the network's
     lines: dict[str, Line] = {}
+    rating: Rating = "a"
+    island_rule: IslandRule = "all"
+    renewables: Renewables = "nameplate"
 
     @field_validator("measures")
     @classmethod
@@ -67,7 +71,8 @@ class Scenario(Strict):
         """A scenario that differs from a recent one only in name or outages shares its grid."""
         lines = tuple((name, *vars(line).values()) for name, line in self.lines.items())
         ranks = (self.critical, tuple(self.weights.items()), self.load_scale, self.pv_output)
-        built = _built(self.network, self.measures, ranks, tuple(self.coordinates.items()), lines)
+        places = tuple(self.coordinates.items())
+        built = _built(self.network, self.measures, ranks, places, lines, self.assumptions)
         vars(self).update(built)
         built.update({name: getattr(self, name) for name in _BUILT})
         grid = self.grid
@@ -108,12 +113,23 @@ class Scenario(Strict):
         return build(network, self.parsed_measures)
 
     @cached_property
-    def grid(self) -> Network:
+    def as_built(self) -> Network:
         """The system's grid, with PV at the scenario's PV output."""
         grid = self.system.grid
         is_pv = grid.generators.kind == "pv"
         capacity_mw = grid.generators.capacity_mw * np.where(is_pv, self.pv_output, 1)
         return grid.replace(generators=grid.generators.replace(capacity_mw=capacity_mw))
+
+    @cached_property
+    def grid(self) -> Network:
+        """What the studies solve: the grid as built, under the scenario's assumptions."""
+        if self.assumptions == Assumptions():
+            return self.as_built
+        return self.assumptions.applied_to(self.as_built)
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return Assumptions(self.rating, self.island_rule, self.renewables)
 
     def _placed(self, buses: Buses) -> Buses:
         places = np.column_stack([buses.latitude, buses.longitude])

@@ -60,6 +60,8 @@ class StudySettings(Strict):
     # the command line reads the file, and `from_files` turns its content into settings,
     # with any "notes" on the reading.
     FILES: ClassVar[tuple[str, ...]] = ()
+    # Of those keys, any whose file is looked for beside another's: that one's key, and the suffix.
+    COMPANIONS: ClassVar[dict[str, tuple[str, str]]] = {}
     # A bundled network may come with an example of these settings, such as a storm that hits it.
     # The command line uses that example, as the dashboard does, unless any of them is given.
     EXAMPLE_KEYS: ClassVar[tuple[str, ...]] = ()

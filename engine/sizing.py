@@ -38,6 +38,12 @@ def state_seconds(network: Network, flow: str = "dc") -> float:
     return float(dc_seconds)
 
 
+def light_state_seconds(network: Network, flow: str = "dc") -> float:
+    """The same with one or two components out, which DC flow solves far sooner."""
+    share = 1 if flow == "ac" else 0.35 if is_very_large(network) else 0.18
+    return share * state_seconds(network, flow)
+
+
 def first_estimate_seconds(network: Network) -> float:
     """The work allowed for a first estimate, counted as `state_seconds` counts it."""
     return 9.0 if is_very_large(network) else 3.0

@@ -25,6 +25,29 @@ def pypower_matrices(network, live):
     return [part * network.base_mva for part in makeBdc(network.base_mva, bus, table)]
 
 
+def pypower_case(network, state):
+    """With the branches of `state` out. An HVDC link must be scheduled at 0."""
+    branches, units, _, buses = network.tables()
+    kind = np.where(np.isin(np.arange(len(buses)), units.bus[units.in_service]), 2, 1)
+    columns = {
+        "bus": [
+            buses.id, np.where(buses.slack, 3, kind), buses.load_mw, buses.load_mvar, buses.shunt_mw,
+            buses.shunt_mvar, 1, 1, 0, 100, 1, 1.1, 0.9,
+        ],
+        "gen": [
+            buses.id[units.bus], units.scheduled_mw, 0, 999, -999, units.voltage_pu, 100,
+            units.in_service, units.capacity_mw, *[0] * 12,
+        ],
+        "branch": [
+            buses.id[branches.from_bus], buses.id[branches.to_bus], branches.resistance_pu,
+            branches.reactance_pu, branches.charging_pu, branches.rating_mw, 0, 0, branches.tap,
+            branches.shift_deg, branches.in_service & ~state[: len(branches)], -360, 360,
+        ],
+    }  # fmt: skip
+    case = {name: np.column_stack(np.broadcast_arrays(*table)) for name, table in columns.items()}
+    return case | {"version": "2", "baseMVA": network.base_mva}
+
+
 def what_is_up(network, state):
     up = network.in_service & ~state
     buses = up[network.slots.buses]

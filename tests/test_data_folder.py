@@ -304,7 +304,8 @@ def test_every_old_edit_can_be_reached_however_long_its_series(old_folder, monke
     mine = Store(Disk(old_folder), "mine").projects
     reached = [token for one in mine.live() for token in (one.token, *mine.history(one))]
     assert sorted(reached) == list("0123456789")
-    assert len(Tab(Disk(old_folder), own_machine=True).projects) == 4
+    listed = Tab(Disk(old_folder), own_machine=True).projects
+    assert {one.name for one in mine.live()} < set(listed)
 
 
 def test_an_emptied_database_is_not_taken_for_a_new_one_but_a_removed_one_is(disk):

@@ -1,11 +1,12 @@
 """Changes to the scenario and to the settings: by tool, by form, or from a row of a table."""
 
-import dataclasses
 from typing import Any
 
 import numpy as np
 
+from components.actions import building
 from components.actions.drawing import remember
+from components.actions.typed import number_in
 from components.pages.catalogue import PAGES
 from components.panels.toolbar import bus_in, current_tool
 from components.screen import current_view
@@ -15,7 +16,6 @@ from engine.errors import InputError
 from engine.flow.ac import require_ipopt
 from engine.grid.names import exact_names, find, find_bus, split_list
 from engine.measures.catalogue import MEASURES
-from engine.measures.measure import Measure
 from engine.studies.catalogue import settings_type
 
 
@@ -25,22 +25,17 @@ def tap(session: Session, name: str, shift: bool = False) -> None:
     page = PAGES[session.state.page]
     tool, amount = current_tool(page.tools, session.focus)
     kind, bus = name.partition(":")[0], bus_in(name)
-    site = MEASURES[tool].site() if tool in MEASURES else None
     remember(session, name)
-    if kind in MEASURES:
-        _keep_measures(session, lambda measure: (measure.kind(), measure.target) != (kind, bus))
+    if kind in session.scenario.grid.generators.kind:  # the symbol of a source that was added
+        building.remove_at(session, kind, bus or "")
     elif page.use_tool(session, tool, name, amount):
         return
     elif tool == "out":
         toggle_out(session, f"bus:{bus}" if kind == "load" else name)
-    elif site == "BRANCH":
-        if bus or kind == "hvdc":
-            raise InputError("click a line for this tool")
-        _toggle_line_measure(session, MEASURES[tool](name.partition("/")[0], amount or 0))
+    elif tool in MEASURES:
+        building.build(session, MEASURES[tool], name, (amount or 0) * (-1 if shift else 1))
     elif bus is None:
         raise InputError("click a bus for this tool")
-    elif site == "BUS":
-        _grow(session, tool, bus, -amount if shift else amount)
     else:
         _rank_load(session, tool, int(bus), amount)
 
@@ -57,40 +52,10 @@ def toggle_out(session: Session, name: str) -> None:
     session.change(out=[names[slot] for slot in np.flatnonzero(state)])
 
 
-def _keep_measures(session: Session, wanted: Any) -> None:
-    kept = [str(measure) for measure in session.scenario.parsed_measures if wanted(measure)]
-    session.work = session.work.replace(scenario=session.scenario.with_only(kept))
-
-
-def _toggle_line_measure(session: Session, new: Measure) -> None:
-    measures = session.scenario.parsed_measures
-    if any((measure.kind(), measure.target) == (new.kind(), new.target) for measure in measures):
-        _keep_measures(
-            session, lambda measure: (measure.kind(), measure.target) != (new.kind(), new.target)
-        )
-    else:
-        session.change(measures=[*session.scenario.measures, str(new)])
-
-
-def _grow(session: Session, kind: str, bus: str, added_mw: float) -> None:
-    measures = list(session.scenario.parsed_measures)
-    there = [
-        row
-        for row, measure in enumerate(measures)
-        if (measure.kind(), measure.target) == (kind, bus)
-    ]
-    if not there:
-        there = [len(measures)]
-        measures = [*measures, *MEASURES[kind].step(bus, 0)]
-    grown = dataclasses.replace(measures[there[0]], amount=measures[there[0]].amount + added_mw)
-    measures[there[0] : there[0] + 1] = [grown] if grown.amount > 0 else []
-    session.change(measures=[str(measure) for measure in measures])
-
-
 def _rank_load(session: Session, tool: str, bus: int, weight: float) -> None:
     scenario = session.scenario
     buses, row = scenario.grid.buses, find_bus(scenario.grid, bus)
-    if scenario.network.demand_mw[row] <= 0:
+    if max(scenario.network.demand_mw[row], scenario.grid.demand_mw[row]) <= 0:
         raise InputError(f"bus {bus} has no load")
     if tool == "critical":
         session.change(critical=sorted(set(buses.id[buses.critical].tolist()) ^ {bus}))
@@ -102,22 +67,6 @@ def _rank_load(session: Session, tool: str, bus: int, weight: float) -> None:
 
 
 @action
-def resize(session: Session, key: str, value: Any) -> None:
-    position, part = key.split("/")
-    measures = list(session.scenario.parsed_measures)
-    measures[int(position)] = dataclasses.replace(measures[int(position)], **{part: _number(value)})
-    session.change(measures=[str(measure) for measure in measures])
-
-
-@action
-def remove_measure(session: Session, text: str) -> None:
-    kept = list(session.scenario.measures)
-    if text in kept:
-        kept.remove(text)
-        session.work = session.work.replace(scenario=session.scenario.with_only(kept))
-
-
-@action
 def clear(session: Session, part: str) -> None:
     scenario = session.scenario
     session.work = session.work.replace(
@@ -125,19 +74,12 @@ def clear(session: Session, part: str) -> None:
     )
 
 
-def _number(value: Any) -> Any:
-    try:
-        return float(value)
-    except (TypeError, ValueError):
-        raise InputError("type a number here") from None
-
-
 @action
 def set_percent(session: Session, key: str, value: Any) -> None:
     most = {"load_scale": 1000, "pv_output": 100}[key]
-    if not 0 <= _number(value) <= most:
+    if not 0 <= number_in(value) <= most:
         raise InputError(f"type a percentage from 0 to {most:,}")
-    session.change(**{key: _number(value) / 100})
+    session.change(**{key: number_in(value) / 100})
 
 
 @action
@@ -182,6 +124,7 @@ def open_outage(session: Session, row: dict[str, Any]) -> None:
     standing = session.scenario.still_built(solved.scenario) if solved else ()
     session.change(out=list(dict.fromkeys([*standing, *split_list(row["out"])])))
     session.state.page = "/"
+    session.focus.pop("time", None)
     session.effect("frame")
 
 

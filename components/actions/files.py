@@ -7,10 +7,12 @@ from components.figures.items import Table
 from components.pages.catalogue import PAGES
 from components.panels import tab_panel
 from components.report.bundle import file_stem
+from components.report.outage_lists import as_contingencies
 from components.screen import current_view
 from components.session import Session, action, new_work
+from components.view import View
 from components.words.naming import with_name_columns
-from engine.errors import located
+from engine.errors import InputError, located
 from engine.formats.bundled import bundled_network
 from engine.formats.network_tables import template
 from engine.formats.scenario_file import read_work
@@ -42,12 +44,26 @@ def save_template(session: Session) -> None:
     session.download("network-template.xlsx", template())
 
 
+def _table_at(session: Session, position: int) -> tuple[Table, str, View]:
+    """The table at that place in the open tab, and the stem of a file name for it."""
+    page, view = PAGES[session.state.page], current_view(session)
+    tabs = page.tabs(view)
+    tab = tab_panel.chosen(tabs, session.focus)
+    if not isinstance(table := tabs[tab]()[position], Table):
+        raise InputError("that table is no longer shown")
+    return table, file_stem(f"{page.section} {tab}"), view
+
+
 @action
 def save_table(session: Session, position: int) -> None:
-    page = PAGES[session.state.page]
-    tabs = page.tabs(current_view(session))
-    tab = tab_panel.chosen(tabs, session.focus)
-    table = tabs[tab]()[position]
-    if isinstance(table, Table):
-        named = with_name_columns(table.frame, session.scenario.network)
-        session.download(f"{file_stem(f'{page.section} {tab}')}.csv", to_csv(named))
+    table, stem, _ = _table_at(session, position)
+    session.download(
+        f"{stem}.csv", to_csv(with_name_columns(table.frame, session.scenario.network))
+    )
+
+
+@action
+def save_states(session: Session, position: int) -> None:
+    table, stem, view = _table_at(session, position)
+    study, solved = PAGES[session.state.page].study, view.solved or view.work
+    session.download(f"{stem}.con", as_contingencies(table.frame, study, solved.scenario))

@@ -5,7 +5,7 @@ from typing import Any
 from components.pages import opening
 from components.pages.catalogue import PAGES, REPORT
 from components.pages.on_map import MapPage
-from components.panels.toolbar import TOOLS
+from components.panels.toolbar import LINE_START, TOOLS
 from components.screen import current_view
 from components.server.documents import Missing
 from components.session import Session, action
@@ -25,6 +25,8 @@ def refresh(session: Session) -> None:
 @action
 def set_focus(session: Session, key: str, value: Any) -> None:
     session.focus[key] = value
+    if key == "tool":
+        session.focus.pop(LINE_START, None)
 
 
 @action

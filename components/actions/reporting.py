@@ -16,7 +16,7 @@ from components.view import View
 from engine.errors import InputError, validating
 from engine.formats.network_export import write_matpower, write_pandapower
 from engine.formats.scenario_file import MOST_PINS, Pin, Work, write_work
-from engine.studies.catalogue import run_work
+from engine.powerflow.schedule import for_export
 
 
 def _add(session: Session, pin: Pin) -> None:
@@ -42,8 +42,8 @@ def _origin(page: Page, view: View, of_result: bool) -> tuple[Work, list[str]]:
         if view.solved and (view.stale or len(view.solved.others) > len(work.others)):
             work = view.solved
         return work, view.result.warnings
-    if page.shown_study != page.study:
-        return work, run_work(page.shown_study, work).warnings
+    if page.shown_study != page.study and (shown := page.shown_result(view)):
+        return work, shown.warnings
     return work, []
 
 
@@ -120,14 +120,15 @@ def save_bundle(session: Session, images: dict[str, str]) -> None:
 @action
 def save_matpower(session: Session) -> None:
     session.download(
-        f"{_stem(session).replace('-', '_')}.m", write_matpower(session.scenario.grid).encode()
+        f"{_stem(session).replace('-', '_')}.m",
+        write_matpower(for_export(session.scenario)).encode(),
     )
 
 
 @action
 def save_pandapower(session: Session) -> None:
     session.download(
-        f"{_stem(session)}-pandapower.json", write_pandapower(session.scenario.grid).encode()
+        f"{_stem(session)}-pandapower.json", write_pandapower(for_export(session.scenario)).encode()
     )
 
 

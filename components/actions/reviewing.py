@@ -6,6 +6,7 @@ from dataclasses import replace
 from components.actions.uploads.catalogue import UPLOADS
 from components.figures.summary import Review
 from components.panels.review import AS_HEADED, LEFT_OUT
+from components.report.bundle import zipped
 from components.session import Session, action
 from engine.errors import InputError, SolverError, sentence
 from engine.formats.reading import Choice, Reading
@@ -13,11 +14,16 @@ from engine.settings import File
 
 
 @action
-def upload(session: Session, kind: str, file_name: str, content: str) -> None:
-    """Read a file, and open its review."""
+def upload(session: Session, kind: str, file_name: str, content: str, *more: str) -> None:
+    """Read a file, and open its review. `more` are the names and contents of files that go with it."""
     title = UPLOADS[kind].title
     cancel_review(session)
     data, state = base64.b64decode(content), session.state
+    if more:
+        files = {file_name: data} | dict(
+            zip(more[::2], map(base64.b64decode, more[1::2]), strict=True)
+        )
+        data, file_name = zipped(files), " and ".join(files)
     token = session.store.set_aside(data)
     _read(session, Review(kind, title, file_name[:200], state.page, state.work, token), data)
     state.review_table = _likeliest_misread(_open(session))

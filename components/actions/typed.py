@@ -6,6 +6,7 @@ from components.panels.grid import EDITED_BY, TYPED
 from components.session import ACTIONS, Session, action
 from components.words.terms import term
 from components.words.typed import read_typed
+from engine.errors import InputError
 
 
 @action
@@ -25,3 +26,10 @@ def edit_cell(session: Session, row: dict[str, Any], column: str, value: Any) ->
         if unit == "%" and value is not None:
             value /= 100
     ACTIONS[row[EDITED_BY]](session, row, column, value)
+
+
+def number_in(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise InputError("type a number here") from None

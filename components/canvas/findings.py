@@ -20,6 +20,6 @@ def result_paint(scenario: Scenario, result: Result, position: int = 0) -> Paint
         if table is not None and table.columns[0] in ("branch", "component"):
             return mark_ranking(paint, table, column)
     built = [parse_measure(text) for text in result.proposed or () if text in scenario.measures]
-    callouts = (Callout(one.component, one.title, GREEN) for one in built if one.site())
+    callouts = (Callout(one.component, one.title, GREEN) for one in built if one.component)
     paint.callouts += list(dict.fromkeys(callouts))[:_NAMED_MEASURES]
     return paint

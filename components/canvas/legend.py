@@ -7,7 +7,18 @@ from components.canvas.paint import Paint, Ramp
 from components.canvas.style import ISLAND_COLOURS, STORM, WIRE
 from components.canvas.voltages import LEVEL_COLOURS, level_words
 from components.figures.items import svg_address
-from components.figures.theme import FONT, GREEN, HEAT, INK, MUTED, ORANGE, PURPLE, RED, translucent
+from components.figures.theme import (
+    BLUE,
+    FONT,
+    GREEN,
+    HEAT,
+    INK,
+    MUTED,
+    ORANGE,
+    PURPLE,
+    RED,
+    translucent,
+)
 
 _WIDTH, _ROW = 850, 19  # under a one-line drawing
 _MAP_ROW, _MAP_LETTERS, _RAMP_WIDTH, _RAMP_HEIGHT = 16, 22, 128, 42
@@ -46,6 +57,7 @@ _SYMBOLS = {
     "island": _pill(INK, f"stroke='{ISLAND_COLOURS[2]}' stroke-opacity='.5' stroke-width='5'"),
     "shed": f"<path d='M9 4h11l-5.5 10z' fill='{RED}'/>",
     "rank": f"<text x='4' y='13' font-weight='bold' fill='{HEAT[-1]}'>#1</text>",
+    "moved": f"<path d='m5 13 4.5-8 4.5 8zm9-8h9l-4.5 8z' fill='{BLUE}'/>",
     "track": _stroke(STORM, 1.6, "5 3"),
     "tracks": _stroke(translucent(STORM, 0.3), 2.5),
     "coast": _stroke(STORM, 2.5, "2 3"),

@@ -79,10 +79,7 @@ class Paint:
 
 
 def plain_paint(scenario: Scenario) -> Paint:
-    paint = outage_paint(scenario.grid, scenario.grid.in_service & ~scenario.state)
-    if len(scenario.grid.branches) > len(scenario.network.branches):
-        paint.legend["added"] = "New circuit"
-    return paint
+    return outage_paint(scenario.grid, scenario.grid.in_service & ~scenario.state)
 
 
 def outage_paint(grid: Network, up: Bools) -> Paint:

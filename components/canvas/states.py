@@ -4,42 +4,65 @@ import numpy as np
 
 from components.canvas.paint import Callout, Paint, outage_paint
 from components.figures.lost_load import LostLoad
-from components.figures.theme import RED
+from components.figures.theme import BLUE, RED
+from engine.arrays import Bools, Floats
 from engine.flow.shed import ANY_SHED_MW
 from engine.flow.snapshot import Snapshot
 from engine.grid.names import describe, exact_names, find
 from engine.grid.neighbourhood import buses_of
+from engine.results import amount
 from engine.studies.outages.outage import island_name
 
-_HEAVY, _FULL = 0.9, 0.9995
+HEAVY, _FULL = 0.9, 0.9995
 _LEVELS = {"binding": "Limit curtails load", "full": "At its limit", "heavy": "Over 90 %"}
 _REACTIVE = "Voltage or Mvar limit curtails load"
 _NAMED_OUTAGES, _NAMED_LIMITS, _MOST_WEIGHED = 6, 3, 300
+_LEAST_MOVE_MW = 0.5
 
 
 def state_paint(shot: Snapshot) -> Paint:
     paint = outage_paint(shot.grid, shot.up)
-    _name_outages(paint, shot)
+    name_outages(paint, shot.up, shot.shed_mw)
     if shot.flow != "capacity":
         _mark_flows(paint, shot)
     _mark_islands(paint, shot)
-    _mark_voltages(paint, shot)
-    rows = np.flatnonzero(shot.shed_mw > ANY_SHED_MW)
-    by_bus = dict(zip(shot.grid.buses.id[rows].tolist(), shot.shed_mw[rows].tolist(), strict=True))
-    return paint.show_lost(LostLoad(by_bus, "MW", "Load shed", exact=True))
+    if shot.ac:
+        mark_voltages(paint, shot.ac.voltage_pu, shot.binding[shot.grid.slots.buses], _REACTIVE)
+    _mark_reactive_limits(paint, shot)
+    return show_shed(paint, shot.shed_mw, "Load shed")
 
 
-def _name_outages(paint: Paint, shot: Snapshot) -> None:
+def show_shed(paint: Paint, shed_mw: Floats, words: str) -> Paint:
+    rows = np.flatnonzero(shed_mw > ANY_SHED_MW)
+    by_bus = dict(zip(paint.grid.buses.id[rows].tolist(), shed_mw[rows].tolist(), strict=True))
+    return paint.show_lost(LostLoad(by_bus, "MW", words, exact=True))
+
+
+def name_outages(paint: Paint, up: Bools, shed_mw: Floats) -> None:
     """First those that touch most shed. What only went with its bus is not named."""
-    grid = shot.grid
-    buses_only = np.ones_like(shot.up)
-    buses_only[grid.slots.buses] = shot.up[grid.slots.buses]
+    grid = paint.grid
+    buses_only = np.ones_like(up)
+    buses_only[grid.slots.buses] = up[grid.slots.buses]
     own = grid.working(buses_only)
     own[grid.slots.buses] = True
-    names = describe(grid, grid.in_service & ~shot.up & own)[:_MOST_WEIGHED]
+    names = describe(grid, grid.in_service & ~up & own)[:_MOST_WEIGHED]
     if len(names) > _NAMED_OUTAGES:
-        names.sort(key=lambda name: -shot.shed_mw[buses_of(grid, find(grid, name))].sum())
+        names.sort(key=lambda name: -shed_mw[buses_of(grid, find(grid, name))].sum())
     paint.callouts += [Callout(name, "✕", RED) for name in names[:_NAMED_OUTAGES]]
+
+
+def mark_moves(paint: Paint, change_mw: Floats) -> None:
+    """Each plant that is redispatched. The largest rise and the largest fall are named."""
+    grid, units = paint.grid, paint.grid.generators
+    by_bus = np.bincount(units.bus, change_mw * (units.kind == "unit"), len(grid.buses))
+    for row in np.flatnonzero(np.abs(by_bus) >= _LEAST_MOVE_MW).tolist():
+        name, move = f"gen:{grid.buses.id[row]}", amount(abs(by_bus[row]))
+        sign, way = ("▲", "up") if by_bus[row] > 0 else ("▼", "down")
+        tips = (paint.marks.get(name, [""])[-1], f"Redispatched {move} MW {way}")
+        paint.mark(name, "moved", f"{sign} {move}", "\n".join(filter(None, tips)))
+        paint.legend["moved"] = "Redispatch, MW"
+        if row in (by_bus.argmax(), by_bus.argmin()):
+            paint.callouts.append(Callout(name, f"{sign} {move} MW:", BLUE))
 
 
 def _mark_flows(paint: Paint, shot: Snapshot) -> None:
@@ -48,7 +71,7 @@ def _mark_flows(paint: Paint, shot: Snapshot) -> None:
     paint.flow_mw, paint.loading = shot.flow_mw, shot.loading
     paint.legend["flow"] = "Flow"
     loading, binding = paint.loading, shot.binding[slots]
-    rows = np.flatnonzero(shot.up[slots] & (binding | (loading >= _HEAVY)))
+    rows = np.flatnonzero(shot.up[slots] & (binding | (loading >= HEAVY)))
     for row in rows.tolist():
         percent = "" if np.isnan(loading[row]) else f"{100 * loading[row]:.0f} %"
         level = "binding" if binding[row] else "full" if loading[row] >= _FULL else "heavy"
@@ -72,15 +95,18 @@ def _mark_islands(paint: Paint, shot: Snapshot) -> None:
             paint.legend["island"] = "Island B, C, …"
 
 
-def _mark_voltages(paint: Paint, shot: Snapshot) -> None:
+def mark_voltages(paint: Paint, voltage_pu: Floats, flagged: Bools, words: str) -> None:
+    """Each live bus's voltage. `words` say in the legend why some are flagged."""
+    for row in np.flatnonzero(voltage_pu > 0).tolist():
+        bus, volts = paint.grid.buses.id[row], f"{voltage_pu[row]:.2f}"
+        paint.mark(f"bus:{bus}", "volts", f"{bus}\n{volts}", f"{volts} per unit")
+        if flagged[row]:
+            paint.mark(f"bus:{bus}", "weak")
+            paint.legend[RED] = words
+
+
+def _mark_reactive_limits(paint: Paint, shot: Snapshot) -> None:
     grid, slots = shot.grid, shot.grid.slots
-    if shot.ac:
-        for row in np.flatnonzero(shot.ac.voltage_pu).tolist():
-            bus, volts = grid.buses.id[row], f"{shot.ac.voltage_pu[row]:.2f}"
-            paint.mark(f"bus:{bus}", "volts", f"{bus}\n{volts}", f"{volts} per unit")
-            if shot.binding[slots.buses][row]:
-                paint.mark(f"bus:{bus}", "weak")
-                paint.legend[RED] = _REACTIVE
     limited = shot.binding[slots.generators] & (grid.generators.kind == "unit")
     for bus in grid.buses.id[grid.generators.bus[limited]].tolist():
         paint.mark(f"gen:{bus}", "weak", tip="At its reactive limit")

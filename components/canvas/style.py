@@ -110,6 +110,7 @@ STYLESHEET = [
     _rule(".idle", opacity=0.3),
     _rule(".outside", opacity=0.2),
     _rule("node.reduced", color=RED),
+    _rule("node.moved", color=BLUE, border_color=BLUE, font_weight="bold"),
     _rule(".weak", underlay_color=RED, underlay_opacity=0.45, underlay_padding=8),
     # A neighbourhood, whose buses bear their names
     _size("node[kind='bus'][size='named']", 168, 38, font_size=13, text_wrap="wrap", line_height=1.2),

@@ -17,10 +17,11 @@ from engine.formats.scenario_file import Work, read_work
 from engine.formats.text import read_bytes
 from engine.formats.tracks.reader import read_tracks
 from engine.formats.tracks.track import matching
+from engine.grid.assumptions import Assumptions
 from engine.grid.network import Network
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.settings import File
+from engine.settings import File, StudySettings
 from engine.studies.catalogue import run_work, settings_for, settings_type
 
 
@@ -64,6 +65,9 @@ def run(arguments: Namespace) -> None:
     if arguments.stress is not None:
         work = work.changed(network=stressed(work.scenario.network, arguments.stress))
     work = work.changed(measures=[*work.scenario.measures, *arguments.add])
+    assumed = {key: typed.pop(key).lower() for key in Assumptions._fields if key in typed}
+    work = work.all_changed(**assumed)
+    _add_companions(model, typed)
 
     place_notes: list[str] = []
     if arguments.coords:
@@ -94,6 +98,15 @@ def run(arguments: Namespace) -> None:
     printing.result(result, arguments.json)
     if failures:
         raise InputError("; ".join(failures))
+
+
+def _add_companions(model: type[StudySettings], typed: dict[str, str]) -> None:
+    """A file such as `x.sub` is read with `x.con`, unless another is given."""
+    for key, (other, suffix) in model.COMPANIONS.items():
+        if key not in typed and (path := Path(typed.get(other, ""))).suffix.lower() == ".con":
+            beside = (path.with_suffix(ending) for ending in (suffix, suffix.upper()))
+            if found := next(filter(Path.is_file, beside), None):
+                typed[key] = str(found)
 
 
 def _examples(network: Network, typed: dict[str, str]) -> dict[str, Any]:

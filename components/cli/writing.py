@@ -9,10 +9,14 @@ from pathlib import Path
 
 from components.report.bundle import bundle_files, figure_jobs
 from components.report.contents import Contents
+from components.report.outage_lists import as_contingencies, states_column
 from engine.formats.network_export import write_matpower, write_pandapower
 from engine.formats.scenario_file import Work
 from engine.formats.spreadsheet import to_csv
+from engine.powerflow.schedule import for_export
 from engine.results import Result
+
+_MOST_CONTINGENCIES = 100_000  # in a .con file; a longer table is written as CSV only
 
 
 def write_result(folder: Path, result: Result, work: Work) -> list[str]:
@@ -23,8 +27,12 @@ def write_result(folder: Path, result: Result, work: Work) -> list[str]:
         f"{name}.csv": to_csv(table) for name, table in result.tables.items()
     }
     files["result.json"] = json.dumps(result.to_plain()).encode()
-    if result.proposed is not None:
-        grid = work.changed(measures=[*work.scenario.measures, *result.proposed]).scenario.grid
+    for name, table in result.tables.items():
+        if states_column(table) and len(table) <= _MOST_CONTINGENCIES:
+            files[f"{name}.con"] = as_contingencies(table, result.study, work.scenario)
+    if result.proposed is not None or work.scenario.measures:
+        measures = [*work.scenario.measures, *(result.proposed or ())]
+        grid = for_export(work.changed(measures=measures).scenario)
         files |= {
             "planned_network.m": write_matpower(grid).encode(),
             "planned_network.json": write_pandapower(grid).encode(),

@@ -10,6 +10,7 @@ from components.figures import (
     hilp,
     outage,
     plan,
+    powerflow,
     screening,
     typhoon,
     typhoon_risk,
@@ -21,7 +22,7 @@ from engine.results import Result
 _DECLARED = (
     outage.FIGURES, contingencies.FIGURES, screening.FIGURES, hilp.FIGURES, typhoon.FIGURES,
     typhoon_risk.FIGURES, windstorm.FIGURES, cascade.FIGURES, connectivity.FIGURES,
-    delivery.FIGURES, plan.FIGURES, compare.FIGURES,
+    delivery.FIGURES, plan.FIGURES, compare.FIGURES, powerflow.FIGURES,
 )  # fmt: skip
 _BY_STUDY = {figures.study: figures for figures in _DECLARED}
 

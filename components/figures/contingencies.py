@@ -1,18 +1,49 @@
-"""Every outage of a given order."""
+"""A list of outages, ranked."""
 
-from components.figures.items import Chart, Figures, Tabs
+import pandas as pd
+
+from components.figures.items import Chart, Figures, Item, Table, Tabs
 from components.figures.ranking import ranking
-from engine.results import Result, descending
+from engine.results import Result
+from engine.studies.outages.contingencies import RANKED_BY, ranked
+from engine.studies.outages.lists import Rank
 
-HEADLINE = ("worst_shed_mw", "shedding_states", "states")
+HEADLINE = ("worst_shed_mw", "worst_cascade_mw", "overloading_states", "shedding_states", "states")
+_COLUMNS = (
+    "name", "out", "worst_loading", "branch", "overloads", "voltage_violations", "cascade_mw",
+    "shed_mw", "consequential_mw",
+)  # fmt: skip
+_TITLES: dict[Rank, str] = {
+    "overload": "The contingencies that overload most",
+    "cascade": "The contingencies that lose most if overloads trip",
+    "shed": "The contingencies that shed most",
+}
 
 
-def tabs(result: Result) -> Tabs:
-    def worst() -> list[Chart]:
-        states = descending(result.tables["states"], "shed_mw").drop_duplicates("out")
-        return [Chart("The contingencies that shed most", ranking({"": states}, "out", "shed_mw"))]
+def tabs(result: Result, rank: Rank | None = None) -> Tabs:
+    states = result.tables["states"]
+    by: Rank = rank or result.settings.get("rank") or "shed"
+    is_named = (states["name"] != states["out"]).any()
 
-    return {"Worst": worst}
+    def table() -> list[Item]:
+        frame = ranked(states, by)
+        first = [column for column in _COLUMNS if column in frame]
+        frame = pd.concat([frame[first], frame.drop(columns=first)], axis=1)
+        hidden = ("out" if is_named else "name", *frame.columns[len(first) :])
+        title = f"{_TITLES[by]}. Click one to see it on the drawing"
+        return [Table(title, frame, "show_contingency", hidden=hidden)]
+
+    def worst() -> list[Item]:
+        label = "name" if is_named else "out"
+        frame = ranked(states, by).dropna(subset=RANKED_BY[by][0]).drop_duplicates(label)
+        bars = ranking({"": frame}, label, RANKED_BY[by][0], click="show_contingency")
+        return [Chart(_TITLES[by], bars)]
+
+    found: Tabs = {"Ranking": table, "Worst": worst}
+    if "unmatched" in result.tables:
+        title = "Entries of the file that match nothing, and are not tried"
+        found["Left out"] = lambda: [Table(title, result.tables["unmatched"])]
+    return found
 
 
 FIGURES = Figures("contingencies", HEADLINE, tabs)

@@ -69,6 +69,7 @@ class Tile(NamedTuple):
     change: str = ""
     verdict: str = "muted"  # of the change; or "better", or "worse"
     hint: str = ""
+    cautious: str = ""  # its value under the cautious assumptions
     in_words: bool = False  # whether the value is words and not a number
 
 

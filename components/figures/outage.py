@@ -4,7 +4,7 @@ from components.figures.items import Chart, Figures, Table, Tabs, Text
 from components.figures.ranking import ranking
 from engine.results import Result, descending
 
-HEADLINE = ("shed_mw", "dc_shed_mw", "critical_shed_mw", "islands")
+HEADLINE = ("shed_mw", "dc_shed_mw", "consequential_mw", "critical_shed_mw", "islands")
 
 
 def tabs(result: Result) -> Tabs:
@@ -24,9 +24,14 @@ def tabs(result: Result) -> Tabs:
         shed = ranking({"": descending(buses, "shed_mw")}, "bus", "shed_mw")
         return [table, Chart("Load shed by bus", shed)] if buses["shed_mw"].any() else [table]
 
+    def units() -> list[Table]:
+        title, empty = "Units that are redispatched", "No unit needs to move."
+        return [Table(title, result.tables["redispatch"], "pick", empty=empty)]
+
     return {
         "Buses": by_bus,
         "Branches": lambda: [Table("Branches", result.tables["branches"], "pick")],
+        **({"Units": units} if "redispatch" in result.tables else {}),
         "Islands": lambda: [
             Table("Each island serves its own load", islands, width=2.4),
             Text("How extreme is it?", [proximity]),

@@ -1,5 +1,6 @@
 """The network and its paint, as the browser's map wants them. assets/map/model.js reads both."""
 
+import zlib
 from functools import lru_cache
 from typing import Any
 
@@ -36,12 +37,17 @@ def as_json(content: Any) -> str:
     return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY).decode()
 
 
+def ratings_key(grid: Network) -> int:
+    """The branches' tooltips give their ratings, which a scenario can change."""
+    return zlib.crc32(grid.branches.rating_mw.tobytes())
+
+
 def network_key(work: Work, geographic: bool) -> Keyed:
     """Changes when `network_json` does."""
     scenario = work.scenario
     added = [ends[len(scenario.network.branches) :].tolist() for ends in scenario.grid.ends]
     moved = () if geographic else tuple(work.moved.items())
-    key = (geographic, place_key(scenario), *map(tuple, added), moved)
+    key = (geographic, place_key(scenario), *map(tuple, added), moved, ratings_key(scenario.grid))
     return Keyed(key, (work, geographic))
 
 

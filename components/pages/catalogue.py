@@ -1,6 +1,7 @@
 """The pages, in the order of the navigation."""
 
 from components.pages.cascades import Cascades
+from components.pages.contingencies import Contingencies
 from components.pages.extreme import ExtremeOutages
 from components.pages.page import Page
 from components.pages.plan import Compare, Recommend
@@ -13,6 +14,7 @@ from components.pages.windstorm import Windstorm
 
 _QUESTIONS = (
     WhatIf(),
+    Contingencies(),
     Typhoon(),
     TyphoonRisk(),
     Windstorm(),

@@ -13,6 +13,7 @@ from components.panels import answer, forms
 from components.session import Session, configured
 from components.view import View
 from engine.formats.scenario_file import Work
+from engine.results import Result
 
 Examples = dict[str, Callable[[Work], Work]]
 
@@ -44,6 +45,9 @@ class Page:
     def shown_study(self) -> str:
         """The study whose answer the page gives."""
         return self.study
+
+    def shown_result(self, view: View) -> Result | None:
+        return view.result
 
     def drawn(self, view: View) -> Work:
         """What the canvas draws."""

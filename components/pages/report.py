@@ -19,7 +19,7 @@ from components.words.settings import study_title
 from engine.errors import counted
 from engine.formats.bundled import title_of
 from engine.formats.scenario_file import Pin, Work
-from engine.studies.catalogue import run_work
+from engine.studies.catalogue import run_study, run_work
 
 
 class Report(Page):
@@ -47,6 +47,10 @@ class Report(Page):
                     results.append(result)
                     break
         what_if = [run_work("outage", work)] if work.scenario.out or not results else []
+        if work.scenario.out:
+            flow = "ac" if work.settings.get("outage", {}).get("flow") == "ac" else "dc"
+            settings = {**work.settings.get("powerflow", {}), "flow": flow, "trips": True}
+            what_if.append(run_study("powerflow", work.scenario, settings))
         return Contents(work, what_if + results, origins=origins)
 
     def missing(self, contents: Contents) -> list[Page]:

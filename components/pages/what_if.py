@@ -1,52 +1,72 @@
-"""What if: take things out, add measures, and see at once what is shed and why."""
+"""What if: take things out, add measures, and see what flows, what trips and what is shed."""
 
+import dataclasses
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from dash import html
 
 from components.canvas.paint import Paint
-from components.canvas.states import state_paint
 from components.figures.inventory import inventory
-from components.figures.items import Item, Table, Tabs, Text
+from components.figures.items import Tabs, Text
 from components.figures.tabs import tabs_of
-from components.pages.page import Examples, Page
+from components.keyed import Keyed
+from components.pages import steps
+from components.pages.page import Examples, Page, Timeline
 from components.panels import answer, forms, widgets
-from components.server.store import result_key
 from components.view import FIRST_ESTIMATE, View, is_first_estimate
-from engine.errors import InputError, counted, sentence
-from engine.flow.shed import ANY_SHED_MW
-from engine.flow.snapshot import Snapshot, snapshot
+from engine.errors import counted
+from engine.flow.shed import ANY_SHED_MW, Flow
 from engine.formats.bundled import bundled_examples
 from engine.formats.scenario_file import Work
+from engine.grid.assumptions import CAUTIOUS
 from engine.grid.names import describe
 from engine.grid.network import Network
-from engine.results import Result, amount, descending, percent
-from engine.studies.catalogue import run_work
-from engine.studies.outages import outage
+from engine.powerflow.outage import Outage
+from engine.results import Result, amount, percent
+from engine.scenario import Scenario
+from engine.studies.catalogue import add_assumptions
+from engine.studies.caution import set_beside
+from engine.studies.outages import outage, powerflow
 from engine.studies.outages.inspection import suspicions
 
-OWN_LIST = "Your list"
 _INSTANT_BRANCHES = 200
-_INSTANT_LIST = 300_000  # outages times branches
+
+
+@lru_cache(maxsize=6)
+def _kept_outage(key: Keyed, flow: Flow, reactive_limits: bool) -> Outage:
+    return Outage(key.subject, key.subject.state, flow, reactive_limits)
+
+
+def _outage(view: View, scenario: Scenario | None = None) -> Outage:
+    scenario = scenario or view.scenario
+    model = view.settings("outage").flow, view.settings("powerflow").reactive_limits
+    return _kept_outage(Keyed(scenario.fingerprint, scenario), *model)
+
+
+def _report(view: View, scenario: Scenario) -> Result:
+    """Of the step that is shown."""
+    solved, step = _outage(view, scenario), steps.step_in(view.focus)
+    if step == steps.REDISPATCH:
+        return dataclasses.replace(outage.report(solved), study="outage")
+    return dataclasses.replace(powerflow.report(solved, step == steps.TRIPS), study="powerflow")
 
 
 @lru_cache(maxsize=4)
-def _solved(view: View) -> tuple[Snapshot, Result]:
-    scenario, flow = view.scenario, view.settings("outage").flow
-    shot = snapshot(scenario.grid, scenario.state, flow)
-    result = outage.report(shot)
-    result.study = "outage"
+def _result(view: View) -> Result:
+    scenario = view.scenario
+    result = _report(view, scenario)
+    add_assumptions(result, scenario)
     if any(view.settings("outage").feels(type(one)) for one in scenario.parsed_measures):
-        bare = scenario.without_measures()
-        result.compare_with(outage.report(snapshot(bare.grid, bare.state, flow)))
-    return shot, result
+        result.compare_with(_report(view, scenario.without_measures()))
+    if view.focus.get("cautious") and scenario.assumptions != CAUTIOUS:
+        set_beside(result, _report(view, scenario.changed(**CAUTIOUS._asdict())), scenario)
+    return result
 
 
 class WhatIf(Page):
-    path, section, study = "/", "What if", "screening"
+    path, section, title, study = "/", "What if", "One outage", "screening"
     question = "What is lost if these fail?"
     tools = ("out", "der", "storage", "pv", "parallel", "critical", "weight")
     shown_study = "outage"
@@ -71,25 +91,20 @@ class WhatIf(Page):
         }
 
     def answer(self, view: View) -> Any:
-        shot, result = _solved(view)
-        if shot.is_stand_in:
-            return answer.panel(result)
-        why = [
-            html.Li([html.B(amount(mw, "MW")), f" {cause}"], className=f"cause cause-{k}")
-            for k, (mw, cause) in enumerate(outage.causes(shot))
-            if mw > ANY_SHED_MW
-        ]
-        load_mw = shot.grid.load_mw
-        lead = (
-            f"{percent(shot.total_mw / load_mw)} of {amount(load_mw, 'MW')} is shed:" if why else ""
-        )
-        words = [lead, html.Ul(why)] if why else f"All {amount(load_mw, 'MW')} of load is served."
-        return answer.panel(result, words=words)
+        solved, step, result = _outage(view), steps.step_in(view.focus), _result(view)
+        words = _causes(solved, result) if step == steps.REDISPATCH else None
+        hiding = answer.cautious_button(result, "Hide the cautious result")
+        parts = answer.panel(result, words=words, with_note=step != steps.REDISPATCH)
+        return [steps.strip(solved, step), *parts, hiding if result.cautious else None]
 
     def controls(self, view: View) -> Any:
         *fields, more = forms.form("outage", view)
-        upload = widgets.review_button("Upload an outage list", "outages")
-        more.children.append(html.Div(upload, className="actions"))
+        if view.settings("outage").flow == "ac":
+            settings, name = view.settings("powerflow"), "reactive_limits"
+            info = type(settings).model_fields[name]
+            fields.insert(1, forms.setting_field("powerflow", name, info, settings.reactive_limits))
+        saving = widgets.button("Save the outage as .con", "save_outage", hint="For PSS/E")
+        more.children.append(html.Div(saving, className="actions"))
         return [*fields, more]
 
     def tabs(self, view: View) -> Tabs:
@@ -113,34 +128,34 @@ class WhatIf(Page):
                 inventory(network, view.focus.get("listed", ""), str(view.focus.get("picked"))),
             ]
         }
-        if view.settings("contingencies").states:
-            worst[OWN_LIST] = lambda: [_own_list(view)]
-        return worst | tabs_of(_solved(view)[1]) | about
+        return worst | tabs_of(_result(view)) | about
 
     def paint(self, view: View) -> Paint:
-        return state_paint(_solved(view)[0])
+        return steps.paint(_outage(view), steps.step_in(view.focus), view.focus)
+
+    def timeline(self, view: View) -> Timeline | None:
+        return steps.timeline(_outage(view), steps.step_in(view.focus), view.focus)
+
+    def shown_result(self, view: View) -> Result:
+        return _result(view)
 
 
-def _own_list(view: View) -> Item:
-    """The uploaded outages, each from the intact grid, with their DC shed if that is quick to find."""
-    settings = view.settings("contingencies")
-    listed = {"states": settings.states, "state_names": settings.state_names}
-    if len(settings.states) * len(view.scenario.grid.branches) > _INSTANT_LIST:
-        names = {"name": settings.state_names} if settings.state_names else {}
-        title = (
-            "Click an outage to solve it. To solve them all, use the command line's contingencies"
-        )
-        return Table(title, pd.DataFrame(names | {"out": settings.states}), "open_outage")
-    work = Work(view.scenario.changed(out=()), {"contingencies": listed})
-    if (result := view.store.result(key := result_key("contingencies", work))) is None:
-        try:
-            view.store.keep_result(key, result := run_work("contingencies", work))
-        except InputError as error:
-            return Text("The list cannot be solved", [sentence(error)])
-    table = descending(result.tables["states"], "shed_mw")
-    table = table[["name", *table.columns.drop("name")]]
-    hidden = () if settings.state_names else ("name",)
-    return Table(f"Under DC flow. {result.summary}", table, "open_outage", hidden=hidden)
+def _causes(solved: Outage, result: Result) -> Any:
+    """Why load is lost after redispatch, and what moves. None if AC flow finds no solution."""
+    shot = solved.redispatch.shot
+    if shot.is_stand_in:
+        return None
+    why = [
+        html.Li([html.B(amount(mw, "MW")), f" {cause}"], className=f"cause cause-{k}")
+        for k, (mw, cause) in enumerate(outage.causes(shot))
+        if mw > ANY_SHED_MW
+    ]
+    load, moved = amount(shot.grid.load_mw, "MW"), result.tables.get("redispatch", ())
+    moves = outage.moves_sentence(solved, moved) if len(moved) else ""
+    if not why:
+        return f"All {load} of load is served. {moves}".strip()
+    share = percent(shot.total_mw / shot.grid.load_mw)
+    return [f"{share} of {load} is lost:", html.Ul(why), html.P(moves, className="moves")]
 
 
 def _largest(network: Network) -> dict[str, list[str]]:

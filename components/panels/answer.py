@@ -8,10 +8,15 @@ from dash import html
 from components.figures import effect
 from components.figures.items import Tile
 from components.figures.tiles import summary_of, tiles_of
+from components.panels import widgets
+from engine.grid.assumptions import CAUTIOUS
 from engine.results import Result
+from engine.studies.caution import MAY_BE_OPTIMISTIC
 
 
-def panel(result: Result | None, stale: bool = False, words: Any = None) -> list[Any]:
+def panel(
+    result: Result | None, stale: bool = False, words: Any = None, with_note: bool = True
+) -> list[Any]:
     if result is None:
         return [
             html.Div([html.Div(className="tile skeleton") for _ in range(3)], className="tiles")
@@ -31,9 +36,23 @@ def panel(result: Result | None, stale: bool = False, words: Any = None) -> list
         html.Div(words or _unbroken(summary_of(result)), className="summary"),
         html.Div(_unbroken(worth), className="worth") if worth else None,
         html.Div(result.notes[0], className="note")
-        if result.notes and not result.warnings
+        if with_note and result.notes and not _other_warnings(result)
         else None,
+        None if stale or result.cautious else cautious_button(result),
     ]
+
+
+def _other_warnings(result: Result) -> bool:
+    return any(not words.startswith(MAY_BE_OPTIMISTIC) for words in result.warnings)
+
+
+def cautious_button(result: Result, label: str = "Show under cautious assumptions") -> Any:
+    """Nothing if the result rests on no assumptions, or on the cautious ones already."""
+    used = [result.settings.get(name, value) for name, value in CAUTIOUS._asdict().items()]
+    if used == list(CAUTIOUS):
+        return None
+    hint = "Normal ratings, only the largest island survives, and wind and solar as scheduled"
+    return widgets.button(label, "show_cautious", look="quiet small link", hint=hint)
 
 
 def _unbroken(text: str) -> str:
@@ -52,6 +71,8 @@ def _tile(tile: Tile) -> html.Div:
     ]
     if tile.small:
         parts.append(html.Div(tile.small, className="tile-small"))
+    if tile.cautious:
+        parts.append(html.Div(tile.cautious, className="tile-change cautious"))
     if tile.change:
         parts.append(html.Div(tile.change, className=f"tile-change {tile.verdict}"))
     return html.Div(parts, className="tile", title=tile.hint)

@@ -8,6 +8,7 @@ from pydantic.fields import FieldInfo
 
 from components.panels import widgets
 from components.view import View
+from components.words.assumptions import ASSUMPTIONS
 from components.words.settings import option_words, unit_of
 from components.words.typed import typed_text
 
@@ -42,7 +43,19 @@ def form(
     folds = [
         widgets.folded(place.capitalize(), fields) for place, fields in reversed(groups.items())
     ]
-    return [*main, *folds, widgets.folded("More", more)]
+    return [*main, *folds, _assumptions(view), widgets.folded("More", more)]
+
+
+def _assumptions(view: View) -> Any:
+    fields = [
+        widgets.field(
+            label,
+            explanation,
+            widgets.choice("assume", key, getattr(view.scenario, key), options, label),
+        )
+        for key, (label, explanation, options) in ASSUMPTIONS.items()
+    ]
+    return widgets.folded("Assumptions", fields)
 
 
 def _kinds(annotation: Any) -> list[Any]:

@@ -5,12 +5,14 @@ from typing import Any
 from dash import html
 
 from components.panels import widgets
+from components.words.assumptions import ASSUMPTIONS
 from engine.formats.scenario_file import Work
+from engine.grid.assumptions import Assumptions
 from engine.grid.names import describe
-from engine.grid.network import Network
 from engine.grid.titles import Title, title
 from engine.measures.measure import Measure
 from engine.measures.naming import measure_label
+from engine.scenario import Scenario
 
 _MOST_LISTED, _MOST_MEASURES = 18, 40
 
@@ -24,7 +26,7 @@ def panel(work: Work) -> list[Any]:
         widgets.button("Duplicate", "duplicate_scenario", look="quiet small"),
         widgets.button("Delete", "delete_scenario", look="quiet small", disabled=not work.others),
     ]
-    parts: list[Any] = []
+    parts: list[Any] = [html.Div(_assumed(scenario), className="chips")]
     if out := describe(grid, scenario.state):
         chips = [_outage(title(grid, name), name) for name in out[:_MOST_LISTED]]
         parts += [
@@ -35,12 +37,26 @@ def panel(work: Work) -> list[Any]:
         latest = list(enumerate(measures))[-_MOST_MEASURES:]
         parts += [
             _heading(f"Measures: {len(measures):,}", "Remove all", "measures"),
-            *(_measure(position, measure, scenario.network) for position, measure in latest),
+            *(_measure(position, measure, scenario) for position, measure in latest),
             _more(len(measures) - _MOST_MEASURES),
         ]
     load = widgets.number("set_percent", "load_scale", percent, "Load level", "%")
     parts.append(widgets.field("Load level", "Scales every load of the network.", load))
     return [html.Div(naming, className="measure"), html.Div(parts, className="listed")]
+
+
+def _assumed(scenario: Scenario) -> list[html.Button]:
+    """Each assumption that is not the usual one."""
+    chips = []
+    for key, usual in Assumptions()._asdict().items():
+        if (own := getattr(scenario, key)) != usual:
+            label, _, options = ASSUMPTIONS[key]
+            words = [html.Span(f"{label}: {options[own]}"), "×"]
+            hint = f"Go back to: {options[usual]}"
+            chips.append(
+                widgets.button(words, "assume", key, usual, look="chip example", hint=hint)
+            )
+    return chips
 
 
 def _outage(words: Title, name: str) -> html.Button:
@@ -59,9 +75,13 @@ def _heading(title: str, clear: str, part: str) -> html.Div:
     )
 
 
-def _measure(position: int, measure: Measure, network: Network) -> html.Div:
-    label, unit = measure_label(measure, network), measure.unit
+def _measure(position: int, measure: Measure, scenario: Scenario) -> html.Div:
+    label, unit = measure_label(measure, scenario.network), measure.unit
     parts: list[Any] = [html.Span(label, className="field-label")]
+    if measure.options and (measure.option or scenario.island_rule == "grid-forming"):
+        words, other = ("Following", "") if measure.option else ("Forming", *measure.options)
+        hint = "Whether it can hold up an island by itself. Click to change that"
+        parts.append(widgets.button(words, "set_option", position, other, look="small", hint=hint))
     if measure.numbers():
         parts.append(widgets.number("resize", f"{position}/amount", measure.amount, label, unit))
     if len(measure.numbers()) > 1:

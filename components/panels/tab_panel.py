@@ -11,6 +11,7 @@ from components.figures.mentions import named_chart
 from components.figures.theme import CONFIG
 from components.panels import widgets
 from components.panels.grid import grid
+from components.report.outage_lists import states_column
 from engine.grid.network import Network
 
 _MOST_EDITABLE_ROWS = 5000
@@ -52,10 +53,10 @@ def _card(position: int, item: Item, presenting: bool, network: Network | None) 
     if isinstance(item, Chart) and network is not None:
         item = named_chart(item, network)
     title = item.title
-    tools: Any = None
+    tools: list[Any] = []
     content: Any
     if isinstance(item, Chart):
-        tools = widgets.export_buttons("chart", item.title)
+        tools = [widgets.export_buttons("chart", item.title)]
         is_ranking = least_height(item.figure)  # whose names need all of its width
         font = _PRESENTING_FONT if presenting and not is_ranking else _FONT
         content = graph(item.figure, font, id={"chart": item.title})
@@ -63,9 +64,13 @@ def _card(position: int, item: Item, presenting: bool, network: Network | None) 
         most = _MOST_EDITABLE_ROWS if item.edit else MOST_ROWS
         if len(item.frame) > most:
             title += f" ({most:,} of {len(item.frame):,})"
-        tools = widgets.button(
-            "CSV", "save_table", position, look="quiet small", hint="Save every row as CSV"
-        )
+        hint = "Save every row as CSV"
+        tools = [widgets.button("CSV", "save_table", position, look="quiet small", hint=hint)]
+        if states_column(item.frame):
+            hint = "Save every row as a PSS/E contingency"
+            tools.append(
+                widgets.button("CON", "save_states", position, look="quiet small", hint=hint)
+            )
         content = (
             grid(item, network, most) if len(item.frame) else html.P(item.empty, className="empty")
         )
@@ -81,7 +86,7 @@ def _card(position: int, item: Item, presenting: bool, network: Network | None) 
             className="switch",
         )
     heading = html.Div(
-        [name, html.Span([tools, pin], className="exports")],
+        [name, html.Span([*tools, pin], className="exports")],
         className="heading",
     )
     return html.Section(

@@ -76,12 +76,57 @@ TOOLS = {
         "×",
     ),
 }
+# Every page has these, in a list of their own.
+_BUILDING = {
+    "line": Tool(
+        "New line", "Click two buses to join them by a line of this rating.", "bus", 500, "MW"
+    ),
+    "uprate": Tool(
+        "Uprate",
+        "Click a line to add this to its ratings, and again to undo that.",
+        "line",
+        100,
+        "MW",
+    ),
+    "bury": Tool(
+        "Bury", "Click a line to bury it, out of the wind, and again to undo that.", "line"
+    ),
+    "load": Tool(
+        "Large load",
+        "Click a bus to add this load. Again adds more, and Shift less.",
+        "bus",
+        200,
+        "MW",
+    ),
+    "retire": Tool(
+        "Retire unit",
+        "Click a plant to retire its largest unit, or find one unit and Apply.",
+        "bus",
+    ),
+    "scale": Tool(
+        "Scale area",
+        "Click a bus to scale its area's load, and again to undo that.",
+        "bus",
+        1.1,
+        "×",
+    ),
+}
+TOOLS |= _BUILDING
+LINE_START = "line start"  # in a page's focus: the bus at which a new line is to begin
 
 
 def current_tool(offered: tuple[str, ...], focus: dict[str, Any]) -> tuple[str, Any]:
     """The tool in hand, and its amount."""
-    name = focus["tool"] if focus.get("tool") in offered else offered[0]
+    name = focus["tool"] if focus.get("tool") in (*offered, *_BUILDING) else offered[0]
     return name, focus.get(f"amount-{name}", TOOLS[name].amount)
+
+
+def hint(offered: tuple[str, ...], focus: dict[str, Any]) -> str:
+    if start := focus.get(LINE_START):
+        return (
+            f"The new line starts at bus {start}. Click its other end, or the same bus to cancel."
+        )
+    return TOOLS[current_tool(offered, focus)[0]].hint
 
 
 def bus_in(symbol: str) -> str | None:
@@ -110,6 +155,15 @@ def tools(offered: tuple[str, ...], focus: dict[str, Any]) -> list[Any]:
             buttons, className="segments", role="group", **widgets.attributes(aria_label="Tools")
         )
     ]
+    building = {"none": "Build…"} | {name: tool.label for name, tool in _BUILDING.items()}
+    chosen = current if current in _BUILDING else "none"
+    look = "build in-hand" if current in _BUILDING else "build"
+    popup = {"width": "max-content", "position": "bottom-start"}
+    parts.append(
+        widgets.choice(
+            "set_focus", "tool", chosen, building, "Build", className=look, comboboxProps=popup
+        )
+    )
     if amount is not None:
         label = f"{TOOLS[current].label} amount"
         parts.append(

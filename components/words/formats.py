@@ -12,6 +12,7 @@ ACCEPTED = {
     "wind": f"A table with a time column and one column per region: {_TABLE}",
     "profile": f"A table of time, load and PV: {_TABLE}",
     "log": f"A table of line, start and end: {_TABLE}",
-    "outages": "One outage per line or row, such as 15-21, gen:7; or a PSS/E .con file",
+    "outages": "One outage per line or row, such as 15-21, gen:7; a PSS/E .con file, with its .sub "
+    "if it has one; or PowerWorld's contingencies as AUX",
     "costs": f"A table of measure, unit cost, size and sites: {_TABLE}",
 }

@@ -3,9 +3,12 @@
 # fmt: off
 GLOSSARY = {
     # One state
-    "shed_mw": ("Load shed", "MW", "The least load that must be switched off."),
+    "shed_mw": ("Load shed", "MW", "All load that is not served, the consequential loss included."),
     "critical_shed_mw": ("Critical shed", "MW", "Shed at the loads marked critical."),
     "islands": ("Islands", "", "Parts of the network with no connection between them."),
+    "consequential_mw": (
+        "Consequential", "MW", "The part of the loss that the outage itself cuts off, which no redispatch saves."
+    ),
     "no_supply_mw": ("No supply", "MW", "Load that no source can reach."),
     "capacity_short_mw": ("Short of capacity", "MW", "Load beyond what its island can generate."),
     "congestion_mw": ("Curtailed by thermal limits", "MW", "Load that thermal limits keep from being served."),
@@ -17,6 +20,28 @@ GLOSSARY = {
     "voltage_pu": ("Voltage", "pu", "As a multiple of the bus's nominal voltage."),
     "members": ("Buses", "", "The buses of this island."),
     "capacity_mw": ("Capacity", "MW", "What its sources could give."),
+    # Before anyone acts
+    "overloads": ("Overloads", "", "Branches above their rating, at once."),
+    "worst_loading": ("Highest loading", "%", "Of any branch at once, as a share of its rating."),
+    "voltage_violations": ("Voltage violations", "", "Buses beyond their voltage limits, at once."),
+    "losses_mw": ("Losses", "MW", "In all the branches."),
+    "tripped": ("Branches tripped", "", "By overload, in all rounds."),
+    "rounds": ("Rounds", "", "In each, every overloaded branch trips."),
+    "round": ("Round", "", "In each, every overloaded branch trips."),
+    "lost_mw": ("Load lost", "MW", "In all, by the end of this round."),
+    "cascade_mw": ("Lost if they trip", "MW", "All load that is lost if overloads are left to trip."),
+    "worst_cascade_mw": ("Worst if they trip", "MW", "The largest loss if overloads are left to trip."),
+    "overloading_states": ("Outages that overload", "", "How many overload a branch before any redispatch."),
+    "first_out": ("Out first", "", "After this, and before the rest, operators clear any overload."),
+    "rating_mw": ("Rating", "MW", "The one in use. Under AC flow it limits the MVA."),
+    "intact_flow_mw": ("Flow, intact", "MW", "With nothing out."),
+    "intact_loading": ("Loading, intact", "%", "With nothing out."),
+    "intact_voltage_pu": ("Voltage, intact", "pu", "With nothing out."),
+    "min_voltage_pu": ("Lowest allowed", "pu", "The file's limit."),
+    "max_voltage_pu": ("Highest allowed", "pu", "The file's limit."),
+    "change_mw": ("Change", "MW", "Of a flow, from the intact grid. Of a unit, from before."),
+    "before_mw": ("Before", "MW", "The unit's output before this step."),
+    "output_mw": ("Output", "MW", "The unit's output after this step."),
     # Sampled events
     "ac_corrected_mw": ("Corrected by AC", "MW", "The expected shed, plus the mean of AC less DC on further events."),
     "ac_corrected_mwh": ("Corrected by AC", "MWh", "The energy not supplied, plus AC less DC at sampled moments."),
@@ -164,7 +189,7 @@ GLOSSARY = {
     # The network
     "kv": ("Voltage", "kV", "The nominal voltage."),
     "length_km": ("Length", "km", "As given, or else as the crow flies."),
-    "rating_a_mw": ("Rating A", "MW", "The rating that the studies use. Empty means unlimited."),
+    "rating_a_mw": ("Rating A", "MW", "The normal rating. Empty means unlimited."),
     "rating_b_mw": ("B", "MW", "The file's second rating, usually for long emergencies."),
     "rating_c_mw": ("C", "MW", "The file's third rating, usually for short emergencies."),
     "circuit": ("Circuit", "", "The file's id among the branches between these buses."),

@@ -22,6 +22,13 @@ _OPTION_WORDS = {
     "cvar": "Worst 5 % (CVaR)",
     "expected": "Expected loss",
     "critical": "Critical loss",
+    "single": "Single elements",
+    "bus": "Buses",
+    "unit-element": "Unit, then element",
+    "n-1-1": "N-1-1",
+    "corridor": "Common corridors",
+    "substation": "Whole substations",
+    "plant": "Whole plants",
 }
 _BOUND_WORDS = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}
 

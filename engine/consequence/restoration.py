@@ -101,7 +101,7 @@ class Restoration:
         stored_mwh, output_mw, shed_mw = batteries.energy_mwh, None, []
         for at in range(count):
             seen = np.searchsorted(steps.start_hours, steps.start_hours[at] + _FORESIGHT_HOURS)
-            planned = batteries.horizon.solve(
+            planned = batteries.schedule(
                 steps.take(slice(at, seen)), stored_mwh, self.timeline.ramp_mw_per_hour, output_mw
             )
             stored_mwh, output_mw = planned.stored_mwh[0], planned.output_mw[0]

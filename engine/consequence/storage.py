@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.flow.horizon import Horizon
+from engine.flow.horizon import Horizon, Schedule
 from engine.flow.model import TOTAL
 from engine.flow.shed import ANY_SHED_MW, ShedSolver
 from engine.flow.states import States, Steps
@@ -119,7 +119,7 @@ class Batteries:
                 applied = seen = needy[ahead[-1]] + 1
             applied = seen if seen == count else applied
             window = steps._replace(start_hours=elapsed).take(slice(at, seen))
-            schedule = self.horizon.solve(window, stored_mwh)
+            schedule = self.schedule(window, stored_mwh)
             kept = applied - at
             found.shed_mw[at:applied] = schedule.shed_mw[:kept].round(6)
             found.discharge_mw[at:applied] = schedule.discharge_mw[:kept]
@@ -127,8 +127,19 @@ class Batteries:
             at, stored_mwh = int(applied), schedule.stored_mwh[kept - 1]
         return found
 
+    def schedule(
+        self,
+        steps: Steps,
+        stored_mwh: Floats,
+        ramp_mw_per_hour: Floats | None = None,
+        before_mw: Floats | None = None,
+    ) -> Schedule:
+        """`Horizon.solve`, under the grid's island rule."""
+        ruled = steps._replace(states=self.solver.survival.applied(steps.states))
+        return self._horizon.solve(ruled, stored_mwh, ramp_mw_per_hour, before_mw)
+
     @cached_property
-    def horizon(self) -> Horizon:
+    def _horizon(self) -> Horizon:
         return Horizon(self.grid, self.solver.model, self.energy_mwh)
 
     def sparingly(
@@ -143,9 +154,11 @@ class Batteries:
             solver, dummy_scale = self._charging, 1.0 * np.r_[giving, taking]
         added = len(dummy_scale)
         out, load_scale, capacity_mw = states.filled(grid, len(grid.buses))
-        out = np.insert(out, np.repeat([grid.slots.links.stop, grid.slots.size], added), False, 1)
         capacity_mw = capacity_mw.copy()
         capacity_mw[:, self.rows] *= giving
+        out = self.solver.survival.applied(States(out, load_scale, capacity_mw)).out
+        capacity_mw *= ~out[:, grid.slots.generators]
+        out = np.insert(out, np.repeat([grid.slots.links.stop, grid.slots.size], added), False, 1)
         load_scale = np.hstack([load_scale, np.tile(dummy_scale, (count, 1))])
         bus_mw = solver.solve(States(out, load_scale, capacity_mw), buses=True).bus_mw
         real_mw, dummy_mw = np.split(bus_mw, [len(grid.buses)], axis=1)
@@ -192,6 +205,7 @@ class Batteries:
             buses=grid.buses.extended(dummies),
             generators=grid.generators.replace(bus=bus),
             links=grid.links.extended(feeds),
+            island_rule="all",  # `sparingly` applies the rule, to the real buses
         )
         places = np.repeat([grid.slots.links.stop, grid.slots.size], len(own))
         out = np.insert(~self.solver.model.in_service, places, False)

@@ -1,6 +1,7 @@
 """How much load is shed in each of these states: the one question that every study asks."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -22,6 +23,7 @@ from engine.flow.model import CRITICAL, TALLIES, TOTAL, build_model, with_condit
 from engine.flow.plain import solve_plain
 from engine.flow.simplex import empty_program
 from engine.flow.states import States
+from engine.flow.survival import Survival
 from engine.grid.network import Branches, Buses, Generators, Network
 
 Flow = Literal["dc", "capacity", "ac"]
@@ -71,6 +73,10 @@ class ShedSolver:
         """The model is quicker to build again than to send."""
         return ShedSolver, (self.grid, self.flow, self._out)
 
+    @cached_property
+    def survival(self) -> Survival:
+        return Survival(self.grid, self._out)
+
     def solve(
         self,
         states: States | Bools,
@@ -99,7 +105,15 @@ class ShedSolver:
         if len(states.out) > (_FEWEST_TO_SORT if states.has_conditions else 1):
             first, inverse = states.distinct()
             states = states.take(first)
-        answers = self._answers(states, tie_break, by_bus, flows, prices)
+        if self.grid.island_rule == "all":
+            answers = self._answers(states, tie_break, by_bus, flows, prices)
+        else:
+            fates = self.survival.fates(states)
+            states = self.survival.without_collapsed(states, fates)
+            answers = self._answers(states, tie_break, by_bus, flows, prices)
+            answers.islands[:] = fates.islands
+            if prices:  # no supply helps in an island that cannot survive
+                answers.price[fates.outranked] = answers.critical_price[fates.outranked] = 0
         shed = self._spread(answers, by_bus, flows, prices)
         if self.flow == "ac":
             for row in range(len(states.out)):
@@ -252,4 +266,4 @@ def warm_up() -> None:
         branches=Branches(from_bus=np.array([0]), to_bus=np.array([1]), reactance_pu=np.ones(1)),
         generators=Generators(bus=np.array([0]), capacity_mw=np.ones(1)),
     )
-    ShedSolver(grid).solve(grid.intact(1))
+    ShedSolver(grid.replace(island_rule="largest")).solve(grid.intact(1))

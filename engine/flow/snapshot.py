@@ -8,6 +8,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.flow.ac import AcPoint, ac_program
 from engine.flow.islands import label_islands
 from engine.flow.shed import ANY_SHED_MW, Flow, ShedSolver, solver_notes
+from engine.flow.states import States
 from engine.grid.names import describe, find
 from engine.grid.network import Network
 
@@ -21,7 +22,8 @@ class Snapshot:
     up: Bools  # per component: in service, not out, and so are its buses
     islands: int
     island: Ints  # per bus: 1 for the island with most load, 2 for the next; 0 if the bus is out
-    dark: Bools  # per bus: no source can reach it
+    dark: Bools  # per bus: no source can reach it, or its island does not survive
+    collapsed: Bools  # per bus: dark only by the island rule
     shed_mw: Floats  # per bus
     supply_mw: Floats  # per bus
     flow_mw: Floats  # per branch, then per HVDC link
@@ -66,7 +68,8 @@ class Snapshot:
 
 
 def snapshot(grid: Network, state: Bools, flow: Flow = "dc") -> Snapshot:
-    shed = ShedSolver(grid, flow).solve(state[None], flows=True)
+    solver, states = ShedSolver(grid, flow), States.of(state[None])
+    shed = solver.solve(states, flows=True)
     by_capacity_mw = float(ShedSolver(grid, "capacity").solve(state[None]).total_mw[0])
     branches, generators, links, buses = grid.tables()
     slots = grid.slots
@@ -79,7 +82,7 @@ def snapshot(grid: Network, state: Bools, flow: Flow = "dc") -> Snapshot:
         generators.bus, generators.capacity_mw * up[slots.generators], len(buses)
     )
     sources_mw = sources_mw + np.maximum(-buses.load_mw, 0) * bus_up
-    dark = np.bincount(home, sources_mw, len(buses))[home] == 0
+    dark = solver.survival.fates(states).dark[0]
     homes = np.unique(home[bus_up])
     number = np.zeros(len(buses), dtype=np.int64)
     by_load = np.argsort(-np.bincount(home, grid.demand_mw)[homes], kind="stable")
@@ -87,6 +90,7 @@ def snapshot(grid: Network, state: Bools, flow: Flow = "dc") -> Snapshot:
 
     total_mw = float(shed.total_mw[0])
     no_supply_mw = float(grid.demand_mw[dark].sum())
+    standing = grid.in_service & ~solver.survival.applied(states).out[0]
     congestion_mw = max(total_mw - by_capacity_mw, 0.0)
     return Snapshot(
         grid=grid,
@@ -95,6 +99,7 @@ def snapshot(grid: Network, state: Bools, flow: Flow = "dc") -> Snapshot:
         islands=int(shed.islands[0]),
         island=number[home],
         dark=dark,
+        collapsed=dark & (np.bincount(home, sources_mw, len(buses))[home] > 0),
         shed_mw=shed.bus_mw[0],
         supply_mw=shed.supply_mw[0],
         flow_mw=shed.flow_mw[0] * ~dark[starts],
@@ -106,5 +111,5 @@ def snapshot(grid: Network, state: Bools, flow: Flow = "dc") -> Snapshot:
         short_mw=max(by_capacity_mw - no_supply_mw, 0.0),
         congestion_mw=congestion_mw,
         notes=tuple(solver_notes(shed.status, per_bus=True)),
-        ac=ac_program(grid).solve(grid.in_service & ~state) if flow == "ac" else None,
+        ac=ac_program(grid).solve(standing) if flow == "ac" else None,
     )

@@ -9,8 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.errors import Doubt, InputError, counted, excerpt, listing
-from engine.grid.names import exact_names, find_bus, name_key, rows_by_name
+from engine.grid.ids import circuit_ids, unit_ids
+from engine.grid.names import exact_names, find, find_bus, name_key, rows_by_name
 from engine.grid.network import Network
+
+_NAMED_AT_ONCE = 3
 
 
 class OutageList(NamedTuple):
@@ -19,6 +22,7 @@ class OutageList(NamedTuple):
     states: tuple[str, ...]  # each a list of components, separated by commas
     names: tuple[str, ...]  # one per state, or none if the file has no labels
     notes: list[str]
+    unmatched: tuple[tuple[str, str], ...] = ()  # each entry that was left out, and why
 
 
 class Case(NamedTuple):
@@ -26,6 +30,8 @@ class Case(NamedTuple):
 
     label: str
     actions: list[str]
+    slots: tuple[int, ...] = ()  # what it takes out, if a rule made it
+    fault: str = ""  # why it cannot be applied, if that is known already
 
 
 class Equipment:
@@ -54,9 +60,7 @@ class Equipment:
     def branch(self, start: str, end: str, circuit: str) -> list[int]:
         """One circuit between two buses, or all of them for the circuit `*`."""
         rows = self._between(self.bus_row(start), self.bus_row(end))
-        if rows and circuit.strip() == "*":
-            return list(rows)
-        if found := self._with_id(rows, self.network.branches.circuit, circuit):
+        if found := self._circuit(rows, circuit):
             return found
         raise InputError(f"there is no circuit {circuit} between buses {start} and {end}")
 
@@ -70,23 +74,49 @@ class Equipment:
         ]
         legs = {self._between(star, rows[0])[0]: star for star in stars}
         wound = [leg for leg in legs if branches.transformer[leg]]
-        if found := self._with_id(wound, branches.circuit, circuit):
+        if found := self._circuit(wound, circuit):
             return [self._between(legs[found[0]], row)[0] for row in rows]
         raise InputError(f"there is no three-winding transformer {circuit} at {listing(buses)}")
 
     def unit(self, bus: str, unit: str) -> list[int]:
-        """One generator at a bus."""
+        """One generator at a bus, or all of them for the id `*`."""
         generators = self.network.generators
         rows = np.flatnonzero((generators.bus == self.bus_row(bus)) & (generators.kind == "unit"))
-        if found := self._with_id(rows.tolist(), generators.unit, unit):
-            return [self.network.slots.generators.start + found[0]]
+        if found := self._with_id(rows.tolist(), generators.unit, unit_ids(self.network), unit):
+            return [self.network.slots.generators.start + row for row in found]
         raise InputError(f"there is no unit {unit} at bus {bus}")
 
     def link(self, name: str) -> list[int]:
         """An HVDC link by its name."""
         if rows := rows_by_name(self.network.links.name).get(name_key(name)):
             return [self.network.slots.links.start + row for row in rows]
+        if name.startswith("hvdc:"):  # as we export one that has no name
+            return find(self.network, name)
         raise InputError(f"there is no HVDC link named {excerpt(name)}")
+
+    def link_between(self, start: str, end: str, number: str) -> list[int]:
+        """An HVDC link by its buses and, if there are several, by its place among them."""
+        ends = (str(self.network.buses.id[self.bus_row(bus)]) for bus in (start, end))
+        name = f"hvdc:{'-'.join(ends)}"
+        found = find(self.network, name)
+        self.counted_in_order |= len(found) > 1
+        return found if len(found) == 1 else find(self.network, f"{name}/{number}")
+
+    def substation(self, site: str) -> list[int]:
+        """All the buses of a substation, by its number or its name."""
+        buses = self.network.buses
+        rows = rows_by_name(map(str, buses.substation)).get(site.strip())
+        if rows := rows or rows_by_name(buses.substation_name).get(name_key(site)):
+            return [self.network.slots.buses.start + row for row in rows]
+        raise InputError(f"there is no substation {excerpt(site)}")
+
+    def labelled(self, label: str) -> list[int]:
+        """A branch or a unit by its own name."""
+        if len(found := self._labels.get(name_key(label), [])) != 1:
+            raise InputError(
+                f"{len(found) or 'no'} branches or units are labelled {excerpt(label)}"
+            )
+        return found
 
     def doubts(self) -> list[Doubt]:
         """What had to be assumed to find the components so far."""
@@ -94,17 +124,24 @@ class Equipment:
             return []
         return [
             Doubt(
-                "The network's file has no circuit or unit ids, so id 2 is taken as the second "
+                "Where the network's file has no circuit or unit ids, id 2 is taken as the second "
                 "in that file's order."
             )
         ]
 
-    def _with_id(self, rows: list[int], ids: np.ndarray, wanted: str) -> list[int]:
-        """The first of these rows with that id. Where none has an id, they count from 1."""
-        if any(ids[row] for row in rows):
-            return [row for row in rows if name_key(ids[row]) == name_key(wanted)][:1]
-        found = [row for number, row in enumerate(rows, 1) if str(number) == wanted.strip()]
-        self.counted_in_order |= bool(found) and len(rows) > 1
+    def _circuit(self, rows: list[int], wanted: str) -> list[int]:
+        return self._with_id(rows, self.network.branches.circuit, circuit_ids(self.network), wanted)
+
+    def _with_id(
+        self, rows: list[int], given: np.ndarray, ids: Sequence[str], wanted: str
+    ) -> list[int]:
+        """The one of these rows with that id. `given` are the ids as far as the file has them."""
+        if wanted.strip() == "*":
+            return list(rows)
+        found = [row for row in rows if name_key(ids[row]) == name_key(wanted)][:1]
+        self.counted_in_order |= len(rows) > 1 and any(
+            given[row].strip() != ids[row] for row in found
+        )
         return found
 
     def _between(self, start: int, end: int) -> list[int]:
@@ -113,6 +150,10 @@ class Equipment:
     @cached_property
     def _bus_names(self) -> dict[str, list[int]]:
         return rows_by_name(self.network.buses.name)
+
+    @cached_property
+    def _labels(self) -> dict[str, list[int]]:
+        return rows_by_name([*self.network.branches.name, *self.network.generators.name])
 
     @cached_property
     def _neighbours(self) -> dict[int, set[int]]:
@@ -134,31 +175,50 @@ def bound(
     `outage_of` gives what an action takes out: nothing if it only moves a set point.
     """
     equipment, exact = Equipment(network), exact_names(network)
-    states, labels, faults, in_part = [], [], [], []
-    for label, actions in cases:
-        try:
-            outages = [outage_of(action, equipment) for action in actions]
-            if actions and not any(outages):
-                raise InputError("it takes out no branch, unit, link or bus")
-        except InputError as error:
-            faults.append(f"{excerpt(label)} ({error})")
+    states, labels, unmatched, in_part = [], [], [], []
+    for case in cases:
+        outages, faults = (
+            [list(case.slots)] if case.slots else [],
+            [case.fault] if case.fault else [],
+        )
+        for action in case.actions:
+            try:
+                outages.append(outage_of(action, equipment))
+            except InputError as error:
+                faults.append(str(error))
+        if case.actions and not faults and not any(outages):
+            faults.append("it takes out no branch, unit, link or bus")
+        if faults:
+            unmatched.append((case.label, "; ".join(dict.fromkeys(faults))))
             continue
         if not all(outages):
-            in_part.append(excerpt(label))
+            in_part.append(excerpt(case.label))
         states.append(",".join(dict.fromkeys(exact[slot] for slots in outages for slot in slots)))
-        labels.append(label)
+        labels.append(case.label)
     if not states:
-        causes = [listing(faults, 10)] if faults else notes
+        causes = [_in_brief(unmatched, 10)] if unmatched else notes
         raise InputError(" ".join(["no contingency can be applied.", *causes]).rstrip("."))
-    if faults:
-        count = counted(len(faults), "contingency", "contingencies")
-        notes.append(Doubt(f"Left out, and so not tried: {count}: {listing(faults, 20)}."))
     if in_part:
         notes.append(
             Doubt(
                 "Changes to loads, shunts and dispatch are not applied. Only the outages are "
-                f"tried in {listing(in_part, 20)}."
+                f"tried in {listing(in_part, len(in_part))}."
             )
         )
     notes += equipment.doubts()
-    return OutageList(tuple(states), tuple(labels), notes)
+    return OutageList(tuple(states), tuple(labels), notes, tuple(unmatched))
+
+
+def unmatched_notes(unmatched: Sequence[tuple[str, str]]) -> list[str]:
+    """A doubt with the first few entries that were left out, and a note for each of the others."""
+    if not unmatched:
+        return []
+    count = counted(len(unmatched), "entry", "entries")
+    return [
+        Doubt(f"Left out, and so not tried: {count}: {_in_brief(unmatched, _NAMED_AT_ONCE)}."),
+        *(f"Also left out: {_in_brief([entry], 1)}." for entry in unmatched[_NAMED_AT_ONCE:]),
+    ]
+
+
+def _in_brief(unmatched: Sequence[tuple[str, str]], most: int) -> str:
+    return listing([f"{excerpt(label)} ({why})" for label, why in unmatched], most)

@@ -35,7 +35,8 @@ class _Dispatch(NamedTuple):
 def _dispatch(network: Network) -> _Dispatch:
     """The file's schedule if it still meets the load, or else the same share of each capacity.
 
-    Each island's largest unit is its slack. An island that only HVDC feeds gets a unit of 0 MW.
+    Each island's slack is its largest unit, at the file's slack bus if any runs there. An island
+    that only HVDC feeds gets a unit of 0 MW.
     """
     branches, units, links, buses = network.tables()
     live = network.in_service[network.slots.branches]
@@ -51,7 +52,8 @@ def _dispatch(network: Network) -> _Dispatch:
     units = units.extended(Generators(bus=unfed, name=names, capacity_mw=np.zeros(len(unfed))))
     running = np.r_[running, np.ones(len(unfed), dtype=bool)]
 
-    by_size = np.flatnonzero(running)[np.argsort(-units.capacity_mw[running], kind="stable")]
+    by_size = np.lexsort((-units.capacity_mw, ~buses.slack[units.bus]))
+    by_size = by_size[running[by_size]]
     largest = by_size[np.unique(island[units.bus[by_size]], return_index=True)[1]]
     net_load_mw = float(buses.load_mw[buses.in_service].sum())
     output_mw = np.nan_to_num(units.scheduled_mw)

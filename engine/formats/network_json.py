@@ -9,9 +9,9 @@ from engine.formats.documents import check_version
 from engine.grid.checks import check
 from engine.grid.network import Branches, Buses, Generators, Links, Network
 
-# Version 1 lacks names, ids, schedules, ratings B and C, zones, switches and switched shunts.
-# It is migrated by giving each of those columns its default, which says that it is unknown.
-VERSION = 2
+# Version 1 lacks names, ids, schedules, ratings B and C, zones, switches and switched shunts, and
+# versions 1 and 2 the slack bus. Each such column gets its default, which says that it is unknown.
+VERSION = 3
 _Columns = dict[str, list[Any]]
 
 

@@ -29,6 +29,7 @@ from engine.grid.network import Branches, Buses, Generators, Links, Network
 
 _Part = TypeVar("_Part")
 _ISOLATED = ("4", "isolated")  # MATPOWER's bus type for a bus that is out of service
+_SLACK = ("3", "ref", "reference", "slack", "swing")
 
 
 def read_network_tables(
@@ -143,6 +144,7 @@ def _buses(sheet: Sheet) -> tuple[Buses, list[str]]:
             [bus if text else name for name, bus, text in zip(names, written, by_text, strict=True)]
         ),
         in_service=sheet.flags("in_service", True) & ~isolated,
+        slack=np.array([_key(text) in _SLACK for text in sheet.texts("bus_type")]),
         critical=sheet.flags("critical", False),
         load_mw=np.nan_to_num(load_mw),
         latitude=places[:, 0],

@@ -20,9 +20,7 @@ from engine.grid.network import Network
 from engine.scenario import Scenario
 from engine.strict import Strict
 
-VERSION = 1
-
-
+VERSION = 2  # version 1 has no assumptions, and so takes the usual ones
 MOST_SCENARIOS, MOST_PINS = 12, 60
 
 
@@ -75,6 +73,11 @@ class Work:
     def changed(self, **changes: Any) -> "Work":
         """The same work, with these changes to its scenario."""
         return self.replace(scenario=self.scenario.changed(**changes))
+
+    def all_changed(self, **changes: Any) -> "Work":
+        """The same work, with these changes to every scenario."""
+        others = tuple(other.changed(**changes) for other in self.others)
+        return self.changed(**changes).replace(others=others)
 
     @property
     def scenarios(self) -> tuple[Scenario, ...]:

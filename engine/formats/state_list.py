@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from datetime import date
 
 from engine.errors import Doubt, InputError, counted, excerpt, listing, located, refuse_all
-from engine.formats.archives import unpacked
+from engine.formats.archives import Member, unpacked
 from engine.formats.contingency_cases import Equipment, OutageList
+from engine.formats.powerworld import contingencies as powerworld
+from engine.formats.powerworld.records import is_powerworld
 from engine.formats.psse.contingencies import is_contingency_file, read_contingencies
+from engine.formats.psse.subsystems import Subsystems, is_subsystem_file, read_subsystems
 from engine.formats.tables.headings import key_of
 from engine.formats.tables.workbooks import is_workbook, workbook_sheets
 from engine.formats.text import decode
@@ -24,29 +27,47 @@ _HEADINGS = {
     "label": r"name|label|contingency(name|label|id)?|id",
 }
 _SPREADSHEET_DATE = re.compile(r"\d+[-. ]+[^\W\d]{3,4}\.?|[^\W\d]{3}[- ]\d+|\d+[-/.]\d+[-/.]\d+")
-_POWERWORLD = re.compile(
-    r"^[ \t]*(DATA[ \t\w]*\([ \t]*Contingency|Contingency\w*[ \t]*\()", re.I | re.M
-)
 _MOST_FAULTS = 10
 
 
-def read_states(data: bytes, file_name: str, network: Network) -> OutageList:
-    """A blank line between others is the state with nothing out, so rows keep their order."""
+def read_states(
+    data: bytes, file_name: str, network: Network, subsystem_file: Member | None = None
+) -> OutageList:
+    """A blank line between others is the state with nothing out, so rows keep their order.
+
+    A PSS/E subsystem file may be given apart, or in one zip with the contingency file.
+    """
     notes: list[str] = []
     with located(file_name):
-        (data, _), *others = unpacked(data, file_name)
-        if others:
-            raise InputError("the zip must hold only the list of outages")
-        if is_workbook(data):
-            return _listed(_workbook_rows(data), network, notes)
-        text = decode(data, notes)
-        if _POWERWORLD.search(text):
-            raise InputError(
-                "PowerWorld's contingencies are not read; save them as a PSS/E .con file"
-            )
+        members = unpacked(data, file_name)
+    subs = [one for one in members if _is_subsystems(one)] if len(members) > 1 else []
+    subs += [subsystem_file] if subsystem_file else []
+    subsystems: Subsystems = {}
+    for sub in subs:
+        with located(sub.name):
+            subsystems |= read_subsystems(decode(sub.data, notes), network, notes)
+    with located(file_name):
+        if monitored := [one for one in members if one.name.lower().endswith(".mon")]:
+            notes.append(f"Left out, as every branch is monitored: {monitored[0].name}.")
+        lists = [one for one in members if one not in (*subs, *monitored)]
+        if len(lists) != 1:
+            raise InputError("the zip must hold one list of outages, and at most its .sub file too")
+        if is_workbook(lists[0].data):
+            return _listed(_workbook_rows(lists[0].data), network, notes)
+        text = decode(lists[0].data, notes)
+        if powerworld.has_contingencies(text):
+            return powerworld.read_contingencies(text, network, notes)
         if is_contingency_file(text):
-            return read_contingencies(text, network, notes)
+            return read_contingencies(text, network, notes, subsystems if subs else None)
+        if is_powerworld(text):
+            raise InputError("this auxiliary file has no Contingency section")
+        if is_subsystem_file(text):
+            raise InputError("this is a subsystem file; give it together with its .con file")
         return _listed([_cells(line) for line in text.rstrip().split("\n")], network, notes)
+
+
+def _is_subsystems(member: Member) -> bool:
+    return is_subsystem_file(member.data.decode("latin-1").replace("\0", ""))
 
 
 def _cells(line: str) -> list[str]:

@@ -18,13 +18,18 @@ class Corridors:
         return len(self.names)
 
     def within(self, grid: Network) -> "Corridors":
-        """The same corridors in a grid with added circuits, each joining the corridor beside it."""
+        """The same corridors in a grid with added branches. Each joins the corridor beside it; a
+        line on a new route gets a corridor of its own, after all the others."""
         corridor_of = {(start, end): k for k, (start, end) in enumerate(self.ends.tolist())}
         ends = np.sort([grid.branches.from_bus, grid.branches.to_bus], axis=0).T
-        added = [corridor_of.get((a, b), -1) for a, b in ends[len(self.of_branch) :].tolist()]
-        return Corridors(
-            self.names, self.ends, np.r_[self.of_branch, np.array(added, dtype=np.int64)]
-        )
+        added = []
+        for row, (start, end) in enumerate(
+            ends[len(self.of_branch) :].tolist(), len(self.of_branch)
+        ):
+            if not grid.branches.in_substation[row]:
+                corridor_of.setdefault((start, end), len(corridor_of))
+            added.append(corridor_of.get((start, end), -1))
+        return _between(grid, list(corridor_of), np.r_[self.of_branch, np.array(added, np.int64)])
 
     def branches_of(self, chosen: Bools) -> Bools:
         """From flags per corridor (..., corridors) to flags per branch (..., branches)."""
@@ -42,6 +47,10 @@ def corridors_of(network: Network, exposed: Bools | None = None) -> Corridors:
         if members := [branch for branch in circuits if member[branch]]:
             of_branch[members] = len(ends)
             ends.append(pair)
+    return _between(network, ends, of_branch)
+
+
+def _between(network: Network, ends: list[tuple[int, int]], of_branch: Ints) -> Corridors:
     rows = np.array(ends, dtype=np.int64).reshape(-1, 2)
     names = tuple(f"{a}-{b}" for a, b in np.sort(network.buses.id[rows], axis=1).tolist())
     return Corridors(names, rows, of_branch)

@@ -5,7 +5,7 @@ import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf, nan
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -13,12 +13,15 @@ from engine.arrays import Bools, Floats, Ints, Texts
 from engine.grid.columns import Columns, column
 from engine.grid.geography import distance_km
 
+IslandRule = Literal["all", "grid-forming", "largest"]
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Buses(Columns):
     id: Ints = column(int)
     name: Texts = column(str, "")
     in_service: Bools = column(bool, True)
+    slack: Bools = column(bool, False)  # the file's swing bus, which balances its power flow
     kv: Floats = column(float, 0.0)  # 0: unknown
     area: Ints = column(int, 1)
     area_name: Texts = column(str, "")
@@ -61,7 +64,7 @@ class Branches(Columns):
     charging_pu: Floats = column(float, 0.0)
     tap: Floats = column(float, 1.0)  # on the from side
     shift_deg: Floats = column(float, 0.0)
-    rating_mw: Floats = column(float, 0.0)  # rating A, which the studies use; 0: unlimited
+    rating_mw: Floats = column(float, 0.0)  # rating A, or the one in use; 0: unlimited
     rating_b_mw: Floats = column(float, 0.0)  # 0: not given
     rating_c_mw: Floats = column(float, 0.0)
     transformer: Bools = column(bool, False)
@@ -133,6 +136,7 @@ class Network:
     links: Links = dataclasses.field(default_factory=Links)
     base_mva: float = 100.0
     notes: tuple[str, ...] = ()  # what the reader assumed or left out
+    island_rule: IslandRule = "all"  # which islands survive. A scenario sets it, and no file
 
     def replace(self, **parts: Any) -> "Network":
         return dataclasses.replace(self, **parts)
@@ -213,7 +217,9 @@ class Network:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for networks with equal content."""
-        digest = hashlib.sha256(repr((self.name, self.base_mva, self.notes)).encode())
+        digest = hashlib.sha256(
+            repr((self.name, self.base_mva, self.notes, self.island_rule)).encode()
+        )
         for table in self.tables():
             for array in table.arrays().values():
                 digest.update(

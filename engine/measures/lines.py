@@ -1,18 +1,30 @@
 """Measures on a branch, which are priced by its length."""
 
+import dataclasses
 from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
 
 from engine.errors import InputError, located
-from engine.grid.names import find_branches
-from engine.grid.network import Network
+from engine.grid.ids import circuit_ids
+from engine.grid.names import find_branches, find_bus
+from engine.grid.network import Branches, Network
+from engine.grid.typical_lines import typical_line
 from engine.measures.measure import WIND_STRENGTH, Measure, Offer, System
 
 # Assumed, so that every branch has a price.
 _UNKNOWN_KM, _TRANSFORMER_KM, _SHORTEST_KM = 30.0, 8.0, 1.0
 _MOST_CIRCUITS = 10
+
+
+def _with_branches(grid: Network, added: Branches) -> Network:
+    """Where the file has circuit ids, each added branch gets one of its own."""
+    extended = grid.replace(branches=grid.branches.extended(added))
+    if not any(grid.branches.circuit):
+        return extended
+    ids = np.array(circuit_ids(extended)[len(grid.branches) :], dtype=object)
+    return grid.replace(branches=grid.branches.extended(added.replace(circuit=ids)))
 
 
 class LineMeasure(Measure):
@@ -39,6 +51,30 @@ class LineMeasure(Measure):
         return ""
 
 
+class NewLine(LineMeasure):
+    """An overhead line between any two buses, with the impedance that is typical for it."""
+
+    spelling, title, place_words, unit = "line:FROM:TO:MW", "New line", "", "MW"
+
+    def apply(self, system: System) -> System:
+        grid = system.grid
+        start, end = (find_bus(grid, bus) for bus in self.target.split("-"))
+        if start == end:
+            raise InputError("a line needs two different buses")
+        if not grid.buses.in_service[[start, end]].all():
+            raise InputError("one of its buses is out of service")
+        line = typical_line(grid, start, end, self.amount)
+        notes = (*system.notes, f"The new line {self.target} {line.assumed}.")
+        return dataclasses.replace(system, grid=_with_branches(grid, line.branch), notes=notes)
+
+    @classmethod
+    def read_number(cls, name: str, text: str) -> float:
+        value = super().read_number(name, text)
+        if value == 0:
+            raise InputError(f"{name} is the line's rating, and must be above 0")
+        return value
+
+
 class AddCircuit(LineMeasure):
     """One more circuit like the one named, on towers of its own."""
 
@@ -58,7 +94,7 @@ class AddCircuit(LineMeasure):
         grid = system.grid
         rows = [measure.circuits(grid)[0] for measure in measures]
         added = grid.branches.take(rows).replace(in_service=np.ones(len(rows)))
-        return system.with_grid(grid.replace(branches=grid.branches.extended(added)))
+        return system.with_grid(_with_branches(grid, added))
 
     @classmethod
     def step(cls, target: str, size: float) -> tuple[Self, ...]:
@@ -67,6 +103,43 @@ class AddCircuit(LineMeasure):
                 f"the size must be a whole number of circuits from 1 to {_MOST_CIRCUITS}, not {size:g}"
             )
         return (cls(target),) * int(size)
+
+
+class Uprate(LineMeasure):
+    """Add to every rating that a branch has. Its impedance stays as it is."""
+
+    spelling, title, place_words, unit = "uprate:BRANCH:MW", "Uprate", "", "MW"
+
+    @property
+    def words(self) -> str:
+        return f"{super().words} more"
+
+    def apply(self, system: System) -> System:
+        branches, rows = system.grid.branches, find_branches(system.grid, self.target)
+        if not branches.rating_mw[rows].any():
+            raise InputError("it has no rating, and so is unlimited already")
+        raised = {}
+        for column in ("rating_mw", "rating_b_mw", "rating_c_mw"):
+            raised[column] = getattr(branches, column).copy()
+            raised[column][rows] += self.amount * (raised[column][rows] > 0)
+        return system.with_grid(system.grid.replace(branches=branches.replace(**raised)))
+
+
+class Bury(LineMeasure):
+    """An overhead line becomes a cable, with the impedance and ratings that it had."""
+
+    spelling, title, place_words = "bury:BRANCH", "Bury", ""
+    acts_on = WIND_STRENGTH
+
+    def apply(self, system: System) -> System:
+        branches, rows = system.grid.branches, find_branches(system.grid, self.target)
+        overhead = [row for row in rows if branches.overhead[row]]
+        if not overhead and not set(rows) & set(system.buried):
+            raise InputError("it is not an overhead line")
+        cable = branches.cable.copy()
+        cable[overhead] = True
+        grid = system.grid.replace(branches=branches.replace(cable=cable))
+        return dataclasses.replace(system, grid=grid, buried=(*system.buried, *overhead))
 
 
 class Harden(LineMeasure):

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Self
@@ -16,6 +17,15 @@ from engine.strict import Strict
 # What a measure can act on. A study lists those that it feels, and a hazard may add its own.
 GRID, CREWS, REPAIR_TIME, WIND_STRENGTH = "grid", "crews", "repair time", "wind strength"
 _LARGEST = 1e6
+# The words of a spelling that say where a measure goes: what each must look like, and is called.
+_PLACES = {
+    "BUS": (r"[0-9]+", "a bus number"),
+    "FROM": (r"[0-9]+", "a bus number"),
+    "TO": (r"[0-9]+", "a bus number"),
+    "AREA": (r"-?[0-9]{1,16}", "an area's number"),
+    "UNIT": (r"[0-9]+(/[0-9]+)?", "a bus number, or as in 7/2 a bus and a unit"),
+    "BRANCH": (r"(?s).*", "a branch"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +36,8 @@ class System:
     storage_hours: tuple[float, ...] = ()  # per battery, in the order of the grid's generators
     added_crews: int = 0
     repair_factor: float = 1.0
+    buried: tuple[int, ...] = ()  # the rows of the cables that were overhead lines
+    notes: tuple[str, ...] = ()  # what had to be assumed about a measure
 
     def with_grid(self, grid: Network) -> "System":
         return dataclasses.replace(self, grid=grid)
@@ -44,11 +56,13 @@ class Offer(Strict):
 class Measure:
     """One investment. A subclass sets the class variables, and writes `apply`."""
 
-    target: str = ""  # a bus id, or the name of a branch
+    target: str = ""  # a bus id, an area's, or the name of a branch or a unit
     amount: float = 0.0  # in `unit`
     hours: float = 0.0
+    option: str = ""  # one of `options`, or none
 
-    spelling: ClassVar[str]  # as for --add: the kind, then BUS or BRANCH if any, then numbers
+    spelling: ClassVar[str]  # as for --add: the kind, then any of _PLACES, then numbers
+    options: ClassVar[dict[str, str]] = {}  # words that may end the spelling, and what they mean
     title: ClassVar[str]
     place_words: ClassVar[str] = "at bus"  # between the title and the target
     unit: ClassVar[str] = ""
@@ -91,24 +105,31 @@ class Measure:
 
     @classmethod
     def site(cls) -> str:
-        """Where it goes: "BUS", "BRANCH", or "" for no one place."""
-        first = cls.spelling.split(":")[1]
-        return first if first in ("BUS", "BRANCH") else ""
+        """Where it goes: "BUS", "BRANCH", "UNIT", "AREA", "FROM" one bus to another, or ""."""
+        return next(iter(cls._places()), "")
+
+    @classmethod
+    def _places(cls) -> list[str]:
+        return [word for word in cls.spelling.split(":")[1:] if word in _PLACES]
 
     @classmethod
     def numbers(cls) -> list[str]:
         """The spelling's words for `amount` and `hours`, as far as this kind has them."""
-        return cls.spelling.split(":")[2 if cls.site() else 1 :]
+        return cls.spelling.split(":")[1 + len(cls._places()) :]
 
     @classmethod
     def from_parts(cls, parts: Sequence[str]) -> Self:
         """From what follows the kind in its spelling."""
-        if len(parts) != cls.spelling.count(":"):
-            raise InputError(f"write {cls.spelling}")
-        target, *numbers = parts if cls.site() else ("", *parts)
-        if cls.site() == "BUS" and not (target.isascii() and target.isdigit()):
-            raise InputError(f"BUS must be a bus number, not {excerpt(target)}")
-        return cls(target, *map(cls.read_number, cls.numbers(), numbers))
+        option = parts[-1] if parts and parts[-1] in cls.options else ""
+        if len(parts) - bool(option) != cls.spelling.count(":"):
+            spellings = (cls.spelling, *(f"{cls.spelling}:{word}" for word in cls.options))
+            raise InputError(f"write {' or '.join(spellings)}")
+        places = parts[: len(cls._places())]
+        for word, place in zip(cls._places(), places, strict=True):
+            if not re.fullmatch(_PLACES[word][0], place):
+                raise InputError(f"{word} must be {_PLACES[word][1]}, not {excerpt(place)}")
+        amount, hours, *_ = *map(cls.read_number, cls.numbers(), parts[len(places) :]), 0.0, 0.0
+        return cls("-".join(places), amount, hours, option)
 
     @classmethod
     def read_number(cls, name: str, text: str) -> float:
@@ -124,8 +145,9 @@ class Measure:
 
     @property
     def component(self) -> str:
-        """The name of the bus or branch that it stands at, if any."""
-        return f"bus:{self.target}" if self.site() == "BUS" else self.target
+        """The name of the bus, branch or unit that it stands at, if any."""
+        prefix = {"BUS": "bus:", "UNIT": "gen:"}.get(self.site(), "")
+        return "" if self.site() == "AREA" else prefix + self.target
 
     @property
     def label(self) -> str:
@@ -137,8 +159,10 @@ class Measure:
         """Its label and its size."""
         sizes = (f"{self.amount:g} {self.unit}".strip(), f"for {self.hours:g} h")
         size = " ".join(sizes[: len(self.numbers())])
-        return f"{self.label}: {size}" if size else self.label
+        about = ", ".join(filter(None, [size, self.options.get(self.option)]))
+        return f"{self.label}: {about}" if about else self.label
 
     def __str__(self) -> str:
         numbers = (f"{self.amount:.10g}", f"{self.hours:.10g}")[: len(self.numbers())]
-        return ":".join(filter(None, [self.kind(), self.target, *numbers]))
+        place = self.target.replace("-", ":") if self.site() == "FROM" else self.target
+        return ":".join(filter(None, [self.kind(), place, *numbers, self.option]))

@@ -1,22 +1,31 @@
 """Measures by the names of their places."""
 
-from engine.errors import excerpt, located
-from engine.grid.names import find_bus
+from engine.errors import InputError, excerpt, located
+from engine.grid.names import find, find_bus, labels
 from engine.grid.network import Network
-from engine.grid.titles import titler
+from engine.grid.titles import site_names, titler
 from engine.measures.catalogue import MEASURES
 from engine.measures.measure import Measure
 
 
 def measure_label(measure: Measure, network: Network) -> str:
     """'DER at North (bus 7)', or the measure's own label where the file has no name."""
-    if not measure.target:
+    if not (place := _named_place(measure, network)):
         return measure.label
-    place = titler(network)(measure.component)
-    if not place.words:
-        return measure.label
-    preposition = measure.place_words.removesuffix("bus").strip()
-    return " ".join(filter(None, [measure.title, preposition, str(place)]))
+    preposition = measure.place_words.removesuffix("bus").removesuffix("area").strip()
+    return " ".join(filter(None, [measure.title, preposition, place]))
+
+
+def _named_place(measure: Measure, network: Network) -> str:
+    """The name and then the id, or nothing where the file has no name."""
+    if measure.site() == "AREA":
+        names = network.buses.area_name[network.buses.area == int(measure.target)]
+        return f"{names[0]} (area {measure.target})" if len(names) and names[0] else ""
+    if measure.site() == "FROM":
+        names = [site_names(network)[find_bus(network, bus)] for bus in measure.target.split("-")]
+        return f"{' – '.join(names)} ({measure.target})" if all(names) else ""
+    title = titler(network)(measure.component)
+    return str(title) if title.words or measure.site() == "UNIT" else ""
 
 
 def measure_words(measure: Measure, network: Network) -> str:
@@ -26,13 +35,31 @@ def measure_words(measure: Measure, network: Network) -> str:
 
 def with_bus_number(text: str, network: Network) -> str:
     """`der:North:50` as `der:7:50`. Any other spelling is left for `parse_measure` to judge."""
-    name, _, rest = text.partition(":")
+    name, *parts = text.split(":")
     kind = MEASURES.get(name.strip().lower())
-    if kind is None or kind.site() != "BUS":
+    if kind is None or kind.site() not in ("BUS", "FROM", "UNIT"):
         return text
-    bus, *numbers = rest.rsplit(":", len(kind.numbers()))
-    if len(numbers) < len(kind.numbers()) or not any(map(str.isalpha, bus)):
+    after = len(kind.numbers()) + (bool(parts) and parts[-1].strip().lower() in kind.options)
+    places, rest = parts[: max(len(parts) - after, 0)], parts[max(len(parts) - after, 0) :]
+    if not any(map(str.isalpha, "".join(places))):
         return text
     with located(f"measure {excerpt(text)}"):
-        number = network.buses.id[find_bus(network, bus.strip())]
-    return ":".join([name, str(number), *numbers])
+        if kind.site() == "UNIT":
+            return f"{name}:{_unit_number(':'.join(places), network)}"
+        buses = [":".join(places)] if kind.site() == "BUS" else places  # a name may hold a colon
+        numbers = [str(network.buses.id[find_bus(network, bus.strip())]) for bus in buses]
+    return ":".join([name, *numbers, *rest])
+
+
+def _unit_number(name: str, network: Network) -> str:
+    """From `gen:7/2`, a unit's own name or its bus's."""
+    try:
+        slots = find(network, name)
+    except InputError:
+        if name.strip().lower().startswith("gen:"):
+            raise
+        slots = find(network, f"gen:{name}")
+    kind, _, number = labels(network)[slots[0]].partition(":")
+    if kind != "gen":
+        raise InputError(f"{excerpt(name)} is not a generator")
+    return number if len(slots) == 1 else number.partition("/")[0]

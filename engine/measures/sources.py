@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from engine.errors import located
+from engine.grid.fuels import GRID_FOLLOWING
 from engine.grid.names import find_bus
 from engine.grid.network import Generators
 from engine.measures.measure import Measure, Offer, System
@@ -19,6 +20,11 @@ class Source(Measure):
     """A generator that never fails. Its row in the grid has the measure's kind."""
 
     unit = "MW"
+
+    @property
+    def fuel(self) -> str:
+        """Its fuel in the grid. Without one it counts as grid-forming."""
+        return GRID_FOLLOWING if self.option else ""
 
     def apply(self, system: System) -> System:
         return self.apply_all([self], system)
@@ -33,6 +39,7 @@ class Source(Measure):
         added = Generators(
             bus=np.array(rows),
             capacity_mw=rating_mw,
+            fuel=np.array([measure.fuel for measure in measures], dtype=object),
             kind=np.full(len(rows), cls.kind(), dtype=object),
             min_mvar=-_MVAR_PER_MW * rating_mw,
             max_mvar=_MVAR_PER_MW * rating_mw,
@@ -44,6 +51,7 @@ class Der(Source):
     """A distributed energy resource: firm supply for as long as it is needed."""
 
     spelling, title = "der:BUS:MW", "DER"
+    options = {"following": GRID_FOLLOWING}
     offer = Offer(unit_cost=1.0, size=1000)
     priced_per, size_is = "MW", "most MW at a bus"
     any_size = True
@@ -54,11 +62,16 @@ class Pv(Source):
 
     spelling, title = "pv:BUS:MW", "PV"
 
+    @property
+    def fuel(self) -> str:
+        return "solar"
+
 
 class Storage(Source):
     """A battery. It starts full; in a study without time it counts at its power rating."""
 
     spelling, title = "storage:BUS:MW:HOURS", "Storage"
+    options = {"following": GRID_FOLLOWING}
     offer = Offer(unit_cost=0.9, size=50)
     priced_per, size_is = f"MW, for {_PLANNED_STORAGE_HOURS} hours", "MW at a bus"
     needs_time = True

@@ -26,6 +26,7 @@ from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import first_estimate_seconds, is_brief, state_seconds
 from engine.studies.ac_check import add_ac_check
+from engine.studies.caution import caution_on_events
 from engine.studies.common_events import warnings_of
 from engine.studies.study import Study
 
@@ -101,6 +102,7 @@ def assess(
     result.notes += sharing_notes(scenario.grid)
     if peak:
         result.qualify(solver_warnings(peak.status))
+    result.warnings += caution_on_events(hazard, result.settings["samples"])
     if checked:
         with runner.part(0.3, 1):
             add_ac_check(hazard, expected, result, runner)

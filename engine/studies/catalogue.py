@@ -16,7 +16,7 @@ from engine.scenario import Scenario
 from engine.settings import SampledSettings, StudySettings
 from engine.studies import compare
 from engine.studies.assess import study_of
-from engine.studies.outages import contingencies, outage, screening
+from engine.studies.outages import contingencies, outage, powerflow, screening
 from engine.studies.planning import plan
 from engine.studies.structure import connectivity, delivery
 from engine.studies.study import Study
@@ -26,6 +26,7 @@ def studies() -> dict[str, Study[Any]]:
     """Every study, with one for each hazard."""
     listed: list[Study[Any]] = [
         outage.STUDY,
+        powerflow.STUDY,
         contingencies.STUDY,
         screening.STUDY,
         *map(study_of, HAZARDS.values()),
@@ -126,10 +127,25 @@ def run_study(
     if study.of_events and (out := describe(scenario.grid, scenario.state)):
         words = title_listing(scenario.network, out, 5)
         result.warnings.insert(0, f"Already out, in every event: {words}.")
+    add_assumptions(result, scenario, study.assumes)
     result.study = name
     result.seconds = time.perf_counter() - began
     result.settings = settings.model_dump(mode="json") | result.settings
     return result
+
+
+def add_assumptions(result: Result, scenario: Scenario, count: bool = True) -> None:
+    """Say what the scenario assumes, and what had to be assumed about its measures."""
+    assumptions, network = scenario.assumptions, scenario.network
+    result.notes += scenario.system.notes
+    if count:
+        result.settings |= assumptions._asdict()
+        result.notes += assumptions.notes(network)
+        result.warnings += assumptions.warnings(network)
+    elif assumptions.notes(network):
+        result.warnings.append(
+            "Ratings, the island rule and renewables play no part in this study."
+        )
 
 
 def _on_the_same_events(settings: StudySettings, first: Result) -> StudySettings:

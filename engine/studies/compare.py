@@ -14,6 +14,7 @@ from engine.errors import InputError, counted, listing
 from engine.flow.model import CRITICAL
 from engine.flow.shed import ANY_SHED_MW
 from engine.formats.scenario_file import Work, scenario_from_plain
+from engine.grid.assumptions import Assumptions
 from engine.grid.names import describe
 from engine.grid.titles import titler
 from engine.hazards.catalogue import HAZARDS
@@ -25,6 +26,7 @@ from engine.sampling.runner import Runner
 from engine.scenario import Line, Scenario
 from engine.settings import Changes, StudySettings, seed_setting, setting
 from engine.studies import common_events
+from engine.studies.caution import caution_on_events
 from engine.studies.common_events import CommonEvents, Outcome, known_hazard
 from engine.studies.study import Study
 
@@ -70,7 +72,8 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     names = list(HAZARDS) if settings.against == _ALL else [settings.against]
     parts: dict[str, list[pd.DataFrame]] = {}
     standing_mw = {one.name: standing_shed_mw(one) for one in scenarios}
-    warnings = []
+    warnings: list[str] = []
+    optimistic: list[str] = []
     for done, name in enumerate(names):
         title, values = HAZARDS[name].title, settings.hazards.get(name, {})
         try:
@@ -85,6 +88,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         for table, rows in _tables(title, events.unit, outcomes, standing_mw).items():
             parts.setdefault(table, []).append(rows)
         warnings += [f"{title}: {words}" for words in common_events.warnings_of(events.hazard)]
+        optimistic = optimistic or caution_on_events(events.hazard, events.sampling.samples)
         if values.get("flow") == "ac":
             warnings.append(f"{title}: The comparison uses DC flow.")
     if not parts:
@@ -107,7 +111,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         [
             "The comparison draws its own events, so each study alone agrees only within the intervals."
         ],
-        warnings=warnings,
+        warnings=warnings + optimistic,
     )
 
 
@@ -242,6 +246,7 @@ def differences(scenarios: list[Scenario]) -> pd.DataFrame:
             "Weights": [at_bus(bus, f" × {weight:g}") for bus, weight in one.weights.items()],
             "Load level": [(load, load)],
             "PV output": [(pv, pv)],
+            "Assumptions": [(words, words) for words in one.assumptions.differences(Assumptions())],
             "Line data": [of_line(name, line) for name, line in one.lines.items()],
             "Coordinates": [at_bus(bus, f" at {place}") for bus, place in one.coordinates.items()],
         }

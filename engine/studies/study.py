@@ -20,6 +20,7 @@ class Study(Generic[Settings]):
     run: Callable[[Scenario, Settings, Runner], Result]
     compared: bool = True  # whether a second run without the measures tells anything
     of_events: bool = True  # whether its events come on top of what the scenario has out
+    assumes: bool = True  # whether the scenario's assumptions can change its result
     warm_up: Callable[[], None] | None = None  # compiles any code of its own
     # The changes to its settings that give an answer in a few seconds: none if the whole study is
     # that quick, and None if no useful answer is. Without this, it runs only when asked.

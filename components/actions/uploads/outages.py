@@ -1,26 +1,26 @@
 """The upload of a list of outages to try."""
 
 from collections import Counter
-from functools import partial
 from typing import Any
 
-from components.actions.uploads.upload import Upload, use_settings
+from components.actions.moving import try_out
+from components.actions.uploads.upload import Upload
 from components.figures import charts
 from components.figures.items import Chart
 from components.figures.summary import Listing, Summary, Total
-from components.pages.what_if import OWN_LIST
 from components.session import Session, configured
 from engine.errors import counted, listing
 from engine.grid.names import find, split_list
 from engine.settings import File
-from engine.studies.outages.contingencies import Settings
+from engine.studies.outages.lists import Settings
 
 _MOST_LISTED = 12
 
 
 def _read(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
     changes = Settings.from_files({"states": file}, {}, session.scenario)
-    notes = changes.pop("notes")
+    notes = [note for note in changes.pop("notes") if not note.startswith("Also left out")]
+    unmatched = changes["unmatched"]
     configured(session.work, "contingencies", **changes)
     grid, states = session.scenario.grid, [split_list(state) for state in changes["states"]]
     outages = [{slot for name in state for slot in find(grid, name)} for state in states]
@@ -51,9 +51,20 @@ def _read(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
             charts.figure([bars], "", {"visible": False}, bargap=0.6),
         ),
         notes,
-        f"Lists these outages in the tab “{OWN_LIST}”.",
-        [Listing(f"The first {counted(len(rows), 'outage')}", ("Name", "Out"), rows)],
+        "Tries these outages, and ranks them.",
+        [
+            *([Listing("Left out", ("Entry", "Cause"), list(unmatched))] if unmatched else []),
+            Listing(f"The first {counted(len(rows), 'outage')}", ("Name", "Out"), rows),
+        ],
     )
 
 
-OUTAGES = Upload("the outage list", _read, partial(use_settings, "contingencies", OWN_LIST))
+def _apply(session: Session, changes: dict[str, Any], file_name: str) -> None:
+    session.configure("contingencies", **changes)
+    session.state.page = "/contingencies"
+    session.focus.pop("contingency", None)
+    session.say(f"Read {file_name}.")
+    try_out(session)
+
+
+OUTAGES = Upload("the outage list", _read, _apply)

@@ -12,7 +12,7 @@ from engine.grid.branch_kinds import with_kinds
 from engine.grid.checks import bus_rows
 from engine.grid.network import Branches, Buses, Generators, Links, Network
 
-_ISOLATED = 4  # the bus type of a bus that is out of service
+_SLACK, _ISOLATED = 3, 4  # bus types; the second is out of service
 _UNSUPPORTED = dict.fromkeys(("busdc", "dcbus", "convdc", "dcconv"), "a DC grid") | {
     "bus3p": "a three-phase network"
 }
@@ -57,6 +57,7 @@ def _network(case: Fields, name: str, notes: list[str]) -> Network:
     buses = Buses(
         id=bus[:, 0],
         in_service=bus[:, 1] != _ISOLATED,
+        slack=bus[:, 1] == _SLACK,
         load_mw=bus[:, 2],
         load_mvar=bus[:, 3],
         shunt_mw=bus[:, 4],

@@ -94,7 +94,7 @@ def _svc_siemens(svc: Table, firing_deg: Floats) -> Floats:
 def read_generators(
     net: Net, buses: Buses, rows: BusRows, notes: list[str]
 ) -> tuple[Generators, Buses]:
-    """All sources, and the buses with the power that some of them must draw."""
+    """All sources, and the buses with the slack and the power that some sources must draw."""
     generators, ample_mw = Generators(), 10 * float(np.abs(buses.load_mw).sum())
     for table in (net["ext_grid"], net["gen"], net["sgen"], net["asymmetric_sgen"]):
         at, running = rows.of(table, "bus"), table.flag("in_service", True)
@@ -106,6 +106,8 @@ def read_generators(
             drawing = counted(int((draw_mw > 0).sum()), f"{table.name} row")
             notes.append(Doubt(f"Counted as load: {draw_mw.sum():,.6g} MW drawn by {drawing}."))
             buses = buses.replace(load_mw=buses.load_mw + np.bincount(at, draw_mw, len(buses)))
+        slack_buses = at[running & table.flag("slack", table.name == "ext_grid")]
+        buses = buses.replace(slack=buses.slack | np.isin(np.arange(len(buses)), slack_buses))
         low_mvar, high_mvar = _reactive_mvar(table)
         plant, fuel = table.label("type"), table.label("fuel")
         more = Generators(

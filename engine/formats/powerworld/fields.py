@@ -11,7 +11,7 @@ class Kind(NamedTuple):
     """One type of object."""
 
     title: str
-    keys: tuple[str, ...]  # the fields that tell one object from another
+    keys: tuple[str, ...]  # the fields that tell one object from another; none if each is new
     names: dict[str, str]  # each spelling in lower case, and the name that the code goes by
 
 
@@ -61,7 +61,7 @@ _KINDS = (
     _kind(
         "Bus",
         "Number=BusNum",
-        """Name=BusName NomkV=BusNomVolt Status=BusStatus NomG=BusG:1 NomB=BusB:1
+        """Name=BusName NomkV=BusNomVolt Status=BusStatus Slack=BusSlack NomG=BusG:1 NomB=BusB:1
         AreaNumber=AreaNum AreaName ZoneNumber=ZoneNum ZoneName SubNumber=SubNum SubName
         Latitude Longitude SubLatitude=Latitude:1 SubLongitude=Longitude:1
         UseSpecificLimits=BusVoltLim LimitLowA=BusVoltLimLow:1 LimitHighA=BusVoltLimHigh:1""",
@@ -115,3 +115,12 @@ _KINDS = (
     ),
 )
 KINDS = {kind.title.lower(): kind for kind in _KINDS} | {"transformer": _BRANCH}
+CONTINGENCY_KINDS = {
+    "contingency": _kind("Contingency", "Name=CTGLabel", "Skip=CTGSkip"),
+    "contingencyelement": _kind(
+        "ContingencyElement",
+        "",
+        """Contingency=CTGLabel Object Action ObjectAction=WhoAmI:1 Criteria=FilterName
+        Status=CriteriaStatus=ActionStatus""",
+    ),
+}

@@ -59,7 +59,7 @@ class _Case:
         if bases := [option for option in options if option.text("Option").lower() == "mvabase"]:
             self.draft.base_mva = bases[0].positive("Value")
         elif bases := [row for row in sections["Sim_Solution_Options"] if row.text("MVABase")]:
-            self.draft.base_mva = bases[0].positive("MVABase")
+            self.draft.base_mva = bases[-1].positive("MVABase")
         else:
             self.draft.notes.append("The file gives no MVA base, so it is PowerWorld's usual 100.")
         for record in sections["Bus"]:
@@ -85,6 +85,7 @@ class _Case:
             "id": number,
             "name": record.text("Name"),
             "in_service": record.flag("Status"),
+            "slack": record.flag("Slack", False),
             "kv": record.number("NomkV", 0),
             "area": area,
             "area_name": self._group("Area", area).text("Name") or record.text("AreaName"),

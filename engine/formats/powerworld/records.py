@@ -97,20 +97,23 @@ class Record:
 class Sections:
     """A file's records by their kind. As in Simulator, a later section updates an earlier one."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, kinds: dict[str, Kind] = KINDS, subdata: str = "") -> None:
+        """Of the SUBDATA blocks, only the rows of those called `subdata` are kept."""
+        self.subdata: list[tuple[int, str]] = []  # with their lines
+        self.headed_by: dict[str, dict[int, Record]] = defaultdict(dict)  # per kind, by line
         self._records: dict[str, dict[tuple[str, ...], Record]] = defaultdict(dict)
         self._faults: list[str] = []
         self.other_kinds: Counter[str] = Counter()  # with their numbers of lines
         self.other_fields: dict[str, list[str]] = defaultdict(list)
         self.commands: list[str] = []
-        for start, heading, body in _sections(text):
+        for start, heading, body in _sections(_pieces(text, subdata, self.subdata)):
             if re.match(r"SCRIPT\b", heading, re.I):
                 self.commands += re.findall(r"(?:^|;)\s*+(\w+)", " ".join(row for _, row in body))
                 continue
             match = _OLD_HEADING.fullmatch(heading) or _CONCISE_HEADING.fullmatch(heading)
             if not match or match[1].upper() == "DATA":
                 self._faults.append(f"line {start}: {excerpt(heading)} is not a section's heading")
-            elif kind := KINDS.get(match[1].lower()):
+            elif kind := kinds.get(match[1].lower()):
                 fields = [field.strip() for field in match[2].split(",") if field.strip()]
                 self._read(kind, fields, body, "CSV" in match[3].upper())
             elif body:
@@ -128,7 +131,7 @@ class Sections:
         known, seen = self._records[kind.title], set()
         for line, values in self._rows(kind, len(fields), body, csv):
             given = {n: value for n, value in zip(names, values, strict=True) if n and value}
-            key = _key(kind, given)
+            key = _key(kind, given) or (str(line),)
             if key in seen and "" in key:  # parallel objects, in a section without ids
                 key = (*key, str(line))
             if key in seen:
@@ -139,6 +142,7 @@ class Sections:
             else:
                 known[key] = Record(kind.title, line, given)
             seen.add(key)
+            self.headed_by[kind.title][line] = known[key]
             if len(known) > MOST_BRANCHES:
                 raise InputError(f"there are over {MOST_BRANCHES:,} {kind.title} records")
 
@@ -182,6 +186,11 @@ def _values(row: str, csv: bool) -> list[str]:
     return (_CSV_VALUE if csv else _VALUE).findall(row)
 
 
+def values_of(row: str) -> list[str]:
+    """The values of a row, without their quotes."""
+    return [_unquoted(value) for value in _values(row, csv=False)]
+
+
 def _unquoted(value: str) -> str:
     return (value[1:-1].replace('""', '"') if value.startswith('"') else value).strip()
 
@@ -193,12 +202,14 @@ def _key(kind: Kind, values: dict[str, str]) -> tuple[str, ...]:
     return tuple(key)
 
 
-def _sections(text: str) -> Iterator[tuple[int, str, list[tuple[int, str]]]]:
+def _sections(
+    pieces: Iterator[tuple[int, str]],
+) -> Iterator[tuple[int, str, list[tuple[int, str]]]]:
     """Each section's first line, its heading, and its numbered rows."""
     heading: list[str] = []
     body: list[tuple[int, str]] = []
     start, depth = 0, 0
-    for line, piece in _pieces(text):
+    for line, piece in pieces:
         if piece == "}" and not depth:
             raise InputError(f"line {line}: this }} closes no section")
         if piece == "{":
@@ -219,18 +230,24 @@ def _sections(text: str) -> Iterator[tuple[int, str, list[tuple[int, str]]]]:
         raise InputError(f"line {start}: this section has no closing }}; is the file cut short?")
 
 
-def _pieces(text: str) -> Iterator[tuple[int, str]]:
-    """Braces and the text between them, by line, without comments and SUBDATA."""
-    subdata_line = 0
+def _pieces(text: str, wanted: str, kept: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """Braces and the text between them, by line, without comments and SUBDATA.
+
+    The rows of SUBDATA of the `wanted` kind go to `kept`.
+    """
+    subdata_line, is_wanted = 0, False
     for line, row in enumerate(text.split("\n"), 1):
         tag = row.lstrip()[:9].upper()
         if tag.startswith("<SUBDATA"):
-            subdata_line = line
-        if subdata_line:
-            subdata_line = 0 if "</SUBDATA" in row.upper() else subdata_line
-            continue
+            subdata_line, is_wanted = line, re.findall(r"\w+", row.upper())[1:2] == [wanted.upper()]
+        ends_subdata = subdata_line and "</SUBDATA" in row.upper()
         if "//" in row and (code := _CODE.match(row)):
             row = code[0]
+        if subdata_line:
+            if is_wanted and line > subdata_line and not ends_subdata and row.strip():
+                kept.append((line, row.strip()))
+            subdata_line = 0 if ends_subdata else subdata_line
+            continue
         cuts = [0]
         if "{" in row or "}" in row:
             cuts += [at for brace in _BRACE.finditer(row) if brace[1] for at in brace.span()]

@@ -4,9 +4,10 @@ from math import acos, tan
 
 from engine.errors import InputError
 from engine.formats.psse.case import Case
-from engine.formats.psse.records import Record
+from engine.formats.psse.records import Record, number_in
 
-_LOAD_BUS, _ISOLATED = 1, 4  # values of IDE
+_LOAD_BUS, _SLACK, _ISOLATED = 1, 3, 4  # values of IDE
+_RENEWABLE_MODES = (1, 2, 3)  # values of WMOD
 _NO_LIMIT = 9999.0  # PSS/E's default for a unit's MW and Mvar
 _INDUCTION_POWER_FACTOR = 0.9  # assumed
 
@@ -22,6 +23,7 @@ def read_bus(case: Case, record: Record) -> None:
         name=record.text("name"),
         kv=number("baskv", 0),
         in_service=abs(number("ide", 1)) != _ISOLATED,
+        slack=abs(number("ide", 1)) == _SLACK,
         area=record.whole("area", 1),
         zone=record.whole("zone", 1),
         min_voltage_pu=number("nvlo", 0.9),
@@ -29,6 +31,7 @@ def read_bus(case: Case, record: Record) -> None:
         shunt_mw=number("gl", 0),
         shunt_mvar=number("bl", 0),
     )
+    case.solved_pu[row] = number_in(record.text("vm"))
     if number("ide", 1) == _LOAD_BUS:
         case.load_buses.add(row)
 
@@ -97,6 +100,7 @@ def read_unit(case: Case, record: Record) -> None:
         "bus": row,
         "name": record.text("name"),
         "unit": record.text("machid") or "1",
+        "fuel": "renewable" if number_in(record.text("wmod")) in _RENEWABLE_MODES else "",
         "in_service": number("stat", 1) > 0,
         "capacity_mw": max(most_mw, 0),
         "scheduled_mw": output_mw,
@@ -109,6 +113,10 @@ def read_unit(case: Case, record: Record) -> None:
     if not unit["in_service"]:
         return
     name = f"{case.at(row)} unit {unit['unit']}"
+    if number_in(record.text("ireg")) not in (None, 0, case.buses[row]["id"]):
+        if (solved_pu := case.solved_pu.get(row)) and solved_pu > 0:
+            unit["voltage_pu"] = solved_pu
+        case.remark("Units that regulate another bus hold their own, at its stored voltage", name)
     # A file whose buses are all of type 1 has not given their types.
     if row in case.load_buses and len(case.load_buses) < len(case.row_of):
         unit["in_service"] = False

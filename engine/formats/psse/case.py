@@ -15,6 +15,7 @@ class Case(Draft):
         self.base_mva = base_mva
         self.row_of: dict[int, int] = {}  # by the bus's number in the file
         self.load_buses: set[int] = set()  # the rows of those of type 1
+        self.solved_pu: dict[int, float | None] = {}  # by row, the voltage that the file stores
         self._last_id = 0
 
     def read(

@@ -2,18 +2,20 @@
 
 import re
 
-from engine.errors import Doubt, InputError, excerpt, listing
+from engine.errors import InputError, excerpt
 from engine.formats.contingency_cases import Case, Equipment, OutageList, bound
+from engine.formats.psse.contingency_rules import RULES, expanded
+from engine.formats.psse.subsystems import Subsystems
+from engine.formats.psse.words import statements, words_of
 from engine.grid.network import Network
 
 _SIGNATURE = re.compile(
-    r"^[ \t]*(CONTINGENCY[ \t]+\S|(SINGLE|DOUBLE)[ \t]+\w+[ \t]+(IN|FROM)\b)", re.I | re.M
+    r"^[ \t]*(CONTINGENCY[ \t]+\S|(SINGLE|(BUS)?DOUBLE|PARALLEL)[ \t]+\w+[ \t]+(IN|FROM)\b)",
+    re.I | re.M,
 )
-# A quote closes a word only before a space, for a label may hold an apostrophe.
-_WORD = re.compile(r"""'(.{0,200}?)'(?=[\s/]|$)|"(.{0,200}?)"(?=[\s/]|$)|(/.*)|(\S+)""")
 _TAKES_OUT = {"OPEN", "TRIP", "DISCONNECT", "REMOVE", "BLOCK"}
 _MOVES = {"SET", "CHANGE", "ALTER", "MODIFY", "INCREASE", "RAISE", "DECREASE", "REDUCE", "MOVE"}
-_CIRCUIT = {"CIRCUIT", "CIRCUITS", "CKT"}
+_CIRCUIT = {"CIRCUIT", "CIRCUITS", "CIRCUT", "CKT"}  # real files have the misspelling
 _FILLERS = {"FROM", "TO", "AT", "BUS"}
 _NAMING_MODES = {"BUSNUMBERS", "BUSNAMES"}
 
@@ -23,52 +25,65 @@ def is_contingency_file(text: str) -> bool:
     return bool(_SIGNATURE.search(text))
 
 
-def read_contingencies(text: str, network: Network, notes: list[str]) -> OutageList:
-    """The file's contingencies in its order, with their labels."""
-    cases: list[Case] = []
-    unread: list[str] = []
-    case: Case | None = None
-    in_block = False  # of dispatch rules or of branches to skip, which has an END of its own
-    for number, line in enumerate(text.split("\n"), 1):
-        words = _words(line)
-        if not words or words[0].upper() == "COM" or line.lstrip().startswith(("!", "#")):
+def read_contingencies(
+    text: str, network: Network, notes: list[str], subsystems: Subsystems | None = None
+) -> OutageList:
+    """The file's contingencies in its order, with their labels. `subsystems` are a .sub file's."""
+    entries, skips = _entries(text)
+    equipment, skipped, cases = Equipment(network), set[int](), []
+    for label, branch in skips:
+        try:
+            skipped.update(_outage(f"OPEN BRANCH {branch}", equipment))
+        except InputError as error:
+            cases.append(Case(label, [], fault=str(error)))
+    for entry in entries:
+        if isinstance(entry, Case):
+            cases.append(entry)
             continue
-        first = words[0].upper()
-        if first == "CONTINGENCY":
-            if case:
-                raise InputError(f"line {number}: contingency {excerpt(case.label)} has no END")
-            case, in_block = Case(" ".join(words[1:]).strip() or f"line {number}", []), False
-        elif in_block:
-            in_block = first != "END"
-        elif first == "END":
-            if case:
-                cases.append(case)
-            case = None
-        else:
-            in_block = first in ("SKIP", "DEFAULT") or words[-1].upper() == "DISPATCH"
-            if case:
-                case.actions.append(line.strip())
-            elif first not in _NAMING_MODES:
-                unread.append(f"line {number} ({excerpt(line.strip())})")
-    if case:
-        raise InputError(f"contingency {excerpt(case.label)} has no END; is the file cut short?")
-    if unread:
-        notes.append(
-            Doubt(
-                f"Only contingencies that are written out are read, and not {listing(unread)}. "
-                "For every single branch, run the study without a list."
-            )
-        )
+        label, words = entry
+        try:
+            made = expanded(words, network, subsystems, skipped)
+            cases += [Case(one.name, [], one.slots) for one in made]
+        except InputError as error:
+            cases.append(Case(label, [], fault=str(error)))
     return bound(cases, network, _outage, notes)
 
 
-def _words(line: str) -> list[str]:
-    """Without quotes, and without the comment that a slash starts."""
-    return [a or b or plain for a, b, comment, plain in _WORD.findall(line) if not comment]
+def _entries(text: str) -> tuple[list[Case | tuple[str, list[str]]], list[tuple[str, str]]]:
+    """The cases and the rules; and the branches that rules skip. The last two come with a label."""
+    entries: list[Case | tuple[str, list[str]]] = []
+    skips: list[tuple[str, str]] = []
+    case: Case | None = None
+    block = ""  # of dispatch rules or of branches to skip, which has an END of its own
+    for number, line, words in statements(text):
+        first, label = words[0].upper(), f"line {number}: {line}"
+        if first == "CONTINGENCY":
+            if case:
+                raise InputError(f"line {number}: contingency {excerpt(case.label)} has no END")
+            case, block = Case(" ".join(words[1:]).strip() or f"line {number}", []), ""
+        elif first == "END":
+            if case and not block:
+                entries.append(case)
+                case = None
+            block = ""
+        elif block == "SKIP":
+            skips.append((label, line))
+        elif not block:
+            if first in ("SKIP", "DEFAULT") or words[-1].upper() == "DISPATCH":
+                block = first
+            if case:
+                case.actions.append(line)
+            elif first in RULES:
+                entries.append((label, words))
+            elif first not in ("SKIP", *_NAMING_MODES):
+                entries.append(Case(label, [], fault="it is neither a contingency nor a rule"))
+    if case:
+        raise InputError(f"contingency {excerpt(case.label)} has no END; is the file cut short?")
+    return entries, skips
 
 
 def _outage(action: str, equipment: Equipment) -> list[int]:
-    words = _words(action)
+    words = words_of(action)
     keys = [word.upper() for word in words]
     if keys[-1] == "DISPATCH" and len(keys) > 2:
         words, keys = words[:-1], keys[:-1]

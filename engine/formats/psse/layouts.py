@@ -96,7 +96,11 @@ def layout(table: str, version: int, line: Line) -> str:
     if table == "generator":
         node = "nreg" if version > 34 else ""
         names = f"ibus machid pg qg qt qb vs ireg {node} mbase zr zx rt xt gtap stat rmpct pt pb"
-        return f"{names} baslod {_OWNERS} wmod wpf droopname name" if version > 35 else names
+        if version > 35:
+            return f"{names} baslod {_OWNERS} wmod wpf droopname name"
+        return (
+            f"{names} {'baslod' if version > 34 else ''} {_OWNERS} wmod" if version > 30 else names
+        )
     if table == "acline":
         return _line(version, line)
     if table == "sysswd":

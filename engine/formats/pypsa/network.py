@@ -157,6 +157,7 @@ class _Reader:
         low, high = (table.numbers(f"v_mag_pu_{end}", 0)[self.electric] for end in ("min", "max"))
         return Buses(
             id=np.array([numbers[name] for name in names]),
+            slack=table.texts("control")[self.electric] == "Slack",
             name=names,
             substation_name=table.texts("osm_name")[self.electric],
             area=np.array([areas[country] for country in countries]),

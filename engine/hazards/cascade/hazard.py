@@ -56,6 +56,12 @@ class Cascades(Hazard[Settings]):
     def given(self) -> Scenario:
         return self._given
 
+    @property
+    def warnings(self) -> list[str]:
+        if not any(measure.site() == "FROM" for measure in self.given.parsed_measures):
+            return []
+        return ["A new line is in no cascade, so its benefit is overstated."]
+
     def on(self, scenario: Scenario) -> Self:
         return type(self)(scenario, self.settings, self.draws)
 

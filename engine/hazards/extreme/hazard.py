@@ -25,6 +25,7 @@ from engine.hazards.extreme.draws import (
 from engine.hazards.hazard import Assessment, Hazard
 from engine.results import Result
 from engine.rounding import estimated
+from engine.sampling.draws import paired_uniforms
 from engine.sampling.estimates import scaled
 from engine.sampling.losses import Losses
 from engine.sampling.runner import Runner
@@ -92,15 +93,24 @@ class ExtremeOutages(Hazard[Settings]):
         self.assets = Assets.of_corridors(scenario.grid, self.corridors)
 
     def _failed(self, ids: Ints) -> Bools:
-        """(draws, corridors)"""
-        counts = len(self.corridors), self.fewest, self.most
+        """(draws, the network's own corridors)"""
+        counts = len(self.near), self.fewest, self.most
         return draw_outages(self.settings.seed, tuple(ids.tolist()), *counts)
+
+    def _with_new_routes(self, ids: Ints, failed: Bools) -> Bools:
+        """A line on a new route fails besides, as likely as any corridor does in that draw."""
+        if len(self.corridors) == len(self.near):
+            return failed
+        keys = self.corridors.ends[len(self.near) :] @ [len(self.scenario.grid.buses), 1]
+        draws = paired_uniforms(self.settings.seed, "new route", ids[:, None], keys)
+        return np.hstack([failed, draws < failed.mean(axis=1, keepdims=True)])
 
     def states(self, ids: Ints) -> Sample:
         grid, failed = self.scenario.grid, self._failed(ids)
         kept = (failed & self.near).sum(axis=1) >= self.threshold
         out = grid.intact(int(kept.sum()))
-        out[:, grid.slots.branches] = self.corridors.branches_of(failed[kept])
+        failed = self._with_new_routes(ids[kept], failed[kept])
+        out[:, grid.slots.branches] = self.corridors.branches_of(failed)
         return Sample(ids[kept], States.of(out), np.ones(len(out)))
 
     def no_event(self, draws: int) -> InputError:
@@ -141,8 +151,8 @@ class ExtremeOutages(Hazard[Settings]):
         kept = np.zeros(peak.drawn)
         kept[peak.rows.ids] = 1
         result.metrics["hilp_share"] = Losses(kept, np.ones(peak.drawn)).share_above(0)
-        near = dict(zip(self.corridors.names, self.near, strict=True))
-        tables["ranking"]["near_generator"] = tables["ranking"]["branch"].map(near)
+        near = [self.corridors.names[corridor] for corridor in np.flatnonzero(self.near)]
+        tables["ranking"]["near_generator"] = tables["ranking"]["branch"].isin(near)
         failed = self._failed(tables["events"]["event"].to_numpy() - 1)
         tables["events"].insert(4, "proximity_index", (failed & self.near).sum(axis=1))
         tables["proximity"] = self._proximity()

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.grid.corridors import Corridors, corridors_of
 from engine.grid.geography import unit_vectors
@@ -29,6 +29,7 @@ class Exposure:
     first_branch: Ints  # per unit; it also keys the unit's random draws
     lines_as_built: fragility.Lines
     hardened_ms: Floats  # per unit
+    buried: Bools  # per unit. It stays among the lines as built, so that no other's draws change
 
     @classmethod
     def of(cls, scenario: Scenario, settings: ExposureSettings) -> "Exposure":
@@ -37,13 +38,16 @@ class Exposure:
             raise InputError(
                 f"{grid.name} has no coordinates. Place it on the map, or give a table of them (--coords)"
             )
-        corridors = corridors_of(grid, branches.overhead)
+        rows = np.arange(len(branches))
+        buried = np.isin(rows, scenario.system.buried)
+        corridors = corridors_of(grid, branches.overhead | buried)
         if not len(corridors):
             raise InputError(
                 "the network has no overhead lines, and cables, transformers and switches do not fail"
             )
-        rows = np.arange(len(branches))
+        partly_buried = np.isin(corridors.of_branch, corridors.of_branch[branches.overhead])
         shared = settings.together & (rows < len(scenario.network.branches))
+        shared &= ~(buried & partly_buried)
         group = np.where(shared, corridors.of_branch, len(corridors) + rows)[
             corridors.of_branch >= 0
         ]
@@ -79,16 +83,18 @@ class Exposure:
         lines = fragility.Lines(
             *ends, grid.length_km[first], towers_ms, spans_ms, np.minimum(towers_ms, spans_ms)
         )
-        return cls(scenario, settings, corridors, units, first, lines, branches.hardened_ms[first])
+        measures = branches.hardened_ms[first], buried[first]
+        return cls(scenario, settings, corridors, units, first, lines, *measures)
 
     @property
     def is_hardened(self) -> bool:
-        return bool(self.hardened_ms.any())
+        return bool(self.hardened_ms.any() or self.buried.any())
 
     @cached_property
     def lines(self) -> fragility.Lines:
         built = self.lines_as_built
         return built._replace(
+            length_km=built.length_km * ~self.buried,
             tower_design_ms=built.tower_design_ms + self.hardened_ms,
             span_design_ms=built.span_design_ms + self.hardened_ms,
         )

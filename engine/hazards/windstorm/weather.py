@@ -67,6 +67,7 @@ class Weather:
                     for row in find_branches(self.scenario.network, name)
                 ]
             exposed = np.isin(every, every[named])
+            exposed[list(self.scenario.system.buried)] = False
         return corridors_of(self.scenario.grid, exposed)
 
     @cached_property

@@ -1,15 +1,12 @@
-"""Every outage of one branch, two or more; or a list of outages."""
+"""A list of outages: what each overloads, what is lost if that trips, and what it must shed."""
 
-import itertools
 from dataclasses import dataclass
-from math import comb
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Floats, Ints
-from engine.errors import InputError, counted, located
+from engine.arrays import Bools, Floats, Ints
+from engine.errors import counted
 from engine.flow.shed import (
     ANY_SHED_MW,
     NOT_CONVERGED,
@@ -18,44 +15,32 @@ from engine.flow.shed import (
     solver_notes,
     solver_warnings,
 )
-from engine.formats.state_list import read_states
-from engine.grid.names import find, labels, split_list
-from engine.grid.titles import title_listing
-from engine.results import Result, amount
+from engine.flow.states import States
+from engine.formats.contingency_cases import unmatched_notes
+from engine.grid.names import split_list
+from engine.grid.network import Network
+from engine.grid.titles import title_listing, titler
+from engine.powerflow.outage import Outage, warm_up
+from engine.results import Result, amount, percent
 from engine.sampling.batching import pieces
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.settings import File, StudySettings, flow_setting, setting
-from engine.sizing import batch_size
+from engine.settings import Changes
+from engine.sizing import batch_size, first_estimate_seconds, is_brief, light_state_seconds
+from engine.studies.caution import caution, states_to_try
+from engine.studies.outages.list_flows import WORSENED, flows_table
+from engine.studies.outages.lists import Listed, Rank, Settings, count_of, listed
+from engine.studies.outages.powerflow import overloaded_already
 from engine.studies.study import Study
 
-MOST_STATES = 6_000_000
-
-
-class Settings(StudySettings):
-    order: int = setting(
-        1, "Branches out", "Every set of this many branches is tried.", ge=1, le=20
-    )
-    states: tuple[str, ...] | None = setting(None, "States", "Outages to try instead.", place="")
-    state_names: tuple[str, ...] = setting((), "Names", "A label for each state.", place="")
-    flow: Flow = flow_setting()
-
-    FILES = ("states",)
-
-    @classmethod
-    def from_files(
-        cls, files: dict[str, File], values: dict[str, Any], scenario: Scenario
-    ) -> dict[str, Any]:
-        file = files["states"]
-        states, names, notes = read_states(file.content, file.name, scenario.grid)
-        return {"states": states, "state_names": names, "notes": notes}
-
-    def without_measures(self, scenario: Scenario) -> "Settings":
-        states = self.states and tuple(
-            ",".join(scenario.existing(split_list(s))) for s in self.states
-        )
-        return self.model_copy(update={"states": states})
+# Per ranking, its column and then those that break ties.
+RANKED_BY: dict[Rank, list[str]] = {
+    "overload": ["worst_loading", "cascade_mw", "shed_mw"],
+    "cascade": ["cascade_mw", "shed_mw", "worst_loading"],
+    "shed": ["shed_mw", "cascade_mw", "worst_loading"],
+}
+_RANKED, _FEWEST_WORTH_TRYING = 100, 10
 
 
 @dataclass(frozen=True)
@@ -63,103 +48,163 @@ class _Task:
     solver: ShedSolver
 
     def __call__(self, outages: Ints) -> Floats:
-        """`outages` is (states, components out), padded with -1."""
-        states = np.zeros((len(outages), self.solver.grid.slots.size + 1), dtype=bool)
-        np.put_along_axis(states, outages, True, axis=1)
-        shed = self.solver.solve(states[:, :-1])
-        return np.array([shed.total_mw, shed.critical_mw, shed.islands, shed.status])
+        states = _states(self.solver.grid, outages)
+        shed = self.solver.solve(states)
+        # Only where load is shed can any be cut off.
+        cut_off_mw, shedding = np.zeros(len(states)), shed.total_mw > 0
+        dark = self.solver.survival.fates(States.of(states[shedding])).dark
+        cut_off_mw[shedding] = (dark @ self.solver.grid.demand_mw).round(6)
+        return np.array([shed.total_mw, shed.critical_mw, shed.islands, shed.status, cut_off_mw])
 
 
-def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
-    grid = scenario.grid
-    if settings.states is None:
-        outages = _all_sets(scenario, settings)
-        names = np.array(labels(grid), dtype=object)
-        out = [", ".join(row) for row in names[outages]]
-    else:
-        outages = _listed(scenario, settings.states)
-        out = list(settings.states)
-    called = list(settings.state_names) if settings.states and settings.state_names else out
-    if len(called) != len(out):
-        raise InputError(f"state_names has {len(called):,} names for {counted(len(out), 'state')}")
-    solver = ShedSolver(grid, settings.flow, scenario.state)
-    shed_mw, critical_mw, islands, status = shed_of(solver, outages, runner)
-
-    worst = int(shed_mw.argmax())
-    shedding = int((shed_mw > ANY_SHED_MW).sum())
-    summary = f"None of the {len(out):,} outages sheds load."
-    if shedding:
-        name = called[worst]
-        if name in ("", out[worst]):
-            name = title_listing(scenario.network, split_list(out[worst]), 5)
-        summary = (
-            f"Load is shed in {shedding:,} of {counted(len(out), 'outage')}. The worst, "
-            f"{name or 'with nothing more out'}, sheds {amount(shed_mw[worst], 'MW')}."
-        )
-    table = {
-        "out": out,
-        "shed_mw": shed_mw,
-        "critical_shed_mw": critical_mw,
-        "islands": islands.astype(int),
-    }
-    if settings.states is not None:
-        table["name"] = called
-    if settings.flow == "ac":
-        table["converged"] = status != NOT_CONVERGED
-    result = Result(
-        summary=summary,
-        metrics={
-            "worst_shed_mw": Estimate(float(shed_mw[worst])),
-            "shedding_states": Estimate(shedding),
-            "states": Estimate(len(out)),
-        },
-        tables={"states": pd.DataFrame(table)},
-        notes=solver_notes(status),
-    )
-    result.qualify(solver_warnings(status))
-    return result
-
-
-def branches_in(scenario: Scenario) -> list[int]:
-    standing = scenario.grid.in_service & ~scenario.state
-    return list(np.flatnonzero(standing[scenario.grid.slots.branches]).tolist())
+def _states(grid: Network, outages: Ints) -> Bools:
+    """From (states, components out), padded with -1."""
+    states = np.zeros((len(outages), grid.slots.size + 1), dtype=bool)
+    np.put_along_axis(states, outages, True, axis=1)
+    return states[:, :-1]
 
 
 def shed_of(solver: ShedSolver, outages: Ints, runner: Runner) -> Floats:
-    """Rows of shed, critical shed, islands and solver status; a column per outage."""
+    """Rows of shed, critical shed, islands, solver status and consequential loss; a column per
+    outage."""
     work = pieces(outages, batch_size(solver.grid, solver.flow))
     return np.hstack(list(runner.map(_Task(solver), work, "Trying outages")))
 
 
-def _all_sets(scenario: Scenario, settings: Settings) -> Ints:
-    branches = branches_in(scenario)
-    count = comb(len(branches), settings.order)
-    if not count:
-        raise InputError(
-            f"order is {settings.order}, but there are only {len(branches)} branches to take out"
+def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
+    grid, tried = scenario.grid, listed(scenario, settings)
+    if settings.most_outages:
+        tried = _heaviest(scenario, tried, settings.most_outages)
+    with runner.part(0, 0.4 if settings.with_flows else 1):
+        found = shed_of(ShedSolver(grid, settings.flow, scenario.state), tried.outages, runner)
+    shed_mw, critical_mw, islands, status, cut_off_mw = found
+    table = pd.DataFrame({
+        "out": tried.out, "shed_mw": shed_mw, "critical_shed_mw": critical_mw,
+        "islands": islands.astype(int), "name": tried.names, "consequential_mw": cut_off_mw,
+    })  # fmt: skip
+    if settings.flow == "ac":
+        table["converged"] = status != NOT_CONVERGED
+    metrics = {
+        "worst_shed_mw": Estimate(float(shed_mw.max())),
+        "shedding_states": Estimate(int((shed_mw > ANY_SHED_MW).sum())),
+        "states": Estimate(len(table)),
+    }
+    result = Result(_shed_sentence(table, grid), metrics, {"states": table}, solver_notes(status))
+    if settings.with_flows:
+        with runner.part(0.4, 1):
+            _add_flows(result, scenario, settings, tried, runner)
+    if settings.is_own_list and settings.unmatched:
+        result.tables["unmatched"] = pd.DataFrame(settings.unmatched, columns=["entry", "cause"])
+        result.warnings += unmatched_notes(settings.unmatched)[:1]
+    result.qualify(solver_warnings(status))
+    result.warnings += caution_on_outages(scenario, tried.outages, shed_mw, islands, settings.flow)
+    return result
+
+
+def caution_on_outages(
+    scenario: Scenario, outages: Ints, shed_mw: Floats, islands: Floats, flow: Flow
+) -> list[str]:
+    """Judged on the outages that shed most, and on those that make most islands."""
+    half = max(states_to_try(scenario.grid) // 2, 1)
+    rows = np.union1d(*(np.argsort(-by, kind="stable")[:half] for by in (shed_mw, islands)))
+    states = States.of(_states(scenario.grid, outages[rows]))
+    return caution(scenario, states, np.ones(len(rows)), flow, "the worst of these outages")
+
+
+def _name(row: pd.Series, grid: Network) -> str:
+    if row["name"] in ("", row["out"]):
+        return title_listing(grid, split_list(row["out"]), 5) or "with nothing more out"
+    return str(row["name"])
+
+
+def _shed_sentence(table: pd.DataFrame, grid: Network) -> str:
+    if not (shedding := int((table["shed_mw"] > ANY_SHED_MW).sum())):
+        return f"None of the {len(table):,} outages sheds load."
+    worst = table.iloc[table["shed_mw"].argmax()]
+    return (
+        f"Load is shed in {shedding:,} of {counted(len(table), 'outage')}. The worst, "
+        f"{_name(worst, grid)}, sheds {amount(worst['shed_mw'], 'MW')}."
+    )
+
+
+def _add_flows(
+    result: Result, scenario: Scenario, settings: Settings, tried: Listed, runner: Runner
+) -> None:
+    grid, base = scenario.grid, Outage(scenario, scenario.state, settings.flow)
+    flows = flows_table(scenario, tried.contingencies(), settings.flow, runner)
+    table = result.tables["states"] = result.tables["states"].join(flows)
+    if tried.firsts and any(tried.firsts):
+        table["first_out"] = [
+            ", ".join(split_list(out)[: len(first)])
+            for out, first in zip(tried.out, tried.firsts, strict=True)
+        ]
+        result.notes.append("Between the two outages, operators clear any overload by redispatch.")
+    result.tables["ranking"] = ranked(table, settings.rank or "shed").head(_RANKED)
+    overloading = int((table["overloads"] > 0).sum())
+    result.metrics |= {
+        "overloading_states": Estimate(overloading),
+        "worst_loading": Estimate(float(table["worst_loading"].max())),
+        "worst_cascade_mw": Estimate(float(table["cascade_mw"].max())),
+    }
+    if overloading:
+        worst = table.iloc[table["worst_loading"].argmax()]
+        result.summary += (
+            f" Before redispatch, {counted(overloading, 'overloads', 'overload')} a branch: "
+            f"{_name(worst, grid)} takes {titler(grid)(worst['branch'])} to "
+            f"{percent(worst['worst_loading'])}."
         )
-    if count > MOST_STATES:
-        raise InputError(
-            f"N-{settings.order} of {len(branches):,} branches is {count:,} states, over the limit of "
-            f"{MOST_STATES:,}. Lower the order, or list the outages in a `states` file"
+    elif table["overloads"].notna().any():
+        result.summary += " None overloads a branch."
+    result.notes += (
+        [base.schedule.words] if base.schedule.words not in base.schedule.warnings else []
+    )
+    result.warnings += base.schedule.warnings
+    if already := overloaded_already(base.at_once):
+        rise = f"Only a rise of {100 * WORSENED:g} point or more counts as an overload there."
+        result.warnings.append(f"{already[0]} {rise}")
+    if unknown := int(table["cascade_mw"].isna().sum()):
+        result.warnings.append(
+            f"Before redispatch, AC flow finds no solution in {counted(unknown, 'outage')}, which "
+            "may mean a voltage collapse. Those rank first by cascade."
         )
-    sets = itertools.chain.from_iterable(itertools.combinations(branches, settings.order))
-    return np.fromiter(sets, np.int64, count * settings.order).reshape(count, settings.order)
 
 
-def _listed(scenario: Scenario, lines: tuple[str, ...]) -> Ints:
-    if not lines:
-        raise InputError("states: the list is empty")
-    slots_of: dict[str, list[int]] = {}
-    rows = []
-    for number, line in enumerate(lines, 1):
-        names = split_list(line)
-        if unseen := [name for name in names if name not in slots_of]:
-            with located(f"states, line {number}"):
-                slots_of |= {name: find(scenario.grid, name) for name in unseen}
-        rows.append([slot for name in names for slot in slots_of[name]])
-    width = max(1, *map(len, rows))
-    return np.array([row + [-1] * (width - len(row)) for row in rows], dtype=np.int64)
+def ranked(table: pd.DataFrame, rank: Rank) -> pd.DataFrame:
+    """The worst first. What has no AC solution may be the worst of all."""
+    columns = [column for column in RANKED_BY[rank] if column in table]
+    return table.sort_values(
+        columns, ascending=False, na_position="first", kind="stable", ignore_index=True
+    )
 
 
-STUDY = Study("contingencies", "Contingencies", Settings, run)
+def _heaviest(scenario: Scenario, tried: Listed, most: int) -> Listed:
+    """Those whose components carry most beforehand, in the list's order."""
+    grid, flow = scenario.grid, Outage(scenario, scenario.state).at_once
+    starts, ends, carried_mw = *grid.ends, np.abs(np.r_[flow.flow_mw, flow.dispatch.link_mw])
+    through_mw = np.bincount(np.r_[starts, ends], np.tile(carried_mw, 2), len(grid.buses))
+    each_mw = np.abs(np.r_[flow.flow_mw, flow.output_mw, flow.dispatch.link_mw, through_mw, 0])
+    heaviest = np.argsort(-each_mw[tried.outages].sum(axis=1), kind="stable")[:most]
+    return tried.take(sorted(heaviest.tolist()))
+
+
+def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
+    """The outages that carry most. A cascade of trips takes about as long as the least shed."""
+    grid = scenario.grid
+    seconds = light_state_seconds(grid, settings.flow) * (2 if scenario.measures else 1)
+    if settings.with_flows:
+        seconds = 1.5 * seconds + (0.3 if settings.flow == "ac" else 3e-4)
+    if is_brief(grid, seconds * min(count_of(scenario, settings), settings.most_outages or np.inf)):
+        return {}
+    most = int(float(f"{first_estimate_seconds(grid) / seconds:.2g}"))
+    return {"most_outages": most} if most >= _FEWEST_WORTH_TRYING else None
+
+
+STUDY = Study(
+    "contingencies",
+    "Contingencies",
+    Settings,
+    run,
+    warm_up=warm_up,
+    first_estimate=first_estimate,
+    first_estimate_words="of the outages that carry most",
+)

@@ -12,7 +12,7 @@ from engine.grid.names import labels
 from engine.grid.network import Network
 from engine.grid.titles import title_listing
 from engine.results import amount
-from engine.studies.outages.outage import report
+from engine.studies.outages.outage import summary
 
 
 class ShedBus(NamedTuple):
@@ -51,7 +51,7 @@ def _intact(network: Network) -> Snapshot:
 def suspicions(network: Network) -> tuple[str, ...]:
     """Any shed of the intact grid in one sentence, then the `oddities`."""
     shot = _intact(network)
-    shed = [f"With nothing out, {report(shot).summary}"] if shot.total_mw > ANY_SHED_MW else []
+    shed = [f"With nothing out, {summary(shot)}"] if shot.total_mw > ANY_SHED_MW else []
     return (*shed, *oddities(network))
 
 

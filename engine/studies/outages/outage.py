@@ -5,17 +5,21 @@ import re
 import numpy as np
 import pandas as pd
 
-from engine.errors import listing, located
+from engine.errors import counted, listing, located
 from engine.flow.shed import ANY_SHED_MW, Flow
-from engine.flow.snapshot import Snapshot, snapshot
+from engine.flow.snapshot import Snapshot
+from engine.flow.states import States
 from engine.grid.names import Names, labels, state_of
 from engine.grid.proximity import proximity_index
 from engine.grid.titles import bus_listing, bus_names, title_listing
+from engine.powerflow.outage import Outage
 from engine.results import Result, amount
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import StudySettings, flow_setting, setting
+from engine.studies.caution import caution
+from engine.studies.outages import flow_tables
 from engine.studies.study import Study
 
 
@@ -30,27 +34,23 @@ class Settings(StudySettings):
 def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     with located("out"):
         state = scenario.state | state_of(scenario.grid, settings.out)
-    return report(snapshot(scenario.grid, state, settings.flow))
+    return report(Outage(scenario, state, settings.flow))
 
 
-def report(shot: Snapshot) -> Result:
+def report(outage: Outage) -> Result:
     """Where AC flow did not converge its shed is unknown, and the DC shed is given apart."""
+    shot = outage.redispatch.shot
     metrics = {
         "shed_mw": shot.total_mw,
         "critical_shed_mw": shot.critical_mw,
         "islands": shot.islands,
+        "consequential_mw": shot.no_supply_mw,
         "no_supply_mw": shot.no_supply_mw,
         "capacity_short_mw": shot.short_mw,
         "congestion_mw": shot.congestion_mw,
         "proximity_index": proximity_index(shot.grid, shot.up),
     }
-    why = [f"{amount(mw, 'MW')} {cause}" for mw, cause in causes(shot) if mw > ANY_SHED_MW]
-    summary = (
-        f"{amount(shot.total_mw, 'MW')} is shed: {'; '.join(why)}."
-        if why
-        else "All load is served."
-    )
-    result = Result(summary, {}, notes=list(shot.notes))
+    result = Result(summary(shot), {}, notes=list(shot.notes))
     if shot.is_stand_in:
         unknown = dict.fromkeys(("shed_mw", "critical_shed_mw", "congestion_mw"), np.nan)
         metrics |= unknown | {"dc_shed_mw": shot.total_mw}
@@ -61,7 +61,30 @@ def report(shot: Snapshot) -> Result:
         result.warnings.append("The drawing and the tables show DC flow.")
     result.metrics = {name: Estimate(value) for name, value in metrics.items()}
     result.tables = {"buses": _buses(shot), "branches": _branches(shot), "islands": _islands(shot)}
+    if shot.flow != "capacity":
+        moves = outage.lossless.output_mw, outage.redispatch.dispatch.output_mw
+        result.tables["redispatch"] = flow_tables.moved(flow_tables.units(shot.grid, *moves))
+        result.notes.append(outage.schedule.words)
+    if shot.flow != "ac":
+        one = States.of(outage.state[None]), np.ones(1)
+        result.warnings += caution(outage.scenario, *one, shot.flow)
     return result
+
+
+def summary(shot: Snapshot) -> str:
+    why = [f"{amount(mw, 'MW')} {cause}" for mw, cause in causes(shot) if mw > ANY_SHED_MW]
+    if not why:
+        return "All load is served."
+    return f"{amount(shot.total_mw, 'MW')} is shed: {'; '.join(why)}."
+
+
+def moves_sentence(outage: Outage, moved: pd.DataFrame) -> str:
+    """What the operators do, from the dispatch at once."""
+    change_mw = moved["change_mw"]
+    sides = (("up", change_mw.clip(lower=0).sum()), ("down", -change_mw.clip(upper=0).sum()))
+    ways = " and ".join(f"{amount(mw, 'MW')} {way}" for way, mw in sides if mw)
+    how = "" if outage.redispatch.least else " Smaller moves may do as well."
+    return f"{counted(len(moved), 'unit moves', 'units move')}: {ways}.{how}"
 
 
 def causes(shot: Snapshot) -> list[tuple[float, str]]:
@@ -81,12 +104,13 @@ def causes(shot: Snapshot) -> list[tuple[float, str]]:
             lines = title_listing(grid, names, 2 if any(bus_names(grid)) else 4)
             kinds.append(f"{limit}{'s' if len(names) > 1 else ''} of {lines}")
     *first, last = ["losses"] * bool(shot.ac) + kinds or ["branch limits"]
+    collapsed = shot.collapsed[shot.dark & (grid.demand_mw > 0)]
+    cut = "it has no supply"
+    if collapsed.any():
+        cut = f"{'its island' if collapsed.all() else 'it has no supply, or its island'} collapses"
     behind = f"{', '.join(first)}, and {last}" if first else last
     return [
-        (
-            shot.no_supply_mw,
-            f"has no supply, at {bus_listing(grid, cut_off)}",
-        ),
+        (shot.no_supply_mw, f"is consequential: {cut}, at {bus_listing(grid, cut_off)}"),
         (shot.short_mw, f"is short of generating capacity{_stranded(shot)}"),
         (shot.congestion_mw, f"is curtailed by {behind}"),
     ]
@@ -97,6 +121,7 @@ def _stranded(shot: Snapshot) -> str:
         return ""
     load_mw, capacity_mw, _ = _by_island(shot)
     spare_mw = np.maximum(capacity_mw - load_mw, 0)
+    spare_mw[shot.island[shot.dark]] = 0
     names = [island_name(number) for number in np.flatnonzero(spare_mw > ANY_SHED_MW).tolist()]
     where = f"island{'s' * (len(names) > 1)} {listing(names, 3)}"
     return f", while {amount(spare_mw.sum(), 'MW')} to spare is cut off in {where}" if names else ""

@@ -15,9 +15,10 @@ from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import Changes, StudySettings, flow_setting, setting
-from engine.sizing import first_estimate_seconds, is_brief, is_small, is_very_large, state_seconds
-from engine.studies.outages.contingencies import branches_in, shed_of
+from engine.sizing import first_estimate_seconds, is_brief, is_small, light_state_seconds
+from engine.studies.outages.contingencies import caution_on_outages, shed_of
 from engine.studies.outages.likely import Pair, likeliest_pairs, likely_pairs, likely_singles
+from engine.studies.outages.lists import branches_in
 from engine.studies.study import Study
 
 _LISTED = 200
@@ -53,7 +54,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
 
     outages = [(branch,) for branch in branches] + pairs
     names = labels(grid)
-    shed_mw, critical_mw, islands, status = np.hstack([singles, doubles])
+    shed_mw, critical_mw, islands, status, cut_off_mw = np.hstack([singles, doubles])
     # A pair is news only if it is worse than each of its branches alone.
     known_mw = np.array(
         [standing_mw] * len(branches) + [max(alone_mw[a], alone_mw[b]) for a, b in pairs]
@@ -67,6 +68,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         "order": [f"N-{k}" for k in order[listed]],
         "out": [", ".join(names[branch] for branch in outages[row]) for row in listed],
         "shed_mw": shed_mw[listed],
+        "consequential_mw": cut_off_mw[listed],
         "critical_shed_mw": critical_mw[listed],
         "islands": islands[listed].astype(int),
     })  # fmt: skip
@@ -82,6 +84,8 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         notes=solver_notes(status),
     )
     result.qualify(solver_warnings(status))
+    padded = np.array([(*outage, -1)[:2] for outage in outages])
+    result.warnings += caution_on_outages(scenario, padded, shed_mw, islands, settings.flow)
     return result
 
 
@@ -97,11 +101,9 @@ def _pairs(
 
 
 def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
-    """The likeliest outages only. Under DC flow, one or two branches out are quick to solve."""
+    """The likeliest outages only."""
     grid, count = scenario.grid, len(scenario.grid.branches)
-    seconds = state_seconds(grid, settings.flow)
-    if settings.flow != "ac":
-        seconds *= 0.35 if is_very_large(grid) else 0.18
+    seconds = light_state_seconds(grid, settings.flow)
     outages = count + (comb(count, 2) if is_small(grid) else 3 * count)
     if is_brief(grid, seconds * min(outages, 2 * (settings.most_outages or outages))):
         return {}

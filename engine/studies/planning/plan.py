@@ -19,6 +19,7 @@ from engine.scenario import Scenario
 from engine.sizing import is_small
 from engine.studies import common_events
 from engine.studies.assess import standing_sentence
+from engine.studies.caution import caution_on_events
 from engine.studies.common_events import CommonEvents, Outcome
 from engine.studies.planning import targets
 from engine.studies.planning.first_plan import first_estimate
@@ -68,6 +69,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         )
     if standing_mw > ANY_SHED_MW:
         result.warnings.append("The plan gives no credit for serving the load that is shed anyway.")
+    result.warnings += caution_on_events(judging.hazard, judging.sampling.samples)
     result.notes += [choice.method] if choice.method else []
     result.notes += sharing_notes(scenario.grid)
     if settings.hazard.get("flow") == "ac":

@@ -98,10 +98,11 @@ class Siting:
 
     def is_convex(self, goal: Goal) -> bool:
         """It is not with a standing shed to subtract, nor if critical load goes first at the
-        cost of the rest."""
+        cost of the rest, nor if the smallest DER can keep a whole island alive."""
         grid = self._solver.grid
         ranks = set(grid.buses.critical[grid.demand_mw > 0].tolist())
-        return not self._stands and (goal == "critical" or len(ranks) < 2)
+        jumps = self._stands or grid.island_rule == "grid-forming"
+        return not jumps and (goal == "critical" or len(ranks) < 2)
 
     def risk(self, goal: Goal, sizes_mw: Floats) -> float:
         """The risk at these sizes. Its plane is kept."""

@@ -315,6 +315,7 @@ STUDY = Study(
     "Connectivity",
     Settings,
     run,
+    assumes=False,
     warm_up=warm_up,
     first_estimate=first_estimate,
     first_estimate_words="with less time for each level",

@@ -1,0 +1,25 @@
+"""The scenario's assumptions, and a result under the cautious ones."""
+
+from components.pages.catalogue import PAGES
+from components.session import Session, action
+from components.view import cautious_work, solved_work
+from engine.errors import InputError
+from engine.grid.assumptions import Assumptions
+
+
+@action
+def assume(session: Session, key: str, value: str) -> None:
+    if key not in Assumptions._fields:
+        raise InputError(f"there is no assumption {key}")
+    session.change(**{key: value})
+
+
+@action
+def show_cautious(session: Session) -> None:
+    """The same study, on the same events. Its result then stands beside the scenario's own."""
+    page = PAGES[session.state.page]
+    if page.answers_at_once:
+        session.focus["cautious"] = not session.focus.get("cautious")
+    elif solved := solved_work(session.store, page.study, page.job_work(session.work)):
+        session.run(page.study, cautious_work(solved))
+        session.state.runs[page.study].beside = True

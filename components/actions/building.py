@@ -1,0 +1,123 @@
+"""The tools that add a measure to the scenario, and the changes to one that is there."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from components.actions.typed import number_in
+from components.panels.toolbar import LINE_START, bus_in
+from components.session import Session, action
+from engine.errors import InputError
+from engine.grid.names import find, find_bus, labels
+from engine.grid.network import Network
+from engine.measures.measure import Measure
+
+
+def build(session: Session, kind: type[Measure], name: str, amount: float) -> None:
+    """A measure of this kind at the symbol with that name. A negative amount takes some away."""
+    bus, grid = bus_in(name), session.scenario.grid
+    if kind.site() == "BRANCH":
+        if bus or name.startswith("hvdc"):
+            raise InputError("click a line for this tool")
+        _toggle(session, kind(name.partition("/")[0], abs(amount)))
+    elif bus is None:
+        raise InputError(f"click a {'generator' if kind.site() == 'UNIT' else 'bus'} for this tool")
+    elif kind.site() == "FROM":
+        _join(session, kind, bus, abs(amount))
+    elif kind.site() == "AREA":
+        _toggle(session, kind(str(grid.buses.area[find_bus(grid, bus)]), abs(amount)))
+    elif kind.site() == "UNIT":
+        _next_unit(session, kind, name if name.startswith("gen:") else f"gen:{bus}")
+    else:
+        _grow(session, kind, bus, amount)
+
+
+def _add(session: Session, measure: Measure) -> None:
+    session.change(measures=[*session.scenario.measures, str(measure)])
+
+
+def remove_at(session: Session, kind: str, target: str) -> None:
+    _keep(session, lambda _, measure: (measure.kind(), measure.target) != (kind, target))
+
+
+def _keep(session: Session, wanted: Callable[[int, Measure], bool]) -> None:
+    """What was done to a new line goes with it."""
+    scenario = session.scenario
+    kept = [one for at, one in enumerate(scenario.parsed_measures) if wanted(at, one)]
+    if any(one.site() == "FROM" for one in scenario.parsed_measures):
+        lines = [str(one) for one in kept if one.site() == "FROM"]
+        grid = scenario.changed(measures=lines, out=()).grid
+        kept = [one for one in kept if one.site() != "BRANCH" or _exists(grid, one.target)]
+    session.work = session.work.replace(scenario=scenario.with_only(map(str, kept)))
+
+
+def _exists(grid: Network, name: str) -> bool:
+    try:
+        return bool(find(grid, name.partition("/")[0]))
+    except InputError:
+        return False
+
+
+def _toggle(session: Session, new: Measure) -> None:
+    measures = session.scenario.parsed_measures
+    if any((measure.kind(), measure.target) == (new.kind(), new.target) for measure in measures):
+        remove_at(session, new.kind(), new.target)
+    else:
+        _add(session, new)
+
+
+def _join(session: Session, kind: type[Measure], bus: str, rating_mw: float) -> None:
+    """The first click chooses one end, and the second builds. The same bus again cancels."""
+    start = session.focus.pop(LINE_START, None)
+    session.focus["picked"] = "" if start else f"bus:{bus}"
+    if start is None:
+        session.focus[LINE_START] = bus
+    elif start != bus:
+        _add(session, kind("-".join(sorted((start, bus), key=int)), rating_mw))
+        session.say(session.scenario.system.notes[-1])
+
+
+def _next_unit(session: Session, kind: type[Measure], name: str) -> None:
+    """Of the units with that name, the largest that is still in service."""
+    grid = session.scenario.grid
+    slots = np.array([slot for slot in find(grid, name) if grid.in_service[slot]], dtype=int)
+    if not len(slots):
+        raise InputError("no unit there is in service any more")
+    largest = slots[grid.generators.capacity_mw[slots - grid.slots.generators.start].argmax()]
+    _add(session, kind(labels(grid)[largest].removeprefix("gen:")))
+
+
+def _grow(session: Session, kind: type[Measure], bus: str, added_mw: float) -> None:
+    measures = list(session.scenario.parsed_measures)
+    there = [at for at, one in enumerate(measures) if (type(one), one.target) == (kind, bus)]
+    if not there:
+        there = [len(measures)]
+        measures = [*measures, *kind.step(bus, 0)]
+    grown = dataclasses.replace(measures[there[0]], amount=measures[there[0]].amount + added_mw)
+    measures[there[0] : there[0] + 1] = [grown] if grown.amount > 0 else []
+    session.change(measures=[str(measure) for measure in measures])
+
+
+def _change(session: Session, position: int, **changes: Any) -> None:
+    measures = list(session.scenario.parsed_measures)
+    measures[position] = dataclasses.replace(measures[position], **changes)
+    session.change(measures=[str(measure) for measure in measures])
+
+
+@action
+def resize(session: Session, key: str, value: Any) -> None:
+    position, part = key.split("/")
+    _change(session, int(position), **{part: number_in(value)})
+
+
+@action
+def set_option(session: Session, position: int, option: str) -> None:
+    _change(session, position, option=option)
+
+
+@action
+def remove_measure(session: Session, text: str) -> None:
+    if text in (measures := session.scenario.measures):
+        _keep(session, lambda at, _: at != measures.index(text))

@@ -1,0 +1,32 @@
+"""On every page's drawing: the changes that the scenario makes to lines."""
+
+import numpy as np
+
+from components.canvas.paint import Paint
+from components.figures.theme import GREEN
+from engine.grid.names import exact_names
+from engine.results import amount
+from engine.scenario import Scenario
+
+
+def mark_built(paint: Paint, scenario: Scenario) -> None:
+    grid, own = scenario.system.grid, scenario.network.branches
+    if len(paint.grid.branches) != len(grid.branches):  # the drawing is of another scenario
+        return
+    if len(grid.branches) > len(own):
+        paint.legend["added"] = "New line"
+    added_mw = grid.branches.rating_mw[: len(own)] - own.rating_mw
+    changes: dict[str, dict[int, str]] = {
+        "uprated": {
+            row: f" by {amount(added_mw[row], 'MW')}" for row in np.flatnonzero(added_mw).tolist()
+        },
+        "buried": dict.fromkeys(scenario.system.buried, ""),
+    }
+    for kind, rows in changes.items():
+        for row, size in rows.items():
+            name = exact_names(grid)[row]
+            tips = (paint.marks.get(name, [""])[-1], f"{kind.capitalize()}{size}")
+            paint.mark(name, "hardened", tip="\n".join(filter(None, tips)))
+        if rows:
+            earlier = paint.legend.get(GREEN)
+            paint.legend[GREEN] = f"{earlier} or {kind}" if earlier else kind.capitalize()

@@ -1,0 +1,56 @@
+"""A power flow on the drawing, before anyone acts: overloads, voltages, and what has tripped."""
+
+import numpy as np
+
+from components.canvas.paint import Callout, Paint, outage_paint
+from components.canvas.states import HEAVY, mark_voltages, name_outages, show_shed
+from components.figures.theme import RED
+from engine.grid.names import exact_names, labels
+from engine.powerflow.solution import PowerFlow
+
+_NAMED = 3
+
+
+def flow_paint(rounds: list[PowerFlow]) -> Paint:
+    """The last of these. Those before it led up to it, the first being the outage itself."""
+    flow, grid = rounds[-1], rounds[-1].grid
+    up = flow.topology.up.copy()
+    up[grid.slots.buses] = rounds[0].topology.up[grid.slots.buses]  # the others are only dark
+    paint = outage_paint(grid, up)
+    name_outages(paint, rounds[0].topology.up, flow.lost_mw)
+    limits = _mark_loadings(paint, flow)
+    if len(rounds) > 1:
+        paint.legend["out"] = "Out, or tripped"
+        for number, before in enumerate(rounds[:-1], 1):
+            for row in np.flatnonzero(before.overloaded).tolist():
+                tip = f"Tripped in round {number}, at {100 * before.loading[row]:.0f} %"
+                paint.mark(exact_names(grid)[row], label=f"✕{number}", tip=tip)
+        limits = limits or [Callout(name, "Tripped:", RED) for name, _ in _overloads(rounds[-2])]
+    paint.callouts[1:1] = limits[:_NAMED]
+    for bus in grid.buses.id[flow.topology.dark & up[grid.slots.buses]].tolist():
+        paint.mark(f"bus:{bus}", "dark", tip="No supply")
+        paint.legend["dark"] = "No supply"
+    if flow.ac:
+        mark_voltages(paint, flow.ac.voltage_pu, flow.voltage_violated, "Voltage beyond its limits")
+    return show_shed(paint, flow.lost_mw, "Load lost")
+
+
+def _overloads(flow: PowerFlow) -> list[tuple[str, float]]:
+    """The worst few, with their loadings."""
+    rows = np.flatnonzero(flow.overloaded)
+    rows = rows[np.argsort(-flow.loading[rows], kind="stable")][:_NAMED]
+    return [(labels(flow.grid)[row], flow.loading[row]) for row in rows]
+
+
+def _mark_loadings(paint: Paint, flow: PowerFlow) -> list[Callout]:
+    """Returns the callouts for the worst overloads."""
+    names, overloaded = exact_names(flow.grid), flow.overloaded
+    paint.flow_mw = np.r_[flow.flow_mw, flow.dispatch.link_mw]
+    paint.loading = np.r_[flow.loading, np.full(len(flow.grid.links), np.nan)]
+    paint.legend["flow"] = "Flow"
+    for row in np.flatnonzero(flow.loading >= HEAVY).tolist():
+        percent = f"{100 * flow.loading[row]:.0f} %"
+        level, words = ("binding", "Overloaded") if overloaded[row] else ("heavy", "Over 90 %")
+        paint.mark(names[row], level, f"! {percent}" if overloaded[row] else percent)
+        paint.legend[level] = words
+    return [Callout(name, f"{100 * share:.0f} %:", RED) for name, share in _overloads(flow)]

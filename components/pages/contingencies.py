@@ -1,0 +1,134 @@
+"""Contingencies: the planner's own list, or a category, ranked by overload, cascade and shed."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from components.canvas.paint import Paint, plain_paint
+from components.keyed import Keyed
+from components.pages import steps
+from components.pages.page import Examples, Page, Timeline, setting
+from components.panels import forms, widgets
+from components.view import View
+from components.words.settings import option_words
+from engine.errors import InputError
+from engine.flow.shed import Flow
+from engine.formats.scenario_file import Work
+from engine.grid.categories import CATEGORIES, Contingency
+from engine.grid.names import split_list, state_of
+from engine.powerflow.outage import Outage
+from engine.studies.outages.contingencies import RANKED_BY, ranked
+from engine.studies.outages.list_flows import outage_of
+from engine.studies.outages.lists import Rank
+
+OWN_LIST, BRANCHES = "list", "branches"  # the two choices that are no category
+_STEP_OF: dict[Rank, str] = {
+    "overload": steps.AT_ONCE,
+    "cascade": steps.TRIPS,
+    "shed": steps.REDISPATCH,
+}
+
+
+class Contingencies(Page):
+    path, section, title, study = "/contingencies", "What if", "Contingencies", "contingencies"
+    question = "Which outages hurt most?"
+    tools = ("der", "parallel", "critical")
+
+    def job_work(self, work: Work) -> Work:
+        """From nothing out, so that a row can be opened in What if. One run serves every ranking."""
+        settings = {**work.settings.get(self.study, {}), "rank": "shed"}
+        return Work(work.scenario.changed(out=()), {self.study: settings})
+
+    def drawn(self, view: View) -> Work:
+        return view.work.changed(out=())
+
+    def examples(self, work: Work) -> Examples:
+        shown = ("corridor", "substation", "plant")
+        return {option_words(name): setting(self.study, category=name) for name in shown}
+
+    def choices(self, view: View) -> tuple[Any, ...]:
+        return (_rank(view),)
+
+    def answer(self, view: View) -> Any:
+        parts = super().answer(view)
+        if view.scenario.out:
+            parts.append(html.Div("Each starts from the intact grid.", className="note"))
+        if shown := _shown(view):
+            row, outage = shown
+            opening = widgets.button(
+                "Open in What if", "open_outage", {"out": row["out"]}, look="quiet small",
+                hint="Take all of this out of the scenario, at one time",
+            )  # fmt: skip
+            heading = html.Div([html.H3("On the drawing"), opening], className="heading")
+            parts += [heading, steps.strip(outage, _step(view))]
+        return parts
+
+    def controls(self, view: View) -> Any:
+        settings = view.settings(self.study)
+        lists = {OWN_LIST: "Your list"} if settings.states is not None else {}
+        every = "Every branch" if settings.order == 1 else f"Every N-{settings.order}"
+        lists = (lists or {BRANCHES: every}) | {name: option_words(name) for name in CATEGORIES}
+        chosen = settings.category or next(iter(lists))
+        ranks: dict[str, str] = {name: option_words(name) for name in RANKED_BY}
+        buttons = [widgets.review_button("Upload a list", "outages")]
+        if settings.states is not None:
+            buttons.append(widgets.button("Remove the list", "remove_list"))
+        return [
+            widgets.field(
+                "Contingencies",
+                "Your own list, or all of one category.",
+                widgets.choice("choose_list", "list", chosen, lists, "Contingencies", listed=True),
+            ),
+            widgets.field(
+                "Rank by",
+                "The loading at once, the loss if overloads trip, or the least shed.",
+                widgets.choice("rank_by", "rank", _rank(view), ranks, "Rank by"),
+            ),
+            *(fields := forms.form(self.study, view, opened=("scope",)))[:-2],
+            html.Div(buttons, className="actions"),
+            *fields[-2:],
+        ]
+
+    def paint(self, view: View) -> Paint:
+        if shown := _shown(view):
+            return steps.paint(shown[1], _step(view), view.focus)
+        return plain_paint(self.drawn(view).scenario)
+
+    def timeline(self, view: View) -> Timeline | None:
+        shown = _shown(view)
+        return steps.timeline(shown[1], _step(view), view.focus) if shown else None
+
+
+def _rank(view: View) -> Rank:
+    return view.settings("contingencies").rank or "overload"
+
+
+def _step(view: View) -> str:
+    return steps.step_in(view.focus, _STEP_OF[_rank(view)])
+
+
+def _shown(view: View) -> tuple[dict[str, Any], Outage] | None:
+    """The row that was clicked, or else the worst; on the scenario as it is now."""
+    if view.result is None:
+        return None
+    table, asked = view.result.tables["states"], view.focus.get("contingency", {})
+    found = table[table[asked["key"]] == asked["value"]] if asked else table[:0]
+    row = (found if len(found) else ranked(table, _rank(view))).iloc[0].to_dict()
+    scenario, flow = view.scenario.changed(out=()), view.settings("contingencies").flow
+    try:
+        key = Keyed(scenario.fingerprint, scenario)
+        return row, _outage(key, flow, row["out"], row.get("first_out", ""))
+    except InputError:  # an outdated result may name a line that is no longer built
+        return None
+
+
+@lru_cache(maxsize=4)
+def _outage(key: Keyed, flow: Flow, out: str, first_out: str) -> Outage:
+    scenario = key.subject
+    slots, first = (
+        tuple(np.flatnonzero(state_of(scenario.grid, split_list(names))).tolist())
+        for names in (out, first_out)
+    )
+    return outage_of(Outage(scenario, scenario.state, flow), Contingency("", slots, first))

@@ -1,0 +1,79 @@
+"""One outage in three steps, as What if and Contingencies both show it."""
+
+from typing import Any
+
+from dash import html
+
+from components.canvas.flows import flow_paint
+from components.canvas.paint import Paint
+from components.canvas.states import mark_moves, state_paint
+from components.pages.page import Timeline
+from components.panels import widgets
+from engine.errors import counted
+from engine.powerflow.outage import Outage
+from engine.results import amount
+
+AT_ONCE, TRIPS, REDISPATCH = "at once", "trips", "redispatch"
+_STEPS = {
+    AT_ONCE: ("At once", "The file's dispatch, before anyone acts"),
+    TRIPS: ("If they trip", "Overloads are left to trip, round by round"),
+    REDISPATCH: ("Redispatch", "Operators move units, and shed the least load that they must"),
+}
+
+
+def step_in(focus: dict[str, Any], usual: str = REDISPATCH) -> str:
+    return str(focus["step"]) if focus.get("step") in _STEPS else usual
+
+
+def strip(outage: Outage, current: str) -> html.Div:
+    """A button per step, with its outcome. AC flow is slow, so it is solved only when chosen."""
+    buttons = []
+    for number, (step, (label, hint)) in enumerate(_STEPS.items(), 1):
+        outcome = _outcome(outage, step) if outage.flow != "ac" or step == current else "…"
+        content = [html.Span(f"{number}. {label}"), html.B(outcome)]
+        buttons.append(
+            widgets.button(
+                content, "set_step", step, look="tool", hint=hint, pressed=step == current,
+                **widgets.attributes(data_step=step),
+            )
+        )  # fmt: skip
+    named = widgets.attributes(aria_label="Steps of the outage")
+    return html.Div(buttons, className="segments steps", role="group", **named)
+
+
+def _outcome(outage: Outage, step: str) -> str:
+    if step == REDISPATCH:
+        shot = outage.redispatch.shot
+        return "No solution" if shot.is_stand_in else f"{amount(shot.total_mw, 'MW')} lost"
+    flow = outage.at_once if step == AT_ONCE else outage.rounds[-1]
+    if flow.diverged:
+        return "No solution"
+    if step == AT_ONCE:
+        return counted(int(flow.overloaded.sum()), "overload")
+    return f"{amount(flow.lost_mw.sum(), 'MW')} lost"
+
+
+def paint(outage: Outage, step: str, focus: dict[str, Any]) -> Paint:
+    if step == REDISPATCH:
+        shot, dispatch, _ = outage.redispatch
+        painted = state_paint(shot)
+        if shot.flow != "capacity":
+            mark_moves(painted, dispatch.output_mw - outage.lossless.output_mw)
+        return painted
+    if not (slider := timeline(outage, step, focus)):
+        return flow_paint([outage.at_once])
+    painted = flow_paint(outage.rounds[: slider.position + 1])
+    painted.moment = f"If overloads trip. {slider.label}"
+    return painted
+
+
+def timeline(outage: Outage, step: str, focus: dict[str, Any]) -> Timeline | None:
+    """Through the rounds of trips. It starts at their end."""
+    if step != TRIPS or not (last := len(outage.rounds) - 1):
+        return None
+    position = min(max(int(focus.get("time", last)), 0), last)
+    flow = outage.rounds[position]
+    when = f"After round {position} of {last}" if position else "At once"
+    overloads = counted(int(flow.overloaded.sum()), "overload")
+    label = f"{when}: {overloads}, {amount(flow.lost_mw.sum(), 'MW')} lost"
+    return Timeline(last, position, f"{when}: no AC solution" if flow.diverged else label)

@@ -1,0 +1,39 @@
+"""What a unit's fuel says about it: whether the weather drives it, and whether it can form a grid."""
+
+import re
+from functools import lru_cache
+
+import numpy as np
+
+from engine.arrays import Bools
+from engine.grid.network import Generators
+
+GRID_FOLLOWING = "grid-following"  # stands in a source's fuel, where nothing else says so
+
+# Files use words, PyPSA's carriers (onwind), the EIA's codes (WND, SUN) and MATPOWER's (WT, PV).
+_WIND_OR_SOLAR = re.compile(
+    r"wind|solar|photovolt|^renewable$|(?<![a-z])(?:r?t?pv|wnd|sun|wt|ws|wp|w[1-4])(?![a-z])"
+)
+_OTHER_INVERTERS = re.compile(
+    rf"batter|^storage$|(?<![a-z])(?:bess|mwh|ba)(?![a-z])|{GRID_FOLLOWING}"
+)
+
+
+@lru_cache(maxsize=16)
+def is_wind_or_solar(units: Generators) -> Bools:
+    """Per unit. One whose fuel is not given is taken to be neither."""
+    return _matching(units, _WIND_OR_SOLAR)
+
+
+@lru_cache(maxsize=16)
+def forms_grid(units: Generators) -> Bools:
+    """Per unit, whether it can hold an island's voltage and frequency by itself.
+
+    Wind, solar and the file's batteries are taken to follow a grid that something else forms.
+    """
+    return ~is_wind_or_solar(units) & ~_matching(units, _OTHER_INVERTERS)
+
+
+def _matching(units: Generators, words: re.Pattern[str]) -> Bools:
+    found = {fuel: bool(words.search(fuel.strip().lower())) for fuel in set(units.fuel)}
+    return np.array([found[fuel] for fuel in units.fuel], dtype=bool)

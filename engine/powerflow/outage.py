@@ -1,0 +1,106 @@
+"""One outage in three steps: at once, if overloads trip, and after the best redispatch."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from engine.arrays import Bools
+from engine.flow.shed import Flow
+from engine.flow.snapshot import snapshot
+from engine.grid.network import Branches, Buses, Generators, Network
+from engine.powerflow.ac import AcSolver
+from engine.powerflow.balance import Dispatch
+from engine.powerflow.dc import DcSolver
+from engine.powerflow.redispatch import Redispatch, least_redispatch
+from engine.powerflow.schedule import schedule_of
+from engine.powerflow.single_outages import single_outage_flows
+from engine.powerflow.solution import PowerFlow, Solver
+from engine.powerflow.trips import rounds_of_trips
+from engine.scenario import Scenario
+
+
+@lru_cache(maxsize=4)
+def dc_solver(grid: Network) -> DcSolver:
+    return DcSolver(grid)
+
+
+class Outage:
+    """Each step is solved when it is first asked for. Capacity flow has no flows, so DC stands in.
+
+    `before` is the dispatch when the outage strikes, if that is not the scenario's own.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        state: Bools,
+        flow: Flow = "dc",
+        reactive_limits: bool = False,
+        before: Dispatch | None = None,
+    ) -> None:
+        self.scenario, self.state, self.flow = scenario, state, flow
+        self.reactive_limits = reactive_limits
+        self.schedule = schedule_of(scenario)
+        self.before = before or self.schedule.dispatch
+
+    @cached_property
+    def solver(self) -> Solver:
+        if self.flow == "ac":
+            return AcSolver(self.scenario.grid, self.schedule.slack, self.reactive_limits)
+        return dc_solver(self.scenario.grid)
+
+    @cached_property
+    def intact(self) -> PowerFlow:
+        """With nothing out, not even what the scenario has out."""
+        if self.before is self.schedule.dispatch and not self.state.any():
+            return self.at_once
+        return self.solver.solve(np.zeros_like(self.state), self.schedule.dispatch)
+
+    @cached_property
+    def at_once(self) -> PowerFlow:
+        return self.solver.solve(self.state, self.before)
+
+    @cached_property
+    def rounds(self) -> list[PowerFlow]:
+        """At once, and after each round of trips."""
+        return rounds_of_trips(self.solver, self.at_once)
+
+    @cached_property
+    def lossless(self) -> PowerFlow:
+        """At once under DC flow, which is what the units move from."""
+        if self.flow == "ac":
+            return dc_solver(self.scenario.grid).solve(self.state, self.before)
+        return self.at_once
+
+    @cached_property
+    def redispatch(self) -> Redispatch:
+        grid = self.scenario.grid
+        return least_redispatch(
+            dc_solver(grid), snapshot(grid, self.state, self.flow), self.lossless
+        )
+
+    def then(self, more: Bools) -> "Outage":
+        """A further outage, after the operators have cleared any overload that this one left."""
+        return Outage(
+            self.scenario, self.state | more, self.flow, self.reactive_limits, self.adjusted
+        )
+
+    @cached_property
+    def adjusted(self) -> Dispatch:
+        """The least redispatch under DC flow, or the dispatch at once if nothing is overloaded."""
+        if not self.lossless.overloaded.any():
+            return self.lossless.dispatch
+        return Outage(self.scenario, self.state, before=self.before).redispatch.dispatch
+
+
+def warm_up() -> None:
+    """Compile the single outages, or load them from disk."""
+    grid = Network(
+        name="",
+        buses=Buses(id=np.arange(2), load_mw=np.ones(2)),
+        branches=Branches(from_bus=np.array([0]), to_bus=np.array([1]), reactance_pu=np.ones(1)),
+        generators=Generators(bus=np.array([0]), capacity_mw=np.full(1, 2.0)),
+    )
+    solver = DcSolver(grid)
+    base = solver.solve(grid.intact(1)[0], Dispatch(np.full(1, 2.0), np.ones(2), np.zeros(0)))
+    single_outage_flows(solver, base, np.array([0]))

@@ -1,0 +1,199 @@
+"""Ratings, the island rule, and wind and solar: in single states, and through time."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from pytest import approx
+
+from engine.consequence.damage import Damage, Event
+from engine.consequence.restoration import Restoration
+from engine.consequence.settings import RestorationSettings
+from engine.flow.shed import ShedSolver
+from engine.grid.fuels import forms_grid, is_wind_or_solar
+from engine.grid.network import Generators
+from engine.scenario import Scenario
+from engine.studies.catalogue import run_study
+from engine.studies.caution import MAY_BE_OPTIMISTIC
+from tests.grids import grid, random_grid, random_states, seeds
+from tests.oracles import least_shed, what_is_up
+
+
+def chain(fuel="wind", scheduled_mw=10):
+    """Bus 1 has 100 MW of load and a large unit. Bus 2 has 30 MW, and a unit of 25."""
+    network = grid([100, 30], [(1, 2, 0.1, 12)], {1: 500, 2: 25})
+    return network.replace(
+        generators=network.generators.replace(
+            fuel=["coal", fuel], scheduled_mw=[120, scheduled_mw]
+        ),
+        branches=network.branches.replace(rating_b_mw=[15], rating_c_mw=[18]),
+    )
+
+
+def shed(network=None, study="outage", **fields):
+    result = run_study(study, Scenario(network=network or chain(), **fields))
+    return result.metrics["shed_mw"].value, result.metrics["consequential_mw"].value
+
+
+def test_each_choice_by_hand():
+    assert shed() == (0, 0)
+    assert [shed(renewables="scheduled", rating=one)[0] for one in "abc"] == [8, 5, 2]
+    assert shed(chain("gas"), renewables="scheduled") == (0, 0)
+    assert shed(out=["1-2"]) == (5, 0)
+    assert shed(out=["1-2"], island_rule="grid-forming") == (30, 30)
+    assert shed(chain("gas"), out=["1-2"], island_rule="grid-forming") == (5, 0)
+    assert shed(chain("gas"), out=["1-2"], island_rule="largest") == (30, 30)
+
+
+@pytest.mark.parametrize(
+    ("measure", "lost"),
+    [
+        ("der:2:2", 3),
+        ("der:2:2:following", 30),
+        ("storage:2:2:1", 3),
+        ("storage:2:2:1:following", 30),
+        ("pv:2:2", 30),
+    ],
+)
+def test_a_grid_forming_source_lets_the_wind_run(measure, lost):
+    fields = {"out": ["1-2"], "measures": [measure], "pv_output": 1}
+    assert shed(island_rule="grid-forming", **fields)[0] == lost
+    assert shed(island_rule="all", **fields)[0] == 3
+    assert shed(island_rule="largest", **fields)[0] == 30
+
+
+def test_fuels_in_the_words_of_several_formats():
+    weather = [
+        "Wind",
+        "onwind",
+        "offwind-ac",
+        "Solar",
+        "WND (Wind)",
+        "SUN",
+        "PV",
+        "RTPV",
+        "WT",
+        "renewable",
+    ]
+    others = ["", "NG", "coal", "Hydro", "Nuclear", "WAT (Water)", "pumped storage", "Sync_Cond"]
+    fuels = [*weather, *others, "Storage", "battery"]
+    units = Generators(bus=[0] * len(fuels), capacity_mw=[1] * len(fuels), fuel=fuels)
+    assert units.fuel[is_wind_or_solar(units)].tolist() == weather
+    assert units.fuel[forms_grid(units)].tolist() == others
+
+
+def test_what_the_file_lacks_for_a_choice_is_said():
+    network = chain(scheduled_mw=np.nan)
+    network = network.replace(branches=network.branches.replace(rating_c_mw=[0]))
+    scenario = Scenario(network=network, rating="c", renewables="scheduled")
+    said = " ".join(run_study("outage", scenario).warnings)
+    assert "no rating C for 1 of 1" in said and "no schedule for 1 wind" in said
+    assert scenario.grid.branches.rating_mw.tolist() == [15]
+    assert scenario.as_built.branches.rating_mw.tolist() == [12]
+
+
+def test_systems_that_the_file_keeps_apart_each_keep_their_largest_island():
+    network = grid(
+        [50, 5, 20, 2], [(1, 2, 0.1, 0), (3, 4, 0.1, 0)], dict.fromkeys((1, 2, 3, 4), 60)
+    )
+    assert shed(network, island_rule="largest") == (0, 0)
+    assert shed(network, island_rule="largest", out=["1-2", "3-4"]) == (7, 7)
+
+
+@given(seeds)
+def test_the_largest_island_by_networkx(seed):
+    network = random_grid(seed, awkward=False)
+    network = network.replace(
+        buses=network.buses.replace(load_mw=network.buses.load_mw + np.sqrt(network.buses.id + 1.5))
+    )
+    states = random_states(network, seed, 4)
+    found, usual = (
+        ShedSolver(network.replace(island_rule=rule)).solve(states) for rule in ("largest", "all")
+    )
+    assert (found.islands == usual.islands).all()
+    for state, shed_mw in zip(states, found.total_mw, strict=True):
+        live, _, _, bus_up = what_is_up(network, state)
+        graph = nx.empty_graph(np.flatnonzero(bus_up).tolist())
+        graph.add_edges_from(
+            zip(network.branches.from_bus[live], network.branches.to_bus[live], strict=True)
+        )
+        kept = max(
+            nx.connected_components(graph),
+            key=lambda one: network.demand_mw[list(one)].sum(),
+            default=set(),
+        )
+        only = state.copy()
+        only[network.slots.buses] = ~np.isin(np.arange(len(bus_up)), list(kept))
+        assert shed_mw == approx(least_shed(network, only), abs=1e-4)
+
+
+@pytest.mark.parametrize("dispatch", ["as-needed", "look-ahead"])
+def test_a_battery_helps_only_in_an_island_that_survives(dispatch):
+    """Bus 2 is cut off for 4 hours. Its wind gives 25 of 30 MW, and its battery holds 20 MWh."""
+
+    def lost_mwh(rule, battery):
+        scenario = Scenario(network=chain(), island_rule=rule, measures=[battery])
+        restoration = Restoration(
+            scenario, RestorationSettings(storage_dispatch=dispatch, start="steady")
+        )
+        trajectory = restoration.restore(Event((Damage((0,), 0.0, 4.0, "line"),)))
+        return trajectory.steps.hours @ trajectory.loss_mw[:, 0]
+
+    assert lost_mwh("all", "storage:2:10:2") == approx(0, abs=1e-3)
+    assert lost_mwh("grid-forming", "storage:2:10:2") == approx(0, abs=1e-3)
+    assert lost_mwh("grid-forming", "storage:2:10:2:following") == approx(120)
+    assert lost_mwh("largest", "storage:2:10:2") == approx(120)
+
+
+SMALL = {
+    "hilp": ("elc_mw", ["samples=300"]),
+    "typhoon": ("expected_shed_mw", ["samples=200", "options=0"]),
+    "windstorm": ("ens_mwh", ["samples=10"]),
+    "contingencies": ("shedding_states", []),
+    "screening": ("worst_shed_mw", []),
+}
+
+
+@pytest.mark.parametrize("study", SMALL)
+def test_every_study_takes_them_on_the_command_line(command, study):
+    metric, settings = SMALL[study]
+    words = ["run", study, "--case", "rts24", *(f"--set={one}" for one in settings)]
+    usual, largest = command(*words), command(*words, "--set=island_rule=largest")
+    assert largest["metrics"][metric]["value"] > usual["metrics"][metric]["value"]
+    assert (usual["settings"]["island_rule"], largest["settings"]["island_rule"]) == (
+        "all",
+        "largest",
+    )
+    hints = [
+        any(one.startswith(MAY_BE_OPTIMISTIC) for one in each["warnings"])
+        for each in (usual, largest)
+    ]
+    assert hints == [True, False]
+
+
+def test_a_wrong_choice_is_refused(refusal):
+    assert "island_rule" in refusal("run", "outage", "--case", "rts24", "--set", "island_rule=some")
+
+
+def test_the_answer_says_which_assumption_matters_and_only_then():
+    def warnings(network, *out):
+        return run_study("outage", Scenario(network=network, out=out)).warnings
+
+    assert warnings(chain("gas")) == []
+    assert warnings(chain()) == [
+        f"{MAY_BE_OPTIMISTIC}: with wind and solar as scheduled, 8 MW is shed."
+    ]
+    assert warnings(chain("gas"), "1-2") == [
+        f"{MAY_BE_OPTIMISTIC}: with only the largest island surviving, 30 MW is shed."
+    ]
+
+
+def test_a_plan_puts_no_der_where_it_cannot_survive():
+    network = grid([100, 30], [(1, 2, 0.1, 0)], {1: 500})
+    settings = {"against": "hilp", "der_budget_mw": 30, "hazard": {"threshold": 0}, "effort": 0.05}
+    plans = [
+        run_study("plan", Scenario(network=network, island_rule=rule), settings)
+        for rule in ("all", "grid-forming", "largest")
+    ]
+    assert [plan.metrics["after"].value for plan in plans] == approx([0, 0, 30], abs=0.5)
+    assert plans[2].proposed == ()

@@ -1,0 +1,295 @@
+"""Contingency files in and out, lists by category, and their ranking."""
+
+import io
+import zipfile
+
+import numpy as np
+import pytest
+from hypothesis import given
+from pytest import approx
+
+from engine.errors import InputError
+from engine.formats.archives import Member
+from engine.formats.bundled import bundled_network
+from engine.formats.networks import load_network
+from engine.formats.psse.contingency_export import write_contingencies
+from engine.formats.state_list import read_states
+from engine.grid.names import exact_names, split_list, state_of
+from engine.grid.network import Branches, Buses, Generators, Network
+from engine.scenario import Scenario
+from engine.studies.catalogue import run_study
+from tests.grids import grid, random_grid, random_states, seeds
+from tests.servers import ROOT
+
+# Three substations. North has 345 kV, 138 kV and a plant; South has a three-winding transformer.
+NETWORK = Network(
+    name="sites",
+    buses=Buses(
+        id=[1, 2, 3, 4, 5, 6, 7, 8, 9], kv=[345, 138, 20, 345, 138, 13, 138, 345, 138],
+        name=["N 345", "N 138", "N G", "S 345", "S 138", "S T", "East", "Star point of T", "E2"],
+        area=[1, 1, 1, 2, 2, 2, 2, 2, 2], zone=[1, 1, 1, 2, 2, 2, 3, 2, 3],
+        substation=[1, 1, 1, 2, 2, 2, 3, 2, 3], substation_name=list("NNNSSSESE"),
+        load_mw=[0, 20, 0, 0, 50, 0, 30, 0, 0],
+    ),
+    branches=Branches(
+        from_bus=[0, 3, 1, 0, 0, 3, 4, 5, 4, 6], to_bus=[3, 0, 4, 1, 2, 7, 7, 7, 6, 8],
+        circuit=["A1", "B2", "1", "1", "1", "T", "T", "T", "1", "@1"], reactance_pu=[0.1] * 10,
+        transformer=[0, 0, 0, 1, 1, 1, 1, 1, 0, 0], switch=[0] * 9 + [1], name=["Big one", *[""] * 9],
+    ),
+    generators=Generators(bus=[2, 2, 4], unit=["G1", "G2", "1"], capacity_mw=[80, 80, 10]),
+)  # fmt: skip
+SUB = """/PSS(R)E 34
+COM two ways to write one
+SUBSYSTEM 'SOUTH'
+  AREA 2
+END
+SYSTEM HIGH JOIN 'G1' AREAS 1 2 KVRANGE 200 400 END
+  BUS 7
+END
+SUBSYSTEM 'LOW SOUTH'
+  AREA 2
+  KV 138
+  SKIP BUS 9
+END
+SUBSYSTEM MINE
+  OWNER 5
+END
+END
+"""
+AUX = """
+DATA (Contingency, [CTGLabel, CTGSkip])
+{
+"Tower" "NO "
+  <SUBDATA CTGElement>
+   "BRANCH 1 4 A1 OPEN" "" CHECK 0 NO  // the first circuit
+   BRANCH 'S 345_345.0' 'N 345_345.0' B2 OPEN
+  </SUBDATA>
+  <SUBDATA LimitViol>
+   "BUS 7 OPEN"
+  </SUBDATA>
+"Skipped" "YES"
+"Wrong" "NO"
+  <SUBDATA CTGElement>
+   "BRANCH 1 4 C3 OPEN" "" CHECK
+   "GEN 3 G7 OPEN" "" CHECK
+  </SUBDATA>
+"Scheme" "NO"
+  <SUBDATA CTGElement>
+   "GEN 3 G1 OPEN" "Line over 100" POSTCHECK
+  </SUBDATA>
+}
+ContingencyElement (Contingency, Object, Action, Criteria, CriteriaStatus)
+{
+"Tower" "BRANCH 1 4 A1" "OPEN" "" "CHECK"
+"Unit" "GEN 3 'G2'" "OPEN" "" "CHECK"
+"Unit" "GEN 5 1" "OPEN" "" "NEVER"
+"Plant" "GEN 3" "OPEN" "" "CHECK"
+"Bank" "3WXFORMER 4 5 6 T" "OPEN" "" "CHECK"
+"Site" "SUBSTATION 3" "OPEN" "" "CHECK"
+"Label" "BRANCH 'Big one'" "OPENCBS" "" "CHECK"
+"Label" "LOAD 5 1" "SET_P_TO 5 MW" "" "CHECK"
+}
+"""
+
+
+def read(text, sub=SUB):
+    return read_states(text.encode(), "list.con", NETWORK, sub and Member(sub.encode(), "list.sub"))
+
+
+@pytest.mark.parametrize(
+    ("rule", "states"),
+    [
+        ("SINGLE BRANCH IN SUBSYSTEM 'SOUTH'", ["4-8/1,5-8/1,6-8/1", "5-7/1", "7-9/1"]),
+        ("single line in subsystem high", ["1-4/1", "1-4/2"]),
+        ("SINGLE BRANCH IN SUBSYSTEM 'LOW SOUTH' 3WLOWVOLTAGE", ["5-7/1"]),
+        ("SINGLE TIE FROM SUBSYSTEM SOUTH", ["1-4/1", "1-4/2", "2-5/1"]),
+        ("SINGLE MACHINE IN AREA 1", ["gen:3/1", "gen:3/2"]),
+        ("DOUBLE UNIT IN AREA 1", ["gen:3/1,gen:3/2"]),
+        ("SINGLE BUS IN SUBSYSTEM HIGH", ["bus:1", "bus:4", "bus:7"]),
+        ("PARALLEL TIE FROM ZONE 1", ["1-4/1,1-4/2"]),
+        ("BUSDOUBLE BRANCH IN AREA 2", ["4-8/1,5-8/1,6-8/1,5-7/1", "5-7/1,7-9/1"]),
+        ("SKIP\n 4 TO 1 CKT B2\nEND\nSINGLE BRANCH IN KV 345", ["1-4/1"]),
+    ],
+)
+def test_rules_with_subsystems(rule, states):
+    found = read(f"{rule}\nEND\n")
+    assert (list(found.states), found.unmatched) == (states, ())
+
+
+def test_every_entry_that_matches_nothing_is_named(command, tmp_path):
+    wrong = "".join(
+        f"CONTINGENCY 'W{k}'\n OPEN LINE FROM BUS 1 TO BUS 2 CKT {k}\n REMOVE UNIT 9 FROM BUS 1\nEND\n"
+        for k in range(2, 40)
+    )
+    (tmp_path / "own.con").write_text(
+        f"{wrong}SINGLE TIE FROM SUBSYSTEM A\nSINGLE BRANCH IN SUBSYSTEM B\nSINGLE BRANCH IN SUBSYSTEM C\nEND\n"
+    )
+    (tmp_path / "own.sub").write_text(
+        "SUBSYSTEM A\n BUS 7\n BUS 77\nEND\nSUBSYSTEM B\n OWNER 1\nEND\nEND\n"
+    )
+    printed = command(
+        "run", "contingencies", "--case", "rts24", "--set", f"states={tmp_path / 'own.con'}"
+    )
+    assert [row["out"] for row in printed["tables"]["states"]] == ["7-8/1"]
+    said, unmatched = " ".join(printed["notes"]), printed["tables"]["unmatched"]
+    assert len(unmatched) == 40 and all(f"'W{k}'" in said for k in range(2, 40))
+    assert (
+        unmatched[0]["cause"]
+        == "there is no circuit 2 between buses 1 and 2; there is no unit 9 at bus 1"
+    )
+    assert all(
+        words in said
+        for words in ("BUS 77 matches no bus", "owners are not kept", "no subsystem 'C'")
+    )
+
+
+def test_the_subsystem_file_may_come_in_a_zip_and_is_asked_for():
+    rule, file = "SINGLE BRANCH IN SUBSYSTEM HIGH\nEND\n", io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, text in {"a.sub": SUB, "a.con": rule, "a.mon": "MONITOR BRANCHES"}.items():
+            archive.writestr(name, text)
+    assert read_states(file.getvalue(), "a.zip", NETWORK).states == ("1-4/1", "1-4/2")
+    with pytest.raises(InputError, match=r"needs the \.sub file"):
+        read(rule, None)
+    with pytest.raises(InputError, match="is a subsystem file"):
+        read(SUB, None)
+    with pytest.raises(InputError, match="cut short"):
+        read(rule, SUB[: SUB.index("END")])
+
+
+def test_powerworld_s_contingencies():
+    found = read(AUX, None)
+    assert dict(zip(found.names, found.states, strict=True)) == {
+        "Tower": "1-4/1,1-4/2", "Unit": "gen:3/2", "Plant": "gen:3/1,gen:3/2",
+        "Bank": "4-8/1,5-8/1,6-8/1", "Site": "bus:7,bus:9", "Label": "1-4/1",
+    }  # fmt: skip
+    causes, said = dict(found.unmatched), " ".join(found.notes)
+    assert list(causes) == ["Wrong", "Scheme"] and "criteria" in causes["Scheme"]
+    assert "circuit C3" in causes["Wrong"] and "unit G7" in causes["Wrong"]
+    assert "not tried: Skipped" in said and "tried in 'Label'" in said
+
+
+def comes_back(network, states, names):
+    spelled = [",".join(np.array(exact_names(network))[state]) for state in states]
+    text = write_contingencies(spelled, names, network)
+    found = read_states(text.encode("ascii"), "out.con", network)
+    assert found.unmatched == () and len(set(found.names)) == len(states)
+    assert [state_of(network, split_list(one)).tolist() for one in found.states] == states.tolist()
+    return text
+
+
+@given(seeds)
+def test_an_exported_list_reads_back_to_the_same_states(seed):
+    network = random_grid(seed)
+    ids = np.random.default_rng(seed).choice(
+        ["", "1", "2", "A ", "a", "@1", "' "], len(network.branches)
+    )
+    network = network.replace(branches=network.branches.replace(circuit=ids))
+    comes_back(network, random_states(network, seed, 4, 0.3), ["O'Hare – 서울\nEND" * 4] * 3 + [""])
+
+
+@pytest.mark.parametrize("file", [None, "traits.raw", "traits.aux"])
+def test_every_component_reads_back_by_the_file_s_own_ids(file):
+    network = load_network(str(ROOT / "tests/files" / file)) if file else NETWORK
+    network = Scenario(network=network, measures=["parallel:#1"]).grid
+    states = np.eye(network.slots.size, dtype=bool)
+    states = states[
+        [
+            not name.startswith("Star")
+            for name in [""] * network.slots.buses.start + list(network.buses.name)
+        ]
+    ]
+    text = comes_back(network, states, ["one"] * len(states))
+    if not file:
+        assert (
+            "OPEN BRANCH FROM BUS 4 TO BUS 1 CIRCUIT B2" in text and "MACHINE G2 FROM BUS 3" in text
+        )
+        assert "THREEWINDING AT BUS 5 TO BUS 4 TO BUS 6 CIRCUIT T" in text and "BUS 8" not in text
+
+
+def test_a_storm_s_worst_states_are_written_and_shed_the_same(command, tmp_path, monkeypatch):
+    monkeypatch.setattr("components.cli.writing._images", lambda *_: {})
+    storm = command(
+        "run",
+        "typhoon",
+        "--case",
+        "rts24",
+        "--set=samples=100",
+        "--set=options=0",
+        "--out",
+        tmp_path,
+    )
+    again = command(
+        "run", "contingencies", "--case", "rts24", f"--set=states={tmp_path / 'events.con'}"
+    )
+    events, states = storm["tables"]["events"], again["tables"]["states"]
+    assert [row["shed_mw"] for row in states] == approx([row["shed_mw"] for row in events])
+    assert states[0]["name"] == f"typhoon-{events[0]['event']}"
+
+
+def generated(category, **scope):
+    table = run_study(
+        "contingencies", Scenario(network=NETWORK), {"category": category, **scope}
+    ).tables["states"]
+    return table["out"].tolist()
+
+
+def test_each_category():
+    lines, bank, units = ["1-4/1", "1-4/2", "2-5"], "4-8, 5-8, 6-8", ["gen:3/1", "gen:3/2"]
+    assert generated("single") == [*lines, "1-2", "1-3", bank, "5-7", *units, "gen:5"]
+    assert generated("single", area=1, min_kv=300) == [*lines[:2], *units]
+    assert generated("bus", area=2, min_kv=100) == ["bus:4", "bus:5", "bus:7", "bus:9"]
+    assert generated("corridor") == [", ".join(lines)]
+    assert generated("substation", min_kv=300) == ["bus:1, bus:2, bus:3", "bus:4, bus:5, bus:6"]
+    assert generated("plant") == [", ".join(units), "gen:5"]
+    assert len(generated("n-1-1")) == 10 * 9 and len(generated("unit-element")) == 3 * 9
+
+
+def test_a_list_that_is_too_long_or_empty_is_refused():
+    texas = Scenario(network=bundled_network("texas2000"))
+    with pytest.raises(InputError, match="Choose an area"):
+        run_study("contingencies", texas, {"category": "n-1-1"})
+    with pytest.raises(InputError, match="no contingency"):
+        run_study(
+            "contingencies",
+            Scenario(network=grid([0, 5], [(1, 2, 0.1, 0)], {1: 9})),
+            {"category": "corridor"},
+        )
+
+
+def test_operators_adjust_between_the_two_outages_of_n_1_1():
+    """150 MW cross three lines of 60. With one out, 30 MW is moved to bus 2's own unit."""
+    network = grid([0, 150], [(1, 2, 0.1, 60)] * 3, {1: 200, 2: 100})
+    network = network.replace(generators=network.generators.replace(scheduled_mw=[150, 0]))
+
+    def first_row(**settings):
+        return (
+            run_study("contingencies", Scenario(network=network), settings).tables["states"].iloc[0]
+        )
+
+    assert first_row(order=2, rank="overload")["worst_loading"] == 150 / 60
+    row = first_row(category="n-1-1")
+    assert (row["worst_loading"], row["cascade_mw"], row["shed_mw"]) == approx((120 / 60, 50, 0))
+
+
+@pytest.mark.parametrize("flow", ["dc", "ac"])
+def test_each_row_is_what_the_outage_gives_alone(rts24, flow):
+    scenario = rts24.changed(load_scale=1.05, measures=["line:1:4:30"] if flow == "ac" else [])
+    settings = {
+        "category": "corridor" if flow == "ac" else "single",
+        "rank": "cascade",
+        "flow": flow,
+    }
+    result = run_study("contingencies", scenario, settings)
+    for row in result.tables["states"].head(3 if flow == "ac" else None).itertuples():
+        alone = run_study(
+            "powerflow", scenario, {"out": row.out, "trips": True, "flow": flow}
+        ).metrics
+        keys = (
+            "shed_mw",
+            "consequential_mw",
+            *(() if flow == "ac" else ("overloads", "worst_loading")),
+        )
+        own = (row.cascade_mw, row.consequential_mw, row.overloads, row.worst_loading)
+        assert own[: len(keys)] == approx([alone[key].value for key in keys], abs=1e-4, nan_ok=True)
+    assert result.tables["ranking"]["cascade_mw"].dropna().is_monotonic_decreasing
