@@ -7,7 +7,7 @@ import platform
 import sys
 import warnings
 
-GROUPS = ("states", "studies", "cascades", "scale", "dashboard", "serving")
+GROUPS = ("states", "flows", "studies", "cascades", "scale", "dashboard", "serving")
 
 
 def main():

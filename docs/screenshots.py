@@ -12,7 +12,9 @@ def scenes(planner):
     yield "extreme-outages"
     planner.go("What if").choose("Network", "Synthetic Texas").press("Four near Houston").finish()
     yield "texas"
-    planner.press("Intact").go("Typhoon").finish().run()
+    planner.press("Intact").press("Contingencies").finish()
+    yield "contingencies"
+    planner.go("Typhoon").finish().run()
     yield "typhoon"
     planner.go("What if").choose("Network", "IEEE 14").go("Windstorm").finish()
     yield "windstorm"

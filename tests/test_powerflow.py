@@ -32,7 +32,7 @@ OUTAGES = {
     "rts24": "15-21,3-24",
     "rts73": "101-102,315-321/1",
     "ieee118": "8-5,69-70",
-    "texas2000": "#700,#2500",
+    "texas2000": "#1,4057-4145",
 }
 
 
@@ -53,7 +53,10 @@ def values(result):
 def by_pypower(network, out, flow):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        solved, converged = (runpf if flow == "ac" else rundcpf)(pypower_case(network, out), QUIET)
+        solved, converged = rundcpf(case := pypower_case(network, out), QUIET)
+        if flow == "ac":  # from the DC angles
+            case["bus"][:, 8] = solved["bus"][:, 8]
+            solved, converged = runpf(case, QUIET)
     assert converged
     return solved
 
@@ -95,7 +98,7 @@ def test_taps_shifts_charging_and_shunts_together(flow):
 @pytest.mark.parametrize("limits", [False, True])
 def test_a_pandapower_net_flows_as_it_does_in_pandapower(limits):
     net = pandapower.networks.case39()
-    net.gen["max_q_mvar"] = 150.0
+    net.gen["max_q_mvar"] = 200.0
     network = read_network(pandapower.to_json(net).encode(), "net.json")
     result = study(network, out="#3", flow="ac", reactive_limits=limits)
     net.line.loc[2, "in_service"] = False

@@ -64,6 +64,7 @@ def elements(scenario: Scenario, rows: Ints, points: Floats, named: bool) -> lis
                 kind=kinds[row],
                 row=row,
                 added=len(scenario.network.branches) <= row < len(grid.branches),
+                bowed=row < len(grid.branches) and _has_new_route(scenario, exact[slots[row]], row),
                 tip=f"{slot_title(grid, slots[row])}\n{branch_facts(grid, row, kinds[row])}",
             )
         )
@@ -78,6 +79,11 @@ def elements(scenario: Scenario, rows: Ints, points: Floats, named: bool) -> lis
         drawn.append(node(at, False, id=name, kind=kind, bus=ids[bus], side=side, tip=tip))
         drawn.append(edge(id=f"stem-{name}", source=ids[bus], target=name, kind="stem"))
     return drawn
+
+
+def _has_new_route(scenario: Scenario, name: str, row: int) -> bool:
+    """The drawing left no room for such a line, which may well pass through other buses."""
+    return row >= len(scenario.network.branches) and name.endswith("/1")
 
 
 def branch_kinds(grid: Network) -> list[str]:

@@ -96,6 +96,7 @@ STYLESHEET = [
     _rule("edge[kind='switch']", mid_target_arrow_shape="square", text_margin_y=-17),
     _wire("edge[kind='hvdc']", PURPLE, line_style="dashed", line_dash_pattern=[12, 3, 2, 3]),
     _wire("edge[?added]", GREEN),
+    _rule("edge[?bowed]", curve_style="unbundled-bezier", control_point_distances=60, control_point_weights=0.5),
     _rule("edge.hardened", underlay_color=GREEN, underlay_opacity=0.35, underlay_padding=6),
     _rule("edge.forward", target_arrow_shape="triangle"),
     _rule("edge.backward", source_arrow_shape="triangle"),

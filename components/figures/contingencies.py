@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from components.figures.items import Chart, Figures, Item, Table, Tabs
+from components.figures.items import Chart, Figures, Item, Table, Tabs, details
 from components.figures.ranking import ranking
 from engine.results import Result
 from engine.studies.outages.contingencies import RANKED_BY, ranked
@@ -29,7 +29,7 @@ def tabs(result: Result, rank: Rank | None = None) -> Tabs:
         frame = ranked(states, by)
         first = [column for column in _COLUMNS if column in frame]
         frame = pd.concat([frame[first], frame.drop(columns=first)], axis=1)
-        hidden = ("out" if is_named else "name", *frame.columns[len(first) :])
+        hidden = ("out" if is_named else "name", "overloads", *frame.columns[len(first) :])
         title = f"{_TITLES[by]}. Click one to see it on the drawing"
         return [Table(title, frame, "show_contingency", hidden=hidden)]
 
@@ -43,7 +43,7 @@ def tabs(result: Result, rank: Rank | None = None) -> Tabs:
     if "unmatched" in result.tables:
         title = "Entries of the file that match nothing, and are not tried"
         found["Left out"] = lambda: [Table(title, result.tables["unmatched"])]
-    return found
+    return found | {"Details": lambda: details(result)}
 
 
 FIGURES = Figures("contingencies", HEADLINE, tabs)

@@ -32,8 +32,9 @@ def _tile(result: Result, key: str) -> Tile:
         sampled = f" From {estimate.samples:,} samples." if estimate.samples else ""
         hint = f"{tile.hint}{sampled} The interval covers sampling only, not the assumptions."
         tile = tile._replace(small=f"95 %: {own.interval}", hint=hint)
-    if result.cautious and key in result.cautious.metrics:
-        tile = tile._replace(cautious=f"Cautious: {words.reading(result.cautious.metrics[key])}")
+    cautious = result.cautious.metrics.get(key) if result.cautious else None
+    if cautious and str(words.reading(cautious)) != str(own):
+        tile = tile._replace(cautious=f"Cautious: {words.reading(cautious)}")
     if not result.without_measures or key not in effect.changed(result):
         return tile
     change, beside = result.change[key], rounded(estimate).value

@@ -9,8 +9,8 @@ from dash import html
 from components.canvas.paint import Paint, plain_paint
 from components.keyed import Keyed
 from components.pages import steps
-from components.pages.page import Examples, Page, Timeline, setting
-from components.panels import forms, widgets
+from components.pages.page import Page, Timeline
+from components.panels import answer, forms, widgets
 from components.view import View
 from components.words.settings import option_words
 from engine.errors import InputError
@@ -44,26 +44,25 @@ class Contingencies(Page):
     def drawn(self, view: View) -> Work:
         return view.work.changed(out=())
 
-    def examples(self, work: Work) -> Examples:
-        shown = ("corridor", "substation", "plant")
-        return {option_words(name): setting(self.study, category=name) for name in shown}
-
     def choices(self, view: View) -> tuple[Any, ...]:
         return (_rank(view),)
 
     def answer(self, view: View) -> Any:
-        parts = super().answer(view)
+        parts = answer.panel(view.result, view.stale, with_note=False)
         if view.scenario.out:
             parts.append(html.Div("Each starts from the intact grid.", className="note"))
-        if shown := _shown(view):
-            row, outage = shown
-            opening = widgets.button(
-                "Open in What if", "open_outage", {"out": row["out"]}, look="quiet small",
-                hint="Take all of this out of the scenario, at one time",
-            )  # fmt: skip
-            heading = html.Div([html.H3("On the drawing"), opening], className="heading")
-            parts += [heading, steps.strip(outage, _step(view))]
         return parts
+
+    def under_stage(self, view: View) -> Any:
+        if not (shown := _shown(view)):
+            return None
+        row, outage = shown
+        hint = "Take all of this out of the scenario, at one time"
+        out = {"out": row["out"]}
+        opening = widgets.button(
+            "Open in What if", "open_outage", out, look="quiet small", hint=hint
+        )
+        return html.Div([steps.strip(outage, _step(view)), opening], className="shown-row")
 
     def controls(self, view: View) -> Any:
         settings = view.settings(self.study)

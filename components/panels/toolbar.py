@@ -150,25 +150,17 @@ def tools(offered: tuple[str, ...], focus: dict[str, Any]) -> list[Any]:
         for name in TOOLS
         if name in offered
     ]
-    parts: list[Any] = [
-        html.Div(
-            buttons, className="segments", role="group", **widgets.attributes(aria_label="Tools")
-        )
-    ]
+    named = widgets.attributes(aria_label="Tools")
+    group = html.Div(buttons, className="segments", role="group", **named)
     building = {"none": "Build…"} | {name: tool.label for name, tool in _BUILDING.items()}
     chosen = current if current in _BUILDING else "none"
     look = "build in-hand" if current in _BUILDING else "build"
     popup = {"width": "max-content", "position": "bottom-start"}
-    parts.append(
-        widgets.choice(
-            "set_focus", "tool", chosen, building, "Build", className=look, comboboxProps=popup
-        )
+    build = widgets.choice(
+        "set_focus", "tool", chosen, building, "Build", className=look, comboboxProps=popup
     )
+    field = None
     if amount is not None:
-        label = f"{TOOLS[current].label} amount"
-        parts.append(
-            widgets.number(
-                "set_amount", current, amount, label, TOOLS[current].unit, className="amount"
-            )
-        )
-    return parts
+        label, unit = f"{TOOLS[current].label} amount", TOOLS[current].unit
+        field = widgets.number("set_amount", current, amount, label, unit, className="amount")
+    return [group, build, field] if current in _BUILDING else [group, field, build]

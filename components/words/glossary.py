@@ -7,7 +7,7 @@ GLOSSARY = {
     "critical_shed_mw": ("Critical shed", "MW", "Shed at the loads marked critical."),
     "islands": ("Islands", "", "Parts of the network with no connection between them."),
     "consequential_mw": (
-        "Consequential", "MW", "The part of the loss that the outage itself cuts off, which no redispatch saves."
+        "Consequential part", "MW", "The part of the loss that the outage itself cuts off, which no redispatch saves."
     ),
     "no_supply_mw": ("No supply", "MW", "Load that no source can reach."),
     "capacity_short_mw": ("Short of capacity", "MW", "Load beyond what its island can generate."),

@@ -1,5 +1,6 @@
 """Whether the assumptions that flatter a grid matter to a result, judged on some of its states."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -83,6 +84,9 @@ def set_beside(result: Result, cautious: Result, scenario: Scenario) -> None:
     """Put the same study under the cautious assumptions beside a result, in place of the hint."""
     choices = " and ".join(CAUTIOUS.differences(scenario.assumptions))
     said = f"Cautious, with {choices}" if choices else "Cautious in every scenario"
+    sentences = re.split(r"(?<=\.) (?=[A-Z\d])", cautious.summary)
+    news = " ".join(one for one in sentences if one not in result.summary) or "the same."
+    if news.split()[0].rstrip(",").istitle():
+        news = news[0].lower() + news[1:]
     kept = [words for words in result.warnings if not words.startswith(MAY_BE_OPTIMISTIC)]
-    result.cautious = cautious
-    result.warnings = [*kept, f"{said}: {cautious.summary[0].lower()}{cautious.summary[1:]}"]
+    result.cautious, result.warnings = cautious, [*kept, f"{said}: {news}"]

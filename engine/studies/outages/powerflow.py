@@ -90,12 +90,12 @@ def at_once_sentence(flow: PowerFlow) -> str:
     else:
         worst = int(np.nanargmax(flow.loading))
         most = f"{slot_title(grid, worst)}, at {percent(flow.loading[worst])}"
-        said = f"{counted(over, 'branch is', 'branches are')} overloaded" if over else ""
-        sentences = [
-            f"{said}{', the most' if over > 1 else ':'} {most}."
-            if over
-            else f"No branch is overloaded; the fullest is {most}."
-        ]
+        if over > 1:
+            sentences = [f"{over:,} branches are overloaded; the worst is {most}."]
+        elif over:
+            sentences = [f"One branch is overloaded: {most}."]
+        else:
+            sentences = [f"No branch is overloaded; the fullest is {most}."]
     if flow.ac and (violated := np.flatnonzero(flow.voltage_violated)).size:
         row = violated[np.abs(flow.ac.voltage_pu[violated] - 1).argmax()]
         sentences.append(
