@@ -62,7 +62,7 @@ def by_pypowsybl(case):
     def solve():
         analysis = pypowsybl.sensitivity.create_dc_analysis()
         analysis.add_single_element_contingencies(branches)
-        analysis.add_postcontingency_branch_flow_factor_matrix(branches, [unit], branches)
+        analysis.add_branch_flow_factor_matrix(branches, [unit])
         result = analysis.run(network, parameters)
         return np.vstack([result.get_reference_matrix(contingency_id=one) for one in branches])
 

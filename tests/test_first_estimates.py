@@ -74,7 +74,7 @@ def test_the_smallest_networks_open_on_the_whole_study(rts24, study):
 @pytest.mark.parametrize("study", STUDIES)
 def test_texas_opens_on_an_estimate_unless_the_study_is_brief(texas, study):
     smaller = first_estimate_of(study, texas)
-    assert (smaller is texas) == (study == "cascade")
+    assert (smaller is texas) == (study in ("cascade", "contingencies"))
     assert smaller.scenario is texas.scenario
     assert settings_for(study, smaller.settings.get(study, {}))
 

@@ -81,7 +81,7 @@ def doubts(notes):
 
 
 def test_a_contingency_file_goes_by_the_networks_own_ids():
-    states, names, notes = read_states(CON.encode(), "a.con", GRID)
+    states, names, notes, unmatched = read_states(CON.encode(), "a.con", GRID)
     assert dict(zip(names, states, strict=True)) == {
         "O'HARE 1": "1-2/2,gen:1/1",
         "names": "2-3/1,bus:4",
@@ -89,7 +89,7 @@ def test_a_contingency_file_goes_by_the_networks_own_ids():
         "SHIFTED": "3-4/1",
     }
     for words in ("GONE", "no circuit 9", "SHIFTED", "SUBSYSTEM"):
-        assert words in doubts(notes)
+        assert words in doubts(notes) + str(unmatched)
 
 
 def test_a_contingency_file_that_is_cut_short_is_refused():

@@ -89,7 +89,7 @@ def opened(version, inside_scenario):
 
 
 @pytest.mark.parametrize("inside_scenario", [False, True])
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_saved_network_opens_whole(version, inside_scenario):
     saved, network = opened(version, inside_scenario)
     again = network_to_plain(network)
@@ -98,7 +98,8 @@ def test_a_saved_network_opens_whole(version, inside_scenario):
             assert {column: again[key][column] for column in value} == value
         elif key != "version":
             assert again[key] == value
-    assert isinstance(network.notes[0], Doubt) == (version == 2)
+    assert isinstance(network.notes[0], Doubt) == (version > 1)
+    assert network.buses.slack.any() == (version > 2)
 
 
 def test_a_network_of_version_1_sheds_what_it_did():

@@ -12,6 +12,7 @@ GRID = Network(
     name="all_kinds",
     buses=Buses(
         id=[1, 2, 3, 4, 5], name=["O'Hare; 5%", "서울", "c", "d", "e"], kv=[230, 230, 345, 115, 230],
+        slack=[1, 0, 0, 0, 1],
         load_mw=[0, 20, 10, 30, 40], area=[1, 1, 2, 2, 2], area_name=list("NNSSS"),
         zone=[7, 7, 8, 8, 9], zone_name=list("xxyyz"), substation=[1, 1, 2, 2, 3],
         substation_name=list("AABBC"), latitude=[10, 10, 10.5, 10.5, 11], longitude=[20] * 5,

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from pytest import approx
 
+from engine.flow.shed import ShedSolver
 from engine.grid.network import Buses, Generators
 from engine.hazards.catalogue import HAZARDS
 from engine.measures.catalogue import MEASURES
@@ -39,10 +40,12 @@ HELPFUL = [
     "storage:3:15:2",
     "harden:1-2:4",
     "harden:#3:9",
+    "bury:1-2",
     "repair:0.6",
     "crews:2",
 ]
-IDLE = ["der:3:0", "pv:3:0", "storage:3:0:4", "harden:1-2:0", "repair:1", "crews:0"]
+HARMFUL = ["load:3:20", "retire:1", "scale:AREA:1.5"]
+IDLE = ["load:3:0", "der:3:0", "pv:3:0", "storage:3:0:4", "harden:1-2:0", "repair:1", "crews:0"]
 pytestmark = pytest.mark.usefixtures("own_kinds")
 every_case = pytest.mark.parametrize("case", CASES)
 few = settings(max_examples=4)
@@ -84,6 +87,7 @@ def losses(events, scenario, *measures):
 def test_the_cases_leave_out_no_hazard_and_no_measure():
     assert {name for name, _, _ in CASES.values()} == set(HAZARDS)
     tried = {measure.partition(":")[0] for measure in HELPFUL} | {"parallel", "wall", "reconductor"}
+    tried |= {"line", "uprate"} | {measure.partition(":")[0] for measure in HARMFUL}
     assert tried == set(MEASURES)
 
 
@@ -96,12 +100,23 @@ def test_no_measure_raises_the_loss_of_any_event(case, seed):
     events = events_of(case, scenario, seed)
     before = losses(events, scenario)
     assert before.sum() > 0
-    for measure in [*HELPFUL, "wall:2:1", "reconductor:#2:500"]:
-        if not (
-            measure.startswith("reconductor") and seed % 2 == 0
-        ):  # it would rate an unrated line
-            assert (losses(events, scenario, measure) <= before + 1e-4).all(), measure
+    rated = ["reconductor:#2:500", "uprate:#2:50"] if seed % 2 else []
+    for measure in [*HELPFUL, "wall:2:1", *rated]:
+        assert (losses(events, scenario, measure) <= before + 1e-4).all(), measure
     assert losses(events, scenario, *HELPFUL).sum() < before.sum()
+
+
+@every_case
+@few
+@given(seeds)
+def test_more_load_or_fewer_units_never_lower_all_that_is_shed(case, seed):
+    scenario = random_scenario(seed)
+    events, area = events_of(case, scenario, seed), scenario.network.buses.area[2]
+    states = events.hazard.states(np.arange(8)).states.out
+    before_mw = ShedSolver(scenario.grid).solve(states).total_mw
+    for measure in HARMFUL:
+        changed = scenario.changed(measures=[measure.replace("AREA", str(area))])
+        assert (ShedSolver(changed.grid).solve(states).total_mw >= before_mw - 1e-4).all(), measure
 
 
 @every_case
@@ -112,7 +127,7 @@ def test_an_added_circuit_does_not_raise_the_expected_loss(case, seed):
     events = events_of(case, scenario, seed, more=4)
     before, after = (
         events.outcome(scenario.changed(measures=added)).losses().mean()
-        for added in ([], ["parallel:1-2"])
+        for added in ([], ["line:1:3:900" if seed % 4 == 0 else "parallel:1-2"])
     )
     # A typhoon's sampled states are drawn among all circuits, the added one too.
     assert after.value <= (

@@ -15,6 +15,7 @@ from components.server.store import Disk, Store
 from components.words.formats import ACCEPTED
 from components.words.terms import term
 from engine.formats.networks import read_network
+from engine.studies.catalogue import run_work
 from engine.studies.outages.inspection import intact_shed
 from tests.uploads import SHEDS, WIND
 
@@ -163,7 +164,9 @@ def test_a_long_archive_is_read_once_and_searched(tab, monkeypatch):
 
 def test_an_outage_list_is_solved(tab):
     tab.upload("outages", "1-2\n2-6,6-10\n").do("use_file")
-    assert "The worst, 2-6 and 6-10, sheds 136 MW" in tab.shown("tab-body")  # all the load of bus 6
+    (run,) = tab.state["runs"].values()
+    result = run_work("contingencies", tab.store.work(run["work"]))
+    assert "The worst, 2-6 and 6-10, sheds 136 MW" in result.summary  # all the load of bus 6
 
 
 def test_an_intact_shed_is_put_down_to_its_causes():

@@ -197,6 +197,7 @@ def test_a_walk_through_the_pages_queues_nothing(store):
     state, effects = act(store, state, ["visit", "/report"], ["run"])
     launched = {effect["study"] for effect in effects if effect["name"] == "launch"}
     assert launched == {
+        "contingencies",
         "windstorm",
         "hilp",
         "cascade",

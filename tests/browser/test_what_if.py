@@ -51,7 +51,7 @@ def test_keyboard_does_what_a_click_does(planner):
     planner.page.keyboard.type("8-7")
     planner.page.get_by_role("option", name="Line 7-8").wait_for()
     planner.page.wait_for_function(
-        "document.querySelectorAll('[role=option]:not([aria-hidden])').length < 12"
+        "[...document.querySelectorAll('[role=option]')].filter(one => one.offsetParent).length < 12"
     )
     planner.page.keyboard.press("Enter")
     assert "picked" in planner.settle().classes("7-8/1")

@@ -105,12 +105,16 @@ def causes(shot: Snapshot) -> list[tuple[float, str]]:
             kinds.append(f"{limit}{'s' if len(names) > 1 else ''} of {lines}")
     *first, last = ["losses"] * bool(shot.ac) + kinds or ["branch limits"]
     collapsed = shot.collapsed[shot.dark & (grid.demand_mw > 0)]
-    cut = "it has no supply"
+    cut = "has no supply"
     if collapsed.any():
-        cut = f"{'its island' if collapsed.all() else 'it has no supply, or its island'} collapses"
+        cut = (
+            "collapses with its island"
+            if collapsed.all()
+            else f"{cut} or collapses with its island"
+        )
     behind = f"{', '.join(first)}, and {last}" if first else last
     return [
-        (shot.no_supply_mw, f"is consequential: {cut}, at {bus_listing(grid, cut_off)}"),
+        (shot.no_supply_mw, f"{cut}, at {bus_listing(grid, cut_off)}, and so is consequential"),
         (shot.short_mw, f"is short of generating capacity{_stranded(shot)}"),
         (shot.congestion_mw, f"is curtailed by {behind}"),
     ]
