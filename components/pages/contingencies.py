@@ -70,7 +70,7 @@ class Contingencies(Page):
         every = "Every branch" if settings.order == 1 else f"Every N-{settings.order}"
         lists = (lists or {BRANCHES: every}) | {name: option_words(name) for name in CATEGORIES}
         chosen = settings.category or next(iter(lists))
-        ranks: dict[str, str] = {name: option_words(name) for name in RANKED_BY}
+        ranks: dict[str, str] = {name: name.capitalize() for name in RANKED_BY}
         buttons = [widgets.review_button("Upload a list", "outages")]
         if settings.states is not None:
             buttons.append(widgets.button("Remove the list", "remove_list"))

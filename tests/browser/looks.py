@@ -9,4 +9,8 @@ _DRAWN = """() => [...document.querySelectorAll("#tab-body :is(.chart, .grid)")]
 
 def flaws(planner):
     planner.page.wait_for_function(_DRAWN)
-    return planner.page.evaluate(_FLAWS)
+    for _ in range(5):  # a table fits its columns a moment after it is drawn; a real flaw stays
+        if not (found := planner.page.evaluate(_FLAWS)):
+            break
+        planner.page.wait_for_timeout(300)
+    return found
