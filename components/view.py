@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from components.keyed import Keyed
 from components.server import jobs
 from components.server.store import Store, result_key
-from components.session import Session, settings_in
+from components.session import Session, configured, settings_in
 from engine.errors import InputError
 from engine.formats.scenario_file import Work
 from engine.grid.assumptions import CAUTIOUS
@@ -90,9 +90,9 @@ def unasked_work(study: str, work: Work) -> Work | None:
         return work
 
 
-def solved_work(store: Store, study: str, work: Work) -> Work | None:
-    """The work itself if it has a result, or else that of its first estimate if that has one."""
-    return next((one for one, _ in _known(store, study, work)), None)
+def cautious_twin(store: Store, study: str, work: Work) -> Work | None:
+    """What gives the work's result, or else its first estimate, under the cautious assumptions."""
+    return next((_cautious(study, *known) for known in _known(store, study, work)), None)
 
 
 def _known(store: Store, study: str, work: Work) -> Iterator[tuple[Work, Result]]:
@@ -110,9 +110,10 @@ def known_result(store: Store, study: str, work: Work) -> Result | None:
     """
     for solved, result in _known(store, study, work):
         if any(one.assumptions != CAUTIOUS for one in work.scenarios) and (
-            cautious := store.result(result_key(study, cautious_work(solved)))
+            cautious := store.result(result_key(study, _cautious(study, solved, result)))
         ):
-            set_beside(result, cautious, work.scenario)
+            figures = study_named(study).cautious_words
+            set_beside(result, cautious, work.scenario, figures(cautious) if figures else "")
         if solved is not work:
             how = study_named(study).first_estimate_words
             result.warnings.insert(0, f"{FIRST_ESTIMATE}, {how}. A full run sharpens it.")
@@ -120,8 +121,9 @@ def known_result(store: Store, study: str, work: Work) -> Result | None:
     return None
 
 
-def cautious_work(work: Work) -> Work:
-    return work.all_changed(**CAUTIOUS._asdict())
+def _cautious(study: str, solved: Work, result: Result) -> Work:
+    work, changes = solved.all_changed(**CAUTIOUS._asdict()), study_named(study).cautious_settings
+    return configured(work, study, **changes(result)) if changes else work
 
 
 def is_first_estimate(result: Result | None) -> bool:

@@ -1,11 +1,17 @@
 """Ratings, the island rule, and wind and solar: in single states, and through time."""
 
+import re
+
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
 from pytest import approx
 
+from components.figures.tabs import tabs_of
+from components.pages.catalogue import PAGES
+from components.server.store import Disk, result_key
+from components.view import cautious_twin, known_result
 from engine.consequence.damage import Damage, Event
 from engine.consequence.restoration import Restoration
 from engine.consequence.settings import RestorationSettings
@@ -13,10 +19,11 @@ from engine.flow.shed import ShedSolver
 from engine.grid.fuels import forms_grid, is_wind_or_solar
 from engine.grid.network import Generators
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study
+from engine.studies.catalogue import run_study, run_work
 from engine.studies.caution import MAY_BE_OPTIMISTIC
 from tests.grids import grid, random_grid, random_states, seeds
 from tests.oracles import least_shed, what_is_up
+from tests.tabs import Tab
 
 
 def chain(fuel="wind", scheduled_mw=10):
@@ -197,3 +204,27 @@ def test_a_plan_puts_no_der_where_it_cannot_survive():
     ]
     assert [plan.metrics["after"].value for plan in plans] == approx([0, 0, 30], abs=0.5)
     assert plans[2].proposed == ()
+    assert [any(one.startswith(MAY_BE_OPTIMISTIC) for one in plan.warnings) for plan in plans] == [
+        True, True, False,
+    ]  # fmt: skip
+    given = settings | {"given": plans[0].proposed}
+    judged = run_study("plan", Scenario(network=network, island_rule="largest"), given)
+    assert judged.proposed == plans[0].proposed and judged.metrics["after"].value == approx(30)
+
+
+def test_a_power_flow_and_a_list_say_by_how_much(rts24):
+    assert "125 MW is lost" in run_study("powerflow", rts24, {"out": "7-8"}).warnings[0]
+    assert "sheds 125 MW, not 0" in run_study("contingencies", rts24).warnings[0]
+
+
+def test_a_cautious_comparison_gives_its_own_losses(tmp_path):
+    tab = Tab(Disk(tmp_path)).do("visit", "/compare").do("set_setting", "compare/against", "hilp")
+    work = PAGES["/compare"].job_work(tab.work)
+    tab.store.keep_result(result_key("compare", work), run_work("compare", work))
+    twin = cautious_twin(tab.store, "compare", work)
+    tab.store.keep_result(result_key("compare", twin), cautious := run_work("compare", twin))
+    result = known_result(tab.store, "compare", work)
+    usual_mw, cautious_mw = (one.tables["scorecard"]["loss"][0] for one in (result, cautious))
+    said_mw = float(re.search(r"loses (\d+) MW", result.warnings[-1])[1])
+    assert said_mw == approx(cautious_mw, rel=0.02) and said_mw > 2 * usual_mw
+    assert "Cautious" in tabs_of(result)

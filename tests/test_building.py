@@ -145,6 +145,7 @@ def test_every_other_study_runs_with_all_of_them(study, settings):
     )
     result = run_work(study, work)
     assert any("new line 3-13" in note for note in result.notes)
+    assert not any("no effect" in words and "line" in words for words in result.warnings)
     assert not any("Left out" in words for words in result.warnings)
     if result.without_measures:
         assert any(change.value for change in result.change.values())

@@ -293,3 +293,22 @@ def test_each_row_is_what_the_outage_gives_alone(rts24, flow):
         own = (row.cascade_mw, row.consequential_mw, row.overloads, row.worst_loading)
         assert own[: len(keys)] == approx([alone[key].value for key in keys], abs=1e-4, nan_ok=True)
     assert result.tables["ranking"]["cascade_mw"].dropna().is_monotonic_decreasing
+
+
+def test_what_is_empty_or_not_applied_is_named():
+    text = """CONTINGENCY EMPTY\nEND
+CONTINGENCY SPREAD\n REMOVE UNIT G1 FROM BUS 3 DISPATCH\n BUS 5 100\n END\nEND
+CONTINGENCY NOWHERE\n OPEN LINE FROM BUS 2, TO BUS 5, CKT 1 ! why\n REMOVE LOAD 1 FROM BUS 99\nEND
+"""
+    found = read(text)
+    said = " ".join(found.notes)
+    assert "nothing more out: 'EMPTY'" in said and "tried in 'SPREAD'" in said
+    assert found.unmatched == (("NOWHERE", "sites has no bus 99"),)
+    with pytest.raises(InputError, match="it is empty"):
+        read('Contingency (Name)\n{\n"A"\n"B"\n}\n')
+
+
+def test_an_ac_list_counts_the_outages_that_break_a_voltage():
+    network = grid([0, 100], [(1, 2, 0.2, 500)] * 2, {1: 500}, load_mvar=[0, 50])
+    result = run_study("contingencies", Scenario(network=network), {"flow": "ac", "rank": "shed"})
+    assert result.metrics["voltage_states"].value == 2 and "2 take a bus beyond" in result.summary

@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 
 from engine.flow.shed import ShedSolver
 from engine.formats.bundled import bundled_network
-from engine.formats.network_export import write_matpower
+from engine.formats.network_export import write_matpower, write_pandapower
 from engine.formats.networks import read_network
 from engine.grid.names import state_of
 from engine.powerflow.outage import Outage
@@ -106,7 +106,7 @@ def test_a_pandapower_net_flows_as_it_does_in_pandapower(limits):
     flow_mw = result.tables["branches"]["flow_mw"].to_numpy()
     assert flow_mw[: len(net.line)] == approx(net.res_line["p_from_mw"].to_numpy(), abs=0.01)
     assert result.tables["buses"]["voltage_pu"].to_numpy() == approx(net.res_bus["vm_pu"], abs=1e-5)
-    assert any("reactive limits" in words for words in result.warnings) != limits
+    assert any("Switch on the reactive" in words for words in result.warnings) != limits
 
 
 # Equal reactances. Bus 1 sends 150 MW to bus 3: 100 directly, and 50 by way of bus 2.
@@ -159,14 +159,14 @@ def test_a_lost_unit_is_shared_by_size_within_each_unit_s_range():
 def test_without_a_dispatch_it_says_which_is_used():
     result = study(grid([0, 0, 100], [(1, 3, 0.1, 0), (2, 3, 0.1, 0)], {1: 100, 2: 300}))
     assert result.tables["branches"]["flow_mw"].tolist() == [25, 75]
-    assert "no dispatch" in result.warnings[0]
+    assert "no dispatch" in result.warnings[0] and "No branch has a rating" in result.warnings[1]
 
 
 def test_a_slack_that_is_missing_or_out_of_its_range_is_named():
     result = study(dispatched(triangle(local_mw=500), scheduled_mw=[1, 1]))
     assert "slack at bus 3: the largest unit" in result.notes[0]
     result = study(dispatched(triangle(local_mw=500), scheduled_mw=[290, 1]))
-    assert "gives −140 MW" in result.warnings[0]
+    assert "starts at −140 MW" in result.warnings[0]
 
 
 def test_a_link_holds_its_schedule_unless_an_island_needs_more():
@@ -189,7 +189,7 @@ def test_ac_losses_are_shared_when_the_slack_is_lost(rts24):
 def test_no_ac_solution_is_said_and_no_number_is_passed_off_as_ac():
     network = dispatched(grid([0, 900], [(1, 2, 0.1, 1000)], {1: 1000}), scheduled_mw=[900])
     result = study(network, flow="ac", trips=True)
-    assert "no solution" in result.summary and "DC flow" in result.warnings[0]
+    assert "no solution" in result.summary and "are DC" in result.warnings[0]
     assert np.isnan([values(result)[key] for key in ("overloads", "shed_mw")]).all()
 
 
@@ -280,3 +280,44 @@ def test_the_quick_single_outages_are_the_plain_ones(seed):
         )
         assert flow_mw[row] == approx(plain.flow_mw, abs=1e-3)
         assert lost_mw[row] == approx(plain.lost_mw.sum(), abs=1e-4)
+
+
+def test_a_unit_at_its_reactive_limit_is_released_once_its_voltage_allows():
+    """Bus 2 pulls its voltage up and bus 3 pulls it down, so both pass a limit at first. With
+    bus 2 held to 10 Mvar, bus 3 needs less than its 60, and keeps its set point."""
+    network = grid([0, 0, 0], [(1, 2, 0.1, 0), (2, 3, 0.02, 0)], {1: 50, 2: 50, 3: 50})
+    network = dispatched(
+        network, voltage_pu=[1, 1.05, 1], min_mvar=[-99, -10, -60], max_mvar=[99, 10, 60]
+    )
+    volts = study(network, flow="ac", reactive_limits=True).tables["buses"]["voltage_pu"]
+    assert volts[2] == approx(1) and 1 < volts[1] < 1.003
+
+
+def test_a_slack_beyond_its_reactive_limit_is_named_even_with_the_limits_on():
+    network = grid([0, 50], [(1, 2, 0.1, 99)], {1: 99}, load_mvar=[0, 30])
+    result = study(
+        dispatched(network, min_mvar=[-5], max_mvar=[5]), flow="ac", reactive_limits=True
+    )
+    assert any("its island's slack" in words for words in result.warnings)
+
+
+def test_a_sound_grid_needs_no_redispatch_though_a_unit_pumps_or_the_slack_is_out_of_range():
+    pumping = dispatched(triangle(400, local_mw=90), scheduled_mw=[230, -80])
+    for network in (pumping, bundled_network("texas2000")):
+        assert run_study("outage", Scenario(network=network)).tables["redispatch"].empty
+    assert "1,616 MW of losses" in study(bundled_network("texas2000")).warnings[0]
+
+
+@pytest.mark.parametrize("write", [write_matpower, write_pandapower])
+def test_an_exported_der_holds_no_voltage_either(write):
+    scenario = Scenario(network=bundled_network("ieee14"), measures=["der:14:1"])
+    copy = read_network(write(for_export(scenario)).encode(), "copy")
+    ours, theirs = (
+        run_study("powerflow", one, {"flow": "ac"}).tables["buses"]["voltage_pu"].to_numpy()
+        for one in (scenario, Scenario(network=copy))
+    )
+    assert theirs == approx(ours, abs=1e-4)
+
+
+def test_a_slight_overload_does_not_read_100_per_cent():
+    assert "at 100.1 %" in study(triangle(99.97)).summary

@@ -2,7 +2,7 @@
 
 from components.pages.catalogue import PAGES
 from components.session import Session, action
-from components.view import cautious_work, solved_work
+from components.view import cautious_twin
 from engine.errors import InputError
 from engine.grid.assumptions import Assumptions
 
@@ -20,6 +20,6 @@ def show_cautious(session: Session) -> None:
     page = PAGES[session.state.page]
     if page.answers_at_once:
         session.focus["cautious"] = not session.focus.get("cautious")
-    elif solved := solved_work(session.store, page.study, page.job_work(session.work)):
-        session.run(page.study, cautious_work(solved))
+    elif twin := cautious_twin(session.store, page.study, page.job_work(session.work)):
+        session.run(page.study, twin)
         session.state.runs[page.study].beside = True

@@ -5,7 +5,7 @@ from typing import Any
 from components.actions.moving import try_out
 from components.pages import steps
 from components.pages.catalogue import PAGES
-from components.pages.contingencies import BRANCHES, OWN_LIST
+from components.pages.contingencies import ALL_AREAS, BRANCHES, OWN_LIST
 from components.report.bundle import file_stem
 from components.session import Session, action
 from engine.errors import InputError
@@ -25,7 +25,14 @@ def set_step(session: Session, step: str) -> None:
 
 @action
 def choose_list(session: Session, _: str, name: str) -> None:
-    session.configure("contingencies", category=None if name in (OWN_LIST, BRANCHES) else name)
+    category = None if name in (OWN_LIST, BRANCHES) else name
+    session.configure("contingencies", category=category, order=None)
+    try_out(session)
+
+
+@action
+def choose_area(session: Session, _: str, area: str) -> None:
+    session.configure("contingencies", area=None if area == ALL_AREAS else area)
     try_out(session)
 
 

@@ -6,7 +6,7 @@ from components.canvas.paint import Callout, Paint, outage_paint
 from components.canvas.states import HEAVY, mark_voltages, name_outages, show_shed
 from components.figures.theme import RED
 from engine.grid.names import exact_names, labels
-from engine.powerflow.solution import PowerFlow
+from engine.powerflow.solution import PowerFlow, loading_words
 
 _NAMED = 3
 
@@ -23,7 +23,7 @@ def flow_paint(rounds: list[PowerFlow]) -> Paint:
         paint.legend["out"] = "Out, or tripped"
         for number, before in enumerate(rounds[:-1], 1):
             for row in np.flatnonzero(before.overloaded).tolist():
-                tip = f"Tripped in round {number}, at {100 * before.loading[row]:.0f} %"
+                tip = f"Tripped in round {number}, at {loading_words(before.loading[row])}"
                 paint.mark(exact_names(grid)[row], label=f"✕{number}", tip=tip)
         limits = limits or [Callout(name, "Tripped:", RED) for name, _ in _overloads(rounds[-2])]
     paint.callouts[1:1] = limits[:_NAMED]
@@ -32,7 +32,7 @@ def flow_paint(rounds: list[PowerFlow]) -> Paint:
         paint.legend["dark"] = "No supply"
     if flow.ac:
         mark_voltages(paint, flow.ac.voltage_pu, flow.voltage_violated, "Voltage beyond its limits")
-    return show_shed(paint, flow.lost_mw, "Load lost")
+    return paint if flow.diverged else show_shed(paint, flow.lost_mw, "Load lost")
 
 
 def _overloads(flow: PowerFlow) -> list[tuple[str, float]]:
@@ -49,8 +49,8 @@ def _mark_loadings(paint: Paint, flow: PowerFlow) -> list[Callout]:
     paint.loading = np.r_[flow.loading, np.full(len(flow.grid.links), np.nan)]
     paint.legend["flow"] = "Flow"
     for row in np.flatnonzero(flow.loading >= HEAVY).tolist():
-        percent = f"{100 * flow.loading[row]:.0f} %"
+        percent = loading_words(flow.loading[row])
         level, words = ("binding", "Overloaded") if overloaded[row] else ("heavy", "Over 90 %")
         paint.mark(names[row], level, f"! {percent}" if overloaded[row] else percent)
         paint.legend[level] = words
-    return [Callout(name, f"{100 * share:.0f} %:", RED) for name, share in _overloads(flow)]
+    return [Callout(name, f"{loading_words(share)}:", RED) for name, share in _overloads(flow)]

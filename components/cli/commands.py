@@ -24,6 +24,8 @@ from engine.scenario import Scenario
 from engine.settings import File, StudySettings
 from engine.studies.catalogue import run_work, settings_for, settings_type
 
+_OF_THE_SCENARIO = (*Assumptions._fields, "pv_output")  # the --set keys that no study has
+
 
 def serve(arguments: Namespace) -> None:
     with loading("server"):
@@ -65,7 +67,7 @@ def run(arguments: Namespace) -> None:
     if arguments.stress is not None:
         work = work.changed(network=stressed(work.scenario.network, arguments.stress))
     work = work.changed(measures=[*work.scenario.measures, *arguments.add])
-    assumed = {key: typed.pop(key).lower() for key in Assumptions._fields if key in typed}
+    assumed = {key: typed.pop(key).lower() for key in _OF_THE_SCENARIO if key in typed}
     work = work.all_changed(**assumed)
     _add_companions(model, typed)
 

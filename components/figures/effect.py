@@ -4,6 +4,7 @@ from components.figures import charts
 from components.figures.catalogue import figures_of, headline_of
 from components.figures.items import Chart, Item
 from components.figures.theme import BLUE, FAINT
+from components.words.glossary import IN_A_SENTENCE
 from components.words.terms import term
 from engine.results import Result
 from engine.rounding import from_to, size_of
@@ -33,8 +34,9 @@ def sentence(result: Result) -> str:
         size = words.reading(size_of(change))
         if size.unit == "%":
             size = size._replace(unit="points")
+        subject = IN_A_SENTENCE.get(key, words.label[0].lower() + words.label[1:])
         return (
-            f"With the measures, {words.label[0].lower()}{words.label[1:]} "
+            f"With the measures, {subject} "
             f"{'falls' if change.value < 0 else 'rises'} by {size.with_interval}.{doubt}"
         )
     return ""

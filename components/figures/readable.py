@@ -17,6 +17,7 @@ def readable(table: Table, network: Network | None, rows: int) -> pd.DataFrame:
     frame = table.frame.head(rows)
     shown = honest(frame)
     has_own_names = "name" in frame and "name" not in table.hidden and frame["name"].any()
+    has_own_names = has_own_names and "out" not in frame  # or else they name what is out
     for key in frame:
         if key in table.editable:
             shown[key] = frame[key]

@@ -24,6 +24,7 @@ from engine.studies.outages.list_flows import outage_of
 from engine.studies.outages.lists import Rank
 
 OWN_LIST, BRANCHES = "list", "branches"  # the two choices that are no category
+ALL_AREAS = "all"
 _STEP_OF: dict[Rank, str] = {
     "overload": steps.AT_ONCE,
     "cascade": steps.TRIPS,
@@ -85,6 +86,7 @@ class Contingencies(Page):
                 "The loading at once, the loss if overloads trip, or the least shed.",
                 widgets.choice("rank_by", "rank", _rank(view), ranks, "Rank by"),
             ),
+            None if settings.is_own_list else _area_field(view),
             *(fields := forms.form(self.study, view, opened=("scope",)))[:-2],
             html.Div(buttons, className="actions"),
             *fields[-2:],
@@ -92,12 +94,23 @@ class Contingencies(Page):
 
     def paint(self, view: View) -> Paint:
         if shown := _shown(view):
-            return steps.paint(shown[1], _step(view), view.focus)
+            paint = steps.paint(shown[1], _step(view), view.focus)
+            paint.lost = paint.lost and paint.lost._replace(whose=" on the drawing")
+            return paint
         return plain_paint(self.drawn(view).scenario)
 
     def timeline(self, view: View) -> Timeline | None:
         shown = _shown(view)
         return steps.timeline(shown[1], _step(view), view.focus) if shown else None
+
+
+def _area_field(view: View) -> Any:
+    buses, area = view.scenario.grid.buses, view.settings("contingencies").area
+    named = dict(zip(buses.area.tolist(), buses.area_name, strict=True))
+    areas = {ALL_AREAS: "All"} | {str(one): named[one] or f"Area {one}" for one in sorted(named)}
+    chosen = ALL_AREAS if area is None else str(area)
+    control = widgets.choice("choose_area", "area", chosen, areas, "Area", listed=True)
+    return widgets.field("Area", "Only what is in this area, or ties it to another.", control)
 
 
 def _rank(view: View) -> Rank:

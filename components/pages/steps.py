@@ -21,6 +21,9 @@ _STEPS = {
 }
 
 
+_PROPERTY = {AT_ONCE: "at_once", TRIPS: "rounds", REDISPATCH: "redispatch"}  # of an `Outage`
+
+
 def step_in(focus: dict[str, Any], usual: str = REDISPATCH) -> str:
     return str(focus["step"]) if focus.get("step") in _STEPS else usual
 
@@ -29,7 +32,8 @@ def strip(outage: Outage, current: str) -> html.Div:
     """A button per step, with its outcome. AC flow is slow, so it is solved only when chosen."""
     buttons = []
     for number, (step, (label, hint)) in enumerate(_STEPS.items(), 1):
-        outcome = _outcome(outage, step) if outage.flow != "ac" or step == current else "…"
+        is_at_hand = outage.flow != "ac" or step == current or outage.has_solved(_PROPERTY[step])
+        outcome = _outcome(outage, step) if is_at_hand else "Click to solve"
         content = [html.Span(f"{number}. {label}"), html.B(outcome)]
         buttons.append(
             widgets.button(
@@ -58,7 +62,7 @@ def paint(outage: Outage, step: str, focus: dict[str, Any]) -> Paint:
         shot, dispatch, _ = outage.redispatch
         painted = state_paint(shot)
         if shot.flow != "capacity":
-            mark_moves(painted, dispatch.output_mw - outage.lossless.output_mw)
+            mark_moves(painted, dispatch.output_mw - outage.unmoved.output_mw)
         return painted
     if not (slider := timeline(outage, step, focus)):
         return flow_paint([outage.at_once])

@@ -154,6 +154,8 @@ def _causes(solved: Outage, result: Result) -> Any:
     moves = outage.moves_sentence(solved, moved) if len(moved) else ""
     if not why:
         return f"All {load} of load is served. {moves}".strip()
+    if solved.flow == "dc" and solved.rounds[-1].lost_mw.sum() < shot.total_mw - 0.5:
+        moves += " Opening lines, as step 2 does, would lose less; redispatch opens none."
     share = percent(shot.total_mw / shot.grid.load_mw)
     return [f"{share} of {load} is lost:", html.Ul(why), html.P(moves, className="moves")]
 

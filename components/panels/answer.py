@@ -71,8 +71,8 @@ def _tile(tile: Tile) -> html.Div:
     ]
     if tile.small:
         parts.append(html.Div(tile.small, className="tile-small"))
-    if tile.cautious:
-        parts.append(html.Div(tile.cautious, className="tile-change cautious"))
     if tile.change:
         parts.append(html.Div(tile.change, className=f"tile-change {tile.verdict}"))
+    if tile.cautious:
+        parts.append(html.Div(tile.cautious, className="tile-change cautious"))
     return html.Div(parts, className="tile", title=tile.hint)

@@ -32,6 +32,7 @@ GLOSSARY = {
     "cascade_mw": ("Lost if they trip", "MW", "All load that is lost if overloads are left to trip."),
     "worst_cascade_mw": ("Worst if they trip", "MW", "The largest loss if overloads are left to trip."),
     "overloading_states": ("Outages that overload", "", "How many overload a branch before any redispatch."),
+    "voltage_states": ("Outages that break a voltage", "", "How many take a bus beyond its limits, at once."),
     "first_out": ("Out first", "", "After this, and before the rest, operators clear any overload."),
     "rating_mw": ("Rating", "MW", "The one in use. Under AC flow it limits the MVA."),
     "intact_flow_mw": ("Flow, intact", "MW", "With nothing out."),
@@ -224,6 +225,16 @@ for _unit in ("MW", "MWh"):
             _unit,
             f"Conditional value at risk: the mean loss in {_worst}.",
         )
+
+# Where a label does not fit before "falls by".
+IN_A_SENTENCE = {
+    "overloads": "the number of overloads",
+    "overloading_states": "the number of outages that overload",
+    "shedding_states": "the number of outages that shed",
+    "voltage_violations": "the number of voltage violations",
+    "worst_cascade_mw": "the worst cascade's loss",
+    "islands": "the number of islands",
+}
 
 MORE_IS_BETTER = {
     "index_area",

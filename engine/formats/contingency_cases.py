@@ -195,8 +195,14 @@ def bound(
             in_part.append(excerpt(case.label))
         states.append(",".join(dict.fromkeys(exact[slot] for slots in outages for slot in slots)))
         labels.append(case.label)
-    if not states:
-        causes = [_in_brief(unmatched, 10)] if unmatched else notes
+    empty = [excerpt(label) for label, state in zip(labels, states, strict=True) if not state]
+    if empty:
+        notes.append(
+            Doubt(f"Empty, and so tried with nothing more out: {listing(empty, len(empty))}.")
+        )
+    if not any(states):
+        causes = [_in_brief([*unmatched, *((label, "it is empty") for label in labels)], 10)]
+        causes = causes if unmatched or labels else notes
         raise InputError(" ".join(["no contingency can be applied.", *causes]).rstrip("."))
     if in_part:
         notes.append(

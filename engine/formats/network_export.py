@@ -16,6 +16,7 @@ from engine.arrays import Bools, Floats
 from engine.formats.matpower.fields import EXTRA_COLUMNS, field_name
 from engine.grid.columns import Columns
 from engine.grid.network import Branches, Generators, Network
+from engine.grid.reactive import fixed_mvar, holds_voltage
 
 _NO_LIMIT = 99_999.0
 _USUAL_KV = 100.0  # stands in for a voltage that is not known
@@ -75,7 +76,7 @@ def write_matpower(network: Network) -> str:
     branches, _, links, buses = network.tables()
     units, output_mw, slack, voltage_pu = _dispatch(network)
     kind = np.ones(len(buses))
-    kind[units.bus[units.in_service]] = 2
+    kind[units.bus[units.in_service & holds_voltage(units)]] = 2
     kind[units.bus[slack]] = 3
     transfer_mw = np.nan_to_num(links.scheduled_mw)
     tables: dict[str, list[Any]] = {
@@ -85,7 +86,8 @@ def write_matpower(network: Network) -> str:
             buses.max_voltage_pu, buses.min_voltage_pu,
         ],
         "gen": [
-            buses.id[units.bus], output_mw, 0, units.max_mvar, units.min_mvar,
+            buses.id[units.bus], output_mw, fixed_mvar(units) * ~holds_voltage(units),
+            units.max_mvar, units.min_mvar,
             voltage_pu[units.bus], network.base_mva, units.in_service, units.capacity_mw, *[0] * 12,
         ],
         "branch": [
@@ -142,16 +144,27 @@ def write_pandapower(network: Network) -> str:
     kv = np.where(network.buses.kv > 0, network.buses.kv, _USUAL_KV)
     dispatch = _dispatch(network)
     _add_buses(pp, net, network, kv)
-    if len(units := dispatch.units):
-        pp.create_gens(
-            net, network.buses.id[units.bus], dispatch.output_mw, dispatch.voltage_pu[units.bus],
-            name=units.name, min_p_mw=0.0, max_p_mw=units.capacity_mw, min_q_mvar=units.min_mvar,
-            max_q_mvar=units.max_mvar, in_service=units.in_service, slack=dispatch.slack,
-            controllable=True, unit=units.unit, fuel=units.fuel,
-        )  # fmt: skip
+    _add_units(pp, net, network, dispatch)
     _add_branches(pp, net, network, kv)
     _add_links(pp, net, network, dispatch.voltage_pu)
     return str(pp.to_json(net))
+
+
+def _add_units(pp: Any, net: Any, network: Network, dispatch: _Dispatch) -> None:
+    """One that holds no voltage is a static generator."""
+    holds = holds_voltage(dispatch.units) | dispatch.slack
+    for rows in filter(len, (np.flatnonzero(holds), np.flatnonzero(~holds))):
+        units, output_mw = dispatch.units.take(rows), dispatch.output_mw[rows]
+        columns = {
+            "name": units.name, "min_p_mw": 0.0, "max_p_mw": units.capacity_mw,
+            "min_q_mvar": units.min_mvar, "max_q_mvar": units.max_mvar, "controllable": True,
+            "in_service": units.in_service, "unit": units.unit, "fuel": units.fuel,
+        }  # fmt: skip
+        ids, voltage_pu = network.buses.id[units.bus], dispatch.voltage_pu[units.bus]
+        if holds[rows[0]]:
+            pp.create_gens(net, ids, output_mw, voltage_pu, slack=dispatch.slack[rows], **columns)
+        else:
+            pp.create_sgens(net, ids, output_mw, fixed_mvar(units), **columns)
 
 
 def _add_buses(pp: Any, net: Any, network: Network, kv: Floats) -> None:

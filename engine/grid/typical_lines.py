@@ -7,8 +7,8 @@ import numpy as np
 from engine.grid.network import Branches, Network
 
 # Per kV: resistance and reactance in Ω/km, and charging in µS/km. From 230 kV: P. Kundur, Power
-# System Stability and Control (1994), table 6.1. Below: conductor 243-AL1/39-ST1A, as pandapower
-# lists it.
+# System Stability and Control (1994), table 6.1, not checked against the book. Below: conductor
+# 243-AL1/39-ST1A, as pandapower lists it.
 _PER_KM = {
     110: (0.1188, 0.39, 2.83),
     230: (0.050, 0.488, 3.371),
@@ -47,6 +47,8 @@ def typical_line(grid: Network, start: int, end: int, rating_mw: float) -> Typic
         "from_bus": start, "to_bus": end, "resistance_pu": r_pu, "reactance_pu": x_pu,
         "charging_pu": b_pu, "rating_mw": rating_mw, "length_km": km,
     }  # fmt: skip
+    for column in ("rating_b_mw", "rating_c_mw"):  # to other tools, 0 means unlimited
+        values[column] = rating_mw * getattr(grid.branches, column).any()
     branch = Branches(**{name: np.array([value]) for name, value in values.items()})
     return TypicalLine(branch, f"{assumed}: its reactance is {x_pu:.3g} per unit")
 

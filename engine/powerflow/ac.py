@@ -4,6 +4,7 @@ Taps, phase shifts and switched shunts stay at the file's settings. HVDC gives n
 """
 
 import dataclasses
+import itertools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, sums
 from engine.grid.checks import check_for_ac
 from engine.grid.network import Branches, Network
+from engine.grid.reactive import fixed_mvar, holds_voltage
 from engine.powerflow.balance import Dispatch, Topology
 from engine.powerflow.dc import LEAST_PU, DcSolver
 from engine.powerflow.schedule import slack_buses
@@ -19,6 +21,7 @@ from engine.powerflow.solution import AcPart, PowerFlow
 _NO_LIMIT_MVAR = 1e9
 _ANY_KV = 100.0  # all is given per unit
 _LOSSES_WITHIN_MW, _MOST_SHARINGS = 1e-3, 6
+_WITHIN_MVAR, _MOST_RELEASES = 0.01, 10
 
 
 class _Solved(NamedTuple):
@@ -87,14 +90,15 @@ class AcSolver:
         lossless_mw = self.dc.balancer.injection_mw(dispatch) - losses_mw
         angles = self.dc.equations(topology).angles(lossless_mw)
         angles -= sums(topology.island, angles * slack, count)[topology.island]
-        if not _converges(pp, net, np.degrees(angles), self.reactive_limits):
+        if not any(_converges(pp, net, np.degrees(start)) for start in (angles, 0 * angles)):
+            return None
+        if self.reactive_limits and not _holds_limits(pp, net):
             return None
 
         held = net.gen["bus"].to_numpy(dtype=int)
         extra_mw, beyond = np.zeros(count), np.zeros(count, dtype=bool)
         extra_mw[held] = (net.res_gen["p_mw"].to_numpy() - planned_mw[held]) * slack[held]
-        mvar = net.res_gen["q_mvar"]
-        beyond[held] = (mvar > net.gen["max_q_mvar"] + 0.1) | (mvar < net.gen["min_q_mvar"] - 0.1)
+        beyond[held] = (_passed_limits(net) != 0) & net.gen["in_service"]
         size_mw = np.maximum(units.capacity_mw, 1e-9) * running
         share = size_mw / np.maximum(sums(units.bus, size_mw, count)[units.bus], 1e-12)
         ends = net.res_impedance
@@ -113,39 +117,62 @@ class AcSolver:
         return _Solved(flow_mw, part, extra_mw)
 
 
-def _converges(pp: Any, net: Any, dc_degrees: Floats, reactive_limits: bool) -> bool:
-    """From the DC angles, or else from a flat start."""
-    for degrees in (dc_degrees, 0 * dc_degrees):
-        try:
-            with np.errstate(all="ignore"):
-                pp.runpp(
-                    net, init_va_degree=degrees, init_vm_pu=1.0, max_iteration=25, numba=False,
-                    tolerance_mva=1e-7, enforce_q_lims=reactive_limits, lightsim2grid=False,
-                )  # fmt: skip
-        except pp.LoadflowNotConverged:
-            continue
-        return True
-    return False
+def _converges(pp: Any, net: Any, degrees: Floats, voltage_pu: Floats | float = 1.0) -> bool:
+    try:
+        with np.errstate(all="ignore"):
+            pp.runpp(
+                net, init_va_degree=degrees, init_vm_pu=voltage_pu, max_iteration=25,
+                tolerance_mva=1e-7, numba=False, lightsim2grid=False,
+            )  # fmt: skip
+    except pp.LoadflowNotConverged:
+        return False
+    return True
+
+
+def _passed_limits(net: Any) -> Floats:
+    """Per plant: 1 above its reactive limits, −1 below them, and else 0."""
+    mvar, plants = net.res_gen["q_mvar"], net.gen
+    above = mvar > plants["max_q_mvar"] + _WITHIN_MVAR
+    return np.asarray(1.0 * above - 1.0 * (mvar < plants["min_q_mvar"] - _WITHIN_MVAR))
+
+
+def _holds_limits(pp: Any, net: Any) -> bool:
+    """Solve again until no plant but a slack passes a limit. False if there is no solution.
+
+    A plant at its limit holds its voltage again once that passes its set point. pandapower's own
+    option never lets it, which leaves large networks several per cent too low.
+    """
+    plants, pinned = net.gen, np.zeros(len(net.gen))
+    buses, loads = plants["bus"].to_numpy(dtype=int), net.load[["p_mw", "q_mvar"]].to_numpy()
+    for turn in itertools.count():
+        off_pu = net.res_bus["vm_pu"].to_numpy()[buses] - plants["vm_pu"].to_numpy()
+        released = (pinned * off_pu > 1e-6) & (turn < _MOST_RELEASES)  # or they may hunt for ever
+        now = np.where(pinned == 0, _passed_limits(net) * ~plants["slack"], pinned * ~released)
+        if (now == pinned).all():
+            break
+        pinned, given = now, np.zeros_like(loads)
+        limit_mvar = np.where(pinned > 0, plants["max_q_mvar"], plants["min_q_mvar"])
+        given[buses] = np.column_stack([plants["p_mw"], limit_mvar]) * (pinned != 0)[:, None]
+        net.load[["p_mw", "q_mvar"]], plants["in_service"] = loads - given, pinned == 0
+        start = net.res_bus[["va_degree", "vm_pu"]].fillna(1).to_numpy().T
+        if not _converges(pp, net, *start):
+            return False
+    return True
 
 
 def _add_injections(
     pp: Any, net: Any, grid: Network, dispatch: Dispatch, running: Bools, slack: Bools
 ) -> Floats:
-    """The units of a bus hold its voltage as one. Returns their MW per bus.
-
-    A unit without a set point gives fixed reactive power, unless no unit of the file has one.
-    """
+    """The units of a bus hold its voltage as one. Returns their MW per bus."""
     buses, units, links, count = grid.buses, grid.generators, grid.links, len(grid.buses)
     has_set_point = units.voltage_pu > 0
-    holds = running & (has_set_point if has_set_point.any() else units.kind == "unit")
-    holds |= running & slack[units.bus]
+    holds = running & (holds_voltage(units) | slack[units.bus])
     voltage_pu = np.ones(count)
     first_last = np.flatnonzero(holds & has_set_point)[::-1]
     voltage_pu[units.bus[first_last]] = units.voltage_pu[first_last]
     low, high = (
         mvar.clip(-_NO_LIMIT_MVAR, _NO_LIMIT_MVAR) for mvar in (units.min_mvar, units.max_mvar)
     )
-    fixed_mvar = np.where(low == high, low, np.where(low * high == 0, low + high, 0))
 
     def per_bus(values: Floats, chosen: Bools) -> Floats:
         return sums(units.bus, values * chosen, count).astype(float)
@@ -159,8 +186,7 @@ def _add_injections(
     load_mw = dispatch.served * buses.load_mw - per_bus(dispatch.output_mw, running & ~holds)
     np.add.at(load_mw, links.from_bus, dispatch.link_mw)
     np.subtract.at(load_mw, links.to_bus, dispatch.link_mw)
-    small = np.abs(fixed_mvar) < _NO_LIMIT_MVAR
-    load_mvar = dispatch.served * buses.load_mvar - per_bus(fixed_mvar, running & ~holds & small)
+    load_mvar = dispatch.served * buses.load_mvar - per_bus(fixed_mvar(units), running & ~holds)
     pp.create_loads(net, np.arange(count), load_mw, load_mvar)
     pp.create_shunts(net, np.arange(count), -buses.shunt_mvar, dispatch.served * buses.shunt_mw)
     return held_mw

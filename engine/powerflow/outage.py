@@ -67,17 +67,33 @@ class Outage:
 
     @cached_property
     def lossless(self) -> PowerFlow:
-        """At once under DC flow, which is what the units move from."""
+        """At once under DC flow."""
         if self.flow == "ac":
             return dc_solver(self.scenario.grid).solve(self.state, self.before)
         return self.at_once
 
     @cached_property
+    def unmoved(self) -> PowerFlow:
+        """What the units are redispatched from. Where the slack is beyond its range, as when DC
+        flow takes the losses off it, the others share that first: no operator has to."""
+        units, output_mw = self.scenario.grid.generators, self.before.output_mw
+        within_mw = np.clip(output_mw, np.fmin(units.scheduled_mw, 0), units.capacity_mw)
+        if np.array_equal(within_mw, output_mw):
+            return self.lossless
+        return dc_solver(self.scenario.grid).solve(
+            self.state, self.before._replace(output_mw=within_mw)
+        )
+
+    @cached_property
     def redispatch(self) -> Redispatch:
         grid = self.scenario.grid
         return least_redispatch(
-            dc_solver(grid), snapshot(grid, self.state, self.flow), self.lossless
+            dc_solver(grid), snapshot(grid, self.state, self.flow), self.unmoved
         )
+
+    def has_solved(self, step: str) -> bool:
+        """Whether the property of that name is known already."""
+        return step in vars(self)
 
     def then(self, more: Bools) -> "Outage":
         """A further outage, after the operators have cleared any overload that this one left."""

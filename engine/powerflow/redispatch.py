@@ -37,7 +37,10 @@ class _Sources(NamedTuple):
 
 
 def least_redispatch(solver: DcSolver, shot: Snapshot, at_once: PowerFlow) -> Redispatch:
-    """The shed at each bus stays as it is in the snapshot, which is of the same state."""
+    """The shed at each bus stays as it is in the snapshot, which is of the same state.
+
+    A unit that draws power may go on with that, where it costs no load.
+    """
     grid, sources = solver.grid, _sources(shot, at_once)
     chosen_mw, least = sources.found_mw, False
     if shot.flow == "dc":
@@ -72,7 +75,9 @@ def _sources(shot: Snapshot, at_once: PowerFlow) -> _Sources:
     return _Sources(
         bus=np.r_[bus, links.to_bus],
         from_bus=links.from_bus,
-        low_mw=np.r_[0 * most_mw, np.minimum(links.min_mw, 0) * linked],
+        low_mw=np.r_[
+            np.minimum(now.output_mw, 0), 0 * negative_mw, np.minimum(links.min_mw, 0) * linked
+        ],
         high_mw=np.r_[most_mw, np.maximum(links.max_mw, 0) * linked],
         found_mw=np.r_[most_mw * share[bus], shot.flow_mw[len(grid.branches) :]],
         wanted_mw=np.r_[now.output_mw, negative_mw * now.served[negative], now.link_mw],

@@ -15,6 +15,7 @@ from engine.results import amount
 from engine.scenario import Scenario
 
 _NOTICED_MW = 0.5
+_MOST_LOSSES = 0.1  # of the load; a dispatch that is further above it is taken not to fit
 
 
 class Schedule(NamedTuple):
@@ -23,6 +24,10 @@ class Schedule(NamedTuple):
     slack_mw: Floats  # per generator: what it gave beyond its schedule, to balance without losses
     words: str  # which dispatch this is, as a sentence
     warnings: tuple[str, ...] = ()
+    dc_warnings: tuple[str, ...] = ()  # of the slack, which under AC flow gives the losses too
+
+    def warnings_under(self, flow: str) -> list[str]:
+        return [*self.warnings, *(() if flow == "ac" else self.dc_warnings)]
 
 
 def schedule_of(scenario: Scenario) -> Schedule:
@@ -42,11 +47,11 @@ def _schedule(network: Network, grid: Network) -> Schedule:
     balancer, words = Balancer(grid), filed.words
     dispatch = balancer.balanced(start, balancer.topology(grid.intact(1)[0]))
     if len(added):
-        words += " DERs and PV run at their output, and batteries are idle."
+        words += " DERs run in full, PV at the scenario's PV output, and batteries are idle."
     if np.abs(dispatch.output_mw - start.output_mw).sum() > _NOTICED_MW:
         words += " The units share what the scenario changes."
     slack_mw = np.r_[filed.slack_mw, 0 * added_mw]
-    return Schedule(dispatch, filed.slack, slack_mw, words, filed.warnings)
+    return Schedule(dispatch, filed.slack, slack_mw, words, filed.warnings, filed.dc_warnings)
 
 
 @lru_cache(maxsize=4)
@@ -80,11 +85,17 @@ def _as_filed(network: Network) -> Schedule:
     words = f"The dispatch is the file's own, with the slack at {named}"
     if (slack & ~buses.slack).any():
         words += ": the largest unit, where the file has no slack bus with a unit running"
-    warnings = _slack_warnings(network, output_mw * at_slack, units.capacity_mw * at_slack)
+    warnings = []
+    beyond = _slack_warnings(network, output_mw * at_slack, units.capacity_mw * at_slack, slack_mw)
     if unknown := int((np.isnan(units.scheduled_mw) & running & ~at_slack).sum()):
         warnings.append(f"The file has no schedule for {counted(unknown, 'unit')}, taken as 0 MW.")
     return Schedule(
-        Dispatch(output_mw, served, link_mw), slack, slack_mw, f"{words}.", tuple(warnings)
+        Dispatch(output_mw, served, link_mw),
+        slack,
+        slack_mw,
+        f"{words}.",
+        tuple(warnings),
+        tuple(beyond),
     )
 
 
@@ -97,15 +108,23 @@ def slack_buses(grid: Network, island: np.ndarray, running: Bools, preferred: Bo
     return np.isin(np.arange(len(island)), chosen)
 
 
-def _slack_warnings(network: Network, output_mw: Floats, capacity_mw: Floats) -> list[str]:
+def _slack_warnings(
+    network: Network, output_mw: Floats, capacity_mw: Floats, slack_mw: Floats
+) -> list[str]:
     """Where the file's dispatch is so far from its load that the slack leaves its range."""
     given_mw, most_mw = (sums(network.generators.bus, mw) for mw in (output_mw, capacity_mw))
-    leeway_mw = _NOTICED_MW + 0.01 * network.load_mw
+    drawn_mw = sums(network.generators.bus, np.fmin(network.generators.scheduled_mw, 0))
+    outside = (given_mw < drawn_mw - _NOTICED_MW) | (given_mw > most_mw + _NOTICED_MW)
+    spare_mw = -slack_mw.sum()
+    cause = "The file's dispatch does not meet its load"
+    if 0 < spare_mw < _MOST_LOSSES * network.load_mw:
+        cause = (
+            f"DC flow has none of the {amount(spare_mw, 'MW')} of losses that the dispatch covers"
+        )
     return [
-        f"The file's dispatch does not meet its load: the slack at "
-        f"{bus_listing(network, [network.buses.id[row]])} gives {amount(given_mw[row], 'MW')}, "
-        f"outside its range of 0 to {amount(most_mw[row], 'MW')}."
-        for row in np.flatnonzero((given_mw < -leeway_mw) | (given_mw > most_mw + leeway_mw))
+        f"{cause}, so the slack at {bus_listing(network, [network.buses.id[row]])} starts at "
+        f"{amount(given_mw[row], 'MW')}, outside its range of 0 to {amount(most_mw[row], 'MW')}."
+        for row in np.flatnonzero(outside)
     ]
 
 

@@ -68,6 +68,13 @@ def loading_of(grid: Network, carried: Floats) -> Floats:
     return np.asarray(np.abs(carried) / np.where(rating_mw > 0, rating_mw, np.nan))
 
 
+def loading_words(loading: float) -> str:
+    """An overload never reads 100 %."""
+    if OVERLOADED < loading < 1.005:
+        return f"{max(100 * loading, 100.1):.1f} %"
+    return f"{100 * loading:,.0f} %"
+
+
 class Solver(Protocol):
     def solve(self, state: Bools, before: Dispatch) -> PowerFlow:
         """The flows at once, when `state` is out and the grid ran at `before`."""

@@ -138,6 +138,10 @@ def add_assumptions(result: Result, scenario: Scenario, count: bool = True) -> N
     """Say what the scenario assumes, and what had to be assumed about its measures."""
     assumptions, network = scenario.assumptions, scenario.network
     result.notes += scenario.system.notes
+    if (scenario.system.grid.generators.kind == "pv").any() and not scenario.pv_output:
+        result.notes.append(
+            "Where no profile says otherwise, PV gives nothing: its pv_output is 0."
+        )
     if count:
         result.settings |= assumptions._asdict()
         result.notes += assumptions.notes(network)

@@ -1,6 +1,7 @@
 """Whether the assumptions that flatter a grid matter to a result, judged on some of its states."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,17 @@ from engine.arrays import Floats
 from engine.consequence.events import EventSet
 from engine.flow.shed import Flow, ShedSolver
 from engine.flow.states import States
-from engine.grid.assumptions import CAUTIOUS
+from engine.grid.assumptions import CAUTIOUS, Assumptions
 from engine.grid.network import Network
+from engine.powerflow.outage import Outage
 from engine.results import Result, amount
 from engine.scenario import Scenario
 from engine.sizing import is_small, is_very_large
 
 MAY_BE_OPTIMISTIC = "The assumptions matter"  # how the warning begins
 _TELLING_SHARE, _TELLING_MW = 0.1, 0.05
+
+Loss = Callable[[Assumptions], Floats]  # the MW lost in each of some states, under those
 
 
 def states_to_try(grid: Network) -> int:
@@ -33,60 +37,86 @@ def caution_on_events(events: EventSet[Any], drawn: int) -> list[str]:
     likeliest = np.argsort(-chances, kind="stable")[:count]
     states = States.joined([sampled, listed.take(likeliest)], grid)
     weights = np.r_[weights / count, chances[likeliest]]
-    return caution(events.scenario, states, weights, events.settings.flow, "a few of these events")
-
-
-def caution(
-    scenario: Scenario, states: States, weights: Floats, flow: Flow, what: str = ""
-) -> list[str]:
-    """A warning, if a cautious choice raises the shed by over a tenth. DC stands in for AC.
-
-    `what` says in words which states these are, unless there is just the one.
-    """
-    own, cautious = scenario.assumptions, CAUTIOUS.applied_to(scenario.as_built)
-    if own == CAUTIOUS or not weights.any():
+    if not weights.any():
         return []
+    if events.restoration_settings:  # no battery lasts through a restoration
+        states.out[:, grid.slots.generators] |= grid.generators.kind == "storage"
+    each = _least_shed(events.scenario, states, events.settings.flow)
 
-    def shed_mw(grid: Network) -> float:
-        solver = ShedSolver(grid, "dc" if flow == "ac" else flow, scenario.state)
-        found_mw = solver.solve(_with_capacity_of(grid, states, scenario.grid)).total_mw
-        return float(np.average(found_mw, weights=weights))
+    def words(now_mw: float, then_mw: float) -> str:
+        times = f"{then_mw / now_mw:.2g} times as much" if then_mw < 10 * now_mw else "far more"
+        return f"a sample of these events sheds {times} at their worst"
 
-    now_mw, then_mw = shed_mw(scenario.grid), shed_mw(cautious)
-    if then_mw - now_mw <= max(_TELLING_SHARE * now_mw, _TELLING_MW):
+    return _caution(
+        events.scenario, lambda one: np.array([np.average(each(one), weights=weights)]), words
+    )
+
+
+def caution_on_states(scenario: Scenario, states: States, flow: Flow) -> list[str]:
+    """On the least shed of one outage, or of some of a list."""
+
+    def words(now_mw: float, then_mw: float) -> str:
+        if len(states.out) == 1:
+            return f"{amount(then_mw, 'MW')} is shed"
+        return f"one of these outages sheds {amount(then_mw, 'MW')}, not {amount(now_mw)}"
+
+    return _caution(scenario, _least_shed(scenario, states, flow), words)
+
+
+def caution_on_flow(outage: Outage, trips: bool) -> list[str]:
+    """On the load that is lost at once or by trips, under DC flow."""
+
+    def lost_mw(assumptions: Assumptions) -> Floats:
+        solved = Outage(outage.scenario.changed(**assumptions._asdict()), outage.state)
+        return np.array([(solved.rounds[-1] if trips else solved.at_once).lost_mw.sum()])
+
+    return _caution(outage.scenario, lost_mw, lambda _, mw: f"{amount(mw, 'MW')} is lost")
+
+
+def _caution(scenario: Scenario, loss: Loss, words: Callable[[float, float], str]) -> list[str]:
+    """A warning, if the cautious choices raise a loss by over a tenth of the largest. It names
+    the choices that have a part in that, and `words` say how the loss that rises most does so."""
+    if (own := scenario.assumptions) == CAUTIOUS:
+        return []
+    now_mw, then_mw = loss(own), loss(CAUTIOUS)
+    most = int(np.argmax(then_mw - now_mw))
+    rise_mw = then_mw[most] - now_mw[most]
+    if rise_mw <= max(_TELLING_SHARE * now_mw.max(), _TELLING_MW):
         return []
     each = [own._replace(**{name: value}) for name, value in CAUTIOUS._asdict().items()]
     alone = [
         one.differences(own)[0]
         for one in each
-        if one != own
-        and shed_mw(one.applied_to(scenario.as_built)) > now_mw + (then_mw - now_mw) / 10
+        if one != own and loss(one)[most] - now_mw[most] > _TELLING_SHARE * rise_mw
     ]
     choices = " and ".join(alone or CAUTIOUS.differences(own))
-    if not what:
-        outcome = f"{amount(then_mw, 'MW')} is shed"
-    elif then_mw > 10 * now_mw:
-        outcome = f"{what} shed {'over ten times as much' if now_mw else 'load where now none do'}"
-    else:
-        outcome = f"{what} shed {then_mw / now_mw:.2g} times as much"
-    return [f"{MAY_BE_OPTIMISTIC}: with {choices}, {outcome}."]
+    return [f"{MAY_BE_OPTIMISTIC}: with {choices}, {words(now_mw[most], then_mw[most])}."]
 
 
-def _with_capacity_of(grid: Network, states: States, drawn_on: Network) -> States:
-    """Where the states give capacities, each unit keeps the share that it had."""
-    if not states.has_conditions:
-        return states
-    share = grid.generators.capacity_mw / np.maximum(drawn_on.generators.capacity_mw, 1e-300)
-    return states._replace(capacity_mw=states.capacity_mw * share)
+def _least_shed(scenario: Scenario, states: States, flow: Flow) -> Loss:
+    """DC stands in for AC. Where the states give capacities, each unit keeps its share."""
+
+    def shed_mw(assumptions: Assumptions) -> Floats:
+        grid, own = assumptions.applied_to(scenario.as_built), states
+        if states.has_conditions:
+            share = grid.generators.capacity_mw / scenario.grid.generators.capacity_mw.clip(1e-300)
+            own = states._replace(capacity_mw=states.capacity_mw * share)
+        return ShedSolver(grid, "dc" if flow == "ac" else flow, scenario.state).solve(own).total_mw
+
+    return shed_mw
 
 
-def set_beside(result: Result, cautious: Result, scenario: Scenario) -> None:
-    """Put the same study under the cautious assumptions beside a result, in place of the hint."""
-    choices = " and ".join(CAUTIOUS.differences(scenario.assumptions))
-    said = f"Cautious, with {choices}" if choices else "Cautious in every scenario"
+def set_beside(result: Result, cautious: Result, scenario: Scenario, figures: str = "") -> None:
+    """Put the same study under the cautious assumptions beside a result, in place of the hint.
+
+    It is said by `figures`, and by those of its sentences that are not the result's own.
+    """
+    choices = " and ".join(CAUTIOUS.differences(scenario.assumptions)) or "in every scenario"
     sentences = re.split(r"(?<=\.) (?=[A-Z\d])", cautious.summary)
-    news = " ".join(one for one in sentences if one not in result.summary) or "the same."
-    if news.split()[0].rstrip(",").istitle():
-        news = news[0].lower() + news[1:]
+    news = [one for one in (figures, *sentences) if one not in result.summary]
+    said = (
+        f"Cautious, with {choices}." if scenario.assumptions != CAUTIOUS else f"Cautious {choices}."
+    )
     kept = [words for words in result.warnings if not words.startswith(MAY_BE_OPTIMISTIC)]
-    result.cautious, result.warnings = cautious, [*kept, f"{said}: {news}"]
+    result.cautious = cautious
+    result.warnings = [*kept, " ".join([said, *(news or ["The answer reads the same."])])]

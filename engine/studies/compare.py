@@ -21,6 +21,7 @@ from engine.hazards.catalogue import HAZARDS
 from engine.measures.measure import Measure
 from engine.measures.naming import measure_words
 from engine.results import Result, amount
+from engine.rounding import estimated
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
 from engine.scenario import Line, Scenario
@@ -264,6 +265,16 @@ def differences(scenarios: list[Scenario]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
+def _first_scenario_s_losses(result: Result) -> str:
+    card = result.tables["scorecard"]
+    first = card[card["scenario"] == card["scenario"].iloc[0]]
+    losses = [
+        f"{estimated(Estimate(row.loss, row.low, row.high), row.unit)} to {row.hazard.lower()}"
+        for row in first.itertuples()
+    ]
+    return f"“{first['scenario'].iloc[0]}” loses {listing(losses, 9)}."
+
+
 def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
     names = list(HAZARDS) if settings.against == _ALL else [settings.against]
     hazards = {name: settings.hazards.get(name, {}) for name in names}
@@ -280,4 +291,5 @@ STUDY = Study(
     of_events=False,
     warm_up=common_events.warm_up,
     first_estimate=first_estimate,
+    cautious_words=_first_scenario_s_losses,
 )

@@ -25,4 +25,8 @@ class Study(Generic[Settings]):
     # The changes to its settings that give an answer in a few seconds: none if the whole study is
     # that quick, and None if no useful answer is. Without this, it runs only when asked.
     first_estimate: Callable[[Scenario, Settings], Changes | None] | None = None
+    # For the cautious result that stands beside one of its own: any changes to its settings, and
+    # that result's figures as a sentence, where its summary has none.
+    cautious_settings: Callable[[Result], Changes] | None = None
+    cautious_words: Callable[[Result], str] | None = None
     first_estimate_words: str = "from fewer events"  # they follow "First estimate, "

@@ -12,7 +12,7 @@ from engine.grid.branch_kinds import with_kinds
 from engine.grid.checks import bus_rows
 from engine.grid.network import Branches, Buses, Generators, Links, Network
 
-_SLACK, _ISOLATED = 3, 4  # bus types; the second is out of service
+_LOAD_BUS, _SLACK, _ISOLATED = 1, 3, 4  # bus types. No unit holds the voltage of a load bus
 _UNSUPPORTED = dict.fromkeys(("busdc", "dcbus", "convdc", "dcconv"), "a DC grid") | {
     "bus3p": "a three-phase network"
 }
@@ -71,13 +71,15 @@ def _network(case: Fields, name: str, notes: list[str]) -> Network:
     )
     buses = _with_draws(buses, gen, notes)
     ample_mw = float(np.abs(buses.load_mw).sum()) * 10  # stands in for a limit of Inf
+    units = _generators(gen, buses, ample_mw, notes).replace(**case.extra_columns("gen", len(gen)))
+    at_load_bus = (bus[units.bus, 1] == _LOAD_BUS) & (bus[:, 1] != _LOAD_BUS).any()
     return Network(
         name=name,
         base_mva=float(base_mva.item()),
         buses=buses,
         branches=_branches(branch, case, buses, float(base_mva.item()), notes),
-        generators=_generators(gen, buses, ample_mw, notes).replace(
-            **case.extra_columns("gen", len(gen))
+        generators=units.replace(
+            voltage_pu=np.where(at_load_bus & units.in_service, np.nan, units.voltage_pu)
         ),
         links=Links(
             from_bus=bus_rows(buses.id, link[:, 0], "HVDC link"),

@@ -72,7 +72,7 @@ def _entries(text: str) -> tuple[list[Case | tuple[str, list[str]]], list[tuple[
             if first in ("SKIP", "DEFAULT") or words[-1].upper() == "DISPATCH":
                 block = first
             if case:
-                case.actions.append(line)
+                case.actions.extend([line, "DEFAULT DISPATCH"] if block else [line])
             elif first in RULES:
                 entries.append((label, words))
             elif first not in ("SKIP", *_NAMING_MODES):
@@ -108,6 +108,7 @@ def _outage(action: str, equipment: Equipment) -> list[int]:
                 return equipment.bus(bus)
             case "TWOTERMDC" | "VSCDC" | "DCLINE", [name]:
                 return equipment.link(name)
-            case "LOAD" | "SHUNT" | "SWSHUNT", _:
+            case "LOAD" | "SHUNT" | "SWSHUNT", [*_, bus]:
+                equipment.bus_row(bus)  # it must be there
                 return []
     raise InputError(f"{excerpt(action)} is not an outage that can be applied")

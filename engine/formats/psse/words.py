@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 
 # A quote closes a word only before a space, for a label may hold an apostrophe.
-_WORD = re.compile(r"""'(.{0,200}?)'(?=[\s/]|$)|"(.{0,200}?)"(?=[\s/]|$)|(/.*)|(\S+)""")
+_WORD = re.compile(r"""'(.{0,200}?)'(?=[\s/,]|$)|"(.{0,200}?)"(?=[\s/,]|$)|([/!].*)|([^\s,]+)""")
 
 
 def words_of(line: str) -> list[str]:
-    """Without quotes, and without the comment that a slash starts."""
+    """Without quotes, commas, and the comment that / or ! starts."""
     return [a or b or plain for a, b, comment, plain in _WORD.findall(line) if not comment]
 
 

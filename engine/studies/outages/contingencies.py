@@ -21,17 +21,18 @@ from engine.grid.names import split_list
 from engine.grid.network import Network
 from engine.grid.titles import title_listing, titler
 from engine.powerflow.outage import Outage, warm_up
-from engine.results import Result, amount, percent
+from engine.powerflow.solution import loading_words
+from engine.results import Result, amount
 from engine.sampling.batching import pieces
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import batch_size, first_estimate_seconds, is_brief, light_state_seconds
-from engine.studies.caution import caution, states_to_try
+from engine.studies.caution import caution_on_states, states_to_try
 from engine.studies.outages.list_flows import WORSENED, flows_table
 from engine.studies.outages.lists import Listed, Rank, Settings, count_of, listed
-from engine.studies.outages.powerflow import overloaded_already
+from engine.studies.outages.powerflow import overloaded_already, unrated
 from engine.studies.study import Study
 
 # Per ranking, its column and then those that break ties.
@@ -108,7 +109,7 @@ def caution_on_outages(
     half = max(states_to_try(scenario.grid) // 2, 1)
     rows = np.union1d(*(np.argsort(-by, kind="stable")[:half] for by in (shed_mw, islands)))
     states = States.of(_states(scenario.grid, outages[rows]))
-    return caution(scenario, states, np.ones(len(rows)), flow, "the worst of these outages")
+    return caution_on_states(scenario, states, flow)
 
 
 def _name(row: pd.Series, grid: Network) -> str:
@@ -151,17 +152,24 @@ def _add_flows(
         result.summary += (
             f" Before redispatch, {counted(overloading, 'overloads', 'overload')} a branch: "
             f"{_name(worst, grid)} takes {titler(grid)(worst['branch'])} to "
-            f"{percent(worst['worst_loading'])}."
+            f"{loading_words(worst['worst_loading'])}."
         )
-    elif table["overloads"].notna().any():
+    elif table["overloads"].notna().any() and not unrated(grid):
         result.summary += " None overloads a branch."
+    if settings.flow == "ac":
+        already = int(base.at_once.voltage_violated.sum())
+        violating = int((table["voltage_violations"] > already).sum())
+        result.metrics["voltage_states"] = Estimate(violating)
+        who = counted(violating, "takes", "take") if violating else "None takes"
+        result.summary += f" {who} {'a further' if already else 'a'} bus beyond its voltage limits."
     result.notes += (
         [base.schedule.words] if base.schedule.words not in base.schedule.warnings else []
     )
-    result.warnings += base.schedule.warnings
-    if already := overloaded_already(base.at_once):
+    result.warnings += [*base.schedule.warnings, *unrated(grid)]
+    result.notes += base.schedule.warnings_under(settings.flow)[len(base.schedule.warnings) :]
+    if overloaded := overloaded_already(base.at_once):
         rise = f"Only a rise of {100 * WORSENED:g} point or more counts as an overload there."
-        result.warnings.append(f"{already[0]} {rise}")
+        result.warnings.append(f"{overloaded[0]} {rise}")
     if unknown := int(table["cascade_mw"].isna().sum()):
         result.warnings.append(
             f"Before redispatch, AC flow finds no solution in {counted(unknown, 'outage')}, which "

@@ -88,8 +88,8 @@ def units(grid: Network, before_mw: Floats, output_mw: Floats) -> pd.DataFrame:
         "component": labels(grid)[slots],
         "fuel": grid.generators.fuel,
         "capacity_mw": grid.generators.capacity_mw * grid.in_service[slots],
-        "before_mw": _tidy(before_mw),
-        "output_mw": _tidy(output_mw),
+        "before_mw": np.round(before_mw, 4) + 0.0,
+        "output_mw": np.round(output_mw, 4) + 0.0,
         "change_mw": _tidy(output_mw - before_mw),
     })  # fmt: skip
 

@@ -34,7 +34,7 @@ class Settings(StudySettings):
     category: Category | None = setting(
         None, "Category", "A kind of contingency, all of which are tried instead.", place=""
     )
-    area: int | None = setting(None, "Area", "The area's number.", place="scope", unset="All")
+    area: int | None = setting(None, "Area", "The area's number.", place="", unset="All")
     min_kv: float | None = setting(
         None,
         "From voltage",
@@ -128,6 +128,8 @@ def listed(scenario: Scenario, settings: Settings) -> Listed:
         return _own(scenario, settings.states, settings.state_names)
     names = np.array(labels(scenario.grid), dtype=object)
     if settings.category:
+        if settings.order > 1:
+            raise InputError("give either an order or a category")
         if not count:
             raise InputError(f"there is no contingency of the category {settings.category} there")
         if count > most:

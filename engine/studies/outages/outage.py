@@ -18,7 +18,7 @@ from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import StudySettings, flow_setting, setting
-from engine.studies.caution import caution
+from engine.studies.caution import caution_on_states
 from engine.studies.outages import flow_tables
 from engine.studies.study import Study
 
@@ -62,12 +62,13 @@ def report(outage: Outage) -> Result:
     result.metrics = {name: Estimate(value) for name, value in metrics.items()}
     result.tables = {"buses": _buses(shot), "branches": _branches(shot), "islands": _islands(shot)}
     if shot.flow != "capacity":
-        moves = outage.lossless.output_mw, outage.redispatch.dispatch.output_mw
+        moves = outage.unmoved.output_mw, outage.redispatch.dispatch.output_mw
         result.tables["redispatch"] = flow_tables.moved(flow_tables.units(shot.grid, *moves))
         result.notes.append(outage.schedule.words)
     if shot.flow != "ac":
-        one = States.of(outage.state[None]), np.ones(1)
-        result.warnings += caution(outage.scenario, *one, shot.flow)
+        result.warnings += caution_on_states(
+            outage.scenario, States.of(outage.state[None]), shot.flow
+        )
     return result
 
 

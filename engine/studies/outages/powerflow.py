@@ -8,16 +8,20 @@ import pandas as pd
 from engine.errors import counted, located
 from engine.flow.shed import ANY_SHED_MW
 from engine.grid.names import Names, labels, state_of
+from engine.grid.network import Network
 from engine.grid.titles import bus_listing, slot_title
 from engine.powerflow.outage import Outage
-from engine.powerflow.solution import PowerFlow
-from engine.results import Result, amount, percent
+from engine.powerflow.solution import PowerFlow, loading_words
+from engine.results import Result, amount
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import StudySettings, setting
+from engine.studies.caution import caution_on_flow
 from engine.studies.outages import flow_tables
 from engine.studies.study import Study
+
+_NOTICED_MW = 0.5
 
 
 class Settings(StudySettings):
@@ -73,7 +77,11 @@ def report(outage: Outage, trips: bool) -> Result:
         metrics={name: Estimate(float(value)) for name, value in metrics.items()},
         tables=tables,
         notes=[schedule.words] if schedule.words not in schedule.warnings else [],
-        warnings=[*schedule.warnings, *_warnings(outage, last)],
+        warnings=[
+            *schedule.warnings_under(outage.flow),
+            *_warnings(outage, last),
+            *caution_on_flow(outage, trips),
+        ],
     )
 
 
@@ -89,7 +97,7 @@ def at_once_sentence(flow: PowerFlow) -> str:
         sentences = ["No branch with a rating carries power, so none is overloaded."]
     else:
         worst = int(np.nanargmax(flow.loading))
-        most = f"{slot_title(grid, worst)}, at {percent(flow.loading[worst])}"
+        most = f"{slot_title(grid, worst)}, at {loading_words(flow.loading[worst])}"
         if over > 1:
             sentences = [f"{over:,} branches are overloaded; the worst is {most}."]
         elif over:
@@ -124,15 +132,36 @@ def trips_sentence(rounds: list[PowerFlow]) -> str:
 
 
 def _warnings(outage: Outage, shown: PowerFlow) -> list[str]:
-    found = ["The drawing and the tables show DC flow."] if shown.diverged else []
+    found = ["Where it has no solution, the flows shown are DC."] if shown.diverged else []
+    found += unrated(shown.grid)
     if outage.state.any() and not outage.intact.diverged:
         found += overloaded_already(outage.intact)
-    if shown.ac and not outage.reactive_limits and (beyond := int(shown.ac.beyond_mvar.sum())):
+    if not shown.ac:
+        return found
+    grid, slots = shown.grid, shown.grid.slots.generators
+    if beyond := int(shown.ac.beyond_mvar.sum()):
+        remedy = "Switch on the reactive limits to hold them"
+        if outage.reactive_limits:
+            remedy = "Such a bus is its island's slack, which must hold its voltage"
         found.append(
-            f"Units go beyond their reactive limits at {counted(beyond, 'bus', 'buses')}, which "
-            "flatters the voltages. Switch on the reactive limits to hold them."
+            f"Reactive power is beyond its limits at {counted(beyond, 'bus', 'buses')}, which "
+            f"flatters the voltages. {remedy}."
+        )
+    most_mw = np.fmax(grid.generators.capacity_mw, outage.schedule.dispatch.output_mw)
+    over_mw = np.maximum(shown.ac.output_mw - most_mw, 0) * shown.topology.live[slots]
+    if over_mw.sum() > _NOTICED_MW:
+        at = bus_listing(grid, [grid.buses.id[grid.generators.bus[over_mw.argmax()]]])
+        found.append(
+            f"With the losses, the slack at {at} is {amount(over_mw.sum(), 'MW')} above its capacity."
         )
     return found
+
+
+def unrated(grid: Network) -> list[str]:
+    """A warning, if nothing can be overloaded."""
+    if grid.branches.rating_mw.any() or not len(grid.branches):
+        return []
+    return ["No branch has a rating, so overloads and trips cannot be judged."]
 
 
 def overloaded_already(intact: PowerFlow) -> list[str]:
@@ -142,7 +171,7 @@ def overloaded_already(intact: PowerFlow) -> list[str]:
     worst = int(np.nanargmax(intact.loading))
     return [
         f"Before any outage, {counted(over, 'branch is', 'branches are')} overloaded already "
-        f"({slot_title(intact.grid, worst)}: {percent(intact.loading[worst])}), and would trip too."
+        f"({slot_title(intact.grid, worst)}: {loading_words(intact.loading[worst])}), and would trip too."
     ]
 
 

@@ -5,11 +5,12 @@ import pandas as pd
 
 from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
 from engine.consequence.standing import standing_shed_mw
-from engine.errors import counted, listing
+from engine.errors import InputError, counted, listing
 from engine.flow.model import CRITICAL
 from engine.flow.shed import ANY_SHED_MW
 from engine.grid.titles import title_listing
 from engine.hazards.catalogue import HAZARDS
+from engine.measures.catalogue import parse_measure
 from engine.measures.measure import Measure
 from engine.results import Result, amount
 from engine.rounding import estimated, from_to
@@ -22,6 +23,7 @@ from engine.studies.assess import standing_sentence
 from engine.studies.caution import caution_on_events
 from engine.studies.common_events import CommonEvents, Outcome
 from engine.studies.planning import targets
+from engine.studies.planning.candidates import Project
 from engine.studies.planning.first_plan import first_estimate
 from engine.studies.planning.goals import GOAL_WORDS, risk_of
 from engine.studies.planning.money import present_value_per_unit
@@ -50,11 +52,14 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     budget = budget_of(scenario, settings)
     more = HAZARDS[settings.against].judging_effort if is_small(scenario.grid) else 3
     with runner.part(0, 0.7), runner.quietly(0, "Sampling events"):
-        search = Search(scenario, settings, events("choosing a plan", 1), budget)
-        choice = search.best()
-        reachable = not search.score(choice.portfolio, 2 * CLOSE)
-        if settings.targets and reachable:
-            choice = targets.confirmed(search, choice, events("checking a plan", more))
+        if settings.given is None:
+            search = Search(scenario, settings, events("choosing a plan", 1), budget)
+            choice = search.best()
+            reachable = not search.score(choice.portfolio, 2 * CLOSE)
+            if settings.targets and reachable:
+                choice = targets.confirmed(search, choice, events("checking a plan", more))
+        else:
+            choice, reachable = _given(scenario, settings, settings.given), True
     with runner.part(0.7, 1), runner.quietly(0, "Judging it out of sample"):
         judging = events("judging a plan", more)
         result, after = _judged(scenario, settings, choice, judging)
@@ -69,13 +74,22 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         )
     if standing_mw > ANY_SHED_MW:
         result.warnings.append("The plan gives no credit for serving the load that is shed anyway.")
-    result.warnings += caution_on_events(judging.hazard, judging.sampling.samples)
+    planned = judging.hazard.on(scenario.with_added(choice.portfolio.measures))
+    result.warnings += caution_on_events(planned, judging.sampling.samples)
     result.notes += [choice.method] if choice.method else []
     result.notes += sharing_notes(scenario.grid)
     if settings.hazard.get("flow") == "ac":
         result.warnings.append("The plan uses DC flow.")
     result.settings["budget"] = budget if np.isfinite(budget) else None
     return result
+
+
+def _given(scenario: Scenario, settings: Settings, texts: tuple[str, ...]) -> Choice:
+    measures = tuple(map(parse_measure, texts))
+    if unpriced := [str(one) for one in measures if not one.offer]:
+        raise InputError(f"given: a plan has no price for {unpriced[0]}")
+    cost = sum(one.cost(scenario.grid, settings.offer(type(one)).unit_cost) for one in measures)
+    return Choice(Portfolio((Project(measures, cost),)), "The plan was given, and only judged.", [])
 
 
 def _judged(
@@ -192,6 +206,7 @@ STUDY = Study(
     run,
     compared=False,
     warm_up=common_events.warm_up,
+    cautious_settings=lambda result: {"given": result.proposed},
     first_estimate=first_estimate,
     first_estimate_words="from few events and with DERs only",
 )

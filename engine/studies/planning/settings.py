@@ -122,6 +122,10 @@ class Settings(StudySettings):
         {}, "Hazard", "The settings of the study named by `against`.", place=""
     )
 
+    given: tuple[str, ...] | None = setting(
+        None, "Given plan", "Measures that are only judged, in place of a search.", place=""
+    )
+
     FILES = ("costs",)
 
     @field_validator("currency")

@@ -79,7 +79,7 @@ class Settings(ScopeSettings):
     )
 
     def feels(self, measure: type[Measure]) -> bool:
-        return False  # parallel circuits are merged, and supply plays no part
+        return measure.site() == "FROM"  # parallel circuits are merged, and supply plays no part
 
 
 @dataclass(frozen=True)
