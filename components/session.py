@@ -186,7 +186,7 @@ class Session:
 
 
 def settings_in(work: Work, study: str) -> Any:
-    return settings_for(study, work.settings.get(study, {}))
+    return settings_for(study, work.settings.get(study, {})).on(work.scenario)
 
 
 def configured(work: Work, study: str, **changes: Any) -> Work:

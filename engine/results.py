@@ -24,6 +24,7 @@ class Result:
     study: str = ""
     seconds: float = 0.0
     without_measures: "Result | None" = None
+    spans: dict[str, tuple[float, float]] = field(default_factory=dict)  # of metrics, by the model
     cautious: "Result | None" = None  # the same under the cautious assumptions, if asked for
     change: dict[str, Estimate] = field(default_factory=dict)  # with measures, less without
 
@@ -51,6 +52,10 @@ class Result:
             "metrics": _plain_metrics(self.metrics),
             "tables": {name: records(table) for name, table in self.tables.items()},
         }
+        if self.spans:
+            plain["spans"] = {
+                name: {"low": low, "high": high} for name, (low, high) in self.spans.items()
+            }
         if self.without_measures:
             plain["without_measures"] = _plain_metrics(self.without_measures.metrics)
             plain["change"] = _plain_metrics(self.change)

@@ -91,6 +91,10 @@ class StudySettings(Strict):
         with validating():
             return cls.model_validate(values)
 
+    def on(self, scenario: Scenario) -> Self:
+        """As its own study takes them, with the defaults that depend on the network filled in."""
+        return self
+
     def feels(self, measure: type[Measure]) -> bool:
         """Whether a measure of this kind can change the study's result."""
         return measure.acts_on == GRID

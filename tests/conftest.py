@@ -23,8 +23,8 @@ settings.register_profile(
 settings.load_profile("quick")
 # Those that sample whole studies, or start servers.
 LONG_FILES = {
-    "ac", "cascade", "cluster", "command_line", "docs", "flow", "fuzz", "hilp", "plan", "properties",
-    "release", "sampling", "server", "stopping", "structure", "typhoon", "windstorm",
+    "ac", "cascade", "cluster", "command_line", "docs", "flow", "fuzz", "hilp", "hurricanes", "plan",
+    "properties", "release", "sampling", "server", "stopping", "structure", "typhoon", "windstorm",
 }  # fmt: skip
 
 

@@ -1,3 +1,6 @@
+"""The paper's model of a typhoon. The field model is in test_hurricanes.py."""
+
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -10,16 +13,17 @@ from engine.formats.bundled import bundled_json
 from engine.formats.coastlines import on_land
 from engine.formats.tracks.track import Fix, Track
 from engine.grid.geography import destination, distance_km
-from engine.hazards.typhoon import archive, climate, storms
+from engine.hazards.typhoon import archive, climate, one_storm, storms
 from engine.hazards.typhoon.enumeration import chance_of_at_least, draw_at_least
 from engine.hazards.typhoon.exposure import Exposure
-from engine.hazards.typhoon.one_storm import Settings, storm_of
+from engine.hazards.typhoon.one_storm import storm_of
 from engine.hazards.typhoon.preview import Preview, wind_field
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study
+from engine.studies import catalogue
 from tests import oracles
 from tests.grids import grid
 
+Settings = partial(one_storm.Settings, model="paper")
 LINES = [
     (1, 2, 0.1, 70),
     (1, 3, 0.1, 70),
@@ -38,6 +42,10 @@ SMALL = Scenario(
         longitude=[112.4, 112.0, 112.3, 111.9, 111.7],
     )
 )
+
+
+def run_study(name, scenario, values=None):
+    return catalogue.run_study(name, scenario, {"model": "paper"} | (values or {}))
 
 
 def chances(scenario, **values):

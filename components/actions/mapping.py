@@ -83,20 +83,8 @@ def choose_storm(session: Session, _: str, name: str) -> None:
 
 
 @action
-def edit_line(session: Session, row: dict[str, Any], column: str, value: Any) -> None:
-    lines = {name: line.model_dump() for name, line in session.scenario.lines.items()}
-    lines.setdefault(row["branch"], {})[column] = value
-    session.change(lines=lines)
-
-
-@action
-def edit_class(session: Session, row: dict[str, Any], column: str, value: Any) -> None:
-    study = _page(session).study
-    name = column.replace("_ms", "_by_kv")
-    classes = getattr(session.settings(study), name) | {row["kv"]: value}
-    session.configure(
-        study, **{name: {kv: wind for kv, wind in classes.items() if wind is not None}}
-    )
+def clear_track_set(session: Session) -> None:
+    session.configure("typhoon-risk", tracks=None, track_years=None)
 
 
 @action
@@ -107,6 +95,18 @@ def clear_coast(session: Session) -> None:
 
 @action
 def open_storm(session: Session, row: dict[str, Any]) -> None:
-    session.configure("typhoon", **NO_STORM, **{name: round(row[name], 3) for name in LANDFALL})
+    settings = session.settings("typhoon-risk")
+    if "track" not in row:
+        storm = {name: round(row[name], 3) for name in LANDFALL}
+    elif (
+        row["track"] < len(settings.tracks) and settings.tracks[row["track"]].title == row["storm"]
+    ):
+        storm = {"track": settings.tracks[row["track"]]}
+    else:
+        raise InputError("that storm is of another track set; run the study again")
+    given = session.work.settings.get("typhoon-risk", {})
+    session.configure(
+        "typhoon", **NO_STORM | storm, model=given.get("model"), wind_scale=settings.wind_scale
+    )
     session.state.page = "/typhoon"
     moving.try_out(session)

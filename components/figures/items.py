@@ -43,6 +43,9 @@ class Table(_Titled):
     hidden: tuple[str, ...] = ()  # columns that are left to the CSV
     editable: tuple[str, ...] = ()  # columns whose edits go to the action `edit`
     edit: str = ""
+    options: Mapping[str, Sequence[str]] = field(
+        default_factory=dict
+    )  # of columns edited by choice
     switch: tuple[str, ...] = ()  # titles of the tables that can take its place, with its own
     units: Mapping[str, str] = field(default_factory=dict)  # where the glossary cannot know them
 
@@ -69,6 +72,7 @@ class Tile(NamedTuple):
     change: str = ""
     verdict: str = "muted"  # of the change; or "better", or "worse"
     hint: str = ""
+    span: str = ""  # how far the model's own uncertainty moves it
     cautious: str = ""  # its value under the cautious assumptions
     in_words: bool = False  # whether the value is words and not a number
 

@@ -4,7 +4,7 @@ from components.figures import effect
 from components.figures.catalogue import figures_of, headline_of
 from components.figures.items import Tile
 from components.words.terms import term
-from engine.results import Result
+from engine.results import Result, amount, readable_unit
 from engine.rounding import rounded, size_of
 
 _MOST_TILES = 4
@@ -24,6 +24,12 @@ def summary_of(result: Result) -> str:
     return summary
 
 
+def span_of(result: Result, key: str) -> str:
+    """To two digits, in the unit of the metric's own reading."""
+    factor = readable_unit(rounded(result.metrics[key]).value, term(key, result).unit)[1]
+    return " to ".join(amount(float(f"{end / factor:.2g}")) for end in result.spans[key])
+
+
 def _tile(result: Result, key: str) -> Tile:
     words, estimate = term(key, result), result.metrics[key]
     own = words.reading(estimate)
@@ -32,6 +38,11 @@ def _tile(result: Result, key: str) -> Tile:
         sampled = f" From {estimate.samples:,} samples." if estimate.samples else ""
         hint = f"{tile.hint}{sampled} The interval covers sampling only, not the assumptions."
         tile = tile._replace(small=f"95 %: {own.interval}", hint=hint)
+    if key in result.spans:
+        tile = tile._replace(
+            span=f"Model: {span_of(result, key)}",
+            hint=f"{tile.hint} The model's range is with 10 % less or more wind, and with other curves.",
+        )
     cautious = result.cautious.metrics.get(key) if result.cautious else None
     if cautious and str(words.reading(cautious)) != str(own):
         tile = tile._replace(cautious=f"Cautious: {words.reading(cautious)}")

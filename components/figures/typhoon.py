@@ -19,6 +19,8 @@ HEADLINE = (
     "expected_shed_mw",
     "ac_corrected_mw",
     "expected_failures",
+    "p90_shed_mw",
+    "structures_lost",
     FIRST_COME,
     "expected_critical_shed_mw",
     "cvar95_mw",
@@ -39,19 +41,62 @@ def tabs(result: Result) -> Tabs:
             Chart(
                 "Chance of exceeding a shed", charts.exceedance(charts.both(result, "exceedance"))
             ),
+            *_energy_risk(result),
             Chart("Expected shed by method", _methods(result)),
         ],
+        **({"Uncertainty": lambda: _uncertainty(result)} if "sensitivity" in tables else {}),
         "Options": lambda: _options(result),
         "Damage": lambda: [
             Table(
                 "Sampled damage, from the worst down. Click one to open it in What if",
                 tables["events"],
                 "open_outage",
-            )
+                width=2.5,
+            ),
+            *_substations(result),
         ],
         **(recovery.tabs(result) if "recovery" in tables else {}),
+        **({"Recovery": lambda: _course(result)} if "course" in tables else {}),
         "Details": lambda: details(result),
     }
+
+
+def _energy_risk(result: Result) -> list[Item]:
+    if "course" not in result.tables:
+        return []
+    return [
+        Chart("Chance of exceeding an energy", charts.exceedance(charts.both(result, "energy")))
+    ]
+
+
+def _substations(result: Result) -> list[Item]:
+    table = result.tables.get("substations")
+    return [Table("Substations at risk", table)] if table is not None and len(table) else []
+
+
+def _course(result: Result) -> list[Item]:
+    """Until nearly all is back. A last repair can take far longer than the others."""
+    courses = charts.both(result, "course")
+    ends = (
+        one["hour"][one["circuits_out"] >= 0.02 * one["circuits_out"].max()].max()
+        for one in courses.values()
+    )
+    last_hour = max(ends)
+    shown = {name: one[one["hour"] <= 1.05 * last_hour + 1] for name, one in courses.items()}
+    return [
+        Chart("Load served, to full recovery", recovery.served(charts.both(result, "recovery"))),
+        Chart("Circuits out", recovery.served(shown, "circuits_out", "Circuits")),
+        Chart("Energy not supplied so far", recovery.served(shown, "ens_mwh", "MWh")),
+    ]
+
+
+def _uncertainty(result: Result) -> list[Item]:
+    top = result.tables["top_corridors"]
+    title = f"{top['stays'].sum()} of the top {len(top)} stay there in every case"
+    return [
+        Table("With other wind and curves", result.tables["sensitivity"]),
+        Table(title, top, "pick", 1.2, "No corridor causes any shed.", hidden=("index_mw",)),
+    ]
 
 
 def _methods(result: Result) -> Figure:

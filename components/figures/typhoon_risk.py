@@ -10,6 +10,7 @@ from engine.arrays import Floats
 from engine.results import Result
 
 HEADLINE = (
+    "eens_mwh_per_year",
     "expected_shed_mw",
     "ac_corrected_mw",
     "yearly_shed_mw",
@@ -24,7 +25,7 @@ def tabs(result: Result) -> Tabs:
         "The storms that add most risk. Click one to open it on the map",
         result.tables["storms"],
         "open_storm",
-        hidden=("coast_deg", "probability"),
+        hidden=("coast_deg", "probability", "track"),
     )
     return {
         "Weak corridors": shared["Weak corridors"],
@@ -32,12 +33,19 @@ def tabs(result: Result) -> Tabs:
             Chart("Shed by return period", _return_periods(result)),
             *shared["Risk"](),
         ],
+        "Return periods": lambda: [
+            Table("What one storm exceeds, once in so many years", result.tables["return_periods"])
+        ],
         "Storms": lambda: [storms],
-    } | {name: shared[name] for name in ("Options", "Damage", "Details")}
+    } | {
+        name: shared[name]
+        for name in ("Uncertainty", "Options", "Damage", "Recovery", "Details")
+        if name in shared
+    }
 
 
 def _return_periods(result: Result) -> Figure:
-    traces, rate = [], result.settings["storms_per_year"]
+    traces, rate = [], result.metrics["storms_per_year"].value
     curves = {
         name: curve.query("return_period_years < 1e5")
         for name, curve in charts.both(result, "exceedance").items()
@@ -46,6 +54,12 @@ def _return_periods(result: Result) -> Figure:
         return charts.message("No load is lost, even once in 100,000 years.")
     for position, (name, curve) in enumerate(curves.items()):
         colour, dash = charts.series_style(position, name)
+        ends = (1 / (rate * curve[end].clip(lower=1e-5 / rate)) for end in ("high", "low"))
+        traces += [
+            charts.line(years, curve["shed_mw"], "", colour, width=0.6)
+            | {"showlegend": False, "hoverinfo": "skip"}
+            for years in ends
+        ]
         traces.append(
             charts.line(
                 1 / (rate * curve["probability"]), curve["shed_mw"], name, colour, dash=dash

@@ -11,17 +11,23 @@ from components.map.layers import Layer
 from engine.arrays import Floats
 from engine.grid.geography import destination, near_longitude
 from engine.grid.network import Network
+from engine.hazards.typhoon.field_storms import member
+from engine.hazards.typhoon.one_storm import Spread
 from engine.hazards.typhoon.preview import wind_field
+from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.storms import Storm
 
 _BANDS = ("#e3d9f3", "#cbb8ec", "#b193e0", "#9a6dd0", "#8247b8", "#672a94", "#451566")
 _FROM_MS = (20, 25, 30, 35, 40, 45, 50)
 _COLOURS = tuple(translucent(colour, 0.5) for colour in _BANDS)
+_EIGHT_IN_TEN = 1.2816  # standard deviations
 _REACH_DEGREES = 6  # of the wind around the eye
 _COARSE, _FINE = 60, 90  # lines of the mesh over the whole storm, and where it matters
 
 
-def wind_bands(storm: Storm, profile: str, grid: Network, step: int | None) -> list[Layer]:
+def wind_bands(
+    storm: Storm, settings: ExposureSettings, grid: Network, step: int | None
+) -> list[Layer]:
     """The wind in one step, or without one the strongest of all."""
     latitude, longitude = storm.latitude, np.unwrap(storm.longitude, period=360)
     if step is not None:
@@ -30,7 +36,7 @@ def wind_bands(storm: Storm, profile: str, grid: Network, step: int | None) -> l
     if step is None and grid.is_placed:
         north, east = grid.buses.latitude, near_longitude(grid.buses.longitude, longitude.mean())
     ys, xs = _mesh(latitude, north).clip(-85, 85), _mesh(longitude, east)
-    wind_ms = wind_field(storm, profile, ys, xs, step)
+    wind_ms = wind_field(storm, settings, ys, xs, step)
     contours = contourpy.contour_generator(xs, ys, wind_ms, fill_type="OuterOffset")
     bands = []
     for low, high, colour in zip(_FROM_MS, (*_FROM_MS[1:], 1000), _COLOURS, strict=True):
@@ -51,6 +57,18 @@ def _mesh(track: Floats, watched: Floats) -> Floats:
     return np.union1d(
         fine[(fine > low) & (fine < high)], coarse[(coarse < fine[0]) | (coarse > fine[-1])]
     )
+
+
+def show_cone(paint: Paint, storm: Storm, spread: Spread) -> None:
+    """The tracks between which eight in ten of a coming storm's pass."""
+    for side in (-1, 1):
+        edge = member(
+            storm, spread.heading_deg, np.array([side * _EIGHT_IN_TEN * spread.track_km, 1])
+        )
+        paint.layers.append(
+            layers.line(edge.latitude, edge.longitude, translucent(STORM, 0.6), 1.2, (2, 4))
+        )
+    paint.legend["coast"] = "8 in 10 tracks"
 
 
 def show_storm(paint: Paint, storm: Storm, bands: list[Layer], step: int | None) -> None:

@@ -3,20 +3,16 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from dash import html
 from numpy.typing import ArrayLike
 
 from components.canvas.paint import Place
-from components.figures import charts
-from components.figures.items import Chart, Item, Table, Tabs
 from components.pages.page import Page
 from components.panels import widgets
 from components.session import Session
 from components.view import View
 from engine.formats.scenario_file import Work
 from engine.grid.geography import near_longitude
-from engine.hazards.typhoon.preview import fragility_curves, line_table
 
 
 def around(places: ArrayLike, margin: float) -> list[Place]:
@@ -70,34 +66,9 @@ class MapPage(Page):
         """Among the settings, unless the answer is asking for them already."""
         return _upload_coordinates() if view.scenario.grid.is_placed else None
 
-    def input_tabs(self, view: View) -> Tabs:
-        editable = ("length_km", "cable", "tower_design_ms", "span_design_ms")
-        title = "Lines. Click a blue cell to edit it. An empty design wind is that of the line's voltage class"
-        return {
-            "Fragility": lambda: self._fragility(view),
-            "Lines": lambda: [
-                Table(title, line_table(view.scenario), editable=editable, edit="edit_line")
-            ],
-        }
-
-    def _fragility(self, view: View) -> list[Item]:
-        settings = view.settings(self.study)
-        levels = sorted(set(line_table(view.scenario)["kv"]), reverse=True)
-        classes = pd.DataFrame({
-            "kv": levels,
-            "tower_design_ms": [float(settings.tower_design_by_kv.get(kv, settings.tower_design_ms)) for kv in levels],
-            "span_design_ms": [float(settings.span_design_by_kv.get(kv, settings.span_design_ms)) for kv in levels],
-        })  # fmt: skip
-        y_axis = charts.log_axis("Chance", [1e-5, 1], share=True) | {"range": [-3, 2.1]}
-        return [
-            Chart(
-                "Failure within an hour of steady wind",
-                charts.curves(fragility_curves(settings), y_axis),
-            ),
-            Table(
-                "By voltage class (click to edit)",
-                classes,
-                editable=("tower_design_ms", "span_design_ms"),
-                edit="edit_class",
-            ),
-        ]
+    def structures_button(self, view: View) -> Any:
+        if not view.settings(self.study).is_field:
+            return None
+        return html.Div(
+            widgets.review_button("Upload structures", "structures"), className="actions"
+        )

@@ -12,9 +12,11 @@ from components.figures.items import Item, Tabs, Text
 from components.figures.lost_load import lost_load
 from components.figures.typhoon import corridor_histories
 from components.map.layers import Layer
-from components.map.storm import show_storm, wind_bands
+from components.map.storm import show_cone, show_storm, wind_bands
+from components.pages import typhoon_replay
 from components.pages.on_map import MapPage, around
 from components.pages.page import Examples, Timeline, setting
+from components.pages.typhoon_inputs import input_tabs
 from components.panels import forms, widgets
 from components.session import configured, settings_in
 from components.view import View, by_work
@@ -26,7 +28,7 @@ from engine.formats.tracks.track import moment
 from engine.grid.geography import distance_km
 from engine.grid.titles import title
 from engine.hazards.typhoon.exposure import Exposure
-from engine.hazards.typhoon.one_storm import LANDFALL, Settings, storm_of
+from engine.hazards.typhoon.one_storm import LANDFALL, Settings, spread_of, storm_of
 from engine.hazards.typhoon.preview import Preview, track_to_the_load
 from engine.hazards.typhoon.storms import Storm, distances_km, recorded
 from engine.results import amount
@@ -68,7 +70,7 @@ def _with_made_up_storm(work: Work) -> Work:
 def _peak_wind(view: View) -> list[Layer]:
     storm = _live(view)[0]
     assert storm
-    return wind_bands(storm, view.settings("typhoon").profile, view.scenario.grid, None)
+    return wind_bands(storm, view.settings("typhoon"), view.scenario.grid, None)
 
 
 @by_work("typhoon")
@@ -130,6 +132,12 @@ def _storm_search(text: str, found: int, total: int) -> list[Any]:
     ]
 
 
+def _clock(storm: Storm, hour: float) -> str:
+    if storm.start_hours is None:
+        return f"Hour {hour:,.1f}"
+    return f"{moment(storm.start_hours + hour):%d %b %H:%M} UTC"
+
+
 class Typhoon(MapPage):
     path, title, study, handles = "/typhoon", "One typhoon", "typhoon", "waypoints"
     question = "What does this storm cost?"
@@ -184,20 +192,24 @@ class Typhoon(MapPage):
         storm, preview, _ = _live(view)
         if storm is None:
             return None
-        steps = min(max(len(storm) // 2, 2), 120)
+        replayed = typhoon_replay.is_replayed(view)
+        steps = typhoon_replay.STEPS if replayed else min(max(len(storm) // 2, 2), 120)
         position = min(view.focus.get("time", steps), steps)
         if position == steps:
             return Timeline(steps, steps, "Whole storm")
+        if replayed:
+            now = typhoon_replay.moment_at(view, position)
+            return Timeline(steps, position, f"{_clock(storm, now.hour)} · {now.state}")
         step = round(position / steps * (len(storm) - 1))
-        clock = f"Hour {storm.hours[step]:.1f}"
-        if storm.start_hours is not None:
-            clock = f"{moment(storm.start_hours + storm.hours[step]):%d %b %H:%M} UTC"
+        clock = _clock(storm, storm.hours[step])
         down = f" · {amount(preview.probability[:, step].sum().round(1))} down" if preview else ""
         return Timeline(steps, position, f"{clock} · {storm.peak_ms[step]:.0f} m/s{down}")
 
     def paint(self, view: View) -> Paint:
         """What a run found is of the whole storm, and is left out at any one moment of it."""
         (storm, preview, _), step = _live(view), self._step(view)
+        if step is not None and typhoon_replay.is_replayed(view):
+            return self._replayed(view)
         result = view.result if step is None and preview else None
         paint = plain_paint(view.scenario)
         if result and view.focus.get("shading") == "index":
@@ -205,14 +217,36 @@ class Typhoon(MapPage):
         elif preview:
             chances = preview.probability[:, -1 if step is None else step].tolist()
             by_corridor = dict(zip(preview.exposure.corridors.names, chances, strict=True))
+            if result and "p90_shed_mw" in result.metrics:  # over all of a forecast's tracks
+                by_corridor = dict(
+                    result.tables["corridors"][["branch", "failure_probability"]].to_numpy()
+                )
             shade(paint, term("failure_probability"), by_corridor, _CHANCE_STEPS)
             if result:
                 number_the_first(paint, result.tables["corridors"], "index_mw")
                 paint.show_lost(lost_load(result))
         if storm:
-            profile, grid = view.settings("typhoon").profile, view.scenario.grid
-            bands = _peak_wind(view) if step is None else wind_bands(storm, profile, grid, step)
+            settings, grid = view.settings("typhoon"), view.scenario.grid
+            bands = _peak_wind(view) if step is None else wind_bands(storm, settings, grid, step)
             show_storm(paint, storm, bands, step)
+            if (
+                preview
+                and (spread := spread_of(view.scenario, settings, storm))
+                and spread.track_km
+            ):
+                show_cone(paint, storm, spread)
+        paint.handles, paint.look_at = self.points(view), self._look_at(view)
+        return paint
+
+    def _replayed(self, view: View) -> Paint:
+        now = typhoon_replay.moment_at(view, view.focus["time"])
+        paint = typhoon_replay.paint_at(view, now)
+        if now.storm_step is not None:
+            bands = wind_bands(
+                now.storm, view.settings("typhoon"), view.scenario.grid, now.storm_step
+            )
+            show_storm(paint, now.storm, bands, now.storm_step)
+        paint.moment = f"{now.storm.title}, a typical sample"
         paint.handles, paint.look_at = self.points(view), self._look_at(view)
         return paint
 
@@ -244,8 +278,12 @@ class Typhoon(MapPage):
             parts.append(html.Div(problem, className="note"))
         return [
             *parts,
+            html.Div(widgets.button("Use the fit", "use_fit"), className="actions")
+            if settings.is_field and settings.past_storms
+            else None,
             *forms.form("typhoon", view, opened=("strength",)),
             html.Div(widgets.repair_measures(), className="actions") if settings.recovery else None,
+            self.structures_button(view),
             self.coordinates_button(view),
         ]
 
@@ -287,7 +325,7 @@ class Typhoon(MapPage):
 
     def tabs(self, view: View) -> Tabs:
         return self.with_inputs(
-            view, {"One line": lambda: self._one_line(view)} | self.input_tabs(view)
+            view, {"One line": lambda: self._one_line(view)} | input_tabs(view, self.study)
         )
 
     def _one_line(self, view: View) -> list[Item]:
@@ -308,4 +346,5 @@ class Typhoon(MapPage):
             dict.fromkeys([names.index(picked), *likeliest] if picked in names else likeliest)
         )[:5]
         design_ms = preview.exposure.per_circuit(preview.exposure.lines.tower_design_ms)[shown[0]]
-        return corridor_histories({names[k]: preview.history(k) for k in shown}, design_ms)
+        histories = {names[k]: preview.history(k) for k in shown}
+        return corridor_histories(histories, design_ms)

@@ -1,6 +1,7 @@
 """All the typhoons that are likely to land on a coast."""
 
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,12 +15,14 @@ from components.figures.typhoon_risk import distributions
 from components.map import layers
 from components.pages.on_map import MapPage, around
 from components.pages.page import Examples, setting
+from components.pages.typhoon_inputs import input_tabs
 from components.panels import forms, widgets
 from components.session import configured, settings_in
 from components.view import View
 from engine.errors import InputError, sentence
 from engine.formats.bundled import bundled_json
 from engine.formats.scenario_file import Work
+from engine.formats.tracks.track import Track
 from engine.grid.geography import destination, to_plane_km
 from engine.hazards.typhoon.climate import Climate
 from engine.hazards.typhoon.landfalls import Distributions
@@ -42,6 +45,22 @@ def _with_made_up_coast(work: Work) -> Work:
     )
 
 
+def _riskiest_tracks(view: View, tracks: Sequence[Track]) -> layers.Layer:
+    """Of an uploaded set. Before a run, its first."""
+    rows = (
+        view.result.tables["storms"]["track"]
+        if view.result and view.in_full
+        else range(len(tracks))
+    )
+    points = [
+        place
+        for row in list(rows)[:_TRACKS_DRAWN]
+        for place in (*(fix[1:3] for fix in tracks[row].fixes), (np.nan, np.nan))
+    ]
+    north, east = np.transpose(points)
+    return layers.line(north, east, translucent(STORM, 0.3), 2.5)
+
+
 class TyphoonRisk(MapPage):
     path, title, study, handles = "/typhoon-risk", "All typhoons", "typhoon-risk", "coast"
     question = "What will typhoons cost over the years?"
@@ -54,9 +73,11 @@ class TyphoonRisk(MapPage):
         if self.lacking(work):
             return {"A made-up coast": _with_made_up_coast}
         climates = bundled_json("climates")
-        nearest = setting(self.study, **dict.fromkeys(climates["Texas"]))
+        own = [*climates["Texas"], "tracks", "track_years", "wind_scale", "rate_scale"]
+        nearest = setting(self.study, **dict.fromkeys(own))
         return {
             "The bundled climate": nearest,
+            "Warmer: 5 % more wind": setting(self.study, wind_scale=1.05),
             "Storms 20 % deeper": lambda work: configured(
                 work,
                 self.study,
@@ -68,26 +89,38 @@ class TyphoonRisk(MapPage):
         }
 
     def lacking(self, work: Work) -> str:
-        own_coast = settings_in(work, self.study).coast is not None
-        if own_coast or not work.scenario.grid.is_placed or bundled_coast(work.scenario):
+        settings = settings_in(work, self.study)
+        if (
+            settings.coast is not None
+            or settings.tracks
+            or not work.scenario.grid.is_placed
+            or bundled_coast(work.scenario)
+        ):
             return ""
         return (
             "No bundled climate is near this grid. Draw the coast on which its storms land, "
-            "and fit it to an archive of tracks."
+            "and fit it to an archive of tracks. Or upload a track set."
         )
 
     def points(self, view: View) -> list[Place]:
-        return [] if self.lacking(view.work) else list(self._climate(view).coast)
+        return (
+            []
+            if self.lacking(view.work) or view.settings(self.study).tracks
+            else list(self._climate(view).coast)
+        )
 
     def paint(self, view: View) -> Paint:
         paint, grid = super().paint(view), view.scenario.grid
-        if view.result:
+        if tracks := view.settings(self.study).tracks:
+            paint.layers.append(_riskiest_tracks(view, tracks))
+            paint.legend["tracks"] = "Riskiest tracks" if view.in_full else "Some of the tracks"
+        elif view.result and "heading_deg" in view.result.tables["storms"]:
             start = ["latitude", "longitude", "heading_deg"]
             storms = view.result.tables["storms"].head(_TRACKS_DRAWN)[start].drop_duplicates()
             along_km = np.r_[np.linspace(0, _TRACK_KM, 5), np.nan]
             north, east, heading = storms.to_numpy().T[:, :, None]
-            tracks = destination(north, east, heading, along_km)
-            paint.layers.append(layers.line(*tracks, translucent(STORM, 0.3), 2.5))
+            places = destination(north, east, heading, along_km)
+            paint.layers.append(layers.line(*places, translucent(STORM, 0.3), 2.5))
             paint.legend["tracks"] = "Riskiest tracks"
         if coast := self.points(view):
             north, east = np.transpose(coast)
@@ -109,18 +142,25 @@ class TyphoonRisk(MapPage):
             ),
             widgets.review_button("Fit to an archive", "climate"),
         ]
+        if view.settings(self.study).tracks:
+            buttons = [widgets.button("Back to a climate", "clear_track_set")]
+        buttons.append(widgets.review_button("Upload a track set", "track_set"))
         return [
-            *forms.form(self.study, view, automatic=automatic),
+            *forms.form(self.study, view, opened=("landfalls", "track set"), automatic=automatic),
             html.Div(buttons, className="actions"),
+            self.structures_button(view),
             self.coordinates_button(view),
         ]
 
     def tabs(self, view: View) -> Tabs:
         return self.with_inputs(
-            view, {"Distributions": lambda: self._distributions(view)} | self.input_tabs(view)
+            view,
+            {"Distributions": lambda: self._distributions(view)} | input_tabs(view, self.study),
         )
 
     def _distributions(self, view: View) -> list[Item]:
+        if view.settings(self.study).tracks:
+            return [Text("No distributions", ["The storms are those of the uploaded track set."])]
         if len(self.points(view)) < 2:
             return [Text("No coast yet", ["Click at least two points on the map."])]
         settings = view.settings(self.study)

@@ -71,6 +71,8 @@ def _tile(tile: Tile) -> html.Div:
     ]
     if tile.small:
         parts.append(html.Div(tile.small, className="tile-small"))
+    if tile.span:
+        parts.append(html.Div(tile.span, className="tile-small"))
     if tile.change:
         parts.append(html.Div(tile.change, className=f"tile-change {tile.verdict}"))
     if tile.cautious:

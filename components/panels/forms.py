@@ -34,6 +34,9 @@ def form(
         place = info.json_schema_extra["place"]
         if place and place not in settings.idle_groups():
             value = getattr(settings, name)
+            is_chosen = info.default is None and name not in view.work.settings.get(study, {})
+            if is_chosen and type(value) in (int, float):  # to suit the network
+                value, automatic[name] = None, value
             field = setting_field(study, name, info, value, automatic.get(name), currency)
             groups.setdefault(place, []).append(field)
     main = [field for place in (*opened, "main", "crews") for field in groups.pop(place, [])]

@@ -40,6 +40,11 @@ def grid(table: Table, network: Network | None, rows: int) -> dag.AgGrid:
             field = _SAID + key
             beside[field] = cells
         column = _column(key, field, words, cells, key in table.editable)
+        if key in table.options:
+            column |= {
+                "cellEditor": "agSelectCellEditor",
+                "cellEditorParams": {"values": table.options[key]},
+            }
         if key in LIST_KEYS and field != key and network is not None:
             column["tooltipField"] = _TIP + key
             beside[_TIP + key] = [

@@ -3,16 +3,18 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.consequence.damage import Damage
 from engine.consequence.ranking import marginal_values
 from engine.flow.model import WEIGHTED, WEIGHTED_CRITICAL
 from engine.flow.shed import ANY_SHED_MW, ShedSolver
 from engine.sizing import is_small
 
-_CRITICAL = 100  # to a crew, critical load counts this much more
+CRITICAL_WORTH = 100  # to a crew, critical load counts this much more
 
 
 @dataclass(eq=False)
@@ -22,8 +24,16 @@ class Repair:
     end: float = np.inf
 
 
-# Given the repairs that could start now, and the others that nobody has begun: which is next?
-Chooser = Callable[[Sequence[Repair], Sequence[Repair]], Repair]
+# Given the repairs that could start now, the others that nobody has begun, the crews that are free,
+# and the hours until each of those others can start: which is next? None keeps the crews waiting.
+Chooser = Callable[[Sequence[Repair], Sequence[Repair], int, Floats], Repair | None]
+
+
+class Aid(NamedTuple):
+    """Crews that come from elsewhere."""
+
+    crews: int = 0
+    after_hours: float = 0.0  # from the first damage
 
 
 def schedule(
@@ -32,6 +42,7 @@ def schedule(
     choose: Chooser,
     safe_from: Callable[[Damage, float], float] | None = None,
     repeat_damage: bool = True,
+    aid: Aid | None = None,
 ) -> list[Repair]:
     """The repairs in order of failure. Crews know only what has failed, and finish what they begin.
 
@@ -43,8 +54,11 @@ def schedule(
     def opens(hit: Damage) -> float:
         return safe_from(hit, now) if safe_from else now
 
-    coming = sorted(damage, key=lambda hit: hit.hour)[::-1]
-    repairs: list[Repair] = []
+    coming = sorted((hit for hit in damage if hit.needs_crew), key=lambda hit: hit.hour)[::-1]
+    repairs = [
+        Repair(hit, hit.hour, hit.hour + hit.work_hours) for hit in damage if not hit.needs_crew
+    ]
+    aid_hour = coming[-1].hour + aid.after_hours if aid and crews and coming else np.inf
     waiting: list[Repair] = []
     under_way: list[Repair] = []
     latest: dict[tuple[tuple[int, ...], str], Repair] = {}
@@ -65,31 +79,36 @@ def schedule(
         opening = [opens(repair.damage) for repair in waiting]
         ready = [repair for repair, hour in zip(waiting, opening, strict=True) if hour <= now]
         blocked = [repair for repair, hour in zip(waiting, opening, strict=True) if hour > now]
-        while ready and (crews is None or len(under_way) < crews):
-            enough = crews is None or len(ready) <= crews - len(under_way)
-            repair = ready[0] if enough else choose(ready, blocked)
-            ready.remove(repair)
-            repair.start, repair.end = now, now + repair.damage.work_hours
-            under_way.append(repair)
+        at_hand = crews and crews + (aid.crews if aid and now >= aid_hour else 0)
+        while ready and (free := len(waiting) if at_hand is None else at_hand - len(under_way)):
+            enough = at_hand is None or len(ready) + len(blocked) <= free
+            later = np.array([hour - now for hour in opening if hour > now])
+            if (chosen := ready[0] if enough else choose(ready, blocked, free, later)) is None:
+                break
+            ready.remove(chosen)
+            chosen.start, chosen.end = now, now + chosen.damage.work_hours
+            under_way.append(chosen)
         waiting = [repair for repair in waiting if repair.start > now]
         if not (coming or waiting):
-            return repairs
+            return sorted(repairs, key=lambda repair: repair.damage.hour)
         now = min(
             [hit.hour for hit in coming[-1:]]
             + [repair.end for repair in under_way if ready]
-            + [hour for hour in opening if hour > now]
+            + [hour for hour in (*opening, aid_hour) if hour > now]
         )
 
 
-def first_come(ready: Sequence[Repair], _: Sequence[Repair]) -> Repair:
+def first_come(ready: Sequence[Repair], *_: object) -> Repair:
     return ready[0]
 
 
 def most_load_first(
-    solver: ShedSolver, ready: Sequence[Repair], blocked: Sequence[Repair]
+    solver: ShedSolver, ready: Sequence[Repair], blocked: Sequence[Repair], free: int, _: Floats
 ) -> Repair:
     """The repair, or the first of a pair, that restores most load per hour of work once those
     under way are done. A heuristic: on a large network only five are weighed, and no pairs."""
+    if len(ready) <= free:
+        return ready[0]
     grid = solver.grid
     takes_out = np.zeros((len(ready) + 1, grid.slots.size), dtype=np.int8)
     for row, repair in enumerate([*ready, *blocked]):
@@ -107,7 +126,7 @@ def most_load_first(
         np.array([down > takes_out[list(option)].sum(axis=0) for option in options])
     )
     fall_mw = now.mw - after.mw
-    restored_mw = fall_mw[:, WEIGHTED] + _CRITICAL * fall_mw[:, WEIGHTED_CRITICAL]
+    restored_mw = fall_mw[:, WEIGHTED] + CRITICAL_WORTH * fall_mw[:, WEIGHTED_CRITICAL]
     rates = restored_mw.round(4) / [work[list(option)].sum() for option in options]
     best = options[int(rates.argmax())] if rates.max() > 0 else options[0]
     return ready[max(best, key=lambda k: (rates[options.index((k,))], -work[k]))]

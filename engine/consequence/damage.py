@@ -17,6 +17,7 @@ class Damage(NamedTuple):
     hour: float
     work_hours: float  # for one crew, before any factor on repair times
     kind: str  # such as "Tower". Damage of two kinds to one component is repaired separately
+    needs_crew: bool = True  # or else it is over by itself after its `work_hours`
 
 
 class Conditions(NamedTuple):

@@ -101,7 +101,11 @@ class _Task:
             repairs = restoration.repairs(event, in_order_of_failure=True)
             unordered = restoration.follow(repairs, event.conditions)
             figures[FIRST_COME] = unordered.energy_mwh[TOTAL]
-        return figures | trajectory.trapezoid() | {"faults": len(trajectory.repairs)}
+        return (
+            figures
+            | trajectory.trapezoid()
+            | {"faults": sum(one.damage.needs_crew for one in trajectory.repairs)}
+        )
 
     def _gains_mwh(self, batch: range, followed: Sequence[Trajectory]) -> Floats:
         """(events, assets): the energy saved if an asset never failed and all else stayed as it

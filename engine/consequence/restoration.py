@@ -9,8 +9,9 @@ import pandas as pd
 
 from engine.arrays import Floats, Ints
 from engine.consequence.by_bus import loss_by_bus, shed_by_bus
-from engine.consequence.crews import Chooser, Repair, first_come, most_load_first, schedule
-from engine.consequence.damage import Conditions, Damage, Event
+from engine.consequence.crews import Aid, Chooser, Repair, first_come, most_load_first, schedule
+from engine.consequence.damage import Conditions, Event
+from engine.consequence.look_ahead import LookAhead
 from engine.consequence.settings import RestorationSettings
 from engine.consequence.standing import net_of
 from engine.consequence.storage import Batteries, Dispatch
@@ -59,12 +60,17 @@ class Restoration:
         """When each repair begins and ends."""
         factor = self.settings.repair_scale * self.scenario.system.repair_factor
         damage = [
-            Damage(slots, hour, factor * work, kind) for slots, hour, work, kind in event.damage
+            hit._replace(work_hours=factor * hit.work_hours) if hit.needs_crew else hit
+            for hit in event.damage
         ]
+        settings, order = self.settings, self.settings.repair_order
         choose: Chooser = partial(most_load_first, self._without_storage)
-        if in_order_of_failure or self.settings.repair_order == "first-come":
+        if in_order_of_failure or order == "first-come" or not self.crews:
             choose = first_come
-        return schedule(damage, self.crews, choose, event.safe_from, self.settings.repeat_damage)
+        elif order == "look-ahead":
+            choose = LookAhead(self._without_storage)
+        aid = Aid(settings.aid_crews or 0, settings.aid_hours)
+        return schedule(damage, self.crews, choose, event.safe_from, settings.repeat_damage, aid)
 
     def follow(
         self,
@@ -112,11 +118,13 @@ class Restoration:
         """In the order of work. A unit is back only once it has restarted."""
         grid, rows = self.scenario.grid, []
         for turn, repair in enumerate(sorted(repairs, key=lambda repair: repair.start), 1):
-            components, hour, _, kind = repair.damage
+            components, hour, _, kind, needs_crew = repair.damage
             out = grid.intact(1)[0]
             out[list(components)] = True
             names = describe(grid, out)
-            back = repair.end + self.timeline.restart_hours[list(components)].max(initial=0)
+            back = repair.end + needs_crew * self.timeline.restart_hours[list(components)].max(
+                initial=0
+            )
             rows.append((turn, ", ".join(names), kind, *map(float, (hour, repair.start, back))))
         columns = ["turn", "branch", "damage", "failed_hour", "start_hour", "repaired_hour"]
         return pd.DataFrame(rows, columns=columns)

@@ -12,6 +12,7 @@ from engine.settings import SHARE, File, SampledSettings, flow_setting, setting
 
 Start = Literal["steady", "winter-night", "summer-day"] | Annotated[int, Field(ge=0, le=10**6)]
 StorageDispatch = Literal["as-needed", "look-ahead"]
+RepairOrder = Literal["most-load-first", "look-ahead", "first-come"]
 Count = Annotated[float, Field(ge=0)]
 Profile = Annotated[tuple[tuple[Count, Count], ...], Field(min_length=1, max_length=90_000)]
 
@@ -21,6 +22,13 @@ def crews_setting(place: str) -> Any:
     return setting(
         None, "Repair crews", explanation, place=place, unset="No limit", ge=1, le=100_000
     )
+
+
+def repair_order_setting(default: RepairOrder | None) -> Any:
+    explanation = (
+        "Which repair a free crew takes next. Looking ahead finds repairs that help only together."
+    )
+    return setting(default, "Repair order", explanation, place="repair")
 
 
 def storage_dispatch_setting(default: StorageDispatch) -> Any:
@@ -43,6 +51,10 @@ class EventSettings(SampledSettings):
         None, "Samples ranked", "Assets are ranked on at most this many.", place="", ge=1
     )
 
+    def for_model(self, scenario: Scenario) -> Self:
+        """With the defaults that depend on the network filled in, but nothing more asked for."""
+        return self
+
     def without_ac(self) -> Self:
         """For work that solves too many states for AC flow."""
         return self.model_copy(update={"flow": "dc"}) if self.flow == "ac" else self
@@ -52,8 +64,24 @@ class RestorationSettings(EventSettings):
     """With these settings, a hazard's events are followed until all is repaired."""
 
     crews: int | None = crews_setting("crews")
-    repair_order: Literal["most-load-first", "first-come"] = setting(
-        "most-load-first", "Repair order", "Which repair a free crew takes next.", place="repair"
+    repair_order: RepairOrder | None = repair_order_setting("most-load-first")
+    aid_crews: int | None = setting(
+        None,
+        "Crews from mutual aid",
+        "They join a limited number of your own.",
+        place="repair",
+        unset="None",
+        ge=0,
+        le=100_000,
+    )
+    aid_hours: float = setting(
+        48,
+        "Aid arrives after",
+        "From the first damage (assumed).",
+        unit="h",
+        place="repair",
+        ge=0,
+        le=10_000,
     )
     repair_scale: float = setting(
         1, "Repair time factor", "Scales every repair time.", unit="×", place="repair", gt=0, le=100

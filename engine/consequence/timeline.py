@@ -58,15 +58,24 @@ class Timeline:
         """
         grid, settings = self.scenario.grid, self.settings
         outages = [
-            (slot, repair.damage.hour, repair.end + self.restart_hours[slot])
+            (
+                slot,
+                repair.damage.hour,
+                repair.end + self.restart_hours[slot] * repair.damage.needs_crew,
+            )
             for repair in repairs
             for slot in repair.damage.components
         ]
+        by_itself = {
+            slot for one in repairs if not one.damage.needs_crew for slot in one.damage.components
+        }
         first_unit, ramps = grid.slots.generators.start, self.ramp_mw_per_hour
         ramping = [
             (unit, back, back + grid.generators.capacity_mw[unit] / ramps[unit])
             for slot, _, back in outages
-            if 0 <= (unit := slot - first_unit) < len(ramps) and ramps[unit] < np.inf
+            if slot not in by_itself
+            and 0 <= (unit := slot - first_unit) < len(ramps)
+            and ramps[unit] < np.inf
         ]
         changes = {0.0, *(hour for span in outages + ramping for hour in span[1:])}
         if conditions:

@@ -54,7 +54,11 @@ def of_restoration(
     """
     grid, one_state = scenario.grid, state_seconds(scenario.grid)
     seconds = _RESTORING_SECONDS + min(states, settings.most_steps or states) * one_state
-    if settings.crews and settings.repair_order != "first-come":
+    if settings.crews and settings.repair_order == "look-ahead":
+        seconds += (
+            _CREWS_SECONDS + (states + min(states, settings.most_steps or states)) * one_state
+        )
+    elif settings.crews and settings.repair_order != "first-come":
         seconds += _CREWS_SECONDS + 3 * states * one_state if is_small(grid) else np.inf
     if scenario.system.storage_hours and settings.storage_dispatch == "look-ahead":
         seconds += look_ahead_seconds(scenario)

@@ -16,6 +16,7 @@ from engine.compiled import compiled
 FEASIBLE_MW = 1e-7
 FREE_COST = 1e-9
 SMALLEST_PIVOT = 1e-9
+_STALLED = 12  # pivots in a row that cost nothing
 
 
 class Program(NamedTuple):
@@ -117,6 +118,22 @@ def _sink(keys: Floats, items: Ints, size: int, at: int) -> None:
 
 
 @compiled
+def _keep_charges(charges: Floats, effects: Floats, sign: float, entering: int) -> None:
+    """Carry the charges through a pivot, as the reduced costs of a second objective.
+
+    That objective rises with each pivot, so free moves cannot wander for ever.
+    """
+    step = charges[0 if sign * effects[entering] > 0 else 1, entering] / abs(effects[entering])
+    for j in range(len(effects)):
+        way, paid = 0 if sign * effects[j] > 0 else 1, step * abs(effects[j])
+        left = charges[way, j] - paid
+        # One that has paid in full is at its far bound, and can only come back.
+        charges[1 - way, j] = charges[1 - way, j] + paid if left > 0 else -left
+        charges[way, j] = max(left, 0.0)
+    charges[0, entering] = charges[1, entering] = step
+
+
+@compiled
 def restore_feasibility(lp: Program, m: int) -> bool:
     """Pivot until every variable is within its bounds. False if that fails or takes too long."""
     _, tableau, basic, other, reduced_cost, x, low, high = lp
@@ -127,6 +144,7 @@ def restore_feasibility(lp: Program, m: int) -> bool:
     rise, fall = np.empty(n), np.empty(n)  # how far each of the other variables can move
     for j in range(n):
         rise[j], fall[j] = high[other[j]] - x[other[j]], x[other[j]] - low[other[j]]
+    charges, free_pivots = np.empty((2, n)), 0  # for rising and for falling
     for attempt in range(200 + 15 * m):
         row, gap = -1, FEASIBLE_MW
         for i in range(m):
@@ -138,12 +156,14 @@ def restore_feasibility(lp: Program, m: int) -> bool:
         sign = 1.0 if x[basic[row]] < low[basic[row]] else -1.0
 
         # Each mover's cost per MW of the gap that it closes. The small charge for moving at
-        # all favours large pivots; varying it between steps breaks cycles among free moves.
+        # all favours large pivots. It varies between steps, until the method stalls.
         # No mover dearer than one that closes the gap alone can be needed.
+        for j in range(n if free_pivots <= _STALLED else 0):
+            charges[0, j] = charges[1, j] = 1e-11 + ((j * 40503 + attempt * 9973) & 255) * 2e-14
         effects, size, ceiling = tableau[row], 0, np.inf
         for j in range(n):
             effect = sign * effects[j]
-            charge = 1e-11 + ((j * 40503 + attempt * 9973) & 255) * 2e-14
+            charge = charges[0, j] if effect > 0 else charges[1, j]
             price = (max(reduced_cost[j] if effect > 0 else -reduced_cost[j], 0.0) + charge) / abs(
                 effect
             )
@@ -172,6 +192,9 @@ def restore_feasibility(lp: Program, m: int) -> bool:
             if closes:
                 x[v] += step
                 x[basic[row]] = low[basic[row]] if sign > 0 else high[basic[row]]
+                free_pivots = free_pivots + 1 if abs(reduced_cost[j]) < FREE_COST else 0
+                if free_pivots > _STALLED:
+                    _keep_charges(charges, effects, sign, j)
                 exchange(lp, m, row, j)
             else:
                 x[v] = bound

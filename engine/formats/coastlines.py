@@ -54,21 +54,33 @@ def outlines(
     return np.insert(kept, np.flatnonzero(last[keep]) + 1, np.nan, axis=0)
 
 
+@lru_cache(maxsize=4)
+def _edges(centre: float) -> Floats:
+    """Of the land's outlines, with longitudes taken from `centre`: rows of x0, x1, y0 and y1."""
+    points, ring, _ = _lines("land")
+    start = (points[:-1, 0] - centre + 180) % 360 - 180
+    edges = np.array([start, start + np.diff(points[:, 0]), points[:-1, 1], points[1:, 1]])
+    return np.ascontiguousarray(edges[:, np.diff(ring) == 0])
+
+
 def on_land(latitude: Floats, longitude: Floats) -> Bools:
     """By counting the outlines crossed on the way to the North Pole."""
-    points, ring, _ = _lines("land")
-    centre = longitude[0]
+    centre = 60.0 * round(float(longitude[0]) / 60)
     wanted = (longitude - centre + 180) % 360 - 180 + 1e-7  # never exactly at a vertex
-    start = (points[:-1, 0] - centre + 180) % 360 - 180
-    end = start + np.diff(points[:, 0])
-    edges = np.flatnonzero(
-        (np.diff(ring) == 0)
-        & (np.maximum(start, end) >= wanted.min())
-        & (np.minimum(start, end) <= wanted.max())
+    meridians, meridian = np.unique(wanted, return_inverse=True)
+    edges = _edges(centre)
+    west, east = meridians[0], meridians[-1]
+    near = ((edges[0] >= west) | (edges[1] >= west)) & ((edges[0] <= east) | (edges[1] <= east))
+    x0, x1, y0, y1 = edges[:, near]
+    # Each crossing of an edge with a meridian, sorted by meridian and then by latitude.
+    first, last = (
+        np.searchsorted(meridians, side(x0, x1), "right") for side in (np.minimum, np.maximum)
     )
-    x0, x1, y0, y1 = start[edges], end[edges], points[edges, 1], points[edges + 1, 1]
-    land = np.empty(len(wanted), dtype=bool)
-    for k, (x, y) in enumerate(zip(wanted, latitude, strict=True)):
-        at = np.flatnonzero((x0 < x) != (x1 < x))
-        land[k] = (y0[at] + (y1[at] - y0[at]) * (x - x0[at]) / (x1[at] - x0[at]) > y).sum() % 2
-    return land
+    edge = np.repeat(np.arange(len(first)), last - first)
+    crossed = np.arange(len(edge)) + np.repeat(last - np.cumsum(last - first), last - first)
+    y = y0[edge] + (y1 - y0)[edge] * (meridians[crossed] - x0[edge]) / (x1 - x0)[edge]
+    keys = np.sort(360.0 * crossed + y)
+    north = np.searchsorted(keys, 360.0 * meridian + 180)
+    return np.asarray(
+        (north - np.searchsorted(keys, 360.0 * meridian + latitude, "right")) % 2 == 1
+    )

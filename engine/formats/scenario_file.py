@@ -20,7 +20,9 @@ from engine.grid.network import Network
 from engine.scenario import Scenario
 from engine.strict import Strict
 
-VERSION = 2  # version 1 has no assumptions, and so takes the usual ones
+# Version 1 has no assumptions, and so takes the usual ones. It knew only the paper's typhoon.
+VERSION = 2
+_OF_VERSION_1 = {"typhoon": {"model": "paper"}, "typhoon-risk": {"model": "paper"}}
 MOST_SCENARIOS, MOST_PINS = 12, 60
 
 
@@ -154,9 +156,14 @@ def work_from_plain(plain: Any, network: Network | None = None) -> Work:
     )
     if len({one.name for one in (scenario, *others)}) <= len(others):
         raise InputError("two scenarios have the same name")
+    settings = document.settings
+    if document.version == 1:
+        settings = settings | {
+            study: values | settings.get(study, {}) for study, values in _OF_VERSION_1.items()
+        }
     return Work(
         scenario,
-        document.settings,
+        settings,
         document.moved,
         tuple(others),
         min(document.position, len(others)),

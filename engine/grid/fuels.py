@@ -11,8 +11,9 @@ from engine.grid.network import Generators
 GRID_FOLLOWING = "grid-following"  # stands in a source's fuel, where nothing else says so
 
 # Files use words, PyPSA's carriers (onwind), the EIA's codes (WND, SUN) and MATPOWER's (WT, PV).
+_SOLAR = re.compile(r"solar|photovolt|(?<![a-z])(?:r?t?pv|sun)(?![a-z])")
 _WIND_OR_SOLAR = re.compile(
-    r"wind|solar|photovolt|^renewable$|(?<![a-z])(?:r?t?pv|wnd|sun|wt|ws|wp|w[1-4])(?![a-z])"
+    rf"{_SOLAR.pattern}|wind|^renewable$|(?<![a-z])(?:wnd|wt|ws|wp|w[1-4])(?![a-z])"
 )
 _OTHER_INVERTERS = re.compile(
     rf"batter|^storage$|(?<![a-z])(?:bess|mwh|ba)(?![a-z])|{GRID_FOLLOWING}"
@@ -23,6 +24,11 @@ _OTHER_INVERTERS = re.compile(
 def is_wind_or_solar(units: Generators) -> Bools:
     """Per unit. One whose fuel is not given is taken to be neither."""
     return _matching(units, _WIND_OR_SOLAR)
+
+
+@lru_cache(maxsize=16)
+def is_solar(units: Generators) -> Bools:
+    return _matching(units, _SOLAR)
 
 
 @lru_cache(maxsize=16)

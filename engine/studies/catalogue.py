@@ -85,7 +85,7 @@ def first_estimate_of(study: str, work: Work) -> Work | None:
     declared = study_named(study).first_estimate
     if declared is None:
         return None
-    changes = declared(work.scenario, settings_for(study, values_in(study, work)))
+    changes = declared(work.scenario, settings_for(study, values_in(study, work)).on(work.scenario))
     if changes is None:
         return None
     if not changes:
@@ -106,7 +106,7 @@ def run_study(
     runner: Runner | None = None,
 ) -> Result:
     """Run a study. With measures it also runs without them, on the same events."""
-    study, settings = study_named(name), settings_for(name, values or {})
+    study, settings = study_named(name), settings_for(name, values or {}).on(scenario)
     runner = runner or Runner(workers=1)
     runner.report(0.0, "Loading the solver")
     _compile(study)

@@ -57,7 +57,7 @@ class CommonEvents:
         """
         kind = HAZARDS[name]
         with located(f"settings of {name}"):
-            settings = kind.settings_type.checked(values).without_ac()
+            settings = kind.settings_type.checked(values).for_model(scenario).without_ac()
         small, large = kind.planning_samples(settings)
         samples = max(2, round(effort * (small if is_small(scenario.grid) else large)))
         own = {"seed": stream(seed, purpose), "samples": samples}
@@ -90,7 +90,7 @@ class Drawing(NamedTuple):
     def trimmed(cls, name: str, scenario: Scenario, values: Mapping[str, Any]) -> "Drawing":
         """With the hazard's shortcuts. `values` are its settings."""
         kind = HAZARDS[name]
-        settings = kind.settings_type.checked(values).without_ac()
+        settings = kind.settings_type.checked(values).for_model(scenario).without_ac()
         shortcuts = kind.shortcuts(scenario, settings)
         settings = settings.model_copy(update=shortcuts)
         small, large = kind.planning_samples(settings)

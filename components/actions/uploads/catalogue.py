@@ -1,12 +1,14 @@
 """Every kind of upload, by the name that its button sends."""
 
-from components.actions.uploads import costs, networks, outages, series, storms
+from components.actions.uploads import costs, networks, outages, series, storms, structures
 
 UPLOADS = {
     "network": networks.NETWORK,
     "coordinates": networks.COORDINATES,
     "tracks": storms.TRACKS,
     "climate": storms.CLIMATE,
+    "track_set": storms.TRACK_SET,
+    "structures": structures.STRUCTURE_TYPES,
     "wind": series.WIND,
     "profile": series.PROFILE,
     "log": series.OUTAGE_LOG,

@@ -1,7 +1,8 @@
-"""Uploads of storm tracks: to choose a storm from, or to fit a climate to."""
+"""Uploads of storm tracks: to choose a storm from, to fit a climate to, or to use as they are."""
 
 import dataclasses
 import hashlib
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from engine.errors import counted
 from engine.formats.reading import Reading
 from engine.formats.tracks.reader import read_tracks
 from engine.hazards.typhoon.risk_settings import climate_of, fit_to_tracks
+from engine.hazards.typhoon.track_set import track_set
 from engine.results import amount
 from engine.settings import File
 
@@ -102,7 +104,7 @@ def _read_climate(session: Session, file: File) -> tuple[tuple[Archive, dict[str
     archive = _archive(session, file)
     coast = climate_of(session.scenario, session.settings("typhoon-risk")).coast
     climate, note = fit_to_tracks([archive.track(k) for k in range(len(archive))], coast)
-    changes = dataclasses.asdict(climate)
+    changes = dataclasses.asdict(climate) | {"tracks": None, "track_years": None}
     configured(session.work, "typhoon-risk", **changes)
     return (archive, changes), Summary(
         [
@@ -121,5 +123,19 @@ def _use_climate(session: Session, value: tuple[Archive, dict[str, Any]], file_n
     use_settings("typhoon-risk", "Distributions", session, changes, file_name)
 
 
+def _read_track_set(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
+    archive, grid = _archive(session, file), session.scenario.grid
+    tracks = [archive.track(k) for k in range(len(archive))]
+    changes, note = track_set(tracks, grid, None)
+    per_year = len(changes["tracks"]) / changes["track_years"]
+    return changes | {"bins": None}, Summary(
+        [Total("Near the grid", amount(per_year), "a year"), *_totals(archive)],
+        tracks_chart(archive, grid),
+        [note, *archive.notes],
+        "Uses these storms in place of a fitted climate. Check the years that they stand for.",
+    )
+
+
+TRACK_SET = Upload("the track set", _read_track_set, partial(use_settings, "typhoon-risk", "Risk"))
 TRACKS = Upload("the tracks", _read_tracks, _use_tracks)
 CLIMATE = Upload("the archive", _read_climate, _use_climate)

@@ -8,19 +8,23 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, Ints
+from engine.consequence.damage import Event
 from engine.consequence.events import Sample
 from engine.consequence.peak import Peak
 from engine.consequence.workload import Workload
+from engine.errors import InputError, counted
 from engine.flow.model import TOTAL
 from engine.flow.states import States
+from engine.grid.network import Network
 from engine.hazards.hazard import Assessment
-from engine.hazards.typhoon import methods, storms
+from engine.hazards.typhoon import field_storms, methods, storms
 from engine.hazards.typhoon.climate import Climate
-from engine.hazards.typhoon.ensemble import Ensemble, rates_in
+from engine.hazards.typhoon.ensemble import Ensemble, in_all, rates_in
 from engine.hazards.typhoon.events import Typhoons
-from engine.hazards.typhoon.fragility import Lines
+from engine.hazards.typhoon.fragility import Curves, Lines
 from engine.hazards.typhoon.landfalls import Distributions, Landfalls
 from engine.hazards.typhoon.one_storm import LANDFALL
+from engine.hazards.typhoon.return_periods import return_periods
 from engine.hazards.typhoon.risk_settings import (
     FAR_KM,
     Settings,
@@ -33,6 +37,7 @@ from engine.rounding import estimated
 from engine.sampling import estimates
 from engine.sampling.batching import pieces
 from engine.sampling.estimates import Estimate
+from engine.sampling.losses import Z_95
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
@@ -44,14 +49,19 @@ _MOST_KEPT_RATES = 4_000_000  # storms × lines
 _STORM_SECONDS, _LINE_SECONDS = 1.5e-3, 1.3e-5  # to follow a storm's wind, and more for each line
 
 
+# A rough likeness of the field model's damage, which only guides the choice of storms.
+_FIELD_GUIDE = Curves(2.0, 0.2, 6.0, 12.0, 600.0)
+
+
 def _usual_storms(scenario: Scenario, settings: Settings) -> int:
     if is_quick(scenario.grid, settings.flow):
         return 3000
     return 1000 if is_small(scenario.grid) else 500
 
 
-def _landfalling(step_minutes: float, parameters: Floats) -> storms.Storm:
-    return storms.landfalling(*parameters.tolist()[:6], step_minutes=step_minutes)  # type: ignore[misc]
+def _landfalling(is_field: bool, step_minutes: float, parameters: Floats) -> storms.Storm:
+    model = field_storms if is_field else storms
+    return model.landfalling(*parameters.tolist()[:6], step_minutes=step_minutes)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -63,7 +73,7 @@ class _Drawn(Ensemble):
 
 class AllTyphoons(Typhoons[Settings]):
     """Each event has a storm of its own, from the climate's distributions. With `bins`, the storms
-    are instead the paper's list, and events pick from it."""
+    are instead the paper's list, and with `tracks` the planner's. Events then pick from the list."""
 
     name, title, settings_type = "typhoon-risk", "All typhoons", Settings
 
@@ -73,20 +83,29 @@ class AllTyphoons(Typhoons[Settings]):
 
     @property
     def per_year(self) -> float:
-        return self.climate.storms_per_year
+        settings = self.settings
+        if settings.tracks and settings.track_years:
+            return settings.rate_scale * len(settings.tracks) / settings.track_years
+        return settings.rate_scale * self.climate.storms_per_year
 
     def new_ensemble(self) -> Ensemble:
         settings = self.settings
-        storm_of = partial(_landfalling, settings.step_minutes)
+        if tracks := settings.tracks:
+            recorded = partial(storms.recorded, step_minutes=settings.step_minutes)
+            return Ensemble(recorded, tracks, np.full(len(tracks), 1 / len(tracks)), settings)
+        storm_of = partial(_landfalling, settings.is_field, settings.step_minutes)
         if settings.bins:
             table = self.climate.enumerated(settings.bins)
             parameters = table[list(LANDFALL)].to_numpy()
             return Ensemble(storm_of, parameters, table["probability"].to_numpy(), settings)
         original = self.exposure.first_branch < len(self.scenario.network.branches)
         lines = self.exposure.lines_as_built
+        if not len(original):
+            raise InputError("the network has no overhead lines")
         lines = Lines._make(values[original] for values in lines) if original.any() else lines
+        guide = _FIELD_GUIDE if settings.is_field else settings.curves
         landfalls = Landfalls(
-            Distributions(self.climate, settings.deepest_hpa), settings.seed, lines, settings.curves
+            Distributions(self.climate, settings.deepest_hpa), settings.seed, lines, guide
         )
         count = min(
             settings.samples or _usual_storms(self.scenario, settings),
@@ -98,10 +117,10 @@ class AllTyphoons(Typhoons[Settings]):
 
     @property
     def quick_samples(self) -> int:
-        return super().quick_samples if self.settings.bins else len(self.ensemble)
+        return super().quick_samples if self.settings.is_list else len(self.ensemble)
 
     def listed(self) -> tuple[States, Floats]:
-        if self.settings.bins:
+        if self.settings.is_list:
             return super().listed()
         return States.of(self.scenario.grid.intact(0)), np.zeros(0)
 
@@ -110,7 +129,7 @@ class AllTyphoons(Typhoons[Settings]):
         if not isinstance(ensemble, _Drawn):
             return super().states(ids)
         known, new = ids < len(ensemble), ids >= len(ensemble)
-        as_built, rates = np.empty((2, len(ids), len(exposure.units)))
+        as_built, rates = np.empty((2, len(ids), len(exposure.keys)))
         weights = np.empty(len(ids))
         as_built[known], rates[known] = self.rates_as_built[ids[known]], self.rates[ids[known]]
         weights[known] = ensemble.probability[ids[known]] * len(ensemble)
@@ -119,15 +138,35 @@ class AllTyphoons(Typhoons[Settings]):
             follow = partial(
                 rates_in, ensemble.storm_of, settings=self.settings, parameters=parameters
             )
-            as_built[new] = follow(exposure.lines_as_built)
-            rates[new] = follow(exposure.lines) if exposure.is_hardened else as_built[new]
+            as_built[new] = in_all(follow(exposure.parts_as_built))
+            rates[new] = in_all(follow(exposure.parts)) if exposure.is_hardened else as_built[new]
         # A storm that breaks nothing loses nothing, so only the others are drawn.
         states, breaks = self.failures(ids, as_built, rates, np.ones(rates.shape[1], np.int64), 1)
         return Sample(ids, states, weights * breaks)
 
+    def event(self, number: int) -> Event:
+        ensemble, ids = self.ensemble, np.array([number])
+        if isinstance(ensemble, _Drawn):
+            (parameters,), (weight,) = ensemble.landfalls.draw(ids)
+            storm = ensemble.storm_of(parameters)
+        else:
+            picked = int(self.storm_numbers(ids)[0])
+            storm, weight = (
+                ensemble.storm(picked),
+                ensemble.probability[picked] / self.proposal[picked],
+            )
+        return self.damage_in(storm).event(number)._replace(weight=float(weight))
+
+    @classmethod
+    def restorations(cls, grid: Network, settings: Settings) -> int:
+        return settings.recovery_samples or settings.samples or (600 if is_small(grid) else 60)
+
+    def sensitivity_samples(self) -> tuple[int, int]:
+        return (400, 60) if is_small(self.scenario.grid) else (60, 6)
+
     def peak_sampling(self) -> Sampling:
         usual, settings = super().peak_sampling(), self.settings
-        if settings.bins:
+        if settings.is_list:
             return usual
         samples = settings.samples or _usual_storms(self.scenario, settings) * (
             30 if settings.precision else 1
@@ -136,16 +175,17 @@ class AllTyphoons(Typhoons[Settings]):
 
     @classmethod
     def planning_samples(cls, settings: Settings) -> tuple[int, int]:
-        return (4000, 200) if settings.bins else (1000, 100)
+        if settings.recovery:
+            return super().planning_samples(settings)
+        return (4000, 200) if settings.is_list else (1000, 100)
 
     @classmethod
     def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
         usual = super().workload(scenario, settings)
         wind_seconds = _STORM_SECONDS + _LINE_SECONDS * len(scenario.grid.branches)
-        if settings.bins:
-            return usual._replace(
-                other_seconds=usual.other_seconds + settings.bins**4 * wind_seconds
-            )
+        if settings.is_list:
+            listed = len(settings.tracks) or (settings.bins or 0) ** 4
+            return usual._replace(other_seconds=usual.other_seconds + listed * wind_seconds)
         storms = _usual_storms(scenario, settings) * (30 if settings.precision else 1)
         return usual._replace(
             samples=settings.samples or storms, event_seconds=usual.event_seconds + wind_seconds
@@ -156,11 +196,13 @@ class AllTyphoons(Typhoons[Settings]):
         return super().shortcuts(scenario, settings) | {"bins": None}
 
     def stages(self) -> tuple[float, float, float]:
-        return 0.55, 0.75, 0.75
+        return (0.25, 0.3, 0.6) if self.settings.recovery else (0.55, 0.75, 0.75)
 
     @property
     def warnings(self) -> list[str]:
-        found, settings = [], self.settings
+        found, settings = super().warnings, self.settings
+        if settings.tracks:
+            return found
         if (km := away_km(self.scenario, self.climate.coast)) > FAR_KM:
             found.append(
                 f"The coast is {amount(km, 'km')} from the grid. Draw a nearer one, and fit it to an archive."
@@ -186,42 +228,70 @@ class AllTyphoons(Typhoons[Settings]):
         return found
 
     def complete(self, result: Result, assessment: Assessment, runner: Runner) -> None:
-        peak, binned = assessment.peak, bool(self.settings.bins)
+        (peak, energy), settings = assessment, self.settings
         assert peak
+        if energy:
+            result.settings["recovery_samples"] = energy.drawn
         methods.add_methods(self, result, peak, runner, self._over_storms)
         expected, rate = result.metrics["expected_shed_mw"], self.per_year
-        count = len(self.ensemble) if binned else peak.drawn
+        count = len(self.ensemble) if settings.is_list else peak.drawn
         result.metrics["storms"] = Estimate(count)
-        result.tables["storms"] = self._riskiest(peak, expected.value)
-        result.summary = (
-            f"Over {count:,} {'possible' if binned else 'sampled'} typhoons the expected shed is "
-            f"{estimated(expected, 'MW')} each, and {amount(rate)} land in an average year."
-            + methods.verdict(expected, self.settings.target_mw)
+        risky = self._by_storm(peak, expected.value)
+        result.tables["storms"] = descending(risky, "risk_share").head(_STORMS_LISTED)
+        longest_years = settings.track_years if settings.tracks else None
+        result.tables["return_periods"] = return_periods(
+            assessment, rate, self.scenario.grid.load_mw, longest_years or np.inf
         )
-        result.settings |= dataclasses.asdict(self.climate)
+        which = "uploaded" if settings.tracks else "possible" if settings.bins else "sampled"
+        result.summary = (
+            f"Over {count:,} {which} typhoons the expected shed is {estimated(expected, 'MW')} each, "
+            f"and {amount(rate)} {'come near' if settings.tracks else 'land'} in an average year."
+            + methods.verdict(expected, settings.target_mw)
+        )
+        if energy:
+            yearly = estimated(result.metrics["eens_mwh_per_year"], "MWh")
+            result.summary += f" That leaves {yearly} a year not supplied."
+        result.metrics["storms_per_year"] = Estimate(rate)
+        if not longest_years:
+            result.settings |= dataclasses.asdict(self.climate)
+            return
+        result.settings["tracks"] = []  # too long to repeat
+        if longest_years < 100:
+            del result.metrics["century_shed_mw"]
+        # Storms come as a Poisson process, so the sum of their losses has this relative error.
+        if (error := Z_95 * np.linalg.norm(risky["risk_share"])) > 0.1:
+            result.warnings.append(
+                f"The set has only {counted(count, 'storm')}. Other {amount(longest_years)} years could "
+                f"differ by {100 * error:.0f} %, which the intervals leave out."
+            )
 
     def _over_storms(self, each: Floats) -> Estimate:
         parts = self.ensemble.probability * each
-        if self.settings.bins:
+        if self.settings.is_list:
             return Estimate(float(parts.sum()))
         return estimates.mean(parts * len(parts), least=-np.inf if each.min() < 0 else 0)
 
-    def _riskiest(self, peak: Peak, expected_mw: float) -> pd.DataFrame:
-        """The storms that add most to the expected shed. A drawn storm has one sampled state."""
+    def _by_storm(self, peak: Peak, expected_mw: float) -> pd.DataFrame:
+        """What each storm adds to the expected shed. A drawn storm has one sampled state."""
         ensemble, rows = self.ensemble, peak.rows
-        storm = self.storm_numbers(rows.ids) if self.settings.bins else rows.ids
+        storm = self.storm_numbers(rows.ids) if self.settings.is_list else rows.ids
         terms_mw = rows.weights * rows.loss_mw[:, TOTAL] / len(storm)
         part_mw = np.bincount(storm, terms_mw, len(ensemble))[: len(ensemble)].astype(float)
         probability = ensemble.probability
-        if self.settings.bins:
+        if self.settings.is_list:
             listed_mw = peak.listed_mw[:, TOTAL]
             each_mw = [self.listed_chances(part) @ listed_mw for part in self.some_storms()]
             part_mw = part_mw + probability * np.concatenate(each_mw)
         else:
             probability = probability * len(ensemble) / len(storm)
-        table = pd.DataFrame(np.asarray(ensemble.parameters), columns=list(LANDFALL)).assign(
+        if tracks := self.settings.tracks:
+            table = pd.DataFrame(
+                {"storm": [one.title for one in tracks], "track": range(len(tracks))}
+            )
+        else:
+            table = pd.DataFrame(np.asarray(ensemble.parameters), columns=list(LANDFALL))
+        return table.assign(
             probability=probability,
             expected_shed_mw=part_mw / probability,
             risk_share=part_mw / max(expected_mw, 1e-300),
         )
-        return descending(table, "risk_share").head(_STORMS_LISTED)

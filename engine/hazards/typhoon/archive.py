@@ -19,7 +19,7 @@ _NEARBY_KM = 1000
 _BOX_MARGIN = 0.01  # degrees around a coast, for rounding
 
 
-def _has_intensity(track: Track) -> bool:
+def has_intensity(track: Track) -> bool:
     return any(fix.wind_ms or fix.pressure_hpa for fix in track.fixes)
 
 
@@ -48,7 +48,7 @@ def observed_years(tracks: Sequence[Track], coast: Coast) -> list[int]:
     ):
         places = np.array([fix[1:3] for fix in track.fixes])
         if distance_km(places[:, :1], places[:, 1:], latitude, longitude).min() < _NEARBY_KM:
-            known.setdefault(track.year, []).append(_has_intensity(track))
+            known.setdefault(track.year, []).append(has_intensity(track))
     if not known:
         return []
     years, ordered = [track.year for track in tracks], sorted(known)
@@ -84,7 +84,7 @@ def landfalls(tracks: Sequence[Track], coast: Coast) -> pd.DataFrame:
         for step, leg in np.argwhere((seen.imag[:-1] <= 0) & (seen.imag[1:] > 0)):
             a, b = seen[step : step + 2, leg]
             part = a.imag / (a.imag - b.imag)
-            if 0 <= (a + part * (b - a)).real <= 1 and _has_intensity(track):
+            if 0 <= (a + part * (b - a)).real <= 1 and has_intensity(track):
                 storm = storms.recorded(track, 60)
                 hours = where[step + 1, 0] - where[step, 0]
                 at = min(

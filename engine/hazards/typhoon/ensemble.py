@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats
-from engine.hazards.typhoon.exposure import total_rates
-from engine.hazards.typhoon.fragility import Lines
+from engine.hazards.typhoon.exposure import Exposed, total_rates
+from engine.hazards.typhoon.fragility import CERTAIN
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.storms import Storm
 from engine.sampling.batching import pieces
@@ -32,28 +32,39 @@ class Ensemble:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_known": {}}
 
-    def meet(self, wanted: Sequence[Lines], runner: Runner) -> None:
+    def storm(self, number: int) -> Storm:
+        return self.storm_of(self.parameters[number])
+
+    def meet(self, wanted: Sequence[Exposed], runner: Runner) -> None:
         """Follow the wind over all of these lines that are new, in one pass over the storms."""
         rows = {row.tobytes(): row for lines in wanted for row in np.column_stack(lines)}
         new = np.array([row for key, row in rows.items() if key not in self._known])
         if not len(new):
             return
         start, end = (np.ascontiguousarray(part) for part in (new[:, :3], new[:, 3:6]))
-        task = partial(
-            rates_in, self.storm_of, Lines(start, end, *new[:, 6:].T.copy()), self.settings
-        )
+        parts = type(wanted[0])(start, end, *new[:, 6:].T.copy())
+        task = partial(rates_in, self.storm_of, parts, self.settings)
         work = pieces(self.parameters, max(4, min(250, 4000 // len(new))))
         rates = np.vstack(list(runner.map(task, work, "Following the wind")))
         self._known |= {row.tobytes(): column for row, column in zip(new, rates.T, strict=True)}
 
-    def rates(self, lines: Lines) -> Floats:
-        """(storms, lines): the cumulative failure rates."""
+    def rates(self, lines: Exposed) -> Floats:
+        """(storms, parts): the cumulative failure rates."""
+        return in_all(self.by_kind(lines))
+
+    def by_kind(self, lines: Exposed) -> Floats:
+        """(storms, 2, parts): those of structures, then of spans or trips."""
         self.meet([lines], Runner(workers=1))
-        return np.column_stack([self._known[row.tobytes()] for row in np.column_stack(lines)])
+        return np.array([self._known[row.tobytes()] for row in np.column_stack(lines)]).T
 
 
 def rates_in(
-    storm_of: Callable[[Any], Storm], lines: Lines, settings: ExposureSettings, parameters: Any
+    storm_of: Callable[[Any], Storm], lines: Exposed, settings: ExposureSettings, parameters: Any
 ) -> Floats:
-    """(storms, lines): the cumulative failure rates in the storms with these parameters."""
+    """(storms, 2, parts): the cumulative failure rates in the storms with these parameters."""
     return total_rates(lines, [storm_of(one) for one in parameters], settings)
+
+
+def in_all(rates: Floats) -> Floats:
+    """Both kinds of rate together."""
+    return np.ascontiguousarray(np.minimum(rates.sum(axis=1), CERTAIN))

@@ -11,13 +11,17 @@ from engine.arrays import Bools, Floats, Ints
 from engine.consequence.assets import Assets
 from engine.consequence.events import Sample
 from engine.consequence.workload import Workload
+from engine.errors import listing
 from engine.flow.states import States
 from engine.grid.network import Network
 from engine.hazards.hazard import Hazard
 from engine.hazards.typhoon import exposure
 from engine.hazards.typhoon.ensemble import Ensemble
 from engine.hazards.typhoon.enumeration import Enumeration, chance_of_at_least, draw_at_least
-from engine.hazards.typhoon.settings import ExposureSettings
+from engine.hazards.typhoon.field_course import FieldDamage
+from engine.hazards.typhoon.settings import StormSettings
+from engine.hazards.typhoon.storms import Storm
+from engine.hazards.typhoon.through_time import StormDamage
 from engine.sampling.draws import paired_uniforms, weighted_picks
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
@@ -25,7 +29,8 @@ from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import batch_size, is_quick, is_small, is_very_large, state_seconds
 
-Settings = TypeVar("Settings", bound=ExposureSettings)
+Settings = TypeVar("Settings", bound=StormSettings)
+_SENSITIVITY_RUNS = 5
 _STORMS_AT_ONCE = 500  # in a table of storms by listed states
 
 
@@ -50,8 +55,8 @@ class Typhoons(Hazard[Settings]):
     renamed = {"ranking": "corridors", "energy_ranking": "lines"}
 
     def __init__(self, scenario: Scenario, settings: Settings, ensemble: Ensemble | None = None):
-        super().__init__(scenario, settings)
-        self.exposure = exposure.Exposure.of(scenario, settings)
+        super().__init__(scenario, settings.for_model(scenario))
+        self.exposure = exposure.Exposure.of(scenario, self.settings)
         self.assets = Assets.of_corridors(scenario.grid, self.exposure.corridors)
         self.ensemble = ensemble or self.new_ensemble()
 
@@ -67,19 +72,19 @@ class Typhoons(Hazard[Settings]):
         return type(self)(scenario, self.settings, self.ensemble)
 
     def prepare(self, runner: Runner) -> None:
-        self.ensemble.meet([self.exposure.lines, self.exposure.lines_as_built], runner)
+        self.ensemble.meet([self.exposure.parts, self.exposure.parts_as_built], runner)
         _ = self.rates, self.enumeration  # so that they are sent to the workers
 
     @cached_property
     def rates_as_built(self) -> Floats:
         """(storms, units): cumulative failure rates. A unit fails with a chance of 1 − exp(−rate)."""
-        return self.ensemble.rates(self.exposure.lines_as_built)
+        return self.ensemble.rates(self.exposure.parts_as_built)
 
     @cached_property
     def rates(self) -> Floats:
         """The same with the scenario's hardening."""
         hardened = self.exposure.is_hardened
-        return self.ensemble.rates(self.exposure.lines) if hardened else self.rates_as_built
+        return self.ensemble.rates(self.exposure.parts) if hardened else self.rates_as_built
 
     @cached_property
     def enumeration(self) -> Enumeration:
@@ -102,44 +107,71 @@ class Typhoons(Hazard[Settings]):
         return self.states_of(self.enumeration.failed()), np.asarray(chances)
 
     def states_of(self, failed: Bools) -> States:
-        """From flags per unit of the exposure."""
-        grid = self.scenario.grid
-        out = grid.intact(len(failed))
-        out[:, grid.slots.branches] = self.exposure.units.branches_of(failed)
-        return States.of(out)
+        """From flags per part of the exposure."""
+        return States.of(self.exposure.out(failed))
+
+    def damage_in(self, storm: Storm) -> FieldDamage | StormDamage:
+        """One storm's damage through time."""
+        return (FieldDamage if self.settings.is_field else StormDamage)(
+            self.exposure, storm, self.settings
+        )
+
+    def energy_sampling(self) -> Sampling:
+        samples = self.restorations(self.scenario.grid, self.settings)
+        return Sampling(samples, 50 if is_small(self.scenario.grid) else 2, ranked=samples)
+
+    @classmethod
+    def restorations(cls, grid: Network, settings: Settings) -> int:
+        """How many events are followed through time."""
+        small, large = (300, 20) if settings.is_field else (1000, 40)
+        return settings.recovery_samples or settings.samples or (small if is_small(grid) else large)
+
+    def sensitivity_samples(self) -> tuple[int, int]:
+        """For each case: how many events at their worst, and how many through time."""
+        return (1000, 100) if is_small(self.scenario.grid) else (60, 3)
 
     @cached_property
-    def _proposal(self) -> Floats:
+    def proposal(self) -> Floats:
         """How often each storm is drawn: by its harm to the network without any measure."""
-        original = self.exposure.first_branch < len(self.scenario.network.branches)
-        rates, probability = self.rates_as_built[:, original], self.ensemble.probability
+        rates, probability = (
+            self.rates_as_built[:, self.exposure.original],
+            self.ensemble.probability,
+        )
         ones = np.ones(rates.shape[1], dtype=np.int64)
         unlisted = chance_of_at_least(rates, ones, self.settings.order + 1)
         harm = probability * (unlisted * (1 - np.expm1(-rates).sum(axis=1)) + 1e-300)
         return np.asarray(0.97 * harm / harm.sum() + 0.03 * probability)
 
     def storm_numbers(self, ids: Ints) -> Ints:
-        return weighted_picks(self.settings.seed, "storm", ids, self._proposal)
+        return weighted_picks(self.settings.seed, "storm", ids, self.proposal)
 
     def states(self, ids: Ints) -> Sample:
         storm, listed = self.storm_numbers(ids), self.enumeration
         rates = self.rates_as_built[storm], self.rates[storm]
         states, weights = self.failures(ids, *rates, listed.sizes, listed.order + 1)
         return Sample(
-            ids, states, weights * self.ensemble.probability[storm] / self._proposal[storm]
+            ids, states, weights * self.ensemble.probability[storm] / self.proposal[storm]
         )
 
     def failures(
         self, ids: Ints, as_built: Floats, rates: Floats, sizes: Ints, least: int
     ) -> tuple[States, Floats]:
         """Weighted states in which the units that fail as built have sizes that add up to `least`."""
-        seed, keys = self.settings.seed, self.exposure.first_branch
+        seed, keys = self.settings.seed, self.exposure.keys
         draws = paired_uniforms(seed, "typhoon", ids[:, None], keys)
         failed, weights = draw_at_least(as_built, sizes, least, draws)
         if self.exposure.is_hardened:
             draws = paired_uniforms(seed, "hardening", ids[:, None], keys)
             failed &= draws * np.expm1(-as_built) > np.expm1(-rates)
         return self.states_of(failed), weights
+
+    @property
+    def warnings(self) -> list[str]:
+        if unused := self.settings.unused():
+            return [
+                f"These settings play no part in the {self.settings.model} model: {listing(unused, 9)}."
+            ]
+        return []
 
     def peak_sampling(self) -> Sampling:
         """Unless told otherwise: to ±2 % where states are quick to solve, and to ±5 % elsewhere."""
@@ -164,14 +196,23 @@ class Typhoons(Hazard[Settings]):
         states = listed if settings.flow == "ac" else 0.2 * listed
         states += settings.monte_carlo_samples or min(samples, 20_000 if quick else 50)
         options = 2 * settings.options * (option_samples(grid, samples) + 0.2 * listed)
-        return usual._replace(
-            samples=samples, other_seconds=states * one_state + options * state_seconds(grid)
-        )
+        other_seconds = states * one_state + options * state_seconds(grid)
+        if settings.sensitivity:
+            other_seconds += (
+                _SENSITIVITY_RUNS
+                * min(samples, 100)
+                * (usual.event_seconds + usual.ranking_seconds)
+            )
+        if settings.recovery:
+            samples = cls.restorations(grid, settings)
+        return usual._replace(samples=samples, other_seconds=other_seconds)
 
     @classmethod
     def shortcuts(cls, scenario: Scenario, settings: Settings) -> Changes:
         few = 2 if is_very_large(scenario.grid) else 50
-        return super().shortcuts(scenario, settings) | {"options": 0, "monte_carlo_samples": few}
+        return super().shortcuts(scenario, settings) | {
+            "options": 0, "monte_carlo_samples": few, "sensitivity": False, "recovery_samples": None,
+        }  # fmt: skip
 
     @classmethod
     def warm_up(cls) -> None:

@@ -1,7 +1,7 @@
 """A grid's overhead lines as a typhoon finds them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,17 +10,25 @@ from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError
 from engine.grid.corridors import Corridors, corridors_of
 from engine.grid.geography import unit_vectors
-from engine.hazards.typhoon import fragility
+from engine.hazards.typhoon import field_fragility, fragility
+from engine.hazards.typhoon.field_fragility import Parts
+from engine.hazards.typhoon.field_parts import NO_SITES, SUBSTATION, Sites, field_parts, sites_of
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.storms import Storm, landfalling
-from engine.hazards.typhoon.wind import strongest_wind_ms
+from engine.hazards.typhoon.winds import Wind
 from engine.limits import MOST_LINE_STEPS
 from engine.scenario import Scenario
+
+Exposed = fragility.Lines | Parts  # as the paper's model takes them, or the field model
+_FIELD_SPACING = 5  # times that of the settings: its curves have no jump, and so need fewer samples
 
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
-    """A unit is what fails as one: a circuit, or with `together` a corridor's original circuits."""
+    """A unit is what fails as one: a circuit, or with `together` a corridor's original circuits.
+
+    The parts are the units and then, in the field model, the sites.
+    """
 
     scenario: Scenario
     settings: ExposureSettings
@@ -33,7 +41,11 @@ class Exposure:
 
     @classmethod
     def of(cls, scenario: Scenario, settings: ExposureSettings) -> "Exposure":
-        grid, branches = scenario.grid, scenario.grid.branches
+        grid, branches, settings = (
+            scenario.grid,
+            scenario.grid.branches,
+            settings.for_model(scenario),
+        )
         if not grid.is_placed:
             raise InputError(
                 f"{grid.name} has no coordinates. Place it on the map, or give a table of them (--coords)"
@@ -41,7 +53,7 @@ class Exposure:
         rows = np.arange(len(branches))
         buried = np.isin(rows, scenario.system.buried)
         corridors = corridors_of(grid, branches.overhead | buried)
-        if not len(corridors):
+        if not len(corridors) and not (settings.is_field and settings.substations):
             raise InputError(
                 "the network has no overhead lines, and cables, transformers and switches do not fail"
             )
@@ -99,47 +111,118 @@ class Exposure:
             span_design_ms=built.span_design_ms + self.hardened_ms,
         )
 
+    @cached_property
+    def sites(self) -> Sites:
+        return sites_of(self.scenario.grid, self.settings) if self.settings.is_field else NO_SITES
+
+    def _exposed(self, lines: fragility.Lines) -> Exposed:
+        if not self.settings.is_field:
+            return lines
+        return field_parts(self.scenario.grid, self.settings, lines, self.first_branch, self.sites)
+
+    @cached_property
+    def parts_as_built(self) -> Exposed:
+        return self._exposed(self.lines_as_built)
+
+    @cached_property
+    def parts(self) -> Exposed:
+        """With the scenario's hardening and burying."""
+        return self._exposed(self.lines) if self.is_hardened else self.parts_as_built
+
+    @cached_property
+    def keys(self) -> Ints:
+        """Per part, what keys its random draws."""
+        return np.r_[self.first_branch, self.sites.keys]
+
+    @property
+    def original(self) -> Bools:
+        """Per part, whether it is there without any measure."""
+        return np.r_[self.first_branch < len(self.scenario.network.branches), self.sites.original]
+
+    @cached_property
+    def slots(self) -> list[tuple[int, ...]]:
+        """Per part, the components that it takes out."""
+        branches: list[tuple[int, ...]] = [()] * len(self.units)
+        for branch, unit in enumerate(self.units.of_branch.tolist()):
+            if unit >= 0:
+                branches[unit] += (branch,)
+        return branches + self.sites.slots
+
+    @cached_property
+    def circuits(self) -> Ints:
+        """Per part, how many circuits it is."""
+        return np.bincount(self.units.of_branch + 1, minlength=len(self.keys) + 1)[1:]
+
+    @cached_property
+    def is_substation(self) -> Bools:
+        """Per part."""
+        return np.array(
+            [False] * len(self.units) + [kind == SUBSTATION for kind in self.sites.kind], bool
+        )
+
+    @cached_property
+    def _part_of_slot(self) -> Ints:
+        part = np.full(self.scenario.grid.slots.size, -1)
+        for number, slots in enumerate(self.slots):
+            part[list(slots)] = number
+        return part
+
+    def out(self, failed: Bools) -> Bools:
+        """From flags (states, parts) to flags (states, components)."""
+        return np.hstack([failed, np.zeros((len(failed), 1), dtype=bool)])[:, self._part_of_slot]
+
     @property
     def corridor_of_unit(self) -> Ints:
         return self.corridors.of_branch[self.first_branch]
 
     def by_step(self, storm: Storm) -> Floats:
-        """(2, units, steps): the failure rate of towers, then of spans, in each step."""
+        """(2, parts, steps): the failure rate of structures, then of spans or trips, in each step."""
         if len(storm) * len(self.units) > MOST_LINE_STEPS:
             raise InputError("there are too many lines for so many steps; lengthen the time step")
-        settings = self.settings
-        return fragility.failure_rates(
-            self.lines,
-            storm.eye(settings.profile),
-            settings.curves,
-            float(settings.spacing_km),
-            True,
-        )
+        return _rates(self.parts, storm, self.settings, by_step=True)
+
+    def counts(self, rates: Floats) -> tuple[float, float]:
+        """From one storm's rates (2, parts): the circuits that go out and the structures that
+        fall, on average."""
+        return float(-np.expm1(-rates.sum(axis=0)) @ self.circuits), float(self.fallen(rates[0]))
+
+    def fallen(self, rates: Floats) -> Floats:
+        """From the structures' rates (..., parts), how many fall along the lines."""
+        rates = rates[..., : len(self.units)]
+        if self.settings.is_field:
+            return np.asarray(self.settings.structures_per_fall * rates.sum(axis=-1))
+        towers = np.maximum(self.lines.length_km * self.settings.curves.towers_per_km, 1e-9)
+        return np.asarray(-np.expm1(-rates / towers) @ towers)
 
     def per_circuit(self, values: Floats) -> Floats:
-        """From a value per unit to that of each corridor's first circuit."""
+        """From a value per unit or part to that of each corridor's first circuit."""
         return values[np.unique(self.corridor_of_unit, return_index=True)[1]]
 
 
-def total_rates(
-    lines: fragility.Lines, storms: Sequence[Storm], settings: ExposureSettings
-) -> Floats:
-    """(storms, lines): the cumulative failure rates."""
-    totals = [
-        fragility.failure_rates(
-            lines, storm.eye(settings.profile), settings.curves, float(settings.spacing_km), False
-        ).sum(axis=(0, 2))
-        for storm in storms
-    ]
-    return np.minimum(totals, fragility.CERTAIN)
+def _rates(parts: Exposed, storm: Storm, settings: ExposureSettings, by_step: bool) -> Floats:
+    wind, spacing_km = Wind(storm, settings), float(settings.spacing_km)
+    if isinstance(parts, Parts):
+        reach_km, spacing_km = float(settings.reach_km), _FIELD_SPACING * spacing_km
+        return field_fragility.damage_rates(
+            parts, wind.moving_eye, settings.trips, reach_km, spacing_km, by_step
+        )
+    return fragility.failure_rates(parts, wind.eye, settings.curves, spacing_km, by_step)
+
+
+def total_rates(parts: Exposed, storms: Sequence[Storm], settings: ExposureSettings) -> Floats:
+    """(storms, 2, parts): the cumulative failure rates."""
+    return np.array([_rates(parts, storm, settings, by_step=False)[:, :, 0] for storm in storms])
 
 
 def warm_up() -> None:
     storm, one = landfalling(0, 0, 1, 1, 0, 90), np.ones(1)
-    eye = storm.eye()
-    total_rates(
-        fragility.Lines(eye.place[:1], eye.place[:1], one, one, one, one),
-        [storm],
-        ExposureSettings(),
-    )
-    strongest_wind_ms(eye.place, eye, 0, 1)
+    place = storm.eye().place[:1]
+    for model, parts in (
+        ("paper", fragility.Lines(place, place, one, one, one, one)),
+        ("field", Parts(place, place, one, one, one, one, one, one, one)),
+    ):
+        settings = ExposureSettings.checked({"model": model})
+        storm = replace(storm, ashore=np.zeros(len(storm), dtype=bool))
+        total_rates(parts, [storm], settings)
+        wind = Wind(storm.during(slice(0, 2)), settings)
+        _ = wind.strongest_ms(place), wind.series_ms(place)

@@ -17,9 +17,11 @@ from engine.consequence.standing import net_of
 from engine.flow.model import TOTAL
 from engine.flow.shed import ShedSolver
 from engine.hazards.typhoon.events import Typhoons, option_samples
+from engine.hazards.typhoon.fit import fitted
+from engine.hazards.typhoon.sensitivity import add_sensitivity
 from engine.measures.lines import AddCircuit, Harden
 from engine.measures.measure import Measure
-from engine.results import Result, amount
+from engine.results import Result, amount, descending
 from engine.sampling.draws import paired_uniforms, weighted_picks
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
@@ -38,7 +40,7 @@ class _PlainDraws(EventSet[Any]):
         typhoons, seed = self.typhoons, self.settings.seed
         total = typhoons.ensemble.probability.sum()  # for drawn storms, only about 1
         storm = weighted_picks(seed, "plain storm", ids, typhoons.ensemble.probability / total)
-        draws = paired_uniforms(seed, "plain typhoon", ids[:, None], typhoons.exposure.first_branch)
+        draws = paired_uniforms(seed, "plain typhoon", ids[:, None], typhoons.exposure.keys)
         failed = draws < -np.expm1(-typhoons.rates[storm])
         return Sample(ids, typhoons.states_of(failed), np.full(len(ids), total))
 
@@ -60,7 +62,6 @@ def add_methods(
     per_circuit = exposure.per_circuit(typhoons.ensemble.probability @ chance).clip(max=1)
     by_name = dict(zip(exposure.corridors.names, per_circuit, strict=True))
     corridors.insert(1, "failure_probability", corridors["branch"].map(by_name))
-    circuits = np.bincount(exposure.units.of_branch + 1, minlength=chance.shape[1] + 1)[1:]
 
     usual = max(2, min(peak.drawn, 20_000 if is_quick(grid, settings.flow) else 50))
     sampling = Sampling(settings.monte_carlo_samples or usual, batch_size(grid, settings.flow))
@@ -71,12 +72,25 @@ def add_methods(
         "iise_shed_mw": over_storms(incremented_mw),
         "enumerated_shed_mw": over_storms(enumerated_mw),
         "monte_carlo_shed_mw": plain.losses().mean(grid.load_mw),
-        "expected_failures": over_storms(chance @ circuits),
+        "expected_failures": over_storms(chance @ exposure.circuits),
     }
+    fallen = exposure.fallen(typhoons.ensemble.by_kind(exposure.parts)[:, 0])
+    result.metrics["structures_lost"] = over_storms(fallen)
+    if settings.is_field:
+        result.metrics["substations_lost"] = over_storms(chance @ exposure.is_substation)
+        result.tables["substations"] = _substations(
+            typhoons, typhoons.ensemble.probability @ chance
+        )
     result.settings["monte_carlo_samples"] = sampling.samples
-    with runner.part(0.15, 1):
+    options_done = 0.5 if settings.sensitivity else 1
+    with runner.part(0.15, options_done):
         weakest = corridors[corridors["index_mw"] > 0].head(settings.options)
         result.tables["options"] = _options(typhoons, weakest, peak.drawn, runner)
+    if settings.sensitivity:
+        with runner.part(options_done, 1):
+            add_sensitivity(typhoons, result, runner)
+    if settings.is_field and any(one.is_counted for one in settings.past_storms):
+        _add_fit(typhoons, result)
     if settings.flow == "ac" and settings.options:
         result.notes.append("The table of options uses DC flow.")
     if len(core := typhoons.enumeration.core) < typhoons.enumeration.units:
@@ -84,6 +98,28 @@ def add_methods(
             f"IISE and plain enumeration cover only the {len(core)} circuits likeliest to fail. "
             "The expected shed covers all."
         )
+
+
+def _add_fit(typhoons: Typhoons[Any], result: Result) -> None:
+    settings = typhoons.settings
+    fit = fitted(typhoons.scenario, settings, settings.past_storms)
+    result.tables["fit"] = fit.table
+    if fit.is_used_in(settings):
+        result.notes.append(fit.words)
+        result.warnings += fit.warnings
+    else:
+        result.notes.append(f"{fit.words} These results do not use that fit.")
+
+
+def _substations(typhoons: Typhoons[Any], chance: Floats) -> pd.DataFrame:
+    """Those with any chance of failing, the likeliest first. Each goes by its first bus."""
+    exposure, ids = typhoons.exposure, typhoons.scenario.grid.buses.id
+    at_sites = exposure.is_substation[len(exposure.units) :]
+    table = pd.DataFrame({
+        "bus": ids[exposure.sites.bus[at_sites]],
+        "failure_probability": chance[exposure.is_substation].clip(max=1),
+    })  # fmt: skip
+    return descending(table[table["failure_probability"] > 1e-6], "failure_probability")
 
 
 def _by_enumeration(typhoons: Typhoons[Any], peak: Peak) -> tuple[Floats, Floats]:
@@ -127,7 +163,7 @@ def _options(
     count = min(option_samples(scenario.grid, samples), now.quick_samples)
     sampling = Sampling(count, batch_size(scenario.grid))
     with runner.quietly(0, "Trying options"):
-        now.ensemble.meet([variant.exposure.lines for variant in variants.values()], runner)
+        now.ensemble.meet([variant.exposure.parts for variant in variants.values()], runner)
         before = peak_losses(now, sampling, runner).losses().mean() if variants else Estimate(0)
     gains = {}
     for done, (measure, variant) in enumerate(variants.items(), 1):

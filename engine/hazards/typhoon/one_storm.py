@@ -1,37 +1,45 @@
 """One typhoon: the load that it is expected to cost, and the corridors that matter."""
 
-from functools import cached_property
-from typing import Any, cast
+from collections.abc import Sequence
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from engine.consequence.damage import Event
-from engine.consequence.workload import Workload
+from engine.consequence.events import Observed
+from engine.consequence.peak import Peak
+from engine.consequence.trajectory import Trajectory
 from engine.errors import InputError, located
 from engine.formats.tracks.reader import bundled_tracks, read_tracks
 from engine.formats.tracks.track import Track, choose
 from engine.hazards.hazard import Assessment
-from engine.hazards.typhoon import methods, storms
+from engine.hazards.typhoon import course, field_storms, methods, record, storms
+from engine.hazards.typhoon import files as own_files
 from engine.hazards.typhoon.ensemble import Ensemble
 from engine.hazards.typhoon.events import Typhoons
-from engine.hazards.typhoon.settings import ExposureSettings
+from engine.hazards.typhoon.field_course import FieldDamage
+from engine.hazards.typhoon.settings import StormSettings
 from engine.hazards.typhoon.storms import Storm
 from engine.hazards.typhoon.through_time import StormDamage
-from engine.hazards.wind_repair import WindRepairSettings
+from engine.hazards.typhoon.winds import Wind
 from engine.results import Result, amount
 from engine.rounding import estimated
+from engine.sampling.draws import weighted_picks
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
-from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.settings import Changes, File, Places, setting
+from engine.settings import SHARE, File, Places, setting
 from engine.sizing import is_small
 
+# Assumed, for a forecast: the track's error for each hour ahead, and the wind's.
+_ERROR_KMH, _WIND_ERROR = 2.6, 0.1
 _MISS_KM = 400
 LANDFALL = ("latitude", "longitude", "pressure_drop_hpa", "speed_kmh", "heading_deg", "coast_deg")
 
 
-class Settings(WindRepairSettings, ExposureSettings):
+class Settings(StormSettings):
     """The storm is the `track` if there is one; else the `storm`; else the `waypoints`; else a landfall."""
 
     pressure_drop_hpa: float = setting(
@@ -80,37 +88,42 @@ class Settings(WindRepairSettings, ExposureSettings):
     storm: str | None = setting(None, "Storm", "The name or id of a recorded storm.", place="")
     track: Track | None = setting(None, "Track", "A recorded storm from a file.", place="")
 
-    recovery: bool = setting(
-        False,
-        "Follow the recovery",
-        "Adds repairs, the resilience curve and the energy not supplied.",
-    )
-    recovery_samples: int | None = setting(
+    track_error_km: float | None = setting(
         None,
-        "Samples of recovery",
-        "How many storms are followed through time.",
-        place="repair",
-        ge=1,
-        le=1_000_000,
+        "Track error",
+        "The standard deviation across the track. A forecast gets 2.6 km for each hour ahead (assumed).",
+        unit="km",
+        place="forecast",
+        ge=0,
+        le=2000,
+    )
+    wind_error: float | None = setting(
+        None,
+        "Wind error",
+        "The standard deviation of its wind. With a track error it is 10 % (assumed).",
+        unit=SHARE,
+        place="forecast",
+        ge=0,
+        le=0.5,
+    )
+    record: bool = setting(
+        False, "Record", "Adds tables of the model beside three observed storms.", place=""
     )
 
-    FILES = ("track", "load_profile")
+    FILES = ("track", "load_profile", *own_files.FILES)
     EXAMPLE_KEYS = ("track", "storm", "waypoints", *LANDFALL)
-
-    @property
-    def followed(self) -> bool:
-        return self.recovery
 
     def idle_groups(self) -> tuple[str, ...]:
         unused = {"landfall": (), "drawn": ("landfall",), "recorded": ("landfall", "strength")}
-        repair = () if self.recovery else ("repair", "crews")
-        return (*super().idle_groups(), *unused[self.source], *repair)
+        return (*super().idle_groups(), *unused[self.source])
 
     @classmethod
     def from_files(
         cls, files: dict[str, File], values: dict[str, Any], scenario: Scenario
     ) -> dict[str, Any]:
         found = super().from_files(files, values, scenario)
+        own = own_files.from_files(files, cls.checked(values), scenario)
+        found |= own | {"notes": found["notes"] + own["notes"]}
         if "track" in files:
             tracks, notes = read_tracks(*files["track"])
             with located(files["track"].name):
@@ -127,7 +140,10 @@ class Settings(WindRepairSettings, ExposureSettings):
 
 def storm_of(scenario: Scenario, settings: Settings) -> Storm:
     """The storm that the settings describe. A record is cut to its time near the grid."""
-    step_minutes = settings.step_minutes
+    step_minutes, model = (
+        settings.step_minutes,
+        field_storms if settings.for_model(scenario).is_field else storms,
+    )
     if settings.source == "recorded":
         storm = storms.recorded(
             settings.track or choose(bundled_tracks(), settings.storm), step_minutes
@@ -141,10 +157,10 @@ def storm_of(scenario: Scenario, settings: Settings) -> Storm:
     if settings.waypoints is not None:
         if not settings.waypoints:
             raise InputError("the track has no waypoints yet; click on the map to draw it")
-        return storms.drawn(
+        return model.drawn(
             settings.waypoints, settings.pressure_drop_hpa, settings.speed_kmh, step_minutes
         )
-    return storms.landfalling(
+    return model.landfalling(
         settings.latitude, settings.longitude, settings.pressure_drop_hpa, settings.speed_kmh,
         settings.heading_deg, settings.coast_deg, step_minutes,
     )  # fmt: skip
@@ -154,67 +170,141 @@ def _itself(storm: Storm) -> Storm:
     return storm
 
 
+class Spread(NamedTuple):
+    """Of a coming storm, as standard deviations."""
+
+    track_km: float
+    wind_share: float
+    heading_deg: float  # of the track where it is nearest to the grid
+
+
+def spread_of(scenario: Scenario, settings: Settings, storm: Storm) -> Spread | None:
+    """None for a storm that is certain. Only the field model takes a forecast as uncertain unasked."""
+    buses, track, track_km = scenario.grid.buses, settings.track, settings.track_error_km
+    if track_km is None and not (track and track.forecast and settings.is_field):
+        track_km = 0
+    if track_km == 0 and not settings.wind_error:
+        return None
+    km = storms.distances_km(storm, buses.latitude, buses.longitude)
+    step = int(np.argmax(km <= km.min() + 50))
+    if track_km is None:
+        assert track and storm.start_hours is not None
+        track_km = round(
+            _ERROR_KMH * (storm.start_hours + storm.hours[step] - track.fixes[0].hours)
+        )
+    wind_share = _WIND_ERROR if settings.wind_error is None else settings.wind_error
+    return Spread(track_km, wind_share, field_storms.heading_at(storm, step))
+
+
 class OneTyphoon(Typhoons[Settings]):
+    """A coming storm is an ensemble of its possible tracks and strengths."""
+
     name, title, settings_type = "typhoon", "One typhoon", Settings
 
-    def new_ensemble(self) -> Ensemble:
-        return Ensemble(
-            _itself, [storm_of(self.scenario, self.settings)], np.ones(1), self.settings
-        )
-
-    @property
+    @cached_property
     def storm(self) -> Storm:
-        return cast(Storm, self.ensemble.parameters[0])
+        return storm_of(self.scenario, self.settings)
 
     @cached_property
-    def _in_time(self) -> StormDamage:
-        return StormDamage(self.exposure, self.storm, self.settings)
+    def spread(self) -> Spread | None:
+        return spread_of(self.scenario, self.settings, self.storm)
+
+    def new_ensemble(self) -> Ensemble:
+        if self.spread is None:
+            return Ensemble(_itself, [self.storm], np.ones(1), self.settings)
+        members = field_storms.members(self.spread.track_km, self.spread.wind_share)
+        member = partial(field_storms.member, self.storm, self.spread.heading_deg)
+        return Ensemble(member, members, np.full(len(members), 1 / len(members)), self.settings)
+
+    @cached_property
+    def _in_time(self) -> dict[int, FieldDamage | StormDamage]:
+        return {}
+
+    def member_in(self, number: int) -> int:
+        """Which of the ensemble an event meets."""
+        picks = weighted_picks(
+            self.settings.seed, "member", np.array([number]), self.ensemble.probability
+        )
+        return int(picks[0])
 
     def event(self, number: int) -> Event:
-        return self._in_time.event(number)
+        member, known = self.member_in(number), self._in_time
+        if member not in known:
+            if not is_small(self.scenario.grid):  # each takes much memory
+                known.clear()
+            known[member] = self.damage_in(self.ensemble.storm(member))
+        return known[member].event(number)
+
+    def observe(self, trajectories: Sequence[Trajectory]) -> Observed:
+        return Observed({}, course.curves(trajectories, self.scenario.grid))
 
     @property
     def warnings(self) -> list[str]:
-        buses = self.scenario.grid.buses
+        buses, found = self.scenario.grid.buses, super().warnings
         closest_km = storms.distances_km(self.storm, buses.latitude, buses.longitude).min()
-        if closest_km <= _MISS_KM:
-            return []
-        return [f"The storm misses the grid: its eye stays {amount(closest_km, 'km')} away."]
-
-    def energy_sampling(self) -> Sampling:
-        settings, small = self.settings, is_small(self.scenario.grid)
-        samples = settings.recovery_samples or settings.samples or (1000 if small else 40)
-        return Sampling(samples, 50 if small else 2, ranked=samples)
-
-    @classmethod
-    def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
-        usual = super().workload(scenario, settings)
-        if not settings.recovery:
-            return usual
-        followed = settings.recovery_samples or settings.samples
-        return usual._replace(samples=followed or (1000 if is_small(scenario.grid) else 40))
-
-    @classmethod
-    def shortcuts(cls, scenario: Scenario, settings: Settings) -> Changes:
-        return super().shortcuts(scenario, settings) | {"recovery_samples": None}
+        if closest_km > _MISS_KM:
+            return [
+                *found,
+                f"The storm misses the grid: its eye stays {amount(closest_km, 'km')} away.",
+            ]
+        if self.settings.source == "recorded":
+            found.append(
+                "This is transmission alone. Most customers lose supply through distribution."
+            )
+        return found
 
     def stages(self) -> tuple[float, float, float]:
+        if self.settings.sensitivity:
+            return 0.02, 0.15, 0.5 if self.settings.recovery else 0.15
         return (0.02, 0.3, 0.88) if self.settings.recovery else (0.05, 0.7, 0.7)
 
     def complete(self, result: Result, assessment: Assessment, runner: Runner) -> None:
-        (peak, energy), storm, metrics = assessment, self.storm, result.metrics
-        assert peak
-        methods.add_methods(self, result, peak, runner, lambda each: Estimate(float(each[0])))
-        metrics["peak_wind_ms"] = Estimate(float(storm.peak_ms.max()))
-        expected = metrics["expected_shed_mw"]
-        result.summary = (
-            f"{storm.title} is expected to bring down {estimated(metrics['expected_failures'])} "
-            f"circuits and to shed {estimated(expected, 'MW')}."
-            + methods.verdict(expected, self.settings.target_mw)
+        (peak, energy), storm, metrics, settings = (
+            assessment,
+            self.storm,
+            result.metrics,
+            self.settings,
         )
+        assert peak
         if energy:
             result.settings["recovery_samples"] = energy.drawn
+            result.tables["course"] = course.table(energy)
+        chances = self.ensemble.probability
+        methods.add_methods(
+            self, result, peak, runner, lambda each: Estimate(float(chances @ each))
+        )
+        metrics["peak_wind_ms"] = Estimate(float(settings.wind_scale * storm.peak_ms.max()))
+        buses = self.scenario.grid.buses
+        result.tables["buses"] = pd.DataFrame(
+            {"bus": buses.id, "peak_wind_ms": Wind(storm, settings).at_buses(buses)}
+        )
+        expected = metrics["expected_shed_mw"]
+        result.summary = (
+            f"{storm.title} is expected to {'take out' if settings.is_field else 'bring down'} "
+            f"{estimated(metrics['expected_failures'])} circuits and to shed {estimated(expected, 'MW')}."
+            + methods.verdict(expected, settings.target_mw)
+        )
+        if self.spread:
+            self._add_range(result, peak, self.spread)
+        if energy:
             result.summary += (
                 f" By the last repair {estimated(metrics['ens_mwh'], 'MWh')} is not supplied."
             )
+        if settings.record:
+            result.tables |= {
+                "record": record.damage_table(settings),
+                "record_wind": record.wind_table(settings),
+            }
+            result.notes += record.CAVEATS
         result.notes += storm.notes
+
+    def _add_range(self, result: Result, peak: Peak, spread: Spread) -> None:
+        low, high = (
+            peak.losses().value_at_risk(tail, self.scenario.grid.load_mw) for tail in (0.9, 0.1)
+        )
+        result.metrics |= {"p10_shed_mw": low, "p90_shed_mw": high}
+        result.settings |= {"track_error_km": spread.track_km, "wind_error": spread.wind_share}
+        result.summary += (
+            f" With its track uncertain by {amount(spread.track_km, 'km')}, eight outcomes in ten "
+            f"shed from {estimated(low, 'MW')} to {estimated(high, 'MW')}."
+        )

@@ -8,15 +8,18 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.formats.coastlines import on_land
-from engine.grid.geography import destination, from_plane_km, unit_vectors
+from engine.grid.geography import destination, from_plane_km
 from engine.grid.layout import positions
 from engine.grid.names import labels
 from engine.grid.network import Network
 from engine.hazards.typhoon import fragility
 from engine.hazards.typhoon.exposure import Exposure
-from engine.hazards.typhoon.settings import ExposureSettings
+from engine.hazards.typhoon.field_fragility import EXPONENTIAL, LOGNORMAL, falling_share
+from engine.hazards.typhoon.field_parts import structures_of
+from engine.hazards.typhoon.settings import USUAL_DESIGN_MS, ExposureSettings
 from engine.hazards.typhoon.storms import Storm
-from engine.hazards.typhoon.wind import strongest_wind_ms
+from engine.hazards.typhoon.structures import structure_words
+from engine.hazards.typhoon.winds import Wind, roughness
 from engine.scenario import Scenario
 
 
@@ -34,25 +37,18 @@ class Preview:
     @cached_property
     def bus_wind_ms(self) -> Floats:
         """The strongest wind at each bus."""
-        buses, eye = (
-            self.exposure.scenario.grid.buses,
-            self.storm.eye(self.exposure.settings.profile),
-        )
-        return strongest_wind_ms(
-            unit_vectors(buses.latitude, buses.longitude), eye, 0, len(self.storm)
-        )
+        return Wind(self.storm, self.exposure.settings).at_buses(self.exposure.scenario.grid.buses)
 
     def history(self, corridor: int) -> pd.DataFrame:
         """The most wind anywhere along a corridor, and its failure probability, through time."""
         lines = self.exposure.lines
-        eye = self.storm.eye(self.exposure.settings.profile)
+        settings, buses = self.exposure.settings, self.exposure.scenario.grid.buses
         start, end = (
             self.exposure.per_circuit(ends)[corridor] for ends in (lines.start, lines.end)
         )
         points = np.linspace(start, end, 25)
-        wind_ms = [
-            strongest_wind_ms(points, eye, step, step + 1).max() for step in range(len(self.storm))
-        ]
+        rough = roughness(buses, settings)[self.exposure.corridors.ends[corridor]].min()
+        wind_ms = rough * Wind(self.storm, settings).series_ms(points).max(axis=0)
         return pd.DataFrame(
             {
                 "hours": self.storm.hours,
@@ -63,14 +59,15 @@ class Preview:
 
 
 def wind_field(
-    storm: Storm, profile: str, latitudes: Floats, longitudes: Floats, step: int | None
+    storm: Storm,
+    settings: ExposureSettings,
+    latitudes: Floats,
+    longitudes: Floats,
+    step: int | None,
 ) -> Floats:
     """(latitudes, longitudes): the wind in one step, or without one the strongest of all."""
     north, east = np.meshgrid(latitudes, longitudes, indexing="ij")
-    first, last = (0, len(storm)) if step is None else (step, step + 1)
-    return strongest_wind_ms(
-        unit_vectors(north.ravel(), east.ravel()), storm.eye(profile), first, last
-    ).reshape(north.shape)
+    return Wind(storm, settings).at_places(north.ravel(), east.ravel(), step).reshape(north.shape)
 
 
 def fragility_curves(settings: ExposureSettings) -> pd.DataFrame:
@@ -95,6 +92,38 @@ def fragility_curves(settings: ExposureSettings) -> pd.DataFrame:
             "One km of span": -np.expm1(-np.array(spans)),
         }
     )
+
+
+def structure_curves(settings: ExposureSettings) -> pd.DataFrame:
+    """The field model's chance that a structure falls, by the storm's strongest gust.
+
+    Types that share a curve share a column.
+    """
+    gusts_ms, columns = np.linspace(25, 110, 120), dict[tuple[float, float, float], list[str]]()
+    for name, curve in settings.structure_curves.items():
+        shape = EXPONENTIAL if curve.shape == "exponential" else LOGNORMAL
+        median_ms = curve.median_ms * settings.tower_design_ms / USUAL_DESIGN_MS
+        columns.setdefault((shape, median_ms, curve.spread), []).append(structure_words(name))
+    table = pd.DataFrame({"gust_ms": gusts_ms})
+    for curve_shape, names in columns.items():
+        shares = np.array([falling_share(gust_ms, *curve_shape) for gust_ms in gusts_ms])
+        label = names[0].replace("Wood pole", "Pole") if len(names) > 1 else names[0]
+        table[label.replace("Lattice tower", "Tower")] = np.minimum(
+            settings.structure_scale * shares, 1
+        )
+    return table
+
+
+def structure_table(scenario: Scenario, settings: ExposureSettings) -> pd.DataFrame:
+    """The `line_table`, with each line's type of structure."""
+    table, own = line_table(scenario), scenario.network.branches
+    structures = structures_of(scenario.grid, settings)
+    table.insert(
+        2,
+        "structure",
+        [structure_words(structures[row]) for row in np.flatnonzero(~own.in_substation)],
+    )
+    return table
 
 
 def line_table(scenario: Scenario, transformers: bool = False) -> pd.DataFrame:

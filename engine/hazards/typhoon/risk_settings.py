@@ -2,9 +2,10 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from engine.errors import InputError, gravest_first, located
 from engine.formats.bundled import bundled_json
@@ -12,8 +13,10 @@ from engine.formats.tracks.reader import read_tracks
 from engine.formats.tracks.track import Track
 from engine.grid.geography import distance_km
 from engine.hazards.typhoon import archive, climate
+from engine.hazards.typhoon import files as own_files
 from engine.hazards.typhoon.climate import Climate
-from engine.hazards.typhoon.settings import ExposureSettings
+from engine.hazards.typhoon.settings import StormSettings
+from engine.hazards.typhoon.track_set import MOST_TRACKS, track_set
 from engine.scenario import Scenario
 from engine.settings import SHARE, File, Places, setting
 
@@ -24,9 +27,41 @@ def _parameter(title: str, explanation: str, unit: str = "", **bounds: float) ->
     return setting(None, title, explanation, unit=unit, place="distributions", **bounds)  # type: ignore[arg-type]
 
 
-class Settings(ExposureSettings):
-    """Whatever is not set comes from the bundled climate that is nearest to the grid."""
+class Settings(StormSettings):
+    """Whatever is not set comes from the bundled climate that is nearest to the grid.
 
+    A set of `tracks` takes the place of the climate.
+    """
+
+    tracks: tuple[Track, ...] = setting(
+        (), "Track set", "Storms from a file.", place="", max_length=MOST_TRACKS
+    )
+    track_years: float | None = setting(
+        None,
+        "Years in the set",
+        "How many years the uploaded tracks stand for.",
+        place="track set",
+        gt=0,
+        le=1e6,
+    )
+    wind_scale: float = setting(
+        1,
+        "Change in wind",
+        "Scales every wind of every storm.",
+        unit="×",
+        place="warmer climate",
+        ge=0.1,
+        le=3,
+    )
+    rate_scale: float = setting(
+        1,
+        "Change in rate",
+        "Scales how often storms come.",
+        unit="×",
+        place="warmer climate",
+        gt=0,
+        le=100,
+    )
     bins: int | None = setting(
         None,
         "Bins per parameter",
@@ -50,6 +85,7 @@ class Settings(ExposureSettings):
         None,
         "Landfalls per year",
         "How many typhoons land on this coast in an average year.",
+        place="landfalls",
         gt=0,
         le=100,
     )
@@ -86,15 +122,48 @@ class Settings(ExposureSettings):
         "Share of the first", "The share of storms in the first group.", SHARE, ge=0, le=1
     )
 
-    FILES = ("archive",)
+    FILES = ("archive", "track_set", "load_profile", *own_files.FILES)
+
+    @model_validator(mode="after")
+    def _tracks_have_years(self) -> Self:
+        if self.tracks and self.track_years is None:
+            raise ValueError("a set of tracks needs track_years, the years that it stands for")
+        if self.tracks and self.bins:
+            raise ValueError("bins are of a fitted climate, and cannot go with a set of tracks")
+        return self
+
+    @property
+    def is_list(self) -> bool:
+        """Whether the storms are listed, and not drawn."""
+        return bool(self.tracks or self.bins)
+
+    def idle_groups(self) -> tuple[str, ...]:
+        unused = ("distributions", "landfalls") if self.tracks else ("track set",)
+        return (*super().idle_groups(), *unused)
 
     @classmethod
     def from_files(
         cls, files: dict[str, File], values: dict[str, Any], scenario: Scenario
     ) -> dict[str, Any]:
-        coast = climate_of(scenario, cls.checked(values)).coast
-        fit, notes = fit_to_archive(files["archive"], coast)
-        return fit | {"notes": notes}
+        settings = cls.checked(values)
+        parts = [
+            super().from_files(files, values, scenario),
+            own_files.from_files(files, settings, scenario),
+        ]
+        if {"archive", "track_set"} <= set(files):
+            raise InputError(
+                "give either an archive to fit a climate to, or a track_set, but not both"
+            )
+        if "archive" in files:
+            fit, notes = fit_to_archive(files["archive"], climate_of(scenario, settings).coast)
+            parts.append(fit | {"notes": notes})
+        if "track_set" in files:
+            tracks, notes = read_tracks(*files["track_set"])
+            with located(files["track_set"].name):
+                chosen, note = track_set(tracks, scenario.grid, settings.track_years)
+            parts.append(chosen | {"notes": gravest_first([note, *notes])})
+        found = {name: value for part in parts for name, value in part.items()}
+        return found | {"notes": [note for part in parts for note in part["notes"]]}
 
 
 def fit_to_archive(file: File, coast: climate.Coast) -> tuple[dict[str, Any], list[str]]:

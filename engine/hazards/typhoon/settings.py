@@ -4,27 +4,44 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator
 
-from engine.consequence.settings import EventSettings
-from engine.grid.names import split_list
+from engine.consequence.settings import EventSettings, RepairOrder, repair_order_setting
+from engine.formats.bundled import bundled_examples
 from engine.hazards.typhoon import fragility
+from engine.hazards.typhoon.field_fragility import Trips
+from engine.hazards.typhoon.field_settings import FIELD, FieldSettings, pairs
+from engine.hazards.typhoon.storms import ONE_MINUTE_TO_TEN
+from engine.hazards.wind_repair import WindRepairSettings
 from engine.measures.measure import WIND_STRENGTH, Measure
 from engine.scenario import DesignWind, Scenario
 from engine.settings import setting
 
+ByVoltage = Annotated[dict[float, DesignWind], BeforeValidator(pairs)]
+PAPER = "the paper's curves"  # the group of the settings that only its model has
+USUAL_DESIGN_MS = 35.0
+# Per km, hour and (m/s)² of gust above the threshold. Fitted to the circuits that Harvey, Ike and
+# Beryl took out, on the synthetic Texas: see `record.py`.
+TRIP_RATE = 1.775e-6
+TRIP_RATE_ERROR = 3  # that fit's 95 % interval reaches about so many times either way
+_PAPER_SPACING_M = 500
+# Assumed, for the field model.
+_CIRCUITS_PER_CREW, _FEWEST_CREWS, _SAFE_WIND_MS = 100, 2, 15.0
 
-def _pairs(value: Any) -> Any:
-    """On the command line: 230:40,138:35."""
-    return (
-        dict(part.partition(":")[::2] for part in split_list(value))
-        if isinstance(value, str)
-        else value
+
+class ExposureSettings(EventSettings, FieldSettings):
+    model: Literal["field", "paper"] | None = setting(
+        None,
+        "Model",
+        "The field model is checked against three hurricanes. The paper's is that of Liu and others.",
     )
-
-
-ByVoltage = Annotated[dict[float, DesignWind], BeforeValidator(_pairs)]
-
-
-class ExposureSettings(EventSettings):
+    wind_scale: float = setting(
+        1, "Wind factor", "Scales every wind of every storm.", unit="×", place="more", ge=0.1, le=3
+    )
+    sensitivity: bool | None = setting(
+        None,
+        "Vary wind and curves",
+        "Also works out how far the answer moves with 10 % more or less wind, and with other curves.",
+        place="more",
+    )
     target_mw: float | None = setting(
         None,
         "Acceptable shed",
@@ -33,20 +50,20 @@ class ExposureSettings(EventSettings):
         unset="None",
         ge=0,
     )
-    profile: Literal["batts", "holland"] = setting(
-        "batts", "Wind profile", "How wind falls off from the eye.", place="more"
+    profile: Literal["batts", "holland"] | None = setting(
+        None, "Wind profile", "How wind falls off from the eye.", place="more"
     )
     tower_design_ms: DesignWind = setting(
-        35,
+        USUAL_DESIGN_MS,
         "Tower design wind",
-        "Towers start to fail here, and are sure to at twice this.",
+        "In the paper, towers start to fail here. In the field model, it stretches the structures' curves from 35 m/s.",
         unit="m/s",
         place="fragility",
     )
     span_design_ms: DesignWind = setting(
-        35,
+        USUAL_DESIGN_MS,
         "Span design wind",
-        "Scales the failure rate of conductors (assumed).",
+        "Scales the wind at which conductors fail, or circuits trip (assumed).",
         unit="m/s",
         place="fragility",
     )
@@ -57,12 +74,12 @@ class ExposureSettings(EventSettings):
         {}, "Spans by voltage", "Design wind per voltage class.", place=""
     )
     tower_steepness: float = setting(
-        0.2, "Tower steepness γ", "How fast the tower curve rises.", place="fragility", gt=0, le=5
+        0.2, "Tower steepness γ", "How fast the tower curve rises.", place=PAPER, gt=0, le=5
     )
-    tower_spacing_m: float = setting(
-        500,
+    tower_spacing_m: float | None = setting(
+        None,
         "Tower spacing",
-        "Distance between towers.",
+        "Distance between towers. In the field model, each type of structure has its own.",
         unit="m",
         place="fragility",
         ge=10,
@@ -72,7 +89,7 @@ class ExposureSettings(EventSettings):
         11,
         "Span slope",
         "How fast conductors fail as wind rises: a in exp(a × wind / design − b).",
-        place="fragility",
+        place=PAPER,
         gt=0,
         le=50,
     )
@@ -80,7 +97,7 @@ class ExposureSettings(EventSettings):
         18,
         "Span offset",
         "How rarely conductors fail: b in exp(a × wind / design − b).",
-        place="fragility",
+        place=PAPER,
         ge=0,
         le=100,
     )
@@ -148,15 +165,110 @@ class ExposureSettings(EventSettings):
     @property
     def curves(self) -> fragility.Curves:
         return fragility.Curves(
-            1000 / self.tower_spacing_m,
+            1000 / (self.tower_spacing_m or _PAPER_SPACING_M),
             float(self.tower_steepness),
             float(self.span_slope),
             float(self.span_offset),
             float(self.reach_km),
         )
 
+    @property
+    def is_field(self) -> bool:
+        return self.model == "field"
+
+    @property
+    def gust_per_mean(self) -> float:
+        """From the 10-minute mean to the gust."""
+        return self.gust_factor / ONE_MINUTE_TO_TEN
+
+    @property
+    def trips(self) -> Trips:
+        return Trips(TRIP_RATE * self.trip_scale, float(self.trip_from_ms))
+
+    def for_model(self, scenario: Scenario) -> Self:
+        """The field model, except on a network that is the paper's own example."""
+        model = self.model or bundled_examples(scenario.network, "models").get("typhoon", "field")
+        usual = {"model": model} | self._usual(scenario, model == "field")
+        return self.model_copy(update={k: v for k, v in usual.items() if getattr(self, k) is None})
+
+    def _usual(self, scenario: Scenario, is_field: bool) -> dict[str, Any]:
+        if is_field:
+            return {"profile": "holland"}
+        return {"profile": "batts", "tower_spacing_m": _PAPER_SPACING_M}
+
+    def unused(self) -> list[str]:
+        """The settings that were changed, but belong to the other model."""
+        fields = type(self).model_fields
+        own = [name for name in fields if self._place(name) == PAPER]
+        others = (
+            own
+            if self.is_field
+            else [name for name in FieldSettings.model_fields if name != "past_storms"]
+        )
+        return [name for name in others if getattr(self, name) != fields[name].default]
+
+    def _place(self, name: str) -> str:
+        extra: Any = type(self).model_fields[name].json_schema_extra
+        return str(extra["place"])
+
+    def idle_groups(self) -> tuple[str, ...]:
+        return (*super().idle_groups(), PAPER if self.is_field else FIELD)
+
     def feels(self, measure: type[Measure]) -> bool:
         return super().feels(measure) or measure.acts_on == WIND_STRENGTH
 
     def without_measures(self, scenario: Scenario) -> Self:
-        return self.model_copy(update={"options": 0})
+        built = {
+            name: one for name, one in self.structure_by_line.items() if scenario.existing([name])
+        }
+        return self.model_copy(
+            update={"options": 0, "sensitivity": False, "structure_by_line": built}
+        )
+
+
+class StormSettings(WindRepairSettings, ExposureSettings):
+    """With the restoration. The field model follows it unless told not to, and the paper's if told to."""
+
+    recovery: bool | None = setting(
+        None,
+        "Follow the recovery",
+        "Adds repairs, the resilience curve and the energy not supplied.",
+    )
+    recovery_samples: int | None = setting(
+        None,
+        "Samples of recovery",
+        "How many storms are followed through time.",
+        place="repair",
+        ge=1,
+        le=1_000_000,
+    )
+    repair_order: RepairOrder | None = repair_order_setting(None)
+
+    @property
+    def followed(self) -> bool:
+        return bool(self.recovery)
+
+    def on(self, scenario: Scenario) -> Self:
+        settings = self.for_model(scenario)
+        asked = dict.fromkeys(("recovery", "sensitivity"), settings.is_field)
+        return settings.model_copy(
+            update={k: v for k, v in asked.items() if getattr(self, k) is None}
+        )
+
+    def _usual(self, scenario: Scenario, is_field: bool) -> dict[str, Any]:
+        usual = super()._usual(scenario, is_field)
+        if not is_field:
+            return usual | {"repair_order": "most-load-first"}
+        crews = max(
+            _FEWEST_CREWS, round(scenario.network.branches.overhead.sum() / _CIRCUITS_PER_CREW)
+        )
+        return usual | {
+            "crews": crews,
+            "aid_crews": crews if self.crews is None else 0,
+            "repair_order": "look-ahead",
+            "safe_wind_ms": _SAFE_WIND_MS,
+        }
+
+    def idle_groups(self) -> tuple[str, ...]:
+        repair = () if self.recovery else ("repair", "crews")
+        return (*WindRepairSettings.idle_groups(self), *ExposureSettings.idle_groups(self), *repair)

@@ -6,17 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats
 from engine.errors import InputError
 from engine.formats.coastlines import on_land
 from engine.formats.tracks.track import Track
 from engine.grid.geography import Path, destination, distance_km, unit_vectors
+from engine.grid.network import Buses
 from engine.hazards.typhoon import wind
 from engine.limits import MOST_STORM_STEPS
 
 LONGEST_HOURS = 120.0
 AMBIENT_HPA = 1010.0
-_TO_TEN_MINUTES = ((1, 2, 3, 10), (0.88, 0.95, 0.95, 1.0))
+ONE_MINUTE_TO_TEN = 0.88
+_TO_TEN_MINUTES = ((1, 2, 3, 10), (ONE_MINUTE_TO_TEN, 0.95, 0.95, 1.0))
 _LONGEST_GAP_HOURS = 12
 _LONGEST_TRACK_HOURS = 2400
 
@@ -34,6 +36,7 @@ class Storm:
     radius_km: Floats
     start_hours: float | None = None  # since 1970, for a recorded storm
     notes: tuple[str, ...] = ()
+    ashore: Bools | None = None  # per step, whether the eye is over land; None: by the map
 
     def __len__(self) -> int:
         return len(self.latitude)
@@ -63,7 +66,7 @@ class Storm:
         return replace(self, start_hours=began, **arrays)  # type: ignore[arg-type]
 
 
-def _middles(hours: float, step_minutes: float) -> tuple[Floats, float]:
+def middles(hours: float, step_minutes: float) -> tuple[Floats, float]:
     steps = max(1, int(np.ceil(hours * 60 / step_minutes - 1e-9)))
     if steps > MOST_STORM_STEPS:
         raise InputError(
@@ -91,13 +94,24 @@ def landfalling(
 ) -> Storm:  # fmt: skip
     """The paper's storm: straight on from landfall, filling by equation (8) until nothing is left."""
     filling = float(wind.filling_hpa_per_hour(coast_deg, heading_deg))
-    hours, step_hours = _middles(
+    hours, step_hours = middles(
         min(pressure_drop_hpa / max(filling, 1e-9), LONGEST_HOURS), step_minutes
     )
     places = destination(latitude, longitude, heading_deg, speed_kmh * hours)
     return _batts_storm(
         "This storm", step_hours, *places, pressure_drop_hpa - filling * hours, speed_kmh
     )
+
+
+def along(
+    waypoints: Sequence[tuple[float, float]], speed_kmh: float, step_minutes: float
+) -> tuple[float, tuple[Floats, Floats]]:
+    """The length of a step, and the eye's latitude and longitude in each."""
+    if len(set(waypoints)) < 2:
+        raise InputError("a drawn track needs at least two different waypoints")
+    path = Path(waypoints)
+    hours, step_hours = middles(_bounded(path.km[-1] / speed_kmh), step_minutes)
+    return step_hours, path.at(speed_kmh * hours)[:2]
 
 
 def drawn(
@@ -107,11 +121,7 @@ def drawn(
     step_minutes: float = 15,
 ) -> Storm:
     """Along the waypoints. It fills over land only, at the rate of a square landfall."""
-    if len(set(waypoints)) < 2:
-        raise InputError("a drawn track needs at least two different waypoints")
-    path = Path(waypoints)
-    hours, step_hours = _middles(_bounded(path.km[-1] / speed_kmh), step_minutes)
-    latitude, longitude, _ = path.at(speed_kmh * hours)
+    step_hours, (latitude, longitude) = along(waypoints, speed_kmh, step_minutes)
     ashore = on_land(latitude, longitude)
     drop_hpa = pressure_drop_hpa - 2 * wind.FILLING_HPA_PER_HOUR * step_hours * (
         np.cumsum(ashore) - ashore / 2
@@ -168,7 +178,7 @@ def recorded(track: Track, step_minutes: float = 15) -> Storm:
         np.isnan(radius_km), wind.radius_of_maximum_wind_km(drop_hpa, latitude), radius_km
     )
 
-    hours, step_hours = _middles(_bounded(when[-1] - when[0]), step_minutes)
+    hours, step_hours = middles(_bounded(when[-1] - when[0]), step_minutes)
     north, east, drop, peak, radius = (
         np.interp(when[0] + hours, when, values)
         for values in (latitude, path.longitude, drop_hpa, wind_ms, radius_km)
@@ -197,6 +207,11 @@ def while_near(storm: Storm, latitude: Floats, longitude: Floats, reach_km: floa
     km = distances_km(storm, latitude, longitude)
     near = np.flatnonzero(km <= max(reach_km, km.min() + 100))
     return storm.during(slice(near[0], near[-1] + 1))
+
+
+def recorded_near(track: Track, buses: Buses, reach_km: float, step_minutes: float) -> Storm:
+    """A record, while it is near these buses."""
+    return while_near(recorded(track, step_minutes), buses.latitude, buses.longitude, reach_km)
 
 
 def distances_km(storm: Storm, latitude: Floats, longitude: Floats) -> Floats:

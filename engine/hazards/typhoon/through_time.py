@@ -9,7 +9,7 @@ from engine.arrays import Floats, Ints
 from engine.consequence.damage import Damage, Event
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.storms import Storm
-from engine.hazards.typhoon.wind import strongest_wind_ms
+from engine.hazards.typhoon.winds import Wind
 from engine.hazards.wind_repair import LINE, TOWER, WaitForCalm, WindRepairSettings, work_hours
 from engine.limits import MOST_STORM_STEPS
 from engine.sampling.draws import paired_uniforms
@@ -29,12 +29,9 @@ class StormDamage:
     def wind_ms(self) -> Floats:
         """(branches, steps): the most of the wind at a line's ends and its middle."""
         lines = self.exposure.lines
-        eye = self.storm.eye(self.exposure.settings.profile)
         points = np.vstack([lines.start, (lines.start + lines.end) / 2, lines.end])
-        wind_ms = np.array(
-            [strongest_wind_ms(points, eye, step, step + 1) for step in range(len(self.storm))]
-        )
-        return wind_ms.T.reshape(3, -1, len(self.storm)).max(axis=0)[self.exposure.units.of_branch]
+        wind_ms = Wind(self.storm, self.exposure.settings).series_ms(points)
+        return wind_ms.reshape(3, -1, len(self.storm)).max(axis=0)[self.exposure.units.of_branch]
 
     @cached_property
     def _firsts(self) -> Ints:
@@ -65,19 +62,10 @@ class StormDamage:
         )
         rows = zip(unit, step * self.storm.step_hours, work, is_line, strict=True)
         damage = tuple(
-            Damage(self._branches[k], float(hour), float(hours), LINE if line else TOWER)
+            Damage(exposure.slots[k], float(hour), float(hours), LINE if line else TOWER)
             for k, hour, hours, line in rows
         )
         if settings.safe_wind_ms is None:
             return Event(damage)
         calm = WaitForCalm(self.wind_ms, self.storm.step_hours, settings.safe_wind_ms)
         return Event(damage, safe_from=calm)
-
-    @cached_property
-    def _branches(self) -> list[tuple[int, ...]]:
-        """Those of each unit."""
-        branches: list[tuple[int, ...]] = [()] * len(self.exposure.units)
-        for branch, unit in enumerate(self.exposure.units.of_branch.tolist()):
-            if unit >= 0:
-                branches[unit] += (branch,)
-        return branches

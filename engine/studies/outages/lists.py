@@ -9,6 +9,7 @@ import numpy as np
 from engine.arrays import Ints
 from engine.errors import InputError, counted, located
 from engine.flow.shed import Flow
+from engine.flow.substations import substations_of
 from engine.formats.archives import Member
 from engine.formats.contingency_cases import unmatched_notes
 from engine.formats.state_list import read_states
@@ -16,7 +17,7 @@ from engine.grid.categories import Categories, Category, Contingency
 from engine.grid.names import find, labels, split_list
 from engine.scenario import Scenario
 from engine.settings import File, StudySettings, flow_setting, setting
-from engine.studies.structure.scope import buses_in, substations_of
+from engine.studies.structure.scope import buses_in
 
 MOST_STATES, MOST_WITH_FLOWS = 6_000_000, 500_000
 Rank = Literal["overload", "cascade", "shed"]

@@ -7,7 +7,6 @@ import pandas as pd
 
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError, listing
-from engine.flow.islands import label_islands
 from engine.grid.network import Network
 from engine.settings import StudySettings, seed_setting, setting
 
@@ -32,16 +31,6 @@ def buses_in(network: Network, area: int | None, min_kv: float) -> Bools:
             f"no bus there has {min_kv:g} kV or more; the highest is {buses.kv[inside].max(initial=0):g} kV"
         )
     return np.asarray(inside & (buses.kv >= min_kv))
-
-
-def substations_of(network: Network) -> Ints:
-    """Per bus: the file's substation, or else the group that transformers and switches join."""
-    site, branches = network.buses.substation, network.branches
-    if (site >= 0).all():
-        return site
-    return label_islands(
-        len(site), branches.from_bus.copy(), branches.to_bus.copy(), branches.in_substation
-    )
 
 
 def nth_sets(count: int, size: int, ranks: range | Ints) -> Ints:

@@ -1,0 +1,109 @@
+"""How far a typhoon's answer moves with what is not known: the wind, and the choice of curve."""
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from engine.consequence.energy import energy_losses
+from engine.consequence.peak import peak_losses
+from engine.errors import counted
+from engine.hazards.typhoon.events import Typhoons
+from engine.hazards.typhoon.settings import TRIP_RATE_ERROR, StormSettings
+from engine.hazards.typhoon.structures import all_like
+from engine.results import Result
+from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling
+from engine.settings import Changes
+from engine.sizing import batch_size, is_small, is_very_large
+
+AS_SET, TOP = "As set", 10
+_YEARLY = {"yearly_shed_mw": "expected_shed_mw", "eens_mwh_per_year": "ens_mwh"}
+
+
+class _Outcome(NamedTuple):
+    means: dict[str, float]  # by their metrics' names
+    order: list[str]  # the corridors that cause any shed, from the worst down
+
+
+def cases(settings: StormSettings) -> dict[str, Changes]:
+    found: dict[str, Changes] = {
+        "10 % less wind": {"wind_scale": 0.9 * settings.wind_scale},
+        "10 % more wind": {"wind_scale": 1.1 * settings.wind_scale},
+    }
+    if not settings.is_field:
+        field = {"model": "field", "profile": None, "tower_spacing_m": None}
+        return found | {"The field model": field}
+    curves, trips = settings.structure_curves, settings.trip_scale
+    sturdy = {
+        "own_curves": all_like("lattice-tower", curves),
+        "trip_scale": trips / TRIP_RATE_ERROR,
+    }
+    frail = {"own_curves": all_like("wood-pole", curves), "trip_scale": trips * TRIP_RATE_ERROR}
+    return found | {"Sturdy curves": sturdy, "Frail curves": frail}
+
+
+def add_sensitivity(typhoons: Typhoons[Any], result: Result, runner: Runner) -> None:
+    """Every case meets the same few events. Its ratio to the case as set scales the full result."""
+    grid, settings = typhoons.scenario.grid, typhoons.settings.without_ac()
+    states, restorations = typhoons.sensitivity_samples()
+    if is_very_large(grid):
+        states, restorations = 10, 2
+    states = min(states, result.settings["samples"])
+    restorations = min(restorations, result.settings.get("recovery_samples") or 0)
+    changes: dict[str, Changes] = {AS_SET: {}, **cases(settings)}
+    outcomes = {}
+    for done, (name, own) in enumerate(changes.items()):
+        varied = type(typhoons)(
+            typhoons.scenario, settings.model_copy(update=own | {"samples": states})
+        )
+        with runner.quietly(done / len(changes), "Varying the wind and the curves"):
+            outcomes[name] = _outcome(varied, states, restorations, runner)
+
+    table = pd.DataFrame({"case": list(outcomes)})
+    for metric, base in outcomes[AS_SET].means.items():
+        full = result.metrics[metric].value
+        each = (one.means[metric] for one in outcomes.values())
+        table[metric] = [full * own / base if base else full + own for own in each]
+        result.spans[metric] = float(table[metric].min()), float(table[metric].max())
+    for yearly, metric in _YEARLY.items():
+        if yearly in result.metrics and metric in result.spans:
+            low, high = (end * (typhoons.per_year or 0) for end in result.spans[metric])
+            result.spans[yearly] = low, high
+    result.tables |= {"sensitivity": table, "top_corridors": _top_corridors(result, outcomes)}
+    top = set(result.tables["top_corridors"]["branch"])
+    if by_chance := len(top - set(outcomes[AS_SET].order[:TOP])):
+        result.notes.append(
+            f"On so few events, chance alone moves {by_chance} of the top {len(top)} corridors out of the top ten."
+        )
+    followed = f" and {counted(restorations, 'restoration')}" if restorations else ""
+    result.notes.append(
+        f"The range with other wind and curves rests on {counted(states, 'event')}{followed} in each case."
+    )
+
+
+def _outcome(typhoons: Typhoons[Any], states: int, restorations: int, runner: Runner) -> _Outcome:
+    grid, exposure = typhoons.scenario.grid, typhoons.exposure
+    peak = peak_losses(typhoons, Sampling(states, batch_size(grid), ranked=states), runner)
+    counts = [exposure.counts(rates) for rates in typhoons.ensemble.by_kind(exposure.parts)]
+    circuits, structures = typhoons.ensemble.probability @ counts
+    means = {
+        "expected_shed_mw": peak.losses().mean(grid.load_mw).value,
+        "expected_failures": circuits,
+        "structures_lost": structures,
+    }
+    if restorations:
+        sampling = Sampling(restorations, 50 if is_small(grid) else 2)
+        means["ens_mwh"] = energy_losses(typhoons, sampling, runner).losses().mean().value
+    ranking = peak.ranking()
+    return _Outcome(means, ranking.loc[ranking["index_mw"] > 0, "branch"].tolist())
+
+
+def _top_corridors(result: Result, outcomes: dict[str, _Outcome]) -> pd.DataFrame:
+    """The result's own top ten, and in how many of the other cases each is among the top ten."""
+    corridors = result.tables["corridors"]
+    top = corridors.loc[corridors["index_mw"] > 0, ["branch", "index_mw"]].head(TOP)
+    others = {name: one.order[:TOP] for name, one in outcomes.items() if name != AS_SET}
+    drops = [[name for name, order in others.items() if one not in order] for one in top["branch"]]
+    return top.assign(
+        stays=[not names for names in drops], drops_out=[", ".join(names) for names in drops]
+    )

@@ -1,0 +1,86 @@
+"""The field model's named fragility curves, by type of structure. Winds are 3-second gusts."""
+
+import math
+from typing import Annotated, Literal, get_args
+
+from pydantic import Field
+
+from engine.errors import InputError, excerpt
+from engine.strict import Strict
+
+Structure = Literal[
+    "wood-pole", "wood-pole-hardened", "steel-pole", "steel-pole-hardened", "lattice-tower",
+    "lattice-tower-hardened",
+]  # fmt: skip
+STRUCTURES: tuple[Structure, ...] = get_args(Structure)
+MS_PER_MPH = 0.44704
+
+
+class Curve(Strict):
+    shape: Literal["exponential", "lognormal"]
+    median_ms: Annotated[float, Field(ge=10, le=300)]  # the gust at which half fall
+    spread: Annotated[float, Field(ge=0.01, le=1)]  # see `field_fragility.falling_share`
+    spacing_m: Annotated[float, Field(ge=10, le=10_000)]
+    repair_share: Annotated[float, Field(gt=0, le=100)]  # of a tower's repair time, per structure
+
+
+def _quanta(factor: float, spacing_m: float, repair_share: float) -> Curve:
+    """`factor` × exp(0.0834 × mph)."""
+    median_mph = math.log(0.5 / factor) / 0.0834
+    return Curve(
+        shape="exponential", median_ms=median_mph * MS_PER_MPH, spread=1 / (0.0834 * median_mph),
+        spacing_m=spacing_m, repair_share=repair_share,
+    )  # fmt: skip
+
+
+def _tower(median_ms: float) -> Curve:
+    return Curve(shape="lognormal", median_ms=median_ms, spread=0.15, spacing_m=400, repair_share=1)
+
+
+CURVES: dict[Structure, Curve] = {
+    "wood-pole": _quanta(2e-7, 230, 0.2),
+    "wood-pole-hardened": _quanta(2e-8, 230, 0.2),
+    "steel-pole": _quanta(2e-7, 300, 0.5),
+    "steel-pole-hardened": _quanta(2e-8, 300, 0.5),
+    "lattice-tower": _tower(81),
+    "lattice-tower-hardened": _tower(94),
+}
+_QUANTA = "Quanta Technology 2009, for the Texas commission"
+_PANTELI = "Panteli and others 2017"
+_SECOND_HAND = "at second hand; the reading as a gust, the spacing and the repair are assumed"
+SOURCES: dict[Structure, str] = {
+    "wood-pole": f"{_QUANTA}: existing structures, {_SECOND_HAND}",
+    "wood-pole-hardened": "A tenth of the existing structures' chance (assumed)",
+    "steel-pole": f"{_QUANTA}: existing structures, {_SECOND_HAND}",
+    "steel-pole-hardened": "A tenth of the existing structures' chance (assumed)",
+    "lattice-tower": f"{_PANTELI}: the median, {_SECOND_HAND}, and so is the spread",
+    "lattice-tower-hardened": f"{_PANTELI}: a robust tower's median, {_SECOND_HAND}, and so is the spread",
+}
+
+
+def structure_words(structure: Structure) -> str:
+    return structure.replace("-hardened", ", hardened").replace("-", " ").capitalize()
+
+
+def structure_named(words: str) -> Structure:
+    """The opposite of `structure_words`."""
+    for structure in STRUCTURES:
+        if words == structure_words(structure):
+            return structure
+    raise InputError(f"there is no type of structure {excerpt(words)}")
+
+
+def usual_structure(kv: float) -> Structure:
+    """Assumed. A line of unknown voltage is on wood poles."""
+    return "lattice-tower" if kv >= 300 else "steel-pole" if kv >= 200 else "wood-pole"
+
+
+def all_like(model: Structure, curves: dict[Structure, Curve]) -> dict[Structure, Curve]:
+    """Every type with this one's curve, or with its hardened one. Spacing and repair stay."""
+    plain, hardened = (curves[name] for name in STRUCTURES if name.startswith(model))
+    return {
+        name: (hardened if name.endswith("hardened") else plain).model_copy(
+            update={"spacing_m": own.spacing_m, "repair_share": own.repair_share}
+        )
+        for name, own in curves.items()
+    }
