@@ -1,6 +1,7 @@
 """From a real mouse click to the repainted canvas, in Chromium without a graphics card."""
 
 import statistics
+from itertools import pairwise
 
 from benchmarks.measure import duration, matpower_case
 from engine.results import amount
@@ -67,6 +68,14 @@ def panning(planner, label):
     )
 
 
+def drag_seconds(planner, longitude, latitudes):
+    """A waypoint is dragged from each of these latitudes to the next."""
+    places = [planner.on_map(latitude, longitude) for latitude in latitudes]
+    return statistics.median(
+        seconds_after(planner, lambda ends=ends: planner.drag(*ends)) for ends in pairwise(places)
+    )
+
+
 def rows():
     with planner_on_a_new_server() as planner:
         planner.open().page.wait_for_timeout(10_000)  # until the server has readied its jobs
@@ -77,14 +86,7 @@ def rows():
         planner.press("Put all back").go("Typhoon").finish().tool("Draw track").click_map(
             (21.9, 114.2), (22.6, 112.6)
         )
-        drags = [
-            seconds_after(
-                planner,
-                lambda a=a, b=b: planner.drag(planner.on_map(a, 112.6), planner.on_map(b, 112.6)),
-            )
-            for a, b in ((22.6, 23.0), (23.0, 22.4), (22.4, 22.8))
-        ]
-        drag = statistics.median(drags)
+        drag = drag_seconds(planner, 112.6, (22.6, 23.0, 22.4, 22.8))
         yield (
             "Track dragged to map redrawn, RTS-24",
             duration(drag),
@@ -99,7 +101,16 @@ def rows():
             f"{amount(large / small)} × RTS-24's",
             "0.3 s",
         )
-        planner.upload("Upload network", matpower_case("case_ACTIVSg10k")).cancel()
+        planner.press("Put all back").go("Typhoon").finish().tool("Draw track")
+        planner.click_map((27.5, -96.0), (29.0, -96.5)).cancel()
+        drag = drag_seconds(planner, -96.5, (29.0, 29.4, 28.8, 29.2))
+        yield (
+            "Track dragged to map redrawn, Texas",
+            duration(drag),
+            f"{amount(drag / large)} × a click",
+            "1 s",
+        )
+        planner.go("What if").upload("Upload network", matpower_case("case_ACTIVSg10k")).cancel()
         huge = click_seconds(planner, some_buses(planner))
         yield (
             "Click to repaint, 10,000 buses",

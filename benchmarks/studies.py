@@ -13,12 +13,13 @@ RUNS = (
     ("The paper's typhoon, RTS-24, to ±2 %", "typhoon --case rts24", "3 s"),
     ("All typhoons, RTS-24, 3,000 drawn", "typhoon-risk --case rts24", "20 s"),
     ("The paper's 10,000 typhoons in bins", "typhoon-risk --case rts24 --set bins=10", "20 s"),
-    ("Harvey on Texas, to ±5 %", "typhoon --case texas2000 --set storm=Harvey", "60 s, 2 GB"),
+    ("Harvey on Texas, to ±5 %", "typhoon --case texas2000 --set model=paper", "60 s, 2 GB"),
+    ("The same in the field model, with recovery and its range", "typhoon --case texas2000", ""),
     ("Windstorm, IEEE 14, 100 samples", "windstorm --case ieee14", "2 s"),
     ("Windstorm, RTS-24, 1,000 samples", "windstorm --case rts24 --set samples=1000", "15 s"),
     (
         "Harvey on Texas with recovery, 20 crews",
-        "typhoon --case texas2000 --set storm=Harvey --set recovery=true --set crews=20",
+        "typhoon --case texas2000 --set model=paper --set recovery=true --set crews=20",
         "120 s",
     ),
     (

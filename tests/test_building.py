@@ -100,8 +100,9 @@ def test_refusals(rts24, measure, cause):
 @pytest.mark.parametrize(
     ("study", "metric", "settings"),
     [
-        ("typhoon", "expected_shed_mw", {"options": 0}),
-        ("typhoon", "ens_mwh", {"options": 0, "recovery": True}),
+        ("typhoon", "expected_shed_mw", {"options": 0, "model": "paper"}),
+        ("typhoon", "ens_mwh", {"options": 0, "recovery": True, "model": "paper"}),
+        ("typhoon", "ens_mwh", {"options": 0, "substations": False, "sensitivity": False}),
         ("windstorm", "ens_mwh", {"steady_wind_ms": 45}),
     ],
 )

@@ -28,7 +28,9 @@ FIELD = Settings(model="field")
 QUICK = {"options": 0, "sensitivity": False}
 # One line of about 20 km at sea, along the track of `passing` and on its strong side.
 RADIAL = Scenario(
-    network=grid([0, 10], [(1, 2, 0.1, 0)], {1: 50}, latitude=[20.3, 20.3], longitude=[-130, -129.8])
+    network=grid(
+        [0, 10], [(1, 2, 0.1, 0)], {1: 50}, latitude=[20.3, 20.3], longitude=[-130, -129.8]
+    )
 )
 TEXAS = Scenario(network=bundled_network("texas2000"))
 
@@ -36,7 +38,8 @@ TEXAS = Scenario(network=bundled_network("texas2000"))
 def passing(wind_ms=45, latitude=20.0, year=0, name="A"):
     """Due west at about 20 km/h, over open sea."""
     fixes = [
-        Fix(8766 * year + 4000 + 6 * k, latitude, -124 - 1.15 * k, wind_ms, 950, 35) for k in range(11)
+        Fix(8766 * year + 4000 + 6 * k, latitude, -124 - 1.15 * k, wind_ms, 950, 35)
+        for k in range(11)
     ]
     return Track(id=f"{name}{year}", name=name, fixes=tuple(fixes))
 
@@ -58,7 +61,9 @@ def test_the_model_is_the_papers_only_on_its_own_example():
 @pytest.mark.parametrize("north", [1, -1])
 def test_the_strong_side_is_on_the_right_in_the_north_and_on_the_left_in_the_south(north):
     wind = Wind(storms.recorded(passing(latitude=20 * north)), FIELD)
-    poleward, equatorward = wind.strongest_ms(unit_vectors(north * np.array([20.315, 19.685]), np.full(2, -130)))
+    poleward, equatorward = wind.strongest_ms(
+        unit_vectors(north * np.array([20.315, 19.685]), np.full(2, -130))
+    )
     assert poleward == approx(45, rel=0.02)  # the recorded wind is the strongest anywhere
     assert poleward - equatorward == approx(20 / 3.6, rel=0.05)  # twice half of the motion
 
@@ -74,7 +79,9 @@ def test_a_storm_comes_in_from_the_sea_and_decays_as_kaplan_and_demaria_say():
 
 def test_structures_fall_by_quantas_curve_at_the_strongest_gust():
     places = unit_vectors(np.array([20.3]), np.array([-129.9]))
-    gust_mph = Wind(storms.recorded(passing()), FIELD).strongest_ms(places)[0] * 1.49 / 0.88 / 0.44704
+    gust_mph = (
+        Wind(storms.recorded(passing()), FIELD).strongest_ms(places)[0] * 1.49 / 0.88 / 0.44704
+    )
     poles = 1000 * RADIAL.grid.length_km[0] / 230
     expected = poles * 2e-7 * np.exp(0.0834 * gust_mph)
     circuits, structures = counts(trip_scale=0, structure_by_line={"1-2": "wood-pole"})
@@ -88,7 +95,9 @@ def test_more_wind_breaks_more_and_hardening_less(wind_ms, more_ms):
     before = np.array(counts(track=track))
     assert (counts(track=passing(wind_ms + more_ms))[1] > before[1]).all()
     hardened = RADIAL.changed(measures=[f"harden:1-2:{more_ms}"])
-    assert (counts(hardened, track=track) <= before).all() and counts(hardened, track=track)[1] < before[1]
+    assert (counts(hardened, track=track) <= before).all() and counts(hardened, track=track)[
+        1
+    ] < before[1]
     assert counts(track=track, tower_design_ms=35 + more_ms)[1] < before[1]
 
 
@@ -105,9 +114,13 @@ def test_a_radial_line_sheds_its_load_as_often_as_it_or_a_substation_fails():
 def test_a_trip_costs_the_wait_for_calm_and_one_repair():
     only_trips = {"structure_scale": 0, "substations": False, "trip_scale": 1e4, "track": passing()}
     values = QUICK | only_trips | {"recovery_samples": 400, "line_repair_hours": 40}
-    result, never_waits = (run_study("typhoon", RADIAL, values | own) for own in ({}, {"safe_wind_ms": 99}))
+    result, never_waits = (
+        run_study("typhoon", RADIAL, values | own) for own in ({}, {"safe_wind_ms": 99})
+    )
     assert never_waits.metrics["ens_mwh"].value == approx(10 * 40, rel=0.08)
-    wind_ms = Wind(storm := storms.recorded(passing()), FIELD).series_ms(unit_vectors(np.array([20.3]), np.array([-129.9])))
+    wind_ms = Wind(storm := storms.recorded(passing()), FIELD).series_ms(
+        unit_vectors(np.array([20.3]), np.array([-129.9]))
+    )
     waited_mwh = result.metrics["ens_mwh"].value - never_waits.metrics["ens_mwh"].value
     assert waited_mwh / 10 == approx((wind_ms > 15).sum() * storm.step_hours, abs=5)
     course = result.tables["course"]
@@ -118,12 +131,23 @@ def test_a_trip_costs_the_wait_for_calm_and_one_repair():
 
 def test_a_wind_farm_stops_in_the_storm_and_starts_again_without_a_crew():
     network = RADIAL.network
-    farm = Scenario(network=network.replace(generators=network.generators.replace(fuel=np.array(["wind"], dtype=object))))
-    values = QUICK | {"structure_scale": 0, "substations": False, "trip_scale": 0, "track": passing()}
+    farm = Scenario(
+        network=network.replace(
+            generators=network.generators.replace(fuel=np.array(["wind"], dtype=object))
+        )
+    )
+    values = QUICK | {
+        "structure_scale": 0,
+        "substations": False,
+        "trip_scale": 0,
+        "track": passing(),
+    }
     result = run_study("typhoon", farm, values | {"recovery_samples": 3})
     storm = storms.recorded(passing())
     hub_ms = 1.35 * Wind(storm, FIELD).series_ms(unit_vectors(np.array([20.3]), np.array([-130.0])))
-    assert result.metrics["ens_mwh"].value == approx(10 * (hub_ms > 25).sum() * storm.step_hours, abs=20)
+    assert result.metrics["ens_mwh"].value == approx(
+        10 * (hub_ms > 25).sum() * storm.step_hours, abs=20
+    )
     assert result.metrics["expected_shed_mw"].value == approx(10)
     assert result.metrics["faults"].value == 0
 
@@ -136,8 +160,14 @@ def test_ikes_wind_on_land_is_near_the_analysis():
 
 def test_the_damage_is_of_the_order_observed_and_the_trip_rate_is_its_fit():
     table = record.damage_table(FIELD)
-    for modelled, what, factor in (("model", "circuits", 2), ("left_out", "circuits", 3.3), ("model", "structures", 10)):
-        assert np.abs(np.log(table[f"{modelled}_{what}"] / table[f"observed_{what}"])).max() < np.log(factor)
+    for modelled, what, factor in (
+        ("model", "circuits", 2),
+        ("left_out", "circuits", 3.3),
+        ("model", "structures", 10),
+    ):
+        assert np.abs(
+            np.log(table[f"{modelled}_{what}"] / table[f"observed_{what}"])
+        ).max() < np.log(factor)
     again = fit.fitted(*record.on_texas(FIELD), record.observed_storms())
     assert again.factors["trip_scale"].value == approx(1, abs=0.01)
 
@@ -146,10 +176,18 @@ def test_a_fit_recovers_the_factors_that_made_the_counts():
     truth, random = {"structure_scale": 3.0, "trip_scale": 0.5}, np.random.default_rng(1)
     tracks = [one.track for one in record.observed_storms()]
     means = [counts(TEXAS, track=track, **truth) for track in tracks]
-    exact = [PastStorm(track=t, circuits=c, structures=s) for t, (c, s) in zip(tracks, means, strict=True)]
+    exact = [
+        PastStorm(track=t, circuits=c, structures=s)
+        for t, (c, s) in zip(tracks, means, strict=True)
+    ]
     assert fit.fitted(TEXAS, FIELD, exact).changes == approx(truth, rel=0.01)
     noisy = [
-        one.model_copy(update={"circuits": random.poisson(one.circuits), "structures": 4 * random.poisson(one.structures / 4)})
+        one.model_copy(
+            update={
+                "circuits": random.poisson(one.circuits),
+                "structures": 4 * random.poisson(one.structures / 4),
+            }
+        )
         for one in exact
     ]
     for name, factor in fit.fitted(TEXAS, FIELD, noisy).factors.items():
@@ -189,8 +227,13 @@ def test_the_range_of_the_model_is_that_of_separate_runs():
         alone = run_study("typhoon", RADIAL, values | QUICK | {"wind_scale": scale})
         assert table[case] == approx(alone.metrics["expected_shed_mw"].value, rel=0.01)
     assert table["10 % less wind"] < table["As set"] < table["10 % more wind"]
-    assert result.to_plain()["spans"]["expected_shed_mw"] == {"low": table.min(), "high": table.max()}
-    assert result.tables["top_corridors"][["branch", "stays"]].to_numpy().tolist() == [["1-2", True]]
+    assert result.to_plain()["spans"]["expected_shed_mw"] == {
+        "low": table.min(),
+        "high": table.max(),
+    }
+    assert result.tables["top_corridors"][["branch", "stays"]].to_numpy().tolist() == [
+        ["1-2", True]
+    ]
 
 
 def test_a_forecasts_chance_is_the_mean_over_its_tracks():
@@ -204,17 +247,28 @@ def test_a_forecasts_chance_is_the_mean_over_its_tracks():
 
 def test_a_track_sets_yearly_loss_is_the_sum_of_its_storms_over_its_years():
     tracks = [passing(30), passing(40, year=3)]
-    each = [run_study("typhoon", RADIAL, QUICK | {"track": track, "recovery_samples": 600}).metrics for track in tracks]
+    each = [
+        run_study("typhoon", RADIAL, QUICK | {"track": track, "recovery_samples": 600}).metrics
+        for track in tracks
+    ]
     values = QUICK | {"tracks": tracks, "track_years": 20, "recovery_samples": 600}
     result = run_study("typhoon-risk", RADIAL, values)
-    assert result.metrics["yearly_shed_mw"].value == approx(sum(one["expected_shed_mw"].value for one in each) / 20, rel=0.02)
-    assert result.metrics["eens_mwh_per_year"].value == approx(sum(one["ens_mwh"].value for one in each) / 20, rel=0.2)
+    assert result.metrics["yearly_shed_mw"].value == approx(
+        sum(one["expected_shed_mw"].value for one in each) / 20, rel=0.02
+    )
+    assert result.metrics["eens_mwh_per_year"].value == approx(
+        sum(one["ens_mwh"].value for one in each) / 20, rel=0.2
+    )
     assert result.tables["return_periods"]["return_period_years"].max() <= 20
     assert any("leave out" in warning for warning in result.warnings)
     warmer = run_study("typhoon-risk", RADIAL, values | {"rate_scale": 2, "recovery": False})
-    assert warmer.metrics["yearly_shed_mw"].value == approx(2 * result.metrics["yearly_shed_mw"].value)
+    assert warmer.metrics["yearly_shed_mw"].value == approx(
+        2 * result.metrics["yearly_shed_mw"].value
+    )
 
 
 def test_a_setting_of_the_other_model_is_named():
-    result = run_study("typhoon", RADIAL, QUICK | {"track": passing(), "span_slope": 5, "recovery": False})
+    result = run_study(
+        "typhoon", RADIAL, QUICK | {"track": passing(), "span_slope": 5, "recovery": False}
+    )
     assert "These settings play no part in the field model: span_slope." in result.warnings

@@ -91,7 +91,7 @@ def test_on_a_chain_each_bus_is_dark_while_anything_upstream_is_out(study, value
 
 
 def test_a_typhoon_whose_states_are_all_listed_matches_the_lines_chances():
-    result = run_study("typhoon", CHAIN, {"order": 3, "samples": 4, "options": 0})
+    result = run_study("typhoon", CHAIN, {"model": "paper", "order": 3, "samples": 4, "options": 0})
     chance = result.tables["corridors"].set_index("branch")["failure_probability"]
     holds = np.cumprod(1 - chance[["1-2", "2-3", "3-4"]].to_numpy())
     expected = {bus: mw * (1 - up) for (bus, mw), up in zip(LOADS.items(), holds, strict=True)}

@@ -29,6 +29,7 @@ from engine.grid.neighbourhood import buses_of, neighbourhood, tidy_positions
 from engine.grid.titles import title
 from engine.hazards.typhoon.one_storm import Settings, storm_of
 from engine.hazards.typhoon.preview import placed, track_to_the_load, wind_field
+from engine.hazards.typhoon.settings import ExposureSettings
 from engine.scenario import Scenario
 from engine.studies.catalogue import run_work
 from engine.studies.outages.outage import causes
@@ -131,9 +132,10 @@ def test_the_sentence_gives_each_towns_share():
 
 def test_wind_bands_hold_the_wind_that_they_stand_for():
     storm = storm_of(RTS, Settings())
-    bands = wind_bands(storm, "batts", RTS.grid, None)
+    paper = ExposureSettings(model="paper")
+    bands = wind_bands(storm, paper, RTS.grid, None)
     north, east = np.arange(21.5, 24, 0.31), np.arange(110.5, 113.5, 0.43)
-    wind_ms, checked = wind_field(storm, "batts", north, east, None), 0
+    wind_ms, checked = wind_field(storm, paper, north, east, None), 0
     for (row, column), speed in np.ndenumerate(wind_ms):
         if 0.5 < speed % 5 < 4.5:
             rings = [np.reshape(band["points"], (-1, 2)) for band in bands]

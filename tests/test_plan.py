@@ -37,7 +37,10 @@ def only(*kinds, **changes):
 
 def search_of(scenario, budget, **values):
     settings = Settings(**values)
-    events = CommonEvents.drawn(settings.against, scenario, {}, "test", 0, 0.2, Runner(workers=1))
+    values = {"model": "paper"} if settings.against == "typhoon" else {}
+    events = CommonEvents.drawn(
+        settings.against, scenario, values, "test", 0, 0.2, Runner(workers=1)
+    )
     return Search(scenario, settings, events, budget)
 
 

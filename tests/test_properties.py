@@ -19,17 +19,29 @@ from engine.studies.catalogue import run_study
 from engine.studies.common_events import CommonEvents
 from tests.grids import grid, seeds
 
+PAPER = {"model": "paper"}
+# Crews enough; and no substation fails, so that some events can be harmless.
+FIELD = {"recovery": True, "crews": 99, "substations": False, "sensitivity": False}
 # Per case: the hazard, settings under which it does harm, and how many times its usual events.
 CASES = {
     "hilp": ("hilp", {"max_corridors": 3, "threshold": 0}, 0.05),
-    "typhoon": ("typhoon", {"pressure_drop_hpa": 62}, 0.1),
+    "typhoon": ("typhoon", PAPER | {"pressure_drop_hpa": 62}, 0.1),
     "typhoon in time": (
         "typhoon",
-        {"pressure_drop_hpa": 70, "recovery": True, "safe_wind_ms": 30},
+        PAPER | {"pressure_drop_hpa": 70, "recovery": True, "safe_wind_ms": 30},
         0.06,
     ),
-    "typhoon-risk": ("typhoon-risk", {"pressure_mu": 3.8, "coast": "21.7:111.8,22:113"}, 0.04),
-    "bins": ("typhoon-risk", {"pressure_mu": 3.8, "coast": "21.7:111.8,22:113", "bins": 2}, 0.05),
+    "typhoon-risk": (
+        "typhoon-risk",
+        PAPER | {"pressure_mu": 3.8, "coast": "21.7:111.8,22:113"},
+        0.04,
+    ),
+    "bins": (
+        "typhoon-risk",
+        PAPER | {"pressure_mu": 3.8, "coast": "21.7:111.8,22:113", "bins": 2},
+        0.05,
+    ),
+    "hurricane": ("typhoon", FIELD | {"pressure_drop_hpa": 70}, 0.06),
     "windstorm": ("windstorm", {"wind_scale": 1.2}, 0.2),
     "cascade": ("cascade", {"size_exponent": 1.5, "longest_repair_hours": 12}, 0.04),
     "landslide": ("landslide", {"substation": 2, "plant": 1}, 0.06),
@@ -140,6 +152,8 @@ def test_an_added_circuit_does_not_raise_the_expected_loss(case, seed):
     [
         ("typhoon in time", "span_design_ms", 25, 35),
         ("typhoon in time", "tower_design_ms", 30, 40),
+        ("hurricane", "span_design_ms", 25, 35),
+        ("hurricane", "tower_design_ms", 30, 40),
         ("windstorm", "line_start_ms", 25, 38),
         ("windstorm", "tower_start_ms", 35, 50),
     ],
@@ -154,7 +168,7 @@ def test_a_stronger_design_does_not_raise_the_loss(case, key, weak, strong, seed
     assert (after <= before + 1e-4).all()
 
 
-@pytest.mark.parametrize("case", ["typhoon in time", "windstorm", "cascade"])
+@pytest.mark.parametrize("case", ["typhoon in time", "hurricane", "windstorm", "cascade"])
 def test_with_few_crews_measures_still_help_on_average(case):
     scenario = random_scenario(5)
     events = events_of(case, scenario, more=4, crews=1)

@@ -51,9 +51,9 @@ def test_a_command_keeps_its_keys_and_its_numbers(command, name):
 
 
 @pytest.mark.parametrize("study", SETTINGS)
-def test_every_setting_is_still_taken_and_has_the_same_default(study):
+def test_every_setting_is_still_taken_and_has_the_same_default(study, rts24):
     then = SETTINGS[study]
-    assert settings_for(study, then["defaults"]) == settings_for(study, {})
+    assert settings_for(study, then["defaults"]).on(rts24) == settings_for(study, {}).on(rts24)
     assert set(then["files"]) <= set(settings_for(study, {}).FILES)
 
 

@@ -81,6 +81,8 @@ CASES = {
     "coordinates": (PLACES, {"Buses placed": "24"}),
     "tracks": (tracks(1), {"Tracks": "1", "Points": "4", "Lowest pressure": "990"}),
     "climate": (tracks(12), {"Landfalls": "1"}),
+    "track_set": (tracks(12), {"Near the grid": "1"}),
+    "structures": ("branch,structure\n15-21,wood\n", {"Circuits": "2"}),
     "wind": (WIND, {"Highest wind": "36", "Mean wind": "21", "Hours": "3"}),
     "profile": (PROFILE, {"Peak load": "267", "Hours": "168", "Mean PV": "50"}),
     "log": (LOG, {"Outages": "21", "Cascades": "21", "Median outage": "71"}),

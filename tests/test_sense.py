@@ -39,7 +39,10 @@ def value(result, name):
 def test_a_broken_conductor_does_not_hide_the_towers_that_fall_after_it():
     line = one_line((22.2, 112.0), (22.5, 112.3))
     values = {"recovery": True, "samples": 200, "pressure_drop_hpa": 100, "options": 0}
-    runs = [run_study("typhoon", line, values | {"span_design_ms": ms}) for ms in (25, 35, 45, 150)]
+    runs = [
+        run_study("typhoon", line, values | {"model": "paper", "span_design_ms": ms})
+        for ms in (25, 35, 45, 150)
+    ]
     energy_mwh = [value(run, "ens_mwh") for run in runs]
     assert energy_mwh == sorted(energy_mwh, reverse=True)
     assert energy_mwh[-1] > 2 * 70  # by the towers alone, twice what any conductor's repair takes
@@ -66,7 +69,11 @@ def test_the_command_line_has_the_dashboards_storms_unless_it_is_given_another(c
     def settings(study, *words):
         few = [
             "--set=samples=2",
-            *(["--set=options=0"] if study == "typhoon" else ["--set=routes=false"]),
+            *(
+                ["--set=options=0", "--set=sensitivity=false"]
+                if study == "typhoon"
+                else ["--set=routes=false"]
+            ),
         ]
         return command("run", study, "--case", "texas2000", *few, *words)["settings"]
 
@@ -129,11 +136,15 @@ def test_all_typhoons_agrees_across_seeds_and_sample_sizes_and_with_plain_draws(
         "spacing_km": 4,
     }
     runs = [
-        run_study("typhoon-risk", SMALL, values | {"seed": seed, "samples": samples}).metrics
+        run_study(
+            "typhoon-risk", SMALL, values | {"model": "paper", "seed": seed, "samples": samples}
+        ).metrics
         for seed, samples in enumerate([300] * 12 + [3000] * 2)
     ]
     monkeypatch.setattr("engine.hazards.typhoon.landfalls._PLAIN_SHARE", 1.0)
-    unguided = run_study("typhoon-risk", SMALL, values | {"seed": 99, "samples": 12_000}).metrics
+    unguided = run_study(
+        "typhoon-risk", SMALL, values | {"model": "paper", "seed": 99, "samples": 12_000}
+    ).metrics
     for name in ("expected_shed_mw", "century_shed_mw"):
         best = np.mean([run[name].value for run in runs[-2:]])
         assert sum(run[name].low <= best <= run[name].high for run in runs) >= 12
@@ -392,7 +403,7 @@ def test_a_battery_on_a_dark_island_saves_nothing_elsewhere():
 
 
 def test_energy_is_unbounded_where_load_is_known_to_be_at_risk_and_no_sample_loses_any():
-    values = {"recovery": True, "pressure_drop_hpa": 30, "samples": 3}
+    values = {"model": "paper", "recovery": True, "pressure_drop_hpa": 30, "samples": 3}
     result = run_study("typhoon", one_line((22, 112), (22.2, 112.4)), values)
     assert value(result, "expected_shed_mw") > 0
     assert (value(result, "ens_mwh"), result.metrics["ens_mwh"].high) == (0, np.inf)

@@ -138,7 +138,7 @@ def test_holland_peaks_at_the_radius_and_follows_its_formula():
     storm = storms.landfalling(22, 112, 58, 30, 0, 90)
     latitudes = destination(storm.latitude[0], 112, 180, np.array([1, 8]) * storm.radius_km[0])[0]
     batts, holland = (
-        wind_field(storm, profile, latitudes, np.array([112.0]), 0)[:, 0]
+        wind_field(storm, Settings(profile=profile), latitudes, np.array([112.0]), 0)[:, 0]
         for profile in ("batts", "holland")
     )
     assert batts == approx(storm.peak_ms[0] * np.array([1, 8**-0.6]), rel=1e-3)

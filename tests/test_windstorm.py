@@ -149,7 +149,7 @@ def test_lines_are_ranked_by_the_energy_they_cost():
 def test_a_typhoons_energy_is_its_chance_of_failure_times_the_repair():
     line = one_line((22.2, 112.0), (22.5, 112.3))
     values = {"recovery": True, "samples": 3000, "tower_repair_hours": 10, "pressure_drop_hpa": 52}
-    result = run_study("typhoon", line, values)
+    result = run_study("typhoon", line, values | {"model": "paper"})
     repair_hours = integrate.quad(lambda u: work_hours(10, 35, u), 0, 1)[
         0
     ]  # the wind stays under 40 m/s

@@ -7,15 +7,16 @@ from typing import Any
 
 from components.pages.catalogue import PAGES
 from components.pages.typhoon_inputs import storms_to_count
-from components.session import Session, action
+from components.session import Session, action, configured
 from engine.grid.names import exact_names, find_branches
 from engine.hazards.typhoon.fit import fitted
 from engine.hazards.typhoon.structures import CURVES, structure_named
 
 
 def configure_both(session: Session, **changes: Any) -> None:
-    for study in ("typhoon", "typhoon-risk"):
-        session.configure(study, **changes)
+    session.work = configured(
+        configured(session.work, "typhoon", **changes), "typhoon-risk", **changes
+    )
 
 
 def _study(session: Session) -> str:

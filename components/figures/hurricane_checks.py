@@ -14,7 +14,7 @@ from engine.results import amount
 _KINDS = {
     "observed": ("Observed", INK),
     "model": ("Model", BLUE),
-    "left_out": ("Left out of the fit", FAINT),
+    "left_out": ("Left out", FAINT),
 }
 
 
@@ -43,9 +43,9 @@ def record(damage: pd.DataFrame, wind: pd.DataFrame) -> list[Item]:
         *CAVEATS,
     ]
     return [
-        Chart("Circuits out", counts(damage, "circuits"), 1.1),
+        Chart("Circuits out", counts(damage, "circuits"), 1.25),
         Chart("Ike's wind on land", _winds(wind), 0.9),
-        Text("Sources and caveats", lines, 1.2),
+        Text("Sources and caveats", lines, 1.1),
     ]
 
 

@@ -64,9 +64,7 @@ def tabs(result: Result) -> Tabs:
 def _energy_risk(result: Result) -> list[Item]:
     if "course" not in result.tables:
         return []
-    return [
-        Chart("Chance of exceeding an energy", charts.exceedance(charts.both(result, "energy")))
-    ]
+    return [Chart("Chance of an energy", charts.exceedance(charts.both(result, "energy")), 0.8)]
 
 
 def _substations(result: Result) -> list[Item]:
@@ -92,10 +90,17 @@ def _course(result: Result) -> list[Item]:
 
 def _uncertainty(result: Result) -> list[Item]:
     top = result.tables["top_corridors"]
-    title = f"{top['stays'].sum()} of the top {len(top)} stay there in every case"
+    title = f"{top['stays'].sum()} of the top {len(top)} are there in every case"
     return [
-        Table("With other wind and curves", result.tables["sensitivity"]),
-        Table(title, top, "pick", 1.2, "No corridor causes any shed.", hidden=("index_mw",)),
+        Table(
+            "With other wind and curves",
+            result.tables["sensitivity"],
+            hidden=("structures_lost",),
+            width=1.15,
+        ),
+        Table(
+            title, top, "pick", 1, "No corridor causes any shed.", hidden=("index_mw", "drops_out")
+        ),
     ]
 
 

@@ -1,5 +1,6 @@
 """The tabs in which both typhoon pages show their model: its curves, the lines, and its checks."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -65,15 +66,12 @@ def _fragility(view: View, settings: Any) -> list[Item]:
         | {"source": "Your own" if name in settings.own_curves else SOURCES[name]}
         for name, curve in settings.structure_curves.items()
     ])  # fmt: skip
+    table = Table("Curves", curves, editable=_CURVE, edit="edit_structure_curve")
+    if view.focus.get("listed") != "Curves":
+        table = replace(_classes(view, settings), title="By voltage")
     return [
         Chart("Chance that a structure falls", charts.curves(structure_curves(settings), y_axis)),
-        Table(
-            "Curves (click to edit)",
-            curves,
-            width=1.5,
-            editable=_CURVE,
-            edit="edit_structure_curve",
-        ),
+        replace(table, width=1.6, switch=("By voltage", "Curves")),
     ]
 
 
@@ -83,13 +81,11 @@ def _lines(view: View, settings: Any) -> list[Item]:
     if not settings.is_field:
         return [Table(title, line_table(view.scenario), editable=editable, edit="edit_line")]
     try:
-        table = structure_table(view.scenario, settings)
+        lines = structure_table(view.scenario, settings)
     except InputError as error:
         return [Text("The lines", [sentence(error)])]
-    lines = Table(
-        title, table, width=1.8, editable=editable, edit="edit_line", options=_STRUCTURE_OPTIONS
-    )
-    return [lines, _classes(view, settings)]
+    table = Table(title, lines, editable=editable, edit="edit_line", options=_STRUCTURE_OPTIONS)
+    return [table]
 
 
 @by_work("typhoon")

@@ -9,6 +9,9 @@ ACCEPTED = {
     "table. Also zipped or gzipped",
     "climate": "Fit the distributions to the landfalls in a track file: IBTrACS, HURDAT2, CMA, JMA, "
     "STORM or CLIMADA. Also zipped or gzipped",
+    "track_set": "Use the storms of an archive or a synthetic set as they are: IBTrACS, HURDAT2, CMA, "
+    "JMA, STORM or CLIMADA. Also zipped or gzipped",
+    "structures": f"A table of branch and structure, such as wood pole or lattice tower: {_TABLE}",
     "wind": f"A table with a time column and one column per region: {_TABLE}",
     "profile": f"A table of time, load and PV: {_TABLE}",
     "log": f"A table of line, start and end: {_TABLE}",

@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from engine.formats.bundled import bundled_network
+from tests.browser.looks import flaws
 from tests.browser.projects import exported
 from tests.test_tracks import IBTRACS
 
@@ -73,3 +74,21 @@ def test_a_risky_storm_opens_on_the_map(planner):
     assert "Over 256 possible typhoons" in planner.run().text("#answer")
     assert planner.tab("Storms").row().finish().page.url.endswith("/typhoon")
     assert saved(planner)["settings"]["typhoon"]["pressure_drop_hpa"] > 40
+
+
+def test_the_field_model_with_its_record_a_fit_and_a_replay(planner):
+    planner.open("/typhoon").finish().choose("Model", "Field").press("Hato").finish().run()
+    assert "Model: " in planner.text("#answer")
+    for tab in ("Uncertainty", "Recovery", "Fragility", "Lines", "Record"):
+        assert flaws(planner.tab(tab)) == [], tab
+    assert "bias +0.6 m/s" in planner.text("#tab-body")
+    planner.page.get_by_label("Time", exact=True).fill("100")
+    assert " out · " in planner.settle().text("#clock")
+
+    planner.tab("Your storms").page.locator(".ag-row [col-id=observed_circuits]").click()
+    planner.page.keyboard.type("12\n")
+    assert "Fitted to 1 storm" in planner.settle().text("#tab-body")
+    settings = saved(planner.press("Use the fit"))["settings"]
+    assert settings["typhoon"]["trip_scale"] == settings["typhoon-risk"]["trip_scale"] != 1
+    planner.run()
+    assert float(planner.text("#metric-expected_failures")) == approx(12, rel=0.02)

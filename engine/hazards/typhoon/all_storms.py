@@ -15,7 +15,6 @@ from engine.consequence.workload import Workload
 from engine.errors import InputError, counted
 from engine.flow.model import TOTAL
 from engine.flow.states import States
-from engine.grid.network import Network
 from engine.hazards.hazard import Assessment
 from engine.hazards.typhoon import field_storms, methods, storms
 from engine.hazards.typhoon.climate import Climate
@@ -76,6 +75,7 @@ class AllTyphoons(Typhoons[Settings]):
     are instead the paper's list, and with `tracks` the planner's. Events then pick from the list."""
 
     name, title, settings_type = "typhoon-risk", "All typhoons", Settings
+    usual_restorations = 600, 60
 
     @cached_property
     def climate(self) -> Climate:
@@ -156,10 +156,6 @@ class AllTyphoons(Typhoons[Settings]):
                 ensemble.probability[picked] / self.proposal[picked],
             )
         return self.damage_in(storm).event(number)._replace(weight=float(weight))
-
-    @classmethod
-    def restorations(cls, grid: Network, settings: Settings) -> int:
-        return settings.recovery_samples or settings.samples or (600 if is_small(grid) else 60)
 
     def sensitivity_samples(self) -> tuple[int, int]:
         return (400, 60) if is_small(self.scenario.grid) else (60, 6)

@@ -52,6 +52,7 @@ class Typhoons(Hazard[Settings]):
     share of them, so hardening can only take failures away, and changes no other line's."""
 
     by_bus = worst_examples = False
+    usual_restorations = 300, 20  # in the field model, on a small network and on a large one
     renamed = {"ranking": "corridors", "energy_ranking": "lines"}
 
     def __init__(self, scenario: Scenario, settings: Settings, ensemble: Ensemble | None = None):
@@ -123,8 +124,10 @@ class Typhoons(Hazard[Settings]):
     @classmethod
     def restorations(cls, grid: Network, settings: Settings) -> int:
         """How many events are followed through time."""
-        small, large = (300, 20) if settings.is_field else (1000, 40)
-        return settings.recovery_samples or settings.samples or (small if is_small(grid) else large)
+        if not settings.is_field:
+            return settings.recovery_samples or settings.samples or (1000 if is_small(grid) else 40)
+        usual = cls.usual_restorations[0 if is_small(grid) else 1]
+        return settings.recovery_samples or min(settings.samples or usual, usual)
 
     def sensitivity_samples(self) -> tuple[int, int]:
         """For each case: how many events at their worst, and how many through time."""
