@@ -41,8 +41,9 @@ def tabs(result: Result) -> Tabs:
             Chart(
                 "Chance of exceeding a shed", charts.exceedance(charts.both(result, "exceedance"))
             ),
-            *_energy_risk(result),
-            Chart("Expected shed by method", _methods(result)),
+            _energy_risk(result)
+            if _is_field(result)
+            else Chart("Expected shed by method", _methods(result)),
         ],
         **({"Uncertainty": lambda: _uncertainty(result)} if "sensitivity" in tables else {}),
         "Options": lambda: _options(result),
@@ -61,10 +62,13 @@ def tabs(result: Result) -> Tabs:
     }
 
 
-def _energy_risk(result: Result) -> list[Item]:
-    if "course" not in result.tables:
-        return []
-    return [Chart("Chance of an energy", charts.exceedance(charts.both(result, "energy")), 0.8)]
+def _is_field(result: Result) -> bool:
+    """With a course. Its chart of energy then takes the place of the paper's methods."""
+    return "course" in result.tables and result.settings["model"] == "field"
+
+
+def _energy_risk(result: Result) -> Chart:
+    return Chart("Chance of exceeding an energy", charts.exceedance(charts.both(result, "energy")))
 
 
 def _substations(result: Result) -> list[Item]:
@@ -81,10 +85,11 @@ def _course(result: Result) -> list[Item]:
     )
     last_hour = max(ends)
     shown = {name: one[one["hour"] <= 1.05 * last_hour + 1] for name, one in courses.items()}
+    so_far = Chart("Energy not supplied so far", recovery.served(shown, "ens_mwh", "MWh"))
     return [
         Chart("Load served, to full recovery", recovery.served(charts.both(result, "recovery"))),
         Chart("Circuits out", recovery.served(shown, "circuits_out", "Circuits")),
-        Chart("Energy not supplied so far", recovery.served(shown, "ens_mwh", "MWh")),
+        so_far if _is_field(result) else _energy_risk(result),
     ]
 
 

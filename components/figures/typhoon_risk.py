@@ -54,7 +54,10 @@ def _return_periods(result: Result) -> Figure:
         return charts.message("No load is lost, even once in 100,000 years.")
     for position, (name, curve) in enumerate(curves.items()):
         colour, dash = charts.series_style(position, name)
-        ends = (1 / (rate * curve[end].clip(lower=1e-5 / rate)) for end in ("high", "low"))
+        ends = (
+            (1 / (rate * curve[end])).clip(upper=curve["return_period_years"].max())
+            for end in ("high", "low")
+        )
         traces += [
             charts.line(years, curve["shed_mw"], "", colour, width=0.6)
             | {"showlegend": False, "hoverinfo": "skip"}

@@ -69,9 +69,17 @@ def _fragility(view: View, settings: Any) -> list[Item]:
     table = Table("Curves", curves, editable=_CURVE, edit="edit_structure_curve")
     if view.focus.get("listed") != "Curves":
         table = replace(_classes(view, settings), title="By voltage")
+    chart = charts.curves(structure_curves(settings), y_axis)
+    chart["layout"]["legend"] = {
+        "orientation": "v",
+        "x": 1,
+        "xanchor": "left",
+        "y": 1,
+        "yanchor": "top",
+    }
     return [
-        Chart("Chance that a structure falls", charts.curves(structure_curves(settings), y_axis)),
-        replace(table, width=1.6, switch=("By voltage", "Curves")),
+        Chart("Chance that a structure falls", chart),
+        replace(table, width=1.25, switch=("By voltage", "Curves")),
     ]
 
 

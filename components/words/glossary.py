@@ -99,7 +99,7 @@ GLOSSARY = {
     "shed_mw_high": ("95 % high", "MW", "The upper end of the 95 % interval."),
     "ens_mwh_low": ("95 % low", "MWh", "The lower end of the 95 % interval."),
     "ens_mwh_high": ("95 % high", "MWh", "The upper end of the 95 % interval. Empty if the samples do not bound it."),
-    "case": ("Case", "", "Sturdy: all on the tower's curve, a third of the trips. Frail: the pole's, three times."),
+    "case": ("Case", "", "Every line takes the tower's curve, or the pole's; trips are a third, or three times."),
     "stays": ("Stays", "", "Whether it is among the top ten in every case."),
     "drops_out": ("Drops out with", "", "The cases in which it is not among the top ten."),
     "structure": ("Structure", "", "What carries the line, which gives its curve."),
@@ -254,6 +254,7 @@ IN_A_SENTENCE = {
     "voltage_violations": "the number of voltage violations",
     "worst_cascade_mw": "the worst cascade's loss",
     "islands": "the number of islands",
+    "eens_mwh_per_year": "the EENS per year",
 }
 
 MORE_IS_BETTER = {

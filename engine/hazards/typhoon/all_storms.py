@@ -241,7 +241,7 @@ class AllTyphoons(Typhoons[Settings]):
         which = "uploaded" if settings.tracks else "possible" if settings.bins else "sampled"
         result.summary = (
             f"Over {count:,} {which} typhoons the expected shed is {estimated(expected, 'MW')} each, "
-            f"and {amount(rate)} {'come near' if settings.tracks else 'land'} in an average year."
+            f"and an average year has {amount(rate)}."
             + methods.verdict(expected, settings.target_mw)
         )
         if energy:

@@ -34,12 +34,12 @@ def cases(settings: StormSettings) -> dict[str, Changes]:
         field = {"model": "field", "profile": None, "tower_spacing_m": None}
         return found | {"The field model": field}
     curves, trips = settings.structure_curves, settings.trip_scale
-    sturdy = {
+    towers = {
         "own_curves": all_like("lattice-tower", curves),
         "trip_scale": trips / TRIP_RATE_ERROR,
     }
-    frail = {"own_curves": all_like("wood-pole", curves), "trip_scale": trips * TRIP_RATE_ERROR}
-    return found | {"Sturdy curves": sturdy, "Frail curves": frail}
+    poles = {"own_curves": all_like("wood-pole", curves), "trip_scale": trips * TRIP_RATE_ERROR}
+    return found | {"Towers, few trips": towers, "Poles, many trips": poles}
 
 
 def add_sensitivity(typhoons: Typhoons[Any], result: Result, runner: Runner) -> None:
