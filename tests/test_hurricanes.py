@@ -180,7 +180,10 @@ def test_a_fit_recovers_the_factors_that_made_the_counts():
         PastStorm(track=t, circuits=c, structures=s)
         for t, (c, s) in zip(tracks, means, strict=True)
     ]
-    assert fit.fitted(TEXAS, FIELD, exact).changes == approx(truth, rel=0.01)
+    assert fit.fitted(TEXAS, FIELD, exact).changes == approx(
+        truth, rel=0.1
+    )  # the prior pulls toward 1
+    assert fit.fitted(TEXAS, FIELD, exact, np.inf).changes == approx(truth, rel=0.01)
     noisy = [
         one.model_copy(
             update={
@@ -192,6 +195,29 @@ def test_a_fit_recovers_the_factors_that_made_the_counts():
     ]
     for name, factor in fit.fitted(TEXAS, FIELD, noisy).factors.items():
         assert factor.low < truth[name] < factor.high
+
+
+def test_a_count_that_is_left_out_does_not_predict_itself():
+    past = [
+        PastStorm(track=passing(33), circuits=1),
+        PastStorm(track=passing(36, year=1), structures=9),
+    ]
+    used = FIELD.model_copy(update=fit.fitted(RADIAL, FIELD, past).changes)
+    table = fit.fitted(RADIAL, used, past).table
+    assert np.isnan([table["left_out_circuits"][0], table["left_out_structures"][1]]).all()
+
+
+def test_a_likely_count_of_zero_leaves_the_fragility_much_as_it_is():
+    assert counts(track=passing(26))[1] < 0.3
+    found = fit.fitted(RADIAL, FIELD, [PastStorm(track=passing(26), structures=0)])
+    assert 0.5 < found.changes["structure_scale"] < 1
+    assert "The counts hardly tell the factor on structures that fall." in found.warnings
+
+
+@given(st.floats(36, 50))
+def test_no_more_is_shed_than_all_the_load(wind_ms):
+    values = QUICK | {"track": passing(wind_ms), "recovery": False, "samples": 20, "order": 1}
+    assert run_study("typhoon", RADIAL, values).metrics["expected_shed_mw"].high <= 10
 
 
 def test_a_fit_refuses_counts_that_the_grid_cannot_have():
@@ -269,6 +295,9 @@ def test_a_track_sets_yearly_loss_is_the_sum_of_its_storms_over_its_years():
 
 def test_a_setting_of_the_other_model_is_named():
     result = run_study(
-        "typhoon", RADIAL, QUICK | {"track": passing(), "span_slope": 5, "recovery": False}
+        "typhoon",
+        RADIAL,
+        QUICK | {"track": passing(), "span_slope": 5, "speed_kmh": 9, "recovery": False},
     )
     assert "These settings play no part in the field model: span_slope." in result.warnings
+    assert "Not used with this kind of storm: speed_kmh." in result.notes

@@ -145,7 +145,7 @@ def restore_feasibility(lp: Program, m: int) -> bool:
     for j in range(n):
         rise[j], fall[j] = high[other[j]] - x[other[j]], x[other[j]] - low[other[j]]
     charges, free_pivots = np.empty((2, n)), 0  # for rising and for falling
-    for attempt in range(200 + 15 * m):
+    for attempt in range(400 + 30 * m):
         row, gap = -1, FEASIBLE_MW
         for i in range(m):
             excess = max(low[basic[i]] - x[basic[i]], x[basic[i]] - high[basic[i]])

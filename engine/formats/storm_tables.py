@@ -1,12 +1,13 @@
 """Two tables for hurricanes: each line's type of structure, and what past storms did."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from engine.errors import InputError, counted, excerpt, located
 from engine.formats.reading import Reading
-from engine.formats.tables.reader import Column, key_of, read_sheet
+from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
 from engine.grid.names import exact_names, find_branches
 from engine.grid.network import Network
 
@@ -53,7 +54,7 @@ def read_structures(
         by_buses = {"from_bus", "to_bus"} <= set(sheet.found)
         if not by_buses and "branch" not in sheet.found:
             raise InputError("it needs a column headed branch, or two headed from bus and to bus")
-        columns = [sheet.texts(name) for name in _STRUCTURES if name != "hardened"]
+        columns = [_labels(sheet, name) for name in _STRUCTURES if name != "hardened"]
         hardened = sheet.flags("hardened", False)
         for row, (name, start, end, circuit, word) in enumerate(zip(*columns, strict=True)):
             try:
@@ -61,6 +62,12 @@ def read_structures(
                     raise InputError(
                         f"the structure must be one of {', '.join(types)}, not {excerpt(word)}"
                     )
+                if (
+                    structure.endswith("-hardened")
+                    and sheet.cells("hardened")[row]
+                    and not hardened[row]
+                ):
+                    raise InputError(f"{excerpt(word)} is marked as not hardened")
                 if hardened[row]:
                     structure = f"{structure.removesuffix('-hardened')}-hardened"
                 for branch in _circuits(network, f"{start}-{end}" if by_buses else name, circuit):
@@ -82,6 +89,11 @@ def read_structures(
             f"No overhead line, and so not in the wind: {len(sheltered)}, such as {sheltered[0]}."
         )
     return found, notes
+
+
+def _labels(sheet: Sheet, column: str) -> list[str]:
+    """A whole number may have been saved as 15.0."""
+    return [re.sub(r"^(\d+)[.,]0+$", r"\1", text) for text in sheet.texts(column)]
 
 
 def _circuits(network: Network, name: str, circuit: str) -> list[int]:
@@ -114,7 +126,7 @@ def read_storm_counts(
                 f"{storm} {year}".strip(), *(None if math.isnan(one) else one for one in both)
             )
             for storm, year, both in zip(
-                sheet.texts("storm"), sheet.texts("year"), counts, strict=True
+                sheet.texts("storm"), _labels(sheet, "year"), counts, strict=True
             )
         ]
         sheet.refuse([

@@ -1,6 +1,6 @@
 """The distribution of a loss, from weighted events. Every hazard's estimates come from here."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -41,7 +41,10 @@ class Losses:
     def mean(self, most: float = np.inf) -> Estimate:
         """The expected loss, which cannot exceed `most`."""
         known = float(self.exact @ self.probabilities)
-        return estimates.mean(self.weights * self.sampled, known, most, offset=known)
+        found = estimates.mean(self.weights * self.sampled, known, most, offset=known)
+        if found.value <= most:
+            return found
+        return replace(found, value=most, low=min(found.low or 0, most), high=most)
 
     def share_above(self, level: float) -> Estimate:
         """The chance of losing more than `level`."""

@@ -142,6 +142,8 @@ def _tracks(sheet: Sheet) -> list[Track]:
     ])  # fmt: skip
     labels = list(map(Labels, ids[kept], names[kept], sheet.texts("member"), starts))
     headers, points[:, STORM] = group_storms(labels, points, dated, sheet.notes)
+    if (sheet.numbers("lead_hours", 0) > 0).any():
+        headers = [header._replace(forecast=header.forecast or "forecast") for header in headers]
     return checked_tracks(headers, points, sheet.notes)
 
 

@@ -75,7 +75,7 @@ class AllTyphoons(Typhoons[Settings]):
     are instead the paper's list, and with `tracks` the planner's. Events then pick from the list."""
 
     name, title, settings_type = "typhoon-risk", "All typhoons", Settings
-    usual_restorations = 600, 60
+    usual_restorations = 600, 40
 
     @cached_property
     def climate(self) -> Climate:

@@ -1,7 +1,8 @@
 """The field model's fragility, fitted to what past storms did.
 
 Two factors are fitted: on the structures that fall, and on the rate of trips. Counts are compared
-by their logarithms. Each has a Poisson error, and besides an error of the storm as a whole.
+by their logarithms. Each has a Poisson error, and besides an error of the storm as a whole. A
+weak prior keeps a factor near 1 where the counts tell little.
 """
 
 from collections.abc import Sequence
@@ -25,7 +26,9 @@ _STORM_ERROR = (
     0.3  # assumed: of a count's logarithm, as from an error of a few per cent in the wind
 )
 _FARTHEST = np.log(1000)  # a factor is sought within a thousand times either way
-_FACTORS = ("structure_scale", "trip_scale")
+_PRIOR_ERROR = np.log(10)  # assumed: of a factor's logarithm, before any count is seen
+_LABELS = {"structure_scale": "structures that fall", "trip_scale": "trips"}
+_FACTORS = tuple(_LABELS)
 
 
 class Fit(NamedTuple):
@@ -50,6 +53,7 @@ class _Counts(NamedTuple):
     rates: Floats  # (storms, 2, parts), with both factors at 1
     observed: Floats  # (storms, 2): circuits and structures, or NaN
     given: Floats  # the factors of the settings, for any that is not fitted
+    prior_error: float
 
     def expected(self, factors: Floats) -> Floats:
         return np.array([self.exposure.counts(factors[:, None] * rates) for rates in self.rates])
@@ -63,11 +67,14 @@ class _Counts(NamedTuple):
         known = ~np.isnan(self.observed) & used[:, None]
         free, seen = known.any(axis=0)[::-1], self.observed[known] + 0.5
         errors = np.sqrt(1 / seen + _STORM_ERROR**2)
-        factors, standard = self.given.copy(), np.full(2, np.nan)
+        # A factor of the settings may itself come from a storm that is now left out.
+        factors = np.where(np.flip(np.isnan(self.observed).all(axis=0)), self.given, 1.0)
+        standard = np.full(2, np.nan)
 
         def misfit(logs: Floats) -> Floats:
             factors[free] = np.exp(logs)
-            return np.asarray(np.log((self.expected(factors)[known] + 0.5) / seen) / errors)
+            misses = np.log((self.expected(factors)[known] + 0.5) / seen)
+            return np.r_[misses / errors, logs / self.prior_error]
 
         if free.any():
             found = least_squares(misfit, np.zeros(free.sum()), bounds=(-_FARTHEST, _FARTHEST))
@@ -79,15 +86,20 @@ class _Counts(NamedTuple):
         return factors, standard
 
 
-def fitted(scenario: Scenario, settings: ExposureSettings, past: Sequence[PastStorm]) -> Fit:
+def fitted(
+    scenario: Scenario,
+    settings: ExposureSettings,
+    past: Sequence[PastStorm],
+    prior_error: float = _PRIOR_ERROR,
+) -> Fit:
     """On the scenario's network without its measures, which the storms never met."""
-    counts = _counts(scenario.without_measures(), settings, past)
+    counts = _counts(scenario.without_measures(), settings, past, prior_error)
     used = np.array([one.is_counted for one in past])
     factors, errors = counts.solved(used)
     expected, left_out = counts.expected(factors), np.full((len(past), 2), np.nan)
     for row in np.flatnonzero(used) if used.sum() > 1 else ():
-        others = counts.solved(used & (np.arange(len(past)) != row))[0]
-        left_out[row] = counts.expected(others)[row]
+        others, own_errors = counts.solved(used & (np.arange(len(past)) != row))
+        left_out[row] = np.where(np.isnan(own_errors[::-1]), np.nan, counts.expected(others)[row])
     columns = {"observed": counts.observed, "model": expected, "left_out": left_out}
     table = pd.DataFrame({"storm": [one.track.title for one in past]})
     for position, what in enumerate(("circuits", "structures")):
@@ -103,7 +115,9 @@ def fitted(scenario: Scenario, settings: ExposureSettings, past: Sequence[PastSt
     )
 
 
-def _counts(scenario: Scenario, settings: ExposureSettings, past: Sequence[PastStorm]) -> _Counts:
+def _counts(
+    scenario: Scenario, settings: ExposureSettings, past: Sequence[PastStorm], prior_error: float
+) -> _Counts:
     observed = np.array([(one.circuits, one.structures) for one in past], dtype=float).reshape(
         -1, 2
     )
@@ -127,18 +141,13 @@ def _counts(scenario: Scenario, settings: ExposureSettings, past: Sequence[PastS
             raise InputError(
                 f"{one.track.title} has {seen[0]:g} circuits out, but the grid has {lines}"
             )
-    return _Counts(
-        exposure,
-        np.array(rates),
-        observed,
-        np.array([getattr(settings, name) for name in _FACTORS], float),
-    )
+    given = np.array([getattr(settings, name) for name in _FACTORS], dtype=float)
+    return _Counts(exposure, np.array(rates), observed, given, prior_error)
 
 
 def _words(factors: dict[str, Estimate], storm_count: int) -> str:
-    labels = {"structure_scale": "structures that fall", "trip_scale": "trips"}
     parts = [
-        f"{labels[name]} × {one.value:.2g} (95 %: {one.low:.2g} to {one.high:.2g})"
+        f"{_LABELS[name]} × {one.value:.2g} (95 %: {one.low:.2g} to {one.high:.2g})"
         for name, one in factors.items()
     ]
     return f"Fitted to {counted(storm_count, 'storm')}: {', and '.join(parts)}."
@@ -148,10 +157,13 @@ def _warnings(factors: dict[str, Estimate], counts: _Counts, left_out: Floats) -
     found = []
     misses = np.abs(np.log((left_out + 0.5) / (counts.observed + 0.5)))
     if np.isnan(misses).all():
-        found.append("One storm leaves none to judge the fit on.")
+        found.append(
+            "No other storm has the same count, so the fit cannot be judged on one left out."
+        )
     elif np.nanmax(misses) > np.log(3):
         factor = np.exp(np.nanmax(misses))
         found.append(f"A storm that is left out of the fit is missed by a factor of {factor:.2g}.")
-    if any((one.high or 0) > 100 * (one.low or 0) for one in factors.values()):
-        found.append("The counts hardly tell one of the factors, as its interval shows.")
+    for name, one in factors.items():
+        if (one.high or 0) > 100 * (one.low or 0):
+            found.append(f"The counts hardly tell the factor on {_LABELS[name]}.")
     return found

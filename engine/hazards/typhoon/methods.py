@@ -14,6 +14,7 @@ from engine.arrays import Floats, Ints
 from engine.consequence.events import EventSet, Sample
 from engine.consequence.peak import Peak, peak_losses
 from engine.consequence.standing import net_of
+from engine.errors import listing
 from engine.flow.model import TOTAL
 from engine.flow.shed import ShedSolver
 from engine.hazards.typhoon.events import Typhoons, option_samples
@@ -91,6 +92,8 @@ def add_methods(
             add_sensitivity(typhoons, result, runner)
     if settings.is_field and any(one.is_counted for one in settings.past_storms):
         _add_fit(typhoons, result)
+    if idle := settings.idle():
+        result.notes.append(f"Not used with this kind of storm: {listing(idle, 12)}.")
     if settings.flow == "ac" and settings.options:
         result.notes.append("The table of options uses DC flow.")
     if len(core := typhoons.enumeration.core) < typhoons.enumeration.units:

@@ -92,7 +92,8 @@ def damage_table(settings: StormSettings) -> pd.DataFrame:
     exposure, past, rows = Exposure.of(scenario, settings), observed_storms(), []
     left_out = [np.nan] * len(past)
     if settings.is_field:
-        left_out = fit.fitted(scenario, settings, past).table["left_out_circuits"].tolist()
+        # Without the prior, which is centred on the fit to all three.
+        left_out = fit.fitted(scenario, settings, past, np.inf).table["left_out_circuits"].tolist()
     for seen, one, circuits in zip(OBSERVED, past, left_out, strict=True):
         storm = storms.recorded_near(
             one.track, scenario.grid.buses, settings.reach_km, settings.step_minutes

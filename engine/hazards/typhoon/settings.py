@@ -207,6 +207,18 @@ class ExposureSettings(EventSettings, FieldSettings):
         )
         return [name for name in others if getattr(self, name) != fields[name].default]
 
+    def idle(self) -> list[str]:
+        """Those that were changed, but that the other settings leave without effect."""
+        fields, groups = (
+            type(self).model_fields,
+            set(self.idle_groups()) - {PAPER, FIELD, "repair", "crews"},
+        )
+        return [
+            name
+            for name in fields
+            if self._place(name) in groups and getattr(self, name) != fields[name].default
+        ]
+
     def _place(self, name: str) -> str:
         extra: Any = type(self).model_fields[name].json_schema_extra
         return str(extra["place"])

@@ -24,7 +24,7 @@ def track_set(
     """
     if not grid.is_placed:
         raise InputError("the network has no coordinates, so no storm is near it")
-    main = [track for track in tracks if not track.spur]
+    main = [track for track in tracks if not (track.spur or track.forecast)]
     if not main:
         raise InputError("these are forecasts, which do not tell how often storms come")
     buses = np.unique(np.column_stack([grid.buses.latitude, grid.buses.longitude]).round(1), axis=0)
