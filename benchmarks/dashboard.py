@@ -70,6 +70,7 @@ def panning(planner, label):
 
 def drag_seconds(planner, longitude, latitudes):
     """A waypoint is dragged from each of these latitudes to the next."""
+    assert planner.text("#clock") == "Whole storm", "no storm is drawn"
     places = [planner.on_map(latitude, longitude) for latitude in latitudes]
     return statistics.median(
         seconds_after(planner, lambda ends=ends: planner.drag(*ends)) for ends in pairwise(places)
@@ -102,7 +103,7 @@ def rows():
             "0.3 s",
         )
         planner.press("Put all back").go("Typhoon").finish().tool("Draw track")
-        planner.click_map((27.5, -96.0), (29.0, -96.5)).cancel()
+        planner.click_map((28.2, -96.2)).click_map((29.0, -96.5)).cancel()
         drag = drag_seconds(planner, -96.5, (29.0, 29.4, 28.8, 29.2))
         yield (
             "Track dragged to map redrawn, Texas",

@@ -95,7 +95,7 @@ def _course(result: Result) -> list[Item]:
 
 def _uncertainty(result: Result) -> list[Item]:
     top = result.tables["top_corridors"]
-    title = f"{top['stays'].sum()} of the top {len(top)} are there in every case"
+    title = f"In the top {len(top)} in every case: {top['stays'].sum()}"
     return [
         Table(
             "With other wind and curves",

@@ -213,7 +213,12 @@ class Typhoons(Hazard[Settings]):
     @classmethod
     def shortcuts(cls, scenario: Scenario, settings: Settings) -> Changes:
         few = 2 if is_very_large(scenario.grid) else 50
-        return super().shortcuts(scenario, settings) | {
+        changes = super().shortcuts(scenario, settings)
+        # The study itself, unlike a plan, can do without the restoration, which would leave time
+        # for only two or three events.
+        if settings.is_field and settings.sensitivity and not is_small(scenario.grid):
+            changes["recovery"] = False
+        return changes | {
             "options": 0, "monte_carlo_samples": few, "sensitivity": False, "recovery_samples": None,
         }  # fmt: skip
 
