@@ -119,7 +119,7 @@ class Typhoons(Hazard[Settings]):
 
     def energy_sampling(self) -> Sampling:
         samples = self.restorations(self.scenario.grid, self.settings)
-        return Sampling(samples, 50 if is_small(self.scenario.grid) else 2, ranked=samples)
+        return Sampling(samples, super().energy_sampling().batch, ranked=samples)
 
     @classmethod
     def restorations(cls, grid: Network, settings: Settings) -> int:

@@ -43,9 +43,9 @@ def sites_of(grid: Network, settings: ExposureSettings) -> Sites:
     for buses in members.values():
         out = tuple(slots.buses.start + bus for bus in buses)
         rows.append((SUBSTATION, out, buses[0], _FIRST_KEY + buses[0], True))
-    units = grid.generators
+    units, solar = grid.generators, is_solar(grid.generators)
     for unit in np.flatnonzero(is_wind_or_solar(units)).tolist():
-        kind = SOLAR_FARM if is_solar(units)[unit] else WIND_FARM
+        kind = SOLAR_FARM if solar[unit] else WIND_FARM
         key, is_own = 2 * _FIRST_KEY + unit, units.kind[unit] == "unit"
         rows.append((kind, (slots.generators.start + unit,), units.bus[unit], key, is_own))
     if not rows:

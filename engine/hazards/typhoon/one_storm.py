@@ -140,20 +140,13 @@ class Settings(StormSettings):
 
 def storm_of(scenario: Scenario, settings: Settings) -> Storm:
     """The storm that the settings describe. A record is cut to its time near the grid."""
-    step_minutes, model = (
-        settings.step_minutes,
-        field_storms if settings.for_model(scenario).is_field else storms,
-    )
+    grid, step_minutes = scenario.grid, settings.step_minutes
     if settings.source == "recorded":
-        storm = storms.recorded(
-            settings.track or choose(bundled_tracks(), settings.storm), step_minutes
-        )
-        buses = scenario.grid.buses
-        return (
-            storms.while_near(storm, buses.latitude, buses.longitude, settings.reach_km)
-            if scenario.grid.is_placed
-            else storm
-        )
+        track = settings.track or choose(bundled_tracks(), settings.storm)
+        if not grid.is_placed:
+            return storms.recorded(track, step_minutes)
+        return storms.recorded_near(track, grid.buses, settings.reach_km, step_minutes)
+    model = field_storms if settings.for_model(scenario).is_field else storms
     if settings.waypoints is not None:
         if not settings.waypoints:
             raise InputError("the track has no waypoints yet; click on the map to draw it")
@@ -259,12 +252,8 @@ class OneTyphoon(Typhoons[Settings]):
         return (0.02, 0.3, 0.88) if self.settings.recovery else (0.05, 0.7, 0.7)
 
     def complete(self, result: Result, assessment: Assessment, runner: Runner) -> None:
-        (peak, energy), storm, metrics, settings = (
-            assessment,
-            self.storm,
-            result.metrics,
-            self.settings,
-        )
+        peak, energy = assessment
+        storm, metrics, settings = self.storm, result.metrics, self.settings
         assert peak
         if energy:
             result.settings["recovery_samples"] = energy.drawn

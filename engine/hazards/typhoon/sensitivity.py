@@ -95,14 +95,14 @@ def _outcome(typhoons: Typhoons[Any], states: int, restorations: int, runner: Ru
         "structures_lost": structures,
     }
     if restorations:
-        sampling = Sampling(restorations, 50 if is_small(grid) else 2)
+        sampling = Sampling(restorations, typhoons.energy_sampling().batch)
         means["ens_mwh"] = energy_losses(typhoons, sampling, runner).losses().mean().value
     ranking = peak.ranking()
     return _Outcome(means, ranking.loc[ranking["index_mw"] > 0, "branch"].tolist())
 
 
 def _top_corridors(result: Result, outcomes: dict[str, _Outcome]) -> pd.DataFrame:
-    """The result's own top ten, and in how many of the other cases each is among the top ten."""
+    """The result's own top ten, and the other cases in which each drops out of the top ten."""
     corridors = result.tables["corridors"]
     top = corridors.loc[corridors["index_mw"] > 0, ["branch", "index_mw"]].head(TOP)
     others = {name: one.order[:TOP] for name, one in outcomes.items() if name != AS_SET}
