@@ -301,3 +301,9 @@ def test_a_setting_of_the_other_model_is_named():
     )
     assert "These settings play no part in the field model: span_slope." in result.warnings
     assert "Not used with this kind of storm: speed_kmh." in result.notes
+
+
+@pytest.mark.parametrize(("measures", "followed"), [([], False), (["crews:10"], True)])
+def test_a_first_estimate_keeps_the_restoration_for_a_measure_that_acts_on_it(measures, followed):
+    changes = OneTyphoon.shortcuts(TEXAS.changed(measures=measures), Settings().on(TEXAS))
+    assert changes.get("recovery", True) == followed

@@ -22,6 +22,7 @@ from engine.hazards.typhoon.field_course import FieldDamage
 from engine.hazards.typhoon.settings import StormSettings
 from engine.hazards.typhoon.storms import Storm
 from engine.hazards.typhoon.through_time import StormDamage
+from engine.measures.measure import CREWS, REPAIR_TIME
 from engine.sampling.draws import paired_uniforms, weighted_picks
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
@@ -215,8 +216,9 @@ class Typhoons(Hazard[Settings]):
         few = 2 if is_very_large(scenario.grid) else 50
         changes = super().shortcuts(scenario, settings)
         # The study itself, unlike a plan, can do without the restoration, which would leave time
-        # for only two or three events.
-        if settings.is_field and settings.sensitivity and not is_small(scenario.grid):
+        # for only two or three events. Not so if a measure acts on nothing else.
+        needed = any(one.acts_on in (CREWS, REPAIR_TIME) for one in scenario.parsed_measures)
+        if settings.is_field and settings.sensitivity and not (is_small(scenario.grid) or needed):
             changes["recovery"] = False
         return changes | {
             "options": 0, "monte_carlo_samples": few, "sensitivity": False, "recovery_samples": None,
