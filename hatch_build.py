@@ -14,19 +14,36 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 _IMPORT = re.compile(r"^(\s*from )(?=(?:engine|components)\b)", re.MULTILINE)
-_EDITABLE = """import sys
+_EDITABLE = "import sys\n\nsys.path.insert(0, {root!r})\n"
+# The public names are loaded when first used, since the command and its workers do without them.
+_INIT = '''"""Load lost in extreme events, and what helps most. Start with `run`."""
 
-sys.path.insert(0, {root!r})
-from components.cli.main import main
-"""
+{prelude}from importlib import import_module
+from typing import TYPE_CHECKING
+
+__all__ = {names}
+if TYPE_CHECKING:
+    from {face} import *
+else:
+
+    def __getattr__(name):
+        if name not in __all__:
+            raise AttributeError(f"module 'ridethrough' has no attribute {{name!r}}")
+        return getattr(import_module("{face}"), name)
+
+    def __dir__():
+        return __all__
+'''
 
 
 class NestingHook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         self._check_python()
         root, self.staging = Path(self.root), Path(tempfile.mkdtemp())
+        prelude, face = "", "ridethrough.components.scripting"
         if version == "editable":
-            (self.staging / "app.py").write_text(_EDITABLE.format(root=str(root)), "utf-8")
+            prelude, face = _EDITABLE.format(root=str(root)), "components.scripting"
+            (self.staging / "app.py").write_text("from components.cli.main import main\n", "utf-8")
         else:
             shutil.copy(root / "app.py", self.staging)
             for folder in ("assets", "cases", "components", "engine"):
@@ -36,7 +53,14 @@ class NestingHook(BuildHookInterface):
                 source.write_text(
                     _IMPORT.sub(r"\1ridethrough.", source.read_text("utf-8")), "utf-8"
                 )
-        (self.staging / "__init__.py").touch()
+        names = (
+            (root / "components/scripting/__init__.py")
+            .read_text("utf-8")
+            .partition("__all__ = ")[2]
+        )
+        init = _INIT.format(prelude=prelude, face=face, names=names)
+        (self.staging / "__init__.py").write_text(init, "utf-8")
+        (self.staging / "py.typed").touch()
         build_data["force_include"][str(self.staging)] = "ridethrough"
 
     def _check_python(self) -> None:

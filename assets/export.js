@@ -96,22 +96,31 @@ window.ridethrough = window.ridethrough || {};
     return new XMLSerializer().serializeToString(root);
   }
 
-  async function drawFigures({ jobs }) {
+  async function drawFigures({ jobs, then }) {
     app.toast("Drawing the figures…", "info");
     try {
       if (!window.Plotly && jobs.some((job) => job.figure)) throw new Error("the charts are still loading");
       const images = {};
-      for (const { name, figure, svg, width, height, scale } of jobs) {
+      for (const { name, figure, svg, width, height, scale, kinds } of jobs) {
         const drawn = figure ? await app.figureSvg(figure, "", width, height) : resized(svg, width);
-        images[`${name}.svg`] = await base64(new Blob([drawn]));
+        if (kinds.includes("svg")) images[`${name}.svg`] = await base64(new Blob([drawn]));
         images[`${name}.png`] = await base64(await app.svgToPng(drawn, scale));
       }
-      app.send("save_bundle", images);
+      app.send("save_drawn", then, images);
     } catch (error) {
       app.toast(`The figures could not be drawn: ${error.message}`, "error");
     }
   }
-  app.effects = Object.assign(app.effects || {}, { draw_figures: drawFigures });
+
+  // The browser's own dialog prints the report, or saves it as PDF.
+  function print({ page }) {
+    document.getElementById("printing")?.remove();
+    const frame = Object.assign(document.createElement("iframe"), { id: "printing", title: "The report", srcdoc: page });
+    frame.style.cssText = "position: fixed; left: -2000px; width: 800px; height: 600px";
+    frame.onload = () => setTimeout(() => frame.contentWindow.print(), 500);
+    document.body.append(frame);
+  }
+  app.effects = Object.assign(app.effects || {}, { draw_figures: drawFigures, print });
 
   function svgOf(button) {
     if (button.dataset.target === "chart")

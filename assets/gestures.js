@@ -73,6 +73,7 @@ window.ridethrough = window.ridethrough || {};
 
   // Takes a drag away from Cytoscape. `moved` gets its pixels so far, and `ended` all of them, or null for a click.
   function drag(event, moved, ended) {
+    byId("tooltip").style.display = "none";
     event.preventDefault();
     app.cy().userPanningEnabled(false);
     const [trail, done] = [[pixelOf(event)], new AbortController()];
@@ -122,7 +123,11 @@ window.ridethrough = window.ridethrough || {};
   function dragHandle(event, handle) {
     const placeOf = (trail) => [map.toLatitude(modelOf(trail.at(-1)).y), map.toLongitude(modelOf(trail.at(-1)).x)];
     const moved = (trail) => {
-      map.paint.handles[handle] = placeOf(trail);
+      const { grip, handles } = map.paint;
+      if (handle === map.GRIP) {
+        map.paint.grip = placeOf(trail);
+        map.paint.handles = handles.map((place) => place.map((degrees, axis) => degrees + map.paint.grip[axis] - grip[axis]));
+      } else handles[handle] = placeOf(trail);
       map.redraw();
     };
     drag(event, moved, (trail) => (trail ? app.send("move_point", handle, ...placeOf(trail)) : app.send("remove_point", handle)));

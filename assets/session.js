@@ -16,6 +16,7 @@ window.ridethrough = window.ridethrough || {};
   let leftFieldAt = 0;
   let ticket = "";
   let polledAt = 0;
+  let estimateShown = ""; // the job, and how many of its estimates were ready
 
   app.send = function (name, ...details) {
     unanswered.push([++sent, name, ...details]);
@@ -141,6 +142,10 @@ window.ridethrough = window.ridethrough || {};
   function progress(job) {
     polledAt = 0;
     if (!job.active) return void (app.busy() || app.send("refresh"));
+    if (job.ready && `${ticket}/${job.ready}` !== estimateShown && !app.busy()) {
+      estimateShown = `${ticket}/${job.ready}`;
+      app.send("refresh");
+    }
     const percent = Math.round(100 * job.done);
     document.getElementById("progress-fill")?.style.setProperty("width", `${percent}%`);
     const text = document.getElementById("progress-text")?.firstChild;
@@ -203,7 +208,7 @@ window.ridethrough = window.ridethrough || {};
 
   function upload(action, button) {
     // A contingency file may come with its subsystem file.
-    const input = Object.assign(document.createElement("input"), { type: "file", multiple: action[1] === "outages" });
+    const input = Object.assign(document.createElement("input"), { type: "file", multiple: ["outages", "footprint", "routes"].includes(action[1]) });
     input.onchange = () => {
       const files = [...input.files];
       const names = files.map((file) => file.name).join(" and ");

@@ -1,8 +1,8 @@
-// A short tour on the first visit. It never blocks the page, and the ? at the top brings it back.
+// A short tour on the first visit. It never blocks the page, and Help, at the top, brings it back.
 (function () {
   const SEEN = "ridethrough-tour";
   const STEPS = [
-    [".stage", "Click the grid", "Click a line to take it out, and again to put it back. The tools above the drawing add DERs and storage."],
+    [".stage", "Click the grid", "Click a line to take it out, and again to put it back. The tools above the drawing add DERs, storage and new lines."],
     ["aside", "Read the answer", "The load lost, and why. Try an example, or point at any number to see what it means."],
     [".rail", "Ask another question", "Every page works on the same scenario: storms, cascades, weak spots, and what to build."],
     ["#file-bar", "Bring your own network", "Upload a network, or hide the controls to present it. Your work is saved as you go, under Projects."],

@@ -10,7 +10,9 @@ from components.pages.page import Page
 from components.panels import projects, widgets
 from components.session import Session
 from components.view import View
+from engine.errors import InputError
 from engine.formats.bundled import catalogue, is_bundled
+from engine.studies.catalogue import rough_minutes
 
 
 def navigation(current: Page) -> list[Any]:
@@ -25,7 +27,7 @@ def navigation(current: Page) -> list[Any]:
 
 
 def drawing_bar(session: Session, page: Page) -> list[Any]:
-    """The drawing's looks, and Select."""
+    """The drawing's looks and its size, and Select."""
     looks = {
         stage.MAP: ("Map", "The network on its geography"),
         stage.ONE_LINE: ("One-line", "The whole network as a one-line drawing"),
@@ -35,12 +37,20 @@ def drawing_bar(session: Session, page: Page) -> list[Any]:
         del looks[stage.MAP]
     current, selecting = stage.look_of(session, page), "selection" in stage.drawing_focus(session)
     buttons = [
-        widgets.button(label, "set_look", look, look="tool", hint=hint, pressed=look == current)
+        widgets.button(label, "set_look", look, hint=hint, pressed=look == current)
         for look, (label, hint) in looks.items()
+    ]
+    sizes = [
+        html.Button(words, className="button", **widgets.attributes(**data))
+        for words, data in (
+            ("Zoom in", {"data_zoom": "2"}),
+            ("Zoom out", {"data_zoom": "0.5"}),
+            ("Enlarge or shrink the drawing", {"data_enlarge": "stage"}),
+        )
     ]
     hint = "Select many assets: by drawing round them, or by area and voltage"
     return [
-        html.Div(buttons, className="segments"),
+        widgets.menu(f"View: {looks[current][0]}", [*buttons, html.Hr(), *sizes], "tool in-hand"),
         widgets.button(
             "Select", "start_selecting", not selecting, look="tool", hint=hint, pressed=selecting
         ),
@@ -74,12 +84,6 @@ def file_bar(session: Session) -> list[Any]:
             "choose_network", "network", current, options, "Network", className="network"
         ),
         widgets.review_button([widgets.icon("upload"), "Upload network"], "network", look="quiet"),
-        widgets.button(
-            "Template",
-            "save_template",
-            look="quiet",
-            hint="An Excel workbook to type a network into",
-        ),
         widgets.choice(
             "choose_scenario",
             "scenario",
@@ -88,20 +92,27 @@ def file_bar(session: Session) -> list[Any]:
             "Scenario",
             listed=True,
             className="scenarios",
-        ),
+        )
+        if len(scenarios) > 1
+        else None,
         widgets.button(
             widgets.icon("undo"), "undo", look="quiet", hint="Undo", disabled=not state.undo
         ),
-        widgets.button(
-            widgets.icon("redo"), "redo", look="quiet", hint="Redo", disabled=not state.redo
-        ),
+        widgets.button(widgets.icon("redo"), "redo", look="quiet", hint="Redo")
+        if state.redo
+        else None,
         html.Span(projects.unsaved_warning(state), className="spacer"),
-        html.Button(
-            "?",
-            id="tour-again",
-            className="button quiet",
-            title="Take the tour",
-            **widgets.attributes(aria_label="Take the tour"),
+        widgets.menu(
+            "Help",
+            [
+                html.Button("Take the tour", id="tour-again", className="button"),
+                widgets.button(
+                    "Network template",
+                    "save_template",
+                    hint="An Excel workbook to type a network into",
+                ),
+            ],
+            "quiet",
         ),
         widgets.button(
             "Stop presenting" if state.presenting else "Present",
@@ -112,6 +123,21 @@ def file_bar(session: Session) -> list[Any]:
     ]
 
 
+def _how_long(page: Page, view: View) -> Any:
+    try:
+        minutes = (
+            rough_minutes(page.study, page.job_work(view.work))
+            if page.study and not view.in_full
+            else 0
+        )
+    except InputError:  # the run itself says why
+        return None
+    words = "many minutes" if minutes > 10 else "a few minutes"
+    return (
+        html.Div(f"The whole study may take {words}.", className="note") if minutes >= 2 else None
+    )
+
+
 def job_bar(page: Page, view: View) -> list[Any]:
     job = view.job
     if job and job.active:
@@ -120,11 +146,14 @@ def job_bar(page: Page, view: View) -> list[Any]:
             className="progress",
             role="status",
         )
+        if view.unasked and view.result:  # it only sharpens what is shown, and soon ends
+            return [meter, widgets.button(page.run_words(view), "run", look="primary")]
         return [meter, widgets.button("Cancel", "cancel")]
     ended = job.message if job and job.state in ("failed", "cancelled") else ""
     return [
         html.Div(ended, className=f"job-message {job.state}", role="alert")
         if job and ended
         else None,
-        widgets.button(page.run_label, "run", look="primary wide"),
+        _how_long(page, view),
+        widgets.button(page.run_words(view), "run", look="primary wide"),
     ]

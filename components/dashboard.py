@@ -74,7 +74,12 @@ def _wire_server(app: dash.Dash, disk: Disk, access: Access, scheduler: str | No
     def poll(asked: dict[str, Any]) -> dict[str, Any]:
         job = jobs.status(store(), asked["ticket"])
         return (
-            {"active": job.active, "done": job.done, "message": job.message}
+            {
+                "active": job.active,
+                "done": job.done,
+                "message": job.message,
+                "ready": job.estimates_ready,
+            }
             if job
             else {"active": False}
         )

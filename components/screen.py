@@ -118,8 +118,8 @@ def _regions(
     yield "question.children", bars.question(page)
     yield "examples.children", [html.Span("Try", className="muted"), *examples] if examples else []
     if selection is None:
-        yield "tools.children", toolbar.tools(page.tools, view.focus)
-        yield "hint.children", toolbar.hint(page.tools, view.focus)
+        yield "tools.children", toolbar.tools(page.tools_in(view.work), view.focus)
+        yield "hint.children", toolbar.hint(page.tools_in(view.work), view.focus)
     else:
         yield "tools.children", selection_bar.bar(view.scenario, selection)
         yield "hint.children", selection_bar.HINT

@@ -19,8 +19,9 @@ from components.server.logs import log_to_terminal
 from components.server.ports import bound_sockets
 from components.server.prefix import chosen_prefix
 from components.server.store import default_folder
-from components.server.warm_up import warm_up_behind
+from components.server.warm_up import load_in_the_background, warm_up_behind
 from components.signals import stop_serving_on_signals, watch_for_stop
+from engine.compiled import COMPILING
 from engine.errors import InputError
 from engine.studies.catalogue import prepare
 
@@ -62,10 +63,16 @@ def serve(
         scheduler or os.environ.get(_SCHEDULER),
         prefix,
     )
-    application.before_request(ForkServer().keep_ready)
+    jobs = ForkServer()
+    application.before_request(lambda: None if COMPILING.is_set() else jobs.keep_ready())
     with _listening_on(host, port):
         sockets = bound_sockets(host, port)
-    _load_solver()
+    print("Starting Ridethrough.", flush=True)
+    if load_in_the_background():
+        print(
+            "The first start compiles the solver. For about a minute, answers are slower.",
+            flush=True,
+        )
     with _listening_on(host, port):
         server = waitress.create_server(
             application,

@@ -6,7 +6,7 @@ them in order and sends the state back, so a quick second click never loses the 
 
 import base64
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
@@ -22,7 +22,8 @@ from engine.formats.bundled import bundled_examples, bundled_network
 from engine.formats.scenario_file import Work, write_work
 from engine.grid.network import Network
 from engine.scenario import Scenario
-from engine.studies.catalogue import settings_for
+from engine.studies.catalogue import settings_for, values_in
+from engine.studies.configuring import configured
 
 Handler = TypeVar("Handler", bound=Callable[..., None])
 ACTIONS: dict[str, Callable[..., None]] = {}
@@ -123,9 +124,12 @@ class Session:
     def configure(self, study: str, **changes: Any) -> None:
         self.work = configured(self.work, study, **changes)
 
-    def run(self, study: str, work: Work, automatic: bool = False) -> None:
+    def run(
+        self, study: str, work: Work, automatic: bool = False, meanwhile: Sequence[Work] = ()
+    ) -> None:
         """Start a job, unless its result is known. It takes the place of any before it.
 
+        It first works out the estimates of `meanwhile`, each of which is shown when it is ready.
         An automatic one also ends the others, so that a walk through the pages queues nothing.
         """
         if automatic:
@@ -134,7 +138,8 @@ class Session:
         try:
             run = Run(work=self.store.keep(work), automatic=automatic)
             if self.store.result(result_key(study, work)) is None:
-                run.ticket = jobs.create(self.store, study, run.work)
+                earlier = [self.store.keep(one) for one in meanwhile]
+                run.ticket = jobs.create(self.store, study, run.work, earlier)
                 self.effect("launch", study=study, ticket=run.ticket)
         except StorageError as error:  # the page can still be drawn, and the work exported
             self.say(f"The study cannot run. {sentence(error)}", "error")
@@ -186,14 +191,4 @@ class Session:
 
 
 def settings_in(work: Work, study: str) -> Any:
-    return settings_for(study, work.settings.get(study, {})).on(work.scenario)
-
-
-def configured(work: Work, study: str, **changes: Any) -> Work:
-    """The work with some of a study's settings changed. None puts a setting back to its default."""
-    given = {**work.settings.get(study, {}), **changes}
-    settings = settings_for(
-        study, {key: value for key, value in given.items() if value is not None}
-    )
-    kept = settings.model_dump(mode="json", exclude_defaults=True)
-    return work.replace(settings={**work.settings, study: kept})
+    return settings_for(study, values_in(study, work)).on(work.scenario)

@@ -87,34 +87,19 @@ def _stage() -> html.Section:
         style={"width": "100%", "height": "100%"},
     )
     corner = [
-        *(
-            html.Button(
-                sign,
-                className="button quiet small",
-                title=words,
-                **widgets.attributes(data_zoom=str(factor), aria_label=words),
-            )
-            for sign, words, factor in (("+", "Zoom in", 2), ("−", "Zoom out", 0.5))
-        ),
+        html.Div(id="looks"),
         html.Button(
             "Fit",
             className="button quiet small",
             title="Show the whole network",
             **widgets.attributes(data_fit="true"),
         ),
-        widgets.export_buttons("stage", "network"),
-        html.Button(
-            widgets.icon("pin"),
-            id="pin-drawing",
-            className="button quiet small",
-            title="Pin to the report",
-            **widgets.attributes(aria_label="Pin to the report"),
-        ),
-        html.Button(
-            widgets.icon("expand"),
-            className="button quiet small",
-            title="Enlarge or shrink the drawing",
-            **widgets.attributes(data_enlarge="stage", aria_label="Enlarge or shrink the drawing"),
+        widgets.menu(
+            "Export",
+            [
+                *widgets.export_buttons("stage", "network"),
+                html.Button("Pin to the report", id="pin-drawing", className="button"),
+            ],
         ),
     ]
     return html.Section(
@@ -132,7 +117,7 @@ def _stage() -> html.Section:
                         **widgets.attributes(aria_label="Drawing of the network"),
                     ),
                     html.Img(id="legend", alt="Legend of the drawing"),
-                    html.Div([html.Div(id="looks"), *corner], className="corner"),
+                    html.Div(corner, className="corner"),
                     html.Span(id="hint"),
                 ],
                 className="drawing",

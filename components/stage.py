@@ -44,7 +44,7 @@ def look_key(page: Page) -> str:
 
 def look_of(session: Session, page: Page) -> str:
     scenario, focus = session.scenario, drawing_focus(session)
-    if TOOLS[current_tool(page.tools, session.focus)[0]].takes == "place":
+    if TOOLS[current_tool(page.tools_in(session.work), session.focus)[0]].takes == "place":
         return MAP
     has_map = page.needs_map or scenario.grid.is_placed
     usual = (
@@ -98,7 +98,7 @@ def regions(session: Session, page: Page, view: View, paint: Paint) -> dict[str,
         "moment": paint.moment,
         "lettered": rows is not None,
         "view": _digest([view_key, content.get("inside"), content.get("lookAt")]),
-        "takes": TOOLS[current_tool(page.tools, session.focus)[0]].takes,
+        "takes": TOOLS[current_tool(page.tools_in(session.work), session.focus)[0]].takes,
         "flow": None if paint.flow_mw is None else paint.flow_mw.round(2),
         "loading": None if paint.loading is None else paint.loading.round(3),
     }

@@ -8,14 +8,15 @@ from typing import Any, TypeVar
 from components.keyed import Keyed
 from components.server import jobs
 from components.server.store import Store, result_key
-from components.session import Session, configured, settings_in
+from components.session import Session, settings_in
 from engine.errors import InputError
 from engine.formats.scenario_file import Work
 from engine.grid.assumptions import CAUTIOUS
 from engine.results import Result
 from engine.scenario import Scenario
-from engine.studies.catalogue import first_estimate_of, study_named
+from engine.studies.catalogue import estimates_of, study_named
 from engine.studies.caution import set_beside
+from engine.studies.configuring import configured
 
 Value = TypeVar("Value")
 FIRST_ESTIMATE = "First estimate"  # how its warning begins
@@ -31,6 +32,7 @@ class View:
     stale: bool = False
     job: jobs.Job | None = None
     ticket: str = ""
+    unasked: bool = False  # whether the job was started by a visit to the page
 
     @property
     def scenario(self) -> Scenario:
@@ -65,7 +67,7 @@ def view_of(session: Session, study: str, job_work: Callable[[Work], Work]) -> V
     run = state.runs.get(study)
     ran = _on_this_network(session, run.work) if run else None
     job = jobs.status(store, run.ticket) if run and ran else None
-    ticket = run.ticket if run else ""
+    ticket, unasked = (run.ticket, run.automatic) if run else ("", False)
     if result := known_result(store, study, asked := job_work(work)):
         state.seen[study] = state.work
         # A full run beside a first estimate, or a cautious one, still says that it did not finish.
@@ -73,21 +75,21 @@ def view_of(session: Session, study: str, job_work: Callable[[Work], Work]) -> V
         if not job or not (job.active or (is_further and job.state != "done")):
             state.runs.pop(study, None)
             job = None
-        return View(store, work, session.focus, result, asked, False, job, ticket)
+        return View(store, work, session.focus, result, asked, False, job, ticket, unasked)
     if run and (run.automatic or run.beside):  # it was not of the work itself, as `seen` is
         ran = None
     for earlier in filter(None, (ran, _on_this_network(session, state.seen.get(study, "")))):
         if result := known_result(store, study, solved := job_work(earlier)):
-            return View(store, work, session.focus, result, solved, True, job, ticket)
+            return View(store, work, session.focus, result, solved, True, job, ticket, unasked)
     return View(store, work, session.focus, job=job, ticket=ticket)
 
 
-def unasked_work(study: str, work: Work) -> Work | None:
-    """What may be run without being asked for: the work itself, a first estimate, or nothing."""
+def unasked_works(study: str, work: Work) -> list[Work]:
+    """What may be run without being asked for, from the roughest to the sharpest."""
     try:
-        return first_estimate_of(study, work)
+        return estimates_of(study, work)
     except InputError:  # the study refuses it at once, and its job says why
-        return work
+        return [work]
 
 
 def cautious_twin(store: Store, study: str, work: Work) -> Work | None:
@@ -98,13 +100,13 @@ def cautious_twin(store: Store, study: str, work: Work) -> Work | None:
 def _known(store: Store, study: str, work: Work) -> Iterator[tuple[Work, Result]]:
     if result := store.result(result_key(study, work)):
         yield work, result
-    smaller = unasked_work(study, work)
-    if smaller and smaller is not work and (result := store.result(result_key(study, smaller))):
-        yield smaller, result
+    for smaller in reversed(unasked_works(study, work)):
+        if smaller is not work and (result := store.result(result_key(study, smaller))):
+            yield smaller, result
 
 
 def known_result(store: Store, study: str, work: Work) -> Result | None:
-    """The study's result for this work, or else its first estimate, which then says that it is.
+    """The study's result for this work, or else its sharpest estimate, which then says that it is.
 
     If the same is known under the cautious assumptions, that stands beside it.
     """

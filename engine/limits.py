@@ -10,3 +10,10 @@ MOST_BRANCHES = 250_000
 MOST_FILL = 60_000_000  # multiplications in one factorisation; 70,000 real buses need 5 million
 MOST_STORM_STEPS = 10_000
 MOST_LINE_STEPS = 30_000_000
+
+MOST_FEATURES = 500_000  # in a GIS file
+MOST_KEPT_POINTS = 1_000_000  # of the polygons or routes that a project keeps
+MOST_RASTER_CELLS = 10**10  # over the grid
+MOST_MAPS = 12  # return periods of one footprint
+MOST_FOOTPRINTS = 30
+MOST_PROJECTS = 300  # of a planner's own, as candidates for a plan

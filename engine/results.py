@@ -2,11 +2,13 @@
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from engine.errors import Doubt
 from engine.sampling.estimates import Estimate, difference
 
 
@@ -21,6 +23,7 @@ class Result:
     settings: dict[str, Any] = field(default_factory=dict)  # as used, the automatic ones too
     warnings: list[str] = field(default_factory=list)
     proposed: tuple[str, ...] | None = None  # the measures that it recommends, if it is a plan
+    checks: list[str] = field(default_factory=list)  # of its hazard, against observed events
     study: str = ""
     seconds: float = 0.0
     without_measures: "Result | None" = None
@@ -32,6 +35,12 @@ class Result:
         """Add warnings so grave that the summary must not be read without them."""
         self.warnings += warnings
         self.summary = " ".join([self.summary, *warnings])
+
+    def add_notes(self, notes: Sequence[str]) -> None:
+        """Those on the reading of its files. A doubt is a warning."""
+        for note in notes:
+            if note not in self.warnings and note not in self.notes:
+                (self.warnings if isinstance(note, Doubt) else self.notes).append(note)
 
     def compare_with(self, before: "Result") -> None:
         self.without_measures = before

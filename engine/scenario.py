@@ -13,6 +13,7 @@ from engine.errors import located, validating
 from engine.grid.assumptions import Assumptions, Rating, Renewables
 from engine.grid.names import exact_names, find, find_branches, find_bus, state_of
 from engine.grid.network import Branches, Buses, IslandRule, Network
+from engine.grid.routes import Legs, legs_of, route_lengths_km
 from engine.measures.catalogue import build, parse_measure
 from engine.measures.measure import Measure, System
 from engine.measures.naming import with_bus_number
@@ -55,6 +56,7 @@ class Scenario(Strict):
     pv_output: float = Field(default=0.0, ge=0, le=1)
     coordinates: dict[int, Place] = {}  # latitude and longitude, in place of the network's
     lines: dict[str, Line] = {}
+    routes: str | None = None  # the lines' real routes, as `engine.grid.routes` packs them
     rating: Rating = "a"
     island_rule: IslandRule = "all"
     renewables: Renewables = "nameplate"
@@ -71,7 +73,7 @@ class Scenario(Strict):
         """A scenario that differs from a recent one only in name or outages shares its grid."""
         lines = tuple((name, *vars(line).values()) for name, line in self.lines.items())
         ranks = (self.critical, tuple(self.weights.items()), self.load_scale, self.pv_output)
-        places = tuple(self.coordinates.items())
+        places = (tuple(self.coordinates.items()), self.routes)
         built = _built(self.network, self.measures, ranks, places, lines, self.assumptions)
         vars(self).update(built)
         built.update({name: getattr(self, name) for name in _BUILT})
@@ -140,6 +142,9 @@ class Scenario(Strict):
 
     def _described(self, branches: Branches) -> Branches:
         columns = {name: getattr(branches, name).copy() for name in Line.model_fields}
+        with located("routes"):
+            for row, km in route_lengths_km(self.network, self.routes).items():
+                columns["length_km"][row] = np.nan_to_num(branches.length_km[row], nan=km)
         with located("lines"):
             for name, line in self.lines.items():
                 for column, value in line.model_dump(exclude_none=True).items():
@@ -150,6 +155,11 @@ class Scenario(Strict):
     def state(self) -> Bools:
         """What the planner has taken out of `grid`."""
         return state_of(self.grid, self.out)
+
+    @cached_property
+    def legs(self) -> Legs:
+        """Where the branches of `grid` run."""
+        return legs_of(self.grid, self.routes)
 
     def existing(self, names: Iterable[str]) -> tuple[str, ...]:
         """Exact names for these components, less any circuit that a measure added."""

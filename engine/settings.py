@@ -1,6 +1,6 @@
 """What every study's settings are made of. Forms, `--set` keys and validation come from these."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field
@@ -23,6 +23,16 @@ def _places(value: Any) -> Any:
 
 
 Places = Annotated[tuple[Place, ...], BeforeValidator(_places), Field(max_length=200)]
+
+
+def pairs(value: Any) -> Any:
+    """On the command line: 230:40,138:35."""
+    if not isinstance(value, str):
+        return value
+    parts = [part.rpartition(":") for part in split_list(value)]
+    if len(found := {key.strip(): own.strip() for key, _, own in parts}) < len(parts):
+        raise ValueError("one of them is given twice")
+    return found
 
 
 def setting(
@@ -79,8 +89,30 @@ class StudySettings(Strict):
         return {}
 
     @classmethod
-    def delegate(cls, values: dict[str, Any]) -> str | None:
-        """The study that gets any `--set` key which this one does not have."""
+    def delegate(cls, values: Mapping[str, Any]) -> str | None:
+        """The one study on whose settings this one rests, if there is one."""
+        return None
+
+    @classmethod
+    def shared_out(
+        cls, values: Mapping[str, Any], keys: Iterable[str]
+    ) -> dict[str, dict[str, str]]:
+        """Where typed keys go that this study lacks: per study, each one's own key and the typed one."""
+        return {}
+
+    @classmethod
+    def implied_by(cls, values: Mapping[str, Any], keys: Sequence[str]) -> Changes:
+        """Any settings of its own that follow from typed keys which it lacks."""
+        return {}
+
+    @classmethod
+    def ready_for(cls, values: Mapping[str, Any], typed: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Saved settings, with anything put aside that the typed ones must not overwrite."""
+        return values
+
+    @classmethod
+    def home_of(cls, key: str) -> str | None:
+        """The study with which saved work keeps this setting, if several have it in common."""
         return None
 
     @classmethod

@@ -4,6 +4,7 @@ from engine.flow.model import VERY_LARGE_BUSES
 from engine.grid.network import Network
 
 _TINY_BUSES, _SMALL_BUSES = 40, 300
+SHARPER = 5  # a second estimate is allowed this many times the work of the first
 
 
 def is_tiny(network: Network) -> bool:
@@ -46,7 +47,7 @@ def light_state_seconds(network: Network, flow: str = "dc") -> float:
 
 def first_estimate_seconds(network: Network) -> float:
     """The work allowed for a first estimate, counted as `state_seconds` counts it."""
-    return 9.0 if is_very_large(network) else 3.0
+    return 9.0 if is_very_large(network) else 3.0 if is_small(network) else 1.8
 
 
 def is_brief(network: Network, seconds: float) -> bool:
@@ -56,7 +57,7 @@ def is_brief(network: Network, seconds: float) -> bool:
     """
     if is_small(network):
         return seconds <= (20 if is_tiny(network) else 10)
-    return seconds <= 1.5 * first_estimate_seconds(network)
+    return seconds <= (13.5 if is_very_large(network) else 4.5)
 
 
 def batch_size(network: Network, flow: str = "dc") -> int:
@@ -66,3 +67,8 @@ def batch_size(network: Network, flow: str = "dc") -> int:
         if flow == "ac"
         else max(4, min(2000, 100_000 // len(network.buses)))
     )
+
+
+def study_seconds(network: Network, states: float) -> float:
+    """Of a study that solves about so many states. On a very large network most are far quicker than the usual."""
+    return states * state_seconds(network) / (6 if is_very_large(network) else 1)

@@ -24,7 +24,7 @@ settings.load_profile("quick")
 # Those that sample whole studies, or start servers.
 LONG_FILES = {
     "ac", "cascade", "cluster", "command_line", "docs", "flow", "fuzz", "hilp", "hurricanes", "plan",
-    "properties", "release", "sampling", "server", "stopping", "structure", "typhoon", "windstorm",
+    "properties", "python", "release", "sampling", "server", "stopping", "structure", "typhoon", "windstorm",
 }  # fmt: skip
 
 

@@ -55,7 +55,10 @@ def tasks(client):
         ("windstorm", {"samples": 40}),
         ("cascade", {"samples": 100}),
         ("delivery", {"samples": 10}),
-        ("plan", {"effort": 0.1}),
+        ("plan", {"effort": 0.1, "against": "hilp"}),
+        ("plan", {"effort": 0.04}),
+        ("risk", {"effort": 0.05}),
+        ("hazard", {"samples": 60}),
     ],
 )
 def test_the_same_results_as_in_one_process(cluster, rts24, study, values):

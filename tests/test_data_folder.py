@@ -14,12 +14,13 @@ from components.actions import saving
 from components.server import database, projects
 from components.server.background import JobManager
 from components.server.store import Disk, Store
-from components.session import Session, TabState, configured, new_work
+from components.session import Session, TabState, new_work
 from engine.errors import InputError
 from engine.formats.networks import read_network
 from engine.formats.scenario_file import Pin, read_work, work_to_plain, write_work
 from engine.results import Result
 from engine.studies.catalogue import run_work
+from engine.studies.configuring import configured
 from tests.servers import ROOT
 from tests.tabs import Tab
 

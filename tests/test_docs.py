@@ -2,14 +2,14 @@
 
 import re
 import shlex
-import subprocess
-import sys
 
 import pytest
 
+from docs import reference
+from engine import VERSION
 from tests.servers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 COMMANDS = [
     line
     for page in PAGES
@@ -33,15 +33,11 @@ def test_links_and_paths(page):
     assert [path for path in links + code if not path.exists()] == []
 
 
-def test_the_python_example(monkeypatch):
-    (code,) = re.findall(
-        r"```python\n(.*?)```",
-        (ROOT / "docs/command-line.md").read_text(encoding="utf-8"),
-        re.DOTALL,
+def test_the_reference_is_that_of_the_code():
+    assert reference.PAGE.read_text(encoding="utf-8") == reference.page(), (
+        "run python -m docs.reference"
     )
-    run = subprocess.check_output
-    monkeypatch.setattr(
-        subprocess, "check_output", lambda words: run([sys.executable, ROOT / "app.py", *words[1:]])
-    )
-    exec(code, names := {})
-    assert 300 < names["elc_mw"] < 324
+
+
+def test_the_citation_has_this_version():
+    assert f"\nversion: {VERSION}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")

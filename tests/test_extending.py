@@ -79,4 +79,4 @@ def test_ders_are_sized_for_what_they_give_when_every_unit_is_derated(monkeypatc
     values = {"against": "landslide", "der_budget_mw": 80, "effort": 0.02}
     result = run_study("plan", scenario, values)
     assert [result.metrics[name].value for name in ("before", "after")] == approx([250, 150], abs=1)
-    assert "optimal" in result.notes[-1]
+    assert "optimal" in result.notes[0]

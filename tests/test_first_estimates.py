@@ -1,5 +1,7 @@
 """No page starts a long job unasked, and the shortcuts of a first estimate keep the physics."""
 
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -10,12 +12,15 @@ from components.respond import respond
 from components.screen import REGIONS
 from components.server import jobs
 from components.server.store import Disk, Store
-from components.session import Session, TabState, configured, new_work
+from components.session import Session, TabState, new_work
 from components.view import FIRST_ESTIMATE
+from engine.errors import InputError
 from engine.formats.bundled import bundled_network
 from engine.formats.scenario_file import Work
+from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.studies.catalogue import first_estimate_of, run_study, run_work, settings_for
+from engine.studies.configuring import configured
 from tests.grids import grid
 
 STUDIES = [page.study for page in PAGES.values() if page.study]
@@ -53,7 +58,7 @@ class Tab:
 
     def finish(self, ticket):
         job = jobs.status(self.store, ticket)
-        self.store.keep_result(job.result_key, run_work(job.study, self.store.work(job.work)))
+        jobs.work_out(self.store, ticket, job, Runner(workers=1))
         jobs._update(self.store.disk, ticket, state="done")
         return self.do("refresh")
 
@@ -66,22 +71,22 @@ def heavy(rts24, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("study", STUDIES)
-def test_the_smallest_networks_open_on_the_whole_study(rts24, study):
+def test_the_smallest_networks_open_on_any_whole_study_but_the_plan(rts24, study):
     for work in (Work(rts24), Work(rts24.changed(measures=["der:19:100"]))):
-        assert first_estimate_of(study, work) is work
+        assert (first_estimate_of(study, work) is work) == (study != "plan")
 
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_texas_opens_on_an_estimate_unless_the_study_is_brief(texas, study):
     smaller = first_estimate_of(study, texas)
-    assert (smaller is texas) == (study in ("cascade", "contingencies"))
+    assert (smaller is texas) == (study in ("cascade", "contingencies", "hazard"))
     assert smaller.scenario is texas.scenario
     assert settings_for(study, smaller.settings.get(study, {}))
 
 
 def test_an_estimate_is_labelled_and_stays_while_the_full_study_runs(heavy):
     heavy.do("visit", "/extreme-outages")
-    assert heavy.asked.samples < 2000
+    assert heavy.asked.samples < 5000
     assert FIRST_ESTIMATE in heavy.finish(heavy.launched[0]).answer
     assert "metric-elc_mw" in heavy.answer
     assert heavy.launched == []
@@ -97,6 +102,41 @@ def test_an_estimate_is_labelled_and_stays_while_the_full_study_runs(heavy):
     contents = REPORT.contents(heavy.store, work)
     assert FIRST_ESTIMATE in report_html(contents)
     assert PAGES["/extreme-outages"] in REPORT.missing(contents)
+
+
+def test_estimates_are_shown_as_they_come_and_each_is_sharper(heavy):
+    (ticket,) = heavy.do("visit", "/extreme-outages").launched
+    seen = []
+
+    def look(*_):
+        if ready := jobs.status(heavy.store, ticket).estimates_ready:
+            seen.append((ready, heavy.do("refresh").answer, str(heavy.regions["job.children"])))
+
+    jobs.work_out(heavy.store, ticket, jobs.status(heavy.store, ticket), Runner(look, workers=1))
+    ready, rough, bar = seen[0]
+    assert (ready, FIRST_ESTIMATE in rough, "Cancel" in bar, "Run" in bar) == (1, True, False, True)
+    first, sharper = (
+        int(re.search(r"From ([\d,]+) samples", text)[1].replace(",", ""))
+        for text in (rough, heavy.do("refresh").answer)
+    )
+    assert sharper > 2 * first
+
+
+def test_a_run_shows_an_estimate_first_and_goes_on_if_that_finds_no_event(heavy, monkeypatch):
+    def failing_on_few(study, work, runner):
+        asked.append(work.settings[study]["samples"])
+        if len(asked) == 1:
+            raise InputError("no event")
+        return run_work(study, configured(work, study, samples=100))
+
+    asked = []
+    monkeypatch.setattr(jobs, "run_work", failing_on_few)
+    heavy.state["page"] = "/extreme-outages"
+    heavy.do("run")
+    answer = heavy.finish(*heavy.launched).answer
+    assert "metric-elc_mw" in answer
+    assert FIRST_ESTIMATE not in answer
+    assert asked[0] < asked[1] < asked[2] == 9_000_000
 
 
 def test_an_estimate_overtaken_by_an_edit_is_still_labelled(heavy):

@@ -16,6 +16,7 @@ from components.map.sites import sites_of
 from components.map.storm import wind_bands
 from components.pages.typhoon import has_no_storm, with_first_storm
 from components.panels.search import search
+from components.report.bundle import pins_of
 from components.report.contents import Contents, outdated
 from components.report.document import report_html
 from components.session import new_work
@@ -214,7 +215,7 @@ def test_the_map_and_the_sentence_blame_the_same_limit():
 def test_a_report_has_the_map_and_says_when_a_pin_is_outdated():
     work = new_work(TEXAS.network).changed(out=["bus:7002", "bus:7341", "bus:7346", "bus:7366"])
     contents = Contents(work, [run_work("outage", work)])
-    pin = contents.pins[0]
+    pin = pins_of(contents)[1]
     assert any(trace.get("name", "").startswith("Houston: ") for trace in pin.figure.data)
     assert "largest near Houston" in report_html(contents)
     assert outdated(pin, work) == [] != outdated(pin, work.changed(out=()))

@@ -36,7 +36,7 @@ def only(*kinds, **changes):
 
 
 def search_of(scenario, budget, **values):
-    settings = Settings(**values)
+    settings = Settings(**{"against": "hilp"} | values)
     values = {"model": "paper"} if settings.against == "typhoon" else {}
     events = CommonEvents.drawn(
         settings.against, scenario, values, "test", 0, 0.2, Runner(workers=1)
@@ -94,7 +94,11 @@ def test_ders_are_no_worse_than_any_on_a_grid_of_sizes(goal):
 def test_the_search_equals_brute_force(monkeypatch, listed):
     monkeypatch.setattr("engine.studies.planning.search._MOST_LISTED", listed)
     search = search_of(
-        SMALL, 45, against="typhoon", shortlist=3, options=only("harden", "parallel")
+        SMALL,
+        45,
+        against="typhoon",
+        shortlist=3,
+        options=only("harden", "parallel", unit_cost=0.4, scaled=False),
     )
     every = [
         Portfolio(picks)

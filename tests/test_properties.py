@@ -22,6 +22,7 @@ from tests.grids import grid, seeds
 PAPER = {"model": "paper"}
 # Crews enough; and no substation fails, so that some events can be harmless.
 FIELD = {"recovery": True, "crews": 99, "substations": False, "sensitivity": False}
+EVERYWHERE = {"circle": "22.25:112.1", "radius_km": 90}
 # Per case: the hazard, settings under which it does harm, and how many times its usual events.
 CASES = {
     "hilp": ("hilp", {"max_corridors": 3, "threshold": 0}, 0.05),
@@ -44,6 +45,16 @@ CASES = {
     "hurricane": ("typhoon", FIELD | {"pressure_drop_hpa": 70}, 0.06),
     "windstorm": ("windstorm", {"wind_scale": 1.2}, 0.2),
     "cascade": ("cascade", {"size_exponent": 1.5, "longest_repair_hours": 12}, 0.04),
+    "flood": ("hazard", EVERYWHERE | {"kind": "flood", "by_period": {10: 0.5, 100: 1.4}}, 0.2),
+    "tornado": ("hazard", EVERYWHERE | {"kind": "wind", "intensity": 58}, 0.06),
+    "ice": ("hazard", EVERYWHERE | {"kind": "ice", "intensity": 20}, 0.06),
+    "fire": ("hazard", {"kind": "fire", "area": "22:111.7,22.6:111.7,22.6:112.3,22:112.3"}, 0.06),
+    "earthquake": (
+        "hazard",
+        EVERYWHERE | {"kind": "earthquake", "intensity": 0.2, "unanchored": "all"},
+        0.06,
+    ),
+    "cold": ("hazard", EVERYWHERE | {"kind": "temperature", "intensity": -14, "hours": 30}, 0.06),
     "landslide": ("landslide", {"substation": 2, "plant": 1}, 0.06),
 }
 HELPFUL = [
@@ -55,6 +66,9 @@ HELPFUL = [
     "bury:1-2",
     "repair:0.6",
     "crews:2",
+    "barrier:1:2",
+    "anchor:1",
+    "weatherise:1",
 ]
 HARMFUL = ["load:3:20", "retire:1", "scale:AREA:1.5"]
 IDLE = ["load:3:0", "der:3:0", "pv:3:0", "storage:3:0:4", "harden:1-2:0", "repair:1", "crews:0"]
@@ -201,6 +215,8 @@ def test_a_harmless_event_loses_nothing_where_load_is_already_shed(case, seed):
     )
     scenario = Scenario(network=network, measures=["der:1:10", "storage:1:5:2"])
     name, values, _ = CASES[case]
+    if name == "hazard":  # which can take out the first bus itself, unless it misses that
+        values = {**values, "area": None, "circle": "25:112.1"}
     result = run_study(name, scenario, values | {"samples": 20, "seed": seed})
     assert result.metrics["standing_shed_mw"].value == approx(40)
     lost = {key: one.value for key, one in result.metrics.items() if key.endswith(("_mw", "_mwh"))}

@@ -6,7 +6,7 @@ import shutil
 import pytest
 from pytest import approx
 
-from components.report.contents import frame_of
+from components.report.parts import frame_of
 from engine.formats.scenario_file import read_work
 from engine.studies.catalogue import check_settings, settings_for
 from tests.servers import ROOT, free_port, local_command, running
@@ -23,9 +23,12 @@ AS_IT_WAS = {
     "typhoon": "--set=reach_km=20000",
     "typhoon-risk-bins": "--set=reach_km=20000",
     "windstorm": "--set=repeat_damage=false",
+    "plan": "--set=value_per_mwh=10000",
+    "plan-windstorm": f"--set=value_per_mwh=10000 --set=costs={ROOT / 'tests/files/costs-0.2.0.csv'}",
 }
 # These rest on other random events, or have batteries that now recharge: how far they may move.
 MOVED = {"typhoon-measures": 0.03, "plan": 0.1, "plan-windstorm": 0.15, "windstorm-measures": 0.1}
+NEW_DEFAULTS = {"plan": {"against": "hilp", "value_per_mwh": 10_000}}  # these give the old back
 CORRECTED = ("typhoon-recovery", "typhoon-risk")
 
 
@@ -52,8 +55,8 @@ def test_a_command_keeps_its_keys_and_its_numbers(command, name):
 
 @pytest.mark.parametrize("study", SETTINGS)
 def test_every_setting_is_still_taken_and_has_the_same_default(study, rts24):
-    then = SETTINGS[study]
-    assert settings_for(study, then["defaults"]).on(rts24) == settings_for(study, {}).on(rts24)
+    then, now = SETTINGS[study], settings_for(study, NEW_DEFAULTS.get(study, {}))
+    assert settings_for(study, then["defaults"]).on(rts24) == now.on(rts24)
     assert set(then["files"]) <= set(settings_for(study, {}).FILES)
 
 
@@ -77,7 +80,7 @@ def test_the_data_folder_opens_whole(tmp_path):
         visitor.http.cookies.set("ridethrough-workspace", TAB["workspace"])
         visitor.state = TAB["state"]
         assert (visitor.do("refresh").errors, visitor.metric("shed_mw")) == ([], 30)
-        assert "1. Buses" in json.dumps(visitor.do("visit", "/report").regions["tab-body"])
+        assert 'Buses"' in json.dumps(visitor.do("visit", "/report").regions["tab-body"])
         visitor.do("visit", "/")
         for _ in TAB["state"]["undo"]:
             assert visitor.do("undo").errors == []

@@ -2,6 +2,7 @@
 
 import base64
 import time
+from pathlib import Path
 
 import pytest
 from plotly.io.json import to_json_plotly
@@ -12,11 +13,16 @@ from components.figures.inventory import inventory
 from components.respond import respond
 from components.screen import REGIONS
 from components.server.store import Disk, Store
+from components.session import settings_in
 from components.words.formats import ACCEPTED
 from components.words.terms import term
+from engine.compiled import COMPILING
+from engine.errors import Doubt
+from engine.formats.network_export import write_matpower
 from engine.formats.networks import read_network
 from engine.studies.catalogue import run_work
 from engine.studies.outages.inspection import intact_shed
+from tests.grids import grid
 from tests.uploads import SHEDS, WIND
 
 PROFILE = "hour,load,pv\n" + "".join(f"{hour},{100 + hour},0.5\n" for hour in range(168))
@@ -26,6 +32,10 @@ LOG = "line,start,end\n" + "".join(
 PLACES = "bus,latitude,longitude\n" + "".join(
     f"{bus},{22 + bus / 50},113\n" for bus in range(1, 25)
 )
+
+OVERLOADED = grid([0, 100], [(1, 2, 0.1, 30)], {1: 150, 2: 80})
+
+ROUTE = '{"type": "LineString", "coordinates": [[113.2045, 22.3102], [113.1, 22.5], [112.9558, 22.3367]]}'
 
 
 def tracks(count):
@@ -83,10 +93,13 @@ CASES = {
     "climate": (tracks(12), {"Landfalls": "1"}),
     "track_set": (tracks(12), {"Near the grid": "1"}),
     "structures": ("branch,structure\n15-21,wood\n", {"Circuits": "2"}),
+    "footprint": ("bus,depth (ft)\n7,10\n", {"Assets reached": "1", "Worst depth": "3.05"}),
+    "routes": (ROUTE, {"Circuits routed": "1", "Left straight": "32", "Fit no branch": "0"}),
     "wind": (WIND, {"Highest wind": "36", "Mean wind": "21", "Hours": "3"}),
     "profile": (PROFILE, {"Peak load": "267", "Hours": "168", "Mean PV": "50"}),
     "log": (LOG, {"Outages": "21", "Cascades": "21", "Median outage": "71"}),
     "outages": ("7-8\n15-21,gen:7\n", {"Outages": "2", "Branches named": "3"}),
+    "projects": ("project,measures,cost\nA,der:3:5,2\n", {"Projects": "1"}),
     "costs": ("measure,unit_cost\nder,1.5\n", {"Measures priced": "1"}),
 }
 
@@ -203,3 +216,41 @@ def test_confirming_the_columns_does_not_confirm_an_assumed_unit(tab):
     tab.do("confirm_columns", 0).do("set_meaning", "0/0", "time")
     assert "without a unit" in tab.shown("review")
     assert "without a unit" not in tab.do("set_unit", "0/1", "m/s").shown("review")
+
+
+def test_the_review_tells_of_overloads_in_the_files_own_dispatch(tab):
+    notes = tab.upload("network", write_matpower(OVERLOADED)).review.summary.notes
+    assert [note[:43] for note in notes if isinstance(note, Doubt)] == [
+        "Before any outage, 1 branch is overloaded a"
+    ]
+
+
+def test_an_auxiliary_file_brings_its_contingencies_along(tab):
+    text = (Path(__file__).parent / "files/traits.aux").read_text()
+    text += 'DATA (Contingency, [CTGLabel])\n{\n"Mine"\n<SUBDATA CTGElement>\n"BUS 30 OPEN"\n</SUBDATA>\n}\n'
+    tab.upload("network", text).do("use_file")
+    settings = tab.store.work(tab.state["work"]).settings["contingencies"]
+    assert (settings["state_names"], settings["states"]) == (["Mine"], ["bus:30"])
+
+
+def test_a_footprints_own_name_follows_its_kind_and_a_typed_one_stays(tab):
+    def name():
+        return settings_in(tab.store.work(tab.state["work"]), "hazard").title
+
+    tab.do("visit", "/hazard").do("new_footprint").do("set_kind", "kind", "fire")
+    tab.do("set_shape", "shape", "circle").do("click_map", 22.3, 113.2).do("new_footprint")
+    assert name() == "Fire 2"
+    assert tab.do("set_kind", "kind", "earthquake").errors == []
+    assert name() == "Earthquake"
+    tab.do("rename_footprint", "name", "The big one").do("set_kind", "kind", "flood")
+    assert name() == "The big one"
+
+
+def test_the_first_page_runs_no_study_while_the_solver_compiles(tmp_path):
+    COMPILING.set()
+    try:
+        tab = Tab(tmp_path).do("visit", "/").do("toggle_out", "7-8")
+    finally:
+        COMPILING.clear()
+    assert (tab.errors, tab.state["runs"]) == ([], {})
+    assert "Screen N-1 and N-2" in tab.shown("job")

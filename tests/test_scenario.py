@@ -14,7 +14,8 @@ from engine.formats.spreadsheet import to_csv
 from engine.grid.layout import positions
 from engine.grid.names import describe, exact_names, find, labels, state_of
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study
+from engine.studies.catalogue import run_study, run_work
+from engine.studies.configuring import configured
 from tests.grids import random_grid
 
 FILES = Path(__file__).parent / "files"
@@ -121,7 +122,7 @@ def test_a_file_of_format_2_keeps_its_assumptions():
 
 
 def test_a_newer_file_is_refused(rts24):
-    text = write_work(Work(rts24)).replace('"version": 2', '"version": 99')
+    text = write_work(Work(rts24)).replace('"version": 3', '"version": 99')
     with pytest.raises(InputError, match="newer Ridethrough"):
         read_work(text.encode(), "saved.json")
 
@@ -149,3 +150,20 @@ def test_no_cell_of_a_csv_becomes_a_formula():
         "' -2,1",
         "plain,2",
     ]
+
+
+def test_a_file_of_format_3_keeps_its_footprints_and_routes():
+    work = read_work((FILES / "scenario-v3.json").read_bytes(), "scenario-v3.json")
+    assert (work.report.title, work.report.captions) == ("For the board", {"grid": "Ours"})
+    values = {"hazards": "hazard", "effort": 0.05, "propose": False}
+    plan = run_work("plan", configured(work, "plan", **values))
+    assert (plan.proposed, plan.settings["events_per_year"]) == (("barrier:7:2",), 0.02)
+    # The fire lies north of the straight line from 7 to 8, on its route. The 125 MW at bus 7 has
+    # its own plant, and the raster puts 1.2 m of water on it.
+    (line,) = run_work("hazard", work).tables["assets"].itertuples()
+    assert (line.asset, line.failure_probability) == ("7-8", 1)
+    for name, asset in (("Depths", "bus:7"), ("Zones", "bus:8")):
+        result = run_study("hazard", work.scenario, work.settings["hazard"] | {"use": name})
+        assert result.tables["assets"][["asset", "failure_probability"]].values.tolist() == [
+            [asset, 0.5]
+        ]

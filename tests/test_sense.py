@@ -341,7 +341,11 @@ def test_costs_and_benefits_by_hand():
 
 def test_a_step_of_two_circuits_costs_two_and_an_unknown_length_is_stated():
     values = {"against": "windstorm", "budget": 100, "effort": 0.5, "hazard": {"wind_scale": 1.1}}
-    result = run_study("plan", ONE_LINE, values | {"options": only("parallel", size=2)})
+    result = run_study(
+        "plan",
+        ONE_LINE,
+        values | {"options": only("parallel", size=2, unit_cost=1.2, scaled=False)},
+    )
     assert (result.proposed, value(result, "cost")) == (("parallel:1-2",) * 2, approx(2 * 1.2 * 30))
     assert "A line of unknown length is priced as 30 km: 1-2." in result.warnings
     known = run_study(
@@ -349,7 +353,7 @@ def test_a_step_of_two_circuits_costs_two_and_an_unknown_length_is_stated():
         ONE_LINE.changed(lines={"1-2": {"length_km": 12}}),
         values | {"options": only("harden")},
     )
-    assert value(known, "cost") == approx(0.25 * 12)
+    assert value(known, "cost") == approx(1.24 * 12)
     assert not any("unknown length" in words for words in known.warnings)
     with pytest.raises(InputError, match="size of parallel: the size must be a whole number"):
         run_study("plan", ONE_LINE, values | {"options": only("parallel", size=1.5)})

@@ -13,6 +13,7 @@ import requests
 
 from components.dashboard import create_dashboard
 from components.pages.catalogue import REPORT
+from components.report.bundle import pins_of
 from components.respond import respond
 from components.server import jobs
 from components.server.guard import Access
@@ -203,6 +204,7 @@ def test_a_walk_through_the_pages_queues_nothing(store):
         "cascade",
         "connectivity",
         "delivery",
+        "risk",
         "plan",
         "compare",
     }
@@ -213,7 +215,10 @@ def test_a_report_says_whose_plan_it_is(store):
     store.keep_result(result_key("plan", work), run_work("plan", work))
     contents = REPORT.contents(store, work.added(work.scenario.changed(load_scale=1.1), "Copy"))
     assert contents.results[0].summary.startswith("For “Base case”")
-    assert [pin.source["scenario"]["name"] for pin in contents.pins] == ["Base case"] * 2
+    assert [pin.source["scenario"]["name"] for pin in pins_of(contents)] == [
+        "Copy",
+        *["Base case"] * 2,
+    ]
 
 
 def test_a_form_speaks_of_shares_in_per_cent(store):

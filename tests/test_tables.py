@@ -67,7 +67,6 @@ def workbook(**sheets):
         (units.LATITUDE, "v", "22.345", 22.345),
         (units.MONEY, "v (k$)", "3", 3000),
         (units.MONEY, "v (million EUR)", "3", 3e6),
-        (units.in_unit(units.MONEY, "M$"), "v ($)", "500000", 0.5),
     ],
 )
 def test_units_are_converted(quantity, heading, cell, value):

@@ -20,7 +20,21 @@ window.ridethrough = window.ridethrough || {};
     }
   };
 
+  function drawGrip(scene) {
+    const [modelX, modelY] = map.project(map.paint.grip);
+    const [x, y] = [scene.x(modelX), scene.y(modelY)];
+    scene.draw(map.path.circle(x, y, 8.5), { fill: "white", stroke: map.network.colours.ink, width: 1.5 }, true);
+    scene.draw(`M${x - 5} ${y}h10M${x} ${y - 5}v10`, { stroke: map.network.colours.ink, width: 1.8 }, true);
+    scene.taken.push(map.boxAround(x, y, 9));
+    scene.targets.push({ x, y, r: 10, handle: map.GRIP, tip: "Drag to move the whole shape" });
+  }
+
+  map.GRIP = -1; // in place of a handle's position
+
+  // They make way for a tool that looks for the substations under them.
   map.drawHandles = function (scene) {
+    if (map.paint.grip && map.paint.takes !== "place") return;
+    if (map.paint.grip) drawGrip(scene);
     map.paint.handles.forEach((place, handle) => {
       const [modelX, modelY] = map.project(place);
       const [x, y, style] = [scene.x(modelX), scene.y(modelY), { size: 11, bold: true, fill: "white" }];

@@ -51,17 +51,30 @@ window.ridethrough = window.ridethrough || {};
     return [x1 + across, y1 + down, x2 + across, y2 + down];
   }
 
+  const lengthOf = ([x1, y1, x2, y2]) => Math.hypot(x2 - x1, y2 - y1);
+
+  // Its straight pieces in the picture: one, unless its route is known.
+  function legsOf(scene, wire) {
+    const [x1, y1, x2, y2] = endsOf(scene, wire);
+    const points = [[x1, y1]];
+    for (let k = 0; k < wire.course?.length; k += 2) {
+      const point = [scene.x(wire.course[k]), scene.y(wire.course[k + 1])];
+      if (Math.min(lengthOf([...point, ...points.at(-1)]), lengthOf([...point, x2, y2])) > 4) points.push(point);
+    }
+    return points.map((point, k) => [...point, ...(points[k + 1] || [x2, y2])]);
+  }
+
   map.drawLines = function (scene) {
     const { colours, branches, corridors } = map.network;
     const paths = {};
     const drawn = [];
     for (const wire of scene.near ? branches : corridors) {
-      const ends = wire.start.site !== wire.end.site && scene.clip(...endsOf(scene, wire), scene.margin);
-      if (!ends) continue;
-      const [looks, d] = [looksOf(wire), map.path.line(...ends)];
+      const legs = wire.start.site === wire.end.site ? [] : legsOf(scene, wire).map((leg) => scene.clip(...leg, scene.margin)).filter(Boolean);
+      if (!legs.length) continue;
+      const [looks, d] = [looksOf(wire), legs.map((ends) => map.path.line(...ends)).join("")];
       for (const look of looks) (paths[look] ||= []).push(d);
-      scene.targets.push({ ends, wire });
-      if (scene.near || looks.has("out")) drawn.push([wire, looks, ends]);
+      for (const ends of legs) scene.targets.push({ ends, wire });
+      if (scene.near || looks.has("out")) drawn.push([wire, looks, legs.reduce((a, b) => (lengthOf(b) > lengthOf(a) ? b : a))]);
     }
     for (const [look, styles] of Object.entries(strokes(colours, scene.near, scene.spacing < 16)))
       for (const style of styles)

@@ -46,6 +46,7 @@ window.ridethrough = window.ridethrough || {};
       const [start, end] = [network.buses[columns.start[row]], network.buses[columns.end[row]]];
       const branch = { row, name, start, end, level: Math.max(start.level, end.level), added: added.has(row) };
       Object.assign(branch, { kind: columns.kind[row], title: columns.title[row], facts: columns.facts[row], circuits: [branch] });
+      if (columns.course[row]) branch.course = map.projectLines(columns.course[row])[0];
       const pair = name.split("/")[0];
       if (!corridors.has(pair)) corridors.set(pair, { ...branch, name: pair, title: titles[pair] || branch.title, circuits: [] });
       corridors.get(pair).circuits.push(branch);

@@ -41,9 +41,10 @@ window.ridethrough = window.ridethrough || {};
   // A closed site stands for all that is in it, as far as the tool in hand can use it.
   function meanings({ wire, site, buses, kind }, takes) {
     const { load, capacity } = map.paint;
-    if (wire) return takes === "bus" ? [] : [ofWire(wire)];
+    if (wire) return takes === "bus" || takes === "site" ? [] : [ofWire(wire)];
     if (!site) return takes === "line" && ["bus", "gen", "load"].includes(kind) ? [] : [ofBus(buses[0], kind)];
     if (takes === "line") return [];
+    if (takes === "site") return [ofBus(buses[0])];
     if (takes === "bus") return buses.toSorted((a, b) => load[b.row] - load[a.row]).map((bus) => ofBus(bus));
     const plants = buses.filter((bus) => capacity[bus.row]).map((bus) => ofBus(bus, "gen"));
     return [...buses.map((bus) => ofBus(bus)), ...plants, ...site.inner.map(ofWire)];
@@ -51,13 +52,14 @@ window.ridethrough = window.ridethrough || {};
 
   // Each has a name, a title and facts. A symbol hides the lines under it.
   map.meaningsAt = function (point, takes) {
-    const found = map.targetsAt(point, takes === "bus" ? 5 : 0)
+    const found = map.targetsAt(point, takes === "bus" || takes === "site" ? 5 : 0)
       .filter(([target]) => !target.tip)
       .map(([target, away]) => ({ away, isLine: Boolean(target.ends), meant: meanings(target, takes) }))
       .filter(({ meant }) => meant.length);
     const symbols = found.filter(({ isLine }) => !isLine);
     const best = symbols.length && (map.scene.near || takes === "bus") ? symbols : found;
-    return best.filter(({ away }) => away <= best[0].away + (map.scene.near ? 1 : AS_NEAR)).flatMap(({ meant }) => meant);
+    const close = best.filter(({ away }) => away <= best[0].away + (map.scene.near ? 1 : AS_NEAR)).flatMap(({ meant }) => meant);
+    return [...new Map(close.map((meaning) => [meaning.name, meaning])).values()]; // a route has many legs
   };
 
   map.tipAt = function (point) {

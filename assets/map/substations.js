@@ -85,6 +85,9 @@ window.ridethrough = window.ridethrough || {};
         scene.write(label, left + 10, y, { size: 11, fill, halo: true, bold: fill === red });
         left += 24 + scene.widthOf(label, BUS);
       }
+      const hot = heat.findLast((_, level) => [bus.mark, bus.sources?.gen].some((mark) => mark?.classes.has(`heat-${level}`)));
+      if (map.is(bus, "protected")) scene.draw(map.path.box(box), { stroke: map.network.colours.green, width: 10 });
+      if (hot) scene.draw(map.path.box(box), { stroke: hot, width: 6 });
       if (halo(bus)) scene.draw(map.path.box(box), { stroke: halo(bus), width: 9, opacity: 0.4 });
       scene.draw(map.path.box(box), { ...style, opacity: bus.outside || map.is(bus, "idle") ? 0.35 : 1 });
       scene.write(String(bus.id), x - scene.widthOf(String(bus.id), BUS) / 2, y, { ...BUS, fill: style.stroke || "white" });
@@ -100,8 +103,10 @@ window.ridethrough = window.ridethrough || {};
     const plantDown = site.buses.some((bus) => ["out", "reduced"].some((look) => bus.sources?.gen?.classes.has(look)));
     const ring = parts.map(halo).find(Boolean);
     if (ring) scene.draw(map.path.circle(x, y, r + (any("picked") || any("weak") ? 7 : scene.near ? 5 : 1.5)), { fill: ring, opacity: 0.45 });
-    const hot = any("binding") ? red : heat.findLast((_, level) => any(`heat-${level}`));
+    const shaded = (look) => any(look) || site.buses.some((bus) => bus.sources?.gen?.classes.has(look));
+    const hot = any("binding") ? red : heat.findLast((_, level) => shaded(`heat-${level}`));
     if (hot) scene.draw(map.path.circle(x, y, r + 3), { stroke: hot, width: 2.5 });
+    if (any("protected")) scene.draw(map.path.box(map.boxAround(x, y, r + 6), 2), { stroke: map.network.colours.green, width: 2.5 }, true);
     if (any("dark")) scene.draw(map.path.circle(x, y, r + 1), { fill: "#e3e7ee", stroke: ink, width: 1.2, dash: [1.5, 1.5] });
     if (any("out") || plantDown)
       for (const style of [{ stroke: "white", width: 5 }, { stroke: red, width: 2.6 }]) scene.draw(map.path.cross(x, y, 4.5), style, true);

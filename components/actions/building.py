@@ -10,9 +10,11 @@ from components.actions.typed import number_in
 from components.panels.toolbar import LINE_START, bus_in
 from components.session import Session, action
 from engine.errors import InputError
+from engine.flow.substations import substations
 from engine.grid.names import find, find_bus, labels
 from engine.grid.network import Network
 from engine.measures.measure import Measure
+from engine.measures.sites import SiteMeasure
 
 
 def build(session: Session, kind: type[Measure], name: str, amount: float) -> None:
@@ -30,8 +32,25 @@ def build(session: Session, kind: type[Measure], name: str, amount: float) -> No
         _toggle(session, kind(str(grid.buses.area[find_bus(grid, bus)]), abs(amount)))
     elif kind.site() == "UNIT":
         _next_unit(session, kind, name if name.startswith("gen:") else f"gen:{bus}")
+    elif issubclass(kind, SiteMeasure):
+        _protect(session, kind, bus, amount)
     else:
         _grow(session, kind, bus, amount)
+
+
+def _protect(session: Session, kind: type[Measure], bus: str, amount: float) -> None:
+    """A substation has one measure of a kind, whichever of its buses is clicked."""
+    grid, sites = session.scenario.grid, substations(session.scenario.grid)
+    site = sites.of_bus[find_bus(grid, bus)]
+    there = (one.target for one in session.scenario.parsed_measures if type(one) is kind)
+    target = next(
+        (one for one in there if sites.of_bus[find_bus(grid, one)] == site),
+        str(grid.buses.id[sites.head[site]]),
+    )
+    if kind.numbers():
+        _grow(session, kind, target, amount)
+    else:
+        _toggle(session, kind(target))
 
 
 def _add(session: Session, measure: Measure) -> None:
@@ -94,7 +113,7 @@ def _grow(session: Session, kind: type[Measure], bus: str, added_mw: float) -> N
     there = [at for at, one in enumerate(measures) if (type(one), one.target) == (kind, bus)]
     if not there:
         there = [len(measures)]
-        measures = [*measures, *kind.step(bus, 0)]
+        measures = [*measures, *kind.step(bus, 0, session.scenario.grid)]
     grown = dataclasses.replace(measures[there[0]], amount=measures[there[0]].amount + added_mw)
     measures[there[0] : there[0] + 1] = [grown] if grown.amount > 0 else []
     session.change(measures=[str(measure) for measure in measures])

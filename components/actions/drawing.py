@@ -20,7 +20,10 @@ def set_look(session: Session, look: str) -> None:
         if not focus.get("last"):
             raise InputError("first find or click a line or bus; or right-click one")
         focus["around"] = focus["last"]
-    if look != stage.MAP and TOOLS[current_tool(page.tools, session.focus)[0]].takes == "place":
+    if (
+        look != stage.MAP
+        and TOOLS[current_tool(page.tools_in(session.work), session.focus)[0]].takes == "place"
+    ):
         session.focus.pop("tool")
     focus[stage.look_key(page)] = look
 

@@ -23,7 +23,7 @@ from engine.studies.catalogue import settings_type
 def tap(session: Session, name: str, shift: bool = False) -> None:
     """Use the tool in hand on the symbol or component with that name."""
     page = PAGES[session.state.page]
-    tool, amount = current_tool(page.tools, session.focus)
+    tool, amount = current_tool(page.tools_in(session.work), session.focus)
     kind, bus = name.partition(":")[0], bus_in(name)
     remember(session, name)
     if kind in session.scenario.grid.generators.kind:  # the symbol of a source that was added
@@ -87,10 +87,15 @@ def set_setting(session: Session, key: str, value: Any) -> None:
     study, name = key.split("/")
     if (name, value) == ("flow", "ac"):
         require_ipopt()
+    session.configure(study, **{name: stored(study, name, value)})
+
+
+def stored(study: str, name: str, value: Any) -> Any:
+    """From what a form sends to what the setting holds."""
     info = settings_type(study).model_fields.get(name)
     if info and isinstance(value, int | float):
-        value = stored_number(info, value)
-    session.configure(study, **{name: None if value == "" else value})
+        return stored_number(info, value)
+    return None if value == "" or (info and info.default is None and value == "none") else value
 
 
 @action
@@ -109,6 +114,7 @@ def pick(session: Session, row: dict[str, Any]) -> None:
     name = (
         row.get("branch")
         or row.get("component")
+        or row.get("asset")
         or row.get("out")
         or (f"bus:{row['bus']}" if "bus" in row else "")
     )

@@ -1,22 +1,25 @@
 """Edits to the typhoon model: line data, structures, curves, and the fit to past storms.
 
-Structures, curves and the fit are facts of the grid, so both typhoon pages take them.
+Structures, curves and the fit are facts of the grid, so both typhoon pages take them, and so does wind
+that is drawn.
 """
 
 from typing import Any
 
 from components.pages.catalogue import PAGES
 from components.pages.typhoon_inputs import storms_to_count
-from components.session import Session, action, configured
+from components.session import Session, action
 from engine.grid.names import exact_names, find_branches
+from engine.hazards.structures import CURVES, structure_named
 from engine.hazards.typhoon.fit import fitted
-from engine.hazards.typhoon.structures import CURVES, structure_named
+from engine.hazards.wind_damage import WindDamageSettings
+from engine.studies.configuring import configured
 
 
 def configure_both(session: Session, **changes: Any) -> None:
-    session.work = configured(
-        configured(session.work, "typhoon", **changes), "typhoon-risk", **changes
-    )
+    work = configured(configured(session.work, "typhoon", **changes), "typhoon-risk", **changes)
+    of_gusts = {key: one for key, one in changes.items() if key in WindDamageSettings.model_fields}
+    session.work = configured(work, "hazard", **of_gusts)
 
 
 def _study(session: Session) -> str:

@@ -1,10 +1,11 @@
-"""What can be done on the typhoon pages: clicks on the map, storms, coasts and line data."""
+"""What can be done on the pages of the map: clicks on the map, storms, coasts and line data."""
 
 from typing import Any
 
-from components.actions import moving
+from components.actions import footprints, moving
 from components.pages import opening
 from components.pages.catalogue import PAGES
+from components.pages.footprint import DrawnPage
 from components.pages.on_map import MapPage
 from components.pages.typhoon import NO_STORM, nearby_storms, with_first_storm
 from components.panels.toolbar import current_tool
@@ -35,8 +36,10 @@ def _set_points(session: Session, points: list[tuple[float, float]]) -> None:
 def click_map(session: Session, latitude: float, longitude: float) -> None:
     """With a tool in hand that takes a place."""
     page = _page(session)
-    tool, amount = current_tool(page.tools, session.focus)
-    if tool in ("draw", "coast"):
+    tool, amount = current_tool(page.tools_in(session.work), session.focus)
+    if tool == "shape":
+        footprints.add_point(session, (latitude, longitude))
+    elif tool in ("draw", "coast"):
         _set_points(session, [*page.points(current_view(session)), (latitude, longitude)])
     elif tool == "place":
         replaced = ", in place of its own coordinates" if session.scenario.grid.is_placed else ""
@@ -48,6 +51,9 @@ def click_map(session: Session, latitude: float, longitude: float) -> None:
 
 @action
 def move_point(session: Session, position: int, latitude: float, longitude: float) -> None:
+    if isinstance(_page(session), DrawnPage):
+        footprints.move_point(session, position, (latitude, longitude))
+        return
     points = _page(session).points(current_view(session))
     points[position] = latitude, longitude
     _set_points(session, points)
@@ -55,6 +61,9 @@ def move_point(session: Session, position: int, latitude: float, longitude: floa
 
 @action
 def remove_point(session: Session, position: int) -> None:
+    if isinstance(_page(session), DrawnPage):
+        footprints.remove_point(session, position)
+        return
     points = _page(session).points(current_view(session))
     _set_points(session, points[:position] + points[position + 1 :])
 

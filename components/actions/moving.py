@@ -67,7 +67,11 @@ def run(session: Session) -> None:
     if not pages:
         session.say("Every study has its result.")
     for one in pages:
-        if one.can_run(session.work) and not one.is_instant(session.work):
+        if not one.can_run(session.work) or one.is_instant(session.work):
+            continue
+        if one is page:
+            opening.run_whole(session, page)
+        else:
             session.run(one.study, one.job_work(session.work))
 
 
@@ -93,8 +97,8 @@ def example(session: Session, name: str) -> None:
     else:
         session.focus.pop("tab", None)
         try_out(session)
-    if isinstance(page, MapPage) and page.points(current_view(session)):
-        session.effect("frame")
+    if isinstance(page, MapPage):
+        page.show_example(session, current_view(session))
 
 
 def try_out(session: Session) -> None:

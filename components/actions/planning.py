@@ -3,11 +3,14 @@
 from typing import Any
 
 from components.actions import editing
-from components.pages.plan import planned
+from components.actions.moving import try_out
+from components.pages.plan import NO_GOAL, planned
 from components.screen import current_view
 from components.session import Session, action
 from engine.errors import InputError
 from engine.measures.catalogue import MEASURES, parse_measure
+from engine.studies.planning.goals import NET_BENEFIT
+from engine.studies.risk.settings import ALL
 
 
 @action
@@ -44,6 +47,17 @@ def adopt_plan(session: Session) -> None:
 
 
 @action
+def judge_measures(session: Session, is_own: bool) -> None:
+    """Turns Plan to whether the scenario's measures pay, or back to its search."""
+    in_money = session.settings("plan").aims[1] == NET_BENEFIT
+    aim = NO_GOAL | {"against": None} if is_own and not in_money else {}
+    session.configure("plan", **aim, own_measures=is_own)
+    session.state.page = "/plan"
+    session.focus.pop("tab", None)
+    try_out(session)
+
+
+@action
 def pick_measure(session: Session, row: dict[str, Any]) -> None:
     editing.pick(session, {"component": parse_measure(row["measure"]).component})
 
@@ -55,3 +69,42 @@ def edit_option(session: Session, row: dict[str, Any], column: str, value: Any) 
         column: (value or "") if column == "sites" else value
     }
     session.configure("plan", options=settings.options | {row["measure"]: option})
+
+
+@action
+def pick_project(session: Session, row: dict[str, Any]) -> None:
+    places = (parse_measure(text).component for text in row["measures"].split("; "))
+    editing.pick(session, {"component": ", ".join(filter(None, places))})
+
+
+@action
+def edit_project(session: Session, row: dict[str, Any], column: str, value: Any) -> None:
+    projects = [one.model_dump() for one in session.settings("plan").projects]
+    changed = [one | {column: value} if one["name"] == row["project"] else one for one in projects]
+    session.configure("plan", projects=changed)
+
+
+@action
+def edit_rate(session: Session, row: dict[str, Any], _: str, value: float | None) -> None:
+    rates = session.settings("risk").rates | {row["hazard"]: value}
+    session.configure(
+        "risk", rates={title: rate for title, rate in rates.items() if rate is not None}
+    )
+
+
+@action
+def set_aim(session: Session, key: str, value: Any) -> None:
+    """What the form shows stays as it is, unless it cannot go with the change."""
+    settings, name = session.settings("plan"), key.partition("/")[2]
+    aim = {
+        "against": settings.against,
+        "goal": settings.goal,
+        name: editing.stored("plan", name, value),
+    }
+    if name == "against" and ALL in (value, settings.against):
+        aim |= {"goal": None, "events_per_year": None}
+    if name == "goal" and value != NET_BENEFIT and settings.against == ALL:
+        aim["against"] = None
+    if settings.aims_in(aim | {"budget": 0})[1] == NET_BENEFIT:
+        aim |= dict.fromkeys(("target", "critical_target", "der_budget_mw"))
+    session.configure("plan", **aim)

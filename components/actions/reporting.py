@@ -1,21 +1,24 @@
 """Pinning, and handing over."""
 
 import base64
+from typing import Any
 
 from components import stage
 from components.figures.tabs import tabs_of
 from components.pages.catalogue import PAGES, REPORT
 from components.pages.page import Page
 from components.panels import tab_panel
-from components.report.bundle import bundle_files, figure_jobs, file_stem, zipped
+from components.report.bundle import bundle_files, figure_jobs, file_stem, office_file, zipped
 from components.report.contents import Contents, pin_of, source_of
 from components.report.document import report_html
+from components.report.outline import as_logo, outline_of, picture_jobs
+from components.report.story import pin_keys
 from components.screen import current_view
 from components.session import Session, action
 from components.view import View
-from engine.errors import InputError, validating
+from engine.errors import InputError, located, validating
 from engine.formats.network_export import write_matpower, write_pandapower
-from engine.formats.scenario_file import MOST_PINS, Pin, Work, write_work
+from engine.formats.scenario_file import MOST_PINS, Layout, Pin, Work, write_work
 from engine.powerflow.schedule import for_export
 
 
@@ -57,30 +60,53 @@ def pin_drawing(session: Session, svg: str) -> None:
         _add(session, Pin(title=title, study=page.shown_study, source=source, svg=svg))
 
 
-def _set_pins(session: Session, pins: list[Pin]) -> None:
-    session.work = session.work.replace(pins=tuple(pins))
-
-
-@action
-def set_caption(session: Session, position: str, caption: str) -> None:
-    pins = list(session.work.pins)
+def _lay_out(session: Session, **changes: Any) -> None:
     with validating():
-        pins[int(position)] = Pin.model_validate(
-            pins[int(position)].model_dump() | {"caption": caption}
+        session.work = session.work.replace(report=Layout(**vars(session.work.report) | changes))
+
+
+@action
+def set_cover(session: Session, key: str, text: str) -> None:
+    """Its title or its author."""
+    _lay_out(session, **{"title" if key == "title" else "author": text.strip()})
+
+
+@action
+def set_logo(session: Session, file_name: str = "", content: str = "") -> None:
+    with located(file_name):
+        logo = as_logo(base64.b64decode(content)) if file_name else b""
+    _lay_out(session, logo=base64.b64encode(logo).decode())
+
+
+@action
+def set_caption(session: Session, key: str, caption: str) -> None:
+    _lay_out(session, captions=session.work.report.captions | {key: caption})
+
+
+@action
+def move_part(session: Session, key: str, by: int) -> None:
+    order = [part.key for part in outline_of(_contents(session)).parts]
+    if key in order:
+        at = order.index(key)
+        order.insert(max(at + by, 0), order.pop(at))
+        _lay_out(session, order=order)
+
+
+@action
+def drop_part(session: Session, key: str) -> None:
+    """A pin is removed for good. Any other part can be put back."""
+    work, keys = session.work, pin_keys(session.work.pins)
+    if key in keys:
+        session.work = work.replace(
+            pins=tuple(pin for pin, own in zip(work.pins, keys, strict=True) if own != key)
         )
-    _set_pins(session, pins)
+    else:
+        _lay_out(session, dropped=(*work.report.dropped, key))
 
 
 @action
-def raise_pin(session: Session, position: int) -> None:
-    pins = list(session.work.pins)
-    pins.insert(max(position - 1, 0), pins.pop(position))
-    _set_pins(session, pins)
-
-
-@action
-def unpin(session: Session, position: int) -> None:
-    _set_pins(session, [pin for at, pin in enumerate(session.work.pins) if at != position])
+def restore_parts(session: Session) -> None:
+    _lay_out(session, dropped=(), order=())
 
 
 def _contents(session: Session) -> Contents:
@@ -102,19 +128,30 @@ def save_report(session: Session) -> None:
 
 
 @action
-def ask_for_figures(session: Session) -> None:
-    """The browser draws them, and answers with `save_bundle`."""
-    session.effect("draw_figures", jobs=figure_jobs(_contents(session)))
+def print_report(session: Session) -> None:
+    session.effect("print", page=report_html(_contents(session)))
+
+
+def _jobs(contents: Contents, kind: str) -> list[dict]:
+    return figure_jobs(contents) if kind == "zip" else picture_jobs(outline_of(contents))
 
 
 @action
-def save_bundle(session: Session, images: dict[str, str]) -> None:
+def ask_for_figures(session: Session, kind: str = "zip") -> None:
+    """For a zip, docx or pptx. The browser draws them, and answers with `save_drawn`."""
+    session.effect("draw_figures", jobs=_jobs(_contents(session), kind), then=kind)
+
+
+@action
+def save_drawn(session: Session, kind: str, drawn: dict[str, str]) -> None:
     contents = _contents(session)
-    names = [f"{job['name']}.{kind}" for job in figure_jobs(contents) for kind in ("svg", "png")]
-    files = bundle_files(
-        contents, {name: base64.b64decode(images[name]) for name in names if name in images}
-    )
-    session.download(f"{_stem(session)}.zip", zipped(files))
+    names = [f"{job['name']}.{ending}" for job in _jobs(contents, kind) for ending in job["kinds"]]
+    images = {name: base64.b64decode(drawn[name]) for name in names if name in drawn}
+    if kind == "zip":
+        session.download(f"{_stem(session)}.zip", zipped(bundle_files(contents, images)))
+    else:
+        kind = "docx" if kind == "docx" else "pptx"
+        session.download(f"{_stem(session)}.{kind}", office_file(kind, contents, images))
 
 
 @action

@@ -1,10 +1,11 @@
-"""On every page's drawing: the changes that the scenario makes to lines."""
+"""On every page's drawing: the changes that the scenario makes to lines and substations."""
 
 import numpy as np
 
 from components.canvas.paint import Paint
 from components.figures.theme import GREEN
 from engine.grid.names import exact_names
+from engine.measures.sites import SiteMeasure
 from engine.results import amount
 from engine.scenario import Scenario
 
@@ -22,6 +23,12 @@ def mark_built(paint: Paint, scenario: Scenario) -> None:
         },
         "buried": dict.fromkeys(scenario.system.buried, ""),
     }
+    for measure in scenario.parsed_measures:
+        if isinstance(measure, SiteMeasure):
+            size = f" of {measure.amount:g} {measure.unit}" if measure.unit else ""
+            tips = (paint.marks.get(measure.component, [""])[-1], f"{measure.title}{size}")
+            paint.mark(measure.component, "protected", tip="\n".join(filter(None, tips)))
+            paint.legend["protected"] = "Protected"
     for kind, rows in changes.items():
         for row, size in rows.items():
             name = exact_names(grid)[row]

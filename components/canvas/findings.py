@@ -5,6 +5,7 @@ from components.canvas.rankings import mark_ranking
 from components.figures.catalogue import figures_of
 from components.figures.lost_load import lost_load
 from components.figures.theme import GREEN
+from components.words.naming import COMPONENT_KEYS
 from engine.measures.catalogue import parse_measure
 from engine.results import Result
 from engine.scenario import Scenario
@@ -17,7 +18,7 @@ def result_paint(scenario: Scenario, result: Result, position: int = 0) -> Paint
     paint = plain_paint(scenario).show_lost(lost_load(result, position))
     for name, column in figures_of(result).blame:
         table = result.tables.get(name)
-        if table is not None and table.columns[0] in ("branch", "component"):
+        if table is not None and table.columns[0] in COMPONENT_KEYS:
             return mark_ranking(paint, table, column)
     built = [parse_measure(text) for text in result.proposed or () if text in scenario.measures]
     callouts = (Callout(one.component, one.title, GREEN) for one in built if one.component)

@@ -48,6 +48,7 @@ _SYMBOLS = {
     "switch": _stroke(WIRE, 1.4, "22 0") + f"<path d='M8 6h6v6H8z' fill='{WIRE}'/>",
     "hvdc": _stroke(PURPLE, 2, "8 2 2 2"),
     "added": _stroke(GREEN, 2.5),
+    "protected": f"<rect x='6' y='3' width='12' height='12' rx='2' fill='none' stroke='{GREEN}' stroke-width='2.5'/>",
     "flow": _stroke(WIRE, 2, "16 9") + f"<path d='m14 5 8 4-8 4z' fill='{WIRE}'/>",
     "heavy": _stroke(ORANGE, 3),
     "full": _stroke(ORANGE, 4.5),

@@ -54,6 +54,7 @@ class Paint:
     # Only the map shows these.
     layers: list[dict[str, Any]] = field(default_factory=list)  # see components/map/layers.py
     handles: Sequence[Place] = ()  # numbered points that can be dragged
+    grip: Place | None = None  # by which all the handles are dragged at once
     look_at: Sequence[Place] = ()  # what the first view takes in, if not the whole network
 
     def mark(

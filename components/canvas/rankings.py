@@ -12,6 +12,7 @@ from components.words.terms import Term, term
 from engine.arrays import Ints
 from engine.results import readable_unit
 
+CHANCE_STEPS = (0.01, 0.1, 0.3, 0.6)
 _NUMBERED, _MOST_SHADED = 3, 60
 
 
@@ -36,7 +37,7 @@ def number_the_first(paint: Paint, ranking: pd.DataFrame, column: str) -> Paint:
     for rank, name in enumerate(_standing_out(ranking, column).iloc[:_NUMBERED, 0], 1):
         paint.mark(paint.symbols(name)[0], label=f"#{rank}")
         paint.callouts.append(Callout(name, f"#{rank}", HEAT[-1]))
-        paint.legend["rank"] = f"Rank by {term(column).label.lower()}"
+        paint.legend["rank"] = f"Rank by {term(column).label.lower().replace('eens', 'EENS')}"
     return paint
 
 

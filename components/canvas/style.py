@@ -97,6 +97,8 @@ STYLESHEET = [
     _wire("edge[kind='hvdc']", PURPLE, line_style="dashed", line_dash_pattern=[12, 3, 2, 3]),
     _wire("edge[?added]", GREEN),
     _rule("edge[?bowed]", curve_style="unbundled-bezier", control_point_distances=60, control_point_weights=0.5),
+    _rule("node.protected", underlay_color=GREEN, underlay_opacity=0.35, underlay_padding=6),
+    *(_rule(f"node.heat-{k}", border_color=colour, border_width=4) for k, colour in enumerate(HEAT)),
     _rule("edge.hardened", underlay_color=GREEN, underlay_opacity=0.35, underlay_padding=6),
     _rule("edge.forward", target_arrow_shape="triangle"),
     _rule("edge.backward", source_arrow_shape="triangle"),

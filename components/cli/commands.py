@@ -8,7 +8,7 @@ from typing import Any
 from components.cli import printing
 from components.loading import loading
 from components.words.naming import with_names
-from engine.errors import Doubt, InputError, excerpt
+from engine.errors import InputError, excerpt
 from engine.flow.security import stressed
 from engine.formats.bundled import bundled_examples
 from engine.formats.coordinates import read_coordinates
@@ -22,7 +22,8 @@ from engine.grid.network import Network
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import File, StudySettings
-from engine.studies.catalogue import run_work, settings_for, settings_type
+from engine.studies.catalogue import run_work, settings_type
+from engine.studies.configuring import with_typed
 
 _OF_THE_SCENARIO = (*Assumptions._fields, "pv_output")  # the --set keys that no study has
 
@@ -63,23 +64,32 @@ def run(arguments: Namespace) -> None:
         work = read_work(read_bytes(arguments.scenario), arguments.scenario.name)
     else:
         network = load_network(arguments.case)
-        work = Work(Scenario(network=network), _examples(network, typed))
+        work = Work(Scenario(network=network), examples_for(network, typed))
     if arguments.stress is not None:
         work = work.changed(network=stressed(work.scenario.network, arguments.stress))
     work = work.changed(measures=[*work.scenario.measures, *arguments.add])
-    assumed = {key: typed.pop(key).lower() for key in _OF_THE_SCENARIO if key in typed}
-    work = work.all_changed(**assumed)
+    work = with_assumptions(work, typed)
     _add_companions(model, typed)
 
     place_notes: list[str] = []
     if arguments.coords:
         file = _file(arguments.coords)
         places, place_notes = read_coordinates(file.content, file.name, work.scenario.grid)
+        place_notes = [
+            type(note)(f"{file.name}: {note}") if "left out" in note else note
+            for note in place_notes
+        ]
         work = work.changed(coordinates=work.scenario.coordinates | places)
 
+    if arguments.routes:
+        from engine.formats.gis.routes import read_routes
+
+        file = _file(arguments.routes)
+        routes = read_routes(file.content, file.name, work.scenario)
+        work, place_notes = work.all_changed(routes=routes.packed), place_notes + routes.notes
     if arguments.seed is not None and "seed" in model.model_fields:
         typed["seed"] = str(arguments.seed)
-    work, notes = _with_settings(work, study, typed)
+    work, notes = with_typed(work, study, typed, lambda text: _file(Path(text)))
     if arguments.out:
         _make_folder(arguments.out)
 
@@ -88,9 +98,7 @@ def run(arguments: Namespace) -> None:
         Runner(progress, arguments.workers, arguments.scheduler) as runner,
     ):
         result = with_names(run_work(study, work, runner), work.scenario.network)
-    for note in dict.fromkeys([*place_notes, *notes]):
-        if note not in result.warnings and note not in result.notes:
-            (result.warnings if isinstance(note, Doubt) else result.notes).append(note)
+    result.add_notes([*place_notes, *notes])
     result.settings |= {key: typed[key] for key in model.FILES if key in typed}
     failures = []
     if arguments.out:
@@ -102,6 +110,13 @@ def run(arguments: Namespace) -> None:
         raise InputError("; ".join(failures))
 
 
+def with_assumptions(work: Work, typed: dict[str, Any]) -> Work:
+    """With those of the typed settings that belong to the scenario, which are taken out of `typed`."""
+    return work.all_changed(
+        **{key: str(typed.pop(key)).lower() for key in _OF_THE_SCENARIO if key in typed}
+    )
+
+
 def _add_companions(model: type[StudySettings], typed: dict[str, str]) -> None:
     """A file such as `x.sub` is read with `x.con`, unless another is given."""
     for key, (other, suffix) in model.COMPANIONS.items():
@@ -111,37 +126,13 @@ def _add_companions(model: type[StudySettings], typed: dict[str, str]) -> None:
                 typed[key] = str(found)
 
 
-def _examples(network: Network, typed: dict[str, str]) -> dict[str, Any]:
+def examples_for(network: Network, typed: dict[str, str]) -> dict[str, Any]:
     """A bundled network's example of each hazard, as the dashboard has it, unless `--set` gives another."""
     return {
         study: values
         for study, values in bundled_examples(network, "settings").items()
         if (keys := settings_type(study).EXAMPLE_KEYS) and not set(keys) & set(typed)
     }
-
-
-def _with_settings(work: Work, study: str, typed: dict[str, str]) -> tuple[Work, list[str]]:
-    """The work with `--set` applied and its files read, and any notes on the reading."""
-    model = settings_type(study)
-    notes: list[str] = []
-    own = {
-        key: text for key, text in typed.items() if key in model.model_fields or key in model.FILES
-    }
-    values: dict[str, Any] = {
-        **work.settings.get(study, {}),
-        **{k: v for k, v in typed.items() if k not in model.FILES},
-    }
-    if other := model.delegate(values):
-        values = {key: value for key, value in values.items() if key in model.model_fields}
-        model.checked(values)
-        work, notes = _with_settings(
-            work, other, {key: text for key, text in typed.items() if key not in own}
-        )
-    if files := {key: _file(Path(text)) for key, text in typed.items() if key in model.FILES}:
-        values |= model.from_files(files, values, work.scenario)
-        notes += values.pop("notes", [])
-    given = settings_for(study, values).model_dump(mode="json", exclude_defaults=True)
-    return work.replace(settings={**work.settings, study: given}), notes
 
 
 def _file(path: Path) -> File:

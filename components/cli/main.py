@@ -64,6 +64,12 @@ def _parser() -> argparse.ArgumentParser:
         "--coords", type=Path, metavar="FILE", help="a table of bus, latitude, longitude"
     )
     run.add_argument(
+        "--routes",
+        type=Path,
+        metavar="FILE",
+        help="the lines' routes: GeoJSON, KML or a zipped shapefile",
+    )
+    run.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="a setting of the study"
     )
     run.add_argument(

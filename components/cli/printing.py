@@ -64,7 +64,8 @@ def result(result: Result, as_json: bool) -> None:
         words = term(key, result)
         line = f"  {words.label:<28}{words.text(estimate.value):>14}"
         if interval := words.interval(estimate):
-            line += f"   95 %: {interval}"
+            is_multiple = words.reading(estimate).unit != words.unit
+            line += f"   95 %: {interval} {words.unit}" if is_multiple else f"   95 %: {interval}"
         if result.without_measures and key in result.change:
             line += (
                 f"   without measures: {words.number(result.without_measures.metrics[key].value)}"

@@ -15,6 +15,7 @@ from engine.formats.scenario_file import Work
 from engine.formats.spreadsheet import to_csv
 from engine.powerflow.schedule import for_export
 from engine.results import Result
+from engine.studies.planning.plan import with_plan
 
 _MOST_CONTINGENCIES = 100_000  # in a .con file; a longer table is written as CSV only
 
@@ -31,8 +32,7 @@ def write_result(folder: Path, result: Result, work: Work) -> list[str]:
         if states_column(table) and len(table) <= _MOST_CONTINGENCIES:
             files[f"{name}.con"] = as_contingencies(table, result.study, work.scenario)
     if result.proposed is not None or work.scenario.measures:
-        measures = [*work.scenario.measures, *(result.proposed or ())]
-        grid = for_export(work.changed(measures=measures).scenario)
+        grid = for_export(with_plan(work.scenario, result))
         files |= {
             "planned_network.m": write_matpower(grid).encode(),
             "planned_network.json": write_pandapower(grid).encode(),
@@ -74,12 +74,12 @@ def _images(jobs: list[dict], notes: list[str]) -> dict[str, bytes]:
         images = {}
         async with kaleido.Kaleido(mathjax=False) as browser:
             for job in jobs:
-                for kind, scale in (("svg", 1), ("png", job["scale"])):
+                for kind in job["kinds"]:
                     options = {
                         "format": kind,
                         "width": job["width"],
                         "height": job["height"],
-                        "scale": scale,
+                        "scale": job["scale"] if kind == "png" else 1,
                     }
                     images[f"{job['name']}.{kind}"] = await browser.calc_fig(
                         job["figure"], opts=options
@@ -91,6 +91,6 @@ def _images(jobs: list[dict], notes: list[str]) -> dict[str, bytes]:
             return thread.submit(lambda: asyncio.run(draw())).result() if jobs else {}
     except Exception as error:  # kaleido passes on whatever goes wrong with the browser
         notes.append(
-            f"The figures are in report.html only: SVG and PNG files need Chrome or Chromium ({type(error).__name__})."
+            f"The figures are in report.html only: other files need Chrome or Chromium ({type(error).__name__})."
         )
         return {}

@@ -7,10 +7,12 @@ from components.figures import (
     connectivity,
     contingencies,
     delivery,
+    footprint,
     hilp,
     outage,
     plan,
     powerflow,
+    risk,
     screening,
     typhoon,
     typhoon_risk,
@@ -22,12 +24,14 @@ from engine.results import Result
 _DECLARED = (
     outage.FIGURES, contingencies.FIGURES, screening.FIGURES, hilp.FIGURES, typhoon.FIGURES,
     typhoon_risk.FIGURES, windstorm.FIGURES, cascade.FIGURES, connectivity.FIGURES,
-    delivery.FIGURES, plan.FIGURES, compare.FIGURES, powerflow.FIGURES,
+    delivery.FIGURES, footprint.FIGURES, risk.FIGURES, plan.FIGURES, compare.FIGURES, powerflow.FIGURES,
 )  # fmt: skip
 _BY_STUDY = {figures.study: figures for figures in _DECLARED}
 
 
 def figures_of(result: Result) -> Figures:
+    if "projects" in result.tables:
+        return plan.BY_NET_BENEFIT
     return _BY_STUDY.get(result.study, assessment.FIGURES)
 
 

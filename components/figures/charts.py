@@ -104,7 +104,7 @@ def band(x: Any, low: Any, high: Any, colour: str = BLUE, shape: str = "linear")
 
 def series_style(position: int, name: str) -> tuple[str, str]:
     """A colour and a dash, so that colour is never the only cue."""
-    if name == WITHOUT:
+    if name.startswith("Without "):
         return MUTED, "dash"
     return SERIES[position % len(SERIES)], DASHES[position % len(DASHES)]
 
@@ -132,7 +132,7 @@ def log_axis(title: str, *columns: Any, share: bool = False) -> dict[str, Any]:
     decades, axis = np.ptp(powers), share_axis(title) if share else {"title": title}
     axis |= {"type": "log", "tickformat": ",~r"}
     if decades < 0.7:
-        return axis
+        return axis | {"nticks": 4}
     steps = (1, 2, 5) if decades < 1.4 else (1, 3) if decades < 2.2 else (1,)
     top = int(np.floor(powers.max() + 0.1)) + 2 * share
     every = int(decades / 4.2) + 1

@@ -8,6 +8,7 @@ import pandas as pd
 from components.figures import charts, verdicts
 from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
 from components.figures.theme import MUTED
+from components.words.terms import term
 from engine.results import Result
 from engine.rounding import estimated, last_place, to_place
 
@@ -23,7 +24,7 @@ def tabs(result: Result) -> Tabs:
         "Scorecard": lambda: [
             Table(
                 "Expected loss, and its change from the first scenario. In brackets, the 95 % interval",
-                scorecard(tables["scorecard"]),
+                whole_scorecard(result),
             )
         ],
         "Losses": lambda: [
@@ -61,6 +62,17 @@ def scorecard(card: pd.DataFrame) -> pd.DataFrame:
     wide = card.assign(words=words).pivot(index="hazard", columns="scenario", values="words")
     wide = wide.loc[card["hazard"].unique(), list(dict.fromkeys([first, *card["scenario"]]))]
     return wide.rename(columns="“{}”".format).reset_index()
+
+
+def whole_scorecard(result: Result) -> pd.DataFrame:
+    """An average year in money, above one event of each hazard."""
+    card = result.tables["scorecard"]
+    if (yearly := result.tables.get("yearly")) is not None:
+        money = yearly.rename(columns={"cost_per_year": "loss"}).assign(
+            hazard="An average year", unit=term("cost", result).unit
+        )
+        card = pd.concat([money, card], ignore_index=True)
+    return scorecard(card)
 
 
 def _differences(table: pd.DataFrame) -> pd.DataFrame:
@@ -141,6 +153,6 @@ FIGURES = Figures(
     "compare",
     HEADLINE,
     tabs,
-    overview=lambda result: scorecard(result.tables["scorecard"]),
+    overview=whole_scorecard,
     tiles=verdicts.tiles,
 )

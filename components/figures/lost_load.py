@@ -42,6 +42,9 @@ def lost_load(result: Result, position: int = 0, hazard: str | None = None) -> L
         return _compared(result, position, hazard)
     if "cut_off_mw" in table:
         return LostLoad(_by_bus(table, "cut_off_mw"), "MW", "Expected load at cut-off substations")
+    if "eens_mwh_per_year" in table:
+        words = "Energy not supplied a year" + (", with the plan" if result.proposed else "")
+        return LostLoad(_by_bus(table, "eens_mwh_per_year"), "MWh", words)
     unit = "MWh" if _COLUMNS["MWh"] in table else "MW"
     words = _WORDS[unit]
     if result.proposed:
@@ -49,6 +52,16 @@ def lost_load(result: Result, position: int = 0, hazard: str | None = None) -> L
     elif "headline_level" in result.settings:
         words = f"Mean shed with {result.settings['headline_level']} out at random"
     return LostLoad(_by_bus(table, _COLUMNS[unit]), unit, words)
+
+
+def lost_to(result: Result, hazard: str) -> LostLoad:
+    """In one event of one of the hazards of a yearly risk."""
+    table = result.tables["hazard_lost_load"]
+    return LostLoad(
+        _by_bus(table[table["hazard"] == hazard], "ens_mwh"),
+        "MWh",
+        "Energy not supplied in one event",
+    )
 
 
 def _compared(result: Result, position: int, hazard: str | None) -> LostLoad | None:

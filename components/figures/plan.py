@@ -1,6 +1,6 @@
 """A plan."""
 
-from components.figures import charts
+from components.figures import business_case, charts
 from components.figures.items import Chart, Figures, Item, Table, Tabs, details
 from components.figures.ranking import ranking
 from components.figures.theme import FAINT, GREEN
@@ -52,7 +52,7 @@ def _measures(result: Result) -> Table:
         "pick_measure",
         width=1.5,
         empty="Nothing to build.",
-        hidden=("measure", "low", "high"),
+        hidden=("measure", "low", "high", "benefit"),
         units={"cost": term("cost", result).unit, "contribution": result.settings["unit"]},
     )
 
@@ -78,4 +78,7 @@ def _worth(result: Result) -> list[Item]:
     ]
 
 
+BY_NET_BENEFIT = Figures(
+    "plan", ("net_benefit", "cost", "benefit_cost_ratio", "yearly_cost_after"), business_case.tabs
+)
 FIGURES = Figures("plan", HEADLINE, tabs, section=_measures)

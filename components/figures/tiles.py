@@ -6,6 +6,7 @@ from components.figures.items import Tile
 from components.words.terms import term
 from engine.results import Result, amount, readable_unit
 from engine.rounding import rounded, size_of
+from engine.sampling.estimates import Estimate
 
 _MOST_TILES = 4
 
@@ -13,7 +14,7 @@ _MOST_TILES = 4
 def tiles_of(result: Result) -> list[Tile]:
     if own := figures_of(result).tiles:
         return own(result)
-    return [_tile(result, key) for key in headline_of(result)[:_MOST_TILES]]
+    return [tile_of(result, key) for key in headline_of(result)[:_MOST_TILES]]
 
 
 def summary_of(result: Result) -> str:
@@ -30,7 +31,7 @@ def span_of(result: Result, key: str) -> str:
     return " to ".join(amount(float(f"{end / factor:.2g}")) for end in result.spans[key])
 
 
-def _tile(result: Result, key: str) -> Tile:
+def tile_of(result: Result, key: str) -> Tile:
     words, estimate = term(key, result), result.metrics[key]
     own = words.reading(estimate)
     tile = Tile(key, words.label, own.number, own.unit, hint=words.explanation)
@@ -49,6 +50,8 @@ def _tile(result: Result, key: str) -> Tile:
     if not result.without_measures or key not in effect.changed(result):
         return tile
     change, beside = result.change[key], rounded(estimate).value
+    if change.low is None and estimate.low is not None:  # sampled, so its last digits are chance
+        change = Estimate(float(f"{change.value:.2g}"))
     was = words.reading(result.without_measures.metrics[key], beside).number
     if not effect.is_clear(change):
         return tile._replace(change=f"≈ {was} before")

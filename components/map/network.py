@@ -18,12 +18,15 @@ from components.map.losses import lost_by_site, lost_by_town
 from components.map.sites import Sites, place_key, sites_of
 from engine.formats.scenario_file import Work
 from engine.formats.towns import towns
+from engine.grid.geography import near_longitude
 from engine.grid.layout import moved_positions
 from engine.grid.names import exact_names, find
 from engine.grid.neighbourhood import buses_of
 from engine.grid.network import Network
+from engine.grid.routes import routes_of
 from engine.grid.titles import bus_names, slot_title, title
 
+_ROUTE_TOLERANCE_KM = 0.1
 _COLOURS = {
     "ink": theme.INK, "muted": theme.MUTED, "blue": theme.BLUE, "green": theme.GREEN,
     "orange": theme.ORANGE, "red": theme.RED, "purple": theme.PURPLE, "wire": WIRE,
@@ -47,7 +50,14 @@ def network_key(work: Work, geographic: bool) -> Keyed:
     scenario = work.scenario
     added = [ends[len(scenario.network.branches) :].tolist() for ends in scenario.grid.ends]
     moved = () if geographic else tuple(work.moved.items())
-    key = (geographic, place_key(scenario), *map(tuple, added), moved, ratings_key(scenario.grid))
+    key = (
+        geographic,
+        place_key(scenario),
+        *map(tuple, added),
+        moved,
+        ratings_key(scenario.grid),
+        hash(scenario.routes),
+    )
     return Keyed(key, (work, geographic))
 
 
@@ -86,6 +96,7 @@ def network_json(key: Keyed) -> str:
         "start": starts.tolist(),
         "end": ends.tolist(),
         "kind": kinds,
+        "course": _courses(work) if geographic else {},
         "added": list(range(len(scenario.network.branches), len(grid.branches))),
         "title": [
             sites.located(slot_title(grid, slot), starts[row]) for row, slot in enumerate(slots)
@@ -98,6 +109,15 @@ def network_json(key: Keyed) -> str:
     return as_json(content)
 
 
+def _courses(work: Work) -> dict[str, list[float]]:
+    """By branch, the longitudes and latitudes in turn of its route, if it has one."""
+    grid, courses = work.scenario.grid, {}
+    for row, points in routes_of(grid, work.scenario.routes, _ROUTE_TOLERANCE_KM).items():
+        east = near_longitude(points[:, 1], grid.buses.longitude[0])
+        courses[str(row)] = np.column_stack([east, points[:, 0]]).round(4).ravel().tolist()
+    return courses
+
+
 def _plane_sites(work: Work) -> Sites:
     network = work.scenario.network
     x, y = moved_positions(network, work.moved).T
@@ -108,7 +128,12 @@ def _plane_sites(work: Work) -> Sites:
 
 
 def map_paint(paint: Paint, work: Work, geographic: bool) -> dict[str, Any]:
-    content = {"layers": paint.layers, "handles": paint.handles, "lookAt": paint.look_at}
+    content = {
+        "layers": paint.layers,
+        "handles": paint.handles,
+        "grip": paint.grip,
+        "lookAt": paint.look_at,
+    }
     grid = paint.grid
     if geographic and not grid.is_placed:
         return content

@@ -1,32 +1,140 @@
 """A result's map for a report. It is a chart like any other, so it needs no dashboard."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from components.canvas.findings import result_paint
-from components.canvas.paint import Callout, Paint
+from components.canvas.paint import Callout, Paint, plain_paint
 from components.figures import charts
 from components.figures.charts import Trace
 from components.figures.items import Chart
-from components.figures.theme import BLUE, FAINT, INK, PURPLE, RED, translucent
+from components.figures.lost_load import LostLoad
+from components.figures.theme import BLUE, FAINT, GREEN, INK, ORANGE, PURPLE, RED, translucent
 from components.map.frame import Frame, map_figure, marks
 from components.map.losses import lost_by_site, lost_by_town
 from components.map.sites import Sites, sites_of
-from engine.arrays import Ints
+from engine.arrays import Floats, Ints
+from engine.grid.layout import positions
 from engine.grid.names import describe, find
 from engine.grid.neighbourhood import buses_of
 from engine.grid.titles import title
+from engine.measures.catalogue import parse_measure
 from engine.results import Result
 from engine.scenario import Scenario
+from engine.sizing import is_small
+from engine.studies.planning.plan import with_plan
 
 _NAMED = 3  # towns, and components
 _LOOKS = ((INK, "circle"), (BLUE, "square"), (PURPLE, "diamond"))
+_BY_VOLTAGE = ((INK, 1.5), (BLUE, 1.1), (ORANGE, 0.8), (FAINT, 0.6))
+_BUILT = (
+    (GREEN, "square"),
+    (BLUE, "circle"),
+    (PURPLE, "diamond"),
+    (ORANGE, "triangle-up"),
+    (INK, "cross"),
+)
 _LONGEST_NAME = 34
 _MOST_LINES = 3000
 
 
 def loss_map(result: Result, scenario: Scenario) -> Chart | None:
     """None if the network has no coordinates, or the result no loss to place."""
-    if not scenario.grid.is_placed or (paint := result_paint(scenario, result)).lost is None:
+    return _losses(result_paint(scenario, result), scenario) if scenario.grid.is_placed else None
+
+
+def hazard_map(scenario: Scenario, lost: LostLoad, weakest: Sequence[str]) -> Chart | None:
+    paint = plain_paint(scenario).show_lost(lost)
+    paint.callouts += [
+        Callout(name, f"#{rank}", RED) for rank, name in enumerate(weakest[:_NAMED], 1)
+    ]
+    return _losses(paint, scenario) if scenario.grid.is_placed else None
+
+
+def grid_map(scenario: Scenario) -> Chart:
+    """Its lines by voltage: on its geography, or else as its one-line drawing lays them out."""
+    grid, traces = scenario.grid, []
+    y, x = (grid.buses.latitude, grid.buses.longitude)
+    if grid.is_placed:
+        sites = sites_of(scenario)
+        y, x = sites.latitude[sites.of_bus], sites.longitude[sites.of_bus]
+    else:
+        x, y = (positions(scenario.network) * (1, -1)).T
+    ends = np.column_stack(grid.ends)
+    kv = grid.buses.kv[ends].min(axis=1)
+    levels = np.unique(kv[(x[ends[:, 0]] != x[ends[:, 1]]) | (y[ends[:, 0]] != y[ends[:, 1]])])[
+        ::-1
+    ]
+    for at, level in reversed(list(enumerate(levels[: len(_BY_VOLTAGE)]))):
+        is_rest = at == len(_BY_VOLTAGE) - 1 < len(levels) - 1
+        own = ends[kv <= level if is_rest else kv == level][: 2 * _MOST_LINES]
+        name = f"{level:g} kV{' and less' if is_rest else ''}" if level else "Branch"
+        colour, width = _BY_VOLTAGE[at]
+        traces.append(
+            marks(
+                _gapped(x[own]), _gapped(y[own]), line={"color": colour, "width": width}, name=name
+            )
+        )
+    if is_small(grid):
+        traces.append(marks(x, y, "markers", marker={"color": INK, "size": 5}))
+    if grid.is_placed:
+        return Chart(
+            "The grid on its map",
+            map_figure(Frame.around(y, x, margin=0.08, spare_west=0.2), traces),
+        )
+    return Chart(
+        "The grid",
+        charts.figure(traces, {"visible": False}, {"visible": False, "scaleanchor": "x"}),
+    )
+
+
+def plan_map(result: Result, scenario: Scenario) -> Chart | None:
+    """What is built, by its kind. None without coordinates, or if nothing has a place."""
+    measures = [one for one in map(parse_measure, result.proposed or ()) if one.component]
+    if not (measures and scenario.grid.is_placed):
+        return None
+    built = with_plan(scenario, result)
+    grid, sites, traces, seen = built.grid, sites_of(built), [], []
+    for at, kind in enumerate(dict.fromkeys(one.title for one in measures)):
+        own = [
+            sites.of_bus[buses_of(grid, find(grid, one.component))]
+            for one in measures
+            if one.title == kind
+        ]
+        seen += np.concatenate(own).tolist()
+        x, y = (
+            np.concatenate([np.r_[axis[ends], np.nan] for ends in own])
+            for axis in (sites.longitude, sites.latitude)
+        )
+        colour, symbol = _BUILT[at % len(_BUILT)]
+        marker = {
+            "color": colour,
+            "size": 9,
+            "symbol": symbol,
+            "line": {"color": "white", "width": 1},
+        }
+        mode, name = (
+            "lines+markers" if max(map(len, own)) > 1 else "markers",
+            f"{kind}: {len(own)}",
+        )
+        traces.append(
+            marks(x, y, mode, name=name, line={"color": colour, "width": 3.5}, marker=marker)
+        )
+    frame = Frame.around(sites.latitude[seen], sites.longitude[seen], margin=0.4, spare_west=0.4)
+    return Chart(
+        "The plan on the map",
+        map_figure(frame, [_lines(plain_paint(scenario), sites, frame), *traces]),
+    )
+
+
+def _gapped(pairs: Floats) -> Floats:
+    """Lines' ends, with a gap after each."""
+    return np.column_stack([pairs, np.full(len(pairs), np.nan)]).ravel()
+
+
+def _losses(paint: Paint, scenario: Scenario) -> Chart | None:
+    if paint.lost is None or not paint.lost.by_bus:
         return None
     grid, sites, lost = paint.grid, sites_of(scenario), paint.lost
     by_site = lost_by_site(lost, grid, sites.of_bus.tolist())
@@ -62,10 +170,7 @@ def _lines(paint: Paint, sites: Sites, frame: Frame) -> Trace:
     pairs = sites.of_bus[np.column_stack([starts, ends])]
     rows = np.flatnonzero(near[pairs].any(axis=1) & (pairs[:, 0] != pairs[:, 1]))
     rows = rows[np.argsort(-paint.grid.buses.kv[starts[rows]], kind="stable")][:_MOST_LINES]
-    x, y = (
-        np.column_stack([axis[pairs[rows]], np.full(len(rows), np.nan)]).ravel()
-        for axis in (sites.longitude, sites.latitude)
-    )
+    x, y = (_gapped(axis[pairs[rows]]) for axis in (sites.longitude, sites.latitude))
     return marks(x, y, line={"color": FAINT, "width": 0.8})
 
 

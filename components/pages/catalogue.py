@@ -3,9 +3,11 @@
 from components.pages.cascades import Cascades
 from components.pages.contingencies import Contingencies
 from components.pages.extreme import ExtremeOutages
+from components.pages.footprint import DrawnPage
 from components.pages.page import Page
 from components.pages.plan import Compare, Recommend
 from components.pages.report import Report
+from components.pages.risk import Risk
 from components.pages.structure import Connectivity, Delivery
 from components.pages.typhoon import Typhoon
 from components.pages.typhoon_risk import TyphoonRisk
@@ -17,11 +19,13 @@ _QUESTIONS = (
     Contingencies(),
     Typhoon(),
     TyphoonRisk(),
+    DrawnPage(),
     Windstorm(),
     ExtremeOutages(),
     Cascades(),
     Connectivity(),
     Delivery(),
+    Risk(),
     Recommend(),
     Compare(),
 )

@@ -114,7 +114,10 @@ def _area_field(view: View) -> Any:
 
 
 def _rank(view: View) -> Rank:
-    return view.settings("contingencies").rank or "overload"
+    """Unless one is chosen: by overload, or by shed where nothing overloads."""
+    overloading = view.result.metrics.get("overloading_states") if view.result else None
+    usual: Rank = "shed" if overloading is not None and not overloading.value else "overload"
+    return view.settings("contingencies").rank or usual
 
 
 def _step(view: View) -> str:

@@ -1,4 +1,4 @@
-"""What the two typhoon pages share: the need for coordinates, the fragility, and the lines."""
+"""What the pages that put a hazard on the map share: the need for coordinates, and the lines."""
 
 from typing import Any
 
@@ -51,6 +51,11 @@ class MapPage(Page):
         """Those that can be dragged."""
         raise NotImplementedError
 
+    def show_example(self, session: Session, view: View) -> None:
+        """Bring into view what an example has put on the map."""
+        if self.points(view):
+            session.effect("frame")
+
     def answer(self, view: View) -> Any:
         if not view.scenario.grid.is_placed:
             words = (
@@ -64,7 +69,14 @@ class MapPage(Page):
 
     def coordinates_button(self, view: View) -> Any:
         """Among the settings, unless the answer is asking for them already."""
-        return _upload_coordinates() if view.scenario.grid.is_placed else None
+        if not view.scenario.grid.is_placed:
+            return None
+        routes = widgets.review_button("Upload routes", "routes")
+        straight = (
+            widgets.button("Straight lines", "remove_routes") if view.scenario.routes else None
+        )
+        coordinates = widgets.review_button("Upload coordinates", "coordinates")
+        return html.Div([coordinates, routes, straight], className="actions")
 
     def structures_button(self, view: View) -> Any:
         if not view.settings(self.study).is_field:

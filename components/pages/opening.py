@@ -6,19 +6,30 @@ from dash import html
 
 from components.pages.page import Page
 from components.session import Session
-from components.view import View, unasked_work
+from components.view import View, unasked_works
+from engine.compiled import COMPILING
+from engine.studies.catalogue import rough_minutes
 
 
 def start(session: Session, page: Page) -> bool:
-    """Run the page's study if that is brief, or else its first estimate. False if neither fits."""
+    """Run the page's study if that is brief, or else its estimates. False if none fits."""
     if not (page.study and page.can_run(session.work)):
         return False
-    work = unasked_work(page.study, page.job_work(session.work))
-    if work is None:
+    if page.answers_at_once and COMPILING.is_set():  # a job would only compete with the compiler
         return False
-    session.run(page.study, work, automatic=True)
+    if not (works := unasked_works(page.study, page.job_work(session.work))):
+        return False
+    session.run(page.study, works[-1], automatic=True, meanwhile=works[:-1])
     session.state.seen[page.study] = session.state.work
     return True
+
+
+def run_whole(session: Session, page: Page) -> None:
+    """With the first estimate to look at meanwhile; and the sharper one, if the wait is long."""
+    work = page.job_work(session.work)
+    estimates = [one for one in unasked_works(page.study, work) if one is not work]
+    is_long = len(estimates) > 1 and rough_minutes(page.study, work) >= 1
+    session.run(page.study, work, meanwhile=estimates if is_long else estimates[:1])
 
 
 def is_idle(view: View) -> bool:
@@ -32,7 +43,7 @@ def answer(page: Page, view: View) -> Any:
     if not (waits and is_idle(view)):
         return page.answer(view)
     return html.Div(
-        f"No quick estimate is possible on this network with these settings. “{page.run_label}” "
+        f"No quick estimate is possible on this network with these settings. “{page.run_words(view)}” "
         "starts the full study, which may take many minutes. It goes on while you use other "
         "pages, and you can cancel it.",
         className="summary",

@@ -10,10 +10,11 @@ from components.canvas.paint import Paint, plain_paint
 from components.figures.items import Tabs
 from components.figures.tabs import tabs_of
 from components.panels import answer, forms
-from components.session import Session, configured
+from components.session import Session
 from components.view import View
 from engine.formats.scenario_file import Work
 from engine.results import Result
+from engine.studies.configuring import configured
 
 Examples = dict[str, Callable[[Work], Work]]
 
@@ -46,6 +47,9 @@ class Page:
         """The study whose answer the page gives."""
         return self.study
 
+    def tools_in(self, work: Work) -> tuple[str, ...]:
+        return self.tools
+
     def shown_result(self, view: View) -> Result | None:
         return view.result
 
@@ -74,6 +78,9 @@ class Page:
     def use_tool(self, session: Session, tool: str, name: str, amount: Any) -> bool:
         """Act on a clicked component with a tool of this page's own. False for any other tool."""
         return False
+
+    def run_words(self, view: View) -> str:
+        return self.run_label
 
     def answer(self, view: View) -> Any:
         return answer.panel(view.result, view.stale)

@@ -1,6 +1,7 @@
 """Plan: a recommendation, and a comparison of scenarios."""
 
 import contextlib
+import re
 from functools import lru_cache, partial
 from typing import Any
 
@@ -21,20 +22,57 @@ from engine.errors import InputError
 from engine.formats.bundled import bundled_examples
 from engine.formats.scenario_file import Work
 from engine.grid.network import Network
+from engine.measures.prices import CURRENCY, QUOTED_KV, YEAR
 from engine.scenario import Scenario
-from engine.studies.planning.settings import plannable
+from engine.studies.planning.plan import with_plan
+from engine.studies.planning.pricing import source_of
+from engine.studies.planning.settings import Settings, plannable
 
-_NO_GOAL = dict.fromkeys(("budget", "target", "critical_target", "der_budget_mw", "goal"))
+NO_GOAL = dict.fromkeys(("budget", "target", "critical_target", "der_budget_mw", "goal"))
 
 
 def planned(view: View) -> Work:
     """The work with the recommended measures added."""
     if view.result is not None and not view.stale:
         with contextlib.suppress(InputError):
-            return view.work.changed(
-                measures=[*view.scenario.measures, *(view.result.proposed or ())]
-            )
+            return view.work.replace(scenario=with_plan(view.scenario, view.result))
     return view.work
+
+
+def _costs(settings: Settings) -> Table:
+    rows = [
+        {"measure": kind.kind(), "allowed": offer.allowed, "unit_cost": float(offer.unit_cost),
+         "per": f"km at {QUOTED_KV} kV" if offer.scaled and kind.site() != "BUS" else kind.priced_per,
+         "size": float(offer.size), "size_is": kind.size_is, "upkeep": float(offer.upkeep or 0),
+         "years": offer.years, "sites": ", ".join(offer.sites),
+         "source": re.split("[ ,']", source_of(kind, settings))[0]}
+        for kind in plannable()
+        if (offer := settings.offer(kind))
+    ]  # fmt: skip
+    return Table(
+        f"Unit costs, the usual ones in {CURRENCY} of {YEAR}. Click one to change it. "
+        "With no sites, the most promising are tried",
+        pd.DataFrame(rows),
+        editable=("allowed", "unit_cost", "size", "upkeep", "years", "sites"),
+        edit="edit_option",
+        units={"unit_cost": millions(settings.currency)},
+    )
+
+
+def _own_projects(settings: Settings) -> Table:
+    rows = [
+        {"project": one.name, "measures": "; ".join(one.measures), "cost": one.cost, "upkeep": one.upkeep,
+         "years": one.years, "choice": one.choice}
+        for one in settings.projects
+    ]  # fmt: skip
+    return Table(
+        "Your candidates. Click a cell to change it; an empty one takes the usual figure",
+        pd.DataFrame(rows).astype(dict.fromkeys(("cost", "upkeep", "years"), float)),
+        editable=("cost", "upkeep", "years", "choice"),
+        edit="edit_project",
+        options={"choice": ("free", "in", "out")},
+        units={"cost": millions(settings.currency)},
+    )
 
 
 class Recommend(Page):
@@ -46,15 +84,24 @@ class Recommend(Page):
 
     def examples(self, work: Work) -> Examples:
         bundled = bundled_examples(work.scenario.network, "plans")
-        hazards = {"Against the windstorm": {"against": "windstorm"}} | (
-            {"Against the typhoon": {"against": "typhoon"}} if work.scenario.grid.is_placed else {}
-        )
+        hazard = "typhoon" if work.scenario.grid.is_placed else "windstorm"
+        hazards = {f"Against the {hazard}": {"against": hazard}}
+        bundled = {"What pays": {}} | bundled
         return {
-            name: setting(self.study, **_NO_GOAL | {"against": None} | values)
+            name: setting(self.study, **NO_GOAL | {"against": None, "own_measures": None} | values)
             for name, values in (bundled | hazards).items()
         }
 
+    def run_words(self, view: View) -> str:
+        return "Judge my measures" if view.settings(self.study).own_measures else self.run_label
+
     def answer(self, view: View) -> Any:
+        if view.settings(self.study).own_measures:
+            search = widgets.button(
+                "Search for a plan instead", "judge_measures", False, look="quiet small link"
+            )
+            judging = html.Div(["This judges your own measures. ", search], className="note")
+            return [judging, *super().answer(view)]
         ready = (
             planned(view) is not view.work
             and view.result is not None
@@ -66,29 +113,18 @@ class Recommend(Page):
         ]
 
     def controls(self, view: View) -> Any:
-        upload = widgets.review_button("Upload costs", "costs")
-        return [*forms.form(self.study, view), html.Div(upload, className="actions")]
+        uploads = [
+            widgets.review_button("Upload costs", "costs"),
+            widgets.review_button("Upload projects", "projects"),
+        ]
+        return [*forms.form(self.study, view), html.Div(uploads, className="actions")]
 
     def tabs(self, view: View) -> Tabs:
-        offers = {kind: view.settings(self.study).offer(kind) for kind in plannable()}
-        rows = [
-            {"measure": kind.kind(), "allowed": offer.allowed, "unit_cost": float(offer.unit_cost),
-             "per": kind.priced_per, "size": float(offer.size), "size_is": kind.size_is,
-             "sites": ", ".join(offer.sites)}
-            for kind, offer in offers.items()
-        ]  # fmt: skip
-        title = "These costs are placeholders: click to set your own."
-        if view.settings(self.study).options:
-            title = "Click a cost to change it. Any that you have not set is a placeholder."
-        title += " With no sites, the most promising are tried"
-        table = Table(
-            title,
-            pd.DataFrame(rows),
-            editable=("allowed", "unit_cost", "size", "sites"),
-            edit="edit_option",
-            units={"unit_cost": millions(view.settings(self.study).currency)},
+        settings = view.settings(self.study)
+        own: Tabs = (
+            {"Your projects": lambda: [_own_projects(settings)]} if settings.projects else {}
         )
-        return self.with_inputs(view, {"Costs": lambda: [table]})
+        return self.with_inputs(view, {"Costs": lambda: [_costs(settings)]} | own)
 
     def drawn(self, view: View) -> Work:
         return planned(view)

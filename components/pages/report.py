@@ -1,23 +1,22 @@
 """Report: what was pinned, and the ways to hand it over."""
 
+import base64
 from collections.abc import Sequence
 from typing import Any
 
 from dash import html
 
-from components.figures import effect
 from components.figures.items import svg_address
 from components.figures.theme import CONFIG
-from components.figures.tiles import summary_of
 from components.pages.page import Page
 from components.panels import tab_panel, widgets
-from components.report.contents import Contents, drawable, frame_of, outdated, warnings_of
-from components.report.document import printed
+from components.report.contents import Contents, drawable
+from components.report.outline import outline_of
+from components.report.parts import Part, printed
 from components.server.store import Store
 from components.view import View, is_first_estimate, known_result
 from components.words.settings import study_title
 from engine.errors import counted
-from engine.formats.bundled import title_of
 from engine.formats.scenario_file import Pin, Work
 from engine.studies.catalogue import run_study, run_work
 
@@ -60,123 +59,160 @@ class Report(Page):
         ]
 
     def answer(self, view: View) -> Any:
+        pinned = (
+            f", and {counted(len(view.work.pins), 'item')} that you pinned"
+            if view.work.pins
+            else ""
+        )
+        words = (
+            f"The report tells of every study that has a result for “{view.scenario.name}”{pinned}."
+        )
         return html.Div(
-            f"The report sums up every study that has a result for “{view.scenario.name}”, and shows "
-            + (
-                f"the {counted(len(view.work.pins), 'item')} that you pinned."
-                if view.work.pins
-                else "the first charts of each."
-            ),
+            f"{words} Any chart, table or map can be pinned to it, under Export.",
             className="summary",
         )
 
     def controls(self, view: View) -> Any:
-        exports = (
-            ("Report (HTML)", "save_report", "One file that works offline, and prints to PDF"),
-            (
-                "Everything (zip)",
-                "ask_for_figures",
-                "The report, figures as SVG and PNG, an Excel workbook, and the scenario",
+        layout = view.work.report
+        hint = "With the scenario's measures and load level"
+        others = [
+            widgets.button("Word", "ask_for_figures", "docx", hint="With headings and tables that you can edit"),
+            widgets.button("PDF", "print_report", hint="Opens the browser's dialog: choose Save as PDF"),
+            widgets.button("HTML", "save_report", hint="One file that works offline"),
+            widgets.button(
+                "Everything (zip)", "ask_for_figures", "zip",
+                hint="The report in each form, figures as SVG and PNG, an Excel workbook, and the scenario",
             ),
-            ("Network as MATPOWER", "save_matpower", "With the scenario's measures and load level"),
-            (
-                "Network as pandapower JSON",
-                "save_pandapower",
-                "With the scenario's measures and load level",
+            html.Hr(),
+            widgets.button("Network as MATPOWER", "save_matpower", hint=hint),
+            widgets.button("Network as pandapower JSON", "save_pandapower", hint=hint),
+        ]  # fmt: skip
+        exports = [
+            widgets.button(
+                "PowerPoint", "ask_for_figures", "pptx", look="primary", hint="A 16:9 deck"
             ),
+            widgets.menu("Word, PDF and more", others, look=""),
+        ]
+        is_editing = bool(view.focus.get("editing"))
+        edit = widgets.button(
+            "Done editing" if is_editing else "Edit the report", "set_focus", "editing", not is_editing,
+            hint="Move, drop or caption its parts, and set a title, an author and a logo",
+        )  # fmt: skip
+        always = [html.Div(exports, className="actions"), html.Div(edit, className="actions")]
+        if not is_editing:
+            return always
+        cover = [
+            widgets.field(
+                label,
+                hint,
+                widgets.text("set_cover", key, text, f"Report {key}", placeholder=unset),
+            )
+            for key, label, hint, text, unset in (
+                ("title", "Title", "On the first page.", layout.title, "Automatic"),
+                ("author", "Author", "Under the title.", layout.author, "None"),
+            )
+        ]
+        logo = [
+            widgets.upload_button("Upload logo", "set_logo", hint="A PNG or JPEG"),
+            widgets.button("Remove logo", "set_logo") if layout.logo else None,
+        ]
+        restore = widgets.button(
+            "Restore all parts, in order", "restore_parts", look="quiet small link"
         )
-        return html.Div(
-            [
-                widgets.button(
-                    label, name, hint=hint, look="wide" + " primary" * (name == "save_report")
-                )
-                for label, name, hint in exports
-            ],
-            className="actions",
-        )
+        return [
+            *always,
+            *cover,
+            html.Div(logo, className="actions"),
+            restore if layout.dropped or layout.order else None,
+        ]
 
     def body(self, view: View) -> Any:
         contents = self.contents(view.store, view.work)
+        outline = outline_of(contents)
         missing = [
-            widgets.button(study_title(page.study), "visit", page.path, look="chip example")
+            widgets.button(study_title(page.study), "visit", page.path)
             for page in self.missing(contents)
         ]
-        summary: list[Any] = [
-            html.H2(f"{title_of(view.scenario.network)}: resilience report"),
-            *(
-                html.P(
-                    [
-                        html.B(study_title(result.study)),
-                        html.Span(
-                            [
-                                f"{summary_of(result)} {effect.sentence(result)} ",
-                                contents.where(result),
-                                *(
-                                    html.Span(words, className="warning")
-                                    for words in result.warnings
-                                ),
-                            ]
-                        ),
-                    ]
-                )
-                for result in contents.results
-            ),
-            html.P([html.B("Not yet run in full"), html.Span(missing, className="chips")])
+        logo = f"data:image/png;base64,{base64.b64encode(outline.logo).decode()}"
+        head = [
+            html.H2([html.Img(src=logo, alt="Logo") if outline.logo else None, outline.title]),
+            widgets.menu(
+                f"Not yet run in full: {counted(len(missing), 'study', 'studies')}",
+                missing,
+                "chip example",
+            )
             if missing
             else None,
         ]
-        if not view.work.pins:
-            summary.append(
-                html.Div(
-                    "To choose its figures, press the pin at any chart, table, drawing or map.",
-                    className="note",
-                )
-            )
-        cards = [_card(position, pin, view.work) for position, pin in enumerate(contents.pins)]
+        cards = [
+            _card(part, at, len(outline.parts), bool(view.focus.get("editing")))
+            for at, part in enumerate(outline.parts)
+        ]
         return html.Div(
-            [html.Section(summary, className="overview"), *cards], className="pins", tabIndex=0
+            [html.Section(head, className="overview"), *cards], className="pins", tabIndex=0
         )
 
 
-def _card(position: int, pin: Pin, work: Work) -> html.Section:
-    pinned, warnings = bool(work.pins), [*warnings_of(pin), *outdated(pin, work)]
-    content: Any
+def _content(pin: Pin) -> Any:
     if pin.figure:
-        content = tab_panel.graph(drawable(pin), config=CONFIG | {"staticPlot": True})
-    elif pin.svg:
-        content = html.Img(src=svg_address(pin.svg), alt=pin.title)
-    else:
-        table = printed(frame_of(pin).head(8))
-        rows = [html.Tr([html.Td(cell) for cell in row]) for row in table["rows"]]
-        content = html.Table(
-            [
-                html.Thead(html.Tr([html.Th(heading) for heading in table["headings"]])),
-                html.Tbody(rows),
-            ]
-        )
+        return tab_panel.graph(drawable(pin), config=CONFIG | {"staticPlot": True})
+    if pin.svg:
+        return html.Img(src=svg_address(pin.svg), alt=pin.title)
+    table = printed(pin)
+    rows = [html.Tr([html.Td(cell) for cell in row]) for row in table.rows]
+    return html.Table(
+        [html.Thead(html.Tr([html.Th(heading) for heading in table.headings])), html.Tbody(rows)]
+    )
+
+
+def _card(part: Part, position: int, count: int, is_editing: bool) -> html.Section:
     tools = [
         widgets.button(
-            "↑", "raise_pin", position, look="quiet small", hint="Move up", disabled=not position
+            "↑",
+            "move_part",
+            part.key,
+            -1,
+            look="quiet small",
+            hint="Move up",
+            disabled=not position,
         ),
-        widgets.button("×", "unpin", position, look="quiet small", hint="Remove from the report"),
+        widgets.button(
+            "↓",
+            "move_part",
+            part.key,
+            1,
+            look="quiet small",
+            hint="Move down",
+            disabled=position == count - 1,
+        ),
+        widgets.button(
+            "×", "drop_part", part.key, look="quiet small", hint="Remove from the report"
+        ),
     ]
-    title = f"{position + 1}. {pin.title} · {study_title(pin.study)}"
+    title = f"{position + 1}. {' · '.join(filter(None, [part.chapter, part.title]))}"
+    figures = [
+        html.Span([f"{tile.label} ", html.B(f"{tile.value} {tile.unit}")]) for tile in part.tiles
+    ]
+    words = [
+        *(html.P(text) for text in part.text if not part.is_picture),
+        html.P(figures, className="figures") if figures else None,
+        _content(part.pin) if part.pin else None,
+    ]
+    warnings = [html.Div(text, className="warning") for text in part.warnings]
+    body = [html.Div(words[-1], className="card-body"), *warnings]
+    if not part.is_picture:
+        body = [html.Div([*words, *warnings], className="card-body words", tabIndex=0)]
+    if not is_editing:
+        below = html.P(part.caption, className="muted") if part.caption else None
+        return html.Section(
+            [html.Div(html.H3(title), className="heading"), *body, below], className="card"
+        )
     caption = widgets.text(
         "set_caption",
-        str(position),
-        pin.caption,
+        part.key,
+        part.caption,
         f"Caption {position + 1}",
         placeholder="Add a caption",
     )
-    return html.Section(
-        [
-            html.Div(
-                [html.H3(title), html.Span(tools if pinned else [], className="exports")],
-                className="heading",
-            ),
-            html.Div(content, className="card-body"),
-            *(html.Div(words, className="warning") for words in warnings if pinned),
-            caption if pinned else None,
-        ],
-        className="card",
-    )
+    heading = html.Div([html.H3(title), html.Span(tools, className="exports")], className="heading")
+    return html.Section([heading, *body, caption], className="card")

@@ -8,13 +8,14 @@ from components.canvas.paint import Callout, Paint, plain_paint
 from components.figures.theme import HEAT, RED
 from components.pages.page import Examples, Page, setting
 from components.panels import forms, tab_panel, widgets
-from components.session import configured, new_work
+from components.session import new_work
 from components.view import View
 from engine.errors import InputError
 from engine.formats.bundled import bundled_network
 from engine.formats.scenario_file import Work
 from engine.grid.names import split_list
 from engine.results import Result
+from engine.studies.configuring import configured
 from engine.studies.structure.delivery_settings import threshold_kv
 from engine.studies.structure.scope import buses_in
 

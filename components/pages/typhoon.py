@@ -7,10 +7,11 @@ import numpy as np
 from dash import html
 
 from components.canvas.paint import Paint, Place, plain_paint
-from components.canvas.rankings import number_the_first, shade
+from components.canvas.rankings import CHANCE_STEPS, number_the_first, shade
 from components.figures.items import Item, Tabs, Text
 from components.figures.lost_load import lost_load
 from components.figures.typhoon import corridor_histories
+from components.map.footprint import show_footprint
 from components.map.layers import Layer
 from components.map.storm import show_cone, show_storm, wind_bands
 from components.pages import typhoon_replay
@@ -18,7 +19,7 @@ from components.pages.on_map import MapPage, around
 from components.pages.page import Examples, Timeline, setting
 from components.pages.typhoon_inputs import input_tabs
 from components.panels import forms, widgets
-from components.session import configured, settings_in
+from components.session import settings_in
 from components.view import View, by_work
 from components.words.terms import term
 from engine.errors import InputError, sentence
@@ -33,9 +34,9 @@ from engine.hazards.typhoon.preview import Preview, track_to_the_load
 from engine.hazards.typhoon.storms import Storm, distances_km, recorded
 from engine.results import amount
 from engine.sizing import is_small
+from engine.studies.configuring import configured
 
 NO_STORM = dict.fromkeys(("track", "storm", "waypoints"))
-_CHANCE_STEPS = (0.01, 0.1, 0.3, 0.6)
 _NEAR_KM = 400
 _MOST_STORMS = 200  # of a file, in the list at one time
 _NO_STORM_NEAR = (
@@ -144,6 +145,9 @@ class Typhoon(MapPage):
     tools = ("inspect", "draw", "harden", "parallel", "der", "place")
     inspect_tab = "One line"
 
+    def tools_in(self, work: Work) -> tuple[str, ...]:
+        return (*self.tools, "barrier") if settings_in(work, self.study).surge else self.tools
+
     def examples(self, work: Work) -> Examples:
         storms = nearby_storms(work)
         examples: Examples = {
@@ -221,12 +225,16 @@ class Typhoon(MapPage):
                 by_corridor = dict(
                     result.tables["corridors"][["branch", "failure_probability"]].to_numpy()
                 )
-            shade(paint, term("failure_probability"), by_corridor, _CHANCE_STEPS)
+            shade(paint, term("failure_probability"), by_corridor, CHANCE_STEPS)
             if result:
                 number_the_first(paint, result.tables["corridors"], "index_mw")
                 paint.show_lost(lost_load(result))
         if storm:
             settings, grid = view.settings("typhoon"), view.scenario.grid
+            if settings.surge and grid.is_placed:
+                show_footprint(
+                    paint, settings.surge, settings.surge.layers(float(grid.buses.longitude[0]))[0]
+                )
             bands = _peak_wind(view) if step is None else wind_bands(storm, settings, grid, step)
             show_storm(paint, storm, bands, step)
             if (

@@ -11,6 +11,7 @@ from components.view import View, by_work
 from engine.errors import InputError, sentence
 from engine.formats.tracks.reader import bundled_tracks
 from engine.formats.tracks.track import Track, choose
+from engine.hazards.structures import SOURCES, STRUCTURES, structure_words, usual_structure
 from engine.hazards.typhoon import record
 from engine.hazards.typhoon.fit import fitted
 from engine.hazards.typhoon.preview import (
@@ -19,7 +20,6 @@ from engine.hazards.typhoon.preview import (
     structure_curves,
     structure_table,
 )
-from engine.hazards.typhoon.structures import SOURCES, STRUCTURES, structure_words, usual_structure
 
 _DESIGN_WINDS = ("tower_design_ms", "span_design_ms")
 _CURVE = ("median_ms", "spread", "spacing_m")
@@ -56,17 +56,21 @@ def _classes(view: View, settings: Any) -> Table:
     )  # fmt: skip
 
 
-def _fragility(view: View, settings: Any) -> list[Item]:
-    y_axis = charts.log_axis("Chance", [1e-5, 1], share=True) | {"range": [-3, 2.1]}
-    if not settings.is_field:
-        chart = charts.curves(fragility_curves(settings), y_axis)
-        return [Chart("Failure within an hour of steady wind", chart), _classes(view, settings)]
+def structure_curve_table(settings: Any) -> Table:
     curves = pd.DataFrame([
         {"structure": structure_words(name), **curve.model_dump(include=set(_CURVE))}
         | {"source": "Your own" if name in settings.own_curves else SOURCES[name]}
         for name, curve in settings.structure_curves.items()
     ])  # fmt: skip
-    table = Table("Curves", curves, editable=_CURVE, edit="edit_structure_curve")
+    return Table("Curves", curves, editable=_CURVE, edit="edit_structure_curve")
+
+
+def _fragility(view: View, settings: Any) -> list[Item]:
+    y_axis = charts.log_axis("Chance", [1e-5, 1], share=True) | {"range": [-3, 2.1]}
+    if not settings.is_field:
+        chart = charts.curves(fragility_curves(settings), y_axis)
+        return [Chart("Failure within an hour of steady wind", chart), _classes(view, settings)]
+    table = structure_curve_table(settings)
     if view.focus.get("listed") != "Curves":
         table = replace(_classes(view, settings), title="By voltage")
     chart = charts.curves(structure_curves(settings), y_axis)

@@ -17,7 +17,7 @@ from components.pages.on_map import MapPage, around
 from components.pages.page import Examples, setting
 from components.pages.typhoon_inputs import input_tabs
 from components.panels import forms, widgets
-from components.session import configured, settings_in
+from components.session import settings_in
 from components.view import View
 from engine.errors import InputError, sentence
 from engine.formats.bundled import bundled_json
@@ -28,6 +28,7 @@ from engine.hazards.typhoon.climate import Climate
 from engine.hazards.typhoon.landfalls import Distributions
 from engine.hazards.typhoon.preview import track_to_the_load
 from engine.hazards.typhoon.risk_settings import Settings, bundled_coast, climate_of
+from engine.studies.configuring import configured
 
 _TRACKS_DRAWN, _TRACK_KM = 20, 350
 

@@ -16,6 +16,7 @@ from components.pages import steps
 from components.pages.page import Examples, Page, Timeline
 from components.panels import answer, forms, widgets
 from components.view import FIRST_ESTIMATE, View, is_first_estimate
+from engine.compiled import COMPILING
 from engine.errors import counted
 from engine.flow.shed import ANY_SHED_MW, Flow
 from engine.formats.bundled import bundled_examples
@@ -68,7 +69,7 @@ def _result(view: View) -> Result:
 class WhatIf(Page):
     path, section, title, study = "/", "What if", "One outage", "screening"
     question = "What is lost if these fail?"
-    tools = ("out", "der", "storage", "pv", "parallel", "critical", "weight")
+    tools = ("out", "der", "parallel", "storage", "pv", "critical", "weight")
     shown_study = "outage"
     run_label = "Screen N-1 and N-2"
     answers_at_once = True
@@ -81,7 +82,9 @@ class WhatIf(Page):
 
     def is_instant(self, work: Work) -> bool:
         ac = work.settings.get("outage", {}).get("flow") == "ac"
-        return len(work.scenario.network.branches) <= _INSTANT_BRANCHES and not ac
+        return len(work.scenario.network.branches) <= _INSTANT_BRANCHES and not (
+            ac or COMPILING.is_set()
+        )
 
     def examples(self, work: Work) -> Examples:
         network = work.scenario.network

@@ -11,6 +11,20 @@ from components.view import View
 from components.words.assumptions import ASSUMPTIONS
 from components.words.settings import option_words, unit_of
 from components.words.typed import typed_text
+from engine.hazards.footprint import STUDY, Footprint
+
+_OWN_ACTIONS = {(STUDY, name): "set_footprint" for name in Footprint.model_fields} | {
+    ("plan", name): "set_aim" for name in ("against", "goal", "budget")
+}
+# Groups that are apart only so that they can be idle, and those that show them.
+_GUESTS = {
+    "units": "repair",
+    "targets": "main",
+    "own projects": "main",
+    "search": "more",
+    "rule": "more",
+    "own rate": "money",
+}
 
 
 def form(
@@ -18,6 +32,8 @@ def form(
     view: View,
     opened: Sequence[str] = (),
     automatic: Mapping[str, Any] | None = None,
+    left_out: Sequence[str] = (),
+    first_fold: Any = None,
 ) -> list[Any]:
     """The main settings and the `opened` groups, then each further group folded.
 
@@ -32,21 +48,22 @@ def form(
     groups: dict[str, list[Any]] = {}
     for name, info in type(settings).model_fields.items():
         place = info.json_schema_extra["place"]
-        if place and place not in settings.idle_groups():
+        if place and place not in (*settings.idle_groups(), *left_out):
             value = getattr(settings, name)
             is_chosen = info.default is None and name not in view.work.settings.get(study, {})
             if is_chosen and type(value) in (int, float):  # to suit the network
                 value, automatic[name] = None, value
             field = setting_field(study, name, info, value, automatic.get(name), currency)
             groups.setdefault(place, []).append(field)
+    for place, host in _GUESTS.items():
+        if place in groups:
+            groups.setdefault(host, []).extend(groups.pop(place))
     main = [field for place in (*opened, "main", "crews") for field in groups.pop(place, [])]
-    if units := groups.pop("units", []):  # a group of its own only so that it can be idle
-        groups["repair"] += units
     more = [*groups.pop("more", []), *_scenario_fields(view)]
     folds = [
         widgets.folded(place.capitalize(), fields) for place, fields in reversed(groups.items())
     ]
-    return [*main, *folds, _assumptions(view), widgets.folded("More", more)]
+    return [*main, first_fold, *folds, _assumptions(view), widgets.folded("More", more)]
 
 
 def _assumptions(view: View) -> Any:
@@ -70,7 +87,7 @@ def _kinds(annotation: Any) -> list[Any]:
 def setting_field(
     study: str, name: str, info: FieldInfo, value: Any, automatic: Any = None, currency: str = ""
 ) -> Any:
-    key = f"{study}/{name}"
+    key, sends = f"{study}/{name}", _OWN_ACTIONS.get((study, name), "set_setting")
     title = info.title or name
     kinds = _kinds(info.annotation)
     options = (
@@ -79,18 +96,20 @@ def setting_field(
     extra: Any = info.json_schema_extra
     if options := list(extra["choices"]()) if extra["choices"] else options:
         words = {option: option_words(option) for option in options}
-        words.setdefault(str(value).lower(), str(value))  # a value from the command line
-        control = widgets.choice("set_setting", key, str(value).lower(), words, title)
+        words.setdefault(
+            str(value).lower(), extra["unset"] if value is None else str(value)
+        )  # a value from the command line
+        control = widgets.choice(sends, key, str(value).lower(), words, title)
     elif str in kinds:
         text = value if isinstance(value, str) else ", ".join(value)
-        control = widgets.text("set_setting", key, text, title, placeholder=extra["unset"])
+        control = widgets.text(sends, key, text, title, placeholder=extra["unset"])
     else:
         unit, factor = unit_of(info, currency)
         unset = extra["unset"]
         if automatic is not None:
             unset = f"{typed_text(float(f'{automatic * factor:g}'))} (auto)"
         control = widgets.number(
-            "set_setting",
+            sends,
             key,
             value if value is None or factor == 1 else float(f"{value * factor:.14g}"),
             title,

@@ -118,7 +118,7 @@ def _column(key: str, field: str, words: Term, cells: pd.Series, editable: bool)
             "valueFormatter": {"function": shown},
         }
         width = least = max(least, 72)
-    elif cells.dtype.kind == "b" and not editable:
+    elif pd.api.types.infer_dtype(cells) == "boolean" and not editable:
         column |= {
             "cellDataType": False,
             "valueFormatter": {"function": "params.value ? 'Yes' : ''"},

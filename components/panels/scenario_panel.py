@@ -24,7 +24,7 @@ def panel(work: Work) -> list[Any]:
         html.H2("Scenario"),
         widgets.text("rename_scenario", "name", scenario.name, "Scenario name", className="name"),
         widgets.button("Duplicate", "duplicate_scenario", look="quiet small"),
-        widgets.button("Delete", "delete_scenario", look="quiet small", disabled=not work.others),
+        widgets.button("Delete", "delete_scenario", look="quiet small") if work.others else None,
     ]
     parts: list[Any] = [html.Div(_assumed(scenario), className="chips")]
     if out := describe(grid, scenario.state):
@@ -36,7 +36,7 @@ def panel(work: Work) -> list[Any]:
     if measures := scenario.parsed_measures:
         latest = list(enumerate(measures))[-_MOST_MEASURES:]
         parts += [
-            _heading(f"Measures: {len(measures):,}", "Remove all", "measures"),
+            _heading(f"Measures: {len(measures):,}", "Remove all", "measures", _pays(scenario)),
             *(_measure(position, measure, scenario) for position, measure in latest),
             _more(len(measures) - _MOST_MEASURES),
         ]
@@ -68,9 +68,18 @@ def _more(left: int) -> html.Span | None:
     return html.Span(f"and {left:,} more", className="muted") if left > 0 else None
 
 
-def _heading(title: str, clear: str, part: str) -> html.Div:
+def _pays(scenario: Scenario) -> html.Button | None:
+    if not any(one.offer for one in scenario.parsed_measures):
+        return None
+    hint = "Their cost beside the losses that they avoid, over every hazard that has a rate"
+    return widgets.button(
+        "Do they pay?", "judge_measures", True, look="quiet small link", hint=hint
+    )
+
+
+def _heading(title: str, clear: str, part: str, *more: Any) -> html.Div:
     return html.Div(
-        [html.H3(title), widgets.button(clear, "clear", part, look="quiet small")],
+        [html.H3(title), *more, widgets.button(clear, "clear", part, look="quiet small")],
         className="heading",
     )
 

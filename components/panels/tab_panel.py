@@ -14,7 +14,7 @@ from components.panels.grid import grid
 from components.report.outage_lists import states_column
 from engine.grid.network import Network
 
-_MOST_EDITABLE_ROWS = 5000
+_MOST_EDITABLE_ROWS, _MOST_TABS = 5000, 7
 _FONT, _PRESENTING_FONT = 12, 15
 
 
@@ -23,10 +23,16 @@ def chosen(tabs: Tabs, focus: dict[str, Any]) -> str:
 
 
 def bar(tabs: Tabs, current: str) -> list[Any]:
-    return [
+    """Of many tabs, the last are in a menu."""
+    buttons = [
         widgets.button(name, "set_focus", "tab", name, look="tab", pressed=name == current)
         for name in tabs
     ]
+    if len(tabs) <= _MOST_TABS:
+        return buttons
+    shown = _MOST_TABS - 1
+    label, look = (current, "tab in-hand") if current in list(tabs)[shown:] else ("More", "tab")
+    return [*buttons[:shown], widgets.menu(label, buttons[shown:], look)]
 
 
 def body(items: Sequence[Item], presenting: bool, network: Network | None = None) -> list[Any]:
@@ -56,7 +62,7 @@ def _card(position: int, item: Item, presenting: bool, network: Network | None) 
     tools: list[Any] = []
     content: Any
     if isinstance(item, Chart):
-        tools = [widgets.export_buttons("chart", item.title)]
+        tools = widgets.export_buttons("chart", item.title)
         is_ranking = least_height(item.figure)  # whose names need all of its width
         font = _PRESENTING_FONT if presenting and not is_ranking else _FONT
         content = graph(item.figure, font, id={"chart": item.title})
@@ -65,20 +71,16 @@ def _card(position: int, item: Item, presenting: bool, network: Network | None) 
         if len(item.frame) > most:
             title += f" ({most:,} of {len(item.frame):,})"
         hint = "Save every row as CSV"
-        tools = [widgets.button("CSV", "save_table", position, look="quiet small", hint=hint)]
+        tools = [widgets.button("CSV", "save_table", position, hint=hint)]
         if states_column(item.frame):
             hint = "Save every row as a PSS/E contingency"
-            tools.append(
-                widgets.button("CON", "save_states", position, look="quiet small", hint=hint)
-            )
+            tools.append(widgets.button("CON", "save_states", position, hint=hint))
         content = (
             grid(item, network, most) if len(item.frame) else html.P(item.empty, className="empty")
         )
     else:
         content = html.Ul([html.Li(line) for line in item.lines], className="lines", tabIndex=0)
-    pin = widgets.button(
-        widgets.icon("pin"), "pin_item", position, look="quiet small", hint="Pin to the report"
-    )
+    pin = widgets.button("Pin to the report", "pin_item", position)
     name: Any = html.H3(title, title=title)
     if isinstance(item, Table) and item.switch:
         name = html.Div(
@@ -86,7 +88,7 @@ def _card(position: int, item: Item, presenting: bool, network: Network | None) 
             className="switch",
         )
     heading = html.Div(
-        [name, html.Span([*tools, pin], className="exports")],
+        [name, html.Span(widgets.menu("Export", [*tools, pin]), className="exports")],
         className="heading",
     )
     return html.Section(

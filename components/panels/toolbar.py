@@ -11,11 +11,12 @@ from engine.measures.catalogue import MEASURES
 class Tool(NamedTuple):
     label: str
     hint: str
-    takes: str  # what a click on the map looks for: "any", "bus", "line" or "place"
+    takes: str  # what a click on the map looks for: "any", "bus", "site", "line" or "place"
     amount: float | None = None
     unit: str = ""
 
 
+_MOST_SHOWN = 4
 _RESIZING = "Again adds more, and Shift less. A click on its symbol removes it."
 # Every page shows its tools in this order. The first that it lists is in hand at the start.
 TOOLS = {
@@ -34,6 +35,11 @@ TOOLS = {
         "Click to extend the coast. Drag a point to move it; click it to remove it.",
         "place",
     ),
+    "shape": Tool(
+        "Draw",
+        "Click to add points. Drag one to move it, or the cross to move all; click one to remove it.",
+        "place",
+    ),
     "place": Tool(
         "Place", "Click to lay the one-line drawing on the map, this wide.", "place", 200, "km"
     ),
@@ -47,6 +53,21 @@ TOOLS = {
         "Take out",
         "Click a line, generator or bus to take it out, and again to put it back.",
         "any",
+    ),
+    "barrier": Tool(
+        "Barrier",
+        "Click a substation to wall it in this high. Again adds more, and Shift less.",
+        "site",
+        2,
+        "m",
+    ),
+    "anchor": Tool(
+        "Anchor",
+        "Click a substation that is listed as unanchored to anchor it, and again to undo that.",
+        "site",
+    ),
+    "weatherise": Tool(
+        "Winterise", "Click a plant to winterise it, and again to undo that.", "site"
     ),
     "der": Tool("DER", f"Click a bus to add a DER. {_RESIZING}", "bus", 100, "MW"),
     "storage": Tool(
@@ -76,7 +97,7 @@ TOOLS = {
         "×",
     ),
 }
-# Every page has these, in a list of their own.
+# Every page has these, in its menu.
 _BUILDING = {
     "line": Tool(
         "New line", "Click two buses to join them by a line of this rating.", "bus", 500, "MW"
@@ -89,7 +110,9 @@ _BUILDING = {
         "MW",
     ),
     "bury": Tool(
-        "Bury", "Click a line to bury it, out of the wind, and again to undo that.", "line"
+        "Bury",
+        "Click a line to bury it, out of wind, ice and fire, and again to undo that.",
+        "line",
     ),
     "load": Tool(
         "Large load",
@@ -136,31 +159,25 @@ def bus_in(symbol: str) -> str | None:
 
 
 def tools(offered: tuple[str, ...], focus: dict[str, Any]) -> list[Any]:
+    """The page's first few tools, and a menu of the rest."""
     current, amount = current_tool(offered, focus)
-    buttons = [
-        widgets.button(
-            TOOLS[name].label,
-            "set_focus",
-            "tool",
-            name,
-            look="tool",
-            hint=TOOLS[name].hint,
-            pressed=name == current,
+    first = offered if len(offered) <= _MOST_SHOWN else offered[: _MOST_SHOWN - 1]
+    rest = [name for name in TOOLS if name in (*offered, *_BUILDING) and name not in first]
+
+    def button(name: str) -> html.Button:
+        label, words = TOOLS[name][:2]
+        return widgets.button(
+            label, "set_focus", "tool", name, look="tool", hint=words, pressed=name == current
         )
-        for name in TOOLS
-        if name in offered
+
+    label, look = (TOOLS[current].label, "tool in-hand") if current in rest else ("More", "tool")
+    buttons = [
+        *(button(name) for name in TOOLS if name in first),
+        widgets.menu(label, list(map(button, rest)), look, "More tools, such as a new line"),
     ]
     named = widgets.attributes(aria_label="Tools")
     group = html.Div(buttons, className="segments", role="group", **named)
-    building = {"none": "Build…"} | {name: tool.label for name, tool in _BUILDING.items()}
-    chosen = current if current in _BUILDING else "none"
-    look = "build in-hand" if current in _BUILDING else "build"
-    popup = {"width": "max-content", "position": "bottom-start"}
-    build = widgets.choice(
-        "set_focus", "tool", chosen, building, "Build", className=look, comboboxProps=popup
-    )
-    field = None
-    if amount is not None:
-        label, unit = f"{TOOLS[current].label} amount", TOOLS[current].unit
-        field = widgets.number("set_amount", current, amount, label, unit, className="amount")
-    return [group, build, field] if current in _BUILDING else [group, field, build]
+    if amount is None:
+        return [group]
+    label, unit = f"{TOOLS[current].label} amount", TOOLS[current].unit
+    return [group, widgets.number("set_amount", current, amount, label, unit, className="amount")]

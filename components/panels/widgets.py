@@ -59,20 +59,23 @@ def review_button(label: Any, kind: str, look: str = "") -> html.Button:
     return upload_button(label, "upload", kind, look=look, hint=ACCEPTED[kind])
 
 
-def export_buttons(target: str, title: str) -> html.Span:
-    """Saves a drawing from the browser; see assets/export.js."""
-    return html.Span(
-        [
-            html.Button(
-                kind.upper(),
-                className="button quiet small",
-                title=f"Save as {kind.upper()}",
-                **attributes(data_export=kind, data_target=target, data_title=title),
-            )
-            for kind in ("svg", "png")
-        ],
-        className="exports",
-    )
+def menu(label: Any, items: list[Any], look: str = "quiet small", hint: str = "") -> html.Details:
+    """A button that opens a list of others; see assets/menus.js."""
+    summary = html.Summary(label, className=f"button {look}", title=hint or None)
+    return html.Details([summary, html.Div(items, className="menu-list")], className="menu")
+
+
+def export_buttons(target: str, title: str) -> list[html.Button]:
+    """They save a drawing from the browser; see assets/export.js."""
+    return [
+        html.Button(
+            kind.upper(),
+            className="button",
+            title=f"Save as {kind.upper()}",
+            **attributes(data_export=kind, data_target=target, data_title=title),
+        )
+        for kind in ("svg", "png")
+    ]
 
 
 def _bound(action: str, key: str, value: object, label: str) -> dict[str, Any]:

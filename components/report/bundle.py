@@ -12,8 +12,11 @@ import pandas as pd
 
 from components.figures.charts import least_height, plain
 from components.figures.items import metrics_table
-from components.report.contents import Contents, drawable, frame_of, source_of, warnings_of, work_of
+from components.report import cost_benefit
+from components.report.contents import Contents, drawable, source_of, warnings_of, work_of
 from components.report.document import report_html
+from components.report.outline import outline_of, picture_jobs
+from components.report.parts import frame_of
 from components.words.naming import with_names
 from components.words.settings import study_title
 from engine.formats.scenario_file import Pin, write_work
@@ -29,10 +32,30 @@ def file_stem(title: str) -> str:
     return "-".join(re.findall(r"\w+", title.lower()))[:60] or "ridethrough"
 
 
+def pins_of(contents: Contents) -> list[Pin]:
+    """What gets files of its own: every chart, or what was pinned, or else the report's figures."""
+    if contents.every_chart:
+        return contents.all_charts
+    return list(contents.work.pins) or [
+        part.pin for part in outline_of(contents).parts if part.pin and part.is_picture
+    ]
+
+
+def office_file(kind: str, contents: Contents, images: Mapping[str, bytes]) -> bytes:
+    """`kind` is docx or pptx. `images` are those of `picture_jobs`, as far as they could be drawn."""
+    if kind == "docx":
+        from components.report.word import report_docx
+
+        return report_docx(outline_of(contents), images)
+    from components.report.deck import report_pptx
+
+    return report_pptx(outline_of(contents), images)
+
+
 def figure_jobs(contents: Contents) -> list[dict]:
     """What a browser must draw: per pin and size a file name, and a Plotly figure or an SVG."""
     jobs = []
-    for number, pin in enumerate(contents.pins, 1):
+    for number, pin in enumerate(pins_of(contents), 1):
         for size, (width, height) in SIZES.items() if pin.figure or pin.svg else ():
             if pin.figure and size != "slide":
                 height = max(height, least_height(drawable(pin)))
@@ -41,9 +64,10 @@ def figure_jobs(contents: Contents) -> list[dict]:
                 "width": width,
                 "height": height,
                 "scale": DOTS_PER_INCH / 96,
+                "kinds": ["svg", "png"],
             }
             jobs.append(job | ({"figure": _sized(pin, size)} if pin.figure else {"svg": pin.svg}))
-    return jobs
+    return jobs + picture_jobs(outline_of(contents))
 
 
 def _sized(pin: Pin, size: str) -> dict:
@@ -78,7 +102,7 @@ def with_resolution(png: bytes) -> bytes:
 
 def bundle_files(contents: Contents, images: Mapping[str, bytes]) -> dict[str, bytes]:
     """A pin that was made on other work than the present one gets a scenario file of its own."""
-    work, pins = contents.work, contents.pins
+    work, pins = contents.work, pins_of(contents)
     tables: list[tuple[str, pd.DataFrame]] = [
         (pin.title, frame_of(pin)) for pin in pins if pin.table
     ]
@@ -95,9 +119,12 @@ def bundle_files(contents: Contents, images: Mapping[str, bytes]) -> dict[str, b
             (f"{words}: metrics", metrics_table(result).frame),
             *((f"{words}: {name}", table) for name, table in named.tables.items()),
         ]
+    plans = [result for result in contents.results if "projects" in result.tables]
+    tables += [(cost_benefit.TITLE, cost_benefit.cost_benefit_sheet(plan)) for plan in plans]
     whole = write_work(work)
     files = {
         "report.html": report_html(contents).encode(),
+        **{f"report.{kind}": office_file(kind, contents, images) for kind in ("docx", "pptx")},
         "tables.xlsx": to_workbook(tables),
         "scenario.json": whole.encode(),
     }
@@ -110,6 +137,7 @@ def bundle_files(contents: Contents, images: Mapping[str, bytes]) -> dict[str, b
     return files | {
         name: with_resolution(image) if name.endswith(".png") else image
         for name, image in images.items()
+        if name.startswith("figures/")
     }
 
 

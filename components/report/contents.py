@@ -9,6 +9,7 @@ from itertools import islice
 import pandas as pd
 from plotly.io.json import to_json_plotly
 
+from components.figures.catalogue import figures_of
 from components.figures.items import Chart, Item, Table
 from components.figures.mentions import named_chart
 from components.figures.readable import column_term, readable
@@ -16,8 +17,10 @@ from components.figures.tabs import tabs_of
 from components.figures.theme import TEMPLATE
 from components.map.losses import where_and_why
 from components.map.still import loss_map
-from engine.formats.scenario_file import Pin, Work, work_to_plain
+from components.words.settings import study_title
+from engine.formats.scenario_file import Layout, Pin, Work, work_to_plain
 from engine.grid.network import Network
+from engine.hazards.catalogue import HAZARDS
 from engine.results import Result
 
 _MOST_ROWS = 2000
@@ -26,7 +29,7 @@ _WARNINGS = "warnings"  # in a pin's source
 
 def source_of(work: Work, warnings: Sequence[str] = ()) -> dict:
     """All that is needed to compute something again, less the network; and any warnings about it."""
-    plain = work_to_plain(work.replace(pins=()), "")
+    plain = work_to_plain(work.replace(pins=(), report=Layout()), "")
     source = {key: plain[key] for key in ("scenario", "others", "position", "settings")}
     return source | {_WARNINGS: list(warnings)} if warnings else source
 
@@ -86,28 +89,37 @@ class Contents:
         return where_and_why(result, self.origins.get(result.study, self.work).scenario)
 
     @cached_property
-    def pins(self) -> list[Pin]:
-        """With nothing pinned, each result's map and its first tab that has charts, or all its charts."""
-        if self.work.pins and not self.every_chart:
-            return list(self.work.pins)
+    def all_charts(self) -> list[Pin]:
+        """Each result's charts, and then its map. Programs may rely on this order."""
         pins = []
         for result in self.results:
             work = self.origins.get(result.study, self.work)
-            tabs = (
-                [item for item in tab() if isinstance(item, Chart)]
-                for tab in tabs_of(result).values()
-            )
-            chosen = islice(filter(None, tabs), None if self.every_chart else 1)
-            charts = [chart for tab in chosen for chart in tab]
-            if on_map := loss_map(result, work.scenario):
-                # The command line numbers its files by this order, and programs may rely on that.
-                charts.insert(len(charts) if self.every_chart else 0, on_map)
+            charts = filter(None, [*charts_of(result), loss_map(result, work.scenario)])
             pins += [pin_of(chart, result.study, work, result.warnings) for chart in charts]
         return pins
 
+    @cached_property
+    def checks(self) -> dict[str, tuple[str, str]]:
+        """By the title of each hazard that a result rests on: its study, and how it has been checked."""
+        found: dict[str, tuple[str, str]] = {}
+        for result in self.results:
+            if (table := result.tables.get("checks")) is not None:
+                found |= {
+                    title: (study, words) for title, study, words, _ in table.to_numpy().tolist()
+                }
+            elif result.study in HAZARDS:
+                found[result.settings.get("name") or study_title(result.study)] = (
+                    result.study,
+                    " ".join(result.checks),
+                )
+        return found
 
-def frame_of(pin: Pin) -> pd.DataFrame:
-    return pd.DataFrame(pin.table.data, columns=pin.table.columns) if pin.table else pd.DataFrame()
+
+def charts_of(result: Result, first_tab: bool = False) -> list[Chart]:
+    """All of them, or those of the first of its own tabs that has any."""
+    tabs = figures_of(result).tabs(result) if first_tab else tabs_of(result)
+    each = ([item for item in tab() if isinstance(item, Chart)] for tab in tabs.values())
+    return [chart for tab in islice(filter(None, each), 1 if first_tab else None) for chart in tab]
 
 
 def drawable(pin: Pin) -> dict:

@@ -17,6 +17,7 @@ from flask import request
 from multiprocess import forkserver, resource_tracker
 
 from components.server.store import CacheInUse, Disk, open_disk
+from engine.compiled import mark_of_compiling
 from engine.sampling.processes import children_ignore_ctrl_c
 
 _FIRST_PAGE_SECONDS, _IDLE_SECONDS = 1.0, 900.0
@@ -50,6 +51,7 @@ class ForkServer:
         self._used = 0.0
         self._waking = threading.Lock()
         self._keeper: threading.Thread | None = None
+        self._may_lack_solver = not mark_of_compiling().exists()
 
     def keep_ready(self) -> None:
         """Call it before each request. A tab's actions count as use, and a monitor's GET does not."""
@@ -64,16 +66,22 @@ class ForkServer:
     def _run_until_idle(self) -> None:
         # Its imports would compete with the first page. A job that comes sooner starts it anyway.
         time.sleep(_FIRST_PAGE_SECONDS)
+        while self._may_lack_solver and not self._stop_if_free():
+            time.sleep(_FIRST_PAGE_SECONDS)
+        self._may_lack_solver = False
         with starting_a_process():
             forkserver.ensure_running()
         while True:
             time.sleep(_IDLE_SECONDS / 10)
-            with _starting:
-                is_idle = time.monotonic() - self._used > _IDLE_SECONDS
-                if is_idle and not multiprocess.active_children():
-                    forkserver._forkserver._stop()
-                    self._keeper = None
-                    return
+            if time.monotonic() - self._used > _IDLE_SECONDS and self._stop_if_free():
+                self._keeper = None
+                return
+
+    def _stop_if_free(self) -> bool:
+        with _starting:
+            if is_free := not multiprocess.active_children():
+                forkserver._forkserver._stop()
+        return is_free
 
 
 class JobManager(dash.DiskcacheManager):

@@ -7,7 +7,9 @@ import contextlib
 import logging
 import os
 import secrets
+import threading
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -21,9 +23,10 @@ from engine.errors import InputError, SolverError, counted, sentence
 from engine.sampling.cores import available_cores
 from engine.sampling.processes import end_with
 from engine.sampling.runner import Runner
+from engine.sizing import SHARPER
 from engine.studies.catalogue import run_work
 
-_START_SECONDS = 40
+_START_SECONDS, _CLOCK_AFTER_SECONDS = 40, 2
 _KEPT_SECONDS = 7 * 86_400
 _MOST_QUEUED, _MOST_PER_WORKSPACE = 30, 12
 _QUEUE = "queue"
@@ -41,6 +44,8 @@ class Job:
     created: float = 0.0
     process: tuple[int, float] | None = None  # its id, and when it began: ids get reused
     result_key: str = ""  # the server's: a job that starts after an upgrade would work out another
+    estimates: tuple[tuple[str, str], ...] = ()  # to work out first: each one's token and key
+    estimates_ready: int = 0
 
     @property
     def active(self) -> bool:
@@ -65,10 +70,13 @@ def _ahead_of(disk: Disk, ticket: str) -> int:
     return queue.index(ticket) if ticket in queue else 0
 
 
-def create(store: Store, study: str, work: str) -> str:
+def create(store: Store, study: str, work: str, estimates: Sequence[str] = ()) -> str:
     """Record a job, and return its ticket. It joins the queue only once the tab launches it."""
-    ticket, key = secrets.token_urlsafe(16), result_key(study, store.work(work))
-    job = Job(store.workspace, study, work, created=time.time(), result_key=key)
+    ticket = secrets.token_urlsafe(16)
+    *first, (_, key) = [(one, result_key(study, store.work(one))) for one in (*estimates, work)]
+    job = Job(
+        store.workspace, study, work, created=time.time(), result_key=key, estimates=tuple(first)
+    )
     with writing():
         store.disk.cache.set(f"job/{ticket}", job, expire=_KEPT_SECONDS)
     return ticket
@@ -148,6 +156,48 @@ def cancel(store: Store, ticket: str) -> None:
             process.kill()  # its workers end with it
 
 
+class _Progress:
+    """Writes a job's progress down. Once it has run for a while, a clock goes on through long steps too."""
+
+    def __init__(self, disk: Disk, ticket: str) -> None:
+        self.disk, self.ticket, self.done, self.doing = disk, ticket, 0.0, "Starting"
+        self.began, self.written = time.monotonic(), 0.0
+        threading.Thread(target=self._tick, daemon=True).start()
+
+    def __call__(self, done: float, doing: str) -> None:
+        self.done, self.doing = done, doing
+        if time.monotonic() - self.written > 0.15 or done == 0:
+            self._write()
+
+    def _write(self) -> bool:
+        """False once the job has ended."""
+        self.written = time.monotonic()
+        seconds = int(self.written - self.began)
+        clock = f" · {seconds // 60}:{seconds % 60:02}" if seconds >= _CLOCK_AFTER_SECONDS else ""
+        job = _update(self.disk, self.ticket, done=self.done, message=self.doing + clock)
+        return bool(job and job.active)
+
+    def _tick(self) -> None:
+        time.sleep(_CLOCK_AFTER_SECONDS)
+        while self._write():
+            time.sleep(1)
+
+
+def work_out(store: Store, ticket: str, job: Job, runner: Runner) -> None:
+    """Keep each estimate that is not known yet, and then the job's own result."""
+    steps = [
+        *((token, key) for token, key in job.estimates if not store.result(key)),
+        (job.work, job.result_key),
+    ]
+    ends = [0.0, *(SHARPER ** (step + 1 - len(steps)) for step in range(len(steps)))]
+    for step, (token, key) in enumerate(steps):
+        _update(store.disk, ticket, estimates_ready=step)
+        # An estimate may draw too few events to answer. Bad input stops the study itself too.
+        skipped = () if token == job.work else (InputError,)
+        with runner.part(ends[step], ends[step + 1]), contextlib.suppress(*skipped):
+            store.keep_result(key, run_work(job.study, store.work(token), runner))
+
+
 def execute(folder: Path, ticket: str, scheduler: str | None = None) -> None:
     """The body of the background callback, in a process of its own."""
     end_with(multiprocess.parent_process())
@@ -155,22 +205,14 @@ def execute(folder: Path, ticket: str, scheduler: str | None = None) -> None:
     disk = open_disk(folder)
     if (job := _admit(disk, ticket)) is None:
         return
-    reported = 0.0
-
-    def progress(done: float, doing: str) -> None:
-        nonlocal reported
-        if time.monotonic() - reported > 0.15 or done == 0:
-            reported = time.monotonic()
-            _update(disk, ticket, done=done, message=doing)
-
+    progress = _Progress(disk, ticket)
     try:
         while (ahead := _ahead_of(disk, ticket)) >= most_at_once():
             progress(0, f"Waiting behind {counted(ahead, 'job')}")
             time.sleep(0.3)
         store = Store(disk, job.workspace)
-        work = store.work(job.work)
         with Runner(progress, scheduler=scheduler) as runner:
-            store.keep_result(job.result_key, run_work(job.study, work, runner))
+            work_out(store, ticket, job, runner)
         _update(disk, ticket, state="done", done=1.0, message="")
     except (InputError, SolverError) as error:
         _update(disk, ticket, state="failed", message=sentence(error))

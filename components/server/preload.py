@@ -1,5 +1,7 @@
 """Imported once by the process that jobs are forked from, so that each starts ready to solve."""
 
+from engine.compiled import mark_of_compiling
 from engine.studies.catalogue import prepare
 
-prepare()
+if mark_of_compiling().exists():  # or else no job could start, or say why, until all is compiled
+    prepare()

@@ -1,4 +1,4 @@
-"""Loads the solver behind a hosted server, which meanwhile answers its health check."""
+"""Loads the solver behind a server that is already answering."""
 
 import threading
 from collections.abc import Callable
@@ -8,6 +8,7 @@ from flask import Flask, Response
 
 from components.loading import loading
 from components.server.background import starting_a_process
+from engine.compiled import COMPILING, mark_of_compiling
 from engine.sampling.processes import end_with
 from engine.studies.catalogue import prepare
 
@@ -40,12 +41,33 @@ def warm_up_behind(server: Flask, is_stopping: Callable[[], bool]) -> None:
     threading.Thread(target=load, daemon=True).start()
 
 
-def _load_solver(is_stopping: Callable[[], bool]) -> None:
-    """Compile in another process: this one would keep the compiler's 350 MB for good."""
-    compiler = multiprocess.get_context("spawn").Process(target=_compile)
+def load_in_the_background() -> bool:
+    """For the local command. True if the solver must be compiled first: the plain one answers until then."""
+
+    def load() -> None:
+        try:
+            if COMPILING.is_set():
+                _compile_elsewhere()
+        finally:
+            COMPILING.clear()
+        prepare()
+
+    if is_first := not mark_of_compiling().exists():
+        COMPILING.set()
+    threading.Thread(target=load, daemon=True).start()
+    return is_first
+
+
+def _compile_elsewhere() -> None:
+    """This process would keep the compiler's 350 MB for good."""
+    compiler = multiprocess.get_context("spawn").Process(target=_compile, daemon=True)
     with starting_a_process():
         compiler.start()
     compiler.join()
+
+
+def _load_solver(is_stopping: Callable[[], bool]) -> None:
+    _compile_elsewhere()
     if not is_stopping():
         with loading("solver"):
             prepare()

@@ -12,10 +12,14 @@ ACCEPTED = {
     "track_set": "Use the storms of an archive or a synthetic set as they are: IBTrACS, HURDAT2, CMA, "
     "JMA, STORM or CLIMADA. Also zipped or gzipped",
     "structures": f"A table of branch and structure, such as wood pole or lattice tower: {_TABLE}",
+    "footprint": "GeoJSON, KML or KMZ, a zipped shapefile, GeoTIFF, a ShakeMap's grid.xml, or a table by "
+    "substation. Choose several files for several return periods",
+    "routes": "The lines' real routes: GeoJSON, KML or KMZ, or a zipped shapefile",
     "wind": f"A table with a time column and one column per region: {_TABLE}",
     "profile": f"A table of time, load and PV: {_TABLE}",
     "log": f"A table of line, start and end: {_TABLE}",
     "outages": "One outage per line or row, such as 15-21, gen:7; a PSS/E .con file, with its .sub "
     "if it has one; or PowerWorld's contingencies as AUX",
+    "projects": f"A table of project, measures and cost, and any upkeep, lifetime and force: {_TABLE}",
     "costs": f"A table of measure, unit cost, size and sites: {_TABLE}",
 }

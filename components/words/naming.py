@@ -13,7 +13,7 @@ from engine.results import Result
 
 BUS_KEYS = ("bus", "generator_bus", "from_bus", "to_bus")
 LIST_KEYS = ("out", "worst_set", "best_set")  # several components, with commas between them
-COMPONENT_KEYS = ("branch", "component")
+COMPONENT_KEYS = ("branch", "component", "asset")
 
 
 def titles_in(key: str, cell: object, network: Network) -> list[Title]:

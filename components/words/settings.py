@@ -20,6 +20,8 @@ _OPTION_WORDS = {
     "true": "Yes",
     "false": "No",
     "cvar": "Worst 5 % (CVaR)",
+    "all": "All hazards",
+    "net-benefit": "Net benefit",
     "expected": "Expected loss",
     "critical": "Critical loss",
     "single": "Single elements",
@@ -94,7 +96,7 @@ def _said(study: str, values: Mapping[str, Any]) -> Iterator[str]:
         if name == "currency" and value:
             yield f"{info.title}: {value}"
         elif isinstance(value, bool | str):
-            yield f"{info.title}: {option_words(value)}"
+            yield f"{info.title}: {value if name in model.FILES else option_words(value)}"
         elif isinstance(value, int | float):
             yield f"{info.title}: {_number(info, value, values.get('currency', ''))}"
         elif value and isinstance(value, list) and isinstance(value[0], str) and len(value) < 50:

@@ -53,7 +53,7 @@ def said(key: str, value: Any) -> Any:
     """A cell that names components or a kind of measure, as people say it: Bus 7 for `bus:7`."""
     if not isinstance(value, str):
         return value
-    if key in ("component", "out", "branch"):
+    if key in ("component", "asset", "out", "branch"):
         return ", ".join(
             spoken(name) if _WITH_KIND.fullmatch(name) else name for name in value.split(", ")
         )
@@ -73,5 +73,5 @@ def term(key: str, result: Result | None = None) -> Term:
     if unit == "?":
         unit = result.settings["unit"] if result else ""
     elif unit == "M" and result:
-        unit = millions(result.settings.get("currency", ""))
+        unit = millions(result.settings.get("currency", "USD"))
     return Term(label, unit, explanation, key in MORE_IS_BETTER)

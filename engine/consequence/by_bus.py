@@ -13,11 +13,11 @@ from engine.sizing import is_very_large
 LOST_LOAD = "lost_load"  # the table's name in every result
 
 
-def shed_by_bus(solver: ShedSolver, states: States) -> Shed:
+def shed_by_bus(solver: ShedSolver, states: States, prices: bool = False) -> Shed:
     """The solver's usual totals, and the shed at each bus."""
     if is_very_large(solver.grid):
-        return solver.solve(states, buses=True, pro_rata=False)
-    return solver.locate(states)
+        return solver.solve(states, buses=True, prices=prices, pro_rata=False)
+    return solver.locate(states, prices)
 
 
 def loss_by_bus(

@@ -62,7 +62,7 @@ def schedule(
     waiting: list[Repair] = []
     under_way: list[Repair] = []
     latest: dict[tuple[tuple[int, ...], str], Repair] = {}
-    now = 0.0
+    now, opens_at = 0.0, dict[Repair, float]()
     while True:
         while coming and coming[-1].hour <= now:
             hit = coming.pop()
@@ -76,13 +76,17 @@ def schedule(
             elif repeat_damage and hit.work_hours > repair.damage.work_hours:
                 repair.damage = repair.damage._replace(work_hours=hit.work_hours)
         under_way = [repair for repair in under_way if repair.end > now] if crews else []
-        opening = [opens(repair.damage) for repair in waiting]
+        opens_at = {
+            one: opens_at[one] if opens_at.get(one, 0) > now else opens(one.damage)
+            for one in waiting
+        }
+        opening = list(opens_at.values())
         ready = [repair for repair, hour in zip(waiting, opening, strict=True) if hour <= now]
         blocked = [repair for repair, hour in zip(waiting, opening, strict=True) if hour > now]
         at_hand = crews and crews + (aid.crews if aid and now >= aid_hour else 0)
         while ready and (free := len(waiting) if at_hand is None else at_hand - len(under_way)):
             enough = at_hand is None or len(ready) + len(blocked) <= free
-            later = np.array([hour - now for hour in opening if hour > now])
+            later = np.array([opens_at[repair] - now for repair in ([] if enough else blocked)])
             if (chosen := ready[0] if enough else choose(ready, blocked, free, later)) is None:
                 break
             ready.remove(chosen)

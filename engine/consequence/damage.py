@@ -1,4 +1,4 @@
-"""One event: damage to any component, and load and capacity by the hour."""
+"""One event: damage to any component, and load, capacity and ratings by the hour."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -18,6 +18,7 @@ class Damage(NamedTuple):
     work_hours: float  # for one crew, before any factor on repair times
     kind: str  # such as "Tower". Damage of two kinds to one component is repaired separately
     needs_crew: bool = True  # or else it is over by itself after its `work_hours`
+    cost: float = 0.0  # of the repair, in millions
 
 
 class Conditions(NamedTuple):
@@ -25,6 +26,12 @@ class Conditions(NamedTuple):
 
     load_scale: Floats  # (hours, 1) or (hours, buses): multiples of the usual load
     capacity_share: Floats  # (hours, 1) or (hours, generators): shares of the usual capacity
+    rating_share: Floats | None = None  # (hours, branches): shares of the usual ratings
+
+    def changes(self) -> list[int]:
+        """The hours at which any of them changes, and the one at which all end."""
+        rows = np.hstack([values for values in self if values is not None])
+        return [*(np.flatnonzero((rows[1:] != rows[:-1]).any(axis=1)) + 1).tolist(), len(rows)]
 
 
 class Event(NamedTuple):
@@ -40,8 +47,19 @@ class Event(NamedTuple):
         out[0, [slot for damage in self.damage for slot in damage.components]] = True
         if self.conditions is None:
             return States.of(out)
-        load_scale, capacity_share = self.conditions
-        capacity_mw = capacity_share * grid.generators.capacity_mw
-        running = grid.working(grid.in_service & ~out[0])[grid.slots.generators]
-        hour = np.argmin(capacity_mw @ running - (load_scale * grid.demand_mw).sum(axis=1))
-        return States(out, load_scale[hour, None], capacity_mw[hour, None])
+        load_scale, capacity_share, rating_share = self.conditions
+        units = grid.generators
+        running_mw = (
+            units.capacity_mw * grid.working(grid.in_service & ~out[0])[grid.slots.generators]
+        )
+        spare_mw = (capacity_share * running_mw).sum(axis=1) - (load_scale * grid.demand_mw).sum(
+            axis=1
+        )
+        if rating_share is None:
+            hour, ratings = int(spare_mw.argmin()), None
+        else:  # of equal hours, the one with the lowest ratings
+            hour = int(np.lexsort((rating_share.sum(axis=1), spare_mw))[0])
+            ratings = rating_share[hour, None]
+        return States(
+            out, load_scale[hour, None], capacity_share[hour, None] * units.capacity_mw, ratings
+        )

@@ -11,27 +11,24 @@ import pandas as pd
 from engine.arrays import Floats, Ints
 from engine.consequence.damage import Event
 from engine.consequence.events import EventSet
-from engine.consequence.ranking import gains_if_safe, ranked_moments
+from engine.consequence.instants import instants_of
 from engine.consequence.restoration import Restoration
-from engine.consequence.standing import net_of, standing_shed_mw
+from engine.consequence.standing import standing_shed_mw
 from engine.consequence.trajectory import TRAPEZOID, Trajectory, step_at
 from engine.flow.dispatch import PROVED
 from engine.flow.model import TOTAL
-from engine.flow.states import States
 from engine.results import descending
-from engine.sampling.draws import uniforms
 from engine.sampling.estimates import Estimate
 from engine.sampling.losses import Losses
 from engine.sampling.moments import Moments
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling, sample
-from engine.sizing import is_small
 
 _CURVES_KEPT = 2000
 FIRST_COME = "first_come_ens_mwh"
 
 
-class _Curve(NamedTuple):
+class Curve(NamedTuple):
     """The least of a trajectory that draws it."""
 
     start_hours: Floats
@@ -42,7 +39,7 @@ class _Curve(NamedTuple):
 class _Batch(NamedTuple):
     weights: Floats
     energy_mwh: Floats  # (events, tallies)
-    curves: list[_Curve]
+    curves: list[Curve]
     status: Ints  # the solver's, where it is not the usual one
     figures: dict[str, Floats]  # per event: the usual ones, and the hazard's own
     sums: dict[str, Moments]  # of weighted values: "gains", and the hazard's own curves
@@ -84,11 +81,7 @@ class _Task:
         return _Batch(
             weights,
             np.array([one.energy_mwh for one in followed]),
-            [
-                _Curve(*one.steps[:2], one.total_mw)
-                for one in followed
-                if batch.start < _CURVES_KEPT
-            ],
+            [Curve(*one.steps[:2], one.total_mw) for one in followed if batch.start < _CURVES_KEPT],
             status[status != PROVED],
             figures,
             sums,
@@ -108,38 +101,10 @@ class _Task:
         )
 
     def _gains_mwh(self, batch: range, followed: Sequence[Trajectory]) -> Floats:
-        """(events, assets): the energy saved if an asset never failed and all else stayed as it
-        was. It is estimated at a few moments, picked in proportion to their loss."""
-        solver, assets, seed = (
-            self.restoration.solver,
-            self.events.assets,
-            self.events.settings.seed,
+        solver, seed = self.restoration.solver, self.events.settings.seed
+        return instants_of(solver, seed, batch, followed).gains_mwh(
+            solver, self.events.assets, seed, batch
         )
-        grid, gains_mwh = solver.grid, np.zeros((len(followed), len(assets)))
-        count = ranked_moments(grid)
-        shares = (np.arange(count) + uniforms(seed, "moments", batch)) / count
-        moments, usual, rows = [], [], []
-        for row, trajectory in enumerate(followed):
-            if not trajectory.total_mw.any():
-                continue
-            so_far_mwh = np.cumsum(trajectory.steps.hours * trajectory.total_mw)
-            picks = np.searchsorted(so_far_mwh, shares[row] * so_far_mwh[-1])
-            steps, first, times = np.unique(picks, return_index=True, return_counts=True)
-            moments.append(trajectory.while_out(steps, grid))
-            usual += [trajectory.usual.take(steps)] if trajectory.usual else []
-            rows.append((np.full(len(steps), row), first, so_far_mwh[-1] * times / count))
-        if rows:
-            states, (event, first, stands_for_mwh) = (
-                States.joined(moments, grid),
-                map(np.concatenate, zip(*rows, strict=True)),
-            )
-            standing_mw = solver.solve(States.joined(usual, grid)).total_mw if usual else 0.0
-            ids = count * (batch.start + event) + first
-            shed = solver.solve(states, prices=not is_small(grid))
-            gains_mw = gains_if_safe(solver, assets, states, standing_mw, ids, seed, shed)
-            loss_mw = np.maximum(net_of(shed.total_mw, standing_mw), 1e-9)
-            np.add.at(gains_mwh, event, gains_mw * (stands_for_mwh / loss_mw)[:, None])
-        return gains_mwh
 
 
 @dataclass(eq=False)
@@ -149,7 +114,7 @@ class Energy:
     events: EventSet[Any]
     weights: Floats
     energy_mwh: Floats  # (events, tallies)
-    curves: list[_Curve]  # of the first events
+    curves: list[Curve]  # of the first events
     status: Ints
     by_bus: Floats  # if located: each bus's part of the expected energy not supplied, in MWh
     figures: dict[str, Floats] = field(default_factory=dict)
@@ -220,7 +185,7 @@ def energy_losses(
     def terms(batch: _Batch) -> Floats:
         return batch.weights * batch.energy_mwh[:, TOTAL]
 
-    events.prepare(runner)
+    events.prepare_events(runner)
     parts, sums = [], dict[str, Moments]()
     bus_mwh = np.zeros(len(events.scenario.grid.buses) if located else 0)
     for batch in sample(runner, _Task(events, sampling.ranked, located), sampling, terms, "MWh"):

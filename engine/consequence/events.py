@@ -50,6 +50,13 @@ class EventSet(Generic[Settings]):
         """What breaks in one event, when, and how long it takes to repair."""
         raise NotImplementedError
 
+    def event_again(self, number: int, earlier: Self, was: Event) -> Event:
+        """`event`, given what it `was` on an `earlier` scenario that only lacked some measures.
+
+        Measures take damage away, except from what they add, so a hazard can make this quicker.
+        """
+        return self.event(number)
+
     def states(self, ids: Ints) -> Sample:
         """These events at their worst: with all their damage at once, in their hardest hour.
 
@@ -69,6 +76,10 @@ class EventSet(Generic[Settings]):
 
     def prepare(self, runner: Runner) -> None:
         """Long work that is best done once, before any event is drawn. It may be asked for again."""
+
+    def prepare_events(self, runner: Runner) -> None:
+        """As much of that as `event` needs."""
+        self.prepare(runner)
 
     def no_event(self, draws: int) -> InputError:
         """What to say if `states` leaves out every draw."""

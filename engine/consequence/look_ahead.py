@@ -55,12 +55,12 @@ class LookAhead:
             later = [one for one in waiting if one not in self._needed and one not in new]
             self._needed += self._split(new, later)[0]
 
-    def _shed_mw(self, outages: Sequence[Sequence[Repair]]) -> Floats:
-        """With each of these sets still out, and all else repaired."""
+    def _shed_mw(self, outages: Sequence[Sequence[Repair]], enough_mw: float = np.inf) -> Floats:
+        """With each of these sets still out, and all else repaired. Above `enough_mw` it may be too low."""
         states = self.solver.grid.intact(len(outages))
         for state, repairs in zip(states, outages, strict=True):
             state[[slot for repair in repairs for slot in repair.damage.components]] = True
-        shed_mw = self.solver.solve(states).mw
+        shed_mw = self.solver.at_least(states, enough_mw)
         return np.asarray(shed_mw[:, WEIGHTED] + CRITICAL_WORTH * shed_mw[:, WEIGHTED_CRITICAL])
 
     def _split(
@@ -74,7 +74,7 @@ class LookAhead:
         floor_mw = max(self._shed_mw([later])[0], self._floor_mw) if later else self._floor_mw
         while groups:
             group = groups.pop()
-            if self._shed_mw([later + group])[0] <= floor_mw + _NEGLIGIBLE_MW:
+            if self._shed_mw([later + group], floor_mw + 1)[0] <= floor_mw + _NEGLIGIBLE_MW:
                 later = later + group
             elif len(group) == 1:
                 needed += group

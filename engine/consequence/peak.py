@@ -1,7 +1,8 @@
 """Events at their worst moment: the load lost, in MW."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,18 +15,20 @@ from engine.consequence.ranking import gains_if_safe
 from engine.consequence.standing import net_of
 from engine.flow.model import CRITICAL, TOTAL
 from engine.flow.shed import ANY_SHED_MW, Shed, ShedSolver
+from engine.flow.starts import Start, solve_from
 from engine.flow.states import States
 from engine.grid.names import describe
 from engine.results import descending
-from engine.sampling.batching import pieces
+from engine.sampling.batching import batches, pieces
 from engine.sampling.losses import Losses
 from engine.sampling.moments import Moments
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling, sample
-from engine.sizing import batch_size, is_very_large
+from engine.sizing import batch_size, is_small, is_very_large
 
 _NEGLIGIBLE = 1e-12
-_EVENTS_LISTED = 100
+_EVENTS_LISTED, _MOST_STARTS = 100, 1000
+Starts = Mapping[int, Start | None]  # by the event's number
 
 
 class _Rows(NamedTuple):
@@ -53,6 +56,7 @@ class _Task:
     ranked: int
     bus_table: bool
     located: bool
+    starts: Starts
 
     @cached_property
     def solver(self) -> ShedSolver:
@@ -63,12 +67,12 @@ class _Task:
     def standing(self) -> Shed:
         return self.solve(States.of(self.solver.grid.intact(1)))
 
-    def solve(self, states: States) -> Shed:
+    def solve(self, states: States, prices: bool = False) -> Shed:
         if self.bus_table and not is_very_large(self.solver.grid):
-            return self.solver.solve(states, buses=True)
+            return self.solver.solve(states, buses=True, prices=prices)
         if self.bus_table or self.located:
-            return shed_by_bus(self.solver, states)
-        return self.solver.solve(states)
+            return shed_by_bus(self.solver, states, prices)
+        return self.solver.solve(states, prices=prices)
 
     def located_mw(self, shed: Shed, loss_mw: Floats, weights: Floats) -> Floats:
         """Per bus, the weighted sum of its part in these states' losses."""
@@ -79,12 +83,21 @@ class _Task:
 
     def __call__(self, batch: range) -> tuple[_Rows, _Sums]:
         ids, states, weights = self.events.states(np.arange(batch.start, batch.stop))
-        shed, standing = self.solve(states), self.standing
+        ranked = ids < self.ranked
+        priced = bool(ranked.any()) and not is_small(
+            self.solver.grid
+        )  # so that ranking need not solve them again
+        if self.starts and not (self.located or self.bus_table):
+            shed, _ = solve_from(
+                self.solver, states, list(map(self.starts.get, ids.tolist())), priced
+            )
+        else:
+            shed = self.solve(states, priced)
+        standing = self.standing
         loss_mw = net_of(shed.mw, standing.mw)
         bus_mw = np.zeros((len(ids), 0))
         if self.bus_table:  # shed that only moves from one bus to another is no loss
             bus_mw = net_of(shed.bus_mw, standing.bus_mw) * (loss_mw[:, TOTAL, None] > 0)
-        ranked = ids < self.ranked
         gains = np.zeros((0, len(self.events.assets)))
         if ranked.any():
             gains = weights[ranked, None] * gains_if_safe(
@@ -94,6 +107,7 @@ class _Task:
                 standing.total_mw,
                 ids[ranked],
                 self.events.settings.seed,
+                shed.take(ranked) if priced else None,
             )
         return _Rows(ids, weights, loss_mw, shed.islands, shed.status), _Sums(
             Moments.of(gains),
@@ -162,6 +176,19 @@ class Peak:
         })  # fmt: skip
 
 
+def _ends(task: _Task, batch: range) -> Starts:
+    ids, states, _ = task.events.states(np.arange(batch.start, batch.stop))
+    return dict(zip(ids.tolist(), solve_from(task.solver, states, [])[1], strict=True))
+
+
+def starts_of(events: EventSet[Any], sampling: Sampling, runner: Runner) -> Starts:
+    """For `peak_losses` of the same events with a few more measures, or fewer."""
+    events.prepare(runner)
+    task = partial(_ends, _Task(events, 0, False, False, {}))
+    parts = runner.answers(task, batches(min(sampling.samples, _MOST_STARTS), sampling.batch))
+    return {number: start for part in parts for number, start in part.items()}
+
+
 def peak_losses(
     events: EventSet[Any],
     sampling: Sampling,
@@ -169,13 +196,14 @@ def peak_losses(
     *,
     located: bool = False,
     bus_table: bool = False,
+    starts: Starts | None = None,
 ) -> Peak:
     """Solve the events' worst states, on as many workers as the runner has.
 
-    `located` also gives `Peak.by_bus`, and `bus_table` what `Peak.buses` needs.
+    `located` also gives `Peak.by_bus`, and `bus_table` what `Peak.buses` needs. `starts` only save time.
     """
     events.prepare(runner)
-    task = _Task(events, sampling.ranked, bus_table, located)
+    task = _Task(events, sampling.ranked, bus_table, located, starts or {})
     states, chances = events.listed()
     if not sampling.ranked:  # only the losses are wanted, to which unlikely states add nothing
         likely = chances >= _NEGLIGIBLE / max(len(chances), 1)

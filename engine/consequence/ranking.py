@@ -54,7 +54,7 @@ def gains_if_safe(
 
     `shed` is that of the states, if it is known, with prices if there are `ids`.
     """
-    grid = solver.grid
+    grid, solver = solver.grid, solver.on_a_trail()
     thinned = ids is not None and not is_small(grid)
     shed = shed or solver.solve(states, prices=thinned)
     floor_mw = np.broadcast_to(standing_mw, shed.total_mw.shape)

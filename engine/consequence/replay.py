@@ -40,7 +40,7 @@ class Replay(Generic[Events]):
         such as PV at every load, lower the load at their buses."""
         own, grid = self.events.scenario.grid, shown.grid
         states = self.trajectory(number).steps.states.take(np.array([step])).filled(own)
-        out, load_scale, capacity_mw = (values[0] for values in states)
+        out, load_scale, capacity_mw = states.out[0], states.load_scale[0], states.capacity_mw[0]
         slot_of = {name: slot for slot, name in enumerate(exact_names(own))}
         slots = np.array([slot_of[name] for name in exact_names(grid)])
         units = slots[grid.slots.generators] - own.slots.generators.start

@@ -64,11 +64,12 @@ class Restoration:
             for hit in event.damage
         ]
         settings, order = self.settings, self.settings.repair_order
-        choose: Chooser = partial(most_load_first, self._without_storage)
+        solver = self._without_storage.on_a_trail()
+        choose: Chooser = partial(most_load_first, solver)
         if in_order_of_failure or order == "first-come" or not self.crews:
             choose = first_come
         elif order == "look-ahead":
-            choose = LookAhead(self._without_storage)
+            choose = LookAhead(solver)
         aid = Aid(settings.aid_crews or 0, settings.aid_hours)
         return schedule(damage, self.crews, choose, event.safe_from, settings.repeat_damage, aid)
 
@@ -118,7 +119,7 @@ class Restoration:
         """In the order of work. A unit is back only once it has restarted."""
         grid, rows = self.scenario.grid, []
         for turn, repair in enumerate(sorted(repairs, key=lambda repair: repair.start), 1):
-            components, hour, _, kind, needs_crew = repair.damage
+            components, hour, _, kind, needs_crew, _ = repair.damage
             out = grid.intact(1)[0]
             out[list(components)] = True
             names = describe(grid, out)
@@ -174,13 +175,13 @@ class Restoration:
         A shortcut: between two changes of what is out, if the highest load is served with the
         least capacity, then every hour is.
         """
-        solver, count = self._without_storage, len(states.out)
+        solver, count = self._without_storage.on_a_trail(), len(states.out)
 
         def solve(some: States) -> Shed:
             return shed_by_bus(solver, some) if located else solver.solve(some)
 
         scales_evenly = states.load_scale.shape[1] == 1 and not solver.grid.branches.shift_deg.any()
-        if count <= _SCREENED_STEPS or not scales_evenly:
+        if count <= _SCREENED_STEPS or not scales_evenly or states.rating_share is not None:
             shed = solve(states)
             return shed.mw, shed.status, shed.bus_mw
         firsts = np.flatnonzero(np.r_[True, (states.out[1:] != states.out[:-1]).any(axis=1)])

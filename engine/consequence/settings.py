@@ -55,6 +55,10 @@ class EventSettings(SampledSettings):
         """With the defaults that depend on the network filled in, but nothing more asked for."""
         return self
 
+    def through_time(self) -> Self:
+        """With the restoration followed, where the hazard makes that optional."""
+        return self
+
     def without_ac(self) -> Self:
         """For work that solves too many states for AC flow."""
         return self.model_copy(update={"flow": "dc"}) if self.flow == "ac" else self

@@ -43,7 +43,7 @@ def shortfalls_of(
     every_state: bool = False,
 ) -> Shortfalls:
     """The states in which load is lost, or else every state: through time, or at the events' worst."""
-    events.prepare(runner)
+    (events.prepare_events if through_time else events.prepare)(runner)
     grid, work = events.scenario.grid, batches(sampling.samples, sampling.batch)
     task = _through_time if through_time else _sampled
     found = _joined(list(runner.answers(partial(task, events, every_state), work)), grid)

@@ -153,14 +153,14 @@ class Batteries:
         else:
             solver, dummy_scale = self._charging, 1.0 * np.r_[giving, taking]
         added = len(dummy_scale)
-        out, load_scale, capacity_mw = states.filled(grid, len(grid.buses))
+        out, load_scale, capacity_mw, rating_share = states.filled(grid, len(grid.buses))
         capacity_mw = capacity_mw.copy()
         capacity_mw[:, self.rows] *= giving
         out = self.solver.survival.applied(States(out, load_scale, capacity_mw)).out
         capacity_mw *= ~out[:, grid.slots.generators]
         out = np.insert(out, np.repeat([grid.slots.links.stop, grid.slots.size], added), False, 1)
         load_scale = np.hstack([load_scale, np.tile(dummy_scale, (count, 1))])
-        bus_mw = solver.solve(States(out, load_scale, capacity_mw), buses=True).bus_mw
+        bus_mw = solver.solve(States(out, load_scale, capacity_mw, rating_share), buses=True).bus_mw
         real_mw, dummy_mw = np.split(bus_mw, [len(grid.buses)], axis=1)
         batteries = len(self.rows)
         # A battery whose capacity the event has cut cannot feed all of its own reserve load.

@@ -79,7 +79,7 @@ class Timeline:
         ]
         changes = {0.0, *(hour for span in outages + ramping for hour in span[1:])}
         if conditions:
-            changes.update(range(len(conditions.load_scale) + 1))
+            changes.update(conditions.changes())
         start = np.array(sorted(changes))
 
         has_storage = bool(self.scenario.system.storage_hours)
@@ -149,7 +149,13 @@ def _hourly(changes: Floats, skip_weeks: bool) -> tuple[Floats, Floats]:
 def _under(conditions: Conditions, states: States, start: Floats) -> States:
     """The states with the event's conditions on top."""
     hour = np.minimum(start.astype(int), len(conditions.load_scale))
-    load_scale, capacity_share = (
-        np.vstack([values, np.ones(values.shape[1])])[hour] for values in conditions
+
+    def at_start(values: Floats) -> Floats:
+        return np.vstack([values, np.ones(values.shape[1])])[hour]
+
+    return States(
+        states.out,
+        states.load_scale * at_start(conditions.load_scale),
+        states.capacity_mw * at_start(conditions.capacity_share),
+        None if conditions.rating_share is None else at_start(conditions.rating_share),
     )
-    return States(states.out, states.load_scale * load_scale, states.capacity_mw * capacity_share)

@@ -158,18 +158,26 @@ class AcProgram:
             "flows", [x, closed], [p_from, casadi.fmax(p_from**2 + q_from**2, p_to**2 + q_to**2)]
         )
 
-    def solve(self, up: Bools, conditions: tuple[Floats, Floats] | None = None) -> AcPoint | None:
+    def solve(
+        self,
+        up: Bools,
+        conditions: tuple[Floats, Floats] | None = None,
+        rating_share: Floats | None = None,
+    ) -> AcPoint | None:
         """`up` flags what is in service. None if IPOPT does not converge.
 
         `conditions` are multiples of the load, and each generator's MW, in place of the grid's.
         """
         load_scale, capacity_mw = conditions or (np.ones(1), self.grid.generators.capacity_mw)
-        key, last = up.tobytes() + load_scale.tobytes() + capacity_mw.tobytes(), self._last
-        if last[0] != key:
-            last = self._last = key, self._solve(up, load_scale, capacity_mw)
+        rating_mw = self.grid.branches.rating_mw * (1 if rating_share is None else rating_share)
+        key = b"".join(part.tobytes() for part in (up, load_scale, capacity_mw, rating_mw))
+        if (last := self._last)[0] != key:
+            last = self._last = key, self._solve(up, load_scale, capacity_mw, rating_mw)
         return last[1]
 
-    def _solve(self, up: Bools, load_scale: Floats, capacity_mw: Floats) -> AcPoint | None:
+    def _solve(
+        self, up: Bools, load_scale: Floats, capacity_mw: Floats, rating_mw: Floats
+    ) -> AcPoint | None:
         grid, base = self.grid, self.grid.base_mva
         branches, units, links, buses = grid.tables()
         count, up = len(buses), grid.working(up)
@@ -219,7 +227,7 @@ class AcProgram:
             )
         )
         slack = np.tile(np.where(live, 0, np.inf), 2)
-        limits = np.tile((branches.rating_mw[self._rated] / base) ** 2, 2)
+        limits = np.tile((rating_mw[self._rated] / base) ** 2, 2)
         bounds = {
             "lbx": low_x,
             "ubx": high_x,

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.compiled import compiled
-from engine.flow.factor import factorise, substitute
+from engine.compiled import compiled, compiled_when_ready
+from engine.flow.factor import LANES, factorise, substitute, substitute_many
 from engine.flow.model import Model
 from engine.flow.simplex import Program, add_row
 
 TOLERANCE_MW = 1e-5
+_LANES = int(LANES)
 
 
 class Circuit(NamedTuple):
@@ -23,7 +24,7 @@ class Circuit(NamedTuple):
     row_of_branch: Ints
 
 
-@compiled
+@compiled_when_ready
 def factorise_susceptance(model: Model, closed: Bools, island: Ints, limits: bool) -> Circuit:
     """Factorise the susceptance matrix of the closed branches, with a reference bus per island."""
     susceptance = np.zeros(len(closed))
@@ -78,19 +79,27 @@ def power_flow(model: Model, circuit: Circuit, x: Floats) -> bool:
 
 
 @compiled
-def add_limit(model: Model, circuit: Circuit, lp: Program, m: int, branch: int) -> None:
-    """Make row m of the branch's distribution factors."""
-    place, row = model.pattern.place, lp.rows[m]
-    factors = np.zeros(len(place))
-    factors[place[model.from_bus[branch]]] = circuit.susceptance[branch]
-    factors[place[model.to_bus[branch]]] = -circuit.susceptance[branch]
-    substitute(
-        model.pattern.row, model.pattern.column, circuit.lower, circuit.inverse_pivot, factors
-    )
-    for j in range(len(row)):
-        row[j] = factors[place[model.column_bus[j]]]
-    for k in range(len(model.transfer_from)):
-        row[model.first_transfer + k] -= factors[place[model.transfer_from[k]]]
-    limit, flow = model.limit_mw[branch], circuit.flow_mw[branch]
-    add_row(lp, m, -limit - flow, limit - flow)
-    circuit.row_of_branch[branch] = m
+def add_limits(model: Model, circuit: Circuit, lp: Program, m: int, branches: Ints) -> None:
+    """Make the rows from m on of these branches' distribution factors."""
+    place, row, column = model.pattern.place, model.pattern.row, model.pattern.column
+    first = 0
+    while first < len(branches):
+        lanes = 1 if len(branches) - first < 3 else _LANES
+        factors, own = np.zeros(len(place) * lanes), branches[first : first + lanes]
+        for lane, branch in enumerate(own):
+            factors[lanes * place[model.from_bus[branch]] + lane] = circuit.susceptance[branch]
+            factors[lanes * place[model.to_bus[branch]] + lane] = -circuit.susceptance[branch]
+        if lanes == 1:
+            substitute(row, column, circuit.lower, circuit.inverse_pivot, factors)
+        else:
+            substitute_many(row, column, circuit.lower, circuit.inverse_pivot, factors)
+        for lane, branch in enumerate(own):
+            coefficients, mine = lp.rows[m + first + lane], factors[lane::lanes]
+            for j in range(len(coefficients)):
+                coefficients[j] = mine[model.column_place[j]]
+            for k in range(len(model.transfer_from)):
+                coefficients[model.first_transfer + k] -= mine[place[model.transfer_from[k]]]
+            limit, flow = model.limit_mw[branch], circuit.flow_mw[branch]
+            add_row(lp, m + first + lane, -limit - flow, limit - flow)
+            circuit.row_of_branch[branch] = m + first + lane
+        first += lanes

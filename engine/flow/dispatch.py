@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.compiled import compiled
-from engine.flow.circuit import TOLERANCE_MW, Circuit, add_limit, factorise_susceptance, power_flow
+from engine.flow.circuit import TOLERANCE_MW, Circuit, add_limits, factorise_susceptance, power_flow
 from engine.flow.duals import add_prices, mark_binding
 from engine.flow.islands import join_islands, label_islands
 from engine.flow.model import TOTAL, Model
@@ -25,6 +25,7 @@ from engine.flow.simplex import (
     restore_feasibility,
     set_objective,
 )
+from engine.flow.warm import Warm, is_near, remember, resume_basis, resume_dispatch, warm_for
 
 UNPROVED, PROVED, UNEVEN = 0, 1, 2  # UNEVEN: optimal, but the tie-break did not settle
 # When ties are broken: never; always; or only where load is shed, once its totals are taken.
@@ -54,12 +55,15 @@ def solve_load_shed(
     capacity_mw: Floats,
     limits: bool,
     tie_break: int,
+    enough_mw: float,
     lp: Program,
+    warms: Warm,
     answers: Answers,
 ) -> None:
-    """Solve each state on its own, so that no answer depends on those before it.
+    """Solve each state on its own, or with `warms` from the one before it or from a start of its own.
 
     If `load_mw` and `capacity_mw` have rows, each state's are written into the model.
+    A state stops with a lower bound on its shed, once that of plain load is above `enough_mw`.
     """
     n, buses = len(model.column_bus), len(model.demand_mw)
     shed_columns = range(model.first_shed, model.first_transfer)
@@ -88,8 +92,12 @@ def solve_load_shed(
             island = group
         _set_bounds(model, up, linked, limits, lp, size)
         row_of_island = np.full(buses, -1, np.int64)
-        m = _start_pro_rata(model, island, lp, row_of_island)
+        warm = warm_for(warms, s)
+        resumes = limits and is_near(states[s], warm)
+        m = _start_pro_rata(model, island, lp, row_of_island, warm, resumes)
         circuit = factorise_susceptance(model, closed, island, limits)
+        if resumes and m >= 0:
+            m = resume_basis(model, circuit, lp, m, warm)
 
         status = PROVED if m >= 0 else UNPROVED
         for stage in range(first_stage, 2 if tie_break == NEVER else 3):
@@ -102,7 +110,10 @@ def solve_load_shed(
             optimum = lp.x[:n].copy()
             if stage < 2:
                 set_objective(lp, m, costs[stage])
-            m, solved = _solve_within_limits(model, circuit, lp, m, limits, stage == 2, size)
+            cost, enough = costs[1], enough_mw if stage == 1 else np.inf
+            m, solved = _solve_within_limits(
+                model, circuit, lp, m, limits, stage == 2, size, cost, enough
+            )
             if stage == 2 and not solved:
                 status = UNEVEN
                 for j in range(n):
@@ -121,6 +132,8 @@ def solve_load_shed(
                     )
                     for bus in range(buses if stage == 0 else 0):
                         answers.critical_price[s, bus] = answers.price[s, bus]
+                if stage == 1 and limits and len(warm.x) and not _exceeds(lp, cost, enough):
+                    remember(model, circuit, lp, m, states[s], warm)
                 keep_optimal(lp)
 
         answers.status[s] = status
@@ -184,7 +197,9 @@ def _set_bounds(
 
 
 @compiled
-def _start_pro_rata(model: Model, island: Ints, lp: Program, row_of_island: Ints) -> int:
+def _start_pro_rata(
+    model: Model, island: Ints, lp: Program, row_of_island: Ints, warm: Warm, resumes: bool
+) -> int:
     """Balance each island by itself, and give it a row. Returns the rows used, or -1."""
     rows, _, _, other, reduced_cost, x, low, high = lp
     n = len(other)
@@ -217,6 +232,8 @@ def _start_pro_rata(model: Model, island: Ints, lp: Program, row_of_island: Ints
         ):
             marginal[home] = j
 
+    if resumes:
+        resume_dispatch(model, island, lp, warm)
     for j in range(n):
         other[j], reduced_cost[j] = j, 0.0
     m = 0
@@ -232,41 +249,57 @@ def _start_pro_rata(model: Model, island: Ints, lp: Program, row_of_island: Ints
         add_row(lp, m, 0.0, 0.0)
         row_of_island[home] = m
         m += 1
-        if marginal[home] >= 0:
+        if marginal[home] >= 0 and not (resumes and warm.held[0]):
             exchange(lp, m, m - 1, marginal[home])
     return m
 
 
 @compiled
+def _exceeds(lp: Program, cost: Floats, enough: float) -> bool:
+    total = 0.0
+    for j in range(len(cost) if enough < np.inf else 0):
+        total += cost[j] * lp.x[j]
+    return total > enough
+
+
+@compiled
 def _solve_within_limits(
-    model: Model, circuit: Circuit, lp: Program, m: int, limits: bool, even: bool, size: Floats
+    model: Model,
+    circuit: Circuit,
+    lp: Program,
+    m: int,
+    limits: bool,
+    even: bool,
+    size: Floats,
+    cost: Floats,
+    enough: float,
 ) -> tuple[int, bool]:
     """Solve, add the most overloaded branches, and repeat until none is overloaded."""
     flow_mw, limit_mw = circuit.flow_mw, model.limit_mw
     singly = model.lean and not even
     while share_evenly(lp, m, size) if even else restore_feasibility(lp, m):
-        if not limits:
+        if not limits or _exceeds(lp, cost, enough):
             return m, True
         if not power_flow(model, circuit, lp.x):
             break
-        for added in range(1 if singly else _LIMITS_PER_ROUND + m // 4):
-            worst, overload, kept = -1, 0.0, True
-            for branch in range(len(flow_mw)):
-                excess = abs(flow_mw[branch]) - limit_mw[branch]
-                if excess <= TOLERANCE_MW:
-                    continue
-                if singly:  # by loading: the limit that is broken furthest often mends the rest
-                    excess /= max(limit_mw[branch], 1.0)
-                if circuit.row_of_branch[branch] >= 0:
-                    kept = False
-                elif excess > overload:
-                    worst, overload = branch, excess
-            if worst < 0:
-                if added == 0:
-                    return m, kept
-                break
-            if m == len(lp.rows):
-                return m, False
-            add_limit(model, circuit, lp, m, worst)
-            m += 1
+        most = min(1 if singly else _LIMITS_PER_ROUND + m // 4, len(lp.rows) - m)
+        worst, overloads, count, kept = np.empty(most + 1, np.int64), np.empty(most + 1), 0, True
+        for branch in range(len(flow_mw)):
+            excess = abs(flow_mw[branch]) - limit_mw[branch]
+            if excess <= TOLERANCE_MW:
+                continue
+            if circuit.row_of_branch[branch] >= 0 or not most:
+                kept = False
+                continue
+            if singly:  # by loading: the limit that is broken furthest often mends the rest
+                excess /= max(limit_mw[branch], 1.0)
+            at = count  # the list stays sorted, and its last place is spare
+            while at > 0 and overloads[at - 1] < excess:
+                worst[at], overloads[at] = worst[at - 1], overloads[at - 1]
+                at -= 1
+            worst[at], overloads[at], count = branch, excess, min(count + 1, most)
+        if not count:
+            return m, kept
+        add_limits(model, circuit, lp, m, worst[:count])
+        m += count
     return m, False

@@ -10,11 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Bools, Floats, Ints
-from engine.compiled import compiled
+from engine.compiled import compiled, compiled_when_ready
 from engine.errors import InputError
 from engine.limits import MOST_FILL
 
 Indices = NDArray[np.uint32]  # unsigned, so that numba does not test them for wrapping
+
+
+LANES = np.uint64(8)
 
 
 class Pattern(NamedTuple):
@@ -69,7 +72,7 @@ def analyse(buses: int, from_bus: Ints, to_bus: Ints) -> Pattern:
     return Pattern(np.array(place, np.int64), start, rows, columns_of, updates, entry)
 
 
-@compiled
+@compiled_when_ready
 def factorise(
     pattern: Pattern, from_bus: Ints, to_bus: Ints, susceptance: Floats, reference: Bools
 ) -> tuple[Floats, Floats]:
@@ -94,7 +97,7 @@ def factorise(
     return lower, pivot
 
 
-@compiled
+@compiled_when_ready
 def substitute(
     row: Indices, column: Indices, lower: Floats, inverse_pivot: Floats, x: Floats
 ) -> None:
@@ -108,3 +111,21 @@ def substitute(
         x[k] *= inverse_pivot[k]
     for p in range(len(row) - 1, -1, -1):
         x[column[p]] -= lower[p] * x[row[p]]
+
+
+@compiled
+def substitute_many(
+    row: Indices, column: Indices, lower: Floats, inverse_pivot: Floats, x: Floats
+) -> None:
+    """`substitute` for `LANES` sets of injections side by side, in about the time of two."""
+    for p in range(len(row)):
+        to, source, factor = LANES * np.uint64(row[p]), LANES * np.uint64(column[p]), lower[p]
+        for lane in range(LANES):
+            x[to + lane] -= factor * x[source + lane]
+    for k in range(len(inverse_pivot)):
+        for lane in range(LANES):
+            x[LANES * np.uint64(k) + lane] *= inverse_pivot[k]
+    for p in range(len(row) - 1, -1, -1):
+        to, source, factor = LANES * np.uint64(column[p]), LANES * np.uint64(row[p]), lower[p]
+        for lane in range(LANES):
+            x[to + lane] -= factor * x[source + lane]

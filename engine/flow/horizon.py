@@ -85,7 +85,7 @@ class Horizon:
             column_bounds(with_conditions(model, demand_mw[k] - negative_mw[k], able_mw[k] * ~is_store), up[k])
             for k in range(count)
         ])  # fmt: skip
-        limit_mw = np.where(closed, model.limit_mw, 0)
+        limit_mw = np.where(closed, model.limit_mw * steps.states.ratings(self.grid), 0)
         power_mw = able_mw[:, is_store]
         free = np.full(count * buses, np.inf)
         shift = np.tile(100 * shifts * model.shift_mw / model.susceptance, count)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from engine.arrays import Bools, Ints
-from engine.compiled import compiled
+from engine.compiled import compiled, compiled_when_ready
 
 
-@compiled
+@compiled_when_ready
 def label_islands(buses: int, from_bus: Ints, to_bus: Ints, closed: Bools) -> Ints:
     """Per bus, the lowest bus row in its island."""
     parent = np.arange(buses)

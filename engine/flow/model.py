@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.flow.factor import Pattern, analyse
+from engine.flow.factor import Indices, Pattern, analyse
 from engine.grid.network import Network
 
 # The shed is added up in four ways: the columns of `Model.tally`, and of every array of losses.
@@ -43,6 +43,7 @@ class Model(NamedTuple):
     first_shed: int
     first_transfer: int
     column_bus: Ints  # where each column injects
+    column_place: Indices  # and that bus's turn in the elimination
     transfer_from: Ints
     transfer_slot: Ints
     transfer_min_mw: Floats
@@ -67,9 +68,11 @@ def build_model(grid: Network) -> Model:
     load_buses = np.flatnonzero(grid.demand_mw)
     unlimited_mw = 10 * grid.load_mw + 1e5
     stiff_mw = np.where(branches.rating_mw > 0, branches.rating_mw, unlimited_mw)[stiff]
+    pattern = _pattern(len(buses), branches.from_bus.tobytes(), branches.to_bus.tobytes())
+    column_bus = np.concatenate([supply_buses, load_buses, links.to_bus, branches.to_bus[stiff]])
     # Copies, because numba compiles separately for arrays that are read-only.
     return Model(
-        pattern=_pattern(len(buses), branches.from_bus.tobytes(), branches.to_bus.tobytes()),
+        pattern=pattern,
         in_service=grid.in_service.copy(),
         first_generator=grid.slots.generators.start,
         first_bus=grid.slots.buses.start,
@@ -92,7 +95,8 @@ def build_model(grid: Network) -> Model:
         capacity_mw=generators.capacity_mw.copy(),
         first_shed=len(supply_buses),
         first_transfer=len(supply_buses) + len(load_buses),
-        column_bus=np.concatenate([supply_buses, load_buses, links.to_bus, branches.to_bus[stiff]]),
+        column_bus=column_bus,
+        column_place=pattern.place[column_bus].astype(np.uint32),
         transfer_from=np.concatenate([links.from_bus, branches.from_bus[stiff]]),
         transfer_slot=np.concatenate(
             [grid.slots.links.start + np.arange(len(links)), np.flatnonzero(stiff)]

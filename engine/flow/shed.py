@@ -1,12 +1,13 @@
 """How much load is shed in each of these states: the one question that every study asks."""
 
+import copy
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
+from engine.compiled import COMPILING
 from engine.errors import counted
 from engine.flow.ac import ac_program, require_ipopt
 from engine.flow.dispatch import (
@@ -19,19 +20,23 @@ from engine.flow.dispatch import (
     Answers,
     solve_load_shed,
 )
-from engine.flow.model import CRITICAL, TALLIES, TOTAL, build_model, with_conditions
+from engine.flow.islands import label_islands
+from engine.flow.model import CRITICAL, TALLIES, TOTAL, Model, build_model, with_conditions
 from engine.flow.plain import solve_plain
-from engine.flow.simplex import empty_program
-from engine.flow.states import States
+from engine.flow.simplex import Program, empty_program
+from engine.flow.states import States, equal_rows
 from engine.flow.survival import Survival
+from engine.flow.warm import Warm, empty_warms
 from engine.grid.network import Branches, Buses, Generators, Network
 
 Flow = Literal["dc", "capacity", "ac"]
 
 BY_HIGHS, SHIFTS_DROPPED, NOT_CONVERGED = 3, 4, 5  # beside the statuses of the compiled solver
 ANY_SHED_MW = 1e-4  # less than this is rounding
-_FEWEST_TO_SORT = 200  # states with conditions seldom repeat, unless there are many
-_MOST_ROWS = 600  # beyond this a dense tableau is no faster than HiGHS
+_LEAST_TO_SORT = 20_000  # flags. Sorting states with conditions pays only for many, or large ones
+_LEAST_FOR_TRAILS = 300  # buses
+_COLD = empty_warms(1, 0, 0, 0)
+_MOST_ROWS = 1500  # of the dense tableau; a state that needs more is left to HiGHS
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,9 @@ class Shed:
     price: Floats  # with `prices`: per bus, the weighted shed saved by one more MW there
     critical_price: Floats  # with `prices`: the part of that at critical loads
     binding: Floats  # with `flows`: per component, the same for one more MW of its limit
+
+    def take(self, rows: np.ndarray) -> "Shed":
+        return Shed(**{name: values[rows] for name, values in vars(self).items()})
 
     @property
     def total_mw(self) -> Floats:
@@ -66,16 +74,59 @@ class ShedSolver:
         if flow == "ac":
             require_ipopt()
         self.model = build_model(grid)
+        self._survival: list[Survival] = []  # made when first needed, and shared with copies
+        self._enough_mw = np.inf
+        self._trail: tuple[Program, Warm] | None = None
         if out is not None:
             self.model.in_service[out] = False
+
+    def __copy__(self) -> "ShedSolver":
+        twin = object.__new__(ShedSolver)
+        vars(twin).update(vars(self))
+        return twin
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The model is quicker to build again than to send."""
         return ShedSolver, (self.grid, self.flow, self._out)
 
-    @cached_property
+    def on_a_trail(self, starts: int = 1) -> "ShedSolver":
+        """For one thread, and states that each differ little from the last: each starts from that one.
+
+        The least shed is the same, but for rounding. So that no result depends on how work is shared
+        out, a trail must stay within one batch. A small network gains nothing, and gets this solver.
+        With several `starts`, each of so many states has its own row of `warms` instead.
+        """
+        if len(self.grid.buses) <= _LEAST_FOR_TRAILS or self.flow != "dc":
+            return self
+        solver, program = copy.copy(self), self._program()
+        solver._trail = (
+            program,
+            empty_warms(starts, self.grid.slots.size, len(program.other), len(program.rows)),
+        )
+        return solver
+
+    @property
+    def warms(self) -> Warm | None:
+        """On a trail, what the next states start from."""
+        return self._trail[1] if self._trail else None
+
+    def at_least(self, states: Bools, enough_mw: float) -> Floats:
+        """`Shed.mw`; but where the weighted shed is above `enough_mw`, any bound that shows it."""
+        solver = copy.copy(self)
+        solver._enough_mw = float(enough_mw)
+        return solver.solve(states).mw
+
+    def _program(self) -> Program:
+        model = self.model
+        return empty_program(
+            len(model.column_bus), min(len(model.demand_mw) + len(model.from_bus), _MOST_ROWS)
+        )
+
+    @property
     def survival(self) -> Survival:
-        return Survival(self.grid, self._out)
+        if not self._survival:
+            self._survival.append(Survival(self.grid, self._out))
+        return self._survival[0]
 
     def solve(
         self,
@@ -94,16 +145,19 @@ class ShedSolver:
         by_bus = buses or flows
         return self._solve(states, ALWAYS if by_bus and pro_rata else NEVER, by_bus, flows, prices)
 
-    def locate(self, states: States) -> Shed:
+    def locate(self, states: States, prices: bool = False) -> Shed:
         """The totals of a plain `solve`, to the last digit, and with them the shed at each bus."""
-        return self._solve(states, AFTER_TOTALS, by_bus=True, flows=False, prices=False)
+        return self._solve(states, AFTER_TOTALS, by_bus=True, flows=False, prices=prices)
 
     def _solve(
         self, states: States, tie_break: int, by_bus: bool, flows: bool, prices: bool
     ) -> Shed:
         inverse = None
-        if len(states.out) > (_FEWEST_TO_SORT if states.has_conditions else 1):
+        may_merge = len(states.out) > 1 and (self.warms is None or len(self.warms.x) == 1)
+        if may_merge and (not states.has_conditions or states.out.size > _LEAST_TO_SORT):
             first, inverse = states.distinct()
+            if self._trail:  # in the order given
+                first, inverse = np.sort(first), np.argsort(np.argsort(first))[inverse]
             states = states.take(first)
         if self.grid.island_rule == "all":
             answers = self._answers(states, tie_break, by_bus, flows, prices)
@@ -118,15 +172,15 @@ class ShedSolver:
         if self.flow == "ac":
             for row in range(len(states.out)):
                 self._refine(shed, row, states)
-        if inverse is None:
-            return shed
-        return Shed(**{name: values[inverse] for name, values in vars(shed).items()})
+        return shed if inverse is None else shed.take(inverse)
 
     def _refine(self, shed: Shed, row: int, states: States) -> None:
         """Put the AC answer in place of the DC one. Islands and prices stay as they are."""
         conditions = (states.load_scale[row], states.capacity_mw[row])
         point = ac_program(self.grid).solve(
-            self.model.in_service & ~states.out[row], conditions if states.has_conditions else None
+            self.model.in_service & ~states.out[row],
+            conditions if states.has_conditions else None,
+            None if states.rating_share is None else states.rating_share[row],
         )
         shed.status[row] = PROVED if point else NOT_CONVERGED
         if point:
@@ -138,11 +192,22 @@ class ShedSolver:
             ):
                 table[row] = values[: table.shape[1]]
 
-    def _answers(
-        self, given: States, tie_break: int, by_bus: bool, flows: bool, prices: bool
+    def _answers(self, states: States, tie_break: int, *detail: bool) -> Answers:
+        """States that have the same ratings are solved together."""
+        if states.rating_share is None or not len(states.out):
+            return self._answers_in(self.model, states, tie_break, *detail)
+        groups, parts = equal_rows(states.rating_share), []
+        for rows in groups:
+            limit_mw = self.model.limit_mw * states.rating_share[rows[0]]
+            derated = self.model._replace(limit_mw=limit_mw)
+            parts.append(self._answers_in(derated, states.take(rows), tie_break, *detail))
+        order = np.argsort(np.concatenate(groups))
+        return Answers._make(_rows(np.concatenate(one), order) for one in zip(*parts, strict=True))
+
+    def _answers_in(
+        self, model: Model, given: States, tie_break: int, by_bus: bool, flows: bool, prices: bool
     ) -> Answers:
         states = np.ascontiguousarray(given.out)
-        model = self.model
         count = len(states)
         limits = self.flow != "capacity"
         n = len(model.column_bus)
@@ -158,25 +223,17 @@ class ShedSolver:
             price=np.zeros((count * prices, buses)),
             critical_price=np.zeros((count * prices, buses)),
         )
-        program = empty_program(n, min(buses + branches, _MOST_ROWS))
         load_mw = capacity_mw = np.empty((0, 0))
         if given.has_conditions and count:
             load_mw = given.load_scale * (self.grid.buses.load_mw * self.grid.buses.in_service)
             capacity_mw = np.ascontiguousarray(given.capacity_mw)
             model = with_conditions(model, load_mw[0], capacity_mw[0])  # the solver writes into it
-        solve_load_shed(model, states, load_mw, capacity_mw, limits, tie_break, program, answers)
-
-        unproved = np.flatnonzero(answers.status == UNPROVED)
-        if model.lean and len(unproved):  # other pivots often get through, far sooner than HiGHS
-            again = Answers._make(np.zeros_like(_rows(table, unproved)) for table in answers)
-            solve_load_shed(
-                model._replace(lean=False), states[unproved], _rows(load_mw, unproved),
-                _rows(capacity_mw, unproved), limits, tie_break, program, again,
-            )  # fmt: skip
-            for table, rows in zip(answers, again, strict=True):
-                if len(table):
-                    table[unproved] = rows
-
+        if COMPILING.is_set():
+            answers.status[:] = UNPROVED
+            answers.islands[:] = [self._islands(state) for state in states]
+        else:
+            given_mw = load_mw, capacity_mw
+            self._by_the_fast_solver(model, states, given_mw, limits, tie_break, answers)
         sheds = slice(model.first_shed, model.first_transfer)
         for s in np.flatnonzero(answers.status == UNPROVED):
             if len(load_mw):
@@ -191,6 +248,40 @@ class ShedSolver:
             if prices:
                 answers.price[s], answers.critical_price[s] = plain.price, plain.critical_price
         return answers
+
+    def _by_the_fast_solver(
+        self,
+        model: Model,
+        states: Bools,
+        given_mw: tuple[Floats, Floats],
+        limits: bool,
+        tie_break: int,
+        answers: Answers,
+    ) -> None:
+        program, warm = self._trail or (self._program(), _COLD)
+        solve_load_shed(
+            model, states, *given_mw, limits, tie_break, self._enough_mw, program, warm, answers
+        )
+        # Other pivots often get through, far sooner than HiGHS.
+        for lean in (model.lean, not model.lean)[not self._trail :]:
+            if not len(unproved := np.flatnonzero(answers.status == UNPROVED)):
+                break
+            again = Answers._make(np.zeros_like(_rows(table, unproved)) for table in answers)
+            load_mw, capacity_mw = (_rows(own, unproved) for own in given_mw)
+            solve_load_shed(
+                model._replace(lean=lean), states[unproved], load_mw, capacity_mw, limits, tie_break,
+                self._enough_mw, program, _COLD, again,
+            )  # fmt: skip
+            for table, rows in zip(answers, again, strict=True):
+                if len(table):
+                    table[unproved] = rows
+
+    def _islands(self, state: Bools) -> int:
+        grid = self.grid
+        up, (starts, ends) = grid.working(self.model.in_service & ~state), grid.ends
+        closed = np.r_[up[grid.slots.branches], up[grid.slots.links]]
+        island = label_islands(len(grid.buses), starts.copy(), ends.copy(), closed)
+        return len(np.unique(island[up[grid.slots.buses]]))
 
     def _spread(self, answers: Answers, by_bus: bool, flows: bool, prices: bool) -> Shed:
         """From the model's columns back to the network's buses and branches."""

@@ -110,6 +110,6 @@ def snapshot(grid: Network, state: Bools, flow: Flow = "dc") -> Snapshot:
         no_supply_mw=no_supply_mw,
         short_mw=max(by_capacity_mw - no_supply_mw, 0.0),
         congestion_mw=congestion_mw,
-        notes=tuple(solver_notes(shed.status, per_bus=True)),
+        notes=tuple(solver_notes(shed.status, per_bus=bool(shed.total_mw.max() > ANY_SHED_MW))),
         ac=ac_program(grid).solve(standing) if flow == "ac" else None,
     )

@@ -10,11 +10,12 @@ from engine.grid.network import Network
 
 
 class States(NamedTuple):
-    """One row per state. The last two have no columns where both are as in the grid."""
+    """One row per state. Load and capacity have no columns where both are as in the grid."""
 
     out: Bools  # (states, components)
     load_scale: Floats  # (states, 1) or (states, buses): multiples of the grid's load
     capacity_mw: Floats  # (states, generators)
+    rating_share: Floats | None = None  # (states, branches), only beside load and capacity
 
     @classmethod
     def of(cls, out: Bools) -> "States":
@@ -26,7 +27,11 @@ class States(NamedTuple):
         if any(part.has_conditions for part in parts):
             width = max(part.load_scale.shape[1] for part in parts)
             parts = [part.filled(grid, width) for part in parts]
-        return cls._make(map(np.concatenate, zip(*parts, strict=True)))
+        columns = zip(*(part[:3] for part in parts), strict=True)
+        states = cls(*map(np.concatenate, columns))
+        if all(part.rating_share is None for part in parts):
+            return states
+        return states._replace(rating_share=np.vstack([part.ratings(grid) for part in parts]))
 
     @property
     def has_conditions(self) -> bool:
@@ -42,18 +47,53 @@ class States(NamedTuple):
             return self
         return self._replace(load_scale=np.repeat(self.load_scale, load_columns, axis=1))
 
+    def with_more(self, grid: Network, larger: Network) -> "States":
+        """The same states of a grid that has more branches and units, all of them in service."""
+        slots, more = (
+            grid.slots,
+            (
+                len(larger.branches) - len(grid.branches),
+                len(larger.generators) - len(grid.generators),
+            ),
+        )
+        out = np.insert(
+            self.out, np.repeat([slots.branches.stop, slots.generators.stop], more), False, axis=1
+        )
+        if not self.has_conditions:
+            return States.of(out)
+        added_mw = np.tile(larger.generators.capacity_mw[len(grid.generators) :], (len(out), 1))
+        ratings = (
+            None
+            if self.rating_share is None
+            else np.pad(self.rating_share, ((0, 0), (0, more[0])), constant_values=1)
+        )
+        return States(out, self.load_scale, np.hstack([self.capacity_mw, added_mw]), ratings)
+
+    def ratings(self, grid: Network) -> Floats:
+        """(states, branches): the share of its rating that each branch has."""
+        if self.rating_share is None:
+            return np.ones((len(self.out), len(grid.branches)))
+        return self.rating_share
+
     def take(self, rows: slice | np.ndarray) -> "States":
-        return States(self.out[rows], self.load_scale[rows], self.capacity_mw[rows])
+        shares = None if self.rating_share is None else self.rating_share[rows]
+        return States(self.out[rows], self.load_scale[rows], self.capacity_mw[rows], shares)
 
     def distinct(self) -> tuple[Ints, Ints]:
         """Where each distinct state first stands, and for each state which distinct one it is."""
-        conditions = np.ascontiguousarray(np.hstack([self.load_scale, self.capacity_mw]))
+        conditions = np.ascontiguousarray(np.hstack([one for one in self[1:] if one is not None]))
         return _distinct(np.hstack([np.packbits(self.out, axis=1), conditions.view(np.uint8)]))
 
 
 def distinct_rows(flags: Bools) -> tuple[Ints, Ints]:
     """Where each distinct row first stands, and for each row which distinct one it is."""
     return _distinct(np.packbits(flags, axis=1))
+
+
+def equal_rows(values: Floats) -> list[Ints]:
+    """The rows' positions, in groups that hold the same values."""
+    first, inverse = _distinct(np.ascontiguousarray(values).view(np.uint8))
+    return [np.flatnonzero(inverse == group) for group in range(len(first))]
 
 
 def _distinct(packed: np.ndarray) -> tuple[Ints, Ints]:

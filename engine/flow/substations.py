@@ -1,6 +1,11 @@
 """Which buses stand in one substation."""
 
-from engine.arrays import Ints
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
 from engine.flow.islands import label_islands
 from engine.grid.network import Network
 
@@ -13,3 +18,28 @@ def substations_of(network: Network) -> Ints:
     return label_islands(
         len(site), branches.from_bus.copy(), branches.to_bus.copy(), branches.in_substation
     )
+
+
+class Substations(NamedTuple):
+    """A network's substations, numbered from 0."""
+
+    of_bus: Ints
+    head: Ints  # per substation, the row of the bus that it goes by: one of its highest voltage
+    buses: list[list[int]]  # per substation, the rows of those that are in service
+
+    def highest(self, per_bus: Floats) -> Floats:
+        """Per substation, the highest of its buses' values. NaN only if all are."""
+        values = np.full(len(self.head), np.nan)
+        np.fmax.at(values, self.of_bus, per_bus)
+        return values
+
+
+@lru_cache(maxsize=8)
+def substations(network: Network) -> Substations:
+    of_bus = np.unique(substations_of(network), return_inverse=True)[1]
+    order = np.lexsort((-network.buses.kv, ~network.buses.in_service, of_bus))
+    head = order[np.flatnonzero(np.diff(of_bus[order], prepend=-1))]
+    buses: list[list[int]] = [[] for _ in head]
+    for row in np.flatnonzero(network.buses.in_service).tolist():
+        buses[of_bus[row]].append(row)
+    return Substations(of_bus, head, buses)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.compiled import compiled
+from engine.compiled import compiled_when_ready
 from engine.flow.islands import label_islands
 from engine.flow.states import States
 from engine.grid.fuels import forms_grid
@@ -87,7 +87,7 @@ class Survival:
         return self.without_collapsed(states, self.fates(states))
 
 
-@compiled
+@compiled_when_ready
 def _find_fates(graph: _Graph, states: Bools, sources: Bools, fates: Fates) -> None:
     """`sources` has a row for each state, or one for all."""
     buses, first_bus = len(graph.demand_mw), graph.first_bus

@@ -59,7 +59,7 @@ def read_coordinates(
             reading,
             guess=lambda sheet: _guess(sheet, network),
         )
-        rows = _bus_rows(sheet, network)
+        rows = bus_rows(sheet, network)
         given = places_in(sheet)
         if "lat" not in key_of(sheet.heading("latitude")):
             east, north = sheet.heading("longitude"), sheet.heading("latitude")
@@ -178,7 +178,7 @@ def _guess(sheet: Sheet, network: Network) -> None:
             return
 
 
-def _bus_rows(sheet: Sheet, network: Network) -> list[list[int]]:
+def bus_rows(sheet: Sheet, network: Network) -> list[list[int]]:
     """The buses that each row places. Rows that name nothing in the network are left out."""
     buses = network.buses
     by_name, by_site = rows_by_name(buses.name), rows_by_name(buses.substation_name)

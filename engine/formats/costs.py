@@ -113,6 +113,8 @@ def numbered_sites(network: Network, site: str, names: Sequence[str]) -> tuple[s
     """Sites as measures spell them, by number. `site` is "BUS", "BRANCH", or "" for no place."""
     if site == "BUS":
         return tuple(str(network.buses.id[find_bus(network, name)]) for name in names)
+    if site == "FROM":
+        return tuple("-".join(numbered_sites(network, "BUS", name.split("-"))) for name in names)
     if not site:
         if names:
             raise InputError("this measure has no site; leave the cell empty")

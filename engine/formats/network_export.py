@@ -13,6 +13,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from engine.arrays import Bools, Floats
+from engine.errors import InputError
 from engine.formats.matpower.fields import EXTRA_COLUMNS, field_name
 from engine.grid.columns import Columns
 from engine.grid.network import Branches, Generators, Network
@@ -269,3 +270,14 @@ def _add_links(pp: Any, net: Any, network: Network, voltage_pu: Floats) -> None:
                 min_q_to_mvar=0.0, max_q_to_mvar=0.0, in_service=links.in_service[row],
                 min_p_mw=low_mw if low_mw >= 0 else np.nan, reverse_of=first,
             )  # fmt: skip
+
+
+def pandapower_json(net: object) -> str:
+    """A net that a script holds, as the file that our own reader takes."""
+    import pandapower
+
+    if not isinstance(net, pandapower.pandapowerNet):
+        raise InputError(
+            f"a case is a name, a path, a Scenario or a pandapower net, not a {type(net).__name__}"
+        )
+    return str(pandapower.to_json(net))

@@ -6,7 +6,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -21,8 +21,17 @@ from engine.scenario import Scenario
 from engine.strict import Strict
 
 # Version 1 has no assumptions, and so takes the usual ones. It knew only the paper's typhoon.
-VERSION = 2
+# Version 2 has no routes, footprints or layout of the report, and its plans had other defaults.
+VERSION = 3
 _OF_VERSION_1 = {"typhoon": {"model": "paper"}, "typhoon-risk": {"model": "paper"}}
+_PLAN_OF_VERSION_2 = {"against": "hilp", "value_per_mwh": 10_000}
+_OFFERS_OF_VERSION_2 = {
+    "storage": {"unit_cost": 0.9, "size": 50},
+    "parallel": {"unit_cost": 1.2, "size": 1},
+    "harden": {"unit_cost": 0.25, "size": 5},
+} | {kind: {"allowed": False, "unit_cost": cost, "size": size} for kind, cost, size in (
+    ("line", 1.4, 300), ("uprate", 0.242, 50), ("bury", 4.6, 1),
+)}  # fmt: skip
 MOST_SCENARIOS, MOST_PINS = 12, 60
 
 
@@ -60,6 +69,19 @@ class Pin(Strict):
         return hashlib.sha256(self.model_dump_json().encode()).hexdigest()
 
 
+class Layout(Strict):
+    """What the planner has changed of the report. Its parts go by their keys."""
+
+    title: str = Field(default="", max_length=200)
+    author: str = Field(default="", max_length=200)
+    logo: str = Field(
+        default="", max_length=2_000_000, pattern=r"^[A-Za-z0-9+/=]*$"
+    )  # a PNG, in base 64
+    order: tuple[str, ...] = Field(default=(), max_length=1000)
+    dropped: tuple[str, ...] = Field(default=(), max_length=1000)
+    captions: dict[str, Annotated[str, Field(max_length=2000)]] = Field(default={}, max_length=1000)
+
+
 @dataclass(frozen=True)
 class Work:
     scenario: Scenario  # the one in hand
@@ -68,6 +90,7 @@ class Work:
     others: tuple[Scenario, ...] = ()  # on the same network
     position: int = 0  # of the one in hand, among them all
     pins: tuple[Pin, ...] = ()
+    report: Layout = dataclasses.field(default_factory=Layout)
 
     def replace(self, **parts: Any) -> "Work":
         return dataclasses.replace(self, **parts)
@@ -113,6 +136,7 @@ class _Document(Strict):
     settings: dict[str, dict[str, Any]] = {}
     moved: dict[int, tuple[float, float]] = {}
     pins: tuple[Pin, ...] = Field(default=(), max_length=MOST_PINS)
+    report: Layout = Layout()
     network: str | dict[str, Any]
 
 
@@ -126,6 +150,7 @@ def work_to_plain(work: Work, network: str | dict[str, Any]) -> dict[str, Any]:
         "settings": work.settings,
         "moved": work.moved,
         "pins": [pin.model_dump(mode="json") for pin in work.pins],
+        "report": work.report.model_dump(mode="json", exclude_defaults=True),
         "network": network,
     }
 
@@ -161,6 +186,10 @@ def work_from_plain(plain: Any, network: Network | None = None) -> Work:
         settings = settings | {
             study: values | settings.get(study, {}) for study, values in _OF_VERSION_1.items()
         }
+    if document.version <= 2 and (plan := settings.get("plan")):
+        own = plan.get("options", {})
+        options = _OFFERS_OF_VERSION_2 | own if isinstance(own, dict) else own
+        settings = settings | {"plan": _PLAN_OF_VERSION_2 | plan | {"options": options}}
     return Work(
         scenario,
         settings,
@@ -168,6 +197,7 @@ def work_from_plain(plain: Any, network: Network | None = None) -> Work:
         tuple(others),
         min(document.position, len(others)),
         document.pins,
+        document.report,
     )
 
 

@@ -10,6 +10,10 @@ _MOST_ROWS = 50_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
+class Formula(str):
+    """One of our own. Any other text stays text."""
+
+
 def _as_text(value: object) -> object:
     risky = isinstance(value, str) and (
         value.startswith(_FORMULA_STARTS) or value.lstrip().startswith(_FORMULA_STARTS)
@@ -35,12 +39,13 @@ def to_workbook(tables: Sequence[tuple[str, pd.DataFrame]]) -> bytes:
     book, file = Workbook(write_only=True), io.BytesIO()
     for number, (title, table) in enumerate(tables, 1):
         sheet = book.create_sheet(f"{number} {' '.join(re.findall(r'[A-Za-z0-9]+', title))}"[:31])
+        sheet.column_dimensions["A"].width = 36
         for position, row in enumerate(
             [[title], list(table.columns), *table.head(_MOST_ROWS).itertuples(index=False)]
         ):
             cells = []
             for value in row:
-                text = isinstance(value, str)
+                text = isinstance(value, str) and not isinstance(value, Formula)
                 cells.append(
                     WriteOnlyCell(
                         sheet,
@@ -51,6 +56,8 @@ def to_workbook(tables: Sequence[tuple[str, pd.DataFrame]]) -> bytes:
                         else value,
                     )
                 )
+                if isinstance(value, Formula):
+                    cells[-1].number_format = "#,##0.00"
                 if text:
                     cells[-1].data_type = "s"
                 if position < 2:

@@ -54,7 +54,7 @@ def read_structures(
         by_buses = {"from_bus", "to_bus"} <= set(sheet.found)
         if not by_buses and "branch" not in sheet.found:
             raise InputError("it needs a column headed branch, or two headed from bus and to bus")
-        columns = [_labels(sheet, name) for name in _STRUCTURES if name != "hardened"]
+        columns = [labels_in(sheet, name) for name in _STRUCTURES if name != "hardened"]
         hardened = sheet.flags("hardened", False)
         for row, (name, start, end, circuit, word) in enumerate(zip(*columns, strict=True)):
             try:
@@ -70,7 +70,9 @@ def read_structures(
                     raise InputError(f"{excerpt(word)} is marked as not hardened")
                 if hardened[row]:
                     structure = f"{structure.removesuffix('-hardened')}-hardened"
-                for branch in _circuits(network, f"{start}-{end}" if by_buses else name, circuit):
+                for branch in circuits_named(
+                    network, f"{start}-{end}" if by_buses else name, circuit
+                ):
                     if found.setdefault(names[branch], structure) != structure:
                         raise InputError(f"{names[branch]} is listed again, with another structure")
             except InputError as error:
@@ -91,12 +93,12 @@ def read_structures(
     return found, notes
 
 
-def _labels(sheet: Sheet, column: str) -> list[str]:
+def labels_in(sheet: Sheet, column: str) -> list[str]:
     """A whole number may have been saved as 15.0."""
     return [re.sub(r"^(\d+)[.,]0+$", r"\1", text) for text in sheet.texts(column)]
 
 
-def _circuits(network: Network, name: str, circuit: str) -> list[int]:
+def circuits_named(network: Network, name: str, circuit: str) -> list[int]:
     """Without the file's circuit id, all that go by this name."""
     rows = list(find_branches(network, name))
     ids = network.branches.circuit
@@ -126,7 +128,7 @@ def read_storm_counts(
                 f"{storm} {year}".strip(), *(None if math.isnan(one) else one for one in both)
             )
             for storm, year, both in zip(
-                sheet.texts("storm"), _labels(sheet, "year"), counts, strict=True
+                sheet.texts("storm"), labels_in(sheet, "year"), counts, strict=True
             )
         ]
         sheet.refuse([

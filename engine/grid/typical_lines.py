@@ -30,7 +30,7 @@ class TypicalLine(NamedTuple):
 def typical_line(grid: Network, start: int, end: int, rating_mw: float) -> TypicalLine:
     """An overhead line between the buses in these rows, at the higher of their voltages."""
     low_kv, kv = sorted(grid.buses.kv[[start, end]].tolist())
-    km = _length_km(grid, start, end)
+    km = route_km(grid, start, end)
     if kv and not np.isnan(km):
         resistance, reactance, charging = _PER_KM[min(_PER_KM, key=lambda k: abs(np.log(k / kv)))]
         base_ohm = kv**2 / grid.base_mva
@@ -53,7 +53,7 @@ def typical_line(grid: Network, start: int, end: int, rating_mw: float) -> Typic
     return TypicalLine(branch, f"{assumed}: its reactance is {x_pu:.3g} per unit")
 
 
-def _length_km(grid: Network, start: int, end: int) -> float:
+def route_km(grid: Network, start: int, end: int) -> float:
     """That of a line on the same route, or else as the crow flies. NaN if neither is known."""
     beside = grid.circuits.get((min(start, end), max(start, end)), [])
     known_km = [km for km in grid.branches.length_km[beside].tolist() if km > 0]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from engine.hazards.cascade.hazard import Cascades
+from engine.hazards.drawn.hazard import DrawnHazard
 from engine.hazards.extreme.hazard import ExtremeOutages
 from engine.hazards.hazard import Hazard
 from engine.hazards.typhoon.all_storms import AllTyphoons
@@ -11,5 +12,6 @@ from engine.hazards.windstorm.hazard import Windstorm
 
 # A plan is against the first, unless it is told otherwise.
 HAZARDS: dict[str, type[Hazard[Any]]] = {
-    hazard.name: hazard for hazard in (ExtremeOutages, OneTyphoon, AllTyphoons, Windstorm, Cascades)
+    hazard.name: hazard
+    for hazard in (ExtremeOutages, OneTyphoon, AllTyphoons, Windstorm, Cascades, DrawnHazard)
 }

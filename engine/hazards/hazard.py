@@ -1,12 +1,15 @@
 """What a hazard is: a set of events with a name, a yearly rate, warnings and its own methods."""
 
-from typing import ClassVar, NamedTuple
+from collections.abc import Mapping
+from typing import Any, ClassVar, NamedTuple
 
 from engine.consequence.energy import Energy
 from engine.consequence.events import EventSet, Settings
 from engine.consequence.peak import Peak
 from engine.consequence.settings import EventSettings, RestorationSettings
 from engine.consequence.workload import RANKING_STATES, Workload, of_restoration
+from engine.formats.scenario_file import Work
+from engine.measures.measure import Measure
 from engine.results import Result
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
@@ -37,6 +40,24 @@ class Hazard(EventSet[Settings]):
     judging_effort: ClassVar[int] = 3  # times the events that chose a plan, on a small network
     added_circuits_fall_too: ClassVar[bool] = False  # with the circuit that they stand beside
 
+    part_of: ClassVar[str] = ""  # the hazard whose yearly rate already covers these events
+    references: ClassVar[tuple[str, ...]] = ()  # for a report
+
+    @classmethod
+    def variants(cls, values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+        """Its settings by a title. A hazard of which a project can keep several gives each one's."""
+        return {cls.title: dict(values)}
+
+    @classmethod
+    def unfinished(cls, values: Mapping[str, Any]) -> list[str]:
+        """Warnings about anything that has a rate, but is left out of `variants`."""
+        return []
+
+    @classmethod
+    def values_in(cls, work: Work) -> dict[str, Any]:
+        """Its settings as the work has them."""
+        return {**work.settings.get(cls.name, {}), **cls.settings_type.from_work(work)}
+
     @property
     def given(self) -> Scenario:
         """The scenario that it was made with, should its settings add anything to that."""
@@ -48,8 +69,30 @@ class Hazard(EventSet[Settings]):
         return None
 
     @property
+    def rate_source(self) -> str:
+        """Where `per_year` is from. Nothing if it is not one to count money on."""
+        return "Set with the hazard" if self.per_year else ""
+
+    @property
+    def in_words(self) -> str:
+        """What its events are, for a report."""
+        return ""
+
+    def overlaps(self, other: "Hazard[Any]") -> bool:
+        """Whether the two may be one hazard, which the planner has set up twice."""
+        return False
+
+    def checks(self) -> list[str]:
+        """How its model has compared with observed events, for a report."""
+        return ["Its damage has not been compared with observed events."]
+
+    @property
     def warnings(self) -> list[str]:
         """What anyone must know who reads a number that rests on these events."""
+        return []
+
+    def sizes_for(self, kind: type[Measure], site: str) -> list[float]:
+        """The sizes of a measure that suit a site, from small to large. None: the usual size."""
         return []
 
     def peak_sampling(self) -> Sampling:
@@ -62,13 +105,19 @@ class Hazard(EventSet[Settings]):
     def energy_sampling(self) -> Sampling:
         small, settings = is_small(self.scenario.grid), self.settings
         samples = settings.samples or (500 if small else 40)
-        return Sampling(samples, 50 if small else 2, settings.precision, ranked=samples)
+        return Sampling(samples, 50 if small else 1, settings.precision, ranked=samples)
 
     @classmethod
     def planning_samples(cls, settings: Settings) -> tuple[int, int]:
         """How many events choose a plan, on a small network and on a large one."""
         followed = isinstance(settings, RestorationSettings) and settings.followed
         return (200, 8) if followed else (2000, 100)
+
+    @classmethod
+    def yearly_samples(cls, settings: Settings) -> tuple[int, int]:
+        """How many events give its yearly risk, on a small network and on a large one."""
+        followed = isinstance(settings, RestorationSettings) and settings.followed
+        return (500, 3 * cls.planning_samples(settings)[1]) if followed else (1000, 100)
 
     @classmethod
     def workload(cls, scenario: Scenario, settings: Settings) -> Workload:

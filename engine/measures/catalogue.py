@@ -8,6 +8,7 @@ from engine.measures.changes import AddLoad, Retire, ScaleArea
 from engine.measures.lines import AddCircuit, Bury, Harden, NewLine, Uprate
 from engine.measures.measure import Measure, System
 from engine.measures.repair import AddCrews, FasterRepair
+from engine.measures.sites import Anchor, Barrier, Weatherise
 from engine.measures.sources import Der, Pv, Storage
 
 # They are applied in this order, so hardening a corridor also hardens a circuit added to it.
@@ -15,7 +16,7 @@ MEASURES: dict[str, type[Measure]] = {
     kind.kind(): kind
     for kind in (
         Der, Pv, Storage, NewLine, AddCircuit, Uprate, Bury, Harden, ScaleArea, AddLoad, Retire,
-        AddCrews, FasterRepair,
+        AddCrews, FasterRepair, Barrier, Anchor, Weatherise,
     )
 }  # fmt: skip
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -10,11 +10,13 @@ from engine.errors import InputError, located
 from engine.grid.ids import circuit_ids
 from engine.grid.names import find_branches, find_bus
 from engine.grid.network import Branches, Network
-from engine.grid.typical_lines import typical_line
+from engine.grid.typical_lines import route_km, typical_line
+from engine.measures import prices
 from engine.measures.measure import WIND_STRENGTH, Measure, Offer, System
 
 # Assumed, so that every branch has a price.
 _UNKNOWN_KM, _TRANSFORMER_KM, _SHORTEST_KM = 30.0, 8.0, 1.0
+_UNKNOWN_LENGTH = f"A line of unknown length is priced as {_UNKNOWN_KM:g} km"
 _MOST_CIRCUITS = 10
 
 
@@ -28,6 +30,23 @@ def _with_branches(grid: Network, added: Branches) -> Network:
 
 
 class LineMeasure(Measure):
+    per_km = staticmethod(prices.line_per_km)  # how its cost rises with the voltage
+    positions: ClassVar[int] = 0  # that it needs in substations
+
+    def price(self, grid: Network, offer: Offer) -> float:
+        """Where the voltage is not known, it is the one that the cost is quoted for."""
+        if not offer.scaled:
+            return self.cost(grid, offer.unit_cost)
+        kv = self.voltage(grid) or prices.QUOTED_KV
+        unit_cost = offer.unit_cost * float(self.per_km(kv) / self.per_km(prices.QUOTED_KV))
+        return self.cost(grid, unit_cost) + self.positions * float(prices.position(kv))
+
+    def voltage(self, grid: Network) -> float:
+        rows = self.circuits(grid)
+        return float(
+            grid.buses.kv[np.r_[grid.branches.from_bus[rows], grid.branches.to_bus[rows]]].max()
+        )
+
     def circuits(self, grid: Network) -> list[int]:
         """The rows of the branches that are paid for."""
         with located(f"measure {self}"):
@@ -47,7 +66,7 @@ class LineMeasure(Measure):
         if grid.branches.switch[rows].any():
             return f"A switch is priced as {_SHORTEST_KM:g} km of line"
         if np.isnan(grid.length_km[rows]).any():
-            return f"A line of unknown length is priced as {_UNKNOWN_KM:g} km"
+            return _UNKNOWN_LENGTH
         return ""
 
 
@@ -55,6 +74,21 @@ class NewLine(LineMeasure):
     """An overhead line between any two buses, with the impedance that is typical for it."""
 
     spelling, title, place_words, unit = "line:FROM:TO:MW", "New line", "", "MW"
+    offer = Offer(unit_cost=1.4, size=300, scaled=True, upkeep=2, years=50)
+    priced_per, size_is, source, positions = "km", "MW of rating", prices.MISO, 2
+
+    def _ends(self, grid: Network) -> list[int]:
+        with located(f"measure {self}"):
+            return [find_bus(grid, bus) for bus in self.target.split("-")]
+
+    def voltage(self, grid: Network) -> float:
+        return float(grid.buses.kv[self._ends(grid)].max())
+
+    def cost(self, grid: Network, unit_cost: float) -> float:
+        return unit_cost * float(np.nan_to_num(route_km(grid, *self._ends(grid)), nan=_UNKNOWN_KM))
+
+    def cost_assumption(self, grid: Network) -> str:
+        return _UNKNOWN_LENGTH if np.isnan(route_km(grid, *self._ends(grid))) else ""
 
     def apply(self, system: System) -> System:
         grid = system.grid
@@ -79,8 +113,8 @@ class AddCircuit(LineMeasure):
     """One more circuit like the one named, on towers of its own."""
 
     spelling, title, place_words = "parallel:BRANCH", "New circuit", "on"
-    offer = Offer(unit_cost=1.2, size=1)
-    priced_per, size_is = "km", "circuits at a time"
+    offer = Offer(unit_cost=1.4, size=1, scaled=True, upkeep=2, years=50)
+    priced_per, size_is, source, positions = "km", "circuits at a time", prices.MISO, 2
 
     def circuits(self, grid: Network) -> list[int]:
         """The one that is copied: the first in service, if any is."""
@@ -97,7 +131,7 @@ class AddCircuit(LineMeasure):
         return system.with_grid(_with_branches(grid, added))
 
     @classmethod
-    def step(cls, target: str, size: float) -> tuple[Self, ...]:
+    def step(cls, target: str, size: float, grid: Network) -> tuple[Self, ...]:
         if size not in range(1, _MOST_CIRCUITS + 1):
             raise InputError(
                 f"the size must be a whole number of circuits from 1 to {_MOST_CIRCUITS}, not {size:g}"
@@ -109,6 +143,19 @@ class Uprate(LineMeasure):
     """Add to every rating that a branch has. Its impedance stays as it is."""
 
     spelling, title, place_words, unit = "uprate:BRANCH:MW", "Uprate", "", "MW"
+    offer = Offer(unit_cost=0.242, size=50, scaled=True, upkeep=0, years=40)
+    priced_per, size_is, source = "km of circuit", "per cent of its rating", prices.MISO
+    per_km = staticmethod(prices.reconductoring_per_km)
+    raises_limit = True
+
+    @classmethod
+    def step(cls, target: str, size: float, grid: Network) -> tuple[Self, ...]:
+        """Nothing for a branch that has no rating, or no conductor to replace."""
+        rows = find_branches(grid, target)
+        rating_mw = grid.branches.rating_mw[rows].min()
+        if not rating_mw or grid.branches.in_substation[rows].any():
+            return ()
+        return (cls(target, float(f"{size / 100 * rating_mw:.3g}")),)
 
     @property
     def words(self) -> str:
@@ -130,6 +177,13 @@ class Bury(LineMeasure):
 
     spelling, title, place_words = "bury:BRANCH", "Bury", ""
     acts_on = WIND_STRENGTH
+    offer = Offer(unit_cost=4.6, size=1, scaled=True, upkeep=0, years=40)
+    source = "Quanta 2009 for the Texas commission, raised by consumer prices"
+    priced_per, size_is = "km of circuit", "corridor at a time"
+
+    @classmethod
+    def step(cls, target: str, size: float, grid: Network) -> tuple[Self, ...]:
+        return (cls(target),) if grid.branches.overhead[find_branches(grid, target)].any() else ()
 
     def apply(self, system: System) -> System:
         branches, rows = system.grid.branches, find_branches(system.grid, self.target)
@@ -147,7 +201,9 @@ class Harden(LineMeasure):
 
     spelling, title, place_words, unit = "harden:BRANCH:ADDED_MS", "Harden", "", "m/s"
     acts_on = WIND_STRENGTH
-    offer = Offer(unit_cost=0.25, size=5)
+    offer = Offer(unit_cost=1.24, size=10, scaled=True, upkeep=0, years=50)
+    source = f"{prices.MISO}, for a rebuild"
+    per_km = staticmethod(prices.rebuilding_per_km)
     priced_per, size_is = "km of circuit", "m/s added"
 
     def apply(self, system: System) -> System:

@@ -12,6 +12,7 @@ from pydantic import Field
 from engine.errors import InputError, excerpt, located
 from engine.grid.names import Names
 from engine.grid.network import Network
+from engine.measures.prices import ASSUMED
 from engine.strict import Strict
 
 # What a measure can act on. A study lists those that it feels, and a hazard may add its own.
@@ -50,6 +51,9 @@ class Offer(Strict):
     unit_cost: Annotated[float, Field(gt=0, le=1e9)]  # millions for each `Measure.priced_per`
     size: Annotated[float, Field(gt=0, le=_LARGEST)]  # see `Measure.size_is`
     sites: Names = ()  # none: the most promising ones
+    scaled: bool = False  # whether the cost follows the voltage, or a battery's hours
+    upkeep: Annotated[float, Field(ge=0, le=100)] | None = None  # per cent of the cost, each year
+    years: Annotated[int, Field(ge=1, le=200)] | None = None  # its lifetime
 
 
 @dataclass(frozen=True)
@@ -68,10 +72,12 @@ class Measure:
     unit: ClassVar[str] = ""
     acts_on: ClassVar[str] = GRID
 
-    offer: ClassVar[Offer | None] = None  # placeholder terms; without any, no plan proposes it
+    offer: ClassVar[Offer | None] = None  # the usual terms; without any, no plan proposes it
+    source: ClassVar[str] = ASSUMED  # of their cost
     priced_per: ClassVar[str] = ""
     size_is: ClassVar[str] = ""  # what an offer's size counts
     needs_time: ClassVar[bool] = False  # a plan proposes it only against events that last
+    raises_limit: ClassVar[bool] = False  # it helps only where a branch that is in service binds
     any_size: ClassVar[bool] = False  # firm supply, whose MW a plan optimises rather than steps
 
     def apply(self, system: System) -> System:
@@ -90,12 +96,16 @@ class Measure:
         """In millions."""
         return unit_cost * self.amount
 
+    def price(self, grid: Network, offer: Offer) -> float:
+        """Its cost on these terms."""
+        return self.cost(grid, offer.unit_cost)
+
     def cost_assumption(self, grid: Network) -> str:
         """What the cost had to assume, as words that follow the target's name. Usually nothing."""
         return ""
 
     @classmethod
-    def step(cls, target: str, size: float) -> tuple[Self, ...]:
+    def step(cls, target: str, size: float, grid: Network) -> tuple[Self, ...]:
         """What a plan buys in one step of an offer's size."""
         return (cls(target, size),)
 

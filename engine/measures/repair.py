@@ -5,6 +5,7 @@ import math
 from typing import Self
 
 from engine.errors import InputError, excerpt
+from engine.grid.network import Network
 from engine.measures.measure import CREWS, REPAIR_TIME, Measure, Offer, System
 
 
@@ -13,14 +14,14 @@ class AddCrews(Measure):
 
     spelling, title = "crews:ADDED", "Added crews"
     acts_on = CREWS
-    offer = Offer(unit_cost=2.0, size=5)
+    offer = Offer(unit_cost=2.0, size=5, upkeep=25, years=10)
     priced_per, size_is = "crew", "crews at a time"
 
     def apply(self, system: System) -> System:
         return dataclasses.replace(system, added_crews=system.added_crews + int(self.amount))
 
     @classmethod
-    def step(cls, target: str, size: float) -> tuple[Self, ...]:
+    def step(cls, target: str, size: float, grid: Network) -> tuple[Self, ...]:
         return (cls(target, math.ceil(size)),)
 
     @classmethod

@@ -9,11 +9,11 @@ import numpy as np
 from engine.errors import located
 from engine.grid.fuels import GRID_FOLLOWING
 from engine.grid.names import find_bus
-from engine.grid.network import Generators
+from engine.grid.network import Generators, Network
+from engine.measures import prices
 from engine.measures.measure import Measure, Offer, System
 
 _MVAR_PER_MW = 0.48  # a power factor of 0.9
-_PLANNED_STORAGE_HOURS = 3
 
 
 class Source(Measure):
@@ -52,7 +52,7 @@ class Der(Source):
 
     spelling, title = "der:BUS:MW", "DER"
     options = {"following": GRID_FOLLOWING}
-    offer = Offer(unit_cost=1.0, size=1000)
+    offer = Offer(unit_cost=1.0, size=1000, upkeep=2.5, years=25)
     priced_per, size_is = "MW", "most MW at a bus"
     any_size = True
 
@@ -72,9 +72,14 @@ class Storage(Source):
 
     spelling, title = "storage:BUS:MW:HOURS", "Storage"
     options = {"following": GRID_FOLLOWING}
-    offer = Offer(unit_cost=0.9, size=50)
-    priced_per, size_is = f"MW, for {_PLANNED_STORAGE_HOURS} hours", "MW at a bus"
+    offer = Offer(unit_cost=1.204, size=50, scaled=True, upkeep=2.5, years=15)
+    source = "NREL's Annual Technology Baseline 2024"
+    priced_per, size_is = f"MW, for {prices.QUOTED_HOURS} hours", "MW at a bus"
     needs_time = True
+
+    def price(self, grid: Network, offer: Offer) -> float:
+        by_hours = prices.battery_per_mw(self.hours) / prices.battery_per_mw(prices.QUOTED_HOURS)
+        return self.cost(grid, offer.unit_cost) * (by_hours if offer.scaled else 1)
 
     @classmethod
     def apply_all(cls, measures: Sequence[Self], system: System) -> System:
@@ -82,5 +87,5 @@ class Storage(Source):
         return dataclasses.replace(super().apply_all(measures, system), storage_hours=hours)
 
     @classmethod
-    def step(cls, target: str, size: float) -> tuple[Self, ...]:
-        return (cls(target, size, _PLANNED_STORAGE_HOURS),)
+    def step(cls, target: str, size: float, grid: Network) -> tuple[Self, ...]:
+        return (cls(target, size, prices.QUOTED_HOURS),)

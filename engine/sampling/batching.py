@@ -1,7 +1,7 @@
 """Cuts work into batches, and keeps a few of them under way."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from typing import Any
 
 
@@ -14,7 +14,9 @@ def pieces(rows: Any, size: int) -> list[Any]:
     return [rows[start : start + size] for start in range(0, len(rows), size)]
 
 
-def in_order(futures: Iterable[Any], ahead: int, result: Callable[[Any], Any]) -> Iterator[Any]:
+def in_order(
+    futures: Iterable[Any], ahead: int, result: Callable[[Any], Any]
+) -> Generator[Any, None, None]:
     """Each future's result. Only `ahead` more are started meanwhile, and cancelled if not wanted."""
     pending: deque[Any] = deque()
     try:

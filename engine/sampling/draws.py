@@ -51,3 +51,12 @@ def uniforms(seed: int, purpose: str, samples: ArrayLike, items: int = 1) -> Flo
 def weighted_picks(seed: int, purpose: str, samples: ArrayLike, chances: Floats) -> Ints:
     """Per sample, a position in `chances`, which sum to 1."""
     return np.searchsorted(np.cumsum(chances)[:-1], uniforms(seed, purpose, samples)[:, 0])
+
+
+def even_picks(seed: int, purpose: str, samples: ArrayLike, chances: Floats) -> Ints:
+    """As `weighted_picks`, but any run of samples has each position in almost exactly its share.
+
+    From a random start, each sample goes on round the circle by the golden ratio.
+    """
+    along = (uniforms(seed, purpose, [0])[0, 0] + np.asarray(samples) * (5**0.5 - 1) / 2) % 1
+    return np.searchsorted(np.cumsum(chances)[:-1], along)

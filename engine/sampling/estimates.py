@@ -1,11 +1,14 @@
 """A number with its 95 % interval, and arithmetic on such numbers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.sampling.moments import Moments
+
+_ALIKE = 1e-9  # as a share of their size
 
 
 @dataclass(frozen=True)
@@ -23,12 +26,26 @@ class Estimate:
     terms: Floats | None = field(default=None, repr=False, compare=False)
 
 
+def unseen_share(count: int) -> float:
+    """The chance of an outcome that so many samples miss once in 40 times."""
+    return float(1 - 0.025 ** (1 / count))
+
+
+def _margins(terms: Floats) -> tuple[float, float]:
+    """Samples that are all alike do not show that the outcome is certain. Another is allowed for,
+    which differs by as much as they do from 0."""
+    if len(terms) > 1 and np.ptp(terms) <= _ALIKE * abs(terms[0]):
+        margin = abs(float(terms[0])) * unseen_share(len(terms))
+        return margin, margin
+    below, above = Moments.of(terms).margins()
+    return float(below), float(above)
+
+
 def mean(terms: Floats, least: float = 0.0, most: float = np.inf, offset: float = 0.0) -> Estimate:
     """`offset` plus the mean of `terms`, which is known to lie between `least` and `most`."""
-    moments = Moments.of(terms)
-    value, (below, above) = offset + float(moments.mean), moments.margins()
-    low = max(value - float(below), min(least, value))
-    high = min(value + float(above), max(most, value))
+    value, (below, above) = offset + float(terms.sum() / max(len(terms), 1)), _margins(terms)
+    low = max(value - below, min(least, value))
+    high = min(value + above, max(most, value))
     return Estimate(value, low, high, len(terms), terms)
 
 
@@ -39,6 +56,11 @@ def scaled(estimate: Estimate, factor: float) -> Estimate:
     low, high = (None if end is None else end * factor for end in (estimate.low, estimate.high))
     terms = None if estimate.terms is None else estimate.terms * factor
     return Estimate(estimate.value * factor, low, high, estimate.samples, terms)
+
+
+def shifted(estimate: Estimate, offset: float) -> Estimate:
+    low, high = (None if end is None else end + offset for end in (estimate.low, estimate.high))
+    return Estimate(estimate.value + offset, low, high, estimate.samples, estimate.terms)
 
 
 def total(first: Estimate, second: Estimate) -> Estimate:
@@ -55,5 +77,19 @@ def difference(after: Estimate, before: Estimate) -> Estimate:
     if after.terms is None or before.terms is None or len(after.terms) != len(before.terms):
         return Estimate(value)
     terms = after.terms - before.terms
-    below, above = Moments.of(terms).margins()
-    return Estimate(value, value - float(below), value + float(above), len(terms), terms)
+    below, above = _margins(terms)
+    return Estimate(value, value - below, value + above, len(terms), terms)
+
+
+def summed(parts: Sequence[Floats], least: float = 0.0) -> Estimate:
+    """The sum of the means of independent samples, which may differ in size.
+
+    They are pooled into one sample with the same mean and the same variance of it, so that two
+    such sums on the same events can be compared as any estimates can.
+    """
+    if not parts:
+        return Estimate(0.0)
+    count, value = sum(map(len, parts)), sum(float(part.mean()) for part in parts)
+    return mean(
+        np.concatenate([value + (part - part.mean()) * count / len(part) for part in parts]), least
+    )

@@ -53,6 +53,10 @@ class Losses:
         chance, low, high = (float(values[row]) for values in curve[1:4])
         return Estimate(chance, low, high, len(self.sampled), self.weights * (self.sampled > level))
 
+    def at_least(self, levels: Floats) -> Floats:
+        """(3, levels): the chance of losing at least so much, and the ends of its interval."""
+        return np.array(self._curve[1:4])[:, np.searchsorted(self._curve.levels, levels)]
+
     def value_at_risk(self, tail: float, most: float = np.inf) -> Estimate:
         """The loss that is exceeded with a chance of at most `tail`. Its interval is where the
         band of the exceedance curve crosses that chance."""
@@ -61,6 +65,10 @@ class Losses:
             float(curve.levels[chance > tail + 1e-12].max(initial=0)) for chance in curve[1:4]
         )
         return Estimate(value, low, min(high, max(most, value)), len(self.sampled))
+
+    def once_in(self, events: float, most: float = np.inf) -> Estimate:
+        """The loss that is reached once in so many events, on average."""
+        return self.value_at_risk((1 - 1e-9) / events - 1e-12, most)
 
     def conditional_value_at_risk(self, tail: float, most: float = np.inf) -> Estimate:
         """The mean loss of the worst `tail` of events, in Rockafellar and Uryasev's form (2000)."""

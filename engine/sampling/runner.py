@@ -4,9 +4,9 @@ import multiprocessing
 import pickle
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import lru_cache
 from typing import Any, Self, TypeVar
 
@@ -37,6 +37,10 @@ class Runner:
         self._start, self._width, self._quiet = 0.0, 1.0, False
         self._cluster = Cluster(scheduler) if scheduler else None
         self._pool: ProcessPoolExecutor | None = None
+        self.may_start_processes = True
+        self.threads_suit = (
+            False  # whether most of the work is in compiled code, which threads can share
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -96,14 +100,46 @@ class Runner:
             yield from self._cluster.answers(task, work)
             return
         workers = self._workers or min(available_cores(), 16)
+        if self.threads_suit and workers > 1 and len(work) > 1:
+            yield from self._in_threads(task, work, workers)
+            return
         began = time.perf_counter()
         for done, batch in enumerate(work):
             left_seconds = (time.perf_counter() - began) / max(done, 1) * (len(work) - done)
             slow = done > 0 and left_seconds > (0.3 if self._pool else _WORTH_A_POOL_SECONDS)
-            if workers > 1 and len(work) - done > 1 and (self._workers or slow):
+            if (
+                self.may_start_processes
+                and workers > 1
+                and len(work) - done > 1
+                and (self._workers or slow)
+            ):
                 yield from self._in_pool(task, work[done:], workers)
                 return
             yield task(batch)
+
+    def _in_threads(
+        self, task: Callable[[Batch], Answer], work: Sequence[Batch], workers: int
+    ) -> Iterator[Answer]:
+        """They start at once. If they leave cores idle and much is left to do, processes take over."""
+        began, used = time.perf_counter(), time.process_time()
+        with ThreadPoolExecutor(workers) as threads:
+            futures = (threads.submit(task, batch) for batch in work)
+            with closing(in_order(futures, 8 * workers, Future.result)) as answers:
+                for done, answer in enumerate(answers, 1):
+                    yield answer
+                    seconds = time.perf_counter() - began
+                    is_idle = (
+                        self.may_start_processes
+                        and time.process_time() - used < 0.6 * workers * seconds
+                    )
+                    if (
+                        is_idle
+                        and seconds > 2
+                        and seconds / done * (len(work) - done) > 5 * _WORTH_A_POOL_SECONDS
+                    ):
+                        break
+        if done < len(work):
+            yield from self._in_pool(task, work[done:], workers)
 
     def _in_pool(
         self, task: Callable[[Batch], Answer], work: Sequence[Batch], workers: int

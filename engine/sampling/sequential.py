@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.sampling.batching import batches
+from engine.sampling.estimates import unseen_share
 from engine.sampling.moments import Moments
 from engine.sampling.runner import Runner
 
@@ -51,9 +52,17 @@ def sample(
         value, margin = offset + float(watched.mean), float(np.mean(watched.margins()))
         done = batch.stop / sampling.samples
         if sampling.precision and losses >= _FEWEST_LOSSES and value > 0:
-            precise = (sampling.precision / 100 * value / max(margin, 1e-100)) ** 2
+            unseen = abs(float(watched.mean)) * unseen_share(watched.count)
+            precise = (sampling.precision / 100 * value / max(margin, unseen, 1e-100)) ** 2
             done = max(done, min(precise, batch.stop / max(sampling.fewest, 1)))
-        digits = 0 if margin >= 10 else 1 if margin >= 1 else 3
-        runner.report(min(done, 1.0), f"{value:,.{digits}f} ± {margin:,.{digits}f} {unit} so far")
+        runner.report(min(done, 1.0), _so_far(value, margin, unit))
         if done >= 1:
             return
+
+
+def _so_far(value: float, margin: float, unit: str) -> str:
+    if not np.isfinite(margin):
+        return "Sampling"
+    digits = 1 - int(np.floor(np.log10(margin))) if margin >= 0.01 else 3
+    value, margin, places = round(value, digits), round(margin, digits), max(digits, 0)
+    return f"{value:,.{places}f} ± {margin:,.{places}f} {unit} so far"

@@ -24,7 +24,7 @@ from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
 from engine.settings import Changes
-from engine.sizing import first_estimate_seconds, is_brief, state_seconds
+from engine.sizing import first_estimate_seconds, is_brief, state_seconds, study_seconds
 from engine.studies.ac_check import add_ac_check
 from engine.studies.caution import caution_on_events
 from engine.studies.common_events import warnings_of
@@ -42,21 +42,29 @@ def study_of(hazard: type[Hazard[Any]]) -> Study[Any]:
         run,
         warm_up=hazard.warm_up,
         first_estimate=partial(first_estimate, hazard),
+        seconds=lambda scenario, settings: study_seconds(
+            scenario.grid,
+            (1 + bool(scenario.measures))
+            * hazard.workload(scenario, settings).seconds
+            / state_seconds(scenario.grid),
+        ),
     )
 
 
 def first_estimate(
-    kind: type[Hazard[Any]], scenario: Scenario, settings: EventSettings
+    kind: type[Hazard[Any]], scenario: Scenario, settings: EventSettings, sharpness: float
 ) -> Changes | None:
     """The hazard's own shortcuts, and as many events as then fit."""
     grid = scenario.grid
     runs = 2 if scenario.measures else 1  # with them and without
     check_seconds = (settings.ac_samples or 0) * state_seconds(grid, "ac")
-    if is_brief(grid, runs * (kind.workload(scenario, settings).seconds + check_seconds)):
+    if is_brief(
+        grid, runs * (kind.workload(scenario, settings).seconds + check_seconds) / sharpness
+    ):
         return {}
     shortcuts = kind.shortcuts(scenario, settings)
     workload = kind.workload(scenario, settings.model_copy(update=shortcuts))
-    fewer = workload.within(first_estimate_seconds(grid) / runs)
+    fewer = workload.within(sharpness * first_estimate_seconds(grid) / runs)
     return None if fewer is None else shortcuts | fewer
 
 
@@ -100,6 +108,7 @@ def assess(
     result.metrics["standing_shed_mw"] = Estimate(standing_mw)
     result.summary += standing_sentence(standing_mw)
     result.notes += sharing_notes(scenario.grid)
+    result.checks = hazard.checks()
     if peak:
         result.qualify(solver_warnings(peak.status))
     result.warnings += caution_on_events(hazard, result.settings["samples"])
@@ -143,7 +152,12 @@ def _add_peak(result: Result, hazard: Hazard[Any], peak: Peak) -> None:
     if per_year := hazard.per_year:
         exceedance["return_period_years"] = 1 / (per_year * exceedance["probability"])
         result.metrics["yearly_shed_mw"] = scaled(expected, per_year)
-        result.metrics["century_shed_mw"] = losses.value_at_risk(1 / (100 * per_year), load_mw)
+        result.metrics["century_shed_mw"] = century = losses.once_in(100 * per_year, load_mw)
+        if shedding.value and not century.value:
+            result.notes.append(
+                f"Load is shed about once in {amount(1 / (per_year * shedding.value))} years, "
+                "so the shed of once in 100 years is 0."
+            )
     result.notes += solver_notes(peak.status, per_bus=hazard.by_bus)
     if (ranked := peak.sums.gains.count) < len(peak.rows.ids):
         words = f"The ranking rests on the first {counted(ranked, 'event')}"

@@ -2,8 +2,10 @@
 
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
+from engine.compiled import mark_of_compiling
 from engine.errors import InputError, excerpt, listing, located
 from engine.flow.shed import warm_up
 from engine.formats.scenario_file import Work
@@ -14,10 +16,12 @@ from engine.results import Result, amount
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import SampledSettings, StudySettings
+from engine.sizing import SHARPER, is_small, is_very_large
 from engine.studies import compare
 from engine.studies.assess import study_of
 from engine.studies.outages import contingencies, outage, powerflow, screening
 from engine.studies.planning import plan
+from engine.studies.risk import study as risk
 from engine.studies.structure import connectivity, delivery
 from engine.studies.study import Study
 
@@ -32,6 +36,7 @@ def studies() -> dict[str, Study[Any]]:
         *map(study_of, HAZARDS.values()),
         connectivity.STUDY,
         delivery.STUDY,
+        risk.STUDY,
         plan.STUDY,
         compare.STUDY,
     ]
@@ -64,6 +69,8 @@ def prepare() -> None:
     """Compile what every study needs, ahead of the first question."""
     for study in studies().values():
         _compile(study)
+    with suppress(OSError):  # where nothing can be kept, every start is a first one
+        mark_of_compiling().touch()
 
 
 def _compile(study: Study[Any]) -> None:
@@ -77,21 +84,43 @@ def values_in(study: str, work: Work) -> dict[str, Any]:
     return {**work.settings.get(study, {}), **settings_type(study).from_work(work)}
 
 
-def first_estimate_of(study: str, work: Work) -> Work | None:
-    """The work with settings under which the study answers in a few seconds.
+def first_estimate_of(study: str, work: Work, sharpness: float = 1) -> Work | None:
+    """The work with settings under which the study answers in a second or two, times `sharpness`.
 
     That is `work` itself if the whole study is so quick, and None if no useful answer is.
     """
     declared = study_named(study).first_estimate
     if declared is None:
         return None
-    changes = declared(work.scenario, settings_for(study, values_in(study, work)).on(work.scenario))
+    settings = settings_for(study, values_in(study, work)).on(work.scenario)
+    changes = declared(work.scenario, settings, sharpness)
     if changes is None:
         return None
     if not changes:
         return work
     return work.replace(
         settings={**work.settings, study: {**work.settings.get(study, {}), **changes}}
+    )
+
+
+def estimates_of(study: str, work: Work) -> list[Work]:
+    """What may run unasked: the first estimate, and then a sharper one. The last may be `work` itself."""
+    first = first_estimate_of(study, work)
+    if first is None:
+        return []
+    if first is work or is_very_large(work.scenario.grid):
+        return [first]
+    sharper = first_estimate_of(study, work, SHARPER)
+    return [first] if sharper is None or sharper.settings == first.settings else [first, sharper]
+
+
+def rough_minutes(study: str, work: Work) -> float:
+    """How long the whole study may take on two cores, from the network's size alone. 0 if it cannot say."""
+    seconds, scenario = study_named(study).seconds, work.scenario
+    return (
+        seconds(scenario, settings_for(study, values_in(study, work)).on(scenario)) / 120
+        if seconds
+        else 0.0
     )
 
 
@@ -108,7 +137,14 @@ def run_study(
     """Run a study. With measures it also runs without them, on the same events."""
     study, settings = study_named(name), settings_for(name, values or {}).on(scenario)
     runner = runner or Runner(workers=1)
-    runner.report(0.0, "Loading the solver")
+    runner.threads_suit = not is_small(scenario.grid) and vars(settings).get("flow") != "ac"
+    is_compiled = mark_of_compiling().exists()
+    runner.report(
+        0.0,
+        "Loading the solver"
+        if is_compiled
+        else "Preparing the solver, which the first time takes a minute",
+    )
     _compile(study)
     began = time.perf_counter()
     kinds = {type(measure) for measure in scenario.parsed_measures}

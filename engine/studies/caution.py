@@ -1,12 +1,13 @@
 """Whether the assumptions that flatter a grid matter to a result, judged on some of its states."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from engine.arrays import Floats
+from engine.consequence.damage import Event
 from engine.consequence.events import EventSet
 from engine.flow.shed import Flow, ShedSolver
 from engine.flow.states import States
@@ -36,7 +37,19 @@ def caution_on_events(events: EventSet[Any], drawn: int) -> list[str]:
     listed, chances = events.listed()
     likeliest = np.argsort(-chances, kind="stable")[:count]
     states = States.joined([sampled, listed.take(likeliest)], grid)
-    weights = np.r_[weights / count, chances[likeliest]]
+    return _caution_on_sample(events, states, np.r_[weights / count, chances[likeliest]])
+
+
+def caution_on_drawn(events: EventSet[Any], drawn: Sequence[Event]) -> list[str]:
+    """The same for events that are at hand."""
+    grid = events.scenario.grid
+    first = drawn[: states_to_try(grid)]
+    states = States.joined([event.worst_state(grid) for event in first], grid)
+    return _caution_on_sample(events, states, np.array([event.weight for event in first]))
+
+
+def _caution_on_sample(events: EventSet[Any], states: States, weights: Floats) -> list[str]:
+    grid = events.scenario.grid
     if not weights.any():
         return []
     if events.restoration_settings:  # no battery lasts through a restoration

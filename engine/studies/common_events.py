@@ -1,13 +1,11 @@
 """One set of a hazard's events, through which any scenario on the same network can be put."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Annotated, Any, NamedTuple
-
-from pydantic import AfterValidator
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from engine.consequence.energy import Energy, energy_losses, restoration_of
-from engine.consequence.peak import Peak, peak_losses
+from engine.consequence.peak import Peak, Starts, peak_losses, starts_of
 from engine.consequence.settings import RestorationSettings
 from engine.errors import excerpt, located
 from engine.hazards.catalogue import HAZARDS
@@ -29,7 +27,26 @@ def known_hazard(name: str) -> str:
     return name
 
 
-HazardName = Annotated[str, AfterValidator(known_hazard)]
+class Case(NamedTuple):
+    """One hazard as it is set up. Each footprint is one."""
+
+    title: str
+    name: str
+    values: Mapping[str, Any]  # its settings
+
+
+def cases_of(names: Iterable[str], values: Mapping[str, Mapping[str, Any]]) -> list[Case]:
+    """Of these hazards, with the settings of each by its name. No two have the same title."""
+    cases: list[Case] = []
+    for name in names:
+        with located(f"settings of {name}"):
+            variants = HAZARDS[name].variants(values.get(name, {}))
+        for title, own in variants.items():
+            taken = any(title == case.title for case in cases)
+            cases.append(
+                Case(f"{title} ({HAZARDS[name].title.lower()})" if taken else title, name, own)
+            )
+    return cases
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +56,7 @@ class CommonEvents:
     hazard: Hazard[Any]
     sampling: Sampling
     runner: Runner
+    starts: Starts | None = None
 
     @classmethod
     def drawn(
@@ -63,7 +81,9 @@ class CommonEvents:
         own = {"seed": stream(seed, purpose), "samples": samples}
         hazard = kind(scenario, settings.model_copy(update=own))
         usual = hazard.energy_sampling() if hazard.restoration_settings else hazard.peak_sampling()
-        return cls(hazard, Sampling(samples, usual.batch), runner)
+        # On a large network the events are few, and small batches keep every core busy.
+        batch = usual.batch if is_small(scenario.grid) else min(usual.batch, 12)
+        return cls(hazard, Sampling(samples, batch), runner)
 
     @property
     def unit(self) -> str:
@@ -74,8 +94,16 @@ class CommonEvents:
 
         `located` also shares the expected loss out among the buses, in `by_bus`.
         """
-        losses = energy_losses if self.hazard.restoration_settings else peak_losses
-        return losses(self.hazard.on(scenario), self.sampling, self.runner, located=located)
+        hazard = self.hazard.on(scenario)
+        if hazard.restoration_settings:
+            return energy_losses(hazard, self.sampling, self.runner, located=located)
+        return peak_losses(hazard, self.sampling, self.runner, located=located, starts=self.starts)
+
+    def near(self, scenario: Scenario) -> "CommonEvents":
+        """The same events, which on a large network are solved sooner for scenarios like this one."""
+        if is_small(scenario.grid) or self.hazard.restoration_settings:
+            return self
+        return replace(self, starts=starts_of(self.hazard.on(scenario), self.sampling, self.runner))
 
 
 class Drawing(NamedTuple):
@@ -102,25 +130,27 @@ class Drawing(NamedTuple):
 def first_comparison(
     scenario: Scenario,
     scenarios: int,
-    hazards: Mapping[str, Mapping[str, Any]],
+    cases: Sequence[Case],
     effort: float,
+    sharpness: float,
 ) -> Changes | None:
-    """A first estimate of so many scenarios against these hazards, each with its settings:
+    """A first estimate of so many scenarios against these hazards:
     against all of them with less effort, or if that does not fit, against the first alone."""
     grid = scenario.grid
-    drawings = {name: Drawing.trimmed(name, scenario, values) for name, values in hazards.items()}
+    drawings = [Drawing.trimmed(case.name, scenario, case.values) for case in cases]
 
-    def seconds(names: list[str], effort: float) -> float:
-        each = (drawings[name] for name in names)
-        return scenarios * sum(max(2, effort * one.events) * one.event_seconds for one in each)
+    def seconds(count: int, effort: float) -> float:
+        return scenarios * sum(
+            max(2, effort * one.events) * one.event_seconds for one in drawings[:count]
+        )
 
     if is_tiny(grid) and effort * scenarios <= 10:
         return {}
-    shortcuts = {name: one.shortcuts for name, one in drawings.items()}
-    for names in (list(hazards), list(hazards)[:1]):
+    shortcuts = {case.name: one.shortcuts for case, one in zip(cases, drawings, strict=True)}
+    for count in (len(cases), sum(case.name == cases[0].name for case in cases)):
         for less in (effort, *(step for step in _EFFORTS if step < effort)):
-            if seconds(names, less) <= first_estimate_seconds(grid):
-                alone = {} if len(names) == len(hazards) else {"against": names[0]}
+            if seconds(count, less) <= sharpness * first_estimate_seconds(grid):
+                alone = {} if count == len(cases) else {"against": cases[0].name}
                 return {"effort": less, "hazards": shortcuts, **alone}
     return None
 

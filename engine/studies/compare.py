@@ -21,14 +21,19 @@ from engine.hazards.catalogue import HAZARDS
 from engine.measures.measure import Measure
 from engine.measures.naming import measure_words
 from engine.results import Result, amount
-from engine.rounding import estimated
+from engine.rounding import estimated, reading, size_of
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
 from engine.scenario import Line, Scenario
-from engine.settings import Changes, StudySettings, seed_setting, setting
+from engine.settings import Changes, seed_setting, setting
+from engine.sizing import is_small, study_seconds
 from engine.studies import common_events
 from engine.studies.caution import caution_on_events
-from engine.studies.common_events import CommonEvents, Outcome, known_hazard
+from engine.studies.common_events import Case, CommonEvents, Outcome, cases_of, known_hazard
+from engine.studies.risk.settings import RiskSettings, Values
+from engine.studies.risk.threats import YEARLY, Sampled, threats_of
+from engine.studies.risk.tolls import accounts_of
+from engine.studies.risk.year import Year
 from engine.studies.study import Study
 
 NEGLIGIBLE = 1e-4  # a change of this share of a loss is not worth a word
@@ -38,7 +43,7 @@ _ALL = "all"
 _Against = Annotated[str, AfterValidator(lambda name: name if name == _ALL else known_hazard(name))]
 
 
-class Settings(StudySettings):
+class Settings(Values):
     effort: float = setting(
         2, "Effort", "Multiplies the number of events.", unit="×", ge=0.01, le=100
     )
@@ -46,6 +51,12 @@ class Settings(StudySettings):
         _ALL, "Against", "Each as set up on its own page.", choices=lambda: (_ALL, *HAZARDS)
     )
     seed: int = seed_setting()
+    yearly: bool = setting(
+        True,
+        "Yearly money",
+        "Whether the hazards that have a rate are also added up in money.",
+        place="more",
+    )
     scenarios: tuple[dict[str, Any], ...] = setting(
         (), "Scenarios", "Those of the saved file.", place=""
     )
@@ -54,12 +65,12 @@ class Settings(StudySettings):
     @classmethod
     def from_work(cls, work: Work) -> dict[str, Any]:
         own = work.settings.get("compare", {}).get("hazards", {})
-        return {
+        return cls.values_in(work, "compare") | {
             "scenarios": [scenario.model_dump(mode="json") for scenario in work.scenarios],
             "hazards": {
-                name: {**work.settings.get(name, {}), **own.get(name, {})}
-                for name in HAZARDS
-                if name in work.settings or name in own
+                name: values
+                for name, hazard in HAZARDS.items()
+                if (values := hazard.values_in(work) | own.get(name, {}))
             },
         }
 
@@ -67,18 +78,25 @@ class Settings(StudySettings):
         return True
 
 
+def _cases(settings: Settings) -> list[Case]:
+    if settings.against == _ALL:
+        return cases_of(HAZARDS, settings.hazards)
+    name, values = settings.against, settings.hazards.get(settings.against, {})
+    return cases_of([name], settings.hazards) or [Case(HAZARDS[name].title, name, values)]
+
+
 def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     listed = [scenario_from_plain(plain, scenario.network) for plain in settings.scenarios]
     scenarios = listed or [scenario]
-    names = list(HAZARDS) if settings.against == _ALL else [settings.against]
+    cases = _cases(settings)
     parts: dict[str, list[pd.DataFrame]] = {}
     standing_mw = {one.name: standing_shed_mw(one) for one in scenarios}
+    share = 0.5 if settings.yearly else 1
     warnings: list[str] = []
     optimistic: list[str] = []
-    for done, name in enumerate(names):
-        title, values = HAZARDS[name].title, settings.hazards.get(name, {})
+    for done, (title, name, values) in enumerate(cases):
         try:
-            with runner.quietly(done / len(names), title):
+            with runner.quietly(share * done / len(cases), title):
                 events = CommonEvents.drawn(
                     name, scenarios[0], values, "comparing", settings.seed, settings.effort, runner
                 )
@@ -95,6 +113,9 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     if not parts:
         raise InputError(" ".join(warnings))
     tables = {table: pd.concat(rows, ignore_index=True) for table, rows in parts.items()}
+    with runner.part(share, 1):
+        yearly = _yearly(scenarios, settings, cases, runner, warnings) if settings.yearly else None
+    tables |= {} if yearly is None else {"yearly": yearly}
     card = tables["scorecard"]
     standing = card[card["standing_shed_mw"] > ANY_SHED_MW].drop_duplicates("scenario")
     if len(standing):
@@ -106,14 +127,61 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
             f"The losses leave out what is shed before any event: {listing(words, 12)}."
         )
     return Result(
-        _summary(card),
+        _in_money(yearly, card, settings) + _summary(card),
         {"scenarios": Estimate(len(scenarios)), "hazards": Estimate(card["hazard"].nunique())},
         tables | {"differences": differences(scenarios)},
         [
             "The comparison draws its own events, so each study alone agrees only within the intervals."
         ],
-        warnings=warnings + optimistic,
+        warnings=list(dict.fromkeys(warnings)) + optimistic,
     )
+
+
+def _yearly(
+    scenarios: list[Scenario],
+    settings: Settings,
+    cases: list[Case],
+    runner: Runner,
+    warnings: list[str],
+) -> pd.DataFrame | None:
+    """An average year of each scenario, on the same events. None if no hazard has a rate."""
+    values = {key: getattr(settings, key) for key in (*Values.model_fields, "seed")}
+    own = RiskSettings(**values, effort=max(settings.effort / 4, 0.01), setups=settings.hazards)
+    threats = threats_of(scenarios[0], own, Sampled(YEARLY), cases)
+    if not threats.rated:
+        return None
+    years = []
+    for done, scenario in enumerate(scenarios):
+        with runner.part(done / len(scenarios), (done + 1) / len(scenarios)):
+            met = [one._replace(hazard=one.hazard.on(scenario)) for one in threats.rated]
+            years.append(Year(accounts_of(met, runner), own))
+    warnings += [words for words in threats.warnings if not words.startswith("Left out")]
+    rows, counted_in = [], listing([one.title for one in threats.rated], 30)
+    for scenario, year in zip(scenarios, years, strict=True):
+        cost, change = year.cost(), difference(year.cost(), years[0].cost())
+        rows.append({
+            "scenario": scenario.name, "eens_mwh_per_year": year.energy().value, "cost_per_year": cost.value,
+            "low": cost.low, "high": cost.high, "change": change.value, "change_low": change.low,
+            "change_high": change.high, "hazards": counted_in,
+        })  # fmt: skip
+    return pd.DataFrame(rows)
+
+
+def _in_money(yearly: pd.DataFrame | None, card: pd.DataFrame, settings: Settings) -> str:
+    """A sentence with a space after it, on the ranked scenario whose year costs least."""
+    if yearly is None:
+        return ""
+    ranked = yearly[~yearly["scenario"].isin(verdict_of(card).not_ranked)]
+    first, best = yearly.iloc[0], ranked.loc[ranked["cost_per_year"].idxmin()]
+    money, change = (
+        f"M {settings.currency}",
+        Estimate(*best[["change", "change_low", "change_high"]]),
+    )
+    cost = reading(Estimate(*first[["cost_per_year", "low", "high"]]), money)
+    words = f"“{first['scenario']}” loses {cost.with_interval} a year"
+    if not is_clear(change, first["cost_per_year"]):
+        return f"{words}. "
+    return f"{words}, and “{best['scenario']}” {estimated(size_of(change), money)} less. "
 
 
 def _tables(
@@ -249,6 +317,7 @@ def differences(scenarios: list[Scenario]) -> pd.DataFrame:
             "PV output": [(pv, pv)],
             "Assumptions": [(words, words) for words in one.assumptions.differences(Assumptions())],
             "Line data": [of_line(name, line) for name, line in one.lines.items()],
+            "Routes": [("uploaded", "Uploaded")] if one.routes else [],
             "Coordinates": [at_bus(bus, f" at {place}") for bus, place in one.coordinates.items()],
         }
 
@@ -275,11 +344,12 @@ def _first_scenario_s_losses(result: Result) -> str:
     return f"“{first['scenario'].iloc[0]}” loses {listing(losses, 9)}."
 
 
-def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
-    names = list(HAZARDS) if settings.against == _ALL else [settings.against]
-    hazards = {name: settings.hazards.get(name, {}) for name in names}
+def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> Changes | None:
     scenarios = max(len(settings.scenarios), 1)
-    return common_events.first_comparison(scenario, scenarios, hazards, settings.effort)
+    changes = common_events.first_comparison(
+        scenario, scenarios, _cases(settings), settings.effort, sharpness
+    )
+    return changes and changes | {"yearly": settings.yearly and is_small(scenario.grid)}
 
 
 STUDY = Study(
@@ -290,6 +360,7 @@ STUDY = Study(
     compared=False,
     of_events=False,
     warm_up=common_events.warm_up,
+    seconds=lambda scenario, settings: study_seconds(scenario.grid, 6_000 * settings.effort),
     first_estimate=first_estimate,
     cautious_words=_first_scenario_s_losses,
 )

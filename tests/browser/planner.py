@@ -78,8 +78,20 @@ class Planner:
         self.page.wait_for_timeout(70)
         return self
 
+    def button(self, name, within="body"):
+        """The one that is in sight, or else the first in a menu, which is then opened."""
+        area = self.page.locator(within)
+        shown = area.get_by_role("button", name=name, exact=True)
+        folded = area.locator(".menu-list").get_by_role(
+            "button", name=name, exact=True, include_hidden=True
+        )
+        shown.or_(folded).first.wait_for(state="attached")
+        if not shown.count():
+            folded.first.locator("xpath=ancestor::details[1]/summary").click()
+        return shown.first
+
     def press(self, name, within="body"):
-        self.page.locator(within).get_by_role("button", name=name, exact=True).first.click()
+        self.button(name, within).click()
         return self.settle()
 
     def go(self, section):
@@ -95,7 +107,7 @@ class Planner:
 
     def cancel(self):
         """Cancel the page's job, unless it is done already."""
-        self.page.evaluate("document.querySelector('#job .progress + button')?.click()")
+        self.page.evaluate("document.querySelector('#job .progress + :not(.primary)')?.click()")
         return self.settle()
 
     def tab(self, name):
@@ -225,5 +237,5 @@ class Planner:
 
     def download(self, button, within="body"):
         with self.page.expect_download() as download:
-            self.page.locator(within).get_by_role("button", name=button, exact=True).first.click()
+            self.button(button, within).click()
         return Path(download.value.path()).read_bytes()

@@ -33,3 +33,21 @@ def test_no_page_has_a_serious_fault_or_text_cut_off(planner):
     planner.open().press("Outage B").choose("Network", "IEEE 14")
     found = {path: serious(planner.visit(path).finish()) + flaws(planner) for path in PAGES}
     assert {path: faults for path, faults in found.items() if faults} == {}
+
+
+def test_a_menu_works_by_keyboard_and_closes_as_expected(planner):
+    page = planner.open().page
+    more, storage = page.locator("#tools summary"), page.get_by_role("button", name="Storage")
+    more.press("Enter")
+    expect(storage).to_be_in_viewport(ratio=1)
+    assert serious(planner) == []
+    page.keyboard.press("Escape")
+    expect(storage).to_have_count(0)
+    more.press("Enter")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(more).to_have_text("Storage")
+    expect(more).to_be_focused()
+    more.click()
+    page.locator("#question h1").click()
+    expect(page.locator(".menu[open]")).to_have_count(0)

@@ -29,9 +29,9 @@ def test_three_steps_and_a_cure(planner):
         "7-8/1"
     )
     assert "units move" in step(planner, "redispatch").text("#answer")
-    planner.choose("Build", "New line").click("bus:3").click("bus:15")
+    planner.tool("New line").click("bus:3").click("bus:15")
     assert step(planner, "at once").metric("overloads") == 0
-    planner.choose("Build", "Uprate").find("3-15").press("Apply")
+    planner.tool("Uprate").find("3-15").press("Apply")
     planner.press("Remove: New line 3-15")
     assert planner.metric("overloads") == 3 and "Measures" not in planner.text("#scenario")
 

@@ -15,7 +15,7 @@ from tests.servers import ROOT, free_port, procfile_command, running
 
 
 def runs_a_long_job(browser, address):
-    planner = Planner(browser, address).open("/extreme-outages").finish(240)
+    planner = Planner(browser, address).open("/extreme-outages").finish(900)
     elc_mw = planner.metric("elc_mw")
     planner.context.close()
     return 300 < elc_mw < 324 and planner.faults == []

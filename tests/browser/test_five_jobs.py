@@ -22,9 +22,9 @@ FEWER = {
 
 
 def cells(planner):
-    """Of the scorecard, once all five hazards and three scenarios are drawn."""
+    """Of the scorecard, once an average year and five hazards are drawn for three scenarios."""
     found = planner.page.locator("#tab-body .ag-cell")
-    expect(found).to_have_count(5 * 4)
+    expect(found).to_have_count(6 * 4)
     expect(found.last).not_to_be_empty()
     return " ".join(sorted(found.all_text_contents()))
 
@@ -83,7 +83,7 @@ def test_every_study_on_an_uploaded_network(planner, tmp_path):
         planner.finish()
         assert planner.page.locator("#answer [id^=metric-]").count(), path
         assert not planner.page.locator(".job-message").count(), path
-    planner.visit("/plan").type("Budget", 10).run()
+    planner.visit("/plan").choose("Against", "Extreme outages").type("Budget", 10).run()
     assert 0 < planner.metric("cost") <= 10
     assert planner.metric("after") < planner.metric("before")
 
@@ -96,10 +96,12 @@ def test_a_comparison_is_reproduced_after_a_restart(browser, size, tmp_path, com
             planner.press("Duplicate").type("Scenario name", name).click(bus)
         planner.visit("/compare").cancel().type("Effort", 0.05).run()
         scorecard = cells(planner)
-        planner.press("Pin to the report", "#tab-body").go("Report").type(
-            "Caption 1", "Three <ways>"
+        planner.press("Pin to the report", "#tab-body").go("Report").press("Edit the report")
+        caption = planner.page.locator(".card", has_text="Pinned").get_by_placeholder(
+            "Add a caption"
         )
-        report = planner.download("Report (HTML)").decode()
+        planner.type(caption.get_attribute("aria-label"), "Three <ways>")
+        report = planner.download("HTML").decode()
         assert ("Three &lt;ways&gt;" in report, "<b>At 19" in report) == (True, False)
         with zipfile.ZipFile(io.BytesIO(planner.download("Everything (zip)"))) as bundle:
             saved = bundle.extract("scenario.json", tmp_path)

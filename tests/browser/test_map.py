@@ -26,6 +26,7 @@ def test_the_map_says_which_city_loses_load_and_why(planner):
 
     assert "4057" not in planner.press("Intact").find("GREGORY – PORTLAND").map_labels()
     assert "4057" in planner.press("Zoom in").press("Zoom in").press("Zoom in").map_labels()
+    planner.page.keyboard.press("Escape")
     assert flaws(planner) == []
     planner.press("Neighbourhood").click("4057-4145/1")
     assert "GREGORY – PORTLAND" in planner.text("#scenario")

@@ -77,7 +77,8 @@ def test_a_risky_storm_opens_on_the_map(planner):
 
 
 def test_the_field_model_with_its_record_a_fit_and_a_replay(planner):
-    planner.open("/typhoon").finish().choose("Model", "Field").press("Hato").finish().run()
+    planner.open("/typhoon").cancel().type("Samples", 30).choose("Model", "Field")
+    planner.press("Hato").cancel().run()
     assert "Model: " in planner.text("#answer")
     for tab in ("Uncertainty", "Recovery", "Fragility", "Lines", "Record"):
         assert flaws(planner.tab(tab)) == [], tab

@@ -1,6 +1,15 @@
 """Every kind of upload, by the name that its button sends."""
 
-from components.actions.uploads import costs, networks, outages, series, storms, structures
+from components.actions.uploads import (
+    costs,
+    gis,
+    networks,
+    outages,
+    projects,
+    series,
+    storms,
+    structures,
+)
 
 UPLOADS = {
     "network": networks.NETWORK,
@@ -9,9 +18,12 @@ UPLOADS = {
     "climate": storms.CLIMATE,
     "track_set": storms.TRACK_SET,
     "structures": structures.STRUCTURE_TYPES,
+    "footprint": gis.FOOTPRINT,
+    "routes": gis.ROUTES,
     "wind": series.WIND,
     "profile": series.PROFILE,
     "log": series.OUTAGE_LOG,
     "outages": outages.OUTAGES,
     "costs": costs.COSTS,
+    "projects": projects.PROJECTS,
 }

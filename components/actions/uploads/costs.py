@@ -8,10 +8,11 @@ from components.figures import charts
 from components.figures.items import Chart
 from components.figures.summary import Listing, Summary, Total
 from components.figures.theme import BLUE, FAINT
-from components.session import Session, configured, settings_in
+from components.session import Session, settings_in
 from components.words.terms import millions
 from engine.errors import listing
 from engine.settings import File
+from engine.studies.configuring import configured
 from engine.studies.planning.settings import Settings, plannable
 
 

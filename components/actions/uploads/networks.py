@@ -1,6 +1,7 @@
 """Uploads of a network, and of its buses' coordinates."""
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,34 +13,65 @@ from components.pages import opening
 from components.pages.catalogue import PAGES
 from components.pages.typhoon import with_first_storm
 from components.session import Session, new_work
-from engine.errors import Doubt, counted
+from engine.errors import Doubt, InputError, counted
 from engine.formats.coordinates import read_coordinates
 from engine.formats.networks import read_network
+from engine.formats.powerworld.contingencies import has_contingencies
 from engine.grid.geography import distance_km
 from engine.grid.network import Network
+from engine.powerflow.outage import Outage
 from engine.results import amount, percent
+from engine.scenario import Scenario
 from engine.settings import File
+from engine.studies.configuring import configured
+from engine.studies.outages import lists
 from engine.studies.outages.inspection import IntactShed, intact_shed, long_branches, oddities
+from engine.studies.outages.powerflow import overloaded_already
 
 _MOST_PLACES, _MOST_GROUPS = 8, 100
 Places = dict[int, tuple[float, float]]
 
 
-def _read_network(session: Session, file: File) -> tuple[Network, Summary]:
+class _Case(NamedTuple):
+    network: Network
+    contingencies: dict[str, Any]  # the settings of that study, if the file has a list of its own
+
+
+def _read_network(session: Session, file: File) -> tuple[_Case, Summary]:
     network = read_network(*file)
     shed = intact_shed(network)  # a network that cannot be solved is refused here
-    return network, Summary(
+    scenario = Scenario(network=network)
+    overloads = overloaded_already(Outage(scenario, scenario.state).intact)
+    contingencies, of_list = _own_contingencies(file, scenario)
+    return _Case(network, contingencies), Summary(
         _totals(network),
         network_chart(network, shed),
-        [*map(Doubt, oddities(network)), *network.notes],
+        [*map(Doubt, oddities(network) + overloads), *of_list, *network.notes],
         "Starts a new project on this network. Your other projects stay as they are.",
         _breakdowns(network),
         _alarm(network, shed) if shed else None,
     )
 
 
-def _use_network(session: Session, network: Network, file_name: str) -> None:
-    session.start_on(with_first_storm(new_work(network)))
+def _own_contingencies(file: File, scenario: Scenario) -> tuple[dict[str, Any], list[str]]:
+    """Those that an auxiliary file holds beside its case, and what is said of them."""
+    if not has_contingencies(file.content.decode("latin-1")):
+        return {}, []
+    try:
+        changes = lists.Settings.from_files({"states": File(file.content, file.name)}, {}, scenario)
+        notes = [note for note in changes.pop("notes") if isinstance(note, Doubt)]
+        lists.Settings.checked(changes)
+    except InputError as error:
+        return {}, [Doubt(f"Its contingencies are left out: {error}.")]
+    count = counted(len(changes["states"]), "contingency", "contingencies")
+    return changes, [f"The page Contingencies gets the file's own list: {count}.", *notes]
+
+
+def _use_network(session: Session, case: _Case, file_name: str) -> None:
+    network, work = case.network, with_first_storm(new_work(case.network))
+    if case.contingencies:
+        work = configured(work, "contingencies", **case.contingencies)
+    session.start_on(work)
     session.state.page = "/"
     session.focus["tab"] = "Network"
     session.say(f"Read {file_name}: {counted(len(network.buses), 'bus', 'buses')}.")

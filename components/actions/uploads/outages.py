@@ -8,10 +8,11 @@ from components.actions.uploads.upload import Upload
 from components.figures import charts
 from components.figures.items import Chart
 from components.figures.summary import Listing, Summary, Total
-from components.session import Session, configured
+from components.session import Session
 from engine.errors import counted, listing
 from engine.grid.names import find, split_list
 from engine.settings import File
+from engine.studies.configuring import configured
 from engine.studies.outages.lists import Settings
 
 _MOST_LISTED = 12

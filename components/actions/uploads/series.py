@@ -10,7 +10,7 @@ from components.actions.uploads.upload import Upload, use_settings
 from components.figures import charts
 from components.figures.items import Chart
 from components.figures.summary import Listing, Summary, Total
-from components.session import Session, configured
+from components.session import Session
 from engine.formats.outage_log import read_outage_log
 from engine.formats.reading import Reading
 from engine.formats.tracks.track import moment
@@ -19,6 +19,7 @@ from engine.hazards.cascade.settings import Settings as CascadeSettings
 from engine.hazards.windstorm.weather import regional_wind
 from engine.results import amount
 from engine.settings import File
+from engine.studies.configuring import configured
 
 _MOST_CURVES = 8
 _HOURS_OF_A_YEAR = 8784

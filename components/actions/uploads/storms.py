@@ -12,7 +12,7 @@ from components.figures.summary import Listing, Summary, Total
 from components.map.archive import NEAR_KM, Archive
 from components.map.previews import tracks_chart
 from components.pages.typhoon import NO_STORM
-from components.session import Session, configured
+from components.session import Session
 from engine.errors import counted
 from engine.formats.reading import Reading
 from engine.formats.tracks.reader import read_tracks
@@ -20,6 +20,7 @@ from engine.hazards.typhoon.risk_settings import climate_of, fit_to_tracks
 from engine.hazards.typhoon.track_set import track_set
 from engine.results import amount
 from engine.settings import File
+from engine.studies.configuring import configured
 
 _MOST_LISTED = 8
 

@@ -10,7 +10,7 @@ from components.figures.summary import Summary, Total
 from components.figures.theme import BLUE
 from components.session import Session
 from engine.formats.storm_tables import read_structures
-from engine.hazards.typhoon.structures import STRUCTURES, structure_words
+from engine.hazards.structures import STRUCTURES, structure_words
 from engine.settings import File
 
 

@@ -194,10 +194,3 @@ QUANTITIES = (
     POWER, RATING, REACTIVE_POWER, LENGTH, SPEED, PRESSURE, VOLTAGE, SHARE, IMPEDANCE,
     SUSCEPTANCE, ANGLE, LATITUDE, LONGITUDE, DURATION, MONEY,
 )  # fmt: skip
-
-
-def in_unit(quantity: Quantity, unit: str) -> Quantity:
-    """The same quantity with another usual unit: `in_unit(MONEY, "M$")` gives millions."""
-    scale = quantity.factor(unit)
-    units = {name: (factor / scale, others) for name, (factor, others) in quantity.units.items()}
-    return Quantity(quantity.name, {unit: units[unit], **units})

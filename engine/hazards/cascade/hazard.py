@@ -43,6 +43,10 @@ class Cascades(Hazard[Settings]):
     name, title, settings_type = "cascade", "Cascades", Settings
     at_peak, placeholder_per_year = False, 20.0
     renamed = {"energy_ranking": "components"}
+    references = (
+        "Kelly-Gorham, Hines, Zhou and Dobson. Using Utility Outage Statistics to Quantify Improvements in "
+        "Bulk Power System Resilience",
+    )
 
     def __init__(self, scenario: Scenario, settings: Settings, draws: Draws | None = None) -> None:
         super().__init__(_with_shares(scenario, settings), settings)

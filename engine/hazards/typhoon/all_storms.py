@@ -2,7 +2,8 @@
 
 import dataclasses
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ from engine.hazards.typhoon.events import Typhoons
 from engine.hazards.typhoon.fragility import Curves, Lines
 from engine.hazards.typhoon.landfalls import Distributions, Landfalls
 from engine.hazards.typhoon.one_storm import LANDFALL
+from engine.hazards.typhoon.redrawing import Redrawing
 from engine.hazards.typhoon.return_periods import return_periods
 from engine.hazards.typhoon.risk_settings import (
     FAR_KM,
@@ -41,7 +43,7 @@ from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
 from engine.settings import Changes
-from engine.sizing import is_quick, is_small
+from engine.sizing import is_quick, is_small, state_seconds
 
 _STORMS_LISTED = 50
 _MOST_KEPT_RATES = 4_000_000  # storms × lines
@@ -70,12 +72,20 @@ class _Drawn(Ensemble):
     landfalls: Landfalls
 
 
+@lru_cache(maxsize=1000)
+def _drawn_storm(ensemble: _Drawn, number: int) -> tuple[storms.Storm, float]:
+    """With its weight. A plan meets each storm many times."""
+    (parameters,), (weight,) = ensemble.landfalls.draw(np.array([number]))
+    return ensemble.storm_of(parameters), weight
+
+
 class AllTyphoons(Typhoons[Settings]):
     """Each event has a storm of its own, from the climate's distributions. With `bins`, the storms
     are instead the paper's list, and with `tracks` the planner's. Events then pick from the list."""
 
     name, title, settings_type = "typhoon-risk", "All typhoons", Settings
     usual_restorations = 600, 40
+    _redrawing: Redrawing | None = None
 
     @cached_property
     def climate(self) -> Climate:
@@ -87,6 +97,17 @@ class AllTyphoons(Typhoons[Settings]):
         if settings.tracks and settings.track_years:
             return settings.rate_scale * len(settings.tracks) / settings.track_years
         return settings.rate_scale * self.climate.storms_per_year
+
+    @property
+    def rate_source(self) -> str:
+        settings, bundled = self.settings, bundled_coast(self.scenario)
+        if settings.tracks and settings.track_years:
+            return f"The {amount(settings.track_years)} years of the uploaded storms"
+        if not settings.tracks and away_km(self.scenario, self.climate.coast) > FAR_KM:
+            return ""
+        if settings.storms_per_year is not None:
+            return "Set with the hazard"
+        return "The bundled climate of this coast" if bundled else ""
 
     def new_ensemble(self) -> Ensemble:
         settings = self.settings
@@ -144,18 +165,31 @@ class AllTyphoons(Typhoons[Settings]):
         states, breaks = self.failures(ids, as_built, rates, np.ones(rates.shape[1], np.int64), 1)
         return Sample(ids, states, weights * breaks)
 
+    def prepare_events(self, runner: Runner) -> None:
+        if self.settings.is_list:  # its storms are picked by their harm
+            self.prepare(runner)
+
     def event(self, number: int) -> Event:
-        ensemble, ids = self.ensemble, np.array([number])
+        return self._event(number)
+
+    def event_again(self, number: int, earlier: Self, was: Event) -> Event:
+        if self.settings.together:  # a measure can then split a part
+            return self.event(number)
+        if self._redrawing is None or self._redrawing.earlier is not earlier.exposure:
+            self._redrawing = Redrawing(self.exposure, earlier.exposure, self.ensemble.drawn)
+        return self._redrawing.event(number, was, partial(self._event, number))
+
+    def _event(self, number: int, among: Ints | None = None) -> Event:
+        ensemble = self.ensemble
         if isinstance(ensemble, _Drawn):
-            (parameters,), (weight,) = ensemble.landfalls.draw(ids)
-            storm = ensemble.storm_of(parameters)
+            storm, weight = _drawn_storm(ensemble, number)
         else:
-            picked = int(self.storm_numbers(ids)[0])
+            picked = int(self.storm_numbers(np.array([number]))[0])
             storm, weight = (
                 ensemble.storm(picked),
                 ensemble.probability[picked] / self.proposal[picked],
             )
-        return self.damage_in(storm).event(number)._replace(weight=float(weight))
+        return self.damage_in(storm, among).event(number)._replace(weight=float(weight))
 
     def sensitivity_samples(self) -> tuple[int, int]:
         return (400, 60) if is_small(self.scenario.grid) else (60, 6)
@@ -176,6 +210,10 @@ class AllTyphoons(Typhoons[Settings]):
         return (4000, 200) if settings.is_list else (1000, 100)
 
     @classmethod
+    def yearly_samples(cls, settings: Settings) -> tuple[int, int]:
+        return 600, 100
+
+    @classmethod
     def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
         usual = super().workload(scenario, settings)
         wind_seconds = _STORM_SECONDS + _LINE_SECONDS * len(scenario.grid.branches)
@@ -183,6 +221,9 @@ class AllTyphoons(Typhoons[Settings]):
             listed = len(settings.tracks) or (settings.bins or 0) ** 4
             return usual._replace(other_seconds=usual.other_seconds + listed * wind_seconds)
         storms = _usual_storms(scenario, settings) * (30 if settings.precision else 1)
+        if settings.recovery and not settings.samples:  # only some of the storms are restored
+            each_seconds = wind_seconds + state_seconds(scenario.grid, settings.flow)
+            return usual._replace(other_seconds=usual.other_seconds + storms * each_seconds)
         return usual._replace(
             samples=settings.samples or storms, event_seconds=usual.event_seconds + wind_seconds
         )

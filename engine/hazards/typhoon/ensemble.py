@@ -10,6 +10,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.hazards.typhoon.exposure import Exposed, total_rates
 from engine.hazards.typhoon.fragility import CERTAIN
+from engine.hazards.typhoon.redrawing import Drawn
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.storms import Storm
 from engine.sampling.batching import pieces
@@ -25,24 +26,25 @@ class Ensemble:
     probability: Floats
     settings: ExposureSettings
     _known: dict[bytes, Floats] = field(default_factory=dict)
+    drawn: Drawn = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.probability)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_known": {}}
+        return vars(self) | {"_known": {}, "drawn": {}}
 
     def storm(self, number: int) -> Storm:
         return self.storm_of(self.parameters[number])
 
     def meet(self, wanted: Sequence[Exposed], runner: Runner) -> None:
         """Follow the wind over all of these lines that are new, in one pass over the storms."""
-        rows = {row.tobytes(): row for lines in wanted for row in np.column_stack(lines)}
+        rows = {row.tobytes(): row for lines in wanted for row in np.column_stack(lines.pieces)}
         new = np.array([row for key, row in rows.items() if key not in self._known])
         if not len(new):
             return
         start, end = (np.ascontiguousarray(part) for part in (new[:, :3], new[:, 3:6]))
-        parts = type(wanted[0])(start, end, *new[:, 6:].T.copy())
+        parts = Exposed.straight(type(wanted[0].pieces)(start, end, *new[:, 6:].T.copy()))
         task = partial(rates_in, self.storm_of, parts, self.settings)
         work = pieces(self.parameters, max(4, min(250, 4000 // len(new))))
         rates = np.vstack(list(runner.map(task, work, "Following the wind")))
@@ -55,7 +57,8 @@ class Ensemble:
     def by_kind(self, lines: Exposed) -> Floats:
         """(storms, 2, parts): those of structures, then of spans or trips."""
         self.meet([lines], Runner(workers=1))
-        return np.array([self._known[row.tobytes()] for row in np.column_stack(lines)]).T
+        rates = np.array([self._known[row.tobytes()] for row in np.column_stack(lines.pieces)])
+        return lines.summed(rates, axis=0).T
 
 
 def rates_in(

@@ -11,6 +11,7 @@ from math import comb
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
+from engine.compiled import compiled
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,16 +93,38 @@ class Enumeration:
         return np.array([[comb(n, k) for k in sizes] for n in range(len(self.core) + 1)])
 
 
+@compiled
 def _tails(chance: Floats, sizes: Ints, least: int, keep: bool) -> Floats:
     """[unit, storm, n]: the chance that the units from this one on add n or more to the count."""
     tails = np.zeros((len(sizes) + 1 if keep else 1, len(chance), least + 1))
-    tails[:, :, 0] = 1
-    for unit in reversed(range(len(sizes))):
-        later, p = tails[(unit + 1) * keep], chance[:, unit, None]
-        tails[unit * keep] = (
-            p * later[:, np.maximum(np.arange(least + 1) - sizes[unit], 0)] + (1 - p) * later
-        )
+    for storm in range(len(chance)):
+        tails[len(sizes) * keep, storm, 0] = 1.0
+    for unit in range(len(sizes) - 1, -1, -1):
+        own, later = unit * keep, (unit + 1) * keep
+        for storm in range(len(chance)):
+            p = chance[storm, unit]
+            for n in range(least, -1, -1):
+                tails[own, storm, n] = (
+                    p * tails[later, storm, max(n - sizes[unit], 0)]
+                    + (1 - p) * tails[later, storm, n]
+                )
     return tails
+
+
+@compiled
+def _draw_as_needed(
+    chance: Floats, sizes: Ints, tails: Floats, draws: Floats, needed: Ints, failed: Bools
+) -> None:
+    """Draw each unit again, given what its row still needs, until that is nothing."""
+    for row in range(len(chance)):
+        left, unit = needed[row], 0
+        while left and unit < len(sizes):
+            fewer = max(left - sizes[unit], 0)
+            failed[row, unit] = (
+                draws[row, unit] * tails[unit, row, left]
+                < chance[row, unit] * tails[unit + 1, row, fewer]
+            )
+            left, unit = fewer if failed[row, unit] else left, unit + 1
 
 
 def chance_of_at_least(rates: Floats, sizes: Ints, least: int) -> Floats:
@@ -117,17 +140,8 @@ def draw_at_least(rates: Floats, sizes: Ints, least: int, draws: Floats) -> tupl
     """
     chance = -np.expm1(-rates)
     tails = _tails(chance, sizes, least, keep=True)
-    rows = np.arange(len(chance))
     share = tails[0, :, least]
     direct = (share < 0.5) & (share > 0)
-    failed, needed = draws < chance, least * direct
-    for unit in range(len(sizes)):
-        if not needed.any():
-            break
-        left = np.maximum(needed - sizes[unit], 0)
-        failed[:, unit] = (
-            draws[:, unit] * tails[unit, rows, needed]
-            < chance[:, unit] * tails[unit + 1, rows, left]
-        )
-        needed = np.where(failed[:, unit], left, needed)
+    failed = draws < chance
+    _draw_as_needed(chance, sizes, tails, draws, least * direct, failed)
     return failed, np.where(direct, share, failed @ sizes >= least)

@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.consequence.assets import Assets
 from engine.consequence.events import Sample
-from engine.consequence.workload import Workload
+from engine.consequence.workload import RANKING_STATES, Workload
 from engine.errors import listing
 from engine.flow.states import States
 from engine.grid.network import Network
@@ -19,6 +19,7 @@ from engine.hazards.typhoon import exposure
 from engine.hazards.typhoon.ensemble import Ensemble
 from engine.hazards.typhoon.enumeration import Enumeration, chance_of_at_least, draw_at_least
 from engine.hazards.typhoon.field_course import FieldDamage
+from engine.hazards.typhoon.fragility import CERTAIN
 from engine.hazards.typhoon.settings import StormSettings
 from engine.hazards.typhoon.storms import Storm
 from engine.hazards.typhoon.through_time import StormDamage
@@ -55,6 +56,13 @@ class Typhoons(Hazard[Settings]):
     by_bus = worst_examples = False
     usual_restorations = 300, 20  # in the field model, on a small network and on a large one
     renamed = {"ranking": "corridors", "energy_ranking": "lines"}
+    references = (
+        "Liu, Hou, Jia, Zhao, Mili, Jin and Wang. A Planning-Oriented Resilience Assessment Framework for "
+        "Transmission Systems Under Typhoon Disasters. IEEE Trans. Smart Grid, 2020. doi:10.1109/TSG.2020.3008228",
+        "Holland. An Analytic Model of the Wind and Pressure Profiles in Hurricanes. Monthly Weather Review, 1980",
+        "Quanta Technology. Cost-Benefit Analysis of the Deployment of Utility Infrastructure Upgrades and "
+        "Storm Hardening Programs. Public Utility Commission of Texas, 2009",
+    )
 
     def __init__(self, scenario: Scenario, settings: Settings, ensemble: Ensemble | None = None):
         super().__init__(scenario, settings.for_model(scenario))
@@ -80,13 +88,25 @@ class Typhoons(Hazard[Settings]):
     @cached_property
     def rates_as_built(self) -> Floats:
         """(storms, units): cumulative failure rates. A unit fails with a chance of 1 − exp(−rate)."""
-        return self.ensemble.rates(self.exposure.parts_as_built)
+        rates = self.ensemble.rates(self.exposure.parts_as_built)
+        return np.minimum(rates + self.other_rates(with_measures=False), CERTAIN)
 
     @cached_property
     def rates(self) -> Floats:
         """The same with the scenario's hardening."""
-        hardened = self.exposure.is_hardened
-        return self.ensemble.rates(self.exposure.parts) if hardened else self.rates_as_built
+        if not self.is_protected:
+            return self.rates_as_built
+        rates = self.ensemble.rates(self.exposure.parts)
+        return np.minimum(rates + self.other_rates(with_measures=True), CERTAIN)
+
+    def other_rates(self, with_measures: bool) -> Floats | float:
+        """Per part, what anything but the wind adds."""
+        return 0.0
+
+    @cached_property
+    def is_protected(self) -> bool:
+        others = self.other_rates(with_measures=True) != self.other_rates(with_measures=False)
+        return self.exposure.is_hardened or bool(np.any(others))
 
     @cached_property
     def enumeration(self) -> Enumeration:
@@ -112,11 +132,15 @@ class Typhoons(Hazard[Settings]):
         """From flags per part of the exposure."""
         return States.of(self.exposure.out(failed))
 
-    def damage_in(self, storm: Storm) -> FieldDamage | StormDamage:
-        """One storm's damage through time."""
-        return (FieldDamage if self.settings.is_field else StormDamage)(
-            self.exposure, storm, self.settings
-        )
+    def damage_in(self, storm: Storm, among: Ints | None = None) -> FieldDamage | StormDamage:
+        """One storm's damage through time. It may be known to lie `among` some parts."""
+        model = FieldDamage if self.settings.is_field else StormDamage
+        return model(self.exposure, storm, self.settings, among)
+
+    def checks(self) -> list[str]:
+        from engine.hazards.typhoon.record import in_words
+
+        return in_words(self.settings) if self.settings.is_field else super().checks()
 
     def energy_sampling(self) -> Sampling:
         samples = self.restorations(self.scenario.grid, self.settings)
@@ -164,7 +188,7 @@ class Typhoons(Hazard[Settings]):
         seed, keys = self.settings.seed, self.exposure.keys
         draws = paired_uniforms(seed, "typhoon", ids[:, None], keys)
         failed, weights = draw_at_least(as_built, sizes, least, draws)
-        if self.exposure.is_hardened:
+        if self.is_protected:
             draws = paired_uniforms(seed, "hardening", ids[:, None], keys)
             failed &= draws * np.expm1(-as_built) > np.expm1(-rates)
         return self.states_of(failed), weights
@@ -202,11 +226,10 @@ class Typhoons(Hazard[Settings]):
         options = 2 * settings.options * (option_samples(grid, samples) + 0.2 * listed)
         other_seconds = states * one_state + options * state_seconds(grid)
         if settings.sensitivity:
-            other_seconds += (
-                _SENSITIVITY_RUNS
-                * min(samples, 100)
-                * (usual.event_seconds + usual.ranking_seconds)
-            )
+            events, restored = (100, 100) if is_small(grid) else (60, 2)
+            each_seconds = min(samples, events) * (1 + RANKING_STATES) * one_state
+            each_seconds += min(samples, restored) * usual.event_seconds
+            other_seconds += _SENSITIVITY_RUNS * each_seconds
         if settings.recovery:
             samples = cls.restorations(grid, settings)
         return usual._replace(samples=samples, other_seconds=other_seconds)
@@ -227,3 +250,4 @@ class Typhoons(Hazard[Settings]):
     @classmethod
     def warm_up(cls) -> None:
         exposure.warm_up()
+        draw_at_least(np.ones((1, 1)), np.ones(1, np.int64), 1, np.ones((1, 1)))

@@ -3,24 +3,72 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
+from engine.consequence.damage import Event
 from engine.errors import InputError
+from engine.flow.substations import substations
 from engine.grid.corridors import Corridors, corridors_of
 from engine.grid.geography import unit_vectors
+from engine.grid.routes import Legs, legs_of
+from engine.hazards.flooding import substation_values
 from engine.hazards.typhoon import field_fragility, fragility
 from engine.hazards.typhoon.field_fragility import Parts
 from engine.hazards.typhoon.field_parts import NO_SITES, SUBSTATION, Sites, field_parts, sites_of
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.storms import Storm, landfalling
 from engine.hazards.typhoon.winds import Wind
+from engine.hazards.wind_damage import SUBSTATION_SHARE, structure_costs, structures_of
 from engine.limits import MOST_LINE_STEPS
 from engine.scenario import Scenario
 
-Exposed = fragility.Lines | Parts  # as the paper's model takes them, or the field model
+Rows = fragility.Lines | Parts  # as the paper's model takes them, or the field model
 _FIELD_SPACING = 5  # times that of the settings: its curves have no jump, and so need fewer samples
+
+
+_ROUTE_TOLERANCE_KM = 0.5  # a storm's wind hardly differs over less
+
+
+class Exposed(NamedTuple):
+    """The parts, and the same with each line in the straight pieces of its route."""
+
+    whole: Rows
+    pieces: Rows
+    first_piece: Ints  # per part
+
+    @classmethod
+    def straight(cls, rows: Rows) -> "Exposed":
+        return cls(rows, rows, np.arange(len(rows.start)))
+
+    def take(self, parts: Ints) -> "Exposed":
+        whole = type(self.whole)(*(values[parts] for values in self.whole))
+        if self.pieces is self.whole:
+            return Exposed.straight(whole)
+        counts = np.diff(self.first_piece, append=len(self.pieces.start))[parts]
+        first = np.cumsum(counts) - counts
+        rows = np.repeat(self.first_piece[parts] - first, counts) + np.arange(counts.sum())
+        return Exposed(whole, type(whole)(*(values[rows] for values in self.pieces)), first)
+
+    def summed(self, rates: Floats, axis: int) -> Floats:
+        """From the pieces' rates to the parts'."""
+        if self.pieces is self.whole or not len(self.first_piece):
+            return rates
+        return np.add.reduceat(rates, self.first_piece, axis=axis)
+
+
+def _in_pieces(whole: Rows, legs: Legs) -> Exposed:
+    """`legs` are those of the first rows. Each takes its share of its line's length and structures."""
+    lines = int(legs.branch.max(initial=-1)) + 1
+    part = np.r_[legs.branch, np.arange(lines, len(whole.start))]
+    columns = {name: values[part] for name, values in whole._asdict().items()}
+    for name, places in (("start", legs.start), ("end", legs.end)):
+        columns[name][: len(places)] = unit_vectors(*places.T)
+    for name in columns.keys() & {"length_km", "structures", "trip_km"}:
+        columns[name][: len(legs.share)] *= legs.share
+    return Exposed(whole, type(whole)(**columns), np.flatnonzero(np.diff(part, prepend=-1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +96,7 @@ class Exposure:
         )
         if not grid.is_placed:
             raise InputError(
-                f"{grid.name} has no coordinates. Place it on the map, or give a table of them (--coords)"
+                f"{grid.name} has no coordinates. Place it on the map, or give a table of them (--coords in a command)"
             )
         rows = np.arange(len(branches))
         buried = np.isin(rows, scenario.system.buried)
@@ -115,10 +163,19 @@ class Exposure:
     def sites(self) -> Sites:
         return sites_of(self.scenario.grid, self.settings) if self.settings.is_field else NO_SITES
 
+    @cached_property
+    def legs(self) -> Legs:
+        """Of the units, by their numbers."""
+        scenario = self.scenario
+        return legs_of(scenario.grid, scenario.routes, _ROUTE_TOLERANCE_KM).of(self.first_branch)
+
     def _exposed(self, lines: fragility.Lines) -> Exposed:
-        if not self.settings.is_field:
-            return lines
-        return field_parts(self.scenario.grid, self.settings, lines, self.first_branch, self.sites)
+        rows: Rows = lines
+        if self.settings.is_field:
+            rows = field_parts(
+                self.scenario.grid, self.settings, lines, self.first_branch, self.sites
+            )
+        return _in_pieces(rows, self.legs) if self.scenario.routes else Exposed.straight(rows)
 
     @cached_property
     def parts_as_built(self) -> Exposed:
@@ -171,15 +228,44 @@ class Exposure:
         """From flags (states, parts) to flags (states, components)."""
         return np.hstack([failed, np.zeros((len(failed), 1), dtype=bool)])[:, self._part_of_slot]
 
+    def parts_in(self, event: Event) -> Ints:
+        """Those that it damages."""
+        return self._part_of_slot[[hit.components[0] for hit in event.damage]]
+
     @property
     def corridor_of_unit(self) -> Ints:
         return self.corridors.of_branch[self.first_branch]
 
-    def by_step(self, storm: Storm) -> Floats:
+    def by_step(self, storm: Storm, parts: Ints | None = None) -> Floats:
         """(2, parts, steps): the failure rate of structures, then of spans or trips, in each step."""
-        if len(storm) * len(self.units) > MOST_LINE_STEPS:
+        if len(storm) * len(self.parts.pieces.start) > MOST_LINE_STEPS:
             raise InputError("there are too many lines for so many steps; lengthen the time step")
-        return _rates(self.parts, storm, self.settings, by_step=True)
+        chosen = self.parts if parts is None else self.parts.take(parts)
+        return _rates(chosen, storm, self.settings, by_step=True)
+
+    @cached_property
+    def structure_costs(self) -> Floats:
+        """Per part, in millions: one of a line's structures, or the repair of a substation."""
+        grid, sites = self.scenario.grid, self.sites
+        value = substation_values(self.scenario)[substations(grid).of_bus[sites.bus]]
+        return np.r_[
+            structure_costs(grid, self.settings)[self.first_branch], SUBSTATION_SHARE * value
+        ]
+
+    @cached_property
+    def repair_shares(self) -> Floats:
+        """Per part, the work on one of its structures as a share of that on a tower."""
+        named, curves = (
+            structures_of(self.scenario.grid, self.settings),
+            self.settings.structure_curves,
+        )
+        shares = [curves[named[row]].repair_share for row in self.first_branch]
+        return np.r_[shares, np.zeros(len(self.sites.kind))]
+
+    @cached_property
+    def kinds(self) -> np.ndarray:
+        """Per part, the kind of a site; nothing for a line."""
+        return np.array([""] * len(self.units) + self.sites.kind)
 
     def counts(self, rates: Floats) -> tuple[float, float]:
         """From one storm's rates (2, parts): the circuits that go out and the structures that
@@ -200,6 +286,10 @@ class Exposure:
 
 
 def _rates(parts: Exposed, storm: Storm, settings: ExposureSettings, by_step: bool) -> Floats:
+    return parts.summed(_rates_of_rows(parts.pieces, storm, settings, by_step), axis=1)
+
+
+def _rates_of_rows(parts: Rows, storm: Storm, settings: ExposureSettings, by_step: bool) -> Floats:
     wind, spacing_km = Wind(storm, settings), float(settings.spacing_km)
     if isinstance(parts, Parts):
         reach_km, spacing_km = float(settings.reach_km), _FIELD_SPACING * spacing_km
@@ -223,6 +313,6 @@ def warm_up() -> None:
     ):
         settings = ExposureSettings.checked({"model": model})
         storm = replace(storm, ashore=np.zeros(len(storm), dtype=bool))
-        total_rates(parts, [storm], settings)
+        total_rates(Exposed.straight(parts), [storm], settings)
         wind = Wind(storm.during(slice(0, 2)), settings)
         _ = wind.strongest_ms(place), wind.series_ms(place)

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.compiled import compiled
-from engine.hazards.typhoon.field_wind import MovingEye, stride, wind_at
+from engine.hazards.typhoon.field_wind import NODES, MovingEye, stride, tabled_round_ms, with_motion
 from engine.hazards.typhoon.fragility import CERTAIN
 from engine.hazards.typhoon.wind import arc_km
 
@@ -67,6 +67,7 @@ def damage_rates(
     """
     steps = len(eye.peak_ms)
     total = np.zeros((2, len(parts.start), steps if by_step else 1))
+    table = np.full((steps, NODES + 2), -1.0)
     for k in range(len(parts.start)):
         x, y, z = parts.start[k, 0], parts.start[k, 1], parts.start[k, 2]
         dx, dy, dz = parts.end[k, 0] - x, parts.end[k, 1] - y, parts.end[k, 2] - z
@@ -74,12 +75,14 @@ def damage_rates(
         trip_rate = trips.rate * parts.trip_km[k] / samples * eye.step_hours
         for sample in range(samples):
             at = (sample + 0.5) / samples
+            px, py, pz = x + at * dx, y + at * dy, z + at * dz
             t, strongest_ms, fallen = 0, 0.0, 0.0
             while t < steps:
-                wind_ms, km = wind_at(eye, t, x + at * dx, y + at * dy, z + at * dz)
+                km = arc_km(px - eye.place[t, 0], py - eye.place[t, 1], pz - eye.place[t, 2])
                 if km > reach_km:
                     t += max(1, int((km - reach_km) / eye.step_km))
                     continue
+                wind_ms = with_motion(eye, t, px, py, pz, km, tabled_round_ms(eye, t, km, table))
                 gust_ms, until = wind_ms * parts.gust_factor[k], min(t + stride(eye, t, km), steps)
                 if gust_ms > strongest_ms:
                     strongest_ms = gust_ms

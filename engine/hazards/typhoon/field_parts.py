@@ -5,17 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.errors import InputError, located
 from engine.flow.substations import substations_of
 from engine.grid.fuels import is_solar, is_wind_or_solar
 from engine.grid.geography import unit_vectors
-from engine.grid.names import find_branches
 from engine.grid.network import Network
 from engine.hazards.typhoon.field_fragility import EXPONENTIAL, LOGNORMAL, THRESHOLD, Parts
 from engine.hazards.typhoon.fragility import Lines
-from engine.hazards.typhoon.settings import USUAL_DESIGN_MS, ExposureSettings
-from engine.hazards.typhoon.structures import Structure, usual_structure
+from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.winds import roughness
+from engine.hazards.wind_damage import USUAL_DESIGN_MS, structures_of
 
 SUBSTATION, WIND_FARM, SOLAR_FARM = "Substation", "Wind farm stops", "Solar farm stops"
 _AT_THE_HUB = 1.35  # assumed: 90 m, by the power law of one seventh
@@ -52,19 +50,6 @@ def sites_of(grid: Network, settings: ExposureSettings) -> Sites:
         return NO_SITES
     kinds, out_slots, *columns = zip(*rows, strict=True)
     return Sites(list(kinds), list(out_slots), *map(np.array, columns))
-
-
-def structures_of(grid: Network, settings: ExposureSettings) -> list[Structure]:
-    """Per branch: as given for the line, or else for its voltage."""
-    kv = grid.buses.kv[grid.branches.from_bus].tolist()
-    if unknown := set(settings.structure_by_kv) - set(grid.buses.kv.tolist()):
-        raise InputError(f"a structure is set for {min(unknown):g} kV, but no bus has that voltage")
-    found = [settings.structure_by_kv.get(level) or usual_structure(level) for level in kv]
-    with located("structure_by_line"):
-        for name, structure in settings.structure_by_line.items():
-            for row in find_branches(grid, name):
-                found[row] = structure
-    return found
 
 
 def field_parts(

@@ -7,10 +7,10 @@ from engine.errors import InputError, located
 from engine.formats.storm_tables import read_storm_counts, read_structures
 from engine.formats.tracks.reader import bundled_tracks, read_tracks
 from engine.formats.tracks.track import Track, choose
+from engine.hazards.structures import STRUCTURES
 from engine.hazards.typhoon.field_settings import PastStorm
 from engine.hazards.typhoon.fit import fitted
 from engine.hazards.typhoon.settings import StormSettings
-from engine.hazards.typhoon.structures import STRUCTURES
 from engine.scenario import Scenario
 from engine.settings import File
 

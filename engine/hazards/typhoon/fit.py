@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
+import scipy  # which loads `optimize` only when it is used
 
 from engine.arrays import Floats
 from engine.errors import InputError, counted
@@ -77,7 +77,9 @@ class _Counts(NamedTuple):
             return np.r_[misses / errors, logs / self.prior_error]
 
         if free.any():
-            found = least_squares(misfit, np.zeros(free.sum()), bounds=(-_FARTHEST, _FARTHEST))
+            found = scipy.optimize.least_squares(
+                misfit, np.zeros(free.sum()), bounds=(-_FARTHEST, _FARTHEST)
+            )
             factors[free] = np.exp(found.x)
             # Where the storms disagree more than their errors allow, the interval widens.
             scatter = max(2 * found.cost / max(len(seen) - free.sum(), 1), 1)

@@ -12,6 +12,7 @@ import pandas as pd
 
 from engine.arrays import Floats, Ints
 from engine.consequence.events import EventSet, Sample
+from engine.consequence.paired import paired_means
 from engine.consequence.peak import Peak, peak_losses
 from engine.consequence.standing import net_of
 from engine.errors import listing
@@ -27,7 +28,7 @@ from engine.sampling.draws import paired_uniforms, weighted_picks
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
-from engine.sizing import batch_size, is_quick
+from engine.sizing import batch_size, is_quick, is_small
 
 
 class _PlainDraws(EventSet[Any]):
@@ -167,13 +168,22 @@ def _options(
     sampling = Sampling(count, batch_size(scenario.grid))
     with runner.quietly(0, "Trying options"):
         now.ensemble.meet([variant.exposure.parts for variant in variants.values()], runner)
-        before = peak_losses(now, sampling, runner).losses().mean() if variants else Estimate(0)
-    gains = {}
-    for done, (measure, variant) in enumerate(variants.items(), 1):
-        with runner.quietly(done / (len(variants) + 1), "Trying options"):
-            gains[measure] = difference(
-                before, peak_losses(variant, sampling, runner).losses().mean()
-            )
+    before = Estimate(0)
+    after = []
+    if variants and not is_small(
+        scenario.grid
+    ):  # each event's variants are quicker one after another
+        added = kinds["expansion"]
+        circuits = [None, *(added.index(one) if one in added else None for one in variants)]
+        before, *after = paired_means(
+            scenario.with_added(added), [now, *variants.values()], circuits, count, runner
+        )
+    elif variants:
+        for done, variant in enumerate((now, *variants.values())):
+            with runner.quietly(done / (len(variants) + 1), "Trying options"):
+                after.append(peak_losses(variant, sampling, runner).losses().mean())
+        before, *after = after
+    gains = {measure: difference(before, one) for measure, one in zip(variants, after, strict=True)}
     for kind, measures in kinds.items():
         gain_mw, high_mw = np.reshape(
             [(gains[m].value, gains[m].high) for m in measures], (-1, 2)

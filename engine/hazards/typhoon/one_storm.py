@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
+from engine.arrays import Floats
 from engine.consequence.damage import Event
 from engine.consequence.events import Observed
 from engine.consequence.peak import Peak
 from engine.consequence.trajectory import Trajectory
 from engine.errors import InputError, located
+from engine.formats.scenario_file import Work
 from engine.formats.tracks.reader import bundled_tracks, read_tracks
 from engine.formats.tracks.track import Track, choose
 from engine.hazards.hazard import Assessment
@@ -22,8 +24,12 @@ from engine.hazards.typhoon.events import Typhoons
 from engine.hazards.typhoon.field_course import FieldDamage
 from engine.hazards.typhoon.settings import StormSettings
 from engine.hazards.typhoon.storms import Storm
+from engine.hazards.typhoon.surge import Surge, Surging, attached
+from engine.hazards.typhoon.surge import from_file as surge_from_file
 from engine.hazards.typhoon.through_time import StormDamage
 from engine.hazards.typhoon.winds import Wind
+from engine.measures.measure import Measure
+from engine.measures.sites import FLOODING
 from engine.results import Result, amount
 from engine.rounding import estimated
 from engine.sampling.draws import weighted_picks
@@ -110,12 +116,26 @@ class Settings(StormSettings):
         False, "Record", "Adds tables of the model beside three observed storms.", place=""
     )
 
-    FILES = ("track", "load_profile", *own_files.FILES)
+    surge: Surge | None = setting(None, "Surge", "A flood that comes with the storm.", place="")
+
+    FILES = ("track", "surge", "load_profile", *own_files.FILES)
     EXAMPLE_KEYS = ("track", "storm", "waypoints", *LANDFALL)
 
     def idle_groups(self) -> tuple[str, ...]:
         unused = {"landfall": (), "drawn": ("landfall",), "recorded": ("landfall", "strength")}
         return (*super().idle_groups(), *unused[self.source])
+
+    def for_model(self, scenario: Scenario) -> Self:
+        if self.surge and self.model is None:  # only the field model has substations
+            return self.model_copy(update={"model": "field"}).for_model(scenario)
+        return super().for_model(scenario)
+
+    def feels(self, measure: type[Measure]) -> bool:
+        return super().feels(measure) or (measure.acts_on == FLOODING and self.surge is not None)
+
+    @classmethod
+    def from_work(cls, work: Work) -> dict[str, Any]:
+        return attached(work)
 
     @classmethod
     def from_files(
@@ -128,6 +148,9 @@ class Settings(StormSettings):
             tracks, notes = read_tracks(*files["track"])
             with located(files["track"].name):
                 found["track"] = choose(tracks, values.get("storm"))
+            found["notes"] += notes
+        if "surge" in files:
+            found["surge"], notes = surge_from_file(files["surge"], scenario)
             found["notes"] += notes
         return found
 
@@ -193,6 +216,7 @@ class OneTyphoon(Typhoons[Settings]):
     """A coming storm is an ensemble of its possible tracks and strengths."""
 
     name, title, settings_type = "typhoon", "One typhoon", Settings
+    part_of = "typhoon-risk"
 
     @cached_property
     def storm(self) -> Storm:
@@ -221,25 +245,43 @@ class OneTyphoon(Typhoons[Settings]):
         return int(picks[0])
 
     def event(self, number: int) -> Event:
-        member, known = self.member_in(number), self._in_time
-        if member not in known:
-            if not is_small(self.scenario.grid):  # each takes much memory
-                known.clear()
-            known[member] = self.damage_in(self.ensemble.storm(member))
-        return known[member].event(number)
+        member = self.member_in(number)
+        if (damage := self._in_time.get(member)) is None:
+            damage = self._in_time[member] = self.damage_in(self.ensemble.storm(member))
+            if not (
+                self.settings.is_field or is_small(self.scenario.grid) or len(self.ensemble) == 1
+            ):
+                self._in_time.clear()  # each takes much memory
+        event = damage.event(number)
+        return self.surging.added_to(event, number, damage.storm) if self.surging else event
+
+    @cached_property
+    def surging(self) -> Surging | None:
+        surge = self.settings.surge
+        return Surging(self.exposure, surge) if surge and self._closest_km <= _MISS_KM else None
+
+    @cached_property
+    def _closest_km(self) -> float:
+        buses = self.scenario.grid.buses
+        return float(storms.distances_km(self.storm, buses.latitude, buses.longitude).min())
+
+    def sizes_for(self, kind: type[Measure], site: str) -> list[float]:
+        return self.surging.sizes_for(kind, site) if self.surging and kind.site() == "BUS" else []
+
+    def other_rates(self, with_measures: bool) -> Floats | float:
+        return self.surging.rates(with_measures) if self.surging else 0.0
 
     def observe(self, trajectories: Sequence[Trajectory]) -> Observed:
         return Observed({}, course.curves(trajectories, self.scenario.grid))
 
     @property
     def warnings(self) -> list[str]:
-        buses, found = self.scenario.grid.buses, super().warnings
-        closest_km = storms.distances_km(self.storm, buses.latitude, buses.longitude).min()
-        if closest_km > _MISS_KM:
-            return [
-                *found,
-                f"The storm misses the grid: its eye stays {amount(closest_km, 'km')} away.",
-            ]
+        found = super().warnings
+        found += self.surging.warnings if self.surging else []
+        if self._closest_km > _MISS_KM:
+            surge = ", and so brings no surge" if self.settings.surge else ""
+            away = amount(self._closest_km, "km")
+            return [*found, f"The storm misses the grid: its eye stays {away} away{surge}."]
         if self.settings.source == "recorded":
             found.append(
                 "This is transmission alone. Most customers lose supply through distribution."
@@ -286,6 +328,8 @@ class OneTyphoon(Typhoons[Settings]):
             }
             result.notes += record.CAVEATS
         result.notes += storm.notes
+        if surge := settings.surge:
+            result.settings["surge"] = surge.model_dump(mode="json") | {"maps": surge.plain_maps()}
 
     def _add_range(self, result: Result, peak: Peak, spread: Spread) -> None:
         low, high = (

@@ -8,18 +8,18 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.formats.coastlines import on_land
-from engine.grid.geography import destination, from_plane_km
+from engine.grid.geography import destination, from_plane_km, unit_vectors
 from engine.grid.layout import positions
 from engine.grid.names import labels
 from engine.grid.network import Network
+from engine.hazards.structures import structure_words
 from engine.hazards.typhoon import fragility
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.field_fragility import EXPONENTIAL, LOGNORMAL, falling_share
-from engine.hazards.typhoon.field_parts import structures_of
-from engine.hazards.typhoon.settings import USUAL_DESIGN_MS, ExposureSettings
+from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.storms import Storm
-from engine.hazards.typhoon.structures import structure_words
 from engine.hazards.typhoon.winds import Wind, roughness
+from engine.hazards.wind_damage import USUAL_DESIGN_MS, structures_of
 from engine.scenario import Scenario
 
 
@@ -41,12 +41,12 @@ class Preview:
 
     def history(self, corridor: int) -> pd.DataFrame:
         """The most wind anywhere along a corridor, and its failure probability, through time."""
-        lines = self.exposure.lines
-        settings, buses = self.exposure.settings, self.exposure.scenario.grid.buses
-        start, end = (
-            self.exposure.per_circuit(ends)[corridor] for ends in (lines.start, lines.end)
-        )
-        points = np.linspace(start, end, 25)
+        exposure = self.exposure
+        settings, buses = exposure.settings, exposure.scenario.grid.buses
+        legs = exposure.legs
+        own = legs.branch == np.argmax(exposure.corridor_of_unit == corridor)
+        start, end = (unit_vectors(*ends[own].T) for ends in (legs.start, legs.end))
+        points = np.linspace(start, end, max(2, 25 // len(start))).reshape(-1, 3)
         rough = roughness(buses, settings)[self.exposure.corridors.ends[corridor]].min()
         wind_ms = rough * Wind(self.storm, settings).series_ms(points).max(axis=0)
         return pd.DataFrame(

@@ -14,7 +14,7 @@ from engine.formats.bundled import bundled_network
 from engine.formats.tracks.reader import bundled_tracks
 from engine.formats.tracks.track import choose, hours_at
 from engine.hazards.typhoon import fit, storms
-from engine.hazards.typhoon.exposure import Exposure
+from engine.hazards.typhoon.exposure import Exposure, total_rates
 from engine.hazards.typhoon.field_course import STRUCTURES, TRIP, FieldDamage
 from engine.hazards.typhoon.field_settings import PastStorm
 from engine.hazards.typhoon.settings import StormSettings
@@ -137,3 +137,22 @@ def wind_errors(table: pd.DataFrame) -> tuple[float, float]:
     """The bias and the root mean square error, in m/s."""
     errors_ms = table["peak_wind_ms"] - table["observed_wind_ms"]
     return float(errors_ms.mean()), float(np.sqrt((errors_ms**2).mean()))
+
+
+def in_words(settings: StormSettings) -> list[str]:
+    """The model with these settings beside the three storms, and what limits the comparison."""
+    scenario, settings = on_texas(settings)
+    exposure, found = Exposure.of(scenario, settings), []
+    for seen, one in zip(OBSERVED, observed_storms(), strict=True):
+        storm = storms.recorded_near(
+            one.track, scenario.grid.buses, settings.reach_km, settings.step_minutes
+        )
+        circuits, structures = exposure.counts(total_rates(exposure.parts, [storm], settings)[0])
+        found.append(
+            f"{one.track.title} took out {seen.circuits} circuits and {seen.structures} structures. "
+            f"The model gives {circuits:.0f} and {structures:.0f}."
+        )
+    return [
+        " ".join(found),
+        f"The rate of trips is fitted to those counts of circuits. {CAVEATS[0]}",
+    ]

@@ -11,7 +11,7 @@ _YEARS = (2, 5, 10, 25, 50, 100, 250, 500)
 def return_periods(
     assessment: Assessment, per_year: float, load_mw: float, longest_years: float
 ) -> pd.DataFrame:
-    """Per period, what one storm exceeds that often on average, with its 95 % interval.
+    """Per period, what one storm reaches that often on average, with its 95 % interval.
 
     An end of an interval that the samples do not bound is infinite.
     """
@@ -25,8 +25,7 @@ def return_periods(
         if outcome:
             losses = outcome.losses()
             found = [
-                losses.value_at_risk(1 / (years * per_year), most)
-                for years in table["return_period_years"]
+                losses.once_in(years * per_year, most) for years in table["return_period_years"]
             ]
             table[name] = [one.value for one in found]
             table[f"{name}_low"] = [one.low for one in found]

@@ -7,9 +7,9 @@ import pandas as pd
 from engine.consequence.energy import energy_losses
 from engine.consequence.peak import peak_losses
 from engine.errors import counted
+from engine.hazards.structures import all_like
 from engine.hazards.typhoon.events import Typhoons
 from engine.hazards.typhoon.settings import TRIP_RATE_ERROR, StormSettings
-from engine.hazards.typhoon.structures import all_like
 from engine.results import Result
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
@@ -86,7 +86,9 @@ def add_sensitivity(typhoons: Typhoons[Any], result: Result, runner: Runner) -> 
 
 def _outcome(typhoons: Typhoons[Any], states: int, restorations: int, runner: Runner) -> _Outcome:
     grid, exposure = typhoons.scenario.grid, typhoons.exposure
-    peak = peak_losses(typhoons, Sampling(states, batch_size(grid), ranked=states), runner)
+    peak = peak_losses(
+        typhoons, Sampling(states, batch_size(grid) if is_small(grid) else 5, ranked=states), runner
+    )
     counts = [exposure.counts(rates) for rates in typhoons.ensemble.by_kind(exposure.parts)]
     circuits, structures = typhoons.ensemble.probability @ counts
     means = {

@@ -8,20 +8,17 @@ from engine.consequence.settings import EventSettings, RepairOrder, repair_order
 from engine.formats.bundled import bundled_examples
 from engine.hazards.typhoon import fragility
 from engine.hazards.typhoon.field_fragility import Trips
-from engine.hazards.typhoon.field_settings import FIELD, FieldSettings, pairs
+from engine.hazards.typhoon.field_settings import FieldSettings
 from engine.hazards.typhoon.storms import ONE_MINUTE_TO_TEN
+from engine.hazards.wind_damage import FIELD, TRIP_RATE, USUAL_DESIGN_MS
 from engine.hazards.wind_repair import WindRepairSettings
 from engine.measures.measure import WIND_STRENGTH, Measure
 from engine.scenario import DesignWind, Scenario
-from engine.settings import setting
+from engine.settings import pairs, setting
 
 ByVoltage = Annotated[dict[float, DesignWind], BeforeValidator(pairs)]
 PAPER = "the paper's curves"  # the group of the settings that only its model has
-USUAL_DESIGN_MS = 35.0
-# Per km, hour and (m/s)² of gust above the threshold. Fitted to the circuits that Harvey, Ike and
-# Beryl took out, on the synthetic Texas: see `record.py`.
-TRIP_RATE = 1.775e-6
-TRIP_RATE_ERROR = 3  # that fit's 95 % interval reaches about so many times either way
+TRIP_RATE_ERROR = 3  # the 95 % interval of `TRIP_RATE` reaches about so many times either way
 _PAPER_SPACING_M = 500
 # Assumed, for the field model.
 _CIRCUITS_PER_CREW, _FEWEST_CREWS, _SAFE_WIND_MS = 100, 2, 15.0
@@ -230,9 +227,7 @@ class ExposureSettings(EventSettings, FieldSettings):
         return super().feels(measure) or measure.acts_on == WIND_STRENGTH
 
     def without_measures(self, scenario: Scenario) -> Self:
-        built = {
-            name: one for name, one in self.structure_by_line.items() if scenario.existing([name])
-        }
+        built = self.structures_built(scenario)
         return self.model_copy(
             update={"options": 0, "sensitivity": False, "structure_by_line": built}
         )
@@ -259,6 +254,9 @@ class StormSettings(WindRepairSettings, ExposureSettings):
     @property
     def followed(self) -> bool:
         return bool(self.recovery)
+
+    def through_time(self) -> Self:
+        return self.model_copy(update={"recovery": True})
 
     def on(self, scenario: Scenario) -> Self:
         settings = self.for_model(scenario)

@@ -1,15 +1,16 @@
 """A typhoon through time: when its towers fall and its conductors break."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.caching import cached_property
 from engine.consequence.damage import Damage, Event
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.storms import Storm
 from engine.hazards.typhoon.winds import Wind
+from engine.hazards.wind_damage import TRIP_COST
 from engine.hazards.wind_repair import LINE, TOWER, WaitForCalm, WindRepairSettings, work_hours
 from engine.limits import MOST_STORM_STEPS
 from engine.sampling.draws import paired_uniforms
@@ -24,14 +25,23 @@ class StormDamage:
     exposure: Exposure
     storm: Storm
     settings: WindRepairSettings
+    among: Ints | None = None  # the only units that can suffer, if those are known
+
+    @property
+    def _units(self) -> Ints:
+        return np.arange(len(self.exposure.units)) if self.among is None else self.among
 
     @cached_property
     def wind_ms(self) -> Floats:
         """(branches, steps): the most of the wind at a line's ends and its middle."""
-        lines = self.exposure.lines
-        points = np.vstack([lines.start, (lines.start + lines.end) / 2, lines.end])
-        wind_ms = Wind(self.storm, self.exposure.settings).series_ms(points)
-        return wind_ms.reshape(3, -1, len(self.storm)).max(axis=0)[self.exposure.units.of_branch]
+        lines, units = self.exposure.lines, self._units
+        start, end = lines.start[units], lines.end[units]
+        series_ms = Wind(self.storm, self.exposure.settings).series_ms(
+            np.vstack([start, (start + end) / 2, end])
+        )
+        wind_ms = np.zeros((len(lines.start), len(self.storm)))
+        wind_ms[units] = series_ms.reshape(3, -1, len(self.storm)).max(axis=0)
+        return wind_ms[self.exposure.units.of_branch]
 
     @cached_property
     def _firsts(self) -> Ints:
@@ -43,9 +53,11 @@ class StormDamage:
         """Whatever can happen: rows of (0 for towers or 1 for conductors, unit, period), and the
         chance of each."""
         chance = -np.expm1(
-            -np.add.reduceat(self.exposure.by_step(self.storm), self._firsts, axis=2)
+            -np.add.reduceat(self.exposure.by_step(self.storm, self.among), self._firsts, axis=2)
         )
-        return np.argwhere(chance > 0), chance[chance > 0]
+        cells = np.argwhere(chance > 0)
+        cells[:, 1] = self._units[cells[:, 1]]
+        return cells, chance[chance > 0]
 
     def event(self, number: int) -> Event:
         exposure, settings, (cells, chance) = self.exposure, self.settings, self._chances
@@ -60,10 +72,11 @@ class StormDamage:
             self.wind_ms[exposure.first_branch[unit], step.astype(int)],
             paired_uniforms(settings.seed, "repair", number, parts[hit]),
         )
-        rows = zip(unit, step * self.storm.step_hours, work, is_line, strict=True)
+        costs = np.where(is_line, TRIP_COST, exposure.structure_costs[unit]).tolist()
+        rows = zip(unit, step * self.storm.step_hours, work, is_line, costs, strict=True)
         damage = tuple(
-            Damage(exposure.slots[k], float(hour), float(hours), LINE if line else TOWER)
-            for k, hour, hours, line in rows
+            Damage(exposure.slots[k], float(hour), float(hours), LINE if line else TOWER, cost=cost)
+            for k, hour, hours, line, cost in rows
         )
         if settings.safe_wind_ms is None:
             return Event(damage)

@@ -97,3 +97,17 @@ def strongest_wind_ms(points: Floats, eye: Eye, first: int, last: int) -> Floats
                     strongest[k], profile_ms(km, peak_ms[t], radius_km[t], shape[t], place[t, 2])
                 )
     return strongest
+
+
+@compiled
+def wind_by_step_ms(points: Floats, eye: Eye) -> Floats:
+    """(points, steps)"""
+    place, _, peak_ms, radius_km, shape, _ = eye
+    series = np.empty((len(points), len(peak_ms)))
+    for k in range(len(points)):
+        for t in range(len(peak_ms)):
+            km = arc_km(
+                points[k, 0] - place[t, 0], points[k, 1] - place[t, 1], points[k, 2] - place[t, 2]
+            )
+            series[k, t] = profile_ms(km, peak_ms[t], radius_km[t], shape[t], place[t, 2])
+    return series

@@ -1,11 +1,12 @@
 """One storm's wind at any place, by whichever model the settings name."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from engine.arrays import Floats
+from engine.caching import cached_property
 from engine.formats.coastlines import on_land
 from engine.grid.geography import EARTH_RADIUS_KM, unit_vectors
 from engine.grid.network import Buses
@@ -79,7 +80,7 @@ class Wind:
         """(points, steps)"""
         if self.settings.is_field:
             return field_wind.series_ms(points, self.moving_eye)
-        return np.array([self.strongest_ms(points, step) for step in range(len(self.storm))]).T
+        return wind.wind_by_step_ms(points, self.eye)
 
     def at_places(self, latitude: Floats, longitude: Floats, step: int | None = None) -> Floats:
         """Like `strongest_ms`, but reduced where a place is on land."""

@@ -40,6 +40,10 @@ class Windstorm(Hazard[Settings]):
     name, title, settings_type = "windstorm", "Windstorm", Settings
     at_peak, placeholder_per_year = False, 0.2
     renamed = {"energy_ranking": "lines"}
+    references = (
+        "Sabouhi, Doroudi, Fotuhi-Firuzabad and Bashiri. Electrical Power System Resilience Assessment: "
+        "A Comprehensive Approach",
+    )
 
     def __init__(self, scenario: Scenario, settings: Settings) -> None:
         super().__init__(scenario, settings)

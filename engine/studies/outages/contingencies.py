@@ -195,15 +195,16 @@ def _heaviest(scenario: Scenario, tried: Listed, most: int) -> Listed:
     return tried.take(sorted(heaviest.tolist()))
 
 
-def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
+def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> Changes | None:
     """The outages that carry most. A cascade of trips takes about as long as the least shed."""
     grid = scenario.grid
     seconds = light_state_seconds(grid, settings.flow) * (2 if scenario.measures else 1)
     if settings.with_flows:
         seconds = 1.5 * seconds + (0.3 if settings.flow == "ac" else 3e-4)
-    if is_brief(grid, seconds * min(count_of(scenario, settings), settings.most_outages or np.inf)):
+    count = min(count_of(scenario, settings), settings.most_outages or np.inf)
+    if is_brief(grid, seconds * count / sharpness):
         return {}
-    most = int(float(f"{first_estimate_seconds(grid) / seconds:.2g}"))
+    most = int(float(f"{sharpness * first_estimate_seconds(grid) / seconds:.2g}"))
     return {"most_outages": most} if most >= _FEWEST_WORTH_TRYING else None
 
 

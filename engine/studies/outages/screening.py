@@ -100,14 +100,14 @@ def _pairs(
     return likely_pairs(grid, in_service, np.array(list(alone_mw.values())))
 
 
-def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
+def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> Changes | None:
     """The likeliest outages only."""
     grid, count = scenario.grid, len(scenario.grid.branches)
     seconds = light_state_seconds(grid, settings.flow)
     outages = count + (comb(count, 2) if is_small(grid) else 3 * count)
-    if is_brief(grid, seconds * min(outages, 2 * (settings.most_outages or outages))):
+    if is_brief(grid, seconds * min(outages, 2 * (settings.most_outages or outages)) / sharpness):
         return {}
-    most = int(float(f"{first_estimate_seconds(grid) / seconds / 2:.2g}"))
+    most = int(float(f"{sharpness * first_estimate_seconds(grid) / seconds / 2:.2g}"))
     return {"most_outages": most} if most >= _FEWEST_WORTH_TRYING else None
 
 

@@ -10,24 +10,17 @@ from engine.consequence.ranking import marginal_values
 from engine.consequence.shortfalls import Shortfalls
 from engine.errors import InputError, located
 from engine.flow.shed import ShedSolver
+from engine.flow.substations import substations
 from engine.grid.corridors import corridors_of
 from engine.grid.names import find_branches, find_bus
+from engine.grid.network import Network
 from engine.hazards.hazard import Hazard
 from engine.measures.measure import CREWS, GRID, Measure
 from engine.sampling.batching import pieces
 from engine.sizing import batch_size, is_small
+from engine.studies.planning.new_lines import new_lines_to
+from engine.studies.planning.projects import Project
 from engine.studies.planning.settings import Settings, plannable
-
-
-class Project(NamedTuple):
-    """What a plan buys in one step."""
-
-    measures: tuple[Measure, ...]
-    cost: float
-
-    @property
-    def repeatable(self) -> bool:
-        return not self.measures[0].site()
 
 
 class Candidates(NamedTuple):
@@ -61,24 +54,28 @@ def candidates_of(hazard: Hazard[Any], shortfalls: Shortfalls, settings: Setting
     for kind in allowed:
         offer = settings.offer(kind)
         count = (40 if is_small(grid) else 15) if kind is supply else settings.shortlist
-        sites = _checked(kind, offer.sites, hazard) or _promising(kind, hazard, clues, count)
+        sites = listed_sites(kind, offer.sites, hazard.given.network) or _promising(
+            kind, hazard, clues, count
+        )
         if kind is supply:
             rows = list(dict.fromkeys(find_bus(grid, bus) for bus in sites))
             continue
         for site in sites:
+            suited = [] if kind.kind() in settings.options else hazard.sizes_for(kind, site)
             with located(f"size of {kind.kind()}"):
-                step = kind.step(site, offer.size)
-            projects.append(Project(step, sum(one.cost(grid, offer.unit_cost) for one in step)))
+                step = kind.step(site, max(suited, default=offer.size), grid)
+            projects += [settings.priced(step, grid)] if step else []
     return Candidates(projects, supply, np.array(rows, dtype=np.int64))
 
 
-def _checked(kind: type[Measure], sites: Sequence[str], hazard: Hazard[Any]) -> list[str]:
+def listed_sites(kind: type[Measure], sites: Sequence[str], network: Network) -> list[str]:
     """The sites that the planner listed, each once. A kind that has no site has one candidate."""
     if not kind.site():
         return [""]
     with located(f"sites of {kind.kind()}"):
         for site in sites:
-            (find_bus if kind.site() == "BUS" else find_branches)(hazard.given.network, site)
+            for name in site.split("-") if kind.site() == "FROM" else [site]:
+                (find_branches if kind.site() == "BRANCH" else find_bus)(network, name)
     return list(dict.fromkeys(sites))
 
 
@@ -110,10 +107,12 @@ def _promising(kind: type[Measure], hazard: Hazard[Any], clues: _Clues, count: i
     grid, protects = hazard.scenario.grid, kind.acts_on != GRID
     slots = grid.slots
     worth: np.ndarray
+    if kind.site() == "FROM":
+        return list(new_lines_to(grid, clues.supply, count).values())
     if kind.site() == "BRANCH":
         corridors = corridors_of(grid, np.ones(len(grid.branches), dtype=bool))
         by_component = clues.failed if protects else clues.working
-        if not (protects or hazard.added_circuits_fall_too):
+        if not (protects or kind.raises_limit or hazard.added_circuits_fall_too):
             by_component = clues.failed + clues.working
         names = list(corridors.names)
         worth = np.bincount(corridors.of_branch + 1, by_component[slots.branches], len(names) + 1)[
@@ -124,5 +123,7 @@ def _promising(kind: type[Measure], hazard: Hazard[Any], clues: _Clues, count: i
         worth = clues.supply + 1e-9 * grid.demand_mw
         if protects:
             units = np.bincount(grid.generators.bus, clues.failed[slots.generators], len(names))
-            worth = clues.failed[slots.buses] + units
+            sites = substations(grid)
+            worth = np.zeros(len(names))
+            worth[sites.head] = np.bincount(sites.of_bus, clues.failed[slots.buses] + units)
     return [names[k] for k in np.argsort(-worth, kind="stable")[:count] if worth[k] > 0]

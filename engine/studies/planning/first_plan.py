@@ -4,7 +4,9 @@ from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import first_estimate_seconds, is_small, is_tiny
 from engine.studies.common_events import Drawing
+from engine.studies.planning.goals import NET_BENEFIT
 from engine.studies.planning.settings import Settings, plannable
+from engine.studies.risk.threats import first_yearly
 
 # On a small network and on a large one: the rounds of each optimisation, and roughly how often
 # each event is then solved, in choosing the plan and in judging it.
@@ -12,10 +14,14 @@ _ROUNDS_AND_PASSES = (15, 200), (5, 80)
 _FEWEST_EVENTS = 4
 
 
-def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
+def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> Changes | None:
     """None where a target is to be met, or only projects are allowed: those searches have no bound."""
     grid = scenario.grid
-    drawing = Drawing.trimmed(settings.against, scenario, settings.hazard)
+    if settings.goal == NET_BENEFIT:
+        if changes := first_yearly(grid, settings, sharpness):
+            return changes
+        return {"effort": min(0.3, settings.effort), "rough": True} if sharpness == 1 else {}
+    drawing = Drawing.trimmed(settings.hazard_name, scenario, settings.hazard)
     if is_tiny(grid) and not drawing.followed and settings.effort <= 1 and settings.shortlist <= 10:
         return {}
     if settings.targets or not any(
@@ -23,7 +29,7 @@ def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
     ):
         return None
     rounds, passes = _ROUNDS_AND_PASSES[0 if is_small(grid) else 1]
-    events = first_estimate_seconds(grid) / (passes * drawing.event_seconds)
+    events = sharpness * first_estimate_seconds(grid) / (passes * drawing.event_seconds)
     if events < _FEWEST_EVENTS:
         return None
     options = {name: offer.model_dump() for name, offer in settings.options.items()}

@@ -1,12 +1,13 @@
 """What a plan can aim at. Each load's loss counts with the load's weight."""
 
-from typing import Literal
+from typing import Final, Literal
 
 from engine.flow.model import WEIGHTED, WEIGHTED_CRITICAL
 from engine.sampling.estimates import Estimate
 from engine.studies.common_events import Outcome
 
 Goal = Literal["expected", "critical", "cvar"]
+NET_BENEFIT: Final = "net-benefit"  # the goal that counts money, and not one kind of loss
 CVAR_TAIL = 0.05
 GOAL_WORDS: dict[Goal, str] = {
     "expected": "expected loss",

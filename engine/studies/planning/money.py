@@ -1,6 +1,6 @@
-"""What an avoided loss is worth, in millions."""
+"""Money through time, in millions at today's prices."""
 
-from engine.studies.planning.settings import Settings
+from typing import NamedTuple
 
 
 def annuity_factor(years: int, discount: float) -> float:
@@ -8,8 +8,18 @@ def annuity_factor(years: int, discount: float) -> float:
     return (1 - (1 + discount) ** -years) / discount if discount > 1e-9 else float(years)
 
 
-def present_value_per_unit(settings: Settings, events_per_year: float, unit: str) -> float:
-    """Of one MWh, or one MW, that every event no longer loses over the plan's lifetime."""
-    mwh = settings.outage_hours if unit == "MW" else 1
-    per_year = mwh * settings.value_per_mwh * events_per_year
-    return per_year * annuity_factor(settings.years, settings.discount / 100) / 1e6
+class Appraisal(NamedTuple):
+    years: int  # over which costs and benefits count
+    discount: float  # a share
+
+    @property
+    def annuity(self) -> float:
+        return annuity_factor(self.years, self.discount)
+
+    def running_share(self, upkeep_percent: float, lifetime_years: int) -> float:
+        """As a share of a project's cost: the present value of its upkeep and its renewals.
+
+        A renewal counts for the years of it that are used. Life that is left at the end earns no credit.
+        """
+        renewals = max(self.annuity / annuity_factor(lifetime_years, self.discount) - 1, 0)
+        return upkeep_percent / 100 * self.annuity + renewals

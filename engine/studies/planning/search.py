@@ -15,9 +15,11 @@ from engine.measures.measure import Measure
 from engine.results import percent
 from engine.sampling.estimates import Estimate, difference
 from engine.scenario import Scenario
+from engine.sizing import is_small
 from engine.studies.common_events import CommonEvents
-from engine.studies.planning.candidates import Project, candidates_of
+from engine.studies.planning.candidates import candidates_of
 from engine.studies.planning.goals import Goal, risk_of
+from engine.studies.planning.projects import Project
 from engine.studies.planning.settings import Settings
 from engine.studies.planning.siting import CLOSE, Siting
 
@@ -80,7 +82,11 @@ class Search:
         path = self._greedy()
         if not len(self.sites):
             return Choice(Portfolio(self._pruned(self._swapped(path[-1]).picks)), method, path)
-        options = map(self._completed, dict.fromkeys([self._pruned(path[-1].picks), ()]))
+        options = [self._completed(picks := self._pruned(path[-1].picks))]
+        if picks:  # DERs alone may do better
+            options.append(
+                self._completed((), np.inf if self.targets else self.score(options[0][0]))
+            )
         portfolio, claim = min(options, key=lambda option: self._rank(option[0], CLOSE))
         return Choice(portfolio, f"{method} {claim}".strip(), path)
 
@@ -88,7 +94,7 @@ class Search:
         key = frozenset(Counter(portfolio.measures).items())
         if key not in self._risks:
             outcome = self.events.outcome(self.scenario.with_added(portfolio.measures))
-            goals: set[Goal] = {"expected", self.settings.goal, *self.settings.targets}
+            goals: set[Goal] = {"expected", self.settings.loss_goal, *self.settings.targets}
             self._risks[key] = {goal: risk_of(outcome, goal) for goal in goals}
         return self._risks[key]
 
@@ -96,7 +102,7 @@ class Search:
         """The risk; or with targets how far it is above them, which is 0 once they are met."""
         risks = self.risks(portfolio)
         if not self.targets:
-            return risks[self.settings.goal].value
+            return risks[self.settings.loss_goal].value
         excess = (risks[goal].value - (1 + slack) * limit for goal, limit in self.targets.items())
         return sum(above for above in excess if above > 1e-6)
 
@@ -105,7 +111,7 @@ class Search:
 
     @property
     def _aim(self) -> Goal:
-        return next(iter(self.targets), self.settings.goal)
+        return next(iter(self.targets), self.settings.loss_goal)
 
     # DERs
 
@@ -148,11 +154,9 @@ class Search:
             for k in np.argsort(-steps, kind="stable")
             if steps[k] > 0
         ]
-        return Portfolio(
-            picks, tuple(Project((one,), one.cost(grid, offer.unit_cost)) for one in ders)
-        )
+        return Portfolio(picks, tuple(Project((one,), one.price(grid, offer)) for one in ders))
 
-    def _completed(self, picks: Picks) -> tuple[Portfolio, str]:
+    def _completed(self, picks: Picks, to_beat: float = np.inf) -> tuple[Portfolio, str]:
         """These picks with the best DERs beside them, and what is proved of those."""
         if not len(self.sites):
             return Portfolio(picks), ""
@@ -164,7 +168,7 @@ class Search:
         sizes_mw = siting.meeting(self.targets, room_mw) if self.targets else None
         bound = None
         if sizes_mw is None:
-            sizes_mw, bound = siting.within(self._aim, room_mw)
+            sizes_mw, bound = siting.within(self._aim, room_mw, to_beat=to_beat)
         portfolio = self.with_ders(picks, sizes_mw)
         if self.projects and not portfolio.ders:
             return portfolio, ""
@@ -216,6 +220,7 @@ class Search:
         supply_cost = self.supply_offer.unit_cost * self._room_mw(()) if self.supply_offer else 0
         most_cost = min(self.budget, sum(project.cost for project in self.projects) + supply_cost)
         tranches: dict[float, Floats] = {}
+        known: dict[Picks, float] = {}
         for turn in range(_MOST_PICKS):
             now = path[-1]
             options = [
@@ -230,12 +235,26 @@ class Search:
                 options.append(self.with_ders(now.picks, tranches[more_mw]))
             options = [option for option in options if now.cost < option.cost <= self.budget]
             self.events.runner.announce(1 - 0.85**turn, f"Choosing measure {turn + 1}")
-            rates = [(self.score(now) - self.score(one)) / (one.cost - now.cost) for one in options]
+            rates = self._rates(now, options, known)
             if not rates or max(rates) * most_cost <= 1e-4 * self.score(Portfolio()):
                 break
             path.append(options[int(np.argmax(rates))])
             der_mw = more_mw if path[-1].picks == now.picks else der_mw
         return path
+
+    def _rates(
+        self, now: Portfolio, options: list[Portfolio], known: dict[Picks, float]
+    ) -> list[float]:
+        """Each option's gain per cost. On a large network a project's last rate is taken as a bound
+        on its next, so that only those which could be the best are tried again."""
+        added = [one.picks[len(now.picks) :] for one in options]
+        rates, best = [known.get(own, np.inf) if own else np.inf for own in added], -np.inf
+        for at in np.argsort(np.negative(rates), kind="stable").tolist():
+            if rates[at] > best or is_small(self.scenario.grid):
+                gain = self.score(now) - self.score(options[at])
+                rates[at] = known[added[at]] = gain / (options[at].cost - now.cost)
+                best = max(best, rates[at])
+        return rates
 
     def _swapped(self, portfolio: Portfolio) -> Portfolio:
         """Drop a project, swap it for another, or add one, while that helps."""

@@ -1,22 +1,30 @@
 """The plan's settings: its goal, and what may be built at what cost."""
 
-import re
-from typing import Any
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import field_validator
+from pydantic import AfterValidator, field_validator, model_validator
 
-from engine.errors import located
+from engine.errors import InputError, located
 from engine.formats.costs import numbered_sites, read_costs
+from engine.formats.projects import read_projects
 from engine.formats.scenario_file import Work
+from engine.grid.network import Network
 from engine.hazards.catalogue import HAZARDS
+from engine.limits import MOST_PROJECTS
 from engine.measures.catalogue import MEASURES
 from engine.measures.measure import Measure, Offer
 from engine.scenario import Scenario
-from engine.settings import File, StudySettings, seed_setting, setting
-from engine.studies.common_events import HazardName
-from engine.studies.planning.goals import Goal
+from engine.settings import File, setting
+from engine.studies.common_events import known_hazard
+from engine.studies.planning.goals import NET_BENEFIT, Goal
+from engine.studies.planning.money import Appraisal
+from engine.studies.planning.projects import USUAL_UPKEEP, USUAL_YEARS, OwnProject, Project
+from engine.studies.risk.settings import ALL, MONEY, RiskSettings
 
 _USUAL_HAZARD = next(iter(HAZARDS))
+_LIMITS = ("budget", "target", "critical_target", "der_budget_mw")
 
 
 def plannable() -> list[type[Measure]]:
@@ -24,20 +32,35 @@ def plannable() -> list[type[Measure]]:
     return [kind for kind in MEASURES.values() if kind.offer]
 
 
-class Settings(StudySettings):
-    against: HazardName = setting(
-        _USUAL_HAZARD, "Against", "The hazard, as set up on its own page.", choices=HAZARDS.keys
+def _against(name: str) -> str:
+    return name if name == ALL else known_hazard(name)
+
+
+class Settings(RiskSettings):
+    against: Annotated[str, AfterValidator(_against)] | None = setting(
+        None,
+        "Against",
+        "All that have a yearly rate, or one as set up on its own page.",
+        choices=lambda: (ALL, *HAZARDS),
     )
-    goal: Goal = setting(
-        "expected", "Reduce", "The mean loss, that of critical load, or that of the worst 5 %."
+    goal: Literal["net-benefit", "expected", "critical", "cvar"] | None = setting(
+        None,
+        "Goal",
+        "Most benefit over cost; or least mean loss, critical loss, or loss in the worst 5 %.",
     )
     budget: float | None = setting(
-        None, "Budget", "In millions, at the unit costs of the Costs tab.", unit="M", ge=0
+        None,
+        "Budget",
+        "In millions, at the unit costs of the Costs tab.",
+        unit="M",
+        unset="None",
+        ge=0,
     )
     target: float | None = setting(
         None,
         "Or a target",
         "The least cost that brings the loss down to this, in MW or MWh.",
+        place="targets",
         unset="None",
         ge=0,
     )
@@ -45,6 +68,7 @@ class Settings(StudySettings):
         None,
         "Critical target",
         "The least cost that brings the loss of critical load down to this.",
+        place="targets",
         unset="None",
         ge=0,
     )
@@ -53,13 +77,10 @@ class Settings(StudySettings):
         "Most DER",
         "In all. With no budget and no target, the plan is DERs only.",
         unit="MW",
-        place="more",
+        place="search",
         unset="No limit",
         ge=0,
         le=1e6,
-    )
-    effort: float = setting(
-        1, "Effort", "Multiplies the number of events.", unit="×", place="more", ge=0.01, le=100
     )
     shortlist: int = setting(
         5, "Sites tried", "Per kind of measure, where you list none.", place="more", ge=1, le=50
@@ -68,55 +89,43 @@ class Settings(StudySettings):
         None,
         "Rounds",
         "The most trials of sizes in each optimisation of DERs.",
-        place="more",
+        place="search",
         ge=1,
         le=1000,
     )
-    seed: int = seed_setting()
-    currency: str = setting(
-        "USD",
-        "Currency",
-        "The name of the money that costs and values are in. Changing it converts nothing.",
-        place="benefit",
-        unset="USD",
-    )
-    value_per_mwh: float = setting(
-        10_000,
-        "Value of lost load",
-        "Per MWh (a placeholder).",
-        unit="per MWh",
-        place="benefit",
-        ge=0,
+    beside_hardening: bool | None = setting(
+        None,
+        "Beside hardening",
+        "Also judge hardening the top-ranked corridors for the same money. Done anyway on a small network.",
+        place="rule",
     )
     events_per_year: float | None = setting(
         None,
         "Events per year",
-        "How often the hazard strikes (a placeholder).",
-        place="benefit",
+        "How often this hazard strikes, in place of its own rate.",
+        place="own rate",
         ge=0,
     )
-    outage_hours: float = setting(
-        24,
-        "An outage lasts",
-        "Turns MW into MWh, for hazards without time (a placeholder).",
-        unit="h",
-        place="benefit",
-        gt=0,
-    )
     years: int = setting(
-        30, "Lifetime", "Years over which benefits count.", place="benefit", ge=1, le=200
+        30,
+        "Counted for",
+        "The years over which benefits and upkeep count.",
+        unit="years",
+        place=MONEY,
+        ge=1,
+        le=200,
     )
     discount: float = setting(
         6,
         "Discount rate",
         "How much less next year's benefit is worth than this year's.",
         unit="%",
-        place="benefit",
+        place=MONEY,
         ge=0,
         le=100,
     )
     options: dict[str, Offer] = setting(
-        {}, "Options", "Where they differ from the placeholders.", place=""
+        {}, "Options", "Where they differ from the usual terms.", place=""
     )
     hazard: dict[str, Any] = setting(
         {}, "Hazard", "The settings of the study named by `against`.", place=""
@@ -125,15 +134,68 @@ class Settings(StudySettings):
     given: tuple[str, ...] | None = setting(
         None, "Given plan", "Measures that are only judged, in place of a search.", place=""
     )
+    own_measures: bool = setting(
+        False,
+        "Judge my measures",
+        "The scenario's own measures are judged as the plan, in place of a search.",
+        place="",
+    )
 
-    FILES = ("costs",)
+    projects: tuple[OwnProject, ...] = setting(
+        (), "Projects", "Your own candidates.", place="", max_length=MOST_PROJECTS
+    )
+    propose: bool = setting(
+        True,
+        "Propose others",
+        "Whether the plan may add projects of its own to yours.",
+        place="own projects",
+    )
+    FILES = ("costs", "projects")
 
-    @field_validator("currency")
+    @model_validator(mode="after")
+    def _has_one_aim(self) -> Self:
+        if len({one.name for one in self.projects}) < len(self.projects):
+            raise ValueError("two projects have the same name")
+        if self.against == ALL and self.goal not in (None, NET_BENEFIT):
+            raise ValueError(
+                f"against all hazards the goal is {NET_BENEFIT}; for another, choose one hazard"
+            )
+        if self.aims[1] == NET_BENEFIT and (
+            given := [key for key in _LIMITS[1:] if getattr(self, key) is not None]
+        ):
+            raise ValueError(
+                f"{given[0]} is for one hazard and one kind of loss; choose those, or leave it out"
+            )
+        return self
+
     @classmethod
-    def _is_a_currency(cls, currency: str) -> str:
-        if not re.fullmatch(r"[^\s\d|<>&,.]{1,4}", currency.strip()):
-            raise ValueError("write a code or a sign, such as USD, EUR or £")
-        return currency.strip()
+    def aims_in(cls, values: Mapping[str, Any]) -> tuple[str, str]:
+        """What the plan is against, and its goal. With neither given, and no budget or target,
+        it is the greatest net benefit against all hazards."""
+        against, goal = values.get("against"), values.get("goal")
+        limited = any(values.get(key) is not None for key in _LIMITS)
+        if goal is None:
+            is_open = against is None and (not limited or bool(values.get("projects")))
+            goal = NET_BENEFIT if against == ALL or is_open else "expected"
+        return against or (ALL if goal == NET_BENEFIT else _USUAL_HAZARD), goal
+
+    @property
+    def aims(self) -> tuple[str, str]:
+        return self.aims_in(vars(self))
+
+    def on(self, scenario: Scenario) -> Self:
+        return self.model_copy(update=dict(zip(("against", "goal"), self.aims, strict=True)))
+
+    def idle_groups(self) -> tuple[str, ...]:
+        against, goal = self.aims
+        unused = {
+            "targets": goal == NET_BENEFIT,
+            "search": goal == NET_BENEFIT,
+            "rule": goal != NET_BENEFIT,
+            "own rate": against == ALL,
+            "own projects": not self.projects,
+        }
+        return tuple(group for group, is_idle in unused.items() if is_idle)
 
     @field_validator("options")
     @classmethod
@@ -146,22 +208,55 @@ class Settings(StudySettings):
     @classmethod
     def from_work(cls, work: Work) -> dict[str, Any]:
         own = work.settings.get("plan", {})
-        return {
-            "hazard": {
-                **work.settings.get(own.get("against", _USUAL_HAZARD), {}),
-                **own.get("hazard", {}),
-            }
-        }
+        against, goal = cls.aims_in(own)
+        if goal == NET_BENEFIT:
+            return {"setups": cls.setups_in(work)}
+        hazard = HAZARDS.get(against)
+        return {"hazard": {**(hazard.values_in(work) if hazard else {}), **own.get("hazard", {})}}
 
     @classmethod
-    def delegate(cls, values: dict[str, Any]) -> str | None:
-        return str(values.get("against", _USUAL_HAZARD))
+    def delegate(cls, values: Mapping[str, Any]) -> str | None:
+        against, goal = cls.aims_in(values)
+        return None if goal == NET_BENEFIT else against
+
+    @classmethod
+    def implied_by(cls, values: Mapping[str, Any], keys: Sequence[str]) -> dict[str, Any]:
+        """With nothing else to say what the plan is against, settings of the first hazard do."""
+        is_open = not any(
+            values.get(key) for key in ("against", "goal", "projects", "hazards", "rates")
+        )
+        is_first = keys and set(keys) <= set(HAZARDS[_USUAL_HAZARD].settings_type.model_fields)
+        return {"against": _USUAL_HAZARD} if is_open and is_first else {}
+
+    @classmethod
+    def shared_out(
+        cls, values: Mapping[str, Any], keys: Iterable[str]
+    ) -> dict[str, dict[str, str]]:
+        against = cls.aims_in(values)[0]
+        if against != ALL and values.get("against"):
+            return {against: {key: key for key in keys}}
+        shared = super().shared_out(values, keys)
+        if against != ALL and set(keys) - set(shared.get(against, {}).values()):
+            raise InputError(
+                f"a budget or a target alone asks for a plan against {against}; set against too"
+            )
+        return shared if against == ALL else {against: shared[against]}
 
     @classmethod
     def from_files(
         cls, files: dict[str, File], values: dict[str, Any], scenario: Scenario
     ) -> dict[str, Any]:
-        file, kinds = files["costs"], plannable()
+        found: dict[str, Any] = {"notes": []}
+        if "costs" in files:
+            found = cls._from_costs(files["costs"], scenario)
+        if "projects" in files:
+            projects, notes = read_projects(*files["projects"], scenario=scenario)
+            found |= {"projects": projects, "notes": found["notes"] + notes}
+        return found
+
+    @classmethod
+    def _from_costs(cls, file: File, scenario: Scenario) -> dict[str, Any]:
+        kinds = plannable()
         rows, notes = read_costs(file.content, file.name, kinds, file.reading)
         options = {
             kind.kind(): cls().offer(kind).model_dump() | {"allowed": False} for kind in kinds
@@ -178,16 +273,46 @@ class Settings(StudySettings):
         return {"options": options, "notes": notes}
 
     def feels(self, measure: type[Measure]) -> bool:
-        return HAZARDS[self.against].settings_type.checked(self.hazard).feels(measure)
+        against, goal = self.aims
+        return goal == NET_BENEFIT or HAZARDS[against].settings_type.checked(self.hazard).feels(
+            measure
+        )
 
     def offer(self, kind: type[Measure]) -> Offer:
-        """The planner's own terms for this kind, or else its placeholders."""
-        assert kind.offer
-        return self.options.get(kind.kind(), kind.offer)
+        """The planner's own terms for this kind, and where there are none the usual ones."""
+        if not (usual := kind.offer):
+            raise InputError(f"a plan has no price for {kind.kind()}")
+        own = self.options.get(kind.kind(), usual)
+        upkeep = next(one for one in (own.upkeep, usual.upkeep, USUAL_UPKEEP) if one is not None)
+        return own.model_copy(
+            update={"upkeep": upkeep, "years": own.years or usual.years or USUAL_YEARS}
+        )
+
+    def priced(self, measures: Sequence[Measure], grid: Network) -> Project:
+        return Project.priced(measures, [self.offer(type(one)) for one in measures], grid)
+
+    def has_usual_cost(self, kind: type[Measure]) -> bool:
+        return bool(kind.offer and self.offer(kind).unit_cost == kind.offer.unit_cost)
+
+    @property
+    def most_cost(self) -> float:
+        return math.inf if self.budget is None else self.budget
+
+    @property
+    def appraisal(self) -> Appraisal:
+        return Appraisal(self.years, self.discount / 100)
+
+    @property
+    def hazard_name(self) -> str:
+        return self.aims[0]
+
+    @property
+    def loss_goal(self) -> Goal:
+        return "expected" if self.goal is None or self.goal == NET_BENEFIT else self.goal
 
     @property
     def targets(self) -> dict[Goal, float]:
-        given: dict[Goal, float | None] = {self.goal: self.target}
+        given: dict[Goal, float | None] = {self.loss_goal: self.target}
         if self.critical_target is not None:
             given["critical"] = self.critical_target
             if self.goal == "critical" and self.target is not None:  # both are for critical load

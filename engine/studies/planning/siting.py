@@ -23,6 +23,7 @@ from engine.consequence.shortfalls import Shortfalls
 from engine.flow.highs import linear_program, solved
 from engine.flow.model import WEIGHTED, WEIGHTED_CRITICAL
 from engine.flow.shed import ShedSolver
+from engine.flow.starts import Start, solve_from
 from engine.flow.states import States
 from engine.grid.network import Generators
 from engine.sampling.batching import pieces
@@ -32,11 +33,12 @@ from engine.studies.planning.goals import CVAR_TAIL, Goal
 
 CLOSE = 0.002
 _ROUGH = 0.02  # close enough for sizes that a search only starts from
+_Work = tuple[States, Floats, list[Start | None]]
 
 
 def _shed_and_savings(
-    solver: ShedSolver, sites: Ints, critical: bool, sizes_mw: Floats, work: tuple[States, Floats]
-) -> Floats:
+    solver: ShedSolver, sites: Ints, critical: bool, sizes_mw: Floats, work: _Work
+) -> tuple[Floats, list[Start | None]]:
     """Per state its weighted shed, then the saving per MW at each site.
 
     The solver's grid has a generator at each site, which the states do not yet have. With each
@@ -46,13 +48,15 @@ def _shed_and_savings(
     first = solver.grid.slots.generators.stop - len(sites)
     out = np.insert(states.out, [first] * len(sites), False, axis=1)
     capacity_mw = np.hstack([states.capacity_mw, share * sizes_mw])
-    shed = solver.solve(States(out, states.load_scale, capacity_mw), prices=True)
+    shed, ends = solve_from(
+        solver, states._replace(out=out, capacity_mw=capacity_mw), work[2], prices=True
+    )
     first_mw, all_mw = share * shed.critical_price[:, sites], share * shed.price[:, sites]
     if critical:
-        return np.column_stack([shed.mw[:, WEIGHTED_CRITICAL], first_mw.clip(min=0)])
+        return np.column_stack([shed.mw[:, WEIGHTED_CRITICAL], first_mw.clip(min=0)]), ends
     # A DER runs if critical load gains, whatever the rest loses, and never if critical load loses.
     saving = np.select([first_mw > 1e-9, first_mw < -1e-9], [all_mw, 0], all_mw.clip(min=0))
-    return np.column_stack([shed.mw[:, WEIGHTED], saving])
+    return np.column_stack([shed.mw[:, WEIGHTED], saving]), ends
 
 
 class Siting:
@@ -87,9 +91,9 @@ class Siting:
         first, self._inverse = states.distinct()
         share = np.ones(len(states.out))
         share[: len(shortfalls.supply_share)] = shortfalls.supply_share
-        self._work = [
-            (states.take(rows).filled(grid), share[rows])
-            for rows in pieces(first, batch_size(grid))
+        self._work: list[_Work] = [
+            (states.take(rows).filled(grid), share[rows], [])
+            for rows in pieces(first, batch_size(grid) if is_small(grid) else 12)
         ]
         self._whole: Siting | None = None  # the same problem, with the standing shed left in
         if self._stands:
@@ -108,7 +112,11 @@ class Siting:
         """The risk at these sizes. Its plane is kept."""
         shortfalls = self.shortfalls
         task = partial(_shed_and_savings, self._solver, self.sites, goal == "critical", sizes_mw)
-        rows = np.vstack([np.zeros((0, 1 + len(sizes_mw))), *self.runner.answers(task, self._work)])
+        answers = list(self.runner.answers(task, self._work))
+        self._work = [
+            (*work[:2], ends) for work, (_, ends) in zip(self._work, answers, strict=True)
+        ]
+        rows = np.vstack([np.zeros((0, 1 + len(sizes_mw))), *(own for own, _ in answers)])
         rows = rows[self._inverse]
         rows, usual_rows = np.split(rows, [len(shortfalls.hours)])
         if self._whole:
@@ -159,9 +167,11 @@ class Siting:
         solution = np.array(highs.getSolution().col_value).clip(min=0)
         return solution[:-1], float(solution[-1])
 
-    def within(self, goal: Goal, total_mw: float, close: float = CLOSE) -> tuple[Floats, float]:
+    def within(
+        self, goal: Goal, total_mw: float, close: float = CLOSE, to_beat: float = np.inf
+    ) -> tuple[Floats, float]:
         """The sizes that add up to at most `total_mw` with the least risk, and the planes' lowest
-        risk. MW that would lower the risk no further are left out."""
+        risk. MW that would lower the risk no further are left out. It ends early once no sizes can give `to_beat`."""
         best_mw, bound = np.zeros(len(self.sites)), 0.0
         best = start = self.risk(goal, best_mw)
         if self._whole:
@@ -173,6 +183,8 @@ class Siting:
             sizes_mw, bound = self._lowest({}, goal, total_mw) or (best_mw, best)
             if best - bound <= close * min(start - bound, best + 0.005 * start) + 1e-9:
                 return self._trimmed(goal, best_mw, best) if close <= CLOSE else best_mw, bound
+            if bound > to_beat and self.is_convex(goal):
+                break
             if turn % 4:  # staying near the best so far keeps the trials from swinging
                 sizes_mw = 0.6 * best_mw + 0.4 * sizes_mw
             if (value := self.risk(goal, sizes_mw)) < best:

@@ -289,17 +289,17 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     )
 
 
-def first_estimate(scenario: Scenario, settings: Settings) -> Changes:
+def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> Changes:
     """Less time for each level, and no more levels than usual."""
     levels = _USUAL_LEVELS if settings.max_k is None else settings.max_k
     seconds = _seconds(settings)
     usual = settings.max_k is None and settings.seconds is None
-    if (usual and is_tiny(scenario.grid)) or (levels + 1) * seconds <= _FIRST_SECONDS:
+    if (usual and is_tiny(scenario.grid)) or (levels + 1) * seconds <= sharpness * _FIRST_SECONDS:
         return {}
     levels = min(levels, _USUAL_LEVELS)
     return {
         "max_k": settings.max_k and levels,
-        "seconds": min(seconds, round(_FIRST_SECONDS / (levels + 1), 2)),
+        "seconds": min(seconds, round(sharpness * _FIRST_SECONDS / (levels + 1), 2)),
     }
 
 

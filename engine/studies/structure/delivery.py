@@ -163,7 +163,7 @@ def _headline(levels: list[int], count: int) -> int:
     return min(levels, key=lambda k: abs(k - count / 5))
 
 
-def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
+def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> Changes | None:
     """Random sets only, and fewer of them, at fewer levels."""
     grid, count = scenario.grid, len(Elements.of(scenario, settings).names)
     levels, samples = _levels(settings, count), _samples(scenario, settings)
@@ -173,9 +173,9 @@ def first_estimate(scenario: Scenario, settings: Settings) -> Changes | None:
         sets += 30_000 if is_small(grid) else 3 * levels[-1] * min(count, CANDIDATES)
     if settings.compare:
         sets += 11 * len(np.unique(grid.buses.area)) * min(samples, 200 if is_small(grid) else 10)
-    if is_brief(grid, sets * seconds):
+    if is_brief(grid, sets * seconds / sharpness):
         return {}
-    sets = int(first_estimate_seconds(grid) / seconds)
+    sets = int(sharpness * first_estimate_seconds(grid) / seconds)
     if sets < 12:
         return None
     picks = np.linspace(0, len(levels) - 1, min(int(np.sqrt(sets) / 2), 12)).round().astype(int)

@@ -55,7 +55,7 @@ class Elements:
         return cls(ShedSolver(grid, settings.flow, scenario.state), names, slots, load_mw)
 
     def __call__(self, sets: Sequence[Set]) -> Floats:
-        return self.solver.solve(self._states(sets)).total_mw
+        return self.solver.on_a_trail().solve(self._states(sets)).total_mw
 
     def _states(self, sets: Sequence[Set]) -> States:
         states = self.solver.grid.intact(len(sets))
@@ -66,7 +66,9 @@ class Elements:
         return States.of(states)
 
     def _batches(self, sets: Sequence[Set]) -> Sequence[Sequence[Set]]:
-        return pieces(sets, max(batch_size(self.solver.grid) // 6, 4))
+        return pieces(
+            sets, max(batch_size(grid := self.solver.grid) // (6 if is_small(grid) else 3), 4)
+        )
 
     def located(self, sets: Sequence[Set], runner: Runner) -> tuple[list[float], Floats]:
         """The shed with each of these sets out, and each bus's part of its mean."""

@@ -1,10 +1,13 @@
-"""The field model's named fragility curves, by type of structure. Winds are 3-second gusts."""
+"""Named fragility curves, by type of structure. Winds are 3-second gusts."""
 
 import math
 from typing import Annotated, Literal, get_args
 
+import numpy as np
 from pydantic import Field
+from scipy.special import ndtr
 
+from engine.arrays import Floats
 from engine.errors import InputError, excerpt
 from engine.strict import Strict
 
@@ -19,9 +22,22 @@ MS_PER_MPH = 0.44704
 class Curve(Strict):
     shape: Literal["exponential", "lognormal"]
     median_ms: Annotated[float, Field(ge=10, le=300)]  # the gust at which half fall
-    spread: Annotated[float, Field(ge=0.01, le=1)]  # see `field_fragility.falling_share`
+    spread: Annotated[
+        float, Field(ge=0.01, le=1)
+    ]  # see the typhoon's `field_fragility.falling_share`
     spacing_m: Annotated[float, Field(ge=10, le=10_000)]
     repair_share: Annotated[float, Field(gt=0, le=100)]  # of a tower's repair time, per structure
+
+    def falling(self, gust_ms: Floats) -> Floats:
+        """The chance that one structure falls in such a gust."""
+        if self.shape == "lognormal":
+            return lognormal(gust_ms, self.median_ms, self.spread)
+        return 0.5 * np.exp(np.minimum((gust_ms / self.median_ms - 1) / self.spread, math.log(2)))
+
+
+def lognormal(intensity: Floats, median: Floats | float, spread: Floats | float) -> Floats:
+    """The usual fragility curve. `spread` is the standard deviation of the logarithm, β."""
+    return np.asarray(ndtr(np.log(np.maximum(intensity, 1e-300) / median) / spread))
 
 
 def _quanta(factor: float, spacing_m: float, repair_share: float) -> Curve:

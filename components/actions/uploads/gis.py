@@ -1,0 +1,166 @@
+"""Uploads from a GIS: a hazard's footprint, and the lines' routes."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from components.actions.footprints import look_at_it
+from components.actions.moving import try_out
+from components.actions.uploads.upload import Upload
+from components.figures.items import Chart
+from components.figures.summary import Listing, Summary, Total
+from components.figures.theme import BLUE, FAINT, translucent
+from components.map.footprint import areas
+from components.map.frame import Frame, map_figure, marks
+from components.map.previews import network_chart
+from components.pages.footprint import in_hand, with_another
+from components.session import Session, settings_in
+from engine.errors import Doubt
+from engine.grid.geography import near_longitude
+from engine.grid.routes import Legs, routes_of
+from engine.grid.titles import titler
+from engine.hazards.drawn.hazard import DrawnHazard
+from engine.hazards.footprint import FEWEST_POINTS, STUDY
+from engine.results import amount
+from engine.settings import File
+
+if TYPE_CHECKING:
+    from components.figures.charts import Trace
+
+_MOST_LISTED, _MOST_LEGS = 200, 60_000
+
+
+def _read_footprint(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
+    settings = session.settings(STUDY)
+    is_begun = settings.is_whole or settings.made_up  # or else the file takes the empty one's place
+    own = {"kind": settings.kind} if is_begun else in_hand(session.work)
+    changes, notes = settings.model_copy(update={"name": own.get("name")}).read(
+        file, session.scenario
+    )
+    values = {
+        key: one
+        for key, one in (own | changes).items()
+        if key not in FEWEST_POINTS and one is not None
+    }
+    if any(one.return_years for one in changes["maps"]):
+        values = {
+            key: one for key, one in values.items() if key not in ("per_year", "return_years")
+        }
+    hazard = DrawnHazard(session.scenario, settings_in(with_another(values, session.work), STUDY))
+    scale, exposed = settings.scale, hazard.exposed
+    totals = [
+        Total(
+            "Assets reached", f"{len(exposed):,}", detail=f"Expected out: {hazard.exposure_words}"
+        )
+    ]
+    if scale.quantity and len(exposed):
+        worst = exposed["intensity"].iloc[
+            int(scale.severity(exposed["intensity"].to_numpy()).argmax())
+        ]
+        totals.append(
+            Total(f"Worst {scale.label.lower()}", amount(worst), scale.unit, "At any asset")
+        )
+    if periods := [f"{one.return_years:g}" for one in changes["maps"] if one.return_years]:
+        totals.append(Total("Return periods", ", ".join(periods), "years"))
+    effect = f"Adds a footprint of the kind “{settings.usual.title}”. For another kind, choose that first."
+    return values, Summary(
+        totals, _footprint_chart(hazard), [*map(Doubt, hazard.warnings), *notes], effect
+    )
+
+
+def _lines(legs: Legs, centre: float, colour: str, width: float, name: str) -> "Trace":
+    points = np.stack([legs.start, legs.end, np.full_like(legs.end, np.nan)], axis=1)[
+        :_MOST_LEGS
+    ].reshape(-1, 2)
+    return marks(
+        near_longitude(points[:, 1], centre),
+        points[:, 0],
+        line={"color": colour, "width": width},
+        name=name,
+    )
+
+
+def _footprint_chart(hazard: DrawnHazard) -> Chart:
+    grid, settings = hazard.scenario.grid, hazard.settings
+    if not grid.is_placed:
+        return network_chart(grid)
+    centre, inside = float(grid.buses.longitude[0]), np.isfinite(hazard.exposures[-1].at_buses)
+    north, east = grid.buses.latitude, near_longitude(grid.buses.longitude, centre)
+    traces = [
+        marks(
+            near_longitude(points[:, 0], centre),
+            points[:, 1],
+            fill="toself",
+            fillcolor=translucent(colour, 0.5),
+            line={"width": 0},
+        )
+        for colour, points in areas(settings, settings.layers(centre)[-1])
+    ]
+    traces += [
+        _lines(hazard.scenario.legs, centre, FAINT, 0.7, "Lines"),
+        marks(
+            east[inside],
+            north[inside],
+            "markers",
+            marker={"color": BLUE, "size": 5},
+            name="Buses reached",
+        ),
+    ]
+    shown = inside if inside.any() else ~inside
+    return Chart("On the map", map_figure(Frame.around(north[shown], east[shown]), traces))
+
+
+def _use_footprint(session: Session, values: dict[str, Any], file_name: str) -> None:
+    session.work = with_another(values, session.work)
+    session.state.page = "/hazard"
+    session.say(f"Read {file_name}.")
+    look_at_it(session)
+    try_out(session)
+
+
+def _read_routes(session: Session, file: File) -> tuple[str, Summary]:
+    from engine.formats.gis.routes import read_routes
+
+    routes = read_routes(file.content, file.name, session.scenario, file.reading)
+    scenario = session.scenario.without_measures().changed(routes=routes.packed)
+    grid, titled = scenario.grid, titler(scenario.network)
+    routed = np.array(sorted(routes_of(grid, routes.packed)))
+    centre, others = (
+        float(grid.buses.longitude[0]),
+        np.setdiff1d(np.arange(len(grid.branches)), routed),
+    )
+    traces = [
+        _lines(scenario.legs.of(others), centre, FAINT, 0.8, "Straight"),
+        _lines(scenario.legs.of(routed), centre, BLUE, 1.5, "Route"),
+    ]
+    frame = Frame.around(grid.buses.latitude, near_longitude(grid.buses.longitude, centre))
+    listings = [
+        Listing(
+            "In the file, but fitting no branch", ("Line", "Why"), routes.unmatched[:_MOST_LISTED]
+        ),
+        Listing(
+            "Left straight",
+            ("Line",),
+            [(str(titled(name)),) for name in routes.straight[:_MOST_LISTED]],
+        ),
+    ]
+    return routes.packed, Summary(
+        [
+            Total("Circuits routed", f"{len(routed):,}"),
+            Total("Left straight", f"{len(routes.straight):,}"),
+            Total("Fit no branch", f"{len(routes.unmatched):,}"),
+        ],
+        Chart("On the map", map_figure(frame, traces)),
+        routes.notes,
+        "Every hazard then reads its intensity along these routes, in all scenarios. They replace any from before.",
+        [listing for listing in listings if listing.rows],
+    )
+
+
+def _use_routes(session: Session, packed: str, file_name: str) -> None:
+    session.work = session.work.all_changed(routes=packed)
+    session.say(f"Read {file_name}.")
+
+
+FOOTPRINT = Upload("the footprint", _read_footprint, _use_footprint)
+ROUTES = Upload("the routes", _read_routes, _use_routes)

@@ -1,0 +1,112 @@
+"""A plan of greatest net benefit: its projects, and what its verdict depends on."""
+
+import math
+
+from components.figures import charts, risk
+from components.figures.items import Chart, Table, Tabs, details
+from components.figures.theme import FAINT, GREEN, RED
+from components.words.terms import term
+from engine.results import Result, amount
+from engine.rounding import last_place, to_place
+
+_LEFT_TO_THE_CSV = (
+    "upkeep",
+    "years",
+    "saved_mwh",
+    "saved_critical_mwh",
+    "saved_repairs",
+)
+
+
+def tabs(result: Result) -> Tabs:
+    found: Tabs = {"The plan": lambda: [projects(result)]}
+    if result.proposed:
+        found["Sensitivity"] = lambda: [tornado(result), break_even(result, "worse_case")]
+        found["Worth"] = lambda: [spending(result), risk.by_hazard(result)]
+    return found | {"Details": lambda: details(result)}
+
+
+def projects(result: Result) -> Table:
+    table, money = result.tables["projects"], term("cost", result).unit
+    is_all_in, own = bool(table["in_plan"].all()), result.settings["projects"]
+    is_idle = {
+        "in_plan": is_all_in,
+        "measures": not own,
+        "choice": all(one["choice"] == "free" for one in own),
+    }
+    return Table(
+        "Projects, out of sample" + ("" if is_all_in else ": those in the plan, then others"),
+        table,
+        "pick_project",
+        empty="No project was found that lowers the losses.",
+        hidden=(
+            *_LEFT_TO_THE_CSV,
+            *(key for key in table if key.endswith(("_low", "_high"))),
+            *(key for key, idle in is_idle.items() if idle),
+        ),
+        units=dict.fromkeys(("cost", "benefit", "net_benefit"), money),
+    )
+
+
+def tornado(result: Result) -> Chart:
+    """Each bar runs from the net benefit as set to that with one input changed."""
+    table, net, money = (
+        result.tables["sensitivity"],
+        result.metrics["net_benefit"].value,
+        term("cost", result).unit,
+    )
+    bars = [
+        {
+            "type": "bar", "orientation": "h", "name": name, "base": net, "y": table["input"].tolist(),
+            "x": charts.values(table[f"net_benefit_{case}"] - net), "marker": {"color": colour},
+            "text": table[f"{case}_case"].tolist(), "textposition": "outside", "cliponaxis": False,
+            "constraintext": "none", "textangle": 0, "hoverinfo": "text",
+            "hovertext": [amount(value, money) for value in table[f"net_benefit_{case}"]],
+        }
+        for name, case, colour in (("Worse", "worse", RED), ("Better", "better", GREEN))
+    ]  # fmt: skip
+    ends = [0, net, *table[["net_benefit_worse", "net_benefit_better"]].stack()]
+    room = 0.3 * (max(ends) - min(ends))
+    zero = {
+        "type": "line",
+        "x0": 0,
+        "x1": 0,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+        "line": {"color": FAINT, "width": 1.5},
+    }
+    x_axis = {"title": f"Net benefit ({money})", "range": [min(ends) - room, max(ends) + room]}
+    figure = charts.figure(
+        bars, x_axis, {"autorange": "reversed"}, barmode="overlay", shapes=[zero], showlegend=False
+    )
+    return Chart("Net benefit with each input changed", figure, 1.2)
+
+
+def break_even(result: Result, *hidden: str) -> Table:
+    table = result.tables["sensitivity"]
+    words = [
+        "Not found" if math.isnan(value) else f"{amount(float(f'{value:.2g}'))} {unit}"
+        for value, unit in zip(table["break_even"], table["unit"], strict=True)
+    ]
+    place = last_place(result.metrics["net_benefit"])
+    worse = [to_place(value, place) for value in table["net_benefit_worse"]]
+    shown = table[["input", "worse_case"]].assign(net_benefit_worse=worse, break_even=words)
+    return Table(
+        "Where it stops paying",
+        shown,
+        hidden=hidden,
+        units={"net_benefit_worse": term("cost", result).unit},
+    )
+
+
+def spending(result: Result) -> Chart:
+    curve, money = result.tables["frontier"], term("cost", result).unit
+    line = charts.line(curve["cost"], curve["cost_per_year"]) | {"mode": "lines+markers"}
+    y_axis = {"title": money, "rangemode": "tozero"}
+    return Chart(
+        "Yearly losses against spending, best projects first",
+        charts.figure([line], f"Spending ({money})", y_axis),
+        1.3,
+    )

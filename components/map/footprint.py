@@ -1,0 +1,102 @@
+"""A footprint on the map: its areas in bands of intensity."""
+
+from typing import NamedTuple
+
+import contourpy
+import numpy as np
+
+from components.canvas.paint import Paint, Ramp
+from components.figures.theme import translucent
+from components.map import layers
+from engine.arrays import Floats
+from engine.formats.gis.lookup import values_at
+from engine.formats.gis.maps import Cells, Polygons
+from engine.hazards.footprint import Footprint, Layer
+from engine.results import amount
+
+_WATER = ("#bfe0f5", "#7dbbe6", "#3f8fd0", "#17579c")
+_WIND = ("#dccdf1", "#b193e0", "#8247b8", "#451566")
+_ICE = ("#c9eeee", "#86d0d4", "#3fa3b0", "#176a7c")
+_WARM = ("#fde3b8", "#f9bd7a", "#ec8a4e", "#c04f2c")
+# By kind: the intensity at which each band begins, and its colour.
+_BANDS = {
+    "flood": ((0, 0.5, 1, 2), _WATER),
+    "wind": ((20, 35, 50, 65), _WIND),
+    "ice": ((0, 6, 12, 25), _ICE),
+    "fire": ((0,), _WARM[2:3]),
+    "earthquake": ((0.02, 0.1, 0.2, 0.4), _WARM),
+    "temperature": ((-70, -15, -5, 10, 30, 40), (*_WATER[:0:-1], *_WARM[:3])),
+}
+_OPACITY, _MESH, _MOST_POINTS = 0.42, 180, 60_000
+
+
+class Area(NamedTuple):
+    colour: str
+    points: Floats  # rows of longitude and latitude, with NaN after each ring
+
+
+def areas(footprint: Footprint, layer: Layer) -> list[Area]:
+    """The mildest first. A table by substation has none."""
+    starts, colours = _BANDS[footprint.kind]
+    if isinstance(layer.map, Cells):
+        rings = _contours(layer.map.overview or layer.map, starts)
+    elif isinstance(layer.map, Polygons):
+        rings = _rings(layer.map, layer.intensity, starts)
+    else:
+        rings = {}
+    return [Area(colours[band], points) for band, points in rings.items()]
+
+
+def _rings(polygons: Polygons, level: float | None, starts: tuple[float, ...]) -> dict[int, Floats]:
+    points, rings, firsts, values = polygons.arrays
+    values = values if level is None else np.full(len(firsts) - 1, level)
+    bands = np.where(
+        np.isfinite(values) & ((values != 0) | (starts[0] < 0)),
+        np.searchsorted(starts, values, "right").clip(min=1) - 1,
+        -1,
+    )
+    every = -(-len(points) // _MOST_POINTS)
+    found: dict[int, list[Floats]] = {}
+    for polygon in np.flatnonzero(bands >= 0).tolist():
+        for ring in range(firsts[polygon], firsts[polygon + 1]):
+            own = points[rings[ring] : rings[ring + 1]]
+            own = np.vstack([own[:-1:every], own[:1]]) if len(own) > 8 * every else own
+            found.setdefault(int(bands[polygon]), []).extend([own, np.full((1, 2), np.nan)])
+    return {band: np.vstack(own) for band, own in found.items()}
+
+
+def _contours(cells: Cells, starts: tuple[float, ...]) -> dict[int, Floats]:
+    box = cells.box
+    xs, ys = np.linspace(box.west, box.east, _MESH), np.linspace(box.south, box.north, _MESH)
+    east, north = np.meshgrid(xs, ys)
+    values = values_at(cells, np.column_stack([north.ravel(), east.ravel()])).reshape(east.shape)
+    if starts[0] >= 0:  # so that a band a cell wide is still drawn
+        values = np.nan_to_num(values)
+    contours = contourpy.contour_generator(
+        xs, ys, np.ma.masked_invalid(values), fill_type="OuterOffset"
+    )
+    found = {}
+    for band, (low, high) in enumerate(zip(starts, (*starts[1:], 1000), strict=True)):
+        shapes = zip(*contours.filled(low or 1e-3, high), strict=True)
+        if rings := [
+            np.insert(points, ends[1:].astype(int), np.nan, axis=0) for points, ends in shapes
+        ]:
+            found[band] = np.vstack(rings)
+    return found
+
+
+def show_footprint(paint: Paint, footprint: Footprint, layer: Layer) -> None:
+    found = areas(footprint, layer)
+    for colour, points in found:
+        paint.layers.append(layers.area(points[:, 1], points[:, 0], translucent(colour, _OPACITY)))
+    scale, (starts, colours) = footprint.scale, _BANDS[footprint.kind]
+    once = f", {layer.return_years:g}-year" if layer.return_years else ""
+    if found and (layer.intensity is not None or not scale.quantity):
+        colour, points = found[0]
+        paint.layers.append(layers.line(points[:, 1], points[:, 0], colour, 1.6))
+        size = f": {amount(layer.intensity or 0, scale.unit)}" if scale.quantity else ""
+        paint.legend[colour] = f"{scale.label}{size}{once}"
+    elif found:
+        ticks = [amount(start) if start > -70 else "" for start in starts]
+        shown = [translucent(colour, _OPACITY + 0.2) for colour in colours]
+        paint.ramps.append(Ramp(f"{scale.label} ({scale.unit}){once}", shown, ticks))

@@ -1,0 +1,121 @@
+"""The controls of a footprint: which one, its kind, its shape or file, and its intensity."""
+
+from typing import Any
+
+from dash import html
+
+from components.panels import forms, widgets
+from components.view import View
+from components.words.typed import typed_text
+from engine.errors import listing
+from engine.hazards.drawn.settings import CURVE_GROUPS, Settings
+from engine.hazards.footprint import FEWEST_POINTS, STUDY, USUAL
+
+IN_HAND = "in hand"
+
+
+def controls(view: View) -> list[Any]:
+    settings: Settings = view.settings(STUDY)
+    kept = {IN_HAND: settings.title} | {
+        str(at): one.title for at, one in enumerate(settings.others)
+    }
+    kinds = {kind: usual.title for kind, usual in USUAL.items()} | {"wind": "Wind or tornado"}
+    buttons = [
+        widgets.button("New", "new_footprint", hint="Keep this footprint, and draw another"),
+        widgets.review_button("Upload footprint", "footprint"),
+    ]
+    chooser = widgets.choice("choose_footprint", "kept", IN_HAND, kept, "Footprint", listed=True)
+    kind = widgets.choice("set_kind", "kind", settings.kind, kinds, "Kind")
+    form = forms.form(
+        STUDY,
+        view,
+        opened=("lasting", "rate"),
+        automatic={"hours": settings.lasts_hours, "return_years": _years(settings)},
+        left_out=(CURVE_GROUPS[settings.kind],),
+        first_fold=widgets.folded("This footprint", _more(settings)),
+    )
+    return [
+        html.Div(buttons, className="actions"),
+        widgets.field("Footprint", "Each is kept with the project.", chooser)
+        if settings.others
+        else None,
+        widgets.field("Kind", "What the footprint is of.", kind),
+        *_geometry(settings),
+        *_intensity(settings),
+        *form,
+    ]
+
+
+def _years(settings: Settings) -> float | None:
+    return 1 / settings.rate if settings.rate else None
+
+
+def _geometry(settings: Settings) -> list[Any]:
+    if settings.maps:
+        files = [
+            f"{one.file} ({one.return_years:g} years)" if one.return_years else one.file
+            for one in settings.maps
+        ]
+        return [html.Div(f"From {listing(files, 12)}.", className="note")]
+    shape, shapes = (
+        settings.shape or settings.usual.shape,
+        {str(one): one.capitalize() for one in FEWEST_POINTS},
+    )
+    fields = [
+        widgets.field(
+            "Shape",
+            "What a click on the map draws.",
+            widgets.choice("set_shape", "shape", shape, shapes, "Shape"),
+        )
+    ]
+    if shape != "area":
+        name = "width_km" if shape == "path" else "radius_km"
+        fields.append(
+            forms.setting_field(
+                STUDY, name, Settings.model_fields[name], getattr(settings, name), settings.size_km
+            )
+        )
+    return fields
+
+
+def _intensity(settings: Settings) -> list[Any]:
+    scale = settings.scale
+    if not scale.quantity or settings.has_values or settings.by_period:
+        return []
+    unset = f"{typed_text(settings.level)} (auto)"
+    control = widgets.number(
+        "set_footprint",
+        f"{STUDY}/intensity",
+        settings.intensity,
+        scale.label,
+        scale.unit,
+        placeholder=unset,
+    )
+    return [widgets.field(scale.label, "Throughout the shape, at its worst.", control)]
+
+
+def _more(settings: Settings) -> list[Any]:
+    fields = Settings.model_fields
+    name = widgets.text("rename_footprint", "name", settings.title, "Footprint name")
+    found = [widgets.field("Name", "What this footprint is called.", name)]
+    if settings.scale.quantity and not settings.has_values and len(settings.maps) < 2:
+        pairs = ", ".join(f"{years:g}:{level:g}" for years, level in settings.by_period.items())
+        control = widgets.text(
+            "set_periods", "periods", pairs, "By return period", placeholder="10:0.5, 100:2"
+        )
+        found.append(
+            widgets.field("By return period", fields["by_period"].description or "", control)
+        )
+    lists = {
+        "earthquake": ("out_from", "unanchored"),
+        "temperature": ("winterised",),
+        "flood": ("surge",),
+    }
+    found += [
+        forms.setting_field(STUDY, key, fields[key], getattr(settings, key))
+        for key in lists.get(settings.kind, ())
+    ]
+    return [
+        *found,
+        html.Div(widgets.button("Delete footprint", "delete_footprint"), className="actions"),
+    ]

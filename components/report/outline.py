@@ -1,0 +1,104 @@
+"""The one outline from which the page, the HTML, the Word file and the deck are all made."""
+
+import base64
+import io
+import re
+from datetime import date
+from functools import lru_cache
+
+from components.figures.charts import least_height
+from components.keyed import Keyed
+from components.report.contents import Contents, drawable
+from components.report.parts import Outline, Part, arranged
+from components.report.story import Story
+from engine import VERSION
+from engine.errors import InputError
+from engine.formats.bundled import title_of
+
+PICTURE_WIDTH, PICTURE_HEIGHT = 640, 470  # in a document or a deck, at 96 dots per inch
+NO_PICTURE = "This figure is in the HTML report. To draw it here needs Chrome or Chromium."
+_LOGO_PIXELS = 600
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def story_of(contents: Contents) -> list[Part]:
+    """Every part, before the planner's changes."""
+    work = contents.work
+    results = tuple(
+        (one.study, one.summary, one.seconds, *one.warnings) for one in contents.results
+    )
+    pins = tuple(pin.fingerprint for pin in work.pins)
+    key = (
+        work.scenario.fingerprint,
+        work.scenario.name,
+        str(work.settings),
+        results,
+        pins,
+        contents.every_chart,
+    )
+    return _told(Keyed(key, contents))
+
+
+@lru_cache(maxsize=4)
+def _told(keyed: Keyed) -> list[Part]:
+    return Story(keyed.subject).parts()
+
+
+def outline_of(contents: Contents) -> Outline:
+    scenario, layout = contents.work.scenario, contents.work.report
+    return Outline(
+        layout.title or usual_title(contents),
+        f"Scenario: {scenario.name} · {date.today():%d %B %Y} · Ridethrough {VERSION}",
+        layout.author,
+        as_logo(base64.b64decode(layout.logo + "==")) if layout.logo else b"",
+        arranged(story_of(contents), layout),
+    )
+
+
+def usual_title(contents: Contents) -> str:
+    return f"{title_of(contents.work.scenario.network)}: resilience report"
+
+
+@lru_cache(maxsize=2)
+def as_logo(content: bytes) -> bytes:
+    """A small PNG."""
+    from PIL import Image
+
+    try:
+        with Image.open(io.BytesIO(content), formats=("PNG", "JPEG", "GIF")) as image:
+            image.thumbnail((_LOGO_PIXELS, _LOGO_PIXELS))
+            image.convert("RGBA").save(file := io.BytesIO(), "PNG")
+    except (OSError, ValueError, Image.DecompressionBombError) as error:
+        raise InputError("the logo must be a whole PNG, JPEG or GIF picture") from error
+    return file.getvalue()
+
+
+def picture_name(number: int) -> str:
+    return f"pictures/{number}"
+
+
+def picture_jobs(outline: Outline) -> list[dict]:
+    """What a browser must draw for a document or a deck. Each goes by its part's place."""
+    jobs = []
+    for number, part in enumerate(outline.parts):
+        if part.pin and part.is_picture:
+            job = {
+                "name": picture_name(number),
+                "width": PICTURE_WIDTH,
+                "height": PICTURE_HEIGHT,
+                "scale": 2.5,
+                "kinds": ["png"],
+            }
+            if part.pin.figure:
+                figure = drawable(part.pin)
+                figure["layout"]["font"] = {"size": 14}
+                job |= {
+                    "figure": figure,
+                    "height": max(PICTURE_HEIGHT, round(1.15 * least_height(figure))),
+                }
+            jobs.append(job if part.pin.figure else job | {"svg": part.pin.svg})
+    return jobs
+
+
+def fit_for_xml(text: str) -> str:
+    return _NOT_IN_XML.sub(" ", text)

@@ -1,0 +1,123 @@
+"""The parts that a report is made of, and their order as the planner has set it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from components.figures.items import Tile
+from components.words.terms import said, term
+from engine.formats.scenario_file import Layout, Pin
+
+_ROWS_PRINTED = 30
+
+
+@dataclass(frozen=True)
+class Part:
+    """Words, a figure or a table. All of its text is plain, and is never read as markup."""
+
+    key: str
+    chapter: str
+    title: str = ""
+    text: Sequence[str] = ()
+    tiles: Sequence[Tile] = ()
+    warnings: Sequence[str] = ()
+    pin: Pin | None = None  # its figure, drawing or table
+    caption: str = ""
+    in_deck: bool = True  # or else it is too detailed for a slide
+
+    @property
+    def is_picture(self) -> bool:
+        return bool(self.pin and (self.pin.figure or self.pin.svg))
+
+
+class Outline(NamedTuple):
+    """What every form of the report is written from."""
+
+    title: str
+    subtitle: str
+    author: str
+    logo: bytes  # a PNG, if there is one
+    parts: Sequence[Part]
+
+
+class Printed(NamedTuple):
+    """A table's first rows, as text."""
+
+    headings: list[str]
+    numeric: list[bool]
+    rows: list[list[str]]
+    more: int
+
+    @property
+    def rest(self) -> str:
+        return f"And {self.more:,} more rows, in the workbook." if self.more else ""
+
+    @property
+    def shares(self) -> list[float]:
+        """Of the table's width, for each column: by its longest cell, or its heading's longest word."""
+        widths = [
+            min(
+                max(
+                    *(len(word) + 4 for word in (heading + " x").split()),
+                    *(len(row[at]) + 1 for row in self.rows),
+                    8,
+                ),
+                36,
+            )
+            for at, heading in enumerate(self.headings)
+        ]
+        return [width / sum(widths) for width in widths]
+
+
+def printed(pin: Pin, most: int = _ROWS_PRINTED) -> Printed:
+    def text(key: str, value: Any) -> str:
+        if isinstance(value, bool):
+            return "Yes" if value else "No" if key in ("in_plan", "always_pays") else ""
+        if pd.isna(value):
+            return ""
+        return term(key).number(value) if isinstance(value, float) else str(said(key, value))
+
+    frame = frame_of(pin)
+    keys = [str(key) for key in frame]
+    return Printed(
+        [term(key).heading for key in keys],
+        [frame[key].dtype.kind in "if" for key in frame],
+        [
+            [text(key, value) for key, value in zip(keys, row, strict=True)]
+            for row in frame.head(most).itertuples(index=False)
+        ],
+        max(len(frame) - most, 0),
+    )
+
+
+def tile_lines(tile: Tile) -> list[tuple[str, int]]:
+    """Each with its size in points, on paper."""
+    value = f"{tile.value} {tile.unit}".strip(), 11 if tile.in_words else 16
+    return [
+        (tile.label, 8),
+        value,
+        *((words, 8) for words in (tile.small, tile.span, tile.change) if words),
+    ]
+
+
+def frame_of(pin: Pin) -> pd.DataFrame:
+    return pd.DataFrame(pin.table.data, columns=pin.table.columns) if pin.table else pd.DataFrame()
+
+
+def in_order(parts: Sequence[Part], order: Sequence[str]) -> list[Part]:
+    """A part that the order does not know follows the one that it follows by itself."""
+    place, keys, last = {key: at for at, key in enumerate(order)}, {}, -1
+    for at, part in enumerate(parts):
+        last = place.get(part.key, last)
+        keys[part.key] = last, part.key not in place, at
+    return sorted(parts, key=lambda part: keys[part.key])
+
+
+def arranged(parts: Sequence[Part], layout: Layout) -> list[Part]:
+    return [
+        replace(part, caption=layout.captions.get(part.key, part.caption))
+        for part in in_order(parts, layout.order)
+        if part.key not in layout.dropped
+    ]

@@ -1,0 +1,296 @@
+"""What a report says by itself: the finding, the grid, each hazard, the plan, and what it rests on."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from components.figures import assessment, business_case, effect, risk
+from components.figures.catalogue import figures_of
+from components.figures.items import Item, Table, metrics_table
+from components.figures.lost_load import lost_to
+from components.figures.tiles import summary_of, tile_of, tiles_of
+from components.map import still
+from components.report.contents import Contents, charts_of, outdated, pin_of, warnings_of
+from components.report.parts import Part
+from components.words.settings import settings_used, study_title
+from components.words.terms import term
+from engine.errors import listing
+from engine.formats.scenario_file import Pin
+from engine.grid.names import describe
+from engine.grid.titles import title_listing
+from engine.hazards.catalogue import HAZARDS
+from engine.measures.naming import measure_words
+from engine.measures.prices import REFERENCES
+from engine.results import Result, amount, percent
+from engine.rounding import estimated
+from engine.sampling.estimates import Estimate
+from engine.studies.planning.business_case import BESIDE_HARDENING
+
+SUMMARY, PINNED = "Summary", "Pinned"
+_INTERVALS = (
+    "Intervals hold the true value with 95 % confidence. They cover sampling only, not the assumptions. "
+    "This is a steady-state screening of the transmission grid, and no finding of compliance."
+)
+_MOST_LISTED = 100
+
+
+class Story:
+    def __init__(self, contents: Contents) -> None:
+        self.contents, self.scenario, self.results = (
+            contents,
+            contents.work.scenario,
+            contents.results,
+        )
+        by_study = {result.study: result for result in self.results}
+        self.plan = by_study.get("plan")
+        self.risk = by_study.get("risk") or (
+            self.plan if self.plan and "hazards" in self.plan.tables else None
+        )
+        self.others = [result for result in self.results if result.study not in ("risk", "plan")]
+
+    def parts(self) -> list[Part]:
+        hazards = [one for one in self.others if one.study != "compare"]
+        found = [*self._summary(), *self._grid(), *self._yearly()]
+        found += [part for result in hazards for part in self._study(result)]
+        found += self._plan()
+        found += [
+            part
+            for result in self.others
+            if result.study == "compare"
+            for part in self._study(result)
+        ]
+        found += self._further(found) if self.contents.every_chart else self._pinned()
+        return [*found, *self._basis()]
+
+    def _shown(
+        self, chapter: str, result: Result, items: Sequence[Item | None], prefix: str = ""
+    ) -> list[Part]:
+        work = self.contents.origins.get(result.study, self.contents.work)
+        pins = (
+            pin_of(one, result.study, work)
+            for one in items
+            if one and (not isinstance(one, Table) or len(one.frame))
+        )
+        return [
+            Part(f"{result.study}/{prefix}{pin.title}", chapter, pin.title, pin=pin) for pin in pins
+        ]
+
+    def _answer(
+        self, key: str, chapter: str, title: str, result: Result, more: Sequence[str] = ()
+    ) -> Part:
+        words = " ".join(
+            filter(None, [summary_of(result), effect.sentence(result), self.contents.where(result)])
+        )
+        return Part(key, chapter, title, [words, *more], tiles_of(result), result.warnings)
+
+    def _summary(self) -> Iterator[Part]:
+        if self.risk and self.risk is not self.plan:
+            finding = self._answer("finding", SUMMARY, "The finding", self.risk)
+            said = self.plan.warnings if self.plan else ()
+            yield dataclasses.replace(
+                finding, warnings=[one for one in finding.warnings if one not in said][:3]
+            )
+        elif self.risk and len(table := self.risk.tables["hazards"]):
+            metrics, money = self.risk.metrics, term("cost", self.risk).unit
+            shares = [f"{row.hazard} ({percent(row.cost_share)})" for row in table.itertuples()]
+            words = (
+                f"An average year has {estimated(metrics['before'], 'MWh')} not supplied, and costs "
+                f"{estimated(metrics['yearly_cost_before'], money)} in lost load and repairs. "
+                f"That is from {listing(shares, 12)}."
+            )
+            labels = {"yearly_cost_before": "cost_per_year", "before": "eens_mwh_per_year"}
+            tiles = [
+                tile_of(self.risk, key)._replace(label=term(like).label)
+                for key, like in labels.items()
+            ]
+            yield Part("finding", SUMMARY, "The finding", [words], tiles)
+        elif self.others:
+            lines = [
+                f"{study_title(one.study)}: {summary_of(one)} {effect.sentence(one)}".strip()
+                for one in self.others
+            ]
+            yield Part("finding", SUMMARY, "The findings", lines)
+        if plan := self.plan:
+            table = plan.tables.get("projects")
+            names = list(
+                plan.tables["measures"]["build"]
+                if table is None
+                else table["project"][table["in_plan"].astype(bool)]
+            )
+            more = (
+                [f"{'It is' if len(names) <= 3 else 'The first are'}: {'; '.join(names[:3])}."]
+                if names
+                else []
+            )
+            beside = [note for note in plan.notes if note.startswith(BESIDE_HARDENING)]
+            lines = [summary_of(plan), *more, *beside]
+            yield Part(
+                "recommendation",
+                SUMMARY,
+                "The recommendation",
+                lines,
+                tiles_of(plan),
+                plan.warnings,
+            )
+
+    def _grid(self) -> Iterator[Part]:
+        scenario, network = self.scenario, self.scenario.network
+        out = title_listing(network, describe(scenario.grid, scenario.state), _MOST_LISTED)
+        measures = [measure_words(one, network) for one in scenario.parsed_measures]
+        words = [
+            f"{len(network.buses):,} buses and {len(network.branches):,} branches, with "
+            f"{amount(scenario.grid.load_mw, 'MW')} of load and "
+            f"{amount(network.capacity_mw, 'MW')} of generating capacity.",
+            f"Out: {out or 'nothing'}. Measures: {listing(measures, _MOST_LISTED) or 'none'}.",
+        ]
+        chart = still.grid_map(scenario)
+        yield Part(
+            "grid", "The grid", chart.title, words, pin=pin_of(chart, "", self.contents.work)
+        )
+
+    def _yearly(self) -> Iterator[Part]:
+        if not (result := self.risk) or not len(result.tables["hazards"]):
+            return
+        items: list[Item | None] = [
+            risk.by_hazard(result) if len(result.tables["hazards"]) > 1 else risk.by_area(result),
+            risk.loss_curve(result),
+            risk.hazards(result),
+        ]
+        if result is not self.plan:
+            items = [
+                still.loss_map(result, self.scenario),
+                risk.by_asset(result),
+                *items,
+                risk.stress_tests(result),
+            ]
+        yield from self._shown("Yearly risk", result, items)
+        curves = (
+            self.plan
+            if self.plan and self.plan.proposed and "hazard_energy" in self.plan.tables
+            else result
+        )
+        studied = {one.settings.get("name") or study_title(one.study) for one in self.others}
+        for row in result.tables["hazards"].to_dict("records"):
+            if (title := row["hazard"]) not in studied:
+                own = curves if title in set(curves.tables["hazards"]["hazard"]) else result
+                assets = list(result.tables["hazard_assets"].query("hazard == @title")["asset"])
+                place = still.hazard_map(self.scenario, lost_to(result, title), assets)
+                items = [place, risk.of_hazard(result, title)[0], *risk.of_hazard(own, title)[1:]]
+                first, *rest = self._shown(title, result, items, f"{title}/")
+                yield from (dataclasses.replace(first, text=[_hazard_words(row, result)]), *rest)
+
+    def _study(self, result: Result) -> Iterator[Part]:
+        chapter = result.settings.get("name") or study_title(result.study)
+        scenario = self.contents.origins.get(result.study, self.contents.work).scenario
+        yield self._answer(result.study, chapter, "", result)
+        items: list[Item | None] = [still.loss_map(result, scenario)]
+        if hazard := HAZARDS.get(result.study):
+            items += assessment.essentials(result, hazard.renamed)
+        elif overview := figures_of(result).overview:
+            items.append(
+                Table("Expected loss, and its change from the first scenario", overview(result))
+            )
+        else:
+            items += charts_of(result, first_tab=True)
+        yield from self._shown(chapter, result, items)
+
+    def _plan(self) -> list[Part]:
+        if not (plan := self.plan):
+            return []
+        scenario = self.contents.origins.get("plan", self.contents.work).scenario
+        items: list[Item | None] = [still.plan_map(plan, scenario)]
+        if "projects" not in plan.tables:
+            section = figures_of(plan).section
+            items += [*charts_of(plan, first_tab=True), section and section(plan)]
+        elif plan.proposed:
+            items += [business_case.spending(plan), business_case.projects(plan)]
+            items += [business_case.tornado(plan), business_case.break_even(plan)]
+        else:
+            items.append(business_case.projects(plan))
+        return self._shown("The plan", plan, items)
+
+    def _pinned(self) -> list[Part]:
+        work, found = self.contents.work, []
+        for pin, key in zip(work.pins, pin_keys(work.pins), strict=True):
+            origin = " · ".join(
+                filter(None, [study_title(pin.study), pin.source.get("scenario", {}).get("name")])
+            )
+            warnings = [*warnings_of(pin), *outdated(pin, work)]
+            found.append(
+                Part(
+                    key,
+                    PINNED,
+                    pin.title,
+                    [origin],
+                    warnings=warnings,
+                    pin=pin,
+                    caption=pin.caption,
+                )
+            )
+        return found
+
+    def _further(self, told: Sequence[Part]) -> list[Part]:
+        titles = {part.title for part in told}
+        return [
+            part
+            for result in self.results
+            for part in self._shown("Further charts", result, charts_of(result))
+            if part.title not in titles
+        ]
+
+    def _basis(self) -> Iterator[Part]:
+        notes = dict.fromkeys(
+            [_INTERVALS, *(note for result in self.results for note in result.notes)]
+        )
+        yield Part("assumptions", "Assumptions", text=list(notes))
+        every = dict.fromkeys(words for result in self.results for words in result.warnings)
+        named = {words.partition(": ")[2] for words in every}  # the same under a hazard's name
+        if warnings := [words for words in every if words not in named]:
+            yield Part("warnings", "Warnings", warnings=warnings)
+        checks = self.contents.checks
+        if checks:
+            yield Part(
+                "checks",
+                "Checks against observed events",
+                text=[f"{title}: {words}" for title, (_, words) in checks.items()],
+            )
+        cited = [one for study, _ in checks.values() for one in HAZARDS[study].references]
+        if references := dict.fromkeys(
+            [*cited, *(one for one in REFERENCES if one.partition(".")[0] in " ".join(notes))]
+        ):
+            yield Part("references", "References", text=[f"{one}." for one in references])
+        if self.scenario.network.notes:
+            yield Part(
+                "network",
+                "All figures and settings",
+                "The network",
+                list(self.scenario.network.notes),
+                in_deck=False,
+            )
+        for result in self.results:
+            table = dataclasses.replace(
+                metrics_table(result), title=study_title(result.study), hidden=()
+            )
+            (part,) = self._shown("All figures and settings", result, [table], "figures/")
+            yield dataclasses.replace(part, text=[f"{settings_used(result)}."], in_deck=False)
+
+
+def pin_keys(pins: Sequence[Pin]) -> list[str]:
+    """The same pin may be there twice."""
+    prints = [pin.fingerprint[:16] for pin in pins]
+    return [f"pin/{one}/{prints[:at].count(one)}" for at, one in enumerate(prints)]
+
+
+def _hazard_words(row: Mapping[Any, Any], result: Result) -> str:
+    rate, cost = (
+        row["per_year"],
+        Estimate(*(row[f"cost_per_year{end}"] for end in ("", "_low", "_high"))),
+    )
+    often = (
+        f"once in {amount(1 / rate)} years"
+        if rate < 0.5
+        else f"{amount(float(f'{rate:.2g}'))} times a year"
+    )
+    about = result.tables["checks"].set_index("hazard")["about"].get(row["hazard"], "")
+    words = f"It strikes {often}, and costs {estimated(cost, term('cost', result).unit)} in an average year."
+    return f"{words} {about}".strip()

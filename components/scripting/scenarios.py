@@ -1,0 +1,175 @@
+"""A network with its changes, and the studies on it."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
+
+from components.cli.commands import examples_for, with_assumptions
+from components.scripting.hazards import REGISTERED
+from components.scripting.results import Result, save_project
+from engine import scenario
+from engine.errors import InputError, excerpt
+from engine.formats.bundled import catalogue
+from engine.formats.coordinates import read_coordinates
+from engine.formats.networks import load_network, read_network
+from engine.formats.scenario_file import Work, read_work
+from engine.formats.text import read_bytes
+from engine.sampling.runner import Runner
+from engine.settings import File
+from engine.studies.catalogue import check_settings, run_work
+from engine.studies.configuring import with_typed
+
+if TYPE_CHECKING:
+    from pandapower import pandapowerNet
+
+PathLike: TypeAlias = str | os.PathLike[str]
+Case: TypeAlias = "PathLike | Scenario | pandapowerNet"
+_CHANGES = (
+    "name",
+    "out",
+    "critical",
+    "weights",
+    "load_scale",
+    "rating",
+    "island_rule",
+    "renewables",
+    "pv_output",
+)
+
+
+class Scenario:
+    """A network, what is out, its measures, and any studies' settings. It never changes.
+
+    `case` is a bundled network's name, a network file, a saved project, a pandapower net, or
+    another scenario. `measures` are added to its own. `coords` is a table's file, or latitude and
+    longitude by bus number. `changes` are any of name, out, critical, weights, load_scale, rating,
+    island_rule, renewables and pv_output.
+    """
+
+    def __init__(
+        self,
+        case: Case,
+        *,
+        measures: Sequence[str] = (),
+        coords: PathLike | Mapping[int, tuple[float, float]] | None = None,
+        **changes: Any,
+    ) -> None:
+        self._work: Work
+        self._is_project: bool
+        self.notes: list[str]  # what the reading of its files assumed or left out
+        if isinstance(case, Scenario):
+            self._work, self._is_project, self.notes = (
+                case._work,
+                case._is_project,
+                list(case.notes),
+            )
+        else:
+            self._work, self._is_project = _read(case)
+            self.notes = list(self._work.scenario.network.notes)
+        if unknown := sorted(set(changes) - set(_CHANGES)):
+            raise InputError(
+                f"a scenario has no {excerpt(unknown[0])}; it has {', '.join(_CHANGES)}"
+            )
+        if isinstance(changes.get("out"), str):
+            changes["out"] = changes["out"].split(",")
+        own = self._work.scenario
+        if coords is not None and not isinstance(coords, Mapping):
+            coords, notes = read_coordinates(*_file(coords)[:2], own.grid)
+            self.notes += notes
+        added = [measures] if isinstance(measures, str) else measures or ()
+        places = own.coordinates | dict(coords or {})
+        self._work = self._work.changed(
+            measures=[*own.measures, *added], coordinates=places, **changes
+        )
+
+    def configured(self, study: str, **settings: Any) -> "Scenario":
+        """With settings of one study, such as a footprint that `risk` and `plan` then count."""
+        if "scenarios" in settings:
+            raise InputError("give the scenarios to compare in place of the case, as a list")
+        twin, work = Scenario(self), with_assumptions(self._work, settings)
+        twin._work, notes = with_typed(work, study, settings, _file)
+        twin.notes += notes
+        return twin
+
+    def save(self, path: PathLike) -> None:
+        """As a project, which the dashboard imports and `--scenario` reads."""
+        save_project(self._work, path)
+
+    def __repr__(self) -> str:
+        own = self._work.scenario
+        return f"Scenario({own.network.name!r}, name={own.name!r}, out={list(own.out)}, measures={list(own.measures)})"
+
+
+def run(
+    study: str,
+    case: "Case | Sequence[Scenario]",
+    *,
+    measures: Sequence[str] = (),
+    coords: PathLike | Mapping[int, tuple[float, float]] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    **settings: Any,
+) -> Result:
+    """Run a study, with the settings and the defaults of the command line.
+
+    For `compare`, `case` is a list of scenarios on one network; the settings of the first count.
+    With `workers` above 1, a script needs the guard `if __name__ == "__main__":`. Without it no
+    process is started. `scheduler` is the address of a Dask cluster.
+    """
+    if scheduler and REGISTERED:
+        raise InputError("a cluster does not know the hazards that you have registered")
+    if not (workers is None or (isinstance(workers, int) and workers > 0)):
+        raise InputError(f"workers must be a whole number from 1, not {workers!r}")
+    if isinstance(case, list | tuple):
+        given = _together(study, [Scenario(one, measures=measures, coords=coords) for one in case])
+    else:
+        given = Scenario(cast(Case, case), measures=measures, coords=coords)
+    if not given._is_project:
+        work = given._work
+        examples = examples_for(work.scenario.network, settings)
+        given._work = work.replace(settings={**examples, **work.settings})
+    ready = given.configured(study, **settings)
+    with Runner(workers=workers, scheduler=scheduler) as runner:
+        runner.may_start_processes = workers is not None and not REGISTERED
+        result = run_work(study, ready._work, runner)
+    result.add_notes(ready.notes[len(ready._work.scenario.network.notes) :])
+    return Result(result, ready._work)
+
+
+def _together(study: str, scenarios: list[Scenario]) -> Scenario:
+    """The first, in a project that holds them all."""
+    if study != "compare" or not scenarios:
+        raise InputError("only compare takes a list, of at least one scenario")
+    first, *others = scenarios
+    network, work = first._work.scenario.network, first._work.replace(others=(), position=0)
+    for own in (other._work.scenario for other in others):
+        if own.network.fingerprint != network.fingerprint:
+            raise InputError("the scenarios to compare must be on one network")
+        work = work.added(own, own.name)
+    first._work = work.switched(0)
+    return first
+
+
+def _file(path: PathLike) -> File:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a file is given by its path, not by a {type(path).__name__}")
+    return File(read_bytes(Path(path)), Path(path).name)
+
+
+def _read(case: Case) -> tuple[Work, bool]:
+    """The work, and whether it is a saved project."""
+    if isinstance(case, str | os.PathLike):
+        path = Path(case)
+        if (
+            str(case) not in catalogue()
+            and path.is_file()
+            and b'"ridethrough-scenario"' in read_bytes(path)[:200]
+        ):
+            check_settings((work := read_work(*_file(path)[:2])).settings)
+            return work, True
+        return Work(scenario.Scenario(network=load_network(os.fspath(case)))), False
+    from engine.formats.network_export import pandapower_json
+
+    content = pandapower_json(case).encode()
+    return Work(scenario.Scenario(network=read_network(content, "pandapower.json"))), False

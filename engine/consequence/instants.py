@@ -1,0 +1,63 @@
+"""A few instants that stand for whole restorations, each picked in proportion to its loss."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.consequence.assets import Assets
+from engine.consequence.ranking import gains_if_safe, ranked_moments
+from engine.consequence.standing import net_of
+from engine.consequence.trajectory import Trajectory
+from engine.flow.shed import Shed, ShedSolver
+from engine.flow.states import States
+from engine.sampling.draws import uniforms
+from engine.sizing import is_small
+
+
+class Instants(NamedTuple):
+    """One row per instant. An event that loses nothing has none."""
+
+    states: States
+    shed: Shed  # with prices, on a large network
+    standing_mw: Floats | float
+    event: Ints  # its number
+    keys: Ints  # of its own random draws
+    hours: Floats  # that it stands for
+
+    def gains_mwh(self, solver: ShedSolver, assets: Assets, seed: int, batch: range) -> Floats:
+        """(events, assets): the energy saved if an asset never failed and all else stayed as it was."""
+        gains_mwh = np.zeros((len(batch), len(assets)))
+        if len(self.event):
+            gains_mw = gains_if_safe(
+                solver, assets, self.states, self.standing_mw, self.keys, seed, self.shed
+            )
+            np.add.at(gains_mwh, self.event - batch.start, gains_mw * self.hours[:, None])
+        return gains_mwh
+
+
+def instants_of(
+    solver: ShedSolver, seed: int, batch: range, followed: Sequence[Trajectory]
+) -> Instants:
+    """Of the restorations of these events."""
+    grid = solver.grid
+    count = ranked_moments(grid)
+    shares = (np.arange(count) + uniforms(seed, "moments", batch)) / count
+    parts, usual = [States.of(grid.intact(0))], []
+    rows = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
+    for number, share, trajectory in zip(batch, shares, followed, strict=True):
+        if not trajectory.total_mw.any():
+            continue
+        so_far_mwh = np.cumsum(trajectory.steps.hours * trajectory.total_mw)
+        picks = np.searchsorted(so_far_mwh, share * so_far_mwh[-1])
+        steps, first, times = np.unique(picks, return_index=True, return_counts=True)
+        parts.append(trajectory.while_out(steps, grid))
+        usual += [trajectory.usual.take(steps)] if trajectory.usual else []
+        rows.append((np.full(len(steps), number), first, so_far_mwh[-1] * times / count))
+    states = States.joined(parts, grid)
+    event, first, stands_for_mwh = map(np.concatenate, zip(*rows, strict=True))
+    standing_mw = solver.solve(States.joined(usual, grid)).total_mw if usual else 0.0
+    shed = solver.solve(states, prices=not is_small(grid))
+    hours = stands_for_mwh / np.maximum(net_of(shed.total_mw, standing_mw), 1e-9)
+    return Instants(states, shed, standing_mw, event, count * event + first, hours)

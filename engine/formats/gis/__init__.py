@@ -1,0 +1,1 @@
+"""Files from geographic information systems: footprints of hazards, and routes of lines."""

@@ -1,0 +1,119 @@
+"""A footprint's intensity as a project keeps it: only the part that covers the grid.
+
+At a place a map has a value, or `OUTSIDE` where the hazard does not reach, or NaN for no data.
+"""
+
+from typing import Annotated, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from engine.arrays import Floats, Ints
+from engine.packing import unpack
+from engine.strict import Strict
+
+OUTSIDE = -np.inf
+_DAMAGED = "the saved map is damaged; upload its file again"
+
+
+class Box(NamedTuple):
+    """In degrees. `east` is the greater, across the dateline too."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+    def holds(self, latitude: Floats, longitude: Floats) -> np.ndarray:
+        within = (longitude - self.west) % 360 <= self.east - self.west
+        return np.asarray(within & (latitude >= self.south) & (latitude <= self.north))
+
+    def __str__(self) -> str:
+        west, east = ((one + 180) % 360 - 180 for one in (self.west, self.east))
+        return f"latitudes {self.south:.2f} to {self.north:.2f} and longitudes {west:.2f} to {east:.2f}"
+
+
+class _Map(Strict):
+    file: str = Field(default="", max_length=300)
+    return_years: float | None = Field(default=None, gt=0, le=1e7)
+    # Where only what the assets touch was kept: the digest of their places at the time.
+    cut_for: str = ""
+
+
+class Polygons(_Map):
+    """Where they overlap, the later one counts. They have no values if the file gave none."""
+
+    form: Literal["polygons"]
+    box: Box  # to which they were clipped
+    packed: str
+
+    @property
+    def arrays(self) -> tuple[Floats, Ints, Ints, Floats]:
+        """The points as (longitude, latitude); where each ring and each polygon starts; the values."""
+        points, rings, polygons, values = unpack(
+            self.packed, "points", "rings", "polygons", "values"
+        )
+        return points, rings, polygons, values
+
+    @property
+    def has_values(self) -> bool:
+        return bool(len(self.arrays[3]))
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        points, rings, polygons, values = self.arrays
+        if not (
+            points.shape[1:] == (2,)
+            and np.isfinite(points).all()
+            and _are_offsets(rings, len(points), 4)
+            and _are_offsets(polygons, len(rings) - 1, 1)
+            and values.shape in ((0,), (len(polygons) - 1,))
+        ):
+            raise ValueError(_DAMAGED)
+        return self
+
+
+def _are_offsets(offsets: np.ndarray, total: int, least: int) -> bool:
+    if offsets.ndim != 1 or offsets.dtype.kind != "i" or not len(offsets):
+        return False
+    return bool(offsets[0] == 0 and offsets[-1] == total and (np.diff(offsets) >= least).all())
+
+
+class Cells(_Map):
+    """A raster in its own projection. Of a large one only some cells are kept, and a coarse copy
+    for drawing."""
+
+    form: Literal["cells"]
+    box: Box
+    projection: str  # as WKT
+    # x = a·column + b·row + c and y = d·column + e·row + f, at the cells' corners
+    transform: tuple[float, float, float, float, float, float]
+    rows: int = Field(ge=1)
+    columns: int = Field(ge=1)
+    step_km: float = Field(ge=1e-3)  # at which it is read along lines
+    packed: str
+    overview: "Cells | None" = None
+
+    @property
+    def arrays(self) -> tuple[Ints, Floats]:
+        """The kept cells' numbers, row by row, and their values."""
+        steps, values = unpack(self.packed, "steps", "values")
+        return np.cumsum(steps), values
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        steps, values = unpack(self.packed, "steps", "values")
+        a, b, _, d, e, _ = self.transform
+        if steps.ndim != 1 or steps.shape != values.shape or not len(steps) or a * e == b * d:
+            raise ValueError(_DAMAGED)
+        return self
+
+
+class BySubstation(_Map):
+    """A value for some buses. Each half of a line has that of its end."""
+
+    form: Literal["table"]
+    values: dict[int, float]
+
+
+IntensityMap = Annotated[Polygons | Cells | BySubstation, Field(discriminator="form")]

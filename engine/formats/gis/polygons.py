@@ -1,0 +1,196 @@
+"""Footprints from shapes: those of a file, and those that are drawn."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from engine.arrays import Floats
+from engine.errors import Doubt, InputError, counted, excerpt, listing
+from engine.formats.gis.features import Features, single_parts, unbroken
+from engine.formats.gis.maps import Box, Polygons
+from engine.formats.gis.places import Places
+from engine.formats.gis.scales import RETURN_PERIOD, UNIT, Asked, attribute_sheet
+from engine.formats.tables.reader import Column
+from engine.formats.tables.units import LENGTH
+from engine.grid.geography import KM_PER_DEGREE, destination
+from engine.limits import MOST_KEPT_POINTS
+from engine.packing import pack
+
+_MOST_WHOLE_POINTS = 100_000  # beyond that, only the polygons that touch an asset are kept
+_ROUND = np.linspace(0, 360, 96, endpoint=False)
+
+
+def read_polygons(
+    features: Features, places: Places, asked: Asked, notes: list[str]
+) -> list[Polygons]:
+    """One map for each return period that the features name, or else one in all."""
+    wanted = {"return_years": RETURN_PERIOD, "width_km": Column(("path width",), LENGTH)}
+    if asked.scale.quantity:
+        wanted |= {"intensity": asked.scale.column, "unit": UNIT}
+    sheet = attribute_sheet(features.properties, wanted, asked.reading, asked.point_out)
+    parts, source = _areas(
+        features.shapes, sheet.numbers("width_km", asked.width_km or np.nan), notes
+    )
+    values, years = None, sheet.numbers("return_years", np.nan)[source]
+    if "intensity" in sheet.found and asked.scale.quantity:
+        values = asked.values_in(sheet)[source]
+        if np.isnan(values).all():
+            raise InputError(f"{sheet.heading('intensity')} is empty in every shape")
+        order = np.argsort(np.nan_to_num(asked.scale.severity(values), nan=-1), kind="stable")
+        parts, values, years = parts[order], values[order], years[order]
+    elif asked.scale.quantity and (others := sheet.unused_numeric_columns()):
+        names = listing([excerpt(sheet.headings[at]) for at in others])
+        notes.append(
+            Doubt(
+                f"No {asked.scale.label.lower()} was found. It has {names}: is it of another kind?"
+            )
+        )
+    notes += [*features.notes, *sheet.notes]
+    if np.isnan(years).all():
+        return [_over_the_grid(parts, values, places, notes)]
+    if not (years > 0).all():
+        raise InputError("if any shape has a return period, each needs one above 0")
+    maps = []
+    for period in np.unique(years).tolist():
+        own = years == period
+        one = _clipped(parts[own], None if values is None else values[own], places, notes)
+        maps.append(one.model_copy(update={"return_years": period}))
+    if not any(len(one.arrays[0]) for one in maps):
+        raise misses(_box_of(parts), places)
+    return maps
+
+
+def _areas(shapes: np.ndarray, width_km: Floats, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    """The polygons, and the paths widened into polygons; and the feature that each is from."""
+    polygons, source = single_parts(shapes, 2)
+    paths, of_path = single_parts(shapes, 1)
+    wide = width_km[of_path] > 0
+    bands = [
+        band(shapely.get_coordinates(path)[:, ::-1], width)
+        for path, width in zip(paths[wide], width_km[of_path[wide]], strict=True)
+    ]
+    others = [
+        counted(count, what, many)
+        for count, what, many in (
+            (int((~wide).sum()), "line without a width_km", "lines without a width_km"),
+            (len(single_parts(shapes, 0)[0]), "point", "points"),
+        )
+        if count
+    ]
+    if not len(polygons) + len(bands):
+        raise InputError(
+            f"it holds only {' and '.join(others)}. A footprint needs polygons, or paths that have a width"
+        )
+    if others:
+        notes.append(Doubt(f"Left out: {' and '.join(others)}."))
+    return np.array([*unbroken(polygons), *bands], dtype=object), np.r_[source, of_path[wide]]
+
+
+def _over_the_grid(
+    parts: np.ndarray, values: Floats | None, places: Places, notes: list[str]
+) -> Polygons:
+    one = _clipped(parts, values, places, notes)
+    if not len(one.arrays[0]):
+        raise misses(_box_of(parts), places)
+    return one
+
+
+def _box_of(parts: np.ndarray) -> Box:
+    return Box(*shapely.total_bounds(parts).tolist())
+
+
+def misses(footprint: Box, places: Places) -> InputError:
+    """Says where both are."""
+    swapped = Box(footprint.south, footprint.west, footprint.north, footprint.east)
+    hint = (
+        ". Latitude and longitude seem to be swapped"
+        if swapped.holds(*places.at_buses.T).any()
+        else ""
+    )
+    return InputError(
+        f"it misses the grid: it lies within {footprint}, and the grid within {places.box}{hint}"
+    )
+
+
+def _clipped(
+    parts: np.ndarray, values: Floats | None, places: Places, notes: list[str]
+) -> Polygons:
+    parts, source = _within(parts, places.box)
+    cut_for = ""
+    if shapely.get_num_coordinates(parts).sum() > _MOST_WHOLE_POINTS:
+        legs = np.stack([places.legs.start, places.legs.end], axis=1)[..., ::-1]
+        assets = np.r_[shapely.points(places.at_buses[:, ::-1]), shapely.linestrings(legs)]
+        touched = np.unique(shapely.STRtree(assets).query(parts, predicate="intersects")[0])
+        touched = touched if len(touched) else np.array([shapely.area(parts).argmax()])
+        notes.append(
+            f"Of {len(parts):,} polygons over the grid, the {len(touched):,} that touch it are kept."
+        )
+        parts, source, cut_for = parts[touched], source[touched], places.digest
+    if (count := shapely.get_num_coordinates(parts).sum()) > MOST_KEPT_POINTS:
+        raise InputError(
+            f"it is too large: the polygons that touch the grid have {count:,} points, and the limit "
+            f"is {MOST_KEPT_POINTS:,}. Simplify them in a GIS, or export them as a raster"
+        )
+    own = np.zeros(0) if values is None else values[source]
+    return Polygons(form="polygons", box=places.box, packed=_packed(parts, own), cut_for=cut_for)
+
+
+def _within(parts: np.ndarray, box: Box) -> tuple[np.ndarray, np.ndarray]:
+    """What lies in the box, on whichever turn of the globe; and in order, the part that each is from."""
+    west, south, east, north = shapely.bounds(parts).T
+    found, sources = [], []
+    for turn in (-360, 0, 360):
+        near = np.flatnonzero(
+            (west + turn < box.east)
+            & (east + turn > box.west)
+            & (south < box.north)
+            & (north > box.south)
+        )
+        moved = shapely.transform(parts[near], lambda points, turn=turn: points + [turn, 0])
+        inside, within = single_parts(
+            shapely.intersection(shapely.make_valid(moved), shapely.box(*box)), 2
+        )
+        found.append(inside)
+        sources.append(near[within])
+    order = np.argsort(np.concatenate(sources), kind="stable")
+    return np.concatenate(found)[order], np.concatenate(sources)[order]
+
+
+def _packed(parts: np.ndarray, values: Floats) -> str:
+    points, rings, starts = np.zeros((0, 2)), np.zeros(1, int), np.zeros(1, int)
+    if len(parts):
+        _, points, (rings, starts) = shapely.to_ragged_array(parts)
+    return pack(points=points.round(7), rings=rings, polygons=starts, values=values)
+
+
+def drawn_polygons(shape: shapely.Geometry, centre: float) -> Polygons:
+    """Whole, wherever it lies, and with its longitudes near `centre`."""
+    world = Box(centre - 180, -90, centre + 180, 90)
+    parts = _within(unbroken(single_parts(np.array([shape]), 2)[0]), world)[0]
+    return Polygons(form="polygons", box=world, packed=_packed(parts, np.zeros(0)))
+
+
+def area(corners: Sequence[tuple[float, float]]) -> shapely.Geometry:
+    """From its corners' latitudes and longitudes."""
+    return shapely.Polygon(np.array(corners)[:, ::-1])
+
+
+def circle(centre: tuple[float, float], radius_km: float) -> shapely.Geometry:
+    north, east = destination(*centre, _ROUND, radius_km)
+    return shapely.Polygon(np.column_stack([east, north]))
+
+
+def band(path: Floats, width_km: float) -> shapely.Geometry:
+    """All within half the width of a path of latitudes and longitudes. Each leg is widened by the
+    scale at its own latitude."""
+    points = np.column_stack([np.unwrap(path[:, 1], period=360), path[:, 0]])
+    points = shapely.get_coordinates(shapely.segmentize(shapely.linestrings(points), 1.0))
+    legs = []
+    for ends in zip(points[:-1], points[1:], strict=True):
+        scale = KM_PER_DEGREE * np.array(
+            [max(np.cos(np.radians(np.mean(ends, axis=0)[1])), 0.01), 1]
+        )
+        wide = shapely.linestrings(np.array(ends) * scale).buffer(width_km / 2)
+        legs.append(shapely.transform(wide, lambda km, scale=scale: km / scale))
+    return shapely.union_all(legs)

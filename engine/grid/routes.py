@@ -1,0 +1,113 @@
+"""Where the lines run: along their real routes where those are known, and else straight."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.errors import InputError
+from engine.grid.geography import KM_PER_DEGREE, Path, distance_km, near_longitude
+from engine.grid.network import Network
+from engine.packing import pack, unpack
+
+_UNITS_PER_DEGREE = 100_000  # about a metre
+
+
+class Legs(NamedTuple):
+    """The straight pieces of the branches, in their order. Longitudes are unbroken at the dateline."""
+
+    branch: Ints
+    start: Floats  # (legs, 2): latitude and longitude
+    end: Floats
+    share: Floats  # of the branch's length
+
+    @property
+    def km(self) -> Floats:
+        return distance_km(*self.start.T, *self.end.T)
+
+    def of(self, branches: Ints) -> "Legs":
+        """Those of these branches, each of which then goes by its position among them."""
+        first, last = (np.searchsorted(self.branch, branches, side) for side in ("left", "right"))
+        position = np.repeat(np.arange(len(branches)), last - first)
+        rows = first[position] + ranks_within(last - first)
+        return Legs(position, self.start[rows], self.end[rows], self.share[rows])
+
+    def at(self, legs: Ints, along: Floats) -> Floats:
+        """The places that lie these shares of the way along these legs."""
+        return self.start[legs] + along[:, None] * (self.end - self.start)[legs]
+
+
+def ranks_within(counts: Ints) -> Ints:
+    """0, 1, 0, 1, 2 for groups of 2 and 3."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def pack_routes(routes: Mapping[int, Floats]) -> str:
+    """From each branch's row and its (latitude, longitude) points, which start at its from bus."""
+    points = np.round(np.vstack(list(routes.values())) * _UNITS_PER_DEGREE).astype(np.int32)
+    return pack(
+        branch=np.array(list(routes), dtype=np.int32),
+        count=np.array([len(one) for one in routes.values()], dtype=np.int32),
+        steps=np.diff(points, axis=0, prepend=np.zeros((1, 2), np.int32)),
+    )
+
+
+@lru_cache(maxsize=8)
+def routes_in(packed: str, tolerance_km: float = 0.0) -> dict[int, Floats]:
+    """The opposite of `pack_routes`, less any bend that is smaller than the tolerance."""
+    branch, count, steps = unpack(packed, "branch", "count", "steps")
+    fits = branch.shape == count.shape and count.ndim == 1 and steps.shape == (count.sum(), 2)
+    if not (fits and branch.dtype.kind == count.dtype.kind == steps.dtype.kind == "i"):
+        raise InputError("the saved routes are damaged; upload them again")
+    if count.min(initial=2) < 2:
+        raise InputError("a saved route has under two points; upload them again")
+    routes = np.split(np.cumsum(steps, axis=0) / _UNITS_PER_DEGREE, np.cumsum(count)[:-1])
+    if tolerance_km:
+        import shapely
+
+        lines = (shapely.linestrings(one).simplify(tolerance_km / KM_PER_DEGREE) for one in routes)
+        routes = [shapely.get_coordinates(line) for line in lines]
+    return dict(zip(branch.tolist(), routes, strict=False))
+
+
+@lru_cache(maxsize=8)
+def route_lengths_km(network: Network, packed: str | None) -> dict[int, float]:
+    """By row, for the branches that have a route."""
+    routes = routes_of(network, packed)
+    return {row: float(Path(points).km[-1]) for row, points in routes.items()}
+
+
+def routes_of(grid: Network, packed: str | None, tolerance_km: float = 0.0) -> dict[int, Floats]:
+    """By row. A circuit without a route of its own follows that of another between its buses."""
+    if not packed:
+        return {}
+    own, starts, routes = routes_in(packed, tolerance_km), grid.branches.from_bus, {}
+    if not all(0 <= row < len(starts) for row in own):
+        raise InputError("they are those of another network; upload them again")
+    for circuits in grid.circuits.values():
+        known = next((row for row in circuits if row in own), None)
+        for row in circuits if known is not None else ():
+            like = row if row in own else known
+            assert like is not None
+            routes[row] = own[like] if starts[row] == starts[like] else own[like][::-1]
+    return routes
+
+
+def legs_of(grid: Network, packed: str | None, tolerance_km: float = 0.0) -> Legs:
+    """Of every branch. `packed` are the routes that are known."""
+    buses, branches = grid.buses, grid.branches
+    routes = routes_of(grid, packed, tolerance_km)
+    counts = np.ones(len(branches), dtype=np.int64)
+    counts[list(routes)] = [len(points) - 1 for points in routes.values()]
+    branch, first = np.repeat(np.arange(len(branches)), counts), np.cumsum(counts) - counts
+    places = np.column_stack([buses.latitude, buses.longitude])
+    start, end = places[branches.from_bus[branch]], places[branches.to_bus[branch]]
+    for row, points in routes.items():
+        own = slice(first[row], first[row] + counts[row])
+        start[own], end[own] = points[:-1], points[1:]
+    for ends in (start, end):
+        ends[:, 1] = near_longitude(ends[:, 1], buses.longitude[0])
+    km = np.nan_to_num(distance_km(*start.T, *end.T)) + 1e-9
+    return Legs(branch, start, end, km / np.bincount(branch, km)[branch])

@@ -1,0 +1,104 @@
+"""Earthquakes: shaking damages substations and plants, by the curves of Hazus."""
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Bools, Floats, Ints, sums
+from engine.errors import counted
+from engine.flow.substations import substations
+from engine.grid.titles import bus_listing
+from engine.hazards.drawn.exposure import Exposure, Parts
+from engine.hazards.drawn.kind import Fragility, Kind, State
+from engine.hazards.drawn.published import (
+    DAMAGE_STATES,
+    PLANT_COST_SHARES,
+    QUAKE_CURVES,
+    SUBSTATION_COST_SHARES,
+)
+from engine.hazards.flooding import at_substations
+from engine.hazards.structures import lognormal
+from engine.measures.prices import PLANT_PER_MW
+from engine.measures.sites import Anchor
+
+_VOLTAGES = ("Low voltage", "Medium voltage", "High voltage")  # under 150 kV, to 350, and above
+_SMALL_PLANT_MW = 200  # as the SimCenter's library takes it
+
+
+class Earthquake(Kind):
+    curve_title = "Chance of going out"
+    limits = "Only shaking at substations and plants is modelled: no ground failure, aftershocks or fallen towers."
+
+    def fragilities(self, exposure: Exposure) -> list[Fragility]:
+        grid, sites, plants = self.grid, exposure.substations, exposure.plants
+        kv = grid.buses.kv[substations(grid).head[sites.rows]]
+        classes = [_VOLTAGES[int(level >= 150) + int(level > 350)] for level in kv]
+        units = self.scenario.network.generators
+        bus = grid.generators.bus[plants.rows]
+        plant_mw = sums(units.bus, units.capacity_mw * units.in_service, len(grid.buses))[bus]
+        sizes = ["Small plant" if mw < _SMALL_PLANT_MW else "Large plant" for mw in plant_mw]
+        return [
+            self._shaken(
+                sites,
+                sites.rows,
+                classes,
+                np.outer(SUBSTATION_COST_SHARES, self.substation_values(sites)),
+            ),
+            self._shaken(
+                plants,
+                substations(grid).of_bus[bus],
+                sizes,
+                np.outer(PLANT_COST_SHARES, PLANT_PER_MW * plant_mw),
+            ),
+        ]
+
+    def _chances(self, classes: list[str], fixing: str, shaking_g: Floats) -> Floats:
+        """(states, parts)"""
+        curves = QUAKE_CURVES | self.settings.quake_curves
+        numbers = np.reshape([curves[f"{name}, {fixing}"] for name in classes], (-1, 4, 2))
+        return lognormal(shaking_g, *numbers.T)
+
+    def _shaken(self, parts: Parts, site: Ints, classes: list[str], costs: Floats) -> Fragility:
+        """Where the two curves cross, in weak shaking, anchoring makes nothing worse."""
+        anchored, loose = (
+            self._chances(classes, one, parts.intensity) for one in ("anchored", "unanchored")
+        )
+        loose = np.where(self._anchored_since[site], np.minimum(anchored, loose), loose)
+        chances, days = (
+            np.where(self.listed("unanchored")[site], loose, anchored),
+            self.settings.quake_repair_days,
+        )
+        states = [
+            State(f"{name.capitalize()} damage", chances[at], 24 * days[at], costs[at])
+            for at, name in enumerate(DAMAGE_STATES)
+        ]
+        return Fragility(parts, states[DAMAGE_STATES.index(self.settings.out_from) :])
+
+    @property
+    def _anchored_since(self) -> Bools:
+        return at_substations(self.scenario, Anchor) >= 0
+
+    def warnings(self, exposure: Exposure) -> list[str]:
+        grid, head, found = self.grid, substations(self.grid).head, []
+        if len(idle := head[self._anchored_since & ~self.listed("unanchored")]):
+            found.append(
+                f"Anchoring does nothing at {bus_listing(grid, grid.buses.id[idle].tolist())}: "
+                "a station counts as anchored unless it is listed as unanchored."
+            )
+        elif not self.settings.unanchored:
+            found.append(
+                "Every station counts as anchored, so anchoring gains nothing. "
+                "If some are not, list them as unanchored."
+            )
+        if unknown := int((grid.buses.kv[head[exposure.substations.rows]] == 0).sum()):
+            found.append(
+                f"Without a voltage, and so taken as under 150 kV: {counted(unknown, 'substation')}."
+            )
+        return found
+
+    def curves(self) -> pd.DataFrame:
+        shaking_g, state = np.linspace(0, 0.9, 120), DAMAGE_STATES.index(self.settings.out_from)
+        fixing = "unanchored" if self.listed("unanchored").all() else "anchored"
+        return pd.DataFrame({"pga_g": shaking_g} | {
+            name: self._chances([name] * len(shaking_g), fixing, shaking_g)[state]
+            for name in (*_VOLTAGES, "Small plant", "Large plant")
+        })  # fmt: skip

@@ -1,0 +1,173 @@
+"""The assets that a footprint reaches, each with the intensity that it meets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.flow.substations import substations
+from engine.formats.gis.lookup import Intensities
+from engine.formats.gis.maps import OUTSIDE
+from engine.formats.gis.scales import Scale
+from engine.grid.names import exact_names
+from engine.scenario import Scenario
+
+LINE, SUBSTATION, PLANT = "Line", "Substation", "Plant"
+_KEYS_APART = 10_000_000  # above any row
+
+
+class Parts(NamedTuple):
+    """Things of one sort that each fail as one."""
+
+    what: str
+    rows: Ints  # of branches, substations or generators
+    intensity: Floats
+    assets: list[str]  # the name of the asset that each belongs to
+    slots: Sequence[tuple[int, ...]]  # the components that each takes out
+    keys: Ints  # of their random draws, which no measure changes
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """An asset meets the worst that any of its buses, or any stretch of its route, does."""
+
+    scenario: Scenario
+    read: Intensities
+    scale: Scale
+    together: bool = False  # whether a corridor's circuits fail as one
+
+    def _worst(self, groups: Ints, values: Floats, count: int) -> Floats:
+        """Per group. `OUTSIDE` if none of its values is a number."""
+        known = np.flatnonzero(np.isfinite(values))
+        order = known[np.argsort(self.scale.severity(values[known]), kind="stable")]
+        worst = np.full(count, OUTSIDE)
+        worst[groups[order]] = values[order]
+        return worst
+
+    @cached_property
+    def at_substations(self) -> Floats:
+        sites = substations(self.scenario.grid)
+        return self._worst(sites.of_bus, self.read.at_bus, len(sites.head))
+
+    @cached_property
+    def at_buses(self) -> Floats:
+        return self.at_substations[substations(self.scenario.grid).of_bus]
+
+    @cached_property
+    def on_branches(self) -> Floats:
+        return self._worst(self.read.branch, self.read.value, len(self.scenario.grid.branches))
+
+    @cached_property
+    def built_overhead(self) -> Bools:
+        """Per branch: whether it is in service, and overhead unless a measure has buried it."""
+        grid = self.scenario.grid
+        buried = np.isin(np.arange(len(grid.branches)), self.scenario.system.buried)
+        return (grid.branches.overhead | buried) & grid.in_service[grid.slots.branches]
+
+    @cached_property
+    def lines(self) -> Parts:
+        grid, own = self.scenario.grid, len(self.scenario.network.branches)
+        rows = keys = np.flatnonzero(self.built_overhead & np.isfinite(self.on_branches))
+        if self.together:  # a circuit that a measure adds has towers of its own
+            first = {row: circuits[0] for circuits in grid.circuits.values() for row in circuits}
+            keys = np.array(
+                [first[row] if row < own else row for row in rows.tolist()], dtype=np.int64
+            )
+        names = [exact_names(grid)[row].partition("/")[0] for row in rows]
+        return Parts(
+            LINE, rows, self.on_branches[rows], names, [(row,) for row in rows.tolist()], keys
+        )
+
+    @cached_property
+    def substations(self) -> Parts:
+        grid = self.scenario.grid
+        sites, first = substations(grid), grid.slots.buses.start
+        rows = np.flatnonzero(np.isfinite(self.at_substations) & grid.buses.in_service[sites.head])
+        names = [f"bus:{bus}" for bus in grid.buses.id[sites.head[rows]]]
+        slots = [tuple(first + bus for bus in sites.buses[row]) for row in rows]
+        return Parts(SUBSTATION, rows, self.at_substations[rows], names, slots, _KEYS_APART + rows)
+
+    @cached_property
+    def units(self) -> Parts:
+        """The file's own. What a measure adds never fails by itself."""
+        grid, units = self.scenario.grid, self.scenario.grid.generators
+        intensity = self.at_buses[units.bus]
+        able = grid.in_service[grid.slots.generators] & (units.kind == "unit")
+        able &= self.scenario.as_built.generators.capacity_mw > 0
+        rows = np.flatnonzero(able & np.isfinite(intensity))
+        names = [f"gen:{bus}" for bus in grid.buses.id[units.bus[rows]]]
+        slots = [(grid.slots.generators.start + row,) for row in rows.tolist()]
+        return Parts(PLANT, rows, intensity[rows], names, slots, 2 * _KEYS_APART + rows)
+
+    @cached_property
+    def plants(self) -> Parts:
+        """All the units at a bus, by the row of the first."""
+        units, bus = self.units, self.scenario.grid.generators.bus
+        members: dict[str, list[int]] = {}
+        for position, name in enumerate(units.assets):
+            members.setdefault(name, []).append(position)
+        first = np.array([own[0] for own in members.values()], dtype=np.int64)
+        slots = [tuple(units.slots[at][0] for at in own) for own in members.values()]
+        rows = units.rows[first]
+        return Parts(
+            PLANT, rows, units.intensity[first], list(members), slots, 3 * _KEYS_APART + bus[rows]
+        )
+
+    def unassessed(self) -> tuple[int, int]:
+        """How many substations the map has no data for, and how many lines for some of their way."""
+        grid, read = self.scenario.grid, self.read
+        sites = substations(grid)
+        blank = np.isnan(sites.highest(read.at_bus)) & grid.buses.in_service[sites.head]
+        return int(blank.sum()), int(
+            self.built_overhead[np.unique(read.branch[np.isnan(read.value)])].sum()
+        )
+
+
+def between(milder: Exposure, harder: Exposure, share: float) -> Exposure:
+    """This share of the way from one return period's map to the next's."""
+    scale = milder.scale
+
+    def mixed(first: Floats, second: Floats) -> Floats:
+        inside = np.isfinite(first) | np.isfinite(second)
+        first, second = (np.where(np.isfinite(own), own, scale.mild) for own in (first, second))
+        return np.where(inside, (1 - share) * first + share * second, OUTSIDE)
+
+    # A line keeps the stretches of the harder map, each moved toward the milder by as much as its
+    # worst is. One that only the milder map reaches keeps that map's.
+    worst = mixed(milder.on_branches, harder.on_branches)
+    stretches = []
+    for one, wanted in ((harder, True), (milder, False)):
+        branch, part, value = one.read[1:]
+        kept = np.isfinite(value) & (np.isfinite(harder.on_branches[branch]) == wanted)
+        branch, own = branch[kept], one.on_branches[branch[kept]] - scale.mild
+        ratio = (worst[branch] - scale.mild) / np.where(own == 0, 1, own)
+        stretches.append((branch, part[kept], scale.mild + ratio * (value[kept] - scale.mild)))
+    at_bus = mixed(milder.at_buses, harder.at_buses)
+    read = Intensities(at_bus, *map(np.concatenate, zip(*stretches, strict=True)))
+    return Exposure(milder.scenario, read, scale, milder.together)
+
+
+def at_least(frequent: Exposure, rare: Exposure) -> Exposure:
+    """The rare map, with each asset meeting no less than on the frequent one. Zones are often
+    published without those inside them. It is `rare` itself if nothing had to be raised."""
+    scale = rare.scale
+
+    def is_worse(first: Floats, second: Floats) -> Bools:
+        first, second = (
+            np.where(np.isfinite(own), scale.severity(own), -1) for own in (first, second)
+        )
+        return np.asarray(first > second)
+
+    at_buses = is_worse(frequent.at_buses, rare.at_buses)
+    on_branches = is_worse(frequent.on_branches, rare.on_branches)
+    if not (at_buses.any() or on_branches.any()):
+        return rare
+    taken, kept = on_branches[frequent.read.branch], ~on_branches[rare.read.branch]
+    stretches = (
+        np.r_[a[taken], b[kept]] for a, b in zip(frequent.read[1:], rare.read[1:], strict=True)
+    )
+    read = Intensities(np.where(at_buses, frequent.at_buses, rare.read.at_bus), *stretches)
+    return Exposure(rare.scenario, read, scale, rare.together)

@@ -1,0 +1,172 @@
+"""The study's settings: the footprint in hand, the others that are kept, and the curves of all."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from engine.consequence.settings import RepairOrder, RestorationSettings, repair_order_setting
+from engine.errors import Doubt, InputError, excerpt, listing
+from engine.formats.gis.scales import Asked
+from engine.hazards.drawn.curve_settings import CurveSettings
+from engine.hazards.drawn.examples import first_example
+from engine.hazards.footprint import FEWEST_POINTS, Footprint, own_values
+from engine.hazards.scales import SCALES, KindName
+from engine.hazards.wind_damage import FIELD
+from engine.limits import MOST_FOOTPRINTS
+from engine.measures.lines import Bury, Harden
+from engine.measures.measure import Measure
+from engine.measures.sites import Anchor, Barrier, Weatherise
+from engine.scenario import Scenario
+from engine.settings import File, setting
+
+ALL = "all"  # in a list of buses
+PROTECTION: dict[KindName, tuple[type[Measure], ...]] = {
+    "flood": (Barrier,),
+    "wind": (Harden, Bury),
+    "ice": (Harden, Bury),
+    "fire": (Bury,),
+    "earthquake": (Anchor,),
+    "temperature": (Weatherise,),
+}
+CURVE_GROUPS: dict[KindName, str] = {kind: kind for kind in SCALES} | {"wind": FIELD}
+
+
+class Settings(CurveSettings, RestorationSettings, Footprint):
+    others: tuple[Footprint, ...] = setting(
+        (),
+        "Other footprints",
+        "Those that are kept with the project.",
+        place="",
+        max_length=MOST_FOOTPRINTS - 1,
+    )
+    use: str | None = setting(
+        None, "Footprint", "The name of a kept one, to study in place of that in hand.", place=""
+    )
+    column: str | None = setting(
+        None, "Column", "The property, column or band of a file that holds the intensity.", place=""
+    )
+    unit: str | None = setting(
+        None, "Unit", "That of the intensity in a file, such as ft.", place=""
+    )
+    together: bool = setting(
+        False,
+        "Circuits fail together",
+        "Whether a double line's circuits share their towers.",
+        place="more",
+    )
+    recovery_samples: int | None = setting(
+        None,
+        "Samples of recovery",
+        "How many events are followed through time, where that is not all of them.",
+        place="",
+        ge=1,
+        le=1_000_000,
+    )
+    repair_order: RepairOrder | None = repair_order_setting("look-ahead")
+
+    FILES = ("footprint", "load_profile")
+
+    @classmethod
+    def ready_for(cls, values: Mapping[str, Any], typed: Mapping[str, Any]) -> Mapping[str, Any]:
+        """A shape or a file with another name or kind is a new footprint, and the one in hand is kept."""
+        own = own_values(values)
+        held = Footprint.checked(own)
+        is_new = any(key in typed for key in (*FEWEST_POINTS, "footprint")) and (
+            typed.get("name", held.name) != held.name or typed.get("kind", held.kind) != held.kind
+        )
+        if not (is_new and held.is_whole):
+            return values
+        shared = {key: value for key, value in values.items() if key not in own}
+        return shared | {"kind": held.kind, "others": [own, *values.get("others", ())]}
+
+    @classmethod
+    def from_files(
+        cls, files: dict[str, File], values: dict[str, Any], scenario: Scenario
+    ) -> dict[str, Any]:
+        found = super().from_files(files, values, scenario)
+        if "footprint" not in files:
+            return found
+        if "kind" not in values:
+            raise InputError(f"say what the footprint is of: kind is one of {', '.join(SCALES)}")
+        settings = cls.checked(values)
+        if settings.points and not settings.made_up and not settings.name:
+            found["notes"].append(Doubt(f"The file takes the place of the {settings.shape}."))
+        changes, notes = settings.read(files["footprint"], scenario)
+        footprint = Footprint.checked(own_values(values | changes))
+        if (
+            footprint.scale.quantity
+            and not (footprint.has_values or footprint.by_period)
+            and settings.intensity is None
+        ):
+            raise InputError(
+                f"{files['footprint'].name}: its shapes have no property intensity. Name the one that holds the "
+                f"{footprint.scale.label.lower()} (column=NAME), or give one for all (intensity=NUMBER)"
+            )
+        return found | changes | {"notes": found["notes"] + notes}
+
+    def read(self, file: File, scenario: Scenario) -> tuple[dict[str, Any], list[str]]:
+        """The changes that make this file the footprint, and notes on its reading."""
+        from engine.formats.gis.footprints import read_footprint
+
+        asked = Asked(self.scale, file.reading, self.column or "", self.unit or "", self.width_km)
+        maps, notes = read_footprint(file.content, file.name, scenario, asked)
+        name = (
+            self.name
+            if self.name and not self.made_up
+            else file.name.partition(".")[0][:80].strip() or None
+        )
+        used_up = dict.fromkeys((*FEWEST_POINTS, "column", "unit"))
+        return used_up | {"maps": maps, "name": name, "made_up": False}, notes
+
+    def for_model(self, scenario: Scenario) -> Self:
+        """With the footprint that `use` names; or without any, a made-up one of its kind."""
+        if self.use is not None:
+            every: list[Footprint] = [*self.others, self]
+            kept = {one.title.casefold(): one for one in every}
+            if (chosen := kept.get(self.use.casefold())) is None:
+                names = listing([one.title for one in kept.values()], 30)
+                raise InputError(f"there is no footprint {excerpt(self.use)}; there are {names}")
+            return self.model_copy(update=own_values(vars(chosen)) | {"use": None, "others": ()})
+        if self.maps or self.shape or not scenario.grid.is_placed:
+            return self
+        example = first_example(scenario, self.kind, self.intensity)
+        unset = {key: value for key, value in example.items() if getattr(self, key) is None}
+        return self.model_copy(update=unset | {"made_up": True})
+
+    def on(self, scenario: Scenario) -> Self:
+        return self.for_model(scenario)
+
+    def feels(self, measure: type[Measure]) -> bool:
+        return super().feels(measure) or measure in PROTECTION[self.kind]
+
+    def idle_groups(self) -> tuple[str, ...]:
+        unused = {
+            "units": self.kind != "earthquake",
+            "lasting": self.kind == "earthquake",
+            "crews": self.kind == "temperature",
+            "rate": len(self.maps) > 1 or bool(self.by_period),
+        }
+        others = (group for kind, group in CURVE_GROUPS.items() if kind != self.kind)
+        return (*others, *(group for group, is_idle in unused.items() if is_idle))
+
+    def without_measures(self, scenario: Scenario) -> Self:
+        return self.model_copy(update={"structure_by_line": self.structures_built(scenario)})
+
+    @classmethod
+    def each_footprint(cls, values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+        """By its name, the settings that study each footprint that is whole."""
+        shared = {
+            key: value
+            for key, value in values.items()
+            if key not in (*Footprint.model_fields, "others", "use")
+        }
+        found: dict[str, dict[str, Any]] = {}
+        for own in (own_values(values), *map(dict, values.get("others", ()))):
+            if (footprint := Footprint.checked(own)).is_whole:
+                found[free_name(footprint.title, found)] = shared | own
+        return dict(sorted(found.items()))
+
+
+def free_name(name: str, taken: Mapping[str, object] | list[str]) -> str:
+    """With a number, if it is taken."""
+    names = (name, *(f"{name[:76]} {number}" for number in range(2, 99)))
+    return next(free for free in names if free.casefold() not in map(str.casefold, taken))

@@ -1,0 +1,98 @@
+"""What standing water does to a substation, for floods and for a typhoon's surge."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, sums
+from engine.flow.substations import substations
+from engine.grid.names import find_bus
+from engine.hazards.structures import lognormal
+from engine.measures.measure import Measure
+from engine.measures.prices import bus_values
+from engine.measures.sites import Barrier
+from engine.scenario import Scenario
+from engine.settings import StudySettings, setting
+
+FLOODED = "Flooded"  # the kind of damage
+# Hazus's flood model, at second hand: the repair as a share of the station's cost, by depth.
+_DEPTH_M = 0.3048 * np.arange(11)
+_COST_SHARE = (0, 0.02, 0.04, 0.06, 0.07, 0.08, 0.09, 0.10, 0.12, 0.14, 0.15)
+
+
+class FloodCurve(StudySettings):
+    flood_median_m: float = setting(
+        1.2,
+        "Half go out at",
+        "Hazus's threshold of 4 ft for substations (from memory).",
+        unit="m",
+        place="flood",
+        gt=0,
+        le=100,
+    )
+    flood_spread: float = setting(
+        0.3,
+        "Spread β",
+        "The standard deviation of the depth's logarithm (assumed).",
+        place="flood",
+        ge=0.01,
+        le=3,
+    )
+    flood_repair_hours: float = setting(
+        72,
+        "Repair takes",
+        "One crew's work, once the water has gone (assumed).",
+        unit="h",
+        place="flood",
+        gt=0,
+        le=10_000,
+    )
+
+    def flooding(self, depth_m: Floats) -> Floats:
+        """The chance that a substation goes out."""
+        return lognormal(depth_m, self.flood_median_m, self.flood_spread)
+
+
+class Flooded(NamedTuple):
+    """Per substation."""
+
+    chance: Floats
+    cost: Floats  # of its repair, in millions
+
+
+def flooded(
+    scenario: Scenario, depth_m: Floats, curve: FloodCurve, with_barriers: bool = True
+) -> Flooded:
+    """From the depth at each substation. A barrier keeps all water out until it is overtopped."""
+    depth_m = np.where(depth_m > 0, depth_m, 0.0)
+    if with_barriers:
+        depth_m = np.where(depth_m > at_substations(scenario, Barrier), depth_m, 0.0)
+    value = substation_values(scenario)
+    return Flooded(curve.flooding(depth_m), value * np.interp(depth_m, _DEPTH_M, _COST_SHARE))
+
+
+def barrier_heights(kind: type[Measure], depths_m: Iterable[float]) -> list[float]:
+    """The next half metre that keeps each depth out. None for any other kind of measure."""
+    return (
+        sorted({math.ceil(2 * depth) / 2 for depth in depths_m if depth > 0})
+        if kind is Barrier
+        else []
+    )
+
+
+def substation_values(scenario: Scenario) -> Floats:
+    """What each substation of the file costs, in millions."""
+    return sums(substations(scenario.grid).of_bus, bus_values(scenario.network))
+
+
+def at_substations(scenario: Scenario, kind: type[Measure]) -> Floats:
+    """Per substation, the largest amount of a measure of this kind; or −1 where there is none."""
+    grid = scenario.grid
+    amounts = np.full(len(grid.buses), -1.0)
+    for measure in scenario.parsed_measures:
+        if isinstance(measure, kind):
+            row = find_bus(grid, measure.target)
+            amounts[row] = max(amounts[row], measure.amount)
+    return substations(grid).highest(amounts)

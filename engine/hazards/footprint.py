@@ -1,0 +1,273 @@
+"""A footprint: where a hazard strikes, how hard, for how long and how often."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from engine.errors import InputError, counted, listing
+from engine.formats.gis.lookup import Intensities, from_table, intensities
+from engine.formats.gis.maps import OUTSIDE, BySubstation, Cells, IntensityMap, Polygons
+from engine.formats.gis.places import Places as GridPlaces
+from engine.formats.gis.scales import Scale
+from engine.formats.scenario_file import Work
+from engine.hazards.scales import SCALES, KindName
+from engine.limits import MOST_MAPS
+from engine.scenario import Place, Scenario
+from engine.settings import Places, StudySettings, pairs, setting
+
+STUDY = "hazard"  # whose settings hold the footprints
+Shape = Literal["path", "area", "circle"]
+FEWEST_POINTS: dict[Shape, int] = {"path": 2, "area": 3, "circle": 1}
+Years = Annotated[float, Field(ge=0.01, le=1e7)]
+
+
+class Usual(NamedTuple):
+    """What a footprint has until it is given its own. All of it is assumed."""
+
+    title: str
+    intensity: float
+    hours: float
+    shape: Shape
+    width_km: float
+
+
+USUAL: dict[KindName, Usual] = {
+    "flood": Usual("Flood", 1.5, 48, "area", 10),
+    "wind": Usual("Wind", 65, 1, "path", 1),
+    "ice": Usual("Ice", 19, 24, "path", 50),
+    "fire": Usual("Fire", 1, 48, "area", 10),
+    "earthquake": Usual("Earthquake", 0.3, 0, "circle", 30),
+    "temperature": Usual("Cold or heat", -15, 72, "area", 200),
+}
+
+
+class Layer(NamedTuple):
+    """One of a footprint's maps."""
+
+    map: Polygons | Cells | BySubstation
+    intensity: float | None  # throughout, where the map has no values of its own
+    return_years: float | None
+
+
+class Footprint(StudySettings):
+    """It has `maps` from a file, or else one drawn shape."""
+
+    name: str | None = setting(
+        None, "Name", "What this footprint is called.", place="", min_length=1, max_length=80
+    )
+    kind: KindName = setting("flood", "Kind", "What the footprint is of.", place="")
+    path: Places | None = setting(None, "Path", "Its points, as latitude:longitude.", place="")
+    area: Places | None = setting(None, "Area", "Its corners, as latitude:longitude.", place="")
+    circle: Places | None = setting(None, "Circle", "Its centre, as latitude:longitude.", place="")
+    width_km: float | None = setting(
+        None, "Width", "Of a path, from edge to edge.", unit="km", place="", ge=0.005, le=3000
+    )
+    radius_km: float | None = setting(
+        None, "Radius", "Of a circle.", unit="km", place="", ge=0.005, le=3000
+    )
+    maps: tuple[IntensityMap, ...] = setting(
+        (), "Maps", "What was kept of its file.", place="", max_length=MOST_MAPS
+    )
+    intensity: float | None = setting(
+        None, "Intensity", "Throughout a shape, in the unit of its kind.", place=""
+    )
+    hours: float | None = setting(
+        None, "Lasts", "Crews start once it is over.", unit="h", place="lasting", ge=0, le=2000
+    )
+    return_years: Years | None = setting(
+        None,
+        "Once in",
+        "Its return period. Without one it is a stress test.",
+        unit="years",
+        place="rate",
+        unset="Not known",
+    )
+    per_year: float | None = setting(
+        None, "Times a year", "In place of a return period.", place="", ge=1e-7, le=100
+    )
+    by_period: Annotated[dict[Years, float], BeforeValidator(pairs)] = setting(
+        {},
+        "By return period",
+        "A shape's intensity for each of several, such as 10:0.5, 100:2.",
+        place="",
+        max_length=MOST_MAPS,
+    )
+    surge: bool = setting(
+        False,
+        "The typhoon's surge",
+        "This flood also comes with the storm of One typhoon.",
+        place="",
+    )
+    made_up: bool = setting(
+        False, "Made up", "It is an example, and stands for no real event.", place=""
+    )
+
+    @model_validator(mode="after")
+    def _is_one_footprint(self) -> Self:
+        given = [name for name in (*FEWEST_POINTS, "maps") if getattr(self, name)]
+        if len(given) > 1:
+            raise ValueError(f"give only one of {listing(given).replace('maps', 'footprint')}")
+        if len(self.circle or ()) > 1:
+            raise ValueError("a circle has one centre; give its radius_km beside it")
+        rates = [name for name in ("per_year", "return_years", "by_period") if getattr(self, name)]
+        if len(rates) > 1:
+            raise ValueError(f"give only one of {listing(rates)}")
+        periods = [one.return_years for one in self.maps]
+        if len(periods) > 1 and (rates or None in periods or len(set(periods)) < len(periods)):
+            raise ValueError(
+                "each of its maps has a return period of its own, and together they give its rate"
+            )
+        if self.by_period and (self.has_values or not self.scale.quantity):
+            raise ValueError("by_period gives intensities, and this footprint takes none")
+        if self.surge and (self.kind != "flood" or len(periods) > 1 or len(self.by_period) > 1):
+            raise ValueError("a typhoon's surge is a flood of one return period")
+        if self.scale.quantity:
+            self.scale.check(np.array([self.intensity or 0, *self.by_period.values()]))
+        return self
+
+    @property
+    def scale(self) -> Scale:
+        return SCALES[self.kind]
+
+    @property
+    def usual(self) -> Usual:
+        return USUAL[self.kind]
+
+    @property
+    def title(self) -> str:
+        if self.name or self.kind != "temperature" or self.has_values:
+            return self.name or self.usual.title
+        return "Cold" if self.level < self.scale.mild else "Heat"
+
+    @property
+    def shape(self) -> Shape | None:
+        """The one that is drawn, or is being drawn."""
+        begun = [shape for shape in FEWEST_POINTS if getattr(self, shape) is not None]
+        return (
+            None
+            if self.maps
+            else max(begun, key=lambda shape: len(getattr(self, shape)), default=None)
+        )
+
+    @property
+    def points(self) -> tuple[Place, ...]:
+        return getattr(self, self.shape) if self.shape else ()
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it has a map, or enough points for its shape."""
+        return bool(
+            self.maps or (self.shape and len(set(self.points)) >= FEWEST_POINTS[self.shape])
+        )
+
+    @property
+    def has_values(self) -> bool:
+        """Whether its maps give the intensity."""
+        return any(not isinstance(one, Polygons) or one.has_values for one in self.maps)
+
+    @property
+    def level(self) -> float:
+        """The intensity throughout a shape."""
+        return (
+            self.usual.intensity
+            if self.intensity is None or not self.scale.quantity
+            else self.intensity
+        )
+
+    @property
+    def lasts_hours(self) -> float:
+        return self.usual.hours if self.hours is None else self.hours
+
+    @property
+    def size_km(self) -> float:
+        """A circle's radius, or a path's width."""
+        return (self.radius_km if self.shape == "circle" else self.width_km) or self.usual.width_km
+
+    @property
+    def rate(self) -> float | None:
+        """How many times a year it strikes at least as hard as on its mildest map."""
+        if self.per_year:
+            return self.per_year
+        periods = [self.return_years] if self.return_years else [*self.by_period]
+        periods = periods or [one.return_years for one in self.maps if one.return_years]
+        return 1 / min(periods) if periods else None
+
+    def layers(self, centre: float) -> list[Layer]:
+        """From the most frequent to the rarest. A drawn shape's longitudes are near `centre`."""
+        if not self.is_whole:
+            shape = self.shape or self.usual.shape
+            raise InputError(
+                f"the {shape} of “{self.title}” needs at least {counted(FEWEST_POINTS[shape], 'point')}; "
+                "click on the map to draw it"
+            )
+        maps = self.maps or (_drawn(self.shape, self.points, self.size_km, centre),)
+        if self.by_period:
+            return [Layer(maps[0], level, years) for years, level in sorted(self.by_period.items())]
+        layers = [
+            Layer(
+                one,
+                self.level if isinstance(one, Polygons) and not one.has_values else None,
+                one.return_years,
+            )
+            for one in maps
+        ]
+        return sorted(layers, key=lambda layer: layer.return_years or 0)
+
+    def read_on(self, scenario: Scenario) -> list[Intensities]:
+        """Each layer at the scenario's buses, and along its lines."""
+        places, found = GridPlaces.of(scenario, self.scale.on_lines), []
+        if not all(isinstance(one, BySubstation) for one in self.maps or [None]):
+            places.must_be_known()
+        for one, level, _ in self.layers(float(places.at_buses[0, 1])):
+            read = (
+                from_table(one, places)
+                if isinstance(one, BySubstation)
+                else intensities(one, places)
+            )
+            if level is not None:
+                at_bus, value = (
+                    np.where(np.isfinite(own), level, own) for own in (read.at_bus, read.value)
+                )
+                read = read._replace(at_bus=at_bus, value=value)
+            found.append(_without_the_harmless(read, self.scale))
+        return found
+
+    def plain_maps(self) -> list[dict[str, Any]]:
+        """For a result's settings, where the maps themselves would be too long."""
+        return [one.model_dump(include={"file", "return_years", "form"}) for one in self.maps]
+
+
+def _without_the_harmless(read: Intensities, scale: Scale) -> Intensities:
+    """A depth of 0 is outside of a flood."""
+    if scale.mild:
+        return read
+    kept = read.value != 0
+    at_bus = np.where(read.at_bus == 0, OUTSIDE, read.at_bus)
+    return Intensities(at_bus, read.branch[kept], read.share[kept], read.value[kept])
+
+
+@lru_cache(maxsize=16)
+def _drawn(shape: Shape, points: tuple[Place, ...], size_km: float, centre: float) -> Polygons:
+    from engine.formats.gis import polygons
+
+    if shape == "path":
+        outline = polygons.band(np.array(points), size_km)
+    else:
+        outline = (
+            polygons.circle(points[0], size_km) if shape == "circle" else polygons.area(points)
+        )
+    return polygons.drawn_polygons(outline, centre)
+
+
+def own_values(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Of a study's settings, those of its footprint."""
+    return {key: value for key, value in values.items() if key in Footprint.model_fields}
+
+
+def footprints_in(work: Work) -> list[dict[str, Any]]:
+    """The values of each footprint that is kept with the work, the one in hand first."""
+    values = work.settings.get(STUDY, {})
+    return [own_values(values), *values.get("others", ())]

@@ -1,0 +1,53 @@
+"""Measures that protect a substation and its plant. Any of its buses stands for all of it.
+
+They leave the grid as it is: the hazard that each is meant for looks for them.
+"""
+
+from typing import Self
+
+from engine.grid.names import find_bus
+from engine.grid.network import Network
+from engine.measures.measure import Measure, Offer, System
+
+FLOODING, SHAKING, COLD = "flooding", "shaking", "cold"
+
+
+class SiteMeasure(Measure):
+    def apply(self, system: System) -> System:
+        find_bus(system.grid, self.target)
+        return system
+
+
+class Barrier(SiteMeasure):
+    """The site stays dry until the water is higher than the barrier, and then has its full depth."""
+
+    spelling, title, unit, acts_on = "barrier:BUS:METRES", "Flood barrier", "m", FLOODING
+    offer = Offer(unit_cost=2.0, size=2, upkeep=1, years=50)
+    priced_per, size_is = "metre of height", "metres high"
+
+
+class _Whole(SiteMeasure):
+    """One that has no size."""
+
+    priced_per, size_is = "site", "site at a time"
+
+    def cost(self, grid: Network, unit_cost: float) -> float:
+        return unit_cost
+
+    @classmethod
+    def step(cls, target: str, size: float, grid: Network) -> tuple[Self, ...]:
+        return (cls(target),)
+
+
+class Anchor(_Whole):
+    """Equipment that is set as unanchored takes the curves of anchored equipment."""
+
+    spelling, title, acts_on = "anchor:BUS", "Anchoring", SHAKING
+    offer = Offer(unit_cost=1.5, size=1, upkeep=0, years=40)
+
+
+class Weatherise(_Whole):
+    """The plant stands the cold as those of a cold climate do."""
+
+    spelling, title, acts_on = "weatherise:BUS", "Winterising", COLD
+    offer = Offer(unit_cost=10.0, size=1, upkeep=2, years=20)

@@ -1,0 +1,363 @@
+"""The plan of greatest net benefit against every hazard that has a yearly rate."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from engine.consequence.by_bus import LOST_LOAD, lost_load_table
+from engine.consequence.standing import standing_shed_mw
+from engine.errors import InputError, counted, listing
+from engine.flow.model import CRITICAL
+from engine.measures.catalogue import parse_measure
+from engine.results import Result, amount
+from engine.rounding import estimated, from_to, reading
+from engine.sampling.estimates import Estimate, scaled
+from engine.sampling.runner import Runner
+from engine.scenario import Scenario
+from engine.sizing import is_small
+from engine.studies.assess import standing_sentence
+from engine.studies.planning.appraised import Appraised
+from engine.studies.planning.judging import Judged, judge
+from engine.studies.planning.ledger import Ledger
+from engine.studies.planning.net_benefit import NetBenefitSearch
+from engine.studies.planning.pricing import cost_warnings, source_of
+from engine.studies.planning.projects import MEASURE_COLUMNS, Project, measures_of
+from engine.studies.planning.prospects import more_standing_mw, own_projects, proposed_projects
+from engine.studies.planning.settings import Settings
+from engine.studies.risk import findings
+from engine.studies.risk.settings import ALL
+from engine.studies.risk.threats import YEARLY, Sampled, Threats, cases_in, threats_of
+from engine.studies.risk.tolls import accounts_of
+from engine.studies.risk.year import Year
+
+BESIDE_HARDENING = "For comparison, hardening"
+_STATES_PER_SITE_TRIED = 3000
+
+
+def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
+    runner.report(0, "Setting up the hazards")
+    threats, own = (
+        _threats(scenario, settings, Sampled(YEARLY)),
+        own_projects(scenario, settings),
+    )
+    with runner.part(0, 0.45):
+        if settings.given is not None:
+            chosen, others = _given(scenario, settings, own), list[Project]()
+            method = "The plan was given, and only judged."
+        else:
+            chosen, others, method = _chosen(scenario, settings, own, runner, bool(threats.rated))
+    if added_mw := more_standing_mw(scenario, scenario.with_added(measures_of(chosen))):
+        names = listing([one.title(scenario.network) for one in chosen], 9)
+        raise InputError(
+            f"together, {names} shed {amount(added_mw, 'MW')} with no event; force one of them out"
+        )
+    if 0 < settings.discount < 0.5:
+        threats.warnings.append(
+            f"The discount rate is in per cent: {settings.discount:g} is not {100 * settings.discount:g} %."
+        )
+    with runner.part(0.45, 0.7):
+        before = Year(accounts_of(threats.rated, runner, located=True, ranked=True), settings)
+    with runner.part(0.7, 1):
+        judged = judge(scenario, settings, before, chosen, others, runner)
+    standing_mw = standing_shed_mw(scenario)
+    priced_by_us = measures_of(one for one in chosen if _has_unit_costs(one, settings))
+    own_notes, own_warnings = _about_own_projects(judged, scenario)
+    return Result(
+        _summary(judged, scenario, settings) + standing_sentence(standing_mw),
+        _metrics(judged) | {"standing_shed_mw": Estimate(standing_mw)},
+        _tables(judged, scenario, settings) | {"checks": findings.checks_table(threats.rated)},
+        [
+            method,
+            *own_notes,
+            *_notes(judged, settings),
+            *findings.risk_notes(before, scenario),
+            *threats.notes,
+        ],
+        {
+            "unit": "MWh",
+            "events_per_year": sum(one.per_year for one in threats.rated),
+            "setups": {},
+        },
+        threats.warnings
+        + own_warnings
+        + findings.risk_warnings(before, scenario)
+        + cost_warnings(scenario, settings, priced_by_us),
+        tuple(map(str, measures_of(chosen))),
+    )
+
+
+def _threats(scenario: Scenario, settings: Settings, sampled: Sampled) -> Threats:
+    against, rate = settings.hazard_name, settings.events_per_year
+    if against == ALL:
+        if rate is not None:
+            raise InputError(
+                "events_per_year is for a plan against one hazard; set rates in its place"
+            )
+        return threats_of(scenario, settings, sampled, cases_in(settings))
+    setups = settings.setups | {against: settings.setups.get(against, {}) | settings.hazard}
+    rates = settings.rates if rate is None else {against: rate}
+    one = settings.model_copy(update={"hazards": (against,), "setups": setups, "rates": rates})
+    found = threats_of(scenario, one, sampled, cases_in(one))
+    if not found.rated:
+        why = (
+            " ".join(found.warnings)
+            or f"{against} has no yearly rate, and so no benefit; set events_per_year"
+        )
+        raise InputError(why)
+    return found
+
+
+def _chosen(
+    scenario: Scenario, settings: Settings, own: list[Project], runner: Runner, has_rates: bool
+) -> tuple[list[Project], list[Project], str]:
+    """The projects that are chosen, those that are judged beside them, and the method."""
+    threats = _threats(
+        scenario,
+        settings.model_copy(update={"rough": True}),
+        Sampled("choosing a plan", 0.5)
+        if is_small(scenario.grid)
+        else Sampled("choosing a plan", in_order_of_failure=True),
+    )
+    proposes = settings.propose and has_rates
+    with runner.part(0, 0.4):
+        year = Year(accounts_of(threats.rated, runner, located=True, ranked=proposes), settings)
+    barred = {place for one in own if one.choice == "out" for place in one.places}
+    with runner.part(0.4, 0.4):
+        proposed = proposed_projects(scenario, settings, year, runner) if proposes else []
+    ledger = Ledger(year.accounts, runner, hasty=True)
+    proposed = [one for one in proposed if barred.isdisjoint(one.places)]
+    candidates = own + (
+        proposed if is_small(scenario.grid) else _affordable(proposed, ledger, settings)
+    )
+    with runner.part(0.4, 1):
+        search = NetBenefitSearch(
+            candidates, ledger, settings, is_small(scenario.grid) and not settings.rough
+        )
+        chosen, method = search.best()
+    misses = search.nearest_misses(chosen, 2 if is_small(scenario.grid) else not chosen)
+    return chosen, [one for one in own if one not in chosen] + misses, method
+
+
+def _affordable(proposed: Sequence[Project], ledger: Ledger, settings: Settings) -> list[Project]:
+    """The most promising that there is time to weigh, and any whose sites the planner has listed."""
+    found, left = [], _STATES_PER_SITE_TRIED * settings.shortlist * settings.effort
+    for project in proposed:
+        work = ledger.work(project.measures)
+        if work <= left or settings.offer(type(project.measures[0])).sites:
+            found.append(project)
+            left -= work
+    return found
+
+
+def _given(scenario: Scenario, settings: Settings, own: Sequence[Project]) -> list[Project]:
+    """As the planner's own projects where they make one up, and otherwise each by itself."""
+    left, found = list(map(parse_measure, settings.given or ())), []
+    grid = scenario.with_added(left).grid
+    for project in own:
+        if set(project.measures) <= set(left):
+            found.append(project)
+            left = [one for one in left if one not in project.measures]
+    return found + [settings.priced([one], grid) for one in left]
+
+
+def _has_unit_costs(project: Project, settings: Settings) -> bool:
+    return not any(one.name == project.name and one.cost is not None for one in settings.projects)
+
+
+def _metrics(judged: Judged) -> dict[str, Estimate]:
+    before, after, plan = judged[:3]
+    metrics = {
+        "net_benefit": plan.net_benefit,
+        "cost": Estimate(plan.cost),
+        "benefit": plan.benefit,
+        "avoided_loss": plan.avoided,
+        "upkeep_cost": Estimate(plan.upkeep),
+        "before": before.energy(),
+        "after": after.energy(),
+        "reduction": plan.saved_mwh,
+        "critical_before": before.energy(CRITICAL),
+        "critical_after": after.energy(CRITICAL),
+        "yearly_cost_before": before.cost(),
+        "yearly_cost_after": after.cost(),
+    }
+    if plan.cost:
+        metrics["benefit_cost_ratio"] = plan.ratio
+    if rule := judged.rule_of_thumb:
+        metrics |= {
+            "hardening_cost": Estimate(rule.cost),
+            "hardening_net_benefit": rule.net_benefit,
+        }
+    return metrics
+
+
+def _summary(judged: Judged, scenario: Scenario, settings: Settings) -> str:
+    before, after, plan = judged[:3]
+    money = findings.millions(settings)
+    if not before.accounts:
+        return f"{findings.NO_RATE}, so nothing can be shown to pay. Give one a rate, or a footprint a return period."
+    if not (settings.propose or settings.projects or settings.given):
+        return "There is no candidate: upload projects, or let the plan propose its own."
+    if not judged.chosen:
+        return _why_empty(judged, scenario, settings)
+    net, one = reading(plan.net_benefit, money), len(judged.chosen) == 1
+    change = from_to(before.cost(), after.cost(), money)
+    saving = estimated(scaled(plan.avoided, 1 / settings.appraisal.annuity), money)
+    verb = ("take" if change.startswith("from") else "leave") + ("s" if one else "")
+    words = (
+        f"{counted(len(judged.chosen), 'project')} for {amount(plan.cost, money)} {verb} an average year's losses "
+        f"{change}: a saving of {saving} a year. "
+        f"Over {counted(settings.years, 'year')} at {settings.discount:g} % the net benefit is "
+        f"{net.with_interval}, out of sample."
+    )
+    forced = [
+        own for own in judged.chosen if own.projects[0].choice == "in" and own.net_benefit.value < 0
+    ]
+    if forced:
+        words += (
+            f" Forced in, though not paying: {listing([own.projects[0].name for own in forced])}."
+        )
+    if plan.net_benefit.value <= 0:
+        return f"{words} So it does not pay."
+    return words + (" That could be chance." if (plan.net_benefit.low or 0) < 0 else "")
+
+
+def _why_empty(judged: Judged, scenario: Scenario, settings: Settings) -> str:
+    money = findings.millions(settings)
+    year = f"An average year costs {estimated(judged.before.cost(), money)}."
+    nothing = f"Nothing was found that pays, so the plan is empty. {year}"
+    if not (priced := [one for one in judged.others if one.cost]):
+        return (
+            f"{nothing} No candidate promised to return its cost. "
+            "More effort weighs more of them, and your own projects or measures can be judged."
+        )
+    best = max(priced, key=lambda one: one.ratio.value)
+    (project,), ratio = best.projects, best.ratio.value
+    title = f"“{project.title(scenario.network)}”"
+    returns = f"returns {amount(round(ratio, 2))} for each 1 spent"
+    if ratio <= 1:
+        returns = returns if ratio > 0 else "does not cover its upkeep"
+        return f"{nothing} The nearest is {title}, which {returns}."
+    if project.choice == "out":
+        reason = "it is forced out"
+    elif best.cost > settings.most_cost:
+        reason = f"it costs {amount(best.cost, money)}, which is over the budget"
+    else:
+        reason = "the events that chose the plan did not show that; more effort samples more"
+    return f"The plan is empty. {year} {title} {returns}, but {reason}."
+
+
+def _about_own_projects(judged: Judged, scenario: Scenario) -> tuple[list[str], list[str]]:
+    """Notes on those that are alternatives, and warnings of those that save load by removing it."""
+    chosen, others = ([one.projects[0] for one in part] for part in (judged.chosen, judged.others))
+    notes = [
+        f"“{own.name}” is an alternative to “{rival.title(scenario.network)}”, since both put one kind of "
+        "measure in one place. Its figures are those in its stead. To weigh both, list them as one more project."
+        for own in others
+        for rival in chosen
+        if own.name and not own.places.isdisjoint(rival.places)
+    ]
+    return notes, [
+        f"“{own.name}” lowers the load, and load that is no longer there counts as saved."
+        for own in (*chosen, *others)
+        if own.name
+        and scenario.with_added(own.measures).grid.load_mw < scenario.grid.load_mw - 1e-6
+    ]
+
+
+def _notes(judged: Judged, settings: Settings) -> list[str]:
+    notes = [
+        "A benefit is the present value of the lost load and repairs that are avoided, less upkeep and renewals. "
+        "Nothing else counts, such as the energy or capacity that a DER could sell.",
+        "A project's benefit is what is lost if it alone is dropped, or gained if it alone is added. "
+        "So the projects need not add up to the plan.",
+    ]
+    kinds = dict.fromkeys(
+        type(one)
+        for own in judged.chosen
+        if _has_unit_costs(own.projects[0], settings)
+        for one in own.projects[0].measures
+    )
+    notes += [f"Cost of {kind.kind()}: {source_of(kind, settings)}." for kind in kinds]
+    if rule := judged.rule_of_thumb:
+        money = findings.millions(settings)
+        notes.append(
+            f"{BESIDE_HARDENING} {counted(len(rule.projects), 'top-ranked corridor')} for {amount(rule.cost, money)} "
+            f"has a net benefit of {reading(rule.net_benefit, money).with_interval}."
+        )
+    if forced := [one.name for one in settings.projects if one.choice == "in"]:
+        notes.append(f"Forced in: {listing(forced, 12)}.")
+    return notes
+
+
+def _tables(judged: Judged, scenario: Scenario, settings: Settings) -> dict[str, pd.DataFrame]:
+    before, after, plan = judged[:3]
+    grid = scenario.grid
+    frontier = [
+        (cost, (one := year.energy()).value, one.low, one.high, year.cost().value)
+        for cost, year in judged.steps
+    ]
+    by_bus = {"eens_mwh_per_year": after.by_bus(grid), "without_plan": before.by_bus(grid)}
+    return {
+        "measures": _measures(judged.chosen, scenario),
+        "projects": _projects(judged, scenario),
+        "frontier": pd.DataFrame(
+            frontier, columns=["cost", "risk", "low", "high", "cost_per_year"]
+        ),
+        "sensitivity": plan.sensitivity(settings.value_per_mwh, settings.currency).head(
+            5 if judged.chosen else 0
+        ),
+        "savings": pd.DataFrame([_savings(plan)]),
+        **findings.risk_tables(before, scenario, after if judged.chosen else None),
+        LOST_LOAD: lost_load_table(grid, by_bus),
+    }
+
+
+def _with_ends(**estimates: Estimate) -> dict[str, float | None]:
+    return {
+        f"{name}{end}": value
+        for name, one in estimates.items()
+        for end, value in (("", one.value), ("_low", one.low), ("_high", one.high))
+    }
+
+
+def _savings(one: Appraised) -> dict[str, float]:
+    """In a year."""
+    return {
+        "saved_mwh": one.by_class_mwh[0],
+        "saved_critical_mwh": one.by_class_mwh[1],
+        "saved_repairs": one.repairs,
+    }
+
+
+def _projects(judged: Judged, scenario: Scenario) -> pd.DataFrame:
+    rows = []
+    others = sorted(judged.others, key=lambda one: -one.benefit.value / max(one.cost, 1e-9))
+    for rank, one in enumerate([*judged.chosen, *others], 1):
+        (project,), in_plan = one.projects, rank <= len(judged.chosen)
+        rows.append({
+            "project_rank": rank, "project": project.title(scenario.network), "in_plan": in_plan, "cost": one.cost,
+            **_with_ends(benefit=one.benefit, net_benefit=one.net_benefit, benefit_cost_ratio=one.ratio),
+            "always_pays": one.always_pays if in_plan else None, "choice": project.choice,
+            "measures": "; ".join(map(str, project.measures)), "upkeep": project.upkeep, "years": project.years,
+            **_savings(one),
+        })  # fmt: skip
+    return pd.DataFrame(
+        rows, columns=None if rows else ["project_rank", "project", "in_plan", "cost", "benefit"]
+    )
+
+
+def _measures(chosen: Sequence[Appraised], scenario: Scenario) -> pd.DataFrame:
+    """The measures of one project share its figures equally."""
+    rows = []
+    for one in chosen:
+        (project,), saved = one.projects, one.saved_mwh
+        shares = np.array(
+            [one.cost, saved.value, saved.low, saved.high, one.benefit.value], float
+        ) / len(project.measures)
+        title = project.title(scenario.network)
+        rows += [
+            (str(own), own.words, *shares.tolist(), one.ratio.value, title)
+            for own in project.measures
+        ]
+    return pd.DataFrame(rows, columns=[*MEASURE_COLUMNS, "project"])

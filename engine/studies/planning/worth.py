@@ -1,0 +1,136 @@
+"""First guesses at what supply, ratings and protection are worth, from the sampled losses."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.consequence.energy import restoration_of
+from engine.consequence.instants import Instants
+from engine.consequence.standing import net_of
+from engine.flow.model import TOTAL
+from engine.flow.shed import ShedSolver
+from engine.flow.states import States
+from engine.measures.measure import Measure
+from engine.sizing import is_small
+from engine.studies.risk.tolls import Account
+from engine.studies.risk.year import Year
+
+_MOST_CELLS = 4_000_000  # instants × buses
+
+
+class Worth:
+    """Of one hazard, in millions of present value. Each guess is meant to err on the high side."""
+
+    def __init__(self, year: Year, account: Account, annuity: float) -> None:
+        self.account, self.grid = account, account.threat.hazard.scenario.grid
+        per_event = annuity * account.yearly / len(account.events)
+        self._event_costs, self._per_event = per_event * year.event_costs(account), per_event
+        self._value = year.mean_value(account)
+        self._annuity, parts = annuity, self._some(account)
+        solver = restoration_of(account.threat.hazard).solver
+        sheds = [solver.solve(one.states, flows=True, prices=True, pro_rata=False) for one in parts]
+        events = np.concatenate([one.event for one in parts])
+        # Per instant: what one MW is worth there, and how long its event is short.
+        self.per_mw = np.concatenate([one.hours for one in parts]) * per_event[events] * self._value
+        self.per_mw *= len(account.instants) / len(parts)
+        self._events, self._states = events, States.joined([one.states for one in parts], self.grid)
+        self._shed_mw = np.concatenate([shed.total_mw for shed in sheds])
+        self.loss_mw = np.concatenate([net_of(one.shed.total_mw, one.standing_mw) for one in parts])
+        self.short_hours = account.energy_mwh[events, TOTAL] / self.loss_mw.clip(min=1e-9)
+        self.price = np.vstack([shed.price for shed in sheds]).clip(0, self.grid.buses.weight.max())
+        self.price /= self.grid.buses.weight.max()
+        self.bus_mw = np.vstack([shed.bus_mw for shed in sheds])
+        self.binding = np.vstack([shed.binding[:, self.grid.slots.branches] for shed in sheds])
+
+    def _some(self, account: Account) -> Sequence[Instants]:
+        cells = np.cumsum([len(one.event) * len(self.grid.buses) for one in account.instants])
+        return account.instants[: max(1, int(np.searchsorted(cells, _MOST_CELLS)))]
+
+    @property
+    def whole(self) -> float:
+        """Of all that the hazard costs."""
+        return float(self._event_costs.sum())
+
+    @cached_property
+    def by_component(self) -> tuple[Floats, Floats]:
+        """Per component: its repairs, and an equal share in the cost of each event that damages it."""
+        repairs, shares = np.zeros((2, self.grid.slots.size))
+        for weight, cost, event in zip(
+            self._per_event, self._event_costs, self.account.events, strict=True
+        ):
+            for hit in event.damage:
+                repairs[hit.components[0]] += weight * hit.cost
+                shares[hit.components[0]] += cost / len(event.damage)
+        return repairs, shares
+
+    def if_safe(self, slots: Sequence[int]) -> float:
+        """Of the load that is saved if these components never fail.
+
+        A substation may stand behind another that has failed, so its own load counts in any case.
+        """
+        account, first_bus = self.account, self.grid.slots.buses.start
+        assert account.gains
+        assets = np.unique(account.threat.hazard.assets.of_component[slots])
+        error_mwh = np.sqrt(account.gains.variance / account.gains.count) * (
+            not is_small(self.grid)
+        )
+        saved_mwh = (account.gains.mean - error_mwh / 2)[assets[assets >= 0]].sum()
+        own_mwh = account.energy.by_bus[
+            [slot - first_bus for slot in slots if slot >= first_bus]
+        ].sum()
+        return float(
+            self._annuity * account.threat.per_year * self._value * max(saved_mwh, own_mwh)
+        )
+
+    def of_building(self, measures: Sequence[Measure]) -> float:
+        """Of the load that is saved at the sampled instants, less one standard error.
+        What is built is taken never to fail."""
+        hazard = self.account.threat.hazard
+        scenario = hazard.scenario.with_added(measures)
+        solver = ShedSolver(scenario.grid, hazard.settings.flow, scenario.state)
+        shed_mw = solver.solve(self._states.with_more(self.grid, scenario.grid)).total_mw
+        saved = self.per_mw * np.minimum(self._shed_mw - shed_mw, self.loss_mw)
+        each = np.bincount(self._events, saved, len(self.account.events))
+        return float(each.sum() - each.std() * np.sqrt(len(each)))
+
+    def of_limits(self, rows: Sequence[int], added_mw: float) -> float:
+        """Of more rating on these branches."""
+        saved_mw = np.minimum(self.binding[:, rows].sum(axis=1) * added_mw, self.loss_mw)
+        return float(self.per_mw @ saved_mw)
+
+
+class SupplyWorth:
+    """Of supply at each bus, against all hazards together."""
+
+    def __init__(self, worths: Sequence[Worth]) -> None:
+        self.per_mw = np.vstack(
+            [one.per_mw[:, None] * one.price for one in worths]
+        )  # (instants, buses)
+        self.own_mw = np.vstack([one.bus_mw for one in worths])
+        self.loss_mw = np.concatenate([one.loss_mw for one in worths])
+        self.short_hours = np.concatenate([one.short_hours for one in worths])
+
+    @property
+    def first_mw(self) -> Floats:
+        """Per bus, of the first MW there."""
+        return np.asarray(self.per_mw.sum(axis=0))
+
+    def need_mw(self, bus: int, wide: bool) -> Floats:
+        """Per instant, how much can be used at this bus: its own shed, or `wide` all the loss."""
+        return self.loss_mw if wide else np.minimum(self.own_mw[:, bus], self.loss_mw)
+
+    def best_size_mw(self, bus: int, wide: bool, cost_per_mw: float) -> float:
+        """The size at which one more MW is needed just often enough to pay. If none does, the smallest need."""
+        need_mw, worth = self.need_mw(bus, wide), self.per_mw[:, bus]
+        order = np.flatnonzero(need_mw * worth > 0)
+        order = order[np.argsort(-need_mw[order], kind="stable")]
+        enough = np.searchsorted(
+            np.cumsum(worth[order]), min(cost_per_mw, 0.8 * worth[order].sum())
+        )
+        return float(need_mw[order[enough]]) if len(order) else 0.0
+
+    def of(self, bus: int, size_mw: float, wide: bool, hours: float = np.inf) -> float:
+        lasts = np.minimum(hours / self.short_hours.clip(min=1e-9), 1)
+        return float(self.per_mw[:, bus] @ (lasts * np.minimum(self.need_mw(bus, wide), size_mw)))

@@ -1,0 +1,1 @@
+"""Yearly risk in money, over every hazard that has a rate."""

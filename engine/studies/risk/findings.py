@@ -1,0 +1,162 @@
+"""The tables and words of a yearly risk, for its own study and for a plan."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
+from engine.consequence.energy import restoration_of
+from engine.consequence.long_steps import long_step_notes
+from engine.errors import listing
+from engine.flow.shed import solver_notes
+from engine.measures.prices import CURRENCY
+from engine.results import amount, percent
+from engine.rounding import estimated
+from engine.scenario import Scenario
+from engine.studies.caution import caution_on_drawn
+from engine.studies.risk.settings import USUAL_VALUE_SOURCE, Values
+from engine.studies.risk.threats import Threat
+from engine.studies.risk.tolls import Account
+from engine.studies.risk.year import Year
+
+NO_RATE = "No hazard has a yearly rate"
+_ASSETS_PER_HAZARD, _TELLING_SHARE, _FEWEST_LOSSES = 20, 0.2, 10
+
+
+def millions(values: Values) -> str:
+    return f"M {values.currency}"
+
+
+def risk_tables(
+    year: Year, scenario: Scenario, planned: Year | None = None
+) -> dict[str, pd.DataFrame]:
+    """With `planned`, each hazard's curves are also given with a plan."""
+    grid = scenario.grid
+    tables = {
+        "hazards": year.by_hazard(),
+        "assets": year.by_asset(),
+        "areas": year.by_area(grid),
+        "exceedance": year.exceedance(),
+        "return_periods": year.return_periods(),
+        LOST_LOAD: year.lost_load(grid),
+    }
+    parts = [
+        _of_one_hazard(year, account, planned.accounts[at] if planned else None)
+        for at, account in enumerate(year.accounts)
+    ]
+    for name in parts[0] if parts else ():
+        each = [
+            part[name].assign(hazard=one.threat.title)
+            for part, one in zip(parts, year.accounts, strict=True)
+        ]
+        tables[name] = pd.concat([one for one in each if len(one)] or each[:1], ignore_index=True)
+    return tables
+
+
+def _of_one_hazard(
+    year: Year, account: Account, planned: Account | None
+) -> dict[str, pd.DataFrame]:
+    energy, grid = account.energy, account.threat.hazard.scenario.grid
+    losing = [toll.curve for toll in account.tolls if toll.curve.loss_mw.any()]
+    last_hours = [curve.start_hours[np.flatnonzero(curve.loss_mw)[-1] + 1] for curve in losing]
+    hours = np.linspace(0, 1.05 * np.quantile(last_hours or [1.0], 0.95), 150)
+    cases = {False: energy} | ({True: planned.energy} if planned else {})
+    return {
+        "hazard_lost_load": lost_load_table(grid, {"ens_mwh": energy.by_bus}),
+        "hazard_assets": year.assets_of(account).head(_ASSETS_PER_HAZARD),
+        "hazard_energy": pd.concat(
+            one.losses().exceedance("ens_mwh", rarest=1e-6, points=80).assign(with_plan=built)
+            for built, one in cases.items()
+        ),
+        "hazard_recovery": pd.concat(
+            one.served(hours).assign(with_plan=built) for built, one in cases.items()
+        ),
+    }
+
+
+def risk_sentence(year: Year) -> str:
+    if not year.accounts:
+        return f"{NO_RATE}, so there is no yearly figure. Give one a rate, or a footprint a return period."
+    table = year.by_hazard()
+    words = (
+        f"An average year has {estimated(year.energy(), 'MWh')} not supplied, and costs "
+        f"{estimated(year.cost(), millions(year.values))} in lost load and repairs."
+    )
+    first, share = table["hazard"].iloc[0], table["cost_share"].iloc[0]
+    if len(table) == 1:
+        return f"{words} Only “{first}” is counted."
+    return f"{words} “{first}” makes {100 * share:.0f} % of that." if share else words
+
+
+def risk_warnings(year: Year, scenario: Scenario) -> list[str]:
+    """What the money rests on."""
+    values, grid, found = year.values, scenario.grid, []
+    for account in year.accounts:
+        losing = int(account.energy_mwh.any(axis=1).sum())
+        if losing < _FEWEST_LOSSES:
+            so = "so the figure is rough" if losing else "which does not rule out a rarer loss"
+            found.append(
+                f"{account.threat.title}: {losing or 'none'} of {len(account.events):,} sampled events "
+                f"{'loses' if losing < 2 else 'lose'} load, {so}. More effort samples more."
+            )
+    hours = year.total(
+        lambda one: np.array(
+            [toll.curve.length_hours @ (toll.curve.loss_mw > 0) for toll in one.tolls]
+        )
+    )
+    if hours.value > _TELLING_SHARE * 8760:
+        found.append(
+            f"At these rates load is lost for {amount(hours.value / 24)} days a year, so events would overlap. "
+            "Is a rate a return period?"
+        )
+    if year.late_share > _TELLING_SHARE:
+        found.append(
+            f"{percent(round(year.late_share, 2))} of the energy is lost after an outage's first day. Surveys of "
+            "the value of lost load stop there, so that part's value is uncertain."
+        )
+    if year.accounts and (grid.buses.weight[grid.demand_mw > 0] != 1).any():
+        found.append("Each load's value is multiplied by its weight.")
+    if year.accounts and values.currency not in (CURRENCY, "$", "US$"):
+        found.append(
+            f"Repairs, and any value or cost that you have not set, are in {CURRENCY}: nothing is converted."
+        )
+    for account in sorted(year.accounts, key=lambda one: -Year([one], values).cost().value)[:1]:
+        found += caution_on_drawn(account.threat.hazard, account.events)
+    return found
+
+
+def risk_notes(year: Year, scenario: Scenario) -> list[str]:
+    values, accounts = year.values, year.accounts
+    if not accounts:
+        return []
+    is_usual = (values.value_per_mwh, values.currency) == (Values().value_per_mwh, CURRENCY)
+    notes = [
+        f"Lost load is valued at {amount(values.value_per_mwh)} {values.currency} per MWh"
+        + (f", as by {USUAL_VALUE_SOURCE}." if is_usual else "."),
+        "Hazards are taken to strike apart, each on a repaired grid.",
+        "An asset's cost is what would be saved if it alone never failed, so the assets do not add up to the total.",
+    ]
+    if unpriced := [
+        one.threat.title
+        for one in accounts
+        if not one.repair_cost.any() and any(event.damage for event in one.events)
+    ]:
+        notes.append(f"No repairs are priced for {listing(unpriced, 9)}.")
+    if len(curve := year.exceedance()) and not year.once_in(100).value:
+        notes.append(
+            f"An event costs anything about once in {amount(curve['return_period_years'].min())} years, "
+            "so the cost of once in 100 years is 0."
+        )
+    notes += solver_notes(np.concatenate([one.energy.status for one in accounts]))
+    for account in accounts:
+        notes += long_step_notes(scenario.grid, restoration_of(account.threat.hazard).settings)
+    return list(dict.fromkeys(notes + sharing_notes(scenario.grid)))
+
+
+def checks_table(threats: Sequence[Threat]) -> pd.DataFrame:
+    """How each hazard's model has compared with observed events."""
+    rows = [
+        (one.title, one.own.name, " ".join(one.own.checks()), one.own.in_words) for one in threats
+    ]
+    return pd.DataFrame(rows, columns=["hazard", "study", "check", "about"])

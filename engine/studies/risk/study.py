@@ -1,0 +1,123 @@
+"""The study `risk`: what an average year costs, with the stress tests apart."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from engine.consequence.energy import energy_losses
+from engine.consequence.peak import peak_losses
+from engine.consequence.standing import standing_shed_mw
+from engine.errors import InputError
+from engine.formats.scenario_file import Work
+from engine.measures.measure import Measure
+from engine.results import Result
+from engine.sampling.estimates import Estimate
+from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling
+from engine.scenario import Scenario
+from engine.settings import Changes, setting
+from engine.sizing import batch_size, study_seconds
+from engine.studies import common_events
+from engine.studies.assess import standing_sentence
+from engine.studies.risk.findings import (
+    checks_table,
+    risk_notes,
+    risk_sentence,
+    risk_tables,
+    risk_warnings,
+)
+from engine.studies.risk.settings import RiskSettings
+from engine.studies.risk.threats import YEARLY, Sampled, Threat, cases_in, first_yearly, threats_of
+from engine.studies.risk.tolls import accounts_of, batch_of
+from engine.studies.risk.year import Year
+from engine.studies.study import Study
+
+
+class Settings(RiskSettings):
+    samples: int | None = setting(
+        None, "Samples", "Of each hazard that has a rate.", place="more", ge=2, le=1_000_000
+    )
+    stress_tests: bool = setting(
+        True, "Run stress tests", "Whether the hazards without a rate are run too.", place="more"
+    )
+
+    @classmethod
+    def from_work(cls, work: Work) -> dict[str, Any]:
+        return cls.values_in(work, "risk") | {"setups": cls.setups_in(work)}
+
+    def feels(self, measure: type[Measure]) -> bool:
+        return True
+
+    def without_measures(self, scenario: Scenario) -> "Settings":
+        return self.model_copy(update={"stress_tests": False})
+
+
+def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
+    runner.report(0, "Setting up the hazards")
+    threats = threats_of(
+        scenario, settings, Sampled(YEARLY, samples=settings.samples), cases_in(settings)
+    )
+    share = 0.8 if settings.stress_tests else 1
+    with runner.part(0, share):
+        year = Year(accounts_of(threats.rated, runner, located=True, ranked=True), settings)
+    with runner.part(share, 1):
+        stress = _stress_tests(threats.stress_tests, settings.stress_tests, runner, threats.notes)
+    standing_mw = standing_shed_mw(scenario)
+    yearly = year.metrics() | {"century_cost": year.once_in(100)}
+    metrics = (yearly if year.accounts else dict.fromkeys(yearly, Estimate(float("nan")))) | {
+        "rated_hazards": Estimate(len(year.accounts)),
+        "standing_shed_mw": Estimate(standing_mw),
+    }
+    return Result(
+        risk_sentence(year) + standing_sentence(standing_mw),
+        metrics,
+        risk_tables(year, scenario)
+        | {"stress_tests": stress, "checks": checks_table(threats.rated)},
+        risk_notes(year, scenario) + threats.notes,
+        {"setups": {}},
+        threats.warnings + risk_warnings(year, scenario),
+    )
+
+
+def _stress_tests(
+    threats: Sequence[Threat], wanted: bool, runner: Runner, notes: list[str]
+) -> pd.DataFrame:
+    """The expected loss in one event of each."""
+    rows = []
+    for done, threat in enumerate(threats):
+        hazard, loss = threat.hazard, Estimate(float("nan"))
+        lasts = bool(hazard.restoration_settings)
+        sampling = Sampling(
+            threat.samples, batch_of(hazard) if lasts else batch_size(hazard.scenario.grid)
+        )
+        try:
+            with runner.quietly(done / len(threats), threat.title):
+                if wanted:
+                    loss = (
+                        (energy_losses if lasts else peak_losses)(hazard, sampling, runner)
+                        .losses()
+                        .mean()
+                    )
+        except InputError as error:
+            notes.append(f"Left out: {threat.title}, because {error}.")
+            continue
+        rows.append((threat.title, loss.value, loss.low, loss.high, "MWh" if lasts else "MW"))
+    table = pd.DataFrame(rows, columns=["hazard", "event_loss", "low", "high", "unit"])
+    return table.astype(dict.fromkeys(("event_loss", "low", "high"), float))
+
+
+def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> Changes | None:
+    changes = first_yearly(scenario.grid, settings, sharpness)
+    return changes | {"samples": None, "stress_tests": False} if changes or settings.samples else {}
+
+
+STUDY = Study(
+    "risk",
+    "Yearly risk",
+    Settings,
+    run,
+    warm_up=common_events.warm_up,
+    seconds=lambda scenario, settings: study_seconds(scenario.grid, 10_000 * settings.effort),
+    first_estimate=first_estimate,
+)

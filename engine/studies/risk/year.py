@@ -1,0 +1,192 @@
+"""An average year: energy and money over several hazards, and their shares."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats
+from engine.consequence.by_bus import lost_load_table
+from engine.flow.model import CRITICAL, TOTAL
+from engine.grid.network import Network
+from engine.results import descending
+from engine.sampling.estimates import Estimate, summed
+from engine.sampling.losses import Losses
+from engine.studies.risk.settings import Values
+from engine.studies.risk.tolls import Account
+
+RETURN_YEARS = (10, 25, 50, 100, 250, 500, 1000)
+_LEAST_COST, _RAREST_PER_YEAR, _POINTS, _MOST_ASSETS = 1e-4, 1e-5, 120, 200
+
+
+@dataclass(frozen=True, eq=False)
+class Year:
+    """Money is in millions."""
+
+    accounts: Sequence[Account]
+    values: Values
+
+    def total(self, of: Callable[[Account], Floats]) -> Estimate:
+        """Of a figure that each event has."""
+        return summed([one.yearly * of(one) for one in self.accounts])
+
+    def energy(self, tally: int = TOTAL) -> Estimate:
+        return self.total(lambda one: one.energy_mwh[:, tally])
+
+    def class_costs(self, account: Account) -> Floats:
+        """(events, 2): of other load, and of critical load."""
+        return self.values.by_class(account.energy_mwh) * self.values.millions_per_mwh
+
+    def event_costs(self, account: Account) -> Floats:
+        return np.asarray(self.class_costs(account).sum(axis=1) + account.repair_cost)
+
+    def cost(self) -> Estimate:
+        return self.total(self.event_costs)
+
+    def metrics(self) -> dict[str, Estimate]:
+        return {
+            "eens_mwh_per_year": self.energy(),
+            "cost_per_year": self.cost(),
+            "lost_load_cost_per_year": self.total(lambda one: self.class_costs(one).sum(axis=1)),
+            "critical_cost_per_year": self.total(lambda one: self.class_costs(one)[:, 1]),
+            "repair_cost_per_year": self.total(lambda one: one.repair_cost),
+            "critical_eens_mwh_per_year": self.energy(CRITICAL),
+        }
+
+    @property
+    def late_share(self) -> float:
+        """Of the energy not supplied, the part that comes after an outage's first day."""
+        late = self.total(lambda one: np.array([toll.late_mwh for toll in one.tolls]))
+        return late.value / max(self.energy().value, 1e-300)
+
+    def by_hazard(self) -> pd.DataFrame:
+        rows, whole = [], max(self.cost().value, 1e-300)
+        for account in self.accounts:
+            alone, threat = Year([account], self.values), account.threat
+            energy, cost = alone.energy(), alone.cost()
+            repairs = alone.total(lambda one: one.repair_cost).value
+            rows.append((
+                threat.title, threat.per_year, energy.value, energy.low, energy.high, cost.value, cost.low,
+                cost.high, repairs, cost.value / whole, threat.rate_source, threat.samples,
+            ))  # fmt: skip
+        columns = [
+            "hazard", "per_year", "eens_mwh_per_year", "eens_mwh_per_year_low", "eens_mwh_per_year_high",
+            "cost_per_year", "cost_per_year_low", "cost_per_year_high", "repair_cost_per_year", "cost_share",
+            "rate_source", "events",
+        ]  # fmt: skip
+        return descending(pd.DataFrame(rows, columns=columns), "cost_per_year")
+
+    def by_bus(self, grid: Network) -> Floats:
+        """MWh a year."""
+        each = (one.threat.per_year * one.energy.by_bus for one in self.accounts)
+        return sum(each, np.zeros(len(grid.buses)))
+
+    def lost_load(self, grid: Network) -> pd.DataFrame:
+        return lost_load_table(grid, {"eens_mwh_per_year": self.by_bus(grid)})
+
+    def by_area(self, grid: Network) -> pd.DataFrame:
+        buses, energy_mwh = grid.buses, self.by_bus(grid)
+        cost = (
+            energy_mwh * buses.weight * np.array(self.values.millions_per_mwh)[1 * buses.critical]
+        )
+        each = pd.DataFrame(
+            {
+                "area": buses.area,
+                "name": buses.area_name,
+                "eens_mwh_per_year": energy_mwh,
+                "lost_load_cost_per_year": cost,
+            }
+        )
+        table = each.groupby("area", as_index=False).agg(
+            {"name": "first", "eens_mwh_per_year": "sum", "lost_load_cost_per_year": "sum"}
+        )
+        table = table[table["eens_mwh_per_year"] > 0]
+        return descending(
+            table.assign(energy_share=table["eens_mwh_per_year"] / energy_mwh.sum()), "energy_share"
+        )
+
+    def assets_of(self, account: Account) -> pd.DataFrame:
+        """What a year would not lose if an asset never failed. Lost load has the hazard's mean value."""
+        assets, count = account.threat.hazard.assets, len(account.events)
+        assert account.gains
+        repairs = np.zeros(len(assets) + 1)  # the last is for damage to what is no asset
+        for yearly, event in zip(account.yearly.tolist(), account.events, strict=True):
+            for hit in event.damage:
+                repairs[assets.of_component[hit.components[0]]] += yearly * hit.cost / count
+        energy_mwh = account.threat.per_year * account.gains.mean
+        table = pd.DataFrame({
+            "asset": pd.Series(assets.names, dtype=object),
+            "cost_per_year": energy_mwh * self.mean_value(account) + repairs[:-1],
+            "eens_mwh_per_year": energy_mwh,
+            "repair_cost_per_year": repairs[:-1],
+        })  # fmt: skip
+        return descending(table[table["cost_per_year"] > 0], "cost_per_year")
+
+    def mean_value(self, account: Account) -> float:
+        """Millions per MWh, of the load that this hazard sheds."""
+        lost_mwh = account.weights @ account.energy_mwh[:, TOTAL]
+        return float(
+            account.weights @ self.class_costs(account).sum(axis=1) / max(lost_mwh, 1e-300)
+        )
+
+    def by_asset(self) -> pd.DataFrame:
+        """Over all hazards, with the one that costs most at each."""
+        figures = ["cost_per_year", "eens_mwh_per_year", "repair_cost_per_year"]
+        parts = [self.assets_of(one).assign(hazard=one.threat.title) for one in self.accounts]
+        if not any(map(len, parts)):
+            return pd.DataFrame(columns=["asset", *figures, "hazard"])
+        each = descending(pd.concat(filter(len, parts)), "cost_per_year").groupby(
+            "asset", sort=False, as_index=False
+        )
+        table = each.agg(dict.fromkeys(figures, "sum") | {"hazard": "first"})
+        return descending(table, "cost_per_year").head(_MOST_ASSETS)
+
+    def _rates(self, levels: Floats) -> Floats:
+        """(3, levels): the events a year that cost at least so much, and the ends of its interval."""
+        rate, margins = np.zeros(len(levels)), np.zeros((2, len(levels)))
+        for one in self.accounts:
+            own, *ends = one.threat.per_year * Losses(self.event_costs(one), one.weights).at_least(
+                levels
+            )
+            rate, margins = rate + own, np.hypot(margins, np.array(ends) - own)
+        return np.array([rate, rate - margins[0], rate + margins[1]])
+
+    @property
+    def _levels(self) -> Floats:
+        costs = np.unique(np.concatenate([[0.0], *map(self.event_costs, self.accounts)]))
+        return costs[costs > _LEAST_COST]
+
+    def exceedance(self) -> pd.DataFrame:
+        """The loss exceedance curve: how often one event of any hazard costs at least so much."""
+        levels = self._levels
+        if len(levels) > _POINTS:
+            marks = np.r_[
+                np.geomspace(levels[0], levels[-1], _POINTS // 2), levels[-_POINTS // 2 :]
+            ]
+            levels = np.unique(levels[np.searchsorted(levels, marks).clip(max=len(levels) - 1)])
+        table = pd.DataFrame(
+            dict(
+                zip(
+                    ("event_cost", "per_year", "low", "high"),
+                    (levels, *self._rates(levels)),
+                    strict=True,
+                )
+            )
+        )
+        table = table[table["per_year"] >= _RAREST_PER_YEAR]
+        return table.assign(return_period_years=1 / table["per_year"])
+
+    def once_in(self, years: float) -> Estimate:
+        """The most that one event costs at least this often, on average."""
+        levels = np.r_[self._levels, np.inf]
+        value, low, high = (
+            float(levels[rate >= (1 - 1e-9) / years].max(initial=0)) for rate in self._rates(levels)
+        )
+        return Estimate(value, low, high)
+
+    def return_periods(self) -> pd.DataFrame:
+        rows = [
+            (years, (one := self.once_in(years)).value, one.low, one.high) for years in RETURN_YEARS
+        ]
+        return pd.DataFrame(rows, columns=["return_period_years", "event_cost", "low", "high"])

@@ -1,0 +1,175 @@
+"""The package's Python face, here and as it is installed."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import zipfile
+
+import pandapower.networks
+import pandas as pd
+import pytest
+from hatchling.builders.wheel import WheelBuilder
+from pytest import approx
+
+from components import scripting as ridethrough
+from components.scripting.hazards import REGISTERED
+from engine.hazards.catalogue import HAZARDS
+from tests.servers import ROOT
+
+SIX_OUT = "15-21,15-24,16-17,16-19,17-22"
+
+
+@pytest.fixture
+def forgotten():
+    yield
+    while REGISTERED:
+        del HAZARDS[REGISTERED.pop()]
+
+
+def test_it_gives_the_command_lines_numbers(command):
+    result = ridethrough.run(
+        "hilp", "rts24", measures=["der:19:100"], samples=500, island_rule="largest", seed=3
+    )
+    words = "run hilp --case rts24 --add der:19:100 --set samples=500 --set island_rule=largest --seed 3"
+    printed = command(*words.split())
+    assert result.metrics["elc_mw"].high == printed["metrics"]["elc_mw"]["high"]
+    assert result.change["elc_mw"].value == printed["change"]["elc_mw"]["value"] < 0
+    assert result.tables["ranking"]["branch"][0] == printed["tables"]["ranking"][0]["branch"]
+
+
+def test_a_pandapower_net_is_read_and_left_as_it_was():
+    net = pandapower.networks.case9()
+    before = pandapower.to_json(net)
+    assert ridethrough.run("outage", net, out="bus:4").metrics["shed_mw"].value == approx(90)
+    assert pandapower.to_json(net) == before
+    with pytest.raises(ridethrough.InputError, match="not a dict"):
+        ridethrough.run("outage", {})
+
+
+def test_a_saved_project_gives_the_same_numbers(command, tmp_path):
+    flood = {
+        "kind": "flood",
+        "circle": "22.31:113.2",
+        "radius_km": 10,
+        "intensity": 2,
+        "return_years": 50,
+    }
+    scenario = ridethrough.Scenario("rts24", out=SIX_OUT, name="Mine").configured("hazard", **flood)
+    result = ridethrough.run("risk", scenario, hazards="hazard", samples=50)
+    result.save(path := tmp_path / "project.json")
+    assert result.metrics["cost_per_year"].value > 0
+    assert ridethrough.run("risk", path).metrics == result.metrics
+    printed = command("run", "risk", "--scenario", path)
+    assert printed["metrics"]["cost_per_year"]["value"] == result.metrics["cost_per_year"].value
+
+
+@pytest.mark.parametrize(
+    ("study", "settings"),
+    [
+        ("outage", {"out": SIX_OUT}), ("powerflow", {}), ("contingencies", {"order": 2}), ("hilp", {"samples": 200}),
+        ("typhoon", {"samples": 200}), ("typhoon-risk", {"samples": 100, "options": 0}), ("hazard", {"samples": 20}),
+        ("windstorm", {"samples": 5}), ("cascade", {"samples": 50}), ("connectivity", {"max_k": 2}),
+        ("delivery", {"samples": 5, "search": False}), ("risk", {"effort": 0.05}), ("plan", {"effort": 0.05}),
+        ("compare", {"effort": 0.02}),
+    ],
+)  # fmt: skip
+def test_every_study_has_figures_and_reads_in_a_notebook(study, settings):
+    result = ridethrough.run(study, ridethrough.Scenario("rts24", name="<b>"), **settings)
+    assert any(figure.data for figure in result.figures.values())
+    assert next(iter(result.metrics)) in result._repr_html_()
+    assert "“<b>" not in result._repr_html_()
+
+
+def test_ones_own_hazard_by_hand(forgotten, tmp_path):
+    def slide(_):
+        return [ridethrough.Damage("bus:8", 10, cost=2)]
+
+    ridethrough.register_hazard("slide", slide, assets=["bus:8"], per_year=0.1)
+    result = ridethrough.run("risk", "rts24", hazards="slide", samples=300, workers=2)
+    assert result.metrics["cost_per_year"].value == approx(0.1 * (171 * 10 * 0.035 + 2))
+    own = ridethrough.run("slide", "rts24", samples=4)
+    assert own.metrics["ens_mwh"].value == approx(1710)
+    with pytest.raises(ridethrough.InputError, match="does not know your hazard"):
+        own.save(tmp_path / "project.json")
+    with pytest.raises(ridethrough.InputError, match="does not know your hazard"):
+        result.save(tmp_path / "project.json")
+    for given in (
+        None,
+        ridethrough.Damage("bus:8", 1),
+        ["bus:8"],
+        [ridethrough.Damage("bus:8", "long")],
+    ):
+        ridethrough.register_hazard("slide", lambda _, given=given: given, assets="bus:8")
+        with pytest.raises(ridethrough.InputError, match="list of Damage|must be numbers"):
+            ridethrough.run("slide", "rts24")
+    ridethrough.register_hazard("slide", slide, assets=["bus:7"])
+    with pytest.raises(ridethrough.InputError, match="not among its assets"):
+        ridethrough.run("slide", "rts24")
+    with pytest.raises(ridethrough.InputError, match="cannot name"):
+        ridethrough.register_hazard("typhoon", slide, assets=[])
+
+
+def test_scenarios_are_compared_as_a_list():
+    helped = ridethrough.Scenario("rts24", name="DER", measures=["der:19:100"])
+    result = ridethrough.run("compare", ["rts24", helped], against="hilp", yearly=False)
+    assert result.summary.startswith("“DER”")
+    with pytest.raises(ridethrough.InputError, match="on one network"):
+        ridethrough.run("compare", ["ieee14", helped])
+    with pytest.raises(ridethrough.InputError, match="as a list"):
+        ridethrough.run("compare", "rts24", scenarios=[{}])
+
+
+def test_a_second_footprint_stands_beside_the_first_and_takes_nothing_from_it():
+    here = {"circle": "22.31:113.2", "radius_km": 10}
+    flooded = ridethrough.Scenario("rts24").configured(
+        "hazard", kind="flood", return_years=50, **here
+    )
+    both = flooded.configured("hazard", name="Rare", return_years=200, **here)
+    all_three = both.configured("hazard", kind="fire", **here)
+    tables = ridethrough.run("risk", all_three, hazards="hazard", samples=20).tables
+    assert sorted(tables["hazards"]["per_year"]) == [1 / 200, 1 / 50]
+    assert len(tables["stress_tests"]) == 1
+
+
+def test_files_are_written_or_the_cause_is_named(tmp_path):
+    result = ridethrough.run("hilp", "rts24", measures=["der:19:100"], samples=200)
+    assert "Expected shed (ELC)" in result.figures
+    result.export(tmp_path / "out")
+    assert len(pd.read_csv(tmp_path / "out/ranking.csv")) == len(result.tables["ranking"])
+    for write, path in ((result.save, "none/x.json"), (result.export, "out/ranking.csv")):
+        with pytest.raises(ridethrough.InputError, match="cannot write"):
+            write(tmp_path / path)
+
+
+def notebook_code():
+    cells = json.loads((ROOT / "docs/example.ipynb").read_text("utf-8"))["cells"]
+    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+
+
+def manual_code():
+    return "\n".join(
+        re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.DOTALL)
+    )
+
+
+@pytest.mark.parametrize(
+    ("version", "code", "check"),
+    [
+        ("standard", notebook_code, "plan.metrics['net_benefit'].value > 0"),
+        ("editable", manual_code, "yearly.low < 0.02 * 0.5 * 171 * 60 < yearly.high"),
+    ],
+)
+def test_the_examples_run_as_installed(tmp_path, version, code, check):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=[version])
+    zipfile.ZipFile(wheel).extractall(tmp_path / "site")
+    (script := tmp_path / "example.py").write_text(
+        f"{code()}\nassert {check}\nprint(*ridethrough.__all__)", "utf-8"
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    printed = subprocess.check_output(
+        [sys.executable, script], cwd=tmp_path, env=environment, text=True
+    )
+    assert printed.splitlines()[-1].split() == ridethrough.__all__
+    assert (tmp_path / "site/ridethrough/py.typed").exists()
