@@ -7,7 +7,19 @@ import platform
 import sys
 import warnings
 
-GROUPS = ("states", "flows", "studies", "cascades", "scale", "dashboard", "serving")
+GROUPS = (
+    "states",
+    "flows",
+    "studies",
+    "utility",
+    "growth",
+    "cascades",
+    "scale",
+    "dashboard",
+    "waiting",
+    "serving",
+)
+HEADINGS = ("What", "Measured", "Against its baseline", "Aim")
 
 
 def main():
@@ -19,10 +31,10 @@ def main():
     prepare()
     print(f"Python {platform.python_version()} on {platform.platform()}, {os.cpu_count()} cores")
     for group in sys.argv[1:] or GROUPS:
-        print(
-            f"\n## {group.capitalize()}\n\n| What | Measured | Against its baseline | Aim |\n|---|---|---|---|"
-        )
-        for row in importlib.import_module(f"benchmarks.{group}").rows():
+        module = importlib.import_module(f"benchmarks.{group}")
+        headings = " | ".join(vars(module).get("HEADINGS", HEADINGS))
+        print(f"\n## {group.capitalize()}\n\n| {headings} |\n|---|---|---|---|")
+        for row in module.rows():
             print("| " + " | ".join(row) + " |", flush=True)
 
 

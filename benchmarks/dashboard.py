@@ -69,8 +69,8 @@ def panning(planner, label):
 
 
 def drag_seconds(planner, longitude, latitudes):
-    """A waypoint is dragged from each of these latitudes to the next."""
-    assert planner.text("#clock") == "Whole storm", "no storm is drawn"
+    """A point is dragged from each of these latitudes to the next."""
+    assert planner.page.evaluate("ridethrough.paint.handles.length"), "nothing is drawn"
     places = [planner.on_map(latitude, longitude) for latitude in latitudes]
     return statistics.median(
         seconds_after(planner, lambda ends=ends: planner.drag(*ends)) for ends in pairwise(places)
@@ -110,6 +110,14 @@ def rows():
             duration(drag),
             f"{amount(drag / large)} × a click",
             "1 s",
+        )
+        planner.go("Draw a hazard").finish().press("Ice").finish()
+        drag = drag_seconds(planner, -97, (32.8, 32.95, 32.7, 32.9))
+        yield (
+            "Ice dragged to exposure redrawn, Texas",
+            duration(drag),
+            f"{amount(drag / large)} × a click",
+            "0.5 s",
         )
         planner.go("What if").upload("Upload network", matpower_case("case_ACTIVSg10k")).cancel()
         huge = click_seconds(planner, some_buses(planner))

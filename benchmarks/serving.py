@@ -39,21 +39,30 @@ def clicks(address, user):
     return seconds
 
 
+def start_seconds(browser, port, folder, **environment):
+    """Until the server listens, and until its first page is drawn."""
+    planner = Planner(browser, f"http://127.0.0.1:{port}")
+    began = time.perf_counter()
+    with running(local_command(port, folder), port, **environment):
+        listening = time.perf_counter() - began
+        planner.open()
+        drawn = time.perf_counter() - began
+        planner.context.close()
+    return listening, drawn
+
+
 def rows():
     port = free_port()
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
-        planner = Planner(browser, f"http://127.0.0.1:{port}")
-        began = time.perf_counter()
-        with running(local_command(port, folder), port):
-            listening = time.perf_counter() - began
-            planner.open()
-            drawn = time.perf_counter() - began
+        listening, drawn = start_seconds(browser, port, folder)
         yield (
             "Start to first page drawn",
             duration(drawn),
             f"{amount(drawn / listening)} × the time to listen ({duration(listening)})",
-            "3 s",
+            "2.5 s",
         )
+        _, first = start_seconds(browser, port, f"{folder}/first", XDG_CACHE_HOME=f"{folder}/empty")
+        yield "The very first start", duration(first), f"{amount(first / drawn)} × any other", "1 ×"
         browser.close()
         with running(
             [*procfile_command(port), "--workers", "2"],

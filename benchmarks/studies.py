@@ -9,19 +9,11 @@ from tests.grids import branches_out
 AREA_5 = "--case texas2000 --set area=5 --set min_kv=345"
 RUNS = (
     ("Extreme outages, RTS-24, 10,000 events", "hilp --case rts24", "3 s"),
-    ("Extreme outages, Texas, 1,000 events", "hilp --case texas2000", "1 GB"),
     ("The paper's typhoon, RTS-24, to ±2 %", "typhoon --case rts24", "3 s"),
     ("All typhoons, RTS-24, 3,000 drawn", "typhoon-risk --case rts24", "20 s"),
     ("The paper's 10,000 typhoons in bins", "typhoon-risk --case rts24 --set bins=10", "20 s"),
-    ("Harvey on Texas, to ±5 %", "typhoon --case texas2000 --set model=paper", "60 s, 2 GB"),
-    ("The same in the field model, with recovery and its range", "typhoon --case texas2000", ""),
     ("Windstorm, IEEE 14, 100 samples", "windstorm --case ieee14", "2 s"),
     ("Windstorm, RTS-24, 1,000 samples", "windstorm --case rts24 --set samples=1000", "15 s"),
-    (
-        "Harvey on Texas with recovery, 20 crews",
-        "typhoon --case texas2000 --set model=paper --set recovery=true --set crews=20",
-        "120 s",
-    ),
     (
         "10,000 cascades, 20 % storage",
         "cascade --case rts73-stressed --set samples=10000 --set storage_share=0.2",
@@ -29,12 +21,8 @@ RUNS = (
     ),
     ("Texas area 5, exact to k = 4", f"connectivity {AREA_5} --set max_k=4", "15 s"),
     ("The same to k = 5", f"connectivity {AREA_5} --set max_k=5", "180 s"),
-    (
-        "Its delivery curve, 42 × 50, with the search",
-        f"delivery {AREA_5} --set samples=50",
-        "60 s, 2 GB",
-    ),
     ("The best 300 MW of DERs, RTS-24", "plan --case rts24 --set der_budget_mw=300", "20 s"),
+    ("The plan by net benefit, RTS-24", "plan --case rts24", ""),
 )
 
 
