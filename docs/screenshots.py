@@ -24,7 +24,7 @@ def scenes(planner):
     yield "cascades"
     planner.go("Structure").finish().press("Texas, area 5").finish()
     yield "structure"
-    planner.choose("Network", "IEEE RTS").go("Plan").finish().press("300 MW of DERs").finish()
+    planner.choose("Network", "IEEE RTS").go("Plan").finish()
     yield "plan"
 
 
