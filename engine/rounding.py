@@ -38,13 +38,13 @@ def last_place(estimate: Estimate) -> int | None:
     value, low, high = estimate.value, estimate.low, estimate.high
     if low is None or high is None or not math.isfinite(value) or not high - low > _NOISE:
         return None
-    two_digits = _place(value) - 1 if abs(value) > _NOISE else None
+    second = _place(value) - 1 if abs(value) > _NOISE else None
     if math.isinf(high - low):
-        return two_digits
+        return second
     margin = (high - low) / 2
-    if two_digits is None:
+    if second is None:
         return _place(margin / 2)
-    return max(min(_place(margin / 2), two_digits), _place(margin) - 1)
+    return max(min(_place(margin / 2), second), _place(margin) - 1)
 
 
 def to_place(value: float, place: int | None) -> float:
@@ -54,6 +54,11 @@ def to_place(value: float, place: int | None) -> float:
     if place is None or not math.isfinite(value):
         return value
     return round(value, -min(place, _place(value)))
+
+
+def two_digits(value: float) -> float:
+    """For a rough figure, or a sampled one that has no interval."""
+    return float(f"{value:.2g}")
 
 
 def rounded(estimate: Estimate) -> Estimate:

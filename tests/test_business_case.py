@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from components.figures.risk import by_asset
 from engine.errors import Doubt, InputError
 from engine.formats.projects import read_projects
 from engine.formats.scenario_file import Work
@@ -42,6 +43,11 @@ def run(study, scenario, *footprints, **values):
 
 def values_of(result):
     return {key: one.value for key, one in result.metrics.items()}
+
+
+def test_an_assets_share_has_no_interval_and_so_only_two_digits():
+    _, value = by_asset(run("risk", pair(), FLOOD)).figure["layout"]["annotations"]
+    assert (round(FLOOD_YEAR, 2), value["text"]) == (8.41, "<b>8.4 M USD</b>")
 
 
 def test_a_year_by_hand():

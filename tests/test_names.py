@@ -119,6 +119,13 @@ def test_a_ranking_is_horizontal_and_a_name_stays_text():
     assert rows["customdata"][1]["bus"] == 3
 
 
+def test_a_name_makes_room_for_its_value():
+    frame = pd.DataFrame({"asset": ["BROWNSVILLE 2 – BROWNSVILLE 1 (4070-4192)"], "cost": [2.3]})
+    figure = ranking({"": frame}, "asset", "cost", unit="M USD", room=44)
+    name, value = (note["text"] for note in figure["layout"]["annotations"])
+    assert (name, value) == ("BROWNSV… 2 – BROWNSV… 1 (4070-4192)", "<b>2.3 M USD</b>")
+
+
 def test_a_long_label_keeps_its_id_and_both_ends():
     short = shortened("CORPUS CHRISTI HARBOUR 12 – CORPUS CHRISTI HARBOUR 13 (4158-4161/2)", 46)
     assert short == "CORPUS CHR… 12 – CORPUS CHRI… 13 (4158-4161/2)"

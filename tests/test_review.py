@@ -1,6 +1,7 @@
 """An upload waits for its review: privately, on any worker, and no longer than it is needed."""
 
 import base64
+import gzip
 import time
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from plotly.io.json import to_json_plotly
 from components.actions.uploads import storms
 from components.actions.uploads.catalogue import UPLOADS
 from components.figures.inventory import inventory
+from components.report.bundle import zipped
 from components.respond import respond
 from components.screen import REGIONS
 from components.server.store import Disk, Store
@@ -62,8 +64,9 @@ class Tab:
         self.errors = [one["text"] for one in reply["effects"] if one.get("kind") == "error"]
         return self
 
-    def upload(self, kind, text):
-        return self.do("upload", kind, "file.csv", base64.b64encode(text.encode()).decode())
+    def upload(self, kind, content):
+        data = content.encode() if isinstance(content, str) else content
+        return self.do("upload", kind, "file.csv", base64.b64encode(data).decode())
 
     def shown(self, region):
         return to_json_plotly(self.regions[f"{region}.children"])
@@ -225,10 +228,13 @@ def test_the_review_tells_of_overloads_in_the_files_own_dispatch(tab):
     ]
 
 
-def test_an_auxiliary_file_brings_its_contingencies_along(tab):
+@pytest.mark.parametrize(
+    "packed", [bytes, gzip.compress, lambda data: zipped({"case.aux": data, "read.me": b"Hi"})]
+)
+def test_an_auxiliary_file_brings_its_contingencies_along(tab, packed):
     text = (Path(__file__).parent / "files/traits.aux").read_text()
     text += 'DATA (Contingency, [CTGLabel])\n{\n"Mine"\n<SUBDATA CTGElement>\n"BUS 30 OPEN"\n</SUBDATA>\n}\n'
-    tab.upload("network", text).do("use_file")
+    tab.upload("network", packed(text.encode())).do("use_file")
     settings = tab.store.work(tab.state["work"]).settings["contingencies"]
     assert (settings["state_names"], settings["states"]) == (["Mine"], ["bus:30"])
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from components.canvas.paint import Callout, Paint, Ramp
-from components.figures.lost_load import two_digits
 from components.figures.theme import HEAT, SERIES
 from components.words.terms import Term, term
 from engine.arrays import Ints
 from engine.results import readable_unit
+from engine.rounding import two_digits
 
 CHANCE_STEPS = (0.01, 0.1, 0.3, 0.6)
 _NUMBERED, _MOST_SHADED = 3, 60

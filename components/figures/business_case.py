@@ -7,7 +7,7 @@ from components.figures.items import Chart, Table, Tabs, details
 from components.figures.theme import FAINT, GREEN, RED
 from components.words.terms import term
 from engine.results import Result, amount
-from engine.rounding import last_place, to_place
+from engine.rounding import last_place, to_place, two_digits
 
 _LEFT_TO_THE_CSV = (
     "upkeep",
@@ -87,7 +87,7 @@ def tornado(result: Result) -> Chart:
 def break_even(result: Result, *hidden: str) -> Table:
     table = result.tables["sensitivity"]
     words = [
-        "Not found" if math.isnan(value) else f"{amount(float(f'{value:.2g}'))} {unit}"
+        "Not found" if math.isnan(value) else f"{amount(two_digits(value))} {unit}"
         for value, unit in zip(table["break_even"], table["unit"], strict=True)
     ]
     place = last_place(result.metrics["net_benefit"])

@@ -6,6 +6,7 @@ import pandas as pd
 
 from engine.consequence.by_bus import LOST_LOAD
 from engine.results import Result, amount
+from engine.rounding import two_digits
 
 _WORDS = {"MWh": "Expected energy not supplied", "MW": "Expected shed"}
 _COLUMNS = {"MWh": "ens_mwh", "MW": "expected_shed_mw"}
@@ -20,10 +21,6 @@ class LostLoad(NamedTuple):
 
     def text(self, value: float, with_unit: bool = True) -> str:
         return amount(value if self.exact else two_digits(value), self.unit if with_unit else "")
-
-
-def two_digits(value: float) -> float:
-    return float(f"{value:.2g}")
 
 
 def lost_load(result: Result, position: int = 0, hazard: str | None = None) -> LostLoad | None:

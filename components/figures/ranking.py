@@ -15,7 +15,8 @@ from components.words.terms import term
 from engine.rounding import Reading, reading
 from engine.sampling.estimates import Estimate
 
-_ROOM = 52  # characters of a label
+HALF, THIRD = 54, 44  # characters of a name and its value, in a chart that has so much of a tab
+_SHORTEST_NAME = 20
 _ROW_PX, _BAR_PX, _LEGEND_PX = 18, 6, 30
 _BARS_FROM, _BARS_TO = 0.62, 0.92  # down a row, which is 1 high
 _FEWEST_ROWS = 4  # so that a single bar does not fill the chart
@@ -28,6 +29,7 @@ def ranking(
     most: int = 10,
     unit: str | None = None,
     click: str = "pick",
+    room: int = HALF,
 ) -> Figure:
     """Bars for the top rows of the last table, with their intervals. A click on a row sends `click`."""
     last = list(tables.values())[-1]
@@ -58,9 +60,10 @@ def ranking(
     for row, cell in enumerate(ids):
         own = {name: estimates[row] for name, estimates in series.items()}
         readings = {name: reading(one, unit, largest) for name, one in own.items()}
+        value = _values_text(readings)
         annotations += [
-            _text(Mention(label, cell, room=_ROOM), row, "left"),
-            _text(f"<b>{_values_text(readings)}</b>", row, "right") | {"bgcolor": "white"},
+            _text(Mention(label, cell, room=max(room - len(value), _SHORTEST_NAME)), row, "left"),
+            _text(f"<b>{value}</b>", row, "right") | {"bgcolor": "white"},
         ]
         lines = [
             f"{plain(name)}: {one.with_interval}" if name else one.with_interval

@@ -5,10 +5,11 @@ import pandas as pd
 
 from components.figures import charts, recovery
 from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
-from components.figures.ranking import ranking
+from components.figures.ranking import THIRD, ranking
 from components.figures.theme import translucent
 from components.words.terms import term
 from engine.results import Result
+from engine.rounding import two_digits
 
 HEADLINE = ("cost_per_year", "eens_mwh_per_year", "century_cost")
 WITH_PLAN, WITHOUT_PLAN = "With the plan", "Without the plan"
@@ -38,7 +39,13 @@ def _bars(
 ) -> Figure:
     if not len(result.tables["hazards"]):
         return charts.message("No hazard has a yearly rate.")
-    return ranking(tables, label, column, unit=term(column, result).unit, click=click)
+    shown = {name: _roughly(table, column) for name, table in tables.items()}
+    return ranking(shown, label, column, unit=term(column, result).unit, click=click, room=THIRD)
+
+
+def _roughly(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """A share of the risk is sampled too, even where it has no interval."""
+    return table if "low" in table else table.assign(**{column: table[column].map(two_digits)})
 
 
 def by_hazard(result: Result) -> Chart:
@@ -142,9 +149,8 @@ def of_hazard(result: Result, title: str) -> list[Item]:
             return {"": table[~table["with_plan"]]}
         return {WITH_PLAN: table[table["with_plan"]], WITHOUT_PLAN: table[~table["with_plan"]]}
 
-    assets = ranking(
-        {"": own("hazard_assets")}, "asset", "cost_per_year", unit=term("cost", result).unit
-    )
+    weakest = _roughly(own("hazard_assets"), "cost_per_year")
+    assets = ranking({"": weakest}, "asset", "cost_per_year", unit=term("cost", result).unit)
     return [
         Chart("Saved per year if an asset never failed", assets),
         Chart("Chance that one event exceeds an energy", charts.exceedance(cases("hazard_energy"))),

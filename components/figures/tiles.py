@@ -5,7 +5,7 @@ from components.figures.catalogue import figures_of, headline_of
 from components.figures.items import Tile
 from components.words.terms import term
 from engine.results import Result, amount, readable_unit
-from engine.rounding import rounded, size_of
+from engine.rounding import rounded, size_of, two_digits
 from engine.sampling.estimates import Estimate
 
 _MOST_TILES = 4
@@ -28,7 +28,7 @@ def summary_of(result: Result) -> str:
 def span_of(result: Result, key: str) -> str:
     """To two digits, in the unit of the metric's own reading."""
     factor = readable_unit(rounded(result.metrics[key]).value, term(key, result).unit)[1]
-    return " to ".join(amount(float(f"{end / factor:.2g}")) for end in result.spans[key])
+    return " to ".join(amount(two_digits(end / factor)) for end in result.spans[key])
 
 
 def tile_of(result: Result, key: str) -> Tile:
@@ -51,7 +51,7 @@ def tile_of(result: Result, key: str) -> Tile:
         return tile
     change, beside = result.change[key], rounded(estimate).value
     if change.low is None and estimate.low is not None:  # sampled, so its last digits are chance
-        change = Estimate(float(f"{change.value:.2g}"))
+        change = Estimate(two_digits(change.value))
     was = words.reading(result.without_measures.metrics[key], beside).number
     if not effect.is_clear(change):
         return tile._replace(change=f"≈ {was} before")

@@ -10,7 +10,7 @@ import pandas as pd
 from components.figures.items import Table
 from components.figures.readable import column_term, readable
 from components.words.naming import LIST_KEYS, cell_in_words
-from components.words.terms import Term
+from components.words.terms import Term, word_for_false
 from components.words.typed import typed_text
 from engine.grid.network import Network
 from engine.results import records
@@ -121,7 +121,7 @@ def _column(key: str, field: str, words: Term, cells: pd.Series, editable: bool)
     elif pd.api.types.infer_dtype(cells) == "boolean" and not editable:
         column |= {
             "cellDataType": False,
-            "valueFormatter": {"function": "params.value ? 'Yes' : ''"},
+            "valueFormatter": {"function": f"params.value ? 'Yes' : '{word_for_false(key)}'"},
         }
     elif cells.dtype.kind == "i":
         column["type"] = "rightAligned"

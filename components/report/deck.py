@@ -115,6 +115,14 @@ def _below(part: Part, points: int) -> list[Line]:
     return caption + [(f"⚠ {words}", points, _AMBER) for words in part.warnings]
 
 
+def _table_sizes(shown: Printed) -> tuple[int, float]:
+    """Its type in points, and a row's height in inches. A small table is set larger."""
+    if len(shown.headings) >= 10:
+        return 9, 0.38
+    is_small = len(shown.rows) <= 5 and len(shown.headings) <= 7
+    return (15, 0.62) if is_small else (12, 0.38)
+
+
 class _Deck:
     def __init__(self, outline: Outline) -> None:
         self.presentation: Any = pptx.Presentation()
@@ -259,13 +267,10 @@ class _Deck:
                 self._text(slide, below, left, under + 0.05, wide)
 
     def table(self, part: Part, shown: Printed) -> None:
-        pages = pieces(shown.rows, _ROWS) or [[]]
+        pages, (points, row_height) = pieces(shown.rows, _ROWS) or [[]], _table_sizes(shown)
         for page, rows in enumerate(pages):
-            slide = self._slide(part.title + ", continued" * bool(page))
-            points, box = (
-                12 if len(shown.headings) < 10 else 9,
-                (_LEFT + 0.1, _TOP, _WIDE - 0.1, 0.38 * (len(rows) + 1)),
-            )
+            slide = self._slide(f"{part.title}, continued" if page else part.title)
+            box = (_LEFT + 0.1, _TOP, _WIDE - 0.1, row_height * (len(rows) + 1))
             table = slide.shapes.add_table(
                 len(rows) + 1, len(shown.headings), *map(Inches, box)
             ).table

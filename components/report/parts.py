@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from components.figures.items import Tile
-from components.words.terms import said, term
+from components.words.terms import said, term, word_for_false
 from engine.formats.scenario_file import Layout, Pin
 
 _ROWS_PRINTED = 30
@@ -74,7 +74,7 @@ class Printed(NamedTuple):
 def printed(pin: Pin, most: int = _ROWS_PRINTED) -> Printed:
     def text(key: str, value: Any) -> str:
         if isinstance(value, bool):
-            return "Yes" if value else "No" if key in ("in_plan", "always_pays") else ""
+            return "Yes" if value else word_for_false(key)
         if pd.isna(value):
             return ""
         return term(key).number(value) if isinstance(value, float) else str(said(key, value))

@@ -22,7 +22,7 @@ from engine.hazards.catalogue import HAZARDS
 from engine.measures.naming import measure_words
 from engine.measures.prices import REFERENCES
 from engine.results import Result, amount, percent
-from engine.rounding import estimated
+from engine.rounding import estimated, two_digits
 from engine.sampling.estimates import Estimate
 from engine.studies.planning.business_case import BESIDE_HARDENING
 
@@ -289,7 +289,7 @@ def _hazard_words(row: Mapping[Any, Any], result: Result) -> str:
     often = (
         f"once in {amount(1 / rate)} years"
         if rate < 0.5
-        else f"{amount(float(f'{rate:.2g}'))} times a year"
+        else f"{amount(two_digits(rate))} times a year"
     )
     about = result.tables["checks"].set_index("hazard")["about"].get(row["hazard"], "")
     words = f"It strikes {often}, and costs {estimated(cost, term('cost', result).unit)} in an average year."

@@ -49,6 +49,11 @@ class Term(NamedTuple):
         return self.reading(estimate, beside=0).interval
 
 
+def word_for_false(key: str) -> str:
+    """A verdict says No. A mere flag is left blank, so that the few rows that have it stand out."""
+    return "No" if key in ("in_plan", "always_pays") else ""
+
+
 def said(key: str, value: Any) -> Any:
     """A cell that names components or a kind of measure, as people say it: Bus 7 for `bus:7`."""
     if not isinstance(value, str):

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.consequence.ranking import TRIES_PER_STATE, ranked_moments
 from engine.consequence.settings import RestorationSettings
+from engine.rounding import two_digits
 from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import is_small, state_seconds
@@ -40,7 +41,7 @@ class Workload(NamedTuple):
         )
         if samples < min(2, self.samples):
             return None
-        count = min(int(float(f"{samples:.2g}")), self.samples)
+        count = min(int(two_digits(samples)), self.samples)
         return {"samples": count, "ranked_samples": min(ranked, count), "precision": None}
 
 

@@ -80,6 +80,12 @@ def read_network(data: bytes, file_name: str, reading: Reading | None = None) ->
         return network.replace(notes=tuple(gravest_first((*network.notes, *observations(network)))))
 
 
+def auxiliary_case(data: bytes, file_name: str) -> Member | None:
+    """The PowerWorld auxiliary file that holds the network, whether or not it came packed."""
+    members = unpacked_twice(data, file_name)
+    return next((one for one in members if _WHOLE["aux"].search(one.data.decode("latin-1"))), None)
+
+
 def _name(file: Member) -> str:
     return Path(file.name).stem[:80] or "network"
 

@@ -7,6 +7,10 @@ from engine.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0
 KM_PER_MILE = 1.609344
+NOT_PLACED = (
+    "the network has no coordinates. Place it on the map, or give a table of them "
+    "(--coords in a command)"
+)
 KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
 
 

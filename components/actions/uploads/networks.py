@@ -15,7 +15,7 @@ from components.pages.typhoon import with_first_storm
 from components.session import Session, new_work
 from engine.errors import Doubt, InputError, counted
 from engine.formats.coordinates import read_coordinates
-from engine.formats.networks import read_network
+from engine.formats.networks import auxiliary_case, read_network
 from engine.formats.powerworld.contingencies import has_contingencies
 from engine.grid.geography import distance_km
 from engine.grid.network import Network
@@ -55,10 +55,11 @@ def _read_network(session: Session, file: File) -> tuple[_Case, Summary]:
 
 def _own_contingencies(file: File, scenario: Scenario) -> tuple[dict[str, Any], list[str]]:
     """Those that an auxiliary file holds beside its case, and what is said of them."""
-    if not has_contingencies(file.content.decode("latin-1")):
+    case = auxiliary_case(file.content, file.name)
+    if case is None or not has_contingencies(case.data.decode("latin-1")):
         return {}, []
     try:
-        changes = lists.Settings.from_files({"states": File(file.content, file.name)}, {}, scenario)
+        changes = lists.Settings.from_files({"states": File(*case)}, {}, scenario)
         notes = [note for note in changes.pop("notes") if isinstance(note, Doubt)]
         lists.Settings.checked(changes)
     except InputError as error:

@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.errors import InputError
 from engine.formats.gis.maps import Box
-from engine.grid.geography import near_longitude
+from engine.grid.geography import NOT_PLACED, near_longitude
 from engine.grid.routes import Legs, ranks_within
 from engine.scenario import Scenario
 
@@ -35,9 +35,7 @@ class Places:
 
     def must_be_known(self) -> None:
         if np.isnan(self.at_buses).any():
-            raise InputError(
-                "the network has no coordinates. Place it on the map, or give a table of them (--coords in a command)"
-            )
+            raise InputError(NOT_PLACED)
 
     @cached_property
     def box(self) -> Box:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError
+from engine.rounding import two_digits
 
 
 def risk_squares(
@@ -33,7 +34,7 @@ def even_cutoffs(events: pd.DataFrame) -> tuple[float, float]:
     risk_mwh = (losing["ens_mwh"] * losing["weight"]).to_numpy()
     cutoffs, beyond = [], []
     for values in (losing["initial_shed_mw"].to_numpy(), losing["duration_hours"].to_numpy()):
-        cutoffs.append(np.unique([float(f"{value:.2g}") for value in np.unique(values)]))
+        cutoffs.append(np.unique([two_digits(value) for value in np.unique(values)]))
         beyond.append(np.searchsorted(cutoffs[-1], values, side="right"))
     cells = np.zeros([len(one) + 1 for one in cutoffs])
     np.add.at(cells, tuple(beyond), risk_mwh)

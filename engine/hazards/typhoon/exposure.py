@@ -12,7 +12,7 @@ from engine.consequence.damage import Event
 from engine.errors import InputError
 from engine.flow.substations import substations
 from engine.grid.corridors import Corridors, corridors_of
-from engine.grid.geography import unit_vectors
+from engine.grid.geography import NOT_PLACED, unit_vectors
 from engine.grid.routes import Legs, legs_of
 from engine.hazards.flooding import substation_values
 from engine.hazards.typhoon import field_fragility, fragility
@@ -95,9 +95,7 @@ class Exposure:
             settings.for_model(scenario),
         )
         if not grid.is_placed:
-            raise InputError(
-                f"{grid.name} has no coordinates. Place it on the map, or give a table of them (--coords in a command)"
-            )
+            raise InputError(NOT_PLACED)
         rows = np.arange(len(branches))
         buried = np.isin(rows, scenario.system.buried)
         corridors = corridors_of(grid, branches.overhead | buried)

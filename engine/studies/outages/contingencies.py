@@ -23,6 +23,7 @@ from engine.grid.titles import title_listing, titler
 from engine.powerflow.outage import Outage, warm_up
 from engine.powerflow.solution import loading_words
 from engine.results import Result, amount
+from engine.rounding import two_digits
 from engine.sampling.batching import pieces
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
@@ -204,7 +205,7 @@ def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> 
     count = min(count_of(scenario, settings), settings.most_outages or np.inf)
     if is_brief(grid, seconds * count / sharpness):
         return {}
-    most = int(float(f"{sharpness * first_estimate_seconds(grid) / seconds:.2g}"))
+    most = int(two_digits(sharpness * first_estimate_seconds(grid) / seconds))
     return {"most_outages": most} if most >= _FEWEST_WORTH_TRYING else None
 
 

@@ -11,6 +11,7 @@ from engine.flow.shed import ANY_SHED_MW, Flow, ShedSolver, solver_notes, solver
 from engine.grid.names import labels
 from engine.grid.network import Network
 from engine.results import Result
+from engine.rounding import two_digits
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
@@ -107,7 +108,7 @@ def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> 
     outages = count + (comb(count, 2) if is_small(grid) else 3 * count)
     if is_brief(grid, seconds * min(outages, 2 * (settings.most_outages or outages)) / sharpness):
         return {}
-    most = int(float(f"{sharpness * first_estimate_seconds(grid) / seconds / 2:.2g}"))
+    most = int(two_digits(sharpness * first_estimate_seconds(grid) / seconds / 2))
     return {"most_outages": most} if most >= _FEWEST_WORTH_TRYING else None
 
 
