@@ -42,6 +42,16 @@ def own_kinds(monkeypatch):
 
 
 @pytest.fixture
+def no_pictures(monkeypatch):
+    """Files are written as on a machine without Chrome, which takes 20 seconds less."""
+
+    def not_found(**_):
+        raise RuntimeError("no browser")
+
+    monkeypatch.setattr("kaleido.Kaleido", not_found)
+
+
+@pytest.fixture
 def command(capsys):
     """Run the command line with --json, and return what it printed."""
 

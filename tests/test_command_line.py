@@ -58,7 +58,7 @@ def test_all_pairs_and_the_worst_of_them(command):
     assert [row["shed_mw"] for row in worst] == approx([194, 136, 74, 71, 5, 5, 5, 5])
 
 
-def test_out_writes_a_scenario_that_gives_the_same_numbers(command, tmp_path):
+def test_out_writes_a_scenario_that_gives_the_same_numbers(command, tmp_path, no_pictures):
     first = command(
         "run",
         "hilp",
@@ -84,6 +84,7 @@ def test_out_writes_a_scenario_that_gives_the_same_numbers(command, tmp_path):
         == first["tables"]["ranking"][0]["branch"]
     )
     assert "Expected shed" in (tmp_path / "report.html").read_text("utf-8")
+    assert "other files need Chrome" in first["notes"][-1]
 
 
 def test_summary_for_people(capsys):

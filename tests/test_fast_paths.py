@@ -14,6 +14,7 @@ from engine.flow.shed import BY_HIGHS, ShedSolver
 from engine.flow.starts import solve_from
 from engine.flow.states import States
 from engine.formats.bundled import bundled_network
+from engine.grid.geography import KM_PER_DEGREE, unit_vectors
 from engine.hazards.typhoon import field_wind
 from engine.hazards.typhoon.field_course import poisson_quantile
 from engine.measures.catalogue import parse_measure
@@ -118,16 +119,18 @@ def test_options_in_one_pass_equal_each_by_itself(rts24):
 
 
 @pytest.mark.parametrize("shape", [0.0, 1.0, 2.5])
-def test_the_table_of_wind_follows_the_profile(shape):
-    one = np.ones(1)
-    eye = field_wind.MovingEye(
-        np.array([[0.9, 0, 0.43]]), np.zeros((1, 3)), 60 * one, 25 * one, shape * one, 1.0, 1.0
+def test_the_wind_of_many_places_at_once_is_that_of_each(shape):
+    one, latitude = np.ones(1), 25 + np.geomspace(0.01, 7, 300)
+    place, moving_ms = unit_vectors(25 * one, 0 * one), np.array([[0.0, 6.0, 0.0]])
+    eye = field_wind.MovingEye(place, moving_ms, 60 * one, 25 * one, shape * one, 0.25, 5.4)
+    points, is_near = unit_vectors(latitude, 0 * latitude), latitude < 25 + 600 / KM_PER_DEGREE
+    wind_ms, steps = field_wind.lasting_winds(
+        field_wind.moment_of(eye, 0), points.T.copy(), np.arange(300, dtype=np.uint32), 600.0
     )
-    table, distances_km = np.full((1, field_wind.NODES + 2), -1.0), np.geomspace(1, 500, 300)
-    tabled = [field_wind.tabled_round_ms(eye, 0, km, table) for km in distances_km]
-    assert tabled == approx(
-        [field_wind.profile_ms(km, 60.0, 25.0, shape, 0.43) for km in distances_km], abs=0.02
-    )
+    each_ms, each_steps = np.transpose([field_wind.wind_at(eye, 0, *point) for point in points])
+    assert wind_ms == approx(each_ms * is_near, abs=0.02)
+    assert steps[is_near].astype(int).tolist() == each_steps[is_near].tolist()
+    assert steps[-1] == approx((7 * KM_PER_DEGREE - 600) / 5.4, rel=1e-3)
 
 
 def test_the_plain_solver_answers_while_the_fast_one_compiles(rts24):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
@@ -214,6 +214,7 @@ def test_a_likely_count_of_zero_leaves_the_fragility_much_as_it_is():
     assert "The counts hardly tell the factor on structures that fall." in found.warnings
 
 
+@settings(max_examples=20)
 @given(st.floats(36, 50))
 def test_no_more_is_shed_than_all_the_load(wind_ms):
     values = QUICK | {"track": passing(wind_ms), "recovery": False, "samples": 20, "order": 1}

@@ -1,10 +1,6 @@
 """The package's Python face, here and as it is installed."""
 
-import json
-import os
 import re
-import subprocess
-import sys
 import zipfile
 
 import pandapower.networks
@@ -16,6 +12,7 @@ from pytest import approx
 from components import scripting as ridethrough
 from components.scripting.hazards import REGISTERED
 from engine.hazards.catalogue import HAZARDS
+from tests.installs import run_as_installed
 from tests.servers import ROOT
 
 SIX_OUT = "15-21,15-24,16-17,16-19,17-22"
@@ -133,7 +130,7 @@ def test_a_second_footprint_stands_beside_the_first_and_takes_nothing_from_it():
     assert len(tables["stress_tests"]) == 1
 
 
-def test_files_are_written_or_the_cause_is_named(tmp_path):
+def test_files_are_written_or_the_cause_is_named(tmp_path, no_pictures):
     result = ridethrough.run("hilp", "rts24", measures=["der:19:100"], samples=200)
     assert "Expected shed (ELC)" in result.figures
     result.export(tmp_path / "out")
@@ -143,33 +140,9 @@ def test_files_are_written_or_the_cause_is_named(tmp_path):
             write(tmp_path / path)
 
 
-def notebook_code():
-    cells = json.loads((ROOT / "docs/example.ipynb").read_text("utf-8"))["cells"]
-    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
-
-
-def manual_code():
-    return "\n".join(
-        re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.DOTALL)
-    )
-
-
-@pytest.mark.parametrize(
-    ("version", "code", "check"),
-    [
-        ("standard", notebook_code, "plan.metrics['net_benefit'].value > 0"),
-        ("editable", manual_code, "yearly.low < 0.02 * 0.5 * 171 * 60 < yearly.high"),
-    ],
-)
-def test_the_examples_run_as_installed(tmp_path, version, code, check):
-    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=[version])
+def test_the_manuals_examples_run_in_an_editable_install(tmp_path):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["editable"])
     zipfile.ZipFile(wheel).extractall(tmp_path / "site")
-    (script := tmp_path / "example.py").write_text(
-        f"{code()}\nassert {check}\nprint(*ridethrough.__all__)", "utf-8"
-    )
-    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-    printed = subprocess.check_output(
-        [sys.executable, script], cwd=tmp_path, env=environment, text=True
-    )
-    assert printed.splitlines()[-1].split() == ridethrough.__all__
-    assert (tmp_path / "site/ridethrough/py.typed").exists()
+    manual = (ROOT / "docs/python.md").read_text("utf-8")
+    code = "\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL))
+    run_as_installed(code, "yearly.low < 0.02 * 0.5 * 171 * 60 < yearly.high", tmp_path / "site")

@@ -16,6 +16,7 @@ from engine.compiled import compiled
 FEASIBLE_MW = 1e-7
 FREE_COST = 1e-9
 SMALLEST_PIVOT = 1e-9
+_DEAREST = 1e300  # above any price, and below that of a variable that cannot move
 _STALLED = 12  # pivots in a row that cost nothing
 
 
@@ -134,12 +135,46 @@ def _keep_charges(charges: Floats, effects: Floats, sign: float, entering: int) 
 
 
 @compiled
+def _price_movers(
+    effects: Floats,
+    sign: float,
+    gap: float,
+    reduced_cost: Floats,
+    charges: Floats,
+    rise: Floats,
+    fall: Floats,
+    prices: Floats,
+    closing: Floats,
+) -> float:
+    """Set `prices`, and give the least of those that close the gap alone. `closing` is scratch.
+
+    The first loop reads every value before it chooses between them, and the second compares the
+    prices' bits, which are in the same order. Only so do they compile to vector instructions.
+    """
+    to_rise, to_fall = charges[0], charges[1]
+    for j in range(len(effects)):
+        effect, cost = sign * effects[j], reduced_cost[j]
+        rising, falling = max(cost, 0.0) + to_rise[j], max(-cost, 0.0) + to_fall[j]
+        up, down = rise[j], fall[j]
+        reach = abs(effect) * (up if effect > 0 else down)
+        price = (rising if effect > 0 else falling) / abs(effect)
+        price = price if (abs(effect) > SMALLEST_PIVOT) & (reach > 0) else np.inf
+        prices[j], closing[j] = price, price if reach >= gap else _DEAREST
+    bits = closing.view(np.int64)
+    least = bits[0]
+    for j in range(len(bits)):
+        least = min(least, bits[j])
+    bits[0] = least
+    return min(closing[0], _DEAREST)
+
+
+@compiled
 def restore_feasibility(lp: Program, m: int) -> bool:
     """Pivot until every variable is within its bounds. False if that fails or takes too long."""
     _, tableau, basic, other, reduced_cost, x, low, high = lp
     n = len(other)
     prices = np.empty(n)
-    reach = np.empty(n)
+    closing = np.empty(n)
     movers = np.empty(n, np.int64)
     rise, fall = np.empty(n), np.empty(n)  # how far each of the other variables can move
     for j in range(n):
@@ -160,20 +195,12 @@ def restore_feasibility(lp: Program, m: int) -> bool:
         # No mover dearer than one that closes the gap alone can be needed.
         for j in range(n if free_pivots <= _STALLED else 0):
             charges[0, j] = charges[1, j] = 1e-11 + ((j * 40503 + attempt * 9973) & 255) * 2e-14
-        effects, size, ceiling = tableau[row], 0, np.inf
+        effects, size = tableau[row], 0
+        ceiling = _price_movers(
+            effects, sign, gap, reduced_cost, charges, rise, fall, prices, closing
+        )
         for j in range(n):
-            effect = sign * effects[j]
-            charge = charges[0, j] if effect > 0 else charges[1, j]
-            price = (max(reduced_cost[j] if effect > 0 else -reduced_cost[j], 0.0) + charge) / abs(
-                effect
-            )
-            reach[j] = abs(effect) * (rise[j] if effect > 0 else fall[j])
-            prices[j] = price if (abs(effect) > SMALLEST_PIVOT) & (reach[j] > 0) else np.inf
-        for j in range(n):
-            if prices[j] < ceiling and reach[j] >= gap:
-                ceiling = prices[j]
-        for j in range(n):
-            if prices[j] <= min(ceiling, 1e300):
+            if prices[j] <= ceiling:
                 prices[size], movers[size] = prices[j], j
                 size += 1
         for at in range(size // 2 - 1, -1, -1):

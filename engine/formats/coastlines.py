@@ -9,6 +9,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.formats.bundled import FOLDER
 
 UNITS_PER_DEGREE = 1000
+_BAND_DEGREES = 5
 Layer = Literal["land", "countries", "states"]
 
 
@@ -63,15 +64,28 @@ def _edges(centre: float) -> Floats:
     return np.ascontiguousarray(edges[:, np.diff(ring) == 0])
 
 
+def _between(edges: Floats, west: float, east: float) -> Floats:
+    near = ((edges[0] >= west) | (edges[1] >= west)) & ((edges[0] <= east) | (edges[1] <= east))
+    return edges[:, near]
+
+
+@lru_cache(maxsize=32)
+def _edges_in_band(centre: float, west: float, east: float) -> Floats:
+    """A climate's storms ask about the same few degrees thousands of times."""
+    return np.ascontiguousarray(_between(_edges(centre), west, east))
+
+
 def on_land(latitude: Floats, longitude: Floats) -> Bools:
     """By counting the outlines crossed on the way to the North Pole."""
     centre = 60.0 * round(float(longitude[0]) / 60)
     wanted = (longitude - centre + 180) % 360 - 180 + 1e-7  # never exactly at a vertex
     meridians, meridian = np.unique(wanted, return_inverse=True)
-    edges = _edges(centre)
     west, east = meridians[0], meridians[-1]
-    near = ((edges[0] >= west) | (edges[1] >= west)) & ((edges[0] <= east) | (edges[1] <= east))
-    x0, x1, y0, y1 = edges[:, near]
+    band = (
+        _BAND_DEGREES * np.floor(west / _BAND_DEGREES),
+        _BAND_DEGREES * np.ceil(east / _BAND_DEGREES),
+    )
+    x0, x1, y0, y1 = _between(_edges_in_band(centre, *band), west, east)
     # Each crossing of an edge with a meridian, sorted by meridian and then by latitude.
     first, last = (
         np.searchsorted(meridians, side(x0, x1), "right") for side in (np.minimum, np.maximum)

@@ -1,6 +1,8 @@
-"""Finds text on the screen that is cut off, and labels of a chart that overlap."""
+"""Finds text on the screen that is cut off, labels that overlap, and faults of accessibility."""
 
 from pathlib import Path
+
+from axe_playwright_python.sync_playwright import Axe
 
 _FLAWS = (Path(__file__).parent / "flaws.js").read_text()
 _DRAWN = """() => [...document.querySelectorAll("#tab-body :is(.chart, .grid)")]
@@ -14,3 +16,13 @@ def flaws(planner):
             break
         planner.page.wait_for_timeout(300)
     return found
+
+
+def serious(planner):
+    found = Axe().run(planner.page).response["violations"]
+    return [
+        (fault["id"], node["html"][:160])
+        for fault in found
+        if fault["impact"] in ("serious", "critical")
+        for node in fault["nodes"][:2]
+    ]

@@ -1,21 +1,9 @@
-"""The tour, and an automated accessibility check of every page."""
+"""The tour, the keyboard, and pages with nothing to show. A planner's five jobs check the other pages."""
 
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from components.pages.catalogue import PAGES
-from tests.browser.looks import flaws
+from tests.browser.looks import flaws, serious
 from tests.browser.planner import Planner
-
-
-def serious(planner):
-    found = Axe().run(planner.page).response["violations"]
-    return [
-        (fault["id"], node["html"][:160])
-        for fault in found
-        if fault["impact"] in ("serious", "critical")
-        for node in fault["nodes"][:2]
-    ]
 
 
 def test_the_tour_shows_once(browser, server):
@@ -29,10 +17,10 @@ def test_the_tour_shows_once(browser, server):
     planner.context.close()
 
 
-def test_no_page_has_a_serious_fault_or_text_cut_off(planner):
-    planner.open().press("Outage B").choose("Network", "IEEE 14")
-    found = {path: serious(planner.visit(path).finish()) + flaws(planner) for path in PAGES}
-    assert {path: faults for path, faults in found.items() if faults} == {}
+def test_pages_that_lack_coordinates_have_no_serious_fault_or_text_cut_off(planner):
+    planner.open().choose("Network", "IEEE 14")
+    for path in ("/typhoon", "/hazard"):
+        assert serious(planner.visit(path).finish()) + flaws(planner) == [], path
 
 
 def test_a_menu_works_by_keyboard_and_closes_as_expected(planner):

@@ -1,5 +1,6 @@
 """The ways to install and serve, each with a long job."""
 
+import json
 import os
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from tests.browser.planner import Planner
+from tests.installs import run_as_installed
 from tests.servers import ROOT, free_port, procfile_command, running
 
 
@@ -33,39 +35,31 @@ def test_procfile(browser, tmp_path):
         assert runs_a_long_job(browser, server.address)
 
 
-def test_wheel_outside_the_checkout(browser, tmp_path):
-    python = sys.executable
-    target = tmp_path / "site"
-    port = free_port()
-    subprocess.run(
-        [python, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT],
-        check=True,
-        capture_output=True,
-    )
-    (wheel,) = tmp_path.glob("*.whl")
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """The wheel, installed. Its tests share it, since each copy compiles the solver anew."""
+    folder, python = tmp_path_factory.mktemp("wheel"), sys.executable
+    build = [python, "-m", "build", "--no-isolation", "--outdir", folder, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    (wheel,) = folder.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
         assert {name.split("/")[0].split("-")[0] for name in archive.namelist()} == {"ridethrough"}
-    subprocess.run(
-        [
-            python,
-            "-m",
-            "uv",
-            "pip",
-            "install",
-            "-q",
-            "--python",
-            python,
-            "--no-deps",
-            "--target",
-            target,
-            wheel,
-        ],
-        check=True,
-    )
-    (program,) = (target / "bin").glob("ridethrough*")
+    install = [python, "-m", "uv", "pip", "install", "-q", "--python", python, "--no-deps"]
+    subprocess.run([*install, "--target", folder / "site", wheel], check=True)
+    return folder / "site"
+
+
+def test_wheel_outside_the_checkout(browser, site, tmp_path):
+    (program,), port = (site / "bin").glob("ridethrough*"), free_port()
     command = [program, "--port", str(port), "--data-dir", tmp_path / "data", "--no-browser"]
-    with running(command, port, cwd=tmp_path, PYTHONPATH=str(target)) as server:
+    with running(command, port, cwd=tmp_path, PYTHONPATH=str(site)) as server:
         assert runs_a_long_job(browser, server.address)
+
+
+def test_the_notebook_runs_on_the_wheel(site):
+    cells = json.loads((ROOT / "docs/example.ipynb").read_text("utf-8"))["cells"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    run_as_installed(code, "plan.metrics['net_benefit'].value > 0", site)
 
 
 def pins(path):

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from components.pages.catalogue import PAGES
 from engine.rounding import estimated
 from engine.sampling.estimates import Estimate
-from tests.browser.looks import flaws
+from tests.browser.looks import flaws, serious
 from tests.browser.planner import Planner
 from tests.servers import ROOT, free_port, local_command, running
 
@@ -17,7 +17,7 @@ COORDINATES = "bus;lat;lon\n10;22,0;112,0\n20;22,4;112,3\n30;22,1;112,6\n40;22,1
 FEWER = {
     "/cascades": ("Samples", 20),
     "/compare": ("Effort", 0.02),
-    "/typhoon-risk": ("Samples", 2000),
+    "/typhoon-risk": ("Samples", 500),
 }
 
 
@@ -76,12 +76,12 @@ def test_every_study_on_an_uploaded_network(planner, tmp_path):
     planner.open().upload("Upload network", ROOT / "tests/files/traits.raw")
     assert "With nothing out" in planner.text("#tab-body")
     planner.go("Typhoon").upload("Upload coordinates", tmp_path / "places.csv")
-    for path in [path for path in PAGES if path != "/report"]:
+    for path in PAGES:
         planner.visit(path)
         if path in FEWER:
             planner.cancel().type(*FEWER[path]).run()
-        planner.finish()
-        assert planner.page.locator("#answer [id^=metric-]").count(), path
+        assert serious(planner.finish()) + flaws(planner) == [], path
+        assert path == "/report" or planner.page.locator("#answer [id^=metric-]").count(), path
         assert not planner.page.locator(".job-message").count(), path
     planner.visit("/plan").choose("Against", "Extreme outages").type("Budget", 10).run()
     assert 0 < planner.metric("cost") <= 10

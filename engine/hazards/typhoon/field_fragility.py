@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.compiled import compiled
-from engine.hazards.typhoon.field_wind import NODES, MovingEye, stride, tabled_round_ms, with_motion
+from engine.arrays import Floats, Ints
+from engine.compiled import compiled, inlined
+from engine.hazards.typhoon.field_wind import MovingEye, lasting_winds, moment_of
 from engine.hazards.typhoon.fragility import CERTAIN
 from engine.hazards.typhoon.wind import arc_km
 
@@ -51,10 +51,29 @@ def falling_share(gust_ms: float, shape: float, median_ms: float, spread: float)
     return 1.0 if gust_ms > median_ms else 0.0
 
 
-@compiled
-def _rate(share: float, structures: float, is_line: bool) -> float:
+@inlined
+def _rate(parts: Parts, k: int, gust_ms: float) -> float:
     """Along a line, the falls on average. Of one thing, −ln of its survival."""
-    return structures * (share if is_line else min(-math.log(max(1 - share, 1e-300)), CERTAIN))
+    share = falling_share(gust_ms, parts.shape[k], parts.median_ms[k], parts.spread[k])
+    if parts.trip_km[k] <= 0:
+        share = min(-math.log(max(1 - share, 1e-300)), CERTAIN)
+    return float(parts.structures[k] * share)
+
+
+@compiled
+def _points_along(parts: Parts, spacing_km: float) -> tuple[Floats, Ints, Ints]:
+    """Points (3, points) spread evenly over each part, the part of each, and each part's count."""
+    counts, span = np.empty(len(parts.start), np.int64), parts.end - parts.start
+    for k in range(len(counts)):
+        counts[k] = int(arc_km(span[k, 0], span[k, 1], span[k, 2]) / spacing_km) + 1
+    points, part, at = np.empty((3, counts.sum())), np.empty(counts.sum(), np.int64), 0
+    for k in range(len(counts)):
+        for sample in range(counts[k]):
+            for axis in range(3):
+                points[axis, at] = parts.start[k, axis] + (sample + 0.5) / counts[k] * span[k, axis]
+            part[at] = k
+            at += 1
+    return points, part, counts
 
 
 @compiled
@@ -64,43 +83,37 @@ def damage_rates(
     """(2, parts, steps or 1): the cumulative rate of structures falling, then of trips.
 
     A part survives with probability exp(−sum). A structure falls by the strongest gust so far.
+    A point that is far from the eye is looked at only every few steps.
     """
     steps = len(eye.peak_ms)
     total = np.zeros((2, len(parts.start), steps if by_step else 1))
-    table = np.full((steps, NODES + 2), -1.0)
-    for k in range(len(parts.start)):
-        x, y, z = parts.start[k, 0], parts.start[k, 1], parts.start[k, 2]
-        dx, dy, dz = parts.end[k, 0] - x, parts.end[k, 1] - y, parts.end[k, 2] - z
-        samples, is_line = int(arc_km(dx, dy, dz) / spacing_km) + 1, parts.trip_km[k] > 0
-        trip_rate = trips.rate * parts.trip_km[k] / samples * eye.step_hours
-        for sample in range(samples):
-            at = (sample + 0.5) / samples
-            px, py, pz = x + at * dx, y + at * dy, z + at * dz
-            t, strongest_ms, fallen = 0, 0.0, 0.0
-            while t < steps:
-                km = arc_km(px - eye.place[t, 0], py - eye.place[t, 1], pz - eye.place[t, 2])
-                if km > reach_km:
-                    t += max(1, int((km - reach_km) / eye.step_km))
-                    continue
-                wind_ms = with_motion(eye, t, px, py, pz, km, tabled_round_ms(eye, t, km, table))
-                gust_ms, until = wind_ms * parts.gust_factor[k], min(t + stride(eye, t, km), steps)
-                if gust_ms > strongest_ms:
-                    strongest_ms = gust_ms
-                    if by_step:
-                        share = falling_share(
-                            gust_ms, parts.shape[k], parts.median_ms[k], parts.spread[k]
-                        )
-                        now = _rate(share, parts.structures[k] / samples, is_line)
-                        total[0, k, t] += now - fallen
-                        fallen = now
-                excess_ms = gust_ms / parts.trip_strength[k] - trips.above_ms
-                if excess_ms > 0:
-                    for step in range(t, until):
-                        total[1, k, step * by_step] += trip_rate * excess_ms**2
-                t = until
-            if strongest_ms > 0 and not by_step:
-                share = falling_share(
-                    strongest_ms, parts.shape[k], parts.median_ms[k], parts.spread[k]
-                )
-                total[0, k, 0] += _rate(share, parts.structures[k] / samples, is_line)
+    points, part, counts = _points_along(parts, spacing_km)
+    trip_rate = trips.rate * parts.trip_km / counts * eye.step_hours
+    strongest_ms, fallen = np.zeros(len(part)), np.zeros(len(part))
+    next_step, due = np.zeros(len(part), np.int32), np.empty(len(part) + 1, np.uint32)
+    for t in range(steps):
+        count = 0
+        for point in range(len(part)):  # without a branch, which would often be guessed wrong
+            due[count] = point
+            count += next_step[point] == t
+        if not count:
+            continue
+        winds_ms, lasts = lasting_winds(moment_of(eye, t), points, due[:count], reach_km)
+        for at in range(count):
+            point = due[at]
+            k, until = part[point], min(t + int(lasts[at]), steps)
+            gust_ms, next_step[point] = winds_ms[at] * parts.gust_factor[k], until
+            if by_step and gust_ms > strongest_ms[point]:
+                now = _rate(parts, k, gust_ms) / counts[k]
+                total[0, k, t] += now - fallen[point]
+                fallen[point] = now
+            strongest_ms[point] = max(strongest_ms[point], gust_ms)
+            excess_ms = gust_ms / parts.trip_strength[k] - trips.above_ms
+            if excess_ms > 0:
+                for step in range(t, until):
+                    total[1, k, step * by_step] += trip_rate[k] * excess_ms**2
+    for point in range(0 if by_step else len(part)):
+        if strongest_ms[point] > 0:
+            k = part[point]
+            total[0, k, 0] += _rate(parts, k, strongest_ms[point]) / counts[k]
     return total
