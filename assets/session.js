@@ -258,14 +258,3 @@ window.ridethrough = window.ridethrough || {};
 
 // The server has already filtered the search list.
 window.dashMantineFunctions = { keepAll: ({ options }) => options };
-
-// Numbers in tables, as `amount` in engine/studies/result.py writes them.
-window.dashAgGridFunctions = {
-  amount(value, factor) {
-    if (value === null || value === undefined) return "";
-    const size = Math.abs(value * factor);
-    const digits = size >= 99.95 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };
-    const text = size && size < 1e-4 ? size.toExponential(1) : size.toLocaleString("en-US", digits);
-    return value < 0 ? `−${text}` : text;
-  },
-};

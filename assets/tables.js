@@ -1,5 +1,13 @@
 // What the tables of components/panels/grid.py call by name.
 window.dashAgGridFunctions = Object.assign(window.dashAgGridFunctions || {}, {
+  // Numbers, as `amount` in engine/results.py writes them.
+  amount(value, factor) {
+    if (value === null || value === undefined) return "";
+    const size = Math.abs(value * factor);
+    const digits = size >= 99.95 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };
+    const text = size && size < 1e-4 ? size.toExponential(1) : size.toLocaleString("en-US", digits);
+    return value < 0 ? `−${text}` : text;
+  },
   // Editable numbers are text, as `typed_text` writes it.
   byTypedNumber(first, second) {
     const [a, b] = [first, second].map((text) => (text ? Number(text.replace(/\s/g, "")) : -Number.MAX_VALUE));

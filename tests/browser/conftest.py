@@ -1,6 +1,6 @@
 import pytest
 
-from tests.browser.planner import Planner, chromium
+from tests.browser.planner import Planner, chromium, with_profile
 from tests.servers import free_port, local_command, running
 
 
@@ -8,6 +8,12 @@ from tests.servers import free_port, local_command, running
 def browser():
     with chromium() as launched:
         yield launched
+
+
+@pytest.fixture(scope="session")
+def profile(browser, tmp_path_factory):
+    with with_profile(browser, tmp_path_factory.mktemp("profile")) as context:
+        yield context
 
 
 @pytest.fixture(scope="session")
@@ -25,9 +31,14 @@ def size():
 
 
 @pytest.fixture
-def planner(browser, server, size):
-    """Every test also fails on a console error, or on a request to anywhere else."""
-    person = Planner(browser, server.address, size)
+def planner(browser, profile, server, size):
+    """A new visitor. Every test also fails on a console error, or on a request to anywhere else."""
+    person = Planner(browser, server.address, size, profile)
     yield person
-    person.context.close()
+    blank, *opened = profile.pages
+    for page in opened:
+        page.close()
+    profile.clear_cookies()
+    forgotten = {"origin": server.address, "storageTypes": "local_storage"}
+    profile.new_cdp_session(blank).send("Storage.clearDataForOrigin", forgotten)
     assert person.faults == []

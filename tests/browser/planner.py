@@ -34,6 +34,13 @@ def chromium():
         yield playwright.chromium.launch(executable_path=installed_browser(), args=_QUIET)
 
 
+def with_profile(browser, folder):
+    """Another browser, which keeps compiled scripts in `folder`. Its pages open in half the time."""
+    return browser.browser_type.launch_persistent_context(
+        folder, executable_path=installed_browser(), args=_QUIET
+    )
+
+
 @contextlib.contextmanager
 def planner_on_a_new_server():
     port = free_port()
@@ -48,10 +55,9 @@ def planner_on_a_new_server():
 class Planner:
     def __init__(self, browser, address, size=(1366, 768), context=None, tour=False, **options):
         self.address, self.faults = address, []
-        self.context = context or browser.new_context(
-            viewport={"width": size[0], "height": size[1]}, **options
-        )
+        self.context = context or browser.new_context(**options)
         self.page = page = self.context.new_page()
+        page.set_viewport_size({"width": size[0], "height": size[1]})
         page.set_default_timeout(60_000)
         if not tour:
             page.add_init_script("localStorage.setItem('ridethrough-tour', 'seen')")

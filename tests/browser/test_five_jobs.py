@@ -17,7 +17,9 @@ COORDINATES = "bus;lat;lon\n10;22,0;112,0\n20;22,4;112,3\n30;22,1;112,6\n40;22,1
 FEWER = {
     "/cascades": ("Samples", 20),
     "/compare": ("Effort", 0.02),
-    "/typhoon-risk": ("Samples", 500),
+    "/plan": ("Effort", 0.05),
+    "/risk": ("Effort", 0.05),
+    "/typhoon-risk": ("Samples", 200),
 }
 
 

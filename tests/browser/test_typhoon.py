@@ -56,6 +56,7 @@ def test_inspecting_hardening_and_opening_damage(planner):
 
 def test_placing_a_network_and_uploading_tracks(planner, tmp_path):
     assert "no coordinates" in planner.open("/typhoon").choose("Network", "IEEE 14").text("#answer")
+    planner.type("Samples", 100)
     assert (
         planner.finish().tool("Place").click_map((22.4, 112.0)).finish().metric("expected_shed_mw")
         > 0
