@@ -111,6 +111,11 @@ class StudySettings(Strict):
         return values
 
     @classmethod
+    def doubts_on(cls, values: Mapping[str, Any], typed: Mapping[str, Any]) -> list[str]:
+        """Where typed settings do less to the saved ones than a person may expect."""
+        return []
+
+    @classmethod
     def home_of(cls, key: str) -> str | None:
         """The study with which saved work keeps this setting, if several have it in common."""
         return None

@@ -12,6 +12,7 @@ from components.figures.risk import by_asset
 from engine.errors import Doubt, InputError
 from engine.formats.projects import read_projects
 from engine.formats.scenario_file import Work
+from engine.hazards.footprint import footprints_in
 from engine.measures.catalogue import parse_measure
 from engine.sampling.estimates import summed
 from engine.sampling.runner import Runner
@@ -205,7 +206,8 @@ def test_once_in_100_years_is_the_same_event_in_both_studies(years, shed_mw):
     assert own.metrics["century_shed_mw"].value == shed_mw
     assert bool(yearly.metrics["century_cost"].value) == bool(shed_mw)
     for result in (own, yearly):
-        assert any("about once in 101 years" in words for words in result.notes) == (not shed_mw)
+        said = " ".join(result.notes + result.warnings)
+        assert ("about once in 101 years" in said) == (not shed_mw)
 
 
 def test_a_nearly_certain_loss_is_not_taken_for_certain():
@@ -499,3 +501,46 @@ def test_risk_and_the_plan_tell_of_the_same_year():
     risk, plan = (run(study, pair(), uncertain) for study in ("risk", "plan"))
     assert risk.metrics["cost_per_year"].low < risk.metrics["cost_per_year"].value
     assert plan.metrics["yearly_cost_before"] == risk.metrics["cost_per_year"]
+
+
+def test_a_century_that_costs_nothing_says_why():
+    result = run("risk", pair(), FLOOD | {"return_years": 104})
+    assert result.metrics["century_cost"].value == 0
+    assert "once in 104 years. Once in 250 years it costs 421 M USD." in result.warnings[0]
+    assert not any("100 years" in one for one in run("risk", pair(), FLOOD).warnings)
+
+
+def test_a_budget_that_is_too_small_is_named():
+    assert "budget" in run("plan", pair(), FLOOD, against="all", budget=0.01).summary
+
+
+def test_a_typed_key_says_which_footprint_it_changes_and_use_chooses_another():
+    work = Work(pair(), {"hazard": FLOOD | {"others": [FLOOD | {"name": "Coast"}]}})
+
+    def periods(**typed):
+        changed, notes = with_typed(work, "risk", typed, None)
+        return {one["name"]: one["return_years"] for one in footprints_in(changed)}, notes
+
+    found, (note,) = periods(return_years=5)
+    assert found == {"River": 5, "Coast": 50}
+    assert isinstance(note, Doubt) and "Only the footprint “River” takes return_years" in note
+    assert periods(return_years=5, use="coast") == ({"River": 50, "Coast": 5}, [])
+
+
+@pytest.mark.parametrize(
+    ("measures", "said"),
+    [
+        (["barrier:2:9"], []),
+        (
+            ["barrier:2:2"],
+            ["At its deepest the water overtops the barrier at Bus 2 (9 m against 2 m)."],
+        ),
+        (
+            ["barrier:2:9", "barrier:2:1"],
+            ["Barriers do not add up: at Bus 2 only the highest counts, and each is paid for."],
+        ),
+    ],
+)
+def test_a_barrier_that_does_less_than_it_seems_is_named(measures, said):
+    result = run_study("hazard", pair(measures=measures), FLOOD | {"samples": 2})
+    assert [one for one in result.warnings if "arrier" in one] == said

@@ -155,3 +155,18 @@ def test_the_workbooks_formulas_give_the_plan_and_follow_their_inputs(contents, 
 def test_a_logo_that_is_no_picture_is_refused():
     with pytest.raises(InputError, match="PNG, JPEG"):
         as_logo(b"<svg onload='alert(1)'/>")
+
+
+def test_a_hazards_chapter_draws_its_footprint_and_gives_the_yearly_risks_figure():
+    work = Work(
+        pair(), {"hazard": FLOOD | {"samples": 4}, "risk": {"hazards": ["hazard"], "effort": 0.04}}
+    )
+    for studies in (["risk"], ["hazard", "risk"]):
+        outline = outline_of(Contents(work, [run_work(study, work) for study in studies]))
+        parts = [part for part in outline.parts if part.chapter == "River"]
+        words, drawn = " ".join(parts[0].text), next(part.pin for part in parts if part.pin)
+        assert "in radius, with up to 9 m at an asset" in words
+        assert [one["fill"] for one in drawn.figure.data if one.get("name") == "River"] == [
+            "toself"
+        ]
+    assert "on events of its own, gives it 240 MWh" in words

@@ -84,10 +84,16 @@ def tornado(result: Result) -> Chart:
     return Chart("Net benefit with each input changed", figure, 1.2)
 
 
+def _break_even_words(value: float, unit: str) -> str:
+    if math.isnan(value):
+        return "Not found"
+    return f"Under 0.001 {unit}" if 0 < value < 0.001 else f"{amount(two_digits(value))} {unit}"
+
+
 def break_even(result: Result, *hidden: str) -> Table:
     table = result.tables["sensitivity"]
     words = [
-        "Not found" if math.isnan(value) else f"{amount(two_digits(value))} {unit}"
+        _break_even_words(value, unit)
         for value, unit in zip(table["break_even"], table["unit"], strict=True)
     ]
     place = last_place(result.metrics["net_benefit"])

@@ -6,11 +6,14 @@ import contourpy
 import numpy as np
 
 from components.canvas.paint import Paint, Ramp
+from components.figures.charts import Trace, plain
 from components.figures.theme import translucent
 from components.map import layers
+from components.map.frame import marks
 from engine.arrays import Floats
 from engine.formats.gis.lookup import values_at
 from engine.formats.gis.maps import Cells, Polygons
+from engine.grid.geography import near_longitude
 from engine.hazards.footprint import Footprint, Layer
 from engine.results import amount
 
@@ -83,6 +86,23 @@ def _contours(cells: Cells, starts: tuple[float, ...]) -> dict[int, Floats]:
         ]:
             found[band] = np.vstack(rings)
     return found
+
+
+def footprint_traces(footprint: Footprint, centre: float) -> list[Trace]:
+    """Its rarest map, for a still figure whose longitudes are near `centre`."""
+    found = areas(footprint, footprint.layers(centre)[-1])
+    return [
+        marks(
+            near_longitude(points[:, 0], centre),
+            points[:, 1],
+            fill="toself",
+            fillcolor=translucent(colour, _OPACITY),
+            line={"width": 0},
+            name=plain(footprint.title),
+            showlegend=colour == found[-1].colour,
+        )
+        for colour, points in found
+    ]
 
 
 def show_footprint(paint: Paint, footprint: Footprint, layer: Layer) -> None:

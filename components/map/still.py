@@ -11,6 +11,7 @@ from components.figures.charts import Trace
 from components.figures.items import Chart
 from components.figures.lost_load import LostLoad
 from components.figures.theme import BLUE, FAINT, GREEN, INK, ORANGE, PURPLE, RED, translucent
+from components.map.footprint import footprint_traces
 from components.map.frame import Frame, map_figure, marks
 from components.map.losses import lost_by_site, lost_by_town
 from components.map.sites import Sites, sites_of
@@ -19,6 +20,7 @@ from engine.grid.layout import positions
 from engine.grid.names import describe, find
 from engine.grid.neighbourhood import buses_of
 from engine.grid.titles import title
+from engine.hazards.footprint import Footprint
 from engine.measures.catalogue import parse_measure
 from engine.results import Result
 from engine.scenario import Scenario
@@ -39,17 +41,21 @@ _LONGEST_NAME = 34
 _MOST_LINES = 3000
 
 
-def loss_map(result: Result, scenario: Scenario) -> Chart | None:
+def loss_map(result: Result, scenario: Scenario, under: Footprint | None = None) -> Chart | None:
     """None if the network has no coordinates, or the result no loss to place."""
-    return _losses(result_paint(scenario, result), scenario) if scenario.grid.is_placed else None
+    if not scenario.grid.is_placed:
+        return None
+    return _losses(result_paint(scenario, result), scenario, under)
 
 
-def hazard_map(scenario: Scenario, lost: LostLoad, weakest: Sequence[str]) -> Chart | None:
+def hazard_map(
+    scenario: Scenario, lost: LostLoad, weakest: Sequence[str], under: Footprint | None
+) -> Chart | None:
     paint = plain_paint(scenario).show_lost(lost)
     paint.callouts += [
         Callout(name, f"#{rank}", RED) for rank, name in enumerate(weakest[:_NAMED], 1)
     ]
-    return _losses(paint, scenario) if scenario.grid.is_placed else None
+    return _losses(paint, scenario, under) if scenario.grid.is_placed else None
 
 
 def grid_map(scenario: Scenario) -> Chart:
@@ -133,7 +139,7 @@ def _gapped(pairs: Floats) -> Floats:
     return np.column_stack([pairs, np.full(len(pairs), np.nan)]).ravel()
 
 
-def _losses(paint: Paint, scenario: Scenario) -> Chart | None:
+def _losses(paint: Paint, scenario: Scenario, under: Footprint | None) -> Chart | None:
     if paint.lost is None or not paint.lost.by_bus:
         return None
     grid, sites, lost = paint.grid, sites_of(scenario), paint.lost
@@ -157,9 +163,11 @@ def _losses(paint: Paint, scenario: Scenario) -> Chart | None:
         seen += (ends := sites.of_bus[buses_of(grid, find(grid, callout.name))]).tolist()
         traces.append(_named(paint, sites, callout, ends, position))
     frame = Frame.around(sites.latitude[seen], sites.longitude[seen], margin=0.4, spare_west=0.9)
-    return Chart(
-        f"{lost.words}, on the map", map_figure(frame, [_lines(paint, sites, frame), *traces])
-    )
+    below = [
+        *(footprint_traces(under, frame.centre[1]) if under else ()),
+        _lines(paint, sites, frame),
+    ]
+    return Chart(f"{lost.words}, on the map", map_figure(frame, [*below, *traces]))
 
 
 def _lines(paint: Paint, sites: Sites, frame: Frame) -> Trace:

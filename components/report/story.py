@@ -19,10 +19,11 @@ from engine.formats.scenario_file import Pin
 from engine.grid.names import describe
 from engine.grid.titles import title_listing
 from engine.hazards.catalogue import HAZARDS
+from engine.hazards.footprint import Footprint, footprints_in
 from engine.measures.naming import measure_words
 from engine.measures.prices import REFERENCES
 from engine.results import Result, amount, percent
-from engine.rounding import estimated, two_digits
+from engine.rounding import estimated, reading, two_digits
 from engine.sampling.estimates import Estimate
 from engine.studies.planning.business_case import BESIDE_HARDENING
 
@@ -174,7 +175,9 @@ class Story:
             if (title := row["hazard"]) not in studied:
                 own = curves if title in set(curves.tables["hazards"]["hazard"]) else result
                 assets = list(result.tables["hazard_assets"].query("hazard == @title")["asset"])
-                place = still.hazard_map(self.scenario, lost_to(result, title), assets)
+                place = still.hazard_map(
+                    self.scenario, lost_to(result, title), assets, self._footprint(title, result)
+                )
                 items = [place, risk.of_hazard(result, title)[0], *risk.of_hazard(own, title)[1:]]
                 first, *rest = self._shown(title, result, items, f"{title}/")
                 yield from (dataclasses.replace(first, text=[_hazard_words(row, result)]), *rest)
@@ -182,8 +185,16 @@ class Story:
     def _study(self, result: Result) -> Iterator[Part]:
         chapter = result.settings.get("name") or study_title(result.study)
         scenario = self.contents.origins.get(result.study, self.contents.work).scenario
-        yield self._answer(result.study, chapter, "", result)
-        items: list[Item | None] = [still.loss_map(result, scenario)]
+        answer = self._answer(result.study, chapter, "", result, self._in_a_year(chapter))
+        if result.without_measures and result.study in HAZARDS:
+            first, *more = answer.text
+            answer = dataclasses.replace(
+                answer, text=[f"With the scenario's measures: {first}", *more]
+            )
+        yield answer
+        items: list[Item | None] = [
+            still.loss_map(result, scenario, self._footprint(chapter, result))
+        ]
         if hazard := HAZARDS.get(result.study):
             items += assessment.essentials(result, hazard.renamed)
         elif overview := figures_of(result).overview:
@@ -193,6 +204,29 @@ class Story:
         else:
             items += charts_of(result, first_tab=True)
         yield from self._shown(chapter, result, items)
+
+    def _footprint(self, title: str, result: Result) -> Footprint | None:
+        """The one with this title in the work that gave the result."""
+        kept = footprints_in(self.contents.origins.get(result.study, self.contents.work))
+        whole = (one for one in map(Footprint.checked, kept) if one.is_whole)
+        return next((one for one in whole if one.title == title), None)
+
+    def _in_a_year(self, title: str) -> list[str]:
+        """The yearly risk has events of its own, so its figure for a hazard differs from the hazard's study."""
+        if not (year := self.risk):
+            return []
+        why = (
+            "on events of its own and without the plan"
+            if year is self.plan
+            else "on events of its own"
+        )
+        for row in year.tables["hazards"].to_dict("records"):
+            if row["hazard"] == title:
+                energy = reading(_estimate(row, "eens_mwh_per_year"), "MWh").with_interval
+                return [
+                    f"The yearly risk, {why}, gives it {energy} a year. {_hazard_words(row, year)}"
+                ]
+        return []
 
     def _plan(self) -> list[Part]:
         if not (plan := self.plan):
@@ -281,11 +315,12 @@ def pin_keys(pins: Sequence[Pin]) -> list[str]:
     return [f"pin/{one}/{prints[:at].count(one)}" for at, one in enumerate(prints)]
 
 
+def _estimate(row: Mapping[Any, Any], key: str) -> Estimate:
+    return Estimate(*(row[f"{key}{end}"] for end in ("", "_low", "_high")))
+
+
 def _hazard_words(row: Mapping[Any, Any], result: Result) -> str:
-    rate, cost = (
-        row["per_year"],
-        Estimate(*(row[f"cost_per_year{end}"] for end in ("", "_low", "_high"))),
-    )
+    rate, cost = row["per_year"], _estimate(row, "cost_per_year")
     often = (
         f"once in {amount(1 / rate)} years"
         if rate < 0.5

@@ -33,6 +33,7 @@ def with_typed(
     """
     model, notes = settings_type(study), list[str]()
     if study in work.settings:
+        notes += model.doubts_on(work.settings[study], typed)
         ready = model.ready_for(work.settings[study], typed)
         work = work.replace(settings={**work.settings, study: ready})
     files = {key: read(value) for key, value in typed.items() if key in model.FILES}

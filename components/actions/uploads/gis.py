@@ -9,8 +9,8 @@ from components.actions.moving import try_out
 from components.actions.uploads.upload import Upload
 from components.figures.items import Chart
 from components.figures.summary import Listing, Summary, Total
-from components.figures.theme import BLUE, FAINT, translucent
-from components.map.footprint import areas
+from components.figures.theme import BLUE, FAINT
+from components.map.footprint import footprint_traces
 from components.map.frame import Frame, map_figure, marks
 from components.map.previews import network_chart
 from components.pages.footprint import in_hand, with_another
@@ -87,16 +87,7 @@ def _footprint_chart(hazard: DrawnHazard) -> Chart:
     centre, inside = float(grid.buses.longitude[0]), np.isfinite(hazard.exposures[-1].at_buses)
     north, east = grid.buses.latitude, near_longitude(grid.buses.longitude, centre)
     traces = [
-        marks(
-            near_longitude(points[:, 0], centre),
-            points[:, 1],
-            fill="toself",
-            fillcolor=translucent(colour, 0.5),
-            line={"width": 0},
-        )
-        for colour, points in areas(settings, settings.layers(centre)[-1])
-    ]
-    traces += [
+        *footprint_traces(settings, centre),
         _lines(hazard.scenario.legs, centre, FAINT, 0.7, "Lines"),
         marks(
             east[inside],

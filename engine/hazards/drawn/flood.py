@@ -1,15 +1,21 @@
 """Floods: water takes out a substation, with any plant at it. Lines pass over it."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from engine.errors import listing
+from engine.flow.substations import substations
 from engine.grid.names import find_bus
+from engine.grid.titles import title
 from engine.hazards.drawn.exposure import Exposure
 from engine.hazards.drawn.kind import Fragility, Kind, State
-from engine.hazards.flooding import FLOODED, barrier_heights, flooded
+from engine.hazards.flooding import FLOODED, at_substations, barrier_heights, flooded
 from engine.measures.measure import Measure
+from engine.measures.sites import Barrier
+from engine.results import amount
 
 
 class Flood(Kind):
@@ -28,6 +34,30 @@ class Flood(Kind):
             found.cost[parts.rows],
         )
         return [Fragility(parts, [state])]
+
+    def warnings(self, exposure: Exposure) -> list[str]:
+        sites, grid = substations(self.grid), self.grid
+        height_m, depth_m = at_substations(self.scenario, Barrier), exposure.at_substations
+        built = Counter(
+            int(sites.of_bus[find_bus(grid, one.target)])
+            for one in self.scenario.parsed_measures
+            if isinstance(one, Barrier)
+        )
+        names = {
+            site: title(grid, f"bus:{grid.buses.id[sites.head[site]]}").short for site in built
+        }
+        found = []
+        if low := [
+            f"{names[site]} ({amount(depth_m[site], 'm')} against {amount(height_m[site], 'm')})"
+            for site in built
+            if depth_m[site] > height_m[site]
+        ]:
+            found.append(f"At its deepest the water overtops the barrier at {listing(low)}.")
+        if several := [names[site] for site, count in built.items() if count > 1]:
+            found.append(
+                f"Barriers do not add up: at {listing(several)} only the highest counts, and each is paid for."
+            )
+        return found
 
     def sizes_for(
         self, kind: type[Measure], site: str, exposures: Sequence[Exposure]

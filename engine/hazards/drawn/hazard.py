@@ -100,14 +100,20 @@ class DrawnHazard(Hazard[Settings]):
     @property
     def in_words(self) -> str:
         settings, unit = self.settings, self.settings.scale.unit
+        size = {"circle": "in radius", "path": "wide"}.get(settings.shape or "")
         source = listing([one.file for one in settings.maps]) or f"a drawn {settings.shape}"
+        if size and not settings.maps:
+            source += f" {amount(settings.size_km, 'km')} {size}"
         worst = self.exposed["intensity"].to_numpy(float)
         up_to = (
             f", with up to {amount(worst[settings.scale.severity(worst).argmax()], unit)} at an asset"
             if unit and len(worst)
             else ""
         )
-        return f"It is from {source}{up_to}, and takes out {self.exposure_words} on average."
+        words = f"It is from {source}{up_to}, and takes out {self.exposure_words} on average."
+        if "crews" in settings.idle_groups():
+            return words
+        return f"{words} Repair crews: {settings.crews or 'no limit'}."
 
     @property
     def per_year(self) -> float | None:
@@ -225,6 +231,10 @@ class DrawnHazard(Hazard[Settings]):
             found.append(
                 f"No intensity was given, so {amount(settings.level, settings.scale.unit)} is assumed."
             )
+        if not settings.scale.quantity and settings.intensity is not None:
+            found.append(
+                f"The intensity that was set is not used, since a {settings.kind} has none."
+            )
         if settings.has_values and settings.intensity is not None:
             found.append("The intensity that was set is not used, since the file gives its own.")
         if settings.by_period and settings.intensity is not None:
@@ -279,7 +289,7 @@ class DrawnHazard(Hazard[Settings]):
                 result.summary += f" {often} they leave {yearly} a year."
             else:
                 result.summary += f" {often}, that is {yearly} a year."
-        result.notes.append(self.kind.limits)
+        result.notes += [f"“{settings.title}”: {self.in_words}", self.kind.limits]
         if len(self.levels) > 1:
             result.notes.append(
                 "Figures per event are means over all return periods. Those below the first map's do no harm."

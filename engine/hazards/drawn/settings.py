@@ -67,16 +67,31 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
 
     @classmethod
     def ready_for(cls, values: Mapping[str, Any], typed: Mapping[str, Any]) -> Mapping[str, Any]:
-        """A shape or a file with another name or kind is a new footprint, and the one in hand is kept."""
-        own = own_values(values)
-        held = Footprint.checked(own)
-        is_new = any(key in typed for key in (*FEWEST_POINTS, "footprint")) and (
-            typed.get("name", held.name) != held.name or typed.get("kind", held.kind) != held.kind
+        """The footprint that `use` names is taken in hand. A new one is added beside those that are kept."""
+        shared = _shared_by_all(values)
+        kept, wanted = (
+            [own_values(values), *values.get("others", ())],
+            str(typed.get("use", "")).casefold(),
         )
-        if not (is_new and held.is_whole):
-            return values
-        shared = {key: value for key, value in values.items() if key not in own}
-        return shared | {"kind": held.kind, "others": [own, *values.get("others", ())]}
+        for at, own in enumerate(kept):
+            if Footprint.checked(own).title.casefold() == wanted:
+                return shared | own | {"others": kept[:at] + kept[at + 1 :]}
+        held = Footprint.checked(kept[0])
+        if held.is_whole and _is_another(held, typed):
+            return shared | {"kind": held.kind, "others": kept}
+        return values
+
+    @classmethod
+    def doubts_on(cls, values: Mapping[str, Any], typed: Mapping[str, Any]) -> list[str]:
+        held, keys = Footprint.checked(own_values(values)), list(own_values(typed))
+        if not (keys and values.get("others")) or "use" in typed or _is_another(held, typed):
+            return []
+        return [
+            Doubt(
+                f"Only the footprint “{held.title}” takes {listing(keys, 9)}. "
+                "To change another, name it with use=NAME."
+            )
+        ]
 
     @classmethod
     def from_files(
@@ -154,16 +169,25 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
     @classmethod
     def each_footprint(cls, values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
         """By its name, the settings that study each footprint that is whole."""
-        shared = {
-            key: value
-            for key, value in values.items()
-            if key not in (*Footprint.model_fields, "others", "use")
-        }
+        shared = _shared_by_all(values)
         found: dict[str, dict[str, Any]] = {}
         for own in (own_values(values), *map(dict, values.get("others", ()))):
             if (footprint := Footprint.checked(own)).is_whole:
                 found[free_name(footprint.title, found)] = shared | own
         return dict(sorted(found.items()))
+
+
+def _shared_by_all(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings that hold for every footprint, such as its curves and crews."""
+    left_out = (*Footprint.model_fields, "others", "use")
+    return {key: value for key, value in values.items() if key not in left_out}
+
+
+def _is_another(held: Footprint, typed: Mapping[str, Any]) -> bool:
+    """A shape or a file with another name or kind is a new footprint."""
+    return any(key in typed for key in (*FEWEST_POINTS, "footprint")) and (
+        typed.get("name", held.name) != held.name or typed.get("kind", held.kind) != held.kind
+    )
 
 
 def free_name(name: str, taken: Mapping[str, object] | list[str]) -> str:

@@ -137,6 +137,12 @@ class Typhoons(Hazard[Settings]):
         model = FieldDamage if self.settings.is_field else StormDamage
         return model(self.exposure, storm, self.settings, among)
 
+    @property
+    def in_words(self) -> str:
+        if self.settings.is_field:
+            return "Its damage is by the field model."
+        return "Its damage is by the model of Liu et al. The field model can give several times more or less."
+
     def checks(self) -> list[str]:
         from engine.hazards.typhoon.record import in_words
 

@@ -227,6 +227,11 @@ def _why_empty(judged: Judged, scenario: Scenario, settings: Settings) -> str:
     year = f"An average year costs {estimated(judged.before.cost(), money)}."
     nothing = f"Nothing was found that pays, so the plan is empty. {year}"
     if not (priced := [one for one in judged.others if one.cost]):
+        if np.isfinite(settings.most_cost):
+            return (
+                f"{nothing} No candidate within the budget of {amount(settings.most_cost, money)} promised to "
+                "return its cost. Dearer ones were not weighed, and may pay."
+            )
         return (
             f"{nothing} No candidate promised to return its cost. "
             "More effort weighs more of them, and your own projects or measures can be judged."
@@ -236,8 +241,14 @@ def _why_empty(judged: Judged, scenario: Scenario, settings: Settings) -> str:
     title = f"“{project.title(scenario.network)}”"
     returns = f"returns {amount(round(ratio, 2))} for each 1 spent"
     if ratio <= 1:
-        returns = returns if ratio > 0 else "does not cover its upkeep"
-        return f"{nothing} The nearest is {title}, which {returns}."
+        if ratio <= 0:
+            returns = "does not cover its upkeep" if best.avoided.value > 0 else "saves nothing"
+        dearer = (
+            " Any that cost more than the budget were not weighed."
+            if np.isfinite(settings.most_cost)
+            else ""
+        )
+        return f"{nothing} The nearest is {title}, which {returns}.{dearer}"
     if project.choice == "out":
         reason = "it is forced out"
     elif best.cost > settings.most_cost:

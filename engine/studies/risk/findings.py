@@ -18,7 +18,7 @@ from engine.studies.caution import caution_on_drawn
 from engine.studies.risk.settings import USUAL_VALUE_SOURCE, Values
 from engine.studies.risk.threats import Threat
 from engine.studies.risk.tolls import Account
-from engine.studies.risk.year import Year
+from engine.studies.risk.year import RETURN_YEARS, Year
 
 NO_RATE = "No hazard has a yearly rate"
 _ASSETS_PER_HAZARD, _TELLING_SHARE, _FEWEST_LOSSES = 20, 0.2, 10
@@ -126,6 +126,22 @@ def risk_warnings(year: Year, scenario: Scenario) -> list[str]:
     return found
 
 
+def century_warnings(year: Year) -> list[str]:
+    """A flood of once in 100 years that sometimes does no harm costs nothing that often."""
+    if year.once_in(100).value or not len(curve := year.exceedance()):
+        return []
+    words = (
+        "The cost of once in 100 years is 0, since an event does harm only about once in "
+        f"{amount(round(curve['return_period_years'].min()))} years."
+    )
+    for years in RETURN_YEARS:
+        if (cost := year.once_in(years)).value:
+            return [
+                f"{words} Once in {years:,} years it costs {estimated(cost, millions(year.values))}."
+            ]
+    return [words]
+
+
 def risk_notes(year: Year, scenario: Scenario) -> list[str]:
     values, accounts = year.values, year.accounts
     if not accounts:
@@ -143,11 +159,6 @@ def risk_notes(year: Year, scenario: Scenario) -> list[str]:
         if not one.repair_cost.any() and any(event.damage for event in one.events)
     ]:
         notes.append(f"No repairs are priced for {listing(unpriced, 9)}.")
-    if len(curve := year.exceedance()) and not year.once_in(100).value:
-        notes.append(
-            f"An event costs anything about once in {amount(curve['return_period_years'].min())} years, "
-            "so the cost of once in 100 years is 0."
-        )
     notes += solver_notes(np.concatenate([one.energy.status for one in accounts]))
     for account in accounts:
         notes += long_step_notes(scenario.grid, restoration_of(account.threat.hazard).settings)

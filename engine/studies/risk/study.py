@@ -21,6 +21,7 @@ from engine.sizing import batch_size, study_seconds
 from engine.studies import common_events
 from engine.studies.assess import standing_sentence
 from engine.studies.risk.findings import (
+    century_warnings,
     checks_table,
     risk_notes,
     risk_sentence,
@@ -76,7 +77,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         | {"stress_tests": stress, "checks": checks_table(threats.rated)},
         risk_notes(year, scenario) + threats.notes,
         {"setups": {}},
-        threats.warnings + risk_warnings(year, scenario),
+        threats.warnings + century_warnings(year) + risk_warnings(year, scenario),
     )
 
 
