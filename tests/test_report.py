@@ -6,11 +6,13 @@ import re
 
 import docx
 import openpyxl
+import pandas as pd
 import pptx
 import pytest
 from PIL import Image
 from pytest import approx
 
+from components.figures.charts import exceedance
 from components.report.bundle import bundle_files
 from components.report.contents import Contents
 from components.report.outline import as_logo, outline_of, picture_jobs
@@ -170,3 +172,9 @@ def test_a_hazards_chapter_draws_its_footprint_and_gives_the_yearly_risks_figure
             "toself"
         ]
     assert "on events of its own, gives it 240 MWh" in words
+
+
+def test_a_loss_that_is_always_the_same_is_drawn_as_a_line():
+    curve = pd.DataFrame({"ens_mwh": [100.0], "probability": [0.9], "low": [0.8], "high": [1.0]})
+    *_, line = exceedance({"": curve})["data"]
+    assert (line["x"], line["y"]) == ([50, 100], approx([90, 90]))

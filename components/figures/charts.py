@@ -154,6 +154,8 @@ def exceedance(curves: Mapping[str, pd.DataFrame], y_title: str = "Chance") -> F
         return message("No event loses any load.")
     for position, (name, curve) in enumerate(curves.items()):
         colour, dash = series_style(position, name)
+        if len(curve) == 1:  # every smaller loss is exceeded as often, so the one point ends a line
+            curve = pd.concat([curve.assign(**{curve.columns[0]: curve.iloc[:, 0] / 2}), curve])
         x, floor = curve.iloc[:, 0], curve["probability"] / 10
         traces += band(x, np.maximum(curve["low"], floor), curve["high"], colour, "vh")
         traces.append(line(x, curve["probability"], name, colour, dash=dash, shape="vh"))

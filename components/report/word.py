@@ -122,6 +122,7 @@ def _add_table(document: Document, shown: Printed) -> None:
     for column, width in zip(table.columns, widths, strict=True):
         column.width = width
     for at, (row, texts) in enumerate(zip(table.rows, [shown.headings, *shown.rows], strict=True)):
+        row._tr.get_or_add_trPr().append(_element("w:cantSplit"))
         for cell, text, is_number, width in zip(
             row.cells, texts, shown.numeric, widths, strict=True
         ):
