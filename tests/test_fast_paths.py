@@ -7,18 +7,23 @@ from pytest import approx
 from scipy.stats import poisson
 
 from engine.compiled import COMPILING
+from engine.consequence.assets import Assets
 from engine.consequence.paired import paired_means
 from engine.consequence.peak import peak_losses
+from engine.consequence.ranking import gains_if_safe
+from engine.flow import basis
 from engine.flow.plain import solve_plain
 from engine.flow.shed import BY_HIGHS, ShedSolver
 from engine.flow.starts import solve_from
 from engine.flow.states import States
 from engine.formats.bundled import bundled_network
+from engine.grid.corridors import corridors_of
 from engine.grid.geography import KM_PER_DEGREE, unit_vectors
 from engine.hazards.typhoon import field_wind
 from engine.hazards.typhoon.field_course import poisson_quantile
 from engine.measures.catalogue import parse_measure
 from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
 from engine.studies.catalogue import run_study
 from engine.studies.common_events import CommonEvents
@@ -86,6 +91,57 @@ def test_states_that_are_solved_again_from_their_own_ends(houston):
     assert solve_from(solver, heavier, ends)[0].total_mw == approx(
         solver.solve(heavier).total_mw, abs=1e-4
     )
+
+
+def test_states_that_are_alike_share_their_end(houston):
+    solver, states = houston
+    order = [9, 2, 9, 30, 2]
+    shed, ends = solve_from(solver, States.of(states[order]), [])
+    assert shed.total_mw == approx(solver.solve(states[order]).total_mw, abs=1e-4)
+    shed_mw = [end.injections_mw[len(solver.grid.buses) :].sum() for end in ends]
+    assert shed_mw == approx(shed.total_mw, abs=1e-4)
+    assert len(set(shed.total_mw)) == 3
+
+
+def test_a_ranking_from_where_its_states_ended_equals_the_plain_one(houston):
+    solver, out = houston
+    states, ids = States.of(out[::8]), np.arange(5)
+    assets = Assets.of_corridors(solver.grid, corridors_of(solver.grid))
+    shed, ends = solve_from(solver, states, [], prices=True)
+    plain = gains_if_safe(solver, assets, states, ids=ids, shed=shed)
+    assert gains_if_safe(solver, assets, states, ids=ids, shed=shed, ends=ends) == approx(
+        plain, abs=0.01
+    )
+    assert plain.max() > 10
+
+
+@pytest.mark.parametrize(("drop_hpa", "is_cut"), [(20, False), (110, True)])
+def test_states_too_unlikely_to_count_change_no_ranking(rts24, drop_hpa, is_cut):
+    runner, settings = Runner(workers=1), {"pressure_drop_hpa": drop_hpa}
+    hazard = CommonEvents.drawn("typhoon", rts24, settings, "test", 0, 0.05, runner).hazard
+    quick, plain = (
+        peak_losses(hazard, Sampling(50, 50, ranked=50), runner, every_listed=every)
+        for every in (False, True)
+    )
+    found, wanted = (one.ranking().set_index("branch")["index_mw"] for one in (quick, plain))
+    assert found.to_dict() == approx(wanted.to_dict(), abs=1e-10 * wanted.max())
+    assert wanted.max() > 0
+    assert (len(quick.listed_mw) < len(plain.listed_mw) / 2) == is_cut
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_inverse_of_the_basis_follows_its_exchanges(seed):
+    random, rows, columns = np.random.default_rng(seed), 9, 14
+    lp = basis.empty_program(columns, rows)
+    lp.rows[:], lp.x[:] = random.normal(size=lp.rows.shape), 0
+    for m in range(1, rows + 1):
+        basis.add_row(lp, m - 1, 0.0, 0.0)
+        for place in random.integers(m, size=3):
+            effects = np.empty(columns + m)
+            basis.effects_on(lp, m, place, effects)
+            basis.exchange(lp, m, place, np.abs(effects).argmax())
+    whole = np.hstack([lp.rows, -np.eye(rows)])
+    assert lp.inverse.T == approx(-np.linalg.inv(whole[:, lp.basic]), abs=1e-9)
 
 
 def test_starts_from_another_scenario_change_no_loss():

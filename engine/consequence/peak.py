@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from engine.consequence.ranking import gains_if_safe
 from engine.consequence.standing import net_of
 from engine.flow.model import CRITICAL, TOTAL
 from engine.flow.shed import ANY_SHED_MW, Shed, ShedSolver
-from engine.flow.starts import Start, solve_from
+from engine.flow.starts import Start, ends_of, solve_from, started
 from engine.flow.states import States
 from engine.grid.names import describe
 from engine.results import descending
@@ -67,12 +68,13 @@ class _Task:
     def standing(self) -> Shed:
         return self.solve(States.of(self.solver.grid.intact(1)))
 
-    def solve(self, states: States, prices: bool = False) -> Shed:
-        if self.bus_table and not is_very_large(self.solver.grid):
-            return self.solver.solve(states, buses=True, prices=prices)
+    def solve(self, states: States, prices: bool = False, solver: ShedSolver | None = None) -> Shed:
+        solver = solver or self.solver
+        if self.bus_table and not is_very_large(solver.grid):
+            return solver.solve(states, buses=True, prices=prices)
         if self.bus_table or self.located:
-            return shed_by_bus(self.solver, states, prices)
-        return self.solver.solve(states, prices=prices)
+            return shed_by_bus(solver, states, prices)
+        return solver.solve(states, prices=prices)
 
     def located_mw(self, shed: Shed, loss_mw: Floats, weights: Floats) -> Floats:
         """Per bus, the weighted sum of its part in these states' losses."""
@@ -84,15 +86,11 @@ class _Task:
     def __call__(self, batch: range) -> tuple[_Rows, _Sums]:
         ids, states, weights = self.events.states(np.arange(batch.start, batch.stop))
         ranked = ids < self.ranked
-        priced = bool(ranked.any()) and not is_small(
-            self.solver.grid
-        )  # so that ranking need not solve them again
-        if self.starts and not (self.located or self.bus_table):
-            shed, _ = solve_from(
-                self.solver, states, list(map(self.starts.get, ids.tolist())), priced
-            )
-        else:
-            shed = self.solve(states, priced)
+        # With prices, and with where the states end, the ranking need not solve them again.
+        priced, solver = bool(ranked.any()) and not is_small(self.solver.grid), self.solver
+        if priced or self.starts:
+            solver = started(solver, states, list(map(self.starts.get, ids.tolist())))
+        shed = self.solve(states, priced, solver)
         standing = self.standing
         loss_mw = net_of(shed.mw, standing.mw)
         bus_mw = np.zeros((len(ids), 0))
@@ -108,6 +106,7 @@ class _Task:
                 ids[ranked],
                 self.events.settings.seed,
                 shed.take(ranked) if priced else None,
+                list(compress(ends_of(solver, len(ids)), ranked)) if priced else (),
             )
         return _Rows(ids, weights, loss_mw, shed.islands, shed.status), _Sums(
             Moments.of(gains),
@@ -196,17 +195,20 @@ def peak_losses(
     *,
     located: bool = False,
     bus_table: bool = False,
+    every_listed: bool = False,
     starts: Starts | None = None,
 ) -> Peak:
     """Solve the events' worst states, on as many workers as the runner has.
 
     `located` also gives `Peak.by_bus`, and `bus_table` what `Peak.buses` needs. `starts` only save time.
+    `every_listed` also solves the listed states that are too unlikely to count.
     """
     events.prepare(runner)
     task = _Task(events, sampling.ranked, bus_table, located, starts or {})
     states, chances = events.listed()
-    if not sampling.ranked:  # only the losses are wanted, to which unlikely states add nothing
-        likely = chances >= _NEGLIGIBLE / max(len(chances), 1)
+    if not every_listed:  # a ranking must tell tiny losses apart, unless there are far greater ones
+        unlisted = max(1 - chances.sum(), 0) if sampling.ranked else 1
+        likely = chances >= _NEGLIGIBLE * unlisted / max(len(chances), 1)
         states, chances = states.take(likely), chances[likely]
     listed = task.solver.solve(states)
     listed_mw, listed_gains = net_of(listed.mw, task.standing.mw), np.zeros(len(events.assets))

@@ -1,10 +1,13 @@
 """Which assets matter: how far the loss of each state falls if one of them holds."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.consequence.assets import Assets
 from engine.flow.shed import Shed, ShedSolver
+from engine.flow.starts import Start, started
 from engine.flow.states import States
 from engine.grid.network import Network
 from engine.sampling.draws import paired_uniforms
@@ -45,6 +48,7 @@ def gains_if_safe(
     ids: Ints | None = None,
     seed: int = 0,
     shed: Shed | None = None,
+    ends: Sequence[Start | None] = (),
 ) -> Floats:
     """(states, assets): the state's loss, less its loss with that asset put back.
 
@@ -52,11 +56,12 @@ def gains_if_safe(
     a chance that follows their marginal values. Those are weighted up to match, which leaves the
     mean over states unbiased. Without `ids`, which key those draws, all are put back.
 
-    `shed` is that of the states, if it is known, with prices if there are `ids`.
+    `shed` is that of the states, if it is known, with prices if there are `ids`. Their `ends`
+    only save time.
     """
-    grid, solver = solver.grid, solver.on_a_trail()
+    grid, trail = solver.grid, solver.on_a_trail()
     thinned = ids is not None and not is_small(grid)
-    shed = shed or solver.solve(states, prices=thinned)
+    shed = shed or trail.solve(states, prices=thinned)
     floor_mw = np.broadcast_to(standing_mw, shed.total_mw.shape)
     state, asset = np.nonzero(assets.failed(states.out))
 
@@ -78,7 +83,12 @@ def gains_if_safe(
     for part in (slice(first, first + size) for first in range(0, len(state), size)):
         repaired, floor = states.take(state[part]), floor_mw[state[part]]
         repaired.out[assets.of_component == asset[part, None]] = False
-        before_mw, after_mw = shed.total_mw[state[part]], _total_mw(solver, repaired, known_mw)
+        if any(ends):
+            own = started(solver, repaired, [ends[row] for row in state[part]])
+            after_mw = own.solve(repaired).total_mw
+        else:
+            after_mw = _total_mw(trail, repaired, known_mw)
+        before_mw = shed.total_mw[state[part]]
         fall_mw = np.maximum(before_mw, floor) - np.maximum(after_mw, floor)
         gains[state[part], asset[part]] = fall_mw.round(5) / chance[part]
     return gains

@@ -6,12 +6,12 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.compiled import compiled, compiled_when_ready
-from engine.flow.factor import LANES, factorise, substitute, substitute_many
+from engine.flow.basis import Program, add_row
+from engine.flow.factor import factorise, substitute, substitute_many
+from engine.flow.lanes import LANES, empty_lanes
 from engine.flow.model import Model
-from engine.flow.simplex import Program, add_row
 
 TOLERANCE_MW = 1e-5
-_LANES = int(LANES)
 
 
 class Circuit(NamedTuple):
@@ -41,37 +41,34 @@ def factorise_susceptance(model: Model, closed: Bools, island: Ints, limits: boo
     for turn in last:
         if turn >= 0:
             reference[turn] = True
-    lower, inverse_pivot = factorise(
-        model.pattern, model.from_bus, model.to_bus, susceptance, reference
-    )
+    lower, inverse_pivot = factorise(model.pattern, susceptance, reference)
     return Circuit(susceptance, lower, inverse_pivot, flow_mw, row_of_branch)
 
 
 @compiled
 def power_flow(model: Model, circuit: Circuit, x: Floats) -> bool:
     """Set `circuit.flow_mw` for a dispatch. True if power then balances at every bus."""
-    place, from_bus, to_bus = model.pattern.place, model.from_bus, model.to_bus
+    place, _, row, column, _, _, from_place, to_place = model.pattern
     susceptance, shift_mw, flow_mw = circuit.susceptance, model.shift_mw, circuit.flow_mw
-    surplus, angle = np.empty(len(place)), np.empty(len(place))
+    surplus = np.empty(len(place))  # buses go by their turn in the elimination
     for bus in range(len(place)):
-        surplus[bus] = -model.demand_mw[bus]
-    for j in range(len(model.column_bus)):
-        surplus[model.column_bus[j]] += x[j]
+        surplus[np.uint64(place[bus])] = -model.demand_mw[bus]
+    for j, turn in enumerate(model.column_place):
+        surplus[turn] += x[j]
     for k in range(len(model.transfer_from)):
-        surplus[model.transfer_from[k]] -= x[model.first_transfer + k]
-    for bus in range(len(place)):
-        angle[place[bus]] = surplus[bus]
+        surplus[place[model.transfer_from[k]]] -= x[model.first_transfer + k]
+    angle = surplus.copy()
     for k in range(len(flow_mw)):
         if shift_mw[k] != 0.0 and susceptance[k] != 0.0:
-            angle[place[from_bus[k]]] -= shift_mw[k]
-            angle[place[to_bus[k]]] += shift_mw[k]
-    substitute(model.pattern.row, model.pattern.column, circuit.lower, circuit.inverse_pivot, angle)
+            angle[from_place[k]] -= shift_mw[k]
+            angle[to_place[k]] += shift_mw[k]
+    substitute(row, column, circuit.lower, circuit.inverse_pivot, angle)
     for k in range(len(flow_mw)):
         if susceptance[k] != 0.0:
-            difference = angle[place[from_bus[k]]] - angle[place[to_bus[k]]]
-            flow_mw[k] = susceptance[k] * difference + shift_mw[k]
-            surplus[from_bus[k]] -= flow_mw[k]
-            surplus[to_bus[k]] += flow_mw[k]
+            start, end = from_place[k], to_place[k]
+            flow = flow_mw[k] = susceptance[k] * (angle[start] - angle[end]) + shift_mw[k]
+            surplus[start] -= flow
+            surplus[end] += flow
     balanced = True
     for bus in range(len(place)):
         balanced &= abs(surplus[bus]) < TOLERANCE_MW
@@ -81,14 +78,15 @@ def power_flow(model: Model, circuit: Circuit, x: Floats) -> bool:
 @compiled
 def add_limits(model: Model, circuit: Circuit, lp: Program, m: int, branches: Ints) -> None:
     """Make the rows from m on of these branches' distribution factors."""
-    place, row, column = model.pattern.place, model.pattern.row, model.pattern.column
-    first = 0
+    place, _, row, column, _, _, from_place, to_place = model.pattern
+    first, room = 0, empty_lanes(len(place))
     while first < len(branches):
-        lanes = 1 if len(branches) - first < 3 else _LANES
-        factors, own = np.zeros(len(place) * lanes), branches[first : first + lanes]
+        lanes = 1 if len(branches) - first == 1 else LANES
+        factors, own = room[: len(place) * lanes], branches[first : first + lanes]
+        factors.fill(0.0)
         for lane, branch in enumerate(own):
-            factors[lanes * place[model.from_bus[branch]] + lane] = circuit.susceptance[branch]
-            factors[lanes * place[model.to_bus[branch]] + lane] = -circuit.susceptance[branch]
+            factors[lanes * np.int64(from_place[branch]) + lane] = circuit.susceptance[branch]
+            factors[lanes * np.int64(to_place[branch]) + lane] = -circuit.susceptance[branch]
         if lanes == 1:
             substitute(row, column, circuit.lower, circuit.inverse_pivot, factors)
         else:

@@ -11,27 +11,20 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.compiled import compiled
+from engine.flow.basis import Program, add_row, exchange
 from engine.flow.circuit import TOLERANCE_MW, Circuit, add_limits, factorise_susceptance, power_flow
 from engine.flow.duals import add_prices, mark_binding
 from engine.flow.islands import join_islands, label_islands
+from engine.flow.lanes import LANES
 from engine.flow.model import TOTAL, Model
 from engine.flow.sharing import share_evenly
-from engine.flow.simplex import (
-    Program,
-    add_row,
-    exchange,
-    keep_optimal,
-    optimality_gap,
-    restore_feasibility,
-    set_objective,
-)
+from engine.flow.simplex import keep_optimal, optimality_gap, restore_feasibility, set_objective
 from engine.flow.warm import Warm, is_near, remember, resume_basis, resume_dispatch, warm_for
 
 UNPROVED, PROVED, UNEVEN = 0, 1, 2  # UNEVEN: optimal, but the tie-break did not settle
 # When ties are broken: never; always; or only where load is shed, once its totals are taken.
 NEVER, ALWAYS, AFTER_TOTALS = 0, 1, 2
 SHED_EVENNESS = 100.0  # in the tie-break, uneven shed counts this much more than uneven output
-_LIMITS_PER_ROUND = 6
 
 
 class Answers(NamedTuple):
@@ -121,11 +114,11 @@ def solve_load_shed(
                 if limits:
                     power_flow(model, circuit, lp.x)
             elif stage < 2:
-                if not (solved and optimality_gap(lp, costs[stage]) < 10 * TOLERANCE_MW):
+                if not (solved and optimality_gap(lp, m, costs[stage]) < 10 * TOLERANCE_MW):
                     status = UNPROVED
                     break
                 if len(answers.binding):
-                    mark_binding(model, circuit, lp, answers.binding[s])
+                    mark_binding(model, circuit, lp, m, answers.binding[s])
                 if len(answers.price):
                     add_prices(
                         model, circuit, lp, m, costs[stage], island, row_of_island, answers.price[s]
@@ -134,7 +127,7 @@ def solve_load_shed(
                         answers.critical_price[s, bus] = answers.price[s, bus]
                 if stage == 1 and limits and len(warm.x) and not _exceeds(lp, cost, enough):
                     remember(model, circuit, lp, m, states[s], warm)
-                keep_optimal(lp)
+                keep_optimal(lp, m)
 
         answers.status[s] = status
         if tie_break != AFTER_TOTALS:
@@ -201,9 +194,8 @@ def _start_pro_rata(
     model: Model, island: Ints, lp: Program, row_of_island: Ints, warm: Warm, resumes: bool
 ) -> int:
     """Balance each island by itself, and give it a row. Returns the rows used, or -1."""
-    rows, _, _, other, reduced_cost, x, low, high = lp
-    n = len(other)
-    buses = len(island)
+    rows, _, _, _, x, low, high = lp
+    n, buses = rows.shape[1], len(island)
     column_bus = model.column_bus
     # Three tiers meet an island's load in turn: supply, shed of plain load, of critical load.
     tier = np.empty(model.first_transfer, np.int64)
@@ -234,8 +226,6 @@ def _start_pro_rata(
 
     if resumes:
         resume_dispatch(model, island, lp, warm)
-    for j in range(n):
-        other[j], reduced_cost[j] = j, 0.0
     m = 0
     for home in range(buses):
         if marginal[home] < 0 and not trades[home]:
@@ -276,13 +266,13 @@ def _solve_within_limits(
 ) -> tuple[int, bool]:
     """Solve, add the most overloaded branches, and repeat until none is overloaded."""
     flow_mw, limit_mw = circuit.flow_mw, model.limit_mw
-    singly = model.lean and not even
+    is_lean = model.lean and not even
     while share_evenly(lp, m, size) if even else restore_feasibility(lp, m):
         if not limits or _exceeds(lp, cost, enough):
             return m, True
         if not power_flow(model, circuit, lp.x):
             break
-        most = min(1 if singly else _LIMITS_PER_ROUND + m // 4, len(lp.rows) - m)
+        most = min(LANES * (1 if is_lean else 2 + m // 32), len(lp.rows) - m)
         worst, overloads, count, kept = np.empty(most + 1, np.int64), np.empty(most + 1), 0, True
         for branch in range(len(flow_mw)):
             excess = abs(flow_mw[branch]) - limit_mw[branch]
@@ -291,7 +281,7 @@ def _solve_within_limits(
             if circuit.row_of_branch[branch] >= 0 or not most:
                 kept = False
                 continue
-            if singly:  # by loading: the limit that is broken furthest often mends the rest
+            if is_lean:  # by loading: the limit that is broken furthest often mends the rest
                 excess /= max(limit_mw[branch], 1.0)
             at = count  # the list stays sorted, and its last place is spare
             while at > 0 and overloads[at - 1] < excess:

@@ -4,18 +4,18 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.compiled import compiled
+from engine.flow.basis import Program
 from engine.flow.circuit import Circuit
 from engine.flow.factor import substitute
 from engine.flow.model import Model
-from engine.flow.simplex import FREE_COST, Program
+from engine.flow.simplex import FREE_COST
 
 
 @compiled
-def mark_binding(model: Model, circuit: Circuit, lp: Program, binding: Floats) -> None:
-    n = len(lp.other)
-    for j in range(n):
-        v = lp.other[j]
-        worth = abs(lp.reduced_cost[j])
+def mark_binding(model: Model, circuit: Circuit, lp: Program, m: int, binding: Floats) -> None:
+    n = len(model.column_bus)
+    for v in range(n + m):
+        worth = abs(lp.reduced_cost[v])
         if worth > FREE_COST and lp.low[v] < lp.high[v]:
             if model.first_transfer <= v < n:
                 binding[model.transfer_slot[v - model.first_transfer]] += worth
@@ -36,11 +36,10 @@ def add_prices(
 ) -> None:
     """Add one stage's marginal values of supply. In a dark island that is the weight of the
     load which would be served first."""
-    n, place = len(lp.other), model.pattern.place
+    n, place = len(cost), model.pattern.place
     multiplier, congestion = np.zeros(m + 1), np.zeros(len(place))  # the last is for "no row"
-    for j in range(n):
-        if lp.other[j] >= n:
-            multiplier[lp.other[j] - n] = lp.reduced_cost[j]
+    for i in range(m):
+        multiplier[i] = lp.reduced_cost[n + i]
     congested = False
     for branch in range(len(circuit.row_of_branch)):
         pull = multiplier[circuit.row_of_branch[branch]] * circuit.susceptance[branch]

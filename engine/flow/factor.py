@@ -12,12 +12,10 @@ from numpy.typing import NDArray
 from engine.arrays import Bools, Floats, Ints
 from engine.compiled import compiled, compiled_when_ready
 from engine.errors import InputError
+from engine.flow.lanes import LANES, subtract_lanes
 from engine.limits import MOST_FILL
 
 Indices = NDArray[np.uint32]  # unsigned, so that numba does not test them for wrapping
-
-
-LANES = np.uint64(8)
 
 
 class Pattern(NamedTuple):
@@ -28,7 +26,9 @@ class Pattern(NamedTuple):
     row: Indices
     column: Indices
     update: Indices  # for each pair of entries in a column, the later entry that it changes
-    entry: Ints  # per branch, its entry in L
+    entry: Indices  # per branch, its entry in L
+    from_place: Indices  # and the turns of its ends
+    to_place: Indices
 
 
 def analyse(buses: int, from_bus: Ints, to_bus: Ints) -> Pattern:
@@ -67,23 +67,22 @@ def analyse(buses: int, from_bus: Ints, to_bus: Ints) -> Pattern:
     first = np.repeat(np.arange(len(row)), later)
     second = first + 1 + np.arange(len(first)) - np.repeat(np.cumsum(later) - later, later)
     update = np.searchsorted(keys, row[first] * buses + row[second])
-    entry = np.searchsorted(keys, [low * buses + high for low, high in turns]).astype(np.int64)
-    rows, columns_of, updates = (indices.astype(np.uint32) for indices in (row, column, update))
-    return Pattern(np.array(place, np.int64), start, rows, columns_of, updates, entry)
+    entry = np.searchsorted(keys, [low * buses + high for low, high in turns])
+    places = np.array(place, np.int64)
+    indices = row, column, update, entry, places[from_bus], places[to_bus]
+    return Pattern(places, start, *(one.astype(np.uint32) for one in indices))
 
 
 @compiled_when_ready
-def factorise(
-    pattern: Pattern, from_bus: Ints, to_bus: Ints, susceptance: Floats, reference: Bools
-) -> tuple[Floats, Floats]:
+def factorise(pattern: Pattern, susceptance: Floats, reference: Bools) -> tuple[Floats, Floats]:
     """L below its diagonal, and 1/D. Each island's last bus is its `reference`, at angle 0."""
-    place, start, row, _, update, entry = pattern
+    place, start, row, _, update, entry, from_place, to_place = pattern
     lower, pivot = np.zeros(len(row)), np.zeros(len(place))
     for branch in range(len(susceptance)):
         if susceptance[branch] != 0.0:
             lower[entry[branch]] -= susceptance[branch]
-            pivot[place[from_bus[branch]]] += susceptance[branch]
-            pivot[place[to_bus[branch]]] += susceptance[branch]
+            pivot[from_place[branch]] += susceptance[branch]
+            pivot[to_place[branch]] += susceptance[branch]
     done = 0
     for k in range(len(place)):
         pivot[k] = 0.0 if reference[k] else 1.0 / pivot[k]
@@ -117,15 +116,12 @@ def substitute(
 def substitute_many(
     row: Indices, column: Indices, lower: Floats, inverse_pivot: Floats, x: Floats
 ) -> None:
-    """`substitute` for `LANES` sets of injections side by side, in about the time of two."""
+    """`substitute` for `LANES` sets of injections side by side, in less time than two take."""
     for p in range(len(row)):
-        to, source, factor = LANES * np.uint64(row[p]), LANES * np.uint64(column[p]), lower[p]
+        subtract_lanes(x, row[p], column[p], lower[p])
+    by_bus = x.reshape(len(inverse_pivot), LANES)
+    for k, factor in enumerate(inverse_pivot):
         for lane in range(LANES):
-            x[to + lane] -= factor * x[source + lane]
-    for k in range(len(inverse_pivot)):
-        for lane in range(LANES):
-            x[LANES * np.uint64(k) + lane] *= inverse_pivot[k]
+            by_bus[k, lane] *= factor
     for p in range(len(row) - 1, -1, -1):
-        to, source, factor = LANES * np.uint64(column[p]), LANES * np.uint64(row[p]), lower[p]
-        for lane in range(LANES):
-            x[to + lane] -= factor * x[source + lane]
+        subtract_lanes(x, column[p], row[p], lower[p])

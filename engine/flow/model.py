@@ -48,7 +48,7 @@ class Model(NamedTuple):
     transfer_slot: Ints
     transfer_min_mw: Floats
     transfer_max_mw: Floats
-    lean: bool  # no columns for units without capacity, and limits enter one at a time
+    lean: bool  # no columns for units without capacity, and limits enter a few at a time
 
 
 @lru_cache(maxsize=8)

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.compiled import compiled
-from engine.flow.simplex import Program
+from engine.flow.basis import Program
 
 _ROW_SIZE = 1e11  # rows are variables too, so large that moving them costs next to nothing
 _SETTLED_MW = 5e-7
@@ -18,8 +18,8 @@ _MOST_PRODUCTS = 3 * 10**9  # about a second of work; a tie-break is not worth m
 @compiled
 def share_evenly(lp: Program, m: int, size: Floats) -> bool:
     """Move the columns of `lp.x` to the minimum. False if Newton's method does not settle."""
-    rows, _, _, other, _, x, all_low, all_high = lp
-    n = len(other)
+    rows, _, _, _, x, all_low, all_high = lp
+    n = rows.shape[1]
     variable, free = np.empty(n + m, np.int64), 0
     fixed_part = np.zeros(m)
     for j in range(n):

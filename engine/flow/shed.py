@@ -10,6 +10,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.compiled import COMPILING
 from engine.errors import counted
 from engine.flow.ac import ac_program, require_ipopt
+from engine.flow.basis import Program, empty_program
 from engine.flow.dispatch import (
     AFTER_TOTALS,
     ALWAYS,
@@ -23,7 +24,6 @@ from engine.flow.dispatch import (
 from engine.flow.islands import label_islands
 from engine.flow.model import CRITICAL, TALLIES, TOTAL, Model, build_model, with_conditions
 from engine.flow.plain import solve_plain
-from engine.flow.simplex import Program, empty_program
 from engine.flow.states import States, equal_rows
 from engine.flow.survival import Survival
 from engine.flow.warm import Warm, empty_warms
@@ -36,7 +36,7 @@ ANY_SHED_MW = 1e-4  # less than this is rounding
 _LEAST_TO_SORT = 20_000  # flags. Sorting states with conditions pays only for many, or large ones
 _LEAST_FOR_TRAILS = 300  # buses
 _COLD = empty_warms(1, 0, 0, 0)
-_MOST_ROWS = 1500  # of the dense tableau; a state that needs more is left to HiGHS
+_MOST_ROWS = 1500  # of the dense program; a state that needs more is left to HiGHS
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ class ShedSolver:
         solver, program = copy.copy(self), self._program()
         solver._trail = (
             program,
-            empty_warms(starts, self.grid.slots.size, len(program.other), len(program.rows)),
+            empty_warms(starts, self.grid.slots.size, *program.rows.shape[::-1]),
         )
         return solver
 
@@ -152,13 +152,17 @@ class ShedSolver:
     def _solve(
         self, states: States, tie_break: int, by_bus: bool, flows: bool, prices: bool
     ) -> Shed:
-        inverse = None
-        may_merge = len(states.out) > 1 and (self.warms is None or len(self.warms.x) == 1)
-        if may_merge and (not states.has_conditions or states.out.size > _LEAST_TO_SORT):
+        inverse, count = None, len(states.out)
+        own_starts: tuple[np.ndarray, ...] = ()  # to move with their states, if any are merged
+        if count > 1 and (not states.has_conditions or states.out.size > _LEAST_TO_SORT):
             first, inverse = states.distinct()
             if self._trail:  # in the order given
                 first, inverse = np.sort(first), np.argsort(np.argsort(first))[inverse]
+                if len(first) < count == len(self._trail[1].x):
+                    own_starts = self._trail[1]
             states = states.take(first)
+            for table in own_starts:
+                table[: len(first)] = table[first]
         if self.grid.island_rule == "all":
             answers = self._answers(states, tie_break, by_bus, flows, prices)
         else:
@@ -168,6 +172,8 @@ class ShedSolver:
             answers.islands[:] = fates.islands
             if prices:  # no supply helps in an island that cannot survive
                 answers.price[fates.outranked] = answers.critical_price[fates.outranked] = 0
+        for table in own_starts:
+            table[:] = table[inverse]
         shed = self._spread(answers, by_bus, flows, prices)
         if self.flow == "ac":
             for row in range(len(states.out)):

@@ -1,107 +1,46 @@
-"""A dense dual simplex for programs with few rows, where every variable has two bounds.
+"""A revised dual simplex for programs where every variable has two bounds.
 
-Variables 0..n-1 are the columns; variable n+i is the value of row i. With two bounds on
-everything, any basis is dual feasible once its other variables sit at the right bound, so
-rows can be added and the objective changed at any time. Variables that cost nothing to move
-stay where they are, which keeps a good starting dispatch from being thrown to its corners.
+With two bounds on everything, any basis is dual feasible once its other variables sit at the
+right bound, so rows can be added and the objective changed at any time. Variables that cost
+nothing to move stay where they are, which keeps a good starting dispatch from being thrown
+to its corners.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.compiled import compiled
+from engine.flow.basis import Program, combine_rows, effects_on, exchange, follow, push
 
 FEASIBLE_MW = 1e-7
 FREE_COST = 1e-9
 SMALLEST_PIVOT = 1e-9
 _DEAREST = 1e300  # above any price, and below that of a variable that cannot move
 _STALLED = 12  # pivots in a row that cost nothing
-
-
-class Program(NamedTuple):
-    rows: Floats  # (most rows, n) coefficients as given
-    tableau: Floats  # basic variables = tableau @ the others
-    basic: Ints
-    other: Ints
-    reduced_cost: Floats  # of `other`
-    x: Floats
-    low: Floats
-    high: Floats
-
-
-def empty_program(columns: int, most_rows: int) -> Program:
-    """Room for a program. Memory is touched only as rows are added."""
-    return Program(
-        np.empty((most_rows, columns)),
-        np.empty((most_rows, columns)),
-        np.empty(most_rows, np.int64),
-        np.empty(columns, np.int64),
-        np.empty(columns),
-        np.empty(columns + most_rows),
-        np.empty(columns + most_rows),
-        np.empty(columns + most_rows),
-    )
-
-
-@compiled
-def add_row(lp: Program, m: int, below: float, above: float) -> None:
-    """Bring `rows[m]` in, allowed to move `below` and `above` its present value."""
-    rows, tableau, basic, other, _, x, low, high = lp
-    n = len(other)
-    value = 0.0
-    for j in range(n):
-        value += rows[m, j] * x[j]
-        tableau[m, j] = rows[m, other[j]] if other[j] < n else 0.0
-    for i in range(m):
-        if basic[i] < n and rows[m, basic[i]] != 0.0:
-            factor = rows[m, basic[i]]
-            for j in range(n):
-                tableau[m, j] += factor * tableau[i, j]
-    basic[m] = n + m
-    x[n + m], low[n + m], high[n + m] = value, value + below, value + above
-
-
-@compiled
-def exchange(lp: Program, m: int, row: int, column: int) -> None:
-    """Swap the basic variable of `row` with the other variable at `column`."""
-    _, tableau, basic, other, reduced_cost, _, _, _ = lp
-    n = len(other)
-    pivot_row = tableau[row]
-    inverse = 1.0 / pivot_row[column]
-    for j in range(n):
-        pivot_row[j] *= -inverse
-    pivot_row[column] = inverse
-    for i in range(m + 1):
-        target = tableau[i] if i < m else reduced_cost
-        factor = target[column]
-        if i != row and factor != 0.0:
-            target[column] = 0.0
-            for j in range(n):
-                target[j] += factor * pivot_row[j]
-    basic[row], other[column] = other[column], basic[row]
+_CHARGES = 256  # how many different ones there are
 
 
 @compiled
 def set_objective(lp: Program, m: int, cost: Floats) -> None:
     """Price the basis, and send each variable that has a price to its cheaper bound."""
-    _, tableau, basic, other, reduced_cost, x, low, high = lp
-    n = len(other)
+    _, inverse, basic, reduced_cost, x, low, high = lp
+    n, multipliers, pushed = len(cost), np.zeros(m), np.zeros(m)
+    for place in range(m):
+        if basic[place] < n and cost[basic[place]] != 0.0:
+            for i in range(m):
+                multipliers[i] += cost[basic[place]] * inverse[i, place]
+    combine_rows(lp, multipliers, reduced_cost)
     for j in range(n):
-        reduced_cost[j] = cost[other[j]] if other[j] < n else 0.0
-    for i in range(m):
-        if basic[i] < n and cost[basic[i]] != 0.0:
-            for j in range(n):
-                reduced_cost[j] += cost[basic[i]] * tableau[i, j]
-    for j in range(n):
-        v = other[j]
-        if abs(reduced_cost[j]) > FREE_COST:
-            bound = low[v] if reduced_cost[j] > 0 else high[v]
+        reduced_cost[j] += cost[j]
+    for v in basic[:m]:
+        reduced_cost[v] = 0.0
+    for v in range(n + m):
+        if abs(reduced_cost[v]) > FREE_COST:
+            bound = low[v] if reduced_cost[v] > 0 else high[v]
             if bound != x[v]:
-                for i in range(m):
-                    x[basic[i]] += tableau[i, j] * (bound - x[v])
+                push(lp, v, bound - x[v], pushed)
                 x[v] = bound
+    follow(lp, pushed)
 
 
 @compiled
@@ -119,7 +58,9 @@ def _sink(keys: Floats, items: Ints, size: int, at: int) -> None:
 
 
 @compiled
-def _keep_charges(charges: Floats, effects: Floats, sign: float, entering: int) -> None:
+def _keep_charges(
+    charges: Floats, effects: Floats, sign: float, entering: int, leaving: int
+) -> None:
     """Carry the charges through a pivot, as the reduced costs of a second objective.
 
     That objective rises with each pivot, so free moves cannot wander for ever.
@@ -131,18 +72,17 @@ def _keep_charges(charges: Floats, effects: Floats, sign: float, entering: int) 
         # One that has paid in full is at its far bound, and can only come back.
         charges[1 - way, j] = charges[1 - way, j] + paid if left > 0 else -left
         charges[way, j] = max(left, 0.0)
-    charges[0, entering] = charges[1, entering] = step
+    charges[0, leaving] = charges[1, leaving] = step
 
 
 @compiled
 def _price_movers(
+    lp: Program,
     effects: Floats,
     sign: float,
     gap: float,
-    reduced_cost: Floats,
-    charges: Floats,
-    rise: Floats,
-    fall: Floats,
+    to_rise: Floats,
+    to_fall: Floats,
     prices: Floats,
     closing: Floats,
 ) -> float:
@@ -151,11 +91,11 @@ def _price_movers(
     The first loop reads every value before it chooses between them, and the second compares the
     prices' bits, which are in the same order. Only so do they compile to vector instructions.
     """
-    to_rise, to_fall = charges[0], charges[1]
+    _, _, _, reduced_cost, x, low, high = lp
     for j in range(len(effects)):
         effect, cost = sign * effects[j], reduced_cost[j]
         rising, falling = max(cost, 0.0) + to_rise[j], max(-cost, 0.0) + to_fall[j]
-        up, down = rise[j], fall[j]
+        up, down = high[j] - x[j], x[j] - low[j]
         reach = abs(effect) * (up if effect > 0 else down)
         price = (rising if effect > 0 else falling) / abs(effect)
         price = price if (abs(effect) > SMALLEST_PIVOT) & (reach > 0) else np.inf
@@ -169,96 +109,134 @@ def _price_movers(
 
 
 @compiled
+def _furthest_out(lp: Program, m: int) -> tuple[int, float]:
+    """The place of a basic variable that is beyond a bound, or −1, and how far beyond.
+
+    Of several, that of the steepest edge (Forrest and Goldfarb, 1992).
+    """
+    _, inverse, basic, _, x, low, high = lp
+    lengths = np.zeros(m)
+    for i in range(m):
+        for place in range(m):
+            lengths[place] += inverse[i, place] * inverse[i, place]
+    worst, gap, steepest = -1, 0.0, 0.0
+    for place, v in enumerate(basic[:m]):
+        excess = max(low[v] - x[v], x[v] - high[v])
+        if excess > FEASIBLE_MW and excess * excess >= steepest * lengths[place]:
+            worst, gap, steepest = place, excess, excess * excess / lengths[place]
+    return worst, gap
+
+
+@compiled
+def _close_gap(
+    lp: Program,
+    m: int,
+    effects: Floats,
+    sign: float,
+    gap: float,
+    prices: Floats,
+    ceiling: float,
+    movers: Ints,
+) -> int:
+    """Move the cheapest first, each to its far bound, until one closes the gap. That one, or −1."""
+    _, _, _, _, x, low, high = lp
+    size, pushed = 0, np.zeros(m)
+    for v in range(len(effects)):
+        if prices[v] <= ceiling:
+            prices[size], movers[size] = prices[v], v
+            size += 1
+    for at in range(size // 2 - 1, -1, -1):
+        _sink(prices, movers, size, at)
+    while size:
+        v = movers[0]
+        effect = sign * effects[v]
+        bound = high[v] if effect > 0 else low[v]
+        if effect * (bound - x[v]) >= gap - FEASIBLE_MW / 2:
+            push(lp, v, gap / effect, pushed)
+            x[v] += gap / effect
+            follow(lp, pushed)
+            return int(v)
+        push(lp, v, bound - x[v], pushed)
+        gap -= effect * (bound - x[v])
+        x[v] = bound
+        size -= 1
+        prices[0], movers[0] = prices[size], movers[size]
+        _sink(prices, movers, size, 0)
+    return -1
+
+
+@compiled
 def restore_feasibility(lp: Program, m: int) -> bool:
     """Pivot until every variable is within its bounds. False if that fails or takes too long."""
-    _, tableau, basic, other, reduced_cost, x, low, high = lp
-    n = len(other)
-    prices = np.empty(n)
-    closing = np.empty(n)
-    movers = np.empty(n, np.int64)
-    rise, fall = np.empty(n), np.empty(n)  # how far each of the other variables can move
-    for j in range(n):
-        rise[j], fall[j] = high[other[j]] - x[other[j]], x[other[j]] - low[other[j]]
-    charges, free_pivots = np.empty((2, n)), 0  # for rising and for falling
+    rows, _, basic, reduced_cost, x, low, high = lp
+    place, gap = _furthest_out(lp, m)
+    if place < 0:
+        return True
+    count = rows.shape[1] + m
+    effects, prices, closing = np.empty(count), np.empty(count), np.empty(count)
+    movers = np.empty(count, np.int64)
+    # A mover's price is its cost per MW of the gap that it closes. A small charge for moving at
+    # all favours large pivots. It varies between steps, until the method stalls.
+    varied = np.empty(count + _CHARGES)
+    for j in range(len(varied)):
+        varied[j] = 1e-11 + np.int32(j * 55 & _CHARGES - 1) * 2e-14
+    kept, free_pivots = np.empty((2, count)), 0  # for rising and for falling
     for attempt in range(400 + 30 * m):
-        row, gap = -1, FEASIBLE_MW
-        for i in range(m):
-            excess = max(low[basic[i]] - x[basic[i]], x[basic[i]] - high[basic[i]])
-            if excess > gap:
-                row, gap = i, excess
-        if row < 0:
-            return True
-        sign = 1.0 if x[basic[row]] < low[basic[row]] else -1.0
+        leaving = basic[place]
+        sign = 1.0 if x[leaving] < low[leaving] else -1.0
+        to_rise = to_fall = varied[attempt * 83 % _CHARGES :]
+        if free_pivots == _STALLED:
+            for j in range(count):
+                kept[0, j] = kept[1, j] = to_rise[j]
+        if free_pivots >= _STALLED:
+            to_rise, to_fall = kept[0], kept[1]
 
-        # Each mover's cost per MW of the gap that it closes. The small charge for moving at
-        # all favours large pivots. It varies between steps, until the method stalls.
+        effects_on(lp, m, place, effects)
         # No mover dearer than one that closes the gap alone can be needed.
-        for j in range(n if free_pivots <= _STALLED else 0):
-            charges[0, j] = charges[1, j] = 1e-11 + ((j * 40503 + attempt * 9973) & 255) * 2e-14
-        effects, size = tableau[row], 0
-        ceiling = _price_movers(
-            effects, sign, gap, reduced_cost, charges, rise, fall, prices, closing
-        )
-        for j in range(n):
-            if prices[j] <= ceiling:
-                prices[size], movers[size] = prices[j], j
-                size += 1
-        for at in range(size // 2 - 1, -1, -1):
-            _sink(prices, movers, size, at)
+        ceiling = _price_movers(lp, effects, sign, gap, to_rise, to_fall, prices, closing)
+        entering = _close_gap(lp, m, effects, sign, gap, prices, ceiling, movers)
+        if entering < 0:
+            return False
+        x[leaving] = low[leaving] if sign > 0 else high[leaving]
+        free_pivots = free_pivots + 1 if abs(reduced_cost[entering]) < FREE_COST else 0
+        if free_pivots > _STALLED:
+            _keep_charges(kept, effects, sign, entering, leaving)
+        price = reduced_cost[entering] / effects[entering]
+        if price != 0.0:
+            for j in range(count):
+                reduced_cost[j] -= price * effects[j]
+        reduced_cost[entering], reduced_cost[leaving] = 0.0, price
+        exchange(lp, m, place, entering)
 
-        while True:  # cheapest first, each to its far bound, until one closes the gap and enters
-            if size == 0:
-                return False
-            j = movers[0]
-            effect, v = sign * tableau[row, j], other[j]
-            bound = high[v] if effect > 0 else low[v]
-            closes = effect * (bound - x[v]) >= gap - FEASIBLE_MW / 2
-            step = gap / effect if closes else bound - x[v]
-            for i in range(m):
-                x[basic[i]] += tableau[i, j] * step
-            if closes:
-                x[v] += step
-                x[basic[row]] = low[basic[row]] if sign > 0 else high[basic[row]]
-                free_pivots = free_pivots + 1 if abs(reduced_cost[j]) < FREE_COST else 0
-                if free_pivots > _STALLED:
-                    _keep_charges(charges, effects, sign, j)
-                exchange(lp, m, row, j)
-            else:
-                x[v] = bound
-            rise[j], fall[j] = high[other[j]] - x[other[j]], x[other[j]] - low[other[j]]
-            if closes:
-                break
-            gap -= effect * step
-            size -= 1
-            prices[0], movers[0] = prices[size], movers[size]
-            _sink(prices, movers, size, 0)
+        place, gap = _furthest_out(lp, m)
+        if place < 0:
+            return True
     return False
 
 
 @compiled
-def optimality_gap(lp: Program, cost: Floats) -> float:
+def optimality_gap(lp: Program, m: int, cost: Floats) -> float:
     """The objective less a Lagrangian lower bound, worked out from the rows as given.
 
-    The bound holds for any multipliers, so rounding in the tableau cannot make it wrong.
+    The bound holds for any multipliers, so rounding in the inverse cannot make it wrong.
     """
-    rows, _, _, other, reduced_cost, x, low, high = lp
-    n = len(other)
-    priced, gap = cost.copy(), 0.0
+    _, _, _, reduced_cost, x, low, high = lp
+    n, gap = len(cost), 0.0
+    priced = np.empty(n + m)
+    combine_rows(lp, -reduced_cost[n : n + m], priced)
     for j in range(n):
-        if other[j] >= n and reduced_cost[j] != 0.0:
-            multiplier, v = reduced_cost[j], other[j]
-            gap -= min(multiplier * low[v], multiplier * high[v])
-            for k in range(n):
-                priced[k] -= multiplier * rows[v - n, k]
-    for j in range(n):
-        gap += cost[j] * x[j] - min(priced[j] * low[j], priced[j] * high[j])
+        priced[j] += cost[j]
+        gap += cost[j] * x[j]
+    for v in range(n + m):
+        if priced[v] != 0.0:
+            gap -= min(priced[v] * low[v], priced[v] * high[v])
     return gap
 
 
 @compiled
-def keep_optimal(lp: Program) -> None:
+def keep_optimal(lp: Program, m: int) -> None:
     """Pin whatever has a price, so that every point still allowed is optimal."""
-    _, _, _, other, reduced_cost, x, low, high = lp
-    for j in range(len(other)):
-        if abs(reduced_cost[j]) > FREE_COST:
-            low[other[j]] = high[other[j]] = x[other[j]]
+    rows, _, _, reduced_cost, x, low, high = lp
+    for v in range(rows.shape[1] + m):
+        if abs(reduced_cost[v]) > FREE_COST:
+            low[v] = high[v] = x[v]

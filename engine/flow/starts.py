@@ -27,14 +27,12 @@ def _places(model: Model) -> Ints:
     )
 
 
-def solve_from(
-    solver: ShedSolver, states: States, starts: Sequence[Start | None], prices: bool = False
-) -> tuple[Shed, list[Start | None]]:
-    """The least shed, and where each state ended. Without any `starts`, all begin cold."""
+def started(solver: ShedSolver, states: States, starts: Sequence[Start | None]) -> ShedSolver:
+    """A solver for just these states, each of which begins at its start. Without any, all begin cold."""
     count, places = len(states.out), _places(solver.model)
-    started = solver.on_a_trail(count)
-    if (warms := started.warms) is None or not count or states.rating_share is not None:
-        return solver.solve(states, prices=prices), [None] * count
+    own = solver.on_a_trail(count)
+    if (warms := own.warms) is None or not count or states.rating_share is not None:
+        return solver
     warms.out[:] = states.out
     x, basic = warms.x[:, : len(places)], warms.basic[:, : len(places)]
     for row, start in enumerate(starts):
@@ -42,14 +40,29 @@ def solve_from(
             branches = start.branches[start.branches < len(solver.grid.branches)]
             x[row], basic[row] = start.injections_mw[places], start.basic[places]
             warms.branches[row, : len(branches)], warms.held[row] = branches, len(branches)
-    shed = started.solve(states, prices=prices)
+    return own
 
+
+def ends_of(solver: ShedSolver, count: int) -> list[Start | None]:
+    """Where each state ended, once a solver from `started` has solved them."""
+    if (warms := solver.warms) is None:
+        return [None] * count
+    places = _places(solver.model)
     injections_mw = np.zeros((count, 2 * len(solver.grid.buses)))
-    is_basic = np.zeros(injections_mw.shape, dtype=bool)
-    injections_mw[:, places], is_basic[:, places] = x, basic
-    return shed, [
-        Start(injections_mw[row], is_basic[row], warms.branches[row, :held].copy())
+    basic = np.zeros(injections_mw.shape, dtype=bool)
+    injections_mw[:, places] = warms.x[:, : len(places)]
+    basic[:, places] = warms.basic[:, : len(places)]
+    return [
+        Start(injections_mw[row], basic[row], warms.branches[row, :held].copy())
         if held >= 0
         else None
         for row, held in enumerate(warms.held[:, 0].tolist())
     ]
+
+
+def solve_from(
+    solver: ShedSolver, states: States, starts: Sequence[Start | None], prices: bool = False
+) -> tuple[Shed, list[Start | None]]:
+    """The least shed, and where each state ended."""
+    own = started(solver, states, starts)
+    return own.solve(states, prices=prices), ends_of(own, len(states.out))

@@ -9,9 +9,9 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.compiled import compiled
+from engine.flow.basis import Program, effect_of, exchange, follow, push
 from engine.flow.circuit import Circuit, add_limits, power_flow
 from engine.flow.model import Model
-from engine.flow.simplex import Program, exchange
 
 _SOUND_PIVOT = 1e-4
 
@@ -111,8 +111,8 @@ def resume_dispatch(model: Model, island: Ints, lp: Program, warm: Warm) -> None
 @compiled
 def resume_basis(model: Model, circuit: Circuit, lp: Program, m: int, warm: Warm) -> int:
     """Add the remembered limits, and pivot the remembered columns in. Returns the rows used."""
-    _, tableau, basic, other, _, x, low, high = lp
-    n, branches, count = len(other), np.empty(warm.held[0], np.int64), 0
+    _, _, basic, _, x, low, high = lp
+    n, branches, count = len(warm.x), np.empty(warm.held[0], np.int64), 0
     for branch in warm.branches[: min(warm.held[0], len(lp.rows) - m)]:
         if circuit.susceptance[branch] != 0.0:
             branches[count] = branch
@@ -120,17 +120,23 @@ def resume_basis(model: Model, circuit: Circuit, lp: Program, m: int, warm: Warm
     if not count or not power_flow(model, circuit, x):
         return m
     add_limits(model, circuit, lp, m, branches[:count])
-    places = np.array([j for j in range(n) if other[j] < n and warm.basic[other[j]]])
-    for row in range(m + count):
+    m += count
+    is_waiting = warm.basic & (low[:n] < high[:n])
+    for v in basic[:m]:
+        if v < n:
+            is_waiting[v] = False
+    waiting = np.flatnonzero(is_waiting)
+    for place in range(m):
         best, largest = -1, _SOUND_PIVOT
-        for j in places if basic[row] >= n else places[:0]:
-            if other[j] < n and low[other[j]] < high[other[j]] and abs(tableau[row, j]) > largest:
-                best, largest = j, abs(tableau[row, j])
+        for j in waiting if basic[place] >= n else waiting[:0]:
+            size = abs(effect_of(lp, m, place, j)) if is_waiting[j] else 0.0
+            if size > largest:
+                best, largest = j, size
         if best >= 0:
-            exchange(lp, m + count, row, best)
-            v = other[best]
-            step = min(max(x[v], low[v]), high[v]) - x[v]
-            for i in range(m + count):
-                x[basic[i]] += tableau[i, best] * step
-            x[v] += step
-    return m + count
+            v, is_waiting[best], pushed = basic[place], False, np.zeros(m)
+            exchange(lp, m, place, best)
+            value = min(max(x[v], low[v]), high[v])
+            push(lp, v, value - x[v], pushed)
+            x[v] = value
+            follow(lp, pushed)
+    return m

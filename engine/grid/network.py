@@ -3,7 +3,7 @@
 import dataclasses
 import hashlib
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import inf, nan
 from typing import Any, Literal, NamedTuple
 
@@ -208,11 +208,7 @@ class Network:
     @cached_property
     def circuits(self) -> dict[tuple[int, int], list[int]]:
         """The branches between each pair of bus rows (lower row first), in file order."""
-        pairs: dict[tuple[int, int], list[int]] = {}
-        ends = zip(self.branches.from_bus.tolist(), self.branches.to_bus.tolist(), strict=True)
-        for branch, (start, end) in enumerate(ends):
-            pairs.setdefault((min(start, end), max(start, end)), []).append(branch)
-        return pairs
+        return _circuits(self.branches.from_bus.tobytes(), self.branches.to_bus.tobytes())
 
     @cached_property
     def fingerprint(self) -> str:
@@ -226,3 +222,13 @@ class Network:
                     repr(array.tolist()).encode() if array.dtype == object else array.tobytes()
                 )
         return digest.hexdigest()
+
+
+@lru_cache(maxsize=8)
+def _circuits(from_bus: bytes, to_bus: bytes) -> dict[tuple[int, int], list[int]]:
+    """Shared between networks, since most measures leave the branches' ends as they are."""
+    pairs: dict[tuple[int, int], list[int]] = {}
+    ends = np.sort([np.frombuffer(from_bus, np.int64), np.frombuffer(to_bus, np.int64)], axis=0)
+    for branch, (start, end) in enumerate(ends.T.tolist()):
+        pairs.setdefault((start, end), []).append(branch)
+    return pairs

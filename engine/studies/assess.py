@@ -87,6 +87,7 @@ def assess(
                     runner,
                     located=True,
                     bus_table=hazard.by_bus,
+                    every_listed=True,
                 )
             _add_peak(result, hazard, peak)
         if hazard.restoration_settings:
