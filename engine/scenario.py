@@ -6,7 +6,14 @@ from functools import cached_property, lru_cache
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, InstanceOf, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    InstanceOf,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from engine.arrays import Bools
 from engine.errors import located, validating
@@ -22,7 +29,13 @@ from engine.strict import Strict
 Weight = Annotated[float, Field(ge=0.001, le=1000)]
 
 
-Place = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-720, le=720)]]
+def _latitude(degrees: float) -> float:
+    if not -90 <= degrees <= 90:
+        raise ValueError("a place's latitude comes first, and is from −90 to 90")
+    return degrees
+
+
+Place = tuple[Annotated[float, AfterValidator(_latitude)], Annotated[float, Field(ge=-720, le=720)]]
 DesignWind = Annotated[float, Field(ge=10, le=150)]
 
 # The cached properties of a scenario that depend neither on its name nor on what is out.

@@ -141,7 +141,7 @@ def test_the_inverse_of_the_basis_follows_its_exchanges(seed):
             basis.effects_on(lp, m, place, effects)
             basis.exchange(lp, m, place, np.abs(effects).argmax())
     whole = np.hstack([lp.rows, -np.eye(rows)])
-    assert lp.inverse.T == approx(-np.linalg.inv(whole[:, lp.basic]), abs=1e-9)
+    assert lp.inverse == approx(-np.linalg.inv(whole[:, lp.basic]).T, abs=1e-9)
 
 
 def test_starts_from_another_scenario_change_no_loss():

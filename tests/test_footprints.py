@@ -198,6 +198,31 @@ def test_several_return_periods_make_one_hazard():
     assert holds(result.metrics["eens_mwh_per_year"], yearly * 100 * 100)
 
 
+@pytest.mark.parametrize("metres", [1.3, 1.55, 1.6, 1.85, 1.9, 2.6])
+def test_a_barrier_between_two_maps_is_overtopped_as_often_as_their_curve_says(metres):
+    def out_at(years):
+        depth_m = np.interp(math.log(years), np.log([10, 1000]), [0.5, 3])
+        return norm.cdf(math.log(depth_m / 1.2) / 0.3)
+
+    overtopped = 0.1 / 100 ** ((metres - 0.5) / 2.5)
+    yearly = quad(lambda rate: out_at(1 / rate), 1e-9, overtopped, points=[0.001])[0]
+    walled = pair(measures=[f"barrier:2:{metres}"])
+    result = run(walled, "flood", AT_LOAD, by_period="10:0.5,1000:3", samples=10)
+    assert 0.1 * chances(result)["bus:2"] == approx(yearly, rel=0.05)
+
+
+@pytest.mark.parametrize(("celsius", "is_idle"), [(45, False), (-10, True)])
+def test_burying_counts_in_heat_alone(celsius, is_idle):
+    scenario = pair(rating_mw=100, measures=["bury:1-2"])
+    result = run(scenario, "temperature", EVERYWHERE, intensity=celsius, samples=10)
+    assert ("no effect" in " ".join(result.warnings)) == is_idle
+
+
+def test_a_place_with_its_longitude_first_is_refused_in_words():
+    with pytest.raises(InputError, match="latitude comes first"):
+        run(pair(), "flood", {"circle": "-95:30"})
+
+
 def test_every_hazard_reads_along_the_route():
     north = pack_routes({0: np.array([[0, 10], [1, 10], [1, 11], [0, 11]])})
     straight, routed, up_north = pair(), pair(routes=north), {"circle": "1:10.5", "radius_km": 5}

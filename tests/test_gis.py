@@ -263,11 +263,69 @@ def test_the_command_line(command, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "years"),
-    [("flood_2050yr_rp100.json", 100), ("Depth_01pct.json", 100), ("d_0_2pct.json", 500)],
+    [
+        ("flood_2050yr_rp100.json", 100),
+        ("Depth_01pct.json", 100),
+        ("d_0_2pct.json", 500),
+        ("rp2.5.json", 2.5),
+        ("pga_2pct_50yr.json", 2475),
+        ("PGA_10pctIn50yrs.json", 474.6),
+        ("pga_5%in50.json", 974.8),
+        ("annual_exceedance_2pct.json", 50),
+    ],
 )
 def test_the_return_period_in_a_name(name, years):
     hazard, _ = read(geojson((box(-96.1, 29.9, -95.9, 30.1), {"intensity": 1})), name=name)
     assert hazard.per_year == approx(1 / years)
+
+
+FIRST_BUS = box(-96.1, 29.9, -95.9, 30.1)
+
+
+@pytest.mark.parametrize(
+    "name", ["T1_substations.json", "t360.json", "psurge_10pct_exceedance.json"]
+)
+def test_a_name_that_gives_no_return_period_leaves_a_stress_test(name):
+    assert read(geojson((FIRST_BUS, {"intensity": 1})), name=name)[0].per_year is None
+
+
+def test_a_period_that_is_only_guessed_is_doubted_and_gives_way_to_a_rate():
+    content = geojson((FIRST_BUS, {"intensity": 1}))
+    guessed, given = (
+        read(content, name="5yr_plan.json", **own) for own in ({}, {"return_years": 10})
+    )
+    assert [isinstance(note, Doubt) for note in guessed[1] if "its name" in note] == [True]
+    assert (given[0].per_year, [note for note in given[1] if "its name" in note]) == (0.1, [])
+    assert read(zipped({"T10.json": content, "T50.json": content}))[0].per_year == 0.1
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"bus,in_fire\n1,0\n3,0\n4,1\n",
+        b"bus,Burned\n1,no\n3,No\n4,yes\n",
+        b"bus,owner\n4,Acme\n",
+        geojson((FIRST_BUS, {"intensity": 0}), (box(-95.1, 29.9, -94.9, 30.1), {"intensity": 2})),
+    ],
+)
+def test_a_fire_spares_what_its_file_says_does_not_burn(content):
+    assert list(intensities(read(content, kind="fire")[0])) == ["3-4", "bus:4"]
+
+
+def test_a_fire_file_that_may_not_mean_a_perimeter_is_refused():
+    with pytest.raises(InputError, match="column=hit"):
+        read(b"bus,hit\n1,no\n4,yes\n", kind="fire")
+    hazard, _ = read(b"bus,hit\n1,no\n4,yes\n", kind="fire", column="hit")
+    assert "bus:1" not in intensities(hazard)
+    with pytest.raises(InputError, match="look like chances"):
+        read(geotiff((ZONE, 1e-4), around=AROUND), kind="fire")
+
+
+def test_flood_zones_without_any_depth_take_the_one_that_is_given():
+    content = geojson((FIRST_BUS, {"DEPTH": -9999, "FLD_ZONE": "AE"}))
+    assert intensities(read(content, intensity=2)[0]) == {"bus:1": 2}
+    with pytest.raises(InputError, match="'DEPTH' is empty in every shape.*intensity=NUMBER"):
+        read(content)
 
 
 def test_a_flood_layer_with_codes_for_no_data_and_a_column_of_units():

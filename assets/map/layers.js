@@ -38,8 +38,10 @@ window.ridethrough = window.ridethrough || {};
     map.paint.handles.forEach((place, handle) => {
       const [modelX, modelY] = map.project(place);
       const [x, y, style] = [scene.x(modelX), scene.y(modelY), { size: 11, bold: true, fill: "white" }];
-      scene.draw(map.path.circle(x, y, 8.5), { fill: map.network.colours.ink, stroke: "white", width: 1.5 }, true);
-      scene.write(String(handle + 1), x - scene.widthOf(String(handle + 1), style) / 2, y, style);
+      // A shape's corners have no order, and their numbers would look like those of buses.
+      const number = map.paint.grip ? "" : String(handle + 1);
+      scene.draw(map.path.circle(x, y, number ? 8.5 : 6), { fill: map.network.colours.ink, stroke: "white", width: 1.5 }, true);
+      if (number) scene.write(number, x - scene.widthOf(number, style) / 2, y, style);
       scene.taken.push(map.boxAround(x, y, 9));
       scene.targets.push({ x, y, r: 10, handle, tip: "Drag to move it; click to remove it" });
     });

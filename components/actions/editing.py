@@ -16,6 +16,7 @@ from engine.errors import InputError
 from engine.flow.ac import require_ipopt
 from engine.grid.names import exact_names, find, find_bus, split_list
 from engine.measures.catalogue import MEASURES
+from engine.results import amount
 from engine.studies.catalogue import settings_type
 
 
@@ -132,6 +133,16 @@ def open_outage(session: Session, row: dict[str, Any]) -> None:
     session.state.page = "/"
     session.focus.pop("time", None)
     session.effect("frame")
+
+
+@action
+def open_damage(session: Session, row: dict[str, Any]) -> None:
+    """The same for an event that also changes load or ratings, which What if does not follow."""
+    open_outage(session, row)
+    session.say(
+        "What if has this event's damage, but the scenario's own load and ratings. "
+        f"With those of the weather, the event sheds {amount(row['shed_mw'], 'MW')}."
+    )
 
 
 @action

@@ -13,9 +13,8 @@ from engine.results import Result
 def tabs(result: Result) -> Tabs:
     found = assessment.tabs(result)
     title = "Sampled damage, from the worst down. Click one to open it in What if"
-    if result.settings["kind"] == "temperature":
-        title += ", which has the scenario's own load and ratings"
-    events = Table(title, result.tables["events"], "open_outage")
+    in_weather = result.settings["kind"] == "temperature"
+    events = Table(title, result.tables["events"], "open_damage" if in_weather else "open_outage")
     return {
         "Weak assets": lambda: [
             found["Repairs"]()[0],

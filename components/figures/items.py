@@ -48,6 +48,7 @@ class Table(_Titled):
     )  # of columns edited by choice
     switch: tuple[str, ...] = ()  # titles of the tables that can take its place, with its own
     units: Mapping[str, str] = field(default_factory=dict)  # where the glossary cannot know them
+    labels: Mapping[str, str] = field(default_factory=dict)  # in place of the glossary's
 
 
 @dataclass(frozen=True)

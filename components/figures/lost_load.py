@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from engine.consequence.by_bus import LOST_LOAD
-from engine.results import Result, amount
+from engine.results import Result, amount, readable_unit
 from engine.rounding import two_digits
 
 _WORDS = {"MWh": "Expected energy not supplied", "MW": "Expected shed"}
@@ -19,8 +19,11 @@ class LostLoad(NamedTuple):
     exact: bool = False  # or else sampled, which supports no more than two digits at one place
     whose: str = ""  # follows "the loss", where a result has several
 
-    def text(self, value: float, with_unit: bool = True) -> str:
-        return amount(value if self.exact else two_digits(value), self.unit if with_unit else "")
+    def text(self, value: float, with_unit: bool = True, beside: float | None = None) -> str:
+        """A number that stands `beside` a larger one takes the other's unit, MWh or GWh."""
+        shown, own_unit = value if self.exact else two_digits(value), self.unit if with_unit else ""
+        unit, factor = readable_unit(shown if beside is None else two_digits(beside), own_unit)
+        return f"{amount(shown / factor)} {unit}".rstrip()
 
 
 def lost_load(result: Result, position: int = 0, hazard: str | None = None) -> LostLoad | None:

@@ -39,7 +39,9 @@ def readable(table: Table, network: Network | None, rows: int) -> pd.DataFrame:
 def column_term(table: Table, key: str) -> Term:
     """The words for a column, in the unit that the table gives it if it does."""
     words = term(key)
-    return words._replace(unit=table.units.get(key, words.unit))
+    return words._replace(
+        label=table.labels.get(key, words.label), unit=table.units.get(key, words.unit)
+    )
 
 
 def honest(frame: pd.DataFrame) -> pd.DataFrame:

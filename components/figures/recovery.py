@@ -37,6 +37,7 @@ def _repairs(result: Result, ranked: str) -> list[Item]:
         1.2,
         "Nothing failed.",
         hidden=("failed_hour",),
+        labels={"branch": "Asset"},
     )
     return [Chart("Energy lost through each asset", bars), order]
 

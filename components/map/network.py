@@ -169,6 +169,7 @@ def _lost(paint: Paint, sites: Sites) -> dict[str, Any] | None:
     if (lost := paint.lost) is None:
         return None
     by_site = lost_by_site(lost, paint.grid, sites.of_bus.tolist())
+    towns = lost_by_town(by_site, sites)
     return {
         "words": lost.words,
         "buses": [
@@ -179,9 +180,9 @@ def _lost(paint: Paint, sites: Sites) -> dict[str, Any] | None:
                 "name": name,
                 "value": value,
                 "place": _town_place(sites.town_row[own[0]]),
-                "text": lost.text(-value),
+                "text": lost.text(-value, beside=towns[0][1]),
                 "sites": [(site, by_site[site], lost.text(-by_site[site])) for site in own],
             }
-            for name, value, own in lost_by_town(by_site, sites)
+            for name, value, own in towns
         ],
     }

@@ -55,7 +55,7 @@ def pin_of(item: Item, study: str, work: Work, warnings: Sequence[str] = ()) -> 
 
 def standing_alone(table: Table, network: Network) -> pd.DataFrame:
     """The table as it is read, with any unit that only it knows in the column's heading."""
-    headings = {key: column_term(table, key).heading for key in table.units}
+    headings = {key: column_term(table, key).heading for key in (*table.units, *table.labels)}
     return readable(table, network, _MOST_ROWS).rename(columns=headings)
 
 

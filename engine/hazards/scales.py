@@ -37,7 +37,7 @@ SCALES: dict[KindName, Scale] = {
         "Ice thickness", Quantity("thickness", _MILLIMETRES), ("ice", "thickness", "ice thickness", "radial ice"),
         most=300, on_lines=True,
     ),
-    "fire": Scale("Fire", None, most=1, on_lines=True),
+    "fire": Scale("Fire", None, ("in fire", "inside", "burned", "burnt", "burning"), most=1, on_lines=True),
     "earthquake": Scale("Ground acceleration", Quantity("acceleration", _ACCELERATION), ("pga", "paramvalue"), most=4),
     "temperature": Scale(
         "Temperature", Quantity("temperature", _DEGREES), ("temperature", "temp", "tmin", "tmax"),

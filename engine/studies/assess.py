@@ -17,7 +17,7 @@ from engine.flow.model import CRITICAL
 from engine.flow.shed import ANY_SHED_MW, solver_notes, solver_warnings
 from engine.hazards.hazard import Assessment, Hazard
 from engine.measures.measure import CREWS
-from engine.results import Result, amount
+from engine.results import Result, amount, percent
 from engine.rounding import estimated
 from engine.sampling.estimates import Estimate, scaled
 from engine.sampling.runner import Runner
@@ -155,9 +155,11 @@ def _add_peak(result: Result, hazard: Hazard[Any], peak: Peak) -> None:
         result.metrics["yearly_shed_mw"] = scaled(expected, per_year)
         result.metrics["century_shed_mw"] = century = losses.once_in(100 * per_year, load_mw)
         if shedding.value and not century.value:
+            years = 1 / (per_year * shedding.value)
+            often = f"about once in {amount(years)}" if years > 100.5 else "not quite once in 100"
             result.notes.append(
-                f"Load is shed about once in {amount(1 / (per_year * shedding.value))} years, "
-                "so the shed of once in 100 years is 0."
+                f"Load is shed in {percent(shedding.value)} of the events, which is {often} years. "
+                "So the shed that is reached once in 100 years is 0."
             )
     result.notes += solver_notes(peak.status, per_bus=hazard.by_bus)
     if (ranked := peak.sums.gains.count) < len(peak.rows.ids):

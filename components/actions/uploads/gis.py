@@ -34,9 +34,13 @@ def _read_footprint(session: Session, file: File) -> tuple[dict[str, Any], Summa
     settings = session.settings(STUDY)
     is_begun = settings.is_whole or settings.made_up  # or else the file takes the empty one's place
     own = {"kind": settings.kind} if is_begun else in_hand(session.work)
-    changes, notes = settings.model_copy(update={"name": own.get("name")}).read(
-        file, session.scenario
-    )
+    blank: dict[str, Any] = {
+        "name": own.get("name"),
+        "per_year": None,
+        "return_years": None,
+        "by_period": {},
+    }
+    changes, notes = settings.model_copy(update=blank).read(file, session.scenario)
     values = {
         key: one
         for key, one in (own | changes).items()

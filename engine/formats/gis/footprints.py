@@ -1,33 +1,28 @@
 """A hazard's footprint from whatever an agency publishes, told by the file's content."""
 
-import re
 from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import PurePosixPath
 
 import numpy as np
 
-from engine.errors import Doubt, InputError, counted, listing, located
+from engine.arrays import Floats
+from engine.errors import Doubt, InputError, counted, excerpt, listing, located
 from engine.formats.archives import Member, unpacked_twice
 from engine.formats.coordinates import BUS, SUBSTATION, SUBSTATION_NUMBER, bus_rows
 from engine.formats.gis import rasters
 from engine.formats.gis.features import SIDECARS, is_vector, read_features
 from engine.formats.gis.maps import BySubstation, Cells, Polygons
+from engine.formats.gis.periods import period_in, period_note
 from engine.formats.gis.places import Places
 from engine.formats.gis.polygons import read_polygons
 from engine.formats.gis.scales import RETURN_PERIOD, UNIT, Asked
-from engine.formats.tables.reader import Column, read_sheet
+from engine.formats.tables.reader import Column, Sheet, read_sheet
 from engine.formats.text import decode
 from engine.limits import MOST_MAPS
 from engine.scenario import Scenario
 
 Map = Polygons | Cells | BySubstation
-# In a file's name, from the surest to the least: rp100, FEMA's 01pct and 0_2pct, and 100yr.
-_PERIODS = (
-    re.compile(r"(?i)(?<![a-z])(?:rp|t|1[-_ ]?in)[-_ ]?(\d{1,6})(?!\d)"),
-    re.compile(r"(?i)(?<![\d.])(0[._]\d{1,2}|\d{1,2})[-_ ]?(?:pct|percent)"),
-    re.compile(r"(?i)(?<![\d.])(\d{1,6})[-_ ]?(?:years?|yrs?|y)(?![a-z])"),
-)
 _KEYS = {
     "bus": Column(fallbacks=(*BUS, "id", "number")),
     "name": Column(fallbacks=("bus name", "node name")),
@@ -46,18 +41,15 @@ def read_footprint(
         if not layers:
             if any(one.name.lower().endswith(SIDECARS[:3]) for one in members):
                 raise InputError("a shapefile's .shp is missing; zip all of its files together")
-            maps = _by_substation(data, scenario, asked, notes)
-            return _in_order([_named(one, file_name, notes) for one in maps]), notes
+            maps = [(one, file_name) for one in _by_substation(data, scenario, asked, notes)]
+            return _named(maps, asked.has_rate, notes), notes
         places = Places.of(scenario, asked.scale.on_lines)
         places.must_be_known()
         maps = []
         for layer in layers:
-            name = layer.name if len(layers) > 1 or _period_in(layer.name) else file_name
+            name = layer.name if len(layers) > 1 or period_in(layer.name)[0] else file_name
             with located(layer.name) if layer.data is not data else nullcontext():
-                maps += [
-                    _named(one, name, notes)
-                    for one in _maps_in(layer, members, places, asked, notes)
-                ]
+                maps += [(one, name) for one in _maps_in(layer, members, places, asked, notes)]
         unused = [
             one.name
             for one in members
@@ -65,7 +57,7 @@ def read_footprint(
         ]
         if unused:
             notes.append(f"These files hold no map, and were left out: {listing(unused)}.")
-        return _in_order(maps), list(dict.fromkeys(notes))
+        return _named(maps, asked.has_rate, notes), list(dict.fromkeys(notes))
 
 
 def _is_map(member: Member) -> bool:
@@ -82,25 +74,16 @@ def _maps_in(
     return read_polygons(read_features(layer, members), places, asked, notes)
 
 
-def _period_in(file_name: str) -> float:
-    """In years; 0 if the name gives none."""
-    for pattern in _PERIODS:
-        if (found := pattern.search(file_name)) and (number := float(found[1].replace("_", "."))):
-            return 100 / number if "pct" in pattern.pattern else number
-    return 0.0
-
-
-def _named(one: Map, file_name: str, notes: list[str]) -> Map:
-    """With its file's name, and any return period that only the name gives."""
-    name, years = PurePosixPath(file_name).name[:300], one.return_years
-    if years is None and (years := _period_in(name)):
-        words = f"By its name, {name} is the map of once in {years:g} years."
-        notes.append(
-            Doubt(f"{words} Or is that a date?")
-            if 1900 < years <= 2200 and years != 2000
-            else words
-        )
-    return one.model_copy(update={"file": name, "return_years": years or None})
+def _named(maps: list[tuple[Map, str]], has_rate: bool, notes: list[str]) -> list[Map]:
+    """With their files' names, and any return period that only a name gives."""
+    named, several = [], len(maps) > 1
+    for one, file_name in maps:
+        name, years = PurePosixPath(file_name).name[:300], one.return_years
+        if years is None and (several or not has_rate):
+            years, is_sure = period_in(name, several)
+            notes += [period_note(name, years, is_sure or several)] if years else []
+        named.append(one.model_copy(update={"file": name, "return_years": years or None}))
+    return _in_order(named)
 
 
 def _in_order(maps: list[Map]) -> list[Map]:
@@ -115,13 +98,24 @@ def _in_order(maps: list[Map]) -> list[Map]:
     return sorted(maps, key=lambda one: one.return_years or 0)
 
 
+def _all_inside(sheet: Sheet) -> Floats:
+    """For a plain list of places, unless one of its columns seems to say that some are not."""
+    for at, heading in enumerate(sheet.headings):
+        if at not in sheet.found.values() and sheet.says_no(at):
+            raise InputError(
+                f"{excerpt(heading)} could say which places are inside. If it does, name it "
+                f"(column={heading[:60]}), or choose it as the intensity; if not, remove it"
+            )
+    return np.ones(len(sheet))
+
+
 def _by_substation(data: bytes, scenario: Scenario, asked: Asked, notes: list[str]) -> list[Map]:
     scale, network = asked.scale, scenario.network
     wanted = _KEYS | {"intensity": scale.column, "return_years": RETURN_PERIOD, "unit": UNIT}
     required = [tuple(_KEYS), ("intensity",)] if scale.quantity else [tuple(_KEYS)]
     sheet = read_sheet(data, wanted, required, asked.reading, guess=asked.point_out)
     rows = bus_rows(sheet, network)
-    values = asked.values_in(sheet) if "intensity" in sheet.found else np.ones(len(sheet))
+    values = asked.values_in(sheet) if "intensity" in sheet.found else _all_inside(sheet)
     years = (
         sheet.numbers("return_years")
         if "return_years" in sheet.found

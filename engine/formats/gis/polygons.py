@@ -11,7 +11,7 @@ from engine.formats.gis.features import Features, single_parts, unbroken
 from engine.formats.gis.maps import Box, Polygons
 from engine.formats.gis.places import Places
 from engine.formats.gis.scales import RETURN_PERIOD, UNIT, Asked, attribute_sheet
-from engine.formats.tables.reader import Column
+from engine.formats.tables.reader import Column, Sheet
 from engine.formats.tables.units import LENGTH
 from engine.grid.geography import KM_PER_DEGREE, destination
 from engine.limits import MOST_KEPT_POINTS
@@ -26,26 +26,18 @@ def read_polygons(
 ) -> list[Polygons]:
     """One map for each return period that the features name, or else one in all."""
     wanted = {"return_years": RETURN_PERIOD, "width_km": Column(("path width",), LENGTH)}
-    if asked.scale.quantity:
-        wanted |= {"intensity": asked.scale.column, "unit": UNIT}
+    # A perimeter's other properties, such as the acres burned, do not say whether it burns.
+    wanted["intensity"] = asked.scale.column if asked.scale.quantity else Column()
+    wanted |= {"unit": UNIT} if asked.scale.quantity else {}
     sheet = attribute_sheet(features.properties, wanted, asked.reading, asked.point_out)
     parts, source = _areas(
         features.shapes, sheet.numbers("width_km", asked.width_km or np.nan), notes
     )
-    values, years = None, sheet.numbers("return_years", np.nan)[source]
-    if "intensity" in sheet.found and asked.scale.quantity:
-        values = asked.values_in(sheet)[source]
-        if np.isnan(values).all():
-            raise InputError(f"{sheet.heading('intensity')} is empty in every shape")
+    values, years = _values(sheet, asked), sheet.numbers("return_years", np.nan)[source]
+    if values is not None:
+        values = values[source]
         order = np.argsort(np.nan_to_num(asked.scale.severity(values), nan=-1), kind="stable")
         parts, values, years = parts[order], values[order], years[order]
-    elif asked.scale.quantity and (others := sheet.unused_numeric_columns()):
-        names = listing([excerpt(sheet.headings[at]) for at in others])
-        notes.append(
-            Doubt(
-                f"No {asked.scale.label.lower()} was found. It has {names}: is it of another kind?"
-            )
-        )
     notes += [*features.notes, *sheet.notes]
     if np.isnan(years).all():
         return [_over_the_grid(parts, values, places, notes)]
@@ -59,6 +51,20 @@ def read_polygons(
     if not any(len(one.arrays[0]) for one in maps):
         raise misses(_box_of(parts), places)
     return maps
+
+
+def _values(sheet: Sheet, asked: Asked) -> Floats | None:
+    """Each feature's intensity; or None if no feature has one."""
+    label = asked.scale.label.lower()
+    if "intensity" in sheet.found:
+        if not np.isnan(values := asked.values_in(sheet)).all():
+            return values
+        heading = excerpt(sheet.heading("intensity"))
+        sheet.note(Doubt(f"{heading} is empty in every shape, so all of them count alike."))
+    elif asked.scale.quantity and (others := sheet.unused_numeric_columns()):
+        names = listing([excerpt(sheet.headings[at]) for at in others])
+        sheet.note(Doubt(f"No {label} was found. It has {names}: is it of another kind?"))
+    return None
 
 
 def _areas(shapes: np.ndarray, width_km: Floats, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:

@@ -47,6 +47,11 @@ class Scale:
     def converted(self, values: Floats, unit: str) -> Floats:
         """In the usual unit. A value that cannot be true is refused."""
         if self.quantity is None:
+            if len(shares := values[(values > 0) & (values < 1)]):
+                raise InputError(
+                    f"it holds values such as {shares[0]:.3g}, which look like chances. A map of a "
+                    f"{self.label.lower()} is 0 outside it, and 1 or more inside"
+                )
             return np.where(np.isnan(values), np.nan, 1.0 * (values > 0))
         if unit in self.shifted:
             values = (values + self.shifted[unit][0]) * self.shifted[unit][1]
@@ -76,6 +81,7 @@ class Asked(NamedTuple):
     column: str = ""  # the property, column or band that holds the intensity
     unit: str = ""
     width_km: float | None = None  # of paths that do not give their own
+    has_rate: bool = False  # of its own, so that one map's name is not asked for any
 
     def point_out(self, sheet: Sheet) -> None:
         """As the `guess` of a table's reader."""
@@ -121,6 +127,8 @@ class Asked(NamedTuple):
 
     def values_in(self, sheet: Sheet) -> Floats:
         """NaN for an empty cell, or for a usual code for no data."""
+        if not self.scale.quantity and any(cell[:1].isalpha() for cell in sheet.cells("intensity")):
+            return 1.0 * sheet.flags("intensity", False)
         written = sheet.numbers("intensity", np.nan, as_written=True)
         if (coded := np.isin(written, _NO_DATA)).any():
             sheet.note(

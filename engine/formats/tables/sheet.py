@@ -131,6 +131,11 @@ class Sheet:
         )
         return np.array([word in _YES if word else default for word in words], dtype=bool)
 
+    def says_no(self, column: str | int) -> bool:
+        """Whether it holds nothing but yes and no, and at least one no."""
+        words = {text.casefold() for text in self.cells(column)} - {""}
+        return words <= {*_YES, *_NO} and not words.isdisjoint(_NO)
+
     def hours(self, column: str | int) -> Floats:
         """One column of dates and times, as hours since 1970 in UTC. See also `times.read_times`."""
         times = parse_times(self.texts(column), self.refuse, self.heading(column))

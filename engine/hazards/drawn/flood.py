@@ -62,7 +62,12 @@ class Flood(Kind):
     def sizes_for(
         self, kind: type[Measure], site: str, exposures: Sequence[Exposure]
     ) -> list[float]:
-        return barrier_heights(kind, (one.at_buses[find_bus(self.grid, site)] for one in exposures))
+        """For each map's depth, and for three depths between each two."""
+        if kind is not Barrier:
+            return []
+        depths_m = [max(one.at_buses[find_bus(self.grid, site)], 0) for one in exposures]
+        quarters = np.arange(4 * len(depths_m) - 3) / 4
+        return barrier_heights(kind, np.interp(quarters, range(len(depths_m)), depths_m).round(9))
 
     def curves(self) -> pd.DataFrame:
         depth_m = np.linspace(0, 2.5 * self.settings.flood_median_m, 120)

@@ -1,5 +1,6 @@
 """A footprint's events, and what is said of them."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -76,10 +77,13 @@ class DrawnHazard(Hazard[Settings]):
         self.levels = levels_of(
             self.exposures, [layer.return_years for layer in settings.layers(0)]
         )
-        self.fragilities = [self.kind.fragilities(level.exposure) for level in self.levels]
+        self._struck: dict[int, tuple[list[Fragility], Conditions | None]] = {}  # by level
+        self.rarest = self.kind.fragilities(
+            self.exposures[-1]
+        )  # which reaches all that any map does
         number: dict[str, int] = {}
         of_component = np.full(scenario.grid.slots.size, -1)
-        for parts in (one.parts for level in self.fragilities for one in level):
+        for parts in (one.parts for one in self.rarest):
             for name, slots in zip(parts.assets, parts.slots, strict=True):
                 of_component[list(slots)] = number.setdefault(name, len(number))
         self.assets = Assets(tuple(number), of_component, "asset")
@@ -101,7 +105,10 @@ class DrawnHazard(Hazard[Settings]):
     def in_words(self) -> str:
         settings, unit = self.settings, self.settings.scale.unit
         size = {"circle": "in radius", "path": "wide"}.get(settings.shape or "")
-        source = listing([one.file for one in settings.maps]) or f"a drawn {settings.shape}"
+        source = (
+            listing(list(dict.fromkeys(one.file for one in settings.maps)))
+            or f"a drawn {settings.shape}"
+        )
         if size and not settings.maps:
             source += f" {amount(settings.size_km, 'km')} {size}"
         worst = self.exposed["intensity"].to_numpy(float)
@@ -126,18 +133,22 @@ class DrawnHazard(Hazard[Settings]):
     def sizes_for(self, kind: type[Measure], site: str) -> list[float]:
         return self.kind.sizes_for(kind, site, self.exposures)
 
-    @cached_property
-    def _conditions(self) -> list[Conditions | None]:
-        return [self.kind.conditions(level.exposure) for level in self.levels]
+    def _at_level(self, at: int) -> tuple[list[Fragility], Conditions | None]:
+        if at not in self._struck:
+            exposure = self.levels[at].exposure
+            found = self.kind.fragilities(exposure), self.kind.conditions(exposure)
+            self._struck.setdefault(at, found)
+        return self._struck[at]
 
     def event(self, number: int) -> Event:
         seed, at = self.settings.seed, 0
         if len(self.levels) > 1:
             shares = np.array([one.drawn for one in self.levels])
             at = int(even_picks(seed, "return period", [number], shares)[0])
-        damage = tuple(hit for one in self.fragilities[at] for hit in one.damage(seed, number))
+        fragilities, conditions = self._at_level(at)
+        damage = tuple(hit for one in fragilities for hit in one.damage(seed, number))
         weight = self.levels[at].chance / self.levels[at].drawn
-        return Event(damage, weight, self._conditions[at], _Afterwards(self.settings.lasts_hours))
+        return Event(damage, weight, conditions, _Afterwards(self.settings.lasts_hours))
 
     @classmethod
     def _usual_samples(cls, scenario: Scenario, settings: Settings) -> tuple[int, int]:
@@ -187,8 +198,8 @@ class DrawnHazard(Hazard[Settings]):
         event the chance that one of its circuits or units is out, and what its repairs cost."""
         rows = [
             _rows_of(one, level.chance)
-            for level, own in zip(self.levels, self.fragilities, strict=True)
-            for one in own
+            for level in self.levels
+            for one in self.kind.fragilities(level.exposure)
         ]
         sums = {
             "what": "first",
@@ -197,7 +208,8 @@ class DrawnHazard(Hazard[Settings]):
             "out": "sum",
             "repair_cost": "sum",
         }
-        table = pd.concat(rows).groupby("asset", sort=False, as_index=False).agg(sums)
+        each = pd.DataFrame({key: np.concatenate([own[key] for own in rows]) for key in rows[0]})
+        table = each.groupby("asset", sort=False, as_index=False).agg(sums)
         return descending(
             table.assign(failure_probability=table["failure_probability"].clip(upper=1)),
             "failure_probability",
@@ -207,7 +219,7 @@ class DrawnHazard(Hazard[Settings]):
     def expected_out(self) -> dict[str, float]:
         """By the sort of asset, how many substations, circuits or units an event takes out."""
         out = self.exposed.groupby("what")["out"].sum()
-        return {one.parts.what: float(out.get(one.parts.what, 0)) for one in self.fragilities[0]}
+        return {one.parts.what: float(out.get(one.parts.what, 0)) for one in self.rarest}
 
     @property
     def exposure_words(self) -> str:
@@ -246,7 +258,7 @@ class DrawnHazard(Hazard[Settings]):
                 "In places a rarer map is milder than a more frequent one. It is taken to be as bad there."
             )
         if not len(self.assets):
-            acts_on = listing([f"{one.parts.what.lower()}" for one in self.fragilities[0]]).replace(
+            acts_on = listing([f"{one.parts.what.lower()}" for one in self.rarest]).replace(
                 " and ", " or "
             )
             found.append(f"The footprint reaches no {acts_on} of the grid.")
@@ -307,20 +319,15 @@ class DrawnHazard(Hazard[Settings]):
             )
 
 
-def _rows_of(fragility: Fragility, chance: float) -> pd.DataFrame:
-    """One level's part in `DrawnHazard.exposed`."""
-    parts = fragility.parts
-    table = pd.DataFrame(
-        {
-            "asset": pd.Series(parts.assets, dtype=object),
-            "what": parts.what,
-            "intensity": parts.intensity,
-        }
-    )
-    siblings = table.groupby("asset")["asset"].transform("size").to_numpy(float)
-    each = chance * fragility.chance
-    return table.assign(
-        failure_probability=each / siblings,
-        out=each * np.array([len(slots) if parts.what == PLANT else 1 for slots in parts.slots]),
-        repair_cost=chance * fragility.expected_cost,
-    )
+def _rows_of(fragility: Fragility, chance: float) -> dict[str, np.ndarray]:
+    """One level's part in `DrawnHazard.exposed`, by column."""
+    parts, each = fragility.parts, chance * fragility.chance
+    siblings = Counter(parts.assets)
+    return {
+        "asset": np.array(parts.assets, dtype=object),
+        "what": np.full(len(each), parts.what, dtype=object),
+        "intensity": parts.intensity,
+        "failure_probability": each / [siblings[name] for name in parts.assets],
+        "out": each * [len(slots) if parts.what == PLANT else 1 for slots in parts.slots],
+        "repair_cost": chance * fragility.expected_cost,
+    }

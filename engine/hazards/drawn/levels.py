@@ -1,21 +1,32 @@
 """Maps for several return periods as one hazard."""
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from engine.hazards.drawn.exposure import Exposure, between
 
-_BANDS = 8  # between two return periods
+# The most that return periods differ within one level. So the rate at which a barrier is
+# overtopped is right to within 5 %.
+_WIDEST_RATIO = 1.1
 
 
-class Level(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Level:
     """Events of about one return period."""
 
-    exposure: Exposure
+    milder: Exposure
+    harder: Exposure
+    along: float  # the share of the way from the one map to the other
     chance: float  # among all of the footprint's events
     drawn: float  # the share of the samples that it gets
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        return self.harder if self.along == 1 else between(self.milder, self.harder, self.along)
 
 
 def levels_of(exposures: Sequence[Exposure], return_years: Sequence[float | None]) -> list[Level]:
@@ -24,23 +35,19 @@ def levels_of(exposures: Sequence[Exposure], return_years: Sequence[float | None
 
     Half of the samples are shared equally among the intervals, since the rare ones hold much of the risk.
     """
+    rarest = exposures[-1]
     if len(exposures) == 1:
-        return [Level(exposures[0], 1.0, 1.0)]
+        return [Level(rarest, rarest, 1, 1.0, 1.0)]
     exceeded = (return_years[0] or 0) / np.array(return_years, dtype=float)
     levels, each = [], 1 / len(exposures)
     for at in range(len(exposures) - 1):
-        chances = -np.diff(np.geomspace(exceeded[at], exceeded[at + 1], _BANDS + 1))
-        step = np.log(exceeded[at] / exceeded[at + 1]) / _BANDS
-        middle = 1 / step - 1 / np.expm1(
-            step
-        )  # a band's mean place, since its first half is likelier
-        levels += [
-            Level(
-                between(exposures[at], exposures[at + 1], (band + middle) / _BANDS),
-                chance,
-                each / _BANDS,
-            )
-            for band, chance in enumerate(chances.tolist())
-        ]
-    levels.append(Level(exposures[-1], float(exceeded[-1]), each))
-    return [one._replace(drawn=(one.chance + one.drawn) / 2) for one in levels]
+        span = math.log(exceeded[at] / exceeded[at + 1])
+        bands = math.ceil(span / math.log(_WIDEST_RATIO))
+        chances = -np.diff(np.geomspace(exceeded[at], exceeded[at + 1], bands + 1))
+        # A band's mean place, since its first half is likelier.
+        middle = bands / span - 1 / math.expm1(span / bands)
+        for band, chance in enumerate(chances.tolist()):
+            along, drawn = (band + middle) / bands, (chance + each / bands) / 2
+            levels.append(Level(exposures[at], exposures[at + 1], along, chance, drawn))
+    beyond = float(exceeded[-1])
+    return [*levels, Level(rarest, rarest, 1, beyond, (beyond + each) / 2)]

@@ -113,8 +113,10 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
             and settings.intensity is None
         ):
             raise InputError(
-                f"{files['footprint'].name}: its shapes have no property intensity. Name the one that holds the "
-                f"{footprint.scale.label.lower()} (column=NAME), or give one for all (intensity=NUMBER)"
+                f"{files['footprint'].name}: its shapes have no property intensity. "
+                + "".join(f"{note} " for note in notes if isinstance(note, Doubt))
+                + f"Name the one that holds the {footprint.scale.label.lower()} (column=NAME), "
+                "or give one for all (intensity=NUMBER)"
             )
         return found | changes | {"notes": found["notes"] + notes}
 
@@ -122,7 +124,10 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
         """The changes that make this file the footprint, and notes on its reading."""
         from engine.formats.gis.footprints import read_footprint
 
-        asked = Asked(self.scale, file.reading, self.column or "", self.unit or "", self.width_km)
+        has_rate = bool(self.return_years or self.per_year or self.by_period)
+        asked = Asked(
+            self.scale, file.reading, self.column or "", self.unit or "", self.width_km, has_rate
+        )
         maps, notes = read_footprint(file.content, file.name, scenario, asked)
         name = (
             self.name
@@ -151,6 +156,8 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
         return self.for_model(scenario)
 
     def feels(self, measure: type[Measure]) -> bool:
+        if measure is Bury and self.kind == "temperature":  # a cable keeps its rating in heat
+            return self.has_values or max([self.level, *self.by_period.values()]) > self.heat_from_c
         return super().feels(measure) or measure in PROTECTION[self.kind]
 
     def idle_groups(self) -> tuple[str, ...]:

@@ -93,7 +93,8 @@ class Temperature(Kind):
         return types
 
     def _out(self, name: str, celsius: Floats, bare: np.ndarray | bool) -> Floats:
-        """A `bare` unit is not winterised. Below freezing it fails as the others do in greater cold."""
+        """A `bare` unit is not winterised. It fails as the others do in greater cold: by a shift
+        that grows from none at `MILD_C` to all of it at freezing."""
         rates = (OUTAGE_RATES | self.settings.outage_rates)[_TAKEN_AS.get(name, name)]
         felt_c = celsius - bare * self.settings.cold_shift_c * (1 - celsius / MILD_C).clip(0, 1)
         return np.maximum(outage_rate(rates, celsius), outage_rate(rates, felt_c))
