@@ -14,7 +14,7 @@ from engine.formats.projects import read_projects
 from engine.formats.scenario_file import Work
 from engine.hazards.footprint import footprints_in
 from engine.measures.catalogue import parse_measure
-from engine.sampling.estimates import summed
+from engine.sampling.estimates import difference, mean, summed
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.studies.catalogue import run_study, run_work, settings_for
@@ -182,6 +182,41 @@ def test_an_empty_plan_says_why_a_project_that_pays_is_not_in_it(choice, values,
     assert result.summary.startswith("The plan is empty")
     assert reason in result.summary
     assert result.tables["projects"]["always_pays"].isna().all()
+
+
+def test_each_project_has_its_verdict():
+    own = {
+        "Wall": ("barrier:2:9", 10, "free"), "Dearer wall": ("barrier:2:10", 12, "free"),
+        "Idle": ("barrier:1:2", 5, "free"), "Barred": ("der:2:5", 1, "out"), "Pet": ("der:1:5", 1, "in"),
+    }  # fmt: skip
+    projects = [
+        {"name": name, "measures": [one], "cost": cost, "choice": choice}
+        for name, (one, cost, choice) in own.items()
+    ]
+    table = run("plan", pair(), FLOOD, projects=projects, propose=False).tables["projects"]
+    assert dict(table[["project", "verdict"]].to_numpy()) == {
+        "Wall": "In the plan: pays in every case",
+        "Pet": "Forced in: does not pay",
+        "Dearer wall": "Left out: the plan has an alternative",
+        "Idle": "Left out: does not pay",
+        "Barred": "Forced out",
+    }
+
+
+def test_a_bundle_renews_each_measure_after_its_own_life():
+    measures = ["barrier:2:9", "storage:1:10:4"]
+    bundle = {"name": "Both", "measures": measures, "choice": "in"}
+    result = run("plan", pair(), FLOOD, projects=[bundle], propose=False)
+    upkeep, renewal = (0.01 * 18 + 0.025 * 15.01) * ANNUITY, 15.01 / 1.06**15
+    assert result.metrics["upkeep_cost"].value == approx(upkeep + renewal)
+    assert result.tables["measures"]["cost"].tolist() == approx([18, 15.01])
+
+
+def test_a_budget_under_the_deepest_map_buys_a_lower_barrier():
+    flood = AT_LOAD | {"name": "River", "by_period": {10: 0.5, 100: 2, 10_000: 12}}
+    result = run("plan", pair(), flood, budget=3.5, effort=0.5)
+    assert result.proposed == ("barrier:2:1.5",)
+    assert result.metrics["net_benefit"].value > 0
 
 
 def test_alternatives_and_load_that_is_taken_away_are_named():
@@ -364,6 +399,14 @@ def test_a_sum_over_hazards_has_the_variance_of_its_parts():
     assert (total.high - total.low) / 2 == approx(1.96 * np.sqrt(9 / 4000 + 1 / 1000), rel=0.05)
 
 
+def test_a_hazard_that_is_well_known_does_not_narrow_anothers_long_tail():
+    rare = np.random.default_rng(1).pareto(1.2, 100)
+    alone, total = mean(rare), summed([rare, 50 + np.linspace(-1, 1, 2000)])
+    assert total.high - 50 == approx(alone.high, rel=0.01)
+    saved = difference(total, summed([0 * rare, 50 + np.linspace(-1, 1, 2000)]))
+    assert (saved.low, saved.high) == approx((alone.low, alone.high))
+
+
 @pytest.mark.parametrize(
     ("typed", "aims"),
     [
@@ -403,6 +446,51 @@ def test_a_project_that_costs_a_few_dollars_is_doubted():
     (project,), notes = projects_in("project,measures,cost\nWall,barrier:1:2,$4.5\n")
     assert project["cost"] == approx(4.5e-6)
     assert [note[:17] for note in notes if isinstance(note, Doubt)] == ["The cost of Wall "]
+
+
+@pytest.mark.parametrize("name", ["A", "M", "W", "km"])
+def test_a_first_project_whose_name_spells_a_unit_is_kept(name):
+    projects, _ = projects_in(f"project,measures\n{name},barrier:2:7\nOther,der:3:5\n")
+    assert [one["name"] for one in projects] == [name, "Other"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "currency", "is_doubted"),
+    [
+        ("Cost (M€)", "2", "USD", True),
+        ("Cost", "£2M", "EUR", True),
+        ("Cost ($M)", "2", "EUR", True),
+        ("Cost (MEUR)", "2", "€", False),
+        ("Cost ($M)", "2", "CAD", False),
+        ("Cost", "2", "EUR", False),
+    ],
+)
+def test_prices_in_another_currency_are_doubted(heading, cell, currency, is_doubted):
+    text = f"project,measures,{heading}\nWall,barrier:2:7,{cell}\n"
+    _, notes = read_projects(text.encode(), "p.csv", scenario=chain(), currency=currency)
+    assert any("without conversion" in note for note in notes) == is_doubted
+
+
+def test_prices_in_two_currencies_are_refused():
+    with pytest.raises(InputError, match="in EUR and GBP"):
+        projects_in("project,measures,cost\nOne,barrier:2:7,€12.5M\nTwo,der:3:5,£3M\n")
+
+
+def test_a_plan_with_a_file_of_projects_writes_its_report(command, tmp_path, no_pictures):
+    (tmp_path / "own.csv").write_text("project,measures\nWall,der:6:20\n")
+    words = [
+        "run",
+        "plan",
+        "--case",
+        "rts24",
+        "--set",
+        "effort=0.02",
+        "--set",
+        "propose=false",
+        "--set",
+    ]
+    command(*words, f"projects={tmp_path / 'own.csv'}", "--out", tmp_path / "out")
+    assert "Wall" in (tmp_path / "out" / "report.html").read_text()
 
 
 def test_a_table_of_projects():

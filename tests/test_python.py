@@ -146,3 +146,10 @@ def test_the_manuals_examples_run_in_an_editable_install(tmp_path):
     manual = (ROOT / "docs/python.md").read_text("utf-8")
     code = "\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL))
     run_as_installed(code, "yearly.low < 0.02 * 0.5 * 171 * 60 < yearly.high", tmp_path / "site")
+
+
+def test_scenarios_with_different_hazards_are_not_compared():
+    base = ridethrough.Scenario("rts24")
+    rare, often = (base.configured("hazard", circle="22.3:113.2", return_years=n) for n in (50, 10))
+    with pytest.raises(ridethrough.InputError, match="other settings of hazard"):
+        ridethrough.run("compare", [rare, ridethrough.Scenario(often, name="Often")])

@@ -154,6 +154,30 @@ def test_the_workbooks_formulas_give_the_plan_and_follow_their_inputs(contents, 
     assert calculated(sheet, f"M{whole}") == approx(0, abs=1e-6)
 
 
+def test_the_workbook_renews_each_measure_of_a_bundle():
+    bundle = {"name": "Both", "measures": ["barrier:2:9", "storage:1:10:4"], "choice": "in"}
+    own = {"hazards": ["hazard"], "effort": 0.04, "projects": [bundle], "propose": False}
+    plan = run_work("plan", work := Work(pair(), {"hazard": FLOOD, "plan": own}))
+    book = openpyxl.load_workbook(
+        io.BytesIO(bundle_files(Contents(work, [plan]), {})["tables.xlsx"])
+    )
+    (sheet,) = (one for one in book if "Cost benefit" in one.title)
+    assert (sheet["E12"].value, calculated(sheet, "J12")) == (
+        "15 and 50",
+        approx(plan.metrics["upkeep_cost"].value),
+    )
+
+
+def test_a_finding_that_is_another_scenarios_says_so(contents):
+    built = contents.work.changed(name="Built", measures=["barrier:2:9"])
+    parts = outline_of(Contents(built, contents.results[1:], origins={"plan": contents.work})).parts
+    with_figures = [
+        next(one for one in parts if one.chapter == chapter)
+        for chapter in ("Summary", "Yearly risk", "River")
+    ]
+    assert all(one.text[0].startswith(f"For “{HOSTILE}”") for one in with_figures)
+
+
 def test_a_logo_that_is_no_picture_is_refused():
     with pytest.raises(InputError, match="PNG, JPEG"):
         as_logo(b"<svg onload='alert(1)'/>")

@@ -12,6 +12,10 @@ from engine.rounding import last_place, to_place, two_digits
 _LEFT_TO_THE_CSV = (
     "upkeep",
     "years",
+    "lifetimes",
+    "in_plan",
+    "always_pays",
+    "choice",
     "saved_mwh",
     "saved_critical_mwh",
     "saved_repairs",
@@ -28,12 +32,7 @@ def tabs(result: Result) -> Tabs:
 
 def projects(result: Result) -> Table:
     table, money = result.tables["projects"], term("cost", result).unit
-    is_all_in, own = bool(table["in_plan"].all()), result.settings["projects"]
-    is_idle = {
-        "in_plan": is_all_in,
-        "measures": not own,
-        "choice": all(one["choice"] == "free" for one in own),
-    }
+    is_all_in, has_own = bool(table["in_plan"].all()), bool(result.settings["projects"])
     return Table(
         "Projects, out of sample" + ("" if is_all_in else ": those in the plan, then others"),
         table,
@@ -42,7 +41,7 @@ def projects(result: Result) -> Table:
         hidden=(
             *_LEFT_TO_THE_CSV,
             *(key for key in table if key.endswith(("_low", "_high"))),
-            *(key for key, idle in is_idle.items() if idle),
+            *(() if has_own else ("measures",)),
         ),
         units=dict.fromkeys(("cost", "benefit", "net_benefit"), money),
     )
@@ -84,16 +83,16 @@ def tornado(result: Result) -> Chart:
     return Chart("Net benefit with each input changed", figure, 1.2)
 
 
-def _break_even_words(value: float, unit: str) -> str:
+def _break_even_words(value: float, unit: str, pays: bool) -> str:
     if math.isnan(value):
-        return "Not found"
+        return "Pays at any that was tried" if pays else "Pays at none that was tried"
     return f"Under 0.001 {unit}" if 0 < value < 0.001 else f"{amount(two_digits(value))} {unit}"
 
 
 def break_even(result: Result, *hidden: str) -> Table:
     table = result.tables["sensitivity"]
     words = [
-        _break_even_words(value, unit)
+        _break_even_words(value, unit, result.metrics["net_benefit"].value > 0)
         for value, unit in zip(table["break_even"], table["unit"], strict=True)
     ]
     place = last_place(result.metrics["net_benefit"])

@@ -8,7 +8,6 @@ import pandas as pd
 from components.figures import charts, verdicts
 from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
 from components.figures.theme import MUTED
-from components.words.terms import term
 from engine.results import Result
 from engine.rounding import estimated, last_place, to_place
 
@@ -66,13 +65,9 @@ def scorecard(card: pd.DataFrame) -> pd.DataFrame:
 
 def whole_scorecard(result: Result) -> pd.DataFrame:
     """An average year in money, above one event of each hazard."""
-    card = result.tables["scorecard"]
-    if (yearly := result.tables.get("yearly")) is not None:
-        money = yearly.rename(columns={"cost_per_year": "loss"}).assign(
-            hazard="An average year", unit=term("cost", result).unit
-        )
-        card = pd.concat([money, card], ignore_index=True)
-    return scorecard(card)
+    return scorecard(
+        pd.concat([verdicts.yearly_rows(result), result.tables["scorecard"]], ignore_index=True)
+    )
 
 
 def _differences(table: pd.DataFrame) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from components.figures.items import Tile
+from components.words.terms import term
 from engine.errors import counted
 from engine.results import Result
 from engine.rounding import reading, rounded, size_of
@@ -45,21 +46,33 @@ def cell(row: Any, is_first: bool) -> str:
     return f"{loss} {arrow} {size.number} ({size.interval})".removesuffix(" ()")
 
 
+def yearly_rows(result: Result) -> pd.DataFrame | None:
+    """An average year in money, as rows of the scorecard. None if no hazard has a rate."""
+    if (yearly := result.tables.get("yearly")) is None:
+        return None
+    return yearly.rename(columns={"cost_per_year": "loss"}).assign(
+        hazard="An average year", unit=term("cost", result).unit
+    )
+
+
 def tiles(result: Result) -> list[Tile]:
-    """The verdict, then the hazards that tell most: the largest gain, and any loss beside it."""
+    """The verdict, then what tells most: the year's change or the largest gain, and any loss beside it."""
     card = result.tables["scorecard"]
     first = card["scenario"].iloc[0]
     if card["scenario"].nunique() == 1:
-        return [Tile("better", "Better scenario", "Nothing to compare", in_words=True)]
+        return [Tile("better", "Loses least", "Nothing to compare", in_words=True)]
     rivals = card[(card["scenario"] != first) & (card["rank"] != NOT_RANKED)]
     if rivals.empty:
         why = f"Only “{first}” is ranked: the rest shed more before any event"
-        return [Tile("better", "Better scenario", first, small=why, in_words=True)]
+        return [Tile("better", "Loses least", first, small=why, in_words=True)]
     closest = rivals.loc[rivals.groupby("hazard", sort=False)["loss"].idxmin()]
     rows = sorted(closest.itertuples(), key=_telling, reverse=True)
     contrary = [row for row in rows if differs(row) and row.change * rows[0].change < 0]
     shown = list(dict.fromkeys([rows[0], *contrary, *rows]))[:_HAZARD_TILES]
     overall = _overall(card)
+    if (year := yearly_rows(result)) is not None:  # money leads, and one hazard follows
+        own = year[year["scenario"].isin(rivals["scenario"])]
+        shown = [next(own.nsmallest(1, "loss").itertuples()), (contrary or rows)[0]]
     return [overall, *(_against(row, first, overall.value, at) for at, row in enumerate(shown, 1))]
 
 
@@ -79,8 +92,11 @@ def _overall(card: pd.DataFrame) -> Tile:
         value, small = verdict.best[0], f"Clearly ahead against {verdict.telling} of {hazards}"
     else:
         value, small = quoted(verdict.best), f"{NO_DIFFERENCE} between these"
-    hint = "A difference is clear if its 95 % interval, on the same events, leaves out zero."
-    return Tile("better", "Better scenario", value, small=small, hint=hint, in_words=True)
+    hint = (
+        "A difference is clear if its 95 % interval, on the same events, leaves out zero. "
+        "What measures cost is not counted."
+    )
+    return Tile("better", "Loses least", value, small=small, hint=hint, in_words=True)
 
 
 def _against(row: Any, first: str, best: str, position: int) -> Tile:

@@ -101,32 +101,34 @@ def plan_map(result: Result, scenario: Scenario) -> Chart | None:
     if not (measures and scenario.grid.is_placed):
         return None
     built = with_plan(scenario, result)
-    grid, sites, traces, seen = built.grid, sites_of(built), [], []
-    for at, kind in enumerate(dict.fromkeys(one.title for one in measures)):
-        own = [
-            sites.of_bus[buses_of(grid, find(grid, one.component))]
-            for one in measures
-            if one.title == kind
-        ]
-        seen += np.concatenate(own).tolist()
+    grid, sites = built.grid, sites_of(built)
+    places: dict[str, list[list[int]]] = {}  # by the kind of measure, each one's sites
+    for one in measures:
+        own = sites.of_bus[buses_of(grid, find(grid, one.component))].tolist()
+        places.setdefault(one.title, []).append(own)
+    seen = [site for own in places.values() for ends in own for site in ends]
+    lines, points = [], []
+    for at, (kind, own) in enumerate(places.items()):
         x, y = (
             np.concatenate([np.r_[axis[ends], np.nan] for ends in own])
             for axis in (sites.longitude, sites.latitude)
         )
-        colour, symbol = _BUILT[at % len(_BUILT)]
+        (colour, symbol), name = _BUILT[at % len(_BUILT)], f"{kind}: {len(own)}"
+        if any(len(set(ends)) > 1 for ends in own):
+            lines.append(marks(x, y, name=name, line={"color": colour, "width": 3.5}))
+            continue
+        # Large enough to show around those that are drawn over it.
+        covering = sum(
+            any(ends in later for ends in own) for later in list(places.values())[at + 1 :]
+        )
         marker = {
             "color": colour,
-            "size": 9,
+            "size": 9 + 7 * covering,
             "symbol": symbol,
             "line": {"color": "white", "width": 1},
         }
-        mode, name = (
-            "lines+markers" if max(map(len, own)) > 1 else "markers",
-            f"{kind}: {len(own)}",
-        )
-        traces.append(
-            marks(x, y, mode, name=name, line={"color": colour, "width": 3.5}, marker=marker)
-        )
+        points.append(marks(x, y, "markers", name=name, marker=marker))
+    traces = [*lines, *points]
     frame = Frame.around(sites.latitude[seen], sites.longitude[seen], margin=0.4, spare_west=0.4)
     return Chart(
         "The plan on the map",
@@ -154,7 +156,7 @@ def _losses(paint: Paint, scenario: Scenario, under: Footprint | None) -> Chart 
     seen = []
     for name, value, own in towns[:_NAMED]:
         seen += own
-        words = charts.plain(f"{name}: {lost.text(value)}")
+        words = charts.plain(f"{name}: {lost.text(value, beside=towns[0][1])}")
         traces.append(
             marks([np.nan], [np.nan], "markers", marker=bubbles | {"size": 11}, name=words)
         )

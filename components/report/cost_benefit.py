@@ -2,8 +2,10 @@
 
 import pandas as pd
 
+from engine.errors import listing
 from engine.formats.spreadsheet import Formula
 from engine.results import Result
+from engine.settings import pairs
 
 TITLE = "Cost-benefit"
 # A sheet has its title and its headings in rows 1 and 2. These are the cells of the inputs.
@@ -13,6 +15,10 @@ _FIRST_PROJECT_ROW = 12
 
 def _annuity(years: str) -> str:
     return f"IF({_DISCOUNT}>0,(1-(1+{_DISCOUNT}/100)^-{years})/({_DISCOUNT}/100),{years})"
+
+
+def _renewals(years: str) -> str:
+    return f"MAX({_ANNUITY}/{_annuity(years)}-1,0)"
 
 
 def _verdict(row: int) -> list[Formula]:
@@ -47,7 +53,12 @@ def cost_benefit_sheet(plan: Result) -> pd.DataFrame:
     ]  # fmt: skip
     savings = ["saved_mwh", "saved_critical_mwh", "saved_repairs"]
     for row, one in enumerate(plan.tables["projects"].to_dict("records"), _FIRST_PROJECT_ROW):
-        running = f"=I{row}*(D{row}/100*{_ANNUITY}+MAX({_ANNUITY}/{_annuity(f'E{row}')}-1,0))"
+        lifetimes = pairs(one["lifetimes"])
+        renewals = _renewals(f"E{row}")
+        if len(lifetimes) > 1:  # the formula then holds them
+            renewals = "+".join(f"{share}*{_renewals(years)}" for years, share in lifetimes.items())
+            one["years"] = listing(list(lifetimes))
+        running = f"=I{row}*(D{row}/100*{_ANNUITY}+{renewals})"
         given = [
             one["project"],
             int(one["in_plan"]),

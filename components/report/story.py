@@ -84,6 +84,11 @@ class Story:
         )
         return Part(key, chapter, title, [words, *more], tiles_of(result), result.warnings)
 
+    def _whose(self, result: Result) -> str:
+        """Words to stand before a figure that is another scenario's."""
+        name = self.contents.origins.get(result.study, self.contents.work).scenario.name
+        return "" if name == self.scenario.name else f"For “{name}”: "
+
     def _summary(self) -> Iterator[Part]:
         if self.risk and self.risk is not self.plan:
             finding = self._answer("finding", SUMMARY, "The finding", self.risk)
@@ -95,8 +100,8 @@ class Story:
             metrics, money = self.risk.metrics, term("cost", self.risk).unit
             shares = [f"{row.hazard} ({percent(row.cost_share)})" for row in table.itertuples()]
             words = (
-                f"An average year has {estimated(metrics['before'], 'MWh')} not supplied, and costs "
-                f"{estimated(metrics['yearly_cost_before'], money)} in lost load and repairs. "
+                f"{self._whose(self.risk)}An average year has {estimated(metrics['before'], 'MWh')} not supplied, "
+                f"and costs {estimated(metrics['yearly_cost_before'], money)} in lost load and repairs. "
                 f"That is from {listing(shares, 12)}."
             )
             labels = {"yearly_cost_before": "cost_per_year", "before": "eens_mwh_per_year"}
@@ -164,7 +169,9 @@ class Story:
                 *items,
                 risk.stress_tests(result),
             ]
-        yield from self._shown("Yearly risk", result, items)
+        first, *rest = self._shown("Yearly risk", result, items)
+        whose = [f"{words}the risk before any plan."] if (words := self._whose(result)) else []
+        yield from (dataclasses.replace(first, text=whose), *rest)
         curves = (
             self.plan
             if self.plan and self.plan.proposed and "hazard_energy" in self.plan.tables
@@ -180,7 +187,8 @@ class Story:
                 )
                 items = [place, risk.of_hazard(result, title)[0], *risk.of_hazard(own, title)[1:]]
                 first, *rest = self._shown(title, result, items, f"{title}/")
-                yield from (dataclasses.replace(first, text=[_hazard_words(row, result)]), *rest)
+                words = self._whose(result) + _hazard_words(row, result)
+                yield from (dataclasses.replace(first, text=[words]), *rest)
 
     def _study(self, result: Result) -> Iterator[Part]:
         chapter = result.settings.get("name") or study_title(result.study)

@@ -9,12 +9,13 @@ from components.cli.commands import examples_for, with_assumptions
 from components.scripting.hazards import REGISTERED
 from components.scripting.results import Result, save_project
 from engine import scenario
-from engine.errors import InputError, excerpt
+from engine.errors import InputError, excerpt, listing
 from engine.formats.bundled import catalogue
 from engine.formats.coordinates import read_coordinates
 from engine.formats.networks import load_network, read_network
 from engine.formats.scenario_file import Work, read_work
 from engine.formats.text import read_bytes
+from engine.hazards.catalogue import HAZARDS
 from engine.sampling.runner import Runner
 from engine.settings import File
 from engine.studies.catalogue import check_settings, run_work
@@ -113,7 +114,7 @@ def run(
 ) -> Result:
     """Run a study, with the settings and the defaults of the command line.
 
-    For `compare`, `case` is a list of scenarios on one network; the settings of the first count.
+    For `compare`, `case` is a list of scenarios on one network; the first one sets the hazards.
     With `workers` above 1, a script needs the guard `if __name__ == "__main__":`. Without it no
     process is started. `scheduler` is the address of a Dask cluster.
     """
@@ -143,7 +144,15 @@ def _together(study: str, scenarios: list[Scenario]) -> Scenario:
         raise InputError("only compare takes a list, of at least one scenario")
     first, *others = scenarios
     network, work = first._work.scenario.network, first._work.replace(others=(), position=0)
-    for own in (other._work.scenario for other in others):
+    for other in others:
+        own, theirs = other._work.scenario, other._work.settings
+        if differing := [
+            name for name in HAZARDS if theirs.get(name) not in (None, {}, work.settings.get(name))
+        ]:
+            raise InputError(
+                f"“{own.name}” has other settings of {listing(differing)} than the first scenario. "
+                "All meet the same events, so give those settings to the first alone"
+            )
         if own.network.fingerprint != network.fingerprint:
             raise InputError("the scenarios to compare must be on one network")
         work = work.added(own, own.name)

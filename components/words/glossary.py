@@ -228,6 +228,8 @@ GLOSSARY = {
     "measures": ("Measures", "", "As they are spelled on the command line."),
     "upkeep": ("Upkeep, % a year", "", "As a share of the cost."),
     "years": ("Lifetime", "years", "After this it is renewed."),
+    "lifetimes": ("Lifetimes", "", "Each in years, with the share of the cost that is renewed after it."),
+    "verdict": ("Verdict", "", "Why it is left out, or else whether it pays with any one input at its worse case."),
     "source": ("Source", "", "Where the cost is from."),
     "saved_mwh": ("Other load saved", "MWh", "In a year, times the loads' weights."),
     "saved_critical_mwh": ("Critical load saved", "MWh", "In a year, times the loads' weights."),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from engine.errors import Doubt, InputError, excerpt, listing, located
+from engine.formats.currencies import currency_doubts
 from engine.formats.reading import Reading
 from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
 from engine.formats.tables.units import BY_READER, LENGTH, MONEY, POWER, SPEED, Quantity
@@ -72,7 +73,11 @@ _FAR_FROM_USUAL = 100  # times a placeholder's cost, or that many times less
 
 
 def read_costs(
-    data: bytes, file_name: str, kinds: Sequence[type[Measure]], reading: Reading | None = None
+    data: bytes,
+    file_name: str,
+    kinds: Sequence[type[Measure]],
+    reading: Reading | None = None,
+    currency: str = "USD",
 ) -> tuple[list[CostRow], list[str]]:
     """One row per kind that the table lists, in our units, and notes on the reading."""
     with located(file_name):
@@ -98,6 +103,8 @@ def read_costs(
             except InputError as error:
                 faults.append((row, str(error)))
         sheet.refuse(faults)
+        prices = [sheet.heading("unit_cost"), *sheet.cells("unit_cost"), *sheet.cells("cost_unit")]
+        sheet.note(*currency_doubts(prices, currency))
     read = [
         f"{kind.kind()} at {rows[kind.kind()].unit_cost:.4g} M per {kind.priced_per}"
         for kind in kinds

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.errors import Doubt, InputError, counted, excerpt, listing, located
+from engine.formats.currencies import currency_doubts
 from engine.formats.reading import Reading
 from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
 from engine.formats.tables.units import MONEY, Quantity
@@ -28,7 +29,7 @@ _WANTED = {
     "choice": Column(("force", "forced"), fallbacks=("status", "include")),
 }  # fmt: skip
 _CHOICES = {
-    "free": ("", "free", "optional", "candidate", "auto"),
+    "free": ("", "free", "optional", "candidate", "proposed", "auto"),
     "in": ("in", "forcein", "forcedin", "must", "committed", "required"),
     "out": ("out", "forceout", "forcedout", "never", "exclude", "excluded"),
 }
@@ -37,7 +38,12 @@ _LEAST_MILLIONS = 0.001
 
 
 def read_projects(
-    data: bytes, file_name: str, reading: Reading | None = None, *, scenario: Scenario
+    data: bytes,
+    file_name: str,
+    reading: Reading | None = None,
+    *,
+    scenario: Scenario,
+    currency: str = "USD",
 ) -> tuple[list[dict[str, Any]], list[str]]:
     """The projects as a plan's settings hold them, and notes on the reading.
 
@@ -46,6 +52,7 @@ def read_projects(
     with located(file_name):
         sheet = read_sheet(data, _WANTED, ["name", "measures"], reading)
         numbers = {key: sheet.numbers(key, np.nan).tolist() for key in ("cost", "upkeep", "years")}
+        sheet.note(*currency_doubts([sheet.heading("cost"), *sheet.cells("cost")], currency))
         names, first_row, faults = sheet.texts("name"), dict[str, int](), []
         found: dict[str, dict[str, Any]] = {}
         for row, (text, choice) in enumerate(
@@ -122,16 +129,13 @@ def _notes(sheet: Sheet, names: list[str], projects: list[dict[str, Any]]) -> li
     notes = [f"Read {counted(len(projects), 'project')}."]
     if unpriced := [one["name"] for one in projects if "cost" not in one]:
         notes.append(f"No cost is given for {listing(unpriced)}, so the unit costs apply.")
-    if len(projects) < len(sheet) and "cost" in sheet.found:
-        priced = {one["name"] for one in projects if "cost" in one}
-        if blank := [
-            row
-            for row, (name, cost) in enumerate(zip(names, sheet.texts("cost"), strict=True))
-            if name in priced and not cost
-        ]:
+    for key, noun in (("cost", "cost"), ("upkeep", "upkeep"), ("years", "lifetime")):
+        given = {one["name"] for one in projects if key in one}
+        cells = enumerate(zip(names, sheet.texts(key), strict=True))
+        if blank := [row for row, (name, cell) in cells if name in given and not cell]:
             notes.append(
                 Doubt(
-                    f"No cost is given in {sheet.places(blank)}. The project's other rows are taken to cover it."
+                    f"No {noun} is given in {sheet.places(blank)}. The project's other rows are taken to cover it."
                 )
             )
     if len(projects) < len(sheet):

@@ -1,7 +1,7 @@
 """A number with its 95 % interval, and arithmetic on such numbers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -24,6 +24,8 @@ class Estimate:
     high: float | None = None
     samples: int | None = None
     terms: Floats | None = field(default=None, repr=False, compare=False)
+    # Of a sum of independent samples: each one's own terms.
+    parts: tuple[Floats, ...] = field(default=(), repr=False, compare=False)
 
 
 def unseen_share(count: int) -> float:
@@ -55,12 +57,13 @@ def scaled(estimate: Estimate, factor: float) -> Estimate:
         return Estimate(0.0)
     low, high = (None if end is None else end * factor for end in (estimate.low, estimate.high))
     terms = None if estimate.terms is None else estimate.terms * factor
-    return Estimate(estimate.value * factor, low, high, estimate.samples, terms)
+    parts = tuple(part * factor for part in estimate.parts)
+    return Estimate(estimate.value * factor, low, high, estimate.samples, terms, parts)
 
 
 def shifted(estimate: Estimate, offset: float) -> Estimate:
     low, high = (None if end is None else end + offset for end in (estimate.low, estimate.high))
-    return Estimate(estimate.value + offset, low, high, estimate.samples, estimate.terms)
+    return replace(estimate, value=estimate.value + offset, low=low, high=high)
 
 
 def total(first: Estimate, second: Estimate) -> Estimate:
@@ -76,6 +79,9 @@ def difference(after: Estimate, before: Estimate) -> Estimate:
     value = after.value - before.value
     if after.terms is None or before.terms is None or len(after.terms) != len(before.terms):
         return Estimate(value)
+    if after.parts and list(map(len, after.parts)) == list(map(len, before.parts)):
+        changes = [now - was for now, was in zip(after.parts, before.parts, strict=True)]
+        return summed(changes, least=-np.inf)
     terms = after.terms - before.terms
     below, above = _margins(terms)
     return Estimate(value, value - below, value + above, len(terms), terms)
@@ -84,12 +90,13 @@ def difference(after: Estimate, before: Estimate) -> Estimate:
 def summed(parts: Sequence[Floats], least: float = 0.0) -> Estimate:
     """The sum of the means of independent samples, which may differ in size.
 
-    They are pooled into one sample with the same mean and the same variance of it, so that two
-    such sums on the same events can be compared as any estimates can.
+    Each has its own margins, for its own skew and tail, and those add as variances do. `terms` pools
+    them into one sample with the same mean and the same variance of it.
     """
     if not parts:
         return Estimate(0.0)
     count, value = sum(map(len, parts)), sum(float(part.mean()) for part in parts)
-    return mean(
-        np.concatenate([value + (part - part.mean()) * count / len(part) for part in parts]), least
-    )
+    below, above = np.linalg.norm([_margins(part) for part in parts], axis=0).tolist()
+    terms = np.concatenate([value + (part - part.mean()) * count / len(part) for part in parts])
+    low = max(value - below, min(least, value))
+    return Estimate(value, low, value + above, count, terms, tuple(parts))

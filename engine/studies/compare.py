@@ -181,7 +181,8 @@ def _in_money(yearly: pd.DataFrame | None, card: pd.DataFrame, settings: Setting
     words = f"“{first['scenario']}” loses {cost.with_interval} a year"
     if not is_clear(change, first["cost_per_year"]):
         return f"{words}. "
-    return f"{words}, and “{best['scenario']}” {estimated(size_of(change), money)} less. "
+    saving = estimated(size_of(change), money)
+    return f"{words}, and “{best['scenario']}” {saving} less, not counting what measures cost. "
 
 
 def _tables(

@@ -17,7 +17,7 @@ from engine.studies.planning.settings import Settings, plannable
 
 
 def _read(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
-    changes = Settings.from_files({"costs": file}, {}, session.scenario)
+    changes = Settings.from_files({"costs": file}, vars(session.settings("plan")), session.scenario)
     notes = changes.pop("notes", [])
     before = session.settings("plan")
     after = settings_in(configured(session.work, "plan", **changes), "plan")

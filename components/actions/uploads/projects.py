@@ -21,7 +21,9 @@ from engine.studies.planning.settings import Settings
 
 
 def _read(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
-    changes = Settings.from_files({"projects": file}, {}, session.scenario)
+    changes = Settings.from_files(
+        {"projects": file}, vars(session.settings("plan")), session.scenario
+    )
     notes = changes.pop("notes")
     settings = settings_in(configured(session.work, "plan", **changes), "plan")
     projects, money = own_projects(session.scenario, settings), millions(settings.currency)
@@ -35,7 +37,7 @@ def _read(session: Session, file: File) -> tuple[dict[str, Any], Summary]:
             listing(list(map(str, one.measures))),
             amount(one.cost, money),
             f"{one.upkeep:.3g} %",
-            str(one.years),
+            listing([years for years, _ in one.lifetimes]),
             one.choice,
         )
         for one in projects

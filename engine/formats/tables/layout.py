@@ -89,9 +89,11 @@ def _is_units_row(cells: list[str], found: dict[str, int], matcher: Matcher) -> 
     if all(re.fullmatch(r"[(\[].*[)\]]|-?", cell) for cell in cells):
         return True
     measured = [cells[at] for name, at in found.items() if matcher.columns[name].quantity]
+    # Under a column of names, A and M are names.
+    unknown = [cell for at, cell in enumerate(cells) if at not in found.values()]
     return any(
         cell and quantity.unit_spelled(cell)
-        for cell in measured or cells
+        for cell in measured or unknown
         for quantity in QUANTITIES
     )
 

@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
-from engine.consequence.by_bus import LOST_LOAD, lost_load_table
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError, counted, listing
 from engine.flow.model import CRITICAL
@@ -17,14 +15,14 @@ from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.sizing import is_small
 from engine.studies.assess import standing_sentence
-from engine.studies.planning.appraised import Appraised
 from engine.studies.planning.judging import Judged, judge
 from engine.studies.planning.ledger import Ledger
 from engine.studies.planning.net_benefit import NetBenefitSearch
 from engine.studies.planning.pricing import cost_warnings, source_of
-from engine.studies.planning.projects import MEASURE_COLUMNS, Project, measures_of
+from engine.studies.planning.projects import Project, measures_of
 from engine.studies.planning.prospects import more_standing_mw, own_projects, proposed_projects
 from engine.studies.planning.settings import Settings
+from engine.studies.planning.tables import plan_tables
 from engine.studies.risk import findings
 from engine.studies.risk.settings import ALL
 from engine.studies.risk.threats import YEARLY, Sampled, Threats, cases_in, threats_of
@@ -66,7 +64,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     return Result(
         _summary(judged, scenario, settings) + standing_sentence(standing_mw),
         _metrics(judged) | {"standing_shed_mw": Estimate(standing_mw)},
-        _tables(judged, scenario, settings) | {"checks": findings.checks_table(threats.rated)},
+        plan_tables(judged, scenario, settings) | {"checks": findings.checks_table(threats.rated)},
         [
             method,
             *own_notes,
@@ -299,76 +297,3 @@ def _notes(judged: Judged, settings: Settings) -> list[str]:
     if forced := [one.name for one in settings.projects if one.choice == "in"]:
         notes.append(f"Forced in: {listing(forced, 12)}.")
     return notes
-
-
-def _tables(judged: Judged, scenario: Scenario, settings: Settings) -> dict[str, pd.DataFrame]:
-    before, after, plan = judged[:3]
-    grid = scenario.grid
-    frontier = [
-        (cost, (one := year.energy()).value, one.low, one.high, year.cost().value)
-        for cost, year in judged.steps
-    ]
-    by_bus = {"eens_mwh_per_year": after.by_bus(grid), "without_plan": before.by_bus(grid)}
-    return {
-        "measures": _measures(judged.chosen, scenario),
-        "projects": _projects(judged, scenario),
-        "frontier": pd.DataFrame(
-            frontier, columns=["cost", "risk", "low", "high", "cost_per_year"]
-        ),
-        "sensitivity": plan.sensitivity(settings.value_per_mwh, settings.currency).head(
-            5 if judged.chosen else 0
-        ),
-        "savings": pd.DataFrame([_savings(plan)]),
-        **findings.risk_tables(before, scenario, after if judged.chosen else None),
-        LOST_LOAD: lost_load_table(grid, by_bus),
-    }
-
-
-def _with_ends(**estimates: Estimate) -> dict[str, float | None]:
-    return {
-        f"{name}{end}": value
-        for name, one in estimates.items()
-        for end, value in (("", one.value), ("_low", one.low), ("_high", one.high))
-    }
-
-
-def _savings(one: Appraised) -> dict[str, float]:
-    """In a year."""
-    return {
-        "saved_mwh": one.by_class_mwh[0],
-        "saved_critical_mwh": one.by_class_mwh[1],
-        "saved_repairs": one.repairs,
-    }
-
-
-def _projects(judged: Judged, scenario: Scenario) -> pd.DataFrame:
-    rows = []
-    others = sorted(judged.others, key=lambda one: -one.benefit.value / max(one.cost, 1e-9))
-    for rank, one in enumerate([*judged.chosen, *others], 1):
-        (project,), in_plan = one.projects, rank <= len(judged.chosen)
-        rows.append({
-            "project_rank": rank, "project": project.title(scenario.network), "in_plan": in_plan, "cost": one.cost,
-            **_with_ends(benefit=one.benefit, net_benefit=one.net_benefit, benefit_cost_ratio=one.ratio),
-            "always_pays": one.always_pays if in_plan else None, "choice": project.choice,
-            "measures": "; ".join(map(str, project.measures)), "upkeep": project.upkeep, "years": project.years,
-            **_savings(one),
-        })  # fmt: skip
-    return pd.DataFrame(
-        rows, columns=None if rows else ["project_rank", "project", "in_plan", "cost", "benefit"]
-    )
-
-
-def _measures(chosen: Sequence[Appraised], scenario: Scenario) -> pd.DataFrame:
-    """The measures of one project share its figures equally."""
-    rows = []
-    for one in chosen:
-        (project,), saved = one.projects, one.saved_mwh
-        shares = np.array(
-            [one.cost, saved.value, saved.low, saved.high, one.benefit.value], float
-        ) / len(project.measures)
-        title = project.title(scenario.network)
-        rows += [
-            (str(own), own.words, *shares.tolist(), one.ratio.value, title)
-            for own in project.measures
-        ]
-    return pd.DataFrame(rows, columns=[*MEASURE_COLUMNS, "project"])

@@ -19,7 +19,8 @@ class Appraisal(NamedTuple):
     def running_share(self, upkeep_percent: float, lifetime_years: int) -> float:
         """As a share of a project's cost: the present value of its upkeep and its renewals.
 
-        A renewal counts for the years of it that are used. Life that is left at the end earns no credit.
+        A renewal counts for the years of it that are used. A first life that outlasts the appraisal
+        earns no credit.
         """
         renewals = max(self.annuity / annuity_factor(lifetime_years, self.discount) - 1, 0)
         return upkeep_percent / 100 * self.annuity + renewals

@@ -1,5 +1,6 @@
 """Projects: measures that are bought together, with their price, upkeep and lifetime."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Annotated, Literal, NamedTuple
 
@@ -44,31 +45,35 @@ class OwnProject(Strict):
         return tuple(str(parse_measure(text)) for text in texts)
 
 
+class Lifetime(NamedTuple):
+    years: int
+    share: float  # of a project's cost, which is spent again after so many years
+
+
 class Project(NamedTuple):
     """What a plan buys in one step."""
 
     measures: tuple[Measure, ...]
     cost: float
     upkeep: float = 0.0  # per cent of the cost, each year
-    years: int = USUAL_YEARS
+    lifetimes: tuple[Lifetime, ...] = (Lifetime(USUAL_YEARS, 1.0),)
     name: str = ""  # if it is the planner's own
     choice: Choice = "free"
+    shares: tuple[float, ...] = ()  # each measure's, of the cost; none if they are not known
 
     @classmethod
     def priced(
         cls, measures: Sequence[Measure], offers: Sequence[Offer], grid: Network
     ) -> "Project":
-        """Each measure on its own terms. Upkeep and lifetime are means, weighted by cost."""
+        """Each measure on its own terms."""
         costs = [one.price(grid, offer) for one, offer in zip(measures, offers, strict=True)]
-        shares = [cost / sum(costs) if sum(costs) else 1 / len(costs) for cost in costs]
-        upkeep = sum(
-            share * (offer.upkeep or 0) for share, offer in zip(shares, offers, strict=True)
-        )
-        years = sum(
-            share * (offer.years or USUAL_YEARS)
-            for share, offer in zip(shares, offers, strict=True)
-        )
-        return cls(tuple(measures), sum(costs), upkeep, round(years))
+        shares = tuple(cost / sum(costs) if sum(costs) else 1 / len(costs) for cost in costs)
+        upkeep, by_years = 0.0, defaultdict[int, float](float)
+        for share, offer in zip(shares, offers, strict=True):
+            upkeep += share * (offer.upkeep or 0)
+            by_years[offer.years or USUAL_YEARS] += share
+        lifetimes = tuple(Lifetime(*pair) for pair in sorted(by_years.items()))
+        return cls(tuple(measures), sum(costs), upkeep, lifetimes, shares=shares)
 
     @property
     def repeatable(self) -> bool:
@@ -80,7 +85,9 @@ class Project(NamedTuple):
         return frozenset((one.kind(), one.target) for one in self.measures)
 
     def running_cost(self, appraisal: Appraisal) -> float:
-        return self.cost * appraisal.running_share(self.upkeep, self.years)
+        return self.cost * sum(
+            share * appraisal.running_share(self.upkeep, years) for years, share in self.lifetimes
+        )
 
     def title(self, network: Network) -> str:
         first = measure_words(self.measures[0], network)

@@ -22,7 +22,7 @@ from engine.sizing import is_small
 from engine.studies.planning.candidates import listed_sites
 from engine.studies.planning.ledger import protected_by
 from engine.studies.planning.new_lines import new_lines_to
-from engine.studies.planning.projects import USUAL_UPKEEP, Project
+from engine.studies.planning.projects import USUAL_UPKEEP, Lifetime, Project
 from engine.studies.planning.settings import Settings, plannable
 from engine.studies.planning.worth import SupplyWorth, Worth
 from engine.studies.risk.year import Year
@@ -30,6 +30,7 @@ from engine.studies.risk.year import Year
 _MORE_PROTECTED = (
     8  # times the shortlist: protection is quick to judge, since it touches few events
 )
+_MOST_SIZES = 8  # of one measure at one site
 _NEAR_MISSES = 2  # are tried even if nothing promises to pay
 
 
@@ -60,7 +61,8 @@ def own_projects(scenario: Scenario, settings: Settings) -> list[Project]:
             usual = (
                 settings.priced(measures, grid) if has_terms else Project(measures, 0, USUAL_UPKEEP)
             )
-        given = own.model_dump(exclude={"measures"}, exclude_none=True)
+        given = own.model_dump(exclude={"measures", "years"}, exclude_none=True)
+        given |= {"lifetimes": (Lifetime(own.years, 1.0),)} if own.years else {}
         found.append(usual._replace(**given))
     return found
 
@@ -176,7 +178,16 @@ class _Guesser:
         suited = sorted(
             {one for worth in felt for one in worth.account.threat.own.sizes_for(kind, site)}
         )
-        return (suited[-4:] if is_small(self.grid) else suited[-1:]) or [size]
+        within = [one for one in suited if self._is_affordable(kind, site, one)] or suited[:1]
+        count = min(len(within), _MOST_SIZES if is_small(self.grid) else 1)
+        spread = (
+            np.linspace(len(within) - 1, 0, count).round().astype(int)
+        )  # the largest in any case
+        return [within[at] for at in spread[::-1]] or [size]
+
+    def _is_affordable(self, kind: type[Measure], site: str, size: float) -> bool:
+        step = kind.step(site, size, self.grid) if self.settings.budget is not None else ()
+        return not step or self.settings.priced(step, self.grid).cost <= self.settings.most_cost
 
     def _supplies(self, kind: type[Measure], site: str) -> Iterator[Prospect]:
         """Sized for the bus's own shed, and for all the loss that supply there can lower."""

@@ -175,7 +175,9 @@ class Settings(RiskSettings):
         against, goal = values.get("against"), values.get("goal")
         limited = any(values.get(key) is not None for key in _LIMITS)
         if goal is None:
-            is_open = against is None and (not limited or bool(values.get("projects")))
+            is_open = against is None and (
+                not limited or any(map(values.get, ("projects", "hazards")))
+            )
             goal = NET_BENEFIT if against == ALL or is_open else "expected"
         return against or (ALL if goal == NET_BENEFIT else _USUAL_HAZARD), goal
 
@@ -247,17 +249,20 @@ class Settings(RiskSettings):
         cls, files: dict[str, File], values: dict[str, Any], scenario: Scenario
     ) -> dict[str, Any]:
         found: dict[str, Any] = {"notes": []}
+        currency = values.get("currency", cls.model_fields["currency"].default)
         if "costs" in files:
-            found = cls._from_costs(files["costs"], scenario)
+            found = cls._from_costs(files["costs"], scenario, currency)
         if "projects" in files:
-            projects, notes = read_projects(*files["projects"], scenario=scenario)
+            projects, notes = read_projects(
+                *files["projects"], scenario=scenario, currency=currency
+            )
             found |= {"projects": projects, "notes": found["notes"] + notes}
         return found
 
     @classmethod
-    def _from_costs(cls, file: File, scenario: Scenario) -> dict[str, Any]:
+    def _from_costs(cls, file: File, scenario: Scenario, currency: str) -> dict[str, Any]:
         kinds = plannable()
-        rows, notes = read_costs(file.content, file.name, kinds, file.reading)
+        rows, notes = read_costs(file.content, file.name, kinds, file.reading, currency)
         options = {
             kind.kind(): cls().offer(kind).model_dump() | {"allowed": False} for kind in kinds
         }
