@@ -108,6 +108,17 @@ def test_ones_own_hazard_by_hand(forgotten, tmp_path):
         ridethrough.register_hazard("typhoon", slide, assets=[])
 
 
+@pytest.mark.parametrize("settings", [{}, {"precision": 20, "samples": 5000}])
+def test_a_measure_that_does_nothing_changes_nothing_in_an_own_hazard(forgotten, settings):
+    def slide(random):
+        return [ridethrough.Damage("bus:8", 60)] if random.random() < 0.5 else []
+
+    ridethrough.register_hazard("slide", slide, assets=["bus:8"])
+    result = ridethrough.run("slide", "rts24", measures=["der:1:1"], **settings)
+    assert result.metrics["ens_mwh"].value > 0
+    assert (result.change["ens_mwh"].low, result.change["ens_mwh"].high) == (0, 0)
+
+
 def test_scenarios_are_compared_as_a_list():
     helped = ridethrough.Scenario("rts24", name="DER", measures=["der:19:100"])
     result = ridethrough.run("compare", ["rts24", helped], against="hilp", yearly=False)

@@ -98,6 +98,8 @@ class Hazard(EventSet[Settings]):
     def peak_sampling(self) -> Sampling:
         grid, settings = self.scenario.grid, self.settings
         samples = settings.samples or (2000 if is_quick(grid, settings.flow) else 300)
+        if self.restoration_settings:
+            samples = self.energy_sampling().samples
         return Sampling(
             samples, batch_size(grid, settings.flow), settings.precision, ranked=samples
         )

@@ -91,10 +91,12 @@ def assess(
                 )
             _add_peak(result, hazard, peak)
         if hazard.restoration_settings:
+            sampling = _ranking(hazard.energy_sampling(), settings)
+            if peak and "recovery_samples" not in type(settings).model_fields:
+                # `samples` counts both, so that a run without the measures meets the same events.
+                sampling = dataclasses.replace(sampling, samples=peak.drawn, precision=None)
             with runner.part(peaked, restored):
-                energy = energy_losses(
-                    hazard, _ranking(hazard.energy_sampling(), settings), runner, located=True
-                )
+                energy = energy_losses(hazard, sampling, runner, located=True)
             _add_energy(result, hazard, energy)
         _add_lost_load(result, hazard, Assessment(peak, energy))
         result.summary = result.summary.strip()
