@@ -18,6 +18,7 @@ from engine.consequence.settings import RestorationSettings
 from engine.flow.shed import ShedSolver
 from engine.grid.fuels import forms_grid, is_wind_or_solar
 from engine.grid.network import Generators
+from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.studies.catalogue import run_study, run_work
 from engine.studies.caution import MAY_BE_OPTIMISTIC
@@ -193,6 +194,25 @@ def test_the_answer_says_which_assumption_matters_and_only_then():
     assert warnings(chain("gas"), "1-2") == [
         f"{MAY_BE_OPTIMISTIC}: with only the largest island surviving, 30 MW is shed."
     ]
+
+
+@pytest.mark.parametrize(("near_pu", "is_dear"), [(0.001, True), (0.1, False)])
+def test_a_priority_that_sheds_much_to_save_little_is_said(near_pu, is_dear):
+    """The critical load alone fills 1-2, which also carries `near_pu` of what bus 3 takes."""
+    lines = [(1, 2, 0.5, 50), (1, 3, near_pu, 0), (2, 3, 0.5 - near_pu, 0)]
+    result = run_study(
+        "outage", Scenario(network=grid([0, 100, 200], lines, {1: 400}), critical=[2])
+    )
+    assert result.metrics["shed_mw"].value == approx(200)
+    assert any("at any price" in words for words in result.warnings) == is_dear
+
+
+def test_progress_says_when_it_is_without_the_measures(rts24):
+    said = []
+    runner = Runner(lambda done, doing: said.append((done, doing)), workers=1)
+    run_study("hilp", rts24.changed(measures=["der:19:100"]), {"samples": 100}, runner)
+    assert {doing.startswith("Without") for done, doing in said if done > 0.5} == {True}
+    assert {doing.startswith("Without") for done, doing in said if done < 0.5} == {False}
 
 
 def test_a_plan_puts_no_der_where_it_cannot_survive():

@@ -46,9 +46,14 @@ def values_of(result):
     return {key: one.value for key, one in result.metrics.items()}
 
 
-def test_an_assets_share_has_no_interval_and_so_only_two_digits():
-    _, value = by_asset(run("risk", pair(), FLOOD)).figure["layout"]["annotations"]
-    assert (round(FLOOD_YEAR, 2), value["text"]) == (8.41, "<b>8.4 M USD</b>")
+@pytest.mark.parametrize(("metres", "effort", "is_chance"), [(1.2, 1, False), (0.75, 0.06, True)])
+def test_an_assets_share_has_an_interval_and_a_warning_if_it_is_chance(metres, effort, is_chance):
+    result = run("risk", pair(), FLOOD | {"intensity": metres}, effort=effort)
+    first, whole = result.tables["assets"].iloc[0], result.metrics["cost_per_year"]
+    # The one asset causes all of the loss.
+    assert (first["cost_per_year"], first["high"]) == approx((whole.value, whole.high), rel=0.02)
+    assert ("order of the assets" in " ".join(result.warnings)) == is_chance
+    assert "error_x" in by_asset(result).figure["data"][0]
 
 
 def test_a_year_by_hand():

@@ -194,10 +194,10 @@ def test_search_goes_by_name_and_by_number():
         return search(scenario, text, None)[0]
 
     assert first(TEXAS, "portland gregory") == {
-        "value": "4057-4145/1",
-        "label": "Line GREGORY – PORTLAND (4057-4145/1)",
+        "value": "4057-4145",
+        "label": "2 circuits GREGORY – PORTLAND (4057-4145)",
     }
-    assert first(TEXAS, "4145-4057")["value"] == "4057-4145/1"
+    assert first(TEXAS, "4057-4145/2")["value"] == "4057-4145/2"
     assert first(TEXAS, "houston 5")["label"].startswith("HOUSTON 5 ")
     assert first(RTS, "bus 2")["value"] == "bus:2"
     assert search(TEXAS, "no such place", None) == []
@@ -219,3 +219,8 @@ def test_a_report_has_the_map_and_says_when_a_pin_is_outdated():
     assert any(trace.get("name", "").startswith("Houston: ") for trace in pin.figure.data)
     assert "largest near Houston" in report_html(contents)
     assert outdated(pin, work) == [] != outdated(pin, work.changed(out=()))
+
+
+def test_the_search_offers_a_double_line_whole_and_then_each_circuit(rts24):
+    found = [one["value"] for one in search(rts24, "21-15", None)]
+    assert found == ["15-21", "15-21/1", "15-21/2"]

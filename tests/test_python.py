@@ -164,3 +164,10 @@ def test_scenarios_with_different_hazards_are_not_compared():
     rare, often = (base.configured("hazard", circle="22.3:113.2", return_years=n) for n in (50, 10))
     with pytest.raises(ridethrough.InputError, match="other settings of hazard"):
         ridethrough.run("compare", [rare, ridethrough.Scenario(often, name="Often")])
+
+
+def test_a_mistaken_argument_is_told_how_it_is_given():
+    with pytest.raises(ridethrough.InputError, match="takes names"):
+        ridethrough.Scenario("rts24", out=[(2, 6)])
+    with pytest.raises(ridethrough.InputError, match=r"Scenario\(case, load_scale="):
+        ridethrough.run("hilp", "rts24", load_scale=1.3)

@@ -37,7 +37,7 @@ def projects(result: Result) -> Table:
         "Projects, out of sample" + ("" if is_all_in else ": those in the plan, then others"),
         table,
         "pick_project",
-        empty="No project was found that lowers the losses.",
+        empty="No candidate promised to return its cost.",
         hidden=(
             *_LEFT_TO_THE_CSV,
             *(key for key in table if key.endswith(("_low", "_high"))),

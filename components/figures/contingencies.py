@@ -31,7 +31,8 @@ def tabs(result: Result, rank: Rank | None = None) -> Tabs:
         frame = pd.concat([frame[first], frame.drop(columns=first)], axis=1)
         hidden = ("out" if is_named else "name", "overloads", *frame.columns[len(first) :])
         title = f"{_TITLES[by]}. Click one to see it on the drawing"
-        return [Table(title, frame, "show_contingency", hidden=hidden)]
+        labels = {"branch": "Fullest branch"}
+        return [Table(title, frame, "show_contingency", hidden=hidden, labels=labels)]
 
     def worst() -> list[Item]:
         label = "name" if is_named else "out"

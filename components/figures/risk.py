@@ -149,7 +149,7 @@ def of_hazard(result: Result, title: str) -> list[Item]:
             return {"": table[~table["with_plan"]]}
         return {WITH_PLAN: table[table["with_plan"]], WITHOUT_PLAN: table[~table["with_plan"]]}
 
-    weakest = _roughly(own("hazard_assets"), "cost_per_year")
+    weakest = own("hazard_assets")
     assets = ranking({"": weakest}, "asset", "cost_per_year", unit=term("cost", result).unit)
     return [
         Chart("Saved per year if an asset never failed", assets),

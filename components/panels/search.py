@@ -10,7 +10,7 @@ from components.canvas.one_line import branch_kinds
 from components.keyed import Keyed
 from components.map.sites import place_key, sites_of
 from engine.grid.names import exact_names
-from engine.grid.titles import slot_title
+from engine.grid.titles import slot_title, title
 from engine.scenario import Scenario
 
 _MOST_FOUND = 40
@@ -24,8 +24,8 @@ def _entries(key: Keyed) -> list[tuple[str, str, str]]:
     sites = sites_of(scenario) if grid.is_placed else None
 
     def entry(slot: int, bus: int, kind: str = "", size: str = "") -> tuple[str, str, str]:
-        title = slot_title(grid, slot)
-        words = f"{kind} {sites.located(title, bus) if sites else title}{size}".strip()
+        own = slot_title(grid, slot)
+        words = f"{kind} {sites.located(own, bus) if sites else own}{size}".strip()
         town = sites.town[sites.of_bus[bus]] if sites else ""
         return exact_names(grid)[slot], words, f"{_plain(words)} {_plain(town)}"
 
@@ -34,6 +34,11 @@ def _entries(key: Keyed) -> list[tuple[str, str, str]]:
         entry(slots.buses.start + row, row, size=f", {kv[row]:g} kV" if kv[row] else "")
         for row in range(len(grid.buses))
     ]
+    for rows in grid.circuits.values():
+        name, has_circuit, _ = exact_names(grid)[rows[0]].partition("/")
+        if has_circuit and len(rows) > 1:
+            words = f"{len(rows)} circuits {title(grid, name)}"
+            entries.append((name, words, _plain(words)))
     branches = zip(
         np.r_[slots.branches, slots.links], grid.ends[0], branch_kinds(grid), strict=True
     )

@@ -18,7 +18,7 @@ from engine.formats.text import read_bytes
 from engine.hazards.catalogue import HAZARDS
 from engine.sampling.runner import Runner
 from engine.settings import File
-from engine.studies.catalogue import check_settings, run_work
+from engine.studies.catalogue import check_settings, run_work, settings_type
 from engine.studies.configuring import with_typed
 
 if TYPE_CHECKING:
@@ -74,6 +74,8 @@ class Scenario:
             )
         if isinstance(changes.get("out"), str):
             changes["out"] = changes["out"].split(",")
+        if not all(isinstance(name, str) for name in changes.get("out") or ()):
+            raise InputError('out takes names, as in out=["2-6", "bus:7"]')
         own = self._work.scenario
         if coords is not None and not isinstance(coords, Mapping):
             coords, notes = read_coordinates(*_file(coords)[:2], own.grid)
@@ -89,6 +91,11 @@ class Scenario:
         if "scenarios" in settings:
             raise InputError("give the scenarios to compare in place of the case, as a list")
         twin, work = Scenario(self), with_assumptions(self._work, settings)
+        own = settings_type(study).model_fields
+        if misplaced := [key for key in settings if key in _CHANGES and key not in own]:
+            raise InputError(
+                f"that is no setting of a study; write Scenario(case, {misplaced[0]}=…)"
+            )
         twin._work, notes = with_typed(work, study, settings, _file)
         twin.notes += notes
         return twin

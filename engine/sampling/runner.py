@@ -34,7 +34,7 @@ class Runner:
     ) -> None:
         """With `workers` unset, all cores are used once a job proves long enough to gain."""
         self._progress, self._workers = progress, workers
-        self._start, self._width, self._quiet = 0.0, 1.0, False
+        self._start, self._width, self._quiet, self._label = 0.0, 1.0, False, ""
         self._cluster = Cluster(scheduler) if scheduler else None
         self._pool: ProcessPoolExecutor | None = None
         self.may_start_processes = True
@@ -63,6 +63,15 @@ class Runner:
             self._start, self._width = outer
 
     @contextmanager
+    def labelled(self, label: str) -> Iterator[None]:
+        """These words stand before whatever is reported inside."""
+        outer, self._label = self._label, label
+        try:
+            yield
+        finally:
+            self._label = outer
+
+    @contextmanager
     def quietly(self, done: float, doing: str) -> Iterator[None]:
         """Report once, and nothing from inside."""
         self.report(done, doing)
@@ -84,7 +93,7 @@ class Runner:
     def announce(self, done: float, doing: str) -> None:
         """Report, even from inside `quietly`."""
         if self._progress:
-            self._progress(self._start + done * self._width, doing)
+            self._progress(self._start + done * self._width, self._label + doing)
 
     def map(
         self, task: Callable[[Batch], Answer], work: Sequence[Batch], doing: str

@@ -154,7 +154,7 @@ def run_study(
         result = study.run(scenario, settings, runner)
     if compared:
         same = _on_the_same_events(settings.without_measures(scenario), result)
-        with runner.part(0.5, 1):
+        with runner.part(0.5, 1), runner.labelled("Without the measures: "):
             result.compare_with(study.run(scenario.without_measures(), same, runner))
         _warn_of_standing_shed(result)
     if idle:

@@ -1,4 +1,4 @@
-"""Whether the assumptions that flatter a grid matter to a result, judged on some of its states."""
+"""Whether the assumptions, or the priority of critical load, matter to a result, on some of its states."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -9,17 +9,19 @@ import numpy as np
 from engine.arrays import Floats
 from engine.consequence.damage import Event
 from engine.consequence.events import EventSet
+from engine.flow.model import TOTAL
 from engine.flow.shed import Flow, ShedSolver
 from engine.flow.states import States
 from engine.grid.assumptions import CAUTIOUS, Assumptions
 from engine.grid.network import Network
 from engine.powerflow.outage import Outage
-from engine.results import Result, amount
+from engine.results import Result, amount, percent
 from engine.scenario import Scenario
 from engine.sizing import is_small, is_very_large
 
 MAY_BE_OPTIMISTIC = "The assumptions matter"  # how the warning begins
 _TELLING_SHARE, _TELLING_MW = 0.1, 0.05
+_TRADE = 100  # the weight that AC flow gives a critical load
 
 Loss = Callable[[Assumptions], Floats]  # the MW lost in each of some states, under those
 
@@ -62,7 +64,7 @@ def _caution_on_sample(events: EventSet[Any], states: States, weights: Floats) -
 
     return _caution(
         events.scenario, lambda one: np.array([np.average(each(one), weights=weights)]), words
-    )
+    ) + _price_of_priority(events.scenario, states, events.settings.flow, weights)
 
 
 def caution_on_states(scenario: Scenario, states: States, flow: Flow) -> list[str]:
@@ -73,7 +75,32 @@ def caution_on_states(scenario: Scenario, states: States, flow: Flow) -> list[st
             return f"{amount(then_mw, 'MW')} is shed"
         return f"one of these outages sheds {amount(then_mw, 'MW')}, not {amount(now_mw)}"
 
-    return _caution(scenario, _least_shed(scenario, states, flow), words)
+    found = _caution(scenario, _least_shed(scenario, states, flow), words)
+    return found + _price_of_priority(scenario, states, flow, np.ones(len(states.out)))
+
+
+def _price_of_priority(
+    scenario: Scenario, states: States, flow: Flow, weights: Floats
+) -> list[str]:
+    """A warning, if much other load is shed to save next to no critical load."""
+    grid, flow = scenario.grid, "dc" if flow == "ac" else flow
+    buses = grid.buses
+    if not (buses.critical & (grid.demand_mw > 0)).any():
+        return []
+    strict_mw = ShedSolver(grid, flow, scenario.state).solve(states).mw
+    if not strict_mw.any():
+        return []
+    traded = buses.replace(
+        critical=np.zeros(len(buses)), weight=buses.weight * np.where(buses.critical, _TRADE, 1)
+    )
+    traded_mw = ShedSolver(grid.replace(buses=traded), flow, scenario.state).solve(states).total_mw
+    now_mw, then_mw = (np.average(mw, weights=weights) for mw in (strict_mw[:, TOTAL], traded_mw))
+    if now_mw - then_mw <= max(_TELLING_SHARE * now_mw, _TELLING_MW):
+        return []
+    return [
+        f"Critical loads come first at any price. Here {percent(round(1 - then_mw / now_mw, 2))} of the shed "
+        f"saves under 1 MW of them for each {_TRADE} MW. To trade the two, give them a weight instead."
+    ]
 
 
 def caution_on_flow(outage: Outage, trips: bool) -> list[str]:

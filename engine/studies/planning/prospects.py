@@ -101,7 +101,7 @@ def proposed_projects(
             kind.acts_on == GRID and kind.site()
         ):  # each is slow to judge, so the guess is sharpened first
             hopeful = list(
-                runner.map(partial(_sharpened, felt), hopeful, f"Finding sites: {kind.kind()}")
+                runner.map(partial(_sharpened, felt), hopeful, f"Finding sites: {kind.title}")
             )
         found += [one for one in hopeful if promise(one) >= near]
         others += [one for one in hopeful if 0 < promise(one) < near]

@@ -22,6 +22,7 @@ from engine.studies.risk.year import RETURN_YEARS, Year
 
 NO_RATE = "No hazard has a yearly rate"
 _ASSETS_PER_HAZARD, _TELLING_SHARE, _FEWEST_LOSSES = 20, 0.2, 10
+_SURE_SHARE = 1 / 3  # one or two lucky events leave less than this at the low end of an interval
 
 
 def millions(values: Values) -> str:
@@ -124,6 +125,15 @@ def risk_warnings(year: Year, scenario: Scenario) -> list[str]:
     for account in sorted(year.accounts, key=lambda one: -Year([one], values).cost().value)[:1]:
         found += caution_on_drawn(account.threat.hazard, account.events)
     return found
+
+
+def ranking_warnings(assets: pd.DataFrame) -> list[str]:
+    """From the table of assets, if its first may well be worth little of what it seems to be."""
+    if not len(assets) or assets["low"].iloc[0] >= _SURE_SHARE * assets["cost_per_year"].iloc[0]:
+        return []
+    return [
+        "The order of the assets is mostly chance: see their intervals. More effort samples more."
+    ]
 
 
 def century_warnings(year: Year) -> list[str]:

@@ -23,6 +23,7 @@ from engine.studies.assess import standing_sentence
 from engine.studies.risk.findings import (
     century_warnings,
     checks_table,
+    ranking_warnings,
     risk_notes,
     risk_sentence,
     risk_tables,
@@ -70,14 +71,15 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         "rated_hazards": Estimate(len(year.accounts)),
         "standing_shed_mw": Estimate(standing_mw),
     }
+    tables = risk_tables(year, scenario)
+    warnings = threats.warnings + century_warnings(year) + risk_warnings(year, scenario)
     return Result(
         risk_sentence(year) + standing_sentence(standing_mw),
         metrics,
-        risk_tables(year, scenario)
-        | {"stress_tests": stress, "checks": checks_table(threats.rated)},
+        tables | {"stress_tests": stress, "checks": checks_table(threats.rated)},
         risk_notes(year, scenario) + threats.notes,
         {"setups": {}},
-        threats.warnings + century_warnings(year) + risk_warnings(year, scenario),
+        warnings + ranking_warnings(tables["assets"]),
     )
 
 

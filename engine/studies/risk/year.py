@@ -1,5 +1,6 @@
 """An average year: energy and money over several hazards, and their shares."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -12,7 +13,7 @@ from engine.flow.model import CRITICAL, TOTAL
 from engine.grid.network import Network
 from engine.results import descending
 from engine.sampling.estimates import Estimate, summed
-from engine.sampling.losses import Losses
+from engine.sampling.losses import Z_95, Losses
 from engine.studies.risk.settings import Values
 from engine.studies.risk.tolls import Account
 
@@ -110,16 +111,28 @@ class Year:
         """What a year would not lose if an asset never failed. Lost load has the hazard's mean value."""
         assets, count = account.threat.hazard.assets, len(account.events)
         assert account.gains
-        repairs = np.zeros(len(assets) + 1)  # the last is for damage to what is no asset
+        sums = np.zeros(
+            (2, len(assets) + 1)
+        )  # of repairs and their squares; the last is for no asset
         for yearly, event in zip(account.yearly.tolist(), account.events, strict=True):
+            costs = defaultdict[int, float](float)
             for hit in event.damage:
-                repairs[assets.of_component[hit.components[0]]] += yearly * hit.cost / count
-        energy_mwh = account.threat.per_year * account.gains.mean
+                costs[assets.of_component[hit.components[0]]] += yearly * hit.cost
+            for asset, cost in costs.items():
+                sums[:, asset] += cost, cost**2
+        repairs, squares = sums[:, :-1] / count
+        repair_margin = Z_95 * np.sqrt((squares - repairs**2).clip(min=0) / max(count - 1, 1))
+        per_mwh = account.threat.per_year * self.mean_value(account)
+        cost = per_mwh * account.gains.mean + repairs
+        below, above = (
+            np.hypot(per_mwh * margin if per_mwh else 0, repair_margin)
+            for margin in account.gains.margins()
+        )
         table = pd.DataFrame({
             "asset": pd.Series(assets.names, dtype=object),
-            "cost_per_year": energy_mwh * self.mean_value(account) + repairs[:-1],
-            "eens_mwh_per_year": energy_mwh,
-            "repair_cost_per_year": repairs[:-1],
+            "cost_per_year": cost, "low": (cost - below).clip(min=0), "high": cost + above,
+            "eens_mwh_per_year": account.threat.per_year * account.gains.mean,
+            "repair_cost_per_year": repairs,
         })  # fmt: skip
         return descending(table[table["cost_per_year"] > 0], "cost_per_year")
 
@@ -132,14 +145,17 @@ class Year:
 
     def by_asset(self) -> pd.DataFrame:
         """Over all hazards, with the one that costs most at each."""
-        figures = ["cost_per_year", "eens_mwh_per_year", "repair_cost_per_year"]
+        figures = ["cost_per_year", "low", "high", "eens_mwh_per_year", "repair_cost_per_year"]
         parts = [self.assets_of(one).assign(hazard=one.threat.title) for one in self.accounts]
         if not any(map(len, parts)):
             return pd.DataFrame(columns=["asset", *figures, "hazard"])
-        each = descending(pd.concat(filter(len, parts)), "cost_per_year").groupby(
-            "asset", sort=False, as_index=False
-        )
-        table = each.agg(dict.fromkeys(figures, "sum") | {"hazard": "first"})
+        each = descending(pd.concat(filter(len, parts)), "cost_per_year")
+        for end in ("low", "high"):  # the hazards' margins add as variances do
+            each[end] = (each[end] - each["cost_per_year"]) ** 2
+        sums = dict.fromkeys(figures, "sum") | {"hazard": "first"}
+        table = each.groupby("asset", sort=False, as_index=False).agg(sums)
+        table["low"] = (table["cost_per_year"] - np.sqrt(table["low"])).clip(lower=0)
+        table["high"] = table["cost_per_year"] + np.sqrt(table["high"])
         return descending(table, "cost_per_year").head(_MOST_ASSETS)
 
     def _rates(self, levels: Floats) -> Floats:
