@@ -34,7 +34,7 @@ class LookAhead:
     ) -> Repair | None:
         """The first that is needed; or else the shortest, if no needed one must then wait for it."""
         self._update([*ready, *blocked])
-        if needed := next((repair for repair in self._needed if repair in ready), None):
+        if needed := next(filter(set(ready).__contains__, self._needed), None):
             return needed
         shortest = min(ready, key=lambda repair: repair.damage.work_hours)
         soon = sum(

@@ -102,8 +102,9 @@ class Timeline:
         read, ramped = (start + length / 2,) * 2 if merged else (start, start + length)
 
         states = self.usual(start)
-        for slot, begins, ends in outages:
-            states.out[read.searchsorted(begins) : read.searchsorted(ends), slot] = True
+        spans = read.searchsorted(np.reshape([span[1:] for span in outages], (-1, 2))).tolist()
+        for (slot, _, _), (first, last) in zip(outages, spans, strict=True):
+            states.out[first:last, slot] = True
         if conditions:
             states = _under(conditions, states.filled(grid), start)
         if ramping and not foresight_hours:

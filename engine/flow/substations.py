@@ -40,6 +40,7 @@ def substations(network: Network) -> Substations:
     order = np.lexsort((-network.buses.kv, ~network.buses.in_service, of_bus))
     head = order[np.flatnonzero(np.diff(of_bus[order], prepend=-1))]
     buses: list[list[int]] = [[] for _ in head]
-    for row in np.flatnonzero(network.buses.in_service).tolist():
-        buses[of_bus[row]].append(row)
+    rows = np.flatnonzero(network.buses.in_service)
+    for row, site in zip(rows.tolist(), of_bus[rows].tolist(), strict=True):
+        buses[site].append(row)
     return Substations(of_bus, head, buses)
