@@ -79,6 +79,12 @@ def compiled_when_ready(function: Function) -> Function:
     return cast(Function, either)
 
 
+def compiled_within(function: Function) -> Function:
+    """For a function that only compiled code needs. It gets no entry from Python, which would take
+    as long to compile as the function does; called from there, it runs as plain Python."""
+    return numba.extending.register_jitable(error_model="numpy")(function)
+
+
 def inlined(function: Function) -> Function:
     """The same for a small function in a hot loop, whose call would cost more than its work."""
     return compiled(function, inline="always")

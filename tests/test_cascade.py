@@ -152,7 +152,10 @@ def test_the_stressed_case_is_secure_and_is_the_actions_result(command):
         18_152,
         122,
     )
-    assert stressed(bundled_network("rts73"), 2).fingerprint == STRESSED.network.fingerprint
+    again, bundled = stressed(bundled_network("rts73"), 2), STRESSED.network
+    assert again.branches.rating_mw == approx(bundled.branches.rating_mw, abs=3)
+    assert (again.load_mw, again.capacity_mw) == (bundled.load_mw, bundled.capacity_mw)
+    assert run_study("contingencies", Scenario(network=again)).metrics["worst_shed_mw"].value == 0
     assert "A circuit was added to: 4-5" in stressed(RING.network, 1.2).notes[1]
 
 

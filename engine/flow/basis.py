@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.compiled import compiled
+from engine.compiled import compiled_within
 
 
 class Program(NamedTuple):
@@ -33,7 +33,7 @@ def empty_program(columns: int, most_rows: int) -> Program:
     )
 
 
-@compiled
+@compiled_within
 def add_row(lp: Program, m: int, below: float, above: float) -> None:
     """Bring `rows[m]` in, allowed to move `below` and `above` its present value."""
     rows, inverse, basic, reduced_cost, x, low, high = lp
@@ -50,7 +50,7 @@ def add_row(lp: Program, m: int, below: float, above: float) -> None:
     x[n + m], low[n + m], high[n + m] = value, value + below, value + above
 
 
-@compiled
+@compiled_within
 def _dot(values: Floats, others: Floats) -> float:
     """In four sums, which do not wait for each other."""
     a = b = c = d = 0.0
@@ -65,7 +65,7 @@ def _dot(values: Floats, others: Floats) -> float:
     return (a + b) + (c + d)
 
 
-@compiled
+@compiled_within
 def combine_rows(lp: Program, weights: Floats, total: Floats) -> None:
     """Set `total`, per variable, to what one more of it pushes on the rows, by these weights.
 
@@ -94,7 +94,7 @@ def combine_rows(lp: Program, weights: Floats, total: Floats) -> None:
                 total[j] += weight * rows[i, j]
 
 
-@compiled
+@compiled_within
 def effects_on(lp: Program, m: int, place: int, effects: Floats) -> None:
     """Set `effects` to a row of the tableau: how far each other variable moves this basic one."""
     combine_rows(lp, lp.inverse[:m, place].copy(), effects)
@@ -102,7 +102,7 @@ def effects_on(lp: Program, m: int, place: int, effects: Floats) -> None:
         effects[v] = 0.0
 
 
-@compiled
+@compiled_within
 def effect_of(lp: Program, m: int, place: int, v: int) -> float:
     """One entry of the tableau."""
     rows, inverse, n = lp.rows, lp.inverse, lp.rows.shape[1]
@@ -114,7 +114,7 @@ def effect_of(lp: Program, m: int, place: int, v: int) -> float:
     return effect
 
 
-@compiled
+@compiled_within
 def push(lp: Program, v: int, step: float, pushed: Floats) -> None:
     """Add to `pushed` what a step of one variable does to each row."""
     rows, n = lp.rows, lp.rows.shape[1]
@@ -125,7 +125,7 @@ def push(lp: Program, v: int, step: float, pushed: Floats) -> None:
             pushed[i] += rows[i, v] * step
 
 
-@compiled
+@compiled_within
 def _moves(inverse: Floats, pushed: Floats) -> Floats:
     """Per place, how far its basic variable must move for the rows to hold again."""
     moves = np.zeros(len(pushed))
@@ -135,14 +135,14 @@ def _moves(inverse: Floats, pushed: Floats) -> Floats:
     return moves
 
 
-@compiled
+@compiled_within
 def follow(lp: Program, pushed: Floats) -> None:
     """Move the basic variables so that the rows hold again."""
     for place, move in enumerate(_moves(lp.inverse, pushed)):
         lp.x[lp.basic[place]] += move
 
 
-@compiled
+@compiled_within
 def exchange(lp: Program, m: int, place: int, entering: int) -> None:
     """Make `entering` the basic variable of this place. Reduced costs are left to the caller."""
     inverse, n = lp.inverse, lp.rows.shape[1]

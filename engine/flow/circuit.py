@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.compiled import compiled, compiled_when_ready
+from engine.compiled import compiled_when_ready, compiled_within
 from engine.flow.basis import Program, add_row
 from engine.flow.factor import factorise, substitute, substitute_many
 from engine.flow.lanes import LANES, empty_lanes
@@ -45,7 +45,7 @@ def factorise_susceptance(model: Model, closed: Bools, island: Ints, limits: boo
     return Circuit(susceptance, lower, inverse_pivot, flow_mw, row_of_branch)
 
 
-@compiled
+@compiled_within
 def power_flow(model: Model, circuit: Circuit, x: Floats) -> bool:
     """Set `circuit.flow_mw` for a dispatch. True if power then balances at every bus."""
     place, _, row, column, _, _, from_place, to_place = model.pattern
@@ -75,7 +75,7 @@ def power_flow(model: Model, circuit: Circuit, x: Floats) -> bool:
     return balanced
 
 
-@compiled
+@compiled_within
 def add_limits(model: Model, circuit: Circuit, lp: Program, m: int, branches: Ints) -> None:
     """Make the rows from m on of these branches' distribution factors."""
     place, _, row, column, _, _, from_place, to_place = model.pattern

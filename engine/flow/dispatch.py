@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.compiled import compiled
+from engine.compiled import compiled, compiled_within
 from engine.flow.basis import Program, add_row, exchange
 from engine.flow.circuit import TOLERANCE_MW, Circuit, add_limits, factorise_susceptance, power_flow
 from engine.flow.duals import add_prices, mark_binding
@@ -138,7 +138,7 @@ def solve_load_shed(
             answers.flow_mw[s, branch] = circuit.flow_mw[branch]
 
 
-@compiled
+@compiled_within
 def _add_up(model: Model, x: Floats, shed_mw: Floats) -> None:
     """Set the shed of each tally."""
     for way in range(len(shed_mw)):
@@ -147,7 +147,7 @@ def _add_up(model: Model, x: Floats, shed_mw: Floats) -> None:
             shed_mw[way] += x[j] * model.tally[model.column_bus[j], way]
 
 
-@compiled
+@compiled_within
 def _what_is_up(model: Model, state: Bools) -> tuple[Bools, Bools, Bools]:
     """Flags per component, per branch and per transfer; the last two need both their buses."""
     up = np.empty(len(state), np.bool_)
@@ -164,7 +164,7 @@ def _what_is_up(model: Model, state: Bools) -> tuple[Bools, Bools, Bools]:
     return up, closed, linked
 
 
-@compiled
+@compiled_within
 def _set_bounds(
     model: Model, up: Bools, linked: Bools, limits: bool, lp: Program, size: Floats
 ) -> None:
@@ -189,7 +189,7 @@ def _set_bounds(
             size[j] /= SHED_EVENNESS
 
 
-@compiled
+@compiled_within
 def _start_pro_rata(
     model: Model, island: Ints, lp: Program, row_of_island: Ints, warm: Warm, resumes: bool
 ) -> int:
@@ -244,7 +244,7 @@ def _start_pro_rata(
     return m
 
 
-@compiled
+@compiled_within
 def _exceeds(lp: Program, cost: Floats, enough: float) -> bool:
     total = 0.0
     for j in range(len(cost) if enough < np.inf else 0):
@@ -252,7 +252,7 @@ def _exceeds(lp: Program, cost: Floats, enough: float) -> bool:
     return total > enough
 
 
-@compiled
+@compiled_within
 def _solve_within_limits(
     model: Model,
     circuit: Circuit,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.compiled import compiled
+from engine.compiled import compiled_within
 from engine.flow.basis import Program
 from engine.flow.circuit import Circuit
 from engine.flow.factor import substitute
@@ -11,7 +11,7 @@ from engine.flow.model import Model
 from engine.flow.simplex import FREE_COST
 
 
-@compiled
+@compiled_within
 def mark_binding(model: Model, circuit: Circuit, lp: Program, m: int, binding: Floats) -> None:
     n = len(model.column_bus)
     for v in range(n + m):
@@ -23,7 +23,7 @@ def mark_binding(model: Model, circuit: Circuit, lp: Program, m: int, binding: F
                 binding[branch] += worth * (circuit.row_of_branch[branch] == v - n)
 
 
-@compiled
+@compiled_within
 def add_prices(
     model: Model,
     circuit: Circuit,

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Bools, Floats, Ints
-from engine.compiled import compiled, compiled_when_ready
+from engine.compiled import compiled_when_ready, compiled_within
 from engine.errors import InputError
 from engine.flow.lanes import LANES, subtract_lanes
 from engine.limits import MOST_FILL
@@ -112,7 +112,7 @@ def substitute(
         x[column[p]] -= lower[p] * x[row[p]]
 
 
-@compiled
+@compiled_within
 def substitute_many(
     row: Indices, column: Indices, lower: Floats, inverse_pivot: Floats, x: Floats
 ) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Bools, Ints
-from engine.compiled import compiled, compiled_when_ready
+from engine.compiled import compiled_when_ready, compiled_within
 
 
 @compiled_when_ready
@@ -25,7 +25,7 @@ def label_islands(buses: int, from_bus: Ints, to_bus: Ints, closed: Bools) -> In
     return parent
 
 
-@compiled
+@compiled_within
 def join_islands(island: Ints, from_bus: Ints, to_bus: Ints, closed: Bools) -> Ints:
     """The labels after more connections are closed."""
     starts = np.empty(len(closed), np.int64)

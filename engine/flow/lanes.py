@@ -12,13 +12,13 @@ from llvmlite import ir
 from numba.extending import intrinsic
 
 from engine.arrays import Floats
-from engine.compiled import compiled
+from engine.compiled import compiled_within
 
 LANES = 8
 _BYTES = 8 * LANES
 
 
-@compiled
+@compiled_within
 def empty_lanes(groups: int) -> Floats:
     """Room for so many groups of `LANES` values, each on a cache line of its own."""
     room = np.empty(LANES * (groups + 1))

@@ -94,7 +94,9 @@ def _ratings(grid: Network) -> np.ndarray:
                 raise InputError(f"no branch rating can mend the outage of {labels(grid)[branch]}")
             if time.monotonic() - began > _MOST_SECONDS:
                 raise InputError(f"this takes over {_MOST_SECONDS} s; scale the load by less")
-            k = int(worth.argmax())
+            k = int(
+                np.argmax(worth >= worth.max() - 1e-9)
+            )  # of equals the first, whatever the rounding
             rating_mw[k] += (
                 np.ceil(min(shed.total_mw[0] / worth[k], 0.05 * rating_mw[k]) - 1e-6) or 1
             )

@@ -7,7 +7,7 @@ Newton's method on the dual finds it, with one unknown per row.
 import numpy as np
 
 from engine.arrays import Floats
-from engine.compiled import compiled
+from engine.compiled import compiled_within
 from engine.flow.basis import Program
 
 _ROW_SIZE = 1e11  # rows are variables too, so large that moving them costs next to nothing
@@ -15,7 +15,7 @@ _SETTLED_MW = 5e-7
 _MOST_PRODUCTS = 3 * 10**9  # about a second of work; a tie-break is not worth more
 
 
-@compiled
+@compiled_within
 def share_evenly(lp: Program, m: int, size: Floats) -> bool:
     """Move the columns of `lp.x` to the minimum. False if Newton's method does not settle."""
     rows, _, _, _, x, all_low, all_high = lp
@@ -66,7 +66,7 @@ def share_evenly(lp: Program, m: int, size: Floats) -> bool:
     return False
 
 
-@compiled
+@compiled_within
 def _residual(
     matrix: Floats, fixed_part: Floats, unclipped: Floats, low: Floats, high: Floats
 ) -> tuple[Floats, float]:
@@ -81,7 +81,7 @@ def _residual(
     return residual, worst
 
 
-@compiled
+@compiled_within
 def _newton_direction(
     matrix: Floats, scale: Floats, unclipped: Floats, low: Floats, high: Floats, vector: Floats
 ) -> None:
@@ -109,7 +109,7 @@ def _newton_direction(
         vector[i] /= hessian[i, i]
 
 
-@compiled
+@compiled_within
 def _best_step(
     offset: float, pull: Floats, scale: Floats, unclipped: Floats, low: Floats, high: Floats
 ) -> float:

@@ -9,7 +9,7 @@ to its corners.
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.compiled import compiled
+from engine.compiled import compiled_within
 from engine.flow.basis import Program, combine_rows, effects_on, exchange, follow, push
 
 FEASIBLE_MW = 1e-7
@@ -20,7 +20,7 @@ _STALLED = 12  # pivots in a row that cost nothing
 _CHARGES = 256  # how many different ones there are
 
 
-@compiled
+@compiled_within
 def set_objective(lp: Program, m: int, cost: Floats) -> None:
     """Price the basis, and send each variable that has a price to its cheaper bound."""
     _, inverse, basic, reduced_cost, x, low, high = lp
@@ -43,7 +43,7 @@ def set_objective(lp: Program, m: int, cost: Floats) -> None:
     follow(lp, pushed)
 
 
-@compiled
+@compiled_within
 def _sink(keys: Floats, items: Ints, size: int, at: int) -> None:
     """Restore a min-heap below position `at`."""
     while 2 * at + 1 < size:
@@ -57,7 +57,7 @@ def _sink(keys: Floats, items: Ints, size: int, at: int) -> None:
         at = child
 
 
-@compiled
+@compiled_within
 def _keep_charges(
     charges: Floats, effects: Floats, sign: float, entering: int, leaving: int
 ) -> None:
@@ -75,7 +75,7 @@ def _keep_charges(
     charges[0, leaving] = charges[1, leaving] = step
 
 
-@compiled
+@compiled_within
 def _price_movers(
     lp: Program,
     effects: Floats,
@@ -108,7 +108,7 @@ def _price_movers(
     return min(closing[0], _DEAREST)
 
 
-@compiled
+@compiled_within
 def _furthest_out(lp: Program, m: int) -> tuple[int, float]:
     """The place of a basic variable that is beyond a bound, or −1, and how far beyond.
 
@@ -127,7 +127,7 @@ def _furthest_out(lp: Program, m: int) -> tuple[int, float]:
     return worst, gap
 
 
-@compiled
+@compiled_within
 def _close_gap(
     lp: Program,
     m: int,
@@ -165,7 +165,7 @@ def _close_gap(
     return -1
 
 
-@compiled
+@compiled_within
 def restore_feasibility(lp: Program, m: int) -> bool:
     """Pivot until every variable is within its bounds. False if that fails or takes too long."""
     rows, _, basic, reduced_cost, x, low, high = lp
@@ -214,7 +214,7 @@ def restore_feasibility(lp: Program, m: int) -> bool:
     return False
 
 
-@compiled
+@compiled_within
 def optimality_gap(lp: Program, m: int, cost: Floats) -> float:
     """The objective less a Lagrangian lower bound, worked out from the rows as given.
 
@@ -233,7 +233,7 @@ def optimality_gap(lp: Program, m: int, cost: Floats) -> float:
     return gap
 
 
-@compiled
+@compiled_within
 def keep_optimal(lp: Program, m: int) -> None:
     """Pin whatever has a price, so that every point still allowed is optimal."""
     rows, _, _, reduced_cost, x, low, high = lp

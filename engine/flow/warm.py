@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.compiled import compiled
+from engine.compiled import compiled_within
 from engine.flow.basis import Program, effect_of, exchange, follow, push
 from engine.flow.circuit import Circuit, add_limits, power_flow
 from engine.flow.model import Model
@@ -37,7 +37,7 @@ def empty_warms(count: int, components: int, columns: int, most_rows: int) -> Wa
     )
 
 
-@compiled
+@compiled_within
 def warm_for(warms: Warm, state: int) -> Warm:
     """The state's own, or the one that all states share."""
     row = state if len(warms.x) > 1 else 0
@@ -46,7 +46,7 @@ def warm_for(warms: Warm, state: int) -> Warm:
     )
 
 
-@compiled
+@compiled_within
 def is_near(state: Bools, warm: Warm) -> bool:
     """Whether the remembered state has more in common with this one than the intact grid has."""
     if not len(warm.x) or warm.held[0] < 0:
@@ -57,7 +57,7 @@ def is_near(state: Bools, warm: Warm) -> bool:
     return differences <= 2 + out // 2
 
 
-@compiled
+@compiled_within
 def remember(model: Model, circuit: Circuit, lp: Program, m: int, state: Bools, warm: Warm) -> None:
     n = len(warm.x)
     for slot in range(len(state)):
@@ -81,7 +81,7 @@ def remember(model: Model, circuit: Circuit, lp: Program, m: int, state: Bools, 
             warm.held[0] += 1
 
 
-@compiled
+@compiled_within
 def resume_dispatch(model: Model, island: Ints, lp: Program, warm: Warm) -> None:
     """Go from a dispatch that balances each island toward the remembered one, and stay in balance.
 
@@ -108,7 +108,7 @@ def resume_dispatch(model: Model, island: Ints, lp: Program, warm: Warm) -> None
             x[j] = value
 
 
-@compiled
+@compiled_within
 def resume_basis(model: Model, circuit: Circuit, lp: Program, m: int, warm: Warm) -> int:
     """Add the remembered limits, and pivot the remembered columns in. Returns the rows used."""
     _, _, basic, _, x, low, high = lp

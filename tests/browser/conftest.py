@@ -1,5 +1,9 @@
+import json
+
 import pytest
 
+from components.server import jobs
+from components.server.store import Disk, Store
 from tests.browser.planner import Planner, chromium, with_profile
 from tests.servers import free_port, local_command, running
 
@@ -30,11 +34,20 @@ def size():
     return 1366, 768
 
 
+def end_jobs(planner, server):
+    """Those that a test leaves running would slow the next."""
+    state = json.loads(planner.page.evaluate("sessionStorage['ridethrough-state'] || '{}'"))
+    for run in state.get("runs", {}).values():
+        store = Store(Disk(server.folder), planner.context.cookies()[0]["value"])
+        jobs.cancel(store, run["ticket"])
+
+
 @pytest.fixture
 def planner(browser, profile, server, size):
     """A new visitor. Every test also fails on a console error, or on a request to anywhere else."""
     person = Planner(browser, server.address, size, profile)
     yield person
+    end_jobs(person, server)
     blank, *opened = profile.pages
     for page in opened:
         page.close()

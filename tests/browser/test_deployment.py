@@ -49,17 +49,18 @@ def site(tmp_path_factory):
     return folder / "site"
 
 
+def test_the_notebook_runs_on_the_wheel(site):
+    """It comes first: a new server and its job would each compile the solver."""
+    cells = json.loads((ROOT / "docs/example.ipynb").read_text("utf-8"))["cells"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    run_as_installed(code, "plan.metrics['net_benefit'].value > 0", site)
+
+
 def test_wheel_outside_the_checkout(browser, site, tmp_path):
     (program,), port = (site / "bin").glob("ridethrough*"), free_port()
     command = [program, "--port", str(port), "--data-dir", tmp_path / "data", "--no-browser"]
     with running(command, port, cwd=tmp_path, PYTHONPATH=str(site)) as server:
         assert runs_a_long_job(browser, server.address)
-
-
-def test_the_notebook_runs_on_the_wheel(site):
-    cells = json.loads((ROOT / "docs/example.ipynb").read_text("utf-8"))["cells"]
-    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
-    run_as_installed(code, "plan.metrics['net_benefit'].value > 0", site)
 
 
 def pins(path):

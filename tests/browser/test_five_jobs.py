@@ -51,7 +51,7 @@ def test_hardening_the_weakest_corridors(planner):
     planner.open("/typhoon").finish().tool("Draw track").click_map(
         (21.9, 113.6), (22.3, 112.2), (23.2, 110.6)
     )
-    before = planner.run().metric("expected_shed_mw")
+    before = planner.type("Samples", 1000).run().metric("expected_shed_mw")
     weakest = column(planner.tab("Weak corridors"), "branch")
     planner.tool("Harden")
     for corridor in weakest:

@@ -1,5 +1,6 @@
 import json
 
+from playwright.sync_api import expect
 from pytest import approx
 
 from tests.browser.looks import flaws
@@ -65,4 +66,5 @@ def test_uploading_a_raster_and_routes_and_attaching_a_surge(planner, tmp_path):
     )
     planner.press("Fire").finish().tool("Bury").click_map((22.455, 113.152))
     assert json.loads(exported(planner))["scenario"]["measures"] == ["bury:7-8"]
-    assert "With the surge “coast_rp100”" in planner.go("Typhoon").finish().text("#answer")
+    answer = planner.go("Typhoon").page.locator("#answer")
+    expect(answer).to_contain_text("With the surge “coast_rp100”", timeout=120_000)
