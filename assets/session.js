@@ -5,6 +5,10 @@ window.ridethrough = window.ridethrough || {};
   const SAVED = "ridethrough-state";
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
   const READS_A_FILE = ["upload", "set_meaning", "set_unit", "confirm_columns", "reset_columns", "use_file"];
+  // A long job is polled less often: on a small machine, the browser's time is taken from the job.
+  const QUICK_POLLS = 12;
+  const QUICK_POLL_MS = 250;
+  const SLOW_POLL_MS = 750;
   // Lets the server tell an action that is sent again from another tab's edit. A duplicated tab gets its own.
   const tab = crypto.getRandomValues(new Uint32Array(3)).join("-");
   let state = null;
@@ -16,6 +20,7 @@ window.ridethrough = window.ridethrough || {};
   let leftFieldAt = 0;
   let ticket = "";
   let polledAt = 0;
+  let polls = 0; // of this job
   let estimateShown = ""; // the job, and how many of its estimates were ready
 
   app.send = function (name, ...details) {
@@ -79,7 +84,7 @@ window.ridethrough = window.ridethrough || {};
   app.effects = Object.assign(app.effects || {}, {
     toast: ({ text, kind }) => app.toast(text, kind),
     launch: ({ study, ticket }) => setProps(`launch-${study}`, { data: ticket }),
-    job: (job) => (ticket = job.ticket),
+    job: watch,
     // Apply works on what is picked: by the search, or by a row of a table.
     picked({ component }) {
       if (app.busy()) return;
@@ -132,10 +137,18 @@ window.ridethrough = window.ridethrough || {};
     if (!unanswered.length) requestAnimationFrame(() => (document.body.dataset.busy = String(app.busy())));
   }
 
+  function watch(job) {
+    if (job.ticket === ticket) return;
+    if (polls >= QUICK_POLLS) setProps("pulse", { interval: QUICK_POLL_MS });
+    ticket = job.ticket;
+    polls = 0;
+  }
+
   // Dash drops an answer if its question is asked again first, so on a slow link each poll must wait for the last.
   function pulse() {
     if (Date.now() - polledAt < 10000) return;
     polledAt = Date.now();
+    if (++polls === QUICK_POLLS) setProps("pulse", { interval: SLOW_POLL_MS });
     setProps("poll", { data: { ticket, polledAt } });
   }
 

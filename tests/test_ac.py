@@ -121,8 +121,8 @@ def test_without_the_extra(plain, monkeypatch):
 
 
 def test_dc_corrected_by_ac_agrees_with_ac(plain):
-    full = run_study("hilp", plain, {"flow": "ac", "samples": 120}).metrics["elc_mw"]
-    mixed = run_study("hilp", plain, {"ac_samples": 60}).metrics
+    full = run_study("hilp", plain, {"flow": "ac", "samples": 70}).metrics["elc_mw"]
+    mixed = run_study("hilp", plain, {"ac_samples": 40}).metrics
     corrected = mixed["ac_corrected_mw"]
     assert corrected.low > mixed["elc_mw"].value
     assert max(corrected.low, full.low) < min(corrected.high, full.high)

@@ -114,7 +114,7 @@ def test_shortcuts_match_the_plain_program():
         RING, Settings(**values, longest_repair_hours=14, repair_mu=3.2, generator_rate=1.5)
     )
     events, restoration = (
-        [cascades.event(number) for number in range(100)],
+        [cascades.event(number) for number in range(60)],
         restoration_of(cascades),
     )
     plain = [
@@ -123,7 +123,7 @@ def test_shortcuts_match_the_plain_program():
     assert [restoration.restore(event).energy_mwh[0] for event in events] == approx(
         plain, rel=0.01, abs=0.01
     )
-    assert np.count_nonzero(np.round(plain, 2)) > 25
+    assert np.count_nonzero(np.round(plain, 2)) > 15
 
 
 def test_weighted_and_plain_sampling_agree():

@@ -90,30 +90,25 @@ def test_every_study_on_an_uploaded_network(planner, tmp_path):
     assert planner.metric("after") < planner.metric("before")
 
 
-def test_a_comparison_is_reproduced_after_a_restart(browser, size, tmp_path, command):
+def test_a_comparison_is_reproduced_on_another_server(planner, browser, tmp_path, command):
+    planner.open().tool("DER")
+    for name, bus in (("<b>At 19</b>", "bus:19"), ("=And 8", "bus:8")):
+        planner.press("Duplicate").type("Scenario name", name).click(bus)
+    planner.visit("/compare").cancel().type("Effort", 0.05).run()
+    scorecard = cells(planner)
+    planner.press("Pin to the report", "#tab-body").go("Report").press("Edit the report")
+    caption = planner.page.locator(".card", has_text="Pinned").get_by_placeholder("Add a caption")
+    planner.type(caption.get_attribute("aria-label"), "Three <ways>")
+    with zipfile.ZipFile(io.BytesIO(planner.download("Everything (zip)"))) as bundle:
+        saved = bundle.extract("scenario.json", tmp_path)
+    report = planner.download("HTML").decode()
+    assert ("Three &lt;ways&gt;" in report, "<b>At 19" in report) == (True, False)
     port = free_port()
-    with running(local_command(port, tmp_path / "data"), port) as server:
-        planner = Planner(browser, server.address, size).open().tool("DER")
-        for name, bus in (("<b>At 19</b>", "bus:19"), ("=And 8", "bus:8")):
-            planner.press("Duplicate").type("Scenario name", name).click(bus)
-        planner.visit("/compare").cancel().type("Effort", 0.05).run()
-        scorecard = cells(planner)
-        planner.press("Pin to the report", "#tab-body").go("Report").press("Edit the report")
-        caption = planner.page.locator(".card", has_text="Pinned").get_by_placeholder(
-            "Add a caption"
-        )
-        planner.type(caption.get_attribute("aria-label"), "Three <ways>")
-        report = planner.download("HTML").decode()
-        assert ("Three &lt;ways&gt;" in report, "<b>At 19" in report) == (True, False)
-        with zipfile.ZipFile(io.BytesIO(planner.download("Everything (zip)"))) as bundle:
-            saved = bundle.extract("scenario.json", tmp_path)
-        assert planner.faults == []
-        planner.context.close()
     with running(local_command(port, tmp_path / "elsewhere"), port) as server:
-        planner = Planner(browser, server.address, size).open()
-        planner.press("Projects").offer("Import", saved)
-        assert cells(planner.open("/compare").finish()) == scorecard
-        planner.context.close()
+        colleague = Planner(browser, server.address).open()
+        colleague.press("Projects").offer("Import", saved)
+        assert cells(colleague.visit("/compare").finish()) == scorecard
+        colleague.context.close()
     first = command("run", "compare", "--scenario", saved)["tables"]["scorecard"][0]
     loss = estimated(Estimate(first["loss"], first["low"], first["high"]), "MW")
     assert loss in scorecard

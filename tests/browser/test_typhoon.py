@@ -69,9 +69,7 @@ def test_placing_a_network_and_uploading_tracks(planner, tmp_path):
 
 
 def test_a_risky_storm_opens_on_the_map(planner):
-    planner.open("/typhoon-risk").type("Bins per parameter", 4)
-    if planner.page.locator(".progress").count():
-        planner.press("Cancel")
+    planner.open("/typhoon-risk").cancel().type("Bins per parameter", 4)
     assert "Over 256 possible typhoons" in planner.run().text("#answer")
     assert planner.tab("Storms").row().finish().page.url.endswith("/typhoon")
     assert saved(planner)["settings"]["typhoon"]["pressure_drop_hpa"] > 40
