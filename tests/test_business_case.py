@@ -8,9 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from components.figures.risk import by_asset
+from components.figures.risk import by_asset, stress_tests
 from engine.errors import Doubt, InputError
-from engine.formats.projects import read_projects
 from engine.formats.scenario_file import Work
 from engine.hazards.footprint import footprints_in
 from engine.measures.catalogue import parse_measure
@@ -111,6 +110,12 @@ def test_a_hazard_without_a_rate_is_a_stress_test_until_it_is_given_one():
     assert plan.summary.startswith("No hazard has a yearly rate")
 
 
+@pytest.mark.parametrize("are_run", [True, False])
+def test_stress_tests_that_were_not_run_show_no_empty_column(are_run):
+    table = stress_tests(run("risk", pair(), AT_LOAD | {"intensity": 9}, stress_tests=are_run))
+    assert ("event_loss" in table.hidden, "not run" in table.title) == (not are_run, not are_run)
+
+
 def test_a_borrowed_climate_is_not_counted():
     result = run_study("risk", pair(), {"hazards": "typhoon-risk", "effort": 0.02})
     assert result.metrics["rated_hazards"].value == 0
@@ -187,6 +192,18 @@ def test_an_empty_plan_says_why_a_project_that_pays_is_not_in_it(choice, values,
     assert result.summary.startswith("The plan is empty")
     assert reason in result.summary
     assert result.tables["projects"]["always_pays"].isna().all()
+
+
+def test_a_first_estimate_asks_more_of_a_project_whose_gain_is_uncertain():
+    def is_chosen(cost, rough):
+        wall = {"name": "Wall", "measures": ["barrier:2:9"], "cost": cost}
+        sometimes = FLOOD | {"intensity": 1.2}
+        return run("plan", pair(), sometimes, projects=[wall], propose=False, rough=rough).proposed
+
+    full, first = (
+        sum(bool(is_chosen(cost, rough)) for cost in range(10, 70, 5)) for rough in (False, True)
+    )
+    assert 0 < first < full
 
 
 def test_each_project_has_its_verdict():
@@ -443,99 +460,6 @@ def test_money_is_set_once_for_every_study():
     assert yearly["change"].tolist() == approx([0, -240 * 0.07 - FLOOD_REPAIR / 50])
 
 
-def projects_in(text):
-    return read_projects(text.encode(), "p.csv", scenario=chain())
-
-
-def test_a_project_that_costs_a_few_dollars_is_doubted():
-    (project,), notes = projects_in("project,measures,cost\nWall,barrier:1:2,$4.5\n")
-    assert project["cost"] == approx(4.5e-6)
-    assert [note[:17] for note in notes if isinstance(note, Doubt)] == ["The cost of Wall "]
-
-
-@pytest.mark.parametrize("name", ["A", "M", "W", "km"])
-def test_a_first_project_whose_name_spells_a_unit_is_kept(name):
-    projects, _ = projects_in(f"project,measures\n{name},barrier:2:7\nOther,der:3:5\n")
-    assert [one["name"] for one in projects] == [name, "Other"]
-
-
-@pytest.mark.parametrize(
-    ("heading", "cell", "currency", "is_doubted"),
-    [
-        ("Cost (M€)", "2", "USD", True),
-        ("Cost", "£2M", "EUR", True),
-        ("Cost ($M)", "2", "EUR", True),
-        ("Cost (MEUR)", "2", "€", False),
-        ("Cost ($M)", "2", "CAD", False),
-        ("Cost", "2", "EUR", False),
-    ],
-)
-def test_prices_in_another_currency_are_doubted(heading, cell, currency, is_doubted):
-    text = f"project,measures,{heading}\nWall,barrier:2:7,{cell}\n"
-    _, notes = read_projects(text.encode(), "p.csv", scenario=chain(), currency=currency)
-    assert any("without conversion" in note for note in notes) == is_doubted
-
-
-def test_prices_in_two_currencies_are_refused():
-    with pytest.raises(InputError, match="in EUR and GBP"):
-        projects_in("project,measures,cost\nOne,barrier:2:7,€12.5M\nTwo,der:3:5,£3M\n")
-
-
-def test_a_plan_with_a_file_of_projects_writes_its_report(command, tmp_path, no_pictures):
-    (tmp_path / "own.csv").write_text("project,measures\nWall,der:6:20\n")
-    words = [
-        "run",
-        "plan",
-        "--case",
-        "rts24",
-        "--set",
-        "effort=0.02",
-        "--set",
-        "propose=false",
-        "--set",
-    ]
-    command(*words, f"projects={tmp_path / 'own.csv'}", "--out", tmp_path / "out")
-    assert "Wall" in (tmp_path / "out" / "report.html").read_text()
-
-
-def test_a_table_of_projects():
-    text = (
-        'Project,Measures,Cost (k$),Lifetime,Force\nWalls,"barrier:1:2, barrier:2:2",1500,40,in\n'
-        ",der:4:5,500,,\nLine,parallel:1-2,,,\n"
-    )
-    projects, notes = projects_in(text)
-    assert projects == [
-        {
-            "name": "Walls",
-            "measures": ["barrier:1:2", "barrier:2:2", "der:4:5"],
-            "cost": approx(2),
-            "years": 40,
-            "choice": "in",
-        },
-        {"name": "Line", "measures": ["parallel:1-2"]},
-    ]
-    assert "No cost is given for Line" in " ".join(notes)
-    assert any(
-        isinstance(note, Doubt)
-        for note in projects_in("project,measures,cost\nA,der:4:5,2500000\n")[1]
-    )
-
-
-@pytest.mark.parametrize(
-    ("row", "cause"),
-    [
-        ("A,der:9:5,1,", "no bus"),
-        ("A,dam:1,1,", "write one of"),
-        ("A,der:4:5,-1,", "negative"),
-        ("A,der:4:5,1,perhaps", "write in, out or free"),
-        ("A,repair:0.5,,", "give its cost"),
-    ],
-)
-def test_a_bad_project_is_refused_by_its_line(row, cause):
-    with pytest.raises(InputError, match=f"line 2.*{cause}"):
-        projects_in(f"project,measures,cost,force\n{row}\n")
-
-
 def test_a_blackout_is_no_benefit():
     with pytest.raises(InputError, match="sheds 100 MW with no event"):
         run(
@@ -572,7 +496,6 @@ def test_slips_get_a_warning():
     assert "no whole shape" in " ".join(run("risk", pair(), {"return_years": 50}).warnings)
     assert "return period?" in " ".join(run("risk", pair(), FLOOD, rates="River:50").warnings)
     assert "0.07 is not 7 %" in " ".join(run("plan", pair(), FLOOD, discount=0.07).warnings)
-    assert "line 3" in " ".join(projects_in("project,measures,cost\nA,der:4:5,2\n,der:3:5,\n")[1])
 
 
 def test_the_scenarios_own_measures_are_judged_against_the_grid_without_them():

@@ -127,11 +127,13 @@ def hazards(result: Result, *hidden: str) -> Table:
 
 
 def stress_tests(result: Result) -> Table:
+    table = result.tables["stress_tests"]
+    not_run = len(table) > 0 and table["event_loss"].isna().all()
     return Table(
-        "Stress tests, which have no rate",
-        result.tables["stress_tests"],
+        "Stress tests, which have no rate" + (": not run here" if not_run else ""),
+        table,
         empty="There are none.",
-        hidden=("low", "high"),
+        hidden=("low", "high", "event_loss", "unit") if not_run else ("low", "high"),
     )
 
 
