@@ -13,10 +13,10 @@ from scipy.io import savemat
 
 from benchmarks.measure import duration, faster, processor_seconds
 from engine.formats.bundled import bundled_network
-from engine.powerflow.dc import DcSolver
-from engine.powerflow.schedule import schedule_of
-from engine.powerflow.single_outages import single_outage_flows
 from engine.scenario import Scenario
+from engine.solver.power_flow.dc import DcSolver
+from engine.solver.power_flow.schedule import schedule_of
+from engine.solver.power_flow.single_outages import single_outage_flows
 from tests.oracles import pypower_case
 
 

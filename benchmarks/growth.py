@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import command, duration, matpower_case
-from engine.formats.networks import load_network
+from engine.formats.networks.reader import load_network
 from engine.grid.layout import by_graph_distance
 from engine.results import amount
 

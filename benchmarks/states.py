@@ -6,13 +6,13 @@ import pandapower.networks
 from scipy import sparse
 
 from benchmarks.measure import duration, faster, processor_seconds
-from engine.flow.circuit import factorise_susceptance
-from engine.flow.highs import linear_program, solved
-from engine.flow.plain import solve_plain
-from engine.flow.shed import NOT_CONVERGED, ShedSolver
 from engine.formats.bundled import bundled_network
 from engine.results import amount, percent
 from engine.scenario import Scenario
+from engine.solver.load_shed.compiled.circuit import factorise_susceptance
+from engine.solver.load_shed.highs import linear_program, solved
+from engine.solver.load_shed.plain import solve_plain
+from engine.solver.load_shed.shed import NOT_CONVERGED, ShedSolver
 from tests import oracles
 from tests.grids import branches_out
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine.consequence.damage import Conditions, Event
-from engine.consequence.restoration import Restoration
+from engine.consequence.restoration.restorer import Restoration
 from engine.consequence.settings import RestorationSettings
 from engine.formats.bundled import bundled_network
 from engine.scenario import Scenario

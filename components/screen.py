@@ -9,7 +9,7 @@ from dash import html, no_update
 from plotly.io.json import to_json_plotly
 
 from components import bars, stage
-from components.canvas.paint import Paint
+from components.canvas.overlay import Overlay
 from components.figures.tabs import tabs_of
 from components.map.losses import where_it_is_lost
 from components.pages import opening
@@ -96,7 +96,7 @@ def _digest(content: Any) -> str:
 
 
 def _regions(
-    session: Session, page: Page, view: View, paint: Paint | None
+    session: Session, page: Page, view: View, paint: Overlay | None
 ) -> Iterator[tuple[str, Any]]:
     tabs = page.tabs(view)
     tab = tab_panel.chosen(tabs, view.focus)
@@ -144,7 +144,7 @@ def _regions(
     yield "projects.children", projects.dialog(session)
 
 
-def _where(view: View, page: Page, paint: Paint | None, look: str) -> str:
+def _where(view: View, page: Page, paint: Overlay | None, look: str) -> str:
     """Of a test system's made-up place, only while the map shows it. Not of an outdated result."""
     made_up = look != stage.MAP and has_made_up_place(view.scenario.grid)
     if paint is None or made_up or (view.stale and not page.answers_at_once):

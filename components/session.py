@@ -21,7 +21,7 @@ from components.server.projects import HISTORY
 from components.server.store import Store, result_key
 from engine.errors import sentence
 from engine.formats.bundled import bundled_examples, bundled_network
-from engine.formats.scenario_file import Work, write_work
+from engine.formats.saved.scenario_file import Project, write_work
 from engine.grid.network import Network
 from engine.scenario import Scenario
 from engine.studies.catalogue import settings_for, values_in
@@ -75,9 +75,9 @@ class TabState(BaseModel):
     shown: dict[str, str] = {}  # per region of the screen, a digest of what it shows
 
 
-def new_work(network: Network | None = None) -> Work:
+def new_work(network: Network | None = None) -> Project:
     network = network or bundled_network("rts24")
-    return Work(Scenario(network=network), bundled_examples(network, "settings"))
+    return Project(Scenario(network=network), bundled_examples(network, "settings"))
 
 
 class Session:
@@ -99,11 +99,11 @@ class Session:
         return hashlib.sha256(origin.encode()).hexdigest()[:24]
 
     @property
-    def work(self) -> Work:
+    def work(self) -> Project:
         return self.store.work(self.state.work)
 
     @work.setter
-    def work(self, work: Work) -> None:
+    def work(self, work: Project) -> None:
         """One step that can be undone. It is saved once the action has succeeded."""
         document = self.store.draft(work)
         self.drafts[document.key] = document
@@ -138,7 +138,7 @@ class Session:
         self.work = configured(self.work, study, **changes)
 
     def run(
-        self, study: str, work: Work, automatic: bool = False, meanwhile: Sequence[Work] = ()
+        self, study: str, work: Project, automatic: bool = False, meanwhile: Sequence[Project] = ()
     ) -> None:
         """Start a job, unless its result is known. It takes the place of any before it.
 
@@ -175,7 +175,7 @@ class Session:
             self.cancel(study)
             del self.state.runs[study]
 
-    def start_on(self, work: Work, name: str = "") -> None:
+    def start_on(self, work: Project, name: str = "") -> None:
         """Begin a new project. The one before stays in the list, as it is."""
         self.leave_project()
         self.work = work
@@ -203,5 +203,5 @@ class Session:
         self.effect("download", file=file_name, content=base64.b64encode(content).decode())
 
 
-def settings_in(work: Work, study: str) -> Any:
+def settings_in(work: Project, study: str) -> Any:
     return settings_for(study, values_in(study, work)).on(work.scenario)

@@ -10,7 +10,7 @@ import numpy as np
 from components.canvas.built import mark_built
 from components.canvas.legend import map_legend, one_line_legend
 from components.canvas.one_line import Element, elements, one_line_marks, satellites
-from components.canvas.paint import Callout, Paint
+from components.canvas.overlay import Callout, Overlay
 from components.canvas.selection import mark_selection, selected
 from components.figures.theme import BLUE
 from components.keyed import Keyed
@@ -23,7 +23,7 @@ from components.view import View
 from engine.arrays import Ints
 from engine.errors import InputError
 from engine.formats.bundled import has_made_up_place
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.grid.layout import SMALL, moved_positions
 from engine.grid.names import find, split_list
 from engine.grid.neighbourhood import buses_of, neighbourhood, tidy_positions
@@ -61,7 +61,7 @@ def is_lettered(session: Session, look: str) -> bool:
     return look == NEIGHBOURHOOD or (look == ONE_LINE and len(session.scenario.grid.buses) <= SMALL)
 
 
-def _neighbourhood(work: Work, focus: dict[str, Any]) -> Ints | None:
+def _neighbourhood(work: Project, focus: dict[str, Any]) -> Ints | None:
     grid = work.scenario.grid
     try:
         return neighbourhood(grid, buses_of(grid, find(grid, str(focus.get("around")))))
@@ -69,7 +69,7 @@ def _neighbourhood(work: Work, focus: dict[str, Any]) -> Ints | None:
         return None
 
 
-def regions(session: Session, page: Page, view: View, paint: Paint) -> dict[str, Any]:
+def regions(session: Session, page: Page, view: View, paint: Overlay) -> dict[str, Any]:
     """The regions that changed. The paint goes by an effect, which is applied in place."""
     work, look, focus = page.drawn(view), look_of(session, page), drawing_focus(session)
     mark_built(paint, work.scenario)
@@ -126,7 +126,7 @@ def _changed(session: Session, name: str, content: object) -> bool:
     return before != session.state.shown[name]
 
 
-def _mark_picked(paint: Paint, picked: str) -> None:
+def _mark_picked(paint: Overlay, picked: str) -> None:
     with contextlib.suppress(InputError):  # what was picked may be gone, after an undo
         for position, name in enumerate(split_list(picked)):
             for symbol in paint.symbols(name):
@@ -137,7 +137,7 @@ def _mark_picked(paint: Paint, picked: str) -> None:
                 paint.callouts = [Callout(name, lead, BLUE), *others]
 
 
-def _one_line_key(work: Work, rows: Ints, named: bool) -> Keyed:
+def _one_line_key(work: Project, rows: Ints, named: bool) -> Keyed:
     network, grid = work.scenario.network, work.scenario.grid
     added = tuple(tuple(ends[len(network.branches) :].tolist()) for ends in grid.ends)
     parts = (tuple(rows.tolist()), named, added, tuple(satellites(grid, rows)), ratings_key(grid))

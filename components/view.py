@@ -10,7 +10,7 @@ from components.server import jobs
 from components.server.store import Store, result_key
 from components.session import Session, settings_in
 from engine.errors import InputError
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.grid.assumptions import CAUTIOUS
 from engine.results import Result
 from engine.scenario import Scenario
@@ -25,10 +25,10 @@ FIRST_ESTIMATE = "First estimate"  # how its warning begins
 @dataclass(frozen=True, eq=False)
 class View:
     store: Store
-    work: Work
+    work: Project
     focus: dict[str, Any]
     result: Result | None = None
-    solved: Work | None = None  # what the result was computed on
+    solved: Project | None = None  # what the result was computed on
     stale: bool = False
     job: jobs.Job | None = None
     ticket: str = ""
@@ -61,7 +61,7 @@ def by_work(study: str) -> Callable[[Callable[[View], Value]], Callable[[View], 
     return decorate
 
 
-def view_of(session: Session, study: str, job_work: Callable[[Work], Work]) -> View:
+def view_of(session: Session, study: str, job_work: Callable[[Project], Project]) -> View:
     """The result for the work, or its first estimate; else the last on this network, marked stale."""
     store, state, work = session.store, session.state, session.work
     run = state.runs.get(study)
@@ -84,7 +84,7 @@ def view_of(session: Session, study: str, job_work: Callable[[Work], Work]) -> V
     return View(store, work, session.focus, job=job, ticket=ticket)
 
 
-def unasked_works(study: str, work: Work) -> list[Work]:
+def unasked_works(study: str, work: Project) -> list[Project]:
     """What may be run without being asked for, from the roughest to the sharpest."""
     try:
         return estimates_of(study, work)
@@ -92,12 +92,12 @@ def unasked_works(study: str, work: Work) -> list[Work]:
         return [work]
 
 
-def cautious_twin(store: Store, study: str, work: Work) -> Work | None:
+def cautious_twin(store: Store, study: str, work: Project) -> Project | None:
     """What gives the work's result, or else its first estimate, under the cautious assumptions."""
     return next((_cautious(study, *known) for known in _known(store, study, work)), None)
 
 
-def _known(store: Store, study: str, work: Work) -> Iterator[tuple[Work, Result]]:
+def _known(store: Store, study: str, work: Project) -> Iterator[tuple[Project, Result]]:
     if result := store.result(result_key(study, work)):
         yield work, result
     for smaller in reversed(unasked_works(study, work)):
@@ -105,7 +105,7 @@ def _known(store: Store, study: str, work: Work) -> Iterator[tuple[Work, Result]
             yield smaller, result
 
 
-def known_result(store: Store, study: str, work: Work) -> Result | None:
+def known_result(store: Store, study: str, work: Project) -> Result | None:
     """The study's result for this work, or else its sharpest estimate, which then says that it is.
 
     If the same is known under the cautious assumptions, that stands beside it.
@@ -123,7 +123,7 @@ def known_result(store: Store, study: str, work: Work) -> Result | None:
     return None
 
 
-def _cautious(study: str, solved: Work, result: Result) -> Work:
+def _cautious(study: str, solved: Project, result: Result) -> Project:
     work, changes = solved.all_changed(**CAUTIOUS._asdict()), study_named(study).cautious_settings
     return configured(work, study, **changes(result)) if changes else work
 
@@ -132,7 +132,7 @@ def is_first_estimate(result: Result | None) -> bool:
     return result is not None and any(one.startswith(FIRST_ESTIMATE) for one in result.warnings)
 
 
-def _on_this_network(session: Session, token: str) -> Work | None:
+def _on_this_network(session: Session, token: str) -> Project | None:
     try:
         work = session.store.work(token)
     except InputError:

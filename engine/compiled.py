@@ -17,7 +17,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 COMPILING = threading.Event()
 _PACKAGES = [
     Path(__file__).parent / name
-    for name in ("flow", "powerflow", "hazards/typhoon", "hazards/windstorm")
+    for name in (
+        "solver/load_shed/compiled",
+        "solver/power_flow",
+        "hazards/typhoon",
+        "hazards/windstorm",
+    )
 ]
 
 

@@ -14,7 +14,7 @@ class SolverError(RuntimeError):
     """A solver gave no usable answer to a valid problem."""
 
 
-class Doubt(str):
+class InputWarning(str):
     """A note that may change the results: data left out, replaced, estimated or implausible.
 
     A plain note only says how the file was read, such as which unit was converted.
@@ -25,7 +25,7 @@ class Doubt(str):
 
 def gravest_first(notes: Iterable[str]) -> list[str]:
     """Doubts before plain notes, each in its own order and only once."""
-    return sorted(dict.fromkeys(notes), key=lambda note: not isinstance(note, Doubt))
+    return sorted(dict.fromkeys(notes), key=lambda note: not isinstance(note, InputWarning))
 
 
 @contextmanager

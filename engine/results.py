@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from engine.errors import Doubt
+from engine.errors import InputWarning
 from engine.sampling.estimates import Estimate, difference
 
 
@@ -40,7 +40,7 @@ class Result:
         """Those on the reading of its files. A doubt is a warning."""
         for note in notes:
             if note not in self.warnings and note not in self.notes:
-                (self.warnings if isinstance(note, Doubt) else self.notes).append(note)
+                (self.warnings if isinstance(note, InputWarning) else self.notes).append(note)
 
     def compare_with(self, before: "Result") -> None:
         self.without_measures = before

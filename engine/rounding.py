@@ -9,7 +9,7 @@ from engine.sampling.estimates import Estimate
 _NOISE = 1e-9  # what is smaller is the solver's zero
 
 
-class Reading(NamedTuple):
+class Rounded(NamedTuple):
     """An estimate as text. The number and the interval are both in `unit`."""
 
     number: str
@@ -90,13 +90,13 @@ def two_digit_range(low: float, high: float, around: Estimate) -> tuple[float, f
     return min(two_digits(low), shown), max(two_digits(high), shown)
 
 
-def reading(estimate: Estimate, unit: str = "", beside: float | None = None) -> Reading:
+def reading(estimate: Estimate, unit: str = "", beside: float | None = None) -> Rounded:
     """With the unit "%", a share from 0 to 1 is given in per cent.
 
     A number that stands `beside` another takes the other's unit, MWh or GWh.
     """
     if math.isnan(estimate.value):
-        return Reading("?", unit, "")
+        return Rounded("?", unit, "")
     shown = rounded(estimate)
     if unit == "%" and estimate.value < 1 <= shown.value:  # nearly certain is not certain
         shown = estimate
@@ -114,7 +114,7 @@ def reading(estimate: Estimate, unit: str = "", beside: float | None = None) -> 
         interval = f"from {number(low)}"
     else:
         interval = f"{number(low)}{' to ' if low < 0 else '–'}{number(high)}"
-    return Reading(number(shown.value), said_in, interval)
+    return Rounded(number(shown.value), said_in, interval)
 
 
 def estimated(estimate: Estimate, unit: str = "") -> str:

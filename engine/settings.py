@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from engine.errors import InputError, excerpt, validating
 from engine.formats.reading import Reading
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.grid.assumptions import AS_IN_THE_PAPERS, Assumptions
 from engine.grid.names import split_list
 from engine.measures.measure import GRID, Measure
@@ -85,7 +85,7 @@ class StudySettings(Strict):
         return {}
 
     @classmethod
-    def from_work(cls, work: Work) -> dict[str, Any]:
+    def from_work(cls, work: Project) -> dict[str, Any]:
         """Settings that are taken from the rest of the saved work."""
         return {}
 

@@ -1,7 +1,7 @@
 """How much work suits a network. Sizes follow the network alone, never the machine."""
 
-from engine.flow.model import VERY_LARGE_BUSES
 from engine.grid.network import Network
+from engine.solver.load_shed.compiled.model import VERY_LARGE_BUSES
 
 _TINY_BUSES, _SMALL_BUSES = 40, 300
 SHARPER = 5  # a second estimate is allowed this many times the work of the first

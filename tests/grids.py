@@ -3,8 +3,8 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from engine.flow.states import distinct_rows
 from engine.grid.network import Branches, Buses, Generators, Links, Network
+from engine.solver.load_shed.states import distinct_rows
 
 # For sums by hand: load stays as it is, no island goes dark, and what is added always runs.
 STEADY = {"start": "steady", "island_restart_hours": 0, "added_availability": 1}

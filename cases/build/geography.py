@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.formats.bundled import FOLDER
-from engine.formats.coastlines import UNITS_PER_DEGREE
+from engine.formats.gis.coastlines import UNITS_PER_DEGREE
 from engine.grid.geography import distance_km
 
 WORLD, UNITED_STATES = "world-atlas@2.0.2", "us-atlas@3.0.1"

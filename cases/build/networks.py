@@ -9,14 +9,14 @@ from scipy.optimize import least_squares
 
 from cases.build.drawings import drawing
 from engine.arrays import Bools, Floats
-from engine.flow.islands import label_islands
-from engine.flow.security import stressed
 from engine.formats.bundled import FOLDER
-from engine.formats.coastlines import on_land
-from engine.formats.network_json import network_to_plain
-from engine.formats.networks import load_network
+from engine.formats.gis.coastlines import on_land
+from engine.formats.networks.reader import load_network
+from engine.formats.saved.network_json import network_to_plain
 from engine.grid.geography import KM_PER_MILE, from_plane_km, to_plane_km
 from engine.grid.network import Branches, Buses, Generators, Network
+from engine.solver.load_shed.compiled.islands import label_islands
+from engine.solver.load_shed.security import stressed
 
 RTS_CABLES = ({1, 2}, {6, 10})  # in each area
 RTS24_CRITICAL = (2, 3, 4, 7, 18, 19)

@@ -10,11 +10,11 @@ from components.actions.typed import number_in
 from components.panels.toolbar import LINE_START, bus_in
 from components.session import Session, action
 from engine.errors import InputError
-from engine.flow.substations import substations
 from engine.grid.names import find, find_bus, labels
 from engine.grid.network import Network
 from engine.measures.measure import Measure
 from engine.measures.sites import SiteMeasure
+from engine.solver.load_shed.substations import substations
 
 
 def build(session: Session, kind: type[Measure], name: str, amount: float) -> None:

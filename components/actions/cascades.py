@@ -6,8 +6,8 @@ from components.actions import moving
 from components.screen import current_view
 from components.session import Session, action
 from engine.errors import InputError
-from engine.flow.security import stressed
 from engine.hazards.cascade.squares import even_cutoffs
+from engine.solver.load_shed.security import stressed
 
 
 @action

@@ -13,10 +13,10 @@ from components.screen import current_view
 from components.session import Session, action
 from components.words.settings import stored_number
 from engine.errors import InputError
-from engine.flow.ac import require_ipopt
 from engine.grid.names import exact_names, find, find_bus, split_list
 from engine.measures.catalogue import MEASURES
 from engine.results import amount
+from engine.solver.load_shed.ac import require_ipopt
 from engine.studies.catalogue import settings_type
 
 

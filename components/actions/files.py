@@ -14,7 +14,7 @@ from components.view import View
 from components.words.naming import with_name_columns
 from engine.errors import InputError
 from engine.formats.bundled import bundled_network
-from engine.formats.network_tables import template
+from engine.formats.networks.sheets.network import template
 from engine.formats.spreadsheet import to_csv
 
 

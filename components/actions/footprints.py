@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from components.actions.editing import set_setting, stored
-from components.pages import footprint as page
-from components.pages.footprint_form import IN_HAND
+from components.pages.hazards import footprint as page
+from components.pages.hazards.footprint_form import IN_HAND
 from components.session import Session, action
 from engine.errors import InputError
 from engine.grid.geography import distance_km, near_longitude, to_plane_km

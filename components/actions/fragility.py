@@ -7,7 +7,7 @@ that is drawn.
 from typing import Any
 
 from components.pages.catalogue import PAGES
-from components.pages.typhoon_inputs import storms_to_count
+from components.pages.hazards.typhoon_inputs import storms_to_count
 from components.session import Session, action
 from engine.grid.names import exact_names, find_branches
 from engine.hazards.structures import CURVES, structure_named

@@ -5,9 +5,9 @@ from typing import Any
 from components.actions import footprints, moving
 from components.pages import opening
 from components.pages.catalogue import PAGES
-from components.pages.footprint import DrawnPage
-from components.pages.on_map import MapPage
-from components.pages.typhoon import NO_STORM, nearby_storms, with_first_storm
+from components.pages.hazards.footprint import DrawnPage
+from components.pages.hazards.on_map import MapPage
+from components.pages.hazards.typhoon import NO_STORM, nearby_storms, with_first_storm
 from components.panels.toolbar import current_tool
 from components.screen import current_view
 from components.session import Session, action

@@ -4,7 +4,7 @@ from typing import Any
 
 from components.pages import opening
 from components.pages.catalogue import PAGES, REPORT
-from components.pages.on_map import MapPage
+from components.pages.hazards.on_map import MapPage
 from components.panels.toolbar import LINE_START, TOOLS
 from components.screen import current_view
 from components.server.documents import Missing

@@ -9,7 +9,7 @@ from components.pages.contingencies import ALL_AREAS, BRANCHES, OWN_LIST
 from components.report.bundle import file_stem
 from components.session import Session, action
 from engine.errors import InputError
-from engine.formats.psse.contingency_export import write_contingencies
+from engine.formats.networks.psse.contingency_export import write_contingencies
 from engine.grid.names import describe
 
 _TAB_OF = {steps.AT_ONCE: "Branches", steps.TRIPS: "Trips", steps.REDISPATCH: "Units"}

@@ -5,11 +5,11 @@ import re
 from components.actions import saving
 from components.server import erasing, links
 from components.server.documents import pack_work
-from components.server.projects import LONGEST_NAME, Edit, Project
+from components.server.projects import LONGEST_NAME, Edit, SavedProject
 from components.session import ProjectsDialog, Session, action, new_work
 from engine.errors import InputError
 from engine.formats.bundled import is_bundled
-from engine.formats.scenario_file import write_work
+from engine.formats.saved.scenario_file import write_work
 
 
 @action
@@ -22,7 +22,7 @@ def close_projects(session: Session) -> None:
     session.state.dialog = None
 
 
-def _project(session: Session, project_id: str) -> Project:
+def _project(session: Session, project_id: str) -> SavedProject:
     project = session.store.projects.find(project_id)
     if project is None or project.deleted:
         raise InputError("this project is no longer in the list")

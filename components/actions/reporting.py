@@ -18,9 +18,9 @@ from components.screen import current_view
 from components.session import Session, action
 from components.view import View
 from engine.errors import InputError, located, validating
-from engine.formats.network_export import write_matpower, write_pandapower
-from engine.formats.scenario_file import MOST_PINS, Layout, Pin, Work, write_work
-from engine.powerflow.schedule import for_export
+from engine.formats.networks.export import write_matpower, write_pandapower
+from engine.formats.saved.scenario_file import MOST_PINS, Layout, Pin, Project, write_work
+from engine.solver.power_flow.schedule import for_export
 
 
 def _add(session: Session, pin: Pin) -> None:
@@ -39,7 +39,7 @@ def pin_item(session: Session, position: int) -> None:
     _add(session, pin_of(tabs[tab]()[position], page.shown_study, work, warnings))
 
 
-def _origin(page: Page, view: View, of_result: bool) -> tuple[Work, list[str]]:
+def _origin(page: Page, view: View, of_result: bool) -> tuple[Project, list[str]]:
     """The work that something on the screen was computed on, and the warnings about it."""
     work = view.work
     if of_result and view.result:

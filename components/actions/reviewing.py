@@ -9,7 +9,7 @@ from components.panels.review import AS_HEADED, LEFT_OUT
 from components.report.bundle import zipped
 from components.session import Session, action
 from engine.errors import InputError, sentence
-from engine.formats.reading import Choice, Reading
+from engine.formats.reading import ColumnChoice, Reading
 
 
 @action
@@ -40,18 +40,22 @@ def set_meaning(session: Session, column: str, meaning: str) -> None:
     review = _open(session)
     table, position = map(int, column.split("/"))
     title, _, meanings, _ = review.tables[table]
-    unit = (review.choices or {}).get((title, position), Choice("")).unit
+    unit = (review.choices or {}).get((title, position), ColumnChoice("")).unit
     if meaning == LEFT_OUT:
-        _choose(session, column, Choice("", unit))
+        _choose(session, column, ColumnChoice("", unit))
     else:
-        _choose(session, column, Choice(meaning, unit if unit in meanings.get(meaning, ()) else ""))
+        _choose(
+            session,
+            column,
+            ColumnChoice(meaning, unit if unit in meanings.get(meaning, ()) else ""),
+        )
 
 
 @action
 def set_unit(session: Session, column: str, unit: str) -> None:
     table, position = map(int, column.split("/"))
     meaning = _open(session).tables[table].columns[position].meaning
-    _choose(session, column, Choice(meaning, "" if unit == AS_HEADED else unit))
+    _choose(session, column, ColumnChoice(meaning, "" if unit == AS_HEADED else unit))
 
 
 @action
@@ -68,7 +72,7 @@ def confirm_columns(session: Session, table: int) -> None:
     review = _open(session)
     title, columns, *_ = review.tables[table]
     shown = {
-        (title, at): Choice(one.meaning, "" if one.unit_assumed else one.unit)
+        (title, at): ColumnChoice(one.meaning, "" if one.unit_assumed else one.unit)
         for at, one in enumerate(columns)
     }
     _read_again(session, replace(review, choices={**(review.choices or {}), **shown}))
@@ -128,13 +132,13 @@ def _waiting(session: Session, token: str) -> object:
     return thing
 
 
-def _choose(session: Session, column: str, choice: Choice) -> None:
+def _choose(session: Session, column: str, choice: ColumnChoice) -> None:
     review = _open(session)
     table, position = map(int, column.split("/"))
     title, choices = review.tables[table].title, dict(review.choices or {})
     for key, earlier in choices.items():  # a meaning moves from the column that had it
         if key[0] == title and earlier.meaning == choice.meaning:
-            choices[key] = Choice("", earlier.unit)
+            choices[key] = ColumnChoice("", earlier.unit)
     choices[title, position] = choice
     _read_again(session, replace(review, choices=choices))
 

@@ -6,7 +6,7 @@ from components.panels.projects import GUEST_HINT
 from components.server.database import RESCUED, StorageError
 from components.server.documents import Missing, pack_work, plain_of
 from components.server.erasing import erase_overdue
-from components.server.projects import Edit, Project, is_untouched
+from components.server.projects import Edit, SavedProject, is_untouched
 from components.session import Session, new_work
 from engine.errors import InputError, sentence
 from engine.formats.bundled import title_of
@@ -95,7 +95,7 @@ def open_latest(session: Session, rather: str = "") -> None:
     session.start_on(new_work())
 
 
-def show(session: Session, project: Project) -> None:
+def show(session: Session, project: SavedProject) -> None:
     """Open the project in this tab, with its history to undo."""
     tokens = [*session.store.projects.history(project), project.token]
     while tokens and not _is_readable(session, tokens[-1]):
@@ -167,11 +167,11 @@ def _save_edit(session: Session) -> None:
         erase_overdue(session.store.disk)
 
 
-def _continue_in(session: Session, project: Project) -> None:
+def _continue_in(session: Session, project: SavedProject) -> None:
     session.state.project, session.state.name = project.id, project.name
 
 
-def _take_name(session: Session, project: Project) -> None:
+def _take_name(session: Session, project: SavedProject) -> None:
     """It may have been renamed elsewhere. A name that was lost to damage, this tab still knows."""
     if project.name == RESCUED and session.state.name != RESCUED:
         session.store.projects.rename(project.id, session.state.name)

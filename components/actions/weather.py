@@ -3,7 +3,7 @@
 from typing import Any
 
 from components.pages.catalogue import PAGES
-from components.pages.windstorm import curve_table
+from components.pages.hazards.windstorm import curve_table
 from components.session import Session, action
 from engine.errors import InputError
 from engine.hazards.windstorm.weather import regional_wind

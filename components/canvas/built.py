@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from components.canvas.paint import Paint
+from components.canvas.overlay import Overlay
 from components.figures.theme import GREEN
 from engine.grid.names import exact_names
 from engine.measures.sites import SiteMeasure
@@ -10,7 +10,7 @@ from engine.results import amount
 from engine.scenario import Scenario
 
 
-def mark_built(paint: Paint, scenario: Scenario) -> None:
+def mark_built(paint: Overlay, scenario: Scenario) -> None:
     grid, own = scenario.system.grid, scenario.network.branches
     if len(paint.grid.branches) != len(grid.branches):  # the drawing is of another scenario
         return

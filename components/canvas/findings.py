@@ -1,6 +1,6 @@
 """Any study's result on the drawing: where its load is lost, what is to blame, and what it proposes."""
 
-from components.canvas.paint import Callout, Paint, plain_paint
+from components.canvas.overlay import Callout, Overlay, plain_paint
 from components.canvas.rankings import mark_ranking
 from components.figures.catalogue import figures_of
 from components.figures.lost_load import lost_load
@@ -13,7 +13,7 @@ from engine.scenario import Scenario
 _NAMED_MEASURES = 4
 
 
-def result_paint(scenario: Scenario, result: Result, position: int = 0) -> Paint:
+def result_paint(scenario: Scenario, result: Result, position: int = 0) -> Overlay:
     """Of a comparison, the scenario at `position`."""
     paint = plain_paint(scenario).show_lost(lost_load(result, position))
     for name, column in figures_of(result).blame:

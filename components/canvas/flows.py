@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from components.canvas.paint import Callout, Paint, outage_paint
+from components.canvas.overlay import Callout, Overlay, outage_paint
 from components.canvas.states import HEAVY, mark_voltages, name_outages, show_shed
 from components.figures.theme import RED
 from engine.arrays import Bools
 from engine.grid.names import exact_names, labels
-from engine.powerflow.solution import PowerFlow, loading_words
+from engine.solver.power_flow.solution import PowerFlow, loading_words
 
 _NAMED = 3
 
 
-def flow_paint(rounds: list[PowerFlow], tripped: Sequence[Bools] = ()) -> Paint:
+def flow_paint(rounds: list[PowerFlow], tripped: Sequence[Bools] = ()) -> Overlay:
     """The last of these. Those before it led up to it, the first being the outage itself.
 
     `tripped` has the branches that went between each and the next.
@@ -49,7 +49,7 @@ def _fullest(flow: PowerFlow, among: Bools) -> list[tuple[str, float]]:
     return [(labels(flow.grid)[row], flow.loading[row]) for row in rows]
 
 
-def _mark_loadings(paint: Paint, flow: PowerFlow) -> list[Callout]:
+def _mark_loadings(paint: Overlay, flow: PowerFlow) -> list[Callout]:
     """Returns the callouts for the worst overloads."""
     names, overloaded = exact_names(flow.grid), flow.overloaded
     paint.flow_mw = np.r_[flow.flow_mw, flow.dispatch.link_mw]

@@ -3,7 +3,7 @@
 import textwrap
 from html import escape
 
-from components.canvas.paint import Paint, Ramp
+from components.canvas.overlay import Overlay, Ramp
 from components.canvas.style import ISLAND_COLOURS, STORM, WIRE
 from components.canvas.voltages import LEVEL_COLOURS, level_words
 from components.figures.items import svg_address
@@ -72,7 +72,7 @@ _ADDED = {"der": "DER", "storage": "Storage", "pv": "PV"}
 Entry = tuple[str, str]  # a symbol, and its words
 
 
-def one_line_legend(paint: Paint, named: bool) -> str:
+def one_line_legend(paint: Overlay, named: bool) -> str:
     """In rows, as a data URL. It lists only what this drawing shows."""
     grid = paint.grid
     shown = {
@@ -102,7 +102,7 @@ def one_line_legend(paint: Paint, named: bool) -> str:
     return _image(parts, _WIDTH, max(y, _ROW) + _ROW, font_size=12)
 
 
-def map_legend(paint: Paint, with_grid: bool) -> str:
+def map_legend(paint: Overlay, with_grid: bool) -> str:
     """In one column, which lies on the map."""
     symbols = _SYMBOLS | {"shed": _BUBBLE}
     levels = [_stroke(colour, 2.2 - 0.4 * k) for k, colour in enumerate(LEVEL_COLOURS)]
@@ -134,7 +134,7 @@ def map_legend(paint: Paint, with_grid: bool) -> str:
     return _image([paper, *parts], round(max(widths, default=1)), y + 5, font_size=11.5)
 
 
-def _own_entries(paint: Paint, symbols: dict[str, str], left_out: tuple[str, ...]) -> list[Entry]:
+def _own_entries(paint: Overlay, symbols: dict[str, str], left_out: tuple[str, ...]) -> list[Entry]:
     """The sources that measures added, any HVDC link, and what the page has painted."""
     kinds = set(paint.grid.generators.kind)
     words = {kind: title for kind, title in _ADDED.items() if kind in kinds}

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from components.canvas.paint import Paint
+from components.canvas.overlay import Overlay
 from components.canvas.voltages import LEVEL_COLOURS, level_of_buses
 from engine.arrays import Floats, Ints
 from engine.grid.names import exact_names, spoken
@@ -129,10 +129,10 @@ def _offsets(
     return offsets
 
 
-def one_line_marks(paint: Paint, rows: Ints, named: bool) -> dict[str, list[str]]:
+def one_line_marks(paint: Overlay, rows: Ints, named: bool) -> dict[str, list[str]]:
     """The paint's marks, on top of the labels that every symbol of these buses has anyway."""
     grid, buses = paint.grid, paint.grid.buses
-    whole = Paint(grid, paint.up)
+    whole = Overlay(grid, paint.up)
     for row in rows.tolist():
         whole.mark(f"bus:{buses.id[row]}", label=str(buses.id[row]))
     capacity_mw = plant_capacity_mw(grid)
@@ -158,7 +158,7 @@ def plant_capacity_mw(grid: Network) -> Floats:
     return np.bincount(units.bus, units.capacity_mw * counted, len(grid.buses)).astype(float)
 
 
-def _mark_load(whole: Paint, row: int, paint: Paint) -> None:
+def _mark_load(whole: Overlay, row: int, paint: Overlay) -> None:
     buses, bus = paint.grid.buses, int(paint.grid.buses.id[row])
     look = "critical" if buses.critical[row] else ""
     weight = "" if buses.weight[row] == 1 else f" ×{buses.weight[row]:g}"
@@ -172,7 +172,7 @@ def _mark_load(whole: Paint, row: int, paint: Paint) -> None:
             whole.mark(f"load:{bus}", "shed", paint.lost.text(-lost, with_unit=False))
 
 
-def _fade_outside(whole: Paint, inside: Any, rows: Ints) -> None:
+def _fade_outside(whole: Overlay, inside: Any, rows: Ints) -> None:
     grid, names = whole.grid, exact_names(whole.grid)
     starts, ends = grid.branches.from_bus, grid.branches.to_bus
     for row in np.flatnonzero(np.isin(starts, rows) & ~(inside[starts] & inside[ends])).tolist():
@@ -183,7 +183,7 @@ def _fade_outside(whole: Paint, inside: Any, rows: Ints) -> None:
             whole.mark(symbol, "outside")
 
 
-def _add_names(whole: Paint, rows: Ints) -> None:
+def _add_names(whole: Overlay, rows: Ints) -> None:
     """Above each bus's number its name; beside it, how many branches lead out of the drawing."""
     grid = whole.grid
     starts, ends = grid.ends

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from components.canvas.paint import Callout, Paint, Ramp
+from components.canvas.overlay import Callout, Overlay, Ramp
 from components.figures.theme import HEAT, SERIES
 from components.words.terms import Term, term
 from engine.arrays import Ints
@@ -16,7 +16,7 @@ CHANCE_STEPS = (0.01, 0.1, 0.3, 0.6)
 _NUMBERED, _MOST_SHADED = 3, 60
 
 
-def mark_ranking(paint: Paint, ranking: pd.DataFrame, column: str) -> Paint:
+def mark_ranking(paint: Overlay, ranking: pd.DataFrame, column: str) -> Overlay:
     """Corridors by their share of the largest value. `ranking` has their names first, in order."""
     rows = _standing_out(ranking, column)
     if len(rows):
@@ -33,7 +33,7 @@ def _standing_out(ranking: pd.DataFrame, column: str) -> pd.DataFrame:
     return ranking[ranking[column] > 0.05 * top].head(0 if alike else _MOST_SHADED)
 
 
-def number_the_first(paint: Paint, ranking: pd.DataFrame, column: str) -> Paint:
+def number_the_first(paint: Overlay, ranking: pd.DataFrame, column: str) -> Overlay:
     for rank, name in enumerate(_standing_out(ranking, column).iloc[:_NUMBERED, 0], 1):
         paint.mark(paint.symbols(name)[0], label=f"#{rank}")
         paint.callouts.append(Callout(name, f"#{rank}", HEAT[-1]))
@@ -41,7 +41,7 @@ def number_the_first(paint: Paint, ranking: pd.DataFrame, column: str) -> Paint:
     return paint
 
 
-def shade(paint: Paint, words: Term, values: Mapping[str, float], steps: Sequence[float]) -> None:
+def shade(paint: Overlay, words: Term, values: Mapping[str, float], steps: Sequence[float]) -> None:
     """Colour and widen corridors in four classes, which begin at `steps`."""
     for name, value in values.items():
         if level := int(np.searchsorted(steps, value, side="right")):
@@ -53,7 +53,7 @@ def shade(paint: Paint, words: Term, values: Mapping[str, float], steps: Sequenc
     paint.ramps.append(Ramp(words._replace(unit=unit).heading, HEAT, ticks))
 
 
-def mark_regions(paint: Paint, regions: Ints) -> Paint:
+def mark_regions(paint: Overlay, regions: Ints) -> Overlay:
     """Each bus on its region's colour."""
     present = np.unique(regions).tolist()
     for bus, region in zip(paint.grid.buses.id.tolist(), regions.tolist(), strict=True):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from components.canvas.paint import Paint
+from components.canvas.overlay import Overlay
 from components.figures.theme import BLUE
 from engine.arrays import Ints
 from engine.grid.names import exact_names
@@ -37,7 +37,7 @@ def selected(grid: Network, asked: Mapping[str, Any]) -> Selection:
     )
 
 
-def mark_selection(paint: Paint, selection: Selection) -> None:
+def mark_selection(paint: Overlay, selection: Selection) -> None:
     names = exact_names(paint.grid)
     for slot in np.r_[selection.lines, paint.grid.slots.buses.start + selection.buses].tolist():
         paint.mark(names[slot], "selected")

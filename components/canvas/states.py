@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from components.canvas.paint import Callout, Paint, outage_paint
+from components.canvas.overlay import Callout, Overlay, outage_paint
 from components.figures.lost_load import LostLoad
 from components.figures.theme import BLUE, RED
 from engine.arrays import Bools, Floats
-from engine.flow.shed import ANY_SHED_MW
-from engine.flow.snapshot import Snapshot
 from engine.grid.names import describe, exact_names, find
 from engine.grid.neighbourhood import buses_of
 from engine.results import amount
+from engine.solver.load_shed.shed import ANY_SHED_MW
+from engine.solver.load_shed.snapshot import Snapshot
 from engine.studies.outages.outage import island_name
 
 HEAVY, _FULL = 0.9, 0.9995
@@ -20,7 +20,7 @@ _NAMED_OUTAGES, _NAMED_LIMITS, _MOST_WEIGHED = 6, 3, 300
 _LEAST_MOVE_MW = 0.5
 
 
-def state_paint(shot: Snapshot) -> Paint:
+def state_paint(shot: Snapshot) -> Overlay:
     paint = outage_paint(shot.grid, shot.up)
     name_outages(paint, shot.up, shot.shed_mw)
     if shot.flow != "capacity":
@@ -32,13 +32,13 @@ def state_paint(shot: Snapshot) -> Paint:
     return show_shed(paint, shot.shed_mw, "Load shed")
 
 
-def show_shed(paint: Paint, shed_mw: Floats, words: str) -> Paint:
+def show_shed(paint: Overlay, shed_mw: Floats, words: str) -> Overlay:
     rows = np.flatnonzero(shed_mw > ANY_SHED_MW)
     by_bus = dict(zip(paint.grid.buses.id[rows].tolist(), shed_mw[rows].tolist(), strict=True))
     return paint.show_lost(LostLoad(by_bus, "MW", words, exact=True))
 
 
-def name_outages(paint: Paint, up: Bools, shed_mw: Floats) -> None:
+def name_outages(paint: Overlay, up: Bools, shed_mw: Floats) -> None:
     """First those that touch most shed. What only went with its bus is not named."""
     grid = paint.grid
     buses_only = np.ones_like(up)
@@ -51,7 +51,7 @@ def name_outages(paint: Paint, up: Bools, shed_mw: Floats) -> None:
     paint.callouts += [Callout(name, "✕", RED) for name in names[:_NAMED_OUTAGES]]
 
 
-def mark_moves(paint: Paint, change_mw: Floats) -> None:
+def mark_moves(paint: Overlay, change_mw: Floats) -> None:
     """Each plant that is redispatched. The largest rise and the largest fall are named."""
     grid, units = paint.grid, paint.grid.generators
     by_bus = np.bincount(units.bus, change_mw * (units.kind == "unit"), len(grid.buses))
@@ -65,7 +65,7 @@ def mark_moves(paint: Paint, change_mw: Floats) -> None:
             paint.callouts.append(Callout(name, f"{sign} {move} MW:", BLUE))
 
 
-def _mark_flows(paint: Paint, shot: Snapshot) -> None:
+def _mark_flows(paint: Overlay, shot: Snapshot) -> None:
     grid, names = shot.grid, exact_names(shot.grid)
     slots = np.r_[grid.slots.branches, grid.slots.links]
     paint.flow_mw, paint.loading = shot.flow_mw, shot.loading
@@ -82,7 +82,7 @@ def _mark_flows(paint: Paint, shot: Snapshot) -> None:
     paint.callouts += limits[1:_NAMED_LIMITS]
 
 
-def _mark_islands(paint: Paint, shot: Snapshot) -> None:
+def _mark_islands(paint: Overlay, shot: Snapshot) -> None:
     grid = shot.grid
     for row in np.flatnonzero(shot.up[grid.slots.buses] & (shot.dark | (shot.island > 1))).tolist():
         bus = grid.buses.id[row]
@@ -95,7 +95,7 @@ def _mark_islands(paint: Paint, shot: Snapshot) -> None:
             paint.legend["island"] = "Island B, C, …"
 
 
-def mark_voltages(paint: Paint, voltage_pu: Floats, flagged: Bools, words: str) -> None:
+def mark_voltages(paint: Overlay, voltage_pu: Floats, flagged: Bools, words: str) -> None:
     """Each live bus's voltage. `words` say in the legend why some are flagged."""
     for row in np.flatnonzero(voltage_pu > 0).tolist():
         bus, volts = paint.grid.buses.id[row], f"{voltage_pu[row]:.2f}"
@@ -105,7 +105,7 @@ def mark_voltages(paint: Paint, voltage_pu: Floats, flagged: Bools, words: str) 
             paint.legend[RED] = words
 
 
-def _mark_reactive_limits(paint: Paint, shot: Snapshot) -> None:
+def _mark_reactive_limits(paint: Overlay, shot: Snapshot) -> None:
     grid, slots = shot.grid, shot.grid.slots
     limited = shot.binding[slots.generators] & (grid.generators.kind == "unit")
     for bus in grid.buses.id[grid.generators.bus[limited]].tolist():

@@ -9,12 +9,11 @@ from components.cli import printing
 from components.loading import loading
 from components.words.naming import with_names
 from engine.errors import InputError, excerpt
-from engine.flow.security import stressed
 from engine.formats.bundled import bundled_examples
-from engine.formats.coordinates import read_coordinates
-from engine.formats.networks import load_network
+from engine.formats.inputs.coordinates import read_coordinates
+from engine.formats.networks.reader import load_network
 from engine.formats.reading import Reading
-from engine.formats.scenario_file import Work, read_work
+from engine.formats.saved.scenario_file import Project, read_work
 from engine.formats.text import read_bytes
 from engine.formats.tracks.reader import read_tracks
 from engine.formats.tracks.track import matching
@@ -23,6 +22,7 @@ from engine.grid.network import Network
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import File, StudySettings
+from engine.solver.load_shed.security import stressed
 from engine.studies.catalogue import run_work, settings_type
 from engine.studies.configuring import with_typed
 
@@ -67,7 +67,7 @@ def run(arguments: Namespace) -> None:
         work = read_work(read_bytes(arguments.scenario), arguments.scenario.name)
     else:
         network = load_network(arguments.case, reading)
-        work = Work(Scenario(network=network), examples_for(network, typed))
+        work = Project(Scenario(network=network), examples_for(network, typed))
     if arguments.stress is not None:
         work = work.changed(network=stressed(work.scenario.network, arguments.stress))
     work = work.changed(measures=[*work.scenario.measures, *arguments.add])
@@ -114,7 +114,7 @@ def run(arguments: Namespace) -> None:
         raise InputError("; ".join(failures))
 
 
-def with_assumptions(work: Work, typed: dict[str, Any]) -> Work:
+def with_assumptions(work: Project, typed: dict[str, Any]) -> Project:
     """With those of the typed settings that belong to the scenario, which are taken out of `typed`."""
     return work.all_changed(
         **{key: str(typed.pop(key)).lower() for key in _OF_THE_SCENARIO if key in typed}

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from components.words.terms import term
-from engine.errors import Doubt, counted, gravest_first
+from engine.errors import InputWarning, counted, gravest_first
 from engine.formats.tracks.track import Track
 from engine.grid.network import Network
 from engine.results import Result, amount
@@ -22,18 +22,18 @@ def _show(*lines: str) -> None:
 
 def network(network: Network, as_json: bool) -> None:
     """The totals to check against the planner's own tool, then the notes, gravest first."""
-    notes = gravest_first((*map(Doubt, suspicions(network)), *network.notes))
+    notes = gravest_first((*map(InputWarning, suspicions(network)), *network.notes))
     buses, branches = len(network.buses), len(network.branches)
     if as_json:
         sizes = {"buses": buses, "branches": branches, "load_mw": round(network.load_mw, 9)}
-        warnings = [note for note in notes if isinstance(note, Doubt)]
+        warnings = [note for note in notes if isinstance(note, InputWarning)]
         rest = {"capacity_mw": round(network.capacity_mw, 9), "notes": notes, "warnings": warnings}
         print(json.dumps(sizes | rest))
         return
     _show(
         f"{network.name}: {counted(buses, 'bus', 'buses')}, {counted(branches, 'branch', 'branches')}, "
         f"{amount(network.load_mw, 'MW')} of load, {amount(network.capacity_mw, 'MW')} of capacity",
-        *(f"  {'Warning' if isinstance(note, Doubt) else 'Note'}: {note}" for note in notes),
+        *(f"  {'Warning' if isinstance(note, InputWarning) else 'Note'}: {note}" for note in notes),
     )
 
 

@@ -10,17 +10,17 @@ from pathlib import Path
 from components.report.bundle import bundle_files, figure_jobs
 from components.report.contents import Contents
 from components.report.outage_lists import as_contingencies, states_column
-from engine.formats.network_export import write_matpower, write_pandapower
-from engine.formats.scenario_file import Work
+from engine.formats.networks.export import write_matpower, write_pandapower
+from engine.formats.saved.scenario_file import Project
 from engine.formats.spreadsheet import to_csv
-from engine.powerflow.schedule import for_export
 from engine.results import Result
+from engine.solver.power_flow.schedule import for_export
 from engine.studies.planning.plan import with_plan
 
 _MOST_CONTINGENCIES = 100_000  # in a .con file; a longer table is written as CSV only
 
 
-def write_result(folder: Path, result: Result, work: Work) -> list[str]:
+def write_result(folder: Path, result: Result, work: Project) -> list[str]:
     """Write every file that can be written. Returns what went wrong with each of the others."""
     contents = Contents(work, [result], every_chart=True)
     images = _images(figure_jobs(contents), result.notes)

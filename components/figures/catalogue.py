@@ -1,24 +1,18 @@
 """Each study's figures, by its name. A hazard that is not listed gets those of any assessment."""
 
-from components.figures import (
+from components.figures.hazards import (
     assessment,
     cascade,
-    compare,
-    connectivity,
-    contingencies,
-    delivery,
     footprint,
     hilp,
-    outage,
-    plan,
-    powerflow,
-    risk,
-    screening,
     typhoon,
     typhoon_risk,
     windstorm,
-)  # fmt: skip
+)
 from components.figures.items import Figures
+from components.figures.outages import contingencies, outage, powerflow, screening
+from components.figures.planning import compare, plan, risk
+from components.figures.structure import connectivity, delivery
 from engine.results import Result
 
 _DECLARED = (

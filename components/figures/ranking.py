@@ -12,7 +12,7 @@ from components.figures.items import Figure
 from components.figures.mentions import Mention
 from components.figures.theme import FAINT, INK, SERIES
 from components.words.terms import term
-from engine.rounding import Reading, reading
+from engine.rounding import Rounded, reading
 from engine.sampling.estimates import Estimate
 
 HALF, THIRD = 54, 44  # characters of a name and its value, in a chart that has so much of a tab
@@ -114,7 +114,7 @@ def _bars(name: str, estimates: list[Estimate], colour: str, position: int, coun
     return bars
 
 
-def _values_text(readings: Mapping[str, Reading]) -> str:
+def _values_text(readings: Mapping[str, Rounded]) -> str:
     """'120 → 80 MW' without and with measures, and '12 | 8 MW' for alternatives."""
     *first, last = readings.values()
     between = " → " if WITHOUT in readings else " | "

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from components.figures.items import Chart
-from engine.formats.reading import Choice, TableAccount, UnitQuestion
+from engine.formats.reading import ColumnChoice, TableAccount, UnitQuestion
 
 
 class Total(NamedTuple):
@@ -57,7 +57,7 @@ class Review:
     work: str  # tokens of the store: the work that it was read for,
     content: str  # the file itself,
     value: str = ""  # and what was read from it
-    choices: Mapping[tuple[str, int], Choice] | None = None
+    choices: Mapping[tuple[str, int], ColumnChoice] | None = None
     tables: Sequence[TableAccount] = ()
     units: Mapping[str, str] = field(default_factory=dict)  # the planner's answers, by subject
     questions: Mapping[str, UnitQuestion] = field(default_factory=dict)

@@ -6,8 +6,8 @@ import numpy as np
 import orjson
 from flask import Flask, Response, abort
 
-from engine.formats.coastlines import Layer, outlines
-from engine.formats.towns import towns, towns_within
+from engine.formats.gis.coastlines import Layer, outlines
+from engine.formats.gis.towns import towns, towns_within
 from engine.grid.geography import near_longitude
 
 SEA, LAND, SHORE, BORDER = "#d5e7f2", "#faf9f5", "#9db3c2", "#a0a0a8"

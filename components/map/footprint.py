@@ -5,7 +5,7 @@ from typing import NamedTuple
 import contourpy
 import numpy as np
 
-from components.canvas.paint import Paint, Ramp
+from components.canvas.overlay import Overlay, Ramp
 from components.figures.charts import Trace, plain
 from components.figures.theme import translucent
 from components.map import layers
@@ -105,7 +105,7 @@ def footprint_traces(footprint: Footprint, centre: float) -> list[Trace]:
     ]
 
 
-def show_footprint(paint: Paint, footprint: Footprint, layer: Layer) -> None:
+def show_footprint(paint: Overlay, footprint: Footprint, layer: Layer) -> None:
     found = areas(footprint, layer)
     for colour, points in found:
         paint.layers.append(layers.area(points[:, 1], points[:, 0], translucent(colour, _OPACITY)))

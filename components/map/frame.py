@@ -12,8 +12,8 @@ from components.figures.items import Figure
 from components.figures.theme import INK
 from components.map.backdrop import BORDER, LAND, SEA, SHORE
 from engine.arrays import Floats
-from engine.formats.coastlines import outlines
-from engine.formats.towns import towns, towns_within
+from engine.formats.gis.coastlines import outlines
+from engine.formats.gis.towns import towns, towns_within
 from engine.grid.geography import KM_PER_DEGREE, near_longitude
 
 _MOST_TOWNS = 8

@@ -8,7 +8,7 @@ import numpy as np
 import orjson
 
 from components.canvas.one_line import branch_facts, branch_kinds, plant_capacity_mw
-from components.canvas.paint import Paint
+from components.canvas.overlay import Overlay
 from components.canvas.style import ISLAND_COLOURS, WIRE
 from components.canvas.voltages import LEVEL_COLOURS, level_of_buses
 from components.figures import theme
@@ -16,8 +16,8 @@ from components.keyed import Keyed
 from components.map.backdrop import BORDER, LAND, SEA, SHORE
 from components.map.losses import lost_by_site, lost_by_town
 from components.map.sites import Sites, place_key, sites_of
-from engine.formats.scenario_file import Work
-from engine.formats.towns import towns
+from engine.formats.gis.towns import towns
+from engine.formats.saved.scenario_file import Project
 from engine.grid.geography import near_longitude
 from engine.grid.layout import moved_positions
 from engine.grid.names import exact_names, find
@@ -45,7 +45,7 @@ def ratings_key(grid: Network) -> int:
     return zlib.crc32(grid.branches.rating_mw.tobytes())
 
 
-def network_key(work: Work, geographic: bool) -> Keyed:
+def network_key(work: Project, geographic: bool) -> Keyed:
     """Changes when `network_json` does."""
     scenario = work.scenario
     added = [ends[len(scenario.network.branches) :].tolist() for ends in scenario.grid.ends]
@@ -109,7 +109,7 @@ def network_json(key: Keyed) -> str:
     return as_json(content)
 
 
-def _courses(work: Work) -> dict[str, list[float]]:
+def _courses(work: Project) -> dict[str, list[float]]:
     """By branch, the longitudes and latitudes in turn of its route, if it has one."""
     grid, courses = work.scenario.grid, {}
     for row, points in routes_of(grid, work.scenario.routes, _ROUTE_TOLERANCE_KM).items():
@@ -118,7 +118,7 @@ def _courses(work: Work) -> dict[str, list[float]]:
     return courses
 
 
-def _plane_sites(work: Work) -> Sites:
+def _plane_sites(work: Project) -> Sites:
     network = work.scenario.network
     x, y = moved_positions(network, work.moved).T
     names = [
@@ -127,7 +127,7 @@ def _plane_sites(work: Work) -> Sites:
     return Sites(np.arange(len(names)), y, x, names, [""] * len(names), [-1] * len(names))
 
 
-def map_paint(paint: Paint, work: Work, geographic: bool) -> dict[str, Any]:
+def map_paint(paint: Overlay, work: Project, geographic: bool) -> dict[str, Any]:
     content = {
         "layers": paint.layers,
         "handles": paint.handles,
@@ -165,7 +165,7 @@ def _town_place(row: int) -> tuple[float, float] | None:
     return (towns().latitude[row], towns().longitude[row]) if row >= 0 else None
 
 
-def _lost(paint: Paint, sites: Sites) -> dict[str, Any] | None:
+def _lost(paint: Overlay, sites: Sites) -> dict[str, Any] | None:
     if (lost := paint.lost) is None:
         return None
     by_site = lost_by_site(lost, paint.grid, sites.of_bus.tolist())

@@ -7,13 +7,13 @@ import numpy as np
 
 from components.keyed import Keyed
 from engine.arrays import Floats, Ints
-from engine.flow.islands import label_islands
-from engine.formats.towns import towns, towns_near
+from engine.formats.gis.towns import towns, towns_near
 from engine.grid.geography import near_longitude
 from engine.grid.layout import SMALL
 from engine.grid.network import Network
 from engine.grid.titles import Title, site_names
 from engine.scenario import Scenario
+from engine.solver.load_shed.compiled.islands import label_islands
 
 _SAME_SITE_KM = 2
 

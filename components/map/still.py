@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from components.canvas.findings import result_paint
-from components.canvas.paint import Callout, Paint, plain_paint
+from components.canvas.overlay import Callout, Overlay, plain_paint
 from components.figures import charts
 from components.figures.charts import Trace
 from components.figures.items import Chart
@@ -141,7 +141,7 @@ def _gapped(pairs: Floats) -> Floats:
     return np.column_stack([pairs, np.full(len(pairs), np.nan)]).ravel()
 
 
-def _losses(paint: Paint, scenario: Scenario, under: Footprint | None) -> Chart | None:
+def _losses(paint: Overlay, scenario: Scenario, under: Footprint | None) -> Chart | None:
     if paint.lost is None or not paint.lost.by_bus:
         return None
     grid, sites, lost = paint.grid, sites_of(scenario), paint.lost
@@ -172,7 +172,7 @@ def _losses(paint: Paint, scenario: Scenario, under: Footprint | None) -> Chart 
     return Chart(f"{lost.words}, on the map", map_figure(frame, [*below, *traces]))
 
 
-def _lines(paint: Paint, sites: Sites, frame: Frame) -> Trace:
+def _lines(paint: Overlay, sites: Sites, frame: Frame) -> Trace:
     """Those of the highest voltages, in and around the frame."""
     starts, ends = paint.grid.ends
     (latitude, longitude), reach = frame.centre, frame.east - frame.west
@@ -184,7 +184,7 @@ def _lines(paint: Paint, sites: Sites, frame: Frame) -> Trace:
     return marks(x, y, line={"color": FAINT, "width": 0.8})
 
 
-def _named(paint: Paint, sites: Sites, callout: Callout, ends: Ints, position: int) -> Trace:
+def _named(paint: Overlay, sites: Sites, callout: Callout, ends: Ints, position: int) -> Trace:
     """The component in a colour and a symbol of its own, with its name in the legend."""
     words = title(paint.grid, callout.name).short
     if len(words) > _LONGEST_NAME:

@@ -3,7 +3,7 @@
 import contourpy
 import numpy as np
 
-from components.canvas.paint import Paint, Ramp
+from components.canvas.overlay import Overlay, Ramp
 from components.canvas.style import STORM
 from components.figures.theme import translucent
 from components.map import layers
@@ -59,7 +59,7 @@ def _mesh(track: Floats, watched: Floats) -> Floats:
     )
 
 
-def show_cone(paint: Paint, storm: Storm, spread: Spread) -> None:
+def show_cone(paint: Overlay, storm: Storm, spread: Spread) -> None:
     """The tracks between which eight in ten of a coming storm's pass."""
     for side in (-1, 1):
         edge = member(
@@ -71,7 +71,7 @@ def show_cone(paint: Paint, storm: Storm, spread: Spread) -> None:
     paint.legend["coast"] = "8 in 10 tracks"
 
 
-def show_storm(paint: Paint, storm: Storm, bands: list[Layer], step: int | None) -> None:
+def show_storm(paint: Overlay, storm: Storm, bands: list[Layer], step: int | None) -> None:
     """The eye is drawn only at one step."""
     y, x = storm.latitude, storm.longitude
     every = slice(None, None, max(1, round(3 / storm.step_hours)))

@@ -1,18 +1,18 @@
 """The pages, in the order of the navigation."""
 
-from components.pages.cascades import Cascades
 from components.pages.contingencies import Contingencies
-from components.pages.extreme import ExtremeOutages
-from components.pages.footprint import DrawnPage
+from components.pages.hazards.cascades import Cascades
+from components.pages.hazards.extreme import ExtremeOutages
+from components.pages.hazards.footprint import DrawnPage
+from components.pages.hazards.typhoon import Typhoon
+from components.pages.hazards.typhoon_risk import TyphoonRisk
+from components.pages.hazards.windstorm import Windstorm
 from components.pages.page import Page
 from components.pages.plan import Compare, Recommend
 from components.pages.report import Report
 from components.pages.risk import Risk
 from components.pages.structure import Connectivity, Delivery
-from components.pages.typhoon import Typhoon
-from components.pages.typhoon_risk import TyphoonRisk
 from components.pages.what_if import WhatIf
-from components.pages.windstorm import Windstorm
 
 _QUESTIONS = (
     WhatIf(),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from components.canvas.paint import Paint, plain_paint
+from components.canvas.overlay import Overlay, plain_paint
 from components.keyed import Keyed
 from components.pages import steps
 from components.pages.page import Page, Timeline
@@ -14,12 +14,12 @@ from components.panels import answer, forms, widgets
 from components.view import View
 from components.words.settings import option_words
 from engine.errors import InputError
-from engine.flow.shed import Flow
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.grid.categories import CATEGORIES, Contingency
 from engine.grid.names import split_list, state_of
-from engine.powerflow.outage import Outage
-from engine.powerflow.rules import FlowRules
+from engine.solver.load_shed.shed import Flow
+from engine.solver.power_flow.outage import Outage
+from engine.solver.power_flow.rules import FlowRules
 from engine.studies.outages.contingencies import RANKED_BY, ranked
 from engine.studies.outages.list_flows import outage_of
 from engine.studies.outages.lists import Rank
@@ -38,12 +38,12 @@ class Contingencies(Page):
     question = "Which outages hurt most?"
     tools = ("der", "parallel", "critical")
 
-    def job_work(self, work: Work) -> Work:
+    def job_work(self, work: Project) -> Project:
         """From nothing out, so that a row can be opened in What if. One run serves every ranking."""
         settings = {**work.settings.get(self.study, {}), "rank": "shed"}
-        return Work(work.scenario.changed(out=()), {self.study: settings})
+        return Project(work.scenario.changed(out=()), {self.study: settings})
 
-    def drawn(self, view: View) -> Work:
+    def drawn(self, view: View) -> Project:
         return view.work.changed(out=())
 
     def choices(self, view: View) -> tuple[Any, ...]:
@@ -93,7 +93,7 @@ class Contingencies(Page):
             *fields[-2:],
         ]
 
-    def paint(self, view: View) -> Paint:
+    def paint(self, view: View) -> Overlay:
         if shown := _shown(view):
             paint = steps.paint(shown[1], _step(view), view.focus)
             paint.lost = paint.lost and paint.lost._replace(whose=" on the drawing")

@@ -6,20 +6,20 @@ from typing import Any, NamedTuple
 from dash import html
 
 from components.canvas.findings import result_paint
-from components.canvas.paint import Paint, plain_paint
+from components.canvas.overlay import Overlay, plain_paint
 from components.figures.items import Tabs
 from components.figures.tabs import tabs_of
 from components.panels import answer, forms
 from components.session import Session
 from components.view import View
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.results import Result
 from engine.studies.configuring import configured
 
-Examples = dict[str, Callable[[Work], Work]]
+Examples = dict[str, Callable[[Project], Project]]
 
 
-def setting(study: str, **changes: Any) -> Callable[[Work], Work]:
+def setting(study: str, **changes: Any) -> Callable[[Project], Project]:
     """An example that changes some of a study's settings."""
     return lambda work: configured(work, study, **changes)
 
@@ -47,13 +47,13 @@ class Page:
         """The study whose answer the page gives."""
         return self.study
 
-    def tools_in(self, work: Work) -> tuple[str, ...]:
+    def tools_in(self, work: Project) -> tuple[str, ...]:
         return self.tools
 
     def shown_result(self, view: View) -> Result | None:
         return view.result
 
-    def drawn(self, view: View) -> Work:
+    def drawn(self, view: View) -> Project:
         """What the canvas draws."""
         return view.work
 
@@ -61,18 +61,18 @@ class Page:
         """What stands in place of the tabs while there are none."""
         return html.P("Charts appear here after a run.", className="empty")
 
-    def job_work(self, work: Work) -> Work:
+    def job_work(self, work: Project) -> Project:
         """What the study is run on."""
         return work
 
-    def can_run(self, work: Work) -> bool:
+    def can_run(self, work: Project) -> bool:
         return True
 
-    def is_instant(self, work: Work) -> bool:
+    def is_instant(self, work: Project) -> bool:
         """Whether the study is quick enough to run with every click, without a job."""
         return False
 
-    def examples(self, work: Work) -> Examples:
+    def examples(self, work: Project) -> Examples:
         return {}
 
     def use_tool(self, session: Session, tool: str, name: str, amount: Any) -> bool:
@@ -101,7 +101,7 @@ class Page:
         last = {name: tabs.pop(name) for name in ("Details",) if name in tabs}
         return tabs | inputs | last
 
-    def paint(self, view: View) -> Paint:
+    def paint(self, view: View) -> Overlay:
         scenario = self.drawn(view).scenario
         return result_paint(scenario, view.result) if view.result else plain_paint(scenario)
 

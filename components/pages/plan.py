@@ -10,7 +10,7 @@ import pandas as pd
 from dash import html
 
 from components.canvas.findings import result_paint
-from components.canvas.paint import Paint, plain_paint
+from components.canvas.overlay import Overlay, plain_paint
 from components.figures.charts import WITHOUT
 from components.figures.items import Table, Tabs
 from components.keyed import Keyed
@@ -20,7 +20,7 @@ from components.view import View
 from components.words.terms import millions
 from engine.errors import InputError
 from engine.formats.bundled import bundled_examples
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.grid.network import Network
 from engine.measures.prices import CURRENCY, QUOTED_KV, YEAR
 from engine.scenario import Scenario
@@ -31,7 +31,7 @@ from engine.studies.planning.settings import Settings, plannable
 NO_GOAL = dict.fromkeys(("budget", "target", "critical_target", "der_budget_mw", "goal"))
 
 
-def planned(view: View) -> Work:
+def planned(view: View) -> Project:
     """The work with the recommended measures added."""
     if view.result is not None and not view.stale:
         with contextlib.suppress(InputError):
@@ -82,7 +82,7 @@ class Recommend(Page):
     run_label = "Find a plan"
     reports_any_scenario = True
 
-    def examples(self, work: Work) -> Examples:
+    def examples(self, work: Project) -> Examples:
         bundled = bundled_examples(work.scenario.network, "plans")
         hazard = "typhoon" if work.scenario.grid.is_placed else "windstorm"
         hazards = {f"Against the {hazard}": {"against": hazard}}
@@ -126,11 +126,11 @@ class Recommend(Page):
         )
         return self.with_inputs(view, {"Costs": lambda: [_costs(settings)]} | own)
 
-    def drawn(self, view: View) -> Work:
+    def drawn(self, view: View) -> Project:
         return planned(view)
 
 
-def _with_variant(name: str, changes: dict[str, Any], work: Work) -> Work:
+def _with_variant(name: str, changes: dict[str, Any], work: Project) -> Project:
     """With a changed copy of the first scenario, unless one has that name already."""
     if name in [scenario.name for scenario in work.scenarios]:
         return work
@@ -170,7 +170,7 @@ class Compare(Page):
     tools = ("der", "storage", "harden", "parallel", "critical", "out")
     run_label = "Compare"
 
-    def examples(self, work: Work) -> Examples:
+    def examples(self, work: Project) -> Examples:
         variants: dict[str, dict[str, Any]] = {
             name: {"measures": measures}
             for name, measures in _example_measures(work.scenario.network).items()
@@ -178,7 +178,7 @@ class Compare(Page):
         variants["10 % more load"] = {"load_scale": round(1.1 * work.scenarios[0].load_scale, 6)}
         return {name: partial(_with_variant, name, changes) for name, changes in variants.items()}
 
-    def job_work(self, work: Work) -> Work:
+    def job_work(self, work: Project) -> Project:
         """The same, whichever scenario is in hand. A lone one gets a partner that is never saved."""
         if work.others:
             return work.switched(0)
@@ -186,7 +186,7 @@ class Compare(Page):
         first, second = _pair(Keyed(scenario.fingerprint + scenario.name, scenario))
         return work.replace(scenario=first, others=(second,), position=0)
 
-    def paint(self, view: View) -> Paint:
+    def paint(self, view: View) -> Overlay:
         """Where the scenario in hand loses load."""
         if view.result is None or view.stale:
             return plain_paint(view.scenario)

@@ -17,7 +17,7 @@ from components.server.store import Store
 from components.view import View, is_first_estimate, known_result
 from components.words.settings import study_title
 from engine.errors import counted
-from engine.formats.scenario_file import Pin, Work
+from engine.formats.saved.scenario_file import Pin, Project
 from engine.studies.catalogue import run_study, run_work
 
 
@@ -29,7 +29,7 @@ class Report(Page):
     def __init__(self, pages: Sequence[Page]) -> None:
         self._pages = [page for page in pages if page.study == page.shown_study]
 
-    def contents(self, store: Store, work: Work) -> Contents:
+    def contents(self, store: Store, work: Project) -> Contents:
         """Every result that the work has. The plan may be another scenario's, and then says so."""
         results, origins = [], {}
         for page in self._pages:

@@ -9,7 +9,7 @@ from components.figures.items import Table, Tabs
 from components.pages.page import Page
 from components.panels import forms, widgets
 from components.view import View
-from engine.studies.risk.valuation import MONEY
+from engine.consequence.valuation import MONEY
 
 
 def rates(view: View) -> Table:

@@ -5,13 +5,13 @@ from typing import Any
 from dash import html
 
 from components.canvas.flows import flow_paint
-from components.canvas.paint import Paint
+from components.canvas.overlay import Overlay
 from components.canvas.states import mark_moves, state_paint
 from components.pages.page import Timeline
 from components.panels import widgets
 from engine.errors import counted
-from engine.powerflow.outage import Outage
 from engine.results import amount
+from engine.solver.power_flow.outage import Outage
 
 AT_ONCE, TRIPS, REDISPATCH = "at once", "trips", "redispatch"
 _STEPS = {
@@ -57,7 +57,7 @@ def _outcome(outage: Outage, step: str) -> str:
     return f"{amount(flow.lost_mw.sum(), 'MW')} lost"
 
 
-def paint(outage: Outage, step: str, focus: dict[str, Any]) -> Paint:
+def paint(outage: Outage, step: str, focus: dict[str, Any]) -> Overlay:
     if step == REDISPATCH:
         shot, dispatch, _ = outage.redispatch
         painted = state_paint(shot)

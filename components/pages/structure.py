@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable
 from typing import Any
 
-from components.canvas.paint import Callout, Paint, plain_paint
+from components.canvas.overlay import Callout, Overlay, plain_paint
 from components.figures.theme import HEAT, RED
 from components.pages.page import Examples, Page, setting
 from components.panels import forms, tab_panel, widgets
@@ -12,7 +12,7 @@ from components.session import new_work
 from components.view import View
 from engine.errors import InputError
 from engine.formats.bundled import bundled_network
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.grid.names import split_list
 from engine.results import Result
 from engine.studies.configuring import configured
@@ -20,8 +20,8 @@ from engine.studies.structure.delivery_settings import threshold_kv
 from engine.studies.structure.scope import buses_in
 
 
-def _on(case: str, study: str, **changes: Any) -> Callable[[Work], Work]:
-    def example(work: Work) -> Work:
+def _on(case: str, study: str, **changes: Any) -> Callable[[Project], Project]:
+    def example(work: Project) -> Project:
         network = bundled_network(case)
         if work.scenario.network.fingerprint != network.fingerprint:
             work = new_work(network)
@@ -51,10 +51,10 @@ class _Structure(Page):
     def min_kv(self, view: View) -> float:
         return view.settings(self.study).min_kv or 0
 
-    def mark_findings(self, paint: Paint, result: Result) -> None:
+    def mark_findings(self, paint: Overlay, result: Result) -> None:
         """Beyond those that any result has."""
 
-    def paint(self, view: View) -> Paint:
+    def paint(self, view: View) -> Overlay:
         paint = plain_paint(view.scenario)
         if view.result and not view.stale:
             self.mark_findings(paint := super().paint(view), view.result)
@@ -69,7 +69,7 @@ class Connectivity(_Structure):
     question = "Does it stay in one piece?"
     tools = ("out",)
 
-    def examples(self, work: Work) -> Examples:
+    def examples(self, work: Project) -> Examples:
         return {
             "Texas, area 5": _on("texas2000", self.study, area=5, min_kv=345),
             "Complete graph on 8": _on("complete8", self.study),
@@ -80,7 +80,7 @@ class Delivery(_Structure):
     path, title, study = "/delivery", "Load delivery", "delivery"
     question = "How much is served as it comes apart?"
 
-    def examples(self, work: Work) -> Examples:
+    def examples(self, work: Project) -> Examples:
         return {
             "Texas, area 5": _on("texas2000", self.study, area=5, min_kv=345),
             "Compare areas": setting(self.study, compare=True),
@@ -90,7 +90,7 @@ class Delivery(_Structure):
     def min_kv(self, view: View) -> float:
         return threshold_kv(view.scenario, view.settings(self.study))
 
-    def mark_findings(self, paint: Paint, result: Result) -> None:
+    def mark_findings(self, paint: Overlay, result: Result) -> None:
         for rank, names in enumerate(result.tables["recurring"]["component"].head(5), 1):
             for symbol in (symbol for name in split_list(names) for symbol in paint.symbols(name)):
                 paint.mark(symbol, "weak", tip="Often in the worst sets")

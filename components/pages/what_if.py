@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from components.canvas.paint import Paint
+from components.canvas.overlay import Overlay
 from components.figures.inventory import inventory
 from components.figures.items import Tabs, Text
 from components.figures.tabs import tabs_of
@@ -18,16 +18,16 @@ from components.panels import answer, forms, widgets
 from components.view import FIRST_ESTIMATE, View, is_first_estimate
 from engine.compiled import COMPILING
 from engine.errors import counted
-from engine.flow.shed import ANY_SHED_MW, Flow
 from engine.formats.bundled import bundled_examples
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.grid.assumptions import CAUTIOUS, Assumptions
 from engine.grid.names import describe
 from engine.grid.network import Network
-from engine.powerflow.outage import Outage
-from engine.powerflow.rules import FlowRules
 from engine.results import Result, amount, percent
 from engine.scenario import Scenario
+from engine.solver.load_shed.shed import ANY_SHED_MW, Flow
+from engine.solver.power_flow.outage import Outage
+from engine.solver.power_flow.rules import FlowRules
 from engine.studies.catalogue import add_assumptions
 from engine.studies.caution import set_beside
 from engine.studies.outages import outage, powerflow
@@ -75,23 +75,24 @@ class WhatIf(Page):
     run_label = "Screen N-1 and N-2"
     answers_at_once = True
 
-    def job_work(self, work: Work) -> Work:
+    def job_work(self, work: Project) -> Project:
         """The worst outages start from nothing out, so the list holds still while it is clicked."""
         outage_settings = work.settings.get("outage", {})
         flow = {"flow": outage_settings["flow"]} if "flow" in outage_settings else {}
-        return Work(work.scenario.changed(out=()), {"outage": flow, "screening": flow})
+        return Project(work.scenario.changed(out=()), {"outage": flow, "screening": flow})
 
-    def is_instant(self, work: Work) -> bool:
+    def is_instant(self, work: Project) -> bool:
         ac = work.settings.get("outage", {}).get("flow") == "ac"
         return len(work.scenario.network.branches) <= _INSTANT_BRANCHES and not (
             ac or COMPILING.is_set()
         )
 
-    def examples(self, work: Work) -> Examples:
+    def examples(self, work: Project) -> Examples:
         network = work.scenario.network
         outages = bundled_examples(network, "outages") or _largest(network)
         return {
-            name: partial(Work.changed, out=out) for name, out in {**outages, "Intact": ()}.items()
+            name: partial(Project.changed, out=out)
+            for name, out in {**outages, "Intact": ()}.items()
         }
 
     def answer(self, view: View) -> Any:
@@ -135,7 +136,7 @@ class WhatIf(Page):
         }
         return worst | tabs_of(_result(view)) | about
 
-    def paint(self, view: View) -> Paint:
+    def paint(self, view: View) -> Overlay:
         return steps.paint(_outage(view), steps.step_in(view.focus), view.focus)
 
     def timeline(self, view: View) -> Timeline | None:

@@ -11,9 +11,9 @@ from components.view import View
 from components.words.assumptions import ASSUMPTIONS
 from components.words.settings import option_words, unit_of
 from components.words.typed import typed_text
+from engine.consequence.valuation import FLAT_VALUE
 from engine.hazards.footprint import STUDY, Footprint
 from engine.settings import StudySettings
-from engine.studies.risk.valuation import FLAT_VALUE
 
 _OWN_ACTIONS = {(STUDY, name): "set_footprint" for name in Footprint.model_fields} | {
     ("plan", name): "set_aim" for name in ("against", "goal", "budget")

@@ -10,7 +10,7 @@ from dash import html
 
 from components.panels import widgets
 from components.server import links
-from components.server.projects import DELETED_DAYS, Project
+from components.server.projects import DELETED_DAYS, SavedProject
 from components.session import ProjectsDialog, Session, TabState
 from engine.errors import InputError, counted, sentence
 
@@ -119,12 +119,12 @@ def _table(headings: tuple[str, ...], rows: list[html.Tr]) -> html.Table:
     return html.Table([html.Thead(html.Tr([*map(html.Th, headings), html.Td()])), html.Tbody(rows)])
 
 
-def _button(label: str, action: str, project: Project) -> html.Button:
+def _button(label: str, action: str, project: SavedProject) -> html.Button:
     named = widgets.attributes(aria_label=f"{label} {project.name}")
     return widgets.button(label, action, project.id, look="quiet", **named)
 
 
-def _cells(project: Project, name: Any, seconds: float, buttons: list[Any]) -> list[html.Td]:
+def _cells(project: SavedProject, name: Any, seconds: float, buttons: list[Any]) -> list[html.Td]:
     moment = datetime.fromtimestamp(seconds, UTC).isoformat(timespec="seconds")
     return [
         html.Td(name),
@@ -134,7 +134,7 @@ def _cells(project: Project, name: Any, seconds: float, buttons: list[Any]) -> l
     ]
 
 
-def _row(session: Session, project: Project, shown: ProjectsDialog) -> html.Tr:
+def _row(session: Session, project: SavedProject, shown: ProjectsDialog) -> html.Tr:
     is_open = project.id == session.state.project
     name: Any
     if project.id == shown.renaming:
@@ -160,7 +160,7 @@ def _row(session: Session, project: Project, shown: ProjectsDialog) -> html.Tr:
     )
 
 
-def _deleted_row(project: Project) -> html.Tr:
+def _deleted_row(project: SavedProject) -> html.Tr:
     buttons = [
         _button("Restore", "restore_project", project),
         widgets.button(

@@ -8,7 +8,7 @@ from dash import dcc, html
 from components.figures.summary import Alarm, Listing, Review, Total
 from components.figures.theme import CONFIG
 from components.panels import widgets
-from engine.errors import Doubt, InputError, counted, gravest_first, sentence
+from engine.errors import InputError, InputWarning, counted, gravest_first, sentence
 from engine.formats.reading import TableAccount, UnitQuestion
 
 LEFT_OUT, AS_HEADED = "(left out)", "(as headed)"  # the choices that are no meaning, and no unit
@@ -102,7 +102,7 @@ def _verdict(review: Review) -> html.Span:
         words, look = "Cannot be used", "refused"
     else:
         notes = gravest_first(review.summary.notes)
-        doubts = sum(isinstance(note, Doubt) for note in notes) + bool(review.summary.alarm)
+        doubts = sum(isinstance(note, InputWarning) for note in notes) + bool(review.summary.alarm)
         words, look = (f"{doubts:,} to check", "doubtful") if doubts else ("No warnings", "sound")
     return html.Span(words, className=f"review-verdict {look}", role="status")
 
@@ -137,7 +137,7 @@ def _findings(review: Review) -> list[Any]:
             html.P(advice, className="muted") if review.tables else None,
         ]
     notes = gravest_first(review.summary.notes)
-    doubts = [note for note in notes if isinstance(note, Doubt)]
+    doubts = [note for note in notes if isinstance(note, InputWarning)]
     return [
         _alarm(review.summary.alarm) if review.summary.alarm else None,
         _notes("May change the results", doubts, "doubts") if doubts else None,

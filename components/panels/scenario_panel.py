@@ -7,7 +7,7 @@ from dash import html
 from components.panels import widgets
 from components.words.assumptions import ASSUMPTIONS
 from engine.errors import listing
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.grid.assumptions import Assumptions
 from engine.grid.names import describe
 from engine.grid.titles import Title, title
@@ -19,7 +19,7 @@ from engine.studies.former_defaults import former_defaults_in
 _MOST_LISTED, _MOST_MEASURES = 18, 40
 
 
-def panel(work: Work) -> list[Any]:
+def panel(work: Project) -> list[Any]:
     scenario, grid = work.scenario, work.scenario.grid
     percent = round(100 * scenario.load_scale, 6)
     naming = [
@@ -61,7 +61,7 @@ def _assumed(scenario: Scenario) -> list[html.Button]:
     return chips
 
 
-def _todays_defaults(work: Work) -> html.Button | None:
+def _todays_defaults(work: Project) -> html.Button | None:
     if not (former := former_defaults_in(work)):
         return None
     hint = f"In this project {listing(former)}. Take the recommended assumptions in every scenario"

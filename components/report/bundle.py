@@ -19,7 +19,7 @@ from components.report.outline import outline_of, picture_jobs
 from components.report.parts import frame_of
 from components.words.naming import with_names
 from components.words.settings import study_title
-from engine.formats.scenario_file import Pin, write_work
+from engine.formats.saved.scenario_file import Pin, write_work
 from engine.formats.spreadsheet import to_workbook
 
 # Width and height at 96 dots per inch: 89 mm, 180 mm, and a 16:9 slide.

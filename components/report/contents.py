@@ -18,7 +18,7 @@ from components.figures.theme import TEMPLATE
 from components.map.losses import where_and_why
 from components.map.still import loss_map
 from components.words.settings import study_title
-from engine.formats.scenario_file import Layout, Pin, Work, work_to_plain
+from engine.formats.saved.scenario_file import Layout, Pin, Project, work_to_plain
 from engine.grid.network import Network
 from engine.hazards.catalogue import HAZARDS
 from engine.results import Result
@@ -27,14 +27,14 @@ _MOST_ROWS = 2000
 _WARNINGS = "warnings"  # in a pin's source
 
 
-def source_of(work: Work, warnings: Sequence[str] = ()) -> dict:
+def source_of(work: Project, warnings: Sequence[str] = ()) -> dict:
     """All that is needed to compute something again, less the network; and any warnings about it."""
     plain = work_to_plain(work.replace(pins=(), report=Layout()), "")
     source = {key: plain[key] for key in ("scenario", "others", "position", "settings")}
     return source | {_WARNINGS: list(warnings)} if warnings else source
 
 
-def pin_of(item: Item, study: str, work: Work, warnings: Sequence[str] = ()) -> Pin:
+def pin_of(item: Item, study: str, work: Project, warnings: Sequence[str] = ()) -> Pin:
     """The item as it is shown, with the warnings of the result that it shows."""
     network = work.scenario.network
     content: dict
@@ -64,7 +64,7 @@ def warnings_of(pin: Pin) -> list[str]:
     return [str(words) for words in warnings] if isinstance(warnings, list) else []
 
 
-def outdated(pin: Pin, work: Work) -> list[str]:
+def outdated(pin: Pin, work: Project) -> list[str]:
     """A warning, if the scenario that a pin was made on is no longer as it was."""
     then = pin.source.get("scenario", {})
     namesakes = [one for one in work.scenarios if one.name == then.get("name")]
@@ -80,10 +80,12 @@ def work_of(pin: Pin) -> dict:
 
 @dataclass(frozen=True)
 class Contents:
-    work: Work
+    work: Project
     results: Sequence[Result]
     every_chart: bool = False
-    origins: Mapping[str, Work] = field(default_factory=dict)  # per study run on another scenario
+    origins: Mapping[str, Project] = field(
+        default_factory=dict
+    )  # per study run on another scenario
 
     def where(self, result: Result) -> str:
         return where_and_why(result, self.origins.get(result.study, self.work).scenario)

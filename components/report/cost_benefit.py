@@ -4,11 +4,11 @@ from itertools import product
 
 import pandas as pd
 
+from engine.consequence.valuation import CUSTOMER_NAMES, SURVEYED_HOURS, Valuation
 from engine.errors import listing
 from engine.formats.spreadsheet import Formula
 from engine.results import Result
 from engine.settings import pairs
-from engine.studies.risk.valuation import CUSTOMER_NAMES, SURVEYED_HOURS, Valuation
 
 TITLE = "Cost-benefit"
 # A sheet has its title and its headings in rows 1 and 2. These are the cells of the inputs.

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from engine.formats.psse.contingency_export import write_contingencies
+from engine.formats.networks.psse.contingency_export import write_contingencies
 from engine.grid.names import describe
 from engine.scenario import Scenario
 

@@ -4,10 +4,12 @@ import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from components.figures import assessment, business_case, effect, risk
+from components.figures import effect
 from components.figures.catalogue import figures_of
+from components.figures.hazards import assessment
 from components.figures.items import Item, Table, metrics_table
 from components.figures.lost_load import lost_to
+from components.figures.planning import business_case, risk
 from components.figures.tiles import summary_of, tile_of, tiles_of
 from components.map import still
 from components.report.contents import Contents, charts_of, outdated, pin_of, warnings_of
@@ -15,7 +17,7 @@ from components.report.parts import Part
 from components.words.settings import settings_used, study_title
 from components.words.terms import term
 from engine.errors import listing
-from engine.formats.scenario_file import Pin
+from engine.formats.saved.scenario_file import Pin
 from engine.grid.names import describe
 from engine.grid.titles import title_listing
 from engine.hazards.catalogue import HAZARDS

@@ -17,7 +17,7 @@ from components.scripting.hazards import REGISTERED
 from components.words.naming import with_names
 from engine import results
 from engine.errors import InputError
-from engine.formats.scenario_file import Work, write_work
+from engine.formats.saved.scenario_file import Project, write_work
 from engine.sampling.estimates import Estimate
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 class Result:
     """The names of its metrics and tables are those of the command line's JSON."""
 
-    def __init__(self, result: results.Result, work: Work) -> None:
+    def __init__(self, result: results.Result, work: Project) -> None:
         self._result, self._work = result, work
         self.summary: str = result.summary
         self.metrics: dict[str, Estimate] = result.metrics
@@ -82,7 +82,7 @@ class Result:
         return f"<p><b>{summary}</b></p>{words}{table.to_html(index=False, border=0)}"
 
 
-def save_project(work: Work, path: str | os.PathLike[str]) -> None:
+def save_project(work: Project, path: str | os.PathLike[str]) -> None:
     named = set(work.settings)
     for values in work.settings.values():
         named |= {str(values.get("against")), *values.get("hazards", ()), *values.get("rates", ())}

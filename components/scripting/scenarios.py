@@ -10,12 +10,12 @@ from components.scripting.hazards import REGISTERED
 from components.scripting.results import Result, save_project
 from engine import scenario
 from engine.errors import InputError, excerpt, listing
-from engine.formats import network_units
 from engine.formats.bundled import catalogue
-from engine.formats.coordinates import read_coordinates
-from engine.formats.networks import load_network, read_network
+from engine.formats.inputs.coordinates import read_coordinates
+from engine.formats.networks import units as network_units
+from engine.formats.networks.reader import load_network, read_network
 from engine.formats.reading import Reading
-from engine.formats.scenario_file import Work, read_work
+from engine.formats.saved.scenario_file import Project, read_work
 from engine.formats.text import read_bytes
 from engine.hazards.catalogue import HAZARDS
 from engine.sampling.runner import Runner
@@ -61,7 +61,7 @@ class Scenario:
         **changes: Any,
     ) -> None:
         reading = Reading(units=units or {})
-        self._work: Work
+        self._work: Project
         self._is_project: bool
         self.notes: list[str]  # what the reading of its files assumed or left out
         if isinstance(case, Scenario):
@@ -189,7 +189,7 @@ def _file(path: PathLike, reading: Reading | None = None) -> File:
     return File(read_bytes(Path(path)), Path(path).name, reading)
 
 
-def _read(case: Case, reading: Reading) -> tuple[Work, bool]:
+def _read(case: Case, reading: Reading) -> tuple[Project, bool]:
     """The work, and whether it is a saved project."""
     if isinstance(case, str | os.PathLike):
         path = Path(case)
@@ -200,8 +200,10 @@ def _read(case: Case, reading: Reading) -> tuple[Work, bool]:
         ):
             check_settings((work := read_work(*_file(path)[:2])).settings)
             return work, True
-        return Work(scenario.Scenario(network=load_network(os.fspath(case), reading))), False
-    from engine.formats.network_export import pandapower_json
+        return Project(scenario.Scenario(network=load_network(os.fspath(case), reading))), False
+    from engine.formats.networks.export import pandapower_json
 
     content = pandapower_json(case).encode()
-    return Work(scenario.Scenario(network=read_network(content, "pandapower.json", reading))), False
+    return Project(
+        scenario.Scenario(network=read_network(content, "pandapower.json", reading))
+    ), False

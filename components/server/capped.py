@@ -22,8 +22,8 @@ from components.loading import loading
 from engine import limits
 from engine.compiled import COMPILING, mark_of_compiling
 from engine.errors import InputError, SolverError
-from engine.flow.shed import warm_up
 from engine.sampling.processes import children_ignore_ctrl_c, end_with, start_quiet_tracker
+from engine.solver.load_shed.shed import warm_up
 
 Value = TypeVar("Value")
 

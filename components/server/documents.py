@@ -22,8 +22,8 @@ from typing import Any
 from components.server.database import Database, Sql, give_notice
 from engine.errors import InputError
 from engine.formats.bundled import is_bundled
-from engine.formats.network_json import network_to_plain
-from engine.formats.scenario_file import Pin, Work, work_to_plain
+from engine.formats.saved.network_json import network_to_plain
+from engine.formats.saved.scenario_file import Pin, Project, work_to_plain
 
 _LARGE_CHARACTERS = 1500
 _MOST_FIELDS = 64  # anything longer is a series, and is not looked into
@@ -53,7 +53,7 @@ class Document:
     attached: Mapping[str, Callable[[], Any]] = field(default_factory=dict)
 
 
-def plain_of(work: Work) -> dict[str, Any]:
+def plain_of(work: Project) -> dict[str, Any]:
     """As in a scenario file, but with keys in place of the network and the pins."""
     network = work.scenario.network
     name = network.name if is_bundled(network) else f"network/{network.fingerprint}"
@@ -61,7 +61,7 @@ def plain_of(work: Work) -> dict[str, Any]:
     return work_to_plain(work.replace(pins=()), name) | {"pins": pins}
 
 
-def pack_work(work: Work) -> Document:
+def pack_work(work: Project) -> Document:
     plain = plain_of(work)
     attached: dict[str, Callable[[], Any]] = {
         key: partial(_plain_pin, pin) for key, pin in zip(plain["pins"], work.pins, strict=True)

@@ -10,7 +10,7 @@ import time
 from typing import NamedTuple
 
 from components.server.database import Sql
-from components.server.projects import IN_REACH, Project, Projects, remove_rows
+from components.server.projects import IN_REACH, Projects, SavedProject, remove_rows
 from engine.errors import InputError
 
 RECOVER, COPY = "recover=", "copy="
@@ -41,7 +41,7 @@ def for_recovery(projects: Projects) -> str:
     return _make(projects, RECOVER, Link(projects.browser, "", "", "", ""))
 
 
-def for_a_copy(projects: Projects, project: Project) -> str:
+def for_a_copy(projects: Projects, project: SavedProject) -> str:
     """Of the project as it is now."""
     document = projects.document_of(project.token)
     link = Link(project.workspace, project.id, document, project.name, project.network)

@@ -24,7 +24,7 @@ IN_REACH = f"""((:is_owner AND workspace NOT GLOB '{GUEST}*') OR workspace = :br
     OR workspace IN (SELECT workspace FROM restored WHERE browser = :browser))"""
 
 
-class Project(NamedTuple):
+class SavedProject(NamedTuple):
     id: str
     workspace: str
     name: str
@@ -72,26 +72,26 @@ class Projects:
     def reach(self) -> dict[str, Any]:
         return {"browser": self.browser, "is_owner": self.is_owner}
 
-    def listed(self) -> list[Project]:
+    def listed(self) -> list[SavedProject]:
         """The latest first, deleted ones too."""
         rows = self.database.read(
             f"SELECT * FROM projects WHERE {IN_REACH} ORDER BY changed DESC, rowid DESC", self.reach
         )
-        return [Project(*row) for row in rows]
+        return [SavedProject(*row) for row in rows]
 
-    def live(self) -> list[Project]:
+    def live(self) -> list[SavedProject]:
         return [project for project in self.listed() if not project.deleted]
 
-    def find(self, project_id: str) -> Project | None:
+    def find(self, project_id: str) -> SavedProject | None:
         return self.database.look(lambda sql: self._find(sql, project_id))
 
-    def _find(self, sql: Sql, project_id: str) -> Project | None:
+    def _find(self, sql: Sql, project_id: str) -> SavedProject | None:
         row = sql.execute(
             f"SELECT * FROM projects WHERE id = :id AND {IN_REACH}", self.reach | {"id": project_id}
         ).fetchone()
-        return Project(*row) if row else None
+        return SavedProject(*row) if row else None
 
-    def history(self, project: Project) -> list[str]:
+    def history(self, project: SavedProject) -> list[str]:
         """The tokens of its earlier versions, oldest first."""
         rows = self.database.read(
             """SELECT token, max(saved) AS last FROM versions WHERE project = :id
@@ -118,13 +118,13 @@ class Projects:
         holder = JOBS_OF + project_id
         self.database.change(lambda sql: _add_versions(sql, self.browser, holder, versions))
 
-    def create(self, project_id: str, name: str, edit: Edit, copy_of: str = "") -> Project:
+    def create(self, project_id: str, name: str, edit: Edit, copy_of: str = "") -> SavedProject:
         """A name that is taken, or none, gets a number. Asked twice, it makes one project.
 
         A copy of a project is seen only by those who see that project.
         """
 
-        def insert(sql: Sql) -> Project:
+        def insert(sql: Sql) -> SavedProject:
             if known := self._find(sql, project_id):
                 return known
             if copy_of:
@@ -132,7 +132,7 @@ class Projects:
                 workspace = original.workspace if original else self.browser
             else:
                 workspace = self.home(sql)
-            project = Project(
+            project = SavedProject(
                 project_id, workspace, self._free_name(sql, name), edit.network, edit.token,
                 time.time(), None, edit.tab, edit.action,
             )  # fmt: skip
@@ -161,14 +161,14 @@ class Projects:
         numbered = (f"{stem} {number}" for number in itertools.count(2 if name else 1))
         return next(free for free in numbered if free not in taken)
 
-    def save(self, project_id: str, based_on: str, edit: Edit) -> Project | None:
+    def save(self, project_id: str, based_on: str, edit: Edit) -> SavedProject | None:
         """Make the edit the current version. None if another tab has changed or deleted the project.
 
         A tab sends its actions again until they are answered, so the same edit can come twice,
         and even after a later one.
         """
 
-        def update(sql: Sql) -> Project | None:
+        def update(sql: Sql) -> SavedProject | None:
             project = self._find(sql, project_id)
             if project is None:
                 return None

@@ -29,8 +29,8 @@ from components.server.projects import GUEST, Projects, remove_rows
 from components.server.result_cache import ResultCache
 from engine.errors import InputError
 from engine.formats.bundled import FOLDER, bundled_network, catalogue
-from engine.formats.network_json import network_from_plain
-from engine.formats.scenario_file import Pin, Work, work_from_plain
+from engine.formats.saved.network_json import network_from_plain
+from engine.formats.saved.scenario_file import Pin, Project, work_from_plain
 from engine.grid.network import Network
 from engine.results import Result
 from engine.studies.catalogue import settings_for, values_in
@@ -57,7 +57,7 @@ def code_version() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(files))).hexdigest()
 
 
-def result_key(study: str, work: Work) -> str:
+def result_key(study: str, work: Project) -> str:
     settings = settings_for(study, values_in(study, work)).model_dump_json()
     content = "/".join([study, work.scenario.fingerprint, settings, code_version()])
     return "result/" + hashlib.sha256(content.encode()).hexdigest()
@@ -102,7 +102,7 @@ class Disk:
         except (OSError, sqlite3.Error, StorageError) as error:
             raise InputError(f"cannot use {folder} for data: {error}") from error
         # Documents never change, so what was parsed once can be kept.
-        self.works: _Recent[Work] = _Recent(128)
+        self.works: _Recent[Project] = _Recent(128)
         self._networks: _Recent[Network] = _Recent(8)
         self._pins: _Recent[Pin] = _Recent(128)
         self.unwritten_results: _Recent[Result] = _Recent(16)
@@ -131,13 +131,13 @@ class Disk:
 
         return self.database.change(stored)
 
-    def read_work(self, key: str) -> Work:
+    def read_work(self, key: str) -> Project:
         """Whoever's it is: `Store.work` checks that first."""
         plain = self._document(key)
         pins = tuple(self._pin(pin_key) for pin_key in plain["pins"])
         return self._parsed(plain, pins, self._document)
 
-    def as_if_read(self, work: Work, document: Document) -> Work:
+    def as_if_read(self, work: Project, document: Document) -> Project:
         """The work as any worker will read it back. What could not be read is refused now."""
 
         def copied(plain: Any) -> Any:
@@ -146,7 +146,7 @@ class Disk:
         plain = copied(documents.plain_of(work))
         return self._parsed(plain, work.pins, lambda key: copied(document.attached[key]()))
 
-    def _parsed(self, plain: Any, pins: tuple[Pin, ...], read: Callable[[str], Any]) -> Work:
+    def _parsed(self, plain: Any, pins: tuple[Pin, ...], read: Callable[[str], Any]) -> Project:
         name = plain["network"]
         if name in catalogue():
             network = bundled_network(name)
@@ -206,24 +206,24 @@ class Store:
     def projects(self) -> Projects:
         return Projects(self.disk.database, self.workspace, self.is_owner)
 
-    def draft(self, work: Work) -> Document:
+    def draft(self, work: Project) -> Document:
         """Make the work known to this process. Its token is the document's key."""
         document = documents.pack_work(work)
         self._remembered(document.key, lambda: self.disk.as_if_read(work, document))
         return document
 
-    def keep(self, work: Work) -> str:
+    def keep(self, work: Project) -> str:
         """Save the work for a job, and return its token."""
         document = self.draft(work)
         self.projects.keep_for_job(self.project, {document.key: document})
         return document.key
 
-    def work(self, token: str) -> Work:
+    def work(self, token: str) -> Project:
         return self._remembered(
             token, lambda: self.disk.read_work(self.projects.document_of(token))
         )
 
-    def _remembered(self, token: str, make: Callable[[], Work]) -> Work:
+    def _remembered(self, token: str, make: Callable[[], Project]) -> Project:
         return self.disk.works.get((self.workspace, self.is_owner, token), make)
 
     def hold(self, key: str, thing: object) -> None:

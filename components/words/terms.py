@@ -8,7 +8,7 @@ from components.words.glossary import GLOSSARY, MORE_IS_BETTER
 from engine.grid.names import spoken
 from engine.measures.catalogue import MEASURES
 from engine.results import Result, amount
-from engine.rounding import Reading, reading
+from engine.rounding import Rounded, reading
 from engine.sampling.estimates import Estimate
 
 _WITH_KIND = re.compile(r"[a-z]+:[-/\d]+")
@@ -40,7 +40,7 @@ class Term(NamedTuple):
             return f"{self.number(value)} °"
         return str(self.reading(Estimate(value)))
 
-    def reading(self, estimate: Estimate, beside: float | None = None) -> Reading:
+    def reading(self, estimate: Estimate, beside: float | None = None) -> Rounded:
         """To the digits that its interval supports. Its unit may be a multiple of the term's."""
         return reading(estimate, self.unit, beside)
 

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
-from engine.flow.shed import Shed, ShedSolver
-from engine.flow.states import States
 from engine.grid.network import Network
 from engine.results import descending
 from engine.sizing import is_very_large
+from engine.solver.load_shed.shed import Shed, ShedSolver
+from engine.solver.load_shed.states import States
 
 LOST_LOAD = "lost_load"  # the table's name in every result
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
-from engine.flow.states import States
 from engine.grid.network import Network
+from engine.solver.load_shed.states import States
 
 
 class Damage(NamedTuple):

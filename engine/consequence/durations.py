@@ -13,9 +13,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.consequence.trajectory import Trajectory
-from engine.flow.model import WEIGHTED, WEIGHTED_CRITICAL
+from engine.consequence.restoration.trajectory import Trajectory
 from engine.grid.network import Network
+from engine.solver.load_shed.compiled.model import WEIGHTED, WEIGHTED_CRITICAL
 
 BAND_EDGES_HOURS = np.array([0, 2, 8, 24, np.inf])
 # Load at a bus that does not give its residential share is MIXED, and a setting shares it out.

@@ -13,17 +13,17 @@ from engine.consequence.damage import Event
 from engine.consequence.durations import energy_by_duration
 from engine.consequence.events import EventSet
 from engine.consequence.instants import instants_of
-from engine.consequence.restoration import Restoration
+from engine.consequence.restoration.restorer import Restoration
+from engine.consequence.restoration.trajectory import TRAPEZOID, Curve, Trajectory
 from engine.consequence.standing import standing_shed_mw
-from engine.consequence.trajectory import TRAPEZOID, Curve, Trajectory
-from engine.flow.dispatch import PROVED
-from engine.flow.model import TOTAL
 from engine.results import descending
 from engine.sampling.estimates import Estimate
 from engine.sampling.losses import Losses
 from engine.sampling.moments import Moments
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling, sample
+from engine.solver.load_shed.compiled.dispatch import PROVED
+from engine.solver.load_shed.compiled.model import TOTAL
 
 _CURVES_KEPT = 2000
 FIRST_COME = "first_come_ens_mwh"

@@ -8,13 +8,13 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.consequence.assets import Assets
 from engine.consequence.damage import Event
-from engine.consequence.profile import ALL_YEAR, Season
+from engine.consequence.restoration.profile import ALL_YEAR, Season
+from engine.consequence.restoration.trajectory import Trajectory
 from engine.consequence.settings import EventSettings, RestorationSettings
-from engine.consequence.trajectory import Trajectory
 from engine.errors import InputError
-from engine.flow.states import States
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
+from engine.solver.load_shed.states import States
 
 Settings = TypeVar("Settings", bound=EventSettings)
 

@@ -8,13 +8,13 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.consequence.assets import Assets
 from engine.consequence.ranking import gains_if_safe, ranked_moments
-from engine.consequence.restoration import Restoration
+from engine.consequence.restoration.restorer import Restoration
+from engine.consequence.restoration.trajectory import Trajectory
 from engine.consequence.standing import net_of
-from engine.consequence.trajectory import Trajectory
-from engine.flow.shed import Shed, ShedSolver
-from engine.flow.states import States
 from engine.sampling.draws import uniforms
 from engine.sizing import is_small
+from engine.solver.load_shed.shed import Shed, ShedSolver
+from engine.solver.load_shed.states import States
 
 
 class Instants(NamedTuple):

@@ -10,12 +10,12 @@ import numpy as np
 from engine.arrays import Bools, Floats
 from engine.consequence.events import EventSet
 from engine.consequence.standing import net_of
-from engine.flow.shed import ShedSolver
 from engine.sampling.batching import batches
 from engine.sampling.estimates import Estimate
 from engine.sampling.losses import Losses
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
+from engine.solver.load_shed.shed import ShedSolver
 
 _NEGLIGIBLE = 1e-12
 _EVENTS_AT_ONCE = 10

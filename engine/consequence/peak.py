@@ -14,10 +14,6 @@ from engine.consequence.by_bus import loss_by_bus, shed_by_bus
 from engine.consequence.events import EventSet
 from engine.consequence.ranking import gains_if_safe
 from engine.consequence.standing import net_of
-from engine.flow.model import CRITICAL, TOTAL
-from engine.flow.shed import ANY_SHED_MW, Shed, ShedSolver
-from engine.flow.starts import Start, ends_of, solve_from, started
-from engine.flow.states import States
 from engine.grid.names import describe
 from engine.results import descending
 from engine.sampling.batching import batches, pieces
@@ -26,6 +22,10 @@ from engine.sampling.moments import Moments
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling, sample
 from engine.sizing import batch_size, is_small, is_very_large
+from engine.solver.load_shed.compiled.model import CRITICAL, TOTAL
+from engine.solver.load_shed.shed import ANY_SHED_MW, Shed, ShedSolver
+from engine.solver.load_shed.starts import Start, ends_of, solve_from, started
+from engine.solver.load_shed.states import States
 
 _NEGLIGIBLE = 1e-12
 _EVENTS_LISTED, _MOST_STARTS = 100, 1000

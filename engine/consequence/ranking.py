@@ -6,12 +6,12 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.consequence.assets import Assets
-from engine.flow.shed import Shed, ShedSolver
-from engine.flow.starts import Start, started
-from engine.flow.states import States
 from engine.grid.network import Network
 from engine.sampling.draws import paired_uniforms
 from engine.sizing import batch_size, is_small, is_very_large
+from engine.solver.load_shed.shed import Shed, ShedSolver
+from engine.solver.load_shed.starts import Start, started
+from engine.solver.load_shed.states import States
 
 _LEAST_CHANCE = 0.005
 TRIES_PER_STATE = 10

@@ -4,11 +4,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field
 
-from engine.flow.shed import Flow
-from engine.formats.load_profile import read_profile
+from engine.formats.inputs.load_profile import read_profile
 from engine.measures.measure import CREWS, REPAIR_TIME, Measure
 from engine.scenario import Scenario
 from engine.settings import SHARE, Changes, File, SampledSettings, flow_setting, setting
+from engine.solver.load_shed.shed import Flow
 
 Start = (
     Literal["season", "steady", "winter-night", "summer-day"]

@@ -10,13 +10,13 @@ from engine.arrays import Floats, Ints
 from engine.consequence.energy import restoration_of
 from engine.consequence.events import EventSet
 from engine.consequence.standing import net_of
-from engine.flow.model import TOTAL
-from engine.flow.shed import ShedSolver
-from engine.flow.states import States
 from engine.grid.network import Network
 from engine.sampling.batching import batches
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
+from engine.solver.load_shed.compiled.model import TOTAL
+from engine.solver.load_shed.shed import ShedSolver
+from engine.solver.load_shed.states import States
 
 
 class Shortfalls(NamedTuple):

@@ -3,9 +3,9 @@
 import numpy as np
 
 from engine.arrays import Floats
-from engine.flow.shed import Flow, ShedSolver
 from engine.grid.fuels import is_battery
 from engine.scenario import Scenario
+from engine.solver.load_shed.shed import Flow, ShedSolver
 
 
 def standing_shed_mw(scenario: Scenario, flow: Flow = "dc") -> float:

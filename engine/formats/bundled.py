@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from engine.errors import InputError, excerpt, listing
-from engine.formats.network_json import network_from_plain
+from engine.formats.saved.network_json import network_from_plain
 from engine.grid.network import Network
 
 FOLDER = Path(__file__).resolve().parents[2] / "cases"

@@ -11,7 +11,7 @@ from engine.formats.tables.units import Quantity
 _HOW_TO_ANSWER = "Say which with --unit {2}, or in Python with units={{{0!r}: {1!r}}}"
 
 
-class Choice(NamedTuple):
+class ColumnChoice(NamedTuple):
     """The planner's word on one column, which overrules its heading."""
 
     meaning: str  # a key of `TableAccount.meanings`; "" leaves the column out
@@ -53,7 +53,9 @@ class Reading:
     even when the reader then refuses the file.
     """
 
-    choices: Mapping[tuple[str, int], Choice] = field(default_factory=dict)  # by title and column
+    choices: Mapping[tuple[str, int], ColumnChoice] = field(
+        default_factory=dict
+    )  # by title and column
     tables: list[TableAccount] = field(default_factory=list)
     units: Mapping[str, str] = field(default_factory=dict)  # the planner's answers, by subject
     questions: dict[str, UnitQuestion] = field(default_factory=dict)  # by subject, such as "load"

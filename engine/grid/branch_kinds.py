@@ -6,7 +6,7 @@ The kind decides what can fail. Wind brings down lines, but nothing inside a sub
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.errors import Doubt, counted, listing
+from engine.errors import InputWarning, counted, listing
 from engine.grid.network import Branches, Buses
 
 _JUMPER_PU = 1.0001e-4  # on 100 MVA: PSS/E's default threshold for a zero-impedance line, THRSHZ
@@ -67,7 +67,7 @@ def with_kinds(
     evident |= has_resistance & (x_over_r >= _TRANSFORMER_X_OVER_R)
     if (unsure := by_voltage & ~evident).any():
         notes.append(
-            Doubt(
+            InputWarning(
                 "Taken as transformers, which wind does not bring down, only because their buses "
                 f"differ in kV: {names(unsure)}. If they are lines, give their charging or length."
             )
@@ -79,7 +79,7 @@ def with_kinds(
         )
     if (lines := could_be & steps_voltage & ~transformer & ~switch).any():
         notes.append(
-            Doubt(
+            InputWarning(
                 "Taken as lines, by their length, charging or resistance, although their buses "
                 f"differ in kV: {names(lines)}."
             )

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, sums
-from engine.flow.substations import substations
 from engine.grid.names import find_bus
 from engine.hazards.structures import lognormal
 from engine.measures.measure import Measure
@@ -16,6 +15,7 @@ from engine.measures.sites import Barrier
 from engine.measures.sources import Storage
 from engine.scenario import Scenario
 from engine.settings import StudySettings, setting
+from engine.solver.load_shed.substations import substations
 
 FLOODED = "Flooded"  # the kind of damage
 # Hazus's flood model, at second hand: the repair as a share of the cost, by depth.

@@ -13,7 +13,7 @@ from engine.formats.gis.lookup import Intensities, from_table, intensities
 from engine.formats.gis.maps import OUTSIDE, BySubstation, Cells, IntensityMap, Polygons
 from engine.formats.gis.places import Places as GridPlaces
 from engine.formats.gis.scales import Scale
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.hazards.scales import SCALES, KindName
 from engine.limits import MOST_MAPS
 from engine.scenario import Place, Scenario
@@ -355,7 +355,7 @@ def own_values(values: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if key in Footprint.model_fields}
 
 
-def footprints_in(work: Work) -> list[dict[str, Any]]:
+def footprints_in(work: Project) -> list[dict[str, Any]]:
     """The values of each footprint that is kept with the work, the one in hand first."""
     values = work.settings.get(STUDY, {})
     return [own_values(values), *values.get("others", ())]

@@ -11,7 +11,7 @@ from engine.consequence.events import EventSet, Settings
 from engine.consequence.peak import Peak
 from engine.consequence.settings import EventSettings, RestorationSettings
 from engine.consequence.workload import RANKING_STATES, Workload, of_restoration
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.measures.measure import Measure
 from engine.results import Result
 from engine.sampling.runner import Runner
@@ -65,7 +65,7 @@ class Hazard(EventSet[Settings]):
         return []
 
     @classmethod
-    def values_in(cls, work: Work) -> dict[str, Any]:
+    def values_in(cls, work: Project) -> dict[str, Any]:
         """Its settings as the work has them."""
         return {**work.settings.get(cls.name, {}), **cls.settings_type.from_work(work)}
 

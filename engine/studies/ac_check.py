@@ -8,8 +8,6 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.consequence.shortfalls import shortfalls_of
 from engine.consequence.standing import net_of
-from engine.flow.shed import ShedSolver, solver_warnings
-from engine.flow.states import States
 from engine.hazards.hazard import Hazard
 from engine.results import Result
 from engine.rounding import estimated
@@ -19,6 +17,8 @@ from engine.sampling.draws import stream, weighted_picks
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
+from engine.solver.load_shed.shed import ShedSolver, solver_warnings
+from engine.solver.load_shed.states import States
 
 
 def _gaps(solvers: list[ShedSolver], work: tuple[States, States]) -> tuple[Floats, Ints]:

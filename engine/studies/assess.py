@@ -8,13 +8,11 @@ import numpy as np
 
 from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
 from engine.consequence.energy import Energy, energy_losses, restoration_of
-from engine.consequence.notes import passing_losses, restoration_notes
 from engine.consequence.peak import Peak, peak_losses
+from engine.consequence.restoration.notes import passing_losses, restoration_notes
 from engine.consequence.settings import EventSettings
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import counted
-from engine.flow.model import CRITICAL
-from engine.flow.shed import ANY_SHED_MW, solver_notes, solver_warnings
 from engine.hazards.hazard import Assessment, Hazard
 from engine.measures.measure import CREWS
 from engine.results import Result, amount
@@ -25,6 +23,8 @@ from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import first_estimate_seconds, is_brief, state_seconds, study_seconds
+from engine.solver.load_shed.compiled.model import CRITICAL
+from engine.solver.load_shed.shed import ANY_SHED_MW, solver_notes, solver_warnings
 from engine.studies.ac_check import add_ac_check
 from engine.studies.common_events import warnings_of
 from engine.studies.priority import priority_warnings_on_events

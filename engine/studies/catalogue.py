@@ -7,8 +7,7 @@ from typing import Any
 
 from engine.compiled import mark_of_compiling
 from engine.errors import InputError, excerpt, listing, located
-from engine.flow.shed import warm_up
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.grid.assumptions import Assumptions
 from engine.grid.names import describe
 from engine.grid.titles import title_listing
@@ -18,6 +17,7 @@ from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import SampledSettings, StudySettings
 from engine.sizing import SHARPER, is_small, is_very_large
+from engine.solver.load_shed.shed import warm_up
 from engine.studies import compare
 from engine.studies.assess import study_of
 from engine.studies.outages import contingencies, outage, powerflow, screening
@@ -80,12 +80,12 @@ def _compile(study: Study[Any]) -> None:
         study.warm_up()
 
 
-def values_in(study: str, work: Work) -> dict[str, Any]:
+def values_in(study: str, work: Project) -> dict[str, Any]:
     """A study's settings in the work, with those that it takes from other parts of it."""
     return {**work.settings.get(study, {}), **settings_type(study).from_work(work)}
 
 
-def first_estimate_of(study: str, work: Work, sharpness: float = 1) -> Work | None:
+def first_estimate_of(study: str, work: Project, sharpness: float = 1) -> Project | None:
     """The work with settings under which the study answers in a second or two, times `sharpness`.
 
     That is `work` itself if the whole study is so quick, and None if no useful answer is.
@@ -104,7 +104,7 @@ def first_estimate_of(study: str, work: Work, sharpness: float = 1) -> Work | No
     )
 
 
-def estimates_of(study: str, work: Work) -> list[Work]:
+def estimates_of(study: str, work: Project) -> list[Project]:
     """What may run unasked: the first estimate, and then a sharper one. The last may be `work` itself."""
     first = first_estimate_of(study, work)
     if first is None:
@@ -115,7 +115,7 @@ def estimates_of(study: str, work: Work) -> list[Work]:
     return [first] if sharper is None or sharper.settings == first.settings else [first, sharper]
 
 
-def rough_minutes(study: str, work: Work) -> float:
+def rough_minutes(study: str, work: Project) -> float:
     """How long the whole study may take on two cores, from the network's size alone. 0 if it cannot say."""
     seconds, scenario = study_named(study).seconds, work.scenario
     return (
@@ -125,7 +125,7 @@ def rough_minutes(study: str, work: Work) -> float:
     )
 
 
-def run_work(study: str, work: Work, runner: Runner | None = None) -> Result:
+def run_work(study: str, work: Project, runner: Runner | None = None) -> Result:
     return run_study(study, work.scenario, values_in(study, work), runner)
 
 

@@ -11,9 +11,7 @@ from engine.consequence.by_bus import LOST_LOAD, lost_load_table
 from engine.consequence.energy import Energy
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError, counted, listing
-from engine.flow.model import CRITICAL
-from engine.flow.shed import ANY_SHED_MW
-from engine.formats.scenario_file import Work, scenario_from_plain
+from engine.formats.saved.scenario_file import Project, scenario_from_plain
 from engine.grid.assumptions import Assumptions
 from engine.grid.names import describe
 from engine.grid.titles import titler
@@ -27,12 +25,14 @@ from engine.sampling.runner import Runner
 from engine.scenario import Line, Scenario
 from engine.settings import Changes, seed_setting, setting
 from engine.sizing import is_small, study_seconds
+from engine.solver.load_shed.compiled.model import CRITICAL
+from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies import common_events
 from engine.studies.common_events import Case, CommonEvents, Outcome, cases_of, known_hazard
 from engine.studies.priority import priority_warnings_on_events
 from engine.studies.risk.findings import valuation_notes
+from engine.studies.risk.rated_hazards import YEARLY, Sampled, threats_of
 from engine.studies.risk.settings import RiskSettings, Values
-from engine.studies.risk.threats import YEARLY, Sampled, threats_of
 from engine.studies.risk.tolls import accounts_of
 from engine.studies.risk.year import Year
 from engine.studies.study import Study
@@ -64,7 +64,7 @@ class Settings(Values):
     hazards: dict[str, dict[str, Any]] = setting({}, "Hazards", "Each study's settings.", place="")
 
     @classmethod
-    def from_work(cls, work: Work) -> dict[str, Any]:
+    def from_work(cls, work: Project) -> dict[str, Any]:
         own = work.settings.get("compare", {}).get("hazards", {})
         return cls.values_in(work, "compare") | {
             "scenarios": [scenario.model_dump(mode="json") for scenario in work.scenarios],

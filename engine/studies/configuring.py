@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.settings import File
 from engine.studies.catalogue import settings_for, settings_type
 
 
-def configured(work: Work, study: str, **changes: Any) -> Work:
+def configured(work: Project, study: str, **changes: Any) -> Project:
     """The work with some of a study's settings changed. None puts a setting back to its default."""
     model = settings_type(study)
     for home in dict.fromkeys(model.home_of(key) for key in changes):
@@ -25,8 +25,8 @@ def configured(work: Work, study: str, **changes: Any) -> Work:
 
 
 def with_typed(
-    work: Work, study: str, typed: Mapping[str, Any], read: Callable[[Any], File]
-) -> tuple[Work, list[str]]:
+    work: Project, study: str, typed: Mapping[str, Any], read: Callable[[Any], File]
+) -> tuple[Project, list[str]]:
     """The work with settings as a person gives them, and any notes on the reading of their files.
 
     Some keys name a file, which `read` gives. Some belong to a study on which this one rests.

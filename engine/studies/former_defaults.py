@@ -1,6 +1,6 @@
 """Saved work keeps what it stores, and that may be what an earlier release took by default."""
 
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.scenario import Scenario
 
 # Each value, with the words for it.
@@ -16,7 +16,7 @@ _OF_A_STUDY = {
 }
 
 
-def former_defaults_in(work: Work) -> list[str]:
+def former_defaults_in(work: Project) -> list[str]:
     """In words, those that the work holds."""
     found = [
         words
@@ -30,7 +30,7 @@ def former_defaults_in(work: Work) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def with_todays_defaults(work: Work) -> Work:
+def with_todays_defaults(work: Project) -> Project:
     """Without any of those. Every other choice of the planner stays."""
 
     def updated(scenario: Scenario) -> Scenario:

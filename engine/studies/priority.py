@@ -8,14 +8,14 @@ import numpy as np
 from engine.arrays import Floats
 from engine.consequence.damage import Event
 from engine.consequence.events import EventSet
-from engine.flow.model import TOTAL
-from engine.flow.shed import Flow, ShedSolver
-from engine.flow.states import States
 from engine.grid.fuels import is_battery
 from engine.grid.network import Network
 from engine.results import percent
 from engine.scenario import Scenario
 from engine.sizing import is_small, is_very_large
+from engine.solver.load_shed.compiled.model import TOTAL
+from engine.solver.load_shed.shed import Flow, ShedSolver
+from engine.solver.load_shed.states import States
 
 _TELLING_SHARE, _TELLING_MW = 0.1, 0.05
 _TRADE = 100  # the weight that AC flow gives a critical load

@@ -5,7 +5,6 @@ from typing import Any
 
 from engine.consequence.energy import energy_losses
 from engine.consequence.peak import Peak, peak_losses
-from engine.flow.shed import ANY_SHED_MW
 from engine.hazards.hazard import Assessment, Hazard
 from engine.results import Result, amount, percent
 from engine.sampling.draws import stream
@@ -14,7 +13,8 @@ from engine.sampling.return_curve import ReturnCurve, once_in
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.sizing import batch_size
-from engine.studies.risk.threats import YEARLY, usual_samples
+from engine.solver.load_shed.shed import ANY_SHED_MW
+from engine.studies.risk.rated_hazards import YEARLY, usual_samples
 from engine.studies.risk.tolls import batch_of
 
 

@@ -1,6 +1,6 @@
 from engine.hazards.cascade.draws import Draws
 from engine.hazards.cascade.settings import Settings
-from tests.test_cascade import STRESSED, log_of
+from tests.engine.hazards.test_cascade import STRESSED, log_of
 
 
 def test_stressing_opening_an_event_and_fitting_a_log(planner, tmp_path):

@@ -6,7 +6,7 @@ from pytest import approx
 from engine.formats.bundled import bundled_network
 from tests.browser.looks import flaws
 from tests.browser.projects import exported
-from tests.test_tracks import IBTRACS
+from tests.engine.formats.tracks.test_tracks import IBTRACS
 
 
 def saved(planner):

@@ -1,12 +1,12 @@
 import json
-from pathlib import Path
 from xml.etree import ElementTree
 
 from pytest import approx
 
+from tests import FILES
 from tests.browser.projects import exported
 
-FIVE_BUS = Path(__file__).parents[1] / "files/five_bus.m"
+FIVE_BUS = FILES / "five_bus.m"
 
 
 def test_clicking_lines_out_and_back(planner):

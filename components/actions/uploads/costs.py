@@ -11,13 +11,13 @@ from components.figures.theme import BLUE, FAINT
 from components.session import settings_in
 from components.words.terms import millions
 from engine.errors import listing
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.settings import File
 from engine.studies.configuring import configured
 from engine.studies.planning.settings import Settings, plannable
 
 
-def _read(work: Work, file: File) -> tuple[dict[str, Any], Summary]:
+def _read(work: Project, file: File) -> tuple[dict[str, Any], Summary]:
     changes = Settings.from_files({"costs": file}, vars(settings_in(work, "plan")), work.scenario)
     notes = changes.pop("notes", [])
     before = settings_in(work, "plan")

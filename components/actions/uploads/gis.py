@@ -13,10 +13,10 @@ from components.figures.theme import BLUE, FAINT
 from components.map.footprint import footprint_traces
 from components.map.frame import Frame, map_figure, marks
 from components.map.previews import network_chart
-from components.pages.footprint import in_hand, with_another
+from components.pages.hazards.footprint import in_hand, with_another
 from components.session import Session, settings_in
-from engine.errors import Doubt
-from engine.formats.scenario_file import Work
+from engine.errors import InputWarning
+from engine.formats.saved.scenario_file import Project
 from engine.grid.geography import near_longitude
 from engine.grid.routes import Legs, routes_of
 from engine.grid.titles import titler
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 _MOST_LISTED, _MOST_LEGS = 200, 60_000
 
 
-def _read_footprint(work: Work, file: File) -> tuple[dict[str, Any], Summary]:
+def _read_footprint(work: Project, file: File) -> tuple[dict[str, Any], Summary]:
     settings = settings_in(work, STUDY)
     is_begun = settings.is_whole or settings.made_up  # or else the file takes the empty one's place
     own = {"kind": settings.kind} if is_begun else in_hand(work)
@@ -69,7 +69,7 @@ def _read_footprint(work: Work, file: File) -> tuple[dict[str, Any], Summary]:
         totals.append(Total("Return periods", ", ".join(periods), "years"))
     effect = f"Adds a footprint of the kind “{settings.usual.title}”. For another kind, choose that first."
     return values, Summary(
-        totals, _footprint_chart(hazard), [*map(Doubt, hazard.warnings), *notes], effect
+        totals, _footprint_chart(hazard), [*map(InputWarning, hazard.warnings), *notes], effect
     )
 
 
@@ -114,7 +114,7 @@ def _use_footprint(session: Session, values: dict[str, Any], file_name: str) -> 
     try_out(session)
 
 
-def _read_routes(work: Work, file: File) -> tuple[str, Summary]:
+def _read_routes(work: Project, file: File) -> tuple[str, Summary]:
     from engine.formats.gis.routes import read_routes
 
     routes = read_routes(file.content, file.name, work.scenario, file.reading)

@@ -10,7 +10,7 @@ from components.report.outline import as_logo
 from components.server import capped
 from engine.errors import InputError, SolverError, located
 from engine.formats.reading import Reading
-from engine.formats.scenario_file import Work, read_work
+from engine.formats.saved.scenario_file import Project, read_work
 from engine.limits import MOST_UPLOAD_BYTES
 from engine.settings import File
 from engine.studies.catalogue import check_settings
@@ -43,14 +43,14 @@ def get_ready() -> None:
     capped.get_ready(__name__)
 
 
-def read_upload(kind: str, work: Work, data: bytes, file_name: str, reading: Reading) -> Outcome:
+def read_upload(kind: str, work: Project, data: bytes, file_name: str, reading: Reading) -> Outcome:
     try:
         return _capped(_upload, data, file_name, kind, work, reading)
     except InputError as error:
         return Outcome(reading, refusal=str(error))
 
 
-def read_project(data: bytes, file_name: str) -> Work:
+def read_project(data: bytes, file_name: str) -> Project:
     try:
         return _capped(_project, data, file_name)
     except InputError as error:  # the cap's own refusals do not name the file
@@ -65,14 +65,14 @@ def _capped(reader: Callable[..., Value], data: bytes, *more: Any) -> Value:
     return capped.within(capped.Cap.for_file(len(data)), reader, data, *more)
 
 
-def _upload(data: bytes, file_name: str, kind: str, work: Work, reading: Reading) -> Outcome:
+def _upload(data: bytes, file_name: str, kind: str, work: Project, reading: Reading) -> Outcome:
     try:
         return Outcome(reading, *UPLOADS[kind].read(work, File(data, file_name, reading)))
     except (InputError, SolverError) as error:
         return Outcome(reading, refusal=str(error).removeprefix(f"{file_name}: "))
 
 
-def _project(data: bytes, file_name: str) -> Work:
+def _project(data: bytes, file_name: str) -> Project:
     work = read_work(data, file_name)
     with located(file_name):
         check_settings(work.settings)

@@ -11,20 +11,20 @@ from components.figures.summary import Alarm, Listing, Summary, Total
 from components.map.previews import network_chart
 from components.pages import opening
 from components.pages.catalogue import PAGES
-from components.pages.typhoon import with_first_storm
+from components.pages.hazards.typhoon import with_first_storm
 from components.session import Session, new_work
-from engine.errors import Doubt, InputError, counted
-from engine.flow.substations import substations
-from engine.formats.coordinates import BusTable, read_coordinates
-from engine.formats.networks import auxiliary_case, read_network
-from engine.formats.powerworld.contingencies import has_contingencies
-from engine.formats.scenario_file import Work
+from engine.errors import InputError, InputWarning, counted
+from engine.formats.inputs.coordinates import BusTable, read_coordinates
+from engine.formats.networks.powerworld.contingencies import has_contingencies
+from engine.formats.networks.reader import auxiliary_case, read_network
+from engine.formats.saved.scenario_file import Project
 from engine.grid.geography import distance_km
 from engine.grid.network import Network
-from engine.powerflow.outage import Outage
 from engine.results import amount, percent
 from engine.scenario import Scenario
 from engine.settings import File
+from engine.solver.load_shed.substations import substations
+from engine.solver.power_flow.outage import Outage
 from engine.studies.configuring import configured
 from engine.studies.outages import lists
 from engine.studies.outages.inspection import IntactShed, intact_shed, long_branches, oddities
@@ -38,7 +38,7 @@ class _Case(NamedTuple):
     contingencies: dict[str, Any]  # the settings of that study, if the file has a list of its own
 
 
-def _read_network(work: Work, file: File) -> tuple[_Case, Summary]:
+def _read_network(work: Project, file: File) -> tuple[_Case, Summary]:
     network = read_network(*file)
     shed = intact_shed(network)  # a network that cannot be solved is refused here
     scenario = Scenario(network=network)
@@ -48,7 +48,7 @@ def _read_network(work: Work, file: File) -> tuple[_Case, Summary]:
     return _Case(network, contingencies), Summary(
         _totals(network),
         network_chart(network, shed),
-        [*map(Doubt, oddities(network) + overloads), *of_list, *network.notes],
+        [*map(InputWarning, oddities(network) + overloads), *of_list, *network.notes],
         "Starts a new project on this network. Your other projects stay as they are.",
         _breakdowns(network),
         _alarm(network, shed) if shed else None,
@@ -62,10 +62,10 @@ def _own_contingencies(file: File, scenario: Scenario) -> tuple[dict[str, Any], 
         return {}, []
     try:
         changes = lists.Settings.from_files({"states": File(*case)}, {}, scenario)
-        notes = [note for note in changes.pop("notes") if isinstance(note, Doubt)]
+        notes = [note for note in changes.pop("notes") if isinstance(note, InputWarning)]
         lists.Settings.checked(changes)
     except InputError as error:
-        return {}, [Doubt(f"Its contingencies are left out: {error}.")]
+        return {}, [InputWarning(f"Its contingencies are left out: {error}.")]
     count = counted(len(changes["states"]), "contingency", "contingencies")
     return changes, [f"The page Contingencies gets the file's own list: {count}.", *notes]
 
@@ -207,7 +207,7 @@ def _breakdowns(network: Network) -> list[Listing]:
     return listings
 
 
-def _read_coordinates(work: Work, file: File) -> tuple[BusTable, Summary]:
+def _read_coordinates(work: Project, file: File) -> tuple[BusTable, Summary]:
     table = read_coordinates(file.content, file.name, work.scenario.grid, file.reading)
     places, grid = table.places, work.with_buses(table).scenario.grid
     described = "Sets the buses' types and customers in every scenario." if table.facts else ""
@@ -225,7 +225,7 @@ def _read_coordinates(work: Work, file: File) -> tuple[BusTable, Summary]:
     return table, Summary(
         [*totals, *_bus_facts(grid)],
         network_chart(grid),
-        [*table.notes, *map(Doubt, long_branches(grid))],
+        [*table.notes, *map(InputWarning, long_branches(grid))],
         f"Moves these buses on the map. {described}".strip(),
     )
 

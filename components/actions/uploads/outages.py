@@ -10,7 +10,7 @@ from components.figures.items import Chart
 from components.figures.summary import Listing, Summary, Total
 from components.session import Session
 from engine.errors import counted, listing
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.grid.names import find, split_list
 from engine.settings import File
 from engine.studies.configuring import configured
@@ -19,7 +19,7 @@ from engine.studies.outages.lists import Settings
 _MOST_LISTED = 12
 
 
-def _read(work: Work, file: File) -> tuple[dict[str, Any], Summary]:
+def _read(work: Project, file: File) -> tuple[dict[str, Any], Summary]:
     changes = Settings.from_files({"states": file}, {}, work.scenario)
     notes = [note for note in changes.pop("notes") if not note.startswith("Also left out")]
     unmatched = changes["unmatched"]

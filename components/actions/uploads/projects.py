@@ -13,7 +13,7 @@ from components.figures.summary import Listing, Summary, Total
 from components.session import settings_in
 from components.words.terms import millions
 from engine.errors import listing
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.results import amount, descending
 from engine.settings import File
 from engine.studies.configuring import configured
@@ -21,7 +21,7 @@ from engine.studies.planning.prospects import own_projects
 from engine.studies.planning.settings import Settings
 
 
-def _read(work: Work, file: File) -> tuple[dict[str, Any], Summary]:
+def _read(work: Project, file: File) -> tuple[dict[str, Any], Summary]:
     changes = Settings.from_files(
         {"projects": file}, vars(settings_in(work, "plan")), work.scenario
     )

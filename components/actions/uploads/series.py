@@ -12,10 +12,10 @@ from components.figures.items import Chart
 from components.figures.summary import Listing, Summary, Total
 from components.session import Session, settings_in
 from engine.consequence.settings import SupplySettings
-from engine.formats.outage_log import read_outage_log
-from engine.formats.scenario_file import Work
+from engine.formats.inputs.outage_log import read_outage_log
+from engine.formats.inputs.wind_table import read_wind
+from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.track import moment
-from engine.formats.wind_table import read_wind
 from engine.hazards.cascade.settings import Settings as CascadeSettings
 from engine.hazards.catalogue import HAZARDS
 from engine.hazards.windstorm.weather import regional_wind
@@ -28,7 +28,7 @@ _HOURS_OF_A_YEAR = 8784
 Changes = dict[str, Any]
 
 
-def _read_wind(work: Work, file: File) -> tuple[Changes, Summary]:
+def _read_wind(work: Project, file: File) -> tuple[Changes, Summary]:
     regions = list(regional_wind(work.scenario, settings_in(work, "windstorm")))
     wind, notes = read_wind(file.content, file.name, regions, file.reading)
     changes = {"wind": wind, "steady_wind_ms": None, "wind_scale": None}  # taken as it is
@@ -57,14 +57,14 @@ def _read_wind(work: Work, file: File) -> tuple[Changes, Summary]:
     )
 
 
-def _from_file(work: Work, key: str, file: File) -> tuple[Changes, list[str]]:
+def _from_file(work: Project, key: str, file: File) -> tuple[Changes, list[str]]:
     changes = CascadeSettings.from_files({key: file}, {}, work.scenario)
     notes = changes.pop("notes")
     configured(work, "cascade", **changes)
     return changes, notes
 
 
-def _read_profile(used: str, work: Work, file: File) -> tuple[Changes, Summary]:
+def _read_profile(used: str, work: Project, file: File) -> tuple[Changes, Summary]:
     changes, notes = _from_file(work, "load_profile", file)
     load, pv = np.array(changes["load_profile"], dtype=float).T
     has_pv = not np.isnan(pv).any()
@@ -102,7 +102,7 @@ def _use_in_every_hazard(session: Session, changes: Changes, file_name: str) -> 
     session.say(f"Read {file_name}.")
 
 
-def _read_log(work: Work, file: File) -> tuple[Changes, Summary]:
+def _read_log(work: Project, file: File) -> tuple[Changes, Summary]:
     changes, notes = _from_file(work, "log", file)
     log = read_outage_log(*file)
     minutes = 60 * (log.end_hours - log.start_hours)

@@ -11,11 +11,11 @@ from components.actions.uploads.upload import Upload, use_settings
 from components.figures.summary import Listing, Summary, Total
 from components.map.archive import NEAR_KM, Archive
 from components.map.previews import tracks_chart
-from components.pages.typhoon import NO_STORM
+from components.pages.hazards.typhoon import NO_STORM
 from components.session import Session, settings_in
 from engine.errors import counted
 from engine.formats.reading import Reading
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.reader import read_tracks
 from engine.hazards.typhoon.risk_settings import climate_of, fit_to_tracks
 from engine.hazards.typhoon.track_set import track_set
@@ -65,7 +65,7 @@ def _totals(archive: Archive) -> list[Total]:
     return totals
 
 
-def _read_tracks(work: Work, file: File) -> tuple[Archive, Summary]:
+def _read_tracks(work: Project, file: File) -> tuple[Archive, Summary]:
     archive, grid = _archive(file), work.scenario.grid
     totals, order, near = _totals(archive), archive.ranked(grid), archive.near(grid)
     if grid.is_placed:
@@ -107,7 +107,7 @@ def _use_tracks(session: Session, archive: Archive, _: str) -> None:
         session.say(f"Read {counted(len(archive), 'storm')}. Choose one under Recorded storm.")
 
 
-def _read_climate(work: Work, file: File) -> tuple[tuple[Archive, dict[str, Any]], Summary]:
+def _read_climate(work: Project, file: File) -> tuple[tuple[Archive, dict[str, Any]], Summary]:
     archive = _archive(file)
     coast = climate_of(work.scenario, settings_in(work, "typhoon-risk")).coast
     climate, note = fit_to_tracks([archive.track(k) for k in range(len(archive))], coast)
@@ -130,7 +130,7 @@ def _use_climate(session: Session, value: tuple[Archive, dict[str, Any]], file_n
     use_settings("typhoon-risk", "Distributions", session, changes, file_name)
 
 
-def _read_track_set(work: Work, file: File) -> tuple[dict[str, Any], Summary]:
+def _read_track_set(work: Project, file: File) -> tuple[dict[str, Any], Summary]:
     archive, grid = _archive(file), work.scenario.grid
     tracks = [archive.track(k) for k in range(len(archive))]
     changes, note = track_set(tracks, grid, None)

@@ -9,13 +9,13 @@ from components.figures.items import Chart
 from components.figures.summary import Summary, Total
 from components.figures.theme import BLUE
 from components.session import Session
-from engine.formats.scenario_file import Work
-from engine.formats.storm_tables import read_structures
+from engine.formats.inputs.storm_tables import read_structures
+from engine.formats.saved.scenario_file import Project
 from engine.hazards.structures import STRUCTURES, structure_words
 from engine.settings import File
 
 
-def _read(work: Work, file: File) -> tuple[dict[str, str], Summary]:
+def _read(work: Project, file: File) -> tuple[dict[str, str], Summary]:
     by_line, notes = read_structures(*file, work.scenario.network, STRUCTURES)
     counts = Counter(by_line.values())
     bars = {

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 from components.figures.summary import Summary
 from components.session import Session
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.settings import File
 
 
 class Upload(NamedTuple):
     title: str  # follows "Review"
     # Gives a value that can be pickled, and its summary. It runs in another process.
-    read: Callable[[Work, File], tuple[Any, Summary]]
+    read: Callable[[Project, File], tuple[Any, Summary]]
     # Puts that value into the work. Its last argument is the file's name.
     apply: Callable[[Session, Any, str], None]
 

@@ -12,11 +12,11 @@ import shapely
 from shapely.geometry import shape
 
 from engine.arrays import Floats
-from engine.errors import Doubt, InputError, counted, excerpt, listing
+from engine.errors import InputError, InputWarning, counted, excerpt, listing
 from engine.formats.archives import Member
-from engine.formats.documents import parse_json
 from engine.formats.gis.kml import placemarks
 from engine.formats.gis.projections import DEGREES, is_in_degrees, projection_name, to_degrees
+from engine.formats.saved.documents import parse_json
 from engine.formats.text import decode
 from engine.limits import MOST_FEATURES
 
@@ -67,7 +67,7 @@ def read_features(member: Member, beside: Sequence[Member]) -> Features:
             raise InputError(f"shape {at + 1} is damaged ({excerpt(error, 80)})") from error
     if len(blank := np.flatnonzero(shapely.is_missing(shapes) | shapely.is_empty(shapes))):
         notes.append(
-            Doubt(
+            InputWarning(
                 f"Left out, for having no shape: {counted(len(blank), 'feature')} ({listing((blank + 1).tolist())})."
             )
         )
@@ -128,7 +128,7 @@ def _shapefile(member: Member, beside: Sequence[Member], notes: list[str]) -> tu
         )
     if ".dbf" not in parts:
         notes.append(
-            Doubt("The shapefile came without its .dbf, so its shapes have no properties.")
+            InputWarning("The shapefile came without its .dbf, so its shapes have no properties.")
         )
     files = {
         suffix[1:]: io.BytesIO(parts[suffix]) for suffix in (".shx", ".dbf") if suffix in parts

@@ -7,9 +7,8 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import Doubt, InputError, counted, excerpt, listing, located
+from engine.errors import InputError, InputWarning, counted, excerpt, listing, located
 from engine.formats.archives import Member, unpacked_twice
-from engine.formats.coordinates import BUS, SUBSTATION, SUBSTATION_NUMBER, bus_rows
 from engine.formats.gis import rasters
 from engine.formats.gis.features import SIDECARS, is_vector, read_features
 from engine.formats.gis.maps import BySubstation, Cells, Polygons
@@ -17,6 +16,7 @@ from engine.formats.gis.periods import period_in, period_note
 from engine.formats.gis.places import Places
 from engine.formats.gis.polygons import read_polygons
 from engine.formats.gis.scales import RETURN_PERIOD, UNIT, Asked
+from engine.formats.inputs.coordinates import BUS, SUBSTATION, SUBSTATION_NUMBER, bus_rows
 from engine.formats.tables.reader import Column, Sheet, read_sheet
 from engine.formats.text import decode
 from engine.limits import MOST_MAPS
@@ -134,7 +134,9 @@ def _by_substation(data: bytes, scenario: Scenario, asked: Asked, notes: list[st
         raise InputError(f"no row has a {scale.label.lower()}")
     if len(empty := np.flatnonzero(np.isnan(values))):
         notes.append(
-            Doubt(f"No value is given in {sheet.places(empty)}. Those are taken as not exposed.")
+            InputWarning(
+                f"No value is given in {sheet.places(empty)}. Those are taken as not exposed."
+            )
         )
     if others := len(network.buses) - len(set().union(*by_period.values())):
         notes.append(f"Not in the table, and so not exposed: {counted(others, 'bus', 'buses')}.")

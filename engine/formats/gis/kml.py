@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 from xml.etree import ElementTree
 
-from engine.errors import Doubt, InputError, counted, excerpt
+from engine.errors import InputError, InputWarning, counted, excerpt
 from engine.limits import MOST_NESTING
 
 # ArcGIS writes a feature's properties as a table in its description.
@@ -46,7 +46,7 @@ def placemarks(text: str, notes: list[str]) -> list[tuple[Any, Mapping[str, obje
                 raise InputError(
                     f"it holds only {counted(count, what)}, and no shapes with numbers"
                 )
-            notes.append(Doubt(f"Left out: {counted(count, what)}."))
+            notes.append(InputWarning(f"Left out: {counted(count, what)}."))
     return found
 
 

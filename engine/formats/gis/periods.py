@@ -3,7 +3,7 @@
 import math
 import re
 
-from engine.errors import Doubt
+from engine.errors import InputWarning
 
 _NUMBER = r"(\d{1,6}(?:\.\d+)?)"
 _PERCENT = r"(?<![\d.])(0[._]\d{1,2}|\d{1,2}(?:\.\d+)?)[-_ ]?(?:pct|percent|pc|%)"
@@ -47,5 +47,7 @@ def period_note(file_name: str, years: float, is_sure: bool) -> str:
     often = "once a year" if years == 1 else f"once in {years:,g} years"
     words = f"By its name, {file_name} is the map of {often}."
     if 1900 < years <= 2200 and years != 2000:
-        return Doubt(f"{words} Or is that a date?")
-    return words if is_sure else Doubt(f"{words} If it is not, rename it or give its own rate.")
+        return InputWarning(f"{words} Or is that a date?")
+    return (
+        words if is_sure else InputWarning(f"{words} If it is not, rename it or give its own rate.")
+    )

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from engine.arrays import Floats
-from engine.errors import Doubt, InputError, counted, excerpt, listing
+from engine.errors import InputError, InputWarning, counted, excerpt, listing
 from engine.formats.gis.features import Features, single_parts, unbroken
 from engine.formats.gis.maps import Box, Polygons
 from engine.formats.gis.places import Places
@@ -64,10 +64,10 @@ def _values(sheet: Sheet, asked: Asked) -> Floats | None:
         if not np.isnan(values := asked.values_in(sheet)).all():
             return values
         heading = excerpt(sheet.heading("intensity"))
-        sheet.note(Doubt(f"{heading} is empty in every shape, so all of them count alike."))
+        sheet.note(InputWarning(f"{heading} is empty in every shape, so all of them count alike."))
     elif asked.scale.quantity and (others := sheet.unused_numeric_columns()):
         names = listing([excerpt(sheet.headings[at]) for at in others])
-        sheet.note(Doubt(f"No {label} was found. It has {names}: is it of another kind?"))
+        sheet.note(InputWarning(f"No {label} was found. It has {names}: is it of another kind?"))
     return None
 
 
@@ -93,7 +93,7 @@ def _areas(shapes: np.ndarray, width_km: Floats, notes: list[str]) -> tuple[np.n
             f"it holds only {' and '.join(others)}. A footprint needs polygons, or paths that have a width"
         )
     if others:
-        notes.append(Doubt(f"Left out: {' and '.join(others)}."))
+        notes.append(InputWarning(f"Left out: {' and '.join(others)}."))
     return np.array([*unbroken(polygons), *bands], dtype=object), np.r_[source, of_path[wide]]
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.errors import Doubt, InputError, excerpt
+from engine.errors import InputError, InputWarning, excerpt
 from engine.formats.gis.kml import parse_xml
 from engine.formats.gis.maps import Box, Cells
 from engine.formats.gis.places import Places
@@ -101,10 +101,12 @@ def _geotiff(tiff: Any, asked: Asked, notes: list[str]) -> _Raster:
         values = stored.astype(float).filled(np.nan)
         coded = np.isin(values, _NO_DATA_CODES) | (np.abs(values) > 1e30)
         if coded.any():
-            notes.append(Doubt(f"The value {values[coded][0]:g} was taken as a code for no data."))
+            notes.append(
+                InputWarning(f"The value {values[coded][0]:g} was taken as a code for no data.")
+            )
         values = np.where(coded, np.nan, values) * tiff.scales[band] + tiff.offsets[band]
         if asked.scale.least == 0 and (values < 0).any():
-            notes.append(Doubt("Values under 0 were taken as 0."))
+            notes.append(InputWarning("Values under 0 were taken as 0."))
             values = values.clip(min=0)
         return asked.scale.converted(values, unit)
 
@@ -199,7 +201,9 @@ def _over_the_grid(raster: _Raster, places: Places, notes: list[str]) -> Cells:
     step_km = max(min(cell_km / 2, _LONGEST_STEP_KM), places.legs.km.sum() / _MOST_STEPS, 1e-3)
     if len(places.legs.km) and step_km > cell_km:
         notes.append(
-            Doubt(f"Lines are read every {1000 * step_km:.0f} m, so they can miss smaller cells.")
+            InputWarning(
+                f"Lines are read every {1000 * step_km:.0f} m, so they can miss smaller cells."
+            )
         )
     clipped = {"clipped_to": places.box if window[2:] != tuple(raster.shape) else None}
     on_lines = bool(len(places.ends))

@@ -7,13 +7,13 @@ import shapely
 from scipy.spatial import KDTree
 
 from engine.arrays import Floats
-from engine.errors import Doubt, InputError, counted, listing, located
+from engine.errors import InputError, InputWarning, counted, listing, located
 from engine.formats.archives import unpacked_twice
 from engine.formats.gis.features import Features, is_vector, read_features, single_parts
 from engine.formats.gis.places import Places
 from engine.formats.gis.scales import attribute_sheet
+from engine.formats.inputs.storm_tables import circuits_named, labels_in
 from engine.formats.reading import Reading
-from engine.formats.storm_tables import circuits_named, labels_in
 from engine.formats.tables.reader import Column, Sheet
 from engine.formats.tables.units import VOLTAGE
 from engine.grid.geography import EARTH_RADIUS_KM, distance_km, near_longitude, unit_vectors
@@ -81,11 +81,13 @@ def read_routes(
     if unmatched:
         reasons = listing([f"{name} ({why})" for name, why in unmatched], 10)
         notes.append(
-            Doubt(f"No branch fits {counted(len(unmatched), 'line')} of the file: {reasons}.")
+            InputWarning(
+                f"No branch fits {counted(len(unmatched), 'line')} of the file: {reasons}."
+            )
         )
     if straight:
         notes.append(
-            Doubt(
+            InputWarning(
                 f"Without a route, and so straight: {counted(len(straight), 'line')} ({listing(straight, 10)})."
             )
         )

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from engine.errors import Doubt, listing
+from engine.errors import InputWarning, listing
 from engine.formats.tables.headings import Matcher
 from engine.formats.tables.reader import filled_cells, is_words, likeness, note_on_titles
 from engine.formats.tables.sources import Rows, Source
@@ -100,7 +100,7 @@ def _fill_merged(body: Rows, source: Source, notes: list[str]) -> None:
             filled.append(f"{top} to {bottom}")
     if filled:
         notes.append(
-            Doubt(
+            InputWarning(
                 f"Merged cells count in full in each of their rows, in {source.label}: rows "
                 f"{listing(list(dict.fromkeys(filled)))}."
             )

@@ -11,7 +11,7 @@ import numpy as np
 from dateutil import parser as dates
 
 from engine.arrays import Floats
-from engine.errors import Doubt, excerpt
+from engine.errors import InputWarning, excerpt
 
 Refuse = Callable[[list[tuple[int, str]]], None]  # raises if it is given any rows' faults
 
@@ -88,7 +88,7 @@ def zone_doubts(heading: str, times: Times) -> list[str]:
     if not named or not np.isnan(times.offset).any():
         return []
     return [
-        Doubt(
+        InputWarning(
             f"{excerpt(heading)} names no known time zone, so its times were taken as UTC. "
             "Write a zone as (UTC+8) or (Asia/Manila)."
         )

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.errors import Doubt, InputError, counted, excerpt, listing
+from engine.errors import InputError, InputWarning, counted, excerpt, listing
 from engine.formats.tables.dates import Times
 from engine.formats.tables.sheet import Sheet
 from engine.formats.tables.times import counts_hours, names_ends, read_times
@@ -58,7 +58,7 @@ def without_codes(sheet: Sheet, column: str, numbers: Floats, coded: np.ndarray)
     if coded.any():
         codes = sorted(set(np.array(sheet.cells(column))[coded].tolist()))
         sheet.notes.append(
-            Doubt(
+            InputWarning(
                 f"In {excerpt(sheet.heading(column))}, {listing(codes)} was taken for the code of "
                 f"a missing value ({counted(int(coded.sum()), 'row')})."
             )
@@ -208,7 +208,7 @@ def _check_repeats(
         )
     if len(again):
         notes.append(
-            Doubt(
+            InputWarning(
                 f"Rows with the time of an earlier one were averaged with it: {sheet.places(rows[again])}."
             )
         )
@@ -251,7 +251,9 @@ def _shared_span(
         unused[rows[(hours >= first) & (hours <= last)]] = False
     if unused.any():
         notes.append(
-            Doubt(f"Rows that lack values were left out: {sheet.places(np.flatnonzero(unused))}.")
+            InputWarning(
+                f"Rows that lack values were left out: {sheet.places(np.flatnonzero(unused))}."
+            )
         )
     return int(first), int(last)
 
@@ -281,7 +283,7 @@ def _means(
     )
     if lacking.any():
         notes.append(
-            Doubt(
+            InputWarning(
                 f"{heading} was interpolated for {counted(int(lacking.sum()), 'hour')} "
                 f"without a value, before {sheet.places(after[lacking > 0])}."
             )

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Callable, Sequence
 
-from engine.errors import Doubt, InputError, excerpt, listing
-from engine.formats.reading import Choice, ColumnAccount, Reading, TableAccount
+from engine.errors import InputError, InputWarning, excerpt, listing
+from engine.formats.reading import ColumnAccount, ColumnChoice, Reading, TableAccount
 from engine.formats.tables.cells import spreadsheet_error
 from engine.formats.tables.headings import Column, Matcher, split_unit, unit_of
 from engine.formats.tables.sheet import Sheet
@@ -135,7 +135,7 @@ def _drop_other_rows(sheet: Sheet, written: list[str]) -> None:
     sheet.drop(totals, "totals or averages of other rows", doubt=False)
 
 
-def _follow(sheet: Sheet, choices: dict[int, Choice]) -> list[str]:
+def _follow(sheet: Sheet, choices: dict[int, ColumnChoice]) -> list[str]:
     """Give columns the meanings that the planner chose."""
     faults = []
     sheet.found = {name: at for name, at in sheet.found.items() if at not in choices}
@@ -153,7 +153,7 @@ def _follow(sheet: Sheet, choices: dict[int, Choice]) -> list[str]:
     return faults
 
 
-def _read_units(sheet: Sheet, choices: dict[int, Choice]) -> list[str]:
+def _read_units(sheet: Sheet, choices: dict[int, ColumnChoice]) -> list[str]:
     faults = []
     for name, at in sheet.found.items():
         column, heading = sheet.columns[name], sheet.headings[at]
@@ -191,7 +191,7 @@ def _foreign_unit(heading: str, column: Column) -> bool:
     )
 
 
-def _ambiguities(sheet: Sheet, choices: dict[int, Choice]) -> list[str]:
+def _ambiguities(sheet: Sheet, choices: dict[int, ColumnChoice]) -> list[str]:
     faults = []
     for name, others in sheet.rivals.items():
         if name not in sheet.found or sheet.found[name] in choices:
@@ -233,7 +233,9 @@ def _note_other_columns(sheet: Sheet) -> None:
     ]
     if others:
         of_table = "" if sheet.title == "table" else f" of {sheet.title}"
-        sheet.notes.append(Doubt(f"These columns{of_table} were left out: {listing(others, 60)}."))
+        sheet.notes.append(
+            InputWarning(f"These columns{of_table} were left out: {listing(others, 60)}.")
+        )
 
 
 def _account(sheet: Sheet) -> TableAccount:

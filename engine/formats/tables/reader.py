@@ -14,7 +14,7 @@ Quantities are in `units`. For time that may be split over columns, see `times`.
 from itertools import islice
 from typing import NamedTuple
 
-from engine.errors import Doubt, InputError, excerpt, listing
+from engine.errors import InputError, InputWarning, excerpt, listing
 from engine.formats.reading import Reading
 from engine.formats.tables.headings import Column, Matcher, Wanted, key_of
 from engine.formats.tables.layout import Guess, Required, lay_out, missing_from
@@ -121,7 +121,7 @@ def note_on_titles(rows: Rows) -> list[str]:
     if not texts:
         return []
     note = f"Rows above the headings were left out: {listing(texts)}."
-    return [note if all(is_words(cells[1:]) for _, cells in rows) else Doubt(note)]
+    return [note if all(is_words(cells[1:]) for _, cells in rows) else InputWarning(note)]
 
 
 def note_on_others(sources: list[Source], used: list[Source]) -> list[str]:
@@ -131,4 +131,4 @@ def note_on_others(sources: list[Source], used: list[Source]) -> list[str]:
     if not others:
         return []
     read = listing([source.label for source in used])
-    return [Doubt(f"Only {read} could be used. Left out: {listing(others, 30)}.")]
+    return [InputWarning(f"Only {read} could be used. Left out: {listing(others, 30)}.")]

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import Doubt, InputError, counted, excerpt, listing
+from engine.errors import InputError, InputWarning, counted, excerpt, listing
 from engine.formats.reading import Reading
 from engine.formats.tables.cells import decimal_mark, parse_degrees, parse_number, spreadsheet_error
 from engine.formats.tables.dates import parse_times, zone_doubts
@@ -180,7 +180,7 @@ class Sheet:
             return
         verb = "was" if len(dropped) == 1 else "were"
         note = f"{counted(len(dropped), 'row')} {verb} left out ({self.places(dropped)}): {reason}."
-        self.notes.append(Doubt(note) if doubt else note)
+        self.notes.append(InputWarning(note) if doubt else note)
         self.rows = [row for row, out in zip(self.rows, rows, strict=True) if not out]
         if not self.rows:
             raise InputError(f"every row was left out: {reason}")

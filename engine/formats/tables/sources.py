@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from engine.errors import Doubt, InputError, located
+from engine.errors import InputError, InputWarning, located
 from engine.formats.archives import unpacked
 from engine.formats.tables.cells import tidy
 from engine.formats.tables.workbooks import Cells, Percentage, is_workbook, workbook_sheets
@@ -92,7 +92,7 @@ def _opened(data: bytes, name: str) -> list[Source]:
     if is_workbook(data):
         if b"xl/workbook.bin" in data:
             notes.append(
-                Doubt(
+                InputWarning(
                     "In an .xlsb workbook, errors such as #REF! count as empty cells. "
                     "Save it as .xlsx to have them found."
                 )

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import Doubt, InputError, excerpt
+from engine.errors import InputError, InputWarning, excerpt
 from engine.formats.tables.dates import Times, parse_times, zone_doubts
 from engine.formats.tables.headings import Column, key_of, words_of
 from engine.formats.tables.sheet import Sheet
@@ -172,7 +172,7 @@ def _decimal_hours(sheet: Sheet, column: str) -> Floats:
     if not (padded and like_minutes and hours.min() >= 0 and hours.max() <= 24):
         return hours
     heading = excerpt(sheet.heading(column))
-    sheet.note(Doubt(f"{heading} was read as hours and minutes: 10.30 is half past ten."))
+    sheet.note(InputWarning(f"{heading} was read as hours and minutes: 10.30 is half past ten."))
     return np.floor(hours) + minutes / 60
 
 

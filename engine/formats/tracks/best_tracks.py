@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any
 
-from engine.errors import Doubt, excerpt, listing
+from engine.errors import InputWarning, excerpt, listing
 from engine.formats.tracks.points import Header, checked_tracks, note_unreadable
 from engine.formats.tracks.track import (
     KM_PER_NAUTICAL_MILE,
@@ -77,7 +77,7 @@ def _blocks(
             continue
         if not found and (lost_header or not headers):  # or it would join the storm before
             found = Header(f"line {lost_header or number}"), ""
-            notes.append(Doubt(f"The storm at {found[0].id} has no header, and so no name."))
+            notes.append(InputWarning(f"The storm at {found[0].id} has no header, and so no name."))
         if found:
             headers.append(found[0])
             promised.append(found[1])
@@ -92,7 +92,7 @@ def _blocks(
         for header, said, count in zip(headers, promised, counts, strict=True)
         if said and said.lstrip("0") != str(count)
     ]:
-        notes.append(Doubt(f"{listing(uneven)}. Is the file whole?"))
+        notes.append(InputWarning(f"{listing(uneven)}. Is the file whole?"))
     return checked_tracks(headers, points, notes)
 
 

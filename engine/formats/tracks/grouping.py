@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import Doubt, InputError, counted, listing
+from engine.errors import InputError, InputWarning, counted, listing
 from engine.formats.tracks.points import HOURS, WIND, Header, out_of_reach, steps_km
 from engine.formats.tracks.track import MOST_HOURS, moment
 
@@ -43,7 +43,7 @@ def group_storms(
             called = key.id or labels[rows[0]].name or "the rows without a name"
             parted.append(f"{called} ({counted(len(parts), 'storm')})")
     if parted:
-        notes.append(Doubt(f"Told apart by their times and places: {listing(parted)}."))
+        notes.append(InputWarning(f"Told apart by their times and places: {listing(parted)}."))
     storms = _renamed_joined(sorted(storms, key=np.min), labels, points, notes)
     owner = np.zeros(len(labels), dtype=int)
     for position, storm in enumerate(storms):
@@ -107,7 +107,7 @@ def _renamed_joined(
         else:
             joined.append(storm)
     if renamed:
-        notes.append(Doubt(f"Taken as one storm that changed its name: {listing(renamed)}."))
+        notes.append(InputWarning(f"Taken as one storm that changed its name: {listing(renamed)}."))
     return joined
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import Doubt, InputError, counted, excerpt, listing
+from engine.errors import InputError, InputWarning, counted, excerpt, listing
 from engine.formats.tracks.track import MOST_FIXES, MOST_HOURS, MS_PER_KNOT, Fix, Track, moment
 from engine.grid.geography import distance_km
 
@@ -70,7 +70,9 @@ def note_unreadable(faults: Sequence[str], readable: int, kind: str, notes: list
         raise InputError(f"most rows cannot be read as {kind}: {listing(faults)}")
     if faults:
         notes.append(
-            Doubt(f"Left out, as unreadable: {counted(len(faults), 'row')}; {listing(faults)}.")
+            InputWarning(
+                f"Left out, as unreadable: {counted(len(faults), 'row')}; {listing(faults)}."
+            )
         )
 
 
@@ -118,7 +120,7 @@ def checked_tracks(headers: Sequence[Header], rows: Any, notes: list[str]) -> li
         fields: dict[str, Any] = header._replace(id=identifier)._asdict()
         tracks.append(Track.model_construct(fixes=tuple(fixes[start:end]), **fields))
     if empty:
-        notes.append(Doubt(f"Left out, for lack of any usable point: {listing(empty)}."))
+        notes.append(InputWarning(f"Left out, for lack of any usable point: {listing(empty)}."))
     return tracks
 
 
@@ -151,7 +153,7 @@ class _Check(NamedTuple):
         if len(points) > 3:
             places.append(f"{len(points) - 3:,} more")
         if places:
-            self.notes.append(Doubt(f"{text}: {listing(places)}."))
+            self.notes.append(InputWarning(f"{text}: {listing(places)}."))
 
     def on_the_globe(self, points: Floats) -> Floats:
         if not len(points):

@@ -3,7 +3,7 @@
 from functools import cache
 from pathlib import PurePosixPath
 
-from engine.errors import Doubt, InputError, counted, gravest_first, listing, located
+from engine.errors import InputError, InputWarning, counted, gravest_first, listing, located
 from engine.formats.archives import Member, unpacked
 from engine.formats.bundled import bundled_json
 from engine.formats.reading import Reading
@@ -83,12 +83,13 @@ def _read_files(files: list[Member], notes: list[str], reading: Reading) -> list
             found = [found[0].model_copy(update={"id": PurePosixPath(file.name).stem})]
         tracks += track_synthetic.continued(found, simulated_years, notes)
         notes += [
-            Doubt(f"{file.name}: {note}") if isinstance(note, Doubt) else note for note in own
+            InputWarning(f"{file.name}: {note}") if isinstance(note, InputWarning) else note
+            for note in own
         ]
     if not tracks:
         raise InputError(f"no file in this zip holds tracks: {listing(failures)}")
     if failures:
-        notes.append(Doubt(f"Left out, as unreadable: {listing(failures)}."))
+        notes.append(InputWarning(f"Left out, as unreadable: {listing(failures)}."))
     notes.append(f"Read from {counted(len(files) - len(failures), 'file')}.")
     return _each_once(tracks, notes)
 
@@ -105,7 +106,7 @@ def _each_once(tracks: list[Track], notes: list[str]) -> list[Track]:
             others.append(at)
     if versions:
         twice = listing(list(dict.fromkeys(tracks[at].id for at in versions)))
-        notes.append(Doubt(f"In more than one file, and counted once in a fit: {twice}."))
+        notes.append(InputWarning(f"In more than one file, and counted once in a fit: {twice}."))
     ids, spurs = distinct_ids([track.id for track in tracks]), set(versions)
     return [
         track.model_copy(update={"id": ids[at], "spur": track.spur or at in spurs})

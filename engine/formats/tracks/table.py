@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from engine.arrays import Floats
-from engine.errors import Doubt, InputError, excerpt, listing
-from engine.formats.positions import POSITION_PARTS, degrees, guess_positions
+from engine.errors import InputError, InputWarning, excerpt, listing
+from engine.formats.inputs.positions import POSITION_PARTS, degrees, guess_positions
 from engine.formats.reading import Reading
 from engine.formats.tables import units
 from engine.formats.tables.headings import split_unit
@@ -200,7 +200,9 @@ def _measured(sheet: Sheet, name: str, codes: tuple[float, ...]) -> Floats:
     if coded.any():
         lines = listing([sheet.rows[row][0] for row in np.flatnonzero(coded)])
         sheet.notes.append(
-            Doubt(f"{excerpt(sheet.heading(name))}: nines mark a missing value (line {lines}).")
+            InputWarning(
+                f"{excerpt(sheet.heading(name))}: nines mark a missing value (line {lines})."
+            )
         )
     return np.where(coded | (values <= 0), np.nan, values)
 
@@ -250,7 +252,7 @@ def _wind_ms(sheet: Sheet, pressure_hpa: Floats) -> Floats:
             return _wind_ms(sheet, pressure_hpa)
         sheet.notes.append(f"{heading} has no unit. It was read in m/s, which fits the pressure.")
     elif ratio > _STRONG or ratio < _WEAK:
-        sheet.notes.append(Doubt(f"{found}. Check its unit, and that it is no gust."))
+        sheet.notes.append(InputWarning(f"{found}. Check its unit, and that it is no gust."))
     return values
 
 
@@ -267,9 +269,11 @@ def _radius_km(sheet: Sheet) -> Floats:
             "gales than of maximum wind"
         )
         if not re.search(r"(?i)max|rmw|^radius_km$", heading):
-            sheet.notes.append(Doubt(f"{found}, and was left out. To use it, write 'rmw (km)'."))
+            sheet.notes.append(
+                InputWarning(f"{found}, and was left out. To use it, write 'rmw (km)'.")
+            )
             return np.full(len(sheet), np.nan)
-        sheet.notes.append(Doubt(f"{found}."))
+        sheet.notes.append(InputWarning(f"{found}."))
     return values
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from engine.consequence.profile import NAMED_STARTS
+from engine.consequence.restoration.profile import NAMED_STARTS
 from engine.hazards.cascade.squares import risk_squares
 from engine.sampling.losses import Losses
 from engine.sampling.runner import Runner

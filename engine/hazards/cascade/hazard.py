@@ -14,11 +14,9 @@ from engine.consequence.assets import Assets
 from engine.consequence.damage import Damage, Event
 from engine.consequence.energy import Energy, energy_losses
 from engine.consequence.events import Observed
-from engine.consequence.profile import NAMED_STARTS
-from engine.consequence.trajectory import Trajectory
+from engine.consequence.restoration.profile import NAMED_STARTS
+from engine.consequence.restoration.trajectory import Trajectory
 from engine.consequence.workload import Workload, look_ahead_seconds, of_restoration
-from engine.flow.model import CRITICAL, TOTAL
-from engine.flow.shed import ANY_SHED_MW
 from engine.hazards.cascade.comparison import SHARES, comparison, squares_by_case
 from engine.hazards.cascade.draws import Draws
 from engine.hazards.cascade.new_lines import NewLines
@@ -33,6 +31,8 @@ from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import is_small
+from engine.solver.load_shed.compiled.model import CRITICAL, TOTAL
+from engine.solver.load_shed.shed import ANY_SHED_MW
 
 LINE, UNIT = "Line", "Unit"  # the kinds of damage
 _ALL_LISTED = 100_000

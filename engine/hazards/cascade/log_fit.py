@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.errors import Doubt, InputError, counted, listing
-from engine.formats.outage_log import read_outage_log
+from engine.errors import InputError, InputWarning, counted, listing
+from engine.formats.inputs.outage_log import read_outage_log
 from engine.grid.names import find_branches
 from engine.grid.network import Network
 from engine.hazards.cascade.spread import Spread, cascades_in, fitted_zipf_exponent
@@ -65,14 +65,16 @@ def fit_to_log(file: File, network: Network) -> dict[str, Any]:
         fit["hop_counts"] = hop_counts.tolist()
     if unknown := sorted(set(log.lines) - set(position)):
         fit["notes"].append(
-            Doubt(
+            InputWarning(
                 f"{counted(len(unknown), 'line name')} in the log fit no branch of {network.name}: "
                 f"{listing(unknown)}. Write them as the network names them, or as 15-21 or 15-21/2."
             )
         )
     if "hop_counts" not in fit:
         fit["notes"].append(
-            Doubt("Too few jumps between lines could be placed, so the distances were not fitted.")
+            InputWarning(
+                "Too few jumps between lines could be placed, so the distances were not fitted."
+            )
         )
     return fit
 

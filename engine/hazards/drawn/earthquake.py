@@ -7,7 +7,6 @@ import pandas as pd
 
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import counted
-from engine.flow.substations import substations
 from engine.grid.titles import bus_listing
 from engine.hazards.drawn.exposure import Exposure, Parts
 from engine.hazards.drawn.kind import Fragility, Kind, State
@@ -20,6 +19,7 @@ from engine.hazards.drawn.published import (
 from engine.hazards.flooding import at_substations, unit_values
 from engine.hazards.structures import lognormal
 from engine.measures.sites import Anchor
+from engine.solver.load_shed.substations import substations
 
 _VOLTAGES = ("Low voltage", "Medium voltage", "High voltage")  # up to 150 kV, to 350, and above
 _SMALL_PLANT_MW = 200  # as the SimCenter's library takes it

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.flow.substations import substations
 from engine.formats.gis.lookup import Intensities
 from engine.formats.gis.maps import OUTSIDE
 from engine.formats.gis.scales import Scale
 from engine.grid.names import exact_names
 from engine.hazards.keys import added_key, branch_keys
 from engine.scenario import Scenario
+from engine.solver.load_shed.substations import substations
 
 LINE, SUBSTATION, PLANT = "Line", "Substation", "Plant"
 _KEYS_APART = 10_000_000  # above any row

@@ -4,7 +4,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from engine.arrays import Bools
-from engine.consequence.profile import Season
+from engine.consequence.restoration.profile import Season
 from engine.hazards.drawn.exposure import Exposure, Parts
 from engine.hazards.drawn.kind import Fragility, Kind, State
 from engine.hazards.wind_damage import SUBSTATION_SHARE

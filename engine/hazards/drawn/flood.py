@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import listing
-from engine.flow.substations import substations
 from engine.grid.names import find_bus
 from engine.grid.titles import title
 from engine.hazards.drawn.exposure import Exposure
@@ -16,6 +15,7 @@ from engine.hazards.flooding import FLOODED, at_substations, barrier_heights, fl
 from engine.measures.measure import Measure
 from engine.measures.sites import Barrier
 from engine.results import amount
+from engine.solver.load_shed.substations import substations
 
 
 class Flood(Kind):

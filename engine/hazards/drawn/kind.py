@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Bools, Floats
 from engine.consequence.damage import Conditions, Damage
-from engine.consequence.profile import ALL_YEAR, Season
+from engine.consequence.restoration.profile import ALL_YEAR, Season
 from engine.errors import located
-from engine.flow.substations import substations
 from engine.grid.names import find_bus
 from engine.hazards.drawn.exposure import PLANT, Exposure, Parts
 from engine.hazards.drawn.settings import ALL, Settings
@@ -19,6 +18,7 @@ from engine.hazards.flooding import substation_values
 from engine.measures.measure import Measure
 from engine.sampling.draws import paired_uniforms
 from engine.scenario import Scenario
+from engine.solver.load_shed.substations import substations
 
 
 class State(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 from engine.consequence.settings import RepairOrder, RestorationSettings, repair_order_setting
-from engine.errors import Doubt, InputError, excerpt, listing
+from engine.errors import InputError, InputWarning, excerpt, listing
 from engine.formats.gis.scales import Asked
 from engine.hazards.drawn.curve_settings import CurveSettings
 from engine.hazards.drawn.examples import first_example
@@ -116,7 +116,7 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
         if not (keys and values.get("others")) or "use" in typed or _is_another(held, typed):
             return []
         return [
-            Doubt(
+            InputWarning(
                 f"Only the footprint “{held.title}” takes {listing(keys, 9)}. "
                 "To change another, name it with use=NAME."
             )
@@ -133,7 +133,9 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
             raise InputError(f"say what the footprint is of: kind is one of {', '.join(SCALES)}")
         settings = cls.checked(values)
         if settings.points and not settings.made_up and not settings.name:
-            found["notes"].append(Doubt(f"The file takes the place of the {settings.shape}."))
+            found["notes"].append(
+                InputWarning(f"The file takes the place of the {settings.shape}.")
+            )
         changes, notes = settings.read(files["footprint"], scenario)
         footprint = Footprint.checked(own_values(values | changes))
         if (
@@ -143,7 +145,7 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
         ):
             raise InputError(
                 f"{files['footprint'].name}: its shapes have no property intensity. "
-                + "".join(f"{note} " for note in notes if isinstance(note, Doubt))
+                + "".join(f"{note} " for note in notes if isinstance(note, InputWarning))
                 + f"Name the one that holds the {footprint.scale.label.lower()} (column=NAME), "
                 "or give one for all (intensity=NUMBER)"
             )

@@ -9,9 +9,8 @@ from scipy.special import expit, logit
 
 from engine.arrays import Floats
 from engine.consequence.damage import Conditions
-from engine.consequence.profile import Season
+from engine.consequence.restoration.profile import Season
 from engine.errors import InputError, listing
-from engine.flow.substations import substations
 from engine.grid.fuels import forms_grid, is_solar, is_wind_or_solar
 from engine.grid.titles import bus_listing
 from engine.hazards.drawn.exposure import Exposure
@@ -21,6 +20,7 @@ from engine.hazards.flooding import at_substations
 from engine.hazards.scales import MILD_C
 from engine.measures.sites import Weatherise
 from engine.results import amount
+from engine.solver.load_shed.substations import substations
 
 _BLOCK_HOURS = 3  # the temperature is held for so long
 _LEAST_RATING = 0.1

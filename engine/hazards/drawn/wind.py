@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, Ints, sums
-from engine.consequence.profile import Season
+from engine.consequence.restoration.profile import Season
 from engine.errors import InputError
 from engine.hazards.drawn.exposure import Exposure
 from engine.hazards.drawn.kind import Fragility, Kind, State

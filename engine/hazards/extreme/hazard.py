@@ -12,8 +12,6 @@ from engine.consequence.events import Sample
 from engine.consequence.settings import PaperSettings, SupplySettings
 from engine.consequence.workload import Workload
 from engine.errors import InputError, counted
-from engine.flow.shed import Flow
-from engine.flow.states import States
 from engine.grid.corridors import corridors_of
 from engine.grid.proximity import near_generators
 from engine.hazards.extreme.draws import (
@@ -33,6 +31,8 @@ from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
 from engine.settings import flow_setting, setting
 from engine.sizing import batch_size, is_quick, is_small
+from engine.solver.load_shed.shed import Flow
+from engine.solver.load_shed.states import States
 
 
 class Settings(SupplySettings, PaperSettings):

@@ -14,8 +14,6 @@ from engine.consequence.events import Sample
 from engine.consequence.peak import Peak
 from engine.consequence.workload import Workload
 from engine.errors import InputError, counted
-from engine.flow.model import TOTAL
-from engine.flow.states import States
 from engine.hazards.hazard import Assessment
 from engine.hazards.typhoon import field_storms, methods, storms
 from engine.hazards.typhoon.climate import Climate
@@ -44,6 +42,8 @@ from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import is_quick, is_small, state_seconds
+from engine.solver.load_shed.compiled.model import TOTAL
+from engine.solver.load_shed.states import States
 
 _STORMS_LISTED = 50
 _MOST_KEPT_RATES = 4_000_000  # storms × lines

@@ -13,7 +13,7 @@ from scipy.special import ndtr, ndtri
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.formats.coastlines import on_land
+from engine.formats.gis.coastlines import on_land
 from engine.grid.geography import Path, destination, near_longitude
 
 Coast = Sequence[tuple[float, float]]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.consequence.energy import Energy
-from engine.consequence.trajectory import Trajectory
+from engine.consequence.restoration.trajectory import Trajectory
 from engine.grid.network import Network
 
 # Every hour for ten days, and then ever more coarsely for ten years.

@@ -10,10 +10,9 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.consequence.assets import Assets
 from engine.consequence.events import Sample
-from engine.consequence.profile import Season
+from engine.consequence.restoration.profile import Season
 from engine.consequence.workload import RANKING_STATES, Workload
 from engine.errors import listing
-from engine.flow.states import States
 from engine.grid.network import Network
 from engine.hazards.hazard import Hazard
 from engine.hazards.typhoon import exposure
@@ -31,6 +30,7 @@ from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import batch_size, is_quick, is_small, is_very_large, state_seconds
+from engine.solver.load_shed.states import States
 
 Settings = TypeVar("Settings", bound=StormSettings)
 _SENSITIVITY_RUNS = 5

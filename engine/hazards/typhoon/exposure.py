@@ -10,7 +10,6 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.consequence.damage import Event
 from engine.errors import InputError
-from engine.flow.substations import substations
 from engine.grid.corridors import Corridors, corridors_of
 from engine.grid.geography import NOT_PLACED, unit_vectors
 from engine.grid.routes import Legs, legs_of
@@ -25,6 +24,7 @@ from engine.hazards.typhoon.winds import Wind
 from engine.hazards.wind_damage import SUBSTATION_SHARE, structure_costs, structures_of
 from engine.limits import MOST_LINE_STEPS
 from engine.scenario import Scenario
+from engine.solver.load_shed.substations import substations
 
 Rows = fragility.Lines | Parts  # as the paper's model takes them, or the field model
 _FIELD_SPACING = 5  # times that of the settings: its curves have no jump, and so need fewer samples

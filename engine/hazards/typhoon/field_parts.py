@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.flow.substations import substations
 from engine.grid.fuels import is_solar, is_wind_or_solar
 from engine.grid.geography import unit_vectors
 from engine.grid.names import exact_names
@@ -16,6 +15,7 @@ from engine.hazards.typhoon.fragility import Lines
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.winds import roughness
 from engine.hazards.wind_damage import USUAL_DESIGN_MS, structures_of
+from engine.solver.load_shed.substations import substations
 
 SUBSTATION, WIND_FARM, SOLAR_FARM = "Substation", "Wind farm stops", "Solar farm stops"
 _AT_THE_HUB = 1.35  # assumed: 90 m, by the power law of one seventh

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from engine.arrays import Bools, Floats
-from engine.formats.coastlines import on_land
+from engine.formats.gis.coastlines import on_land
 from engine.formats.tracks.track import MS_PER_KNOT
 from engine.grid.geography import Path, destination
 from engine.hazards.typhoon import storms, wind

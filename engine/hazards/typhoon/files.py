@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from engine.errors import InputError, located
-from engine.formats.storm_tables import read_storm_counts, read_structures
+from engine.formats.inputs.storm_tables import read_storm_counts, read_structures
 from engine.formats.tracks.reader import bundled_tracks, read_tracks
 from engine.formats.tracks.track import Track, choose
 from engine.hazards.structures import STRUCTURES

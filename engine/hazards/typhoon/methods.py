@@ -16,8 +16,6 @@ from engine.consequence.paired import paired_means
 from engine.consequence.peak import Peak, peak_losses
 from engine.consequence.standing import net_of
 from engine.errors import listing
-from engine.flow.model import TOTAL
-from engine.flow.shed import ShedSolver
 from engine.hazards.typhoon.events import Typhoons, option_samples
 from engine.hazards.typhoon.fit import fitted
 from engine.hazards.typhoon.sensitivity import add_sensitivity
@@ -29,6 +27,8 @@ from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.sizing import batch_size, is_quick, is_small
+from engine.solver.load_shed.compiled.model import TOTAL
+from engine.solver.load_shed.shed import ShedSolver
 
 
 class _PlainDraws(EventSet[Any]):

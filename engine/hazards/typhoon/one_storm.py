@@ -11,9 +11,9 @@ from engine.arrays import Floats
 from engine.consequence.damage import Event
 from engine.consequence.events import Observed
 from engine.consequence.peak import Peak
-from engine.consequence.trajectory import Trajectory
+from engine.consequence.restoration.trajectory import Trajectory
 from engine.errors import InputError, located
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.reader import bundled_tracks, read_tracks
 from engine.formats.tracks.track import Track, choose
 from engine.hazards.hazard import Assessment
@@ -129,7 +129,7 @@ class Settings(StormSettings):
         return super().feels(measure) or (measure.acts_on == FLOODING and self.surge is not None)
 
     @classmethod
-    def from_work(cls, work: Work) -> dict[str, Any]:
+    def from_work(cls, work: Project) -> dict[str, Any]:
         return attached(work)
 
     @classmethod

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
-from engine.formats.coastlines import on_land
+from engine.formats.gis.coastlines import on_land
 from engine.grid.geography import destination, from_plane_km, unit_vectors
 from engine.grid.layout import positions
 from engine.grid.names import labels

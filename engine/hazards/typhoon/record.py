@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from engine.consequence.restoration import Restoration
+from engine.consequence.restoration.restorer import Restoration
 from engine.formats.bundled import bundled_network
 from engine.formats.tracks.reader import bundled_tracks
 from engine.formats.tracks.track import choose, hours_at

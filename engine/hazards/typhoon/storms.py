@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.errors import InputError
-from engine.formats.coastlines import on_land
+from engine.formats.gis.coastlines import on_land
 from engine.formats.tracks.track import Track
 from engine.grid.geography import Path, destination, distance_km, unit_vectors
 from engine.grid.network import Buses

@@ -9,9 +9,8 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.consequence.damage import Damage, Event
 from engine.errors import InputError, counted
-from engine.flow.substations import substations
 from engine.formats.gis.scales import Asked
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.grid.geography import distance_km
 from engine.grid.names import find_bus
 from engine.hazards.flooding import FLOODED, FloodCurve, Flooded, barrier_heights, flooded
@@ -25,13 +24,14 @@ from engine.measures.measure import Measure
 from engine.sampling.draws import paired_uniforms
 from engine.scenario import Scenario
 from engine.settings import File
+from engine.solver.load_shed.substations import substations
 
 
 class Surge(Footprint, FloodCurve):
     """The flood's footprint, with its curve."""
 
 
-def attached(work: Work) -> dict[str, Any]:
+def attached(work: Project) -> dict[str, Any]:
     """The setting for the work's flood that is marked as the surge, if one is."""
     curve = {
         key: value

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.caching import cached_property
-from engine.formats.coastlines import on_land
+from engine.formats.gis.coastlines import on_land
 from engine.grid.geography import EARTH_RADIUS_KM, unit_vectors
 from engine.grid.network import Buses
 from engine.hazards.typhoon import field_wind, wind

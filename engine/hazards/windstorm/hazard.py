@@ -15,11 +15,9 @@ from engine.consequence.assets import Assets
 from engine.consequence.damage import Event
 from engine.consequence.energy import energy_losses, served_usually_mw
 from engine.consequence.events import Observed
-from engine.consequence.trajectory import Trajectory
+from engine.consequence.restoration.trajectory import Trajectory
 from engine.consequence.workload import Workload
 from engine.errors import listing
-from engine.flow.shed import ANY_SHED_MW
-from engine.flow.states import States
 from engine.hazards.hazard import Assessment, Hazard
 from engine.hazards.windstorm import experiments
 from engine.hazards.windstorm.resilience_index import ResilienceIndex, reading_seconds
@@ -34,6 +32,8 @@ from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import is_small
+from engine.solver.load_shed.shed import ANY_SHED_MW
+from engine.solver.load_shed.states import States
 
 
 class Windstorm(Hazard[Settings]):

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Bools, Floats, Ints
-from engine.flow.shed import ShedSolver
-from engine.flow.states import States
 from engine.grid.names import find_bus
 from engine.grid.network import Network
 from engine.hazards.windstorm.settings import Settings
 from engine.hazards.windstorm.tracing import all_routes, graph_of, short_routes, trace
 from engine.scenario import Scenario
 from engine.sizing import is_very_large, state_seconds
+from engine.solver.load_shed.shed import ShedSolver
+from engine.solver.load_shed.states import States
 
 _MOST_STEPS = 1_000_000  # of counting every route; beyond this only the short ones are counted
 _NO_LIMIT = 2**62

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from engine.arrays import Floats, Ints
 from engine.consequence.settings import PaperSettings
 from engine.errors import located
-from engine.formats.wind_table import read_wind
+from engine.formats.inputs.wind_table import read_wind
 from engine.grid.names import Names, find_bus
 from engine.hazards.wind_repair import WindRepairSettings
 from engine.hazards.windstorm.fragility import fragility

@@ -7,21 +7,10 @@ import pandas as pd
 
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import counted
-from engine.flow.shed import (
-    ANY_SHED_MW,
-    NOT_CONVERGED,
-    Flow,
-    ShedSolver,
-    solver_notes,
-    solver_warnings,
-)
-from engine.flow.states import States
-from engine.formats.contingency_cases import unmatched_notes
+from engine.formats.inputs.contingency_cases import unmatched_notes
 from engine.grid.names import split_list
 from engine.grid.network import Network
 from engine.grid.titles import title_listing, titler
-from engine.powerflow.outage import Outage, warm_up
-from engine.powerflow.solution import loading_words
 from engine.results import Result, amount
 from engine.rounding import two_digits
 from engine.sampling.batching import pieces
@@ -30,6 +19,17 @@ from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import batch_size, first_estimate_seconds, is_brief, light_state_seconds
+from engine.solver.load_shed.shed import (
+    ANY_SHED_MW,
+    NOT_CONVERGED,
+    Flow,
+    ShedSolver,
+    solver_notes,
+    solver_warnings,
+)
+from engine.solver.load_shed.states import States
+from engine.solver.power_flow.outage import Outage, warm_up
+from engine.solver.power_flow.solution import loading_words
 from engine.studies.outages.list_flows import WORSENED, flows_table
 from engine.studies.outages.lists import Listed, Rank, Settings, count_of, listed
 from engine.studies.outages.powerflow import overloaded_already, unrated

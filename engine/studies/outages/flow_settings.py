@@ -1,8 +1,8 @@
 """The settings that one power flow and a list of contingencies have in common."""
 
-from engine.powerflow.rules import USUAL_RULES, FlowRules
-from engine.powerflow.trips import USUAL_TRIP_AT
 from engine.settings import SHARE, StudySettings, setting
+from engine.solver.power_flow.rules import USUAL_RULES, FlowRules
+from engine.solver.power_flow.trips import USUAL_TRIP_AT
 
 
 class FlowSettings(StudySettings):

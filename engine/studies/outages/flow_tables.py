@@ -7,7 +7,7 @@ from engine.arrays import Floats
 from engine.grid.names import labels
 from engine.grid.network import Network
 from engine.grid.titles import has_names, slot_title
-from engine.powerflow.solution import PowerFlow
+from engine.solver.power_flow.solution import PowerFlow
 
 
 def tables(flow: PowerFlow, intact: PowerFlow) -> dict[str, pd.DataFrame]:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.errors import counted
-from engine.flow.shed import ANY_SHED_MW
-from engine.flow.snapshot import Snapshot, snapshot
 from engine.grid.names import labels
 from engine.grid.network import Network
 from engine.grid.titles import title_listing
 from engine.results import amount
+from engine.solver.load_shed.shed import ANY_SHED_MW
+from engine.solver.load_shed.snapshot import Snapshot, snapshot
 from engine.studies.outages.outage import summary
 
 

@@ -5,10 +5,10 @@ from itertools import combinations
 import numpy as np
 
 from engine.arrays import Floats
-from engine.flow.islands import label_islands
-from engine.flow.shed import ShedSolver
 from engine.grid.network import Network
 from engine.scenario import Scenario
+from engine.solver.load_shed.compiled.islands import label_islands
+from engine.solver.load_shed.shed import ShedSolver
 
 Pair = tuple[int, int]
 _PAIRED_WORST = 30

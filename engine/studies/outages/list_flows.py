@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Bools, Floats
-from engine.flow.shed import Flow
 from engine.grid.categories import Contingency
 from engine.grid.names import labels
-from engine.powerflow.outage import Outage, dc_solver
-from engine.powerflow.rules import FlowRules
-from engine.powerflow.single_outages import single_outage_flows
-from engine.powerflow.solution import OVERLOADED, PowerFlow, loading_of
-from engine.powerflow.trips import tripping
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.sizing import batch_size
+from engine.solver.load_shed.shed import Flow
+from engine.solver.power_flow.outage import Outage, dc_solver
+from engine.solver.power_flow.rules import FlowRules
+from engine.solver.power_flow.single_outages import single_outage_flows
+from engine.solver.power_flow.solution import OVERLOADED, PowerFlow, loading_of
+from engine.solver.power_flow.trips import tripping
 
 WORSENED = 0.01  # a branch that is overloaded already counts only if its loading rises by this
 _COLUMNS = ("worst_loading", "branch", "overloads", "cascade_mw", "voltage_violations")

@@ -8,15 +8,15 @@ import numpy as np
 
 from engine.arrays import Ints
 from engine.errors import InputError, counted, located
-from engine.flow.shed import Flow
-from engine.flow.substations import substations_of
 from engine.formats.archives import Member
-from engine.formats.contingency_cases import unmatched_notes
-from engine.formats.state_list import read_states
+from engine.formats.inputs.contingency_cases import unmatched_notes
+from engine.formats.inputs.state_list import read_states
 from engine.grid.categories import Categories, Category, Contingency
 from engine.grid.names import find, labels, split_list
 from engine.scenario import Scenario
 from engine.settings import File, flow_setting, setting
+from engine.solver.load_shed.shed import Flow
+from engine.solver.load_shed.substations import substations_of
 from engine.studies.outages.flow_settings import FlowSettings
 from engine.studies.structure.scope import buses_in
 

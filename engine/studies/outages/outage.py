@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import counted, listing, located
-from engine.flow.shed import ANY_SHED_MW, Flow
-from engine.flow.snapshot import Snapshot
-from engine.flow.states import States
 from engine.grid.names import Names, labels, state_of
 from engine.grid.proximity import proximity_index
 from engine.grid.titles import bus_listing, bus_names, title_listing
-from engine.powerflow.outage import Outage
 from engine.results import Result, amount
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import StudySettings, flow_setting, setting
+from engine.solver.load_shed.shed import ANY_SHED_MW, Flow
+from engine.solver.load_shed.snapshot import Snapshot
+from engine.solver.load_shed.states import States
+from engine.solver.power_flow.outage import Outage
 from engine.studies.outages import flow_tables
 from engine.studies.priority import priority_warnings_on_states
 from engine.studies.study import Study

@@ -7,18 +7,18 @@ import pandas as pd
 
 from engine.arrays import Floats
 from engine.errors import counted, located
-from engine.flow.shed import ANY_SHED_MW
 from engine.grid.names import Names, labels, state_of
 from engine.grid.network import Network
 from engine.grid.titles import bus_listing, slot_title
-from engine.powerflow.outage import Outage
-from engine.powerflow.solution import PowerFlow, loading_words
-from engine.powerflow.trips import tripping
 from engine.results import Result, amount
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import setting
+from engine.solver.load_shed.shed import ANY_SHED_MW
+from engine.solver.power_flow.outage import Outage
+from engine.solver.power_flow.solution import PowerFlow, loading_words
+from engine.solver.power_flow.trips import tripping
 from engine.studies.outages import flow_tables
 from engine.studies.outages.flow_settings import FlowSettings
 from engine.studies.study import Study

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError
-from engine.flow.shed import ANY_SHED_MW, Flow, ShedSolver, solver_notes, solver_warnings
 from engine.grid.names import labels
 from engine.grid.network import Network
 from engine.results import Result
@@ -17,6 +16,13 @@ from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import Changes, StudySettings, flow_setting, setting
 from engine.sizing import first_estimate_seconds, is_brief, is_small, light_state_seconds
+from engine.solver.load_shed.shed import (
+    ANY_SHED_MW,
+    Flow,
+    ShedSolver,
+    solver_notes,
+    solver_warnings,
+)
 from engine.studies.outages.contingencies import priority_warnings_on_outages, shed_of
 from engine.studies.outages.likely import Pair, likeliest_pairs, likely_pairs, likely_singles
 from engine.studies.outages.lists import branches_in

@@ -11,7 +11,7 @@ import scipy  # which loads `optimize` only when it is used
 from engine.arrays import Floats
 from engine.sampling.estimates import Estimate, difference, scaled, shifted
 from engine.studies.planning.money import PAYS, Appraisal, verdict_on
-from engine.studies.planning.projects import Project
+from engine.studies.planning.projects import Candidate
 from engine.studies.risk.settings import Values
 from engine.studies.risk.year import Year
 
@@ -35,7 +35,7 @@ class Appraised:
     """One project or a whole plan, in millions. Its benefit is the present value of the losses
     that it avoids, less that of its upkeep and renewals."""
 
-    projects: Sequence[Project]
+    projects: Sequence[Candidate]
     appraisal: Appraisal
     saved: Estimate  # in a year
     saved_mwh: Estimate  # in a year
@@ -47,7 +47,7 @@ class Appraised:
 
     @classmethod
     def between(
-        cls, without: Year, built: Year, projects: Sequence[Project], appraisal: Appraisal
+        cls, without: Year, built: Year, projects: Sequence[Candidate], appraisal: Appraisal
     ) -> "Appraised":
         fall_mwh = without.by_duration_mwh() - built.by_duration_mwh()
         late = float((fall_mwh * without.values.prices)[..., -1].sum())

@@ -6,7 +6,6 @@ import numpy as np
 
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError, counted, listing
-from engine.flow.model import CRITICAL
 from engine.measures.catalogue import parse_measure
 from engine.results import Result, amount
 from engine.rounding import estimated, from_to, reading
@@ -14,19 +13,20 @@ from engine.sampling.estimates import Estimate, scaled
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.sizing import is_small
+from engine.solver.load_shed.compiled.model import CRITICAL
 from engine.studies.assess import standing_sentence
 from engine.studies.planning.judging import Judged, judge, without_losers
 from engine.studies.planning.ledger import Ledger
 from engine.studies.planning.money import UNDECIDED, verdict_sentence
 from engine.studies.planning.net_benefit import NetBenefitSearch
 from engine.studies.planning.pricing import cost_warnings, source_of
-from engine.studies.planning.projects import Project, measures_of
+from engine.studies.planning.projects import Candidate, measures_of
 from engine.studies.planning.prospects import more_standing_mw, own_projects, proposed_projects
 from engine.studies.planning.settings import Settings
 from engine.studies.planning.tables import plan_tables
 from engine.studies.risk import findings
+from engine.studies.risk.rated_hazards import YEARLY, Sampled, Threats, cases_in, threats_of
 from engine.studies.risk.settings import ALL
-from engine.studies.risk.threats import YEARLY, Sampled, Threats, cases_in, threats_of
 from engine.studies.risk.tolls import accounts_of
 from engine.studies.risk.year import Year
 
@@ -42,7 +42,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     )
     with runner.part(0, 0.45):
         if settings.given is not None:
-            chosen, others = _given(scenario, settings, own), list[Project]()
+            chosen, others = _given(scenario, settings, own), list[Candidate]()
             method = "The plan was given, and only judged."
         else:
             chosen, others, method = _chosen(scenario, settings, own, runner, bool(threats.rated))
@@ -111,8 +111,8 @@ def _threats(scenario: Scenario, settings: Settings, sampled: Sampled) -> Threat
 
 
 def _chosen(
-    scenario: Scenario, settings: Settings, own: list[Project], runner: Runner, has_rates: bool
-) -> tuple[list[Project], list[Project], str]:
+    scenario: Scenario, settings: Settings, own: list[Candidate], runner: Runner, has_rates: bool
+) -> tuple[list[Candidate], list[Candidate], str]:
     """The projects that are chosen, those that are judged beside them, and the method."""
     threats = _threats(
         scenario,
@@ -128,7 +128,7 @@ def _chosen(
     barred = {place for one in own if one.choice == "out" for place in one.places}
     with runner.part(0.4, 0.4):
         proposed = proposed_projects(scenario, settings, year, runner) if proposes else []
-    ledger = Ledger(year.accounts, runner, hasty=True)
+    ledger = Ledger(year.accounts, runner, skip_lossless_events=True)
     proposed = [one for one in proposed if barred.isdisjoint(one.places)]
     candidates = own + (
         proposed if is_small(scenario.grid) else _affordable(proposed, ledger, settings)
@@ -155,18 +155,20 @@ def _chosen(
 
 
 def _screened(
-    scenario: Scenario, settings: Settings, chosen: list[Project], runner: Runner
-) -> list[Project]:
+    scenario: Scenario, settings: Settings, chosen: list[Candidate], runner: Runner
+) -> list[Candidate]:
     """Those that still gain on further events, without the shortcuts of a large network's search.
     Repairs in the order of failure overstate a storm's loss, and most of all what crews save."""
     threats = _threats(scenario, settings, Sampled("screening a plan", 0.5))
     with runner.part(0, 0.5):
-        ledger = Ledger(accounts_of(threats.rated, runner), runner, hasty=True)
+        ledger = Ledger(accounts_of(threats.rated, runner), runner, skip_lossless_events=True)
     with runner.part(0.5, 1):
         return without_losers(scenario, settings, ledger, chosen)
 
 
-def _affordable(proposed: Sequence[Project], ledger: Ledger, settings: Settings) -> list[Project]:
+def _affordable(
+    proposed: Sequence[Candidate], ledger: Ledger, settings: Settings
+) -> list[Candidate]:
     """The most promising that there is time to weigh, and any whose sites the planner has listed."""
     found, left = [], _STATES_PER_SITE_TRIED * settings.shortlist * settings.effort
     for project in proposed:
@@ -177,7 +179,7 @@ def _affordable(proposed: Sequence[Project], ledger: Ledger, settings: Settings)
     return found
 
 
-def _given(scenario: Scenario, settings: Settings, own: Sequence[Project]) -> list[Project]:
+def _given(scenario: Scenario, settings: Settings, own: Sequence[Candidate]) -> list[Candidate]:
     """As the planner's own projects where they make one up, and otherwise each by itself."""
     left, found = list(map(parse_measure, settings.given or ())), []
     grid = scenario.with_added(left).grid
@@ -188,7 +190,7 @@ def _given(scenario: Scenario, settings: Settings, own: Sequence[Project]) -> li
     return found + [settings.priced([one], grid) for one in left]
 
 
-def _has_unit_costs(project: Project, settings: Settings) -> bool:
+def _has_unit_costs(project: Candidate, settings: Settings) -> bool:
     return not any(one.name == project.name and one.cost is not None for one in settings.projects)
 
 

@@ -9,8 +9,6 @@ from engine.arrays import Floats, Ints
 from engine.consequence.ranking import marginal_values
 from engine.consequence.shortfalls import Shortfalls
 from engine.errors import InputError, located
-from engine.flow.shed import ShedSolver
-from engine.flow.substations import substations
 from engine.grid.corridors import corridors_of
 from engine.grid.names import find_branches, find_bus
 from engine.grid.network import Network
@@ -18,13 +16,15 @@ from engine.hazards.hazard import Hazard
 from engine.measures.measure import CREWS, GRID, Measure
 from engine.sampling.batching import pieces
 from engine.sizing import batch_size, is_small
+from engine.solver.load_shed.shed import ShedSolver
+from engine.solver.load_shed.substations import substations
 from engine.studies.planning.new_lines import new_lines_to
-from engine.studies.planning.projects import Project
+from engine.studies.planning.projects import Candidate
 from engine.studies.planning.settings import Settings, plannable
 
 
 class Candidates(NamedTuple):
-    projects: list[Project]
+    projects: list[Candidate]
     supply: type[Measure] | None  # the kind that can be built in any size, if it is allowed
     supply_buses: Ints  # the rows of the buses where it may go
 

@@ -6,7 +6,7 @@ from engine.sizing import first_estimate_seconds, is_small, is_tiny
 from engine.studies.common_events import Drawing
 from engine.studies.planning.goals import NET_BENEFIT
 from engine.studies.planning.settings import Settings, plannable
-from engine.studies.risk.threats import first_yearly
+from engine.studies.risk.rated_hazards import first_yearly
 
 # On a small network and on a large one: the rounds of each optimisation, and roughly how often
 # each event is then solved, in choosing the plan and in judging it.

@@ -2,8 +2,8 @@
 
 from typing import Final, Literal
 
-from engine.flow.model import WEIGHTED, WEIGHTED_CRITICAL
 from engine.sampling.estimates import Estimate
+from engine.solver.load_shed.compiled.model import WEIGHTED, WEIGHTED_CRITICAL
 from engine.studies.common_events import Outcome
 
 Goal = Literal["expected", "critical", "cvar"]

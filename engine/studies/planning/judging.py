@@ -14,14 +14,14 @@ from engine.settings import SHARE, Changes
 from engine.sizing import is_small
 from engine.studies.planning.appraised import FAILING_SHARE, Appraised, TriedAssumption
 from engine.studies.planning.ledger import Ledger
-from engine.studies.planning.projects import Project, measures_of
+from engine.studies.planning.projects import Candidate, measures_of
 from engine.studies.planning.settings import Settings, plannable
-from engine.studies.risk.threats import Threat
+from engine.studies.risk.rated_hazards import RatedHazard
 from engine.studies.risk.tolls import accounts_of
 from engine.studies.risk.year import Year
 
 _STEPS = 4  # of the curve of risk against spending
-_Pair = tuple[Sequence[Project], Sequence[Project]]  # without something, and with it
+_Pair = tuple[Sequence[Candidate], Sequence[Candidate]]  # without something, and with it
 
 
 class Judged(NamedTuple):
@@ -32,15 +32,15 @@ class Judged(NamedTuple):
     others: list[Appraised]  # each as what is gained if it alone is added, in the same order
     steps: list[tuple[float, Year]]  # the cost of the best few, and the year with them
     rule_of_thumb: Appraised | None
-    dropped: list[Project]  # chosen, but losing on these events, and so among the others
+    dropped: list[Candidate]  # chosen, but losing on these events, and so among the others
 
 
 def judge(
     scenario: Scenario,
     settings: Settings,
     before: Year,
-    chosen: list[Project],
-    others: list[Project],
+    chosen: list[Candidate],
+    others: list[Candidate],
     runner: Runner,
 ) -> Judged:
     ledger = Ledger(before.accounts, runner, located=True)
@@ -103,8 +103,8 @@ def _ratio(one: Appraised) -> float:
 
 
 def without_losers(
-    scenario: Scenario, settings: Settings, ledger: Ledger, chosen: list[Project]
-) -> list[Project]:
+    scenario: Scenario, settings: Settings, ledger: Ledger, chosen: list[Candidate]
+) -> list[Candidate]:
     """Those that are forced in, and those that gain on the ledger's events, each and together.
 
     On a small network they are dropped one at a time, since one may gain once another is gone.
@@ -130,7 +130,7 @@ def _appraised(
     ledger: Ledger,
     settings: Settings,
     pairs: Sequence[_Pair],
-    subjects: Sequence[Sequence[Project]],
+    subjects: Sequence[Sequence[Candidate]],
     doing: str,
 ) -> list[Appraised]:
     options = list(dict.fromkeys(measures_of(side) for pair in pairs for side in pair))
@@ -196,7 +196,7 @@ def _tried_assumptions(
     return found
 
 
-def _in_words(threat: Threat, changes: Changes) -> str:
+def _in_words(threat: RatedHazard, changes: Changes) -> str:
     """The changed values, with their units."""
     fields, words = type(threat.hazard.settings).model_fields, []
     for name, value in changes.items():
@@ -209,14 +209,16 @@ def _in_words(threat: Threat, changes: Changes) -> str:
     return ", ".join(words)
 
 
-def _top_ranked(scenario: Scenario, settings: Settings, year: Year, budget: float) -> list[Project]:
+def _top_ranked(
+    scenario: Scenario, settings: Settings, year: Year, budget: float
+) -> list[Candidate]:
     """The usual rule: harden the corridors that rank highest, for as long as the money lasts.
 
     The ranking is that of the events which then judge it, which favours the rule.
     """
     kinds = [kind for kind in plannable() if kind.acts_on == WIND_STRENGTH and kind.numbers()]
     felt = [one for one in year.accounts for kind in kinds[:1] if one.threat.feels(kind)]
-    picks: list[Project] = []
+    picks: list[Candidate] = []
     for name in Year(felt, settings).by_asset()["asset"] if felt and budget else ():
         if ":" not in name:
             one = settings.priced(

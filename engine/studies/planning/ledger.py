@@ -10,9 +10,8 @@ import numpy as np
 from engine.arrays import Bools
 from engine.consequence.damage import Event
 from engine.consequence.energy import restoration_of
-from engine.consequence.restoration import Restoration
+from engine.consequence.restoration.restorer import Restoration
 from engine.errors import InputError
-from engine.flow.substations import substations
 from engine.grid.names import find_branches, find_bus
 from engine.grid.network import Network
 from engine.hazards.hazard import Hazard
@@ -21,6 +20,7 @@ from engine.sampling.batching import pieces
 from engine.sampling.draws import paired_uniforms
 from engine.sampling.runner import Runner
 from engine.sizing import is_small
+from engine.solver.load_shed.substations import substations
 from engine.studies.risk.tolls import Account, Toll, restored
 
 Measures = tuple[Measure, ...]
@@ -38,7 +38,7 @@ class _Task:
     hazards: Sequence[Hazard[Any]]
     located: bool
     failing_share: float
-    hasty: bool
+    skip_lossless_events: bool
 
     @cached_property
     def _built(self) -> dict[tuple[int, Measures], tuple[Hazard[Any], Restoration]]:
@@ -58,7 +58,7 @@ class _Task:
         (hazard, restoration), tolls = built, []
         for number, was, toll in piece.events:
             event = hazard.event_again(number, earlier, was) if piece.measures else was
-            if self.hasty and not toll.energy_mwh.any():
+            if self.skip_lossless_events and not toll.energy_mwh.any():
                 tolls.append(toll._replace(repair_cost=sum(hit.cost for hit in event.damage)))
             else:
                 event = thinned(event, number, hazard, self.failing_share)
@@ -113,12 +113,18 @@ class Ledger:
         *,
         located: bool = False,
         failing_share: float = 1.0,
-        hasty: bool = False,
+        skip_lossless_events: bool = False,
     ) -> None:
-        """With `failing_share`, every failure is that much less likely. A `hasty` ledger takes it
+        """With `failing_share`, every failure is that much less likely. A `skip_lossless_events` ledger takes it
         that an event which loses no load does so with any measure."""
-        self.accounts, self.runner, self.hasty = accounts, runner, hasty
-        self._task = _Task([one.threat.hazard for one in accounts], located, failing_share, hasty)
+        self.accounts, self.runner, self.skip_lossless_events = (
+            accounts,
+            runner,
+            skip_lossless_events,
+        )
+        self._task = _Task(
+            [one.threat.hazard for one in accounts], located, failing_share, skip_lossless_events
+        )
         self._touched: dict[tuple[int, Measure], Bools] = {}
         self._known: dict[_Key, dict[int, Toll]] = {}
         if failing_share == 1:
@@ -228,7 +234,7 @@ class Ledger:
         if measure.acts_on == GRID:
             return (
                 np.asarray(account.energy_mwh.any(axis=1))
-                if self.hasty
+                if self.skip_lossless_events
                 else np.ones(len(events), bool)
             )
         if measure.acts_on == CREWS:

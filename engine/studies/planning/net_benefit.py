@@ -10,7 +10,7 @@ from engine.measures.measure import GRID
 from engine.results import amount
 from engine.sampling.estimates import Estimate, difference, scaled
 from engine.studies.planning.ledger import Ledger
-from engine.studies.planning.projects import Project, measures_of
+from engine.studies.planning.projects import Candidate, measures_of
 from engine.studies.planning.settings import Settings
 from engine.studies.risk.year import Year
 
@@ -20,7 +20,7 @@ _MOST_TRIED, _LITTLE_WORK, _NOISE = 130, 400, 1e-9
 
 class NetBenefitSearch:
     def __init__(
-        self, candidates: Sequence[Project], ledger: Ledger, settings: Settings, thorough: bool
+        self, candidates: Sequence[Candidate], ledger: Ledger, settings: Settings, thorough: bool
     ) -> None:
         """`thorough` tries every combination if they are few, and otherwise swaps and a second start."""
         self.candidates, self.ledger, self.settings, self.thorough = (
@@ -39,7 +39,7 @@ class NetBenefitSearch:
                 f"the projects that are forced in cost {amount(cost)} M, which is over the budget"
             )
 
-    def best(self) -> tuple[list[Project], str]:
+    def best(self) -> tuple[list[Candidate], str]:
         """The projects, and how they were found."""
         every = list(islice(self._combinations(self.forced, self.free), _MOST_TRIED + 1))
         if len(every) <= (_MOST_TRIED if self.thorough else 4):
@@ -69,7 +69,7 @@ class NetBenefitSearch:
             )
         return [self.candidates[k] for k in sorted(sure)], method
 
-    def nearest_misses(self, chosen: Sequence[Project], count: int) -> list[Project]:
+    def nearest_misses(self, chosen: Sequence[Candidate], count: int) -> list[Candidate]:
         """Of the candidates that were tried alone and are not the planner's, those with the best ratios."""
         taken = {place for one in chosen for place in one.places}
         ratios = {

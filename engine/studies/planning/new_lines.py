@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.arrays import Floats
-from engine.flow.substations import substations
 from engine.grid.network import Network
+from engine.solver.load_shed.substations import substations
 
 
 def new_lines_to(grid: Network, supply_value: Floats, count: int) -> dict[int, str]:

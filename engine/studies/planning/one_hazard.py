@@ -10,8 +10,6 @@ from engine.consequence.durations import customer_weights, has_own_mix, tallies_
 from engine.consequence.energy import Energy
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError, counted
-from engine.flow.model import CRITICAL
-from engine.flow.shed import ANY_SHED_MW
 from engine.hazards.catalogue import HAZARDS
 from engine.measures.catalogue import parse_measure
 from engine.measures.measure import Measure
@@ -22,6 +20,8 @@ from engine.sampling.losses import Losses
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.sizing import is_small
+from engine.solver.load_shed.compiled.model import CRITICAL
+from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies import common_events
 from engine.studies.assess import standing_sentence
 from engine.studies.common_events import CommonEvents, Outcome
@@ -29,7 +29,7 @@ from engine.studies.planning import targets
 from engine.studies.planning.goals import GOAL_WORDS, NET_BENEFIT, risk_of
 from engine.studies.planning.money import PAYS, verdict_on, verdict_sentence
 from engine.studies.planning.pricing import cost_warnings
-from engine.studies.planning.projects import MEASURE_COLUMNS, Project
+from engine.studies.planning.projects import MEASURE_COLUMNS, Candidate
 from engine.studies.planning.search import Choice, Portfolio, Search
 from engine.studies.planning.settings import Settings, plannable
 from engine.studies.planning.siting import CLOSE
@@ -105,7 +105,9 @@ def _given(scenario: Scenario, settings: Settings, texts: tuple[str, ...]) -> Ch
     if unpriced := [str(one) for one in measures if not one.offer]:
         raise InputError(f"given: a plan has no price for {unpriced[0]}")
     cost = settings.priced(measures, scenario.with_added(measures).grid).cost
-    return Choice(Portfolio((Project(measures, cost),)), "The plan was given, and only judged.", [])
+    return Choice(
+        Portfolio((Candidate(measures, cost),)), "The plan was given, and only judged.", []
+    )
 
 
 def _judged(

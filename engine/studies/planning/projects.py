@@ -30,7 +30,7 @@ MEASURE_COLUMNS = [
 ]
 
 
-class OwnProject(Strict):
+class OwnCandidate(Strict):
     """A candidate of the planner's. What is left out is that of its measures."""
 
     name: str = Field(min_length=1, max_length=200)
@@ -51,7 +51,7 @@ class Lifetime(NamedTuple):
     share: float  # of a project's cost, which is spent again after so many years
 
 
-class Project(NamedTuple):
+class Candidate(NamedTuple):
     """What a plan buys in one step."""
 
     measures: tuple[Measure, ...]
@@ -65,7 +65,7 @@ class Project(NamedTuple):
     @classmethod
     def priced(
         cls, measures: Sequence[Measure], offers: Sequence[Offer], grid: Network
-    ) -> "Project":
+    ) -> "Candidate":
         """Each measure on its own terms."""
         costs = [one.price(grid, offer) for one, offer in zip(measures, offers, strict=True)]
         shares = tuple(cost / sum(costs) if sum(costs) else 1 / len(costs) for cost in costs)
@@ -97,5 +97,5 @@ class Project(NamedTuple):
         )
 
 
-def measures_of(projects: Iterable[Project]) -> tuple[Measure, ...]:
+def measures_of(projects: Iterable[Candidate]) -> tuple[Measure, ...]:
     return tuple(measure for project in projects for measure in project.measures)

@@ -10,7 +10,6 @@ import numpy as np
 from engine.consequence.energy import restoration_of
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError, located
-from engine.flow.substations import substations
 from engine.grid.corridors import corridors_of
 from engine.grid.names import find_branches, find_bus
 from engine.measures.catalogue import parse_measure
@@ -19,10 +18,11 @@ from engine.results import amount
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.sizing import is_small
+from engine.solver.load_shed.substations import substations
 from engine.studies.planning.candidates import listed_sites
 from engine.studies.planning.ledger import protected_by
 from engine.studies.planning.new_lines import new_lines_to
-from engine.studies.planning.projects import USUAL_UPKEEP, Lifetime, Project
+from engine.studies.planning.projects import USUAL_UPKEEP, Candidate, Lifetime
 from engine.studies.planning.settings import Settings, plannable
 from engine.studies.planning.worth import SupplyWorth, Worth
 from engine.studies.risk.year import Year
@@ -35,7 +35,7 @@ _NEAR_MISSES = 2  # are tried even if nothing promises to pay
 
 
 class Prospect(NamedTuple):
-    project: Project
+    project: Candidate
     guess: float  # at its benefit, on the high side
 
 
@@ -45,7 +45,7 @@ def more_standing_mw(scenario: Scenario, built: Scenario) -> float:
     return added_mw if added_mw > 1e-3 else 0.0
 
 
-def own_projects(scenario: Scenario, settings: Settings) -> list[Project]:
+def own_projects(scenario: Scenario, settings: Settings) -> list[Candidate]:
     found = []
     for own in settings.projects:
         with located(f"project “{own.name}”"):
@@ -59,7 +59,9 @@ def own_projects(scenario: Scenario, settings: Settings) -> list[Project]:
                 )
             has_terms = own.cost is None or all(one.offer for one in measures)
             usual = (
-                settings.priced(measures, grid) if has_terms else Project(measures, 0, USUAL_UPKEEP)
+                settings.priced(measures, grid)
+                if has_terms
+                else Candidate(measures, 0, USUAL_UPKEEP)
             )
         given = own.model_dump(exclude={"measures", "years"}, exclude_none=True)
         given |= {"lifetimes": (Lifetime(own.years, 1.0),)} if own.years else {}
@@ -69,7 +71,7 @@ def own_projects(scenario: Scenario, settings: Settings) -> list[Project]:
 
 def proposed_projects(
     scenario: Scenario, settings: Settings, year: Year, runner: Runner
-) -> list[Project]:
+) -> list[Candidate]:
     """Of each kind those with the best guesses, the best first. A guess must come near the cost."""
     guesser, appraisal = _Guesser(scenario, settings, year), settings.appraisal
     near, found, others = 0.5 if is_small(scenario.grid) else 0.8, [], []

@@ -9,24 +9,24 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.consequence.shortfalls import Shortfalls, shortfalls_of
-from engine.flow.shed import ANY_SHED_MW
 from engine.hazards.hazard import Hazard
 from engine.measures.measure import Measure
 from engine.results import percent
 from engine.sampling.estimates import Estimate, difference
 from engine.scenario import Scenario
 from engine.sizing import is_small
+from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies.common_events import CommonEvents
 from engine.studies.planning.candidates import candidates_of
 from engine.studies.planning.goals import Goal, risk_of
-from engine.studies.planning.projects import Project
+from engine.studies.planning.projects import Candidate
 from engine.studies.planning.settings import Settings
 from engine.studies.planning.siting import CLOSE, TINY_MW, Siting
 
 _MOST_LISTED, _MOST_PICKS, _TRANCHES = 130, 25, 6
 _WIDEST_GAP = 0.1
 _UNPROVED = "The DERs are the best found on the sampled events; no bound is proved."
-Picks = tuple[Project, ...]
+Picks = tuple[Candidate, ...]
 
 
 class Portfolio(NamedTuple):
@@ -155,7 +155,7 @@ class Search:
             for k in np.argsort(-steps, kind="stable")
             if steps[k] > 0
         ]
-        return Portfolio(picks, tuple(Project((one,), one.price(grid, offer)) for one in ders))
+        return Portfolio(picks, tuple(Candidate((one,), one.price(grid, offer)) for one in ders))
 
     def _completed(self, picks: Picks, to_beat: float = np.inf) -> tuple[Portfolio, str]:
         """These picks with the best DERs beside them, and what is proved of those."""
@@ -196,7 +196,7 @@ class Search:
 
     # Other projects
 
-    def _affordable(self, chosen: Picks, rest: Sequence[Project]) -> Iterator[Portfolio]:
+    def _affordable(self, chosen: Picks, rest: Sequence[Candidate]) -> Iterator[Portfolio]:
         yield Portfolio(chosen)
         for position, project in enumerate(rest):
             if Portfolio((*chosen, project)).cost <= self.budget and len(chosen) < _MOST_PICKS:

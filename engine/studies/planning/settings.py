@@ -7,10 +7,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, field_validator, model_validator
 
 from engine.consequence.settings import RestorationSettings
+from engine.consequence.valuation import MONEY
 from engine.errors import InputError, located
-from engine.formats.costs import numbered_sites, read_costs
-from engine.formats.projects import read_projects
-from engine.formats.scenario_file import Work
+from engine.formats.inputs.candidates import read_projects
+from engine.formats.inputs.costs import numbered_sites, read_costs
+from engine.formats.saved.scenario_file import Project
 from engine.grid.network import Network
 from engine.hazards.catalogue import HAZARDS
 from engine.limits import MOST_PROJECTS
@@ -21,9 +22,8 @@ from engine.settings import File, setting
 from engine.studies.common_events import known_hazard
 from engine.studies.planning.goals import NET_BENEFIT, Goal
 from engine.studies.planning.money import Appraisal
-from engine.studies.planning.projects import USUAL_UPKEEP, USUAL_YEARS, OwnProject, Project
+from engine.studies.planning.projects import USUAL_UPKEEP, USUAL_YEARS, Candidate, OwnCandidate
 from engine.studies.risk.settings import ALL, RiskSettings
-from engine.studies.risk.valuation import MONEY
 
 _USUAL_HAZARD = next(iter(HAZARDS))
 _LIMITS = ("budget", "target", "critical_target", "der_budget_mw")
@@ -143,7 +143,7 @@ class Settings(RiskSettings):
         place="",
     )
 
-    projects: tuple[OwnProject, ...] = setting(
+    projects: tuple[OwnCandidate, ...] = setting(
         (), "Projects", "Your own candidates.", place="", max_length=MOST_PROJECTS
     )
     propose: bool = setting(
@@ -220,7 +220,7 @@ class Settings(RiskSettings):
         return options
 
     @classmethod
-    def from_work(cls, work: Work) -> dict[str, Any]:
+    def from_work(cls, work: Project) -> dict[str, Any]:
         own = work.settings.get("plan", {})
         against, goal = cls.aims_in(own)
         if goal == NET_BENEFIT:
@@ -305,8 +305,8 @@ class Settings(RiskSettings):
             update={"upkeep": upkeep, "years": own.years or usual.years or USUAL_YEARS}
         )
 
-    def priced(self, measures: Sequence[Measure], grid: Network) -> Project:
-        return Project.priced(measures, [self.offer(type(one)) for one in measures], grid)
+    def priced(self, measures: Sequence[Measure], grid: Network) -> Candidate:
+        return Candidate.priced(measures, [self.offer(type(one)) for one in measures], grid)
 
     def has_usual_cost(self, kind: type[Measure]) -> bool:
         return bool(kind.offer and self.offer(kind).unit_cost == kind.offer.unit_cost)

@@ -23,15 +23,15 @@ from scipy import sparse
 from engine.arrays import Floats, Ints
 from engine.consequence.events import EventSet
 from engine.consequence.shortfalls import Shortfalls
-from engine.flow.highs import linear_program, solved
-from engine.flow.model import WEIGHTED, WEIGHTED_CRITICAL
-from engine.flow.shed import ShedSolver
-from engine.flow.starts import Start, solve_from
-from engine.flow.states import States
 from engine.grid.batteries import usable_batteries
 from engine.sampling.batching import pieces
 from engine.sampling.runner import Runner
 from engine.sizing import batch_size, is_small
+from engine.solver.load_shed.compiled.model import WEIGHTED, WEIGHTED_CRITICAL
+from engine.solver.load_shed.highs import linear_program, solved
+from engine.solver.load_shed.shed import ShedSolver
+from engine.solver.load_shed.starts import Start, solve_from
+from engine.solver.load_shed.states import States
 from engine.studies.planning.goals import CVAR_TAIL, Goal
 
 CLOSE, TINY_MW = 0.002, 0.001

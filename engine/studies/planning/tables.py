@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.consequence.by_bus import LOST_LOAD, lost_load_table
 from engine.consequence.durations import BAND_EDGES_HOURS
+from engine.consequence.valuation import CUSTOMER_NAMES
 from engine.sampling.estimates import Estimate
 from engine.scenario import Scenario
 from engine.studies.planning.appraised import Appraised
@@ -15,7 +16,6 @@ from engine.studies.planning.money import PAYS
 from engine.studies.planning.projects import MEASURE_COLUMNS
 from engine.studies.planning.settings import Settings
 from engine.studies.risk import findings
-from engine.studies.risk.valuation import CUSTOMER_NAMES
 
 
 def plan_tables(judged: Judged, scenario: Scenario, settings: Settings) -> dict[str, pd.DataFrame]:

@@ -10,11 +10,11 @@ from engine.arrays import Floats
 from engine.consequence.energy import restoration_of
 from engine.consequence.instants import Instants
 from engine.consequence.standing import net_of
-from engine.flow.model import TOTAL
-from engine.flow.shed import ShedSolver
-from engine.flow.states import States
 from engine.measures.measure import Measure
 from engine.sizing import is_small
+from engine.solver.load_shed.compiled.model import TOTAL
+from engine.solver.load_shed.shed import ShedSolver
+from engine.solver.load_shed.states import States
 from engine.studies.risk.tolls import Account, mean_prices
 from engine.studies.risk.year import Year
 

@@ -8,25 +8,25 @@ import pandas as pd
 from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
 from engine.consequence.durations import MIXED, has_own_mix
 from engine.consequence.energy import restoration_of
-from engine.consequence.notes import restoration_notes
-from engine.errors import listing
-from engine.flow.shed import solver_notes
-from engine.grid.network import Network
-from engine.measures.prices import CURRENCY
-from engine.results import amount, percent
-from engine.rounding import estimated
-from engine.scenario import Scenario
-from engine.studies.priority import priority_warnings_on_drawn
-from engine.studies.risk.settings import Values
-from engine.studies.risk.threats import Threat
-from engine.studies.risk.tolls import Account
-from engine.studies.risk.valuation import (
+from engine.consequence.restoration.notes import restoration_notes
+from engine.consequence.valuation import (
     CUSTOMER_NAMES,
     FLAT_VALUE,
     FLAT_VALUE_SOURCE,
     SURVEY,
     Valuation,
 )
+from engine.errors import listing
+from engine.grid.network import Network
+from engine.measures.prices import CURRENCY
+from engine.results import amount, percent
+from engine.rounding import estimated
+from engine.scenario import Scenario
+from engine.solver.load_shed.shed import solver_notes
+from engine.studies.priority import priority_warnings_on_drawn
+from engine.studies.risk.rated_hazards import RatedHazard
+from engine.studies.risk.settings import Values
+from engine.studies.risk.tolls import Account
 from engine.studies.risk.year import RETURN_YEARS, Year
 
 NO_RATE = "No hazard has a yearly rate"
@@ -218,7 +218,7 @@ def risk_notes(year: Year, scenario: Scenario) -> list[str]:
     return list(dict.fromkeys(notes + sharing_notes(scenario.grid)))
 
 
-def checks_table(threats: Sequence[Threat]) -> pd.DataFrame:
+def checks_table(threats: Sequence[RatedHazard]) -> pd.DataFrame:
     """How each hazard's model has compared with observed events."""
     rows = [
         (one.title, one.own.name, " ".join(one.own.checks()), one.own.in_words) for one in threats

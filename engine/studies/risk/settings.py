@@ -6,14 +6,14 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, field_validator
 
+from engine.consequence.valuation import MONEY, Valuation
 from engine.errors import InputError, excerpt
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.grid.names import Names
 from engine.hazards.catalogue import HAZARDS
 from engine.measures.prices import CURRENCY
 from engine.settings import pairs, seed_setting, setting
 from engine.studies.common_events import known_hazard
-from engine.studies.risk.valuation import MONEY, Valuation
 
 ALL = "all"
 _HOME = "plan"
@@ -58,7 +58,7 @@ class Values(Valuation):
         return _HOME if key in Values.model_fields else None
 
     @classmethod
-    def values_in(cls, work: Work, study: str) -> dict[str, Any]:
+    def values_in(cls, work: Project, study: str) -> dict[str, Any]:
         """Those that the study does not have among its own settings."""
         own, kept = work.settings.get(study, {}), work.settings.get(_HOME, {})
         return {key: value for key, value in kept.items() if cls.home_of(key) and key not in own}
@@ -90,7 +90,7 @@ class RiskSettings(Values):
         return {known_hazard(name): values for name, values in setups.items()}
 
     @classmethod
-    def setups_in(cls, work: Work) -> dict[str, dict[str, Any]]:
+    def setups_in(cls, work: Project) -> dict[str, dict[str, Any]]:
         return {
             name: values for name, hazard in HAZARDS.items() if (values := hazard.values_in(work))
         }

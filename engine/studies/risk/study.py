@@ -9,7 +9,7 @@ from engine.consequence.energy import energy_losses
 from engine.consequence.peak import peak_losses
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError
-from engine.formats.scenario_file import Work
+from engine.formats.saved.scenario_file import Project
 from engine.measures.measure import Measure
 from engine.results import Result
 from engine.sampling.estimates import Estimate
@@ -29,8 +29,15 @@ from engine.studies.risk.findings import (
     risk_tables,
     risk_warnings,
 )
+from engine.studies.risk.rated_hazards import (
+    YEARLY,
+    RatedHazard,
+    Sampled,
+    cases_in,
+    first_yearly,
+    threats_of,
+)
 from engine.studies.risk.settings import RiskSettings
-from engine.studies.risk.threats import YEARLY, Sampled, Threat, cases_in, first_yearly, threats_of
 from engine.studies.risk.tolls import accounts_of, batch_of
 from engine.studies.risk.year import Year
 from engine.studies.study import Study
@@ -45,7 +52,7 @@ class Settings(RiskSettings):
     )
 
     @classmethod
-    def from_work(cls, work: Work) -> dict[str, Any]:
+    def from_work(cls, work: Project) -> dict[str, Any]:
         return cls.values_in(work, "risk") | {"setups": cls.setups_in(work)}
 
     def feels(self, measure: type[Measure]) -> bool:
@@ -84,7 +91,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
 
 
 def _stress_tests(
-    threats: Sequence[Threat], wanted: bool, runner: Runner, notes: list[str]
+    threats: Sequence[RatedHazard], wanted: bool, runner: Runner, notes: list[str]
 ) -> pd.DataFrame:
     """The expected loss in one event of each."""
     rows = []

@@ -13,18 +13,18 @@ from engine.consequence.damage import Event
 from engine.consequence.durations import bus_energy_by_duration, energy_by_duration, has_own_mix
 from engine.consequence.energy import Energy, restoration_of
 from engine.consequence.instants import Instants, instants_of
-from engine.consequence.restoration import Restoration
-from engine.consequence.trajectory import Curve, Trajectory
-from engine.flow.dispatch import PROVED
-from engine.flow.model import TOTAL
+from engine.consequence.restoration.restorer import Restoration
+from engine.consequence.restoration.trajectory import Curve, Trajectory
+from engine.consequence.valuation import Valuation
 from engine.grid.network import Network
 from engine.hazards.hazard import Hazard
 from engine.sampling.batching import batches
 from engine.sampling.moments import Moments
 from engine.sampling.runner import Runner
 from engine.sizing import is_small
-from engine.studies.risk.threats import Threat
-from engine.studies.risk.valuation import Valuation
+from engine.solver.load_shed.compiled.dispatch import PROVED
+from engine.solver.load_shed.compiled.model import TOTAL
+from engine.studies.risk.rated_hazards import RatedHazard
 
 
 class Toll(NamedTuple):
@@ -69,7 +69,7 @@ def restored(
 class Account:
     """One threat's events, and their tolls."""
 
-    threat: Threat
+    threat: RatedHazard
     events: Sequence[Event]
     tolls: Sequence[Toll]
     gains: Moments | None = None  # per asset, of the weighted energy saved if it never fails
@@ -162,7 +162,7 @@ def _sum_of(parts: Sequence[Moments]) -> Moments | None:
 
 
 def accounts_of(
-    threats: Sequence[Threat],
+    threats: Sequence[RatedHazard],
     runner: Runner,
     located: bool = False,
     ranked_by: Valuation | None = None,

@@ -11,12 +11,12 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.consequence.by_bus import lost_load_table
 from engine.consequence.durations import SHAPE
-from engine.flow.model import CRITICAL, TOTAL
 from engine.grid.network import Network
 from engine.results import descending
 from engine.sampling.estimates import Estimate, summed
 from engine.sampling.losses import Z_95, Losses
 from engine.sampling.return_curve import ReturnCurve, once_in, yearly_rates
+from engine.solver.load_shed.compiled.model import CRITICAL, TOTAL
 from engine.studies.risk.settings import Values
 from engine.studies.risk.tolls import Account
 

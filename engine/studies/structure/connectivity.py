@@ -11,8 +11,6 @@ import pandas as pd
 
 from engine.arrays import Bools, Floats
 from engine.consequence.by_bus import LOST_LOAD
-from engine.flow.islands import label_islands
-from engine.flow.reliability import Diagram, build_diagram, reliabilities
 from engine.measures.measure import Measure
 from engine.results import Result, descending, percent
 from engine.rounding import estimated
@@ -24,6 +22,8 @@ from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import SHARE, Changes, setting
 from engine.sizing import is_tiny
+from engine.solver.load_shed.compiled.islands import label_islands
+from engine.solver.load_shed.compiled.reliability import Diagram, build_diagram, reliabilities
 from engine.studies.structure.cut_off import cut_off_chances, cut_off_table
 from engine.studies.structure.graph import Graph
 from engine.studies.structure.scope import ScopeSettings, level_histogram, nth_sets

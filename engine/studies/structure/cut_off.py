@@ -5,10 +5,10 @@ import pandas as pd
 
 from engine.arrays import Bools, Floats, Ints
 from engine.consequence.by_bus import lost_load_table
-from engine.flow.islands import label_islands
-from engine.flow.substations import substations_of
 from engine.grid.network import Network
 from engine.sampling.draws import uniforms
+from engine.solver.load_shed.compiled.islands import label_islands
+from engine.solver.load_shed.substations import substations_of
 from engine.studies.structure.graph import Graph
 
 _DRAWS = 1_500_000  # samples times corridors

@@ -11,7 +11,6 @@ import pandas as pd
 from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError
-from engine.flow.shed import ANY_SHED_MW
 from engine.results import Result, amount, descending, percent
 from engine.rounding import estimated
 from engine.sampling import estimates
@@ -20,6 +19,7 @@ from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import first_estimate_seconds, is_brief, is_small, state_seconds
+from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies.structure.delivery_settings import Settings, threshold_kv
 from engine.studies.structure.elements import CANDIDATES, Elements
 from engine.studies.structure.scope import level_histogram

@@ -9,15 +9,15 @@ import numpy as np
 from engine.arrays import Floats
 from engine.consequence.by_bus import loss_by_bus, shed_by_bus
 from engine.errors import InputError
-from engine.flow.shed import ShedSolver
-from engine.flow.states import States
-from engine.flow.substations import substations
 from engine.grid.corridors import corridors_of
 from engine.sampling.batching import pieces
 from engine.sampling.draws import uniforms
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.sizing import batch_size, is_small
+from engine.solver.load_shed.shed import ShedSolver
+from engine.solver.load_shed.states import States
+from engine.solver.load_shed.substations import substations
 from engine.studies.structure.delivery_settings import Settings, threshold_kv
 from engine.studies.structure.scope import buses_in
 from engine.studies.structure.set_search import Search, Set, starving_cuts

@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.arrays import Bools, Ints
 from engine.errors import InputError
-from engine.flow.reliability import pieces_left
 from engine.grid.corridors import corridors_of
 from engine.scenario import Scenario
+from engine.solver.load_shed.compiled.reliability import pieces_left
 from engine.studies.structure.scope import ScopeSettings, buses_in
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.flow.islands import label_islands
-from engine.flow.states import distinct_rows
+from engine.solver.load_shed.compiled.islands import label_islands
+from engine.solver.load_shed.states import distinct_rows
 
 Set = frozenset[int]
 

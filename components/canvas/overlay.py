@@ -1,0 +1,128 @@
+"""What a page says about each component. The map and the one-line drawing both show it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from components.figures.lost_load import LostLoad
+from components.figures.theme import GREEN
+from engine.arrays import Bools, Floats
+from engine.grid.names import exact_names, find
+from engine.grid.network import Network
+from engine.results import amount
+from engine.scenario import Scenario
+
+Place = tuple[float, float]  # latitude, longitude
+
+
+class Callout(NamedTuple):
+    """A component that matters to the answer, and so is named on the map at any zoom."""
+
+    name: str
+    lead: str  # stands before its title, such as a rank
+    colour: str
+
+
+class Ramp(NamedTuple):
+    """A scale of colours in the legend, with the value at which each begins."""
+
+    title: str
+    colours: Sequence[str]
+    ticks: Sequence[str]
+
+
+@dataclass
+class Overlay:
+    """Only what stands out has a mark, so that a click costs little on a large network."""
+
+    grid: Network
+    up: Bools  # per component
+    marks: dict[str, list[str]] = field(default_factory=dict)  # symbol: [classes, label, tooltip]
+    legend: dict[str, str] = field(default_factory=dict)  # a key of legend.py, or a colour: words
+    ramps: list[Ramp] = field(default_factory=list)
+    callouts: list[Callout] = field(default_factory=list)  # the most important first
+    lost: LostLoad | None = None
+    flow_mw: Floats | None = None  # per branch, then per HVDC link
+    loading: Floats | None = None
+    moment: str = (
+        ""  # what the time slider's hour is of; it heads an export, in place of the answer
+    )
+    inside: Bools | None = None  # per bus; the others fade
+
+    # Only the map shows these.
+    layers: list[dict[str, Any]] = field(default_factory=list)  # see components/map/layers.py
+    handles: Sequence[Place] = ()  # numbered points that can be dragged
+    grip: Place | None = None  # by which all the handles are dragged at once
+    look_at: Sequence[Place] = ()  # what the first view takes in, if not the whole network
+
+    def mark(
+        self, name: str, classes: str = "", label: str | None = None, tip: str | None = None
+    ) -> None:
+        mark = self.marks.setdefault(name, ["", "", ""])
+        mark[0] = f"{mark[0]} {classes}".strip()
+        if label is not None:
+            mark[1] = label
+        if tip is not None:
+            mark[2] = tip
+
+    def symbols(self, name: str) -> list[str]:
+        """The symbols that stand for a named component. A plant's units share one."""
+        names = [exact_names(self.grid)[slot] for slot in find(self.grid, name)]
+        sources = ("gen", "der", "pv", "storage")
+        return [found.partition("/")[0] if found.startswith(sources) else found for found in names]
+
+    def show_lost(self, lost: LostLoad | None) -> "Overlay":
+        if lost and lost.by_bus:
+            self.lost = lost
+            self.legend["shed"] = lost.words
+        return self
+
+
+def plain_paint(scenario: Scenario) -> Overlay:
+    return outage_paint(scenario.grid, scenario.grid.in_service & ~scenario.state)
+
+
+def outage_paint(grid: Network, up: Bools) -> Overlay:
+    """What is out, and the measures that were taken."""
+    paint, names, slots = Overlay(grid, up), exact_names(grid), grid.slots
+    for slot in np.flatnonzero(~up).tolist():
+        look = "out" if grid.in_service[slot] else "idle"
+        if slot >= slots.buses.start:
+            paint.mark(names[slot], look, f"✕ {names[slot][4:]}", "Out of service")
+        elif not slots.generators.start <= slot < slots.generators.stop:
+            paint.mark(names[slot], look, "✕", "Out of service")
+    _mark_sources(paint)
+    for row in np.flatnonzero(grid.branches.hardened_ms).tolist():
+        added_ms = grid.branches.hardened_ms[row]
+        paint.mark(names[row], "hardened", tip=f"Hardened by {added_ms:g} m/s")
+        paint.legend[GREEN] = "Hardened"
+    if (grid.in_service & ~up).any():
+        paint.legend["out"] = "Out"
+    return paint
+
+
+def _mark_sources(paint: Overlay) -> None:
+    """Plants with a unit down, and every source that a measure added."""
+    grid, units = paint.grid, paint.grid.generators
+    running, able = paint.up[grid.slots.generators], grid.in_service[grid.slots.generators]
+    for kind in dict.fromkeys(units.kind):
+        own = units.kind == kind
+        marked = np.unique(units.bus[own & ~running] if kind == "unit" else units.bus[own])
+        left_mw, whole_mw, units_running, units_able = (
+            np.bincount(units.bus, own * values, len(grid.buses))
+            for values in (units.capacity_mw * running, units.capacity_mw * able, running, able)
+        )
+        for bus in marked.tolist():
+            left, whole = amount(left_mw[bus]), amount(whole_mw[bus])
+            if not units_able[bus]:
+                look, label = "idle", whole
+            elif not units_running[bus]:
+                look, label = "out", f"✕ {whole}"
+            elif units_running[bus] < units_able[bus]:
+                look, label = "reduced", f"{left} of {whole}"
+            else:
+                look, label = "", whole
+            symbol = f"{'gen' if kind == 'unit' else kind}:{grid.buses.id[bus]}"
+            paint.mark(symbol, look, label, f"{left} MW available")

@@ -1,0 +1,1 @@
+"""The figures of single outages, and of lists of them."""

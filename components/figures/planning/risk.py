@@ -1,0 +1,166 @@
+"""Yearly risk: its shares, its exceedance curve, and the stress tests."""
+
+import numpy as np
+import pandas as pd
+
+from components.figures import charts
+from components.figures.hazards import recovery
+from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
+from components.figures.ranking import THIRD, ranking
+from components.figures.theme import translucent
+from components.words.terms import term
+from engine.results import Result
+from engine.rounding import two_digits
+
+HEADLINE = ("cost_per_year", "eens_mwh_per_year", "century_cost")
+WITH_PLAN, WITHOUT_PLAN = "With the plan", "Without the plan"
+
+
+def tabs(result: Result) -> Tabs:
+    money = term("cost", result).unit
+    return {
+        "Shares": lambda: [by_hazard(result), by_asset(result), by_area(result)],
+        "Return periods": lambda: [
+            loss_curve(result),
+            Table(
+                "What one event costs at least",
+                result.tables["return_periods"],
+                units={"event_cost": money},
+                hidden=("low", "high"),
+                width=0.6,
+            ),
+        ],
+        "Hazards": lambda: [hazards(result, "rate_source"), stress_tests(result)],
+        "Details": lambda: details(result),
+    }
+
+
+def _bars(
+    tables: dict[str, pd.DataFrame], label: str, column: str, result: Result, click: str = ""
+) -> Figure:
+    if not len(result.tables["hazards"]):
+        return charts.message("No hazard has a yearly rate.")
+    shown = {name: _roughly(table, column) for name, table in tables.items()}
+    return ranking(shown, label, column, unit=term(column, result).unit, click=click, room=THIRD)
+
+
+def _roughly(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """A share of the risk is sampled too, even where it has no interval."""
+    return table if "low" in table else table.assign(**{column: table[column].map(two_digits)})
+
+
+def by_hazard(result: Result) -> Chart:
+    ends = {"cost_per_year_low": "low", "cost_per_year_high": "high"}
+    tables = {
+        name: table.rename(columns=ends) for name, table in charts.both(result, "hazards").items()
+    }
+    return Chart("Yearly cost by hazard", _bars(tables, "hazard", "cost_per_year", result))
+
+
+def by_asset(result: Result) -> Chart:
+    bars = _bars(charts.both(result, "assets"), "asset", "cost_per_year", result, "pick")
+    return Chart("Saved per year if an asset never failed", bars, 1.3)
+
+
+def by_area(result: Result) -> Chart:
+    def named(table: pd.DataFrame) -> pd.DataFrame:
+        names = [
+            f"{name} ({area})" if name else f"Area {area}"
+            for area, name in zip(table["area"], table["name"], strict=True)
+        ]
+        return table.assign(place=names)
+
+    tables = {name: named(table) for name, table in charts.both(result, "areas").items()}
+    return Chart(
+        "Lost load by area",
+        _bars(tables, "place", "lost_load_cost_per_year", result),
+        0.9,
+    )
+
+
+def loss_curve(result: Result) -> Chart:
+    title, traces = "Cost of one event, by return period", []
+    curves = {
+        name: table[table["return_period_years"] <= 2e4]
+        for name, table in charts.both(result, "exceedance").items()
+    }
+    if not any(map(len, curves.values())):
+        return Chart(title, charts.message("No event with a rate costs anything."))
+    longest = 2 * max(curve["return_period_years"].max() for curve in curves.values() if len(curve))
+    for position, (name, curve) in enumerate(curves.items()):
+        colour, dash = charts.series_style(position, name)
+        cost = np.r_[0, curve["event_cost"], curve["event_cost"].tail(1)]
+
+        def years(rate: pd.Series) -> np.ndarray:
+            own = (1 / rate.clip(lower=1 / longest)).to_numpy()
+            return np.r_[own[:1], own, [longest] * bool(len(own))]
+
+        edges = [
+            charts.line(years(curve[end]), cost, "", colour, width=0)
+            | {"showlegend": False, "hoverinfo": "skip"}
+            for end in ("high", "low")
+        ]
+        edges[1] |= {"fill": "tonextx", "fillcolor": translucent(colour, 0.16)}
+        traces += [*edges, charts.line(years(curve["per_year"]), cost, name, colour, dash=dash)]
+    x_axis = charts.log_axis(
+        "Once in so many years",
+        [longest],
+        *(curve["return_period_years"] for curve in curves.values()),
+    )
+    return Chart(
+        title,
+        charts.figure(traces, x_axis, {"title": term("cost", result).unit, "rangemode": "tozero"}),
+        1.4,
+    )
+
+
+def hazards(result: Result, *hidden: str) -> Table:
+    money, table = term("cost", result).unit, result.tables["hazards"]
+    ends = tuple(key for key in table if key.endswith(("_low", "_high")))
+    return Table(
+        "Hazards with a rate",
+        table,
+        width=1.4,
+        empty="No hazard has a yearly rate.",
+        hidden=(*hidden, *ends, "events", "repair_cost_per_year"),
+        units={"cost_per_year": money},
+    )
+
+
+def stress_tests(result: Result) -> Table:
+    table = result.tables["stress_tests"]
+    not_run = len(table) > 0 and table["event_loss"].isna().all()
+    return Table(
+        "Stress tests, which have no rate" + (": not run here" if not_run else ""),
+        table,
+        empty="There are none.",
+        hidden=("low", "high", "event_loss", "unit") if not_run else ("low", "high"),
+    )
+
+
+def of_hazard(result: Result, title: str) -> list[Item]:
+    """One hazard's weakest assets, exceedance curve and resilience curve."""
+
+    def own(name: str) -> pd.DataFrame:
+        table = result.tables[name]
+        return table[table["hazard"] == title]
+
+    def cases(name: str) -> dict[str, pd.DataFrame]:
+        table = own(name)
+        served = [one["served"].tolist() for _, one in own("hazard_recovery").groupby("with_plan")]
+        if served[0] == served[-1]:
+            return {"": table[~table["with_plan"]]}
+        return {WITH_PLAN: table[table["with_plan"]], WITHOUT_PLAN: table[~table["with_plan"]]}
+
+    weakest = own("hazard_assets")
+    assets = ranking({"": weakest}, "asset", "cost_per_year", unit=term("cost", result).unit)
+    return [
+        Chart("Saved per year if an asset never failed", assets),
+        Chart("Chance that one event exceeds an energy", charts.exceedance(cases("hazard_energy"))),
+        Chart("Load served after one event, on average", recovery.served(cases("hazard_recovery"))),
+    ]
+
+
+FIGURES = Figures(
+    "risk", HEADLINE, tabs, blame=(("assets", "eens_mwh_per_year"),), unpaired=("century_cost",)
+)

@@ -1,0 +1,86 @@
+"""Load delivery."""
+
+import pandas as pd
+
+from components.figures import charts
+from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
+from components.figures.structure.connectivity import level_histogram
+from components.figures.theme import BLUE, GREEN, MUTED, RED
+from engine.results import Result
+
+HEADLINE = ("mean_served", "worst_served", "elements", "load_mw")
+_SERVED = charts.share_axis("Load served")
+
+
+def tabs(result: Result, level: int | None = None) -> Tabs:
+    tables = result.tables
+    areas: Tabs = (
+        {"Areas": lambda: [Chart("Mean load served, by area", _areas(tables["areas"]))]}
+        if "areas" in tables
+        else {}
+    )
+    return areas | {
+        "Curve": lambda: _curve(result, level or result.settings["headline_level"]),
+        "Levels": lambda: [
+            Table(
+                "Levels. Click one to open its worst set in What if",
+                tables["levels"],
+                "open_worst",
+                hidden=("low", "high", "best_set", "worst_set"),
+            )
+        ],
+        "Weak points": lambda: [
+            Table("In the worst sets, up to half out", tables["recurring"], "pick"),
+            Table(
+                "Order of restoration, from all out",
+                tables["restoration"],
+                "pick",
+                empty="Needs the search, at every level.",
+            ),
+        ],
+        "Details": lambda: details(result),
+    }
+
+
+def _curve(result: Result, level: int) -> list[Item]:
+    table = result.tables["levels"]
+    traces = [
+        *charts.band(table["out"], table["low"], table["high"]),
+        charts.line(table["out"], table["mean"], "Random", BLUE),
+    ]
+    for column, name, colour, dash in (
+        ("best", "Planned", GREEN, "dash"),
+        ("worst", "Targeted", RED, "dot"),
+    ):
+        symbols = [
+            "circle" if status == "proved" else "circle-open" for status in table[f"{column}_is"]
+        ]
+        dots = {"mode": "lines+markers", "marker": {"color": colour, "size": 6, "symbol": symbols}}
+        traces.append(
+            charts.line(table["out"], table[column], name, colour, dash=dash, width=1.4) | dots
+        )
+    if before := result.without_measures:
+        traces.append(
+            charts.line(
+                table["out"], before.tables["levels"]["mean"], charts.WITHOUT, MUTED, dash="dash"
+            )
+        )
+    k, histogram = level_histogram(result.tables["histograms"], level, "Load served")
+    curve = charts.figure(traces, f"{result.settings['elements'].capitalize()} out", _SERVED)
+    return [
+        Chart("Load served (filled points are proved, open ones best found)", curve, 1.6),
+        Chart(f"Random outages of {k}", histogram),
+    ]
+
+
+def _areas(table: pd.DataFrame) -> Figure:
+    traces = []
+    for position, (area, rows) in enumerate(table.groupby("area")):
+        colour, dash = charts.series_style(position, "")
+        traces.append(
+            charts.line(rows["share_out"], rows["mean"], f"Area {area}", colour, dash=dash)
+        )
+    return charts.figure(traces, charts.share_axis("Share taken out"), _SERVED)
+
+
+FIGURES = Figures("delivery", HEADLINE, tabs, leading=("Areas",))

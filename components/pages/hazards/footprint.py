@@ -1,0 +1,206 @@
+"""Any hazard that has a footprint, drawn on the map or uploaded."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from components.canvas.overlay import Overlay, Place, plain_paint
+from components.canvas.rankings import CHANCE_STEPS, number_the_first, shade
+from components.figures.hazards import footprint as figures
+from components.figures.items import Item, Tabs, Text
+from components.figures.lost_load import lost_load
+from components.figures.theme import INK
+from components.map import layers
+from components.map.footprint import show_footprint
+from components.pages.hazards import footprint_form
+from components.pages.hazards.footprint_curves import curve_items
+from components.pages.hazards.on_map import MapPage, around
+from components.pages.page import Examples
+from components.panels import answer
+from components.session import Session, settings_in
+from components.view import View, by_work
+from components.words.terms import term
+from engine.errors import InputError, counted, sentence
+from engine.formats.saved.scenario_file import Project
+from engine.grid.geography import destination, near_longitude
+from engine.hazards.drawn.examples import examples
+from engine.hazards.drawn.hazard import DrawnHazard
+from engine.hazards.drawn.settings import PROTECTION, Settings, free_name
+from engine.hazards.footprint import STUDY, Footprint, own_values
+from engine.sizing import is_small
+from engine.studies.configuring import configured
+
+NO_FOOTPRINT = dict.fromkeys(Footprint.model_fields)
+_MOST_SHADED = 1500
+
+
+def in_hand(work: Project) -> dict[str, Any]:
+    """The values of the footprint that is shown, even if that is only the first example."""
+    return own_values(settings_in(work, STUDY).model_dump(exclude_defaults=True))
+
+
+def with_another(values: dict[str, Any], work: Project) -> Project:
+    """With this footprint in hand. The one before is kept, unless it is empty or an example."""
+    settings = settings_in(work, STUDY)
+    is_kept = settings.is_whole and not (
+        settings.made_up and not settings.rate and not settings.surge
+    )
+    others = [*settings.others, *([Footprint.checked(in_hand(work))] if is_kept else [])]
+    name = free_name(Footprint.checked(values).title, [one.title for one in others])
+    named = {"name": name} if values.get("name") or name != Footprint.checked(values).title else {}
+    return configured(work, STUDY, **NO_FOOTPRINT | values | named, others=others)
+
+
+@by_work(STUDY)
+def live(view: View) -> tuple[DrawnHazard | None, str]:
+    """The hazard, or why there is none."""
+    try:
+        return DrawnHazard(view.scenario, view.settings(STUDY)), ""
+    except InputError as error:
+        return None, sentence(error)
+
+
+def handles_of(settings: Settings) -> list[Place]:
+    """A circle has one on its rim."""
+    if settings.shape == "circle" and settings.points:
+        north, east = destination(*settings.points[0], 90, settings.size_km)
+        return [(float(north), float(east))]
+    return list(settings.points)
+
+
+def grip_of(settings: Settings) -> Place | None:
+    """Where the whole shape is dragged by. On a path, it is the middle of the middle leg."""
+    if not (settings.shape and settings.is_whole):
+        return None
+    points = np.array(settings.points)
+    points[:, 1] = near_longitude(points[:, 1], points[0, 1])
+    if settings.shape == "path":
+        points = points[len(points) // 2 - 1 : len(points) // 2 + 1]
+    north, east = points.mean(axis=0).tolist()
+    return north, east
+
+
+class DrawnPage(MapPage):
+    path, section, study = "/hazard", "Draw a hazard", STUDY
+    question = "What does this hazard cost?"
+
+    def tools_in(self, work: Project) -> tuple[str, ...]:
+        settings = settings_in(work, STUDY)
+        if not work.scenario.grid.is_placed:
+            return "place", "der"
+        protection = [kind.kind() for kind in PROTECTION[settings.kind]]
+        return (*(() if settings.maps else ("shape",)), *protection, "der")
+
+    def use_tool(self, session: Session, tool: str, name: str, amount: Any) -> bool:
+        return tool in ("shape", "place")
+
+    def examples(self, work: Project) -> Examples:
+        if not work.scenario.grid.is_placed:
+            return {}
+        return {
+            word: partial(with_another, values) for word, values in examples(work.scenario).items()
+        }
+
+    def show_example(self, session: Session, view: View) -> None:
+        session.focus["look"] = first_look(view)
+
+    def can_run(self, work: Project) -> bool:
+        return super().can_run(work) or self._has_table(work)
+
+    def _has_table(self, work: Project) -> bool:
+        """A table by substation needs no coordinates."""
+        return any(one.form == "table" for one in settings_in(work, STUDY).maps)
+
+    def answer(self, view: View) -> Any:
+        """Until a run has the answer, the exposure follows each drag."""
+        hazard, problem = live(view)
+        if not self.can_run(view.work):
+            return super().answer(view)
+        if hazard is None:
+            return html.Div(problem, className="stale-note")
+        if view.result and not view.stale:
+            return answer.panel(view.result)
+        reached = counted(len(hazard.assets), "asset")
+        words = (
+            f"The footprint reaches {reached}, and is expected to take out {hazard.exposure_words}."
+        )
+        return [
+            html.Div(words, id="exposure", className="summary"),
+            *answer.panel(view.result, view.stale),
+        ]
+
+    def lacking(self, work: Project) -> str:
+        settings = settings_in(work, STUDY)
+        if settings.is_whole:
+            return ""
+        how = {
+            "path": "points of its path",
+            "area": "corners of its area",
+            "circle": "centre of its circle",
+        }
+        return f"Choose Draw, and click the {how[settings.shape or 'area']} on the map. Or upload a footprint."
+
+    def points(self, view: View) -> list[Place]:
+        return handles_of(view.settings(STUDY))
+
+    def paint(self, view: View) -> Overlay:
+        settings, grid, hazard = view.settings(STUDY), view.scenario.grid, live(view)[0]
+        paint = plain_paint(view.scenario)
+        if hazard:
+            show_footprint(
+                paint, settings, settings.layers(float(np.nan_to_num(grid.buses.longitude[0])))[-1]
+            )
+            rows = hazard.exposed.head(_MOST_SHADED)
+            shade(
+                paint,
+                term("failure_probability"),
+                dict(rows[["asset", "failure_probability"]].to_numpy()),
+                CHANCE_STEPS,
+            )
+        elif len(settings.points) > 1:
+            north, east = np.transpose(settings.points)
+            paint.layers.append(layers.line(north, east, INK, 1.5, (4, 3)))
+        if hazard and view.result and not view.stale:
+            number_the_first(paint, view.result.tables["energy_ranking"], "index_mwh")
+            paint.show_lost(lost_load(view.result))
+        paint.handles, paint.grip = self.points(view), grip_of(settings)
+        if not grid.is_placed:
+            paint.look_at = around([(22, 112)], 2)
+        elif is_small(grid):
+            paint.look_at = around(
+                np.column_stack([grid.buses.latitude, grid.buses.longitude]), 0.15
+            )
+        else:  # it stays as it was first found, so that the map does not move under a drag
+            paint.look_at = view.focus.setdefault("look", first_look(view))
+        return paint
+
+    def controls(self, view: View) -> Any:
+        return [*footprint_form.controls(view), self.coordinates_button(view)]
+
+    def tabs(self, view: View) -> Tabs:
+        inputs: Tabs = {"Curves": lambda: curve_items(view)}
+        if view.result is None or view.stale:
+            inputs = {"Exposed": lambda: _exposed(view)} | inputs
+        return self.with_inputs(view, inputs)
+
+
+def first_look(view: View) -> list[Place]:
+    """The footprint's own part of a large grid."""
+    hazard, buses = live(view)[0], view.scenario.grid.buses
+    inside = (
+        np.isfinite(hazard.exposures[-1].at_buses) if hazard else np.zeros(len(buses), dtype=bool)
+    )
+    places = [
+        *handles_of(view.settings(STUDY)),
+        *zip(buses.latitude[inside], buses.longitude[inside], strict=True),
+    ]
+    return around(places, 0.12) if places and view.scenario.grid.is_placed else []
+
+
+def _exposed(view: View) -> list[Item]:
+    hazard, problem = live(view)
+    if hazard is None:
+        return [Text("Nothing is exposed yet", [problem])]
+    return [figures.exposed(hazard.exposed, hazard.settings.scale.unit)]

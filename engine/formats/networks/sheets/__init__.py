@@ -1,0 +1,1 @@
+"""Networks as plain tables of buses, branches and units."""

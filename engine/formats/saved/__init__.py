@@ -1,0 +1,1 @@
+"""Ridethrough's own files, and the migrations from their earlier versions."""

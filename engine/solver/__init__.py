@@ -1,0 +1,1 @@
+"""One state of the network: its least load shed, and its power flow."""

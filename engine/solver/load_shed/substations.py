@@ -1,0 +1,52 @@
+"""Which buses stand in one substation, and which only join lines."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.grid.network import Network
+from engine.solver.load_shed.compiled.islands import label_islands
+
+
+def substations_of(network: Network) -> Ints:
+    """Per bus: the file's substation, or else the group that transformers and switches join."""
+    site, branches = network.buses.substation, network.branches
+    if (site >= 0).all():
+        return site
+    if ((site >= 0) | network.buses.junction).all():  # a junction needs no number
+        return np.where(site >= 0, site, site.max() + np.cumsum(site < 0))
+    return label_islands(
+        len(site), branches.from_bus.copy(), branches.to_bus.copy(), branches.in_substation
+    )
+
+
+class Substations(NamedTuple):
+    """A network's substations, numbered from 0. A junction has a number too, but cannot fail."""
+
+    of_bus: Ints
+    head: Ints  # per substation, the row of the bus that it goes by: one of its highest voltage
+    buses: list[list[int]]  # per substation, the rows of those that are in service
+    can_fail: Bools  # per substation, whether it has a bus in service that is no junction
+
+    def highest(self, per_bus: Floats) -> Floats:
+        """Per substation, the highest of its buses' values. NaN only if all are."""
+        values = np.full(len(self.head), np.nan)
+        np.fmax.at(values, self.of_bus, per_bus)
+        return values
+
+
+@lru_cache(maxsize=8)
+def substations(network: Network) -> Substations:
+    of_bus = np.unique(substations_of(network), return_inverse=True)[1]
+    order = np.lexsort(
+        (network.buses.junction, -network.buses.kv, ~network.buses.in_service, of_bus)
+    )
+    head = order[np.flatnonzero(np.diff(of_bus[order], prepend=-1))]
+    buses: list[list[int]] = [[] for _ in head]
+    rows = np.flatnonzero(network.buses.in_service)
+    for row, site in zip(rows.tolist(), of_bus[rows].tolist(), strict=True):
+        buses[site].append(row)
+    can_fail = np.bincount(of_bus, network.buses.in_service & ~network.buses.junction) > 0
+    return Substations(of_bus, head, buses, can_fail)

@@ -1,0 +1,259 @@
+"""The hazards as the planner has set them up: those with a yearly rate, and the stress tests."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from engine.consequence.settings import RestorationSettings
+from engine.errors import InputError, excerpt, listing, located
+from engine.grid.network import Network
+from engine.hazards.catalogue import HAZARDS
+from engine.hazards.fixed_duration import FixedDuration
+from engine.hazards.hazard import Hazard
+from engine.measures.measure import Measure
+from engine.sampling.draws import stream
+from engine.scenario import Scenario
+from engine.settings import Changes
+from engine.sizing import is_small, is_tiny, is_very_large
+from engine.studies.common_events import Case, cases_of, warnings_of
+from engine.studies.risk.settings import ALL, RiskSettings
+
+SET_BY_YOU = "Set by you"
+_ROUGH_STEPS = 24
+
+
+class RatedHazard(NamedTuple):
+    """One hazard as it is set up, on events of its own."""
+
+    title: str
+    own: Hazard[Any]  # as its study has it
+    per_year: float  # 0 for a stress test
+    rate_source: str
+    hazard: Hazard[Any]  # the same, with events that last
+
+    @property
+    def samples(self) -> int:
+        return int(self.own.settings.samples)
+
+    @property
+    def stated_per_year(self) -> float:
+        """In the terms in which its rate is set: a 100-year flood stands for milder ones too."""
+        own, stated = self.own.per_year, self.own.stated_per_year
+        return self.per_year * (stated / own) if own and stated else self.per_year
+
+    def feels(self, measure: type[Measure]) -> bool:
+        return bool(self.own.settings.feels(measure))
+
+    def uncertain(self) -> dict[str, Changes]:
+        """Its assumptions that nobody knows well, each with another likely value."""
+        return dict(self.hazard.settings.uncertain())
+
+    def under(self, changes: Changes) -> "RatedHazard":
+        """With these settings changed, on the same draws. A rate that was set moves as its own does."""
+        hazard = self.hazard.under(changes)
+        was, now = self.hazard.per_year, hazard.per_year
+        return self._replace(
+            hazard=hazard, per_year=self.per_year * (now / was if was and now else 1)
+        )
+
+
+class Threats(NamedTuple):
+    rated: list[RatedHazard]
+    stress_tests: list[RatedHazard]
+    warnings: list[str]  # about those with a rate
+    notes: list[str]
+
+
+# The purpose of every year that is reported, so that the risk and a plan tell of the same events.
+YEARLY = "risk"
+
+
+class Sampled(NamedTuple):
+    """Each purpose has events of its own."""
+
+    purpose: str
+    share: float = 1.0  # of each hazard's usual number
+    samples: int | None = None  # in place of that
+    # Four times as quick, but it can double a storm's loss: never for a figure that is reported.
+    in_order_of_failure: bool = False
+
+
+def cases_in(settings: RiskSettings) -> list[Case]:
+    """Those that the settings ask for."""
+    cases = cases_of(HAZARDS, settings.setups)
+    known = {word.casefold() for case in cases for word in case[:2]} | {ALL, *HAZARDS}
+    for word in settings.hazards:
+        if word.casefold() not in known:
+            names = listing(list(dict.fromkeys([*HAZARDS, *(case.title for case in cases)])), 40)
+            raise InputError(f"hazards: there is no hazard {excerpt(word)}; there are {names}")
+    asked = {word.casefold() for word in settings.hazards} or {ALL}
+    return [case for case in cases if asked & {ALL, case.name, case.title.casefold()}]
+
+
+def hazard_settings(case: Case, scenario: Scenario, rough: bool) -> Any:
+    """Followed through time where they can be, and under DC flow."""
+    with located(f"settings of {case.name}"):
+        own = HAZARDS[case.name].settings_type.checked(case.values)
+        own = own.for_model(scenario).through_time(scenario).without_ac()
+    if not (rough and isinstance(own, RestorationSettings)) or is_small(scenario.grid):
+        return own
+    steps = min(own.most_steps or _ROUGH_STEPS, _ROUGH_STEPS)
+    return own.model_copy(update={"most_steps": steps})
+
+
+def usual_samples(kind: type[Hazard[Any]], own: Any, scenario: Scenario, has_rate: bool) -> float:
+    small, large = kind.yearly_samples(own) if has_rate else kind.planning_samples(own)
+    return small if is_small(scenario.grid) else large / (6 if is_very_large(scenario.grid) else 1)
+
+
+def threats_of(
+    scenario: Scenario, settings: RiskSettings, sampled: Sampled, cases: Sequence[Case]
+) -> Threats:
+    rates = {word.casefold(): rate for word, rate in settings.rates.items()}
+    found = Threats([], [], [], [])
+    every_case = cases_of(HAZARDS, settings.setups)
+    keys = _keys_of_draws(every_case)
+    for case in cases:
+        seed = stream(settings.seed, f"{sampled.purpose}/{keys.get(case.title, case.title)}")
+        given = rates.get(case.title.casefold(), rates.get(case.name))
+        try:
+            threat = _threat(case, scenario, settings, sampled, given, seed)
+        except InputError as error:
+            is_missed = given or case.values or settings.hazards
+            (found.warnings if is_missed else found.notes).append(
+                f"Left out: {case.title}, because {error}."
+            )
+            continue
+        (found.rated if threat.per_year else found.stress_tests).append(threat)
+        if threat.own.per_year and not threat.per_year and given is None:
+            found.warnings.append(
+                f"{case.title}: not counted, since no rate is known for this place."
+            )
+        if given and threat.own.stated_per_year:
+            found.notes.append(
+                f"{case.title}: all of its events are "
+                f"{given / threat.own.stated_per_year:.3g} times as frequent as its own rate says."
+            )
+        if threat.per_year and case.values.get("flow") == "ac":
+            found.notes.append(f"{case.title}: The yearly figures use DC flow.")
+        if threat.hazard is not threat.own:
+            is_set = "outage_hours" in settings.model_fields_set
+            (found.notes if is_set else found.warnings).append(
+                f"{case.title}: Its outages have no length of their own, and count for "
+                f"{settings.outage_hours:g} h{'' if is_set else ' until you set one'}."
+            )
+    _count_nothing_twice(found)
+    found.warnings.extend(
+        f"{one.title}: {words}" for one in found.rated for words in warnings_of(one.hazard)
+    )
+    found.warnings.extend(_unused_rates(settings.rates, cases))
+    found.warnings.extend(
+        words for name, own in settings.setups.items() for words in HAZARDS[name].unfinished(own)
+    )
+    if len(cases) < len(every_case):
+        found.notes.append(
+            f"As asked, only these hazards were looked at: {listing([one.title for one in cases], 30)}."
+        )
+    return found
+
+
+def _keys_of_draws(cases: Sequence[Case]) -> dict[str, str]:
+    """By title. Each hazard has draws of its own, and its name counts only where nothing else differs."""
+    identities = [HAZARDS[case.name].identity(case.values) for case in cases]
+    return {
+        case.title: identity if identities.count(identity) == 1 else f"{identity}/{case.title}"
+        for case, identity in zip(cases, identities, strict=True)
+    }
+
+
+def _threat(
+    case: Case,
+    scenario: Scenario,
+    settings: RiskSettings,
+    sampled: Sampled,
+    given: float | None,
+    seed: int,
+) -> RatedHazard:
+    kind, own = HAZARDS[case.name], hazard_settings(case, scenario, bool(settings.rough))
+    if sampled.in_order_of_failure and isinstance(own, RestorationSettings):
+        own = own.model_copy(update={"repair_order": "first-come"})
+
+    def with_samples(samples: float) -> Hazard[Any]:
+        return kind(
+            scenario, own.model_copy(update={"seed": seed, "samples": max(2, round(samples))})
+        )
+
+    hazard = with_samples(settings.effort * usual_samples(kind, own, scenario, has_rate=False))
+    per_year, source = (
+        (hazard.per_year or 0.0, hazard.rate_source) if given is None else (given, SET_BY_YOU)
+    )
+    if not (per_year and source):
+        return RatedHazard(case.title, hazard, 0.0, "", hazard)
+    own = own.for_a_year()
+    usual = settings.effort * sampled.share * usual_samples(kind, own, scenario, has_rate=True)
+    hazard = with_samples(sampled.samples or usual)
+    if hazard.per_year and hazard.stated_per_year:
+        per_year = hazard.per_year * (given / hazard.stated_per_year if given else 1)
+    lasting = (
+        hazard if hazard.restoration_settings else FixedDuration(hazard, settings.outage_hours)
+    )
+    return RatedHazard(case.title, hazard, per_year, source, lasting)
+
+
+def _count_nothing_twice(found: Threats) -> None:
+    titles = {one.own.name: one.title for one in found.rated}
+    for one in [one for one in found.rated if one.own.part_of in titles]:
+        found.rated.remove(one)
+        found.stress_tests.append(one._replace(per_year=0.0, rate_source="", hazard=one.own))
+        found.warnings.append(
+            f"{one.title} stays a stress test: the rate of {titles[one.own.part_of]} already covers it."
+        )
+    _join_return_periods(found)
+    for first, second in combinations(found.rated, 2):
+        if first.own.overlaps(second.own):
+            found.warnings.append(
+                f"“{first.title}” and “{second.title}” reach the same assets, and both are counted. "
+                "If they are one hazard, delete one or give each its own return period. "
+                "If not, mark one as a hazard of its own."
+            )
+
+
+def _join_return_periods(found: Threats) -> None:
+    """The most frequent of them keeps its title, and takes in the others."""
+    titles = [
+        one.title for one in sorted(found.rated, key=lambda one: -(one.own.stated_per_year or 0))
+    ]
+    rated = {one.title: one for one in found.rated}
+    for pair in combinations(titles, 2):
+        first, second = map(rated.get, pair)
+        if not (first and second) or second.rate_source == SET_BY_YOU:
+            continue
+        if joined := first.own.joined_with(second.own):
+            per_year = first.per_year * (joined.per_year or 0) / (first.own.per_year or 1)
+            rated[first.title] = first._replace(own=joined, per_year=per_year, hazard=joined)
+            del rated[second.title]
+            found.notes.append(
+                f"“{second.title}” is counted with “{first.title}”, as another return period of the "
+                "same hazard. If it is not, mark it as a hazard of its own."
+            )
+    found.rated[:] = rated.values()
+
+
+def _unused_rates(rates: Mapping[str, float], cases: Sequence[Case]) -> list[str]:
+    known = {word.casefold() for case in cases for word in case[:2]}
+    unused = [f"“{word}”" for word in rates if word.casefold() not in known]
+    return (
+        [
+            f"A rate is set for {listing(unused)}, which is not among the hazards that were looked at."
+        ]
+        if unused
+        else []
+    )
+
+
+def first_yearly(grid: Network, settings: RiskSettings, sharpness: float) -> Changes:
+    """The settings for a first estimate of anything that counts a year's money."""
+    if is_tiny(grid) and settings.effort <= 1:
+        return {}
+    effort = sharpness * (0.4 if is_small(grid) else 0.1)
+    return {"effort": min(effort, 1, settings.effort), "rough": True}

@@ -1,0 +1,228 @@
+"""Each shortcut of a large network gives what the plain way gives."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy.stats import poisson
+
+from engine.compiled import COMPILING
+from engine.consequence.assets import Assets
+from engine.consequence.paired import paired_means
+from engine.consequence.peak import peak_losses
+from engine.consequence.ranking import gains_if_safe
+from engine.formats.bundled import bundled_network
+from engine.grid.corridors import corridors_of
+from engine.grid.geography import KM_PER_DEGREE, unit_vectors
+from engine.hazards.typhoon import field_wind
+from engine.hazards.typhoon.field_course import poisson_quantile
+from engine.measures.catalogue import parse_measure
+from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling
+from engine.scenario import Scenario
+from engine.solver.load_shed.compiled import basis
+from engine.solver.load_shed.plain import solve_plain
+from engine.solver.load_shed.shed import BY_HIGHS, ShedSolver
+from engine.solver.load_shed.starts import solve_from
+from engine.solver.load_shed.states import States
+from engine.studies.catalogue import run_study
+from engine.studies.common_events import CommonEvents
+from tests.grids import random_grid, random_states
+
+
+def walk(network, steps, seed):
+    """States that each differ from the last in one component."""
+    random, states = np.random.default_rng(seed), network.intact(steps)
+    some = random.choice(network.slots.size, min(40, network.slots.size // 3 + 1), replace=False)
+    for step, slot in enumerate(random.choice(some, steps)):
+        states[step:, slot] = ~states[step, slot]
+    return states
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_warm_start_changes_no_answer(seed, monkeypatch):
+    monkeypatch.setattr("engine.solver.load_shed.shed._LEAST_FOR_TRAILS", 0)
+    network = random_grid(seed)
+    solver, states = ShedSolver(network), walk(network, 60, seed)
+    assert solver.on_a_trail().solve(states).mw[:, 2:] == approx(
+        solver.solve(states).mw[:, 2:], abs=1e-3
+    )
+
+
+@pytest.fixture(scope="module")
+def houston():
+    """Texas, with lines around Houston coming back one by one."""
+    texas = bundled_network("texas2000")
+    near = np.flatnonzero(
+        (texas.buses.area[texas.branches.from_bus] == 7) & texas.branches.overhead
+    )
+    states = texas.intact(40)
+    for turn, rows in enumerate(np.random.default_rng(1).choice(near, (40, 3), replace=False)):
+        states[: turn + 1, rows] = True
+    return ShedSolver(texas), states
+
+
+def test_a_restoration_on_texas_equals_highs(houston):
+    solver, states = houston
+    shed, model = solver.on_a_trail().locate(States.of(states)), solver.model
+    assert shed.total_mw == approx(solver.solve(states).total_mw, abs=1e-4)
+    assert shed.bus_mw == approx(solver.locate(States.of(states)).bus_mw, abs=0.01)
+    plain_mw = solve_plain(model, states[5]).columns[model.first_shed : model.first_transfer].sum()
+    assert shed.total_mw[5] == approx(plain_mw, abs=1e-3)
+    assert plain_mw > 100
+
+
+def test_a_solve_that_stops_early_gives_a_true_bound(houston):
+    solver, states = houston
+    exact_mw = solver.solve(states).total_mw
+    enough_mw = np.median(exact_mw)
+    bound_mw, is_over = solver.at_least(states, enough_mw)[:, 0], exact_mw > enough_mw
+    assert bound_mw[~is_over] == approx(exact_mw[~is_over])
+    assert (enough_mw < bound_mw[is_over]).all()
+    assert (bound_mw <= exact_mw + 1e-4).all()
+    assert (bound_mw < exact_mw - 1).any()
+
+
+def test_states_that_are_solved_again_from_their_own_ends(houston):
+    solver, states = houston
+    usual = States.of(states[:6]).filled(solver.grid)
+    _, ends = solve_from(solver, usual, [])
+    heavier = usual._replace(load_scale=1.01 * usual.load_scale)
+    assert solve_from(solver, heavier, ends)[0].total_mw == approx(
+        solver.solve(heavier).total_mw, abs=1e-4
+    )
+
+
+def test_states_that_are_alike_share_their_end(houston):
+    solver, states = houston
+    order = [9, 2, 9, 30, 2]
+    shed, ends = solve_from(solver, States.of(states[order]), [])
+    assert shed.total_mw == approx(solver.solve(states[order]).total_mw, abs=1e-4)
+    shed_mw = [end.injections_mw[len(solver.grid.buses) :].sum() for end in ends]
+    assert shed_mw == approx(shed.total_mw, abs=1e-4)
+    assert len(set(shed.total_mw)) == 3
+
+
+def test_a_ranking_from_where_its_states_ended_equals_the_plain_one(houston):
+    solver, out = houston
+    states, ids = States.of(out[::8]), np.arange(5)
+    assets = Assets.of_corridors(solver.grid, corridors_of(solver.grid))
+    shed, ends = solve_from(solver, states, [], prices=True)
+    plain = gains_if_safe(solver, assets, states, ids=ids, shed=shed)
+    assert gains_if_safe(solver, assets, states, ids=ids, shed=shed, ends=ends) == approx(
+        plain, abs=0.01
+    )
+    assert plain.max() > 10
+
+
+@pytest.mark.parametrize(("drop_hpa", "is_cut"), [(20, False), (110, True)])
+def test_states_too_unlikely_to_count_change_no_ranking(rts24, drop_hpa, is_cut):
+    runner, settings = Runner(workers=1), {"pressure_drop_hpa": drop_hpa, "model": "paper"}
+    hazard = CommonEvents.drawn("typhoon", rts24, settings, "test", 0, 0.05, runner).hazard
+    quick, plain = (
+        peak_losses(hazard, Sampling(50, 50, ranked=50), runner, every_listed=every)
+        for every in (False, True)
+    )
+    found, wanted = (one.ranking().set_index("branch")["index_mw"] for one in (quick, plain))
+    assert found.to_dict() == approx(wanted.to_dict(), abs=1e-10 * wanted.max())
+    assert wanted.max() > 0
+    assert (len(quick.listed_mw) < len(plain.listed_mw) / 2) == is_cut
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_inverse_of_the_basis_follows_its_exchanges(seed):
+    random, rows, columns = np.random.default_rng(seed), 9, 14
+    lp = basis.empty_program(columns, rows)
+    lp.rows[:], lp.x[:] = random.normal(size=lp.rows.shape), 0
+    for m in range(1, rows + 1):
+        basis.add_row(lp, m - 1, 0.0, 0.0)
+        for place in random.integers(m, size=3):
+            effects = np.empty(columns + m)
+            basis.effects_on(lp, m, place, effects)
+            basis.exchange(lp, m, place, np.abs(effects).argmax())
+    whole = np.hstack([lp.rows, -np.eye(rows)])
+    assert lp.inverse == approx(-np.linalg.inv(whole[:, lp.basic]).T, abs=1e-9)
+
+
+def test_starts_from_another_scenario_change_no_loss():
+    texas = Scenario(network=bundled_network("texas2000"))
+    events = CommonEvents.drawn("hilp", texas, {}, "test", 0, 0.3, Runner(workers=1))
+    ids, branches = texas.grid.buses.id, texas.grid.branches
+    circuit = f"parallel:{ids[branches.from_bus[900]]}-{ids[branches.to_bus[900]]}"
+    built = texas.changed(measures=[circuit, f"der:{ids[1500]}:300"])
+    for start, other in ((texas, built), (built, texas)):
+        near = events.near(start)
+        assert any(one and len(one.branches) for one in near.starts.values())
+        plain_mw = events.outcome(other).rows.loss_mw
+        assert near.outcome(other).rows.loss_mw == approx(plain_mw, abs=1e-4)
+
+
+def test_options_in_one_pass_equal_each_by_itself(rts24):
+    runner = Runner(workers=1)
+    events = CommonEvents.drawn(
+        "typhoon", rts24, {"pressure_drop_hpa": 62, "model": "paper"}, "test", 0, 0.05, runner
+    )
+    measures = [
+        parse_measure(text) for text in ("parallel:7-8", "parallel:11-13", "harden:12-23:5")
+    ]
+    variants = [events.hazard, *(events.hazard.on(rts24.with_added([one])) for one in measures)]
+    quick = paired_means(rts24.with_added(measures[:2]), variants, [None, 0, 1, None], 100, runner)
+    plain = [peak_losses(one, events.sampling, runner).losses().mean() for one in variants]
+    assert [(one.value, one.high) for one in quick] == [
+        approx((one.value, one.high)) for one in plain
+    ]
+    assert len({one.value for one in plain}) > 2
+
+
+@pytest.mark.parametrize("shape", [0.0, 1.0, 2.5])
+def test_the_wind_of_many_places_at_once_is_that_of_each(shape):
+    one, latitude = np.ones(1), 25 + np.geomspace(0.01, 7, 300)
+    place, moving_ms = unit_vectors(25 * one, 0 * one), np.array([[0.0, 6.0, 0.0]])
+    eye = field_wind.MovingEye(place, moving_ms, 60 * one, 25 * one, shape * one, 0.25, 5.4)
+    points, is_near = unit_vectors(latitude, 0 * latitude), latitude < 25 + 600 / KM_PER_DEGREE
+    wind_ms, steps = field_wind.lasting_winds(
+        field_wind.moment_of(eye, 0), points.T.copy(), np.arange(300, dtype=np.uint32), 600.0
+    )
+    each_ms, each_steps = np.transpose([field_wind.wind_at(eye, 0, *point) for point in points])
+    assert wind_ms == approx(each_ms * is_near, abs=0.02)
+    assert steps[is_near].astype(int).tolist() == each_steps[is_near].tolist()
+    assert steps[-1] == approx((7 * KM_PER_DEGREE - 600) / 5.4, rel=1e-3)
+
+
+def test_the_plain_solver_answers_while_the_fast_one_compiles(rts24):
+    states = random_states(rts24.grid, 0, 20)
+    fast = ShedSolver(rts24.grid).solve(states)
+    COMPILING.set()
+    try:
+        plain = ShedSolver(rts24.grid).solve(states)
+    finally:
+        COMPILING.clear()
+    assert (plain.status == BY_HIGHS).all()
+    assert plain.mw == approx(fast.mw, abs=1e-3)
+    assert plain.islands.tolist() == fast.islands.tolist()
+
+
+def test_an_outage_has_the_same_flows_while_the_solver_compiles(rts24):
+    scenario = rts24.changed(out=["7-8", "2-6", "15-21"])
+    fast = run_study("powerflow", scenario, {"trips": True})
+    COMPILING.set()
+    try:
+        plain = run_study("powerflow", scenario, {"trips": True})
+    finally:
+        COMPILING.clear()
+    pd.testing.assert_frame_equal(plain.tables["branches"], fast.tables["branches"])
+
+
+def test_the_poisson_quantile_is_scipys():
+    rng = np.random.default_rng(0)
+    chance, mean = rng.random(20_000), np.r_[[1e-300] * 100, 10 ** rng.uniform(-12, 3, 19_900)]
+    assert poisson_quantile(chance, mean).tolist() == poisson.ppf(chance, mean).tolist()
+
+
+def test_threads_change_no_digit():
+    texas = Scenario(network=bundled_network("texas2000"))
+    values = {"hazards": "typhoon-risk", "effort": 0.08, "rough": True}
+    one, two = (run_study("risk", texas, values, Runner(workers=count)) for count in (1, 2))
+    assert one.metrics == two.metrics
+    assert one.tables["assets"].equals(two.tables["assets"])
+    assert one.metrics["cost_per_year"].value > 0
