@@ -20,7 +20,8 @@ _PACKAGES = [
     for name in (
         "solver/load_shed/compiled",
         "solver/power_flow",
-        "hazards/typhoon",
+        "hazards/typhoon/compiled",
+        "hazards/typhoon/sampling",
         "hazards/windstorm",
     )
 ]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cases.build.networks import write_json
 from engine.formats.tracks.track import MS_PER_KNOT, Fix, Track, recorded, track_of
-from engine.hazards.typhoon import archive, climate
+from engine.hazards.typhoon.climate import archive, climate
 
 STORMS = {
     "2018250N12170": "MANGKHUT", "2017232N19130": "HATO", "2017228N14314": "HARVEY",

@@ -11,7 +11,7 @@ from components.session import Session, action
 from engine.errors import InputError
 from engine.grid.geography import distance_km, near_longitude, to_plane_km
 from engine.hazards.drawn.examples import first_example
-from engine.hazards.drawn.published import OUTAGE_RATES, QUAKE_CURVES
+from engine.hazards.drawn.kinds.published import OUTAGE_RATES, QUAKE_CURVES
 from engine.hazards.drawn.settings import Settings, free_name
 from engine.hazards.footprint import FEWEST_POINTS, STUDY, USUAL, Footprint
 from engine.hazards.scales import KindName

@@ -10,9 +10,9 @@ from components.pages.catalogue import PAGES
 from components.pages.hazards.typhoon_inputs import storms_to_count
 from components.session import Session, action
 from engine.grid.names import exact_names, find_branches
-from engine.hazards.structures import CURVES, structure_named
-from engine.hazards.typhoon.fit import fitted
-from engine.hazards.wind_damage import WindDamageSettings
+from engine.hazards.fragility.structures import CURVES, structure_named
+from engine.hazards.fragility.wind import WindDamageSettings
+from engine.hazards.typhoon.field.fit import fitted
 from engine.studies.configuring import configured
 
 

@@ -17,8 +17,8 @@ from engine.errors import counted
 from engine.formats.reading import Reading
 from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.reader import read_tracks
+from engine.hazards.typhoon.climate.track_set import track_set
 from engine.hazards.typhoon.risk_settings import climate_of, fit_to_tracks
-from engine.hazards.typhoon.track_set import track_set
 from engine.results import amount
 from engine.settings import File
 from engine.studies.configuring import configured

@@ -11,7 +11,7 @@ from components.figures.theme import BLUE
 from components.session import Session
 from engine.formats.inputs.storm_tables import read_structures
 from engine.formats.saved.scenario_file import Project
-from engine.hazards.structures import STRUCTURES, structure_words
+from engine.hazards.fragility.structures import STRUCTURES, structure_words
 from engine.settings import File
 
 

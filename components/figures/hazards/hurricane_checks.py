@@ -8,7 +8,7 @@ import pandas as pd
 from components.figures import charts
 from components.figures.items import Chart, Figure, Item, Text
 from components.figures.theme import BLUE, FAINT, INK, MUTED
-from engine.hazards.typhoon.record import CAVEATS, wind_errors
+from engine.hazards.typhoon.field.record import CAVEATS, wind_errors
 from engine.results import amount
 
 _KINDS = {

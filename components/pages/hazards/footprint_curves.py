@@ -12,7 +12,7 @@ from components.view import View
 from components.words.settings import unit_of
 from engine.errors import InputError, sentence
 from engine.hazards.drawn.hazard import KINDS
-from engine.hazards.drawn.published import (
+from engine.hazards.drawn.kinds.published import (
     DAMAGE_STATES,
     HAZUS,
     MURPHY,

@@ -15,9 +15,14 @@ from engine.errors import InputError, sentence
 from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.reader import bundled_tracks
 from engine.formats.tracks.track import Track, choose
-from engine.hazards.structures import SOURCES, STRUCTURES, structure_words, usual_structure
-from engine.hazards.typhoon import record
-from engine.hazards.typhoon.fit import fitted
+from engine.hazards.fragility.structures import (
+    SOURCES,
+    STRUCTURES,
+    structure_words,
+    usual_structure,
+)
+from engine.hazards.typhoon.field import record
+from engine.hazards.typhoon.field.fit import fitted
 from engine.hazards.typhoon.preview import (
     fragility_curves,
     line_table,

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, field_validator
 
 from engine.grid.names import Names, split_list
-from engine.hazards.drawn.published import OUTAGE_RATES, QUAKE_CURVES, DamageState
-from engine.hazards.flooding import FloodCurve
-from engine.hazards.wind_damage import FIELD, WindDamageSettings
+from engine.hazards.drawn.kinds.published import OUTAGE_RATES, QUAKE_CURVES, DamageState
+from engine.hazards.fragility.flood import FloodCurve
+from engine.hazards.fragility.wind import FIELD, WindDamageSettings
 from engine.settings import SHARE, setting
 
 Positive = Annotated[float, Field(ge=0.001, le=1000)]

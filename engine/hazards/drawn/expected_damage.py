@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.errors import listing
 from engine.hazards.drawn.exposure import LINE, PLANT, SUBSTATION
-from engine.hazards.drawn.kind import Fragility, Kind
+from engine.hazards.drawn.kinds.kind import Fragility, Kind
 from engine.hazards.drawn.levels import Level
 from engine.results import amount, descending
 

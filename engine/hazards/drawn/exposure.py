@@ -12,7 +12,7 @@ from engine.formats.gis.lookup import Intensities
 from engine.formats.gis.maps import OUTSIDE
 from engine.formats.gis.scales import Scale
 from engine.grid.names import exact_names
-from engine.hazards.keys import added_key, branch_keys
+from engine.hazards.exposure.keys import added_key, branch_keys
 from engine.scenario import Scenario
 from engine.solver.load_shed.substations import substations
 

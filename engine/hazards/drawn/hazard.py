@@ -15,19 +15,19 @@ from engine.consequence.damage import Conditions, Damage, Event
 from engine.consequence.events import Unusual
 from engine.consequence.workload import RANKING_STATES, Workload, of_restoration
 from engine.errors import InputError, listing
-from engine.hazards.drawn.earthquake import Earthquake
 from engine.hazards.drawn.expected_damage import damage_words, expected_damage
 from engine.hazards.drawn.exposure import LINE, PLANT, SUBSTATION, Exposure, at_least
-from engine.hazards.drawn.fire import Fire
-from engine.hazards.drawn.flood import Flood
-from engine.hazards.drawn.ice import Ice
 from engine.hazards.drawn.input_warnings import coverage_warnings, intensity_warnings
-from engine.hazards.drawn.kind import Fragility, Kind
+from engine.hazards.drawn.kinds.earthquake import Earthquake
+from engine.hazards.drawn.kinds.fire import Fire
+from engine.hazards.drawn.kinds.flood import Flood
+from engine.hazards.drawn.kinds.ice import Ice
+from engine.hazards.drawn.kinds.kind import Fragility, Kind
+from engine.hazards.drawn.kinds.temperature import Temperature
+from engine.hazards.drawn.kinds.wind import Wind
 from engine.hazards.drawn.levels import Point, extended, levels_of
 from engine.hazards.drawn.regions import Regions
 from engine.hazards.drawn.settings import Settings
-from engine.hazards.drawn.temperature import Temperature
-from engine.hazards.drawn.wind import Wind
 from engine.hazards.footprint import FEWEST_POINTS, STUDY, Footprint, own_values
 from engine.hazards.hazard import Assessment, Hazard
 from engine.hazards.scales import KindName

@@ -15,8 +15,8 @@ from engine.hazards.footprint import (
     footprint_crews,
     own_values,
 )
+from engine.hazards.fragility.wind import FIELD
 from engine.hazards.scales import SCALES, KindName
-from engine.hazards.wind_damage import FIELD
 from engine.limits import MOST_FOOTPRINTS
 from engine.measures.lines import Bury, Harden
 from engine.measures.measure import Measure

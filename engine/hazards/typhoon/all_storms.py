@@ -15,14 +15,13 @@ from engine.consequence.peak import Peak
 from engine.consequence.workload import Workload
 from engine.errors import InputError, counted
 from engine.hazards.hazard import Assessment
-from engine.hazards.typhoon import field_storms, methods, storms
-from engine.hazards.typhoon.climate import Climate
-from engine.hazards.typhoon.ensemble import Ensemble, in_all, rates_in
+from engine.hazards.typhoon import methods, storms
+from engine.hazards.typhoon.climate.climate import Climate
+from engine.hazards.typhoon.climate.landfalls import Distributions, Landfalls
+from engine.hazards.typhoon.compiled.paper_fragility import Curves, Lines
 from engine.hazards.typhoon.events import Typhoons
-from engine.hazards.typhoon.fragility import Curves, Lines
-from engine.hazards.typhoon.landfalls import Distributions, Landfalls
+from engine.hazards.typhoon.field import storms as field_storms
 from engine.hazards.typhoon.one_storm import LANDFALL
-from engine.hazards.typhoon.redrawing import Redrawing
 from engine.hazards.typhoon.return_periods import return_periods
 from engine.hazards.typhoon.risk_settings import (
     FAR_KM,
@@ -31,6 +30,8 @@ from engine.hazards.typhoon.risk_settings import (
     bundled_coast,
     climate_of,
 )
+from engine.hazards.typhoon.sampling.ensemble import Ensemble, in_all, rates_in
+from engine.hazards.typhoon.sampling.redrawing import Redrawing
 from engine.results import Result, amount, descending, percent
 from engine.rounding import estimated
 from engine.sampling import estimates

@@ -16,13 +16,17 @@ from engine.errors import listing
 from engine.grid.network import Network
 from engine.hazards.hazard import Hazard
 from engine.hazards.typhoon import exposure
-from engine.hazards.typhoon.ensemble import Ensemble
-from engine.hazards.typhoon.enumeration import Enumeration, chance_of_at_least, draw_at_least
-from engine.hazards.typhoon.field_course import FieldDamage
-from engine.hazards.typhoon.fragility import CERTAIN
+from engine.hazards.typhoon.compiled.paper_fragility import CERTAIN
+from engine.hazards.typhoon.field.damage import FieldDamage
+from engine.hazards.typhoon.paper.damage import StormDamage
+from engine.hazards.typhoon.sampling.ensemble import Ensemble
+from engine.hazards.typhoon.sampling.enumeration import (
+    Enumeration,
+    chance_of_at_least,
+    draw_at_least,
+)
 from engine.hazards.typhoon.settings import StormSettings
 from engine.hazards.typhoon.storms import Storm
-from engine.hazards.typhoon.through_time import StormDamage
 from engine.measures.measure import CREWS, REPAIR_TIME
 from engine.sampling.draws import paired_uniforms, weighted_picks
 from engine.sampling.runner import Runner
@@ -146,7 +150,7 @@ class Typhoons(Hazard[Settings]):
         return "Its damage is by the model of Liu et al., which was chosen in place of the field model."
 
     def checks(self) -> list[str]:
-        from engine.hazards.typhoon.record import in_words
+        from engine.hazards.typhoon.field.record import in_words
 
         return in_words(self.settings) if self.settings.is_field else super().checks()
 

@@ -13,15 +13,16 @@ from engine.errors import InputError
 from engine.grid.corridors import Corridors, corridors_of
 from engine.grid.geography import NOT_PLACED, unit_vectors
 from engine.grid.routes import Legs, legs_of
-from engine.hazards.flooding import substation_values
-from engine.hazards.keys import branch_keys
-from engine.hazards.typhoon import field_fragility, fragility
-from engine.hazards.typhoon.field_fragility import Parts
-from engine.hazards.typhoon.field_parts import NO_SITES, SUBSTATION, Sites, field_parts, sites_of
+from engine.hazards.exposure.keys import branch_keys
+from engine.hazards.fragility.flood import substation_values
+from engine.hazards.fragility.wind import SUBSTATION_SHARE, structure_costs, structures_of
+from engine.hazards.typhoon.compiled import field_fragility
+from engine.hazards.typhoon.compiled import paper_fragility as fragility
+from engine.hazards.typhoon.compiled.field_fragility import Parts
+from engine.hazards.typhoon.field.parts import NO_SITES, SUBSTATION, Sites, field_parts, sites_of
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.storms import Storm, landfalling
 from engine.hazards.typhoon.winds import Wind
-from engine.hazards.wind_damage import SUBSTATION_SHARE, structure_costs, structures_of
 from engine.limits import MOST_LINE_STEPS
 from engine.scenario import Scenario
 from engine.solver.load_shed.substations import substations

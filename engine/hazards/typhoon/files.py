@@ -7,9 +7,9 @@ from engine.errors import InputError, located
 from engine.formats.inputs.storm_tables import read_storm_counts, read_structures
 from engine.formats.tracks.reader import bundled_tracks, read_tracks
 from engine.formats.tracks.track import Track, choose
-from engine.hazards.structures import STRUCTURES
-from engine.hazards.typhoon.field_settings import PastStorm
-from engine.hazards.typhoon.fit import fitted
+from engine.hazards.fragility.structures import STRUCTURES
+from engine.hazards.typhoon.field.fit import fitted
+from engine.hazards.typhoon.field.settings import PastStorm
 from engine.hazards.typhoon.settings import StormSettings
 from engine.scenario import Scenario
 from engine.settings import File

@@ -17,7 +17,7 @@ from engine.consequence.peak import Peak, peak_losses
 from engine.consequence.standing import net_of
 from engine.errors import listing
 from engine.hazards.typhoon.events import Typhoons, option_samples
-from engine.hazards.typhoon.fit import fitted
+from engine.hazards.typhoon.field.fit import fitted
 from engine.hazards.typhoon.sensitivity import add_sensitivity
 from engine.measures.lines import AddCircuit, Harden
 from engine.measures.measure import Measure

@@ -17,16 +17,18 @@ from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.reader import bundled_tracks, read_tracks
 from engine.formats.tracks.track import Track, choose
 from engine.hazards.hazard import Assessment
-from engine.hazards.typhoon import course, field_storms, methods, record, storms
+from engine.hazards.typhoon import course, methods, storms
 from engine.hazards.typhoon import files as own_files
-from engine.hazards.typhoon.ensemble import Ensemble
 from engine.hazards.typhoon.events import Typhoons
-from engine.hazards.typhoon.field_course import FieldDamage
+from engine.hazards.typhoon.field import record
+from engine.hazards.typhoon.field import storms as field_storms
+from engine.hazards.typhoon.field.damage import FieldDamage
+from engine.hazards.typhoon.field.surge import Surge, Surging, attached
+from engine.hazards.typhoon.field.surge import from_file as surge_from_file
+from engine.hazards.typhoon.paper.damage import StormDamage
+from engine.hazards.typhoon.sampling.ensemble import Ensemble
 from engine.hazards.typhoon.settings import StormSettings
 from engine.hazards.typhoon.storms import Storm
-from engine.hazards.typhoon.surge import Surge, Surging, attached
-from engine.hazards.typhoon.surge import from_file as surge_from_file
-from engine.hazards.typhoon.through_time import StormDamage
 from engine.hazards.typhoon.winds import Wind
 from engine.measures.measure import Measure
 from engine.measures.sites import FLOODING

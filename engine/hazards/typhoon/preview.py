@@ -12,14 +12,14 @@ from engine.grid.geography import destination, from_plane_km, unit_vectors
 from engine.grid.layout import positions
 from engine.grid.names import labels
 from engine.grid.network import Network
-from engine.hazards.structures import structure_words
-from engine.hazards.typhoon import fragility
+from engine.hazards.fragility.structures import structure_words
+from engine.hazards.fragility.wind import USUAL_DESIGN_MS, structures_of
+from engine.hazards.typhoon.compiled import paper_fragility as fragility
+from engine.hazards.typhoon.compiled.field_fragility import EXPONENTIAL, LOGNORMAL, falling_share
 from engine.hazards.typhoon.exposure import Exposure
-from engine.hazards.typhoon.field_fragility import EXPONENTIAL, LOGNORMAL, falling_share
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.storms import Storm
 from engine.hazards.typhoon.winds import Wind, roughness
-from engine.hazards.wind_damage import USUAL_DESIGN_MS, structures_of
 from engine.scenario import Scenario
 
 

@@ -12,11 +12,11 @@ from engine.formats.bundled import bundled_json
 from engine.formats.tracks.reader import read_tracks
 from engine.formats.tracks.track import Track
 from engine.grid.geography import distance_km
-from engine.hazards.typhoon import archive, climate
 from engine.hazards.typhoon import files as own_files
-from engine.hazards.typhoon.climate import Climate
+from engine.hazards.typhoon.climate import archive, climate
+from engine.hazards.typhoon.climate.climate import Climate
+from engine.hazards.typhoon.climate.track_set import MOST_TRACKS, track_set
 from engine.hazards.typhoon.settings import StormSettings
-from engine.hazards.typhoon.track_set import MOST_TRACKS, track_set
 from engine.scenario import Scenario
 from engine.settings import SHARE, File, Places, setting
 

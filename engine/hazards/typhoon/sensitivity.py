@@ -8,10 +8,10 @@ from engine.consequence.energy import energy_losses
 from engine.consequence.peak import peak_losses
 from engine.errors import counted
 from engine.grid.network import Network
-from engine.hazards.structures import WEAK_TOWER, all_like
+from engine.hazards.fragility.structures import WEAK_TOWER, all_like
+from engine.hazards.fragility.wind import structures_of
 from engine.hazards.typhoon.events import Typhoons
 from engine.hazards.typhoon.settings import TRIP_RATE_ERROR, StormSettings
-from engine.hazards.wind_damage import structures_of
 from engine.results import Result
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling

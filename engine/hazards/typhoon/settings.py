@@ -5,12 +5,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator
 
 from engine.consequence.settings import PaperSettings, RepairOrder, repair_order_setting
-from engine.hazards.typhoon import fragility
-from engine.hazards.typhoon.field_fragility import Trips
-from engine.hazards.typhoon.field_settings import FieldSettings
+from engine.hazards.fragility.wind import FIELD, TRIP_RATE, USUAL_DESIGN_MS
+from engine.hazards.fragility.wind_repair import WindRepairSettings
+from engine.hazards.typhoon.compiled import paper_fragility as fragility
+from engine.hazards.typhoon.compiled.field_fragility import Trips
+from engine.hazards.typhoon.field.settings import FieldSettings
 from engine.hazards.typhoon.storms import ONE_MINUTE_TO_TEN
-from engine.hazards.wind_damage import FIELD, TRIP_RATE, USUAL_DESIGN_MS
-from engine.hazards.wind_repair import WindRepairSettings
 from engine.measures.measure import WIND_STRENGTH, Measure
 from engine.scenario import DesignWind, Scenario
 from engine.settings import pairs, setting

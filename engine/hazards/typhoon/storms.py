@@ -12,7 +12,7 @@ from engine.formats.gis.coastlines import on_land
 from engine.formats.tracks.track import Track
 from engine.grid.geography import Path, destination, distance_km, unit_vectors
 from engine.grid.network import Buses
-from engine.hazards.typhoon import wind
+from engine.hazards.typhoon.compiled import wind
 from engine.limits import MOST_STORM_STEPS
 
 LONGEST_HOURS = 120.0

@@ -10,7 +10,7 @@ from engine.caching import cached_property
 from engine.formats.gis.coastlines import on_land
 from engine.grid.geography import EARTH_RADIUS_KM, unit_vectors
 from engine.grid.network import Buses
-from engine.hazards.typhoon import field_wind, wind
+from engine.hazards.typhoon.compiled import field_wind, wind
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.storms import Storm
 

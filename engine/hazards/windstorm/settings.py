@@ -10,7 +10,7 @@ from engine.consequence.settings import PaperSettings
 from engine.errors import located
 from engine.formats.inputs.wind_table import read_wind
 from engine.grid.names import Names, find_bus
-from engine.hazards.wind_repair import WindRepairSettings
+from engine.hazards.fragility.wind_repair import WindRepairSettings
 from engine.hazards.windstorm.fragility import fragility
 from engine.scenario import Scenario, Weight
 from engine.settings import File, setting

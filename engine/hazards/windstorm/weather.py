@@ -11,8 +11,8 @@ from engine.errors import located
 from engine.formats.bundled import bundled_examples, bundled_json
 from engine.grid.corridors import Corridors, corridors_of
 from engine.grid.names import find_branches
-from engine.hazards.keys import branch_keys
-from engine.hazards.wind_repair import LINE, TOWER, WaitForCalm, work_hours
+from engine.hazards.exposure.keys import branch_keys
+from engine.hazards.fragility.wind_repair import LINE, TOWER, WaitForCalm, work_hours
 from engine.hazards.windstorm.fragility import good_weather_chance
 from engine.hazards.windstorm.settings import Region, Settings, region_of_buses
 from engine.sampling.draws import paired_uniforms

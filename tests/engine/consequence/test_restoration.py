@@ -17,7 +17,7 @@ from engine.formats.bundled import bundled_json, bundled_network
 from engine.formats.tracks.track import hours_at
 from engine.grid.names import find
 from engine.hazards.cascade.settings import Settings as CascadeSettings
-from engine.hazards.wind_repair import WaitForCalm
+from engine.hazards.fragility.wind_repair import WaitForCalm
 from engine.scenario import Scenario
 from engine.settings import File
 from engine.solver.load_shed.compiled.model import CRITICAL, TOTAL, WEIGHTED

@@ -8,7 +8,7 @@ from engine.errors import InputError
 from engine.formats.inputs.coordinates import read_coordinates
 from engine.formats.networks.reader import read_network
 from engine.formats.saved.scenario_file import Project, read_work, write_work
-from engine.hazards.typhoon.field_parts import sites_of
+from engine.hazards.typhoon.field.parts import sites_of
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.measures.prices import bus_values
 from engine.scenario import Scenario

@@ -9,7 +9,7 @@ from engine.errors import InputError
 from engine.formats.bundled import bundled_network
 from engine.formats.inputs.wind_table import read_wind
 from engine.formats.reading import Reading
-from engine.hazards.wind_repair import work_hours
+from engine.hazards.fragility.wind_repair import work_hours
 from engine.hazards.windstorm.hazard import Windstorm
 from engine.hazards.windstorm.settings import Settings
 from engine.hazards.windstorm.tracing import all_routes, graph_of, short_routes, trace

@@ -14,8 +14,8 @@ from engine.consequence.ranking import gains_if_safe
 from engine.formats.bundled import bundled_network
 from engine.grid.corridors import corridors_of
 from engine.grid.geography import KM_PER_DEGREE, unit_vectors
-from engine.hazards.typhoon import field_wind
-from engine.hazards.typhoon.field_course import poisson_quantile
+from engine.hazards.typhoon.compiled import field_wind
+from engine.hazards.typhoon.field.damage import poisson_quantile
 from engine.measures.catalogue import parse_measure
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling

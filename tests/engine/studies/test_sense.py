@@ -12,9 +12,9 @@ from engine.formats.bundled import bundled_json, bundled_network
 from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.reader import read_tracks
 from engine.grid.network import Branches, Buses
-from engine.hazards.typhoon import archive
-from engine.hazards.typhoon.climate import Climate
-from engine.hazards.typhoon.landfalls import Distributions
+from engine.hazards.typhoon.climate import archive
+from engine.hazards.typhoon.climate.climate import Climate
+from engine.hazards.typhoon.climate.landfalls import Distributions
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.studies.catalogue import run_study, run_work
@@ -138,7 +138,7 @@ def test_all_typhoons_agrees_across_seeds_and_sample_sizes_and_with_plain_draws(
         ).metrics
         for seed, samples in enumerate([300] * 12 + [3000] * 2)
     ]
-    monkeypatch.setattr("engine.hazards.typhoon.landfalls._PLAIN_SHARE", 1.0)
+    monkeypatch.setattr("engine.hazards.typhoon.climate.landfalls._PLAIN_SHARE", 1.0)
     unguided = run_study(
         "typhoon-risk", SMALL, values | {"model": "paper", "seed": 99, "samples": 12_000}
     ).metrics

@@ -14,7 +14,7 @@ from engine.formats.inputs.state_list import read_states
 from engine.formats.reading import Reading
 from engine.formats.tracks.reader import read_tracks
 from engine.formats.tracks.track import Fix, Track
-from engine.hazards.typhoon.archive import observed_years
+from engine.hazards.typhoon.climate.archive import observed_years
 from engine.studies.planning.settings import plannable
 from tests.engine.formats.inputs.test_lists_places_costs import GRID
 from tests.engine.formats.test_fuzz import damaged

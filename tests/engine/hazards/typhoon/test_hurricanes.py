@@ -18,9 +18,11 @@ from engine.formats.bundled import bundled_network
 from engine.formats.tracks.track import Fix, Track
 from engine.grid.geography import unit_vectors
 from engine.hazards.catalogue import HAZARDS
-from engine.hazards.typhoon import field_storms, fit, record, storms
+from engine.hazards.typhoon import storms
 from engine.hazards.typhoon.exposure import Exposure
-from engine.hazards.typhoon.field_settings import PastStorm
+from engine.hazards.typhoon.field import fit, record
+from engine.hazards.typhoon.field import storms as field_storms
+from engine.hazards.typhoon.field.settings import PastStorm
 from engine.hazards.typhoon.one_storm import OneTyphoon, Settings, storm_of
 from engine.hazards.typhoon.winds import Wind
 from engine.scenario import Scenario

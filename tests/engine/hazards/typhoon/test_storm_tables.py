@@ -7,9 +7,9 @@ from engine.errors import InputError
 from engine.formats.bundled import bundled_network
 from engine.formats.inputs.storm_tables import read_storm_counts, read_structures
 from engine.formats.tracks.reader import read_tracks
-from engine.hazards.structures import STRUCTURES
+from engine.hazards.fragility.structures import STRUCTURES
+from engine.hazards.typhoon.climate.track_set import track_set
 from engine.hazards.typhoon.one_storm import OneTyphoon, Settings
-from engine.hazards.typhoon.track_set import track_set
 from engine.settings import File
 from tests.engine.hazards.typhoon.test_hurricanes import RADIAL, TEXAS, passing
 

@@ -13,11 +13,12 @@ from engine.formats.bundled import bundled_json
 from engine.formats.gis.coastlines import on_land
 from engine.formats.tracks.track import Fix, Track
 from engine.grid.geography import destination, distance_km
-from engine.hazards.typhoon import archive, climate, one_storm, storms
-from engine.hazards.typhoon.enumeration import chance_of_at_least, draw_at_least
+from engine.hazards.typhoon import one_storm, storms
+from engine.hazards.typhoon.climate import archive, climate
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.one_storm import storm_of
 from engine.hazards.typhoon.preview import Preview, wind_field
+from engine.hazards.typhoon.sampling.enumeration import chance_of_at_least, draw_at_least
 from engine.scenario import Scenario
 from engine.studies import catalogue
 from tests import oracles

@@ -1,0 +1,86 @@
+"""Floods: water takes out a substation, with any plant at it. Lines pass over it."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from engine.errors import listing
+from engine.grid.names import find_bus
+from engine.grid.titles import title
+from engine.hazards.drawn.exposure import Exposure
+from engine.hazards.drawn.kinds.kind import Fragility, Kind, State
+from engine.hazards.fragility.flood import (
+    FLOODED,
+    at_substations,
+    barrier_heights,
+    flooded,
+    held_depths,
+)
+from engine.measures.measure import Measure
+from engine.measures.sites import Barrier
+from engine.results import amount
+from engine.solver.load_shed.substations import substations
+
+
+class Flood(Kind):
+    curve_title = "Chance that a substation goes out"
+    limits = "A flood acts on substations and their plants. Scour of towers, and cables, are not modelled."
+
+    def fragilities(self, exposure: Exposure) -> list[Fragility]:
+        parts, found = (
+            exposure.substations,
+            flooded(self.scenario, exposure.at_substations, self.settings),
+        )
+        state = State(
+            FLOODED,
+            found.chance[parts.rows],
+            self.settings.flood_repair_hours,
+            found.cost[parts.rows],
+        )
+        return [Fragility(parts, [state])]
+
+    def warnings(self, exposure: Exposure) -> list[str]:
+        sites, grid = substations(self.grid), self.grid
+        height_m, depth_m = at_substations(self.scenario, Barrier), exposure.at_substations
+        held_m = held_depths(self.scenario, self.settings)
+        built = Counter(
+            int(sites.of_bus[find_bus(grid, one.target)])
+            for one in self.scenario.parsed_measures
+            if isinstance(one, Barrier)
+        )
+        names = {
+            site: title(grid, f"bus:{grid.buses.id[sites.head[site]]}").short for site in built
+        }
+        found = []
+        if low := [
+            f"{names[site]} ({amount(depth_m[site], 'm')} against {amount(height_m[site], 'm')})"
+            for site in built
+            if depth_m[site] > held_m[site]
+        ]:
+            found.append(
+                f"At its deepest the water overtops the barrier at {listing(low)}. "
+                f"A barrier needs {amount(self.settings.freeboard_m, 'm')} of freeboard."
+            )
+        if several := [names[site] for site, count in built.items() if count > 1]:
+            found.append(
+                f"Barriers do not add up: at {listing(several)} only the highest counts, and each is paid for."
+            )
+        return found
+
+    def sizes_for(
+        self, kind: type[Measure], site: str, exposures: Sequence[Exposure]
+    ) -> list[float]:
+        """For each map's depth, and for three depths between each two."""
+        if kind is not Barrier:
+            return []
+        depths_m = [max(one.at_buses[find_bus(self.grid, site)], 0) for one in exposures]
+        quarters = np.arange(4 * len(depths_m) - 3) / 4
+        return barrier_heights(
+            kind, np.interp(quarters, range(len(depths_m)), depths_m), self.settings
+        )
+
+    def curves(self) -> pd.DataFrame:
+        depth_m = np.linspace(0, 2.5 * self.settings.flood_median_m, 120)
+        return pd.DataFrame({"depth_m": depth_m, "Substation": self.settings.flooding(depth_m)})

@@ -1,0 +1,39 @@
+"""Ice storms: an overhead line fails by the thickest ice anywhere along it."""
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Floats
+from engine.consequence.restoration.profile import Season
+from engine.hazards.drawn.exposure import Exposure
+from engine.hazards.drawn.kinds.kind import Fragility, Kind, State
+from engine.hazards.fragility.wind import USUAL_DESIGN_MS
+from engine.measures.prices import line_per_km
+
+
+class Ice(Kind):
+    usual_season = Season(middle_day=20, spread_days=30)  # midwinter
+    curve_title = "Chance that a line fails"
+    limits = "A line's chance goes by its thickest ice, whatever its length. Wind on the ice is not modelled."
+
+    def _failing(self, thickness_mm: Floats, strength: Floats | float = 1.0) -> Floats:
+        design_mm = self.settings.ice_design_mm * strength
+        return np.asarray(
+            ((thickness_mm / design_mm - 1) / (self.settings.ice_certain_at - 1)).clip(0, 1)
+        )
+
+    def fragilities(self, exposure: Exposure) -> list[Fragility]:
+        """Hardening raises the design thickness in the same ratio as the design wind (assumed)."""
+        parts, branches, settings = exposure.lines, self.grid.branches, self.settings
+        strength = 1 + branches.hardened_ms[parts.rows] / USUAL_DESIGN_MS
+        chance = branches.overhead[parts.rows] * self._failing(parts.intensity, strength)
+        cost = settings.ice_rebuilt_km * line_per_km(
+            self.grid.buses.kv[branches.from_bus[parts.rows]]
+        )
+        return [Fragility(parts, [State("Ice", chance, settings.ice_repair_hours, cost)])]
+
+    def curves(self) -> pd.DataFrame:
+        thickness_mm = np.linspace(
+            0, 1.4 * self.settings.ice_design_mm * self.settings.ice_certain_at, 141
+        )
+        return pd.DataFrame({"ice_mm": thickness_mm, "Overhead line": self._failing(thickness_mm)})

@@ -1,0 +1,1 @@
+"""The storms that a coast can expect: fitted distributions, or a set of tracks."""

@@ -1,0 +1,69 @@
+"""The settings that only the field model has."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from engine.formats.tracks.track import Track
+from engine.hazards.fragility.wind import FIELD, WindDamageSettings
+from engine.settings import setting
+from engine.strict import Strict
+
+Count = Annotated[float, Field(ge=0, le=1e6)]
+
+
+class PastStorm(Strict):
+    """What one of the planner's own storms did. None is a count that is not known."""
+
+    track: Track
+    circuits: Count | None = None
+    structures: Count | None = None
+
+    @property
+    def is_counted(self) -> bool:
+        return self.circuits is not None or self.structures is not None
+
+
+class FieldSettings(WindDamageSettings):
+    land_factor: float = setting(
+        0.8,
+        "Wind over land",
+        "As a multiple of the wind over water (Anderson's stormwindmodel).",
+        unit="×",
+        place=FIELD,
+        ge=0.3,
+        le=1,
+    )
+    gust_factor: float = setting(
+        1.49,
+        "Gust factor",
+        "The 3-second gust over land, as a multiple of the 1-minute wind (Anderson's stormwindmodel).",
+        unit="×",
+        place=FIELD,
+        ge=1,
+        le=3,
+    )
+    substations: bool = setting(
+        True, "Substations can fail", "In wind, and in any surge that is attached.", place=FIELD
+    )
+    cut_out_ms: float = setting(
+        25,
+        "Wind farms stop at",
+        "The mean wind at the hub, which is taken as 1.35 times that at 10 m (both assumed).",
+        unit="m/s",
+        place=FIELD,
+        ge=5,
+        le=200,
+    )
+    overcast_ms: float = setting(
+        15,
+        "Solar farms stop at",
+        "In this much wind a place is under the storm's cloud (assumed).",
+        unit="m/s",
+        place=FIELD,
+        ge=1,
+        le=200,
+    )
+    past_storms: tuple[PastStorm, ...] = setting(
+        (), "Past storms", "Your own storms, with what they did.", place="", max_length=50
+    )

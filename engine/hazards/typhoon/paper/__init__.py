@@ -1,0 +1,1 @@
+"""The typhoon model of Liu and others (2020)."""
