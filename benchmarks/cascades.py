@@ -7,9 +7,9 @@ from engine.consequence.energy import restoration_of
 from engine.formats.bundled import bundled_network
 from engine.hazards.cascade.hazard import Cascades
 from engine.hazards.cascade.settings import Settings
+from engine.project.running import run_study
 from engine.results import amount
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study
 
 
 def rows(shedding=8, samples=40_000):

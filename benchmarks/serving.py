@@ -8,9 +8,9 @@ import numpy as np
 
 from benchmarks.measure import duration
 from engine.formats.bundled import bundled_network
+from engine.project.running import run_study
 from engine.results import amount
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study
 from tests.browser.planner import Planner, chromium
 from tests.servers import free_port, local_command, procfile_command, running
 from tests.visitor import Visitor

@@ -12,7 +12,7 @@ from components.session import Session
 from components.view import View
 from engine.errors import InputError
 from engine.formats.bundled import catalogue, is_bundled
-from engine.studies.catalogue import rough_minutes
+from engine.project.running import rough_minutes
 
 
 def navigation(current: Page) -> list[Any]:

@@ -29,7 +29,7 @@ from components.session import Session
 from components.view import View, view_of
 from engine.errors import InputError
 from engine.formats.bundled import has_made_up_place
-from engine.studies.catalogue import run_work
+from engine.project.running import run_work
 
 # Each is "component id.property".
 REGIONS = (

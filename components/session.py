@@ -21,11 +21,13 @@ from components.server.projects import HISTORY
 from components.server.store import Store, result_key
 from engine.errors import sentence
 from engine.formats.bundled import bundled_examples, bundled_network
-from engine.formats.saved.scenario_file import Project, write_work
 from engine.grid.network import Network
+from engine.project.configuring import configured
+from engine.project.project import Project
+from engine.project.running import values_in
+from engine.project.saving import write_work
 from engine.scenario import Scenario
-from engine.studies.catalogue import settings_for, values_in
-from engine.studies.configuring import configured
+from engine.studies.catalogue import settings_for
 
 Handler = TypeVar("Handler", bound=Callable[..., None])
 ACTIONS: dict[str, Callable[..., None]] = {}

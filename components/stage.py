@@ -23,10 +23,10 @@ from components.view import View
 from engine.arrays import Ints
 from engine.errors import InputError
 from engine.formats.bundled import has_made_up_place
-from engine.formats.saved.scenario_file import Project
 from engine.grid.layout import SMALL, moved_positions
 from engine.grid.names import find, split_list
 from engine.grid.neighbourhood import buses_of, neighbourhood, tidy_positions
+from engine.project.project import Project
 
 MAP, ONE_LINE, NEIGHBOURHOOD = "map", "one-line", "neighbourhood"
 _NAMED_PICKS = 3

@@ -10,13 +10,14 @@ from components.server import jobs
 from components.server.store import Store, result_key
 from components.session import Session, settings_in
 from engine.errors import InputError
-from engine.formats.saved.scenario_file import Project
 from engine.grid.assumptions import CAUTIOUS
+from engine.project.configuring import configured
+from engine.project.project import Project
+from engine.project.running import estimates_of
 from engine.results import Result
 from engine.scenario import Scenario
-from engine.studies.catalogue import estimates_of, study_named
+from engine.studies.catalogue import study_named
 from engine.studies.caution import set_beside
-from engine.studies.configuring import configured
 
 Value = TypeVar("Value")
 FIRST_ESTIMATE = "First estimate"  # how its warning begins

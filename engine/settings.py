@@ -7,10 +7,10 @@ from pydantic import BeforeValidator, Field
 
 from engine.errors import InputError, excerpt, validating
 from engine.formats.reading import Reading
-from engine.formats.saved.scenario_file import Project
 from engine.grid.assumptions import AS_IN_THE_PAPERS, Assumptions
 from engine.grid.names import split_list
 from engine.measures.measure import GRID, Measure
+from engine.project.project import Project
 from engine.scenario import Place, Scenario
 from engine.strict import Strict
 

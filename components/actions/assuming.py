@@ -7,9 +7,9 @@ from components.session import Session, action, settings_in
 from components.view import cautious_twin
 from engine.errors import InputError
 from engine.grid.assumptions import Assumptions
+from engine.project.configuring import configured
+from engine.project.former_defaults import with_todays_defaults
 from engine.scenario import Scenario
-from engine.studies.configuring import configured
-from engine.studies.former_defaults import with_todays_defaults
 
 
 @action

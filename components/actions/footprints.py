@@ -15,8 +15,8 @@ from engine.hazards.drawn.kinds.published import OUTAGE_RATES, QUAKE_CURVES
 from engine.hazards.drawn.settings import Settings, free_name
 from engine.hazards.footprint import FEWEST_POINTS, STUDY, USUAL, Footprint
 from engine.hazards.scales import KindName
+from engine.project.configuring import configured
 from engine.scenario import Place
-from engine.studies.configuring import configured
 
 GRIP = -1  # in place of a handle's position
 

@@ -13,7 +13,7 @@ from engine.grid.names import exact_names, find_branches
 from engine.hazards.fragility.structures import CURVES, structure_named
 from engine.hazards.fragility.wind import WindDamageSettings
 from engine.hazards.typhoon.field.fit import fitted
-from engine.studies.configuring import configured
+from engine.project.configuring import configured
 
 
 def configure_both(session: Session, **changes: Any) -> None:

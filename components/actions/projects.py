@@ -9,7 +9,7 @@ from components.server.projects import LONGEST_NAME, Edit, SavedProject
 from components.session import ProjectsDialog, Session, action, new_work
 from engine.errors import InputError
 from engine.formats.bundled import is_bundled
-from engine.formats.saved.scenario_file import write_work
+from engine.project.saving import write_work
 
 
 @action

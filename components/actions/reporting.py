@@ -19,7 +19,9 @@ from components.session import Session, action
 from components.view import View
 from engine.errors import InputError, located, validating
 from engine.formats.networks.export import write_matpower, write_pandapower
-from engine.formats.saved.scenario_file import MOST_PINS, Layout, Pin, Project, write_work
+from engine.project.project import Project
+from engine.project.report import MOST_PINS, Layout, Pin
+from engine.project.saving import write_work
 from engine.solver.power_flow.schedule import for_export
 
 

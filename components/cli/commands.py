@@ -13,18 +13,20 @@ from engine.formats.bundled import bundled_examples
 from engine.formats.inputs.coordinates import read_coordinates
 from engine.formats.networks.reader import load_network
 from engine.formats.reading import Reading
-from engine.formats.saved.scenario_file import Project, read_work
 from engine.formats.text import read_bytes
 from engine.formats.tracks.reader import read_tracks
 from engine.formats.tracks.track import matching
 from engine.grid.assumptions import Assumptions
 from engine.grid.network import Network
+from engine.project.configuring import with_typed
+from engine.project.project import Project
+from engine.project.running import run_work
+from engine.project.saving import read_work
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import File, StudySettings
 from engine.solver.load_shed.security import stressed
-from engine.studies.catalogue import run_work, settings_type
-from engine.studies.configuring import with_typed
+from engine.studies.catalogue import settings_type
 
 _OF_THE_SCENARIO = (*Assumptions._fields, "pv_output")  # the --set keys that no study has
 

@@ -11,8 +11,8 @@ from components.report.bundle import bundle_files, figure_jobs
 from components.report.contents import Contents
 from components.report.outage_lists import as_contingencies, states_column
 from engine.formats.networks.export import write_matpower, write_pandapower
-from engine.formats.saved.scenario_file import Project
 from engine.formats.spreadsheet import to_csv
+from engine.project.project import Project
 from engine.results import Result
 from engine.solver.power_flow.schedule import for_export
 from engine.studies.planning.plan import with_plan

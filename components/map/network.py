@@ -17,7 +17,6 @@ from components.map.backdrop import BORDER, LAND, SEA, SHORE
 from components.map.losses import lost_by_site, lost_by_town
 from components.map.sites import Sites, place_key, sites_of
 from engine.formats.gis.towns import towns
-from engine.formats.saved.scenario_file import Project
 from engine.grid.geography import near_longitude
 from engine.grid.layout import moved_positions
 from engine.grid.names import exact_names, find
@@ -25,6 +24,7 @@ from engine.grid.neighbourhood import buses_of
 from engine.grid.network import Network
 from engine.grid.routes import routes_of
 from engine.grid.titles import bus_names, slot_title, title
+from engine.project.project import Project
 
 _ROUTE_TOLERANCE_KM = 0.1
 _COLOURS = {

@@ -14,9 +14,9 @@ from components.panels import answer, forms, widgets
 from components.view import View
 from components.words.settings import option_words
 from engine.errors import InputError
-from engine.formats.saved.scenario_file import Project
 from engine.grid.categories import CATEGORIES, Contingency
 from engine.grid.names import split_list, state_of
+from engine.project.project import Project
 from engine.solver.load_shed.shed import Flow
 from engine.solver.power_flow.outage import Outage
 from engine.solver.power_flow.rules import FlowRules

@@ -8,7 +8,7 @@ from components.pages.page import Page
 from components.session import Session
 from components.view import View, unasked_works
 from engine.compiled import COMPILING
-from engine.studies.catalogue import rough_minutes
+from engine.project.running import rough_minutes
 
 
 def start(session: Session, page: Page) -> bool:

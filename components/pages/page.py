@@ -12,9 +12,9 @@ from components.figures.tabs import tabs_of
 from components.panels import answer, forms
 from components.session import Session
 from components.view import View
-from engine.formats.saved.scenario_file import Project
+from engine.project.configuring import configured
+from engine.project.project import Project
 from engine.results import Result
-from engine.studies.configuring import configured
 
 Examples = dict[str, Callable[[Project], Project]]
 

@@ -20,9 +20,9 @@ from components.view import View
 from components.words.terms import millions
 from engine.errors import InputError
 from engine.formats.bundled import bundled_examples
-from engine.formats.saved.scenario_file import Project
 from engine.grid.network import Network
 from engine.measures.prices import CURRENCY, QUOTED_KV, YEAR
+from engine.project.project import Project
 from engine.scenario import Scenario
 from engine.studies.planning.plan import with_plan
 from engine.studies.planning.pricing import source_of

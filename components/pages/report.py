@@ -17,8 +17,9 @@ from components.server.store import Store
 from components.view import View, is_first_estimate, known_result
 from components.words.settings import study_title
 from engine.errors import counted
-from engine.formats.saved.scenario_file import Pin, Project
-from engine.studies.catalogue import run_study, run_work
+from engine.project.project import Project
+from engine.project.report import Pin
+from engine.project.running import run_study, run_work
 
 
 class Report(Page):

@@ -12,10 +12,10 @@ from components.session import new_work
 from components.view import View
 from engine.errors import InputError
 from engine.formats.bundled import bundled_network
-from engine.formats.saved.scenario_file import Project
 from engine.grid.names import split_list
+from engine.project.configuring import configured
+from engine.project.project import Project
 from engine.results import Result
-from engine.studies.configuring import configured
 from engine.studies.structure.delivery_settings import threshold_kv
 from engine.studies.structure.scope import buses_in
 

@@ -19,10 +19,10 @@ from components.view import FIRST_ESTIMATE, View, is_first_estimate
 from engine.compiled import COMPILING
 from engine.errors import counted
 from engine.formats.bundled import bundled_examples
-from engine.formats.saved.scenario_file import Project
 from engine.grid.assumptions import CAUTIOUS, Assumptions
 from engine.grid.names import describe
 from engine.grid.network import Network
+from engine.project.project import Project
 from engine.results import Result, amount, percent
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ANY_SHED_MW, Flow

@@ -7,14 +7,14 @@ from dash import html
 from components.panels import widgets
 from components.words.assumptions import ASSUMPTIONS
 from engine.errors import listing
-from engine.formats.saved.scenario_file import Project
 from engine.grid.assumptions import Assumptions
 from engine.grid.names import describe
 from engine.grid.titles import Title, title
 from engine.measures.measure import Measure
 from engine.measures.naming import measure_label
+from engine.project.former_defaults import former_defaults_in
+from engine.project.project import Project
 from engine.scenario import Scenario
-from engine.studies.former_defaults import former_defaults_in
 
 _MOST_LISTED, _MOST_MEASURES = 18, 40
 

@@ -19,8 +19,9 @@ from components.report.outline import outline_of, picture_jobs
 from components.report.parts import frame_of
 from components.words.naming import with_names
 from components.words.settings import study_title
-from engine.formats.saved.scenario_file import Pin, write_work
 from engine.formats.spreadsheet import to_workbook
+from engine.project.report import Pin
+from engine.project.saving import write_work
 
 # Width and height at 96 dots per inch: 89 mm, 180 mm, and a 16:9 slide.
 SIZES = {"column": (336, 270), "page": (680, 380), "slide": (1280, 720)}

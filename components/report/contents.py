@@ -18,9 +18,11 @@ from components.figures.theme import TEMPLATE
 from components.map.losses import where_and_why
 from components.map.still import loss_map
 from components.words.settings import study_title
-from engine.formats.saved.scenario_file import Layout, Pin, Project, work_to_plain
 from engine.grid.network import Network
 from engine.hazards.catalogue import HAZARDS
+from engine.project.project import Project
+from engine.project.report import Layout, Pin
+from engine.project.saving import work_to_plain
 from engine.results import Result
 
 _MOST_ROWS = 2000

@@ -8,7 +8,7 @@ import pandas as pd
 
 from components.figures.items import Tile
 from components.words.terms import said, term, word_for_false
-from engine.formats.saved.scenario_file import Layout, Pin
+from engine.project.report import Layout, Pin
 
 _ROWS_PRINTED = 30
 

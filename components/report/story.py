@@ -17,13 +17,13 @@ from components.report.parts import Part
 from components.words.settings import settings_used, study_title
 from components.words.terms import term
 from engine.errors import listing
-from engine.formats.saved.scenario_file import Pin
 from engine.grid.names import describe
 from engine.grid.titles import title_listing
 from engine.hazards.catalogue import HAZARDS
 from engine.hazards.footprint import Footprint, footprints_in
 from engine.measures.naming import measure_words
 from engine.measures.prices import REFERENCES
+from engine.project.report import Pin
 from engine.results import Result, amount, percent
 from engine.rounding import estimated, reading, two_digits
 from engine.sampling.estimates import Estimate

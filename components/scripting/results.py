@@ -17,7 +17,8 @@ from components.scripting.hazards import REGISTERED
 from components.words.naming import with_names
 from engine import results
 from engine.errors import InputError
-from engine.formats.saved.scenario_file import Project, write_work
+from engine.project.project import Project
+from engine.project.saving import write_work
 from engine.sampling.estimates import Estimate
 
 if TYPE_CHECKING:

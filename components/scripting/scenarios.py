@@ -15,13 +15,15 @@ from engine.formats.inputs.coordinates import read_coordinates
 from engine.formats.networks import units as network_units
 from engine.formats.networks.reader import load_network, read_network
 from engine.formats.reading import Reading
-from engine.formats.saved.scenario_file import Project, read_work
 from engine.formats.text import read_bytes
 from engine.hazards.catalogue import HAZARDS
+from engine.project.configuring import with_typed
+from engine.project.project import Project
+from engine.project.running import run_work
+from engine.project.saving import read_work
 from engine.sampling.runner import Runner
 from engine.settings import File
-from engine.studies.catalogue import check_settings, run_work, settings_type
-from engine.studies.configuring import with_typed
+from engine.studies.catalogue import check_settings, settings_type
 
 if TYPE_CHECKING:
     from pandapower import pandapowerNet

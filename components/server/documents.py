@@ -23,7 +23,9 @@ from components.server.database import Database, Sql, give_notice
 from engine.errors import InputError
 from engine.formats.bundled import is_bundled
 from engine.formats.saved.network_json import network_to_plain
-from engine.formats.saved.scenario_file import Pin, Project, work_to_plain
+from engine.project.project import Project
+from engine.project.report import Pin
+from engine.project.saving import work_to_plain
 
 _LARGE_CHARACTERS = 1500
 _MOST_FIELDS = 64  # anything longer is a series, and is not looked into

@@ -23,11 +23,11 @@ from components.server.database import StorageError
 from components.server.logs import log_to_terminal
 from components.server.store import Disk, Store, open_disk, result_key, writing
 from engine.errors import InputError, SolverError, counted, sentence
+from engine.project.running import run_work
 from engine.sampling.cores import available_cores
 from engine.sampling.processes import end_with
 from engine.sampling.runner import Runner
 from engine.sizing import SHARPER
-from engine.studies.catalogue import run_work
 
 _LAUNCH_SECONDS = 180  # for the tab's request to arrive. From then on, a job is waited for
 _CLOCK_AFTER_SECONDS = 2

@@ -30,10 +30,13 @@ from components.server.result_cache import ResultCache
 from engine.errors import InputError
 from engine.formats.bundled import FOLDER, bundled_network, catalogue
 from engine.formats.saved.network_json import network_from_plain
-from engine.formats.saved.scenario_file import Pin, Project, work_from_plain
 from engine.grid.network import Network
+from engine.project.project import Project
+from engine.project.report import Pin
+from engine.project.running import values_in
+from engine.project.saving import work_from_plain
 from engine.results import Result
-from engine.studies.catalogue import settings_for, values_in
+from engine.studies.catalogue import settings_for
 
 _PENDING_SECONDS, RESEND_SECONDS = 3600, 60
 Kept = TypeVar("Kept")

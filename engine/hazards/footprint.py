@@ -13,9 +13,9 @@ from engine.formats.gis.lookup import Intensities, from_table, intensities
 from engine.formats.gis.maps import OUTSIDE, BySubstation, Cells, IntensityMap, Polygons
 from engine.formats.gis.places import Places as GridPlaces
 from engine.formats.gis.scales import Scale
-from engine.formats.saved.scenario_file import Project
 from engine.hazards.scales import SCALES, KindName
 from engine.limits import MOST_MAPS
+from engine.project.project import Project
 from engine.scenario import Place, Scenario
 from engine.settings import SHARE, Places, StudySettings, pairs, setting
 

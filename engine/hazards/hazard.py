@@ -11,8 +11,8 @@ from engine.consequence.events import EventSet, Settings
 from engine.consequence.peak import Peak
 from engine.consequence.settings import EventSettings, RestorationSettings
 from engine.consequence.workload import RANKING_STATES, Workload, of_restoration
-from engine.formats.saved.scenario_file import Project
 from engine.measures.measure import Measure
+from engine.project.project import Project
 from engine.results import Result
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling

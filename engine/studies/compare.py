@@ -11,13 +11,14 @@ from engine.consequence.by_bus import LOST_LOAD, lost_load_table
 from engine.consequence.energy import Energy
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError, counted, listing
-from engine.formats.saved.scenario_file import Project, scenario_from_plain
 from engine.grid.assumptions import Assumptions
 from engine.grid.names import describe
 from engine.grid.titles import titler
 from engine.hazards.catalogue import HAZARDS
 from engine.measures.measure import Measure
 from engine.measures.naming import measure_words
+from engine.project.project import Project
+from engine.project.saving import scenario_from_plain
 from engine.results import Result, amount
 from engine.rounding import estimated, reading, size_of
 from engine.sampling.estimates import Estimate, difference

@@ -16,11 +16,12 @@ from components.session import Session, TabState, new_work
 from components.view import FIRST_ESTIMATE
 from engine.errors import InputError
 from engine.formats.bundled import bundled_network
-from engine.formats.saved.scenario_file import Project
+from engine.project.configuring import configured
+from engine.project.project import Project
+from engine.project.running import first_estimate_of, run_study, run_work
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.studies.catalogue import first_estimate_of, run_study, run_work, settings_for
-from engine.studies.configuring import configured
+from engine.studies.catalogue import settings_for
 from tests.grids import grid
 
 STUDIES = [page.study for page in PAGES.values() if page.study]

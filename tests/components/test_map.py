@@ -30,9 +30,9 @@ from engine.grid.titles import title
 from engine.hazards.typhoon.one_storm import Settings, storm_of
 from engine.hazards.typhoon.preview import placed, track_to_the_load, wind_field
 from engine.hazards.typhoon.settings import ExposureSettings
+from engine.project.running import run_work
 from engine.scenario import Scenario
 from engine.solver.load_shed.snapshot import snapshot
-from engine.studies.catalogue import run_work
 from engine.studies.outages.outage import causes
 
 TEXAS, RTS = (Scenario(network=bundled_network(name)) for name in ("texas2000", "rts24"))

@@ -17,13 +17,13 @@ from components.report.bundle import bundle_files
 from components.report.contents import Contents, pin_of
 from components.words.naming import with_name_columns
 from engine.errors import InputError
-from engine.formats.saved.scenario_file import Project
 from engine.grid.names import labels
 from engine.grid.network import Branches, Buses, Generators, Links, Network
 from engine.grid.titles import slot_title, title, titler
 from engine.measures.naming import measure_words
+from engine.project.project import Project
+from engine.project.running import run_study
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study
 
 
 def texts(*words):

@@ -13,11 +13,11 @@ from components.pages.plan import Compare
 from components.panels import answer
 from components.words.typed import read_typed, typed_text
 from engine.errors import InputError
-from engine.formats.saved.scenario_file import Project
+from engine.project.project import Project
+from engine.project.running import run_study, run_work
 from engine.results import Result, amount
 from engine.rounding import from_to, reading, rounded
 from engine.sampling.estimates import Estimate, mean
-from engine.studies.catalogue import run_study, run_work
 from engine.studies.compare import _ranks
 
 

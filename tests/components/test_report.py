@@ -17,8 +17,10 @@ from components.report.bundle import bundle_files
 from components.report.contents import Contents
 from components.report.outline import as_logo, outline_of, picture_jobs
 from engine.errors import InputError
-from engine.formats.saved.scenario_file import Layout, Project, read_work, write_work
-from engine.studies.catalogue import run_work
+from engine.project.project import Project
+from engine.project.report import Layout
+from engine.project.running import run_work
+from engine.project.saving import read_work, write_work
 from tests.engine.studies.planning.test_business_case import FLOOD, STEADY, pair
 
 HOSTILE = '=1+1 <b>&amp;"{{ 7*7 }}</b>'

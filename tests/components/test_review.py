@@ -21,8 +21,8 @@ from engine.compiled import COMPILING
 from engine.errors import InputWarning
 from engine.formats.networks.export import write_matpower
 from engine.formats.networks.reader import read_network
+from engine.project.running import run_work
 from engine.settings import File
-from engine.studies.catalogue import run_work
 from engine.studies.outages.inspection import intact_shed
 from tests import FILES
 from tests.grids import grid

@@ -15,9 +15,12 @@ from components.report.contents import Contents
 from components.server.store import Disk
 from engine.formats.networks.reader import read_network
 from engine.formats.saved.network_json import network_from_plain, network_to_plain
-from engine.formats.saved.scenario_file import Layout, Pin, Project, read_work, write_work
+from engine.project.project import Project
+from engine.project.report import Layout, Pin
+from engine.project.running import run_work
+from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_work, settings_for
+from engine.studies.catalogue import settings_for
 from tests.tabs import Tab
 from tests.uploads import PLACED
 

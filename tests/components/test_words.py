@@ -12,9 +12,10 @@ from components.figures.tabs import tabs_of
 from components.panels import answer
 from components.words.settings import settings_used
 from components.words.terms import term
+from engine.project.running import run_study
 from engine.results import Result
 from engine.sampling.estimates import Estimate, mean
-from engine.studies.catalogue import run_study, settings_type, studies
+from engine.studies.catalogue import settings_type, studies
 
 SMALL = {
     "outage": {"out": "2-6,7-8,11-13,15-21,16-17,20-23"},

@@ -11,9 +11,9 @@ from components.figures.theme import BLUE, FAINT
 from components.session import settings_in
 from components.words.terms import millions
 from engine.errors import listing
-from engine.formats.saved.scenario_file import Project
+from engine.project.configuring import configured
+from engine.project.project import Project
 from engine.settings import File
-from engine.studies.configuring import configured
 from engine.studies.planning.settings import Settings, plannable
 
 

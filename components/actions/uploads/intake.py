@@ -10,8 +10,9 @@ from components.report.outline import as_logo
 from components.server import capped
 from engine.errors import InputError, SolverError, located
 from engine.formats.reading import Reading
-from engine.formats.saved.scenario_file import Project, read_work
 from engine.limits import MOST_UPLOAD_BYTES
+from engine.project.project import Project
+from engine.project.saving import read_work
 from engine.settings import File
 from engine.studies.catalogue import check_settings
 from engine.studies.outages.inspection import suspicions

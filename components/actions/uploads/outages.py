@@ -10,10 +10,10 @@ from components.figures.items import Chart
 from components.figures.summary import Listing, Summary, Total
 from components.session import Session
 from engine.errors import counted, listing
-from engine.formats.saved.scenario_file import Project
 from engine.grid.names import find, split_list
+from engine.project.configuring import configured
+from engine.project.project import Project
 from engine.settings import File
-from engine.studies.configuring import configured
 from engine.studies.outages.lists import Settings
 
 _MOST_LISTED = 12

@@ -13,10 +13,10 @@ from components.figures.summary import Listing, Summary, Total
 from components.session import settings_in
 from components.words.terms import millions
 from engine.errors import listing
-from engine.formats.saved.scenario_file import Project
+from engine.project.configuring import configured
+from engine.project.project import Project
 from engine.results import amount, descending
 from engine.settings import File
-from engine.studies.configuring import configured
 from engine.studies.planning.prospects import own_projects
 from engine.studies.planning.settings import Settings
 

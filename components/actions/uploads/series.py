@@ -14,14 +14,14 @@ from components.session import Session, settings_in
 from engine.consequence.settings import SupplySettings
 from engine.formats.inputs.outage_log import read_outage_log
 from engine.formats.inputs.wind_table import read_wind
-from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.track import moment
 from engine.hazards.cascade.settings import Settings as CascadeSettings
 from engine.hazards.catalogue import HAZARDS
 from engine.hazards.windstorm.weather import regional_wind
+from engine.project.configuring import configured
+from engine.project.project import Project
 from engine.results import amount
 from engine.settings import File
-from engine.studies.configuring import configured
 
 _MOST_CURVES = 8
 _HOURS_OF_A_YEAR = 8784

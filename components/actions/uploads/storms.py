@@ -15,13 +15,13 @@ from components.pages.hazards.typhoon import NO_STORM
 from components.session import Session, settings_in
 from engine.errors import counted
 from engine.formats.reading import Reading
-from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.reader import read_tracks
 from engine.hazards.typhoon.climate.track_set import track_set
 from engine.hazards.typhoon.risk_settings import climate_of, fit_to_tracks
+from engine.project.configuring import configured
+from engine.project.project import Project
 from engine.results import amount
 from engine.settings import File
-from engine.studies.configuring import configured
 
 _MOST_LISTED = 8
 _last_read: dict[str, tuple[Archive, Reading]] = {}

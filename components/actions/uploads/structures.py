@@ -10,8 +10,8 @@ from components.figures.summary import Summary, Total
 from components.figures.theme import BLUE
 from components.session import Session
 from engine.formats.inputs.storm_tables import read_structures
-from engine.formats.saved.scenario_file import Project
 from engine.hazards.fragility.structures import STRUCTURES, structure_words
+from engine.project.project import Project
 from engine.settings import File
 
 

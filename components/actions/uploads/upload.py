@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from components.figures.summary import Summary
 from components.session import Session
-from engine.formats.saved.scenario_file import Project
+from engine.project.project import Project
 from engine.settings import File
 
 

@@ -17,8 +17,8 @@ from components.panels import forms, tab_panel, widgets
 from components.view import View, by_work
 from engine.consequence.restoration.replay import Replay
 from engine.consequence.restoration.trajectory import Trajectory
-from engine.formats.saved.scenario_file import Project
 from engine.hazards.cascade import hazard
+from engine.project.project import Project
 from engine.results import amount
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from components.pages.page import Examples, Page, setting
 from engine.formats.bundled import bundled_examples
-from engine.formats.saved.scenario_file import Project
+from engine.project.project import Project
 
 
 class ExtremeOutages(Page):

@@ -23,14 +23,14 @@ from components.session import Session, settings_in
 from components.view import View, by_work
 from components.words.terms import term
 from engine.errors import InputError, counted, sentence
-from engine.formats.saved.scenario_file import Project
 from engine.grid.geography import destination, near_longitude
 from engine.hazards.drawn.examples import examples
 from engine.hazards.drawn.hazard import DrawnHazard
 from engine.hazards.drawn.settings import PROTECTION, Settings, free_name
 from engine.hazards.footprint import STUDY, Footprint, own_values
+from engine.project.configuring import configured
+from engine.project.project import Project
 from engine.sizing import is_small
-from engine.studies.configuring import configured
 
 NO_FOOTPRINT = dict.fromkeys(Footprint.model_fields)
 _MOST_SHADED = 1500

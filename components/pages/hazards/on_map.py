@@ -11,8 +11,8 @@ from components.pages.page import Page
 from components.panels import widgets
 from components.session import Session
 from components.view import View
-from engine.formats.saved.scenario_file import Project
 from engine.grid.geography import near_longitude
+from engine.project.project import Project
 
 
 def around(places: ArrayLike, margin: float) -> list[Place]:

@@ -23,7 +23,6 @@ from components.session import settings_in
 from components.view import View, by_work
 from components.words.terms import term
 from engine.errors import InputError, sentence
-from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.reader import bundled_tracks
 from engine.formats.tracks.track import moment
 from engine.grid.geography import distance_km
@@ -32,9 +31,10 @@ from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.one_storm import LANDFALL, Settings, spread_of, storm_of
 from engine.hazards.typhoon.preview import Preview, track_to_the_load
 from engine.hazards.typhoon.storms import Storm, distances_km, recorded
+from engine.project.configuring import configured
+from engine.project.project import Project
 from engine.results import amount
 from engine.sizing import is_small
-from engine.studies.configuring import configured
 
 NO_STORM = dict.fromkeys(("track", "storm", "waypoints"))
 _NEAR_KM = 400

@@ -12,7 +12,6 @@ from components.pages.page import Examples, setting
 from components.session import settings_in
 from components.view import View, by_work
 from engine.errors import InputError, sentence
-from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.reader import bundled_tracks
 from engine.formats.tracks.track import Track, choose
 from engine.hazards.fragility.structures import (
@@ -29,6 +28,7 @@ from engine.hazards.typhoon.preview import (
     structure_curves,
     structure_table,
 )
+from engine.project.project import Project
 
 _DESIGN_WINDS = ("tower_design_ms", "span_design_ms")
 _CURVE = ("median_ms", "spread", "spacing_m")

@@ -21,14 +21,14 @@ from components.session import settings_in
 from components.view import View
 from engine.errors import InputError, sentence
 from engine.formats.bundled import bundled_json
-from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.track import Track
 from engine.grid.geography import destination, to_plane_km
 from engine.hazards.typhoon.climate.climate import Climate
 from engine.hazards.typhoon.climate.landfalls import Distributions
 from engine.hazards.typhoon.preview import track_to_the_load
 from engine.hazards.typhoon.risk_settings import Settings, bundled_coast, climate_of
-from engine.studies.configuring import configured
+from engine.project.configuring import configured
+from engine.project.project import Project
 
 _TRACKS_DRAWN, _TRACK_KM = 20, 350
 

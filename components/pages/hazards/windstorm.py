@@ -21,12 +21,12 @@ from components.view import View, by_work
 from engine.consequence.restoration.replay import Replay
 from engine.errors import InputError, sentence
 from engine.formats.bundled import bundled_examples
-from engine.formats.saved.scenario_file import Project
 from engine.grid.titles import slot_title
 from engine.hazards.typhoon.preview import line_table
 from engine.hazards.windstorm import hazard
 from engine.hazards.windstorm.settings import Region, region_of_buses
 from engine.hazards.windstorm.weather import regional_wind, towers_per_line
+from engine.project.project import Project
 from engine.results import amount
 from engine.sizing import is_small
 

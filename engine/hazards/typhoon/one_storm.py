@@ -13,7 +13,6 @@ from engine.consequence.events import Observed
 from engine.consequence.peak import Peak
 from engine.consequence.restoration.trajectory import Trajectory
 from engine.errors import InputError, located
-from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.reader import bundled_tracks, read_tracks
 from engine.formats.tracks.track import Track, choose
 from engine.hazards.hazard import Assessment
@@ -32,6 +31,7 @@ from engine.hazards.typhoon.storms import Storm
 from engine.hazards.typhoon.winds import Wind
 from engine.measures.measure import Measure
 from engine.measures.sites import FLOODING
+from engine.project.project import Project
 from engine.results import Result, amount
 from engine.rounding import estimated
 from engine.sampling.draws import weighted_picks

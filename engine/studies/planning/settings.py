@@ -11,12 +11,12 @@ from engine.consequence.valuation import MONEY
 from engine.errors import InputError, located
 from engine.formats.inputs.candidates import read_projects
 from engine.formats.inputs.costs import numbered_sites, read_costs
-from engine.formats.saved.scenario_file import Project
 from engine.grid.network import Network
 from engine.hazards.catalogue import HAZARDS
 from engine.limits import MOST_PROJECTS
 from engine.measures.catalogue import MEASURES
 from engine.measures.measure import Measure, Offer
+from engine.project.project import Project
 from engine.scenario import Scenario
 from engine.settings import File, setting
 from engine.studies.common_events import known_hazard

@@ -8,10 +8,10 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from engine.consequence.valuation import MONEY, Valuation
 from engine.errors import InputError, excerpt
-from engine.formats.saved.scenario_file import Project
 from engine.grid.names import Names
 from engine.hazards.catalogue import HAZARDS
 from engine.measures.prices import CURRENCY
+from engine.project.project import Project
 from engine.settings import pairs, seed_setting, setting
 from engine.studies.common_events import known_hazard
 

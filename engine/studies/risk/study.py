@@ -9,8 +9,8 @@ from engine.consequence.energy import energy_losses
 from engine.consequence.peak import peak_losses
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError
-from engine.formats.saved.scenario_file import Project
 from engine.measures.measure import Measure
+from engine.project.project import Project
 from engine.results import Result
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner

@@ -17,10 +17,11 @@ from components.server.store import Disk, Store
 from components.session import Session, TabState, new_work
 from engine.errors import InputError
 from engine.formats.networks.reader import read_network
-from engine.formats.saved.scenario_file import Pin, read_work, work_to_plain, write_work
+from engine.project.configuring import configured
+from engine.project.report import Pin
+from engine.project.running import run_work
+from engine.project.saving import read_work, work_to_plain, write_work
 from engine.results import Result
-from engine.studies.catalogue import run_work
-from engine.studies.configuring import configured
 from tests.servers import ROOT
 from tests.tabs import Tab
 

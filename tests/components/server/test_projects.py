@@ -10,7 +10,7 @@ from components.server.guard import Access
 from components.server.store import Disk
 from components.session import new_work
 from engine.formats.networks.reader import read_network
-from engine.formats.saved.scenario_file import write_work
+from engine.project.saving import write_work
 from tests.servers import ROOT
 from tests.tabs import Tab
 

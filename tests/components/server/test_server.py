@@ -20,7 +20,7 @@ from components.server.guard import Access
 from components.server.store import Disk, Store, result_key
 from components.session import new_work
 from engine.errors import InputError
-from engine.studies.catalogue import run_work
+from engine.project.running import run_work
 from tests.servers import free_port, kill_tree, procfile_command, running
 from tests.visitor import Visitor
 

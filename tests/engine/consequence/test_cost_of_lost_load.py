@@ -10,11 +10,11 @@ from engine.consequence.durations import energy_by_duration
 from engine.consequence.restoration.trajectory import Trajectory
 from engine.consequence.valuation import Valuation
 from engine.errors import InputError
-from engine.formats.saved.scenario_file import Project
+from engine.project.configuring import configured
+from engine.project.project import Project
+from engine.project.running import run_study, run_work
 from engine.scenario import Scenario
 from engine.solver.load_shed.states import States, Steps
-from engine.studies.catalogue import run_study, run_work
-from engine.studies.configuring import configured
 from tests.engine.hazards.drawn.test_footprints import AT_LOAD, pair
 from tests.grids import grid
 

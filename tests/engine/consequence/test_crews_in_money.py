@@ -5,8 +5,9 @@ from pytest import approx
 
 from engine.consequence.energy import restoration_of
 from engine.hazards.cascade.hazard import UNIT
+from engine.project.running import run_study
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study, settings_for
+from engine.studies.catalogue import settings_for
 from engine.studies.risk.rated_hazards import Sampled, cases_in, threats_of
 from tests.grids import grid
 

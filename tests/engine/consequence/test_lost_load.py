@@ -13,12 +13,12 @@ from engine.consequence.damage import Damage, Event
 from engine.consequence.energy import restoration_of
 from engine.consequence.restoration.restorer import Restoration
 from engine.consequence.settings import RestorationSettings
-from engine.formats.saved.scenario_file import Project
 from engine.hazards.catalogue import HAZARDS
+from engine.project.project import Project
+from engine.project.running import run_study, run_work
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
-from engine.studies.catalogue import run_study, run_work
 from tests.grids import STEADY, grid, random_grid, random_states
 
 LOADS = {2: 10, 3: 30, 4: 50}

@@ -14,14 +14,14 @@ from engine.consequence.restoration.profile import Season
 from engine.consequence.restoration.restorer import Restoration
 from engine.consequence.settings import RestorationSettings
 from engine.formats.bundled import bundled_json
-from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.track import hours_at
 from engine.grid.names import find
+from engine.project.project import Project
+from engine.project.running import run_study, run_work
 from engine.scenario import Scenario
 from engine.solver.load_shed.compiled.model import TOTAL
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
-from engine.studies.catalogue import run_study, run_work
 from tests.grids import STEADY, grid, random_grid, random_states, seeds
 
 LOAD, SUN, WIND = np.array(bundled_json("profile")).T

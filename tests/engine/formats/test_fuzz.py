@@ -12,8 +12,8 @@ from engine.errors import InputError
 from engine.formats.inputs.load_profile import read_profile
 from engine.formats.networks.reader import read_network
 from engine.formats.networks.sheets.network import template
-from engine.formats.saved.scenario_file import read_work
 from engine.formats.tracks.reader import read_tracks
+from engine.project.saving import read_work
 from tests import FILES
 from tests.engine.formats.networks.test_network_files import TABLES, mat
 

@@ -11,11 +11,12 @@ from engine.formats.gis import polygons, rasters
 from engine.formats.gis.places import Places
 from engine.formats.gis.routes import read_routes
 from engine.formats.reading import ColumnChoice, Reading
-from engine.formats.saved.scenario_file import Project, read_work, write_work
 from engine.grid.routes import routes_of
 from engine.hazards.drawn.hazard import DrawnHazard
 from engine.hazards.drawn.settings import Settings
 from engine.hazards.scales import SCALES
+from engine.project.project import Project
+from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
 from engine.settings import File
 from tests.gis import box, geojson, geotiff, kml, shapefile_parts, zipped

@@ -30,11 +30,12 @@ from engine.formats.gis.projections import projection_name
 from engine.formats.gis.scales import Asked
 from engine.formats.inputs.state_list import read_states
 from engine.formats.networks.reader import read_network
-from engine.formats.saved.scenario_file import Project, write_work
 from engine.formats.tables.workbooks import workbook_sheets
 from engine.grid.routes import routes_in
 from engine.hazards.scales import SCALES
 from engine.packing import pack
+from engine.project.project import Project
+from engine.project.saving import write_work
 from engine.scenario import Scenario
 from tests.gis import box, geojson, geotiff, shapefile_parts
 from tests.tabs import Tab

@@ -18,11 +18,11 @@ from engine.consequence.restoration.restorer import Restoration
 from engine.consequence.settings import RestorationSettings
 from engine.grid.fuels import forms_grid, is_wind_or_solar
 from engine.grid.network import Generators
+from engine.project.former_defaults import former_defaults_in
+from engine.project.running import run_study, run_work
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
-from engine.studies.catalogue import run_study, run_work
-from engine.studies.former_defaults import former_defaults_in
 from tests import FILES
 from tests.grids import STEADY, grid, random_grid, random_states, seeds
 from tests.oracles import least_shed, what_is_up

@@ -7,13 +7,14 @@ from pytest import approx
 from engine.errors import InputError
 from engine.formats.inputs.coordinates import read_coordinates
 from engine.formats.networks.reader import read_network
-from engine.formats.saved.scenario_file import Project, read_work, write_work
 from engine.hazards.typhoon.field.parts import sites_of
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.measures.prices import bus_values
+from engine.project.project import Project
+from engine.project.running import run_study
+from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
 from engine.solver.load_shed.substations import substations
-from engine.studies.catalogue import run_study
 from engine.studies.planning.new_lines import new_lines_to
 from tests.grids import grid
 

@@ -13,10 +13,10 @@ from engine.hazards.cascade.hazard import Cascades
 from engine.hazards.cascade.log_fit import fit_to_log
 from engine.hazards.cascade.settings import Settings
 from engine.hazards.cascade.spread import HOP_COUNTS, Spread
+from engine.project.running import run_study
 from engine.scenario import Scenario
 from engine.settings import File
 from engine.solver.load_shed.security import stressed
-from engine.studies.catalogue import run_study
 from tests.grids import grid
 
 STRESSED = Scenario(network=bundled_network("rts73-stressed"))

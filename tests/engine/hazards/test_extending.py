@@ -7,9 +7,9 @@ from pytest import approx
 from components.report.contents import Contents
 from components.report.document import report_html
 from engine.consequence.damage import Conditions, Event
-from engine.formats.saved.scenario_file import Project
+from engine.project.project import Project
+from engine.project.running import run_study, run_work
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study, run_work
 from tests.grids import STEADY, grid
 from tests.own_hazard import Landslide
 

@@ -11,10 +11,10 @@ from engine.grid import proximity
 from engine.grid.corridors import corridors_of
 from engine.grid.names import split_list, state_of
 from engine.hazards.extreme.hazard import ExtremeOutages, Settings
+from engine.project.running import run_study
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
-from engine.studies.catalogue import run_study
 from tests import oracles
 from tests.engine.solver.test_flow import A, B
 from tests.grids import grid

@@ -13,10 +13,10 @@ from engine.hazards.fragility.wind_repair import work_hours
 from engine.hazards.windstorm.hazard import Windstorm
 from engine.hazards.windstorm.settings import Settings
 from engine.hazards.windstorm.tracing import all_routes, graph_of, short_routes, trace
+from engine.project.running import run_study
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
-from engine.studies.catalogue import run_study
 from tests.engine.hazards.typhoon.test_typhoon import chances, one_line
 from tests.grids import grid, random_grid, random_states, seeds
 

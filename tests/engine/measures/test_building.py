@@ -6,10 +6,11 @@ from pytest import approx
 
 from engine.errors import InputError
 from engine.formats.bundled import bundled_examples, bundled_network
-from engine.formats.saved.scenario_file import Project, read_work, write_work
 from engine.measures.naming import measure_words
+from engine.project.project import Project
+from engine.project.running import run_study, run_work
+from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study, run_work
 from tests.grids import grid
 
 # Buses 1 and 3 are a degree of latitude, 111.2 km, apart.

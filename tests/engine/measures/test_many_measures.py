@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from engine.errors import InputError
-from engine.formats.saved.scenario_file import Project, read_work, write_work
 from engine.grid.network import Network
 from engine.measures.catalogue import MEASURES
 from engine.measures.measure import System
+from engine.project.project import Project
+from engine.project.saving import read_work, write_work
 from engine.scenario import _built
 
 

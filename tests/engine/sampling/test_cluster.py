@@ -9,8 +9,8 @@ import pytest
 from distributed import Client
 
 from engine.errors import SolverError
+from engine.project.running import run_study
 from engine.sampling.runner import Runner
-from engine.studies.catalogue import run_study
 from tests.engine.hazards.test_extending import VALLEY
 from tests.servers import ROOT, free_port, kill_tree, local_command, running
 from tests.visitor import Visitor

@@ -8,9 +8,9 @@ from pypower.case24_ieee_rts import case24_ieee_rts
 from pytest import approx
 
 from engine.errors import InputError
+from engine.project.running import run_study
 from engine.solver.load_shed import ac
 from engine.solver.load_shed.shed import NOT_CONVERGED, ShedSolver
-from engine.studies.catalogue import run_study
 from tests.grids import branches_out, grid
 
 A, B = "2-6,3-9,7-8,11-13,16-17,20-23", "2-6,7-8,11-13,15-21,16-17,20-23"

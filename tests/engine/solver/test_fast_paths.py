@@ -17,6 +17,7 @@ from engine.grid.geography import KM_PER_DEGREE, unit_vectors
 from engine.hazards.typhoon.compiled import field_wind
 from engine.hazards.typhoon.field.damage import poisson_quantile
 from engine.measures.catalogue import parse_measure
+from engine.project.running import run_study
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
@@ -25,7 +26,6 @@ from engine.solver.load_shed.plain import solve_plain
 from engine.solver.load_shed.shed import BY_HIGHS, ShedSolver
 from engine.solver.load_shed.starts import solve_from
 from engine.solver.load_shed.states import States
-from engine.studies.catalogue import run_study
 from engine.studies.common_events import CommonEvents
 from tests.grids import random_grid, random_states
 

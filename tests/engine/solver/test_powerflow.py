@@ -17,12 +17,12 @@ from engine.formats.bundled import bundled_network
 from engine.formats.networks.export import write_matpower, write_pandapower
 from engine.formats.networks.reader import read_network
 from engine.grid.names import state_of
+from engine.project.running import run_study
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.power_flow.outage import Outage
 from engine.solver.power_flow.schedule import for_export
 from engine.solver.power_flow.single_outages import single_outage_flows
-from engine.studies.catalogue import run_study
 from tests.grids import grid, random_grid, random_states, seeds
 from tests.oracles import pypower_case, pypower_matrices
 

@@ -15,12 +15,12 @@ from engine.formats.bundled import bundled_network
 from engine.hazards.windstorm import resilience_index
 from engine.hazards.windstorm.hazard import Windstorm
 from engine.hazards.windstorm.settings import Settings
+from engine.project.running import run_study
 from engine.scenario import Scenario
 from engine.solver.load_shed import shed
 from engine.solver.load_shed.compiled import model
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
-from engine.studies.catalogue import run_study
 from tests.grids import STEADY, branches_out, grid, random_grid, random_states
 
 

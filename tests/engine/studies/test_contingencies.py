@@ -16,9 +16,9 @@ from engine.formats.networks.psse.contingency_export import write_contingencies
 from engine.formats.networks.reader import load_network
 from engine.grid.names import exact_names, split_list, state_of
 from engine.grid.network import Branches, Buses, Generators, Links, Network
+from engine.project.running import run_study
 from engine.scenario import Scenario
 from engine.settings import File
-from engine.studies.catalogue import run_study
 from engine.studies.outages.lists import Settings
 from tests.grids import grid, random_grid, random_states, seeds
 from tests.servers import ROOT

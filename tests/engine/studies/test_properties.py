@@ -12,10 +12,10 @@ from pytest import approx
 from engine.grid.network import Buses, Generators
 from engine.hazards.catalogue import HAZARDS
 from engine.measures.catalogue import MEASURES
+from engine.project.running import run_study
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
-from engine.studies.catalogue import run_study
 from engine.studies.common_events import CommonEvents
 from tests.grids import grid, seeds
 

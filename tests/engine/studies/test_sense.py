@@ -9,15 +9,15 @@ from components.report.contents import Contents
 from components.report.document import report_html
 from engine.errors import InputError
 from engine.formats.bundled import bundled_json, bundled_network
-from engine.formats.saved.scenario_file import Project
 from engine.formats.tracks.reader import read_tracks
 from engine.grid.network import Branches, Buses
 from engine.hazards.typhoon.climate import archive
 from engine.hazards.typhoon.climate.climate import Climate
 from engine.hazards.typhoon.climate.landfalls import Distributions
+from engine.project.project import Project
+from engine.project.running import run_study, run_work
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study, run_work
 from engine.studies.common_events import CommonEvents
 from engine.studies.planning.money import annuity_factor
 from engine.studies.planning.settings import Settings as PlanSettings

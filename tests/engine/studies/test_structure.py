@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from pytest import approx
 
 from engine.formats.bundled import bundled_network
+from engine.project.running import run_study
 from engine.sampling.guaranteed import gamma_bernoulli
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.compiled import reliability
-from engine.studies.catalogue import run_study
 from engine.studies.structure import delivery
 from engine.studies.structure.scope import nth_sets
 from tests.grids import grid, seeds

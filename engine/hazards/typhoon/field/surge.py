@@ -10,7 +10,6 @@ from engine.arrays import Floats, Ints
 from engine.consequence.damage import Damage, Event
 from engine.errors import InputError, counted
 from engine.formats.gis.scales import Asked
-from engine.formats.saved.scenario_file import Project
 from engine.grid.geography import distance_km
 from engine.grid.names import find_bus
 from engine.hazards.footprint import STUDY, Footprint, footprints_in
@@ -21,6 +20,7 @@ from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.field.damage import AfterTheStorm
 from engine.hazards.typhoon.storms import Storm
 from engine.measures.measure import Measure
+from engine.project.project import Project
 from engine.sampling.draws import paired_uniforms
 from engine.scenario import Scenario
 from engine.settings import File

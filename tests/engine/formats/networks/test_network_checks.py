@@ -10,8 +10,8 @@ from engine.errors import InputError, InputWarning
 from engine.formats.bundled import bundled_network, catalogue
 from engine.formats.networks.oddities import observations, without_placeholders
 from engine.formats.saved.network_json import network_to_plain
-from engine.formats.saved.scenario_file import read_work
 from engine.grid.checks import check
+from engine.project.saving import read_work
 from engine.solver.load_shed.shed import ShedSolver
 from tests import FILES
 from tests.engine.formats.networks.test_network_files import read

@@ -6,7 +6,7 @@ import shutil
 from pytest import approx
 
 from components.report.parts import frame_of
-from engine.formats.saved.scenario_file import read_work
+from engine.project.saving import read_work
 from engine.studies.catalogue import check_settings, settings_for
 from tests.servers import ROOT, free_port, local_command, owners_address, running
 from tests.visitor import Visitor

@@ -8,13 +8,14 @@ from pytest import approx
 from engine.errors import InputError
 from engine.formats.bundled import bundled_network, catalogue
 from engine.formats.networks.reader import load_network
-from engine.formats.saved.scenario_file import Project, read_work, write_work
 from engine.formats.spreadsheet import to_csv
 from engine.grid.layout import positions
 from engine.grid.names import describe, exact_names, find, labels, state_of
+from engine.project.configuring import configured
+from engine.project.project import Project
+from engine.project.running import run_study, run_work
+from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study, run_work
-from engine.studies.configuring import configured
 from tests import FILES
 from tests.grids import random_grid
 

@@ -11,12 +11,13 @@ from pytest import approx
 from scipy.integrate import quad
 from scipy.stats import norm
 
-from engine.formats.saved.scenario_file import Project, read_work, write_work
 from engine.hazards.drawn.examples import examples
 from engine.hazards.drawn.hazard import DrawnHazard
 from engine.hazards.drawn.settings import Settings
+from engine.project.project import Project
+from engine.project.running import run_study, run_work
+from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study, run_work
 from engine.studies.risk.rated_hazards import Sampled, cases_in, threats_of
 from engine.studies.risk.settings import RiskSettings
 from tests.engine.formats.test_gis import read

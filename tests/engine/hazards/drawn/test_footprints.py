@@ -9,12 +9,12 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from engine.errors import InputError
-from engine.formats.saved.scenario_file import Project
 from engine.grid.routes import pack_routes
+from engine.project.project import Project
+from engine.project.running import run_study, run_work
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
-from engine.studies.catalogue import run_study, run_work
 from tests.grids import STEADY, grid, random_grid, random_states
 
 AT_PLANT, MIDWAY, AT_LOAD = ({"circle": f"0:{east}", "radius_km": 5} for east in (10, 10.5, 11))

@@ -10,8 +10,8 @@ from engine.grid.names import exact_names
 from engine.hazards.typhoon import all_storms, one_storm, risk_settings
 from engine.hazards.windstorm import hazard as windstorm
 from engine.measures.catalogue import parse_measure
+from engine.project.running import run_study
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study
 from tests.engine.hazards.typhoon.test_hurricanes import QUICK, RADIAL, passing
 from tests.grids import grid
 

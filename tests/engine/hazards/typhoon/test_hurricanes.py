@@ -25,10 +25,10 @@ from engine.hazards.typhoon.field import storms as field_storms
 from engine.hazards.typhoon.field.settings import PastStorm
 from engine.hazards.typhoon.one_storm import OneTyphoon, Settings, storm_of
 from engine.hazards.typhoon.winds import Wind
+from engine.project.running import run_study
 from engine.scenario import Scenario
 from engine.solver.load_shed.compiled.dispatch import PROVED
 from engine.solver.load_shed.shed import ShedSolver
-from engine.studies.catalogue import run_study
 from engine.studies.common_events import warnings_of
 from tests import oracles
 from tests.grids import STEADY, grid

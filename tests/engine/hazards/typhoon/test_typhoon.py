@@ -19,8 +19,8 @@ from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.one_storm import storm_of
 from engine.hazards.typhoon.preview import Preview, wind_field
 from engine.hazards.typhoon.sampling.enumeration import chance_of_at_least, draw_at_least
+from engine.project import running
 from engine.scenario import Scenario
-from engine.studies import catalogue
 from tests import oracles
 from tests.grids import grid
 
@@ -46,7 +46,7 @@ SMALL = Scenario(
 
 
 def run_study(name, scenario, values=None):
-    return catalogue.run_study(name, scenario, {"model": "paper"} | (values or {}))
+    return running.run_study(name, scenario, {"model": "paper"} | (values or {}))
 
 
 def chances(scenario, **values):

@@ -10,14 +10,15 @@ from pytest import approx
 
 from components.figures.planning.risk import by_asset, stress_tests
 from engine.errors import InputError, InputWarning
-from engine.formats.saved.scenario_file import Project
 from engine.hazards.footprint import footprints_in
 from engine.measures.catalogue import parse_measure
+from engine.project.configuring import configured, with_typed
+from engine.project.project import Project
+from engine.project.running import run_study, run_work
 from engine.sampling.estimates import difference, mean, summed
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study, run_work, settings_for
-from engine.studies.configuring import configured, with_typed
+from engine.studies.catalogue import settings_for
 from engine.studies.planning.ledger import Ledger
 from engine.studies.planning.money import Appraisal
 from engine.studies.planning.plan import with_plan

@@ -15,12 +15,13 @@ from components.report.contents import Contents, pin_of
 from engine.formats.bundled import bundled_network
 from engine.formats.networks.export import write_matpower, write_pandapower
 from engine.formats.networks.reader import read_network
-from engine.formats.saved.scenario_file import Project, read_work, write_work
 from engine.grid.names import describe, state_of
+from engine.project.project import Project
+from engine.project.running import run_study, run_work
+from engine.project.saving import read_work, write_work
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
-from engine.studies.catalogue import run_study, run_work
 from engine.studies.common_events import CommonEvents
 from engine.studies.planning.search import Portfolio, Search
 from engine.studies.planning.settings import Settings, plannable

@@ -6,9 +6,10 @@ import pytest
 from pytest import approx
 
 from engine.measures.catalogue import parse_measure
+from engine.project.running import run_study
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study, settings_for
+from engine.studies.catalogue import settings_for
 from engine.studies.planning.ledger import Ledger
 from engine.studies.planning.settings import plannable
 from engine.studies.risk.rated_hazards import Sampled, cases_in, threats_of

@@ -6,11 +6,11 @@ from pytest import approx
 
 from components.figures.planning.business_case import break_even, tornado
 from engine.hazards.drawn.settings import Settings as DrawnSettings
+from engine.project.running import run_study
 from engine.sampling.estimates import Estimate
 from engine.sampling.losses import Losses
 from engine.sampling.return_curve import ReturnCurve, once_in
 from engine.scenario import Scenario
-from engine.studies.catalogue import run_study
 from engine.studies.planning.money import verdict_on
 from engine.studies.planning.net_benefit import NetBenefitSearch
 from tests.engine.consequence.test_cost_of_lost_load import ANNUITY, FLOOD, run

@@ -1,6 +1,6 @@
 """Saved work keeps what it stores, and that may be what an earlier release took by default."""
 
-from engine.formats.saved.scenario_file import Project
+from engine.project.project import Project
 from engine.scenario import Scenario
 
 # Each value, with the words for it.

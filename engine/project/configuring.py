@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from engine.formats.saved.scenario_file import Project
+from engine.project.project import Project
 from engine.settings import File
 from engine.studies.catalogue import settings_for, settings_type
 

@@ -1,0 +1,64 @@
+"""A project: its scenarios, its hazards, the studies' settings, the report and the drawing."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from engine.errors import InputError
+from engine.formats.inputs.coordinates import BusTable
+from engine.project.report import Layout, Pin
+from engine.scenario import Scenario
+
+MOST_SCENARIOS = 12
+
+
+@dataclass(frozen=True)
+class Project:
+    scenario: Scenario  # the one in hand
+    settings: Mapping[str, Mapping[str, Any]] = dataclasses.field(default_factory=dict)
+    moved: Mapping[int, tuple[float, float]] = dataclasses.field(default_factory=dict)
+    others: tuple[Scenario, ...] = ()  # on the same network
+    position: int = 0  # of the one in hand, among them all
+    pins: tuple[Pin, ...] = ()
+    report: Layout = dataclasses.field(default_factory=Layout)
+
+    def replace(self, **parts: Any) -> "Project":
+        return dataclasses.replace(self, **parts)
+
+    def changed(self, **changes: Any) -> "Project":
+        """The same work, with these changes to its scenario."""
+        return self.replace(scenario=self.scenario.changed(**changes))
+
+    def all_changed(self, **changes: Any) -> "Project":
+        """The same work, with these changes to every scenario."""
+        others = tuple(other.changed(**changes) for other in self.others)
+        return self.changed(**changes).replace(others=others)
+
+    def with_buses(self, table: BusTable) -> "Project":
+        """Places go to the scenario in hand; junctions and customers, to the network of them all."""
+        network = table.described(self.scenario.network)
+        work = self if network is self.scenario.network else self.all_changed(network=network)
+        return work.changed(coordinates=self.scenario.coordinates | table.places)
+
+    @property
+    def scenarios(self) -> tuple[Scenario, ...]:
+        return (*self.others[: self.position], self.scenario, *self.others[self.position :])
+
+    def switched(self, position: int) -> "Project":
+        others = list(self.scenarios)
+        return self.replace(scenario=others.pop(position), others=tuple(others), position=position)
+
+    def added(self, scenario: Scenario, name: str) -> "Project":
+        """With one more scenario, which is then in hand. A name that is taken gets a number."""
+        if len(self.scenarios) >= MOST_SCENARIOS:
+            raise InputError(f"one file holds at most {MOST_SCENARIOS} scenarios")
+        taken = {one.name for one in self.scenarios}
+        name = next(
+            free for free in (name, *(f"{name} {k}" for k in range(2, 99))) if free not in taken
+        )
+        return self.replace(
+            scenario=scenario.changed(name=name),
+            others=self.scenarios,
+            position=len(self.scenarios),
+        )
