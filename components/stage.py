@@ -26,6 +26,7 @@ from engine.formats.bundled import has_made_up_place
 from engine.grid.layout import SMALL, moved_positions
 from engine.grid.names import find, split_list
 from engine.grid.neighbourhood import buses_of, neighbourhood, tidy_positions
+from engine.grid.reference import Reference
 from engine.project.project import Project
 
 MAP, ONE_LINE, NEIGHBOURHOOD = "map", "one-line", "neighbourhood"
@@ -128,13 +129,13 @@ def _changed(session: Session, name: str, content: object) -> bool:
 
 def _mark_picked(paint: Overlay, picked: str) -> None:
     with contextlib.suppress(InputError):  # what was picked may be gone, after an undo
-        for position, name in enumerate(split_list(picked)):
-            for symbol in paint.symbols(name):
+        for position, component in enumerate(map(Reference.parse, split_list(picked))):
+            for symbol in paint.symbols(component):
                 paint.mark(symbol, "picked")
             if position < _NAMED_PICKS:
-                lead = next((one.lead for one in paint.callouts if one.name == name), "")
-                others = [one for one in paint.callouts if one.name != name]
-                paint.callouts = [Callout(name, lead, BLUE), *others]
+                lead = next((one.lead for one in paint.callouts if one.component == component), "")
+                others = [one for one in paint.callouts if one.component != component]
+                paint.callouts = [Callout(component, lead, BLUE), *others]
 
 
 def _one_line_key(work: Project, rows: Ints, named: bool) -> Keyed:

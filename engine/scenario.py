@@ -10,6 +10,7 @@ from pydantic import (
     AfterValidator,
     Field,
     InstanceOf,
+    PlainSerializer,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -24,6 +25,7 @@ from engine.grid.routes import Legs, legs_of, route_lengths_km
 from engine.measures.catalogue import build, parse_measure
 from engine.measures.measure import Measure, System
 from engine.measures.naming import with_bus_number
+from engine.printable import printable
 from engine.strict import Strict
 
 Weight = Annotated[float, Field(ge=0.001, le=1000)]
@@ -37,9 +39,11 @@ def _latitude(degrees: float) -> float:
 
 Place = tuple[Annotated[float, AfterValidator(_latitude)], Annotated[float, Field(ge=-720, le=720)]]
 DesignWind = Annotated[float, Field(ge=10, le=150)]
+SpelledMeasure = Annotated[InstanceOf[Measure], PlainSerializer(str)]  # saved as `der:7:100`
+_MOST_MEASURES = 50_000
 
 # The cached properties of a scenario that depend neither on its name nor on what is out.
-_BUILT = ("parsed_measures", "system", "as_built", "grid")
+_BUILT = ("system", "as_built", "grid")
 
 
 @lru_cache(maxsize=6)
@@ -62,7 +66,7 @@ class Scenario(Strict):
     network: InstanceOf[Network] = Field(exclude=True)
     name: str = Field(default="Base case", min_length=1, max_length=120)
     out: tuple[str, ...] = ()
-    measures: tuple[str, ...] = Field(default=(), max_length=50_000)
+    measures: tuple[SpelledMeasure, ...] = Field(default=(), max_length=_MOST_MEASURES)
     critical: tuple[int, ...] | None = None  # None: the buses that the network marks
     weights: dict[int, Weight] = {}
     load_scale: float = Field(default=1.0, ge=0, le=10)
@@ -74,12 +78,18 @@ class Scenario(Strict):
     island_rule: IslandRule | None = None  # None: what is usual in each study
     renewables: Renewables | None = None
 
-    @field_validator("measures")
+    @field_validator("measures", mode="before")
     @classmethod
-    def _spell_measures(cls, texts: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
-        if network := info.data.get("network"):
-            texts = tuple(with_bus_number(text, network) for text in texts)
-        return tuple(str(parse_measure(text)) for text in texts)
+    def _parse_measures(cls, given: Any, info: ValidationInfo) -> Any:
+        """Those that are given as text are parsed here, once. Pydantic refuses what is no list."""
+        if not isinstance(given, list | tuple) or len(given) > _MOST_MEASURES:
+            return given
+        network = info.data.get("network")
+
+        def parsed(text: str) -> Measure:
+            return parse_measure(with_bus_number(text, network) if network else text)
+
+        return [one if isinstance(one, Measure) else parsed(printable(str(one))) for one in given]
 
     @model_validator(mode="after")
     def _fits_network(self) -> "Scenario":
@@ -102,10 +112,6 @@ class Scenario(Strict):
             return Scenario(**(fields | changes))
 
     @cached_property
-    def parsed_measures(self) -> tuple[Measure, ...]:
-        return tuple(parse_measure(text) for text in self.measures)
-
-    @cached_property
     def system(self) -> System:
         """The network with its loads scaled and ranked and its measures built, nothing yet out."""
         network, buses = self.network, self.network.buses
@@ -125,7 +131,7 @@ class Scenario(Strict):
         network = network.replace(
             buses=self._placed(buses), branches=self._described(network.branches)
         )
-        return build(network, self.parsed_measures)
+        return build(network, self.measures)
 
     @cached_property
     def as_built(self) -> Network:
@@ -194,12 +200,12 @@ class Scenario(Strict):
         )
 
     def with_added(self, measures: Iterable[Measure]) -> "Scenario":
-        return self.changed(measures=[*self.measures, *map(str, measures)])
+        return self.changed(measures=[*self.measures, *measures])
 
     def without_measures(self) -> "Scenario":
         return self.with_only(())
 
-    def with_only(self, measures: Iterable[str]) -> "Scenario":
+    def with_only(self, measures: Iterable[Measure]) -> "Scenario":
         """With other measures. A circuit that is no longer built is no longer out either."""
         rebuilt = self.changed(measures=tuple(measures), out=())
         return rebuilt.changed(out=rebuilt.still_built(self))

@@ -42,13 +42,13 @@ class Landslide(Hazard):
 
     def event(self, number):
         depths_m = 4 * uniforms(self.settings.seed, "slides", [number], 2)[0]
-        walls = [one for one in self.scenario.parsed_measures if isinstance(one, Wall)]
+        walls = [one for one in self.scenario.measures if isinstance(one, Wall)]
         damage = [
             Damage(tuple(find(self.scenario.grid, name)), 0, work_hours, "Buried")
             for name, bus, depth_m, work_hours in zip(
                 self.assets.names, self.buses, depths_m, (10, 40), strict=True
             )
-            if depth_m > 2 + sum(wall.amount for wall in walls if wall.target == str(bus))
+            if depth_m > 2 + sum(wall.amount for wall in walls if wall.target.bus == bus)
         ]
         return Event(tuple(damage))
 

@@ -5,11 +5,12 @@ import numpy as np
 from components import stage
 from components.canvas.selection import selected
 from components.pages.catalogue import PAGES
-from components.panels.toolbar import TOOLS, bus_in, current_tool
+from components.panels.toolbar import TOOLS, current_tool
 from components.session import Session, action
 from engine.arrays import Ints
 from engine.errors import InputError, counted
-from engine.grid.names import exact_names, find, split_list
+from engine.grid.names import exact_names, find, references, split_list
+from engine.grid.reference import Reference
 from engine.measures.lines import Harden
 
 
@@ -38,8 +39,8 @@ def open_neighbourhood(session: Session, name: str) -> None:
 def remember(session: Session, names: str) -> None:
     """What was last clicked or picked is what Neighbourhood opens on."""
     for name in split_list(names)[:1]:
-        bus = bus_in(name)
-        stage.drawing_focus(session)["last"] = f"bus:{bus}" if bus else name
+        bus = Reference.parse(name).bus
+        stage.drawing_focus(session)["last"] = name if bus is None else str(Reference.at_bus(bus))
 
 
 @action
@@ -69,16 +70,17 @@ def use_selection(session: Session, use: str) -> None:
     grid = session.scenario.grid
     selection = selected(grid, stage.drawing_focus(session).get("selection", {}))
     if use == "lines out":
-        _toggle_out(session, selection.lines)
+        toggle_slots(session, selection.lines)
     elif use == "buses out":
-        _toggle_out(session, grid.slots.buses.start + selection.buses)
+        toggle_slots(session, grid.slots.buses.start + selection.buses)
     elif use == "harden":
         _toggle_hardened(session, selection.lines)
     else:
         _toggle_critical(session, selection.buses)
 
 
-def _toggle_out(session: Session, slots: Ints) -> None:
+def toggle_slots(session: Session, slots: Ints) -> None:
+    """Take these components out, or put them back if all of them are out already."""
     state, names = session.scenario.state.copy(), exact_names(session.scenario.grid)
     state[slots] = not state[slots].all()
     session.change(out=[names[slot] for slot in np.flatnonzero(state)])
@@ -91,16 +93,16 @@ def _toggle_hardened(session: Session, lines: Ints) -> None:
         raise InputError("none of these lines is overhead, so wind cannot bring them down")
     if (left := overhead[grid.branches.hardened_ms[overhead] == 0]).size:
         _, added_ms = current_tool(("harden",), session.focus)
-        corridors = dict.fromkeys(exact_names(grid)[row].partition("/")[0] for row in left)
+        corridors = dict.fromkeys(references(grid)[row].whole for row in left)
         session.work = session.work.replace(
-            scenario=scenario.with_added(Harden(name, added_ms) for name in corridors)
+            scenario=scenario.with_added(Harden(one, added_ms).checked() for one in corridors)
         )
         session.say(f"Hardened {counted(len(corridors), 'corridor')} by {added_ms:g} m/s.")
         return
     rows = set(overhead.tolist())
     kept = [
-        str(measure)
-        for measure in scenario.parsed_measures
+        measure
+        for measure in scenario.measures
         if not isinstance(measure, Harden) or rows.isdisjoint(find(grid, measure.target))
     ]
     session.work = session.work.replace(scenario=scenario.with_only(kept))

@@ -5,15 +5,16 @@ from typing import Any
 import numpy as np
 
 from components.actions import building
-from components.actions.drawing import remember
+from components.actions.drawing import remember, toggle_slots
 from components.actions.typed import number_in
 from components.pages.catalogue import PAGES
-from components.panels.toolbar import bus_in, current_tool
+from components.panels.toolbar import current_tool
 from components.screen import current_view
 from components.session import Session, action
 from components.words.settings import stored_number
 from engine.errors import InputError
-from engine.grid.names import exact_names, find, find_bus, split_list
+from engine.grid.names import find, find_bus, split_list
+from engine.grid.reference import BUS, LOAD, Reference
 from engine.measures.catalogue import MEASURES
 from engine.results import amount
 from engine.solver.load_shed.ac import require_ipopt
@@ -25,32 +26,34 @@ def tap(session: Session, name: str, shift: bool = False) -> None:
     """Use the tool in hand on the symbol or component with that name."""
     page = PAGES[session.state.page]
     tool, amount = current_tool(page.tools_in(session.work), session.focus)
-    kind, bus = name.partition(":")[0], bus_in(name)
+    clicked = Reference.parse(name)
+    bus = clicked.bus
     remember(session, name)
-    if kind in session.scenario.grid.generators.kind:  # the symbol of a source that was added
-        building.remove_at(session, kind, bus or "")
+    if bus is not None and clicked.kind in session.scenario.grid.generators.kind:
+        building.remove_at(session, clicked.kind, Reference.at_bus(bus))  # a source that was added
     elif page.use_tool(session, tool, name, amount):
         return
     elif tool == "out":
-        toggle_out(session, f"bus:{bus}" if kind == "load" else name)
+        _toggle_out(session, Reference(BUS, clicked.numbers) if clicked.kind == LOAD else clicked)
     elif tool in MEASURES:
-        building.build(session, MEASURES[tool], name, (amount or 0) * (-1 if shift else 1))
+        building.build(session, MEASURES[tool], clicked, (amount or 0) * (-1 if shift else 1))
     elif bus is None:
         raise InputError("click a bus for this tool")
     else:
-        _rank_load(session, tool, int(bus), amount)
+        _rank_load(session, tool, bus, amount)
 
 
 @action
 def toggle_out(session: Session, name: str) -> None:
+    _toggle_out(session, Reference.parse(name))
+
+
+def _toggle_out(session: Session, component: Reference) -> None:
     scenario = session.scenario
-    slots = [slot for slot in find(scenario.grid, name) if scenario.grid.in_service[slot]]
+    slots = [slot for slot in find(scenario.grid, component) if scenario.grid.in_service[slot]]
     if not slots:
         raise InputError("this is out of service in the network's file, and stays so")
-    state = scenario.state.copy()
-    state[slots] = not state[slots].all()
-    names = exact_names(scenario.grid)
-    session.change(out=[names[slot] for slot in np.flatnonzero(state)])
+    toggle_slots(session, np.array(slots))
 
 
 def _rank_load(session: Session, tool: str, bus: int, weight: float) -> None:
@@ -101,9 +104,8 @@ def stored(study: str, name: str, value: Any) -> Any:
 
 @action
 def move_bus(session: Session, name: str, x: float, y: float) -> None:
-    bus = int(
-        session.scenario.grid.buses.id[find_bus(session.scenario.grid, name.removeprefix("bus:"))]
-    )
+    grid = session.scenario.grid
+    bus = int(grid.buses.id[find_bus(grid, Reference.parse(name))])
     session.work = session.work.replace(
         moved={**session.work.moved, bus: (round(x, 1), round(y, 1))}
     )
@@ -117,7 +119,7 @@ def pick(session: Session, row: dict[str, Any]) -> None:
         or row.get("component")
         or row.get("asset")
         or row.get("out")
-        or (f"bus:{row['bus']}" if "bus" in row else "")
+        or (str(Reference.at_bus(row["bus"])) if "bus" in row else "")
     )
     session.focus["picked"] = name
     remember(session, name)

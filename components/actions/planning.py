@@ -59,7 +59,7 @@ def judge_measures(session: Session, is_own: bool) -> None:
 
 @action
 def pick_measure(session: Session, row: dict[str, Any]) -> None:
-    editing.pick(session, {"component": parse_measure(row["measure"]).component})
+    editing.pick(session, {"component": str(parse_measure(row["measure"]).component or "")})
 
 
 @action
@@ -74,7 +74,7 @@ def edit_option(session: Session, row: dict[str, Any], column: str, value: Any) 
 @action
 def pick_project(session: Session, row: dict[str, Any]) -> None:
     places = (parse_measure(text).component for text in row["measures"].split("; "))
-    editing.pick(session, {"component": ", ".join(filter(None, places))})
+    editing.pick(session, {"component": ", ".join(str(place) for place in places if place)})
 
 
 @action

@@ -61,7 +61,7 @@ def set_count(session: Session, key: str, value: Any) -> None:
 def add_measure(session: Session, text: str) -> None:
     """A measure that is not at any one place. Its size can then be changed in the list."""
     new = parse_measure(text)
-    if all(measure.kind() != new.kind() for measure in session.scenario.parsed_measures):
+    if all(measure.kind() != new.kind() for measure in session.scenario.measures):
         session.change(measures=[*session.scenario.measures, text])
     if new.acts_on == CREWS and not session.settings(PAGES[session.state.page].study).crews:
         session.say(

@@ -4,7 +4,7 @@ import numpy as np
 
 from components.canvas.overlay import Overlay
 from components.figures.theme import GREEN
-from engine.grid.names import exact_names
+from engine.grid.names import references
 from engine.measures.sites import SiteMeasure
 from engine.results import amount
 from engine.scenario import Scenario
@@ -23,17 +23,16 @@ def mark_built(paint: Overlay, scenario: Scenario) -> None:
         },
         "buried": dict.fromkeys(scenario.system.buried, ""),
     }
-    for measure in scenario.parsed_measures:
+    for measure in scenario.measures:
         if isinstance(measure, SiteMeasure):
             size = f" of {measure.amount:g} {measure.unit}" if measure.unit else ""
-            tips = (paint.marks.get(measure.component, [""])[-1], f"{measure.title}{size}")
-            paint.mark(measure.component, "protected", tip="\n".join(filter(None, tips)))
+            paint.mark(measure.target, "protected")
+            paint.add_to_tip(measure.target, f"{measure.title}{size}")
             paint.legend["protected"] = "Protected"
     for kind, rows in changes.items():
         for row, size in rows.items():
-            name = exact_names(grid)[row]
-            tips = (paint.marks.get(name, [""])[-1], f"{kind.capitalize()}{size}")
-            paint.mark(name, "hardened", tip="\n".join(filter(None, tips)))
+            paint.mark(references(grid)[row], "hardened")
+            paint.add_to_tip(references(grid)[row], f"{kind.capitalize()}{size}")
         if rows:
             earlier = paint.legend.get(GREEN)
             paint.legend[GREEN] = f"{earlier} or {kind}" if earlier else kind.capitalize()

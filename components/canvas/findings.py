@@ -20,7 +20,7 @@ def result_paint(scenario: Scenario, result: Result, position: int = 0) -> Overl
         table = result.tables.get(name)
         if table is not None and table.columns[0] in COMPONENT_KEYS:
             return mark_ranking(paint, table, column)
-    built = [parse_measure(text) for text in result.proposed or () if text in scenario.measures]
+    built = [one for one in map(parse_measure, result.proposed or ()) if one in scenario.measures]
     callouts = (Callout(one.component, one.title, GREEN) for one in built if one.component)
     paint.callouts += list(dict.fromkeys(callouts))[:_NAMED_MEASURES]
     return paint

@@ -8,7 +8,8 @@ from components.canvas.overlay import Callout, Overlay, outage_paint
 from components.canvas.states import HEAVY, mark_voltages, name_outages, show_shed
 from components.figures.theme import RED
 from engine.arrays import Bools
-from engine.grid.names import exact_names, labels
+from engine.grid.names import references, short_references
+from engine.grid.reference import Reference
 from engine.solver.power_flow.solution import PowerFlow, loading_words
 
 _NAMED = 3
@@ -30,28 +31,28 @@ def flow_paint(rounds: list[PowerFlow], tripped: Sequence[Bools] = ()) -> Overla
         for number, (before, gone) in enumerate(zip(rounds, tripped, strict=False), 1):
             for row in np.flatnonzero(gone).tolist():
                 tip = f"Tripped in round {number}, at {loading_words(before.loading[row])}"
-                paint.mark(exact_names(grid)[row], label=f"✕{number}", tip=tip)
+                paint.mark(references(grid)[row], label=f"✕{number}", tip=tip)
         last = _fullest(rounds[-2], tripped[-1])
         limits = limits or [Callout(name, "Tripped:", RED) for name, _ in last]
     paint.callouts[1:1] = limits[:_NAMED]
     for bus in grid.buses.id[flow.topology.dark & up[grid.slots.buses]].tolist():
-        paint.mark(f"bus:{bus}", "dark", tip="No supply")
+        paint.mark(Reference.at_bus(bus), "dark", tip="No supply")
         paint.legend["dark"] = "No supply"
     if flow.ac:
         mark_voltages(paint, flow.ac.voltage_pu, flow.voltage_violated, "Voltage beyond its limits")
     return paint if flow.diverged else show_shed(paint, flow.lost_mw, "Load lost")
 
 
-def _fullest(flow: PowerFlow, among: Bools) -> list[tuple[str, float]]:
+def _fullest(flow: PowerFlow, among: Bools) -> list[tuple[Reference, float]]:
     """The worst few of these branches, with their loadings."""
     rows = np.flatnonzero(among)
     rows = rows[np.argsort(-flow.loading[rows], kind="stable")][:_NAMED]
-    return [(labels(flow.grid)[row], flow.loading[row]) for row in rows]
+    return [(short_references(flow.grid)[row], flow.loading[row]) for row in rows]
 
 
 def _mark_loadings(paint: Overlay, flow: PowerFlow) -> list[Callout]:
     """Returns the callouts for the worst overloads."""
-    names, overloaded = exact_names(flow.grid), flow.overloaded
+    names, overloaded = references(flow.grid), flow.overloaded
     paint.flow_mw = np.r_[flow.flow_mw, flow.dispatch.link_mw]
     paint.loading = np.r_[flow.loading, np.full(len(flow.grid.links), np.nan)]
     paint.legend["flow"] = "Flow"

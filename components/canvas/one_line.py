@@ -6,9 +6,10 @@ import numpy as np
 
 from components.canvas.overlay import Overlay
 from components.canvas.voltages import LEVEL_COLOURS, level_of_buses
-from engine.arrays import Floats, Ints
-from engine.grid.names import exact_names, spoken
+from engine.arrays import Bools, Floats, Ints
+from engine.grid.names import exact_names, references
 from engine.grid.network import Network
+from engine.grid.reference import BUS, LOAD, UNIT, Reference, source_kind, spoken_kind
 from engine.grid.titles import bus_names, slot_title
 from engine.results import amount
 from engine.scenario import Scenario
@@ -27,8 +28,8 @@ def satellites(grid: Network, rows: Ints) -> list[tuple[str, int]]:
     loads = rows[grid.buses.load_mw[rows] != 0].tolist()
     there = np.isin(grid.generators.bus, rows)
     sources = zip(grid.generators.kind[there], grid.generators.bus[there].tolist(), strict=True)
-    kinds = dict.fromkeys(("gen" if kind == "unit" else kind, bus) for kind, bus in sources)
-    return [("load", bus) for bus in loads] + list(kinds)
+    kinds = dict.fromkeys((source_kind(kind), bus) for kind, bus in sources)
+    return [(LOAD, bus) for bus in loads] + list(kinds)
 
 
 def elements(scenario: Scenario, rows: Ints, points: Floats, named: bool) -> list[Element]:
@@ -64,7 +65,7 @@ def elements(scenario: Scenario, rows: Ints, points: Floats, named: bool) -> lis
                 kind=kinds[row],
                 row=row,
                 added=len(scenario.network.branches) <= row < len(grid.branches),
-                bowed=row < len(grid.branches) and _has_new_route(scenario, exact[slots[row]], row),
+                bowed=row < len(grid.branches) and _has_new_route(scenario, row),
                 tip=f"{slot_title(grid, slots[row])}\n{branch_facts(grid, row, kinds[row])}",
             )
         )
@@ -72,18 +73,18 @@ def elements(scenario: Scenario, rows: Ints, points: Floats, named: bool) -> lis
     hanging = satellites(grid, rows)
     offsets = _offsets(place, rows, starts[within], ends[within], hanging, size)
     for (kind, bus), offset in zip(hanging, offsets, strict=True):
-        name = f"{kind}:{grid.buses.id[bus]}"
+        name = str(Reference.at_bus(grid.buses.id[bus], kind))
         side = _SIDES[round(np.angle(offset) / (np.pi / 2)) % 4]
-        tip = f"{spoken(f'{kind}:')}at {slot_title(grid, grid.slots.buses.start + bus)}"
+        tip = f"{spoken_kind(kind)} at {slot_title(grid, grid.slots.buses.start + bus)}"
         at = place[bus] + offset
         drawn.append(node(at, False, id=name, kind=kind, bus=ids[bus], side=side, tip=tip))
         drawn.append(edge(id=f"stem-{name}", source=ids[bus], target=name, kind="stem"))
     return drawn
 
 
-def _has_new_route(scenario: Scenario, name: str, row: int) -> bool:
+def _has_new_route(scenario: Scenario, row: int) -> bool:
     """The drawing left no room for such a line, which may well pass through other buses."""
-    return row >= len(scenario.network.branches) and name.endswith("/1")
+    return row >= len(scenario.network.branches) and references(scenario.grid)[row].which == 1
 
 
 def branch_kinds(grid: Network) -> list[str]:
@@ -134,21 +135,25 @@ def one_line_marks(paint: Overlay, rows: Ints, named: bool) -> dict[str, list[st
     grid, buses = paint.grid, paint.grid.buses
     whole = Overlay(grid, paint.up)
     for row in rows.tolist():
-        whole.mark(f"bus:{buses.id[row]}", label=str(buses.id[row]))
+        whole.mark(Reference.at_bus(buses.id[row]), label=str(buses.id[row]))
     capacity_mw = plant_capacity_mw(grid)
     for kind, row in satellites(grid, rows):
-        if kind == "load":
+        if kind == LOAD:
             _mark_load(whole, row, paint)
-        elif kind == "gen":
+        elif kind == UNIT:
             size = amount(capacity_mw[row])
-            whole.mark(f"gen:{buses.id[row]}", label=size, tip=f"{size} MW available")
-    for name, (classes, label, tip) in paint.marks.items():
-        whole.mark(name, classes, label or None, tip or None)
-    if paint.inside is not None:
-        _fade_outside(whole, paint.inside, rows)
+            whole.mark(
+                Reference.at_bus(buses.id[row], UNIT), label=size, tip=f"{size} MW available"
+            )
+    for symbol, mark in paint.marks.items():
+        whole.mark(symbol, mark.classes, mark.label, mark.tip)
+    faded = [] if paint.inside is None else _outside(grid, paint.inside, rows)
+    for symbol in faded:
+        whole.mark(symbol, "outside")
     if named:
         _add_names(whole, rows)
-    return whole.marks
+    stems = {f"stem-{symbol}": ["outside", "", ""] for symbol in faded if symbol.bus is not None}
+    return whole.marks_for_browser() | stems
 
 
 def plant_capacity_mw(grid: Network) -> Floats:
@@ -160,27 +165,29 @@ def plant_capacity_mw(grid: Network) -> Floats:
 
 def _mark_load(whole: Overlay, row: int, paint: Overlay) -> None:
     buses, bus = paint.grid.buses, int(paint.grid.buses.id[row])
+    symbol = Reference.at_bus(bus, LOAD)
     look = "critical" if buses.critical[row] else ""
     weight = "" if buses.weight[row] == 1 else f" ×{buses.weight[row]:g}"
     load = amount(buses.load_mw[row])
     tip = " ".join(filter(None, [f"{load} MW of", look, f"load{weight}"]))
-    whole.mark(f"load:{bus}", look, load + weight, tip)
+    whole.mark(symbol, look, load + weight, tip)
     if paint.lost and (lost := paint.lost.by_bus.get(bus)):
         tip += f"\n{paint.lost.words}: {paint.lost.text(lost)}"
-        whole.mark(f"load:{bus}", tip=tip)
+        whole.mark(symbol, tip=tip)
         if paint.lost.exact or lost >= _TELLING * max(paint.lost.by_bus.values()):
-            whole.mark(f"load:{bus}", "shed", paint.lost.text(-lost, with_unit=False))
+            whole.mark(symbol, "shed", paint.lost.text(-lost, with_unit=False))
 
 
-def _fade_outside(whole: Overlay, inside: Any, rows: Ints) -> None:
-    grid, names = whole.grid, exact_names(whole.grid)
+def _outside(grid: Network, inside: Bools, rows: Ints) -> list[Reference]:
+    """The symbols of these buses, and of their branches, that are not wholly inside."""
     starts, ends = grid.branches.from_bus, grid.branches.to_bus
-    for row in np.flatnonzero(np.isin(starts, rows) & ~(inside[starts] & inside[ends])).tolist():
-        whole.mark(names[row], "outside")
+    branches = np.flatnonzero(np.isin(starts, rows) & ~(inside[starts] & inside[ends]))
     outside = rows[~inside[rows]]
-    for kind, row in [*(("bus", row) for row in outside), *satellites(grid, outside)]:
-        for symbol in (f"{kind}:{grid.buses.id[row]}", f"stem-{kind}:{grid.buses.id[row]}"):
-            whole.mark(symbol, "outside")
+    at_buses = [*((BUS, row) for row in outside), *satellites(grid, outside)]
+    return [
+        *(references(grid)[row] for row in branches.tolist()),
+        *(Reference.at_bus(grid.buses.id[row], kind) for kind, row in at_buses),
+    ]
 
 
 def _add_names(whole: Overlay, rows: Ints) -> None:
@@ -189,12 +196,12 @@ def _add_names(whole: Overlay, rows: Ints) -> None:
     starts, ends = grid.ends
     leaving = np.r_[starts[~np.isin(ends, rows)], ends[~np.isin(starts, rows)]]
     for row in rows.tolist():
-        mark = whole.marks[f"bus:{grid.buses.id[row]}"]
+        mark = whole.marks[Reference.at_bus(grid.buses.id[row])]
         name, kv = bus_names(grid)[row], grid.buses.kv[row]
         if len(name) > _LONGEST_NAME:
             name = name[: _LONGEST_NAME - 1] + "…"
-        number, _, volts = mark[1].partition("\n")
+        number, _, volts = mark.label.partition("\n")
         facts = [number, f"{volts} pu" if volts else f"{kv:g} kV" if kv else ""]
         if more := int((leaving == row).sum()):
             facts.append(f"+{more}")
-        mark[1] = "\n".join(filter(None, [name, " · ".join(filter(None, facts))]))
+        mark.label = "\n".join(filter(None, [name, " · ".join(filter(None, facts))]))

@@ -9,8 +9,9 @@ import numpy as np
 from components.figures.lost_load import LostLoad
 from components.figures.theme import GREEN
 from engine.arrays import Bools, Floats
-from engine.grid.names import exact_names, find
+from engine.grid.names import find, references
 from engine.grid.network import Network
+from engine.grid.reference import Reference, source_kind
 from engine.results import amount
 from engine.scenario import Scenario
 
@@ -20,7 +21,7 @@ Place = tuple[float, float]  # latitude, longitude
 class Callout(NamedTuple):
     """A component that matters to the answer, and so is named on the map at any zoom."""
 
-    name: str
+    component: Reference
     lead: str  # stands before its title, such as a rank
     colour: str
 
@@ -34,12 +35,21 @@ class Ramp(NamedTuple):
 
 
 @dataclass
+class Mark:
+    """How one symbol differs from its usual look."""
+
+    classes: str = ""  # of the style sheet, with spaces between them
+    label: str = ""
+    tip: str = ""
+
+
+@dataclass
 class Overlay:
     """Only what stands out has a mark, so that a click costs little on a large network."""
 
     grid: Network
     up: Bools  # per component
-    marks: dict[str, list[str]] = field(default_factory=dict)  # symbol: [classes, label, tooltip]
+    marks: dict[Reference, Mark] = field(default_factory=dict)  # by symbol
     legend: dict[str, str] = field(default_factory=dict)  # a key of legend.py, or a colour: words
     ramps: list[Ramp] = field(default_factory=list)
     callouts: list[Callout] = field(default_factory=list)  # the most important first
@@ -57,21 +67,24 @@ class Overlay:
     grip: Place | None = None  # by which all the handles are dragged at once
     look_at: Sequence[Place] = ()  # what the first view takes in, if not the whole network
 
-    def mark(
-        self, name: str, classes: str = "", label: str | None = None, tip: str | None = None
-    ) -> None:
-        mark = self.marks.setdefault(name, ["", "", ""])
-        mark[0] = f"{mark[0]} {classes}".strip()
-        if label is not None:
-            mark[1] = label
-        if tip is not None:
-            mark[2] = tip
+    def mark(self, symbol: Reference, classes: str = "", label: str = "", tip: str = "") -> None:
+        """Add classes to a symbol. A label or a tooltip replaces the one that it had."""
+        mark = self.marks.setdefault(symbol, Mark())
+        mark.classes = f"{mark.classes} {classes}".strip()
+        mark.label, mark.tip = label or mark.label, tip or mark.tip
 
-    def symbols(self, name: str) -> list[str]:
-        """The symbols that stand for a named component. A plant's units share one."""
-        names = [exact_names(self.grid)[slot] for slot in find(self.grid, name)]
-        sources = ("gen", "der", "pv", "storage")
-        return [found.partition("/")[0] if found.startswith(sources) else found for found in names]
+    def add_to_tip(self, symbol: Reference, line: str) -> None:
+        mark = self.marks.setdefault(symbol, Mark())
+        mark.tip = f"{mark.tip}\n{line}" if mark.tip else line
+
+    def marks_for_browser(self) -> dict[str, list[str]]:
+        """By the id of each symbol: its classes, its label and its tooltip."""
+        return {str(key): [one.classes, one.label, one.tip] for key, one in self.marks.items()}
+
+    def symbols(self, component: Reference) -> list[Reference]:
+        """The symbols that stand for it. Each circuit has its own, and a plant's units share one."""
+        parts = (references(self.grid)[slot] for slot in find(self.grid, component))
+        return [part if part.bus is None else part.whole for part in parts]
 
     def show_lost(self, lost: LostLoad | None) -> "Overlay":
         if lost and lost.by_bus:
@@ -86,11 +99,11 @@ def plain_paint(scenario: Scenario) -> Overlay:
 
 def outage_paint(grid: Network, up: Bools) -> Overlay:
     """What is out, and the measures that were taken."""
-    paint, names, slots = Overlay(grid, up), exact_names(grid), grid.slots
+    paint, names, slots = Overlay(grid, up), references(grid), grid.slots
     for slot in np.flatnonzero(~up).tolist():
         look = "out" if grid.in_service[slot] else "idle"
         if slot >= slots.buses.start:
-            paint.mark(names[slot], look, f"✕ {names[slot][4:]}", "Out of service")
+            paint.mark(names[slot], look, f"✕ {names[slot].bus}", "Out of service")
         elif not slots.generators.start <= slot < slots.generators.stop:
             paint.mark(names[slot], look, "✕", "Out of service")
     _mark_sources(paint)
@@ -124,5 +137,5 @@ def _mark_sources(paint: Overlay) -> None:
                 look, label = "reduced", f"{left} of {whole}"
             else:
                 look, label = "", whole
-            symbol = f"{'gen' if kind == 'unit' else kind}:{grid.buses.id[bus]}"
+            symbol = Reference.at_bus(grid.buses.id[bus], source_kind(kind))
             paint.mark(symbol, look, label, f"{left} MW available")

@@ -9,6 +9,7 @@ from components.canvas.overlay import Callout, Overlay, Ramp
 from components.figures.theme import HEAT, SERIES
 from components.words.terms import Term, term
 from engine.arrays import Ints
+from engine.grid.reference import Reference
 from engine.results import readable_unit
 from engine.rounding import two_digits
 
@@ -35,8 +36,9 @@ def _standing_out(ranking: pd.DataFrame, column: str) -> pd.DataFrame:
 
 def number_the_first(paint: Overlay, ranking: pd.DataFrame, column: str) -> Overlay:
     for rank, name in enumerate(_standing_out(ranking, column).iloc[:_NUMBERED, 0], 1):
-        paint.mark(paint.symbols(name)[0], label=f"#{rank}")
-        paint.callouts.append(Callout(name, f"#{rank}", HEAT[-1]))
+        component = Reference.parse(name)
+        paint.mark(paint.symbols(component)[0], label=f"#{rank}")
+        paint.callouts.append(Callout(component, f"#{rank}", HEAT[-1]))
         paint.legend["rank"] = f"Rank by {term(column).label.lower().replace('eens', 'EENS')}"
     return paint
 
@@ -46,7 +48,7 @@ def shade(paint: Overlay, words: Term, values: Mapping[str, float], steps: Seque
     for name, value in values.items():
         if level := int(np.searchsorted(steps, value, side="right")):
             tip = f"{words.label}: {words.text(two_digits(value))}"
-            for symbol in paint.symbols(name):
+            for symbol in paint.symbols(Reference.parse(name)):
                 paint.mark(symbol, f"heat heat-{level - 1}", tip=tip)
     unit, factor = readable_unit(10 * steps[-1], words.unit)  # five digits would not fit
     ticks = [words.number(step / factor) for step in steps]
@@ -58,7 +60,7 @@ def mark_regions(paint: Overlay, regions: Ints) -> Overlay:
     present = np.unique(regions).tolist()
     for bus, region in zip(paint.grid.buses.id.tolist(), regions.tolist(), strict=True):
         look = f"region region-{present.index(region) % len(SERIES)}"
-        paint.mark(f"bus:{bus}", look, tip=f"Region {region}")
+        paint.mark(Reference.at_bus(bus), look, tip=f"Region {region}")
     for region, colour in zip(present, SERIES, strict=False):
         paint.legend[colour] = f"Region {region}"
     return paint

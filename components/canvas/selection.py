@@ -8,7 +8,7 @@ import numpy as np
 from components.canvas.overlay import Overlay
 from components.figures.theme import BLUE
 from engine.arrays import Ints
-from engine.grid.names import exact_names
+from engine.grid.names import exact_names, references
 from engine.grid.network import Network
 
 
@@ -38,7 +38,7 @@ def selected(grid: Network, asked: Mapping[str, Any]) -> Selection:
 
 
 def mark_selection(paint: Overlay, selection: Selection) -> None:
-    names = exact_names(paint.grid)
+    names = references(paint.grid)
     for slot in np.r_[selection.lines, paint.grid.slots.buses.start + selection.buses].tolist():
         paint.mark(names[slot], "selected")
         paint.legend[BLUE] = "Selected"

@@ -6,8 +6,9 @@ from components.canvas.overlay import Callout, Overlay, outage_paint
 from components.figures.lost_load import LostLoad
 from components.figures.theme import BLUE, RED
 from engine.arrays import Bools, Floats
-from engine.grid.names import describe, exact_names, find
+from engine.grid.names import find, references, references_in
 from engine.grid.neighbourhood import buses_of
+from engine.grid.reference import UNIT, Reference
 from engine.results import amount
 from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.solver.load_shed.snapshot import Snapshot
@@ -45,7 +46,7 @@ def name_outages(paint: Overlay, up: Bools, shed_mw: Floats) -> None:
     buses_only[grid.slots.buses] = up[grid.slots.buses]
     own = grid.working(buses_only)
     own[grid.slots.buses] = True
-    names = describe(grid, grid.in_service & ~up & own)[:_MOST_WEIGHED]
+    names = references_in(grid, grid.in_service & ~up & own)[:_MOST_WEIGHED]
     if len(names) > _NAMED_OUTAGES:
         names.sort(key=lambda name: -shed_mw[buses_of(grid, find(grid, name))].sum())
     paint.callouts += [Callout(name, "✕", RED) for name in names[:_NAMED_OUTAGES]]
@@ -56,17 +57,17 @@ def mark_moves(paint: Overlay, change_mw: Floats) -> None:
     grid, units = paint.grid, paint.grid.generators
     by_bus = np.bincount(units.bus, change_mw * (units.kind == "unit"), len(grid.buses))
     for row in np.flatnonzero(np.abs(by_bus) >= _LEAST_MOVE_MW).tolist():
-        name, move = f"gen:{grid.buses.id[row]}", amount(abs(by_bus[row]))
+        plant, move = Reference.at_bus(grid.buses.id[row], UNIT), amount(abs(by_bus[row]))
         sign, way = ("▲", "up") if by_bus[row] > 0 else ("▼", "down")
-        tips = (paint.marks.get(name, [""])[-1], f"Redispatched {move} MW {way}")
-        paint.mark(name, "moved", f"{sign} {move}", "\n".join(filter(None, tips)))
+        paint.mark(plant, "moved", f"{sign} {move}")
+        paint.add_to_tip(plant, f"Redispatched {move} MW {way}")
         paint.legend["moved"] = "Redispatch, MW"
         if row in (by_bus.argmax(), by_bus.argmin()):
-            paint.callouts.append(Callout(name, f"{sign} {move} MW:", BLUE))
+            paint.callouts.append(Callout(plant, f"{sign} {move} MW:", BLUE))
 
 
 def _mark_flows(paint: Overlay, shot: Snapshot) -> None:
-    grid, names = shot.grid, exact_names(shot.grid)
+    grid, names = shot.grid, references(shot.grid)
     slots = np.r_[grid.slots.branches, grid.slots.links]
     paint.flow_mw, paint.loading = shot.flow_mw, shot.loading
     paint.legend["flow"] = "Flow"
@@ -87,11 +88,11 @@ def _mark_islands(paint: Overlay, shot: Snapshot) -> None:
     for row in np.flatnonzero(shot.up[grid.slots.buses] & (shot.dark | (shot.island > 1))).tolist():
         bus = grid.buses.id[row]
         if shot.dark[row]:
-            paint.mark(f"bus:{bus}", "dark", tip="No supply")
+            paint.mark(Reference.at_bus(bus), "dark", tip="No supply")
             paint.legend["dark"] = "No supply"
         else:
             letter, look = island_name(shot.island[row]), f"island island-{shot.island[row] % 3}"
-            paint.mark(f"bus:{bus}", look, f"{bus} {letter}", f"In island {letter}")
+            paint.mark(Reference.at_bus(bus), look, f"{bus} {letter}", f"In island {letter}")
             paint.legend["island"] = "Island B, C, …"
 
 
@@ -99,9 +100,9 @@ def mark_voltages(paint: Overlay, voltage_pu: Floats, flagged: Bools, words: str
     """Each live bus's voltage. `words` say in the legend why some are flagged."""
     for row in np.flatnonzero(voltage_pu > 0).tolist():
         bus, volts = paint.grid.buses.id[row], f"{voltage_pu[row]:.2f}"
-        paint.mark(f"bus:{bus}", "volts", f"{bus}\n{volts}", f"{volts} per unit")
+        paint.mark(Reference.at_bus(bus), "volts", f"{bus}\n{volts}", f"{volts} per unit")
         if flagged[row]:
-            paint.mark(f"bus:{bus}", "weak")
+            paint.mark(Reference.at_bus(bus), "weak")
             paint.legend[RED] = words
 
 
@@ -109,5 +110,5 @@ def _mark_reactive_limits(paint: Overlay, shot: Snapshot) -> None:
     grid, slots = shot.grid, shot.grid.slots
     limited = shot.binding[slots.generators] & (grid.generators.kind == "unit")
     for bus in grid.buses.id[grid.generators.bus[limited]].tolist():
-        paint.mark(f"gen:{bus}", "weak", tip="At its reactive limit")
+        paint.mark(Reference.at_bus(bus, UNIT), "weak", tip="At its reactive limit")
         paint.legend[RED] = _REACTIVE

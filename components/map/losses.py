@@ -47,8 +47,8 @@ def where_and_why(result: Result, scenario: Scenario) -> str:
     paint = result_paint(scenario, result)
     words = where_it_is_lost(paint.lost, scenario)
     if words and "rank" in paint.legend:
-        name, grid = paint.callouts[0].name, scenario.grid
-        first = sites_of(scenario).located(title(grid, name), buses_of(grid, find(grid, name))[0])
+        top, grid = paint.callouts[0].component, scenario.grid
+        first = sites_of(scenario).located(title(grid, top), buses_of(grid, find(grid, top))[0])
         words += f" {first} ranks first."
     return words
 

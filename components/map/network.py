@@ -8,7 +8,7 @@ import numpy as np
 import orjson
 
 from components.canvas.one_line import branch_facts, branch_kinds, plant_capacity_mw
-from components.canvas.overlay import Overlay
+from components.canvas.overlay import Callout, Overlay
 from components.canvas.style import ISLAND_COLOURS, WIRE
 from components.canvas.voltages import LEVEL_COLOURS, level_of_buses
 from components.figures import theme
@@ -19,7 +19,7 @@ from components.map.sites import Sites, place_key, sites_of
 from engine.formats.gis.towns import towns
 from engine.grid.geography import near_longitude
 from engine.grid.layout import moved_positions
-from engine.grid.names import exact_names, find
+from engine.grid.names import exact_names, find, references
 from engine.grid.neighbourhood import buses_of
 from engine.grid.network import Network
 from engine.grid.routes import routes_of
@@ -73,9 +73,8 @@ def network_json(key: Keyed) -> str:
     buses, (starts, ends) = grid.buses, grid.ends
     slots, kinds = np.r_[grid.slots.branches, grid.slots.links].tolist(), branch_kinds(grid)
     names = [exact_names(grid)[slot] for slot in slots]
-    doubled = {
-        name.partition("/")[0]: starts[row] for row, name in enumerate(names) if name.endswith("/2")
-    }
+    circuits = (references(grid)[slot] for slot in slots)
+    doubled = {one.whole: starts[row] for row, one in enumerate(circuits) if one.which == 2}
     content["sites"] = {
         "x": sites.longitude.tolist(),
         "y": sites.latitude.tolist(),
@@ -104,7 +103,7 @@ def network_json(key: Keyed) -> str:
         "facts": [branch_facts(grid, row, kind) for row, kind in enumerate(kinds)],
     }
     content["corridors"] = {
-        name: sites.located(title(grid, name), bus) for name, bus in doubled.items()
+        str(one): sites.located(title(grid, one), bus) for one, bus in doubled.items()
     }
     return as_json(content)
 
@@ -139,8 +138,8 @@ def map_paint(paint: Overlay, work: Project, geographic: bool) -> dict[str, Any]
         return content
     sites = sites_of(work.scenario) if geographic else _plane_sites(work)
     return content | {
-        "marks": paint.marks,
-        "callouts": [_callout(grid, sites, *callout) for callout in paint.callouts],
+        "marks": paint.marks_for_browser(),
+        "callouts": [_callout(grid, sites, callout) for callout in paint.callouts],
         "lost": _lost(paint, sites),
         "load": grid.buses.load_mw.round(2),
         "capacity": plant_capacity_mw(grid).round(2),
@@ -149,15 +148,15 @@ def map_paint(paint: Overlay, work: Project, geographic: bool) -> dict[str, Any]
     }
 
 
-def _callout(grid: Network, sites: Sites, name: str, lead: str, colour: str) -> dict[str, Any]:
-    rows = buses_of(grid, find(grid, name))
-    words = title(grid, name)
+def _callout(grid: Network, sites: Sites, callout: Callout) -> dict[str, Any]:
+    rows = buses_of(grid, find(grid, callout.component))
+    words = title(grid, callout.component)
     return {
-        "lead": lead,
+        "lead": callout.lead,
         "text": words.words or sites.located(words, rows[0]),
         "id": words.id if words.words else "",
         "buses": rows,
-        "colour": colour,
+        "colour": callout.colour,
     }
 
 

@@ -17,8 +17,9 @@ from components.map.losses import lost_by_site, lost_by_town
 from components.map.sites import Sites, sites_of
 from engine.arrays import Floats, Ints
 from engine.grid.layout import positions
-from engine.grid.names import describe, find
+from engine.grid.names import find, references_in
 from engine.grid.neighbourhood import buses_of
+from engine.grid.reference import Reference
 from engine.grid.titles import title
 from engine.hazards.footprint import Footprint
 from engine.measures.catalogue import parse_measure
@@ -53,7 +54,8 @@ def hazard_map(
 ) -> Chart | None:
     paint = plain_paint(scenario).show_lost(lost)
     paint.callouts += [
-        Callout(name, f"#{rank}", RED) for rank, name in enumerate(weakest[:_NAMED], 1)
+        Callout(Reference.parse(name), f"#{rank}", RED)
+        for rank, name in enumerate(weakest[:_NAMED], 1)
     ]
     return _losses(paint, scenario, under) if scenario.grid.is_placed else None
 
@@ -104,7 +106,7 @@ def plan_map(result: Result, scenario: Scenario) -> Chart | None:
     grid, sites = built.grid, sites_of(built)
     places: dict[str, list[list[int]]] = {}  # by the kind of measure, each one's sites
     for one in measures:
-        own = sites.of_bus[buses_of(grid, find(grid, one.component))].tolist()
+        own = sites.of_bus[buses_of(grid, find(grid, one.target))].tolist()
         places.setdefault(one.title, []).append(own)
     seen = [site for own in places.values() for ends in own for site in ends]
     lines, points = [], []
@@ -160,9 +162,9 @@ def _losses(paint: Overlay, scenario: Scenario, under: Footprint | None) -> Char
         traces.append(
             marks([np.nan], [np.nan], "markers", marker=bubbles | {"size": 11}, name=words)
         )
-    outages = [Callout(name, "✕", RED) for name in describe(grid, scenario.state)]
+    outages = [Callout(one, "✕", RED) for one in references_in(grid, scenario.state)]
     for position, callout in enumerate((paint.callouts or outages)[:_NAMED]):
-        seen += (ends := sites.of_bus[buses_of(grid, find(grid, callout.name))]).tolist()
+        seen += (ends := sites.of_bus[buses_of(grid, find(grid, callout.component))]).tolist()
         traces.append(_named(paint, sites, callout, ends, position))
     frame = Frame.around(sites.latitude[seen], sites.longitude[seen], margin=0.4, spare_west=0.9)
     below = [
@@ -186,7 +188,7 @@ def _lines(paint: Overlay, sites: Sites, frame: Frame) -> Trace:
 
 def _named(paint: Overlay, sites: Sites, callout: Callout, ends: Ints, position: int) -> Trace:
     """The component in a colour and a symbol of its own, with its name in the legend."""
-    words = title(paint.grid, callout.name).short
+    words = title(paint.grid, callout.component).short
     if len(words) > _LONGEST_NAME:
         words = words[: _LONGEST_NAME - 1] + "…"
     colour, symbol = _LOOKS[position]

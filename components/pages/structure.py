@@ -13,6 +13,7 @@ from components.view import View
 from engine.errors import InputError
 from engine.formats.bundled import bundled_network
 from engine.grid.names import split_list
+from engine.grid.reference import Reference
 from engine.project.configuring import configured
 from engine.project.project import Project
 from engine.results import Result
@@ -92,7 +93,8 @@ class Delivery(_Structure):
 
     def mark_findings(self, paint: Overlay, result: Result) -> None:
         for rank, names in enumerate(result.tables["recurring"]["component"].head(5), 1):
-            for symbol in (symbol for name in split_list(names) for symbol in paint.symbols(name)):
+            parts = list(map(Reference.parse, split_list(names)))
+            for symbol in (symbol for part in parts for symbol in paint.symbols(part)):
                 paint.mark(symbol, "weak", tip="Often in the worst sets")
-            paint.callouts.append(Callout(split_list(names)[0], f"#{rank}", HEAT[-1]))
+            paint.callouts.append(Callout(parts[0], f"#{rank}", HEAT[-1]))
         paint.legend[RED] = "Most often in the worst sets"

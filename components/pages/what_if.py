@@ -22,6 +22,7 @@ from engine.formats.bundled import bundled_examples
 from engine.grid.assumptions import CAUTIOUS, Assumptions
 from engine.grid.names import describe
 from engine.grid.network import Network
+from engine.grid.reference import Reference
 from engine.project.project import Project
 from engine.results import Result, amount, percent
 from engine.scenario import Scenario
@@ -60,7 +61,7 @@ def _result(view: View) -> Result:
     scenario = view.scenario
     result = _report(view, scenario)
     add_assumptions(result, scenario, Assumptions())
-    if any(view.settings("outage").feels(type(one)) for one in scenario.parsed_measures):
+    if any(view.settings("outage").feels(type(one)) for one in scenario.measures):
         result.compare_with(_report(view, scenario.without_measures()))
     if view.focus.get("cautious") and scenario.assumptions != CAUTIOUS:
         set_beside(result, _report(view, scenario.changed(**CAUTIOUS._asdict())), scenario)
@@ -185,7 +186,7 @@ def _largest(network: Network) -> dict[str, list[str]]:
     return {
         "Six largest branches": describe(network, state),
         "Largest load cut off": describe(network, cut_off),
-        "Busiest bus": [f"bus:{network.buses.id[hub]}"],
+        "Busiest bus": [str(Reference.at_bus(network.buses.id[hub]))],
     }
 
 

@@ -8,7 +8,8 @@ from components.panels import widgets
 from components.words.assumptions import ASSUMPTIONS
 from engine.errors import listing
 from engine.grid.assumptions import Assumptions
-from engine.grid.names import describe
+from engine.grid.names import references_in
+from engine.grid.reference import Reference
 from engine.grid.titles import Title, title
 from engine.measures.measure import Measure
 from engine.measures.naming import measure_label
@@ -29,13 +30,13 @@ def panel(work: Project) -> list[Any]:
         widgets.button("Delete", "delete_scenario", look="quiet small") if work.others else None,
     ]
     parts: list[Any] = [html.Div([*_assumed(scenario), _todays_defaults(work)], className="chips")]
-    if out := describe(grid, scenario.state):
-        chips = [_outage(title(grid, name), name) for name in out[:_MOST_LISTED]]
+    if out := references_in(grid, scenario.state):
+        chips = [_outage(title(grid, one), one) for one in out[:_MOST_LISTED]]
         parts += [
             _heading(f"Out: {scenario.state.sum():,}", "Put all back", "out"),
             html.Div([*chips, _more(len(out) - _MOST_LISTED)], className="chips"),
         ]
-    if measures := scenario.parsed_measures:
+    if measures := scenario.measures:
         latest = list(enumerate(measures))[-_MOST_MEASURES:]
         parts += [
             _heading(f"Measures: {len(measures):,}", "Remove all", "measures", _pays(scenario)),
@@ -70,9 +71,11 @@ def _todays_defaults(work: Project) -> html.Button | None:
     )
 
 
-def _outage(words: Title, name: str) -> html.Button:
-    label = [html.Span(str(words) if "/" in name else words.short), "×"]
-    return widgets.button(label, "toggle_out", name, look="chip", hint=f"Put back {words}")
+def _outage(words: Title, component: Reference) -> html.Button:
+    label = [html.Span(str(words) if component.which else words.short), "×"]
+    return widgets.button(
+        label, "toggle_out", str(component), look="chip", hint=f"Put back {words}"
+    )
 
 
 def _more(left: int) -> html.Span | None:
@@ -80,7 +83,7 @@ def _more(left: int) -> html.Span | None:
 
 
 def _pays(scenario: Scenario) -> html.Button | None:
-    if not any(one.offer for one in scenario.parsed_measures):
+    if not any(one.offer for one in scenario.measures):
         return None
     hint = "Their cost beside the losses that they avoid, over every hazard that has a rate"
     return widgets.button(

@@ -9,7 +9,8 @@ import numpy as np
 from components.canvas.one_line import branch_kinds
 from components.keyed import Keyed
 from components.map.sites import place_key, sites_of
-from engine.grid.names import exact_names
+from engine.grid.names import exact_names, references
+from engine.grid.reference import BRANCH, Reference
 from engine.grid.titles import slot_title, title
 from engine.scenario import Scenario
 
@@ -35,10 +36,10 @@ def _entries(key: Keyed) -> list[tuple[str, str, str]]:
         for row in range(len(grid.buses))
     ]
     for rows in grid.circuits.values():
-        name, has_circuit, _ = exact_names(grid)[rows[0]].partition("/")
-        if has_circuit and len(rows) > 1:
-            words = f"{len(rows)} circuits {title(grid, name)}"
-            entries.append((name, words, _plain(words)))
+        if len(rows) > 1:
+            corridor = references(grid)[rows[0]].whole
+            words = f"{len(rows)} circuits {title(grid, corridor)}"
+            entries.append((str(corridor), words, _plain(words)))
     branches = zip(
         np.r_[slots.branches, slots.links], grid.ends[0], branch_kinds(grid), strict=True
     )
@@ -78,7 +79,7 @@ def _plain(text: str) -> str:
 
 def _lower_number_first(word: str) -> str:
     """8-7 is the line 7-8."""
-    ends = word.split("-")
-    if len(ends) == 2 and all(end.isdecimal() for end in ends):
-        return "-".join(sorted(ends, key=int))
+    typed = Reference.parse(word)
+    if typed.kind == BRANCH and typed.which is None:
+        return str(Reference.between(*typed.numbers))
     return word

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 from dash import html
 
 from components.panels import widgets
-from engine.measures.catalogue import MEASURES
 
 
 class Tool(NamedTuple):
@@ -150,12 +149,6 @@ def hint(offered: tuple[str, ...], focus: dict[str, Any]) -> str:
             f"The new line starts at bus {start}. Click its other end, or the same bus to cancel."
         )
     return TOOLS[current_tool(offered, focus)[0]].hint
-
-
-def bus_in(symbol: str) -> str | None:
-    """The id of the bus that a clicked symbol stands at. None for a branch or a link."""
-    kind, _, rest = symbol.partition(":")
-    return rest.partition("/")[0] if kind in ("bus", "gen", "load", *MEASURES) else None
 
 
 def tools(offered: tuple[str, ...], focus: dict[str, Any]) -> list[Any]:

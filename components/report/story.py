@@ -144,7 +144,7 @@ class Story:
     def _grid(self) -> Iterator[Part]:
         scenario, network = self.scenario, self.scenario.network
         out = title_listing(network, describe(scenario.grid, scenario.state), _MOST_LISTED)
-        measures = [measure_words(one, network) for one in scenario.parsed_measures]
+        measures = [measure_words(one, network) for one in scenario.measures]
         words = [
             f"{len(network.buses):,} buses and {len(network.branches):,} branches, with "
             f"{amount(scenario.grid.load_mw, 'MW')} of load and "

@@ -119,7 +119,8 @@ class Scenario:
 
     def __repr__(self) -> str:
         own = self._work.scenario
-        return f"Scenario({own.network.name!r}, name={own.name!r}, out={list(own.out)}, measures={list(own.measures)})"
+        measures = list(map(str, own.measures))
+        return f"Scenario({own.network.name!r}, name={own.name!r}, out={list(own.out)}, measures={measures})"
 
 
 def run(

@@ -6,6 +6,7 @@ import pandas as pd
 
 from engine.grid.names import split_list
 from engine.grid.network import Network
+from engine.grid.reference import Reference
 from engine.grid.titles import Title, has_names, titler
 from engine.measures.catalogue import parse_measure
 from engine.measures.naming import measure_words
@@ -20,7 +21,7 @@ def titles_in(key: str, cell: object, network: Network) -> list[Title]:
     """Of the components in a cell; none if its column holds no ids."""
     titled = titler(network)
     if key in BUS_KEYS:
-        return [titled(f"bus:{cell}")] if str(cell).isdigit() else []
+        return [titled(Reference.at_bus(int(str(cell))))] if str(cell).isdecimal() else []
     if not isinstance(cell, str):
         return []
     if key == "measure" and ":" in cell:

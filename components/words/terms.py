@@ -1,17 +1,14 @@
 """The words for each metric and column: the same on every page, in reports and on the command line."""
 
 import math
-import re
 from typing import Any, NamedTuple
 
 from components.words.glossary import GLOSSARY, MORE_IS_BETTER
-from engine.grid.names import spoken
+from engine.grid.reference import Reference
 from engine.measures.catalogue import MEASURES
 from engine.results import Result, amount
 from engine.rounding import Rounded, reading
 from engine.sampling.estimates import Estimate
-
-_WITH_KIND = re.compile(r"[a-z]+:[-/\d]+")
 
 
 class Term(NamedTuple):
@@ -55,9 +52,7 @@ def said(key: str, value: Any) -> Any:
     if not isinstance(value, str):
         return value
     if key in ("component", "asset", "out", "branch"):
-        return ", ".join(
-            spoken(name) if _WITH_KIND.fullmatch(name) else name for name in value.split(", ")
-        )
+        return ", ".join(Reference.parse(name).spoken for name in value.split(", "))
     return MEASURES[value].title if key == "measure" and value in MEASURES else value
 
 

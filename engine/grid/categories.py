@@ -10,7 +10,6 @@ import numpy as np
 
 from engine.arrays import Bools, Ints
 from engine.grid.ids import far_end, three_windings
-from engine.grid.names import labels
 from engine.grid.network import Network
 from engine.grid.titles import site_names, slot_title
 
@@ -132,8 +131,7 @@ class Categories:
             yield Contingency(f"Plant {self._site_name(bus[plant[0] - first])}", plant)
 
     def _site_name(self, bus: int) -> str:
-        number = labels(self.grid)[self.grid.slots.buses.start + bus].removeprefix("bus:")
-        return site_names(self.grid)[bus] or number
+        return site_names(self.grid)[bus] or str(self.grid.buses.id[bus])
 
 
 def _grouped(items: list[int], key: Callable[[int], Hashable]) -> list[tuple[int, ...]]:

@@ -1,13 +1,14 @@
-"""How people name components: `15-21`, `15-21/2`, `#26`, `bus:7`, `gen:7`, `gen:7/2`, `hvdc:1-2`.
+"""Finding in a network the components that a reference stands for, and the reference to each.
 
 A bus's name can stand for its number (`North-South/2`, `gen:North`), and a branch, unit or link can
 go by its own name, as long as only one has it. Digits alone are always a number.
 """
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
-from itertools import islice, product
+from functools import cached_property, lru_cache
+from itertools import chain, islice, product
 from typing import Annotated
 
 import numpy as np
@@ -16,11 +17,20 @@ from pydantic import BeforeValidator
 from engine.arrays import Bools
 from engine.errors import InputError, counted, excerpt, listing
 from engine.grid.network import Network
+from engine.grid.reference import (
+    BRANCH,
+    BUS,
+    HVDC,
+    LOAD,
+    NAMED,
+    NUMBER,
+    ROW,
+    UNIT,
+    Reference,
+    as_reference,
+    source_kind,
+)
 
-_NUMBER = r"\s*([0-9]{1,16})\s*"
-_PAIR = re.compile(rf"(hvdc:)?{_NUMBER}[-–]{_NUMBER}(?:/{_NUMBER})?")
-_ROW = re.compile(rf"#{_NUMBER}")
-_AT_BUS = re.compile(rf"(bus|gen|der|pv|storage):{_NUMBER}(?:/{_NUMBER})?")
 _LONGEST_NAME, _MOST_NAMESAKES = 1000, 10_000
 
 
@@ -59,8 +69,10 @@ def _equipment_by_name(network: Network) -> dict[str, list[int]]:
     return rows_by_name([*network.branches.name, *network.generators.name, *network.links.name])
 
 
-def find_bus(network: Network, bus: int | str) -> int:
+def find_bus(network: Network, bus: int | str | Reference) -> int:
     """The row of the bus with that number, or of the only one with that name."""
+    if isinstance(bus, Reference):
+        bus = bus.without_kind if bus.bus is None else bus.bus
     try:
         return network.bus_row[int(bus)]
     except KeyError:
@@ -75,38 +87,45 @@ def find_bus(network: Network, bus: int | str) -> int:
     return rows[0]
 
 
-def find_branches(network: Network, name: str) -> list[int]:
-    found = find(network, name)
+def find_branches(network: Network, component: Reference | str) -> list[int]:
+    """The rows of the lines or transformers that it stands for. Anything else is refused."""
+    found = find(network, component)
     if found[0] >= len(network.branches):
-        raise InputError(f"{excerpt(name)} is not a line or a transformer")
+        raise InputError(f"{excerpt(component)} is not a line or a transformer")
     return found
 
 
-def find(network: Network, name: str) -> list[int]:
-    """The places in a state of the components that `name` stands for; never none."""
-    slots, written, name = network.slots, name.strip(), name.strip().lower()
-    if match := _ROW.fullmatch(name):
-        return _nth(range(len(network.branches)), match[1], name, "branch", "branches")
-    if match := _PAIR.fullmatch(name):
-        low, high = sorted((find_bus(network, match[2]), find_bus(network, match[3])))
-        found = [] if match[1] else network.circuits.get((low, high), [])
-        if not found:
-            ends = np.sort([network.links.from_bus, network.links.to_bus], axis=0)
-            links = np.flatnonzero((ends[0] == low) & (ends[1] == high))
-            found = (slots.links.start + links).tolist()
-        if not found:
-            raise InputError(f"nothing connects buses {match[2]} and {match[3]}")
-        return _nth(found, match[4], name, "circuit")
-    if match := _AT_BUS.fullmatch(name):
-        bus = find_bus(network, match[2])
-        if match[1] == "bus":
-            return _nth([slots.buses.start + bus], match[3], name, "bus")
-        kind, noun = ("unit", "generator") if match[1] == "gen" else (match[1], f"added {match[1]}")
-        units = np.flatnonzero((network.generators.bus == bus) & (network.generators.kind == kind))
-        if not len(units):
-            raise InputError(f"bus {match[2]} has no {noun}")
-        return _nth((slots.generators.start + units).tolist(), match[3], name, "unit")
-    return _find_by_name(network, written)
+def find(network: Network, component: Reference | str) -> list[int]:
+    """The slots (positions in a state) of the components that it stands for; at least one."""
+    wanted = as_reference(component)
+    if wanted.kind in (NAMED, LOAD):  # a load has no slot of its own
+        return _find_by_name(network, str(wanted))
+    if wanted.kind == ROW:
+        return _nth(range(len(network.branches)), wanted.numbers[0], wanted, "branch", "branches")
+    if wanted.kind in (BRANCH, HVDC):
+        return _nth(_between_buses(network, wanted), wanted.which, wanted, "circuit")
+    bus = find_bus(network, wanted)
+    if wanted.kind == BUS:
+        return _nth([network.slots.buses.start + bus], wanted.which, wanted, "bus")
+    is_own = wanted.kind == UNIT
+    kind, noun = ("unit", "generator") if is_own else (wanted.kind, f"added {wanted.kind}")
+    units = np.flatnonzero((network.generators.bus == bus) & (network.generators.kind == kind))
+    if not len(units):
+        raise InputError(f"bus {wanted.bus} has no {noun}")
+    return _nth((network.slots.generators.start + units).tolist(), wanted.which, wanted, "unit")
+
+
+def _between_buses(network: Network, wanted: Reference) -> list[int]:
+    """The slots of the branches between two buses, or if there are none, of the HVDC links."""
+    start, end = wanted.numbers
+    low, high = sorted((find_bus(network, start), find_bus(network, end)))
+    if wanted.kind == BRANCH and (low, high) in network.circuits:
+        return network.circuits[low, high]
+    ends = np.sort([network.links.from_bus, network.links.to_bus], axis=0)
+    links = np.flatnonzero((ends[0] == low) & (ends[1] == high))
+    if not len(links):
+        raise InputError(f"nothing connects buses {start} and {end}")
+    return list((network.slots.links.start + links).tolist())
 
 
 def _find_by_name(network: Network, name: str) -> list[int]:
@@ -114,7 +133,7 @@ def _find_by_name(network: Network, name: str) -> list[int]:
     if len(own) == 1:
         return list(own)
     meanings, faults = [], []
-    for numbered in sorted(_with_bus_numbers(network, name_key(name))):
+    for numbered in sorted(_with_bus_numbers(network, name_key(name)), key=str):
         try:
             meanings.append(find(network, numbered))
         except InputError as error:
@@ -131,104 +150,142 @@ def _find_by_name(network: Network, name: str) -> list[int]:
     )
 
 
-def _with_bus_numbers(network: Network, name: str) -> set[str]:
-    """Every way to spell `name` with numbers for its buses, whose names may hold - and / too."""
+def _with_bus_numbers(network: Network, name: str) -> set[Reference]:
+    """All that `name` could mean if it holds names of buses, which may have - and / in them too."""
 
     def numbers(text: str) -> list[int]:
-        if re.fullmatch(_NUMBER, text):
+        if re.fullmatch(NUMBER, text):
             return [int(text)]
         return list(network.buses.id[_buses_by_name(network).get(text.strip(), [])].tolist())
 
-    kind = next((kind for kind in ("bus:", "gen:", "hvdc:") if name.startswith(kind)), "")
-    name = name.removeprefix(kind)[:_LONGEST_NAME]
+    kind = next((kind for kind in (BUS, UNIT, HVDC) if name.startswith(f"{kind}:")), BRANCH)
+    name = (name if kind == BRANCH else name.removeprefix(f"{kind}:"))[:_LONGEST_NAME]
     stem, slash, last = name.rpartition("/")
-    readings = [(name, "")]
-    if slash and re.fullmatch(_NUMBER, last):
-        readings.append((stem, f"/{last}"))
-    spellings = set()
-    for buses, which in readings:
-        if kind in ("bus:", "gen:"):
-            spellings |= {f"{kind}{bus}{which}" for bus in numbers(buses)}
+    splits: list[tuple[str, int | None]] = [(name, None)]
+    if slash and re.fullmatch(NUMBER, last):
+        splits.append((stem, int(last)))
+    meanings = set()
+    for buses, which in splits:
+        if kind in (BUS, UNIT):
+            meanings |= {Reference(kind, (bus,), which) for bus in numbers(buses)}
             continue
         for dash in re.finditer("[-–]", buses):
-            ends = product(numbers(buses[: dash.start()]), numbers(buses[dash.end() :]))
-            spellings |= {f"{kind}{a}-{b}{which}" for a, b in islice(ends, _MOST_NAMESAKES)}
-    return spellings
+            pairs = product(numbers(buses[: dash.start()]), numbers(buses[dash.end() :]))
+            meanings |= {Reference(kind, ends, which) for ends in islice(pairs, _MOST_NAMESAKES)}
+    return meanings
 
 
-def _nth(found: Sequence[int], number: str | None, name: str, *noun: str) -> list[int]:
+def _nth(found: Sequence[int], number: int | None, wanted: Reference, *noun: str) -> list[int]:
     if number is None:
         return list(found)
-    if not 1 <= int(number) <= len(found):
-        raise InputError(f"there is no {name}: only {counted(len(found), *noun)}, counted from 1")
-    return [found[int(number) - 1]]
+    if not 1 <= number <= len(found):
+        raise InputError(f"there is no {wanted}: only {counted(len(found), *noun)}, counted from 1")
+    return [found[number - 1]]
 
 
-def state_of(network: Network, names: Iterable[str]) -> Bools:
-    """The state in which the named components are out."""
+def state_of(network: Network, components: Iterable[Reference | str]) -> Bools:
+    """The state in which these components are out."""
     state = network.intact(1)[0]
-    for name in names:
-        state[find(network, name)] = True
+    for component in components:
+        state[find(network, component)] = True
     return state
+
+
+class _Directory:
+    """The references to the components of one table, such as the branches, and their spellings."""
+
+    def __init__(self, kinds: Iterable[str], buses: Iterable[tuple[int, ...]]) -> None:
+        groups = list(zip(kinds, buses, strict=True))  # per component, its corridor or its plant
+        sizes, seen = Counter(groups), Counter[tuple[str, tuple[int, ...]]]()
+        self.exact: list[Reference] = []
+        self.shortest: list[Reference] = []
+        for group in groups:
+            seen[group] += 1
+            exact = Reference(*group, None if group[0] == BUS else seen[group])
+            self.exact.append(exact)
+            self.shortest.append(exact if sizes[group] > 1 else exact.whole)
+
+    @cached_property
+    def exact_names(self) -> list[str]:
+        return list(map(str, self.exact))
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return list(map(str, self.shortest))
+
+
+@lru_cache(maxsize=32)
+def _directory(kinds: tuple[str, ...], bus_numbers: bytes, ends: int) -> _Directory:
+    """Cached by content, since a measure leaves most of a network's tables as they were."""
+    buses = np.sort(np.frombuffer(bus_numbers, np.int64).reshape(ends, -1), axis=0)
+    return _Directory(map(source_kind, kinds), zip(*buses.tolist(), strict=True))
+
+
+@lru_cache(maxsize=16)
+def _directories(network: Network) -> list[_Directory]:
+    """One for each table, in the order of a state."""
+    branches, generators, links, buses = network.tables()
+    tables = [
+        ([BRANCH] * len(branches), [branches.from_bus, branches.to_bus]),
+        (generators.kind.tolist(), [generators.bus]),
+        ([HVDC] * len(links), [links.from_bus, links.to_bus]),
+        ([BUS] * len(buses), [np.arange(len(buses))]),
+    ]
+    return [
+        _directory(tuple(kinds), buses.id[np.array(rows)].tobytes(), len(rows))
+        for kinds, rows in tables
+    ]
+
+
+@lru_cache(maxsize=16)
+def references(network: Network) -> tuple[Reference, ...]:
+    """Per slot, a reference that means it alone, even after a circuit is added beside it.
+
+    Sources that a measure added go by their kind: `der:7/1`.
+    """
+    return tuple(chain.from_iterable(table.exact for table in _directories(network)))
+
+
+@lru_cache(maxsize=16)
+def short_references(network: Network) -> tuple[Reference, ...]:
+    """Per slot, its shortest reference: `7-8`, but `15-21/1` where there are two circuits."""
+    return tuple(chain.from_iterable(table.shortest for table in _directories(network)))
 
 
 @lru_cache(maxsize=16)
 def exact_names(network: Network) -> tuple[str, ...]:
-    """Per component, a name that means it alone, even after a circuit is added beside it.
-
-    Sources that a measure added go by their kind: `der:7/1`.
-    """
-    ids = network.buses.id.tolist()
-    branches, generators, links, _ = network.tables()
-
-    def pairs(starts: list[int], ends: list[int]) -> list[str]:
-        return [
-            "-".join(map(str, sorted((ids[a], ids[b])))) for a, b in zip(starts, ends, strict=True)
-        ]
-
-    groups = pairs(branches.from_bus.tolist(), branches.to_bus.tolist())
-    for kind, bus in zip(generators.kind, generators.bus.tolist(), strict=True):
-        groups.append(f"{'gen' if kind == 'unit' else kind}:{ids[bus]}")
-    groups += [f"hvdc:{pair}" for pair in pairs(links.from_bus.tolist(), links.to_bus.tolist())]
-    seen: dict[str, int] = {}
-    names = []
-    for group in groups:
-        seen[group] = seen.get(group, 0) + 1
-        names.append(f"{group}/{seen[group]}")
-    return (*names, *(f"bus:{bus}" for bus in ids))
+    """The `references` as text, for saved files and the browser."""
+    return tuple(chain.from_iterable(table.exact_names for table in _directories(network)))
 
 
 @lru_cache(maxsize=16)
 def labels(network: Network) -> tuple[str, ...]:
-    """Per component, its shortest name: `7-8`, but `15-21/1` where there are two circuits."""
-    names = exact_names(network)
-    several = {name[:-2] for name in names if name.endswith("/2")}
-    return tuple(n[:-2] if n.endswith("/1") and n[:-2] not in several else n for n in names)
+    """The `short_references` as text, for tables and messages."""
+    return tuple(chain.from_iterable(table.labels for table in _directories(network)))
+
+
+def references_in(network: Network, state: Bools) -> list[Reference]:
+    """The fewest references for what is out: one for a corridor or a plant that is all out."""
+    shortest, found = short_references(network), []
+    for slot in np.flatnonzero(state).tolist():
+        own = shortest[slot]
+        if not own.which or not state[_members(network)[own.kind, own.numbers]].all():
+            found.append(own)
+        elif own.which == 1:
+            found.append(own.whole)
+    return found
 
 
 @lru_cache(maxsize=16)
-def _groups(network: Network) -> tuple[list[str], dict[str, list[int]]]:
-    group_of = [name.partition("/")[0] for name in exact_names(network)]
-    members: dict[str, list[int]] = {}
-    for slot, group in enumerate(group_of):
-        members.setdefault(group, []).append(slot)
-    return group_of, members
+def _members(network: Network) -> dict[tuple[str, tuple[int, ...]], list[int]]:
+    """The slots of each corridor or plant that has several, by its kind and its buses."""
+    members = defaultdict(list)
+    for slot, own in enumerate(short_references(network)):
+        if own.which:
+            members[own.kind, own.numbers].append(slot)
+    return members
 
 
 def describe(network: Network, state: Bools) -> list[str]:
-    """The fewest names for what is out: a whole corridor or plant goes by one name."""
-    group_of, members = _groups(network)
-    names = labels(network)
-    return list(
-        dict.fromkeys(
-            group_of[slot] if state[members[group_of[slot]]].all() else names[slot]
-            for slot in np.flatnonzero(state).tolist()
-        )
-    )
-
-
-def spoken(name: str) -> str:
-    """`gen:7` as people read it: Generator 7."""
-    kind, colon, rest = name.partition(":")
-    words = {"bus": "Bus", "gen": "Generator", "hvdc": "HVDC", "der": "DER", "pv": "PV"}
-    return f"{words.get(kind, kind.capitalize())} {rest}" if colon else name
+    """The `references_in` a state as text, for tables and messages."""
+    return list(map(str, references_in(network, state)))

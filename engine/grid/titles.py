@@ -1,21 +1,18 @@
 """What a planner calls each component: the file's names, with our id beside them."""
 
-import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from engine.errors import InputError, listing
-from engine.grid.names import find, labels, spoken
+from engine.grid.names import find, find_bus, short_references
 from engine.grid.network import Network
-
-_ADDED_SOURCE = re.compile(r"(?!bus:|gen:|hvdc:)[a-z]+:(\d+)(?:/\d+)?")
-_ID = re.compile(r"(?:[a-z]+:)?[-\d]+(?:/\d+)?")
+from engine.grid.reference import BUS, NAMED, ROW, UNIT, Reference, as_reference
 
 
 class Title(NamedTuple):
     words: str  # from the file; empty if it names nothing here
-    id: str  # as `spoken` gives it: 15-21/2, Bus 7, Generator 7
+    id: str  # as `Reference.spoken` gives it: 15-21/2, Bus 7, Generator 7
 
     def __str__(self) -> str:
         return f"{self.words} ({self.id_in_sentence})" if self.words else self.id
@@ -65,24 +62,24 @@ def _tidy(name: str) -> str:
     return " ".join(name.split())
 
 
-def title(network: Network, name: str) -> Title:
-    """The title of whatever `name` stands for: one component, a corridor or a plant."""
-    if source := _ADDED_SOURCE.fullmatch(name):
-        return Title(title(network, f"bus:{source[1]}").words, spoken(name))
-    found = find(network, name)
-    short = labels(network)[found[0]]
-    if len(found) == 1:
-        return Title(_words(network, found[0], alone=True), spoken(short))
-    return Title(_words(network, found[0], alone=False), spoken(short.partition("/")[0]))
+def title(network: Network, component: Reference | str) -> Title:
+    """The title of one component, a corridor or a plant."""
+    wanted = as_reference(component)
+    if wanted.bus is not None and wanted.kind not in (BUS, UNIT):  # a measure may yet add it
+        return Title(bus_names(network)[find_bus(network, wanted)], wanted.spoken)
+    first, *others = find(network, wanted)
+    if not others:
+        return slot_title(network, first)
+    return Title(_words(network, first, alone=False), short_references(network)[first].whole.spoken)
 
 
 def slot_title(network: Network, slot: int) -> Title:
-    """The title of the one component at this place in a state."""
-    return Title(_words(network, slot, alone=True), spoken(labels(network)[slot]))
+    """The title of the one component in this slot."""
+    return Title(_words(network, slot, alone=True), short_references(network)[slot].spoken)
 
 
 @lru_cache(maxsize=8)
-def titler(network: Network) -> Callable[[str], Title]:
+def titler(network: Network) -> Callable[[Reference | str], Title]:
     """Titles for the ids in a result, each worked out only once. It refuses nothing.
 
     The id stays as the result spells it. A result may be of another scenario, so a circuit that
@@ -90,20 +87,21 @@ def titler(network: Network) -> Callable[[str], Title]:
     """
 
     @lru_cache(maxsize=200_000)
-    def titled(name: str) -> Title:
-        if not _ID.fullmatch(name):
-            return Title("", name)
-        for known in (name, name.partition("/")[0]) if has_names(network) else ():
+    def titled(component: Reference | str) -> Title:
+        wanted = as_reference(component)
+        if wanted.kind in (NAMED, ROW):
+            return Title("", str(component))
+        for known in (wanted, wanted.whole) if has_names(network) else ():
             try:
-                return Title(title(network, known).words, spoken(name))
+                return Title(title(network, known).words, wanted.spoken)
             except InputError:
                 continue
-        return Title("", spoken(name))
+        return Title("", wanted.spoken)
 
     return titled
 
 
-def title_listing(network: Network, names: Sequence[str], most: int = 3) -> str:
+def title_listing(network: Network, names: Sequence[Reference | str], most: int = 3) -> str:
     """For a sentence: the first few by their titles, and how many more there are."""
     titled = titler(network)
     return listing([*(str(titled(name)) for name in names[:most]), *names[most:]], most)
@@ -113,7 +111,7 @@ def bus_listing(network: Network, buses: Sequence[int], most: int = 3) -> str:
     """'buses 3 and 4', or 'North (bus 3) and South (bus 4)' if they have names."""
     names = bus_names(network)
     if any(names[network.bus_row[bus]] for bus in buses[:most]):
-        return title_listing(network, [f"bus:{bus}" for bus in buses], most)
+        return title_listing(network, list(map(Reference.at_bus, buses)), most)
     return f"{'bus' if len(buses) == 1 else 'buses'} {listing(buses, most + 1)}"
 
 
@@ -139,7 +137,7 @@ def _words(network: Network, slot: int, alone: bool) -> str:
     if alone and branches.name[slot] and not branches.name[slot].strip().isdecimal():
         return _tidy(branches.name[slot])
     words = _between(network, branches.from_bus[slot], branches.to_bus[slot])
-    has_twin = "/" in labels(network)[slot]
+    has_twin = short_references(network)[slot].which is not None
     if words and alone and has_twin and branches.circuit[slot]:
         return f"{words}, circuit {_tidy(branches.circuit[slot])}"
     return words

@@ -17,7 +17,7 @@ class AddLoad(Measure):
         grid = system.grid
         row = find_bus(grid, self.target)
         if not grid.buses.in_service[row]:
-            raise InputError(f"bus {self.target} is out of service")
+            raise InputError(f"bus {self.target.bus} is out of service")
         load_mw, load_mvar = grid.buses.load_mw.copy(), grid.buses.load_mvar.copy()
         load_mw[row] += self.amount
         load_mvar[row] += _MVAR_PER_MW * self.amount
@@ -32,10 +32,11 @@ class ScaleArea(Measure):
 
     def apply(self, system: System) -> System:
         grid, buses = system.grid, system.grid.buses
-        inside = buses.area == int(self.target)
+        (area,) = self.target.numbers
+        inside = buses.area == area
         if not inside.any():
             areas = listing(sorted(set(buses.area.tolist())), 12)
-            raise InputError(f"there is no area {self.target}; there are {areas}")
+            raise InputError(f"there is no area {area}; there are {areas}")
         factor = 1 + (self.amount - 1) * (inside & (buses.load_mw >= 0))
         buses = buses.replace(load_mw=factor * buses.load_mw, load_mvar=factor * buses.load_mvar)
         return system.with_grid(grid.replace(buses=buses))
@@ -55,7 +56,7 @@ class Retire(Measure):
 
     def apply(self, system: System) -> System:
         grid = system.grid
-        rows = [slot - grid.slots.generators.start for slot in find(grid, self.component)]
+        rows = [slot - grid.slots.generators.start for slot in find(grid, self.target)]
         in_service = grid.generators.in_service.copy()
         in_service[rows] = False
         return system.with_grid(

@@ -10,6 +10,7 @@ from engine.errors import InputError, located
 from engine.grid.ids import circuit_ids
 from engine.grid.names import find_branches, find_bus
 from engine.grid.network import Branches, Network
+from engine.grid.reference import Reference
 from engine.grid.typical_lines import route_km, typical_line
 from engine.measures import prices
 from engine.measures.measure import WIND_STRENGTH, Measure, Offer, System
@@ -79,7 +80,7 @@ class NewLine(LineMeasure):
 
     def _ends(self, grid: Network) -> list[int]:
         with located(f"measure {self}"):
-            return [find_bus(grid, bus) for bus in self.target.split("-")]
+            return [find_bus(grid, bus) for bus in self.target.numbers]
 
     def voltage(self, grid: Network) -> float:
         return float(grid.buses.kv[self._ends(grid)].max())
@@ -92,7 +93,7 @@ class NewLine(LineMeasure):
 
     def apply(self, system: System) -> System:
         grid = system.grid
-        start, end = (find_bus(grid, bus) for bus in self.target.split("-"))
+        start, end = (find_bus(grid, bus) for bus in self.target.numbers)
         if start == end:
             raise InputError("a line needs two different buses")
         if not grid.buses.in_service[[start, end]].all():
@@ -131,7 +132,7 @@ class AddCircuit(LineMeasure):
         return system.with_grid(_with_branches(grid, added))
 
     @classmethod
-    def step(cls, target: str, size: float, grid: Network) -> tuple[Self, ...]:
+    def step(cls, target: Reference, size: float, grid: Network) -> tuple[Self, ...]:
         if size not in range(1, _MOST_CIRCUITS + 1):
             raise InputError(
                 f"the size must be a whole number of circuits from 1 to {_MOST_CIRCUITS}, not {size:g}"
@@ -149,7 +150,7 @@ class Uprate(LineMeasure):
     raises_limit = True
 
     @classmethod
-    def step(cls, target: str, size: float, grid: Network) -> tuple[Self, ...]:
+    def step(cls, target: Reference, size: float, grid: Network) -> tuple[Self, ...]:
         """Nothing for a branch that has no rating, or no conductor to replace."""
         rows = find_branches(grid, target)
         rating_mw = grid.branches.rating_mw[rows].min()
@@ -182,7 +183,7 @@ class Bury(LineMeasure):
     priced_per, size_is = "km of circuit", "corridor at a time"
 
     @classmethod
-    def step(cls, target: str, size: float, grid: Network) -> tuple[Self, ...]:
+    def step(cls, target: Reference, size: float, grid: Network) -> tuple[Self, ...]:
         return (cls(target),) if grid.branches.overhead[find_branches(grid, target)].any() else ()
 
     def apply(self, system: System) -> System:

@@ -12,6 +12,7 @@ from pydantic import Field
 from engine.errors import InputError, excerpt, located
 from engine.grid.names import Names
 from engine.grid.network import Network
+from engine.grid.reference import AREA, NOWHERE, Reference
 from engine.measures.prices import ASSUMED
 from engine.strict import Strict
 
@@ -20,11 +21,11 @@ GRID, CREWS, REPAIR_TIME, WIND_STRENGTH = "grid", "crews", "repair time", "wind 
 _LARGEST = 1e6
 # The words of a spelling that say where a measure goes: what each must look like, and is called.
 _PLACES = {
-    "BUS": (r"[0-9]+", "a bus number"),
-    "FROM": (r"[0-9]+", "a bus number"),
-    "TO": (r"[0-9]+", "a bus number"),
+    "BUS": (r"[0-9]{1,16}", "a bus number"),
+    "FROM": (r"[0-9]{1,16}", "a bus number"),
+    "TO": (r"[0-9]{1,16}", "a bus number"),
     "AREA": (r"-?[0-9]{1,16}", "an area's number"),
-    "UNIT": (r"[0-9]+(/[0-9]+)?", "a bus number, or as in 7/2 a bus and a unit"),
+    "UNIT": (r"[0-9]{1,16}(/[0-9]{1,16})?", "a bus number, or as in 7/2 a bus and a unit"),
     "BRANCH": (r"(?s).*", "a branch"),
 }
 
@@ -59,7 +60,7 @@ class Offer(Strict):
 class Measure:
     """One investment. A subclass sets the class variables, and writes `apply`."""
 
-    target: str = ""  # a bus id, an area's, or the name of a branch or a unit
+    target: Reference = NOWHERE  # its bus, branch, unit or area, or the two ends of a new line
     amount: float = 0.0  # in `unit`
     hours: float = 0.0
     option: str = ""  # one of `options`, or none
@@ -78,6 +79,11 @@ class Measure:
     needs_time: ClassVar[bool] = False  # a plan proposes it only against events that last
     raises_limit: ClassVar[bool] = False  # it helps only where a branch that is in service binds
     any_size: ClassVar[bool] = False  # firm supply, whose MW a plan optimises rather than steps
+
+    def __post_init__(self) -> None:
+        """Keep only the digits that the spelling has, so that saving a measure does not change it."""
+        object.__setattr__(self, "amount", float(f"{self.amount:.10g}"))
+        object.__setattr__(self, "hours", float(f"{self.hours:.10g}"))
 
     def apply(self, system: System) -> System:
         """The system with this measure built. Components that exist must keep their rows."""
@@ -104,7 +110,7 @@ class Measure:
         return ""
 
     @classmethod
-    def step(cls, target: str, size: float, grid: Network) -> tuple[Self, ...]:
+    def step(cls, target: Reference, size: float, grid: Network) -> tuple[Self, ...]:
         """What a plan buys in one step of an offer's size."""
         return (cls(target, size),)
 
@@ -138,7 +144,23 @@ class Measure:
             if not re.fullmatch(_PLACES[word][0], place):
                 raise InputError(f"{word} must be {_PLACES[word][1]}, not {excerpt(place)}")
         amount, hours, *_ = *map(cls.read_number, cls.numbers(), parts[len(places) :]), 0.0, 0.0
-        return cls("-".join(places), amount, hours, option)
+        return cls(cls.read_target("-".join(places)), amount, hours, option)
+
+    def checked(self) -> Self:
+        """Itself, if its spelling would be accepted. For sizes and options that come from a form."""
+        with located(f"measure {excerpt(self)}"):
+            if self.option and self.option not in self.options:
+                raise InputError(f"there is no option {excerpt(self.option)}")
+            for name, value in zip(self.numbers(), (self.amount, self.hours), strict=False):
+                self.read_number(name, f"{value:.10g}")
+        return self
+
+    @classmethod
+    def read_target(cls, text: str) -> Reference:
+        """From a site as this kind spells it: `7` for a bus, `7/2` for a unit, `15-21` for a line."""
+        if cls.site() == "AREA":
+            return Reference(AREA, (int(text),))
+        return Reference.parse({"BUS": "bus:", "UNIT": "gen:"}.get(cls.site(), "") + text)
 
     @classmethod
     def read_number(cls, name: str, text: str) -> float:
@@ -153,15 +175,15 @@ class Measure:
         return value
 
     @property
-    def component(self) -> str:
-        """The name of the bus, branch or unit that it stands at, if any."""
-        prefix = {"BUS": "bus:", "UNIT": "gen:"}.get(self.site(), "")
-        return "" if self.site() == "AREA" else prefix + self.target
+    def component(self) -> Reference | None:
+        """The bus, branch or unit that it stands at, if any."""
+        return None if self.target == NOWHERE or self.target.kind == AREA else self.target
 
     @property
     def label(self) -> str:
-        words = (self.title, self.place_words, self.target) if self.target else (self.title,)
-        return " ".join(filter(None, words))
+        if self.target == NOWHERE:
+            return self.title
+        return " ".join(filter(None, [self.title, self.place_words, self.target.without_kind]))
 
     @property
     def words(self) -> str:
@@ -173,5 +195,5 @@ class Measure:
 
     def __str__(self) -> str:
         numbers = (f"{self.amount:.10g}", f"{self.hours:.10g}")[: len(self.numbers())]
-        place = self.target.replace("-", ":") if self.site() == "FROM" else self.target
-        return ":".join(filter(None, [self.kind(), place, *numbers, self.option]))
+        places = self.target.numbers if self.site() == "FROM" else [self.target.without_kind]
+        return ":".join(filter(None, [self.kind(), *map(str, places), *numbers, self.option]))

@@ -1,8 +1,9 @@
 """Measures by the names of their places."""
 
 from engine.errors import InputError, excerpt, located
-from engine.grid.names import find, find_bus, labels
+from engine.grid.names import find, find_bus, short_references
 from engine.grid.network import Network
+from engine.grid.reference import UNIT
 from engine.grid.titles import site_names, titler
 from engine.measures.catalogue import MEASURES
 from engine.measures.measure import Measure
@@ -19,12 +20,13 @@ def measure_label(measure: Measure, network: Network) -> str:
 def _named_place(measure: Measure, network: Network) -> str:
     """The name and then the id, or nothing where the file has no name."""
     if measure.site() == "AREA":
-        names = network.buses.area_name[network.buses.area == int(measure.target)]
-        return f"{names[0]} (area {measure.target})" if len(names) and names[0] else ""
+        (area,) = measure.target.numbers
+        names = network.buses.area_name[network.buses.area == area]
+        return f"{names[0]} (area {area})" if len(names) and names[0] else ""
     if measure.site() == "FROM":
-        names = [site_names(network)[find_bus(network, bus)] for bus in measure.target.split("-")]
+        names = [site_names(network)[find_bus(network, bus)] for bus in measure.target.numbers]
         return f"{' – '.join(names)} ({measure.target})" if all(names) else ""
-    title = titler(network)(measure.component)
+    title = titler(network)(measure.target)
     return str(title) if title.words or measure.site() == "UNIT" else ""
 
 
@@ -59,7 +61,7 @@ def _unit_number(name: str, network: Network) -> str:
         if name.strip().lower().startswith("gen:"):
             raise
         slots = find(network, f"gen:{name}")
-    kind, _, number = labels(network)[slots[0]].partition(":")
-    if kind != "gen":
+    first = short_references(network)[slots[0]]
+    if first.kind != UNIT:
         raise InputError(f"{excerpt(name)} is not a generator")
-    return number if len(slots) == 1 else number.partition("/")[0]
+    return (first if len(slots) == 1 else first.whole).without_kind

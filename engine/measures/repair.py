@@ -6,6 +6,7 @@ from typing import Self
 
 from engine.errors import InputError, excerpt
 from engine.grid.network import Network
+from engine.grid.reference import Reference
 from engine.measures.measure import CREWS, REPAIR_TIME, Measure, Offer, System
 
 
@@ -21,7 +22,7 @@ class AddCrews(Measure):
         return dataclasses.replace(system, added_crews=system.added_crews + int(self.amount))
 
     @classmethod
-    def step(cls, target: str, size: float, grid: Network) -> tuple[Self, ...]:
+    def step(cls, target: Reference, size: float, grid: Network) -> tuple[Self, ...]:
         return (cls(target, math.ceil(size)),)
 
     @classmethod

@@ -7,6 +7,7 @@ from typing import Self
 
 from engine.grid.names import find_bus
 from engine.grid.network import Network
+from engine.grid.reference import Reference
 from engine.measures.measure import Measure, Offer, System
 
 FLOODING, SHAKING, COLD = "flooding", "shaking", "cold"
@@ -35,7 +36,7 @@ class _Whole(SiteMeasure):
         return unit_cost
 
     @classmethod
-    def step(cls, target: str, size: float, grid: Network) -> tuple[Self, ...]:
+    def step(cls, target: Reference, size: float, grid: Network) -> tuple[Self, ...]:
         return (cls(target),)
 
 

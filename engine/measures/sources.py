@@ -9,6 +9,7 @@ from engine.errors import located
 from engine.grid.fuels import GRID_FOLLOWING
 from engine.grid.names import find_bus
 from engine.grid.network import Generators, Network
+from engine.grid.reference import Reference
 from engine.measures import prices
 from engine.measures.measure import Measure, Offer, System
 
@@ -91,5 +92,5 @@ class Storage(Source):
         return self.hours
 
     @classmethod
-    def step(cls, target: str, size: float, grid: Network) -> tuple[Self, ...]:
+    def step(cls, target: Reference, size: float, grid: Network) -> tuple[Self, ...]:
         return (cls(target, size, prices.QUOTED_HOURS),)

@@ -202,7 +202,7 @@ def _add_energy(result: Result, hazard: Hazard[Any], energy: Energy) -> None:
         result.notes.append(f"The ranking by energy rests on the first {counted(ranked, 'event')}.")
     if hazard.settings.flow == "ac":
         result.notes.append("The restoration uses DC flow.")
-    measures = hazard.scenario.parsed_measures
+    measures = hazard.scenario.measures
     if restoration.crews is None and any(measure.acts_on == CREWS for measure in measures):
         result.warnings.append("Added crews have no effect while the number of crews has no limit.")
     if not expected.value and not hazard.at_peak:

@@ -98,7 +98,7 @@ def run(
     )
     _compile(study)
     began = time.perf_counter()
-    kinds = {type(measure) for measure in scenario.parsed_measures}
+    kinds = {type(measure) for measure in scenario.measures}
     idle = {kind for kind in kinds if not settings.feels(kind)}
     compared = study.compared and kinds != idle
     with runner.part(0, 0.5 if compared else 1):

@@ -13,6 +13,7 @@ from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError, counted, listing
 from engine.grid.assumptions import Assumptions
 from engine.grid.names import describe
+from engine.grid.reference import Reference
 from engine.grid.titles import titler
 from engine.hazards.catalogue import HAZARDS
 from engine.measures.measure import Measure
@@ -309,7 +310,7 @@ def differences(scenarios: list[Scenario]) -> pd.DataFrame:
     titled = titler(network)
 
     def at_bus(bus: int, fact: str = "") -> tuple[str, str]:
-        return f"bus {bus}{fact}", f"{titled(f'bus:{bus}')}{fact}"
+        return f"bus {bus}{fact}", f"{titled(Reference.at_bus(bus))}{fact}"
 
     def of_line(name: str, line: Line) -> tuple[str, str]:
         given = line.model_dump(exclude_none=True)
@@ -320,7 +321,7 @@ def differences(scenarios: list[Scenario]) -> pd.DataFrame:
         buses = one.grid.buses
         load, pv = f"{100 * one.load_scale:g} %", f"{100 * one.pv_output:g} %"
         return {
-            "Measures": [(str(each), measure_words(each, network)) for each in one.parsed_measures],
+            "Measures": [(str(each), measure_words(each, network)) for each in one.measures],
             "Out": [(name, str(titled(name))) for name in describe(one.grid, one.state)],
             "Critical loads": [at_bus(bus) for bus in buses.id[buses.critical]],
             "Weights": [at_bus(bus, f" × {weight:g}") for bus, weight in one.weights.items()],

@@ -115,7 +115,9 @@ def test_the_map_accounts_for_all_the_shed_and_names_its_cause():
     drawn = map_paint(paint, work, geographic=True)
     assert sum(town["value"] for town in drawn["lost"]["towns"]) == approx(shot.total_mw, abs=0.1)
     assert drawn["lost"]["towns"][0]["name"] == "Houston"
-    assert {one.name for one in paint.callouts if one.lead == "✕"} == set(work.scenario.out)
+    assert {str(one.component) for one in paint.callouts if one.lead == "✕"} == set(
+        work.scenario.out
+    )
     assert len(paint.marks) < 0.1 * paint.grid.slots.size  # only what stands out
 
 
@@ -207,7 +209,7 @@ def test_search_goes_by_name_and_by_number():
 def test_the_map_and_the_sentence_blame_the_same_limit():
     scenario = TEXAS.changed(out=["bus:7002", "bus:7341", "bus:7346", "bus:7366"])
     shot = snapshot(scenario.grid, scenario.state)
-    first = next(one.name for one in state_paint(shot).callouts if one.lead == "Limit:")
+    first = next(one.component for one in state_paint(shot).callouts if one.lead == "Limit:")
     assert shot.worth[find(scenario.grid, first)].sum() >= shot.worth.max() - 1e-6
     assert f"limits of {title(scenario.grid, first)}" in causes(shot)[2][1]
 

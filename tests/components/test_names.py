@@ -141,8 +141,8 @@ def test_sentences_name_the_place_and_the_line():
 def test_a_measure_can_be_placed_by_name_and_is_labelled_by_it():
     measures = ["der:north 110:50", "storage:<b>Mill: old, new:5:2", "harden:2-4:5"]
     scenario = Scenario(network=TOWNS).changed(measures=measures)
-    assert scenario.measures == ("der:2:50", "storage:3:5:2", "harden:2-4:5")
-    words = [measure_words(one, TOWNS) for one in scenario.parsed_measures]
+    assert tuple(map(str, scenario.measures)) == ("der:2:50", "storage:3:5:2", "harden:2-4:5")
+    words = [measure_words(one, TOWNS) for one in scenario.measures]
     assert words[0] == "DER at North 110 (bus 2): 50 MW"
     assert words[2] == "Harden North – Harbour (2-4): 5 m/s"
     with pytest.raises(InputError, match="towns has no bus South"):

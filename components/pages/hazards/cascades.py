@@ -17,6 +17,7 @@ from components.panels import forms, tab_panel, widgets
 from components.view import View, by_work
 from engine.consequence.restoration.replay import Replay
 from engine.consequence.restoration.trajectory import Trajectory
+from engine.grid.reference import Reference
 from engine.hazards.cascade import hazard
 from engine.project.project import Project
 from engine.results import amount
@@ -136,7 +137,9 @@ class Cascades(Page):
             paint = state_paint(
                 _replay(view).snapshot(view.focus["event"] - 1, step, view.scenario)
             )
-            tripped = list(enumerate(repairs.query("damage == 'Line'")["branch"], 1))
+            tripped = list(
+                enumerate(map(Reference.parse, repairs.query("damage == 'Line'")["branch"]), 1)
+            )
             for turn, name in tripped:
                 paint.mark(paint.symbols(name)[0], label=f"#{turn}")
             paint.callouts = [Callout(name, f"#{turn}", RED) for turn, name in tripped[:6]]

@@ -26,6 +26,7 @@ from engine.errors import InputError, sentence
 from engine.formats.tracks.reader import bundled_tracks
 from engine.formats.tracks.track import moment
 from engine.grid.geography import distance_km
+from engine.grid.reference import Reference
 from engine.grid.titles import title
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.one_storm import LANDFALL, Settings, spread_of, storm_of
@@ -108,9 +109,7 @@ def nearby_storms(work: Project) -> list[str]:
 
 
 def _more_crews(crews: int, work: Project) -> Project:
-    others = [
-        str(measure) for measure in work.scenario.parsed_measures if measure.kind() != "crews"
-    ]
+    others = [measure for measure in work.scenario.measures if measure.kind() != "crews"]
     work = work.changed(measures=[*others, f"crews:{crews // 2}"])
     return configured(work, "typhoon", recovery=True, crews=crews)
 
@@ -341,7 +340,7 @@ class Typhoon(MapPage):
         if preview is None:
             return [Text("No wind to show", [problem])]
         names = preview.exposure.corridors.names
-        picked = str(view.focus.get("picked")).partition("/")[0]
+        picked = str(Reference.parse(str(view.focus.get("picked"))).whole)
         if picked not in names and picked[:1].isdigit():
             return [
                 Text(

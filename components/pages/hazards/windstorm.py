@@ -15,12 +15,12 @@ from components.figures.hazards.recovery import outage_bars
 from components.figures.items import Chart, Item, Table, Tabs, Text
 from components.pages.page import Examples, Page, Timeline, setting
 from components.panels import forms, widgets
-from components.panels.toolbar import bus_in
 from components.session import Session
 from components.view import View, by_work
 from engine.consequence.restoration.replay import Replay
 from engine.errors import InputError, sentence
 from engine.formats.bundled import bundled_examples
+from engine.grid.reference import Reference
 from engine.grid.titles import slot_title
 from engine.hazards.typhoon.preview import line_table
 from engine.hazards.windstorm import hazard
@@ -88,11 +88,11 @@ class Windstorm(Page):
         }
 
     def use_tool(self, session: Session, tool: str, name: str, amount: Any) -> bool:
-        bus = bus_in(name)
-        if bus and tool == "feeders":
-            session.focus.update(picked=f"bus:{bus}", tab="Replay")
-        elif bus and tool == "region":
-            regions = session.settings(self.study).regions | {int(bus): amount}
+        bus = Reference.parse(name).bus
+        if bus is not None and tool == "feeders":
+            session.focus.update(picked=str(Reference.at_bus(bus)), tab="Replay")
+        elif bus is not None and tool == "region":
+            regions = session.settings(self.study).regions | {bus: amount}
             session.configure(self.study, regions=regions)
         return bool(bus) and tool in ("feeders", "region")
 
@@ -173,10 +173,8 @@ class Windstorm(Page):
         except InputError as error:
             return [Text("Nothing to replay", [sentence(error)])]
         grid = view.scenario.grid
-        picked = str(view.focus.get("picked", "")).removeprefix("bus:")
-        bus = grid.bus_row.get(
-            int(picked) if picked.isdigit() else -1, int(grid.demand_mw.argmax())
-        )
+        picked = Reference.parse(str(view.focus.get("picked", ""))).bus
+        bus = grid.bus_row.get(-1 if picked is None else picked, int(grid.demand_mw.argmax()))
         state = replay.trajectory(number).steps.states.take(np.array([step]))
         title = slot_title(grid, grid.slots.buses.start + bus)
         fed = str(title) if title.words else title.id.lower()

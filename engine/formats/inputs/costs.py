@@ -9,7 +9,7 @@ from engine.formats.inputs.currencies import currency_doubts
 from engine.formats.reading import Reading
 from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
 from engine.formats.tables.units import BY_READER, LENGTH, MONEY, POWER, SPEED, Quantity
-from engine.grid.names import exact_names, find_branches, find_bus, split_list
+from engine.grid.names import find_branches, find_bus, references, split_list
 from engine.grid.network import Network
 from engine.measures.measure import Measure
 
@@ -131,10 +131,8 @@ def numbered_sites(network: Network, site: str, names: Sequence[str]) -> tuple[s
     sites = []
     for name in names:
         rows = find_branches(network, name)
-        exact = exact_names(network)[rows[0]]
-        sites.append(
-            name if _is_numbers(name) else exact if len(rows) == 1 else exact.split("/")[0]
-        )
+        exact = references(network)[rows[0]]
+        sites.append(name if _is_numbers(name) else str(exact if len(rows) == 1 else exact.whole))
     return tuple(sites)
 
 

@@ -17,6 +17,7 @@ from engine.consequence.events import Observed
 from engine.consequence.restoration.profile import NAMED_STARTS
 from engine.consequence.restoration.trajectory import Trajectory
 from engine.consequence.workload import Workload, look_ahead_seconds, of_restoration
+from engine.grid.reference import Reference
 from engine.hazards.cascade.comparison import SHARES, comparison, squares_by_case
 from engine.hazards.cascade.draws import Draws
 from engine.hazards.cascade.new_lines import NewLines
@@ -174,7 +175,9 @@ def _samples(scenario: Scenario, settings: Settings) -> int:
 
 def _with_shares(scenario: Scenario, settings: Settings) -> Scenario:
     grid, added = scenario.grid, list[Storage | Pv]()
-    for bus, load_mw in zip(map(str, grid.buses.id), grid.demand_mw.tolist(), strict=True):
+    for bus, load_mw in zip(
+        map(Reference.at_bus, grid.buses.id), grid.demand_mw.tolist(), strict=True
+    ):
         if load_mw and settings.storage_share:
             added.append(Storage(bus, settings.storage_share * load_mw, settings.storage_hours))
         if load_mw and settings.pv_share:

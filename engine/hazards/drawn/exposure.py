@@ -11,7 +11,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.formats.gis.lookup import Intensities
 from engine.formats.gis.maps import OUTSIDE
 from engine.formats.gis.scales import Scale
-from engine.grid.names import exact_names
+from engine.grid.names import references
 from engine.hazards.exposure.keys import added_key, branch_keys
 from engine.scenario import Scenario
 from engine.solver.load_shed.substations import substations
@@ -77,11 +77,11 @@ class Exposure:
     def lines(self) -> Parts:
         grid, own = self.scenario.grid, len(self.scenario.network.branches)
         rows = np.flatnonzero(self.built_overhead & np.isfinite(self.on_branches))
-        keys, exact = branch_keys(self.scenario)[rows], exact_names(grid)
+        keys, exact = branch_keys(self.scenario)[rows], references(grid)
         if self.together:  # a circuit that a measure adds has towers of its own
             first = {row: circuits[0] for circuits in grid.circuits.values() for row in circuits}
             keys[rows < own] = [first[row] for row in rows[rows < own].tolist()]
-        names = [exact[row].partition("/")[0] for row in rows]
+        names = [str(exact[row].whole) for row in rows]
         return Parts(
             LINE, rows, self.on_branches[rows], names, [(row,) for row in rows.tolist()], keys
         )
@@ -103,7 +103,7 @@ class Exposure:
         intensity, start = self.at_buses[units.bus], grid.slots.generators.start
         able = grid.in_service[grid.slots.generators] & (units.capacity_mw > 0)
         rows = np.flatnonzero(able & np.isfinite(intensity))
-        names = [exact_names(grid)[start + row].partition("/")[0] for row in rows]
+        names = [str(references(grid)[start + row].whole) for row in rows]
         slots = [(start + row,) for row in rows.tolist()]
         keys = 2 * _KEYS_APART + rows
         added = np.flatnonzero(units.kind[rows] != "unit")

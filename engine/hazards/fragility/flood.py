@@ -111,7 +111,7 @@ def unit_values(scenario: Scenario) -> Floats:
     units = scenario.system.grid.generators
     per_mw = np.full(len(units), PLANT_PER_MW)
     per_mw[units.kind == "storage"] = [
-        battery_per_mw(one.hours) for one in scenario.parsed_measures if isinstance(one, Storage)
+        battery_per_mw(one.hours) for one in scenario.measures if isinstance(one, Storage)
     ]
     return np.asarray(per_mw * units.capacity_mw.clip(min=0) * units.in_service)
 
@@ -120,7 +120,7 @@ def at_substations(scenario: Scenario, kind: type[Measure]) -> Floats:
     """Per substation, the largest amount of a measure of this kind; or −1 where there is none."""
     grid = scenario.grid
     amounts = np.full(len(grid.buses), -1.0)
-    for measure in scenario.parsed_measures:
+    for measure in scenario.measures:
         if isinstance(measure, kind):
             row = find_bus(grid, measure.target)
             amounts[row] = max(amounts[row], measure.amount)

@@ -252,7 +252,7 @@ class Typhoons(Hazard[Settings]):
         changes = super().shortcuts(scenario, settings)
         # The study itself, unlike a plan, can do without the restoration, which would leave time
         # for only two or three events. Not so if a measure acts on nothing else.
-        needed = any(one.acts_on in (CREWS, REPAIR_TIME) for one in scenario.parsed_measures)
+        needed = any(one.acts_on in (CREWS, REPAIR_TIME) for one in scenario.measures)
         if settings.is_field and settings.sensitivity and not (is_small(scenario.grid) or needed):
             changes["recovery"] = False
         return changes | {

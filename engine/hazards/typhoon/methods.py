@@ -16,6 +16,7 @@ from engine.consequence.paired import paired_means
 from engine.consequence.peak import Peak, peak_losses
 from engine.consequence.standing import net_of
 from engine.errors import listing
+from engine.grid.reference import Reference
 from engine.hazards.typhoon.events import Typhoons, option_samples
 from engine.hazards.typhoon.field.fit import fitted
 from engine.hazards.typhoon.sensitivity import add_sensitivity
@@ -158,9 +159,10 @@ def _options(
     """The paper's Table IV: the expected shed that one more circuit, or an upgrade, would avoid."""
     scenario, settings = typhoons.scenario, typhoons.settings.without_ac()
     table = pd.DataFrame({"branch": weakest["branch"], "index_mw": weakest["index_mw"]})
+    corridors = list(map(Reference.parse, weakest["branch"]))
     kinds: dict[str, list[Measure]] = {
-        "expansion": [AddCircuit(name) for name in weakest["branch"]],
-        "upgrade": [Harden(name, settings.upgrade_ms) for name in weakest["branch"]],
+        "expansion": [AddCircuit(one) for one in corridors],
+        "upgrade": [Harden(one, settings.upgrade_ms) for one in corridors],
     }
     now = type(typhoons)(scenario, settings, typhoons.ensemble)
     variants = {one: now.on(scenario.with_added([one])) for kind in kinds.values() for one in kind}

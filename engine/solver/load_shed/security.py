@@ -7,6 +7,7 @@ import numpy as np
 from engine.errors import InputError, listing
 from engine.grid.names import labels
 from engine.grid.network import Network
+from engine.grid.reference import ROW, Reference
 from engine.grid.titles import slot_title
 from engine.measures.catalogue import build
 from engine.measures.lines import AddCircuit
@@ -48,7 +49,7 @@ def stressed(network: Network, factor: float) -> Network:
             f"the intact network is {short_mw[0]:,.0f} MW short of capacity, which no rating can mend"
         )
     radial = np.flatnonzero(short_mw[1 : count + 1] > ANY_SHED_MW)
-    grid = build(scaled, [AddCircuit(f"#{row + 1}") for row in radial]).grid
+    grid = build(scaled, [AddCircuit(Reference(ROW, (int(row) + 1,))) for row in radial]).grid
     rating_mw = _ratings(grid)
     old_mw = grid.branches.rating_mw
     raised = [

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.grid.names import describe, find
+from engine.grid.names import find, references_in
 from engine.grid.network import Network
+from engine.grid.reference import Reference
 from engine.solver.load_shed.ac import AcPoint, ac_program
 from engine.solver.load_shed.compiled.islands import label_islands
 from engine.solver.load_shed.shed import ANY_SHED_MW, Flow, ShedSolver, solver_notes
@@ -42,11 +43,11 @@ class Snapshot:
         """Whether AC flow was asked for and did not converge, so that all of this is DC flow."""
         return self.flow == "ac" and self.ac is None
 
-    def limits(self, slots: Ints | slice) -> list[str]:
-        """The names of those of these components that bind. Of more than two, the dearest first."""
+    def limits(self, slots: Ints | slice) -> list[Reference]:
+        """Those of these components whose limit binds. Of more than two, the costliest first."""
         binding = np.zeros_like(self.binding)
         binding[slots] = self.binding[slots]
-        names = describe(self.grid, binding)
+        names = references_in(self.grid, binding)
         if len(names) > 2 and not binding[self.grid.slots.generators].any():
             names.sort(key=lambda name: -self.worth[find(self.grid, name)].sum().round(6))
         return names

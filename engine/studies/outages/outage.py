@@ -1,7 +1,5 @@
 """What is shed with these components out, and why."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -98,8 +96,7 @@ def causes(shot: Snapshot) -> list[tuple[float, str]]:
         ("the reactive limit", grid.slots.generators),
     ):
         names = shot.limits(slots)
-        at_bus = (re.match(r"(?:bus|gen|der|pv|storage):(\d+)", name) for name in names)
-        if buses := list(dict.fromkeys(int(found[1]) for found in at_bus if found)):
+        if buses := list(dict.fromkeys(one.bus for one in names if one.bus is not None)):
             kinds.append(f"{limit}{'s' if len(buses) > 1 else ''} at {bus_listing(grid, buses)}")
         elif names:
             lines = title_listing(grid, names, 2 if any(bus_names(grid)) else 4)

@@ -63,7 +63,7 @@ def candidates_of(hazard: Hazard[Any], shortfalls: Shortfalls, settings: Setting
         for site in sites:
             suited = [] if kind.kind() in settings.options else hazard.sizes_for(kind, site)
             with located(f"size of {kind.kind()}"):
-                step = kind.step(site, max(suited, default=offer.size), grid)
+                step = kind.step(kind.read_target(site), max(suited, default=offer.size), grid)
             projects += [settings.priced(step, grid)] if step else []
     return Candidates(projects, supply, np.array(rows, dtype=np.int64))
 

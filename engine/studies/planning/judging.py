@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
+from engine.grid.reference import BRANCH, Reference
 from engine.measures.measure import WIND_STRENGTH
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
@@ -220,9 +221,9 @@ def _top_ranked(
     felt = [one for one in year.accounts for kind in kinds[:1] if one.threat.feels(kind)]
     picks: list[Candidate] = []
     for name in Year(felt, settings).by_asset()["asset"] if felt and budget else ():
-        if ":" not in name:
+        if (asset := Reference.parse(name)).kind == BRANCH:
             one = settings.priced(
-                kinds[0].step(name, settings.offer(kinds[0]).size, scenario.grid), scenario.grid
+                kinds[0].step(asset, settings.offer(kinds[0]).size, scenario.grid), scenario.grid
             )
             picks += [one] if one.cost + sum(other.cost for other in picks) <= budget else []
     return picks

@@ -101,7 +101,7 @@ def _may_cover(protection: Measure, grid: Network, other: Measure) -> bool:
         return True
     if "BUS" in (sites := {protection.site(), other.site()}):
         return sites == {"BUS"} and protected_by(protection, grid) == protected_by(other, grid)
-    ends = [set(one.target.partition("/")[0].split("-")) for one in (protection, other)]
+    ends = [set(one.target.numbers) for one in (protection, other)]
     return ends[0] == ends[1] or any(len(buses) != 2 for buses in ends)
 
 

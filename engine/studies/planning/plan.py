@@ -17,8 +17,8 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     method = business_case if settings.goal == NET_BENEFIT else one_hazard
     if not settings.own_measures:
         return method.run(scenario, settings, runner)
-    priced = tuple(str(one) for one in scenario.parsed_measures if one.offer)
-    unpriced = [str(one) for one in scenario.parsed_measures if not one.offer]
+    priced = tuple(str(one) for one in scenario.measures if one.offer)
+    unpriced = [one for one in scenario.measures if not one.offer]
     if not priced:
         raise InputError("the scenario has no measure with a price, so there is nothing to judge")
     result = method.run(

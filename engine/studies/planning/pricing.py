@@ -32,7 +32,7 @@ def cost_warnings(
     grid, places = scenario.with_added(measures).grid, dict[str, dict[str, None]]()
     for measure in measures:
         if assumption := measure.cost_assumption(grid):
-            places.setdefault(assumption, {})[measure.target] = None
+            places.setdefault(assumption, {})[str(measure.target)] = None
     return found + [
         f"{words}: {title_listing(grid, list(where))}." for words, where in places.items()
     ]

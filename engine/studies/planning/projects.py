@@ -7,6 +7,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import Field, field_validator
 
 from engine.grid.network import Network
+from engine.grid.reference import Reference
 from engine.measures.catalogue import parse_measure
 from engine.measures.measure import Measure, Offer
 from engine.measures.naming import measure_words
@@ -81,7 +82,7 @@ class Candidate(NamedTuple):
         return not self.measures[0].site()
 
     @property
-    def places(self) -> frozenset[tuple[str, str]]:
+    def places(self) -> frozenset[tuple[str, Reference]]:
         """Two projects that would put one kind of measure in one place are alternatives."""
         return frozenset((one.kind(), one.target) for one in self.measures)
 

@@ -136,7 +136,7 @@ class _Guesser:
         offer = self.settings.offer(kind)
         sites = listed_sites(kind, offer.sites, self.grid) or self._sites(kind, felt)
         if kind.any_size and sites:
-            sources = [kind(site, 1.0) for site in sites]
+            sources = [kind(kind.read_target(site), 1.0) for site in sites]
             supply = self.supply.surviving(
                 [find_bus(self.grid, site) for site in sites],
                 np.vstack([one.survival(sources) for one in self.worths]),
@@ -146,7 +146,7 @@ class _Guesser:
             return
         for site in sites:
             for size in self._sizes(kind, site, felt):
-                if step := kind.step(site, size, self.grid):
+                if step := kind.step(kind.read_target(site), size, self.grid):
                     yield Prospect(
                         self.settings.priced(step, self.grid), self._guess(step[0], felt)
                     )
@@ -195,13 +195,17 @@ class _Guesser:
         return [within[at] for at in spread[::-1]] or [size]
 
     def _is_affordable(self, kind: type[Measure], site: str, size: float) -> bool:
-        step = kind.step(site, size, self.grid) if self.settings.budget is not None else ()
+        step = (
+            kind.step(kind.read_target(site), size, self.grid)
+            if self.settings.budget is not None
+            else ()
+        )
         return not step or self.settings.priced(step, self.grid).cost <= self.settings.most_cost
 
     def _supplies(self, kind: type[Measure], site: str, supply: SupplyWorth) -> Iterator[Prospect]:
         """Sized for the bus's own shed, and for all the loss that supply there can lower."""
         bus, offer = find_bus(self.grid, site), self.settings.offer(kind)
-        one_mw = self.settings.priced([kind(site, 1.0)], self.grid)
+        one_mw = self.settings.priced([kind(kind.read_target(site), 1.0)], self.grid)
         per_mw = one_mw.cost + one_mw.running_cost(self.settings.appraisal)
         most_mw = min(offer.size, self.settings.most_cost / one_mw.cost)
         is_wide = (
@@ -212,7 +216,7 @@ class _Guesser:
         }
         for size_mw in {_three_digits(size, most_mw) for size in sizes.values() if size > 0}:
             yield Prospect(
-                self.settings.priced([kind(site, size_mw)], self.grid),
+                self.settings.priced([kind(kind.read_target(site), size_mw)], self.grid),
                 supply.of(bus, size_mw, is_wide),
             )
 
@@ -221,7 +225,7 @@ class _Guesser:
         if not measure.site():
             return sum(one.whole for one in felt) / (1 if is_wide else 10)
         if measure.acts_on == GRID and measure.site() != "BRANCH":
-            bus = find_bus(grid, measure.target.partition("-")[0])
+            bus = find_bus(grid, measure.target.numbers[0])
             return self.supply.of(bus, measure.amount, is_wide, measure.hours or np.inf)
         slots = protected_by(measure, grid) or []
         # Two failures in a row hide each other's worth. Only a small network has the time for that.

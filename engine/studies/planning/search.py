@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.consequence.shortfalls import Shortfalls, shortfalls_of
+from engine.grid.reference import Reference
 from engine.hazards.hazard import Hazard
 from engine.measures.measure import Measure
 from engine.results import percent
@@ -124,7 +125,7 @@ class Search:
         assert self.supply and self.supply_offer
         if picks not in self._sitings:
             buses = self.scenario.grid.buses.id[self.sites]
-            tiny = [self.supply(str(bus), TINY_MW) for bus in buses]
+            tiny = [self.supply(Reference.at_bus(bus), TINY_MW) for bus in buses]
             found = self._shortfalls([*Portfolio(picks).measures, *tiny])
             most_mw = self.supply_offer.size
             self._sitings[picks] = Siting(
@@ -151,7 +152,9 @@ class Search:
             spare = min(sizes_mw.sum() / step - steps.sum(), offer.size / step - steps.max())
             steps[steps.argmax()] += np.floor(spare + 1e-6)
         ders = [
-            self.supply(str(grid.buses.id[self.sites[k]]), float(f"{steps[k] * step:.6g}"))
+            self.supply(
+                Reference.at_bus(grid.buses.id[self.sites[k]]), float(f"{steps[k] * step:.6g}")
+            )
             for k in np.argsort(-steps, kind="stable")
             if steps[k] > 0
         ]

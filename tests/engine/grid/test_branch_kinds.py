@@ -5,6 +5,7 @@ from engine.errors import InputWarning
 from engine.grid.branch_kinds import with_kinds
 from engine.grid.corridors import corridors_of
 from engine.grid.network import Branches, Buses, Generators, Network
+from engine.grid.reference import Reference
 from engine.hazards.cascade.spread import Spread
 from engine.measures.lines import AddCircuit
 
@@ -56,4 +57,7 @@ def test_a_bus_tie_does_not_fail_and_is_no_distance():
     assert corridors_of(grid).names == ("1-2", "3-4")
     assert spread.cascade(np.full((3, 3), 0.4)).branches.tolist() == [0, 2]
     assert spread.distances(0)[1] == 1
-    assert (AddCircuit("2-3").cost(grid, 2), AddCircuit("1-2").cost(grid, 2)) == (2, 60)
+    assert (
+        AddCircuit(Reference.between(2, 3)).cost(grid, 2),
+        AddCircuit(Reference.between(1, 2)).cost(grid, 2),
+    ) == (2, 60)

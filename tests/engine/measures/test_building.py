@@ -70,16 +70,14 @@ def test_they_go_by_name_and_are_saved():
         "scale:2:1.1",
     ]
     scenario = Scenario(network=NETWORK, measures=typed, rating="b")
-    assert scenario.measures == (
+    assert tuple(map(str, scenario.measures)) == (
         "line:1:3:70",
         "load:3:5",
         "retire:1",
         "der:3:5:following",
         "scale:2:1.1",
     )
-    assert (
-        measure_words(scenario.parsed_measures[0], NETWORK) == "New line North – South (1-3): 70 MW"
-    )
+    assert measure_words(scenario.measures[0], NETWORK) == "New line North – South (1-3): 70 MW"
     again = read_work(write_work(Project(scenario)).encode(), "saved.json").scenario
     assert again.fingerprint == scenario.fingerprint
 

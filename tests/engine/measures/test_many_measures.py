@@ -27,10 +27,12 @@ def random_measures(count):
 def test_all_at_once_is_the_same_as_one_by_one(rts24):
     scenario = rts24.changed(measures=random_measures(200))
     plain = System(rts24.system.grid)
-    for measure in sorted(scenario.parsed_measures, key=lambda one: [*MEASURES].index(one.kind())):
+    for measure in sorted(scenario.measures, key=lambda one: [*MEASURES].index(one.kind())):
         plain = measure.apply(plain)
     fast = scenario.system
-    assert len(fast.grid.branches) == 38 + sum("parallel" in text for text in scenario.measures)
+    assert len(fast.grid.branches) == 38 + sum(
+        one.kind() == "parallel" for one in scenario.measures
+    )
     assert fast.grid.fingerprint == plain.grid.fingerprint
     assert vars(fast) | {"grid": None} == vars(plain) | {"grid": None}
 

@@ -47,7 +47,7 @@ class Flood(Kind):
         held_m = held_depths(self.scenario, self.settings)
         built = Counter(
             int(sites.of_bus[find_bus(grid, one.target)])
-            for one in self.scenario.parsed_measures
+            for one in self.scenario.measures
             if isinstance(one, Barrier)
         )
         names = {

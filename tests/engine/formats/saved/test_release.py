@@ -18,7 +18,7 @@ def test_the_scenario_file_opens_whole(command):
     work = read_work((RELEASE / "scenario.json").read_bytes(), "scenario.json")
     check_settings(work.settings)
     assert [(one.name, one.load_scale) for one in work.scenarios] == [("Base case", 1), ("Copy", 2)]
-    assert work.scenario.measures == ("der:9:100", "storage:4:50:3")
+    assert tuple(map(str, work.scenario.measures)) == ("der:9:100", "storage:4:50:3")
     assert settings_for("plan", work.settings["plan"]).options["parallel"].unit_cost == 2.5
     assert len(frame_of(work.pins[0])) == 5
     # Twice 120 MW of load, less 60 MW through the one line, the DER and the battery.

@@ -116,7 +116,7 @@ def test_a_file_of_format_1_still_opens():
 def test_a_file_of_format_2_keeps_its_assumptions():
     work = read_work((FILES / "scenario-v2.json").read_bytes(), "scenario-v2.json")
     assert work.scenario.assumptions == ("b", "largest", "scheduled")
-    assert work.scenario.measures == ("line:3:15:300", "der:7:50:following")
+    assert tuple(map(str, work.scenario.measures)) == ("line:3:15:300", "der:7:50:following")
     # Bus 7 is cut off, and its island of 125 MW is not the largest.
     assert run_study("outage", work.scenario).metrics["shed_mw"].value == approx(125)
 

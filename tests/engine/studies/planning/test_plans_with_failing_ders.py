@@ -73,5 +73,5 @@ def test_both_planners_put_ders_where_they_survive():
     by_net = run("plan", two_towns(), cold, effort=0.1, options=ONLY_DERS, shortlist=1)
     values = {"against": "hazard", "hazard": cold, "der_budget_mw": 50, "effort": 0.15}
     by_loss = run_study("plan", two_towns(), values)
-    assert [parse_measure(one).target for one in by_net.proposed] == ["3"]
+    assert [parse_measure(one).target.bus for one in by_net.proposed] == [3]
     assert by_loss.proposed == ("der:3:50",)
