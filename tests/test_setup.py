@@ -1,5 +1,6 @@
 """What is installed, and on which Pythons."""
 
+import shutil
 import sys
 import tomllib
 
@@ -8,6 +9,7 @@ from hatchling.builders.wheel import WheelBuilder
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 
+from hatch_build import nested
 from tests import run
 from tests.servers import ROOT
 
@@ -54,3 +56,39 @@ def test_a_host_is_told_a_python_that_works():
     assert f"`.python-version` asks for {version}" in (ROOT / "docs/deployment.md").read_text(
         "utf-8"
     )
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "import engine.grid",
+        "import os, components as parts",
+        "if True: from engine.grid import names",
+        "from cases import build",
+        "importlib.import_module('engine')",
+        "import_module('engine.grid.names')",
+        "import_module(f'components.actions.{name}')",
+        "set_forkserver_preload(['numpy', 'components.server.preload'])",
+        "run([python, '-c', 'import os; from engine.grid import names'])",
+    ],
+)
+def test_an_import_that_the_wheel_cannot_rewrite_is_refused(code):
+    with pytest.raises(SystemExit, match="engine/new.py, line 2: the wheel cannot rewrite"):
+        nested(f"import os\n{code}\n", "engine/new.py")
+
+
+def test_the_wheel_rewrites_imports_and_leaves_words_alone():
+    words = "tables['components']\n'It takes all components. See engine.grid.names.'\n"
+    code = f"def late():\n    from engine.grid import names\n{words}"
+    assert nested(code, "") == code.replace("from engine", "from ridethrough.engine")
+
+
+def test_the_build_stops_at_such_an_import(tmp_path):
+    for name in ("pyproject.toml", "hatch_build.py", "README.md", "engine/__init__.py", "app.py"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        shutil.copy(ROOT / name, tmp_path / name)
+    for name in (*PROJECT["license-files"], "components/late.py"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text("import engine.grid\n")
+    with pytest.raises(SystemExit, match="components/late.py, line 1"):
+        list(WheelBuilder(str(tmp_path)).build(directory=str(tmp_path), versions=["standard"]))

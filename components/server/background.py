@@ -126,8 +126,6 @@ def choose_how_jobs_start(dashboard_module: str) -> None:
         return
     multiprocess.set_start_method("forkserver", force=True)
     multiprocess.set_forkserver_preload([dashboard_module, f"{__package__}.preload"])
-    if (
-        __package__ == "components.server"
-    ):  # a checkout, which the fork server would not find by itself
+    if not __name__.startswith("ridethrough."):  # the fork server would not find a checkout
         paths = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH")]
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
