@@ -7,10 +7,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from engine.errors import InputError, InputWarning, counted, excerpt, listing
+from engine.grid.graph import connected_groups
 from engine.grid.ids import circuit_ids, unit_ids
 from engine.grid.names import exact_names, find, find_bus, name_key, rows_by_name
 from engine.grid.network import Network
@@ -243,8 +242,7 @@ def _still_supplied(network: Network, out: list[int], buses: list[int]) -> list[
     up[out] = False
     up = network.working(up)
     ends = np.array(network.ends)[:, np.r_[up[slots.branches], up[slots.links]]]
-    joins = sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), (len(network.buses),) * 2)
-    island = csgraph.connected_components(joins, directed=False)[1]
+    island = connected_groups(len(network.buses), *ends)
     supplied = island[network.generators.bus[up[slots.generators]]]
     return [row for row in buses if island[row] in supplied]
 

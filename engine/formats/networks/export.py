@@ -9,13 +9,12 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from engine.arrays import Bools, Floats
 from engine.errors import InputError
 from engine.formats.networks.matpower.fields import EXTRA_COLUMNS, field_name
 from engine.grid.columns import Columns
+from engine.grid.graph import connected_groups
 from engine.grid.network import Branches, Generators, Network
 from engine.grid.reactive import fixed_mvar, holds_voltage
 
@@ -42,10 +41,7 @@ def _dispatch(network: Network) -> _Dispatch:
     """
     branches, units, links, buses = network.tables()
     live = network.in_service[network.slots.branches]
-    joins = (np.ones(live.sum()), (branches.from_bus[live], branches.to_bus[live]))
-    island = csgraph.connected_components(
-        sparse.csr_array(joins, (len(buses),) * 2), directed=False
-    )[1]
+    island = connected_groups(len(buses), branches.from_bus[live], branches.to_bus[live])
     running = network.in_service[network.slots.generators]
     terminals = np.array([links.from_bus, links.to_bus])[:, network.in_service[network.slots.links]]
     unfed = terminals[~np.isin(island[terminals], island[units.bus[running]])]

@@ -1,6 +1,5 @@
 """Whether coordinates make sense for a network, and places for the buses that lack them."""
 
-from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from engine.arrays import Bools, Floats
 from engine.errors import InputWarning, counted, listing
 from engine.grid.geography import distance_km, near_longitude
+from engine.grid.graph import outward_from
 from engine.grid.network import Network
 
 # Assumed.
@@ -73,17 +73,10 @@ def _spread(places: Floats, pairs: list[list[int]]) -> Floats:
     """Each bus without a place takes that of the nearest placed one along these pairs of rows."""
     places = places.copy()
     known = np.isfinite(places[:, 0])
-    neighbours: dict[int, list[int]] = {}
-    for a, b in pairs:
-        neighbours.setdefault(a, []).append(b)
-        neighbours.setdefault(b, []).append(a)
-    waiting = deque(np.flatnonzero(known).tolist())
-    while waiting:
-        row = waiting.popleft()
-        for other in neighbours.get(row, ()):
-            if not known[other]:
-                places[other], known[other] = places[row], True
-                waiting.append(other)
+    open_pairs = [(a, b) for a, b in pairs if not (known[a] and known[b])]
+    if sources := sorted({row for pair in open_pairs for row in pair if known[row]}):
+        for before, row in outward_from(sources, open_pairs):
+            places[row] = places[before]
     return places
 
 

@@ -13,6 +13,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from engine.arrays import Floats, Ints
+from engine.grid.graph import connected_groups
 from engine.grid.network import Network
 
 # How often two lines of a cascade were 1 to 14 buses apart, from the authors' public repository.
@@ -67,11 +68,9 @@ class Spread:
         """Per bus. Those that closed switches join have the same."""
         network, branches = self.network, self.network.branches
         closed = network.in_service[network.slots.branches] & branches.switch
-        ends = np.array([branches.from_bus, branches.to_bus])
-        ties = sparse.csr_array(
-            (np.ones(closed.sum()), tuple(ends[:, closed])), (len(network.buses),) * 2
+        return connected_groups(
+            len(network.buses), branches.from_bus[closed], branches.to_bus[closed]
         )
-        return np.asarray(csgraph.connected_components(ties, directed=False)[1], dtype=np.int64)
 
     @cached_property
     def _ends(self) -> Ints:

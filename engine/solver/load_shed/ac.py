@@ -10,6 +10,7 @@ from scipy import sparse
 from engine.arrays import Bools, Floats
 from engine.errors import InputError
 from engine.grid.checks import check_for_ac
+from engine.grid.graph import outward_from
 from engine.grid.network import Network
 from engine.solver.load_shed.compiled.islands import label_islands
 
@@ -56,17 +57,13 @@ def _no_load_angles(grid: Network, closed: Bools, is_reference: Bools) -> Floats
     branches, angles = grid.branches, np.zeros(len(grid.buses))
     if not branches.shift_deg[closed].any():
         return angles
-    neighbours: list[list[tuple[int, float]]] = [[] for _ in angles]
+    step_deg: dict[tuple[int, int], float] = {}  # from one bus to the next, by the first circuit
     for row in np.flatnonzero(closed):
-        start, end, shift = branches.from_bus[row], branches.to_bus[row], branches.shift_deg[row]
-        neighbours[start].append((end, -shift))
-        neighbours[end].append((start, shift))
-    reached, queue = is_reference.copy(), np.flatnonzero(is_reference).tolist()
-    for bus in queue:
-        for other, shift in neighbours[bus]:
-            if not reached[other]:
-                reached[other], angles[other] = True, angles[bus] + np.radians(shift)
-                queue.append(other)
+        start, end = int(branches.from_bus[row]), int(branches.to_bus[row])
+        step_deg.setdefault((start, end), -branches.shift_deg[row])
+        step_deg.setdefault((end, start), branches.shift_deg[row])
+    for before, bus in outward_from(np.flatnonzero(is_reference).tolist(), step_deg):
+        angles[bus] = angles[before] + np.radians(step_deg[before, bus])
     return angles
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from engine.arrays import Bools, Floats, Ints
 from engine.consequence.by_bus import lost_load_table
+from engine.grid.graph import outward_from
 from engine.grid.network import Network
 from engine.sampling.draws import uniforms
 from engine.solver.load_shed.compiled.islands import label_islands
@@ -60,10 +61,7 @@ def _parted(graph: Graph, closed: Bools, in_core: Bools) -> Bools:
 
 def _bridges_from(core: int, bridges: Ints, blocks: int) -> Ints:
     """Per block, how many of the bridges lie between it and the core."""
-    count, reached = np.zeros(blocks, dtype=np.int64), np.arange(blocks) == core
-    for distance in range(1, len(bridges) + 1):
-        beyond = bridges[reached[bridges[:, ::-1]] & ~reached[bridges]]
-        if not len(beyond):
-            break
-        count[beyond], reached[beyond] = distance, True
+    count = np.zeros(blocks, dtype=np.int64)
+    for before, block in outward_from([int(core)], bridges.tolist()):
+        count[block] = count[before] + 1
     return count

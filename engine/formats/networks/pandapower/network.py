@@ -1,8 +1,6 @@
 """From pandapower's tables to a network: buses, switches and HVDC links."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from engine.arrays import Ints, Texts
 from engine.errors import InputError, InputWarning, counted, listing
@@ -14,6 +12,7 @@ from engine.formats.networks.pandapower.injections import (
 )
 from engine.formats.networks.pandapower.places import read_places, with_gaps_filled
 from engine.formats.networks.pandapower.tables import Net, Table
+from engine.grid.graph import connected_groups
 from engine.grid.network import Buses, Links, Network
 
 _UNSUPPORTED = ("tcsc", "vsc", "line_dc", "vsc_stacked", "vsc_bipolar", "b2b_vsc")
@@ -125,12 +124,8 @@ def _buses(net: Net, notes: list[str]) -> tuple[Buses, BusRows]:
     start = rows.of(switch, "bus", fuses)
     end = rows.of(switch, "element", fuses)
     live = buses.in_service[start] & buses.in_service[end]
-    joins = sparse.csr_array((np.ones(live.sum()), (start[live], end[live])), (len(buses),) * 2)
-    _, first, group = np.unique(
-        csgraph.connected_components(joins, directed=False)[1],
-        return_index=True,
-        return_inverse=True,
-    )
+    group = connected_groups(len(buses), start[live], end[live])
+    first = np.unique(group, return_index=True)[1]
     if fused := len(buses) - len(first):
         notes.append(
             f"Closed switches fuse {counted(fused, 'bus', 'buses')} into others. "
