@@ -18,12 +18,15 @@ ASSUMPTIONS = {
     ),
     "island_rule": AssumptionWords(
         "Islands that survive",
-        "An island needs a source that can form a grid. Wind, solar and the file's batteries cannot.",
+        "Which parts of a split network keep their supply. With Grid-forming, an island needs a "
+        "source that can hold up a grid by itself, which wind, solar and the file's batteries "
+        "cannot.",
         {"all": "All", "grid-forming": "Grid-forming", "largest": "Largest only"},
     ),
     "renewables": AssumptionWords(
         "Wind and solar",
-        "As scheduled, they give the file's dispatch at a single moment, and follow a profile through time.",
+        "What wind and solar plants can give. As scheduled, they give their output in the file's "
+        "dispatch in a study of one moment, and follow an hourly profile in a study through time.",
         {"nameplate": "At nameplate", "scheduled": "As scheduled"},
     ),
 }

@@ -27,7 +27,8 @@ def _surveyed(default: float, customers: str, hours: int) -> Any:
     return setting(
         default,
         f"{customers}, {hours} h",
-        f"Averaged over an outage of {hours} hours. From {SURVEY}, in USD of 2025, at second hand.",
+        f"The cost of each MWh that is lost, averaged over an outage of {hours} hours. "
+        f"It is from {SURVEY}, in USD of 2025, at second hand.",
         unit="per MWh",
         place=LOST_LOAD_COSTS,
         ge=0,
@@ -39,7 +40,8 @@ def _after_a_day(customers: str) -> Any:
     return setting(
         None,
         f"{customers}, later",
-        "Each MWh after the first day. No survey goes so far, so the cost of hours 8 to 24 is carried on (assumed).",
+        "The cost of each MWh that is lost after the first day. No survey covers outages that "
+        "long, so the cost of hours 8 to 24 is used (assumed).",
         unit="per MWh",
         place=LOST_LOAD_COSTS,
         unset="As 8 to 24 h",
@@ -52,7 +54,8 @@ class Valuation(StudySettings):
     value_per_mwh: float | None = setting(
         None,
         "Flat value of lost load",
-        f"For every customer and duration. That of the {FLAT_VALUE_SOURCE}, is {FLAT_VALUE:,} USD.",
+        "One value of lost load for every customer and every duration. For comparison, that of "
+        f"the {FLAT_VALUE_SOURCE}, is {FLAT_VALUE:,} USD.",
         unit="per MWh",
         place=MONEY,
         unset="By duration",
@@ -62,7 +65,7 @@ class Valuation(StudySettings):
     critical_value_per_mwh: float | None = setting(
         None,
         "Of critical load",
-        "A flat value of lost load at the loads marked critical.",
+        "One value of lost load for the loads that are marked critical, however long the outage lasts.",
         unit="per MWh",
         place=MONEY,
         unset="The same",
@@ -72,7 +75,8 @@ class Valuation(StudySettings):
     residential_share: float = setting(
         0.4,
         "Residential load",
-        "At a bus that does not give its own share (assumed). The rest is business: commerce and industry.",
+        "The residential share of the load, at buses for which the file gives none (assumed). The "
+        "rest is business: commerce and industry.",
         unit=SHARE,
         place=LOST_LOAD_COSTS,
         ge=0,

@@ -27,20 +27,38 @@ class Settings(RestorationSettings, PaperSettings):
     )
     storage_dispatch: StorageDispatch = storage_dispatch_setting("look-ahead")
     crews: int | None = crews_setting("repair")
-    flow: Literal["dc"] = setting("dc", "Flow model", "The paper's program has flows.", place="")
+    flow: Literal["dc"] = setting(
+        "dc",
+        "Flow model",
+        "How power flows are modelled. The paper's method includes flows on the branches.",
+        place="",
+    )
     storage_share: float = setting(
-        0, "Storage at every load", "Its power, as a share of the load.", unit=SHARE, ge=0, le=5
+        0,
+        "Storage at every load",
+        "Adds a battery at every load. This is its power, as a share of that load.",
+        unit=SHARE,
+        ge=0,
+        le=5,
     )
     pv_share: float = setting(
-        0, "PV at every load", "Its rating, as a share of the load.", unit=SHARE, ge=0, le=5
+        0,
+        "PV at every load",
+        "Adds PV at every load. This is its rating, as a share of that load.",
+        unit=SHARE,
+        ge=0,
+        le=5,
     )
     sampling: Literal["plain", "tail"] = setting(
-        "plain", "Sampling", "Tail draws large, long events on purpose, and weights them down."
+        "plain",
+        "Sampling",
+        "Tail sampling draws large and long events more often than they occur, and gives them "
+        "less weight to make up for it.",
     )
     compare: bool = setting(
         False,
         "Compare shares",
-        "Also run 0, 5 and 20 % of each, in winter and in summer.",
+        "Also run with storage and PV at 0, 5 and 20 % of each load, in winter and in summer.",
         place="more",
     )
     storage_hours: float = setting(
@@ -55,7 +73,8 @@ class Settings(RestorationSettings, PaperSettings):
     size_exponent: float = setting(
         2.56,
         "Zipf exponent",
-        "The lower, the more often a cascade takes out many lines.",
+        "The exponent of the Zipf law for the number of lines in a cascade. The lower it is, the "
+        "more often a cascade takes out many lines.",
         place="distributions",
         gt=1,
         le=20,
@@ -63,7 +82,8 @@ class Settings(RestorationSettings, PaperSettings):
     generator_rate: float = setting(
         1,
         "Generator rate",
-        "The lower, the more generators trip: the rate of a geometric law.",
+        "The rate of the geometric law for the number of generators that trip. The lower it is, "
+        "the more of them trip.",
         place="distributions",
         ge=0.05,
         le=50,
@@ -105,26 +125,40 @@ class Settings(RestorationSettings, PaperSettings):
     longest_repair_hours: float = setting(
         8760,
         "Longest repair",
-        "Longer draws are cut to this (assumed).",
+        "A random repair time that is longer than this is cut to this (assumed).",
         unit="h",
         place="distributions",
         gt=0,
         le=87_600,
     )
     hop_counts: Annotated[tuple[Count, ...], Field(min_length=1, max_length=100)] = setting(
-        HOP_COUNTS, "Spread", "How often a cascade jumps 1, 2, … buses.", place=""
+        HOP_COUNTS,
+        "Spread",
+        "How often the next line of a cascade is 1, 2, … buses away.",
+        place="",
     )
-    observed: Observed | None = setting(None, "Observed", "From an outage log.", place="")
+    observed: Observed | None = setting(
+        None, "Observed", "The cascades that were observed, as read from an outage log.", place=""
+    )
     large_mw: float = setting(
-        1000, "Large from", "The risk squares' cut-off in initial shed.", place="", ge=0
+        1000,
+        "Large from",
+        "The risk squares count an event as large if its initial shed is at least this.",
+        place="",
+        ge=0,
     )
     long_hours: float = setting(
-        1, "Long from", "The risk squares' cut-off in duration.", place="", ge=0
+        1,
+        "Long from",
+        "The risk squares count an event as long if it lasts at least this long.",
+        place="",
+        ge=0,
     )
     even_squares: bool = setting(
         False,
         "Even squares",
-        "Choose the cut-offs that make the four squares most alike.",
+        "Choose the limits for large and for long events so that the four risk squares are as "
+        "alike as they can be.",
         place="",
     )
 

@@ -17,7 +17,8 @@ class WindRepairSettings(RestorationSettings):
     line_repair_hours: float = setting(
         10,
         "Line repair",
-        "Mean time to repair a line, before the wind's multiple (assumed).",
+        "The mean time to repair a line in calm weather. After a stronger wind it is multiplied "
+        "by a factor (assumed).",
         unit="h",
         place="repair",
         gt=0,
@@ -26,7 +27,8 @@ class WindRepairSettings(RestorationSettings):
     tower_repair_hours: float = setting(
         50,
         "Tower repair",
-        "Mean time to repair a tower, before the wind's multiple (assumed).",
+        "The mean time to repair a tower in calm weather. After a stronger wind it is multiplied "
+        "by a factor (assumed).",
         unit="h",
         place="repair",
         gt=0,

@@ -34,18 +34,29 @@ class Settings(WindRepairSettings, PaperSettings):
         None, "Wind factor", "Scales every wind speed.", unit="×", unset="1", ge=0, le=10
     )
     towers: bool = setting(True, "Towers can fall", "A fallen tower takes all its circuits.")
-    flow: Literal["dc"] = setting("dc", "Flow model", "Tracing needs flows.", place="")
+    flow: Literal["dc"] = setting(
+        "dc",
+        "Flow model",
+        "How power flows are modelled. The resilience index traces power from plants to loads, so "
+        "it needs flows on the branches.",
+        place="",
+    )
     wind: dict[int, Annotated[tuple[Speed, ...], Field(min_length=1, max_length=240)]] | None = (
-        setting(None, "Wind", "Hourly m/s per region.", place="")
+        setting(None, "Wind", "The wind speed in each region, hour by hour, in m/s.", place="")
     )
     regions: dict[int, int] = setting(
-        {}, "Regions", "Buses whose region is not their area.", place=""
+        {},
+        "Regions",
+        "The weather region of each bus whose region is not simply its area.",
+        place="",
     )
-    by_region: dict[int, Region] = setting({}, "By region", "Failure and repair rates.", place="")
+    by_region: dict[int, Region] = setting(
+        {}, "By region", "The rates of failure and repair in each weather region.", place=""
+    )
     failures_per_year: float = setting(
         0.4,
         "Failures in good weather",
-        "Per line and year (assumed).",
+        "How often one line fails in a year of good weather (assumed).",
         place="fragility",
         ge=0,
         le=1e6,
@@ -53,13 +64,14 @@ class Settings(WindRepairSettings, PaperSettings):
     shape: Literal["lognormal", "linear"] = setting(
         "lognormal",
         "Curve",
-        "How the chance of failure rises between the two speeds.",
+        "How the chance of failure rises, from the wind at which failures start to the wind at "
+        "which they are certain.",
         place="fragility",
     )
     line_start_ms: float = setting(
         30,
         "Lines start to fail",
-        "Below this only the good-weather rate applies.",
+        "Below this wind, lines fail only as often as in good weather.",
         unit="m/s",
         place="fragility",
         gt=0,
@@ -73,7 +85,12 @@ class Settings(WindRepairSettings, PaperSettings):
         gt=0,
     )
     tower_start_ms: float = setting(
-        45, "Towers start to fail", "Below this none falls.", unit="m/s", place="fragility", gt=0
+        45,
+        "Towers start to fail",
+        "Below this wind, no tower falls.",
+        unit="m/s",
+        place="fragility",
+        gt=0,
     )
     tower_collapse_ms: float = setting(
         150,
@@ -84,13 +101,24 @@ class Settings(WindRepairSettings, PaperSettings):
         gt=0,
     )
     line_curve: Curve = setting(
-        (), "Line curve", "Points of wind and chance per hour, in place of the shape.", place=""
+        (),
+        "Line curve",
+        "Your own curve for a line, as points of wind speed and chance of failure per hour. It "
+        "replaces the built-in curve.",
+        place="",
     )
     tower_curve: Curve = setting(
-        (), "Tower curve", "Points of wind and chance per hour, for one tower.", place=""
+        (),
+        "Tower curve",
+        "Your own curve for one tower, as points of wind speed and chance of failure per hour.",
+        place="",
     )
     transformers: bool | None = setting(
-        None, "Transformers fail too", "As in the paper's IEEE 14.", place=""
+        None,
+        "Transformers fail too",
+        "Whether wind also takes out transformers, as it does in the paper's study of the IEEE "
+        "14-bus network.",
+        place="",
     )
     steady_wind_ms: Speed | None = setting(
         None,
@@ -103,14 +131,15 @@ class Settings(WindRepairSettings, PaperSettings):
     exposed: Names = setting(
         (),
         "Only these fail",
-        "Corridors, such as 1-5, 2-4. Left empty, every overhead line can.",
+        "The corridors that can fail, such as 1-5, 2-4. If it is left empty, every overhead line can fail.",
         place="more",
         unset="All lines",
     )
     routes: bool = setting(
         True,
         "Count routes",
-        "Without them the index is the weighted share of load served.",
+        "Whether the resilience index counts the paths that are left from plants to loads. If "
+        "not, it is the weighted share of load that is served.",
         place="more",
     )
     critical_weight: Weight = setting(
@@ -121,10 +150,16 @@ class Settings(WindRepairSettings, PaperSettings):
         place="more",
     )
     generator_weights: dict[int, Weight] = setting(
-        {}, "Generator weights", "Per bus, in the index.", place=""
+        {},
+        "Generator weights",
+        "How much the plant at each bus counts in the resilience index.",
+        place="",
     )
     experiment: Literal["none", "towers", "critical-loads", "repair-times"] = setting(
-        "none", "Experiment", "Further runs on the same weather.", place="more"
+        "none",
+        "Experiment",
+        "Adds further runs in the same weather, each with one thing changed.",
+        place="more",
     )
 
     FILES = ("wind", "load_profile")

@@ -9,7 +9,8 @@ class FlowSettings(StudySettings):
     trip_at: float | None = setting(
         USUAL_RULES.trip_at,
         "Trips above",
-        f"Of the normal rating. If unset: the highest emergency rating, or else {100 * USUAL_TRIP_AT:g} %.",
+        "The loading above which a branch trips, as a share of its normal rating. Unless you set it, "
+        f"a branch trips above its highest emergency rating, or at {100 * USUAL_TRIP_AT:g} % if it has none.",
         unit=SHARE,
         place="more",
         unset="Emergency",
@@ -19,13 +20,15 @@ class FlowSettings(StudySettings):
     reactive_limits: bool = setting(
         USUAL_RULES.reactive_limits,
         "Reactive limits",
-        "Under AC flow, before redispatch: a unit at its reactive limit lets its voltage go.",
+        "Whether a unit that reaches its reactive limit stops holding its voltage. It applies "
+        "under AC flow, before any redispatch.",
         place="more",
     )
     slack_limits: bool = setting(
         USUAL_RULES.slack_limits,
         "Slack limits",
-        "Before redispatch: the other units share what would take the slack outside its range.",
+        "Whether the slack unit is kept within its range before any redispatch. The other units "
+        "then share the power that it cannot give or take.",
         place="more",
     )
 

@@ -29,22 +29,35 @@ class Settings(FlowSettings):
     order: int = setting(
         1, "Branches out", "Every set of this many branches is tried.", place="", ge=1, le=20
     )
-    states: tuple[str, ...] | None = setting(None, "States", "Outages to try instead.", place="")
+    states: tuple[str, ...] | None = setting(
+        None,
+        "States",
+        "Your own list of outages, which is tried instead of every set of branches.",
+        place="",
+    )
     state_names: tuple[str, ...] = setting((), "Names", "A label for each state.", place="")
     unmatched: tuple[tuple[str, str], ...] = setting(
         (), "Left out", "The entries of the file that cannot be applied, and why.", place=""
     )
     dc_only: tuple[str, ...] = setting(
-        (), "Not under AC", "The names of the states that also change reactive power.", place=""
+        (),
+        "Not under AC",
+        "The names of the outages that also change reactive power, and so are tried only under DC flow.",
+        place="",
     )
     category: Category | None = setting(
-        None, "Category", "A kind of contingency, all of which are tried instead.", place=""
+        None,
+        "Category",
+        "A category of contingency. Every contingency of that category is tried, instead of every "
+        "set of branches.",
+        place="",
     )
     area: int | None = setting(None, "Area", "The area's number.", place="", unset="All")
     min_kv: float | None = setting(
         None,
         "From voltage",
-        "Only what has this voltage or more. A unit has its substation's highest.",
+        "Only components at this voltage or higher are taken out. A unit counts as being at the "
+        "highest voltage of its substation.",
         unit="kV",
         place="scope",
         unset="All",
@@ -53,12 +66,17 @@ class Settings(FlowSettings):
     rank: Rank | None = setting(
         None,
         "Rank by",
-        "The loading at once, the loss if overloads trip, or the least shed.",
+        "What the outages are ranked by: the loading right after the outage, the load lost if "
+        "overloaded branches trip, or the least shed after redispatch.",
         place="",
     )
     flow: Flow = flow_setting("more")
     most_outages: int | None = setting(
-        None, "Most outages", "Only this many, of those that carry most.", place="", ge=1
+        None,
+        "Most outages",
+        "Try only this many outages, choosing those that carry the most power.",
+        place="",
+        ge=1,
     )
 
     FILES = ("states", "subsystems")

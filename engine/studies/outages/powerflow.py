@@ -29,7 +29,11 @@ class Settings(FlowSettings):
     flow: Literal["dc", "ac"] = setting(
         "dc", "Flow model", "AC adds voltages, reactive power and losses."
     )
-    trips: bool = setting(False, "Overloads trip", "Round by round, until no more trip.")
+    trips: bool = setting(
+        False,
+        "Overloads trip",
+        "Whether overloaded branches trip. They do so in rounds, until no more trip.",
+    )
 
     def without_measures(self, scenario: Scenario) -> "Settings":
         return self.model_copy(update={"out": scenario.existing(self.out)})

@@ -37,7 +37,8 @@ class Settings(StudySettings):
     most_outages: int | None = setting(
         None,
         "Most outages",
-        "Only this many likely single outages, and as many pairs.",
+        "Try only this many single outages, choosing those most likely to shed load, and the same "
+        "number of pairs.",
         place="",
         ge=1,
     )

@@ -42,18 +42,24 @@ class Settings(ScopeSettings):
     failure_probability: float | None = setting(
         None,
         "Chance per corridor",
-        "The chance that each corridor fails. Unless set, k ÷ corridors at level k.",
+        "The chance that each corridor fails. Unless you set it, the chance with k corridors out "
+        "is k divided by the number of corridors.",
         unit=SHARE,
         ge=0,
         lt=1,
     )
     max_k: int | None = setting(
-        None, "Up to k out", "The highest level of the spectrum.", ge=0, le=200
+        None,
+        "Up to k out",
+        "The spectrum is worked out for every number of corridors out, up to this one.",
+        ge=0,
+        le=200,
     )
     seconds: float | None = setting(
         None,
         "Time per level",
-        "A level that would take longer is sampled.",
+        "The time allowed for each number of corridors out. If trying every set would take "
+        "longer, the sets are sampled.",
         unit="s",
         place="more",
         gt=0,

@@ -19,18 +19,24 @@ Levels = Annotated[
 
 class Settings(ScopeSettings):
     elements: Literal["substations", "lines"] = setting(
-        "substations", "Take out", "Lines suit a network with one voltage level."
+        "substations",
+        "Take out",
+        "Whether substations or lines are taken out. Lines suit a network that has only one voltage level.",
     )
     levels: Levels | None = setting(
         None, "Up to this many out", "The curve runs from one out to this many."
     )
     samples: int | None = setting(
-        None, "Samples per level", "Random outages at each level.", ge=1, le=100_000
+        None,
+        "Samples per level",
+        "How many random sets of outages are drawn for each number out.",
+        ge=1,
+        le=100_000,
     )
     search: bool = setting(
         True,
         "Search",
-        "Look for the best and the worst sets, instead of hoping to sample them.",
+        "Search for the least and the most harmful sets of outages, which random samples seldom include.",
         place="more",
     )
     compare: bool = setting(
