@@ -3,7 +3,6 @@
 import numpy as np
 
 from benchmarks.measure import duration, faster, processor_seconds
-from engine.consequence.energy import restoration_of
 from engine.formats.bundled import bundled_network
 from engine.hazards.cascade.hazard import Cascades
 from engine.hazards.cascade.settings import Settings
@@ -15,8 +14,8 @@ from engine.scenario import Scenario
 def rows(shedding=8, samples=40_000):
     scenario = Scenario(network=bundled_network("rts73-stressed"))
     cascades = Cascades(scenario, Settings(storage_share=0.05, longest_repair_hours=6))
-    bare = restoration_of(Cascades(scenario, Settings(longest_repair_hours=6)))
-    restoration = restoration_of(cascades)
+    bare = Cascades(scenario, Settings(longest_repair_hours=6)).restoration
+    restoration = cascades.restoration
     events = [
         event for event in map(cascades.event, range(400)) if bare.restore(event).energy_mwh.any()
     ][:shedding]

@@ -219,5 +219,10 @@ class Scenario(Strict):
     @cached_property
     def fingerprint(self) -> str:
         """Equal for scenarios that give equal results, whatever they are called."""
-        content = self.network.fingerprint + self.model_dump_json(exclude={"name"})
+        content = " ".join([self.fingerprint_without_measures, *map(str, self.measures)])
+        return hashlib.sha256(content.encode()).hexdigest()
+
+    @cached_property
+    def fingerprint_without_measures(self) -> str:
+        content = self.network.fingerprint + self.model_dump_json(exclude={"name", "measures"})
         return hashlib.sha256(content.encode()).hexdigest()

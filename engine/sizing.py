@@ -69,6 +69,11 @@ def batch_size(network: Network, flow: str = "dc") -> int:
     )
 
 
+def restorations_per_batch(network: Network) -> int:
+    """How many events, followed through time, make one piece of work."""
+    return 50 if is_small(network) else 2
+
+
 def study_seconds(network: Network, states: float) -> float:
     """Of a study that solves about so many states. On a very large network most are far quicker than the usual."""
     return states * state_seconds(network) / (6 if is_very_large(network) else 1)

@@ -4,6 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from engine.grid.network import Branches, Buses, Generators, Links, Network
+from engine.hazards.catalogue import HAZARDS
 from engine.solver.load_shed.states import distinct_rows
 
 # For sums by hand: load stays as it is, no island goes dark, and what is added always runs.
@@ -71,3 +72,9 @@ def branches_out(network, count, out):
     for state in states:
         state[random.choice(len(network.branches), out, replace=False)] = True
     return states[np.sort(distinct_rows(states)[0])]
+
+
+def hazard_on(scenario, name, **values):
+    """The events of a hazard with these settings."""
+    kind = HAZARDS[name]
+    return kind(scenario, kind.settings_type.checked(values).for_model(scenario))

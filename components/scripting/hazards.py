@@ -2,7 +2,9 @@
 
 import math
 import re
+import uuid
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from numbers import Real
 from typing import ClassVar, NamedTuple
 
@@ -50,6 +52,11 @@ class _OwnHazard(Hazard[RestorationSettings]):
                 for name in self.names
             }
             self.assets = Assets.named(scenario.grid, self.names)
+
+    @cached_property
+    def digest(self) -> str:
+        """Nobody knows what `draw` depends on, so no later run may use this one's losses."""
+        return uuid.uuid4().hex
 
     @property
     def per_year(self) -> float | None:

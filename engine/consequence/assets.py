@@ -20,6 +20,9 @@ class Assets:
     def __len__(self) -> int:
         return len(self.names)
 
+    def is_same(self, other: "Assets") -> bool:
+        return self.names == other.names and np.array_equal(self.of_component, other.of_component)
+
     @classmethod
     def named(cls, grid: Network, names: Sequence[str]) -> "Assets":
         """From names such as `15-21`, `bus:7` or `gen:7`."""

@@ -1,19 +1,18 @@
 """A few instants that stand for whole restorations, each picked in proportion to its loss."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.consequence.assets import Assets
+from engine.consequence.events import EventSet
 from engine.consequence.ranking import gains_if_safe, ranked_moments
-from engine.consequence.restoration.restorer import Restoration
 from engine.consequence.restoration.trajectory import Trajectory
 from engine.consequence.standing import net_of
 from engine.sampling.draws import uniforms
 from engine.sizing import is_small
-from engine.solver.load_shed.shed import Shed, ShedSolver
+from engine.solver.load_shed.shed import Shed
 from engine.solver.load_shed.states import States
 
 
@@ -27,37 +26,37 @@ class Instants(NamedTuple):
     keys: Ints  # of its own random draws
     hours: Floats  # that it stands for
 
-    def gains_mwh(
-        self, restoration: Restoration, assets: Assets, seed: int, batch: range
-    ) -> Floats:
-        """(events, assets): the energy saved if an asset never failed and all else stayed as it was."""
-        gains_mwh = np.zeros((len(batch), len(assets)))
-        if len(self.event):
-            gains_mw = gains_if_safe(
-                restoration.solver,
-                assets,
-                self.states,
-                self.standing_mw,
-                self.keys,
-                seed,
-                self.shed,
-                rejoined=restoration.timeline.separations.rejoined,
-            )
-            np.add.at(gains_mwh, self.event - batch.start, gains_mw * self.hours[:, None])
-        return gains_mwh
+    def savings_mwh(self, events: EventSet[Any], numbers: Sequence[int]) -> dict[int, Floats]:
+        """For each of these events: per asset, the energy that is saved if the asset never failed
+        and all else stayed as it was."""
+        saved_mwh = {number: np.zeros(len(events.assets)) for number in numbers}
+        if not len(self.event):
+            return saved_mwh
+        saved_mw = gains_if_safe(
+            events.restoration.solver,
+            events.assets,
+            self.states,
+            self.standing_mw,
+            self.keys,
+            events.settings.seed,
+            self.shed,
+            rejoined=events.restoration.timeline.separations.rejoined,
+        )
+        for number, own_mw, hours in zip(self.event.tolist(), saved_mw, self.hours, strict=True):
+            saved_mwh[number] += own_mw * hours
+        return saved_mwh
 
 
-def instants_of(
-    solver: ShedSolver, seed: int, batch: range, followed: Sequence[Trajectory]
-) -> Instants:
-    """Of the restorations of these events."""
+def instants_of(events: EventSet[Any], followed: Mapping[int, Trajectory]) -> Instants:
+    """Of these restorations, which go by their events' numbers."""
+    solver, seed = events.restoration.solver, events.settings.seed
     grid = solver.grid
     count = ranked_moments(grid)
-    shares = (np.arange(count) + uniforms(seed, "moments", batch)) / count
+    shares = (np.arange(count) + uniforms(seed, "moments", list(followed))) / count
     parts, usual = [States.of(grid.intact(0))], []
     sheds_anyway: list[bool] = []  # per instant, since that depends on its event's hours
     rows = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
-    for number, share, trajectory in zip(batch, shares, followed, strict=True):
+    for (number, trajectory), share in zip(followed.items(), shares, strict=True):
         if not trajectory.total_mw.any():
             continue
         so_far_mwh = np.cumsum(trajectory.steps.hours * trajectory.total_mw)

@@ -63,6 +63,14 @@ class EventSettings(SampledSettings):
         None, "Samples ranked", "Assets are ranked on at most this many.", place="", ge=1
     )
 
+    # The settings that change no event's loss. They are left out of the key of cached losses.
+    BESIDE_EVENTS: ClassVar[tuple[str, ...]] = (
+        "samples",
+        "precision",
+        "ac_samples",
+        "ranked_samples",
+    )
+
     def for_model(self, scenario: Scenario) -> Self:
         """With the defaults that depend on the network filled in, but nothing more asked for."""
         return self

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.consequence.energy import restoration_of
 from engine.consequence.events import EventSet
 from engine.consequence.standing import net_of
 from engine.grid.network import Network
@@ -78,7 +77,7 @@ def _timeless(
 
 
 def _through_time(events: EventSet[Any], every_state: bool, batch: range) -> Shortfalls:
-    restoration, parts = restoration_of(events), []
+    restoration, parts = events.restoration, []
     for number in batch:
         event = events.event(number)
         trajectory = restoration.restore(event, number)

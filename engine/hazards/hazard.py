@@ -6,9 +6,9 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from engine.arrays import Ints
-from engine.consequence.energy import Energy
 from engine.consequence.events import EventSet, Settings
-from engine.consequence.peak import Peak
+from engine.consequence.losses.event_loss_table import EventLossTable
+from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.consequence.settings import EventSettings, RestorationSettings
 from engine.consequence.workload import RANKING_STATES, Workload, of_restoration
 from engine.measures.measure import Measure
@@ -24,8 +24,8 @@ from engine.sizing import batch_size, is_quick, is_small, is_very_large, state_s
 class Assessment(NamedTuple):
     """What the events cost, as far as the hazard asks for each."""
 
-    peak: Peak | None
-    energy: Energy | None
+    peak: PeakLossTable | None
+    energy: EventLossTable | None
 
 
 class Hazard(EventSet[Settings]):
@@ -68,11 +68,6 @@ class Hazard(EventSet[Settings]):
     def values_in(cls, work: Project) -> dict[str, Any]:
         """Its settings as the work has them."""
         return {**work.settings.get(cls.name, {}), **cls.settings_type.from_work(work)}
-
-    @property
-    def given(self) -> Scenario:
-        """The scenario that it was made with, should its settings add anything to that."""
-        return self.scenario
 
     def under(self, changes: Changes) -> "Hazard[Settings]":
         """The same draws with some of its settings changed."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import special
+from scipy import sparse, special
 
 from engine.arrays import Floats
 
@@ -17,6 +17,7 @@ from engine.arrays import Floats
 _TAIL_VALUES = 50  # the largest values, to which a Pareto tail is fitted
 _UNSEEN_ODDS = 20  # the allowance is for a value that one sample of this size in 20 would hold
 _MOST_UNSEEN = 10  # times the largest value
+_MOST_CELLS = 500_000  # of a sparse table, that are filled in at once
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,22 @@ class Moments:
         return cls(
             len(terms), mean, squared.sum(axis=0), (squared * deviation).sum(axis=0), _ends(terms)
         )
+
+    @classmethod
+    def of_sparse(cls, terms: sparse.csr_array) -> "Moments":
+        """The same from values that are mostly 0, without ever holding all of those zeros."""
+        count, quantities = terms.shape
+        used = np.unique(terms.indices)
+        terms, step = terms[:, used], max(_MOST_CELLS // max(len(used), 1), 1)
+        parts = (cls.of(terms[row : row + step].toarray()) for row in range(0, count, step))
+        total = sum(parts, cls.of(np.zeros((0, len(used)))))
+
+        def widened(values: Floats) -> Floats:
+            whole = np.zeros((*values.shape[:-1], quantities))
+            whole[..., used] = values
+            return whole
+
+        return cls(count, *map(widened, (total.mean, total.squares, total.cubes, total.extremes)))
 
     def __add__(self, other: "Moments") -> "Moments":
         """By the pairwise formulas of Pébay (2008), Sandia report SAND2008-6212."""

@@ -3,7 +3,7 @@
 import multiprocessing
 import pickle
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, contextmanager
@@ -12,6 +12,7 @@ from typing import Any, Self, TypeVar
 
 from engine.errors import SolverError
 from engine.sampling.batching import in_order
+from engine.sampling.cache import Cache, MemoryCache
 from engine.sampling.cluster import Cluster
 from engine.sampling.cores import available_cores
 from engine.sampling.processes import children_ignore_ctrl_c, end_with, start_quiet_tracker
@@ -31,8 +32,13 @@ class Runner:
         progress: Progress | None = None,
         workers: int | None = None,
         scheduler: str | None = None,
+        cache: Cache | None = None,
     ) -> None:
-        """With `workers` unset, all cores are used once a job proves long enough to gain."""
+        """With `workers` unset, all cores are used once a job proves long enough to gain.
+
+        Without a `cache`, what is solved is kept for as long as this runner.
+        """
+        self.cache = MemoryCache() if cache is None else cache
         self._progress, self._workers = progress, workers
         self._start, self._width, self._quiet, self._label = 0.0, 1.0, False, ""
         self._cluster = Cluster(scheduler) if scheduler else None
@@ -104,7 +110,39 @@ class Runner:
             self.report(done / len(work), doing)
             yield answer
 
-    def answers(self, task: Callable[[Batch], Answer], work: Sequence[Batch]) -> Iterator[Answer]:
+    def remembered(self, key: str, work_out: Callable[[], Answer]) -> Answer:
+        """What the cache has under this key. If it has nothing, that is worked out and kept."""
+        if (answer := self.cache.get(key)) is None:
+            self.cache.set(key, answer := work_out())
+        return answer
+
+    def cached_answers(
+        self,
+        key: str,
+        task: Callable[[Batch], Answer],
+        work: Sequence[Batch],
+        labels: Sequence[Hashable],
+    ) -> Generator[Answer, None, None]:
+        """As `answers`, but no batch is worked on twice. The key and a batch's label together must
+        say all that its answer depends on. New answers are kept, even if the caller stops early."""
+        known = dict(self.cache.get(key) or {})
+        count = len(known)
+        missing = [batch for batch, label in zip(work, labels, strict=True) if label not in known]
+        try:
+            with closing(self.answers(task, missing)) as answers:
+                for label in labels:
+                    if label not in known:
+                        known[label] = next(answers)
+                    yield known[label]
+        finally:
+            if len(known) > count:
+                self.cache.set(key, known)
+
+    def answers(
+        self, task: Callable[[Batch], Answer], work: Sequence[Batch]
+    ) -> Generator[Answer, None, None]:
+        if not work:
+            return
         if self._cluster:
             yield from self._cluster.answers(task, work)
             return

@@ -1,13 +1,12 @@
 """Sampling with a running estimate, which can stop once that is precise enough."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.sampling.batching import batches
 from engine.sampling.estimates import unseen_share
 from engine.sampling.moments import Moments
 from engine.sampling.runner import Runner
@@ -24,38 +23,40 @@ class Sampling:
     batch: int
     precision: float | None = None  # half the 95 % interval, in per cent of the estimate
     fewest: int = 0  # before `precision` may stop it
-    ranked: int = 0  # assets are ranked on this many; with none, only the losses are worked out
+    ranked: int = 0  # on how many of them a study ranks the assets
 
 
-def sample(
+def until_precise(
     runner: Runner,
-    task: Callable[[range], Answer],
+    work: Sequence[range],
+    answers: Iterator[Answer],
     sampling: Sampling,
-    terms: Callable[[Answer], Floats],
+    watched: Callable[[Answer], Floats],
     unit: str,
     offset: float = 0.0,
-) -> Iterator[Answer]:
-    """Batches in order. The estimate that is watched is `offset` plus the mean of their `terms`.
+) -> Iterator[tuple[range, Answer]]:
+    """Each batch of draws with its answer, until every watched mean is as precise as is asked.
 
-    The stop is judged batch by batch in that order, so it is the same on any number of workers.
+    `watched` gives an answer's terms of those means, in the shape (events, means). The first mean
+    has `offset` added to it, and is reported in `unit`. The stop is judged batch by batch in their
+    order, so it is the same on any number of workers.
     """
-    work = batches(sampling.samples, sampling.batch)
-    watched, losses = Moments.of(np.zeros(0)), 0
+    moments, losses = Moments.of(np.zeros(0)), 0
     runner.report(0.0, "Sampling")
-    for batch, answer in zip(work, runner.answers(task, work), strict=False):
-        yield answer
-        values = terms(answer)
-        if not len(values) or not (sampling.precision or runner.is_watched):
+    for batch, answer in zip(work, answers, strict=False):
+        yield batch, answer
+        if not (sampling.precision or runner.is_watched) or not len(terms := watched(answer)):
             continue
-        watched += Moments.of(values)
-        losses += int(np.count_nonzero(values))
-        value, margin = offset + float(watched.mean), float(np.mean(watched.margins()))
+        moments += Moments.of(terms)
+        losses += int(np.count_nonzero(terms[:, 0]))
+        values, margins = moments.mean.copy(), np.mean(moments.margins(), axis=0)
+        values[0] += offset
         done = batch.stop / sampling.samples
-        if sampling.precision and losses >= _FEWEST_LOSSES and value > 0:
-            unseen = abs(float(watched.mean)) * unseen_share(watched.count)
-            precise = (sampling.precision / 100 * value / max(margin, unseen, 1e-100)) ** 2
+        if sampling.precision and losses >= _FEWEST_LOSSES and values[0] > 0:
+            errors = np.maximum(margins, np.abs(moments.mean) * unseen_share(moments.count))
+            precise = (sampling.precision / 100 * values / errors.clip(min=1e-100)).min() ** 2
             done = max(done, min(precise, batch.stop / max(sampling.fewest, 1)))
-        runner.report(min(done, 1.0), _so_far(value, margin, unit))
+        runner.report(min(done, 1.0), _so_far(float(values[0]), float(margins[0]), unit))
         if done >= 1:
             return
 

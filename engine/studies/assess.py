@@ -7,8 +7,22 @@ from typing import Any
 import numpy as np
 
 from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
-from engine.consequence.energy import Energy, energy_losses, restoration_of
-from engine.consequence.peak import Peak, peak_losses
+from engine.consequence.losses.event_loss import Detail
+from engine.consequence.losses.event_loss_table import EventLossTable
+from engine.consequence.losses.peak_loss_table import PeakLossTable
+from engine.consequence.losses.recovery import (
+    FIRST_COME,
+    end_hour,
+    served_curve,
+    trapezoid_means,
+    typical_event,
+)
+from engine.consequence.losses.views import (
+    energy_ranking,
+    example_events,
+    peak_ranking,
+    shed_at_buses,
+)
 from engine.consequence.restoration.notes import passing_losses, restoration_notes
 from engine.consequence.settings import EventSettings
 from engine.consequence.standing import standing_shed_mw
@@ -82,14 +96,9 @@ def assess(
         peak = energy = None
         if hazard.at_peak:
             with runner.part(prepared, peaked):
-                peak = peak_losses(
-                    hazard,
-                    _ranking(hazard.peak_sampling(), settings),
-                    runner,
-                    located=True,
-                    bus_table=hazard.by_bus,
-                    every_listed=True,
-                )
+                sampling = _ranking(hazard.peak_sampling(), settings)
+                detail = Detail(located=True, ranked=sampling.ranked, every_listed=True)
+                peak = PeakLossTable.of(hazard, sampling, runner, detail)
             _add_peak(result, hazard, peak)
         if hazard.restoration_settings:
             sampling = _ranking(hazard.energy_sampling(), settings)
@@ -97,10 +106,13 @@ def assess(
                 # `samples` counts both, so that a run without the measures meets the same events.
                 sampling = dataclasses.replace(sampling, samples=peak.drawn, precision=None)
             with runner.part(peaked, restored):
-                energy = energy_losses(hazard, sampling, runner, located=True)
-            _add_energy(result, hazard, energy)
+                detail = Detail(located=True, ranked=sampling.ranked, observed=hazard.observes)
+                with runner.part(0, 0.7):
+                    energy = EventLossTable.of(hazard, sampling, runner, detail)
+                with runner.part(0.7, 1):
+                    _add_energy(result, hazard, energy, runner)
         if peak and _shows_no_loss(peak, energy):
-            result.notes.append(_none_lost(len(peak.rows.ids)))
+            result.notes.append(_none_lost(len(peak)))
         _add_lost_load(result, hazard, Assessment(peak, energy))
         completing = 1 if has_other_events(hazard) else restored
         with runner.part(restored, completing):
@@ -114,7 +126,7 @@ def assess(
         with runner.part(completing, 1):
             hazard.complete(result, Assessment(peak, energy), runner)
         if peak and energy:
-            result.summary += _deeper_through_time(hazard, expected, energy)
+            result.summary += _deeper_through_time(hazard, expected, result.metrics["deepest_mw"])
     standing_mw = standing_shed_mw(scenario, settings.flow if peak else settings.without_ac().flow)
     result.metrics["standing_shed_mw"] = Estimate(standing_mw)
     result.summary += standing_sentence(standing_mw)
@@ -143,7 +155,7 @@ def standing_sentence(standing_mw: float) -> str:
     return f" The scenario sheds {shed} before any event, and these losses are on top of that."
 
 
-def _add_peak(result: Result, hazard: Hazard[Any], peak: Peak) -> None:
+def _add_peak(result: Result, hazard: Hazard[Any], peak: PeakLossTable) -> None:
     load_mw, losses = peak.most_mw, peak.losses()
     expected, shedding = losses.mean(load_mw), losses.share_above(ANY_SHED_MW)
     result.metrics |= {
@@ -154,14 +166,14 @@ def _add_peak(result: Result, hazard: Hazard[Any], peak: Peak) -> None:
     }
     exceedance = losses.exceedance("shed_mw", rarest=1e-6 * shedding.value)
     result.tables |= {
-        "ranking": peak.ranking(),
+        "ranking": peak_ranking(peak),
         "exceedance": exceedance,
-        "events": peak.examples(hazard.worst_examples),
+        "events": example_events(peak, hazard.worst_examples),
     }
     if hazard.by_bus:
-        result.tables |= {"buses": peak.buses(), "histogram": losses.histogram("mw")}
+        result.tables |= {"buses": shed_at_buses(peak), "histogram": losses.histogram("mw")}
     result.notes += solver_notes(peak.status, per_bus=hazard.by_bus)
-    if (ranked := peak.sums.gains.count) < len(peak.rows.ids):
+    if (ranked := peak.rows.saved_mw.shape[0]) < len(peak):
         words = f"The ranking rests on the first {counted(ranked, 'event')}"
         if ranked < _FEWEST_RANKED:
             result.warnings.append(f"{words}, so it is mostly chance.")
@@ -171,8 +183,10 @@ def _add_peak(result: Result, hazard: Hazard[Any], peak: Peak) -> None:
     result.summary += f"At its worst, an event sheds {estimated(expected, 'MW')} on average."
 
 
-def _add_energy(result: Result, hazard: Hazard[Any], energy: Energy) -> None:
-    losses, restoration = energy.losses(), restoration_of(hazard)
+def _add_energy(
+    result: Result, hazard: Hazard[Any], energy: EventLossTable, runner: Runner
+) -> None:
+    losses, restoration = energy.losses(), hazard.restoration
     expected, at_worst = losses.mean(), result.metrics.get("expected_shed_mw")
     if not expected.value and at_worst and at_worst.value:  # a loss that no sample has shown
         expected = dataclasses.replace(expected, high=np.inf)
@@ -180,17 +194,19 @@ def _add_energy(result: Result, hazard: Hazard[Any], energy: Energy) -> None:
     result.metrics |= {
         "ens_mwh": expected,
         "critical_ens_mwh": energy.losses(CRITICAL).mean(),
-        **energy.usual_figures(),
+        **_in_order_of_failure(energy, runner),
+        **trapezoid_means(energy),
         **losses.tail_risk("mwh"),
     }
+    typical = typical_event(energy)
     losing, shedding = losses.share_above(0), result.metrics.get("shedding_share")
     if shedding is None or _is_clearly_more(losing, shedding):
         result.metrics["shedding_share"] = losing
     result.tables |= {
-        "recovery": energy.served(np.linspace(0, 1.03 * energy.end_hour(0.98), 300)),
+        "recovery": served_curve(energy, np.linspace(0, 1.03 * end_hour(energy, 0.98), 300)),
         "energy": losses.exceedance("ens_mwh"),
-        "energy_ranking": energy.ranking(),
-        "repairs": restoration.repair_table(restoration.repairs(hazard.event(energy.typical))),
+        "energy_ranking": energy_ranking(energy),
+        "repairs": restoration.repair_table(restoration.repairs(energy.rows[typical].event)),
     }
     result.notes += solver_notes(energy.status)
     result.notes += restoration_notes(restoration)
@@ -198,7 +214,7 @@ def _add_energy(result: Result, hazard: Hazard[Any], energy: Energy) -> None:
         "start": restoration.settings.start_in_use,
         "added_availability": restoration.settings.availability_in_use,
     }
-    if (ranked := energy.sums["gains"].count) < energy.drawn:
+    if (ranked := energy.detail.ranked) < energy.drawn:
         result.notes.append(f"The ranking by energy rests on the first {counted(ranked, 'event')}.")
     if hazard.settings.flow == "ac":
         result.notes.append("The restoration uses DC flow.")
@@ -208,10 +224,20 @@ def _add_energy(result: Result, hazard: Hazard[Any], energy: Energy) -> None:
     if not expected.value and not hazard.at_peak:
         result.notes.append(_none_lost(energy.drawn))
     result.settings.setdefault("samples", energy.drawn)
-    result.settings["typical_sample"] = energy.typical + 1
+    result.settings["typical_sample"] = typical + 1
     result.summary += (
         f" The expected energy not supplied is {estimated(expected, 'MWh')} per event."
     )
+
+
+def _in_order_of_failure(energy: EventLossTable, runner: Runner) -> dict[str, Estimate]:
+    """The energy not supplied if crews chose no order, where they do."""
+    restoration = energy.events.restoration
+    if not restoration.crews or restoration.settings.repair_order == "first-come":
+        return {}
+    with runner.quietly(0, "Repairing in the order of failure"):
+        unordered = energy.restored_under({"repair_order": "first-come"}, runner)
+    return {FIRST_COME: unordered.losses().mean()}
 
 
 def _is_clearly_more(first: Estimate, second: Estimate) -> bool:
@@ -221,11 +247,10 @@ def _is_clearly_more(first: Estimate, second: Estimate) -> bool:
     return (first.low or 0) > (second.high or second.value) + ANY_SHED_MW
 
 
-def _deeper_through_time(hazard: Hazard[Any], shed: Estimate, energy: Energy) -> str:
+def _deeper_through_time(hazard: Hazard[Any], shed: Estimate, deepest: Estimate) -> str:
     """A sentence with a space before it, if events lose clearly more at some hour than with all
     their damage at the network's own load and dispatch."""
-    deepest = energy.figure("deepest_mw").mean()
-    causes = passing_losses(restoration_of(hazard), hazard.assets)
+    causes = passing_losses(hazard.restoration, hazard.assets)
     if not (causes and _is_clearly_more(deepest, shed)):
         return ""
     return f" For a time {estimated(deepest, 'MW')} is off, as {' or as '.join(causes)}."
@@ -249,7 +274,7 @@ def _short_of_precision(expected: Estimate, asked: float | None) -> list[str]:
     ]
 
 
-def _shows_no_loss(peak: Peak, energy: Energy | None) -> bool:
+def _shows_no_loss(peak: PeakLossTable, energy: EventLossTable | None) -> bool:
     """Whether no sample loses anything at any hour, although an event might."""
     losses = peak.losses()
     if losses.mean().value or (energy and energy.energy_mwh.any()):

@@ -1,11 +1,11 @@
 """One set of a hazard's events, through which any scenario on the same network can be put."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from engine.consequence.energy import Energy, energy_losses, restoration_of
-from engine.consequence.peak import Peak, Starts, peak_losses, starts_of
+from engine.consequence.losses.any_table import LossTable, loss_table
+from engine.consequence.losses.event_loss import Detail
 from engine.consequence.settings import EventSettings, RestorationSettings
 from engine.errors import excerpt, located
 from engine.hazards.catalogue import HAZARDS
@@ -17,7 +17,6 @@ from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import first_estimate_seconds, is_small, is_tiny
 
-Outcome = Peak | Energy
 _EFFORTS = (2, 1.5, 1, 0.7, 0.5, 0.35, 0.25, 0.2, 0.15, 0.1, 0.07, 0.05, 0.035)
 
 
@@ -56,7 +55,6 @@ class CommonEvents:
     hazard: Hazard[Any]
     sampling: Sampling
     runner: Runner
-    starts: Starts | None = None
 
     @classmethod
     def drawn(
@@ -91,21 +89,12 @@ class CommonEvents:
     def unit(self) -> str:
         return "MWh" if self.hazard.restoration_settings else "MW"
 
-    def outcome(self, scenario: Scenario, located: bool = False) -> Outcome:
-        """What the scenario loses: through restoration if the events have one, else at their worst.
+    def table(self, located: bool = False) -> LossTable:
+        return loss_table(self.hazard, self.sampling, self.runner, Detail(located=located))
 
-        `located` also shares the expected loss out among the buses, in `by_bus`.
-        """
-        hazard = self.hazard.on(scenario)
-        if hazard.restoration_settings:
-            return energy_losses(hazard, self.sampling, self.runner, located=located)
-        return peak_losses(hazard, self.sampling, self.runner, located=located, starts=self.starts)
-
-    def near(self, scenario: Scenario) -> "CommonEvents":
-        """The same events, which on a large network are solved sooner for scenarios like this one."""
-        if is_small(scenario.grid) or self.hazard.restoration_settings:
-            return self
-        return replace(self, starts=starts_of(self.hazard.on(scenario), self.sampling, self.runner))
+    def outcome(self, scenario: Scenario, located: bool = False) -> LossTable:
+        added = scenario.measures[len(self.hazard.given.measures) :]
+        return self.table(located).with_measures(added, self.runner)
 
 
 class Drawing(NamedTuple):
@@ -169,7 +158,7 @@ def first_comparison(
 
 def warnings_of(hazard: Hazard[Any]) -> list[str]:
     """The hazard's own warnings, and those about its restoration."""
-    profile = restoration_of(hazard).timeline.profile if hazard.restoration_settings else None
+    profile = hazard.restoration.timeline.profile if hazard.restoration_settings else None
     return [*hazard.warnings, *(profile.warnings if profile else ())]
 
 

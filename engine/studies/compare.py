@@ -8,7 +8,9 @@ import pandas as pd
 from pydantic import AfterValidator
 
 from engine.consequence.by_bus import LOST_LOAD, lost_load_table
-from engine.consequence.energy import Energy
+from engine.consequence.losses.any_table import LossTable
+from engine.consequence.losses.event_loss_table import EventLossTable
+from engine.consequence.losses.recovery import end_hour, served_curve
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError, counted, listing
 from engine.grid.assumptions import Assumptions
@@ -30,12 +32,11 @@ from engine.sizing import is_small, study_seconds
 from engine.solver.load_shed.compiled.model import CRITICAL
 from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies import common_events
-from engine.studies.common_events import Case, CommonEvents, Outcome, cases_of, known_hazard
+from engine.studies.common_events import Case, CommonEvents, cases_of, known_hazard
 from engine.studies.priority import priority_warnings_on_events
 from engine.studies.risk.findings import valuation_notes
 from engine.studies.risk.rated_hazards import YEARLY, Sampled, threats_of
 from engine.studies.risk.settings import RiskSettings, Values
-from engine.studies.risk.tolls import accounts_of
 from engine.studies.risk.year import Year
 from engine.studies.study import Study
 
@@ -108,7 +109,8 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
                 events = CommonEvents.drawn(
                     name, scenarios[0], values, "comparing", settings.seed, settings.effort, runner
                 )
-                outcomes = {one.name: events.outcome(one, located=True) for one in scenarios}
+                first = events.table(located=True)
+                outcomes = {one.name: first.on(one, runner) for one in scenarios}
         except InputError as error:
             left_out.append(f"Left out: {title.lower()}, because {error}.")
             (warnings if values else notes).append(left_out[-1])
@@ -164,8 +166,8 @@ def _yearly(
     years = []
     for done, scenario in enumerate(scenarios):
         with runner.part(done / len(scenarios), (done + 1) / len(scenarios)):
-            met = [one._replace(hazard=one.hazard.on(scenario)) for one in threats.rated]
-            years.append(Year(accounts_of(met, runner), own))
+            met = [one.with_events(one.events.on(scenario)) for one in threats.rated]
+            years.append(Year.solved(met, own, runner))
     warnings += [words for words in threats.warnings if not words.startswith("Left out")]
     rows, counted_in = [], listing([one.title for one in threats.rated], 30)
     for scenario, year in zip(scenarios, years, strict=True):
@@ -197,7 +199,7 @@ def _in_money(yearly: pd.DataFrame | None, card: pd.DataFrame, settings: Setting
 
 
 def _tables(
-    hazard: str, unit: str, outcomes: dict[str, Outcome], standing_mw: dict[str, float]
+    hazard: str, unit: str, outcomes: dict[str, LossTable], standing_mw: dict[str, float]
 ) -> dict[str, pd.DataFrame]:
     """One hazard's rows of each table."""
     losses = {name: outcome.losses().mean() for name, outcome in outcomes.items()}
@@ -220,10 +222,10 @@ def _tables(
         )
         for name, one in outcomes.items()
     )
-    if followed := {name: one for name, one in outcomes.items() if isinstance(one, Energy)}:
-        hours = np.linspace(0, max(one.end_hour(0.95) for one in followed.values()), 150)
+    if followed := {name: one for name, one in outcomes.items() if isinstance(one, EventLossTable)}:
+        hours = np.linspace(0, max(end_hour(one, 0.95) for one in followed.values()), 150)
         tables["recovery"] = pd.concat(
-            one.served(hours)[["hour", "served"]].assign(hazard=hazard, scenario=name)
+            served_curve(one, hours)[["hour", "served"]].assign(hazard=hazard, scenario=name)
             for name, one in followed.items()
         )
     return tables

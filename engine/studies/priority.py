@@ -1,13 +1,13 @@
 """Whether putting critical load first is dear in a result, judged on some of its states."""
 
-from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.consequence.damage import Event
 from engine.consequence.events import EventSet
+from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.grid.fuels import is_battery
 from engine.grid.network import Network
 from engine.results import percent
@@ -39,10 +39,10 @@ def priority_warnings_on_events(events: EventSet[Any], drawn: int) -> list[str]:
     return _on_sample(events, states, np.r_[weights / count, chances[likeliest]])
 
 
-def priority_warnings_on_drawn(events: EventSet[Any], drawn: Sequence[Event]) -> list[str]:
-    """The same for events that are at hand."""
-    grid = events.scenario.grid
-    first = drawn[: states_to_try(grid)]
+def priority_warnings_on_rows(table: EventLossTable) -> list[str]:
+    """The same for the first events of a table."""
+    events, grid = table.events, table.events.scenario.grid
+    first = [row.event for row in islice(table.rows.values(), states_to_try(grid))]
     states = States.joined([event.worst_state(grid) for event in first], grid)
     return _on_sample(events, states, np.array([event.weight for event in first]))
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from engine.consequence.energy import energy_losses
-from engine.consequence.peak import Peak, peak_losses
+from engine.consequence.losses.event_loss_table import EventLossTable
+from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.hazards.hazard import Assessment, Hazard
 from engine.results import Result, amount, percent
 from engine.sampling.draws import stream
@@ -12,10 +12,9 @@ from engine.sampling.estimates import scaled
 from engine.sampling.return_curve import ReturnCurve, once_in
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
-from engine.sizing import batch_size
+from engine.sizing import batch_size, restorations_per_batch
 from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies.risk.rated_hazards import YEARLY, usual_samples
-from engine.studies.risk.tolls import batch_of
 
 
 def has_other_events(hazard: Hazard[Any]) -> bool:
@@ -60,18 +59,22 @@ def _assessed(hazard: Hazard[Any], runner: Runner) -> Assessment:
     samples = hazard.settings.samples
     with runner.labelled("Over all return periods: "):
         with runner.part(0, 0.1):
-            peak = peak_losses(hazard, Sampling(samples, batch_size(hazard.scenario.grid)), runner)
+            peak = PeakLossTable.of(
+                hazard, Sampling(samples, batch_size(hazard.scenario.grid)), runner
+            )
         with runner.part(0.1, 1):
-            energy = energy_losses(hazard, Sampling(samples, batch_of(hazard)), runner)
+            energy = EventLossTable.of(
+                hazard, Sampling(samples, restorations_per_batch(hazard.scenario.grid)), runner
+            )
     return Assessment(peak, energy)
 
 
-def _add_shed(result: Result, hazard: Hazard[Any], peak: Peak, per_year: float) -> None:
+def _add_shed(result: Result, hazard: Hazard[Any], peak: PeakLossTable, per_year: float) -> None:
     losses, load_mw = peak.losses(), peak.most_mw
     shedding = losses.share_above(ANY_SHED_MW)
     result.metrics["yearly_shed_mw"] = scaled(losses.mean(load_mw), per_year)
     century = losses.once_in(100 * per_year, load_mw)
-    curve = ReturnCurve(losses, hazard.occurrences(peak.rows.ids), per_year)
+    curve = ReturnCurve(losses, hazard.occurrences(peak.rows.numbers), per_year)
     if (of_events := once_in([curve], 100)).value > century.value:
         century = replace(of_events, high=min(of_events.high or 0, load_mw))
     result.metrics["century_shed_mw"] = century

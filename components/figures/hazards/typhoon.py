@@ -11,7 +11,7 @@ from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, 
 from components.figures.mentions import Mention
 from components.figures.ranking import ranking
 from components.figures.theme import BLUE, FAINT, INK, MUTED
-from engine.consequence.energy import FIRST_COME
+from engine.consequence.losses.recovery import FIRST_COME
 from engine.results import Result, amount
 from engine.rounding import estimated
 

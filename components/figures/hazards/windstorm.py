@@ -4,7 +4,7 @@ from components.figures import charts
 from components.figures.hazards import recovery
 from components.figures.items import Chart, Figures, Item, Table, Tabs, details
 from components.figures.ranking import ranking
-from engine.consequence.energy import FIRST_COME
+from engine.consequence.losses.recovery import FIRST_COME
 from engine.results import Result
 
 HEADLINE = (

@@ -6,7 +6,6 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from engine.consequence.energy import restoration_of
 from engine.consequence.events import EventSet
 from engine.consequence.restoration.trajectory import Trajectory
 from engine.grid.names import exact_names
@@ -21,7 +20,7 @@ Events = TypeVar("Events", bound=EventSet[Any])
 
 class Replay(Generic[Events]):
     def __init__(self, events: Events) -> None:
-        self.events, self.restoration = events, restoration_of(events)
+        self.events, self.restoration = events, events.restoration
         self.trajectory = lru_cache(maxsize=4)(self._restored)
 
     def _restored(self, number: int) -> Trajectory:

@@ -15,6 +15,7 @@ from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.solver.load_shed.states import States, Steps
 
 _NEAR_WORST = 0.95
+_NO_LOSS, _USUAL_LOAD = np.zeros(2), np.ones(2)  # in two steps
 TRAPEZOID = (
     "fall_mw_per_hour", "deepest_mw", "low_hours", "recovery_mw_per_hour", "outage_hours",
     "mean_loss_mw",
@@ -29,10 +30,39 @@ class Curve(NamedTuple):
     loss_mw: Floats
     load_share: Floats  # the load in each step, as a multiple of the grid's own
 
+    @classmethod
+    def without_loss(cls, end_hour: float) -> "Curve":
+        """Of an event that is over at this hour."""
+        return cls(np.array([0, end_hour]), np.array([end_hour, 0]), _NO_LOSS, _USUAL_LOAD)
+
     def lost_share(self, hours: Floats, served_mw: float) -> Floats:
         """At these hours, the share of the load that is lost. `served_mw` is that at the grid's own."""
         step = step_at(self.start_hours, self.length_hours, hours)
         return np.asarray(self.loss_mw[step] / (served_mw * self.load_share[step]).clip(min=1e-9))
+
+    def trapezoid(self, energy_mwh: float) -> dict[str, float]:
+        """The resilience trapezoid: how fast service falls, how low, how long it stays within
+        5 % of that, and how fast it recovers."""
+        lost_mw, starts, ends = self.loss_mw, self.start_hours, self.start_hours + self.length_hours
+        some, deepest_mw = np.flatnonzero(lost_mw > ANY_SHED_MW), lost_mw.max()
+        if not len(some):
+            return dict.fromkeys(TRAPEZOID, 0.0)
+        worst = np.flatnonzero(lost_mw >= _NEAR_WORST * deepest_mw)
+        begins, bottoms, turns, over = (
+            starts[some[0]],
+            starts[worst[0]],
+            ends[worst[-1]],
+            ends[some[-1]],
+        )
+        return {
+            "fall_mw_per_hour": deepest_mw / max(bottoms - begins, 1),
+            "deepest_mw": deepest_mw,
+            "low_hours": turns - bottoms,
+            "recovery_mw_per_hour": deepest_mw / max(over - turns, 1),
+            "outage_hours": over - begins,
+            # The resilience triangle's area over its length: equation (6) of the typhoon paper.
+            "mean_loss_mw": energy_mwh / (over - begins),
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,30 +123,6 @@ class Trajectory:
                 states.out[rising, slot] = True
                 states.capacity_mw[rising, slot - units.start] = full_mw
         return states
-
-    def trapezoid(self) -> dict[str, float]:
-        """The resilience trapezoid: how fast service falls, how low, how long it stays within
-        5 % of that, and how fast it recovers."""
-        lost_mw, starts, ends = self.total_mw, self.steps.start_hours, self.end_hours
-        some, deepest_mw = np.flatnonzero(lost_mw > ANY_SHED_MW), lost_mw.max()
-        if not len(some):
-            return dict.fromkeys(TRAPEZOID, 0.0)
-        worst = np.flatnonzero(lost_mw >= _NEAR_WORST * deepest_mw)
-        begins, bottoms, turns, over = (
-            starts[some[0]],
-            starts[worst[0]],
-            ends[worst[-1]],
-            ends[some[-1]],
-        )
-        return {
-            "fall_mw_per_hour": deepest_mw / max(bottoms - begins, 1),
-            "deepest_mw": deepest_mw,
-            "low_hours": turns - bottoms,
-            "recovery_mw_per_hour": deepest_mw / max(over - turns, 1),
-            "outage_hours": over - begins,
-            # The resilience triangle's area over its length: equation (6) of the typhoon paper.
-            "mean_loss_mw": self.energy_mwh[TOTAL] / (over - begins),
-        }
 
 
 def step_at(start_hours: Floats, length_hours: Floats, hours: Floats) -> Ints:

@@ -12,8 +12,10 @@ import pandas as pd
 
 from engine.consequence.assets import Assets
 from engine.consequence.damage import Damage, Event
-from engine.consequence.energy import Energy, energy_losses
 from engine.consequence.events import Observed
+from engine.consequence.losses.event_loss import Detail
+from engine.consequence.losses.event_loss_table import EventLossTable
+from engine.consequence.losses.recovery import observed_figure, observed_values
 from engine.consequence.restoration.profile import NAMED_STARTS
 from engine.consequence.restoration.trajectory import Trajectory
 from engine.consequence.workload import Workload, look_ahead_seconds, of_restoration
@@ -141,14 +143,18 @@ class Cascades(Hazard[Settings]):
         tables["squares"] = risk_squares(events, count, *cutoffs)
         tables["ens_mwh_exceedance"] = energy.losses().exceedance("ens_mwh", ANY_SHED_MW, 1e-7)
         for name in ("initial_shed_mw", "duration_hours"):
-            metrics[name] = energy.figure(name).mean()
-            tables[f"{name}_exceedance"] = energy.figure(name).exceedance(name, ANY_SHED_MW, 1e-7)
+            metrics[name] = observed_figure(energy, name).mean()
+            tables[f"{name}_exceedance"] = observed_figure(energy, name).exceedance(
+                name, ANY_SHED_MW, 1e-7
+            )
         if settings.compare:
             sampling = dataclasses.replace(self.energy_sampling(), samples=count, precision=None)
 
             def events_with(changes: dict[str, Any]) -> pd.DataFrame:
                 other = Cascades(self.given, settings.model_copy(update=changes), self.draws)
-                return _event_table(energy_losses(other, sampling, runner))
+                return _event_table(
+                    EventLossTable.of(other, sampling, runner, Detail(observed=True))
+                )
 
             tables |= comparison(events_with, runner)
             tables["comparison_squares"] = squares_by_case(tables, count, *cutoffs)
@@ -185,12 +191,12 @@ def _with_shares(scenario: Scenario, settings: Settings) -> Scenario:
     return scenario.with_added(added) if added else scenario
 
 
-def _event_table(energy: Energy) -> pd.DataFrame:
+def _event_table(energy: EventLossTable) -> pd.DataFrame:
     own = ("initial_shed_mw", "duration_hours", "lines_out", "units_out")
     return pd.DataFrame({
-        "event": np.arange(energy.drawn) + 1,
+        "event": energy.numbers + 1,
         "ens_mwh": energy.energy_mwh[:, TOTAL],
         "critical_ens_mwh": energy.energy_mwh[:, CRITICAL],
-        **{name: energy.figures[name] for name in own},
+        **{name: observed_values(energy, name) for name in own},
         "weight": energy.weights,
     })  # fmt: skip

@@ -157,7 +157,7 @@ class ExtremeOutages(Hazard[Settings]):
         peak, tables, elc_mw = assessment.peak, result.tables, result.metrics["elc_mw"]
         assert peak
         kept = np.zeros(peak.drawn)
-        kept[peak.rows.ids] = 1
+        kept[peak.rows.numbers] = 1
         result.metrics["hilp_share"] = Losses(kept, np.ones(peak.drawn)).share_above(0)
         near = [self.corridors.names[corridor] for corridor in np.flatnonzero(self.near)]
         tables["ranking"]["near_generator"] = tables["ranking"]["branch"].isin(near)
@@ -165,7 +165,7 @@ class ExtremeOutages(Hazard[Settings]):
         tables["events"].insert(4, "proximity_index", (failed & self.near).sum(axis=1))
         tables["proximity"] = self._proximity()
         result.summary = (
-            f"Of {counted(peak.drawn, 'random outage')}, {len(peak.rows.ids):,} reach the proximity "
+            f"Of {counted(peak.drawn, 'random outage')}, {len(peak):,} reach the proximity "
             f"threshold of {self.threshold}. On average these shed {estimated(elc_mw, 'MW')}, "
             f"{estimated(scaled(elc_mw, 1 / max(self.scenario.grid.load_mw, 1e-9)), '%')} of the load."
         )

@@ -11,7 +11,7 @@ import pandas as pd
 from engine.arrays import Floats, Ints
 from engine.consequence.damage import Event
 from engine.consequence.events import Sample
-from engine.consequence.peak import Peak
+from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.consequence.workload import Workload
 from engine.errors import InputError, counted
 from engine.hazards.hazard import Assessment
@@ -313,15 +313,15 @@ class AllTyphoons(Typhoons[Settings]):
             return Estimate(float(parts.sum()))
         return estimates.mean(parts * len(parts), least=-np.inf if each.min() < 0 else 0)
 
-    def _by_storm(self, peak: Peak, expected_mw: float) -> pd.DataFrame:
+    def _by_storm(self, peak: PeakLossTable, expected_mw: float) -> pd.DataFrame:
         """What each storm adds to the expected shed. A drawn storm has one sampled state."""
         ensemble, rows = self.ensemble, peak.rows
-        storm = self.storm_numbers(rows.ids) if self.settings.is_list else rows.ids
+        storm = self.storm_numbers(rows.numbers) if self.settings.is_list else rows.numbers
         terms_mw = rows.weights * rows.loss_mw[:, TOTAL] / len(storm)
         part_mw = np.bincount(storm, terms_mw, len(ensemble))[: len(ensemble)].astype(float)
         probability = ensemble.probability
         if self.settings.is_list:
-            listed_mw = peak.listed_mw[:, TOTAL]
+            listed_mw = peak.listed.loss_mw[:, TOTAL]
             each_mw = [self.listed_chances(part) @ listed_mw for part in self.some_storms()]
             part_mw = part_mw + probability * np.concatenate(each_mw)
         else:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats
-from engine.consequence.energy import Energy
+from engine.consequence.losses.event_loss_table import EventLossTable
+from engine.consequence.losses.recovery import end_hour, observed_curve
 from engine.consequence.restoration.trajectory import Trajectory
 from engine.grid.network import Network
 
@@ -27,10 +28,10 @@ def curves(trajectories: Sequence[Trajectory], grid: Network) -> dict[str, Float
     return dict(zip(COLUMNS, np.array(rows, dtype=float).transpose(1, 0, 2), strict=True))
 
 
-def table(energy: Energy) -> pd.DataFrame:
+def table(energy: EventLossTable) -> pd.DataFrame:
     """The mean of each with its interval, until the last sampled repair."""
     columns: dict[str, Floats] = {"hour": _HOURS}
     for name in COLUMNS:
-        mean, low, high = energy.sums[name].columns(name, least=0).values()
+        mean, low, high = observed_curve(energy, name).columns(name, least=0).values()
         columns |= {name: mean, f"{name}_low": low, f"{name}_high": high}
-    return pd.DataFrame(columns).head(int(np.searchsorted(_HOURS, energy.end_hour(1))) + 1)
+    return pd.DataFrame(columns).head(int(np.searchsorted(_HOURS, end_hour(energy, 1))) + 1)

@@ -5,6 +5,7 @@ Disasters", doi:10.1109/TSG.2020.3008228.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,7 @@ import pandas as pd
 
 from engine.arrays import Floats, Ints
 from engine.consequence.events import EventSet, Sample
-from engine.consequence.paired import paired_means
-from engine.consequence.peak import Peak, peak_losses
+from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.consequence.standing import net_of
 from engine.errors import listing
 from engine.grid.reference import Reference
@@ -27,7 +27,7 @@ from engine.sampling.draws import paired_uniforms, weighted_picks
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
-from engine.sizing import batch_size, is_quick, is_small
+from engine.sizing import batch_size, is_quick
 from engine.solver.load_shed.compiled.model import TOTAL
 from engine.solver.load_shed.shed import ShedSolver
 
@@ -38,6 +38,10 @@ class _PlainDraws(EventSet[Any]):
     def __init__(self, typhoons: Typhoons[Any]) -> None:
         super().__init__(typhoons.scenario, typhoons.settings)
         self.typhoons, self.assets = typhoons, typhoons.assets
+
+    @cached_property
+    def digest(self) -> str:
+        return f"{self.typhoons.digest}/plain draws of {len(self.typhoons.ensemble)} storms"
 
     def states(self, ids: Ints) -> Sample:
         typhoons, seed = self.typhoons, self.settings.seed
@@ -51,7 +55,7 @@ class _PlainDraws(EventSet[Any]):
 def add_methods(
     typhoons: Typhoons[Any],
     result: Result,
-    peak: Peak,
+    peak: PeakLossTable,
     runner: Runner,
     over_storms: Callable[[Floats], Estimate],
 ) -> None:
@@ -69,7 +73,7 @@ def add_methods(
     usual = max(2, min(peak.drawn, 20_000 if is_quick(grid, settings.flow) else 50))
     sampling = Sampling(settings.monte_carlo_samples or usual, batch_size(grid, settings.flow))
     with runner.quietly(0, "Plain Monte Carlo"):
-        plain = peak_losses(_PlainDraws(typhoons), sampling, runner)
+        plain = PeakLossTable.of(_PlainDraws(typhoons), sampling, runner)
     enumerated_mw, incremented_mw = _by_enumeration(typhoons, peak)
     result.metrics |= {
         "iise_shed_mw": over_storms(incremented_mw),
@@ -127,10 +131,14 @@ def _substations(typhoons: Typhoons[Any], chance: Floats) -> pd.DataFrame:
     return descending(table[table["failure_probability"] > 1e-6], "failure_probability")
 
 
-def _by_enumeration(typhoons: Typhoons[Any], peak: Peak) -> tuple[Floats, Floats]:
+def _by_enumeration(typhoons: Typhoons[Any], peak: PeakLossTable) -> tuple[Floats, Floats]:
     """Per storm, the expected shed by state enumeration (SE) and by its impact-increment form
     (IISE), equation (23)."""
-    listed, loss_mw, scenario = typhoons.enumeration, peak.listed_mw[:, TOTAL], typhoons.scenario
+    listed, loss_mw, scenario = (
+        typhoons.enumeration,
+        peak.listed.loss_mw[:, TOTAL],
+        typhoons.scenario,
+    )
     if not len(loss_mw):
         solver = ShedSolver(scenario.grid, typhoons.settings.flow, scenario.state)
         shed_mw = solver.solve(typhoons.states_of(listed.failed())).total_mw
@@ -165,27 +173,20 @@ def _options(
         "upgrade": [Harden(one, settings.upgrade_ms) for one in corridors],
     }
     now = type(typhoons)(scenario, settings, typhoons.ensemble)
-    variants = {one: now.on(scenario.with_added([one])) for kind in kinds.values() for one in kind}
+    options = [one for kind in kinds.values() for one in kind]
     count = min(option_samples(scenario.grid, samples), now.quick_samples)
-    sampling = Sampling(count, batch_size(scenario.grid))
-    with runner.quietly(0, "Trying options"):
-        now.ensemble.meet([variant.exposure.parts for variant in variants.values()], runner)
-    before = Estimate(0)
-    after = []
-    if variants and not is_small(
-        scenario.grid
-    ):  # each event's variants are quicker one after another
-        added = kinds["expansion"]
-        circuits = [None, *(added.index(one) if one in added else None for one in variants)]
-        before, *after = paired_means(
-            scenario.with_added(added), [now, *variants.values()], circuits, count, runner
-        )
-    elif variants:
-        for done, variant in enumerate((now, *variants.values())):
-            with runner.quietly(done / (len(variants) + 1), "Trying options"):
-                after.append(peak_losses(variant, sampling, runner).losses().mean())
-        before, *after = after
-    gains = {measure: difference(before, one) for measure, one in zip(variants, after, strict=True)}
+    before, gains = Estimate(0), {}
+    if options:
+        with runner.quietly(0, "Trying options"):
+            parts = [now.with_measures([one]).exposure.parts for one in options]
+            now.ensemble.meet(parts, runner)
+            table_now = PeakLossTable.of(now, Sampling(count, batch_size(scenario.grid)), runner)
+        before = table_now.losses().mean()
+        tables = table_now.with_each([(one,) for one in options], runner, "Trying options")
+        gains = {
+            measure: difference(before, after.losses().mean())
+            for measure, after in zip(options, tables, strict=True)
+        }
     for kind, measures in kinds.items():
         gain_mw, high_mw = np.reshape(
             [(gains[m].value, gains[m].high) for m in measures], (-1, 2)

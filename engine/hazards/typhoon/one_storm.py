@@ -10,7 +10,7 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.consequence.damage import Event
 from engine.consequence.events import Observed
-from engine.consequence.peak import Peak
+from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.consequence.restoration.trajectory import Trajectory
 from engine.errors import InputError, located
 from engine.formats.tracks.reader import bundled_tracks, read_tracks
@@ -336,7 +336,7 @@ class OneTyphoon(Typhoons[Settings]):
         if surge := settings.surge:
             result.settings["surge"] = surge.model_dump(mode="json") | {"maps": surge.plain_maps()}
 
-    def _add_range(self, result: Result, peak: Peak, spread: Spread) -> None:
+    def _add_range(self, result: Result, peak: PeakLossTable, spread: Spread) -> None:
         low, high = (
             peak.losses().value_at_risk(tail, self.scenario.grid.load_mw) for tail in (0.9, 0.1)
         )

@@ -4,8 +4,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from engine.consequence.energy import energy_losses
-from engine.consequence.peak import peak_losses
+from engine.consequence.losses.event_loss import Detail
+from engine.consequence.losses.event_loss_table import EventLossTable
+from engine.consequence.losses.peak_loss_table import PeakLossTable
+from engine.consequence.losses.views import peak_ranking
 from engine.errors import counted
 from engine.grid.network import Network
 from engine.hazards.fragility.structures import WEAK_TOWER, all_like
@@ -91,9 +93,8 @@ def add_sensitivity(typhoons: Typhoons[Any], result: Result, runner: Runner) -> 
 
 def _outcome(typhoons: Typhoons[Any], states: int, restorations: int, runner: Runner) -> _Outcome:
     grid, exposure = typhoons.scenario.grid, typhoons.exposure
-    peak = peak_losses(
-        typhoons, Sampling(states, batch_size(grid) if is_small(grid) else 5, ranked=states), runner
-    )
+    sampling = Sampling(states, batch_size(grid) if is_small(grid) else 5)
+    peak = PeakLossTable.of(typhoons, sampling, runner, Detail(ranked=states))
     counts = [exposure.counts(rates) for rates in typhoons.ensemble.by_kind(exposure.parts)]
     circuits, structures = typhoons.ensemble.probability @ counts
     means = {
@@ -103,8 +104,8 @@ def _outcome(typhoons: Typhoons[Any], states: int, restorations: int, runner: Ru
     }
     if restorations:
         sampling = Sampling(restorations, typhoons.energy_sampling().batch)
-        means["ens_mwh"] = energy_losses(typhoons, sampling, runner).losses().mean().value
-    ranking = peak.ranking()
+        means["ens_mwh"] = EventLossTable.of(typhoons, sampling, runner).losses().mean().value
+    ranking = peak_ranking(peak)
     return _Outcome(means, ranking.loc[ranking["index_mw"] > 0, "branch"].tolist())
 
 

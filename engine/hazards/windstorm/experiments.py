@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from engine.consequence.energy import Energy
+from engine.consequence.losses.event_loss_table import EventLossTable
+from engine.consequence.losses.recovery import observed_figure, observed_values
 from engine.hazards.windstorm.settings import Settings
 from engine.rounding import estimated, from_to, reading
 from engine.sampling import estimates
@@ -47,24 +48,24 @@ def variants_of(scenario: Scenario, settings: Settings) -> dict[str, tuple[Scena
     return {}
 
 
-def compared(variants: dict[str, Energy]) -> tuple[pd.DataFrame, Estimate]:
+def compared(variants: dict[str, EventLossTable]) -> tuple[pd.DataFrame, Estimate]:
     """A row per variant, and the index area averaged over them."""
     rows = []
     for name, energy in variants.items():
-        area, lost = energy.figure("index_area").mean(), energy.losses().mean()
+        area, lost = observed_figure(energy, "index_area").mean(), energy.losses().mean()
         rows.append({
             "variant": name, "index_area": area.value, "low": area.low, "high": area.high,
             "ens_mwh": lost.value, "ens_mwh_low": lost.low, "ens_mwh_high": lost.high,
         })  # fmt: skip
-    areas = [energy.figures["index_area"] for energy in variants.values()]
+    areas = [observed_values(energy, "index_area") for energy in variants.values()]
     return pd.DataFrame(rows), estimates.mean(np.mean(areas, axis=0))
 
 
-def cost_of_towers(variants: dict[str, Energy], hours: int) -> tuple[Estimate, str]:
+def cost_of_towers(variants: dict[str, EventLossTable], hours: int) -> tuple[Estimate, str]:
     """The energy that falling towers add on the same weather, and that in words."""
     towers, lines = variants[_TOWERS], variants[_LINES]
     added = estimates.difference(towers.losses().mean(), lines.losses().mean())
-    was, now = (one.figure("index_area").mean() for one in (lines, towers))
+    was, now = (observed_figure(one, "index_area").mean() for one in (lines, towers))
     if not added.value:
         return added, "Towers add nothing to that in these samples."
     words = f"Towers add {reading(added, 'MWh').with_interval} to the energy of lines alone"

@@ -13,8 +13,10 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.consequence.assets import Assets
 from engine.consequence.damage import Event
-from engine.consequence.energy import energy_losses, served_usually_mw
 from engine.consequence.events import Observed
+from engine.consequence.losses.event_loss import Detail
+from engine.consequence.losses.event_loss_table import EventLossTable
+from engine.consequence.losses.recovery import observed_curve, observed_figure, observed_values
 from engine.consequence.restoration.trajectory import Trajectory
 from engine.consequence.workload import Workload
 from engine.errors import listing
@@ -113,7 +115,7 @@ class Windstorm(Hazard[Settings]):
         states = States.joined([one.steps.states.take(at) for one, at in steps], self.scenario.grid)
         index = self.index.of(states).reshape(len(steps), -1)
         lost_mw = np.array([one.total_mw[at] for one, at in steps])
-        served_mw = served_usually_mw(self)
+        served_mw = self.served_usually_mw
         served = 1 - np.array([one.curve.lost_share(self.hours, served_mw) for one in trajectories])
         figures = {
             "index_area": index.sum(axis=1),
@@ -125,13 +127,16 @@ class Windstorm(Hazard[Settings]):
     def complete(self, result: Result, assessment: Assessment, runner: Runner) -> None:
         energy, settings, hours = assessment.energy, self.settings, len(self.hours)
         assert energy
-        areas = {name: energy.figure(name).mean(hours) for name in ("index_area", "served_area")}
+        areas = {
+            name: observed_figure(energy, name).mean(hours)
+            for name in ("index_area", "served_area")
+        }
         metrics = result.metrics = areas | result.metrics
         curves = {"hour": self.hours}
         for name in ("index", "served"):
-            curves |= _spread(name, energy.sums[name])
+            curves |= _spread(name, observed_curve(energy, name))
         result.tables["curve"] = pd.DataFrame(curves)
-        if still_off := int(energy.figures["still_off"].sum()):
+        if still_off := int(observed_values(energy, "still_off").sum()):
             result.notes.insert(
                 0,
                 f"After {hours} hours load is still off in {still_off:,} of {energy.drawn:,} "
@@ -164,7 +169,9 @@ class Windstorm(Hazard[Settings]):
         sampling = dataclasses.replace(self.energy_sampling(), samples=samples, precision=None)
         for done, (name, variant) in enumerate(variants.items()):
             with runner.quietly(done / len(variants), name):
-                found[name] = energy_losses(Windstorm(*variant), sampling, runner)
+                found[name] = EventLossTable.of(
+                    Windstorm(*variant), sampling, runner, Detail(observed=True)
+                )
         if found:
             result.tables["experiment"], overall = experiments.compared(found)
             if self.settings.experiment == "critical-loads":

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from engine.consequence.losses.event_loss import LOCATED_AND_RANKED, PLAIN
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError, counted, listing
 from engine.measures.catalogue import parse_measure
@@ -16,9 +17,8 @@ from engine.sizing import is_small
 from engine.solver.load_shed.compiled.model import CRITICAL
 from engine.studies.assess import standing_sentence
 from engine.studies.planning.judging import Judged, judge, without_losers
-from engine.studies.planning.ledger import Ledger
 from engine.studies.planning.money import UNDECIDED, verdict_sentence
-from engine.studies.planning.net_benefit import NetBenefitSearch
+from engine.studies.planning.net_benefit import NetBenefitSearch, work_to_weigh
 from engine.studies.planning.pricing import cost_warnings, source_of
 from engine.studies.planning.projects import Candidate, measures_of
 from engine.studies.planning.prospects import more_standing_mw, own_projects, proposed_projects
@@ -27,7 +27,6 @@ from engine.studies.planning.tables import plan_tables
 from engine.studies.risk import findings
 from engine.studies.risk.rated_hazards import YEARLY, Sampled, Threats, cases_in, threats_of
 from engine.studies.risk.settings import ALL
-from engine.studies.risk.tolls import accounts_of
 from engine.studies.risk.year import Year
 
 BESIDE_HARDENING = "For comparison, hardening"
@@ -56,9 +55,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
             f"The discount rate is in per cent: {settings.discount:g} is not {100 * settings.discount:g} %."
         )
     with runner.part(0.45, 0.7):
-        before = Year(
-            accounts_of(threats.rated, runner, located=True, ranked_by=settings), settings
-        )
+        before = Year.solved(threats.rated, settings, runner, LOCATED_AND_RANKED)
     with runner.part(0.7, 1):
         judged = judge(scenario, settings, before, chosen, others, runner)
     standing_mw = standing_shed_mw(scenario)
@@ -123,20 +120,19 @@ def _chosen(
     )
     proposes = settings.propose and has_rates
     with runner.part(0, 0.4):
-        ranked_by = settings if proposes else None
-        year = Year(accounts_of(threats.rated, runner, located=True, ranked_by=ranked_by), settings)
+        detail = LOCATED_AND_RANKED._replace(instants=True) if proposes else PLAIN
+        year = Year.solved(threats.rated, settings, runner, detail)
     barred = {place for one in own if one.choice == "out" for place in one.places}
     with runner.part(0.4, 0.4):
         proposed = proposed_projects(scenario, settings, year, runner) if proposes else []
-    ledger = Ledger(year.accounts, runner, skip_lossless_events=True)
     proposed = [one for one in proposed if barred.isdisjoint(one.places)]
     candidates = own + (
-        proposed if is_small(scenario.grid) else _affordable(proposed, ledger, settings)
+        proposed if is_small(scenario.grid) else _affordable(proposed, year, settings)
     )
     screens = not (is_small(scenario.grid) or settings.rough)
     with runner.part(0.4, 0.8 if screens else 1):
         search = NetBenefitSearch(
-            candidates, ledger, settings, is_small(scenario.grid) and not settings.rough
+            candidates, year, runner, settings, is_small(scenario.grid) and not settings.rough
         )
         chosen, method = search.best()
     if proposes:
@@ -161,18 +157,16 @@ def _screened(
     Repairs in the order of failure overstate a storm's loss, and most of all what crews save."""
     threats = _threats(scenario, settings, Sampled("screening a plan", 0.5))
     with runner.part(0, 0.5):
-        ledger = Ledger(accounts_of(threats.rated, runner), runner, skip_lossless_events=True)
+        year = Year.solved(threats.rated, settings, runner)
     with runner.part(0.5, 1):
-        return without_losers(scenario, settings, ledger, chosen)
+        return without_losers(scenario, settings, year, chosen, runner, skip_lossless_events=True)
 
 
-def _affordable(
-    proposed: Sequence[Candidate], ledger: Ledger, settings: Settings
-) -> list[Candidate]:
+def _affordable(proposed: Sequence[Candidate], year: Year, settings: Settings) -> list[Candidate]:
     """The most promising that there is time to weigh, and any whose sites the planner has listed."""
     found, left = [], _STATES_PER_SITE_TRIED * settings.shortlist * settings.effort
     for project in proposed:
-        work = ledger.work(project.measures)
+        work = work_to_weigh(year, project.measures)
         if work <= left or settings.offer(type(project.measures[0])).sites:
             found.append(project)
             left -= work
@@ -223,7 +217,7 @@ def _metrics(judged: Judged) -> dict[str, Estimate]:
 def _summary(judged: Judged, scenario: Scenario, settings: Settings) -> str:
     before, after, plan = judged[:3]
     money = findings.millions(settings)
-    if not before.accounts:
+    if not before.hazards:
         return f"{findings.NO_RATE}, so nothing can be shown to pay. Give one a rate, or a footprint a return period."
     if not (settings.propose or settings.projects or settings.given):
         return "There is no candidate: upload projects, or let the plan propose its own."

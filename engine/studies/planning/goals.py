@@ -2,9 +2,9 @@
 
 from typing import Final, Literal
 
+from engine.consequence.losses.any_table import LossTable
 from engine.sampling.estimates import Estimate
 from engine.solver.load_shed.compiled.model import WEIGHTED, WEIGHTED_CRITICAL
-from engine.studies.common_events import Outcome
 
 Goal = Literal["expected", "critical", "cvar"]
 NET_BENEFIT: Final = "net-benefit"  # the goal that counts money, and not one kind of loss
@@ -16,7 +16,7 @@ GOAL_WORDS: dict[Goal, str] = {
 }
 
 
-def risk_of(outcome: Outcome, goal: Goal) -> Estimate:
+def risk_of(outcome: LossTable, goal: Goal) -> Estimate:
     if goal == "cvar":
         return outcome.losses(WEIGHTED).conditional_value_at_risk(CVAR_TAIL)
     return outcome.losses(WEIGHTED_CRITICAL if goal == "critical" else WEIGHTED).mean()

@@ -8,17 +8,16 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.grid.reference import BRANCH, Reference
+from engine.hazards.fewer_failures import FewerFailures
 from engine.measures.measure import WIND_STRENGTH
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import SHARE, Changes
 from engine.sizing import is_small
 from engine.studies.planning.appraised import FAILING_SHARE, Appraised, TriedAssumption
-from engine.studies.planning.ledger import Ledger
 from engine.studies.planning.projects import Candidate, measures_of
 from engine.studies.planning.settings import Settings, plannable
 from engine.studies.risk.rated_hazards import RatedHazard
-from engine.studies.risk.tolls import accounts_of
 from engine.studies.risk.year import Year
 
 _STEPS = 4  # of the curve of risk against spending
@@ -44,10 +43,9 @@ def judge(
     others: list[Candidate],
     runner: Runner,
 ) -> Judged:
-    ledger = Ledger(before.accounts, runner, located=True)
     with runner.part(0, 0.35):
         is_given = settings.given is not None
-        kept = chosen if is_given else without_losers(scenario, settings, ledger, chosen)
+        kept = chosen if is_given else without_losers(scenario, settings, before, chosen, runner)
     dropped = [one for one in chosen if one not in kept]
     chosen, others = kept, [*dropped, *others]
     pairs: list[_Pair] = [((), chosen)]
@@ -57,30 +55,27 @@ def judge(
         pairs.append((rest, [*rest, one]))
     subjects = [chosen, *([one] for one in (*chosen, *others))]
     with runner.part(0.35, 0.45):
-        found = _appraised(ledger, settings, pairs, subjects, "Judging each project")
+        found = _appraised(before, settings, pairs, subjects, runner)
     if chosen:
         of_plan = pairs[: 1 + len(chosen)]
         with runner.part(0.45, 0.65):
-            shares = _sturdier_shares(ledger, settings, of_plan)
+            shares = _sturdier_shares(before, of_plan, runner)
         with runner.part(0.65, 0.8):
             # Where each run is slow, only the whole plan is tried, and its projects move with it.
             tries_each = is_small(scenario.grid) and not settings.rough
-            tried = _tried_assumptions(ledger, settings, of_plan if tries_each else of_plan[:1])
+            tried = _tried_assumptions(before, of_plan if tries_each else of_plan[:1], runner)
         for at, share in enumerate(shares):
             found[at] = replace(found[at], sturdier_share=share, tried=tried[at * tries_each])
     ranked = sorted(found[1 : 1 + len(chosen)], key=_ratio, reverse=True)
     misses = sorted(found[1 + len(chosen) :], key=_ratio, reverse=True)
     if not (chosen or settings.rough) and misses and misses[0].saved.value > 0:
         with runner.part(0.45, 0.8):
-            (cases,) = _tried_assumptions(ledger, settings, [((), misses[0].projects)])
+            (cases,) = _tried_assumptions(before, [((), misses[0].projects)], runner)
         misses[0] = replace(misses[0], tried=cases)
     counts = sorted({round(len(chosen) * step / _STEPS) for step in range(_STEPS + 1)})
     best_few = [[one.projects[0] for one in ranked[:count]] for count in counts]
     with runner.part(0.8, 0.9):
-        years = [
-            Year(one, settings)
-            for one in ledger.with_each(list(map(measures_of, best_few)), "Spending less")
-        ]
+        years = before.with_each(list(map(measures_of, best_few)), runner, "Spending less")
     with runner.part(0.9, 1):
         wanted = (
             is_small(scenario.grid)
@@ -88,11 +83,7 @@ def judge(
             else settings.beside_hardening
         )
         usual = _top_ranked(scenario, settings, before, found[0].cost) if wanted else []
-        rule = (
-            _appraised(ledger, settings, [((), usual)], [usual], "Hardening the top ranked")
-            if usual
-            else [None]
-        )
+        rule = _appraised(before, settings, [((), usual)], [usual], runner) if usual else [None]
     steps = [
         (sum(one.cost for one in few), year) for few, year in zip(best_few, years, strict=True)
     ]
@@ -104,9 +95,14 @@ def _ratio(one: Appraised) -> float:
 
 
 def without_losers(
-    scenario: Scenario, settings: Settings, ledger: Ledger, chosen: list[Candidate]
+    scenario: Scenario,
+    settings: Settings,
+    year: Year,
+    chosen: list[Candidate],
+    runner: Runner,
+    skip_lossless_events: bool = False,
 ) -> list[Candidate]:
-    """Those that are forced in, and those that gain on the ledger's events, each and together.
+    """Those that are forced in, and those that gain on the year's events, each and together.
 
     On a small network they are dropped one at a time, since one may gain once another is gone.
     """
@@ -115,7 +111,7 @@ def without_losers(
         pairs: list[_Pair] = [(forced, chosen)]
         pairs += [([other for other in chosen if other is not one], chosen) for one in free]
         subjects = [free, *([one] for one in free)]
-        together, *each = _appraised(ledger, settings, pairs, subjects, "Judging each project")
+        together, *each = _appraised(year, settings, pairs, subjects, runner, skip_lossless_events)
         each.sort(key=lambda one: one.net_benefit.value)
         losers = sum(one.net_benefit.value <= 0 for one in each)
         if not losers and together.net_benefit.value > 0:
@@ -128,17 +124,16 @@ def without_losers(
 
 
 def _appraised(
-    ledger: Ledger,
+    year: Year,
     settings: Settings,
     pairs: Sequence[_Pair],
     subjects: Sequence[Sequence[Candidate]],
-    doing: str,
+    runner: Runner,
+    skip_lossless_events: bool = False,
 ) -> list[Appraised]:
     options = list(dict.fromkeys(measures_of(side) for pair in pairs for side in pair))
-    years = {
-        one: Year(own, settings)
-        for one, own in zip(options, ledger.with_each(options, doing), strict=True)
-    }
+    each = year.with_each(options, runner, "Judging each project", skip_lossless_events)
+    years = dict(zip(options, each, strict=True))
     return [
         Appraised.between(
             years[measures_of(without)], years[measures_of(built)], subject, settings.appraisal
@@ -147,12 +142,12 @@ def _appraised(
     ]
 
 
-def _savings(ledger: Ledger, settings: Settings, pairs: Sequence[_Pair], doing: str) -> Floats:
-    """(pairs, the ledger's hazards): what is saved in a year."""
+def _savings(year: Year, pairs: Sequence[_Pair], runner: Runner, doing: str) -> Floats:
+    """(pairs, the year's hazards): what is saved in a year."""
     options = list(dict.fromkeys(measures_of(side) for pair in pairs for side in pair))
     costs = {
-        option: np.array([Year([one], settings).cost().value for one in accounts])
-        for option, accounts in zip(options, ledger.with_each(options, doing), strict=True)
+        option: np.array([built.of_only(one).cost().value for one in built.hazards])
+        for option, built in zip(options, year.with_each(options, runner, doing), strict=True)
     }
     return np.array([costs[measures_of(was)] - costs[measures_of(now)] for was, now in pairs])
 
@@ -161,45 +156,52 @@ def _shares(tried: Floats, usual: Floats) -> list[float]:
     return [float(now / was) if was > 0 else 1.0 for now, was in zip(tried, usual, strict=True)]
 
 
-def _sturdier_shares(ledger: Ledger, settings: Settings, pairs: Sequence[_Pair]) -> list[float]:
+def _changed_by(year: Year, projects: Sequence[Candidate]) -> list[RatedHazard]:
+    """The hazards of which these projects can change any event."""
+    return [one for one in year.hazards if one.table.reach.felt(measures_of(projects))]
+
+
+def _sturdier_shares(year: Year, pairs: Sequence[_Pair], runner: Runner) -> list[float]:
     """How much of each saving is left if failures are less likely."""
-    changed = ledger.changed_by(measures_of(pairs[0][1]))
-    sturdier = Ledger(changed, ledger.runner, failing_share=FAILING_SHARE)
+    changed = _changed_by(year, pairs[0][1])
+    thinned = [one.with_events(FewerFailures(one.events, FAILING_SHARE)) for one in changed]
+    with runner.quietly(0, "A sturdier grid"):
+        sturdier = Year.solved(thinned, year.values, runner)
     usual, fewer = (
-        _savings(one, settings, pairs, "A sturdier grid").sum(axis=1) for one in (ledger, sturdier)
+        _savings(one, pairs, runner, "A sturdier grid").sum(axis=1) for one in (year, sturdier)
     )
     return _shares(fewer.clip(min=0), usual)
 
 
 def _tried_assumptions(
-    ledger: Ledger, settings: Settings, pairs: Sequence[_Pair]
+    year: Year, pairs: Sequence[_Pair], runner: Runner
 ) -> list[list[TriedAssumption]]:
     """Per pair, its saving under each assumption that a hazard calls uncertain.
 
     Hazards that give the same title change together. Those that the plan leaves alone are not run.
     """
-    runner, changed = ledger.runner, ledger.changed_by(measures_of(pairs[0][1]))
+    changed = _changed_by(year, pairs[0][1])
     by_title: dict[str, dict[int, Changes]] = {}
-    for at, account in enumerate(ledger.accounts):
-        for title, changes in account.threat.uncertain().items() if account in changed else ():
+    for at, hazard in enumerate(year.hazards):
+        for title, changes in hazard.uncertain().items() if hazard in changed else ():
             by_title.setdefault(title, {})[at] = changes
-    usual = _savings(ledger, settings, pairs, "Judging each project")
+    usual = _savings(year, pairs, runner, "Judging each project")
     found: list[list[TriedAssumption]] = [[] for _ in pairs]
     for done, (title, own) in enumerate(by_title.items()):
-        threats = [ledger.accounts[at].threat.under(changes) for at, changes in own.items()]
+        hazards = [year.hazards[at].under(changes) for at, changes in own.items()]
         tried = usual.copy()
         with runner.quietly(done / len(by_title), title):
-            other = Ledger(accounts_of(threats, runner), runner)
-            tried[:, list(own)] = _savings(other, settings, pairs, title)
-        words = ", ".join(dict.fromkeys(map(_in_words, threats, own.values())))
+            other = Year.solved(hazards, year.values, runner)
+            tried[:, list(own)] = _savings(other, pairs, runner, title)
+        words = ", ".join(dict.fromkeys(map(_in_words, hazards, own.values())))
         for cases, share in zip(found, _shares(tried.sum(axis=1), usual.sum(axis=1)), strict=True):
             cases.append(TriedAssumption(title, words, share))
     return found
 
 
-def _in_words(threat: RatedHazard, changes: Changes) -> str:
+def _in_words(hazard: RatedHazard, changes: Changes) -> str:
     """The changed values, with their units."""
-    fields, words = type(threat.hazard.settings).model_fields, []
+    fields, words = type(hazard.events.settings).model_fields, []
     for name, value in changes.items():
         unit = fields[name].json_schema_extra["unit"]
         if unit == SHARE:
@@ -218,7 +220,7 @@ def _top_ranked(
     The ranking is that of the events which then judge it, which favours the rule.
     """
     kinds = [kind for kind in plannable() if kind.acts_on == WIND_STRENGTH and kind.numbers()]
-    felt = [one for one in year.accounts for kind in kinds[:1] if one.threat.feels(kind)]
+    felt = [one for one in year.hazards for kind in kinds[:1] if one.events.feels(kind)]
     picks: list[Candidate] = []
     for name in Year(felt, settings).by_asset()["asset"] if felt and budget else ():
         if (asset := Reference.parse(name)).kind == BRANCH:

@@ -1,15 +1,16 @@
 """The search for the portfolio whose benefit exceeds its cost by most."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
+from engine.consequence.losses.reach import Measures
 from engine.errors import InputError, counted
 from engine.measures.measure import GRID
 from engine.results import amount
 from engine.sampling.estimates import Estimate, difference, scaled
-from engine.studies.planning.ledger import Ledger
+from engine.sampling.runner import Runner
 from engine.studies.planning.projects import Candidate, measures_of
 from engine.studies.planning.settings import Settings
 from engine.studies.risk.year import Year
@@ -18,17 +19,27 @@ Picks = frozenset[int]  # places in the list of candidates
 _MOST_TRIED, _LITTLE_WORK, _NOISE = 130, 400, 1e-9
 
 
+def work_to_weigh(year: Year, measures: Measures) -> float:
+    """Roughly what it takes to simulate these measures, in states with little damage."""
+    total = 0.0
+    for table in (one.table for one in year.hazards):
+        for row in compress(table.rows.values(), table.reach.of_any(measures)):
+            total += np.count_nonzero(row.curve.loss_mw) * (1 + len(row.event.damage) / 40) ** 1.5
+    return total
+
+
 class NetBenefitSearch:
     def __init__(
-        self, candidates: Sequence[Candidate], ledger: Ledger, settings: Settings, thorough: bool
+        self,
+        candidates: Sequence[Candidate],
+        year: Year,
+        runner: Runner,
+        settings: Settings,
+        thorough: bool,
     ) -> None:
         """`thorough` tries every combination if they are few, and otherwise swaps and a second start."""
-        self.candidates, self.ledger, self.settings, self.thorough = (
-            candidates,
-            ledger,
-            settings,
-            thorough,
-        )
+        self.candidates, self.year, self.runner = candidates, year, runner
+        self.settings, self.thorough = settings, thorough
         self.forced = frozenset(k for k, one in enumerate(candidates) if one.choice == "in")
         self.free = [k for k, one in enumerate(candidates) if one.choice == "free"]
         self.whole_cost = [one.cost + one.running_cost(settings.appraisal) for one in candidates]
@@ -112,14 +123,13 @@ class NetBenefitSearch:
         if not (new := [picks for picks in dict.fromkeys(options) if picks not in self._losses]):
             return
         self._rounds += 1
-        with self.ledger.runner.part(1 - 0.6 ** (self._rounds - 1), 1 - 0.6**self._rounds):
+        with self.runner.part(1 - 0.6 ** (self._rounds - 1), 1 - 0.6**self._rounds):
             measures = [measures_of(self.candidates[k] for k in sorted(picks)) for picks in new]
-            for picks, accounts in zip(
-                new, self.ledger.with_each(measures, "Weighing projects"), strict=True
-            ):
-                self._losses[picks] = scaled(
-                    Year(accounts, self.settings).cost(), self.settings.appraisal.annuity
-                )
+            years = self.year.with_each(
+                measures, self.runner, "Weighing projects", skip_lossless_events=True
+            )
+        for picks, year in zip(new, years, strict=True):
+            self._losses[picks] = scaled(year.cost(), self.settings.appraisal.annuity)
 
     def _value(self, picks: Picks) -> float:
         """The net benefit, less that of losing nothing. Of equals, the one with fewer projects wins."""
@@ -171,7 +181,7 @@ class NetBenefitSearch:
         """Whether it is worth weighing again, beside other projects."""
         if self.thorough:
             return gain > -0.6 * self.whole_cost[k]
-        return gain > 0 or self.ledger.work(self.candidates[k].measures) < _LITTLE_WORK
+        return gain > 0 or work_to_weigh(self.year, self.candidates[k].measures) < _LITTLE_WORK
 
     def _together(self, picks: Picks, good: Sequence[int], gain: dict[int, float]) -> list[Picks]:
         """All the good changes at once, and the better half; within a budget, also by gain per cost."""

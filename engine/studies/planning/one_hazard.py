@@ -7,7 +7,8 @@ import pandas as pd
 
 from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
 from engine.consequence.durations import customer_weights, has_own_mix, tallies_by_customer
-from engine.consequence.energy import Energy
+from engine.consequence.losses.any_table import LossTable
+from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError, counted
 from engine.hazards.catalogue import HAZARDS
@@ -24,7 +25,7 @@ from engine.solver.load_shed.compiled.model import CRITICAL
 from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies import common_events
 from engine.studies.assess import standing_sentence
-from engine.studies.common_events import CommonEvents, Outcome
+from engine.studies.common_events import CommonEvents
 from engine.studies.planning import targets
 from engine.studies.planning.goals import GOAL_WORDS, NET_BENEFIT, risk_of
 from engine.studies.planning.money import PAYS, verdict_on, verdict_sentence
@@ -60,7 +61,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     more = HAZARDS[settings.hazard_name].judging_effort if is_small(scenario.grid) else 3
     with runner.part(0, 0.7), runner.quietly(0, "Sampling events"):
         if settings.given is None:
-            search = Search(scenario, settings, events("choosing a plan", 1).near(scenario), budget)
+            search = Search(scenario, settings, events("choosing a plan", 1), budget)
             choice = search.best()
             reachable = not search.score(choice.portfolio, 2 * CLOSE)
             if settings.targets and reachable:
@@ -112,13 +113,12 @@ def _given(scenario: Scenario, settings: Settings, texts: tuple[str, ...]) -> Ch
 
 def _judged(
     scenario: Scenario, settings: Settings, choice: Choice, events: CommonEvents
-) -> tuple[Result, Outcome]:
+) -> tuple[Result, LossTable]:
     """Every figure of the plan, on events that had no part in choosing it."""
     portfolio, goal, hazard = choice.portfolio, settings.loss_goal, events.hazard
     measures = portfolio.measures
-    events = events.near(scenario.with_added(measures)) if len(measures) > 2 else events
 
-    def outcome(added: list[Measure], located: bool = False) -> Outcome:
+    def outcome(added: list[Measure], located: bool = False) -> LossTable:
         return events.outcome(scenario.with_added(added), located)
 
     before = outcome([], located=True)
@@ -129,16 +129,16 @@ def _judged(
         if has_other_events(hazard):  # the money is counted on all that a year holds
             yearly = replace(events, hazard=type(hazard)(scenario, hazard.settings.for_a_year()))
         per_year = yearly.hazard.per_year or hazard.placeholder_per_year
-    needs_buses = isinstance(after, Energy) or has_own_mix(scenario.grid)
+    needs_buses = isinstance(after, EventLossTable) or has_own_mix(scenario.grid)
 
-    def event_cost(added: list[Measure], known: Outcome) -> Estimate:
+    def event_cost(added: list[Measure], known: LossTable) -> Estimate:
         if yearly.hazard is not events.hazard:
             known = yearly.outcome(scenario.with_added(added), needs_buses)
         return _event_cost(known, settings)
 
     worth, cost_after = per_year * settings.appraisal.annuity, event_cost(measures, after)
 
-    def benefit_over(added: list[Measure], known: Outcome) -> Estimate:
+    def benefit_over(added: list[Measure], known: LossTable) -> Estimate:
         return scaled(difference(event_cost(added, known), cost_after), worth)
 
     rows = []
@@ -214,9 +214,9 @@ def _judged(
     ), after
 
 
-def _event_cost(outcome: Outcome, settings: Settings) -> Estimate:
+def _event_cost(outcome: LossTable, settings: Settings) -> Estimate:
     """Of the load that one event loses, in millions. A loss without time lasts `outage_hours`."""
-    if isinstance(outcome, Energy):
+    if isinstance(outcome, EventLossTable):
         costs, chance = (
             settings.cost_of(outcome.by_duration_mwh),
             outcome.events.unusual_through_time.damage,
@@ -229,9 +229,9 @@ def _event_cost(outcome: Outcome, settings: Settings) -> Estimate:
         return scaled(loss, cost / loss.value) if cost else loss
     sampled, listed = (
         np.tensordot(tallies_by_customer(mw), per_mw)
-        for mw in (outcome.rows.loss_mw, outcome.listed_mw)
+        for mw in (outcome.rows.loss_mw, outcome.listed.loss_mw)
     )
-    return Losses(sampled, outcome.rows.weights, listed, outcome.listed_chances).mean()
+    return Losses(sampled, outcome.rows.weights, listed, outcome.listed.chances).mean()
 
 
 def _assumed(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.consequence.energy import restoration_of
+from engine.consequence.losses.reach import protected_by
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError, located
 from engine.grid.corridors import corridors_of
@@ -20,7 +20,6 @@ from engine.scenario import Scenario
 from engine.sizing import is_small
 from engine.solver.load_shed.substations import substations
 from engine.studies.planning.candidates import listed_sites
-from engine.studies.planning.ledger import protected_by
 from engine.studies.planning.new_lines import new_lines_to
 from engine.studies.planning.projects import USUAL_UPKEEP, Candidate, Lifetime
 from engine.studies.planning.settings import Settings, plannable
@@ -120,16 +119,14 @@ def _sharpened(felt: Sequence[Worth], prospect: Prospect) -> Prospect:
 class _Guesser:
     def __init__(self, scenario: Scenario, settings: Settings, year: Year) -> None:
         self.scenario, self.grid, self.settings = scenario, scenario.grid, settings
-        self.worths = [
-            Worth(year, account, settings.appraisal.annuity) for account in year.accounts
-        ]
+        self.worths = [Worth(year, hazard, settings.appraisal.annuity) for hazard in year.hazards]
         self.supply = SupplyWorth(self.worths)
 
     def feeling(self, kind: type[Measure]) -> list[Worth]:
         """The hazards against which this kind can help."""
-        felt = [one for one in self.worths if one.account.threat.feels(kind)]
+        felt = [one for one in self.worths if one.hazard.events.feels(kind)]
         if kind.acts_on == CREWS:
-            return [one for one in felt if restoration_of(one.account.threat.hazard).crews]
+            return [one for one in felt if one.hazard.events.restoration.crews]
         return felt
 
     def prospects(self, kind: type[Measure], felt: Sequence[Worth]) -> Iterator[Prospect]:
@@ -185,7 +182,7 @@ class _Guesser:
         if kind.offer and size != kind.offer.size:
             return [size]
         suited = sorted(
-            {one for worth in felt for one in worth.account.threat.own.sizes_for(kind, site)}
+            {one for worth in felt for one in worth.hazard.hazard.sizes_for(kind, site)}
         )
         within = [one for one in suited if self._is_affordable(kind, site, one)] or suited[:1]
         count = min(len(within), _MOST_SIZES if is_small(self.grid) else 1)

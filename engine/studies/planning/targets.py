@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from engine.consequence.losses.any_table import LossTable
 from engine.errors import listing
 from engine.rounding import estimated
 from engine.sampling.estimates import Estimate
-from engine.studies.common_events import CommonEvents, Outcome
+from engine.studies.common_events import CommonEvents
 from engine.studies.planning.goals import GOAL_WORDS, Goal, risk_of
 from engine.studies.planning.search import Choice, Search
 from engine.studies.planning.siting import CLOSE
@@ -55,7 +56,7 @@ def _upper(risk: Estimate) -> float:
     return risk.high if risk.high is not None and np.isfinite(risk.high) else risk.value
 
 
-def verdict(targets: Mapping[Goal, float], after: Outcome, unit: str, reachable: bool) -> str:
+def verdict(targets: Mapping[Goal, float], after: LossTable, unit: str, reachable: bool) -> str:
     """A sentence on the targets, with a space before it; nothing if there are none."""
     risks = {goal: risk_of(after, goal) for goal in targets}
     if missed := [goal for goal, limit in targets.items() if (risks[goal].low or 0) > limit + 1e-6]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
 from engine.consequence.durations import MIXED, has_own_mix
-from engine.consequence.energy import restoration_of
+from engine.consequence.losses.recovery import served_curve
 from engine.consequence.restoration.notes import restoration_notes
 from engine.consequence.valuation import (
     CUSTOMER_NAMES,
@@ -23,10 +23,9 @@ from engine.results import amount, percent
 from engine.rounding import estimated
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import solver_notes
-from engine.studies.priority import priority_warnings_on_drawn
+from engine.studies.priority import priority_warnings_on_rows
 from engine.studies.risk.rated_hazards import RatedHazard
 from engine.studies.risk.settings import Values
-from engine.studies.risk.tolls import Account
 from engine.studies.risk.year import RETURN_YEARS, Year
 
 NO_RATE = "No hazard has a yearly rate"
@@ -45,6 +44,7 @@ def risk_tables(
     grid = scenario.grid
     tables = {
         "hazards": year.by_hazard(),
+        "events": year.by_event(),
         "assets": year.by_asset(),
         "areas": year.by_area(grid),
         "exceedance": year.exceedance(),
@@ -52,41 +52,41 @@ def risk_tables(
         LOST_LOAD: year.lost_load(grid),
     }
     parts = [
-        _of_one_hazard(year, account, planned.accounts[at] if planned else None)
-        for at, account in enumerate(year.accounts)
+        _of_one_hazard(year, hazard, planned.hazards[at] if planned else None)
+        for at, hazard in enumerate(year.hazards)
     ]
     for name in parts[0] if parts else ():
         each = [
-            part[name].assign(hazard=one.threat.title)
-            for part, one in zip(parts, year.accounts, strict=True)
+            part[name].assign(hazard=one.title)
+            for part, one in zip(parts, year.hazards, strict=True)
         ]
         tables[name] = pd.concat([one for one in each if len(one)] or each[:1], ignore_index=True)
     return tables
 
 
 def _of_one_hazard(
-    year: Year, account: Account, planned: Account | None
+    year: Year, hazard: RatedHazard, planned: RatedHazard | None
 ) -> dict[str, pd.DataFrame]:
-    energy, grid = account.energy, account.threat.hazard.scenario.grid
-    losing = [toll.curve for toll in account.tolls if toll.curve.loss_mw.any()]
+    energy, grid = hazard.table, hazard.events.scenario.grid
+    losing = [row.curve for row in energy.rows.values() if row.curve.loss_mw.any()]
     last_hours = [curve.start_hours[np.flatnonzero(curve.loss_mw)[-1] + 1] for curve in losing]
     hours = np.linspace(0, 1.05 * np.quantile(last_hours or [1.0], 0.95), 150)
-    cases = {False: energy} | ({True: planned.energy} if planned else {})
+    cases = {False: energy} | ({True: planned.table} if planned else {})
     return {
         "hazard_lost_load": lost_load_table(grid, {"ens_mwh": energy.by_bus}),
-        "hazard_assets": year.assets_of(account).head(_ASSETS_PER_HAZARD),
+        "hazard_assets": year.assets_of(hazard).head(_ASSETS_PER_HAZARD),
         "hazard_energy": pd.concat(
             one.losses().exceedance("ens_mwh", rarest=1e-6, points=80).assign(with_plan=built)
             for built, one in cases.items()
         ),
         "hazard_recovery": pd.concat(
-            one.served(hours).assign(with_plan=built) for built, one in cases.items()
+            served_curve(one, hours).assign(with_plan=built) for built, one in cases.items()
         ),
     }
 
 
 def risk_sentence(year: Year) -> str:
-    if not year.accounts:
+    if not year.hazards:
         return f"{NO_RATE}, so there is no yearly figure. Give one a rate, or a footprint a return period."
     table = year.by_hazard()
     words = (
@@ -98,29 +98,29 @@ def risk_sentence(year: Year) -> str:
         words += f" Only “{first}” is counted."
     elif share:
         words += f" “{first}” makes {100 * share:.0f} % of that."
-    largest = next(one.threat for one in year.accounts if one.threat.title == first)
-    return f"{words} {largest.own.also_counted}".rstrip()
+    largest = next(one for one in year.hazards if one.title == first)
+    return f"{words} {largest.hazard.also_counted}".rstrip()
 
 
 def risk_warnings(year: Year) -> list[str]:
     """What the money rests on."""
     values, found = year.values, []
-    for account in year.accounts:
-        losing = int(account.energy_mwh.any(axis=1).sum())
-        if losing == len(account.events) < _FEWEST_LOSSES:
+    for hazard in year.hazards:
+        losing = int(hazard.table.energy_mwh.any(axis=1).sum())
+        if losing == len(hazard.table) < _FEWEST_LOSSES:
             found.append(
-                f"{account.threat.title}: only {losing} events were sampled, so the figure is rough. "
+                f"{hazard.title}: only {losing} events were sampled, so the figure is rough. "
                 "More effort samples more."
             )
         elif losing < _FEWEST_LOSSES:
             so = "so the figure is rough" if losing else "which does not rule out a rarer loss"
             found.append(
-                f"{account.threat.title}: {losing or 'none'} of {len(account.events):,} sampled events "
+                f"{hazard.title}: {losing or 'none'} of {len(hazard.table):,} sampled events "
                 f"{'loses' if losing < 2 else 'lose'} load, {so}. More effort samples more."
             )
     hours = year.total(
-        lambda one: np.array(
-            [toll.curve.length_hours @ (toll.curve.loss_mw > 0) for toll in one.tolls]
+        lambda table: np.array(
+            [row.curve.length_hours @ (row.curve.loss_mw > 0) for row in table.rows.values()]
         )
     )
     if hours.value > _TELLING_SHARE * 8760:
@@ -128,12 +128,12 @@ def risk_warnings(year: Year) -> list[str]:
             f"At these rates load is lost for {amount(hours.value / 24)} days a year, so events would overlap. "
             "Is a rate a return period?"
         )
-    if year.accounts and values.currency not in (CURRENCY, "$", "US$"):
+    if year.hazards and values.currency not in (CURRENCY, "$", "US$"):
         found.append(
             f"Repairs, and any value or cost that you have not set, are in {CURRENCY}: nothing is converted."
         )
-    for account in sorted(year.accounts, key=lambda one: -Year([one], values).cost().value)[:1]:
-        found += priority_warnings_on_drawn(account.threat.hazard, account.events)
+    for hazard in sorted(year.hazards, key=lambda one: -year.of_only(one).cost().value)[:1]:
+        found += priority_warnings_on_rows(hazard.table)
     return found
 
 
@@ -195,11 +195,11 @@ def valuation_notes(values: Values, grid: Network) -> list[str]:
 
 
 def risk_notes(year: Year, scenario: Scenario) -> list[str]:
-    values, accounts = year.values, year.accounts
-    if not accounts:
+    values, hazards = year.values, year.hazards
+    if not hazards:
         return []
     notes = valuation_notes(values, scenario.grid)
-    notes += filter(None, (one.threat.own.also_counted for one in accounts))
+    notes += filter(None, (one.hazard.also_counted for one in hazards))
     if late := round(year.late_share, 2):
         notes.append(f"{percent(late)} of the cost of lost load comes after an outage's first day.")
     notes += [
@@ -207,20 +207,22 @@ def risk_notes(year: Year, scenario: Scenario) -> list[str]:
         "An asset's cost is what would be saved if it alone never failed, so the assets do not add up to the total.",
     ]
     if unpriced := [
-        one.threat.title
-        for one in accounts
-        if not one.repair_cost.any() and any(event.damage for event in one.events)
+        one.title
+        for one in hazards
+        if not one.table.repair_cost.any()
+        and any(row.event.damage for row in one.table.rows.values())
     ]:
         notes.append(f"No repairs are priced for {listing(unpriced, 9)}.")
-    notes += solver_notes(np.concatenate([one.energy.status for one in accounts]))
-    for account in accounts:
-        notes += restoration_notes(restoration_of(account.threat.hazard))
+    notes += solver_notes(np.concatenate([one.table.status for one in hazards]))
+    for hazard in hazards:
+        notes += restoration_notes(hazard.events.restoration)
     return list(dict.fromkeys(notes + sharing_notes(scenario.grid)))
 
 
-def checks_table(threats: Sequence[RatedHazard]) -> pd.DataFrame:
+def checks_table(hazards: Sequence[RatedHazard]) -> pd.DataFrame:
     """How each hazard's model has compared with observed events."""
     rows = [
-        (one.title, one.own.name, " ".join(one.own.checks()), one.own.in_words) for one in threats
+        (one.title, one.hazard.name, " ".join(one.hazard.checks()), one.hazard.in_words)
+        for one in hazards
     ]
     return pd.DataFrame(rows, columns=["hazard", "study", "check", "about"])

@@ -1,17 +1,23 @@
 """The hazards as the planner has set them up: those with a yearly rate, and the stress tests."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
+from engine.arrays import Floats
+from engine.consequence.events import EventSet
+from engine.consequence.losses.event_loss import PLAIN, Detail
+from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.settings import RestorationSettings
 from engine.errors import InputError, excerpt, listing, located
 from engine.grid.network import Network
 from engine.hazards.catalogue import HAZARDS
 from engine.hazards.fixed_duration import FixedDuration
 from engine.hazards.hazard import Hazard
-from engine.measures.measure import Measure
 from engine.sampling.draws import stream
+from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import is_small, is_tiny, is_very_large
@@ -22,39 +28,57 @@ SET_BY_YOU = "Set by you"
 _ROUGH_STEPS = 24
 
 
-class RatedHazard(NamedTuple):
-    """One hazard as it is set up, on events of its own."""
+@dataclass(frozen=True, eq=False)
+class RatedHazard:
+    """One hazard as it is set up, with its yearly rate and the table of what its events lose."""
 
     title: str
-    own: Hazard[Any]  # as its study has it
+    hazard: Hazard[Any]  # as its own study has it
     per_year: float  # 0 for a stress test
     rate_source: str
-    hazard: Hazard[Any]  # the same, with events that last
+    table: EventLossTable  # with no rows until it is `solved`
+
+    @property
+    def events(self) -> Hazard[Any]:
+        """Those of the table. They are the hazard's own, with a duration if they have none."""
+        return cast(Hazard[Any], self.table.events)
 
     @property
     def samples(self) -> int:
-        return int(self.own.settings.samples)
+        return int(self.hazard.settings.samples)
+
+    @cached_property
+    def yearly_weights(self) -> Floats:
+        """Per row: the yearly rate × the sampling weight. Multiply by an event's loss, and take
+        the mean, to get the expected loss in a year."""
+        return self.per_year * self.table.weights
 
     @property
     def stated_per_year(self) -> float:
         """In the terms in which its rate is set: a 100-year flood stands for milder ones too."""
-        own, stated = self.own.per_year, self.own.stated_per_year
+        own, stated = self.hazard.per_year, self.hazard.stated_per_year
         return self.per_year * (stated / own) if own and stated else self.per_year
 
-    def feels(self, measure: type[Measure]) -> bool:
-        return bool(self.own.settings.feels(measure))
+    def solved(self, runner: Runner, detail: Detail = PLAIN) -> "RatedHazard":
+        """With its table filled."""
+        with runner.labelled(f"{self.title}: "):
+            table = EventLossTable(self.table.events, detail).extended(self.samples, runner)
+        return replace(self, table=table)
+
+    def with_events(self, events: EventSet[Any]) -> "RatedHazard":
+        """With an empty table of these events in place of its own."""
+        return replace(self, table=EventLossTable(events))
 
     def uncertain(self) -> dict[str, Changes]:
         """Its assumptions that nobody knows well, each with another likely value."""
-        return dict(self.hazard.settings.uncertain())
+        return dict(self.events.settings.uncertain())
 
     def under(self, changes: Changes) -> "RatedHazard":
         """With these settings changed, on the same draws. A rate that was set moves as its own does."""
-        hazard = self.hazard.under(changes)
-        was, now = self.hazard.per_year, hazard.per_year
-        return self._replace(
-            hazard=hazard, per_year=self.per_year * (now / was if was and now else 1)
-        )
+        events = self.events.under(changes)
+        was, now = self.events.per_year, events.per_year
+        per_year = self.per_year * (now / was if was and now else 1)
+        return replace(self.with_events(events), per_year=per_year)
 
 
 class Threats(NamedTuple):
@@ -125,18 +149,18 @@ def threats_of(
             )
             continue
         (found.rated if threat.per_year else found.stress_tests).append(threat)
-        if threat.own.per_year and not threat.per_year and given is None:
+        if threat.hazard.per_year and not threat.per_year and given is None:
             found.warnings.append(
                 f"{case.title}: not counted, since no rate is known for this place."
             )
-        if given and threat.own.stated_per_year:
+        if given and threat.hazard.stated_per_year:
             found.notes.append(
                 f"{case.title}: all of its events are "
-                f"{given / threat.own.stated_per_year:.3g} times as frequent as its own rate says."
+                f"{given / threat.hazard.stated_per_year:.3g} times as frequent as its own rate says."
             )
         if threat.per_year and case.values.get("flow") == "ac":
             found.notes.append(f"{case.title}: The yearly figures use DC flow.")
-        if threat.hazard is not threat.own:
+        if threat.events is not threat.hazard:
             is_set = "outage_hours" in settings.model_fields_set
             (found.notes if is_set else found.warnings).append(
                 f"{case.title}: Its outages have no length of their own, and count for "
@@ -144,7 +168,7 @@ def threats_of(
             )
     _count_nothing_twice(found)
     found.warnings.extend(
-        f"{one.title}: {words}" for one in found.rated for words in warnings_of(one.hazard)
+        f"{one.title}: {words}" for one in found.rated for words in warnings_of(one.events)
     )
     found.warnings.extend(_unused_rates(settings.rates, cases))
     found.warnings.extend(
@@ -188,7 +212,7 @@ def _threat(
         (hazard.per_year or 0.0, hazard.rate_source) if given is None else (given, SET_BY_YOU)
     )
     if not (per_year and source):
-        return RatedHazard(case.title, hazard, 0.0, "", hazard)
+        return RatedHazard(case.title, hazard, 0.0, "", EventLossTable(hazard))
     own = own.for_a_year()
     usual = settings.effort * sampled.share * usual_samples(kind, own, scenario, has_rate=True)
     hazard = with_samples(sampled.samples or usual)
@@ -197,20 +221,22 @@ def _threat(
     lasting = (
         hazard if hazard.restoration_settings else FixedDuration(hazard, settings.outage_hours)
     )
-    return RatedHazard(case.title, hazard, per_year, source, lasting)
+    return RatedHazard(case.title, hazard, per_year, source, EventLossTable(lasting))
 
 
 def _count_nothing_twice(found: Threats) -> None:
-    titles = {one.own.name: one.title for one in found.rated}
-    for one in [one for one in found.rated if one.own.part_of in titles]:
+    titles = {one.hazard.name: one.title for one in found.rated}
+    for one in [one for one in found.rated if one.hazard.part_of in titles]:
         found.rated.remove(one)
-        found.stress_tests.append(one._replace(per_year=0.0, rate_source="", hazard=one.own))
+        found.stress_tests.append(
+            replace(one.with_events(one.hazard), per_year=0.0, rate_source="")
+        )
         found.warnings.append(
-            f"{one.title} stays a stress test: the rate of {titles[one.own.part_of]} already covers it."
+            f"{one.title} stays a stress test: the rate of {titles[one.hazard.part_of]} already covers it."
         )
     _join_return_periods(found)
     for first, second in combinations(found.rated, 2):
-        if first.own.overlaps(second.own):
+        if first.hazard.overlaps(second.hazard):
             found.warnings.append(
                 f"“{first.title}” and “{second.title}” reach the same assets, and both are counted. "
                 "If they are one hazard, delete one or give each its own return period. "
@@ -221,16 +247,18 @@ def _count_nothing_twice(found: Threats) -> None:
 def _join_return_periods(found: Threats) -> None:
     """The most frequent of them keeps its title, and takes in the others."""
     titles = [
-        one.title for one in sorted(found.rated, key=lambda one: -(one.own.stated_per_year or 0))
+        one.title for one in sorted(found.rated, key=lambda one: -(one.hazard.stated_per_year or 0))
     ]
     rated = {one.title: one for one in found.rated}
     for pair in combinations(titles, 2):
         first, second = map(rated.get, pair)
         if not (first and second) or second.rate_source == SET_BY_YOU:
             continue
-        if joined := first.own.joined_with(second.own):
-            per_year = first.per_year * (joined.per_year or 0) / (first.own.per_year or 1)
-            rated[first.title] = first._replace(own=joined, per_year=per_year, hazard=joined)
+        if joined := first.hazard.joined_with(second.hazard):
+            per_year = first.per_year * (joined.per_year or 0) / (first.hazard.per_year or 1)
+            rated[first.title] = replace(
+                first.with_events(joined), hazard=joined, per_year=per_year
+            )
             del rated[second.title]
             found.notes.append(
                 f"“{second.title}” is counted with “{first.title}”, as another return period of the "

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from engine.consequence.energy import energy_losses
-from engine.consequence.peak import peak_losses
+from engine.consequence.losses.any_table import loss_table
+from engine.consequence.losses.event_loss import LOCATED_AND_RANKED
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError
 from engine.measures.measure import Measure
@@ -17,7 +17,7 @@ from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
 from engine.settings import Changes, setting
-from engine.sizing import batch_size, study_seconds
+from engine.sizing import batch_size, restorations_per_batch, study_seconds
 from engine.studies import common_events
 from engine.studies.assess import standing_sentence
 from engine.studies.risk.findings import (
@@ -38,7 +38,6 @@ from engine.studies.risk.rated_hazards import (
     threats_of,
 )
 from engine.studies.risk.settings import RiskSettings
-from engine.studies.risk.tolls import accounts_of, batch_of
 from engine.studies.risk.year import Year
 from engine.studies.study import Study
 
@@ -69,13 +68,13 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     )
     share = 0.8 if settings.stress_tests else 1
     with runner.part(0, share):
-        year = Year(accounts_of(threats.rated, runner, located=True, ranked_by=settings), settings)
+        year = Year.solved(threats.rated, settings, runner, LOCATED_AND_RANKED)
     with runner.part(share, 1):
         stress = _stress_tests(threats.stress_tests, settings.stress_tests, runner, threats.notes)
     standing_mw = standing_shed_mw(scenario)
     yearly = year.metrics() | {"century_cost": year.once_in(100)}
-    metrics = (yearly if year.accounts else dict.fromkeys(yearly, Estimate(float("nan")))) | {
-        "rated_hazards": Estimate(len(year.accounts)),
+    metrics = (yearly if year.hazards else dict.fromkeys(yearly, Estimate(float("nan")))) | {
+        "rated_hazards": Estimate(len(year.hazards)),
         "standing_shed_mw": Estimate(standing_mw),
     }
     tables = risk_tables(year, scenario)
@@ -98,17 +97,12 @@ def _stress_tests(
     for done, threat in enumerate(threats):
         hazard, loss = threat.hazard, Estimate(float("nan"))
         lasts = bool(hazard.restoration_settings)
-        sampling = Sampling(
-            threat.samples, batch_of(hazard) if lasts else batch_size(hazard.scenario.grid)
-        )
+        batch = (restorations_per_batch if lasts else batch_size)(hazard.scenario.grid)
+        sampling = Sampling(threat.samples, batch)
         try:
             with runner.quietly(done / len(threats), threat.title):
                 if wanted:
-                    loss = (
-                        (energy_losses if lasts else peak_losses)(hazard, sampling, runner)
-                        .losses()
-                        .mean()
-                    )
+                    loss = loss_table(hazard, sampling, runner).losses().mean()
         except InputError as error:
             notes.append(f"Left out: {threat.title}, because {error}.")
             continue

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,14 +11,18 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.consequence.by_bus import lost_load_table
 from engine.consequence.durations import SHAPE
+from engine.consequence.losses.event_loss import PLAIN, Detail
+from engine.consequence.losses.event_loss_table import EventLossTable
+from engine.consequence.losses.reach import Measures
 from engine.grid.network import Network
 from engine.results import descending
 from engine.sampling.estimates import Estimate, summed
 from engine.sampling.losses import Z_95, Losses
 from engine.sampling.return_curve import ReturnCurve, once_in, yearly_rates
+from engine.sampling.runner import Runner
 from engine.solver.load_shed.compiled.model import CRITICAL, TOTAL
+from engine.studies.risk.rated_hazards import RatedHazard
 from engine.studies.risk.settings import Values
-from engine.studies.risk.tolls import Account
 
 RETURN_YEARS = (10, 25, 50, 100, 250, 500, 1000)
 _LEAST_COST, _RAREST_PER_YEAR, _POINTS, _MOST_ASSETS = 1e-4, 1e-5, 120, 200
@@ -26,35 +30,68 @@ _LEAST_COST, _RAREST_PER_YEAR, _POINTS, _MOST_ASSETS = 1e-4, 1e-5, 120, 200
 
 @dataclass(frozen=True, eq=False)
 class Year:
-    """Money is in millions."""
+    """The tables of all hazards that have a rate, at some prices. Money is in millions."""
 
-    accounts: Sequence[Account]
+    hazards: Sequence[RatedHazard]
     values: Values
 
-    def total(self, of: Callable[[Account], Floats]) -> Estimate:
-        """Of a figure that each event has."""
-        parts = [one.yearly * of(one) for one in self.accounts]
+    @classmethod
+    def solved(
+        cls, hazards: Sequence[RatedHazard], values: Values, runner: Runner, detail: Detail = PLAIN
+    ) -> "Year":
+        """With each hazard's table filled."""
+        found = []
+        for done, hazard in enumerate(hazards):
+            with runner.part(done / len(hazards), (done + 1) / len(hazards)):
+                found.append(hazard.solved(runner, detail))
+        return cls(found, values)
+
+    def with_each(
+        self,
+        options: Sequence[Measures],
+        runner: Runner,
+        doing: str,
+        skip_lossless_events: bool = False,
+    ) -> list["Year"]:
+        """For each set of measures, the year with it built. See `EventLossTable.with_each`."""
+        each: list[list[RatedHazard]] = [[] for _ in options]
+        for done, hazard in enumerate(self.hazards):
+            with runner.part(done / len(self.hazards), (done + 1) / len(self.hazards)):
+                tables = hazard.table.with_each(options, runner, doing, skip_lossless_events)
+            for hazards, table in zip(each, tables, strict=True):
+                hazards.append(replace(hazard, table=table))
+        return [Year(hazards, self.values) for hazards in each]
+
+    def of_only(self, *hazards: RatedHazard) -> "Year":
+        return Year(hazards, self.values)
+
+    def total(self, column: Callable[[EventLossTable], Floats]) -> Estimate:
+        """The expected sum over a year of a figure that each event has."""
         return summed(
-            parts,
-            unusual_chances=[
-                one.threat.hazard.unusual_through_time.damage for one in self.accounts
-            ],
+            [one.yearly_weights * column(one.table) for one in self.hazards],
+            unusual_chances=[one.events.unusual_through_time.damage for one in self.hazards],
         )
 
     def energy(self, tally: int = TOTAL) -> Estimate:
-        return self.total(lambda one: one.energy_mwh[:, tally])
+        return self.total(lambda table: table.energy_mwh[:, tally])
 
-    def lost_load_costs(self, account: Account) -> Floats:
-        return self.values.cost_of(account.by_duration_mwh)
+    def lost_load_costs(self, table: EventLossTable) -> Floats:
+        """Per event."""
+        return self.values.cost_of(table.by_duration_mwh)
 
-    def event_costs(self, account: Account) -> Floats:
-        return self.lost_load_costs(account) + account.repair_cost
+    def event_costs(self, table: EventLossTable) -> Floats:
+        """Per event: its lost load and its repairs."""
+        return self.lost_load_costs(table) + table.repair_cost
+
+    def mean_prices(self, table: EventLossTable) -> Floats:
+        """Per event: what one of its lost MWh costs on average."""
+        return self.lost_load_costs(table) / table.energy_mwh[:, TOTAL].clip(min=1e-9)
 
     def by_duration_mwh(self) -> Floats:
         """The year's `energy_by_duration`."""
         each = (
-            np.tensordot(one.yearly, one.by_duration_mwh, 1) / len(one.events)
-            for one in self.accounts
+            np.tensordot(one.yearly_weights, one.table.by_duration_mwh, 1) / len(one.table)
+            for one in self.hazards
         )
         return sum(each, np.zeros(SHAPE))
 
@@ -68,9 +105,9 @@ class Year:
             "cost_per_year": self.cost(),
             "lost_load_cost_per_year": self.total(self.lost_load_costs),
             "critical_cost_per_year": self.total(
-                lambda one: np.tensordot(one.by_duration_mwh[:, 1], critical_prices)
+                lambda table: np.tensordot(table.by_duration_mwh[:, 1], critical_prices)
             ),
-            "repair_cost_per_year": self.total(lambda one: one.repair_cost),
+            "repair_cost_per_year": self.total(lambda table: table.repair_cost),
             "critical_eens_mwh_per_year": self.energy(CRITICAL),
         }
 
@@ -80,15 +117,33 @@ class Year:
         costs = self.by_duration_mwh() * self.values.prices
         return float(costs[..., -1].sum() / max(costs.sum(), 1e-300))
 
+    def by_event(self) -> pd.DataFrame:
+        """The whole event loss table. The sum of `per_year` × a loss is that loss in a year."""
+        parts = [
+            pd.DataFrame(
+                {
+                    "hazard": one.title,
+                    "event": one.table.numbers + 1,
+                    "per_year": one.yearly_weights / len(one.table),
+                    "ens_mwh": one.table.energy_mwh[:, TOTAL],
+                    "cost": self.event_costs(one.table),
+                    "repair_cost": one.table.repair_cost,
+                }
+            )
+            for one in self.hazards
+        ]
+        columns = ["hazard", "event", "per_year", "ens_mwh", "cost", "repair_cost"]
+        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
+
     def by_hazard(self) -> pd.DataFrame:
         rows, whole = [], max(self.cost().value, 1e-300)
-        for account in self.accounts:
-            alone, threat = Year([account], self.values), account.threat
+        for hazard in self.hazards:
+            alone = self.of_only(hazard)
             energy, cost = alone.energy(), alone.cost()
-            repairs = alone.total(lambda one: one.repair_cost).value
+            repairs = alone.total(lambda table: table.repair_cost).value
             rows.append((
-                threat.title, threat.stated_per_year, energy.value, energy.low, energy.high, cost.value, cost.low,
-                cost.high, repairs, cost.value / whole, threat.rate_source, threat.samples,
+                hazard.title, hazard.stated_per_year, energy.value, energy.low, energy.high, cost.value, cost.low,
+                cost.high, repairs, cost.value / whole, hazard.rate_source, len(hazard.table),
             ))  # fmt: skip
         columns = [
             "hazard", "per_year", "eens_mwh_per_year", "eens_mwh_per_year_low", "eens_mwh_per_year_high",
@@ -99,7 +154,7 @@ class Year:
 
     def by_bus(self, grid: Network) -> Floats:
         """MWh a year."""
-        each = (one.threat.per_year * one.energy.by_bus for one in self.accounts)
+        each = (one.per_year * one.table.by_bus for one in self.hazards)
         return sum(each, np.zeros(len(grid.buses)))
 
     def lost_load(self, grid: Network) -> pd.DataFrame:
@@ -108,9 +163,11 @@ class Year:
     def by_area(self, grid: Network) -> pd.DataFrame:
         buses, energy_mwh = grid.buses, self.by_bus(grid)
         lost_mwh = np.zeros((len(buses), *SHAPE[1:]))
-        for account in self.accounts:
-            for yearly, toll in zip(account.yearly, account.tolls, strict=True):
-                lost_mwh[toll.buses] += yearly * toll.bus_by_duration_mwh / len(account.tolls)
+        for hazard in self.hazards:
+            rates = hazard.yearly_weights / len(hazard.table)
+            for per_year, row in zip(rates, hazard.table.rows.values(), strict=True):
+                assert row.by_bus
+                lost_mwh[row.by_bus.buses] += per_year * row.by_bus.by_duration_mwh
         cost = (lost_mwh * self.values.prices[1 * buses.critical]).sum(axis=(1, 2))
         each = pd.DataFrame(
             {
@@ -128,43 +185,43 @@ class Year:
             table.assign(energy_share=table["eens_mwh_per_year"] / energy_mwh.sum()), "energy_share"
         )
 
-    def assets_of(self, account: Account) -> pd.DataFrame:
+    def assets_of(self, hazard: RatedHazard) -> pd.DataFrame:
         """What a year would not lose if an asset never failed. A saved MWh has its event's mean price."""
-        assets, count = account.threat.hazard.assets, len(account.events)
-        assert account.gains and account.cost_gains
-        sums = np.zeros(
-            (2, len(assets) + 1)
-        )  # of repairs and their squares; the last is for no asset
-        for yearly, event in zip(account.yearly.tolist(), account.events, strict=True):
+        assets, count = hazard.events.assets, len(hazard.table)
+        saved_mwh = hazard.table.savings()
+        saved_cost = hazard.table.savings(self.mean_prices(hazard.table))
+        # Of repairs and of their squares. The last column is for damage that is of no asset.
+        sums = np.zeros((2, len(assets) + 1))
+        for yearly, row in zip(hazard.yearly_weights, hazard.table.rows.values(), strict=True):
             costs = defaultdict[int, float](float)
-            for hit in event.damage:
+            for hit in row.event.damage:
                 costs[assets.of_component[hit.components[0]]] += yearly * hit.cost
             for asset, cost in costs.items():
                 sums[:, asset] += cost, cost**2
         repairs, squares = sums[:, :-1] / count
         repair_margin = Z_95 * np.sqrt((squares - repairs**2).clip(min=0) / max(count - 1, 1))
-        per_year = account.threat.per_year
-        cost = per_year * account.cost_gains.mean + repairs
+        per_year = hazard.per_year
+        cost = per_year * saved_cost.mean + repairs
         below, above = (
-            np.hypot(per_year * margin, repair_margin) for margin in account.cost_gains.margins()
+            np.hypot(per_year * margin, repair_margin) for margin in saved_cost.margins()
         )
         table = pd.DataFrame({
             "asset": pd.Series(assets.names, dtype=object),
             "cost_per_year": cost, "low": (cost - below).clip(min=0), "high": cost + above,
-            "eens_mwh_per_year": per_year * account.gains.mean,
+            "eens_mwh_per_year": per_year * saved_mwh.mean,
             "repair_cost_per_year": repairs,
         })  # fmt: skip
         return descending(table[table["cost_per_year"] > 0], "cost_per_year")
 
-    def mean_value(self, account: Account) -> float:
+    def mean_value(self, table: EventLossTable) -> float:
         """Millions per MWh, of the load that this hazard sheds."""
-        lost_mwh = float(account.weights @ account.energy_mwh[:, TOTAL])
-        return float(account.weights @ self.lost_load_costs(account) / max(lost_mwh, 1e-300))
+        lost_mwh = float(table.weights @ table.energy_mwh[:, TOTAL])
+        return float(table.weights @ self.lost_load_costs(table) / max(lost_mwh, 1e-300))
 
     def by_asset(self) -> pd.DataFrame:
         """Over all hazards, with the one that costs most at each."""
         figures = ["cost_per_year", "low", "high", "eens_mwh_per_year", "repair_cost_per_year"]
-        parts = [self.assets_of(one).assign(hazard=one.threat.title) for one in self.accounts]
+        parts = [self.assets_of(one).assign(hazard=one.title) for one in self.hazards]
         if not any(map(len, parts)):
             return pd.DataFrame(columns=["asset", *figures, "hazard"])
         each = descending(pd.concat(filter(len, parts)), "cost_per_year")
@@ -180,11 +237,11 @@ class Year:
     def _curves(self) -> list[ReturnCurve]:
         return [
             ReturnCurve(
-                Losses(self.event_costs(one), one.weights),
-                one.threat.hazard.occurrences(np.arange(len(one.events))),
-                one.threat.per_year,
+                Losses(self.event_costs(one.table), one.table.weights),
+                one.events.occurrences(one.table.numbers),
+                one.per_year,
             )
-            for one in self.accounts
+            for one in self.hazards
         ]
 
     def exceedance(self) -> pd.DataFrame:

@@ -3,7 +3,6 @@
 import pytest
 from pytest import approx
 
-from engine.consequence.energy import restoration_of
 from engine.hazards.cascade.hazard import UNIT
 from engine.project.running import run_study
 from engine.scenario import Scenario
@@ -49,14 +48,14 @@ def test_a_paper_keeps_its_unlimited_crews_on_its_own_page_only(study, own):
 def test_two_crews_start_at_once_and_two_more_after_48_hours():
     """All five lines fail in the first hour, and each takes 50 to 70 hours."""
     hazard = counted("windstorm", wind={1: [70]}, towers=False)
-    repairs = restoration_of(hazard).repairs(hazard.event(0))
+    repairs = hazard.restoration.repairs(hazard.event(0))
     first_done = min(repair.end for repair in repairs)
     assert sorted(repair.start for repair in repairs) == approx([0, 0, 48, 48, first_done])
 
 
 def test_a_unit_that_a_cascade_takes_out_waits_for_no_line_crew():
     hazard = counted("cascade", crews=1)
-    repairs = [one for k in range(40) for one in restoration_of(hazard).repairs(hazard.event(k))]
+    repairs = [one for k in range(40) for one in hazard.restoration.repairs(hazard.event(k))]
     assert {one.start for one in repairs if one.damage.kind == UNIT} == {0}
     assert any(one.start > 0 for one in repairs)
 

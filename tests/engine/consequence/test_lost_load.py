@@ -10,7 +10,6 @@ from pytest import approx
 from components.figures.lost_load import lost_load
 from engine import sizing
 from engine.consequence.damage import Damage, Event
-from engine.consequence.energy import restoration_of
 from engine.consequence.restoration.restorer import Restoration
 from engine.consequence.settings import RestorationSettings
 from engine.hazards.catalogue import HAZARDS
@@ -84,7 +83,7 @@ def test_on_a_chain_each_bus_is_dark_while_anything_upstream_is_out(study, value
     values, kind = values | {"samples": 12}, HAZARDS[study]
     hazard, expected = kind(CHAIN, kind.settings_type.checked(values)), dict.fromkeys(LOADS, 0)
     for event in map(hazard.event, range(12)):
-        repairs = restoration_of(hazard).repairs(event)
+        repairs = hazard.restoration.repairs(event)
         for bus, load_mw in LOADS.items():
             upstream, dark_until = {*range(bus - 1), CHAIN.grid.slots.generators.start}, 0
             for repair in repairs:

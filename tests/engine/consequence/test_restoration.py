@@ -193,7 +193,8 @@ def test_the_repair_order_is_near_the_best_of_all():
 
 
 def test_the_mean_loss_is_the_triangles_area_over_its_length():
-    figures = restored(ONE_LINE.changed(measures=["storage:2:4:5"]), ("1-2", 5, 10)).trapezoid()
+    trajectory = restored(ONE_LINE.changed(measures=["storage:2:4:5"]), ("1-2", 5, 10))
+    figures = trajectory.curve.trapezoid(trajectory.energy_mwh[0])
     assert (figures["outage_hours"], figures["mean_loss_mw"]) == approx((10, (6 * 5 + 10 * 5) / 10))
 
 

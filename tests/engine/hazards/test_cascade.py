@@ -3,7 +3,6 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from engine.consequence.energy import restoration_of
 from engine.errors import InputError
 from engine.formats.bundled import bundled_network
 from engine.formats.tracks.track import moment
@@ -115,7 +114,7 @@ def test_shortcuts_match_the_plain_program():
     )
     events, restoration = (
         [cascades.event(number) for number in range(60)],
-        restoration_of(cascades),
+        cascades.restoration,
     )
     plain = [
         steps.hours @ shed_mw[:, 0] for steps, shed_mw in map(restoration.shed_plainly, events)

@@ -8,8 +8,9 @@ from scipy.stats import poisson
 
 from engine.compiled import COMPILING
 from engine.consequence.assets import Assets
-from engine.consequence.paired import paired_means
-from engine.consequence.peak import peak_losses
+from engine.consequence.losses.event_loss import Detail
+from engine.consequence.losses.peak_loss_table import PeakLossTable
+from engine.consequence.losses.views import peak_ranking
 from engine.consequence.ranking import gains_if_safe
 from engine.formats.bundled import bundled_network
 from engine.grid.corridors import corridors_of
@@ -26,8 +27,7 @@ from engine.solver.load_shed.plain import solve_plain
 from engine.solver.load_shed.shed import BY_HIGHS, ShedSolver
 from engine.solver.load_shed.starts import solve_from
 from engine.solver.load_shed.states import States
-from engine.studies.common_events import CommonEvents
-from tests.grids import random_grid, random_states
+from tests.grids import hazard_on, random_grid, random_states
 
 
 def walk(network, steps, seed):
@@ -118,15 +118,15 @@ def test_a_ranking_from_where_its_states_ended_equals_the_plain_one(houston):
 @pytest.mark.parametrize(("drop_hpa", "is_cut"), [(20, False), (110, True)])
 def test_states_too_unlikely_to_count_change_no_ranking(rts24, drop_hpa, is_cut):
     runner, settings = Runner(workers=1), {"pressure_drop_hpa": drop_hpa, "model": "paper"}
-    hazard = CommonEvents.drawn("typhoon", rts24, settings, "test", 0, 0.05, runner).hazard
+    hazard = hazard_on(rts24, "typhoon", **settings)
     quick, plain = (
-        peak_losses(hazard, Sampling(50, 50, ranked=50), runner, every_listed=every)
+        PeakLossTable.of(hazard, Sampling(50, 50), runner, Detail(ranked=50, every_listed=every))
         for every in (False, True)
     )
-    found, wanted = (one.ranking().set_index("branch")["index_mw"] for one in (quick, plain))
+    found, wanted = (peak_ranking(one).set_index("branch")["index_mw"] for one in (quick, plain))
     assert found.to_dict() == approx(wanted.to_dict(), abs=1e-10 * wanted.max())
     assert wanted.max() > 0
-    assert (len(quick.listed_mw) < len(plain.listed_mw) / 2) == is_cut
+    assert (len(quick.listed.loss_mw) < len(plain.listed.loss_mw) / 2) == is_cut
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -145,33 +145,17 @@ def test_the_inverse_of_the_basis_follows_its_exchanges(seed):
 
 
 def test_starts_from_another_scenario_change_no_loss():
-    texas = Scenario(network=bundled_network("texas2000"))
-    events = CommonEvents.drawn("hilp", texas, {}, "test", 0, 0.3, Runner(workers=1))
+    texas, runner = Scenario(network=bundled_network("texas2000")), Runner(workers=1)
+    events, sampling = hazard_on(texas, "hilp"), Sampling(90, 12)
     ids, branches = texas.grid.buses.id, texas.grid.branches
     circuit = f"parallel:{ids[branches.from_bus[900]]}-{ids[branches.to_bus[900]]}"
-    built = texas.changed(measures=[circuit, f"der:{ids[1500]}:300"])
-    for start, other in ((texas, built), (built, texas)):
-        near = events.near(start)
-        assert any(one and len(one.branches) for one in near.starts.values())
-        plain_mw = events.outcome(other).rows.loss_mw
-        assert near.outcome(other).rows.loss_mw == approx(plain_mw, abs=1e-4)
-
-
-def test_options_in_one_pass_equal_each_by_itself(rts24):
-    runner = Runner(workers=1)
-    events = CommonEvents.drawn(
-        "typhoon", rts24, {"pressure_drop_hpa": 62, "model": "paper"}, "test", 0, 0.05, runner
+    measures = [parse_measure(text) for text in (circuit, f"der:{ids[1500]}:300")]
+    table = PeakLossTable.of(events, sampling, runner)
+    assert any(one and len(one.branches) for one in table._starts(runner).values())
+    fresh = PeakLossTable.of(events.with_measures(measures), sampling, Runner(workers=1))
+    assert table.with_measures(measures, runner).rows.loss_mw == approx(
+        fresh.rows.loss_mw, abs=1e-4
     )
-    measures = [
-        parse_measure(text) for text in ("parallel:7-8", "parallel:11-13", "harden:12-23:5")
-    ]
-    variants = [events.hazard, *(events.hazard.on(rts24.with_added([one])) for one in measures)]
-    quick = paired_means(rts24.with_added(measures[:2]), variants, [None, 0, 1, None], 100, runner)
-    plain = [peak_losses(one, events.sampling, runner).losses().mean() for one in variants]
-    assert [(one.value, one.high) for one in quick] == [
-        approx((one.value, one.high)) for one in plain
-    ]
-    assert len({one.value for one in plain}) > 2
 
 
 @pytest.mark.parametrize("shape", [0.0, 1.0, 2.5])

@@ -112,7 +112,7 @@ def events_of(case, scenario, seed=0, more=1, **changes):
 
 def losses(events, scenario, *measures):
     """Each event's weighted loss, and then that of the states which are listed exactly."""
-    found = events.outcome(scenario.changed(measures=measures)).losses()
+    found = events.table().on(scenario.changed(measures=measures), events.runner).losses()
     return np.r_[found.weights * found.sampled, found.exact @ found.probabilities]
 
 
@@ -158,7 +158,7 @@ def test_an_added_circuit_does_not_raise_the_expected_loss(case, seed):
     scenario = random_scenario(seed)
     events = events_of(case, scenario, seed, more=4)
     before, after = (
-        events.outcome(scenario.changed(measures=added)).losses().mean()
+        events.table().on(scenario.changed(measures=added), events.runner).losses().mean()
         for added in ([], ["line:1:3:900" if seed % 4 == 0 else "parallel:1-2"])
     )
     # A typhoon's sampled states are drawn among all circuits, the added one too.

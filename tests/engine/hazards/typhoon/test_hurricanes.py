@@ -11,7 +11,6 @@ from components.pages.hazards.typhoon import Typhoon
 from components.pages.hazards.typhoon_risk import TyphoonRisk
 from components.pages.hazards.windstorm import Windstorm
 from components.session import new_work, settings_in
-from engine.consequence.energy import restoration_of
 from engine.consequence.restoration.timeline import Circumstances
 from engine.errors import InputError
 from engine.formats.bundled import bundled_network
@@ -240,7 +239,7 @@ def test_a_fit_refuses_counts_that_the_grid_cannot_have():
 
 def test_looking_ahead_beats_first_come_on_harvey():
     harvey = OneTyphoon(TEXAS, Settings(storm="Harvey", recovery=True, crews=5, **STEADY))
-    restoration, lost_mwh = restoration_of(harvey), np.zeros(2)
+    restoration, lost_mwh = harvey.restoration, np.zeros(2)
     for event in map(harvey.event, range(6)):
         for plain in (False, True):
             repairs = restoration.repairs(event, in_order_of_failure=plain)

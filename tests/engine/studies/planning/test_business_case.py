@@ -19,11 +19,9 @@ from engine.sampling.estimates import difference, mean, summed
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.studies.catalogue import settings_for
-from engine.studies.planning.ledger import Ledger
 from engine.studies.planning.money import Appraisal
 from engine.studies.planning.plan import with_plan
 from engine.studies.risk.rated_hazards import Sampled, cases_in, threats_of
-from engine.studies.risk.tolls import accounts_of
 from tests.engine.hazards.drawn.test_footprints import AT_LOAD, AT_PLANT, MIDWAY, pair
 from tests.grids import STEADY, grid
 
@@ -388,15 +386,13 @@ def test_solving_only_what_can_change_equals_solving_all(rts24, model, measures)
     values = settings_for("risk", {"hazards": "typhoon-risk", "setups": {"typhoon-risk": storms}})
     (threat,) = threats_of(rts24, values, Sampled("test", samples=25), cases_in(values)).rated
     runner, built = Runner(workers=1), tuple(map(parse_measure, measures))
-    ledger = Ledger(accounts_of([threat], runner), runner)
+    table = threat.solved(runner).table
     options = [built[:1], built[:2], built]
-    for option, (quick,) in zip(options, ledger.with_each(options, ""), strict=True):
-        (plain,) = accounts_of(
-            [threat._replace(hazard=threat.hazard.on(rts24.with_added(option)))], runner
-        )
+    for option, quick in zip(options, table.with_each(options, runner, ""), strict=True):
+        plain = table.on(rts24.with_added(option), Runner(workers=1))
         assert quick.energy_mwh == approx(plain.energy_mwh)
         assert quick.repair_cost == approx(plain.repair_cost)
-    assert quick.energy_mwh.sum() != approx(ledger.accounts[0].energy_mwh.sum())
+    assert quick.energy_mwh.sum() != approx(table.energy_mwh.sum())
 
 
 @settings(max_examples=8)

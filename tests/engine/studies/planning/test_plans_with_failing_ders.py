@@ -10,10 +10,8 @@ from engine.project.running import run_study
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.studies.catalogue import settings_for
-from engine.studies.planning.ledger import Ledger
 from engine.studies.planning.settings import plannable
 from engine.studies.risk.rated_hazards import Sampled, cases_in, threats_of
-from engine.studies.risk.tolls import accounts_of
 from tests.engine.consequence.test_cost_of_lost_load import ANNUITY, run
 from tests.engine.hazards.drawn.test_footprints import AT_LOAD, EVERYWHERE, pair
 from tests.grids import grid
@@ -38,12 +36,11 @@ def test_the_ledger_equals_a_fresh_run(footprint, measures):
     scenario, runner = pair(fuel="gas"), Runner(workers=1)
     values = settings_for("risk", {"hazards": "hazard", "setups": {"hazard": footprint}})
     (threat,) = threats_of(scenario, values, Sampled("test", samples=16), cases_in(values)).rated
-    ledger = Ledger(accounts_of([threat], runner), runner)
+    table = threat.solved(runner).table
     built = tuple(map(parse_measure, measures))
     options = [one for count in (1, 2, 3) for one in combinations(built, count)]
-    for option, (quick,) in zip(options, ledger.with_each(options, ""), strict=True):
-        hazard = threat.hazard.on(scenario.with_added(option))
-        (fresh,) = accounts_of([threat._replace(hazard=hazard)], runner)
+    for option, quick in zip(options, table.with_each(options, runner, ""), strict=True):
+        fresh = table.on(scenario.with_added(option), Runner(workers=1))
         assert quick.by_duration_mwh == approx(fresh.by_duration_mwh), option
         assert quick.repair_cost == approx(fresh.repair_cost), option
 

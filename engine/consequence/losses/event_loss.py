@@ -1,0 +1,132 @@
+"""One row of an event loss table, and the work that gives it: restoring one event."""
+
+import sys
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.consequence.damage import Event
+from engine.consequence.durations import (
+    SHAPE,
+    bus_energy_by_duration,
+    energy_by_duration,
+    has_own_mix,
+)
+from engine.consequence.events import EventSet, Observed
+from engine.consequence.instants import Instants, instants_of
+from engine.consequence.restoration.trajectory import Curve, Trajectory
+from engine.grid.network import Network
+from engine.sizing import is_small
+from engine.solver.load_shed.compiled.dispatch import PROVED
+
+# One object for all the events that lose nothing, of which a table may have a million.
+_NOTHING_BY_DURATION = np.zeros(SHAPE)
+
+
+class BusLosses(NamedTuple):
+    """The buses that lose energy in one event."""
+
+    buses: Ints  # their rows in the network
+    energy_mwh: Floats
+    by_duration_mwh: Floats  # (buses, customers, bands of duration)
+
+
+class AssetSavings(NamedTuple):
+    """The assets that matter in one event, and the energy that is saved if each alone holds."""
+
+    assets: Ints
+    energy_mwh: Floats
+
+
+class EventLoss(NamedTuple):
+    """What one event loses until all is repaired. A part that was not asked for is None."""
+
+    event: Event
+    energy_mwh: (
+        Floats  # per tally: all load, critical load, and each of those by the loads' weights
+    )
+    by_duration_mwh: Floats  # see `energy_by_duration`
+    curve: Curve
+    faults: int  # repairs by crews. More damage to what is still out is no further fault
+    status: Ints  # the solver's, for the steps in which it is not the usual one
+    by_bus: BusLosses | None = None
+    savings: AssetSavings | None = None
+    instants: Instants | None = None
+    observed: Observed | None = None
+
+    @property
+    def repair_cost(self) -> float:
+        """In millions."""
+        return sum(hit.cost for hit in self.event.damage)
+
+
+class Detail(NamedTuple):
+    """What is worked out for each event besides its loss. Each part takes further time."""
+
+    located: bool = False  # the loss at each bus
+    ranked: int = 0  # the assets' savings, for the events with a number under this
+    instants: bool = False  # the states from which those savings were found
+    observed: bool = False  # the hazard's own figures
+    every_listed: bool = False  # of peak losses: also the listed states too unlikely to count
+
+    def is_in(self, row: EventLoss, number: int) -> bool:
+        """Whether the row of the event with this number has all of it."""
+        is_ranked = number < self.ranked
+        return not (
+            (self.located and row.by_bus is None)
+            or (is_ranked and row.savings is None)
+            or (is_ranked and self.instants and row.instants is None)
+            or (self.observed and row.observed is None)
+        )
+
+
+PLAIN, LOCATED = Detail(), Detail(located=True)
+LOCATED_AND_RANKED = Detail(located=True, ranked=sys.maxsize)
+
+
+def event_losses(
+    events: EventSet[Any], drawn: Mapping[int, Event], detail: Detail
+) -> dict[int, EventLoss]:
+    """Restore these events, which go by their numbers. No row depends on the others."""
+    grid = events.scenario.grid
+    located = detail.located or has_own_mix(grid)  # the price of a MWh then depends on its bus
+    trajectories = {
+        number: events.restoration.restore(event, number, located=located)
+        for number, event in drawn.items()
+    }
+    rows = {number: _row(drawn[number], one, grid) for number, one in trajectories.items()}
+    ranked = {number: one for number, one in trajectories.items() if number < detail.ranked}
+    # A small network's instants are solved together, which is quicker and gives the same.
+    together = is_small(grid) and not detail.instants
+    for group in [ranked] if together else [{number: ranked[number]} for number in ranked]:
+        instants = instants_of(events, group)
+        for number, saved_mwh in instants.savings_mwh(events, list(group)).items():
+            assets = np.flatnonzero(saved_mwh)
+            rows[number] = rows[number]._replace(
+                savings=AssetSavings(assets, saved_mwh[assets]),
+                instants=instants if detail.instants else None,
+            )
+    if detail.observed and rows:
+        observed = events.observe(list(trajectories.values()))
+        for position, number in enumerate(rows):
+            rows[number] = rows[number]._replace(observed=observed.of_one(position))
+    return rows
+
+
+def _row(event: Event, trajectory: Trajectory, grid: Network) -> EventLoss:
+    by_bus = None
+    if (bus_mwh := trajectory.bus_mwh) is not None:
+        buses = np.flatnonzero(bus_mwh)
+        by_bus = BusLosses(buses, bus_mwh[buses], bus_energy_by_duration(trajectory, grid, buses))
+    loses = trajectory.loss_mw.any()
+    return EventLoss(
+        event,
+        trajectory.energy_mwh,
+        energy_by_duration(trajectory, grid) if loses else _NOTHING_BY_DURATION,
+        trajectory.curve if loses else Curve.without_loss(trajectory.steps.start_hours[-1]),
+        sum(repair.damage.needs_crew for repair in trajectory.repairs),
+        trajectory.status[trajectory.status != PROVED],
+        by_bus,
+    )
