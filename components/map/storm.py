@@ -11,9 +11,9 @@ from components.map.layers import Layer
 from engine.arrays import Floats
 from engine.grid.geography import destination, near_longitude
 from engine.grid.network import Network
-from engine.hazards.typhoon.field.storms import member
 from engine.hazards.typhoon.one_storm import Spread
 from engine.hazards.typhoon.preview import wind_field
+from engine.hazards.typhoon.sampling.forecast import member
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.storms import Storm
 

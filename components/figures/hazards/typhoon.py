@@ -12,6 +12,7 @@ from components.figures.mentions import Mention
 from components.figures.ranking import ranking
 from components.figures.theme import BLUE, FAINT, INK, MUTED
 from engine.consequence.losses.recovery import FIRST_COME
+from engine.hazards.typhoon.models import MODELS
 from engine.results import Result, amount
 from engine.rounding import estimated
 
@@ -43,7 +44,7 @@ def tabs(result: Result) -> Tabs:
                 "Chance of exceeding a shed", charts.exceedance(charts.both(result, "exceedance"))
             ),
             _energy_risk(result)
-            if _is_field(result)
+            if _leads_with_energy(result)
             else Chart("Expected shed by method", _methods(result)),
         ],
         **({"Uncertainty": lambda: _uncertainty(result)} if "sensitivity" in tables else {}),
@@ -63,9 +64,9 @@ def tabs(result: Result) -> Tabs:
     }
 
 
-def _is_field(result: Result) -> bool:
-    """With a course. Its chart of energy then takes the place of the paper's methods."""
-    return "course" in result.tables and result.settings["model"] == "field"
+def _leads_with_energy(result: Result) -> bool:
+    """Whether the chart of energy takes the place of that of the paper's methods."""
+    return "course" in result.tables and MODELS[result.settings["model"]].leads_with_energy
 
 
 def _energy_risk(result: Result) -> Chart:
@@ -90,7 +91,7 @@ def _course(result: Result) -> list[Item]:
     return [
         Chart("Load served, to full recovery", recovery.served(charts.both(result, "recovery"))),
         Chart("Circuits out", recovery.served(shown, "circuits_out", "Circuits")),
-        so_far if _is_field(result) else _energy_risk(result),
+        so_far if _leads_with_energy(result) else _energy_risk(result),
     ]
 
 

@@ -79,7 +79,7 @@ class MapPage(Page):
         return html.Div([coordinates, routes, straight], className="actions")
 
     def structures_button(self, view: View) -> Any:
-        if not view.settings(self.study).is_field:
+        if not view.settings(self.study).storm_model.has_structure_types:
             return None
         return html.Div(
             widgets.review_button("Upload structures", "structures"), className="actions"

@@ -160,8 +160,7 @@ class Typhoon(MapPage):
             examples["A made-up storm"] = _with_made_up_storm
         if has_no_storm(work):
             return examples
-        if "MANGKHUT" not in storms or not settings_in(work, self.study).is_field:
-            examples |= other_model(work, self.study)
+        examples |= other_model(work, self.study, "paper" if "MANGKHUT" in storms else "")
         crews = 2 if is_small(work.scenario.grid) else 20
         return examples | {f"{crews} crews, or {crews * 3 // 2}": partial(_more_crews, crews)}
 
@@ -286,7 +285,7 @@ class Typhoon(MapPage):
         return [
             *parts,
             html.Div(widgets.button("Use the fit", "use_fit"), className="actions")
-            if settings.is_field and settings.past_storms
+            if settings.storm_model.can_be_fitted and settings.past_storms
             else None,
             *forms.form("typhoon", view, opened=("strength",)),
             html.Div(widgets.repair_measures(), className="actions") if settings.recovery else None,

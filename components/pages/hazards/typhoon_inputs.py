@@ -22,10 +22,9 @@ from engine.hazards.fragility.structures import (
 )
 from engine.hazards.typhoon.field import record
 from engine.hazards.typhoon.field.fit import fitted
+from engine.hazards.typhoon.models import MODELS
 from engine.hazards.typhoon.preview import (
-    fragility_curves,
     line_table,
-    structure_curves,
     structure_table,
 )
 from engine.project.project import Project
@@ -35,11 +34,15 @@ _CURVE = ("median_ms", "spread", "spacing_m")
 _STRUCTURE_OPTIONS = {"structure": [structure_words(name) for name in STRUCTURES]}
 
 
-def other_model(work: Project, study: str) -> Examples:
-    """The example that changes to the paper's model, or back."""
-    if settings_in(work, study).is_field:
-        return {"The model of Liu et al.": setting(study, model="paper")}
-    return {"The field model": setting(study, model=None)}
+def other_model(work: Project, study: str, already_offered: str = "") -> Examples:
+    """The example that changes to the other model, unless another example offers that one."""
+    settings = settings_in(work, study)
+    usual = type(settings).model_fields["model"].default
+    return {
+        model.title: setting(study, model=None if name == usual else name)
+        for name, model in MODELS.items()
+        if name not in (settings.model, already_offered)
+    }
 
 
 def input_tabs(view: View, study: str) -> Tabs:
@@ -50,7 +53,7 @@ def input_tabs(view: View, study: str) -> Tabs:
     }
     if study == "typhoon":
         tabs["Record"] = lambda: _record(view)
-        if settings.is_field and view.scenario.grid.is_placed:
+        if settings.storm_model.can_be_fitted and view.scenario.grid.is_placed:
             tabs["Your storms"] = lambda: _own_storms(view, settings)
     return tabs
 
@@ -58,7 +61,7 @@ def input_tabs(view: View, study: str) -> Tabs:
 def _classes(view: View, settings: Any) -> Table:
     levels = sorted(set(line_table(view.scenario)["kv"]), reverse=True)
     table = pd.DataFrame({"kv": levels})
-    if settings.is_field:
+    if settings.storm_model.has_structure_types:
         table["structure"] = [
             structure_words(settings.structure_by_kv.get(kv) or usual_structure(kv))
             for kv in levels
@@ -83,13 +86,13 @@ def structure_curve_table(settings: Any) -> Table:
 
 def _fragility(view: View, settings: Any) -> list[Item]:
     y_axis = charts.log_axis("Chance", [1e-5, 1], share=True) | {"range": [-3, 2.1]}
-    if not settings.is_field:
-        chart = charts.curves(fragility_curves(settings), y_axis)
-        return [Chart("Failure within an hour of steady wind", chart), _classes(view, settings)]
+    model = settings.storm_model
+    chart = charts.curves(model.fragility_curves(settings), y_axis)
+    if not model.has_structure_types:
+        return [Chart(model.curves_title, chart), _classes(view, settings)]
     table = structure_curve_table(settings)
     if view.focus.get("listed") != "Curves":
         table = replace(_classes(view, settings), title="By voltage")
-    chart = charts.curves(structure_curves(settings), y_axis)
     chart["layout"]["legend"] = {
         "orientation": "v",
         "x": 1,
@@ -98,7 +101,7 @@ def _fragility(view: View, settings: Any) -> list[Item]:
         "yanchor": "top",
     }
     return [
-        Chart("Chance that a structure falls", chart),
+        Chart(model.curves_title, chart),
         replace(table, width=1.25, switch=("By voltage", "Curves")),
     ]
 
@@ -106,7 +109,7 @@ def _fragility(view: View, settings: Any) -> list[Item]:
 def _lines(view: View, settings: Any) -> list[Item]:
     title = "Lines. Click a blue cell to edit it. An empty design wind is that of the line's voltage class"
     editable = ("length_km", "cable", "structure", *_DESIGN_WINDS)
-    if not settings.is_field:
+    if not settings.storm_model.has_structure_types:
         return [Table(title, line_table(view.scenario), editable=editable, edit="edit_line")]
     try:
         lines = structure_table(view.scenario, settings)

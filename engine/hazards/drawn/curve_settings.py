@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, field_validator
 
 from engine.grid.names import Names, split_list
-from engine.hazards.drawn.kinds.published import OUTAGE_RATES, QUAKE_CURVES, DamageState
+from engine.hazards.drawn.kinds.published import OUTAGE_RATES, QUAKE_CURVES, QuakeState
 from engine.hazards.fragility.flood import FloodCurve
 from engine.hazards.fragility.wind import FIELD, WindDamageSettings
 from engine.settings import SHARE, setting
@@ -72,7 +72,7 @@ class CurveSettings(FloodCurve, WindDamageSettings):
         96, "Repair takes", "One crew's work, once the fire is out (assumed).", "fire"
     )
     fire_rebuilt_km: float = _rebuilt("fire")
-    out_from: DamageState = setting(
+    out_from: QuakeState = setting(
         "moderate",
         "Out from",
         "The least damage that takes a station out (assumed). Less is not counted.",

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import listing
-from engine.hazards.drawn.exposure import LINE, PLANT, SUBSTATION
-from engine.hazards.drawn.kinds.kind import Fragility, Kind
+from engine.hazards.drawn.kinds.kind import Kind
 from engine.hazards.drawn.levels import Level
+from engine.hazards.exposure.parts import LINE, PLANT, SUBSTATION
+from engine.hazards.fragility.states import Fragility
 from engine.results import amount, descending
 
 _NOUNS = {SUBSTATION: "substation", LINE: "circuit", PLANT: "unit"}
@@ -19,9 +20,7 @@ def expected_damage(kind: Kind, levels: Sequence[Level]) -> pd.DataFrame:
     """A row per asset that the footprint reaches: the intensity on its rarest map, and in one
     event that strikes it the chance that one of its circuits or units is out, and what its
     repairs cost."""
-    rows = [
-        _rows_of(one, level.chance) for level in levels for one in kind.fragilities(level.exposure)
-    ]
+    rows = [_rows_of(one, level) for level in levels for one in kind.fragilities(level.exposure)]
     sums = {
         "what": "first",
         "intensity": "last",
@@ -47,15 +46,15 @@ def damage_words(expected_out: Mapping[str, float]) -> str:
     return listing(out) or "next to nothing"
 
 
-def _rows_of(fragility: Fragility, chance: float) -> dict[str, np.ndarray]:
-    """One level's part in `expected_damage`, by column."""
-    parts, each = fragility.parts, chance * fragility.chance
+def _rows_of(fragility: Fragility, level: Level) -> dict[str, np.ndarray]:
+    """What the events of one level add to each column of `expected_damage`."""
+    parts, each = fragility.parts, level.chance * fragility.chance
     siblings = Counter(parts.assets)
     return {
         "asset": np.array(parts.assets, dtype=object),
         "what": np.full(len(each), parts.what, dtype=object),
-        "intensity": parts.intensity,
+        "intensity": level.exposure.intensity_at(parts),
         "failure_probability": each / [siblings[name] for name in parts.assets],
         "out": each * [len(slots) if parts.what == PLANT else 1 for slots in parts.slots],
-        "repair_cost": chance * fragility.expected_cost,
+        "repair_cost": level.chance * fragility.expected_cost,
     }

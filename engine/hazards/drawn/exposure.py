@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,29 +10,26 @@ from engine.arrays import Bools, Floats, Ints
 from engine.formats.gis.lookup import Intensities
 from engine.formats.gis.maps import OUTSIDE
 from engine.formats.gis.scales import Scale
-from engine.grid.names import references
-from engine.hazards.exposure.keys import added_key, branch_keys
+from engine.hazards.exposure.parts import (
+    LINE,
+    SUBSTATION,
+    Parts,
+    built_overhead,
+    line_parts,
+    plant_parts,
+    substation_parts,
+    unit_parts,
+)
 from engine.scenario import Scenario
 from engine.solver.load_shed.substations import substations
-
-LINE, SUBSTATION, PLANT = "Line", "Substation", "Plant"
-_KEYS_APART = 10_000_000  # above any row
-
-
-class Parts(NamedTuple):
-    """Things of one sort that each fail as one."""
-
-    what: str
-    rows: Ints  # of branches, substations or generators
-    intensity: Floats
-    assets: list[str]  # the name of the asset that each belongs to
-    slots: Sequence[tuple[int, ...]]  # the components that each takes out
-    keys: Ints  # of their random draws, which no measure changes
 
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
-    """An asset meets the worst that any of its buses, or any stretch of its route, does."""
+    """One map's intensity at each asset, and the parts that it reaches.
+
+    A substation meets the worst intensity at any of its buses, and a line the worst along its route.
+    """
 
     scenario: Scenario
     read: Intensities
@@ -41,7 +37,7 @@ class Exposure:
     together: bool = False  # whether a corridor's circuits fail as one
 
     def _worst(self, groups: Ints, values: Floats, count: int) -> Floats:
-        """Per group. `OUTSIDE` if none of its values is a number."""
+        """Per group, the most severe of its values, or `OUTSIDE` if none of them is a number."""
         known = np.flatnonzero(np.isfinite(values))
         order = known[np.argsort(self.scale.severity(values[known]), kind="stable")]
         worst = np.full(count, OUTSIDE)
@@ -67,69 +63,40 @@ class Exposure:
         return self._worst(self.read.branch, self.read.value, len(self.scenario.grid.branches))
 
     @cached_property
-    def built_overhead(self) -> Bools:
-        """Per branch: whether it is in service, and overhead unless a measure has buried it."""
-        grid = self.scenario.grid
-        buried = np.isin(np.arange(len(grid.branches)), self.scenario.system.buried)
-        return (grid.branches.overhead | buried) & grid.in_service[grid.slots.branches]
-
-    @cached_property
     def lines(self) -> Parts:
-        grid, own = self.scenario.grid, len(self.scenario.network.branches)
-        rows = np.flatnonzero(self.built_overhead & np.isfinite(self.on_branches))
-        keys, exact = branch_keys(self.scenario)[rows], references(grid)
-        if self.together:  # a circuit that a measure adds has towers of its own
-            first = {row: circuits[0] for circuits in grid.circuits.values() for row in circuits}
-            keys[rows < own] = [first[row] for row in rows[rows < own].tolist()]
-        names = [str(exact[row].whole) for row in rows]
-        return Parts(
-            LINE, rows, self.on_branches[rows], names, [(row,) for row in rows.tolist()], keys
-        )
+        rows = np.flatnonzero(built_overhead(self.scenario) & np.isfinite(self.on_branches))
+        return line_parts(self.scenario, rows, self.together)
 
     @cached_property
     def substations(self) -> Parts:
         grid = self.scenario.grid
-        sites, first = substations(grid), grid.slots.buses.start
-        rows = np.flatnonzero(np.isfinite(self.at_substations) & sites.can_fail)
-        names = [f"bus:{bus}" for bus in grid.buses.id[sites.head[rows]]]
-        slots = [tuple(first + bus for bus in sites.buses[row]) for row in rows]
-        return Parts(SUBSTATION, rows, self.at_substations[rows], names, slots, _KEYS_APART + rows)
+        reached = np.isfinite(self.at_substations) & substations(grid).can_fail
+        return substation_parts(grid, np.flatnonzero(reached))
 
     @cached_property
     def units(self) -> Parts:
-        """The file's own, and those that measures add. Added units of one kind at one bus share a
-        draw, so it does not matter in how many steps they were bought."""
+        """The network's own, and those that measures add."""
         grid, units = self.scenario.grid, self.scenario.system.grid.generators
-        intensity, start = self.at_buses[units.bus], grid.slots.generators.start
-        able = grid.in_service[grid.slots.generators] & (units.capacity_mw > 0)
-        rows = np.flatnonzero(able & np.isfinite(intensity))
-        names = [str(references(grid)[start + row].whole) for row in rows]
-        slots = [(start + row,) for row in rows.tolist()]
-        keys = 2 * _KEYS_APART + rows
-        added = np.flatnonzero(units.kind[rows] != "unit")
-        keys[added] = [added_key(names[at]) for at in added]
-        return Parts(PLANT, rows, intensity[rows], names, slots, keys)
+        running = grid.in_service[grid.slots.generators] & (units.capacity_mw > 0)
+        return unit_parts(grid, np.flatnonzero(running & np.isfinite(self.at_buses[units.bus])))
 
     @cached_property
     def plants(self) -> Parts:
-        """The file's units at a bus are one plant, and each kind of added source there is another.
-        Each goes by the row of its first unit."""
-        units, generators = self.units, self.scenario.grid.generators
-        members: dict[str, list[int]] = {}
-        for position, name in enumerate(units.assets):
-            members.setdefault(name, []).append(position)
-        first = np.array([own[0] for own in members.values()], dtype=np.int64)
-        slots = [tuple(units.slots[at][0] for at in own) for own in members.values()]
-        rows = units.rows[first]
-        keys = np.where(
-            generators.kind[rows] == "unit",
-            3 * _KEYS_APART + generators.bus[rows],
-            units.keys[first],
-        )
-        return Parts(PLANT, rows, units.intensity[first], list(members), slots, keys)
+        return plant_parts(self.scenario.grid, self.units)
+
+    def intensity_at(self, parts: Parts) -> Floats:
+        """Per part, in the unit of the scale."""
+        if parts.what == LINE:
+            return self.on_branches[parts.rows]
+        if parts.what == SUBSTATION:
+            return self.at_substations[parts.rows]
+        return self.at_buses[self.scenario.grid.generators.bus[parts.rows]]
 
     def only(self, buses: Bools, stretches: Bools) -> "Exposure":
-        """With all else outside. It is this one itself if nothing is left out."""
+        """The map at these buses and stretches of line, with all others outside of it.
+
+        Returns this same object if nothing is left out.
+        """
         if buses.all() and stretches.all():
             return self
         read = self.read.with_stretches(stretches)
@@ -140,13 +107,13 @@ class Exposure:
         grid, read = self.scenario.grid, self.read
         sites = substations(grid)
         blank = np.isnan(sites.highest(read.at_bus)) & sites.can_fail
-        return int(blank.sum()), int(
-            self.built_overhead[np.unique(read.branch[np.isnan(read.value)])].sum()
-        )
+        partly_blank = np.unique(read.branch[np.isnan(read.value)])
+        return int(blank.sum()), int(built_overhead(self.scenario)[partly_blank].sum())
 
 
 def scaled(exposure: Exposure, factor: float) -> Exposure:
-    """With every intensity this many times as far from the harmless one, within what is possible."""
+    """The map with every intensity this many times as far from the harmless one, within the
+    limits of its scale."""
     scale, read = exposure.scale, exposure.read
 
     def moved(values: Floats) -> Floats:
@@ -159,7 +126,7 @@ def scaled(exposure: Exposure, factor: float) -> Exposure:
 
 
 def between(milder: Exposure, harder: Exposure, share: float) -> Exposure:
-    """This share of the way from one return period's map to the next's."""
+    """The map that lies this share of the way from one return period's map to the next one."""
     scale = milder.scale
 
     def mixed(first: Floats, second: Floats) -> Floats:
@@ -170,17 +137,14 @@ def between(milder: Exposure, harder: Exposure, share: float) -> Exposure:
     # A line keeps the stretches of the harder map, each moved toward the milder by as much as its
     # worst is. One that only the milder map reaches keeps that map's.
     worst = mixed(milder.on_branches, harder.on_branches)
-    stretches = []
-    for one, wanted in ((harder, True), (milder, False)):
-        branch, part, value, middle = one.read[1:]
-        kept = np.isfinite(value) & (np.isfinite(harder.on_branches[branch]) == wanted)
-        branch, own = branch[kept], one.on_branches[branch[kept]] - scale.mild
-        ratio = (worst[branch] - scale.mild) / np.where(own == 0, 1, own)
-        moved = scale.mild + ratio * (value[kept] - scale.mild)
-        stretches.append((branch, part[kept], moved, middle[kept]))
-    at_bus = mixed(milder.at_buses, harder.at_buses)
-    read = Intensities(at_bus, *map(np.concatenate, zip(*stretches, strict=True)))
-    return Exposure(milder.scenario, read, scale, milder.together)
+    at_bus, reads = mixed(milder.at_buses, harder.at_buses), []
+    for one, on_harder_map in ((harder, True), (milder, False)):
+        is_chosen = np.isfinite(harder.on_branches[one.read.branch]) == on_harder_map
+        read = one.read.with_stretches(np.isfinite(one.read.value) & is_chosen)
+        own = one.on_branches[read.branch] - scale.mild
+        ratio = (worst[read.branch] - scale.mild) / np.where(own == 0, 1, own)
+        reads.append(read._replace(value=scale.mild + ratio * (read.value - scale.mild)))
+    return replace(milder, read=_joined(at_bus, reads))
 
 
 def at_least(frequent: Exposure, rare: Exposure) -> Exposure:
@@ -198,9 +162,20 @@ def at_least(frequent: Exposure, rare: Exposure) -> Exposure:
     on_branches = is_worse(frequent.on_branches, rare.on_branches)
     if not (at_buses.any() or on_branches.any()):
         return rare
-    taken, kept = on_branches[frequent.read.branch], ~on_branches[rare.read.branch]
-    stretches = (
-        np.r_[a[taken], b[kept]] for a, b in zip(frequent.read[1:], rare.read[1:], strict=True)
+    reads = [
+        frequent.read.with_stretches(on_branches[frequent.read.branch]),
+        rare.read.with_stretches(~on_branches[rare.read.branch]),
+    ]
+    at_bus = np.where(at_buses, frequent.at_buses, rare.read.at_bus)
+    return replace(rare, read=_joined(at_bus, reads))
+
+
+def _joined(at_bus: Floats, reads: Sequence[Intensities]) -> Intensities:
+    """These intensities at the buses, with the stretches of line of all the `reads`."""
+    return Intensities(
+        at_bus,
+        branch=np.concatenate([read.branch for read in reads]),
+        share=np.concatenate([read.share for read in reads]),
+        value=np.concatenate([read.value for read in reads]),
+        middle=np.concatenate([read.middle for read in reads]),
     )
-    read = Intensities(np.where(at_buses, frequent.at_buses, rare.read.at_bus), *stretches)
-    return Exposure(rare.scenario, read, scale, rare.together)

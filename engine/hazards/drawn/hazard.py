@@ -16,19 +16,21 @@ from engine.consequence.events import Unusual
 from engine.consequence.workload import RANKING_STATES, Workload, of_restoration
 from engine.errors import InputError, listing
 from engine.hazards.drawn.expected_damage import damage_words, expected_damage
-from engine.hazards.drawn.exposure import LINE, PLANT, SUBSTATION, Exposure, at_least
+from engine.hazards.drawn.exposure import Exposure, at_least
 from engine.hazards.drawn.input_warnings import coverage_warnings, intensity_warnings
 from engine.hazards.drawn.kinds.earthquake import Earthquake
 from engine.hazards.drawn.kinds.fire import Fire
 from engine.hazards.drawn.kinds.flood import Flood
 from engine.hazards.drawn.kinds.ice import Ice
-from engine.hazards.drawn.kinds.kind import Fragility, Kind
+from engine.hazards.drawn.kinds.kind import Kind
 from engine.hazards.drawn.kinds.temperature import Temperature
 from engine.hazards.drawn.kinds.wind import Wind
 from engine.hazards.drawn.levels import Point, extended, levels_of
 from engine.hazards.drawn.regions import Regions
 from engine.hazards.drawn.settings import Settings
+from engine.hazards.exposure.parts import LINE, PLANT, SUBSTATION
 from engine.hazards.footprint import FEWEST_POINTS, STUDY, Footprint, own_values
+from engine.hazards.fragility.states import Fragility
 from engine.hazards.hazard import Assessment, Hazard
 from engine.hazards.scales import KindName
 from engine.measures.measure import Measure
@@ -261,7 +263,11 @@ class DrawnHazard(Hazard[Settings]):
         fragilities, conditions = (
             self._at_level(at) if exposure is level.exposure else self._effects(exposure)
         )
-        damage = tuple(hit for one in fragilities for hit in one.damage(seed, number))
+        damage = tuple(
+            hit
+            for one in fragilities
+            for hit in one.drawn_damage(seed, "footprint", number).values()
+        )
         weight *= level.chance / level.drawn
         return Event(damage, weight, conditions, _Afterwards(self.settings.lasts_hours))
 

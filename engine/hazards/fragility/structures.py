@@ -20,11 +20,13 @@ MS_PER_MPH = 0.44704
 
 
 class Curve(Strict):
+    """The fragility of one type of structure, how far apart they stand, and their repair."""
+
     shape: Literal["exponential", "lognormal"]
     median_ms: Annotated[float, Field(ge=10, le=300)]  # the gust at which half fall
-    spread: Annotated[
-        float, Field(ge=0.01, le=1)
-    ]  # see the typhoon's `field_fragility.falling_share`
+    # Of a lognormal curve, the standard deviation of the logarithm. Of an exponential one, the
+    # share of the median by which the gust rises while the chance grows e times.
+    spread: Annotated[float, Field(ge=0.01, le=1)]
     spacing_m: Annotated[float, Field(ge=10, le=10_000)]
     repair_share: Annotated[float, Field(gt=0, le=100)]  # of a tower's repair time, per structure
 
@@ -41,7 +43,7 @@ def lognormal(intensity: Floats, median: Floats | float, spread: Floats | float)
 
 
 def _quanta(factor: float, spacing_m: float, repair_share: float) -> Curve:
-    """`factor` × exp(0.0834 × mph)."""
+    """Quanta's curve, in which the chance of a fall is `factor` × exp(0.0834 × the gust in mph)."""
     median_mph = math.log(0.5 / factor) / 0.0834
     return Curve(
         shape="exponential", median_ms=median_mph * MS_PER_MPH, spread=1 / (0.0834 * median_mph),
@@ -98,7 +100,8 @@ def usual_structure(kv: float) -> Structure:
 
 
 def all_like(model: Structure, curves: dict[Structure, Curve]) -> dict[Structure, Curve]:
-    """Every type with this one's curve, or with its hardened one. Spacing and repair stay."""
+    """The curves if every type of structure were as strong as `model`, and every hardened type as
+    strong as its hardened form. Each type keeps its own spacing and repair."""
     plain, hardened = (curves[name] for name in STRUCTURES if name.startswith(model))
     return {
         name: (hardened if name.endswith("hardened") else plain).model_copy(

@@ -1,26 +1,35 @@
-"""What gusts do to lines and substations, for hurricanes and for wind that is drawn."""
+"""What gusts do to lines and substations, for hurricanes and for wind that is drawn.
 
+A line's structures fall by the strongest gust that they meet, its circuit trips at a rate that
+grows with the gust for as long as that lasts, and a substation goes out by its strongest gust.
+Gusts are of 3 seconds, in m/s.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 from pydantic import BeforeValidator
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
+from engine.caching import cached_property
 from engine.errors import InputError, located
 from engine.grid.names import find_branches
 from engine.grid.network import Network
-from engine.hazards.fragility.structures import CURVES, Curve, Structure, usual_structure
-from engine.measures.prices import line_per_km
+from engine.hazards.exposure.parts import buried
+from engine.hazards.exposure.values import line_values_per_km
+from engine.hazards.fragility.structures import CURVES, Curve, Structure, lognormal, usual_structure
 from engine.scenario import Scenario
 from engine.settings import StudySettings, pairs, setting
 
 FIELD = "wind and damage"  # the settings' group in the form
 USUAL_DESIGN_MS = 35.0
 # Per km, hour and (m/s)² of gust above the threshold. Fitted to the circuits that Harvey, Ike and
-# Beryl took out, on the synthetic Texas: see `typhoon/record.py`.
+# Beryl took out, on the synthetic Texas: see `typhoon/field/record.py`.
 TRIP_RATE = 1.746e-6
-# Assumed: a trip's patrol and repair in millions, and a substation's repair as a share of its cost.
-TRIP_COST, SUBSTATION_SHARE = 0.02, 0.1
+TRIP_COST = 0.02  # of the patrol and the repair, in millions (assumed)
+TRIP, FALLEN_STRUCTURES = "Trip", "Structures"  # the kinds of damage to a line
 
 
 class WindDamageSettings(StudySettings):
@@ -93,6 +102,23 @@ class WindDamageSettings(StudySettings):
     def structure_curves(self) -> dict[Structure, Curve]:
         return CURVES | self.own_curves
 
+    @property
+    def trip_rate(self) -> float:
+        """Trips per km and hour, for each (m/s)² by which the gust exceeds `trip_from_ms`."""
+        return TRIP_RATE * self.trip_scale
+
+    def substation_chance(self, gust_ms: Floats) -> Floats:
+        """The chance that a substation goes out, if this is its strongest gust."""
+        return lognormal(gust_ms, self.substation_median_ms, self.substation_spread)
+
+    def usual_design_ms(self, grid: Network) -> tuple[Floats | float, Floats | float]:
+        """The design wind of towers and of spans, for any branch that has none of its own."""
+        return USUAL_DESIGN_MS, USUAL_DESIGN_MS
+
+    def spacing_of(self, curve: Curve) -> float:
+        """The distance between structures of this type, in m."""
+        return curve.spacing_m
+
     def structures_built(self, scenario: Scenario) -> dict[str, Structure]:
         """`structure_by_line`, less the lines that only a measure adds."""
         return {
@@ -101,7 +127,7 @@ class WindDamageSettings(StudySettings):
 
 
 def structures_of(grid: Network, settings: WindDamageSettings) -> list[Structure]:
-    """Per branch: as given for the line, or else for its voltage."""
+    """Per branch, its type of structure: as given for the line, or else for its voltage."""
     kv = grid.buses.kv[grid.branches.from_bus].tolist()
     if unknown := set(settings.structure_by_kv) - set(grid.buses.kv.tolist()):
         raise InputError(f"a structure is set for {min(unknown):g} kV, but no bus has that voltage")
@@ -113,8 +139,89 @@ def structures_of(grid: Network, settings: WindDamageSettings) -> list[Structure
     return found
 
 
-def structure_costs(grid: Network, settings: WindDamageSettings) -> Floats:
-    """Per branch, in millions: a fallen structure costs as much as one span of new line (assumed)."""
-    curves = settings.structure_curves
-    spacing_km = np.array([curves[name].spacing_m / 1000 for name in structures_of(grid, settings)])
-    return np.asarray(spacing_km * line_per_km(grid.buses.kv[grid.branches.from_bus]))
+@dataclass(frozen=True, eq=False)
+class LineFragility:
+    """How each branch stands up to wind, and what its repair takes. Arrays have a value per branch.
+
+    A design wind stretches a line's curves: at twice the usual one, it takes twice the gust.
+    """
+
+    scenario: Scenario
+    settings: WindDamageSettings
+    with_measures: bool = True  # or else the lines are as built, before hardening and burying
+
+    @cached_property
+    def overhead_km(self) -> Floats:
+        """The length that the wind reaches."""
+        is_buried = buried(self.scenario) & self.with_measures
+        return np.asarray(self.scenario.grid.length_km * ~is_buried)
+
+    @cached_property
+    def tower_design_ms(self) -> Floats:
+        usual_ms, _ = self.settings.usual_design_ms(self.scenario.grid)
+        return self._design_ms(self.scenario.grid.branches.tower_design_ms, usual_ms)
+
+    @cached_property
+    def span_design_ms(self) -> Floats:
+        _, usual_ms = self.settings.usual_design_ms(self.scenario.grid)
+        return self._design_ms(self.scenario.grid.branches.span_design_ms, usual_ms)
+
+    def _design_ms(self, own_ms: Floats, usual_ms: Floats | float) -> Floats:
+        hardened_ms = self.scenario.grid.branches.hardened_ms * self.with_measures
+        return np.asarray(np.where(np.isnan(own_ms), usual_ms, own_ms) + hardened_ms)
+
+    @cached_property
+    def _curves(self) -> tuple[list[Curve], Ints]:
+        """The curve of each type of structure, and per branch the position of its own among them."""
+        curves = self.settings.structure_curves
+        position = {name: at for at, name in enumerate(curves)}
+        types = structures_of(self.scenario.grid, self.settings)
+        return list(curves.values()), np.array([position[name] for name in types], dtype=np.int64)
+
+    def of_curve(self, value: Callable[[Curve], float]) -> Floats:
+        """Per branch, a value of the curve of its type of structure."""
+        curves, own = self._curves
+        return np.array([value(curve) for curve in curves])[own]
+
+    @cached_property
+    def structures(self) -> Floats:
+        """How many stand in the wind: as the network gives them, or else by their spacing."""
+        given = self.scenario.grid.branches.towers * (self.overhead_km != 0)
+        spaced = 1000 * self.overhead_km / self.of_curve(self.settings.spacing_of)
+        return np.where(np.isnan(given), spaced, given)
+
+    @property
+    def tower_strength(self) -> Floats:
+        """The factor on the gusts at which its structures fall."""
+        return self.tower_design_ms / USUAL_DESIGN_MS
+
+    @property
+    def span_strength(self) -> Floats:
+        """The factor on the gusts at which it trips."""
+        return self.span_design_ms / USUAL_DESIGN_MS
+
+    def fall_chance(self, rows: Ints, gust_ms: Floats) -> Floats:
+        """The chance that one structure of each of these branches falls in its gust."""
+        curves, own = self._curves
+        felt_ms, chance = gust_ms / self.tower_strength[rows], np.zeros(len(rows))
+        for at, curve in enumerate(curves):
+            chosen = own[rows] == at
+            chance[chosen] = curve.falling(felt_ms[chosen])
+        return chance
+
+    @cached_property
+    def structure_cost(self) -> Floats:
+        """In millions. A fallen structure costs as much as one span of new line (assumed)."""
+        spacing_km = self.of_curve(lambda curve: curve.spacing_m / 1000)
+        return spacing_km * line_values_per_km(self.scenario.grid)
+
+    def repair_cost(self, rows: Ints, fallen: Floats) -> Floats:
+        """Of these branches with so many structures down, in millions. With none, it is a trip's."""
+        return TRIP_COST + fallen * self.structure_cost[rows]
+
+    def repair_hours(
+        self, rows: Ints, fallen: Floats, patrol_hours: float, tower_hours: float
+    ) -> Floats:
+        """One crew's mean work on the same: a patrol, and for each structure its share of a tower's."""
+        share = self.of_curve(lambda curve: curve.repair_share)[rows]
+        return patrol_hours + fallen * tower_hours * share

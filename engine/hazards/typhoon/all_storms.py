@@ -18,9 +18,9 @@ from engine.hazards.hazard import Assessment
 from engine.hazards.typhoon import methods, storms
 from engine.hazards.typhoon.climate.climate import Climate
 from engine.hazards.typhoon.climate.landfalls import Distributions, Landfalls
-from engine.hazards.typhoon.compiled.paper_fragility import Curves, Lines
+from engine.hazards.typhoon.compiled.paper_fragility import Lines
 from engine.hazards.typhoon.events import Typhoons
-from engine.hazards.typhoon.field import storms as field_storms
+from engine.hazards.typhoon.model import Model
 from engine.hazards.typhoon.one_storm import LANDFALL
 from engine.hazards.typhoon.return_periods import return_periods
 from engine.hazards.typhoon.risk_settings import (
@@ -30,7 +30,7 @@ from engine.hazards.typhoon.risk_settings import (
     bundled_coast,
     climate_of,
 )
-from engine.hazards.typhoon.sampling.ensemble import Ensemble, in_all, rates_in
+from engine.hazards.typhoon.sampling.ensemble import Ensemble, both_kinds, rates_in
 from engine.hazards.typhoon.sampling.redrawing import Redrawing
 from engine.results import Result, amount, descending, percent
 from engine.rounding import estimated
@@ -51,31 +51,26 @@ _MOST_KEPT_RATES = 4_000_000  # storms × lines
 _STORM_SECONDS, _LINE_SECONDS = 1.5e-3, 1.3e-5  # to follow a storm's wind, and more for each line
 
 
-# A rough likeness of the field model's damage, which only guides the choice of storms.
-_FIELD_GUIDE = Curves(2.0, 0.2, 6.0, 12.0, 600.0)
-
-
 def _usual_storms(scenario: Scenario, settings: Settings) -> int:
     if is_quick(scenario.grid, settings.flow):
         return 3000
     return 1000 if is_small(scenario.grid) else 500
 
 
-def _landfalling(is_field: bool, step_minutes: float, parameters: Floats) -> storms.Storm:
-    model = field_storms if is_field else storms
-    return model.landfalling(*parameters.tolist()[:6], step_minutes=step_minutes)
+def _landfalling(model: Model, step_minutes: float, landfall: Floats) -> storms.Storm:
+    return model.landfalling(storms.Landfall(*landfall.tolist()), step_minutes)
 
 
 @dataclass(eq=False, kw_only=True)
-class _Drawn(Ensemble):
+class _DrawnStorms(Ensemble):
     """The first storms that were drawn, each with its weight over their number as its probability."""
 
     landfalls: Landfalls
 
 
 @lru_cache(maxsize=1000)
-def _drawn_storm(ensemble: _Drawn, number: int) -> tuple[storms.Storm, float]:
-    """With its weight. A plan meets each storm many times."""
+def _drawn_storm(ensemble: _DrawnStorms, number: int) -> tuple[storms.Storm, float]:
+    """The storm of this event, and its weight. They are kept, since a plan meets each many times."""
     (parameters,), (weight,) = ensemble.landfalls.draw(np.array([number]))
     return ensemble.storm_of(parameters), weight
 
@@ -115,17 +110,17 @@ class AllTyphoons(Typhoons[Settings]):
         if tracks := settings.tracks:
             recorded = partial(storms.recorded, step_minutes=settings.step_minutes)
             return Ensemble(recorded, tracks, np.full(len(tracks), 1 / len(tracks)), settings)
-        storm_of = partial(_landfalling, settings.is_field, settings.step_minutes)
+        storm_of = partial(_landfalling, self.model, settings.step_minutes)
         if settings.bins:
             table = self.climate.enumerated(settings.bins)
             parameters = table[list(LANDFALL)].to_numpy()
             return Ensemble(storm_of, parameters, table["probability"].to_numpy(), settings)
         original = self.exposure.first_branch < len(self.scenario.network.branches)
-        lines = self.exposure.lines_as_built
+        lines = self.exposure.line_table(self.exposure.fragility_as_built)
         if not len(original):
             raise InputError("the network has no overhead lines")
         lines = Lines._make(values[original] for values in lines) if original.any() else lines
-        guide = _FIELD_GUIDE if settings.is_field else settings.curves
+        guide = self.model.guiding_curves(settings)
         landfalls = Landfalls(
             Distributions(self.climate, settings.deepest_hpa), settings.seed, lines, guide
         )
@@ -135,7 +130,7 @@ class AllTyphoons(Typhoons[Settings]):
         )
         drawn = map(landfalls.draw, pieces(np.arange(count), 100))
         parameters, weights = map(np.concatenate, zip(*drawn, strict=True))
-        return _Drawn(storm_of, parameters, weights / count, settings, landfalls=landfalls)
+        return _DrawnStorms(storm_of, parameters, weights / count, settings, landfalls=landfalls)
 
     @property
     def quick_samples(self) -> int:
@@ -148,7 +143,7 @@ class AllTyphoons(Typhoons[Settings]):
 
     def states(self, ids: Ints) -> Sample:
         ensemble, exposure = self.ensemble, self.exposure
-        if not isinstance(ensemble, _Drawn):
+        if not isinstance(ensemble, _DrawnStorms):
             return super().states(ids)
         known, new = ids < len(ensemble), ids >= len(ensemble)
         as_built, rates = np.empty((2, len(ids), len(exposure.keys)))
@@ -160,8 +155,10 @@ class AllTyphoons(Typhoons[Settings]):
             follow = partial(
                 rates_in, ensemble.storm_of, settings=self.settings, parameters=parameters
             )
-            as_built[new] = in_all(follow(exposure.parts_as_built))
-            rates[new] = in_all(follow(exposure.parts)) if exposure.is_hardened else as_built[new]
+            as_built[new] = both_kinds(follow(exposure.parts_as_built))
+            rates[new] = (
+                both_kinds(follow(exposure.parts)) if exposure.is_hardened else as_built[new]
+            )
         # A storm that breaks nothing loses nothing, so only the others are drawn.
         states, breaks = self.failures(ids, as_built, rates, np.ones(rates.shape[1], np.int64), 1)
         return Sample(ids, states, weights * breaks)
@@ -182,7 +179,7 @@ class AllTyphoons(Typhoons[Settings]):
 
     def _event(self, number: int, among: Ints | None = None) -> Event:
         ensemble = self.ensemble
-        if isinstance(ensemble, _Drawn):
+        if isinstance(ensemble, _DrawnStorms):
             storm, weight = _drawn_storm(ensemble, number)
         else:
             picked = int(self.storm_numbers(np.array([number]))[0])
@@ -190,7 +187,7 @@ class AllTyphoons(Typhoons[Settings]):
                 ensemble.storm(picked),
                 ensemble.probability[picked] / self.proposal[picked],
             )
-        return self.damage_in(storm, among).event(number)._replace(weight=float(weight))
+        return self.damage_in(storm, among).only_event(number)._replace(weight=float(weight))
 
     def sensitivity_samples(self) -> tuple[int, int]:
         return (400, 60) if is_small(self.scenario.grid) else (60, 6)
@@ -258,13 +255,13 @@ class AllTyphoons(Typhoons[Settings]):
                 "Set your own, or fit them to an archive."
             )
         if settings.bins:
-            _, _, drop_hpa, _, heading, coast = np.transpose(self.ensemble.parameters)
-            impossible = (drop_hpa > settings.deepest_hpa) | (
-                np.sin(np.radians(coast - heading)) < 0
+            table = pd.DataFrame(np.asarray(self.ensemble.parameters), columns=list(LANDFALL))
+            impossible = (table["pressure_drop_hpa"] > settings.deepest_hpa) | (
+                np.sin(np.radians(table["coast_deg"] - table["heading_deg"])) < 0
             )
             found.append(
                 "The paper's bins have an error of their own, which the interval leaves out and "
-                f"which is usually larger. {percent(self.ensemble.probability @ impossible)} of their "
+                f"which is usually larger. {percent(self.ensemble.probability @ impossible.to_numpy())} of their "
                 "storms are deeper than any landfall, or head out to sea. Leave the bins empty to avoid both."
             )
         return found

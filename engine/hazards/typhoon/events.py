@@ -15,10 +15,10 @@ from engine.consequence.workload import RANKING_STATES, Workload
 from engine.errors import listing
 from engine.grid.network import Network
 from engine.hazards.hazard import Hazard
-from engine.hazards.typhoon import exposure
+from engine.hazards.typhoon import models
 from engine.hazards.typhoon.compiled.paper_fragility import CERTAIN
-from engine.hazards.typhoon.field.damage import FieldDamage
-from engine.hazards.typhoon.paper.damage import StormDamage
+from engine.hazards.typhoon.exposure import Exposure
+from engine.hazards.typhoon.model import StormDamage
 from engine.hazards.typhoon.sampling.ensemble import Ensemble
 from engine.hazards.typhoon.sampling.enumeration import (
     Enumeration,
@@ -72,7 +72,8 @@ class Typhoons(Hazard[Settings]):
 
     def __init__(self, scenario: Scenario, settings: Settings, ensemble: Ensemble | None = None):
         super().__init__(scenario, settings.for_model(scenario))
-        self.exposure = exposure.Exposure.of(scenario, self.settings)
+        self.model = self.settings.storm_model
+        self.exposure = Exposure.of(scenario, self.settings)
         self.assets = Assets.of_corridors(scenario.grid, self.exposure.corridors)
         self.ensemble = ensemble or self.new_ensemble()
 
@@ -93,7 +94,7 @@ class Typhoons(Hazard[Settings]):
 
     @cached_property
     def rates_as_built(self) -> Floats:
-        """(storms, units): cumulative failure rates. A unit fails with a chance of 1 − exp(−rate)."""
+        """(storms, parts): cumulative failure rates. A part fails with a chance of 1 − exp(−rate)."""
         rates = self.ensemble.rates(self.exposure.parts_as_built)
         return np.minimum(rates + self.other_rates(with_measures=False), CERTAIN)
 
@@ -106,7 +107,7 @@ class Typhoons(Hazard[Settings]):
         return np.minimum(rates + self.other_rates(with_measures=True), CERTAIN)
 
     def other_rates(self, with_measures: bool) -> Floats | float:
-        """Per part, what anything but the wind adds."""
+        """Per part, the cumulative failure rate from causes other than the wind, such as a surge."""
         return 0.0
 
     @cached_property
@@ -121,7 +122,7 @@ class Typhoons(Hazard[Settings]):
         return Enumeration.within(budget, likelihood, self.settings.order)
 
     def some_storms(self) -> Iterator[slice]:
-        """All of the ensemble, a part at a time."""
+        """The ensemble in slices, each small enough for a table of its storms by the listed states."""
         for first in range(0, len(self.ensemble), _STORMS_AT_ONCE):
             yield slice(first, first + _STORMS_AT_ONCE)
 
@@ -138,21 +139,17 @@ class Typhoons(Hazard[Settings]):
         """From flags per part of the exposure."""
         return States.of(self.exposure.out(failed))
 
-    def damage_in(self, storm: Storm, among: Ints | None = None) -> FieldDamage | StormDamage:
+    def damage_in(self, storm: Storm, among: Ints | None = None) -> StormDamage:
         """One storm's damage through time. It may be known to lie `among` some parts."""
-        model = FieldDamage if self.settings.is_field else StormDamage
-        return model(self.exposure, storm, self.settings, among)
+        wind = self.model.wind(storm, self.settings)
+        return self.model.damage(self.exposure, wind, self.settings, among)
 
     @property
     def in_words(self) -> str:
-        if self.settings.is_field:
-            return "Its damage is by the field model."
-        return "Its damage is by the model of Liu et al., which was chosen in place of the field model."
+        return self.model.in_words
 
     def checks(self) -> list[str]:
-        from engine.hazards.typhoon.field.record import in_words
-
-        return in_words(self.settings) if self.settings.is_field else super().checks()
+        return self.model.checks(self.settings) or super().checks()
 
     def energy_sampling(self) -> Sampling:
         samples = self.restorations(self.scenario.grid, self.settings)
@@ -161,10 +158,9 @@ class Typhoons(Hazard[Settings]):
     @classmethod
     def restorations(cls, grid: Network, settings: Settings) -> int:
         """How many events are followed through time."""
-        if not settings.is_field:
-            return settings.recovery_samples or settings.samples or (1000 if is_small(grid) else 40)
-        usual = cls.usual_restorations[0 if is_small(grid) else 1]
-        return settings.recovery_samples or min(settings.samples or usual, usual)
+        small, large = cls.usual_restorations
+        usual = small if is_small(grid) else large
+        return settings.recovery_samples or settings.storm_model.restorations(grid, settings, usual)
 
     def sensitivity_samples(self) -> tuple[int, int]:
         """For each case: how many events at their worst, and how many through time."""
@@ -196,7 +192,7 @@ class Typhoons(Hazard[Settings]):
     def failures(
         self, ids: Ints, as_built: Floats, rates: Floats, sizes: Ints, least: int
     ) -> tuple[States, Floats]:
-        """Weighted states in which the units that fail as built have sizes that add up to `least`."""
+        """Weighted states in which the parts that fail as built have sizes that add up to `least`."""
         seed, keys = self.settings.seed, self.exposure.keys
         draws = paired_uniforms(seed, "typhoon", ids[:, None], keys)
         failed, weights = draw_at_least(as_built, sizes, least, draws)
@@ -253,7 +249,8 @@ class Typhoons(Hazard[Settings]):
         # The study itself, unlike a plan, can do without the restoration, which would leave time
         # for only two or three events. Not so if a measure acts on nothing else.
         needed = any(one.acts_on in (CREWS, REPAIR_TIME) for one in scenario.measures)
-        if settings.is_field and settings.sensitivity and not (is_small(scenario.grid) or needed):
+        usual = settings.storm_model.usual_extras["recovery"]
+        if usual and settings.sensitivity and not (is_small(scenario.grid) or needed):
             changes["recovery"] = False
         return changes | {
             "options": 0, "monte_carlo_samples": few, "sensitivity": False, "recovery_samples": None,
@@ -261,5 +258,5 @@ class Typhoons(Hazard[Settings]):
 
     @classmethod
     def warm_up(cls) -> None:
-        exposure.warm_up()
+        models.warm_up()
         draw_at_least(np.ones((1, 1)), np.ones(1, np.int64), 1, np.ones((1, 1)))

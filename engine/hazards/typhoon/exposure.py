@@ -1,7 +1,6 @@
-"""A grid's overhead lines as a typhoon finds them."""
+"""The parts of a grid that a typhoon can damage or stop: its overhead lines, and then its sites."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,210 +11,199 @@ from engine.consequence.damage import Event
 from engine.errors import InputError
 from engine.grid.corridors import Corridors, corridors_of
 from engine.grid.geography import NOT_PLACED, unit_vectors
+from engine.grid.names import exact_names
+from engine.grid.network import Network
 from engine.grid.routes import Legs, legs_of
-from engine.hazards.exposure.keys import branch_keys
-from engine.hazards.fragility.flood import substation_values
-from engine.hazards.fragility.wind import SUBSTATION_SHARE, structure_costs, structures_of
-from engine.hazards.typhoon.compiled import field_fragility
-from engine.hazards.typhoon.compiled import paper_fragility as fragility
-from engine.hazards.typhoon.compiled.field_fragility import Parts
-from engine.hazards.typhoon.field.parts import NO_SITES, SUBSTATION, Sites, field_parts, sites_of
+from engine.hazards.exposure.keys import branch_keys, substation_keys, unit_keys
+from engine.hazards.exposure.parts import (
+    Parts,
+    built_overhead,
+    buried,
+    substation_parts,
+    unit_parts,
+)
+from engine.hazards.exposure.values import substation_repair_costs
+from engine.hazards.fragility.wind import LineFragility
+from engine.hazards.typhoon.compiled.paper_fragility import Lines
+from engine.hazards.typhoon.part_tables import PartTables
 from engine.hazards.typhoon.settings import ExposureSettings
-from engine.hazards.typhoon.storms import Storm, landfalling
 from engine.hazards.typhoon.winds import Wind
 from engine.limits import MOST_LINE_STEPS
 from engine.scenario import Scenario
 from engine.solver.load_shed.substations import substations
 
-Rows = fragility.Lines | Parts  # as the paper's model takes them, or the field model
-_FIELD_SPACING = 5  # times that of the settings: its curves have no jump, and so need fewer samples
-
-
 _ROUTE_TOLERANCE_KM = 0.5  # a storm's wind hardly differs over less
 
 
-class Exposed(NamedTuple):
-    """The parts, and the same with each line in the straight pieces of its route."""
+class Sites(NamedTuple):
+    """The parts that stand at one place: substations, which fail, and then farms, which stop."""
 
-    whole: Rows
-    pieces: Rows
-    first_piece: Ints  # per part
+    substations: Parts
+    farms: Parts
+    bus: Ints  # per site, the row of the bus at which it stands
 
     @classmethod
-    def straight(cls, rows: Rows) -> "Exposed":
-        return cls(rows, rows, np.arange(len(rows.start)))
-
-    def take(self, parts: Ints) -> "Exposed":
-        whole = type(self.whole)(*(values[parts] for values in self.whole))
-        if self.pieces is self.whole:
-            return Exposed.straight(whole)
-        counts = np.diff(self.first_piece, append=len(self.pieces.start))[parts]
-        first = np.cumsum(counts) - counts
-        rows = np.repeat(self.first_piece[parts] - first, counts) + np.arange(counts.sum())
-        return Exposed(whole, type(whole)(*(values[rows] for values in self.pieces)), first)
-
-    def summed(self, rates: Floats, axis: int) -> Floats:
-        """From the pieces' rates to the parts'."""
-        if self.pieces is self.whole or not len(self.first_piece):
-            return rates
-        return np.add.reduceat(rates, self.first_piece, axis=axis)
-
-
-def _in_pieces(whole: Rows, legs: Legs) -> Exposed:
-    """`legs` are those of the first rows. Each takes its share of its line's length and structures."""
-    lines = int(legs.branch.max(initial=-1)) + 1
-    part = np.r_[legs.branch, np.arange(lines, len(whole.start))]
-    columns = {name: values[part] for name, values in whole._asdict().items()}
-    for name, places in (("start", legs.start), ("end", legs.end)):
-        columns[name][: len(places)] = unit_vectors(*places.T)
-    for name in columns.keys() & {"length_km", "structures", "trip_km"}:
-        columns[name][: len(legs.share)] *= legs.share
-    return Exposed(whole, type(whole)(**columns), np.flatnonzero(np.diff(part, prepend=-1)))
+    def of(cls, grid: Network, can_fail: Bools | bool, is_farm: Bools | bool) -> "Sites":
+        """From flags per substation and per generator. A substation goes by its first bus."""
+        buses = substations(grid).buses
+        rows = np.array(sorted(np.flatnonzero(can_fail), key=buses.__getitem__), dtype=np.int64)
+        first_bus = np.array([buses[row][0] for row in rows], dtype=np.int64)
+        units = np.flatnonzero(is_farm)
+        names = [exact_names(grid)[slot] for slot in grid.slots.generators.start + units]
+        return cls(
+            substation_parts(grid, rows)._replace(keys=substation_keys(first_bus)),
+            unit_parts(grid, units)._replace(keys=unit_keys(grid, units, names)),
+            np.r_[first_bus, grid.generators.bus[units]],
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
-    """A unit is what fails as one: a circuit, or with `together` a corridor's original circuits.
+    """The parts are numbered: first the lines, then the substations, then the farms.
 
-    The parts are the units and then, in the field model, the sites.
+    A line is one circuit. With the setting `together`, it is all the circuits that a corridor has
+    before any measure adds one.
     """
 
     scenario: Scenario
     settings: ExposureSettings
     corridors: Corridors
-    units: Corridors
-    first_branch: Ints  # per unit
-    lines_as_built: fragility.Lines
-    hardened_ms: Floats  # per unit
-    buried: Bools  # per unit. It stays among the lines as built, so that no other's draws change
+    line_of_branch: Ints  # −1 for a branch that the wind cannot reach
+    first_branch: Ints  # per line
+    sites: Sites
 
     @classmethod
     def of(cls, scenario: Scenario, settings: ExposureSettings) -> "Exposure":
-        grid, branches, settings = (
-            scenario.grid,
-            scenario.grid.branches,
-            settings.for_model(scenario),
-        )
+        grid, settings = scenario.grid, settings.for_model(scenario)
         if not grid.is_placed:
             raise InputError(NOT_PLACED)
-        rows = np.arange(len(branches))
-        buried = np.isin(rows, scenario.system.buried)
-        corridors = corridors_of(grid, branches.overhead | buried)
-        if not len(corridors) and not (settings.is_field and settings.substations):
+        corridors = corridors_of(grid, built_overhead(scenario))
+        if not len(corridors) and not settings.substations_can_fail:
             raise InputError(
                 "the network has no overhead lines, and cables, transformers and switches do not fail"
             )
-        partly_buried = np.isin(corridors.of_branch, corridors.of_branch[branches.overhead])
-        shared = settings.together & (rows < len(scenario.network.branches))
-        shared &= ~(buried & partly_buried)
-        group = np.where(shared, corridors.of_branch, len(corridors) + rows)[
-            corridors.of_branch >= 0
-        ]
-        _, first, inverse = np.unique(group, return_index=True, return_inverse=True)
-        of_branch = np.full(len(branches), -1)
-        of_branch[corridors.of_branch >= 0] = inverse
-        first = rows[corridors.of_branch >= 0][first]
-        owner = corridors.of_branch[first]
-        units = Corridors(
-            tuple(corridors.names[k] for k in owner), corridors.ends[owner], of_branch
+        settings.check_voltages(grid)
+        lines = _grouped_into_lines(scenario, corridors, settings.together)
+        return cls(
+            scenario, settings, corridors, *lines, settings.storm_model.sites(grid, settings)
         )
-
-        kv = grid.buses.kv[branches.from_bus[first]]
-        places = unit_vectors(grid.buses.latitude, grid.buses.longitude)
-
-        def design_ms(own: Floats, by_kv: dict[float, float], otherwise: float) -> Floats:
-            usual = np.array([by_kv.get(level, otherwise) for level in kv.tolist()])
-            return np.where(np.isnan(own[first]), usual, own[first])
-
-        if unknown := {*settings.tower_design_by_kv, *settings.span_design_by_kv} - set(
-            grid.buses.kv.tolist()
-        ):
-            raise InputError(
-                f"a design wind is set for {min(unknown):g} kV, but no bus has that voltage"
-            )
-        towers_ms = design_ms(
-            branches.tower_design_ms, settings.tower_design_by_kv, settings.tower_design_ms
-        )
-        spans_ms = design_ms(
-            branches.span_design_ms, settings.span_design_by_kv, settings.span_design_ms
-        )
-        ends = places[branches.from_bus[first]], places[branches.to_bus[first]]
-        lines = fragility.Lines(
-            *ends, grid.length_km[first], towers_ms, spans_ms, np.minimum(towers_ms, spans_ms)
-        )
-        measures = branches.hardened_ms[first], buried[first]
-        return cls(scenario, settings, corridors, units, first, lines, *measures)
 
     @property
-    def is_hardened(self) -> bool:
-        return bool(self.hardened_ms.any() or self.buried.any())
-
-    @cached_property
-    def lines(self) -> fragility.Lines:
-        built = self.lines_as_built
-        return built._replace(
-            length_km=built.length_km * ~self.buried,
-            tower_design_ms=built.tower_design_ms + self.hardened_ms,
-            span_design_ms=built.span_design_ms + self.hardened_ms,
-        )
-
-    @cached_property
-    def sites(self) -> Sites:
-        return sites_of(self.scenario.grid, self.settings) if self.settings.is_field else NO_SITES
-
-    @cached_property
-    def legs(self) -> Legs:
-        """Of the units, by their numbers."""
-        scenario = self.scenario
-        return legs_of(scenario.grid, scenario.routes, _ROUTE_TOLERANCE_KM).of(self.first_branch)
-
-    def _exposed(self, lines: fragility.Lines) -> Exposed:
-        rows: Rows = lines
-        if self.settings.is_field:
-            rows = field_parts(
-                self.scenario.grid, self.settings, lines, self.first_branch, self.sites
-            )
-        return _in_pieces(rows, self.legs) if self.scenario.routes else Exposed.straight(rows)
-
-    @cached_property
-    def parts_as_built(self) -> Exposed:
-        return self._exposed(self.lines_as_built)
-
-    @cached_property
-    def parts(self) -> Exposed:
-        """With the scenario's hardening and burying."""
-        return self._exposed(self.lines) if self.is_hardened else self.parts_as_built
+    def line_count(self) -> int:
+        return len(self.first_branch)
 
     @cached_property
     def keys(self) -> Ints:
-        """Per part, what keys its random draws."""
-        return np.r_[branch_keys(self.scenario)[self.first_branch], self.sites.keys]
-
-    @property
-    def original(self) -> Bools:
-        """Per part, whether it is there without any measure."""
-        return np.r_[self.first_branch < len(self.scenario.network.branches), self.sites.original]
+        """Per part, the key of its random draws."""
+        of_lines = branch_keys(self.scenario)[self.first_branch]
+        return np.r_[of_lines, self.sites.substations.keys, self.sites.farms.keys]
 
     @cached_property
     def slots(self) -> list[tuple[int, ...]]:
         """Per part, the components that it takes out."""
-        branches: list[tuple[int, ...]] = [()] * len(self.units)
-        for branch, unit in enumerate(self.units.of_branch.tolist()):
-            if unit >= 0:
-                branches[unit] += (branch,)
-        return branches + self.sites.slots
+        branches: list[tuple[int, ...]] = [()] * self.line_count
+        for branch, line in enumerate(self.line_of_branch.tolist()):
+            if line >= 0:
+                branches[line] += (branch,)
+        return [*branches, *self.sites.substations.slots, *self.sites.farms.slots]
+
+    @property
+    def original(self) -> Bools:
+        """Per part, whether it is there without any measure."""
+        return np.r_[
+            self.first_branch < len(self.scenario.network.branches),
+            np.ones(len(self.sites.substations.rows), dtype=bool),
+            self.scenario.grid.generators.kind[self.sites.farms.rows] == "unit",
+        ]
 
     @cached_property
     def circuits(self) -> Ints:
         """Per part, how many circuits it is."""
-        return np.bincount(self.units.of_branch + 1, minlength=len(self.keys) + 1)[1:]
+        return np.bincount(self.line_of_branch + 1, minlength=len(self.keys) + 1)[1:]
+
+    @cached_property
+    def is_farm(self) -> Bools:
+        """Per part."""
+        return np.arange(len(self.keys)) >= len(self.keys) - len(self.sites.farms.rows)
 
     @cached_property
     def is_substation(self) -> Bools:
         """Per part."""
-        return np.array(
-            [False] * len(self.units) + [kind == SUBSTATION for kind in self.sites.kind], bool
+        return (np.arange(len(self.keys)) >= self.line_count) & ~self.is_farm
+
+    @property
+    def substation_buses(self) -> Ints:
+        """Per part that is a substation, the row of its first bus."""
+        return self.sites.bus[: len(self.sites.substations.rows)]
+
+    @property
+    def corridor_of_line(self) -> Ints:
+        return self.corridors.of_branch[self.first_branch]
+
+    @cached_property
+    def legs(self) -> Legs:
+        """The straight pieces of the lines' routes. A leg's `branch` is the number of its line."""
+        scenario = self.scenario
+        return legs_of(scenario.grid, scenario.routes, _ROUTE_TOLERANCE_KM).of(self.first_branch)
+
+    @cached_property
+    def is_hardened(self) -> bool:
+        """Whether a measure has hardened or buried any line."""
+        changed = (self.scenario.grid.branches.hardened_ms != 0) | buried(self.scenario)
+        return bool(changed[self.first_branch].any())
+
+    @cached_property
+    def fragility(self) -> LineFragility:
+        """Of the branches, with the scenario's hardening and burying."""
+        if not self.is_hardened:
+            return self.fragility_as_built
+        return LineFragility(self.scenario, self.settings)
+
+    @cached_property
+    def fragility_as_built(self) -> LineFragility:
+        return LineFragility(self.scenario, self.settings, with_measures=False)
+
+    def line_table(self, fragility: LineFragility) -> Lines:
+        """Each line's ends, length and design winds."""
+        grid, rows, built = self.scenario.grid, self.first_branch, self.fragility_as_built
+        places = unit_vectors(grid.buses.latitude, grid.buses.longitude)
+        return Lines(
+            start=places[grid.branches.from_bus[rows]],
+            end=places[grid.branches.to_bus[rows]],
+            length_km=fragility.overhead_km[rows],
+            tower_design_ms=fragility.tower_design_ms[rows],
+            span_design_ms=fragility.span_design_ms[rows],
+            as_built_ms=np.minimum(built.tower_design_ms, built.span_design_ms)[rows],
         )
+
+    @cached_property
+    def lines(self) -> Lines:
+        """With the scenario's hardening and burying."""
+        return self.line_table(self.fragility)
+
+    @cached_property
+    def parts(self) -> PartTables:
+        """With the scenario's hardening and burying."""
+        return self._tables(self.fragility) if self.is_hardened else self.parts_as_built
+
+    @cached_property
+    def parts_as_built(self) -> PartTables:
+        return self._tables(self.fragility_as_built)
+
+    def _tables(self, fragility: LineFragility) -> PartTables:
+        table = self.settings.storm_model.part_table(self, fragility)
+        if self.scenario.routes:
+            return PartTables.along(self.legs, table)
+        return PartTables.straight(table)
+
+    @cached_property
+    def structure_costs(self) -> Floats:
+        """Per part, in millions: one of a line's structures, or the repair of a substation."""
+        return np.r_[
+            self.fragility.structure_cost[self.first_branch],
+            substation_repair_costs(self.scenario.grid)[self.sites.substations.rows],
+            np.zeros(len(self.sites.farms.rows)),
+        ]
 
     @cached_property
     def _part_of_slot(self) -> Ints:
@@ -229,43 +217,14 @@ class Exposure:
         return np.hstack([failed, np.zeros((len(failed), 1), dtype=bool)])[:, self._part_of_slot]
 
     def parts_in(self, event: Event) -> Ints:
-        """Those that it damages."""
+        """The part that each of the event's damages is to."""
         return self._part_of_slot[[hit.components[0] for hit in event.damage]]
 
-    @property
-    def corridor_of_unit(self) -> Ints:
-        return self.corridors.of_branch[self.first_branch]
-
-    def by_step(self, storm: Storm, parts: Ints | None = None) -> Floats:
-        """(2, parts, steps): the failure rate of structures, then of spans or trips, in each step."""
-        if len(storm) * len(self.parts.pieces.start) > MOST_LINE_STEPS:
+    def rates_by_step(self, wind: Wind, parts: Ints | None = None) -> Floats:
+        """`PartTables.rates_by_step` of these parts, or of all."""
+        if len(wind.storm) * len(self.parts.pieces.start) > MOST_LINE_STEPS:
             raise InputError("there are too many lines for so many steps; lengthen the time step")
-        chosen = self.parts if parts is None else self.parts.take(parts)
-        return _rates(chosen, storm, self.settings, by_step=True)
-
-    @cached_property
-    def structure_costs(self) -> Floats:
-        """Per part, in millions: one of a line's structures, or the repair of a substation."""
-        grid, sites = self.scenario.grid, self.sites
-        value = substation_values(self.scenario)[substations(grid).of_bus[sites.bus]]
-        return np.r_[
-            structure_costs(grid, self.settings)[self.first_branch], SUBSTATION_SHARE * value
-        ]
-
-    @cached_property
-    def repair_shares(self) -> Floats:
-        """Per part, the work on one of its structures as a share of that on a tower."""
-        named, curves = (
-            structures_of(self.scenario.grid, self.settings),
-            self.settings.structure_curves,
-        )
-        shares = [curves[named[row]].repair_share for row in self.first_branch]
-        return np.r_[shares, np.zeros(len(self.sites.kind))]
-
-    @cached_property
-    def kinds(self) -> np.ndarray:
-        """Per part, the kind of a site; nothing for a line."""
-        return np.array([""] * len(self.units) + self.sites.kind)
+        return (self.parts if parts is None else self.parts.take(parts)).rates_by_step(wind)
 
     def counts(self, rates: Floats) -> tuple[float, float]:
         """From one storm's rates (2, parts): the circuits that go out and the structures that
@@ -273,46 +232,25 @@ class Exposure:
         return float(-np.expm1(-rates.sum(axis=0)) @ self.circuits), float(self.fallen(rates[0]))
 
     def fallen(self, rates: Floats) -> Floats:
-        """From the structures' rates (..., parts), how many fall along the lines."""
-        rates = rates[..., : len(self.units)]
-        if self.settings.is_field:
-            return np.asarray(self.settings.structures_per_fall * rates.sum(axis=-1))
-        towers = np.maximum(self.lines.length_km * self.settings.curves.towers_per_km, 1e-9)
-        return np.asarray(-np.expm1(-rates / towers) @ towers)
+        """From the structures' rates (..., parts), how many fall along the lines on average."""
+        return self.settings.storm_model.fallen_structures(self, rates[..., : self.line_count])
 
     def per_circuit(self, values: Floats) -> Floats:
-        """From a value per unit or part to that of each corridor's first circuit."""
-        return values[np.unique(self.corridor_of_unit, return_index=True)[1]]
+        """From a value per line or part to that of each corridor's first circuit."""
+        _, first_line = np.unique(self.corridor_of_line, return_index=True)
+        return values[first_line]
 
 
-def _rates(parts: Exposed, storm: Storm, settings: ExposureSettings, by_step: bool) -> Floats:
-    return parts.summed(_rates_of_rows(parts.pieces, storm, settings, by_step), axis=1)
-
-
-def _rates_of_rows(parts: Rows, storm: Storm, settings: ExposureSettings, by_step: bool) -> Floats:
-    wind, spacing_km = Wind(storm, settings), float(settings.spacing_km)
-    if isinstance(parts, Parts):
-        reach_km, spacing_km = float(settings.reach_km), _FIELD_SPACING * spacing_km
-        return field_fragility.damage_rates(
-            parts, wind.moving_eye, settings.trips, reach_km, spacing_km, by_step
-        )
-    return fragility.failure_rates(parts, wind.eye, settings.curves, spacing_km, by_step)
-
-
-def total_rates(parts: Exposed, storms: Sequence[Storm], settings: ExposureSettings) -> Floats:
-    """(storms, 2, parts): the cumulative failure rates."""
-    return np.array([_rates(parts, storm, settings, by_step=False)[:, :, 0] for storm in storms])
-
-
-def warm_up() -> None:
-    storm, one = landfalling(0, 0, 1, 1, 0, 90), np.ones(1)
-    place = storm.eye().place[:1]
-    for model, parts in (
-        ("paper", fragility.Lines(place, place, one, one, one, one)),
-        ("field", Parts(place, place, one, one, one, one, one, one, one)),
-    ):
-        settings = ExposureSettings.checked({"model": model})
-        storm = replace(storm, ashore=np.zeros(len(storm), dtype=bool))
-        total_rates(Exposed.straight(parts), [storm], settings)
-        wind = Wind(storm.during(slice(0, 2)), settings)
-        _ = wind.strongest_ms(place), wind.series_ms(place)
+def _grouped_into_lines(
+    scenario: Scenario, corridors: Corridors, together: bool
+) -> tuple[Ints, Ints]:
+    """Per branch its line or −1, and per line its first branch."""
+    rows, corridor = np.arange(len(corridors.of_branch)), corridors.of_branch
+    still_overhead = np.isin(corridor, corridor[scenario.grid.branches.overhead])
+    shares_towers = together & (rows < len(scenario.network.branches))
+    shares_towers &= ~(buried(scenario) & still_overhead)
+    group, exposed = np.where(shares_towers, corridor, len(corridors) + rows), corridor >= 0
+    _, first, line = np.unique(group[exposed], return_index=True, return_inverse=True)
+    line_of_branch = np.full(len(rows), -1)
+    line_of_branch[exposed] = line
+    return line_of_branch, rows[exposed][first]

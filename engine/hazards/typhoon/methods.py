@@ -83,7 +83,7 @@ def add_methods(
     }
     fallen = exposure.fallen(typhoons.ensemble.by_kind(exposure.parts)[:, 0])
     result.metrics["structures_lost"] = over_storms(fallen)
-    if settings.is_field:
+    if typhoons.model.has_substations:
         result.metrics["substations_lost"] = over_storms(chance @ exposure.is_substation)
         result.tables["substations"] = _substations(
             typhoons, typhoons.ensemble.probability @ chance
@@ -96,7 +96,7 @@ def add_methods(
     if settings.sensitivity:
         with runner.part(options_done, 1):
             add_sensitivity(typhoons, result, runner)
-    if settings.is_field and any(one.is_counted for one in settings.past_storms):
+    if typhoons.model.can_be_fitted and any(one.is_counted for one in settings.past_storms):
         _add_fit(typhoons, result)
     if idle := settings.idle():
         result.notes.append(f"Not used with this kind of storm: {listing(idle, 12)}.")
@@ -123,9 +123,8 @@ def _add_fit(typhoons: Typhoons[Any], result: Result) -> None:
 def _substations(typhoons: Typhoons[Any], chance: Floats) -> pd.DataFrame:
     """Those with any chance of failing, the likeliest first. Each goes by its first bus."""
     exposure, ids = typhoons.exposure, typhoons.scenario.grid.buses.id
-    at_sites = exposure.is_substation[len(exposure.units) :]
     table = pd.DataFrame({
-        "bus": ids[exposure.sites.bus[at_sites]],
+        "bus": ids[exposure.substation_buses],
         "failure_probability": chance[exposure.is_substation].clip(max=1),
     })  # fmt: skip
     return descending(table[table["failure_probability"] > 1e-6], "failure_probability")

@@ -20,15 +20,14 @@ from engine.hazards.typhoon import course, methods, storms
 from engine.hazards.typhoon import files as own_files
 from engine.hazards.typhoon.events import Typhoons
 from engine.hazards.typhoon.field import record
-from engine.hazards.typhoon.field import storms as field_storms
-from engine.hazards.typhoon.field.damage import FieldDamage
 from engine.hazards.typhoon.field.surge import Surge, Surging, attached
 from engine.hazards.typhoon.field.surge import from_file as surge_from_file
-from engine.hazards.typhoon.paper.damage import StormDamage
+from engine.hazards.typhoon.model import StormDamage
+from engine.hazards.typhoon.sampling import forecast
 from engine.hazards.typhoon.sampling.ensemble import Ensemble
 from engine.hazards.typhoon.settings import StormSettings
-from engine.hazards.typhoon.storms import Storm
-from engine.hazards.typhoon.winds import Wind
+from engine.hazards.typhoon.storms import Landfall, Storm
+from engine.hazards.typhoon.winds import wind_of
 from engine.measures.measure import Measure
 from engine.measures.sites import FLOODING
 from engine.project.project import Project
@@ -44,7 +43,7 @@ from engine.sizing import is_small
 # Assumed, for a forecast: the track's error for each hour ahead, and the wind's.
 _ERROR_KMH, _WIND_ERROR = 2.6, 0.1
 _MISS_KM = 400
-LANDFALL = ("latitude", "longitude", "pressure_drop_hpa", "speed_kmh", "heading_deg", "coast_deg")
+LANDFALL = Landfall._fields
 
 
 class Settings(StormSettings):
@@ -166,17 +165,15 @@ def storm_of(scenario: Scenario, settings: Settings) -> Storm:
         if not grid.is_placed:
             return storms.recorded(track, step_minutes)
         return storms.recorded_near(track, grid.buses, settings.reach_km, step_minutes)
-    model = field_storms if settings.is_field else storms
+    model = settings.storm_model
     if settings.waypoints is not None:
         if not settings.waypoints:
             raise InputError("the track has no waypoints yet; click on the map to draw it")
         return model.drawn(
             settings.waypoints, settings.pressure_drop_hpa, settings.speed_kmh, step_minutes
         )
-    return model.landfalling(
-        settings.latitude, settings.longitude, settings.pressure_drop_hpa, settings.speed_kmh,
-        settings.heading_deg, settings.coast_deg, step_minutes,
-    )  # fmt: skip
+    landfall = Landfall(*(getattr(settings, name) for name in LANDFALL))
+    return model.landfalling(landfall, step_minutes)
 
 
 def _itself(storm: Storm) -> Storm:
@@ -184,7 +181,7 @@ def _itself(storm: Storm) -> Storm:
 
 
 class Spread(NamedTuple):
-    """Of a coming storm, as standard deviations."""
+    """The uncertainty of a coming storm, as standard deviations."""
 
     track_km: float
     wind_share: float
@@ -192,9 +189,11 @@ class Spread(NamedTuple):
 
 
 def spread_of(scenario: Scenario, settings: Settings, storm: Storm) -> Spread | None:
-    """None for a storm that is certain. Only the field model takes a forecast as uncertain unasked."""
+    """How uncertain the storm is, or None if it is certain."""
     buses, track, track_km = scenario.grid.buses, settings.track, settings.track_error_km
-    if track_km is None and not (track and track.forecast and settings.is_field):
+    if track_km is None and not (
+        track and track.forecast and settings.storm_model.forecasts_are_uncertain
+    ):
         track_km = 0
     if track_km == 0 and not settings.wind_error:
         return None
@@ -206,7 +205,7 @@ def spread_of(scenario: Scenario, settings: Settings, storm: Storm) -> Spread | 
             _ERROR_KMH * (storm.start_hours + storm.hours[step] - track.fixes[0].hours)
         )
     wind_share = _WIND_ERROR if settings.wind_error is None else settings.wind_error
-    return Spread(track_km, wind_share, field_storms.heading_at(storm, step))
+    return Spread(track_km, wind_share, forecast.heading_at(storm, step))
 
 
 class OneTyphoon(Typhoons[Settings]):
@@ -226,16 +225,16 @@ class OneTyphoon(Typhoons[Settings]):
     def new_ensemble(self) -> Ensemble:
         if self.spread is None:
             return Ensemble(_itself, [self.storm], np.ones(1), self.settings)
-        members = field_storms.members(self.spread.track_km, self.spread.wind_share)
-        member = partial(field_storms.member, self.storm, self.spread.heading_deg)
+        members = forecast.members(self.spread.track_km, self.spread.wind_share)
+        member = partial(forecast.member, self.storm, self.spread.heading_deg)
         return Ensemble(member, members, np.full(len(members), 1 / len(members)), self.settings)
 
     @cached_property
-    def _in_time(self) -> dict[int, FieldDamage | StormDamage]:
+    def _damage_by_member(self) -> dict[int, StormDamage]:
         return {}
 
     def member_in(self, number: int) -> int:
-        """Which of the ensemble an event meets."""
+        """The member of the ensemble that the event of this number meets."""
         picks = weighted_picks(
             self.settings.seed, "member", np.array([number]), self.ensemble.probability
         )
@@ -243,12 +242,10 @@ class OneTyphoon(Typhoons[Settings]):
 
     def event(self, number: int) -> Event:
         member = self.member_in(number)
-        if (damage := self._in_time.get(member)) is None:
-            damage = self._in_time[member] = self.damage_in(self.ensemble.storm(member))
-            if not (
-                self.settings.is_field or is_small(self.scenario.grid) or len(self.ensemble) == 1
-            ):
-                self._in_time.clear()  # each takes much memory
+        if (damage := self._damage_by_member.get(member)) is None:
+            damage = self._damage_by_member[member] = self.damage_in(self.ensemble.storm(member))
+            if damage.is_heavy and not is_small(self.scenario.grid) and len(self.ensemble) > 1:
+                self._damage_by_member.clear()
         event = damage.event(number)
         if self.surging:
             event = self.surging.added_to(event, number, damage.storm)
@@ -269,7 +266,7 @@ class OneTyphoon(Typhoons[Settings]):
         return float(storms.distances_km(self.storm, buses.latitude, buses.longitude).min())
 
     def sizes_for(self, kind: type[Measure], site: str) -> list[float]:
-        return self.surging.sizes_for(kind, site) if self.surging and kind.site() == "BUS" else []
+        return self.surging.sizes_for(kind, site) if self.surging else []
 
     def other_rates(self, with_measures: bool) -> Floats | float:
         return self.surging.rates(with_measures) if self.surging else 0.0
@@ -306,11 +303,11 @@ class OneTyphoon(Typhoons[Settings]):
         metrics["peak_wind_ms"] = Estimate(float(settings.wind_scale * storm.peak_ms.max()))
         buses = self.scenario.grid.buses
         result.tables["buses"] = pd.DataFrame(
-            {"bus": buses.id, "peak_wind_ms": Wind(storm, settings).at_buses(buses)}
+            {"bus": buses.id, "peak_wind_ms": wind_of(storm, settings).at_buses(buses)}
         )
         expected = metrics["expected_shed_mw"]
         result.summary = (
-            f"{storm.title} is expected to {'take out' if settings.is_field else 'bring down'} "
+            f"{storm.title} is expected to {self.model.damage_verb} "
             f"{estimated(metrics['expected_failures'])} circuits and to shed {estimated(expected, 'MW')}."
             + methods.verdict(expected, settings.target_mw)
         )

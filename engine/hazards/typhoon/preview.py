@@ -13,13 +13,11 @@ from engine.grid.layout import positions
 from engine.grid.names import labels
 from engine.grid.network import Network
 from engine.hazards.fragility.structures import structure_words
-from engine.hazards.fragility.wind import USUAL_DESIGN_MS, structures_of
-from engine.hazards.typhoon.compiled import paper_fragility as fragility
-from engine.hazards.typhoon.compiled.field_fragility import EXPONENTIAL, LOGNORMAL, falling_share
+from engine.hazards.fragility.wind import structures_of
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.storms import Storm
-from engine.hazards.typhoon.winds import Wind, roughness
+from engine.hazards.typhoon.winds import Wind, land_factors, wind_of
 from engine.scenario import Scenario
 
 
@@ -29,26 +27,29 @@ class Preview:
     storm: Storm
 
     @cached_property
+    def wind(self) -> Wind:
+        return wind_of(self.storm, self.exposure.settings)
+
+    @cached_property
     def probability(self) -> Floats:
         """(corridors, steps): the chance that a circuit has failed by the end of each step."""
-        hazard = self.exposure.per_circuit(self.exposure.by_step(self.storm).sum(axis=0))
-        return -np.expm1(-np.cumsum(hazard, axis=1))
+        rates = self.exposure.per_circuit(self.exposure.rates_by_step(self.wind).sum(axis=0))
+        return -np.expm1(-np.cumsum(rates, axis=1))
 
     @cached_property
     def bus_wind_ms(self) -> Floats:
         """The strongest wind at each bus."""
-        return Wind(self.storm, self.exposure.settings).at_buses(self.exposure.scenario.grid.buses)
+        return self.wind.at_buses(self.exposure.scenario.grid.buses)
 
     def history(self, corridor: int) -> pd.DataFrame:
         """The most wind anywhere along a corridor, and its failure probability, through time."""
         exposure = self.exposure
-        settings, buses = exposure.settings, exposure.scenario.grid.buses
-        legs = exposure.legs
-        own = legs.branch == np.argmax(exposure.corridor_of_unit == corridor)
+        buses, legs = exposure.scenario.grid.buses, exposure.legs
+        own = legs.branch == np.argmax(exposure.corridor_of_line == corridor)
         start, end = (unit_vectors(*ends[own].T) for ends in (legs.start, legs.end))
         points = np.linspace(start, end, max(2, 25 // len(start))).reshape(-1, 3)
-        rough = roughness(buses, settings)[self.exposure.corridors.ends[corridor]].min()
-        wind_ms = rough * Wind(self.storm, settings).series_ms(points).max(axis=0)
+        factor = land_factors(buses, self.wind.land_factor)[exposure.corridors.ends[corridor]].min()
+        wind_ms = factor * self.wind.series_ms(points).max(axis=0)
         return pd.DataFrame(
             {
                 "hours": self.storm.hours,
@@ -67,51 +68,9 @@ def wind_field(
 ) -> Floats:
     """(latitudes, longitudes): the wind in one step, or without one the strongest of all."""
     north, east = np.meshgrid(latitudes, longitudes, indexing="ij")
-    return Wind(storm, settings).at_places(north.ravel(), east.ravel(), step).reshape(north.shape)
-
-
-def fragility_curves(settings: ExposureSettings) -> pd.DataFrame:
-    """The chance of failing within an hour of steady wind."""
-    curves = settings.curves
-    top_ms = 2.1 * max(settings.tower_design_ms, settings.span_design_ms)
-    speeds = np.linspace(0.25 * top_ms, top_ms, 160)
-    towers = [
-        fragility.tower_rate(speed, float(settings.tower_design_ms), curves.tower_steepness)
-        for speed in speeds
-    ]
-    spans = [
-        fragility.span_rate(
-            speed, float(settings.span_design_ms), curves.span_slope, curves.span_offset
-        )
-        for speed in speeds
-    ]
-    return pd.DataFrame(
-        {
-            "wind_ms": speeds,
-            "One tower": -np.expm1(-np.array(towers)),
-            "One km of span": -np.expm1(-np.array(spans)),
-        }
+    return (
+        wind_of(storm, settings).at_places(north.ravel(), east.ravel(), step).reshape(north.shape)
     )
-
-
-def structure_curves(settings: ExposureSettings) -> pd.DataFrame:
-    """The field model's chance that a structure falls, by the storm's strongest gust.
-
-    Types that share a curve share a column.
-    """
-    gusts_ms, columns = np.linspace(25, 110, 120), dict[tuple[float, float, float], list[str]]()
-    for name, curve in settings.structure_curves.items():
-        shape = EXPONENTIAL if curve.shape == "exponential" else LOGNORMAL
-        median_ms = curve.median_ms * settings.tower_design_ms / USUAL_DESIGN_MS
-        columns.setdefault((shape, median_ms, curve.spread), []).append(structure_words(name))
-    table = pd.DataFrame({"gust_ms": gusts_ms})
-    for curve_shape, names in columns.items():
-        shares = np.array([falling_share(gust_ms, *curve_shape) for gust_ms in gusts_ms])
-        label = names[0].replace("Wood pole", "Pole") if len(names) > 1 else names[0]
-        table[label.replace("Lattice tower", "Tower")] = np.minimum(
-            settings.structure_scale * shares, 1
-        )
-    return table
 
 
 def structure_table(scenario: Scenario, settings: ExposureSettings) -> pd.DataFrame:

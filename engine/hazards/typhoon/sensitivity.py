@@ -10,10 +10,8 @@ from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.consequence.losses.views import peak_ranking
 from engine.errors import counted
 from engine.grid.network import Network
-from engine.hazards.fragility.structures import WEAK_TOWER, all_like
-from engine.hazards.fragility.wind import structures_of
 from engine.hazards.typhoon.events import Typhoons
-from engine.hazards.typhoon.settings import TRIP_RATE_ERROR, StormSettings
+from engine.hazards.typhoon.settings import StormSettings
 from engine.results import Result
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
@@ -35,19 +33,7 @@ def cases(grid: Network, settings: StormSettings) -> dict[str, Changes]:
         "10 % less wind": {"wind_scale": 0.9 * settings.wind_scale},
         "10 % more wind": {"wind_scale": 1.1 * settings.wind_scale},
     }
-    if not settings.is_field:
-        field = {"model": "field", "profile": None, "tower_spacing_m": None}
-        return found | {"The field model": field}
-    curves, trips = settings.structure_curves, settings.trip_scale
-    towers = {
-        "own_curves": all_like("lattice-tower", curves),
-        "trip_scale": trips / TRIP_RATE_ERROR,
-    }
-    poles = {"own_curves": all_like("wood-pole", curves), "trip_scale": trips * TRIP_RATE_ERROR}
-    found |= {"Towers, few trips": towers, "Poles, many trips": poles}
-    if "lattice-tower" in structures_of(grid, settings):
-        found["Weak towers"] = {"own_curves": curves | {"lattice-tower": WEAK_TOWER}}
-    return found
+    return found | settings.storm_model.other_curves(grid, settings)
 
 
 def add_sensitivity(typhoons: Typhoons[Any], result: Result, runner: Runner) -> None:

@@ -1,25 +1,27 @@
 """The settings that both typhoon studies share."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator
 
+from engine.arrays import Floats
 from engine.consequence.settings import PaperSettings, RepairOrder, repair_order_setting
-from engine.hazards.fragility.wind import FIELD, TRIP_RATE, USUAL_DESIGN_MS
+from engine.errors import InputError
+from engine.grid.network import Network
+from engine.hazards.fragility.structures import Curve
+from engine.hazards.fragility.wind import FIELD, USUAL_DESIGN_MS
 from engine.hazards.fragility.wind_repair import WindRepairSettings
-from engine.hazards.typhoon.compiled import paper_fragility as fragility
-from engine.hazards.typhoon.compiled.field_fragility import Trips
 from engine.hazards.typhoon.field.settings import FieldSettings
-from engine.hazards.typhoon.storms import ONE_MINUTE_TO_TEN
 from engine.measures.measure import WIND_STRENGTH, Measure
 from engine.scenario import DesignWind, Scenario
-from engine.settings import pairs, setting
+from engine.settings import Changes, pairs, setting
+
+if TYPE_CHECKING:
+    from engine.hazards.typhoon.model import Model
 
 ByVoltage = Annotated[dict[float, DesignWind], BeforeValidator(pairs)]
 PAPER = "the paper's curves"  # the group of the settings that only its model has
-TRIP_RATE_ERROR = 3  # the 95 % interval of `TRIP_RATE` reaches about so many times either way
-_PAPER_SPACING_M = 500
-_SAFE_WIND_MS = 15.0  # assumed, for the field model
 
 
 class ExposureSettings(PaperSettings, FieldSettings):
@@ -158,54 +160,57 @@ class ExposureSettings(PaperSettings, FieldSettings):
     )
 
     @property
-    def curves(self) -> fragility.Curves:
-        return fragility.Curves(
-            1000 / (self.tower_spacing_m or _PAPER_SPACING_M),
-            float(self.tower_steepness),
-            float(self.span_slope),
-            float(self.span_offset),
-            float(self.reach_km),
-        )
+    def storm_model(self) -> "Model":
+        """The one place where the model is chosen."""
+        from engine.hazards.typhoon.models import MODELS  # which import these settings
 
-    @property
-    def is_field(self) -> bool:
-        return self.model == "field"
+        return MODELS[self.model]
 
     @property
     def keeps_paper_rules(self) -> bool:
-        return self.paper_rules and self.model == "paper"
+        return self.paper_rules and self.storm_model.keeps_paper_rules
 
     @property
-    def gust_per_mean(self) -> float:
-        """From the 10-minute mean to the gust."""
-        return self.gust_factor / ONE_MINUTE_TO_TEN
+    def substations_can_fail(self) -> bool:
+        return self.substations and self.storm_model.has_substations
 
-    @property
-    def trips(self) -> Trips:
-        return Trips(TRIP_RATE * self.trip_scale, float(self.trip_from_ms))
+    def check_voltages(self, grid: Network) -> None:
+        levels = {*self.tower_design_by_kv, *self.span_design_by_kv}
+        if unknown := levels - set(grid.buses.kv.tolist()):
+            raise InputError(
+                f"a design wind is set for {min(unknown):g} kV, but no bus has that voltage"
+            )
+
+    def usual_design_ms(self, grid: Network) -> tuple[Floats, Floats]:
+        kv = grid.buses.kv[grid.branches.from_bus].tolist()
+        return (
+            np.array([self.tower_design_by_kv.get(level, self.tower_design_ms) for level in kv]),
+            np.array([self.span_design_by_kv.get(level, self.span_design_ms) for level in kv]),
+        )
+
+    def spacing_of(self, curve: Curve) -> float:
+        return self.tower_spacing_m or curve.spacing_m
 
     def for_model(self, scenario: Scenario) -> Self:
-        usual = self._usual(scenario)
-        return self.model_copy(update={k: v for k, v in usual.items() if getattr(self, k) is None})
+        return self._filled_from(self.storm_model.usual_values)
 
-    def _usual(self, scenario: Scenario) -> dict[str, Any]:
-        if self.is_field:
-            return {"profile": "holland"}
-        return {"profile": "batts", "tower_spacing_m": _PAPER_SPACING_M}
+    def _filled_from(self, usual: Changes) -> Self:
+        """With these values for those of its settings that are empty."""
+        own = usual.keys() & type(self).model_fields.keys()
+        return self.model_copy(update={k: usual[k] for k in own if getattr(self, k) is None})
 
     def unused(self) -> list[str]:
         """The settings that were changed, but belong to the other model."""
         fields = type(self).model_fields
-        own = [name for name in fields if self._place(name) == PAPER]
-        others = (
-            own
-            if self.is_field
-            else [name for name in FieldSettings.model_fields if name != "past_storms"]
-        )
+        by_group = {
+            PAPER: [name for name in fields if self._place(name) == PAPER],
+            FIELD: [name for name in FieldSettings.model_fields if name != "past_storms"],
+        }
+        others = by_group[self.storm_model.unused_group]
         return [name for name in others if getattr(self, name) != fields[name].default]
 
     def idle(self) -> list[str]:
-        """Those that were changed, but that the other settings leave without effect."""
+        """The settings that were changed, but that the other settings leave without effect."""
         fields, groups = (
             type(self).model_fields,
             set(self.idle_groups()) - {PAPER, FIELD, "repair", "crews"},
@@ -221,7 +226,7 @@ class ExposureSettings(PaperSettings, FieldSettings):
         return str(extra["place"])
 
     def idle_groups(self) -> tuple[str, ...]:
-        return (*super().idle_groups(), PAPER if self.is_field else FIELD)
+        return (*super().idle_groups(), self.storm_model.unused_group)
 
     def feels(self, measure: type[Measure]) -> bool:
         return super().feels(measure) or measure.acts_on == WIND_STRENGTH
@@ -257,23 +262,13 @@ class StormSettings(WindRepairSettings, ExposureSettings):
 
     def for_model(self, scenario: Scenario) -> Self:
         settings = super().for_model(scenario)
-        return settings.with_usual_crews(scenario) if self.is_field else settings
+        return settings.with_usual_crews(scenario) if self.storm_model.limits_crews else settings
 
     def through_time(self, scenario: Scenario) -> Self:
         return super().through_time(scenario).model_copy(update={"recovery": True})
 
     def on(self, scenario: Scenario) -> Self:
-        settings = self.for_model(scenario)
-        asked = dict.fromkeys(("recovery", "sensitivity"), settings.is_field)
-        return settings.model_copy(
-            update={k: v for k, v in asked.items() if getattr(self, k) is None}
-        )
-
-    def _usual(self, scenario: Scenario) -> dict[str, Any]:
-        usual = super()._usual(scenario)
-        if not self.is_field:
-            return usual | {"repair_order": "most-load-first"}
-        return usual | {"repair_order": "look-ahead", "safe_wind_ms": _SAFE_WIND_MS}
+        return self.for_model(scenario)._filled_from(self.storm_model.usual_extras)
 
     def idle_groups(self) -> tuple[str, ...]:
         repair = () if self.recovery else ("repair", "crews")

@@ -1,26 +1,35 @@
-"""A storm through time: from landfall parameters, from a drawn track, or from a record."""
+"""A storm through time, and one from a record. Each model makes the storms that were not recorded."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.errors import InputError
-from engine.formats.gis.coastlines import on_land
 from engine.formats.tracks.track import Track
-from engine.grid.geography import Path, destination, distance_km, unit_vectors
+from engine.grid.geography import Path, distance_km, unit_vectors
 from engine.grid.network import Buses
 from engine.hazards.typhoon.compiled import wind
 from engine.limits import MOST_STORM_STEPS
 
-LONGEST_HOURS = 120.0
 AMBIENT_HPA = 1010.0
 ONE_MINUTE_TO_TEN = 0.88
 _TO_TEN_MINUTES = ((1, 2, 3, 10), (ONE_MINUTE_TO_TEN, 0.95, 0.95, 1.0))
 _LONGEST_GAP_HOURS = 12
 _LONGEST_TRACK_HOURS = 2400
+
+
+class Landfall(NamedTuple):
+    """Where and how a storm on a straight track crosses the coast."""
+
+    latitude: float
+    longitude: float
+    pressure_drop_hpa: float  # at sea
+    speed_kmh: float
+    heading_deg: float  # clockwise from north
+    coast_deg: float  # the same, with the land on the left
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,40 +76,13 @@ class Storm:
 
 
 def middles(hours: float, step_minutes: float) -> tuple[Floats, float]:
+    """The hours cut into equal steps: the middle of each, and their length in hours."""
     steps = max(1, int(np.ceil(hours * 60 / step_minutes - 1e-9)))
     if steps > MOST_STORM_STEPS:
         raise InputError(
             f"the storm would take {steps:,} steps, and the limit is {MOST_STORM_STEPS:,}; lengthen the time step"
         )
     return (np.arange(steps) + 0.5) * hours / steps, hours / steps
-
-
-def _batts_storm(
-    title: str,
-    step_hours: float,
-    latitude: Floats,
-    longitude: Floats,
-    drop_hpa: Floats,
-    speed_kmh: float,
-) -> Storm:
-    peak_ms = wind.batts_peak_ms(drop_hpa, speed_kmh)
-    radius_km = wind.radius_of_maximum_wind_km(drop_hpa, latitude)
-    return Storm(title, step_hours, latitude, longitude, drop_hpa, peak_ms, radius_km)
-
-
-def landfalling(
-    latitude: float, longitude: float, pressure_drop_hpa: float, speed_kmh: float, heading_deg: float, coast_deg: float,
-    step_minutes: float = 15,
-) -> Storm:  # fmt: skip
-    """The paper's storm: straight on from landfall, filling by equation (8) until nothing is left."""
-    filling = float(wind.filling_hpa_per_hour(coast_deg, heading_deg))
-    hours, step_hours = middles(
-        min(pressure_drop_hpa / max(filling, 1e-9), LONGEST_HOURS), step_minutes
-    )
-    places = destination(latitude, longitude, heading_deg, speed_kmh * hours)
-    return _batts_storm(
-        "This storm", step_hours, *places, pressure_drop_hpa - filling * hours, speed_kmh
-    )
 
 
 def along(
@@ -112,22 +94,6 @@ def along(
     path = Path(waypoints)
     hours, step_hours = middles(_bounded(path.km[-1] / speed_kmh), step_minutes)
     return step_hours, path.at(speed_kmh * hours)[:2]
-
-
-def drawn(
-    waypoints: Sequence[tuple[float, float]],
-    pressure_drop_hpa: float,
-    speed_kmh: float,
-    step_minutes: float = 15,
-) -> Storm:
-    """Along the waypoints. It fills over land only, at the rate of a square landfall."""
-    step_hours, (latitude, longitude) = along(waypoints, speed_kmh, step_minutes)
-    ashore = on_land(latitude, longitude)
-    drop_hpa = pressure_drop_hpa - 2 * wind.FILLING_HPA_PER_HOUR * step_hours * (
-        np.cumsum(ashore) - ashore / 2
-    )
-    storm = _batts_storm("The drawn storm", step_hours, latitude, longitude, drop_hpa, speed_kmh)
-    return storm.during(slice(0, max(1, int((drop_hpa > 0).sum()))))
 
 
 def _bounded(hours: float) -> float:
@@ -189,7 +155,7 @@ def recorded(track: Track, step_minutes: float = 15) -> Storm:
 
 
 def _bridged(when: Floats, values: Floats) -> Floats:
-    """Short gaps filled from their two sides."""
+    """The values, with gaps of up to `_LONGEST_GAP_HOURS` filled in from their two sides."""
     known = np.isfinite(values)
     if not known.any():
         return values

@@ -7,7 +7,7 @@ from pytest import approx
 from engine.errors import InputError
 from engine.formats.inputs.coordinates import read_coordinates
 from engine.formats.networks.reader import read_network
-from engine.hazards.typhoon.field.parts import sites_of
+from engine.hazards.typhoon.field.model import FieldModel
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.measures.prices import bus_values
 from engine.project.project import Project
@@ -131,7 +131,7 @@ def test_no_footprint_damages_a_junction(kind, intensity):
 
 
 def test_a_typhoon_and_its_surge_meet_no_junction():
-    assert sites_of(chain(), ExposureSettings()).bus.tolist() == [0, 2]
+    assert FieldModel().sites(chain(), ExposureSettings()).bus.tolist() == [0, 2]
 
 
 def test_a_junction_costs_nothing_and_takes_no_new_line():

@@ -8,15 +8,21 @@ import pandas as pd
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import counted
 from engine.grid.titles import bus_listing
-from engine.hazards.drawn.exposure import Exposure, Parts
-from engine.hazards.drawn.kinds.kind import Fragility, Kind, State
+from engine.hazards.drawn.exposure import Exposure
+from engine.hazards.drawn.kinds.kind import Kind
 from engine.hazards.drawn.kinds.published import (
     DAMAGE_STATES,
     PLANT_COST_SHARES,
     QUAKE_CURVES,
     SUBSTATION_COST_SHARES,
 )
-from engine.hazards.fragility.flood import at_substations, unit_values
+from engine.hazards.exposure.parts import Parts
+from engine.hazards.exposure.values import (
+    protection_at_substations,
+    substation_values,
+    unit_values,
+)
+from engine.hazards.fragility.states import DamageState, Fragility
 from engine.hazards.fragility.structures import lognormal
 from engine.measures.sites import Anchor
 from engine.solver.load_shed.substations import substations
@@ -48,13 +54,15 @@ class Earthquake(Kind):
         return [
             self._shaken(
                 sites,
+                exposure.intensity_at(sites),
                 sites.rows,
                 classes,
                 self.settings.quake_repair_days,
-                np.outer(SUBSTATION_COST_SHARES, self.substation_values(sites)),
+                np.outer(SUBSTATION_COST_SHARES, substation_values(grid)[sites.rows]),
             ),
             self._shaken(
                 plants,
+                exposure.intensity_at(plants),
                 substations(grid).of_bus[grid.generators.bus[plants.rows]],
                 sizes,
                 self.settings.quake_plant_repair_days,
@@ -63,33 +71,43 @@ class Earthquake(Kind):
         ]
 
     def _chances(self, classes: list[str], fixing: str, shaking_g: Floats) -> Floats:
-        """(states, parts)"""
+        """(damage states, parts): the chance of each state or a worse one."""
         curves = QUAKE_CURVES | self.settings.quake_curves
         numbers = np.reshape([curves[f"{name}, {fixing}"] for name in classes], (-1, 4, 2))
         return lognormal(shaking_g, *numbers.T)
 
     def _shaken(
-        self, parts: Parts, site: Ints, classes: list[str], days: Sequence[float], costs: Floats
+        self,
+        parts: Parts,
+        shaking_g: Floats,
+        site: Ints,
+        classes: list[str],
+        days: Sequence[float],
+        costs: Floats,
     ) -> Fragility:
-        """Where the two curves cross, in weak shaking, anchoring makes nothing worse."""
+        """Per part: its shaking, its substation and its class of curve. Per damage state: the days
+        of repair, and each part's cost.
+
+        The anchored and unanchored curves cross in weak shaking. Anchoring makes nothing worse there.
+        """
         anchored, loose = (
-            self._chances(classes, one, parts.intensity) for one in ("anchored", "unanchored")
+            self._chances(classes, one, shaking_g) for one in ("anchored", "unanchored")
         )
-        loose = np.where(self._anchored_since[site], np.minimum(anchored, loose), loose)
+        loose = np.where(self._anchored_by_measure[site], np.minimum(anchored, loose), loose)
         chances = np.where(self.listed("unanchored")[site], loose, anchored)
         states = [
-            State(f"{name.capitalize()} damage", chances[at], 24 * days[at], costs[at])
+            DamageState(f"{name.capitalize()} damage", chances[at], 24 * days[at], costs[at])
             for at, name in enumerate(DAMAGE_STATES)
         ]
         return Fragility(parts, states[DAMAGE_STATES.index(self.settings.out_from) :])
 
     @property
-    def _anchored_since(self) -> Bools:
-        return at_substations(self.scenario, Anchor) >= 0
+    def _anchored_by_measure(self) -> Bools:
+        return protection_at_substations(self.scenario, Anchor) >= 0
 
     def warnings(self, exposure: Exposure) -> list[str]:
         grid, head, found = self.grid, substations(self.grid).head, []
-        if len(idle := head[self._anchored_since & ~self.listed("unanchored")]):
+        if len(idle := head[self._anchored_by_measure & ~self.listed("unanchored")]):
             found.append(
                 f"Anchoring does nothing at {bus_listing(grid, grid.buses.id[idle].tolist())}: "
                 "a station counts as anchored unless it is listed as unanchored."

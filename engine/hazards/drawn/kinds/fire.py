@@ -1,14 +1,17 @@
 """Wildfires: all that is inside is switched off while the fire lasts, and some of it is damaged."""
 
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from engine.arrays import Bools
+from engine.arrays import Floats
 from engine.consequence.restoration.profile import Season
-from engine.hazards.drawn.exposure import Exposure, Parts
-from engine.hazards.drawn.kinds.kind import Fragility, Kind, State
-from engine.hazards.fragility.wind import SUBSTATION_SHARE
-from engine.measures.prices import line_per_km
+from engine.hazards.drawn.exposure import Exposure
+from engine.hazards.drawn.kinds.kind import Kind
+from engine.hazards.exposure.parts import Parts
+from engine.hazards.exposure.values import (
+    line_values_per_km,
+    substation_repair_costs,
+)
+from engine.hazards.fragility.states import DamageState, Fragility
 
 
 class Fire(Kind):
@@ -17,21 +20,22 @@ class Fire(Kind):
     limits = "All of the perimeter burns all the time. Smoke, and shut-offs ahead of a fire, are not modelled."
 
     def fragilities(self, exposure: Exposure) -> list[Fragility]:
-        lines, sites, branches = exposure.lines, exposure.substations, self.grid.branches
-        rebuilding = self.settings.fire_rebuilt_km * line_per_km(
-            self.grid.buses.kv[branches.from_bus[lines.rows]]
-        )
+        lines, sites, grid = exposure.lines, exposure.substations, self.grid
+        lines_inside = exposure.intensity_at(lines) * grid.branches.overhead[lines.rows]
+        line_costs = self.settings.fire_rebuilt_km * line_values_per_km(grid)[lines.rows]
+        site_costs = substation_repair_costs(grid)[sites.rows]
         return [
-            self._inside(lines, branches.overhead[lines.rows], rebuilding),
-            self._inside(sites, True, SUBSTATION_SHARE * self.substation_values(sites)),
+            self._in_the_fire(lines, lines_inside, line_costs),
+            self._in_the_fire(sites, exposure.intensity_at(sites), site_costs),
         ]
 
-    def _inside(self, parts: Parts, in_the_open: Bools | bool, cost: ArrayLike) -> Fragility:
-        """The intensity is 1, except between the perimeters of two return periods."""
-        settings, inside = self.settings, parts.intensity * in_the_open
+    def _in_the_fire(self, parts: Parts, inside: Floats, cost: Floats) -> Fragility:
+        """`inside` is each part's chance of being in the fire. It is 1, except between the
+        perimeters of two return periods."""
+        settings = self.settings
         return Fragility(parts, [
-            State("Switched off", inside, settings.lasts_hours, needs_crew=False),
-            State("Burnt", inside * settings.fire_damaged_share, settings.fire_repair_hours, cost),
+            DamageState("Switched off", inside, settings.lasts_hours, needs_crew=False),
+            DamageState("Burnt", inside * settings.fire_damaged_share, settings.fire_repair_hours, cost),
         ])  # fmt: skip
 
     def curves(self) -> pd.DataFrame:

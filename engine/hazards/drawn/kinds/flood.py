@@ -10,14 +10,12 @@ from engine.errors import listing
 from engine.grid.names import find_bus
 from engine.grid.titles import title
 from engine.hazards.drawn.exposure import Exposure
-from engine.hazards.drawn.kinds.kind import Fragility, Kind, State
-from engine.hazards.fragility.flood import (
-    FLOODED,
-    at_substations,
-    barrier_heights,
-    flooded,
-    held_depths,
+from engine.hazards.drawn.kinds.kind import Kind
+from engine.hazards.exposure.values import (
+    protection_at_substations,
 )
+from engine.hazards.fragility.flood import barrier_heights, flood_fragility, held_depths
+from engine.hazards.fragility.states import Fragility
 from engine.measures.measure import Measure
 from engine.measures.sites import Barrier
 from engine.results import amount
@@ -29,21 +27,15 @@ class Flood(Kind):
     limits = "A flood acts on substations and their plants. Scour of towers, and cables, are not modelled."
 
     def fragilities(self, exposure: Exposure) -> list[Fragility]:
-        parts, found = (
-            exposure.substations,
-            flooded(self.scenario, exposure.at_substations, self.settings),
-        )
-        state = State(
-            FLOODED,
-            found.chance[parts.rows],
-            self.settings.flood_repair_hours,
-            found.cost[parts.rows],
-        )
-        return [Fragility(parts, [state])]
+        depth_m = exposure.at_substations
+        return [flood_fragility(self.scenario, exposure.substations, depth_m, self.settings)]
 
     def warnings(self, exposure: Exposure) -> list[str]:
         sites, grid = substations(self.grid), self.grid
-        height_m, depth_m = at_substations(self.scenario, Barrier), exposure.at_substations
+        height_m, depth_m = (
+            protection_at_substations(self.scenario, Barrier),
+            exposure.at_substations,
+        )
         held_m = held_depths(self.scenario, self.settings)
         built = Counter(
             int(sites.of_bus[find_bus(grid, one.target)])
@@ -72,15 +64,15 @@ class Flood(Kind):
     def sizes_for(
         self, kind: type[Measure], site: str, exposures: Sequence[Exposure]
     ) -> list[float]:
-        """For each map's depth, and for three depths between each two."""
+        """The barriers that keep out each map's depth, and three depths between each two maps."""
         if kind is not Barrier:
             return []
         depths_m = [max(one.at_buses[find_bus(self.grid, site)], 0) for one in exposures]
         quarters = np.arange(4 * len(depths_m) - 3) / 4
-        return barrier_heights(
-            kind, np.interp(quarters, range(len(depths_m)), depths_m), self.settings
-        )
+        return barrier_heights(np.interp(quarters, range(len(depths_m)), depths_m), self.settings)
 
     def curves(self) -> pd.DataFrame:
         depth_m = np.linspace(0, 2.5 * self.settings.flood_median_m, 120)
-        return pd.DataFrame({"depth_m": depth_m, "Substation": self.settings.flooding(depth_m)})
+        return pd.DataFrame(
+            {"depth_m": depth_m, "Substation": self.settings.outage_chance(depth_m)}
+        )

@@ -6,9 +6,12 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.consequence.restoration.profile import Season
 from engine.hazards.drawn.exposure import Exposure
-from engine.hazards.drawn.kinds.kind import Fragility, Kind, State
+from engine.hazards.drawn.kinds.kind import Kind
+from engine.hazards.exposure.values import (
+    line_values_per_km,
+)
+from engine.hazards.fragility.states import DamageState, Fragility
 from engine.hazards.fragility.wind import USUAL_DESIGN_MS
-from engine.measures.prices import line_per_km
 
 
 class Ice(Kind):
@@ -26,11 +29,11 @@ class Ice(Kind):
         """Hardening raises the design thickness in the same ratio as the design wind (assumed)."""
         parts, branches, settings = exposure.lines, self.grid.branches, self.settings
         strength = 1 + branches.hardened_ms[parts.rows] / USUAL_DESIGN_MS
-        chance = branches.overhead[parts.rows] * self._failing(parts.intensity, strength)
-        cost = settings.ice_rebuilt_km * line_per_km(
-            self.grid.buses.kv[branches.from_bus[parts.rows]]
+        chance = branches.overhead[parts.rows] * self._failing(
+            exposure.intensity_at(parts), strength
         )
-        return [Fragility(parts, [State("Ice", chance, settings.ice_repair_hours, cost)])]
+        cost = settings.ice_rebuilt_km * line_values_per_km(self.grid)[parts.rows]
+        return [Fragility(parts, [DamageState("Ice", chance, settings.ice_repair_hours, cost)])]
 
     def curves(self) -> pd.DataFrame:
         thickness_mm = np.linspace(

@@ -5,8 +5,8 @@ from typing import Literal, get_args
 # FEMA, Hazus 5.1 Earthquake Model, from the NHERI SimCenter's library. Per class, the median peak
 # ground acceleration in g and the spread β, for slight, moderate, extensive and complete damage.
 HAZUS = "Hazus 5.1, through the NHERI SimCenter's library"
-DamageState = Literal["slight", "moderate", "extensive", "complete"]
-DAMAGE_STATES: tuple[DamageState, ...] = get_args(DamageState)
+QuakeState = Literal["slight", "moderate", "extensive", "complete"]
+DAMAGE_STATES: tuple[QuakeState, ...] = get_args(QuakeState)
 QUAKE_CURVES: dict[str, tuple[float, ...]] = {
     "Low voltage, anchored": (0.15, 0.70, 0.29, 0.55, 0.45, 0.45, 0.90, 0.45),
     "Low voltage, unanchored": (0.13, 0.65, 0.26, 0.50, 0.34, 0.40, 0.74, 0.40),

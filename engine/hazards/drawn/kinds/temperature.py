@@ -14,9 +14,12 @@ from engine.errors import InputError, listing
 from engine.grid.fuels import forms_grid, is_solar, is_wind_or_solar
 from engine.grid.titles import bus_listing
 from engine.hazards.drawn.exposure import Exposure
-from engine.hazards.drawn.kinds.kind import Fragility, Kind, State
+from engine.hazards.drawn.kinds.kind import Kind
 from engine.hazards.drawn.kinds.published import OUTAGE_RATES, TEMPERATURES_C
-from engine.hazards.fragility.flood import at_substations
+from engine.hazards.exposure.values import (
+    protection_at_substations,
+)
+from engine.hazards.fragility.states import DamageState, Fragility
 from engine.hazards.scales import MILD_C
 from engine.measures.sites import Weatherise
 from engine.results import amount
@@ -111,22 +114,23 @@ class Temperature(Kind):
     def fragilities(self, exposure: Exposure) -> list[Fragility]:
         """A unit fails in the first hours that are too much for it."""
         units, grid = exposure.units, self.grid
-        ready = self.listed("winterised") | (at_substations(self.scenario, Weatherise) >= 0)
+        ready = self.listed("winterised") | (
+            protection_at_substations(self.scenario, Weatherise) >= 0
+        )
         bare = ~ready[substations(grid).of_bus[grid.generators.bus[units.rows]]]
-        celsius = self._by_block(units.intensity)[: int(self._easing_c.argmin()) + 1]
+        celsius = self._by_block(exposure.intensity_at(units))[: int(self._easing_c.argmin()) + 1]
         chances, types = np.zeros(celsius.shape), self._types[units.rows]
         for name in set(types) - {_UNHARMED}:
             own = types == name
             chances[:, own] = self._out(name, celsius[:, own], bare[own])
         end_hour = np.ceil(self.settings.lasts_hours)
         states = [
-            State(
+            DamageState(
                 "Forced outage",
                 chance,
-                end_hour - _BLOCK_HOURS * block,
-                0,
-                float(_BLOCK_HOURS * block),
-                False,
+                work_hours=end_hour - _BLOCK_HOURS * block,
+                hour=float(_BLOCK_HOURS * block),
+                needs_crew=False,
             )
             for block, chance in enumerate(np.minimum.accumulate(chances[::-1])[::-1])
         ]
@@ -172,7 +176,7 @@ class Temperature(Kind):
             )
         sites = substations(grid)
         idle = np.setdiff1d(
-            np.flatnonzero(at_substations(self.scenario, Weatherise) >= 0),
+            np.flatnonzero(protection_at_substations(self.scenario, Weatherise) >= 0),
             sites.of_bus[grid.generators.bus],
         )
         if len(idle):

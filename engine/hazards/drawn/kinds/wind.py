@@ -4,17 +4,23 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Floats, Ints, sums
+from engine.caching import cached_property
 from engine.consequence.restoration.profile import Season
 from engine.errors import InputError
+from engine.formats.gis.lookup import Intensities
 from engine.hazards.drawn.exposure import Exposure
-from engine.hazards.drawn.kinds.kind import Fragility, Kind, State
-from engine.hazards.fragility.structures import lognormal, structure_words
+from engine.hazards.drawn.kinds.kind import Kind
+from engine.hazards.exposure.parts import SUBSTATION
+from engine.hazards.exposure.values import (
+    substation_repair_costs,
+)
+from engine.hazards.fragility.states import DamageState, Fragility
+from engine.hazards.fragility.structures import structure_words
 from engine.hazards.fragility.wind import (
-    SUBSTATION_SHARE,
+    FALLEN_STRUCTURES,
+    TRIP,
     TRIP_COST,
-    TRIP_RATE,
-    USUAL_DESIGN_MS,
-    structure_costs,
+    LineFragility,
     structures_of,
 )
 
@@ -24,71 +30,64 @@ class Wind(Kind):
     curve_title = "Chance that a structure falls"
     limits = "The curves are those of hurricanes, and are not checked against tornadoes. Wind farms keep running."
 
+    @cached_property
+    def _lines(self) -> LineFragility:
+        return LineFragility(self.scenario, self.settings)
+
     def fragilities(self, exposure: Exposure) -> list[Fragility]:
         sites, settings = exposure.substations, self.settings
-        chance = lognormal(
-            sites.intensity, settings.substation_median_ms, settings.substation_spread
-        )
-        cost = SUBSTATION_SHARE * self.substation_values(sites)
-        state = State("Substation", chance, settings.substation_repair_hours, cost)
+        chance = settings.substation_chance(exposure.intensity_at(sites))
+        cost = substation_repair_costs(self.grid)[sites.rows]
+        state = DamageState(SUBSTATION, chance, settings.substation_repair_hours, cost)
         return [self._of_lines(exposure), Fragility(sites, [state])]
 
     def _of_lines(self, exposure: Exposure) -> Fragility:
-        """Structures fall several at a time, and however narrow the path, one stands in it."""
-        grid, settings, rows = self.grid, self.settings, exposure.lines.rows
+        """A line trips, or worse, some of its structures fall."""
+        lines, settings, rows = self._lines, self.settings, exposure.lines.rows
         read = exposure.read
-        kept = np.isfinite(read.value) & np.isin(read.branch, rows)
-        branch, share, gust_ms = read.branch[kept], read.share[kept], read.value[kept]
-        km, count = share * grid.length_km[branch], len(grid.branches)
-        if np.isnan(km).any():
+        stretches = read.with_stretches(np.isfinite(read.value) & np.isin(read.branch, rows))
+        if np.isnan(lines.overhead_km[stretches.branch]).any():
             raise InputError("wind needs each line's length, or else the buses' coordinates")
-        structures, falling = self._structures(branch, share, gust_ms)
-        groups = structures / settings.structures_per_fall
-        survives = np.exp(sums(branch, groups * np.log1p(-falling.clip(max=1 - 1e-16)), count))
-        worst = np.zeros(count)
-        np.maximum.at(worst, branch, falling)
-        falls = np.maximum(1 - survives, worst)[rows]
-        expected = sums(branch, structures * falling, count)[rows]
-        fallen = np.maximum(expected / np.maximum(falls, 1e-300), 1)  # if any falls
-        excess_ms = (
-            gust_ms / self._strength(grid.branches.span_design_ms)[branch] - settings.trip_from_ms
-        ).clip(min=0)
-        trips = (
-            TRIP_RATE
-            * settings.trip_scale
-            * settings.lasts_hours
-            * sums(branch, km * excess_ms**2, count)[rows]
-        )
-        named, curves = structures_of(grid, settings), settings.structure_curves
-        hours_each = settings.tower_repair_hours * np.array(
-            [curves[named[row]].repair_share for row in rows]
-        )
-        overhead, patrol_hours = grid.branches.overhead[rows], settings.line_repair_hours
-        return Fragility(exposure.lines, [
-            State("Trip", overhead * (1 - (1 - falls) * np.exp(-trips)), patrol_hours, TRIP_COST),
-            State(
-                "Structures", overhead * falls, np.round(patrol_hours + fallen * hours_each).clip(min=patrol_hours),
-                TRIP_COST + fallen * structure_costs(grid, settings)[rows],
+        falls, fallen = self._falls(stretches, rows)
+        out = 1 - (1 - falls) * np.exp(-self._mean_trips(stretches)[rows])
+        overhead, patrol_hours = self.grid.branches.overhead[rows], settings.line_repair_hours
+        hours = lines.repair_hours(rows, fallen, patrol_hours, settings.tower_repair_hours)
+        states = [
+            DamageState(TRIP, overhead * out, patrol_hours, TRIP_COST),
+            DamageState(
+                FALLEN_STRUCTURES,
+                overhead * falls,
+                np.round(hours).clip(min=patrol_hours),
+                lines.repair_cost(rows, fallen),
             ),
-        ])  # fmt: skip
+        ]
+        return Fragility(exposure.lines, states)
 
-    def _structures(self, branch: Ints, share: Floats, gust_ms: Floats) -> tuple[Floats, Floats]:
-        """Per stretch: how many structures it has, and the chance that one of them falls."""
-        branches, settings = self.grid.branches, self.settings
-        named = np.array(structures_of(self.grid, settings))[branch]
-        felt_ms = gust_ms / self._strength(branches.tower_design_ms)[branch]
-        spacing_m, falling = np.ones(len(branch)), np.zeros(len(branch))
-        for name, curve in settings.structure_curves.items():
-            own = named == name
-            spacing_m[own], falling[own] = curve.spacing_m, curve.falling(felt_ms[own])
-        given = branches.towers[branch]
-        on_line = np.where(np.isnan(given), 1000 * self.grid.length_km[branch] / spacing_m, given)
-        return share * on_line, (settings.structure_scale * falling).clip(max=1)
+    def _falls(self, stretches: Intensities, rows: Ints) -> tuple[Floats, Floats]:
+        """For these branches: the chance that any structure falls, and how many then do on average.
 
-    def _strength(self, design_ms: Floats) -> Floats:
-        """Per branch: a design wind stretches its curves, as in a hurricane."""
-        own_ms = np.nan_to_num(design_ms, nan=USUAL_DESIGN_MS) + self.grid.branches.hardened_ms
-        return np.asarray(own_ms / USUAL_DESIGN_MS)
+        Structures fall several at a time. However narrow the path, one structure stands in it.
+        """
+        settings, branch, count = self.settings, stretches.branch, len(self.grid.branches)
+        structures = stretches.share * self._lines.structures[branch]
+        each = settings.structure_scale * self._lines.fall_chance(branch, stretches.value)
+        each = each.clip(max=1)
+        groups = structures / settings.structures_per_fall
+        all_stand = np.exp(sums(branch, groups * np.log1p(-each.clip(max=1 - 1e-16)), count))
+        likeliest = np.zeros(count)
+        np.maximum.at(likeliest, branch, each)
+        falls = np.maximum(1 - all_stand, likeliest)[rows]
+        mean_fallen = sums(branch, structures * each, count)[rows]
+        return falls, np.maximum(mean_fallen / np.maximum(falls, 1e-300), 1)
+
+    def _mean_trips(self, stretches: Intensities) -> Floats:
+        """Per branch, if the gusts keep up for as long as the footprint lasts."""
+        lines, settings, branch = self._lines, self.settings, stretches.branch
+        felt_ms = stretches.value / lines.span_strength[branch]
+        excess_ms = (felt_ms - settings.trip_from_ms).clip(min=0)
+        km = stretches.share * lines.overhead_km[branch]
+        per_hour = settings.trip_rate * sums(branch, km * excess_ms**2, len(self.grid.branches))
+        return per_hour * settings.lasts_hours
 
     def curves(self) -> pd.DataFrame:
         settings, gust_ms = self.settings, np.linspace(30, 120, 120)
@@ -99,7 +98,5 @@ class Wind(Kind):
                 table[structure_words(name)] = (
                     settings.structure_scale * curve.falling(gust_ms)
                 ).clip(max=1)
-        table["Substation"] = lognormal(
-            gust_ms, settings.substation_median_ms, settings.substation_spread
-        )
+        table[SUBSTATION] = settings.substation_chance(gust_ms)
         return table

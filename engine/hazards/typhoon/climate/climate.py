@@ -58,7 +58,7 @@ class Climate:
         return {name: (edges, weights / weights.sum()) for name, (edges, weights) in found.items()}
 
     def enumerated(self, count: int) -> pd.DataFrame:
-        """count⁴ storms, with the arguments of `storms.landfalling` and a probability each."""
+        """count⁴ storms, with the fields of a `Landfall` and a probability each."""
         bins = self.bins(count)
         picks = np.array(list(product(range(count), repeat=4))).T
         table, probability = {}, np.ones(count**4)

@@ -96,7 +96,7 @@ class Landfalls:
     curves: Curves
 
     def draw(self, ids: Ints) -> tuple[Floats, Floats]:
-        """Per draw, the arguments of `storms.landfalling`, and a weight whose mean is 1.
+        """Per draw, the fields of a `Landfall`, and a weight whose mean is 1.
 
         Each draw makes a few candidates, deep ones more often than nature does, and keeps one of
         them with a chance that follows a guess at its harm.

@@ -14,16 +14,16 @@ from engine.hazards.typhoon.compiled.wind import arc_km
 EXPONENTIAL, LOGNORMAL, THRESHOLD = 0.0, 1.0, 2.0  # the shapes of a curve
 
 
-class Parts(NamedTuple):
+class FieldParts(NamedTuple):
     """What the wind acts on: a row per line, substation, or wind or solar farm."""
 
-    start: Floats  # (parts, 3) unit vectors; the same at both ends of what is no line
+    start: Floats  # (parts, 3) unit vectors; a site has the same place at both ends
     end: Floats
     gust_factor: Floats  # from the 10-minute wind over water to the gust at the part
     structures: Floats  # how many groups of them can fall, each as one
     shape: Floats
     median_ms: Floats  # the gust at which half of them fall
-    spread: Floats  # as `falling_share` takes it
+    spread: Floats  # as `structures.Curve` has it
     trip_km: Floats  # the length that can trip
     trip_strength: Floats  # divides the gust that trips it
 
@@ -39,8 +39,7 @@ class Trips(NamedTuple):
 def falling_share(gust_ms: float, shape: float, median_ms: float, spread: float) -> float:
     """The chance that one structure falls in a storm with this strongest gust.
 
-    `spread` is the logarithm's standard deviation, or for an exponential curve the share of the
-    median by which the gust rises while the chance grows e times.
+    It is `structures.Curve.falling` for one gust. A compiled loop cannot call that one.
     """
     if shape == EXPONENTIAL:
         return 0.5 * math.exp(min((gust_ms / median_ms - 1) / spread, math.log(2.0)))
@@ -52,8 +51,9 @@ def falling_share(gust_ms: float, shape: float, median_ms: float, spread: float)
 
 
 @inlined
-def _rate(parts: Parts, k: int, gust_ms: float) -> float:
-    """Along a line, the falls on average. Of one thing, −ln of its survival."""
+def fall_rate(parts: FieldParts, k: int, gust_ms: float) -> float:
+    """The cumulative rate of part `k`, if this is its strongest gust. For a line that is the mean
+    number of falls, and for a site −ln of its chance of surviving."""
     share = falling_share(gust_ms, parts.shape[k], parts.median_ms[k], parts.spread[k])
     if parts.trip_km[k] <= 0:
         share = min(-math.log(max(1 - share, 1e-300)), CERTAIN)
@@ -61,7 +61,7 @@ def _rate(parts: Parts, k: int, gust_ms: float) -> float:
 
 
 @compiled
-def _points_along(parts: Parts, spacing_km: float) -> tuple[Floats, Ints, Ints]:
+def _points_along(parts: FieldParts, spacing_km: float) -> tuple[Floats, Ints, Ints]:
     """Points (3, points) spread evenly over each part, the part of each, and each part's count."""
     counts, span = np.empty(len(parts.start), np.int64), parts.end - parts.start
     for k in range(len(counts)):
@@ -78,7 +78,12 @@ def _points_along(parts: Parts, spacing_km: float) -> tuple[Floats, Ints, Ints]:
 
 @compiled
 def damage_rates(
-    parts: Parts, eye: MovingEye, trips: Trips, reach_km: float, spacing_km: float, by_step: bool
+    parts: FieldParts,
+    eye: MovingEye,
+    trips: Trips,
+    reach_km: float,
+    spacing_km: float,
+    by_step: bool,
 ) -> Floats:
     """(2, parts, steps or 1): the cumulative rate of structures falling, then of trips.
 
@@ -104,7 +109,7 @@ def damage_rates(
             k, until = part[point], min(t + int(lasts[at]), steps)
             gust_ms, next_step[point] = winds_ms[at] * parts.gust_factor[k], until
             if by_step and gust_ms > strongest_ms[point]:
-                now = _rate(parts, k, gust_ms) / counts[k]
+                now = fall_rate(parts, k, gust_ms) / counts[k]
                 total[0, k, t] += now - fallen[point]
                 fallen[point] = now
             strongest_ms[point] = max(strongest_ms[point], gust_ms)
@@ -115,5 +120,5 @@ def damage_rates(
     for point in range(0 if by_step else len(part)):
         if strongest_ms[point] > 0:
             k = part[point]
-            total[0, k, 0] += _rate(parts, k, strongest_ms[point]) / counts[k]
+            total[0, k, 0] += fall_rate(parts, k, strongest_ms[point]) / counts[k]
     return total

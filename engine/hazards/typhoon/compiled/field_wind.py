@@ -14,6 +14,7 @@ from engine.compiled import compiled, inlined
 from engine.hazards.typhoon.compiled.wind import arc_km, profile_ms
 
 MOTION_SHARE = 0.5  # of the storm's speed that its strongest wind owes to the motion
+LONGEST_HOLD_HOURS = 2.0  # far from the eye, a wind is taken to stay the same for up to so long
 _NODES = 256
 
 
@@ -83,9 +84,9 @@ def _with_motion(now: Moment, x: float, y: float, z: float, km: float, round_ms:
 
 @inlined
 def _steps_alike(now: Moment, km: float) -> float:
-    """For how long the wind so far from the eye stays about the same: at most two hours."""
+    """For how many steps the wind so far from the eye stays about the same."""
     steps = 0.12 * max(km - now.radius_km, 0.0) / now.step_km
-    return max(1.0, min(steps, 2 / now.step_hours))
+    return max(1.0, min(steps, LONGEST_HOLD_HOURS / now.step_hours))
 
 
 @compiled
@@ -111,7 +112,7 @@ def _tabled_round_ms(now: Moment, km: Floats, reach_km: float) -> Floats:
 def lasting_winds(
     now: Moment, points: Floats, chosen: np.ndarray, reach_km: float
 ) -> tuple[Floats, Floats]:
-    """`wind_at` for the `chosen` of the points (3, points), with a share of a step left on.
+    """`wind_at` for the `chosen` of the points (3, points). The steps are not rounded down.
 
     Beyond the storm's reach there is no wind, until the eye could be that near. The work is cut into
     short loops so that they compile to vector instructions.

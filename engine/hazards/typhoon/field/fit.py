@@ -17,14 +17,14 @@ from engine.errors import InputError, counted
 from engine.hazards.typhoon import storms
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.field.settings import PastStorm
+from engine.hazards.typhoon.field.wind import FieldWind
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.sampling.estimates import Estimate
 from engine.sampling.losses import Z_95
 from engine.scenario import Scenario
 
-_STORM_ERROR = (
-    0.3  # assumed: of a count's logarithm, as from an error of a few per cent in the wind
-)
+# Of a count's logarithm, as from an error of a few per cent in the wind (assumed).
+_STORM_ERROR = 0.3
 _FARTHEST = np.log(1000)  # a factor is sought within a thousand times either way
 _PRIOR_ERROR = np.log(10)  # assumed: of a factor's logarithm, before any count is seen
 _LABELS = {"structure_scale": "structures that fall", "trip_scale": "trips"}
@@ -133,15 +133,16 @@ def _counts(
         storm = storms.recorded_near(
             one.track, scenario.grid.buses, plain.reach_km, plain.step_minutes
         )
-        rates.append(exposure.by_step(storm).sum(axis=2))
-        if np.nansum(seen) and exposure.counts(1000 * rates[-1])[0] < 0.5:
+        rates.append(exposure.parts.total_rates(FieldWind(storm, exposure.settings)))
+        circuits_at_most, _ = exposure.counts(1000 * rates[-1])
+        if np.nansum(seen) and circuits_at_most < 0.5:
             raise InputError(
                 f"{one.track.title} brings no damaging wind to this grid, so nothing can fit it"
             )
-        if seen[0] > exposure.circuits.sum():
+        if one.circuits and one.circuits > exposure.circuits.sum():
             lines = counted(int(exposure.circuits.sum()), "overhead circuit")
             raise InputError(
-                f"{one.track.title} has {seen[0]:g} circuits out, but the grid has {lines}"
+                f"{one.track.title} has {one.circuits:g} circuits out, but the grid has {lines}"
             )
     given = np.array([getattr(settings, name) for name in _FACTORS], dtype=float)
     return _Counts(exposure, np.array(rates), observed, given, prior_error)

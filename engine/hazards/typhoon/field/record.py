@@ -13,13 +13,14 @@ from engine.consequence.restoration.restorer import Restoration
 from engine.formats.bundled import bundled_network
 from engine.formats.tracks.reader import bundled_tracks
 from engine.formats.tracks.track import choose, hours_at
+from engine.hazards.fragility.wind import FALLEN_STRUCTURES, TRIP
 from engine.hazards.typhoon import storms
-from engine.hazards.typhoon.exposure import Exposure, total_rates
+from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.field import fit
-from engine.hazards.typhoon.field.damage import STRUCTURES, TRIP, FieldDamage
+from engine.hazards.typhoon.field.damage import FieldDamage
 from engine.hazards.typhoon.field.settings import PastStorm
 from engine.hazards.typhoon.settings import StormSettings
-from engine.hazards.typhoon.winds import Wind
+from engine.hazards.typhoon.winds import wind_of
 from engine.scenario import Scenario
 from engine.settings import Changes
 
@@ -88,31 +89,34 @@ def damage_table(settings: StormSettings) -> pd.DataFrame:
     scenario, settings = on_texas(settings)
     exposure, past, rows = Exposure.of(scenario, settings), observed_storms(), []
     left_out = [np.nan] * len(past)
-    if settings.is_field:
+    is_fitted = settings.storm_model.can_be_fitted
+    if is_fitted:
         # Without the prior, which is centred on the fit to all three.
         left_out = fit.fitted(scenario, settings, past, np.inf).table["left_out_circuits"].tolist()
-    for seen, one, circuits in zip(OBSERVED, past, left_out, strict=True):
+    for seen, one, left_out_circuits in zip(OBSERVED, past, left_out, strict=True):
         storm = storms.recorded_near(
             one.track, scenario.grid.buses, settings.reach_km, settings.step_minutes
         )
-        counts = exposure.counts(exposure.by_step(storm).sum(axis=2))
-        back = _days_back(FieldDamage(exposure, storm, settings), seen) if settings.is_field else ""
+        wind = wind_of(storm, settings)
+        circuits, structures = exposure.counts(exposure.rates_by_step(wind).sum(axis=2))
+        back = _days_back(FieldDamage(exposure, wind, settings), seen) if is_fitted else ""
         rows.append({
-            "storm": one.track.title, "observed_circuits": seen.circuits, "model_circuits": counts[0],
-            "left_out_circuits": circuits, "observed_structures": seen.structures,
-            "model_structures": counts[1], "observed_restoration": seen.restoration,
+            "storm": one.track.title, "observed_circuits": seen.circuits, "model_circuits": circuits,
+            "left_out_circuits": left_out_circuits, "observed_structures": seen.structures,
+            "model_structures": structures, "observed_restoration": seen.restoration,
             "model_restoration": back, "source": seen.source,
         })  # fmt: skip
     return pd.DataFrame(rows)
 
 
 def _days_back(damage: FieldDamage, seen: Observed) -> str:
-    """From landfall until half of the circuits that went out are back, and all: a median of a few."""
+    """In words, the days from landfall until half of the circuits that went out are back, and
+    until all are. Each is the median of a few events."""
     restoration, days = Restoration(damage.exposure.scenario, damage.settings), []
     landfall = hours_at(*seen.landfall) - (damage.storm.start_hours or 0)
     for number in range(_RESTORATIONS):
         repairs = restoration.repairs(damage.event(number), in_order_of_failure=True)
-        if ends := [one.end for one in repairs if one.damage.kind in (TRIP, STRUCTURES)]:
+        if ends := [one.end for one in repairs if one.damage.kind in (TRIP, FALLEN_STRUCTURES)]:
             days.append((np.quantile(ends, [0.5, 1]) - landfall) / 24)
     if not days:
         return ""
@@ -126,7 +130,7 @@ def wind_table(settings: StormSettings) -> pd.DataFrame:
     latitude, longitude, observed_ms = IKE_ON_LAND.T
     return pd.DataFrame({
         "latitude": latitude, "longitude": longitude, "observed_wind_ms": observed_ms,
-        "peak_wind_ms": Wind(storm, on_texas(settings)[1]).at_places(latitude, longitude),
+        "peak_wind_ms": wind_of(storm, on_texas(settings)[1]).at_places(latitude, longitude),
     })  # fmt: skip
 
 
@@ -144,7 +148,7 @@ def in_words(settings: StormSettings) -> list[str]:
         storm = storms.recorded_near(
             one.track, scenario.grid.buses, settings.reach_km, settings.step_minutes
         )
-        circuits, structures = exposure.counts(total_rates(exposure.parts, [storm], settings)[0])
+        circuits, structures = exposure.counts(exposure.parts.total_rates(wind_of(storm, settings)))
         found.append(
             f"{one.track.title} took out {seen.circuits} circuits and {seen.structures} structures. "
             f"The model gives {circuits:.0f} and {structures:.0f}."

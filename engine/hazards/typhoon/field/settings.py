@@ -6,6 +6,7 @@ from pydantic import Field
 
 from engine.formats.tracks.track import Track
 from engine.hazards.fragility.wind import FIELD, WindDamageSettings
+from engine.hazards.typhoon.storms import ONE_MINUTE_TO_TEN
 from engine.settings import setting
 from engine.strict import Strict
 
@@ -67,3 +68,8 @@ class FieldSettings(WindDamageSettings):
     past_storms: tuple[PastStorm, ...] = setting(
         (), "Past storms", "Your own storms, with what they did.", place="", max_length=50
     )
+
+    @property
+    def gust_per_mean(self) -> float:
+        """The 3-second gust, as a multiple of the 10-minute mean."""
+        return self.gust_factor / ONE_MINUTE_TO_TEN

@@ -1,24 +1,21 @@
 """Storms that were not recorded, as the field model has them: in from the sea, and then decaying."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri
 
 from engine.arrays import Bools, Floats
 from engine.formats.gis.coastlines import on_land
 from engine.formats.tracks.track import MS_PER_KNOT
-from engine.grid.geography import Path, destination
+from engine.grid.geography import destination
 from engine.hazards.typhoon import storms
 from engine.hazards.typhoon.compiled import wind
-from engine.hazards.typhoon.storms import ONE_MINUTE_TO_TEN, Storm
+from engine.hazards.typhoon.storms import ONE_MINUTE_TO_TEN, Landfall, Storm
 
 # Kaplan and DeMaria (1995), Journal of Applied Meteorology 34(11), in knots and hours.
 _BACKGROUND_KNOTS, _AT_LANDFALL, _DECAY_PER_HOUR = 26.7, 0.9, 0.095
 # Assumed: how far out a storm is first followed, for how long at most, and for how long inland.
 _APPROACH_KM, _APPROACH_HOURS, _INLAND_HOURS = 400.0, 36.0, 36.0
-MEMBERS = 60  # of a forecast's ensemble
 
 
 def inland_ms(landfall_ms: float, hours: Floats) -> Floats:
@@ -46,11 +43,9 @@ def _decaying(
     return Storm(title, step_hours, *places, drops_hpa, peak_ms, radius_km, ashore=ashore)
 
 
-def landfalling(
-    latitude: float, longitude: float, pressure_drop_hpa: float, speed_kmh: float, heading_deg: float, coast_deg: float,
-    step_minutes: float = 15,
-) -> Storm:  # fmt: skip
+def landfalling(landfall: Landfall, step_minutes: float = 15) -> Storm:
     """On a straight track through the landfall. One that heads out to sea decays more slowly."""
+    latitude, longitude, pressure_drop_hpa, speed_kmh, heading_deg, coast_deg = landfall
     before = min(_APPROACH_KM / speed_kmh, _APPROACH_HOURS)
     hours, step_hours = storms.middles(before + _INLAND_HOURS, step_minutes)
     places = destination(latitude, longitude, heading_deg, speed_kmh * (hours - before))
@@ -69,34 +64,3 @@ def drawn(
     step_hours, places = storms.along(waypoints, speed_kmh, step_minutes)
     ashore = on_land(*places)
     return _decaying("The drawn storm", step_hours, places, ashore, pressure_drop_hpa, speed_kmh)
-
-
-def members(track_error_km: float, wind_error: float) -> Floats:
-    """(members, 2): each one's shift to the right in km, and its factor on the wind.
-
-    Both are normal, with these standard deviations, and cover their distributions evenly.
-    """
-    shares = (np.arange(MEMBERS) + 0.5) / MEMBERS
-    mixed = np.argsort(np.argsort(np.arange(MEMBERS) * 0.6180339887 % 1))
-    factor = np.maximum(1 + wind_error * ndtri(shares[mixed]), 0.05)
-    return np.column_stack([track_error_km * ndtri(shares), factor])
-
-
-def member(storm: Storm, heading_deg: float, parameters: Floats) -> Storm:
-    """The whole track moved across that heading, and the wind scaled. It comes ashore as before."""
-    right_km, factor = parameters
-    latitude, longitude = destination(storm.latitude, storm.longitude, heading_deg + 90, right_km)
-    return replace(
-        storm,
-        latitude=latitude,
-        longitude=longitude,
-        peak_ms=factor * storm.peak_ms,
-        pressure_drop_hpa=factor**2 * storm.pressure_drop_hpa,
-    )
-
-
-def heading_at(storm: Storm, step: int) -> float:
-    """Over the six hours around that step."""
-    reach = max(1, round(3 / storm.step_hours))
-    ends = [max(step - reach, 0), min(step + reach, len(storm) - 1)]
-    return float(Path(np.column_stack([storm.latitude[ends], storm.longitude[ends]])).bearing[0])

@@ -6,22 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
-from engine.consequence.damage import Damage, Event
+from engine.arrays import Floats
+from engine.consequence.damage import Event
 from engine.errors import InputError, counted
 from engine.formats.gis.scales import Asked
 from engine.grid.geography import distance_km
 from engine.grid.names import find_bus
 from engine.hazards.footprint import STUDY, Footprint, footprints_in
-from engine.hazards.fragility.flood import FLOODED, FloodCurve, Flooded, barrier_heights, flooded
+from engine.hazards.fragility.flood import FloodCurve, barrier_heights, flood_fragility
+from engine.hazards.fragility.states import Fragility
 from engine.hazards.scales import SCALES
 from engine.hazards.typhoon.compiled.paper_fragility import CERTAIN
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.field.damage import AfterTheStorm
 from engine.hazards.typhoon.storms import Storm
 from engine.measures.measure import Measure
+from engine.measures.sites import Barrier
 from engine.project.project import Project
-from engine.sampling.draws import paired_uniforms
 from engine.scenario import Scenario
 from engine.settings import File
 from engine.solver.load_shed.substations import substations
@@ -58,67 +59,56 @@ def from_file(file: File, scenario: Scenario) -> tuple[Surge, list[str]]:
 
 @dataclass(frozen=True, eq=False)
 class Surging:
-    """The same depths whatever track the storm takes."""
+    """A surge on one scenario. Its depths are the same whatever track the storm takes."""
 
     exposure: Exposure
     surge: Surge
 
     @cached_property
-    def _parts(self) -> Ints:
-        """Those of the exposure that are substations."""
-        settings = self.exposure.settings
-        if not (settings.is_field and settings.substations):
-            raise InputError("a surge needs the field model, with substations that can fail")
-        return np.flatnonzero(self.exposure.is_substation)
-
-    @cached_property
-    def _buses(self) -> Ints:
-        return self.exposure.sites.bus[self._parts - len(self.exposure.units)]
-
-    @cached_property
     def _depth_m(self) -> Floats:
+        """Per substation of the grid."""
         scenario = self.exposure.scenario
         return substations(scenario.grid).highest(self.surge.read_on(scenario)[0].at_bus)
 
-    def _flooded(self, with_barriers: bool) -> Flooded:
-        """Per part that is a substation."""
-        scenario = self.exposure.scenario
-        found = flooded(scenario, self._depth_m, self.surge, with_barriers)
-        return Flooded._make(
-            values[substations(scenario.grid).of_bus[self._buses]] for values in found
-        )
+    def _fragility(self, with_barriers: bool) -> Fragility:
+        exposure = self.exposure
+        if not exposure.settings.substations_can_fail:
+            raise InputError("a surge needs the field model, with substations that can fail")
+        sites = exposure.sites.substations
+        return flood_fragility(exposure.scenario, sites, self._depth_m, self.surge, with_barriers)
+
+    @cached_property
+    def _with_barriers(self) -> Fragility:
+        return self._fragility(with_barriers=True)
 
     def sizes_for(self, kind: type[Measure], site: str) -> list[float]:
+        if kind is not Barrier:
+            return []
         grid = self.exposure.scenario.grid
-        return barrier_heights(
-            kind, [self._depth_m[substations(grid).of_bus[find_bus(grid, site)]]], self.surge
-        )
+        depth_m = self._depth_m[substations(grid).of_bus[find_bus(grid, site)]]
+        return barrier_heights([depth_m], self.surge)
 
     def rates(self, with_barriers: bool) -> Floats:
         """Per part of the exposure, the cumulative failure rate that the water adds."""
+        survives = np.maximum(1 - self._fragility(with_barriers).chance, np.exp(-CERTAIN))
         rates = np.zeros(len(self.exposure.keys))
-        rates[self._parts] = -np.log(
-            np.maximum(1 - self._flooded(with_barriers).chance, np.exp(-CERTAIN))
-        )
+        rates[self.exposure.is_substation] = -np.log(survives)
         return rates
 
     def added_to(self, event: Event, number: int, storm: Storm) -> Event:
         """A substation floods when the eye is nearest, and no crew gets in until the water has gone."""
-        exposure, found, surge = self.exposure, self._flooded(with_barriers=True), self.surge
-        buses = exposure.scenario.grid.buses
+        exposure, buses = self.exposure, self.exposure.scenario.grid.buses
+        flooded = self._with_barriers.drawn_damage(exposure.settings.seed, "surge", number)
         assert isinstance(event.safe_from, AfterTheStorm)
         damage, calm_hour = list(event.damage), dict(event.safe_from.calm_hour)
-        draws = paired_uniforms(exposure.settings.seed, "surge", number, exposure.keys[self._parts])
-        for at in np.flatnonzero(draws < found.chance).tolist():
-            bus, slots = self._buses[at], exposure.slots[self._parts[at]]
+        for site, hit in flooded.items():
+            bus, slot = exposure.substation_buses[site], hit.components[0]
             away_km = distance_km(
                 buses.latitude[bus], buses.longitude[bus], storm.latitude, storm.longitude
             )
             hour = float(np.floor(storm.hours[away_km.argmin()]))
-            damage.append(
-                Damage(slots, hour, surge.flood_repair_hours, FLOODED, cost=float(found.cost[at]))
-            )
-            calm_hour[slots[0]] = max(calm_hour.get(slots[0], 0.0), hour + surge.lasts_hours)
+            damage.append(hit._replace(hour=hour))
+            calm_hour[slot] = max(calm_hour.get(slot, 0.0), hour + self.surge.lasts_hours)
         return event._replace(damage=tuple(damage), safe_from=AfterTheStorm(calm_hour))
 
     @property

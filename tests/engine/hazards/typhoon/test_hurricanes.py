@@ -23,7 +23,7 @@ from engine.hazards.typhoon.field import fit, record
 from engine.hazards.typhoon.field import storms as field_storms
 from engine.hazards.typhoon.field.settings import PastStorm
 from engine.hazards.typhoon.one_storm import OneTyphoon, Settings, storm_of
-from engine.hazards.typhoon.winds import Wind
+from engine.hazards.typhoon.winds import wind_of
 from engine.project.running import run_study
 from engine.scenario import Scenario
 from engine.solver.load_shed.compiled.dispatch import PROVED
@@ -55,7 +55,9 @@ def passing(wind_ms=45, latitude=20.0, year=0, name="A"):
 def counts(scenario=RADIAL, **values):
     settings = Settings(**{"track": passing()} | values)
     exposure = Exposure.of(scenario, settings)
-    return exposure.counts(exposure.by_step(storm_of(scenario, settings)).sum(axis=2))
+    return exposure.counts(
+        exposure.rates_by_step(wind_of(storm_of(scenario, settings), settings)).sum(axis=2)
+    )
 
 
 def test_each_model_has_its_own_rules_of_repair():
@@ -67,7 +69,7 @@ def test_each_model_has_its_own_rules_of_repair():
 
 @pytest.mark.parametrize("north", [1, -1])
 def test_the_strong_side_is_on_the_right_in_the_north_and_on_the_left_in_the_south(north):
-    wind = Wind(storms.recorded(passing(latitude=20 * north)), FIELD)
+    wind = wind_of(storms.recorded(passing(latitude=20 * north)), FIELD)
     poleward, equatorward = wind.strongest_ms(
         unit_vectors(north * np.array([20.315, 19.685]), np.full(2, -130))
     )
@@ -76,7 +78,7 @@ def test_the_strong_side_is_on_the_right_in_the_north_and_on_the_left_in_the_sou
 
 
 def test_a_storm_comes_in_from_the_sea_and_decays_as_kaplan_and_demaria_say():
-    storm = field_storms.landfalling(29, -95, 60, 20, 0, 90)
+    storm = field_storms.landfalling(storms.Landfall(29, -95, 60, 20, 0, 90))
     first_ashore = storm.ashore.argmax()
     assert storm.latitude[0] < 26 and np.ptp(storm.peak_ms[:first_ashore]) == 0
     knots = storm.peak_ms / 0.88 / 0.514444
@@ -87,7 +89,7 @@ def test_a_storm_comes_in_from_the_sea_and_decays_as_kaplan_and_demaria_say():
 def test_structures_fall_by_quantas_curve_at_the_strongest_gust():
     places = unit_vectors(np.array([20.3]), np.array([-129.9]))
     gust_mph = (
-        Wind(storms.recorded(passing()), FIELD).strongest_ms(places)[0] * 1.49 / 0.88 / 0.44704
+        wind_of(storms.recorded(passing()), FIELD).strongest_ms(places)[0] * 1.49 / 0.88 / 0.44704
     )
     poles = 1000 * RADIAL.grid.length_km[0] / 230
     expected = poles * 2e-7 * np.exp(0.0834 * gust_mph)
@@ -125,7 +127,7 @@ def test_a_trip_costs_the_wait_for_calm_and_one_repair():
         run_study("typhoon", RADIAL, values | own) for own in ({}, {"safe_wind_ms": 99})
     )
     assert never_waits.metrics["ens_mwh"].value == approx(10 * 40, rel=0.08)
-    wind_ms = Wind(storm := storms.recorded(passing()), FIELD).series_ms(
+    wind_ms = wind_of(storm := storms.recorded(passing()), FIELD).series_ms(
         unit_vectors(np.array([20.3]), np.array([-129.9]))
     )
     waited_mwh = result.metrics["ens_mwh"].value - never_waits.metrics["ens_mwh"].value
@@ -153,7 +155,9 @@ def test_a_wind_farm_stops_in_the_storm_and_starts_again_without_a_crew():
     }
     result = run_study("typhoon", farm, values | {"recovery_samples": 3})
     storm = storms.recorded(passing())
-    hub_ms = 1.35 * Wind(storm, FIELD).series_ms(unit_vectors(np.array([20.3]), np.array([-130.0])))
+    hub_ms = 1.35 * wind_of(storm, FIELD).series_ms(
+        unit_vectors(np.array([20.3]), np.array([-130.0]))
+    )
     assert result.metrics["ens_mwh"].value == approx(
         10 * (hub_ms > 25).sum() * storm.step_hours, abs=20
     )

@@ -17,8 +17,10 @@ from engine.hazards.typhoon import one_storm, storms
 from engine.hazards.typhoon.climate import archive, climate
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.one_storm import storm_of
+from engine.hazards.typhoon.paper import storms as paper_storms
 from engine.hazards.typhoon.preview import Preview, wind_field
 from engine.hazards.typhoon.sampling.enumeration import chance_of_at_least, draw_at_least
+from engine.hazards.typhoon.winds import wind_of
 from engine.project import running
 from engine.scenario import Scenario
 from tests import oracles
@@ -83,14 +85,18 @@ def brute_force(every_state, by_corridor, safe=(), most=99):
 
 
 def test_mangkhut_at_landfall():
-    storm = storms.landfalling(21.9, 112.5, 58, 30, -67.5, 70, step_minutes=1)
+    storm = paper_storms.landfalling(
+        storms.Landfall(21.9, 112.5, 58, 30, -67.5, 70), step_minutes=1
+    )
     assert (storm.peak_ms[0], storm.radius_km[0], storm.hours[-1]) == approx(
         (43.9, 27.8, 51.1), abs=0.06
     )
-    assert storms.landfalling(21.9, 112.5, 58, 30, 160, 70).hours[-1] == approx(120)
-    assert storms.landfalling(-21.9, 112.5, 58, 30, -67.5, 70, 1).radius_km[0] == approx(
-        27.8, abs=0.06
-    )
+    assert paper_storms.landfalling(storms.Landfall(21.9, 112.5, 58, 30, 160, 70)).hours[
+        -1
+    ] == approx(120)
+    assert paper_storms.landfalling(storms.Landfall(-21.9, 112.5, 58, 30, -67.5, 70), 1).radius_km[
+        0
+    ] == approx(27.8, abs=0.06)
 
 
 def test_reference_failure_probabilities():
@@ -117,7 +123,9 @@ def test_thinned_sampling_matches_every_tower_at_every_step(rts24):
     exposure = Exposure.of(rts24, settings)
     storm = storm_of(rts24, Settings(step_minutes=2))
     buses, expected = rts24.grid.buses, []
-    for ends, km in zip(exposure.units.ends, exposure.lines.length_km, strict=True):
+    for ends, km in zip(
+        exposure.corridors.ends[exposure.corridor_of_line], exposure.lines.length_km, strict=True
+    ):
         towers = round(km / 0.5)
         latitude, longitude = (
             np.interp((np.arange(towers) + 0.5) / towers, [0, 1], axis[ends])[:, None]
@@ -130,13 +138,13 @@ def test_thinned_sampling_matches_every_tower_at_every_step(rts24):
             (fragility / (1 - fragility) + np.exp(11 * wind / 35 - 18) * 0.5).sum()
             * storm.step_hours
         )
-    assert exposure.by_step(storm_of(rts24, settings)).sum(axis=(0, 2)) == approx(
-        expected, rel=0.03
-    )
+    assert exposure.rates_by_step(wind_of(storm_of(rts24, settings), settings)).sum(
+        axis=(0, 2)
+    ) == approx(expected, rel=0.03)
 
 
 def test_holland_peaks_at_the_radius_and_follows_its_formula():
-    storm = storms.landfalling(22, 112, 58, 30, 0, 90)
+    storm = paper_storms.landfalling(storms.Landfall(22, 112, 58, 30, 0, 90))
     latitudes = destination(storm.latitude[0], 112, 180, np.array([1, 8]) * storm.radius_km[0])[0]
     batts, holland = (
         wind_field(storm, Settings(profile=profile), latitudes, np.array([112.0]), 0)[:, 0]
@@ -247,13 +255,13 @@ def test_rts24_is_on_land_at_its_true_lengths(rts24):
 
 
 def test_a_drawn_storm_fills_over_land_only():
-    storm = storms.drawn([(19, 113), (24, 113)], 58, 30)
+    storm = paper_storms.drawn([(19, 113), (24, 113)], 58, 30)
     assert storm.pressure_drop_hpa[storm.latitude < 21.5] == approx(58)
     assert np.diff(storm.pressure_drop_hpa[storm.latitude > 23]) / storm.step_hours == approx(
         -1.354
     )
     with pytest.raises(InputError, match="two different waypoints"):
-        storms.drawn([(19, 113)], 58, 30)
+        paper_storms.drawn([(19, 113)], 58, 30)
 
 
 def test_a_track_across_the_dateline_hits_a_grid_there():

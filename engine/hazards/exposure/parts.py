@@ -1,0 +1,92 @@
+"""The parts of a grid that a hazard can damage: overhead lines, substations, units and plants.
+
+A part is what fails as one. An asset is what is ranked and protected, and may have several parts:
+a corridor has one for each of its circuits.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Bools, Ints
+from engine.grid.names import references
+from engine.grid.network import Network
+from engine.hazards.exposure.keys import branch_keys, plant_keys, substation_keys, unit_keys
+from engine.scenario import Scenario
+from engine.solver.load_shed.substations import substations
+
+LINE, SUBSTATION, PLANT = "Line", "Substation", "Plant"
+
+
+class Parts(NamedTuple):
+    """Parts of one sort. All fields but the first have a value for each part."""
+
+    what: str  # LINE, SUBSTATION or PLANT
+    rows: Ints  # among the branches, the substations or the generators
+    assets: list[str]  # the name of the asset that the part belongs to
+    slots: Sequence[tuple[int, ...]]  # the components that its failure takes out
+    keys: Ints  # of its random draws
+
+
+def buried(scenario: Scenario) -> Bools:
+    """Per branch, whether a measure has put it underground."""
+    return np.isin(np.arange(len(scenario.grid.branches)), scenario.system.buried)
+
+
+def built_overhead(scenario: Scenario) -> Bools:
+    """Per branch, whether it is in service and was built as an overhead line.
+
+    A line that a measure has buried still counts, with no chance of damage. So the scenarios with
+    and without that measure have the same parts, and draw the same numbers for them.
+    """
+    grid = scenario.grid
+    return (grid.branches.overhead | buried(scenario)) & grid.in_service[grid.slots.branches]
+
+
+def line_parts(scenario: Scenario, rows: Ints, together: bool) -> Parts:
+    """A part for each of these branches. With `together`, a corridor's circuits share one draw,
+    except those that a measure adds, which have towers of their own."""
+    grid, keys = scenario.grid, branch_keys(scenario)[rows]
+    if together:
+        original = rows < len(scenario.network.branches)
+        first = {row: circuits[0] for circuits in grid.circuits.values() for row in circuits}
+        keys[original] = [first[row] for row in rows[original].tolist()]
+    return Parts(LINE, rows, _asset_names(grid, rows), [(row,) for row in rows.tolist()], keys)
+
+
+def substation_parts(grid: Network, rows: Ints) -> Parts:
+    """A part for each of these substations, which takes out all of its buses."""
+    sites, first_slot = substations(grid), grid.slots.buses.start
+    names = [f"bus:{bus}" for bus in grid.buses.id[sites.head[rows]]]
+    slots = [tuple(first_slot + bus for bus in sites.buses[row]) for row in rows]
+    return Parts(SUBSTATION, rows, names, slots, substation_keys(rows))
+
+
+def unit_parts(grid: Network, rows: Ints) -> Parts:
+    """A part for each of these generators. Added units of one kind at one bus share a draw, so it
+    does not matter in how many steps they were bought."""
+    slots = grid.slots.generators.start + rows
+    names = _asset_names(grid, slots)
+    return Parts(
+        PLANT, rows, names, [(slot,) for slot in slots.tolist()], unit_keys(grid, rows, names)
+    )
+
+
+def plant_parts(grid: Network, units: Parts) -> Parts:
+    """These units, grouped into plants. The network's units at a bus are one plant, and each kind
+    of added source there is another. A plant's row is that of its first unit."""
+    slots: dict[str, tuple[int, ...]] = {}
+    first_unit: dict[str, int] = {}
+    for position, name in enumerate(units.assets):
+        slots[name] = slots.get(name, ()) + units.slots[position]
+        first_unit.setdefault(name, position)
+    first = np.array(list(first_unit.values()), dtype=np.int64)
+    keys = plant_keys(grid, units.rows[first], units.keys[first])
+    return Parts(PLANT, units.rows[first], list(slots), list(slots.values()), keys)
+
+
+def _asset_names(grid: Network, slots: Ints) -> list[str]:
+    """The components' names without the number of the circuit or the unit."""
+    named = references(grid)
+    return [str(named[slot].whole) for slot in slots]
