@@ -1,19 +1,16 @@
 """What a footprint is expected to damage, worked out from its curves without sampling."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from engine.errors import listing
 from engine.hazards.drawn.kinds.kind import Kind
 from engine.hazards.drawn.levels import Level
-from engine.hazards.exposure.parts import LINE, PLANT, SUBSTATION
+from engine.hazards.exposure.parts import PLANT
 from engine.hazards.fragility.states import Fragility
-from engine.results import amount, descending
-
-_NOUNS = {SUBSTATION: "substation", LINE: "circuit", PLANT: "unit"}
+from engine.results import descending
 
 
 def expected_damage(kind: Kind, levels: Sequence[Level]) -> pd.DataFrame:
@@ -34,16 +31,6 @@ def expected_damage(kind: Kind, levels: Sequence[Level]) -> pd.DataFrame:
         table.assign(failure_probability=table["failure_probability"].clip(upper=1)),
         "failure_probability",
     )
-
-
-def damage_words(expected_out: Mapping[str, float]) -> str:
-    """From the number of substations, circuits and units that an event takes out."""
-    out = [
-        f"{amount(round(count, 1))} {_NOUNS[what]}{'' if round(count, 1) == 1 else 's'}"
-        for what, count in expected_out.items()
-        if count >= 0.05
-    ]
-    return listing(out) or "next to nothing"
 
 
 def _rows_of(fragility: Fragility, level: Level) -> dict[str, np.ndarray]:

@@ -1,10 +1,15 @@
-"""A footprint's events, and what is said of them."""
+"""A footprint's events.
 
-from collections.abc import Mapping
+Its maps are read at the assets (`exposure.py`), and ordered by return period (`levels.py`). An
+event picks one level and, on a hazard map, one region (`regions.py`). The footprint's kind
+(`kinds/`) turns the intensities there into damage states, from which the event draws its damage.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,8 +19,9 @@ from engine.consequence.assets import Assets
 from engine.consequence.damage import Conditions, Damage, Event
 from engine.consequence.events import Unusual
 from engine.consequence.workload import RANKING_STATES, Workload, of_restoration
-from engine.errors import InputError, listing
-from engine.hazards.drawn.expected_damage import damage_words, expected_damage
+from engine.errors import InputError
+from engine.hazards.drawn import words
+from engine.hazards.drawn.expected_damage import expected_damage
 from engine.hazards.drawn.exposure import Exposure, at_least
 from engine.hazards.drawn.input_warnings import coverage_warnings, intensity_warnings
 from engine.hazards.drawn.kinds.earthquake import Earthquake
@@ -28,14 +34,13 @@ from engine.hazards.drawn.kinds.wind import Wind
 from engine.hazards.drawn.levels import Point, extended, levels_of
 from engine.hazards.drawn.regions import Regions
 from engine.hazards.drawn.settings import Settings
-from engine.hazards.exposure.parts import LINE, PLANT, SUBSTATION
+from engine.hazards.exposure.parts import LINE, PLANT, SUBSTATION, Parts
 from engine.hazards.footprint import FEWEST_POINTS, STUDY, Footprint, own_values
 from engine.hazards.fragility.states import Fragility
 from engine.hazards.hazard import Assessment, Hazard
 from engine.hazards.scales import KindName
 from engine.measures.measure import Measure
-from engine.results import Result, amount, percent
-from engine.rounding import estimated
+from engine.results import Result
 from engine.sampling.draws import even_picks
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
@@ -61,6 +66,36 @@ class _Afterwards:
         return max(hour, self.hours)
 
 
+class _Effects(NamedTuple):
+    """What one map does to the grid."""
+
+    fragilities: list[Fragility]
+    conditions: Conditions | None
+
+
+def _read_maps(
+    scenario: Scenario, settings: Settings, footprints: Sequence[Footprint]
+) -> tuple[list[float], list[Exposure]]:
+    """The return period of each of their maps, or 0 if it has none, and its intensities at the
+    assets. Both are in order from the most frequent."""
+    given = [
+        Point(layer.return_years or 0, Exposure(scenario, read, settings.scale, settings.together))
+        for one in footprints
+        for layer, read in zip(one.layers(0), one.read_on(scenario), strict=True)
+    ]
+    given.sort(key=lambda one: one.years)
+    return [one.years for one in given], [one.exposure for one in given]
+
+
+def _assets_of(scenario: Scenario, reached: Sequence[Parts]) -> Assets:
+    number: dict[str, int] = {}
+    of_component = np.full(scenario.grid.slots.size, -1)
+    for parts in reached:
+        for name, slots in zip(parts.assets, parts.slots, strict=True):
+            of_component[list(slots)] = number.setdefault(name, len(number))
+    return Assets(tuple(number), of_component, "asset")
+
+
 class DrawnHazard(Hazard[Settings]):
     name, title, settings_type = STUDY, "Drawn hazard", Settings
     by_bus = worst_examples = False
@@ -78,35 +113,24 @@ class DrawnHazard(Hazard[Settings]):
                 f"unit and column are for a file; give a shape's intensity in {settings.scale.unit}"
             )
         footprints = (settings, *settings.joined)
-        given = [
-            Point(
-                layer.return_years or 0, Exposure(scenario, read, settings.scale, settings.together)
-            )
-            for one in footprints
-            for layer, read in zip(one.layers(0), one.read_on(scenario), strict=True)
-        ]
-        self.periods, self._as_read = zip(*sorted(given, key=lambda one: one.years), strict=True)
-        self.exposures = list(accumulate(self._as_read, at_least))
+        self.periods, as_read = _read_maps(scenario, settings, footprints)
+        # One for each return period, from the most frequent. The last reaches all that any does.
+        self.exposures = list(accumulate(as_read, at_least))
+        self.has_raised_maps = self.exposures != as_read
         self.curve = list(map(Point, self.periods, self.exposures))
-        self._is_extended = settings.yearly and settings.has_curve
-        if self._is_extended:
+        # Whether it also has events that are milder and harder than its maps.
+        self.is_extended = settings.yearly and settings.has_curve
+        if self.is_extended:
             self.curve = extended(self.curve, settings.slope_in_use, settings.kind == "earthquake")
-        self.levels = levels_of(self.curve, self._is_extended)
-        self._is_hazard_map = any(one.is_hazard_map for one in footprints)
+        self.levels = levels_of(self.curve, self.is_extended)
+        self.is_hazard_map = any(one.is_hazard_map for one in footprints)
         self.regions = None
-        if self._is_hazard_map and scenario.grid.is_placed:
+        if self.is_hazard_map and scenario.grid.is_placed:
             self.regions = Regions.over(self.exposures[-1], settings.event_width_km)
-        self._struck: dict[int, tuple[list[Fragility], Conditions | None]] = {}  # by level
-        self.rarest = self.kind.fragilities(
-            self.exposures[-1]
-        )  # which reaches all that any map does
+        self._effects_by_level: dict[int, _Effects] = {}
+        self.rarest = self.kind.fragilities(self.exposures[-1])
         self.season = self.kind.season(self.exposures[-1])
-        number: dict[str, int] = {}
-        of_component = np.full(scenario.grid.slots.size, -1)
-        for parts in (one.parts for one in self.rarest):
-            for name, slots in zip(parts.assets, parts.slots, strict=True):
-                of_component[list(slots)] = number.setdefault(name, len(number))
-        self.assets = Assets(tuple(number), of_component, "asset")
+        self.assets = _assets_of(scenario, [one.parts for one in self.rarest])
 
     @classmethod
     def variants(cls, values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
@@ -130,52 +154,14 @@ class DrawnHazard(Hazard[Settings]):
 
     @property
     def in_words(self) -> str:
-        settings, unit = self.settings, self.settings.scale.unit
-        if self._is_extended:  # of the event as it was given, and then of its curve
-            return DrawnHazard(
-                self.scenario, settings.model_copy(update={"yearly": False})
-            ).in_words
-        size = {"circle": "in radius", "path": "wide"}.get(settings.shape or "")
-        source = (
-            listing(list(dict.fromkeys(one.file for one in settings.maps)))
-            or f"a drawn {settings.shape}"
-        )
-        if size and not settings.maps:
-            source += f" {amount(settings.size_km, 'km')} {size}"
-        worst = self.exposed["intensity"].to_numpy(float)
-        up_to = (
-            f", with up to {amount(worst[settings.scale.severity(worst).argmax()], unit)} at an asset"
-            if unit and len(worst)
-            else ""
-        )
-        words = f"It is from {source}{up_to}, and takes out {self.exposure_words} on average."
-        if "crews" not in settings.idle_groups():
-            aid = f", and {settings.aid_crews} more after {amount(settings.aid_hours, 'h')}"
-            words += f" Repair crews: {settings.crews}{aid if settings.aid_crews else ''}."
-        if self.regions:
-            words += (
-                " The map gives each place's own hazard, and one event is taken to be "
-                f"{amount(settings.event_width_km, 'km')} wide."
-            )
-        if settings.has_curve:
-            words += (
-                " Yearly figures also count milder and harder events: one that is ten times as rare "
-                f"is taken to be {percent(settings.slope_in_use)} harder."
-            )
-        return words
+        if self.is_extended:  # the event as it was given is described, and then its curve
+            as_given = self.settings.model_copy(update={"yearly": False})
+            return DrawnHazard(self.scenario, as_given).in_words
+        return words.description(self)
 
     @property
     def also_counted(self) -> str:
-        settings, parts = self.settings, []
-        if settings.joined:
-            names = listing([f"“{one.title}”" for one in settings.joined])
-            parts.append(f"{names}, as the same hazard at another return period")
-        if self._is_extended:
-            parts.append(
-                "its milder and harder events, taking one that is ten times as rare to be "
-                f"{percent(settings.slope_in_use)} harder"
-            )
-        return f"“{settings.title}” includes {', and '.join(parts)}." if parts else ""
+        return words.also_counted(self)
 
     @property
     def stated_per_year(self) -> float | None:
@@ -183,7 +169,7 @@ class DrawnHazard(Hazard[Settings]):
 
     @property
     def per_year(self) -> float | None:
-        at_each_place = 1 / self.curve[0].years if self._is_extended else self.stated_per_year
+        at_each_place = 1 / self.curve[0].years if self.is_extended else self.stated_per_year
         return at_each_place and at_each_place * self._events_per_place
 
     @property
@@ -192,12 +178,13 @@ class DrawnHazard(Hazard[Settings]):
 
     @cached_property
     def _reached(self) -> Bools:
-        """Per bus, and then per branch of the file."""
+        """Whether the rarest map reaches each bus, and then each of the network's own branches."""
         rarest, own = self.exposures[-1], len(self.scenario.network.branches)
         return np.isfinite(np.r_[rarest.at_buses, rarest.on_branches[:own]])
 
     def overlaps(self, other: Hazard[Any]) -> bool:
-        """Two that each have a yearly rate are two events. A return period speaks of a place."""
+        """Footprints of one kind that reach the same assets may be one hazard, if either has a
+        return period. Two that each have only a yearly rate are two events."""
         if not isinstance(other, DrawnHazard) or other.settings.kind != self.settings.kind:
             return False
         own, its = self.settings, other.settings
@@ -224,24 +211,30 @@ class DrawnHazard(Hazard[Settings]):
 
     def sizes_for(self, kind: type[Measure], site: str) -> list[float]:
         """For the maps that were given, and on a curve for events up to ten times as rare."""
-        rarer = [self.curve[-2].exposure] if self._is_extended else []
+        rarer = [self.curve[-2].exposure] if self.is_extended else []
         return self.kind.sizes_for(kind, site, [*self.exposures, *rarer])
 
-    def _effects(self, exposure: Exposure) -> tuple[list[Fragility], Conditions | None]:
-        return self.kind.fragilities(exposure), self.kind.conditions(exposure)
+    def _effects(self, exposure: Exposure) -> _Effects:
+        return _Effects(self.kind.fragilities(exposure), self.kind.conditions(exposure))
 
-    def _at_level(self, at: int) -> tuple[list[Fragility], Conditions | None]:
-        if at not in self._struck:
-            self._struck.setdefault(at, self._effects(self.levels[at].exposure))
-        return self._struck[at]
+    def _effects_at_level(self, at: int) -> _Effects:
+        if at not in self._effects_by_level:
+            self._effects_by_level.setdefault(at, self._effects(self.levels[at].exposure))
+        return self._effects_by_level[at]
+
+    @property
+    def events_differ(self) -> bool:
+        """Whether they differ in return period or in place, and not only in what happens to fail."""
+        return len(self.levels) > 1 or bool(self.regions)
 
     def _levels_at(self, numbers: Ints) -> Ints:
+        """The level that each of these events is of."""
         shares = np.array([one.drawn for one in self.levels])
         return even_picks(self.settings.seed, "return period", numbers, shares)
 
     @cached_property
     def unusual(self) -> Unusual:
-        if len(self.levels) > 1 or self.regions:
+        if self.events_differ:
             return Unusual()
         # Per state and part, the chance of the less likely side. Under a millionth counts as none.
         doubts = [np.minimum(one.chances, 1 - one.chances) for one in self.rarest]
@@ -261,7 +254,7 @@ class DrawnHazard(Hazard[Settings]):
             else (level.exposure, 1)
         )
         fragilities, conditions = (
-            self._at_level(at) if exposure is level.exposure else self._effects(exposure)
+            self._effects_at_level(at) if exposure is level.exposure else self._effects(exposure)
         )
         damage = tuple(
             hit
@@ -322,6 +315,7 @@ class DrawnHazard(Hazard[Settings]):
 
     @cached_property
     def exposed(self) -> pd.DataFrame:
+        """The table of `expected_damage`."""
         return expected_damage(self.kind, self.levels)
 
     @property
@@ -332,23 +326,16 @@ class DrawnHazard(Hazard[Settings]):
 
     @property
     def exposure_words(self) -> str:
-        return damage_words(self.expected_out)
+        return words.damage_words(self.expected_out)
 
     @property
     def warnings(self) -> list[str]:
-        found = intensity_warnings(self.settings)
-        if self._is_hazard_map and not self.regions:
-            found.append(
-                "Without the buses' coordinates, all places of this map are struck together. "
-                "Give coordinates, or say that the map is of one event."
-            )
-        if not len(self.assets):
-            acts_on = listing([f"{one.parts.what.lower()}" for one in self.rarest]).replace(
-                " and ", " or "
-            )
-            found.append(f"The footprint reaches no {acts_on} of the grid.")
-        found += coverage_warnings(self.settings, self.exposures)
-        return found + self.kind.warnings(self.exposures[-1])
+        return [
+            *intensity_warnings(self.settings),
+            *words.reach_warnings(self),
+            *coverage_warnings(self.settings, self.exposures),
+            *self.kind.warnings(self.exposures[-1]),
+        ]
 
     def stages(self) -> tuple[float, float, float]:
         return (0, 0.1, 0.6) if self.settings.has_curve else super().stages()
@@ -361,22 +348,8 @@ class DrawnHazard(Hazard[Settings]):
             float(self.exposed["repair_cost"].sum()) / self._events_per_place
         )
         result.tables["assets"] = self.exposed.drop(columns="out")
-        result.summary = (
-            f"“{settings.title}” is expected to take out {self.exposure_words}, and to shed "
-            f"{estimated(metrics['expected_shed_mw'], 'MW')} on average. "
-            f"In all, {estimated(metrics['ens_mwh'], 'MWh')} is not supplied."
-        )
-        if self.per_year:
-            result.summary += f" {self._yearly_words(metrics['eens_mwh_per_year'])}"
-        result.notes += [f"“{settings.title}”: {self.in_words}", self.kind.limits]
-        if len(self.levels) > 1 or self.regions:
-            spread = {"return periods": len(self.levels) > 1, "places": bool(self.regions)}
-            over = listing([words for words, is_spread in spread.items() if is_spread])
-            result.notes.append(f"Figures per event are means over its {over}.")
-        if any(one is not read for one, read in zip(self.exposures, self._as_read, strict=True)):
-            result.notes.append(
-                "In places a rarer map is milder than a more frequent one. It is taken to be as bad there."
-            )
+        result.summary = words.summary(self, metrics)
+        result.notes += words.notes(self)
         result.settings |= {
             "maps": settings.plain_maps(), "others": [], "name": settings.title, "hours": settings.lasts_hours,
             "per_year": self.stated_per_year, "intensity_unit": settings.scale.unit,
@@ -393,11 +366,3 @@ class DrawnHazard(Hazard[Settings]):
             result.settings["width_km" if settings.shape == "path" else "radius_km"] = (
                 settings.size_km
             )
-
-    def _yearly_words(self, energy: Estimate) -> str:
-        yearly, rate = estimated(energy, "MWh"), self.stated_per_year or 0
-        if self.settings.has_curve or self.regions or len(self.levels) > 1:
-            milder = ", milder and harder ones too," if self.settings.has_curve else ""
-            return f"All of its events{milder} leave {yearly} a year."
-        often = f"Once in {amount(1 / rate)} years" if rate < 1 else f"At {amount(rate)} a year"
-        return f"{often}, that is {yearly} a year."

@@ -21,6 +21,7 @@ from engine.hazards.typhoon import storms
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.field import fit, record
 from engine.hazards.typhoon.field import storms as field_storms
+from engine.hazards.typhoon.field.damage import FieldDamage
 from engine.hazards.typhoon.field.settings import PastStorm
 from engine.hazards.typhoon.one_storm import OneTyphoon, Settings, storm_of
 from engine.hazards.typhoon.winds import wind_of
@@ -41,6 +42,7 @@ RADIAL = Scenario(
     )
 )
 TEXAS = Scenario(network=bundled_network("texas2000"))
+TEXAS_EXPOSURE = Exposure.of(TEXAS, FIELD)
 
 
 def passing(wind_ms=45, latitude=20.0, year=0, name="A"):
@@ -108,6 +110,23 @@ def test_more_wind_breaks_more_and_hardening_less(wind_ms, more_ms):
         1
     ] < before[1]
     assert counts(track=track, tower_design_ms=35 + more_ms)[1] < before[1]
+
+
+@settings(max_examples=12)
+@given(
+    st.builds(
+        storms.Landfall, st.floats(26, 30), st.floats(-98, -93), st.floats(5, 120),
+        st.floats(3, 80), st.floats(-90, 45), st.just(60),
+    ),
+    st.sampled_from(["holland", "batts"]),
+    st.sampled_from([15, 50, 180]),
+)  # fmt: skip
+def test_ruling_out_the_parts_that_are_safe_changes_no_event(landfall, profile, step_minutes):
+    own = TEXAS_EXPOSURE.settings.model_copy(update={"profile": profile})
+    wind = wind_of(field_storms.landfalling(landfall, step_minutes), own)
+    parts, damage = TEXAS_EXPOSURE.parts, FieldDamage(TEXAS_EXPOSURE, wind, own)
+    assert (wind.rate_ceilings(parts.pieces) >= (1 - 1e-9) * parts.total_rates(wind)).all()
+    assert damage.only_event(0) == damage.event(0)
 
 
 def test_a_radial_line_sheds_its_load_as_often_as_it_or_a_substation_fails():
