@@ -10,9 +10,7 @@ from components.pages.page import Page
 from components.panels import projects, widgets
 from components.session import Session
 from components.view import View
-from engine.errors import InputError
 from engine.formats.bundled import catalogue, is_bundled
-from engine.project.running import rough_minutes
 
 
 def navigation(current: Page) -> list[Any]:
@@ -123,21 +121,6 @@ def file_bar(session: Session) -> list[Any]:
     ]
 
 
-def _how_long(page: Page, view: View) -> Any:
-    try:
-        minutes = (
-            rough_minutes(page.study, page.job_work(view.work))
-            if page.study and not view.in_full
-            else 0
-        )
-    except InputError:  # the run itself says why
-        return None
-    words = "many minutes" if minutes > 10 else "a few minutes"
-    return (
-        html.Div(f"The whole study may take {words}.", className="note") if minutes >= 2 else None
-    )
-
-
 def job_bar(page: Page, view: View) -> list[Any]:
     job = view.job
     if job and job.active:
@@ -146,14 +129,11 @@ def job_bar(page: Page, view: View) -> list[Any]:
             className="progress",
             role="status",
         )
-        if view.unasked and view.result:  # it only sharpens what is shown, and soon ends
-            return [meter, widgets.button(page.run_words(view), "run", look="primary")]
         return [meter, widgets.button("Cancel", "cancel")]
     ended = job.message if job and job.state in ("failed", "cancelled") else ""
     return [
         html.Div(ended, className=f"job-message {job.state}", role="alert")
         if job and ended
         else None,
-        _how_long(page, view),
         widgets.button(page.run_words(view), "run", look="primary wide"),
     ]

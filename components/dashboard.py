@@ -91,7 +91,7 @@ def _wire_server(
                 "active": job.active,
                 "done": job.done,
                 "message": job.message,
-                "ready": job.estimates_ready,
+                "ready": job.early_answers,
             }
             if job
             else {"active": False}

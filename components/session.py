@@ -7,7 +7,7 @@ them in order and sends the state back, so a quick second click never loses the 
 import base64
 import hashlib
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -139,12 +139,9 @@ class Session:
     def configure(self, study: str, **changes: Any) -> None:
         self.work = configured(self.work, study, **changes)
 
-    def run(
-        self, study: str, work: Project, automatic: bool = False, meanwhile: Sequence[Project] = ()
-    ) -> None:
+    def run(self, study: str, work: Project, automatic: bool = False) -> None:
         """Start a job, unless its result is known. It takes the place of any before it.
 
-        It first works out the estimates of `meanwhile`, each of which is shown when it is ready.
         An automatic one also ends the others, so that a walk through the pages queues nothing.
         """
         if automatic:
@@ -153,8 +150,7 @@ class Session:
         try:
             run = Run(work=self.store.keep(work), automatic=automatic)
             if self.store.result(result_key(study, work)) is None:
-                earlier = [self.store.keep(one) for one in meanwhile]
-                run.ticket = jobs.create(self.store, study, run.work, earlier)
+                run.ticket = jobs.create(self.store, study, run.work)
                 self.effect("launch", study=study, ticket=run.ticket)
         except StorageError as error:  # the page can still be drawn, and the work exported
             self.say(f"The study cannot run. {sentence(error)}", "error")

@@ -1,6 +1,6 @@
 """What a page has to show: the work, and the latest result that belongs to it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -13,14 +13,12 @@ from engine.errors import InputError
 from engine.grid.assumptions import CAUTIOUS
 from engine.project.configuring import configured
 from engine.project.project import Project
-from engine.project.running import estimates_of
 from engine.results import Result
 from engine.scenario import Scenario
 from engine.studies.catalogue import study_named
 from engine.studies.caution import set_beside
 
 Value = TypeVar("Value")
-FIRST_ESTIMATE = "First estimate"  # how its warning begins
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +40,7 @@ class View:
     @property
     def in_full(self) -> bool:
         """Whether there is a result of the whole study, for the work as it is now."""
-        return self.result is not None and not self.stale and not is_first_estimate(self.result)
+        return self.result is not None and not self.stale and not self.result.is_early
 
     def kept(self, name: str) -> Any:
         """Something that the page's focus holds by a token, if the cache still has it."""
@@ -63,7 +61,7 @@ def by_work(study: str) -> Callable[[Callable[[View], Value]], Callable[[View], 
 
 
 def view_of(session: Session, study: str, job_work: Callable[[Project], Project]) -> View:
-    """The result for the work, or its first estimate; else the last on this network, marked stale."""
+    """The result for the work; else the last on this network, marked stale."""
     store, state, work = session.store, session.state, session.work
     run = state.runs.get(study)
     ran = _on_this_network(session, run.work) if run else None
@@ -71,8 +69,8 @@ def view_of(session: Session, study: str, job_work: Callable[[Project], Project]
     ticket, unasked = (run.ticket, run.automatic) if run else ("", False)
     if result := known_result(store, study, asked := job_work(work)):
         state.seen[study] = state.work
-        # A full run beside a first estimate, or a cautious one, still says that it did not finish.
-        is_further = is_first_estimate(result) or (run is not None and run.beside)
+        # A full run beside an early answer, or a cautious one, still says that it did not finish.
+        is_further = result.is_early or (run is not None and run.beside)
         if not job or not (job.active or (is_further and job.state != "done")):
             state.runs.pop(study, None)
             job = None
@@ -85,52 +83,27 @@ def view_of(session: Session, study: str, job_work: Callable[[Project], Project]
     return View(store, work, session.focus, job=job, ticket=ticket)
 
 
-def unasked_works(study: str, work: Project) -> list[Project]:
-    """What may be run without being asked for, from the roughest to the sharpest."""
-    try:
-        return estimates_of(study, work)
-    except InputError:  # the study refuses it at once, and its job says why
-        return [work]
-
-
 def cautious_twin(store: Store, study: str, work: Project) -> Project | None:
-    """What gives the work's result, or else its first estimate, under the cautious assumptions."""
-    return next((_cautious(study, *known) for known in _known(store, study, work)), None)
-
-
-def _known(store: Store, study: str, work: Project) -> Iterator[tuple[Project, Result]]:
-    if result := store.result(result_key(study, work)):
-        yield work, result
-    for smaller in reversed(unasked_works(study, work)):
-        if smaller is not work and (result := store.result(result_key(study, smaller))):
-            yield smaller, result
+    """What gives the work's result under the cautious assumptions. None until it has a result."""
+    result = store.result(result_key(study, work))
+    return _cautious(study, work, result) if result else None
 
 
 def known_result(store: Store, study: str, work: Project) -> Result | None:
-    """The study's result for this work, or else its sharpest estimate, which then says that it is.
-
-    If the same is known under the cautious assumptions, that stands beside it.
-    """
-    for solved, result in _known(store, study, work):
-        if any(one.assumptions != CAUTIOUS for one in work.scenarios) and (
-            cautious := store.result(result_key(study, _cautious(study, solved, result)))
-        ):
-            figures = study_named(study).cautious_words
-            set_beside(result, cautious, work.scenario, figures(cautious) if figures else "")
-        if solved is not work:
-            how = study_named(study).first_estimate_words
-            result.warnings.insert(0, f"{FIRST_ESTIMATE}, {how}. A full run sharpens it.")
+    """The study's result for this work. If the same is known under the cautious assumptions, that
+    stands beside it."""
+    result = store.result(result_key(study, work))
+    if result is None or all(one.assumptions == CAUTIOUS for one in work.scenarios):
         return result
-    return None
+    if cautious := store.result(result_key(study, _cautious(study, work, result))):
+        figures = study_named(study).cautious_words
+        set_beside(result, cautious, work.scenario, figures(cautious) if figures else "")
+    return result
 
 
 def _cautious(study: str, solved: Project, result: Result) -> Project:
     work, changes = solved.all_changed(**CAUTIOUS._asdict()), study_named(study).cautious_settings
     return configured(work, study, **changes(result)) if changes else work
-
-
-def is_first_estimate(result: Result | None) -> bool:
-    return result is not None and any(one.startswith(FIRST_ESTIMATE) for one in result.warnings)
 
 
 def _on_this_network(session: Session, token: str) -> Project | None:

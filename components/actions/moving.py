@@ -67,11 +67,7 @@ def run(session: Session) -> None:
     if not pages:
         session.say("Every study has its result.")
     for one in pages:
-        if not one.can_run(session.work) or one.is_instant(session.work):
-            continue
-        if one is page:
-            opening.run_whole(session, page)
-        else:
+        if one.can_run(session.work) and not one.is_instant(session.work):
             session.run(one.study, one.job_work(session.work))
 
 
@@ -102,6 +98,6 @@ def example(session: Session, name: str) -> None:
 
 
 def try_out(session: Session) -> None:
-    """After a click that asks for a result: a first estimate, or the study itself if none fits."""
+    """After a click that asks for a result, even a long study starts."""
     if not opening.start(session, PAGES[session.state.page]):
         run(session)

@@ -1,35 +1,36 @@
-"""What a page starts when it opens with nothing to show: never a long job, and seldom none."""
+"""What a page starts when it opens with nothing to show."""
 
 from typing import Any
 
 from dash import html
 
 from components.pages.page import Page
-from components.session import Session
-from components.view import View, unasked_works
+from components.session import Session, settings_in
+from components.view import View
 from engine.compiled import COMPILING
-from engine.project.running import rough_minutes
+from engine.errors import InputError
+from engine.project.project import Project
+from engine.studies.catalogue import study_named
 
 
 def start(session: Session, page: Page) -> bool:
-    """Run the page's study if that is brief, or else its estimates. False if none fits."""
+    """Run the page's study, unless it is a long one that gives no early answers. Then False."""
     if not (page.study and page.can_run(session.work)):
         return False
     if page.answers_at_once and COMPILING.is_set():  # a job would only compete with the compiler
         return False
-    if not (works := unasked_works(page.study, page.job_work(session.work))):
+    if not _starts_unasked(page.study, work := page.job_work(session.work)):
         return False
-    session.run(page.study, works[-1], automatic=True, meanwhile=works[:-1])
+    session.run(page.study, work, automatic=True)
     session.state.seen[page.study] = session.state.work
     return True
 
 
-def run_whole(session: Session, page: Page) -> None:
-    """With the first estimate to look at meanwhile; and the sharper one, if the wait is long."""
-    work = page.job_work(session.work)
-    estimates = [one for one in unasked_works(page.study, work) if one is not work]
-    is_long = len(estimates) > 1 and rough_minutes(page.study, work) >= 1
-    session.run(page.study, work, meanwhile=estimates if is_long else estimates[:1])
+def _starts_unasked(study: str, work: Project) -> bool:
+    try:
+        return study_named(study).starts_unasked(work.scenario, settings_in(work, study))
+    except InputError:  # the study refuses it at once, and its job says why
+        return True
 
 
 def is_idle(view: View) -> bool:
@@ -43,9 +44,8 @@ def answer(page: Page, view: View) -> Any:
     if not (waits and is_idle(view)):
         return page.answer(view)
     return html.Div(
-        f"No quick estimate is possible on this network with these settings. “{page.run_words(view)}” "
-        "starts the full study, which may take many minutes. It goes on while you use other "
-        "pages, and you can cancel it.",
+        f"There are many outages to try, which may take minutes. “{page.run_words(view)}” starts "
+        "the study. It goes on while you use other pages, and you can cancel it.",
         className="summary",
         role="note",
     )

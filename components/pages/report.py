@@ -14,7 +14,7 @@ from components.report.contents import Contents, drawable
 from components.report.outline import outline_of
 from components.report.parts import Part, printed
 from components.server.store import Store
-from components.view import View, is_first_estimate, known_result
+from components.view import View, known_result
 from components.words.settings import study_title
 from engine.errors import counted
 from engine.project.project import Project
@@ -54,7 +54,7 @@ class Report(Page):
         return Contents(work, what_if + results, origins=origins)
 
     def missing(self, contents: Contents) -> list[Page]:
-        done = {result.study for result in contents.results if not is_first_estimate(result)}
+        done = {result.study for result in contents.results if not result.is_early}
         return [
             page for page in self._pages if page.study not in done and page.can_run(contents.work)
         ]

@@ -15,7 +15,7 @@ from components.keyed import Keyed
 from components.pages import steps
 from components.pages.page import Examples, Page, Timeline
 from components.panels import answer, forms, widgets
-from components.view import FIRST_ESTIMATE, View, is_first_estimate
+from components.view import View
 from engine.compiled import COMPILING
 from engine.errors import counted
 from engine.formats.bundled import bundled_examples
@@ -121,8 +121,6 @@ class WhatIf(Page):
             else f"Press “{self.run_label}”."
         ]
         lead = "From the intact grid. " if view.scenario.out else ""
-        if is_first_estimate(view.result):
-            lead = f"{FIRST_ESTIMATE}. {lead}"
         worst: Tabs = (
             tabs_of(view.result, lead)
             if view.result

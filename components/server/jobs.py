@@ -11,7 +11,7 @@ import secrets
 import shutil
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -27,7 +27,6 @@ from engine.project.running import run_work
 from engine.sampling.cores import available_cores
 from engine.sampling.processes import end_with
 from engine.sampling.runner import Runner
-from engine.sizing import SHARPER
 
 _LAUNCH_SECONDS = 180  # for the tab's request to arrive. From then on, a job is waited for
 _CLOCK_AFTER_SECONDS = 2
@@ -52,8 +51,7 @@ class Job:
     created: float = 0.0
     starter: ProcessId | None = None  # the server while it starts the job's process; then that one
     process: ProcessId | None = None  # once it runs
-    estimates: tuple[str, ...] = ()  # the tokens of those to work out first
-    estimates_ready: int = 0
+    early_answers: int = 0  # how many it has kept so far
 
     @property
     def active(self) -> bool:
@@ -78,12 +76,10 @@ def _ahead_of(disk: Disk, ticket: str) -> int:
     return queue.index(ticket) if ticket in queue else 0
 
 
-def create(store: Store, study: str, work: str, estimates: Sequence[str] = ()) -> str:
+def create(store: Store, study: str, work: str) -> str:
     """Record a job, and return its ticket. It joins the queue only once the tab launches it."""
     ticket = secrets.token_urlsafe(16)
-    job = Job(
-        store.workspace, store.project, study, work, created=time.time(), estimates=tuple(estimates)
-    )
+    job = Job(store.workspace, store.project, study, work, created=time.time())
     with writing(store.disk):
         _write(store.disk, ticket, job)
     return ticket
@@ -250,16 +246,8 @@ class _Progress:
 
 
 def work_out(store: Store, ticket: str, job: Job, runner: Runner) -> None:
-    """Keep each estimate that is not known yet, and then the job's own result."""
-    keys = {token: result_key(job.study, store.work(token)) for token in (*job.estimates, job.work)}
-    steps = [*(token for token in job.estimates if not store.result(keys[token])), job.work]
-    ends = [0.0, *(SHARPER ** (step + 1 - len(steps)) for step in range(len(steps)))]
-    for step, token in enumerate(steps):
-        _update(store.disk, ticket, estimates_ready=step)
-        # An estimate may draw too few events to answer. Bad input stops the study itself too.
-        skipped = () if token == job.work else (InputError,)
-        with runner.part(ends[step], ends[step + 1]), contextlib.suppress(*skipped):
-            store.keep_result(keys[token], run_work(job.study, store.work(token), runner))
+    work = store.work(job.work)
+    store.keep_result(result_key(job.study, work), run_work(job.study, work, runner))
 
 
 def execute(folder: Path, ticket: str, scheduler: str | None = None) -> None:

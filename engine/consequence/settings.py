@@ -59,16 +59,12 @@ class EventSettings(SampledSettings):
         ge=10,
         le=100_000,
     )
-    ranked_samples: int | None = setting(
-        None, "Samples ranked", "Assets are ranked on at most this many.", place="", ge=1
-    )
 
     # The settings that change no event's loss. They are left out of the key of cached losses.
     BESIDE_EVENTS: ClassVar[tuple[str, ...]] = (
         "samples",
         "precision",
         "ac_samples",
-        "ranked_samples",
     )
 
     def for_model(self, scenario: Scenario) -> Self:

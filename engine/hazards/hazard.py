@@ -10,15 +10,13 @@ from engine.consequence.events import EventSet, Settings
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.consequence.settings import EventSettings, RestorationSettings
-from engine.consequence.workload import RANKING_STATES, Workload, of_restoration
 from engine.measures.measure import Measure
 from engine.project.project import Project
 from engine.results import Result
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
-from engine.scenario import Scenario
 from engine.settings import Changes
-from engine.sizing import batch_size, is_quick, is_small, is_very_large, state_seconds
+from engine.sizing import batch_size, is_quick, is_small
 
 
 class Assessment(NamedTuple):
@@ -148,37 +146,6 @@ class Hazard(EventSet[Settings]):
         """How many events give its yearly risk, on a small network and on a large one."""
         followed = isinstance(settings, RestorationSettings) and settings.followed
         return (500, 3 * cls.planning_samples(settings)[1]) if followed else (1000, 100)
-
-    @classmethod
-    def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
-        """What its study costs. A hazard that draws other numbers of events says so here too."""
-        grid, one_state = scenario.grid, state_seconds(scenario.grid, settings.flow)
-        if not (isinstance(settings, RestorationSettings) and settings.followed):
-            samples = settings.samples or (2000 if is_quick(grid, settings.flow) else 300)
-            return Workload(samples, one_state, RANKING_STATES * one_state)
-        samples = settings.samples or (500 if is_small(grid) else 40)
-        restoring = of_restoration(
-            scenario, settings, samples, states=30 if is_small(grid) else 100
-        )
-        if not cls.at_peak:
-            return restoring
-        return restoring._replace(
-            event_seconds=restoring.event_seconds + one_state,
-            ranking_seconds=restoring.ranking_seconds + RANKING_STATES * one_state,
-        )
-
-    @classmethod
-    def shortcuts(cls, scenario: Scenario, settings: Settings) -> Changes:
-        """What a first estimate leaves out or approximates, besides drawing fewer events."""
-        changes: Changes = {"ac_samples": None}
-        if (
-            isinstance(settings, RestorationSettings)
-            and settings.followed
-            and not is_small(scenario.grid)
-        ):
-            steps = 8 if is_very_large(scenario.grid) else 24
-            changes["most_steps"] = min(settings.most_steps or steps, steps)
-        return changes
 
     def stages(self) -> tuple[float, float, float]:
         """For the progress bar: the shares of a study that are done after preparing the events,

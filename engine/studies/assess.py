@@ -33,10 +33,7 @@ from engine.results import Result, amount
 from engine.rounding import estimated
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
-from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.settings import Changes
-from engine.sizing import first_estimate_seconds, is_brief, state_seconds, study_seconds
 from engine.solver.load_shed.compiled.model import CRITICAL
 from engine.solver.load_shed.shed import ANY_SHED_MW, solver_notes, solver_warnings
 from engine.studies.ac_check import add_ac_check
@@ -56,31 +53,7 @@ def study_of(hazard: type[Hazard[Any]]) -> Study[Any]:
         hazard.settings_type,
         run,
         warm_up=hazard.warm_up,
-        first_estimate=partial(first_estimate, hazard),
-        seconds=lambda scenario, settings: study_seconds(
-            scenario.grid,
-            (1 + bool(scenario.measures))
-            * hazard.workload(scenario, settings).seconds
-            / state_seconds(scenario.grid),
-        ),
     )
-
-
-def first_estimate(
-    kind: type[Hazard[Any]], scenario: Scenario, settings: EventSettings, sharpness: float
-) -> Changes | None:
-    """The hazard's own shortcuts, and as many events as then fit."""
-    grid = scenario.grid
-    runs = 2 if scenario.measures else 1  # with them and without
-    check_seconds = (settings.ac_samples or 0) * state_seconds(grid, "ac")
-    if is_brief(
-        grid, runs * (kind.workload(scenario, settings).seconds + check_seconds) / sharpness
-    ):
-        return {}
-    shortcuts = kind.shortcuts(scenario, settings)
-    workload = kind.workload(scenario, settings.model_copy(update=shortcuts))
-    fewer = workload.within(sharpness * first_estimate_seconds(grid) / runs)
-    return None if fewer is None else shortcuts | fewer
 
 
 def assess(
@@ -96,12 +69,12 @@ def assess(
         peak = energy = None
         if hazard.at_peak:
             with runner.part(prepared, peaked):
-                sampling = _ranking(hazard.peak_sampling(), settings)
+                sampling = hazard.peak_sampling()
                 detail = Detail(located=True, ranked=sampling.ranked, every_listed=True)
                 peak = PeakLossTable.of(hazard, sampling, runner, detail)
             _add_peak(result, hazard, peak)
         if hazard.restoration_settings:
-            sampling = _ranking(hazard.energy_sampling(), settings)
+            sampling = hazard.energy_sampling()
             if peak and "recovery_samples" not in type(settings).model_fields:
                 # `samples` counts both, so that a run without the measures meets the same events.
                 sampling = dataclasses.replace(sampling, samples=peak.drawn, precision=None)
@@ -139,12 +112,6 @@ def assess(
         with runner.part(0.3, 1):
             add_ac_check(hazard, expected, result, runner)
     return result
-
-
-def _ranking(sampling: Sampling, settings: EventSettings) -> Sampling:
-    """With assets ranked on no more events than the settings allow."""
-    most = settings.ranked_samples or sampling.ranked
-    return dataclasses.replace(sampling, ranked=min(sampling.ranked, most))
 
 
 def standing_sentence(standing_mw: float) -> str:

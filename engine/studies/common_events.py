@@ -1,6 +1,6 @@
 """One set of a hazard's events, through which any scenario on the same network can be put."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -14,10 +14,7 @@ from engine.sampling.draws import stream
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.settings import Changes
-from engine.sizing import first_estimate_seconds, is_small, is_tiny
-
-_EFFORTS = (2, 1.5, 1, 0.7, 0.5, 0.35, 0.25, 0.2, 0.15, 0.1, 0.07, 0.05, 0.035)
+from engine.sizing import is_small
 
 
 def known_hazard(name: str) -> str:
@@ -97,63 +94,12 @@ class CommonEvents:
         return self.table(located).with_measures(added, self.runner)
 
 
-class Drawing(NamedTuple):
-    """What a hazard's common events cost, for a first estimate."""
-
-    events: int  # at an effort of 1
-    event_seconds: float
-    shortcuts: Changes  # to the hazard's settings
-    followed: bool  # through their restoration
-
-    @classmethod
-    def trimmed(
-        cls, name: str, scenario: Scenario, values: Mapping[str, Any], in_money: bool = False
-    ) -> "Drawing":
-        """With the hazard's shortcuts. `values` are its settings."""
-        kind = HAZARDS[name]
-        settings = _settings_of(name, scenario, values, in_money)
-        shortcuts = kind.shortcuts(scenario, settings)
-        settings = settings.model_copy(update=shortcuts)
-        small, large = kind.planning_samples(settings)
-        events = small if is_small(scenario.grid) else large
-        followed = isinstance(settings, RestorationSettings) and settings.followed
-        return cls(events, kind.workload(scenario, settings).event_seconds, shortcuts, followed)
-
-
 def _settings_of(
     name: str, scenario: Scenario, values: Mapping[str, Any], in_money: bool
 ) -> EventSettings:
     settings = HAZARDS[name].settings_type.checked(values).for_model(scenario).without_ac()
     followed = isinstance(settings, RestorationSettings) and settings.followed
     return settings.through_time(scenario) if in_money and followed else settings
-
-
-def first_comparison(
-    scenario: Scenario,
-    scenarios: int,
-    cases: Sequence[Case],
-    effort: float,
-    sharpness: float,
-) -> Changes | None:
-    """A first estimate of so many scenarios against these hazards:
-    against all of them with less effort, or if that does not fit, against the first alone."""
-    grid = scenario.grid
-    drawings = [Drawing.trimmed(case.name, scenario, case.values) for case in cases]
-
-    def seconds(count: int, effort: float) -> float:
-        return scenarios * sum(
-            max(2, effort * one.events) * one.event_seconds for one in drawings[:count]
-        )
-
-    if is_tiny(grid) and effort * scenarios <= 10:
-        return {}
-    shortcuts = {case.name: one.shortcuts for case, one in zip(cases, drawings, strict=True)}
-    for count in (len(cases), sum(case.name == cases[0].name for case in cases)):
-        for less in (effort, *(step for step in _EFFORTS if step < effort)):
-            if seconds(count, less) <= sharpness * first_estimate_seconds(grid):
-                alone = {} if count == len(cases) else {"against": cases[0].name}
-                return {"effort": less, "hazards": shortcuts, **alone}
-    return None
 
 
 def warnings_of(hazard: Hazard[Any]) -> list[str]:

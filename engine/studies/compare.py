@@ -27,8 +27,7 @@ from engine.rounding import estimated, reading, size_of
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
 from engine.scenario import Line, Scenario
-from engine.settings import Changes, seed_setting, setting
-from engine.sizing import is_small, study_seconds
+from engine.settings import seed_setting, setting
 from engine.solver.load_shed.compiled.model import CRITICAL
 from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies import common_events
@@ -358,14 +357,6 @@ def _first_scenario_s_losses(result: Result) -> str:
     return f"“{first['scenario'].iloc[0]}” loses {listing(losses, 9)}."
 
 
-def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> Changes | None:
-    scenarios = max(len(settings.scenarios), 1)
-    changes = common_events.first_comparison(
-        scenario, scenarios, _cases(settings), settings.effort, sharpness
-    )
-    return changes and changes | {"yearly": settings.yearly and is_small(scenario.grid)}
-
-
 STUDY = Study(
     "compare",
     "Comparison",
@@ -374,7 +365,5 @@ STUDY = Study(
     compared=False,
     of_events=False,
     warm_up=common_events.warm_up,
-    seconds=lambda scenario, settings: study_seconds(scenario.grid, 6_000 * settings.effort),
-    first_estimate=first_estimate,
     cautious_words=_first_scenario_s_losses,
 )

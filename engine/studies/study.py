@@ -22,12 +22,9 @@ class Study(Generic[Settings]):
     of_events: bool = True  # whether its events come on top of what the scenario has out
     assumes: bool = True  # whether the scenario's assumptions can change its result
     warm_up: Callable[[], None] | None = None  # compiles any code of its own
-    # The changes to its settings that give an answer in a second or two, times a sharpness: none if
-    # the whole study is that quick, and None if no useful answer is. Without this, it runs only when asked.
-    first_estimate: Callable[[Scenario, Settings, float], Changes | None] | None = None
+    # Whether opening its page starts it. Only a study that gives no early answers needs to say.
+    starts_unasked: Callable[[Scenario, Settings], bool] = lambda scenario, settings: True
     # For the cautious result that stands beside one of its own: any changes to its settings, and
     # that result's figures as a sentence, where its summary has none.
     cautious_settings: Callable[[Result], Changes] | None = None
     cautious_words: Callable[[Result], str] | None = None
-    seconds: Callable[[Scenario, Settings], float] | None = None  # roughly, on one core
-    first_estimate_words: str = "from fewer events"  # they follow "First estimate, "

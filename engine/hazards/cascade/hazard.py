@@ -16,11 +16,9 @@ from engine.consequence.events import Observed
 from engine.consequence.losses.event_loss import Detail
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.recovery import observed_figure, observed_values
-from engine.consequence.restoration.profile import NAMED_STARTS
 from engine.consequence.restoration.trajectory import Trajectory
-from engine.consequence.workload import Workload, look_ahead_seconds, of_restoration
 from engine.grid.reference import Reference
-from engine.hazards.cascade.comparison import SHARES, comparison, squares_by_case
+from engine.hazards.cascade.comparison import comparison, squares_by_case
 from engine.hazards.cascade.draws import Draws
 from engine.hazards.cascade.new_lines import NewLines
 from engine.hazards.cascade.settings import Settings
@@ -32,7 +30,6 @@ from engine.rounding import estimated
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.settings import Changes
 from engine.sizing import is_small
 from engine.solver.load_shed.compiled.model import CRITICAL, TOTAL
 from engine.solver.load_shed.shed import ANY_SHED_MW
@@ -92,26 +89,6 @@ class Cascades(Hazard[Settings]):
     @classmethod
     def planning_samples(cls, settings: Settings) -> tuple[int, int]:
         return 500, 100
-
-    @classmethod
-    def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
-        """Most cascades are small and short, and few lose load. Tail sampling draws the others."""
-        plain = settings.sampling == "plain"
-        usual = of_restoration(scenario, settings, _samples(scenario, settings), 1 if plain else 30)
-        event_seconds = usual.event_seconds
-        if settings.storage_share:
-            event_seconds += look_ahead_seconds(scenario)
-        cases = len(NAMED_STARTS) * len(SHARES) ** 2 if settings.compare else 0
-        return Workload(
-            usual.samples,
-            event_seconds,
-            usual.ranking_seconds * (0.1 if plain else 0.5),
-            cases * usual.samples * (event_seconds + look_ahead_seconds(scenario)) if cases else 0,
-        )
-
-    @classmethod
-    def shortcuts(cls, scenario: Scenario, settings: Settings) -> Changes:
-        return super().shortcuts(scenario, settings) | {"compare": False}
 
     def stages(self) -> tuple[float, float, float]:
         return 0, 0, 0.06 if self.settings.compare else 1

@@ -18,7 +18,6 @@ from engine.arrays import Bools, Ints
 from engine.consequence.assets import Assets
 from engine.consequence.damage import Conditions, Damage, Event
 from engine.consequence.events import Unusual
-from engine.consequence.workload import RANKING_STATES, Workload, of_restoration
 from engine.errors import InputError
 from engine.hazards.drawn import words
 from engine.hazards.drawn.expected_damage import expected_damage
@@ -46,7 +45,7 @@ from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.sizing import batch_size, is_quick, is_small, is_very_large, state_seconds
+from engine.sizing import batch_size, is_quick, is_small, is_very_large
 
 KINDS: dict[KindName, type[Kind]] = {
     "flood": Flood, "wind": Wind, "ice": Ice, "fire": Fire, "earthquake": Earthquake, "temperature": Temperature,
@@ -300,18 +299,6 @@ class DrawnHazard(Hazard[Settings]):
         small, large = super().yearly_samples(settings)
         is_spread = settings.has_curve or settings.is_hazard_map
         return small, max(large, _FEWEST_ON_A_CURVE * is_spread)
-
-    @classmethod
-    def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
-        settings = settings.with_usual_crews(scenario)
-        usual = of_restoration(scenario, settings, cls._usual_samples(scenario, settings)[1], 12)
-        runs = 2 if settings.has_curve else 1  # the yearly figures have events of their own
-        one_state = state_seconds(scenario.grid, settings.flow)
-        return usual._replace(
-            event_seconds=runs * (usual.event_seconds + one_state),
-            ranking_seconds=(usual.ranking_seconds + RANKING_STATES * one_state)
-            / (1 if is_small(scenario.grid) else 5),
-        )
 
     @cached_property
     def exposed(self) -> pd.DataFrame:

@@ -10,7 +10,6 @@ from engine.arrays import Bools, Ints
 from engine.consequence.assets import Assets
 from engine.consequence.events import Sample
 from engine.consequence.settings import PaperSettings, SupplySettings
-from engine.consequence.workload import Workload
 from engine.errors import InputError, counted
 from engine.grid.corridors import corridors_of
 from engine.grid.proximity import near_generators
@@ -144,14 +143,6 @@ class ExtremeOutages(Hazard[Settings]):
     @classmethod
     def planning_samples(cls, settings: Settings) -> tuple[int, int]:
         return 4000, 300
-
-    @classmethod
-    def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
-        """The usual threshold keeps a little over half of the draws."""
-        usual, kept = super().workload(scenario, settings), 0.6 if settings.threshold is None else 1
-        return Workload(
-            _samples(scenario, settings), kept * usual.event_seconds, kept * usual.ranking_seconds
-        )
 
     def complete(self, result: Result, assessment: Assessment, runner: Runner) -> None:
         peak, tables, elc_mw = assessment.peak, result.tables, result.metrics["elc_mw"]

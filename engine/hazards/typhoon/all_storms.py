@@ -12,7 +12,6 @@ from engine.arrays import Floats, Ints
 from engine.consequence.damage import Event
 from engine.consequence.events import Sample
 from engine.consequence.losses.peak_loss_table import PeakLossTable
-from engine.consequence.workload import Workload
 from engine.errors import InputError, counted
 from engine.hazards.hazard import Assessment
 from engine.hazards.typhoon import methods, storms
@@ -41,14 +40,12 @@ from engine.sampling.losses import Z_95
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.settings import Changes
-from engine.sizing import is_quick, is_small, state_seconds
+from engine.sizing import is_quick, is_small
 from engine.solver.load_shed.compiled.model import TOTAL
 from engine.solver.load_shed.states import States
 
 _STORMS_LISTED = 50
 _MOST_KEPT_RATES = 4_000_000  # storms × lines
-_STORM_SECONDS, _LINE_SECONDS = 1.5e-3, 1.3e-5  # to follow a storm's wind, and more for each line
 
 
 def _usual_storms(scenario: Scenario, settings: Settings) -> int:
@@ -210,29 +207,6 @@ class AllTyphoons(Typhoons[Settings]):
     @classmethod
     def yearly_samples(cls, settings: Settings) -> tuple[int, int]:
         return 600, 100
-
-    @classmethod
-    def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
-        usual = super().workload(scenario, settings)
-        wind_seconds = _STORM_SECONDS + _LINE_SECONDS * len(scenario.grid.branches)
-        if settings.is_list:
-            listed = len(settings.tracks) or (settings.bins or 0) ** 4
-            return usual._replace(other_seconds=usual.other_seconds + listed * wind_seconds)
-        storms = _usual_storms(scenario, settings) * (30 if settings.precision else 1)
-        if settings.recovery and not settings.samples:  # only some of the storms are restored
-            each_seconds = wind_seconds + state_seconds(scenario.grid, settings.flow)
-            return usual._replace(other_seconds=usual.other_seconds + storms * each_seconds)
-        return usual._replace(
-            samples=settings.samples or storms, event_seconds=usual.event_seconds + wind_seconds
-        )
-
-    @classmethod
-    def shortcuts(cls, scenario: Scenario, settings: Settings) -> Changes:
-        changes = super().shortcuts(scenario, settings) | {"bins": None}
-        if changes.get("recovery", settings.recovery) and not settings.samples:
-            # Or else thousands of storms are still taken at their worst, whatever the time allowed.
-            changes["samples"] = cls.restorations(scenario.grid, settings)
-        return changes
 
     def stages(self) -> tuple[float, float, float]:
         return (0.25, 0.3, 0.6) if self.settings.recovery else (0.55, 0.75, 0.75)

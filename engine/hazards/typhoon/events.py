@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from math import comb
 from typing import Self, TypeVar
 
 import numpy as np
@@ -11,7 +10,6 @@ from engine.arrays import Bools, Floats, Ints
 from engine.consequence.assets import Assets
 from engine.consequence.events import Sample
 from engine.consequence.restoration.profile import Season
-from engine.consequence.workload import RANKING_STATES, Workload
 from engine.errors import listing
 from engine.grid.network import Network
 from engine.hazards.hazard import Hazard
@@ -27,17 +25,14 @@ from engine.hazards.typhoon.sampling.enumeration import (
 )
 from engine.hazards.typhoon.settings import StormSettings
 from engine.hazards.typhoon.storms import Storm
-from engine.measures.measure import CREWS, REPAIR_TIME
 from engine.sampling.draws import paired_uniforms, weighted_picks
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.settings import Changes
-from engine.sizing import batch_size, is_quick, is_small, is_very_large, state_seconds
+from engine.sizing import batch_size, is_quick, is_small, is_very_large
 from engine.solver.load_shed.states import States
 
 Settings = TypeVar("Settings", bound=StormSettings)
-_SENSITIVITY_RUNS = 5
 _STORMS_AT_ONCE = 500  # in a table of storms by listed states
 
 
@@ -219,42 +214,6 @@ class Typhoons(Hazard[Settings]):
         if settings.samples:
             return Sampling(settings.samples, batch, settings.precision, ranked=ranked)
         return Sampling(most, batch, settings.precision or precision, fewest, ranked)
-
-    @classmethod
-    def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
-        """Beside the samples there are the listed states, which have few failures and are quick,
-        and plain Monte Carlo, and two options for each weak corridor."""
-        grid, usual = scenario.grid, super().workload(scenario, settings)
-        quick, one_state = is_quick(grid, settings.flow), state_seconds(grid, settings.flow)
-        samples = settings.samples or (6000 if quick else 1000)
-        sets = sum(comb(len(grid.branches), size) for size in range(settings.order + 1))
-        listed = min(sets, _most_listed(grid, settings.flow, 1))
-        states = listed if settings.flow == "ac" else 0.2 * listed
-        states += settings.monte_carlo_samples or min(samples, 20_000 if quick else 50)
-        options = 2 * settings.options * (option_samples(grid, samples) + 0.2 * listed)
-        other_seconds = states * one_state + options * state_seconds(grid)
-        if settings.sensitivity:
-            events, restored = (100, 100) if is_small(grid) else (60, 2)
-            each_seconds = min(samples, events) * (1 + RANKING_STATES) * one_state
-            each_seconds += min(samples, restored) * usual.event_seconds
-            other_seconds += _SENSITIVITY_RUNS * each_seconds
-        if settings.recovery:
-            samples = cls.restorations(grid, settings)
-        return usual._replace(samples=samples, other_seconds=other_seconds)
-
-    @classmethod
-    def shortcuts(cls, scenario: Scenario, settings: Settings) -> Changes:
-        few = 2 if is_very_large(scenario.grid) else 50
-        changes = super().shortcuts(scenario, settings)
-        # The study itself, unlike a plan, can do without the restoration, which would leave time
-        # for only two or three events. Not so if a measure acts on nothing else.
-        needed = any(one.acts_on in (CREWS, REPAIR_TIME) for one in scenario.measures)
-        usual = settings.storm_model.usual_extras["recovery"]
-        if usual and settings.sensitivity and not (is_small(scenario.grid) or needed):
-            changes["recovery"] = False
-        return changes | {
-            "options": 0, "monte_carlo_samples": few, "sensitivity": False, "recovery_samples": None,
-        }  # fmt: skip
 
     @classmethod
     def warm_up(cls) -> None:

@@ -14,12 +14,6 @@ from engine.scenario import Scenario
 _LINES, _TOWERS = "Lines only", "Lines and towers"
 _LOADS_TRIED = 20
 _REPAIR_FACTORS = (0.25, 0.5, 1, 2, 4)
-RUNS = {
-    "none": 0,
-    "towers": 2,
-    "repair-times": len(_REPAIR_FACTORS),
-    "critical-loads": _LOADS_TRIED,
-}
 
 
 def variants_of(scenario: Scenario, settings: Settings) -> dict[str, tuple[Scenario, Settings]]:

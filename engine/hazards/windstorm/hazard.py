@@ -18,11 +18,10 @@ from engine.consequence.losses.event_loss import Detail
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.recovery import observed_curve, observed_figure, observed_values
 from engine.consequence.restoration.trajectory import Trajectory
-from engine.consequence.workload import Workload
 from engine.errors import listing
 from engine.hazards.hazard import Assessment, Hazard
 from engine.hazards.windstorm import experiments
-from engine.hazards.windstorm.resilience_index import ResilienceIndex, reading_seconds
+from engine.hazards.windstorm.resilience_index import ResilienceIndex
 from engine.hazards.windstorm.settings import Settings
 from engine.hazards.windstorm.tracing import all_routes, graph_of, short_routes, trace
 from engine.hazards.windstorm.weather import Weather, regional_wind
@@ -32,7 +31,6 @@ from engine.sampling.moments import Moments
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.settings import Changes
 from engine.sizing import is_small
 from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.solver.load_shed.states import States
@@ -91,21 +89,6 @@ class Windstorm(Hazard[Settings]):
     @classmethod
     def planning_samples(cls, settings: Settings) -> tuple[int, int]:
         return 60, 8
-
-    @classmethod
-    def workload(cls, scenario: Scenario, settings: Settings) -> Workload:
-        usual, samples = super().workload(scenario, settings), _samples(scenario, settings)
-        # The index is read once an hour, and about half of any longer steps fall in the storm.
-        readings = min(settings.most_steps / 2, 40) if settings.most_steps else 40
-        usual = usual._replace(
-            samples=samples, reading_seconds=readings * reading_seconds(scenario.grid)
-        )
-        variants = experiments.RUNS[settings.experiment]
-        return usual._replace(other_seconds=variants * usual.seconds)
-
-    @classmethod
-    def shortcuts(cls, scenario: Scenario, settings: Settings) -> Changes:
-        return super().shortcuts(scenario, settings) | {"experiment": "none"}
 
     def stages(self) -> tuple[float, float, float]:
         return 0, 0, 1 / (1 + len(experiments.variants_of(self.scenario, self.settings)))

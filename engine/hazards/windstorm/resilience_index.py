@@ -12,20 +12,13 @@ from engine.grid.network import Network
 from engine.hazards.windstorm.settings import Settings
 from engine.hazards.windstorm.tracing import all_routes, graph_of, short_routes, trace
 from engine.scenario import Scenario
-from engine.sizing import is_very_large, state_seconds
+from engine.sizing import is_very_large
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
 
 _MOST_STEPS = 1_000_000  # of counting every route; beyond this only the short ones are counted
 _NO_LIMIT = 2**62
 _MOST_TRACED = 100  # sources, on a very large network
-_PAIR_SECONDS = 4e-8  # to trace one source to one bus, and count their routes
-
-
-def reading_seconds(grid: Network) -> float:
-    """Roughly what the index of one state takes."""
-    sources = _MOST_TRACED if is_very_large(grid) else len(_source_buses(grid))
-    return state_seconds(grid) + _PAIR_SECONDS * sources * len(grid.buses)
 
 
 def _source_buses(grid: Network) -> Ints:

@@ -12,13 +12,11 @@ from engine.grid.names import split_list
 from engine.grid.network import Network
 from engine.grid.titles import title_listing, titler
 from engine.results import Result, amount
-from engine.rounding import two_digits
 from engine.sampling.batching import pieces
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.settings import Changes
-from engine.sizing import batch_size, first_estimate_seconds, is_brief, light_state_seconds
+from engine.sizing import batch_size, is_short_list
 from engine.solver.load_shed.shed import (
     ANY_SHED_MW,
     NOT_CONVERGED,
@@ -42,7 +40,7 @@ RANKED_BY: dict[Rank, list[str]] = {
     "cascade": ["cascade_mw", "shed_mw", "worst_loading"],
     "shed": ["shed_mw", "cascade_mw", "worst_loading"],
 }
-_RANKED, _FEWEST_WORTH_TRYING = 100, 10
+_RANKED = 100
 
 
 @dataclass(frozen=True)
@@ -198,17 +196,9 @@ def _heaviest(scenario: Scenario, tried: Listed, most: int) -> Listed:
     return tried.take(sorted(heaviest.tolist()))
 
 
-def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> Changes | None:
-    """The outages that carry most. A cascade of trips takes about as long as the least shed."""
-    grid = scenario.grid
-    seconds = light_state_seconds(grid, settings.flow) * (2 if scenario.measures else 1)
-    if settings.with_flows:
-        seconds = 1.5 * seconds + (0.3 if settings.flow == "ac" else 3e-4)
-    count = min(count_of(scenario, settings), settings.most_outages or np.inf)
-    if is_brief(grid, seconds * count / sharpness):
-        return {}
-    most = int(two_digits(sharpness * first_estimate_seconds(grid) / seconds))
-    return {"most_outages": most} if most >= _FEWEST_WORTH_TRYING else None
+def _is_short(scenario: Scenario, settings: Settings) -> bool:
+    count = count_of(scenario, settings)
+    return is_short_list(scenario.grid, min(count, settings.most_outages or count), settings.flow)
 
 
 STUDY = Study(
@@ -217,6 +207,5 @@ STUDY = Study(
     Settings,
     run,
     warm_up=warm_up,
-    first_estimate=first_estimate,
-    first_estimate_words="of the outages that carry most",
+    starts_unasked=_is_short,
 )

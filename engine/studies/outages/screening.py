@@ -10,12 +10,11 @@ from engine.errors import InputError
 from engine.grid.names import labels
 from engine.grid.network import Network
 from engine.results import Result
-from engine.rounding import two_digits
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.settings import Changes, StudySettings, flow_setting, setting
-from engine.sizing import first_estimate_seconds, is_brief, is_small, light_state_seconds
+from engine.settings import StudySettings, flow_setting, setting
+from engine.sizing import is_short_list, is_small
 from engine.solver.load_shed.shed import (
     ANY_SHED_MW,
     Flow,
@@ -29,7 +28,6 @@ from engine.studies.outages.lists import branches_in
 from engine.studies.study import Study
 
 _LISTED = 200
-_FEWEST_WORTH_TRYING = 10
 
 
 class Settings(StudySettings):
@@ -110,15 +108,10 @@ def _pairs(
     return likely_pairs(grid, in_service, np.array(list(alone_mw.values())))
 
 
-def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> Changes | None:
-    """The likeliest outages only."""
+def _is_short(scenario: Scenario, settings: Settings) -> bool:
     grid, count = scenario.grid, len(scenario.grid.branches)
-    seconds = light_state_seconds(grid, settings.flow)
     outages = count + (comb(count, 2) if is_small(grid) else 3 * count)
-    if is_brief(grid, seconds * min(outages, 2 * (settings.most_outages or outages)) / sharpness):
-        return {}
-    most = int(two_digits(sharpness * first_estimate_seconds(grid) / seconds / 2))
-    return {"most_outages": most} if most >= _FEWEST_WORTH_TRYING else None
+    return is_short_list(grid, min(outages, 2 * (settings.most_outages or outages)), settings.flow)
 
 
 STUDY = Study(
@@ -127,6 +120,5 @@ STUDY = Study(
     Settings,
     run,
     compared=False,
-    first_estimate=first_estimate,
-    first_estimate_words="of the likeliest outages",
+    starts_unasked=_is_short,
 )

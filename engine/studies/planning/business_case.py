@@ -113,10 +113,10 @@ def _chosen(
     """The projects that are chosen, those that are judged beside them, and the method."""
     threats = _threats(
         scenario,
-        settings.model_copy(update={"rough": True}),
+        settings,
         Sampled("choosing a plan", 0.5)
         if is_small(scenario.grid)
-        else Sampled("choosing a plan", in_order_of_failure=True),
+        else Sampled("choosing a plan", in_order_of_failure=True, in_long_steps=True),
     )
     proposes = settings.propose and has_rates
     with runner.part(0, 0.4):
@@ -129,11 +129,9 @@ def _chosen(
     candidates = own + (
         proposed if is_small(scenario.grid) else _affordable(proposed, year, settings)
     )
-    screens = not (is_small(scenario.grid) or settings.rough)
+    screens = not is_small(scenario.grid)
     with runner.part(0.4, 0.8 if screens else 1):
-        search = NetBenefitSearch(
-            candidates, year, runner, settings, is_small(scenario.grid) and not settings.rough
-        )
+        search = NetBenefitSearch(candidates, year, runner, settings, is_small(scenario.grid))
         chosen, method = search.best()
     if proposes:
         method += " Other sites were ruled out by a rough estimate of their benefit."

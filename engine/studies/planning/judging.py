@@ -62,13 +62,13 @@ def judge(
             shares = _sturdier_shares(before, of_plan, runner)
         with runner.part(0.65, 0.8):
             # Where each run is slow, only the whole plan is tried, and its projects move with it.
-            tries_each = is_small(scenario.grid) and not settings.rough
+            tries_each = is_small(scenario.grid)
             tried = _tried_assumptions(before, of_plan if tries_each else of_plan[:1], runner)
         for at, share in enumerate(shares):
             found[at] = replace(found[at], sturdier_share=share, tried=tried[at * tries_each])
     ranked = sorted(found[1 : 1 + len(chosen)], key=_ratio, reverse=True)
     misses = sorted(found[1 + len(chosen) :], key=_ratio, reverse=True)
-    if not (chosen or settings.rough) and misses and misses[0].saved.value > 0:
+    if not chosen and misses and misses[0].saved.value > 0:
         with runner.part(0.45, 0.8):
             (cases,) = _tried_assumptions(before, [((), misses[0].projects)], runner)
         misses[0] = replace(misses[0], tried=cases)

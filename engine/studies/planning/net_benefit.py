@@ -198,8 +198,7 @@ class NetBenefitSearch:
 
     def _without_the_lucky(self, picks: Picks) -> Picks:
         """Among many candidates, some pay on the sampled events by chance. So each must still pay
-        with its benefit lowered by one standard error, or by two on a first estimate's few events."""
-        errors = 2 if self.settings.rough else 1
+        with its benefit lowered by one standard error."""
         while own := sorted(picks - self.forced):
             self._work_out([picks, *(picks - {k} for k in own)])
             margins = {}
@@ -208,7 +207,7 @@ class NetBenefitSearch:
                 error = (
                     0.0 if saved.terms is None else saved.terms.std() / np.sqrt(len(saved.terms))
                 )
-                margins[k] = saved.value - errors * error - self.whole_cost[k]
+                margins[k] = saved.value - error - self.whole_cost[k]
             if not (
                 unsure := sorted((k for k in own if margins[k] <= 0), key=lambda k: margins[k])
             ):

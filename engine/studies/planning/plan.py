@@ -4,10 +4,8 @@ from engine.errors import InputError, listing
 from engine.results import Result
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.sizing import study_seconds
 from engine.studies import common_events
 from engine.studies.planning import business_case, one_hazard
-from engine.studies.planning.first_plan import first_estimate
 from engine.studies.planning.goals import NET_BENEFIT
 from engine.studies.planning.settings import Settings
 from engine.studies.study import Study
@@ -44,7 +42,4 @@ STUDY = Study(
     compared=False,
     warm_up=common_events.warm_up,
     cautious_settings=lambda result: {"given": result.proposed},
-    seconds=lambda scenario, settings: study_seconds(scenario.grid, 30_000 * settings.effort),
-    first_estimate=first_estimate,
-    first_estimate_words="from few events and a short search",
 )

@@ -12,7 +12,6 @@ from engine.consequence.losses.event_loss import PLAIN, Detail
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.settings import RestorationSettings
 from engine.errors import InputError, excerpt, listing, located
-from engine.grid.network import Network
 from engine.hazards.catalogue import HAZARDS
 from engine.hazards.fixed_duration import FixedDuration
 from engine.hazards.hazard import Hazard
@@ -20,12 +19,12 @@ from engine.sampling.draws import stream
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import Changes
-from engine.sizing import is_small, is_tiny, is_very_large
+from engine.sizing import is_small, is_very_large
 from engine.studies.common_events import Case, cases_of, warnings_of
 from engine.studies.risk.settings import ALL, RiskSettings
 
 SET_BY_YOU = "Set by you"
-_ROUGH_STEPS = 24
+_LONG_STEPS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +99,7 @@ class Sampled(NamedTuple):
     samples: int | None = None  # in place of that
     # Four times as quick, but it can double a storm's loss: never for a figure that is reported.
     in_order_of_failure: bool = False
+    in_long_steps: bool = False  # on a large network; nor is this for a figure that is reported
 
 
 def cases_in(settings: RiskSettings) -> list[Case]:
@@ -114,14 +114,14 @@ def cases_in(settings: RiskSettings) -> list[Case]:
     return [case for case in cases if asked & {ALL, case.name, case.title.casefold()}]
 
 
-def hazard_settings(case: Case, scenario: Scenario, rough: bool) -> Any:
+def hazard_settings(case: Case, scenario: Scenario, in_long_steps: bool) -> Any:
     """Followed through time where they can be, and under DC flow."""
     with located(f"settings of {case.name}"):
         own = HAZARDS[case.name].settings_type.checked(case.values)
         own = own.for_model(scenario).through_time(scenario).without_ac()
-    if not (rough and isinstance(own, RestorationSettings)) or is_small(scenario.grid):
+    if not (in_long_steps and isinstance(own, RestorationSettings)) or is_small(scenario.grid):
         return own
-    steps = min(own.most_steps or _ROUGH_STEPS, _ROUGH_STEPS)
+    steps = min(own.most_steps or _LONG_STEPS, _LONG_STEPS)
     return own.model_copy(update={"most_steps": steps})
 
 
@@ -198,7 +198,7 @@ def _threat(
     given: float | None,
     seed: int,
 ) -> RatedHazard:
-    kind, own = HAZARDS[case.name], hazard_settings(case, scenario, bool(settings.rough))
+    kind, own = HAZARDS[case.name], hazard_settings(case, scenario, sampled.in_long_steps)
     if sampled.in_order_of_failure and isinstance(own, RestorationSettings):
         own = own.model_copy(update={"repair_order": "first-come"})
 
@@ -277,11 +277,3 @@ def _unused_rates(rates: Mapping[str, float], cases: Sequence[Case]) -> list[str
         if unused
         else []
     )
-
-
-def first_yearly(grid: Network, settings: RiskSettings, sharpness: float) -> Changes:
-    """The settings for a first estimate of anything that counts a year's money."""
-    if is_tiny(grid) and settings.effort <= 1:
-        return {}
-    effort = sharpness * (0.4 if is_small(grid) else 0.1)
-    return {"effort": min(effort, 1, settings.effort), "rough": True}

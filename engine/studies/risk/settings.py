@@ -77,12 +77,6 @@ class RiskSettings(Values):
     )
     seed: int = seed_setting()
     setups: dict[str, dict[str, Any]] = setting({}, "Setups", "Each hazard's settings.", place="")
-    rough: bool | None = setting(
-        None,
-        "Rough",
-        "On a large network: fewer steps of time.",
-        place="",
-    )
 
     @field_validator("setups")
     @classmethod

@@ -16,8 +16,8 @@ from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.settings import Changes, setting
-from engine.sizing import batch_size, restorations_per_batch, study_seconds
+from engine.settings import setting
+from engine.sizing import batch_size, restorations_per_batch
 from engine.studies import common_events
 from engine.studies.assess import standing_sentence
 from engine.studies.risk.findings import (
@@ -34,7 +34,6 @@ from engine.studies.risk.rated_hazards import (
     RatedHazard,
     Sampled,
     cases_in,
-    first_yearly,
     threats_of,
 )
 from engine.studies.risk.settings import RiskSettings
@@ -111,17 +110,10 @@ def _stress_tests(
     return table.astype(dict.fromkeys(("event_loss", "low", "high"), float))
 
 
-def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> Changes | None:
-    changes = first_yearly(scenario.grid, settings, sharpness)
-    return changes | {"samples": None, "stress_tests": False} if changes or settings.samples else {}
-
-
 STUDY = Study(
     "risk",
     "Yearly risk",
     Settings,
     run,
     warm_up=common_events.warm_up,
-    seconds=lambda scenario, settings: study_seconds(scenario.grid, 10_000 * settings.effort),
-    first_estimate=first_estimate,
 )

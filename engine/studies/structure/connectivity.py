@@ -20,8 +20,7 @@ from engine.sampling.estimates import Estimate
 from engine.sampling.guaranteed import gamma_bernoulli
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.settings import SHARE, Changes, setting
-from engine.sizing import is_tiny
+from engine.settings import SHARE, setting
 from engine.solver.load_shed.compiled.islands import label_islands
 from engine.solver.load_shed.compiled.reliability import Diagram, build_diagram, reliabilities
 from engine.studies.structure.cut_off import cut_off_chances, cut_off_table
@@ -33,7 +32,6 @@ _MOST_SETS = 10_000_000
 # Fixed, so that a result does not depend on the machine.
 _NODES_PER_SECOND, _EDGES_PER_SECOND = 8e8, 3e7
 _CHECK_SECONDS = 0.1  # for the sampled mean beside an exact one
-_FIRST_SECONDS = 2.5  # for all the levels of a first estimate
 _WORST_LISTED, _USUAL_LEVELS = 10, 10
 _QUANTILES = {"min": 0, "q1": 0.25, "median": 0.5, "q3": 0.75, "max": 1}
 
@@ -295,20 +293,6 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     )
 
 
-def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> Changes:
-    """Less time for each level, and no more levels than usual."""
-    levels = _USUAL_LEVELS if settings.max_k is None else settings.max_k
-    seconds = _seconds(settings)
-    usual = settings.max_k is None and settings.seconds is None
-    if (usual and is_tiny(scenario.grid)) or (levels + 1) * seconds <= sharpness * _FIRST_SECONDS:
-        return {}
-    levels = min(levels, _USUAL_LEVELS)
-    return {
-        "max_k": settings.max_k and levels,
-        "seconds": min(seconds, round(sharpness * _FIRST_SECONDS / (levels + 1), 2)),
-    }
-
-
 def warm_up() -> None:
     importlib.import_module("networkx")
     graph = Graph(2, np.array([[0, 1]]), np.array([""]), np.arange(2))
@@ -323,6 +307,4 @@ STUDY = Study(
     run,
     assumes=False,
     warm_up=warm_up,
-    first_estimate=first_estimate,
-    first_estimate_words="with less time for each level",
 )

@@ -17,8 +17,7 @@ from engine.sampling import estimates
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.settings import Changes
-from engine.sizing import first_estimate_seconds, is_brief, is_small, state_seconds
+from engine.sizing import is_small
 from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies.structure.delivery_settings import Settings, threshold_kv
 from engine.studies.structure.elements import CANDIDATES, Elements
@@ -163,31 +162,6 @@ def _headline(levels: list[int], count: int) -> int:
     return min(levels, key=lambda k: abs(k - count / 5))
 
 
-def first_estimate(scenario: Scenario, settings: Settings, sharpness: float) -> Changes | None:
-    """Random sets only, and fewer of them, at fewer levels."""
-    grid, count = scenario.grid, len(Elements.of(scenario, settings).names)
-    levels, samples = _levels(settings, count), _samples(scenario, settings)
-    seconds = state_seconds(grid) * (2 if scenario.measures else 1)
-    sets = len(levels) * samples
-    if settings.search:
-        sets += 30_000 if is_small(grid) else 3 * levels[-1] * min(count, CANDIDATES)
-    if settings.compare:
-        sets += 11 * len(np.unique(grid.buses.area)) * min(samples, 200 if is_small(grid) else 10)
-    if is_brief(grid, sets * seconds / sharpness):
-        return {}
-    sets = int(sharpness * first_estimate_seconds(grid) / seconds)
-    if sets < 12:
-        return None
-    picks = np.linspace(0, len(levels) - 1, min(int(np.sqrt(sets) / 2), 12)).round().astype(int)
-    fewer = sorted({_headline(levels, count), *(levels[pick] for pick in picks)})
-    return {
-        "levels": fewer,
-        "samples": min(sets // len(fewer), samples),
-        "search": False,
-        "compare": False,
-    }
-
-
 def _look_for_extremes(
     search: Search, seeds: list[Set], top: int, small: bool, runner: Runner
 ) -> list[tuple[int, float]]:
@@ -237,6 +211,4 @@ STUDY = Study(
     "Load delivery",
     Settings,
     run,
-    first_estimate=first_estimate,
-    first_estimate_words="from random sets only",
 )

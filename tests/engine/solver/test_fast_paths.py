@@ -205,7 +205,7 @@ def test_the_poisson_quantile_is_scipys():
 
 def test_threads_change_no_digit():
     texas = Scenario(network=bundled_network("texas2000"))
-    values = {"hazards": "typhoon-risk", "effort": 0.08, "rough": True}
+    values = {"hazards": "typhoon-risk", "effort": 0.08}
     one, two = (run_study("risk", texas, values, Runner(workers=count)) for count in (1, 2))
     assert one.metrics == two.metrics
     assert one.tables["assets"].equals(two.tables["assets"])

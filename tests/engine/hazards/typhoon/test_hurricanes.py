@@ -336,12 +336,6 @@ def test_a_setting_of_the_other_model_is_named():
     assert "Not used with this kind of storm: speed_kmh." in result.notes
 
 
-@pytest.mark.parametrize(("measures", "followed"), [([], False), (["crews:10"], True)])
-def test_a_first_estimate_keeps_the_restoration_for_a_measure_that_acts_on_it(measures, followed):
-    changes = OneTyphoon.shortcuts(TEXAS.changed(measures=measures), Settings().on(TEXAS))
-    assert changes.get("recovery", True) == followed
-
-
 @pytest.mark.parametrize("page", [Typhoon(), TyphoonRisk()], ids=lambda page: page.study)
 @pytest.mark.parametrize("case", ["rts24", "texas2000"])
 def test_the_field_model_is_the_default_and_the_papers_is_one_click_away(page, case):

@@ -198,21 +198,6 @@ def test_an_empty_plan_says_why_a_project_that_pays_is_not_in_it(choice, values,
     assert result.tables["projects"]["always_pays"].isna().all()
 
 
-def test_a_first_estimate_asks_more_of_a_project_whose_gain_is_uncertain():
-    def is_chosen(cost, rough, seed):
-        wall = {"name": "Wall", "measures": ["barrier:2:9"], "cost": cost}
-        sometimes = FLOOD | {"intensity": 1.2}
-        return run(
-            "plan", pair(), sometimes, projects=[wall], propose=False, rough=rough, seed=seed
-        ).proposed
-
-    full, first = (
-        sum(bool(is_chosen(cost, rough, seed)) for cost in range(10, 70, 10) for seed in range(3))
-        for rough in (False, True)
-    )
-    assert 0 < first < full
-
-
 def test_each_project_has_its_verdict():
     own = {
         "Wall": ("barrier:2:9", 10, "free"), "Dearer wall": ("barrier:2:10", 12, "free"),
