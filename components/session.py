@@ -20,14 +20,13 @@ from components.server.documents import Document
 from components.server.projects import HISTORY
 from components.server.store import Store, result_key
 from engine.errors import sentence
-from engine.formats.bundled import bundled_examples, bundled_network
+from engine.formats.bundled import bundled_network
 from engine.grid.network import Network
-from engine.project.configuring import configured
+from engine.project.configuring import configured, new_project
+from engine.project.inputs import settings_in
 from engine.project.project import Project
-from engine.project.running import values_in
 from engine.project.saving import write_work
 from engine.scenario import Scenario
-from engine.studies.catalogue import settings_for
 
 Handler = TypeVar("Handler", bound=Callable[..., None])
 ACTIONS: dict[str, Callable[..., None]] = {}
@@ -78,8 +77,7 @@ class TabState(BaseModel):
 
 
 def new_work(network: Network | None = None) -> Project:
-    network = network or bundled_network("rts24")
-    return Project(Scenario(network=network), bundled_examples(network, "settings"))
+    return new_project(network or bundled_network("rts24"))
 
 
 class Session:
@@ -199,7 +197,3 @@ class Session:
 
     def download(self, file_name: str, content: bytes) -> None:
         self.effect("download", file=file_name, content=base64.b64encode(content).decode())
-
-
-def settings_in(work: Project, study: str) -> Any:
-    return settings_for(study, values_in(study, work)).on(work.scenario)

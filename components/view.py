@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 from components.keyed import Keyed
 from components.server import jobs
 from components.server.store import Store, result_key
-from components.session import Session, settings_in
+from components.session import Session
 from engine.errors import InputError
 from engine.grid.assumptions import CAUTIOUS
 from engine.project.configuring import configured
+from engine.project.inputs import settings_in
 from engine.project.project import Project
 from engine.results import Result
 from engine.scenario import Scenario

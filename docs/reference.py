@@ -35,7 +35,7 @@ def settings():
     """Each setting once, under all the studies that have it alike."""
     owners = {}
     for name, study in studies().items():
-        for key, info in study.settings_type.model_fields.items():
+        for key, info in study.settings_type.typed_fields().items():
             row = (
                 f"`{key}`",
                 default_of(info),

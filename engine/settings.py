@@ -1,16 +1,16 @@
 """What every study's settings are made of. Forms, `--set` keys and validation come from these."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field
+from pydantic.fields import FieldInfo
 
 from engine.errors import InputError, excerpt, validating
 from engine.formats.reading import Reading
 from engine.grid.assumptions import AS_IN_THE_PAPERS, Assumptions
 from engine.grid.names import split_list
 from engine.measures.measure import GRID, Measure
-from engine.project.project import Project
 from engine.scenario import Place, Scenario
 from engine.strict import Strict
 
@@ -76,6 +76,8 @@ class StudySettings(Strict):
     # A bundled network may come with an example of these settings, such as a storm that hits it.
     # The command line uses that example, as the dashboard does, unless any of them is given.
     EXAMPLE_KEYS: ClassVar[tuple[str, ...]] = ()
+    # Fields that nobody types: the project fills them in, with its hazards or its scenarios.
+    FROM_PROJECT: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def from_files(
@@ -85,49 +87,47 @@ class StudySettings(Strict):
         return {}
 
     @classmethod
-    def from_work(cls, work: Project) -> dict[str, Any]:
-        """Settings that are taken from the rest of the saved work."""
-        return {}
+    def typed_fields(cls) -> dict[str, FieldInfo]:
+        """The fields that a person can set."""
+        return {key: info for key, info in cls.model_fields.items() if key not in cls.FROM_PROJECT}
 
     @classmethod
-    def delegate(cls, values: Mapping[str, Any]) -> str | None:
-        """The one study on whose settings this one rests, if there is one."""
-        return None
+    def typed_keys(cls) -> list[str]:
+        """Their keys, and those that name a file."""
+        return list(dict.fromkeys([*cls.typed_fields(), *cls.FILES]))
 
     @classmethod
-    def shared_out(
-        cls, values: Mapping[str, Any], keys: Iterable[str]
-    ) -> dict[str, dict[str, str]]:
-        """Where typed keys go that this study lacks: per study, each one's own key and the typed one."""
-        return {}
-
-    @classmethod
-    def implied_by(cls, values: Mapping[str, Any], keys: Sequence[str]) -> Changes:
-        """Any settings of its own that follow from typed keys which it lacks."""
-        return {}
-
-    @classmethod
-    def ready_for(cls, values: Mapping[str, Any], typed: Mapping[str, Any]) -> Mapping[str, Any]:
-        """Saved settings, with anything put aside that the typed ones must not overwrite."""
-        return values
-
-    @classmethod
-    def doubts_on(cls, values: Mapping[str, Any], typed: Mapping[str, Any]) -> list[str]:
-        """Where typed settings do less to the saved ones than a person may expect."""
-        return []
-
-    @classmethod
-    def home_of(cls, key: str) -> str | None:
-        """The study with which saved work keeps this setting, if several have it in common."""
-        return None
+    def refuse_unknown(cls, keys: Iterable[str]) -> None:
+        if unknown := sorted(set(keys) - set(cls.typed_fields())):
+            known = ", ".join(cls.typed_keys())
+            raise InputError(f"there is no setting {excerpt(unknown[0])}; there are {known}")
 
     @classmethod
     def checked(cls, values: Mapping[str, Any]) -> Self:
-        if unknown := sorted(set(values) - set(cls.model_fields)):
-            known = ", ".join(dict.fromkeys([*cls.model_fields, *cls.FILES]))
-            raise InputError(f"there is no setting {excerpt(unknown[0])}; there are {known}")
+        cls.refuse_unknown(values)
         with validating():
             return cls.model_validate(values)
+
+    @classmethod
+    def taken_from(cls, other: "StudySettings") -> Self:
+        """With the other's value of each setting that the two have in common."""
+        values = other.non_defaults()
+        return cls.checked({key: values[key] for key in cls.model_fields if key in values})
+
+    def non_defaults(self) -> dict[str, Any]:
+        """The settings that differ from their defaults."""
+        fields = type(self).model_fields
+        return {key: value for key, value in self if value != fields[key].default}
+
+    def to_plain(self) -> dict[str, Any]:
+        """The same, fit for JSON."""
+        return self.model_dump(mode="json", exclude_defaults=True)
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """A checked copy with these changes. None puts a setting back to its default."""
+        self.refuse_unknown(changes)
+        values = {**self.non_defaults(), **changes}
+        return self.checked({key: value for key, value in values.items() if value is not None})
 
     def on(self, scenario: Scenario) -> Self:
         """As its own study takes them, with the defaults that depend on the network filled in."""
@@ -171,17 +171,14 @@ def seed_setting() -> Any:
     )
 
 
+def precision_setting() -> Any:
+    explanation = "Stop early once the main result is this precise."
+    return setting(None, "Stop at ±", explanation, unit="%", place="more", ge=0.01, le=50)
+
+
 class SampledSettings(StudySettings):
     samples: int | None = setting(
         None, "Samples", "How many random events are drawn.", place="more", ge=1, le=10_000_000
     )
-    precision: float | None = setting(
-        None,
-        "Stop at ±",
-        "Stop early once the main result is this precise.",
-        unit="%",
-        place="more",
-        ge=0.01,
-        le=50,
-    )
+    precision: float | None = precision_setting()
     seed: int = seed_setting()

@@ -33,7 +33,7 @@ class Landslide(Hazard):
     """On each of two slopes a slide runs from 0 to 4 m deep, and buries what stands under 2 m."""
 
     name, title, settings_type = "landslide", "Landslide", Settings
-    per_year, warnings = 0.05, ["The slopes were never surveyed."]
+    own_per_year, warnings = 0.05, ["The slopes were never surveyed."]
 
     def __init__(self, scenario, settings):
         super().__init__(scenario, settings)

@@ -3,12 +3,13 @@
 from typing import Any
 
 from components.pages.catalogue import PAGES
-from components.session import Session, action, settings_in
+from components.session import Session, action
 from components.view import cautious_twin
 from engine.errors import InputError
 from engine.grid.assumptions import Assumptions
-from engine.project.configuring import configured
+from engine.project.configuring import each_hazard_configured
 from engine.project.former_defaults import with_todays_defaults
+from engine.project.inputs import settings_in
 from engine.scenario import Scenario
 
 
@@ -39,11 +40,10 @@ def take_todays_defaults(session: Session) -> None:
 @action
 def drop_profiles(session: Session) -> None:
     """Every hazard goes back to the bundled year of load."""
-    work = session.work
-    for study, own in work.settings.items():
-        if "load_profile" in own:
-            work = configured(work, study, load_profile=None, profile_first_hour=None)
-    session.work = work
+    usual = dict.fromkeys(("load_profile", "profile_first_hour"))
+    session.work = each_hazard_configured(
+        session.work, lambda setup: usual if "load_profile" in setup.settings.non_defaults() else {}
+    )
 
 
 @action

@@ -6,24 +6,37 @@ import numpy as np
 
 from components.actions.editing import set_setting, stored
 from components.pages.hazards import footprint as page
-from components.pages.hazards.footprint_form import IN_HAND
 from components.session import Session, action
 from engine.errors import InputError
 from engine.grid.geography import distance_km, near_longitude, to_plane_km
 from engine.hazards.drawn.examples import first_example
 from engine.hazards.drawn.kinds.published import OUTAGE_RATES, QUAKE_CURVES
-from engine.hazards.drawn.settings import Settings, free_name
+from engine.hazards.drawn.settings import Settings
 from engine.hazards.footprint import FEWEST_POINTS, STUDY, USUAL, Footprint
 from engine.hazards.scales import KindName
-from engine.project.configuring import configured
+from engine.hazards.setups import free_name
+from engine.project.configuring import configured, each_hazard_configured
+from engine.project.footprints import (
+    footprint_in_hand,
+    other_footprints,
+    with_footprint_in_hand,
+    without_footprint_in_hand,
+)
+from engine.project.project import Project
 from engine.scenario import Place
 
 GRIP = -1  # in place of a handle's position
 
 
+def _changed(work: Project, changes: dict[str, Any]) -> Project:
+    """An example that is changed becomes part of the project."""
+    held = footprint_in_hand(work).non_defaults()
+    example = {key: value for key, value in page.in_hand(work).items() if key not in held}
+    return configured(work, STUDY, **example | changes)
+
+
 def _change(session: Session, **changes: Any) -> None:
-    """An example that is changed becomes part of the work."""
-    session.configure(STUDY, **page.in_hand(session.work) | changes)
+    session.work = _changed(session.work, changes)
 
 
 def _set_points(session: Session, points: list[Place]) -> None:
@@ -92,13 +105,13 @@ def new_footprint(session: Session) -> None:
     _begin(session, {"kind": settings.kind, settings.usual.shape: []})
 
 
-def _name_as(settings: Settings, kind: KindName) -> str | None:
+def _name_as(settings: Settings, others: list[Settings], kind: KindName) -> str | None:
     """A name that was typed stays. One such as “Fire 2” follows the kind."""
     usual = {one.title for one in USUAL.values()} | {"Cold", "Heat"}
     if settings.title.rstrip(" 0123456789") not in usual:
         return settings.name
     title = Footprint(kind=kind).title
-    name = free_name(title, [one.title for one in settings.others])
+    name = free_name(title, [one.title for one in others])
     return None if name == title else name
 
 
@@ -118,7 +131,7 @@ def set_kind(session: Session, _: str, kind: KindName) -> None:
         _change(
             session,
             kind=kind,
-            name=_name_as(settings, kind),
+            name=_name_as(settings, other_footprints(session.work), kind),
             **dict.fromkeys(("intensity", "hours", "by_period", "surge", "slope", "event_km"))
             | empty,
         )
@@ -144,36 +157,26 @@ def set_shape(session: Session, _: str, shape: str) -> None:
 
 
 @action
-def choose_footprint(session: Session, _: str, position: str) -> None:
-    if position != IN_HAND:
-        others = list(session.settings(STUDY).others)
-        chosen = others.pop(int(position)).model_dump(exclude_defaults=True)
-        work = configured(session.work, STUDY, others=others)
-        session.work = page.with_another(chosen, work)
+def choose_footprint(session: Session, _: str, stream: str) -> None:
+    work = session.work
+    if int(stream) != footprint_in_hand(work).stream:
+        work = work if page.is_worth_keeping(work) else without_footprint_in_hand(work)
+        session.work = with_footprint_in_hand(work, int(stream))
         look_at_it(session)
 
 
 @action
 def rename_footprint(session: Session, _: str, name: str) -> None:
-    if name.strip().casefold() in [one.title.casefold() for one in session.settings(STUDY).others]:
+    if name.strip().casefold() in [one.title.casefold() for one in other_footprints(session.work)]:
         raise InputError("another footprint has that name")
     _change(session, name=name.strip() or None)
 
 
 @action
 def delete_footprint(session: Session) -> None:
-    settings: Settings = session.settings(STUDY)
-    following = (
-        settings.others[0]
-        if settings.others
-        else Footprint.checked({"kind": settings.kind, settings.usual.shape: []})
-    )
-    session.configure(
-        STUDY,
-        **page.NO_FOOTPRINT | following.model_dump(exclude_defaults=True),
-        others=settings.others[1:],
-    )
-    session.say(f"Deleted “{settings.title}”. Undo brings it back.")
+    title = session.settings(STUDY).title
+    session.work = without_footprint_in_hand(session.work)
+    session.say(f"Deleted “{title}”. Undo brings it back.")
 
 
 @action
@@ -185,12 +188,13 @@ def set_periods(session: Session, _: str, text: str) -> None:
 def set_footprint(session: Session, key: str, value: Any) -> None:
     """One of the footprint's own settings. Only one flood is the surge."""
     changes: dict[str, Any] = {"per_year": None} if key.endswith("return_years") else {}
+    work = session.work
     if key.endswith("surge"):
-        changes["others"] = [
-            one.model_copy(update={"surge": False}) for one in session.settings(STUDY).others
-        ]
+        work = each_hazard_configured(
+            work, lambda setup: {"surge": None} if setup.footprint else {}
+        )
     name = key.partition("/")[2]
-    _change(session, **changes | {name: stored(STUDY, name, value)})
+    session.work = _changed(work, changes | {name: stored(STUDY, name, value)})
 
 
 @action

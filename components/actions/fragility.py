@@ -13,13 +13,13 @@ from engine.grid.names import exact_names, find_branches
 from engine.hazards.fragility.structures import CURVES, structure_named
 from engine.hazards.fragility.wind import WindDamageSettings
 from engine.hazards.typhoon.field.fit import fitted
-from engine.project.configuring import configured
+from engine.project.configuring import configured, each_hazard_configured
 
 
 def configure_both(session: Session, **changes: Any) -> None:
     work = configured(configured(session.work, "typhoon", **changes), "typhoon-risk", **changes)
     of_gusts = {key: one for key, one in changes.items() if key in WindDamageSettings.model_fields}
-    session.work = configured(work, "hazard", **of_gusts)
+    session.work = each_hazard_configured(work, lambda setup: of_gusts if setup.footprint else {})
 
 
 def _study(session: Session) -> str:

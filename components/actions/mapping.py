@@ -113,9 +113,7 @@ def open_storm(session: Session, row: dict[str, Any]) -> None:
         storm = {"track": settings.tracks[row["track"]]}
     else:
         raise InputError("that storm is of another track set; run the study again")
-    given = session.work.settings.get("typhoon-risk", {})
-    session.configure(
-        "typhoon", **NO_STORM | storm, model=given.get("model"), wind_scale=settings.wind_scale
-    )
+    model = session.work.settings_of("typhoon-risk").model
+    session.configure("typhoon", **NO_STORM | storm, model=model, wind_scale=settings.wind_scale)
     session.state.page = "/typhoon"
     moving.try_out(session)

@@ -9,8 +9,9 @@ from components.screen import current_view
 from components.session import Session, action
 from engine.errors import InputError
 from engine.measures.catalogue import MEASURES, parse_measure
+from engine.project.configuring import each_hazard_configured
 from engine.studies.planning.goals import NET_BENEFIT
-from engine.studies.risk.settings import ALL
+from engine.studies.shared_settings import ALL
 
 
 @action
@@ -86,9 +87,10 @@ def edit_project(session: Session, row: dict[str, Any], column: str, value: Any)
 
 @action
 def edit_rate(session: Session, row: dict[str, Any], _: str, value: float | None) -> None:
-    rates = session.settings("risk").rates | {row["hazard"]: value}
-    session.configure(
-        "risk", rates={title: rate for title, rate in rates.items() if rate is not None}
+    """An emptied cell leaves the hazard the rate that its own data gives, if any."""
+    session.work = each_hazard_configured(
+        session.work,
+        lambda setup: {"events_per_year": value} if setup.title == row["hazard"] else {},
     )
 
 
@@ -102,7 +104,7 @@ def set_aim(session: Session, key: str, value: Any) -> None:
         name: editing.stored("plan", name, value),
     }
     if name == "against" and ALL in (value, settings.against):
-        aim |= {"goal": None, "events_per_year": None}
+        aim["goal"] = None
     if name == "goal" and value != NET_BENEFIT and settings.against == ALL:
         aim["against"] = None
     if settings.aims_in(aim | {"budget": 0})[1] == NET_BENEFIT:

@@ -2,6 +2,7 @@
 
 import tempfile
 from argparse import Namespace
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +18,11 @@ from engine.formats.text import read_bytes
 from engine.formats.tracks.reader import read_tracks
 from engine.formats.tracks.track import matching
 from engine.grid.assumptions import Assumptions
-from engine.grid.network import Network
-from engine.project.configuring import with_typed
+from engine.project.configuring import with_settings
 from engine.project.project import Project
 from engine.project.running import run_work
 from engine.project.saving import read_work
+from engine.project.typed_settings import with_typed
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import File, StudySettings
@@ -69,7 +70,7 @@ def run(arguments: Namespace) -> None:
         work = read_work(read_bytes(arguments.scenario), arguments.scenario.name)
     else:
         network = load_network(arguments.case, reading)
-        work = Project(Scenario(network=network), examples_for(network, typed))
+        work = with_examples(Project(Scenario(network=network)), typed)
     if arguments.stress is not None:
         work = work.changed(network=stressed(work.scenario.network, arguments.stress))
     work = work.changed(measures=[*work.scenario.measures, *arguments.add])
@@ -132,13 +133,16 @@ def _add_companions(model: type[StudySettings], typed: dict[str, str]) -> None:
                 typed[key] = str(found)
 
 
-def examples_for(network: Network, typed: dict[str, str]) -> dict[str, Any]:
-    """A bundled network's example of each hazard, as the dashboard has it, unless `--set` gives another."""
-    return {
+def with_examples(work: Project, typed: Mapping[str, Any]) -> Project:
+    """With a bundled network's example of each hazard, as the dashboard has it. A study that has
+    settings already gets none, nor does one for which `typed` gives another."""
+    examples = {
         study: values
-        for study, values in bundled_examples(network, "settings").items()
+        for study, values in bundled_examples(work.scenario.network, "settings").items()
         if (keys := settings_type(study).EXAMPLE_KEYS) and not set(keys) & set(typed)
+        if not work.settings_of(study).non_defaults()
     }
+    return with_settings(work, examples)
 
 
 def _file(path: Path, reading: Reading | None = None) -> File:

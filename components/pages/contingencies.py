@@ -40,8 +40,8 @@ class Contingencies(Page):
 
     def job_work(self, work: Project) -> Project:
         """From nothing out, so that a row can be opened in What if. One run serves every ranking."""
-        settings = {**work.settings.get(self.study, {}), "rank": "shed"}
-        return Project(work.scenario.changed(out=()), {self.study: settings})
+        settings = work.settings_of(self.study).changed({"rank": "shed"})
+        return Project(work.scenario.changed(out=())).with_study(self.study, settings)
 
     def drawn(self, view: View) -> Project:
         return view.work.changed(out=())

@@ -17,9 +17,10 @@ from components.server.store import Store
 from components.view import View, known_result
 from components.words.settings import study_title
 from engine.errors import counted
+from engine.project.configuring import configured
 from engine.project.project import Project
 from engine.project.report import Pin
-from engine.project.running import run_study, run_work
+from engine.project.running import run_work
 
 
 class Report(Page):
@@ -48,9 +49,9 @@ class Report(Page):
                     break
         what_if = [run_work("outage", work)] if work.scenario.out or not results else []
         if work.scenario.out:
-            flow = "ac" if work.settings.get("outage", {}).get("flow") == "ac" else "dc"
-            settings = {**work.settings.get("powerflow", {}), "flow": flow, "trips": True}
-            what_if.append(run_study("powerflow", work.scenario, settings))
+            flow = "ac" if work.settings_of("outage").flow == "ac" else "dc"
+            tripping = configured(work, "powerflow", flow=flow, trips=True)
+            what_if.append(run_work("powerflow", tripping))
         return Contents(work, what_if + results, origins=origins)
 
     def missing(self, contents: Contents) -> list[Page]:

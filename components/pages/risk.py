@@ -10,30 +10,21 @@ from components.pages.page import Page
 from components.panels import forms, widgets
 from components.view import View
 from engine.consequence.valuation import MONEY
+from engine.hazards.hazard import SET_BY_YOU, SET_WITH_THE_HAZARD
 
 
 def rates(view: View) -> Table:
     """Every hazard that the last run knew, with the rate that is set for it now."""
     assert view.result
-    tables, given = view.result.tables, view.settings("risk").rates
+    tables, setups = view.result.tables, {one.title: one for one in view.work.hazards}
     counted = tables["hazards"][["hazard", "per_year", "rate_source"]].itertuples(index=False)
+    stress_tests = ((title, 0.0, "") for title in tables["stress_tests"]["hazard"])
     rows = []
-    for title, per_year, source in (
-        *counted,
-        *((title, 0.0, "") for title in tables["stress_tests"]["hazard"]),
-    ):
-        rate = given.get(title, per_year)
-        rows.append(
-            (
-                title,
-                float(rate),
-                "Set by you"
-                if title in given and rate
-                else source
-                if rate
-                else "None: a stress test",
-            )
-        )
+    for title, rate, source in (*counted, *stress_tests):
+        if (setup := setups.get(title)) and setup.rate is not None:
+            rate = setup.rate
+            source = SET_WITH_THE_HAZARD if setup.settings.events_per_year is None else SET_BY_YOU
+        rows.append((title, float(rate), source if rate else "None: a stress test"))
     return Table(
         "Click a rate to set your own. 0 makes a stress test, and an empty cell takes the hazard's own",
         pd.DataFrame(rows, columns=["hazard", "per_year", "rate_source"]),
@@ -49,7 +40,7 @@ class Risk(Page):
 
     def controls(self, view: View) -> Any:
         actions = [widgets.review_button("Upload your year of load", "year")]
-        if any(own.get("load_profile") for own in view.work.settings.values()):
+        if any("load_profile" in one.settings.non_defaults() for one in view.work.hazards):
             actions.append(widgets.button("Use the bundled year", "drop_profiles", look="quiet"))
         return [
             *forms.form(self.study, view, opened=(MONEY,)),

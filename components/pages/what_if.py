@@ -23,6 +23,7 @@ from engine.grid.assumptions import CAUTIOUS, Assumptions
 from engine.grid.names import describe
 from engine.grid.network import Network
 from engine.grid.reference import Reference
+from engine.project.configuring import with_settings
 from engine.project.project import Project
 from engine.results import Result, amount, percent
 from engine.scenario import Scenario
@@ -78,12 +79,12 @@ class WhatIf(Page):
 
     def job_work(self, work: Project) -> Project:
         """The worst outages start from nothing out, so the list holds still while it is clicked."""
-        outage_settings = work.settings.get("outage", {})
-        flow = {"flow": outage_settings["flow"]} if "flow" in outage_settings else {}
-        return Project(work.scenario.changed(out=()), {"outage": flow, "screening": flow})
+        flow = {"flow": work.settings_of("outage").flow}
+        intact = Project(work.scenario.changed(out=()))
+        return with_settings(intact, {"outage": flow, "screening": flow})
 
     def is_instant(self, work: Project) -> bool:
-        ac = work.settings.get("outage", {}).get("flow") == "ac"
+        ac = work.settings_of("outage").flow == "ac"
         return len(work.scenario.network.branches) <= _INSTANT_BRANCHES and not (
             ac or COMPILING.is_set()
         )

@@ -11,8 +11,10 @@ from components.view import View
 from components.words.assumptions import ASSUMPTIONS
 from components.words.settings import option_words, unit_of
 from components.words.typed import typed_text
+from engine.consequence.settings import STATED_RATE
 from engine.consequence.valuation import FLAT_VALUE
 from engine.hazards.footprint import STUDY, Footprint
+from engine.project.inputs import inputs_of
 from engine.settings import StudySettings
 
 _OWN_ACTIONS = {(STUDY, name): "set_footprint" for name in Footprint.model_fields} | {
@@ -21,6 +23,7 @@ _OWN_ACTIONS = {(STUDY, name): "set_footprint" for name in Footprint.model_field
 # Groups that are apart only so that they can be idle, and those that show them.
 _GUESTS = {
     "units": "repair",
+    STATED_RATE: "main",
     "targets": "main",
     "own projects": "main",
     "search": "more",
@@ -48,11 +51,14 @@ def form(
     }
     currency = getattr(settings, "currency", "")
     groups: dict[str, list[Any]] = {}
-    for name, info in type(settings).model_fields.items():
+    stored = inputs_of(view.work, study).settings.non_defaults()
+    hidden = [*settings.idle_groups(), *left_out]
+    if "events_per_year" not in stored:
+        hidden.append(STATED_RATE)
+    for name, info in settings.typed_fields().items():
         place = info.json_schema_extra["place"]
-        if place and place not in (*settings.idle_groups(), *left_out):
+        if place and place not in hidden:
             value = getattr(settings, name)
-            stored = view.work.settings.get(settings.home_of(name) or study, {})
             is_chosen = info.default is None and name not in stored
             if is_chosen and type(value) in (int, float):  # to suit the network
                 value, automatic[name] = None, value

@@ -129,9 +129,9 @@ def bundle_files(contents: Contents, images: Mapping[str, bytes]) -> dict[str, b
         "tables.xlsx": to_workbook(tables),
         "scenario.json": whole.encode(),
     }
-    present = json.dumps(source_of(work))
+    present = json.loads(json.dumps(source_of(work)))
     for number, pin in enumerate(pins, 1):
-        if json.dumps(work_of(pin)) != present:
+        if json.loads(json.dumps(work_of(pin))) != present:
             files[f"scenario-of-figure-{number:02}.json"] = json.dumps(
                 json.loads(whole) | work_of(pin) | {"pins": []}
             ).encode()

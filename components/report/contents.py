@@ -18,21 +18,23 @@ from components.figures.theme import TEMPLATE
 from components.map.losses import where_and_why
 from components.map.still import loss_map
 from components.words.settings import study_title
+from engine.formats.saved.migrations import upgraded
 from engine.grid.network import Network
 from engine.hazards.catalogue import HAZARDS
 from engine.project.project import Project
-from engine.project.report import Layout, Pin
+from engine.project.report import Pin
 from engine.project.saving import work_to_plain
 from engine.results import Result
 
 _MOST_ROWS = 2000
 _WARNINGS = "warnings"  # in a pin's source
+_NOT_IN_A_SOURCE = ("format", "network", "moved", "pins", "report")  # parts of a scenario file
 
 
 def source_of(work: Project, warnings: Sequence[str] = ()) -> dict:
     """All that is needed to compute something again, less the network; and any warnings about it."""
-    plain = work_to_plain(work.replace(pins=(), report=Layout()), "")
-    source = {key: plain[key] for key in ("scenario", "others", "position", "settings")}
+    plain = work_to_plain(work.replace(pins=()), "")
+    source = {key: part for key, part in plain.items() if key not in _NOT_IN_A_SOURCE}
     return source | {_WARNINGS: list(warnings)} if warnings else source
 
 
@@ -76,8 +78,13 @@ def outdated(pin: Pin, work: Project) -> list[str]:
 
 
 def work_of(pin: Pin) -> dict:
-    """What `source_of` gave when the pin was made."""
-    return {key: part for key, part in pin.source.items() if key != _WARNINGS}
+    """What `source_of` gave when the pin was made, as today's version of a scenario file has it.
+
+    The pin itself stays as it is, since the report's layout knows it by a digest. One that does not
+    say its version is of version 4 or before.
+    """
+    source = {key: part for key, part in pin.source.items() if key != _WARNINGS}
+    return source if "version" in source else upgraded({"version": 4, **source})
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from engine import VERSION
 from engine.errors import InputError
 from engine.formats.bundled import title_of
 from engine.limits import MOST_LOGO_PIXELS
+from engine.project.saving import settings_to_plain
 
 PICTURE_WIDTH, PICTURE_HEIGHT = 640, 470  # in a document or a deck, at 96 dots per inch
 NO_PICTURE = "This figure is in the HTML report. To draw it here needs Chrome or Chromium."
@@ -30,7 +31,7 @@ def story_of(contents: Contents) -> list[Part]:
     key = (
         work.scenario.fingerprint,
         work.scenario.name,
-        str(work.settings),
+        str(settings_to_plain(work)),
         results,
         pins,
         contents.every_chart,

@@ -20,7 +20,7 @@ from engine.errors import listing
 from engine.grid.names import describe
 from engine.grid.titles import title_listing
 from engine.hazards.catalogue import HAZARDS
-from engine.hazards.footprint import Footprint, footprints_in
+from engine.hazards.footprint import Footprint
 from engine.measures.naming import measure_words
 from engine.measures.prices import REFERENCES
 from engine.project.report import Pin
@@ -217,9 +217,8 @@ class Story:
 
     def _footprint(self, title: str, result: Result) -> Footprint | None:
         """The one with this title in the work that gave the result."""
-        kept = footprints_in(self.contents.origins.get(result.study, self.contents.work))
-        whole = (one for one in map(Footprint.checked, kept) if one.is_whole)
-        return next((one for one in whole if one.title == title), None)
+        setups = self.contents.origins.get(result.study, self.contents.work).hazards
+        return next((one.footprint for one in setups if one.title == title and one.is_whole), None)
 
     def _in_a_year(self, title: str) -> list[str]:
         """The yearly risk has events of its own, so its figure for a hazard differs from the hazard's study."""

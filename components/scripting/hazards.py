@@ -59,7 +59,7 @@ class _OwnHazard(Hazard[RestorationSettings]):
         return uuid.uuid4().hex
 
     @property
-    def per_year(self) -> float | None:
+    def own_per_year(self) -> float | None:
         return self.rate
 
     def event(self, number: int) -> damage.Event:

@@ -84,9 +84,9 @@ class Result:
 
 
 def save_project(work: Project, path: str | os.PathLike[str]) -> None:
-    named = set(work.settings)
-    for values in work.settings.values():
-        named |= {str(values.get("against")), *values.get("hazards", ()), *values.get("rates", ())}
+    named = {one.kind for one in work.hazards.entries}
+    for values in map(vars, work.studies.values()):
+        named |= {str(values.get("against")), *values.get("hazards", ())}
     if own := sorted(named & REGISTERED):
         raise InputError(
             f"the dashboard does not know your hazard {own[0]}, and so could not open this project"

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
-from components.cli.commands import examples_for, with_assumptions
+from components.cli.commands import with_assumptions, with_examples
 from components.scripting.hazards import REGISTERED
 from components.scripting.results import Result, save_project
 from engine import scenario
@@ -16,14 +16,13 @@ from engine.formats.networks import units as network_units
 from engine.formats.networks.reader import load_network, read_network
 from engine.formats.reading import Reading
 from engine.formats.text import read_bytes
-from engine.hazards.catalogue import HAZARDS
-from engine.project.configuring import with_typed
 from engine.project.project import Project
 from engine.project.running import run_work
 from engine.project.saving import read_work
+from engine.project.typed_settings import with_typed
 from engine.sampling.runner import Runner
 from engine.settings import File
-from engine.studies.catalogue import check_settings, settings_type
+from engine.studies.catalogue import settings_type
 
 if TYPE_CHECKING:
     from pandapower import pandapowerNet
@@ -153,9 +152,7 @@ def run(
     else:
         given = Scenario(cast(Case, case), measures=measures, coords=coords, units=of_case)
     if not given._is_project:
-        work = given._work
-        examples = examples_for(work.scenario.network, settings)
-        given._work = work.replace(settings={**examples, **work.settings})
+        given._work = with_examples(given._work, settings)
     ready = given.configured(study, units=of_files, **settings)
     with Runner(workers=workers, scheduler=scheduler) as runner:
         runner.may_start_processes = workers is not None and not REGISTERED
@@ -171,10 +168,8 @@ def _together(study: str, scenarios: list[Scenario]) -> Scenario:
     first, *others = scenarios
     network, work = first._work.scenario.network, first._work.replace(others=(), position=0)
     for other in others:
-        own, theirs = other._work.scenario, other._work.settings
-        if differing := [
-            name for name in HAZARDS if theirs.get(name) not in (None, {}, work.settings.get(name))
-        ]:
+        own, theirs = other._work.scenario, other._work.hazards.entries
+        if differing := sorted({one.kind for one in theirs if one not in work.hazards.entries}):
             raise InputError(
                 f"“{own.name}” has other settings of {listing(differing)} than the first scenario. "
                 "All meet the same events, so give those settings to the first alone"
@@ -201,8 +196,7 @@ def _read(case: Case, reading: Reading) -> tuple[Project, bool]:
             and path.is_file()
             and b'"ridethrough-scenario"' in read_bytes(path)[:200]
         ):
-            check_settings((work := read_work(*_file(path)[:2])).settings)
-            return work, True
+            return read_work(*_file(path)[:2]), True
         return Project(scenario.Scenario(network=load_network(os.fspath(case), reading))), False
     from engine.formats.networks.export import pandapower_json
 

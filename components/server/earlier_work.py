@@ -15,6 +15,7 @@ from components.server import documents
 from components.server.database import Sql, note_damage, readable_rows
 from components.server.projects import HISTORY, is_untouched
 from engine.formats.bundled import catalogue
+from engine.formats.saved.hazard_list import as_in_version_5
 
 _MOST_CHANGES = 2  # kinds of thing that one edit changes, such as the measures and what is out
 
@@ -69,7 +70,7 @@ def _add_edit(
     _, workspace, token = key.split("/")
     network, traits = plain["network"], _traits(plain)
     group = found.setdefault((workspace, network), [])
-    if is_untouched(plain):
+    if is_untouched(plain | as_in_version_5(plain["settings"])):
         for series in group:  # the network was chosen anew: what follows is other work
             series.traits = {}
         return

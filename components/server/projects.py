@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from components.server import documents
 from components.server.database import JOBS_OF, Database, Sql
 from components.server.documents import Document, Missing
-from engine.formats.bundled import bundled_examples, bundled_network, catalogue
-from engine.scenario import Scenario
+from engine.formats.bundled import bundled_network, catalogue
+from engine.project.configuring import new_project
+from engine.project.saving import settings_to_plain
 
 HISTORY = 100  # versions of a project, and steps that a tab can undo
 DELETED_DAYS = 30
@@ -55,10 +56,10 @@ def is_untouched(plain: Mapping[str, Any]) -> bool:
     ):
         return False
     network = bundled_network(plain["network"])
-    first = Scenario(network=network).model_dump(mode="json")
-    settings = {study: values for study, values in plain["settings"].items() if values}
-    return settings == bundled_examples(network, "settings") and all(
-        first.get(key) == value for key, value in plain["scenario"].items()
+    first = new_project(network)
+    scenario = first.scenario.model_dump(mode="json")
+    return all(plain[key] == part for key, part in settings_to_plain(first).items()) and all(
+        scenario.get(key) == value for key, value in plain["scenario"].items()
     )
 
 

@@ -31,12 +31,11 @@ from engine.errors import InputError
 from engine.formats.bundled import FOLDER, bundled_network, catalogue
 from engine.formats.saved.network_json import network_from_plain
 from engine.grid.network import Network
+from engine.project.inputs import inputs_of
 from engine.project.project import Project
 from engine.project.report import Pin
-from engine.project.running import values_in
 from engine.project.saving import work_from_plain
 from engine.results import Result
-from engine.studies.catalogue import settings_for
 
 _PENDING_SECONDS, RESEND_SECONDS = 3600, 60
 Kept = TypeVar("Kept")
@@ -61,8 +60,7 @@ def code_version() -> str:
 
 
 def result_key(study: str, work: Project) -> str:
-    settings = settings_for(study, values_in(study, work)).model_dump_json()
-    content = "/".join([study, work.scenario.fingerprint, settings, code_version()])
+    content = "/".join([study, inputs_of(work, study).fingerprint, code_version()])
     return "result/" + hashlib.sha256(content.encode()).hexdigest()
 
 

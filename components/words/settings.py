@@ -83,15 +83,15 @@ def stored_number(info: FieldInfo, typed: float) -> float:
 
 def settings_used(result: Result) -> str:
     used = list(_said(result.study, result.settings))
-    if other := settings_type(result.study).delegate(result.settings):
-        used += _said(other, result.settings["hazard"])
+    if of_hazard := result.settings.get("hazard"):  # a plan against one hazard tells its settings
+        used += _said(result.settings["against"], of_hazard)
     return "; ".join(used)
 
 
 def _said(study: str, values: Mapping[str, Any]) -> Iterator[str]:
     model = settings_type(study)
     idle = model.model_construct(**values).idle_groups()
-    for name, info in model.model_fields.items():
+    for name, info in model.typed_fields().items():
         extra: Any = info.json_schema_extra
         value = None if extra["place"] in idle else values.get(name)
         if name == "currency" and value:

@@ -1,5 +1,6 @@
 """The settings that every hazard has, and those of restoration."""
 
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field
@@ -21,6 +22,7 @@ _CIRCUITS_PER_CREW, _FEWEST_CREWS = 100, 2  # assumed
 # Per hour, the load in any unit, and PV as a share of its rating where that is known.
 Profile = Annotated[tuple[tuple[Count, Count | None], ...], Field(min_length=1, max_length=90_000)]
 USUAL_AVAILABILITY = 0.95
+STATED_RATE = "stated rate"  # a group of one setting, which a form shows only once it is set
 _SLOWER_RESTART = 3  # times the usual delay, in a plan's Sensitivity
 
 
@@ -48,6 +50,11 @@ def storage_dispatch_setting(default: StorageDispatch) -> Any:
     return setting(default, "Batteries run", explanation, place="repair")
 
 
+def events_per_year_setting(place: str) -> Any:
+    explanation = "How often this hazard strikes, in every study. 0 makes it a stress test."
+    return setting(None, "Events per year", explanation, place=place, ge=0, le=1e4)
+
+
 class EventSettings(SampledSettings):
     flow: Flow = flow_setting("more")
     ac_samples: int | None = setting(
@@ -59,13 +66,26 @@ class EventSettings(SampledSettings):
         ge=10,
         le=100_000,
     )
+    events_per_year: float | None = events_per_year_setting(STATED_RATE)
 
+    # The settings from which the hazard works out its rate, unless `events_per_year` states it.
+    RATE_FROM: ClassVar[tuple[str, ...]] = ()
     # The settings that change no event's loss. They are left out of the key of cached losses.
     BESIDE_EVENTS: ClassVar[tuple[str, ...]] = (
         "samples",
         "precision",
         "ac_samples",
+        "events_per_year",
     )
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """A hazard has one rate: the one that was given last."""
+        is_rated_anew = any(changes.get(key) for key in self.RATE_FROM)
+        return super().changed({"events_per_year": None, **changes} if is_rated_anew else changes)
+
+    def beside(self, others: Sequence["EventSettings"]) -> Self:
+        """With anything that it takes from the settings of the project's other hazards."""
+        return self
 
     def for_model(self, scenario: Scenario) -> Self:
         """With the defaults that depend on the network filled in, but nothing more asked for."""

@@ -15,11 +15,10 @@ from engine.formats.gis.places import Places as GridPlaces
 from engine.formats.gis.scales import Scale
 from engine.hazards.scales import SCALES, KindName
 from engine.limits import MOST_MAPS
-from engine.project.project import Project
 from engine.scenario import Place, Scenario
 from engine.settings import SHARE, Places, StudySettings, pairs, setting
 
-STUDY = "hazard"  # whose settings hold the footprints
+STUDY = "hazard"  # the name of the footprints' kind of hazard, and of their study
 Shape = Literal["path", "area", "circle"]
 FEWEST_POINTS: dict[Shape, int] = {"path": 2, "area": 3, "circle": 1}
 Years = Annotated[float, Field(ge=0.01, le=1e7)]
@@ -104,7 +103,7 @@ class Footprint(StudySettings):
         "In place of a return period: exactly this event, and no other.",
         place="",
         ge=1e-7,
-        le=100,
+        le=1e4,
     )
     by_period: Annotated[dict[Years, float], BeforeValidator(pairs)] = setting(
         {},
@@ -160,6 +159,14 @@ class Footprint(StudySettings):
     )
     made_up: bool = setting(
         False, "Made up", "It is an example, and stands for no real event.", place=""
+    )
+    stream: int = setting(
+        0,
+        "Stream",
+        "Gives each footprint of a project random draws of its own. It is set when the footprint is added.",
+        place="",
+        ge=0,
+        le=1000,
     )
 
     @model_validator(mode="after")
@@ -353,9 +360,3 @@ def _drawn(shape: Shape, points: tuple[Place, ...], size_km: float, centre: floa
 def own_values(values: Mapping[str, Any]) -> dict[str, Any]:
     """Of a study's settings, those of its footprint."""
     return {key: value for key, value in values.items() if key in Footprint.model_fields}
-
-
-def footprints_in(work: Project) -> list[dict[str, Any]]:
-    """The values of each footprint that is kept with the work, the one in hand first."""
-    values = work.settings.get(STUDY, {})
-    return [own_values(values), *values.get("others", ())]

@@ -1,6 +1,5 @@
 """What a hazard is: a set of events with a name, a yearly rate, warnings and its own methods."""
 
-from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -11,12 +10,13 @@ from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.consequence.settings import EventSettings, RestorationSettings
 from engine.measures.measure import Measure
-from engine.project.project import Project
 from engine.results import Result
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.settings import Changes
 from engine.sizing import batch_size, is_quick, is_small
+
+SET_BY_YOU, SET_WITH_THE_HAZARD = "Set by you", "Set with the hazard"  # sources of a rate
 
 
 class Assessment(NamedTuple):
@@ -47,34 +47,24 @@ class Hazard(EventSet[Settings]):
     part_of: ClassVar[str] = ""  # the hazard whose yearly rate already covers these events
     references: ClassVar[tuple[str, ...]] = ()  # for a report
 
-    @classmethod
-    def variants(cls, values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-        """Its settings by a title. A hazard of which a project can keep several gives each one's."""
-        return {cls.title: dict(values)}
-
-    @classmethod
-    def identity(cls, values: Mapping[str, Any]) -> str:
-        """What tells one of its `variants` from the others, apart from a name. It keys the draws."""
-        return cls.title
-
-    @classmethod
-    def unfinished(cls, values: Mapping[str, Any]) -> list[str]:
-        """Warnings about anything that has a rate, but is left out of `variants`."""
-        return []
-
-    @classmethod
-    def values_in(cls, work: Project) -> dict[str, Any]:
-        """Its settings as the work has them."""
-        return {**work.settings.get(cls.name, {}), **cls.settings_type.from_work(work)}
-
     def under(self, changes: Changes) -> "Hazard[Settings]":
         """The same draws with some of its settings changed."""
         return type(self)(self.given, self.settings.model_copy(update=changes))
 
     @property
-    def per_year(self) -> float | None:
-        """How many of these events happen in an average year, if that is known."""
+    def own_per_year(self) -> float | None:
+        """How often it strikes by its own data, such as a climate or a return period."""
         return None
+
+    @property
+    def own_rate_source(self) -> str:
+        """Where `own_per_year` is from. Nothing if it is not a rate to count money on."""
+        return SET_WITH_THE_HAZARD if self.own_per_year else ""
+
+    @property
+    def events_per_stated(self) -> float:
+        """How many sampled events one stated event stands for: a 100-year flood has milder ones too."""
+        return 1.0
 
     def occurrences(self, numbers: Ints) -> Ints:
         """Per sample, which event it is of. Those of one event differ only in what happens to fail."""
@@ -82,13 +72,21 @@ class Hazard(EventSet[Settings]):
 
     @property
     def stated_per_year(self) -> float | None:
-        """The rate as the planner gave it, where each such event stands for several of these."""
-        return self.per_year
+        """Its one rate, in the planner's terms. None for a stress test."""
+        stated = self.settings.events_per_year
+        return (self.own_per_year if stated is None else stated) or None
+
+    @property
+    def per_year(self) -> float | None:
+        """How many of the sampled events happen in an average year. None for a stress test."""
+        return self.stated_per_year and self.stated_per_year * self.events_per_stated
 
     @property
     def rate_source(self) -> str:
-        """Where `per_year` is from. Nothing if it is not one to count money on."""
-        return "Set with the hazard" if self.per_year else ""
+        """Where its rate is from. Nothing if it has none to count money on."""
+        if self.settings.events_per_year is None:
+            return self.own_rate_source
+        return SET_BY_YOU if self.settings.events_per_year else ""
 
     @property
     def in_words(self) -> str:

@@ -1,14 +1,17 @@
-"""Saved work keeps what it stores, and that may be what an earlier release took by default."""
+"""A saved project keeps what it stores, and that may be what an earlier release took by default."""
 
+from collections.abc import Iterable
+from typing import Any
+
+from engine.project.configuring import each_hazard_configured
 from engine.project.project import Project
-from engine.scenario import Scenario
+from engine.settings import Changes
+from engine.strict import Strict
 
-# Each value, with the words for it.
-_OF_A_SCENARIO = {
+# Each field and its former default, with the words for it.
+_FORMER = {
     ("island_rule", "all"): "every island survives",
     ("renewables", "nameplate"): "wind and solar give their nameplate",
-}
-_OF_A_STUDY = {
     ("value_per_mwh", 10_000): "lost load has a flat value",
     ("value_per_mwh", 35_000): "lost load has a flat value",
     ("start", "steady"): "load stays at its peak",
@@ -16,31 +19,24 @@ _OF_A_STUDY = {
 }
 
 
+def _held_by(parts: Iterable[Strict]) -> list[tuple[str, Any]]:
+    held = [vars(part) for part in parts]
+    return [(key, value) for key, value in _FORMER if any(one.get(key) == value for one in held)]
+
+
+def _resets(part: Strict) -> Changes:
+    return {key: None for key, _ in _held_by([part])}
+
+
 def former_defaults_in(work: Project) -> list[str]:
-    """In words, those that the work holds."""
-    found = [
-        words
-        for (key, value), words in _OF_A_SCENARIO.items()
-        if any(getattr(one, key) == value for one in work.scenarios)
-    ] + [
-        words
-        for (key, value), words in _OF_A_STUDY.items()
-        if any(own.get(key) == value for own in work.settings.values())
-    ]
-    return list(dict.fromkeys(found))
+    """In words, those that the project holds."""
+    parts = [*work.scenarios, work.shared, *(one.settings for one in work.hazards.entries)]
+    return list(dict.fromkeys(_FORMER[held] for held in _held_by(parts)))
 
 
 def with_todays_defaults(work: Project) -> Project:
     """Without any of those. Every other choice of the planner stays."""
-
-    def updated(scenario: Scenario) -> Scenario:
-        held = [key for key, value in _OF_A_SCENARIO if getattr(scenario, key) == value]
-        return scenario.changed(**dict.fromkeys(held))
-
-    former = list(_OF_A_STUDY)
-    settings = {
-        study: dict(item for item in own.items() if item not in former)
-        for study, own in work.settings.items()
-    }
-    others = tuple(map(updated, work.others))
-    return work.replace(scenario=updated(work.scenario), others=others, settings=settings)
+    scenario, *others = (one.changed(**_resets(one)) for one in (work.scenario, *work.others))
+    shared = work.shared.changed(_resets(work.shared))
+    work = work.replace(scenario=scenario, others=tuple(others), shared=shared)
+    return each_hazard_configured(work, lambda setup: _resets(setup.settings))

@@ -7,8 +7,13 @@ from typing import Any
 
 from engine.errors import InputError
 from engine.formats.inputs.coordinates import BusTable
+from engine.hazards.catalogue import HAZARDS
+from engine.hazards.setups import HazardList
 from engine.project.report import Layout, Pin
 from engine.scenario import Scenario
+from engine.settings import StudySettings
+from engine.studies.catalogue import settings_type
+from engine.studies.shared_settings import SharedSettings
 
 MOST_SCENARIOS = 12
 
@@ -16,22 +21,42 @@ MOST_SCENARIOS = 12
 @dataclass(frozen=True)
 class Project:
     scenario: Scenario  # the one in hand
-    settings: Mapping[str, Mapping[str, Any]] = dataclasses.field(default_factory=dict)
-    moved: Mapping[int, tuple[float, float]] = dataclasses.field(default_factory=dict)
+    _: dataclasses.KW_ONLY
     others: tuple[Scenario, ...] = ()  # on the same network
     position: int = 0  # of the one in hand, among them all
+    hazards: HazardList = dataclasses.field(default_factory=HazardList)
+    shared: SharedSettings = dataclasses.field(default_factory=SharedSettings)
+    # By name, the studies that are not of one hazard and whose settings have been changed.
+    # The plan's hold the planner's own candidates.
+    studies: Mapping[str, StudySettings] = dataclasses.field(default_factory=dict)
     pins: tuple[Pin, ...] = ()
     report: Layout = dataclasses.field(default_factory=Layout)
+    moved: Mapping[int, tuple[float, float]] = dataclasses.field(default_factory=dict)  # by bus
+
+    def settings_of(self, study: str) -> Any:
+        """As the planner has set them. inputs.py adds what the study takes from other parts."""
+        if study in HAZARDS:
+            return self.hazards.in_hand(study).settings
+        own = self.studies.get(study) or settings_type(study)()
+        if isinstance(own, SharedSettings):
+            return own.model_copy(update=self.shared.non_defaults())
+        return own
+
+    def with_study(self, study: str, settings: StudySettings) -> "Project":
+        studies = {**self.studies, study: settings}
+        return self.replace(
+            studies={name: one for name, one in studies.items() if one.non_defaults()}
+        )
 
     def replace(self, **parts: Any) -> "Project":
         return dataclasses.replace(self, **parts)
 
     def changed(self, **changes: Any) -> "Project":
-        """The same work, with these changes to its scenario."""
+        """The same project, with these changes to its scenario."""
         return self.replace(scenario=self.scenario.changed(**changes))
 
     def all_changed(self, **changes: Any) -> "Project":
-        """The same work, with these changes to every scenario."""
+        """The same project, with these changes to every scenario."""
         others = tuple(other.changed(**changes) for other in self.others)
         return self.changed(**changes).replace(others=others)
 

@@ -3,20 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
+from engine.project.inputs import inputs_of
 from engine.project.project import Project
+from engine.project.typed_settings import with_typed
 from engine.results import Result
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.studies.catalogue import run, settings_type
-
-
-def values_in(study: str, work: Project) -> dict[str, Any]:
-    """A study's settings in the work, with those that it takes from other parts of it."""
-    return {**work.settings.get(study, {}), **settings_type(study).from_work(work)}
+from engine.studies.catalogue import run
 
 
 def run_work(study: str, work: Project, runner: Runner | None = None) -> Result:
-    return run_study(study, work.scenario, values_in(study, work), runner)
+    return run(study, inputs_of(work, study), runner)
 
 
 def run_study(
@@ -25,4 +22,8 @@ def run_study(
     values: Mapping[str, Any] | None = None,
     runner: Runner | None = None,
 ) -> Result:
-    return run(name, scenario, values, runner)
+    """Run a study on a new project of this scenario, with settings as `--set` takes them."""
+    work, notes = with_typed(Project(scenario), name, values or {})
+    result = run_work(name, work, runner)
+    result.add_notes(notes)
+    return result

@@ -1,26 +1,33 @@
 """A project as a scenario file, and back."""
 
 import json
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from engine.errors import InputError, located, validating
 from engine.formats.bundled import bundled_network, is_bundled
 from engine.formats.saved.documents import check_version, parse_json
-from engine.formats.saved.earlier_settings import upgraded
+from engine.formats.saved.migrations import VERSION, upgraded
 from engine.formats.saved.network_json import network_from_plain, network_to_plain
 from engine.formats.text import decode
 from engine.grid.names import find_bus
 from engine.grid.network import Network
+from engine.hazards.catalogue import HAZARDS
+from engine.hazards.footprint import STUDY
+from engine.hazards.setups import HazardList, HazardSetup, known_hazard
+from engine.limits import MOST_FOOTPRINTS
+from engine.project.configuring import with_settings
 from engine.project.project import MOST_SCENARIOS, Project
 from engine.project.report import MOST_PINS, Layout, Pin
 from engine.scenario import Scenario
 from engine.strict import Strict
+from engine.studies.shared_settings import SharedSettings
 
-# Version 1 has no assumptions, and so takes the usual ones. Version 2 has no routes, footprints
-# or layout of the report. `earlier_settings` has what differs in the studies' settings.
-VERSION = 4
+
+class _Hazard(Strict):
+    kind: Annotated[str, AfterValidator(known_hazard)]
+    settings: dict[str, Any] = {}
 
 
 class _Document(Strict):
@@ -29,11 +36,26 @@ class _Document(Strict):
     scenario: dict[str, Any]
     others: list[dict[str, Any]] = Field(default=[], max_length=MOST_SCENARIOS - 1)
     position: int = Field(default=0, ge=0)
-    settings: dict[str, dict[str, Any]] = {}
+    hazards: list[_Hazard] = []
+    footprint_in_hand: int = Field(default=0, ge=0)
+    shared: dict[str, Any] = {}
+    studies: dict[str, dict[str, Any]] = {}
     moved: dict[int, tuple[float, float]] = {}
     pins: tuple[Pin, ...] = Field(default=(), max_length=MOST_PINS)
     report: Layout = Layout()
     network: str | dict[str, Any]
+
+
+def settings_to_plain(work: Project) -> dict[str, Any]:
+    """The parts of a scenario file that hold settings. Defaults are left out."""
+    return {
+        "hazards": [
+            {"kind": one.kind, "settings": one.settings.to_plain()} for one in work.hazards.entries
+        ],
+        "footprint_in_hand": work.hazards.footprint_in_hand,
+        "shared": work.shared.to_plain(),
+        "studies": {study: settings.to_plain() for study, settings in work.studies.items()},
+    }
 
 
 def work_to_plain(work: Project, network: str | dict[str, Any]) -> dict[str, Any]:
@@ -43,7 +65,7 @@ def work_to_plain(work: Project, network: str | dict[str, Any]) -> dict[str, Any
         "scenario": work.scenario.model_dump(mode="json", exclude_none=True),
         "others": [other.model_dump(mode="json", exclude_none=True) for other in work.others],
         "position": work.position,
-        "settings": work.settings,
+        **settings_to_plain(work),
         "moved": work.moved,
         "pins": [pin.model_dump(mode="json") for pin in work.pins],
         "report": work.report.model_dump(mode="json", exclude_defaults=True),
@@ -51,18 +73,31 @@ def work_to_plain(work: Project, network: str | dict[str, Any]) -> dict[str, Any
     }
 
 
-def scenario_from_plain(plain: dict[str, Any], network: Network) -> Scenario:
+def _scenario_from_plain(plain: dict[str, Any], network: Network) -> Scenario:
     if "network" in plain:
         raise InputError("scenario.network: there is no such field")
     with validating():
         return Scenario.model_validate(plain | {"network": network})
 
 
+def _hazards_of(document: _Document) -> HazardList:
+    setups = []
+    for one in document.hazards:
+        with located(f"settings of {one.kind}"):
+            settings = HAZARDS[one.kind].settings_type.checked(one.settings)
+        setups.append(HazardSetup.of(one.kind, settings))
+    if len({(one.kind, one.stream) for one in setups}) < len(setups):
+        raise InputError("hazards: one is listed twice, or two footprints have the same stream")
+    if sum(one.kind == STUDY for one in setups) > MOST_FOOTPRINTS:
+        raise InputError(f"hazards: a project holds at most {MOST_FOOTPRINTS} footprints")
+    return HazardList(tuple(setups), document.footprint_in_hand)
+
+
 def work_from_plain(plain: Any, network: Network | None = None) -> Project:
-    """`network` stands in for the one that the document names."""
+    """From a document of any version. `network` stands in for the one that the document names."""
     check_version(plain, "scenario", VERSION)
     with validating():
-        document = _Document(**plain)
+        document = _Document(**upgraded(plain))
     with located("network"):
         if network is None:
             named = document.network
@@ -73,19 +108,23 @@ def work_from_plain(plain: Any, network: Network | None = None) -> Project:
         for bus in document.moved:
             find_bus(network, bus)
     scenario, *others = (
-        scenario_from_plain(one, network) for one in (document.scenario, *document.others)
+        _scenario_from_plain(one, network) for one in (document.scenario, *document.others)
     )
     if len({one.name for one in (scenario, *others)}) <= len(others):
         raise InputError("two scenarios have the same name")
-    return Project(
+    with located("shared settings"):
+        shared = SharedSettings.checked(document.shared)
+    work = Project(
         scenario,
-        upgraded(document.settings, document.version),
-        document.moved,
-        tuple(others),
-        min(document.position, len(others)),
-        document.pins,
-        document.report,
+        others=tuple(others),
+        position=min(document.position, len(others)),
+        hazards=_hazards_of(document),
+        shared=shared,
+        moved=document.moved,
+        pins=document.pins,
+        report=document.report,
     )
+    return with_settings(work, document.studies)
 
 
 def write_work(work: Project) -> str:

@@ -39,6 +39,7 @@ from engine.solver.load_shed.shed import ANY_SHED_MW, solver_notes, solver_warni
 from engine.studies.ac_check import add_ac_check
 from engine.studies.common_events import warnings_of
 from engine.studies.priority import priority_warnings_on_events
+from engine.studies.shared_settings import OwnYear
 from engine.studies.study import Study
 from engine.studies.yearly_figures import add_yearly_figures, has_other_events
 
@@ -57,7 +58,11 @@ def study_of(hazard: type[Hazard[Any]]) -> Study[Any]:
 
 
 def assess(
-    kind: type[Hazard[Any]], scenario: Scenario, settings: EventSettings, runner: Runner
+    kind: type[Hazard[Any]],
+    scenario: Scenario,
+    settings: EventSettings,
+    runner: Runner,
+    year: OwnYear,
 ) -> Result:
     """The usual metrics and tables, under the hazard's names for them, and then its own."""
     checked = bool(settings.ac_samples) and settings.flow != "ac"
@@ -89,7 +94,7 @@ def assess(
         _add_lost_load(result, hazard, Assessment(peak, energy))
         completing = 1 if has_other_events(hazard) else restored
         with runner.part(restored, completing):
-            add_yearly_figures(result, hazard, Assessment(peak, energy), runner)
+            add_yearly_figures(result, hazard, Assessment(peak, energy), runner, year)
         result.summary = result.summary.strip()
         expected = result.metrics["expected_shed_mw" if peak else "ens_mwh"]
         result.notes += _short_of_precision(expected, settings.precision)

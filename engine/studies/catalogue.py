@@ -3,10 +3,11 @@
 import time
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from engine.compiled import mark_of_compiling
-from engine.errors import InputError, excerpt, listing, located
+from engine.errors import InputError, excerpt, listing
 from engine.grid.assumptions import Assumptions
 from engine.grid.names import describe
 from engine.grid.titles import title_listing
@@ -23,7 +24,7 @@ from engine.studies.outages import contingencies, outage, powerflow, screening
 from engine.studies.planning import plan
 from engine.studies.risk import study as risk
 from engine.studies.structure import connectivity, delivery
-from engine.studies.study import Study
+from engine.studies.study import Inputs, Study
 
 
 def studies() -> dict[str, Study[Any]]:
@@ -58,13 +59,6 @@ def settings_for(study: str, values: Mapping[str, Any]) -> StudySettings:
     return settings_type(study).checked(values)
 
 
-def check_settings(settings: Mapping[str, Mapping[str, Any]]) -> None:
-    """Refuse the settings of saved work, by study, if any cannot be used."""
-    for study, values in settings.items():
-        with located(f"settings of {study}"):
-            settings_for(study, values)
-
-
 def prepare() -> None:
     """Compile what every study needs, ahead of the first question."""
     for study in studies().values():
@@ -79,14 +73,11 @@ def _compile(study: Study[Any]) -> None:
         study.warm_up()
 
 
-def run(
-    name: str,
-    scenario: Scenario,
-    values: Mapping[str, Any] | None = None,
-    runner: Runner | None = None,
-) -> Result:
+def run(name: str, inputs: Inputs[Any], runner: Runner | None = None) -> Result:
     """Run a study. With measures it also runs without them, on the same events."""
-    study, settings = study_named(name), settings_for(name, values or {}).on(scenario)
+    study, scenario = study_named(name), inputs.scenario
+    settings = inputs.settings.on(scenario)
+    run_once = partial(study.run, year=inputs.year) if inputs.year else study.run
     scenario, runner = scenario.assuming(settings.usual_assumptions), runner or Runner(workers=1)
     runner.threads_suit = not is_small(scenario.grid) and vars(settings).get("flow") != "ac"
     is_compiled = mark_of_compiling().exists()
@@ -102,11 +93,11 @@ def run(
     idle = {kind for kind in kinds if not settings.feels(kind)}
     compared = study.compared and kinds != idle
     with runner.part(0, 0.5 if compared else 1):
-        result = study.run(scenario, settings, runner)
+        result = run_once(scenario, settings, runner)
     if compared:
         same = _on_the_same_events(settings.without_measures(scenario), result)
         with runner.part(0.5, 1), runner.labelled("Without the measures: "):
-            result.compare_with(study.run(scenario.without_measures(), same, runner))
+            result.compare_with(run_once(scenario.without_measures(), same, runner))
         _warn_of_standing_shed(result)
     if idle:
         words = listing(sorted(kind.kind() for kind in idle))
@@ -117,7 +108,7 @@ def run(
     add_assumptions(result, scenario, settings.usual_assumptions, study.assumes)
     result.study = name
     result.seconds = time.perf_counter() - began
-    result.settings = settings.model_dump(mode="json") | result.settings
+    result.settings = settings.model_dump(mode="json", exclude={"hazard_setups"}) | result.settings
     return result
 
 

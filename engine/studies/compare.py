@@ -1,7 +1,7 @@
 """A scorecard: several scenarios against every hazard, on the same events."""
 
 from collections import Counter
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,80 +18,62 @@ from engine.grid.names import describe
 from engine.grid.reference import Reference
 from engine.grid.titles import titler
 from engine.hazards.catalogue import HAZARDS
+from engine.hazards.setups import HazardList, HazardSetup, known_hazard
 from engine.measures.measure import Measure
 from engine.measures.naming import measure_words
-from engine.project.project import Project
-from engine.project.saving import scenario_from_plain
 from engine.results import Result, amount
 from engine.rounding import estimated, reading, size_of
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
 from engine.scenario import Line, Scenario
-from engine.settings import seed_setting, setting
+from engine.settings import setting
 from engine.solver.load_shed.compiled.model import CRITICAL
 from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies import common_events
-from engine.studies.common_events import Case, CommonEvents, cases_of, known_hazard
+from engine.studies.common_events import CommonEvents
 from engine.studies.priority import priority_warnings_on_events
 from engine.studies.risk.findings import valuation_notes
 from engine.studies.risk.rated_hazards import YEARLY, Sampled, threats_of
-from engine.studies.risk.settings import RiskSettings, Values
+from engine.studies.risk.settings import RiskSettings
 from engine.studies.risk.year import Year
+from engine.studies.shared_settings import ALL, SharedSettings, YearlySettings
 from engine.studies.study import Study
 
 NEGLIGIBLE = 1e-4  # a change of this share of a loss is not worth a word
 # A scenario's standing against one hazard. It is beaten if another loses clearly less.
 UNBEATEN, BEATEN, NOT_RANKED = "unbeaten", "beaten", "not ranked"
-_ALL = "all"
-_Against = Annotated[str, AfterValidator(lambda name: name if name == _ALL else known_hazard(name))]
+_Against = Annotated[str, AfterValidator(lambda name: name if name == ALL else known_hazard(name))]
 
 
-class Settings(Values):
-    effort: float = setting(
-        2, "Effort", "Multiplies the number of events.", unit="×", ge=0.01, le=100
-    )
+class Settings(YearlySettings):
     against: _Against = setting(
-        _ALL, "Against", "Each as set up on its own page.", choices=lambda: (_ALL, *HAZARDS)
+        ALL, "Against", "Each as set up on its own page.", choices=lambda: (ALL, *HAZARDS)
     )
-    seed: int = seed_setting()
     yearly: bool = setting(
         True,
         "Yearly money",
         "Whether the hazards that have a rate are also added up in money.",
         place="more",
     )
-    scenarios: tuple[dict[str, Any], ...] = setting(
-        (), "Scenarios", "Those of the saved file.", place=""
-    )
-    hazards: dict[str, dict[str, Any]] = setting({}, "Hazards", "Each study's settings.", place="")
+    scenarios: tuple[Scenario, ...] = ()
 
-    @classmethod
-    def from_work(cls, work: Project) -> dict[str, Any]:
-        own = work.settings.get("compare", {}).get("hazards", {})
-        return cls.values_in(work, "compare") | {
-            "scenarios": [scenario.model_dump(mode="json") for scenario in work.scenarios],
-            "hazards": {
-                name: values
-                for name, hazard in HAZARDS.items()
-                if (values := hazard.values_in(work) | own.get(name, {}))
-            },
-        }
+    FROM_PROJECT = (*YearlySettings.FROM_PROJECT, "scenarios")
+
+    @property
+    def hazard_kinds(self) -> list[str]:
+        return super().hazard_kinds if self.against == ALL else [self.against]
+
+    def setups_among(self, hazards: HazardList) -> tuple[HazardSetup, ...]:
+        """Against footprints, of which there is none yet, it takes the made-up example."""
+        whole = tuple(one for one in super().setups_among(hazards) if one.is_whole)
+        return whole or (hazards.in_hand(self.against),)
 
     def feels(self, measure: type[Measure]) -> bool:
         return True
 
 
-def _cases(settings: Settings) -> list[Case]:
-    if settings.against == _ALL:
-        return cases_of(HAZARDS, settings.hazards)
-    name, values = settings.against, settings.hazards.get(settings.against, {})
-    return cases_of([name], settings.hazards) or [Case(HAZARDS[name].title, name, values)]
-
-
 def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
-    listed = [scenario_from_plain(plain, scenario.network) for plain in settings.scenarios]
-    scenarios = listed or [scenario]
-    cases = _cases(settings)
+    scenarios, cases = list(settings.scenarios), list(settings.hazard_setups)
     parts: dict[str, list[pd.DataFrame]] = {}
     standing_mw = {one.name: standing_shed_mw(one) for one in scenarios}
     share = 0.5 if settings.yearly else 1
@@ -102,17 +84,18 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         "In MW and MWh, a paper's hazard keeps the rules of its own page. In yearly money it does not.",
     ]
     dear_priority: list[str] = []
-    for done, (title, name, values) in enumerate(cases):
+    for done, setup in enumerate(cases):
+        title = setup.title
         try:
             with runner.quietly(share * done / len(cases), title):
                 events = CommonEvents.drawn(
-                    name, scenarios[0], values, "comparing", settings.seed, settings.effort, runner
+                    setup, scenarios[0], "comparing", settings.seed, settings.effort, runner
                 )
                 first = events.table(located=True)
                 outcomes = {one.name: first.on(one, runner) for one in scenarios}
         except InputError as error:
             left_out.append(f"Left out: {title.lower()}, because {error}.")
-            (warnings if values else notes).append(left_out[-1])
+            (warnings if setup.settings.non_defaults() else notes).append(left_out[-1])
             continue
         for table, rows in _tables(title, events.unit, outcomes, standing_mw).items():
             parts.setdefault(table, []).append(rows)
@@ -120,7 +103,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         dear_priority = dear_priority or priority_warnings_on_events(
             events.hazard, events.sampling.samples
         )
-        if values.get("flow") == "ac":
+        if setup.settings.flow == "ac":
             notes.append(f"{title}: The comparison uses DC flow.")
     if not parts:
         raise InputError(" ".join(left_out))
@@ -152,13 +135,12 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
 def _yearly(
     scenarios: list[Scenario],
     settings: Settings,
-    cases: list[Case],
+    cases: list[HazardSetup],
     runner: Runner,
     warnings: list[str],
 ) -> pd.DataFrame | None:
     """An average year of each scenario, on the same events. None if no hazard has a rate."""
-    values = settings.model_dump(include={*Values.model_fields, "seed"}, exclude_unset=True)
-    own = RiskSettings(**values, effort=max(settings.effort / 4, 0.01), setups=settings.hazards)
+    own = RiskSettings.taken_from(SharedSettings.taken_from(settings))
     threats = threats_of(scenarios[0], own, Sampled(YEARLY), cases)
     if not threats.rated:
         return None

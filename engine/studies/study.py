@@ -1,15 +1,35 @@
 """What a study is: a question with its settings."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from engine.results import Result
-from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import Changes, StudySettings
+from engine.strict import Strict
+from engine.studies.shared_settings import OwnYear
 
 Settings = TypeVar("Settings", bound=StudySettings)
+
+
+@dataclass(frozen=True)
+class Inputs(Generic[Settings]):
+    """All that a study's result depends on. engine/project/inputs.py takes it from a project."""
+
+    scenario: Scenario
+    settings: Settings
+    year: OwnYear | None = None  # for a hazard's own study
+
+    @property
+    def fingerprint(self) -> str:
+        """Equal for inputs that give equal results."""
+        parts: list[Strict] = [self.settings]
+        if self.year:
+            parts += [self.year.sampling, *self.year.alike]
+        content = [self.scenario.fingerprint, *(part.model_dump_json() for part in parts)]
+        return hashlib.sha256("/".join(content).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -17,7 +37,7 @@ class Study(Generic[Settings]):
     name: str  # as on the command line
     title: str
     settings_type: type[Settings]
-    run: Callable[[Scenario, Settings, Runner], Result]
+    run: Callable[..., Result]  # of a scenario, settings and a runner; a hazard's also takes `year`
     compared: bool = True  # whether a second run without the measures tells anything
     of_events: bool = True  # whether its events come on top of what the scenario has out
     assumes: bool = True  # whether the scenario's assumptions can change its result

@@ -15,6 +15,7 @@ from engine.sampling.sequential import Sampling
 from engine.sizing import batch_size, restorations_per_batch
 from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies.risk.rated_hazards import YEARLY, usual_samples
+from engine.studies.shared_settings import OwnYear
 
 
 def has_other_events(hazard: Hazard[Any]) -> bool:
@@ -23,10 +24,10 @@ def has_other_events(hazard: Hazard[Any]) -> bool:
 
 
 def add_yearly_figures(
-    result: Result, hazard: Hazard[Any], assessment: Assessment, runner: Runner
+    result: Result, hazard: Hazard[Any], assessment: Assessment, runner: Runner, year: OwnYear
 ) -> None:
-    if has_other_events(hazard):
-        hazard = _as_in_risk(hazard)
+    if hazard.per_year and has_other_events(hazard):
+        hazard = _as_in_risk(hazard, year)
         assessment = _assessed(hazard, runner)
         result.settings["yearly_samples"] = hazard.settings.samples
     elif hazard.per_year and assessment.peak:
@@ -45,12 +46,13 @@ def add_yearly_figures(
         result.metrics["eens_mwh_per_year"] = scaled(per_event, per_year)
 
 
-def _as_in_risk(hazard: Hazard[Any]) -> Hazard[Any]:
+def _as_in_risk(hazard: Hazard[Any], year: OwnYear) -> Hazard[Any]:
     """With the events that the study of yearly risk draws, so that the two give one figure."""
     kind, scenario = type(hazard), hazard.scenario
     own = hazard.settings.through_time(scenario).without_ac().for_a_year()
     usual = max(2, round(usual_samples(kind, own, scenario, has_rate=True)))
-    seed = stream(own.seed, f"{YEARLY}/{kind.identity(vars(own))}")
+    seed = stream(year.setup.settings.seed, f"{YEARLY}/{kind.title}")
+    own = own.model_copy(update={"stream": year.setup.stream})
     samples = own.yearly_samples or own.samples or usual
     return kind(scenario, own.model_copy(update={"seed": seed, "samples": samples}))
 

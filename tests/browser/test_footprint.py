@@ -3,15 +3,17 @@ import json
 from playwright.sync_api import expect
 from pytest import approx
 
+from engine.project.saving import read_work
 from tests.browser.looks import flaws
 from tests.browser.projects import exported
 from tests.gis import box, geojson, geotiff
+from tests.projects import set_in
 
 BUS_7 = 22.3102, 113.2045
 
 
 def saved(planner):
-    return json.loads(exported(planner))["settings"]["hazard"]
+    return set_in(read_work(exported(planner), "saved.json"), "hazard")
 
 
 def test_drawing_a_flood_and_adding_a_barrier(planner):

@@ -1,16 +1,16 @@
-import json
-
 from playwright.sync_api import expect
 from pytest import approx
 
 from engine.formats.bundled import bundled_network
+from engine.project.saving import read_work
 from tests.browser.looks import flaws
 from tests.browser.projects import exported
 from tests.engine.formats.tracks.test_tracks import IBTRACS
+from tests.projects import set_in
 
 
-def saved(planner):
-    return json.loads(exported(planner))
+def saved(planner, study="typhoon"):
+    return set_in(read_work(exported(planner), "saved.json"), study)
 
 
 def middle_of(start, end):
@@ -29,9 +29,9 @@ def test_drawing_and_dragging_a_track(planner):
     before = tooltips(planner)
     planner.drag(planner.on_map(22.6, 112.6), planner.on_map(23.2, 112.9))
     assert tooltips(planner) != before  # without a run
-    waypoints = saved(planner)["settings"]["typhoon"]["waypoints"]
+    waypoints = saved(planner)["waypoints"]
     assert sum(waypoints, []) == approx([21.9, 114.2, 23.2, 112.9, 23.4, 110.6], abs=0.05)
-    assert len(saved(planner.click_map(waypoints[2]))["settings"]["typhoon"]["waypoints"]) == 2
+    assert len(saved(planner.click_map(waypoints[2]))["waypoints"]) == 2
     assert "The drawn storm" in planner.run().text("#answer")
     planner.page.locator("#play").click()  # to settle would be to wait for the end
     expect(planner.page.locator("#clock")).to_contain_text("Hour")
@@ -74,7 +74,7 @@ def test_a_risky_storm_opens_on_the_map(planner):
     planner.cancel().type("Bins per parameter", 4)
     assert "Over 256 possible typhoons" in planner.run().text("#answer")
     assert planner.tab("Storms").row().finish().page.url.endswith("/typhoon")
-    assert saved(planner)["settings"]["typhoon"]["pressure_drop_hpa"] > 40
+    assert saved(planner)["pressure_drop_hpa"] > 40
 
 
 def test_the_field_model_with_its_record_a_fit_and_a_replay(planner):
@@ -90,8 +90,8 @@ def test_the_field_model_with_its_record_a_fit_and_a_replay(planner):
     planner.tab("Your storms").page.locator(".ag-row [col-id=observed_circuits]").click()
     planner.page.keyboard.type("12\n")
     assert "Fitted to 1 storm" in planner.settle().text("#tab-body")
-    settings = saved(planner.press("Use the fit"))["settings"]
-    assert settings["typhoon"]["trip_scale"] == settings["typhoon-risk"]["trip_scale"] != 1
+    planner.press("Use the fit")
+    assert saved(planner)["trip_scale"] == saved(planner, "typhoon-risk")["trip_scale"] != 1
     planner.run()
     assert float(planner.text("#metric-expected_failures")) == approx(
         12, rel=0.15

@@ -152,8 +152,8 @@ def test_the_first_storm_is_near_the_grid_or_none():
     def first(scenario):
         return with_first_storm(new_work().replace(scenario=scenario))
 
-    assert first(RTS).settings == {}
-    assert first(moved_to(29.5, -96)).settings["typhoon"]["storm"] in ("HARVEY", "IKE", "BERYL")
+    assert not first(RTS).hazards.entries
+    assert first(moved_to(29.5, -96)).settings_of("typhoon").storm in ("HARVEY", "IKE", "BERYL")
     californian = moved_to(34.3, -118)
     assert has_no_storm(first(californian))
     assert on_land(*np.transpose(track_to_the_load(californian.grid))).tolist() == [False, True]

@@ -13,6 +13,7 @@ from components.pages.plan import Compare
 from components.panels import answer
 from components.words.typed import read_typed, typed_text
 from engine.errors import InputError
+from engine.project.configuring import configured
 from engine.project.project import Project
 from engine.project.running import run_study, run_work
 from engine.results import Result, amount
@@ -140,7 +141,7 @@ def test_only_a_clear_paired_difference_beats_a_scenario():
 
 
 def compared(work):
-    work = work.replace(settings={"compare": {"against": "hilp", "effort": 0.1}})
+    work = configured(work, "compare", against="hilp", effort=0.1)
     return run_work("compare", Compare().job_work(work))
 
 

@@ -17,11 +17,11 @@ from components.report.bundle import bundle_files
 from components.report.contents import Contents
 from components.report.outline import as_logo, outline_of, picture_jobs
 from engine.errors import InputError
-from engine.project.project import Project
 from engine.project.report import Layout
 from engine.project.running import run_work
 from engine.project.saving import read_work, write_work
 from tests.engine.studies.planning.test_business_case import FLOOD, STEADY, pair
+from tests.projects import project_of
 
 HOSTILE = '=1+1 <b>&amp;"{{ 7*7 }}</b>'
 
@@ -42,7 +42,7 @@ def contents():
         logo=base64.b64encode(png()).decode(),
         captions={"grid": HOSTILE},
     )
-    work = Project(pair(name=HOSTILE), settings, report=layout)
+    work = project_of(pair(name=HOSTILE), settings, report=layout)
     return Contents(work, [run_work(study, work) for study in ("risk", "plan")])
 
 
@@ -65,7 +65,7 @@ def test_with_nothing_pinned_it_tells_the_story(contents):
 
 
 def test_a_hazard_with_a_der_keeps_its_map_and_its_curves():
-    work = Project(
+    work = project_of(
         pair(measures=["der:2:10"]), {"hazard": FLOOD | {"circle": "0:10", "samples": 20}}
     )
     titles = [
@@ -163,7 +163,9 @@ def test_the_workbooks_formulas_give_the_plan_and_follow_their_inputs(contents, 
 def test_the_workbook_prices_each_class_and_duration_as_the_plan_does():
     def plan_and_sheet(**values):
         own = {"hazards": ["hazard"], "effort": 0.04, "given": ["barrier:2:9"]} | values
-        plan = run_work("plan", work := Project(pair(critical=[2]), {"hazard": FLOOD, "plan": own}))
+        plan = run_work(
+            "plan", work := project_of(pair(critical=[2]), {"hazard": FLOOD, "plan": own})
+        )
         file = bundle_files(Contents(work, [plan]), {})["tables.xlsx"]
         (sheet,) = (
             one for one in openpyxl.load_workbook(io.BytesIO(file)) if "Cost benefit" in one.title
@@ -185,7 +187,7 @@ def test_the_workbook_prices_each_class_and_duration_as_the_plan_does():
 def test_the_workbook_renews_each_measure_of_a_bundle():
     bundle = {"name": "Both", "measures": ["barrier:2:9", "storage:1:10:4"], "choice": "in"}
     own = {"hazards": ["hazard"], "effort": 0.04, "projects": [bundle], "propose": False}
-    plan = run_work("plan", work := Project(pair(), {"hazard": FLOOD, "plan": own}))
+    plan = run_work("plan", work := project_of(pair(), {"hazard": FLOOD, "plan": own}))
     book = openpyxl.load_workbook(
         io.BytesIO(bundle_files(Contents(work, [plan]), {})["tables.xlsx"])
     )
@@ -212,7 +214,7 @@ def test_a_logo_that_is_no_picture_is_refused():
 
 
 def test_a_hazards_chapter_draws_its_footprint_and_gives_the_yearly_risks_figure():
-    work = Project(
+    work = project_of(
         pair(),
         {
             "hazard": STEADY | FLOOD | {"samples": 4},

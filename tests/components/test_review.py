@@ -14,13 +14,14 @@ from components.report.bundle import zipped
 from components.respond import respond
 from components.screen import REGIONS
 from components.server.store import Disk, Store
-from components.session import new_work, settings_in
+from components.session import new_work
 from components.words.formats import ACCEPTED
 from components.words.terms import term
 from engine.compiled import COMPILING
 from engine.errors import InputWarning
 from engine.formats.networks.export import write_matpower
 from engine.formats.networks.reader import read_network
+from engine.project.inputs import settings_in
 from engine.project.running import run_work
 from engine.settings import File
 from engine.studies.outages.inspection import intact_shed
@@ -177,7 +178,7 @@ def test_a_long_archive_is_searched(tab):
         tab.do("set_focus", "storm_search", "storm24 2000").shown("controls").count('"file ') == 2
     )
     tab.do("choose_storm", "", "file 240")
-    assert tab.store.work(tab.state["work"]).settings["typhoon"]["track"]["id"] == "S240"
+    assert tab.store.work(tab.state["work"]).settings_of("typhoon").track.id == "S240"
     assert tab.upload("climate", text).totals["Landfalls"] == "1"
 
 

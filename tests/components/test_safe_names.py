@@ -21,6 +21,7 @@ from engine.project.running import run_work
 from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
 from engine.studies.catalogue import settings_for
+from tests.projects import project_of
 from tests.tabs import Tab
 from tests.uploads import PLACED
 
@@ -43,8 +44,8 @@ def test_every_kind_of_name_is_made_printable_on_the_way_in(tmp_path):
     pin = Pin(title=ODD, study="risk", source={}, table=table, svg=ODD * 30_000)
     assert (pin.title, pin.table.data, pin.svg.isprintable()) == (SAFE, [[SAFE]], True)
     saved = json.loads(write_work(Project(Scenario(network=network))))
-    saved["settings"] = {"hazard": {"name": ODD}}
-    assert read_work(json.dumps(saved).encode(), "a.json").settings["hazard"]["name"] == SAFE
+    saved["hazards"] = [{"kind": "hazard", "settings": {"name": ODD}}]
+    assert read_work(json.dumps(saved).encode(), "a.json").settings_of("hazard").name == SAFE
     assert list(Tab(Disk(tmp_path)).call(ODD).projects) == [SAFE]
 
 
@@ -65,12 +66,14 @@ def contents():
         "projects": [{"name": name, "measures": ["barrier:2:9"], "cost": 1}],
         "propose": False,
     }
-    work = Project(
+    work = project_of(
         scenario,
         {"hazard": flood, "risk": own, "compare": {"effort": 0.05}, "plan": own | projects},
     )
     work = work.added(scenario.changed(measures=["barrier:2:9"]), f"{name}2").switched(0)
-    return Contents(work, [run_work(study, work) for study in work.settings])
+    return Contents(
+        work, [run_work(study, work) for study in ("hazard", "risk", "compare", "plan")]
+    )
 
 
 def drawn(figure):

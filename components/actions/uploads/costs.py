@@ -8,10 +8,10 @@ from components.figures import charts
 from components.figures.items import Chart
 from components.figures.summary import Listing, Summary, Total
 from components.figures.theme import BLUE, FAINT
-from components.session import settings_in
 from components.words.terms import millions
 from engine.errors import listing
 from engine.project.configuring import configured
+from engine.project.inputs import settings_in
 from engine.project.project import Project
 from engine.settings import File
 from engine.studies.planning.settings import Settings, plannable

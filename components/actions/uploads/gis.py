@@ -14,13 +14,14 @@ from components.map.footprint import footprint_traces
 from components.map.frame import Frame, map_figure, marks
 from components.map.previews import network_chart
 from components.pages.hazards.footprint import in_hand, with_another
-from components.session import Session, settings_in
+from components.session import Session
 from engine.errors import InputWarning
 from engine.grid.geography import near_longitude
 from engine.grid.routes import Legs, routes_of
 from engine.grid.titles import titler
 from engine.hazards.drawn.hazard import DrawnHazard
 from engine.hazards.footprint import FEWEST_POINTS, STUDY
+from engine.project.inputs import settings_in
 from engine.project.project import Project
 from engine.results import amount
 from engine.settings import File

@@ -14,7 +14,6 @@ from engine.limits import MOST_UPLOAD_BYTES
 from engine.project.project import Project
 from engine.project.saving import read_work
 from engine.settings import File
-from engine.studies.catalogue import check_settings
 from engine.studies.outages.inspection import suspicions
 
 Value = TypeVar("Value")
@@ -76,6 +75,5 @@ def _upload(data: bytes, file_name: str, kind: str, work: Project, reading: Read
 def _project(data: bytes, file_name: str) -> Project:
     work = read_work(data, file_name)
     with located(file_name):
-        check_settings(work.settings)
         suspicions(work.scenario.network)
     return work

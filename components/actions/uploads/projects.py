@@ -10,10 +10,10 @@ from components.figures.items import Chart
 from components.figures.mentions import named_chart
 from components.figures.ranking import ranking
 from components.figures.summary import Listing, Summary, Total
-from components.session import settings_in
 from components.words.terms import millions
 from engine.errors import listing
 from engine.project.configuring import configured
+from engine.project.inputs import settings_in
 from engine.project.project import Project
 from engine.results import amount, descending
 from engine.settings import File

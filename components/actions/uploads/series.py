@@ -10,15 +10,15 @@ from components.actions.uploads.upload import Upload, use_settings
 from components.figures import charts
 from components.figures.items import Chart
 from components.figures.summary import Listing, Summary, Total
-from components.session import Session, settings_in
+from components.session import Session
 from engine.consequence.settings import SupplySettings
 from engine.formats.inputs.outage_log import read_outage_log
 from engine.formats.inputs.wind_table import read_wind
 from engine.formats.tracks.track import moment
 from engine.hazards.cascade.settings import Settings as CascadeSettings
-from engine.hazards.catalogue import HAZARDS
 from engine.hazards.windstorm.weather import regional_wind
-from engine.project.configuring import configured
+from engine.project.configuring import configured, each_hazard_configured
+from engine.project.inputs import settings_in
 from engine.project.project import Project
 from engine.results import amount
 from engine.settings import File
@@ -94,11 +94,9 @@ def _read_profile(used: str, work: Project, file: File) -> tuple[Changes, Summar
 
 
 def _use_in_every_hazard(session: Session, changes: Changes, file_name: str) -> None:
-    work = session.work
-    for name, hazard in HAZARDS.items():
-        if issubclass(hazard.settings_type, SupplySettings):
-            work = configured(work, name, **changes)
-    session.work = work
+    session.work = each_hazard_configured(
+        session.work, lambda setup: changes if isinstance(setup.settings, SupplySettings) else {}
+    )
     session.say(f"Read {file_name}.")
 
 

@@ -12,13 +12,14 @@ from components.figures.summary import Listing, Summary, Total
 from components.map.archive import NEAR_KM, Archive
 from components.map.previews import tracks_chart
 from components.pages.hazards.typhoon import NO_STORM
-from components.session import Session, settings_in
+from components.session import Session
 from engine.errors import counted
 from engine.formats.reading import Reading
 from engine.formats.tracks.reader import read_tracks
 from engine.hazards.typhoon.climate.track_set import track_set
 from engine.hazards.typhoon.risk_settings import climate_of, fit_to_tracks
 from engine.project.configuring import configured
+from engine.project.inputs import settings_in
 from engine.project.project import Project
 from engine.results import amount
 from engine.settings import File

@@ -28,15 +28,20 @@ def tabs(result: Result) -> Tabs:
         "open_storm",
         hidden=("coast_deg", "probability", "track"),
     )
+    by_period: Tabs = {"Risk": shared["Risk"]}  # a stress test has no return periods
+    if (periods := result.tables.get("return_periods")) is not None:
+        by_period = {
+            "Risk": lambda: [
+                Chart("Shed by return period", _return_periods(result)),
+                *shared["Risk"](),
+            ],
+            "Return periods": lambda: [
+                Table("What one storm exceeds, once in so many years", periods)
+            ],
+        }
     return {
         "Weak corridors": shared["Weak corridors"],
-        "Risk": lambda: [
-            Chart("Shed by return period", _return_periods(result)),
-            *shared["Risk"](),
-        ],
-        "Return periods": lambda: [
-            Table("What one storm exceeds, once in so many years", result.tables["return_periods"])
-        ],
+        **by_period,
         "Storms": lambda: [storms],
     } | {
         name: shared[name]

@@ -19,38 +19,45 @@ from components.pages.hazards.footprint_curves import curve_items
 from components.pages.hazards.on_map import MapPage, around
 from components.pages.page import Examples
 from components.panels import answer
-from components.session import Session, settings_in
+from components.session import Session
 from components.view import View, by_work
 from components.words.terms import term
 from engine.errors import InputError, counted, sentence
 from engine.grid.geography import destination, near_longitude
 from engine.hazards.drawn.examples import examples
 from engine.hazards.drawn.hazard import DrawnHazard
-from engine.hazards.drawn.settings import PROTECTION, Settings, free_name
+from engine.hazards.drawn.settings import PROTECTION, Settings
 from engine.hazards.footprint import STUDY, Footprint, own_values
-from engine.project.configuring import configured
+from engine.hazards.setups import free_name
+from engine.project.footprints import footprint_in_hand, other_footprints, with_new_footprint
+from engine.project.inputs import settings_in
 from engine.project.project import Project
 from engine.sizing import is_small
 
-NO_FOOTPRINT = dict.fromkeys(Footprint.model_fields)
 _MOST_SHADED = 1500
 
 
 def in_hand(work: Project) -> dict[str, Any]:
     """The values of the footprint that is shown, even if that is only the first example."""
-    return own_values(settings_in(work, STUDY).model_dump(exclude_defaults=True))
+    return own_values(settings_in(work, STUDY).non_defaults())
+
+
+def is_worth_keeping(work: Project) -> bool:
+    """Whether the footprint in hand is neither empty nor a mere example."""
+    held = footprint_in_hand(work)
+    is_used = held.rate or held.events_per_year or held.surge
+    return bool(held.is_whole and (is_used or not held.made_up))
 
 
 def with_another(values: dict[str, Any], work: Project) -> Project:
-    """With this footprint in hand. The one before is kept, unless it is empty or an example."""
-    settings = settings_in(work, STUDY)
-    is_kept = settings.is_whole and not (
-        settings.made_up and not settings.rate and not settings.surge
+    """With a new footprint in hand. The one before is kept, unless it is empty or an example."""
+    keep_held, title = is_worth_keeping(work), Footprint.checked(values).title
+    kept = [*other_footprints(work), *([footprint_in_hand(work)] if keep_held else [])]
+    name = free_name(title, [one.title for one in kept])
+    named = {"name": name} if name != title else {}
+    return with_new_footprint(
+        work, {"kind": Footprint.checked(values).kind} | values | named, keep_held
     )
-    others = [*settings.others, *([Footprint.checked(in_hand(work))] if is_kept else [])]
-    name = free_name(Footprint.checked(values).title, [one.title for one in others])
-    named = {"name": name} if values.get("name") or name != Footprint.checked(values).title else {}
-    return configured(work, STUDY, **NO_FOOTPRINT | values | named, others=others)
 
 
 @by_work(STUDY)

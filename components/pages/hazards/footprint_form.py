@@ -10,21 +10,21 @@ from components.words.typed import typed_text
 from engine.errors import listing
 from engine.hazards.drawn.settings import CURVE_GROUPS, Settings
 from engine.hazards.footprint import FEWEST_POINTS, STUDY, USUAL
-
-IN_HAND = "in hand"
+from engine.project.footprints import other_footprints
 
 
 def controls(view: View) -> list[Any]:
     settings: Settings = view.settings(STUDY)
-    kept = {IN_HAND: settings.title} | {
-        str(at): one.title for at, one in enumerate(settings.others)
-    }
+    others = other_footprints(view.work)
+    kept = {str(one.stream): one.title for one in view.work.hazards.of_kind(STUDY)}
     kinds = {kind: usual.title for kind, usual in USUAL.items()} | {"wind": "Wind or tornado"}
     buttons = [
         widgets.button("New", "new_footprint", hint="Keep this footprint, and draw another"),
         widgets.review_button("Upload footprint", "footprint"),
     ]
-    chooser = widgets.choice("choose_footprint", "kept", IN_HAND, kept, "Footprint", listed=True)
+    chooser = widgets.choice(
+        "choose_footprint", "kept", str(settings.stream), kept, "Footprint", listed=True
+    )
     kind = widgets.choice("set_kind", "kind", settings.kind, kinds, "Kind")
     staffed = settings.with_usual_crews(view.scenario)
     form = forms.form(
@@ -36,13 +36,11 @@ def controls(view: View) -> list[Any]:
             "event_km": settings.event_width_km, "crews": staffed.crews, "aid_crews": staffed.aid_crews,
         },
         left_out=(CURVE_GROUPS[settings.kind], "curve", "map"),
-        first_fold=widgets.folded("This footprint", _more(settings)),
+        first_fold=widgets.folded("This footprint", _more(settings, others)),
     )  # fmt: skip
     return [
         html.Div(buttons, className="actions"),
-        widgets.field("Footprint", "Each is kept with the project.", chooser)
-        if settings.others
-        else None,
+        widgets.field("Footprint", "Each is kept with the project.", chooser) if others else None,
         widgets.field("Kind", "What the footprint is of.", kind),
         *_geometry(settings),
         *_intensity(settings),
@@ -98,7 +96,7 @@ def _intensity(settings: Settings) -> list[Any]:
     return [widgets.field(scale.label, "Throughout the shape, at its worst.", control)]
 
 
-def _more(settings: Settings) -> list[Any]:
+def _more(settings: Settings, others: list[Settings]) -> list[Any]:
     fields = Settings.model_fields
     name = widgets.text("rename_footprint", "name", settings.title, "Footprint name")
     found = [widgets.field("Name", "What this footprint is called.", name)]
@@ -118,7 +116,7 @@ def _more(settings: Settings) -> list[Any]:
     switches = {
         "whole_curve": settings.may_have_curve,
         "one_event": settings.may_be_hazard_map,
-        "separate": any(one.kind == settings.kind for one in settings.others),
+        "separate": any(one.kind == settings.kind for one in others),
     }
     found += [
         forms.setting_field(STUDY, key, fields[key], getattr(settings, key))

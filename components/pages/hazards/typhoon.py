@@ -19,7 +19,6 @@ from components.pages.hazards.on_map import MapPage, around
 from components.pages.hazards.typhoon_inputs import input_tabs, other_model
 from components.pages.page import Examples, Timeline, setting
 from components.panels import forms, widgets
-from components.session import settings_in
 from components.view import View, by_work
 from components.words.terms import term
 from engine.errors import InputError, sentence
@@ -33,6 +32,7 @@ from engine.hazards.typhoon.one_storm import LANDFALL, Settings, spread_of, stor
 from engine.hazards.typhoon.preview import Preview, track_to_the_load
 from engine.hazards.typhoon.storms import Storm, distances_km, recorded
 from engine.project.configuring import configured
+from engine.project.inputs import settings_in
 from engine.project.project import Project
 from engine.results import amount
 from engine.sizing import is_small

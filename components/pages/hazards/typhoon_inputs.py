@@ -9,7 +9,6 @@ from components.figures import charts
 from components.figures.hazards import hurricane_checks
 from components.figures.items import Chart, Item, Table, Tabs, Text
 from components.pages.page import Examples, setting
-from components.session import settings_in
 from components.view import View, by_work
 from engine.errors import InputError, sentence
 from engine.formats.tracks.reader import bundled_tracks
@@ -27,6 +26,7 @@ from engine.hazards.typhoon.preview import (
     line_table,
     structure_table,
 )
+from engine.project.inputs import settings_in
 from engine.project.project import Project
 
 _DESIGN_WINDS = ("tower_design_ms", "span_design_ms")

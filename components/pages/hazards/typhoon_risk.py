@@ -17,7 +17,6 @@ from components.pages.hazards.on_map import MapPage, around
 from components.pages.hazards.typhoon_inputs import input_tabs, other_model
 from components.pages.page import Examples, setting
 from components.panels import forms, widgets
-from components.session import settings_in
 from components.view import View
 from engine.errors import InputError, sentence
 from engine.formats.bundled import bundled_json
@@ -28,6 +27,7 @@ from engine.hazards.typhoon.climate.landfalls import Distributions
 from engine.hazards.typhoon.preview import track_to_the_load
 from engine.hazards.typhoon.risk_settings import Settings, bundled_coast, climate_of
 from engine.project.configuring import configured
+from engine.project.inputs import settings_in
 from engine.project.project import Project
 
 _TRACKS_DRAWN, _TRACK_KM = 20, 350

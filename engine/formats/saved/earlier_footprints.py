@@ -1,4 +1,4 @@
-"""The footprints of saved work from earlier releases, in today's form."""
+"""The footprints in a scenario file of version 3, as version 4 holds them."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The studies' settings in a scenario file of an earlier version, as today's version holds them.
+"""The studies' settings in a scenario file of version 1, 2 or 3, as version 4 holds them.
 
 Version 1 knew only the paper's typhoon. The plans of version 2 had other defaults. Version 3 has
 one number of crews for all footprints, does not say which maps are ShakeMaps, could ignore
@@ -20,7 +20,7 @@ _OFFERS_OF_VERSION_2 = {
 )}  # fmt: skip
 
 
-def upgraded(settings: dict[str, dict[str, Any]], version: int) -> dict[str, dict[str, Any]]:
+def as_in_version_4(settings: dict[str, dict[str, Any]], version: int) -> dict[str, dict[str, Any]]:
     if version == 1:
         settings = settings | {
             study: values | settings.get(study, {}) for study, values in _OF_VERSION_1.items()
@@ -30,7 +30,7 @@ def upgraded(settings: dict[str, dict[str, Any]], version: int) -> dict[str, dic
         options = _OFFERS_OF_VERSION_2 | own if isinstance(own, dict) else own
         settings = settings | {"plan": _PLAN_OF_VERSION_2 | plan | {"options": options}}
     if version <= 3:
-        settings = _without_repeat_damage(settings)
+        settings = without_keys(settings, "repeat_damage")
         if cascade := settings.get("cascade"):
             settings = settings | {"cascade": _with_one_profile(cascade)}
         if drawn := settings.get("hazard"):
@@ -43,10 +43,10 @@ def _with_one_profile(cascade: dict[str, Any]) -> dict[str, Any]:
     return ({"load_profile": cascade["profile"]} if cascade.get("profile") else {}) | others
 
 
-def _without_repeat_damage(values: dict[str, Any]) -> dict[str, Any]:
+def without_keys(values: dict[str, Any], *keys: str) -> dict[str, Any]:
     """At any depth, since a plan or a comparison may hold a hazard's settings among its own."""
     return {
-        key: _without_repeat_damage(value) if isinstance(value, dict) else value
+        key: without_keys(value, *keys) if isinstance(value, dict) else value
         for key, value in values.items()
-        if key != "repeat_damage"
+        if key not in keys
     }

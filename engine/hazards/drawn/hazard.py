@@ -5,7 +5,7 @@ event picks one level and, on a hazard map, one region (`regions.py`). The footp
 (`kinds/`) turns the intensities there into damage states, from which the event draws its damage.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
@@ -34,7 +34,7 @@ from engine.hazards.drawn.levels import Point, extended, levels_of
 from engine.hazards.drawn.regions import Regions
 from engine.hazards.drawn.settings import Settings
 from engine.hazards.exposure.parts import LINE, PLANT, SUBSTATION, Parts
-from engine.hazards.footprint import FEWEST_POINTS, STUDY, Footprint, own_values
+from engine.hazards.footprint import STUDY, Footprint, own_values
 from engine.hazards.fragility.states import Fragility
 from engine.hazards.hazard import Assessment, Hazard
 from engine.hazards.scales import KindName
@@ -103,9 +103,8 @@ class DrawnHazard(Hazard[Settings]):
     )
 
     def __init__(self, scenario: Scenario, settings: Settings) -> None:
-        super().__init__(
-            scenario, settings := settings.for_model(scenario).with_usual_crews(scenario)
-        )
+        settings = settings.for_model(scenario).with_usual_crews(scenario).with_own_seed()
+        super().__init__(scenario, settings)
         self.kind = KINDS[settings.kind](scenario, settings)
         if (settings.unit or settings.column) and not settings.maps:
             raise InputError(
@@ -131,26 +130,6 @@ class DrawnHazard(Hazard[Settings]):
         self.season = self.kind.season(self.exposures[-1])
         self.assets = _assets_of(scenario, [one.parts for one in self.rarest])
 
-    @classmethod
-    def variants(cls, values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-        return Settings.each_footprint(values)
-
-    @classmethod
-    def identity(cls, values: Mapping[str, Any]) -> str:
-        footprint = Footprint.checked(
-            {k: values[k] for k in ("kind", *FEWEST_POINTS) if k in values}
-        )
-        return f"{footprint.kind} at {footprint.points}"
-
-    @classmethod
-    def unfinished(cls, values: Mapping[str, Any]) -> list[str]:
-        kept = (Footprint.checked(own) for own in (own_values(values), *values.get("others", ())))
-        return [
-            f"“{one.title}” has a rate but no whole shape, and is left out."
-            for one in kept
-            if one.rate and not one.is_whole
-        ]
-
     @property
     def in_words(self) -> str:
         if self.is_extended:  # the event as it was given is described, and then its curve
@@ -162,14 +141,19 @@ class DrawnHazard(Hazard[Settings]):
     def also_counted(self) -> str:
         return words.also_counted(self)
 
+    @cached_property
+    def digest(self) -> str:
+        """`per_year` changes no loss, except that it sets a map's own return period aside."""
+        return f"{super().digest}/{self.settings.periods}"
+
     @property
-    def stated_per_year(self) -> float | None:
+    def own_per_year(self) -> float | None:
         return 1 / self.periods[0] if self.settings.joined else self.settings.rate
 
     @property
-    def per_year(self) -> float | None:
-        at_each_place = 1 / self.curve[0].years if self.is_extended else self.stated_per_year
-        return at_each_place and at_each_place * self._events_per_place
+    def events_per_stated(self) -> float:
+        at_each_place = self.periods[0] / self.curve[0].years if self.is_extended else 1
+        return at_each_place * self._events_per_place
 
     @property
     def _events_per_place(self) -> float:
@@ -338,7 +322,7 @@ class DrawnHazard(Hazard[Settings]):
         result.summary = words.summary(self, metrics)
         result.notes += words.notes(self)
         result.settings |= {
-            "maps": settings.plain_maps(), "others": [], "name": settings.title, "hours": settings.lasts_hours,
+            "maps": settings.plain_maps(), "name": settings.title, "hours": settings.lasts_hours,
             "per_year": self.stated_per_year, "intensity_unit": settings.scale.unit,
             "crews": settings.crews, "aid_crews": settings.aid_crews, "joined": [],
             "recovery_samples": assessment.energy.drawn,

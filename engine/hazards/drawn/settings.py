@@ -1,10 +1,10 @@
-"""The study's settings: the footprint in hand, the others that are kept, and the curves of all."""
+"""One footprint's settings: where and how often it strikes, its curves of damage, and its repairs."""
 
 from collections.abc import Mapping
 from typing import Any, Self
 
 from engine.consequence.settings import RepairOrder, RestorationSettings, repair_order_setting
-from engine.errors import InputError, InputWarning, excerpt, listing
+from engine.errors import InputError, InputWarning
 from engine.formats.gis.scales import Asked
 from engine.hazards.drawn.curve_settings import CurveSettings
 from engine.hazards.drawn.examples import first_example
@@ -21,6 +21,7 @@ from engine.limits import MOST_FOOTPRINTS
 from engine.measures.lines import Bury, Harden
 from engine.measures.measure import Measure
 from engine.measures.sites import Anchor, Barrier, Weatherise
+from engine.sampling import draws
 from engine.scenario import Scenario
 from engine.settings import Changes, File, setting
 
@@ -37,16 +38,6 @@ CURVE_GROUPS: dict[KindName, str] = {kind: kind for kind in SCALES} | {"wind": F
 
 
 class Settings(CurveSettings, RestorationSettings, Footprint):
-    others: tuple[Footprint, ...] = setting(
-        (),
-        "Other footprints",
-        "Those that are kept with the project.",
-        place="",
-        max_length=MOST_FOOTPRINTS - 1,
-    )
-    use: str | None = setting(
-        None, "Footprint", "The name of a kept one, to study in place of that in hand.", place=""
-    )
     column: str | None = setting(
         None, "Column", "The property, column or band of a file that holds the intensity.", place=""
     )
@@ -93,34 +84,22 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
     repair_order: RepairOrder | None = repair_order_setting("look-ahead")
 
     FILES = ("footprint", "load_profile")
+    RATE_FROM = ("per_year", "return_years", "by_period", "maps")
+    BESIDE_EVENTS = (*RestorationSettings.BESIDE_EVENTS, "name", "per_year")
 
-    @classmethod
-    def ready_for(cls, values: Mapping[str, Any], typed: Mapping[str, Any]) -> Mapping[str, Any]:
-        """The footprint that `use` names is taken in hand. A new one is added beside those that are kept."""
-        shared = _shared_by_all(values)
-        kept, wanted = (
-            [own_values(values), *values.get("others", ())],
-            str(typed.get("use", "")).casefold(),
-        )
-        for at, own in enumerate(kept):
-            if Footprint.checked(own).title.casefold() == wanted:
-                return shared | own | {"others": kept[:at] + kept[at + 1 :]}
-        held = Footprint.checked(kept[0])
-        if held.is_whole and _is_another(held, typed):
-            return shared | {"kind": held.kind, "others": kept}
-        return values
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """Without return periods, `per_year` is where the footprint keeps its rate."""
+        new = super().changed(changes)
+        if new.events_per_year and not new.periods:
+            return new.changed({"per_year": new.events_per_year})
+        return new
 
-    @classmethod
-    def doubts_on(cls, values: Mapping[str, Any], typed: Mapping[str, Any]) -> list[str]:
-        held, keys = Footprint.checked(own_values(values)), list(own_values(typed))
-        if not (keys and values.get("others")) or "use" in typed or _is_another(held, typed):
-            return []
-        return [
-            InputWarning(
-                f"Only the footprint “{held.title}” takes {listing(keys, 9)}. "
-                "To change another, name it with use=NAME."
-            )
-        ]
+    def with_own_seed(self) -> Self:
+        """With its stream worked into its seed, so that every draw from the seed is its own."""
+        if not self.stream:
+            return self
+        seed = draws.stream(self.seed, f"footprint {self.stream}")
+        return self.model_copy(update={"seed": seed, "stream": 0})
 
     @classmethod
     def from_files(
@@ -169,14 +148,7 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
         return used_up | {"maps": maps, "name": name, "made_up": False}, notes
 
     def for_model(self, scenario: Scenario) -> Self:
-        """With the footprint that `use` names; or without any, a made-up one of its kind."""
-        if self.use is not None:
-            every: list[Footprint] = [*self.others, self]
-            kept = {one.title.casefold(): one for one in every}
-            if (chosen := kept.get(self.use.casefold())) is None:
-                names = listing([one.title for one in kept.values()], 30)
-                raise InputError(f"there is no footprint {excerpt(self.use)}; there are {names}")
-            return self.model_copy(update=own_values(vars(chosen)) | {"use": None, "others": ()})
+        """Without a shape or a map, a made-up footprint of its kind."""
         if self.maps or self.shape or not scenario.grid.is_placed:
             return self
         example = first_example(scenario, self.kind, self.intensity)
@@ -219,7 +191,7 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
             "units": self.kind != "earthquake",
             "lasting": self.kind == "earthquake",
             "crews": self.kind == "temperature",
-            "rate": len(self.maps) > 1 or bool(self.by_period),
+            "rate": len(self.maps) > 1 or bool(self.by_period) or self.events_per_year is not None,
             "curve": not self.may_have_curve,
             "slope": not self.has_curve,
             "map": not self.may_be_hazard_map,
@@ -230,32 +202,3 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
 
     def without_measures(self, scenario: Scenario) -> Self:
         return self.model_copy(update={"structure_by_line": self.structures_built(scenario)})
-
-    @classmethod
-    def each_footprint(cls, values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-        """By its name, the settings that study each footprint that is whole."""
-        shared = _shared_by_all(values)
-        found: dict[str, dict[str, Any]] = {}
-        for own in (own_values(values), *map(dict, values.get("others", ()))):
-            if (footprint := Footprint.checked(own)).is_whole:
-                found[free_name(footprint.title, found)] = shared | own
-        return dict(sorted(found.items()))
-
-
-def _shared_by_all(values: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings that hold for every footprint, such as its curves."""
-    left_out = (*Footprint.model_fields, "others", "use")
-    return {key: value for key, value in values.items() if key not in left_out}
-
-
-def _is_another(held: Footprint, typed: Mapping[str, Any]) -> bool:
-    """A shape or a file with another name or kind is a new footprint."""
-    return any(key in typed for key in (*FEWEST_POINTS, "footprint")) and (
-        typed.get("name", held.name) != held.name or typed.get("kind", held.kind) != held.kind
-    )
-
-
-def free_name(name: str, taken: Mapping[str, object] | list[str]) -> str:
-    """With a number, if it is taken."""
-    names = (name, *(f"{name[:76]} {number}" for number in range(2, 99)))
-    return next(free for free in names if free.casefold() not in map(str.casefold, taken))

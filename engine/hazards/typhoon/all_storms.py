@@ -13,7 +13,7 @@ from engine.consequence.damage import Event
 from engine.consequence.events import Sample
 from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.errors import InputError, counted
-from engine.hazards.hazard import Assessment
+from engine.hazards.hazard import SET_WITH_THE_HAZARD, Assessment
 from engine.hazards.typhoon import methods, storms
 from engine.hazards.typhoon.climate.climate import Climate
 from engine.hazards.typhoon.climate.landfalls import Distributions, Landfalls
@@ -85,21 +85,21 @@ class AllTyphoons(Typhoons[Settings]):
         return climate_of(self.scenario, self.settings)
 
     @property
-    def per_year(self) -> float:
+    def own_per_year(self) -> float:
         settings = self.settings
         if settings.tracks and settings.track_years:
             return settings.rate_scale * len(settings.tracks) / settings.track_years
         return settings.rate_scale * self.climate.storms_per_year
 
     @property
-    def rate_source(self) -> str:
+    def own_rate_source(self) -> str:
         settings, bundled = self.settings, bundled_coast(self.scenario)
         if settings.tracks and settings.track_years:
             return f"The {amount(settings.track_years)} years of the uploaded storms"
         if not settings.tracks and away_km(self.scenario, self.climate.coast) > FAR_KM:
             return ""
         if settings.storms_per_year is not None:
-            return "Set with the hazard"
+            return SET_WITH_THE_HAZARD
         return "The bundled climate of this coast" if bundled else ""
 
     def new_ensemble(self) -> Ensemble:
@@ -246,22 +246,23 @@ class AllTyphoons(Typhoons[Settings]):
         if energy:
             result.settings["recovery_samples"] = energy.drawn
         methods.add_methods(self, result, peak, runner, self._over_storms)
-        expected, rate = result.metrics["expected_shed_mw"], self.per_year
+        expected, rate = result.metrics["expected_shed_mw"], self.per_year or 0
         count = len(self.ensemble) if settings.is_list else peak.drawn
         result.metrics["storms"] = Estimate(count)
         risky = self._by_storm(peak, expected.value)
         result.tables["storms"] = descending(risky, "risk_share").head(_STORMS_LISTED)
         longest_years = settings.track_years if settings.tracks else None
-        result.tables["return_periods"] = return_periods(
-            assessment, rate, self.scenario.grid.load_mw, longest_years or np.inf
-        )
+        if rate:
+            result.tables["return_periods"] = return_periods(
+                assessment, rate, self.scenario.grid.load_mw, longest_years or np.inf
+            )
         which = "uploaded" if settings.tracks else "possible" if settings.bins else "sampled"
         result.summary = (
             f"Over {count:,} {which} typhoons the expected shed is {estimated(expected, 'MW')} each, "
             f"and an average year has {amount(rate)}."
             + methods.verdict(expected, settings.target_mw)
         )
-        if energy:
+        if energy and rate:
             yearly = estimated(result.metrics["eens_mwh_per_year"], "MWh")
             result.summary += f" That leaves {yearly} a year not supplied."
         result.metrics["storms_per_year"] = Estimate(rate)
@@ -270,7 +271,7 @@ class AllTyphoons(Typhoons[Settings]):
             return
         result.settings["tracks"] = []  # too long to repeat
         if longest_years < 100:
-            del result.metrics["century_shed_mw"]
+            result.metrics.pop("century_shed_mw", None)
         # Storms come as a Poisson process, so the sum of their losses has this relative error.
         if (error := Z_95 * np.linalg.norm(risky["risk_share"])) > 0.1:
             result.warnings.append(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from engine.consequence.damage import Event
 from engine.consequence.events import Observed
 from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.consequence.restoration.trajectory import Trajectory
+from engine.consequence.settings import EventSettings
 from engine.errors import InputError, located
 from engine.formats.tracks.reader import bundled_tracks, read_tracks
 from engine.formats.tracks.track import Track, choose
@@ -20,7 +21,7 @@ from engine.hazards.typhoon import course, methods, storms
 from engine.hazards.typhoon import files as own_files
 from engine.hazards.typhoon.events import Typhoons
 from engine.hazards.typhoon.field import record
-from engine.hazards.typhoon.field.surge import Surge, Surging, attached
+from engine.hazards.typhoon.field.surge import Surge, Surging, surge_among
 from engine.hazards.typhoon.field.surge import from_file as surge_from_file
 from engine.hazards.typhoon.model import StormDamage
 from engine.hazards.typhoon.sampling import forecast
@@ -30,7 +31,6 @@ from engine.hazards.typhoon.storms import Landfall, Storm
 from engine.hazards.typhoon.winds import wind_of
 from engine.measures.measure import Measure
 from engine.measures.sites import FLOODING
-from engine.project.project import Project
 from engine.results import Result, amount
 from engine.rounding import estimated
 from engine.sampling.draws import weighted_picks
@@ -129,9 +129,9 @@ class Settings(StormSettings):
     def feels(self, measure: type[Measure]) -> bool:
         return super().feels(measure) or (measure.acts_on == FLOODING and self.surge is not None)
 
-    @classmethod
-    def from_work(cls, work: Project) -> dict[str, Any]:
-        return attached(work)
+    def beside(self, others: Sequence[EventSettings]) -> Self:
+        surge = surge_among(others)
+        return self.model_copy(update={"surge": surge}) if surge else self
 
     @classmethod
     def from_files(

@@ -123,6 +123,8 @@ class Settings(StormSettings):
     )
 
     FILES = ("archive", "track_set", "load_profile", *own_files.FILES)
+    RATE_FROM = ("storms_per_year", "rate_scale", "tracks", "track_years")
+    BESIDE_EVENTS = (*StormSettings.BESIDE_EVENTS, "storms_per_year", "rate_scale", "track_years")
 
     @model_validator(mode="after")
     def _tracks_have_years(self) -> Self:
@@ -139,7 +141,8 @@ class Settings(StormSettings):
 
     def idle_groups(self) -> tuple[str, ...]:
         unused = ("distributions", "landfalls") if self.tracks else ("track set",)
-        return (*super().idle_groups(), *unused)
+        own_rate = () if self.events_per_year is None else ("landfalls",)
+        return (*super().idle_groups(), *unused, *own_rate)
 
     @classmethod
     def from_files(

@@ -12,8 +12,8 @@ from engine.arrays import Floats
 from engine.sampling.estimates import Estimate, difference, scaled, shifted
 from engine.studies.planning.money import PAYS, Appraisal, verdict_on
 from engine.studies.planning.projects import Candidate
-from engine.studies.risk.settings import Values
 from engine.studies.risk.year import Year
+from engine.studies.shared_settings import Money
 
 FAILING_SHARE = 0.5  # how likely failures are in the case of a sturdier grid
 _HIGHEST_DISCOUNT = 1.0
@@ -129,7 +129,7 @@ class Appraised:
         """In each adverse case, and beyond chance."""
         return self.verdict == PAYS and min(self.adverse_cases().values()) > 0
 
-    def sensitivity(self, values: Values) -> pd.DataFrame:
+    def sensitivity(self, values: Money) -> pd.DataFrame:
         """Each input by itself: for the worse, for the better, and where the net benefit is zero."""
         net, avoided, whole = self.net_benefit.value, self.avoided.value, self.cost + self.upkeep
         discount, worse = self.appraisal.discount, self.adverse_cases()

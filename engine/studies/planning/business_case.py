@@ -26,8 +26,8 @@ from engine.studies.planning.settings import Settings
 from engine.studies.planning.tables import plan_tables
 from engine.studies.risk import findings
 from engine.studies.risk.rated_hazards import YEARLY, Sampled, Threats, cases_in, threats_of
-from engine.studies.risk.settings import ALL
 from engine.studies.risk.year import Year
+from engine.studies.shared_settings import ALL
 
 BESIDE_HARDENING = "For comparison, hardening"
 _STATES_PER_SITE_TRIED = 3000
@@ -76,7 +76,6 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         {
             "unit": "MWh",
             "events_per_year": sum(one.per_year for one in threats.rated),
-            "setups": {},
         },
         threats.warnings
         + own_warnings
@@ -87,16 +86,10 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
 
 
 def _threats(scenario: Scenario, settings: Settings, sampled: Sampled) -> Threats:
-    against, rate = settings.hazard_name, settings.events_per_year
+    against = settings.hazard_name
     if against == ALL:
-        if rate is not None:
-            raise InputError(
-                "events_per_year is for a plan against one hazard; set rates in its place"
-            )
         return threats_of(scenario, settings, sampled, cases_in(settings))
-    setups = settings.setups | {against: settings.setups.get(against, {}) | settings.hazard}
-    rates = settings.rates if rate is None else {against: rate}
-    one = settings.model_copy(update={"hazards": (against,), "setups": setups, "rates": rates})
+    one = settings.model_copy(update={"hazards": (against,)})
     found = threats_of(scenario, one, sampled, cases_in(one))
     if not found.rated:
         why = (

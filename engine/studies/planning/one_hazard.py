@@ -11,7 +11,6 @@ from engine.consequence.losses.any_table import LossTable
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError, counted
-from engine.hazards.catalogue import HAZARDS
 from engine.measures.catalogue import parse_measure
 from engine.measures.measure import Measure
 from engine.results import Result, amount
@@ -50,15 +49,16 @@ def budget_of(scenario: Scenario, settings: Settings) -> float:
 
 
 def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
+    (setup,) = settings.hazard_setups
+
     def events(purpose: str, effort: float) -> CommonEvents:
         effort *= settings.effort
-        against, values = settings.hazard_name, settings.hazard
         return CommonEvents.drawn(
-            against, scenario, values, purpose, settings.seed, effort, runner, in_money=True
+            setup, scenario, purpose, settings.seed, effort, runner, in_money=True
         )
 
     budget = budget_of(scenario, settings)
-    more = HAZARDS[settings.hazard_name].judging_effort if is_small(scenario.grid) else 3
+    more = setup.hazard_type.judging_effort if is_small(scenario.grid) else 3
     with runner.part(0, 0.7), runner.quietly(0, "Sampling events"):
         if settings.given is None:
             search = Search(scenario, settings, events("choosing a plan", 1), budget)
@@ -86,7 +86,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     planned = judging.hazard.on(scenario.with_added(choice.portfolio.measures))
     result.warnings += priority_warnings_on_events(planned, judging.sampling.samples)
     result.notes += [choice.method] if choice.method else []
-    has_curve = settings.events_per_year is None and has_other_events(judging.hazard)
+    has_curve = has_other_events(judging.hazard)
     others = ", and in milder and harder ones" if has_curve else ""
     result.notes.append(
         f"The benefit is that of lost load alone, in {amount(result.settings['events_per_year'])} events a year"
@@ -95,8 +95,9 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     result.notes += valuation_notes(settings, scenario.grid) + sharing_notes(scenario.grid)
     if settings.projects:
         result.warnings.append(f"Your own projects are candidates only for the goal {NET_BENEFIT}.")
-    if settings.hazard.get("flow") == "ac":
+    if setup.settings.flow == "ac":
         result.notes.append("The plan uses DC flow.")
+    result.settings["hazard"] = setup.settings.to_plain()
     result.settings["budget"] = budget if np.isfinite(budget) else None
     return result
 
@@ -124,11 +125,11 @@ def _judged(
     before = outcome([], located=True)
     after = outcome(measures, located=True) if measures else before
     was, now = risk_of(before, goal), risk_of(after, goal)
-    per_year, yearly = settings.events_per_year, events
-    if per_year is None:
-        if has_other_events(hazard):  # the money is counted on all that a year holds
-            yearly = replace(events, hazard=type(hazard)(scenario, hazard.settings.for_a_year()))
-        per_year = yearly.hazard.per_year or hazard.placeholder_per_year
+    yearly = events
+    if has_other_events(hazard):  # the money is counted on all that a year holds
+        yearly = replace(events, hazard=type(hazard)(scenario, hazard.settings.for_a_year()))
+    is_stress_test = hazard.settings.events_per_year == 0
+    per_year = yearly.hazard.per_year or (0.0 if is_stress_test else hazard.placeholder_per_year)
     needs_buses = isinstance(after, EventLossTable) or has_own_mix(scenario.grid)
 
     def event_cost(added: list[Measure], known: LossTable) -> Estimate:
@@ -199,13 +200,11 @@ def _judged(
         "frontier": pd.DataFrame(frontier, columns=["cost", "risk", "low", "high"]),
         LOST_LOAD: lost_load_table(grid, {loss: after.by_bus, "without_plan": before.by_bus}),
     }
-    if settings.events_per_year is None:
-        per_year = hazard.stated_per_year or per_year
     return Result(
         summary,
         metrics,
         tables,
-        settings={"unit": events.unit, "events_per_year": per_year},
+        settings={"unit": events.unit, "events_per_year": hazard.stated_per_year or per_year},
         warnings=[
             *common_events.warnings_of(hazard),
             *_assumed(scenario, settings, measures, events),

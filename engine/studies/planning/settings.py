@@ -1,29 +1,29 @@
 """The plan's settings: its goal, and what may be built at what cost."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, field_validator, model_validator
 
-from engine.consequence.settings import RestorationSettings
+from engine.consequence.settings import RestorationSettings, events_per_year_setting
 from engine.consequence.valuation import MONEY
 from engine.errors import InputError, located
 from engine.formats.inputs.candidates import read_projects
 from engine.formats.inputs.costs import numbered_sites, read_costs
 from engine.grid.network import Network
 from engine.hazards.catalogue import HAZARDS
+from engine.hazards.setups import HazardList, HazardSetup, known_hazard
 from engine.limits import MOST_PROJECTS
 from engine.measures.catalogue import MEASURES
 from engine.measures.measure import Measure, Offer
-from engine.project.project import Project
 from engine.scenario import Scenario
 from engine.settings import File, setting
-from engine.studies.common_events import known_hazard
 from engine.studies.planning.goals import NET_BENEFIT, Goal
 from engine.studies.planning.money import Appraisal
 from engine.studies.planning.projects import USUAL_UPKEEP, USUAL_YEARS, Candidate, OwnCandidate
-from engine.studies.risk.settings import ALL, RiskSettings
+from engine.studies.risk.settings import RiskSettings
+from engine.studies.shared_settings import ALL
 
 _USUAL_HAZARD = next(iter(HAZARDS))
 _LIMITS = ("budget", "target", "critical_target", "der_budget_mw")
@@ -101,13 +101,7 @@ class Settings(RiskSettings):
         "Also judge hardening the top-ranked corridors for the same money. Done anyway on a small network.",
         place="rule",
     )
-    events_per_year: float | None = setting(
-        None,
-        "Events per year",
-        "How often this hazard strikes, in place of its own rate.",
-        place="own rate",
-        ge=0,
-    )
+    events_per_year: float | None = events_per_year_setting("own rate")
     years: int = setting(
         30,
         "Counted for",
@@ -128,9 +122,6 @@ class Settings(RiskSettings):
     )
     options: dict[str, Offer] = setting(
         {}, "Options", "Where they differ from the usual terms.", place=""
-    )
-    hazard: dict[str, Any] = setting(
-        {}, "Hazard", "The settings of the study named by `against`.", place=""
     )
 
     given: tuple[str, ...] | None = setting(
@@ -193,11 +184,9 @@ class Settings(RiskSettings):
     @property
     def keeps_paper_rules(self) -> bool:
         """A plan does so only against a paper's events that have no time."""
-        against, goal = self.aims
-        if goal == NET_BENEFIT or against not in HAZARDS:
+        if self.aims[1] == NET_BENEFIT:
             return False
-        with located(f"settings of {against}"):
-            own = HAZARDS[against].settings_type.checked(self.hazard)
+        own = self.hazard_setups[0].settings
         return own.keeps_paper_rules and not (isinstance(own, RestorationSettings) and own.followed)
 
     def idle_groups(self) -> tuple[str, ...]:
@@ -219,42 +208,21 @@ class Settings(RiskSettings):
             raise ValueError(f"the measure must be one of {', '.join(known)}")
         return options
 
-    @classmethod
-    def from_work(cls, work: Project) -> dict[str, Any]:
-        own = work.settings.get("plan", {})
-        against, goal = cls.aims_in(own)
-        if goal == NET_BENEFIT:
-            return {"setups": cls.setups_in(work)}
-        hazard = HAZARDS.get(against)
-        return {"hazard": {**(hazard.values_in(work) if hazard else {}), **own.get("hazard", {})}}
+    @property
+    def hazard_kinds(self) -> list[str]:
+        return super().hazard_kinds if self.hazard_name == ALL else [self.hazard_name]
 
-    @classmethod
-    def delegate(cls, values: Mapping[str, Any]) -> str | None:
-        against, goal = cls.aims_in(values)
-        return None if goal == NET_BENEFIT else against
+    def setups_among(self, hazards: HazardList) -> tuple[HazardSetup, ...]:
+        """A goal other than net benefit is of one entry: of the footprints, the one in hand."""
+        if self.aims[1] == NET_BENEFIT:
+            return super().setups_among(hazards)
+        return (hazards.as_studied(hazards.in_hand(self.hazard_name)),)
 
-    @classmethod
-    def implied_by(cls, values: Mapping[str, Any], keys: Sequence[str]) -> dict[str, Any]:
-        """With nothing else to say what the plan is against, settings of the first hazard do."""
-        is_open = not any(
-            values.get(key) for key in ("against", "goal", "projects", "hazards", "rates")
-        )
-        is_first = keys and set(keys) <= set(HAZARDS[_USUAL_HAZARD].settings_type.model_fields)
-        return {"against": _USUAL_HAZARD} if is_open and is_first else {}
-
-    @classmethod
-    def shared_out(
-        cls, values: Mapping[str, Any], keys: Iterable[str]
-    ) -> dict[str, dict[str, str]]:
-        against = cls.aims_in(values)[0]
-        if against != ALL and values.get("against"):
-            return {against: {key: key for key in keys}}
-        shared = super().shared_out(values, keys)
-        if against != ALL and set(keys) - set(shared.get(against, {}).values()):
-            raise InputError(
-                f"a budget or a target alone asks for a plan against {against}; set against too"
-            )
-        return shared if against == ALL else {against: shared[against]}
+    def with_hazards(self, hazards: HazardList) -> Self:
+        """`events_per_year` only shows the rate that the plan's one hazard holds."""
+        own = super().with_hazards(hazards)
+        rate = own.hazard_setups[0].rate if len(own.hazard_setups) == 1 else None
+        return own.model_copy(update={"events_per_year": rate})
 
     @classmethod
     def from_files(
@@ -290,10 +258,7 @@ class Settings(RiskSettings):
         return {"options": options, "notes": notes}
 
     def feels(self, measure: type[Measure]) -> bool:
-        against, goal = self.aims
-        return goal == NET_BENEFIT or HAZARDS[against].settings_type.checked(self.hazard).feels(
-            measure
-        )
+        return self.aims[1] == NET_BENEFIT or self.hazard_setups[0].settings.feels(measure)
 
     def offer(self, kind: type[Measure]) -> Offer:
         """The planner's own terms for this kind, and where there are none the usual ones."""

@@ -25,15 +25,15 @@ from engine.scenario import Scenario
 from engine.solver.load_shed.shed import solver_notes
 from engine.studies.priority import priority_warnings_on_rows
 from engine.studies.risk.rated_hazards import RatedHazard
-from engine.studies.risk.settings import Values
 from engine.studies.risk.year import RETURN_YEARS, Year
+from engine.studies.shared_settings import Money
 
 NO_RATE = "No hazard has a yearly rate"
 _ASSETS_PER_HAZARD, _TELLING_SHARE, _FEWEST_LOSSES = 20, 0.2, 10
 _SURE_SHARE = 1 / 3  # one or two lucky events leave less than this at the low end of an interval
 
 
-def millions(values: Values) -> str:
+def millions(values: Money) -> str:
     return f"M {values.currency}"
 
 
@@ -162,7 +162,7 @@ def century_notes(year: Year) -> list[str]:
     return [words]
 
 
-def valuation_notes(values: Values, grid: Network) -> list[str]:
+def valuation_notes(values: Money, grid: Network) -> list[str]:
     """What lost load is taken to cost."""
     money, flat = f"{values.currency} per MWh", values.value_per_mwh
     if flat is None:

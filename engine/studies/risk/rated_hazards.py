@@ -1,6 +1,6 @@
 """The hazards as the planner has set them up: those with a yearly rate, and the stress tests."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -11,19 +11,20 @@ from engine.consequence.events import EventSet
 from engine.consequence.losses.event_loss import PLAIN, Detail
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.settings import RestorationSettings
-from engine.errors import InputError, excerpt, listing, located
+from engine.errors import InputError, excerpt, listing
 from engine.hazards.catalogue import HAZARDS
 from engine.hazards.fixed_duration import FixedDuration
-from engine.hazards.hazard import Hazard
+from engine.hazards.hazard import SET_BY_YOU, Hazard
+from engine.hazards.setups import HazardSetup
 from engine.sampling.draws import stream
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.sizing import is_small, is_very_large
-from engine.studies.common_events import Case, cases_of, warnings_of
-from engine.studies.risk.settings import ALL, RiskSettings
+from engine.studies.common_events import warnings_of
+from engine.studies.risk.settings import RiskSettings
+from engine.studies.shared_settings import ALL
 
-SET_BY_YOU = "Set by you"
 _LONG_STEPS = 24
 
 
@@ -102,23 +103,21 @@ class Sampled(NamedTuple):
     in_long_steps: bool = False  # on a large network; nor is this for a figure that is reported
 
 
-def cases_in(settings: RiskSettings) -> list[Case]:
+def cases_in(settings: RiskSettings) -> list[HazardSetup]:
     """Those that the settings ask for."""
-    cases = cases_of(HAZARDS, settings.setups)
-    known = {word.casefold() for case in cases for word in case[:2]} | {ALL, *HAZARDS}
+    setups = [one for one in settings.hazard_setups if one.is_whole]
+    known = {one.title.casefold() for one in setups} | {ALL, *HAZARDS}
     for word in settings.hazards:
         if word.casefold() not in known:
-            names = listing(list(dict.fromkeys([*HAZARDS, *(case.title for case in cases)])), 40)
+            names = listing(list(dict.fromkeys([*HAZARDS, *(one.title for one in setups)])), 40)
             raise InputError(f"hazards: there is no hazard {excerpt(word)}; there are {names}")
     asked = {word.casefold() for word in settings.hazards} or {ALL}
-    return [case for case in cases if asked & {ALL, case.name, case.title.casefold()}]
+    return [one for one in setups if asked & {ALL, one.kind, one.title.casefold()}]
 
 
-def hazard_settings(case: Case, scenario: Scenario, in_long_steps: bool) -> Any:
+def hazard_settings(setup: HazardSetup, scenario: Scenario, in_long_steps: bool) -> Any:
     """Followed through time where they can be, and under DC flow."""
-    with located(f"settings of {case.name}"):
-        own = HAZARDS[case.name].settings_type.checked(case.values)
-        own = own.for_model(scenario).through_time(scenario).without_ac()
+    own = setup.settings.for_model(scenario).through_time(scenario).without_ac()
     if not (in_long_steps and isinstance(own, RestorationSettings)) or is_small(scenario.grid):
         return own
     steps = min(own.most_steps or _LONG_STEPS, _LONG_STEPS)
@@ -131,34 +130,25 @@ def usual_samples(kind: type[Hazard[Any]], own: Any, scenario: Scenario, has_rat
 
 
 def threats_of(
-    scenario: Scenario, settings: RiskSettings, sampled: Sampled, cases: Sequence[Case]
+    scenario: Scenario, settings: RiskSettings, sampled: Sampled, cases: Sequence[HazardSetup]
 ) -> Threats:
-    rates = {word.casefold(): rate for word, rate in settings.rates.items()}
     found = Threats([], [], [], [])
-    every_case = cases_of(HAZARDS, settings.setups)
-    keys = _keys_of_draws(every_case)
     for case in cases:
-        seed = stream(settings.seed, f"{sampled.purpose}/{keys.get(case.title, case.title)}")
-        given = rates.get(case.title.casefold(), rates.get(case.name))
+        seed = stream(settings.seed, f"{sampled.purpose}/{case.hazard_type.title}")
         try:
-            threat = _threat(case, scenario, settings, sampled, given, seed)
+            threat = _threat(case, scenario, settings, sampled, seed)
         except InputError as error:
-            is_missed = given or case.values or settings.hazards
+            is_missed = case.settings.non_defaults() or settings.hazards
             (found.warnings if is_missed else found.notes).append(
                 f"Left out: {case.title}, because {error}."
             )
             continue
         (found.rated if threat.per_year else found.stress_tests).append(threat)
-        if threat.hazard.per_year and not threat.per_year and given is None:
+        if threat.hazard.per_year and not threat.per_year:
             found.warnings.append(
                 f"{case.title}: not counted, since no rate is known for this place."
             )
-        if given and threat.hazard.stated_per_year:
-            found.notes.append(
-                f"{case.title}: all of its events are "
-                f"{given / threat.hazard.stated_per_year:.3g} times as frequent as its own rate says."
-            )
-        if threat.per_year and case.values.get("flow") == "ac":
+        if threat.per_year and case.settings.flow == "ac":
             found.notes.append(f"{case.title}: The yearly figures use DC flow.")
         if threat.events is not threat.hazard:
             is_set = "outage_hours" in settings.model_fields_set
@@ -170,35 +160,26 @@ def threats_of(
     found.warnings.extend(
         f"{one.title}: {words}" for one in found.rated for words in warnings_of(one.events)
     )
-    found.warnings.extend(_unused_rates(settings.rates, cases))
     found.warnings.extend(
-        words for name, own in settings.setups.items() for words in HAZARDS[name].unfinished(own)
+        f"“{one.title}” has a rate but no whole shape, and is left out."
+        for one in settings.hazard_setups
+        if not one.is_whole
     )
-    if len(cases) < len(every_case):
+    if settings.hazards and ALL not in settings.hazards:
         found.notes.append(
             f"As asked, only these hazards were looked at: {listing([one.title for one in cases], 30)}."
         )
     return found
 
 
-def _keys_of_draws(cases: Sequence[Case]) -> dict[str, str]:
-    """By title. Each hazard has draws of its own, and its name counts only where nothing else differs."""
-    identities = [HAZARDS[case.name].identity(case.values) for case in cases]
-    return {
-        case.title: identity if identities.count(identity) == 1 else f"{identity}/{case.title}"
-        for case, identity in zip(cases, identities, strict=True)
-    }
-
-
 def _threat(
-    case: Case,
+    case: HazardSetup,
     scenario: Scenario,
     settings: RiskSettings,
     sampled: Sampled,
-    given: float | None,
     seed: int,
 ) -> RatedHazard:
-    kind, own = HAZARDS[case.name], hazard_settings(case, scenario, sampled.in_long_steps)
+    kind, own = case.hazard_type, hazard_settings(case, scenario, sampled.in_long_steps)
     if sampled.in_order_of_failure and isinstance(own, RestorationSettings):
         own = own.model_copy(update={"repair_order": "first-come"})
 
@@ -208,20 +189,17 @@ def _threat(
         )
 
     hazard = with_samples(settings.effort * usual_samples(kind, own, scenario, has_rate=False))
-    per_year, source = (
-        (hazard.per_year or 0.0, hazard.rate_source) if given is None else (given, SET_BY_YOU)
-    )
-    if not (per_year and source):
+    if not (hazard.per_year and hazard.rate_source):
         return RatedHazard(case.title, hazard, 0.0, "", EventLossTable(hazard))
     own = own.for_a_year()
     usual = settings.effort * sampled.share * usual_samples(kind, own, scenario, has_rate=True)
     hazard = with_samples(sampled.samples or usual)
-    if hazard.per_year and hazard.stated_per_year:
-        per_year = hazard.per_year * (given / hazard.stated_per_year if given else 1)
     lasting = (
         hazard if hazard.restoration_settings else FixedDuration(hazard, settings.outage_hours)
     )
-    return RatedHazard(case.title, hazard, per_year, source, EventLossTable(lasting))
+    return RatedHazard(
+        case.title, hazard, hazard.per_year or 0.0, hazard.rate_source, EventLossTable(lasting)
+    )
 
 
 def _count_nothing_twice(found: Threats) -> None:
@@ -265,15 +243,3 @@ def _join_return_periods(found: Threats) -> None:
                 "same hazard. If it is not, mark it as a hazard of its own."
             )
     found.rated[:] = rated.values()
-
-
-def _unused_rates(rates: Mapping[str, float], cases: Sequence[Case]) -> list[str]:
-    known = {word.casefold() for case in cases for word in case[:2]}
-    unused = [f"“{word}”" for word in rates if word.casefold() not in known]
-    return (
-        [
-            f"A rate is set for {listing(unused)}, which is not among the hazards that were looked at."
-        ]
-        if unused
-        else []
-    )

@@ -1,7 +1,6 @@
 """The study `risk`: what an average year costs, with the stress tests apart."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
@@ -10,7 +9,6 @@ from engine.consequence.losses.event_loss import LOCATED_AND_RANKED
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError
 from engine.measures.measure import Measure
-from engine.project.project import Project
 from engine.results import Result
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
@@ -42,16 +40,9 @@ from engine.studies.study import Study
 
 
 class Settings(RiskSettings):
-    samples: int | None = setting(
-        None, "Samples", "Of each hazard that has a rate.", place="more", ge=2, le=1_000_000
-    )
     stress_tests: bool = setting(
         True, "Run stress tests", "Whether the hazards without a rate are run too.", place="more"
     )
-
-    @classmethod
-    def from_work(cls, work: Project) -> dict[str, Any]:
-        return cls.values_in(work, "risk") | {"setups": cls.setups_in(work)}
 
     def feels(self, measure: type[Measure]) -> bool:
         return True
@@ -83,8 +74,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         metrics,
         tables | {"stress_tests": stress, "checks": checks_table(threats.rated)},
         notes + threats.notes,
-        {"setups": {}},
-        threats.warnings + risk_warnings(year),
+        warnings=threats.warnings + risk_warnings(year),
     )
 
 

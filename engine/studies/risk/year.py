@@ -22,7 +22,7 @@ from engine.sampling.return_curve import ReturnCurve, once_in, yearly_rates
 from engine.sampling.runner import Runner
 from engine.solver.load_shed.compiled.model import CRITICAL, TOTAL
 from engine.studies.risk.rated_hazards import RatedHazard
-from engine.studies.risk.settings import Values
+from engine.studies.shared_settings import Money
 
 RETURN_YEARS = (10, 25, 50, 100, 250, 500, 1000)
 _LEAST_COST, _RAREST_PER_YEAR, _POINTS, _MOST_ASSETS = 1e-4, 1e-5, 120, 200
@@ -33,11 +33,11 @@ class Year:
     """The tables of all hazards that have a rate, at some prices. Money is in millions."""
 
     hazards: Sequence[RatedHazard]
-    values: Values
+    values: Money
 
     @classmethod
     def solved(
-        cls, hazards: Sequence[RatedHazard], values: Values, runner: Runner, detail: Detail = PLAIN
+        cls, hazards: Sequence[RatedHazard], values: Money, runner: Runner, detail: Detail = PLAIN
     ) -> "Year":
         """With each hazard's table filled."""
         found = []

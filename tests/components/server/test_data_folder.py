@@ -20,8 +20,9 @@ from engine.formats.networks.reader import read_network
 from engine.project.configuring import configured
 from engine.project.report import Pin
 from engine.project.running import run_work
-from engine.project.saving import read_work, work_to_plain, write_work
+from engine.project.saving import read_work, settings_to_plain, work_to_plain, write_work
 from engine.results import Result
+from tests.projects import set_in
 from tests.servers import ROOT
 from tests.tabs import Tab
 
@@ -67,19 +68,26 @@ def test_the_work_of_release_0_2_is_listed_and_its_file_is_left_alone(old_folder
     assert Tab(Disk(old_folder), "stranger").projects == {}
 
 
+def of_version_2(work, settings):
+    """As release 0.2.0 stored it."""
+    plain = work_to_plain(work, "rts24") | {"version": 2, "settings": settings}
+    return {key: part for key, part in plain.items() if key not in settings_to_plain(work)}
+
+
 def test_old_edits_are_told_apart_into_projects(old_folder):
     first = new_work()
     one_out = first.changed(out=["1-2/1"])
     edits = [
         first, one_out, two_out := first.changed(out=["1-2/1", "7-8/1"]),
         two_out,  # for a job
-        first.replace(settings={"outage": {}, "screening": {}}),  # for the job of What if
+        for_what_if := new_work(),
         first.changed(name="A file", load_scale=1.2, measures=["der:2:10"], out=["2-4/1"]),
         first, first.changed(out=["2-6/1"]),
     ]  # fmt: skip
     with closing(sqlite3.connect(old_folder / "work/cache.db")) as sql, sql:
         for at, work in enumerate(edits):
-            row = (f"work/mine/{at}", at, json.dumps(work_to_plain(work, "rts24")))
+            settings = {"outage": {}, "screening": {}} if work is for_what_if else {}
+            row = (f"work/mine/{at}", at, json.dumps(of_version_2(work, settings)))
             sql.execute("INSERT INTO Cache (key, store_time, value) VALUES (?, ?, ?)", row)
     tab = Tab(Disk(old_folder)).do("visit", "/")
     assert tab.projects == {
@@ -103,9 +111,8 @@ def test_a_folder_of_each_format_opens_whole(tmp_path, number):
     for name, secret, expected in (("a", "copy", {"Summer"}), ("b", "recover", {"Mill", "Summer"})):
         other = Tab(Disk(folder), name).do("offer_link", kept[secret]).do("accept_link")
         assert set(other.projects) == expected
-    profile = other.do("open_project", other.id_of("Summer")).work.settings["cascade"][
-        "load_profile"
-    ]
+    summer = other.do("open_project", other.id_of("Summer")).work
+    profile = set_in(summer, "cascade")["load_profile"]
     assert profile == [[100 + hour, 0.5] for hour in range(168)]
 
 
@@ -296,7 +303,7 @@ def test_every_old_edit_can_be_reached_however_long_its_series(old_folder, monke
     with closing(sqlite3.connect(old_folder / "work/cache.db")) as sql, sql:
         for at in range(10):
             work = new_work().changed(load_scale=2 + at / 10)
-            row = (f"work/mine/{at}", at, json.dumps(work_to_plain(work, "rts24")))
+            row = (f"work/mine/{at}", at, json.dumps(of_version_2(work, {})))
             sql.execute("INSERT INTO Cache (key, store_time, value) VALUES (?, ?, ?)", row)
     mine = Store(Disk(old_folder), "mine").projects
     reached = [token for one in mine.live() for token in (one.token, *mine.history(one))]

@@ -20,7 +20,9 @@ from components.server.guard import Access
 from components.server.store import Disk, Store, result_key
 from components.session import new_work
 from engine.errors import InputError
+from engine.project.configuring import configured
 from engine.project.running import run_work
+from tests.projects import set_in
 from tests.servers import free_port, kill_tree, procfile_command, running
 from tests.visitor import Visitor
 
@@ -203,7 +205,7 @@ def test_a_walk_through_the_pages_queues_nothing(store):
 
 
 def test_a_report_says_whose_plan_it_is(store):
-    work = new_work().replace(settings={"plan": {"effort": 0.02, "der_budget_mw": 50}})
+    work = configured(new_work(), "plan", effort=0.02, der_budget_mw=50)
     store.keep_result(result_key("plan", work), run_work("plan", work))
     contents = REPORT.contents(store, work.added(work.scenario.changed(load_scale=1.1), "Copy"))
     assert contents.results[0].summary.startswith("For “Base case”")
@@ -217,7 +219,7 @@ def test_a_form_speaks_of_shares_in_per_cent(store):
     state, effects = act(
         store, None, *(["set_setting", "cascade/pv_share", typed] for typed in (20, 600))
     )
-    assert store.work(state["work"]).settings["cascade"] == {"pv_share": 0.2}
+    assert set_in(store.work(state["work"]), "cascade") == {"pv_share": 0.2}
     assert "“PV at every load” must be at least 0 % and at most 500 %." in [
         effect.get("text") for effect in effects
     ]

@@ -11,12 +11,12 @@ from engine.consequence.restoration.trajectory import Trajectory
 from engine.consequence.valuation import Valuation
 from engine.errors import InputError
 from engine.project.configuring import configured
-from engine.project.project import Project
 from engine.project.running import run_study, run_work
 from engine.scenario import Scenario
 from engine.solver.load_shed.states import States, Steps
 from tests.engine.hazards.drawn.test_footprints import AT_LOAD, pair
 from tests.grids import grid
+from tests.projects import project_of
 
 ANNUITY = sum(1.06**-year for year in range(1, 31))
 # Takes out what it reaches for 120 hours, once in 50 years.
@@ -29,7 +29,7 @@ MIXED_120 = 0.4 * HOME_120 + 0.6 * BUSINESS_120
 
 def run(study, scenario, footprint=FLOOD, **values):
     own = {"hazards": "hazard", "effort": 0.02} | values
-    return run_work(study, configured(Project(scenario, {"hazard": footprint}), study, **own))
+    return run_work(study, configured(project_of(scenario, {"hazard": footprint}), study, **own))
 
 
 def cost_of(hours, lost_mw, **values):
@@ -99,7 +99,7 @@ def test_risk_the_plan_and_compare_count_one_cost():
     alone = run("plan", pair(), against="hazard", goal="expected", **wall)
     assert alone.metrics["benefit"].value == approx(lost_load * ANNUITY)
     compared = configured(
-        Project(pair(), {"hazard": FLOOD}), "compare", against="hazard", effort=0.05
+        project_of(pair(), {"hazard": FLOOD}), "compare", against="hazard", effort=0.05
     )
     assert run_work("compare", compared).tables["yearly"]["cost_per_year"][0] == approx(whole)
 

@@ -9,6 +9,7 @@ from engine.scenario import Scenario
 from engine.studies.catalogue import settings_for
 from engine.studies.risk.rated_hazards import Sampled, cases_in, threats_of
 from tests.grids import grid
+from tests.projects import risk_settings
 
 # Five loads, each on a line of its own.
 STAR = Scenario(
@@ -23,8 +24,8 @@ STAR = Scenario(
 
 
 def counted(study, **own):
-    values = {"hazards": study, "rates": f"{study}:0.1", "setups": {study: own}}
-    settings = settings_for("risk", values)
+    values = {"hazards": study, "rates": f"{study}:0.1"}
+    settings = risk_settings(STAR, values | {f"{study}.{key}": one for key, one in own.items()})
     (threat,) = threats_of(STAR, settings, Sampled("test", samples=2), cases_in(settings)).rated
     return threat.hazard
 
@@ -63,5 +64,5 @@ def test_a_unit_that_a_cascade_takes_out_waits_for_no_line_crew():
 def test_a_plan_against_one_hazard_has_a_benefit_and_so_limited_crews():
     """With a crew for every fault, a third would save nothing."""
     storm = {"wind": {1: [70]}, "towers": False}
-    values = {"against": "windstorm", "hazard": storm, "given": ["crews:1"], "effort": 0.03}
+    values = {"against": "windstorm", "given": ["crews:1"], "effort": 0.03} | storm
     assert run_study("plan", STAR, values).metrics["reduction"].value > 0

@@ -13,12 +13,12 @@ from engine.consequence.damage import Damage, Event
 from engine.consequence.restoration.restorer import Restoration
 from engine.consequence.settings import RestorationSettings
 from engine.hazards.catalogue import HAZARDS
-from engine.project.project import Project
 from engine.project.running import run_study, run_work
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
 from tests.grids import STEADY, grid, random_grid, random_states
+from tests.projects import project_of
 
 LOADS = {2: 10, 3: 30, 4: 50}
 CHAIN = Scenario(
@@ -145,9 +145,7 @@ def test_a_new_hazard_and_its_plan_need_no_code_for_it(own_kinds):
     valley = Scenario(network=slopes)
     lost = lost_load(run_study("landslide", valley, STEADY | {"samples": 400}))
     assert lost.by_bus == approx({3: 150, 4: 400}, rel=0.1)
-    plan = run_study(
-        "plan", valley, {"against": "landslide", "budget": 3, "effort": 0.2, "hazard": STEADY}
-    )
+    plan = run_study("plan", valley, {"against": "landslide", "budget": 3, "effort": 0.2} | STEADY)
     assert plan.proposed == ("reconductor:1-4:20",)
     assert lost_load(plan)[:3] == (
         {3: approx(plan.metrics["after"].value)},
@@ -157,7 +155,7 @@ def test_a_new_hazard_and_its_plan_need_no_code_for_it(own_kinds):
 
 
 def test_a_comparison_gives_the_scenario_in_hand():
-    work = Project(CHAIN, {"compare": {"against": "windstorm", "effort": 0.05}})
+    work = project_of(CHAIN, {"compare": {"against": "windstorm", "effort": 0.05}})
     result = run_work("compare", work.added(CHAIN.changed(measures=["der:4:50"]), "DER"))
     first, second = (lost_load(result, position).by_bus for position in (0, 1))
     totals = [sum(first.values()), sum(second.values())]

@@ -16,13 +16,13 @@ from engine.consequence.settings import RestorationSettings
 from engine.formats.bundled import bundled_json
 from engine.formats.tracks.track import hours_at
 from engine.grid.names import find
-from engine.project.project import Project
 from engine.project.running import run_study, run_work
 from engine.scenario import Scenario
 from engine.solver.load_shed.compiled.model import TOTAL
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
 from tests.grids import STEADY, grid, random_grid, random_states, seeds
+from tests.projects import project_of
 
 LOAD, SUN, WIND = np.array(bundled_json("profile")).T
 LOAD = LOAD / LOAD.max()
@@ -188,7 +188,7 @@ def test_money_is_never_counted_under_a_papers_rules():
     scenario, values = town("gas", 150), {"threshold": 0, "samples": 20, "start": "steady"}
     assert run_study("hilp", scenario, values).metrics["elc_mw"].value == 0
     risk = {"hazards": "hilp", "rates": {"hilp": 0.5}, "effort": 0.02}
-    result = run_work("risk", Project(scenario, {"hilp": values, "risk": risk}))
+    result = run_work("risk", project_of(scenario, {"hilp": values, "risk": risk}))
     assert result.metrics["eens_mwh_per_year"].value == approx(0.5 * 8 * 100)
 
 

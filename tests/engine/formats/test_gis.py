@@ -15,12 +15,12 @@ from engine.grid.routes import routes_of
 from engine.hazards.drawn.hazard import DrawnHazard
 from engine.hazards.drawn.settings import Settings
 from engine.hazards.scales import SCALES
-from engine.project.project import Project
 from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
 from engine.settings import File
 from tests.gis import box, geojson, geotiff, kml, shapefile_parts, zipped
 from tests.grids import grid
+from tests.projects import project_of
 
 TEXAS, FIJI = (30.0, -96.0), (-17.0, 179.5)
 PROJECTIONS = {
@@ -161,21 +161,21 @@ def test_only_what_covers_the_grid_is_kept_and_it_is_saved_whole():
     ]
     hazard, notes = read(geotiff(*noise, around=box(-100, 25, -90, 35), side=5000, tiled=True))
     text = write_work(
-        Project(
+        project_of(
             hazard.scenario,
             {"hazard": hazard.settings.model_dump(mode="json", exclude_defaults=True)},
         )
     )
     work = read_work(text.encode(), "saved.json")
     assert len(text) < 20_000 and any("that touch it are kept" in note for note in notes)
-    assert intensities(
-        DrawnHazard(work.scenario, Settings.checked(work.settings["hazard"]))
-    ) == intensities(hazard)
+    assert intensities(DrawnHazard(work.scenario, work.settings_of("hazard"))) == intensities(
+        hazard
+    )
     with pytest.raises(InputError, match="Upload the file again"):
         hazard.on(hazard.scenario.changed(coordinates={2: (30.1, -95.6)}))
     with pytest.raises(InputError, match="damaged"):
         Settings.checked(
-            json.loads(text.replace('"packed": "UEs', '"packed": "AAA'))["settings"]["hazard"]
+            json.loads(text.replace('"packed": "UEs', '"packed": "AAA'))["hazards"][0]["settings"]
         )
 
 

@@ -126,8 +126,9 @@ def test_an_imported_project_is_held_to_the_same_rules(tmp_path):
         (polygons_of(limits.MOST_KEPT_POINTS + 1), "1,000,000 points"),
         (polygons_of(2 * limits.MOST_KEPT_POINTS), "over its limit"),
     ):
-        work = Project(GRID, {"hazard": {"maps": [one]}})
-        assert cause in tab.open_file("project.json", write_work(work)).said
+        saved = json.loads(write_work(Project(GRID)))
+        saved["hazards"] = [{"kind": "hazard", "settings": {"maps": [one]}}]
+        assert cause in tab.open_file("project.json", json.dumps(saved)).said
     count = limits.MOST_KEPT_POINTS + 1
     with pytest.raises(InputError, match="1,000,000 points"):
         routes_in(

@@ -26,6 +26,7 @@ from engine.solver.load_shed.shed import ShedSolver
 from tests import FILES
 from tests.grids import STEADY, grid, random_grid, random_states, seeds
 from tests.oracles import least_shed, what_is_up
+from tests.projects import set_in
 from tests.tabs import Tab
 
 
@@ -216,7 +217,7 @@ def test_progress_says_when_it_is_without_the_measures(rts24):
 
 def test_a_plan_puts_no_der_where_it_cannot_survive():
     network = grid([100, 30], [(1, 2, 0.1, 0)], {1: 500})
-    settings = {"against": "hilp", "der_budget_mw": 30, "hazard": {"threshold": 0}, "effort": 0.05}
+    settings = {"against": "hilp", "der_budget_mw": 30, "threshold": 0, "effort": 0.05}
     plans = [
         run_study("plan", Scenario(network=network, island_rule=rule), settings)
         for rule in ("all", "grid-forming", "largest")
@@ -249,13 +250,13 @@ def test_a_saved_project_keeps_the_former_defaults_until_one_click(tmp_path):
     stored["settings"]["cascade"] = {"profile": [[1, 0.5]]}
     tab = Tab(Disk(tmp_path)).open_file("old.json", json.dumps(stored))
     assert tab.work.scenario.assumptions[1:] == ("all", "nameplate")
-    assert tab.work.settings["windstorm"] == {"crews": 3}
-    assert tab.work.settings["cascade"] == {"load_profile": [[1, 0.5]]}
+    assert set_in(tab.work, "windstorm") == {"crews": 3}
+    assert set_in(tab.work, "cascade") == {"load_profile": [[1, 0.5]]}
     assert len(former_defaults_in(tab.work)) == 3
     tab.do("take_todays_defaults")
     assert {one.assumptions[1:] for one in tab.work.scenarios} == {("grid-forming", "scheduled")}
-    assert tab.work.settings["plan"] == {"years": 20} and not former_defaults_in(tab.work)
-    assert tab.do("undo").work.settings["plan"]["value_per_mwh"] == 35_000
+    assert set_in(tab.work, "plan") == {"years": 20} and not former_defaults_in(tab.work)
+    assert tab.do("undo").work.shared.value_per_mwh == 35_000
 
 
 def test_choosing_what_is_usual_on_a_page_leaves_each_study_its_own(tmp_path):

@@ -7,11 +7,11 @@ from pytest import approx
 from components.report.contents import Contents
 from components.report.document import report_html
 from engine.consequence.damage import Conditions, Event
-from engine.project.project import Project
 from engine.project.running import run_study, run_work
 from engine.scenario import Scenario
 from tests.grids import STEADY, grid
 from tests.own_hazard import Landslide
+from tests.projects import project_of
 
 pytestmark = pytest.mark.usefixtures("own_kinds")
 # Half of the slides bury bus 3 and its 30 MW for 10 hours. Half bury the plant at bus 4 for
@@ -51,7 +51,7 @@ def test_it_gets_a_plan_from_every_kind_of_measure():
 
 
 def test_it_is_compared_checked_with_ac_and_reported():
-    work = Project(
+    work = project_of(
         VALLEY, {"compare": {"against": "landslide"}, "landslide": STEADY | {"ac_samples": 10}}
     )
     work = work.added(VALLEY.changed(measures=["wall:4:1"]), "Walled")
@@ -79,7 +79,7 @@ def test_ders_are_sized_for_what_they_give_when_every_unit_is_derated(monkeypatc
         network=grid([0, 0, 100, 0], [(1, 2, 0.1, 0), (1, 3, 0.1, 0), (1, 4, 0.1, 0)], {4: 200})
     )
     values = {"against": "landslide", "der_budget_mw": 80, "effort": 0.02}
-    values["hazard"] = STEADY | {"repair_order": "first-come"}
+    values |= STEADY | {"repair_order": "first-come"}
     result = run_study("plan", scenario, values)
     assert [result.metrics[name].value for name in ("before", "after")] == approx([250, 150], abs=1)
     assert "optimal" in result.notes[0]

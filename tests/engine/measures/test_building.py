@@ -12,6 +12,7 @@ from engine.project.running import run_study, run_work
 from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
 from tests.grids import grid
+from tests.projects import project_of
 
 # Buses 1 and 3 are a degree of latitude, 111.2 km, apart.
 NETWORK = grid(
@@ -138,7 +139,7 @@ def test_every_other_study_runs_with_all_of_them(study, settings):
     network = bundled_network("rts24")
     scenario = Scenario(network=network, measures=EVERY_KIND, island_rule="grid-forming")
     examples = bundled_examples(network, "settings")
-    work = Project(
+    work = project_of(
         scenario,
         examples | {study: examples.get(study, {}) | settings},
         others=(Scenario(network=network, name="As is"),),

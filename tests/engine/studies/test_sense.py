@@ -14,7 +14,6 @@ from engine.grid.network import Branches, Buses
 from engine.hazards.typhoon.climate import archive
 from engine.hazards.typhoon.climate.climate import Climate
 from engine.hazards.typhoon.climate.landfalls import Distributions
-from engine.project.project import Project
 from engine.project.running import run_study, run_work
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
@@ -24,6 +23,7 @@ from engine.studies.planning.settings import Settings as PlanSettings
 from tests.engine.hazards.typhoon.test_typhoon import SMALL, one_line
 from tests.engine.studies.planning.test_plan import only, search_of
 from tests.grids import grid
+from tests.projects import project_of
 
 ONE_LINE = Scenario(network=grid([0, 10], [(1, 2, 0.1, 0)], {1: 50}))
 SURE_WIND = {"wind": {1: [70, 0]}, "towers": False, "failures_per_year": 0}
@@ -228,7 +228,7 @@ def test_the_ac_check_works_through_time():
 def test_nothing_is_bought_for_a_line_to_an_empty_bus_where_load_is_shed_anyway():
     network = grid([0, 80, 0], [(1, 2, 0.1, 50), (1, 3, 0.1, 0)], {1: 150})
     scenario = Scenario(network=network, lines={"1-2": {"cable": True}})
-    values = {"against": "windstorm", "budget": 500, "hazard": {"wind_scale": 1.3}}
+    values = {"against": "windstorm", "budget": 500, "wind_scale": 1.3}
     result = run_study("plan", scenario, values)
     assert (result.proposed, value(result, "before"), value(result, "standing_shed_mw")) == (
         (),
@@ -238,7 +238,7 @@ def test_nothing_is_bought_for_a_line_to_an_empty_bus_where_load_is_shed_anyway(
 
 
 def test_nothing_is_bought_against_a_storm_that_misses_and_the_warning_follows():
-    work = Project(
+    work = project_of(
         one_line((30, 120), (32, 120)),
         {"plan": {"against": "typhoon", "budget": 100}, "compare": {"against": "typhoon"}},
     )
@@ -296,7 +296,8 @@ def test_a_target_that_the_first_events_do_not_show_is_solved_again(seed):
         "effort": 0.01,
         "seed": seed,
         "options": only("der"),
-        "hazard": {"max_corridors": 1},
+        "against": "hilp",
+        "max_corridors": 1,
     }
     result = run_study("plan", Scenario(network=network), values)
     assert sorted(result.proposed) == sorted(f"der:{bus}:10" for bus in range(2, 32))
@@ -339,7 +340,7 @@ def test_costs_and_benefits_by_hand():
 
 
 def test_a_step_of_two_circuits_costs_two_and_an_unknown_length_is_stated():
-    values = {"against": "windstorm", "budget": 100, "effort": 0.5, "hazard": {"wind_scale": 1.1}}
+    values = {"against": "windstorm", "budget": 100, "effort": 0.5, "wind_scale": 1.1}
     result = run_study(
         "plan",
         ONE_LINE,
@@ -387,7 +388,7 @@ def test_a_scenario_that_cuts_its_load_off_does_not_win_a_comparison():
         base.changed(name="cut", out=("1-2",)),
         base.with_added(["der:2:90"]).changed(name="der"),
     )
-    work = Project(base, {"compare": {"against": "hilp", "effort": 0.05}}, others=others)
+    work = project_of(base, {"compare": {"against": "hilp", "effort": 0.05}}, others=others)
     summary = run_work("compare", work).summary
     assert summary.startswith("“der” loses least")
     assert summary.endswith("shedding more before any event: “cut”.")

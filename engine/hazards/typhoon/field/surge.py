@@ -1,8 +1,8 @@
 """A flood that comes with the typhoon: one more way for a substation to go out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from engine.errors import InputError, counted
 from engine.formats.gis.scales import Asked
 from engine.grid.geography import distance_km
 from engine.grid.names import find_bus
-from engine.hazards.footprint import STUDY, Footprint, footprints_in
+from engine.hazards.footprint import Footprint
 from engine.hazards.fragility.flood import FloodCurve, barrier_heights, flood_fragility
 from engine.hazards.fragility.states import Fragility
 from engine.hazards.scales import SCALES
@@ -22,9 +22,8 @@ from engine.hazards.typhoon.field.damage import AfterTheStorm
 from engine.hazards.typhoon.storms import Storm
 from engine.measures.measure import Measure
 from engine.measures.sites import Barrier
-from engine.project.project import Project
 from engine.scenario import Scenario
-from engine.settings import File
+from engine.settings import File, StudySettings
 from engine.solver.load_shed.substations import substations
 
 
@@ -32,17 +31,10 @@ class Surge(Footprint, FloodCurve):
     """The flood's footprint, with its curve."""
 
 
-def attached(work: Project) -> dict[str, Any]:
-    """The setting for the work's flood that is marked as the surge, if one is."""
-    curve = {
-        key: value
-        for key, value in work.settings.get(STUDY, {}).items()
-        if key in FloodCurve.model_fields
-    }
-    surges = [
-        own for own in footprints_in(work) if own.get("surge") and Footprint.checked(own).is_whole
-    ]
-    return {"surge": surges[0] | curve} if surges else {}
+def surge_among(hazards: Sequence[StudySettings]) -> Surge | None:
+    """From the settings of a project's hazards: the flood that is marked as the surge, if one is."""
+    marked = (one for one in hazards if isinstance(one, Footprint) and one.surge and one.is_whole)
+    return next(map(Surge.taken_from, marked), None)
 
 
 def from_file(file: File, scenario: Scenario) -> tuple[Surge, list[str]]:

@@ -7,7 +7,6 @@ from pytest import approx
 
 from components.report.parts import frame_of
 from engine.project.saving import read_work
-from engine.studies.catalogue import check_settings, settings_for
 from tests.servers import ROOT, free_port, local_command, owners_address, running
 from tests.visitor import Visitor
 
@@ -16,10 +15,9 @@ RELEASE = ROOT / "tests/files/release-0.2.0"
 
 def test_the_scenario_file_opens_whole(command):
     work = read_work((RELEASE / "scenario.json").read_bytes(), "scenario.json")
-    check_settings(work.settings)
     assert [(one.name, one.load_scale) for one in work.scenarios] == [("Base case", 1), ("Copy", 2)]
     assert tuple(map(str, work.scenario.measures)) == ("der:9:100", "storage:4:50:3")
-    assert settings_for("plan", work.settings["plan"]).options["parallel"].unit_cost == 2.5
+    assert work.settings_of("plan").options["parallel"].unit_cost == 2.5
     assert len(frame_of(work.pins[0])) == 5
     # Twice 120 MW of load, less 60 MW through the one line, the DER and the battery.
     printed = command("run", "outage", "--scenario", RELEASE / "scenario.json")

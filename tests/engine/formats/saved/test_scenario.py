@@ -15,9 +15,11 @@ from engine.project.configuring import configured
 from engine.project.project import Project
 from engine.project.running import run_study, run_work
 from engine.project.saving import read_work, write_work
+from engine.project.typed_settings import with_typed
 from engine.scenario import Scenario
 from tests import FILES
 from tests.grids import random_grid
+from tests.projects import project_of, set_in
 
 
 def test_names_of_branches(rts24):
@@ -89,8 +91,10 @@ def test_saved_work_carries_an_uploaded_network():
     scenario = Scenario(
         network=load_network(str(FILES / "five_bus.m")).replace(name="rts24"), name="Süd <b>"
     )
-    work = Project(
-        scenario.changed(out=["4-15"], weights={4: 2}), {"hilp": {"samples": 5}}, {4: (1.0, 2.0)}
+    work = project_of(
+        scenario.changed(out=["4-15"], weights={4: 2}),
+        {"hilp": {"samples": 5}},
+        moved={4: (1.0, 2.0)},
     )
     text = write_work(work)
     opened = read_work(text.encode(), "saved.json")
@@ -98,13 +102,13 @@ def test_saved_work_carries_an_uploaded_network():
         work.scenario.fingerprint,
         "Süd <b>",
     )
-    assert (opened.settings, opened.moved) == (work.settings, work.moved)
+    assert (opened.hazards, opened.moved) == (work.hazards, work.moved)
     json.loads(text, parse_constant=pytest.fail)
 
 
 def test_a_file_of_format_1_still_opens():
     work = read_work((FILES / "scenario-v1.json").read_bytes(), "scenario-v1.json")
-    assert (work.scenario.name, work.moved, work.settings["hilp"]) == (
+    assert (work.scenario.name, work.moved, set_in(work, "hilp")) == (
         "Winter peak",
         {4: (10, 20)},
         {"samples": 50},
@@ -122,7 +126,7 @@ def test_a_file_of_format_2_keeps_its_assumptions():
 
 
 def test_a_newer_file_is_refused(rts24):
-    text = write_work(Project(rts24)).replace('"version": 4', '"version": 99')
+    text = write_work(Project(rts24)).replace('"version": 5', '"version": 99')
     with pytest.raises(InputError, match="newer Ridethrough"):
         read_work(text.encode(), "saved.json")
 
@@ -163,7 +167,7 @@ def test_a_file_of_format_3_keeps_its_footprints_and_routes():
     (line,) = run_work("hazard", work).tables["assets"].itertuples()
     assert (line.asset, line.failure_probability) == ("7-8", 1)
     for name, asset in (("Depths", "bus:7"), ("Zones", "bus:8")):
-        result = run_study("hazard", work.scenario, work.settings["hazard"] | {"use": name})
+        result = run_work("hazard", with_typed(work, "hazard", {"use": name})[0])
         assert result.tables["assets"][["asset", "failure_probability"]].values.tolist() == [
             [asset, 0.5]
         ]

@@ -14,12 +14,13 @@ from scipy.stats import norm
 from engine.hazards.drawn.examples import examples
 from engine.hazards.drawn.hazard import DrawnHazard
 from engine.hazards.drawn.settings import Settings
+from engine.project.footprints import other_footprints
+from engine.project.inputs import settings_in
 from engine.project.project import Project
 from engine.project.running import run_study, run_work
 from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
 from engine.studies.risk.rated_hazards import Sampled, cases_in, threats_of
-from engine.studies.risk.settings import RiskSettings
 from tests.engine.formats.test_gis import read
 from tests.engine.hazards.drawn.test_footprints import (
     AT_LOAD,
@@ -32,6 +33,7 @@ from tests.engine.hazards.drawn.test_footprints import (
 )
 from tests.gis import box, geojson
 from tests.grids import grid
+from tests.projects import project_of
 
 FLOOD = AT_LOAD | {"kind": "flood", "intensity": 2, "return_years": 100}
 STEADY = {"start": "steady"}
@@ -108,7 +110,7 @@ def test_sensitivity_tries_other_slopes_on_the_same_events():
 
 def test_the_hazards_page_shows_the_event_and_the_yearly_figure_of_risk():
     walled = pair(measures=["barrier:2:2.5"])
-    work = Project(walled, {"hazard": FLOOD, "risk": {"hazards": ["hazard"]}})
+    work = project_of(walled, {"hazard": FLOOD, "risk": {"hazards": ["hazard"]}})
     page, risk = run_work("hazard", work), run_work("risk", work)
     assert page.metrics["ens_mwh"].value == 0
     for own, other in ((page, risk), (page.without_measures, risk.without_measures)):
@@ -131,7 +133,7 @@ def test_a_plan_against_one_flood_counts_its_money_on_the_whole_curve():
         "value_per_mwh": 1000,
     }
     benefits = [
-        run_study("plan", pair(), plan | {"hazard": FLOOD | STEADY | {"whole_curve": whole}})
+        run_study("plan", pair(), plan | FLOOD | STEADY | {"whole_curve": whole})
         .metrics["benefit"]
         .value
         for whole in (True, False)
@@ -141,7 +143,8 @@ def test_a_plan_against_one_flood_counts_its_money_on_the_whole_curve():
 
 
 def threats(scenario, drawn, **values):
-    own = RiskSettings.checked({"hazards": ["hazard"], "setups": {"hazard": drawn}} | values)
+    work = project_of(scenario, {"hazard": drawn, "risk": {"hazards": ["hazard"]} | values})
+    own = settings_in(work, "risk")
     return threats_of(scenario, own, Sampled("test"), cases_in(own))
 
 
@@ -154,7 +157,7 @@ RARER = FLOOD | {"name": "Rarer", "intensity": 2.5, "return_years": 500, "radius
 
 
 def test_two_return_periods_of_one_hazard_are_joined():
-    found = threats(pair(), RARER | {"others": [FLOOD]})
+    found = threats(pair(), [RARER, FLOOD])
     (threat,) = found.rated
     by_hand = floodings_per_year([0, 2, 2.5, 5], [1, 100, 500, 50_000])
     assert (threat.title, threat.per_year, threat.stated_per_year) == ("Flood", 1, approx(0.01))
@@ -167,7 +170,7 @@ def test_two_return_periods_of_one_hazard_are_joined():
     [(AT_PLANT, False), ({"separate": True}, False), ({"return_years": 100}, True)],
 )
 def test_other_footprints_stay_apart_and_the_planner_is_asked_about_a_twin(other, is_asked):
-    found = threats(pair(), RARER | other | {"others": [FLOOD]})
+    found = threats(pair(), [RARER | other, FLOOD])
     assert len(found.rated) == 2
     assert any("both are counted" in words for words in found.warnings) == is_asked
 
@@ -245,15 +248,15 @@ def test_two_crews_and_two_from_aid_repair_a_small_grid():
 
 def test_each_footprint_has_its_own_crews_and_stored_ones_keep_those_they_shared():
     drawn = FLOOD | {"crews": 7, "aid_hours": 12, "others": [MIDWAY | {"kind": "fire"}]}
-    saved = json.loads(write_work(Project(pair(), {"hazard": drawn})))
+    saved = json.loads(write_work(Project(pair()))) | {"settings": {"hazard": drawn}}
 
     def fire_crews(version):
         work = read_work(json.dumps(saved | {"version": version}).encode(), "saved.json")
-        own = Settings.checked(Settings.each_footprint(work.settings["hazard"])["Fire"])
+        own = other_footprints(work)[0]
         used = DrawnHazard(work.scenario, own).settings
         return used.crews, used.aid_hours
 
-    assert (fire_crews(saved["version"]), fire_crews(3)) == ((2, 48), (7, 12))
+    assert (fire_crews(4), fire_crews(3)) == ((2, 48), (7, 12))
 
 
 def test_a_bundled_example_only_says_that_it_is_made_up(rts24):

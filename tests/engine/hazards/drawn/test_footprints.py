@@ -10,12 +10,13 @@ from scipy.stats import norm
 
 from engine.errors import InputError
 from engine.grid.routes import pack_routes
-from engine.project.project import Project
+from engine.project.configuring import configured
 from engine.project.running import run_study, run_work
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
 from tests.grids import STEADY, grid, random_grid, random_states
+from tests.projects import project_of
 
 AT_PLANT, MIDWAY, AT_LOAD = ({"circle": f"0:{east}", "radius_km": 5} for east in (10, 10.5, 11))
 EVERYWHERE = {"circle": "0:10.5", "radius_km": 200}
@@ -281,7 +282,7 @@ def test_a_surge_floods_substations_with_the_typhoon_and_a_barrier_keeps_it_out(
         "sensitivity": False,
         "recovery_samples": 900,
     }
-    work = Project(
+    work = project_of(
         pair(),
         {
             "typhoon": STEADY | calm,
@@ -297,20 +298,18 @@ def test_a_surge_floods_substations_with_the_typhoon_and_a_barrier_keeps_it_out(
         .value
         < 1e-3
     )
-    far = work.replace(settings=work.settings | {"typhoon": calm | {"waypoints": "20:40,21:41"}})
+    far = configured(work, "typhoon", waypoints="20:40,21:41")
     assert run_work("typhoon", far).metrics["expected_shed_mw"].value == 0
     with pytest.raises(InputError, match="surge needs the field model"):
-        run_work(
-            "typhoon", work.replace(settings=work.settings | {"typhoon": calm | {"model": "paper"}})
-        )
+        run_work("typhoon", configured(work, "typhoon", model="paper"))
 
 
 def test_plan_and_compare_know_footprints_and_their_measures():
-    flood = AT_LOAD | {"intensity": 1.8, "name": "River", "others": [MIDWAY | {"kind": "fire"}]}
-    work = Project(
+    flood = AT_LOAD | {"intensity": 1.8, "name": "River"}
+    work = project_of(
         pair(),
         {
-            "hazard": flood,
+            "hazard": [flood, MIDWAY | {"kind": "fire"}],
             "plan": {"against": "hazard", "budget": 5},
             "compare": {"against": "hazard"},
         },
@@ -355,7 +354,11 @@ def test_a_rarer_map_is_never_milder():
 
 def test_a_plan_builds_its_barrier_as_high_as_the_water_and_its_freeboard():
     flood = AT_LOAD | {"intensity": 4.2}
-    plan = run_study("plan", pair(), {"against": "hazard", "hazard": flood, "budget": 20})
+    plan = run_study(
+        "plan",
+        pair(),
+        {"against": "hazard", "budget": 20} | flood,
+    )
     assert plan.proposed == ("barrier:2:4.5",)
 
 

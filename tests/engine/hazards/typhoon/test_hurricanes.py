@@ -10,7 +10,7 @@ from scipy import stats
 from components.pages.hazards.typhoon import Typhoon
 from components.pages.hazards.typhoon_risk import TyphoonRisk
 from components.pages.hazards.windstorm import Windstorm
-from components.session import new_work, settings_in
+from components.session import new_work
 from engine.consequence.restoration.timeline import Circumstances
 from engine.errors import InputError
 from engine.formats.bundled import bundled_network
@@ -25,6 +25,7 @@ from engine.hazards.typhoon.field.damage import FieldDamage
 from engine.hazards.typhoon.field.settings import PastStorm
 from engine.hazards.typhoon.one_storm import OneTyphoon, Settings, storm_of
 from engine.hazards.typhoon.winds import wind_of
+from engine.project.inputs import settings_in
 from engine.project.running import run_study
 from engine.scenario import Scenario
 from engine.solver.load_shed.compiled.dispatch import PROVED

@@ -10,11 +10,11 @@ from pytest import approx
 
 from components.figures.planning.risk import by_asset, stress_tests
 from engine.errors import InputError, InputWarning
-from engine.hazards.footprint import footprints_in
 from engine.measures.catalogue import parse_measure
-from engine.project.configuring import configured, with_typed
+from engine.project.configuring import configured
 from engine.project.project import Project
 from engine.project.running import run_study, run_work
+from engine.project.typed_settings import with_typed
 from engine.sampling.estimates import difference, mean, summed
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
@@ -24,6 +24,7 @@ from engine.studies.planning.plan import with_plan
 from engine.studies.risk.rated_hazards import Sampled, cases_in, threats_of
 from tests.engine.hazards.drawn.test_footprints import AT_LOAD, AT_PLANT, MIDWAY, pair
 from tests.grids import STEADY, grid
+from tests.projects import project_of, risk_settings
 
 ANNUITY = sum(1.06**-year for year in range(1, 31))
 # Certain to flood, for 48 h, with 72 h of repair that costs 15 % of two positions at 138 kV.
@@ -34,7 +35,7 @@ FLOOD_YEAR = (FLOOD_MWH * 0.035 + FLOOD_REPAIR) / 50  # at the flat value that t
 
 def run(study, scenario, *footprints, **values):
     first, *others = footprints
-    work = Project(scenario, {"hazard": STEADY | first | {"others": others}})
+    work = project_of(scenario, {"hazard": [STEADY | first, *others]})
     return run_work(
         study,
         configured(
@@ -140,7 +141,7 @@ def test_nothing_is_counted_twice(rts24):
 
 def test_outages_without_time_last_the_set_hours(rts24):
     values = {"hazards": "hilp", "rates": "hilp:0.5", "outage_hours": 10, "samples": 4000}
-    values["setups"] = {"hilp": STEADY}
+    values |= STEADY
     yearly = run_study("risk", rts24, values).metrics["eens_mwh_per_year"]
     assert yearly.low < 0.5 * 10 * run_study("hilp", rts24).metrics["elc_mw"].value < yearly.high
 
@@ -368,7 +369,7 @@ def test_projects_are_forced_in_and_out_and_each_is_judged():
 )
 def test_solving_only_what_can_change_equals_solving_all(rts24, model, measures):
     storms = {"model": model, "crews": 2, "pressure_mu": 3.8, "safe_wind_ms": 20}
-    values = settings_for("risk", {"hazards": "typhoon-risk", "setups": {"typhoon-risk": storms}})
+    values = risk_settings(rts24, {"hazards": "typhoon-risk"} | storms)
     (threat,) = threats_of(rts24, values, Sampled("test", samples=25), cases_in(values)).rated
     runner, built = Runner(workers=1), tuple(map(parse_measure, measures))
     table = threat.solved(runner).table
@@ -431,7 +432,7 @@ def test_a_hazard_that_is_well_known_does_not_narrow_anothers_long_tail():
     [
         ({}, ("all", "net-benefit")),
         ({"budget": "5"}, ("hilp", "expected")),
-        ({"samples": "50"}, ("hilp", "expected")),
+        ({"samples": "50", "max_corridors": "3"}, ("all", "net-benefit")),
         ({"against": "windstorm"}, ("windstorm", "expected")),
         ({"against": "all", "budget": "5"}, ("all", "net-benefit")),
         ({"return_years": "50", "windstorm.crews": "2"}, ("all", "net-benefit")),
@@ -439,12 +440,12 @@ def test_a_hazard_that_is_well_known_does_not_narrow_anothers_long_tail():
 )
 def test_what_a_plan_aims_at(typed, aims):
     work, _ = with_typed(Project(pair()), "plan", typed, None)
-    assert settings_for("plan", work.settings["plan"]).aims == aims
+    assert work.settings_of("plan").aims == aims
 
 
 def test_money_is_set_once_for_every_study():
     work = configured(
-        Project(pair(), {"hazard": STEADY | FLOOD}),
+        project_of(pair(), {"hazard": STEADY | FLOOD}),
         "risk",
         value_per_mwh=70_000,
         hazards="hazard",
@@ -534,11 +535,11 @@ def test_a_budget_that_is_too_small_is_named():
 
 
 def test_a_typed_key_says_which_footprint_it_changes_and_use_chooses_another():
-    work = Project(pair(), {"hazard": FLOOD | {"others": [FLOOD | {"name": "Coast"}]}})
+    work = project_of(pair(), {"hazard": [FLOOD, FLOOD | {"name": "Coast"}]})
 
     def periods(**typed):
         changed, notes = with_typed(work, "risk", typed, None)
-        return {one["name"]: one["return_years"] for one in footprints_in(changed)}, notes
+        return {one.title: one.settings.return_years for one in changed.hazards.entries}, notes
 
     found, (note,) = periods(return_years=5)
     assert found == {"River": 5, "Coast": 50}

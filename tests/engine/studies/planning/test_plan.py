@@ -16,6 +16,7 @@ from engine.formats.bundled import bundled_network
 from engine.formats.networks.export import write_matpower, write_pandapower
 from engine.formats.networks.reader import read_network
 from engine.grid.names import describe, state_of
+from engine.project.configuring import configured
 from engine.project.project import Project
 from engine.project.running import run_study, run_work
 from engine.project.saving import read_work, write_work
@@ -27,6 +28,7 @@ from engine.studies.planning.search import Portfolio, Search
 from engine.studies.planning.settings import Settings, plannable
 from tests.engine.hazards.typhoon.test_typhoon import SMALL
 from tests.grids import random_grid
+from tests.projects import project_of
 
 
 def only(*kinds, **changes):
@@ -131,7 +133,7 @@ def test_a_plan_never_exceeds_its_budget(against, budget, hazard):
     result = run_study(
         "plan",
         SMALL,
-        {"against": against, "budget": budget, "hazard": hazard, "effort": 0.15, "shortlist": 2},
+        {"against": against, "budget": budget, "effort": 0.15, "shortlist": 2} | hazard,
     )
     assert result.tables["measures"]["cost"].sum() == approx(result.metrics["cost"].value)
     assert result.metrics["cost"].value <= budget + 1e-9
@@ -160,7 +162,7 @@ def test_targets_are_met_or_said_to_be_out_of_reach(rts24):
 
 
 def test_scenarios_are_compared_on_the_same_events(rts24):
-    work = Project(rts24, {"typhoon-risk": {"bins": 2}, "compare": {"effort": 0.1}}).added(
+    work = project_of(rts24, {"typhoon-risk": {"bins": 2}, "compare": {"effort": 0.1}}).added(
         rts24, "Same"
     )
     work = work.added(rts24.changed(measures=["der:19:200", "der:4:80"]), "DERs")
@@ -217,9 +219,7 @@ def test_exported_networks_shed_the_same(network):
 def test_peoples_text_stays_text(rts24):
     hostile = '=HYPERLINK("x")</script><img src=x>'
     work = Project(rts24.changed(name=hostile)).added(rts24, "Other")
-    result = run_work(
-        "compare", work.replace(settings={"compare": {"against": "hilp", "effort": 0.1}})
-    )
+    result = run_work("compare", configured(work, "compare", against="hilp", effort=0.1))
     pin = pin_of(Table(hostile, result.tables["scorecard"]), "compare", work).model_copy(
         update={"caption": hostile}
     )

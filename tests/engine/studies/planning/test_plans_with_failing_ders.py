@@ -6,15 +6,16 @@ import pytest
 from pytest import approx
 
 from engine.measures.catalogue import parse_measure
+from engine.project.inputs import settings_in
 from engine.project.running import run_study
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.studies.catalogue import settings_for
 from engine.studies.planning.settings import plannable
 from engine.studies.risk.rated_hazards import Sampled, cases_in, threats_of
 from tests.engine.consequence.test_cost_of_lost_load import ANNUITY, run
 from tests.engine.hazards.drawn.test_footprints import AT_LOAD, EVERYWHERE, pair
 from tests.grids import grid
+from tests.projects import project_of
 
 COLD = EVERYWHERE | {"kind": "temperature", "intensity": -30, "hours": 24, "per_year": 0.1}
 FLOOD = AT_LOAD | {"intensity": 1.2, "per_year": 0.1}
@@ -34,7 +35,9 @@ ONLY_DERS = {
 )
 def test_the_ledger_equals_a_fresh_run(footprint, measures):
     scenario, runner = pair(fuel="gas"), Runner(workers=1)
-    values = settings_for("risk", {"hazards": "hazard", "setups": {"hazard": footprint}})
+    values = settings_in(
+        project_of(scenario, {"hazard": footprint, "risk": {"hazards": "hazard"}}), "risk"
+    )
     (threat,) = threats_of(scenario, values, Sampled("test", samples=16), cases_in(values)).rated
     table = threat.solved(runner).table
     built = tuple(map(parse_measure, measures))
@@ -68,7 +71,7 @@ def two_towns():
 def test_both_planners_put_ders_where_they_survive():
     cold = COLD | {"per_year": 1, "start": "steady"}
     by_net = run("plan", two_towns(), cold, effort=0.1, options=ONLY_DERS, shortlist=1)
-    values = {"against": "hazard", "hazard": cold, "der_budget_mw": 50, "effort": 0.15}
+    values = {"against": "hazard", "der_budget_mw": 50, "effort": 0.15} | cold
     by_loss = run_study("plan", two_towns(), values)
     assert [parse_measure(one).target.bus for one in by_net.proposed] == [3]
     assert by_loss.proposed == ("der:3:50",)

@@ -110,8 +110,7 @@ def test_an_uncertain_assumption_is_tried_once_as_a_fresh_run_has_it(
     monkeypatch.setattr(DrawnSettings, "uncertain", lambda self: {"Guess": changes})
 
     def plan(flood):
-        twice = flood | {"start": "steady", "others": [flood | {"name": "Coast"}]}
-        return run("plan", pair(), twice, given=["barrier:2:12"])
+        return run("plan", pair(), flood, flood | {"name": "Coast"}, given=["barrier:2:12"])
 
     one = {key: value for key, value in FLOOD.items() if key != "start"}
     result = plan(one)

@@ -1,0 +1,41 @@
+"""What each study takes from a project."""
+
+from typing import Any
+
+from engine.hazards.catalogue import HAZARDS
+from engine.hazards.setups import HazardSetup
+from engine.project.project import Project
+from engine.studies import compare
+from engine.studies.shared_settings import OwnYear, YearlySampling, YearlySettings
+from engine.studies.study import Inputs
+
+
+def inputs_of(work: Project, study: str) -> Inputs[Any]:
+    """All that the study's result depends on, and nothing else."""
+    settings = work.settings_of(study)
+    if study in HAZARDS:
+        setup = work.hazards.as_studied(work.hazards.in_hand(study))
+        year = OwnYear(setup, _alike(work, setup), YearlySampling.taken_from(work.shared))
+        return Inputs(work.scenario, setup.settings, year)
+    if isinstance(settings, YearlySettings):
+        settings = settings.with_hazards(work.hazards)
+    if isinstance(settings, compare.Settings):
+        settings = settings.model_copy(update={"scenarios": work.scenarios})
+    return Inputs(work.scenario, settings)
+
+
+def settings_in(work: Project, study: str) -> Any:
+    """The settings that the study runs with, with the defaults that suit the network filled in."""
+    return inputs_of(work, study).settings.on(work.scenario)
+
+
+def _alike(work: Project, setup: HazardSetup) -> tuple[HazardSetup, ...]:
+    """For a flood that has a rate, the other floods that have one; and so on for each kind."""
+    if not (setup.footprint and setup.rate):
+        return ()
+    return tuple(
+        one
+        for one in work.hazards.studied([setup.kind])
+        if one.footprint and one.footprint.kind == setup.footprint.kind
+        if one.stream != setup.stream and one.is_whole and one.rate
+    )

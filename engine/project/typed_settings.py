@@ -1,0 +1,141 @@
+"""Settings as a person types them, with `--set` or in Python, put into a project.
+
+Besides a study's own keys there are keys that name a file, keys of a hazard that are given to Risk,
+Plan or Compare, and `use`, which says which footprint is meant.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from engine.errors import InputError, InputWarning, excerpt, listing
+from engine.hazards.catalogue import HAZARDS
+from engine.hazards.footprint import FEWEST_POINTS, STUDY
+from engine.project import footprints
+from engine.project.configuring import RATE_KEYS, configured
+from engine.project.project import Project
+from engine.settings import File
+from engine.studies.catalogue import settings_type
+from engine.studies.shared_settings import YearlySettings
+
+Typed = Mapping[str, Any]
+ReadFile = Callable[[Any], File]
+USE = "use"
+
+
+def with_typed(
+    work: Project, study: str, typed: Typed, read: ReadFile | None = None
+) -> tuple[Project, list[str]]:
+    """The project with these settings, and any notes on them and on the reading of their files.
+
+    `read` gives the file that a value names. Without it, no value is taken for a file.
+    """
+    if study == STUDY:
+        return _with_footprint_keys(work, typed, read)
+    if issubclass(settings_type(study), YearlySettings):
+        return _with_yearly_keys(work, study, typed, read)
+    return _with_own_keys(work, study, typed, read)
+
+
+def _with_own_keys(
+    work: Project, study: str, typed: Typed, read: ReadFile | None
+) -> tuple[Project, list[str]]:
+    settings = work.settings_of(study)
+    files = {key: read(value) for key, value in typed.items() if read and key in settings.FILES}
+    changes = {key: value for key, value in typed.items() if key not in files}
+    settings.refuse_unknown(changes)
+    if files:
+        changes |= settings.from_files(files, settings.non_defaults() | changes, work.scenario)
+    notes = changes.pop("notes", [])
+    return configured(work, study, **changes), notes
+
+
+def _with_footprint_keys(
+    work: Project, typed: Typed, read: ReadFile | None
+) -> tuple[Project, list[str]]:
+    """They change the footprint that `use` names, or else the one in hand. But a shape or a file
+    with another name or kind is a new footprint."""
+    changes, held = dict(typed), footprints.footprint_in_hand(work)
+    has_shape = any(key in typed for key in (*FEWEST_POINTS, "footprint"))
+    is_another = (typed.get("name", held.name), typed.get("kind", held.kind)) != (
+        held.name,
+        held.kind,
+    )
+    doubts = []
+    if (title := changes.pop(USE, None)) is not None:
+        work = footprints.with_footprint_in_hand(work, footprints.stream_named(work, str(title)))
+    elif held.is_whole and has_shape and is_another:
+        work = footprints.with_new_footprint(work, {"kind": changes.setdefault("kind", held.kind)})
+    elif footprints.other_footprints(work) and (
+        keys := [key for key in typed if key in footprints.OWN_KEYS]
+    ):
+        doubts.append(
+            InputWarning(
+                f"Only the footprint “{held.title}” takes {listing(keys, 9)}. "
+                "To change another, name it with use=NAME."
+            )
+        )
+    work, notes = _with_own_keys(work, STUDY, changes, read)
+    return work, [*doubts, *notes]
+
+
+def _with_yearly_keys(
+    work: Project, study: str, typed: Typed, read: ReadFile | None
+) -> tuple[Project, list[str]]:
+    """First the study's own keys, which say what it is against; then the hazards' keys; and last
+    the rates, which may name a footprint that those keys have added."""
+    known = settings_type(study).typed_keys()
+    own = {key: value for key, value in typed.items() if key in known}
+    rates = {key: own.pop(key) for key in RATE_KEYS if key in own}
+    work, notes = _with_own_keys(work, study, own, read)
+    of_hazards = {key: value for key, value in typed.items() if key not in known}
+    for kind, keys in _by_hazard(work.settings_of(study), of_hazards).items():
+        work, more = with_typed(work, kind, keys, read)
+        notes += more
+        if kind == STUDY and USE not in keys:
+            work = _in_the_other_footprints(work, keys, read)
+    return configured(work, study, **rates), notes + _unused_rates(work, rates.get("rates"))
+
+
+def _by_hazard(settings: YearlySettings, typed: Typed) -> dict[str, dict[str, Any]]:
+    """A key goes to every hazard of the study that has it, or as in `windstorm.crews` to that one."""
+    found: dict[str, dict[str, Any]] = {}
+    kinds = settings.hazard_kinds
+    for spelled, value in typed.items():
+        named, _, key = spelled.rpartition(".")
+        takers = [kind for kind in kinds if named in ("", kind) and key in _keys_of(kind)]
+        if key == "events_per_year" and len(takers) > 1:
+            raise InputError("events_per_year is for one hazard; set rates in its place")
+        if not takers:
+            whose = (
+                "each hazard's" if len(kinds) > 1 else f"those of {kinds[0]}, which it is against"
+            )
+            known = ", ".join(settings.typed_keys())
+            raise InputError(
+                f"there is no setting {excerpt(spelled)}; there are {known}, and {whose}"
+            )
+        for kind in takers:
+            found.setdefault(kind, {})[key] = value
+    return found
+
+
+def _keys_of(kind: str) -> list[str]:
+    return HAZARDS[kind].settings_type.typed_keys() + ([USE] if kind == STUDY else [])
+
+
+def _in_the_other_footprints(work: Project, typed: Typed, read: ReadFile | None) -> Project:
+    """With those of the keys that say nothing of one footprint alone, such as `start`."""
+    held = footprints.footprint_in_hand(work).stream
+    common = {key: value for key, value in typed.items() if key not in footprints.OWN_KEYS}
+    for other in footprints.other_footprints(work):
+        work = footprints.with_footprint_in_hand(work, other.stream)
+        work, _ = _with_own_keys(work, STUDY, common, read)
+    return footprints.with_footprint_in_hand(work, held)
+
+
+def _unused_rates(work: Project, rates: Any) -> list[str]:
+    setups = [one for one in work.hazards if one.is_whole]
+    known = {word.casefold() for one in setups for word in (one.title, one.kind)}
+    named = YearlySettings().changed({"rates": rates}).rates
+    unused = [f"“{word}”" for word in named if word.casefold() not in known]
+    words = f"A rate is given for {listing(unused)}, which is not among the project's hazards."
+    return [InputWarning(words)] if unused else []
