@@ -1,4 +1,5 @@
-"""Lets `lru_cache` go by the little of an argument that matters."""
+"""Lets `lru_cache` recognise a large argument by a small key, which holds only what the result
+depends on."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""A quicker start."""
+"""Makes the program start sooner, by keeping the garbage collector away from imported modules."""
 
 import gc
 from collections.abc import Iterator
@@ -9,7 +9,8 @@ _loaded: set[str] = set()
 
 @contextmanager
 def loading(what: str) -> Iterator[None]:
-    """Around the first import of many modules, which the garbage collector then leaves alone for good."""
+    """Use it around the first import of many modules. The garbage collector is paused meanwhile,
+    and never scans their objects afterwards."""
     if what in _loaded:
         yield
         return

@@ -137,7 +137,7 @@ def _stage() -> html.Section:
 
 
 def _split() -> html.Div:
-    """assets/split.js moves it."""
+    """The divider between the drawing and the tabs. assets/split.js lets it be dragged."""
     return html.Div(
         id="split",
         role="separator",

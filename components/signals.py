@@ -15,7 +15,7 @@ _HEEDED = [
 
 
 def _exit_at_once(number: int, _: object) -> None:
-    """Without an exception, which numba and IPOPT would print and swallow."""
+    """Exit without raising an exception, which numba and IPOPT would print and then swallow."""
     if os.isatty(2):
         os.write(2, b"\n")  # past the progress bar
     os._exit(128 + number)

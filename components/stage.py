@@ -1,4 +1,5 @@
-"""The drawing: which of its looks a tab gets, and what the browser needs to be sent for it."""
+"""The drawing on a page: whether a tab shows it as a map, a one-line drawing or a neighbourhood
+(its "look"), and what the browser must be sent for that."""
 
 import contextlib
 import hashlib
@@ -17,7 +18,7 @@ from components.keyed import Keyed
 from components.map.network import as_json, map_paint, network_json, network_key, ratings_key
 from components.map.sites import place_key
 from components.pages.page import Page
-from components.panels.toolbar import TOOLS, current_tool
+from components.panels.toolbar import current_tool
 from components.session import Session
 from components.view import View
 from engine.arrays import Ints
@@ -34,18 +35,20 @@ _NAMED_PICKS = 3
 
 
 def drawing_focus(session: Session) -> dict[str, Any]:
-    """What all pages share: the look, the centre of the neighbourhood, and the selection."""
+    """The state of the drawing that all pages share: its look, the centre of the neighbourhood, and
+    the selection."""
     return session.state.focus.setdefault("drawing", {})
 
 
 def look_key(page: Page) -> str:
-    """The pages of storms keep a look of their own, since only the map shows the storm."""
+    """The key under which the page's look is kept. Pages of storms have their own, since only the
+    map can show a storm."""
     return "storm look" if page.needs_map else "look"
 
 
 def look_of(session: Session, page: Page) -> str:
     scenario, focus = session.scenario, drawing_focus(session)
-    if TOOLS[current_tool(page.tools_in(session.work), session.focus)[0]].takes == "place":
+    if current_tool(page.tools_in(session.work), session.focus).tool.takes == "place":
         return MAP
     has_map = page.needs_map or scenario.grid.is_placed
     usual = (
@@ -58,7 +61,8 @@ def look_of(session: Session, page: Page) -> str:
 
 
 def is_lettered(session: Session, look: str) -> bool:
-    """Whether each bus has a full symbol. A large one-line drawing is shown as a map is."""
+    """Whether each bus is drawn with a full symbol and its number. The one-line drawing of a large
+    network is drawn as the map is, without those."""
     return look == NEIGHBOURHOOD or (look == ONE_LINE and len(session.scenario.grid.buses) <= SMALL)
 
 
@@ -71,7 +75,8 @@ def _neighbourhood(work: Project, focus: dict[str, Any]) -> Ints | None:
 
 
 def regions(session: Session, page: Page, view: View, paint: Overlay) -> dict[str, Any]:
-    """The regions that changed. The paint goes by an effect, which is applied in place."""
+    """The drawing's regions that have changed. The overlay is sent as an effect, which the browser
+    applies without drawing the network again."""
     work, look, focus = page.drawn(view), look_of(session, page), drawing_focus(session)
     mark_built(paint, work.scenario)
     _mark_picked(paint, str(view.focus.get("picked") or ""))
@@ -99,7 +104,7 @@ def regions(session: Session, page: Page, view: View, paint: Overlay) -> dict[st
         "moment": paint.moment,
         "lettered": rows is not None,
         "view": _digest([view_key, content.get("inside"), content.get("lookAt")]),
-        "takes": TOOLS[current_tool(page.tools_in(session.work), session.focus)[0]].takes,
+        "takes": current_tool(page.tools_in(session.work), session.focus).tool.takes,
         "flow": None if paint.flow_mw is None else paint.flow_mw.round(2),
         "loading": None if paint.loading is None else paint.loading.round(3),
     }
@@ -121,7 +126,8 @@ def _digest(content: object) -> str:
 
 
 def _changed(session: Session, name: str, content: object) -> bool:
-    """Whether the tab holds something else under this name. It is then taken to hold this."""
+    """Whether this content differs from what the tab was last sent under this name. From now on the
+    tab is taken to have it."""
     before = session.state.shown.get(name)
     session.state.shown[name] = _digest(content)
     return before != session.state.shown[name]

@@ -1,4 +1,4 @@
-"""A cached property that threads do not wait for."""
+"""A `cached_property` with which threads do not wait for each other, even on Python 3.11."""
 
 import functools
 import sys

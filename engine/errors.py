@@ -1,4 +1,4 @@
-"""The errors and doubts that people get to read."""
+"""The errors and warnings that users get to read, and helpers for their wording."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -24,7 +24,7 @@ class InputWarning(str):
 
 
 def gravest_first(notes: Iterable[str]) -> list[str]:
-    """Doubts before plain notes, each in its own order and only once."""
+    """The notes without repeats: first the warnings, then the others, each in their own order."""
     return sorted(dict.fromkeys(notes), key=lambda note: not isinstance(note, InputWarning))
 
 

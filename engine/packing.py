@@ -11,7 +11,7 @@ import numpy as np
 from engine.errors import InputError
 from engine.limits import MOST_KEPT_POINTS, MOST_UNPACKED_BYTES
 
-# Of polygons or routes. A point takes 16 bytes, and its share of the offsets and values under 8.
+# The limit for polygons or routes. A point takes 16 bytes, and under 8 more for offsets and values.
 MOST_SHAPE_BYTES = 24 * MOST_KEPT_POINTS
 
 

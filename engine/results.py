@@ -14,7 +14,11 @@ from engine.sampling.estimates import Estimate, difference
 
 @dataclass
 class Result:
-    """A warning changes how the numbers must be read, and so goes wherever they go. A note does not."""
+    """The answer of one study on one scenario.
+
+    A warning changes how the numbers must be read, so it is shown wherever they are. A note is only
+    further information.
+    """
 
     summary: str
     metrics: dict[str, Estimate]
@@ -38,12 +42,13 @@ class Result:
         self.summary = " ".join([self.summary, *warnings])
 
     def add_notes(self, notes: Sequence[str]) -> None:
-        """Those on the reading of its files. A doubt is a warning."""
+        """Add notes on how the study's files were read. Each `InputWarning` becomes a warning."""
         for note in notes:
             if note not in self.warnings and note not in self.notes:
                 (self.warnings if isinstance(note, InputWarning) else self.notes).append(note)
 
     def compare_with(self, before: "Result") -> None:
+        """Keep the same study's result without measures, and work out how each metric has changed."""
         self.without_measures = before
         self.change = {
             name: difference(after, before.metrics[name])
@@ -93,7 +98,8 @@ def _plain_metrics(metrics: dict[str, Estimate]) -> dict[str, dict[str, float | 
 
 
 def readable_unit(value: float, unit: str) -> tuple[str, float]:
-    """The unit in which a value is said, and how many of `unit` make one: GWh from 10,000 MWh."""
+    """The unit in which to show a value, and the number to divide it by. An energy is shown in GWh
+    from 10,000 MWh up."""
     if unit == "MWh" and 9_999.5 <= abs(value) < math.inf:
         return ("GWh", 1e3) if abs(value) < 9_999_500 else ("TWh", 1e6)
     return unit, 1.0

@@ -32,8 +32,9 @@ def _place(value: float) -> int:
 def last_place(estimate: Estimate) -> int | None:
     """The power of ten of the last digit that is worth showing. None if there is no interval.
 
-    It is that of the margin's first digit: 313 ± 25 is 310. The margin's second digit counts too
-    if its first is a 1 (136 ± 12), or if the value would be left with only one (14 ± 25).
+    That digit is in the place of the margin's first digit, so 313 ± 25 is shown as 310. One more
+    digit is shown if the margin starts with a 1 (136 ± 12), or if the value would be left with only
+    one digit (14 ± 25).
     """
     value, low, high = estimate.value, estimate.low, estimate.high
     if low is None or high is None or not math.isfinite(value) or not high - low > _NOISE:
@@ -76,7 +77,8 @@ def rounded(estimate: Estimate) -> Estimate:
 
 
 def _low_end(low: float, value: float, place: int | None) -> float:
-    """To the nearest, or else down if that would pass the value."""
+    """The low end of an interval, rounded to the nearest. It is rounded down instead if it would
+    otherwise lie above the value."""
     nearest = to_place(low, place)
     if place is None or nearest <= max(value, low) + _NOISE:
         return nearest
@@ -85,15 +87,16 @@ def _low_end(low: float, value: float, place: int | None) -> float:
 
 
 def two_digit_range(low: float, high: float, around: Estimate) -> tuple[float, float]:
-    """The ends of a rough range, which still holds the estimate as that is shown."""
+    """The ends of a rough range to two digits, widened if need be to hold the rounded estimate."""
     shown = rounded(around).value
     return min(two_digits(low), shown), max(two_digits(high), shown)
 
 
 def reading(estimate: Estimate, unit: str = "", beside: float | None = None) -> Rounded:
-    """With the unit "%", a share from 0 to 1 is given in per cent.
+    """An estimate as it is shown to people: rounded, as text, and in a readable unit.
 
-    A number that stands `beside` another takes the other's unit, MWh or GWh.
+    With the unit "%", a share from 0 to 1 is given in per cent. A number that stands `beside`
+    another is given in the other's unit, so that both are in MWh or both in GWh.
     """
     if math.isnan(estimate.value):
         return Rounded("?", unit, "")

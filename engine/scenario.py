@@ -48,7 +48,8 @@ _BUILT = ("system", "as_built", "grid")
 
 @lru_cache(maxsize=6)
 def _built(*fields: Hashable) -> dict[str, Any]:
-    """Where those properties are kept for scenarios with these fields. Empty at first."""
+    """A shared store for the `_BUILT` properties of all scenarios that have these fields. It is
+    empty until the first of them fills it."""
     return {}
 
 
@@ -93,7 +94,8 @@ class Scenario(Strict):
 
     @model_validator(mode="after")
     def _fits_network(self) -> "Scenario":
-        """A scenario that differs from a recent one only in name or outages shares its grid."""
+        """Build the grid, which refuses whatever the network lacks. A scenario that differs from a
+        recent one only in its name or its outages takes that one's grid instead."""
         lines = tuple((name, *vars(line).values()) for name, line in self.lines.items())
         ranks = (self.critical, tuple(self.weights.items()), self.load_scale, self.pv_output)
         places = (tuple(self.coordinates.items()), self.routes)
@@ -129,7 +131,7 @@ class Scenario(Strict):
             weight=weight,
         )
         network = network.replace(
-            buses=self._placed(buses), branches=self._described(network.branches)
+            buses=self._with_coordinates(buses), branches=self._with_line_data(network.branches)
         )
         return build(network, self.measures)
 
@@ -151,7 +153,7 @@ class Scenario(Strict):
         return self._chosen_over(Assumptions())
 
     def assuming(self, usual: Assumptions) -> "Scenario":
-        """With these assumptions wherever the planner has made no choice."""
+        """A copy that makes the `usual` assumptions wherever the planner has made no choice."""
         wanted = self._chosen_over(usual)
         return self if wanted == self.assumptions else self.changed(**wanted._asdict())
 
@@ -160,14 +162,16 @@ class Scenario(Strict):
             self.rating, self.island_rule or usual.island_rule, self.renewables or usual.renewables
         )
 
-    def _placed(self, buses: Buses) -> Buses:
+    def _with_coordinates(self, buses: Buses) -> Buses:
+        """The buses, with the scenario's coordinates in place of the file's."""
         places = np.column_stack([buses.latitude, buses.longitude])
         with located("coordinates"):
             for bus, place in self.coordinates.items():
                 places[find_bus(self.network, bus)] = place
         return buses.replace(latitude=places[:, 0], longitude=places[:, 1])
 
-    def _described(self, branches: Branches) -> Branches:
+    def _with_line_data(self, branches: Branches) -> Branches:
+        """The branches, with the lengths of their routes and what `lines` says about them."""
         columns = {name: getattr(branches, name).copy() for name in Line.model_fields}
         with located("routes"):
             for row, km in route_lengths_km(self.network, self.routes).items():
@@ -189,7 +193,8 @@ class Scenario(Strict):
         return legs_of(self.grid, self.routes)
 
     def existing(self, names: Iterable[str]) -> tuple[str, ...]:
-        """Exact names for these components, less any circuit or source that a measure added."""
+        """The exact names of these components, leaving out any circuit or source that a measure
+        added."""
         exact, units = exact_names(self.grid), self.grid.slots.generators
         added = {
             *range(len(self.network.branches), len(self.grid.branches)),
@@ -206,12 +211,13 @@ class Scenario(Strict):
         return self.with_only(())
 
     def with_only(self, measures: Iterable[Measure]) -> "Scenario":
-        """With other measures. A circuit that is no longer built is no longer out either."""
+        """A copy with these measures in place of its own. If a circuit that is out was added by a
+        measure that is now gone, it is dropped from `out`."""
         rebuilt = self.changed(measures=tuple(measures), out=())
         return rebuilt.changed(out=rebuilt.still_built(self))
 
     def still_built(self, other: "Scenario") -> tuple[str, ...]:
-        """What `other` has out, as far as it exists in this scenario."""
+        """The names of the components that are out in `other` and also exist in this scenario."""
         exact = exact_names(other.grid)
         built = set(exact_names(self.grid))
         return tuple(exact[slot] for slot in np.flatnonzero(other.state) if exact[slot] in built)

@@ -5,7 +5,7 @@ import numpy as np
 from components import stage
 from components.canvas.selection import selected
 from components.pages.catalogue import PAGES
-from components.panels.toolbar import TOOLS, current_tool
+from components.panels.toolbar import current_tool
 from components.session import Session, action
 from engine.arrays import Ints
 from engine.errors import InputError, counted
@@ -23,7 +23,7 @@ def set_look(session: Session, look: str) -> None:
         focus["around"] = focus["last"]
     if (
         look != stage.MAP
-        and TOOLS[current_tool(page.tools_in(session.work), session.focus)[0]].takes == "place"
+        and current_tool(page.tools_in(session.work), session.focus).tool.takes == "place"
     ):
         session.focus.pop("tool")
     focus[stage.look_key(page)] = look

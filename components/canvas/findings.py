@@ -14,7 +14,7 @@ _NAMED_MEASURES = 4
 
 
 def result_paint(scenario: Scenario, result: Result, position: int = 0) -> Overlay:
-    """Of a comparison, the scenario at `position`."""
+    """The overlay of any study's result. For a comparison it shows the scenario at `position`."""
     paint = plain_paint(scenario).show_lost(lost_load(result, position))
     for name, column in figures_of(result).blame:
         table = result.tables.get(name)

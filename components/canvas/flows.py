@@ -16,9 +16,10 @@ _NAMED = 3
 
 
 def flow_paint(rounds: list[PowerFlow], tripped: Sequence[Bools] = ()) -> Overlay:
-    """The last of these. Those before it led up to it, the first being the outage itself.
+    """The overlay of the last of these power flows. The first is the flow right after the outage,
+    and each later one follows a round of trips.
 
-    `tripped` has the branches that went between each and the next.
+    `tripped` flags the branches that trip in each round.
     """
     flow, grid = rounds[-1], rounds[-1].grid
     up = flow.topology.up.copy()
@@ -32,7 +33,7 @@ def flow_paint(rounds: list[PowerFlow], tripped: Sequence[Bools] = ()) -> Overla
             for row in np.flatnonzero(gone).tolist():
                 tip = f"Tripped in round {number}, at {loading_words(before.loading[row])}"
                 paint.mark(references(grid)[row], label=f"✕{number}", tip=tip)
-        last = _fullest(rounds[-2], tripped[-1])
+        last = _most_loaded(rounds[-2], tripped[-1])
         limits = limits or [Callout(name, "Tripped:", RED) for name, _ in last]
     paint.callouts[1:1] = limits[:_NAMED]
     for bus in grid.buses.id[flow.topology.dark & up[grid.slots.buses]].tolist():
@@ -43,15 +44,15 @@ def flow_paint(rounds: list[PowerFlow], tripped: Sequence[Bools] = ()) -> Overla
     return paint if flow.diverged else show_shed(paint, flow.lost_mw, "Load lost")
 
 
-def _fullest(flow: PowerFlow, among: Bools) -> list[tuple[Reference, float]]:
-    """The worst few of these branches, with their loadings."""
+def _most_loaded(flow: PowerFlow, among: Bools) -> list[tuple[Reference, float]]:
+    """The few most heavily loaded of these branches, with their loadings."""
     rows = np.flatnonzero(among)
     rows = rows[np.argsort(-flow.loading[rows], kind="stable")][:_NAMED]
     return [(short_references(flow.grid)[row], flow.loading[row]) for row in rows]
 
 
 def _mark_loadings(paint: Overlay, flow: PowerFlow) -> list[Callout]:
-    """Returns the callouts for the worst overloads."""
+    """Mark the branches that are heavily loaded, and return callouts for the worst overloads."""
     names, overloaded = references(flow.grid), flow.overloaded
     paint.flow_mw = np.r_[flow.flow_mw, flow.dispatch.link_mw]
     paint.loading = np.r_[flow.loading, np.full(len(flow.grid.links), np.nan)]
@@ -62,5 +63,6 @@ def _mark_loadings(paint: Overlay, flow: PowerFlow) -> list[Callout]:
         paint.mark(names[row], level, f"! {percent}" if overloaded[row] else percent)
         paint.legend[level] = words
     return [
-        Callout(name, f"{loading_words(share)}:", RED) for name, share in _fullest(flow, overloaded)
+        Callout(name, f"{loading_words(share)}:", RED)
+        for name, share in _most_loaded(flow, overloaded)
     ]

@@ -73,7 +73,7 @@ Entry = tuple[str, str]  # a symbol, and its words
 
 
 def one_line_legend(paint: Overlay, named: bool) -> str:
-    """In rows, as a data URL. It lists only what this drawing shows."""
+    """The legend under a one-line drawing, as the data URL of an SVG. It lists only what is drawn."""
     grid = paint.grid
     shown = {
         "gen": ("Generator, MW", len(grid.generators)),
@@ -103,7 +103,7 @@ def one_line_legend(paint: Overlay, named: bool) -> str:
 
 
 def map_legend(paint: Overlay, with_grid: bool) -> str:
-    """In one column, which lies on the map."""
+    """The legend that lies on the map, in one column, as the data URL of an SVG."""
     symbols = _SYMBOLS | {"shed": _BUBBLE}
     levels = [_stroke(colour, 2.2 - 0.4 * k) for k, colour in enumerate(LEVEL_COLOURS)]
     entries = list(zip(levels, level_words(paint.grid), strict=False)) if with_grid else []
@@ -135,7 +135,7 @@ def map_legend(paint: Overlay, with_grid: bool) -> str:
 
 
 def _own_entries(paint: Overlay, symbols: dict[str, str], left_out: tuple[str, ...]) -> list[Entry]:
-    """The sources that measures added, any HVDC link, and what the page has painted."""
+    """The entries for sources that measures added, for any HVDC link, and for the overlay's marks."""
     kinds = set(paint.grid.generators.kind)
     words = {kind: title for kind, title in _ADDED.items() if kind in kinds}
     if len(paint.grid.links):

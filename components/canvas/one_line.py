@@ -1,4 +1,5 @@
-"""The one-line drawing of a small network, or of a few buses of any: its symbols and their labels."""
+"""The one-line drawing, as Cytoscape elements with their labels. It shows the whole of a small
+network, or a few buses of a large one."""
 
 from typing import Any
 
@@ -17,14 +18,16 @@ from engine.scenario import Scenario
 Element = dict[str, Any]
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)
 _SIDES = ("right", "below", "left", "above")
-# Per size of drawing: from a bus to what hangs on it, across and down; and half the bus's width.
+# For each size of drawing: how far across and down a satellite is from its bus, and half the bus's
+# width.
 _REACH = {"small": (41, 33, 12), "medium": (40, 32, 12), "named": (108, 42, 70)}
 _LONGEST_NAME = 20
-_TELLING = 0.1  # a sampled loss is marked from this share of the largest
+_LEAST_SHARE_MARKED = 0.1  # a sampled loss is marked if it is at least this share of the largest
 
 
 def satellites(grid: Network, rows: Ints) -> list[tuple[str, int]]:
-    """The symbols that hang on these buses, as (kind, bus row): loads, plants, and added sources."""
+    """The symbols that are drawn beside these buses, as (kind, bus row): loads, plants and added
+    sources."""
     loads = rows[grid.buses.load_mw[rows] != 0].tolist()
     there = np.isin(grid.generators.bus, rows)
     sources = zip(grid.generators.kind[there], grid.generators.bus[there].tolist(), strict=True)
@@ -33,7 +36,8 @@ def satellites(grid: Network, rows: Ints) -> list[tuple[str, int]]:
 
 
 def elements(scenario: Scenario, rows: Ints, points: Floats, named: bool) -> list[Element]:
-    """These buses at these points. If `named`, each has room for its name, and stays put."""
+    """The nodes and edges that draw the buses in these rows at these points. If `named`, each bus
+    is wide enough for its name, and cannot be dragged."""
     grid = scenario.grid
     size = "named" if named else "small" if len(rows) <= 40 else "medium"
     place = np.zeros(len(grid.buses), dtype=complex)
@@ -83,12 +87,13 @@ def elements(scenario: Scenario, rows: Ints, points: Floats, named: bool) -> lis
 
 
 def _has_new_route(scenario: Scenario, row: int) -> bool:
-    """The drawing left no room for such a line, which may well pass through other buses."""
+    """Whether a measure added this line where no other runs. It is then drawn as a curve, since a
+    straight line could pass through other buses."""
     return row >= len(scenario.network.branches) and references(scenario.grid)[row].which == 1
 
 
 def branch_kinds(grid: Network) -> list[str]:
-    """Per branch, then per HVDC link."""
+    """For each branch and then each HVDC link: "line", "transformer", "switch" or "hvdc"."""
     branches = grid.branches
     kinds = np.select([branches.transformer, branches.switch], ["transformer", "switch"], "line")
     return [*kinds.tolist(), *["hvdc"] * len(grid.links)]
@@ -111,7 +116,8 @@ def bus_tip(grid: Network, row: int) -> str:
 def _offsets(
     place: Any, rows: Ints, starts: Ints, ends: Ints, hanging: list[tuple[str, int]], size: str
 ) -> list[complex]:
-    """Hang each symbol, with its label, in the direction where it has most room."""
+    """Where each of the `hanging` symbols goes, from its bus: in the direction in which it and its
+    label have most room."""
     across, down, half_width = _REACH[size]
     along = place[starts, None] + (place[ends] - place[starts])[:, None] * np.linspace(0.1, 0.9, 17)
     outline = place[rows, None] + np.array([-half_width, half_width, 8j, -8j])
@@ -131,51 +137,52 @@ def _offsets(
 
 
 def one_line_marks(paint: Overlay, rows: Ints, named: bool) -> dict[str, list[str]]:
-    """The paint's marks, on top of the labels that every symbol of these buses has anyway."""
+    """The marks of a one-line drawing: the labels that every symbol of these buses always has, with
+    the overlay's marks on top."""
     grid, buses = paint.grid, paint.grid.buses
-    whole = Overlay(grid, paint.up)
+    drawing = Overlay(grid, paint.up)
     for row in rows.tolist():
-        whole.mark(Reference.at_bus(buses.id[row]), label=str(buses.id[row]))
+        drawing.mark(Reference.at_bus(buses.id[row]), label=str(buses.id[row]))
     capacity_mw = plant_capacity_mw(grid)
     for kind, row in satellites(grid, rows):
         if kind == LOAD:
-            _mark_load(whole, row, paint)
+            _mark_load(drawing, row, paint)
         elif kind == UNIT:
             size = amount(capacity_mw[row])
-            whole.mark(
+            drawing.mark(
                 Reference.at_bus(buses.id[row], UNIT), label=size, tip=f"{size} MW available"
             )
     for symbol, mark in paint.marks.items():
-        whole.mark(symbol, mark.classes, mark.label, mark.tip)
+        drawing.mark(symbol, mark.classes, mark.label, mark.tip)
     faded = [] if paint.inside is None else _outside(grid, paint.inside, rows)
     for symbol in faded:
-        whole.mark(symbol, "outside")
+        drawing.mark(symbol, "outside")
     if named:
-        _add_names(whole, rows)
+        _add_names(drawing, rows)
     stems = {f"stem-{symbol}": ["outside", "", ""] for symbol in faded if symbol.bus is not None}
-    return whole.marks_for_browser() | stems
+    return drawing.marks_for_browser() | stems
 
 
 def plant_capacity_mw(grid: Network) -> Floats:
-    """Per bus, of the file's own units that are in service."""
+    """Per bus, the capacity of the file's own units that are in service."""
     units = grid.generators
     counted = grid.in_service[grid.slots.generators] & (units.kind == "unit")
     return np.bincount(units.bus, units.capacity_mw * counted, len(grid.buses)).astype(float)
 
 
-def _mark_load(whole: Overlay, row: int, paint: Overlay) -> None:
+def _mark_load(drawing: Overlay, row: int, paint: Overlay) -> None:
     buses, bus = paint.grid.buses, int(paint.grid.buses.id[row])
     symbol = Reference.at_bus(bus, LOAD)
     look = "critical" if buses.critical[row] else ""
     weight = "" if buses.weight[row] == 1 else f" ×{buses.weight[row]:g}"
     load = amount(buses.load_mw[row])
     tip = " ".join(filter(None, [f"{load} MW of", look, f"load{weight}"]))
-    whole.mark(symbol, look, load + weight, tip)
+    drawing.mark(symbol, look, load + weight, tip)
     if paint.lost and (lost := paint.lost.by_bus.get(bus)):
         tip += f"\n{paint.lost.words}: {paint.lost.text(lost)}"
-        whole.mark(symbol, tip=tip)
-        if paint.lost.exact or lost >= _TELLING * max(paint.lost.by_bus.values()):
-            whole.mark(symbol, "shed", paint.lost.text(-lost, with_unit=False))
+        drawing.mark(symbol, tip=tip)
+        if paint.lost.exact or lost >= _LEAST_SHARE_MARKED * max(paint.lost.by_bus.values()):
+            drawing.mark(symbol, "shed", paint.lost.text(-lost, with_unit=False))
 
 
 def _outside(grid: Network, inside: Bools, rows: Ints) -> list[Reference]:
@@ -190,13 +197,14 @@ def _outside(grid: Network, inside: Bools, rows: Ints) -> list[Reference]:
     ]
 
 
-def _add_names(whole: Overlay, rows: Ints) -> None:
-    """Above each bus's number its name; beside it, how many branches lead out of the drawing."""
-    grid = whole.grid
+def _add_names(drawing: Overlay, rows: Ints) -> None:
+    """Put each bus's name above its number. Beside the number go its voltage, and how many of its
+    branches lead out of the drawing."""
+    grid = drawing.grid
     starts, ends = grid.ends
     leaving = np.r_[starts[~np.isin(ends, rows)], ends[~np.isin(starts, rows)]]
     for row in rows.tolist():
-        mark = whole.marks[Reference.at_bus(grid.buses.id[row])]
+        mark = drawing.marks[Reference.at_bus(grid.buses.id[row])]
         name, kv = bus_names(grid)[row], grid.buses.kv[row]
         if len(name) > _LONGEST_NAME:
             name = name[: _LONGEST_NAME - 1] + "…"

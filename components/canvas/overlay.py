@@ -45,26 +45,29 @@ class Mark:
 
 @dataclass
 class Overlay:
-    """Only what stands out has a mark, so that a click costs little on a large network."""
+    """All that a page shows on top of the network: marks, callouts, a legend and lost load.
+
+    Only components that stand out have a mark, so that a click costs little on a large network.
+    """
 
     grid: Network
     up: Bools  # per component
     marks: dict[Reference, Mark] = field(default_factory=dict)  # by symbol
-    legend: dict[str, str] = field(default_factory=dict)  # a key of legend.py, or a colour: words
+    # The words for each symbol of legend.py, or for a colour.
+    legend: dict[str, str] = field(default_factory=dict)
     ramps: list[Ramp] = field(default_factory=list)
     callouts: list[Callout] = field(default_factory=list)  # the most important first
     lost: LostLoad | None = None
     flow_mw: Floats | None = None  # per branch, then per HVDC link
     loading: Floats | None = None
-    moment: str = (
-        ""  # what the time slider's hour is of; it heads an export, in place of the answer
-    )
-    inside: Bools | None = None  # per bus; the others fade
+    # What the time slider shows, such as "Cascade 3". An export has it as its heading.
+    moment: str = ""
+    inside: Bools | None = None  # per bus, whether a study looks at it; the others are faded
 
     # Only the map shows these.
     layers: list[dict[str, Any]] = field(default_factory=list)  # see components/map/layers.py
     handles: Sequence[Place] = ()  # numbered points that can be dragged
-    grip: Place | None = None  # by which all the handles are dragged at once
+    grip: Place | None = None  # a point that drags all the handles at once
     look_at: Sequence[Place] = ()  # what the first view takes in, if not the whole network
 
     def mark(self, symbol: Reference, classes: str = "", label: str = "", tip: str = "") -> None:
@@ -94,11 +97,12 @@ class Overlay:
 
 
 def plain_paint(scenario: Scenario) -> Overlay:
+    """The overlay of a scenario without any result."""
     return outage_paint(scenario.grid, scenario.grid.in_service & ~scenario.state)
 
 
 def outage_paint(grid: Network, up: Bools) -> Overlay:
-    """What is out, and the measures that were taken."""
+    """An overlay that marks what is out, the sources that measures added, and hardened lines."""
     paint, names, slots = Overlay(grid, up), references(grid), grid.slots
     for slot in np.flatnonzero(~up).tolist():
         look = "out" if grid.in_service[slot] else "idle"
@@ -117,7 +121,7 @@ def outage_paint(grid: Network, up: Bools) -> Overlay:
 
 
 def _mark_sources(paint: Overlay) -> None:
-    """Plants with a unit down, and every source that a measure added."""
+    """Mark each plant that has a unit down, and every source that a measure added."""
     grid, units = paint.grid, paint.grid.generators
     running, able = paint.up[grid.slots.generators], grid.in_service[grid.slots.generators]
     for kind in dict.fromkeys(units.kind):

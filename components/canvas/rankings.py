@@ -18,7 +18,8 @@ _NUMBERED, _MOST_SHADED = 3, 60
 
 
 def mark_ranking(paint: Overlay, ranking: pd.DataFrame, column: str) -> Overlay:
-    """Corridors by their share of the largest value. `ranking` has their names first, in order."""
+    """Shade the components of a ranking by their value in `column`, and number the first few. The
+    table has their names in its first column, and is sorted."""
     rows = _standing_out(ranking, column)
     if len(rows):
         steps = [two_digits(share * rows[column].max()) for share in (0.05, 0.25, 0.5, 0.75)]
@@ -28,7 +29,7 @@ def mark_ranking(paint: Overlay, ranking: pd.DataFrame, column: str) -> Overlay:
 
 
 def _standing_out(ranking: pd.DataFrame, column: str) -> pd.DataFrame:
-    """None if all are alike."""
+    """The rows that have more than 5 % of the largest value. There are none if all values are equal."""
     top = ranking[column].max()
     alike = len(ranking) > 1 and np.allclose(ranking[column], top, rtol=1e-6, atol=0)
     return ranking[ranking[column] > 0.05 * top].head(0 if alike else _MOST_SHADED)
@@ -56,7 +57,7 @@ def shade(paint: Overlay, words: Term, values: Mapping[str, float], steps: Seque
 
 
 def mark_regions(paint: Overlay, regions: Ints) -> Overlay:
-    """Each bus on its region's colour."""
+    """Give each bus the background colour of its weather region."""
     present = np.unique(regions).tolist()
     for bus, region in zip(paint.grid.buses.id.tolist(), regions.tolist(), strict=True):
         look = f"region region-{present.index(region) % len(SERIES)}"

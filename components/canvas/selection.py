@@ -1,4 +1,4 @@
-"""Many assets at once: those drawn round, in an area, or at a voltage."""
+"""Selecting many assets at once: by drawing round them, by area, or by voltage."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -18,9 +18,10 @@ class Selection(NamedTuple):
 
 
 def selected(grid: Network, asked: Mapping[str, Any]) -> Selection:
-    """What is in service and meets all that is asked: "drawn" (names), "area" and "kv".
+    """The buses and lines in service that meet every condition in `asked`: "drawn" (a list of
+    names), "area" and "kv".
 
-    A line is in an area if either end is. If nothing is asked, nothing is selected.
+    A line is in an area if either of its ends is. If there are no conditions, nothing is selected.
     """
     buses, branches, slots = grid.buses, grid.branches, grid.slots
     chosen = grid.in_service & any(asked.get(key) for key in ("drawn", "area", "kv"))

@@ -40,7 +40,8 @@ def show_shed(paint: Overlay, shed_mw: Floats, words: str) -> Overlay:
 
 
 def name_outages(paint: Overlay, up: Bools, shed_mw: Floats) -> None:
-    """First those that touch most shed. What only went with its bus is not named."""
+    """Add a callout for the first few outages, starting with those next to the most shed. A branch
+    or unit that is out only because its bus is out gets none."""
     grid = paint.grid
     buses_only = np.ones_like(up)
     buses_only[grid.slots.buses] = up[grid.slots.buses]
@@ -53,7 +54,7 @@ def name_outages(paint: Overlay, up: Bools, shed_mw: Floats) -> None:
 
 
 def mark_moves(paint: Overlay, change_mw: Floats) -> None:
-    """Each plant that is redispatched. The largest rise and the largest fall are named."""
+    """Mark each plant that is redispatched. The largest rise and the largest fall also get callouts."""
     grid, units = paint.grid, paint.grid.generators
     by_bus = np.bincount(units.bus, change_mw * (units.kind == "unit"), len(grid.buses))
     for row in np.flatnonzero(np.abs(by_bus) >= _LEAST_MOVE_MW).tolist():
@@ -97,7 +98,7 @@ def _mark_islands(paint: Overlay, shot: Snapshot) -> None:
 
 
 def mark_voltages(paint: Overlay, voltage_pu: Floats, flagged: Bools, words: str) -> None:
-    """Each live bus's voltage. `words` say in the legend why some are flagged."""
+    """Label each live bus with its voltage. `words` say in the legend why some buses are flagged."""
     for row in np.flatnonzero(voltage_pu > 0).tolist():
         bus, volts = paint.grid.buses.id[row], f"{voltage_pu[row]:.2f}"
         paint.mark(Reference.at_bus(bus), "volts", f"{bus}\n{volts}", f"{volts} per unit")

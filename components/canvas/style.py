@@ -68,7 +68,7 @@ STYLESHEET = [
     _size("node.volts[size='small']", 36, 32, font_size=12),
     _size("node.volts[size='medium']", 46, 40, font_size=16),
     _rule("node.dark", background_color="#e3e7ee", color=INK, border_width=2, border_style="dotted", border_color=INK),
-    # What hangs on them
+    # Loads, plants and added sources.
     _rule("node[bus]", **_BACKED, z_index=4),
     _rule("node[side='right']", text_halign="right", text_valign="center", text_margin_x=3),
     _rule("node[side='left']", text_halign="left", text_valign="center", text_margin_x=-3),
@@ -119,6 +119,6 @@ STYLESHEET = [
     _size("node[kind='bus'][size='named']", 168, 38, font_size=13, text_wrap="wrap", line_height=1.2),
     _rule("node[bus][size='named'], edge[size='named']", font_size=15),
     _rule("#stamp", display="none"),  # tells the browser which drawing it holds
-    # The row or search result in hand, and what is selected
+    # What was picked from a table or a search, and what is selected.
     _rule(".picked, .selected", underlay_color=BLUE, underlay_opacity=0.35, underlay_padding=9),
 ]  # fmt: skip

@@ -10,12 +10,13 @@ LEVEL_COLOURS = (INK, "#1f6fa8", "#2a7f78", "#6b7690")
 
 
 def _least_kv(network: Network) -> list[float]:
-    """Of up to four levels, from the highest down. The last takes in all below it."""
+    """The voltages that get a colour of their own: up to four, from the highest down. The last
+    colour also stands for all lower voltages."""
     return list(np.unique(network.buses.kv.round(1))[::-1][: len(LEVEL_COLOURS)].tolist())
 
 
 def level_of_buses(network: Network) -> Ints:
-    """0 for the highest voltage."""
+    """Per bus, the position of its colour in `LEVEL_COLOURS`. It is 0 for the highest voltage."""
     least_kv = np.array(_least_kv(network)[:-1])
     return np.searchsorted(-least_kv, -network.buses.kv.round(1))
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from engine.arrays import Bools, Floats, Ints
 from engine.formats.tracks.track import Track
-from engine.grid.geography import KM_PER_DEGREE
+from engine.grid.geography import EARTH_RADIUS_KM, unit_vectors
 from engine.grid.network import Network
 
 NEAR_KM = 300
@@ -22,7 +22,8 @@ class Archive:
     storms: pd.DataFrame  # each track's facts, title and label
     places: Floats  # (points, 2): latitude and longitude, track after track
     starts: Ints  # where each track begins in `places`, and where the last one ends
-    pickled: list[bytes]  # a track each, since to load a million points as objects takes seconds
+    # Each track is pickled by itself, since loading a million points as objects takes seconds.
+    pickled: list[bytes]
     notes: list[str]
 
     @classmethod
@@ -32,7 +33,9 @@ class Archive:
         storms["label"] = [
             f"{t.title} ({t.id})" if t.id not in t.title else t.title for t in tracks
         ]
-        places = np.array([fix[1:3] for track in tracks for fix in track.fixes])
+        places = np.array(
+            [(fix.latitude, fix.longitude) for track in tracks for fix in track.fixes]
+        )
         starts = np.cumsum([0, *(len(track.fixes) for track in tracks)])
         return cls(key, storms, places, starts, list(map(pickle.dumps, tracks)), notes)
 
@@ -74,10 +77,7 @@ def _near(archive: Archive, packed_sites: bytes) -> Bools:
     from scipy.spatial import KDTree  # slow to import, and seldom needed
 
     def in_space(places: Floats) -> Floats:
-        north, east = np.radians(places.T)
-        ring = np.cos(north)
-        unit = np.column_stack([ring * np.cos(east), ring * np.sin(east), np.sin(north)])
-        return np.asarray(np.degrees(KM_PER_DEGREE) * unit)
+        return EARTH_RADIUS_KM * unit_vectors(*places.T)
 
     sites = KDTree(in_space(np.frombuffer(packed_sites).reshape(-1, 2)))
     km, _ = sites.query(in_space(archive.places), distance_upper_bound=NEAR_KM)

@@ -28,7 +28,11 @@ def serve_backdrop(server: Flask) -> None:
 
 @lru_cache(maxsize=16)
 def backdrop(level: int, across: int, up: int) -> bytes:
-    """The square that reaches 2^level degrees from its centre, which is in steps of a quarter of that."""
+    """The land, borders and towns of one square of the world, as JSON.
+
+    The square reaches 2^level degrees from its centre. `across` and `up` give the longitude and
+    latitude of that centre, in steps of a quarter of the reach.
+    """
     reach = 2.0**level
     longitude, latitude = across * reach / 4, up * reach / 4
     lines = {

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import contourpy
 import numpy as np
 
 from components.canvas.overlay import Overlay, Ramp
@@ -39,7 +38,8 @@ class Area(NamedTuple):
 
 
 def areas(footprint: Footprint, layer: Layer) -> list[Area]:
-    """The mildest first. A table by substation has none."""
+    """The areas of each band of intensity, with the mildest first. A footprint that is a table by
+    substation has none."""
     starts, colours = _BANDS[footprint.kind]
     if isinstance(layer.map, Cells):
         rings = _contours(layer.map.overview or layer.map, starts)
@@ -75,21 +75,12 @@ def _contours(cells: Cells, starts: tuple[float, ...]) -> dict[int, Floats]:
     values = values_at(cells, np.column_stack([north.ravel(), east.ravel()])).reshape(east.shape)
     if starts[0] >= 0:  # so that a band a cell wide is still drawn
         values = np.nan_to_num(values)
-    contours = contourpy.contour_generator(
-        xs, ys, np.ma.masked_invalid(values), fill_type="OuterOffset"
-    )
-    found = {}
-    for band, (low, high) in enumerate(zip(starts, (*starts[1:], 1000), strict=True)):
-        shapes = zip(*contours.filled(low or 1e-3, high), strict=True)
-        if rings := [
-            np.insert(points, ends[1:].astype(int), np.nan, axis=0) for points, ends in shapes
-        ]:
-            found[band] = np.vstack(rings)
-    return found
+    return layers.contour_bands(xs, ys, np.ma.masked_invalid(values), starts)
 
 
 def footprint_traces(footprint: Footprint, centre: float) -> list[Trace]:
-    """Its rarest map, for a still figure whose longitudes are near `centre`."""
+    """Plotly traces of the footprint's map with the longest return period, for a still figure whose
+    longitudes are near `centre`."""
     found = areas(footprint, footprint.layers(centre)[-1])
     return [
         marks(

@@ -30,7 +30,8 @@ class Frame:
     def around(
         cls, latitude: Floats, longitude: Floats, margin: float = 0.2, spare_west: float = 0
     ) -> "Frame":
-        """`margin` is the least, in degrees. `spare_west`, a share of the width, is room for a legend."""
+        """A frame that takes in these places, with a margin of at least `margin` degrees.
+        `spare_west` adds that share of the width on the left, as room for a legend."""
         south, north = np.nanmin(latitude), np.nanmax(latitude)
         west, east = np.nanmin(longitude), np.nanmax(longitude)
         high = max(0.1 * (north - south), margin)
@@ -50,7 +51,8 @@ class Frame:
         return float(max(np.cos(np.radians(round(self.centre[0]))), 0.1))
 
     def near(self, longitude: Any) -> Floats:
-        """A line's longitudes, unbroken and on this side of the world."""
+        """A line's longitudes, written near the frame's centre so that they do not jump at the
+        dateline."""
         unbroken = np.unwrap(np.atleast_1d(longitude), period=360)
         return np.asarray(unbroken + 360 * np.round((self.centre[1] - unbroken.mean()) / 360))
 
@@ -77,7 +79,7 @@ def marks(longitude: Any, latitude: Any, mode: str = "lines", **more: Any) -> Tr
 
 
 def _geography(frame: Frame) -> list[Trace]:
-    """Wide enough for a pane of any shape."""
+    """The traces of land and borders. They reach well beyond the frame, to fill a pane of any shape."""
     reach = 1.5 * max(frame.east - frame.west, frame.north - frame.south)
     latitude, longitude = frame.centre
     land, states, countries = (
@@ -92,7 +94,7 @@ def _geography(frame: Frame) -> list[Trace]:
 
 
 def _towns(frame: Frame) -> Trace:
-    """The largest in view that keep clear of each other."""
+    """The largest towns in the frame whose labels do not overlap."""
     known, (latitude, longitude) = towns(), frame.centre
     wide, high = frame.east - frame.west, frame.north - frame.south
     rows = towns_within(longitude, latitude, 0.4 * wide)

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from typing import NamedTuple
 
 from components.canvas.findings import result_paint
 from components.figures.lost_load import LostLoad
@@ -15,7 +16,13 @@ from engine.grid.titles import title
 from engine.results import Result
 from engine.scenario import Scenario
 
-_NAMED_TOWNS, _TELLING_SHARE = 3, 0.05
+_NAMED_TOWNS, _LEAST_SHARE_NAMED = 3, 0.05
+
+
+class TownLoss(NamedTuple):
+    name: str
+    lost: float  # in the unit of the `LostLoad` that it is from
+    sites: list[int]
 
 
 def lost_by_site(lost: LostLoad, grid: Network, of_bus: list[int]) -> dict[int, float]:
@@ -25,8 +32,8 @@ def lost_by_site(lost: LostLoad, grid: Network, of_bus: list[int]) -> dict[int, 
     return dict(totals)
 
 
-def lost_by_town(by_site: dict[int, float], sites: Sites) -> list[tuple[str, float, list[int]]]:
-    """Each town's name, its loss and its sites, the largest loss first.
+def lost_by_town(by_site: dict[int, float], sites: Sites) -> list[TownLoss]:
+    """The towns that lose load, with the largest loss first.
 
     A site that is near no town stands alone, under its own name.
     """
@@ -36,8 +43,11 @@ def lost_by_town(by_site: dict[int, float], sites: Sites) -> list[tuple[str, flo
         own = sites.names[site]
         alone = (f"bus {own}" if re.fullmatch(r"[\d,–… ]+", own) else own, -1 - site)
         members[(town, sites.town_row[site]) if town else alone].append(site)
-    found = [(name, sum(by_site[site] for site in own), own) for (name, _), own in members.items()]
-    return sorted(found, key=lambda town: -town[1])
+    found = [
+        TownLoss(name, sum(by_site[site] for site in own), own)
+        for (name, _), own in members.items()
+    ]
+    return sorted(found, key=lambda town: -town.lost)
 
 
 def where_and_why(result: Result, scenario: Scenario) -> str:
@@ -59,12 +69,12 @@ def where_it_is_lost(lost: LostLoad | None, scenario: Scenario) -> str:
         return ""
     sites = sites_of(scenario)
     by_town = lost_by_town(lost_by_site(lost, scenario.grid, sites.of_bus.tolist()), sites)
-    total = sum(value for _, value, _ in by_town)
+    total = sum(town.lost for town in by_town)
     if len(by_town) == 1:
-        return f"All of the loss{lost.whose} is near {by_town[0][0]}."
+        return f"All of the loss{lost.whose} is near {by_town[0].name}."
     named = [
         by_town[0],
-        *(one for one in by_town[1:_NAMED_TOWNS] if one[1] >= _TELLING_SHARE * total),
+        *(one for one in by_town[1:_NAMED_TOWNS] if one.lost >= _LEAST_SHARE_NAMED * total),
     ]
     shares = [f"{name} ({100 * value / total:.0f}\N{NO-BREAK SPACE}%)" for name, value, _ in named]
     return f"The loss{lost.whose} is largest near {listing(shares)}."

@@ -1,4 +1,4 @@
-"""The network and its paint, as the browser's map wants them. assets/map/model.js reads both."""
+"""The network and its overlay, as JSON for the browser's map. assets/map/model.js reads both."""
 
 import zlib
 from functools import lru_cache
@@ -36,12 +36,12 @@ _COLOURS = {
 
 
 def as_json(content: Any) -> str:
-    """Dash walks through every number of what it sends, unless that is text already."""
+    """The content as JSON text. Dash is slow to send many numbers, but sends text at once."""
     return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY).decode()
 
 
 def ratings_key(grid: Network) -> int:
-    """The branches' tooltips give their ratings, which a scenario can change."""
+    """A number that changes with the ratings, which the branches' tooltips show."""
     return zlib.crc32(grid.branches.rating_mw.tobytes())
 
 
@@ -63,7 +63,8 @@ def network_key(work: Project, geographic: bool) -> Keyed:
 
 @lru_cache(maxsize=4)
 def network_json(key: Keyed) -> str:
-    """On its geography, or else as the one-line drawing of a large network, a site for each bus."""
+    """The network as the browser's map draws it. If it is not `geographic`, the map shows the
+    one-line drawing of a large network, with a site for each bus."""
     work, geographic = key.subject
     scenario, grid = work.scenario, work.scenario.grid
     content = {"geographic": geographic, "colours": _COLOURS, "font": theme.FONT}
@@ -95,7 +96,7 @@ def network_json(key: Keyed) -> str:
         "start": starts.tolist(),
         "end": ends.tolist(),
         "kind": kinds,
-        "course": _courses(work) if geographic else {},
+        "course": _routes(work) if geographic else {},
         "added": list(range(len(scenario.network.branches), len(grid.branches))),
         "title": [
             sites.located(slot_title(grid, slot), starts[row]) for row, slot in enumerate(slots)
@@ -108,8 +109,9 @@ def network_json(key: Keyed) -> str:
     return as_json(content)
 
 
-def _courses(work: Project) -> dict[str, list[float]]:
-    """By branch, the longitudes and latitudes in turn of its route, if it has one."""
+def _routes(work: Project) -> dict[str, list[float]]:
+    """The route of each branch that has one, by its row, as longitude, latitude, longitude and so
+    on."""
     grid, courses = work.scenario.grid, {}
     for row, points in routes_of(grid, work.scenario.routes, _ROUTE_TOLERANCE_KM).items():
         east = near_longitude(points[:, 1], grid.buses.longitude[0])
@@ -179,7 +181,7 @@ def _lost(paint: Overlay, sites: Sites) -> dict[str, Any] | None:
                 "name": name,
                 "value": value,
                 "place": _town_place(sites.town_row[own[0]]),
-                "text": lost.text(-value, beside=towns[0][1]),
+                "text": lost.text(-value, beside=towns[0].lost),
                 "sites": [(site, by_site[site], lost.text(-by_site[site])) for site in own],
             }
             for name, value, own in towns

@@ -16,7 +16,7 @@ from engine.grid.layout import positions
 from engine.grid.network import Network
 from engine.studies.outages.inspection import IntactShed, bus_title
 
-_MOST_BRANCHES = 15_000  # beyond that, those of the highest voltages
+_MOST_BRANCHES = 15_000  # of more branches than this, only those of the highest voltages are drawn
 _MOST_HOVERED = 3000
 _MOST_TRACKS = 150
 

@@ -32,7 +32,8 @@ class Sites:
         return len(self.of_bus) > SMALL
 
     def located(self, title: Title, bus: int) -> str:
-        """On a large network, a component that its file does not name is at least near some town."""
+        """The title as text. On a large network, a component that has no name in the file is said
+        to be near its town."""
         town = self.town[self.of_bus[bus]]
         return f"{title} near {town}" if town and self.is_large and not title.words else str(title)
 
@@ -45,7 +46,7 @@ def place_key(scenario: Scenario) -> tuple[str, int]:
 
 
 def sites_of(scenario: Scenario) -> Sites:
-    """Of a scenario whose buses all have coordinates."""
+    """The sites of a scenario. All its buses must have coordinates."""
     return _sites(Keyed(place_key(scenario), scenario.grid))
 
 
@@ -65,7 +66,8 @@ def _sites(key: Keyed) -> Sites:
 
 
 def _site_of_buses(grid: Network) -> Ints:
-    """Buses share a site if they share a place; or, close by, a substation's number or a transformer."""
+    """Per bus, its site. Buses share a site if they are at the same place. Buses that are close
+    together also do if they have the same substation number, or a transformer joins them."""
     buses, inner = grid.buses, grid.branches.in_substation
     rows = np.arange(len(buses))
     place = np.round(buses.latitude + 1j * buses.longitude, 3)
@@ -81,7 +83,7 @@ def _site_of_buses(grid: Network) -> Ints:
 
 
 def _numbers(ids: list[int]) -> str:
-    """For a site without a name: 3, 24 or 9–12."""
+    """What a site without a name is called: its buses' numbers, such as "3, 24" or "9–12"."""
     ids = sorted(ids)
     if len(ids) > 2 and ids[-1] - ids[0] == len(ids) - 1:
         return f"{ids[0]}–{ids[-1]}"

@@ -43,7 +43,8 @@ _MOST_LINES = 3000
 
 
 def loss_map(result: Result, scenario: Scenario, under: Footprint | None = None) -> Chart | None:
-    """None if the network has no coordinates, or the result no loss to place."""
+    """A map of where the result loses load. None if the network has no coordinates, or nothing is
+    lost."""
     if not scenario.grid.is_placed:
         return None
     return _losses(result_paint(scenario, result), scenario, under)
@@ -61,7 +62,8 @@ def hazard_map(
 
 
 def grid_map(scenario: Scenario) -> Chart:
-    """Its lines by voltage: on its geography, or else as its one-line drawing lays them out."""
+    """The network's lines, coloured by voltage. Without coordinates they are laid out as in the
+    one-line drawing."""
     grid, traces = scenario.grid, []
     y, x = (grid.buses.latitude, grid.buses.longitude)
     if grid.is_placed:
@@ -98,7 +100,8 @@ def grid_map(scenario: Scenario) -> Chart:
 
 
 def plan_map(result: Result, scenario: Scenario) -> Chart | None:
-    """What is built, by its kind. None without coordinates, or if nothing has a place."""
+    """A map of what the plan builds, by kind of measure. None without coordinates, or if no measure
+    has a place."""
     measures = [one for one in map(parse_measure, result.proposed or ()) if one.component]
     if not (measures and scenario.grid.is_placed):
         return None
@@ -139,7 +142,8 @@ def plan_map(result: Result, scenario: Scenario) -> Chart | None:
 
 
 def _gapped(pairs: Floats) -> Floats:
-    """Lines' ends, with a gap after each."""
+    """The coordinates of lines' ends in one array, with NaN after each line so that Plotly does not
+    join them."""
     return np.column_stack([pairs, np.full(len(pairs), np.nan)]).ravel()
 
 
@@ -158,7 +162,7 @@ def _losses(paint: Overlay, scenario: Scenario, under: Footprint | None) -> Char
     seen = []
     for name, value, own in towns[:_NAMED]:
         seen += own
-        words = charts.plain(f"{name}: {lost.text(value, beside=towns[0][1])}")
+        words = charts.plain(f"{name}: {lost.text(value, beside=towns[0].lost)}")
         traces.append(
             marks([np.nan], [np.nan], "markers", marker=bubbles | {"size": 11}, name=words)
         )
@@ -175,7 +179,7 @@ def _losses(paint: Overlay, scenario: Scenario, under: Footprint | None) -> Char
 
 
 def _lines(paint: Overlay, sites: Sites, frame: Frame) -> Trace:
-    """Those of the highest voltages, in and around the frame."""
+    """A faint trace of the lines of the highest voltages, in and around the frame."""
     starts, ends = paint.grid.ends
     (latitude, longitude), reach = frame.centre, frame.east - frame.west
     near = np.hypot(sites.latitude - latitude, sites.longitude - longitude) < reach

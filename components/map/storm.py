@@ -1,6 +1,5 @@
 """A storm on the map: its wind, its track and its eye."""
 
-import contourpy
 import numpy as np
 
 from components.canvas.overlay import Overlay, Ramp
@@ -37,20 +36,13 @@ def wind_bands(
         north, east = grid.buses.latitude, near_longitude(grid.buses.longitude, longitude.mean())
     ys, xs = _mesh(latitude, north).clip(-85, 85), _mesh(longitude, east)
     wind_ms = wind_field(storm, settings, ys, xs, step)
-    contours = contourpy.contour_generator(xs, ys, wind_ms, fill_type="OuterOffset")
-    bands = []
-    for low, high, colour in zip(_FROM_MS, (*_FROM_MS[1:], 1000), _COLOURS, strict=True):
-        shapes = zip(*contours.filled(low, high), strict=True)
-        if rings := [
-            np.insert(points, ends[1:].astype(int), np.nan, axis=0) for points, ends in shapes
-        ]:
-            x, y = np.vstack(rings).T
-            bands.append(layers.area(y, x, colour))
-    return bands
+    bands = layers.contour_bands(xs, ys, wind_ms, _FROM_MS)
+    return [layers.area(rings[:, 1], rings[:, 0], _COLOURS[band]) for band, rings in bands.items()]
 
 
 def _mesh(track: Floats, watched: Floats) -> Floats:
-    """Along one axis: all that the wind reaches, more finely around what is watched."""
+    """The mesh's lines along one axis. They cover all that the wind reaches, and are closer
+    together around the `watched` coordinates."""
     low, high = track.min() - _REACH_DEGREES, track.max() + _REACH_DEGREES
     fine = np.linspace(watched.min() - 2, watched.max() + 2, _FINE)
     coarse = np.linspace(low, high, _COARSE)
@@ -60,7 +52,7 @@ def _mesh(track: Floats, watched: Floats) -> Floats:
 
 
 def show_cone(paint: Overlay, storm: Storm, spread: Spread) -> None:
-    """The tracks between which eight in ten of a coming storm's pass."""
+    """Draw the cone of a forecast: the storm stays inside it in eight cases out of ten."""
     for side in (-1, 1):
         edge = member(
             storm, spread.heading_deg, np.array([side * _EIGHT_IN_TEN * spread.track_km, 1])
@@ -72,7 +64,7 @@ def show_cone(paint: Overlay, storm: Storm, spread: Spread) -> None:
 
 
 def show_storm(paint: Overlay, storm: Storm, bands: list[Layer], step: int | None) -> None:
-    """The eye is drawn only at one step."""
+    """Draw the storm's track and its bands of wind. Its eye is drawn only if a `step` is given."""
     y, x = storm.latitude, storm.longitude
     every = slice(None, None, max(1, round(3 / storm.step_hours)))
     tips = [

@@ -42,7 +42,8 @@ def panel(
 
 
 def cautious_button(result: Result, label: str = "Show under cautious assumptions") -> Any:
-    """Nothing if the result rests on no assumptions, or on the cautious ones already."""
+    """The button that shows the result under cautious assumptions. None if the result rests on no
+    assumptions, or on the cautious ones already."""
     used = [result.settings.get(name, value) for name, value in CAUTIOUS._asdict().items()]
     if used == list(CAUTIOUS):
         return None
@@ -51,7 +52,7 @@ def cautious_button(result: Result, label: str = "Show under cautious assumption
 
 
 def _unbroken(text: str) -> str:
-    """A number stays on one line with its unit."""
+    """The text with a no-break space between each number and its unit."""
     return re.sub(r"(?<=\d) (?=%|[MGT]W|M\b)", "\N{NO-BREAK SPACE}", text)
 
 

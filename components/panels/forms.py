@@ -78,7 +78,8 @@ def form(
 
 
 def _other_valuation(study: str, flat_value: float | None) -> Any:
-    """One click from the costs by customer and duration to a flat value, and back."""
+    """A button that switches between costs by customer and duration, and one flat value of lost
+    load."""
     words, value = (
         (f"Use a flat {FLAT_VALUE:,} USD/MWh", FLAT_VALUE)
         if flat_value is None

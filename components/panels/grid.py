@@ -27,7 +27,7 @@ _GRID_THEME = (
 
 
 def grid(table: Table, network: Network | None, rows: int) -> dag.AgGrid:
-    """The table's first `rows`."""
+    """An AG Grid that shows the first `rows` rows of the table."""
     frame, shown = table.frame.head(rows), readable(table, network, rows)
     beside: dict[str, Any] = {EDITED_BY: table.edit} if table.edit else {}
     columns = []
@@ -85,7 +85,8 @@ def _options(table: Table) -> dict[str, Any]:
 
 
 def _to_edit(value: float, words: Term) -> str:
-    """A number that a person gave is shown in full, and one that was computed is cut short."""
+    """A value as it stands in a cell that can be edited. A number that a person typed keeps all its
+    digits, and one that was computed is rounded."""
     value = float(f"{100 * value if words.unit == '%' else value:.14g}")
     if math.isfinite(value) and float(f"{value:.9g}") != value:
         value = round(value) if abs(value) >= 100 else float(f"{value:.3g}")

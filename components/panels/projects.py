@@ -63,7 +63,7 @@ def unsaved_warning(state: TabState) -> html.Button | None:
 
 
 def dialog(session: Session) -> list[Any]:
-    """Nothing, unless it is open. Names are set as text."""
+    """The dialog with the list of projects, if it is open. Names are set as text, never as markup."""
     shown = session.state.dialog
     if shown is None:
         return []

@@ -17,7 +17,8 @@ _MOST_NOTES = 200
 
 
 def dialog(review: Review | None, shown_table: int) -> list[Any]:
-    """Nothing, unless a file waits. All that came from the file is set as text."""
+    """The dialog that reviews an upload, if one waits. All that came from the file is set as text,
+    never as markup."""
     if review is None:
         return []
     summary = review.summary
@@ -120,7 +121,8 @@ def _tile(total: Total) -> html.Div:
 
 
 def _findings(review: Review) -> list[Any]:
-    """The gravest first: a refusal or an alarm, the doubts, then how the file was read."""
+    """What was found in the file: first any refusal or alarm, then the warnings, then notes on how
+    it was read."""
     if _is_asking(review):
         return []
     if review.summary is None:
@@ -252,7 +254,8 @@ def _column(table: TableAccount, shown: int, position: int) -> html.Tr:
 
 
 def _in_words(meaning: str) -> str:
-    """`rating_mw` as Rating: the unit is chosen apart."""
+    """The label of a column's meaning, such as Rating for `rating_mw`. Its unit has a control of
+    its own."""
     words = meaning.split("_")
     if len(words) > 1 and words[-1] in ("mw", "pu", "km", "ms", "hpa", "deg"):
         words.pop()

@@ -49,7 +49,8 @@ def panel(work: Project) -> list[Any]:
 
 
 def _assumed(scenario: Scenario) -> list[html.Button]:
-    """Each assumption that the planner has chosen."""
+    """A chip for each assumption that the planner has chosen. A click on it goes back to the usual
+    one."""
     chips = []
     for key, usual in Assumptions()._asdict().items():
         if (own := getattr(scenario, key)) != Scenario.model_fields[key].default:

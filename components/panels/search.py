@@ -3,6 +3,7 @@
 import unicodedata
 from functools import lru_cache
 from itertools import filterfalse
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,18 +18,24 @@ from engine.scenario import Scenario
 _MOST_FOUND = 40
 
 
+class _Entry(NamedTuple):
+    name: str  # the component's, as the browser sends it back
+    label: str  # what the list shows
+    searched: str  # the label and the town, without capitals or accents
+
+
 @lru_cache(maxsize=4)
-def _entries(key: Keyed) -> list[tuple[str, str, str]]:
-    """Per component its name, its description, and the text that is searched."""
+def _entries(key: Keyed) -> list[_Entry]:
+    """An entry for each bus, corridor, branch and unit."""
     scenario: Scenario = key.subject
     grid, slots = scenario.grid, scenario.grid.slots
     sites = sites_of(scenario) if grid.is_placed else None
 
-    def entry(slot: int, bus: int, kind: str = "", size: str = "") -> tuple[str, str, str]:
+    def entry(slot: int, bus: int, kind: str = "", size: str = "") -> _Entry:
         own = slot_title(grid, slot)
         words = f"{kind} {sites.located(own, bus) if sites else own}{size}".strip()
         town = sites.town[sites.of_bus[bus]] if sites else ""
-        return exact_names(grid)[slot], words, f"{_plain(words)} {_plain(town)}"
+        return _Entry(exact_names(grid)[slot], words, f"{_plain(words)} {_plain(town)}")
 
     units, kv = grid.generators, grid.buses.kv
     entries = [
@@ -39,7 +46,7 @@ def _entries(key: Keyed) -> list[tuple[str, str, str]]:
         if len(rows) > 1:
             corridor = references(grid)[rows[0]].whole
             words = f"{len(rows)} circuits {title(grid, corridor)}"
-            entries.append((str(corridor), words, _plain(words)))
+            entries.append(_Entry(str(corridor), words, _plain(words)))
     branches = zip(
         np.r_[slots.branches, slots.links], grid.ends[0], branch_kinds(grid), strict=True
     )
@@ -54,20 +61,21 @@ def _entries(key: Keyed) -> list[tuple[str, str, str]]:
 
 
 def search(scenario: Scenario, text: str, chosen: str | None) -> list[dict[str, str]]:
-    """Components whose description holds every word typed; whole words and phrases first."""
+    """The components whose description contains every word that was typed. Those that match the
+    whole phrase, or whole words, come first."""
     circuits = tuple(exact_names(scenario.grid)[: len(scenario.grid.branches)])
     entries = _entries(Keyed((place_key(scenario), circuits), scenario))
     words = [_lower_number_first(word) for word in _plain(text).split()]
     phrase = " ".join(words)
 
-    def remoteness(entry: tuple[str, str, str]) -> tuple[bool, bool]:
-        own = entry[2].translate(str.maketrans("/(),", "    ")).split()
+    def remoteness(entry: _Entry) -> tuple[bool, bool]:
+        own = entry.searched.translate(str.maketrans("/(),", "    ")).split()
         return f" {phrase} " not in f" {' '.join(own)} ", not set(words) <= set(own)
 
-    found = [entry for entry in entries if all(word in entry[2] for word in words)]
+    found = [entry for entry in entries if all(word in entry.searched for word in words)]
     best = sorted(found, key=remoteness)[:_MOST_FOUND] if words else found[:_MOST_FOUND]
-    listed = {name: label for name, label, _ in best}
-    listed |= {name: label for name, label, _ in entries if name == chosen}
+    listed = {entry.name: entry.label for entry in best}
+    listed |= {entry.name: entry.label for entry in entries if entry.name == chosen}
     return [{"value": name, "label": label} for name, label in listed.items()]
 
 
@@ -78,7 +86,7 @@ def _plain(text: str) -> str:
 
 
 def _lower_number_first(word: str) -> str:
-    """8-7 is the line 7-8."""
+    """A line's buses in rising order, so that a search for 8-7 finds 7-8."""
     typed = Reference.parse(word)
     if typed.kind == BRANCH and typed.which is None:
         return str(Reference.between(*typed.numbers))

@@ -50,7 +50,8 @@ def _narrowing(
 
 
 def _use(use: str, label: str, opposite: str, done: Bools) -> html.Button:
-    """`done` says of each asset that it applies to whether it has had this already."""
+    """A button that applies one use to the whole selection. `done` says for each asset whether it
+    has had that already; if all have, the button offers the `opposite`."""
     words = opposite if len(done) and done.all() else label
     return widgets.button(words, "use_selection", use, look="tool", disabled=not len(done))
 

@@ -23,7 +23,7 @@ def chosen(tabs: Tabs, focus: dict[str, Any]) -> str:
 
 
 def bar(tabs: Tabs, current: str) -> list[Any]:
-    """Of many tabs, the last are in a menu."""
+    """The row of tabs. If there are many, the last ones go into a menu."""
     buttons = [
         widgets.button(name, "set_focus", "tab", name, look="tab", pressed=name == current)
         for name in tabs
@@ -36,7 +36,7 @@ def bar(tabs: Tabs, current: str) -> list[Any]:
 
 
 def body(items: Sequence[Item], presenting: bool, network: Network | None = None) -> list[Any]:
-    """The ids in the charts and tables get their names from `network`."""
+    """The charts and tables of a tab. Components in them are given their names from `network`."""
     return [_card(position, item, presenting, network) for position, item in enumerate(items)]
 
 

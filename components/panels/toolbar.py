@@ -17,7 +17,7 @@ class Tool(NamedTuple):
 
 _MOST_SHOWN = 4
 _RESIZING = "Again adds more, and Shift less. A click on its symbol removes it."
-# Every page shows its tools in this order. The first that it lists is in hand at the start.
+# Every page shows its tools in this order. The first that a page lists is chosen at the start.
 TOOLS = {
     "inspect": Tool(
         "Inspect",
@@ -137,10 +137,19 @@ TOOLS |= _BUILDING
 LINE_START = "line start"  # in a page's focus: the bus at which a new line is to begin
 
 
-def current_tool(offered: tuple[str, ...], focus: dict[str, Any]) -> tuple[str, Any]:
-    """The tool in hand, and its amount."""
+class ChosenTool(NamedTuple):
+    name: str
+    amount: Any  # such as the MW of a DER; None if the tool has no amount
+
+    @property
+    def tool(self) -> Tool:
+        return TOOLS[self.name]
+
+
+def current_tool(offered: tuple[str, ...], focus: dict[str, Any]) -> ChosenTool:
+    """The tool that the planner has chosen, or else the first that the page offers."""
     name = focus["tool"] if focus.get("tool") in (*offered, *_BUILDING) else offered[0]
-    return name, focus.get(f"amount-{name}", TOOLS[name].amount)
+    return ChosenTool(name, focus.get(f"amount-{name}", TOOLS[name].amount))
 
 
 def hint(offered: tuple[str, ...], focus: dict[str, Any]) -> str:
@@ -148,7 +157,7 @@ def hint(offered: tuple[str, ...], focus: dict[str, Any]) -> str:
         return (
             f"The new line starts at bus {start}. Click its other end, or the same bus to cancel."
         )
-    return TOOLS[current_tool(offered, focus)[0]].hint
+    return current_tool(offered, focus).tool.hint
 
 
 def tools(offered: tuple[str, ...], focus: dict[str, Any]) -> list[Any]:
@@ -158,7 +167,7 @@ def tools(offered: tuple[str, ...], focus: dict[str, Any]) -> list[Any]:
     rest = [name for name in TOOLS if name in (*offered, *_BUILDING) and name not in first]
 
     def button(name: str) -> html.Button:
-        label, words = TOOLS[name][:2]
+        label, words = TOOLS[name].label, TOOLS[name].hint
         return widgets.button(
             label, "set_focus", "tool", name, look="tool", hint=words, pressed=name == current
         )

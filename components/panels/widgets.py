@@ -12,7 +12,7 @@ from components.words.typed import typed_text
 
 
 def attributes(**named: object) -> dict[str, Any]:
-    """`data_action` as `data-action`, and so on."""
+    """HTML attributes from keyword arguments: `data_action` becomes `data-action`, and so on."""
     return {key.replace("_", "-"): value for key, value in named.items()}
 
 
@@ -29,7 +29,8 @@ def button(
     pressed: bool | None = None,
     **more: Any,
 ) -> html.Button:
-    """`hint` is its tooltip, and its name for a screen reader if the label is only a symbol."""
+    """A button that sends an action. `hint` is its tooltip, and also its name for a screen reader
+    if the label is only a symbol."""
     if pressed is not None:
         more |= attributes(aria_pressed=str(pressed).lower())
     if hint:
@@ -66,7 +67,7 @@ def menu(label: Any, items: list[Any], look: str = "quiet small", hint: str = ""
 
 
 def export_buttons(target: str, title: str) -> list[html.Button]:
-    """They save a drawing from the browser; see assets/export.js."""
+    """Buttons that save a drawing as a file. The browser does that; see assets/export.js."""
     return [
         html.Button(
             kind.upper(),
@@ -112,7 +113,8 @@ def choice(
     listed: bool = False,
     **more: Any,
 ) -> Any:
-    """Side by side if the options are few and short, else a list."""
+    """A choice of one option. The options stand side by side if they are few and short, and else in
+    a list that drops down."""
     data: Any = [{"value": name, "label": words} for name, words in options.items()]
     if not listed and 1 < len(options) <= 3 and sum(map(len, options.values())) <= 17:
         return dmc.SegmentedControl(

@@ -34,7 +34,8 @@ def file_stem(title: str) -> str:
 
 
 def pins_of(contents: Contents) -> list[Pin]:
-    """What gets files of its own: every chart, or what was pinned, or else the report's figures."""
+    """The figures and tables that get files of their own: every chart, or those that were pinned,
+    or else those in the report."""
     if contents.every_chart:
         return contents.all_charts
     return list(contents.work.pins) or [
@@ -54,7 +55,8 @@ def office_file(kind: str, contents: Contents, images: Mapping[str, bytes]) -> b
 
 
 def figure_jobs(contents: Contents) -> list[dict]:
-    """What a browser must draw: per pin and size a file name, and a Plotly figure or an SVG."""
+    """The pictures that a browser must draw: for each pin and size, a file name with a Plotly
+    figure or an SVG."""
     jobs = []
     for number, pin in enumerate(pins_of(contents), 1):
         for size, (width, height) in SIZES.items() if pin.figure or pin.svg else ():
@@ -88,7 +90,7 @@ def _sized(pin: Pin, size: str) -> dict:
 
 
 def with_resolution(png: bytes) -> bytes:
-    """Says 300 dpi in the file, so that a word processor places it at its true size."""
+    """The PNG, marked as 300 dpi so that a word processor places it at its true size."""
     chunk = b"pHYs" + struct.pack(">IIB", *[round(DOTS_PER_INCH / 0.0254)] * 2, 1)
     return (
         png
@@ -102,7 +104,8 @@ def with_resolution(png: bytes) -> bytes:
 
 
 def bundle_files(contents: Contents, images: Mapping[str, bytes]) -> dict[str, bytes]:
-    """A pin that was made on other work than the present one gets a scenario file of its own."""
+    """The files of a hand-over, by name. A pin that was made before the project last changed gets a
+    scenario file of its own."""
     work, pins = contents.work, pins_of(contents)
     tables: list[tuple[str, pd.DataFrame]] = [
         (pin.title, frame_of(pin)) for pin in pins if pin.table

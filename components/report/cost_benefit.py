@@ -31,7 +31,8 @@ def _renewals(years: str) -> str:
 
 
 def _band_price(row: int, band: int) -> str:
-    """Per MWh within a band, from a row of costs that are averaged over outages of 2, 8 and 24 hours."""
+    """A formula for the price of one MWh within a band of outage duration. The row holds costs that
+    are averaged over outages of 2, 8 and 24 hours."""
     return (f"B{row}", f"(8*C{row}-2*B{row})/6", f"(24*D{row}-8*C{row})/16", f"E{row}")[band]
 
 
@@ -58,7 +59,7 @@ def _verdict(row: int) -> list[Formula]:
 
 
 def _input_rows(plan: Result) -> list[list[object]]:
-    """Down to the headings of the projects."""
+    """The sheet's rows of inputs, down to the headings of the projects."""
     settings = plan.settings
     values = Valuation(**{key: settings[key] for key in Valuation.model_fields})
     money, per_mwh = f"M {settings['currency']}", f"{settings['currency']}/MWh"

@@ -13,7 +13,7 @@ from pptx.util import Inches, Pt
 from components.figures.items import Tile
 from components.figures.theme import BLUE, INK, MUTED
 from components.report.outline import NO_PICTURE, picture_name
-from components.report.parts import Outline, Part, Printed, printed, tile_lines
+from components.report.parts import Outline, Part, Printed, printed, set_properties, tile_lines
 from engine.printable import printable
 from engine.sampling.batching import pieces
 
@@ -55,7 +55,7 @@ def report_pptx(outline: Outline, images: Mapping[str, bytes]) -> bytes:
 
 
 def _sharing_a_slide(parts: Sequence[Part]) -> list[Part]:
-    """The first parts, as long as they are whole chapters of mere words that fit on one slide."""
+    """The first parts that can share a slide: whole chapters that have only text, as many as fit."""
     found: list[Part] = []
     for part in parts:
         if part.title or part.pin or part.tiles:
@@ -104,7 +104,7 @@ def _write(
 
 
 def _height(lines: Sequence[Line], wide: float) -> float:
-    """Roughly what they need, in inches."""
+    """Roughly how much height these lines of text need, in inches."""
     return sum(
         (1.2 * points * math.ceil(len(text) * 0.5 * points / 72 / (wide - 0.2)) + 6) / 72
         for text, points, _ in lines
@@ -117,7 +117,7 @@ def _below(part: Part, points: int) -> list[Line]:
 
 
 def _table_sizes(shown: Printed) -> tuple[int, float]:
-    """Its type in points, and a row's height in inches. A small table is set larger."""
+    """A table's font size in points, and the height of a row in inches. A small table is set larger."""
     if len(shown.headings) >= 10:
         return 9, 0.38
     is_small = len(shown.rows) <= 5 and len(shown.headings) <= 7
@@ -130,11 +130,7 @@ class _Deck:
         self.logo, presentation = outline.logo, self.presentation
         presentation.slide_width, presentation.slide_height = Inches(_WIDTH), Inches(_HEIGHT)
         properties = presentation.core_properties
-        properties.title, properties.author = (
-            printable(outline.title)[:255],
-            printable(outline.author),
-        )
-        properties.comments = properties.last_modified_by = ""
+        set_properties(properties, outline)
         for layout in (
             presentation.slide_master,
             *presentation.slide_layouts,
@@ -189,7 +185,7 @@ class _Deck:
         wide: float,
         bold_above: int = 99,
     ) -> float:
-        """Gives where it ends."""
+        """Add a text box to the slide, and return how far down it ends, in inches."""
         if lines:
             box = slide.shapes.add_textbox(
                 *map(Inches, (left, top, wide, _height(lines, wide) + 0.1))
@@ -213,7 +209,8 @@ class _Deck:
         return top + float(picture.height / Inches(1))
 
     def words(self, part: Part) -> None:
-        """In smaller type if one slide then holds them, and else on as many as they need."""
+        """Add slides for a part that is only text. It is set in smaller type if it then fits on one
+        slide."""
         title, top = part.title or part.chapter, _TOP + 1.75 * bool(part.tiles)
         sizes = ((20, 14), (18, 12), (16, 11)) if part.tiles or len(part.text) < 3 else ((14, 14),)
         for points, small_points in sizes:
@@ -249,7 +246,7 @@ class _Deck:
             _write(frame, lines, 17, gap=1)
 
     def pictures(self, shown: Sequence[tuple[Part, bytes | None]]) -> None:
-        """Two side by side, or one with its words beside it."""
+        """Add a slide with two pictures side by side, or with one picture and its text."""
         slide = self._slide(shown[0][0].chapter)
         text = [(words, 16, INK) for part, _ in shown for words in part.text]
         top = _TOP if len(shown) == 1 else self._text(slide, text, _LEFT, _TOP - 0.1, _WIDE)

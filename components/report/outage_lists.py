@@ -16,7 +16,8 @@ def states_column(table: pd.DataFrame) -> str:
 
 
 def as_contingencies(table: pd.DataFrame, study: str, scenario: Scenario) -> bytes:
-    """Each row with what the scenario has out anyway. A row without a name goes by its number."""
+    """The table as a PSS/E contingency file. Each row also takes out what the scenario has out, and
+    a row without a name is labelled by its number."""
     states, standing = table[states_column(table)], describe(scenario.grid, scenario.state)
     numbers = table["event"] if "event" in table else range(1, len(table) + 1)
     own = table.get("name", states)

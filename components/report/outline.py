@@ -82,7 +82,8 @@ def picture_name(number: int) -> str:
 
 
 def picture_jobs(outline: Outline) -> list[dict]:
-    """What a browser must draw for a document or a deck. Each goes by its part's place."""
+    """The pictures that a browser must draw for a document or a deck. Each is named by the position
+    of its part."""
     jobs = []
     for number, part in enumerate(outline.parts):
         if part.pin and part.is_picture:

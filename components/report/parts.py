@@ -8,6 +8,7 @@ import pandas as pd
 
 from components.figures.items import Tile
 from components.words.terms import said, term, word_for_false
+from engine.printable import printable
 from engine.project.report import Layout, Pin
 
 _ROWS_PRINTED = 30
@@ -56,7 +57,8 @@ class Printed(NamedTuple):
 
     @property
     def shares(self) -> list[float]:
-        """Of the table's width, for each column: by its longest cell, or its heading's longest word."""
+        """Each column's share of the table's width, from its longest cell or the longest word of
+        its heading."""
         widths = [
             min(
                 max(
@@ -93,7 +95,7 @@ def printed(pin: Pin, most: int = _ROWS_PRINTED) -> Printed:
 
 
 def tile_lines(tile: Tile) -> list[tuple[str, int]]:
-    """Each with its size in points, on paper."""
+    """The lines of text of a tile on paper, each with its size in points."""
     value = f"{tile.value} {tile.unit}".strip(), 11 if tile.in_words else 16
     return [
         (tile.label, 8),
@@ -106,8 +108,16 @@ def frame_of(pin: Pin) -> pd.DataFrame:
     return pd.DataFrame(pin.table.data, columns=pin.table.columns) if pin.table else pd.DataFrame()
 
 
+def set_properties(properties: Any, outline: Outline) -> None:
+    """Write the title and the author into a Word or PowerPoint file's core properties."""
+    properties.title = printable(outline.title)[:255]
+    properties.author = printable(outline.author)
+    properties.comments = properties.last_modified_by = ""
+
+
 def in_order(parts: Sequence[Part], order: Sequence[str]) -> list[Part]:
-    """A part that the order does not know follows the one that it follows by itself."""
+    """The parts in the planner's order. A part that is not in `order` stays right after the part
+    that it would usually follow."""
     place, keys, last = {key: at for at, key in enumerate(order)}, {}, -1
     for at, part in enumerate(parts):
         last = place.get(part.key, last)

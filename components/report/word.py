@@ -14,7 +14,7 @@ from docx.shared import Cm, Pt, RGBColor
 from components.figures.items import Tile
 from components.figures.theme import BLUE, INK, MUTED
 from components.report.outline import NO_PICTURE, picture_name
-from components.report.parts import Outline, Part, Printed, printed, tile_lines
+from components.report.parts import Outline, Part, Printed, printed, set_properties, tile_lines
 from components.report.story import SUMMARY
 from engine.printable import printable
 
@@ -48,11 +48,7 @@ def _blank(outline: Outline) -> Document:
     section, properties = document.sections[0], document.core_properties
     section.page_width, section.page_height = Cm(21), Cm(29.7)
     section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = Cm(2)
-    properties.title, properties.author = (
-        printable(outline.title)[:255],
-        printable(outline.author),
-    )
-    properties.comments = properties.last_modified_by = ""
+    set_properties(properties, outline)
     for name, (points, colour) in _STYLES.items():
         style = document.styles[name]
         for fonts in style.element.xpath(".//w:rFonts"):  # the theme's would overrule ours

@@ -28,7 +28,8 @@ _starting = threading.Lock()
 
 @contextmanager
 def starting_a_process() -> Iterator[None]:
-    """One at a time, and deaf to Ctrl+C: it is the server that ends them."""
+    """Use it around the start of a process. Only one starts at a time, and it ignores Ctrl+C, since
+    the server ends it."""
     with _starting:
         if sys.platform != "win32":
             resource_tracker.ensure_running()  # its start would undo the next line
@@ -87,7 +88,8 @@ class ForkServer:
 
 
 class JobManager(dash.DiskcacheManager):
-    """Dash does not expect a job to end while it looks at it, a full disk, or a lost secret."""
+    """Dash's manager of background callbacks, made to cope with a job that ends while it is being
+    looked at, with a full disk, and with a lost secret."""
 
     def __init__(self, disk: Disk) -> None:
         super().__init__(disk.cache)
@@ -120,7 +122,8 @@ class JobManager(dash.DiskcacheManager):
 
 
 def choose_how_jobs_start(dashboard_module: str) -> None:
-    """Never by forking the server: the copy would hang on locks held by its other threads."""
+    """Start jobs from a fork server, or by spawning. A fork of the server itself would hang on
+    locks that its other threads hold."""
     if sys.platform != "linux":
         multiprocess.set_start_method("spawn", force=True)
         return

@@ -28,7 +28,8 @@ from engine.solver.load_shed.shed import warm_up
 Value = TypeVar("Value")
 
 _WATCH_SECONDS = 0.01
-_MOST_SLOWDOWN = 5  # on a busy machine, of the clock's time over the processor's
+# On a busy machine, the clock may run this many times as fast as the processor's time.
+_MOST_SLOWDOWN = 5
 _KEPT_SECONDS, _MOST_KEPT_BYTES = 600.0, 500 * 2**20
 _ADVICE = "Cut it down to what your grid needs, or use the command line"
 _reading = threading.Semaphore(2)
@@ -50,7 +51,8 @@ class Cap(NamedTuple):
 
 
 def within(cap: Cap, function: Callable[..., Value], *arguments: Any) -> Value:
-    """The function's value, worked out in another process. All of them must be fit to pickle."""
+    """The function's value, worked out in another process under the cap. The function, its
+    arguments and its value must be picklable."""
     if not _reading_or_waiting.acquire(blocking=False):
         raise InputError("the server is busy reading other files; try again in a minute")
     try:
@@ -70,7 +72,7 @@ def within(cap: Cap, function: Callable[..., Value], *arguments: Any) -> Value:
 
 
 def get_ready(module: str) -> None:
-    """Have a process with this module loaded, while the planner is still choosing a file."""
+    """Start a process and load this module in it, while the planner is still choosing a file."""
     _keep(_kept_or_new(module))
 
 
@@ -110,7 +112,8 @@ class _Reader:
         return float(times.user + times.system)
 
     def is_worth_keeping(self) -> bool:
-        """A process does not give back the memory that a large file took."""
+        """Whether to keep the process for the next file. After a large file it is not kept, since
+        it would never give that memory back."""
         with suppress(psutil.NoSuchProcess):
             return self._process.is_alive() and self._usage.memory_info().rss < _MOST_KEPT_BYTES
         return False
@@ -147,7 +150,7 @@ def _end_kept() -> None:
 
 
 def _serve(pipe: Connection, module: str) -> None:
-    """It ends by itself once the server can no longer count on it."""
+    """The body of a reading process. It exits by itself once the server can no longer count on it."""
     end_with(multiprocessing.parent_process())
     with loading("reader"):
         importlib.import_module(module)

@@ -63,11 +63,12 @@ class StorageError(InputError):
 
 
 class _Unsound(sqlite3.DatabaseError):
-    """Damage that SQLite raises no error for, as when a file that was once set up reads as new."""
+    """Damage for which SQLite raises no error, such as a file that was once set up and now reads as
+    empty."""
 
 
 def is_damage(error: BaseException) -> bool:
-    """A full, busy or read-only disk is no damage."""
+    """Whether this error shows that the file is damaged. A full, busy or read-only disk does not."""
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF
     garbled = isinstance(error, sqlite3.OperationalError) and "Could not decode" in str(error)
     return (
@@ -89,15 +90,16 @@ class Database:
         return self.look(lambda sql: sql.execute(query, values or {}).fetchall())
 
     def look(self, reading: Callable[[Sql], Answer]) -> Answer:
-        """Several queries that all see the same state."""
+        """Run several queries in one transaction, so that they all see the same state."""
         return self._run(reading, "BEGIN")
 
     def change(self, transaction: Callable[[Sql], Answer]) -> Answer:
-        """Happens whole or not at all, and while nobody else changes anything."""
+        """Run a transaction that writes. It happens whole or not at all, and no one else writes
+        meanwhile."""
         return self._run(transaction, "BEGIN IMMEDIATE")
 
     def check(self) -> None:
-        """Read the whole file, to find damage that would else only give wrong answers."""
+        """Read the whole file, to find damage that would otherwise only show as wrong answers."""
         self.look(_check)
 
     def damage_notice(self) -> str:
@@ -238,7 +240,7 @@ def note_damage(sql: Sql, path: Path) -> None:
 
 
 def give_notice(sql: Sql, notice: str) -> None:
-    """Each tab is told of the damage once."""
+    """Record a message about damage, which each tab is then shown once."""
     sql.executemany(
         "INSERT OR REPLACE INTO facts VALUES (?, ?)",
         [("damage", notice), ("damage found", time.time())],
@@ -246,7 +248,8 @@ def give_notice(sql: Sql, notice: str) -> None:
 
 
 def _restore_definitions(path: Path) -> None:
-    """A table whose definition is damaged cannot be read, however sound its rows are."""
+    """Repair the definitions of the tables. A table whose definition is damaged cannot be read,
+    even if its rows are sound."""
     with (
         closing(sqlite3.connect(path, isolation_level=None)) as sql,
         suppress(sqlite3.DatabaseError, UnicodeDecodeError),

@@ -61,7 +61,7 @@ class Access:
 
 
 def workspace() -> str:
-    """That of the browser whose request is being handled."""
+    """The workspace of the browser whose request is being handled."""
     return str(g.workspace)
 
 
@@ -87,7 +87,7 @@ def _is_from_another_site() -> bool:
 
 
 def guard(server: Flask, access: Access) -> None:
-    """Call it before Dash adds its own hooks, so that these run first."""
+    """Add the checks to the server. Call it before Dash adds its own hooks, so that these run first."""
     server.config["MAX_CONTENT_LENGTH"] = MOST_UPLOAD_BYTES * 3 // 2  # files come as base64
 
     @server.before_request

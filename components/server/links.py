@@ -42,7 +42,7 @@ def for_recovery(projects: Projects) -> str:
 
 
 def for_a_copy(projects: Projects, project: SavedProject) -> str:
-    """Of the project as it is now."""
+    """A link that gives a copy of the project as it is now."""
     document = projects.document_of(project.token)
     link = Link(project.workspace, project.id, document, project.name, project.network)
     return _make(projects, COPY, link)
@@ -63,9 +63,9 @@ def look_up(projects: Projects, secret: str) -> Link:
 
 
 def recover(projects: Projects, link: Link) -> None:
-    """Let this browser reach all that the link's maker can.
+    """Give this browser access to all the projects that the link's maker can reach.
 
-    Its cookie stays, and so do its own projects, which the link's other holders never see.
+    The browser keeps its cookie and its own projects, which other holders of the link never see.
     """
     maker = Projects(projects.database, link.workspace)
 

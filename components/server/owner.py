@@ -54,7 +54,8 @@ class Owner:
         return _matches(request.cookies.get(self._cookie, ""), self.key)
 
     def take_keys_at(self, server: Flask) -> None:
-        """Call it after `guard`."""
+        """Make the server accept a key in an address, and turn it into the owner's cookie. Call it
+        after `guard`."""
         server.before_request(self._exchange_key_for_cookie)
 
     def _exchange_key_for_cookie(self) -> Response | None:

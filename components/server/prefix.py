@@ -20,7 +20,8 @@ _FOLDER_NAME = re.compile(r"[\w~-][\w.~-]*", re.ASCII)
 
 
 def chosen_prefix(given: str | None = None) -> str:
-    """As `/tools/grid`, or "" for none. Dash's and gunicorn's own variables count too."""
+    """The prefix in the form `/tools/grid`, or "" for none. It may also come from Dash's or
+    gunicorn's own environment variables."""
     # Dash's are taken out of the environment, or it would move the routes as well.
     for_dash = [os.environ.pop(name, None) for name in _DASH_PREFIXES]
     choices = [given, os.environ.get(PATH_PREFIX), *for_dash, os.environ.get("SCRIPT_NAME")]

@@ -17,7 +17,8 @@ _STARTING = "Ridethrough is starting, which can take a minute. This page reloads
 
 
 def warm_up_behind(server: Flask, is_stopping: Callable[[], bool]) -> None:
-    """Call it after `guard`, which answers /health before any request gets here."""
+    """Load the solver in a thread, and make requests wait until it is ready. Call it after `guard`,
+    which answers /health without waiting."""
     ready = threading.Event()
     places = threading.Semaphore(_MOST_WAITING)
 
@@ -42,7 +43,8 @@ def warm_up_behind(server: Flask, is_stopping: Callable[[], bool]) -> None:
 
 
 def load_in_the_background() -> bool:
-    """For the local command. True if the solver must be compiled first: the plain one answers until then."""
+    """Load the solver in a thread, for the local command. Returns True if it must be compiled
+    first, in which case the plain solver answers until then."""
 
     def load() -> None:
         try:
@@ -59,7 +61,7 @@ def load_in_the_background() -> bool:
 
 
 def _compile_elsewhere() -> None:
-    """This process would keep the compiler's 350 MB for good."""
+    """Compile in another process, since this one would never give back the compiler's 350 MB."""
     compiler = multiprocess.get_context("spawn").Process(target=_compile, daemon=True)
     with starting_a_process():
         compiler.start()

@@ -1,4 +1,5 @@
-"""Assumptions that can flatter a grid: its ratings, which islands survive, and its wind and sun."""
+"""The assumptions that most change how robust a grid looks: which ratings apply, which islands
+survive, and what wind and solar plants can give."""
 
 from typing import Literal, NamedTuple
 
@@ -35,7 +36,8 @@ class Assumptions(NamedTuple):
     renewables: Renewables = "scheduled"
 
     def applied_to(self, grid: Network) -> Network:
-        """The grid that the studies solve. A rating that is not given is the one before it."""
+        """The grid that the studies solve. A branch without rating C keeps its rating B, and one
+        without rating B keeps its rating A."""
         branches, units = grid.branches, grid.generators
         if self.rating != "a":
             rating_mw = branches.rating_mw
@@ -45,21 +47,23 @@ class Assumptions(NamedTuple):
                 rating_mw = np.where(higher_mw > 0, higher_mw, rating_mw)
             branches = branches.replace(rating_mw=rating_mw)
         if self.renewables == "scheduled":
-            held = is_wind_or_solar(units) & (units.kind == "unit")
+            is_weather_driven = is_wind_or_solar(units) & (units.kind == "unit")
             usual_mw = units.capacity_mw * np.where(
                 is_solar(units), _UNSCHEDULED_SOLAR, _UNSCHEDULED_WIND
             )
             scheduled_mw = np.where(np.isnan(units.scheduled_mw), usual_mw, units.scheduled_mw)
             scheduled_mw = scheduled_mw.clip(0, units.capacity_mw)
-            units = units.replace(capacity_mw=np.where(held, scheduled_mw, units.capacity_mw))
+            units = units.replace(
+                capacity_mw=np.where(is_weather_driven, scheduled_mw, units.capacity_mw)
+            )
         return grid.replace(branches=branches, generators=units, island_rule=self.island_rule)
 
     def differences(self, other: "Assumptions") -> list[str]:
-        """In words, each of these choices that is not the other's."""
+        """In words, each of these assumptions that differs from the other's."""
         return [_WORDS[own] for own, theirs in zip(self, other, strict=True) if own != theirs]
 
     def warnings(self, network: Network) -> list[str]:
-        """Where the file lacks what a choice needs."""
+        """A warning if the file lacks the emergency ratings that were chosen."""
         found = []
         if self.rating != "a":
             branches, letter = network.branches, self.rating.upper()
@@ -74,12 +78,13 @@ class Assumptions(NamedTuple):
         return found
 
     def notes(self, network: Network, usual: "Assumptions") -> list[str]:
-        """The choices that are not the `usual` ones, and what stands in for a missing schedule."""
+        """Notes on the assumptions that are not the `usual` ones, and on wind and solar units that
+        have no schedule in the file."""
         notes, units = [], network.generators
         if unusual := self.differences(usual):
             notes.append(f"Assumed: {'; '.join(unusual)}.")
-        weather = is_wind_or_solar(units) & network.in_service[network.slots.generators]
-        unscheduled = int((weather & np.isnan(units.scheduled_mw)).sum())
+        is_weather_driven = is_wind_or_solar(units) & network.in_service[network.slots.generators]
+        unscheduled = int((is_weather_driven & np.isnan(units.scheduled_mw)).sum())
         if self.renewables == "scheduled" and unscheduled:
             notes.append(
                 f"The file has no schedule for {counted(unscheduled, 'wind or solar unit')}. At a "

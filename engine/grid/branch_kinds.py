@@ -51,9 +51,9 @@ def with_kinds(
         route_km > _SUBSTATION_KM,
     )
     could_be = undecided & may_be_transformer
-    wound = could_be & ((branches.tap != 1) | (branches.shift_deg != 0))
-    by_voltage = could_be & ~wound & steps_voltage & ~like_a_line
-    transformer = wound | by_voltage
+    has_tap_or_shift = could_be & ((branches.tap != 1) | (branches.shift_deg != 0))
+    by_voltage = could_be & ~has_tap_or_shift & steps_voltage & ~like_a_line
+    transformer = has_tap_or_shift | by_voltage
     short = ~(np.fmax(route_km, charged_km) > _JUMPER_KM)
     switch = undecided & may_be_switch & ~transformer & negligible & short
 

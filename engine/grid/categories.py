@@ -1,4 +1,4 @@
-"""Lists of contingencies by category, after those that NERC's TPL-001 has planners study."""
+"""Lists of contingencies by category, modelled on the categories of NERC's standard TPL-001."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -19,12 +19,13 @@ CATEGORIES: tuple[Category, ...] = get_args(Category)
 
 class Contingency(NamedTuple):
     name: str
-    slots: tuple[int, ...]  # all that is out, by its place in a state
+    slots: tuple[int, ...]  # all the components that are out
     first: tuple[int, ...] = ()  # those of them that go out earlier, so that operators can adjust
 
 
 def branch_elements(grid: Network, rows: Iterable[int]) -> list[Contingency]:
-    """Each of these branches, but a three-winding transformer as one."""
+    """A contingency for each of these branches. The three branches that stand for a three-winding
+    transformer make one contingency together."""
     whole = {leg: star for star, legs in three_windings(grid).items() for leg in legs}
     found: dict[tuple[int, ...], str] = {}
     for row in rows:
@@ -38,14 +39,17 @@ def branch_elements(grid: Network, rows: Iterable[int]) -> list[Contingency]:
 
 
 def each_of(grid: Network, slots: Iterable[int]) -> list[Contingency]:
+    """A contingency for each of these components by itself."""
     return [Contingency(str(slot_title(grid, slot)), (slot,)) for slot in slots]
 
 
 class Categories:
-    """Of what is `up`, in an area and from a voltage. `site` is each bus's substation.
+    """Lists the contingencies among the components that are `up`, in one area and at `min_kv` or
+    higher. `site` gives each bus's substation.
 
-    A branch counts if either end is in the area and both have the voltage. A unit has the highest
-    voltage of its substation, since its own bus is behind a step-up transformer.
+    A branch counts if either end is in the area and both ends have the voltage. A unit counts as
+    being at the highest voltage of its substation, since its own bus is behind a step-up
+    transformer.
     """
 
     def __init__(self, grid: Network, up: Bools, site: Ints, area: int | None, min_kv: float):
@@ -58,7 +62,8 @@ class Categories:
         self._site_counts = self._in_area & site_has_kv[self.site]
 
     def count(self, category: Category) -> int:
-        """Without listing the pairs, of which there can be millions."""
+        """How many contingencies the category has. Pairs are not listed for this, since there can
+        be millions."""
         elements, units = len(self._elements), len(self._units)
         pairs = {"unit-element": units * (elements - 1), "n-1-1": elements * (elements - 1)}
         return pairs[category] if category in pairs else len(self.listed(category))
@@ -77,7 +82,7 @@ class Categories:
 
     @cached_property
     def _edges(self) -> Ints:
-        """The places in a state of the branches and links in scope. Switches are no elements."""
+        """The slots of the branches and HVDC links that count. Switches do not."""
         grid, (starts, ends) = self.grid, self.grid.ends
         slots = np.r_[grid.slots.branches, grid.slots.links]
         chosen = (self._in_area[starts] | self._in_area[ends]) & self.up[slots]
@@ -93,6 +98,7 @@ class Categories:
 
     @cached_property
     def _elements(self) -> list[Contingency]:
+        """What TPL-001 calls an element: each line, transformer, HVDC link and unit."""
         branches = self._edges[self._edges < len(self.grid.branches)].tolist()
         links = self._edges[len(branches) :].tolist()
         return [*branch_elements(self.grid, branches), *each_of(self.grid, links), *self._units]
@@ -142,6 +148,7 @@ def _grouped(items: list[int], key: Callable[[int], Hashable]) -> list[tuple[int
 
 
 def _in_turn(pairs: Iterable[tuple[Contingency, Contingency]]) -> Iterator[Contingency]:
+    """For each pair of different contingencies, one in which the second follows the first."""
     for first, second in pairs:
         if first is not second:
             name = f"{first.name}, then {second.name}"

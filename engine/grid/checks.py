@@ -112,7 +112,8 @@ def _number_faults(network: Network) -> Iterator[str]:
 
 
 def check_for_ac(network: Network) -> None:
-    """What only AC flow needs, so that a file with nonsense there still serves for DC."""
+    """Check the fields that only AC flow needs. They are checked apart from the rest, so that a
+    file with nonsense in them can still be used under DC flow."""
     _, units, _, buses = network.tables()
     ordered = (buses.min_voltage_pu <= buses.max_voltage_pu) | ~buses.in_service
     rules = (

@@ -18,8 +18,11 @@ class Corridors:
         return len(self.names)
 
     def within(self, grid: Network) -> "Corridors":
-        """The same corridors in a grid with added branches. Each joins the corridor beside it; a
-        line on a new route gets a corridor of its own, after all the others."""
+        """The same corridors, in a grid to which measures have added branches.
+
+        An added circuit joins the corridor between its buses. A line on a new route gets a corridor
+        of its own, after all the others.
+        """
         corridor_of = {(start, end): k for k, (start, end) in enumerate(self.ends.tolist())}
         ends = np.sort([grid.branches.from_bus, grid.branches.to_bus], axis=0).T
         added = []

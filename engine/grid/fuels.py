@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Bools
 from engine.grid.network import Generators
 
-GRID_FOLLOWING = "grid-following"  # stands in a source's fuel, where nothing else says so
+GRID_FOLLOWING = "grid-following"  # the fuel of an added source that cannot form a grid
 
 # Files use words, PyPSA's carriers (onwind), the EIA's codes (WND, SUN) and MATPOWER's (WT, PV).
 _SOLAR = re.compile(r"solar|photovolt|(?<![a-z])(?:r?t?pv|sun)(?![a-z])")
@@ -21,7 +21,7 @@ _OTHER_INVERTERS = re.compile(rf"{_BATTERY.pattern}|{GRID_FOLLOWING}")
 
 @lru_cache(maxsize=16)
 def is_wind_or_solar(units: Generators) -> Bools:
-    """Per unit. One whose fuel is not given is taken to be neither."""
+    """Per unit, whether it is a wind or a solar plant. A unit whose fuel is not given is neither."""
     return _matching(units, _WIND_OR_SOLAR)
 
 

@@ -46,7 +46,8 @@ def unit_ids(network: Network) -> tuple[str, ...]:
 
 
 def _distinct(groups: Sequence[Hashable], given: Iterable[str]) -> tuple[str, ...]:
-    """The file's id. Where there is none, or it is taken, the lowest number that is free."""
+    """An id for each item that no other in its group has. It is the file's id, unless that is
+    missing or taken; then it is the lowest number that is free."""
     ids, taken = [], set()
     for group, text in zip(groups, given, strict=True):
         ids.append("" if (group, name_key(text)) in taken else text.strip())

@@ -31,7 +31,7 @@ def positions(network: Network) -> Floats:
 
 
 def moved_positions(network: Network, moved: Mapping[int, tuple[float, float]]) -> Floats:
-    """The same, with the buses that the planner has dragged."""
+    """The `positions`, but with each bus that the planner has dragged at its new place."""
     points = positions(network).copy()
     for bus, point in moved.items():
         points[network.bus_row[bus]] = point
@@ -39,6 +39,7 @@ def moved_positions(network: Network, moved: Mapping[int, tuple[float, float]]) 
 
 
 def _scaled(points: Floats, cells_per_bus: float) -> Floats:
+    """The points, scaled so that the drawing has about this many lattice cells for each bus."""
     width, height = np.maximum(np.ptp(points, axis=0), 1e-9)
     area = max(width * height, max(width, height) ** 2 / 4)
     return (points - points.min(axis=0)) * SPACING * np.sqrt(cells_per_bus * len(points) / area)
@@ -84,7 +85,8 @@ def by_graph_distance(network: Network) -> Floats:
     points = np.zeros((count, 2))
     points[:, : len(sizes[:2])] = axes[:, :2] * np.sqrt(sizes[:2])
     points *= hops.max() / max(np.ptp(points), 1e-9)
-    points += np.random.default_rng(0).normal(0, 0.05, points.shape)  # parts twins
+    # Separates buses that coincide.
+    points += np.random.default_rng(0).normal(0, 0.05, points.shape)
 
     moved, anchor = np.nonzero(hops)
     length = np.r_[hops[moved, anchor], np.ones(ends.size)]

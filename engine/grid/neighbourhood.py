@@ -28,7 +28,8 @@ def buses_of(network: Network, slots: list[int]) -> list[int]:
 
 
 def neighbourhood(network: Network, centre: list[int]) -> Ints:
-    """These bus rows, then the nearest by hops. Of the last ring, the highest voltages."""
+    """The rows of up to `MOST_BUSES` buses: the `centre`, then the buses one branch away, then two,
+    and so on. Where not all at one distance fit, those of the highest voltage are taken."""
     starts, ends = network.ends
     chosen = np.array(centre[:MOST_BUSES])
     while len(chosen) < MOST_BUSES:
@@ -71,7 +72,8 @@ def _best_cells(count: int, pairs: Pairs) -> np.ndarray:
 
 
 def _untidiness(cells: np.ndarray, pairs: Pairs) -> Floats:
-    """Of each layout (layouts, buses), whose places are complex numbers."""
+    """A score for each layout, which is lower if its lines are short, seldom cross and pass through
+    no bus. `cells` has the shape (layouts, buses), and holds each place as x + iy."""
     first, second = np.array(pairs, dtype=int).reshape(-1, 2).T
     start, line = cells[:, first], cells[:, second] - cells[:, first]
     # (layouts, lines, buses): each bus as seen along a line, which then runs from 0 to 1.

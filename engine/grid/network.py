@@ -50,7 +50,7 @@ class Buses(Columns):
     y: Floats = column(float, nan)
 
     def apart_km(self, start: Ints, end: Ints) -> Floats:
-        """As the crow flies, between the buses in these rows. NaN without coordinates."""
+        """The great-circle distance between the buses in these rows. NaN without coordinates."""
         return distance_km(
             self.latitude[start], self.longitude[start], self.latitude[end], self.longitude[end]
         )
@@ -106,7 +106,8 @@ class Generators(Columns):
     ramp_mw_per_hour: Floats = column(float, nan)
     restart_hours: Floats = column(float, nan)  # minimum down time and start-up time
     storage_hours: Floats = column(float, nan)  # how long a battery can give its capacity
-    kind: Texts = column(str, "unit")  # or the measure that added it: der, pv, storage
+    # "unit" if it is the file's own; else "der", "pv" or "storage".
+    kind: Texts = column(str, "unit")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -123,7 +124,11 @@ class Links(Columns):
 
 
 class Slots(NamedTuple):
-    """Where each kind of component lies in a state: a row of flags, true for what is out."""
+    """Where each kind of component lies in a state.
+
+    A state is a row of flags, one for each component, which is true if that component is out. A
+    component's position in that row is called its slot.
+    """
 
     branches: slice
     generators: slice
@@ -165,11 +170,12 @@ class Network:
 
     @cached_property
     def in_service(self) -> Bools:
-        """One flag per component."""
+        """Per component, whether the file has it in service, and its buses too."""
         return self.working(np.concatenate([table.in_service for table in self.tables()]))
 
     def working(self, up: Bools) -> Bools:
-        """These flags (..., components), less whatever stands at a bus that is not up."""
+        """From flags for what is up, of shape (..., components): the same flags, but false for any
+        branch, unit or link that stands at a bus which is not up."""
         branches, generators, links, _ = self.tables()
         bus = up[..., self.slots.buses]
         at_live_buses = [
@@ -201,11 +207,13 @@ class Network:
 
     @property
     def is_placed(self) -> bool:
+        """Whether every bus has a latitude and a longitude."""
         return bool(np.isfinite([self.buses.latitude, self.buses.longitude]).all())
 
     @cached_property
     def length_km(self) -> Floats:
-        """Per branch: as given, or else as the crow flies. NaN if neither is known."""
+        """Per branch, its length as given, or else the straight distance between its buses. NaN if
+        neither is known."""
         buses, start, end = self.buses, self.branches.from_bus, self.branches.to_bus
         straight_km = buses.apart_km(start, end)
         return np.where(np.isnan(self.branches.length_km), straight_km, self.branches.length_km)
@@ -235,7 +243,7 @@ class Network:
 
 @lru_cache(maxsize=8)
 def _circuits(from_bus: bytes, to_bus: bytes) -> dict[tuple[int, int], list[int]]:
-    """Shared between networks, since most measures leave the branches' ends as they are."""
+    """Cached by the branches' ends, since most measures leave those as they are."""
     pairs: dict[tuple[int, int], list[int]] = {}
     ends = np.sort([np.frombuffer(from_bus, np.int64), np.frombuffer(to_bus, np.int64)], axis=0)
     for branch, (start, end) in enumerate(ends.T.tolist()):

@@ -37,7 +37,8 @@ def near_generators(network: Network, corridors: Corridors) -> Bools:
 
 
 def proximity_index(network: Network, up: Bools) -> int:
-    """Of one state: its corridors at a generator bus that have no circuit up."""
+    """How many corridors at a generator bus have lost all their circuits, in the state where `up`
+    flags the components that work."""
     branches, at_generator = network.branches, generator_buses(network)
     counted = network.in_service[network.slots.branches] & ~branches.in_substation
     counted &= at_generator[branches.from_bus] | at_generator[branches.to_bus]

@@ -7,13 +7,18 @@ from engine.grid.network import Generators
 
 
 def holds_voltage(units: Generators) -> Bools:
-    """Those with a set point. If none has one, all the file's own units hold 1 per unit."""
+    """Per unit, whether it controls its bus's voltage, which it does if it has a set point. If no
+    unit has one, all the file's own units hold 1 per unit."""
     has_set_point = units.voltage_pu > 0
     return np.asarray(has_set_point if has_set_point.any() else units.kind == "unit")
 
 
 def fixed_mvar(units: Generators) -> Floats:
-    """What a unit gives that holds no voltage: its range runs from 0 to that, or else it is 0."""
+    """Per unit, the reactive power that it gives if it does not control a voltage.
+
+    If its two limits are equal, it gives that. If one limit is 0, it gives the other. Otherwise it
+    gives none.
+    """
     low, high = (
         np.nan_to_num(mvar, posinf=1, neginf=-1) for mvar in (units.min_mvar, units.max_mvar)
     )

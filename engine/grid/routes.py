@@ -17,7 +17,8 @@ _UNITS_PER_DEGREE = 100_000  # about a metre
 
 
 class Legs(NamedTuple):
-    """The straight pieces of the branches, in their order. Longitudes are unbroken at the dateline."""
+    """The straight pieces that the branches are made of, sorted by branch. A branch without a known
+    route has one leg. Longitudes do not jump at the dateline."""
 
     branch: Ints
     start: Floats  # (legs, 2): latitude and longitude
@@ -29,7 +30,7 @@ class Legs(NamedTuple):
         return distance_km(*self.start.T, *self.end.T)
 
     def of(self, branches: Ints) -> "Legs":
-        """Those of these branches, each of which then goes by its position among them."""
+        """The legs of these branches. In the result, `branch` is a position in `branches`."""
         first, last = (np.searchsorted(self.branch, branches, side) for side in ("left", "right"))
         position = np.repeat(np.arange(len(branches)), last - first)
         rows = first[position] + ranks_within(last - first)
@@ -41,12 +42,14 @@ class Legs(NamedTuple):
 
 
 def ranks_within(counts: Ints) -> Ints:
-    """0, 1, 0, 1, 2 for groups of 2 and 3."""
+    """Each item's position within its group, for groups of these sizes: 0, 1, 0, 1, 2 for sizes 2
+    and 3."""
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
 def pack_routes(routes: Mapping[int, Floats]) -> str:
-    """From each branch's row and its (latitude, longitude) points, which start at its from bus."""
+    """The routes as one piece of text. They are given by the branch's row, as (latitude, longitude)
+    points that start at its from bus."""
     points = np.round(np.vstack(list(routes.values())) * _UNITS_PER_DEGREE).astype(np.int32)
     return pack(
         branch=np.array(list(routes), dtype=np.int32),
@@ -57,7 +60,7 @@ def pack_routes(routes: Mapping[int, Floats]) -> str:
 
 @lru_cache(maxsize=8)
 def routes_in(packed: str, tolerance_km: float = 0.0) -> dict[int, Floats]:
-    """The opposite of `pack_routes`, less any bend that is smaller than the tolerance."""
+    """The opposite of `pack_routes`. Bends that are smaller than the tolerance are straightened."""
     branch, count, steps = unpack(packed, "branch", "count", "steps", most_bytes=MOST_SHAPE_BYTES)
     fits = branch.shape == count.shape and count.ndim == 1 and steps.shape == (count.sum(), 2)
     if not (fits and branch.dtype.kind == count.dtype.kind == steps.dtype.kind == "i"):
@@ -77,13 +80,16 @@ def routes_in(packed: str, tolerance_km: float = 0.0) -> dict[int, Floats]:
 
 @lru_cache(maxsize=8)
 def route_lengths_km(network: Network, packed: str | None) -> dict[int, float]:
-    """By row, for the branches that have a route."""
+    """The length of each branch that has a route, by the branch's row."""
     routes = routes_of(network, packed)
     return {row: float(Path(points).km[-1]) for row, points in routes.items()}
 
 
 def routes_of(grid: Network, packed: str | None, tolerance_km: float = 0.0) -> dict[int, Floats]:
-    """By row. A circuit without a route of its own follows that of another between its buses."""
+    """Each branch's route as (latitude, longitude) points, by the branch's row.
+
+    A circuit without a route of its own follows that of another circuit between its buses.
+    """
     if not packed:
         return {}
     own, starts, routes = routes_in(packed, tolerance_km), grid.branches.from_bus, {}
@@ -99,7 +105,7 @@ def routes_of(grid: Network, packed: str | None, tolerance_km: float = 0.0) -> d
 
 
 def legs_of(grid: Network, packed: str | None, tolerance_km: float = 0.0) -> Legs:
-    """Of every branch. `packed` are the routes that are known."""
+    """The legs of every branch. `packed` holds the routes that are known, from `pack_routes`."""
     buses, branches = grid.buses, grid.branches
     routes = routes_of(grid, packed, tolerance_km)
     counts = np.ones(len(branches), dtype=np.int64)

@@ -1,4 +1,4 @@
-"""What a planner calls each component: the file's names, with our id beside them."""
+"""What a planner calls each component: the name from the network's file, with our id beside it."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -19,12 +19,12 @@ class Title(NamedTuple):
 
     @property
     def id_in_sentence(self) -> str:
-        """bus 7, but HVDC 1-2."""
+        """The id as it is written within a sentence: "bus 7", but "HVDC 1-2"."""
         return self.id if self.id[:2].isupper() else self.id[:1].lower() + self.id[1:]
 
     @property
     def short(self) -> str:
-        """For a label that has no room for both."""
+        """The name if there is one, or else the id. For a label that has no room for both."""
         return self.words or self.id
 
 
@@ -41,7 +41,8 @@ def site_names(network: Network) -> tuple[str, ...]:
 
 
 def _given_names(network: Network) -> list[tuple[str, str]]:
-    """Per bus its own name and its substation's. One that only repeats its number is none."""
+    """Per bus, its own name and its substation's. A name that only repeats the bus's number, such
+    as "Bus 7", counts as no name."""
     buses, names = network.buses, []
     for bus, own, site in zip(buses.id.tolist(), buses.name, buses.substation_name, strict=True):
         own = _tidy(own)
@@ -80,10 +81,10 @@ def slot_title(network: Network, slot: int) -> Title:
 
 @lru_cache(maxsize=8)
 def titler(network: Network) -> Callable[[Reference | str], Title]:
-    """Titles for the ids in a result, each worked out only once. It refuses nothing.
+    """A function that gives the title of any id in a result, and never raises an error.
 
     The id stays as the result spells it. A result may be of another scenario, so a circuit that
-    this network lacks goes by its corridor's name. Text that is no id stays as it is.
+    this network lacks gets its corridor's name. Text that is no id stays as it is.
     """
 
     @lru_cache(maxsize=200_000)
@@ -116,6 +117,8 @@ def bus_listing(network: Network, buses: Sequence[int], most: int = 3) -> str:
 
 
 def _words(network: Network, slot: int, alone: bool) -> str:
+    """The file's name for the component in this slot. Unless it is `alone`, the name is that of its
+    whole corridor or plant."""
     slots = network.slots
     if slot >= slots.buses.start:
         return bus_names(network)[slot - slots.buses.start]
@@ -144,7 +147,8 @@ def _words(network: Network, slot: int, alone: bool) -> str:
 
 
 def _between(network: Network, start: int, end: int) -> str:
-    """Two sites' names in the order of their bus numbers; within one site, its voltages."""
+    """The name of a branch, made of its two substations' names in the order of their bus numbers. A
+    branch within one substation gets that substation's name and its voltages."""
     ids, kv, sites = network.buses.id, network.buses.kv, site_names(network)
     if ids[start] > ids[end]:
         start, end = end, start

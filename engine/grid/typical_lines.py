@@ -1,4 +1,4 @@
-"""What a line that is not built yet would be like."""
+"""Typical electrical data for a line that is not built yet."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ _SAME_LEVEL = 0.1
 
 class TypicalLine(NamedTuple):
     branch: Branches  # of one row
-    assumed: str  # words that follow the line's name
+    assumed: str  # what was assumed, as words that follow the line's name
 
 
 def typical_line(grid: Network, start: int, end: int, rating_mw: float) -> TypicalLine:
@@ -53,7 +53,8 @@ def typical_line(grid: Network, start: int, end: int, rating_mw: float) -> Typic
 
 
 def route_km(grid: Network, start: int, end: int) -> float:
-    """That of a line on the same route, or else as the crow flies. NaN if neither is known."""
+    """The length of a new line between the buses in these rows: that of a line which is there
+    already, or else the straight distance. NaN if neither is known."""
     beside = grid.circuits.get((min(start, end), max(start, end)), [])
     known_km = [km for km in grid.branches.length_km[beside].tolist() if km > 0]
     straight_km = grid.buses.apart_km(np.array([start]), np.array([end]))[0]

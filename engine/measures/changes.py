@@ -1,4 +1,4 @@
-"""Changes that a planner must live with: more load, and fewer units."""
+"""Changes that are not investments but are spelled as measures: more load, and retired units."""
 
 from engine.errors import InputError, listing
 from engine.grid.names import find, find_bus

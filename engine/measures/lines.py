@@ -32,10 +32,11 @@ def _with_branches(grid: Network, added: Branches) -> Network:
 
 class LineMeasure(Measure):
     per_km = staticmethod(prices.line_per_km)  # how its cost rises with the voltage
-    positions: ClassVar[int] = 0  # that it needs in substations
+    positions: ClassVar[int] = 0  # how many breaker positions it needs in substations
 
     def price(self, grid: Network, offer: Offer) -> float:
-        """Where the voltage is not known, it is the one that the cost is quoted for."""
+        """An offer that is `scaled` costs more at a higher voltage, and includes the positions in
+        substations. A line of unknown voltage is priced at the voltage that the cost is quoted for."""
         if not offer.scaled:
             return self.cost(grid, offer.unit_cost)
         kv = self.voltage(grid) or prices.QUOTED_KV
@@ -118,11 +119,8 @@ class AddCircuit(LineMeasure):
     priced_per, size_is, source, positions = "km", "circuits at a time", prices.MISO, 2
 
     def circuits(self, grid: Network) -> list[int]:
-        """The one that is copied: the first in service, if any is."""
+        """The row of the circuit that is copied: the first that is in service, or else the first."""
         return [max(super().circuits(grid), key=lambda row: bool(grid.branches.in_service[row]))]
-
-    def apply(self, system: System) -> System:
-        return self.apply_all([self], system)
 
     @classmethod
     def apply_all(cls, measures: Sequence[Self], system: System) -> System:
@@ -151,7 +149,8 @@ class Uprate(LineMeasure):
 
     @classmethod
     def step(cls, target: Reference, size: float, grid: Network) -> tuple[Self, ...]:
-        """Nothing for a branch that has no rating, or no conductor to replace."""
+        """The size is in per cent of the rating. There is no step for a branch that has no rating,
+        or for a transformer or switch, which has no conductor to replace."""
         rows = find_branches(grid, target)
         rating_mw = grid.branches.rating_mw[rows].min()
         if not rating_mw or grid.branches.in_substation[rows].any():
@@ -206,9 +205,6 @@ class Harden(LineMeasure):
     source = f"{prices.MISO}, for a rebuild"
     per_km = staticmethod(prices.rebuilding_per_km)
     priced_per, size_is = "km of circuit", "m/s added"
-
-    def apply(self, system: System) -> System:
-        return self.apply_all([self], system)
 
     @classmethod
     def apply_all(cls, measures: Sequence[Self], system: System) -> System:

@@ -58,27 +58,28 @@ class Offer(Strict):
 
 @dataclass(frozen=True)
 class Measure:
-    """One investment. A subclass sets the class variables, and writes `apply`."""
+    """One investment. A subclass sets the class variables, and writes `apply` or `apply_all`."""
 
     target: Reference = NOWHERE  # its bus, branch, unit or area, or the two ends of a new line
     amount: float = 0.0  # in `unit`
     hours: float = 0.0
     option: str = ""  # one of `options`, or none
 
-    spelling: ClassVar[str]  # as for --add: the kind, then any of _PLACES, then numbers
+    spelling: ClassVar[str]  # as typed after --add: the kind, any of _PLACES, then its numbers
     options: ClassVar[dict[str, str]] = {}  # words that may end the spelling, and what they mean
     title: ClassVar[str]
-    place_words: ClassVar[str] = "at bus"  # between the title and the target
+    place_words: ClassVar[str] = "at bus"  # the words between the title and the target in its label
     unit: ClassVar[str] = ""
     acts_on: ClassVar[str] = GRID
 
-    offer: ClassVar[Offer | None] = None  # the usual terms; without any, no plan proposes it
-    source: ClassVar[str] = ASSUMED  # of their cost
-    priced_per: ClassVar[str] = ""
+    offer: ClassVar[Offer | None] = None  # the usual terms; a kind without an offer is in no plan
+    source: ClassVar[str] = ASSUMED  # where the cost in `offer` is from
+    priced_per: ClassVar[str] = ""  # what the offer's unit cost is for, such as "km"
     size_is: ClassVar[str] = ""  # what an offer's size counts
     needs_time: ClassVar[bool] = False  # a plan proposes it only against events that last
     raises_limit: ClassVar[bool] = False  # it helps only where a branch that is in service binds
-    any_size: ClassVar[bool] = False  # firm supply, whose MW a plan optimises rather than steps
+    # Whether it is firm supply, which a plan sizes freely and not in steps.
+    any_size: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         """Keep only the digits that the spelling has, so that saving a measure does not change it."""
@@ -91,36 +92,38 @@ class Measure:
 
     @classmethod
     def apply_all(cls, measures: Sequence[Self], system: System) -> System:
-        """Apply measures of this kind. A kind that comes in thousands does it in one step."""
+        """Apply measures of this kind. A kind that comes in thousands overrides this, for speed."""
         for measure in measures:
             with located(f"measure {measure}"):
                 system = measure.apply(system)
         return system
 
     def cost(self, grid: Network, unit_cost: float) -> float:
-        """In millions."""
+        """What it costs at this unit cost, in millions."""
         return unit_cost * self.amount
 
     def price(self, grid: Network, offer: Offer) -> float:
-        """Its cost on these terms."""
+        """What it costs on the terms of this offer, in millions."""
         return self.cost(grid, offer.unit_cost)
 
     def cost_assumption(self, grid: Network) -> str:
-        """What the cost had to assume, as words that follow the target's name. Usually nothing."""
+        """What had to be assumed to price it, such as a length. Empty if nothing was."""
         return ""
 
     @classmethod
     def step(cls, target: Reference, size: float, grid: Network) -> tuple[Self, ...]:
-        """What a plan buys in one step of an offer's size."""
+        """The measures that a plan buys when it takes one step of this size at the target."""
         return (cls(target, size),)
 
     @classmethod
     def kind(cls) -> str:
+        """The first word of its spelling, such as "der"."""
         return cls.spelling.partition(":")[0]
 
     @classmethod
     def site(cls) -> str:
-        """Where it goes: "BUS", "BRANCH", "UNIT", "AREA", "FROM" one bus to another, or ""."""
+        """The sort of place where it is built: "BUS", "BRANCH", "UNIT", "AREA", "FROM" for a line
+        from one bus to another, or "" if it has no place."""
         return next(iter(cls._places()), "")
 
     @classmethod
@@ -134,7 +137,7 @@ class Measure:
 
     @classmethod
     def from_parts(cls, parts: Sequence[str]) -> Self:
-        """From what follows the kind in its spelling."""
+        """The measure whose spelling has these parts after its kind, such as ["7", "100"]."""
         option = parts[-1] if parts and parts[-1] in cls.options else ""
         if len(parts) - bool(option) != cls.spelling.count(":"):
             spellings = (cls.spelling, *(f"{cls.spelling}:{word}" for word in cls.options))
@@ -181,13 +184,14 @@ class Measure:
 
     @property
     def label(self) -> str:
+        """Such as "DER at bus 7"."""
         if self.target == NOWHERE:
             return self.title
         return " ".join(filter(None, [self.title, self.place_words, self.target.without_kind]))
 
     @property
     def words(self) -> str:
-        """Its label and its size."""
+        """Its label and its size, such as "DER at bus 7: 100 MW"."""
         sizes = (f"{self.amount:g} {self.unit}".strip(), f"for {self.hours:g} h")
         size = " ".join(sizes[: len(self.numbers())])
         about = ", ".join(filter(None, [size, self.options.get(self.option)]))

@@ -1,4 +1,4 @@
-"""Measures by the names of their places."""
+"""Measures in the words of the network's file: with the names of their buses and lines."""
 
 from engine.errors import InputError, excerpt, located
 from engine.grid.names import find, find_bus, short_references
@@ -18,7 +18,7 @@ def measure_label(measure: Measure, network: Network) -> str:
 
 
 def _named_place(measure: Measure, network: Network) -> str:
-    """The name and then the id, or nothing where the file has no name."""
+    """Such as "North (bus 7)". Empty if the file has no name for the measure's target."""
     if measure.site() == "AREA":
         (area,) = measure.target.numbers
         names = network.buses.area_name[network.buses.area == area]
@@ -31,7 +31,7 @@ def _named_place(measure: Measure, network: Network) -> str:
 
 
 def measure_words(measure: Measure, network: Network) -> str:
-    """Its label and its size."""
+    """Its label and its size, such as "DER at North (bus 7): 100 MW"."""
     return measure_label(measure, network) + measure.words.removeprefix(measure.label)
 
 
@@ -54,7 +54,8 @@ def with_bus_number(text: str, network: Network) -> str:
 
 
 def _unit_number(name: str, network: Network) -> str:
-    """From `gen:7/2`, a unit's own name or its bus's."""
+    """A unit as a measure spells it, `7/2`. It can be given as `gen:7/2`, by its own name or by its
+    bus's name."""
     try:
         slots = find(network, name)
     except InputError:

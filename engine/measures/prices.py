@@ -31,7 +31,7 @@ REFERENCES = (
 
 
 def line_per_km(kv: ArrayLike) -> Floats:
-    """A new overhead circuit."""
+    """The cost of one km of a new overhead circuit at this voltage."""
     return np.asarray(np.interp(np.asarray(kv), _KV, _LINE_PER_MILE) / KM_PER_MILE)
 
 
@@ -40,13 +40,21 @@ def reconductoring_per_km(kv: ArrayLike) -> Floats:
 
 
 def rebuilding_per_km(kv: ArrayLike) -> Floats:
-    """On stronger structures: 1.5 to 1.9 a mile up to 230 kV, and above that rising as a new line does."""
+    """The cost of rebuilding one km of line on stronger structures.
+
+    It is 1.5 to 1.9 million a mile up to 230 kV. Above that it rises with the voltage as the cost
+    of a new line does.
+    """
     per_mile = np.interp(np.asarray(kv), (69, 230), (1.5, 1.9))
     return np.asarray(per_mile / KM_PER_MILE * np.maximum(line_per_km(kv) / line_per_km(230), 1))
 
 
 def battery_per_mw(hours: float) -> float:
-    """The straight line through NREL's 907 a kW for 2 hours and 1,501 for 4 (ATB 2024, for 2026)."""
+    """The cost of one MW of a battery that lasts this long.
+
+    It lies on the straight line through NREL's 907 USD a kW for 2 hours and 1,501 for 4 hours (ATB
+    2024, for 2026).
+    """
     return 0.907 + (hours - 2) * (1.501 - 0.907) / 2
 
 

@@ -1,6 +1,6 @@
-"""Measures that protect a substation and its plant. Any of its buses stands for all of it.
+"""Measures that protect a substation and its plant. Any bus of the substation can be the target.
 
-They leave the grid as it is: the hazard that each is meant for looks for them.
+They leave the grid as it is. The hazard that each is meant for looks for them in the scenario.
 """
 
 from typing import Self
@@ -27,8 +27,8 @@ class Barrier(SiteMeasure):
     priced_per, size_is = "metre of height", "metres high"
 
 
-class _Whole(SiteMeasure):
-    """One that has no size."""
+class _Unsized(SiteMeasure):
+    """A measure that a site either has or has not, and that therefore has no size."""
 
     priced_per, size_is = "site", "site at a time"
 
@@ -40,15 +40,17 @@ class _Whole(SiteMeasure):
         return (cls(target),)
 
 
-class Anchor(_Whole):
-    """Equipment that is set as unanchored takes the curves of anchored equipment."""
+class Anchor(_Unsized):
+    """Anchors the site's equipment, which then has the fragility curves of anchored equipment in an
+    earthquake."""
 
     spelling, title, acts_on = "anchor:BUS", "Anchoring", SHAKING
     offer = Offer(unit_cost=1.5, size=1, upkeep=0, years=40)
 
 
-class Weatherise(_Whole):
-    """The plant stands the cold as those of a cold climate do."""
+class Weatherise(_Unsized):
+    """Prepares the site's plant for cold, so that it fails no more often than plants in a cold
+    climate do."""
 
     spelling, title, acts_on = "weatherise:BUS", "Winterising", COLD
     offer = Offer(unit_cost=10.0, size=1, upkeep=2, years=20)

@@ -17,22 +17,19 @@ _MVAR_PER_MW = 0.48  # a power factor of 0.9
 
 
 class Source(Measure):
-    """A generator. Its row in the grid has the measure's kind."""
+    """A measure that adds a generator. In the grid, that generator's `kind` is the measure's kind."""
 
     unit = "MW"
 
     @property
     def fuel(self) -> str:
-        """Its fuel in the grid. Without one it counts as grid-forming."""
+        """The fuel that the generator gets in the grid. With no fuel it counts as grid-forming."""
         return GRID_FOLLOWING if self.option else ""
 
     @property
     def storage_hours(self) -> float:
         """NaN unless it is a battery."""
         return np.nan
-
-    def apply(self, system: System) -> System:
-        return self.apply_all([self], system)
 
     @classmethod
     def apply_all(cls, measures: Sequence[Self], system: System) -> System:

@@ -1,4 +1,4 @@
-"""Cuts work into batches, and keeps a few of them under way."""
+"""Splits work into batches, and collects their results in order."""
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
@@ -6,6 +6,7 @@ from typing import Any
 
 
 def batches(count: int, size: int) -> list[range]:
+    """The numbers from 0 up to `count`, in ranges of at most this size."""
     return [range(start, min(start + size, count)) for start in range(0, count, size)]
 
 
@@ -17,7 +18,11 @@ def pieces(rows: Any, size: int) -> list[Any]:
 def in_order(
     futures: Iterable[Any], ahead: int, result: Callable[[Any], Any]
 ) -> Generator[Any, None, None]:
-    """Each future's result. Only `ahead` more are started meanwhile, and cancelled if not wanted."""
+    """Each future's result, in the order of the futures.
+
+    `futures` should submit its work lazily: at most `ahead` more are taken from it while one is
+    waited for. Those are cancelled if the caller stops early.
+    """
     pending: deque[Any] = deque()
     try:
         for future in futures:

@@ -56,7 +56,8 @@ class Cluster:
         return int(sum(self._client.nthreads().values()))
 
     def _shared(self, content: bytes) -> Any:
-        """A task rather than scattered data, so that it outlives the worker that first held it."""
+        """Put this content on the cluster. It is submitted as a task and not scattered, so that
+        Dask can make it again if the worker that holds it is lost."""
         return self._submit(
             bytes, content, key=f"ridethrough-{hashlib.sha256(content).hexdigest()}"
         )

@@ -6,7 +6,7 @@ from pathlib import Path, PurePosixPath
 
 
 def available_cores(root: Path = Path("/")) -> int:
-    """Those that it may run on, or fewer under a container's CPU quota."""
+    """The number of cores that this process may run on, or fewer under a container's CPU quota."""
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count() or 1
     quotas = [_quota_cores(folder) for folder in _control_groups(root)]

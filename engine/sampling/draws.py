@@ -32,17 +32,20 @@ def _key(seed: int, purpose: str) -> np.uint64:
 
 
 def stream(seed: int, purpose: str) -> int:
-    """A seed for events of their own, which no other purpose and no plain seed gives."""
+    """A seed for a separate set of events. No other purpose, and no seed that a user would type,
+    gives the same events."""
     return int.from_bytes(hashlib.sha256(f"stream/{seed}/{purpose}".encode()).digest()[:6])
 
 
 def key_of(name: str) -> int:
-    """The item number, for `paired_uniforms`, of something that has no fixed row."""
+    """An item number for `paired_uniforms`, for something that has a name but no fixed row, such as
+    a line that a measure added."""
     return int.from_bytes(hashlib.sha256(name.encode()).digest()[:7])
 
 
 def paired_uniforms(seed: int, purpose: str, samples: ArrayLike, items: ArrayLike) -> Floats:
-    """Uniform on (0, 1), one per (sample, item). The two broadcast, with at least one axis."""
+    """A random number from 0 to 1 for each pair of a sample's number and an item's. The two arrays
+    are broadcast against each other, and the result has at least one axis."""
     start = _scrambled(_key(seed, purpose) + np.array(samples, np.uint64, ndmin=1) * _GOLDEN)
     bits = _scrambled(start + (np.array(items, np.uint64, ndmin=1) + 1) * _GOLDEN)
     return ((bits >> np.uint64(12)).astype(float) + 0.5) * 2.0**-52
@@ -54,14 +57,16 @@ def uniforms(seed: int, purpose: str, samples: ArrayLike, items: int = 1) -> Flo
 
 
 def weighted_picks(seed: int, purpose: str, samples: ArrayLike, chances: Floats) -> Ints:
-    """Per sample, a position in `chances`, which sum to 1."""
+    """For each sample, a random position in `chances`, picked with those chances. They must sum to
+    1."""
     return np.searchsorted(np.cumsum(chances)[:-1], uniforms(seed, purpose, samples)[:, 0])
 
 
 def even_picks(seed: int, purpose: str, samples: ArrayLike, chances: Floats) -> Ints:
-    """As `weighted_picks`, but any run of samples has each position in almost exactly its share.
+    """Like `weighted_picks`, but in any run of consecutive samples each position is picked almost
+    exactly as often as its chance says.
 
-    From a random start, each sample goes on round the circle by the golden ratio.
+    The uniform numbers start at a random point, and each is the golden ratio further on, modulo 1.
     """
     along = (uniforms(seed, purpose, [0])[0, 0] + np.asarray(samples) * (5**0.5 - 1) / 2) % 1
     return np.searchsorted(np.cumsum(chances)[:-1], along)

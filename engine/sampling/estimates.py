@@ -8,15 +8,16 @@ import numpy as np
 from engine.arrays import Floats
 from engine.sampling.moments import Moments
 
-_ALIKE = 1e-9  # as a share of their size
+_ALIKE = 1e-9  # values that differ by less than this share of their size count as equal
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A number; with an interval and a sample count if it was sampled.
+    """A number, with a 95 % interval and a count of samples if it was sampled.
 
-    `terms` holds what each sample adds to it. Two estimates made on the same events can be
-    compared through them, far more sharply than through their intervals.
+    `terms` holds each sample's weighted value, whose mean is the sampled part of the estimate. Two
+    estimates from the same events can be subtracted term by term, which gives a far narrower
+    interval than their own intervals would.
     """
 
     value: float
@@ -24,14 +25,14 @@ class Estimate:
     high: float | None = None
     samples: int | None = None
     terms: Floats | None = field(default=None, repr=False, compare=False)
-    # Of a sum of independent samples: each one's own terms.
+    # If it is a sum of independent samples: the terms of each of them.
     parts: tuple[Floats, ...] = field(default=(), repr=False, compare=False)
-    # For each of those, or for the one sample: see `Losses.unusual_chance`.
+    # The `Losses.unusual_chance` of each part, or of the one sample if there are no parts.
     unusual_chances: tuple[float, ...] = field(default=(1.0,), repr=False, compare=False)
 
 
 def unseen_share(count: int) -> float:
-    """The chance of an outcome that so many samples miss once in 40 times."""
+    """The upper 95 % bound on the chance of an outcome that none of `count` samples has shown."""
     return float(1 - 0.025 ** (1 / count))
 
 
@@ -40,8 +41,12 @@ def are_alike(values: Floats) -> bool:
 
 
 def _margins(terms: Floats, unusual_chance: float) -> tuple[float, float]:
-    """Samples that are all alike do not show that the outcome is certain. Another is allowed for,
-    which differs by as much as they do from 0, unless its chance is known to be smaller."""
+    """How far the 95 % interval of the terms' mean reaches below it, and above it.
+
+    Samples that are all alike have no variance, but do not prove that the outcome is certain. So
+    the margins allow for an unseen outcome that differs from the samples by their own size. Its
+    chance is `unseen_share`, or `unusual_chance` if that is smaller.
+    """
     if are_alike(terms) and (len(terms) > 1 or unusual_chance < 1):
         margin = abs(float(terms[0])) * min(unseen_share(len(terms)), unusual_chance)
         return margin, margin
@@ -107,10 +112,11 @@ def difference(after: Estimate, before: Estimate) -> Estimate:
 def summed(
     parts: Sequence[Floats], least: float = 0.0, unusual_chances: Sequence[float] = ()
 ) -> Estimate:
-    """The sum of the means of independent samples, which may differ in size.
+    """The sum of the means of several independent samples, which may differ in size.
 
-    Each has its own margins, for its own skew and tail, and those add as variances do. `terms` pools
-    them into one sample with the same mean and the same variance of it.
+    Each sample gets its own margins, to suit its own skew and tail, and the margins add as standard
+    deviations do. The result's `terms` pool all the samples into one, whose mean has the same value
+    and the same variance.
     """
     if not parts:
         return Estimate(0.0)

@@ -16,13 +16,17 @@ _FEWEST_IN_TAIL = 5
 
 
 class _Curve(NamedTuple):
-    """Each distinct loss and then infinity, with the chance of losing at least that, and its band."""
+    """An exceedance curve, with a row for each distinct loss and a last one for infinity."""
 
-    levels: Floats
-    chance: Floats
-    low: Floats
+    levels: Floats  # the losses, in rising order
+    chance: Floats  # of losing at least that much
+    low: Floats  # the ends of that chance's 95 % interval
     high: Floats
-    weight: Floats  # that of a typical sampled event from this level up
+    weight: Floats  # the weight of a typical sampled event that loses at least that much
+
+    @property
+    def with_interval(self) -> tuple[Floats, Floats, Floats]:
+        return self.chance, self.low, self.high
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +41,8 @@ class Losses:
     weights: Floats
     exact: Floats = field(default_factory=lambda: np.zeros(0))
     probabilities: Floats = field(default_factory=lambda: np.zeros(0))
-    # The most that the chance of an event unlike the usual one is known to be. It bounds the
-    # intervals where all samples are alike, and at 0 their loss is certain.
+    # A known upper bound on the chance that an event differs from the most usual one. If all samples
+    # are alike, it limits the width of the intervals. At 0, their loss is certain.
     unusual_chance: float = 1.0
 
     def mean(self, most: float = np.inf) -> Estimate:
@@ -54,19 +58,20 @@ class Losses:
         """The chance of losing more than `level`."""
         curve = self._curve
         row = np.searchsorted(curve.levels, level, side="right")
-        chance, low, high = (float(values[row]) for values in curve[1:4])
+        chance, low, high = (float(values[row]) for values in curve.with_interval)
         return Estimate(chance, low, high, len(self.sampled), self.weights * (self.sampled > level))
 
     def at_least(self, levels: Floats) -> Floats:
         """(3, levels): the chance of losing at least so much, and the ends of its interval."""
-        return np.array(self._curve[1:4])[:, np.searchsorted(self._curve.levels, levels)]
+        return np.array(self._curve.with_interval)[:, np.searchsorted(self._curve.levels, levels)]
 
     def value_at_risk(self, tail: float, most: float = np.inf) -> Estimate:
         """The loss that is exceeded with a chance of at most `tail`. Its interval is where the
         band of the exceedance curve crosses that chance."""
         curve = self._curve
         value, low, high = (
-            float(curve.levels[chance > tail + 1e-12].max(initial=0)) for chance in curve[1:4]
+            float(curve.levels[chance > tail + 1e-12].max(initial=0))
+            for chance in curve.with_interval
         )
         return Estimate(value, low, min(high, max(most, value)), len(self.sampled))
 

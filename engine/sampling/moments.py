@@ -15,9 +15,10 @@ from engine.arrays import Floats
 
 # Chosen by simulation, for a coverage near 95 % on lognormal, Pareto and simulated losses.
 _TAIL_VALUES = 50  # the largest values, to which a Pareto tail is fitted
-_UNSEEN_ODDS = 20  # the allowance is for a value that one sample of this size in 20 would hold
-_MOST_UNSEEN = 10  # times the largest value
-_MOST_CELLS = 500_000  # of a sparse table, that are filled in at once
+# Allow for a value so large that only one in 20 samples of this size would hold it.
+_UNSEEN_ODDS = 20
+_MOST_UNSEEN = 10  # the allowance is at most this many times the largest value
+_MOST_CELLS = 500_000  # how many cells of a sparse table are made dense at once
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,17 @@ class Moments:
         deviation = terms - mean
         squared = deviation * deviation
         return cls(
-            len(terms), mean, squared.sum(axis=0), (squared * deviation).sum(axis=0), _ends(terms)
+            len(terms),
+            mean,
+            squared.sum(axis=0),
+            (squared * deviation).sum(axis=0),
+            _extremes(terms),
         )
 
     @classmethod
     def of_sparse(cls, terms: sparse.csr_array) -> "Moments":
-        """The same from values that are mostly 0, without ever holding all of those zeros."""
+        """Like `of`, for a table (samples, quantities) that is mostly 0. It is never made dense as
+        a whole."""
         count, quantities = terms.shape
         used = np.unique(terms.indices)
         terms, step = terms[:, used], max(_MOST_CELLS // max(len(used), 1), 1)
@@ -69,7 +75,7 @@ class Moments:
             self.mean + gap * (b / count),
             self.squares + other.squares + gap**2 * (a * b / count),
             cubes,
-            _ends(np.concatenate([self.extremes, other.extremes])),
+            _extremes(np.concatenate([self.extremes, other.extremes])),
         )
 
     @property
@@ -99,7 +105,8 @@ class Moments:
         return {name: mean, "low": np.maximum(mean - below, least), "high": mean + above}
 
 
-def _ends(values: Floats) -> Floats:
+def _extremes(values: Floats) -> Floats:
+    """The `_TAIL_VALUES` smallest and largest of the values, in rising order along the first axis."""
     ordered = np.sort(values, axis=0)
     if len(ordered) <= 2 * _TAIL_VALUES:
         return ordered
@@ -115,10 +122,11 @@ def _hall(student: float, skew: Floats) -> Floats:
 
 
 def _unseen_value(largest: Floats, mean: Floats) -> Floats:
-    """How far a value that was not drawn may rise above these, which are in falling order.
+    """How much larger than the `largest` values, which are in falling order, one that was not drawn
+    may be.
 
-    A Pareto tail is fitted to those above the mean by Hill's estimator (1975), with its index
-    capped where the mean would cease to exist.
+    A Pareto tail is fitted to those above the mean by Hill's estimator (1975). Its index is capped
+    at the value beyond which the distribution would have no mean.
     """
     in_tail = largest > np.maximum(mean, 0)
     count = in_tail.sum(axis=0)

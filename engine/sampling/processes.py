@@ -11,7 +11,8 @@ from multiprocessing.process import BaseProcess
 
 
 def end_with(parent: BaseProcess | None) -> None:
-    """Call it in a child. Ctrl+C reaches every process of a terminal, and is left to the parent."""
+    """Make this child process exit when its parent does. The child ignores Ctrl+C, which a terminal
+    sends to all its processes, and leaves it to the parent."""
     if parent is None:
         return
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -25,7 +26,8 @@ def end_with(parent: BaseProcess | None) -> None:
 
 @contextmanager
 def children_ignore_ctrl_c() -> Iterator[None]:
-    """A process started inside is deaf to it from the first, while it still imports its modules."""
+    """A process that is started inside this block ignores Ctrl+C from its very start, even while it
+    still imports its modules."""
     if sys.platform == "win32":
         yield
         return

@@ -73,8 +73,12 @@ def ac_program(grid: Network) -> "AcProgram":
 
 
 class AcProgram:
-    """The unknowns, per bus: voltage, angle, P and Q supplied, load served, shunt kept. Then the
-    links' transfers, and the susceptance at each bus that has a switched shunt."""
+    """The nonlinear program of one grid.
+
+    Its unknowns are, per bus: the voltage, the angle, the active and reactive power supplied, the
+    share of load served and the share of its shunt that stays connected. After those come the
+    transfers on the HVDC links, and the susceptance at each bus that has a switched shunt.
+    """
 
     def __init__(self, grid: Network) -> None:
         casadi = require_ipopt()
@@ -178,7 +182,8 @@ class AcProgram:
         grid, base = self.grid, self.grid.base_mva
         branches, units, links, buses = grid.tables()
         count, up = len(buses), grid.working(up)
-        closed, running, linked, bus_up = (up[part] for part in grid.slots[:4])
+        closed, running = up[grid.slots.branches], up[grid.slots.generators]
+        linked, bus_up = up[grid.slots.links], up[grid.slots.buses]
         most_mw, least_mvar, most_mvar = (
             np.bincount(units.bus[running], values[running], count)
             for values in (capacity_mw, units.min_mvar, units.max_mvar)

@@ -30,6 +30,8 @@ class Schedule(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
+    """Dispatches a grid and its batteries over several steps of time at once."""
+
     grid: Network
     model: Model
     energy_mwh: Floats  # per battery
@@ -41,7 +43,11 @@ class Horizon:
         ramp_mw_per_hour: Floats | None = None,
         before_mw: Floats | None = None,
     ) -> Schedule:
-        """With ramp rates each unit's output is an unknown, and may be spilled; `before_mw` is the last one."""
+        """The best schedule over these steps, for batteries that start with `stored_mwh`.
+
+        If ramp rates are given, each unit's output is an unknown too, and what the grid cannot take
+        is spilled. `before_mw` is then each unit's output just before the first step.
+        """
         # As in a single state, phase shifts that leave no solution are dropped.
         for shifts in (1.0, 0.0):
             if schedule := self._solve(steps, stored_mwh, ramp_mw_per_hour, before_mw, shifts):

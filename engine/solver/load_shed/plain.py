@@ -25,7 +25,10 @@ class PlainAnswer(NamedTuple):
 
 
 def solve_plain(model: Model, state: Bools, limits: bool = True) -> PlainAnswer:
-    """Fixed phase shifts can overload a loop whatever the dispatch; they are then set to 0."""
+    """The least shed in one state. Without `limits`, branch ratings are ignored.
+
+    Fixed phase shifts can overload a loop whatever the dispatch. If so, they are set to 0.
+    """
     for dropped in (False, True):
         shift_mw = np.zeros_like(model.shift_mw) if dropped else model.shift_mw
         if answer := _solve(model, state, limits, shift_mw):

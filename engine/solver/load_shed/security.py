@@ -40,7 +40,7 @@ def stressed(network: Network, factor: float) -> Network:
     count = len(scaled.branches)
     short_mw = np.concatenate(
         [
-            ShedSolver(scaled, "capacity").solve(_outages(scaled, first)).total_mw
+            ShedSolver(scaled, "capacity").solve(_single_outages(scaled, first)).total_mw
             for first in range(-1, count, 500)
         ]
     )
@@ -50,7 +50,7 @@ def stressed(network: Network, factor: float) -> Network:
         )
     radial = np.flatnonzero(short_mw[1 : count + 1] > ANY_SHED_MW)
     grid = build(scaled, [AddCircuit(Reference(ROW, (int(row) + 1,))) for row in radial]).grid
-    rating_mw = _ratings(grid)
+    rating_mw = _secure_ratings(grid)
     old_mw = grid.branches.rating_mw
     raised = [
         f"{slot_title(grid, int(k))} from {old_mw[k]:g} to {rating_mw[k]:g}"
@@ -74,34 +74,36 @@ def stressed(network: Network, factor: float) -> Network:
     )
 
 
-def _outages(network: Network, first: int, count: int = 500) -> np.ndarray:
-    """Single branch outages from this one on; -1 is none."""
+def _single_outages(network: Network, first: int, count: int = 500) -> np.ndarray:
+    """Up to `count` states, each with one branch out, from the branch in row `first` on. Row -1
+    stands for the intact network."""
     rows = np.arange(first, min(first + count, len(network.branches)))
     return rows[:, None] == np.arange(network.slots.size)
 
 
-def _ratings(grid: Network) -> np.ndarray:
-    """Raise the limit that is worth most, by at most 5 % at a time. That never makes another outage worse."""
+def _secure_ratings(grid: Network) -> np.ndarray:
+    """Ratings with which no single outage sheds load.
+
+    For each outage in turn, the limit that causes most shed is raised by at most 5 % at a time.
+    Raising a rating never makes another outage worse.
+    """
     solver = ShedSolver(grid)
     rating_mw = grid.branches.rating_mw.copy()
     began = time.monotonic()
-    stiff = grid.branches.reactance_pu == 0
+    has_no_reactance = grid.branches.reactance_pu == 0
     for branch in range(-1, len(rating_mw)):
-        while (shed := solver.solve(_outages(grid, branch, 1), flows=True)).total_mw[
-            0
-        ] > ANY_SHED_MW:
+        state = _single_outages(grid, branch, 1)
+        while (shed := solver.solve(state, flows=True)).total_mw[0] > ANY_SHED_MW:
             worth = shed.binding[0, grid.slots.branches] * (rating_mw > 0)
             if not worth.any():
                 raise InputError(f"no branch rating can mend the outage of {labels(grid)[branch]}")
             if time.monotonic() - began > _MOST_SECONDS:
                 raise InputError(f"this takes over {_MOST_SECONDS} s; scale the load by less")
-            k = int(
-                np.argmax(worth >= worth.max() - 1e-9)
-            )  # of equals the first, whatever the rounding
+            k = int(np.argmax(worth >= worth.max() - 1e-9))  # the first of any that are tied
             rating_mw[k] += (
                 np.ceil(min(shed.total_mw[0] / worth[k], 0.05 * rating_mw[k]) - 1e-6) or 1
             )
-            if stiff[k]:
+            if has_no_reactance[k]:
                 solver = ShedSolver(
                     grid.replace(branches=grid.branches.replace(rating_mw=rating_mw))
                 )

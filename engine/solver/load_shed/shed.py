@@ -40,15 +40,21 @@ Flow = Literal["dc", "capacity", "ac"]
 
 BY_HIGHS, SHIFTS_DROPPED, NOT_CONVERGED = 3, 4, 5  # beside the statuses of the compiled solver
 ANY_SHED_MW = 1e-4  # less than this is rounding
-_LEAST_TO_SORT = 20_000  # flags. Sorting states with conditions pays only for many, or large ones
-_LEAST_FOR_TRAILS = 300  # buses
+# Below this many flags in all, it does not pay to look for repeats among states with their own
+# load.
+_LEAST_TO_SORT = 20_000
+_FEWEST_BUSES_FOR_WARM_STARTS = 300
 _COLD = empty_warms(1, 0, 0, 0)
 _MOST_ROWS = 1500  # of the dense program; a state that needs more is left to HiGHS
 
 
 @dataclass(frozen=True)
 class Shed:
-    """One entry, or one row, per state. Detail that was not asked for has no columns."""
+    """The solver's answer, with one entry or one row for each state.
+
+    The comments say which argument of `ShedSolver.solve` asks for each detail. Detail that was not
+    asked for has no columns.
+    """
 
     mw: Floats  # (states, tallies): in all, at critical loads, and both by the loads' weights
     islands: Ints
@@ -73,17 +79,21 @@ class Shed:
 
 
 class ShedSolver:
-    """Holds what is worked out once per scenario. Safe to share between threads."""
+    """Finds the least load shed in states of one grid.
+
+    It holds the model of the grid, which is built once, and is safe to share between threads.
+    """
 
     def __init__(self, grid: Network, flow: Flow = "dc", out: Bools | None = None) -> None:
-        """Whatever `out` flags is out in every state."""
+        """The components that `out` flags are out in every state, besides the state's own."""
         self.grid, self.flow, self._out = grid, flow, out
         if flow == "ac":
             require_ipopt()
         self.model = build_model(grid)
         self._survival: list[Survival] = []  # made when first needed, and shared with copies
         self._enough_mw = np.inf
-        self._trail: tuple[Program, Warm] | None = None
+        self._warm_program: Program | None = None  # only a solver from `on_a_trail` has these two
+        self.warms: Warm | None = None  # what the next states start from
         if out is not None:
             self.model.in_service[out] = False
 
@@ -97,28 +107,26 @@ class ShedSolver:
         return ShedSolver, (self.grid, self.flow, self._out)
 
     def on_a_trail(self, starts: int = 1) -> "ShedSolver":
-        """For one thread, and states that each differ little from the last: each starts from that one.
+        """A copy of this solver that starts each state from the solution of the one before it (a
+        warm start). It is for one thread, and for states that each differ little from the last.
 
-        The least shed is the same, but for rounding. So that no result depends on how work is shared
-        out, a trail must stay within one batch. A small network gains nothing, and gets this solver.
-        With several `starts`, each of so many states has its own row of `warms` instead.
+        The least shed is the same as from a cold start, apart from rounding. Use one copy for one
+        batch only, so that not even the rounding depends on how work is shared out. With several
+        `starts`, each of that many states starts from its own row of `warms` instead.
+
+        A small network gains nothing from warm starts, and gets this solver itself.
         """
-        if len(self.grid.buses) <= _LEAST_FOR_TRAILS or self.flow != "dc":
+        if len(self.grid.buses) <= _FEWEST_BUSES_FOR_WARM_STARTS or self.flow != "dc":
             return self
         solver, program = copy.copy(self), self._program()
-        solver._trail = (
-            program,
-            empty_warms(starts, self.grid.slots.size, *program.rows.shape[::-1]),
-        )
+        most_rows, columns = program.rows.shape
+        solver._warm_program = program
+        solver.warms = empty_warms(starts, self.grid.slots.size, columns, most_rows)
         return solver
 
-    @property
-    def warms(self) -> Warm | None:
-        """On a trail, what the next states start from."""
-        return self._trail[1] if self._trail else None
-
     def at_least(self, states: Bools, enough_mw: float) -> Floats:
-        """`Shed.mw`; but where the weighted shed is above `enough_mw`, any bound that shows it."""
+        """The same as `Shed.mw`, but quicker: once a state's weighted shed is known to be above
+        `enough_mw`, the solver stops and gives the lower bound that it has reached."""
         solver = copy.copy(self)
         solver._enough_mw = float(enough_mw)
         return solver.solve(states).mw
@@ -144,29 +152,34 @@ class ShedSolver:
         prices: bool = False,
         pro_rata: bool = True,
     ) -> Shed:
-        """The least load shed in each state. Plain flags have the grid's own load and capacity.
+        """The least load shed in each state. States that are given as flags of what is out, in the
+        shape (states, components), have the grid's own load and capacity.
 
-        Without `pro_rata`, ties between buses stay as they were found, which is quicker.
+        `buses`, `flows` and `prices` ask for detail; see `Shed`. Where several buses could shed
+        equally well, they share in proportion to their load. Without `pro_rata` the shed stays
+        where the solver first put it, which is quicker.
         """
         states = states if isinstance(states, States) else States.of(states)
         by_bus = buses or flows
         return self._solve(states, ALWAYS if by_bus and pro_rata else NEVER, by_bus, flows, prices)
 
     def locate(self, states: States, prices: bool = False) -> Shed:
-        """The totals of a plain `solve`, to the last digit, and with them the shed at each bus."""
+        """Like `solve` with `buses`, but the totals are exactly those that `solve` gives without
+        it, to the last digit."""
         return self._solve(states, AFTER_TOTALS, by_bus=True, flows=False, prices=prices)
 
     def _solve(
         self, states: States, tie_break: int, by_bus: bool, flows: bool, prices: bool
     ) -> Shed:
         inverse, count = None, len(states.out)
-        own_starts: tuple[np.ndarray, ...] = ()  # to move with their states, if any are merged
+        # Warm starts, which move with their states when repeats are dropped.
+        own_starts: tuple[np.ndarray, ...] = ()
         if count > 1 and (not states.has_conditions or states.out.size > _LEAST_TO_SORT):
             first, inverse = states.distinct()
-            if self._trail:  # in the order given
+            if self.warms:  # each starts from the last, so keep the order that was given
                 first, inverse = np.sort(first), np.argsort(np.argsort(first))[inverse]
-                if len(first) < count == len(self._trail[1].x):
-                    own_starts = self._trail[1]
+                if len(first) < count == len(self.warms.x):
+                    own_starts = self.warms
             states = states.take(first)
             for table in own_starts:
                 table[: len(first)] = table[first]
@@ -181,14 +194,15 @@ class ShedSolver:
                 answers.price[fates.outranked] = answers.critical_price[fates.outranked] = 0
         for table in own_starts:
             table[:] = table[inverse]
-        shed = self._spread(answers, by_bus, flows, prices)
+        shed = self._as_shed(answers, by_bus, flows, prices)
         if self.flow == "ac":
             for row in range(len(states.out)):
-                self._refine(shed, row, states)
+                self._solve_under_ac(shed, row, states)
         return shed if inverse is None else shed.take(inverse)
 
-    def _refine(self, shed: Shed, row: int, states: States) -> None:
-        """Put the AC answer in place of the DC one. Islands and prices stay as they are."""
+    def _solve_under_ac(self, shed: Shed, row: int, states: States) -> None:
+        """Replace one state's DC answer by its AC answer. Its islands and prices stay those of DC
+        flow."""
         conditions = (states.load_scale[row], states.capacity_mw[row])
         point = ac_program(self.grid).solve(
             self.model.in_service & ~states.out[row],
@@ -206,20 +220,22 @@ class ShedSolver:
                 table[row] = values[: table.shape[1]]
 
     def _answers(self, states: States, tie_break: int, *detail: bool) -> Answers:
-        """States that have the same ratings are solved together."""
+        """The solver's raw answers. States that have the same ratings are solved together."""
         if states.rating_share is None or not len(states.out):
-            return self._answers_in(self.model, states, tie_break, *detail)
+            return self._answers_for_model(self.model, states, tie_break, *detail)
         groups, parts = equal_rows(states.rating_share), []
         for rows in groups:
             limit_mw = self.model.limit_mw * states.rating_share[rows[0]]
             derated = self.model._replace(limit_mw=limit_mw)
-            parts.append(self._answers_in(derated, states.take(rows), tie_break, *detail))
+            parts.append(self._answers_for_model(derated, states.take(rows), tie_break, *detail))
         order = np.argsort(np.concatenate(groups))
         return Answers._make(_rows(np.concatenate(one), order) for one in zip(*parts, strict=True))
 
-    def _answers_in(
+    def _answers_for_model(
         self, model: Model, given: States, tie_break: int, by_bus: bool, flows: bool, prices: bool
     ) -> Answers:
+        """The raw answers for one model: from the compiled solver, or from HiGHS for any state
+        whose answer the compiled solver cannot prove."""
         states = np.ascontiguousarray(given.out)
         count = len(states)
         limits = self.flow != "capacity"
@@ -246,7 +262,7 @@ class ShedSolver:
             answers.islands[:] = [self._islands(state) for state in states]
         else:
             given_mw = load_mw, capacity_mw
-            self._by_the_fast_solver(model, states, given_mw, limits, tie_break, answers)
+            self._solve_compiled(model, states, given_mw, limits, tie_break, answers)
         sheds = slice(model.first_shed, model.first_transfer)
         for s in np.flatnonzero(answers.status == UNPROVED):
             if len(load_mw):
@@ -262,7 +278,7 @@ class ShedSolver:
                 answers.price[s], answers.critical_price[s] = plain.price, plain.critical_price
         return answers
 
-    def _by_the_fast_solver(
+    def _solve_compiled(
         self,
         model: Model,
         states: Bools,
@@ -271,12 +287,13 @@ class ShedSolver:
         tie_break: int,
         answers: Answers,
     ) -> None:
-        program, warm = self._trail or (self._program(), _COLD)
+        program, warm = self._warm_program or self._program(), self.warms or _COLD
         solve_load_shed(
             model, states, *given_mw, limits, tie_break, self._enough_mw, program, warm, answers
         )
-        # Other pivots often get through, far sooner than HiGHS.
-        for lean in (model.lean, not model.lean)[not self._trail :]:
+        # A second try with other pivots often proves a state, and is far quicker than HiGHS. After
+        # a warm start, the first such try is simply a cold one.
+        for lean in (model.lean, not model.lean) if self.warms else (not model.lean,):
             if not len(unproved := np.flatnonzero(answers.status == UNPROVED)):
                 break
             again = Answers._make(np.zeros_like(_rows(table, unproved)) for table in answers)
@@ -296,8 +313,8 @@ class ShedSolver:
         island = label_islands(len(grid.buses), starts.copy(), ends.copy(), closed)
         return len(np.unique(island[up[grid.slots.buses]]))
 
-    def _spread(self, answers: Answers, by_bus: bool, flows: bool, prices: bool) -> Shed:
-        """From the model's columns back to the network's buses and branches."""
+    def _as_shed(self, answers: Answers, by_bus: bool, flows: bool, prices: bool) -> Shed:
+        """Turn the raw answers, which go by the model's columns, into values per bus and per branch."""
         model = self.model
         count = len(answers.status)
         branches = len(self.grid.branches)
@@ -326,7 +343,7 @@ class ShedSolver:
 
 
 def _rows(table: np.ndarray, rows: Ints) -> np.ndarray:
-    """These rows of a table that has one for each state, or none at all."""
+    """These rows of a table. A table of detail that was not asked for has no rows, and stays so."""
     return table[rows] if len(table) else table
 
 
@@ -336,7 +353,7 @@ def _tidy(shed_mw: Floats) -> Floats:
 
 
 def solver_warnings(status: Ints) -> list[str]:
-    """What changes how a result must be read: states whose AC shed is not known."""
+    """A warning if AC flow did not converge in some states, whose shed is then not known."""
     unsolved = int((status == NOT_CONVERGED).sum())
     if not unsolved:
         return []
@@ -347,7 +364,7 @@ def solver_warnings(status: Ints) -> list[str]:
 
 
 def solver_notes(status: Ints, per_bus: bool = False) -> list[str]:
-    """What else a reader may want to know about how states were solved."""
+    """Notes on states that were not solved in the usual way."""
     notes = []
     if dropped := int((status == SHIFTS_DROPPED).sum()):
         notes.append(
@@ -362,12 +379,17 @@ def solver_notes(status: Ints, per_bus: bool = False) -> list[str]:
     return notes
 
 
-def warm_up() -> None:
-    """Compile the solver, or load it from disk, so that no answer waits for that."""
-    grid = Network(
+def two_buses() -> Network:
+    """A network that is just large enough to run a solver on: one line, one unit and two loads."""
+    return Network(
         name="",
         buses=Buses(id=np.arange(2), load_mw=np.ones(2)),
         branches=Branches(from_bus=np.array([0]), to_bus=np.array([1]), reactance_pu=np.ones(1)),
-        generators=Generators(bus=np.array([0]), capacity_mw=np.ones(1)),
+        generators=Generators(bus=np.array([0]), capacity_mw=np.full(1, 2.0)),
     )
+
+
+def warm_up() -> None:
+    """Compile the solver, or load it from disk, so that no answer waits for that."""
+    grid = two_buses()
     ShedSolver(grid.replace(island_rule="largest")).solve(grid.intact(1))

@@ -13,7 +13,8 @@ from engine.solver.load_shed.compiled.islands import label_islands
 from engine.solver.load_shed.shed import ANY_SHED_MW, Flow, ShedSolver, solver_notes
 from engine.solver.load_shed.states import States
 
-_TELLING = 0.05  # limits worth less than this share of the dearest one are not named
+# A limit that causes less than this share of the costliest one's shed is not named.
+_LEAST_SHARE_NAMED = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,7 @@ class Snapshot:
 
 
 def snapshot(grid: Network, state: Bools, flow: Flow = "dc") -> Snapshot:
+    """Solve one state, in which `state` flags the components that are out."""
     solver, states = ShedSolver(grid, flow), States.of(state[None])
     shed = solver.solve(states, flows=True)
     by_capacity_mw = float(ShedSolver(grid, "capacity").solve(state[None]).total_mw[0])
@@ -78,16 +80,16 @@ def snapshot(grid: Network, state: Bools, flow: Flow = "dc") -> Snapshot:
     bus_up = up[slots.buses]
 
     starts, ends = grid.ends
-    home = label_islands(len(buses), starts, ends, np.r_[up[slots.branches], up[slots.links]])
+    island = label_islands(len(buses), starts, ends, np.r_[up[slots.branches], up[slots.links]])
     sources_mw = np.bincount(
         generators.bus, generators.capacity_mw * up[slots.generators], len(buses)
     )
     sources_mw = sources_mw + np.maximum(-buses.load_mw, 0) * bus_up
     dark = solver.survival.fates(states).dark[0]
-    homes = np.unique(home[bus_up])
+    live_islands = np.unique(island[bus_up])
     number = np.zeros(len(buses), dtype=np.int64)
-    by_load = np.argsort(-np.bincount(home, grid.demand_mw)[homes], kind="stable")
-    number[homes[by_load]] = np.arange(1, len(homes) + 1)
+    by_load = np.argsort(-np.bincount(island, grid.demand_mw)[live_islands], kind="stable")
+    number[live_islands[by_load]] = np.arange(1, len(live_islands) + 1)
 
     total_mw = float(shed.total_mw[0])
     no_supply_mw = float(grid.demand_mw[dark].sum())
@@ -98,13 +100,14 @@ def snapshot(grid: Network, state: Bools, flow: Flow = "dc") -> Snapshot:
         flow=flow,
         up=up,
         islands=int(shed.islands[0]),
-        island=number[home],
+        island=number[island],
         dark=dark,
-        collapsed=dark & (np.bincount(home, sources_mw, len(buses))[home] > 0),
+        collapsed=dark & (np.bincount(island, sources_mw, len(buses))[island] > 0),
         shed_mw=shed.bus_mw[0],
         supply_mw=shed.supply_mw[0],
         flow_mw=shed.flow_mw[0] * ~dark[starts],
-        binding=(shed.binding[0] > _TELLING * shed.binding.max()) & (congestion_mw > ANY_SHED_MW),
+        binding=(shed.binding[0] > _LEAST_SHARE_NAMED * shed.binding.max())
+        & (congestion_mw > ANY_SHED_MW),
         worth=shed.binding[0],
         total_mw=total_mw,
         critical_mw=float(shed.critical_mw[0]),

@@ -1,4 +1,4 @@
-"""Warm starts that outlast a solver, for states that are solved again after a small change."""
+"""Warm starts that can be kept, for states that are solved again after a small change to the grid."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,15 +12,18 @@ from engine.solver.load_shed.states import States
 
 
 class Start(NamedTuple):
-    """Where a state's solution ended. It goes by bus, so that it also suits a grid with more measures."""
+    """The solution of one state, as a start for solving it again.
+
+    It is held by bus and not by the model's columns, so it also suits a grid with more measures.
+    """
 
     injections_mw: Floats  # each bus's supply, and then each bus's shed
-    basic: Bools  # for each of those
+    basic: Bools  # for each of those, whether it is a basic variable of the simplex
     branches: Ints  # those at their limits
 
 
 def _places(model: Model) -> Ints:
-    """Of the columns of supply and of shed, in `Start.injections_mw`."""
+    """For each of the model's columns of supply and of shed, its position in `Start.injections_mw`."""
     columns = np.arange(model.first_transfer)
     return np.asarray(
         model.column_bus[columns] + len(model.demand_mw) * (columns >= model.first_shed)
@@ -28,7 +31,8 @@ def _places(model: Model) -> Ints:
 
 
 def started(solver: ShedSolver, states: States, starts: Sequence[Start | None]) -> ShedSolver:
-    """A solver for just these states, each of which begins at its start. Without any, all begin cold."""
+    """A solver for exactly these states, each of which begins at its own start. A state whose start
+    is None is solved from scratch."""
     count, places = len(states.out), _places(solver.model)
     own = solver.on_a_trail(count)
     if (warms := own.warms) is None or not count or states.rating_share is not None:
@@ -44,7 +48,7 @@ def started(solver: ShedSolver, states: States, starts: Sequence[Start | None]) 
 
 
 def ends_of(solver: ShedSolver, count: int) -> list[Start | None]:
-    """Where each state ended, once a solver from `started` has solved them."""
+    """Each state's solution as a `Start`, once a solver from `started` has solved them."""
     if (warms := solver.warms) is None:
         return [None] * count
     places = _places(solver.model)
@@ -63,6 +67,6 @@ def ends_of(solver: ShedSolver, count: int) -> list[Start | None]:
 def solve_from(
     solver: ShedSolver, states: States, starts: Sequence[Start | None], prices: bool = False
 ) -> tuple[Shed, list[Start | None]]:
-    """The least shed, and where each state ended."""
+    """The least shed in each state, solved from these starts; and the new starts that result."""
     own = started(solver, states, starts)
     return own.solve(states, prices=prices), ends_of(own, len(states.out))

@@ -10,7 +10,11 @@ from engine.grid.network import Network
 
 
 class States(NamedTuple):
-    """One row per state. Load and capacity have no columns where both are as in the grid."""
+    """A batch of states of one grid, with a row for each.
+
+    A state's own load and capacity are called its conditions. If all the states have those of the
+    grid, `load_scale` and `capacity_mw` have no columns.
+    """
 
     out: Bools  # (states, components)
     load_scale: Floats  # (states, 1) or (states, buses): multiples of the grid's load
@@ -24,21 +28,27 @@ class States(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["States"], grid: Network) -> "States":
+        """The states of all the parts, one after another."""
         if any(part.has_conditions for part in parts):
             width = max(part.load_scale.shape[1] for part in parts)
             parts = [part.filled(grid, width) for part in parts]
-        columns = zip(*(part[:3] for part in parts), strict=True)
-        states = cls(*map(np.concatenate, columns))
+        states = cls(
+            np.concatenate([part.out for part in parts]),
+            np.concatenate([part.load_scale for part in parts]),
+            np.concatenate([part.capacity_mw for part in parts]),
+        )
         if all(part.rating_share is None for part in parts):
             return states
         return states._replace(rating_share=np.vstack([part.ratings(grid) for part in parts]))
 
     @property
     def has_conditions(self) -> bool:
+        """Whether the states have their own load and capacity."""
         return bool(self.load_scale.shape[1])
 
     def filled(self, grid: Network, load_columns: int = 1) -> "States":
-        """The same states, with load and capacity written out."""
+        """The same states, with their load and capacity written out even if those are the grid's
+        own."""
         count = len(self.out)
         if not self.has_conditions:
             capacity_mw = np.tile(grid.generators.capacity_mw, (count, 1))
@@ -48,24 +58,19 @@ class States(NamedTuple):
         return self._replace(load_scale=np.repeat(self.load_scale, load_columns, axis=1))
 
     def with_more(self, grid: Network, larger: Network) -> "States":
-        """The same states of a grid that has more branches and units, all of them in service."""
-        slots, more = (
-            grid.slots,
-            (
-                len(larger.branches) - len(grid.branches),
-                len(larger.generators) - len(grid.generators),
-            ),
-        )
-        out = np.insert(
-            self.out, np.repeat([slots.branches.stop, slots.generators.stop], more), False, axis=1
-        )
+        """The same states in a `larger` grid, which has added branches and units. None of those is
+        out."""
+        added_branches = len(larger.branches) - len(grid.branches)
+        added_units = len(larger.generators) - len(grid.generators)
+        ends = [grid.slots.branches.stop, grid.slots.generators.stop]
+        out = np.insert(self.out, np.repeat(ends, [added_branches, added_units]), False, axis=1)
         if not self.has_conditions:
             return States.of(out)
         added_mw = np.tile(larger.generators.capacity_mw[len(grid.generators) :], (len(out), 1))
         ratings = (
             None
             if self.rating_share is None
-            else np.pad(self.rating_share, ((0, 0), (0, more[0])), constant_values=1)
+            else np.pad(self.rating_share, ((0, 0), (0, added_branches)), constant_values=1)
         )
         return States(out, self.load_scale, np.hstack([self.capacity_mw, added_mw]), ratings)
 
@@ -88,13 +93,16 @@ class States(NamedTuple):
         return States(self.out[rows], self.load_scale[rows], self.capacity_mw[rows], shares)
 
     def distinct(self) -> tuple[Ints, Ints]:
-        """Where each distinct state first stands, and for each state which distinct one it is."""
-        conditions = np.ascontiguousarray(np.hstack([one for one in self[1:] if one is not None]))
+        """The row at which each distinct state first occurs; and for each state, its position among
+        those distinct ones."""
+        ratings = [] if self.rating_share is None else [self.rating_share]
+        conditions = np.ascontiguousarray(np.hstack([self.load_scale, self.capacity_mw, *ratings]))
         return _distinct(np.hstack([np.packbits(self.out, axis=1), conditions.view(np.uint8)]))
 
 
 def distinct_rows(flags: Bools) -> tuple[Ints, Ints]:
-    """Where each distinct row first stands, and for each row which distinct one it is."""
+    """The row at which each distinct row first occurs; and for each row, its position among those
+    distinct ones."""
     return _distinct(np.packbits(flags, axis=1))
 
 

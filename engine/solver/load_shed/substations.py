@@ -11,7 +11,8 @@ from engine.solver.load_shed.compiled.islands import label_islands
 
 
 def substations_of(network: Network) -> Ints:
-    """Per bus: the file's substation, or else the group that transformers and switches join."""
+    """Per bus, a number for its substation: the file's own, or else that of the group of buses
+    which transformers and switches join it to."""
     site, branches = network.buses.substation, network.branches
     if (site >= 0).all():
         return site
@@ -26,7 +27,7 @@ class Substations(NamedTuple):
     """A network's substations, numbered from 0. A junction has a number too, but cannot fail."""
 
     of_bus: Ints
-    head: Ints  # per substation, the row of the bus that it goes by: one of its highest voltage
+    head: Ints  # per substation, the row of the bus that names it, which has its highest voltage
     buses: list[list[int]]  # per substation, the rows of those that are in service
     can_fail: Bools  # per substation, whether it has a bus in service that is no junction
 

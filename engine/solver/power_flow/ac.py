@@ -32,7 +32,11 @@ class _Solved(NamedTuple):
 
 
 class AcSolver:
-    """`slack` flags the buses that take their island's losses. An island without one shares them."""
+    """AC power flows of one grid.
+
+    `slack` flags the buses that take their island's losses. In an island without such a bus, all
+    the units share the losses.
+    """
 
     def __init__(self, grid: Network, slack: Bools, rules: FlowRules) -> None:
         check_for_ac(grid)
@@ -42,7 +46,7 @@ class AcSolver:
     def solve(self, state: Bools, before: Dispatch) -> PowerFlow:
         grid, dc = self.grid, self.dc.solve(state, before)
         topology, units, count = dc.topology, grid.generators, len(grid.buses)
-        slack, running = self._references(topology), topology.live[grid.slots.generators]
+        slack, running = self._reference_buses(topology), topology.live[grid.slots.generators]
         sharing, start = slack & ~self.slack, dc.dispatch
         heat_mw = grid.branches.resistance_pu * dc.flow_mw**2 / grid.base_mva
         by_island = sums(topology.island[grid.branches.from_bus], heat_mw, count)
@@ -66,8 +70,9 @@ class AcSolver:
             sharing = sharing | held
             losses_mw = losses_mw + found.extra_mw * sharing
 
-    def _references(self, topology: Topology) -> Bools:
-        """One bus in each island that is lit: a unit's, or else an HVDC link's."""
+    def _reference_buses(self, topology: Topology) -> Bools:
+        """Flags one reference bus in each island that has supply: that of a unit, or else that of
+        an HVDC link."""
         grid, island = self.grid, topology.island
         slack = slack_buses(grid, island, topology.live[grid.slots.generators], self.slack)
         others = np.r_[grid.links.to_bus, grid.links.from_bus, np.argsort(grid.buses.load_mw)]
@@ -168,7 +173,8 @@ def _holds_limits(pp: Any, net: Any) -> bool:
 def _add_injections(
     pp: Any, net: Any, grid: Network, dispatch: Dispatch, running: Bools, slack: Bools
 ) -> Floats:
-    """The units of a bus hold its voltage as one. Returns their MW per bus."""
+    """Add the units, loads and shunts to pandapower's network. All the units that control one bus's
+    voltage become one generator. Returns the MW of those generators, per bus."""
     buses, units, links, count = grid.buses, grid.generators, grid.links, len(grid.buses)
     has_set_point = units.voltage_pu > 0
     holds = running & (holds_voltage(units) | slack[units.bus])

@@ -19,7 +19,7 @@ _MISMATCH_MW = 1e-3
 
 
 class DcSolver:
-    """Holds what is worked out once per grid."""
+    """DC power flows of one grid. It holds the grid's model, which is built once."""
 
     def __init__(self, grid: Network) -> None:
         branches = grid.branches
@@ -53,7 +53,7 @@ class Equations:
         self.shift_mw = self.model.shift_mw * closed
 
     def flow_mw(self, injection_mw: Floats) -> Floats:
-        """Per branch, for injections that add up to nothing in each island."""
+        """The flow on each branch, for injections that add up to zero in each island."""
         return self.shift_mw + self._driven_mw(self.angles(injection_mw))
 
     def angles(self, injection_mw: Floats) -> Floats:
@@ -85,7 +85,8 @@ class Equations:
         return angles if mismatch_mw.max() < _MISMATCH_MW else self._with_pivoting(injection_mw)
 
     def _with_pivoting(self, injection_mw: Floats) -> Floats:
-        """Slower, for where a series capacitor cancels its line and so leaves a pivot of 0."""
+        """The angles by a slower factorisation. It is needed where a series capacitor cancels its
+        line's reactance, which gives the usual one a pivot of 0."""
         free = self._island != np.arange(len(self._island))
         incidence = branch_incidence(self.model)[free]
         matrix = incidence @ sparse.diags_array(self.circuit.susceptance) @ incidence.T

@@ -1,13 +1,14 @@
-"""One outage in three steps: at once, if overloads trip, and after the best redispatch."""
+"""One outage in three steps: right after it, after overloads have tripped, and after the best
+redispatch."""
 
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from engine.arrays import Bools, Floats
-from engine.grid.network import Branches, Buses, Generators, Network
+from engine.grid.network import Network
 from engine.scenario import Scenario
-from engine.solver.load_shed.shed import Flow
+from engine.solver.load_shed.shed import Flow, two_buses
 from engine.solver.load_shed.snapshot import snapshot
 from engine.solver.power_flow.ac import AcSolver
 from engine.solver.power_flow.balance import Dispatch
@@ -26,9 +27,10 @@ def dc_solver(grid: Network) -> DcSolver:
 
 
 class Outage:
-    """Each step is solved when it is first asked for. Capacity flow has no flows, so DC stands in.
+    """The steps of one outage. Each is solved when it is first asked for.
 
-    `before` is the dispatch when the outage strikes, if that is not the scenario's own.
+    `before` is the dispatch when the outage strikes, if that is not the scenario's own. The
+    capacity model has no flows, so under it the flows are those of the DC model.
     """
 
     def __init__(
@@ -52,18 +54,19 @@ class Outage:
 
     @cached_property
     def intact(self) -> PowerFlow:
-        """With nothing out, not even what the scenario has out."""
+        """The flows with nothing out, not even what the scenario has out."""
         if self.before is self.schedule.dispatch and not self.state.any():
             return self.at_once
         return self.solver.solve(np.zeros_like(self.state), self.schedule.dispatch)
 
     @cached_property
     def at_once(self) -> PowerFlow:
+        """The flows right after the outage, before anything trips and before any operator acts."""
         return self.solver.solve(self.state, self.before)
 
     @cached_property
     def rounds(self) -> list[PowerFlow]:
-        """At once, and after each round of trips."""
+        """The flows at once, and then after each round of trips."""
         return rounds_of_trips(self.solver, self.at_once, self.trip_loading)
 
     @cached_property
@@ -77,15 +80,18 @@ class Outage:
 
     @cached_property
     def lossless(self) -> PowerFlow:
-        """At once under DC flow."""
+        """The flows at once under DC flow, even if this outage is under AC flow."""
         if self.flow == "ac":
             return dc_solver(self.scenario.grid).solve(self.state, self.before)
         return self.at_once
 
     @cached_property
     def unmoved(self) -> PowerFlow:
-        """What the units are redispatched from. Where the slack is beyond its range, as it may be
-        without the losses of AC flow, the others share that first: no operator has to."""
+        """The flows from which the redispatch starts.
+
+        Without the losses of AC flow, the slack unit may be outside its range. The other units then
+        share the excess first, so that it does not count as a move by the operators.
+        """
         units, output_mw = self.scenario.grid.generators, self.before.output_mw
         within_mw = np.clip(output_mw, *range_mw(units))
         if np.array_equal(within_mw, output_mw):
@@ -111,7 +117,8 @@ class Outage:
 
     @cached_property
     def adjusted(self) -> Dispatch:
-        """The least redispatch under DC flow, or the dispatch at once if nothing is overloaded."""
+        """The dispatch once operators have cleared any overload with the least redispatch under DC
+        flow."""
         if not self.lossless.overloaded.any():
             return self.lossless.dispatch
         return Outage(self.scenario, self.state, before=self.before).redispatch.dispatch
@@ -119,12 +126,7 @@ class Outage:
 
 def warm_up() -> None:
     """Compile the single outages, or load them from disk."""
-    grid = Network(
-        name="",
-        buses=Buses(id=np.arange(2), load_mw=np.ones(2)),
-        branches=Branches(from_bus=np.array([0]), to_bus=np.array([1]), reactance_pu=np.ones(1)),
-        generators=Generators(bus=np.array([0]), capacity_mw=np.full(1, 2.0)),
-    )
+    grid = two_buses()
     solver = DcSolver(grid)
     base = solver.solve(grid.intact(1)[0], Dispatch(np.full(1, 2.0), np.ones(2), np.zeros(0)))
     single_outage_flows(solver, base, np.array([0]))

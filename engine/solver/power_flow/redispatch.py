@@ -22,7 +22,7 @@ _LINK_COST = 0.1  # against 1 for a MW by which a unit moves
 class Redispatch(NamedTuple):
     shot: Snapshot  # with the flows and the supply of this dispatch
     dispatch: Dispatch
-    least: bool  # or else it is just one that sheds the least
+    least: bool  # whether it moves the units least; if not, it only sheds the least load
 
 
 class _Sources(NamedTuple):
@@ -37,9 +37,10 @@ class _Sources(NamedTuple):
 
 
 def least_redispatch(solver: DcSolver, shot: Snapshot, at_once: PowerFlow) -> Redispatch:
-    """The shed at each bus stays as it is in the snapshot, which is of the same state.
+    """The dispatch nearest to that of `at_once` which sheds the same load at each bus as the
+    snapshot does. Both must be of the same state.
 
-    A unit that draws power may go on with that, where it costs no load.
+    A unit that draws power may go on doing so, as long as that costs no load.
     """
     grid, sources = solver.grid, _sources(shot, at_once)
     chosen_mw, least = sources.found_mw, False
@@ -87,10 +88,12 @@ def _sources(shot: Snapshot, at_once: PowerFlow) -> _Sources:
 def _nearest(
     sources: _Sources, shot: Snapshot, equations: Equations, island: Ints
 ) -> tuple[Floats, Floats] | None:
-    """The sources' MW and the flows; None if too many limits are in the way.
+    """The output of each source that moves them least, and the flows that result. None if so many
+    limits bind that the search would take too long.
 
-    The unknowns are each source's rise and fall. Limits enter as they are found broken. All is
-    reckoned from the snapshot's own dispatch, which thus is always a solution.
+    The unknowns are each source's rise and fall. A branch's limit is added once a solution breaks
+    it. Flows are worked out as changes from the snapshot's own dispatch, so that dispatch is always
+    feasible.
     """
     count, links = len(sources.bus), len(sources.from_bus)
     places = np.r_[sources.bus, sources.from_bus], np.r_[:count, count - links : count]

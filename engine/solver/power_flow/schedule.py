@@ -20,7 +20,8 @@ _MOST_LOSSES = 0.1  # of the load; a dispatch that is further above it is taken 
 
 class Schedule(NamedTuple):
     dispatch: Dispatch
-    slack: Bools  # per bus: it takes the losses of its island. None does without a file's dispatch
+    # Per bus, whether it takes its island's losses. No bus does if the file has no dispatch.
+    slack: Bools
     slack_mw: Floats  # per generator: what it gave beyond its schedule, to balance without losses
     words: str  # which dispatch this is, as a sentence
     warnings: tuple[str, ...] = ()
@@ -31,17 +32,19 @@ class Schedule(NamedTuple):
 
 
 def schedule_of(scenario: Scenario, slack_limits: bool) -> Schedule:
-    """For the scenario's grid, with nothing out and no losses.
+    """The dispatch of the scenario's grid, with nothing out and no losses.
 
-    With `slack_limits`, where the difference from the load would take a slack outside its range,
-    all the units of its island share it.
+    Each island's slack makes up the difference between the schedule and the load. With
+    `slack_limits`, if that would take the slack outside its range, all the island's units share the
+    difference.
     """
     return _schedule(scenario.network, scenario.grid, slack_limits)
 
 
 @lru_cache(maxsize=4)
 def _schedule(network: Network, grid: Network, slack_limits: bool) -> Schedule:
-    """What the scenario changes is shared among the units, as an outage would be."""
+    """The file's dispatch, adapted to the scenario's grid. The units share any change in load or
+    supply, as they would after an outage."""
     filed = _as_filed(network, slack_limits)
     added = grid.generators.take(np.arange(len(network.generators), len(grid.generators)))
     added_mw = np.where(added.kind == "storage", 0.0, added.capacity_mw)
@@ -60,6 +63,7 @@ def _schedule(network: Network, grid: Network, slack_limits: bool) -> Schedule:
 
 @lru_cache(maxsize=4)
 def _as_filed(network: Network, slack_limits: bool) -> Schedule:
+    """The dispatch of the network as its file gives it, with each island in balance."""
     buses, units = network.buses, network.generators
     running = network.in_service[network.slots.generators]
     balancer, none = Balancer(network), np.zeros(len(units))
@@ -124,7 +128,8 @@ def slack_buses(grid: Network, island: np.ndarray, running: Bools, preferred: Bo
 
 
 def range_mw(units: Generators) -> tuple[Floats, Floats]:
-    """Per unit, its least and its most. The least is 0, unless it is scheduled to draw power."""
+    """Per unit, its lowest and its highest output. The lowest is 0, unless it is scheduled to draw
+    power."""
     return np.fmin(units.scheduled_mw, 0), units.capacity_mw
 
 

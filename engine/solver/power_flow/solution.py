@@ -41,7 +41,8 @@ class PowerFlow:
 
     @property
     def voltage_violated(self) -> Bools:
-        """Per bus. DC flow has no voltages."""
+        """Per bus, whether its voltage is outside its limits. Never under DC flow, which has no
+        voltages."""
         buses = self.grid.buses
         if not self.ac:
             return np.zeros(len(buses), dtype=bool)
@@ -54,7 +55,7 @@ class PowerFlow:
 
     @property
     def lost_mw(self) -> Floats:
-        """Per bus: cut off, or shed for lack of supply."""
+        """Per bus, the load that is cut off, or shed for lack of supply."""
         return np.asarray(self.grid.demand_mw * (1 - self.dispatch.served)).round(6)
 
     @property
@@ -63,13 +64,14 @@ class PowerFlow:
 
 
 def loading_of(grid: Network, carried: Floats) -> Floats:
-    """From flows (..., branches)."""
+    """Each flow as a share of its branch's rating, for flows of shape (..., branches). NaN without
+    a rating."""
     rating_mw = grid.branches.rating_mw
     return np.asarray(np.abs(carried) / np.where(rating_mw > 0, rating_mw, np.nan))
 
 
 def loading_words(loading: float) -> str:
-    """An overload never reads 100 %."""
+    """A loading in per cent. A slight overload gets a decimal, so that it never reads 100 %."""
     if OVERLOADED < loading < 1.005:
         return f"{max(100 * loading, 100.1):.1f} %"
     return f"{100 * loading:,.0f} %"

@@ -10,10 +10,12 @@ USUAL_TRIP_AT = 1.25  # of the normal rating, for a branch without an emergency 
 
 
 def trip_loadings(scenario: Scenario, trip_at: float | None = None) -> Floats:
-    """Per branch, the loading above which it trips, as a share of the rating in use. NaN if it has none.
+    """Per branch, the loading above which it trips, as a share of the rating in use. NaN if it has
+    no rating.
 
-    `trip_at` is a share of every branch's normal rating. Without it, a branch trips above its highest
-    emergency rating. One that only repeats the normal rating, as many files have it, is none.
+    `trip_at` is a share of every branch's normal rating. Without it, a branch trips above its
+    highest emergency rating. Many files only repeat the normal rating there, which counts as having
+    no emergency rating.
     """
     branches, in_use_mw = scenario.as_built.branches, scenario.grid.branches.rating_mw
     normal_mw = np.where(branches.rating_mw > 0, branches.rating_mw, in_use_mw)
@@ -25,7 +27,7 @@ def trip_loadings(scenario: Scenario, trip_at: float | None = None) -> Floats:
 
 
 def tripping(loading: Floats, trip_loading: Floats) -> Bools:
-    """From loadings (..., branches)."""
+    """Whether each branch trips, for loadings of shape (..., branches)."""
     return np.asarray(loading > OVERLOADED * trip_loading)
 
 

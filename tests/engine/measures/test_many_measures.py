@@ -28,7 +28,7 @@ def test_all_at_once_is_the_same_as_one_by_one(rts24):
     scenario = rts24.changed(measures=random_measures(200))
     plain = System(rts24.system.grid)
     for measure in sorted(scenario.measures, key=lambda one: [*MEASURES].index(one.kind())):
-        plain = measure.apply(plain)
+        plain = measure.apply_all([measure], plain)
     fast = scenario.system
     assert len(fast.grid.branches) == 38 + sum(
         one.kind() == "parallel" for one in scenario.measures

@@ -41,7 +41,7 @@ def walk(network, steps, seed):
 
 @pytest.mark.parametrize("seed", range(25))
 def test_a_warm_start_changes_no_answer(seed, monkeypatch):
-    monkeypatch.setattr("engine.solver.load_shed.shed._LEAST_FOR_TRAILS", 0)
+    monkeypatch.setattr("engine.solver.load_shed.shed._FEWEST_BUSES_FOR_WARM_STARTS", 0)
     network = random_grid(seed)
     solver, states = ShedSolver(network), walk(network, 60, seed)
     assert solver.on_a_trail().solve(states).mw[:, 2:] == approx(
