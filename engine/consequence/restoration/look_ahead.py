@@ -76,15 +76,24 @@ class LookAhead:
         """
         needed, groups = [], [sorted(repairs, key=lambda repair: -repair.damage.work_hours)]
         floor_mw = max(self._shed_mw([later])[0], self._floor_mw) if later else self._floor_mw
+        too_many: set[frozenset[Repair]] = (
+            set()
+        )  # once a first half waits, the whole comes up again
         while groups:
             group = groups.pop()
-            if self._shed_mw([later + group], floor_mw + 1)[0] <= floor_mw + _NEGLIGIBLE_MW:
+            waiting = frozenset(later + group)
+            if waiting not in too_many and self._sheds_only(floor_mw, later + group):
                 later = later + group
-            elif len(group) == 1:
+                continue
+            too_many.add(waiting)
+            if len(group) == 1:
                 needed += group
             else:
                 groups += [group[len(group) // 2 :], group[: len(group) // 2]]
         return needed, later
+
+    def _sheds_only(self, floor_mw: float, out: list[Repair]) -> bool:
+        return bool(self._shed_mw([out], floor_mw + 1)[0] <= floor_mw + _NEGLIGIBLE_MW)
 
     def _ordered(self, needed: list[Repair], later: list[Repair]) -> list[Repair]:
         """Last comes the one whose absence sheds least per hour of its work. On a large network

@@ -223,6 +223,8 @@ class Restoration:
 def _split(dispatch: Dispatch, start: Floats) -> Dispatch:
     """The same dispatch in steps that begin at these hours, which include its own."""
     own = dispatch.steps
+    if len(start) == len(own.start_hours):
+        return dispatch
     rows = np.searchsorted(own.start_hours, start, side="right") - 1
     ends = np.minimum(np.r_[start[1:], start[-1]], (own.start_hours + own.length_hours)[rows])
     found = dispatch.take(rows)

@@ -27,6 +27,7 @@ from engine.solver.load_shed.compiled.model import (
     CRITICAL,
     TALLIES,
     TOTAL,
+    WEIGHTED,
     Model,
     build_model,
     with_conditions,
@@ -127,6 +128,11 @@ class ShedSolver:
     def at_least(self, states: Bools, enough_mw: float) -> Floats:
         """The same as `Shed.mw`, but quicker: once a state's weighted shed is known to be above
         `enough_mw`, the solver stops and gives the lower bound that it has reached."""
+        if enough_mw < np.inf:  # load that is cut off from every source needs no program
+            dark = self.survival.fates(States.of(states)).dark
+            dark_mw = (dark * self.grid.demand_mw) @ self.model.tally
+            if (dark_mw[:, WEIGHTED] > enough_mw).all():
+                return np.asarray(dark_mw)
         solver = copy.copy(self)
         solver._enough_mw = float(enough_mw)
         return solver.solve(states).mw
