@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from components.cli.main import main
+from engine.consequence.restoration.restorer import Restoration
 from engine.formats.bundled import bundled_network
 from engine.hazards.catalogue import HAZARDS
 from engine.measures.catalogue import MEASURES
@@ -94,3 +95,16 @@ def pytest_collection_modifyitems(items):
 def pytest_make_parametrize_id(val, argname):
     """An archive's bytes hold the time, and would give a test another name in each worker."""
     return argname if isinstance(val, bytes) else None
+
+
+@pytest.fixture
+def restorations(monkeypatch):
+    """The numbers of the events that are restored in this process, as that happens."""
+    numbers, restore = [], Restoration.restore
+
+    def counting(self, event, number=0, *more, **named):
+        numbers.append(number)
+        return restore(self, event, number, *more, **named)
+
+    monkeypatch.setattr(Restoration, "restore", counting)
+    return numbers

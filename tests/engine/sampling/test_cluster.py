@@ -8,10 +8,14 @@ import time
 import pytest
 from distributed import Client
 
+from engine.consequence.losses.event_loss import LOCATED_AND_RANKED
+from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.errors import SolverError
+from engine.measures.catalogue import parse_measure
 from engine.project.running import run_study
 from engine.sampling.runner import Runner
 from tests.engine.hazards.test_extending import VALLEY
+from tests.hazard_cases import assert_same, fresh, lasting, random_scenario
 from tests.servers import ROOT, free_port, kill_tree, local_command, running
 from tests.visitor import Visitor
 
@@ -67,6 +71,17 @@ def test_the_same_results_as_in_one_process(cluster, rts24, study, values):
         there = run_study(study, rts24, values, runner=runner)
     assert tasks(cluster[2])[1] > before
     assert there.metrics == run_study(study, rts24, values, runner=Runner(workers=1)).metrics
+
+
+def test_a_table_that_is_extended_and_given_measures_there_equals_a_fresh_one(cluster):
+    events, measures = lasting("hurricane", random_scenario(2)), [parse_measure("harden:1-2:6")]
+    before = tasks(cluster[2])[1]
+    with Runner(scheduler=cluster[0]) as runner:
+        table = EventLossTable(events, LOCATED_AND_RANKED).extended(5, runner).extended(12, runner)
+        built = table.with_measures(measures, runner)
+    assert tasks(cluster[2])[1] >= before + 3
+    assert_same(table, fresh(events, 12))
+    assert_same(built, fresh(events.with_measures(measures), 12))
 
 
 @pytest.mark.parametrize(

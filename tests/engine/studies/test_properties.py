@@ -9,73 +9,18 @@ import pytest
 from hypothesis import given, settings
 from pytest import approx
 
-from engine.grid.network import Buses, Generators
+from engine.consequence.losses.any_table import loss_table
+from engine.grid.network import Generators
 from engine.hazards.catalogue import HAZARDS
 from engine.measures.catalogue import MEASURES
 from engine.project.running import run_study
 from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
-from engine.studies.common_events import CommonEvents
-from tests.grids import grid, seeds
+from tests.grids import seeds
+from tests.hazard_cases import CASES, HELPFUL, events_of, random_scenario, with_an_island
 
-PAPER = {"model": "paper"}
-# Crews enough; and no substation fails, so that some events can be harmless.
-FIELD = {"recovery": True, "crews": 99, "substations": False, "sensitivity": False}
-# With crews for all, since a heuristic's order of repairs can change for the worse with any measure.
-CREWS = {"crews": 1000}
-EVERYWHERE = CREWS | {"circle": "22.25:112.1", "radius_km": 90}
-# Per case: the hazard, settings under which it does harm, and how many times its usual events.
-CASES = {
-    "hilp": ("hilp", {"max_corridors": 3, "threshold": 0}, 0.05),
-    "typhoon": ("typhoon", PAPER | {"pressure_drop_hpa": 62}, 0.1),
-    "typhoon in time": (
-        "typhoon",
-        PAPER | {"pressure_drop_hpa": 70, "recovery": True, "safe_wind_ms": 30},
-        0.06,
-    ),
-    "typhoon-risk": (
-        "typhoon-risk",
-        PAPER | {"pressure_mu": 3.8, "coast": "21.7:111.8,22:113"},
-        0.04,
-    ),
-    "bins": (
-        "typhoon-risk",
-        PAPER | {"pressure_mu": 3.8, "coast": "21.7:111.8,22:113", "bins": 2},
-        0.05,
-    ),
-    "hurricane": ("typhoon", FIELD | {"pressure_drop_hpa": 70}, 0.06),
-    "windstorm": ("windstorm", {"wind_scale": 1.2}, 0.2),
-    "cascade": ("cascade", {"size_exponent": 1.5, "longest_repair_hours": 12}, 0.04),
-    "flood": ("hazard", EVERYWHERE | {"kind": "flood", "by_period": {10: 0.5, 100: 1.4}}, 0.2),
-    "tornado": ("hazard", EVERYWHERE | {"kind": "wind", "intensity": 58}, 0.06),
-    "ice": ("hazard", EVERYWHERE | {"kind": "ice", "intensity": 20}, 0.06),
-    "fire": (
-        "hazard",
-        CREWS | {"kind": "fire", "area": "22:111.7,22.6:111.7,22.6:112.3,22:112.3"},
-        0.06,
-    ),
-    "earthquake": (
-        "hazard",
-        EVERYWHERE | {"kind": "earthquake", "intensity": 0.2, "unanchored": "all"},
-        0.06,
-    ),
-    "cold": ("hazard", EVERYWHERE | {"kind": "temperature", "intensity": -14, "hours": 30}, 0.06),
-    "landslide": ("landslide", {"substation": 2, "plant": 1}, 0.06),
-}
-HELPFUL = [
-    "der:3:15",
-    "pv:3:30",
-    "storage:3:15:2",
-    "harden:1-2:4",
-    "harden:#3:9",
-    "bury:1-2",
-    "repair:0.6",
-    "crews:2",
-    "barrier:1:2",
-    "anchor:1",
-    "weatherise:1",
-]
 HARMFUL = ["load:3:20", "retire:1", "scale:AREA:1.5"]
 IDLE = ["load:3:0", "der:3:0", "pv:3:0", "storage:3:0:4", "harden:1-2:0", "repair:1", "crews:0"]
 pytestmark = pytest.mark.usefixtures("own_kinds")
@@ -83,36 +28,14 @@ every_case = pytest.mark.parametrize("case", CASES)
 few = settings(max_examples=4)
 
 
-def random_scenario(seed, short=False):
-    """Its last bus is empty, at the end of a spur. With `short`, it sheds load even when intact."""
-    random = np.random.default_rng(seed)
-    count, radial = int(random.integers(4, 8)), seed % 2
-    loads = np.r_[0, random.choice([10, 25, 40], count - 1), 0]
-    pairs = [(random.integers(1, bus), bus) for bus in range(2, count + 2)]
-    pairs += (
-        [] if radial else [np.sort(random.choice(count, 2, replace=False) + 1) for _ in range(2)]
-    )
-    network = grid(
-        loads,
-        [(start, end, random.uniform(0.05, 0.3), radial * loads.sum()) for start, end in pairs],
-        {1: (0.5 if short else 1) * loads.sum(), count: 5},
-        area=random.integers(1, 4, count + 1),
-        latitude=random.uniform(22, 22.5, count + 1),
-        longitude=random.uniform(111.8, 112.4, count + 1),
-    )
-    return Scenario(network=network, pv_output=0.5)
-
-
-def events_of(case, scenario, seed=0, more=1, **changes):
-    name, values, effort = CASES[case]
-    return CommonEvents.drawn(
-        name, scenario, values | changes, "test", seed, more * effort, Runner(workers=1)
-    )
+def table_of(events, scenario, *measures):
+    on = events.on(scenario.changed(measures=measures))
+    return loss_table(on, Sampling(events.settings.samples, 50), Runner(workers=1))
 
 
 def losses(events, scenario, *measures):
     """Each event's weighted loss, and then that of the states which are listed exactly."""
-    found = events.table().on(scenario.changed(measures=measures), events.runner).losses()
+    found = table_of(events, scenario, *measures).losses()
     return np.r_[found.weights * found.sampled, found.exact @ found.probabilities]
 
 
@@ -144,7 +67,7 @@ def test_no_measure_raises_the_loss_of_any_event(case, seed):
 def test_more_load_or_fewer_units_never_lower_all_that_is_shed(case, seed):
     scenario = random_scenario(seed)
     events, area = events_of(case, scenario, seed), scenario.network.buses.area[2]
-    states = events.hazard.states(np.arange(8)).states.out
+    states = events.states(np.arange(8)).states.out
     before_mw = ShedSolver(scenario.grid).solve(states).total_mw
     for measure in HARMFUL:
         changed = scenario.changed(measures=[measure.replace("AREA", str(area))])
@@ -158,12 +81,14 @@ def test_an_added_circuit_does_not_raise_the_expected_loss(case, seed):
     scenario = random_scenario(seed)
     events = events_of(case, scenario, seed, more=4)
     before, after = (
-        events.table().on(scenario.changed(measures=added), events.runner).losses().mean()
+        table_of(events, scenario, *added).losses().mean()
         for added in ([], ["line:1:3:900" if seed % 4 == 0 else "parallel:1-2"])
     )
     # A typhoon's sampled states are drawn among all circuits, the added one too.
     assert after.value <= (
-        before.high if events.unit == "MW" and "hilp" not in case else before.value + 1e-4
+        before.high
+        if not events.restoration_settings and "hilp" not in case
+        else before.value + 1e-4
     )
 
 
@@ -240,21 +165,6 @@ def renumbered(network, random):
         buses=network.buses.take(order).replace(id=ids),
         branches=branches.replace(from_bus=row[branches.from_bus], to_bus=row[branches.to_bus]),
         generators=network.generators.replace(bus=row[network.generators.bus]),
-    )
-
-
-def with_an_island(network, _):
-    """Far away, with a load and its own source, and enough empty buses to make a large network."""
-    count, first = 400, len(network.buses)
-    buses = Buses(
-        id=1000 + np.arange(count),
-        load_mw=np.r_[20, np.zeros(count - 1)],
-        latitude=np.full(count, 40),
-        longitude=np.full(count, 100),
-    )
-    source = Generators(bus=[first], capacity_mw=[30], kind=["der"])  # which no cascade trips
-    return network.replace(
-        buses=network.buses.extended(buses), generators=network.generators.extended(source)
     )
 
 
