@@ -1,18 +1,18 @@
-// The canvas: takes each paint from the server, and keeps what matters in view.
+// The canvas: takes each overlay from the server, and keeps what matters in view.
 // A lettered one-line drawing is made of Cytoscape's own symbols. Any other is drawn by assets/map.
 window.ridethrough = window.ridethrough || {};
 (function (app) {
   const map = (app.map ||= {});
   const LARGE = 300; // buses
-  let waiting = null; // a paint, until the canvas holds its drawing
+  let waiting = null; // an overlay, until the canvas holds its drawing
   let view = null;
   let refit = null; // until the person moves the view, it follows the window
 
   app.cy = () => document.getElementById("canvas")?._cyreg?.cy;
-  app.paintIsLate = () => Boolean(waiting) || map.isLate();
+  app.overlayIsLate = () => Boolean(waiting) || map.isLate();
 
   app.flowWords = function (row) {
-    const [flow, loading] = [app.paint.flow?.[row], app.paint.loading?.[row]];
+    const [flow, loading] = [app.overlay.flow?.[row], app.overlay.loading?.[row]];
     if (!flow) return "";
     return `${window.dashAgGridFunctions.amount(Math.abs(flow), 1)} MW${loading ? ` (${Math.round(100 * loading)} %)` : ""}`;
   };
@@ -56,7 +56,7 @@ window.ridethrough = window.ridethrough || {};
     app.listen(cy);
   }
 
-  function paintSymbols(cy, { marks, flow, loading }) {
+  function markSymbols(cy, { marks, flow, loading }) {
     cy.batch(() =>
       cy.elements().forEach((element) => {
         const [marked, label] = marks[element.id()] || ["", ""];
@@ -69,29 +69,29 @@ window.ridethrough = window.ridethrough || {};
     );
   }
 
-  async function apply(paint) {
+  async function apply(overlay) {
     const [cy, legend] = [app.cy(), document.getElementById("legend")];
-    if (paint !== waiting) return;
-    if (cy?.getElementById("stamp").data("drawing") !== paint.drawing) return void setTimeout(apply, 10, paint);
-    if (paint.view !== view) await legend.decode().catch(() => null); // the first view leaves room for it
-    if (paint !== waiting) return;
+    if (overlay !== waiting) return;
+    if (cy?.getElementById("stamp").data("drawing") !== overlay.drawing) return void setTimeout(apply, 10, overlay);
+    if (overlay.view !== view) await legend.decode().catch(() => null); // the first view leaves room for it
+    if (overlay !== waiting) return;
     attach(cy);
-    app.paint = paint;
+    app.overlay = overlay;
     map.network = map.nextNetwork;
-    map.paint = paint.lettered ? null : map.readPaint(paint);
-    const [minZoom, maxZoom] = paint.lettered ? [0.05, 4] : [0.005, map.network.geographic ? 400 : 4];
+    map.overlay = overlay.lettered ? null : map.readOverlay(overlay);
+    const [minZoom, maxZoom] = overlay.lettered ? [0.05, 4] : [0.005, map.network.geographic ? 400 : 4];
     cy.minZoom(1e-9).maxZoom(maxZoom).minZoom(minZoom);
-    if (paint.lettered) paintSymbols(cy, paint);
-    if (paint.view !== view) fit("first");
-    [view, waiting] = [paint.view, null];
+    if (overlay.lettered) markSymbols(cy, overlay);
+    if (overlay.view !== view) fit("first");
+    [view, waiting] = [overlay.view, null];
     map.redraw();
-    requestAnimationFrame(() => document.dispatchEvent(new Event("painted")));
+    requestAnimationFrame(() => document.dispatchEvent(new Event("drawn")));
   }
 
-  const oncePainted = (then) =>
+  const onceDrawn = (then) =>
     function wait() {
       if (waiting) setTimeout(wait, 10);
-      else if (app.paint && app.cy().container().clientHeight) then();
+      else if (app.overlay && app.cy().container().clientHeight) then();
     };
 
   // Brings what was picked into view, close enough to read.
@@ -128,9 +128,9 @@ window.ridethrough = window.ridethrough || {};
 
   app.effects = Object.assign(app.effects || {}, {
     network: ({ network }) => (map.nextNetwork = map.readNetwork(JSON.parse(network))),
-    paint: ({ paint }) => apply((waiting = JSON.parse(paint))),
-    locate: oncePainted(locate),
-    frame: oncePainted(frame),
+    overlay: ({ overlay }) => apply((waiting = JSON.parse(overlay))),
+    locate: onceDrawn(locate),
+    frame: onceDrawn(frame),
   });
   function zoomBy(factor) {
     const cy = app.cy();

@@ -34,7 +34,7 @@ window.ridethrough = window.ridethrough || {};
   function headings(withWarnings) {
     const texts = (selector) => [...document.querySelectorAll(selector)].map((element) => element.innerText.replace(/\s*\n\s*/g, " ").trim());
     const [bold, plain] = [{ size: 14, bold: true, fill: "#16233a" }, { size: 12, fill: "#55627a" }];
-    if (app.paint.moment) return [[`${app.paint.moment}: ${texts("#clock")}`, bold]];
+    if (app.overlay.moment) return [[`${app.overlay.moment}: ${texts("#clock")}`, bold]];
     const notes = texts(withWarnings ? "#where, #answer :is(.warning, .stale-note)" : "#where");
     return [...texts("#answer .summary").map((text) => [text, bold]), ...notes.map((text) => [text, plain])].filter(([text]) => text);
   }
@@ -57,7 +57,7 @@ window.ridethrough = window.ridethrough || {};
   // Waits until the drawing shows what the controls do. A pin has its warnings beside it instead.
   app.drawingSvg = async function (withWarnings) {
     app.pause();
-    while (app.busy() || app.timeIsLate() || app.paintIsLate()) await new Promise((resume) => setTimeout(resume, 20));
+    while (app.busy() || app.timeIsLate() || app.overlayIsLate()) await new Promise((resume) => setTimeout(resume, 20));
     const bytes = Uint8Array.from(atob(document.getElementById("legend").src.split(",")[1]), (c) => c.charCodeAt(0));
     const legend = parse(new TextDecoder().decode(bytes));
     return headed(app.map.isShown() ? onMap(legend) : oneLine(legend), withWarnings);

@@ -54,7 +54,7 @@ window.ridethrough = window.ridethrough || {};
   }
 
   function clickMap({ position, originalEvent }) {
-    const { takes } = app.paint;
+    const { takes } = app.overlay;
     if (takes === "place") return app.send("click_map", map.toLatitude(position.y), map.toLongitude(position.x));
     const choices = map.meaningsAt(position, takes);
     if (choices.length > 1) offer(choices, originalEvent.changedTouches?.[0] || originalEvent);
@@ -123,10 +123,10 @@ window.ridethrough = window.ridethrough || {};
   function dragHandle(event, handle) {
     const placeOf = (trail) => [map.toLatitude(modelOf(trail.at(-1)).y), map.toLongitude(modelOf(trail.at(-1)).x)];
     const moved = (trail) => {
-      const { grip, handles } = map.paint;
+      const { grip, handles } = map.overlay;
       if (handle === map.GRIP) {
-        map.paint.grip = placeOf(trail);
-        map.paint.handles = handles.map((place) => place.map((degrees, axis) => degrees + map.paint.grip[axis] - grip[axis]));
+        map.overlay.grip = placeOf(trail);
+        map.overlay.handles = handles.map((place) => place.map((degrees, axis) => degrees + map.overlay.grip[axis] - grip[axis]));
       } else handles[handle] = placeOf(trail);
       map.redraw();
     };
@@ -153,7 +153,7 @@ window.ridethrough = window.ridethrough || {};
 
   app.listen = function (cy) {
     const holder = cy.container();
-    const tipOf = (symbol) => [symbol.data("tip"), app.flowWords(symbol.data("row")), app.paint.marks[symbol.id()]?.[2]].filter(Boolean).join("\n");
+    const tipOf = (symbol) => [symbol.data("tip"), app.flowWords(symbol.data("row")), app.overlay.marks[symbol.id()]?.[2]].filter(Boolean).join("\n");
     holder.addEventListener("pointerdown", press, true);
     holder.addEventListener("mouseleave", () => showTip("", {}));
     cy.on("tapstart viewport", () => showTip("", {}));

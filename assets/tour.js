@@ -32,7 +32,7 @@
     if (step) foot.lastChild.focus();
   }
 
-  document.addEventListener("painted", () => localStorage.getItem(SEEN) || show(0), { once: true });
+  document.addEventListener("drawn", () => localStorage.getItem(SEEN) || show(0), { once: true });
   document.addEventListener("click", (event) => event.target.closest("#tour-again") && show(0));
   document.addEventListener("keydown", (event) => event.key === "Escape" && document.body.dataset.tour && show(STEPS.length));
 })();

@@ -11,7 +11,7 @@ _STOPWATCH = """() => {
     window.lap = new Promise(stop => {
         let began;
         document.addEventListener("pointerup", () => began = performance.now(), {capture: true});
-        document.addEventListener("painted", () => stop(performance.now() - began), {once: true});
+        document.addEventListener("drawn", () => stop(performance.now() - began), {once: true});
     });
 }"""
 _FRAMES = """() => {
@@ -70,7 +70,7 @@ def panning(planner, label):
 
 def drag_seconds(planner, longitude, latitudes):
     """A point is dragged from each of these latitudes to the next."""
-    assert planner.page.evaluate("ridethrough.paint.handles.length"), "nothing is drawn"
+    assert planner.page.evaluate("ridethrough.overlay.handles.length"), "nothing is drawn"
     places = [planner.on_map(latitude, longitude) for latitude in latitudes]
     return statistics.median(
         seconds_after(planner, lambda ends=ends: planner.drag(*ends)) for ends in pairwise(places)

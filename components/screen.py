@@ -78,13 +78,13 @@ def draw(session: Session) -> list[Any]:
     page, view = PAGES[session.state.page], current_view(session)
     if opening.is_idle(view) and opening.start(session, page):
         view = current_view(session)
-    changed, paint = {}, page.paint(view) if page.study else None
-    for region, content in _regions(session, page, view, paint):
+    changed, overlay = {}, page.overlay(view) if page.study else None
+    for region, content in _regions(session, page, view, overlay):
         digest = _digest(content)
         if session.state.shown.get(region) != digest:
             session.state.shown[region], changed[region] = digest, content
-    if paint:
-        changed |= stage.regions(session, page, view, paint)
+    if overlay:
+        changed |= stage.regions(session, page, view, overlay)
     session.effect("timeline", **(page.timeline(view) or Timeline(0, 0, ""))._asdict())
     session.effect("picked", component=view.focus.get("picked") or "")
     session.effect("job", ticket=view.ticket if view.job and view.job.active else "")
@@ -96,7 +96,7 @@ def _digest(content: Any) -> str:
 
 
 def _regions(
-    session: Session, page: Page, view: View, paint: Overlay | None
+    session: Session, page: Page, view: View, overlay: Overlay | None
 ) -> Iterator[tuple[str, Any]]:
     tabs = page.tabs(view)
     tab = tab_panel.chosen(tabs, view.focus)
@@ -112,7 +112,7 @@ def _regions(
         "selecting": selection is not None,
         "is-stale": view.stale and view.result is not None and tab in tabs_of(view.result),
     }
-    where = _where(view, page, paint, look)
+    where = _where(view, page, overlay, look)
     yield "navigation.children", bars.navigation(page)
     yield "file-bar.children", bars.file_bar(session)
     yield "question.children", bars.question(page)
@@ -144,12 +144,12 @@ def _regions(
     yield "projects.children", projects.dialog(session)
 
 
-def _where(view: View, page: Page, paint: Overlay | None, look: str) -> str:
+def _where(view: View, page: Page, overlay: Overlay | None, look: str) -> str:
     """Of a test system's made-up place, only while the map shows it. Not of an outdated result."""
     made_up = look != stage.MAP and has_made_up_place(view.scenario.grid)
-    if paint is None or made_up or (view.stale and not page.answers_at_once):
+    if overlay is None or made_up or (view.stale and not page.answers_at_once):
         return ""
-    return where_it_is_lost(paint.lost, view.scenario)
+    return where_it_is_lost(overlay.lost, view.scenario)
 
 
 def _review(session: Session) -> list[Any]:

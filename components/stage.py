@@ -15,7 +15,7 @@ from components.canvas.overlay import Callout, Overlay
 from components.canvas.selection import mark_selection, selected
 from components.figures.theme import BLUE
 from components.keyed import Keyed
-from components.map.network import as_json, map_paint, network_json, network_key, ratings_key
+from components.map.network import as_json, map_overlay, network_json, network_key, ratings_key
 from components.map.sites import place_key
 from components.pages.page import Page
 from components.panels.toolbar import current_tool
@@ -74,42 +74,42 @@ def _neighbourhood(work: Project, focus: dict[str, Any]) -> Ints | None:
         return None
 
 
-def regions(session: Session, page: Page, view: View, paint: Overlay) -> dict[str, Any]:
+def regions(session: Session, page: Page, view: View, overlay: Overlay) -> dict[str, Any]:
     """The drawing's regions that have changed. The overlay is sent as an effect, which the browser
     applies without drawing the network again."""
     work, look, focus = page.drawn(view), look_of(session, page), drawing_focus(session)
-    mark_built(paint, work.scenario)
-    _mark_picked(paint, str(view.focus.get("picked") or ""))
+    mark_built(overlay, work.scenario)
+    _mark_picked(overlay, str(view.focus.get("picked") or ""))
     if "selection" in focus:
-        mark_selection(paint, selected(paint.grid, focus["selection"]))
+        mark_selection(overlay, selected(overlay.grid, focus["selection"]))
     rows, symbols, effects = None, [], []
     if is_lettered(session, look):
         named = look == NEIGHBOURHOOD
-        rows = _neighbourhood(work, focus) if named else np.arange(len(paint.grid.buses))
+        rows = _neighbourhood(work, focus) if named else np.arange(len(overlay.grid.buses))
         assert rows is not None
         key = _one_line_key(work, rows, named)
-        symbols, legend = _one_line(key), one_line_legend(paint, named)
-        content: dict[str, Any] = {"marks": one_line_marks(paint, rows, named)}
+        symbols, legend = _one_line(key), one_line_legend(overlay, named)
+        content: dict[str, Any] = {"marks": one_line_marks(overlay, rows, named)}
         view_key = (work.scenario.network.fingerprint, focus.get("around") if named else "")
     else:
         key = network_key(work, look == MAP)
-        legend = map_legend(paint, with_grid=look != MAP or paint.grid.is_placed)
-        content = map_paint(paint, work, look == MAP)
+        legend = map_legend(overlay, with_grid=look != MAP or overlay.grid.is_placed)
+        content = map_overlay(overlay, work, look == MAP)
         view_key = (str(place_key(work.scenario)), look)
         if _changed(session, "network", key.key):
             effects.append({"name": "network", "network": network_json(key)})
     drawing = _digest(key.key)
     content |= {
         "drawing": drawing,
-        "moment": paint.moment,
+        "moment": overlay.moment,
         "lettered": rows is not None,
         "view": _digest([view_key, content.get("inside"), content.get("lookAt")]),
         "takes": current_tool(page.tools_in(session.work), session.focus).tool.takes,
-        "flow": None if paint.flow_mw is None else paint.flow_mw.round(2),
-        "loading": None if paint.loading is None else paint.loading.round(3),
+        "flow": None if overlay.flow_mw is None else overlay.flow_mw.round(2),
+        "loading": None if overlay.loading is None else overlay.loading.round(3),
     }
-    if _changed(session, "paint", painting := as_json(content)):
-        effects.append({"name": "paint", "paint": painting})
+    if _changed(session, "overlay", text := as_json(content)):
+        effects.append({"name": "overlay", "overlay": text})
     session.effects[:0] = effects  # ahead of any effect that looks for what they mark
     changed: dict[str, Any] = {}
     if _changed(session, "canvas.elements", drawing):
@@ -133,15 +133,17 @@ def _changed(session: Session, name: str, content: object) -> bool:
     return before != session.state.shown[name]
 
 
-def _mark_picked(paint: Overlay, picked: str) -> None:
+def _mark_picked(overlay: Overlay, picked: str) -> None:
     with contextlib.suppress(InputError):  # what was picked may be gone, after an undo
         for position, component in enumerate(map(Reference.parse, split_list(picked))):
-            for symbol in paint.symbols(component):
-                paint.mark(symbol, "picked")
+            for symbol in overlay.symbols(component):
+                overlay.mark(symbol, "picked")
             if position < _NAMED_PICKS:
-                lead = next((one.lead for one in paint.callouts if one.component == component), "")
-                others = [one for one in paint.callouts if one.component != component]
-                paint.callouts = [Callout(component, lead, BLUE), *others]
+                lead = next(
+                    (one.lead for one in overlay.callouts if one.component == component), ""
+                )
+                others = [one for one in overlay.callouts if one.component != component]
+                overlay.callouts = [Callout(component, lead, BLUE), *others]
 
 
 def _one_line_key(work: Project, rows: Ints, named: bool) -> Keyed:

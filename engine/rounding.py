@@ -92,7 +92,7 @@ def two_digit_range(low: float, high: float, around: Estimate) -> tuple[float, f
     return min(two_digits(low), shown), max(two_digits(high), shown)
 
 
-def reading(estimate: Estimate, unit: str = "", beside: float | None = None) -> Rounded:
+def displayed(estimate: Estimate, unit: str = "", beside: float | None = None) -> Rounded:
     """An estimate as it is shown to people: rounded, as text, and in a readable unit.
 
     With the unit "%", a share from 0 to 1 is given in per cent. A number that stands `beside`
@@ -122,7 +122,7 @@ def reading(estimate: Estimate, unit: str = "", beside: float | None = None) -> 
 
 def estimated(estimate: Estimate, unit: str = "") -> str:
     """For a sentence: 136 GWh, where 135,914 MWh is known to ± 12,000."""
-    return str(reading(estimate, unit))
+    return str(displayed(estimate, unit))
 
 
 def size_of(change: Estimate) -> Estimate:
@@ -136,7 +136,7 @@ def size_of(change: Estimate) -> Estimate:
 
 def from_to(before: Estimate, after: Estimate, unit: str) -> str:
     """'from 573 to 473 MW', or 'at about 570 MW' if their digits do not tell them apart."""
-    was, now = reading(before, unit), reading(after, unit)
+    was, now = displayed(before, unit), displayed(after, unit)
     if str(was) == str(now):
         return f"at about {now}"
     return f"from {was.number if was.unit == now.unit else was} to {now}"

@@ -4,7 +4,7 @@ window.ridethrough = window.ridethrough || {};
   const map = (app.map ||= {});
 
   map.drawLayers = function (scene, under) {
-    for (const layer of map.paint.layers) {
+    for (const layer of map.overlay.layers) {
       if ((layer.kind === "area") !== under) continue;
       const lines = (layer.lines ||= map.projectLines(layer.points, map.turns(layer.points[0])));
       const at = (k) => [scene.x(lines[0][2 * k]), scene.y(lines[0][2 * k + 1])];
@@ -21,7 +21,7 @@ window.ridethrough = window.ridethrough || {};
   };
 
   function drawGrip(scene) {
-    const [modelX, modelY] = map.project(map.paint.grip);
+    const [modelX, modelY] = map.project(map.overlay.grip);
     const [x, y] = [scene.x(modelX), scene.y(modelY)];
     scene.draw(map.path.circle(x, y, 8.5), { fill: "white", stroke: map.network.colours.ink, width: 1.5 }, true);
     scene.draw(`M${x - 5} ${y}h10M${x} ${y - 5}v10`, { stroke: map.network.colours.ink, width: 1.8 }, true);
@@ -33,13 +33,13 @@ window.ridethrough = window.ridethrough || {};
 
   // They make way for a tool that looks for the substations under them.
   map.drawHandles = function (scene) {
-    if (map.paint.grip && map.paint.takes !== "place") return;
-    if (map.paint.grip) drawGrip(scene);
-    map.paint.handles.forEach((place, handle) => {
+    if (map.overlay.grip && map.overlay.takes !== "place") return;
+    if (map.overlay.grip) drawGrip(scene);
+    map.overlay.handles.forEach((place, handle) => {
       const [modelX, modelY] = map.project(place);
       const [x, y, style] = [scene.x(modelX), scene.y(modelY), { size: 11, bold: true, fill: "white" }];
       // A shape's corners have no order, and their numbers would look like those of buses.
-      const number = map.paint.grip ? "" : String(handle + 1);
+      const number = map.overlay.grip ? "" : String(handle + 1);
       scene.draw(map.path.circle(x, y, number ? 8.5 : 6), { fill: map.network.colours.ink, stroke: "white", width: 1.5 }, true);
       if (number) scene.write(number, x - scene.widthOf(number, style) / 2, y, style);
       scene.taken.push(map.boxAround(x, y, 9));

@@ -8,7 +8,7 @@ window.ridethrough = window.ridethrough || {};
   // Each look with its strokes, from the bottom of the picture to the top.
   function strokes(colours, near, dense) {
     const weight = near ? [2.2, 1.8, 1.5, 1.3] : dense ? [1.3, 1, 0.7, 0.5] : [1.8, 1.3, 1, 0.8];
-    const opacity = (near ? 0.75 : dense ? 0.5 : 0.6) * (map.paint.callouts?.length ? 0.65 : 1); // the answer stands out
+    const opacity = (near ? 0.75 : dense ? 0.5 : 0.6) * (map.overlay.callouts?.length ? 0.65 : 1); // the answer stands out
     const cased = (style) => [{ stroke: "white", width: style.width + 2, opacity: 0.85 }, style];
     return {
       outside: [{ stroke: colours.wire, width: 0.8, opacity: 0.3 }],
@@ -93,7 +93,7 @@ window.ridethrough = window.ridethrough || {};
   function decorate(scene, wire, looks, whole) {
     const { colours } = map.network;
     const [x1, y1, x2, y2] = scene.clip(...whole, 0) || whole;
-    const [x, y, flow] = [(x1 + x2) / 2, (y1 + y2) / 2, map.paint.flow?.[wire.row]];
+    const [x, y, flow] = [(x1 + x2) / 2, (y1 + y2) / 2, map.overlay.flow?.[wire.row]];
     if (looks.has("out")) {
       if (map.is(wire.start, "out") || map.is(wire.end, "out")) return;
       for (const style of [{ stroke: "white", width: 5 }, { stroke: colours.red, width: 2.4 }]) scene.draw(map.path.cross(x, y, 4), style);

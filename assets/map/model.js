@@ -1,4 +1,4 @@
-// The network and its paint as the map holds them. See components/map/network.py.
+// The network and its overlay as the map holds them. See components/map/network.py.
 window.ridethrough = window.ridethrough || {};
 (function (app) {
   const map = (app.map ||= {});
@@ -63,20 +63,20 @@ window.ridethrough = window.ridethrough || {};
   };
 
   // Hands each mark to its bus or branch. A plant or an added source is marked at its bus.
-  map.readPaint = function (paint) {
+  map.readOverlay = function (overlay) {
     const { buses, branches, named } = map.network;
-    const inside = paint.inside && new Set(paint.inside);
+    const inside = overlay.inside && new Set(overlay.inside);
     for (const bus of buses) Object.assign(bus, { mark: null, sources: null, lost: "", critical: false, outside: inside && !inside.has(bus.row) });
     for (const branch of branches) branch.mark = null;
-    for (const row of paint.critical || []) buses[row].critical = true;
-    for (const [row, text] of paint.lost?.buses || []) buses[row].lost = text;
-    for (const [name, [classes, label, tip]] of Object.entries(paint.marks || {})) {
+    for (const row of overlay.critical || []) buses[row].critical = true;
+    for (const [row, text] of overlay.lost?.buses || []) buses[row].lost = text;
+    for (const [name, [classes, label, tip]] of Object.entries(overlay.marks || {})) {
       const mark = { classes: new Set(classes.split(" ")), label, tip };
       const [kind, id] = name.split(":");
       if (named.has(name)) named.get(name).mark = mark;
       else if (named.has(`bus:${id}`)) (named.get(`bus:${id}`).sources ||= {})[kind] = mark;
     }
-    return paint;
+    return overlay;
   };
 
   map.is = (component, look) => Boolean(component.mark?.classes.has(look));

@@ -18,7 +18,7 @@ window.ridethrough = window.ridethrough || {};
   // A bubble for each town's loss; or for each of its substations, once they are far enough apart.
   function bubblesOf(scene) {
     const { sites, geographic } = map.network;
-    const bubbles = (map.paint.lost?.towns || []).flatMap((town) => {
+    const bubbles = (map.overlay.lost?.towns || []).flatMap((town) => {
       const parts = town.sites.map(([row, value, text]) => ({ value, text, site: sites[row], x: scene.x(sites[row].x), y: scene.y(sites[row].y) }));
       const { x1, y1, x2, y2 } = map.bounds(parts.map(({ x, y }) => [x, y]));
       const mean = (axis) => parts.reduce((sum, part) => sum + part[axis] * part.value, 0) / town.value;
@@ -41,7 +41,7 @@ window.ridethrough = window.ridethrough || {};
       }
       scene.draw(map.path.circle(x, y, r), { fill: red, opacity: 0.3 });
       scene.draw(map.path.circle(x, y, r), { stroke: red, width: 1, opacity: 0.8 });
-      scene.targets.push({ x, y, r, faint: true, tip: `${name ? `Near ${name}` : site.name}\n${map.paint.lost.words}: ${text.slice(1)}` });
+      scene.targets.push({ x, y, r, faint: true, tip: `${name ? `Near ${name}` : site.name}\n${map.overlay.lost.words}: ${text.slice(1)}` });
     }
   }
 
@@ -55,9 +55,9 @@ window.ridethrough = window.ridethrough || {};
   // Where load is lost, and what is to blame. The first of each get their room before the rest.
   function labelAnswer(scene, bubbles) {
     const { ink, muted, red } = map.network.colours;
-    const telling = bubbles.filter(({ x, y, value }) => scene.shows(x, y) && value >= 0.04 * map.paint.lost.towns[0].value);
+    const telling = bubbles.filter(({ x, y, value }) => scene.shows(x, y) && value >= 0.04 * map.overlay.lost.towns[0].value);
     const towns = telling.filter(({ name }) => name).slice(0, NAMED_LOSSES);
-    const blamed = map.paint.callouts.map((one) => ({ ...one, at: anchorOf(scene, one.buses) })).filter(({ at }) => at);
+    const blamed = map.overlay.callouts.map((one) => ({ ...one, at: anchorOf(scene, one.buses) })).filter(({ at }) => at);
     blamed.length = Math.min(blamed.length, Math.max(5, Math.floor((scene.width * scene.height) / 80000)));
     for (const { x, y, r } of telling.slice(0, 8)) scene.taken.push(map.boxAround(x, y, 0.7 * r));
     for (const { at } of blamed) scene.taken.push(map.boxAround(...at, 7));
@@ -103,7 +103,7 @@ window.ridethrough = window.ridethrough || {};
       if (sites.length <= 40) map.labelSites(scene, inView);
     }
     map.labelTowns(scene, named);
-    if (spacing >= (map.paint.callouts?.length ? NAMED_BESIDE_ANSWER : NAMED) && sites.length > 40) map.labelSites(scene, inView);
+    if (spacing >= (map.overlay.callouts?.length ? NAMED_BESIDE_ANSWER : NAMED) && sites.length > 40) map.labelSites(scene, inView);
     return scene;
   };
 })(window.ridethrough);

@@ -30,7 +30,7 @@ window.ridethrough = window.ridethrough || {};
   }
 
   function ofBus(bus, kind = "bus") {
-    const { load, capacity, lost } = map.paint;
+    const { load, capacity, lost } = map.overlay;
     const loadWords = load[bus.row] ? `${amount(load[bus.row])} MW of ${bus.critical ? "critical " : ""}load` : "";
     const loadFacts = [loadWords, bus.lost && `${lost.words}: ${bus.lost.slice(1)}`];
     const facts = { bus: [bus.kv ? `${bus.kv} kV` : "", ...loadFacts, bus.mark?.tip], load: loadFacts }[kind];
@@ -40,7 +40,7 @@ window.ridethrough = window.ridethrough || {};
 
   // A closed site stands for all that is in it, as far as the tool in hand can use it.
   function meanings({ wire, site, buses, kind }, takes) {
-    const { load, capacity } = map.paint;
+    const { load, capacity } = map.overlay;
     if (wire) return takes === "bus" || takes === "site" ? [] : [ofWire(wire)];
     if (!site) return takes === "line" && ["bus", "gen", "load"].includes(kind) ? [] : [ofBus(buses[0], kind)];
     if (takes === "line") return [];

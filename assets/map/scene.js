@@ -108,7 +108,7 @@ window.ridethrough = window.ridethrough || {};
       });
     }
 
-    paintOn(canvas) {
+    drawOn(canvas) {
       const ratio = window.devicePixelRatio || 1;
       const [wide, high] = [this.width, this.height].map((side) => side + 2 * this.margin);
       const size = { width: Math.round(wide * ratio), height: Math.round(high * ratio) };

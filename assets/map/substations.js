@@ -9,7 +9,7 @@ window.ridethrough = window.ridethrough || {};
 
   // What hangs on a bus: [kind, label, mark].
   function hanging(bus) {
-    const { load, capacity } = map.paint;
+    const { load, capacity } = map.overlay;
     const sources = { ...(capacity[bus.row] ? { gen: { label: amount(capacity[bus.row]) } } : {}), ...bus.sources };
     const loads = load[bus.row] ? [["load", bus.lost || amount(load[bus.row]), null]] : [];
     return [...loads, ...Object.entries(sources).map(([kind, mark]) => [kind, mark.label, mark.classes && mark])];

@@ -8,7 +8,7 @@ window.ridethrough = window.ridethrough || {};
   const canvas = () => document.getElementById("map");
   let resting = null;
 
-  map.isShown = () => Boolean(map.paint);
+  map.isShown = () => Boolean(map.overlay);
   map.isLate = () => map.isShown() && (resting !== null || map.backdropIsLate());
 
   // The boxes of what lies on the map, in its own pixels.
@@ -29,7 +29,7 @@ window.ridethrough = window.ridethrough || {};
     resting = null;
     if (!map.isShown() || !map.frame().height) return;
     map.scene = map.compose(map.frame(), map.covered("#legend, #hint, .corner"), true);
-    map.scene.paintOn(canvas());
+    map.scene.drawOn(canvas());
     slide();
   };
 
@@ -66,7 +66,7 @@ window.ridethrough = window.ridethrough || {};
   map.points = {
     whole: () => (map.network.sites.length ? placesOf(map.network.buses) : map.points.first()),
     first() {
-      const { lookAt, inside } = map.paint;
+      const { lookAt, inside } = map.overlay;
       if (lookAt.length) return lookAt.map(map.project);
       return placesOf(inside ? inside.map((row) => map.network.buses[row]) : map.network.buses);
     },
@@ -76,7 +76,7 @@ window.ridethrough = window.ridethrough || {};
       return placesOf([...ends, ...buses.filter((bus) => map.is(bus, "picked") || bus.sources?.gen?.classes.has("picked"))]);
     },
     trouble() {
-      const { callouts = [], lost, handles } = map.paint;
+      const { callouts = [], lost, handles } = map.overlay;
       if (handles.length) return handles.map(map.project);
       const towns = lost?.towns.filter(({ value }) => value >= 0.2 * lost.towns[0].value) || [];
       const sites = towns.flatMap((town) => town.sites.map(([row]) => ({ site: map.network.sites[row] })));

@@ -10,12 +10,12 @@ from engine.results import amount
 from engine.scenario import Scenario
 
 
-def mark_built(paint: Overlay, scenario: Scenario) -> None:
+def mark_built(overlay: Overlay, scenario: Scenario) -> None:
     grid, own = scenario.system.grid, scenario.network.branches
-    if len(paint.grid.branches) != len(grid.branches):  # the drawing is of another scenario
+    if len(overlay.grid.branches) != len(grid.branches):  # the drawing is of another scenario
         return
     if len(grid.branches) > len(own):
-        paint.legend["added"] = "New line"
+        overlay.legend["added"] = "New line"
     added_mw = grid.branches.rating_mw[: len(own)] - own.rating_mw
     changes: dict[str, dict[int, str]] = {
         "uprated": {
@@ -26,13 +26,13 @@ def mark_built(paint: Overlay, scenario: Scenario) -> None:
     for measure in scenario.measures:
         if isinstance(measure, SiteMeasure):
             size = f" of {measure.amount:g} {measure.unit}" if measure.unit else ""
-            paint.mark(measure.target, "protected")
-            paint.add_to_tip(measure.target, f"{measure.title}{size}")
-            paint.legend["protected"] = "Protected"
+            overlay.mark(measure.target, "protected")
+            overlay.add_to_tip(measure.target, f"{measure.title}{size}")
+            overlay.legend["protected"] = "Protected"
     for kind, rows in changes.items():
         for row, size in rows.items():
-            paint.mark(references(grid)[row], "hardened")
-            paint.add_to_tip(references(grid)[row], f"{kind.capitalize()}{size}")
+            overlay.mark(references(grid)[row], "hardened")
+            overlay.add_to_tip(references(grid)[row], f"{kind.capitalize()}{size}")
         if rows:
-            earlier = paint.legend.get(GREEN)
-            paint.legend[GREEN] = f"{earlier} or {kind}" if earlier else kind.capitalize()
+            earlier = overlay.legend.get(GREEN)
+            overlay.legend[GREEN] = f"{earlier} or {kind}" if earlier else kind.capitalize()

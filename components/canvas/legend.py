@@ -72,9 +72,9 @@ _ADDED = {"der": "DER", "storage": "Storage", "pv": "PV"}
 Entry = tuple[str, str]  # a symbol, and its words
 
 
-def one_line_legend(paint: Overlay, named: bool) -> str:
+def one_line_legend(overlay: Overlay, named: bool) -> str:
     """The legend under a one-line drawing, as the data URL of an SVG. It lists only what is drawn."""
-    grid = paint.grid
+    grid = overlay.grid
     shown = {
         "gen": ("Generator, MW", len(grid.generators)),
         "load": ("Load, MW", grid.buses.load_mw.any()),
@@ -84,10 +84,10 @@ def one_line_legend(paint: Overlay, named: bool) -> str:
     }
     entries = list(zip(map(_pill, LEVEL_COLOURS), level_words(grid), strict=False))
     entries += [(_SYMBOLS[kind], words) for kind, (words, there) in shown.items() if there]
-    entries += _own_entries(paint, _SYMBOLS, left_out=(*_STORM_ONLY, "shed"))
-    if paint.lost:
-        entries.append((_SYMBOLS["shed"], f"{paint.lost.words}, {paint.lost.unit}"))
-    for ramp in paint.ramps:
+    entries += _own_entries(overlay, _SYMBOLS, left_out=(*_STORM_ONLY, "shed"))
+    if overlay.lost:
+        entries.append((_SYMBOLS["shed"], f"{overlay.lost.words}, {overlay.lost.unit}"))
+    for ramp in overlay.ramps:
         if ramp.colours == HEAT:  # the wind is only on the map
             entries.append((_strip(ramp, 0, 6, 22), f"{ramp.title}: from {', '.join(ramp.ticks)}"))
     if named:
@@ -102,12 +102,12 @@ def one_line_legend(paint: Overlay, named: bool) -> str:
     return _image(parts, _WIDTH, max(y, _ROW) + _ROW, font_size=12)
 
 
-def map_legend(paint: Overlay, with_grid: bool) -> str:
+def map_legend(overlay: Overlay, with_grid: bool) -> str:
     """The legend that lies on the map, in one column, as the data URL of an SVG."""
     symbols = _SYMBOLS | {"shed": _BUBBLE}
     levels = [_stroke(colour, 2.2 - 0.4 * k) for k, colour in enumerate(LEVEL_COLOURS)]
-    entries = list(zip(levels, level_words(paint.grid), strict=False)) if with_grid else []
-    entries += _own_entries(paint, symbols, left_out=("flow",))
+    entries = list(zip(levels, level_words(overlay.grid), strict=False)) if with_grid else []
+    entries += _own_entries(overlay, symbols, left_out=("flow",))
     entries = [
         ("" if number else symbol, line)
         for symbol, words in entries
@@ -117,7 +117,7 @@ def map_legend(paint: Overlay, with_grid: bool) -> str:
     for symbol, words in entries:
         parts.append(_entry(symbol, words, 6, y))
         y += _MAP_ROW
-    for ramp in paint.ramps:
+    for ramp in overlay.ramps:
         step = _RAMP_WIDTH / len(ramp.colours)
         parts += [
             f"<text x='7' y='{y + 15}'>{escape(ramp.title)}</text>",
@@ -129,20 +129,22 @@ def map_legend(paint: Overlay, with_grid: bool) -> str:
             )
         y += _RAMP_HEIGHT
     widths = [40 + _width_of(words) for _, words in entries]
-    widths += [14 + max(_RAMP_WIDTH, _width_of(ramp.title)) for ramp in paint.ramps]
+    widths += [14 + max(_RAMP_WIDTH, _width_of(ramp.title)) for ramp in overlay.ramps]
     paper = "<rect width='100%' height='100%' rx='5' fill='white' fill-opacity='.96'/>"
     return _image([paper, *parts], round(max(widths, default=1)), y + 5, font_size=11.5)
 
 
-def _own_entries(paint: Overlay, symbols: dict[str, str], left_out: tuple[str, ...]) -> list[Entry]:
+def _own_entries(
+    overlay: Overlay, symbols: dict[str, str], left_out: tuple[str, ...]
+) -> list[Entry]:
     """The entries for sources that measures added, for any HVDC link, and for the overlay's marks."""
-    kinds = set(paint.grid.generators.kind)
+    kinds = set(overlay.grid.generators.kind)
     words = {kind: title for kind, title in _ADDED.items() if kind in kinds}
-    if len(paint.grid.links):
+    if len(overlay.grid.links):
         words["hvdc"] = "HVDC"
     return [
         (symbols.get(kind) or _pill(kind, "opacity='.45'"), label)
-        for kind, label in (words | paint.legend).items()
+        for kind, label in (words | overlay.legend).items()
         if kind not in left_out
     ]
 

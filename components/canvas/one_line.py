@@ -136,25 +136,25 @@ def _offsets(
     return offsets
 
 
-def one_line_marks(paint: Overlay, rows: Ints, named: bool) -> dict[str, list[str]]:
+def one_line_marks(overlay: Overlay, rows: Ints, named: bool) -> dict[str, list[str]]:
     """The marks of a one-line drawing: the labels that every symbol of these buses always has, with
     the overlay's marks on top."""
-    grid, buses = paint.grid, paint.grid.buses
-    drawing = Overlay(grid, paint.up)
+    grid, buses = overlay.grid, overlay.grid.buses
+    drawing = Overlay(grid, overlay.up)
     for row in rows.tolist():
         drawing.mark(Reference.at_bus(buses.id[row]), label=str(buses.id[row]))
     capacity_mw = plant_capacity_mw(grid)
     for kind, row in satellites(grid, rows):
         if kind == LOAD:
-            _mark_load(drawing, row, paint)
+            _mark_load(drawing, row, overlay)
         elif kind == UNIT:
             size = amount(capacity_mw[row])
             drawing.mark(
                 Reference.at_bus(buses.id[row], UNIT), label=size, tip=f"{size} MW available"
             )
-    for symbol, mark in paint.marks.items():
+    for symbol, mark in overlay.marks.items():
         drawing.mark(symbol, mark.classes, mark.label, mark.tip)
-    faded = [] if paint.inside is None else _outside(grid, paint.inside, rows)
+    faded = [] if overlay.inside is None else _outside(grid, overlay.inside, rows)
     for symbol in faded:
         drawing.mark(symbol, "outside")
     if named:
@@ -170,19 +170,19 @@ def plant_capacity_mw(grid: Network) -> Floats:
     return np.bincount(units.bus, units.capacity_mw * counted, len(grid.buses)).astype(float)
 
 
-def _mark_load(drawing: Overlay, row: int, paint: Overlay) -> None:
-    buses, bus = paint.grid.buses, int(paint.grid.buses.id[row])
+def _mark_load(drawing: Overlay, row: int, overlay: Overlay) -> None:
+    buses, bus = overlay.grid.buses, int(overlay.grid.buses.id[row])
     symbol = Reference.at_bus(bus, LOAD)
     look = "critical" if buses.critical[row] else ""
     weight = "" if buses.weight[row] == 1 else f" ×{buses.weight[row]:g}"
     load = amount(buses.load_mw[row])
     tip = " ".join(filter(None, [f"{load} MW of", look, f"load{weight}"]))
     drawing.mark(symbol, look, load + weight, tip)
-    if paint.lost and (lost := paint.lost.by_bus.get(bus)):
-        tip += f"\n{paint.lost.words}: {paint.lost.text(lost)}"
+    if overlay.lost and (lost := overlay.lost.by_bus.get(bus)):
+        tip += f"\n{overlay.lost.words}: {overlay.lost.text(lost)}"
         drawing.mark(symbol, tip=tip)
-        if paint.lost.exact or lost >= _LEAST_SHARE_MARKED * max(paint.lost.by_bus.values()):
-            drawing.mark(symbol, "shed", paint.lost.text(-lost, with_unit=False))
+        if overlay.lost.exact or lost >= _LEAST_SHARE_MARKED * max(overlay.lost.by_bus.values()):
+            drawing.mark(symbol, "shed", overlay.lost.text(-lost, with_unit=False))
 
 
 def _outside(grid: Network, inside: Bools, rows: Ints) -> list[Reference]:

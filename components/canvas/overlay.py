@@ -96,34 +96,34 @@ class Overlay:
         return self
 
 
-def plain_paint(scenario: Scenario) -> Overlay:
+def plain_overlay(scenario: Scenario) -> Overlay:
     """The overlay of a scenario without any result."""
-    return outage_paint(scenario.grid, scenario.grid.in_service & ~scenario.state)
+    return outage_overlay(scenario.grid, scenario.grid.in_service & ~scenario.state)
 
 
-def outage_paint(grid: Network, up: Bools) -> Overlay:
+def outage_overlay(grid: Network, up: Bools) -> Overlay:
     """An overlay that marks what is out, the sources that measures added, and hardened lines."""
-    paint, names, slots = Overlay(grid, up), references(grid), grid.slots
+    overlay, names, slots = Overlay(grid, up), references(grid), grid.slots
     for slot in np.flatnonzero(~up).tolist():
         look = "out" if grid.in_service[slot] else "idle"
         if slot >= slots.buses.start:
-            paint.mark(names[slot], look, f"✕ {names[slot].bus}", "Out of service")
+            overlay.mark(names[slot], look, f"✕ {names[slot].bus}", "Out of service")
         elif not slots.generators.start <= slot < slots.generators.stop:
-            paint.mark(names[slot], look, "✕", "Out of service")
-    _mark_sources(paint)
+            overlay.mark(names[slot], look, "✕", "Out of service")
+    _mark_sources(overlay)
     for row in np.flatnonzero(grid.branches.hardened_ms).tolist():
         added_ms = grid.branches.hardened_ms[row]
-        paint.mark(names[row], "hardened", tip=f"Hardened by {added_ms:g} m/s")
-        paint.legend[GREEN] = "Hardened"
+        overlay.mark(names[row], "hardened", tip=f"Hardened by {added_ms:g} m/s")
+        overlay.legend[GREEN] = "Hardened"
     if (grid.in_service & ~up).any():
-        paint.legend["out"] = "Out"
-    return paint
+        overlay.legend["out"] = "Out"
+    return overlay
 
 
-def _mark_sources(paint: Overlay) -> None:
+def _mark_sources(overlay: Overlay) -> None:
     """Mark each plant that has a unit down, and every source that a measure added."""
-    grid, units = paint.grid, paint.grid.generators
-    running, able = paint.up[grid.slots.generators], grid.in_service[grid.slots.generators]
+    grid, units = overlay.grid, overlay.grid.generators
+    running, able = overlay.up[grid.slots.generators], grid.in_service[grid.slots.generators]
     for kind in dict.fromkeys(units.kind):
         own = units.kind == kind
         marked = np.unique(units.bus[own & ~running] if kind == "unit" else units.bus[own])
@@ -142,4 +142,4 @@ def _mark_sources(paint: Overlay) -> None:
             else:
                 look, label = "", whole
             symbol = Reference.at_bus(grid.buses.id[bus], source_kind(kind))
-            paint.mark(symbol, look, label, f"{left} MW available")
+            overlay.mark(symbol, look, label, f"{left} MW available")

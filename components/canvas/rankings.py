@@ -17,15 +17,15 @@ CHANCE_STEPS = (0.01, 0.1, 0.3, 0.6)
 _NUMBERED, _MOST_SHADED = 3, 60
 
 
-def mark_ranking(paint: Overlay, ranking: pd.DataFrame, column: str) -> Overlay:
+def mark_ranking(overlay: Overlay, ranking: pd.DataFrame, column: str) -> Overlay:
     """Shade the components of a ranking by their value in `column`, and number the first few. The
     table has their names in its first column, and is sorted."""
     rows = _standing_out(ranking, column)
     if len(rows):
         steps = [two_digits(share * rows[column].max()) for share in (0.05, 0.25, 0.5, 0.75)]
         values = dict(zip(rows.iloc[:, 0], rows[column].clip(lower=steps[0]), strict=True))
-        shade(paint, term(column), values, steps)
-    return number_the_first(paint, ranking, column)
+        shade(overlay, term(column), values, steps)
+    return number_the_first(overlay, ranking, column)
 
 
 def _standing_out(ranking: pd.DataFrame, column: str) -> pd.DataFrame:
@@ -35,33 +35,35 @@ def _standing_out(ranking: pd.DataFrame, column: str) -> pd.DataFrame:
     return ranking[ranking[column] > 0.05 * top].head(0 if alike else _MOST_SHADED)
 
 
-def number_the_first(paint: Overlay, ranking: pd.DataFrame, column: str) -> Overlay:
+def number_the_first(overlay: Overlay, ranking: pd.DataFrame, column: str) -> Overlay:
     for rank, name in enumerate(_standing_out(ranking, column).iloc[:_NUMBERED, 0], 1):
         component = Reference.parse(name)
-        paint.mark(paint.symbols(component)[0], label=f"#{rank}")
-        paint.callouts.append(Callout(component, f"#{rank}", HEAT[-1]))
-        paint.legend["rank"] = f"Rank by {term(column).label.lower().replace('eens', 'EENS')}"
-    return paint
+        overlay.mark(overlay.symbols(component)[0], label=f"#{rank}")
+        overlay.callouts.append(Callout(component, f"#{rank}", HEAT[-1]))
+        overlay.legend["rank"] = f"Rank by {term(column).label.lower().replace('eens', 'EENS')}"
+    return overlay
 
 
-def shade(paint: Overlay, words: Term, values: Mapping[str, float], steps: Sequence[float]) -> None:
+def shade(
+    overlay: Overlay, words: Term, values: Mapping[str, float], steps: Sequence[float]
+) -> None:
     """Colour and widen corridors in four classes, which begin at `steps`."""
     for name, value in values.items():
         if level := int(np.searchsorted(steps, value, side="right")):
             tip = f"{words.label}: {words.text(two_digits(value))}"
-            for symbol in paint.symbols(Reference.parse(name)):
-                paint.mark(symbol, f"heat heat-{level - 1}", tip=tip)
+            for symbol in overlay.symbols(Reference.parse(name)):
+                overlay.mark(symbol, f"heat heat-{level - 1}", tip=tip)
     unit, factor = readable_unit(10 * steps[-1], words.unit)  # five digits would not fit
     ticks = [words.number(step / factor) for step in steps]
-    paint.ramps.append(Ramp(words._replace(unit=unit).heading, HEAT, ticks))
+    overlay.ramps.append(Ramp(words._replace(unit=unit).heading, HEAT, ticks))
 
 
-def mark_regions(paint: Overlay, regions: Ints) -> Overlay:
+def mark_regions(overlay: Overlay, regions: Ints) -> Overlay:
     """Give each bus the background colour of its weather region."""
     present = np.unique(regions).tolist()
-    for bus, region in zip(paint.grid.buses.id.tolist(), regions.tolist(), strict=True):
+    for bus, region in zip(overlay.grid.buses.id.tolist(), regions.tolist(), strict=True):
         look = f"region region-{present.index(region) % len(SERIES)}"
-        paint.mark(Reference.at_bus(bus), look, tip=f"Region {region}")
+        overlay.mark(Reference.at_bus(bus), look, tip=f"Region {region}")
     for region, colour in zip(present, SERIES, strict=False):
-        paint.legend[colour] = f"Region {region}"
-    return paint
+        overlay.legend[colour] = f"Region {region}"
+    return overlay

@@ -38,8 +38,8 @@ def selected(grid: Network, asked: Mapping[str, Any]) -> Selection:
     )
 
 
-def mark_selection(paint: Overlay, selection: Selection) -> None:
-    names = references(paint.grid)
-    for slot in np.r_[selection.lines, paint.grid.slots.buses.start + selection.buses].tolist():
-        paint.mark(names[slot], "selected")
-        paint.legend[BLUE] = "Selected"
+def mark_selection(overlay: Overlay, selection: Selection) -> None:
+    names = references(overlay.grid)
+    for slot in np.r_[selection.lines, overlay.grid.slots.buses.start + selection.buses].tolist():
+        overlay.mark(names[slot], "selected")
+        overlay.legend[BLUE] = "Selected"

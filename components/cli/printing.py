@@ -62,12 +62,12 @@ def result(result: Result, as_json: bool) -> None:
     lines = [result.summary, ""]
     for key, estimate in result.metrics.items():
         words = term(key, result)
-        own = words.reading(estimate)
+        own = words.displayed(estimate)
         line = f"  {words.label:<28}{own!s:>14}"
         if own.interval:
             line += f"   95 %: {own.interval}"
         if result.without_measures and key in result.change:
-            line += f"   without measures: {words.reading(result.without_measures.metrics[key])}"
+            line += f"   without measures: {words.displayed(result.without_measures.metrics[key])}"
         lines.append(line)
     lines += [f"Warning: {words}" for words in result.warnings if words not in result.summary]
     _show(*lines, *(f"Note: {note}" for note in result.notes))

@@ -30,14 +30,14 @@ def is_clear(change: Estimate) -> bool:
 def sentence(result: Result) -> str:
     for key in changed(result)[:1]:
         words, change = term(key), result.change[key]
-        doubt = "" if is_clear(change) else " That could be chance; more samples would tell."
-        size = words.reading(size_of(change))
+        caveat = "" if is_clear(change) else " That could be chance; more samples would tell."
+        size = words.displayed(size_of(change))
         if size.unit == "%":
             size = size._replace(unit="points")
         subject = IN_A_SENTENCE.get(key, words.label[0].lower() + words.label[1:])
         return (
             f"With the measures, {subject} "
-            f"{'falls' if change.value < 0 else 'rises'} by {size.with_interval}.{doubt}"
+            f"{'falls' if change.value < 0 else 'rises'} by {size.with_interval}.{caveat}"
         )
     return ""
 
@@ -72,7 +72,7 @@ def _pair(key: str, before: Estimate, after: Estimate) -> Chart:
         "mode": "text",
         "x": bars["x"],
         "y": bars["y"],
-        "text": [f"<b>{words.reading(one)}</b>" for one in pair],
+        "text": [f"<b>{words.displayed(one)}</b>" for one in pair],
         "textposition": "top center",
         "hoverinfo": "skip",
     }

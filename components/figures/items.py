@@ -97,7 +97,7 @@ def metrics_table(result: Result) -> Table:
     rows = []
     for key, estimate in result.metrics.items():
         words = term(key, result)
-        own = words.reading(estimate)
+        own = words.displayed(estimate)
         row = {
             "metric": words._replace(unit=own.unit).heading,
             "value": own.number,
@@ -105,8 +105,8 @@ def metrics_table(result: Result) -> Table:
         }
         if result.without_measures and key in result.change:
             beside = rounded(estimate).value
-            change = words.reading(result.change[key], beside)
-            was = words.reading(result.without_measures.metrics[key], beside)
+            change = words.displayed(result.change[key], beside)
+            was = words.displayed(result.without_measures.metrics[key], beside)
             row["without measures"] = was.number
             row["change"] = f"{change.number} ({change.interval})".removesuffix(" ()")
         rows.append(row | {"meaning": words.explanation})

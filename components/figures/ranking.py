@@ -12,7 +12,7 @@ from components.figures.items import Figure
 from components.figures.mentions import Mention
 from components.figures.theme import FAINT, INK, SERIES
 from components.words.terms import term
-from engine.rounding import Rounded, reading
+from engine.rounding import Rounded, displayed
 from engine.sampling.estimates import Estimate
 
 HALF, THIRD = 54, 44  # characters of a name and its value, in a chart that has so much of a tab
@@ -59,15 +59,15 @@ def ranking(
     annotations, tips = [], []
     for row, cell in enumerate(ids):
         own = {name: estimates[row] for name, estimates in series.items()}
-        readings = {name: reading(one, unit, largest) for name, one in own.items()}
-        value = _values_text(readings)
+        shown = {name: displayed(one, unit, largest) for name, one in own.items()}
+        value = _values_text(shown)
         annotations += [
             _text(Mention(label, cell, room=max(room - len(value), _SHORTEST_NAME)), row, "left"),
             _text(f"<b>{value}</b>", row, "right") | {"bgcolor": "white"},
         ]
         lines = [
             f"{plain(name)}: {one.with_interval}" if name else one.with_interval
-            for name, one in readings.items()
+            for name, one in shown.items()
         ]
         tips.append(Mention(label, cell, after="<br>" + "<br>".join(lines)))
     whole_rows = {
@@ -114,10 +114,10 @@ def _bars(name: str, estimates: list[Estimate], colour: str, position: int, coun
     return bars
 
 
-def _values_text(readings: Mapping[str, Rounded]) -> str:
+def _values_text(shown: Mapping[str, Rounded]) -> str:
     """'120 → 80 MW' without and with measures, and '12 | 8 MW' for alternatives."""
-    *first, last = readings.values()
-    between = " → " if WITHOUT in readings else " | "
+    *first, last = shown.values()
+    between = " → " if WITHOUT in shown else " | "
     return plain(between.join([*(one.number for one in first), str(last)]))
 
 

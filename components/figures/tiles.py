@@ -41,7 +41,7 @@ def _loses_by_chance(result: Result) -> bool:
 
 def tile_of(result: Result, key: str) -> Tile:
     words, estimate = term(key, result), result.metrics[key]
-    own = words.reading(estimate)
+    own = words.displayed(estimate)
     tile = Tile(key, words.label, own.number, own.unit, hint=words.explanation)
     if own.interval:
         sampled = f" From {estimate.samples:,} samples." if estimate.samples else ""
@@ -55,18 +55,18 @@ def tile_of(result: Result, key: str) -> Tile:
             hint=f"{tile.hint} The model's range is with 10 % less or more wind, and with other curves.",
         )
     cautious = result.cautious.metrics.get(key) if result.cautious else None
-    if cautious and str(words.reading(cautious)) != str(own):
-        tile = tile._replace(cautious=f"Cautious: {words.reading(cautious)}")
+    if cautious and str(words.displayed(cautious)) != str(own):
+        tile = tile._replace(cautious=f"Cautious: {words.displayed(cautious)}")
     if not result.without_measures or key not in effect.changed(result):
         return tile
     change, beside = result.change[key], rounded(estimate).value
     if change.low is None and estimate.low is not None:  # sampled, so its last digits are chance
         change = Estimate(two_digits(change.value))
-    was = words.reading(result.without_measures.metrics[key], beside).number
+    was = words.displayed(result.without_measures.metrics[key], beside).number
     if not effect.is_clear(change):
         return tile._replace(change=f"≈ {was} before")
     rose = change.value > 0
     return tile._replace(
-        change=f"{'▲' if rose else '▼'} {words.reading(size_of(change), beside).number} from {was}",
+        change=f"{'▲' if rose else '▼'} {words.displayed(size_of(change), beside).number} from {was}",
         verdict="better" if rose == words.more_is_better else "worse",
     )

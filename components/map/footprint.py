@@ -96,18 +96,20 @@ def footprint_traces(footprint: Footprint, centre: float) -> list[Trace]:
     ]
 
 
-def show_footprint(paint: Overlay, footprint: Footprint, layer: Layer) -> None:
+def show_footprint(overlay: Overlay, footprint: Footprint, layer: Layer) -> None:
     found = areas(footprint, layer)
     for colour, points in found:
-        paint.layers.append(layers.area(points[:, 1], points[:, 0], translucent(colour, _OPACITY)))
+        overlay.layers.append(
+            layers.area(points[:, 1], points[:, 0], translucent(colour, _OPACITY))
+        )
     scale, (starts, colours) = footprint.scale, _BANDS[footprint.kind]
     once = f", {layer.return_years:g}-year" if layer.return_years else ""
     if found and (layer.intensity is not None or not scale.quantity):
         colour, points = found[0]
-        paint.layers.append(layers.line(points[:, 1], points[:, 0], colour, 1.6))
+        overlay.layers.append(layers.line(points[:, 1], points[:, 0], colour, 1.6))
         size = f": {amount(layer.intensity or 0, scale.unit)}" if scale.quantity else ""
-        paint.legend[colour] = f"{scale.label}{size}{once}"
+        overlay.legend[colour] = f"{scale.label}{size}{once}"
     elif found:
         ticks = [amount(start) if start > -70 else "" for start in starts]
         shown = [translucent(colour, _OPACITY + 0.2) for colour in colours]
-        paint.ramps.append(Ramp(f"{scale.label} ({scale.unit}){once}", shown, ticks))
+        overlay.ramps.append(Ramp(f"{scale.label} ({scale.unit}){once}", shown, ticks))

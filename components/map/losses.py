@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from components.canvas.findings import result_paint
+from components.canvas.findings import result_overlay
 from components.figures.lost_load import LostLoad
 from components.map.sites import Sites, sites_of
 from engine.errors import listing
@@ -54,10 +54,10 @@ def where_and_why(result: Result, scenario: Scenario) -> str:
     """For a report: the towns that lose most, and what the study ranks first."""
     if not scenario.grid.is_placed or has_made_up_place(scenario.grid):
         return ""
-    paint = result_paint(scenario, result)
-    words = where_it_is_lost(paint.lost, scenario)
-    if words and "rank" in paint.legend:
-        top, grid = paint.callouts[0].component, scenario.grid
+    overlay = result_overlay(scenario, result)
+    words = where_it_is_lost(overlay.lost, scenario)
+    if words and "rank" in overlay.legend:
+        top, grid = overlay.callouts[0].component, scenario.grid
         first = sites_of(scenario).located(title(grid, top), buses_of(grid, find(grid, top))[0])
         words += f" {first} ranks first."
     return words

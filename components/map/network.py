@@ -128,25 +128,25 @@ def _plane_sites(work: Project) -> Sites:
     return Sites(np.arange(len(names)), y, x, names, [""] * len(names), [-1] * len(names))
 
 
-def map_paint(paint: Overlay, work: Project, geographic: bool) -> dict[str, Any]:
+def map_overlay(overlay: Overlay, work: Project, geographic: bool) -> dict[str, Any]:
     content = {
-        "layers": paint.layers,
-        "handles": paint.handles,
-        "grip": paint.grip,
-        "lookAt": paint.look_at,
+        "layers": overlay.layers,
+        "handles": overlay.handles,
+        "grip": overlay.grip,
+        "lookAt": overlay.look_at,
     }
-    grid = paint.grid
+    grid = overlay.grid
     if geographic and not grid.is_placed:
         return content
     sites = sites_of(work.scenario) if geographic else _plane_sites(work)
     return content | {
-        "marks": paint.marks_for_browser(),
-        "callouts": [_callout(grid, sites, callout) for callout in paint.callouts],
-        "lost": _lost(paint, sites),
+        "marks": overlay.marks_for_browser(),
+        "callouts": [_callout(grid, sites, callout) for callout in overlay.callouts],
+        "lost": _lost(overlay, sites),
         "load": grid.buses.load_mw.round(2),
         "capacity": plant_capacity_mw(grid).round(2),
         "critical": np.flatnonzero(grid.buses.critical),
-        "inside": None if paint.inside is None else np.flatnonzero(paint.inside),
+        "inside": None if overlay.inside is None else np.flatnonzero(overlay.inside),
     }
 
 
@@ -166,15 +166,15 @@ def _town_place(row: int) -> tuple[float, float] | None:
     return (towns().latitude[row], towns().longitude[row]) if row >= 0 else None
 
 
-def _lost(paint: Overlay, sites: Sites) -> dict[str, Any] | None:
-    if (lost := paint.lost) is None:
+def _lost(overlay: Overlay, sites: Sites) -> dict[str, Any] | None:
+    if (lost := overlay.lost) is None:
         return None
-    by_site = lost_by_site(lost, paint.grid, sites.of_bus.tolist())
+    by_site = lost_by_site(lost, overlay.grid, sites.of_bus.tolist())
     towns = lost_by_town(by_site, sites)
     return {
         "words": lost.words,
         "buses": [
-            (paint.grid.bus_row[bus], lost.text(-value)) for bus, value in lost.by_bus.items()
+            (overlay.grid.bus_row[bus], lost.text(-value)) for bus, value in lost.by_bus.items()
         ],
         "towns": [
             {

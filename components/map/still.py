@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from components.canvas.findings import result_paint
-from components.canvas.overlay import Callout, Overlay, plain_paint
+from components.canvas.findings import result_overlay
+from components.canvas.overlay import Callout, Overlay, plain_overlay
 from components.figures import charts
 from components.figures.charts import Trace
 from components.figures.items import Chart
@@ -47,18 +47,18 @@ def loss_map(result: Result, scenario: Scenario, under: Footprint | None = None)
     lost."""
     if not scenario.grid.is_placed:
         return None
-    return _losses(result_paint(scenario, result), scenario, under)
+    return _losses(result_overlay(scenario, result), scenario, under)
 
 
 def hazard_map(
     scenario: Scenario, lost: LostLoad, weakest: Sequence[str], under: Footprint | None
 ) -> Chart | None:
-    paint = plain_paint(scenario).show_lost(lost)
-    paint.callouts += [
+    overlay = plain_overlay(scenario).show_lost(lost)
+    overlay.callouts += [
         Callout(Reference.parse(name), f"#{rank}", RED)
         for rank, name in enumerate(weakest[:_NAMED], 1)
     ]
-    return _losses(paint, scenario, under) if scenario.grid.is_placed else None
+    return _losses(overlay, scenario, under) if scenario.grid.is_placed else None
 
 
 def grid_map(scenario: Scenario) -> Chart:
@@ -137,7 +137,7 @@ def plan_map(result: Result, scenario: Scenario) -> Chart | None:
     frame = Frame.around(sites.latitude[seen], sites.longitude[seen], margin=0.4, spare_west=0.4)
     return Chart(
         "The plan on the map",
-        map_figure(frame, [_lines(plain_paint(scenario), sites, frame), *traces]),
+        map_figure(frame, [_lines(plain_overlay(scenario), sites, frame), *traces]),
     )
 
 
@@ -147,10 +147,10 @@ def _gapped(pairs: Floats) -> Floats:
     return np.column_stack([pairs, np.full(len(pairs), np.nan)]).ravel()
 
 
-def _losses(paint: Overlay, scenario: Scenario, under: Footprint | None) -> Chart | None:
-    if paint.lost is None or not paint.lost.by_bus:
+def _losses(overlay: Overlay, scenario: Scenario, under: Footprint | None) -> Chart | None:
+    if overlay.lost is None or not overlay.lost.by_bus:
         return None
-    grid, sites, lost = paint.grid, sites_of(scenario), paint.lost
+    grid, sites, lost = overlay.grid, sites_of(scenario), overlay.lost
     by_site = lost_by_site(lost, grid, sites.of_bus.tolist())
     towns = lost_by_town(by_site, sites)
     rows = np.array(list(by_site))
@@ -167,32 +167,32 @@ def _losses(paint: Overlay, scenario: Scenario, under: Footprint | None) -> Char
             marks([np.nan], [np.nan], "markers", marker=bubbles | {"size": 11}, name=words)
         )
     outages = [Callout(one, "✕", RED) for one in references_in(grid, scenario.state)]
-    for position, callout in enumerate((paint.callouts or outages)[:_NAMED]):
+    for position, callout in enumerate((overlay.callouts or outages)[:_NAMED]):
         seen += (ends := sites.of_bus[buses_of(grid, find(grid, callout.component))]).tolist()
-        traces.append(_named(paint, sites, callout, ends, position))
+        traces.append(_named(overlay, sites, callout, ends, position))
     frame = Frame.around(sites.latitude[seen], sites.longitude[seen], margin=0.4, spare_west=0.9)
     below = [
         *(footprint_traces(under, frame.centre[1]) if under else ()),
-        _lines(paint, sites, frame),
+        _lines(overlay, sites, frame),
     ]
     return Chart(f"{lost.words}, on the map", map_figure(frame, [*below, *traces]))
 
 
-def _lines(paint: Overlay, sites: Sites, frame: Frame) -> Trace:
+def _lines(overlay: Overlay, sites: Sites, frame: Frame) -> Trace:
     """A faint trace of the lines of the highest voltages, in and around the frame."""
-    starts, ends = paint.grid.ends
+    starts, ends = overlay.grid.ends
     (latitude, longitude), reach = frame.centre, frame.east - frame.west
     near = np.hypot(sites.latitude - latitude, sites.longitude - longitude) < reach
     pairs = sites.of_bus[np.column_stack([starts, ends])]
     rows = np.flatnonzero(near[pairs].any(axis=1) & (pairs[:, 0] != pairs[:, 1]))
-    rows = rows[np.argsort(-paint.grid.buses.kv[starts[rows]], kind="stable")][:_MOST_LINES]
+    rows = rows[np.argsort(-overlay.grid.buses.kv[starts[rows]], kind="stable")][:_MOST_LINES]
     x, y = (_gapped(axis[pairs[rows]]) for axis in (sites.longitude, sites.latitude))
     return marks(x, y, line={"color": FAINT, "width": 0.8})
 
 
-def _named(paint: Overlay, sites: Sites, callout: Callout, ends: Ints, position: int) -> Trace:
+def _named(overlay: Overlay, sites: Sites, callout: Callout, ends: Ints, position: int) -> Trace:
     """The component in a colour and a symbol of its own, with its name in the legend."""
-    words = title(paint.grid, callout.component).short
+    words = title(overlay.grid, callout.component).short
     if len(words) > _LONGEST_NAME:
         words = words[: _LONGEST_NAME - 1] + "…"
     colour, symbol = _LOOKS[position]

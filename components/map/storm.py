@@ -51,19 +51,19 @@ def _mesh(track: Floats, watched: Floats) -> Floats:
     )
 
 
-def show_cone(paint: Overlay, storm: Storm, spread: Spread) -> None:
+def show_cone(overlay: Overlay, storm: Storm, spread: Spread) -> None:
     """Draw the cone of a forecast: the storm stays inside it in eight cases out of ten."""
     for side in (-1, 1):
         edge = member(
             storm, spread.heading_deg, np.array([side * _EIGHT_IN_TEN * spread.track_km, 1])
         )
-        paint.layers.append(
+        overlay.layers.append(
             layers.line(edge.latitude, edge.longitude, translucent(STORM, 0.6), 1.2, (2, 4))
         )
-    paint.legend["coast"] = "8 in 10 tracks"
+    overlay.legend["coast"] = "8 in 10 tracks"
 
 
-def show_storm(paint: Overlay, storm: Storm, bands: list[Layer], step: int | None) -> None:
+def show_storm(overlay: Overlay, storm: Storm, bands: list[Layer], step: int | None) -> None:
     """Draw the storm's track and its bands of wind. Its eye is drawn only if a `step` is given."""
     y, x = storm.latitude, storm.longitude
     every = slice(None, None, max(1, round(3 / storm.step_hours)))
@@ -73,16 +73,16 @@ def show_storm(paint: Overlay, storm: Storm, bands: list[Layer], step: int | Non
             storm.hours[every], storm.peak_ms[every], storm.pressure_drop_hpa[every], strict=True
         )
     ]
-    paint.layers += [
+    overlay.layers += [
         *bands,
         layers.line(y, x, STORM, 1.6, (6, 4)),
         layers.arrows(y[every], x[every], STORM, tips),
     ]
-    paint.legend["track"] = "Track"
+    overlay.legend["track"] = "Track"
     if step is not None:
-        paint.moment = storm.title
+        overlay.moment = storm.title
         ring = destination(y[step], x[step], np.linspace(0, 360, 49), storm.radius_km[step])
-        paint.layers += [layers.line(*ring, STORM, 1.3), layers.dot(y[step], x[step], STORM)]
-        paint.legend["eye"] = "Eye, strongest wind"
+        overlay.layers += [layers.line(*ring, STORM, 1.3), layers.dot(y[step], x[step], STORM)]
+        overlay.legend["eye"] = "Eye, strongest wind"
     title = "Peak wind (m/s)" if step is None else "Wind (m/s)"
-    paint.ramps.append(Ramp(title, _COLOURS, [str(speed) for speed in _FROM_MS]))
+    overlay.ramps.append(Ramp(title, _COLOURS, [str(speed) for speed in _FROM_MS]))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from components.canvas.overlay import Overlay, plain_paint
+from components.canvas.overlay import Overlay, plain_overlay
 from components.keyed import Keyed
 from components.pages import steps
 from components.pages.page import Page, Timeline
@@ -93,12 +93,12 @@ class Contingencies(Page):
             *fields[-2:],
         ]
 
-    def paint(self, view: View) -> Overlay:
+    def overlay(self, view: View) -> Overlay:
         if shown := _shown(view):
-            paint = steps.paint(shown[1], _step(view), view.focus)
-            paint.lost = paint.lost and paint.lost._replace(whose=" on the drawing")
-            return paint
-        return plain_paint(self.drawn(view).scenario)
+            overlay = steps.overlay(shown[1], _step(view), view.focus)
+            overlay.lost = overlay.lost and overlay.lost._replace(whose=" on the drawing")
+            return overlay
+        return plain_overlay(self.drawn(view).scenario)
 
     def timeline(self, view: View) -> Timeline | None:
         shown = _shown(view)

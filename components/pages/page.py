@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from dash import html
 
-from components.canvas.findings import result_paint
-from components.canvas.overlay import Overlay, plain_paint
+from components.canvas.findings import result_overlay
+from components.canvas.overlay import Overlay, plain_overlay
 from components.figures.items import Tabs
 from components.figures.tabs import tabs_of
 from components.panels import answer, forms
@@ -101,9 +101,9 @@ class Page:
         last = {name: tabs.pop(name) for name in ("Details",) if name in tabs}
         return tabs | inputs | last
 
-    def paint(self, view: View) -> Overlay:
+    def overlay(self, view: View) -> Overlay:
         scenario = self.drawn(view).scenario
-        return result_paint(scenario, view.result) if view.result else plain_paint(scenario)
+        return result_overlay(scenario, view.result) if view.result else plain_overlay(scenario)
 
     def timeline(self, view: View) -> Timeline | None:
         """The time slider under the drawing, if there is one. It sets "time" in the focus."""

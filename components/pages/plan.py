@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from dash import html
 
-from components.canvas.findings import result_paint
-from components.canvas.overlay import Overlay, plain_paint
+from components.canvas.findings import result_overlay
+from components.canvas.overlay import Overlay, plain_overlay
 from components.figures.charts import WITHOUT
 from components.figures.items import Table, Tabs
 from components.keyed import Keyed
@@ -186,12 +186,12 @@ class Compare(Page):
         first, second = _pair(Keyed(scenario.fingerprint + scenario.name, scenario))
         return work.replace(scenario=first, others=(second,), position=0)
 
-    def paint(self, view: View) -> Overlay:
+    def overlay(self, view: View) -> Overlay:
         """Where the scenario in hand loses load."""
         if view.result is None or view.stale:
-            return plain_paint(view.scenario)
+            return plain_overlay(view.scenario)
         names = [scenario.name for scenario in self.job_work(view.work).scenarios]
-        return result_paint(view.scenario, view.result, names.index(view.scenario.name))
+        return result_overlay(view.scenario, view.result, names.index(view.scenario.name))
 
     def answer(self, view: View) -> Any:
         if view.work.others:

@@ -4,9 +4,9 @@ from typing import Any
 
 from dash import html
 
-from components.canvas.flows import flow_paint
+from components.canvas.flows import flow_overlay
 from components.canvas.overlay import Overlay
-from components.canvas.states import mark_moves, state_paint
+from components.canvas.states import mark_moves, state_overlay
 from components.pages.page import Timeline
 from components.panels import widgets
 from engine.errors import counted
@@ -57,18 +57,18 @@ def _outcome(outage: Outage, step: str) -> str:
     return f"{amount(flow.lost_mw.sum(), 'MW')} lost"
 
 
-def paint(outage: Outage, step: str, focus: dict[str, Any]) -> Overlay:
+def overlay(outage: Outage, step: str, focus: dict[str, Any]) -> Overlay:
     if step == REDISPATCH:
         shot, dispatch, _ = outage.redispatch
-        painted = state_paint(shot)
+        overlay = state_overlay(shot)
         if shot.flow != "capacity":
-            mark_moves(painted, dispatch.output_mw - outage.unmoved.output_mw)
-        return painted
+            mark_moves(overlay, dispatch.output_mw - outage.unmoved.output_mw)
+        return overlay
     if not (slider := timeline(outage, step, focus)):
-        return flow_paint([outage.at_once])
-    painted = flow_paint(outage.rounds[: slider.position + 1], outage.tripped[: slider.position])
-    painted.moment = f"If overloads trip. {slider.label}"
-    return painted
+        return flow_overlay([outage.at_once])
+    overlay = flow_overlay(outage.rounds[: slider.position + 1], outage.tripped[: slider.position])
+    overlay.moment = f"If overloads trip. {slider.label}"
+    return overlay
 
 
 def timeline(outage: Outage, step: str, focus: dict[str, Any]) -> Timeline | None:

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Callable
 from typing import Any
 
-from components.canvas.overlay import Callout, Overlay, plain_paint
+from components.canvas.overlay import Callout, Overlay, plain_overlay
 from components.figures.theme import HEAT, RED
 from components.pages.page import Examples, Page, setting
 from components.panels import forms, tab_panel, widgets
@@ -52,17 +52,17 @@ class _Structure(Page):
     def min_kv(self, view: View) -> float:
         return view.settings(self.study).min_kv or 0
 
-    def mark_findings(self, paint: Overlay, result: Result) -> None:
+    def mark_findings(self, overlay: Overlay, result: Result) -> None:
         """Beyond those that any result has."""
 
-    def paint(self, view: View) -> Overlay:
-        paint = plain_paint(view.scenario)
+    def overlay(self, view: View) -> Overlay:
+        overlay = plain_overlay(view.scenario)
         if view.result and not view.stale:
-            self.mark_findings(paint := super().paint(view), view.result)
+            self.mark_findings(overlay := super().overlay(view), view.result)
         with contextlib.suppress(InputError):  # the run says what is wrong with the choice
             inside = buses_in(view.scenario.grid, view.settings(self.study).area, self.min_kv(view))
-            paint.inside = None if inside.all() else inside
-        return paint
+            overlay.inside = None if inside.all() else inside
+        return overlay
 
 
 class Connectivity(_Structure):
@@ -91,10 +91,10 @@ class Delivery(_Structure):
     def min_kv(self, view: View) -> float:
         return threshold_kv(view.scenario, view.settings(self.study))
 
-    def mark_findings(self, paint: Overlay, result: Result) -> None:
+    def mark_findings(self, overlay: Overlay, result: Result) -> None:
         for rank, names in enumerate(result.tables["recurring"]["component"].head(5), 1):
             parts = list(map(Reference.parse, split_list(names)))
-            for symbol in (symbol for part in parts for symbol in paint.symbols(part)):
-                paint.mark(symbol, "weak", tip="Often in the worst sets")
-            paint.callouts.append(Callout(parts[0], f"#{rank}", HEAT[-1]))
-        paint.legend[RED] = "Most often in the worst sets"
+            for symbol in (symbol for part in parts for symbol in overlay.symbols(part)):
+                overlay.mark(symbol, "weak", tip="Often in the worst sets")
+            overlay.callouts.append(Callout(parts[0], f"#{rank}", HEAT[-1]))
+        overlay.legend[RED] = "Most often in the worst sets"

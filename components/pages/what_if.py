@@ -136,8 +136,8 @@ class WhatIf(Page):
         }
         return worst | tabs_of(_result(view)) | about
 
-    def paint(self, view: View) -> Overlay:
-        return steps.paint(_outage(view), steps.step_in(view.focus), view.focus)
+    def overlay(self, view: View) -> Overlay:
+        return steps.overlay(_outage(view), steps.step_in(view.focus), view.focus)
 
     def timeline(self, view: View) -> Timeline | None:
         return steps.timeline(_outage(view), steps.step_in(view.focus), view.focus)

@@ -91,20 +91,24 @@ def _question(subject: str, question: UnitQuestion) -> html.Div:
         "answer_unit", subject, question.answer or AS_HEADED, options, title, listed=True
     )
     return html.Div(
-        [html.H3(title), html.P(sentence(InputError(question.doubt))), choice],
+        [html.H3(title), html.P(sentence(InputError(question.reason))), choice],
         className="review-question",
     )
 
 
 def _verdict(review: Review) -> html.Span:
     if _is_asking(review):
-        words, look = "Needs a unit", "doubtful"
+        words, look = "Needs a unit", "to-check"
     elif review.summary is None:
         words, look = "Cannot be used", "refused"
     else:
         notes = gravest_first(review.summary.notes)
-        doubts = sum(isinstance(note, InputWarning) for note in notes) + bool(review.summary.alarm)
-        words, look = (f"{doubts:,} to check", "doubtful") if doubts else ("No warnings", "sound")
+        warnings = sum(isinstance(note, InputWarning) for note in notes) + bool(
+            review.summary.alarm
+        )
+        words, look = (
+            (f"{warnings:,} to check", "to-check") if warnings else ("No warnings", "sound")
+        )
     return html.Span(words, className=f"review-verdict {look}", role="status")
 
 
@@ -139,11 +143,11 @@ def _findings(review: Review) -> list[Any]:
             html.P(advice, className="muted") if review.tables else None,
         ]
     notes = gravest_first(review.summary.notes)
-    doubts = [note for note in notes if isinstance(note, InputWarning)]
+    warnings = [note for note in notes if isinstance(note, InputWarning)]
     return [
         _alarm(review.summary.alarm) if review.summary.alarm else None,
-        _notes("May change the results", doubts, "doubts") if doubts else None,
-        _notes("How it was read", notes[len(doubts) :], "remarks") if notes[len(doubts) :] else None,
+        _notes("May change the results", warnings, "warnings") if warnings else None,
+        _notes("How it was read", notes[len(warnings) :], "remarks") if notes[len(warnings) :] else None,
         None if notes else html.P("The reader assumed nothing, and left nothing out.", className="muted"),
         *map(_listing, review.summary.listings),
     ]  # fmt: skip

@@ -25,7 +25,7 @@ from engine.measures.naming import measure_words
 from engine.measures.prices import REFERENCES
 from engine.project.report import Pin
 from engine.results import Result, amount, percent
-from engine.rounding import estimated, reading, two_digits
+from engine.rounding import displayed, estimated, two_digits
 from engine.sampling.estimates import Estimate
 from engine.studies.planning.business_case import BESIDE_HARDENING
 
@@ -231,7 +231,7 @@ class Story:
         )
         for row in year.tables["hazards"].to_dict("records"):
             if row["hazard"] == title:
-                energy = reading(_estimate(row, "eens_mwh_per_year"), "MWh").with_interval
+                energy = displayed(_estimate(row, "eens_mwh_per_year"), "MWh").with_interval
                 return [
                     f"The yearly risk, {why}, gives it {energy} a year. {_hazard_words(row, year)}"
                 ]

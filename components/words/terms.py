@@ -7,7 +7,7 @@ from components.words.glossary import GLOSSARY, MORE_IS_BETTER
 from engine.grid.reference import Reference
 from engine.measures.catalogue import MEASURES
 from engine.results import Result, amount
-from engine.rounding import Rounded, reading
+from engine.rounding import Rounded, displayed
 from engine.sampling.estimates import Estimate
 
 
@@ -29,17 +29,17 @@ class Term(NamedTuple):
         if self.unit == "°":
             return f"{value:.1f}".replace("-", "−")
         value = 0 if abs(value) < 1e-9 else value
-        return self.reading(Estimate(value)).number if self.unit == "%" else amount(value)
+        return self.displayed(Estimate(value)).number if self.unit == "%" else amount(value)
 
     def text(self, value: float) -> str:
         """An exact number with its unit."""
         if self.unit == "°":
             return f"{self.number(value)} °"
-        return str(self.reading(Estimate(value)))
+        return str(self.displayed(Estimate(value)))
 
-    def reading(self, estimate: Estimate, beside: float | None = None) -> Rounded:
+    def displayed(self, estimate: Estimate, beside: float | None = None) -> Rounded:
         """To the digits that its interval supports. Its unit may be a multiple of the term's."""
-        return reading(estimate, self.unit, beside)
+        return displayed(estimate, self.unit, beside)
 
 
 def word_for_false(key: str) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from engine.errors import InputError, excerpt
 from engine.formats.tables.cells import parse_number, tidy
 
-_IN_DOUBT = re.compile(r"([-+−]?[1-9]\d{0,2})[.,](\d{3})")
+_AMBIGUOUS = re.compile(r"([-+−]?[1-9]\d{0,2})[.,](\d{3})")
 _WITH_UNIT = re.compile(r"(.*\d[.,]?)\s*([^\d\s.,][^\d]*)")
 _LONGEST = 100
 
@@ -29,7 +29,7 @@ def read_typed(text: str, unit: str = "") -> int | float | None:
             wanted = f"a number in {unit}" if unit else "a plain number"
             raise InputError(f"this takes {wanted}, not {excerpt(text)}")
     number = re.sub("^[–‐‑]", "-", number)
-    if found := _IN_DOUBT.fullmatch(number):
+    if found := _AMBIGUOUS.fullmatch(number):
         whole, rest = found.groups()
         if unit != "°":  # no angle has thousands
             decimal = typed_text(float(f"{whole}.{rest}".replace("−", "-")))
@@ -51,7 +51,7 @@ def typed_text(value: float | None) -> str:
     if 0 < abs(value) < 1e-6:
         return repr(float(value))
     text = np.format_float_positional(float(value) + 0.0, trim="-")
-    if _IN_DOUBT.fullmatch(text):
+    if _AMBIGUOUS.fullmatch(text):
         return f"{text}0"
     whole, point, fraction = text.partition(".")
     if abs(value) >= 10_000:

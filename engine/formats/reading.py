@@ -40,7 +40,7 @@ class TableAccount(NamedTuple):
 class UnitQuestion(NamedTuple):
     """A unit that the file leaves open."""
 
-    doubt: str
+    reason: str
     units: tuple[str, ...]
     answer: str = ""
 
@@ -63,26 +63,26 @@ class Reading:
     def ask_unit(
         self,
         subject: str,
-        doubt: str,
+        reason: str,
         quantity: Quantity,
         among: Sequence[str] = (),
         column: str = "",
     ) -> str:
         """The unit that the planner gave. Without one the file is refused: no unit is guessed.
 
-        `doubt` says why the file leaves it open. `column` is the meaning that the answer is for.
+        `reason` says why the file leaves it open. `column` is the meaning that the answer is for.
         """
         units, given = tuple(among or quantity.units), str(self.units.get(subject, ""))
         spelled = quantity.unit_spelled(given) if given else None
         answer = spelled if spelled in units else ""
-        self.questions[subject] = UnitQuestion(doubt, units, answer)
+        self.questions[subject] = UnitQuestion(reason, units, answer)
         options = listing(units, 12).replace(" and ", " or ")
         if given and not answer:
             raise InputError(f"the unit of {subject} must be {options}, not {excerpt(given)}")
         if not answer:
             typed = quantity.units[units[0]][1].split()[0] if " " in units[0] else units[0]
             how = _HOW_TO_ANSWER.format(subject, typed, shlex.quote(f"{subject}={typed}"))
-            raise InputError(f"{doubt}. It could be in {options}. {how}")
+            raise InputError(f"{reason}. It could be in {options}. {how}")
         self.tables[:] = [_with_unit(table, column, answer) for table in self.tables]
         return answer
 

@@ -60,7 +60,7 @@ def _with_footprint_keys(
         held.name,
         held.kind,
     )
-    doubts = []
+    warnings = []
     if (title := changes.pop(USE, None)) is not None:
         work = footprints.with_footprint_in_hand(work, footprints.stream_named(work, str(title)))
     elif held.is_whole and has_shape and is_another:
@@ -68,14 +68,14 @@ def _with_footprint_keys(
     elif footprints.other_footprints(work) and (
         keys := [key for key in typed if key in footprints.OWN_KEYS]
     ):
-        doubts.append(
+        warnings.append(
             InputWarning(
                 f"Only the footprint “{held.title}” takes {listing(keys, 9)}. "
                 "To change another, name it with use=NAME."
             )
         )
     work, notes = _with_own_keys(work, STUDY, changes, read)
-    return work, [*doubts, *notes]
+    return work, [*warnings, *notes]
 
 
 def _with_yearly_keys(

@@ -22,7 +22,7 @@ from engine.hazards.setups import HazardList, HazardSetup, known_hazard
 from engine.measures.measure import Measure
 from engine.measures.naming import measure_words
 from engine.results import Result, amount
-from engine.rounding import estimated, reading, size_of
+from engine.rounding import displayed, estimated, size_of
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
 from engine.scenario import Line, Scenario
@@ -171,7 +171,7 @@ def _in_money(yearly: pd.DataFrame | None, card: pd.DataFrame, settings: Setting
         f"M {settings.currency}",
         Estimate(*best[["change", "change_low", "change_high"]]),
     )
-    cost = reading(Estimate(*first[["cost_per_year", "low", "high"]]), money)
+    cost = displayed(Estimate(*first[["cost_per_year", "low", "high"]]), money)
     words = f"“{first['scenario']}” loses {cost.with_interval} a year"
     if not is_clear(change, first["cost_per_year"]):
         return f"{words}. "

@@ -85,7 +85,7 @@ class Planner:
         """Wait until every action is answered and drawn."""
         self.page.wait_for_timeout(130)
         self.page.wait_for_selector("body[data-busy=false]", state="attached")
-        self.page.wait_for_function("!ridethrough.paintIsLate()")
+        self.page.wait_for_function("!ridethrough.overlayIsLate()")
         self.page.wait_for_timeout(70)
         return self
 
@@ -205,7 +205,7 @@ class Planner:
     def classes(self, symbol):
         return self.page.evaluate(
             """id => ridethrough.map.isShown()
-                ? (ridethrough.paint.marks[id]?.[0] || "").split(" ")
+                ? (ridethrough.overlay.marks[id]?.[0] || "").split(" ")
                 : ridethrough.cy().getElementById(id).classes()""",
             symbol,
         )

@@ -19,7 +19,7 @@ def middle_of(start, end):
 
 
 def tooltips(planner):
-    return planner.page.evaluate("JSON.stringify(ridethrough.paint.marks)")
+    return planner.page.evaluate("JSON.stringify(ridethrough.overlay.marks)")
 
 
 def test_drawing_and_dragging_a_track(planner):

@@ -7,11 +7,11 @@ from flask import Flask
 from pytest import approx
 
 from components.canvas.selection import selected
-from components.canvas.states import state_paint
+from components.canvas.states import state_overlay
 from components.figures.lost_load import LostLoad
 from components.map.backdrop import serve_backdrop
 from components.map.losses import where_it_is_lost
-from components.map.network import map_paint
+from components.map.network import map_overlay
 from components.map.sites import sites_of
 from components.map.storm import wind_bands
 from components.pages.hazards.typhoon import has_no_storm, with_first_storm
@@ -111,14 +111,14 @@ def test_a_grid_across_the_dateline_stays_in_one_piece():
 def test_the_map_accounts_for_all_the_shed_and_names_its_cause():
     work = new_work(TEXAS.network).changed(out=["bus:7002", "bus:7341", "bus:7346", "bus:7366"])
     shot = snapshot(work.scenario.grid, work.scenario.state)
-    paint = state_paint(shot)
-    drawn = map_paint(paint, work, geographic=True)
+    overlay = state_overlay(shot)
+    drawn = map_overlay(overlay, work, geographic=True)
     assert sum(town["value"] for town in drawn["lost"]["towns"]) == approx(shot.total_mw, abs=0.1)
     assert drawn["lost"]["towns"][0]["name"] == "Houston"
-    assert {str(one.component) for one in paint.callouts if one.lead == "✕"} == set(
+    assert {str(one.component) for one in overlay.callouts if one.lead == "✕"} == set(
         work.scenario.out
     )
-    assert len(paint.marks) < 0.1 * paint.grid.slots.size  # only what stands out
+    assert len(overlay.marks) < 0.1 * overlay.grid.slots.size  # only what stands out
 
 
 def test_the_sentence_gives_each_towns_share():
@@ -209,7 +209,7 @@ def test_search_goes_by_name_and_by_number():
 def test_the_map_and_the_sentence_blame_the_same_limit():
     scenario = TEXAS.changed(out=["bus:7002", "bus:7341", "bus:7346", "bus:7366"])
     shot = snapshot(scenario.grid, scenario.state)
-    first = next(one.component for one in state_paint(shot).callouts if one.lead == "Limit:")
+    first = next(one.component for one in state_overlay(shot).callouts if one.lead == "Limit:")
     assert shot.worth[find(scenario.grid, first)].sum() >= shot.worth.max() - 1e-6
     assert f"limits of {title(scenario.grid, first)}" in causes(shot)[2][1]
 

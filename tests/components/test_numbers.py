@@ -17,7 +17,7 @@ from engine.project.configuring import configured
 from engine.project.project import Project
 from engine.project.running import run_study, run_work
 from engine.results import Result, amount
-from engine.rounding import from_to, reading, rounded
+from engine.rounding import displayed, from_to, rounded
 from engine.sampling.estimates import Estimate, mean
 from engine.studies.compare import _ranks
 
@@ -83,7 +83,7 @@ def test_what_a_field_shows_reads_back():
     ],
 )
 def test_digits_follow_the_interval(estimate, unit, expected):
-    assert reading(estimate, unit).with_interval == expected
+    assert displayed(estimate, unit).with_interval == expected
 
 
 def test_rounding_moves_a_number_by_far_less_than_its_margin():

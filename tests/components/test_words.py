@@ -81,7 +81,7 @@ def test_details_leave_out_what_was_not_used_and_never_say_inf(rts24):
     )
     assert "Storm: Hato" in settings_used(result)
     assert not re.search("Landfall|Pressure drop|Repair", settings_used(result))
-    assert term("cvar99_mwh").reading(Estimate(5, 4, float("inf"))).interval == "from 4"
+    assert term("cvar99_mwh").displayed(Estimate(5, 4, float("inf"))).interval == "from 4"
 
 
 def test_a_change_within_its_noise_is_not_sold_as_a_gain():

@@ -33,19 +33,19 @@ from engine.studies.outages.powerflow import overloaded_already
 _MOST_PLACES, _MOST_GROUPS = 8, 100
 
 
-class _Case(NamedTuple):
+class _UploadedNetwork(NamedTuple):
     network: Network
     contingencies: dict[str, Any]  # the settings of that study, if the file has a list of its own
 
 
-def _read_network(work: Project, file: File) -> tuple[_Case, Summary]:
+def _read_network(work: Project, file: File) -> tuple[_UploadedNetwork, Summary]:
     network = read_network(*file)
     shed = intact_shed(network)  # a network that cannot be solved is refused here
     scenario = Scenario(network=network)
     solved = Outage(scenario, scenario.state)
     overloads = overloaded_already(solved.intact, solved.trip_loading)
     contingencies, of_list = _own_contingencies(file, scenario)
-    return _Case(network, contingencies), Summary(
+    return _UploadedNetwork(network, contingencies), Summary(
         _totals(network),
         network_chart(network, shed),
         [*map(InputWarning, oddities(network) + overloads), *of_list, *network.notes],
@@ -70,7 +70,7 @@ def _own_contingencies(file: File, scenario: Scenario) -> tuple[dict[str, Any], 
     return changes, [f"The page Contingencies gets the file's own list: {count}.", *notes]
 
 
-def _use_network(session: Session, case: _Case, file_name: str) -> None:
+def _use_network(session: Session, case: _UploadedNetwork, file_name: str) -> None:
     network, work = case.network, with_first_storm(new_work(case.network))
     if case.contingencies:
         work = configured(work, "contingencies", **case.contingencies)

@@ -7,7 +7,7 @@ from components.figures.ranking import ranking
 from components.figures.theme import FAINT, GREEN
 from components.words.terms import term
 from engine.results import Result, amount, descending
-from engine.rounding import reading
+from engine.rounding import displayed
 from engine.sampling.estimates import Estimate
 
 HEADLINE = ("after", "before", "cost", "benefit_cost_ratio")
@@ -25,7 +25,7 @@ def _plan(result: Result) -> list[Item]:
     unit, money = result.settings["unit"], term("cost", result).unit
     curve = result.tables["frontier"]
     tips = [
-        f"{amount(cost, money)}: {reading(Estimate(*risk), unit).with_interval}"
+        f"{amount(cost, money)}: {displayed(Estimate(*risk), unit).with_interval}"
         for cost, *risk in curve[["cost", "risk", "low", "high"]].to_numpy(float).tolist()
     ]
     traces = [
@@ -70,7 +70,7 @@ def _worth(result: Result) -> list[Item]:
         "x": ["Cost", "Benefit"],
         "y": [one.value for one in sums],
         "marker": {"color": [FAINT, GREEN]},
-        "hovertext": [reading(one, money).with_interval for one in sums],
+        "hovertext": [displayed(one, money).with_interval for one in sums],
         "hoverinfo": "text",
     }
     return [

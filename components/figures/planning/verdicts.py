@@ -8,7 +8,7 @@ from components.figures.items import Tile
 from components.words.terms import term
 from engine.errors import counted
 from engine.results import Result
-from engine.rounding import reading, rounded, size_of
+from engine.rounding import displayed, rounded, size_of
 from engine.sampling.estimates import Estimate
 from engine.studies.compare import NOT_RANKED, is_clear, quoted, verdict_of
 
@@ -36,12 +36,12 @@ def differs(row: Any) -> bool:
 
 def cell(row: Any, is_first: bool) -> str:
     """The first scenario's loss with its interval; another's with its change."""
-    loss = reading(loss_of(row), row.unit)
+    loss = displayed(loss_of(row), row.unit)
     if is_first:
         return f"{loss} ({loss.interval})".removesuffix(" ()")
     if not differs(row):
         return f"{loss}, {NO_DIFFERENCE.lower()}"
-    size = reading(size_of(change_of(row)), row.unit, beside=rounded(loss_of(row)).value)
+    size = displayed(size_of(change_of(row)), row.unit, beside=rounded(loss_of(row)).value)
     arrow = "▲" if row.change > 0 else "▼"
     return f"{loss} {arrow} {size.number} ({size.interval})".removesuffix(" ()")
 
@@ -101,12 +101,12 @@ def _overall(card: pd.DataFrame) -> Tile:
 
 def _against(row: Any, first: str, best: str, position: int) -> Tile:
     """A scenario's change against one hazard. The `best` one is named just above, so not again."""
-    key, change = f"change-{position}", reading(change_of(row), row.unit)
+    key, change = f"change-{position}", displayed(change_of(row), row.unit)
     hint = f"The expected loss of “{row.scenario}” less that of “{first}”, on the same events."
     if not differs(row):
         small = f"95 %: {change.interval} {change.unit}" if change.interval else ""
         return Tile(key, row.hazard, NO_DIFFERENCE, small=small, hint=hint, in_words=True)
-    size = reading(size_of(change_of(row)), row.unit)
+    size = displayed(size_of(change_of(row)), row.unit)
     is_less = row.change < 0
     whose = f"than “{first}”" if row.scenario == best else f"with “{row.scenario}”"
     return Tile(

@@ -7,7 +7,7 @@ import pandas as pd
 from dash import html
 
 from components.canvas.overlay import Callout, Overlay
-from components.canvas.states import state_paint
+from components.canvas.states import state_overlay
 from components.figures import charts
 from components.figures.hazards import cascade as figures
 from components.figures.items import Chart, Item, Tabs, Text
@@ -131,19 +131,19 @@ class Cascades(Page):
         label = f"Hour {amount(outcome.steps.start_hours[step])} · {amount(outcome.total_mw[step], 'MW')} off"
         return Timeline(max(len(outcome.total_mw) - 1, 1), step, label)
 
-    def paint(self, view: View) -> Overlay:
+    def overlay(self, view: View) -> Overlay:
         if self.timeline(view):
             _, repairs, step = self._course(view)
-            paint = state_paint(
+            overlay = state_overlay(
                 _replay(view).snapshot(view.focus["event"] - 1, step, view.scenario)
             )
             tripped = list(
                 enumerate(map(Reference.parse, repairs.query("damage == 'Line'")["branch"]), 1)
             )
             for turn, name in tripped:
-                paint.mark(paint.symbols(name)[0], label=f"#{turn}")
-            paint.callouts = [Callout(name, f"#{turn}", RED) for turn, name in tripped[:6]]
-            paint.legend["rank"] = "Order of tripping"
-            paint.moment = f"Cascade {view.focus['event']}"
-            return paint
-        return super().paint(view)
+                overlay.mark(overlay.symbols(name)[0], label=f"#{turn}")
+            overlay.callouts = [Callout(name, f"#{turn}", RED) for turn, name in tripped[:6]]
+            overlay.legend["rank"] = "Order of tripping"
+            overlay.moment = f"Cascade {view.focus['event']}"
+            return overlay
+        return super().overlay(view)

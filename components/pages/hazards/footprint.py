@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from components.canvas.overlay import Overlay, Place, plain_paint
+from components.canvas.overlay import Overlay, Place, plain_overlay
 from components.canvas.rankings import CHANCE_STEPS, number_the_first, shade
 from components.figures.hazards import footprint as figures
 from components.figures.items import Item, Tabs, Text
@@ -152,36 +152,38 @@ class DrawnPage(MapPage):
     def points(self, view: View) -> list[Place]:
         return handles_of(view.settings(STUDY))
 
-    def paint(self, view: View) -> Overlay:
+    def overlay(self, view: View) -> Overlay:
         settings, grid, hazard = view.settings(STUDY), view.scenario.grid, live(view)[0]
-        paint = plain_paint(view.scenario)
+        overlay = plain_overlay(view.scenario)
         if hazard:
             show_footprint(
-                paint, settings, settings.layers(float(np.nan_to_num(grid.buses.longitude[0])))[-1]
+                overlay,
+                settings,
+                settings.layers(float(np.nan_to_num(grid.buses.longitude[0])))[-1],
             )
             rows = hazard.exposed.head(_MOST_SHADED)
             shade(
-                paint,
+                overlay,
                 term("failure_probability"),
                 dict(rows[["asset", "failure_probability"]].to_numpy()),
                 CHANCE_STEPS,
             )
         elif len(settings.points) > 1:
             north, east = np.transpose(settings.points)
-            paint.layers.append(layers.line(north, east, INK, 1.5, (4, 3)))
+            overlay.layers.append(layers.line(north, east, INK, 1.5, (4, 3)))
         if hazard and view.result and not view.stale:
-            number_the_first(paint, view.result.tables["energy_ranking"], "index_mwh")
-            paint.show_lost(lost_load(view.result))
-        paint.handles, paint.grip = self.points(view), grip_of(settings)
+            number_the_first(overlay, view.result.tables["energy_ranking"], "index_mwh")
+            overlay.show_lost(lost_load(view.result))
+        overlay.handles, overlay.grip = self.points(view), grip_of(settings)
         if not grid.is_placed:
-            paint.look_at = around([(22, 112)], 2)
+            overlay.look_at = around([(22, 112)], 2)
         elif is_small(grid):
-            paint.look_at = around(
+            overlay.look_at = around(
                 np.column_stack([grid.buses.latitude, grid.buses.longitude]), 0.15
             )
         else:  # it stays as it was first found, so that the map does not move under a drag
-            paint.look_at = view.focus.setdefault("look", first_look(view))
-        return paint
+            overlay.look_at = view.focus.setdefault("look", first_look(view))
+        return overlay
 
     def controls(self, view: View) -> Any:
         return [*footprint_form.controls(view), self.coordinates_button(view)]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from components.canvas.overlay import Overlay, Place, plain_paint
+from components.canvas.overlay import Overlay, Place, plain_overlay
 from components.canvas.rankings import CHANCE_STEPS, number_the_first, shade
 from components.figures.hazards.typhoon import corridor_histories
 from components.figures.items import Item, Tabs, Text
@@ -207,15 +207,15 @@ class Typhoon(MapPage):
         down = f" · {amount(preview.probability[:, step].sum().round(1))} down" if preview else ""
         return Timeline(steps, position, f"{clock} · {storm.peak_ms[step]:.0f} m/s{down}")
 
-    def paint(self, view: View) -> Overlay:
+    def overlay(self, view: View) -> Overlay:
         """What a run found is of the whole storm, and is left out at any one moment of it."""
         (storm, preview, _), step = _live(view), self._step(view)
         if step is not None and typhoon_replay.is_replayed(view):
             return self._replayed(view)
         result = view.result if step is None and preview else None
-        paint = plain_paint(view.scenario)
+        overlay = plain_overlay(view.scenario)
         if result and view.focus.get("shading") == "index":
-            paint = super().paint(view)
+            overlay = super().overlay(view)
         elif preview:
             chances = preview.probability[:, -1 if step is None else step].tolist()
             by_corridor = dict(zip(preview.exposure.corridors.names, chances, strict=True))
@@ -223,38 +223,40 @@ class Typhoon(MapPage):
                 by_corridor = dict(
                     result.tables["corridors"][["branch", "failure_probability"]].to_numpy()
                 )
-            shade(paint, term("failure_probability"), by_corridor, CHANCE_STEPS)
+            shade(overlay, term("failure_probability"), by_corridor, CHANCE_STEPS)
             if result:
-                number_the_first(paint, result.tables["corridors"], "index_mw")
-                paint.show_lost(lost_load(result))
+                number_the_first(overlay, result.tables["corridors"], "index_mw")
+                overlay.show_lost(lost_load(result))
         if storm:
             settings, grid = view.settings("typhoon"), view.scenario.grid
             if settings.surge and grid.is_placed:
                 show_footprint(
-                    paint, settings.surge, settings.surge.layers(float(grid.buses.longitude[0]))[0]
+                    overlay,
+                    settings.surge,
+                    settings.surge.layers(float(grid.buses.longitude[0]))[0],
                 )
             bands = _peak_wind(view) if step is None else wind_bands(storm, settings, grid, step)
-            show_storm(paint, storm, bands, step)
+            show_storm(overlay, storm, bands, step)
             if (
                 preview
                 and (spread := spread_of(view.scenario, settings, storm))
                 and spread.track_km
             ):
-                show_cone(paint, storm, spread)
-        paint.handles, paint.look_at = self.points(view), self._look_at(view)
-        return paint
+                show_cone(overlay, storm, spread)
+        overlay.handles, overlay.look_at = self.points(view), self._look_at(view)
+        return overlay
 
     def _replayed(self, view: View) -> Overlay:
         now = typhoon_replay.moment_at(view, view.focus["time"])
-        paint = typhoon_replay.paint_at(view, now)
+        overlay = typhoon_replay.overlay_at(view, now)
         if now.storm_step is not None:
             bands = wind_bands(
                 now.storm, view.settings("typhoon"), view.scenario.grid, now.storm_step
             )
-            show_storm(paint, now.storm, bands, now.storm_step)
-        paint.moment = f"{now.storm.title}, a typical sample"
-        paint.handles, paint.look_at = self.points(view), self._look_at(view)
-        return paint
+            show_storm(overlay, now.storm, bands, now.storm_step)
+        overlay.moment = f"{now.storm.title}, a typical sample"
+        overlay.handles, overlay.look_at = self.points(view), self._look_at(view)
+        return overlay
 
     def under_stage(self, view: View) -> Any:
         shading = view.focus.get("shading", "probability")

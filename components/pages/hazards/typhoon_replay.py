@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from components.canvas.overlay import Overlay
-from components.canvas.states import state_paint
+from components.canvas.states import state_overlay
 from components.view import View, by_work
 from engine.consequence.restoration.replay import Replay
 from engine.hazards.typhoon.one_storm import OneTyphoon
@@ -51,5 +51,5 @@ def moment_at(view: View, position: int) -> Moment:
     return Moment(hour, storm, storm_step, state, sample, step)
 
 
-def paint_at(view: View, moment: Moment) -> Overlay:
-    return state_paint(_replay(view).snapshot(moment.sample, moment.step, view.scenario))
+def overlay_at(view: View, moment: Moment) -> Overlay:
+    return state_overlay(_replay(view).snapshot(moment.sample, moment.step, view.scenario))

@@ -111,30 +111,30 @@ class TyphoonRisk(MapPage):
             else list(self._climate(view).coast)
         )
 
-    def paint(self, view: View) -> Overlay:
-        paint, grid = super().paint(view), view.scenario.grid
+    def overlay(self, view: View) -> Overlay:
+        overlay, grid = super().overlay(view), view.scenario.grid
         if tracks := view.settings(self.study).tracks:
-            paint.layers.append(_riskiest_tracks(view, tracks))
-            paint.legend["tracks"] = "Riskiest tracks" if view.in_full else "Some of the tracks"
+            overlay.layers.append(_riskiest_tracks(view, tracks))
+            overlay.legend["tracks"] = "Riskiest tracks" if view.in_full else "Some of the tracks"
         elif view.result and "heading_deg" in view.result.tables["storms"]:
             start = ["latitude", "longitude", "heading_deg"]
             storms = view.result.tables["storms"].head(_TRACKS_DRAWN)[start].drop_duplicates()
             along_km = np.r_[np.linspace(0, _TRACK_KM, 5), np.nan]
             north, east, heading = storms.to_numpy().T[:, :, None]
             places = destination(north, east, heading, along_km)
-            paint.layers.append(layers.line(*places, translucent(STORM, 0.3), 2.5))
-            paint.legend["tracks"] = "Riskiest tracks"
+            overlay.layers.append(layers.line(*places, translucent(STORM, 0.3), 2.5))
+            overlay.legend["tracks"] = "Riskiest tracks"
         if coast := self.points(view):
             north, east = np.transpose(coast)
-            paint.layers.append(layers.line(north, east, STORM, 2.5, (2, 4)))
-            paint.legend["coast"] = "Where storms land"
-        paint.handles = coast
+            overlay.layers.append(layers.line(north, east, STORM, 2.5, (2, 4)))
+            overlay.legend["coast"] = "Where storms land"
+        overlay.handles = coast
         if not grid.is_placed:
-            paint.look_at = around(bundled_json("climates")["Guangdong"]["coast"], 1)
+            overlay.look_at = around(bundled_json("climates")["Guangdong"]["coast"], 1)
         elif usual := bundled_coast(view.scenario):
             buses = np.column_stack([grid.buses.latitude, grid.buses.longitude])
-            paint.look_at = around(np.vstack([buses, usual]), 0.1)
-        return paint
+            overlay.look_at = around(np.vstack([buses, usual]), 0.1)
+        return overlay
 
     def controls(self, view: View) -> Any:
         automatic = dataclasses.asdict(self._climate(view))

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from dash import html
 
-from components.canvas.overlay import Overlay, plain_paint
+from components.canvas.overlay import Overlay, plain_overlay
 from components.canvas.rankings import mark_regions
-from components.canvas.states import state_paint
+from components.canvas.states import state_overlay
 from components.figures import charts
 from components.figures.hazards.recovery import outage_bars
 from components.figures.items import Chart, Item, Table, Tabs, Text
@@ -153,17 +153,19 @@ class Windstorm(Page):
             widgets.number("set_count", "sample", self._sample(view) + 1, "Sample"),
         )
 
-    def paint(self, view: View) -> Overlay:
+    def overlay(self, view: View) -> Overlay:
         if self.timeline(view):
             step = self._moment(view)[1]
-            paint = state_paint(_replays(view).snapshot(self._sample(view), step, view.scenario))
-            paint.moment = f"Windstorm, sample {self._sample(view) + 1}"
-            return paint
+            overlay = state_overlay(
+                _replays(view).snapshot(self._sample(view), step, view.scenario)
+            )
+            overlay.moment = f"Windstorm, sample {self._sample(view) + 1}"
+            return overlay
         about_regions = view.focus.get("tool") == "region" or self._tab(view) in ("Wind", "Rates")
         if view.result and not about_regions:
-            return super().paint(view)
+            return super().overlay(view)
         regions = region_of_buses(view.scenario, view.settings(self.study))
-        return mark_regions(plain_paint(view.scenario), regions)
+        return mark_regions(plain_overlay(view.scenario), regions)
 
     def _replay(self, view: View) -> list[Item]:
         try:

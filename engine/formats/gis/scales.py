@@ -123,8 +123,8 @@ class Asked(NamedTuple):
             sheet.units["intensity"] = "m"
             sheet.note("By its name this is a map of WRI's Aqueduct or of the JRC, and so in m.")
         elif any(cells):
-            doubt = f"{excerpt(heading)} gives no unit for the {self.scale.label.lower()}"
-            sheet.ask_unit("intensity", "intensity", doubt)
+            reason = f"{excerpt(heading)} gives no unit for the {self.scale.label.lower()}"
+            sheet.ask_unit("intensity", "intensity", reason)
 
     def _take_unit_column(self, sheet: Sheet, rows: Bools) -> None:
         """Where the heading has no unit, a column may give one for these rows."""
@@ -176,7 +176,7 @@ def attribute_sheet(
     )
     sheet.notes = [
         "".join(note) for note in sheet.notes
-    ]  # other properties are usual, and no doubt
+    ]  # other properties are usual, and get no warning
     return sheet
 
 

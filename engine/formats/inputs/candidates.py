@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.errors import InputError, InputWarning, counted, excerpt, listing, located
-from engine.formats.inputs.currencies import currency_doubts
+from engine.formats.inputs.currencies import currency_warnings
 from engine.formats.reading import Reading
 from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
 from engine.formats.tables.units import MONEY, Quantity
@@ -55,7 +55,7 @@ def read_projects(
         sheet = read_sheet(data, _WANTED, ["name", "measures"], reading)
         _settle_units(sheet)
         numbers = {key: sheet.numbers(key, np.nan).tolist() for key in ("cost", "upkeep", "years")}
-        sheet.note(*currency_doubts([sheet.heading("cost"), *sheet.cells("cost")], currency))
+        sheet.note(*currency_warnings([sheet.heading("cost"), *sheet.cells("cost")], currency))
         names, first_row, faults = sheet.texts("name"), dict[str, int](), []
         found: dict[str, dict[str, Any]] = {}
         for row, (text, choice) in enumerate(
@@ -120,14 +120,14 @@ def _settle_units(sheet: Sheet) -> None:
     costs, upkeep = (sheet.numbers(key, 0) for key in ("cost", "upkeep"))
     heading = excerpt(sheet.heading("cost"))
     if sheet.lacks_unit("cost") and costs.max() > _MOST_MILLIONS:
-        doubt = f"{heading} has no unit, and {costs.max():,.0f} is too much for millions"
-        sheet.ask_unit("cost", "cost", doubt, ("$", "k$", "M$"))
+        reason = f"{heading} has no unit, and {costs.max():,.0f} is too much for millions"
+        sheet.ask_unit("cost", "cost", reason, ("$", "k$", "M$"))
     elif 0 < costs.max() < _LEAST_MILLIONS and not sheet.reading.has_chosen("cost"):
-        doubt = f"as {heading} is written, every project costs under 1,000 in whole currency"
-        sheet.ask_unit("cost", "cost", doubt, ("M$", "k$", "$"))
+        reason = f"as {heading} is written, every project costs under 1,000 in whole currency"
+        sheet.ask_unit("cost", "cost", reason, ("M$", "k$", "$"))
     if sheet.lacks_unit("upkeep") and ((upkeep > 0) & (upkeep < _LEAST_PERCENT)).any():
-        doubt = f"{excerpt(sheet.heading('upkeep'))} has no unit, and is very small for per cent"
-        sheet.ask_unit("upkeep", "upkeep", doubt, ("share", "%"))
+        reason = f"{excerpt(sheet.heading('upkeep'))} has no unit, and is very small for per cent"
+        sheet.ask_unit("upkeep", "upkeep", reason, ("share", "%"))
 
 
 def _fault(project: dict[str, Any], scenario: Scenario) -> str:

@@ -143,7 +143,7 @@ class Equipment:
             )
         return found
 
-    def doubts(self) -> list[InputWarning]:
+    def warnings(self) -> list[InputWarning]:
         """What had to be assumed to find the components so far."""
         if not self.counted_in_order:
             return []
@@ -232,7 +232,7 @@ def bound(
             "Tried under DC flow but not under AC, for they change reactive power: "
             f"{listing([excerpt(label) for label in dc_only], 20)}."
         )
-    notes += equipment.doubts()
+    notes += equipment.warnings()
     return OutageList(tuple(states), tuple(labels), notes, tuple(unmatched), tuple(dc_only))
 
 
@@ -248,7 +248,7 @@ def _still_supplied(network: Network, out: list[int], buses: list[int]) -> list[
 
 
 def unmatched_notes(unmatched: Sequence[tuple[str, str]]) -> list[str]:
-    """A doubt with the first few entries that were left out, and a note for each of the others."""
+    """A warning with the first few entries that were left out, and a note for each of the others."""
     if not unmatched:
         return []
     count = counted(len(unmatched), "entry", "entries")

@@ -121,7 +121,7 @@ def read_coordinates(
                 f"Not placed by this file, and left as before: {counted(kept, 'bus', 'buses')}."
             )
         pairs = zip(network.buses.id[changed].tolist(), places[changed].tolist(), strict=True)
-        notes = [*placement.doubts(placement.placed(network, places)), *sheet.notes]
+        notes = [*placement.warnings(placement.placed(network, places)), *sheet.notes]
         return BusTable({bus: (north, east) for bus, (north, east) in pairs}, notes, facts)
 
 

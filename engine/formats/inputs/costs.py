@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from engine.errors import InputError, InputWarning, excerpt, listing, located
-from engine.formats.inputs.currencies import currency_doubts
+from engine.formats.inputs.currencies import currency_warnings
 from engine.formats.reading import Reading
 from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
 from engine.formats.tables.units import BY_READER, LENGTH, MONEY, POWER, SPEED, Quantity
@@ -106,7 +106,7 @@ def read_costs(
                 faults.append((row, str(error)))
         sheet.refuse(faults)
         prices = [sheet.heading("unit_cost"), *sheet.cells("unit_cost"), *sheet.cells("cost_unit")]
-        sheet.note(*currency_doubts(prices, currency))
+        sheet.note(*currency_warnings(prices, currency))
     read = [
         f"{kind.kind()} at {rows[kind.kind()].unit_cost:.4g} M per {kind.priced_per}"
         for kind in kinds
@@ -166,11 +166,11 @@ def _settle_units(sheet: Sheet, by_word: dict[str, type[Measure]]) -> None:
     ):
         kind = by_word.get(key_of(word))
         if kind and cost > 0 and not unit and _is_far_from_usual(cost, kind):
-            doubt = (
+            reason = (
                 f"{excerpt(sheet.heading('unit_cost'))} has no unit, and {cost:,.6g} million per "
                 f"{kind.priced_per} is far from usual for {kind.kind()}"
             )
-            sheet.ask_unit("unit_cost", "cost", doubt, ("$", "k$", "M$", "$/kW"))
+            sheet.ask_unit("unit_cost", "cost", reason, ("$", "k$", "M$", "$/kW"))
             return
 
 
@@ -179,8 +179,8 @@ def _with_size_unit(size: float, sheet: Sheet, row: int) -> tuple[float, str]:
     text, stated = sheet.cells("size_unit")[row], sheet.unit("size")
     if not size or not text or key_of(text) in ("crew", "crews", "circuit", "circuits"):
         if size and not stated and sheet.cells("cost_unit")[row].casefold() in ("kw", "w"):
-            doubt = f"{excerpt(sheet.heading('cost_unit'))} may be the unit of the size too"
-            given = sheet.reading.ask_unit("size", doubt, POWER, ("MW", "kW", "W"))
+            reason = f"{excerpt(sheet.heading('cost_unit'))} may be the unit of the size too"
+            given = sheet.reading.ask_unit("size", reason, POWER, ("MW", "kW", "W"))
             return size * POWER.factor(given), given
         return size, stated
     if not (unit := _SIZE.unit_spelled(text)):
@@ -233,8 +233,8 @@ def _in_millions(cost: float, unit: str, kind: type[Measure], sheet: Sheet) -> f
         elif re.match(rf"{ours}\b", kind.priced_per):
             millions /= size
         elif money == "M$" and size == 1 and ours != "MWh":
-            doubt = f"{kind.kind()} is priced per {kind.priced_per}, and the file says per {per}"
-            sheet.reading.ask_unit("priced_per", doubt, _OWN)
+            reason = f"{kind.kind()} is priced per {kind.priced_per}, and the file says per {per}"
+            sheet.reading.ask_unit("priced_per", reason, _OWN)
         else:
             raise InputError(
                 f"{kind.kind()} is priced per {kind.priced_per}, not in {unit}; "
@@ -259,8 +259,8 @@ def _size(size: float, unit: str, kind: type[Measure], sheet: Sheet) -> float:
     if unit and (POWER if unit in POWER.units else SPEED).usual not in kind.size_is:
         if _SIZE.factor(unit) != 1:
             raise InputError(f"the size of {kind.kind()} counts {kind.size_is}, not {unit}")
-        doubt = f"the size of {kind.kind()} counts {kind.size_is}, and the file says {unit}"
-        sheet.reading.ask_unit("sized_in", doubt, _OWN)
+        reason = f"the size of {kind.kind()} counts {kind.size_is}, and the file says {unit}"
+        sheet.reading.ask_unit("sized_in", reason, _OWN)
     return size
 
 

@@ -19,7 +19,7 @@ _SPELLINGS = {
 _DOLLARS = ("USD", "AUD", "CAD", "NZD", "SGD", "HKD", "TWD", "MXN", "$")
 
 
-def currency_doubts(texts: Iterable[str], currency: str) -> list[str]:
+def currency_warnings(texts: Iterable[str], currency: str) -> list[str]:
     """From the heading and the cells that give prices. Nothing is converted, so two currencies are refused."""
     written = " ".join(texts).casefold()
     named = [code for code, spelled in _SPELLINGS.items() if re.search(spelled, written)]

@@ -64,7 +64,7 @@ def read_profile(
     with located(file_name):
         required = [ANY_TIME, ("load", f"{_PART} 1", f"{_PART} 2")]
         sheet = read_sheet(data, _COLUMNS, required, reading, guess=_guess, join=True)
-        sheet.drop(~sheet.flags("in_use", True), "they are marked as not in use", doubt=False)
+        sheet.drop(~sheet.flags("in_use", True), "they are marked as not in use", is_warning=False)
         zones = _zones(sheet)
         names = ["load"] if "load" in sheet.found else [n for n in sheet.found if _PART in n]
         columns = {name: _loads(sheet, name) for name in names}
@@ -207,7 +207,7 @@ def _zones(sheet: Sheet) -> dict[str, Ints]:
         total := next((name for name in zones if _TOTAL.fullmatch(key_of(name))), None)
     ):
         others = [name != total for name in sheet.texts("zone")]
-        sheet.drop(others, f"they are parts of {total}", doubt=False)
+        sheet.drop(others, f"they are parts of {total}", is_warning=False)
         return {total: np.arange(len(sheet))}
     return zones
 

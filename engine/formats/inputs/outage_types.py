@@ -37,7 +37,7 @@ def guess_type(sheet: Sheet) -> None:
 
 
 def drop_unforced(sheet: Sheet) -> None:
-    """Leave out planned and cancelled outages. One whose type does not tell is kept, in doubt."""
+    """Leave out planned and cancelled outages. One whose type does not tell is kept, with a warning."""
     states = [at for at, heading in enumerate(sheet.headings) if "stat" in heading.casefold()]
     cancelled = [
         any(_CANCELLED.match(cell.casefold()) for cell in cells)

@@ -171,7 +171,7 @@ def _under_headings(
         unheaded = [cell for at, cell in enumerate(row) if at >= width or not rows[0][at]]
         states.append([*names, *(row[at] for at in columns["unit"]), *unheaded])
     refuse_all(faults, _MOST_FAULTS)
-    notes += equipment.doubts()
+    notes += equipment.warnings()
     return labels, states
 
 

@@ -37,7 +37,7 @@ class Draft:
         self._remarks[text].append(component)
 
     def remarks(self) -> list[str]:
-        """One note per remark, which is a doubt if the remark is."""
+        """One note per remark, which is a warning if the remark is."""
         notes = []
         for text, components in self._remarks.items():
             note = f"{text}: {listing(list(dict.fromkeys(components)))}."

@@ -33,7 +33,7 @@ def without_placeholders(network: Network) -> Network:
 
 
 def observations(network: Network) -> Iterator[str]:
-    """Notes on a checked network. Those that point to a likely mistake are doubts."""
+    """Notes on a checked network. Those that point to a likely mistake are warnings."""
     yield from _on_load(network)
     yield from _on_reactances(network)
     yield from _on_ratings(network)

@@ -101,7 +101,7 @@ def strays(places: Floats) -> Bools:
     return np.asarray(away_km > max(_STRAY_KM, _STRAY_TIMES * usual_km))
 
 
-def doubts(network: Network) -> Iterator[InputWarning]:
+def warnings(network: Network) -> Iterator[InputWarning]:
     """What is implausible in a network's coordinates, by themselves or beside its lines' lengths."""
     buses, branches = network.buses, network.branches
     places = np.column_stack([buses.latitude, buses.longitude])

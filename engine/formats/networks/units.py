@@ -53,8 +53,8 @@ def _load(network: Network, reading: Reading) -> Network:
         return network
     if reading.has_settled("load_mw"):
         return network
-    doubt = f"as MW, the load of {network.load_mw:,.0f} is {why}"
-    unit = reading.ask_unit("load", doubt, POWER, ("kW", "MW", "W"), "load_mw")
+    reason = f"as MW, the load of {network.load_mw:,.0f} is {why}"
+    unit = reading.ask_unit("load", reason, POWER, ("kW", "MW", "W"), "load_mw")
     factor = POWER.factor(unit)
     reactive = 1 if reading.has_settled("load_mvar") else factor
     buses = buses.replace(load_mw=buses.load_mw * factor, load_mvar=buses.load_mvar * reactive)
@@ -73,11 +73,11 @@ def _capacity(network: Network, reading: Reading) -> Network:
     is_large = network.capacity_mw > _OUT_OF_PROPORTION * network.load_mw > 0
     if not (is_large and _may_be_as_the_load("capacity_mw", reading)):
         return network
-    doubt = (
+    reason = (
         f"as MW, the capacity of {network.capacity_mw:,.0f} is "
         f"{network.capacity_mw / network.load_mw:,.0f} times the load"
     )
-    unit = reading.ask_unit("capacity", doubt, POWER, ("kW", "MW", "W"), "capacity_mw")
+    unit = reading.ask_unit("capacity", reason, POWER, ("kW", "MW", "W"), "capacity_mw")
     scaled = {
         name: getattr(units, name) * POWER.factor(unit)
         for name in ("scheduled_mw", "min_mvar", "max_mvar")
@@ -93,8 +93,8 @@ def _ratings(network: Network, reading: Reading) -> Network:
     is_large = (branches.rating_mw > most_mw).sum() > (branches.rating_mw > 0).sum() / 2
     if not (is_large and _may_be_as_the_load("rating_mw", reading)):
         return network
-    doubt = f"as MVA, a rating of {branches.rating_mw.max():,.0f} is out of all proportion"
-    unit = reading.ask_unit("rating", doubt, RATING, ("kVA", "MVA"), "rating_mw")
+    reason = f"as MVA, a rating of {branches.rating_mw.max():,.0f} is out of all proportion"
+    unit = reading.ask_unit("rating", reason, RATING, ("kVA", "MVA"), "rating_mw")
     scaled = {
         name: getattr(branches, name) * RATING.factor(unit)
         for name in ("rating_b_mw", "rating_c_mw")
@@ -117,8 +117,8 @@ def _reactances(network: Network, reading: Reading) -> Network:
     if not (many_large or np.median(on_100_mva) > _LARGEST_MEDIAN_PU):
         return network
     typical = np.quantile(on_100_mva, 0.75, method="higher") * network.base_mva / 100
-    doubt = f"as per unit, reactances such as {typical:.3g} are too large for lines"
-    unit = reading.ask_unit("reactance", doubt, IMPEDANCE, ("ohm", "%", "pu"), "reactance_pu")
+    reason = f"as per unit, reactances such as {typical:.3g} are too large for lines"
+    unit = reading.ask_unit("reactance", reason, IMPEDANCE, ("ohm", "%", "pu"), "reactance_pu")
     if unit == "ohm" and not kv[branches.from_bus].all():
         raise InputError("converting ohms needs the voltage; give every bus its kV")
     factor = (
@@ -134,20 +134,20 @@ def _reactances(network: Network, reading: Reading) -> Network:
 
 def _lengths(network: Network, reading: Reading) -> Network:
     branches = network.branches
-    doubt = next((note for note in network.notes if isinstance(note, OpenLengthUnit)), "")
+    reason = next((note for note in network.notes if isinstance(note, OpenLengthUnit)), "")
     straight_km = network.buses.apart_km(branches.from_bus, branches.to_bus)
     known = ~branches.in_substation & (branches.length_km > 0) & (straight_km > PLACE_ERROR_KM)
-    if not doubt and known.sum() >= 3:
+    if not reason and known.sum() >= 3:
         share = np.median(branches.length_km[known] / straight_km[known])
         if _LIKE_MILES[0] < share < _LIKE_MILES[1]:
-            doubt = f"as km, the lines' lengths are typically {share:.0%} of the distance between their ends"
-    if not doubt or "length" in reading.questions or reading.has_settled("length_km"):
+            reason = f"as km, the lines' lengths are typically {share:.0%} of the distance between their ends"
+    if not reason or "length" in reading.questions or reading.has_settled("length_km"):
         return network
-    unit = reading.ask_unit("length", str(doubt), LENGTH, ("miles", "km"), "length_km")
+    unit = reading.ask_unit("length", str(reason), LENGTH, ("miles", "km"), "length_km")
     notes = tuple(
         note
         for note in network.notes
-        if note is not doubt and (unit == "km" or "do not fit the coordinates" not in note)
+        if note is not reason and (unit == "km" or "do not fit the coordinates" not in note)
     )
     branches = branches.replace(length_km=branches.length_km * LENGTH.factor(unit))
     return _noted(network.replace(branches=branches, notes=notes), "lengths", unit)

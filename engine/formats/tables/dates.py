@@ -81,7 +81,7 @@ def parse_times(texts: Sequence[str], refuse: Refuse, heading: str = "") -> Time
     return Times(clock, offset)
 
 
-def zone_doubts(heading: str, times: Times) -> list[str]:
+def zone_warnings(heading: str, times: Times) -> list[str]:
     """A note if the heading seems to name a zone, and yet the times have none."""
     words = re.findall(r"[^\W\d_]+", " ".join(re.findall(r"[(\[]([^()\[\]]*)", heading)))
     named = "local" in heading.casefold() or not all(map(_NO_ZONE.fullmatch, words))

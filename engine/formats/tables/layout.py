@@ -118,8 +118,8 @@ def _drop_other_rows(sheet: Sheet, written: list[str]) -> None:
         return alone and bool(_REMARK.match(text))
 
     repeated = [cells[: len(written)] == written for _, cells in sheet.rows]
-    sheet.drop(repeated, "the headings are repeated", doubt=False)
-    sheet.drop([is_remark(cells) for _, cells in sheet.rows], "remarks", doubt=False)
+    sheet.drop(repeated, "the headings are repeated", is_warning=False)
+    sheet.drop([is_remark(cells) for _, cells in sheet.rows], "remarks", is_warning=False)
 
     def stands_at_a_bus(cells: list[str]) -> bool:
         buses = [cells[at] for name, at in sheet.found.items() if name in ("bus", "to_bus")]
@@ -132,7 +132,7 @@ def _drop_other_rows(sheet: Sheet, written: list[str]) -> None:
         and not stands_at_a_bus(cells)
         for row, (_, cells) in enumerate(sheet.rows)
     ]
-    sheet.drop(totals, "totals or averages of other rows", doubt=False)
+    sheet.drop(totals, "totals or averages of other rows", is_warning=False)
 
 
 def _follow(sheet: Sheet, choices: dict[int, ColumnChoice]) -> list[str]:

@@ -12,7 +12,7 @@ from engine.arrays import Floats
 from engine.errors import InputError, InputWarning, counted, excerpt, listing
 from engine.formats.reading import Reading
 from engine.formats.tables.cells import decimal_mark, parse_degrees, parse_number, spreadsheet_error
-from engine.formats.tables.dates import parse_times, zone_doubts
+from engine.formats.tables.dates import parse_times, zone_warnings
 from engine.formats.tables.headings import Column
 from engine.formats.tables.sources import Rows
 from engine.formats.tables.units import LATITUDE, LONGITUDE, Quantity
@@ -64,11 +64,11 @@ class Sheet:
         """Whether it holds a number for which neither the heading nor the cell gives a unit."""
         return not self.unit(column) and any(map(_BARE_NUMBER.fullmatch, self.cells(column)))
 
-    def ask_unit(self, column: str, subject: str, doubt: str, among: Sequence[str] = ()) -> None:
+    def ask_unit(self, column: str, subject: str, reason: str, among: Sequence[str] = ()) -> None:
         """Give the column the unit that the planner names, or else refuse the file."""
         quantity = self._quantity(column)
         assert quantity
-        self.units[column] = unit = self.reading.ask_unit(subject, doubt, quantity, among, column)
+        self.units[column] = unit = self.reading.ask_unit(subject, reason, quantity, among, column)
         self.note(f"{excerpt(self.heading(column))} was read in {unit}, as given.")
 
     def cells(self, column: str | int) -> list[str]:
@@ -153,7 +153,7 @@ class Sheet:
     def hours(self, column: str | int) -> Floats:
         """One column of dates and times, as hours since 1970 in UTC. See also `times.read_times`."""
         times = parse_times(self.texts(column), self.refuse, self.heading(column))
-        self.note(*zone_doubts(self.heading(column), times))
+        self.note(*zone_warnings(self.heading(column), times))
         return times.utc
 
     def note(self, *notes: str) -> None:
@@ -170,7 +170,9 @@ class Sheet:
             self._mark = "."
             self.notes.append(f"Commas in {excerpt(self.heading(column))} were read as thousands.")
 
-    def drop(self, rows: Sequence[bool] | np.ndarray, reason: str, *, doubt: bool = True) -> None:
+    def drop(
+        self, rows: Sequence[bool] | np.ndarray, reason: str, *, is_warning: bool = True
+    ) -> None:
         """Leave out the rows that are marked, and note it: "2 rows were left out (...): `reason`."
 
         Columns that were fetched before must be fetched again.
@@ -180,7 +182,7 @@ class Sheet:
             return
         verb = "was" if len(dropped) == 1 else "were"
         note = f"{counted(len(dropped), 'row')} {verb} left out ({self.places(dropped)}): {reason}."
-        self.notes.append(InputWarning(note) if doubt else note)
+        self.notes.append(InputWarning(note) if is_warning else note)
         self.rows = [row for row, out in zip(self.rows, rows, strict=True) if not out]
         if not self.rows:
             raise InputError(f"every row was left out: {reason}")

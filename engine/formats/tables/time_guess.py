@@ -89,6 +89,6 @@ def _weigh_count(sheet: Sheet) -> None:
         if numbers.max() > _LONGEST_DAY:
             sheet.found["half_hour"] = sheet.found.pop(name)
         elif numbers.max() < 23:
-            doubt = f"{excerpt(sheet.heading(name))} counts less than a day, so its length is open"
-            if sheet.reading.ask_unit("period", doubt, _PERIOD) == "half-hours":
+            reason = f"{excerpt(sheet.heading(name))} counts less than a day, so its length is open"
+            if sheet.reading.ask_unit("period", reason, _PERIOD) == "half-hours":
                 sheet.found["half_hour"] = sheet.found.pop(name)

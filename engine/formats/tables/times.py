@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError, InputWarning, excerpt
-from engine.formats.tables.dates import Times, parse_times, zone_doubts
+from engine.formats.tables.dates import Times, parse_times, zone_warnings
 from engine.formats.tables.headings import Column, key_of, words_of
 from engine.formats.tables.sheet import Sheet
 from engine.formats.tables.units import DURATION
@@ -110,7 +110,7 @@ def read_times(sheet: Sheet, *, by_clock: bool = False) -> Times:
     heading = " ".join(sheet.heading(name) for name in (dated, *of_day[:1]) if name)
     times = _dated_times(sheet, dated, of_day, heading, by_clock)
     if not by_clock:
-        sheet.note(*zone_doubts(heading, times))
+        sheet.note(*zone_warnings(heading, times))
     return times
 
 

@@ -136,13 +136,13 @@ def _fixes(points: Floats) -> list[Fix]:
 
 
 class _Check(NamedTuple):
-    """The checks, each of which names the points that it doubts."""
+    """The checks, each of which names the points that it warns of."""
 
     ids: list[str]
     dated: list[bool]
     notes: list[str]
 
-    def doubt(self, text: str, points: Floats, column: int | None = None, unit: str = "") -> None:
+    def warn(self, text: str, points: Floats, column: int | None = None, unit: str = "") -> None:
         places = []
         for point in points[:3]:
             storm, hours = int(point[STORM]), point[HOURS]
@@ -168,7 +168,7 @@ class _Check(NamedTuple):
             if inside.mean() < 0.5:
                 hint = "; are latitude and longitude swapped?" if column == LATITUDE else ""
                 raise InputError(f"most points have no {what}{hint}")
-            self.doubt(f"Left out, for lack of a {what}", points[good & ~inside])
+            self.warn(f"Left out, for lack of a {what}", points[good & ~inside])
             good &= inside
         if not good.any():
             raise InputError("no point has both a time and a place")
@@ -180,7 +180,7 @@ class _Check(NamedTuple):
             values[values <= 0] = np.nan
             wrong = (values < least) | (values > most)
             text = f"A {name} that no storm can have is taken as missing"
-            self.doubt(text, points[wrong], column, unit)
+            self.warn(text, points[wrong], column, unit)
             values[wrong] = np.nan
 
     def one_per_time(self, points: Floats) -> Floats:
@@ -194,7 +194,7 @@ class _Check(NamedTuple):
             owners, earliest = np.unique(owner[fills], return_index=True)
             kept[owners, column] = again[fills, column][earliest]
         differs = (np.abs(kept[owner] - again)[:, LATITUDE:RADIUS] > 1e-6).any(axis=1)
-        self.doubt("Rows of one time disagree, and the first is used", again[differs])
+        self.warn("Rows of one time disagree, and the first is used", again[differs])
         return kept
 
     def without_strays(self, points: Floats) -> Floats:
@@ -203,13 +203,13 @@ class _Check(NamedTuple):
         jump = same & out_of_reach(points[:-1], points[1:])
         middle = np.flatnonzero(jump[:-1] & jump[1:]) + 1
         strays = middle[~out_of_reach(points[middle - 1], points[middle + 1])]
-        self.doubt("Left out, as far off the rest of the track", points[strays])
+        self.warn("Left out, as far off the rest of the track", points[strays])
         jump[strays - 1] = jump[strays] = False
-        self.doubt(
+        self.warn(
             f"Check the times and places, for the eye moves at over {_FASTEST_TRAVEL_KMH} km/h",
             points[1:][jump],
         )
-        self.doubt(
+        self.warn(
             f"Check the dates, for a point comes over {_LONGEST_GAP_DAYS} days after the last",
             points[1:][same & (np.diff(points[:, HOURS]) > 24 * _LONGEST_GAP_DAYS)],
         )
@@ -224,13 +224,13 @@ class _Check(NamedTuple):
         )
         spikes = known[1:-1][steep[:-1] & steep[1:] & (change[:-1] * change[1:] < 0)]
         text = "A pressure far from those before and after it is taken as missing"
-        self.doubt(text, points[spikes], PRESSURE, "hPa")
+        self.warn(text, points[spikes], PRESSURE, "hPa")
         points[spikes, PRESSURE] = np.nan
 
     def wind_against_pressure(self, points: Floats) -> None:
         # The margin (assumed) leaves room for small, intense storms.
         strong = points[:, WIND] > 1.5 * usual_wind_ms(points[:, PRESSURE]) + 25
-        self.doubt("The wind is far too strong for the pressure", points[strong], WIND, "m/s")
+        self.warn("The wind is far too strong for the pressure", points[strong], WIND, "m/s")
         # This one (assumed) leaves room for wide storms that are no longer tropical.
         deep = points[:, WIND] < 0.5 * usual_wind_ms(points[:, PRESSURE]) - 8
-        self.doubt("The pressure is far too low for the wind", points[deep], PRESSURE, "hPa")
+        self.warn("The pressure is far too low for the wind", points[deep], PRESSURE, "hPa")

@@ -260,8 +260,8 @@ def _radius_km(sheet: Sheet) -> Floats:
     """A plain `radius` may be that of gales, which shows in its size."""
     heading = sheet.heading("radius_km")
     if sheet.lacks_unit("radius_km"):
-        doubt = f"{excerpt(heading)} has no unit"
-        sheet.ask_unit("radius_km", "radius", doubt, ("km", "nautical miles", "miles"))
+        reason = f"{excerpt(heading)} has no unit"
+        sheet.ask_unit("radius_km", "radius", reason, ("km", "nautical miles", "miles"))
     values = _measured(sheet, "radius_km", _MISSING_CODES)
     if _median(values) > _WIDE_EYE_KM:
         found = (

@@ -6,7 +6,7 @@ import pandas as pd
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.recovery import observed_figure, observed_values
 from engine.hazards.windstorm.settings import Settings
-from engine.rounding import estimated, from_to, reading
+from engine.rounding import displayed, estimated, from_to
 from engine.sampling import estimates
 from engine.sampling.estimates import Estimate
 from engine.scenario import Scenario
@@ -62,7 +62,7 @@ def cost_of_towers(variants: dict[str, EventLossTable], hours: int) -> tuple[Est
     was, now = (observed_figure(one, "index_area").mean() for one in (lines, towers))
     if not added.value:
         return added, "Towers add nothing to that in these samples."
-    words = f"Towers add {reading(added, 'MWh').with_interval} to the energy of lines alone"
+    words = f"Towers add {displayed(added, 'MWh').with_interval} to the energy of lines alone"
     if estimated(was) != estimated(now):
         return added, f"{words}, and take the area {from_to(was, now, '')}."
     return added, (

@@ -9,7 +9,7 @@ from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError, counted, listing
 from engine.measures.catalogue import parse_measure
 from engine.results import Result, amount
-from engine.rounding import estimated, from_to, reading
+from engine.rounding import displayed, estimated, from_to
 from engine.sampling.estimates import Estimate, scaled
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
@@ -214,7 +214,7 @@ def _summary(judged: Judged, scenario: Scenario, settings: Settings) -> str:
         return "There is no candidate: upload projects, or let the plan propose its own."
     if not judged.chosen:
         return _why_empty(judged, scenario, settings)
-    net, one = reading(plan.net_benefit, money), len(judged.chosen) == 1
+    net, one = displayed(plan.net_benefit, money), len(judged.chosen) == 1
     change = from_to(before.cost(), after.cost(), money)
     saving = estimated(scaled(plan.avoided, 1 / settings.appraisal.annuity), money)
     verb = ("take" if change.startswith("from") else "leave") + ("s" if one else "")
@@ -261,7 +261,7 @@ def _why_empty(judged: Judged, scenario: Scenario, settings: Settings) -> str:
             else ""
         )
         if best.verdict == UNDECIDED:
-            net = reading(best.net_benefit, money).with_interval
+            net = displayed(best.net_benefit, money).with_interval
             returns = f"is undecided: its net benefit is {net}"
         return f"{nothing} The nearest is {title}, which {returns}.{dearer}"
     if project.choice == "out":
@@ -315,7 +315,7 @@ def _notes(judged: Judged, scenario: Scenario, settings: Settings) -> list[str]:
         money = findings.millions(settings)
         notes.append(
             f"{BESIDE_HARDENING} {counted(len(rule.projects), 'top-ranked corridor')} for {amount(rule.cost, money)} "
-            f"has a net benefit of {reading(rule.net_benefit, money).with_interval}."
+            f"has a net benefit of {displayed(rule.net_benefit, money).with_interval}."
         )
     if forced := [one.name for one in settings.projects if one.choice == "in"]:
         notes.append(f"Forced in: {listing(forced, 12)}.")

@@ -14,7 +14,7 @@ from engine.errors import InputError, counted
 from engine.measures.catalogue import parse_measure
 from engine.measures.measure import Measure
 from engine.results import Result, amount
-from engine.rounding import estimated, from_to, reading
+from engine.rounding import displayed, estimated, from_to
 from engine.sampling.estimates import Estimate, difference, scaled, shifted
 from engine.sampling.losses import Losses
 from engine.sampling.runner import Runner
@@ -190,7 +190,7 @@ def _judged(
             f"{f'{verb}s' if len(measures) == 1 else verb} the {words} {change}, out of sample."
         )
         if verdict_on(net := metrics["net_benefit"]) != PAYS:
-            said = reading(net, f"M {settings.currency}").with_interval
+            said = displayed(net, f"M {settings.currency}").with_interval
             summary += f" Its net benefit is {said}. {verdict_sentence(net)}"
     elif settings.targets or was.value < 1e-4:
         summary = f"The {words} is {estimated(was, events.unit)}, and nothing is built."

@@ -15,7 +15,7 @@ from components.figures.items import Table, metrics_table
 from components.figures.readable import readable
 from components.figures.tiles import span_of, tile_of
 from engine.results import Result
-from engine.rounding import reading, rounded
+from engine.rounding import displayed, rounded
 from engine.sampling.estimates import Estimate, mean, summed
 from engine.sampling.losses import Losses
 from tests.engine.hazards.drawn.test_footprints import AT_LOAD, MIDWAY, pair, run
@@ -42,8 +42,8 @@ def numbers_in(text):
 
 
 def test_the_interval_holds_the_value_before_it_is_rounded_too():
-    assert reading(Estimate(372, 360, 2800), "MW").with_interval == "370 MW (95 %: 360–2,800)"
-    assert reading(Estimate(-372, -2800, -360)).with_interval == "−400 (95 %: −2,800 to −300)"
+    assert displayed(Estimate(372, 360, 2800), "MW").with_interval == "370 MW (95 %: 360–2,800)"
+    assert displayed(Estimate(-372, -2800, -360)).with_interval == "−400 (95 %: −2,800 to −300)"
 
 
 @settings(max_examples=400)
@@ -53,7 +53,7 @@ def test_a_reading_lies_in_its_interval(estimate, unit):
     assert shown.low - 1e-8 <= min(estimate.value, shown.value)
     assert max(estimate.value, shown.value) <= shown.high + 1e-8
     assert np.sign(shown.low) == np.sign(estimate.low) or abs(estimate.low) < 1e-9
-    own = reading(estimate, unit)
+    own = displayed(estimate, unit)
     if own.interval:
         (value,), (low, high) = numbers_in(own.number), numbers_in(own.interval)
         assert low <= value <= high
@@ -79,7 +79,7 @@ def test_the_models_range_holds_the_value():
 
 
 def intervals_of(result):
-    return {key: reading(one).interval for key, one in result.metrics.items()}
+    return {key: displayed(one).interval for key, one in result.metrics.items()}
 
 
 def test_a_flood_that_is_sure_to_take_the_load_has_no_interval():

@@ -18,7 +18,7 @@ _SIDES = {"1": "ONE", "2": "TWO", "3": "THREE", "": "NONE"}
 
 def network_from_powsybl(model: Any, name: str, lengths_km: Mapping[str, float]) -> Network:
     """Buses are numbered in order. Those that closed switches join become one."""
-    case = _Case(model, lengths_km)
+    case = _Converter(model, lengths_km)
     try:
         case.add_injections()
         case.add_branches()
@@ -42,7 +42,7 @@ def _limit(value: float, otherwise: float) -> float:
     return value if abs(value) < _NO_LIMIT else otherwise
 
 
-class _Case:
+class _Converter:
     def __init__(self, model: Any, lengths_km: Mapping[str, float]) -> None:
         self.model, self.lengths_km, self.draft = model, lengths_km, Draft()
         self.levels = self._levels()

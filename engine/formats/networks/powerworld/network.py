@@ -23,7 +23,7 @@ def read_powerworld(text: str, name: str) -> Network:
             "this auxiliary file has no Bus section; in PowerWorld, save the whole case with File, "
             "Save Case As, and the type Auxiliary File"
         )
-    case = _Case(sections)
+    case = _Converter(sections)
     branches = BranchReader(case.draft, case.row_of)
     for kind, read in (
         ("Load", case.load),
@@ -44,10 +44,10 @@ def read_powerworld(text: str, name: str) -> Network:
 
 def read_buses(text: str) -> Buses:
     """Only the buses of an auxiliary file, with their substations and coordinates."""
-    return _Case(Sections(text)).draft.network("").buses
+    return _Converter(Sections(text)).draft.network("").buses
 
 
-class _Case:
+class _Converter:
     def __init__(self, sections: Sections) -> None:
         self.draft = Draft()
         self.row_of: dict[int, int] = {}

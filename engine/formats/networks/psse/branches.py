@@ -19,7 +19,7 @@ def add_branch(
 ) -> None:
     """Add a branch with the record's name and circuit."""
     if ends[0] == ends[1]:
-        case.doubt("Branches with both ends at one bus were left out", record.place)
+        case.warn("Branches with both ends at one bus were left out", record.place)
         return
     own = {
         "from_bus": ends[0],
@@ -49,7 +49,7 @@ def read_line(case: PsseDraft, record: Record) -> None:
     marked = record.text("ckt").startswith(("@", "*"))  # PSS/E's marks for breakers and switches
     if marked and abs(number("xpu")) * 100 > _LARGEST_SWITCH_PU * case.base_mva:
         marked = False
-        case.doubt("Circuits marked @ or * with a line's reactance are lines", case.at(*ends))
+        case.warn("Circuits marked @ or * with a line's reactance are lines", case.at(*ends))
     add_branch(
         case,
         record,
@@ -65,7 +65,7 @@ def read_line(case: PsseDraft, record: Record) -> None:
         for end, shunt in zip(ends, shunts, strict=True):
             case.add_to_bus(end, shunt_mw=shunt.real, shunt_mvar=shunt.imag)
         if bypassed:
-            case.doubt("Branches with the flag BP keep their impedance", case.at(*ends))
+            case.warn("Branches with the flag BP keep their impedance", case.at(*ends))
 
 
 def read_switching_device(case: PsseDraft, record: Record, rating_sets: dict[str, Record]) -> None:
@@ -73,7 +73,7 @@ def read_switching_device(case: PsseDraft, record: Record, rating_sets: dict[str
     ends = case.bus(record), case.bus(record, "jbus")
     rating_set = record.text("rsetnam")
     if rating_set and rating_set not in rating_sets:
-        case.doubt("Switching devices whose rating set is missing are unlimited", case.at(*ends))
+        case.warn("Switching devices whose rating set is missing are unlimited", case.at(*ends))
     add_branch(
         case,
         record,

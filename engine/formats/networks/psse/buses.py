@@ -76,7 +76,7 @@ def read_switched_shunt(case: PsseDraft, record: Record) -> None:
         if not steps or not step_mvar:  # the first empty block ends the list
             break
         if steps % 1 or steps < 0:
-            case.doubt(
+            case.warn(
                 "Switched shunts whose steps are not whole numbers stay at their present setting",
                 case.at(row),
             )
@@ -120,7 +120,7 @@ def read_unit(case: PsseDraft, record: Record) -> None:
     # A file whose buses are all of type 1 has not given their types.
     if row in case.load_buses and len(case.load_buses) < len(case.row_of):
         unit["in_service"] = False
-        case.doubt(
+        case.warn(
             "Units at a load bus (type 1) were taken out of service, since PSS/E does not run "
             "them. To count them, make their buses type 2",
             f"{name} ({most_mw:,g} MW)",
@@ -128,19 +128,19 @@ def read_unit(case: PsseDraft, record: Record) -> None:
     elif drawn_mw > 0:
         unit["scheduled_mw"] = min(output_mw + drawn_mw, 0)
         case.add_to_bus(row, load_mw=drawn_mw)
-        case.doubt("Units with a fixed negative output count as load", f"{name} ({drawn_mw:,g} MW)")
+        case.warn("Units with a fixed negative output count as load", f"{name} ({drawn_mw:,g} MW)")
     elif output_mw < 0:
-        case.doubt(
+        case.warn(
             "Units that draw power in the file, but can stop, do not count as load",
             f"{name} ({-output_mw:,g} MW)",
         )
     elif most_mw >= _NO_LIMIT:
-        case.doubt(
+        case.warn(
             "A maximum of 9,999 MW or more may be PSS/E's default and no real limit, but was kept",
             name,
         )
     elif output_mw > 1.01 * most_mw + 0.1:  # more than rounding
-        case.doubt("Units scheduled above their maximum are held to the maximum", name)
+        case.warn("Units scheduled above their maximum are held to the maximum", name)
 
 
 def read_induction_machine(case: PsseDraft, record: Record) -> None:
@@ -156,7 +156,7 @@ def read_induction_machine(case: PsseDraft, record: Record) -> None:
             "bus": row, "unit": record.text("imid") or "1", "capacity_mw": -mw,
             "scheduled_mw": -mw, "min_mvar": 0, "max_mvar": 0,
         })  # fmt: skip
-    case.doubt(
+    case.warn(
         "Induction motors count as load and induction generators as units, at their scheduled MW, "
         f"without losses and at an assumed power factor of {_INDUCTION_POWER_FACTOR}",
         f"{case.at(row)} ({mw:,g} MW)",

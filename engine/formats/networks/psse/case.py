@@ -34,9 +34,9 @@ class PsseDraft(Draft):
             except InputError as error:
                 fault = f"{record.place} ({error})"
                 if not needed:
-                    self.doubt("Faulty names or places were left out", fault)
+                    self.warn("Faulty names or places were left out", fault)
                 elif number_in(record.text(status)) == 0:
-                    self.doubt("Left out, being both faulty and out of service", fault)
+                    self.warn("Left out, being both faulty and out of service", fault)
                 else:
                     self.faults.append(f"{record.place}: {error}")
 
@@ -58,6 +58,6 @@ class PsseDraft(Draft):
         ids = "-".join(str(self.buses[row]["id"]) for row in rows)
         return f"bus {ids}" if len(rows) == 1 else ids
 
-    def doubt(self, remark: str, item: str) -> None:
+    def warn(self, remark: str, item: str) -> None:
         """As `remark`, for what may change the results."""
         self.remark(InputWarning(remark), item)

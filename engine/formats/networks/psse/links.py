@@ -21,7 +21,7 @@ def _add_link(
 ) -> None:
     """Without a rating for both directions, a link carries anything from 0 to its schedule."""
     if ends[0] == ends[1]:
-        case.doubt("Links with both ends at one bus were left out", record.place)
+        case.warn("Links with both ends at one bus were left out", record.place)
         return
     case.links.append({
         "from_bus": ends[0], "to_bus": ends[1], "name": record.text("name"),
@@ -85,7 +85,7 @@ def read_multi_terminal(case: PsseDraft, record: Record) -> None:
     hub = add_inner_bus(case, f"DC bus of {name}", scheduled[0][0], True)
     for bus, mw in scheduled:
         _add_link(case, record, (bus, hub) if mw >= 0 else (hub, bus), abs(mw), True)
-    case.doubt(
+    case.warn(
         "A multi-terminal DC line became one DC bus, numbered after the last bus, with a link "
         "that can carry up to each converter's scheduled power",
         name,
@@ -103,7 +103,7 @@ def read_facts(case: PsseDraft, record: Record) -> None:
         ends, rating_mw = (start, case.bus(record, "jbus")), max(number("imx", 0), 0)
         if mode in _SETS_FLOW:
             _add_link(case, record, ends, number("pdes", 0), True, rating_mw)
-            case.doubt(
+            case.warn(
                 "A series FACTS device that sets its flow became a link, like HVDC. It can carry "
                 "its current limit either way, or up to its schedule if it has none",
                 name,
@@ -113,7 +113,7 @@ def read_facts(case: PsseDraft, record: Record) -> None:
             if mode == _CONSTANT_IMPEDANCE:
                 impedance = complex(number("set1", 0), number("set2", 0))
             add_branch(case, record, ends, impedance, rating_mw=rating_mw, switch=True)
-            case.doubt(
+            case.warn(
                 "A series FACTS device that does not set its flow became a fixed impedance", name
             )
     if most_mvar := abs(number("shmx", 9999)):

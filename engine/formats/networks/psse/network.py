@@ -116,7 +116,7 @@ def _note_repeats(case: PsseDraft, tables: Tables) -> None:
         ids = Counter((_buses_of(record), record.text(label) or "1") for record in tables[table])
         for (buses, own_id), count in ids.items():
             if count > 1:
-                case.doubt(
+                case.warn(
                     "Records that repeat an id all count, although PSS/E keeps only the last",
                     f"{what} {own_id} at {buses}",
                 )
@@ -130,10 +130,10 @@ def _buses_of(record: Record) -> str:
 def _note_left_out(case: PsseDraft, tables: Tables, notes: list[str]) -> None:
     notes += [note for table, note in _LEFT_OUT.items() if tables[table]]
     for record in tables["gne"]:
-        case.doubt(
+        case.warn(
             "GNE devices were left out, since their models are not in the file",
             record.text("name") or record.place,
         )
     for table, records in tables.items():
         if records and table not in _KNOWN:
-            case.doubt("Tables of an unknown kind were left out", excerpt(table))
+            case.warn("Tables of an unknown kind were left out", excerpt(table))

@@ -31,7 +31,7 @@ def read_substations(case: PsseDraft, tables: Tables) -> None:
     for record in (*tables["subswd"], *tables["subnode"]):
         name = f"substation {record.text('isub')}"
         if number_in(record.text("stat")) == 0:
-            case.doubt("Each bus is one piece, although its substation has open breakers", name)
+            case.warn("Each bus is one piece, although its substation has open breakers", name)
         elif record.text("jnode"):
             case.remark("Breakers inside substations are not modelled", name)
 
@@ -52,7 +52,7 @@ def share_coordinates(case: PsseDraft) -> None:
                 placed.append(other)
     for row, bus in enumerate(case.buses):
         if placed and "latitude" not in bus:
-            case.doubt("The substations give no coordinates for some buses", case.at(row))
+            case.warn("The substations give no coordinates for some buses", case.at(row))
 
 
 def name_areas_and_zones(case: PsseDraft, tables: Tables) -> None:

@@ -128,11 +128,11 @@ def _lengths_km(sheet: Sheet, straight_km: Floats) -> Floats:
 
 def _transformers_base(sheet: Sheet, rating_mw: Floats, base_mva: float) -> Floats | float:
     """What turns a transformer's per cent into the system's. A nameplate gives it on the rating."""
-    doubt = (
+    reason = (
         f"the transformers' {excerpt(sheet.heading('reactance_pu'))} does not say whether it is on "
         f"the system's {base_mva:g} MVA or on each one's rating"
     )
-    base = sheet.reading.ask_unit("transformer_base", doubt, _BASE)
+    base = sheet.reading.ask_unit("transformer_base", reason, _BASE)
     sheet.note(f"The transformers' per cent was read on the {base}, as given.")
     if base == "system base":
         return 1.0

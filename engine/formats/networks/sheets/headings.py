@@ -73,8 +73,8 @@ def _amperes(sheet: Sheet) -> None:
         if f"{key_of(name)}b" in map(key_of, sheet.headings):
             sheet.units["rating_mw"] = POWER.usual
         elif key_of(name) != "rate" and not heading.endswith((")", "]")):
-            doubt = f"the A of {excerpt(heading)} may name the first rating, or stand for amperes"
-            sheet.ask_unit("rating_mw", "rating", doubt, ("MVA", "A"))
+            reason = f"the A of {excerpt(heading)} may name the first rating, or stand for amperes"
+            sheet.ask_unit("rating_mw", "rating", reason, ("MVA", "A"))
 
 
 def _own_id(sheet: Sheet) -> None:

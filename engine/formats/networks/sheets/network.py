@@ -46,7 +46,7 @@ def read_network_tables(
     if np.isfinite(places).any():
         places = placement.completed(network, places, np.ones(len(buses), dtype=bool), notes)
         network = placement.placed(network, places)
-        notes += placement.doubts(network)
+        notes += placement.warnings(network)
         if lacking := buses.id[np.isnan(places[:, 0])].tolist():
             notes.append(
                 InputWarning(
@@ -206,7 +206,7 @@ class _BusFinder:
 
 def _loads(sheet: Sheet, finder: _BusFinder, buses: int) -> list[np.ndarray]:
     """Each bus's MW and Mvar, from a table that may have several loads at a bus."""
-    sheet.drop(~sheet.flags("in_service", True), "these loads are out of service", doubt=False)
+    sheet.drop(~sheet.flags("in_service", True), "these loads are out of service", is_warning=False)
     (rows,) = finder.rows(sheet, "bus")
     amounts = (sheet.numbers("load_mw"), sheet.numbers("load_mvar", 0))
     return [np.bincount(rows, amount, buses) for amount in amounts]

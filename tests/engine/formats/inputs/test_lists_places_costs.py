@@ -76,7 +76,7 @@ parallel,1.609344,M$/mile,,Alder-Damson
 """
 
 
-def doubts(notes):
+def warnings_in(notes):
     return " ".join(note for note in notes if isinstance(note, InputWarning))
 
 
@@ -88,7 +88,7 @@ def test_a_contingency_file_goes_by_the_networks_own_ids():
         "BANK": "5-7/1,2-7/1,6-7/1",
     }
     for words in ("GONE", "no circuit 9", "SHIFTED", "SUBSYSTEM"):
-        assert words in doubts(notes) + str(unmatched)
+        assert words in warnings_in(notes) + str(unmatched)
 
 
 def test_a_contingency_file_that_is_cut_short_is_refused():
@@ -155,20 +155,20 @@ def test_coordinates_however_they_are_written(text, doubt):
     found, notes = places(text)
     for bus, place in (PLACES | dict.fromkeys((5, 6, 7), PLACES[2])).items():
         assert found[bus] == approx(place)
-    assert doubt in doubts(notes) if doubt else not doubts(notes)
+    assert doubt in warnings_in(notes) if doubt else not warnings_in(notes)
 
 
 @pytest.mark.parametrize("nothing", ["0,0", ",", "-999,-999"])
 def test_a_placeholder_is_no_place(nothing):
     found, notes = places(PLACED.replace("41.4,-72.75", nothing))
     assert found[4] == approx(((41.3 + 41.6) / 2, (-72.9 - 72.95) / 2))
-    assert "bus 4" in doubts(notes)
+    assert "bus 4" in warnings_in(notes)
 
 
 def test_latitudes_beyond_the_pole_are_longitudes():
     found, notes = places(PLACED.replace("lat,lon", "lon,lat").replace("-7", "-12"))
     assert found[1] == (41.3, -122.9)
-    assert "swapped" in doubts(notes)
+    assert "swapped" in warnings_in(notes)
 
 
 @pytest.mark.parametrize(
@@ -180,7 +180,7 @@ def test_latitudes_beyond_the_pole_are_longitudes():
     ],
 )
 def test_implausible_coordinates_are_doubted(old, new, words):
-    assert words in doubts(places(PLACED.replace(old, new))[1])
+    assert words in warnings_in(places(PLACED.replace(old, new))[1])
 
 
 @pytest.mark.parametrize(
@@ -238,7 +238,7 @@ def test_costs_that_cannot_be_meant_are_refused(text, words):
 
 
 def test_a_cost_far_from_the_usual_is_doubted():
-    assert "1,200 million per MW" in doubts(costs("measure,unit_cost (M$)\nder,1200")[1])
+    assert "1,200 million per MW" in warnings_in(costs("measure,unit_cost (M$)\nder,1200")[1])
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ from tests.engine.formats.test_fuzz import damaged
 TIMES = "2020-01-15 10:00,2020-01-15 12:00"
 
 
-def doubted(notes, words):
+def is_warned_of(notes, words):
     return any(isinstance(note, InputWarning) and words in note for note in notes)
 
 
@@ -40,7 +40,7 @@ def test_a_placeholder_date_is_no_repair_time(end):
         "line,start,end", f"A,{TIMES}", f"B,2020-01-16 10:00,{end}", "C,1900-01-01,2020-01-17"
     )
     assert read.end_hours - read.start_hours == approx([2, np.nan], nan_ok=True)
-    assert doubted(read.notes, "not in repair times") and doubted(read.notes, "line 4")
+    assert is_warned_of(read.notes, "not in repair times") and is_warned_of(read.notes, "line 4")
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,9 @@ def test_only_forced_outages_are_kept(headings, forced, planned):
 
 
 def test_a_type_that_does_not_tell_is_doubted():
-    assert doubted(log("line,start,end,type", f"A,{TIMES},Forced - planned").notes, "not settle")
+    assert is_warned_of(
+        log("line,start,end,type", f"A,{TIMES},Forced - planned").notes, "not settle"
+    )
 
 
 @pytest.mark.parametrize(
@@ -111,7 +113,7 @@ def test_lists_of_outages(text, states):
 
 
 def test_a_list_names_what_it_cannot_use():
-    assert doubted(read_states(b"line,bus\n2-3,4", "list.csv", GRID).notes, "left out: bus")
+    assert is_warned_of(read_states(b"line,bus\n2-3,4", "list.csv", GRID).notes, "left out: bus")
     with pytest.raises(InputError, match="line 2: there is no circuit 3"):
         read_states(b"line,ckt\n1-2,3", "list.csv", GRID)
 
@@ -135,7 +137,7 @@ def test_places(headings, row, first):
     ("row", "words"), [("{i},29.5,-95.5", "one point"), ("{i},29.{i},29.{i}", "equals")]
 )
 def test_implausible_places(row, words):
-    assert doubted(read_coordinates(table("bus,lat,lon", row), "places.csv", GRID)[1], words)
+    assert is_warned_of(read_coordinates(table("bus,lat,lon", row), "places.csv", GRID)[1], words)
 
 
 def test_a_sign_against_its_hemisphere_is_refused():
@@ -189,7 +191,7 @@ def test_pressures_that_are_too_low():
     text = "\n".join(["hours,lat,lon,pressure,one-minute wind (kt)", *rows])
     (track,), notes = read_tracks(text.encode(), "track.csv")
     assert [fix.pressure_hpa for fix in track.fixes] == [985, None, 980, 975, 870]
-    assert doubted(notes, "(881 hPa)") and doubted(notes, "too low for the wind")
+    assert is_warned_of(notes, "(881 hPa)") and is_warned_of(notes, "too low for the wind")
     assert track.fixes[0].wind_minutes == 1
 
 

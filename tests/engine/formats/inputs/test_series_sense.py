@@ -17,18 +17,18 @@ def table(text):
     return text.replace("|", "\n").encode() if isinstance(text, str) else text
 
 
-def doubts(notes):
+def warnings_in(notes):
     return " ".join(note for note in notes if isinstance(note, InputWarning))
 
 
 def wind(text):
     speeds, notes = read_wind(table(text), "wind.csv", [1, 2, 3], Reading(units={"wind": "m/s"}))
-    return list(speeds.values()), doubts(notes)
+    return list(speeds.values()), warnings_in(notes)
 
 
 def load(text, reading=None):
     rows, first_hour, notes = read_profile(table(text), "load.csv", reading)
-    return [value for value, _ in rows], clock_text(first_hour), doubts(notes)
+    return [value for value, _ in rows], clock_text(first_hour), warnings_in(notes)
 
 
 def zipped(*texts):

@@ -27,7 +27,7 @@ def changed(network, table, **columns):
     return network.replace(**{table: getattr(network, table).replace(**columns)})
 
 
-def doubts(network):
+def warnings_in(network):
     return [note for note in observations(network) if isinstance(note, InputWarning)]
 
 
@@ -58,12 +58,12 @@ def test_all_errors_are_listed_at_once():
     ],
 )
 def test_implausible_values_are_doubted(table, columns, words):
-    assert doubts(changed(RING, "branches", length_km=[120, 130, 250])) == []
-    assert words in " ".join(doubts(changed(RING, table, **columns)))
+    assert warnings_in(changed(RING, "branches", length_km=[120, 130, 250])) == []
+    assert words in " ".join(warnings_in(changed(RING, table, **columns)))
 
 
 def test_the_bundled_networks_raise_no_false_alarm():
-    found = [note for name in catalogue() for note in doubts(bundled_network(name))]
+    found = [note for name in catalogue() for note in warnings_in(bundled_network(name))]
     assert [note for note in found if "ignore congestion" not in note] == []
 
 

@@ -37,7 +37,7 @@ def two_buses(headings, cells, kv=(230, 230)):
     return read(f"{buses}\nfrom_bus,to_bus,{headings}\n1,2,{cells}\n\nbus,capacity_mw\n1,90\n")
 
 
-def doubts(network):
+def warnings_in(network):
     return " ".join(note for note in network.notes if isinstance(note, InputWarning))
 
 
@@ -56,7 +56,7 @@ def test_a_table_keeps_what_it_knows():
     assert branches.length_km[0] == approx(16.09344)
     assert (units.unit[0], units.fuel[0]) == ("G1", "hydro")
     assert (units.scheduled_mw[0], units.voltage_pu[0]) == (85, 1.03)
-    assert not doubts(network)
+    assert not warnings_in(network)
 
 
 @pytest.mark.parametrize(
@@ -182,7 +182,7 @@ def test_a_pypsa_folder():
     assert list(branches.rating_mw) == [700, 500, 160, 200]
     assert list(branches.transformer) == [False, False, True, True]
     assert "2030-01-01 01:00:00" in " ".join(network.notes)
-    assert "H2" in doubts(network)
+    assert "H2" in warnings_in(network)
 
     net = pandapower.create_empty_network(sn_mva=100)
     pandapower.create_buses(net, 3, [380, 380, 110])

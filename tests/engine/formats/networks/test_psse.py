@@ -85,7 +85,7 @@ def intact_shed(network):
     return ShedSolver(network).solve(network.intact(1)).total_mw[0]
 
 
-def doubts(network):
+def warnings_in(network):
     return " ".join(note for note in network.notes if isinstance(note, InputWarning))
 
 
@@ -113,7 +113,7 @@ def test_every_version_gives_the_same_grid(version):
         -40,
         20,
     )
-    assert ("does not say" in doubts(network)) == ("unsaid" in version)
+    assert ("does not say" in warnings_in(network)) == ("unsaid" in version)
 
 
 def test_an_old_bus_holds_its_shunt():
@@ -199,7 +199,7 @@ def test_refusals_name_every_cause(text, words):
 def test_one_record_does_not_refuse_the_file(text, words):
     network = read(text)
     assert intact_shed(network) == approx(20)
-    assert words in doubts(network)
+    assert words in warnings_in(network)
 
 
 @pytest.mark.parametrize(
@@ -274,7 +274,7 @@ def test_substations_place_their_buses_and_those_behind_transformers():
 def test_machines(changes, load_mw, capacity_mw, words):
     network = read(raw(**changes))
     assert (network.load_mw, network.capacity_mw) == (load_mw, capacity_mw)
-    assert words in doubts(network)
+    assert words in warnings_in(network)
 
 
 CONVERTER = "{},2,20,10,0,10,230,0.5,1,1.1,0.9,0.01,{},1,0,1\n"

@@ -31,7 +31,7 @@ def read(data, reading=None):
     return read_tracks(data if isinstance(data, bytes) else data.encode(), "storms", reading)
 
 
-def doubts(notes):
+def warnings_in(notes):
     return " ".join(note for note in notes if isinstance(note, InputWarning))
 
 
@@ -80,7 +80,7 @@ def test_tables_of_one_storm(text):
 def test_the_averaging_time_and_radius_in_headings():
     (track,), notes = read('hours,lat,lon,"wind (kt, 1-min)",rmw (nmi),gust\n0,20,130,80,10,99\n')
     assert track.fixes[0][3:] == (approx(80 * KNOT), None, approx(18.52), 1)
-    assert "'gust'" in doubts(notes)
+    assert "'gust'" in warnings_in(notes)
     assert track.title == "Track 1"
 
 
@@ -94,7 +94,7 @@ def test_knots_without_a_unit_are_refused_until_the_unit_is_chosen():
         read(text, reading)
     reading.choices = {(reading.tables[0].title, 3): ColumnChoice("wind", "knots")}
     assert_is_the_storm(read(text, reading)[0][0])
-    assert "Check its unit" in doubts(read(CLEAN.replace("wind", "wind (kt)"))[1])
+    assert "Check its unit" in warnings_in(read(CLEAN.replace("wind", "wind (kt)"))[1])
 
 
 @pytest.mark.parametrize("code", ["99", "999", "9999", "-999", "0", ""])
@@ -204,7 +204,7 @@ def test_storm_files_add_years_and_a_fit_keeps_the_files_notes():
     data = zipped(a=storm_file(range(10)), b=storm_file(range(10)), README="Synthetic storms")
     fit, notes = fit_to_archive(File(data, "storm.zip"), COAST)
     assert fit["storms_per_year"] == 1
-    assert "README" in doubts(notes) and "20 landfalls in 20 years" in " ".join(notes)
+    assert "README" in warnings_in(notes) and "20 landfalls in 20 years" in " ".join(notes)
 
 
 # CLIMADA
@@ -262,7 +262,7 @@ def test_climada_files(form):
     assert tracks[0].fixes[0][5:] == approx((18.52, 1))
     others = [(2, True)] if form == "arrays" else []
     assert [(len(track.fixes), track.spur) for track in tracks] == [(3, False), *others]
-    assert not doubts(notes)
+    assert not warnings_in(notes)
 
 
 def test_other_and_damaged_hdf5_files():
@@ -290,7 +290,7 @@ def test_a_zip_of_several_files():
         ("2031A", False),
         ("west", False),
     ]
-    assert "more than one file" in doubts(notes)
+    assert "more than one file" in warnings_in(notes)
 
 
 def test_ibtracs_in_pieces_and_within_the_limit(monkeypatch):
@@ -326,6 +326,6 @@ def test_damaged_files_give_valid_tracks_or_a_refusal(kind):
         except InputError:
             objections += 1
             continue
-        objections += bool(doubts(notes))
+        objections += bool(warnings_in(notes))
         assert tracks and all(Track(**track.model_dump()).title for track in tracks)
     assert objections > 5
