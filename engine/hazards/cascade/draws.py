@@ -21,23 +21,41 @@ from engine.hazards.cascade.spread import (
 )
 from engine.sampling.draws import uniforms
 
-# To sample the tail, events come from a mixture: plain ones, more units out, and more lines out.
-# Each part: its share, the factors on the Zipf exponent and on the generators' rate, and by how
-# many standard deviations the log of one repair time is raised.
-_MIXTURE = np.array([(0.15, 1, 1, 0), (0.42, 0.9, 0.5, 2.2), (0.43, 0.5, 1, 1.6)])
+
+class _Tilt(NamedTuple):
+    """One way to draw a cascade, in a mixture that samples the tail."""
+
+    share: float  # of the draws
+    size_factor: float  # on the Zipf exponent. Under 1, more lines go out
+    unit_factor: float  # on the generators' rate. Under 1, more units go out
+    repair_shift: float  # standard deviations by which the logarithm of one repair time is raised
+
+
+_PLAIN = _Tilt(share=0.15, size_factor=1, unit_factor=1, repair_shift=0)
+_MORE_UNITS = _Tilt(share=0.42, size_factor=0.9, unit_factor=0.5, repair_shift=2.2)
+_MORE_LINES = _Tilt(share=0.43, size_factor=0.5, unit_factor=1, repair_shift=1.6)
+
+
+class _Mixture(NamedTuple):
+    """A row for each tilt. The first is the true distribution."""
+
+    shares: Floats
+    size_chances: Floats  # of 1, 2, … lines out
+    unit_chances: Floats  # of 0, 1, … units out
+    repair_shifts: Floats
 
 
 class Cascade(NamedTuple):
     branches: Ints  # in the order in which they fell
     units: Ints
     repair_hours: Floats  # of the branches, then of the units
-    weight: float
+    weight: float  # its true likelihood over that with which it was drawn
     course: Course
 
 
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """Of the network's own branches and units, so that measures leave the events as they are."""
+    """Cascades among the network's own branches and units, so that no measure changes them."""
 
     network: Network
     settings: Settings
@@ -51,64 +69,56 @@ class Draws:
 
     @cached_property
     def units(self) -> Ints:
+        """The rows of the generators that can go out."""
         network = self.network
         return np.flatnonzero(
             network.in_service[network.slots.generators] & (network.generators.capacity_mw > 0)
         )
 
     @cached_property
-    def _mixture(self) -> tuple[Floats, Floats, Floats, Floats]:
-        parts = _MIXTURE if self.settings.sampling == "tail" else _MIXTURE[:1]
-        settings = self.settings
-        sizes = np.array(
-            [
-                zipf(settings.size_exponent * factor, len(self.spread.lines))
-                for factor in parts[:, 1]
-            ]
+    def _mixture(self) -> _Mixture:
+        settings, lines, units = self.settings, len(self.spread.lines), len(self.units)
+        tilts = [_PLAIN, _MORE_UNITS, _MORE_LINES] if settings.sampling == "tail" else [_PLAIN]
+        shares = np.array([one.share for one in tilts])
+        return _Mixture(
+            shares / shares.sum(),
+            np.array([zipf(settings.size_exponent * one.size_factor, lines) for one in tilts]),
+            np.array(
+                [geometric(settings.generator_rate * one.unit_factor, units) for one in tilts]
+            ),
+            np.array([one.repair_shift for one in tilts], dtype=float),
         )
-        units = np.array(
-            [geometric(settings.generator_rate * factor, len(self.units)) for factor in parts[:, 2]]
-        )
-        return parts[:, 0] / parts[:, 0].sum(), sizes, units, parts[:, 3]
 
     @cached_property
     def cascade(self) -> Callable[[int], Cascade]:
-        """By its number. A plan asks for the same ones many times, so they are remembered."""
+        """The cascade of a number. A plan asks for the same ones many times, so they are kept."""
         return lru_cache(maxsize=5000)(self._drawn)
 
     def __getstate__(self) -> dict[str, object]:
         return {"network": self.network, "settings": self.settings}
 
     def _drawn(self, number: int) -> Cascade:
-        settings, (shares, sizes, units, shifts) = self.settings, self._mixture
-        part_draw, size_draw, unit_draw, slow_draw = uniforms(
-            settings.seed, "cascade", [number], 4
-        )[0]
-        part = pick(shares, part_draw)
-        size = 1 + pick(sizes[part], size_draw)
-        tripped = pick(units[part], unit_draw)
-        draws = uniforms(settings.seed, "spread", [number], 4 * size).reshape(size, 4)
-        unit_draws = uniforms(
-            settings.seed, "units", [number], 2 * len(self.units) * bool(tripped)
-        ).reshape(-1, 2)
-        course = self.spread.cascade(draws[:, :3])
+        settings, mixture, seed = self.settings, self._mixture, self.settings.seed
+        tilt_draw, size_draw, unit_draw, slow_draw = uniforms(seed, "cascade", [number], 4).ravel()
+        tilt = pick(mixture.shares, tilt_draw)
+        size = 1 + pick(mixture.size_chances[tilt], size_draw)
+        tripped = pick(mixture.unit_chances[tilt], unit_draw)
+
+        *jump_draws, repair_draws = uniforms(seed, "spread", [number], 4 * size).reshape(-1, 4).T
+        course = self.spread.cascade(np.column_stack(jump_draws))
         branches = course.branches
-        chosen = np.argsort(unit_draws[:, 0])[:tripped]
-        normal = ndtri(np.r_[draws[: len(branches), 3], unit_draws[chosen, 1]])
-        normal[int(slow_draw * len(normal))] += shifts[part]
-        # Any of the repairs may have been the slow one.
+        unit_draws = uniforms(seed, "units", [number], 2 * len(self.units) * bool(tripped))
+        order_draws, unit_repair_draws = unit_draws.reshape(-1, 2).T
+        chosen = np.argsort(order_draws)[:tripped]
+
+        normal = ndtri(np.r_[repair_draws[: len(branches)], unit_repair_draws[chosen]])
+        shifts = mixture.repair_shifts
+        normal[int(slow_draw * len(normal))] += shifts[tilt]
+        # Any of the repairs may have been the slow one, so its likelihood is the mean over them.
         slower = np.exp(np.outer(shifts, normal)).mean(axis=1) * np.exp(-(shifts**2) / 2)
-        likelihood = sizes[:, size - 1] * units[:, tripped] * slower
+        likelihood = mixture.size_chances[:, size - 1] * mixture.unit_chances[:, tripped] * slower
         laws = [(settings.repair_mu, settings.repair_sigma), settings.unit_repair]
         mu, sigma = np.repeat(laws, [len(branches), len(chosen)], axis=0).T
-        hours = np.minimum(
-            np.exp(mu + sigma * normal) / 60,
-            settings.longest_repair_hours,
-        )
-        return Cascade(
-            branches,
-            self.units[chosen],
-            hours,
-            float(likelihood[0] / (shares @ likelihood)),
-            course,
-        )
+        hours = np.minimum(np.exp(mu + sigma * normal) / 60, settings.longest_repair_hours)
+        weight = float(likelihood[0] / (mixture.shares @ likelihood))
+        return Cascade(branches, self.units[chosen], hours, weight, course)

@@ -13,10 +13,10 @@ from engine.sampling.draws import key_of, paired_uniforms
 
 
 class NewLines:
-    """At a cascade's start and at each jump, a new branch is as likely to go as any other that far away.
+    """At a cascade's start and at each jump, a new branch is as likely to fail as any other that far away.
 
-    It goes besides the others, and in place of none. Otherwise a line that carries nothing would
-    make all the others fail less often, and so seem worth building.
+    It fails in addition to the others, and never instead of one. Otherwise a line that carries
+    nothing would make all the others fail less often, and so seem worth building.
     """
 
     def __init__(self, draws: Draws, grid: Network) -> None:

@@ -177,7 +177,7 @@ class Settings(RestorationSettings, PaperSettings):
 
     @property
     def unit_repair(self) -> tuple[float, float]:
-        """μ and σ."""
+        """μ and σ of the logarithm of a unit's repair time in minutes."""
         mu, sigma = self.unit_repair_mu, self.unit_repair_sigma
         return self.repair_mu if mu is None else mu, self.repair_sigma if sigma is None else sigma
 

@@ -60,12 +60,13 @@ class Spread:
 
     @cached_property
     def lines(self) -> Ints:
+        """The rows of the branches that can fail."""
         live = self.network.in_service[self.network.slots.branches]
         return np.flatnonzero(live & ~self.network.branches.switch)
 
     @cached_property
     def _node(self) -> Ints:
-        """Per bus. Those that closed switches join have the same."""
+        """Per bus, its node in the graph. Buses that closed switches join are one node."""
         network, branches = self.network, self.network.branches
         closed = network.in_service[network.slots.branches] & branches.switch
         return connected_groups(
@@ -109,7 +110,11 @@ class Spread:
         return away, np.bincount(away, minlength=most_hops + 2)[1:-1]
 
     def cascade(self, draws: Floats) -> Course:
-        """One branch per row of three uniform draws; fewer if none is left within reach."""
+        """A cascade with one branch for each row of `draws`, or fewer if none is left within reach.
+
+        A row's three uniform draws choose the earlier line that it spreads from, the distance of
+        the jump, and the line among those at that distance.
+        """
         chosen = [int(draws[0, 0] * len(self.lines))]
         sources, chances, counts = [], [], np.array(self.hop_counts, dtype=float)
         for source_draw, distance_draw, line_draw in draws[1:]:

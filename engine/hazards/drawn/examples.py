@@ -14,7 +14,7 @@ from engine.scenario import Place, Scenario
 
 
 def examples(scenario: Scenario) -> dict[str, dict[str, Any]]:
-    """The values of each, by a word for it. A bundled network may have its own."""
+    """Each example's settings, by its title. A bundled network may have examples of its own."""
     own = {} if scenario.coordinates else bundled_examples(scenario.network, "footprints")
     found = {}
     for word, values in (_around_the_load(scenario.without_measures().grid) | own).items():
@@ -26,7 +26,7 @@ def examples(scenario: Scenario) -> dict[str, dict[str, Any]]:
 def first_example(
     scenario: Scenario, kind: KindName, intensity: float | None = None
 ) -> dict[str, Any]:
-    """Of cold and heat, the one that is nearer to the intensity."""
+    """The example of this kind. Of cold and heat, it is the one nearer to the intensity."""
     own = [values for values in examples(scenario).values() if values["kind"] == kind]
     return (
         own[0]

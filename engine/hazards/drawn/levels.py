@@ -40,7 +40,7 @@ class Level:
 
 
 def extended(given: Sequence[Point], slope: float, compounds: bool) -> list[Point]:
-    """With milder maps before the first and harder ones after the last.
+    """The given maps, with milder ones before the first and harder ones after the last.
 
     An event that is ten times as rare is harder by the share `slope`: of the given map's intensity,
     as in a Gumbel distribution, or of the step before if it `compounds`, as in a power law. That
@@ -62,7 +62,9 @@ def extended(given: Sequence[Point], slope: float, compounds: bool) -> list[Poin
 
 
 def levels_of(curve: Sequence[Point], is_extended: bool) -> list[Level]:
-    """Between two maps, intensity rises with the logarithm of the return period. Events that are
+    """The curve cut into narrow bands of return period.
+
+    Between two maps, intensity rises with the logarithm of the return period. Events that are
     rarer than the last map are like it, and those more frequent than the first do no harm.
 
     Half of the samples go by chance. The others are shared equally among the intervals, since the

@@ -34,7 +34,7 @@ class Regions:
 
     @classmethod
     def over(cls, exposure: Exposure, width_km: float) -> Self:
-        """Around the buses that the map reaches, the hardest hit most often."""
+        """With an anchor at each bus that the map reaches. The hardest hit are drawn most often."""
         places, scale = Places.of(exposure.scenario, exposure.scale.on_lines), exposure.scale
         reached = np.isfinite(exposure.read.at_bus)
         shares = scale.severity(exposure.read.at_bus[reached])

@@ -100,12 +100,13 @@ class ExtremeOutages(Hazard[Settings]):
         self.assets = Assets.of_corridors(scenario.grid, self.corridors)
 
     def _failed(self, ids: Ints) -> Bools:
-        """(draws, the network's own corridors)"""
+        """(draws, the network's own corridors): whether each goes out."""
         counts = len(self.near), self.fewest, self.most
         return draw_outages(self.settings.seed, tuple(ids.tolist()), *counts)
 
     def _with_new_routes(self, ids: Ints, failed: Bools) -> Bools:
-        """A line on a new route fails besides, as likely as any corridor does in that draw."""
+        """With a column for each line on a new route. It fails in addition to the others, with the
+        same chance as any corridor has in that draw."""
         if len(self.corridors) == len(self.near):
             return failed
         keys = self.corridors.ends[len(self.near) :] @ [len(self.scenario.grid.buses), 1]

@@ -1,4 +1,7 @@
-"""The repair of wind damage, which windstorms and typhoons share."""
+"""The settings for repairs after wind, and the repair times of the windstorm paper.
+
+Windstorms and the paper's typhoon model use those times. For the field model's, see `wind.py`.
+"""
 
 from dataclasses import dataclass
 

@@ -50,8 +50,11 @@ def option_samples(grid: Network, drawn: int) -> int:
 
 
 class Typhoons(Hazard[Settings]):
-    """Failures are drawn on the lines as they were built. A hardened line then withstands its
-    share of them, so hardening can only take failures away, and changes no other line's."""
+    """What one typhoon and all likely typhoons have in common.
+
+    Failures are drawn on the lines as they were built. A hardened line then withstands its
+    share of them, so hardening can only take failures away, and changes no other line's.
+    """
 
     by_bus = worst_examples = False
     season = Season(middle_day=245, spread_days=40)  # assumed: most come in August and September
@@ -122,7 +125,7 @@ class Typhoons(Hazard[Settings]):
             yield slice(first, first + _STORMS_AT_ONCE)
 
     def listed_chances(self, storms: slice) -> Floats:
-        """(storms, listed states)"""
+        """(storms, listed states): the chance of each state in each storm."""
         return self.enumeration.chances(self.rates_as_built[storms], self.rates[storms])
 
     def listed(self) -> tuple[States, Floats]:
@@ -131,7 +134,7 @@ class Typhoons(Hazard[Settings]):
         return self.states_of(self.enumeration.failed()), np.asarray(chances)
 
     def states_of(self, failed: Bools) -> States:
-        """From flags per part of the exposure."""
+        """The states in which these parts are out, from flags (states, parts)."""
         return States.of(self.exposure.out(failed))
 
     def damage_in(self, storm: Storm, among: Ints | None = None) -> StormDamage:

@@ -35,6 +35,13 @@ from engine.solver.load_shed.substations import substations
 _ROUTE_TOLERANCE_KM = 0.5  # a storm's wind hardly differs over less
 
 
+class Counts(NamedTuple):
+    """What one storm does on average."""
+
+    circuits: float  # that go out
+    structures: float  # that fall
+
+
 class Sites(NamedTuple):
     """The parts that stand at one place: substations, which fail, and then farms, which stop."""
 
@@ -226,10 +233,10 @@ class Exposure:
             raise InputError("there are too many lines for so many steps; lengthen the time step")
         return (self.parts if parts is None else self.parts.take(parts)).rates_by_step(wind)
 
-    def counts(self, rates: Floats) -> tuple[float, float]:
-        """From one storm's rates (2, parts): the circuits that go out and the structures that
-        fall, on average."""
-        return float(-np.expm1(-rates.sum(axis=0)) @ self.circuits), float(self.fallen(rates[0]))
+    def counts(self, rates: Floats) -> Counts:
+        """From one storm's `total_rates`."""
+        falls, trips = rates
+        return Counts(float(-np.expm1(-falls - trips) @ self.circuits), float(self.fallen(falls)))
 
     def fallen(self, rates: Floats) -> Floats:
         """From the structures' rates (..., parts), how many fall along the lines on average."""

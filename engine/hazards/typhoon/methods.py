@@ -102,7 +102,7 @@ def add_methods(
         result.notes.append(f"Not used with this kind of storm: {listing(idle, 12)}.")
     if settings.flow == "ac" and settings.options:
         result.notes.append("The table of options uses DC flow.")
-    if len(core := typhoons.enumeration.core) < typhoons.enumeration.units:
+    if len(core := typhoons.enumeration.core) < typhoons.enumeration.parts:
         result.notes.append(
             f"IISE and plain enumeration cover only the {len(core)} circuits likeliest to fail. "
             "The expected shed covers all."

@@ -60,7 +60,7 @@ class Windstorm(Hazard[Settings]):
 
     @property
     def hours(self) -> Floats:
-        """Those of the storm, at the start of each of which the index is read."""
+        """The storm's hours. The index is read at the start of each."""
         return np.arange(float(self.weather.wind_ms.shape[1]))
 
     @property

@@ -53,12 +53,12 @@ class _Tracer:
         self.intact = self.closed(scenario.state)
 
     def closed(self, out: Bools) -> Bools:
-        """Per branch, then per link."""
+        """Per branch and then per link, whether it can carry power with these components out."""
         up, slots = self.grid.working(self.solver.model.in_service & ~out), self.grid.slots
         return np.asarray(np.r_[up[slots.branches], up[slots.links]])
 
     def routes(self, closed: Bools, every_route: bool) -> Floats:
-        """(buses, sources)"""
+        """(buses, sources): the number of routes between them."""
         if every_route:
             return all_routes(self.graph, self.sources, closed, _NO_LIMIT)
         return short_routes(self.graph, self.sources, self.intact, closed)
@@ -73,8 +73,8 @@ class _Tracer:
 
 
 class ResilienceIndex:
-    """Its yardstick is the intact grid without measures, so that an added circuit cannot raise
-    the number of routes that count as whole."""
+    """The index is 1 on the intact grid without measures. Routes are compared with that grid's,
+    so an added circuit cannot raise the number that a state must have."""
 
     def __init__(self, scenario: Scenario, settings: Settings) -> None:
         grid, self.with_routes = scenario.grid, settings.routes

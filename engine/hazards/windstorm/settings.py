@@ -200,13 +200,13 @@ class Settings(WindRepairSettings, PaperSettings):
         return self.wind is None and self.steady_wind_ms is None
 
     def line_chance(self, wind_ms: Floats) -> Floats:
-        """That a line fails within an hour of this wind."""
+        """The chance that a line fails within an hour of this wind."""
         return fragility(
             wind_ms, self.line_start_ms, self.line_collapse_ms, self.shape, self.line_curve
         )
 
     def tower_chance(self, wind_ms: Floats) -> Floats:
-        """That one tower falls within an hour of this wind."""
+        """The chance that one tower falls within an hour of this wind."""
         return fragility(
             wind_ms, self.tower_start_ms, self.tower_collapse_ms, self.shape, self.tower_curve
         )

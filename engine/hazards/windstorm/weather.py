@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.consequence.damage import Damage, Event
 from engine.errors import located
 from engine.formats.bundled import bundled_examples, bundled_json
@@ -44,9 +45,18 @@ def towers_per_line(scenario: Scenario) -> Floats:
     return np.where(np.isnan(grid.branches.towers), by_length, grid.branches.towers)
 
 
+class _Parts(NamedTuple):
+    """What can break: each exposed circuit, and then each row of towers with all its circuits."""
+
+    branches: list[tuple[int, ...]]  # that it takes out
+    first_branch: Ints
+    is_tower: Bools
+    chance: Floats  # (parts, hours): that it fails in that hour
+
+
 @dataclass(frozen=True, eq=False)
 class Weather:
-    """The parts that can break are each exposed circuit, then each row of towers."""
+    """One windstorm on one scenario."""
 
     scenario: Scenario
     settings: Settings
@@ -91,29 +101,29 @@ class Weather:
         return self._by_branch["wind_ms"]
 
     @cached_property
-    def _parts(self) -> tuple[list[tuple[int, ...]], Ints, Floats, int]:
-        """Each part's branches, its first branch, its chance per hour, and how many parts are circuits."""
+    def _parts(self) -> _Parts:
         grid, settings = self.scenario.grid, self.settings
         circuits = np.flatnonzero(self.corridors.of_branch >= 0)
-        rows: dict[int, list[int]] = {}
+        # A corridor's own circuits share their towers. One that a measure adds has its own.
+        sharing: dict[int, list[int]] = {}
         for branch in circuits.tolist() if settings.towers else ():
             original = branch < len(self.scenario.network.branches)
-            rows.setdefault(
-                int(self.corridors.of_branch[branch]) if original else -branch, []
-            ).append(branch)
-        lead = np.array([row[0] for row in rows.values()], dtype=np.int64)
+            group = int(self.corridors.of_branch[branch]) if original else -branch
+            sharing.setdefault(group, []).append(branch)
+        first = np.array([branches[0] for branches in sharing.values()], dtype=np.int64)
         felt_ms = np.maximum(self.wind_ms - grid.branches.hardened_ms[:, None], 0)
         lines = np.maximum(
             settings.line_chance(felt_ms),
             good_weather_chance(self._by_branch["failures_per_year"])[:, None],
         )
-        towers = (
-            1
-            - (1 - settings.tower_chance(felt_ms[lead]))
-            ** towers_per_line(self.scenario)[lead, None]
+        one_stands = 1 - settings.tower_chance(felt_ms[first])
+        towers = 1 - one_stands ** towers_per_line(self.scenario)[first, None]
+        return _Parts(
+            branches=[*((branch,) for branch in circuits.tolist()), *map(tuple, sharing.values())],
+            first_branch=np.r_[circuits, first],
+            is_tower=np.repeat([False, True], [len(circuits), len(first)]),
+            chance=np.vstack([lines[circuits], towers]),
         )
-        parts = [*((branch,) for branch in circuits.tolist()), *map(tuple, rows.values())]
-        return parts, np.r_[circuits, lead], np.vstack([lines[circuits], towers]), len(circuits)
 
     @cached_property
     def _keys(self) -> Ints:
@@ -121,19 +131,19 @@ class Weather:
 
     def event(self, number: int) -> Event:
         """Equations (3) and (4): in every hour, every part may fail."""
-        settings, (parts, first, chance, circuits) = self.settings, self._parts
-        is_tower = np.arange(len(parts)) >= circuits
+        settings, (branches, first, is_tower, chance) = self.settings, self._parts
         keys = (2 * self._keys[first] + is_tower)[:, None] * 1024 + np.arange(chance.shape[1])
         part, hour = np.nonzero(paired_uniforms(settings.seed, "windstorm", number, keys) < chance)
         rates, branch = self._by_branch, first[part]
         mean_hours = np.where(
             is_tower[part], rates["tower_repair_hours"][branch], rates["line_repair_hours"][branch]
         )
-        # A part that is hit again and again has one draw, or the longest of many would decide.
+        # A part has one draw for its repair, however often it is hit. Otherwise the longest of many
+        # draws would decide its repair time.
         draws = paired_uniforms(settings.seed, "repair", number, keys[part, 0])
         work = work_hours(mean_hours, self.wind_ms[branch, hour], draws)
         damage = tuple(
-            Damage(parts[k], float(when), hours, LINE if k < circuits else TOWER)
+            Damage(branches[k], float(when), hours, TOWER if is_tower[k] else LINE)
             for k, when, hours in zip(part.tolist(), hour.tolist(), work.tolist(), strict=True)
         )
         safe_ms = settings.safe_wind_ms

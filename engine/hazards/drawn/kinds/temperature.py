@@ -74,7 +74,7 @@ class Temperature(Kind):
         ).round(9)
 
     def _by_block(self, worst_c: Floats) -> Floats:
-        """(blocks, places)"""
+        """(blocks, places): the temperature in each block of hours, from each place's worst."""
         beyond_c = np.where(np.isfinite(worst_c), worst_c - MILD_C, 0)
         return np.asarray(
             MILD_C + np.sign(beyond_c) * (np.abs(beyond_c) - self._easing_c[:, None]).clip(min=0)
@@ -82,6 +82,7 @@ class Temperature(Kind):
 
     @cached_property
     def _types(self) -> np.ndarray:
+        """Per generator, the name of its type, by its fuel."""
         units = self.grid.generators
 
         def named(fuel: str) -> str:
@@ -97,8 +98,10 @@ class Temperature(Kind):
         types[is_wind_or_solar(units) & ~is_solar(units)] = "Wind"
         return types
 
-    def _out(self, name: str, celsius: Floats, bare: np.ndarray | bool) -> Floats:
-        """A `bare` unit is not winterised. It fails as the others do in greater cold: by a shift
+    def _share_out(self, name: str, celsius: Floats, bare: np.ndarray | bool) -> Floats:
+        """The share of the units of this type that are out at each temperature.
+
+        A `bare` unit is not winterised. It fails as the others do in greater cold: by a shift
         that grows from none at `MILD_C` to all of it at freezing.
 
         A summer case already leaves out the units that fail in its own heat, so heat adds only
@@ -122,7 +125,7 @@ class Temperature(Kind):
         chances, types = np.zeros(celsius.shape), self._types[units.rows]
         for name in set(types) - {_UNHARMED}:
             own = types == name
-            chances[:, own] = self._out(name, celsius[:, own], bare[own])
+            chances[:, own] = self._share_out(name, celsius[:, own], bare[own])
         end_hour = np.ceil(self.settings.lasts_hours)
         states = [
             DamageState(
@@ -142,7 +145,7 @@ class Temperature(Kind):
         return Season(_COLDEST_DAY if exposure.is_cold else _HOTTEST_DAY, _SEASON_DAYS, worst_hour)
 
     def _load_at(self, celsius: Floats | float) -> Floats:
-        """As a multiple of the load in mild weather."""
+        """The load at this temperature, as a multiple of that in mild weather."""
         settings = self.settings
         beyond_c = np.maximum(settings.cold_from_c - celsius, celsius - settings.heat_from_c)
         return np.asarray(1 + settings.load_per_degree * np.maximum(beyond_c, 0))
@@ -192,5 +195,6 @@ class Temperature(Kind):
         }
         shown = [name for name in OUTAGE_RATES if name in used] or list(OUTAGE_RATES)
         return pd.DataFrame(
-            {"temperature_c": celsius} | {name: self._out(name, celsius, bare) for name in shown}
+            {"temperature_c": celsius}
+            | {name: self._share_out(name, celsius, bare) for name in shown}
         )

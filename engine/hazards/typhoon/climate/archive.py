@@ -46,8 +46,8 @@ def observed_years(tracks: Sequence[Track], coast: Coast) -> list[int]:
     for track in _within_latitudes(
         tracks, float(latitude.min() - reach), float(latitude.max() + reach)
     ):
-        places = np.array([fix[1:3] for fix in track.fixes])
-        if distance_km(places[:, :1], places[:, 1:], latitude, longitude).min() < _NEARBY_KM:
+        north, east = np.array([(fix.latitude, fix.longitude) for fix in track.fixes]).T
+        if distance_km(north[:, None], east[:, None], latitude, longitude).min() < _NEARBY_KM:
             known.setdefault(track.year, []).append(has_intensity(track))
     if not known:
         return []
@@ -72,8 +72,8 @@ def landfalls(tracks: Sequence[Track], coast: Coast) -> pd.DataFrame:
         for axis in (shore.latitude, shore.longitude)
     )
     for track in _within_latitudes(tracks, south, north):
-        where = np.array([fix[:3] for fix in track.fixes])
-        path = Path(where[:, 1:])
+        when = [fix.hours for fix in track.fixes]
+        path = Path(np.array([(fix.latitude, fix.longitude) for fix in track.fixes]))
         shift = near_longitude(path.longitude.mean(), shore.longitude[0]) - path.longitude.mean()
         if path.longitude.max() + shift < west or path.longitude.min() + shift > east:
             continue
@@ -86,27 +86,19 @@ def landfalls(tracks: Sequence[Track], coast: Coast) -> pd.DataFrame:
             part = a.imag / (a.imag - b.imag)
             if 0 <= (a + part * (b - a)).real <= 1 and has_intensity(track):
                 storm = storms.recorded(track, 60)
-                hours = where[step + 1, 0] - where[step, 0]
-                at = min(
-                    int((where[step, 0] + part * hours - where[0, 0]) / storm.step_hours),
-                    len(storm) - 1,
-                )
+                hours = when[step + 1] - when[step]
+                since_start = when[step] + part * hours - when[0]
+                at = min(int(since_start / storm.step_hours), len(storm) - 1)
                 if storm.peak_ms[at] >= _TROPICAL_STORM_MS and storm.pressure_drop_hpa[at] > 0:
                     heading = near_longitude(path.bearing[step], shore.bearing.mean() - 90)
-                    rows.append(
-                        (
-                            track.title,
-                            storm.pressure_drop_hpa[at],
-                            np.diff(path.km)[step] / hours,
-                            heading,
-                        )
-                    )
+                    speed_kmh = np.diff(path.km)[step] / hours
+                    rows.append((track.title, storm.pressure_drop_hpa[at], speed_kmh, heading))
                     break
     return pd.DataFrame(rows, columns=["storm", "pressure_drop_hpa", "speed_kmh", "heading_deg"])
 
 
 def fitted(tracks: Sequence[Track], coast: Coast) -> tuple[Climate, str]:
-    """By maximum likelihood, with a sentence on what it rests on."""
+    """The climate of greatest likelihood, and a sentence on the landfalls that it rests on."""
     main = [track for track in tracks if not track.spur] or tracks
     years = observed_years(main, coast)
     counted_years = set(years)
@@ -134,7 +126,11 @@ def fitted(tracks: Sequence[Track], coast: Coast) -> tuple[Climate, str]:
 
 
 def _two_normals(degrees: Floats) -> tuple[float, ...]:
-    """Expectation maximisation. Neither normal may be narrower than 10°, or it clings to one storm."""
+    """The mean and deviation of each of two normals, and the share of the first.
+
+    They are fitted by expectation maximisation. Neither may be narrower than 10°, since it would
+    otherwise shrink onto one storm.
+    """
     means = np.quantile(degrees, [0.25, 0.75])
     sigmas = np.full(2, degrees.std() + 10)
     shares = np.full(2, 0.5)

@@ -29,7 +29,8 @@ class Distributions:
     def at_quantiles(
         self, strength: Floats, speed: Floats, place: Floats, heading: Floats
     ) -> Floats:
-        """(storms, 6), from uniform numbers. Every storm is physically possible, and heads inland."""
+        """A row per storm with the fields of a `Landfall`, from a uniform number for each of the
+        four distributions. Every storm is physically possible, and heads inland."""
         climate, coast = self.climate, self._coast
         deepest = ndtr((np.log(self.deepest_hpa) - climate.pressure_mu) / climate.pressure_sigma)
         drop_hpa = np.exp(climate.pressure_mu + climate.pressure_sigma * ndtri(strength * deepest))
@@ -71,7 +72,7 @@ class Distributions:
     def histograms(self, bins: int = 14) -> dict[str, tuple[Floats, Floats]]:
         """Per parameter, the edges of equal bins and the chance of each."""
         draws = uniforms(0, "histograms", np.arange(20_000), 4).T
-        drop_hpa, speed_kmh, heading_deg = self.at_quantiles(*draws)[:, 2:5].T
+        _, _, drop_hpa, speed_kmh, heading_deg, _ = self.at_quantiles(*draws).T
         heading_deg = near_longitude(heading_deg, self._coast.bearing.mean() - 90)
         found = {}
         for name, values in {
@@ -120,7 +121,8 @@ class Landfalls:
         return candidates.reshape(*shape, -1)[rows, kept], weights
 
     def _guessed_harm(self, storms: Floats) -> Floats:
-        """From the wind at a few lines as the eye passes them, on a flat map."""
+        """Per storm, a rough measure of its harm: from the wind at a few lines as the eye passes
+        them, on a flat map."""
         watched = np.unique(np.linspace(0, len(self.lines.start) - 1, _LINES_WATCHED).astype(int))
         x, y, z = (self.lines.start + self.lines.end)[watched].T
         line_km, design_ms = self.lines.length_km[watched], self.lines.as_built_ms[watched]

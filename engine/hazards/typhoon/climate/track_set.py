@@ -64,7 +64,7 @@ def track_set(
 
 def _near(track: Track, places: np.ndarray) -> Track | None:
     """The part of the track that is near these unit vectors, if it passes close by."""
-    points = unit_vectors(*np.array([fix[1:3] for fix in track.fixes]).T)
+    points = unit_vectors(*np.array([(fix.latitude, fix.longitude) for fix in track.fixes]).T)
     km = EARTH_RADIUS_KM * np.arccos((points @ places.T).max(axis=1).clip(-1, 1))
     # Between two points the eye may pass nearer than at either.
     legs_km = EARTH_RADIUS_KM * np.linalg.norm(np.diff(points, axis=0), axis=1)

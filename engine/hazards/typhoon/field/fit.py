@@ -29,6 +29,7 @@ _FARTHEST = np.log(1000)  # a factor is sought within a thousand times either wa
 _PRIOR_ERROR = np.log(10)  # assumed: of a factor's logarithm, before any count is seen
 _LABELS = {"structure_scale": "structures that fall", "trip_scale": "trips"}
 _FACTORS = tuple(_LABELS)
+_COUNTS = ("structures", "circuits")  # the count that tells of each factor
 
 
 class Fit(NamedTuple):
@@ -49,26 +50,29 @@ class Fit(NamedTuple):
 
 
 class _Counts(NamedTuple):
+    """Every axis of length 2 is in the order of `_FACTORS` and `_COUNTS`."""
+
     exposure: Exposure
     rates: Floats  # (storms, 2, parts), with both factors at 1
-    observed: Floats  # (storms, 2): circuits and structures, or NaN
+    observed: Floats  # (storms, 2), with NaN for a count that is not known
     given: Floats  # the factors of the settings, for any that is not fitted
     prior_error: float
 
     def expected(self, factors: Floats) -> Floats:
-        return np.array([self.exposure.counts(factors[:, None] * rates) for rates in self.rates])
+        """(storms, 2): the model's counts with these factors."""
+        counts = [self.exposure.counts(factors[:, None] * rates) for rates in self.rates]
+        return np.array([(one.structures, one.circuits) for one in counts])
 
     def solved(self, used: np.ndarray) -> tuple[Floats, Floats]:
         """From the storms that are flagged: the factors, and their logarithms' standard errors.
 
-        Structures tell of their own factor, and circuits of the trips. The error of a factor that
-        no count tells of is NaN.
+        The error is NaN for a factor whose count none of those storms has.
         """
         known = ~np.isnan(self.observed) & used[:, None]
-        free, seen = known.any(axis=0)[::-1], self.observed[known] + 0.5
+        free, seen = known.any(axis=0), self.observed[known] + 0.5
         errors = np.sqrt(1 / seen + _STORM_ERROR**2)
         # A factor of the settings may itself come from a storm that is now left out.
-        factors = np.where(np.flip(np.isnan(self.observed).all(axis=0)), self.given, 1.0)
+        factors = np.where(np.isnan(self.observed).all(axis=0), self.given, 1.0)
         standard = np.full(2, np.nan)
 
         def misfit(logs: Floats) -> Floats:
@@ -94,19 +98,19 @@ def fitted(
     past: Sequence[PastStorm],
     prior_error: float = _PRIOR_ERROR,
 ) -> Fit:
-    """On the scenario's network without its measures, which the storms never met."""
+    """The fit on the scenario's network without its measures, which the past storms never met."""
     counts = _counts(scenario.without_measures(), settings, past, prior_error)
     used = np.array([one.is_counted for one in past])
     factors, errors = counts.solved(used)
     expected, left_out = counts.expected(factors), np.full((len(past), 2), np.nan)
     for row in np.flatnonzero(used) if used.sum() > 1 else ():
         others, own_errors = counts.solved(used & (np.arange(len(past)) != row))
-        left_out[row] = np.where(np.isnan(own_errors[::-1]), np.nan, counts.expected(others)[row])
+        left_out[row] = np.where(np.isnan(own_errors), np.nan, counts.expected(others)[row])
     columns = {"observed": counts.observed, "model": expected, "left_out": left_out}
     table = pd.DataFrame({"storm": [one.track.title for one in past]})
-    for position, what in enumerate(("circuits", "structures")):
+    for what in ("circuits", "structures"):
         for kind, values in columns.items():
-            table[f"{kind}_{what}"] = values[:, position]
+            table[f"{kind}_{what}"] = values[:, _COUNTS.index(what)]
     estimates = {
         name: Estimate(float(value), *(value * np.exp(Z_95 * error * np.array([-1, 1]))).tolist())
         for name, value, error in zip(_FACTORS, factors, errors, strict=True)
@@ -120,7 +124,7 @@ def fitted(
 def _counts(
     scenario: Scenario, settings: ExposureSettings, past: Sequence[PastStorm], prior_error: float
 ) -> _Counts:
-    observed = np.array([(one.circuits, one.structures) for one in past], dtype=float).reshape(
+    observed = np.array([(one.structures, one.circuits) for one in past], dtype=float).reshape(
         -1, 2
     )
     if np.isnan(observed).all():
@@ -134,8 +138,7 @@ def _counts(
             one.track, scenario.grid.buses, plain.reach_km, plain.step_minutes
         )
         rates.append(exposure.parts.total_rates(FieldWind(storm, exposure.settings)))
-        circuits_at_most, _ = exposure.counts(1000 * rates[-1])
-        if np.nansum(seen) and circuits_at_most < 0.5:
+        if np.nansum(seen) and exposure.counts(1000 * rates[-1]).circuits < 0.5:
             raise InputError(
                 f"{one.track.title} brings no damaging wind to this grid, so nothing can fit it"
             )

@@ -39,7 +39,7 @@ class PaperDamage(StormDamage):
         return wind_ms[self.exposure.line_of_branch]
 
     @cached_property
-    def _firsts(self) -> Ints:
+    def _first_steps(self) -> Ints:
         """The first step of each period."""
         return np.arange(0, len(self.storm), max(1, round(1 / self.storm.step_hours)))
 
@@ -49,7 +49,7 @@ class PaperDamage(StormDamage):
         chance of each."""
         chance = -np.expm1(
             -np.add.reduceat(
-                self.exposure.rates_by_step(self.wind, self.among), self._firsts, axis=2
+                self.exposure.rates_by_step(self.wind, self.among), self._first_steps, axis=2
             )
         )
         cells = np.argwhere(chance > 0)
@@ -63,7 +63,10 @@ class PaperDamage(StormDamage):
         keys = repair_keys * MOST_STORM_STEPS + period
         hit = paired_uniforms(settings.seed, "typhoon in time", number, keys) < chance
         is_span, line, period = cells[hit].T
-        first, last = self._firsts[period], np.r_[self._firsts[1:], len(self.storm)][period]
+        first, last = (
+            self._first_steps[period],
+            np.r_[self._first_steps[1:], len(self.storm)][period],
+        )
         step = first + (last - first) * paired_uniforms(settings.seed, "moment", number, keys[hit])
         work = work_hours(
             np.where(is_span, settings.line_repair_hours, settings.tower_repair_hours),

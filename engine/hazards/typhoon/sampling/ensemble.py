@@ -10,7 +10,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.hazards.typhoon.compiled.paper_fragility import CERTAIN
 from engine.hazards.typhoon.part_tables import PartTable, PartTables, rows_of
-from engine.hazards.typhoon.sampling.redrawing import Drawn
+from engine.hazards.typhoon.sampling.redrawing import DrawnParts
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.storms import Storm
 from engine.hazards.typhoon.winds import wind_of
@@ -27,7 +27,7 @@ class Ensemble:
     probability: Floats
     settings: ExposureSettings
     _known: dict[bytes, Floats] = field(default_factory=dict)  # (2, storms), by `_row_keys`
-    drawn: Drawn = field(default_factory=dict)
+    drawn: DrawnParts = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.probability)

@@ -1,6 +1,6 @@
 """Independent failures: the states with few of them listed exactly, and the rest sampled.
 
-`rates` are cumulative, of shape (storms, units): a unit fails with probability 1 − exp(−rate).
+`rates` are cumulative, of shape (storms, parts): a part fails with probability 1 − exp(−rate).
 """
 
 from dataclasses import dataclass
@@ -16,16 +16,16 @@ from engine.compiled import compiled
 
 @dataclass(frozen=True, eq=False)
 class Enumeration:
-    """Every set of at most `order` units among the `core` ones."""
+    """Every set of at most `order` parts among the `core` ones."""
 
-    units: int
-    core: Ints
+    parts: int  # how many there are in all
+    core: Ints  # the numbers of the likeliest to fail
     order: int
     sets: list[Ints]  # per size from 0, (sets, size) positions in `core`
 
     @classmethod
     def within(cls, budget: int, likelihood: Floats, order: int) -> "Enumeration":
-        """The core is as many of the likeliest units as keep the sets within the budget."""
+        """The core is as many of the likeliest parts as keep the sets within the budget."""
         count = len(likelihood)
         while sum(comb(count, size) for size in range(order + 1)) > budget:
             count -= 1
@@ -40,28 +40,28 @@ class Enumeration:
 
     @property
     def sizes(self) -> Ints:
-        """What each unit adds to a state's count. A state is listed if its count is at most the order."""
-        return np.where(np.isin(np.arange(self.units), self.core), 1, self.order + 1)
+        """What each part adds to a state's count. A state is listed if its count is at most the order."""
+        return np.where(np.isin(np.arange(self.parts), self.core), 1, self.order + 1)
 
     def failed(self) -> Bools:
-        """(sets, units)"""
-        parts = [np.zeros((len(sets), self.units), dtype=bool) for sets in self.sets]
-        for part, sets in zip(parts, self.sets, strict=True):
-            np.put_along_axis(part, self.core[sets], True, axis=1)
-        return np.vstack(parts)
+        """(sets, parts): whether the part is in the set."""
+        flags = [np.zeros((len(sets), self.parts), dtype=bool) for sets in self.sets]
+        for own, sets in zip(flags, self.sets, strict=True):
+            np.put_along_axis(own, self.core[sets], True, axis=1)
+        return np.vstack(flags)
 
     def products(self, factors: Floats) -> Floats:
         """(storms, sets): the product of each set's factors."""
         return np.hstack([factors[:, self.core[sets]].prod(axis=2) for sets in self.sets])
 
     def chances(self, as_built: Floats, rates: Floats) -> Floats:
-        """(storms, sets): the chance that exactly these units fail, and that those which would
+        """(storms, sets): the chance that exactly these parts fail, and that those which would
         have failed as built are a listed set too."""
         chances = np.exp(-as_built.sum(axis=1, keepdims=True)) * self.products(np.expm1(as_built))
         for position in np.flatnonzero((rates < as_built)[:, self.core].any(axis=0)):
-            unit = self.core[position]
-            holds = 1 - np.expm1(-rates[:, [unit]]) / np.minimum(
-                np.expm1(-as_built[:, [unit]]), -1e-300
+            part = self.core[position]
+            holds = 1 - np.expm1(-rates[:, [part]]) / np.minimum(
+                np.expm1(-as_built[:, [part]]), -1e-300
             )
             for size, sets in enumerate(self.sets[1:], 1):
                 own = sets[(sets == position).any(axis=1)]
@@ -95,17 +95,17 @@ class Enumeration:
 
 @compiled
 def _tails(chance: Floats, sizes: Ints, least: int, keep: bool) -> Floats:
-    """[unit, storm, n]: the chance that the units from this one on add n or more to the count."""
+    """[part, storm, n]: the chance that the parts from this one on add n or more to the count."""
     tails = np.zeros((len(sizes) + 1 if keep else 1, len(chance), least + 1))
     for storm in range(len(chance)):
         tails[len(sizes) * keep, storm, 0] = 1.0
-    for unit in range(len(sizes) - 1, -1, -1):
-        own, later = unit * keep, (unit + 1) * keep
+    for part in range(len(sizes) - 1, -1, -1):
+        own, later = part * keep, (part + 1) * keep
         for storm in range(len(chance)):
-            p = chance[storm, unit]
+            p = chance[storm, part]
             for n in range(least, -1, -1):
                 tails[own, storm, n] = (
-                    p * tails[later, storm, max(n - sizes[unit], 0)]
+                    p * tails[later, storm, max(n - sizes[part], 0)]
                     + (1 - p) * tails[later, storm, n]
                 )
     return tails
@@ -115,28 +115,28 @@ def _tails(chance: Floats, sizes: Ints, least: int, keep: bool) -> Floats:
 def _draw_as_needed(
     chance: Floats, sizes: Ints, tails: Floats, draws: Floats, needed: Ints, failed: Bools
 ) -> None:
-    """Draw each unit again, given what its row still needs, until that is nothing."""
+    """Draw each part again, given what its row still needs, until that is nothing."""
     for row in range(len(chance)):
-        left, unit = needed[row], 0
-        while left and unit < len(sizes):
-            fewer = max(left - sizes[unit], 0)
-            failed[row, unit] = (
-                draws[row, unit] * tails[unit, row, left]
-                < chance[row, unit] * tails[unit + 1, row, fewer]
+        left, part = needed[row], 0
+        while left and part < len(sizes):
+            fewer = max(left - sizes[part], 0)
+            failed[row, part] = (
+                draws[row, part] * tails[part, row, left]
+                < chance[row, part] * tails[part + 1, row, fewer]
             )
-            left, unit = fewer if failed[row, unit] else left, unit + 1
+            left, part = fewer if failed[row, part] else left, part + 1
 
 
 def chance_of_at_least(rates: Floats, sizes: Ints, least: int) -> Floats:
-    """Per storm, the chance that the sizes of the units that fail add up to `least`."""
+    """Per storm, the chance that the sizes of the parts that fail add up to `least`."""
     return _tails(-np.expm1(-rates), sizes, least, keep=False)[0, :, least]
 
 
 def draw_at_least(rates: Floats, sizes: Ints, least: int, draws: Floats) -> tuple[Bools, Floats]:
     """A state per row, and a weight, such that weighted means are over states with a count ≥ `least`.
 
-    Where such states are rare they are drawn directly, each unit given what is still needed. Where
-    they are common the plain draw is kept, so that a change to one unit leaves the others alone.
+    Where such states are rare they are drawn directly, each part given what is still needed. Where
+    they are common the plain draw is kept, so that a change to one part leaves the others alone.
     """
     chance = -np.expm1(-rates)
     tails = _tails(chance, sizes, least, keep=True)
