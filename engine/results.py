@@ -34,7 +34,11 @@ class Result:
     spans: dict[str, tuple[float, float]] = field(default_factory=dict)  # of metrics, by the model
     cautious: "Result | None" = None  # the same under the cautious assumptions, if asked for
     change: dict[str, Estimate] = field(default_factory=dict)  # with measures, less without
-    is_early: bool = False  # whether it rests on only the first of the run's events
+    pass_size: float | None = None  # if it is an early answer: the size of the pass that gave it
+
+    @property
+    def is_early(self) -> bool:
+        return self.pass_size is not None
 
     def qualify(self, warnings: list[str]) -> None:
         """Add warnings so grave that the summary must not be read without them."""

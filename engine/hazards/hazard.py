@@ -11,6 +11,7 @@ from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.consequence.settings import EventSettings, RestorationSettings
 from engine.measures.measure import Measure
 from engine.results import Result
+from engine.sampling.passes import Pass
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.settings import Changes
@@ -50,6 +51,10 @@ class Hazard(EventSet[Settings]):
     def under(self, changes: Changes) -> "Hazard[Settings]":
         """The same draws with some of its settings changed."""
         return type(self)(self.given, self.settings.model_copy(update=changes))
+
+    def for_pass(self, this: Pass) -> "Hazard[Settings]":
+        """The same events. A hazard that prepares each one ahead keeps to those of an early pass."""
+        return self
 
     @property
     def own_per_year(self) -> float | None:

@@ -10,10 +10,13 @@ from engine.results import Result
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.studies.catalogue import run
+from engine.studies.early_answers import ShowEarly
 
 
-def run_work(study: str, work: Project, runner: Runner | None = None) -> Result:
-    return run(study, inputs_of(work, study), runner)
+def run_work(
+    study: str, work: Project, runner: Runner | None = None, show_early: ShowEarly | None = None
+) -> Result:
+    return run(study, inputs_of(work, study), runner, show_early)
 
 
 def run_study(

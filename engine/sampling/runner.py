@@ -15,6 +15,7 @@ from engine.sampling.batching import in_order
 from engine.sampling.cache import Cache, MemoryCache
 from engine.sampling.cluster import Cluster
 from engine.sampling.cores import available_cores
+from engine.sampling.passes import Pass
 from engine.sampling.processes import children_ignore_ctrl_c, end_with, start_quiet_tracker
 
 Batch = TypeVar("Batch")
@@ -39,6 +40,7 @@ class Runner:
         Without a `cache`, what is solved is kept for as long as this runner.
         """
         self.cache = MemoryCache() if cache is None else cache
+        self.this_pass = Pass()
         self._progress, self._workers = progress, workers
         self._start, self._width, self._quiet, self._label = 0.0, 1.0, False, ""
         self._cluster = Cluster(scheduler) if scheduler else None
@@ -67,6 +69,15 @@ class Runner:
             yield
         finally:
             self._start, self._width = outer
+
+    @contextmanager
+    def in_pass(self, this: Pass) -> Iterator[None]:
+        """The tables that are made inside have only as many rows as this pass takes."""
+        outer, self.this_pass = self.this_pass, this
+        try:
+            yield
+        finally:
+            self.this_pass = outer
 
     @contextmanager
     def labelled(self, label: str) -> Iterator[None]:
@@ -124,19 +135,15 @@ class Runner:
         labels: Sequence[Hashable],
     ) -> Generator[Answer, None, None]:
         """As `answers`, but no batch is worked on twice. The key and a batch's label together must
-        say all that its answer depends on. New answers are kept, even if the caller stops early."""
+        say all that its answer depends on. Each new answer is kept as it comes."""
         known = dict(self.cache.get(key) or {})
-        count = len(known)
         missing = [batch for batch, label in zip(work, labels, strict=True) if label not in known]
-        try:
-            with closing(self.answers(task, missing)) as answers:
-                for label in labels:
-                    if label not in known:
-                        known[label] = next(answers)
-                    yield known[label]
-        finally:
-            if len(known) > count:
-                self.cache.set(key, known)
+        with closing(self.answers(task, missing)) as answers:
+            for label in labels:
+                if label not in known:
+                    known[label] = next(answers)
+                    self.cache.set(key, known)
+                yield known[label]
 
     def answers(
         self, task: Callable[[Batch], Answer], work: Sequence[Batch]

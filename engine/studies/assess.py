@@ -66,7 +66,8 @@ def assess(
 ) -> Result:
     """The usual metrics and tables, under the hazard's names for them, and then its own."""
     checked = bool(settings.ac_samples) and settings.flow != "ac"
-    hazard, result = kind(scenario, settings), Result("", {})
+    checked = checked and not runner.this_pass.puts_off("the check with AC flow")
+    hazard, result = kind(scenario, settings).for_pass(runner.this_pass), Result("", {})
     with runner.part(0, 0.3 if checked else 1):
         prepared, peaked, restored = hazard.stages()
         with runner.part(0, prepared):
@@ -97,7 +98,8 @@ def assess(
             add_yearly_figures(result, hazard, Assessment(peak, energy), runner, year)
         result.summary = result.summary.strip()
         expected = result.metrics["expected_shed_mw" if peak else "ens_mwh"]
-        result.notes += _short_of_precision(expected, settings.precision)
+        if not runner.this_pass.unfinished:
+            result.notes += _short_of_precision(expected, settings.precision)
         result.metrics = {kind.renamed.get(key, key): one for key, one in result.metrics.items()}
         result.tables = {kind.renamed.get(key, key): one for key, one in result.tables.items()}
         result.warnings += warnings_of(hazard)

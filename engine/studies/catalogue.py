@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -20,6 +21,7 @@ from engine.sizing import is_small
 from engine.solver.load_shed.shed import warm_up
 from engine.studies import compare
 from engine.studies.assess import study_of
+from engine.studies.early_answers import ShowEarly, in_passes, mark_as_early
 from engine.studies.outages import contingencies, outage, powerflow, screening
 from engine.studies.planning import plan
 from engine.studies.risk import study as risk
@@ -73,11 +75,17 @@ def _compile(study: Study[Any]) -> None:
         study.warm_up()
 
 
-def run(name: str, inputs: Inputs[Any], runner: Runner | None = None) -> Result:
-    """Run a study. With measures it also runs without them, on the same events."""
+def run(
+    name: str,
+    inputs: Inputs[Any],
+    runner: Runner | None = None,
+    show_early: ShowEarly | None = None,
+) -> Result:
+    """Run a study. `show_early` is given each of its early answers, which change no result."""
     study, scenario = study_named(name), inputs.scenario
     settings = inputs.settings.on(scenario)
-    run_once = partial(study.run, year=inputs.year) if inputs.year else study.run
+    if inputs.year:
+        study = replace(study, run=partial(study.run, year=inputs.year))
     scenario, runner = scenario.assuming(settings.usual_assumptions), runner or Runner(workers=1)
     runner.threads_suit = not is_small(scenario.grid) and vars(settings).get("flow") != "ac"
     is_compiled = mark_of_compiling().exists()
@@ -89,15 +97,30 @@ def run(name: str, inputs: Inputs[Any], runner: Runner | None = None) -> Result:
     )
     _compile(study)
     began = time.perf_counter()
+
+    def run_pass() -> Result:
+        result = _with_and_without_measures(study, scenario, settings, runner)
+        if runner.this_pass.is_early:
+            mark_as_early(result, runner.this_pass)
+        result.seconds = time.perf_counter() - began
+        return result
+
+    return in_passes(run_pass, runner, show_early, study.pass_growth) if show_early else run_pass()
+
+
+def _with_and_without_measures(
+    study: Study[Any], scenario: Scenario, settings: StudySettings, runner: Runner
+) -> Result:
+    """With measures, the study also runs without them, on the same events."""
     kinds = {type(measure) for measure in scenario.measures}
     idle = {kind for kind in kinds if not settings.feels(kind)}
     compared = study.compared and kinds != idle
     with runner.part(0, 0.5 if compared else 1):
-        result = run_once(scenario, settings, runner)
+        result = study.run(scenario, settings, runner)
     if compared:
         same = _on_the_same_events(settings.without_measures(scenario), result)
         with runner.part(0.5, 1), runner.labelled("Without the measures: "):
-            result.compare_with(run_once(scenario.without_measures(), same, runner))
+            result.compare_with(study.run(scenario.without_measures(), same, runner))
         _warn_of_standing_shed(result)
     if idle:
         words = listing(sorted(kind.kind() for kind in idle))
@@ -106,8 +129,7 @@ def run(name: str, inputs: Inputs[Any], runner: Runner | None = None) -> Result:
         words = title_listing(scenario.network, out, 5)
         result.warnings.insert(0, f"Already out, in every event: {words}.")
     add_assumptions(result, scenario, settings.usual_assumptions, study.assumes)
-    result.study = name
-    result.seconds = time.perf_counter() - began
+    result.study = study.name
     result.settings = settings.model_dump(mode="json", exclude={"hazard_setups"}) | result.settings
     return result
 

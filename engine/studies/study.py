@@ -44,6 +44,8 @@ class Study(Generic[Settings]):
     warm_up: Callable[[], None] | None = None  # compiles any code of its own
     # Whether opening its page starts it. Only a study that gives no early answers needs to say.
     starts_unasked: Callable[[Scenario, Settings], bool] = lambda scenario, settings: True
+    # How many times larger each pass is than the last. It is more where a pass repeats much work.
+    pass_growth: int = 4
     # For the cautious result that stands beside one of its own: any changes to its settings, and
     # that result's figures as a sentence, where its summary has none.
     cautious_settings: Callable[[Result], Changes] | None = None

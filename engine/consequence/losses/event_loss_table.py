@@ -24,6 +24,7 @@ from engine.measures.measure import Measure
 from engine.sampling.batching import batches
 from engine.sampling.losses import Losses
 from engine.sampling.moments import Moments
+from engine.sampling.passes import Table
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling, until_precise
 from engine.scenario import Scenario
@@ -62,7 +63,18 @@ class EventLossTable:
         return self.sampled(Sampling(draws, batch), runner)
 
     def sampled(self, sampling: Sampling, runner: Runner) -> Self:
-        """The same, but only until the expected loss is as precise as `sampling` asks."""
+        """The same, but only until the expected loss is as precise as `sampling` asks.
+
+        In an early pass of a run, it gets only the first of those rows.
+        """
+        table = Table(
+            "events through their restoration",
+            restorations_per_batch(self.events.scenario.grid),
+            self.events.digest,
+            f"{self.events.key()}/{self.detail}",
+            bool(sampling.precision),
+        )
+        sampling = replace(sampling, samples=runner.this_pass.first_rows(table, sampling.samples))
         if not (self.rows or sampling.precision) and (
             bare := self._cached_without_measures(sampling, runner)
         ):
@@ -72,6 +84,7 @@ class EventLossTable:
             for batch, more in until_precise(runner, work, answers, sampling, _watched, self.unit):
                 rows.update(more)
                 drawn = batch.stop
+        runner.this_pass.stopped_at(table, drawn)
         if not rows:
             raise self.events.no_event(drawn)
         return replace(self, rows=rows, drawn=drawn)

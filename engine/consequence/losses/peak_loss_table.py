@@ -22,10 +22,11 @@ from engine.measures.measure import Measure
 from engine.sampling.batching import batches
 from engine.sampling.losses import Losses
 from engine.sampling.moments import Moments
+from engine.sampling.passes import Table
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling, until_precise
 from engine.scenario import Scenario
-from engine.sizing import is_small
+from engine.sizing import batch_size, is_small
 from engine.solver.load_shed.compiled.model import TOTAL
 
 _MOST_STARTS = 1000
@@ -53,10 +54,22 @@ class PeakLossTable:
         detail: Detail = PLAIN,
         starts: Starts | None = None,
     ) -> Self:
-        """With as many rows as `sampling` asks. Batches that are in the cache are not solved."""
+        """With as many rows as `sampling` asks. Batches that are in the cache are not solved.
+
+        In an early pass of a run, it gets only the first of those rows.
+        """
         events.prepare(runner)
         solver = PeakSolver(events, detail, starts or {})
         key = f"peak losses/{events.key()}/{detail.located}"
+        per_step = batch_size(events.scenario.grid, events.settings.flow)
+        table = Table(
+            "events at their worst",
+            per_step,
+            events.digest,
+            f"{key}/{detail.ranked > 0}",
+            bool(sampling.precision),
+        )
+        sampling = replace(sampling, samples=runner.this_pass.first_rows(table, sampling.samples))
         listed = runner.remembered(
             f"{key}/{detail.ranked > 0}/{detail.every_listed}", solver.listed
         )
@@ -66,6 +79,7 @@ class PeakLossTable:
         with closing(runner.cached_answers(key, solver, work, labels)) as answers:
             done = until_precise(runner, work, answers, sampling, _watched, cls.unit, known_mw)
             solved, parts = zip(*done, strict=True)
+        runner.this_pass.stopped_at(table, solved[-1].stop)
         rows = PeakRows.joined(parts)
         if not len(rows.numbers):
             raise events.no_event(solved[-1].stop)

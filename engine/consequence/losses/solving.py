@@ -25,7 +25,6 @@ class _Known:
     def __init__(self, runner: Runner, key: str, detail: Detail) -> None:
         self._cache, self._key, self._detail = runner.cache, f"event losses/{key}", detail
         self.rows: dict[int, EventLoss | None] = dict(self._cache.get(self._key) or {})
-        self._has_new_rows = False
 
     def missing(self, numbers: Sequence[int]) -> list[int]:
         return [number for number in numbers if not self._has(number)]
@@ -36,14 +35,10 @@ class _Known:
 
     def add(self, numbers: Sequence[int], rows: Rows) -> None:
         self.rows |= {number: rows.get(number) for number in numbers}
-        self._has_new_rows = True
+        self._cache.set(self._key, self.rows)
 
     def take(self, numbers: Sequence[int]) -> Rows:
         return {number: row for number in numbers if (row := self.rows[number])}
-
-    def save(self) -> None:
-        if self._has_new_rows:
-            self._cache.set(self._key, self.rows)
 
 
 def has_cached_rows(key: str, draws: int, detail: Detail, runner: Runner) -> bool:
@@ -71,7 +66,7 @@ def rows_in_order(
     at_hand: Rows | None = None,
     drawn: Mapping[int, Event] | None = None,
 ) -> Generator[Rows, None, None]:
-    """The rows of each batch. What was solved is cached, even if the caller stops early.
+    """The rows of each batch. Each is cached as it is solved.
 
     Rows that are `at_hand` are not solved again, and events that are `drawn` not drawn again.
     """
@@ -94,7 +89,6 @@ def rows_in_order(
             yield known.take(batch)
     finally:
         answers.close()
-        known.save()
 
 
 class _Piece(NamedTuple):
@@ -171,8 +165,6 @@ def rows_with_each(
     for solved, part in zip(runner.map(task, work, doing), homes, strict=True):
         for bearing, number in part:
             known[bearing].add([number], solved)
-    for one in known.values():
-        one.save()
     changed = [[known[bearing].take(numbers) for bearing, numbers in own.items()] for own in groups]
     return [rows | {n: row for part in parts for n, row in part.items()} for parts in changed]
 

@@ -124,7 +124,7 @@ class Cascades(Hazard[Settings]):
             tables[f"{name}_exceedance"] = observed_figure(energy, name).exceedance(
                 name, ANY_SHED_MW, 1e-7
             )
-        if settings.compare:
+        if settings.compare and not runner.this_pass.puts_off("the comparison of shares"):
             sampling = dataclasses.replace(self.energy_sampling(), samples=count, precision=None)
 
             def events_with(changes: dict[str, Any]) -> pd.DataFrame:

@@ -37,10 +37,11 @@ from engine.sampling import estimates
 from engine.sampling.batching import pieces
 from engine.sampling.estimates import Estimate
 from engine.sampling.losses import Z_95
+from engine.sampling.passes import Pass
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.sizing import is_quick, is_small
+from engine.sizing import batch_size, is_quick, is_small
 from engine.solver.load_shed.compiled.model import TOTAL
 from engine.solver.load_shed.states import States
 
@@ -63,6 +64,14 @@ class _DrawnStorms(Ensemble):
     """The first storms that were drawn, each with its weight over their number as its probability."""
 
     landfalls: Landfalls
+    weights: Floats
+
+    def first(self, count: int) -> "_DrawnStorms":
+        parameters, weights = self.parameters[:count], self.weights[:count]
+        return _DrawnStorms(
+            self.storm_of, parameters, weights / count, self.settings,
+            key=self.key, landfalls=self.landfalls, weights=weights,
+        )  # fmt: skip
 
 
 @lru_cache(maxsize=1000)
@@ -127,7 +136,16 @@ class AllTyphoons(Typhoons[Settings]):
         )
         drawn = map(landfalls.draw, pieces(np.arange(count), 100))
         parameters, weights = map(np.concatenate, zip(*drawn, strict=True))
-        return _DrawnStorms(storm_of, parameters, weights / count, settings, landfalls=landfalls)
+        return _DrawnStorms(
+            storm_of, parameters, weights / count, settings, landfalls=landfalls, weights=weights
+        )
+
+    def for_pass(self, this: Pass) -> Self:
+        ensemble = self.ensemble
+        count = this.most_rows(len(ensemble), batch_size(self.scenario.grid, self.settings.flow))
+        if not isinstance(ensemble, _DrawnStorms) or count == len(ensemble):
+            return self
+        return type(self)(self.scenario, self.settings, ensemble.first(count))
 
     @property
     def quick_samples(self) -> int:
@@ -146,7 +164,7 @@ class AllTyphoons(Typhoons[Settings]):
         as_built, rates = np.empty((2, len(ids), len(exposure.keys)))
         weights = np.empty(len(ids))
         as_built[known], rates[known] = self.rates_as_built[ids[known]], self.rates[ids[known]]
-        weights[known] = ensemble.probability[ids[known]] * len(ensemble)
+        weights[known] = ensemble.weights[ids[known]]
         if new.any():
             parameters, weights[new] = ensemble.landfalls.draw(ids[new])
             follow = partial(

@@ -1,6 +1,7 @@
 """Typhoons as events: the states with few failures are listed exactly, and all others sampled."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Self, TypeVar
 
@@ -73,7 +74,9 @@ class Typhoons(Hazard[Settings]):
         self.model = self.settings.storm_model
         self.exposure = Exposure.of(scenario, self.settings)
         self.assets = Assets.of_corridors(scenario.grid, self.exposure.corridors)
-        self.ensemble = ensemble or self.new_ensemble()
+        self.ensemble = ensemble or replace(
+            self.new_ensemble(), key=self.key_on(self.scenario.without_measures())
+        )
 
     @property
     def quick_samples(self) -> int:

@@ -92,8 +92,10 @@ def add_methods(
     options_done = 0.5 if settings.sensitivity else 1
     with runner.part(0.15, options_done):
         weakest = corridors[corridors["index_mw"] > 0].head(settings.options)
+        if len(weakest) and runner.this_pass.puts_off("the table of options"):
+            weakest = weakest.head(0)
         result.tables["options"] = _options(typhoons, weakest, peak.drawn, runner)
-    if settings.sensitivity:
+    if settings.sensitivity and not runner.this_pass.puts_off("the range of the model"):
         with runner.part(options_done, 1):
             add_sensitivity(typhoons, result, runner)
     if typhoons.model.can_be_fitted and any(one.is_counted for one in settings.past_storms):

@@ -149,6 +149,8 @@ class Windstorm(Hazard[Settings]):
 
     def _experiment(self, result: Result, samples: int, runner: Runner) -> None:
         variants, found = experiments.variants_of(self.scenario, self.settings), {}
+        if variants and runner.this_pass.puts_off("the experiment"):
+            return
         sampling = dataclasses.replace(self.energy_sampling(), samples=samples, precision=None)
         for done, (name, variant) in enumerate(variants.items()):
             with runner.quietly(done / len(variants), name):

@@ -40,6 +40,7 @@ STUDY = Study(
     Settings,
     run,
     compared=False,
+    pass_growth=16,
     warm_up=common_events.warm_up,
     cautious_settings=lambda result: {"given": result.proposed},
 )

@@ -59,8 +59,10 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     share = 0.8 if settings.stress_tests else 1
     with runner.part(0, share):
         year = Year.solved(threats.rated, settings, runner, LOCATED_AND_RANKED)
+    tested = settings.stress_tests and bool(threats.stress_tests)
+    tested = tested and not runner.this_pass.puts_off("the stress tests")
     with runner.part(share, 1):
-        stress = _stress_tests(threats.stress_tests, settings.stress_tests, runner, threats.notes)
+        stress = _stress_tests(threats.stress_tests, tested, runner, threats.notes)
     standing_mw = standing_shed_mw(scenario)
     yearly = year.metrics() | {"century_cost": year.once_in(100)}
     metrics = (yearly if year.hazards else dict.fromkeys(yearly, Estimate(float("nan")))) | {

@@ -3,8 +3,9 @@
 import importlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from math import comb
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from engine.sampling.batching import batches
 from engine.sampling.draws import uniforms
 from engine.sampling.estimates import Estimate
 from engine.sampling.guaranteed import gamma_bernoulli
+from engine.sampling.passes import Table
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import SHARE, setting
@@ -171,6 +173,40 @@ def _seconds(settings: Settings) -> float:
     return settings.seconds or (1.5 if settings.max_k is None else 30)
 
 
+class _Level(NamedTuple):
+    figures: dict[str, Any]  # its row of the spectrum
+    worst: list[tuple[int, str, float]]  # this and the histogram are known only if it is exact
+    histogram: pd.DataFrame | None
+
+
+def _level(
+    graph: Graph, diagram: Diagram | None, k: int, chance: float, settings: Settings, runner: Runner
+) -> _Level:
+    """With k corridors out: from every set if there is time for that, and else from a sample."""
+    count, seconds = len(graph.edges), _seconds(settings)
+    work = comb(count, k) * (diagram.size + 3 * count) if diagram else np.inf
+    exact = comb(count, k) <= _MOST_SETS and work <= int(seconds * _NODES_PER_SECOND)
+    runner.report(0, f"Sampling sets of {k}")
+    mean, guaranteed, split = _sampled(
+        graph, k, chance, settings, _CHECK_SECONDS if exact else seconds
+    )
+    row: dict[str, Any] = {"k": k, "failure_probability": chance}
+    if guaranteed:
+        row |= {"sampled": mean.value, "sampled_low": mean.low, "sampled_high": mean.high}
+    if diagram and exact:
+        task = _Enumerate(diagram, np.full(count, chance), k)
+        figures, worst, histogram = _exact(graph, task, runner)
+        return _Level(row | figures, worst, histogram)
+    figures = {
+        "method": "sampled" if guaranteed else "bound only",
+        "mean": mean.value,
+        "low": mean.low,
+        "high": mean.high,
+        "disconnected_share": split,
+    }
+    return _Level(row | figures, [], None)
+
+
 def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     graph = Graph.of(scenario, settings)
     count = len(graph.edges)
@@ -205,35 +241,17 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     else:
         reliability = _sampled(graph, 0, chance_at(1), settings, seconds)[0]
         notes.append("The decision diagram would be too large, so everything is sampled.")
-    levels, worst, histograms = [], [], []
-    for k in range(1, top + 1):
-        work = comb(count, k) * (diagram.size + 3 * count) if diagram else np.inf
-        exact = comb(count, k) <= _MOST_SETS and work <= int(seconds * _NODES_PER_SECOND)
-        with runner.part((k - 1) / top, k / top):
-            runner.report(0, f"Sampling sets of {k}")
-            mean, guaranteed, split = _sampled(
-                graph, k, chance_at(k), settings, _CHECK_SECONDS if exact else seconds
-            )
-            row: dict[str, Any] = {"k": k, "failure_probability": chance_at(k)}
-            if guaranteed:
-                row |= {"sampled": mean.value, "sampled_low": mean.low, "sampled_high": mean.high}
-            if diagram and exact:
-                figures, lowest, histogram = _exact(
-                    graph, _Enumerate(diagram, np.full(count, chance_at(k)), k), runner
-                )
-                worst += lowest
-                histograms.append(histogram)
-            else:
-                figures = {
-                    "method": "sampled" if guaranteed else "bound only",
-                    "mean": mean.value,
-                    "low": mean.low,
-                    "high": mean.high,
-                    "disconnected_share": split,
-                }
-        levels.append(row | figures)
+    key = f"connectivity/{scenario.fingerprint}/{settings.model_dump_json()}"
+    shown = runner.this_pass.first_rows(Table("levels of the spectrum", 1, key=key), top)
+    levels = []
+    for k in range(1, shown + 1):
+        with runner.part((k - 1) / shown, k / shown):
+            work_out = partial(_level, graph, diagram, k, chance_at(k), settings, runner)
+            levels.append(runner.remembered(f"{key}/{k}", work_out))
+    worst = [row for level in levels for row in level.worst]
+    histograms = [level.histogram for level in levels if level.histogram is not None]
     spectrum = pd.DataFrame(
-        levels,
+        [level.figures for level in levels],
         columns=[
             "k",
             "method",

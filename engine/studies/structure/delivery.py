@@ -15,6 +15,7 @@ from engine.results import Result, amount, descending, percent
 from engine.rounding import estimated
 from engine.sampling import estimates
 from engine.sampling.estimates import Estimate
+from engine.sampling.passes import Table
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.sizing import is_small
@@ -32,7 +33,11 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     elements = Elements.of(scenario, settings)
     small = is_small(scenario.grid)
     count = len(elements.names)
-    samples = _samples(scenario, settings)
+    all_samples, this_pass = _samples(scenario, settings), runner.this_pass
+    key = f"{elements.key}/{settings.seed}/{settings.levels}"
+    random_sets = Table("random sets of each size", 50 if small else 2, key=key)
+    samples = this_pass.first_rows(random_sets, all_samples)
+    searches = settings.search and not this_pass.puts_off("the search for the worst sets")
     search = elements.search(runner)
     wanted = settings.levels or min(count, _USUAL_LEVELS)
     levels = _levels(settings, count)
@@ -43,7 +48,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     headline = _headline(levels, count)
     drawn = {}
     listed = {
-        k: comb(count, k) <= max(samples, (6000 if small else 100) * settings.search)
+        k: comb(count, k) <= max(all_samples, (6000 if small else 100) * settings.search)
         for k in levels
     }
     for done, k in enumerate(levels):
@@ -56,11 +61,13 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         if k == headline:
             shed_mw, by_bus = elements.located(sets, runner)
             search.tried[k] |= zip(sets, shed_mw, strict=True)
+        else:
+            search.tried[k] |= elements.sampled(sets, runner)
         drawn[k] = served(search.harm(sets))
     with runner.part(0.4, 0.8 if settings.compare else 1):
         order = (
             _look_for_extremes(search, elements.cuts(), levels[-1], small, runner)
-            if settings.search
+            if searches
             else []
         )
 
@@ -102,13 +109,13 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         ),
         LOST_LOAD: lost_load_table(scenario.grid, {"expected_shed_mw": by_bus}),
     }
-    if settings.compare:
+    if settings.compare and not this_pass.puts_off("the comparison of areas"):
         with runner.part(0.8, 1):
             tables["areas"] = _areas(scenario, settings, min(samples, 200 if small else 10), runner)
     shown = table.iloc[levels.index(headline)]
     served_share = estimated(Estimate(shown["mean"], shown["low"], shown["high"]), "%")
     how = "if they are chosen to do most harm"
-    if not settings.search and shown["worst_is"] != "proved":
+    if not searches and shown["worst_is"] != "proved":
         how = "with the worst of the sets drawn"
     standing = ""
     if (standing_mw := standing_shed_mw(scenario, settings.flow)) > ANY_SHED_MW:
@@ -211,4 +218,5 @@ STUDY = Study(
     "Load delivery",
     Settings,
     run,
+    pass_growth=16,
 )

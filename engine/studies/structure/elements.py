@@ -1,8 +1,10 @@
 """What load delivery takes out, and the shed with any set of it out."""
 
+import hashlib
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -22,6 +24,7 @@ from engine.studies.structure.delivery_settings import Settings, threshold_kv
 from engine.studies.structure.scope import buses_in
 from engine.studies.structure.set_search import Search, Set, starving_cuts
 
+Answer = TypeVar("Answer")
 CANDIDATES = 100
 
 
@@ -33,6 +36,7 @@ class Elements:
     names: list[str]  # as components, so that a set can be opened in What if
     slots: list[np.ndarray]
     load_mw: float
+    key: str  # in the cache: equal where each set sheds the same
 
     @classmethod
     def of(cls, scenario: Scenario, settings: Settings) -> "Elements":
@@ -55,7 +59,9 @@ class Elements:
             raise InputError(
                 f"this part of the network has no {'load' if names else settings.elements}"
             )
-        return cls(ShedSolver(grid, settings.flow, scenario.state), names, slots, load_mw)
+        content = "/".join([scenario.fingerprint, settings.flow, *names])
+        key = f"delivery/{hashlib.sha256(content.encode()).hexdigest()}"
+        return cls(ShedSolver(grid, settings.flow, scenario.state), names, slots, load_mw, key)
 
     def __call__(self, sets: Sequence[Set]) -> Floats:
         return self.solver.on_a_trail().solve(self._states(sets)).total_mw
@@ -73,9 +79,26 @@ class Elements:
             sets, max(batch_size(grid := self.solver.grid) // (6 if is_small(grid) else 3), 4)
         )
 
+    def _cached(
+        self,
+        task: Callable[[Sequence[Set]], Answer],
+        name: str,
+        sets: Sequence[Set],
+        runner: Runner,
+    ) -> list[Answer]:
+        """The answers for the batches of these sets, which all have one size."""
+        work, key = self._batches(sets), f"{self.key}/{len(sets[0])}/{name}"
+        return list(runner.cached_answers(key, task, work, list(map(tuple, work))))
+
+    def sampled(self, sets: Sequence[Set], runner: Runner) -> dict[Set, float]:
+        """The shed with each of these sets out."""
+        distinct = list(dict.fromkeys(sets))
+        shed_mw = np.concatenate(self._cached(self, "shed", distinct, runner)).tolist()
+        return dict(zip(distinct, shed_mw, strict=True))
+
     def located(self, sets: Sequence[Set], runner: Runner) -> tuple[list[float], Floats]:
         """The shed with each of these sets out, and each bus's part of its mean."""
-        totals_mw, sums_mw = zip(*runner.answers(self._locate, self._batches(sets)), strict=True)
+        totals_mw, sums_mw = zip(*self._cached(self._locate, "located", sets, runner), strict=True)
         return np.concatenate(totals_mw).tolist(), np.sum(sums_mw, axis=0) / len(sets)
 
     def _locate(self, sets: Sequence[Set]) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """A set of storms, and the failure rates that each gives to each part."""
 
+import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -14,7 +15,7 @@ from engine.hazards.typhoon.sampling.redrawing import DrawnParts
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.storms import Storm
 from engine.hazards.typhoon.winds import wind_of
-from engine.sampling.batching import pieces
+from engine.sampling.batching import batches
 from engine.sampling.runner import Runner
 
 
@@ -26,6 +27,7 @@ class Ensemble:
     parameters: Sequence[Any] | Floats
     probability: Floats
     settings: ExposureSettings
+    key: str = ""  # in the cache: equal for ensembles whose storms of each number are equal
     _known: dict[bytes, Floats] = field(default_factory=dict)  # (2, storms), by `_row_keys`
     drawn: DrawnParts = field(default_factory=dict)
 
@@ -47,9 +49,14 @@ class Ensemble:
             return
         parts = PartTables.straight(rows_of(every, np.array(list(new.values()))))
         task = partial(rates_in, self.storm_of, parts, self.settings)
-        work = pieces(self.parameters, max(4, min(250, 4000 // len(new))))
-        rates = np.vstack(list(runner.map(task, work, "Following the wind")))
-        self._known |= dict(zip(new, rates.T, strict=True))
+        storms = batches(len(self), max(4, min(250, 4000 // len(new))))
+        work = [self.parameters[some.start : some.stop] for some in storms]
+        key = f"winds/{self.key}/{hashlib.sha256(b''.join(new)).hexdigest()}"
+        rates = []
+        for some in runner.cached_answers(key, task, work, storms):
+            rates.append(some)
+            runner.report(len(rates) / len(work), "Following the wind")
+        self._known |= dict(zip(new, np.vstack(rates).T, strict=True))
 
     def rates(self, parts: PartTables) -> Floats:
         """(storms, parts): the cumulative failure rates."""

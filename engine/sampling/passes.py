@@ -1,0 +1,76 @@
+"""One pass of a run: how many of each table's rows it takes, and what it leaves for later.
+
+A run that somebody watches is made in passes of growing size; see engine/studies/early_answers.py.
+Any other run is a single pass that takes everything.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+_FEWEST_ROWS = 2  # that give an interval
+
+
+class Table(NamedTuple):
+    """A table, as a pass knows it."""
+
+    rows_are: str  # in the plural, for the reader
+    per_step: int  # the rows that a pass of size 1 takes
+    draws: str = ""  # tables of the same draws, such as those of two scenarios, are counted once
+    key: str = ""  # equal for tables whose rows are equal
+    stops_once_precise: bool = False
+
+
+class RowCount(NamedTuple):
+    taken: int
+    wanted: int
+
+
+@dataclass
+class Pass:
+    """A pass of `size` 1 takes the fewest rows that make an answer, and one of size n takes n times
+    as many. With an infinite size it takes all rows. The real run has no size, and puts nothing off.
+
+    A pass limits the number of rows, and does not take a share of them. So a table that is asked
+    for as many rows as another has, such as that without the measures, gets exactly those.
+    """
+
+    size: float | None = None
+    # Of the tables that this pass or an earlier one has cut short.
+    counts: dict[Table, RowCount] = field(default_factory=dict)
+    put_off: list[str] = field(default_factory=list)
+    _cut_earlier: frozenset[Table] = frozenset()
+
+    def followed_by(self, size: float | None) -> "Pass":
+        return Pass(size, _cut_earlier=self._cut_earlier.union(self.counts))
+
+    def most_rows(self, wanted: int, per_step: int) -> int:
+        return int(min(wanted, max((self.size or math.inf) * per_step, _FEWEST_ROWS)))
+
+    def first_rows(self, table: Table, wanted: int) -> int:
+        """How many of the `wanted` rows the table gets in this pass."""
+        taken = self.most_rows(wanted, table.per_step)
+        if taken < wanted or table in self._cut_earlier:
+            self.counts.setdefault(table, RowCount(taken, wanted))
+        return taken
+
+    def stopped_at(self, table: Table, rows: int) -> None:
+        """A table that stops at fewer rows than it may have is precise enough, and wants no more."""
+        if table in self.counts and rows < self.counts[table].taken:
+            self.counts[table] = RowCount(rows, rows)
+
+    def puts_off(self, what: str) -> bool:
+        """Whether to leave out a slow part of a study. `what` names it for the reader."""
+        if self.size is not None and what not in self.put_off:
+            self.put_off.append(what)
+        return self.size is not None
+
+    @property
+    def unfinished(self) -> dict[Table, RowCount]:
+        """The tables that lack rows."""
+        return {table: one for table, one in self.counts.items() if one.taken < one.wanted}
+
+    @property
+    def is_early(self) -> bool:
+        """Whether its answer differs from that of the real run."""
+        return bool(self.unfinished or self.put_off)
