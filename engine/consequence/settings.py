@@ -27,14 +27,14 @@ _SLOWER_RESTART = 3  # times the usual delay, in a plan's Sensitivity
 
 
 def crews_setting(place: str) -> Any:
-    explanation = "Each works on one repair at a time."
+    explanation = "The number of repair crews. Each crew works on one repair at a time."
     return setting(
         None, "Repair crews", explanation, place=place, unset="No limit", ge=1, le=100_000
     )
 
 
 def aid_hours_setting() -> Any:
-    explanation = "From the first damage (assumed)."
+    explanation = "The time from the first damage until the crews from mutual aid arrive (assumed)."
     return setting(48, "Aid arrives after", explanation, unit="h", place="repair", ge=0, le=10_000)
 
 
@@ -46,7 +46,10 @@ def repair_order_setting(default: RepairOrder | None) -> Any:
 
 
 def storage_dispatch_setting(default: StorageDispatch) -> Any:
-    explanation = "Batteries run when load would be shed, or as a program with foresight decides."
+    explanation = (
+        "Either batteries discharge whenever load would be shed, or an optimisation that knows "
+        "the coming hours decides when."
+    )
     return setting(default, "Batteries run", explanation, place="repair")
 
 
@@ -60,7 +63,8 @@ class EventSettings(SampledSettings):
     ac_samples: int | None = setting(
         None,
         "Check with AC on",
-        "This many further states correct the expected loss for AC flow.",
+        "This many further states are solved under both AC and DC flow, and the difference "
+        "corrects the expected loss.",
         place="more",
         unset="None",
         ge=10,
@@ -118,7 +122,8 @@ class PaperSettings(EventSettings):
     paper_rules: bool = setting(
         True,
         "The paper's rules",
-        "Load as in the paper, every island survives, and added sources never fail. Money is never counted so.",
+        "Use the paper's assumptions: its level of load, every island survives, and added sources "
+        "never fail. Figures in money never use these assumptions.",
         place="more",
     )
 
@@ -136,14 +141,17 @@ class SupplySettings(EventSettings):
     start: Start | None = setting(
         None,
         "Events start",
-        "Load, sun and wind follow a year's profile from an hour in the hazard's season, or from this one.",
+        "When in the year each event starts: at a random hour in the hazard's season, or at the "
+        "time that you choose. Load, sun and wind follow the year's profile from there.",
         place="repair",
     )
-    load_profile: Profile | None = setting(None, "Profile", "Hourly load and PV.", place="")
+    load_profile: Profile | None = setting(
+        None, "Profile", "The load and the output of PV, hour by hour.", place=""
+    )
     profile_first_hour: float | None = setting(
         None,
         "Profile begins",
-        "The time on the clock in its first row, in hours since 1970.",
+        "The local time of the profile's first row, in hours since 1970.",
         place="",
         ge=-4e6,
         le=4e6,
@@ -151,7 +159,8 @@ class SupplySettings(EventSettings):
     island_restart_hours: float = setting(
         8,
         "An island restarts after",
-        "It goes dark when it is cut off, and its own sources take this long to start it (assumed).",
+        "An island goes dark when it is cut off. Its own sources take this long to start it again "
+        "(assumed).",
         unit="h",
         place="repair",
         ge=0,
@@ -206,7 +215,8 @@ class RestorationSettings(SupplySettings):
     aid_crews: int | None = setting(
         None,
         "Crews from mutual aid",
-        "They join a limited number of your own.",
+        "Crews from other utilities that join your own. They matter only if the number of your "
+        "own crews is limited.",
         place="repair",
         unset="None",
         ge=0,
@@ -219,7 +229,8 @@ class RestorationSettings(SupplySettings):
     most_steps: int | None = setting(
         None,
         "Most steps of time",
-        "An event that has more is followed in this many longer ones, which is quicker and rougher.",
+        "An event that has more time steps than this is followed in this many longer steps. That "
+        "is quicker, and less exact.",
         place="repair",
         ge=4,
     )
@@ -227,7 +238,8 @@ class RestorationSettings(SupplySettings):
     ramp_per_hour: float | None = setting(
         None,
         "Ramp per hour",
-        "As a share of capacity, for repaired units whose rate is not known.",
+        "How fast a repaired unit raises its output, as a share of its capacity. It applies to "
+        "units whose own ramp rate is not known.",
         unit=SHARE,
         place="units",
         unset="No limit",
@@ -236,7 +248,8 @@ class RestorationSettings(SupplySettings):
     restart_hours: float = setting(
         0,
         "Restart takes",
-        "Shut-down and start-up, for repaired units whose times are not known.",
+        "The time that a unit needs to shut down and start up again. It applies to repaired units "
+        "whose own times are not known.",
         unit="h",
         place="units",
         ge=0,

@@ -47,12 +47,18 @@ USUAL: dict[KindName, Usual] = {
 
 
 def footprint_crews() -> Any:
-    explanation = "Each works on one repair at a time. At first one for every 100 overhead circuits (assumed)."
+    explanation = (
+        "The number of repair crews. Each works on one repair at a time. Unless you set it, there "
+        "is one for every 100 overhead circuits (assumed)."
+    )
     return setting(None, "Repair crews", explanation, place="crews", ge=1, le=100_000)
 
 
 def footprint_aid() -> Any:
-    explanation = "As many again as the automatic crews (assumed); none if you set the crews."
+    explanation = (
+        "Crews from other utilities. Unless you set it, there are as many as your own crews if "
+        "their number is automatic (assumed), and none if you set their number."
+    )
     return setting(None, "Crews from mutual aid", explanation, place="repair", ge=0, le=100_000)
 
 
@@ -70,29 +76,57 @@ class Footprint(StudySettings):
     name: str | None = setting(
         None, "Name", "What this footprint is called.", place="", min_length=1, max_length=80
     )
-    kind: KindName = setting("flood", "Kind", "What the footprint is of.", place="")
-    path: Places | None = setting(None, "Path", "Its points, as latitude:longitude.", place="")
-    area: Places | None = setting(None, "Area", "Its corners, as latitude:longitude.", place="")
-    circle: Places | None = setting(None, "Circle", "Its centre, as latitude:longitude.", place="")
+    kind: KindName = setting(
+        "flood", "Kind", "The kind of hazard that the footprint describes.", place=""
+    )
+    path: Places | None = setting(
+        None, "Path", "The points along the path, each as latitude:longitude.", place=""
+    )
+    area: Places | None = setting(
+        None, "Area", "The corners of the area, each as latitude:longitude.", place=""
+    )
+    circle: Places | None = setting(
+        None, "Circle", "The centre of the circle, as latitude:longitude.", place=""
+    )
     width_km: float | None = setting(
-        None, "Width", "Of a path, from edge to edge.", unit="km", place="", ge=0.005, le=3000
+        None,
+        "Width",
+        "The width of a path, from edge to edge.",
+        unit="km",
+        place="",
+        ge=0.005,
+        le=3000,
     )
     radius_km: float | None = setting(
-        None, "Radius", "Of a circle.", unit="km", place="", ge=0.005, le=3000
+        None, "Radius", "The radius of a circle.", unit="km", place="", ge=0.005, le=3000
     )
     maps: tuple[IntensityMap, ...] = setting(
-        (), "Maps", "What was kept of its file.", place="", max_length=MOST_MAPS
+        (),
+        "Maps",
+        "The intensities that were read from the footprint's file.",
+        place="",
+        max_length=MOST_MAPS,
     )
     intensity: float | None = setting(
-        None, "Intensity", "Throughout a shape, in the unit of its kind.", place=""
+        None,
+        "Intensity",
+        "The intensity everywhere inside a drawn shape, in the unit of that kind of hazard.",
+        place="",
     )
     hours: float | None = setting(
-        None, "Lasts", "Crews start once it is over.", unit="h", place="lasting", ge=0, le=2000
+        None,
+        "Lasts",
+        "How long the event lasts. Crews start their repairs once it is over.",
+        unit="h",
+        place="lasting",
+        ge=0,
+        le=2000,
     )
     return_years: Years | None = setting(
         None,
         "Once in",
-        "Its return period. Without one it is a stress test.",
+        "The event's return period. Without one it is a stress test, which does not count in "
+        "yearly figures.",
         unit="years",
         place="rate",
         unset="Not known",
@@ -100,7 +134,8 @@ class Footprint(StudySettings):
     per_year: float | None = setting(
         None,
         "Times a year",
-        "In place of a return period: exactly this event, and no other.",
+        "How often exactly this event occurs. Give it instead of a return period if no milder or "
+        "harder events should be counted.",
         place="",
         ge=1e-7,
         le=1e4,
@@ -108,7 +143,8 @@ class Footprint(StudySettings):
     by_period: Annotated[dict[Years, float], BeforeValidator(pairs)] = setting(
         {},
         "By return period",
-        "A shape's intensity for each of several, such as 10:0.5, 100:2.",
+        "The intensity inside a drawn shape for each of several return periods, as "
+        "years:intensity. An example is 10:0.5, 100:2.",
         place="",
         max_length=MOST_MAPS,
     )
@@ -121,7 +157,8 @@ class Footprint(StudySettings):
     slope: float | None = setting(
         None,
         "Ten times as rare is harder by",
-        "The slope of that curve, as a share of the intensity; for cold or heat, of its distance from 10 °C (assumed).",
+        "How much more intense an event is if it is ten times as rare, as a share of the "
+        "intensity. For cold or heat it is a share of the difference from 10 °C (assumed).",
         unit=SHARE,
         place="slope",
         ge=0.01,
@@ -130,7 +167,8 @@ class Footprint(StudySettings):
     one_event: bool = setting(
         False,
         "The map is of one event",
-        "Or else it gives each place's own hazard, and only near places are struck together.",
+        "Whether the map shows one event that strikes everywhere at once. If not, it shows the "
+        "hazard of each place by itself, and only places near each other are struck together.",
         place="map",
     )
     event_km: float | None = setting(
@@ -145,7 +183,8 @@ class Footprint(StudySettings):
     separate: bool = setting(
         False,
         "A hazard of its own",
-        "It is not another return period of a footprint that covers the same place.",
+        "Count it as a separate hazard, and not as another return period of a footprint that "
+        "covers the same place.",
         place="",
     )
     crews: int | None = footprint_crews()
@@ -154,11 +193,14 @@ class Footprint(StudySettings):
     surge: bool = setting(
         False,
         "The typhoon's surge",
-        "This flood also comes with the storm of One typhoon.",
+        "Whether this flood is also the surge of the storm that is studied under One typhoon.",
         place="",
     )
     made_up: bool = setting(
-        False, "Made up", "It is an example, and stands for no real event.", place=""
+        False,
+        "Made up",
+        "Whether the footprint is only an example, which stands for no real event.",
+        place="",
     )
     stream: int = setting(
         0,

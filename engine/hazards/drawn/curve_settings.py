@@ -40,7 +40,8 @@ class CurveSettings(FloodCurve, WindDamageSettings):
     ice_design_mm: float = setting(
         12.7,
         "Design thickness",
-        "Lines begin to fail here: half an inch, for a district of heavy ice (assumed).",
+        "The thickness of ice at which lines begin to fail. The usual value is half an inch, as "
+        "for a district with heavy ice (assumed).",
         unit="mm",
         place="ice",
         gt=0,
@@ -49,7 +50,8 @@ class CurveSettings(FloodCurve, WindDamageSettings):
     ice_certain_at: float = setting(
         2,
         "Certain at",
-        "As a multiple of the design thickness (assumed).",
+        "The thickness of ice at which a line is certain to fail, as a multiple of the design "
+        "thickness (assumed).",
         unit="×",
         place="ice",
         gt=1,
@@ -62,7 +64,7 @@ class CurveSettings(FloodCurve, WindDamageSettings):
     fire_damaged_share: float = setting(
         0.1,
         "Share damaged",
-        "Of the lines and substations inside (assumed).",
+        "The share of the lines and substations inside the fire that are damaged (assumed).",
         unit=SHARE,
         place="fire",
         ge=0,
@@ -75,42 +77,52 @@ class CurveSettings(FloodCurve, WindDamageSettings):
     out_from: QuakeState = setting(
         "moderate",
         "Out from",
-        "The least damage that takes a station out (assumed). Less is not counted.",
+        "The lowest damage state that takes a station out of service (assumed). Lighter damage is "
+        "not counted.",
         place="earthquake",
     )
     unanchored: Names = setting(
         (),
         "Unanchored at",
-        "The buses of stations whose equipment is not anchored, or all.",
+        "The buses of the stations whose equipment is not anchored. Write all for every station.",
         place="earthquake",
         unset="None",
     )
     quake_repair_days: ByState = setting(
         (1, 3, 7, 30),
         "Substation repair days",
-        "For slight, moderate, extensive and complete damage: one crew's work (assumed, after Hazus).",
+        "The days that one crew needs to repair a substation with slight, moderate, extensive and "
+        "complete damage (assumed, after Hazus).",
         place="",
     )
     quake_plant_repair_days: ByState = setting(
         (0.5, 3.6, 22, 65),
         "Plant repair days",
-        "For slight, moderate, extensive and complete damage: Hazus's, at second hand; the first is assumed.",
+        "The days to repair a plant with slight, moderate, extensive and complete damage. The "
+        "first is assumed, and the others are from Hazus, at second hand.",
         place="",
     )
     quake_curves: dict[str, Annotated[tuple[Positive, ...], Field(min_length=8, max_length=8)]] = (
-        setting({}, "Own curves", "By class, the median and the spread of each state.", place="")
+        setting(
+            {},
+            "Own curves",
+            "Your own fragility curves: for each class of equipment, the median and the spread of "
+            "each damage state.",
+            place="",
+        )
     )
     winterised: Names = setting(
         (),
         "Winterised at",
-        "The buses of plants that are built for the cold, or all.",
+        "The buses of the plants that are built for the cold. Write all for every plant.",
         place="temperature",
         unset="None",
     )
     cold_shift_c: float = setting(
         10,
         "Not winterised",
-        "Such a plant fails as if it were this much colder (assumed).",
+        "A plant that is not winterised fails as often as a winterised one would in weather that "
+        "is this much colder (assumed).",
         unit="°C",
         place="temperature",
         ge=0,
@@ -119,7 +131,8 @@ class CurveSettings(FloodCurve, WindDamageSettings):
     daily_swing_c: float = setting(
         6,
         "Daily swing",
-        "Half a day from its worst, it is this much milder (assumed).",
+        "Twelve hours before and after the day's worst temperature, the weather is this much "
+        "milder (assumed).",
         unit="°C",
         place="temperature",
         ge=0,
@@ -128,7 +141,8 @@ class CurveSettings(FloodCurve, WindDamageSettings):
     case_temperature_c: float = setting(
         40,
         "The case is for",
-        "The temperature at which the network has its load, ratings and outages: a summer peak (assumed).",
+        "The temperature for which the network's file gives its load, ratings and outages. It is "
+        "taken to be a summer peak (assumed).",
         unit="°C",
         place="temperature",
         ge=-60,
@@ -137,7 +151,7 @@ class CurveSettings(FloodCurve, WindDamageSettings):
     cold_from_c: float = setting(
         0,
         "Cold begins at",
-        "Below this, load rises (assumed).",
+        "Below this temperature, load rises as it gets colder (assumed).",
         unit="°C",
         place="temperature",
         ge=-60,
@@ -146,7 +160,8 @@ class CurveSettings(FloodCurve, WindDamageSettings):
     heat_from_c: float = setting(
         35,
         "Heat begins at",
-        "Above this, load rises. Ratings fall once it is also hotter than in the case (assumed).",
+        "Above this temperature, load rises as it gets hotter. Ratings fall too, once it is "
+        "hotter than the temperature that the network's file is for (assumed).",
         unit="°C",
         place="temperature",
         ge=10,
@@ -155,7 +170,7 @@ class CurveSettings(FloodCurve, WindDamageSettings):
     load_per_degree: float = setting(
         0.01,
         "Load per degree",
-        "Its rise, in cold and in heat (assumed).",
+        "How much the load rises with each further degree of cold or heat (assumed).",
         unit=SHARE,
         place="temperature",
         ge=0,
@@ -164,7 +179,7 @@ class CurveSettings(FloodCurve, WindDamageSettings):
     rating_per_degree: float = setting(
         0.008,
         "Rating per degree",
-        "The fall of an overhead line's, in heat (assumed).",
+        "How much the rating of an overhead line falls with each further degree of heat (assumed).",
         unit=SHARE,
         place="temperature",
         ge=0,
@@ -172,7 +187,10 @@ class CurveSettings(FloodCurve, WindDamageSettings):
     )
     outage_rates: dict[str, Annotated[tuple[Share, ...], Field(min_length=11, max_length=11)]] = (
         setting(
-            {}, "Own outage rates", "By type of unit, from −15 to 35 °C in steps of 5.", place=""
+            {},
+            "Own outage rates",
+            "Your own forced outage rates for each type of unit, from −15 to 35 °C in steps of 5 °C.",
+            place="",
         )
     )
 

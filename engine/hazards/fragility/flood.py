@@ -25,7 +25,8 @@ class FloodCurve(StudySettings):
     flood_median_m: float = setting(
         1.2,
         "Half go out at",
-        "Hazus's threshold of 4 ft for substations, at second hand.",
+        "The depth of water at which half of the substations go out. The usual value is Hazus's "
+        "threshold of 4 ft, at second hand.",
         unit="m",
         place="flood",
         gt=0,
@@ -34,7 +35,7 @@ class FloodCurve(StudySettings):
     flood_spread: float = setting(
         0.3,
         "Spread β",
-        "The standard deviation of the depth's logarithm (assumed).",
+        "The standard deviation of the logarithm of the depth at which a substation goes out (assumed).",
         place="flood",
         ge=0.01,
         le=3,
@@ -42,7 +43,7 @@ class FloodCurve(StudySettings):
     flood_repair_hours: float = setting(
         72,
         "Repair takes",
-        "One crew's work, once the water has gone (assumed).",
+        "How long one crew needs for the repair, once the water has gone (assumed).",
         unit="h",
         place="flood",
         gt=0,
@@ -52,7 +53,8 @@ class FloodCurve(StudySettings):
     freeboard_m: float = setting(
         0.3,
         "Freeboard",
-        "A barrier holds only water that stays this far under its top, for waves and error (assumed).",
+        "A barrier holds only if the water stays this far below its top. The margin allows for "
+        "waves and for error in the depth (assumed).",
         unit="m",
         place="flood",
         ge=0,

@@ -36,7 +36,8 @@ class WindDamageSettings(StudySettings):
     structure_scale: float = setting(
         1,
         "Structures that fall",
-        "A factor on what the curves give. A fit to your own storms sets it.",
+        "Multiplies the number of fallen structures that the fragility curves give. Fitting the "
+        "model to your own storms sets it.",
         unit="×",
         place=FIELD,
         ge=0,
@@ -45,7 +46,9 @@ class WindDamageSettings(StudySettings):
     structures_per_fall: float = setting(
         4,
         "Structures per fall",
-        "One pulls others down. The curves count them all, so a higher number means fewer falls (assumed).",
+        "How many structures come down together, since one that falls pulls others with it. The "
+        "curves give the total of fallen structures, so a higher number means fewer separate "
+        "falls (assumed).",
         place=FIELD,
         ge=1,
         le=100,
@@ -53,7 +56,8 @@ class WindDamageSettings(StudySettings):
     trip_scale: float = setting(
         1,
         "Circuits that trip",
-        "A factor on the rate that we fitted to Harvey, Ike and Beryl. A fit to your own storms sets it.",
+        "Multiplies the rate at which circuits trip, which we fitted to hurricanes Harvey, Ike "
+        "and Beryl. Fitting the model to your own storms sets it.",
         unit="×",
         place=FIELD,
         ge=0,
@@ -71,7 +75,8 @@ class WindDamageSettings(StudySettings):
     substation_median_ms: float = setting(
         66,
         "Substation median",
-        "The gust at which half go out. Hazus's moderate damage has 61 to 71 m/s by terrain (at second hand).",
+        "The gust at which half of the substations go out. For moderate damage Hazus gives 61 to "
+        "71 m/s, depending on the terrain (at second hand).",
         unit="m/s",
         place=FIELD,
         ge=10,
@@ -80,22 +85,35 @@ class WindDamageSettings(StudySettings):
     substation_spread: float = setting(
         0.135,
         "Substation spread",
-        "The logarithm's standard deviation. Hazus has 0.12 to 0.15 (at second hand).",
+        "The standard deviation of the logarithm of the gust at which a substation goes out. "
+        "Hazus gives 0.12 to 0.15 (at second hand).",
         place=FIELD,
         ge=0.01,
         le=1,
     )
     substation_repair_hours: float = setting(
-        72, "Substation repair", "Its mean time (assumed).", unit="h", place=FIELD, gt=0, le=10_000
+        72,
+        "Substation repair",
+        "The mean time to repair a substation (assumed).",
+        unit="h",
+        place=FIELD,
+        gt=0,
+        le=10_000,
     )
     structure_by_kv: Annotated[dict[float, Structure], BeforeValidator(pairs)] = setting(
         {}, "Structures by voltage", "The type of structure per voltage class.", place=""
     )
     structure_by_line: Annotated[dict[str, Structure], BeforeValidator(pairs)] = setting(
-        {}, "Structures by line", "The type of structure of single lines.", place=""
+        {},
+        "Structures by line",
+        "The type of structure of individual lines, where it differs from that of their voltage class.",
+        place="",
     )
     own_curves: dict[Structure, Curve] = setting(
-        {}, "Own curves", "These take the place of the named ones.", place=""
+        {},
+        "Own curves",
+        "Your own fragility curves. Each replaces the built-in curve of the same name.",
+        place="",
     )
 
     @property

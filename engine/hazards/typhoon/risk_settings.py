@@ -65,7 +65,8 @@ class Settings(StormSettings):
     bins: int | None = setting(
         None,
         "Bins per parameter",
-        "The paper's method: steps of pressure, speed, heading and landing point. 10 gives 10,000 storms.",
+        "For the paper's method: into how many steps each of pressure, speed, heading and landing "
+        "point is divided. Every combination is a storm, so 10 gives 10,000 storms.",
         place="more",
         unset="None",
         ge=1,

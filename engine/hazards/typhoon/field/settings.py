@@ -29,7 +29,7 @@ class FieldSettings(WindDamageSettings):
     land_factor: float = setting(
         0.8,
         "Wind over land",
-        "As a multiple of the wind over water (Anderson's stormwindmodel).",
+        "The wind over land, as a multiple of the wind over water (from Anderson's stormwindmodel).",
         unit="×",
         place=FIELD,
         ge=0.3,
@@ -45,12 +45,17 @@ class FieldSettings(WindDamageSettings):
         le=3,
     )
     substations: bool = setting(
-        True, "Substations can fail", "In wind, and in any surge that is attached.", place=FIELD
+        True,
+        "Substations can fail",
+        "Whether substations can fail, both in the wind and in any storm surge that is attached "
+        "to the storm.",
+        place=FIELD,
     )
     cut_out_ms: float = setting(
         25,
         "Wind farms stop at",
-        "The mean wind at the hub, which is taken as 1.35 times that at 10 m (both assumed).",
+        "The mean wind at hub height above which turbines stop. The wind at the hub is taken as "
+        "1.35 times that at 10 m (both assumed).",
         unit="m/s",
         place=FIELD,
         ge=5,
@@ -59,14 +64,19 @@ class FieldSettings(WindDamageSettings):
     overcast_ms: float = setting(
         15,
         "Solar farms stop at",
-        "In this much wind a place is under the storm's cloud (assumed).",
+        "Where the wind is stronger than this, a solar farm is taken to be under the storm's "
+        "cloud, and stops (assumed).",
         unit="m/s",
         place=FIELD,
         ge=1,
         le=200,
     )
     past_storms: tuple[PastStorm, ...] = setting(
-        (), "Past storms", "Your own storms, with what they did.", place="", max_length=50
+        (),
+        "Past storms",
+        "Storms that struck your own network, with the damage that was observed.",
+        place="",
+        max_length=50,
     )
 
     @property
