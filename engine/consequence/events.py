@@ -107,6 +107,14 @@ class EventSet(Generic[Settings]):
         """The same events with these measures built too."""
         return self.on(self.given.with_added(measures))
 
+    def without_measures(self) -> Self:
+        """The same events with none of the scenario's measures."""
+        return self.on(self.given.without_measures())
+
+    def occurrences(self, numbers: Ints) -> Ints:
+        """Per sample, which event it is of. Those of one event differ only in what happens to fail."""
+        return numbers
+
     def feels(self, measure: type[Measure]) -> bool:
         """Whether a measure of this kind can change what these events lose."""
         return self.settings.feels(measure)

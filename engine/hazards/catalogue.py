@@ -15,3 +15,9 @@ HAZARDS: dict[str, type[Hazard[Any]]] = {
     hazard.name: hazard
     for hazard in (ExtremeOutages, OneTyphoon, AllTyphoons, Windstorm, Cascades, DrawnHazard)
 }
+
+
+def warm_up_hazards() -> None:
+    """Compile every hazard's own code, for a study that takes them all."""
+    for hazard in HAZARDS.values():
+        hazard.warm_up()

@@ -1,6 +1,6 @@
 """What a hazard is: a set of events with a name, a yearly rate, warnings and its own methods."""
 
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from engine.consequence.events import EventSet, Settings
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.consequence.settings import EventSettings, RestorationSettings
+from engine.grid.network import Network
 from engine.measures.measure import Measure
 from engine.results import Result
 from engine.sampling.passes import Pass
@@ -25,6 +26,14 @@ class Assessment(NamedTuple):
 
     peak: PeakLossTable | None
     energy: EventLossTable | None
+
+
+class Stages(NamedTuple):
+    """For the progress bar: the share of a study that is done after each. `complete` has the rest."""
+
+    prepared: float
+    peaked: float
+    restored: float
 
 
 class Hazard(EventSet[Settings]):
@@ -47,6 +56,12 @@ class Hazard(EventSet[Settings]):
 
     part_of: ClassVar[str] = ""  # the hazard whose yearly rate already covers these events
     references: ClassVar[tuple[str, ...]] = ()  # for a report
+
+    def without_measures(self) -> Self:
+        settings = self.settings.without_measures(self.given)
+        if settings == self.settings:
+            return super().without_measures()
+        return type(self)(self.given.without_measures(), settings)
 
     def under(self, changes: Changes) -> "Hazard[Settings]":
         """The same draws with some of its settings changed."""
@@ -72,7 +87,6 @@ class Hazard(EventSet[Settings]):
         return 1.0
 
     def occurrences(self, numbers: Ints) -> Ints:
-        """Per sample, which event it is of. Those of one event differ only in what happens to fail."""
         return np.zeros_like(numbers) if self.is_one_event else numbers
 
     @property
@@ -150,12 +164,13 @@ class Hazard(EventSet[Settings]):
         followed = isinstance(settings, RestorationSettings) and settings.followed
         return (500, 3 * cls.planning_samples(settings)[1]) if followed else (1000, 100)
 
-    def stages(self) -> tuple[float, float, float]:
-        """For the progress bar: the shares of a study that are done after preparing the events,
-        after their peak losses, and after their restoration. `complete` takes the rest."""
-        if not self.restoration_settings:
-            return 0, 1, 1
-        return 0, 0.2 * self.at_peak, 1
+    @classmethod
+    def chosen_restorations(cls, settings: Settings, grid: Network) -> int | None:
+        """How many events the planner has asked to be followed through time, if any number."""
+        return settings.samples if isinstance(settings, RestorationSettings) else None
+
+    def stages(self) -> Stages:
+        return Stages(0, 0.2 * self.at_peak, 1) if self.restoration_settings else Stages(0, 1, 1)
 
     def complete(self, result: Result, assessment: Assessment, runner: Runner) -> None:
         """Add the hazard's own methods and words to the usual result."""

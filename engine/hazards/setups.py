@@ -11,6 +11,7 @@ from engine.errors import excerpt
 from engine.hazards.catalogue import HAZARDS
 from engine.hazards.footprint import Footprint
 from engine.hazards.hazard import Hazard
+from engine.scenario import Scenario
 from engine.settings import Changes
 from engine.strict import Strict
 
@@ -45,6 +46,9 @@ class HazardSetup(Strict):
     def changed(self, changes: Changes) -> Self:
         return self.of(self.kind, self.settings.changed(changes))
 
+    def with_settings(self, settings: EventSettings) -> Self:
+        return self.model_copy(update={"settings": settings})
+
     @property
     def hazard_type(self) -> type[Hazard[Any]]:
         return HAZARDS[self.kind]
@@ -62,6 +66,18 @@ class HazardSetup(Strict):
     def is_whole(self) -> bool:
         """False for a footprint whose shape is not yet drawn."""
         return not self.footprint or self.footprint.is_whole
+
+    @property
+    def is_set_up(self) -> bool:
+        """Whether the planner has changed any of its settings. The seed may be the project's."""
+        return bool(set(self.settings.non_defaults()) - {"seed"})
+
+    def without_ac(self) -> Self:
+        return self.with_settings(self.settings.without_ac())
+
+    def without_measures(self, scenario: Scenario) -> Self:
+        """For the scenario without its measures, which the settings may name."""
+        return self.with_settings(self.settings.without_measures(scenario))
 
     @property
     def rate(self) -> float | None:
@@ -111,10 +127,21 @@ class HazardList:
             self, entries=tuple(one for one in self.entries if (one.kind, one.stream) != key)
         )
 
+    def with_seed(self, seed: int) -> Self:
+        """With this seed in each hazard that has none of its own."""
+        if not seed:
+            return self
+        entries = (
+            one
+            if one.settings.seed
+            else one.with_settings(one.settings.model_copy(update={"seed": seed}))
+            for one in self
+        )
+        return replace(self, entries=tuple(entries))
+
     def as_studied(self, setup: HazardSetup) -> HazardSetup:
         """With whatever it takes from the other hazards, as a typhoon takes its surge."""
-        settings = setup.settings.beside([one.settings for one in self.entries])
-        return setup.model_copy(update={"settings": settings})
+        return setup.with_settings(setup.settings.beside([one.settings for one in self.entries]))
 
     def studied(self, kinds: Collection[str]) -> tuple[HazardSetup, ...]:
         """Those of these kinds, as studies take them. An unfinished footprint is among them only if

@@ -42,6 +42,8 @@ def configured(work: Project, study: str, /, **changes: Any) -> Project:
         own.pop(key, None)
     work = work.with_study(study, type(settings).checked(own))
     work = work.replace(shared=SharedSettings.taken_from(settings))
+    if "seed" in changes:  # the seed that was given last holds
+        work = each_hazard_configured(work, lambda one: {"seed": None} if one.settings.seed else {})
     work = _with_rates(work, settings.rates)
     if "events_per_year" in changes:
         work = _with_rate_of_one(work, study, vars(settings)["events_per_year"])

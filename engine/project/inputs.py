@@ -3,7 +3,7 @@
 from typing import Any
 
 from engine.hazards.catalogue import HAZARDS
-from engine.hazards.setups import HazardSetup
+from engine.hazards.setups import HazardList, HazardSetup
 from engine.project.project import Project
 from engine.studies import compare
 from engine.studies.shared_settings import OwnYear, YearlySampling, YearlySettings
@@ -12,13 +12,15 @@ from engine.studies.study import Inputs
 
 def inputs_of(work: Project, study: str) -> Inputs[Any]:
     """All that the study's result depends on, and nothing else."""
-    settings = work.settings_of(study)
+    settings, hazards = work.settings_of(study), work.hazards.with_seed(work.shared.seed)
     if study in HAZARDS:
-        setup = work.hazards.as_studied(work.hazards.in_hand(study))
-        year = OwnYear(setup, _alike(work, setup), YearlySampling.taken_from(work.shared))
+        setup = hazards.as_studied(hazards.in_hand(study))
+        year = OwnYear(
+            work.scenario, setup, _alike(hazards, setup), YearlySampling.taken_from(work.shared)
+        )
         return Inputs(work.scenario, setup.settings, year)
     if isinstance(settings, YearlySettings):
-        settings = settings.with_hazards(work.hazards)
+        settings = settings.with_hazards(hazards)
     if isinstance(settings, compare.Settings):
         settings = settings.model_copy(update={"scenarios": work.scenarios})
     return Inputs(work.scenario, settings)
@@ -29,13 +31,13 @@ def settings_in(work: Project, study: str) -> Any:
     return inputs_of(work, study).settings.on(work.scenario)
 
 
-def _alike(work: Project, setup: HazardSetup) -> tuple[HazardSetup, ...]:
+def _alike(hazards: HazardList, setup: HazardSetup) -> tuple[HazardSetup, ...]:
     """For a flood that has a rate, the other floods that have one; and so on for each kind."""
     if not (setup.footprint and setup.rate):
         return ()
     return tuple(
         one
-        for one in work.hazards.studied([setup.kind])
+        for one in hazards.studied([setup.kind])
         if one.footprint and one.footprint.kind == setup.footprint.kind
         if one.stream != setup.stream and one.is_whole and one.rate
     )

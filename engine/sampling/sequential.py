@@ -56,6 +56,8 @@ def until_precise(
             errors = np.maximum(margins, np.abs(moments.mean) * unseen_share(moments.count))
             precise = (sampling.precision / 100 * values / errors.clip(min=1e-100)).min() ** 2
             done = max(done, min(precise, batch.stop / max(sampling.fewest, 1)))
+        if sampling.precision and not losses and 0 < sampling.fewest <= batch.stop and not offset:
+            done = 1  # a loss of nothing has no precision to reach
         runner.report(min(done, 1.0), _so_far(float(values[0]), float(margins[0]), unit))
         if done >= 1:
             return

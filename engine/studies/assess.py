@@ -1,7 +1,6 @@
 """Assessment: what any hazard's events cost, how the loss is distributed, and which assets matter."""
 
 import dataclasses
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,93 +23,57 @@ from engine.consequence.losses.views import (
     shed_at_buses,
 )
 from engine.consequence.restoration.notes import passing_losses, restoration_notes
-from engine.consequence.settings import EventSettings
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import counted
 from engine.hazards.hazard import Assessment, Hazard
 from engine.measures.measure import CREWS
 from engine.results import Result, amount
 from engine.rounding import estimated
-from engine.sampling.estimates import Estimate
+from engine.sampling.estimates import Estimate, difference, total
 from engine.sampling.runner import Runner
-from engine.scenario import Scenario
+from engine.sizing import is_small
 from engine.solver.load_shed.compiled.model import CRITICAL
 from engine.solver.load_shed.shed import ANY_SHED_MW, solver_notes, solver_warnings
 from engine.studies.ac_check import add_ac_check
-from engine.studies.common_events import warnings_of
+from engine.studies.hazard_events import OwnEvents, precision_notes, warnings_of
 from engine.studies.priority import priority_warnings_on_events
 from engine.studies.shared_settings import OwnYear
 from engine.studies.study import Study
-from engine.studies.yearly_figures import add_yearly_figures, has_other_events
+from engine.studies.yearly_figures import add_yearly_figures
 
-_FEWEST_RANKED = 10  # events
+_FEWEST_RANKED, _MOST_UNORDERED = 10, 20  # events
 
 
 def study_of(hazard: type[Hazard[Any]]) -> Study[Any]:
-    run = partial(assess, hazard)
-    return Study(
-        hazard.name,
-        hazard.title,
-        hazard.settings_type,
-        run,
-        warm_up=hazard.warm_up,
-    )
+    return Study(hazard.name, hazard.title, hazard.settings_type, assess, warm_up=hazard.warm_up)
 
 
-def assess(
-    kind: type[Hazard[Any]],
-    scenario: Scenario,
-    settings: EventSettings,
-    runner: Runner,
-    year: OwnYear,
-) -> Result:
+def assess(year: OwnYear, runner: Runner) -> Result:
     """The usual metrics and tables, under the hazard's names for them, and then its own."""
+    own, result = OwnEvents.of(year.setup, year.scenario, year.sampling, runner), Result("", {})
+    hazard, settings = own.hazard, own.hazard.settings
     checked = bool(settings.ac_samples) and settings.flow != "ac"
     checked = checked and not runner.this_pass.puts_off("the check with AC flow")
-    hazard, result = kind(scenario, settings).for_pass(runner.this_pass), Result("", {})
     with runner.part(0, 0.3 if checked else 1):
-        prepared, peaked, restored = hazard.stages()
-        with runner.part(0, prepared):
-            hazard.prepare(runner)
-        peak = energy = None
-        if hazard.at_peak:
-            with runner.part(prepared, peaked):
-                sampling = hazard.peak_sampling()
-                detail = Detail(located=True, ranked=sampling.ranked, every_listed=True)
-                peak = PeakLossTable.of(hazard, sampling, runner, detail)
-            _add_peak(result, hazard, peak)
-        if hazard.restoration_settings:
-            sampling = hazard.energy_sampling()
-            if peak and "recovery_samples" not in type(settings).model_fields:
-                # `samples` counts both, so that a run without the measures meets the same events.
-                sampling = dataclasses.replace(sampling, samples=peak.drawn, precision=None)
-            with runner.part(peaked, restored):
-                detail = Detail(located=True, ranked=sampling.ranked, observed=hazard.observes)
-                with runner.part(0, 0.7):
-                    energy = EventLossTable.of(hazard, sampling, runner, detail)
-                with runner.part(0.7, 1):
-                    _add_energy(result, hazard, energy, runner)
-        if peak and _shows_no_loss(peak, energy):
-            result.notes.append(_none_lost(len(peak)))
-        _add_lost_load(result, hazard, Assessment(peak, energy))
-        completing = 1 if has_other_events(hazard) else restored
-        with runner.part(restored, completing):
-            add_yearly_figures(result, hazard, Assessment(peak, energy), runner, year)
+        peak, energy = assessment = _add_losses(result, own, runner)
+        restored = hazard.stages().restored
+        yearly_done = (restored + 1) / 2 if hazard.per_year and not own.are_a_years else restored
+        with runner.part(restored, yearly_done):
+            add_yearly_figures(result, own, assessment, year, runner)
         result.summary = result.summary.strip()
         expected = result.metrics["expected_shed_mw" if peak else "ens_mwh"]
-        if not runner.this_pass.unfinished:
-            result.notes += _short_of_precision(expected, settings.precision)
-        result.metrics = {kind.renamed.get(key, key): one for key, one in result.metrics.items()}
-        result.tables = {kind.renamed.get(key, key): one for key, one in result.tables.items()}
+        result.metrics = {hazard.renamed.get(key, key): one for key, one in result.metrics.items()}
+        result.tables = {hazard.renamed.get(key, key): one for key, one in result.tables.items()}
         result.warnings += warnings_of(hazard)
-        with runner.part(completing, 1):
-            hazard.complete(result, Assessment(peak, energy), runner)
-        if peak and energy:
-            result.summary += _deeper_through_time(hazard, expected, result.metrics["deepest_mw"])
-    standing_mw = standing_shed_mw(scenario, settings.flow if peak else settings.without_ac().flow)
+        with runner.part(yearly_done, 1):
+            hazard.complete(result, assessment, runner)
+    if peak and energy:
+        result.summary += _deeper_through_time(hazard, expected, result.metrics["deepest_mw"])
+    flow = settings.flow if peak else settings.without_ac().flow
+    standing_mw = standing_shed_mw(hazard.given, flow)
     result.metrics["standing_shed_mw"] = Estimate(standing_mw)
     result.summary += standing_sentence(standing_mw)
-    result.notes += sharing_notes(scenario.grid)
+    result.notes += sharing_notes(hazard.given.grid)
     result.checks = hazard.checks()
     if peak:
         result.qualify(solver_warnings(peak.status))
@@ -119,6 +82,33 @@ def assess(
         with runner.part(0.3, 1):
             add_ac_check(hazard, expected, result, runner)
     return result
+
+
+def _add_losses(result: Result, own: OwnEvents, runner: Runner) -> Assessment:
+    """Fill the tables that the hazard has, and add what is read from them."""
+    hazard, stages = own.hazard, own.hazard.stages()
+    with runner.part(0, stages.prepared):
+        hazard.prepare(runner)
+    peak = energy = None
+    if hazard.at_peak:
+        detail = Detail(located=True, ranked=own.at_peak.ranked, every_listed=True)
+        with runner.part(stages.prepared, stages.peaked):
+            peak = PeakLossTable.of(hazard, own.at_peak, runner, detail)
+        _add_peak(result, hazard, peak)
+    if own.through_time:
+        detail = Detail(located=True, ranked=own.through_time.ranked, observed=hazard.observes)
+        with runner.part(stages.peaked, stages.restored):
+            with runner.part(0, 0.8):
+                energy = EventLossTable.of(hazard, own.through_time, runner, detail)
+            with runner.part(0.8, 1):
+                _add_energy(result, hazard, energy, runner)
+    if peak and _shows_no_loss(peak, energy):
+        result.notes.append(_none_lost(len(peak)))
+    main, sampling = (peak, own.at_peak) if peak else (energy, own.through_time)
+    if main and sampling and hazard.settings.precision:
+        result.notes += precision_notes(main.losses().mean(), main.drawn, sampling)
+    _add_lost_load(result, hazard, Assessment(peak, energy))
+    return Assessment(peak, energy)
 
 
 def standing_sentence(standing_mw: float) -> str:
@@ -205,13 +195,22 @@ def _add_energy(
 
 
 def _in_order_of_failure(energy: EventLossTable, runner: Runner) -> dict[str, Estimate]:
-    """The energy not supplied if crews chose no order, where they do."""
+    """The energy not supplied if crews chose no order, where they do.
+
+    On a large network, what that adds is found on the first events only.
+    """
     restoration = energy.events.restoration
     if not restoration.crews or restoration.settings.repair_order == "first-come":
         return {}
+    most = energy.drawn if is_small(energy.events.scenario.grid) else _MOST_UNORDERED
     with runner.quietly(0, "Repairing in the order of failure"):
-        unordered = energy.restored_under({"repair_order": "first-come"}, runner)
-    return {FIRST_COME: unordered.losses().mean()}
+        first = energy.extended(min(energy.drawn, most), runner)
+        unordered = first.restored_under({"repair_order": "first-come"}, runner).losses().mean()
+    if first.drawn == energy.drawn:
+        return {FIRST_COME: unordered}
+    added = difference(unordered, first.losses().mean())
+    whole = total(energy.losses().mean(), added)
+    return {FIRST_COME: dataclasses.replace(whole, low=max(whole.low or 0, 0), samples=first.drawn)}
 
 
 def _is_clearly_more(first: Estimate, second: Estimate) -> bool:
@@ -234,18 +233,6 @@ def _add_lost_load(result: Result, hazard: Hazard[Any], assessment: Assessment) 
     outcomes = {"ens_mwh": assessment.energy, "expected_shed_mw": assessment.peak}
     losses = {column: outcome.by_bus for column, outcome in outcomes.items() if outcome}
     result.tables[LOST_LOAD] = lost_load_table(hazard.scenario.grid, losses)
-
-
-def _short_of_precision(expected: Estimate, asked: float | None) -> list[str]:
-    if not (asked and expected.value and expected.samples):
-        return []
-    reached = 50 * ((expected.high or 0) - (expected.low or 0)) / expected.value
-    if reached <= 1.01 * asked:
-        return []
-    return [
-        f"The precision of ± {asked:g} % was not reached in "
-        f"{counted(expected.samples, 'sample')}. Allow more samples."
-    ]
 
 
 def _shows_no_loss(peak: PeakLossTable, energy: EventLossTable | None) -> bool:

@@ -3,8 +3,6 @@
 import time
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from engine.compiled import mark_of_compiling
@@ -16,7 +14,7 @@ from engine.hazards.catalogue import HAZARDS
 from engine.results import Result, amount
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.settings import SampledSettings, StudySettings
+from engine.settings import StudySettings
 from engine.sizing import is_small
 from engine.solver.load_shed.shed import warm_up
 from engine.studies import compare
@@ -84,8 +82,6 @@ def run(
     """Run a study. `show_early` is given each of its early answers, which change no result."""
     study, scenario = study_named(name), inputs.scenario
     settings = inputs.settings.on(scenario)
-    if inputs.year:
-        study = replace(study, run=partial(study.run, year=inputs.year))
     scenario, runner = scenario.assuming(settings.usual_assumptions), runner or Runner(workers=1)
     runner.threads_suit = not is_small(scenario.grid) and vars(settings).get("flow") != "ac"
     is_compiled = mark_of_compiling().exists()
@@ -99,7 +95,7 @@ def run(
     began = time.perf_counter()
 
     def run_pass() -> Result:
-        result = _with_and_without_measures(study, scenario, settings, runner)
+        result = _with_and_without_measures(study, inputs, runner)
         if runner.this_pass.is_early:
             mark_as_early(result, runner.this_pass)
         result.seconds = time.perf_counter() - began
@@ -108,19 +104,20 @@ def run(
     return in_passes(run_pass, runner, show_early, study.pass_growth) if show_early else run_pass()
 
 
-def _with_and_without_measures(
-    study: Study[Any], scenario: Scenario, settings: StudySettings, runner: Runner
-) -> Result:
+def _with_and_without_measures(study: Study[Any], inputs: Inputs[Any], runner: Runner) -> Result:
     """With measures, the study also runs without them, on the same events."""
+    settings = inputs.settings.on(inputs.scenario)
+    scenario = inputs.scenario.assuming(settings.usual_assumptions)
     kinds = {type(measure) for measure in scenario.measures}
     idle = {kind for kind in kinds if not settings.feels(kind)}
     compared = study.compared and kinds != idle
-    with runner.part(0, 0.5 if compared else 1):
-        result = study.run(scenario, settings, runner)
+    if compared:  # first, so that the run with measures solves only the events that they can change
+        with runner.part(0, 0.5), runner.labelled("Without the measures: "):
+            before = study.answer(inputs.without_measures(), runner)
+    with runner.part(0.5 * compared, 1):
+        result = study.answer(inputs, runner)
     if compared:
-        same = _on_the_same_events(settings.without_measures(scenario), result)
-        with runner.part(0.5, 1), runner.labelled("Without the measures: "):
-            result.compare_with(study.run(scenario.without_measures(), same, runner))
+        result.compare_with(before)
         _warn_of_standing_shed(result)
     if idle:
         words = listing(sorted(kind.kind() for kind in idle))
@@ -152,14 +149,6 @@ def add_assumptions(
         result.warnings.append(
             "Ratings, the island rule and renewables play no part in this study."
         )
-
-
-def _on_the_same_events(settings: StudySettings, first: Result) -> StudySettings:
-    """Exactly as many, wherever the first run stopped."""
-    if not isinstance(settings, SampledSettings):
-        return settings
-    counts = {key: count for key, count in first.settings.items() if key.endswith("samples")}
-    return settings.model_copy(update=counts | {"precision": None})
 
 
 def _warn_of_standing_shed(result: Result) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 from engine.consequence.losses.any_table import LossTable, loss_table
 from engine.consequence.losses.event_loss import Detail
 from engine.consequence.settings import EventSettings, RestorationSettings
-from engine.hazards.catalogue import HAZARDS
 from engine.hazards.hazard import Hazard
 from engine.hazards.setups import HazardSetup
 from engine.sampling.draws import stream
@@ -66,14 +65,3 @@ def _settings_of(setup: HazardSetup, scenario: Scenario, in_money: bool) -> Even
     settings = setup.settings.for_model(scenario).without_ac()
     followed = isinstance(settings, RestorationSettings) and settings.followed
     return settings.through_time(scenario) if in_money and followed else settings
-
-
-def warnings_of(hazard: Hazard[Any]) -> list[str]:
-    """The hazard's own warnings, and those about its restoration."""
-    profile = hazard.restoration.timeline.profile if hazard.restoration_settings else None
-    return [*hazard.warnings, *(profile.warnings if profile else ())]
-
-
-def warm_up() -> None:
-    for hazard in HAZARDS.values():
-        hazard.warm_up()

@@ -9,6 +9,7 @@ from pydantic import AfterValidator
 
 from engine.consequence.by_bus import LOST_LOAD, lost_load_table
 from engine.consequence.losses.any_table import LossTable
+from engine.consequence.losses.event_loss import LOCATED
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.recovery import end_hour, served_curve
 from engine.consequence.standing import standing_shed_mw
@@ -17,7 +18,7 @@ from engine.grid.assumptions import Assumptions
 from engine.grid.names import describe
 from engine.grid.reference import Reference
 from engine.grid.titles import titler
-from engine.hazards.catalogue import HAZARDS
+from engine.hazards.catalogue import HAZARDS, warm_up_hazards
 from engine.hazards.setups import HazardList, HazardSetup, known_hazard
 from engine.measures.measure import Measure
 from engine.measures.naming import measure_words
@@ -29,11 +30,10 @@ from engine.scenario import Line, Scenario
 from engine.settings import setting
 from engine.solver.load_shed.compiled.model import CRITICAL
 from engine.solver.load_shed.shed import ANY_SHED_MW
-from engine.studies import common_events
-from engine.studies.common_events import CommonEvents
+from engine.studies.hazard_events import OwnEvents, warnings_of
 from engine.studies.priority import priority_warnings_on_events
 from engine.studies.risk.findings import valuation_notes
-from engine.studies.risk.rated_hazards import YEARLY, Sampled, threats_of
+from engine.studies.risk.rated_hazards import counted_hazards
 from engine.studies.risk.settings import RiskSettings
 from engine.studies.risk.year import Year
 from engine.studies.shared_settings import ALL, SharedSettings, YearlySettings
@@ -73,43 +73,39 @@ class Settings(YearlySettings):
 
 
 def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
-    scenarios, cases = list(settings.scenarios), list(settings.hazard_setups)
+    scenarios, setups = list(settings.scenarios), list(settings.hazard_setups)
     parts: dict[str, list[pd.DataFrame]] = {}
     standing_mw = {one.name: standing_shed_mw(one) for one in scenarios}
     share = 0.5 if settings.yearly else 1
     warnings: list[str] = []
     left_out: list[str] = []
     notes = [
-        "The comparison draws its own events, so each study alone agrees only within the intervals.",
-        "In MW and MWh, a paper's hazard keeps the rules of its own page. In yearly money it does not.",
+        "The losses in one event are those of each hazard's own page, and so keep a paper's rules. "
+        "The yearly money is Risk's, which does not.",
     ]
     dear_priority: list[str] = []
-    for done, setup in enumerate(cases):
+    for done, setup in enumerate(setups):
         title = setup.title
         try:
-            with runner.quietly(share * done / len(cases), title):
-                events = CommonEvents.drawn(
-                    setup, scenarios[0], "comparing", settings.seed, settings.effort, runner
-                )
-                first = events.table(located=True)
+            with runner.quietly(share * done / len(setups), title):
+                own = OwnEvents.of(setup.without_ac(), scenarios[0], settings, runner)
+                first = own.main_table(runner, LOCATED)
                 outcomes = {one.name: first.on(one, runner) for one in scenarios}
         except InputError as error:
             left_out.append(f"Left out: {title.lower()}, because {error}.")
-            (warnings if setup.settings.non_defaults() else notes).append(left_out[-1])
+            (warnings if setup.is_set_up else notes).append(left_out[-1])
             continue
-        for table, rows in _tables(title, events.unit, outcomes, standing_mw).items():
+        for table, rows in _tables(title, own.unit, outcomes, standing_mw).items():
             parts.setdefault(table, []).append(rows)
-        warnings += [f"{title}: {words}" for words in common_events.warnings_of(events.hazard)]
-        dear_priority = dear_priority or priority_warnings_on_events(
-            events.hazard, events.sampling.samples
-        )
+        warnings += [f"{title}: {words}" for words in warnings_of(own.hazard)]
+        dear_priority = dear_priority or priority_warnings_on_events(own.hazard, first.drawn)
         if setup.settings.flow == "ac":
             notes.append(f"{title}: The comparison uses DC flow.")
     if not parts:
         raise InputError(" ".join(left_out))
     tables = {table: pd.concat(rows, ignore_index=True) for table, rows in parts.items()}
     with runner.part(share, 1):
-        yearly = _yearly(scenarios, settings, cases, runner, warnings) if settings.yearly else None
+        yearly = _yearly(scenarios, settings, runner, warnings) if settings.yearly else None
     if yearly is not None:
         tables["yearly"] = yearly
         notes += valuation_notes(settings, scenario.grid)
@@ -135,22 +131,24 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
 def _yearly(
     scenarios: list[Scenario],
     settings: Settings,
-    cases: list[HazardSetup],
     runner: Runner,
     warnings: list[str],
 ) -> pd.DataFrame | None:
     """An average year of each scenario, on the same events. None if no hazard has a rate."""
     own = RiskSettings.taken_from(SharedSettings.taken_from(settings))
-    threats = threats_of(scenarios[0], own, Sampled(YEARLY), cases)
-    if not threats.rated:
+    hazards = counted_hazards(
+        scenarios[0], own.model_copy(update={"hazard_setups": settings.hazard_setups})
+    )
+    if not hazards.rated:
         return None
-    years = []
+    years, rated = list[Year](), hazards.rated
     for done, scenario in enumerate(scenarios):
+        if years:  # on as many events as the first scenario took
+            rated = [one.with_events(one.events.on(scenario)) for one in years[0].hazards]
         with runner.part(done / len(scenarios), (done + 1) / len(scenarios)):
-            met = [one.with_events(one.events.on(scenario)) for one in threats.rated]
-            years.append(Year.solved(met, own, runner))
-    warnings += [words for words in threats.warnings if not words.startswith("Left out")]
-    rows, counted_in = [], listing([one.title for one in threats.rated], 30)
+            years.append(Year.solved(rated, own, runner))
+    warnings += [words for words in hazards.warnings if not words.startswith("Left out")]
+    rows, counted_in = [], listing([one.title for one in rated], 30)
     for scenario, year in zip(scenarios, years, strict=True):
         cost, change = year.cost(), difference(year.cost(), years[0].cost())
         rows.append({
@@ -346,6 +344,6 @@ STUDY = Study(
     run,
     compared=False,
     of_events=False,
-    warm_up=common_events.warm_up,
+    warm_up=warm_up_hazards,
     cautious_words=_first_scenario_s_losses,
 )

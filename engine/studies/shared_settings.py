@@ -9,6 +9,7 @@ from engine.consequence.valuation import MONEY, Valuation
 from engine.hazards.catalogue import HAZARDS
 from engine.hazards.setups import HazardList, HazardSetup
 from engine.measures.prices import CURRENCY
+from engine.scenario import Scenario
 from engine.settings import StudySettings, pairs, precision_setting, seed_setting, setting
 
 ALL = "all"  # in place of one hazard's name
@@ -95,6 +96,11 @@ class YearlySettings(SharedSettings):
 class OwnYear(NamedTuple):
     """What a hazard's own study takes from the project, so that its yearly figures are Risk's."""
 
+    scenario: Scenario  # with the planner's own assumptions, and not with a paper's
     setup: HazardSetup
     alike: tuple[HazardSetup, ...]  # other footprints that may be return periods of the same hazard
     sampling: YearlySampling
+
+    def without_measures(self) -> "OwnYear":
+        setup, *alike = (one.without_measures(self.scenario) for one in (self.setup, *self.alike))
+        return OwnYear(self.scenario.without_measures(), setup, tuple(alike), self.sampling)

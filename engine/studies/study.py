@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from engine.results import Result
+from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import Changes, StudySettings
 from engine.strict import Strict
@@ -22,6 +23,11 @@ class Inputs(Generic[Settings]):
     settings: Settings
     year: OwnYear | None = None  # for a hazard's own study
 
+    def without_measures(self) -> "Inputs[Settings]":
+        settings = self.settings.on(self.scenario).without_measures(self.scenario)
+        year = self.year.without_measures() if self.year else None
+        return Inputs(self.scenario.without_measures(), settings, year)
+
     @property
     def fingerprint(self) -> str:
         """Equal for inputs that give equal results."""
@@ -37,7 +43,9 @@ class Study(Generic[Settings]):
     name: str  # as on the command line
     title: str
     settings_type: type[Settings]
-    run: Callable[..., Result]  # of a scenario, settings and a runner; a hazard's also takes `year`
+    run: Callable[
+        ..., Result
+    ]  # of a scenario, settings and a runner; a hazard's, of `OwnYear` and a runner
     compared: bool = True  # whether a second run without the measures tells anything
     of_events: bool = True  # whether its events come on top of what the scenario has out
     assumes: bool = True  # whether the scenario's assumptions can change its result
@@ -50,3 +58,10 @@ class Study(Generic[Settings]):
     # that result's figures as a sentence, where its summary has none.
     cautious_settings: Callable[[Result], Changes] | None = None
     cautious_words: Callable[[Result], str] | None = None
+
+    def answer(self, inputs: Inputs[Settings], runner: Runner) -> Result:
+        """For one scenario, with nothing beside it."""
+        if inputs.year:
+            return self.run(inputs.year, runner)
+        settings = inputs.settings.on(inputs.scenario)
+        return self.run(inputs.scenario.assuming(settings.usual_assumptions), settings, runner)

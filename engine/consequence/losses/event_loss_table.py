@@ -54,7 +54,14 @@ class EventLossTable:
     def of(
         cls, events: EventSet[Any], sampling: Sampling, runner: Runner, detail: Detail = PLAIN
     ) -> Self:
-        """With as many rows as `sampling` asks."""
+        """With as many rows as `sampling` asks.
+
+        The scenario without its measures decides when a precision is reached. So the two tables
+        have the same events, and can be compared row by row.
+        """
+        if sampling.precision and events.given.measures:
+            bare = cls.of(events.without_measures(), sampling, runner, detail)
+            sampling = Sampling(bare.drawn, sampling.batch)
         return cls(events, detail).sampled(sampling, runner)
 
     def extended(self, draws: int, runner: Runner) -> Self:

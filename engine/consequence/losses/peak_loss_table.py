@@ -57,7 +57,11 @@ class PeakLossTable:
         """With as many rows as `sampling` asks. Batches that are in the cache are not solved.
 
         In an early pass of a run, it gets only the first of those rows.
+        The scenario without its measures decides when a precision is reached.
         """
+        if sampling.precision and events.given.measures:
+            bare = cls.of(events.without_measures(), sampling, runner, detail)
+            sampling = Sampling(bare.drawn, sampling.batch)
         events.prepare(runner)
         solver = PeakSolver(events, detail, starts or {})
         key = f"peak losses/{events.key()}/{detail.located}"

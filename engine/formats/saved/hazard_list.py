@@ -63,7 +63,8 @@ def as_in_version_5(settings: dict[str, Values]) -> Values:
     `rates` and `events_per_year` stay with the plan. Reading them sets the hazards' rates, as
     typing them does.
     """
-    studies = without_keys(settings, "ranked_samples", "rough")  # they served first estimates
+    # These only sized a study's work, which it now does by itself.
+    studies = without_keys(settings, "ranked_samples", "rough", "yearly_samples")
     risk = _Risk.model_validate(studies.get("risk", {}))
     plan = _Plan.model_validate(studies.get("plan", {}))
     compare = _Compare.model_validate(studies.get("compare", {}))

@@ -23,7 +23,7 @@ from engine.hazards.cascade.draws import Draws
 from engine.hazards.cascade.new_lines import NewLines
 from engine.hazards.cascade.settings import Settings
 from engine.hazards.cascade.squares import even_cutoffs, risk_squares
-from engine.hazards.hazard import Assessment, Hazard
+from engine.hazards.hazard import Assessment, Hazard, Stages
 from engine.measures.sources import Pv, Storage
 from engine.results import Result, percent
 from engine.rounding import estimated
@@ -90,8 +90,8 @@ class Cascades(Hazard[Settings]):
     def planning_samples(cls, settings: Settings) -> tuple[int, int]:
         return 500, 100
 
-    def stages(self) -> tuple[float, float, float]:
-        return 0, 0, 0.06 if self.settings.compare else 1
+    def stages(self) -> Stages:
+        return Stages(0, 0, 0.06 if self.settings.compare else 1)
 
     def observe(self, trajectories: Sequence[Trajectory]) -> Observed:
         kinds = [[repair.damage.kind for repair in one.repairs] for one in trajectories]

@@ -19,6 +19,7 @@ from engine.consequence.assets import Assets
 from engine.consequence.damage import Conditions, Damage, Event
 from engine.consequence.events import Unusual
 from engine.errors import InputError
+from engine.grid.network import Network
 from engine.hazards.drawn import words
 from engine.hazards.drawn.expected_damage import expected_damage
 from engine.hazards.drawn.exposure import Exposure, at_least
@@ -36,7 +37,7 @@ from engine.hazards.drawn.settings import Settings
 from engine.hazards.exposure.parts import LINE, PLANT, SUBSTATION, Parts
 from engine.hazards.footprint import STUDY, Footprint, own_values
 from engine.hazards.fragility.states import Fragility
-from engine.hazards.hazard import Assessment, Hazard
+from engine.hazards.hazard import Assessment, Hazard, Stages
 from engine.hazards.scales import KindName
 from engine.measures.measure import Measure
 from engine.results import Result
@@ -269,6 +270,10 @@ class DrawnHazard(Hazard[Settings]):
         return replace(super().energy_sampling(), samples=samples, ranked=ranked)
 
     @classmethod
+    def chosen_restorations(cls, settings: Settings, grid: Network) -> int | None:
+        return settings.recovery_samples or settings.samples
+
+    @classmethod
     def planning_samples(cls, settings: Settings) -> tuple[int, int]:
         """Events differ more where each has a return period and a place of its own.
 
@@ -308,8 +313,8 @@ class DrawnHazard(Hazard[Settings]):
             *self.kind.warnings(self.exposures[-1]),
         ]
 
-    def stages(self) -> tuple[float, float, float]:
-        return (0, 0.1, 0.6) if self.settings.has_curve else super().stages()
+    def stages(self) -> Stages:
+        return Stages(0, 0.1, 0.6) if self.settings.has_curve else super().stages()
 
     def complete(self, result: Result, assessment: Assessment, runner: Runner) -> None:
         settings, metrics = self.settings, result.metrics

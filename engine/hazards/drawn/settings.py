@@ -58,14 +58,6 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
         ge=1,
         le=1_000_000,
     )
-    yearly_samples: int | None = setting(
-        None,
-        "Samples of a year",
-        "How many events of all return periods give the yearly figures.",
-        place="",
-        ge=1,
-        le=10_000_000,
-    )
     yearly: bool = setting(
         False,
         "All return periods",
@@ -85,7 +77,7 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
 
     FILES = ("footprint", "load_profile")
     RATE_FROM = ("per_year", "return_years", "by_period", "maps")
-    BESIDE_EVENTS = (*RestorationSettings.BESIDE_EVENTS, "name", "per_year")
+    BESIDE_EVENTS = (*RestorationSettings.BESIDE_EVENTS, "name", "per_year", "recovery_samples")
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """Without return periods, `per_year` is where the footprint keeps its rate."""

@@ -13,7 +13,7 @@ from engine.consequence.damage import Event
 from engine.consequence.events import Sample
 from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.errors import InputError, counted
-from engine.hazards.hazard import SET_WITH_THE_HAZARD, Assessment
+from engine.hazards.hazard import SET_WITH_THE_HAZARD, Assessment, Stages
 from engine.hazards.typhoon import methods, storms
 from engine.hazards.typhoon.climate.climate import Climate
 from engine.hazards.typhoon.climate.landfalls import Distributions, Landfalls
@@ -86,7 +86,7 @@ class AllTyphoons(Typhoons[Settings]):
     are instead the paper's list, and with `tracks` the planner's. Events then pick from the list."""
 
     name, title, settings_type = "typhoon-risk", "All typhoons", Settings
-    usual_restorations = 600, 40
+    usual_restorations = 600, 100
     _redrawing: Redrawing | None = None
 
     @cached_property
@@ -224,10 +224,10 @@ class AllTyphoons(Typhoons[Settings]):
 
     @classmethod
     def yearly_samples(cls, settings: Settings) -> tuple[int, int]:
-        return 600, 100
+        return cls.usual_restorations
 
-    def stages(self) -> tuple[float, float, float]:
-        return (0.25, 0.3, 0.6) if self.settings.recovery else (0.55, 0.75, 0.75)
+    def stages(self) -> Stages:
+        return Stages(0.25, 0.3, 0.6) if self.settings.recovery else Stages(0.55, 0.75, 0.75)
 
     @property
     def warnings(self) -> list[str]:
@@ -282,7 +282,12 @@ class AllTyphoons(Typhoons[Settings]):
         )
         if energy and rate:
             yearly = estimated(result.metrics["eens_mwh_per_year"], "MWh")
-            result.summary += f" That leaves {yearly} a year not supplied."
+            how = (
+                "Without the paper's rules, as in Risk, that"
+                if settings.keeps_paper_rules
+                else "That"
+            )
+            result.summary += f" {how} leaves {yearly} a year not supplied."
         result.metrics["storms_per_year"] = Estimate(rate)
         if not longest_years:
             result.settings |= dataclasses.asdict(self.climate)

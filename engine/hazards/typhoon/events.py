@@ -163,6 +163,12 @@ class Typhoons(Hazard[Settings]):
         usual = small if is_small(grid) else large
         return settings.recovery_samples or settings.storm_model.restorations(grid, settings, usual)
 
+    @classmethod
+    def chosen_restorations(cls, settings: Settings, grid: Network) -> int | None:
+        """In the field model, `samples` can lower their number but does not raise it."""
+        count = cls.restorations(grid, settings)
+        return count if settings.recovery_samples or count == settings.samples else None
+
     def sensitivity_samples(self) -> tuple[int, int]:
         """For each case: how many events at their worst, and how many through time."""
         return (1000, 100) if is_small(self.scenario.grid) else (60, 3)

@@ -16,7 +16,7 @@ from engine.consequence.settings import EventSettings
 from engine.errors import InputError, located
 from engine.formats.tracks.reader import bundled_tracks, read_tracks
 from engine.formats.tracks.track import Track, choose
-from engine.hazards.hazard import Assessment
+from engine.hazards.hazard import Assessment, Stages
 from engine.hazards.typhoon import course, methods, storms
 from engine.hazards.typhoon import files as own_files
 from engine.hazards.typhoon.events import Typhoons
@@ -284,10 +284,10 @@ class OneTyphoon(Typhoons[Settings]):
             return [*found, f"The storm misses the grid: its eye stays {away} away{surge}."]
         return found
 
-    def stages(self) -> tuple[float, float, float]:
+    def stages(self) -> Stages:
         if self.settings.sensitivity:
-            return 0.02, 0.15, 0.5 if self.settings.recovery else 0.15
-        return (0.02, 0.3, 0.88) if self.settings.recovery else (0.05, 0.7, 0.7)
+            return Stages(0.02, 0.15, 0.5 if self.settings.recovery else 0.15)
+        return Stages(0.02, 0.3, 0.88) if self.settings.recovery else Stages(0.05, 0.7, 0.7)
 
     def complete(self, result: Result, assessment: Assessment, runner: Runner) -> None:
         peak, energy = assessment

@@ -260,6 +260,12 @@ class StormSettings(WindRepairSettings, ExposureSettings):
     def followed(self) -> bool:
         return bool(self.recovery)
 
+    BESIDE_EVENTS = (
+        *WindRepairSettings.BESIDE_EVENTS,
+        *("recovery_samples", "monte_carlo_samples", "sensitivity"),
+        *("options", "upgrade_ms", "target_mw"),
+    )
+
     def for_model(self, scenario: Scenario) -> Self:
         settings = super().for_model(scenario)
         return settings.with_usual_crews(scenario) if self.storm_model.limits_crews else settings

@@ -19,7 +19,7 @@ from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.recovery import observed_curve, observed_figure, observed_values
 from engine.consequence.restoration.trajectory import Trajectory
 from engine.errors import listing
-from engine.hazards.hazard import Assessment, Hazard
+from engine.hazards.hazard import Assessment, Hazard, Stages
 from engine.hazards.windstorm import experiments
 from engine.hazards.windstorm.resilience_index import ResilienceIndex
 from engine.hazards.windstorm.settings import Settings
@@ -90,8 +90,8 @@ class Windstorm(Hazard[Settings]):
     def planning_samples(cls, settings: Settings) -> tuple[int, int]:
         return 60, 8
 
-    def stages(self) -> tuple[float, float, float]:
-        return 0, 0, 1 / (1 + len(experiments.variants_of(self.scenario, self.settings)))
+    def stages(self) -> Stages:
+        return Stages(0, 0, 1 / (1 + len(experiments.variants_of(self.scenario, self.settings))))
 
     def observe(self, trajectories: Sequence[Trajectory]) -> Observed:
         steps = [(one, one.step_at(self.hours)) for one in trajectories]

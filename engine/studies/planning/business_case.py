@@ -25,7 +25,7 @@ from engine.studies.planning.prospects import more_standing_mw, own_projects, pr
 from engine.studies.planning.settings import Settings
 from engine.studies.planning.tables import plan_tables
 from engine.studies.risk import findings
-from engine.studies.risk.rated_hazards import YEARLY, Sampled, Threats, cases_in, threats_of
+from engine.studies.risk.rated_hazards import CountedHazards, Purpose, counted_hazards
 from engine.studies.risk.year import Year
 from engine.studies.shared_settings import ALL
 
@@ -36,7 +36,7 @@ _STATES_PER_SITE_TRIED = 3000
 def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     runner.report(0, "Setting up the hazards")
     threats, own = (
-        _threats(scenario, settings, Sampled(YEARLY)),
+        _threats(scenario, settings, None),
         own_projects(scenario, settings),
     )
     with runner.part(0, 0.45):
@@ -85,12 +85,12 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     )
 
 
-def _threats(scenario: Scenario, settings: Settings, sampled: Sampled) -> Threats:
+def _threats(scenario: Scenario, settings: Settings, sampled: Purpose | None) -> CountedHazards:
     against = settings.hazard_name
     if against == ALL:
-        return threats_of(scenario, settings, sampled, cases_in(settings))
+        return counted_hazards(scenario, settings, sampled)
     one = settings.model_copy(update={"hazards": (against,)})
-    found = threats_of(scenario, one, sampled, cases_in(one))
+    found = counted_hazards(scenario, one, sampled)
     if not found.rated:
         why = (
             " ".join(found.warnings)
@@ -107,9 +107,9 @@ def _chosen(
     threats = _threats(
         scenario,
         settings,
-        Sampled("choosing a plan", 0.5)
+        Purpose("choosing a plan", 0.5)
         if is_small(scenario.grid)
-        else Sampled("choosing a plan", in_order_of_failure=True, in_long_steps=True),
+        else Purpose("choosing a plan", 1, {"repair_order": "first-come", "most_steps": 24}),
     )
     proposes = settings.propose and has_rates
     with runner.part(0, 0.4):
@@ -146,7 +146,7 @@ def _screened(
 ) -> list[Candidate]:
     """Those that still gain on further events, without the shortcuts of a large network's search.
     Repairs in the order of failure overstate a storm's loss, and most of all what crews save."""
-    threats = _threats(scenario, settings, Sampled("screening a plan", 0.5))
+    threats = _threats(scenario, settings, Purpose("screening a plan", 0.5))
     with runner.part(0, 0.5):
         year = Year.solved(threats.rated, settings, runner)
     with runner.part(0.5, 1):

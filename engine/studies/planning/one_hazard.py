@@ -22,9 +22,9 @@ from engine.scenario import Scenario
 from engine.sizing import is_small
 from engine.solver.load_shed.compiled.model import CRITICAL
 from engine.solver.load_shed.shed import ANY_SHED_MW
-from engine.studies import common_events
 from engine.studies.assess import standing_sentence
 from engine.studies.common_events import CommonEvents
+from engine.studies.hazard_events import warnings_of
 from engine.studies.planning import targets
 from engine.studies.planning.goals import GOAL_WORDS, NET_BENEFIT, risk_of
 from engine.studies.planning.money import PAYS, verdict_on, verdict_sentence
@@ -35,7 +35,6 @@ from engine.studies.planning.settings import Settings, plannable
 from engine.studies.planning.siting import CLOSE
 from engine.studies.priority import priority_warnings_on_events
 from engine.studies.risk.findings import valuation_notes
-from engine.studies.yearly_figures import has_other_events
 
 
 def budget_of(scenario: Scenario, settings: Settings) -> float:
@@ -86,7 +85,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     planned = judging.hazard.on(scenario.with_added(choice.portfolio.measures))
     result.warnings += priority_warnings_on_events(planned, judging.sampling.samples)
     result.notes += [choice.method] if choice.method else []
-    has_curve = has_other_events(judging.hazard)
+    has_curve = judging.hazard.settings.for_a_year() is not judging.hazard.settings
     others = ", and in milder and harder ones" if has_curve else ""
     result.notes.append(
         f"The benefit is that of lost load alone, in {amount(result.settings['events_per_year'])} events a year"
@@ -126,7 +125,9 @@ def _judged(
     after = outcome(measures, located=True) if measures else before
     was, now = risk_of(before, goal), risk_of(after, goal)
     yearly = events
-    if has_other_events(hazard):  # the money is counted on all that a year holds
+    if (
+        hazard.settings.for_a_year() is not hazard.settings
+    ):  # the money is counted on all that a year holds
         yearly = replace(events, hazard=type(hazard)(scenario, hazard.settings.for_a_year()))
     is_stress_test = hazard.settings.events_per_year == 0
     per_year = yearly.hazard.per_year or (0.0 if is_stress_test else hazard.placeholder_per_year)
@@ -206,7 +207,7 @@ def _judged(
         tables,
         settings={"unit": events.unit, "events_per_year": hazard.stated_per_year or per_year},
         warnings=[
-            *common_events.warnings_of(hazard),
+            *warnings_of(hazard),
             *_assumed(scenario, settings, measures, events),
         ],
         proposed=tuple(map(str, measures)),

@@ -1,10 +1,10 @@
 """The study `plan`: which investment helps most."""
 
 from engine.errors import InputError, listing
+from engine.hazards.catalogue import warm_up_hazards
 from engine.results import Result
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.studies import common_events
 from engine.studies.planning import business_case, one_hazard
 from engine.studies.planning.goals import NET_BENEFIT
 from engine.studies.planning.settings import Settings
@@ -41,6 +41,6 @@ STUDY = Study(
     run,
     compared=False,
     pass_growth=16,
-    warm_up=common_events.warm_up,
+    warm_up=warm_up_hazards,
     cautious_settings=lambda result: {"given": result.proposed},
 )

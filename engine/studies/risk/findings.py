@@ -23,6 +23,7 @@ from engine.results import amount, percent
 from engine.rounding import estimated
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import solver_notes
+from engine.studies.hazard_events import precision_notes
 from engine.studies.priority import priority_warnings_on_rows
 from engine.studies.risk.rated_hazards import RatedHazard
 from engine.studies.risk.year import RETURN_YEARS, Year
@@ -200,6 +201,9 @@ def risk_notes(year: Year, scenario: Scenario) -> list[str]:
         return []
     notes = valuation_notes(values, scenario.grid)
     notes += filter(None, (one.hazard.also_counted for one in hazards))
+    for one in hazards:
+        short = precision_notes(year.of_only(one).energy(), one.table.drawn, one.sampling)
+        notes += [f"{one.title}: {words}" for words in short]
     if late := round(year.late_share, 2):
         notes.append(f"{percent(late)} of the cost of lost load comes after an outage's first day.")
     notes += [

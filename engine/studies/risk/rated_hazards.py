@@ -1,7 +1,8 @@
-"""The hazards as the planner has set them up: those with a yearly rate, and the stress tests."""
+"""The hazards that a year counts: each with its rate, and with its event loss table."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple, cast
@@ -11,32 +12,35 @@ from engine.consequence.events import EventSet
 from engine.consequence.losses.event_loss import PLAIN, Detail
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.settings import RestorationSettings
-from engine.errors import InputError, excerpt, listing
-from engine.hazards.catalogue import HAZARDS
+from engine.errors import InputError, listing
 from engine.hazards.fixed_duration import FixedDuration
 from engine.hazards.hazard import SET_BY_YOU, Hazard
 from engine.hazards.setups import HazardSetup
 from engine.sampling.draws import stream
 from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
 from engine.settings import Changes
-from engine.sizing import is_small, is_very_large
-from engine.studies.common_events import warnings_of
+from engine.sizing import restorations_per_batch
+from engine.studies.hazard_events import (
+    usual_yearly_samples,
+    warnings_of,
+    yearly_sampling,
+    yearly_settings,
+)
 from engine.studies.risk.settings import RiskSettings
-from engine.studies.shared_settings import ALL
-
-_LONG_STEPS = 24
+from engine.studies.shared_settings import ALL, OwnYear, YearlySampling
 
 
 @dataclass(frozen=True, eq=False)
 class RatedHazard:
-    """One hazard as it is set up, with its yearly rate and the table of what its events lose."""
+    """One hazard as a year holds it, with the table of what its events lose."""
 
     title: str
-    hazard: Hazard[Any]  # as its own study has it
-    per_year: float  # 0 for a stress test
-    rate_source: str
+    hazard: Hazard[Any]
+    sampling: Sampling
     table: EventLossTable  # with no rows until it is `solved`
+    joined_titles: tuple[str, ...] = ()  # of the other return periods that it has taken in
 
     @property
     def events(self) -> Hazard[Any]:
@@ -44,8 +48,13 @@ class RatedHazard:
         return cast(Hazard[Any], self.table.events)
 
     @property
-    def samples(self) -> int:
-        return int(self.hazard.settings.samples)
+    def per_year(self) -> float:
+        """How many of its events an average year has."""
+        return self.hazard.per_year or 0.0
+
+    @property
+    def is_joined(self) -> bool:
+        return bool(self.joined_titles)
 
     @cached_property
     def yearly_weights(self) -> Floats:
@@ -53,166 +62,145 @@ class RatedHazard:
         the mean, to get the expected loss in a year."""
         return self.per_year * self.table.weights
 
-    @property
-    def stated_per_year(self) -> float:
-        """In the terms in which its rate is set: a 100-year flood stands for milder ones too."""
-        own, stated = self.hazard.per_year, self.hazard.stated_per_year
-        return self.per_year * (stated / own) if own and stated else self.per_year
-
     def solved(self, runner: Runner, detail: Detail = PLAIN) -> "RatedHazard":
         """With its table filled."""
         with runner.labelled(f"{self.title}: "):
-            table = EventLossTable(self.table.events, detail).extended(self.samples, runner)
-        return replace(self, table=table)
+            return replace(
+                self, table=EventLossTable.of(self.events, self.sampling, runner, detail)
+            )
 
     def with_events(self, events: EventSet[Any]) -> "RatedHazard":
-        """With an empty table of these events in place of its own."""
-        return replace(self, table=EventLossTable(events))
+        """With an empty table of other events, to which `solved` gives as many rows as this has."""
+        sampling = Sampling(self.table.drawn, self.sampling.batch) if self.table else self.sampling
+        return replace(self, table=EventLossTable(events), sampling=sampling)
 
     def uncertain(self) -> dict[str, Changes]:
         """Its assumptions that nobody knows well, each with another likely value."""
         return dict(self.events.settings.uncertain())
 
     def under(self, changes: Changes) -> "RatedHazard":
-        """With these settings changed, on the same draws. A rate that was set moves as its own does."""
+        """With these settings changed, on the same draws."""
         events = self.events.under(changes)
-        was, now = self.events.per_year, events.per_year
-        per_year = self.per_year * (now / was if was and now else 1)
-        return replace(self.with_events(events), per_year=per_year)
+        hazard = events if self.events is self.hazard else self.hazard
+        return replace(self.with_events(events), hazard=hazard)
 
 
-class Threats(NamedTuple):
-    rated: list[RatedHazard]
-    stress_tests: list[RatedHazard]
-    warnings: list[str]  # about those with a rate
-    notes: list[str]
+class Purpose(NamedTuple):
+    """Events that no reported figure rests on, such as those that choose a plan."""
 
-
-# The purpose of every year that is reported, so that the risk and a plan tell of the same events.
-YEARLY = "risk"
-
-
-class Sampled(NamedTuple):
-    """Each purpose has events of its own."""
-
-    purpose: str
+    name: str  # each name has events of its own
     share: float = 1.0  # of each hazard's usual number
-    samples: int | None = None  # in place of that
-    # Four times as quick, but it can double a storm's loss: never for a figure that is reported.
-    in_order_of_failure: bool = False
-    in_long_steps: bool = False  # on a large network; nor is this for a figure that is reported
+    shortcuts: Changes = {}  # to the settings of each hazard that has a restoration
 
 
-def cases_in(settings: RiskSettings) -> list[HazardSetup]:
-    """Those that the settings ask for."""
-    setups = [one for one in settings.hazard_setups if one.is_whole]
-    known = {one.title.casefold() for one in setups} | {ALL, *HAZARDS}
-    for word in settings.hazards:
-        if word.casefold() not in known:
-            names = listing(list(dict.fromkeys([*HAZARDS, *(one.title for one in setups)])), 40)
-            raise InputError(f"hazards: there is no hazard {excerpt(word)}; there are {names}")
-    asked = {word.casefold() for word in settings.hazards} or {ALL}
-    return [one for one in setups if asked & {ALL, one.kind, one.title.casefold()}]
+@dataclass
+class CountedHazards:
+    """A project's hazards, sorted by whether a year counts them."""
+
+    rated: list[RatedHazard] = field(default_factory=list)
+    stress_tests: list[HazardSetup] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def leave_out(self, setup: HazardSetup, error: InputError, is_asked_for: bool = False) -> None:
+        """That is a warning if the planner has set the hazard up, and otherwise only a note."""
+        words = f"Left out: {setup.title}, because {error}."
+        (self.warnings if is_asked_for or setup.is_set_up else self.notes).append(words)
 
 
-def hazard_settings(setup: HazardSetup, scenario: Scenario, in_long_steps: bool) -> Any:
-    """Followed through time where they can be, and under DC flow."""
-    own = setup.settings.for_model(scenario).through_time(scenario).without_ac()
-    if not (in_long_steps and isinstance(own, RestorationSettings)) or is_small(scenario.grid):
-        return own
-    steps = min(own.most_steps or _LONG_STEPS, _LONG_STEPS)
-    return own.model_copy(update={"most_steps": steps})
-
-
-def usual_samples(kind: type[Hazard[Any]], own: Any, scenario: Scenario, has_rate: bool) -> float:
-    small, large = kind.yearly_samples(own) if has_rate else kind.planning_samples(own)
-    return small if is_small(scenario.grid) else large / (6 if is_very_large(scenario.grid) else 1)
-
-
-def threats_of(
-    scenario: Scenario, settings: RiskSettings, sampled: Sampled, cases: Sequence[HazardSetup]
-) -> Threats:
-    found = Threats([], [], [], [])
-    for case in cases:
-        seed = stream(settings.seed, f"{sampled.purpose}/{case.hazard_type.title}")
+def counted_hazards(
+    scenario: Scenario, settings: RiskSettings, purpose: Purpose | None = None
+) -> CountedHazards:
+    """Those that the settings ask for. Without a `purpose`, their events are the reported ones."""
+    found, setups = CountedHazards(), settings.setups_asked_for()
+    with_rate: dict[str, HazardSetup] = {}
+    for setup in setups:
         try:
-            threat = _threat(case, scenario, settings, sampled, seed)
+            one = _rated(setup, scenario, settings, purpose)
         except InputError as error:
-            is_missed = case.settings.non_defaults() or settings.hazards
-            (found.warnings if is_missed else found.notes).append(
-                f"Left out: {case.title}, because {error}."
-            )
+            found.leave_out(setup, error, bool(settings.hazards))
             continue
-        (found.rated if threat.per_year else found.stress_tests).append(threat)
-        if threat.hazard.per_year and not threat.per_year:
+        if one.per_year and one.hazard.rate_source:
+            found.rated.append(one)
+            with_rate[setup.title] = setup
+            continue
+        found.stress_tests.append(setup)
+        if one.per_year:
             found.warnings.append(
-                f"{case.title}: not counted, since no rate is known for this place."
+                f"{setup.title}: not counted, since no rate is known for this place."
             )
-        if threat.per_year and case.settings.flow == "ac":
-            found.notes.append(f"{case.title}: The yearly figures use DC flow.")
-        if threat.events is not threat.hazard:
-            is_set = "outage_hours" in settings.model_fields_set
-            (found.notes if is_set else found.warnings).append(
-                f"{case.title}: Its outages have no length of their own, and count for "
-                f"{settings.outage_hours:g} h{'' if is_set else ' until you set one'}."
-            )
-    _count_nothing_twice(found)
-    found.warnings.extend(
-        f"{one.title}: {words}" for one in found.rated for words in warnings_of(one.events)
-    )
-    found.warnings.extend(
+    _count_nothing_twice(found, with_rate)
+    for one in found.rated:
+        _say_what_is_assumed(found, one, with_rate[one.title], settings)
+    found.warnings += [
         f"“{one.title}” has a rate but no whole shape, and is left out."
         for one in settings.hazard_setups
         if not one.is_whole
-    )
+    ]
     if settings.hazards and ALL not in settings.hazards:
-        found.notes.append(
-            f"As asked, only these hazards were looked at: {listing([one.title for one in cases], 30)}."
-        )
+        titles = listing([one.title for one in setups], 30)
+        found.notes.append(f"As asked, only these hazards were looked at: {titles}.")
     return found
 
 
-def _threat(
-    case: HazardSetup,
-    scenario: Scenario,
-    settings: RiskSettings,
-    sampled: Sampled,
-    seed: int,
+def as_counted(year: OwnYear) -> RatedHazard:
+    """One hazard as Risk has it, and so joined with any other return periods of it."""
+    own, alike = _rated(year.setup, year.scenario, year.sampling), []
+    for setup in year.alike:
+        with suppress(InputError):  # Risk leaves it out, and says so
+            alike.append(_rated(setup, year.scenario, year.sampling))
+    joined = _with_return_periods_joined([own, *alike])
+    return next(one for one in joined if own.title in (one.title, *one.joined_titles))
+
+
+def _rated(
+    setup: HazardSetup, scenario: Scenario, shared: YearlySampling, purpose: Purpose | None = None
 ) -> RatedHazard:
-    kind, own = case.hazard_type, hazard_settings(case, scenario, sampled.in_long_steps)
-    if sampled.in_order_of_failure and isinstance(own, RestorationSettings):
-        own = own.model_copy(update={"repair_order": "first-come"})
+    settings, sampling = (
+        yearly_settings(setup.settings, scenario),
+        yearly_sampling(setup, scenario, shared),
+    )
+    changes: Changes = {}
+    if purpose:
+        samples = usual_yearly_samples(setup, scenario, purpose.share * shared.effort)
+        sampling = Sampling(samples, restorations_per_batch(scenario.grid))
+        changes["seed"] = stream(settings.seed, f"{purpose.name}/{setup.hazard_type.title}")
+        changes |= purpose.shortcuts if isinstance(settings, RestorationSettings) else {}
+    # Some hazards prepare as many events as `samples` says.
+    changes["samples"] = sampling.fewest or sampling.samples
+    hazard = setup.hazard_type(scenario, settings.model_copy(update=changes))
+    events = hazard if hazard.restoration_settings else FixedDuration(hazard, shared.outage_hours)
+    return RatedHazard(setup.title, hazard, sampling, EventLossTable(events))
 
-    def with_samples(samples: float) -> Hazard[Any]:
-        return kind(
-            scenario, own.model_copy(update={"seed": seed, "samples": max(2, round(samples))})
+
+def _say_what_is_assumed(
+    found: CountedHazards, one: RatedHazard, setup: HazardSetup, shared: YearlySampling
+) -> None:
+    if setup.settings.flow == "ac":
+        found.notes.append(f"{one.title}: The yearly figures use DC flow.")
+    if one.events is not one.hazard:
+        is_set = "outage_hours" in shared.model_fields_set
+        (found.notes if is_set else found.warnings).append(
+            f"{one.title}: Its outages have no length of their own, and count for "
+            f"{shared.outage_hours:g} h{'' if is_set else ' until you set one'}."
         )
-
-    hazard = with_samples(settings.effort * usual_samples(kind, own, scenario, has_rate=False))
-    if not (hazard.per_year and hazard.rate_source):
-        return RatedHazard(case.title, hazard, 0.0, "", EventLossTable(hazard))
-    own = own.for_a_year()
-    usual = settings.effort * sampled.share * usual_samples(kind, own, scenario, has_rate=True)
-    hazard = with_samples(sampled.samples or usual)
-    lasting = (
-        hazard if hazard.restoration_settings else FixedDuration(hazard, settings.outage_hours)
-    )
-    return RatedHazard(
-        case.title, hazard, hazard.per_year or 0.0, hazard.rate_source, EventLossTable(lasting)
-    )
+    found.warnings += [f"{one.title}: {words}" for words in warnings_of(one.events)]
+    found.notes += [
+        f"“{title}” is counted with “{one.title}”, as another return period of the same hazard. "
+        "If it is not, mark it as a hazard of its own."
+        for title in one.joined_titles
+    ]
 
 
-def _count_nothing_twice(found: Threats) -> None:
+def _count_nothing_twice(found: CountedHazards, setups: dict[str, HazardSetup]) -> None:
     titles = {one.hazard.name: one.title for one in found.rated}
     for one in [one for one in found.rated if one.hazard.part_of in titles]:
         found.rated.remove(one)
-        found.stress_tests.append(
-            replace(one.with_events(one.hazard), per_year=0.0, rate_source="")
-        )
+        found.stress_tests.append(setups[one.title])
         found.warnings.append(
             f"{one.title} stays a stress test: the rate of {titles[one.hazard.part_of]} already covers it."
         )
-    _join_return_periods(found)
+    found.rated = _with_return_periods_joined(found.rated)
     for first, second in combinations(found.rated, 2):
         if first.hazard.overlaps(second.hazard):
             found.warnings.append(
@@ -222,24 +210,20 @@ def _count_nothing_twice(found: Threats) -> None:
             )
 
 
-def _join_return_periods(found: Threats) -> None:
-    """The most frequent of them keeps its title, and takes in the others."""
-    titles = [
-        one.title for one in sorted(found.rated, key=lambda one: -(one.hazard.stated_per_year or 0))
-    ]
-    rated = {one.title: one for one in found.rated}
-    for pair in combinations(titles, 2):
-        first, second = map(rated.get, pair)
-        if not (first and second) or second.rate_source == SET_BY_YOU:
+def _with_return_periods_joined(hazards: Sequence[RatedHazard]) -> list[RatedHazard]:
+    """Of those that are return periods of one hazard, the most frequent takes in the others."""
+    by_title = {one.title: one for one in hazards}
+    from_most_frequent = sorted(
+        hazards, key=lambda one: (-(one.hazard.stated_per_year or 0), one.title)
+    )
+    for titles in combinations([one.title for one in from_most_frequent], 2):
+        first, second = map(by_title.get, titles)
+        if not (first and second) or second.hazard.rate_source == SET_BY_YOU:
             continue
         if joined := first.hazard.joined_with(second.hazard):
-            per_year = first.per_year * (joined.per_year or 0) / (first.hazard.per_year or 1)
-            rated[first.title] = replace(
-                first.with_events(joined), hazard=joined, per_year=per_year
+            taken_in = (*first.joined_titles, second.title, *second.joined_titles)
+            by_title[first.title] = replace(
+                first.with_events(joined), hazard=joined, joined_titles=taken_in
             )
-            del rated[second.title]
-            found.notes.append(
-                f"“{second.title}” is counted with “{first.title}”, as another return period of the "
-                "same hazard. If it is not, mark it as a hazard of its own."
-            )
-    found.rated[:] = rated.values()
+            del by_title[second.title]
+    return list(by_title.values())

@@ -1,8 +1,11 @@
 """Which hazards a yearly figure counts."""
 
+from engine.errors import InputError, excerpt, listing
 from engine.grid.names import Names
+from engine.hazards.catalogue import HAZARDS
+from engine.hazards.setups import HazardSetup
 from engine.settings import setting
-from engine.studies.shared_settings import YearlySettings
+from engine.studies.shared_settings import ALL, YearlySettings
 
 
 class RiskSettings(YearlySettings):
@@ -13,3 +16,13 @@ class RiskSettings(YearlySettings):
         place="",
         unset="All",
     )
+
+    def setups_asked_for(self) -> list[HazardSetup]:
+        setups = [one for one in self.hazard_setups if one.is_whole]
+        known = {one.title.casefold() for one in setups} | {ALL, *HAZARDS}
+        for word in self.hazards:
+            if word.casefold() not in known:
+                names = listing(list(dict.fromkeys([*HAZARDS, *(one.title for one in setups)])), 40)
+                raise InputError(f"hazards: there is no hazard {excerpt(word)}; there are {names}")
+        asked = {word.casefold() for word in self.hazards} or {ALL}
+        return [one for one in setups if asked & {ALL, one.kind, one.title.casefold()}]

@@ -25,6 +25,11 @@ from engine.studies.risk.rated_hazards import RatedHazard
 from engine.studies.shared_settings import Money
 
 RETURN_YEARS = (10, 25, 50, 100, 250, 500, 1000)
+_HAZARD_COLUMNS = [
+    "hazard", "per_year", "eens_mwh_per_year", "eens_mwh_per_year_low", "eens_mwh_per_year_high",
+    "cost_per_year", "cost_per_year_low", "cost_per_year_high", "repair_cost_per_year", "cost_share",
+    "rate_source", "events",
+]  # fmt: skip
 _LEAST_COST, _RAREST_PER_YEAR, _POINTS, _MOST_ASSETS = 1e-4, 1e-5, 120, 200
 
 
@@ -137,20 +142,26 @@ class Year:
 
     def by_hazard(self) -> pd.DataFrame:
         rows, whole = [], max(self.cost().value, 1e-300)
-        for hazard in self.hazards:
-            alone = self.of_only(hazard)
+        for one in self.hazards:
+            alone = self.of_only(one)
             energy, cost = alone.energy(), alone.cost()
-            repairs = alone.total(lambda table: table.repair_cost).value
-            rows.append((
-                hazard.title, hazard.stated_per_year, energy.value, energy.low, energy.high, cost.value, cost.low,
-                cost.high, repairs, cost.value / whole, hazard.rate_source, len(hazard.table),
-            ))  # fmt: skip
-        columns = [
-            "hazard", "per_year", "eens_mwh_per_year", "eens_mwh_per_year_low", "eens_mwh_per_year_high",
-            "cost_per_year", "cost_per_year_low", "cost_per_year_high", "repair_cost_per_year", "cost_share",
-            "rate_source", "events",
-        ]  # fmt: skip
-        return descending(pd.DataFrame(rows, columns=columns), "cost_per_year")
+            rows.append(
+                {
+                    "hazard": one.title,
+                    "per_year": one.hazard.stated_per_year,
+                    "eens_mwh_per_year": energy.value,
+                    "eens_mwh_per_year_low": energy.low,
+                    "eens_mwh_per_year_high": energy.high,
+                    "cost_per_year": cost.value,
+                    "cost_per_year_low": cost.low,
+                    "cost_per_year_high": cost.high,
+                    "repair_cost_per_year": alone.total(lambda table: table.repair_cost).value,
+                    "cost_share": cost.value / whole,
+                    "rate_source": one.hazard.rate_source,
+                    "events": len(one.table),
+                }
+            )
+        return descending(pd.DataFrame(rows, columns=_HAZARD_COLUMNS), "cost_per_year")
 
     def by_bus(self, grid: Network) -> Floats:
         """MWh a year."""

@@ -7,7 +7,7 @@ from engine.hazards.cascade.hazard import UNIT
 from engine.project.running import run_study
 from engine.scenario import Scenario
 from engine.studies.catalogue import settings_for
-from engine.studies.risk.rated_hazards import Sampled, cases_in, threats_of
+from engine.studies.risk.rated_hazards import counted_hazards
 from tests.grids import grid
 from tests.projects import risk_settings
 
@@ -26,7 +26,7 @@ STAR = Scenario(
 def counted(study, **own):
     values = {"hazards": study, "rates": f"{study}:0.1"}
     settings = risk_settings(STAR, values | {f"{study}.{key}": one for key, one in own.items()})
-    (threat,) = threats_of(STAR, settings, Sampled("test", samples=2), cases_in(settings)).rated
+    (threat,) = counted_hazards(STAR, settings.model_copy(update={"samples": 2})).rated
     return threat.hazard
 
 

@@ -176,7 +176,7 @@ def test_what_is_unrelated_leaves_the_answer_within_its_interval(case, change, s
     scenario = random_scenario(seed)
     other = scenario.changed(network=change(scenario.network, np.random.default_rng(seed)))
     name, values, _ = CASES[case]
-    samples = events_of(case, scenario, more=6).sampling.samples
+    samples = events_of(case, scenario, more=6).settings.samples
     values = (
         values | {"samples": samples, "seed": seed} | ({"options": 0} if "typhoon" in name else {})
     )

@@ -20,7 +20,7 @@ from engine.project.project import Project
 from engine.project.running import run_study, run_work
 from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
-from engine.studies.risk.rated_hazards import Sampled, cases_in, threats_of
+from engine.studies.risk.rated_hazards import counted_hazards
 from tests.engine.formats.test_gis import read
 from tests.engine.hazards.drawn.test_footprints import (
     AT_LOAD,
@@ -145,7 +145,7 @@ def test_a_plan_against_one_flood_counts_its_money_on_the_whole_curve():
 def threats(scenario, drawn, **values):
     work = project_of(scenario, {"hazard": drawn, "risk": {"hazards": ["hazard"]} | values})
     own = settings_in(work, "risk")
-    return threats_of(scenario, own, Sampled("test"), cases_in(own))
+    return counted_hazards(scenario, own)
 
 
 def test_a_rate_set_under_risk_is_that_of_the_event_that_was_drawn():

@@ -21,7 +21,7 @@ from engine.scenario import Scenario
 from engine.studies.catalogue import settings_for
 from engine.studies.planning.money import Appraisal
 from engine.studies.planning.plan import with_plan
-from engine.studies.risk.rated_hazards import Sampled, cases_in, threats_of
+from engine.studies.risk.rated_hazards import counted_hazards
 from tests.engine.hazards.drawn.test_footprints import AT_LOAD, AT_PLANT, MIDWAY, pair
 from tests.grids import STEADY, grid
 from tests.projects import project_of, risk_settings
@@ -370,7 +370,7 @@ def test_projects_are_forced_in_and_out_and_each_is_judged():
 def test_solving_only_what_can_change_equals_solving_all(rts24, model, measures):
     storms = {"model": model, "crews": 2, "pressure_mu": 3.8, "safe_wind_ms": 20}
     values = risk_settings(rts24, {"hazards": "typhoon-risk"} | storms)
-    (threat,) = threats_of(rts24, values, Sampled("test", samples=25), cases_in(values)).rated
+    (threat,) = counted_hazards(rts24, values.model_copy(update={"samples": 25})).rated
     runner, built = Runner(workers=1), tuple(map(parse_measure, measures))
     table = threat.solved(runner).table
     options = [built[:1], built[:2], built]

@@ -11,7 +11,7 @@ from engine.project.running import run_study
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.studies.planning.settings import plannable
-from engine.studies.risk.rated_hazards import Sampled, cases_in, threats_of
+from engine.studies.risk.rated_hazards import counted_hazards
 from tests.engine.consequence.test_cost_of_lost_load import ANNUITY, run
 from tests.engine.hazards.drawn.test_footprints import AT_LOAD, EVERYWHERE, pair
 from tests.grids import grid
@@ -38,7 +38,7 @@ def test_the_ledger_equals_a_fresh_run(footprint, measures):
     values = settings_in(
         project_of(scenario, {"hazard": footprint, "risk": {"hazards": "hazard"}}), "risk"
     )
-    (threat,) = threats_of(scenario, values, Sampled("test", samples=16), cases_in(values)).rated
+    (threat,) = counted_hazards(scenario, values.model_copy(update={"samples": 16})).rated
     table = threat.solved(runner).table
     built = tuple(map(parse_measure, measures))
     options = [one for count in (1, 2, 3) for one in combinations(built, count)]

@@ -1,0 +1,129 @@
+"""Which events of a hazard every study takes, and how many. It is decided here alone, so that one
+quantity has one value on the hazard's page, in Risk, in Compare and in a plan.
+
+A hazard has its own events, which its page shows, and those that stand for a year. Often they are
+the same. They differ where the page keeps a paper's rules, or shows one return period of many.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from engine.consequence.losses.any_table import LossTable, loss_table
+from engine.consequence.losses.event_loss import PLAIN, Detail
+from engine.consequence.losses.event_loss_table import EventLossTable
+from engine.consequence.losses.peak_loss_table import PeakLossTable
+from engine.consequence.settings import EventSettings
+from engine.errors import counted
+from engine.hazards.hazard import Hazard
+from engine.hazards.setups import HazardSetup
+from engine.sampling.estimates import Estimate
+from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling
+from engine.scenario import Scenario
+from engine.sizing import is_small, is_very_large, restorations_per_batch
+from engine.studies.shared_settings import YearlySampling
+
+_MOST_FOR_PRECISION = 100  # times the usual number of events
+_FEWER_IF_VERY_LARGE = 6  # times fewer events than on a large network
+
+
+def yearly_settings(settings: EventSettings, scenario: Scenario) -> EventSettings:
+    """Those of a year's events: all of them, followed through time under DC flow."""
+    return settings.for_model(scenario).through_time(scenario).without_ac().for_a_year()
+
+
+def usual_yearly_samples(setup: HazardSetup, scenario: Scenario, effort: float) -> int:
+    settings, grid = yearly_settings(setup.settings, scenario), scenario.grid
+    small, large = setup.hazard_type.yearly_samples(settings)
+    usual = (
+        small if is_small(grid) else large / (_FEWER_IF_VERY_LARGE if is_very_large(grid) else 1)
+    )
+    return max(2, round(effort * usual))
+
+
+def yearly_sampling(setup: HazardSetup, scenario: Scenario, shared: YearlySampling) -> Sampling:
+    """How many events stand for a year. If the hazard and the project each set a number, the larger.
+
+    With the project's `precision`, the usual number is the fewest, and one that is set the most.
+    """
+    usual = usual_yearly_samples(setup, scenario, shared.effort)
+    own = setup.hazard_type.chosen_restorations(setup.settings, scenario.grid)
+    chosen, batch = max(own or 0, shared.samples or 0), restorations_per_batch(scenario.grid)
+    if not shared.precision:
+        return Sampling(chosen or usual, batch, setup.settings.precision)
+    most = chosen or _MOST_FOR_PRECISION * usual
+    return Sampling(most, batch, shared.precision, fewest=min(usual, most))
+
+
+@dataclass(frozen=True)
+class OwnEvents:
+    """A hazard's events as its own page has them."""
+
+    hazard: Hazard[Any]
+    at_peak: Sampling
+    through_time: Sampling | None  # None if they are not followed through their restoration
+    are_a_years: bool  # whether the yearly figures are of these very events
+
+    @classmethod
+    def of(
+        cls, setup: HazardSetup, scenario: Scenario, shared: YearlySampling, runner: Runner
+    ) -> Self:
+        settings = setup.settings.on(scenario)
+        hazard = setup.hazard_type(scenario.assuming(settings.usual_assumptions), settings)
+        at_peak = _with_effort(hazard.peak_sampling(), settings.samples, shared.effort)
+        hazard = hazard.for_pass(runner.this_pass)
+        if not hazard.restoration_settings:
+            return cls(hazard, at_peak, None, are_a_years=False)
+        chosen = hazard.chosen_restorations(settings, scenario.grid)
+        usual = _with_effort(hazard.energy_sampling(), chosen, shared.effort)
+        if not (hazard.per_year and hazard.key() == _key_of_a_year(setup, scenario)):
+            return cls(hazard, at_peak, usual, are_a_years=False)
+        yearly = yearly_sampling(setup, scenario, shared)
+        ranked = yearly.samples if usual.ranked >= usual.samples else usual.ranked
+        return cls(hazard, at_peak, replace(yearly, ranked=ranked), are_a_years=True)
+
+    @property
+    def unit(self) -> str:
+        """That of `main_table`."""
+        return EventLossTable.unit if self.through_time else PeakLossTable.unit
+
+    def main_table(self, runner: Runner, detail: Detail = PLAIN) -> LossTable:
+        """That of the page's main figure: the energy not supplied if it has that, and else the shed."""
+        return loss_table(self.hazard, self.through_time or self.at_peak, runner, detail)
+
+
+def _key_of_a_year(setup: HazardSetup, scenario: Scenario) -> str:
+    settings = yearly_settings(setup.settings, scenario).model_copy(update={"samples": 1})
+    return setup.hazard_type(scenario, settings).key()
+
+
+def _with_effort(usual: Sampling, chosen_samples: int | None, effort: float) -> Sampling:
+    """Effort multiplies the usual number of events, and not one that the planner has chosen."""
+    if chosen_samples or effort == 1:
+        return usual
+    return replace(
+        usual,
+        samples=max(2, round(effort * usual.samples)),
+        fewest=round(effort * usual.fewest),
+        ranked=math.ceil(effort * usual.ranked),
+    )
+
+
+def precision_notes(expected: Estimate, drawn: int, sampling: Sampling) -> list[str]:
+    """Says so if a table took all the events that it may, and is still not precise enough."""
+    if not (sampling.precision and expected.value and drawn >= sampling.samples):
+        return []
+    reached = 50 * ((expected.high or 0) - (expected.low or 0)) / expected.value
+    if reached <= 1.01 * sampling.precision:
+        return []
+    return [
+        f"The precision of ± {sampling.precision:g} % was not reached in "
+        f"{counted(drawn, 'sample')}. Allow more samples."
+    ]
+
+
+def warnings_of(hazard: Hazard[Any]) -> list[str]:
+    """The hazard's own warnings, and those about its restoration."""
+    profile = hazard.restoration.timeline.profile if hazard.restoration_settings else None
+    return [*hazard.warnings, *(profile.warnings if profile else ())]
