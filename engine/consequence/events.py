@@ -130,7 +130,8 @@ class EventSet(Generic[Settings]):
     def digest(self) -> str:
         """A digest of all that the events' losses depend on, besides the scenario."""
         settings = self.settings.model_dump_json(exclude=set(self.settings.BESIDE_EVENTS))
-        return hashlib.sha256(f"{type(self).__qualname__}/{settings}".encode()).hexdigest()
+        content = f"{type(self).__qualname__}/{settings}/{self.settings.keeps_paper_rules}"
+        return hashlib.sha256(content.encode()).hexdigest()
 
     def key(self, added: Sequence[Measure] = ()) -> str:
         """Under which the losses are cached: on this scenario, or with these measures added to it."""

@@ -12,7 +12,6 @@ from engine.consequence.settings import EventSettings, RestorationSettings
 from engine.grid.network import Network
 from engine.measures.measure import Measure
 from engine.results import Result
-from engine.sampling.passes import Pass
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.settings import Changes
@@ -67,8 +66,8 @@ class Hazard(EventSet[Settings]):
         """The same draws with some of its settings changed."""
         return type(self)(self.given, self.settings.model_copy(update=changes))
 
-    def for_pass(self, this: Pass) -> "Hazard[Settings]":
-        """The same events. A hazard that prepares each one ahead keeps to those of an early pass."""
+    def prepared_for(self, draws: int) -> "Hazard[Settings]":
+        """The same events. A hazard that prepares each one ahead does so for only the first draws."""
         return self
 
     @property

@@ -4,6 +4,7 @@ import dataclasses
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
 from engine.consequence.losses.event_loss import Detail
@@ -163,6 +164,10 @@ def _add_energy(
         **losses.tail_risk("mwh"),
     }
     typical = typical_event(energy)
+
+    def typical_repairs() -> pd.DataFrame:
+        return restoration.repair_table(restoration.repairs(energy.rows[typical].event))
+
     losing, shedding = losses.share_above(0), result.metrics.get("shedding_share")
     if shedding is None or _is_clearly_more(losing, shedding):
         result.metrics["shedding_share"] = losing
@@ -170,7 +175,7 @@ def _add_energy(
         "recovery": served_curve(energy, np.linspace(0, 1.03 * end_hour(energy, 0.98), 300)),
         "energy": losses.exceedance("ens_mwh"),
         "energy_ranking": energy_ranking(energy),
-        "repairs": restoration.repair_table(restoration.repairs(energy.rows[typical].event)),
+        "repairs": runner.remembered(f"repairs/{hazard.key()}/{typical}", typical_repairs).copy(),
     }
     result.notes += solver_notes(energy.status)
     result.notes += restoration_notes(restoration)

@@ -72,7 +72,7 @@ class OwnEvents:
         settings = setup.settings.on(scenario)
         hazard = setup.hazard_type(scenario.assuming(settings.usual_assumptions), settings)
         at_peak = _with_effort(hazard.peak_sampling(), settings.samples, shared.effort)
-        hazard = hazard.for_pass(runner.this_pass)
+        hazard = hazard.prepared_for(runner.this_pass.most_rows(at_peak.samples, at_peak.batch))
         if not hazard.restoration_settings:
             return cls(hazard, at_peak, None, are_a_years=False)
         chosen = hazard.chosen_restorations(settings, scenario.grid)

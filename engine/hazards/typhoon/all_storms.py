@@ -37,11 +37,10 @@ from engine.sampling import estimates
 from engine.sampling.batching import pieces
 from engine.sampling.estimates import Estimate
 from engine.sampling.losses import Z_95
-from engine.sampling.passes import Pass
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.sizing import batch_size, is_quick, is_small
+from engine.sizing import is_quick, is_small
 from engine.solver.load_shed.compiled.model import TOTAL
 from engine.solver.load_shed.states import States
 
@@ -140,12 +139,11 @@ class AllTyphoons(Typhoons[Settings]):
             storm_of, parameters, weights / count, settings, landfalls=landfalls, weights=weights
         )
 
-    def for_pass(self, this: Pass) -> Self:
+    def prepared_for(self, draws: int) -> Self:
         ensemble = self.ensemble
-        count = this.most_rows(len(ensemble), batch_size(self.scenario.grid, self.settings.flow))
-        if not isinstance(ensemble, _DrawnStorms) or count == len(ensemble):
+        if not isinstance(ensemble, _DrawnStorms) or draws >= len(ensemble):
             return self
-        return type(self)(self.scenario, self.settings, ensemble.first(count))
+        return type(self)(self.scenario, self.settings, ensemble.first(draws))
 
     @property
     def quick_samples(self) -> int:

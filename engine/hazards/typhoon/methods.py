@@ -74,7 +74,7 @@ def add_methods(
     sampling = Sampling(settings.monte_carlo_samples or usual, batch_size(grid, settings.flow))
     with runner.quietly(0, "Plain Monte Carlo"):
         plain = PeakLossTable.of(_PlainDraws(typhoons), sampling, runner)
-    enumerated_mw, incremented_mw = _by_enumeration(typhoons, peak)
+    enumerated_mw, incremented_mw = _by_enumeration(typhoons, peak, runner)
     result.metrics |= {
         "iise_shed_mw": over_storms(incremented_mw),
         "enumerated_shed_mw": over_storms(enumerated_mw),
@@ -132,7 +132,9 @@ def _substations(typhoons: Typhoons[Any], chance: Floats) -> pd.DataFrame:
     return descending(table[table["failure_probability"] > 1e-6], "failure_probability")
 
 
-def _by_enumeration(typhoons: Typhoons[Any], peak: PeakLossTable) -> tuple[Floats, Floats]:
+def _by_enumeration(
+    typhoons: Typhoons[Any], peak: PeakLossTable, runner: Runner
+) -> tuple[Floats, Floats]:
     """Per storm, the expected shed by state enumeration (SE) and by its impact-increment form
     (IISE), equation (23)."""
     listed, loss_mw, scenario = (
@@ -140,10 +142,15 @@ def _by_enumeration(typhoons: Typhoons[Any], peak: PeakLossTable) -> tuple[Float
         peak.listed.loss_mw[:, TOTAL],
         typhoons.scenario,
     )
-    if not len(loss_mw):
+
+    def listed_losses() -> Floats:
         solver = ShedSolver(scenario.grid, typhoons.settings.flow, scenario.state)
         shed_mw = solver.solve(typhoons.states_of(listed.failed())).total_mw
-        loss_mw = net_of(shed_mw, shed_mw[0])
+        return net_of(shed_mw, shed_mw[0])
+
+    if not len(loss_mw):  # where every storm is sampled, the table lists no state
+        key = f"enumeration/{typhoons.key()}/{len(typhoons.ensemble)}"
+        loss_mw = runner.remembered(key, listed_losses)
     increments_mw = listed.increments(loss_mw)
     rates = [typhoons.rates[part] for part in typhoons.some_storms()]
     return (

@@ -264,6 +264,7 @@ class StormSettings(WindRepairSettings, ExposureSettings):
         *WindRepairSettings.BESIDE_EVENTS,
         *("recovery_samples", "monte_carlo_samples", "sensitivity"),
         *("options", "upgrade_ms", "target_mw"),
+        "paper_rules",  # which only the paper's model keeps; the key has whether they are kept
     )
 
     def for_model(self, scenario: Scenario) -> Self:
