@@ -100,12 +100,16 @@ class HazardList:
     def __iter__(self) -> Iterator[HazardSetup]:
         """Every kind's entries, in the catalogue's order. No two have the same title."""
         titles: list[str] = []
-        for kind in HAZARDS:
-            for setup in [one for one in self.entries if one.kind == kind] or [
-                HazardSetup.of(kind)
-            ]:
-                titles.append(free_name(setup.title, titles))
+        for kind, hazard in HAZARDS.items():
+            for setup in self._entries_of(kind) or [HazardSetup.of(kind)]:
+                title = setup.title
+                if setup.footprint and any(title == one.title for one in HAZARDS.values()):
+                    title = f"{title} ({hazard.title.lower()})"
+                titles.append(free_name(title, titles))
                 yield setup.model_copy(update={"title": titles[-1]})
+
+    def _entries_of(self, kind: str) -> list[HazardSetup]:
+        return [one for one in self.entries if one.kind == kind]
 
     def of_kind(self, kind: str) -> list[HazardSetup]:
         return [one for one in self if one.kind == kind]
@@ -118,8 +122,9 @@ class HazardList:
     def with_entry(self, setup: HazardSetup) -> Self:
         """In place of the entry that it is a change of, or else at the end."""
         entries = {(one.kind, one.stream): one for one in (*self.entries, setup)}
-        kept = (one for one in entries.values() if one.settings.non_defaults())
-        return replace(self, entries=tuple(kept))
+        changed = replace(self, entries=tuple(entries.values()))
+        is_implied = changed._entries_of(setup.kind) == [HazardSetup.of(setup.kind)]
+        return changed.without(setup) if is_implied else changed
 
     def without(self, setup: HazardSetup) -> Self:
         key = setup.kind, setup.stream
