@@ -84,7 +84,7 @@ class Redrawing:
         parts_hit = changes.number_now[self.earlier.parts_in(was)].tolist()
         for hit, part in zip(was.damage, parts_hit, strict=True):
             found.setdefault(part, _PartDamage(was, [])).damage.append(hit)
-        again = [*changes.changed.intersection(found), *changes.new]
+        again = changes.changed.intersection(found).union(changes.new)
         found |= self._drawn_again(number, again, draw_among)
         damage, origins = [], {}
         for part, (event, hits) in sorted(found.items()):
@@ -97,7 +97,7 @@ class Redrawing:
         return was._replace(damage=tuple(damage), safe_from=safe_from)
 
     def _drawn_again(
-        self, number: int, parts: list[int], draw_among: Callable[[Ints], Event]
+        self, number: int, parts: set[int], draw_among: Callable[[Ints], Event]
     ) -> dict[int, _PartDamage]:
         """The damage to these parts. What any scenario has drawn before is not drawn again."""
         exposure = self.exposure
