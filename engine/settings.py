@@ -171,14 +171,17 @@ def seed_setting() -> Any:
     )
 
 
-def precision_setting() -> Any:
-    explanation = "Stop early once the main result is this precise."
-    return setting(None, "Stop at ±", explanation, unit="%", place="more", ge=0.01, le=50)
-
-
 class SampledSettings(StudySettings):
     samples: int | None = setting(
         None, "Samples", "How many random events are drawn.", place="more", ge=1, le=10_000_000
     )
-    precision: float | None = precision_setting()
+    precision: float | None = setting(
+        None,
+        "Stop at ±",
+        "Stop early once the main result is this precise.",
+        unit="%",
+        place="more",
+        ge=0.01,
+        le=50,
+    )
     seed: int = seed_setting()

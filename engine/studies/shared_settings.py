@@ -10,7 +10,7 @@ from engine.hazards.catalogue import HAZARDS
 from engine.hazards.setups import HazardList, HazardSetup
 from engine.measures.prices import CURRENCY
 from engine.scenario import Scenario
-from engine.settings import StudySettings, pairs, precision_setting, seed_setting, setting
+from engine.settings import StudySettings, pairs, seed_setting, setting
 
 ALL = "all"  # in place of one hazard's name
 Rates = Annotated[dict[str, Annotated[float, Field(ge=0, le=1e4)]], BeforeValidator(pairs)]
@@ -53,7 +53,16 @@ class YearlySampling(StudySettings):
     samples: int | None = setting(
         None, "Samples", "Of each hazard that has a rate.", place="more", ge=2, le=1_000_000
     )
-    precision: float | None = precision_setting()
+    precision: float | None = setting(
+        None,
+        "Go on to ±",
+        "Sample further events of each hazard until its yearly energy and cost are this precise.",
+        unit="%",
+        place="more",
+        unset="Not asked",
+        ge=0.1,
+        le=50,
+    )
     seed: int = seed_setting()
 
 

@@ -9,7 +9,7 @@ from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, 
 from components.figures.ranking import THIRD, ranking
 from components.figures.theme import translucent
 from components.words.terms import term
-from engine.results import Result
+from engine.results import Result, descending
 from engine.rounding import two_digits
 
 HEADLINE = ("cost_per_year", "eens_mwh_per_year", "century_cost")
@@ -31,6 +31,7 @@ def tabs(result: Result) -> Tabs:
             ),
         ],
         "Hazards": lambda: [hazards(result, "rate_source"), stress_tests(result)],
+        "Events": lambda: [events(result)],
         "Details": lambda: details(result),
     }
 
@@ -124,6 +125,19 @@ def hazards(result: Result, *hidden: str) -> Table:
         empty="No hazard has a yearly rate.",
         hidden=(*hidden, *ends, "events", "repair_cost_per_year"),
         units={"cost_per_year": money},
+    )
+
+
+def events(result: Result) -> Table:
+    """The whole event loss table, from the event that adds most to a year's cost."""
+    table = result.tables["events"].rename(columns={"cost": "event_cost"})
+    table["cost_per_year"] = table["per_year"] * table["event_cost"]
+    money = term("cost", result).unit
+    return Table(
+        "Every sampled event. Together they make an average year",
+        descending(table, "cost_per_year"),
+        empty="No hazard has a yearly rate.",
+        units=dict.fromkeys(("event_cost", "repair_cost", "cost_per_year"), money),
     )
 
 
