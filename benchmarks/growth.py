@@ -34,7 +34,7 @@ RUNS = (
     ("Load delivery, 5 levels of 10 sets", "delivery", "levels=5 samples=10 search=false"),
     ("Yearly risk of the flood", "risk", f"hazards=hazard {FLOOD} effort=0.2"),
     ("Plan against the flood", "plan", f"hazards=hazard {FLOOD} effort=0.2"),
-    ("Compare on extreme outages", "compare", "against=hilp yearly=false effort=0.2"),
+    ("Compare on extreme outages", "compare", "against=hilp yearly=false effort=0.06"),
 )
 
 

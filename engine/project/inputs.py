@@ -5,7 +5,7 @@ from typing import Any
 from engine.hazards.catalogue import HAZARDS
 from engine.hazards.setups import HazardList, HazardSetup
 from engine.project.project import Project
-from engine.studies import compare
+from engine.studies.compare import study as compare
 from engine.studies.shared_settings import OwnYear, YearlySampling, YearlySettings
 from engine.studies.study import Inputs
 

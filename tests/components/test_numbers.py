@@ -19,7 +19,7 @@ from engine.project.running import run_study, run_work
 from engine.results import Result, amount
 from engine.rounding import displayed, from_to, rounded
 from engine.sampling.estimates import Estimate, mean
-from engine.studies.compare import _ranks
+from engine.studies.compare.scorecard import _ranks
 
 
 @pytest.mark.parametrize(

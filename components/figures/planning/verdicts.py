@@ -10,7 +10,7 @@ from engine.errors import counted
 from engine.results import Result
 from engine.rounding import displayed, rounded, size_of
 from engine.sampling.estimates import Estimate
-from engine.studies.compare import NOT_RANKED, is_clear, quoted, verdict_of
+from engine.studies.compare.scorecard import NOT_RANKED, is_clear, quoted, verdict_of
 
 NO_DIFFERENCE = "No clear difference"
 _HAZARD_TILES = 2

@@ -1,0 +1,1 @@
+"""The study `compare`: several scenarios against every hazard, on the same events."""
