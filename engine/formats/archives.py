@@ -34,7 +34,8 @@ class Member(NamedTuple):
 
 
 class LimitedZip(zipfile.ZipFile):
-    """A zip that unpacks no more than it declares. The sizes in a zip need not be true."""
+    """A zip file that never unpacks more than its directory declares, since those sizes can be
+    false."""
 
     def __init__(self, data: bytes) -> None:
         super().__init__(io.BytesIO(data))
@@ -68,7 +69,8 @@ def unpacked(data: bytes, file_name: str) -> list[Member]:
 
 
 def unpacked_twice(data: bytes, file_name: str) -> list[Member]:
-    """The same, with archives in the archive opened too: CGMES often zips each file once more."""
+    """Like `unpacked`, but archives inside the archive are opened too. CGMES often zips each file
+    once more."""
     members: list[Member] = []
     size = 0
     for outer in unpacked(data, file_name):

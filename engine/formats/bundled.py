@@ -37,13 +37,15 @@ def bundled_examples(network: Network, kind: str) -> dict[str, Any]:
 
 
 def is_bundled(network: Network) -> bool:
-    """By content: an uploaded file may have a bundled network's name."""
+    """Whether this is a bundled network. It is judged by content, since an uploaded file may have
+    the same name."""
     name = network.name
     return name in catalogue() and bundled_network(name).fingerprint == network.fingerprint
 
 
 def has_made_up_place(network: Network) -> bool:
-    """Whether its buses are where we put those of a test system that has no place of its own."""
+    """Whether its coordinates are those that we invented for a test system which has no real
+    location."""
     return any(
         np.array_equal(bundled_network(name).buses.latitude, network.buses.latitude)
         for name, entry in catalogue().items()

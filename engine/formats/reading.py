@@ -12,7 +12,7 @@ _HOW_TO_ANSWER = "Say which with --unit {2}, or in Python with units={{{0!r}: {1
 
 
 class ColumnChoice(NamedTuple):
-    """The planner's word on one column, which overrules its heading."""
+    """What the planner says that one column holds. It overrules the column's heading."""
 
     meaning: str  # a key of `TableAccount.meanings`; "" leaves the column out
     unit: str = ""  # one of that meaning's units; "" takes the heading's, or the usual one
@@ -38,7 +38,7 @@ class TableAccount(NamedTuple):
 
 
 class UnitQuestion(NamedTuple):
-    """A unit that the file leaves open."""
+    """A question to the planner, about a unit that the file does not state clearly."""
 
     reason: str
     units: tuple[str, ...]
@@ -47,10 +47,11 @@ class UnitQuestion(NamedTuple):
 
 @dataclass
 class Reading:
-    """Handed to a reader, which follows `choices` and `units`, and fills `tables` and `questions`.
+    """The exchange between the planner and a reader, about one file.
 
-    A table is entered as soon as its headings are found, so that it can be shown and corrected
-    even when the reader then refuses the file.
+    The reader follows the planner's `choices` of columns and `units`, and fills in `tables` and
+    `questions`. It enters a table as soon as its headings are found, so that the table can be shown
+    and corrected even if the file is then refused.
     """
 
     choices: Mapping[tuple[str, int], ColumnChoice] = field(
@@ -87,7 +88,8 @@ class Reading:
         return answer
 
     def has_settled(self, column: str) -> bool:
-        """Whether the planner chose this column's unit, or its heading gave another than the usual."""
+        """Whether this column's unit is beyond question: the planner chose it, or its heading
+        states a unit other than the usual one."""
         return self.has_chosen(column) or any(
             one.meaning == column and one.unit != table.meanings[column][0]
             for table in self.tables
@@ -95,7 +97,8 @@ class Reading:
         )
 
     def has_assumed(self, column: str) -> bool:
-        """Whether a table has this column without a unit."""
+        """Whether any table has this column without a stated unit, so that the usual one was
+        assumed."""
         return any(
             one.meaning == column and one.unit_assumed
             for table in self.tables
@@ -106,7 +109,7 @@ class Reading:
         return any(one.meaning == column and one.unit for one in self.choices.values())
 
     def refuse_unused_units(self) -> None:
-        """A unit that was given must not be passed over in silence."""
+        """Raise an error if the planner gave a unit that the reader never asked for."""
         if unused := [excerpt(subject) for subject in self.units if subject not in self.questions]:
             raise InputError(
                 f"no file leaves the unit of {listing(unused)} open, so none can be given. "

@@ -1,4 +1,4 @@
-"""Tables out. Text stays text: no cell can become a formula."""
+"""Writes tables as CSV or as a workbook. Text stays text: no cell can become a formula."""
 
 import io
 import re
@@ -13,7 +13,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 class Formula(str):
-    """One of our own. Any other text stays text."""
+    """Marks text that is to be written as a formula. Any other text stays text."""
 
 
 def _as_text(value: object) -> object:

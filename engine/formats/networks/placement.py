@@ -70,7 +70,8 @@ def completed(network: Network, places: Floats, may_estimate: Bools, notes: list
 
 
 def _spread(places: Floats, pairs: list[list[int]]) -> Floats:
-    """Each bus without a place takes that of the nearest placed one along these pairs of rows."""
+    """The places, where each bus that has none takes that of the nearest bus that has one. Nearness
+    is counted in steps along these pairs of bus rows."""
     places = places.copy()
     known = np.isfinite(places[:, 0])
     open_pairs = [(a, b) for a, b in pairs if not (known[a] and known[b])]
@@ -81,7 +82,8 @@ def _spread(places: Floats, pairs: list[list[int]]) -> Floats:
 
 
 def placeholders(places: Floats) -> Bools:
-    """Rows at 0, 0, which files write for no place, unless the grid lies around that point."""
+    """Flags the rows at 0°, 0°, which files write for a place that is not known. None is flagged if
+    the grid really lies around that point."""
     at_zero = (places == 0).all(axis=1)
     others = places[~at_zero & np.isfinite(places).all(axis=1)]
     around = len(others) > 0 and distance_km(0, 0, *others.T).min() < _STRAY_KM
@@ -102,7 +104,8 @@ def strays(places: Floats) -> Bools:
 
 
 def warnings(network: Network) -> Iterator[InputWarning]:
-    """What is implausible in a network's coordinates, by themselves or beside its lines' lengths."""
+    """Warnings on coordinates that are implausible, by themselves or compared with the lines'
+    lengths."""
     buses, branches = network.buses, network.branches
     places = np.column_stack([buses.latitude, buses.longitude])
     if (far := strays(places)).any():

@@ -1,4 +1,5 @@
-"""A network whose numbers do not fit their units. It is used only once the planner names the unit."""
+"""Finds numbers in a network that do not fit their units, such as loads in kW. Such a network is
+used only once the planner has named the unit."""
 
 from typing import Self
 
@@ -62,7 +63,8 @@ def _load(network: Network, reading: Reading) -> Network:
 
 
 def _may_be_as_the_load(column: str, reading: Reading) -> bool:
-    """Where the load is not in MW, another power may not be either, unless its heading can be trusted."""
+    """Whether this power may be in the same unusual unit as the load. It may, unless its heading
+    can be trusted."""
     if asked := reading.questions.get("load"):
         return asked.answer != "MW" and not reading.has_settled(column)
     return reading.has_settled("load_mw") and reading.has_assumed(column)

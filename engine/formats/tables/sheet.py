@@ -44,7 +44,8 @@ class Sheet:
     columns: dict[str, Column] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)  # as the file or the planner states them
     title: str = ""
-    rivals: dict[str, list[int]] = field(default_factory=dict)  # as likely as those `found`
+    # Other columns whose headings fit as well as those in `found`.
+    rivals: dict[str, list[int]] = field(default_factory=dict)
     reading: Reading = field(default_factory=Reading)
 
     def __len__(self) -> int:
@@ -146,7 +147,7 @@ class Sheet:
         return np.array([word in _YES if word else default for word in words], dtype=bool)
 
     def says_no(self, column: str | int) -> bool:
-        """Whether it holds nothing but yes and no, and at least one no."""
+        """Whether the column holds nothing but yes and no, with at least one no."""
         words = {text.casefold() for text in self.cells(column)} - {""}
         return words <= {*_YES, *_NO} and not words.isdisjoint(_NO)
 
@@ -161,10 +162,8 @@ class Sheet:
         self.notes.extend(note for note in notes if note not in self.notes)
 
     def allow_thousands(self, column: str) -> None:
-        """Read 1,234 as thousands if the column has many such cells, and the file no decimal comma.
-
-        For a column of which only the shape counts.
-        """
+        """Read a cell such as 1,234 as 1234, if the column has many such cells and the file has no
+        decimal comma. Use it only for a column whose scale does not matter, such as a load profile."""
         with_comma = sum("," in cell for cell in self.cells(column))
         if self._mark == "?" and with_comma >= min(len(self), _MANY_CELLS):
             self._mark = "."
