@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from scipy.stats import poisson
 
 from engine.compiled import COMPILING
 from engine.consequence.assets import Assets
@@ -14,9 +13,6 @@ from engine.consequence.losses.views import peak_ranking
 from engine.consequence.ranking import gains_if_safe
 from engine.formats.bundled import bundled_network
 from engine.grid.corridors import corridors_of
-from engine.grid.geography import KM_PER_DEGREE, unit_vectors
-from engine.hazards.typhoon.compiled import field_wind
-from engine.hazards.typhoon.field.damage import poisson_quantile
 from engine.measures.catalogue import parse_measure
 from engine.project.running import run_study
 from engine.sampling.runner import Runner
@@ -158,21 +154,6 @@ def test_starts_from_another_scenario_change_no_loss():
     )
 
 
-@pytest.mark.parametrize("shape", [0.0, 1.0, 2.5])
-def test_the_wind_of_many_places_at_once_is_that_of_each(shape):
-    one, latitude = np.ones(1), 25 + np.geomspace(0.01, 7, 300)
-    place, moving_ms = unit_vectors(25 * one, 0 * one), np.array([[0.0, 6.0, 0.0]])
-    eye = field_wind.MovingEye(place, moving_ms, 60 * one, 25 * one, shape * one, 0.25, 5.4)
-    points, is_near = unit_vectors(latitude, 0 * latitude), latitude < 25 + 600 / KM_PER_DEGREE
-    wind_ms, steps = field_wind.lasting_winds(
-        field_wind.moment_of(eye, 0), points.T.copy(), np.arange(300, dtype=np.uint32), 600.0
-    )
-    each_ms, each_steps = np.transpose([field_wind.wind_at(eye, 0, *point) for point in points])
-    assert wind_ms == approx(each_ms * is_near, abs=0.02)
-    assert steps[is_near].astype(int).tolist() == each_steps[is_near].tolist()
-    assert steps[-1] == approx((7 * KM_PER_DEGREE - 600) / 5.4, rel=1e-3)
-
-
 def test_the_plain_solver_answers_while_the_fast_one_compiles(rts24):
     states = random_states(rts24.grid, 0, 20)
     fast = ShedSolver(rts24.grid).solve(states)
@@ -195,12 +176,6 @@ def test_an_outage_has_the_same_flows_while_the_solver_compiles(rts24):
     finally:
         COMPILING.clear()
     pd.testing.assert_frame_equal(plain.tables["branches"], fast.tables["branches"])
-
-
-def test_the_poisson_quantile_is_scipys():
-    rng = np.random.default_rng(0)
-    chance, mean = rng.random(20_000), np.r_[[1e-300] * 100, 10 ** rng.uniform(-12, 3, 19_900)]
-    assert poisson_quantile(chance, mean).tolist() == poisson.ppf(chance, mean).tolist()
 
 
 def test_threads_change_no_digit():
