@@ -31,7 +31,9 @@ class Parts(NamedTuple):
 
 def buried(scenario: Scenario) -> Bools:
     """Per branch, whether a measure has put it underground."""
-    return np.isin(np.arange(len(scenario.grid.branches)), scenario.system.buried)
+    flags = np.zeros(len(scenario.grid.branches), dtype=bool)
+    flags[list(scenario.system.buried)] = True
+    return flags
 
 
 def built_overhead(scenario: Scenario) -> Bools:
@@ -88,5 +90,4 @@ def plant_parts(grid: Network, units: Parts) -> Parts:
 
 def _asset_names(grid: Network, slots: Ints) -> list[str]:
     """The components' names without the number of the circuit or the unit."""
-    named = references(grid)
-    return [str(named[slot].whole) for slot in slots]
+    return [str(references(grid)[slot].whole) for slot in slots]

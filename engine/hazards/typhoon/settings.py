@@ -182,10 +182,17 @@ class ExposureSettings(PaperSettings, FieldSettings):
             )
 
     def usual_design_ms(self, grid: Network) -> tuple[Floats, Floats]:
-        kv = grid.buses.kv[grid.branches.from_bus].tolist()
+        kv = grid.buses.kv[grid.branches.from_bus]
+
+        def per_branch(by_kv: dict[float, float], otherwise_ms: float) -> Floats:
+            design_ms = np.full(len(kv), float(otherwise_ms))
+            for level, own_ms in by_kv.items():
+                design_ms[kv == level] = own_ms
+            return design_ms
+
         return (
-            np.array([self.tower_design_by_kv.get(level, self.tower_design_ms) for level in kv]),
-            np.array([self.span_design_by_kv.get(level, self.span_design_ms) for level in kv]),
+            per_branch(self.tower_design_by_kv, self.tower_design_ms),
+            per_branch(self.span_design_by_kv, self.span_design_ms),
         )
 
     def spacing_of(self, curve: Curve) -> float:

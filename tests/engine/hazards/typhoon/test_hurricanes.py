@@ -30,7 +30,7 @@ from engine.project.running import run_study
 from engine.scenario import Scenario
 from engine.solver.load_shed.compiled.dispatch import PROVED
 from engine.solver.load_shed.shed import ShedSolver
-from engine.studies.common_events import warnings_of
+from engine.studies.hazard_events import warnings_of
 from tests import oracles
 from tests.grids import STEADY, grid
 
