@@ -7,6 +7,7 @@ window.ridethrough = window.ridethrough || {};
   const READS_A_FILE = ["upload", "open_work", "set_meaning", "set_unit", "answer_unit", "confirm_columns", "reset_columns", "use_file"];
   // A long job is polled less often: on a small machine, the browser's time is taken from the job.
   const QUICK_POLLS = 12;
+  const POLLS_BEFORE_EARLY = 5; // a job that ends sooner shows only its result, so that nothing flickers
   const QUICK_POLL_MS = 250;
   const SLOW_POLL_MS = 750;
   // Lets the server tell an action that is sent again from another tab's edit. A duplicated tab gets its own.
@@ -21,7 +22,7 @@ window.ridethrough = window.ridethrough || {};
   let ticket = "";
   let polledAt = 0;
   let polls = 0; // of this job
-  let estimateShown = ""; // the job, and how many of its estimates were ready
+  let earlyShown = ""; // the job, and how many early answers it had given
 
   app.send = function (name, ...details) {
     unanswered.push([++sent, name, ...details]);
@@ -156,8 +157,8 @@ window.ridethrough = window.ridethrough || {};
   function progress(job) {
     polledAt = 0;
     if (!job.active) return void (app.busy() || app.send("refresh"));
-    if (job.ready && `${ticket}/${job.ready}` !== estimateShown && !app.busy()) {
-      estimateShown = `${ticket}/${job.ready}`;
+    if (job.ready && polls >= POLLS_BEFORE_EARLY && `${ticket}/${job.ready}` !== earlyShown && !app.busy()) {
+      earlyShown = `${ticket}/${job.ready}`;
       app.send("refresh");
     }
     const percent = Math.round(100 * job.done);

@@ -129,11 +129,13 @@ def job_bar(page: Page, view: View) -> list[Any]:
             className="progress",
             role="status",
         )
-        return [meter, widgets.button("Cancel", "cancel")]
+        return [meter, widgets.button("Stop", "cancel", hint="The answer so far stays")]
     ended = job.message if job and job.state in ("failed", "cancelled") else ""
     return [
         html.Div(ended, className=f"job-message {job.state}", role="alert")
         if job and ended
         else None,
-        widgets.button(page.run_words(view), "run", look="primary wide"),
+        widgets.button(
+            "Go on" if view.can_go_on else page.run_words(view), "run", look="primary wide"
+        ),
     ]

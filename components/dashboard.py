@@ -85,7 +85,7 @@ def _wire_server(
 
     @app.callback(Output("progress", "data"), Input("poll", "data"), prevent_initial_call=True)
     def poll(asked: dict[str, Any]) -> dict[str, Any]:
-        job = jobs.status(store(), asked["ticket"])
+        job = jobs.watch(store(), asked["ticket"])
         return (
             {
                 "active": job.active,

@@ -75,7 +75,9 @@ def current_view(session: Session) -> View:
 
 def draw(session: Session) -> list[Any]:
     """One value per region, or `no_update` where the tab already shows it."""
-    page, view = PAGES[session.state.page], current_view(session)
+    page = PAGES[session.state.page]
+    opening.stop_those_left(session, page)
+    view = current_view(session)
     if opening.is_idle(view) and opening.start(session, page):
         view = current_view(session)
     changed, overlay = {}, page.overlay(view) if page.study else None

@@ -26,6 +26,7 @@ from engine.project.configuring import configured, new_project
 from engine.project.inputs import settings_in
 from engine.project.project import Project
 from engine.project.saving import write_work
+from engine.results import Result
 from engine.scenario import Scenario
 
 Handler = TypeVar("Handler", bound=Callable[..., None])
@@ -39,7 +40,8 @@ def action(handler: Handler) -> Handler:
 
 
 class Run(BaseModel):
-    work: str
+    key: str = ""  # of its result
+    work: str = ""  # its token
     ticket: str = ""
     automatic: bool = False  # started by a visit to its page
     beside: bool = False  # of the cautious assumptions, to stand beside the work's own result
@@ -138,17 +140,27 @@ class Session:
         self.work = configured(self.work, study, **changes)
 
     def run(self, study: str, work: Project, automatic: bool = False) -> None:
-        """Start a job, unless its result is known. It takes the place of any before it.
+        """Start a job, unless its result is known. It takes the place of any before it, and goes on
+        from any early answer."""
+        key = result_key(study, work)
+        known = self.store.result(key)
+        run = Run(key=key, automatic=automatic)
+        is_needed = known is None or known.is_early
+        self._start(study, work, run, is_needed, unasked=automatic, early_answers=int(bool(known)))
 
-        An automatic one also ends the others, so that a walk through the pages queues nothing.
-        """
-        if automatic:
-            self.forget([name for name in self.running() if self.state.runs[name].automatic])
+    def run_beside(self, study: str, twin: Project, result: Result) -> None:
+        """Start the job whose answer is to stand beside this result, on as many events as it has."""
+        key = result_key(study, twin)
+        known = self.store.result(key)
+        is_needed = known is None or not known.is_as_sharp_as(result)
+        self._start(study, twin, Run(key=key, beside=True), is_needed, pass_size=result.pass_size)
+
+    def _start(self, study: str, work: Project, run: Run, is_needed: bool, **job: Any) -> None:
         self.cancel(study)
         try:
-            run = Run(work=self.store.keep(work), automatic=automatic)
-            if self.store.result(result_key(study, work)) is None:
-                run.ticket = jobs.create(self.store, study, run.work)
+            run.work = self.store.keep(work)
+            if is_needed:
+                run.ticket = jobs.create(self.store, study, run.work, **job)
                 self.effect("launch", study=study, ticket=run.ticket)
         except StorageError as error:  # the page can still be drawn, and the work exported
             self.say(f"The study cannot run. {sentence(error)}", "error")

@@ -32,7 +32,7 @@ class View:
     stale: bool = False
     job: jobs.Job | None = None
     ticket: str = ""
-    unasked: bool = False  # whether the job was started by a visit to the page
+    is_held: bool = False  # whether an early answer stays as it is until the planner asks for more
 
     @property
     def scenario(self) -> Scenario:
@@ -42,6 +42,11 @@ class View:
     def in_full(self) -> bool:
         """Whether there is a result of the whole study, for the work as it is now."""
         return self.result is not None and not self.stale and not self.result.is_early
+
+    @property
+    def can_go_on(self) -> bool:
+        """Whether there is an early answer for the work as it is now."""
+        return self.result is not None and not self.stale and self.result.is_early
 
     def kept(self, name: str) -> Any:
         """Something that the page's focus holds by a token, if the cache still has it."""
@@ -67,42 +72,42 @@ def view_of(session: Session, study: str, job_work: Callable[[Project], Project]
     run = state.runs.get(study)
     ran = _on_this_network(session, run.work) if run else None
     job = jobs.status(store, run.ticket) if run and ran else None
-    ticket, unasked = (run.ticket, run.automatic) if run else ("", False)
+    ticket = run.ticket if run else ""
     if result := known_result(store, study, asked := job_work(work)):
         state.seen[study] = state.work
-        # A full run beside an early answer, or a cautious one, still says that it did not finish.
-        is_further = result.is_early or (run is not None and run.beside)
-        if not job or not (job.active or (is_further and job.state != "done")):
+        # It was stopped, or a cautious result was asked for that must keep to the same events.
+        is_beside = run is not None and run.beside
+        is_unfinished = job is not None and job.state != "done"
+        is_held = result.is_early and (is_unfinished or is_beside)
+        if not (is_held or (is_beside and is_unfinished) or (job and job.active)):
             state.runs.pop(study, None)
             job = None
-        return View(store, work, session.focus, result, asked, False, job, ticket, unasked)
+        return View(store, work, session.focus, result, asked, False, job, ticket, is_held)
     if run and (run.automatic or run.beside):  # it was not of the work itself, as `seen` is
         ran = None
     for earlier in filter(None, (ran, _on_this_network(session, state.seen.get(study, "")))):
         if result := known_result(store, study, solved := job_work(earlier)):
-            return View(store, work, session.focus, result, solved, True, job, ticket, unasked)
+            return View(store, work, session.focus, result, solved, True, job, ticket)
     return View(store, work, session.focus, job=job, ticket=ticket)
 
 
-def cautious_twin(store: Store, study: str, work: Project) -> Project | None:
-    """What gives the work's result under the cautious assumptions. None until it has a result."""
-    result = store.result(result_key(study, work))
-    return _cautious(study, work, result) if result else None
-
-
 def known_result(store: Store, study: str, work: Project) -> Result | None:
-    """The study's result for this work. If the same is known under the cautious assumptions, that
-    stands beside it."""
+    """The study's result for this work, or its latest early answer.
+
+    If the same is known under the cautious assumptions, that stands beside it.
+    """
     result = store.result(result_key(study, work))
     if result is None or all(one.assumptions == CAUTIOUS for one in work.scenarios):
         return result
-    if cautious := store.result(result_key(study, _cautious(study, work, result))):
+    cautious = store.result(result_key(study, cautious_twin(study, work, result)))
+    if cautious and cautious.is_as_sharp_as(result):
         figures = study_named(study).cautious_words
         set_beside(result, cautious, work.scenario, figures(cautious) if figures else "")
     return result
 
 
-def _cautious(study: str, solved: Project, result: Result) -> Project:
+def cautious_twin(study: str, solved: Project, result: Result) -> Project:
+    """What gives the same result under the cautious assumptions."""
     work, changes = solved.all_changed(**CAUTIOUS._asdict()), study_named(study).cautious_settings
     return configured(work, study, **changes(result)) if changes else work
 

@@ -40,6 +40,12 @@ class Result:
     def is_early(self) -> bool:
         return self.pass_size is not None
 
+    def is_as_sharp_as(self, other: "Result") -> bool:
+        """Of two answers of one study, whether this rests on all that the other does."""
+        if self.pass_size is None or other.pass_size is None:
+            return self.pass_size is None
+        return self.pass_size >= other.pass_size
+
     def qualify(self, warnings: list[str]) -> None:
         """Add warnings so grave that the summary must not be read without them."""
         self.warnings += warnings

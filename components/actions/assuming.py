@@ -3,6 +3,7 @@
 from typing import Any
 
 from components.pages.catalogue import PAGES
+from components.server.store import result_key
 from components.session import Session, action
 from components.view import cautious_twin
 from engine.errors import InputError
@@ -52,6 +53,7 @@ def show_cautious(session: Session) -> None:
     page = PAGES[session.state.page]
     if page.answers_at_once:
         session.focus["cautious"] = not session.focus.get("cautious")
-    elif twin := cautious_twin(session.store, page.study, page.job_work(session.work)):
-        session.run(page.study, twin)
-        session.state.runs[page.study].beside = True
+        return
+    work = page.job_work(session.work)
+    if result := session.store.result(result_key(page.study, work)):
+        session.run_beside(page.study, cautious_twin(page.study, work, result), result)

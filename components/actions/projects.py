@@ -1,15 +1,19 @@
 """What can be done in the list of projects, and with a link."""
 
 import re
+from contextlib import suppress
 
 from components.actions import saving
+from components.pages.catalogue import PAGES
 from components.server import erasing, links
 from components.server.documents import pack_work
 from components.server.projects import LONGEST_NAME, Edit, SavedProject
+from components.server.store import Homes, result_key
 from components.session import ProjectsDialog, Session, action, new_work
 from engine.errors import InputError
 from engine.formats.bundled import is_bundled
 from engine.project.saving import write_work
+from engine.results import Result
 
 
 @action
@@ -160,6 +164,16 @@ def offer_link(session: Session, secret: str) -> None:
     session.state.dialog = ProjectsDialog(offered=secret)
 
 
+def _copy_results(session: Session, link: links.Link) -> None:
+    """Those of the version that was shared, and nothing else that its project has worked out."""
+    store = session.store
+    for page in PAGES.values():
+        with suppress(InputError):
+            key = result_key(page.study, page.job_work(session.work)) if page.study else ""
+            if result := store.cached(key, Result, Homes(link.project, [])):
+                store.keep_cached(key, result, Homes(store.project, []))
+
+
 @action
 def accept_link(session: Session) -> None:
     dialog, projects = session.state.dialog, session.store.projects
@@ -168,6 +182,7 @@ def accept_link(session: Session) -> None:
     link = links.look_up(projects, dialog.offered)
     if link.document:
         session.start_on(session.store.disk.read_work(link.document), link.name)
+        _copy_results(session, link)
         session.say(f"This is your own copy of “{link.name}”.")
     else:
         links.recover(projects, link)

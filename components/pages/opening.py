@@ -1,10 +1,11 @@
-"""What a page starts when it opens with nothing to show."""
+"""The run that opening a page starts, and that leaving it stops."""
 
 from typing import Any
 
 from dash import html
 
 from components.pages.page import Page
+from components.server.store import result_key
 from components.session import Session, settings_in
 from components.view import View
 from engine.compiled import COMPILING
@@ -33,19 +34,32 @@ def _starts_unasked(study: str, work: Project) -> bool:
         return True
 
 
+def stop_those_left(session: Session, page: Page) -> None:
+    """End any job that only a visit started, unless it is for this page and these very inputs."""
+    left = [
+        study
+        for study, run in session.state.runs.items()
+        if run.automatic
+        and (study != page.study or run.key != result_key(study, page.job_work(session.work)))
+    ]
+    session.forget([study for study in session.running() if study in left] if left else [])
+
+
 def is_idle(view: View) -> bool:
-    """Whether there is no result, and no job that is under way or has something to report."""
+    """Whether there is no result or only an early one, and nothing keeps a run from starting."""
+    if view.can_go_on:
+        return not view.is_held
     return view.result is None and (view.job is None or view.job.state == "done")
 
 
 def answer(page: Page, view: View) -> Any:
     """The page's answer; or where nothing was started, what its button will do."""
     waits = page.study and not page.answers_at_once and page.can_run(view.work)
-    if not (waits and is_idle(view)):
+    if not (waits and view.result is None and is_idle(view)):
         return page.answer(view)
     return html.Div(
         f"There are many outages to try, which may take minutes. “{page.run_words(view)}” starts "
-        "the study. It goes on while you use other pages, and you can cancel it.",
+        "the study. It goes on while you use other pages, and you can stop it.",
         className="summary",
         role="note",
     )

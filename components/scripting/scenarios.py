@@ -20,6 +20,7 @@ from engine.project.project import Project
 from engine.project.running import run_work
 from engine.project.saving import read_work
 from engine.project.typed_settings import with_typed
+from engine.sampling.cache import RecentRuns
 from engine.sampling.runner import Runner
 from engine.settings import File
 from engine.studies.catalogue import settings_type
@@ -40,6 +41,7 @@ _CHANGES = (
     "renewables",
     "pv_output",
 )
+_RECENT_RUNS = RecentRuns(6)
 
 
 class Scenario:
@@ -154,7 +156,9 @@ def run(
     if not given._is_project:
         given._work = with_examples(given._work, settings)
     ready = given.configured(study, units=of_files, **settings)
-    with Runner(workers=workers, scheduler=scheduler) as runner:
+    # What a registered hazard draws can change with anything in the script, so none of it is kept.
+    recent = RecentRuns(0) if REGISTERED else _RECENT_RUNS
+    with recent.cache() as cache, Runner(None, workers, scheduler, cache) as runner:
         runner.may_start_processes = workers is not None and not REGISTERED
         result = run_work(study, ready._work, runner)
     result.add_notes(ready.notes[len(ready._work.scenario.network.notes) :])

@@ -5,6 +5,7 @@ Dash alone shows nothing when a job dies, and forgets it on a reload. The record
 
 import contextlib
 import errno
+import itertools
 import logging
 import os
 import secrets
@@ -22,14 +23,18 @@ import psutil
 from components.server.database import StorageError
 from components.server.logs import log_to_terminal
 from components.server.store import Disk, Store, open_disk, result_key, writing
+from components.server.table_cache import TableCache
 from engine.errors import InputError, SolverError, counted, sentence
 from engine.project.running import run_work
+from engine.results import Result
 from engine.sampling.cores import available_cores
+from engine.sampling.passes import Pass
 from engine.sampling.processes import end_with
-from engine.sampling.runner import Runner
+from engine.sampling.runner import Progress, Runner
 
 _LAUNCH_SECONDS = 180  # for the tab's request to arrive. From then on, a job is waited for
 _CLOCK_AFTER_SECONDS = 2
+_UNWATCHED_SECONDS = 180  # a tab in the background asks only once a minute
 _LEAST_FREE_BYTES = 2**20
 _KEPT_SECONDS = 7 * 86_400
 _MOST_QUEUED, _MOST_PER_WORKSPACE = 30, 12
@@ -51,11 +56,20 @@ class Job:
     created: float = 0.0
     starter: ProcessId | None = None  # the server while it starts the job's process; then that one
     process: ProcessId | None = None  # once it runs
-    early_answers: int = 0  # how many it has kept so far
+    early_answers: int = 0  # how many its page has had so far
+    is_owner: bool = False  # whether its browser is; see `Store`
+    pass_size: float | None = None  # if all that is wanted is the early answer of this size
+    unasked: bool = False  # whether it was only a visit to its page that started it
+    watched: float = 0.0  # when its tab last asked about it, roughly
 
     @property
     def active(self) -> bool:
         return self.state in ("starting", "running")
+
+    @property
+    def can_wait(self) -> bool:
+        """Whether nobody asked for it, and its page already has an answer."""
+        return self.unasked and self.early_answers > 0
 
 
 def most_at_once() -> int:
@@ -76,10 +90,17 @@ def _ahead_of(disk: Disk, ticket: str) -> int:
     return queue.index(ticket) if ticket in queue else 0
 
 
-def create(store: Store, study: str, work: str) -> str:
-    """Record a job, and return its ticket. It joins the queue only once the tab launches it."""
+def create(store: Store, study: str, work: str, **details: Any) -> str:
+    """Record a job, and return its ticket. It joins the queue only once the tab launches it.
+
+    `details` are further fields of its record.
+    """
     ticket = secrets.token_urlsafe(16)
-    job = Job(store.workspace, store.project, study, work, created=time.time())
+    now = time.time()
+    job = Job(
+        store.workspace, store.project, study, work,
+        created=now, watched=now, is_owner=store.is_owner, **details,
+    )  # fmt: skip
     with writing(store.disk):
         _write(store.disk, ticket, job)
     return ticket
@@ -199,6 +220,15 @@ def status(store: Store, ticket: str) -> Job | None:
     return job if job and job.workspace == store.workspace else None
 
 
+def watch(store: Store, ticket: str) -> Job | None:
+    """`status`, for the tab that shows the job's progress."""
+    job = status(store, ticket)
+    if job and job.unasked and time.time() - job.watched > _UNWATCHED_SECONDS / 10:
+        with contextlib.suppress(StorageError):
+            _update(store.disk, ticket, watched=time.time())
+    return job
+
+
 def cancel(store: Store, ticket: str) -> None:
     if status(store, ticket):
         _cancel(store.disk, ticket)
@@ -211,10 +241,25 @@ def cancel_those_of(disk: Disk, project_id: str) -> None:
 
 
 def _cancel(disk: Disk, ticket: str) -> None:
-    job = _end(disk, ticket, "cancelled", "Cancelled.")
+    job = _end(disk, ticket, "cancelled", "Stopped.")
     if job and job.state == "cancelled" and (process := _living(job.process)):
         with contextlib.suppress(psutil.Error):
             process.kill()  # its workers end with it
+
+
+def should_give_way(disk: Disk, job: Job) -> bool:
+    """A job that nobody asked for ends once its tab is gone, or once it holds up a more urgent one.
+
+    Its rows are in the cache, and a tab that still shows its page starts it again.
+    """
+    if job.unasked and time.time() - job.watched > _UNWATCHED_SECONDS:
+        return True
+    if not job.can_wait:
+        return False
+    queue = list(_queue(disk).values())
+    under_way, waiting = queue[: most_at_once()], queue[most_at_once() :]
+    is_under_way = any(one.process == job.process for one in under_way)
+    return is_under_way and not all(one.can_wait for one in waiting)
 
 
 class _Progress:
@@ -230,24 +275,45 @@ class _Progress:
         if time.monotonic() - self.written > 0.15 or done == 0:
             self._write()
 
-    def _write(self) -> bool:
-        """False once the job has ended."""
+    def _write(self) -> Job | None:
         self.written = time.monotonic()
         seconds = int(self.written - self.began)
         clock = f" · {seconds // 60}:{seconds % 60:02}" if seconds >= _CLOCK_AFTER_SECONDS else ""
-        job = _update(self.disk, self.ticket, done=self.done, message=self.doing + clock)
-        return bool(job and job.active)
+        return _update(self.disk, self.ticket, done=self.done, message=self.doing + clock)
 
     def _tick(self) -> None:
         time.sleep(_CLOCK_AFTER_SECONDS)
         with contextlib.suppress(StorageError):  # the job meets it too, and ends
-            while self._write():
+            while (job := self._write()) and job.active:
+                if should_give_way(self.disk, job):
+                    _update(self.disk, self.ticket, state="done", message="")
+                    psutil.Process().kill()  # its workers end with it
                 time.sleep(1)
 
 
-def work_out(store: Store, ticket: str, job: Job, runner: Runner) -> None:
-    work = store.work(job.work)
-    store.keep_result(result_key(job.study, work), run_work(job.study, work, runner))
+def work_out(
+    store: Store, ticket: str, job: Job, progress: Progress, scheduler: str | None = None
+) -> None:
+    """Keep each early answer in place of the one before it, and at last the result."""
+    work, tables = store.work(job.work), TableCache(store)
+    key, counts = result_key(job.study, work), itertools.count(job.early_answers + 1)
+
+    def keep(result: Result) -> None:
+        tables.save()  # first, so that a run which goes on from this answer finds its rows
+        known = store.result(key)  # another tab's job may be further on
+        if known is None or result.is_as_sharp_as(known):
+            store.keep_result(key, result)
+
+    def show_early(result: Result) -> None:
+        with contextlib.suppress(StorageError):
+            keep(result)
+            _update(store.disk, ticket, early_answers=next(counts))
+
+    with (
+        Runner(progress, scheduler=scheduler, cache=tables) as runner,
+        runner.in_pass(Pass(job.pass_size)),
+    ):
+        keep(run_work(job.study, work, runner, None if job.pass_size else show_early))
 
 
 def execute(folder: Path, ticket: str, scheduler: str | None = None) -> None:
@@ -274,8 +340,9 @@ def _run(disk: Disk, ticket: str, job: Job, scheduler: str | None) -> None:
     while (ahead := _ahead_of(disk, ticket)) >= most_at_once():
         progress(0, f"Waiting behind {counted(ahead, 'job')}")
         time.sleep(0.3)
-    with Runner(progress, scheduler=scheduler) as runner:
-        work_out(Store(disk, job.workspace, project=job.project), ticket, job, runner)
+    work_out(
+        Store(disk, job.workspace, job.is_owner, job.project), ticket, job, progress, scheduler
+    )
     _update(disk, ticket, state="done", done=1.0, message="")
 
 

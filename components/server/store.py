@@ -17,7 +17,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import diskcache
 import platformdirs
@@ -38,6 +38,7 @@ from engine.project.saving import work_from_plain
 from engine.results import Result
 
 _PENDING_SECONDS, RESEND_SECONDS = 3600, 60
+_NO_PROJECT, _OTHER_PROJECTS_ASKED = "workspace ", 8
 Kept = TypeVar("Kept")
 log = logging.getLogger("ridethrough")
 
@@ -190,9 +191,20 @@ def writing(disk: Disk | None = None) -> Iterator[None]:
         ) from error
 
 
+class Homes(NamedTuple):
+    """A result or a table has its home in the project that it was worked out for. A bundled network
+    that nobody has touched has no project, so its home is the browser's workspace.
+
+    Every home here is within the browser's reach, so the cache tells it nothing of anyone else's.
+    """
+
+    own: str
+    others: list[str]  # to look in, since a project may have begun as a copy or with no project
+
+
 @dataclass(frozen=True)
 class Store:
-    """One browser's workspace. Its tokens and results mean nothing in any other."""
+    """One browser's workspace. Its tokens mean nothing in any other."""
 
     disk: Disk
     workspace: str
@@ -270,18 +282,45 @@ class Store:
                 else:
                     self.disk.cache.touch(key, expire=RESEND_SECONDS)
 
+    def homes(self) -> Homes:
+        """Where in the cache this browser keeps and finds what is worked out for the project."""
+        try:
+            listed = self.projects.listed()
+        except StorageError:
+            listed = []
+        own = next((one for one in listed if one.id == self.project), None)
+        others = [one.id for one in listed if one is not own][:_OTHER_PROJECTS_ASKED]
+        if own is None:
+            return Homes(_NO_PROJECT + self.workspace, others)
+        begun_in = dict.fromkeys(_NO_PROJECT + one for one in (own.workspace, self.workspace))
+        return Homes(own.id, [*begun_in, *others])
+
+    def cached(self, key: str, kind: type[Kept], homes: Homes) -> Kept | None:
+        """A project takes its own copy of what it finds elsewhere, so that each can be erased alone."""
+        for home in (homes.own, *homes.others):
+            if (value := self.disk.cached(f"{home}/{key}", kind)) is not None:
+                if home != homes.own and homes.own == self.project:
+                    with suppress(StorageError):
+                        self.keep_cached(key, value, homes)
+                return value
+        return None
+
+    def keep_cached(self, key: str, value: object, homes: Homes) -> None:
+        with writing(self.disk):
+            self.disk.cache.set(f"{homes.own}/{key}", value, tag=self.project)
+
     def result(self, key: str) -> Result | None:
-        key = f"{self.workspace}/{key}"
-        return self.disk.cached(key, Result) or self.disk.unwritten_results.find(key)
+        """It may be an early answer."""
+        homes = self.homes()
+        return self.cached(key, Result, homes) or self.disk.unwritten_results.find((homes.own, key))
 
     def keep_result(self, key: str, result: Result) -> None:
         """If the disk refuses it, that is raised, but this process can still show the result."""
-        key = f"{self.workspace}/{key}"
+        homes = self.homes()
         try:
-            with writing(self.disk):
-                self.disk.cache.set(key, result, tag=self.project)
+            self.keep_cached(key, result, homes)
         except StorageError:
-            self.disk.unwritten_results.get(key, lambda: result)
+            self.disk.unwritten_results.get((homes.own, key), lambda: result)
             raise
 
 

@@ -1,6 +1,8 @@
 """Where solved events are kept, so that no answer solves them twice."""
 
-from collections import OrderedDict
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, Protocol
 
 
@@ -14,18 +16,35 @@ class Cache(Protocol):
 
 
 class MemoryCache:
-    """Lasts as long as this object. With `most`, it drops the entries that were used longest ago."""
+    """Lasts as long as this object. What it lacks, it takes from the `earlier` ones."""
 
-    def __init__(self, most: int | None = None) -> None:
-        self._most, self._values = most, OrderedDict[str, Any]()
+    def __init__(self, earlier: Sequence["MemoryCache"] = ()) -> None:
+        self._values: dict[str, Any] = {}
+        self._earlier = [one._values for one in earlier]
 
     def get(self, key: str) -> Any:
-        if key in self._values:
-            self._values.move_to_end(key)
-        return self._values.get(key)
+        for values in (self._values, *self._earlier):
+            if key in values:
+                return self._values.setdefault(key, values[key])
+        return None
 
     def set(self, key: str, value: Any) -> None:
         self._values[key] = value
-        self._values.move_to_end(key)
-        if self._most and len(self._values) > self._most:
-            self._values.popitem(last=False)
+
+
+class RecentRuns:
+    """Keeps what the last few runs of this process solved or used."""
+
+    def __init__(self, runs: int) -> None:
+        self._caches = deque[MemoryCache](maxlen=runs)
+
+    @contextmanager
+    def cache(self) -> Iterator[MemoryCache]:
+        """For one more run. One that samples nothing pushes out no other."""
+        own = MemoryCache(list(self._caches))
+        try:
+            yield own
+        finally:
+            own._earlier = []
+            if own._values:
+                self._caches.appendleft(own)
