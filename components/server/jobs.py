@@ -247,19 +247,19 @@ def _cancel(disk: Disk, ticket: str) -> None:
             process.kill()  # its workers end with it
 
 
-def should_give_way(disk: Disk, job: Job) -> bool:
+def should_give_way(disk: Disk, ticket: str) -> bool:
     """A job that nobody asked for ends once its tab is gone, or once it holds up a more urgent one.
 
     Its rows are in the cache, and a tab that still shows its page starts it again.
     """
-    if job.unasked and time.time() - job.watched > _UNWATCHED_SECONDS:
-        return True
-    if not job.can_wait:
+    job = _record(disk, ticket)
+    if job is None or not job.unasked:
         return False
-    queue = list(_queue(disk).values())
-    under_way, waiting = queue[: most_at_once()], queue[most_at_once() :]
-    is_under_way = any(one.process == job.process for one in under_way)
-    return is_under_way and not all(one.can_wait for one in waiting)
+    if time.time() - job.watched > _UNWATCHED_SECONDS:
+        return True
+    waiting = dict(list(_queue(disk).items())[most_at_once() :])
+    is_holding_up = ticket not in waiting and not all(one.can_wait for one in waiting.values())
+    return job.can_wait and is_holding_up
 
 
 class _Progress:
@@ -275,17 +275,19 @@ class _Progress:
         if time.monotonic() - self.written > 0.15 or done == 0:
             self._write()
 
-    def _write(self) -> Job | None:
+    def _write(self) -> bool:
+        """False once the job has ended."""
         self.written = time.monotonic()
         seconds = int(self.written - self.began)
         clock = f" · {seconds // 60}:{seconds % 60:02}" if seconds >= _CLOCK_AFTER_SECONDS else ""
-        return _update(self.disk, self.ticket, done=self.done, message=self.doing + clock)
+        job = _update(self.disk, self.ticket, done=self.done, message=self.doing + clock)
+        return bool(job and job.active)
 
     def _tick(self) -> None:
         time.sleep(_CLOCK_AFTER_SECONDS)
         with contextlib.suppress(StorageError):  # the job meets it too, and ends
-            while (job := self._write()) and job.active:
-                if should_give_way(self.disk, job):
+            while self._write():
+                if should_give_way(self.disk, self.ticket):
                     _update(self.disk, self.ticket, state="done", message="")
                     psutil.Process().kill()  # its workers end with it
                 time.sleep(1)

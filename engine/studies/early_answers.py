@@ -50,13 +50,15 @@ def in_passes(
 def _note_rows(this: Pass, runner: Runner) -> float:
     """Note in the cache how many rows each table has had, in this run or in any before it.
 
-    Returns the size of the largest pass that would solve no further row.
+    If each unfinished table has more in the cache than this pass took, it returns the size of the
+    largest pass that would solve nothing. Otherwise 0.
     """
-    sizes = []
+    sizes: list[float] = []
     for table, count in this.counts.items():
         key = f"rows solved/{table.key}"
-        rows = max(runner.cache.get(key) or 0, count.taken)
-        runner.cache.set(key, rows)
+        if (rows := runner.cache.get(key) or 0) <= count.taken:
+            runner.cache.set(key, count.taken)
+            rows = 0
         if table in this.unfinished:
             sizes.append(math.inf if rows >= count.wanted else rows // table.per_step)
     return min(sizes, default=0)

@@ -185,3 +185,16 @@ def test_a_mistaken_argument_is_told_how_it_is_given():
         ridethrough.Scenario("rts24", out=[(2, 6)])
     with pytest.raises(ridethrough.InputError, match=r"Scenario\(case, load_scale="):
         ridethrough.run("hilp", "rts24", load_scale=1.3)
+
+
+def test_a_second_call_with_other_prices_or_names_restores_no_event(restorations):
+    settings = {"hazards": "typhoon-risk", "samples": 20, "seed": 41}
+    first = ridethrough.run("risk", "rts24", value_per_mwh=1000, **settings).metrics
+    assert len(restorations) == 20
+    ridethrough.run("outage", "rts24")
+    renamed = ridethrough.Scenario("rts24", name="Dearer")
+    second = ridethrough.run("risk", renamed, value_per_mwh=3000, **settings).metrics
+    assert second["lost_load_cost_per_year"].value == approx(
+        3 * first["lost_load_cost_per_year"].value
+    )
+    assert len(restorations) == 20

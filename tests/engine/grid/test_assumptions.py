@@ -233,8 +233,8 @@ def test_a_plan_puts_no_der_where_it_cannot_survive():
 def test_a_cautious_comparison_gives_its_own_losses(tmp_path):
     tab = Tab(Disk(tmp_path)).do("visit", "/compare").do("set_setting", "compare/against", "hilp")
     work = PAGES["/compare"].job_work(tab.work)
-    tab.store.keep_result(result_key("compare", work), run_work("compare", work))
-    twin = cautious_twin(tab.store, "compare", work)
+    tab.store.keep_result(result_key("compare", work), usual := run_work("compare", work))
+    twin = cautious_twin("compare", work, usual)
     tab.store.keep_result(result_key("compare", twin), cautious := run_work("compare", twin))
     result = known_result(tab.store, "compare", work)
     usual_mw, cautious_mw = (one.tables["scorecard"]["loss"][0] for one in (result, cautious))

@@ -1,0 +1,75 @@
+"""An early answer is the first rows of the real run, and passes leave the result as it is."""
+
+import pytest
+
+from engine.errors import InputError
+from engine.project.project import Project
+from engine.project.running import run_study, run_work
+from engine.project.typed_settings import with_typed
+from engine.sampling.runner import Runner
+
+pytestmark = pytest.mark.usefixtures("small_passes")
+NO_RESTORATION = {"recovery": False, "options": 1, "sensitivity": False}
+
+
+def watched(study, scenario, values, runner=None):
+    """The early answers, and the result."""
+    early, work = [], with_typed(Project(scenario), study, values)[0]
+    return early, run_work(study, work, runner or Runner(workers=1), early.append)
+
+
+def all_but_time(result):
+    return result.to_plain() | {"seconds": 0}
+
+
+@pytest.mark.parametrize(
+    ("study", "values", "first", "words"),
+    [
+        ("hilp", {"samples": 100}, {"samples": 20}, "20 of 100 events at their worst"),
+        ("cascade", {"samples": 30}, {"samples": 5}, "5 of 30 events through"),
+        ("typhoon-risk", {"samples": 30, **NO_RESTORATION}, {"samples": 20, "options": 0}, "options"),
+        ("risk", {"samples": 8, "hazards": "typhoon-risk"}, {"samples": 5}, "5 of 8 events"),
+        ("delivery", {"samples": 60, "search": False}, {"samples": 50}, "50 of 60 random sets"),
+        ("connectivity", {"max_k": 3, "seconds": 0.05}, {"max_k": 2}, "2 of 3 levels"),
+    ],
+)  # fmt: skip
+def test_each_answer_equals_a_fresh_run_of_as_many_samples(rts24, study, values, first, words):
+    scenario = rts24.changed(measures=["der:19:100"])
+    (early, *_), result = watched(study, scenario, values)
+    assert all_but_time(result) == all_but_time(run_study(study, scenario, values))
+    assert (early.is_early, result.is_early, words in early.warnings[0]) == (True, False, True)
+    fresh = run_study(study, scenario, values | first)
+    for part in ("metrics", "tables", "change"):
+        assert early.to_plain().get(part) == fresh.to_plain().get(part)
+
+
+def test_passes_grow_and_restore_each_event_once(rts24, restorations):
+    early, _ = watched("cascade", rts24, {"samples": 45, "sampling": "plain"})
+    assert [one.settings["samples"] for one in early] == [5, 20]
+    assert sorted(restorations) == list(range(45))
+
+
+def test_a_study_that_is_small_has_no_early_answer(rts24):
+    assert watched("cascade", rts24, {"samples": 5})[0] == []
+
+
+def test_passes_stop_at_the_same_precision(rts24):
+    values = {"samples": 100_000, "precision": 8}
+    early, result = watched("hilp", rts24, values)
+    assert all_but_time(result) == all_but_time(run_study("hilp", rts24, values))
+    assert "20 of up to 100,000" in early[0].warnings[0]
+    assert early[-1].settings["samples"] <= result.settings["samples"] < 20_000
+
+
+def test_a_run_whose_rows_are_cached_shows_no_rougher_answer(rts24):
+    runner, values = Runner(workers=1), {"samples": 45, "sampling": "plain"}
+    watched("cascade", rts24, values, runner)
+    assert watched("cascade", rts24, values, runner)[0] == []
+
+
+def test_first_draws_that_make_no_event_do_not_end_the_run(rts24, monkeypatch):
+    monkeypatch.setattr("engine.consequence.losses.peak_loss_table.batch_size", lambda *_: 2)
+    values = {"samples": 300, "threshold": 9}
+    with pytest.raises(InputError, match="threshold"):
+        run_study("hilp", rts24, values | {"samples": 2})
+    assert watched("hilp", rts24, values)[1].metrics == run_study("hilp", rts24, values).metrics
