@@ -102,7 +102,7 @@ def small_passes(monkeypatch):
     """The first pass of a run takes 5 restorations and 20 states, and no clock paces the others."""
     losses = "engine.consequence.losses"
     monkeypatch.setattr(f"{losses}.event_loss_table.restorations_per_batch", lambda _: 5)
-    for module in (f"{losses}.peak_loss_table", "engine.hazards.typhoon.all_storms"):
+    for module in (f"{losses}.peak_loss_table", "engine.studies.hazard_events"):
         monkeypatch.setattr(f"{module}.batch_size", lambda *_: 20)
     monkeypatch.setattr("engine.studies.early_answers._SECOND_ANSWER_SECONDS", 0)
 

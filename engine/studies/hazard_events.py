@@ -21,7 +21,7 @@ from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
-from engine.sizing import is_small, is_very_large, restorations_per_batch
+from engine.sizing import batch_size, is_small, is_very_large, restorations_per_batch
 from engine.studies.shared_settings import YearlySampling
 
 _MOST_FOR_PRECISION = 100  # times the usual number of events
@@ -72,7 +72,8 @@ class OwnEvents:
         settings = setup.settings.on(scenario)
         hazard = setup.hazard_type(scenario.assuming(settings.usual_assumptions), settings)
         at_peak = _with_effort(hazard.peak_sampling(), settings.samples, shared.effort)
-        hazard = hazard.prepared_for(runner.this_pass.most_rows(at_peak.samples, at_peak.batch))
+        per_step = batch_size(hazard.scenario.grid, settings.flow)  # as in a `PeakLossTable`
+        hazard = hazard.prepared_for(runner.this_pass.most_rows(at_peak.samples, per_step))
         if not hazard.restoration_settings:
             return cls(hazard, at_peak, None, are_a_years=False)
         chosen = hazard.chosen_restorations(settings, scenario.grid)
