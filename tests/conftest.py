@@ -1,5 +1,6 @@
 import json
 import os
+from collections import Counter
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -22,11 +23,15 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
-# Those that sample whole studies, or start servers.
-LONG_FILES = {
-    "ac", "cascade", "cluster", "command_line", "docs", "flow", "fuzz", "hilp", "hurricanes", "plan",
-    "properties", "python", "release", "sampling", "server", "stopping", "structure", "typhoon", "windstorm",
-}  # fmt: skip
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_worker_by_default():
+    """Both cores already run tests, so a study would only waste time on starting more processes.
+    The tests of several workers ask for them by number."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("engine.sampling.runner.available_cores", lambda: 1)
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -82,14 +87,10 @@ def refusal(capsys):
 
 
 def pytest_collection_modifyitems(items):
-    """Long files first, so that neither of two processes ends with one while the other is idle."""
-
-    def rank(item):
-        if item.path.parent.name == "browser":
-            return 0
-        return 1 if item.path.stem.removeprefix("test_") in LONG_FILES else 2
-
-    items.sort(key=rank)
+    """Files go in order of their number of slow tests, and the browser's before all others. Then
+    neither of two processes ends on a long file while the other is idle."""
+    slow = Counter(item.path for item in items if item.get_closest_marker("slow"))
+    items.sort(key=lambda item: (item.path.parent.name != "browser", -slow[item.path]))
 
 
 def pytest_make_parametrize_id(val, argname):

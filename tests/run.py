@@ -1,6 +1,7 @@
 """Install everything into .venv, a browser too if there is none, and run every check.
 
-Arguments are passed on to pytest. Needs nothing but Python 3.11 to 3.14.
+Arguments are passed on to pytest: `-m "not slow"` runs the quick tests alone.
+Needs nothing but Python 3.11 to 3.14.
 """
 
 import os

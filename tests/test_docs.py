@@ -49,6 +49,7 @@ def checks(words, quicker=""):
     return register
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", COMMANDS)
 def test_each_command_gives_the_right_answer(command, line):
     own = [CHECKS[words] for words in CHECKS if words in line]

@@ -1,9 +1,12 @@
 """The tour, the keyboard, and pages with nothing to show. A planner's five jobs check the other pages."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.looks import flaws, serious
 from tests.browser.planner import Planner
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_tour_shows_once(browser, server):

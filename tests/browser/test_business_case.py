@@ -4,9 +4,12 @@ import io
 
 import docx
 import pptx
+import pytest
 from PIL import Image
 
 from tests.browser.looks import flaws
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_stress_test_gets_a_rate_and_a_plan_and_the_board_gets_a_deck(planner, tmp_path):

@@ -1,6 +1,10 @@
+import pytest
+
 from engine.hazards.cascade.draws import Draws
 from engine.hazards.cascade.settings import Settings
 from tests.engine.hazards.test_cascade import STRESSED, log_of
+
+pytestmark = pytest.mark.slow
 
 
 def test_stressing_opening_an_event_and_fitting_a_log(planner, tmp_path):

@@ -1,6 +1,10 @@
 """An outage's three steps, the cautious result, building, and the planner's own list."""
 
+import pytest
+
 from tests.browser.looks import flaws
+
+pytestmark = pytest.mark.slow
 
 CON = """CONTINGENCY 'WEST'
  OPEN LINE FROM BUS 14 TO BUS 16 CKT 1

@@ -15,6 +15,8 @@ from tests.browser.planner import Planner
 from tests.installs import run_as_installed
 from tests.servers import ROOT, free_port, procfile_command, running
 
+pytestmark = pytest.mark.slow
+
 
 def runs_a_long_job(browser, address):
     planner = Planner(browser, address).open("/extreme-outages").finish(900)

@@ -13,6 +13,8 @@ from tests.browser.looks import flaws, serious
 from tests.browser.planner import Planner
 from tests.servers import ROOT, free_port, local_command, running
 
+pytestmark = pytest.mark.slow
+
 COORDINATES = "bus;lat;lon\n10;22,0;112,0\n20;22,4;112,3\n30;22,1;112,6\n40;22,1;112,6\n50;22,5;112,9\n60;21,9;112,8\n"
 FEWER = {
     "/cascades": ("Samples", 20),

@@ -1,5 +1,6 @@
 import json
 
+import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
@@ -8,6 +9,8 @@ from tests.browser.looks import flaws
 from tests.browser.projects import exported
 from tests.gis import box, geojson, geotiff
 from tests.projects import set_in
+
+pytestmark = pytest.mark.slow
 
 BUS_7 = 22.3102, 113.2045
 

@@ -1,10 +1,13 @@
 import json
 
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 from components.server import jobs
 from components.server.store import Disk, Store
+
+pytestmark = pytest.mark.slow
 
 
 def job_process(planner, server):

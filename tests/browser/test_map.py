@@ -2,9 +2,12 @@
 
 from xml.etree import ElementTree
 
+import pytest
 from pytest import approx
 
 from tests.browser.looks import flaws
+
+pytestmark = pytest.mark.slow
 
 
 def on_texas(planner):

@@ -1,5 +1,6 @@
 """Projects in a browser: on one's own machine, and between two people on a shared server."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.looks import flaws
@@ -7,6 +8,8 @@ from tests.browser.planner import Planner
 from tests.browser.projects import listed
 from tests.browser.test_access import serious
 from tests.servers import free_port, local_command, owners_address, running
+
+pytestmark = pytest.mark.slow
 
 
 def test_projects_outlive_the_cookies_and_a_restart(browser, tmp_path):

@@ -6,6 +6,8 @@ from tests.browser.planner import Planner
 from tests.proxy import proxy_to
 from tests.servers import free_port, local_command, running
 
+pytestmark = pytest.mark.slow
+
 PREFIX = "/tools/grid"
 
 

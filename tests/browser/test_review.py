@@ -5,6 +5,8 @@ from playwright.sync_api import expect
 
 from tests.uploads import SHEDS, WIND
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def file(tmp_path):

@@ -1,3 +1,8 @@
+import pytest
+
+pytestmark = pytest.mark.slow
+
+
 def test_connectivity_and_delivery(planner):
     planner.open("/connectivity").finish().type("From voltage", 230).run()
     assert ("outside" in planner.classes("bus:1"), "outside" in planner.classes("bus:13")) == (

@@ -5,6 +5,8 @@ from playwright.sync_api import expect
 
 from tests.browser.planner import Planner
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("locale", ["en-US", "de-DE"])
 def test_fields_and_cells(browser, server, locale):

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
@@ -7,6 +8,8 @@ from tests.browser.looks import flaws
 from tests.browser.projects import exported
 from tests.engine.formats.tracks.test_tracks import IBTRACS
 from tests.projects import set_in
+
+pytestmark = pytest.mark.slow
 
 
 def saved(planner, study="typhoon"):

@@ -1,6 +1,7 @@
 import json
 from xml.etree import ElementTree
 
+import pytest
 from pytest import approx
 
 from tests import FILES
@@ -26,6 +27,7 @@ def test_clicking_lines_out_and_back(planner):
     assert planner.press("Put all back").click("bus:6").metric("shed_mw") == 136
 
 
+@pytest.mark.slow
 def test_ders_priorities_and_undo(planner):
     planner.open().row("2-6, 6-10")
     assert planner.tool("DER").click("bus:6").metric("shed_mw") == 36
@@ -41,11 +43,13 @@ def test_ders_priorities_and_undo(planner):
     assert planner.page.get_by_label("Load level").input_value() == "110"
 
 
+@pytest.mark.slow
 def test_a_weight_moves_the_shed(planner):
     assert "shed" in planner.open().press("Outage B").classes("load:10")
     assert "shed" not in planner.tool("Weight").click("bus:10").classes("load:10")
 
 
+@pytest.mark.slow
 def test_keyboard_does_what_a_click_does(planner):
     planner.open().page.get_by_label("Find a bus or line").first.focus()
     planner.page.keyboard.type("8-7")
@@ -59,12 +63,14 @@ def test_keyboard_does_what_a_click_does(planner):
     assert planner.settle().metric("islands") == 2
 
 
+@pytest.mark.slow
 def test_a_dragged_bus_stays_put(planner):
     x, y = planner.open().point("bus:24")
     planner.drag((x, y), (x + 30, y + 40)).click("7-8/1")
     assert planner.reload().point("bus:24") == approx([x + 30, y + 40], abs=3)
 
 
+@pytest.mark.slow
 def test_upload_save_and_open(planner, tmp_path):
     (tmp_path / "bad.m").write_text(FIVE_BUS.read_text()[:500])
     planner.open().press("Outage B").offer("Upload network", tmp_path / "bad.m")
@@ -81,6 +87,7 @@ def test_upload_save_and_open(planner, tmp_path):
     assert "from 50" in planner.text("#answer")
 
 
+@pytest.mark.slow
 def test_the_canvas_exports_with_its_legend(planner):
     drawing = ElementTree.fromstring(planner.open().press("Outage B").download("SVG", ".stage"))
     assert {"24", "Limit curtails load"} <= {element.text for element in drawing.iter()}

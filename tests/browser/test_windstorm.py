@@ -1,3 +1,8 @@
+import pytest
+
+pytestmark = pytest.mark.slow
+
+
 def test_experiment_replay_regions_and_wind(planner, tmp_path):
     planner.open().choose("Network", "IEEE 14").go("Windstorm").finish()
     before = planner.metric("ens_mwh")

@@ -25,6 +25,7 @@ def forgotten():
         del HAZARDS[REGISTERED.pop()]
 
 
+@pytest.mark.slow
 def test_it_gives_the_command_lines_numbers(command):
     result = ridethrough.run(
         "hilp", "rts24", measures=["der:19:100"], samples=500, island_rule="largest", seed=3
@@ -45,6 +46,7 @@ def test_a_pandapower_net_is_read_and_left_as_it_was():
         ridethrough.run("outage", {})
 
 
+@pytest.mark.slow
 def test_a_saved_project_gives_the_same_numbers(command, tmp_path):
     flood = {
         "kind": "flood",
@@ -62,6 +64,7 @@ def test_a_saved_project_gives_the_same_numbers(command, tmp_path):
     assert printed["metrics"]["cost_per_year"]["value"] == result.metrics["cost_per_year"].value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "settings"),
     [
@@ -117,6 +120,7 @@ def test_ones_own_hazard_by_hand(forgotten, tmp_path):
         ridethrough.register_hazard("typhoon", slide, assets=[])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, {"precision": 20, "samples": 5000}])
 def test_a_measure_that_does_nothing_changes_nothing_in_an_own_hazard(forgotten, settings):
     def slide(random):
@@ -128,6 +132,7 @@ def test_a_measure_that_does_nothing_changes_nothing_in_an_own_hazard(forgotten,
     assert (result.change["ens_mwh"].low, result.change["ens_mwh"].high) == (0, 0)
 
 
+@pytest.mark.slow
 def test_scenarios_are_compared_as_a_list():
     helped = ridethrough.Scenario("rts24", name="DER", measures=["der:19:100"])
     result = ridethrough.run("compare", ["rts24", helped], against="hilp", yearly=False)
@@ -138,6 +143,7 @@ def test_scenarios_are_compared_as_a_list():
         ridethrough.run("compare", "rts24", scenarios=[{}])
 
 
+@pytest.mark.slow
 def test_a_second_footprint_stands_beside_the_first_and_takes_nothing_from_it():
     here = {"circle": "22.31:113.2", "radius_km": 10}
     flooded = ridethrough.Scenario("rts24").configured(
@@ -150,6 +156,7 @@ def test_a_second_footprint_stands_beside_the_first_and_takes_nothing_from_it():
     assert len(tables["stress_tests"]) == 1
 
 
+@pytest.mark.slow
 def test_files_are_written_or_the_cause_is_named(tmp_path, no_pictures):
     result = ridethrough.run("hilp", "rts24", measures=["der:19:100"], samples=200)
     assert "Expected shed (ELC)" in result.figures
@@ -160,6 +167,7 @@ def test_files_are_written_or_the_cause_is_named(tmp_path, no_pictures):
             write(tmp_path / path)
 
 
+@pytest.mark.slow
 def test_the_manuals_examples_run_in_an_editable_install(tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["editable"])
     zipfile.ZipFile(wheel).extractall(tmp_path / "site")

@@ -160,6 +160,7 @@ def test_the_workbooks_formulas_give_the_plan_and_follow_their_inputs(contents, 
     assert calculated(sheet, "F18") == approx(0.035 * plan.metrics["reduction"].value)
 
 
+@pytest.mark.slow
 def test_the_workbook_prices_each_class_and_duration_as_the_plan_does():
     def plan_and_sheet(**values):
         own = {"hazards": ["hazard"], "effort": 0.04, "given": ["barrier:2:9"]} | values
@@ -184,6 +185,7 @@ def test_the_workbook_prices_each_class_and_duration_as_the_plan_does():
     assert calculated(sheet, "L18") == approx(plan_and_sheet(critical_value_per_mwh=80_000)[0])
 
 
+@pytest.mark.slow
 def test_the_workbook_renews_each_measure_of_a_bundle():
     bundle = {"name": "Both", "measures": ["barrier:2:9", "storage:1:10:4"], "choice": "in"}
     own = {"hazards": ["hazard"], "effort": 0.04, "projects": [bundle], "propose": False}

@@ -110,6 +110,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", UPLOADS)
 def test_a_file_changes_the_work_only_once_it_is_used(tab, kind):
     text, totals = CASES[kind]
@@ -167,6 +168,7 @@ def test_a_refusal_to_guess_is_settled_by_confirming_the_columns(tab):
     assert tab.do("confirm_columns", 0).totals["Peak load"] == "267"
 
 
+@pytest.mark.slow
 def test_a_long_archive_is_searched(tab):
     text = tracks(300)
     tab.do("visit", "/typhoon").do("set_source", "", "recorded").upload("tracks", text)

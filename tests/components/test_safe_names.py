@@ -82,6 +82,7 @@ def drawn(figure):
     return json.dumps([traces, figure["layout"]], default=str)
 
 
+@pytest.mark.slow
 def test_no_chart_takes_a_name_for_markup(contents):
     figures = {
         f"{result.study}: {item.title}": drawn(

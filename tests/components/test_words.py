@@ -23,6 +23,8 @@ SMALL = {
     "hilp": {"samples": 200},
     "typhoon": {"samples": 10, "crews": 1, "options": 1},
     "typhoon-risk": {"samples": 200, "bins": 3, "options": 1, "model": "paper"},
+    "hazard": {"samples": 20},
+    "risk": {"effort": 0.02},
     "windstorm": {"samples": 2, "experiment": "critical-loads"},
     "cascade": {"samples": 20, "compare": True, "size_exponent": 1.2, "longest_repair_hours": 1},
     "connectivity": {"max_k": 2},

@@ -58,6 +58,7 @@ def test_all_pairs_and_the_worst_of_them(command):
     assert [row["shed_mw"] for row in worst] == approx([194, 136, 74, 71, 5, 5, 5, 5])
 
 
+@pytest.mark.slow
 def test_out_writes_a_scenario_that_gives_the_same_numbers(command, tmp_path, no_pictures):
     first = command(
         "run",

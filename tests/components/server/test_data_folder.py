@@ -137,6 +137,7 @@ def heavy_work():
     return configured(work, "cascade", load_profile=random.random((8760, 2)).round(4).tolist())
 
 
+@pytest.mark.slow
 def test_edits_store_only_what_they_change_and_history_is_bounded(disk, monkeypatch):
     monkeypatch.setattr(projects, "HISTORY", 10)
     monkeypatch.setattr("components.session.HISTORY", 10)
@@ -201,6 +202,7 @@ def test_a_damaged_database_is_named_kept_and_rescued(disk):
     assert path.read_bytes() == damaged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tables", [(), ("projects", "versions")])
 def test_when_a_project_cannot_be_rescued_its_open_tab_saves_it(disk, tables):
     tab, path = Tab(disk).take_out("1-2").call("North"), disk.folder / "work/projects.db"
@@ -312,6 +314,7 @@ def test_every_old_edit_can_be_reached_however_long_its_series(old_folder, monke
     assert {one.name for one in mine.live()} < set(listed)
 
 
+@pytest.mark.slow
 def test_an_emptied_database_is_not_taken_for_a_new_one_but_a_removed_one_is(disk):
     Tab(disk).take_out("1-2")
     (disk.folder / "work/projects.db").write_bytes(b"")

@@ -43,6 +43,7 @@ def erase(tab, name):
     return tab.do("delete_project", project).do("erase_project", project)
 
 
+@pytest.mark.slow
 def test_results_reviews_and_jobs_go_with_their_project_and_no_others(disk):
     tab = Tab(disk).take_out("1-2").call("Kept").do("set_setting", "hilp/samples", 200)
     _, kept = finish(tab.do("visit", "/extreme-outages").do("run"), "hilp")
@@ -72,6 +73,7 @@ def test_the_job_of_the_click_that_made_a_project_goes_with_it(disk):
     assert b"der:19:100" not in (disk.folder / "work/projects.db").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_tab_that_shows_an_erased_project_leaves_it_and_caches_nothing_of_it(disk):
     tab = upload(Tab(disk)).do("use_file").call("Mill")
     erase(tab.twin(), "Mill")

@@ -52,6 +52,7 @@ def listing(visitor):
     return json.dumps(visitor.do("show_projects").regions["projects"])
 
 
+@pytest.mark.slow
 @posix_only
 def test_another_account_sees_nothing_even_with_the_browser_s_command_line(server):
     if os.geteuid() != 0:
@@ -66,6 +67,7 @@ def test_another_account_sees_nothing_even_with_the_browser_s_command_line(serve
     assert not reads_the_key
 
 
+@pytest.mark.slow
 @posix_only
 def test_the_launched_address_opens_the_owner_s_projects_once(server):
     assert key_of(server.folder) not in server.launched
@@ -73,6 +75,7 @@ def test_the_launched_address_opens_the_owner_s_projects_once(server):
     assert "North" not in listing(Visitor(server.address).follow(server.launched))
 
 
+@pytest.mark.slow
 @posix_only
 def test_any_other_browser_gets_a_working_empty_workspace_and_a_hint(server):
     guest = (
@@ -87,6 +90,7 @@ def test_any_other_browser_gets_a_working_empty_workspace_and_a_hint(server):
     assert guest.do("open_outage", {"out": "2-6,6-10"}).metric("shed_mw") == 136  # bus 6's load
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_guest_s_work_is_apart_until_that_browser_shows_the_key(server):
     owner = Visitor(server.address).follow(address := owners_address(server, server.folder))

@@ -112,6 +112,7 @@ def test_a_browser_cannot_name_a_path_or_pass_a_limit(store, action, words):
     assert words in said
 
 
+@pytest.mark.slow
 def test_jobs_queue(store, monkeypatch):
     monkeypatch.setenv("RIDETHROUGH_JOBS", "1")
     tickets = [jobs.create(store, "outage", store.keep(new_work())) for _ in range(40)]
@@ -147,6 +148,7 @@ def test_a_busy_disk_does_not_cost_the_cache(store, tmp_path, monkeypatch):
     assert Store(Disk(tmp_path), "mine").result("key")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="gunicorn does not run on Windows")
 def test_work_and_results_survive_a_kill_in_mid_write(tmp_path):
     port = free_port()
@@ -182,6 +184,7 @@ def act(store, state, *actions):
     return reply["state"], reply["effects"]
 
 
+@pytest.mark.slow
 def test_a_walk_through_the_pages_queues_nothing(store):
     state, _ = act(store, None, ["visit", "/plan"], ["run"])
     for path in ("/typhoon", "/windstorm", "/cascades"):
@@ -204,6 +207,7 @@ def test_a_walk_through_the_pages_queues_nothing(store):
     }
 
 
+@pytest.mark.slow
 def test_a_report_says_whose_plan_it_is(store):
     work = configured(new_work(), "plan", effort=0.02, der_budget_mw=50)
     store.keep_result(result_key("plan", work), run_work("plan", work))

@@ -15,7 +15,10 @@ from engine.sampling.cores import available_cores
 from tests.servers import ROOT, free_port, local_command, procfile_command
 from tests.visitor import Visitor
 
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="Windows has no such signals")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(os.name == "nt", reason="Windows has no such signals"),
+]
 # A shell's background job ignores Ctrl+C, and would pass that on.
 AS_IN_A_TERMINAL = (
     "import os, signal, sys; signal.signal(signal.SIGINT, signal.SIG_DFL); "

@@ -40,6 +40,7 @@ POCKET = Scenario(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "values", "headline", "unit"),
     [

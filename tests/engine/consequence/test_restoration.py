@@ -86,6 +86,7 @@ def test_a_battery_recharges_with_what_is_to_spare(dispatch, spare_mw, recharged
     assert found.energy_mwh[TOTAL] == approx(100 - 30 - recharged_mwh, abs=1e-2)
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_one_battery_run_as_needed_equals_the_program_with_foresight(seed):
     """With one battery and equal loads, waiting gains nothing, so the two must agree."""
@@ -170,6 +171,7 @@ def test_crews_queue_and_wait_for_calm():
     assert schedule(damage[:1], None, first_come, calm)[0].start == 2
 
 
+@pytest.mark.slow
 def test_the_repair_order_is_near_the_best_of_all():
     scenario = Scenario(network=bundled_network("ieee14"))
     restoration = Restoration(scenario, steady(crews=1))
@@ -207,6 +209,7 @@ def profile_from(first, hours, zone=""):
     return {key: value for key, value in values.items() if key != "notes"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("zone", ["", "-06:00"])
 @pytest.mark.parametrize("first", ["2030-01-01T00:00", "2030-01-01T12:00", "2029-04-17T05:00"])
 def test_seasons_go_by_the_timestamps(first, zone):

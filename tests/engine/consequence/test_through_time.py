@@ -62,6 +62,7 @@ def test_load_follows_the_year_with_the_cases_load_as_its_peak():
     assert lost_mwh(town(), ("1-2", 0, 1), start=int(LOAD.argmax())) == approx(100)
 
 
+@pytest.mark.slow
 def test_a_fire_meets_the_load_of_its_season_and_its_worst_moment_the_cases():
     result = run_study("hazard", town(), FIRE | {"samples": 400})
     likelihood = np.exp(-0.5 * (((np.arange(8784) // 24 - 225 + 183) % 366 - 183) / 45) ** 2)
@@ -211,6 +212,7 @@ def test_load_responds_from_the_cases_own_temperature(celsius, case_c, load_mw):
     assert metrics["deepest_mw"].value == approx(load_mw - 100, abs=1e-4)
 
 
+@pytest.mark.slow
 @given(seeds, st.sampled_from(["all", "grid-forming", "largest"]))
 def test_screened_hours_equal_a_solve_of_each(seed, rule):
     network, random = (

@@ -17,6 +17,8 @@ from engine.project.saving import read_work
 from tests import FILES
 from tests.engine.formats.networks.test_network_files import TABLES, mat
 
+pytestmark = pytest.mark.slow
+
 TRACK = b"time,lat,lon,wind_ms,pressure_hpa\n2018-09-16 00:00,20.5,116,45,945\n2018-09-16 06:00,21.5,114,42,950\n"
 HURDAT = (
     b"AL092017, HARVEY, 2,\n20170826, 0000,  , HU, 27.8N,  96.8W, 115,  941, 120,\n"

@@ -155,6 +155,7 @@ def test_return_periods_come_from_names_properties_or_a_column():
     assert len({round(hazard.exposed["failure_probability"][0], 9) for hazard in hazards}) == 1
 
 
+@pytest.mark.slow
 def test_only_what_covers_the_grid_is_kept_and_it_is_saved_whole():
     noise = [
         (box(x, 29.7, x + 0.01, 30.3), 1 + (x * 1000) % 1.7) for x in np.arange(-96.1, -94.9, 0.01)
@@ -244,6 +245,7 @@ def test_routes_are_matched_by_name_or_by_their_ends_and_the_rest_is_listed():
     )
 
 
+@pytest.mark.slow
 def test_the_command_line(command, tmp_path):
     (tmp_path / "fire.kml").write_bytes(kml((box(113.05, 22.45, 113.15, 22.55), {})))
     route = [(113.2045, 22.3102), (113.1, 22.5), (112.9558, 22.3367)]

@@ -151,6 +151,7 @@ def opendocument(rows):
     )
 
 
+@pytest.mark.slow
 def test_a_workbook_is_measured_before_it_is_opened():
     row = '<table:table-row table:number-rows-repeated="{}"><table:table-cell {} table:number-columns-repeated="{}"/></table:table-row>'  # noqa: E501
     one = 'office:value-type="float" office:value="1"'
@@ -177,6 +178,7 @@ def zip_of(content, method):
     return file.getvalue()
 
 
+@pytest.mark.slow
 def test_a_zip_unpacks_no_more_than_it_declares():
     size = 30 * 2**20
     lying = zip_of(bytes(size), zipfile.ZIP_DEFLATED).replace(
@@ -193,6 +195,7 @@ def test_a_zip_unpacks_no_more_than_it_declares():
     assert unpacked(zip_of(b"bus" * 9999, zipfile.ZIP_LZMA), "a.zip")[0].data == b"bus" * 9999
 
 
+@pytest.mark.slow
 def test_rows_nesting_and_pixels_have_limits():
     with pytest.raises(InputError, match="2,000,001 rows, and the limit is 2,000,000"):
         footprint(b"bus,depth\n" + b"1,1\n" * limits.MOST_ROWS)
@@ -228,6 +231,7 @@ def hoard():
     return len(held)
 
 
+@pytest.mark.slow
 def test_a_reader_is_kept_until_it_passes_its_cap_or_breaks_down():
     reader = capped.within(AMPLE, os.getpid)
     assert reader != os.getpid()

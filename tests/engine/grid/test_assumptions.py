@@ -125,6 +125,7 @@ def test_systems_that_the_file_keeps_apart_each_keep_their_largest_island():
     assert shed(network, island_rule="largest", out=["1-2", "3-4"]) == (7, 7)
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_the_largest_island_by_networkx(seed):
     network = random_grid(seed, awkward=False)

@@ -41,6 +41,7 @@ def drawn():
     return [events.cascade(number) for number in range(4000)]
 
 
+@pytest.mark.slow
 def test_sizes_and_repairs_follow_their_distributions(drawn):
     lines, units = (np.bincount([min(len(event[k]), 4) for event in drawn]) for k in (0, 1))
     for counts, law in ((lines[1:], stats.zipfian(2.56, 122)), (units, stats.planck(1))):
@@ -74,6 +75,7 @@ def log_of(events):
     return "\n".join(rows)
 
 
+@pytest.mark.slow
 def test_fitting_a_log_recovers_its_parameters():
     events = Draws(STRESSED.network, Settings(size_exponent=2.1, repair_mu=4.5, repair_sigma=1.5))
     fit = fit_to_log(
@@ -100,6 +102,7 @@ def test_the_fit_of_jumps_inverts_the_simulator(hop_counts):
     )
 
 
+@pytest.mark.slow
 def test_shortcuts_match_the_plain_program():
     values = {
         "storage_share": 0.2,
@@ -125,6 +128,7 @@ def test_shortcuts_match_the_plain_program():
     assert np.count_nonzero(np.round(plain, 2)) > 15
 
 
+@pytest.mark.slow
 def test_weighted_and_plain_sampling_agree():
     values = {"samples": 3000, "longest_repair_hours": 100}
     plain, tail = (
@@ -158,6 +162,7 @@ def test_the_stressed_case_is_secure_and_is_the_actions_result(command):
     assert "A circuit was added to: 4-5" in stressed(RING.network, 1.2).notes[1]
 
 
+@pytest.mark.slow
 def test_the_papers_findings(command):
     def energy_mwh(start, **shares):
         return (
@@ -216,6 +221,7 @@ def test_each_compared_case_has_its_squares():
     assert np.count_nonzero(squares[10]) > 2
 
 
+@pytest.mark.slow
 def test_the_weights_of_tail_sampling_give_back_the_plain_distributions():
     events = Draws(RING.network, Settings(sampling="tail"))
     drawn = [events.cascade(number) for number in range(5000)]
@@ -229,6 +235,7 @@ def test_the_weights_of_tail_sampling_give_back_the_plain_distributions():
         assert (weights * happens).mean() == approx(chance, abs=3 * stats.sem(weights * happens))
 
 
+@pytest.mark.slow
 def test_a_new_circuit_goes_out_as_often_as_its_twin_and_changes_no_other_failure():
     plain = Cascades(RING, Settings())
     built = plain.on(RING.changed(measures=["parallel:3-4"]))
@@ -244,6 +251,7 @@ def test_a_new_circuit_goes_out_as_often_as_its_twin_and_changes_no_other_failur
     assert times_out[1] == approx(times_out[0], abs=3 * np.sqrt(2 * times_out[0]))
 
 
+@pytest.mark.slow
 def test_a_new_line_starts_as_many_cascades_as_any_whatever_else_is_built():
     """With one line in each cascade, each of the ring's six has a sixth of them."""
     settings = Settings(size_exponent=8)

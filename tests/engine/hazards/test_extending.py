@@ -20,6 +20,7 @@ SLOPES = grid([0, 10, 30, 50], [(1, 2, 0.1, 0), (1, 3, 0.1, 0), (1, 4, 0.1, 30)]
 VALLEY = Scenario(network=SLOPES)
 
 
+@pytest.mark.slow
 def test_it_is_assessed_ranked_and_restored():
     result = run_study("landslide", VALLEY, STEADY | {"samples": 2000})
     metrics, tables = result.metrics, result.tables
@@ -41,6 +42,7 @@ def test_one_crew_takes_the_substation_first_and_the_unit_then_restarts():
     assert worst.value == approx(30 * 10 + 20 * (10 + 40 + 5))
 
 
+@pytest.mark.slow
 def test_it_gets_a_plan_from_every_kind_of_measure():
     result = run_study("plan", VALLEY, {"against": "landslide", "budget": 9})
     # The wall costs 6, and the line 0.1 for each of its assumed 30 km. DERs would cost 50.
@@ -50,6 +52,7 @@ def test_it_gets_a_plan_from_every_kind_of_measure():
     assert result.warnings[0] == "The slopes were never surveyed."
 
 
+@pytest.mark.slow
 def test_it_is_compared_checked_with_ac_and_reported():
     work = project_of(
         VALLEY, {"compare": {"against": "landslide"}, "landslide": STEADY | {"ac_samples": 10}}

@@ -31,6 +31,7 @@ def test_proximity_index_of_the_papers_outages(rts24):
     assert [sum(near[name] for name in split_list(out)) for out in (A, B)] == [5, 6]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flow", "alone_mw", "helped_mw"), [("capacity", 270, 197), ("dc", 312, 239)]
 )
@@ -45,6 +46,7 @@ def test_reference_values(rts24, flow, alone_mw, helped_mw):
     assert change.high - change.low < (elc.high - elc.low) / 2
 
 
+@pytest.mark.slow
 def test_critical_shed_and_its_split_over_buses(rts24):
     result = run_study("hilp", rts24, {"samples": 40_000})
     assert result.metrics["eclc_mw"].value == approx(62, abs=2.5)
@@ -85,6 +87,7 @@ def test_small_network_against_brute_force():
     )
 
 
+@pytest.mark.slow
 def test_thinned_ranking_is_unbiased(rts24, monkeypatch):
     events = ExtremeOutages(rts24, Settings())
     solver = ShedSolver(rts24.grid)
@@ -106,6 +109,7 @@ def test_worst_events_replay(rts24):
         )
 
 
+@pytest.mark.slow
 def test_same_result_on_two_workers(rts24):
     alone = run_study("hilp", rts24, {"samples": 5000, "seed": 5}).to_plain()
     with Runner(workers=2) as runner:

@@ -15,6 +15,8 @@ from engine.scenario import Scenario
 from tests.engine.hazards.typhoon.test_typhoon import SMALL, one_line
 from tests.grids import grid
 
+pytestmark = pytest.mark.slow
+
 ONE_LINE = Scenario(network=grid([0, 10], [(1, 2, 0.1, 0)], {1: 50}))
 SURE_WIND = {"wind": {1: [70, 0]}, "towers": False, "failures_per_year": 0}
 

@@ -42,6 +42,7 @@ def test_one_line_matches_its_closed_form_availability():
     assert result.metrics["ens_mwh"].value == approx(10 * 240 * (1 - at_any_time), rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_line_that_is_hit_while_out_is_back_one_repair_after_the_last_hit():
     values = {"wind": {1: [0, 0, 70, 70, 70, 0]}, "towers": False, "failures_per_year": 0}
     result = run_study("windstorm", ONE_LINE, values | {"samples": 1000})
@@ -124,6 +125,7 @@ def test_the_index_by_hand_and_in_the_papers_special_case():
     assert (calm.metrics["index_area"].value, calm.metrics["ens_mwh"].value) == (approx(72), 0)
 
 
+@pytest.mark.slow
 def test_measures_and_experiments_point_the_right_way():
     result = run_study(
         "windstorm",
@@ -147,6 +149,7 @@ def test_lines_are_ranked_by_the_energy_they_cost():
     )
 
 
+@pytest.mark.slow
 def test_a_typhoons_energy_is_its_chance_of_failure_times_the_repair():
     line = one_line((22.2, 112.0), (22.5, 112.3))
     values = {"recovery": True, "samples": 3000, "tower_repair_hours": 10, "pressure_drop_hpa": 52}

@@ -97,6 +97,7 @@ def test_refusals(rts24, measure, cause):
         rts24.changed(measures=[measure])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "metric", "settings"),
     [
@@ -126,6 +127,7 @@ def test_a_new_line_fails_in_extreme_outages_as_often_as_any():
     assert elc_mw.low < 0.5 * (14 + 10) / 2 < elc_mw.high < 6.3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "settings"),
     [

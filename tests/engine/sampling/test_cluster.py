@@ -19,6 +19,8 @@ from tests.hazard_cases import assert_same, fresh, lasting, random_scenario
 from tests.servers import ROOT, free_port, kill_tree, local_command, running
 from tests.visitor import Visitor
 
+pytestmark = pytest.mark.slow
+
 DASK = [sys.executable, "-m", "dask"]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

@@ -59,6 +59,7 @@ def lognormal_truth(tail):
     return mean, np.exp(2.43 * z), mean * stats.norm.sf(z - 2.43) / tail
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tail", [0.05, 0.01])
 @pytest.mark.parametrize(
     ("draw", "truth"),

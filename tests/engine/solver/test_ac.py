@@ -21,6 +21,7 @@ def plain(rts24):
     return rts24.changed(critical=[])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("out", "shed_mw"), [(A, 47), (B, 614)])
 def test_reference_values(plain, out, shed_mw):
     result = run_study("outage", plain, {"out": out, "flow": "ac"})
@@ -97,6 +98,7 @@ def test_pandapower_finds_the_same_voltages_from_the_dispatch(plain, out):
     assert net.res_ext_grid[["p_mw", "q_mvar"]].to_numpy() == approx(0, abs=0.05)
 
 
+@pytest.mark.slow
 def test_random_states_converge(plain):
     states = branches_out(plain.grid, 300, 8)
     shed = ShedSolver(plain.grid, "ac").solve(states)
@@ -120,6 +122,7 @@ def test_without_the_extra(plain, monkeypatch):
         run_study("outage", plain.changed(load_scale=0.99), {"flow": "ac"})
 
 
+@pytest.mark.slow
 def test_dc_corrected_by_ac_agrees_with_ac(plain):
     full = run_study("hilp", plain, {"flow": "ac", "samples": 70}).metrics["elc_mw"]
     mixed = run_study("hilp", plain, {"ac_samples": 40}).metrics

@@ -111,6 +111,7 @@ def test_a_ranking_from_where_its_states_ended_equals_the_plain_one(houston):
     assert plain.max() > 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("drop_hpa", "is_cut"), [(20, False), (110, True)])
 def test_states_too_unlikely_to_count_change_no_ranking(rts24, drop_hpa, is_cut):
     runner, settings = Runner(workers=1), {"pressure_drop_hpa": drop_hpa, "model": "paper"}
@@ -140,6 +141,7 @@ def test_the_inverse_of_the_basis_follows_its_exchanges(seed):
     assert lp.inverse == approx(-np.linalg.inv(whole[:, lp.basic]).T, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_starts_from_another_scenario_change_no_loss():
     texas, runner = Scenario(network=bundled_network("texas2000")), Runner(workers=1)
     events, sampling = hazard_on(texas, "hilp"), Sampling(90, 12)
@@ -178,6 +180,7 @@ def test_an_outage_has_the_same_flows_while_the_solver_compiles(rts24):
     pd.testing.assert_frame_equal(plain.tables["branches"], fast.tables["branches"])
 
 
+@pytest.mark.slow
 def test_threads_change_no_digit():
     texas = Scenario(network=bundled_network("texas2000"))
     values = {"hazards": "typhoon-risk", "effort": 0.08}

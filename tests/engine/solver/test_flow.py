@@ -68,6 +68,7 @@ def real_network(name):
     return network
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "count", "trait"),
     [
@@ -93,6 +94,7 @@ def test_real_networks_against_pypower(name, count, trait):
     assert shed.total_mw.any()
 
 
+@pytest.mark.slow
 def test_against_pandapowers_own_optimal_power_flow():
     net = oracles.sheddable(pandapower.networks.case24_ieee_rts())
     network = from_pandapower(net)
@@ -109,6 +111,7 @@ def test_against_pandapowers_own_optimal_power_flow():
     assert max(compared) > 1
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_random_grids_against_pypower(seed):
     network = random_grid(seed)

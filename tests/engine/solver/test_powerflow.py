@@ -62,6 +62,7 @@ def by_pypower(network, out, flow):
     return solved
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flow", ["dc", "ac"])
 @pytest.mark.parametrize("case", OUTAGES)
 def test_flows_are_pypower_s_intact_and_with_outages(case, flow):
@@ -96,6 +97,7 @@ def test_taps_shifts_charging_and_shunts_together(flow):
     ].to_numpy() == approx(theirs, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limits", [False, True])
 def test_a_pandapower_net_flows_as_it_does_in_pandapower(limits):
     net = pandapower.networks.case39()
@@ -246,6 +248,7 @@ def test_a_link_holds_its_schedule_unless_an_island_needs_more():
     assert values(result)["capacity_short_mw"] == approx(15)
 
 
+@pytest.mark.slow
 def test_ac_losses_are_shared_when_the_slack_is_lost(rts24):
     result = run_study("powerflow", rts24.changed(load_scale=0.8), {"out": "gen:13", "flow": "ac"})
     units = result.tables["units"]
@@ -375,6 +378,7 @@ def test_a_sound_grid_needs_no_redispatch_though_a_unit_pumps_or_the_slack_is_ou
     assert "1,616 MW that it has for losses" in study(bundled_network("texas2000")).notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("write", [write_matpower, write_pandapower])
 def test_an_exported_der_holds_no_voltage_either(write):
     scenario = Scenario(network=bundled_network("ieee14"), measures=["der:14:1"])

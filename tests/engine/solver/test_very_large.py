@@ -23,6 +23,8 @@ from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
 from tests.grids import STEADY, branches_out, grid, random_grid, random_states
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_lean_program_sheds_the_same(seed, monkeypatch):

@@ -279,6 +279,7 @@ def test_operators_adjust_between_the_two_outages_of_n_1_1():
     assert (row["worst_loading"], row["cascade_mw"], row["shed_mw"]) == approx((120 / 60, 50, 0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flow", ["dc", "ac"])
 def test_each_row_is_what_the_outage_gives_alone(rts24, flow):
     scenario = rts24.changed(load_scale=1.05, measures=["line:1:4:30"] if flow == "ac" else [])
@@ -361,6 +362,7 @@ def test_blocking_a_series_facts_device_takes_it_out():
     assert found.states == ("hvdc:1-4/1", "") and found.dc_only == ("A", "B")
 
 
+@pytest.mark.slow
 def test_an_ac_list_counts_the_outages_that_break_a_voltage():
     network = grid([0, 100], [(1, 2, 0.2, 500)] * 2, {1: 500}, load_mvar=[0, 50])
     result = run_study("contingencies", Scenario(network=network), {"flow": "ac", "rank": "shed"})

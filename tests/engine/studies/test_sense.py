@@ -20,6 +20,8 @@ from tests.engine.studies.planning.test_plan import only, search_of
 from tests.grids import grid
 from tests.projects import project_of
 
+pytestmark = pytest.mark.slow
+
 ONE_LINE = Scenario(network=grid([0, 10], [(1, 2, 0.1, 0)], {1: 50}))
 SURE_WIND = {"wind": {1: [70, 0]}, "towers": False, "failures_per_year": 0}
 

@@ -30,6 +30,7 @@ def brute_force(graph, chances):
     return total
 
 
+@pytest.mark.slow
 def test_reference_values():
     assert run_study("connectivity", K8, {"failure_probability": 0.5, "max_k": 0}).metrics[
         "reliability"
@@ -84,6 +85,7 @@ def test_the_spectrum_equals_brute_force():
     )
 
 
+@pytest.mark.slow
 def test_the_guarantee_holds_over_many_seeds():
     random = np.random.default_rng(0)
     found = [

@@ -44,6 +44,7 @@ def test_every_column_comes_back(write):
             assert getattr(theirs, column).tolist() == wanted, column
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "links",
     [

@@ -69,6 +69,7 @@ def test_mat_files_equal_the_bundled_case(rts24, holder, compressed):
     assert sheds(network).max() > 0
 
 
+@pytest.mark.slow
 def test_pandapower_excel_equals_its_json(tmp_path):
     net = pandapower.networks.case24_ieee_rts()
     pandapower.to_excel(net, str(tmp_path / "net.xlsx"))

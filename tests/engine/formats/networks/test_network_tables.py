@@ -209,6 +209,7 @@ def test_pypsa_faults_are_named(file, old, new, words):
         read(zipped(**PYPSA | {file: PYPSA[file].replace(old, new)}))
 
 
+@pytest.mark.slow
 def test_damaged_tables_are_read_or_refused():
     chance, refused = random.Random(1), 0
     for _ in range(50):

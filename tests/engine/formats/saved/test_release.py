@@ -3,6 +3,7 @@
 import json
 import shutil
 
+import pytest
 from pytest import approx
 
 from components.report.parts import frame_of
@@ -24,6 +25,7 @@ def test_the_scenario_file_opens_whole(command):
     assert printed["metrics"]["shed_mw"]["value"] == approx(30)
 
 
+@pytest.mark.slow
 def test_the_data_folder_opens_whole(tmp_path):
     folder, port = shutil.copytree(RELEASE / "data", tmp_path / "data"), free_port()
     with running(local_command(port, folder), port) as server:

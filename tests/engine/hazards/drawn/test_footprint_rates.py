@@ -108,6 +108,7 @@ def test_sensitivity_tries_other_slopes_on_the_same_events():
         assert [one.event(n).weight for n in range(9)] == [hazard.event(n).weight for n in range(9)]
 
 
+@pytest.mark.slow
 def test_the_hazards_page_shows_the_event_and_the_yearly_figure_of_risk():
     walled = pair(measures=["barrier:2:2.5"])
     work = project_of(walled, {"hazard": FLOOD, "risk": {"hazards": ["hazard"]}})
@@ -119,12 +120,14 @@ def test_the_hazards_page_shows_the_event_and_the_yearly_figure_of_risk():
     assert risk.tables["hazards"]["per_year"].tolist() == approx([0.01])
 
 
+@pytest.mark.slow
 def test_the_yearly_energy_is_that_of_the_whole_curve():
     result = run_study("hazard", pair(), FLOOD | STEADY | {"hours": 28, "samples": 1500})
     by_hand = floodings_per_year([0, 4], [1, 10_000])
     assert holds(result.metrics["eens_mwh_per_year"], by_hand * 100 * (28 + 72))
 
 
+@pytest.mark.slow
 def test_a_plan_against_one_flood_counts_its_money_on_the_whole_curve():
     plan = {
         "against": "hazard",
@@ -193,6 +196,7 @@ def struck_per_year(hazard, events=300):
     return rates
 
 
+@pytest.mark.slow
 @settings(max_examples=8, deadline=None, derandomize=True)
 @given(st.floats(0, 200), st.floats(0, 200))
 def test_moving_two_plants_apart_does_not_raise_the_risk_and_each_keeps_its_rate(km, further_km):
@@ -206,6 +210,7 @@ def test_near_places_are_struck_together_as_often_as_their_discs_overlap():
     assert struck_per_year(two_plants(75), 2000)[2] == approx(0.01 * overlap, rel=0.08)
 
 
+@pytest.mark.slow
 def test_far_plants_fail_together_only_in_one_event():
     def lost(**values):
         hazard = two_plants(750, **values)
@@ -217,6 +222,7 @@ def test_far_plants_fail_together_only_in_one_event():
     assert 0 < lost(event_km=1500) < lost(one_event=True)
 
 
+@pytest.mark.slow
 def test_a_new_line_far_from_any_bus_keeps_the_maps_rate():
     places = {"latitude": [0, 0, 6], "longitude": [10, 16, 16]}
     network = grid([0, 0, 100], [(1, 2, 0.1, 0), (2, 3, 0.1, 0)], {1: 300}, **places)

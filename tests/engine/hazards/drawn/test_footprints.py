@@ -21,6 +21,7 @@ from tests.projects import project_of
 AT_PLANT, MIDWAY, AT_LOAD = ({"circle": f"0:{east}", "radius_km": 5} for east in (10, 10.5, 11))
 EVERYWHERE = {"circle": "0:10.5", "radius_km": 200}
 LINE_KM = 111.195
+FEW = {"samples": 30}  # where the figure that is checked is exact, and not sampled
 
 
 def pair(rating_mw=0, plant_mw=150, fuel="coal", **changes):
@@ -51,6 +52,7 @@ def holds(estimate, value):
     return abs(estimate.value - value) <= 1.5 * margin + 1e-6 and margin <= 0.2 * value
 
 
+@pytest.mark.slow
 def test_a_flood_takes_out_a_substation_by_its_depth_and_is_repaired_once_the_water_has_gone():
     result = run(pair(), "flood", AT_LOAD, intensity=1.524, hours=10, per_year=0.02)
     chance = norm.cdf(math.log(1.524 / 1.2) / 0.3)
@@ -64,9 +66,8 @@ def test_a_flood_takes_out_a_substation_by_its_depth_and_is_repaired_once_the_wa
 
 @pytest.mark.parametrize(("metres", "shed_mw"), [(3, 100), (3.29, 100), (3.3, 0)])
 def test_a_barrier_holds_until_the_water_reaches_its_freeboard(metres, shed_mw):
-    result = run(
-        pair(measures=[f"barrier:2:{metres}"]), "flood", AT_LOAD, intensity=3, flood_spread=0.1
-    )
+    walled = pair(measures=[f"barrier:2:{metres}"])
+    result = run(walled, "flood", AT_LOAD, intensity=3, flood_spread=0.1, **FEW)
     assert result.metrics["expected_shed_mw"].value == shed_mw
     assert result.without_measures.metrics["expected_shed_mw"].value == 100
 
@@ -78,13 +79,17 @@ def test_a_bus_stands_for_its_whole_substation(rts24):
     assert walled.metrics["expected_shed_mw"].value == 0
 
 
+@pytest.mark.slow
 def test_a_fire_across_the_middle_of_a_line_takes_it_out_and_a_flood_there_does_not():
-    fire, flood = run(pair(), "fire", MIDWAY, hours=20), run(pair(), "flood", MIDWAY, intensity=9)
+    fire, flood = (
+        run(pair(), "fire", MIDWAY, hours=20),
+        run(pair(), "flood", MIDWAY, intensity=9, **FEW),
+    )
     assert (chances(fire), fire.metrics["expected_shed_mw"].value) == ({"1-2": 1}, 100)
     assert holds(fire.metrics["ens_mwh"], 100 * (20 + 0.1 * 96))
     assert (chances(flood), flood.metrics["ens_mwh"].value) == ({}, 0)
     assert "The footprint reaches no substation of the grid." in flood.warnings
-    assert run(pair(measures=["bury:1-2"]), "fire", MIDWAY).metrics["ens_mwh"].value == 0
+    assert run(pair(measures=["bury:1-2"]), "fire", MIDWAY, **FEW).metrics["ens_mwh"].value == 0
 
 
 def test_crews_take_one_repair_at_a_time():
@@ -96,15 +101,18 @@ def test_crews_take_one_repair_at_a_time():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("mm", "added_ms", "chance"), [(12.7, 0, 0), (19.05, 0, 0.5), (26, 0, 1), (38.1, 35, 0.5)]
 )
 def test_ice_rises_from_the_design_thickness_to_twice_that(mm, added_ms, chance):
-    result = run(pair(measures=[f"harden:1-2:{added_ms}"]), "ice", MIDWAY, intensity=mm)
+    few = FEW if chance == 0 else {}
+    result = run(pair(measures=[f"harden:1-2:{added_ms}"]), "ice", MIDWAY, intensity=mm, **few)
     assert chances(result) == {"1-2": approx(chance)}
     assert holds(result.metrics["ens_mwh"], chance * 100 * (24 + 48))
 
 
+@pytest.mark.slow
 def test_wind_acts_on_the_structures_that_stand_in_its_path():
     across = {"path": "-1:10.5,1:10.5", "width_km": 23}
     each = 2e-7 * math.exp(0.0834 * 60 / 0.44704)
@@ -114,11 +122,12 @@ def test_wind_acts_on_the_structures_that_stand_in_its_path():
     assert chances(result) == {"1-2": approx(chance, rel=1e-3)}
     assert holds(result.metrics["expected_shed_mw"], 100 * chance)
     # However narrow a tornado is, it is not taken for a fraction of a pole.
-    assert chances(run(pair(), "wind", across | {"width_km": 0.05}, intensity=90)) == {
+    assert chances(run(pair(), "wind", across | {"width_km": 0.05}, intensity=90, **FEW)) == {
         "1-2": approx(1)
     }
 
 
+@pytest.mark.slow
 def test_an_earthquake_follows_hazus_and_anchoring_helps_only_what_is_unanchored():
     def exceeds(*curves):
         return [norm.cdf(math.log(0.35 / median) / spread) for median, spread in curves]
@@ -128,17 +137,21 @@ def test_an_earthquake_follows_hazus_and_anchoring_helps_only_what_is_unanchored
     days = 3 * (moderate - extensive) + 7 * (extensive - complete) + 30 * complete
     assert chances(result) == {"bus:2": approx(moderate)}
     assert holds(result.metrics["ens_mwh"], 100 * 24 * days)
-    loose = run(pair(), "earthquake", AT_PLANT, intensity=0.35, unanchored="1")
+    loose = run(pair(), "earthquake", AT_PLANT, intensity=0.35, unanchored="1", **FEW)
     assert chances(loose) == approx(
         dict(zip(["bus:1", "gen:1"], exceeds((0.26, 0.5), (0.17, 0.5)), strict=True))
     )
     anchored = pair(measures=["anchor:2"])
     assert chances(
-        run(anchored, "earthquake", AT_LOAD, intensity=0.35, unanchored="all")
+        run(anchored, "earthquake", AT_LOAD, intensity=0.35, unanchored="all", **FEW)
     ) == chances(result)
-    assert "Anchoring does nothing at bus 2" in run(anchored, "earthquake", AT_LOAD).warnings[-1]
+    assert (
+        "Anchoring does nothing at bus 2"
+        in run(anchored, "earthquake", AT_LOAD, **FEW).warnings[-1]
+    )
 
 
+@pytest.mark.slow
 def test_cold_takes_out_units_by_fuel_and_winterising_takes_the_shift_away():
     steady = {"intensity": -5, "hours": 10, "daily_swing_c": 0, "samples": 6000}
     bare = run(pair(fuel="NG"), "temperature", EVERYWHERE, **steady)
@@ -195,6 +208,7 @@ def test_states_with_their_own_ratings_equal_grids_with_those_ratings(seed):
         )
 
 
+@pytest.mark.slow
 def test_several_return_periods_make_one_hazard():
     def out_at(years):
         depth_m = np.interp(math.log(years), np.log([10, 100, 500]), [0.5, 1.5, 3])
@@ -273,6 +287,7 @@ def test_a_typhoon_on_a_route_equals_one_on_its_legs_as_lines(model):
     assert routed[0] != approx(straight[0], rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_surge_floods_substations_with_the_typhoon_and_a_barrier_keeps_it_out():
     calm = {
         "waypoints": "-1:11,1:11",
@@ -304,6 +319,7 @@ def test_a_surge_floods_substations_with_the_typhoon_and_a_barrier_keeps_it_out(
         run_work("typhoon", configured(work, "typhoon", model="paper"))
 
 
+@pytest.mark.slow
 def test_plan_and_compare_know_footprints_and_their_measures():
     flood = AT_LOAD | {"intensity": 1.8, "name": "River"}
     work = project_of(
@@ -336,6 +352,7 @@ def test_a_footprint_that_makes_no_sense_is_refused(values, cause):
         run_study("hazard", pair(), values)
 
 
+@pytest.mark.slow
 def test_equal_maps_for_two_periods_give_what_one_does():
     result = run(
         pair(), "flood", AT_LOAD, by_period={10: 9, 100: 9}, whole_curve=False, samples=500
@@ -352,6 +369,7 @@ def test_a_rarer_map_is_never_milder():
     assert any("a rarer map is milder" in words for words in result.notes)
 
 
+@pytest.mark.slow
 def test_a_plan_builds_its_barrier_as_high_as_the_water_and_its_freeboard():
     flood = AT_LOAD | {"intensity": 4.2}
     plan = run_study(
@@ -367,6 +385,7 @@ def test_a_unit_beside_a_drawn_shape_is_refused():
         run(pair(), "flood", AT_LOAD, intensity=3, unit="ft")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", [{}, {"precision": 20}])
 def test_a_measure_that_does_nothing_changes_nothing_at_the_usual_numbers_of_samples(values):
     values = values | {"kind": "earthquake", "intensity": 0.3} | AT_LOAD

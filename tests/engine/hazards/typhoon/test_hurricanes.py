@@ -34,6 +34,8 @@ from engine.studies.hazard_events import warnings_of
 from tests import oracles
 from tests.grids import STEADY, grid
 
+pytestmark = pytest.mark.slow
+
 FIELD = Settings(model="field")
 QUICK = STEADY | {"options": 0, "sensitivity": False}
 # One line of about 20 km at sea, along the track of `passing` and on its strong side.

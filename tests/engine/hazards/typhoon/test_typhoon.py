@@ -172,6 +172,7 @@ def test_enumeration_against_brute_force(every_state):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pressure_drop_hpa", [35, 75])
 def test_the_interval_covers_brute_force(every_state, pressure_drop_hpa):
     truth = brute_force(every_state, chances(SMALL, pressure_drop_hpa=pressure_drop_hpa))
@@ -362,6 +363,7 @@ def test_command_line_with_coordinates_and_a_track(command, refusal, tmp_path):
         f"track={tmp_path / 'track.csv'}",
         "--set",
         "samples=500",
+        *("--set", "recovery=false", "--set", "sensitivity=false", "--set", "options=0"),
     ]
     assert "choose one of the 2 storms" in refusal(*words)
     assert "no coordinates" in refusal(*words, "--set", "storm=a")

@@ -26,6 +26,8 @@ from tests.engine.hazards.drawn.test_footprints import AT_LOAD, AT_PLANT, MIDWAY
 from tests.grids import STEADY, grid
 from tests.projects import project_of, risk_settings
 
+pytestmark = pytest.mark.slow
+
 ANNUITY = sum(1.06**-year for year in range(1, 31))
 # Certain to flood, for 48 h, with 72 h of repair that costs 15 % of two positions at 138 kV.
 FLOOD = AT_LOAD | {"name": "River", "intensity": 8.7, "return_years": 50, "whole_curve": False}

@@ -30,6 +30,8 @@ from tests.engine.hazards.typhoon.test_typhoon import SMALL
 from tests.grids import random_grid
 from tests.projects import project_of
 
+pytestmark = pytest.mark.slow
+
 
 def only(*kinds, **changes):
     return {

@@ -17,6 +17,8 @@ from tests.engine.hazards.drawn.test_footprints import AT_LOAD, EVERYWHERE, pair
 from tests.grids import grid
 from tests.projects import project_of
 
+pytestmark = pytest.mark.slow
+
 COLD = EVERYWHERE | {"kind": "temperature", "intensity": -30, "hours": 24, "per_year": 0.1}
 FLOOD = AT_LOAD | {"intensity": 1.2, "per_year": 0.1}
 QUAKE = EVERYWHERE | {"kind": "earthquake", "intensity": 0.3, "per_year": 0.1, "crews": 2}

@@ -74,6 +74,7 @@ def test_projects_that_help_only_together_must_pay_together(share, is_built):
     assert result.metrics["net_benefit"].value >= 0
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("credulous_search")
 def test_no_seed_gives_a_plan_that_loses():
     """At a cost near its benefit, a wall gains on some events and loses on others."""
