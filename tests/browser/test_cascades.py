@@ -2,7 +2,7 @@ import pytest
 
 from engine.hazards.cascade.draws import Draws
 from engine.hazards.cascade.settings import Settings
-from tests.engine.hazards.test_cascade import STRESSED, log_of
+from tests.engine.hazards.cascade_logs import STRESSED, log_of
 
 pytestmark = pytest.mark.slow
 

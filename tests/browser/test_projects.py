@@ -3,10 +3,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.looks import flaws
+from tests.browser.looks import flaws, serious
 from tests.browser.planner import Planner
 from tests.browser.projects import listed
-from tests.browser.test_access import serious
 from tests.servers import free_port, local_command, owners_address, running
 
 pytestmark = pytest.mark.slow

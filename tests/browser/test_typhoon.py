@@ -6,7 +6,7 @@ from engine.formats.bundled import bundled_network
 from engine.project.saving import read_work
 from tests.browser.looks import flaws
 from tests.browser.projects import exported
-from tests.engine.formats.tracks.test_tracks import IBTRACS
+from tests.engine.formats.tracks.samples import IBTRACS
 from tests.projects import set_in
 
 pytestmark = pytest.mark.slow

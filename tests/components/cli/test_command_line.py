@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from components.cli.main import main
-from tests.engine.solver.test_flow import A, B
+from tests.engine.solver.outages import A, B
 
 
 def test_case(command):

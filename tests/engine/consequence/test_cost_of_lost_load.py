@@ -14,22 +14,15 @@ from engine.project.configuring import configured
 from engine.project.running import run_study, run_work
 from engine.scenario import Scenario
 from engine.solver.load_shed.states import States, Steps
-from tests.engine.hazards.drawn.test_footprints import AT_LOAD, pair
+from tests.engine.consequence.money import ANNUITY, FLOOD, run
+from tests.engine.hazards.drawn.networks import AT_LOAD, pair
 from tests.grids import grid
 from tests.projects import project_of
 
-ANNUITY = sum(1.06**-year for year in range(1, 31))
-# Takes out what it reaches for 120 hours, once in 50 years.
-FLOOD = AT_LOAD | {"name": "River", "intensity": 9, "per_year": 0.02, "start": "steady"}
 # Millions for one MW that is out so long: a day at the survey's figure, then 96 h as hours 8 to 24.
 HOME_120 = (24 * 2180 + 96 * (24 * 2180 - 8 * 3070) / 16) / 1e6
 BUSINESS_120 = (24 * 31_000 + 96 * (24 * 31_000 - 8 * 52_000) / 16) / 1e6
 MIXED_120 = 0.4 * HOME_120 + 0.6 * BUSINESS_120
-
-
-def run(study, scenario, footprint=FLOOD, **values):
-    own = {"hazards": "hazard", "effort": 0.02} | values
-    return run_work(study, configured(project_of(scenario, {"hazard": footprint}), study, **own))
 
 
 def cost_of(hours, lost_mw, **values):

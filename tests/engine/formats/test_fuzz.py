@@ -1,7 +1,6 @@
 """Damaged files give a result or an input error, and never anything else."""
 
 import random
-import re
 
 import pandapower
 import pandapower.networks
@@ -15,7 +14,8 @@ from engine.formats.networks.sheets.network import template
 from engine.formats.tracks.reader import read_tracks
 from engine.project.saving import read_work
 from tests import FILES
-from tests.engine.formats.networks.test_network_files import TABLES, mat
+from tests.engine.formats.damage import damaged
+from tests.engine.formats.networks.samples import TABLES, mat
 
 pytestmark = pytest.mark.slow
 
@@ -45,34 +45,6 @@ SEEDS = {
         ),
     ),
 }
-ODD = [
-    b"",
-    b"0",
-    b"-1",
-    b"1e400",
-    b"nan",
-    b"9" * 30,
-    b"null",
-    b"[]",
-    b"{}",
-    b'"x"',
-    b"'",
-    b"\n",
-    b"0.5",
-    b"\xff",
-]
-
-
-def damaged(data, chance):
-    at, way = chance.randrange(len(data)), chance.randrange(8)
-    if way == 0:
-        return data[:at]
-    if way == 1:
-        return data[:at] + bytes([chance.randrange(256)]) + data[at + 1 :]
-    if way == 2:
-        return data[:at] + data[at + chance.randrange(60) :]
-    word = chance.choice(list(re.finditer(rb"[\w.-]+", data)))
-    return data[: word.start()] + chance.choice(ODD) + data[word.end() :]
 
 
 @pytest.mark.parametrize("kind", SEEDS)

@@ -14,10 +14,10 @@ from engine.formats.reading import ColumnChoice, Reading
 from engine.grid.routes import routes_of
 from engine.hazards.drawn.hazard import DrawnHazard
 from engine.hazards.drawn.settings import Settings
-from engine.hazards.scales import SCALES
 from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
 from engine.settings import File
+from tests.engine.formats.footprint_files import chain, read
 from tests.gis import box, geojson, geotiff, kml, shapefile_parts, zipped
 from tests.grids import grid
 from tests.projects import project_of
@@ -27,23 +27,6 @@ PROJECTIONS = {
     TEXAS: ("EPSG:32615", "EPSG:2278"),
     FIJI: ("EPSG:32760", "EPSG:3857"),
 }  # 2278 is in feet
-
-
-def chain(north=30.0, east=-96.0):
-    """Four buses, a third of a degree apart from west to east."""
-    longitude = (east + np.arange(4) / 3 + 180) % 360 - 180
-    lines = [(bus, bus + 1, 0.1, 0) for bus in (1, 2, 3)]
-    return Scenario(
-        network=grid([0, 10, 20, 40], lines, {1: 100}, latitude=[north] * 4, longitude=longitude)
-    )
-
-
-def read(content, scenario=None, name="file", reading=None, **values):
-    scenario, values = scenario or chain(), {"kind": "flood"} | values
-    reading = reading or Reading(units={"intensity": SCALES[values["kind"]].unit})
-    values |= Settings.from_files({"footprint": File(content, name, reading)}, values, scenario)
-    notes = values.pop("notes")
-    return DrawnHazard(scenario, Settings.checked(values)), notes
 
 
 def intensities(hazard):

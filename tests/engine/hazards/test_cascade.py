@@ -5,8 +5,6 @@ from scipy import stats
 
 from engine.errors import InputError
 from engine.formats.bundled import bundled_network
-from engine.formats.tracks.track import moment
-from engine.grid.names import labels
 from engine.hazards.cascade.draws import Draws
 from engine.hazards.cascade.hazard import Cascades
 from engine.hazards.cascade.log_fit import fit_to_log
@@ -16,9 +14,9 @@ from engine.project.running import run_study
 from engine.scenario import Scenario
 from engine.settings import File
 from engine.solver.load_shed.security import stressed
+from tests.engine.hazards.cascade_logs import STRESSED, log_of
 from tests.grids import grid
 
-STRESSED = Scenario(network=bundled_network("rts73-stressed"))
 RING = Scenario(
     network=grid(
         [0, 40, 30, 25, 20],
@@ -64,15 +62,6 @@ def test_a_step_follows_the_distances_that_the_network_allows():
         ).pvalue
         > 0.01
     )
-
-
-def log_of(events):
-    names, rows = labels(STRESSED.network), ["Line;Start;End"]
-    for day, event in enumerate(events):
-        for k, branch in enumerate(event.branches):
-            start = 400_000 + 48 * day + k / 5
-            rows.append(f"{names[branch]};{moment(start)};{moment(start + event.repair_hours[k])}")
-    return "\n".join(rows)
 
 
 @pytest.mark.slow

@@ -9,15 +9,12 @@ from components.report.document import report_html
 from engine.consequence.damage import Conditions, Event
 from engine.project.running import run_study, run_work
 from engine.scenario import Scenario
+from tests.engine.hazards.valley import VALLEY
 from tests.grids import STEADY, grid
 from tests.own_hazard import Landslide
 from tests.projects import project_of
 
 pytestmark = pytest.mark.usefixtures("own_kinds")
-# Half of the slides bury bus 3 and its 30 MW for 10 hours. Half bury the plant at bus 4 for
-# 40 hours, and line 1-4 can then bring only 30 of its 50 MW.
-SLOPES = grid([0, 10, 30, 50], [(1, 2, 0.1, 0), (1, 3, 0.1, 0), (1, 4, 0.1, 30)], {1: 200, 4: 60})
-VALLEY = Scenario(network=SLOPES)
 
 
 @pytest.mark.slow

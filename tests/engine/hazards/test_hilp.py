@@ -16,7 +16,7 @@ from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
 from tests import oracles
-from tests.engine.solver.test_flow import A, B
+from tests.engine.solver.outages import A, B
 from tests.grids import grid
 
 PAPER_DERS = ("der:2:100", "der:7:100", "der:19:100")

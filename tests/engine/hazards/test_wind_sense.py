@@ -12,7 +12,7 @@ from engine.hazards.typhoon.climate.climate import Climate
 from engine.hazards.typhoon.climate.landfalls import Distributions
 from engine.project.running import run_study
 from engine.scenario import Scenario
-from tests.engine.hazards.typhoon.test_typhoon import SMALL, one_line
+from tests.engine.hazards.typhoon.paper_networks import SMALL, one_line
 from tests.grids import grid
 
 pytestmark = pytest.mark.slow

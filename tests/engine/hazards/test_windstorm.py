@@ -17,7 +17,7 @@ from engine.project.running import run_study
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
-from tests.engine.hazards.typhoon.test_typhoon import chances, one_line
+from tests.engine.hazards.typhoon.paper_networks import chances, one_line
 from tests.grids import grid, random_grid, random_states, seeds
 
 IEEE14 = Scenario(network=bundled_network("ieee14"))

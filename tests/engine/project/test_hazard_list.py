@@ -17,7 +17,7 @@ from engine.project.running import run_work
 from engine.project.saving import read_work, write_work
 from engine.project.typed_settings import with_typed
 from engine.studies.catalogue import studies
-from tests.engine.hazards.drawn.test_footprints import AT_LOAD, MIDWAY, pair
+from tests.engine.hazards.drawn.networks import AT_LOAD, MIDWAY, pair
 from tests.projects import project_of
 from tests.tabs import Tab
 

@@ -14,7 +14,7 @@ from engine.errors import SolverError
 from engine.measures.catalogue import parse_measure
 from engine.project.running import run_study
 from engine.sampling.runner import Runner
-from tests.engine.hazards.test_extending import VALLEY
+from tests.engine.hazards.valley import VALLEY
 from tests.hazard_cases import assert_same, fresh, lasting, random_scenario
 from tests.servers import ROOT, free_port, kill_tree, local_command, running
 from tests.visitor import Visitor

@@ -18,7 +18,7 @@ from engine.results import Result
 from engine.rounding import displayed, rounded
 from engine.sampling.estimates import Estimate, mean, summed
 from engine.sampling.losses import Losses
-from tests.engine.hazards.drawn.test_footprints import AT_LOAD, MIDWAY, pair, run
+from tests.engine.hazards.drawn.networks import AT_LOAD, MIDWAY, pair, run
 
 _SIZES = {"GWh": 1e3, "TWh": 1e6, "%": 0.01}
 _NUMBER = r"−?[\d,]+\.?\d*(?:e-\d+)?"

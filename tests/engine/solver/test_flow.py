@@ -10,26 +10,15 @@ from pytest import approx
 from scipy.optimize import minimize
 
 from engine.formats.bundled import bundled_network
-from engine.formats.networks.reader import read_network
 from engine.grid.names import describe, split_list, state_of
 from engine.scenario import Scenario
 from engine.solver.load_shed import shed as shed_module
 from engine.solver.load_shed.compiled.dispatch import PROVED
 from engine.solver.load_shed.plain import branch_incidence, solve_plain
 from engine.solver.load_shed.shed import BY_HIGHS, SHIFTS_DROPPED, ShedSolver
-from engine.solver.load_shed.snapshot import snapshot
 from tests import oracles
+from tests.engine.solver.outages import A, B, from_pandapower, shot
 from tests.grids import grid, random_grid, random_states, seeds
-
-A, B = "2-6,3-9,7-8,11-13,16-17,20-23", "2-6,7-8,11-13,15-21,16-17,20-23"
-
-
-def shot(network, out="", flow="dc"):
-    return snapshot(network, state_of(network, split_list(out)), flow)
-
-
-def from_pandapower(net):
-    return read_network(pandapower.to_json(net).encode(), "net.json")
 
 
 @pytest.mark.parametrize("critical", [(), None])

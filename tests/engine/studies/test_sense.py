@@ -15,7 +15,7 @@ from engine.scenario import Scenario
 from engine.studies.common_events import CommonEvents
 from engine.studies.planning.money import annuity_factor
 from engine.studies.planning.settings import Settings as PlanSettings
-from tests.engine.hazards.typhoon.test_typhoon import one_line
+from tests.engine.hazards.typhoon.paper_networks import one_line
 from tests.engine.studies.planning.test_plan import only, search_of
 from tests.grids import grid
 from tests.projects import project_of

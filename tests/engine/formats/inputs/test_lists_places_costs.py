@@ -14,33 +14,9 @@ from engine.formats.inputs.state_list import read_states
 from engine.scenario import Scenario
 from engine.settings import File
 from engine.studies.planning.settings import Settings, plannable
-from tests.engine.formats.networks.test_network_files import read
-from tests.engine.formats.test_fuzz import damaged
+from tests.engine.formats.damage import damaged
+from tests.engine.formats.inputs.samples import GRID, TABLES
 
-TABLES = """bus,name,kv,load_mw,substation
-1,Alder,230,0,West
-2,Birch,230,60,Mid
-3,Cedar,230,50,East
-4,Damson,230,40,South
-5,Birch,115,5,Mid
-6,Elm,20,0,Mid
-7,Star,1,0,Mid
-
-from_bus,to_bus,circuit,x,kind,length_km
-1,2,2,0.05,line,25
-2,1,1,0.05,line,25
-2,3,1,0.05,line,22
-3,4,1,0.05,line,33
-4,1,1,0.05,line,21
-2,7,T1,0.05,transformer,
-5,7,T1,0.05,transformer,
-6,7,T1,0.05,transformer,
-
-bus,unit,capacity_mw
-1,G2,100
-1,1,200
-"""
-GRID = read(TABLES)
 PLACES = {1: (41.3, -72.9), 2: (41.45, -73.05), 3: (41.6, -72.95), 4: (41.4, -72.75)}
 PLACED = "bus,lat,lon\n" + "".join(f"{bus},{a},{b}\n" for bus, (a, b) in PLACES.items())
 CON = """/PSS(R)E 35

@@ -16,8 +16,8 @@ from engine.formats.tracks.reader import read_tracks
 from engine.formats.tracks.track import Fix, Track
 from engine.hazards.typhoon.climate.archive import observed_years
 from engine.studies.planning.settings import plannable
-from tests.engine.formats.inputs.test_lists_places_costs import GRID
-from tests.engine.formats.test_fuzz import damaged
+from tests.engine.formats.damage import damaged
+from tests.engine.formats.inputs.samples import GRID
 
 TIMES = "2020-01-15 10:00,2020-01-15 12:00"
 

@@ -14,7 +14,7 @@ from engine.formats.inputs.outage_log import read_outage_log
 from engine.formats.inputs.wind_table import read_wind
 from engine.formats.reading import ColumnChoice, Reading
 from engine.formats.tables.hourly import clock_text
-from tests.engine.formats.test_fuzz import damaged
+from tests.engine.formats.damage import damaged
 
 HOUR = timedelta(hours=1)
 

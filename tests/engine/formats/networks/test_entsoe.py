@@ -11,9 +11,9 @@ import pytest
 from pytest import approx
 
 from engine.errors import InputError, InputWarning
-from tests.engine.formats.networks.test_network_archives import zipped
-from tests.engine.formats.networks.test_network_files import read
-from tests.engine.formats.test_fuzz import damaged
+from tests.engine.formats.damage import damaged
+from tests.engine.formats.networks.archives import zipped
+from tests.engine.formats.networks.samples import read
 
 UCTE = """##C 2007.05.01
 A made-up ring with a phase shifter and a border.

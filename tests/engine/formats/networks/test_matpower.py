@@ -9,7 +9,7 @@ from engine.errors import InputError
 from engine.formats.networks.matpower.matlab import read_variables
 from engine.formats.networks.reader import read_network
 from tests import FILES
-from tests.engine.solver.test_flow import shot
+from tests.engine.solver.outages import shot
 
 CASE = (FILES / "five_bus.m").read_text()
 

@@ -1,10 +1,8 @@
 """Networks in zips and gzips, and files of formats that are not read."""
 
 import gzip
-import io
 import pickle
 import random
-import zipfile
 
 import pytest
 
@@ -12,18 +10,11 @@ from engine.errors import InputError
 from engine.formats import archives
 from engine.formats.networks.sheets.network import template
 from tests import FILES
-from tests.engine.formats.networks.test_network_files import TABLES, read
-from tests.engine.formats.test_fuzz import damaged
+from tests.engine.formats.damage import damaged
+from tests.engine.formats.networks.archives import zipped
+from tests.engine.formats.networks.samples import TABLES, read
 
 CASES = {name: (FILES / name).read_bytes() for name in ("five_bus.m", "traits.raw", "traits.aux")}
-
-
-def zipped(files):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in files.items():
-            archive.writestr(zipfile.ZipInfo(name), data)
-    return packed.getvalue()
 
 
 @pytest.mark.parametrize("name", [*CASES, "tables.csv", "book.xlsx"])

@@ -14,7 +14,7 @@ from engine.grid.checks import check
 from engine.project.saving import read_work
 from engine.solver.load_shed.shed import ShedSolver
 from tests import FILES
-from tests.engine.formats.networks.test_network_files import read
+from tests.engine.formats.networks.samples import read
 from tests.grids import grid
 
 RING = grid(

@@ -1,39 +1,17 @@
 """MAT, Excel and plain tables, and the limits on all of them."""
 
-import io
-import zipfile
-
 import numpy as np
 import pandapower
 import pandapower.networks
 import pytest
 from pypower.case24_ieee_rts import case24_ieee_rts
 from pytest import approx
-from scipy.io import savemat
 
 from engine.errors import InputError
-from engine.formats.networks.reader import read_network
 from engine.formats.networks.sheets.network import template
 from engine.solver.load_shed.shed import ShedSolver
 from tests import FILES
-
-TABLES = """bus,name,load_mw
-1,Zürich,0
-2,Town,120.5
-3,Hospital,15
-
-from_bus,to_bus,reactance_pu,rating_mw
-1,2,0.1,60
-1,3,0.1,100
-2,3,0.1,100
-
-bus,capacity_mw
-1,200
-"""
-
-
-def read(content, name="upload"):
-    return read_network(content if isinstance(content, bytes) else content.encode(), name)
+from tests.engine.formats.networks.samples import TABLES, mat, read, zipped
 
 
 def sheds(network, count=40, out=5):
@@ -46,18 +24,6 @@ def sheds(network, count=40, out=5):
 
 def intact_shed(network):
     return ShedSolver(network).solve(network.intact(1)).total_mw[0]
-
-
-def mat(variables, **options):
-    savemat(file := io.BytesIO(), variables, **options)
-    return file.getvalue()
-
-
-def zipped(**members):
-    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(f"{name}.csv", content)
-    return file.getvalue()
 
 
 @pytest.mark.parametrize("compressed", [False, True])

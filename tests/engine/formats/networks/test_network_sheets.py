@@ -9,7 +9,7 @@ from pytest import approx
 
 from engine.errors import InputError, InputWarning
 from engine.formats.networks.reader import read_network
-from tests.engine.formats.networks.test_network_files import zipped
+from tests.engine.formats.networks.samples import zipped
 
 USUAL = {
     "Buses": "bus,kv,load_mw/1,230,0/2,230,100/3,230,50",

@@ -14,8 +14,8 @@ from engine.errors import InputError, InputWarning
 from engine.formats.networks.sheets.network import read_network_tables
 from engine.formats.reading import ColumnChoice, Reading
 from engine.grid.names import find, find_bus
-from tests.engine.formats.networks.test_network_files import mat, read, zipped
-from tests.engine.formats.test_fuzz import damaged
+from tests.engine.formats.damage import damaged
+from tests.engine.formats.networks.samples import mat, read, zipped
 
 NAMED = """bus,load (kW),kv,area,zone,substation
 North,0,230,Hills,7,Upper

@@ -10,7 +10,7 @@ from pytest import approx
 from engine.errors import InputError
 from engine.formats.networks.reader import read_network
 from tests import oracles
-from tests.engine.solver.test_flow import from_pandapower, shot
+from tests.engine.solver.outages import from_pandapower, shot
 
 
 def substation(**tap):

@@ -14,8 +14,8 @@ from engine.formats.reading import Reading
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.snapshot import snapshot
 from tests import FILES
-from tests.engine.formats.networks.test_network_files import mat, read
-from tests.engine.formats.test_fuzz import damaged
+from tests.engine.formats.damage import damaged
+from tests.engine.formats.networks.samples import mat, read
 from tests.grids import random_states
 
 TRAITS = (FILES / "traits.aux").read_text()

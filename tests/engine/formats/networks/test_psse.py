@@ -13,7 +13,7 @@ from engine.formats.reading import Reading
 from engine.solver.load_shed.shed import ShedSolver
 from engine.studies.outages.inspection import suspicions
 from tests import FILES
-from tests.engine.formats.test_fuzz import damaged
+from tests.engine.formats.damage import damaged
 
 RAW = (FILES / "traits.raw").read_text()
 OLD = (

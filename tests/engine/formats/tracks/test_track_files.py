@@ -19,8 +19,8 @@ from engine.formats.tracks.reader import read_tracks
 from engine.formats.tracks.track import Track, choose, hours_at
 from engine.hazards.typhoon.risk_settings import fit_to_archive
 from engine.settings import File
-from tests.engine.formats.test_fuzz import damaged
-from tests.engine.formats.tracks.test_tracks import ATCF, CMA, IBTRACS, JMA, KNOT
+from tests.engine.formats.damage import damaged
+from tests.engine.formats.tracks.samples import ATCF, CMA, IBTRACS, JMA, KNOT
 
 START = hours_at(2031, 8, 3, 0)
 POINTS = [(0, 24.0, -88.0, 36, 970), (6, 24.5, -89.0, 44, 955), (12, 25.0, -90.0, 50, 945)]

@@ -8,35 +8,14 @@ from engine.errors import InputError, InputWarning
 from engine.formats.tables.reader import read_sheet
 from engine.formats.tracks.reader import bundled_tracks, read_tracks
 from engine.formats.tracks.track import choose, hours_at
+from tests.engine.formats.tracks.samples import ATCF, CMA, IBTRACS, JMA, KNOT
 
-KNOT = 1852 / 3600
 RADII = "    0," * 12
 HURDAT2 = f"""AL012001,   ADA,   3,
 20010801, 0000,  , TS, 20.0N,  60.0W,  40, -999,{RADII}
 20010801, 0600,  , HU, 21.0N,  61.5W, 100,  950,{RADII}   15
 20010801, 0830, L, HU, 21.5N,  62.0W, -99,  955,{RADII} -999
 """
-ATCF = """SH, 05, 2002013118,   , BEST,   0, 150S, 1795E,  60,  975, TS,  34, NEQ
-SH, 05, 2002013118,   , BEST,   0, 150S, 1795E,  60,  975, TS,  50, NEQ,0,0,0,0, 1004, 200, 20, 0, 0, P, 0, , 0, 0, BEN
-SH, 05, 2002020100,   , BEST,   0, 155S, 1792W,  70,    0, TY
-"""
-CMA = """66666 0000    2 0001 0000 0 6 (nameless)   20040101
-2003060100 1 150 2040 1004      13
-2003060106 1 152 2035 1002       0
-66666 0000    1 0002 0000 0 6 (nameless)   20040101
-2003070100 1 100 1300 1000      15
-"""
-JMA = """66666 9901  002 0001 9901 0 6             CAI              19990601
-99050100 002 2 087 1429 1006     000
-99050106 002 3 090 1420  990     045     00000 0000 80210 0150
-"""
-IBTRACS = """SID,SEASON,BASIN,NAME,ISO_TIME,LAT,LON,WMO_WIND,WMO_PRES,WMO_AGENCY,USA_WIND,USA_RMW
- ,Year, , , ,degrees_north,degrees_east,kts,mb, ,kts,nmile
-2004A,2004,NA,DOT,2004-09-01 00:00:00,20.0,-60.0,80,970,hurdat_atl,80,10
-2004A,2004,NA,DOT,2004-09-01 03:00:00,20.5,-60.5, , , ,85, 
-2004B,2004,WP,EVE,2004-10-01 00:00:00,15.0,130.0,70,-1,tokyo,90, 
-2004C,2004,SP,FAY,2004-11-01 00:00:00,-15.0,170.0, , , ,30, 
-"""  # noqa: W291
 
 
 def read(text):

@@ -10,7 +10,7 @@ from engine.grid.names import describe
 from engine.hazards.drawn.hazard import DrawnHazard
 from engine.hazards.drawn.settings import Settings
 from engine.scenario import Scenario
-from tests.engine.hazards.drawn.test_footprints import AT_LOAD, AT_PLANT, EVERYWHERE, pair
+from tests.engine.hazards.drawn.networks import AT_LOAD, AT_PLANT, EVERYWHERE, pair
 from tests.grids import grid
 
 

@@ -21,8 +21,8 @@ from engine.project.running import run_study, run_work
 from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
 from engine.studies.risk.rated_hazards import counted_hazards
-from tests.engine.formats.test_gis import read
-from tests.engine.hazards.drawn.test_footprints import (
+from tests.engine.formats.footprint_files import read
+from tests.engine.hazards.drawn.networks import (
     AT_LOAD,
     AT_PLANT,
     EVERYWHERE,

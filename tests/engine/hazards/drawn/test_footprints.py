@@ -15,41 +15,24 @@ from engine.project.running import run_study, run_work
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
+from tests.engine.hazards.drawn.networks import (
+    AT_LOAD,
+    AT_PLANT,
+    EVERYWHERE,
+    LINE_KM,
+    MIDWAY,
+    holds,
+    pair,
+    run,
+)
 from tests.grids import STEADY, grid, random_grid, random_states
 from tests.projects import project_of
 
-AT_PLANT, MIDWAY, AT_LOAD = ({"circle": f"0:{east}", "radius_km": 5} for east in (10, 10.5, 11))
-EVERYWHERE = {"circle": "0:10.5", "radius_km": 200}
-LINE_KM = 111.195
 FEW = {"samples": 30}  # where the figure that is checked is exact, and not sampled
-
-
-def pair(rating_mw=0, plant_mw=150, fuel="coal", **changes):
-    network = grid(
-        [0, 100],
-        [(1, 2, 0.1, rating_mw)],
-        {1: plant_mw},
-        latitude=[0, 0],
-        longitude=[10, 11],
-        kv=[138, 138],
-    )
-    return Scenario(
-        network=network.replace(generators=network.generators.replace(fuel=[fuel])), **changes
-    )
-
-
-def run(scenario, kind, shape, **values):
-    return run_study("hazard", scenario, {"kind": kind, "samples": 1500} | STEADY | shape | values)
 
 
 def chances(result):
     return dict(result.tables["assets"][["asset", "failure_probability"]].to_numpy())
-
-
-def holds(estimate, value):
-    """Within one and a half times its interval, which is itself under a fifth of it."""
-    margin = max(estimate.high - estimate.value, estimate.value - estimate.low)
-    return abs(estimate.value - value) <= 1.5 * margin + 1e-6 and margin <= 0.2 * value
 
 
 @pytest.mark.slow

@@ -12,7 +12,7 @@ from engine.hazards.windstorm import hazard as windstorm
 from engine.measures.catalogue import parse_measure
 from engine.project.running import run_study
 from engine.scenario import Scenario
-from tests.engine.hazards.typhoon.test_hurricanes import QUICK, RADIAL, passing
+from tests.engine.hazards.typhoon.field_networks import QUICK, RADIAL, passing
 from tests.grids import grid
 
 RING = Scenario(

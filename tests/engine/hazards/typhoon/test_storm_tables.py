@@ -11,7 +11,7 @@ from engine.hazards.fragility.structures import STRUCTURES
 from engine.hazards.typhoon.climate.track_set import track_set
 from engine.hazards.typhoon.one_storm import OneTyphoon, Settings
 from engine.settings import File
-from tests.engine.hazards.typhoon.test_hurricanes import RADIAL, TEXAS, passing
+from tests.engine.hazards.typhoon.field_networks import RADIAL, TEXAS, passing
 
 
 def structures(text):

@@ -1,6 +1,5 @@
 """The paper's model of a typhoon. The field model is in test_hurricanes.py."""
 
-from functools import partial
 from itertools import product
 
 import numpy as np
@@ -13,59 +12,22 @@ from engine.formats.bundled import bundled_json
 from engine.formats.gis.coastlines import on_land
 from engine.formats.tracks.track import Fix, Track
 from engine.grid.geography import destination, distance_km
-from engine.hazards.typhoon import one_storm, storms
+from engine.hazards.typhoon import storms
 from engine.hazards.typhoon.climate import archive, climate
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.one_storm import storm_of
 from engine.hazards.typhoon.paper import storms as paper_storms
-from engine.hazards.typhoon.preview import Preview, wind_field
+from engine.hazards.typhoon.preview import wind_field
 from engine.hazards.typhoon.sampling.enumeration import chance_of_at_least, draw_at_least
 from engine.hazards.typhoon.winds import wind_of
 from engine.project import running
 from engine.scenario import Scenario
 from tests import oracles
-from tests.grids import grid
-
-Settings = partial(one_storm.Settings, model="paper")
-LINES = [
-    (1, 2, 0.1, 70),
-    (1, 3, 0.1, 70),
-    (2, 3, 0.1, 40),
-    (3, 4, 0.1, 50),
-    (2, 4, 0.2, 50),
-    (4, 5, 0.1, 0),
-    (4, 5, 0.1, 0),
-]
-SMALL = Scenario(
-    network=grid(
-        [0, 40, 30, 25, 20],
-        LINES,
-        {1: 200},
-        latitude=[22.3, 22.2, 22.5, 22.4, 22.1],
-        longitude=[112.4, 112.0, 112.3, 111.9, 111.7],
-    )
-)
+from tests.engine.hazards.typhoon.paper_networks import LINES, SMALL, Settings, chances, one_line
 
 
 def run_study(name, scenario, values=None):
     return running.run_study(name, scenario, {"model": "paper"} | (values or {}))
-
-
-def chances(scenario, **values):
-    settings = Settings(**values)
-    return Preview(Exposure.of(scenario, settings), storm_of(scenario, settings)).probability[:, -1]
-
-
-def one_line(start, end):
-    return Scenario(
-        network=grid(
-            [0, 1],
-            [(1, 2, 0.1, 0)],
-            {1: 5},
-            latitude=[start[0], end[0]],
-            longitude=[start[1], end[1]],
-        )
-    )
 
 
 @pytest.fixture(scope="module")

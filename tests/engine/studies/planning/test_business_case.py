@@ -22,7 +22,7 @@ from engine.studies.catalogue import settings_for
 from engine.studies.planning.money import Appraisal
 from engine.studies.planning.plan import with_plan
 from engine.studies.risk.rated_hazards import counted_hazards
-from tests.engine.hazards.drawn.test_footprints import AT_LOAD, AT_PLANT, MIDWAY, pair
+from tests.engine.hazards.drawn.networks import AT_LOAD, AT_PLANT, MIDWAY, pair
 from tests.grids import STEADY, grid
 from tests.projects import project_of, risk_settings
 

@@ -26,7 +26,7 @@ from engine.solver.load_shed.shed import ShedSolver
 from engine.studies.common_events import CommonEvents
 from engine.studies.planning.search import Portfolio, Search
 from engine.studies.planning.settings import Settings, plannable
-from tests.engine.hazards.typhoon.test_typhoon import SMALL
+from tests.engine.hazards.typhoon.paper_networks import SMALL
 from tests.grids import random_grid
 from tests.projects import project_of
 

@@ -12,8 +12,8 @@ from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.studies.planning.settings import plannable
 from engine.studies.risk.rated_hazards import counted_hazards
-from tests.engine.consequence.test_cost_of_lost_load import ANNUITY, run
-from tests.engine.hazards.drawn.test_footprints import AT_LOAD, EVERYWHERE, pair
+from tests.engine.consequence.money import ANNUITY, run
+from tests.engine.hazards.drawn.networks import AT_LOAD, EVERYWHERE, pair
 from tests.grids import grid
 from tests.projects import project_of
 

@@ -13,8 +13,8 @@ from engine.sampling.return_curve import ReturnCurve, once_in
 from engine.scenario import Scenario
 from engine.studies.planning.money import verdict_on
 from engine.studies.planning.net_benefit import NetBenefitSearch
-from tests.engine.consequence.test_cost_of_lost_load import ANNUITY, FLOOD, run
-from tests.engine.hazards.drawn.test_footprints import AT_LOAD, pair
+from tests.engine.consequence.money import ANNUITY, FLOOD, run
+from tests.engine.hazards.drawn.networks import AT_LOAD, pair
 from tests.grids import grid
 
 
