@@ -1,7 +1,6 @@
 """The studies by name, and the one way to run them."""
 
 import time
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -53,10 +52,6 @@ def study_named(name: str) -> Study[Any]:
 
 def settings_type(study: str) -> type[StudySettings]:
     return study_named(study).settings_type
-
-
-def settings_for(study: str, values: Mapping[str, Any]) -> StudySettings:
-    return settings_type(study).checked(values)
 
 
 def prepare() -> None:

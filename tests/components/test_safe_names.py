@@ -20,7 +20,7 @@ from engine.project.report import Layout, Pin
 from engine.project.running import run_work
 from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
-from engine.studies.catalogue import settings_for
+from engine.studies.catalogue import settings_type
 from tests.projects import project_of
 from tests.tabs import Tab
 from tests.uploads import PLACED
@@ -36,9 +36,9 @@ def test_every_kind_of_name_is_made_printable_on_the_way_in(tmp_path):
     plain["buses"]["area_name"][0] = "A\ud800B\uffffC"  # JSON can spell half a character
     assert network_from_plain(plain).buses.area_name[0] == SAFE
     assert Scenario(network=network, name=ODD).name == SAFE
-    assert settings_for("hazard", {"name": ODD}).name == SAFE
+    assert settings_type("hazard").checked({"name": ODD}).name == SAFE
     own = {"name": ODD, "measures": ["der:2:10"]}
-    assert settings_for("plan", {"projects": [own]}).projects[0].name == SAFE
+    assert settings_type("plan").checked({"projects": [own]}).projects[0].name == SAFE
     assert Layout(captions={"grid": ODD}).captions == {"grid": SAFE}
     table = {"columns": [ODD], "data": [[ODD]]}
     pin = Pin(title=ODD, study="risk", source={}, table=table, svg=ODD * 30_000)

@@ -156,11 +156,10 @@ class DrawnPage(MapPage):
         settings, grid, hazard = view.settings(STUDY), view.scenario.grid, live(view)[0]
         overlay = plain_overlay(view.scenario)
         if hazard:
-            show_footprint(
-                overlay,
-                settings,
-                settings.layers(float(np.nan_to_num(grid.buses.longitude[0])))[-1],
-            )
+            rarest = settings.layers(float(np.nan_to_num(grid.buses.longitude[0])))[-1]
+            if settings.events_per_year is not None:  # which has set its return periods aside
+                rarest = rarest._replace(return_years=None)
+            show_footprint(overlay, settings, rarest)
             rows = hazard.exposed.head(_MOST_SHADED)
             shade(
                 overlay,

@@ -6,7 +6,7 @@ from pytest import approx
 from engine.hazards.cascade.hazard import UNIT
 from engine.project.running import run_study
 from engine.scenario import Scenario
-from engine.studies.catalogue import settings_for
+from engine.studies.catalogue import settings_type
 from engine.studies.risk.rated_hazards import counted_hazards
 from tests.grids import grid
 from tests.projects import risk_settings
@@ -40,7 +40,7 @@ def counted(study, **own):
     ],
 )
 def test_a_paper_keeps_its_unlimited_crews_on_its_own_page_only(study, own):
-    assert settings_for(study, own).on(STAR).crews is None
+    assert settings_type(study).checked(own).on(STAR).crews is None
     usual, chosen = counted(study, **own).settings, counted(study, **own, crews=7).settings
     assert (usual.crews, usual.aid_crews) == (2, 2)
     assert (chosen.crews, chosen.aid_crews) == (7, None)

@@ -18,7 +18,7 @@ from engine.project.typed_settings import with_typed
 from engine.sampling.estimates import difference, mean, summed
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.studies.catalogue import settings_for
+from engine.studies.catalogue import settings_type
 from engine.studies.planning.money import Appraisal
 from engine.studies.planning.plan import with_plan
 from engine.studies.risk.rated_hazards import counted_hazards
@@ -403,7 +403,7 @@ def test_costs_follow_voltage_length_and_size():
     def price(text, kv=138):
         scenario = pair()
         network = scenario.network.replace(buses=scenario.network.buses.replace(kv=np.full(2, kv)))
-        return settings_for("plan", {}).priced([parse_measure(text)], network).cost
+        return settings_type("plan").checked({}).priced([parse_measure(text)], network).cost
 
     miles = 111.195 / 1.609344
     assert price("parallel:1-2") == approx(2.05 * miles + 2 * 2.3, rel=0.003)
