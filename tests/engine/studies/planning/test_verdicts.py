@@ -111,13 +111,12 @@ def test_an_uncertain_assumption_is_tried_once_as_a_fresh_run_has_it(
     monkeypatch.setattr(DrawnSettings, "uncertain", lambda self: {"Guess": changes})
 
     def plan(flood):
-        return run("plan", pair(), flood, flood | {"name": "Coast"}, given=["barrier:2:12"])
+        return run("plan", pair(), [flood, flood | {"name": "Coast"}], given=["barrier:2:12"])
 
-    one = {key: value for key, value in FLOOD.items() if key != "start"}
-    result = plan(one)
+    result = plan(FLOOD)
     (row,) = result.tables["sensitivity"].query("input == 'Guess'").to_dict("records")
     assert row[f"{side}_case"] == words
-    assert row[f"net_benefit_{side}"] == approx(plan(one | changes).metrics["net_benefit"].value)
+    assert row[f"net_benefit_{side}"] == approx(plan(FLOOD | changes).metrics["net_benefit"].value)
     assert "Guess" in tornado(result).figure["data"][0]["y"]
     assert break_even(result).frame["break_even"].iloc[-1] == "Pays at any that was tried"
 
