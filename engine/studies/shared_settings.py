@@ -41,7 +41,8 @@ class YearlySampling(StudySettings):
     outage_hours: float = setting(
         24,
         "An outage lasts",
-        "Turns MW into MWh, for hazards without time (a placeholder).",
+        "How long an outage is taken to last, for hazards that have no model of restoration. It "
+        "turns their MW into MWh, and is only a placeholder.",
         unit="h",
         place=MONEY,
         gt=0,
@@ -51,7 +52,12 @@ class YearlySampling(StudySettings):
         1, "Effort", "Multiplies the number of events.", unit="×", place="more", ge=0.01, le=100
     )
     samples: int | None = setting(
-        None, "Samples", "Of each hazard that has a rate.", place="more", ge=2, le=1_000_000
+        None,
+        "Samples",
+        "How many events are drawn for each hazard that has a yearly rate.",
+        place="more",
+        ge=2,
+        le=1_000_000,
     )
     precision: float | None = setting(
         None,

@@ -21,6 +21,7 @@ from engine.compiled import COMPILING
 from engine.errors import InputWarning
 from engine.formats.networks.export import write_matpower
 from engine.formats.networks.reader import read_network
+from engine.hazards.catalogue import HAZARDS
 from engine.project.inputs import settings_in
 from engine.project.running import run_work
 from engine.settings import File
@@ -246,8 +247,8 @@ def test_an_auxiliary_file_brings_its_contingencies_along(tab, packed):
     text = (FILES / "traits.aux").read_text()
     text += 'DATA (Contingency, [CTGLabel])\n{\n"Mine"\n<SUBDATA CTGElement>\n"BUS 30 OPEN"\n</SUBDATA>\n}\n'
     tab.upload("network", packed(text.encode())).do("use_file")
-    settings = tab.store.work(tab.state["work"]).settings["contingencies"]
-    assert (settings["state_names"], settings["states"]) == (["Mine"], ["bus:30"])
+    settings = tab.store.work(tab.state["work"]).settings_of("contingencies")
+    assert (settings.state_names, settings.states) == (("Mine",), ("bus:30",))
 
 
 def test_a_footprints_own_name_follows_its_kind_and_a_typed_one_stays(tab):
@@ -277,8 +278,8 @@ def test_a_year_of_load_reaches_every_hazard_and_can_be_taken_back(tab):
     tab.upload("year", CASES["year"][0]).do("use_file")
 
     def having():
-        settings = tab.store.work(tab.state["work"]).settings
-        return {study for study, own in settings.items() if "load_profile" in own}
+        work = tab.store.work(tab.state["work"])
+        return {study for study in HAZARDS if work.settings_of(study).load_profile}
 
     assert having() >= {"hazard", "typhoon-risk", "hilp"}
     assert tab.do("drop_profiles").errors == [] and not having()

@@ -51,7 +51,7 @@ def test_every_metric_column_and_setting_is_explained(rts24, study):
         item.title for item in items if isinstance(item, Chart) and not item.figure["data"]
     ] == []
 
-    fields = settings_type(study).model_fields.values()
+    fields = settings_type(study).typed_fields().values()
     explanations = [field.description for field in fields] + [
         term(key).explanation for key in result.metrics
     ]

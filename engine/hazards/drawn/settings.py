@@ -42,18 +42,18 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
         None, "Column", "The property, column or band of a file that holds the intensity.", place=""
     )
     unit: str | None = setting(
-        None, "Unit", "That of the intensity in a file, such as ft.", place=""
+        None, "Unit", "The unit in which a file gives the intensity, such as ft.", place=""
     )
     together: bool = setting(
         False,
         "Circuits fail together",
-        "Whether a double line's circuits share their towers.",
+        "Whether the circuits of a double line share their towers, and so fall together.",
         place="more",
     )
     recovery_samples: int | None = setting(
         None,
         "Samples of recovery",
-        "How many events are followed through time, where that is not all of them.",
+        "How many of the events are followed through their restoration, if not all of them are.",
         place="",
         ge=1,
         le=1_000_000,
@@ -61,13 +61,14 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
     yearly: bool = setting(
         False,
         "All return periods",
-        "Draw the events of the whole curve, as yearly risk does, and not only those given.",
+        "Draw events of every return period, as yearly risk does, and not only of the return "
+        "periods that you gave.",
         place="",
     )
     joined: tuple[Footprint, ...] = setting(
         (),
         "Joined footprints",
-        "Other return periods of this hazard, as yearly risk joins them.",
+        "Footprints for other return periods of the same hazard, which yearly risk joins into one hazard.",
         place="",
         max_length=MOST_FOOTPRINTS - 1,
     )

@@ -52,7 +52,7 @@ class Settings(StormSettings):
     pressure_drop_hpa: float = setting(
         58,
         "Pressure drop",
-        "Central pressure below ambient, at sea.",
+        "How far the pressure in the eye is below the surrounding pressure, while the storm is at sea.",
         unit="hPa",
         place="strength",
         gt=0,
@@ -80,25 +80,34 @@ class Settings(StormSettings):
         le=720,
     )
     heading_deg: float = setting(
-        -67.5, "Heading", "Clockwise from north.", unit="°", place="landfall", ge=-360, le=360
-    )
-    coast_deg: float = setting(
-        70,
-        "Coast bearing",
-        "Clockwise from north, with the land on the left (assumed).",
+        -67.5,
+        "Heading",
+        "The direction in which the storm moves, clockwise from north.",
         unit="°",
         place="landfall",
         ge=-360,
         le=360,
     )
-    waypoints: Places | None = setting(None, "Waypoints", "A drawn track.", place="")
+    coast_deg: float = setting(
+        70,
+        "Coast bearing",
+        "The direction in which the coast runs, clockwise from north, with the land on the left (assumed).",
+        unit="°",
+        place="landfall",
+        ge=-360,
+        le=360,
+    )
+    waypoints: Places | None = setting(
+        None, "Waypoints", "The points of a track that you have drawn.", place=""
+    )
     storm: str | None = setting(None, "Storm", "The name or id of a recorded storm.", place="")
     track: Track | None = setting(None, "Track", "A recorded storm from a file.", place="")
 
     track_error_km: float | None = setting(
         None,
         "Track error",
-        "The standard deviation across the track. A forecast gets 2.6 km for each hour ahead (assumed).",
+        "The standard deviation of the storm's position, across its track. For a forecast it is "
+        "2.6 km for each hour ahead, unless you set it (assumed).",
         unit="km",
         place="forecast",
         ge=0,
@@ -107,14 +116,18 @@ class Settings(StormSettings):
     wind_error: float | None = setting(
         None,
         "Wind error",
-        "The standard deviation of its wind. With a track error it is 10 % (assumed).",
+        "The standard deviation of the storm's wind. If the track has an error it is 10 %, unless "
+        "you set it (assumed).",
         unit=SHARE,
         place="forecast",
         ge=0,
         le=0.5,
     )
     record: bool = setting(
-        False, "Record", "Adds tables of the model beside three observed storms.", place=""
+        False,
+        "Record",
+        "Adds tables that compare the model with what was observed in three storms.",
+        place="",
     )
 
     surge: Surge | None = setting(None, "Surge", "A flood that comes with the storm.", place="")

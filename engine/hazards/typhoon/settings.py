@@ -28,7 +28,8 @@ class ExposureSettings(PaperSettings, FieldSettings):
     model: Literal["field", "paper"] = setting(
         "field",
         "Model",
-        "The field model is checked against three hurricanes. The paper's is that of Liu and others.",
+        "The model of wind and damage. The field model is checked against three observed "
+        "hurricanes. The paper's model is that of Liu and others.",
     )
     wind_scale: float = setting(
         1, "Wind factor", "Scales every wind of every storm.", unit="×", place="more", ge=0.1, le=3
@@ -42,7 +43,7 @@ class ExposureSettings(PaperSettings, FieldSettings):
     target_mw: float | None = setting(
         None,
         "Acceptable shed",
-        "Your threshold on the expected shed.",
+        "The most expected shed that you would accept. The result is compared with it.",
         unit="MW",
         unset="None",
         ge=0,
@@ -53,7 +54,8 @@ class ExposureSettings(PaperSettings, FieldSettings):
     tower_design_ms: DesignWind = setting(
         USUAL_DESIGN_MS,
         "Tower design wind",
-        "In the paper, towers start to fail here. In the field model, it stretches the structures' curves from 35 m/s.",
+        "In the paper's model, towers start to fail at this wind. In the field model, the "
+        "structures' fragility curves are stretched by the ratio of this wind to 35 m/s.",
         unit="m/s",
         place="fragility",
     )
@@ -65,13 +67,18 @@ class ExposureSettings(PaperSettings, FieldSettings):
         place="fragility",
     )
     tower_design_by_kv: ByVoltage = setting(
-        {}, "Towers by voltage", "Design wind per voltage class.", place=""
+        {}, "Towers by voltage", "The design wind for each voltage class.", place=""
     )
     span_design_by_kv: ByVoltage = setting(
-        {}, "Spans by voltage", "Design wind per voltage class.", place=""
+        {}, "Spans by voltage", "The design wind for each voltage class.", place=""
     )
     tower_steepness: float = setting(
-        0.2, "Tower steepness γ", "How fast the tower curve rises.", place=PAPER, gt=0, le=5
+        0.2,
+        "Tower steepness γ",
+        "How fast a tower's chance of failure rises with the wind.",
+        place=PAPER,
+        gt=0,
+        le=5,
     )
     tower_spacing_m: float | None = setting(
         None,
@@ -110,13 +117,13 @@ class ExposureSettings(PaperSettings, FieldSettings):
     together: bool = setting(
         False,
         "Circuits fail together",
-        "Whether a double line's circuits share their towers.",
+        "Whether the circuits of a double line share their towers, and so fall together.",
         place="fragility",
     )
     upgrade_ms: float = setting(
         5,
         "Hardening tried",
-        "The added design wind in the table of options.",
+        "How much design wind is added to a corridor when the table of options tries hardening it.",
         unit="m/s",
         place="more",
         gt=0,
@@ -141,18 +148,25 @@ class ExposureSettings(PaperSettings, FieldSettings):
     monte_carlo_samples: int | None = setting(
         None,
         "Monte Carlo samples",
-        "For the plain Monte Carlo that stands beside the other methods.",
+        "The number of samples for the plain Monte Carlo estimate, which is shown beside those of "
+        "the other methods.",
         place="more",
         ge=2,
         le=10_000_000,
     )
     step_minutes: float = setting(
-        15, "Time step", "How often the storm is moved on.", unit="min", place="more", ge=1, le=180
+        15,
+        "Time step",
+        "The time between one position of the storm and the next.",
+        unit="min",
+        place="more",
+        ge=1,
+        le=180,
     )
     spacing_km: float = setting(
         1,
         "Wind sample spacing",
-        "How often the wind is worked out along a line, near the eye.",
+        "The distance between the points of a line at which the wind is worked out, near the eye.",
         unit="km",
         place="more",
         ge=0.1,

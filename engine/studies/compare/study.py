@@ -32,7 +32,10 @@ _Against = Annotated[str, AfterValidator(lambda name: name if name == ALL else k
 
 class Settings(YearlySettings):
     against: _Against = setting(
-        ALL, "Against", "Each as set up on its own page.", choices=lambda: (ALL, *HAZARDS)
+        ALL,
+        "Against",
+        "The hazards against which the scenarios are compared. Each has the settings of its own page.",
+        choices=lambda: (ALL, *HAZARDS),
     )
     yearly: bool = setting(
         True,

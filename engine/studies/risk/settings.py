@@ -12,7 +12,7 @@ class RiskSettings(YearlySettings):
     hazards: Names = setting(
         (),
         "Hazards",
-        "Those that are looked at, by study or by a footprint's name.",
+        "The hazards to include, each by the name of its study or of its footprint.",
         place="",
         unset="All",
     )

@@ -125,6 +125,7 @@ def test_a_visits_run_gives_way_to_a_waiting_job_and_ends_once_its_tab_is_gone(t
     assert not jobs.should_give_way(disk, own)
 
 
+@pytest.mark.slow
 def test_prices_rates_and_names_solve_nothing(disk, restorations, monkeypatch):
     tab = (
         Tab(disk)

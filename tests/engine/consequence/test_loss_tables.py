@@ -56,6 +56,7 @@ def test_so_does_a_table_of_peak_losses(case):
     assert longer.losses().mean().value > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", THROUGH_TIME)
 @settings(max_examples=4)
 @given(seeds, st.permutations(MEASURES))
@@ -86,6 +87,7 @@ def test_a_protection_solves_only_the_events_that_damage_its_site(restorations):
     assert_same(found, fresh(hardened.events, 30))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threads", [True, False])
 def test_workers_change_no_row_of_a_large_network(threads):
     small = random_scenario(2)

@@ -22,6 +22,7 @@ def all_but_time(result):
     return result.to_plain() | {"seconds": 0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "values", "first", "words"),
     [

@@ -50,6 +50,7 @@ def ends(estimate):
     return estimate.value, estimate.low, estimate.high
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", RATED)
 def test_the_yearly_loss_is_the_same_on_the_page_in_risk_in_compare_and_in_the_plan(case):
     """Each study runs with an empty cache, so they agree without having seen each other."""
@@ -76,6 +77,7 @@ def test_either_of_two_return_periods_shows_the_yearly_loss_of_both():
     assert first.metrics["eens_mwh_per_year"] == second.metrics["eens_mwh_per_year"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shared", [{}, {"precision": 50, "samples": 100}])
 def test_so_is_the_loss_with_a_measure_and_that_without_it(shared):
     bare, study = project("hurricanes", **shared)
@@ -112,6 +114,7 @@ def damaged_states(monkeypatch):
     return counts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "own"),
     [
