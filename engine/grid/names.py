@@ -8,7 +8,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
-from itertools import chain, islice, product
+from itertools import chain, islice, product, starmap
 from typing import Annotated
 
 import numpy as np
@@ -29,6 +29,7 @@ from engine.grid.reference import (
     Reference,
     as_reference,
     source_kind,
+    spelling,
 )
 
 _LONGEST_NAME, _MOST_NAMESAKES = 1000, 10_000
@@ -192,26 +193,34 @@ def state_of(network: Network, components: Iterable[Reference | str]) -> Bools:
 
 
 class _Directory:
-    """The references to the components of one table, such as the branches, and their spellings."""
+    """The references to the components of one table, such as the branches, and their spellings.
+    Each list is made only when it is first needed."""
 
     def __init__(self, kinds: Iterable[str], buses: Iterable[tuple[int, ...]]) -> None:
         groups = list(zip(kinds, buses, strict=True))  # per component, its corridor or its plant
-        sizes, seen = Counter(groups), Counter[tuple[str, tuple[int, ...]]]()
-        self.exact: list[Reference] = []
-        self.shortest: list[Reference] = []
+        sizes, seen = Counter(groups), dict.fromkeys(groups, 0)
+        self._exact_fields, self._shortest_fields = [], []
         for group in groups:
-            seen[group] += 1
-            exact = Reference(*group, None if group[0] == BUS else seen[group])
-            self.exact.append(exact)
-            self.shortest.append(exact if sizes[group] > 1 else exact.whole)
+            seen[group] = which = seen[group] + 1
+            kind, numbers = group
+            self._exact_fields.append((kind, numbers, None if kind == BUS else which))
+            self._shortest_fields.append((kind, numbers, None if sizes[group] == 1 else which))
+
+    @cached_property
+    def exact(self) -> list[Reference]:
+        return list(starmap(Reference, self._exact_fields))
+
+    @cached_property
+    def shortest(self) -> list[Reference]:
+        return list(starmap(Reference, self._shortest_fields))
 
     @cached_property
     def exact_names(self) -> list[str]:
-        return list(map(str, self.exact))
+        return list(starmap(spelling, self._exact_fields))
 
     @cached_property
     def labels(self) -> list[str]:
-        return list(map(str, self.shortest))
+        return list(starmap(spelling, self._shortest_fields))
 
 
 @lru_cache(maxsize=32)

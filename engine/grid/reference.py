@@ -64,10 +64,7 @@ class Reference:
     @property
     def without_kind(self) -> str:
         """Its spelling where the kind goes without saying: `7/2` for `gen:7/2`."""
-        if self.kind == NAMED:
-            return self.name
-        numbers = "#" * (self.kind == ROW) + "-".join(map(str, self.numbers))
-        return numbers if self.which is None else f"{numbers}/{self.which}"
+        return str(self).removeprefix("" if self.kind in _KINDS_WITHOUT_PREFIX else f"{self.kind}:")
 
     @property
     def spoken(self) -> str:
@@ -77,9 +74,14 @@ class Reference:
         return f"{spoken_kind(self.kind)} {self.without_kind}"
 
     def __str__(self) -> str:
-        if self.kind in _KINDS_WITHOUT_PREFIX:
-            return self.without_kind
-        return f"{self.kind}:{self.without_kind}"
+        return self.name if self.kind == NAMED else spelling(self.kind, self.numbers, self.which)
+
+
+def spelling(kind: str, numbers: tuple[int, ...], which: int | None) -> str:
+    """The text of the reference with these fields. A whole network is spelled without making any."""
+    prefix = "" if kind == BRANCH else "#" if kind == ROW else f"{kind}:"
+    whole = f"{prefix}{numbers[0]}" if len(numbers) == 1 else f"{prefix}{numbers[0]}-{numbers[1]}"
+    return whole if which is None else f"{whole}/{which}"
 
 
 NOWHERE = Reference(NAMED)  # the target of a measure that has no site. It is spelled as nothing
