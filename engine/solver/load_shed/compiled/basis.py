@@ -1,8 +1,9 @@
 """A linear program with few, dense rows, and the inverse of its basis.
 
-Variables 0..n-1 are the columns; variable n+i is the value of row i. One variable per row is
-basic: it follows the others, so that the rows hold. Only the small inverse is updated, and a
-row of the tableau is worked out when it is wanted.
+Variables 0..n-1 are the columns, and variable n+i is the value of row i. As many variables as there
+are rows are basic: their values follow from the others, so that the rows hold. A "place" is a
+position in the list of those basic variables. Only the small inverse of the basis is kept up to
+date, and a row of the simplex tableau is worked out when it is needed.
 """
 
 from typing import NamedTuple
@@ -35,7 +36,8 @@ def empty_program(columns: int, most_rows: int) -> Program:
 
 @compiled_within
 def add_row(lp: Program, m: int, below: float, above: float) -> None:
-    """Bring `rows[m]` in, allowed to move `below` and `above` its present value."""
+    """Add `rows[m]` to the program. Its value may move by up to `below` and `above` from what it is
+    now."""
     rows, inverse, basic, reduced_cost, x, low, high = lp
     n = rows.shape[1]
     for i in range(m):
@@ -52,7 +54,8 @@ def add_row(lp: Program, m: int, below: float, above: float) -> None:
 
 @compiled_within
 def _dot(values: Floats, others: Floats) -> float:
-    """In four sums, which do not wait for each other."""
+    """The dot product. It is added up in four separate sums, which the processor can work on at
+    once."""
     a = b = c = d = 0.0
     whole = len(values) // 4
     for k in range(whole):
@@ -67,9 +70,9 @@ def _dot(values: Floats, others: Floats) -> float:
 
 @compiled_within
 def combine_rows(lp: Program, weights: Floats, total: Floats) -> None:
-    """Set `total`, per variable, to what one more of it pushes on the rows, by these weights.
+    """Set `total` to the weighted sum of the rows, with an entry for each variable.
 
-    Rows are added four at a time, which spares most of the writing.
+    Rows are added four at a time, which saves most of the writes to memory.
     """
     rows, n = lp.rows, lp.rows.shape[1]
     for j in range(n):
@@ -116,7 +119,7 @@ def effect_of(lp: Program, m: int, place: int, v: int) -> float:
 
 @compiled_within
 def push(lp: Program, v: int, step: float, pushed: Floats) -> None:
-    """Add to `pushed` what a step of one variable does to each row."""
+    """Add to `pushed` the change in each row when variable `v` moves by `step`."""
     rows, n = lp.rows, lp.rows.shape[1]
     if v >= n:
         pushed[v - n] -= step
@@ -137,7 +140,7 @@ def _moves(inverse: Floats, pushed: Floats) -> Floats:
 
 @compiled_within
 def follow(lp: Program, pushed: Floats) -> None:
-    """Move the basic variables so that the rows hold again."""
+    """Move the basic variables so that the rows hold again, after they have changed by `pushed`."""
     for place, move in enumerate(_moves(lp.inverse, pushed)):
         lp.x[lp.basic[place]] += move
 

@@ -46,7 +46,8 @@ SHED_EVENNESS = 100.0  # in the tie-break, uneven shed counts this much more tha
 
 
 class Answers(NamedTuple):
-    """Filled in per state. Leave any of the last five without rows to skip them."""
+    """The arrays that the solver fills in, with a row for each state. Any of the last five can be
+    given no rows, and is then skipped."""
 
     status: Ints
     islands: Ints
@@ -71,10 +72,13 @@ def solve_load_shed(
     warms: Warm,
     answers: Answers,
 ) -> None:
-    """Solve each state on its own, or with `warms` from the one before it or from a start of its own.
+    """Fill in `answers` for each state.
 
-    If `load_mw` and `capacity_mw` have rows, each state's are written into the model.
-    A state stops with a lower bound on its shed, once that of plain load is above `enough_mw`.
+    A state is solved from scratch, unless `warms` has columns. It then starts from its own row of
+    `warms`, or from the state before it if there is only one row.
+
+    If `load_mw` and `capacity_mw` have rows, each state's row is written into the model. Once the
+    shed of non-critical load is known to be above `enough_mw`, a state stops with that lower bound.
     """
     n, buses = len(model.column_bus), len(model.demand_mw)
     shed_columns = range(model.first_shed, model.first_transfer)
@@ -167,7 +171,8 @@ def _add_up(model: Model, x: Floats, shed_mw: Floats) -> None:
 
 @compiled_within
 def _what_is_up(model: Model, state: Bools) -> tuple[Bools, Bools, Bools]:
-    """Flags per component, per branch and per transfer; the last two need both their buses."""
+    """Flags for what works in this state: per component, per branch and per transfer. A branch or a
+    transfer works only if both its buses do."""
     up = np.empty(len(state), np.bool_)
     for slot in range(len(state)):
         up[slot] = model.in_service[slot] and not state[slot]
@@ -211,7 +216,8 @@ def _set_bounds(
 def _start_pro_rata(
     model: Model, island: Ints, lp: Program, row_of_island: Ints, warm: Warm, resumes: bool
 ) -> int:
-    """Balance each island by itself, and give it a row. Returns the rows used, or -1."""
+    """Find a first dispatch that balances each island pro rata, and add each island's balance as a
+    row of the program. Returns the number of rows used, or -1 if that fails."""
     rows, _, _, _, x, low, high = lp
     n, buses = rows.shape[1], len(island)
     column_bus = model.column_bus

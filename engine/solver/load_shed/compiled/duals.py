@@ -1,4 +1,5 @@
-"""What the multipliers of a solved program say: which limits bind, and where power is dear."""
+"""What the dual values of a solved program say: which limits bind, and where more supply would save
+most."""
 
 import numpy as np
 
@@ -34,8 +35,8 @@ def add_prices(
     row_of_island: Ints,
     price: Floats,
 ) -> None:
-    """Add one stage's marginal values of supply. In a dark island that is the weight of the
-    load which would be served first."""
+    """Add to `price` what one more MW at each bus would save, in one stage of the objective. In a
+    dark island that is the weight of the load which would be served first."""
     n, place = len(cost), model.pattern.place
     multiplier, congestion = np.zeros(m + 1), np.zeros(len(place))  # the last is for "no row"
     for i in range(m):

@@ -68,9 +68,10 @@ def _sink(keys: Floats, items: Ints, size: int, at: int) -> None:
 def _keep_charges(
     charges: Floats, effects: Floats, sign: float, entering: int, leaving: int
 ) -> None:
-    """Carry the charges through a pivot, as the reduced costs of a second objective.
+    """Update the charges after a pivot, as if they were the reduced costs of a second objective.
 
-    That objective rises with each pivot, so free moves cannot wander for ever.
+    A charge is a tiny cost for moving a variable that is otherwise free to move. The second
+    objective rises with each pivot, which keeps the method from cycling.
     """
     step = charges[0 if sign * effects[entering] > 0 else 1, entering] / abs(effects[entering])
     for j in range(len(effects)):
@@ -93,10 +94,12 @@ def _price_movers(
     prices: Floats,
     closing: Floats,
 ) -> float:
-    """Set `prices`, and give the least of those that close the gap alone. `closing` is scratch.
+    """Set `prices` to what each variable costs per MW of the gap that it closes, and return the
+    lowest price of any that can close the whole gap. `closing` is only working space.
 
     The first loop reads every value before it chooses between them, and the second compares the
-    prices' bits, which are in the same order. Only so do they compile to vector instructions.
+    prices' bits, which sort as the prices do. Written otherwise, they do not compile to vector
+    instructions.
     """
     _, _, _, reduced_cost, x, low, high = lp
     for j in range(len(effects)):
@@ -117,9 +120,10 @@ def _price_movers(
 
 @compiled_within
 def _furthest_out(lp: Program, m: int) -> tuple[int, float]:
-    """The place of a basic variable that is beyond a bound, or −1, and how far beyond.
+    """The place of a basic variable that is outside its bounds, or −1 if none is; and how far
+    outside.
 
-    Of several, that of the steepest edge (Forrest and Goldfarb, 1992).
+    Of several, it is chosen by the steepest edge (Forrest and Goldfarb, 1992).
     """
     _, inverse, basic, _, x, low, high = lp
     lengths = np.zeros(m)
@@ -145,7 +149,8 @@ def _close_gap(
     ceiling: float,
     movers: Ints,
 ) -> int:
-    """Move the cheapest first, each to its far bound, until one closes the gap. That one, or −1."""
+    """Move variables to their other bound, the cheapest first, until one closes the gap. Returns
+    that variable, or −1 if the gap cannot be closed."""
     _, _, _, _, x, low, high = lp
     size, pushed = 0, np.zeros(m)
     for v in range(len(effects)):
@@ -242,7 +247,8 @@ def optimality_gap(lp: Program, m: int, cost: Floats) -> float:
 
 @compiled_within
 def keep_optimal(lp: Program, m: int) -> None:
-    """Pin whatever has a price, so that every point still allowed is optimal."""
+    """Fix every variable that has a reduced cost, so that every point that is still allowed is
+    optimal."""
     rows, _, _, reduced_cost, x, low, high = lp
     for v in range(rows.shape[1] + m):
         if abs(reduced_cost[v]) > FREE_COST:

@@ -16,7 +16,7 @@ from engine.solver.load_shed.states import States
 
 
 class Fates(NamedTuple):
-    """One row per state."""
+    """What becomes of each bus under the island rule, with a row for each state."""
 
     dark: Bools  # per bus: it is out, or its island has no source or does not survive
     outranked: Bools  # per bus: it is dark only for being outside the largest island, or also so
@@ -37,7 +37,8 @@ class _Graph(NamedTuple):
 
 
 class Survival:
-    """Holds what is worked out once per grid. Whatever `out` flags is out in every state."""
+    """Applies one grid's island rule to its states. The components that `out` flags are out in
+    every state."""
 
     def __init__(self, grid: Network, out: Bools | None = None) -> None:
         self.grid, slots, rule = grid, grid.slots, grid.island_rule
@@ -86,7 +87,8 @@ class Survival:
         return states._replace(out=out)
 
     def applied(self, states: States) -> States:
-        """States whose least shed, with every island free to run, is that under the rule."""
+        """The same states, with the sources of every island that does not survive taken out too. A
+        solver that knows no island rule then finds the right shed."""
         if not self.matters:
             return states
         return self.without_collapsed(states, self.fates(states))

@@ -1,6 +1,7 @@
-"""A warm start: the dispatch, limits and basis of one state, as the beginning of the next.
+"""A warm start: the dispatch, binding limits and basis of one state, from which the next one
+starts.
 
-It only saves work. Whatever it begins from, an answer needs the same proof.
+It only saves work. Whatever a state starts from, its answer must be proved in the same way.
 """
 
 from typing import NamedTuple
@@ -17,7 +18,8 @@ _SOUND_PIVOT = 1e-4
 
 
 class Warm(NamedTuple):
-    """Written by each state that is proved. Without any columns it is not used."""
+    """The solution of the last state that was proved. One that has no columns means that warm
+    starts are not used."""
 
     out: Bools  # the state
     x: Floats  # per column
@@ -27,7 +29,7 @@ class Warm(NamedTuple):
 
 
 def empty_warms(count: int, components: int, columns: int, most_rows: int) -> Warm:
-    """Several, with a row for each in every array."""
+    """Room for `count` warm starts, with a row for each in every array."""
     return Warm(
         np.zeros((count, components), bool),
         np.zeros((count, columns)),
@@ -39,7 +41,7 @@ def empty_warms(count: int, components: int, columns: int, most_rows: int) -> Wa
 
 @compiled_within
 def warm_for(warms: Warm, state: int) -> Warm:
-    """The state's own, or the one that all states share."""
+    """The warm start of one state: its own row of `warms`, or the only row if all states share one."""
     row = state if len(warms.x) > 1 else 0
     return Warm(
         warms.out[row], warms.x[row], warms.basic[row], warms.branches[row], warms.held[row]
