@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.errors import listing
 from engine.grid.names import find_bus
-from engine.grid.titles import title
+from engine.grid.titles import slot_title
 from engine.hazards.drawn.exposure import Exposure
 from engine.hazards.drawn.kinds.kind import Kind
 from engine.hazards.exposure.values import (
@@ -43,7 +43,8 @@ class Flood(Kind):
             if isinstance(one, Barrier)
         )
         names = {
-            site: title(grid, f"bus:{grid.buses.id[sites.head[site]]}").short for site in built
+            site: slot_title(grid, grid.slots.buses.start + sites.head[site]).short
+            for site in built
         }
         found = []
         if low := [
