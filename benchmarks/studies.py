@@ -29,7 +29,11 @@ RUNS = (
     ),
     ("Texas area 5, exact to k = 4", f"connectivity {AREA_5} --set max_k=4", "15 s"),
     ("The same to k = 5", f"connectivity {AREA_5} --set max_k=5", "180 s"),
-    ("The best 300 MW of DERs, RTS-24", "plan --case rts24 --set der_budget_mw=300", "20 s"),
+    (
+        "The best 300 MW of DERs, RTS-24",
+        "plan --case rts24 --set against=hilp --set der_budget_mw=300",
+        "20 s",
+    ),
     ("The plan by net benefit, RTS-24", "plan --case rts24", ""),
 )
 

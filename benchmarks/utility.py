@@ -19,7 +19,11 @@ TEXAS = (
     ("all typhoons", "typhoon-risk", "10 s"),
     ("a flood", "hazard", "5 s"),
     ("load delivery", "delivery", "10 s"),
-    ("plan against extreme outages, budget 7,000", "plan --set budget=7000", "30 s"),
+    (
+        "plan against extreme outages, budget 7,000",
+        "plan --set against=hilp --set budget=7000",
+        "30 s",
+    ),
     ("yearly risk", "risk", "15 s"),
     ("the default plan, with a flood", f"plan {FLOOD}", "30 s"),
 )

@@ -199,7 +199,9 @@ def barriers_that_pay(printed):
     found = values(printed)
     assert {kind for kind, *_ in built} == {"barrier"}
     assert found["cost"] == approx(sum(2 * float(metres) for _, _, metres in built))
-    assert 0 < found["net_benefit"] == approx(found["benefit"] - found["cost"])
+    assert (
+        0 < found["net_benefit"] == approx(found["benefit"] - found["cost"] - found["upkeep_cost"])
+    )
     return [int(bus) for _, bus, _ in built]
 
 

@@ -10,8 +10,6 @@ from components.session import Session, action
 from engine.errors import InputError
 from engine.measures.catalogue import MEASURES, parse_measure
 from engine.project.configuring import each_hazard_configured
-from engine.studies.planning.goals import NET_BENEFIT
-from engine.studies.shared_settings import ALL
 
 
 @action
@@ -50,8 +48,7 @@ def adopt_plan(session: Session) -> None:
 @action
 def judge_measures(session: Session, is_own: bool) -> None:
     """Turns Plan to whether the scenario's measures pay, or back to its search."""
-    in_money = session.settings("plan").aims[1] == NET_BENEFIT
-    aim = NO_GOAL | {"against": None} if is_own and not in_money else {}
+    aim = NO_GOAL | {"against": None} if is_own and not session.settings("plan").has_rate else {}
     session.configure("plan", **aim, own_measures=is_own)
     session.state.page = "/plan"
     session.focus.pop("tab", None)
@@ -95,18 +92,6 @@ def edit_rate(session: Session, row: dict[str, Any], _: str, value: float | None
 
 
 @action
-def set_aim(session: Session, key: str, value: Any) -> None:
-    """What the form shows stays as it is, unless it cannot go with the change."""
-    settings, name = session.settings("plan"), key.partition("/")[2]
-    aim = {
-        "against": settings.against,
-        "goal": settings.goal,
-        name: editing.stored("plan", name, value),
-    }
-    if name == "against" and ALL in (value, settings.against):
-        aim["goal"] = None
-    if name == "goal" and value != NET_BENEFIT and settings.against == ALL:
-        aim["against"] = None
-    if settings.aims_in(aim | {"budget": 0})[1] == NET_BENEFIT:
-        aim |= dict.fromkeys(("target", "critical_target", "der_budget_mw"))
-    session.configure("plan", **aim)
+def set_against(session: Session, _: str, against: str) -> None:
+    """The goal goes back to the one that suits those hazards. A target had the unit of the old ones."""
+    session.configure("plan", against=against, goal=None, target=None, critical_target=None)

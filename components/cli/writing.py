@@ -15,7 +15,7 @@ from engine.formats.spreadsheet import to_csv
 from engine.project.project import Project
 from engine.results import Result
 from engine.solver.power_flow.schedule import for_export
-from engine.studies.planning.plan import with_plan
+from engine.studies.planning.study import with_plan
 
 _MOST_CONTINGENCIES = 100_000  # in a .con file; a longer table is written as CSV only
 

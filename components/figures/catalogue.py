@@ -18,14 +18,14 @@ from engine.results import Result
 _DECLARED = (
     outage.FIGURES, contingencies.FIGURES, screening.FIGURES, hilp.FIGURES, typhoon.FIGURES,
     typhoon_risk.FIGURES, windstorm.FIGURES, cascade.FIGURES, connectivity.FIGURES,
-    delivery.FIGURES, footprint.FIGURES, risk.FIGURES, plan.FIGURES, compare.FIGURES, powerflow.FIGURES,
+    delivery.FIGURES, footprint.FIGURES, risk.FIGURES, compare.FIGURES, powerflow.FIGURES,
 )  # fmt: skip
 _BY_STUDY = {figures.study: figures for figures in _DECLARED}
 
 
 def figures_of(result: Result) -> Figures:
-    if "projects" in result.tables:
-        return plan.BY_NET_BENEFIT
+    if result.study == plan.FIGURES.study:
+        return plan.figures_for(result)
     return _BY_STUDY.get(result.study, assessment.FIGURES)
 
 

@@ -89,7 +89,6 @@ class Figures:
     unpaired: tuple[str, ...] = ()  # headline metrics that get no chart of before and after
     blame: tuple[tuple[str, str], ...] = ()  # (table, column): the first there ranks the drawing
     overview: Callable[[Result], pd.DataFrame] | None = None  # for the report, under the tiles
-    section: Callable[[Result], Table] | None = None  # a table with a section of its own
     tiles: Callable[[Result], list[Tile]] | None = None  # in place of the headline metrics
 
 

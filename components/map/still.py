@@ -26,7 +26,7 @@ from engine.measures.catalogue import parse_measure
 from engine.results import Result
 from engine.scenario import Scenario
 from engine.sizing import is_small
-from engine.studies.planning.plan import with_plan
+from engine.studies.planning.study import with_plan
 
 _NAMED = 3  # towns, and components
 _LOOKS = ((INK, "circle"), (BLUE, "square"), (PURPLE, "diamond"))

@@ -24,9 +24,9 @@ from engine.grid.network import Network
 from engine.measures.prices import CURRENCY, QUOTED_KV, YEAR
 from engine.project.project import Project
 from engine.scenario import Scenario
-from engine.studies.planning.plan import with_plan
-from engine.studies.planning.pricing import source_of
+from engine.studies.planning.candidates.pricing import source_of
 from engine.studies.planning.settings import Settings, plannable
+from engine.studies.planning.study import with_plan
 
 NO_GOAL = dict.fromkeys(("budget", "target", "critical_target", "der_budget_mw", "goal"))
 

@@ -18,17 +18,14 @@ from engine.project.inputs import inputs_of
 from engine.settings import StudySettings
 
 _OWN_ACTIONS = {(STUDY, name): "set_footprint" for name in Footprint.model_fields} | {
-    ("plan", name): "set_aim" for name in ("against", "goal", "budget")
+    ("plan", "against"): "set_against"
 }
 # Groups that are apart only so that they can be idle, and those that show them.
 _GUESTS = {
     "units": "repair",
     STATED_RATE: "main",
-    "targets": "main",
     "own projects": "main",
-    "search": "more",
-    "rule": "more",
-    "own rate": "money",
+    "own rate": "main",
 }
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from components.figures.charts import least_height, plain
 from components.figures.items import metrics_table
+from components.figures.planning.plan import has_benefit
 from components.report import cost_benefit
 from components.report.contents import Contents, drawable, source_of, warnings_of, work_of
 from components.report.document import report_html
@@ -123,7 +124,7 @@ def bundle_files(contents: Contents, images: Mapping[str, bytes]) -> dict[str, b
             (f"{words}: metrics", metrics_table(result).frame),
             *((f"{words}: {name}", table) for name, table in named.tables.items()),
         ]
-    plans = [result for result in contents.results if "projects" in result.tables]
+    plans = [result for result in contents.results if has_benefit(result)]
     tables += [(cost_benefit.TITLE, cost_benefit.cost_benefit_sheet(plan)) for plan in plans]
     whole = write_work(work)
     files = {

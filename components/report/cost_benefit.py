@@ -19,7 +19,7 @@ _SURVEY_ROW, _PRICE_ROW, _FIRST_PROJECT_ROW = 13, 16, 18
 # The parts of the saved load, in the order of the table `saved_load`. They follow the figures.
 _BANDS = ("first 2 h", "2 to 8 h", "8 to 24 h", "after 24 h")
 _PARTS = list(product((False, True), range(len(CUSTOMER_NAMES)), range(len(_BANDS))))
-_FIGURES, _FIRST_PART, _LAST_PART = 13, "N", "AC"  # the columns before them, and their own
+_FIGURES, _FIRST_PART, _LAST_PART = 12, "M", "AB"  # the columns before them, and their own
 
 
 def _annuity(years: str) -> str:
@@ -49,12 +49,11 @@ def _lost_load(row: int) -> Formula:
 
 
 def _verdict(row: int) -> list[Formula]:
-    """From the columns before them: the losses avoided, then beside the upkeep the benefit, net and ratio."""
+    """From the columns before them: the benefit, the net benefit and the ratio."""
     return [
         Formula(f"=(F{row}+G{row})*{_RATE}*{_ANNUITY}"),
-        Formula(f"=J{row}-I{row}"),
-        Formula(f"=K{row}-H{row}"),
-        Formula(f'=IF(H{row}>0,K{row}/H{row},"")'),
+        Formula(f"=J{row}-H{row}-I{row}"),
+        Formula(f'=IF(H{row}>0,J{row}/(H{row}+I{row}),"")'),
     ]
 
 
@@ -95,8 +94,8 @@ def _input_rows(plan: Result) -> list[list[object]]:
         [
             "Project", "In plan (1 or 0)", f"Price ({money})", "Upkeep (% a year)", "Lifetime (years)",
             f"Lost load saved ({money} a year)", f"Repairs saved ({money} a year)", f"Cost ({money})",
-            f"Upkeep and renewals ({money})", f"Losses avoided ({money})", f"Benefit ({money})",
-            f"Net benefit ({money})", "Benefit ÷ cost", *parts,
+            f"Upkeep and renewals ({money})", f"Benefit ({money})",
+            f"Net benefit ({money})", "Benefit ÷ lifetime cost", *parts,
         ],
     ]  # fmt: skip
 

@@ -9,7 +9,8 @@ from components.figures.catalogue import figures_of
 from components.figures.hazards import assessment
 from components.figures.items import Item, Table, metrics_table
 from components.figures.lost_load import lost_to
-from components.figures.planning import business_case, risk
+from components.figures.planning import risk, sensitivity
+from components.figures.planning.plan import cost_against_spending, has_benefit, the_plan
 from components.figures.tiles import summary_of, tile_of, tiles_of
 from components.map import still
 from components.report.contents import Contents, charts_of, outdated, pin_of, warnings_of
@@ -27,14 +28,14 @@ from engine.project.report import Pin
 from engine.results import Result, amount, percent
 from engine.rounding import displayed, estimated, two_digits
 from engine.sampling.estimates import Estimate
-from engine.studies.planning.business_case import BESIDE_HARDENING
+from engine.studies.planning.appraisal.notes import BESIDE_HARDENING
 
 SUMMARY, PINNED = "Summary", "Pinned"
 _INTERVALS = (
     "Intervals hold the true value with 95 % confidence. They cover sampling only, not the assumptions. "
     "This is a steady-state screening of the transmission grid, and no finding of compliance."
 )
-_MOST_LISTED = 100
+_MOST_LISTED, _MOST_NAMED = 100, 3
 
 
 class Story:
@@ -47,7 +48,7 @@ class Story:
         by_study = {result.study: result for result in self.results}
         self.plan = by_study.get("plan")
         self.risk = by_study.get("risk") or (
-            self.plan if self.plan and "hazards" in self.plan.tables else None
+            self.plan if self.plan and has_benefit(self.plan) else None
         )
         self.others = [result for result in self.results if result.study not in ("risk", "plan")]
 
@@ -101,12 +102,16 @@ class Story:
         elif self.risk and len(table := self.risk.tables["hazards"]):
             metrics, money = self.risk.metrics, term("cost", self.risk).unit
             shares = [f"{row.hazard} ({percent(row.cost_share)})" for row in table.itertuples()]
+            energy = estimated(metrics["yearly_energy_before"], "MWh")
             words = (
-                f"{self._whose(self.risk)}An average year has {estimated(metrics['before'], 'MWh')} not supplied, "
+                f"{self._whose(self.risk)}An average year has {energy} not supplied, "
                 f"and costs {estimated(metrics['yearly_cost_before'], money)} in lost load and repairs. "
                 f"That is from {listing(shares, 12)}."
             )
-            labels = {"yearly_cost_before": "cost_per_year", "before": "eens_mwh_per_year"}
+            labels = {
+                "yearly_cost_before": "cost_per_year",
+                "yearly_energy_before": "eens_mwh_per_year",
+            }
             tiles = [
                 tile_of(self.risk, key)._replace(label=term(like).label)
                 for key, like in labels.items()
@@ -119,19 +124,8 @@ class Story:
             ]
             yield Part("finding", SUMMARY, "The findings", lines)
         if plan := self.plan:
-            table = plan.tables.get("projects")
-            names = list(
-                plan.tables["measures"]["build"]
-                if table is None
-                else table["project"][table["in_plan"].astype(bool)]
-            )
-            more = (
-                [f"{'It is' if len(names) <= 3 else 'The first are'}: {'; '.join(names[:3])}."]
-                if names
-                else []
-            )
             beside = [note for note in plan.notes if note.startswith(BESIDE_HARDENING)]
-            lines = [summary_of(plan), *more, *beside]
+            lines = [summary_of(plan), *_project_names(plan), *beside]
             yield Part(
                 "recommendation",
                 SUMMARY,
@@ -242,14 +236,11 @@ class Story:
             return []
         scenario = self.contents.origins.get("plan", self.contents.work).scenario
         items: list[Item | None] = [still.plan_map(plan, scenario)]
-        if "projects" not in plan.tables:
-            section = figures_of(plan).section
-            items += [*charts_of(plan, first_tab=True), section and section(plan)]
-        else:
-            items += [business_case.spending(plan)] if plan.proposed else []
-            items.append(business_case.projects(plan))
-            if len(plan.tables["sensitivity"]):
-                items += [business_case.tornado(plan), business_case.break_even(plan)]
+        if plan.proposed and has_benefit(plan):
+            items.append(cost_against_spending(plan))
+        items += the_plan(plan)
+        if len(plan.tables["sensitivity"]):
+            items += [sensitivity.tornado(plan), sensitivity.break_even(plan)]
         return self._shown("The plan", plan, items)
 
     def _pinned(self) -> list[Part]:
@@ -316,6 +307,16 @@ class Story:
             )
             (part,) = self._shown("All figures and settings", result, [table], "figures/")
             yield dataclasses.replace(part, text=[f"{settings_used(result)}."], in_deck=False)
+
+
+def _project_names(plan: Result) -> list[str]:
+    """A sentence on the plan's first projects, if it has any."""
+    table = plan.tables["projects"]
+    names = [f"“{name}”" for name in table["project"][table["in_plan"].astype(bool)]]
+    if len(names) > _MOST_NAMED:
+        return [f"Its best projects are {listing(names[:_MOST_NAMED])}."]
+    subject = "Its project is" if len(names) == 1 else "Its projects are"
+    return [f"{subject} {listing(names)}."] if names else []
 
 
 def pin_keys(pins: Sequence[Pin]) -> list[str]:

@@ -331,17 +331,19 @@ GLOSSARY = {
     "unweighted_after": ("Unweighted, with", "?", "The expected loss with the plan, whatever the weights."),
     "cost": ("Cost", "M", "What it costs to build, in millions."),
     "unit_cost": ("Cost", "M", "The cost in millions, for each of the units that the next column names."),
-    "benefit": (
-        "Benefit", "M",
-        "The present value of the losses that are avoided. Where the goal is the net benefit, upkeep is taken off.",
+    "benefit": ("Benefit", "M", "The present value of the lost load and repairs that are avoided."),
+    "benefit_cost_ratio": (
+        "Benefit ÷ cost", "",
+        "The benefit divided by the cost to build, the upkeep and the renewals. Above 1, it pays for itself.",
     ),
-    "benefit_cost_ratio": ("Benefit ÷ cost", "", "Above 1, the plan pays for itself."),
-    "contribution": ("Avoids", "", "How much the loss would rise if this measure alone were dropped from the plan."),
-    "net_benefit": ("Net benefit", "M", "The benefit less the cost, as a present value."),
-    "avoided_loss": ("Losses avoided", "M", "The present value of the lost load and repairs that are avoided."),
+    "contribution": ("Avoids", "", "How much the loss would rise if this alone were dropped from the plan."),
+    "net_benefit": ("Net benefit", "M", "The benefit less the cost to build, the upkeep and the renewals."),
+    "avoided_loss": ("Losses avoided", "M", "Another name for the benefit."),
     "upkeep_cost": ("Upkeep", "M", "The present value of upkeep and renewals."),
     "yearly_cost_before": ("A year, without", "M", "Lost load and repairs in an average year, without the plan."),
     "yearly_cost_after": ("A year, with the plan", "M", "Lost load and repairs in an average year, with the plan."),
+    "yearly_energy_before": ("Energy a year, without", "MWh", "The energy not supplied in a year, without the plan."),
+    "yearly_energy_after": ("Energy a year, with", "MWh", "The energy not supplied in a year, with the plan."),
     "hardening_cost": (
         "Top corridors: cost", "M",
         "For comparison: what it costs to harden the top-ranked corridors, as far as the plan's money goes.",
@@ -352,7 +354,9 @@ GLOSSARY = {
     ),
     "project": ("Project", "", "Measures that are bought together."),
     "project_rank": (
-        "Rank", "", "Projects in the plan come first. Within each group they are ranked by benefit ÷ cost."
+        "Rank", "",
+        "Projects in the plan come first. Within each group they are ranked by what they do for the goal, "
+        "divided by their cost.",
     ),
     "in_plan": ("In plan", "", "Whether the plan has it."),
     "always_pays": ("Pays in every case", "", "Whether it still pays when any one input is set to its worse case."),

@@ -44,7 +44,7 @@ def shortfalls_of(
     (events.prepare_events if through_time else events.prepare)(runner)
     grid, work = events.scenario.grid, batches(sampling.samples, sampling.batch)
     task = _through_time if through_time else _sampled
-    found = _joined(list(runner.answers(partial(task, events, every_state), work)), grid)
+    found = joined_shortfalls(list(runner.answers(partial(task, events, every_state), work)), grid)
     if not len(found.chances):
         raise events.no_event(sampling.samples)
     found = found._replace(chances=found.chances / len(found.chances))
@@ -52,7 +52,7 @@ def shortfalls_of(
         return found
     states, chances = events.listed()
     likely = chances > 1e-9 * max(chances.max(initial=0), found.chances.max())
-    return _joined(
+    return joined_shortfalls(
         [found, _timeless(events, states.take(likely), chances[likely], every_state)], grid
     )
 
@@ -77,9 +77,9 @@ def _timeless(
 
 
 def _through_time(events: EventSet[Any], every_state: bool, batch: range) -> Shortfalls:
-    restoration, parts = events.restoration, []
-    for number in batch:
-        event = events.event(number)
+    restoration, nothing = events.restoration, States.of(events.scenario.grid.intact(0))
+    parts = [Shortfalls(nothing, nothing, np.zeros(0), np.zeros(0, np.int64), np.zeros(0))]
+    for number, event in events.events(batch).items():
         trajectory = restoration.restore(event, number)
         steps, circumstances = trajectory.steps, restoration.timeline.circumstances(event, number)
         rows = np.flatnonzero(
@@ -90,10 +90,11 @@ def _through_time(events: EventSet[Any], every_state: bool, batch: range) -> Sho
         parts.append(
             Shortfalls(states, usual.take(rows), hours, 0 * rows, np.array([event.weight]))
         )
-    return _joined(parts, events.scenario.grid)
+    return joined_shortfalls(parts, events.scenario.grid)
 
 
-def _joined(parts: Sequence[Shortfalls], grid: Network) -> Shortfalls:
+def joined_shortfalls(parts: Sequence[Shortfalls], grid: Network) -> Shortfalls:
+    """The events of each part follow those of the part before."""
     firsts = np.cumsum([0, *(len(part.chances) for part in parts)])
     return Shortfalls(
         States.joined([part.states for part in parts], grid),

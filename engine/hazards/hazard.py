@@ -46,8 +46,6 @@ class Hazard(EventSet[Settings]):
     by_bus: ClassVar[bool] = True  # and each bus's interval and chance of shed, which take longer
     worst_examples: ClassVar[bool] = True  # its table of events has the worst, or else all sorts
     renamed: ClassVar[dict[str, str]] = {}  # its paper's names for the usual metrics and tables
-    placeholder_per_year: ClassVar[float] = 0.1  # for a plan, where `per_year` is None
-    judging_effort: ClassVar[int] = 3  # times the events that chose a plan, on a small network
     added_circuits_fall_too: ClassVar[bool] = False  # with the circuit that they stand beside
 
     # Whether all samples are of one event, such as one storm, and differ only in what happens to fail.

@@ -197,6 +197,11 @@ class Measure:
         about = ", ".join(filter(None, [size, self.options.get(self.option)]))
         return f"{self.label}: {about}" if about else self.label
 
+    @property
+    def instruction(self) -> str:
+        """What a plan calls it, if its `words` would not do as a recommendation."""
+        return ""
+
     def __str__(self) -> str:
         numbers = (f"{self.amount:.10g}", f"{self.hours:.10g}")[: len(self.numbers())]
         places = self.target.numbers if self.site() == "FROM" else [self.target.without_kind]

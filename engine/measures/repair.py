@@ -4,7 +4,7 @@ import dataclasses
 import math
 from typing import Self
 
-from engine.errors import InputError, excerpt
+from engine.errors import InputError, counted, excerpt
 from engine.grid.network import Network
 from engine.grid.reference import Reference
 from engine.measures.measure import CREWS, REPAIR_TIME, Measure, Offer, System
@@ -20,6 +20,10 @@ class AddCrews(Measure):
 
     def apply(self, system: System) -> System:
         return dataclasses.replace(system, added_crews=system.added_crews + int(self.amount))
+
+    @property
+    def instruction(self) -> str:
+        return f"Add {counted(int(self.amount), 'repair crew')}"
 
     @classmethod
     def step(cls, target: Reference, size: float, grid: Network) -> tuple[Self, ...]:

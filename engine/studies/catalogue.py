@@ -20,7 +20,7 @@ from engine.studies.assess import study_of
 from engine.studies.compare import study as compare
 from engine.studies.early_answers import ShowEarly, in_passes, mark_as_early
 from engine.studies.outages import contingencies, outage, powerflow, screening
-from engine.studies.planning import plan
+from engine.studies.planning import study as plan
 from engine.studies.risk import study as risk
 from engine.studies.structure import connectivity, delivery
 from engine.studies.study import Inputs, Study

@@ -34,7 +34,9 @@ def test_a_warning_stands_under_the_tiles_whatever_words_the_page_gives():
 
 
 def test_money_has_the_planners_currency(rts24):
-    result = run_study("plan", rts24, {"effort": 0.02, "der_budget_mw": 100, "currency": "EUR"})
+    result = run_study(
+        "plan", rts24, {"against": "hilp", "effort": 0.02, "der_budget_mw": 100, "currency": "EUR"}
+    )
     assert "100 M EUR" in result.summary
     assert [tile.unit for tile in tiles_of(result) if tile.key == "cost"] == ["M EUR"]
 

@@ -151,11 +151,11 @@ def test_the_workbooks_formulas_give_the_plan_and_follow_their_inputs(contents, 
     (sheet,) = (one for one in book if "Cost benefit" in one.title)
     (whole,) = (cell.row for cell in sheet["A"] if cell.value == "The plan as a whole")
     assert (sheet["A18"].value, sheet["A18"].data_type) == (HOSTILE, "s")
-    assert calculated(sheet, "M18") == approx(plan.tables["projects"]["benefit_cost_ratio"][0])
-    assert calculated(sheet, f"L{whole}") == approx(plan.metrics["net_benefit"].value)
+    assert calculated(sheet, "L18") == approx(plan.tables["projects"]["benefit_cost_ratio"][0])
+    assert calculated(sheet, f"K{whole}") == approx(plan.metrics["net_benefit"].value)
     even = plan.tables["sensitivity"].set_index("input")["break_even"]
     sheet["B5"] = even["Value of lost load"]
-    assert calculated(sheet, f"L{whole}") == approx(0, abs=1e-6)
+    assert calculated(sheet, f"K{whole}") == approx(0, abs=1e-6)
     sheet["B5"], sheet["B3"] = 1, 35_000
     assert calculated(sheet, "F18") == approx(0.035 * plan.metrics["reduction"].value)
 
@@ -180,9 +180,9 @@ def test_the_workbook_prices_each_class_and_duration_as_the_plan_does():
         "business_2h_per_mwh": 50_000,
         "business_later_per_mwh": 9000,
     }
-    assert calculated(sheet, "L18") == approx(plan_and_sheet(**typed)[0])
+    assert calculated(sheet, "K18") == approx(plan_and_sheet(**typed)[0])
     sheet["B4"] = 80_000
-    assert calculated(sheet, "L18") == approx(plan_and_sheet(critical_value_per_mwh=80_000)[0])
+    assert calculated(sheet, "K18") == approx(plan_and_sheet(critical_value_per_mwh=80_000)[0])
 
 
 @pytest.mark.slow

@@ -29,7 +29,7 @@ SMALL = {
     "cascade": {"samples": 20, "compare": True, "size_exponent": 1.2, "longest_repair_hours": 1},
     "connectivity": {"max_k": 2},
     "delivery": {"samples": 5, "compare": True},
-    "plan": {"effort": 0.02, "der_budget_mw": 100},
+    "plan": {"against": "hilp", "effort": 0.02, "der_budget_mw": 100},
     "compare": {"effort": 0.02, "against": "windstorm"},
 }
 

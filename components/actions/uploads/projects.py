@@ -17,7 +17,7 @@ from engine.project.inputs import settings_in
 from engine.project.project import Project
 from engine.results import amount, descending
 from engine.settings import File
-from engine.studies.planning.prospects import own_projects
+from engine.studies.planning.candidates.own import own_candidates
 from engine.studies.planning.settings import Settings
 
 
@@ -27,7 +27,7 @@ def _read(work: Project, file: File) -> tuple[dict[str, Any], Summary]:
     )
     notes = changes.pop("notes")
     settings = settings_in(configured(work, "plan", **changes), "plan")
-    projects, money = own_projects(work.scenario, settings), millions(settings.currency)
+    projects, money = own_candidates(work.scenario, settings), millions(settings.currency)
     costs = descending(
         pd.DataFrame([(one.name, one.cost) for one in projects], columns=["project", "cost"]),
         "cost",

@@ -1,85 +1,116 @@
-"""A plan."""
+"""A plan: its projects, and what each further step of spending buys."""
+
+from dataclasses import replace
 
 from components.figures import charts
 from components.figures.items import Chart, Figures, Item, Table, Tabs, details
-from components.figures.planning import business_case
+from components.figures.planning import risk
+from components.figures.planning.sensitivity import break_even, tornado
 from components.figures.ranking import ranking
-from components.figures.theme import FAINT, GREEN
 from components.words.terms import term
 from engine.results import Result, amount, descending
 from engine.rounding import displayed
 from engine.sampling.estimates import Estimate
+from engine.studies.planning.goals import NET_BENEFIT
 
-HEADLINE = ("after", "before", "cost", "benefit_cost_ratio")
+_COLUMNS = ("project_rank", "project", "cost")
+_FOR_NET_BENEFIT = (
+    "upkeep_cost", "benefit", "net_benefit", "benefit_cost_ratio", "verdict", "plan_status",
+)  # fmt: skip
+
+
+def seeks_net_benefit(result: Result) -> bool:
+    return bool(result.settings["goal"] == NET_BENEFIT)
+
+
+def has_benefit(result: Result) -> bool:
+    """Whether it is a plan against hazards that have a yearly rate, and so counts money."""
+    return "savings" in result.tables
 
 
 def tabs(result: Result) -> Tabs:
-    return {
-        "The plan": lambda: _plan(result),
-        "Worth": lambda: _worth(result),
-        "Details": lambda: details(result),
-    }
+    found: Tabs = {"The plan": lambda: the_plan(result)}
+    if len(result.tables["sensitivity"]):
+        found["Sensitivity"] = lambda: [tornado(result), break_even(result, "worse_case")]
+    if result.proposed:
+        found["Worth"] = lambda: _worth(result)
+    return found | {"Details": lambda: details(result)}
 
 
-def _plan(result: Result) -> list[Item]:
-    unit, money = result.settings["unit"], term("cost", result).unit
-    curve = result.tables["frontier"]
-    tips = [
-        f"{amount(cost, money)}: {displayed(Estimate(*risk), unit).with_interval}"
-        for cost, *risk in curve[["cost", "risk", "low", "high"]].to_numpy(float).tolist()
-    ]
-    traces = [
-        *charts.band(curve["cost"], curve["low"], curve["high"]),
-        charts.line(curve["cost"], curve["risk"])
-        | {
-            "mode": "lines+markers",
-            "hovertext": tips,
-            "hovertemplate": "%{hovertext}<extra></extra>",
-        },
-    ]
-    return [
-        Chart(
-            "Risk against spending",
-            charts.figure(traces, f"Spending ({money})", {"title": unit, "rangemode": "tozero"}),
-        ),
-        _measures(result),
-    ]
-
-
-def _measures(result: Result) -> Table:
-    return Table(
-        "Measures, and the loss that each avoids",
-        result.tables["measures"],
-        "pick_measure",
-        width=1.5,
-        empty="Nothing to build.",
-        hidden=("measure", "low", "high", "benefit"),
-        units={"cost": term("cost", result).unit, "contribution": result.settings["unit"]},
-    )
+def the_plan(result: Result) -> list[Item]:
+    """Where the goal is a loss, the curve of that loss comes first."""
+    if seeks_net_benefit(result) or not result.proposed:
+        return [projects(result)]
+    return [loss_against_spending(result), projects(result)]
 
 
 def _worth(result: Result) -> list[Item]:
-    table, money = result.tables["measures"], term("cost", result).unit
-    by_worth = {"": descending(table, "contribution")}
-    parts = ranking(
+    if seeks_net_benefit(result):
+        return [cost_against_spending(result), risk.by_hazard(result)]
+    by_worth = {"": descending(result.tables["measures"], "contribution")}
+    bars = ranking(
         by_worth, "measure", "contribution", unit=result.settings["unit"], click="pick_measure"
     )
-    sums = [result.metrics["cost"], result.metrics["benefit"]]
-    bars = {
-        "type": "bar",
-        "x": ["Cost", "Benefit"],
-        "y": [one.value for one in sums],
-        "marker": {"color": [FAINT, GREEN]},
-        "hovertext": [displayed(one, money).with_interval for one in sums],
-        "hoverinfo": "text",
-    }
-    return [
-        Chart("Loss that comes back without each measure", parts, 2),
-        Chart(f"Over {result.settings['years']} years", charts.figure([bars], "", money)),
+    avoided = Chart("Loss that comes back without each measure", bars, 2)
+    return [avoided, cost_against_spending(result)] if has_benefit(result) else [avoided]
+
+
+def projects(result: Result) -> Table:
+    """The columns that bear on the goal are shown, and the others are left to the CSV."""
+    table, money = result.tables["projects"], term("cost", result).unit
+    is_all_in, shown = bool(table["in_plan"].all()), [*_COLUMNS]
+    if seeks_net_benefit(result):
+        shown += _FOR_NET_BENEFIT
+    else:
+        shown += ["contribution", *(("net_benefit", "verdict") if has_benefit(result) else ())]
+        shown += [] if is_all_in else ["plan_status"]
+    if result.settings["projects"]:
+        shown.append("measures")
+    which = ": those in the plan, then others" if result.proposed else ": none is in the plan"
+    return Table(
+        "Projects, out of sample" + ("" if is_all_in else which),
+        table,
+        "pick_project",
+        width=1.5,
+        empty="Nothing to build.",
+        hidden=tuple(column for column in table if column not in shown),
+        units=dict.fromkeys(("cost", "upkeep_cost", "benefit", "net_benefit"), money)
+        | {"contribution": result.settings["unit"]},
+    )
+
+
+def loss_against_spending(result: Result) -> Chart:
+    unit, money = result.settings["unit"], term("cost", result).unit
+    curve = result.tables["frontier"]
+    tips = [
+        f"{amount(cost, money)}: {displayed(Estimate(*loss), unit).with_interval}"
+        for cost, *loss in curve[["cost", "risk", "low", "high"]].to_numpy(float).tolist()
     ]
+    line = charts.line(curve["cost"], curve["risk"]) | {
+        "mode": "lines+markers",
+        "hovertext": tips,
+        "hovertemplate": "%{hovertext}<extra></extra>",
+    }
+    traces = [*charts.band(curve["cost"], curve["low"], curve["high"]), line]
+    y_axis = {"title": unit, "rangemode": "tozero"}
+    return Chart("Risk against spending", charts.figure(traces, f"Spending ({money})", y_axis))
 
 
-BY_NET_BENEFIT = Figures(
-    "plan", ("net_benefit", "cost", "benefit_cost_ratio", "yearly_cost_after"), business_case.tabs
-)
-FIGURES = Figures("plan", HEADLINE, tabs, section=_measures)
+def cost_against_spending(result: Result) -> Chart:
+    curve, money = result.tables["frontier"], term("cost", result).unit
+    line = charts.line(curve["cost"], curve["cost_per_year"]) | {"mode": "lines+markers"}
+    y_axis = {"title": money, "rangemode": "tozero"}
+    return Chart(
+        "Yearly losses against spending, best projects first",
+        charts.figure([line], f"Spending ({money})", y_axis),
+        1.3,
+    )
+
+
+FIGURES = Figures("plan", ("net_benefit", "cost", "benefit_cost_ratio", "yearly_cost_after"), tabs)
+_FOR_LEAST_LOSS = replace(FIGURES, headline=("after", "before", "cost", "benefit_cost_ratio"))
+
+
+def figures_for(result: Result) -> Figures:
+    """The headline follows the goal."""
+    return FIGURES if seeks_net_benefit(result) else _FOR_LEAST_LOSS

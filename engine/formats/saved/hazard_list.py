@@ -126,7 +126,12 @@ def _only_hazard_of(plan: _Plan) -> str | None:
 
 
 def _plan(plan: _Plan) -> Values:
-    values = plan.rest | ({"against": plan.against} if plan.against else {})
-    if not _only_hazard_of(plan):
+    """With the hazard and the goal that it had, since a limit no longer implies either."""
+    values, against = plan.rest, _only_hazard_of(plan)
+    if not against:
         values.pop("events_per_year", None)  # such a plan refused to run
-    return values
+        return values
+    goal = values.get("goal") or "expected"
+    if (against, goal) == ("hazard", "net-benefit") and values.get("events_per_year") is None:
+        return values | {"hazards": ["hazard"]}  # it was against every footprint, and not only one
+    return values | {"against": against, "goal": goal}

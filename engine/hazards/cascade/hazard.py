@@ -42,7 +42,7 @@ class Cascades(Hazard[Settings]):
     """Its scenario is the one given, with the settings' storage and PV added at every load."""
 
     name, title, settings_type = "cascade", "Cascades", Settings
-    at_peak, placeholder_per_year = False, 20.0
+    at_peak = False
     renamed = {"energy_ranking": "components"}
     references = (
         "Kelly-Gorham, Hines, Zhou and Dobson. Using Utility Outage Statistics to Quantify Improvements in "

@@ -72,7 +72,7 @@ class ExtremeOutages(Hazard[Settings]):
 
     name, title, settings_type = "hilp", "Extreme outages", Settings
     renamed = {"expected_shed_mw": "elc_mw", "expected_critical_shed_mw": "eclc_mw"}
-    judging_effort, added_circuits_fall_too = 10, True
+    added_circuits_fall_too = True
     references = (
         "A Resilient Integrated Resource Planning Framework for Transmission Systems: Analysis and "
         "Optimization. Sustainability 16(6) 2449, 2024. doi:10.3390/su16062449",

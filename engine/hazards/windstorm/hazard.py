@@ -38,7 +38,7 @@ from engine.solver.load_shed.states import States
 
 class Windstorm(Hazard[Settings]):
     name, title, settings_type = "windstorm", "Windstorm", Settings
-    at_peak, placeholder_per_year = False, 0.2
+    at_peak = False
     is_one_event = True
     renamed = {"energy_ranking": "lines"}
     references = (

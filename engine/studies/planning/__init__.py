@@ -1,1 +1,1 @@
-"""Plans: which measures to build against a hazard."""
+"""The planner: candidates, one search with a goal and limits, and one appraisal out of sample."""

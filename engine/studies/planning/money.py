@@ -27,7 +27,9 @@ def annuity_factor(years: int, discount: float) -> float:
     return (1 - (1 + discount) ** -years) / discount if discount > 1e-9 else float(years)
 
 
-class Appraisal(NamedTuple):
+class Discounting(NamedTuple):
+    """How money of later years is counted today."""
+
     years: int  # over which costs and benefits count
     discount: float  # a share
 
@@ -36,9 +38,9 @@ class Appraisal(NamedTuple):
         return annuity_factor(self.years, self.discount)
 
     def running_share(self, upkeep_percent: float, lifetime_years: int) -> float:
-        """As a share of a project's cost: the present value of its upkeep and its renewals.
+        """As a share of the cost to build: the present value of its upkeep and its renewals.
 
-        A renewal counts for the years of it that are used. A first life that outlasts the appraisal
+        A renewal counts for the years of it that are used. A first life that outlasts the years counted
         earns no credit.
         """
         renewals = max(self.annuity / annuity_factor(lifetime_years, self.discount) - 1, 0)

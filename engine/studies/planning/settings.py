@@ -1,8 +1,9 @@
-"""The plan's settings: its goal, and what may be built at what cost."""
+"""The plan's settings: its goal, its limits, and what may be built at what cost."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, field_validator, model_validator
 
@@ -19,14 +20,16 @@ from engine.measures.catalogue import MEASURES
 from engine.measures.measure import Measure, Offer
 from engine.scenario import Scenario
 from engine.settings import File, setting
+from engine.studies.planning.candidates.candidate import (
+    USUAL_UPKEEP,
+    USUAL_YEARS,
+    Candidate,
+    OwnCandidate,
+)
 from engine.studies.planning.goals import NET_BENEFIT, Goal
-from engine.studies.planning.money import Appraisal
-from engine.studies.planning.projects import USUAL_UPKEEP, USUAL_YEARS, Candidate, OwnCandidate
+from engine.studies.planning.money import Discounting
 from engine.studies.risk.settings import RiskSettings
 from engine.studies.shared_settings import ALL
-
-_USUAL_HAZARD = next(iter(HAZARDS))
-_LIMITS = ("budget", "target", "critical_target", "der_budget_mw")
 
 
 def plannable() -> list[type[Measure]]:
@@ -38,48 +41,61 @@ def _against(name: str) -> str:
     return name if name == ALL else known_hazard(name)
 
 
+def _has_rate(setup: HazardSetup, scenario: Scenario) -> bool:
+    """A stated one, or one that the hazard's own data gives for this place."""
+    if setup.rate is not None:
+        return setup.rate > 0
+    with suppress(InputError):  # the run says why the hazard cannot be set up
+        hazard = setup.hazard_type(scenario, setup.settings.for_model(scenario))
+        return bool(hazard.per_year and hazard.rate_source)
+    return False
+
+
 class Settings(RiskSettings):
-    against: Annotated[str, AfterValidator(_against)] | None = setting(
-        None,
+    against: Annotated[str, AfterValidator(_against)] = setting(
+        ALL,
         "Against",
-        "All that have a yearly rate, or one as set up on its own page.",
+        "All hazards that have a yearly rate, or one hazard as it is set up on its own page.",
         choices=lambda: (ALL, *HAZARDS),
     )
-    goal: Literal["net-benefit", "expected", "critical", "cvar"] | None = setting(
+    goal: Goal | None = setting(
         None,
         "Goal",
-        "Most benefit over cost; or least mean loss, critical loss, or loss in the worst 5 %.",
+        "The greatest net benefit; or the least expected loss, critical loss, or loss in the worst "
+        "5 % of events. It is the net benefit, unless the plan is against a hazard with no yearly rate.",
     )
     budget: float | None = setting(
         None,
         "Budget",
-        "In millions, at the unit costs of the Costs tab.",
+        "The most that the plan may cost to build, in millions, at the unit costs of the Costs tab.",
         unit="M",
         unset="None",
         ge=0,
     )
     target: float | None = setting(
         None,
-        "Or a target",
-        "The least cost that brings the loss down to this, in MW or MWh.",
-        place="targets",
+        "Target",
+        "The most loss that the plan may leave, in MWh a year. Where the goal is a loss against one "
+        "hazard, it is in MW or MWh an event. For any goal that is a loss, the plan is then the "
+        "cheapest that meets the target.",
         unset="None",
         ge=0,
     )
     critical_target: float | None = setting(
         None,
         "Critical target",
-        "The least cost that brings the loss of critical load down to this.",
-        place="targets",
+        "The most loss of critical load that the plan may leave, in the unit of the target.",
+        place="more",
         unset="None",
         ge=0,
     )
     der_budget_mw: float | None = setting(
         None,
         "Most DER",
-        "In all. With no budget and no target, the plan is DERs only.",
+        "The most MW of DERs in the whole plan. If the goal is a loss, and there is no budget and "
+        "no target, the plan holds only DERs.",
         unit="MW",
-        place="search",
+        place="more",
         unset="No limit",
         ge=0,
         le=1e6,
@@ -91,7 +107,7 @@ class Settings(RiskSettings):
         None,
         "Rounds",
         "The most trials of sizes in each optimisation of DERs.",
-        place="search",
+        place="more",
         ge=1,
         le=1000,
     )
@@ -99,7 +115,7 @@ class Settings(RiskSettings):
         None,
         "Beside hardening",
         "Also judge hardening the top-ranked corridors for the same money. Done anyway on a small network.",
-        place="rule",
+        place="more",
     )
     events_per_year: float | None = events_per_year_setting("own rate")
     years: int = setting(
@@ -143,61 +159,42 @@ class Settings(RiskSettings):
         "Whether the plan may add projects of its own to yours.",
         place="own projects",
     )
+    has_rate: bool = True  # False against one hazard with no yearly rate; `on` finds that out
+
     FILES = ("costs", "projects")
+    FROM_PROJECT = (*RiskSettings.FROM_PROJECT, "has_rate")
 
     @model_validator(mode="after")
-    def _has_one_aim(self) -> Self:
+    def _can_be_answered(self) -> Self:
         if len({one.name for one in self.projects}) < len(self.projects):
             raise ValueError("two projects have the same name")
-        if self.against == ALL and self.goal not in (None, NET_BENEFIT):
-            raise ValueError(
-                f"against all hazards the goal is {NET_BENEFIT}; for another, choose one hazard"
-            )
-        if self.aims[1] == NET_BENEFIT and (
-            given := [key for key in _LIMITS[1:] if getattr(self, key) is not None]
-        ):
-            raise ValueError(
-                f"{given[0]} is for one hazard and one kind of loss; choose those, or leave it out"
-            )
+        if self.against == ALL and self.goal == "cvar":
+            raise ValueError("the worst 5 % of events are those of one hazard; choose which")
         return self
 
-    @classmethod
-    def aims_in(cls, values: Mapping[str, Any]) -> tuple[str, str]:
-        """What the plan is against, and its goal. With neither given, and no budget or target,
-        it is the greatest net benefit against all hazards."""
-        against, goal = values.get("against"), values.get("goal")
-        limited = any(values.get(key) is not None for key in _LIMITS)
-        if goal is None:
-            is_open = against is None and (
-                not limited or any(map(values.get, ("projects", "hazards")))
-            )
-            goal = NET_BENEFIT if against == ALL or is_open else "expected"
-        return against or (ALL if goal == NET_BENEFIT else _USUAL_HAZARD), goal
-
-    @property
-    def aims(self) -> tuple[str, str]:
-        return self.aims_in(vars(self))
-
     def on(self, scenario: Scenario) -> Self:
-        return self.model_copy(update=dict(zip(("against", "goal"), self.aims, strict=True)))
+        """With the goal filled in, which no limit changes.
+
+        The least loss needs some limit. With none, the budget is what DERs for a tenth of the load cost.
+        """
+        has_rate = self.against == ALL or _has_rate(self.hazard_setups[0], scenario)
+        goal, budget = self.goal or (NET_BENEFIT if has_rate else "expected"), self.budget
+        limits = (budget, self.target, self.critical_target, self.der_budget_mw)
+        if goal != NET_BENEFIT and all(limit is None for limit in limits):
+            per_mw = next(self.offer(kind).unit_cost for kind in plannable() if kind.any_size)
+            budget = float(f"{0.1 * scenario.grid.load_mw * per_mw:.1g}")
+        return self.model_copy(update={"has_rate": has_rate, "goal": goal, "budget": budget})
 
     @property
     def keeps_paper_rules(self) -> bool:
-        """A plan does so only against a paper's events that have no time."""
-        if self.aims[1] == NET_BENEFIT:
+        """Only against a paper's events that have no time, and where no money is counted."""
+        if self.has_rate:
             return False
         own = self.hazard_setups[0].settings
         return own.keeps_paper_rules and not (isinstance(own, RestorationSettings) and own.followed)
 
     def idle_groups(self) -> tuple[str, ...]:
-        against, goal = self.aims
-        unused = {
-            "targets": goal == NET_BENEFIT,
-            "search": goal == NET_BENEFIT,
-            "rule": goal != NET_BENEFIT,
-            "own rate": against == ALL,
-            "own projects": not self.projects,
-        }
+        unused = {"own rate": self.against == ALL, "own projects": not self.projects}
         return (*super().idle_groups(), *(group for group, is_idle in unused.items() if is_idle))
 
     @field_validator("options")
@@ -210,13 +207,13 @@ class Settings(RiskSettings):
 
     @property
     def hazard_kinds(self) -> list[str]:
-        return super().hazard_kinds if self.hazard_name == ALL else [self.hazard_name]
+        return super().hazard_kinds if self.against == ALL else [self.against]
 
     def setups_among(self, hazards: HazardList) -> tuple[HazardSetup, ...]:
-        """A goal other than net benefit is of one entry: of the footprints, the one in hand."""
-        if self.aims[1] == NET_BENEFIT:
+        """Against one hazard, that is one entry: of the footprints, the one in hand."""
+        if self.against == ALL:
             return super().setups_among(hazards)
-        return (hazards.as_studied(hazards.in_hand(self.hazard_name)),)
+        return (hazards.as_studied(hazards.in_hand(self.against)),)
 
     def with_hazards(self, hazards: HazardList) -> Self:
         """`events_per_year` only shows the rate that the plan's one hazard holds."""
@@ -258,7 +255,7 @@ class Settings(RiskSettings):
         return {"options": options, "notes": notes}
 
     def feels(self, measure: type[Measure]) -> bool:
-        return self.aims[1] == NET_BENEFIT or self.hazard_setups[0].settings.feels(measure)
+        return self.has_rate or self.hazard_setups[0].settings.feels(measure)
 
     def offer(self, kind: type[Measure]) -> Offer:
         """The planner's own terms for this kind, and where there are none the usual ones."""
@@ -281,19 +278,30 @@ class Settings(RiskSettings):
         return math.inf if self.budget is None else self.budget
 
     @property
-    def appraisal(self) -> Appraisal:
-        return Appraisal(self.years, self.discount / 100)
+    def most_supply_mw(self) -> float:
+        return math.inf if self.der_budget_mw is None else self.der_budget_mw
 
     @property
-    def hazard_name(self) -> str:
-        return self.aims[0]
+    def discounting(self) -> Discounting:
+        return Discounting(self.years, self.discount / 100)
+
+    @property
+    def seeks_net_benefit(self) -> bool:
+        return self.goal in (None, NET_BENEFIT)
+
+    @property
+    def counts_yearly_loss(self) -> bool:
+        """Otherwise the goal and the targets are about the loss in one event of one hazard."""
+        return self.seeks_net_benefit or self.against == ALL
 
     @property
     def loss_goal(self) -> Goal:
-        return "expected" if self.goal is None or self.goal == NET_BENEFIT else self.goal
+        """The kind of loss that `target` limits."""
+        return "expected" if self.goal is None or self.seeks_net_benefit else self.goal
 
     @property
     def targets(self) -> dict[Goal, float]:
+        """The most that the plan may leave of each kind of loss."""
         given: dict[Goal, float | None] = {self.loss_goal: self.target}
         if self.critical_target is not None:
             given["critical"] = self.critical_target
@@ -302,5 +310,12 @@ class Settings(RiskSettings):
         return {goal: limit for goal, limit in given.items() if limit is not None}
 
     @property
+    def may_buy_at_a_loss(self) -> bool:
+        """Whether lowering the loss is a reason to buy what does not pay."""
+        return not self.seeks_net_benefit or bool(self.targets)
+
+    @property
     def ders_only(self) -> bool:
-        return self.der_budget_mw is not None and self.budget is None and not self.targets
+        """With MW as its only limit, nothing else would bound a plan of least loss."""
+        is_unbounded = not self.seeks_net_benefit and self.budget is None and not self.targets
+        return is_unbounded and self.der_budget_mw is not None

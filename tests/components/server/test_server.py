@@ -209,7 +209,7 @@ def test_a_walk_through_the_pages_queues_nothing(store):
 
 @pytest.mark.slow
 def test_a_report_says_whose_plan_it_is(store):
-    work = configured(new_work(), "plan", effort=0.02, der_budget_mw=50)
+    work = configured(new_work(), "plan", against="hilp", effort=0.02, der_budget_mw=50)
     store.keep_result(result_key("plan", work), run_work("plan", work))
     contents = REPORT.contents(store, work.added(work.scenario.changed(load_scale=1.1), "Copy"))
     assert contents.results[0].summary.startswith("For “Base case”")

@@ -90,7 +90,7 @@ def test_risk_the_plan_and_compare_count_one_cost():
     wall = {"given": ["barrier:2:12"]}
     assert run("plan", pair(), **wall).metrics["avoided_loss"].value == approx(whole * ANNUITY)
     alone = run("plan", pair(), against="hazard", goal="expected", **wall)
-    assert alone.metrics["benefit"].value == approx(lost_load * ANNUITY)
+    assert alone.metrics["benefit"].value == approx(whole * ANNUITY)
     compared = configured(
         project_of(pair(), {"hazard": FLOOD}), "compare", against="hazard", effort=0.05
     )
@@ -131,9 +131,10 @@ def test_a_small_works_is_protected_before_a_large_suburb():
 def test_a_loss_without_time_is_valued_at_the_length_that_is_set(share, per_mwh):
     network = grid([0, 10], [(1, 2, 0.1, 0)], {1: 20}, residential_share=[np.nan, share])
     values = {"against": "hilp", "given": ["der:2:4"], "outage_hours": 8, "effort": 0.01}
+    values |= {"start": "steady", "island_restart_hours": 0}
     plan = run_study("plan", Scenario(network=network), values | {"events_per_year": 1}).metrics
     assert plan["reduction"].value > 0
-    assert plan["benefit"].value == approx(plan["reduction"].value * 8 * per_mwh / 1e6 * ANNUITY)
+    assert plan["benefit"].value == approx(plan["reduction"].value * per_mwh / 1e6 * ANNUITY)
 
 
 def test_the_cost_of_long_outages_is_a_sensitivity():

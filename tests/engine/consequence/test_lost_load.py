@@ -60,7 +60,7 @@ POCKET = Scenario(
             "ens_mwh",
             "MWh",
         ),
-        ("plan", {"effort": 0.02, "der_budget_mw": 100}, "after", "MW"),
+        ("plan", {"against": "hilp", "effort": 0.02, "der_budget_mw": 100}, "after", "MW"),
     ],
 )
 def test_the_buses_add_up_to_the_headline(rts24, study, values, headline, unit):
@@ -146,7 +146,11 @@ def test_a_new_hazard_and_its_plan_need_no_code_for_it(own_kinds):
     valley = Scenario(network=slopes)
     lost = lost_load(run_study("landslide", valley, STEADY | {"samples": 400}))
     assert lost.by_bus == approx({3: 150, 4: 400}, rel=0.1)
-    plan = run_study("plan", valley, {"against": "landslide", "budget": 3, "effort": 0.2} | STEADY)
+    plan = run_study(
+        "plan",
+        valley,
+        {"against": "landslide", "goal": "expected", "budget": 3, "effort": 0.2} | STEADY,
+    )
     assert plan.proposed == ("reconductor:1-4:20",)
     assert lost_load(plan)[:3] == (
         {3: approx(plan.metrics["after"].value)},

@@ -15,7 +15,7 @@ from engine.project.running import run_study
 from engine.project.saving import read_work, write_work
 from engine.scenario import Scenario
 from engine.solver.load_shed.substations import substations
-from engine.studies.planning.new_lines import new_lines_to
+from engine.studies.planning.candidates.new_lines import new_lines_to
 from tests.grids import grid
 
 nan = np.nan

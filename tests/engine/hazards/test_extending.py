@@ -41,7 +41,7 @@ def test_one_crew_takes_the_substation_first_and_the_unit_then_restarts():
 
 @pytest.mark.slow
 def test_it_gets_a_plan_from_every_kind_of_measure():
-    result = run_study("plan", VALLEY, {"against": "landslide", "budget": 9})
+    result = run_study("plan", VALLEY, {"against": "landslide", "goal": "expected", "budget": 9})
     # The wall costs 6, and the line 0.1 for each of its assumed 30 km. DERs would cost 50.
     assert sorted(result.proposed) == ["reconductor:1-4:20", "wall:3:3"]
     assert (result.metrics["cost"].value, result.metrics["after"].value) == (approx(9), 0)
@@ -78,7 +78,7 @@ def test_ders_are_sized_for_what_they_give_when_every_unit_is_derated(monkeypatc
     scenario = Scenario(
         network=grid([0, 0, 100, 0], [(1, 2, 0.1, 0), (1, 3, 0.1, 0), (1, 4, 0.1, 0)], {4: 200})
     )
-    values = {"against": "landslide", "der_budget_mw": 80, "effort": 0.02}
+    values = {"against": "landslide", "goal": "expected", "der_budget_mw": 80, "effort": 0.02}
     values |= STEADY | {"repair_order": "first-come"}
     result = run_study("plan", scenario, values)
     assert [result.metrics[name].value for name in ("before", "after")] == approx([250, 150], abs=1)

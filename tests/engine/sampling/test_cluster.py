@@ -87,7 +87,8 @@ def test_a_table_that_is_extended_and_given_measures_there_equals_a_fresh_one(cl
 
 
 @pytest.mark.parametrize(
-    ("study", "values"), [("landslide", {}), ("plan", {"against": "landslide", "budget": 9})]
+    ("study", "values"),
+    [("landslide", {}), ("plan", {"against": "landslide", "goal": "expected", "budget": 9})],
 )
 def test_a_hazard_and_measures_from_outside_the_engine(cluster, own_kinds, study, values):
     scenario, before = (

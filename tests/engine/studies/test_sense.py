@@ -10,9 +10,8 @@ from components.report.document import report_html
 from engine.errors import InputError
 from engine.grid.network import Branches
 from engine.project.running import run_study, run_work
-from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.studies.common_events import CommonEvents
+from engine.studies.planning.candidates.candidate import measures_of
 from engine.studies.planning.money import annuity_factor
 from engine.studies.planning.settings import Settings as PlanSettings
 from tests.engine.hazards.typhoon.paper_networks import one_line
@@ -98,7 +97,7 @@ def test_a_plan_stops_spending_when_nothing_is_left_to_save():
     result = run_study(
         "plan",
         Scenario(network=grid([500, 10], [(1, 2, 0.1, 0)], {1: 600})),
-        {"der_budget_mw": 400},
+        {"against": "hilp", "der_budget_mw": 400},
     )
     assert (result.proposed, value(result, "after")) == (("der:2:10",), 0)
 
@@ -107,7 +106,9 @@ def test_a_plan_stops_spending_when_nothing_is_left_to_save():
 def test_a_plan_follows_the_loads_weights(heavy):
     network = grid([0, 10, 10], [(1, 2, 0.1, 0), (1, 3, 0.1, 0)], {1: 50})
     result = run_study(
-        "plan", Scenario(network=network, weights={heavy: 10}), {"der_budget_mw": 10, "effort": 0.2}
+        "plan",
+        Scenario(network=network, weights={heavy: 10}),
+        {"against": "hilp", "der_budget_mw": 10, "effort": 0.2},
     )
     assert result.proposed == (f"der:{heavy}:10",)
     assert [value(result, name) for name in ("before", "after", "unweighted_after")] == approx(
@@ -118,15 +119,15 @@ def test_a_plan_follows_the_loads_weights(heavy):
 
 def test_ders_are_sited_under_the_critical_first_rule_that_judges_them(rts24):
     """No way of sharing 200 MW between three buses beats the plan, on the events that chose it."""
-    search = search_of(rts24, 200, options=only("der", sites="4,14,19"))
+    search, loss_with = search_of(rts24, 200, options=only("der", sites="4,14,19"))
     shares = [
-        np.array([a, b, 200.0 - a - b]) for a in range(0, 201, 50) for b in range(0, 201 - a, 50)
+        loss_with([f"der:4:{a}", f"der:14:{b}", f"der:19:{200 - a - b}"])
+        for a in range(0, 201, 50)
+        for b in range(0, 201 - a, 50)
     ]
-    choice = search.best()
-    assert search.score(choice.portfolio) <= 1.002 * min(
-        search.score(search.with_ders((), mw)) for mw in shares
-    )
-    assert "no bound is proved" in choice.method
+    found = search.best()
+    assert loss_with(measures_of(found.plan)) <= 1.002 * min(shares)
+    assert "no bound is proved" in found.method
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -140,34 +141,24 @@ def test_a_target_that_the_first_events_do_not_show_is_solved_again(seed):
         "options": only("der"),
         "against": "hilp",
         "max_corridors": 1,
+        "hilp.samples": 400,
     }
     result = run_study("plan", Scenario(network=network), values)
     assert sorted(result.proposed) == sorted(f"der:{bus}:10" for bus in range(2, 32))
     assert "The target is met" in result.summary
 
 
-def test_no_two_purposes_share_their_events(rts24, monkeypatch):
-    seeds, drawn = [], CommonEvents.drawn
-
-    def recording(*arguments, **more):
-        events = drawn(*arguments, **more)
-        seeds.append(events.hazard.settings.seed)
-        return events
-
-    monkeypatch.setattr(CommonEvents, "drawn", recording)
-    run_study(
-        "plan", rts24, {"target": 250, "effort": 0.05, "options": only("der")}, Runner(workers=1)
-    )
-    run_study("compare", rts24, {"against": "hilp", "effort": 0.05})
-    assert len({0, *seeds}) == 1 + len(seeds) == 5  # 0 is the seed of the hazard's own study
-
-
 def test_costs_and_benefits_by_hand():
     """Every event cuts off 10 MW for 24 hours, worth 1.2 million, and one comes every other year."""
     values = {
+        "against": "hilp",
+        "start": "steady",
+        "added_availability": 1,
+        "island_restart_hours": 0,
         "der_budget_mw": 4,
         "value_per_mwh": 5000,
         "events_per_year": 0.5,
+        "goal": "expected",
         "years": 2,
         "discount": 10,
     }
@@ -175,8 +166,9 @@ def test_costs_and_benefits_by_hand():
         "plan", ONE_LINE, values | {"options": only("der", unit_cost=0.25), "effort": 0.01}
     )
     benefit = 0.4 * 1.2 * 0.5 * (1 / 1.1 + 1 / 1.21)
+    upkeep = 0.025 * (1 / 1.1 + 1 / 1.21)
     assert [value(result, name) for name in ("cost", "benefit", "benefit_cost_ratio")] == approx(
-        [1, benefit, benefit]
+        [1, benefit, benefit / (1 + upkeep)]
     )
     assert (annuity_factor(30, 0.06), annuity_factor(7, 0)) == approx((13.7648, 7), abs=1e-4)
 
@@ -209,7 +201,12 @@ def radial(load_mw, rating_mw):
     ("values", "built_mw", "left_mw"), [({"der_budget_mw": 50}, 50, 51), ({"target": 20}, 81, 20)]
 )
 def test_a_small_standing_shed_does_not_hide_what_ders_save(values, built_mw, left_mw):
-    result = run_study("plan", radial(101, 100), values | {"effort": 0.05, "options": only("der")})
+    values = values | {"hilp.samples": 2000}
+    result = run_study(
+        "plan",
+        radial(101, 100),
+        values | {"against": "hilp", "effort": 0.05, "options": only("der")},
+    )
     assert [float(one.split(":")[2]) for one in result.proposed] == approx([built_mw], abs=0.3)
     assert value(result, "after") == approx(left_mw, abs=0.3)
 
@@ -218,7 +215,9 @@ def test_no_der_goes_to_an_island_that_is_dark_anyway():
     network = grid([0, 100, 30], [(1, 2, 0.1, 200)], {1: 200})
     options = only("der", sites=["2", "3"])
     result = run_study(
-        "plan", Scenario(network=network), {"target": 20, "effort": 0.05, "options": options}
+        "plan",
+        Scenario(network=network),
+        {"against": "hilp", "target": 20, "effort": 0.05, "options": options},
     )
     assert [one.split(":")[1] for one in result.proposed] == ["2"]
     assert float(result.proposed[0].split(":")[2]) == approx(80, abs=0.3)

@@ -16,21 +16,26 @@ from engine.formats.bundled import bundled_network
 from engine.formats.networks.export import write_matpower, write_pandapower
 from engine.formats.networks.reader import read_network
 from engine.grid.names import describe, state_of
+from engine.measures.catalogue import parse_measure
 from engine.project.configuring import configured
+from engine.project.inputs import settings_in
 from engine.project.project import Project
 from engine.project.running import run_study, run_work
 from engine.project.saving import read_work, write_work
+from engine.project.typed_settings import with_typed
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
-from engine.studies.common_events import CommonEvents
-from engine.studies.planning.search import Portfolio, Search
-from engine.studies.planning.settings import Settings, plannable
+from engine.studies.planning.candidates.candidate import cost_of, measures_of
+from engine.studies.planning.outcomes import CHOOSING, EventOutcome
+from engine.studies.planning.search.choosing import search_on
+from engine.studies.planning.settings import plannable
 from tests.engine.hazards.typhoon.paper_networks import SMALL
 from tests.grids import random_grid
 from tests.projects import project_of
 
 pytestmark = pytest.mark.slow
+PAPER_TYPHOON = {"against": "typhoon", "model": "paper"}
 
 
 def only(*kinds, **changes):
@@ -41,12 +46,17 @@ def only(*kinds, **changes):
 
 
 def search_of(scenario, budget, **values):
-    settings = Settings(**{"against": "hilp"} | values)
-    values = {"model": "paper"} if settings.against == "typhoon" else {}
-    events = CommonEvents.drawn(
-        settings.against, scenario, values, "test", 0, 0.2, Runner(workers=1)
-    )
-    return Search(scenario, settings, events, budget)
+    """The search, and the loss that any measures leave on its events, from a fresh table."""
+    typed = {"against": "hilp", "budget": budget, "effort": 0.2} | values
+    settings = settings_in(with_typed(Project(scenario), "plan", typed)[0], "plan")
+    search, _ = search_on(CHOOSING, scenario, settings, [], Runner(workers=1))
+    table = search.scorer.outcome.table
+
+    def loss_with(measures):
+        built = table.events.given.with_added([parse_measure(str(one)) for one in measures])
+        return EventOutcome(table.on(built, Runner(workers=1))).loss(settings.goal).value
+
+    return search, loss_with
 
 
 def test_300_mw_beats_the_papers_placement(command):
@@ -84,40 +94,35 @@ def test_300_mw_beats_the_papers_placement(command):
 @pytest.mark.parametrize("goal", ["expected", "critical", "cvar"])
 def test_ders_are_no_worse_than_any_on_a_grid_of_sizes(goal):
     scenario = SMALL.changed(critical=[3, 5] if goal == "critical" else [])
-    search = search_of(
-        scenario, 30, against="typhoon", goal=goal, options=only("der", sites="2,3,5")
-    )
-    sizes = [
-        np.array([a, b, 30.0 - a - b]) for a, b in product(range(0, 31, 5), repeat=2) if a + b <= 30
+    options = only("der", sites="2,3,5")
+    search, loss_with = search_of(scenario, 30, **PAPER_TYPHOON, goal=goal, options=options)
+    on_a_grid = [
+        loss_with([f"der:2:{a}", f"der:3:{b}", f"der:5:{30 - a - b}"])
+        for a, b in product(range(0, 31, 5), repeat=2)
+        if a + b <= 30
     ]
-    assert search.score(search.best().portfolio) <= 1.005 * min(
-        search.score(search.with_ders((), mw)) for mw in sizes
-    )
+    assert loss_with(measures_of(search.best().plan)) <= 1.005 * min(on_a_grid)
 
 
-@pytest.mark.parametrize("listed", [130, 0])
-def test_the_search_equals_brute_force(monkeypatch, listed):
-    monkeypatch.setattr("engine.studies.planning.search._MOST_LISTED", listed)
-    search = search_of(
-        SMALL,
-        45,
-        against="typhoon",
-        shortlist=3,
-        options=only("harden", "parallel", unit_cost=0.4, scaled=False),
+@pytest.mark.parametrize(("goal", "most"), [("expected", 130), ("expected", 0), ("cvar", 0)])
+def test_the_search_equals_brute_force(monkeypatch, goal, most):
+    monkeypatch.setattr("engine.studies.planning.search.search._MOST_COMBINATIONS", most)
+    options = only("harden", "parallel", unit_cost=0.4, scaled=False)
+    search, loss_with = search_of(
+        SMALL, 45, **PAPER_TYPHOON, goal=goal, shortlist=3, options=options
     )
     every = [
-        Portfolio(picks)
+        plan
         for count in range(7)
-        for picks in combinations(search.projects, count)
-        if Portfolio(picks).cost <= 45
+        for plan in combinations(search.free, count)
+        if cost_of(plan) <= 45
     ]
-    best_mw = min(
-        search.events.outcome(SMALL.with_added(one.measures)).losses().mean().value for one in every
-    )
-    choice = search.best()
+    found = search.best()
     assert len(every) > 8
-    assert search.score(choice.portfolio) == approx(best_mw)
-    assert ("heuristic" in choice.method) == (not listed)
+    assert loss_with(measures_of(found.plan)) == approx(
+        min(loss_with(measures_of(plan)) for plan in every)
+    )
+    assert ("heuristic" in found.method) == (not most)
 
 
 @pytest.mark.parametrize(
@@ -135,7 +140,8 @@ def test_a_plan_never_exceeds_its_budget(against, budget, hazard):
     result = run_study(
         "plan",
         SMALL,
-        {"against": against, "budget": budget, "effort": 0.15, "shortlist": 2} | hazard,
+        {"against": against, "goal": "expected", "budget": budget, "effort": 0.15, "shortlist": 2}
+        | hazard,
     )
     assert result.tables["measures"]["cost"].sum() == approx(result.metrics["cost"].value)
     assert result.metrics["cost"].value <= budget + 1e-9
@@ -144,7 +150,15 @@ def test_a_plan_never_exceeds_its_budget(against, budget, hazard):
 
 def test_targets_are_met_or_said_to_be_out_of_reach(rts24):
     met = run_study(
-        "plan", rts24, {"target": 198, "critical_target": 40, "options": only("der"), "effort": 0.3}
+        "plan",
+        rts24,
+        {
+            "against": "hilp",
+            "target": 198,
+            "critical_target": 40,
+            "options": only("der"),
+            "effort": 0.3,
+        },
     )
     assert met.metrics["after"].value <= 200
     assert met.metrics["critical_after"].value <= 40.5
@@ -158,7 +172,13 @@ def test_targets_are_met_or_said_to_be_out_of_reach(rts24):
         in run_study(
             "plan",
             rts24,
-            {"target": 50, "der_budget_mw": 100, "options": only("der"), "effort": 0.1},
+            {
+                "against": "hilp",
+                "target": 50,
+                "der_budget_mw": 100,
+                "options": only("der"),
+                "effort": 0.1,
+            },
         ).summary
     )
 
@@ -245,6 +265,8 @@ def test_out_writes_figures_and_the_planned_network(command, tmp_path):
     words = [
         "--set",
         "der_budget_mw=100",
+        "--set",
+        "against=hilp",
         "--set",
         "effort=0.05",
         "--set",

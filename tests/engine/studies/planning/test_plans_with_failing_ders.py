@@ -1,4 +1,4 @@
-"""What a plan adds meets the hazard too, in the planners' shortcuts as in a fresh run."""
+"""What a plan adds meets the hazard too, in the search's shortcuts as in a fresh run."""
 
 from itertools import combinations
 
@@ -56,7 +56,7 @@ def test_a_der_in_the_cold_saves_what_a_fresh_run_says_and_is_not_bought():
         for one in ([], ["der:2:130"])
     )
     judged = run("plan", pair(fuel="gas"), COLD, effort=0.1, given=["der:2:130"])
-    assert judged.metrics["avoided_loss"].value == approx(ANNUITY * (before - after))
+    assert judged.metrics["benefit"].value == approx(ANNUITY * (before - after))
     assert 0.6 * before < after < before
     # At this price it would pay twice over if it never failed.
     price = {"der": ONLY_DERS["der"] | {"unit_cost": ANNUITY * before / 260, "upkeep": 0}}
@@ -70,10 +70,10 @@ def two_towns():
     return Scenario(network=network.replace(generators=network.generators.replace(fuel=["gas"])))
 
 
-def test_both_planners_put_ders_where_they_survive():
+def test_every_goal_puts_ders_where_they_survive():
     cold = COLD | {"per_year": 1, "start": "steady"}
     by_net = run("plan", two_towns(), cold, effort=0.1, options=ONLY_DERS, shortlist=1)
-    values = {"against": "hazard", "der_budget_mw": 50, "effort": 0.15} | cold
+    values = {"against": "hazard", "goal": "expected", "der_budget_mw": 50, "effort": 0.15} | cold
     by_loss = run_study("plan", two_towns(), values)
     assert [parse_measure(one).target.bus for one in by_net.proposed] == [3]
     assert by_loss.proposed == ("der:3:50",)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from components.figures.planning.business_case import break_even, tornado
+from components.figures.planning.sensitivity import break_even, tornado
 from engine.hazards.drawn.settings import Settings as DrawnSettings
 from engine.project.running import run_study
 from engine.sampling.estimates import Estimate
@@ -12,7 +12,8 @@ from engine.sampling.losses import Losses
 from engine.sampling.return_curve import ReturnCurve, once_in
 from engine.scenario import Scenario
 from engine.studies.planning.money import verdict_on
-from engine.studies.planning.net_benefit import NetBenefitSearch
+from engine.studies.planning.search.search import Search
+from engine.studies.planning.search.supply import Found
 from tests.engine.consequence.money import ANNUITY, FLOOD, run
 from tests.engine.hazards.drawn.networks import AT_LOAD, pair
 from tests.grids import grid
@@ -40,7 +41,7 @@ def own(name, measure, cost, choice="free"):
 @pytest.fixture
 def credulous_search(monkeypatch):
     """Buys every candidate, as a search may on lucky events."""
-    monkeypatch.setattr(NetBenefitSearch, "best", lambda self: (list(self.candidates), "All."))
+    monkeypatch.setattr(Search, "best", lambda self: Found(self.forced.union(self.free), "All."))
 
 
 @pytest.mark.usefixtures("credulous_search")
@@ -55,9 +56,7 @@ def test_a_plan_keeps_only_what_gains_or_is_forced_in():
     assert result.metrics["cost"].value == 6
     rows = {row["project"]: row for row in result.tables["projects"].to_dict("records")}
     assert (rows["Idle"]["in_plan"], rows["Idle"]["verdict"]) == (False, "does not pay")
-    assert "taken out for losing on the events that judged the plan: “Idle”" in " ".join(
-        result.notes
-    )
+    assert "1 project that lost on a second set of events" in result.notes[0]
     assert result.summary.endswith("So it pays. Forced in, though at a loss: Pet.")
     assert result.tables["savings"]["verdict"].tolist() == ["pays"]
 
@@ -76,29 +75,19 @@ def test_projects_that_help_only_together_must_pay_together(share, is_built):
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("credulous_search")
-def test_no_seed_gives_a_plan_that_loses():
-    """At a cost near its benefit, a wall gains on some events and loses on others."""
+def test_the_reported_events_have_no_say_in_the_plan():
+    """At a cost near its benefit, a wall gains on some events and loses on others. So the check
+    keeps it for some seeds, and what is then reported may have either sign."""
     sometimes = FLOOD | {"intensity": 1.2}
     cost = ANNUITY * run("risk", pair(), sometimes, effort=1).metrics["cost_per_year"].value
     wall = [own("Wall", "barrier:2:12", cost)]
-    results = [
+    rows = [
         run("plan", pair(), sometimes, projects=wall, propose=False, seed=seed)
+        .tables["projects"]
+        .iloc[0]
         for seed in range(12)
     ]
-    assert all(one.metrics["net_benefit"].value > 0 for one in results if one.proposed)
-    assert any("taken out" in " ".join(one.notes) for one in results)
-    unsure = [one for one in results if one.tables["projects"]["verdict"][0] == "undecided"]
-    assert {bool(one.proposed) for one in unsure} == {True, False}
-    assert not any("does not pay" in one.summary for one in unsure)
-
-
-def test_a_large_networks_choice_is_screened_on_events_of_its_own(credulous_search, monkeypatch):
-    monkeypatch.setattr("engine.studies.planning.business_case.is_small", lambda grid: False)
-    projects = [own("Wall", "barrier:2:12", 5), own("Idle", "barrier:1:2", 3)]
-    result = run("plan", pair(), projects=projects, propose=False)
-    assert result.proposed == ("barrier:2:12",)
-    assert "1 project that lost on a second set of events" in result.notes[0]
-    assert "taken out" not in " ".join(result.notes)
+    assert len({(row["in_plan"], row["net_benefit"] > 0) for row in rows}) == 4
 
 
 @pytest.mark.parametrize(

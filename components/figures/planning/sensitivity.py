@@ -1,56 +1,16 @@
-"""A plan of greatest net benefit: its projects, and what its verdict depends on."""
+"""What a plan's verdict depends on."""
 
 import math
 
 import pandas as pd
 
 from components.figures import charts
-from components.figures.items import Chart, Table, Tabs, details
-from components.figures.planning import risk
+from components.figures.items import Chart, Table
 from components.figures.theme import FAINT, GREEN, RED
 from components.words.terms import term
 from engine.results import Result, amount
 from engine.rounding import last_place, to_place, two_digits
 from engine.sampling.estimates import Estimate
-
-_LEFT_TO_THE_CSV = (
-    "upkeep",
-    "years",
-    "lifetimes",
-    "in_plan",
-    "always_pays",
-    "choice",
-    "saved_mwh",
-    "saved_critical_mwh",
-    "saved_repairs",
-)
-
-
-def tabs(result: Result) -> Tabs:
-    found: Tabs = {"The plan": lambda: [projects(result)]}
-    if len(result.tables["sensitivity"]):
-        found["Sensitivity"] = lambda: [tornado(result), break_even(result, "worse_case")]
-    if result.proposed:
-        found["Worth"] = lambda: [spending(result), risk.by_hazard(result)]
-    return found | {"Details": lambda: details(result)}
-
-
-def projects(result: Result) -> Table:
-    table, money = result.tables["projects"], term("cost", result).unit
-    is_all_in, has_own = bool(table["in_plan"].all()), bool(result.settings["projects"])
-    which = ": those in the plan, then others" if result.proposed else ": none is in the plan"
-    return Table(
-        "Projects, out of sample" + ("" if is_all_in else which),
-        table,
-        "pick_project",
-        empty="No candidate promised to return its cost.",
-        hidden=(
-            *_LEFT_TO_THE_CSV,
-            *(key for key in table if key.endswith(("_low", "_high"))),
-            *(() if has_own else ("measures",)),
-        ),
-        units=dict.fromkeys(("cost", "benefit", "net_benefit"), money),
-    )
 
 
 def _subject(result: Result) -> tuple[str, Estimate]:
@@ -127,15 +87,4 @@ def break_even(result: Result, *hidden: str) -> Table:
         shown.replace({"worse_case": {"": "As set"}}),
         hidden=hidden if pays else ("worse_case", "net_benefit_worse"),
         units={"net_benefit_worse": term("cost", result).unit},
-    )
-
-
-def spending(result: Result) -> Chart:
-    curve, money = result.tables["frontier"], term("cost", result).unit
-    line = charts.line(curve["cost"], curve["cost_per_year"]) | {"mode": "lines+markers"}
-    y_axis = {"title": money, "rangemode": "tozero"}
-    return Chart(
-        "Yearly losses against spending, best projects first",
-        charts.figure([line], f"Spending ({money})", y_axis),
-        1.3,
     )

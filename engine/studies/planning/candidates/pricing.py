@@ -14,21 +14,14 @@ def source_of(kind: type[Measure], settings: Settings) -> str:
     return f"{kind.source}, in {CURRENCY} of {YEAR}" if settings.has_usual_cost(kind) else "Yours"
 
 
-def cost_warnings(
-    scenario: Scenario,
-    settings: Settings,
-    measures: Sequence[Measure],
-    placeholders: Sequence[str] = (),
-) -> list[str]:
-    """About measures that are priced by their unit costs, and any other `placeholders` in use."""
+def cost_warnings(scenario: Scenario, settings: Settings, measures: Sequence[Measure]) -> list[str]:
+    """What had to be assumed about measures that are priced by their unit costs."""
     kinds = dict.fromkeys(type(one) for one in measures)
     found = []
     if assumed := [
         kind.kind() for kind in kinds if kind.source == ASSUMED and settings.has_usual_cost(kind)
     ]:
-        placeholders = [*placeholders, f"the cost of {listing(assumed, 12)}"]
-    if placeholders:
-        found.append(f"Assumed until you set your own: {'; '.join(placeholders)}.")
+        found.append(f"Assumed until you set your own: the cost of {listing(assumed, 12)}.")
     grid, places = scenario.with_added(measures).grid, dict[str, dict[str, None]]()
     for measure in measures:
         if assumption := measure.cost_assumption(grid):

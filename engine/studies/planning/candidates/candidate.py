@@ -1,5 +1,9 @@
-"""Projects: measures that are bought together, with their price, upkeep and lifetime."""
+"""A candidate: measures that are bought together, with their price, upkeep and lifetime.
 
+Users read "project" for it. In the code, a project is the planner's saved work.
+"""
+
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Annotated, Literal, NamedTuple
@@ -12,23 +16,11 @@ from engine.measures.catalogue import parse_measure
 from engine.measures.measure import Measure, Offer
 from engine.measures.naming import measure_words
 from engine.strict import Strict
-from engine.studies.planning.money import Appraisal
+from engine.studies.planning.money import Discounting
 
-Choice = Literal["free", "in", "out"]
+Forcing = Literal["free", "in", "out"]  # left to the search, or forced into or out of every plan
 # Assumed, for a kind of measure that does not give its own.
 USUAL_UPKEEP, USUAL_YEARS = 1.0, 40
-# Of the table `measures`, which every kind of plan has.
-MEASURE_COLUMNS = [
-    "measure",
-    "build",
-    "cost",
-    "contribution",
-    "low",
-    "high",
-    "benefit",
-    "benefit_cost_ratio",
-    "verdict",
-]
 
 
 class OwnCandidate(Strict):
@@ -39,7 +31,7 @@ class OwnCandidate(Strict):
     cost: Annotated[float, Field(ge=0, le=1e9)] | None = None  # millions
     upkeep: Annotated[float, Field(ge=0, le=100)] | None = None
     years: Annotated[int, Field(ge=1, le=200)] | None = None
-    choice: Choice = "free"
+    choice: Forcing = "free"
 
     @field_validator("measures")
     @classmethod
@@ -49,18 +41,18 @@ class OwnCandidate(Strict):
 
 class Lifetime(NamedTuple):
     years: int
-    share: float  # of a project's cost, which is spent again after so many years
+    share: float  # of a candidate's cost, which is spent again after so many years
 
 
 class Candidate(NamedTuple):
     """What a plan buys in one step."""
 
     measures: tuple[Measure, ...]
-    cost: float
+    cost: float  # to build, in millions
     upkeep: float = 0.0  # per cent of the cost, each year
     lifetimes: tuple[Lifetime, ...] = (Lifetime(USUAL_YEARS, 1.0),)
     name: str = ""  # if it is the planner's own
-    choice: Choice = "free"
+    choice: Forcing = "free"
     shares: tuple[float, ...] = ()  # each measure's, of the cost; none if they are not known
 
     @classmethod
@@ -78,25 +70,47 @@ class Candidate(NamedTuple):
         return cls(tuple(measures), sum(costs), upkeep, lifetimes, shares=shares)
 
     @property
-    def repeatable(self) -> bool:
-        return not self.measures[0].site()
-
-    @property
     def places(self) -> frozenset[tuple[str, Reference]]:
-        """Two projects that would put one kind of measure in one place are alternatives."""
         return frozenset((one.kind(), one.target) for one in self.measures)
 
-    def running_cost(self, appraisal: Appraisal) -> float:
+    def is_alternative_to(self, other: "Candidate") -> bool:
+        """Whether both would put one kind of measure in one place."""
+        return not self.places.isdisjoint(other.places)
+
+    @property
+    def supply_mw(self) -> float:
+        """Its MW of DERs."""
+        return sum(one.amount for one in self.measures if one.any_size)
+
+    def running_cost(self, discounting: Discounting) -> float:
+        """The present value of its upkeep and renewals."""
         return self.cost * sum(
-            share * appraisal.running_share(self.upkeep, years) for years, share in self.lifetimes
+            share * discounting.running_share(self.upkeep, years) for years, share in self.lifetimes
         )
 
+    def lifetime_cost(self, discounting: Discounting) -> float:
+        """The cost to build, and the present value of its upkeep and renewals."""
+        return self.cost + self.running_cost(discounting)
+
     def title(self, network: Network) -> str:
-        first = measure_words(self.measures[0], network)
+        first = self.measures[0].instruction or measure_words(self.measures[0], network)
         return self.name or (
             first if len(self.measures) == 1 else f"{first} × {len(self.measures)}"
         )
 
 
-def measures_of(projects: Iterable[Candidate]) -> tuple[Measure, ...]:
-    return tuple(measure for project in projects for measure in project.measures)
+Plan = frozenset[Candidate]
+
+
+def dearest_first(candidates: Iterable[Candidate]) -> list[Candidate]:
+    """An order that is the same in every run, which that of a set is not."""
+    return sorted(candidates, key=lambda one: (-one.cost, one.name, list(map(str, one.measures))))
+
+
+def measures_of(candidates: Iterable[Candidate]) -> tuple[Measure, ...]:
+    return tuple(measure for one in dearest_first(candidates) for measure in one.measures)
+
+
+def cost_of(candidates: Iterable[Candidate]) -> float:
+    """To build them, which is what a budget limits."""
+    return round(math.fsum(one.cost for one in candidates), 9)

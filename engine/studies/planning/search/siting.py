@@ -4,6 +4,9 @@ Each trial of sizes gives the risk, and from the marginal values of supply its s
 small linear program over the planes gives the next trial. Where the risk is convex in the sizes,
 every plane lies under it, and that program also proves a lower bound.
 
+The risk is a kind of loss. For the goal of net benefit it is the cost of that loss, with each event's
+MWh at the event's mean price, plus the lifetime cost of the DERs.
+
 The events are drawn with a tiny DER at every site. Each state then tells whether a DER there has
 failed and how far it is derated, just as it would be at any size.
 
@@ -15,7 +18,7 @@ the whole shed, standing or not.
 import copy
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -32,18 +35,25 @@ from engine.solver.load_shed.highs import linear_program, solved
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.starts import Start, solve_from
 from engine.solver.load_shed.states import States
-from engine.studies.planning.goals import CVAR_TAIL, Goal
+from engine.studies.planning.goals import CVAR_TAIL, NET_BENEFIT, Goal
 
 CLOSE, TINY_MW = 0.002, 0.001
 _ROUGH = 0.02  # close enough for sizes that a search only starts from
 _Work = tuple[States, list[Start | None]]
 
 
+class SupplyPrices(NamedTuple):
+    """In millions of present value."""
+
+    per_event_mwh: Floats  # of one weighted MWh that an event of the shortfalls loses in a year
+    per_mw: float  # of DER
+
+
 def _shed_and_savings(
-    solver: ShedSolver, sites: Ints, critical: bool, sizes_mw: Floats, work: _Work
+    solver: ShedSolver, ders: Ints, critical: bool, sizes_mw: Floats, work: _Work
 ) -> tuple[Floats, list[Start | None]]:
-    """Per state its weighted shed, then the saving per MW at each site."""
-    (states, starts), ders = work, slice(-len(sites), None)
+    """Per state its weighted shed, then the saving per MW of each of these generators."""
+    (states, starts), sites = work, solver.grid.generators.bus[ders]
     is_working = ~states.out[:, solver.grid.slots.generators][:, ders]
     share = is_working * states.capacity_mw[:, ders] / TINY_MW
     capacity_mw = states.capacity_mw.copy()
@@ -65,13 +75,16 @@ class Siting:
         self,
         events: EventSet[Any],
         shortfalls: Shortfalls,
-        sites: Ints,
+        ders: Ints,
         most_mw: float,
+        prices: SupplyPrices,
         runner: Runner,
         rounds: int | None = None,
     ) -> None:
-        """The last generators of the events' grid are DERs of `TINY_MW`, one at each of the sites."""
-        self.sites, self.most_mw, self.runner, self.shortfalls = sites, most_mw, runner, shortfalls
+        """`ders` are the rows of the generators of `TINY_MW` in the events' grid, one at each site.
+        `most_mw` is the most at one site."""
+        self.ders, self.most_mw, self.prices = ders, most_mw, prices
+        self.runner, self.shortfalls = runner, shortfalls
         scenario, grid = events.scenario, events.scenario.grid
         self.has_storage = bool(usable_batteries(grid).any())
         self.rounds = rounds or (150 if is_small(grid) else 30)
@@ -104,7 +117,7 @@ class Siting:
     def risk(self, goal: Goal, sizes_mw: Floats) -> float:
         """The risk at these sizes. Its plane is kept."""
         shortfalls = self.shortfalls
-        task = partial(_shed_and_savings, self._solver, self.sites, goal == "critical", sizes_mw)
+        task = partial(_shed_and_savings, self._solver, self.ders, goal == "critical", sizes_mw)
         answers = list(self.runner.answers(task, self._work))
         self._work = [(work[0], ends) for work, (_, ends) in zip(self._work, answers, strict=True)]
         rows = np.vstack([np.zeros((0, 1 + len(sizes_mw))), *(own for own, _ in answers)])
@@ -119,15 +132,19 @@ class Siting:
             order, weights = np.argsort(-losses, kind="stable"), np.zeros(len(weights))
             in_tail = np.minimum(np.cumsum(shortfalls.chances[order]), CVAR_TAIL)
             weights[order] = np.diff(in_tail, prepend=0) / CVAR_TAIL
-        value, *saving = (weights[shortfalls.event] * shortfalls.hours) @ rows
-        self.trials.setdefault(goal, []).append((sizes_mw, float(value), np.array(saving)))
-        return float(value)
+        cost_per_mw = 0.0
+        if goal == NET_BENEFIT:
+            weights, cost_per_mw = weights * self.prices.per_event_mwh, self.prices.per_mw
+        totals = (weights[shortfalls.event] * shortfalls.hours) @ rows
+        value, saving = float(totals[0] + cost_per_mw * sizes_mw.sum()), totals[1:] - cost_per_mw
+        self.trials.setdefault(goal, []).append((sizes_mw, value, saving))
+        return value
 
     def _planes(self, goal: Goal) -> Floats:
         """Rows of (value with no DER, slope per site). A plane that passes above any trial,
         which it can only if the risk is not convex, is lowered until it does not."""
         if goal not in self.trials:
-            return np.zeros((0, 1 + len(self.sites)))
+            return np.zeros((0, 1 + len(self.ders)))
         sizes_mw, values, savings = map(np.array, zip(*self.trials[goal], strict=True))
         return np.column_stack([(values + savings @ sizes_mw.T).min(axis=1), -savings])
 
@@ -136,7 +153,7 @@ class Siting:
     ) -> tuple[Floats, float] | None:
         """The program over the planes: the least of one risk, or with no goal the least MW, within
         limits. None if the limits cannot be met."""
-        count = len(self.sites)
+        count = len(self.ders)
         rows = [np.r_[np.ones(count), 0, total_mw]]
         rows += [np.r_[plane[1:], -1, -plane[0]] for plane in (self._planes(goal) if goal else ())]
         rows += [
@@ -158,29 +175,35 @@ class Siting:
         solution = np.array(highs.getSolution().col_value).clip(min=0)
         return solution[:-1], float(solution[-1])
 
-    def within(
-        self, goal: Goal, total_mw: float, close: float = CLOSE, to_beat: float = np.inf
-    ) -> tuple[Floats, float]:
+    def within(self, goal: Goal, total_mw: float, close: float = CLOSE) -> tuple[Floats, float]:
         """The sizes that add up to at most `total_mw` with the least risk, and the planes' lowest
-        risk. MW that would lower the risk no further are left out. It ends early once no sizes can give `to_beat`."""
-        best_mw, bound = np.zeros(len(self.sites)), 0.0
+        risk. MW that would lower the risk no further are left out."""
+        best_mw, bound = np.zeros(len(self.ders)), 0.0
         best = start = self.risk(goal, best_mw)
         if self._whole:
             self.trials.clear()
             first_mw = self._whole.within(goal, total_mw, max(close, _ROUGH))[0]
             if (value := self.risk(goal, first_mw)) < best:
                 best, best_mw = value, first_mw
+        for sizes_mw, value, _ in self.trials[goal]:  # an earlier question's trial may fit
+            if value < best and sizes_mw.sum() <= total_mw:
+                best, best_mw = value, sizes_mw
         for turn in range(self.rounds):
             sizes_mw, bound = self._lowest({}, goal, total_mw) or (best_mw, best)
             if best - bound <= close * min(start - bound, best + 0.005 * start) + 1e-9:
                 return self._trimmed(goal, best_mw, best) if close <= CLOSE else best_mw, bound
-            if bound > to_beat and self.is_convex(goal):
-                break
-            if turn % 4:  # staying near the best so far keeps the trials from swinging
-                sizes_mw = 0.6 * best_mw + 0.4 * sizes_mw
+            # Staying near the best so far keeps the trials from swinging.
+            near_mw = 0.6 * best_mw + 0.4 * sizes_mw
+            if self._has_tried(goal, sizes_mw) and self._has_tried(goal, near_mw):
+                break  # the risk is not convex, and the planes have nothing more to say
+            if turn % 4:
+                sizes_mw = near_mw
             if (value := self.risk(goal, sizes_mw)) < best:
                 best, best_mw = value, sizes_mw
         return best_mw, bound
+
+    def _has_tried(self, goal: Goal, sizes_mw: Floats) -> bool:
+        return any(np.allclose(sizes_mw, tried_mw) for tried_mw, _, _ in self.trials[goal])
 
     def _trimmed(self, goal: Goal, sizes_mw: Floats, risk: float) -> Floats:
         """Fewer MW with the same risk, if the planes allow that and it is found."""

@@ -1,0 +1,1 @@
+"""What a chosen plan is worth, on events that had no part in choosing it."""

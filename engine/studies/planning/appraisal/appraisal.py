@@ -1,0 +1,92 @@
+"""What one candidate or a whole plan saves, beside what it costs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from engine.arrays import Floats
+from engine.sampling.estimates import Estimate, difference, scaled, shifted
+from engine.studies.planning.candidates.candidate import Candidate, cost_of
+from engine.studies.planning.money import Discounting, verdict_on
+from engine.studies.risk.year import Year
+
+
+class YearlySaving(NamedTuple):
+    """The fall in Risk's figures. Money is in millions a year."""
+
+    cost: Estimate  # of lost load and repairs; NaN if no hazard has a rate
+    late: float  # the part of that which is load lost after an outage's first day
+    repairs: float  # and the part which is repairs
+    by_duration_mwh: Floats  # see `energy_by_duration`
+
+    @classmethod
+    def between(cls, without: Year, built: Year) -> "YearlySaving":
+        fall_mwh = without.by_duration_mwh() - built.by_duration_mwh()
+        if not without.hazards:
+            return cls(Estimate(math.nan), math.nan, math.nan, math.nan * fall_mwh)
+        late = float((fall_mwh * without.values.prices)[..., -1].sum())
+        repairs = difference(*(one.total(lambda own: own.repair_cost) for one in (without, built)))
+        return cls(difference(without.cost(), built.cost()), late, repairs.value, fall_mwh)
+
+
+class TriedAssumption(NamedTuple):
+    """An uncertain assumption of a hazard, simulated with another likely value."""
+
+    title: str
+    value: str  # in words
+    share: float  # of the saving that is left with that value
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    """Money is in millions of present value. With no yearly rate there is no benefit, and it is NaN."""
+
+    candidates: Sequence[Candidate]
+    discounting: Discounting
+    loss_avoided: Estimate  # of the loss that the plan reports, in its unit
+    saving: YearlySaving
+    sturdier_share: float = 1.0  # of the saving that is left if failures are less likely
+    tried: Sequence[TriedAssumption] = ()
+
+    @property
+    def candidate(self) -> Candidate:
+        """If it is of just one."""
+        (only,) = self.candidates
+        return only
+
+    @property
+    def cost(self) -> float:
+        """To build."""
+        return cost_of(self.candidates)
+
+    @property
+    def upkeep(self) -> float:
+        """With renewals."""
+        return float(sum(one.running_cost(self.discounting) for one in self.candidates))
+
+    @property
+    def lifetime_cost(self) -> float:
+        return self.cost + self.upkeep
+
+    @property
+    def has_benefit(self) -> bool:
+        return not math.isnan(self.saving.cost.value)
+
+    @property
+    def benefit(self) -> Estimate:
+        """The lost load and repairs that are avoided."""
+        return scaled(self.saving.cost, self.discounting.annuity)
+
+    @property
+    def net_benefit(self) -> Estimate:
+        return shifted(self.benefit, -self.lifetime_cost)
+
+    @property
+    def ratio(self) -> Estimate:
+        """The benefit for each 1 of lifetime cost."""
+        return scaled(self.benefit, 1 / self.lifetime_cost) if self.cost else Estimate(math.nan)
+
+    @property
+    def verdict(self) -> str | None:
+        return verdict_on(self.net_benefit) if self.has_benefit else None

@@ -1,0 +1,193 @@
+"""Appraises a plan and each of its candidates on the reported events. Nothing here changes the plan."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from engine.consequence.losses.reach import Measures
+from engine.grid.network import Network
+from engine.grid.reference import BRANCH, Reference
+from engine.measures.measure import WIND_STRENGTH
+from engine.sampling.estimates import Estimate, difference
+from engine.sampling.runner import Runner
+from engine.sizing import is_small
+from engine.solver.load_shed.compiled.model import TOTAL
+from engine.studies.planning.appraisal.appraisal import Appraisal, YearlySaving
+from engine.studies.planning.appraisal.other_assumptions import (
+    Comparison,
+    sturdier_shares,
+    tried_assumptions,
+)
+from engine.studies.planning.candidates.candidate import Candidate, cost_of, measures_of
+from engine.studies.planning.outcomes import Outcome
+from engine.studies.planning.settings import Settings, plannable
+from engine.studies.risk.year import Year
+
+_SPENDING_STEPS = 4
+
+
+class Reported(NamedTuple):
+    """The reported events with some measures built."""
+
+    outcome: Outcome  # the loss that the goal and the targets are about
+    year: Year  # Risk's tables, in which money is counted; none if no hazard has a rate
+
+    def loss(self, settings: Settings) -> Estimate:
+        """The goal's own loss. For the goal of net benefit, that is Risk's energy not supplied."""
+        if settings.seeks_net_benefit:
+            return self.outcome.mean_loss(TOTAL)
+        return self.outcome.loss(settings.loss_goal)
+
+    def with_each(
+        self, options: Sequence[Measures], runner: Runner, doing: str
+    ) -> list["Reported"]:
+        """Where the outcome is the year's, the year finds all of its rows in the cache."""
+        with runner.part(0, 0.8):
+            outcomes: Sequence[Outcome] = self.outcome.with_each(options, runner, doing)
+        with runner.part(0.8, 1):
+            years = self.year.with_each(options, runner, doing)
+        return list(map(Reported, outcomes, years))
+
+
+class SpendingStep(NamedTuple):
+    cost: float  # of the best few candidates
+    reported: Reported  # with those built
+
+
+class PlanAppraisal(NamedTuple):
+    before: Reported
+    after: Reported
+    whole: Appraisal
+    chosen: list[Appraisal]  # each as what is lost if it alone is dropped; the best ratio first
+    others: list[Appraisal]  # each as what is gained if it alone is added; in the same order
+    steps: list[SpendingStep]
+    hardening: Appraisal | None  # the rule of thumb, for the same money
+
+
+class _Question(NamedTuple):
+    """What the subject saves, if it is built beside the rest."""
+
+    subject: Sequence[Candidate]
+    rest: Sequence[Candidate] = ()
+
+    @property
+    def comparison(self) -> Comparison:
+        return Comparison(measures_of(self.rest), measures_of([*self.rest, *self.subject]))
+
+
+def appraise(
+    before: Reported,
+    chosen: Sequence[Candidate],
+    others: Sequence[Candidate],
+    grid: Network,
+    settings: Settings,
+    runner: Runner,
+) -> PlanAppraisal:
+    in_plan = [_Question(chosen)]
+    in_plan += [_Question([one], [own for own in chosen if own != one]) for one in chosen]
+    left_out = [
+        _Question([one], [own for own in chosen if not one.is_alternative_to(own)])
+        for one in others
+    ]
+    with runner.part(0, 0.3):
+        of_plan = _answered(in_plan, before, settings, runner)
+    with runner.part(0.3, 0.4):
+        misses = _best_first(_answered(left_out, before, settings, runner), settings)
+    with runner.part(0.4, 0.8):
+        if chosen and before.year.hazards:
+            of_plan = _under_other_assumptions(of_plan, in_plan, before.year, grid, runner)
+        elif misses and misses[0].saving.cost.value > 0:
+            nearest = _Question(misses[0].candidates).comparison
+            misses[0] = replace(
+                misses[0], tried=tried_assumptions(before.year, [nearest], runner)[0]
+            )
+    whole, ranked = of_plan[0], _best_first(of_plan[1:], settings)
+    with runner.part(0.8, 0.9):
+        steps = _spending_steps(ranked, before, runner)
+    with runner.part(0.9, 0.95):
+        usual = _top_ranked_corridors(before.year, whole.cost, grid, settings)
+        hardening = _answered([_Question(usual)], before, settings, runner)[0] if usual else None
+    with runner.part(0.95, 1):
+        by_bus = before.outcome.with_measures(measures_of(chosen), runner)
+    after = Reported(by_bus, steps[-1].reported.year)
+    return PlanAppraisal(before, after, whole, ranked, misses, steps, hardening)
+
+
+def _answered(
+    questions: Sequence[_Question], before: Reported, settings: Settings, runner: Runner
+) -> list[Appraisal]:
+    options = list(dict.fromkeys(side for one in questions for side in one.comparison))
+    reported = dict(
+        zip(options, before.with_each(options, runner, "Judging each project"), strict=True)
+    )
+    found = []
+    for question in questions:
+        without, built = (reported[side] for side in question.comparison)
+        avoided = difference(without.loss(settings), built.loss(settings))
+        saving = YearlySaving.between(without.year, built.year)
+        found.append(Appraisal(question.subject, settings.discounting, avoided, saving))
+    return found
+
+
+def _best_first(appraisals: Sequence[Appraisal], settings: Settings) -> list[Appraisal]:
+    """By what each does for the goal, for each 1 of lifetime cost."""
+
+    def ratio(one: Appraisal) -> float:
+        gain = one.benefit if settings.seeks_net_benefit else one.loss_avoided
+        return gain.value / max(one.lifetime_cost, 1e-9)
+
+    return sorted(appraisals, key=ratio, reverse=True)
+
+
+def _under_other_assumptions(
+    appraisals: Sequence[Appraisal],
+    questions: Sequence[_Question],
+    year: Year,
+    grid: Network,
+    runner: Runner,
+) -> list[Appraisal]:
+    """The first is of the whole plan. On a large network the uncertain assumptions are tried for
+    that alone, and its candidates move in proportion."""
+    comparisons = [one.comparison for one in questions]
+    with runner.part(0, 0.5):
+        shares = sturdier_shares(year, comparisons, runner)
+    with runner.part(0.5, 1):
+        if is_small(grid):
+            tried = tried_assumptions(year, comparisons, runner)
+        else:
+            tried = tried_assumptions(year, comparisons[:1], runner) * len(comparisons)
+    return [
+        replace(one, sturdier_share=share, tried=own)
+        for one, share, own in zip(appraisals, shares, tried, strict=True)
+    ]
+
+
+def _spending_steps(
+    ranked: Sequence[Appraisal], before: Reported, runner: Runner
+) -> list[SpendingStep]:
+    """From nothing to the whole plan, with the best candidates first."""
+    counts = {round(len(ranked) * step / _SPENDING_STEPS) for step in range(_SPENDING_STEPS + 1)}
+    best_few = [[one.candidate for one in ranked[:count]] for count in sorted(counts)]
+    reported = before.with_each(list(map(measures_of, best_few)), runner, "Spending less")
+    return [SpendingStep(cost_of(few), own) for few, own in zip(best_few, reported, strict=True)]
+
+
+def _top_ranked_corridors(
+    year: Year, budget: float, grid: Network, settings: Settings
+) -> list[Candidate]:
+    """The rule of thumb: harden the corridors that rank highest, for as long as the money lasts.
+
+    The ranking is that of the events which then judge it, which favours the rule.
+    """
+    is_wanted = is_small(grid) if settings.beside_hardening is None else settings.beside_hardening
+    kind = next(kind for kind in plannable() if kind.acts_on == WIND_STRENGTH and kind.numbers())
+    felt = [one for one in year.hazards if one.events.feels(kind)]
+    if not (is_wanted and felt and budget):
+        return []
+    found: list[Candidate] = []
+    for asset in map(Reference.parse, year.of_only(*felt).by_asset()["asset"]):
+        if asset.kind == BRANCH:
+            candidate = settings.priced(kind.step(asset, settings.offer(kind).size, grid), grid)
+            if cost_of([*found, candidate]) <= budget:
+                found.append(candidate)
+    return found

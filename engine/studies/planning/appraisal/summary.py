@@ -1,0 +1,172 @@
+"""A plan's answer in a few sentences."""
+
+from engine.errors import counted, listing
+from engine.results import amount
+from engine.rounding import displayed, estimated, from_to
+from engine.scenario import Scenario
+from engine.studies.planning.appraisal.appraising import PlanAppraisal
+from engine.studies.planning.appraisal.tables import has_weights
+from engine.studies.planning.goals import LOSS_WORDS, Goal
+from engine.studies.planning.money import DOES_NOT_PAY, UNDECIDED, verdict_sentence
+from engine.studies.planning.search.scoring import upper_end
+from engine.studies.planning.settings import Settings
+from engine.studies.risk.findings import NO_RATE, millions
+from engine.studies.shared_settings import ALL
+
+_NO_LOSS = 1e-6
+
+
+def plan_summary(
+    plan: PlanAppraisal, scenario: Scenario, settings: Settings, are_targets_in_reach: bool
+) -> str:
+    if not plan.before.outcome.tables:
+        return (
+            f"{NO_RATE}, so nothing can be shown to pay. Give one a rate, or a footprint a return "
+            "period, or plan against one hazard."
+        )
+    if not (settings.propose or settings.projects or settings.given):
+        return "There is no candidate: upload projects, or let the plan propose its own."
+    sentences = [
+        _what_it_does(plan, scenario, settings)
+        if plan.chosen
+        else _why_empty(plan, scenario, settings),
+        _whether_it_pays(plan, settings) if plan.chosen else "",
+        _on_targets(plan, scenario, settings, are_targets_in_reach),
+        _bought_at_a_loss(plan, settings),
+    ]
+    if settings.against != ALL:
+        sentences.append(f"It is made against “{settings.hazard_setups[0].title}” alone.")
+    if plan.chosen and not plan.whole.has_benefit:
+        sentences.append(
+            "That hazard has no yearly rate, so no benefit is counted. Set its events per year to get one."
+        )
+    return " ".join(filter(None, sentences))
+
+
+def _loss_words(goal: Goal, scenario: Scenario, settings: Settings) -> str:
+    yearly = "yearly " if settings.counts_yearly_loss else ""
+    weighted = "weighted " if has_weights(scenario.grid) else ""
+    return f"{weighted}{yearly}{LOSS_WORDS[goal]}".replace("yearly expected", "expected yearly")
+
+
+def _what_it_does(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> str:
+    money, before, after = millions(settings), plan.before, plan.after
+    if settings.seeks_net_benefit:
+        subject = "an average year's losses"
+        change = from_to(before.year.cost(), after.year.cost(), money)
+        ending = f": a saving of {estimated(plan.whole.saving.cost, money)} a year."
+    else:
+        subject = f"the {_loss_words(settings.loss_goal, scenario, settings)}"
+        change = from_to(before.loss(settings), after.loss(settings), before.outcome.unit)
+        ending = "." if plan.whole.has_benefit else ", out of sample."
+    verb = ("take" if change.startswith("from") else "leave") + "s" * (len(plan.chosen) == 1)
+    bought = f"{counted(len(plan.chosen), 'project')} for {amount(plan.whole.cost, money)}"
+    return f"{bought} {verb} {subject} {change}{ending}"
+
+
+def _whether_it_pays(plan: PlanAppraisal, settings: Settings) -> str:
+    if not plan.whole.has_benefit:
+        return ""
+    net = plan.whole.net_benefit
+    return (
+        f"Over {counted(settings.years, 'year')} at {settings.discount:g} % the net benefit is "
+        f"{displayed(net, millions(settings)).with_interval}, out of sample. {verdict_sentence(net)}"
+    )
+
+
+def _bought_at_a_loss(plan: PlanAppraisal, settings: Settings) -> str:
+    """Why a plan of greatest net benefit holds candidates that lose."""
+    if not settings.seeks_net_benefit:
+        return ""
+    losing = [one for one in plan.chosen if one.net_benefit.value < 0]
+    sentences = []
+    if forced := [one.candidate.name for one in losing if one.candidate.choice == "in"]:
+        sentences.append(f"Forced in, though at a loss: {listing(forced)}.")
+    free = [one for one in losing if one.candidate.choice != "in" and settings.given is None]
+    if free and settings.targets:
+        count = counted(len(free), "project")
+        sentences.append(f"For the sake of the target it holds {count} at a loss.")
+    elif count_lost := sum(one.verdict == DOES_NOT_PAY for one in free):
+        sentences.append(
+            f"{counted(count_lost, 'project')} gained on the events that chose the plan, but not "
+            "on these. More effort samples more."
+        )
+    return " ".join(sentences)
+
+
+def _on_targets(
+    plan: PlanAppraisal, scenario: Scenario, settings: Settings, are_in_reach: bool
+) -> str:
+    if not (targets := settings.targets):
+        return ""
+    outcome = plan.after.outcome
+    losses = {goal: outcome.loss(goal) for goal in targets}
+
+    def left(goals: list[Goal]) -> str:
+        return listing(
+            [
+                f"{estimated(losses[goal], outcome.unit)} of {_loss_words(goal, scenario, settings)}"
+                for goal in goals
+            ]
+        )
+
+    if missed := [goal for goal in targets if (losses[goal].low or 0) > targets[goal] + _NO_LOSS]:
+        if are_in_reach:
+            return f"The target is missed: {left(missed)} is left. More effort may find a plan that meets it."
+        return f"The target is out of reach with what is allowed: the best found leaves {left(missed)}."
+    if any(losses[goal].value > targets[goal] + _NO_LOSS for goal in targets):
+        verdict = "The target is not met, but lies within the interval"
+    elif any(upper_end(losses[goal]) > targets[goal] + _NO_LOSS for goal in targets):
+        verdict = "The target is met, though it lies within the interval"
+    elif any(not loss.value for loss in losses.values()):
+        verdict = "The target is met on the sampled events"
+    else:
+        verdict = "The target is met"
+    is_said = not settings.seeks_net_benefit  # the first sentence gives the loss
+    return f"{verdict}." if is_said else f"{verdict}: {left(list(targets))} is left."
+
+
+def _why_empty(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> str:
+    if settings.seeks_net_benefit:
+        return _why_nothing_pays(plan, scenario, settings)
+    words, loss = _loss_words(settings.loss_goal, scenario, settings), plan.before.loss(settings)
+    size = estimated(loss, plan.before.outcome.unit)
+    if settings.targets or loss.value < 1e-4:
+        return f"The {words} is {size}, and nothing is built."
+    return f"No measure that is allowed and affordable was found to lower the {words} of {size}."
+
+
+def _why_nothing_pays(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> str:
+    money, has_budget = millions(settings), settings.budget is not None
+    year = f"An average year costs {estimated(plan.before.year.cost(), money)}."
+    nothing = f"Nothing was found that pays, so the plan is empty. {year}"
+    if not (priced := [one for one in plan.others if one.cost]):
+        if has_budget:
+            return (
+                f"{nothing} No candidate within the budget of {amount(settings.most_cost, money)} promised to "
+                "return its cost. Dearer ones were not weighed, and may pay."
+            )
+        return (
+            f"{nothing} No candidate promised to return its cost. "
+            "More effort weighs more of them, and your own projects or measures can be judged."
+        )
+    best = max(priced, key=lambda one: one.ratio.value)
+    title, ratio = f"“{best.candidate.title(scenario.network)}”", best.ratio.value
+    returns = f"returns {amount(round(ratio, 2))} for each 1 spent"
+    if ratio <= 1:
+        if best.verdict == UNDECIDED:
+            net = displayed(best.net_benefit, money).with_interval
+            returns = f"is undecided: its net benefit is {net}"
+        elif ratio < 0.005:
+            returns = "saves next to nothing" if ratio > 0 else "saves nothing"
+        dearer = " Any that cost more than the budget were not weighed." if has_budget else ""
+        return f"{nothing} The nearest is {title}, which {returns}.{dearer}"
+    if best.candidate.choice == "out":
+        reason = "it is forced out"
+    elif best.cost > settings.most_cost:
+        reason = f"it costs {amount(best.cost, money)}, which is over the budget"
+    elif best.candidate.supply_mw > settings.most_supply_mw:
+        reason = "it has more MW of DERs than are allowed"
+    else:
+        reason = "the events that chose the plan did not show that; more effort samples more"
+    return f"The plan is empty. {year} {title} {returns}, but {reason}."

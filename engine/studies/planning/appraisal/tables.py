@@ -1,0 +1,221 @@
+"""A plan's metrics and tables."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from engine.consequence.by_bus import LOST_LOAD, lost_load_table
+from engine.consequence.durations import BAND_EDGES_HOURS
+from engine.consequence.valuation import CUSTOMER_NAMES
+from engine.grid.network import Network
+from engine.sampling.estimates import Estimate
+from engine.scenario import Scenario
+from engine.solver.load_shed.compiled.model import CRITICAL, TOTAL
+from engine.studies.planning.appraisal.appraisal import Appraisal
+from engine.studies.planning.appraisal.appraising import PlanAppraisal
+from engine.studies.planning.appraisal.sensitivity import (
+    SENSITIVITY_COLUMNS,
+    adverse_cases,
+    always_pays,
+    sensitivity_table,
+)
+from engine.studies.planning.money import PAYS
+from engine.studies.planning.settings import Settings
+from engine.studies.risk import findings
+
+_MEASURE_COLUMNS = [
+    "measure", "build", "cost", "contribution", "low", "high", "benefit", "benefit_cost_ratio", "verdict", "project",
+]  # fmt: skip
+
+
+def has_weights(grid: Network) -> bool:
+    return bool((grid.buses.weight[grid.demand_mw > 0] != 1).any())
+
+
+def plan_metrics(plan: PlanAppraisal, grid: Network, settings: Settings) -> dict[str, Estimate]:
+    """Those that need a yearly rate are NaN without one."""
+    before, after, whole = plan.before, plan.after, plan.whole
+    yearly = {
+        "yearly_cost_before": before.year.cost(),
+        "yearly_cost_after": after.year.cost(),
+        "yearly_energy_before": before.year.energy(),
+        "yearly_energy_after": after.year.energy(),
+    }
+    metrics = {
+        "net_benefit": whole.net_benefit,
+        "cost": Estimate(whole.cost),
+        "upkeep_cost": Estimate(whole.upkeep),
+        "benefit": whole.benefit,
+        "avoided_loss": whole.benefit,
+        "before": before.loss(settings),
+        "after": after.loss(settings),
+        "reduction": whole.loss_avoided,
+        "critical_before": before.outcome.mean_loss(CRITICAL),
+        "critical_after": after.outcome.mean_loss(CRITICAL),
+        **(yearly if whole.has_benefit else dict.fromkeys(yearly, Estimate(math.nan))),
+    }
+    if whole.cost and whole.has_benefit:
+        metrics["benefit_cost_ratio"] = whole.ratio
+    if has_weights(grid) and not settings.seeks_net_benefit:
+        metrics["unweighted_before"] = before.outcome.mean_loss(TOTAL)
+        metrics["unweighted_after"] = after.outcome.mean_loss(TOTAL)
+    if plan.hardening:
+        metrics["hardening_cost"] = Estimate(plan.hardening.cost)
+        metrics["hardening_net_benefit"] = plan.hardening.net_benefit
+    return metrics
+
+
+def plan_tables(
+    plan: PlanAppraisal, scenario: Scenario, settings: Settings
+) -> dict[str, pd.DataFrame]:
+    """With a yearly rate, those of Risk and those of the savings come with them."""
+    before, after, grid = plan.before, plan.after, scenario.grid
+    by_bus = {
+        after.outcome.bus_column: after.outcome.by_bus(grid),
+        "without_plan": before.outcome.by_bus(grid),
+    }
+    tables = {
+        "measures": _measures(plan.chosen, scenario.network),
+        "projects": _candidates(plan, scenario.network, settings),
+        "frontier": _frontier(plan, settings),
+        "sensitivity": _sensitivity(plan, settings),
+    }
+    if plan.whole.has_benefit:
+        verdict = plan.whole.verdict if plan.chosen else None
+        tables["savings"] = pd.DataFrame([_savings(plan.whole) | {"verdict": verdict}])
+        tables["saved_load"] = _saved_load(plan, settings)
+        tables |= findings.risk_tables(before.year, scenario, after.year if plan.chosen else None)
+        tables["checks"] = findings.checks_table(before.year.hazards)
+    return tables | {LOST_LOAD: lost_load_table(grid, by_bus)}
+
+
+def _frontier(plan: PlanAppraisal, settings: Settings) -> pd.DataFrame:
+    rows = []
+    for cost, reported in plan.steps:
+        loss = reported.loss(settings)
+        per_year = reported.year.cost().value if plan.whole.has_benefit else math.nan
+        rows.append((cost, loss.value, loss.low, loss.high, per_year))
+    return pd.DataFrame(rows, columns=["cost", "risk", "low", "high", "cost_per_year"])
+
+
+def _with_ends(**estimates: Estimate) -> dict[str, float | None]:
+    return {
+        f"{name}{end}": value
+        for name, one in estimates.items()
+        for end, value in (("", one.value), ("_low", one.low), ("_high", one.high))
+    }
+
+
+def _savings(one: Appraisal) -> dict[str, float]:
+    """In a year."""
+    return {
+        "saved_mwh": float(one.saving.by_duration_mwh[0].sum()),
+        "saved_critical_mwh": float(one.saving.by_duration_mwh[1].sum()),
+        "saved_repairs": one.saving.repairs,
+    }
+
+
+def _sensitivity(plan: PlanAppraisal, settings: Settings) -> pd.DataFrame:
+    """Of the plan, or if that is empty of its nearest miss, which is not tried on a sturdier grid."""
+    if plan.chosen and plan.whole.has_benefit:
+        return sensitivity_table(plan.whole, settings)
+    if not (plan.others and plan.others[0].saving.cost.value > 0):
+        return pd.DataFrame(columns=SENSITIVITY_COLUMNS)
+    table = sensitivity_table(plan.others[0], settings)
+    return table[table["input"] != "Fragility"].reset_index(drop=True)
+
+
+def _saved_load(plan: PlanAppraisal, settings: Settings) -> pd.DataFrame:
+    """What each candidate saves in a year, in the parts that have a price each. Rank 0 is the plan."""
+    rows = [
+        (rank, bool(critical), CUSTOMER_NAMES[customers], BAND_EDGES_HOURS[band], saved_mwh)
+        for rank, one in enumerate([plan.whole, *plan.chosen, *plan.others])
+        for (critical, customers, band), saved_mwh in np.ndenumerate(
+            settings.unmixed(one.saving.by_duration_mwh)
+        )
+    ]
+    columns = ["project_rank", "critical", "customer_class", "after_hours", "weighted_mwh"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _status_of_chosen(one: Appraisal, settings: Settings) -> str:
+    is_forced = one.candidate.choice == "in" or settings.given is not None
+    status = "Forced in" if is_forced else "In the plan"
+    if one.verdict != PAYS:
+        return status
+    if always_pays(one):
+        return f"{status}: holds in every case"
+    cases = adverse_cases(one)
+    return f"{status}: sensitive to “{min(cases, key=cases.__getitem__)}”"
+
+
+def _status_of_other(one: Appraisal, plan: PlanAppraisal, settings: Settings) -> str:
+    if one.candidate.choice == "out":
+        return "Forced out"
+    gain = one.net_benefit if settings.seeks_net_benefit else one.loss_avoided
+    if not gain.value > 0:
+        return "Left out"
+    if any(map(one.candidate.is_alternative_to, plan.whole.candidates)):
+        return "Left out: the plan has an alternative"
+    if plan.whole.cost + one.cost > settings.most_cost:
+        return "Left out: over the budget"
+    supply_mw = sum(own.supply_mw for own in (*plan.whole.candidates, one.candidate))
+    if one.candidate.supply_mw and supply_mw > settings.most_supply_mw:
+        return "Left out: too many MW of DERs"
+    is_missed = settings.seeks_net_benefit and one.verdict == PAYS
+    return "Left out: raise the effort" if is_missed else "Left out"
+
+
+def _candidates(plan: PlanAppraisal, network: Network, settings: Settings) -> pd.DataFrame:
+    """The table `projects`: first the candidates in the plan, and then the others."""
+    rows = []
+    for rank, one in enumerate([*plan.chosen, *plan.others], 1):
+        candidate, in_plan = one.candidate, rank <= len(plan.chosen)
+        status = (
+            _status_of_chosen(one, settings) if in_plan else _status_of_other(one, plan, settings)
+        )
+        lifetimes = candidate.lifetimes
+        rows.append(
+            {
+                "project_rank": rank,
+                "project": candidate.title(network),
+                "in_plan": in_plan,
+                "cost": one.cost,
+                "upkeep_cost": one.upkeep,
+                "contribution": one.loss_avoided.value,
+                **_with_ends(
+                    benefit=one.benefit, net_benefit=one.net_benefit, benefit_cost_ratio=one.ratio
+                ),
+                "always_pays": always_pays(one) if in_plan and one.has_benefit else None,
+                "choice": candidate.choice,
+                "verdict": one.verdict,
+                "plan_status": status,
+                "measures": "; ".join(map(str, candidate.measures)),
+                "upkeep": candidate.upkeep,
+                "years": lifetimes[0].years if len(lifetimes) == 1 else np.nan,
+                "lifetimes": ", ".join(f"{years}:{share:.9g}" for years, share in lifetimes),
+                **_savings(one),
+            }
+        )
+    return pd.DataFrame(
+        rows, columns=None if rows else ["project_rank", "project", "in_plan", "cost", "benefit"]
+    )
+
+
+def _measures(chosen: Sequence[Appraisal], network: Network) -> pd.DataFrame:
+    """The measures of one candidate share its figures as they share its cost."""
+    rows = []
+    for one in chosen:
+        candidate, avoided = one.candidate, one.loss_avoided
+        whole = np.array(
+            [one.cost, avoided.value, avoided.low, avoided.high, one.benefit.value], float
+        )
+        shares = candidate.shares or [1 / len(candidate.measures)] * len(candidate.measures)
+        title = candidate.title(network)
+        rows += [
+            (str(own), own.words, *(share * whole).tolist(), one.ratio.value, one.verdict, title)
+            for own, share in zip(candidate.measures, shares, strict=True)
+        ]
+    return pd.DataFrame(rows, columns=_MEASURE_COLUMNS)

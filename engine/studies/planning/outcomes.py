@@ -1,0 +1,165 @@
+"""The loss tables that a plan is against, and the three sets of events that they are filled with.
+
+One set chooses the plan, a second checks that choice, and the third gives every reported figure.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from engine.arrays import Floats
+from engine.consequence.losses.any_table import LossTable, loss_table
+from engine.consequence.losses.event_loss import PLAIN, Detail
+from engine.consequence.losses.event_loss_table import EventLossTable
+from engine.consequence.losses.reach import Measures
+from engine.consequence.settings import RestorationSettings
+from engine.grid.network import Network
+from engine.sampling.draws import stream
+from engine.sampling.estimates import Estimate
+from engine.sampling.runner import Runner
+from engine.sampling.sequential import Sampling
+from engine.scenario import Scenario
+from engine.sizing import is_small
+from engine.studies.hazard_events import OwnEvents
+from engine.studies.planning.goals import CVAR_TAIL, Goal, tally_of
+from engine.studies.planning.settings import Settings
+from engine.studies.risk.rated_hazards import CountedHazards, Purpose, counted_hazards
+from engine.studies.risk.year import Year
+from engine.studies.shared_settings import ALL
+
+CHOOSING, CHECKING, REPORTING = "choosing a plan", "checking a plan", "reporting"
+# To choose on a large network. They are several times as quick, but can double a storm's loss, so
+# the choice is checked without them.
+_SHORTCUTS = {"repair_order": "first-come", "most_steps": 24}
+_LARGE_BATCH = 12  # a large network has few events, and small batches keep every core busy
+
+
+class RatedTable(NamedTuple):
+    table: LossTable
+    rate: float  # the mean loss of its events counts so many times
+
+
+@dataclass(frozen=True, eq=False)
+class YearlyOutcome:
+    """What the hazards that have a rate lose in an average year. These are Risk's tables."""
+
+    year: Year
+
+    unit = "MWh"
+    bus_column = "eens_mwh_per_year"
+
+    @property
+    def tables(self) -> list[RatedTable]:
+        return [RatedTable(one.table, one.per_year) for one in self.year.hazards]
+
+    def mean_loss(self, tally: int) -> Estimate:
+        return self.year.energy(tally)
+
+    def loss(self, goal: Goal) -> Estimate:
+        return self.mean_loss(tally_of(goal))
+
+    def by_bus(self, grid: Network) -> Floats:
+        return self.year.by_bus(grid)
+
+    def with_measures(self, measures: Measures, runner: Runner) -> "YearlyOutcome":
+        return self.with_each([measures], runner, "With the plan")[0]
+
+    def with_each(
+        self, options: Sequence[Measures], runner: Runner, doing: str, in_search: bool = False
+    ) -> list["YearlyOutcome"]:
+        """A search does not solve again the events that lose nothing. See `Reach`."""
+        return list(map(YearlyOutcome, self.year.with_each(options, runner, doing, in_search)))
+
+
+@dataclass(frozen=True, eq=False)
+class EventOutcome:
+    """What one event of one hazard loses: MWh until it is repaired, or else MW at its worst."""
+
+    table: LossTable
+
+    @property
+    def unit(self) -> str:
+        return self.table.unit
+
+    @property
+    def bus_column(self) -> str:
+        return "ens_mwh" if self.unit == "MWh" else "expected_shed_mw"
+
+    @property
+    def tables(self) -> list[RatedTable]:
+        return [RatedTable(self.table, 1.0)]
+
+    def mean_loss(self, tally: int) -> Estimate:
+        return self.table.losses(tally).mean()
+
+    def loss(self, goal: Goal) -> Estimate:
+        losses = self.table.losses(tally_of(goal))
+        return losses.conditional_value_at_risk(CVAR_TAIL) if goal == "cvar" else losses.mean()
+
+    def by_bus(self, grid: Network) -> Floats:
+        return self.table.by_bus
+
+    def with_measures(self, measures: Measures, runner: Runner) -> "EventOutcome":
+        return EventOutcome(self.table.with_each([measures], runner, "With the plan")[0])
+
+    def with_each(
+        self, options: Sequence[Measures], runner: Runner, doing: str, in_search: bool = False
+    ) -> list["EventOutcome"]:
+        """These need not have the loss by bus, which `with_measures` keeps."""
+        if isinstance(self.table, EventLossTable):
+            return list(map(EventOutcome, self.table.with_each(options, runner, doing, in_search)))
+        without_buses = replace(self.table, detail=PLAIN)
+        return list(map(EventOutcome, without_buses.with_each(options, runner, doing)))
+
+
+Outcome = YearlyOutcome | EventOutcome
+
+
+def outcome_for(
+    purpose: str, scenario: Scenario, settings: Settings, runner: Runner, detail: Detail = PLAIN
+) -> Outcome:
+    """The loss that the goal and the targets are about, with nothing built."""
+    if settings.counts_yearly_loss:
+        hazards = rated_hazards(purpose, scenario, settings).rated
+        return YearlyOutcome(Year.solved(hazards, settings, runner, detail))
+    return EventOutcome(_table_of_one_hazard(purpose, scenario, settings, runner, detail))
+
+
+def rated_hazards(purpose: str, scenario: Scenario, settings: Settings) -> CountedHazards:
+    """The hazards that the plan is against, as far as they have a rate."""
+    if settings.against != ALL:
+        settings = settings.model_copy(update={"hazards": ()})
+    if purpose == REPORTING:
+        return counted_hazards(scenario, settings)
+    if purpose == CHOOSING and not is_small(scenario.grid):
+        return counted_hazards(scenario, settings, Purpose(purpose, shortcuts=_SHORTCUTS))
+    # Half as many events as Risk has will do, unless they must show that a target is met.
+    share = 1 if purpose == CHECKING and settings.targets else 0.5
+    return counted_hazards(scenario, settings, Purpose(purpose, share))
+
+
+def _table_of_one_hazard(
+    purpose: str, scenario: Scenario, settings: Settings, runner: Runner, detail: Detail
+) -> LossTable:
+    """The reported events are those of the hazard's own page, and as many others check the plan.
+
+    DC flow takes the place of AC flow, which is too slow for so many runs. A restoration follows
+    the rules of Risk, and so has a limited number of crews.
+    """
+    (setup,) = settings.hazard_setups
+    own = setup.settings.for_model(scenario).without_ac()
+    if isinstance(own, RestorationSettings) and own.followed:
+        own = own.through_time(scenario)
+    else:  # no clue to a plan comes from the ranking of a peak loss
+        detail = Detail(located=detail.located and purpose == REPORTING)
+    if purpose != REPORTING:
+        own = own.model_copy(update={"seed": stream(own.seed, purpose)})
+    if purpose != CHOOSING:
+        page = OwnEvents.of(setup.model_copy(update={"settings": own}), scenario, settings, runner)
+        return page.main_table(runner, detail)
+    small, large = setup.hazard_type.planning_samples(own)
+    samples = max(2, round(settings.effort * (small if is_small(scenario.grid) else large)))
+    hazard = setup.hazard_type(scenario, own.model_copy(update={"samples": samples}))
+    usual = hazard.energy_sampling() if hazard.restoration_settings else hazard.peak_sampling()
+    batch = usual.batch if is_small(scenario.grid) else min(usual.batch, _LARGE_BATCH)
+    return loss_table(hazard, Sampling(samples, batch), runner, detail)

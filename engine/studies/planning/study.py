@@ -1,0 +1,120 @@
+"""The study `plan`: choose a plan on one set of events, and appraise it on another."""
+
+from engine.consequence.losses.event_loss import LOCATED, LOCATED_AND_RANKED
+from engine.consequence.standing import standing_shed_mw
+from engine.errors import InputError, listing
+from engine.hazards.catalogue import warm_up_hazards
+from engine.results import Result, amount
+from engine.sampling.estimates import Estimate
+from engine.sampling.runner import Runner
+from engine.scenario import Scenario
+from engine.solver.load_shed.shed import ANY_SHED_MW, Flow
+from engine.studies.assess import standing_sentence
+from engine.studies.planning.appraisal.appraising import Reported, appraise
+from engine.studies.planning.appraisal.notes import plan_notes, plan_warnings
+from engine.studies.planning.appraisal.summary import plan_summary
+from engine.studies.planning.appraisal.tables import plan_metrics, plan_tables
+from engine.studies.planning.candidates.candidate import Candidate, measures_of
+from engine.studies.planning.candidates.own import more_standing_mw
+from engine.studies.planning.outcomes import REPORTING, YearlyOutcome, outcome_for, rated_hazards
+from engine.studies.planning.search.choosing import choose
+from engine.studies.planning.settings import Settings
+from engine.studies.risk.year import Year
+from engine.studies.shared_settings import ALL
+from engine.studies.study import Study
+
+
+def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
+    """With `own_measures`, the scenario's measures that have a price are the given plan."""
+    if not settings.own_measures:
+        return _planned(scenario, settings, runner)
+    priced = tuple(str(one) for one in scenario.measures if one.offer)
+    unpriced = [one for one in scenario.measures if not one.offer]
+    if not priced:
+        raise InputError("the scenario has no measure with a price, so there is nothing to judge")
+    result = _planned(
+        scenario.with_only(unpriced), settings.model_copy(update={"given": priced}), runner
+    )
+    if unpriced:
+        result.warnings.append(f"With no price, these are taken as built: {listing(unpriced, 9)}.")
+    return result
+
+
+def _planned(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
+    runner.report(0, "Setting up the hazards")
+    hazards = rated_hazards(REPORTING, scenario, settings)
+    if settings.against != ALL and settings.seeks_net_benefit and not hazards.rated:
+        no_rate = f"{settings.against} has no yearly rate, and so no benefit; set events_per_year"
+        raise InputError(" ".join(hazards.warnings) or no_rate)
+
+    with runner.part(0, 0.55):
+        selection = choose(scenario, settings, runner)
+    _refuse_standing_shed(scenario, selection.chosen)
+    with runner.part(0.55, 0.7):
+        year = Year.solved(hazards.rated, settings, runner, LOCATED_AND_RANKED)
+    with runner.part(0.7, 0.75):
+        outcome = (
+            YearlyOutcome(year)
+            if settings.counts_yearly_loss
+            else outcome_for(REPORTING, scenario, settings, runner, LOCATED)
+        )
+    with runner.part(0.75, 1):
+        before = Reported(outcome, year)
+        plan = appraise(before, selection.chosen, selection.others, scenario.grid, settings, runner)
+
+    flow: Flow = (
+        "dc" if settings.counts_yearly_loss else outcome.tables[0].table.events.settings.flow
+    )
+    standing_mw = standing_shed_mw(scenario, flow)
+    summary = plan_summary(plan, scenario, settings, selection.are_targets_in_reach)
+    notes = [selection.method, *plan_notes(plan, scenario, settings)]
+    if standing_mw > ANY_SHED_MW:
+        notes.append("The plan gives no credit for serving the load that is shed anyway.")
+    warnings = plan_warnings(plan, scenario, settings)
+    if settings.has_rate:  # Risk's own, which put a hazard's title before what it warns of
+        notes += hazards.notes
+        unsaid = [one for one in hazards.warnings if one.partition(": ")[2] not in warnings]
+        warnings = unsaid + warnings
+    as_used: dict[str, object] = {
+        "unit": outcome.unit,
+        "events_per_year": sum(one.hazard.stated_per_year or 0 for one in hazards.rated) or None,
+    }
+    if settings.against != ALL:
+        as_used["hazard"] = settings.hazard_setups[0].settings.to_plain()
+    return Result(
+        summary=summary + standing_sentence(standing_mw),
+        metrics=plan_metrics(plan, scenario.grid, settings)
+        | {"standing_shed_mw": Estimate(standing_mw)},
+        tables=plan_tables(plan, scenario, settings),
+        notes=list(dict.fromkeys(filter(None, notes))),
+        settings=as_used,
+        warnings=list(dict.fromkeys(warnings)),
+        proposed=tuple(map(str, measures_of(selection.chosen))),
+    )
+
+
+def _refuse_standing_shed(scenario: Scenario, chosen: list[Candidate]) -> None:
+    if added_mw := more_standing_mw(scenario, scenario.with_added(measures_of(chosen))):
+        names = listing([one.title(scenario.network) for one in chosen], 9)
+        raise InputError(
+            f"together, {names} shed {amount(added_mw, 'MW')} with no event; force one of them out"
+        )
+
+
+def with_plan(scenario: Scenario, result: Result) -> Scenario:
+    """With all that the result proposes built."""
+    if result.settings.get("own_measures") or not result.proposed:
+        return scenario
+    return scenario.changed(measures=[*scenario.measures, *result.proposed])
+
+
+STUDY = Study(
+    "plan",
+    "Plan",
+    Settings,
+    run,
+    compared=False,
+    warm_up=warm_up_hazards,
+    cautious_settings=lambda result: {"given": result.proposed},
+    pass_growth=16,
+)
