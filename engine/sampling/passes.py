@@ -5,9 +5,11 @@ Any other run is a single pass that takes everything.
 """
 
 import math
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
+Built = TypeVar("Built")
 _FEWEST_ROWS = 2  # that give an interval
 
 
@@ -40,9 +42,17 @@ class Pass:
     counts: dict[Table, RowCount] = field(default_factory=dict)
     put_off: list[str] = field(default_factory=list)
     _cut_earlier: frozenset[Table] = frozenset()
+    _built: dict[Hashable, Any] = field(default_factory=dict)
 
     def followed_by(self, size: float | None) -> "Pass":
-        return Pass(size, _cut_earlier=self._cut_earlier.union(self.counts))
+        return Pass(size, _cut_earlier=self._cut_earlier.union(self.counts), _built=self._built)
+
+    def built_once(self, key: Hashable, build: Callable[[], Built]) -> Built:
+        """An object that is slow to build. An early pass leaves it to those that follow."""
+        built = self._built[key] if key in self._built else build()
+        if self.size is not None:
+            self._built[key] = built
+        return built
 
     def most_rows(self, wanted: int, per_step: int) -> int:
         return int(min(wanted, max((self.size or math.inf) * per_step, _FEWEST_ROWS)))

@@ -75,7 +75,7 @@ def assess(year: OwnYear, runner: Runner) -> Result:
     result.metrics["standing_shed_mw"] = Estimate(standing_mw)
     result.summary += standing_sentence(standing_mw)
     result.notes += sharing_notes(hazard.given.grid)
-    result.checks = hazard.checks()
+    result.checks = list(runner.remembered(f"checks/{hazard.key()}", hazard.checks))
     if peak:
         result.qualify(solver_warnings(peak.status))
     result.warnings += priority_warnings_on_events(hazard, result.settings["samples"])

@@ -70,7 +70,11 @@ class OwnEvents:
         cls, setup: HazardSetup, scenario: Scenario, shared: YearlySampling, runner: Runner
     ) -> Self:
         settings = setup.settings.on(scenario)
-        hazard = setup.hazard_type(scenario.assuming(settings.usual_assumptions), settings)
+        scenario_in_use = scenario.assuming(settings.usual_assumptions)
+        hazard = runner.this_pass.built_once(
+            (setup.hazard_type, scenario.fingerprint, settings.model_dump_json()),
+            lambda: setup.hazard_type(scenario_in_use, settings),
+        )
         at_peak = _with_effort(hazard.peak_sampling(), settings.samples, shared.effort)
         per_step = batch_size(hazard.scenario.grid, settings.flow)  # as in a `PeakLossTable`
         hazard = hazard.prepared_for(runner.this_pass.most_rows(at_peak.samples, per_step))
