@@ -1,4 +1,4 @@
-"""What a planner waits for on Texas: each page's first estimate, a moving progress bar, and Cancel."""
+"""What a planner waits for on Texas: each page's first answer, a moving progress bar, and Stop."""
 
 import time
 from itertools import pairwise
@@ -34,9 +34,9 @@ def rows():
             seconds[path] = seconds_of(
                 lambda p=path: planner.visit(p).page.wait_for_function(_ANSWERED)
             )
-            planner.finish()
+            planner.cancel()
             against = f"{amount(seconds[path] / seconds[PATHS[0]])} × the first"
-            yield f"Visit to first estimate, {path}", duration(seconds[path]), against, "2 s"
+            yield f"Visit to first answer, {path}", duration(seconds[path]), against, "2 s"
 
         page.evaluate(_WATCH)
         planner.run()
@@ -44,4 +44,4 @@ def rows():
         yield "Longest standstill of a plan's progress", duration(gap), "", "2 s"
         planner.visit("/typhoon-risk").page.locator("#job .primary").click()
         page.wait_for_timeout(3000)
-        yield "Cancel", duration(seconds_of(lambda: planner.cancel().finish())), "", "2 s"
+        yield "Stop", duration(seconds_of(lambda: planner.cancel().finish())), "", "2 s"

@@ -14,7 +14,7 @@ def scenes(planner):
     yield "texas"
     planner.press("Intact").press("Contingencies").finish()
     yield "contingencies"
-    planner.go("Typhoon").finish().run()
+    planner.go("Typhoon").finish()
     yield "typhoon"
     planner.go("What if").choose("Network", "IEEE 14").go("Windstorm").finish()
     yield "windstorm"

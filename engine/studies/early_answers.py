@@ -24,7 +24,7 @@ def in_passes(
 ) -> Result:
     """The result of the real run. Each pass before it is at least `growth` times the last in size."""
     began, this, done = time.perf_counter(), Pass(size=1), 0.0
-    share = 0.05  # of the progress bar, that is filled once this pass is over
+    share = 0.02  # of the progress bar, that is filled once this pass is over
     while True:
         with runner.in_pass(this), runner.part(done, share):
             try:

@@ -117,8 +117,8 @@ class Planner:
         return self.settle()
 
     def cancel(self):
-        """Cancel the page's job, unless it is done already."""
-        self.page.evaluate("document.querySelector('#job .progress + :not(.primary)')?.click()")
+        """Stop the page's job, unless it is done already."""
+        self.page.evaluate("document.querySelector('#job .progress + button')?.click()")
         return self.settle()
 
     def tab(self, name):

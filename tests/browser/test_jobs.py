@@ -1,4 +1,5 @@
 import json
+import re
 
 import psutil
 import pytest
@@ -6,6 +7,7 @@ from playwright.sync_api import expect
 
 from components.server import jobs
 from components.server.store import Disk, Store
+from tests.browser.looks import flaws
 
 pytestmark = pytest.mark.slow
 
@@ -15,6 +17,11 @@ def job_process(planner, server):
     state = json.loads(planner.page.evaluate("sessionStorage['ridethrough-state']"))
     store = Store(Disk(server.folder), planner.context.cookies()[0]["value"])
     return psutil.Process(jobs.status(store, state["runs"]["hilp"]["ticket"]).process[0])
+
+
+def early_events(planner):
+    count = re.search(r"Early answer, from ([\d,]+) of 9,000,000", planner.text("#answer"))[1]
+    return int(count.replace(",", ""))
 
 
 def test_extreme_outages_before_and_after(planner):
@@ -33,15 +40,23 @@ def test_extreme_outages_before_and_after(planner):
     assert planner.row().text("#metric-shed_mw") == worst
 
 
-def test_a_job_survives_another_and_a_reload_and_can_be_cancelled(planner, server):
+def test_a_job_survives_another_and_a_reload_and_can_be_stopped_and_go_on(planner, server):
     planner.open("/extreme-outages").finish().type("Events drawn", 9_000_000).press("Run")
     process = job_process(planner, server)
-    assert job_process(planner.go("Typhoon").finish().go("Extreme outages"), server) == process
+    assert job_process(planner.go("Windstorm").finish().go("Extreme outages"), server) == process
     assert job_process(planner.reload(), server) == process
     family = [process, *process.children(recursive=True)]
-    assert "Cancelled" in planner.press("Cancel").text("#job")
+    expect(planner.page.locator("#answer .warning")).to_contain_text("Early answer")
+    assert "Stopped" in planner.press("Stop").text("#job")
     _, alive = psutil.wait_procs(family, timeout=20)
     assert [member for member in alive if member.status() != psutil.STATUS_ZOMBIE] == []
+    stopped_at = early_events(planner)
+    assert 280 < planner.reload().metric("elc_mw") < 340
+    assert (early_events(planner), flaws(planner)) == (stopped_at, [])
+    assert planner.download("SVG", "#tab-body").count(b"Early answer") == 1
+    planner.press("Go on")
+    expect(planner.page.locator("#answer")).not_to_contain_text(f"from {stopped_at:,} of")
+    assert early_events(planner) > stopped_at
 
 
 def test_a_job_that_dies_says_so_even_over_a_slow_link(planner, server):

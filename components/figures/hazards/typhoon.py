@@ -7,7 +7,7 @@ import pandas as pd
 
 from components.figures import charts
 from components.figures.hazards import recovery
-from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
+from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, Text, details
 from components.figures.mentions import Mention
 from components.figures.ranking import ranking
 from components.figures.theme import BLUE, FAINT, INK, MUTED
@@ -153,6 +153,8 @@ def _methods(result: Result) -> Figure:
 
 
 def _options(result: Result) -> list[Item]:
+    if result.is_early and result.tables["options"].empty:
+        return [Text("Options", ["They are tried last, so an early answer has none."])]
     table = result.tables["options"]
     upgrade = f"Hardened by {amount(result.settings['upgrade_ms'], 'm/s')}"
     options = {

@@ -75,7 +75,7 @@ class EventLossTable:
         In an early pass of a run, it gets only the first of those rows.
         """
         table = Table(
-            "events through their restoration",
+            "events followed to the last repair",
             restorations_per_batch(self.events.scenario.grid),
             self.events.digest,
             f"{self.events.key()}/{self.detail}",

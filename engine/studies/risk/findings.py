@@ -107,6 +107,8 @@ def risk_warnings(year: Year) -> list[str]:
     """What the money rests on."""
     values, found = year.values, []
     for hazard in year.hazards:
+        if hazard.table.drawn < hazard.sampling.samples:  # it is precise enough, or an early answer
+            continue
         losing = int(hazard.table.energy_mwh.any(axis=1).sum())
         if losing == len(hazard.table) < _FEWEST_LOSSES:
             found.append(

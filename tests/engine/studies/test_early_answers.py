@@ -27,7 +27,7 @@ def all_but_time(result):
     ("study", "values", "first", "words"),
     [
         ("hilp", {"samples": 100}, {"samples": 20}, "20 of 100 events at their worst"),
-        ("cascade", {"samples": 30}, {"samples": 5}, "5 of 30 events through"),
+        ("cascade", {"samples": 30}, {"samples": 5}, "5 of 30 events followed"),
         ("typhoon-risk", {"samples": 30, **NO_RESTORATION}, {"samples": 20, "options": 0}, "options"),
         ("risk", {"samples": 8, "hazards": "typhoon-risk"}, {"samples": 5}, "5 of 8 events"),
         ("delivery", {"samples": 60, "search": False}, {"samples": 50}, "50 of 60 random sets"),
