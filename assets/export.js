@@ -63,9 +63,10 @@ window.ridethrough = window.ridethrough || {};
     return headed(app.map.isShown() ? onMap(legend) : oneLine(legend), withWarnings);
   };
 
-  app.figureSvg = async function ({ data, layout }, title, width, height) {
-    const heading = { title: { text: escaped(title), x: 0.01, y: 1, yanchor: "top", pad: { t: 14 }, font: { size: 17 } } };
-    const margin = { ...layout.margin, t: layout.showlegend && !layout.meta?.map ? 76 : 46 };
+  app.figureSvg = async function ({ data, layout }, title, width, height, remark = "") {
+    const subtitle = { text: escaped(remark), font: { size: 12 } };
+    const heading = { title: { text: escaped(title), subtitle, x: 0.01, y: 1, yanchor: "top", pad: { t: 14 }, font: { size: 17 } } };
+    const margin = { ...layout.margin, t: (layout.showlegend && !layout.meta?.map ? 76 : 46) + (remark ? 20 : 0) };
     const figure = structuredClone({ data, layout: { ...layout, ...(title ? { ...heading, margin } : {}) } });
     const address = await window.Plotly.toImage(figure, { format: "svg", width, height });
     return decodeURIComponent(address.slice(address.indexOf(",") + 1));
@@ -122,9 +123,12 @@ window.ridethrough = window.ridethrough || {};
   }
   app.effects = Object.assign(app.effects || {}, { draw_figures: drawFigures, print });
 
+  // The sentence that says how many events an early answer rests on, if the page shows one.
+  const earlyAnswer = () => document.querySelector("#answer .warning")?.textContent.match(/^Early answer[^.]*\./)?.[0];
+
   function svgOf(button) {
     if (button.dataset.target === "chart")
-      return app.figureSvg(button.closest(".card").querySelector(".js-plotly-plot"), button.dataset.title, 800, 450);
+      return app.figureSvg(button.closest(".card").querySelector(".js-plotly-plot"), button.dataset.title, 800, 450, earlyAnswer());
     return app.drawingSvg(true);
   }
 

@@ -4,6 +4,7 @@ from pathlib import PurePath
 
 from components.actions.uploads import intake
 from components.figures.items import Table
+from components.figures.tabs import tabs_of
 from components.pages.catalogue import PAGES
 from components.panels import tab_panel
 from components.report.bundle import file_stem
@@ -45,7 +46,8 @@ def _table_at(session: Session, position: int) -> tuple[Table, str, View]:
     tab = tab_panel.chosen(tabs, session.focus)
     if not isinstance(table := tabs[tab]()[position], Table):
         raise InputError("that table is no longer shown")
-    return table, file_stem(f"{page.section} {tab}"), view
+    is_early = view.result and view.result.is_early and tab in tabs_of(view.result)
+    return table, file_stem(f"{page.section} {tab}{' early answer' if is_early else ''}"), view
 
 
 @action

@@ -53,7 +53,7 @@ def test_a_job_survives_another_and_a_reload_and_can_be_stopped_and_go_on(planne
     stopped_at = early_events(planner)
     assert 280 < planner.reload().metric("elc_mw") < 340
     assert (early_events(planner), flaws(planner)) == (stopped_at, [])
-    assert planner.download("SVG", "#tab-body").count(b"Early answer") == 1
+    assert b"Early answer, from" in planner.download("SVG", "#tab-body")
     planner.press("Go on")
     expect(planner.page.locator("#answer")).not_to_contain_text(f"from {stopped_at:,} of")
     assert early_events(planner) > stopped_at

@@ -163,6 +163,13 @@ class Settings(RestorationSettings, PaperSettings):
     )
 
     FILES = ("log", "load_profile")
+    BESIDE_EVENTS = (
+        *RestorationSettings.BESIDE_EVENTS,
+        "compare",
+        "even_squares",
+        "large_mw",
+        "long_hours",
+    )
     PAPER_START = "winter-night"
 
     @classmethod

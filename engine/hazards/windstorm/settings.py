@@ -163,6 +163,7 @@ class Settings(WindRepairSettings, PaperSettings):
     )
 
     FILES = ("wind", "load_profile")
+    BESIDE_EVENTS = (*WindRepairSettings.BESIDE_EVENTS, "experiment")
     EXAMPLE_KEYS = ("wind", "wind_scale", "steady_wind_ms")
 
     @classmethod
