@@ -116,5 +116,5 @@ STUDY = Study(
     compared=False,
     warm_up=warm_up_hazards,
     cautious_settings=lambda result: {"given": result.proposed},
-    pass_growth=16,
+    pass_growth=8,
 )

@@ -71,6 +71,7 @@ def result_of(tab, study="cascade"):
     return replace(tab.store, project=tab.state["project"]).result(result_key(study, tab.work))
 
 
+@pytest.mark.slow
 def test_stop_keeps_the_answer_and_going_on_solves_only_the_rest(tab, restorations):
     assert FIRST_FIVE in shown(work_out(tab, only_one_answer=True))
     assert "Stop" in shown(tab, "job")
@@ -125,6 +126,7 @@ def test_a_visits_run_gives_way_to_a_waiting_job_and_ends_once_its_tab_is_gone(t
     assert not jobs.should_give_way(disk, own)
 
 
+@pytest.mark.slow
 @pytest.mark.slow
 def test_prices_rates_and_names_solve_nothing(disk, restorations, monkeypatch):
     tab = (

@@ -23,6 +23,7 @@ def all_but_time(result):
 
 
 @pytest.mark.slow
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "values", "first", "words"),
     [
@@ -42,6 +43,21 @@ def test_each_answer_equals_a_fresh_run_of_as_many_samples(rts24, study, values,
     fresh = run_study(study, scenario, values | first)
     for part in ("metrics", "tables", "change"):
         assert early.to_plain().get(part) == fresh.to_plain().get(part)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("study", "values"),
+    [
+        ("plan", {"against": "hilp", "effort": 0.05}),
+        ("plan", {"effort": 0.02}),
+        ("compare", {"effort": 0.02}),
+    ],
+)
+def test_a_plan_and_a_comparison_end_as_they_do_without_passes(rts24, study, values):
+    early, result = watched(study, rts24, values)
+    assert 1 <= len(early) <= 2
+    assert all_but_time(result) == all_but_time(run_study(study, rts24, values))
 
 
 def test_passes_grow_and_restore_each_event_once(rts24, restorations):

@@ -50,8 +50,12 @@ def tried_assumptions(
     for at, hazard in enumerate(year.hazards):
         for title, changes in hazard.uncertain().items() if hazard in changed else ():
             by_title.setdefault(title, {})[at] = changes
-    usual = _savings(year, comparisons, runner, "Judging each project")
     found: list[list[TriedAssumption]] = [[] for _ in comparisons]
+    # A pass with every row tries them, since one more pass would repeat the whole search.
+    this_pass = runner.this_pass
+    if by_title and this_pass.unfinished and this_pass.puts_off("the hazards' other assumptions"):
+        return found
+    usual = _savings(year, comparisons, runner, "Judging each project")
     for done, (title, own) in enumerate(by_title.items()):
         hazards = [year.hazards[at].under(changes) for at, changes in own.items()]
         tried = usual.copy()
