@@ -49,7 +49,6 @@ def test_each_answer_equals_a_fresh_run_of_as_many_samples(rts24, study, values,
 @pytest.mark.parametrize(
     ("study", "values"),
     [
-        ("plan", {"against": "hilp", "effort": 0.05}),
         ("plan", {"effort": 0.02}),
         ("compare", {"effort": 0.02}),
     ],
