@@ -16,9 +16,9 @@ from engine.scenario import Scenario
 from engine.settings import StudySettings
 from engine.sizing import is_small
 from engine.solver.load_shed.shed import warm_up
-from engine.studies.assess import study_of
 from engine.studies.compare import study as compare
 from engine.studies.early_answers import ShowEarly, in_passes, mark_as_early
+from engine.studies.one_hazard.study import study_of
 from engine.studies.outages import contingencies, outage, powerflow, screening
 from engine.studies.planning import study as plan
 from engine.studies.risk import study as risk

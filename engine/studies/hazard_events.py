@@ -132,3 +132,8 @@ def warnings_of(hazard: Hazard[Any]) -> list[str]:
     """The hazard's own warnings, and those about its restoration."""
     profile = hazard.restoration.timeline.profile if hazard.restoration_settings else None
     return [*hazard.warnings, *(profile.warnings if profile else ())]
+
+
+def checks_of(hazard: Hazard[Any], runner: Runner) -> list[str]:
+    """How its model has compared with observed events. To find that may take a second."""
+    return list(runner.remembered(f"checks/{hazard.digest}", hazard.checks))

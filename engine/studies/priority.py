@@ -11,6 +11,7 @@ from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.grid.fuels import is_battery
 from engine.grid.network import Network
 from engine.results import percent
+from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.sizing import is_small, is_very_large
 from engine.solver.load_shed.compiled.model import TOTAL
@@ -26,25 +27,33 @@ def states_to_try(grid: Network) -> int:
     return 200 if is_small(grid) else 2 if is_very_large(grid) else 16
 
 
-def priority_warnings_on_events(events: EventSet[Any], drawn: int) -> list[str]:
+def priority_warnings_on_events(events: EventSet[Any], drawn: int, runner: Runner) -> list[str]:
     """On the first of the `drawn` events at their worst, and the likeliest of those listed."""
     grid = events.scenario.grid
-    if not grid.buses.critical.any():
-        return []
     count = min(states_to_try(grid), drawn)
-    _, sampled, weights = events.states(np.arange(count))
-    listed, chances = events.listed()
-    likeliest = np.argsort(-chances, kind="stable")[:count]
-    states = States.joined([sampled, listed.take(likeliest)], grid)
-    return _on_sample(events, states, np.r_[weights / count, chances[likeliest]])
+
+    def found() -> list[str]:
+        _, sampled, weights = events.states(np.arange(count))
+        listed, chances = events.listed()
+        likeliest = np.argsort(-chances, kind="stable")[:count]
+        states = States.joined([sampled, listed.take(likeliest)], grid)
+        return _on_sample(events, states, np.r_[weights / count, chances[likeliest]])
+
+    key = f"priority at the peak/{events.key()}/{count}"
+    return runner.remembered(key, found) if grid.buses.critical.any() else []
 
 
-def priority_warnings_on_rows(table: EventLossTable) -> list[str]:
+def priority_warnings_on_rows(table: EventLossTable, runner: Runner) -> list[str]:
     """The same for the first events of a table."""
     events, grid = table.events, table.events.scenario.grid
     first = [row.event for row in islice(table.rows.values(), states_to_try(grid))]
-    states = States.joined([event.worst_state(grid) for event in first], grid)
-    return _on_sample(events, states, np.array([event.weight for event in first]))
+
+    def found() -> list[str]:
+        states = States.joined([event.worst_state(grid) for event in first], grid)
+        return _on_sample(events, states, np.array([event.weight for event in first]))
+
+    key = f"priority through time/{events.key()}/{len(first)}"
+    return runner.remembered(key, found) if grid.buses.critical.any() else []
 
 
 def _on_sample(events: EventSet[Any], states: States, weights: Floats) -> list[str]:

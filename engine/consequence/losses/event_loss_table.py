@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -28,7 +29,6 @@ from engine.sampling.passes import Table
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling, until_precise
 from engine.scenario import Scenario
-from engine.settings import Changes
 from engine.sizing import restorations_per_batch
 from engine.solver.load_shed.compiled.model import TOTAL
 
@@ -150,12 +150,14 @@ class EventLossTable:
         """The same events on another scenario of the same network."""
         return type(self)(self.events.on(scenario), self.detail).extended(self.drawn, runner)
 
-    def restored_under(self, changes: Changes, runner: Runner) -> Self:
-        """The same damage, with some of the settings of restoration changed."""
-        events = self.events.restored_under(changes)
+    def in_order_of_failure(self, runner: Runner) -> Self:
+        """The same damage, with crews that repair it as it comes. Where no repair has to wait for
+        a crew, their order changes nothing."""
+        events = self.events.restored_under({"repair_order": "first-come"})
         work = batches(self.drawn, restorations_per_batch(events.scenario.grid))
+        unchanged = dict(compress(self.rows.items(), ~self.reach.short_of_crews))
         drawn = {number: row.event for number, row in self.rows.items()}
-        parts = rows_in_order(events, work, PLAIN, runner, drawn=drawn)
+        parts = rows_in_order(events, work, PLAIN, runner, unchanged, drawn)
         rows = {number: row for part in parts for number, row in part.items()}
         return type(self)(events, PLAIN, rows, self.drawn)
 

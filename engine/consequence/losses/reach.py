@@ -96,10 +96,9 @@ class Reach:
             return False
         if measure.acts_on == GRID:
             return self._loses_load if self.skip_lossless_events else True
-        events = [row.event for row in self._rows]
         if measure.acts_on == CREWS:
-            crews = self._events.restoration.crews or np.inf
-            return np.array([sum(hit.needs_crew for hit in one.damage) > crews for one in events])
+            return self.short_of_crews
+        events = [row.event for row in self._rows]
         try:
             slots = protected_by(measure, self._events.scenario.grid)
         except InputError:  # it stands on a line that another measure adds
@@ -110,6 +109,12 @@ class Reach:
         for slot in slots:
             reached[self._rows_that_damage.get(slot, [])] = True
         return reached
+
+    @cached_property
+    def short_of_crews(self) -> Bools:
+        """Per row, whether it has more repairs than there are crews."""
+        repairs = [sum(hit.needs_crew for hit in row.event.damage) for row in self._rows]
+        return np.array(repairs) > (self._events.restoration.crews or np.inf)
 
     @cached_property
     def _loses_load(self) -> Bools:

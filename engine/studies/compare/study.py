@@ -86,7 +86,9 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         for table, rows in scorecard_tables(title, by_scenario, standing_mw).items():
             parts.setdefault(table, []).append(rows)
         warnings += [f"{title}: {words}" for words in warnings_of(own.hazard)]
-        dear_priority = dear_priority or priority_warnings_on_events(own.hazard, first.drawn)
+        dear_priority = dear_priority or priority_warnings_on_events(
+            own.hazard, first.drawn, runner
+        )
         if setup.settings.flow == "ac":
             notes.append(f"{title}: The comparison uses DC flow.")
     if not parts:

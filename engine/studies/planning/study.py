@@ -1,7 +1,7 @@
 """The study `plan`: choose a plan on one set of events, and appraise it on another."""
 
 from engine.consequence.losses.event_loss import LOCATED, LOCATED_AND_RANKED
-from engine.consequence.standing import standing_shed_mw
+from engine.consequence.standing import standing_sentence, standing_shed_mw
 from engine.errors import InputError, listing
 from engine.hazards.catalogue import warm_up_hazards
 from engine.results import Result, amount
@@ -9,7 +9,6 @@ from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ANY_SHED_MW, Flow
-from engine.studies.assess import standing_sentence
 from engine.studies.planning.appraisal.appraising import Reported, appraise
 from engine.studies.planning.appraisal.notes import plan_notes, plan_warnings
 from engine.studies.planning.appraisal.summary import plan_summary
@@ -70,7 +69,7 @@ def _planned(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     notes = [selection.method, *plan_notes(plan, scenario, settings)]
     if standing_mw > ANY_SHED_MW:
         notes.append("The plan gives no credit for serving the load that is shed anyway.")
-    warnings = plan_warnings(plan, scenario, settings)
+    warnings = plan_warnings(plan, scenario, settings, runner)
     if settings.has_rate:  # Risk's own, which put a hazard's title before what it warns of
         notes += hazards.notes
         unsaid = [one for one in hazards.warnings if one.partition(": ")[2] not in warnings]
@@ -85,7 +84,7 @@ def _planned(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         summary=summary + standing_sentence(standing_mw),
         metrics=plan_metrics(plan, scenario.grid, settings)
         | {"standing_shed_mw": Estimate(standing_mw)},
-        tables=plan_tables(plan, scenario, settings),
+        tables=plan_tables(plan, scenario, settings, runner),
         notes=list(dict.fromkeys(filter(None, notes))),
         settings=as_used,
         warnings=list(dict.fromkeys(warnings)),

@@ -21,9 +21,10 @@ from engine.grid.network import Network
 from engine.measures.prices import CURRENCY
 from engine.results import amount, percent
 from engine.rounding import estimated
+from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import solver_notes
-from engine.studies.hazard_events import precision_notes
+from engine.studies.hazard_events import checks_of, precision_notes
 from engine.studies.priority import priority_warnings_on_rows
 from engine.studies.risk.rated_hazards import RatedHazard
 from engine.studies.risk.year import RETURN_YEARS, Year
@@ -103,7 +104,7 @@ def risk_sentence(year: Year) -> str:
     return f"{words} {largest.hazard.also_counted}".rstrip()
 
 
-def risk_warnings(year: Year) -> list[str]:
+def risk_warnings(year: Year, runner: Runner) -> list[str]:
     """What the money rests on."""
     values, found = year.values, []
     for hazard in year.hazards:
@@ -136,7 +137,7 @@ def risk_warnings(year: Year) -> list[str]:
             f"Repairs, and any value or cost that you have not set, are in {CURRENCY}: nothing is converted."
         )
     for hazard in sorted(year.hazards, key=lambda one: -year.of_only(one).cost().value)[:1]:
-        found += priority_warnings_on_rows(hazard.table)
+        found += priority_warnings_on_rows(hazard.table, runner)
     return found
 
 
@@ -225,10 +226,10 @@ def risk_notes(year: Year, scenario: Scenario) -> list[str]:
     return list(dict.fromkeys(notes + sharing_notes(scenario.grid)))
 
 
-def checks_table(hazards: Sequence[RatedHazard]) -> pd.DataFrame:
+def checks_table(hazards: Sequence[RatedHazard], runner: Runner) -> pd.DataFrame:
     """How each hazard's model has compared with observed events."""
     rows = [
-        (one.title, one.hazard.name, " ".join(one.hazard.checks()), one.hazard.in_words)
+        (one.title, one.hazard.name, " ".join(checks_of(one.hazard, runner)), one.hazard.in_words)
         for one in hazards
     ]
     return pd.DataFrame(rows, columns=["hazard", "study", "check", "about"])

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from engine.consequence.losses.event_loss import LOCATED_AND_RANKED
-from engine.consequence.standing import standing_shed_mw
+from engine.consequence.standing import standing_sentence, standing_shed_mw
 from engine.errors import InputError
 from engine.hazards.catalogue import warm_up_hazards
 from engine.measures.measure import Measure
@@ -12,7 +12,6 @@ from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.settings import setting
-from engine.studies.assess import standing_sentence
 from engine.studies.hazard_events import OwnEvents
 from engine.studies.risk.findings import (
     century_notes,
@@ -60,9 +59,9 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     return Result(
         risk_sentence(year) + standing_sentence(standing_mw),
         metrics,
-        tables | {"stress_tests": stress, "checks": checks_table(hazards.rated)},
+        tables | {"stress_tests": stress, "checks": checks_table(hazards.rated, runner)},
         notes + hazards.notes,
-        warnings=hazards.warnings + risk_warnings(year),
+        warnings=hazards.warnings + risk_warnings(year, runner),
     )
 
 

@@ -8,6 +8,7 @@ from engine.hazards.hazard import Hazard
 from engine.measures.measure import Measure
 from engine.results import amount
 from engine.rounding import displayed
+from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.studies.hazard_events import warnings_of
 from engine.studies.planning.appraisal.appraising import PlanAppraisal
@@ -64,15 +65,17 @@ def plan_notes(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> l
     return notes + risk_notes(plan.before.year, scenario)
 
 
-def plan_warnings(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> list[str]:
-    warnings = risk_warnings(plan.before.year)
+def plan_warnings(
+    plan: PlanAppraisal, scenario: Scenario, settings: Settings, runner: Runner
+) -> list[str]:
+    warnings = risk_warnings(plan.before.year, runner)
     if isinstance(outcome := plan.after.outcome, EventOutcome):
         hazard = cast(Hazard[Any], plan.before.outcome.tables[0].table.events)
         planned = hazard.with_measures(measures_of(plan.whole.candidates))
         warnings = [
             *warnings_of(hazard),
             *warnings,
-            *priority_warnings_on_events(planned, outcome.table.drawn),
+            *priority_warnings_on_events(planned, outcome.table.drawn, runner),
         ]
         if not plan.after.loss(settings).value:
             warnings.append(

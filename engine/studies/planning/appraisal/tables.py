@@ -11,6 +11,7 @@ from engine.consequence.durations import BAND_EDGES_HOURS
 from engine.consequence.valuation import CUSTOMER_NAMES
 from engine.grid.network import Network
 from engine.sampling.estimates import Estimate
+from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.compiled.model import CRITICAL, TOTAL
 from engine.studies.planning.appraisal.appraisal import Appraisal
@@ -68,7 +69,7 @@ def plan_metrics(plan: PlanAppraisal, grid: Network, settings: Settings) -> dict
 
 
 def plan_tables(
-    plan: PlanAppraisal, scenario: Scenario, settings: Settings
+    plan: PlanAppraisal, scenario: Scenario, settings: Settings, runner: Runner
 ) -> dict[str, pd.DataFrame]:
     """With a yearly rate, those of Risk and those of the savings come with them."""
     before, after, grid = plan.before, plan.after, scenario.grid
@@ -87,7 +88,7 @@ def plan_tables(
         tables["savings"] = pd.DataFrame([_savings(plan.whole) | {"verdict": verdict}])
         tables["saved_load"] = _saved_load(plan, settings)
         tables |= findings.risk_tables(before.year, scenario, after.year if plan.chosen else None)
-        tables["checks"] = findings.checks_table(before.year.hazards)
+        tables["checks"] = findings.checks_table(before.year.hazards, runner)
     return tables | {LOST_LOAD: lost_load_table(grid, by_bus)}
 
 

@@ -1,4 +1,4 @@
-"""Assessment: what any hazard's events cost, how the loss is distributed, and which assets matter."""
+"""The metrics, tables and sentences that every hazard's study reads from its loss tables."""
 
 import dataclasses
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
+from engine.consequence.by_bus import LOST_LOAD, lost_load_table
 from engine.consequence.losses.event_loss import Detail
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.peak_loss_table import PeakLossTable
@@ -24,68 +24,22 @@ from engine.consequence.losses.views import (
     shed_at_buses,
 )
 from engine.consequence.restoration.notes import passing_losses, restoration_notes
-from engine.consequence.standing import standing_shed_mw
 from engine.errors import counted
 from engine.hazards.hazard import Assessment, Hazard
 from engine.measures.measure import CREWS
-from engine.results import Result, amount
+from engine.results import Result
 from engine.rounding import estimated
 from engine.sampling.estimates import Estimate, difference, total
 from engine.sampling.runner import Runner
 from engine.sizing import is_small
 from engine.solver.load_shed.compiled.model import CRITICAL
-from engine.solver.load_shed.shed import ANY_SHED_MW, solver_notes, solver_warnings
-from engine.studies.ac_check import add_ac_check
-from engine.studies.hazard_events import OwnEvents, precision_notes, warnings_of
-from engine.studies.priority import priority_warnings_on_events
-from engine.studies.shared_settings import OwnYear
-from engine.studies.study import Study
-from engine.studies.yearly_figures import add_yearly_figures
+from engine.solver.load_shed.shed import ANY_SHED_MW, solver_notes
+from engine.studies.hazard_events import OwnEvents, precision_notes
 
 _FEWEST_RANKED, _MOST_UNORDERED = 10, 20  # events
 
 
-def study_of(hazard: type[Hazard[Any]]) -> Study[Any]:
-    return Study(hazard.name, hazard.title, hazard.settings_type, assess, warm_up=hazard.warm_up)
-
-
-def assess(year: OwnYear, runner: Runner) -> Result:
-    """The usual metrics and tables, under the hazard's names for them, and then its own."""
-    own, result = OwnEvents.of(year.setup, year.scenario, year.sampling, runner), Result("", {})
-    hazard, settings = own.hazard, own.hazard.settings
-    checked = bool(settings.ac_samples) and settings.flow != "ac"
-    checked = checked and not runner.this_pass.puts_off("the check with AC flow")
-    with runner.part(0, 0.3 if checked else 1):
-        peak, energy = assessment = _add_losses(result, own, runner)
-        restored = hazard.stages().restored
-        yearly_done = (restored + 1) / 2 if hazard.per_year and not own.are_a_years else restored
-        with runner.part(restored, yearly_done):
-            add_yearly_figures(result, own, assessment, year, runner)
-        result.summary = result.summary.strip()
-        expected = result.metrics["expected_shed_mw" if peak else "ens_mwh"]
-        result.metrics = {hazard.renamed.get(key, key): one for key, one in result.metrics.items()}
-        result.tables = {hazard.renamed.get(key, key): one for key, one in result.tables.items()}
-        result.warnings += warnings_of(hazard)
-        with runner.part(yearly_done, 1):
-            hazard.complete(result, assessment, runner)
-    if peak and energy:
-        result.summary += _deeper_through_time(hazard, expected, result.metrics["deepest_mw"])
-    flow = settings.flow if peak else settings.without_ac().flow
-    standing_mw = standing_shed_mw(hazard.given, flow)
-    result.metrics["standing_shed_mw"] = Estimate(standing_mw)
-    result.summary += standing_sentence(standing_mw)
-    result.notes += sharing_notes(hazard.given.grid)
-    result.checks = list(runner.remembered(f"checks/{hazard.key()}", hazard.checks))
-    if peak:
-        result.qualify(solver_warnings(peak.status))
-    result.warnings += priority_warnings_on_events(hazard, result.settings["samples"])
-    if checked:
-        with runner.part(0.3, 1):
-            add_ac_check(hazard, expected, result, runner)
-    return result
-
-
-def _add_losses(result: Result, own: OwnEvents, runner: Runner) -> Assessment:
+def add_losses(result: Result, own: OwnEvents, runner: Runner) -> Assessment:
     """Fill the tables that the hazard has, and add what is read from them."""
     hazard, stages = own.hazard, own.hazard.stages()
     with runner.part(0, stages.prepared):
@@ -110,14 +64,6 @@ def _add_losses(result: Result, own: OwnEvents, runner: Runner) -> Assessment:
         result.notes += precision_notes(main.losses().mean(), main.drawn, sampling)
     _add_lost_load(result, hazard, Assessment(peak, energy))
     return Assessment(peak, energy)
-
-
-def standing_sentence(standing_mw: float) -> str:
-    """With a space before it; nothing if no load is shed before the event."""
-    if standing_mw <= ANY_SHED_MW:
-        return ""
-    shed = amount(standing_mw, "MW")
-    return f" The scenario sheds {shed} before any event, and these losses are on top of that."
 
 
 def _add_peak(result: Result, hazard: Hazard[Any], peak: PeakLossTable) -> None:
@@ -210,7 +156,7 @@ def _in_order_of_failure(energy: EventLossTable, runner: Runner) -> dict[str, Es
     most = energy.drawn if is_small(energy.events.scenario.grid) else _MOST_UNORDERED
     with runner.quietly(0, "Repairing in the order of failure"):
         first = energy.extended(min(energy.drawn, most), runner)
-        unordered = first.restored_under({"repair_order": "first-come"}, runner).losses().mean()
+        unordered = first.in_order_of_failure(runner).losses().mean()
     if first.drawn == energy.drawn:
         return {FIRST_COME: unordered}
     added = difference(unordered, first.losses().mean())
@@ -225,7 +171,7 @@ def _is_clearly_more(first: Estimate, second: Estimate) -> bool:
     return (first.low or 0) > (second.high or second.value) + ANY_SHED_MW
 
 
-def _deeper_through_time(hazard: Hazard[Any], shed: Estimate, deepest: Estimate) -> str:
+def deeper_through_time(hazard: Hazard[Any], shed: Estimate, deepest: Estimate) -> str:
     """A sentence with a space before it, if events lose clearly more at some hour than with all
     their damage at the network's own load and dispatch."""
     causes = passing_losses(hazard.restoration, hazard.assets)
