@@ -72,7 +72,7 @@ class OwnEvents:
         settings = setup.settings.on(scenario)
         scenario_in_use = scenario.assuming(settings.usual_assumptions)
         hazard = runner.this_pass.built_once(
-            (setup.hazard_type, scenario.fingerprint, settings.model_dump_json()),
+            (setup.kind, scenario.fingerprint, settings.model_dump_json()),
             lambda: setup.hazard_type(scenario_in_use, settings),
         )
         at_peak = _with_effort(hazard.peak_sampling(), settings.samples, shared.effort)

@@ -9,7 +9,7 @@ from engine.results import Result
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.solver.load_shed.shed import solver_warnings
-from engine.studies.hazard_events import OwnEvents, warnings_of
+from engine.studies.hazard_events import OwnEvents, checks_of, warnings_of
 from engine.studies.one_hazard.ac_check import add_ac_check
 from engine.studies.one_hazard.loss_figures import add_losses, deeper_through_time
 from engine.studies.one_hazard.yearly_figures import add_yearly_figures
@@ -48,7 +48,7 @@ def assess(year: OwnYear, runner: Runner) -> Result:
     result.metrics["standing_shed_mw"] = Estimate(standing_mw)
     result.summary += standing_sentence(standing_mw)
     result.notes += sharing_notes(hazard.given.grid)
-    result.checks = list(runner.remembered(f"checks/{hazard.key()}", hazard.checks))
+    result.checks = checks_of(hazard, runner)
     if peak:
         result.qualify(solver_warnings(peak.status))
     result.warnings += priority_warnings_on_events(hazard, result.settings["samples"], runner)

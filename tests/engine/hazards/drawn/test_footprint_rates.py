@@ -153,7 +153,7 @@ def threats(scenario, drawn, **values):
 
 def test_a_rate_set_under_risk_is_that_of_the_event_that_was_drawn():
     (usual,), (twice,) = (threats(pair(), FLOOD, rates=own).rated for own in ({}, {"Flood": 0.02}))
-    assert (twice.stated_per_year, twice.per_year) == approx((0.02, 2 * usual.per_year))
+    assert (twice.hazard.stated_per_year, twice.per_year) == approx((0.02, 2 * usual.per_year))
 
 
 RARER = FLOOD | {"name": "Rarer", "intensity": 2.5, "return_years": 500, "radius_km": 9}
@@ -163,7 +163,11 @@ def test_two_return_periods_of_one_hazard_are_joined():
     found = threats(pair(), [RARER, FLOOD])
     (threat,) = found.rated
     by_hand = floodings_per_year([0, 2, 2.5, 5], [1, 100, 500, 50_000])
-    assert (threat.title, threat.per_year, threat.stated_per_year) == ("Flood", 1, approx(0.01))
+    assert (threat.title, threat.per_year, threat.hazard.stated_per_year) == (
+        "Flood",
+        1,
+        approx(0.01),
+    )
     assert outages_per_year(threat.hazard.on(pair()), "bus:2") == approx(by_hand, rel=0.005)
     assert found.warnings == [] and "“Rarer” is counted with “Flood”" in found.notes[0]
 
