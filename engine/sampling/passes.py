@@ -5,7 +5,7 @@ Any other run is a single pass that takes everything.
 """
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -42,12 +42,12 @@ class Pass:
     counts: dict[Table, RowCount] = field(default_factory=dict)
     put_off: list[str] = field(default_factory=list)
     _cut_earlier: frozenset[Table] = frozenset()
-    _built: dict[Hashable, Any] = field(default_factory=dict)
+    _built: dict[tuple[object, ...], Any] = field(default_factory=dict)
 
     def followed_by(self, size: float | None) -> "Pass":
         return Pass(size, _cut_earlier=self._cut_earlier.union(self.counts), _built=self._built)
 
-    def built_once(self, key: Hashable, build: Callable[[], Built]) -> Built:
+    def built_once(self, key: tuple[object, ...], build: Callable[[], Built]) -> Built:
         """An object that is slow to build. An early pass leaves it to those that follow."""
         built = self._built[key] if key in self._built else build()
         if self.size is not None:

@@ -292,7 +292,7 @@ def test_a_damaged_cache_is_left_until_the_next_start_and_nothing_else_is_touche
     assert restarted.work(token).scenario.fingerprint == work.scenario.fingerprint
     store.keep_result("key", result)  # the worker that was running moves on too
     assert isinstance(restarted.result("key"), Result)
-    assert isinstance(pickle.loads(for_jobs).get("mine/key"), Result)
+    assert isinstance(pickle.loads(for_jobs).get(f"{store.homes().own}/key"), Result)
     assert (cache / "results-1/cache.db").exists()
     restarted.disk.results.remove_unused()
     assert sorted(path.name for path in cache.iterdir()) == ["compiled", "results-2"]
