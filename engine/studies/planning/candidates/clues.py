@@ -46,7 +46,7 @@ class Margins(NamedTuple):
 
     shed_mw: Floats  # with any standing shed
     bus_mw: Floats  # (moments, buses): the shed
-    price: Floats  # (moments, buses): the share of one more MW of supply that lowers the shed
+    price: Floats  # (moments, buses): the fall in shed per MW of supply; over 1 behind a limit
     binding: Floats  # (moments, branches): the same for one more MW of rating
 
 
@@ -98,14 +98,14 @@ class Clues:
     def of_supply(self, bus: int, size_mw: float, hours: float) -> float:
         """The saving from supply at this bus, which lasts for so many hours.
 
-        On a large network it is taken to serve only the shed at its own bus.
+        Each MW saves one at most. On a large network it serves only the shed at its own bus.
         """
         moments, need_mw = self.moments, self.moments.loss_mw
         if not is_small(self.hazard.scenario.grid):
             need_mw = np.minimum(self.margins.bus_mw[:, bus], need_mw)
         lasts = np.minimum(hours / moments.short_hours.clip(min=1e-9), 1)
         used_mw = lasts * np.minimum(need_mw, size_mw)
-        return float((moments.per_mw * self.margins.price[:, bus]) @ used_mw)
+        return float((moments.per_mw * self.margins.price[:, bus].clip(max=1)) @ used_mw)
 
     @property
     def of_first_mw(self) -> Floats:
@@ -199,5 +199,5 @@ def _at_peak(table: PeakLossTable, runner: Runner) -> Clues:
 def _margins(solver: ShedSolver, states: States) -> Margins:
     shed = solver.solve(states, flows=True, prices=True, pro_rata=False)
     heaviest = solver.grid.buses.weight.max()
-    price = shed.price.clip(0, heaviest) / heaviest
+    price = shed.price.clip(min=0) / heaviest
     return Margins(shed.total_mw, shed.bus_mw, price, shed.binding[:, solver.grid.slots.branches])

@@ -43,11 +43,14 @@ class Search:
     def best(self) -> Found:
         ders_alone = self.supply.best_beside(self.forced) if self.supply else Found(self.forced, "")
         ders_mw = sum(sorted(one.supply_mw for one in ders_alone.plan - self.forced))
-        if self.free and ders_mw and self._has_limits:
+        # DERs compete with the other candidates to lower a loss, or if the budget is short of both.
+        has_both = bool(self.free and ders_mw)
+        if not (compete := has_both and bool(self.scorer.limits)):
+            plan, method = self._best_without_ders()
+            compete = has_both and cost_of(plan | ders_alone.plan) > self.settings.most_cost
+        if compete:
             plan = Plan(one for one in self._by_gain_per_cost(ders_mw) if not is_sized(one))
             method = f"{counted(len(self.free), 'candidate')} and DERs competed by gain per cost: a heuristic."
-        else:
-            plan, method = self._best_without_ders()
         sure = self._without_the_lucky(plan)
         if lucky := len(plan - sure):
             method += (
@@ -227,7 +230,7 @@ class Search:
         beside = ders_alone if plan == self.forced else supply.best_beside(plan)
         claims = {plan: ""} | {found.plan: found.method for found in (beside, ders_alone)}
         plans = list(claims)
-        if self.settings.seeks_net_benefit and self.is_thorough:  # one may make another needless
+        if self.is_thorough and not self.scorer.limits:  # DERs may make a candidate needless
             plans = [self._improved(one) for one in plans]
         best = self.scorer.best_of(plans)
         if self.settings.seeks_net_benefit:
@@ -245,7 +248,7 @@ class Search:
             if not lucky:
                 break
             lucky.sort(key=margins.__getitem__)
-            one_at_a_time = self.is_thorough or self.scorer.limits  # the others may then gain more
+            one_at_a_time = self.is_thorough or self.scorer.targets  # the others may then gain more
             plan = plan.difference(lucky[:1] if one_at_a_time else lucky)
         return plan
 

@@ -179,7 +179,8 @@ class Siting:
         """The sizes that add up to at most `total_mw` with the least risk, and the planes' lowest
         risk. MW that would lower the risk no further are left out."""
         best_mw, bound = np.zeros(len(self.ders)), 0.0
-        best = start = self.risk(goal, best_mw)
+        without = [value for mw, value, _ in self.trials.get(goal, ()) if not mw.any()]
+        best = start = without[0] if without else self.risk(goal, best_mw)
         if self._whole:
             self.trials.clear()
             first_mw = self._whole.within(goal, total_mw, max(close, _ROUGH))[0]
