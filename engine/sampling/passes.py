@@ -60,13 +60,15 @@ class Pass:
     def first_rows(self, table: Table, wanted: int) -> int:
         """How many of the `wanted` rows the table gets in this pass."""
         taken = self.most_rows(wanted, table.per_step)
-        if taken < wanted or table in self._cut_earlier:
-            self.counts.setdefault(table, RowCount(taken, wanted))
+        # A study may ask for one table twice. Then the longer request counts.
+        is_longest = table not in self.counts or wanted > self.counts[table].wanted
+        if is_longest and (taken < wanted or table in self._cut_earlier):
+            self.counts[table] = RowCount(taken, wanted)
         return taken
 
     def stopped_at(self, table: Table, rows: int) -> None:
         """A table that stops at fewer rows than it may have is precise enough, and wants no more."""
-        if table in self.counts and rows < self.counts[table].taken:
+        if table.stops_once_precise and table in self.counts and rows < self.counts[table].taken:
             self.counts[table] = RowCount(rows, rows)
 
     def puts_off(self, what: str) -> bool:
