@@ -140,6 +140,16 @@ class Siting:
         self.trials.setdefault(goal, []).append((sizes_mw, value, saving))
         return value
 
+    def benefit(self, sizes_mw: Floats) -> float:
+        """What DERs of these sizes save, in millions of present value."""
+        net = self.risk(NET_BENEFIT, 0 * sizes_mw) - self.risk(NET_BENEFIT, sizes_mw)
+        return max(net + self.prices.per_mw * float(sizes_mw.sum()), 1e-9)
+
+    def scale_prices(self, factor: float) -> None:
+        """Those of lost load. The planes that rest on them are forgotten."""
+        self.prices = self.prices._replace(per_event_mwh=factor * self.prices.per_event_mwh)
+        self.trials.pop(NET_BENEFIT, None)
+
     def _planes(self, goal: Goal) -> Floats:
         """Rows of (value with no DER, slope per site). A plane that passes above any trial,
         which it can only if the risk is not convex, is lowered until it does not."""

@@ -56,7 +56,7 @@ class Supply:
         if not (room_mw := self.room_mw(others)):
             return Found(others, "")
         if self.settings.seeks_net_benefit:
-            paying = self._with_ders(others, self._siting(others).within(NET_BENEFIT, room_mw)[0])
+            paying = self._paying(others, room_mw)
             if not self.scorer.excess(paying):
                 return Found(paying, _UNPROVED)
         if self.scorer.targets and (meeting := self._meeting_targets(others)) is not None:
@@ -76,6 +76,21 @@ class Supply:
     @property
     def _aim(self) -> Goal:
         return next(iter(self.scorer.limits), NET_BENEFIT)
+
+    def _paying(self, others: Plan, room_mw: float) -> Plan:
+        """The planes give every MWh of an event its mean price, but a DER may save only the cheaper
+        hours. If it saves clearly less than they say, their prices are lowered, and it is sized again."""
+        siting = self._siting(others)
+        sizes_mw, _ = siting.within(NET_BENEFIT, room_mw)
+        if (plan := self._with_ders(others, sizes_mw)) == others:
+            return plan
+        without, built = (self.scorer.simulated(one).cost.value for one in (others, plan))
+        share = (without - built) / siting.benefit(sizes_mw)
+        if not 0 < share < 0.9:
+            return plan
+        siting.scale_prices(share)
+        smaller = self._with_ders(others, siting.within(NET_BENEFIT, room_mw)[0])
+        return self.scorer.best_of([plan, smaller])
 
     def _meeting_targets(self, others: Plan) -> Plan | None:
         """The planes hold repairs and batteries fixed. If the events then still lose too much, the
