@@ -29,7 +29,7 @@ from components.session import Session
 from components.view import View, view_of
 from engine.errors import InputError
 from engine.formats.bundled import has_made_up_place
-from engine.project.running import run_work
+from engine.project.running import run_project
 
 # Each is "component id.property".
 REGIONS = (
@@ -69,7 +69,7 @@ def current_view(session: Session) -> View:
         and session.store.result(key := result_key(page.study, asked)) is None
     ):
         with contextlib.suppress(InputError):  # the job that follows reports it
-            session.store.keep_result(key, run_work(page.study, asked))
+            session.store.keep_result(key, run_project(page.study, asked))
     return view_of(session, page.study, page.job_work)
 
 

@@ -25,7 +25,7 @@ from engine.grid.network import Network
 from engine.project.configuring import configured, new_project
 from engine.project.inputs import settings_in
 from engine.project.project import Project
-from engine.project.saving import write_work
+from engine.project.saving import write_project
 from engine.results import Result
 from engine.scenario import Scenario
 
@@ -193,7 +193,7 @@ class Session:
         """Nothing that ran or was shown for it carries over."""
         state = self.state
         if state.unsaved:  # the server could not keep it, so the browser must
-            self.download("unsaved-project.json", write_work(self.work).encode())
+            self.download("unsaved-project.json", write_project(self.work).encode())
         self.forget(list(state.runs))
         self.drafts = {}
         state.project = state.name = state.work = state.saved = ""

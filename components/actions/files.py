@@ -29,7 +29,7 @@ def choose_network(session: Session, _: str, name: str) -> None:
 
 @action
 def open_work(session: Session, file_name: str, content: str) -> None:
-    work = intake.read_project(intake.received(content)[0], file_name)
+    work = intake.read_uploaded_project(intake.received(content)[0], file_name)
     session.start_on(work, PurePath(file_name).stem.strip() or "Imported")
     session.say(f"Imported {file_name} as a new project.")
 

@@ -12,7 +12,7 @@ from components.server.store import Homes, result_key
 from components.session import ProjectsDialog, Session, action, new_work
 from engine.errors import InputError
 from engine.formats.bundled import is_bundled
-from engine.project.saving import write_work
+from engine.project.saving import write_project
 from engine.results import Result
 
 
@@ -101,7 +101,7 @@ def export_project(session: Session, project_id: str = "") -> None:
         project = _project(session, project_id)
         name, work = project.name, session.store.work(project.token)
     stem = re.sub(r'[\\/:*?"<>|]', "-", name).strip(". ")  # Import takes it as the name
-    session.download(f"{stem or 'Project'}.json", write_work(work).encode())
+    session.download(f"{stem or 'Project'}.json", write_project(work).encode())
 
 
 @action
@@ -181,7 +181,7 @@ def accept_link(session: Session) -> None:
         return
     link = links.look_up(projects, dialog.offered)
     if link.document:
-        session.start_on(session.store.disk.read_work(link.document), link.name)
+        session.start_on(session.store.disk.read_project(link.document), link.name)
         _copy_results(session, link)
         session.say(f"This is your own copy of “{link.name}”.")
     else:

@@ -21,7 +21,7 @@ from engine.errors import InputError, located, validating
 from engine.formats.networks.export import write_matpower, write_pandapower
 from engine.project.project import Project
 from engine.project.report import MOST_PINS, Layout, Pin
-from engine.project.saving import write_work
+from engine.project.saving import write_project
 from engine.solver.power_flow.schedule import for_export
 
 
@@ -122,7 +122,7 @@ def _stem(session: Session) -> str:
 
 @action
 def save_work(session: Session) -> None:
-    session.download(f"{_stem(session)}.json", write_work(session.work).encode())
+    session.download(f"{_stem(session)}.json", write_project(session.work).encode())
 
 
 @action

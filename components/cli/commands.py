@@ -20,8 +20,8 @@ from engine.formats.tracks.track import matching
 from engine.grid.assumptions import Assumptions
 from engine.project.configuring import with_settings
 from engine.project.project import Project
-from engine.project.running import run_work
-from engine.project.saving import read_work
+from engine.project.running import run_project
+from engine.project.saving import read_project
 from engine.project.typed_settings import with_typed
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
@@ -67,7 +67,7 @@ def run(arguments: Namespace) -> None:
     model = settings_type(arguments.study)
     typed, reading = dict(map(_key_and_value, arguments.set)), _reading(arguments)
     if arguments.scenario:
-        work = read_work(read_bytes(arguments.scenario), arguments.scenario.name)
+        work = read_project(read_bytes(arguments.scenario), arguments.scenario.name)
     else:
         network = load_network(arguments.case, reading)
         work = with_examples(Project(Scenario(network=network)), typed)
@@ -104,7 +104,7 @@ def run(arguments: Namespace) -> None:
         printing.progress_bar() as progress,
         Runner(progress, arguments.workers, arguments.scheduler) as runner,
     ):
-        result = with_names(run_work(study, work, runner), work.scenario.network)
+        result = with_names(run_project(study, work, runner), work.scenario.network)
     result.add_notes([*place_notes, *notes])
     result.settings |= {key: typed[key] for key in model.FILES if key in typed}
     failures = []

@@ -20,7 +20,7 @@ from engine.errors import counted
 from engine.project.configuring import configured
 from engine.project.project import Project
 from engine.project.report import Pin
-from engine.project.running import run_work
+from engine.project.running import run_project
 
 
 class Report(Page):
@@ -47,11 +47,11 @@ class Report(Page):
                         result.summary = f"For “{one.scenario.name}”: {result.summary}"
                     results.append(result)
                     break
-        what_if = [run_work("outage", work)] if work.scenario.out or not results else []
+        what_if = [run_project("outage", work)] if work.scenario.out or not results else []
         if work.scenario.out:
             flow = "ac" if work.settings_of("outage").flow == "ac" else "dc"
             tripping = configured(work, "powerflow", flow=flow, trips=True)
-            what_if.append(run_work("powerflow", tripping))
+            what_if.append(run_project("powerflow", tripping))
         return Contents(work, what_if + results, origins=origins)
 
     def missing(self, contents: Contents) -> list[Page]:

@@ -22,7 +22,7 @@ from components.words.naming import with_names
 from components.words.settings import study_title
 from engine.formats.spreadsheet import to_workbook
 from engine.project.report import Pin
-from engine.project.saving import write_work
+from engine.project.saving import write_project
 
 # Width and height at 96 dots per inch: 89 mm, 180 mm, and a 16:9 slide.
 SIZES = {"column": (336, 270), "page": (680, 380), "slide": (1280, 720)}
@@ -126,7 +126,7 @@ def bundle_files(contents: Contents, images: Mapping[str, bytes]) -> dict[str, b
         ]
     plans = [result for result in contents.results if has_benefit(result)]
     tables += [(cost_benefit.TITLE, cost_benefit.cost_benefit_sheet(plan)) for plan in plans]
-    whole = write_work(work)
+    whole = write_project(work)
     files = {
         "report.html": report_html(contents).encode(),
         **{f"report.{kind}": office_file(kind, contents, images) for kind in ("docx", "pptx")},

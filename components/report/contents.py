@@ -23,7 +23,7 @@ from engine.grid.network import Network
 from engine.hazards.catalogue import HAZARDS
 from engine.project.project import Project
 from engine.project.report import Pin
-from engine.project.saving import work_to_plain
+from engine.project.saving import project_to_plain
 from engine.results import Result
 
 _MOST_ROWS = 2000
@@ -33,7 +33,7 @@ _NOT_IN_A_SOURCE = ("format", "network", "moved", "pins", "report")  # parts of 
 
 def source_of(work: Project, warnings: Sequence[str] = ()) -> dict:
     """All that is needed to compute something again, less the network; and any warnings about it."""
-    plain = work_to_plain(work.replace(pins=()), "")
+    plain = project_to_plain(work.replace(pins=()), "")
     source = {key: part for key, part in plain.items() if key not in _NOT_IN_A_SOURCE}
     return source | {_WARNINGS: list(warnings)} if warnings else source
 

@@ -18,7 +18,7 @@ from components.words.naming import with_names
 from engine import results
 from engine.errors import InputError
 from engine.project.project import Project
-from engine.project.saving import write_work
+from engine.project.saving import write_project
 from engine.sampling.estimates import Estimate
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ def save_project(work: Project, path: str | os.PathLike[str]) -> None:
             f"the dashboard does not know your hazard {own[0]}, and so could not open this project"
         )
     with _writing_to(path):
-        Path(path).write_text(write_work(work), encoding="utf-8")
+        Path(path).write_text(write_project(work), encoding="utf-8")
 
 
 @contextmanager

@@ -17,8 +17,8 @@ from engine.formats.networks.reader import load_network, read_network
 from engine.formats.reading import Reading
 from engine.formats.text import read_bytes
 from engine.project.project import Project
-from engine.project.running import run_work
-from engine.project.saving import read_work
+from engine.project.running import run_project
+from engine.project.saving import read_project
 from engine.project.typed_settings import with_typed
 from engine.sampling.cache import RecentRuns
 from engine.sampling.runner import Runner
@@ -160,7 +160,7 @@ def run(
     recent = RecentRuns(0) if REGISTERED else _RECENT_RUNS
     with recent.cache() as cache, Runner(None, workers, scheduler, cache) as runner:
         runner.may_start_processes = workers is not None and not REGISTERED
-        result = run_work(study, ready._work, runner)
+        result = run_project(study, ready._work, runner)
     result.add_notes(ready.notes[len(ready._work.scenario.network.notes) :])
     return Result(result, ready._work)
 
@@ -200,7 +200,7 @@ def _read(case: Case, reading: Reading) -> tuple[Project, bool]:
             and path.is_file()
             and b'"ridethrough-scenario"' in read_bytes(path)[:200]
         ):
-            return read_work(*_file(path)[:2]), True
+            return read_project(*_file(path)[:2]), True
         return Project(scenario.Scenario(network=load_network(os.fspath(case), reading))), False
     from engine.formats.networks.export import pandapower_json
 

@@ -25,7 +25,7 @@ from engine.formats.bundled import is_bundled
 from engine.formats.saved.network_json import network_to_plain
 from engine.project.project import Project
 from engine.project.report import Pin
-from engine.project.saving import work_to_plain
+from engine.project.saving import project_to_plain
 
 _LARGE_CHARACTERS = 1500
 _MOST_FIELDS = 64  # anything longer is a series, and is not looked into
@@ -60,7 +60,7 @@ def plain_of(work: Project) -> dict[str, Any]:
     network = work.scenario.network
     name = network.name if is_bundled(network) else f"network/{network.fingerprint}"
     pins = [f"pin/{pin.fingerprint}" for pin in work.pins]
-    return work_to_plain(work.replace(pins=()), name) | {"pins": pins}
+    return project_to_plain(work.replace(pins=()), name) | {"pins": pins}
 
 
 def pack_work(work: Project) -> Document:

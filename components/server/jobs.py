@@ -25,7 +25,7 @@ from components.server.logs import log_to_terminal
 from components.server.store import Disk, Store, open_disk, result_key, writing
 from components.server.table_cache import TableCache
 from engine.errors import InputError, SolverError, counted, sentence
-from engine.project.running import run_work
+from engine.project.running import run_project
 from engine.results import Result
 from engine.sampling.cores import available_cores
 from engine.sampling.passes import Pass
@@ -315,7 +315,7 @@ def work_out(
         Runner(progress, scheduler=scheduler, cache=tables) as runner,
         runner.in_pass(Pass(job.pass_size)),
     ):
-        keep(run_work(job.study, work, runner, None if job.pass_size else show_early))
+        keep(run_project(job.study, work, runner, None if job.pass_size else show_early))
 
 
 def execute(folder: Path, ticket: str, scheduler: str | None = None) -> None:

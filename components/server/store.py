@@ -34,7 +34,7 @@ from engine.grid.network import Network
 from engine.project.inputs import inputs_of
 from engine.project.project import Project
 from engine.project.report import Pin
-from engine.project.saving import work_from_plain
+from engine.project.saving import project_from_plain
 from engine.results import Result
 
 _PENDING_SECONDS, RESEND_SECONDS = 3600, 60
@@ -133,7 +133,7 @@ class Disk:
 
         return self.database.change(stored)
 
-    def read_work(self, key: str) -> Project:
+    def read_project(self, key: str) -> Project:
         """Whoever's it is: `Store.work` checks that first."""
         plain = self._document(key)
         pins = tuple(self._pin(pin_key) for pin_key in plain["pins"])
@@ -154,7 +154,7 @@ class Disk:
             network = bundled_network(name)
         else:
             network = self._networks.get(name, lambda: network_from_plain(read(name)))
-        return work_from_plain(plain | {"pins": []}, network).replace(pins=pins)
+        return project_from_plain(plain | {"pins": []}, network).replace(pins=pins)
 
     def _pin(self, key: str) -> Pin:
         return self._pins.get(key, lambda: Pin(**self._document(key)))
@@ -233,7 +233,7 @@ class Store:
 
     def work(self, token: str) -> Project:
         return self._remembered(
-            token, lambda: self.disk.read_work(self.projects.document_of(token))
+            token, lambda: self.disk.read_project(self.projects.document_of(token))
         )
 
     def _remembered(self, token: str, make: Callable[[], Project]) -> Project:

@@ -23,46 +23,50 @@ def new_project(network: Network) -> Project:
     return with_settings(Project(Scenario(network=network)), bundled_examples(network, "settings"))
 
 
-def with_settings(work: Project, by_study: Mapping[str, Changes]) -> Project:
+def with_settings(project: Project, by_study: Mapping[str, Changes]) -> Project:
     for study, changes in by_study.items():
         with located(f"settings of {study}"):
-            work = configured(work, study, **changes)
-    return work
+            project = configured(project, study, **changes)
+    return project
 
 
-def configured(work: Project, study: str, /, **changes: Any) -> Project:
+def configured(project: Project, study: str, /, **changes: Any) -> Project:
     """The project with some of a study's settings changed. None puts a setting back to its default."""
     if study in HAZARDS:
-        return _with_changed(work, work.hazards.in_hand(study), changes)
-    settings = work.settings_of(study).changed(changes)
+        return _with_changed(project, project.hazards.in_hand(study), changes)
+    settings = project.settings_of(study).changed(changes)
     own = settings.non_defaults()
     if not isinstance(settings, YearlySettings):
-        return work.with_study(study, settings)
+        return project.with_study(study, settings)
     for key in (*SharedSettings.model_fields, *RATE_KEYS):
         own.pop(key, None)
-    work = work.with_study(study, type(settings).checked(own))
-    work = work.replace(shared=SharedSettings.taken_from(settings))
+    project = project.with_study(study, type(settings).checked(own))
+    project = project.replace(shared=SharedSettings.taken_from(settings))
     if "seed" in changes:  # the seed that was given last holds
-        work = each_hazard_configured(work, lambda one: {"seed": None} if one.settings.seed else {})
-    work = _with_rates(work, settings.rates)
+        project = each_hazard_configured(
+            project, lambda one: {"seed": None} if one.settings.seed else {}
+        )
+    project = _with_rates(project, settings.rates)
     if "events_per_year" in changes:
-        work = _with_rate_of_one(work, study, vars(settings)["events_per_year"])
-    return work
+        project = _with_rate_of_one(project, study, vars(settings)["events_per_year"])
+    return project
 
 
-def each_hazard_configured(work: Project, changes_for: Callable[[HazardSetup], Changes]) -> Project:
+def each_hazard_configured(
+    project: Project, changes_for: Callable[[HazardSetup], Changes]
+) -> Project:
     """With each hazard's settings changed as the function says; also those of every footprint."""
-    for setup in work.hazards:
+    for setup in project.hazards:
         if changes := changes_for(setup):
-            work = _with_changed(work, setup, changes)
-    return work
+            project = _with_changed(project, setup, changes)
+    return project
 
 
-def _with_changed(work: Project, setup: HazardSetup, changes: Changes) -> Project:
-    return work.replace(hazards=work.hazards.with_entry(setup.changed(changes)))
+def _with_changed(project: Project, setup: HazardSetup, changes: Changes) -> Project:
+    return project.replace(hazards=project.hazards.with_entry(setup.changed(changes)))
 
 
-def _with_rates(work: Project, rates: Mapping[str, float]) -> Project:
+def _with_rates(project: Project, rates: Mapping[str, float]) -> Project:
     """A rate under a hazard's title goes before one under the name of its study."""
     by_word = {word.casefold(): rate for word, rate in rates.items()}
 
@@ -70,17 +74,17 @@ def _with_rates(work: Project, rates: Mapping[str, float]) -> Project:
         rate = by_word.get(setup.title.casefold(), by_word.get(setup.kind))
         return {"events_per_year": rate} if rate is not None and setup.is_whole else {}
 
-    return each_hazard_configured(work, changes_for)
+    return each_hazard_configured(project, changes_for)
 
 
-def _with_rate_of_one(work: Project, study: str, rate: float | None) -> Project:
+def _with_rate_of_one(project: Project, study: str, rate: float | None) -> Project:
     """The rate of the one hazard that the study is against."""
-    settings: YearlySettings = inputs_of(work, study).settings
+    settings: YearlySettings = inputs_of(project, study).settings
     if len(settings.hazard_kinds) > 1:
         if rate is None:
-            return work
+            return project
         raise InputError("events_per_year is for a plan against one hazard; set rates in its place")
     titles = {one.title for one in settings.hazard_setups}
     return each_hazard_configured(
-        work, lambda setup: {"events_per_year": rate} if setup.title in titles else {}
+        project, lambda setup: {"events_per_year": rate} if setup.title in titles else {}
     )

@@ -17,24 +17,24 @@ from engine.project.project import Project
 OWN_KEYS = frozenset({*Footprint.model_fields, "events_per_year", "footprint", "column", "unit"})
 
 
-def footprint_in_hand(work: Project) -> Settings:
-    return cast(Settings, work.hazards.in_hand(STUDY).settings)
+def footprint_in_hand(project: Project) -> Settings:
+    return cast(Settings, project.hazards.in_hand(STUDY).settings)
 
 
-def other_footprints(work: Project) -> list[Settings]:
+def other_footprints(project: Project) -> list[Settings]:
     """Those that are not in hand."""
-    held = footprint_in_hand(work).stream
+    held = footprint_in_hand(project).stream
     return [
-        cast(Settings, one.settings) for one in work.hazards.of_kind(STUDY) if one.stream != held
+        cast(Settings, one.settings) for one in project.hazards.of_kind(STUDY) if one.stream != held
     ]
 
 
-def with_footprint_in_hand(work: Project, stream: int) -> Project:
-    return work.replace(hazards=replace(work.hazards, footprint_in_hand=stream))
+def with_footprint_in_hand(project: Project, stream: int) -> Project:
+    return project.replace(hazards=replace(project.hazards, footprint_in_hand=stream))
 
 
-def stream_named(work: Project, title: str) -> int:
-    setups = work.hazards.of_kind(STUDY)
+def stream_named(project: Project, title: str) -> int:
+    setups = project.hazards.of_kind(STUDY)
     for setup in setups:
         if setup.title.casefold() == title.casefold():
             return setup.stream
@@ -42,12 +42,14 @@ def stream_named(work: Project, title: str) -> int:
     raise InputError(f"there is no footprint {excerpt(title)}; there are {titles}")
 
 
-def with_new_footprint(work: Project, values: Mapping[str, Any], keep_held: bool = True) -> Project:
+def with_new_footprint(
+    project: Project, values: Mapping[str, Any], keep_held: bool = True
+) -> Project:
     """With one more footprint, which is then in hand: beside the one that was, or in its place.
 
     It starts with the curves of another footprint of its kind, or else with those of that one.
     """
-    held, others = footprint_in_hand(work), other_footprints(work)
+    held, others = footprint_in_hand(project), other_footprints(project)
     kind = Footprint.checked({"kind": values.get("kind", held.kind)}).kind
     older = next((one for one in (held, *others) if one.kind == kind), held)
     inherited = {key: value for key, value in older.non_defaults().items() if key not in OWN_KEYS}
@@ -56,15 +58,15 @@ def with_new_footprint(work: Project, values: Mapping[str, Any], keep_held: bool
         raise InputError(f"a project holds at most {MOST_FOOTPRINTS} footprints")
     stream = next(number for number in count() if number not in taken)
     new = Settings().changed({**inherited, "kind": kind, **values, "stream": stream})
-    hazards = work.hazards if keep_held else work.hazards.without(HazardSetup.of(STUDY, held))
-    work = work.replace(hazards=hazards.with_entry(HazardSetup.of(STUDY, new)))
-    return with_footprint_in_hand(work, stream)
+    hazards = project.hazards if keep_held else project.hazards.without(HazardSetup.of(STUDY, held))
+    project = project.replace(hazards=hazards.with_entry(HazardSetup.of(STUDY, new)))
+    return with_footprint_in_hand(project, stream)
 
 
-def without_footprint_in_hand(work: Project) -> Project:
+def without_footprint_in_hand(project: Project) -> Project:
     """The first of the others is then in hand. The last one leaves an empty footprint of its kind."""
-    held, others = footprint_in_hand(work), other_footprints(work)
+    held, others = footprint_in_hand(project), other_footprints(project)
     if not others:
-        return with_new_footprint(work, {held.usual.shape: []}, keep_held=False)
-    work = work.replace(hazards=work.hazards.without(HazardSetup.of(STUDY, held)))
-    return with_footprint_in_hand(work, others[0].stream)
+        return with_new_footprint(project, {held.usual.shape: []}, keep_held=False)
+    project = project.replace(hazards=project.hazards.without(HazardSetup.of(STUDY, held)))
+    return with_footprint_in_hand(project, others[0].stream)

@@ -28,15 +28,15 @@ def _resets(part: Strict) -> Changes:
     return {key: None for key, _ in _held_by([part])}
 
 
-def former_defaults_in(work: Project) -> list[str]:
+def former_defaults_in(project: Project) -> list[str]:
     """In words, those that the project holds."""
-    parts = [*work.scenarios, work.shared, *(one.settings for one in work.hazards.entries)]
+    parts = [*project.scenarios, project.shared, *(one.settings for one in project.hazards.entries)]
     return list(dict.fromkeys(_FORMER[held] for held in _held_by(parts)))
 
 
-def with_todays_defaults(work: Project) -> Project:
+def with_todays_defaults(project: Project) -> Project:
     """Without any of those. Every other choice of the planner stays."""
-    scenario, *others = (one.changed(**_resets(one)) for one in (work.scenario, *work.others))
-    shared = work.shared.changed(_resets(work.shared))
-    work = work.replace(scenario=scenario, others=tuple(others), shared=shared)
-    return each_hazard_configured(work, lambda setup: _resets(setup.settings))
+    scenario, *others = (one.changed(**_resets(one)) for one in (project.scenario, *project.others))
+    shared = project.shared.changed(_resets(project.shared))
+    project = project.replace(scenario=scenario, others=tuple(others), shared=shared)
+    return each_hazard_configured(project, lambda setup: _resets(setup.settings))

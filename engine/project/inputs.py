@@ -10,25 +10,28 @@ from engine.studies.shared_settings import OwnYear, YearlySampling, YearlySettin
 from engine.studies.study import Inputs
 
 
-def inputs_of(work: Project, study: str) -> Inputs[Any]:
+def inputs_of(project: Project, study: str) -> Inputs[Any]:
     """All that the study's result depends on, and nothing else."""
-    settings, hazards = work.settings_of(study), work.hazards.with_seed(work.shared.seed)
+    settings, hazards = project.settings_of(study), project.hazards.with_seed(project.shared.seed)
     if study in HAZARDS:
         setup = hazards.as_studied(hazards.in_hand(study))
         year = OwnYear(
-            work.scenario, setup, _alike(hazards, setup), YearlySampling.taken_from(work.shared)
+            project.scenario,
+            setup,
+            _alike(hazards, setup),
+            YearlySampling.taken_from(project.shared),
         )
-        return Inputs(work.scenario, setup.settings, year)
+        return Inputs(project.scenario, setup.settings, year)
     if isinstance(settings, YearlySettings):
         settings = settings.with_hazards(hazards)
     if isinstance(settings, compare.Settings):
-        settings = settings.model_copy(update={"scenarios": work.scenarios})
-    return Inputs(work.scenario, settings)
+        settings = settings.model_copy(update={"scenarios": project.scenarios})
+    return Inputs(project.scenario, settings)
 
 
-def settings_in(work: Project, study: str) -> Any:
+def settings_in(project: Project, study: str) -> Any:
     """The settings that the study runs with, with the defaults that suit the network filled in."""
-    return inputs_of(work, study).settings.on(work.scenario)
+    return inputs_of(project, study).settings.on(project.scenario)
 
 
 def _alike(hazards: HazardList, setup: HazardSetup) -> tuple[HazardSetup, ...]:

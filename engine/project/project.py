@@ -63,8 +63,8 @@ class Project:
     def with_buses(self, table: BusTable) -> "Project":
         """Places go to the scenario in hand; junctions and customers, to the network of them all."""
         network = table.described(self.scenario.network)
-        work = self if network is self.scenario.network else self.all_changed(network=network)
-        return work.changed(coordinates=self.scenario.coordinates | table.places)
+        project = self if network is self.scenario.network else self.all_changed(network=network)
+        return project.changed(coordinates=self.scenario.coordinates | table.places)
 
     @property
     def scenarios(self) -> tuple[Scenario, ...]:

@@ -13,10 +13,10 @@ from engine.studies.catalogue import run
 from engine.studies.early_answers import ShowEarly
 
 
-def run_work(
-    study: str, work: Project, runner: Runner | None = None, show_early: ShowEarly | None = None
+def run_project(
+    study: str, project: Project, runner: Runner | None = None, show_early: ShowEarly | None = None
 ) -> Result:
-    return run(study, inputs_of(work, study), runner, show_early)
+    return run(study, inputs_of(project, study), runner, show_early)
 
 
 def run_study(
@@ -26,7 +26,7 @@ def run_study(
     runner: Runner | None = None,
 ) -> Result:
     """Run a study on a new project of this scenario, with settings as `--set` takes them."""
-    work, notes = with_typed(Project(scenario), name, values or {})
-    result = run_work(name, work, runner)
+    project, notes = with_typed(Project(scenario), name, values or {})
+    result = run_project(name, project, runner)
     result.add_notes(notes)
     return result

@@ -46,29 +46,30 @@ class _Document(Strict):
     network: str | dict[str, Any]
 
 
-def settings_to_plain(work: Project) -> dict[str, Any]:
+def settings_to_plain(project: Project) -> dict[str, Any]:
     """The parts of a scenario file that hold settings. Defaults are left out."""
     return {
         "hazards": [
-            {"kind": one.kind, "settings": one.settings.to_plain()} for one in work.hazards.entries
+            {"kind": one.kind, "settings": one.settings.to_plain()}
+            for one in project.hazards.entries
         ],
-        "footprint_in_hand": work.hazards.footprint_in_hand,
-        "shared": work.shared.to_plain(),
-        "studies": {study: settings.to_plain() for study, settings in work.studies.items()},
+        "footprint_in_hand": project.hazards.footprint_in_hand,
+        "shared": project.shared.to_plain(),
+        "studies": {study: settings.to_plain() for study, settings in project.studies.items()},
     }
 
 
-def work_to_plain(work: Project, network: str | dict[str, Any]) -> dict[str, Any]:
+def project_to_plain(project: Project, network: str | dict[str, Any]) -> dict[str, Any]:
     return {
         "format": "ridethrough-scenario",
         "version": VERSION,
-        "scenario": work.scenario.model_dump(mode="json", exclude_none=True),
-        "others": [other.model_dump(mode="json", exclude_none=True) for other in work.others],
-        "position": work.position,
-        **settings_to_plain(work),
-        "moved": work.moved,
-        "pins": [pin.model_dump(mode="json") for pin in work.pins],
-        "report": work.report.model_dump(mode="json", exclude_defaults=True),
+        "scenario": project.scenario.model_dump(mode="json", exclude_none=True),
+        "others": [other.model_dump(mode="json", exclude_none=True) for other in project.others],
+        "position": project.position,
+        **settings_to_plain(project),
+        "moved": project.moved,
+        "pins": [pin.model_dump(mode="json") for pin in project.pins],
+        "report": project.report.model_dump(mode="json", exclude_defaults=True),
         "network": network,
     }
 
@@ -93,7 +94,7 @@ def _hazards_of(document: _Document) -> HazardList:
     return HazardList(tuple(setups), document.footprint_in_hand)
 
 
-def work_from_plain(plain: Any, network: Network | None = None) -> Project:
+def project_from_plain(plain: Any, network: Network | None = None) -> Project:
     """From a document of any version. `network` stands in for the one that the document names."""
     check_version(plain, "scenario", VERSION)
     with validating():
@@ -114,7 +115,7 @@ def work_from_plain(plain: Any, network: Network | None = None) -> Project:
         raise InputError("two scenarios have the same name")
     with located("shared settings"):
         shared = SharedSettings.checked(document.shared)
-    work = Project(
+    project = Project(
         scenario,
         others=tuple(others),
         position=min(document.position, len(others)),
@@ -124,13 +125,15 @@ def work_from_plain(plain: Any, network: Network | None = None) -> Project:
         pins=document.pins,
         report=document.report,
     )
-    return with_settings(work, document.studies)
+    return with_settings(project, document.studies)
 
 
-def write_work(work: Project) -> str:
+def write_project(project: Project) -> str:
     """One JSON file. A bundled network goes by its name; any other is carried whole."""
-    network = work.scenario.network
-    plain = work_to_plain(work, network.name if is_bundled(network) else network_to_plain(network))
+    network = project.scenario.network
+    plain = project_to_plain(
+        project, network.name if is_bundled(network) else network_to_plain(network)
+    )
     entries = (
         f"  {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}"
         for key, value in plain.items()
@@ -138,6 +141,6 @@ def write_work(work: Project) -> str:
     return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
-def read_work(data: bytes, file_name: str) -> Project:
+def read_project(data: bytes, file_name: str) -> Project:
     with located(file_name):
-        return work_from_plain(parse_json(decode(data)))
+        return project_from_plain(parse_json(decode(data)))

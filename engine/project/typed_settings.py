@@ -23,38 +23,38 @@ USE = "use"
 
 
 def with_typed(
-    work: Project, study: str, typed: Typed, read: ReadFile | None = None
+    project: Project, study: str, typed: Typed, read: ReadFile | None = None
 ) -> tuple[Project, list[str]]:
     """The project with these settings, and any notes on them and on the reading of their files.
 
     `read` gives the file that a value names. Without it, no value is taken for a file.
     """
     if study == STUDY:
-        return _with_footprint_keys(work, typed, read)
+        return _with_footprint_keys(project, typed, read)
     if issubclass(settings_type(study), YearlySettings):
-        return _with_yearly_keys(work, study, typed, read)
-    return _with_own_keys(work, study, typed, read)
+        return _with_yearly_keys(project, study, typed, read)
+    return _with_own_keys(project, study, typed, read)
 
 
 def _with_own_keys(
-    work: Project, study: str, typed: Typed, read: ReadFile | None
+    project: Project, study: str, typed: Typed, read: ReadFile | None
 ) -> tuple[Project, list[str]]:
-    settings = work.settings_of(study)
+    settings = project.settings_of(study)
     files = {key: read(value) for key, value in typed.items() if read and key in settings.FILES}
     changes = {key: value for key, value in typed.items() if key not in files}
     settings.refuse_unknown(changes)
     if files:
-        changes |= settings.from_files(files, settings.non_defaults() | changes, work.scenario)
+        changes |= settings.from_files(files, settings.non_defaults() | changes, project.scenario)
     notes = changes.pop("notes", [])
-    return configured(work, study, **changes), notes
+    return configured(project, study, **changes), notes
 
 
 def _with_footprint_keys(
-    work: Project, typed: Typed, read: ReadFile | None
+    project: Project, typed: Typed, read: ReadFile | None
 ) -> tuple[Project, list[str]]:
     """They change the footprint that `use` names, or else the one in hand. But a shape or a file
     with another name or kind is a new footprint."""
-    changes, held = dict(typed), footprints.footprint_in_hand(work)
+    changes, held = dict(typed), footprints.footprint_in_hand(project)
     has_shape = any(key in typed for key in (*FEWEST_POINTS, "footprint"))
     is_another = (typed.get("name", held.name), typed.get("kind", held.kind)) != (
         held.name,
@@ -62,10 +62,14 @@ def _with_footprint_keys(
     )
     warnings = []
     if (title := changes.pop(USE, None)) is not None:
-        work = footprints.with_footprint_in_hand(work, footprints.stream_named(work, str(title)))
+        project = footprints.with_footprint_in_hand(
+            project, footprints.stream_named(project, str(title))
+        )
     elif held.is_whole and has_shape and is_another:
-        work = footprints.with_new_footprint(work, {"kind": changes.setdefault("kind", held.kind)})
-    elif footprints.other_footprints(work) and (
+        project = footprints.with_new_footprint(
+            project, {"kind": changes.setdefault("kind", held.kind)}
+        )
+    elif footprints.other_footprints(project) and (
         keys := [key for key in typed if key in footprints.OWN_KEYS]
     ):
         warnings.append(
@@ -74,26 +78,26 @@ def _with_footprint_keys(
                 "To change another, name it with use=NAME."
             )
         )
-    work, notes = _with_own_keys(work, STUDY, changes, read)
-    return work, [*warnings, *notes]
+    project, notes = _with_own_keys(project, STUDY, changes, read)
+    return project, [*warnings, *notes]
 
 
 def _with_yearly_keys(
-    work: Project, study: str, typed: Typed, read: ReadFile | None
+    project: Project, study: str, typed: Typed, read: ReadFile | None
 ) -> tuple[Project, list[str]]:
     """First the study's own keys, which say what it is against; then the hazards' keys; and last
     the rates, which may name a footprint that those keys have added."""
     known = settings_type(study).typed_keys()
     own = {key: value for key, value in typed.items() if key in known}
     rates = {key: own.pop(key) for key in RATE_KEYS if key in own}
-    work, notes = _with_own_keys(work, study, own, read)
+    project, notes = _with_own_keys(project, study, own, read)
     of_hazards = {key: value for key, value in typed.items() if key not in known}
-    for kind, keys in _by_hazard(work.settings_of(study), of_hazards).items():
-        work, more = with_typed(work, kind, keys, read)
+    for kind, keys in _by_hazard(project.settings_of(study), of_hazards).items():
+        project, more = with_typed(project, kind, keys, read)
         notes += more
         if kind == STUDY and USE not in keys:
-            work = _in_the_other_footprints(work, keys, read)
-    return configured(work, study, **rates), notes + _unused_rates(work, rates.get("rates"))
+            project = _in_the_other_footprints(project, keys, read)
+    return configured(project, study, **rates), notes + _unused_rates(project, rates.get("rates"))
 
 
 def _by_hazard(settings: YearlySettings, typed: Typed) -> dict[str, dict[str, Any]]:
@@ -122,18 +126,18 @@ def _keys_of(kind: str) -> list[str]:
     return HAZARDS[kind].settings_type.typed_keys() + ([USE] if kind == STUDY else [])
 
 
-def _in_the_other_footprints(work: Project, typed: Typed, read: ReadFile | None) -> Project:
+def _in_the_other_footprints(project: Project, typed: Typed, read: ReadFile | None) -> Project:
     """With those of the keys that say nothing of one footprint alone, such as `start`."""
-    held = footprints.footprint_in_hand(work).stream
+    held = footprints.footprint_in_hand(project).stream
     common = {key: value for key, value in typed.items() if key not in footprints.OWN_KEYS}
-    for other in footprints.other_footprints(work):
-        work = footprints.with_footprint_in_hand(work, other.stream)
-        work, _ = _with_own_keys(work, STUDY, common, read)
-    return footprints.with_footprint_in_hand(work, held)
+    for other in footprints.other_footprints(project):
+        project = footprints.with_footprint_in_hand(project, other.stream)
+        project, _ = _with_own_keys(project, STUDY, common, read)
+    return footprints.with_footprint_in_hand(project, held)
 
 
-def _unused_rates(work: Project, rates: Any) -> list[str]:
-    setups = [one for one in work.hazards if one.is_whole]
+def _unused_rates(project: Project, rates: Any) -> list[str]:
+    setups = [one for one in project.hazards if one.is_whole]
     known = {word.casefold() for one in setups for word in (one.title, one.kind)}
     named = YearlySettings().changed({"rates": rates}).rates
     unused = [f"“{word}”" for word in named if word.casefold() not in known]

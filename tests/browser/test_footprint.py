@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
-from engine.project.saving import read_work
+from engine.project.saving import read_project
 from tests.browser.looks import flaws
 from tests.browser.projects import exported
 from tests.gis import box, geojson, geotiff
@@ -16,7 +16,7 @@ BUS_7 = 22.3102, 113.2045
 
 
 def saved(planner):
-    return set_in(read_work(exported(planner), "saved.json"), "hazard")
+    return set_in(read_project(exported(planner), "saved.json"), "hazard")
 
 
 def test_drawing_a_flood_and_adding_a_barrier(planner):

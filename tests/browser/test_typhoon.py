@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from engine.formats.bundled import bundled_network
-from engine.project.saving import read_work
+from engine.project.saving import read_project
 from tests.browser.looks import flaws
 from tests.browser.projects import exported
 from tests.engine.formats.tracks.samples import IBTRACS
@@ -13,7 +13,7 @@ pytestmark = pytest.mark.slow
 
 
 def saved(planner, study="typhoon"):
-    return set_in(read_work(exported(planner), "saved.json"), study)
+    return set_in(read_project(exported(planner), "saved.json"), study)
 
 
 def middle_of(start, end):
@@ -53,7 +53,8 @@ def test_inspecting_hardening_and_opening_damage(planner):
     assert "is not met" in planner.text("#answer")
     planner.tab("Lines").page.locator('.ag-row[row-index="1"] [col-id="tower_design_ms"]').click()
     planner.page.keyboard.type("50\n")
-    assert saved(planner.settle())["scenario"]["lines"] == {"1-3": {"tower_design_ms": 50}}
+    lines = read_project(exported(planner.settle()), "saved.json").scenario.lines
+    assert {name: line.tower_design_ms for name, line in lines.items()} == {"1-3": 50}
     worst = planner.tab("Damage").text('.ag-row[row-index="0"] [col-id="shed_mw"]')
     assert planner.row().text("#metric-shed_mw") == worst
 

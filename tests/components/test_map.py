@@ -30,7 +30,7 @@ from engine.grid.titles import title
 from engine.hazards.typhoon.one_storm import Settings, storm_of
 from engine.hazards.typhoon.preview import placed, track_to_the_load, wind_field
 from engine.hazards.typhoon.settings import ExposureSettings
-from engine.project.running import run_work
+from engine.project.running import run_project
 from engine.scenario import Scenario
 from engine.solver.load_shed.snapshot import snapshot
 from engine.studies.outages.outage import causes
@@ -216,7 +216,7 @@ def test_the_map_and_the_sentence_blame_the_same_limit():
 
 def test_a_report_has_the_map_and_says_when_a_pin_is_outdated():
     work = new_work(TEXAS.network).changed(out=["bus:7002", "bus:7341", "bus:7346", "bus:7366"])
-    contents = Contents(work, [run_work("outage", work)])
+    contents = Contents(work, [run_project("outage", work)])
     pin = pins_of(contents)[1]
     assert any(trace.get("name", "").startswith("Houston: ") for trace in pin.figure.data)
     assert "largest near Houston" in report_html(contents)

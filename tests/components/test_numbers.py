@@ -10,7 +10,7 @@ from components.pages.plan import Compare
 from components.panels import answer
 from engine.project.configuring import configured
 from engine.project.project import Project
-from engine.project.running import run_study, run_work
+from engine.project.running import run_project, run_study
 from engine.results import Result
 from engine.sampling.estimates import Estimate, mean
 from engine.studies.compare.scorecard import _ranks
@@ -60,7 +60,7 @@ def test_only_a_clear_paired_difference_beats_a_scenario():
 
 def compared(work):
     work = configured(work, "compare", against="hilp", effort=0.1)
-    return run_work("compare", Compare().job_work(work))
+    return run_project("compare", Compare().job_work(work))
 
 
 def test_a_lone_scenario_is_compared_with_an_example_or_without_its_measures(rts24):

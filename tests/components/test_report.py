@@ -18,8 +18,8 @@ from components.report.contents import Contents
 from components.report.outline import as_logo, outline_of, picture_jobs
 from engine.errors import InputError
 from engine.project.report import Layout
-from engine.project.running import run_work
-from engine.project.saving import read_work, write_work
+from engine.project.running import run_project
+from engine.project.saving import read_project, write_project
 from tests.engine.studies.planning.test_business_case import FLOOD, STEADY, pair
 from tests.projects import project_of
 
@@ -43,7 +43,7 @@ def contents():
         captions={"grid": HOSTILE},
     )
     work = project_of(pair(name=HOSTILE), settings, report=layout)
-    return Contents(work, [run_work(study, work) for study in ("risk", "plan")])
+    return Contents(work, [run_project(study, work) for study in ("risk", "plan")])
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +70,7 @@ def test_a_hazard_with_a_der_keeps_its_map_and_its_curves():
     )
     titles = [
         part.title
-        for part in outline_of(Contents(work, [run_work("hazard", work)])).parts
+        for part in outline_of(Contents(work, [run_project("hazard", work)])).parts
         if part.is_picture
     ]
     assert [title.split()[0] for title in titles] == ["The", "Expected", "Energy", "Chance", "Load"]
@@ -80,7 +80,7 @@ def test_the_planners_changes_are_saved(contents):
     layout = contents.work.report.model_copy(
         update={"order": ("grid", "finding"), "dropped": ("recommendation",)}
     )
-    work = read_work(write_work(contents.work.replace(report=layout)).encode(), "x.json")
+    work = read_project(write_project(contents.work.replace(report=layout)).encode(), "x.json")
     parts = outline_of(Contents(work, contents.results)).parts
     keys = [part.key for part in parts]
     assert (keys[0], parts[0].caption) == ("grid", HOSTILE)
@@ -164,7 +164,7 @@ def test_the_workbooks_formulas_give_the_plan_and_follow_their_inputs(contents, 
 def test_the_workbook_prices_each_class_and_duration_as_the_plan_does():
     def plan_and_sheet(**values):
         own = {"hazards": ["hazard"], "effort": 0.04, "given": ["barrier:2:9"]} | values
-        plan = run_work(
+        plan = run_project(
             "plan", work := project_of(pair(critical=[2]), {"hazard": FLOOD, "plan": own})
         )
         file = bundle_files(Contents(work, [plan]), {})["tables.xlsx"]
@@ -189,7 +189,7 @@ def test_the_workbook_prices_each_class_and_duration_as_the_plan_does():
 def test_the_workbook_renews_each_measure_of_a_bundle():
     bundle = {"name": "Both", "measures": ["barrier:2:9", "storage:1:10:4"], "choice": "in"}
     own = {"hazards": ["hazard"], "effort": 0.04, "projects": [bundle], "propose": False}
-    plan = run_work("plan", work := project_of(pair(), {"hazard": FLOOD, "plan": own}))
+    plan = run_project("plan", work := project_of(pair(), {"hazard": FLOOD, "plan": own}))
     book = openpyxl.load_workbook(
         io.BytesIO(bundle_files(Contents(work, [plan]), {})["tables.xlsx"])
     )
@@ -224,7 +224,7 @@ def test_a_hazards_chapter_draws_its_footprint_and_gives_the_yearly_risks_figure
         },
     )
     for studies in (["risk"], ["hazard", "risk"]):
-        outline = outline_of(Contents(work, [run_work(study, work) for study in studies]))
+        outline = outline_of(Contents(work, [run_project(study, work) for study in studies]))
         parts = [part for part in outline.parts if part.chapter == "River"]
         words, drawn = " ".join(parts[0].text), next(part.pin for part in parts if part.pin)
         assert "in radius, with up to 8.7 m at an asset" in words

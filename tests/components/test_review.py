@@ -23,7 +23,7 @@ from engine.formats.networks.export import write_matpower
 from engine.formats.networks.reader import read_network
 from engine.hazards.catalogue import HAZARDS
 from engine.project.inputs import settings_in
-from engine.project.running import run_work
+from engine.project.running import run_project
 from engine.settings import File
 from engine.studies.outages.inspection import intact_shed
 from tests import FILES
@@ -195,7 +195,7 @@ def test_an_archive_for_both_pages_is_read_once(monkeypatch):
 def test_an_outage_list_is_solved(tab):
     tab.upload("outages", "1-2\n2-6,6-10\n").do("use_file")
     (run,) = tab.state["runs"].values()
-    result = run_work("contingencies", tab.store.work(run["work"]))
+    result = run_project("contingencies", tab.store.work(run["work"]))
     assert "The worst, 2-6 and 6-10, sheds 136 MW" in result.summary  # all the load of bus 6
 
 

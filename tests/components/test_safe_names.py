@@ -17,8 +17,8 @@ from engine.formats.networks.reader import read_network
 from engine.formats.saved.network_json import network_from_plain, network_to_plain
 from engine.project.project import Project
 from engine.project.report import Layout, Pin
-from engine.project.running import run_work
-from engine.project.saving import read_work, write_work
+from engine.project.running import run_project
+from engine.project.saving import read_project, write_project
 from engine.scenario import Scenario
 from engine.studies.catalogue import settings_type
 from tests.projects import project_of
@@ -43,9 +43,9 @@ def test_every_kind_of_name_is_made_printable_on_the_way_in(tmp_path):
     table = {"columns": [ODD], "data": [[ODD]]}
     pin = Pin(title=ODD, study="risk", source={}, table=table, svg=ODD * 30_000)
     assert (pin.title, pin.table.data, pin.svg.isprintable()) == (SAFE, [[SAFE]], True)
-    saved = json.loads(write_work(Project(Scenario(network=network))))
+    saved = json.loads(write_project(Project(Scenario(network=network))))
     saved["hazards"] = [{"kind": "hazard", "settings": {"name": ODD}}]
-    assert read_work(json.dumps(saved).encode(), "a.json").settings_of("hazard").name == SAFE
+    assert read_project(json.dumps(saved).encode(), "a.json").settings_of("hazard").name == SAFE
     assert list(Tab(Disk(tmp_path)).call(ODD).projects) == [SAFE]
 
 
@@ -72,7 +72,7 @@ def contents():
     )
     work = work.added(scenario.changed(measures=["barrier:2:9"]), f"{name}2").switched(0)
     return Contents(
-        work, [run_work(study, work) for study in ("hazard", "risk", "compare", "plan")]
+        work, [run_project(study, work) for study in ("hazard", "risk", "compare", "plan")]
     )
 
 

@@ -12,7 +12,7 @@ from engine.errors import InputError, SolverError, located
 from engine.formats.reading import Reading
 from engine.limits import MOST_UPLOAD_BYTES
 from engine.project.project import Project
-from engine.project.saving import read_work
+from engine.project.saving import read_project
 from engine.settings import File
 from engine.studies.outages.inspection import suspicions
 
@@ -50,7 +50,7 @@ def read_upload(kind: str, work: Project, data: bytes, file_name: str, reading: 
         return Outcome(reading, refusal=str(error))
 
 
-def read_project(data: bytes, file_name: str) -> Project:
+def read_uploaded_project(data: bytes, file_name: str) -> Project:
     try:
         return _capped(_project, data, file_name)
     except InputError as error:  # the cap's own refusals do not name the file
@@ -73,7 +73,7 @@ def _upload(data: bytes, file_name: str, kind: str, work: Project, reading: Read
 
 
 def _project(data: bytes, file_name: str) -> Project:
-    work = read_work(data, file_name)
+    work = read_project(data, file_name)
     with located(file_name):
         suspicions(work.scenario.network)
     return work

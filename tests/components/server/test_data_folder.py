@@ -19,8 +19,8 @@ from engine.errors import InputError
 from engine.formats.networks.reader import read_network
 from engine.project.configuring import configured
 from engine.project.report import Pin
-from engine.project.running import run_work
-from engine.project.saving import read_work, settings_to_plain, work_to_plain, write_work
+from engine.project.running import run_project
+from engine.project.saving import project_to_plain, read_project, settings_to_plain, write_project
 from engine.results import Result
 from tests.projects import set_in
 from tests.servers import ROOT
@@ -61,8 +61,8 @@ def test_the_work_of_release_0_2_is_listed_and_its_file_is_left_alone(old_folder
     tab = Tab(Disk(old_folder), "no cookie", is_owner=True).do("visit", "/")
     (project,) = tab.store.projects.listed()
     assert (project.name, project.network, tab.said) == ("Earlier work 1", "five_bus", "")
-    saved = read_work((FILES / "release-0.2.0/scenario.json").read_bytes(), "scenario.json")
-    assert write_work(tab.work) == write_work(saved)
+    saved = read_project((FILES / "release-0.2.0/scenario.json").read_bytes(), "scenario.json")
+    assert write_project(tab.work) == write_project(saved)
     assert tab.do("undo").work.scenario.load_scale == 1
     assert (old_folder / "work/cache.db").read_bytes() == before
     assert Tab(Disk(old_folder), "stranger").projects == {}
@@ -70,7 +70,7 @@ def test_the_work_of_release_0_2_is_listed_and_its_file_is_left_alone(old_folder
 
 def of_version_2(work, settings):
     """As release 0.2.0 stored it."""
-    plain = work_to_plain(work, "rts24") | {"version": 2, "settings": settings}
+    plain = project_to_plain(work, "rts24") | {"version": 2, "settings": settings}
     return {key: part for key, part in plain.items() if key not in settings_to_plain(work)}
 
 
@@ -106,8 +106,8 @@ def test_a_folder_of_each_format_opens_whole(tmp_path, number):
     tab = Tab(Disk(folder), kept["workspace"]).do("visit", "/")
     tab.do("open_project", tab.id_of("Mill"))
     assert (tab.projects, tab.said) == ({"Mill": ["4-15"], "Summer": ["1-2"]}, "")
-    saved = read_work((FILES / "release-0.2.0/scenario.json").read_bytes(), "scenario.json")
-    assert write_work(tab.work) == write_work(saved)
+    saved = read_project((FILES / "release-0.2.0/scenario.json").read_bytes(), "scenario.json")
+    assert write_project(tab.work) == write_project(saved)
     for name, secret, expected in (("a", "copy", {"Summer"}), ("b", "recover", {"Mill", "Summer"})):
         other = Tab(Disk(folder), name).do("offer_link", kept[secret]).do("accept_link")
         assert set(other.projects) == expected
@@ -144,7 +144,7 @@ def test_edits_store_only_what_they_change_and_history_is_bounded(disk, monkeypa
     empty, session = size_of(disk), session_on(disk, work := heavy_work())
     first = size_of(disk)
     assert first - empty > 150_000
-    source = work_to_plain(work, "")  # a pin, and a second scenario, hold them too
+    source = project_to_plain(work, "")  # a pin, and a second scenario, hold them too
     pin = Pin(title="Pinned", study="outage", source=source, svg="<svg/>")
     edit(session, work.added(work.scenario, "Copy").replace(pins=(pin,)))
     sizes = []
@@ -155,7 +155,7 @@ def test_edits_store_only_what_they_change_and_history_is_bounded(disk, monkeypa
     assert len(session.store.projects.history(session.store.projects.live()[0])) == 10
     assert max(sizes[12:]) <= max(sizes[:12]) + 8192
     anew = Store(Disk(disk.folder), "mine")
-    assert write_work(anew.work(session.state.work)) == write_work(session.work)
+    assert write_project(anew.work(session.state.work)) == write_project(session.work)
     assert anew.work(session.state.undo[0]).scenario.load_scale == 1 + 13 / 100
     session.store.keep(work.changed(load_scale=3))  # as for a job
     session.store.projects.delete(session.state.project)
@@ -279,7 +279,7 @@ def test_a_damaged_cache_is_left_until_the_next_start_and_nothing_else_is_touche
     solver = cache / "compiled/solver.nbc"  # where it lies on Windows
     solver.parent.mkdir()
     solver.write_text("content")
-    store, result = Store(disk, "mine"), run_work("outage", work := new_work())
+    store, result = Store(disk, "mine"), run_project("outage", work := new_work())
     token = store.keep(work)
     store.keep_result("key", result)
     with closing(sqlite3.connect(cache / "results-1/cache.db")) as sql, sql:

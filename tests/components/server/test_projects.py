@@ -10,7 +10,7 @@ from components.server.guard import Access
 from components.server.store import Disk
 from components.session import new_work
 from engine.formats.networks.reader import read_network
-from engine.project.saving import write_work
+from engine.project.saving import write_project
 from tests.servers import ROOT
 from tests.tabs import Tab
 
@@ -27,7 +27,7 @@ def tab(disk):
 
 def own_network_file():
     network = read_network((ROOT / "tests/files/five_bus.m").read_bytes(), "five_bus.m")
-    return write_work(new_work(network))
+    return write_project(new_work(network))
 
 
 def test_work_is_listed_once_it_is_changed_or_named(disk):

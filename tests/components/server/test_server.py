@@ -21,7 +21,7 @@ from components.server.store import Disk, Store, result_key
 from components.session import new_work
 from engine.errors import InputError
 from engine.project.configuring import configured
-from engine.project.running import run_work
+from engine.project.running import run_project
 from tests.projects import set_in
 from tests.servers import free_port, kill_tree, procfile_command, running
 from tests.visitor import Visitor
@@ -76,7 +76,7 @@ def test_foreign_hosts_and_sites_are_refused(client):
 def test_a_workspace_is_closed_to_others(store):
     work, other = new_work(), Store(store.disk, "theirs")
     token, key = store.keep(work), result_key("outage", work)
-    store.keep_result(key, run_work("outage", work))
+    store.keep_result(key, run_project("outage", work))
     assert store.result(key)
     assert other.result(key) is None
     assert jobs.status(other, jobs.create(store, "hilp", token)) is None
@@ -134,7 +134,7 @@ def test_jobs_queue(store, monkeypatch):
 
 
 def test_a_busy_disk_does_not_cost_the_cache(store, tmp_path, monkeypatch):
-    store.keep_result("key", run_work("outage", new_work()))
+    store.keep_result("key", run_project("outage", new_work()))
     opened = diskcache.Cache
 
     def failing(folder, **options):
@@ -210,7 +210,7 @@ def test_a_walk_through_the_pages_queues_nothing(store):
 @pytest.mark.slow
 def test_a_report_says_whose_plan_it_is(store):
     work = configured(new_work(), "plan", against="hilp", effort=0.02, der_budget_mw=50)
-    store.keep_result(result_key("plan", work), run_work("plan", work))
+    store.keep_result(result_key("plan", work), run_project("plan", work))
     contents = REPORT.contents(store, work.added(work.scenario.changed(load_scale=1.1), "Copy"))
     assert contents.results[0].summary.startswith("For “Base case”")
     assert [pin.source["scenario"]["name"] for pin in pins_of(contents)] == [

@@ -13,7 +13,7 @@ from components.screen import REGIONS
 from components.server import jobs
 from components.server.store import Disk, result_key
 from engine.consequence.losses.peak_rows import PeakSolver
-from engine.project.running import run_work
+from engine.project.running import run_project
 from tests.tabs import Tab
 
 FIRST_FIVE = "Early answer, from 5 of 12 events"
@@ -84,7 +84,7 @@ def test_stop_keeps_the_answer_and_going_on_solves_only_the_rest(tab, restoratio
     restorations.clear()
     assert "Early answer" not in shown(work_out(tab.do("run")))
     assert sorted(restorations) == list(range(5, 12))
-    assert result_of(tab).metrics == run_work("cascade", tab.work).metrics
+    assert result_of(tab).metrics == run_project("cascade", tab.work).metrics
 
 
 def test_a_visits_run_stops_for_another_page_or_input_and_goes_on_after_it(tab):
@@ -210,4 +210,4 @@ def test_tables_that_are_damaged_or_do_not_fit_fail_no_run(tab, disk, monkeypatc
         return write(key, *values, **options)
 
     monkeypatch.setattr(disk.cache, "set", full)
-    assert result_of(work_out(tab.do("run"))).metrics == run_work("cascade", tab.work).metrics
+    assert result_of(work_out(tab.do("run"))).metrics == run_project("cascade", tab.work).metrics

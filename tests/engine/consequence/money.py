@@ -1,7 +1,7 @@
 """A flood, and helpers for studies in money."""
 
 from engine.project.configuring import configured
-from engine.project.running import run_work
+from engine.project.running import run_project
 from tests.engine.hazards.drawn.networks import AT_LOAD
 from tests.projects import project_of
 
@@ -12,4 +12,4 @@ FLOOD = AT_LOAD | {"name": "River", "intensity": 9, "per_year": 0.02, "start": "
 
 def run(study, scenario, footprint=FLOOD, **values):
     own = {"hazards": "hazard", "effort": 0.02} | values
-    return run_work(study, configured(project_of(scenario, {"hazard": footprint}), study, **own))
+    return run_project(study, configured(project_of(scenario, {"hazard": footprint}), study, **own))

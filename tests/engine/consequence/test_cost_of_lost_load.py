@@ -11,7 +11,7 @@ from engine.consequence.restoration.trajectory import Trajectory
 from engine.consequence.valuation import Valuation
 from engine.errors import InputError
 from engine.project.configuring import configured
-from engine.project.running import run_study, run_work
+from engine.project.running import run_project, run_study
 from engine.scenario import Scenario
 from engine.solver.load_shed.states import States, Steps
 from tests.engine.consequence.money import ANNUITY, FLOOD, run
@@ -94,7 +94,7 @@ def test_risk_the_plan_and_compare_count_one_cost():
     compared = configured(
         project_of(pair(), {"hazard": FLOOD}), "compare", against="hazard", effort=0.05
     )
-    assert run_work("compare", compared).tables["yearly"]["cost_per_year"][0] == approx(whole)
+    assert run_project("compare", compared).tables["yearly"]["cost_per_year"][0] == approx(whole)
 
 
 def test_weights_and_a_value_of_critical_load_still_count():

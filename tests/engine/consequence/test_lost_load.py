@@ -13,7 +13,7 @@ from engine.consequence.damage import Damage, Event
 from engine.consequence.restoration.restorer import Restoration
 from engine.consequence.settings import RestorationSettings
 from engine.hazards.catalogue import HAZARDS
-from engine.project.running import run_study, run_work
+from engine.project.running import run_project, run_study
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
@@ -161,7 +161,7 @@ def test_a_new_hazard_and_its_plan_need_no_code_for_it(own_kinds):
 
 def test_a_comparison_gives_the_scenario_in_hand():
     work = project_of(CHAIN, {"compare": {"against": "windstorm", "effort": 0.05}})
-    result = run_work("compare", work.added(CHAIN.changed(measures=["der:4:50"]), "DER"))
+    result = run_project("compare", work.added(CHAIN.changed(measures=["der:4:50"]), "DER"))
     first, second = (lost_load(result, position).by_bus for position in (0, 1))
     totals = [sum(first.values()), sum(second.values())]
     assert totals == approx(result.tables["scorecard"]["loss"].tolist())

@@ -16,7 +16,7 @@ from engine.consequence.settings import RestorationSettings
 from engine.formats.bundled import bundled_json
 from engine.formats.tracks.track import hours_at
 from engine.grid.names import find
-from engine.project.running import run_study, run_work
+from engine.project.running import run_project, run_study
 from engine.scenario import Scenario
 from engine.solver.load_shed.compiled.model import TOTAL
 from engine.solver.load_shed.shed import ShedSolver
@@ -189,7 +189,7 @@ def test_money_is_never_counted_under_a_papers_rules():
     scenario, values = town("gas", 150), {"threshold": 0, "samples": 20, "start": "steady"}
     assert run_study("hilp", scenario, values).metrics["elc_mw"].value == 0
     risk = {"hazards": "hilp", "rates": {"hilp": 0.5}, "effort": 0.02}
-    result = run_work("risk", project_of(scenario, {"hilp": values, "risk": risk}))
+    result = run_project("risk", project_of(scenario, {"hilp": values, "risk": risk}))
     assert result.metrics["eens_mwh_per_year"].value == approx(0.5 * 8 * 100)
 
 

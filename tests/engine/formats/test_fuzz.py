@@ -12,7 +12,7 @@ from engine.formats.inputs.load_profile import read_profile
 from engine.formats.networks.reader import read_network
 from engine.formats.networks.sheets.network import template
 from engine.formats.tracks.reader import read_tracks
-from engine.project.saving import read_work
+from engine.project.saving import read_project
 from tests import FILES
 from tests.engine.formats.damage import damaged
 from tests.engine.formats.networks.samples import TABLES, mat
@@ -34,7 +34,7 @@ SEEDS = {
         read_network,
         lambda: pandapower.to_json(pandapower.networks.example_simple()).encode(),
     ),
-    "scenario": (read_work, lambda: (FILES / "scenario-v1.json").read_bytes()),
+    "scenario": (read_project, lambda: (FILES / "scenario-v1.json").read_bytes()),
     "track": (read_tracks, lambda: TRACK),
     "hurdat": (read_tracks, lambda: HURDAT),
     "profile": (

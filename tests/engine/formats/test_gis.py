@@ -14,7 +14,7 @@ from engine.formats.reading import ColumnChoice, Reading
 from engine.grid.routes import routes_of
 from engine.hazards.drawn.hazard import DrawnHazard
 from engine.hazards.drawn.settings import Settings
-from engine.project.saving import read_work, write_work
+from engine.project.saving import read_project, write_project
 from engine.scenario import Scenario
 from engine.settings import File
 from tests.engine.formats.footprint_files import chain, read
@@ -144,13 +144,13 @@ def test_only_what_covers_the_grid_is_kept_and_it_is_saved_whole():
         (box(x, 29.7, x + 0.01, 30.3), 1 + (x * 1000) % 1.7) for x in np.arange(-96.1, -94.9, 0.01)
     ]
     hazard, notes = read(geotiff(*noise, around=box(-100, 25, -90, 35), side=5000, tiled=True))
-    text = write_work(
+    text = write_project(
         project_of(
             hazard.scenario,
             {"hazard": hazard.settings.model_dump(mode="json", exclude_defaults=True)},
         )
     )
-    work = read_work(text.encode(), "saved.json")
+    work = read_project(text.encode(), "saved.json")
     assert len(text) < 20_000 and any("that touch it are kept" in note for note in notes)
     assert intensities(DrawnHazard(work.scenario, work.settings_of("hazard"))) == intensities(
         hazard

@@ -35,7 +35,7 @@ from engine.grid.routes import routes_in
 from engine.hazards.scales import SCALES
 from engine.packing import pack
 from engine.project.project import Project
-from engine.project.saving import write_work
+from engine.project.saving import write_project
 from engine.scenario import Scenario
 from tests.gis import box, geojson, geotiff, shapefile_parts
 from tests.tabs import Tab
@@ -126,7 +126,7 @@ def test_an_imported_project_is_held_to_the_same_rules(tmp_path):
         (polygons_of(limits.MOST_KEPT_POINTS + 1), "1,000,000 points"),
         (polygons_of(2 * limits.MOST_KEPT_POINTS), "over its limit"),
     ):
-        saved = json.loads(write_work(Project(GRID)))
+        saved = json.loads(write_project(Project(GRID)))
         saved["hazards"] = [{"kind": "hazard", "settings": {"maps": [one]}}]
         assert cause in tab.open_file("project.json", json.dumps(saved)).said
     count = limits.MOST_KEPT_POINTS + 1
@@ -236,7 +236,7 @@ def test_a_reader_is_kept_until_it_passes_its_cap_or_breaks_down():
     reader = capped.within(AMPLE, os.getpid)
     assert reader != os.getpid()
     with pytest.raises(InputError, match="not valid JSON"):
-        capped.within(AMPLE, intake.read_work, b"{", "a.json")
+        capped.within(AMPLE, intake.read_project, b"{", "a.json")
     assert capped.within(AMPLE, os.getpid) == reader
     for cap, call, cause in (
         (Cap(500 * 2**20, 600), [hoard], "over 500 MB of memory"),

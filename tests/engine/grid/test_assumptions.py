@@ -19,7 +19,7 @@ from engine.consequence.settings import RestorationSettings
 from engine.grid.fuels import forms_grid, is_wind_or_solar
 from engine.grid.network import Generators
 from engine.project.former_defaults import former_defaults_in
-from engine.project.running import run_study, run_work
+from engine.project.running import run_project, run_study
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
@@ -212,8 +212,9 @@ def test_progress_says_when_it_is_without_the_measures(rts24):
     said = []
     runner = Runner(lambda done, doing: said.append((done, doing)), workers=1)
     run_study("hilp", rts24.changed(measures=["der:19:100"]), {"samples": 100}, runner)
-    assert {doing.startswith("Without") for done, doing in said if done > 0.5} == {True}
-    assert {doing.startswith("Without") for done, doing in said if done < 0.5} == {False}
+    assert {doing.startswith("Without") for done, doing in said if done > 0.5} == {False}
+    without = [done for done, doing in said if doing.startswith("Without the measures")]
+    assert (min(without), max(without)) == (0, 0.5)
 
 
 def test_a_plan_puts_no_der_where_it_cannot_survive():
@@ -234,9 +235,9 @@ def test_a_plan_puts_no_der_where_it_cannot_survive():
 def test_a_cautious_comparison_gives_its_own_losses(tmp_path):
     tab = Tab(Disk(tmp_path)).do("visit", "/compare").do("set_setting", "compare/against", "hilp")
     work = PAGES["/compare"].job_work(tab.work)
-    tab.store.keep_result(result_key("compare", work), usual := run_work("compare", work))
+    tab.store.keep_result(result_key("compare", work), usual := run_project("compare", work))
     twin = cautious_twin("compare", work, usual)
-    tab.store.keep_result(result_key("compare", twin), cautious := run_work("compare", twin))
+    tab.store.keep_result(result_key("compare", twin), cautious := run_project("compare", twin))
     result = known_result(tab.store, "compare", work)
     usual_mw, cautious_mw = (one.tables["scorecard"]["loss"][0] for one in (result, cautious))
     said_mw = float(re.search(r"loses (\d+) MW", result.warnings[-1])[1])

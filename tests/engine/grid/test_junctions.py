@@ -12,7 +12,7 @@ from engine.hazards.typhoon.settings import ExposureSettings
 from engine.measures.prices import bus_values
 from engine.project.project import Project
 from engine.project.running import run_study
-from engine.project.saving import read_work, write_work
+from engine.project.saving import read_project, write_project
 from engine.scenario import Scenario
 from engine.solver.load_shed.substations import substations
 from engine.studies.planning.candidates.new_lines import new_lines_to
@@ -92,7 +92,7 @@ def test_coordinates_bring_types_and_customers_to_every_scenario_and_are_saved()
     )
     work = Project(Scenario(network=network))
     work = work.added(work.scenario, "Other").with_buses(table)
-    work = read_work(write_work(work).encode(), "work.json")
+    work = read_project(write_project(work).encode(), "work.json")
     assert work.scenario.grid.buses.latitude.tolist() == [5] * 3
     for scenario in work.scenarios:
         assert scenario.grid.buses.junction.tolist() == [False, True, False]

@@ -7,7 +7,7 @@ from pytest import approx
 from components.report.contents import Contents
 from components.report.document import report_html
 from engine.consequence.damage import Conditions, Event
-from engine.project.running import run_study, run_work
+from engine.project.running import run_project, run_study
 from engine.scenario import Scenario
 from tests.engine.hazards.valley import VALLEY
 from tests.grids import STEADY, grid
@@ -55,7 +55,7 @@ def test_it_is_compared_checked_with_ac_and_reported():
         VALLEY, {"compare": {"against": "landslide"}, "landslide": STEADY | {"ac_samples": 10}}
     )
     work = work.added(VALLEY.changed(measures=["wall:4:1"]), "Walled")
-    compared, assessed = run_work("compare", work), run_work("landslide", work)
+    compared, assessed = run_project("compare", work), run_project("landslide", work)
     walled = compared.tables["scorecard"].iloc[1]
     assert walled["change_low"] < -200 < walled["change_high"] < 0
     assert assessed.change["expected_shed_mw"].value == approx(-5, rel=0.1)

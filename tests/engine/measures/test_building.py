@@ -8,8 +8,8 @@ from engine.errors import InputError
 from engine.formats.bundled import bundled_examples, bundled_network
 from engine.measures.naming import measure_words
 from engine.project.project import Project
-from engine.project.running import run_study, run_work
-from engine.project.saving import read_work, write_work
+from engine.project.running import run_project, run_study
+from engine.project.saving import read_project, write_project
 from engine.scenario import Scenario
 from tests.grids import grid
 from tests.projects import project_of
@@ -79,7 +79,7 @@ def test_they_go_by_name_and_are_saved():
         "scale:2:1.1",
     )
     assert measure_words(scenario.measures[0], NETWORK) == "New line North – South (1-3): 70 MW"
-    again = read_work(write_work(Project(scenario)).encode(), "saved.json").scenario
+    again = read_project(write_project(Project(scenario)).encode(), "saved.json").scenario
     assert again.fingerprint == scenario.fingerprint
 
 
@@ -146,7 +146,7 @@ def test_every_other_study_runs_with_all_of_them(study, settings):
         examples | {study: examples.get(study, {}) | settings},
         others=(Scenario(network=network, name="As is"),),
     )
-    result = run_work(study, work)
+    result = run_project(study, work)
     assert any("new line 3-13" in note for note in result.notes)
     assert not any("no effect" in words and "line" in words for words in result.warnings)
     assert not any("Left out" in words for words in result.warnings)

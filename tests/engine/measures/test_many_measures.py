@@ -8,7 +8,7 @@ from engine.grid.network import Network
 from engine.measures.catalogue import MEASURES
 from engine.measures.measure import System
 from engine.project.project import Project
-from engine.project.saving import read_work, write_work
+from engine.project.saving import read_project, write_project
 from engine.scenario import _built
 
 
@@ -38,7 +38,9 @@ def test_all_at_once_is_the_same_as_one_by_one(rts24):
 
 
 def test_the_network_is_copied_per_kind_and_not_per_measure(rts24, monkeypatch):
-    files = [write_work(Project(rts24.changed(measures=random_measures(n)))) for n in (100, 10_000)]
+    files = [
+        write_project(Project(rts24.changed(measures=random_measures(n)))) for n in (100, 10_000)
+    ]
     copies, replace = [], Network.replace
 
     def counted(network, **parts):
@@ -49,7 +51,7 @@ def test_the_network_is_copied_per_kind_and_not_per_measure(rts24, monkeypatch):
     for text in files:
         copies.append(0)
         _built.cache_clear()
-        scenario = read_work(text.encode(), "many.json").scenario
+        scenario = read_project(text.encode(), "many.json").scenario
     copies.append(0)
     scenario.changed(out=["1-2"], name="Another")
     assert copies[0] == copies[1] > copies[2] == 0

@@ -13,8 +13,8 @@ from engine.project import footprints
 from engine.project.configuring import configured
 from engine.project.inputs import inputs_of, settings_in
 from engine.project.project import Project
-from engine.project.running import run_work
-from engine.project.saving import read_work, write_work
+from engine.project.running import run_project
+from engine.project.saving import read_project, write_project
 from engine.project.typed_settings import with_typed
 from engine.studies.catalogue import studies
 from tests.engine.hazards.drawn.networks import AT_LOAD, MIDWAY, pair
@@ -57,7 +57,7 @@ def test_a_footprint_keeps_its_draws_whatever_happens_to_the_others():
     assert draws(renamed, "Bay") == draws(THREE, "Coast")
     fewer = footprints.without_footprint_in_hand(THREE)
     more = footprints.with_new_footprint(fewer, RIVER | {"name": "Creek"})
-    saved = read_work(write_work(more).encode(), "saved.json")
+    saved = read_project(write_project(more).encode(), "saved.json")
     assert draws(saved, "Coast") == draws(THREE, "Coast")
     assert {one.title: one.stream for one in saved.hazards.entries} == {
         "Coast": 1, "Fire": 2, "Creek": 0,
@@ -105,7 +105,7 @@ def test_the_rate_that_was_set_last_is_that_of_every_study(steps):
     work = THREE
     for way, rate in steps:
         work = way(work, rate)
-    work = read_work(write_work(work).encode(), "saved.json")
+    work = read_project(write_project(work).encode(), "saved.json")
     rivers = [inputs_of(work, "hazard").settings] + [
         one.settings
         for study in ("risk", "plan", "compare")
@@ -129,7 +129,7 @@ def test_a_rate_of_0_makes_a_stress_test_and_no_rate_changes_the_events(title, r
 
 def test_the_page_of_all_typhoons_has_no_yearly_figures_as_a_stress_test(rts24):
     work = configured(Project(rts24), "typhoon-risk", model="paper", bins=2, samples=20)
-    result = run_work("typhoon-risk", typed(work, "risk", rates="typhoon-risk:0"))
+    result = run_project("typhoon-risk", typed(work, "risk", rates="typhoon-risk:0"))
     assert "yearly_shed_mw" not in result.metrics and "return_periods" not in result.tables
     assert "Return periods" not in tabs_of(result) and tabs_of(result)["Risk"]()
 
@@ -166,7 +166,7 @@ def test_choosing_and_deleting_footprints_in_the_dashboard(tmp_path):
         held = tab.work.hazards.in_hand("hazard").title
         return held, [one.title for one in tab.work.hazards.entries]
 
-    tab = Tab(Disk(tmp_path)).open_file("three.json", write_work(THREE)).do("visit", "/hazard")
+    tab = Tab(Disk(tmp_path)).open_file("three.json", write_project(THREE)).do("visit", "/hazard")
     tab.do("new_footprint").do("choose_footprint", "", "1")  # the empty one is not kept
     assert titles() == ("Coast", ["River", "Coast", "Fire"])
     tab.do("delete_footprint")

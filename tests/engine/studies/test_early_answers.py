@@ -4,7 +4,7 @@ import pytest
 
 from engine.errors import InputError
 from engine.project.project import Project
-from engine.project.running import run_study, run_work
+from engine.project.running import run_project, run_study
 from engine.project.typed_settings import with_typed
 from engine.sampling.runner import Runner
 
@@ -15,7 +15,7 @@ NO_RESTORATION = {"recovery": False, "options": 1, "sensitivity": False}
 def watched(study, scenario, values, runner=None):
     """The early answers, and the result."""
     early, work = [], with_typed(Project(scenario), study, values)[0]
-    return early, run_work(study, work, runner or Runner(workers=1), early.append)
+    return early, run_project(study, work, runner or Runner(workers=1), early.append)
 
 
 def all_but_time(result):

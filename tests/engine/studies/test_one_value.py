@@ -5,7 +5,7 @@ from pytest import approx
 
 from engine.project.configuring import configured
 from engine.project.footprints import with_footprint_in_hand
-from engine.project.running import run_work
+from engine.project.running import run_project
 from engine.sampling.runner import Runner
 from engine.solver.load_shed.shed import ShedSolver
 from tests.hazard_cases import random_scenario
@@ -55,7 +55,9 @@ def ends(estimate):
 def test_the_yearly_loss_is_the_same_on_the_page_in_risk_in_compare_and_in_the_plan(case):
     """Each study runs with an empty cache, so they agree without having seen each other."""
     work, study = project(case)
-    page, risk, compare, plan = (run_work(one, work) for one in (study, "risk", "compare", "plan"))
+    page, risk, compare, plan = (
+        run_project(one, work) for one in (study, "risk", "compare", "plan")
+    )
     energy, cost = risk.metrics["eens_mwh_per_year"], risk.metrics["cost_per_year"]
     assert energy.value > 0
     assert ends(page.metrics["eens_mwh_per_year"]) == same(energy)
@@ -72,7 +74,9 @@ def test_the_yearly_loss_is_the_same_on_the_page_in_risk_in_compare_and_in_the_p
 
 def test_either_of_two_return_periods_shows_the_yearly_loss_of_both():
     work, _ = project("two return periods")
-    first, second = (run_work("hazard", with_footprint_in_hand(work, stream)) for stream in (0, 1))
+    first, second = (
+        run_project("hazard", with_footprint_in_hand(work, stream)) for stream in (0, 1)
+    )
     assert first.metrics["ens_mwh"].value < second.metrics["ens_mwh"].value
     assert first.metrics["eens_mwh_per_year"] == second.metrics["eens_mwh_per_year"]
 
@@ -83,8 +87,8 @@ def test_so_is_the_loss_with_a_measure_and_that_without_it(shared):
     bare, study = project("hurricanes", **shared)
     built, _ = project("hurricanes", ["harden:1-2:5"], **shared)
     runner = Runner(workers=1)
-    page, risk = (run_work(one, built, runner) for one in (study, "risk"))
-    plan = run_work("plan", bare, Runner(workers=1))
+    page, risk = (run_project(one, built, runner) for one in (study, "risk"))
+    plan = run_project("plan", bare, Runner(workers=1))
     for result in (page, risk):
         assert ends(result.metrics["eens_mwh_per_year"]) == same(plan.metrics["after"])
         without = result.without_measures.metrics["eens_mwh_per_year"]
@@ -95,8 +99,8 @@ def test_so_is_the_loss_with_a_measure_and_that_without_it(shared):
 def test_a_stress_test_is_the_main_figure_of_its_page():
     own = {"hilp": {"threshold": 0}, "windstorm": {"wind_scale": 1.2}, "hazard": FLOOD}
     work = configured(project_of(random_scenario(3), own), "risk", **SHARED, hazards=list(own))
-    found = run_work("risk", work).tables["stress_tests"]["event_loss"].tolist()
-    pages = [run_work(study, work).metrics for study in own]
+    found = run_project("risk", work).tables["stress_tests"]["event_loss"].tolist()
+    pages = [run_project(study, work).metrics for study in own]
     wanted = [(page.get("ens_mwh") or page["elc_mw"]).value for page in pages]
     assert found == approx(wanted) and min(wanted) > 0
 
@@ -127,19 +131,19 @@ def damaged_states(monkeypatch):
 def test_a_change_of_prices_rates_or_names_solves_no_state(case, own, damaged_states):
     (work, study), runner = project(case), Runner(workers=1)
     studies = study, "risk", "compare", "plan"
-    before = [run_work(one, work, runner) for one in studies]
+    before = [run_project(one, work, runner) for one in studies]
     assert sum(damaged_states)
     damaged_states.clear()
     work = configured(work.changed(name="Renamed"), study, **own)
     work = configured(work, "plan", value_per_mwh=1e6, currency="EUR", discount=3)
-    after = [run_work(one, work, runner) for one in studies]
+    after = [run_project(one, work, runner) for one in studies]
     assert not sum(damaged_states)
     assert after[1].metrics["cost_per_year"].value > 2 * before[1].metrics["cost_per_year"].value
 
 
 def test_risk_solves_no_event_that_the_hazards_page_has(restorations):
     (work, study), runner = project("hurricanes"), Runner(workers=1)
-    run_work(study, work, runner)
+    run_project(study, work, runner)
     restorations.clear()
-    assert run_work("risk", work, runner).metrics["eens_mwh_per_year"].value > 0
+    assert run_project("risk", work, runner).metrics["eens_mwh_per_year"].value > 0
     assert not restorations

@@ -9,7 +9,7 @@ from components.report.contents import Contents
 from components.report.document import report_html
 from engine.errors import InputError
 from engine.grid.network import Branches
-from engine.project.running import run_study, run_work
+from engine.project.running import run_project, run_study
 from engine.scenario import Scenario
 from engine.studies.planning.candidates.candidate import measures_of
 from engine.studies.planning.money import annuity_factor
@@ -83,7 +83,7 @@ def test_nothing_is_bought_against_a_storm_that_misses_and_the_warning_follows()
         one_line((30, 120), (32, 120)),
         {"plan": {"against": "typhoon", "budget": 100}, "compare": {"against": "typhoon"}},
     )
-    plan, comparison = run_work("plan", work), run_work("compare", work)
+    plan, comparison = run_project("plan", work), run_project("compare", work)
     assert (plan.proposed, value(plan, "cost")) == ((), 0)
     for result in (plan, comparison):
         assert "misses the grid" in result.to_plain()["notes"][0]
@@ -230,7 +230,7 @@ def test_a_scenario_that_cuts_its_load_off_does_not_win_a_comparison():
         base.with_added(["der:2:90"]).changed(name="der"),
     )
     work = project_of(base, {"compare": {"against": "hilp", "effort": 0.05}}, others=others)
-    summary = run_work("compare", work).summary
+    summary = run_project("compare", work).summary
     assert summary.startswith("“der” loses least")
     assert summary.endswith("shedding more before any event: “cut”.")
 

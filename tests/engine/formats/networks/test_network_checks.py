@@ -11,7 +11,7 @@ from engine.formats.bundled import bundled_network, catalogue
 from engine.formats.networks.oddities import observations, without_placeholders
 from engine.formats.saved.network_json import network_to_plain
 from engine.grid.checks import check
-from engine.project.saving import read_work
+from engine.project.saving import read_project
 from engine.solver.load_shed.shed import ShedSolver
 from tests import FILES
 from tests.engine.formats.networks.samples import read
@@ -83,7 +83,7 @@ def opened(version, inside_scenario):
     if not inside_scenario:
         return saved, read(json.dumps(saved))
     scenario = {"format": "ridethrough-scenario", "version": 1, "scenario": {}, "network": saved}
-    return saved, read_work(json.dumps(scenario).encode(), "work.json").scenario.network
+    return saved, read_project(json.dumps(scenario).encode(), "work.json").scenario.network
 
 
 @pytest.mark.parametrize("inside_scenario", [False, True])

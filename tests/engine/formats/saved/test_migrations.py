@@ -8,8 +8,8 @@ from pytest import approx
 from components.report.contents import work_of
 from engine.errors import InputError
 from engine.project.inputs import settings_in
-from engine.project.running import run_work
-from engine.project.saving import read_work, work_from_plain, write_work
+from engine.project.running import run_project
+from engine.project.saving import project_from_plain, read_project, write_project
 from tests.projects import set_in
 from tests.servers import ROOT
 
@@ -20,8 +20,8 @@ CIRCLE = {"circle": [[22.3, 113.2]]}
 
 def opened(settings, **parts):
     """It is then saved as today's version, and opened again."""
-    work = work_from_plain(VERSION_4 | {"settings": settings} | parts)
-    return read_work(write_work(work).encode(), "saved.json")
+    work = project_from_plain(VERSION_4 | {"settings": settings} | parts)
+    return read_project(write_project(work).encode(), "saved.json")
 
 
 def test_each_footprint_gets_what_all_had_in_common_and_a_stream():
@@ -74,8 +74,8 @@ def test_a_plan_with_only_a_budget_gives_its_hazards_settings_to_extreme_outages
 def test_an_earlier_pin_still_gives_the_project_that_it_came_from():
     source = {key: VERSION_4[key] for key in ("scenario", "others", "position", "settings")}
     work = opened({}, pins=[{"title": "Map", "study": "hazard", "source": source, "svg": "<svg/>"}])
-    then = work_from_plain(json.loads(write_work(work)) | work_of(work.pins[0]))
-    assert then.hazards == work_from_plain(VERSION_4).hazards != work.hazards
+    then = project_from_plain(json.loads(write_project(work)) | work_of(work.pins[0]))
+    assert then.hazards == project_from_plain(VERSION_4).hazards != work.hazards
 
 
 @pytest.mark.parametrize(
@@ -95,12 +95,12 @@ def test_malformed_settings_are_refused_in_words(settings, cause):
 
 
 def test_a_file_of_format_5_keeps_its_hazards_their_rates_and_the_shared_settings():
-    work = read_work((FILES / "scenario-v5.json").read_bytes(), "scenario-v5.json")
+    work = read_project((FILES / "scenario-v5.json").read_bytes(), "scenario-v5.json")
     assert work.hazards.in_hand("hazard").title == "Coast"
     assert work.settings_of("plan").projects[0].name == "Wall"
     # Each flood takes out the 125 MW at bus 7 for its own hours and 72 of repair, at 1,000 a MWh.
     yearly_mwh = 125 * (0.02 * (10 + 72) + 0.1 * (28 + 72))
-    metrics = run_work("risk", work).metrics
+    metrics = run_project("risk", work).metrics
     assert metrics["eens_mwh_per_year"].value == approx(yearly_mwh)
     assert metrics["lost_load_cost_per_year"].value == approx(yearly_mwh * 1000 / 1e6)
 
@@ -108,4 +108,4 @@ def test_a_file_of_format_5_keeps_its_hazards_their_rates_and_the_shared_setting
 def test_two_footprints_with_one_stream_are_refused():
     saved = json.loads((FILES / "scenario-v5.json").read_text())
     with pytest.raises(InputError, match="same stream"):
-        work_from_plain(saved | {"hazards": 2 * saved["hazards"][-1:]})
+        project_from_plain(saved | {"hazards": 2 * saved["hazards"][-1:]})

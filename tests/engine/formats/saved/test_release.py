@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from components.report.parts import frame_of
-from engine.project.saving import read_work
+from engine.project.saving import read_project
 from tests.servers import ROOT, free_port, local_command, owners_address, running
 from tests.visitor import Visitor
 
@@ -15,7 +15,7 @@ RELEASE = ROOT / "tests/files/release-0.2.0"
 
 
 def test_the_scenario_file_opens_whole(command):
-    work = read_work((RELEASE / "scenario.json").read_bytes(), "scenario.json")
+    work = read_project((RELEASE / "scenario.json").read_bytes(), "scenario.json")
     assert [(one.name, one.load_scale) for one in work.scenarios] == [("Base case", 1), ("Copy", 2)]
     assert tuple(map(str, work.scenario.measures)) == ("der:9:100", "storage:4:50:3")
     assert work.settings_of("plan").options["parallel"].unit_cost == 2.5

@@ -13,8 +13,8 @@ from engine.grid.layout import positions
 from engine.grid.names import describe, exact_names, find, labels, state_of
 from engine.project.configuring import configured
 from engine.project.project import Project
-from engine.project.running import run_study, run_work
-from engine.project.saving import read_work, write_work
+from engine.project.running import run_project, run_study
+from engine.project.saving import read_project, write_project
 from engine.project.typed_settings import with_typed
 from engine.scenario import Scenario
 from tests import FILES
@@ -96,8 +96,8 @@ def test_saved_work_carries_an_uploaded_network():
         {"hilp": {"samples": 5}},
         moved={4: (1.0, 2.0)},
     )
-    text = write_work(work)
-    opened = read_work(text.encode(), "saved.json")
+    text = write_project(work)
+    opened = read_project(text.encode(), "saved.json")
     assert (opened.scenario.fingerprint, opened.scenario.name) == (
         work.scenario.fingerprint,
         "Süd <b>",
@@ -107,7 +107,7 @@ def test_saved_work_carries_an_uploaded_network():
 
 
 def test_a_file_of_format_1_still_opens():
-    work = read_work((FILES / "scenario-v1.json").read_bytes(), "scenario-v1.json")
+    work = read_project((FILES / "scenario-v1.json").read_bytes(), "scenario-v1.json")
     assert (work.scenario.name, work.moved, set_in(work, "hilp")) == (
         "Winter peak",
         {4: (10, 20)},
@@ -118,7 +118,7 @@ def test_a_file_of_format_1_still_opens():
 
 
 def test_a_file_of_format_2_keeps_its_assumptions():
-    work = read_work((FILES / "scenario-v2.json").read_bytes(), "scenario-v2.json")
+    work = read_project((FILES / "scenario-v2.json").read_bytes(), "scenario-v2.json")
     assert work.scenario.assumptions == ("b", "largest", "scheduled")
     assert tuple(map(str, work.scenario.measures)) == ("line:3:15:300", "der:7:50:following")
     # Bus 7 is cut off, and its island of 125 MW is not the largest.
@@ -126,9 +126,9 @@ def test_a_file_of_format_2_keeps_its_assumptions():
 
 
 def test_a_newer_file_is_refused(rts24):
-    text = write_work(Project(rts24)).replace('"version": 5', '"version": 99')
+    text = write_project(Project(rts24)).replace('"version": 5', '"version": 99')
     with pytest.raises(InputError, match="newer Ridethrough"):
-        read_work(text.encode(), "saved.json")
+        read_project(text.encode(), "saved.json")
 
 
 @pytest.mark.parametrize("name", catalogue())
@@ -157,26 +157,26 @@ def test_no_cell_of_a_csv_becomes_a_formula():
 
 
 def test_a_file_of_format_3_keeps_its_footprints_and_routes():
-    work = read_work((FILES / "scenario-v3.json").read_bytes(), "scenario-v3.json")
+    work = read_project((FILES / "scenario-v3.json").read_bytes(), "scenario-v3.json")
     assert (work.report.title, work.report.captions) == ("For the board", {"grid": "Ours"})
     values = {"hazards": "hazard", "effort": 0.05, "propose": False}
-    plan = run_work("plan", configured(work, "plan", **values))
+    plan = run_project("plan", configured(work, "plan", **values))
     assert (plan.proposed, plan.settings["events_per_year"]) == (("barrier:7:2",), 0.02)
     # The fire lies north of the straight line from 7 to 8, on its route. The 125 MW at bus 7 has
     # its own plant, and the raster puts 1.2 m of water on it.
-    (line,) = run_work("hazard", work).tables["assets"].itertuples()
+    (line,) = run_project("hazard", work).tables["assets"].itertuples()
     assert (line.asset, line.failure_probability) == ("7-8", 1)
     for name, asset in (("Depths", "bus:7"), ("Zones", "bus:8")):
-        result = run_work("hazard", with_typed(work, "hazard", {"use": name})[0])
+        result = run_project("hazard", with_typed(work, "hazard", {"use": name})[0])
         assert result.tables["assets"][["asset", "failure_probability"]].values.tolist() == [
             [asset, 0.5]
         ]
 
 
 def test_a_file_of_format_4_keeps_what_was_chosen_and_leaves_the_rest_to_each_study():
-    work = read_work((FILES / "scenario-v4.json").read_bytes(), "scenario-v4.json")
+    work = read_project((FILES / "scenario-v4.json").read_bytes(), "scenario-v4.json")
     assert [one.island_rule for one in work.scenarios] == [None, "largest"]
-    result = run_work("hazard", work)
+    result = run_project("hazard", work)
     assert (result.settings["crews"], result.settings["island_restart_hours"]) == (3, 2)
     # The 125 MW at bus 7 follow a flat profile, through 10 hours of flood and 72 of repair.
     assert result.metrics["eens_mwh_per_year"].value == approx(0.02 * 125 * 82)

@@ -17,8 +17,8 @@ from engine.hazards.drawn.settings import Settings
 from engine.project.footprints import other_footprints
 from engine.project.inputs import settings_in
 from engine.project.project import Project
-from engine.project.running import run_study, run_work
-from engine.project.saving import read_work, write_work
+from engine.project.running import run_project, run_study
+from engine.project.saving import read_project, write_project
 from engine.scenario import Scenario
 from engine.studies.risk.rated_hazards import counted_hazards
 from tests.engine.formats.footprint_files import read
@@ -112,7 +112,7 @@ def test_sensitivity_tries_other_slopes_on_the_same_events():
 def test_the_hazards_page_shows_the_event_and_the_yearly_figure_of_risk():
     walled = pair(measures=["barrier:2:2.5"])
     work = project_of(walled, {"hazard": FLOOD, "risk": {"hazards": ["hazard"]}})
-    page, risk = run_work("hazard", work), run_work("risk", work)
+    page, risk = run_project("hazard", work), run_project("risk", work)
     assert page.metrics["ens_mwh"].value == 0
     for own, other in ((page, risk), (page.without_measures, risk.without_measures)):
         figures = [one.metrics["eens_mwh_per_year"].value for one in (own, other)]
@@ -258,10 +258,10 @@ def test_two_crews_and_two_from_aid_repair_a_small_grid():
 
 def test_each_footprint_has_its_own_crews_and_stored_ones_keep_those_they_shared():
     drawn = FLOOD | {"crews": 7, "aid_hours": 12, "others": [MIDWAY | {"kind": "fire"}]}
-    saved = json.loads(write_work(Project(pair()))) | {"settings": {"hazard": drawn}}
+    saved = json.loads(write_project(Project(pair()))) | {"settings": {"hazard": drawn}}
 
     def fire_crews(version):
-        work = read_work(json.dumps(saved | {"version": version}).encode(), "saved.json")
+        work = read_project(json.dumps(saved | {"version": version}).encode(), "saved.json")
         own = other_footprints(work)[0]
         used = DrawnHazard(work.scenario, own).settings
         return used.crews, used.aid_hours

@@ -11,7 +11,7 @@ from scipy.stats import norm
 from engine.errors import InputError
 from engine.grid.routes import pack_routes
 from engine.project.configuring import configured
-from engine.project.running import run_study, run_work
+from engine.project.running import run_project, run_study
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
@@ -287,19 +287,19 @@ def test_a_surge_floods_substations_with_the_typhoon_and_a_barrier_keeps_it_out(
             "hazard": AT_LOAD | {"intensity": 1.2, "hours": 28, "surge": True},
         },
     )
-    result = run_work("typhoon", work)
+    result = run_project("typhoon", work)
     assert result.metrics["expected_shed_mw"].value == approx(50, rel=1e-3)
     assert holds(result.metrics["ens_mwh"], 50 * 100)
     assert (
-        run_work("typhoon", work.changed(measures=["barrier:2:2"]))
+        run_project("typhoon", work.changed(measures=["barrier:2:2"]))
         .metrics["expected_shed_mw"]
         .value
         < 1e-3
     )
     far = configured(work, "typhoon", waypoints="20:40,21:41")
-    assert run_work("typhoon", far).metrics["expected_shed_mw"].value == 0
+    assert run_project("typhoon", far).metrics["expected_shed_mw"].value == 0
     with pytest.raises(InputError, match="surge needs the field model"):
-        run_work("typhoon", configured(work, "typhoon", model="paper"))
+        run_project("typhoon", configured(work, "typhoon", model="paper"))
 
 
 @pytest.mark.slow
@@ -313,8 +313,10 @@ def test_plan_and_compare_know_footprints_and_their_measures():
             "compare": {"against": "hazard"},
         },
     )
-    assert run_work("plan", work).proposed == ("barrier:2:2.5",)
-    card = run_work("compare", work.added(pair(measures=["bury:1-2"]), "Cable")).tables["scorecard"]
+    assert run_project("plan", work).proposed == ("barrier:2:2.5",)
+    card = run_project("compare", work.added(pair(measures=["bury:1-2"]), "Cable")).tables[
+        "scorecard"
+    ]
     assert card[card["loss"] == 0][["hazard", "scenario"]].values.tolist() == [["Fire", "Cable"]]
     assert set(card["hazard"]) == {"Fire", "River"}
 

@@ -10,7 +10,7 @@ from components.figures.planning.risk import by_asset, stress_tests
 from engine.errors import InputError, InputWarning
 from engine.measures.catalogue import parse_measure
 from engine.project.configuring import configured
-from engine.project.running import run_study, run_work
+from engine.project.running import run_project, run_study
 from engine.project.typed_settings import with_typed
 from engine.sampling.estimates import difference, mean, summed
 from engine.sampling.runner import Runner
@@ -35,7 +35,7 @@ FLOOD_YEAR = (FLOOD_MWH * 0.035 + FLOOD_REPAIR) / 50  # at the flat value that t
 def run(study, scenario, *footprints, **values):
     first, *others = footprints
     work = project_of(scenario, {"hazard": [STEADY | first, *others]})
-    return run_work(
+    return run_project(
         study,
         configured(
             work, study, **{"hazards": "hazard", "effort": 0.04, "value_per_mwh": 35_000} | values
@@ -405,14 +405,14 @@ def test_money_is_set_once_for_every_study():
         hazards="hazard",
         effort=0.02,
     )
-    assert run_work("risk", work).metrics["lost_load_cost_per_year"].value == approx(240 * 0.07)
+    assert run_project("risk", work).metrics["lost_load_cost_per_year"].value == approx(240 * 0.07)
     work = configured(
         work.added(pair(measures=["barrier:2:9"]), "Walled"),
         "compare",
         against="hazard",
         effort=0.1,
     )
-    yearly = run_work("compare", work).tables["yearly"]
+    yearly = run_project("compare", work).tables["yearly"]
     assert yearly["change"].tolist() == approx([0, -240 * 0.07 - FLOOD_REPAIR / 50])
 
 

@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.project.inputs import settings_in
 from engine.project.project import Project
 from engine.project.running import run_study
-from engine.project.saving import read_work, write_work
+from engine.project.saving import read_project, write_project
 from engine.project.typed_settings import with_typed
 from engine.sampling.runner import Runner
 from engine.studies.planning.outcomes import CHECKING, CHOOSING, REPORTING, outcome_for
@@ -65,9 +65,11 @@ def test_no_limit_changes_the_question(rts24, typed, question, limit):
     ],
 )
 def test_a_stored_plan_keeps_its_question(stored, question):
-    today = json.loads(write_work(Project(pair())))
+    today = json.loads(write_project(Project(pair())))
     earlier = {key: today[key] for key in ("format", "network", "scenario")} | {"version": 4}
-    work = read_work(json.dumps(earlier | {"settings": {"plan": stored}}).encode(), "earlier.json")
+    work = read_project(
+        json.dumps(earlier | {"settings": {"plan": stored}}).encode(), "earlier.json"
+    )
     settings = settings_in(work, "plan")
     assert (settings.against, settings.goal) == question
 

@@ -20,8 +20,8 @@ from engine.measures.catalogue import parse_measure
 from engine.project.configuring import configured
 from engine.project.inputs import settings_in
 from engine.project.project import Project
-from engine.project.running import run_study, run_work
-from engine.project.saving import read_work, write_work
+from engine.project.running import run_project, run_study
+from engine.project.saving import read_project, write_project
 from engine.project.typed_settings import with_typed
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
@@ -188,7 +188,7 @@ def test_scenarios_are_compared_on_the_same_events(rts24):
         rts24, "Same"
     )
     work = work.added(rts24.changed(measures=["der:19:200", "der:4:80"]), "DERs")
-    result = run_work("compare", read_work(write_work(work).encode(), "saved.json"))
+    result = run_project("compare", read_project(write_project(work).encode(), "saved.json"))
     card = result.tables["scorecard"].set_index(["scenario", "hazard"])
     assert not card.loc["Same"][["change", "change_high"]].to_numpy().any()
     assert (
@@ -241,7 +241,7 @@ def test_exported_networks_shed_the_same(network):
 def test_peoples_text_stays_text(rts24):
     hostile = '=HYPERLINK("x")</script><img src=x>'
     work = Project(rts24.changed(name=hostile)).added(rts24, "Other")
-    result = run_work("compare", configured(work, "compare", against="hilp", effort=0.1))
+    result = run_project("compare", configured(work, "compare", against="hilp", effort=0.1))
     pin = pin_of(Table(hostile, result.tables["scorecard"]), "compare", work).model_copy(
         update={"caption": hostile}
     )
