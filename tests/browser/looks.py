@@ -10,6 +10,7 @@ _DRAWN = """() => [...document.querySelectorAll("#tab-body :is(.chart, .grid)")]
 
 
 def flaws(planner):
+    assert "did not work" not in planner.page.locator("#toasts").text_content()
     planner.page.wait_for_function(_DRAWN)
     for _ in range(5):  # a table fits its columns a moment after it is drawn; a real flaw stays
         if not (found := planner.page.evaluate(_FLAWS)):

@@ -77,6 +77,10 @@ class Planner:
         self.page.goto(self.address + path, timeout=180_000)
         return self.settle()
 
+    def open_with_few_events(self, path):
+        """With a twentieth of the usual effort, which holds for every hazard of the project."""
+        return self.open("/risk").cancel().type("Effort", 0.05).visit(path)
+
     def reload(self):
         self.page.reload()
         return self.settle()

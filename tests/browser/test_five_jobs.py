@@ -16,13 +16,6 @@ from tests.servers import ROOT, free_port, local_command, running
 pytestmark = pytest.mark.slow
 
 COORDINATES = "bus;lat;lon\n10;22,0;112,0\n20;22,4;112,3\n30;22,1;112,6\n40;22,1;112,6\n50;22,5;112,9\n60;21,9;112,8\n"
-FEWER = {
-    "/cascades": ("Samples", 20),
-    "/compare": ("Effort", 0.02),
-    "/plan": ("Effort", 0.05),
-    "/risk": ("Effort", 0.05),
-    "/typhoon-risk": ("Samples", 200),
-}
 
 
 def cells(planner):
@@ -50,7 +43,7 @@ def test_explaining_573_mw(planner):
 
 
 def test_hardening_the_weakest_corridors(planner):
-    planner.open("/typhoon").finish().tool("Draw track").click_map(
+    planner.open("/typhoon").cancel().tool("Draw track").click_map(
         (21.9, 113.6), (22.3, 112.2), (23.2, 110.6)
     )
     planner.choose("Model", "Paper")  # in which only lines fail
@@ -80,11 +73,10 @@ def test_every_study_on_an_uploaded_network(planner, tmp_path):
     (tmp_path / "places.csv").write_text(COORDINATES)
     planner.open().upload("Upload network", ROOT / "tests/files/traits.raw")
     assert "With nothing out" in planner.text("#tab-body")
+    planner.visit("/risk").cancel().type("Effort", 0.03)  # which holds for every hazard
     planner.go("Typhoon").upload("Upload coordinates", tmp_path / "places.csv")
     for path in PAGES:
         planner.visit(path)
-        if path in FEWER:
-            planner.cancel().type(*FEWER[path]).run()
         assert serious(planner.finish()) + flaws(planner) == [], path
         assert path == "/report" or planner.page.locator("#answer [id^=metric-]").count(), path
         assert not planner.page.locator(".job-message").count(), path

@@ -20,7 +20,7 @@ def saved(planner):
 
 
 def test_drawing_a_flood_and_adding_a_barrier(planner):
-    assert "made up" in planner.open("/hazard").finish().text("#answer")
+    assert "made up" in planner.open_with_few_events("/hazard").finish().text("#answer")
     planner.click_map((22.0, 113.5), (22.6, 113.5), (22.3, 114.1))
     assert "reaches 0 assets" in planner.text("#exposure")
     planner.drag(
@@ -37,13 +37,13 @@ def test_drawing_a_flood_and_adding_a_barrier(planner):
     )
     assert planner.click_map(BUS_7).run().metric("expected_shed_mw") == 0  # now 4 m high
     assert flaws(planner) == []
-    planner.press("Do they pay?").cancel().type("Effort", 0.05).run()
+    planner.press("Do they pay?").finish()
     assert planner.metric("cost") == 8 < planner.metric("net_benefit")
     assert flaws(planner) == []
 
 
 def test_every_kind_has_an_example_and_curves_to_edit(planner):
-    planner.open("/hazard").finish()
+    planner.open_with_few_events("/hazard").finish()
     for kind in ("Tornado", "Ice", "Fire", "Heat", "Cold", "Earthquake"):
         assert planner.press(kind).finish().metric("ens_mwh") > 0
         assert flaws(planner) + flaws(planner.tab("Curves")) == [], kind
@@ -62,7 +62,7 @@ def test_uploading_a_raster_and_routes_and_attaching_a_surge(planner, tmp_path):
     )
     route = [BUS_7[::-1], (113.1, 22.6), (112.9558, 22.3367)]
     (tmp_path / "routes.geojson").write_bytes(geojson((route, {}), kind="LineString"))
-    planner.open("/hazard").finish().upload(
+    planner.open_with_few_events("/hazard").finish().upload(
         "Upload footprint", tmp_path / "coast_rp100.tif"
     ).finish()
     assert "milder and harder ones too" in planner.text("#answer")

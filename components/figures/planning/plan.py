@@ -64,8 +64,6 @@ def projects(result: Result) -> Table:
     else:
         shown += ["contribution", *(("net_benefit", "verdict") if has_benefit(result) else ())]
         shown += [] if is_all_in else ["plan_status"]
-    if result.settings["projects"]:
-        shown.append("measures")
     which = ": those in the plan, then others" if result.proposed else ": none is in the plan"
     return Table(
         "Projects, out of sample" + ("" if is_all_in else which),

@@ -61,10 +61,9 @@ def _figures(settings: Settings) -> Table:
     if settings.kind == "earthquake":
         for name, what in _REPAIR_DAYS.items():
             info = Settings.model_fields[name]
-            source = str(info.description).partition(": ")[2]
             for at, days in enumerate(getattr(settings, name)):
                 label = f"{what} repair, {DAMAGE_STATES[at]} (days)"
-                own = source[0].upper() + source[1:] if days == info.default[at] else "Your own"
+                own = str(info.description) if days == info.default[at] else "Your own"
                 rows.append((f"{name}/{at}", label, float(days), own))
     frame = pd.DataFrame(rows, columns=["key", "figure", "setting_value", "source"])
     return Table(FIGURES, frame, hidden=("key",), editable=("setting_value",), edit="edit_figure")
