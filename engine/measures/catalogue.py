@@ -32,9 +32,10 @@ def parse_measure(text: str) -> Measure:
 
 
 def build(network: Network, measures: Sequence[Measure]) -> System:
-    """The network with these measures applied."""
+    """The network with these measures applied. A kind that this process does not list, as on a
+    worker that lacks the planner's own, comes last."""
     system = System(network)
-    for kind in MEASURES.values():
+    for kind in dict.fromkeys([*MEASURES.values(), *map(type, measures)]):
         if own := [measure for measure in measures if type(measure) is kind]:
             system = kind.apply_all(own, system)
     return system

@@ -72,7 +72,8 @@ def test_the_same_results_as_in_one_process(cluster, rts24, study, values):
     with Runner(scheduler=cluster[0]) as runner:
         there = run_study(study, rts24, values, runner=runner)
     assert tasks(cluster[2])[1] > before
-    assert there.metrics == run_study(study, rts24, values, runner=Runner(workers=1)).metrics
+    here = run_study(study, rts24, values, runner=Runner(workers=1))
+    assert there.to_plain()["metrics"] == here.to_plain()["metrics"]
 
 
 def test_a_table_that_is_extended_and_given_measures_there_equals_a_fresh_one(cluster):
