@@ -126,8 +126,16 @@ class StudySettings(Strict):
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """A checked copy with these changes. None puts a setting back to its default."""
         self.refuse_unknown(changes)
-        values = {**self.non_defaults(), **changes}
-        return self.checked({key: value for key, value in values.items() if value is not None})
+        return self.checked(self.values_with(changes))
+
+    def values_with(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """Its `non_defaults` after these changes, not yet checked."""
+        values = {**self.non_defaults(), **self.displaced_by(changes), **changes}
+        return {key: value for key, value in values.items() if value is not None}
+
+    def displaced_by(self, changes: Mapping[str, Any]) -> Changes:
+        """The further changes that these bring, where they take the place of other settings."""
+        return {}
 
     def on(self, scenario: Scenario) -> Self:
         """As its own study takes them, with the defaults that depend on the network filled in."""
@@ -178,7 +186,7 @@ class SampledSettings(StudySettings):
     precision: float | None = setting(
         None,
         "Stop at ±",
-        "Stop early once the main result is this precise.",
+        "Sample until the main result is this precise, but no more than the samples that you set.",
         unit="%",
         place="more",
         ge=0.01,

@@ -82,10 +82,10 @@ class EventSettings(SampledSettings):
         "events_per_year",
     )
 
-    def changed(self, changes: Mapping[str, Any]) -> Self:
+    def displaced_by(self, changes: Mapping[str, Any]) -> Changes:
         """A hazard has one rate: the one that was given last."""
         is_rated_anew = any(changes.get(key) for key in self.RATE_FROM)
-        return super().changed({"events_per_year": None, **changes} if is_rated_anew else changes)
+        return {"events_per_year": None} if is_rated_anew else {}
 
     def beside(self, others: Sequence["EventSettings"]) -> Self:
         """With anything that it takes from the settings of the project's other hazards."""

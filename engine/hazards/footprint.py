@@ -21,6 +21,7 @@ from engine.settings import SHARE, Places, StudySettings, pairs, setting
 STUDY = "hazard"  # the name of the footprints' kind of hazard, and of their study
 Shape = Literal["path", "area", "circle"]
 FEWEST_POINTS: dict[Shape, int] = {"path": 2, "area": 3, "circle": 1}
+RATES = ("per_year", "return_years", "by_period")  # the ways to say how often it strikes
 Years = Annotated[float, Field(ge=0.01, le=1e7)]
 
 
@@ -218,7 +219,7 @@ class Footprint(StudySettings):
             raise ValueError(f"give only one of {listing(given).replace('maps', 'footprint')}")
         if len(self.circle or ()) > 1:
             raise ValueError("a circle has one centre; give its radius_km beside it")
-        rates = [name for name in ("per_year", "return_years", "by_period") if getattr(self, name)]
+        rates = [name for name in RATES if getattr(self, name)]
         if len(rates) > 1:
             raise ValueError(f"give only one of {listing(rates)}")
         periods = [one.return_years for one in self.maps]

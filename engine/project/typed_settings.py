@@ -44,7 +44,7 @@ def _with_own_keys(
     changes = {key: value for key, value in typed.items() if key not in files}
     settings.refuse_unknown(changes)
     if files:
-        changes |= settings.from_files(files, settings.non_defaults() | changes, project.scenario)
+        changes |= settings.from_files(files, settings.values_with(changes), project.scenario)
     notes = changes.pop("notes", [])
     return configured(project, study, **changes), notes
 

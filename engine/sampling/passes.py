@@ -5,7 +5,8 @@ Any other run is a single pass that takes everything.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -41,11 +42,29 @@ class Pass:
     # Of the tables that this pass or an earlier one has cut short.
     counts: dict[Table, RowCount] = field(default_factory=dict)
     put_off: list[str] = field(default_factory=list)
+    called: dict[Table, str] = field(default_factory=dict)  # see `calling_its_rows`
     _cut_earlier: frozenset[Table] = frozenset()
     _built: dict[tuple[object, ...], Any] = field(default_factory=dict)
 
     def followed_by(self, size: float | None) -> "Pass":
         return Pass(size, _cut_earlier=self._cut_earlier.union(self.counts), _built=self._built)
+
+    @contextmanager
+    def of_size(self, size: float) -> Iterator[None]:
+        """The tables that are made inside get as many rows as in a pass of this size."""
+        own, self.size = self.size, size
+        try:
+            yield
+        finally:
+            self.size = own
+
+    @contextmanager
+    def calling_its_rows(self, words: str) -> Iterator[None]:
+        """For the reader, the rows of the tables that are first made inside are counted apart,
+        under these words."""
+        earlier = set(self.counts)
+        yield
+        self.called |= dict.fromkeys(self.counts.keys() - earlier, words)
 
     def built_once(self, key: tuple[object, ...], build: Callable[[], Built]) -> Built:
         """An object that is slow to build. An early pass leaves it to those that follow."""

@@ -8,12 +8,14 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable
+from typing import TypeVar
 
 from engine.errors import InputError, listing
 from engine.results import Result
 from engine.sampling.passes import Pass
 from engine.sampling.runner import Runner
 
+Tables = TypeVar("Tables")
 ShowEarly = Callable[[Result], None]
 EARLY_ANSWER = "Early answer"  # how its warning begins
 _SECOND_ANSWER_SECONDS = 2.0  # after a first pass that is far quicker, the next takes about this
@@ -47,6 +49,20 @@ def in_passes(
         share = max(share, done)
 
 
+def with_all_cached_rows(solve: Callable[[], Tables], runner: Runner) -> tuple[Tables, Tables]:
+    """Some tables with the rows of this pass, and the same with all that an earlier run has shown.
+
+    A study that reports another's figures takes the second, so that the two agree.
+    """
+    this = runner.this_pass
+    if this.size is None:
+        return (tables := solve()), tables
+    with runner.in_pass(trial := Pass(this.size)):
+        first_rows = solve()
+    with this.of_size(max(this.size, _note_rows(trial, runner))):
+        return first_rows, solve()
+
+
 def _note_rows(this: Pass, runner: Runner) -> float:
     """Note in the cache how many rows each table has had, in this run or in any before it.
 
@@ -56,8 +72,9 @@ def _note_rows(this: Pass, runner: Runner) -> float:
     sizes: list[float] = []
     for table, count in this.counts.items():
         key = f"rows solved/{table.key}"
-        if (rows := runner.cache.get(key) or 0) <= count.taken:
+        if (rows := runner.cache.get(key) or 0) < count.taken:
             runner.cache.set(key, count.taken)
+        if rows <= this.most_rows(count.wanted, table.per_step):
             rows = 0
         if table in this.unfinished:
             sizes.append(math.inf if rows >= count.wanted else rows // table.per_step)
@@ -78,11 +95,12 @@ def _next(last: Pass, size: float) -> tuple[Pass, float]:
 def mark_as_early(result: Result, this: Pass) -> None:
     """Say what it rests on, in a warning, so that this goes wherever its numbers go."""
     taken, wanted = Counter[str](), Counter[str]()
-    distinct = {(table.rows_are, table.draws): one for table, one in this.counts.items()}
+    words_for = {table: this.called.get(table, table.rows_are) for table in this.counts}
+    distinct = {(words_for[table], table.draws): one for table, one in this.counts.items()}
     for (rows_are, _), count in distinct.items():
         taken[rows_are] += count.taken
         wanted[rows_are] += count.wanted
-    open_ended = {table.rows_are for table in this.unfinished if table.stops_once_precise}
+    open_ended = {words_for[table] for table in this.unfinished if table.stops_once_precise}
     parts = [
         f"{taken[rows_are]:,} of {'up to ' * (rows_are in open_ended)}{total:,} {rows_are}"
         for rows_are, total in wanted.items()

@@ -13,11 +13,10 @@ from engine.consequence.losses.any_table import LossTable, loss_table
 from engine.consequence.losses.event_loss import PLAIN, Detail
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.peak_loss_table import PeakLossTable
-from engine.consequence.settings import EventSettings
+from engine.consequence.settings import EventSettings, RestorationSettings
 from engine.errors import counted
 from engine.hazards.hazard import Hazard
 from engine.hazards.setups import HazardSetup
-from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
@@ -45,13 +44,13 @@ def usual_yearly_samples(setup: HazardSetup, scenario: Scenario, effort: float) 
 def yearly_sampling(setup: HazardSetup, scenario: Scenario, shared: YearlySampling) -> Sampling:
     """How many events stand for a year. If the hazard and the project each set a number, the larger.
 
-    With the project's `precision`, the usual number is the fewest, and one that is set the most.
+    With a `precision`, the usual number is the fewest, and one that is set the most.
     """
     usual = usual_yearly_samples(setup, scenario, shared.effort)
     own = setup.hazard_type.chosen_restorations(setup.settings, scenario.grid)
     chosen, batch = max(own or 0, shared.samples or 0), restorations_per_batch(scenario.grid)
     if not shared.precision:
-        return Sampling(chosen or usual, batch, setup.settings.precision)
+        return _going_on(Sampling(chosen or usual, batch, setup.settings.precision), chosen)
     most = chosen or _MOST_FOR_PRECISION * usual
     return Sampling(most, batch, shared.precision, fewest=min(usual, most))
 
@@ -83,7 +82,7 @@ class OwnEvents:
         chosen = hazard.chosen_restorations(settings, scenario.grid)
         usual = _with_effort(hazard.energy_sampling(), chosen, shared.effort)
         if not (hazard.per_year and hazard.key() == _key_of_a_year(setup, scenario)):
-            return cls(hazard, at_peak, usual, are_a_years=False)
+            return cls(hazard, at_peak, _going_on(usual, chosen), are_a_years=False)
         yearly = yearly_sampling(setup, scenario, shared)
         ranked = yearly.samples if usual.ranked >= usual.samples else usual.ranked
         return cls(hazard, at_peak, replace(yearly, ranked=ranked), are_a_years=True)
@@ -96,6 +95,14 @@ class OwnEvents:
     def main_table(self, runner: Runner, detail: Detail = PLAIN) -> LossTable:
         """That of the page's main figure: the energy not supplied if it has that, and else the shed."""
         return loss_table(self.hazard, self.through_time or self.at_peak, runner, detail)
+
+
+def with_the_rules_of_money(setup: HazardSetup, scenario: Scenario) -> HazardSetup:
+    """If its restoration is followed: by limited crews and under no paper's rules, as in Risk."""
+    settings = setup.settings.for_model(scenario)
+    if isinstance(settings, RestorationSettings) and settings.followed:
+        settings = settings.through_time(scenario)
+    return setup.with_settings(settings)
 
 
 def _key_of_a_year(setup: HazardSetup, scenario: Scenario) -> str:
@@ -115,16 +122,27 @@ def _with_effort(usual: Sampling, chosen_samples: int | None, effort: float) -> 
     )
 
 
-def precision_notes(expected: Estimate, drawn: int, sampling: Sampling) -> list[str]:
+def _going_on(usual: Sampling, chosen_samples: int | None) -> Sampling:
+    """A precision takes as many further events as it needs, unless the planner has set a number."""
+    if chosen_samples or not usual.precision:
+        return usual
+    return replace(usual, samples=_MOST_FOR_PRECISION * usual.samples, fewest=usual.samples)
+
+
+def precision_warnings(table: LossTable, sampling: Sampling) -> list[str]:
     """Says so if a table took all the events that it may, and is still not precise enough."""
-    if not (sampling.precision and expected.value and drawn >= sampling.samples):
+    if not (sampling.precision and table.drawn >= sampling.samples):
+        return []
+    expected = table.losses().mean()
+    if not expected.value:
         return []
     reached = 50 * ((expected.high or 0) - (expected.low or 0)) / expected.value
     if reached <= 1.01 * sampling.precision:
         return []
+    loss = "energy not supplied" if isinstance(table, EventLossTable) else "shed"
     return [
-        f"The precision of ± {sampling.precision:g} % was not reached in "
-        f"{counted(drawn, 'sample')}. Allow more samples."
+        f"For the {loss}, the precision of ± {sampling.precision:g} % was not reached in "
+        f"{counted(table.drawn, 'sample')}. Allow more samples."
     ]
 
 

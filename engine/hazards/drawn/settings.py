@@ -10,6 +10,7 @@ from engine.hazards.drawn.curve_settings import CurveSettings
 from engine.hazards.drawn.examples import first_example
 from engine.hazards.footprint import (
     FEWEST_POINTS,
+    RATES,
     Footprint,
     footprint_aid,
     footprint_crews,
@@ -77,8 +78,22 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
     repair_order: RepairOrder | None = repair_order_setting("look-ahead")
 
     FILES = ("footprint", "load_profile")
-    RATE_FROM = ("per_year", "return_years", "by_period", "maps")
+    RATE_FROM = (*RATES, "maps")
     BESIDE_EVENTS = (*RestorationSettings.BESIDE_EVENTS, "name", "per_year", "recovery_samples")
+
+    def displaced_by(self, changes: Mapping[str, Any]) -> Changes:
+        """Of its rates, and of its shapes, the one that was given last holds.
+
+        If that ends its intensities by return period, it keeps that of the shortest period.
+        """
+        displaced = super().displaced_by(changes)
+        if any(changes.get(key) for key in RATES):
+            displaced |= dict.fromkeys(RATES)
+            if self.by_period and "by_period" not in changes:
+                displaced["intensity"] = self.by_period[min(self.by_period)]
+        if any(changes.get(shape) for shape in FEWEST_POINTS):
+            displaced |= dict.fromkeys((*FEWEST_POINTS, "maps"))
+        return displaced
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """Without return periods, `per_year` is where the footprint keeps its rate."""

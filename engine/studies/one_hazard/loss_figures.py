@@ -34,7 +34,7 @@ from engine.sampling.runner import Runner
 from engine.sizing import is_small
 from engine.solver.load_shed.compiled.model import CRITICAL
 from engine.solver.load_shed.shed import ANY_SHED_MW, solver_notes
-from engine.studies.hazard_events import OwnEvents, precision_notes
+from engine.studies.hazard_events import OwnEvents, precision_warnings
 
 _FEWEST_RANKED, _MOST_UNORDERED = 10, 20  # events
 
@@ -59,9 +59,10 @@ def add_losses(result: Result, own: OwnEvents, runner: Runner) -> Assessment:
                 _add_energy(result, hazard, energy, runner)
     if peak and _shows_no_loss(peak, energy):
         result.notes.append(_none_lost(len(peak)))
-    main, sampling = (peak, own.at_peak) if peak else (energy, own.through_time)
-    if main and sampling and hazard.settings.precision:
-        result.notes += precision_notes(main.losses().mean(), main.drawn, sampling)
+    if energy and own.through_time:
+        result.warnings += precision_warnings(energy, own.through_time)
+    if peak and hazard.settings.precision:
+        result.warnings += precision_warnings(peak, own.at_peak)
     _add_lost_load(result, hazard, Assessment(peak, energy))
     return Assessment(peak, energy)
 

@@ -20,7 +20,7 @@ from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
 from engine.sizing import is_small
-from engine.studies.hazard_events import OwnEvents
+from engine.studies.hazard_events import OwnEvents, with_the_rules_of_money
 from engine.studies.planning.goals import CVAR_TAIL, Goal, tally_of
 from engine.studies.planning.settings import Settings
 from engine.studies.risk.rated_hazards import CountedHazards, Purpose, counted_hazards
@@ -146,11 +146,10 @@ def _table_of_one_hazard(
     DC flow takes the place of AC flow, which is too slow for so many runs. A restoration follows
     the rules of Risk, and so has a limited number of crews.
     """
-    (setup,) = settings.hazard_setups
-    own = setup.settings.for_model(scenario).without_ac()
-    if isinstance(own, RestorationSettings) and own.followed:
-        own = own.through_time(scenario)
-    else:  # no clue to a plan comes from the ranking of a peak loss
+    setup = with_the_rules_of_money(settings.hazard_setups[0].without_ac(), scenario)
+    own = setup.settings
+    if not (isinstance(own, RestorationSettings) and own.followed):
+        # No clue to a plan comes from the ranking of a peak loss.
         detail = Detail(located=detail.located and purpose == REPORTING)
     if purpose != REPORTING:
         own = own.model_copy(update={"seed": stream(own.seed, purpose)})

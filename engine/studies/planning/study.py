@@ -9,6 +9,7 @@ from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ANY_SHED_MW, Flow
+from engine.studies.early_answers import with_all_cached_rows
 from engine.studies.planning.appraisal.appraising import Reported, appraise
 from engine.studies.planning.appraisal.notes import plan_notes, plan_warnings
 from engine.studies.planning.appraisal.summary import plan_summary
@@ -46,11 +47,13 @@ def _planned(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         no_rate = f"{settings.against} has no yearly rate, and so no benefit; set events_per_year"
         raise InputError(" ".join(hazards.warnings) or no_rate)
 
-    with runner.part(0, 0.55):
+    with runner.part(0, 0.55), runner.this_pass.calling_its_rows("events that choose the plan"):
         selection = choose(scenario, settings, runner)
     _refuse_standing_shed(scenario, selection.chosen)
     with runner.part(0.55, 0.7):
-        year = Year.solved(hazards.rated, settings, runner, LOCATED_AND_RANKED)
+        first_events, year = with_all_cached_rows(
+            lambda: Year.solved(hazards.rated, settings, runner, LOCATED_AND_RANKED), runner
+        )
     with runner.part(0.7, 0.75):
         outcome = (
             YearlyOutcome(year)
@@ -59,13 +62,23 @@ def _planned(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         )
     with runner.part(0.75, 1):
         before = Reported(outcome, year)
-        plan = appraise(before, selection.chosen, selection.others, scenario.grid, settings, runner)
+        plan = appraise(
+            before,
+            first_events,
+            selection.chosen,
+            selection.others,
+            scenario.grid,
+            settings,
+            runner,
+        )
 
     flow: Flow = (
         "dc" if settings.counts_yearly_loss else outcome.tables[0].table.events.settings.flow
     )
     standing_mw = standing_shed_mw(scenario, flow)
-    summary = plan_summary(plan, scenario, settings, selection.are_targets_in_reach)
+    summary = plan_summary(
+        plan, scenario, settings, selection.are_targets_in_reach, runner.this_pass.is_early
+    )
     notes = [selection.method, *plan_notes(plan, scenario, settings)]
     if standing_mw > ANY_SHED_MW:
         notes.append("The plan gives no credit for serving the load that is shed anyway.")

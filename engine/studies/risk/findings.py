@@ -24,7 +24,7 @@ from engine.rounding import estimated
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import solver_notes
-from engine.studies.hazard_events import checks_of, precision_notes
+from engine.studies.hazard_events import checks_of, precision_warnings
 from engine.studies.priority import priority_warnings_on_rows
 from engine.studies.risk.rated_hazards import RatedHazard
 from engine.studies.risk.year import RETURN_YEARS, Year
@@ -108,6 +108,10 @@ def risk_warnings(year: Year, runner: Runner) -> list[str]:
     """What the money rests on."""
     values, found = year.values, []
     for hazard in year.hazards:
+        found += [
+            f"{hazard.title}: {words}"
+            for words in precision_warnings(hazard.table, hazard.sampling)
+        ]
         if hazard.table.drawn < hazard.sampling.samples:  # it is precise enough, or an early answer
             continue
         losing = int(hazard.table.energy_mwh.any(axis=1).sum())
@@ -204,9 +208,6 @@ def risk_notes(year: Year, scenario: Scenario) -> list[str]:
         return []
     notes = valuation_notes(values, scenario.grid)
     notes += filter(None, (one.hazard.also_counted for one in hazards))
-    for one in hazards:
-        short = precision_notes(year.of_only(one).energy(), one.table.drawn, one.sampling)
-        notes += [f"{one.title}: {words}" for words in short]
     if late := round(year.late_share, 2):
         notes.append(f"{percent(late)} of the cost of lost load comes after an outage's first day.")
     notes += [

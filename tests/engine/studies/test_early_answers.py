@@ -23,7 +23,6 @@ def all_but_time(result):
 
 
 @pytest.mark.slow
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "values", "first", "words"),
     [
@@ -89,3 +88,27 @@ def test_first_draws_that_make_no_event_do_not_end_the_run(rts24, monkeypatch):
     with pytest.raises(InputError, match="threshold"):
         run_study("hilp", rts24, values | {"samples": 2})
     assert watched("hilp", rts24, values)[1].metrics == run_study("hilp", rts24, values).metrics
+
+
+class StoppedError(Exception):
+    pass
+
+
+def test_an_early_plan_has_the_yearly_cost_at_which_risk_was_stopped(rts24):
+    values = {"hazards": "cascade", "rates": "cascade:0.001", "effort": 0.1}
+    work, runner, shown = with_typed(Project(rts24), "plan", values)[0], Runner(workers=1), []
+    work = with_typed(work, "risk", values)[0]
+
+    def stop_at_the_second_and_third(result):
+        shown.append(result)
+        if len(shown) > 1:
+            raise StoppedError
+
+    for study in ("risk", "plan"):
+        with pytest.raises(StoppedError):
+            run_project(study, work, runner, stop_at_the_second_and_third)
+    _, risk, plan = shown
+    assert plan.metrics["yearly_cost_before"] == risk.metrics["cost_per_year"]
+    assert "20 of 50 events followed" in risk.warnings[0]
+    assert "5 of 25 events that choose the plan and 20 of 50 events followed" in plan.warnings[0]
+    assert plan.summary.startswith("So far, nothing has been found that pays.")

@@ -256,10 +256,10 @@ def test_energy_is_unbounded_where_load_is_known_to_be_at_risk_and_no_sample_los
 
 
 def test_a_precision_that_is_not_reached_is_said(rts24):
-    def notes(precision):
-        return " ".join(run_study("hilp", rts24, {"samples": 600, "precision": precision}).notes)
+    def said(precision):
+        return " ".join(run_study("hilp", rts24, {"samples": 600, "precision": precision}).warnings)
 
-    assert ("not reached" in notes(0.1), "not reached" in notes(50)) == (True, False)
+    assert ("not reached in 600" in said(0.1), "not reached" in said(50)) == (True, False)
 
 
 def test_the_lower_of_two_targets_for_critical_load_holds():

@@ -77,12 +77,17 @@ class _Question(NamedTuple):
 
 def appraise(
     before: Reported,
+    first_events: Year,
     chosen: Sequence[Candidate],
     others: Sequence[Candidate],
     grid: Network,
     settings: Settings,
     runner: Runner,
 ) -> PlanAppraisal:
+    """Other assumptions are tried on `first_events`. In an early answer they may be fewer than
+    those of `before`, since each assumption needs them all solved anew."""
+    if _count(first_events) < _count(before.year):
+        runner.this_pass.puts_off("some events in its sensitivity")
     in_plan = [_Question(chosen)]
     in_plan += [_Question([one], [own for own in chosen if own != one]) for one in chosen]
     left_out = [
@@ -95,11 +100,11 @@ def appraise(
         misses = _best_first(_answered(left_out, before, settings, runner), settings)
     with runner.part(0.4, 0.8):
         if chosen and before.year.hazards:
-            of_plan = _under_other_assumptions(of_plan, in_plan, before.year, grid, runner)
+            of_plan = _under_other_assumptions(of_plan, in_plan, first_events, grid, runner)
         elif misses and misses[0].saving.cost.value > 0:
             nearest = _Question(misses[0].candidates).comparison
             misses[0] = replace(
-                misses[0], tried=tried_assumptions(before.year, [nearest], runner)[0]
+                misses[0], tried=tried_assumptions(first_events, [nearest], runner)[0]
             )
     whole, ranked = of_plan[0], _best_first(of_plan[1:], settings)
     with runner.part(0.8, 0.9):
@@ -111,6 +116,10 @@ def appraise(
         by_bus = before.outcome.with_measures(measures_of(chosen), runner)
     after = Reported(by_bus, steps[-1].reported.year)
     return PlanAppraisal(before, after, whole, ranked, misses, steps, hardening)
+
+
+def _count(year: Year) -> int:
+    return sum(one.table.drawn for one in year.hazards)
 
 
 def _answered(

@@ -44,20 +44,21 @@ def plan_notes(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> l
         "So the projects need not add up to the plan."
     )
     kinds = dict.fromkeys(type(one) for one in _with_unit_costs(plan, settings))
-    notes += [f"Cost of {kind.kind()}: {source_of(kind, settings)}." for kind in kinds]
+    notes += [f"Cost of “{kind.title}”: {source_of(kind, settings)}." for kind in kinds]
     if rule := plan.hardening:
         money, corridors = millions(settings), counted(len(rule.candidates), "top-ranked corridor")
         notes.append(
             f"{BESIDE_HARDENING} {corridors} for {amount(rule.cost, money)} "
             f"has a net benefit of {displayed(rule.net_benefit, money).with_interval}."
         )
-    if forced := [one.name for one in settings.projects if one.choice == "in"]:
+    forced = [one.name for one in settings.projects if one.choice == "in"]
+    if forced and settings.given is None:
         notes.append(f"Forced in: {listing(forced, 12)}.")
     if isinstance(plan.before.outcome, EventOutcome):
         if plan.whole.has_benefit:
             notes.append(
-                "The loss is that of one event, as on the hazard's own page. The money is that of "
-                "Risk, which counts all of a year's events through their restoration."
+                "The loss is that of one event. The money is that of Risk, which counts all of a "
+                "year's events through their restoration."
             )
         if settings.hazard_setups[0].settings.flow == "ac":
             notes.append("The plan uses DC flow.")

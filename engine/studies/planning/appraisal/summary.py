@@ -2,23 +2,30 @@
 
 from engine.errors import counted, listing
 from engine.results import amount
-from engine.rounding import displayed, estimated, from_to
+from engine.rounding import displayed, estimated, from_to, size_of
 from engine.scenario import Scenario
 from engine.studies.planning.appraisal.appraising import PlanAppraisal
 from engine.studies.planning.appraisal.tables import has_weights
 from engine.studies.planning.goals import LOSS_WORDS, Goal
 from engine.studies.planning.money import DOES_NOT_PAY, UNDECIDED, verdict_sentence
+from engine.studies.planning.outcomes import EventOutcome
 from engine.studies.planning.search.scoring import upper_end
 from engine.studies.planning.settings import Settings
 from engine.studies.risk.findings import NO_RATE, millions
 from engine.studies.shared_settings import ALL
 
 _NO_LOSS = 1e-6
+_NOTHING_PAYS = "Nothing was found that pays, so the plan is empty."
 
 
 def plan_summary(
-    plan: PlanAppraisal, scenario: Scenario, settings: Settings, are_targets_in_reach: bool
+    plan: PlanAppraisal,
+    scenario: Scenario,
+    settings: Settings,
+    are_targets_in_reach: bool,
+    is_early: bool,
 ) -> str:
+    """An early answer says only what has been found so far."""
     if not plan.before.outcome.tables:
         return (
             f"{NO_RATE}, so nothing can be shown to pay. Give one a rate, or a footprint a return "
@@ -26,21 +33,42 @@ def plan_summary(
         )
     if not (settings.propose or settings.projects or settings.given):
         return "There is no candidate: upload projects, or let the plan propose its own."
+    first = (_what_it_does if plan.chosen else _why_empty)(plan, scenario, settings)
     sentences = [
-        _what_it_does(plan, scenario, settings)
-        if plan.chosen
-        else _why_empty(plan, scenario, settings),
+        _so_far(first) if is_early else first,
         _whether_it_pays(plan, settings) if plan.chosen else "",
-        _on_targets(plan, scenario, settings, are_targets_in_reach),
+        _on_targets(plan, scenario, settings, are_targets_in_reach or is_early),
         _bought_at_a_loss(plan, settings),
     ]
     if settings.against != ALL:
         sentences.append(f"It is made against “{settings.hazard_setups[0].title}” alone.")
+        sentences.append(_on_rules(plan, settings))
     if plan.chosen and not plan.whole.has_benefit:
         sentences.append(
             "That hazard has no yearly rate, so no benefit is counted. Set its events per year to get one."
         )
     return " ".join(filter(None, sentences))
+
+
+def _so_far(words: str) -> str:
+    if words.startswith(_NOTHING_PAYS):
+        return words.replace(_NOTHING_PAYS, "So far, nothing has been found that pays.")
+    return f"So far, {words[0].lower()}{words[1:]}"
+
+
+def _on_rules(plan: PlanAppraisal, settings: Settings) -> str:
+    """Which rules the loss in one event is under, where the hazard's page keeps a paper's."""
+    outcome, of_the_page = plan.before.outcome, settings.hazard_setups[0].settings
+    if not (isinstance(outcome, EventOutcome) and of_the_page.keeps_paper_rules):
+        return ""
+    if not outcome.table.events.settings.keeps_paper_rules:
+        return (
+            "Its loss is for one event as Risk counts it, with limited crews. "
+            "The hazard's own page keeps the paper's rules, and so differs."
+        )
+    if plan.whole.has_benefit:
+        return "Its loss is for one event by the paper's rules, which the money does not keep."
+    return ""
 
 
 def _loss_words(goal: Goal, scenario: Scenario, settings: Settings) -> str:
@@ -54,7 +82,9 @@ def _what_it_does(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -
     if settings.seeks_net_benefit:
         subject = "an average year's losses"
         change = from_to(before.year.cost(), after.year.cost(), money)
-        ending = f": a saving of {estimated(plan.whole.saving.cost, money)} a year."
+        saving = plan.whole.saving.cost
+        word = "rise" if saving.value < 0 else "saving"
+        ending = f": a {word} of {estimated(size_of(saving), money)} a year."
     else:
         subject = f"the {_loss_words(settings.loss_goal, scenario, settings)}"
         change = from_to(before.loss(settings), after.loss(settings), before.outcome.unit)
@@ -80,7 +110,8 @@ def _bought_at_a_loss(plan: PlanAppraisal, settings: Settings) -> str:
         return ""
     losing = [one for one in plan.chosen if one.net_benefit.value < 0]
     sentences = []
-    if forced := [one.candidate.name for one in losing if one.candidate.choice == "in"]:
+    forced = [one.candidate.name for one in losing if one.candidate.choice == "in"]
+    if forced and settings.given is None:
         sentences.append(f"Forced in, though at a loss: {listing(forced)}.")
     free = [one for one in losing if one.candidate.choice != "in" and settings.given is None]
     if free and settings.targets:
@@ -139,7 +170,7 @@ def _why_empty(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> s
 def _why_nothing_pays(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> str:
     money, has_budget = millions(settings), settings.budget is not None
     year = f"An average year costs {estimated(plan.before.year.cost(), money)}."
-    nothing = f"Nothing was found that pays, so the plan is empty. {year}"
+    nothing = f"{_NOTHING_PAYS} {year}"
     if not (priced := [one for one in plan.others if one.cost]):
         if has_budget:
             return (

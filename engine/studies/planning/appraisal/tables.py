@@ -142,8 +142,9 @@ def _saved_load(plan: PlanAppraisal, settings: Settings) -> pd.DataFrame:
 
 
 def _status_of_chosen(one: Appraisal, settings: Settings) -> str:
-    is_forced = one.candidate.choice == "in" or settings.given is not None
-    status = "Forced in" if is_forced else "In the plan"
+    status = "Forced in" if one.candidate.choice == "in" else "In the plan"
+    if settings.given is not None:
+        status = "Judged as given"
     if one.verdict != PAYS:
         return status
     if always_pays(one):

@@ -19,9 +19,11 @@ def cost_warnings(scenario: Scenario, settings: Settings, measures: Sequence[Mea
     kinds = dict.fromkeys(type(one) for one in measures)
     found = []
     if assumed := [
-        kind.kind() for kind in kinds if kind.source == ASSUMED and settings.has_usual_cost(kind)
+        f"“{kind.title}”"
+        for kind in kinds
+        if kind.source == ASSUMED and settings.has_usual_cost(kind)
     ]:
-        found.append(f"Assumed until you set your own: the cost of {listing(assumed, 12)}.")
+        found.append(f"Assumed until you set your own: the unit cost of {listing(assumed, 12)}.")
     grid, places = scenario.with_added(measures).grid, dict[str, dict[str, None]]()
     for measure in measures:
         if assumption := measure.cost_assumption(grid):

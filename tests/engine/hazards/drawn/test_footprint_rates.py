@@ -14,6 +14,7 @@ from scipy.stats import norm
 from engine.hazards.drawn.examples import examples
 from engine.hazards.drawn.hazard import DrawnHazard
 from engine.hazards.drawn.settings import Settings
+from engine.project.configuring import configured
 from engine.project.footprints import other_footprints
 from engine.project.inputs import settings_in
 from engine.project.project import Project
@@ -273,3 +274,30 @@ def test_a_bundled_example_only_says_that_it_is_made_up(rts24):
     for values in examples(rts24).values():
         (warning,) = DrawnHazard(rts24, Settings.checked(values)).warnings
         assert "made up" in warning
+
+
+@pytest.mark.parametrize(
+    ("first", "then", "rate"),
+    [
+        ({"return_years": 50}, {"per_year": 0.1}, 0.1),
+        ({"per_year": 0.1}, {"return_years": 50}, 0.02),
+        ({"per_year": 0.1}, {"by_period": "20:2,100:3"}, 0.05),
+        ({"by_period": "20:2,100:3", "intensity": 1}, {"per_year": 0.1}, 0.1),
+    ],
+)
+def test_the_rate_that_was_given_last_holds(first, then, rate):
+    changed = Settings.checked(AT_LOAD | {"intensity": 2} | first).changed(then)
+    assert (changed.rate, changed.level) == (rate, 2)
+
+
+def test_the_shape_that_was_given_last_holds():
+    assert Settings.checked(AT_LOAD).changed({"path": "0:10,0:11"}).shape == "path"
+
+
+def test_a_precision_is_of_the_energy_and_a_miss_is_a_warning():
+    work = project_of(pair(), {"hazard": AT_LOAD | {"intensity": 1.3, "precision": 25}})
+    work = configured(work, "risk", effort=0.02)
+    energy = run_project("hazard", work).metrics["ens_mwh"]
+    assert energy.high - energy.low <= 2.02 * 0.25 * energy.value
+    missed = run_project("hazard", configured(work, "hazard", recovery_samples=10)).warnings
+    assert any("energy not supplied" in one and "in 10 samples" in one for one in missed)
