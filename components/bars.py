@@ -122,16 +122,23 @@ def file_bar(session: Session) -> list[Any]:
 
 
 def job_bar(page: Page, view: View) -> list[Any]:
+    """It is always in sight, so it also says whether the result is out of date."""
     job = view.job
+    stale = html.Div("The result shown is out of date.", className="job-message")
     if job and job.active:
         meter = html.Div(
             [html.Div(id="progress-fill"), html.Span("Starting", id="progress-text")],
             className="progress",
             role="status",
         )
-        return [meter, widgets.button("Stop", "cancel", hint="The answer so far stays")]
+        return [
+            stale if view.stale else None,
+            meter,
+            widgets.button("Stop", "cancel", hint="The answer so far stays"),
+        ]
     ended = job.message if job and job.state in ("failed", "cancelled") else ""
     return [
+        stale if view.stale else None,
         html.Div(ended, className=f"job-message {job.state}", role="alert")
         if job and ended
         else None,

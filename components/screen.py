@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from dash import html, no_update
@@ -13,7 +14,7 @@ from components.canvas.overlay import Overlay
 from components.figures.tabs import tabs_of
 from components.map.losses import where_it_is_lost
 from components.pages import opening
-from components.pages.catalogue import PAGES
+from components.pages.catalogue import PAGES, REPORT
 from components.pages.page import Page, Timeline
 from components.panels import (
     projects,
@@ -54,15 +55,11 @@ FORMS = (
 def current_view(session: Session) -> View:
     page = PAGES[session.state.page]
     if not page.study:
+        stale = tuple(one.study for one, _ in REPORT.out_of_date(session))
+        view = View(session.store, session.work, session.focus, stale_studies=stale)
         for study, job in session.running().items():  # the report waits for every study
-            return View(
-                session.store,
-                session.work,
-                session.focus,
-                job=job,
-                ticket=session.state.runs[study].ticket,
-            )
-        return View(session.store, session.work, session.focus)
+            return replace(view, job=job, ticket=session.state.runs[study].ticket)
+        return view
     asked = page.job_work(session.work)
     if (
         page.is_instant(session.work)
@@ -70,15 +67,24 @@ def current_view(session: Session) -> View:
     ):
         with contextlib.suppress(InputError):  # the job that follows reports it
             session.store.keep_result(key, run_project(page.study, asked))
-    return view_of(session, page.study, page.job_work)
+    view = view_of(session, page.study, page.job_work)
+    if view.stale and view.solved and not page.has_same_subject(view.solved, session.work):
+        running = view.job if view.job and view.job.active else None
+        return View(view.store, view.work, view.focus, job=running, ticket=view.ticket)
+    return view
 
 
 def draw(session: Session) -> list[Any]:
     """One value per region, or `no_update` where the tab already shows it."""
     page = PAGES[session.state.page]
     opening.stop_those_left(session, page)
+    if page is REPORT:
+        for other, earlier in REPORT.out_of_date(session):
+            opening.reprice(session, other, earlier)
     view = current_view(session)
-    if opening.is_idle(view) and opening.start(session, page):
+    if opening.reprice(session, page, view) or (
+        opening.is_idle(view) and opening.start(session, page)
+    ):
         view = current_view(session)
     changed, overlay = {}, page.overlay(view) if page.study else None
     for region, content in _regions(session, page, view, overlay):

@@ -45,6 +45,7 @@ class Run(BaseModel):
     ticket: str = ""
     automatic: bool = False  # started by a visit to its page
     beside: bool = False  # of the cautious assumptions, to stand beside the work's own result
+    repriced: bool = False  # it brings a result up to date, on as many events as that had
 
 
 class ProjectsDialog(BaseModel):
@@ -154,6 +155,11 @@ class Session:
         known = self.store.result(key)
         is_needed = known is None or not known.is_as_sharp_as(result)
         self._start(study, twin, Run(key=key, beside=True), is_needed, pass_size=result.pass_size)
+
+    def reprice(self, study: str, work: Project, earlier: Result) -> None:
+        """Start the job that gives an earlier result again, with this work's prices, rates and names."""
+        run = Run(key=result_key(study, work), repriced=True)
+        self._start(study, work, run, is_needed=True, pass_size=earlier.pass_size)
 
     def _start(self, study: str, work: Project, run: Run, is_needed: bool, **job: Any) -> None:
         self.cancel(study)

@@ -20,6 +20,7 @@ from engine.studies.catalogue import study_named
 from engine.studies.caution import set_beside
 
 Value = TypeVar("Value")
+OUT_OF_DATE = "Out of date: the scenario or its settings changed."
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class View:
     job: jobs.Job | None = None
     ticket: str = ""
     is_held: bool = False  # whether an early answer stays as it is until the planner asks for more
+    stale_studies: tuple[str, ...] = ()  # for the report: those whose last result is out of date
 
     @property
     def scenario(self) -> Scenario:
@@ -77,8 +79,9 @@ def view_of(session: Session, study: str, job_work: Callable[[Project], Project]
         state.seen[study] = state.work
         # It was stopped, or a cautious result was asked for that must keep to the same events.
         is_beside = run is not None and run.beside
+        is_repriced = run is not None and run.repriced
         is_unfinished = job is not None and job.state != "done"
-        is_held = result.is_early and (is_unfinished or is_beside)
+        is_held = result.is_early and (is_unfinished or is_beside or is_repriced)
         if not (is_held or (is_beside and is_unfinished) or (job and job.active)):
             state.runs.pop(study, None)
             job = None

@@ -1,6 +1,7 @@
 """Files in and out of the dashboard."""
 
 from pathlib import PurePath
+from typing import NamedTuple
 
 from components.actions.uploads import intake
 from components.figures.items import Table
@@ -11,7 +12,7 @@ from components.report.bundle import file_stem
 from components.report.outage_lists import as_contingencies
 from components.screen import current_view
 from components.session import Session, action, new_work
-from components.view import View
+from components.view import OUT_OF_DATE, View
 from components.words.naming import with_name_columns
 from engine.errors import InputError
 from engine.formats.bundled import bundled_network
@@ -31,7 +32,7 @@ def choose_network(session: Session, _: str, name: str) -> None:
 def open_work(session: Session, file_name: str, content: str) -> None:
     work = intake.read_uploaded_project(intake.received(content)[0], file_name)
     session.start_on(work, PurePath(file_name).stem.strip() or "Imported")
-    session.say(f"Imported {file_name} as a new project.")
+    session.say(" ".join([f"Imported {file_name} as a new project.", *work.opening_warnings]))
 
 
 @action
@@ -39,27 +40,38 @@ def save_template(session: Session) -> None:
     session.download("network-template.xlsx", template())
 
 
-def _table_at(session: Session, position: int) -> tuple[Table, str, View]:
-    """The table at that place in the open tab, and the stem of a file name for it."""
+class _Shown(NamedTuple):
+    table: Table
+    stem: str  # of a file name for it
+    view: View
+    caveat: str  # if its result is an early answer, or out of date
+
+
+def _table_at(session: Session, position: int) -> _Shown:
+    """The table at that place in the open tab."""
     page, view = PAGES[session.state.page], current_view(session)
     tabs = page.tabs(view)
     tab = tab_panel.chosen(tabs, session.focus)
     if not isinstance(table := tabs[tab]()[position], Table):
         raise InputError("that table is no longer shown")
-    is_early = view.result and view.result.is_early and tab in tabs_of(view.result)
-    return table, file_stem(f"{page.section} {tab}{' early answer' if is_early else ''}"), view
+    name, caveats = f"{page.section} {tab}", []
+    if view.result and tab in tabs_of(view.result):
+        if view.stale:
+            name, caveats = f"{name} out of date", [OUT_OF_DATE]
+        if view.result.is_early:
+            name, caveats = f"{name} early answer", [*caveats, view.result.warnings[0]]
+    return _Shown(table, file_stem(name), view, " ".join(caveats))
 
 
 @action
 def save_table(session: Session, position: int) -> None:
-    table, stem, _ = _table_at(session, position)
-    session.download(
-        f"{stem}.csv", to_csv(with_name_columns(table.frame, session.scenario.network))
-    )
+    table, stem, _, caveat = _table_at(session, position)
+    frame = with_name_columns(table.frame, session.scenario.network)
+    session.download(f"{stem}.csv", to_csv(frame.assign(warning=caveat) if caveat else frame))
 
 
 @action
 def save_states(session: Session, position: int) -> None:
-    table, stem, view = _table_at(session, position)
+    table, stem, view, _ = _table_at(session, position)
     study, solved = PAGES[session.state.page].study, view.solved or view.work
     session.download(f"{stem}.con", as_contingencies(table.frame, study, solved.scenario))

@@ -113,7 +113,8 @@ def restore_parts(session: Session) -> None:
 
 
 def _contents(session: Session) -> Contents:
-    return REPORT.contents(session.store, session.work)
+    stale = [page.study for page, _ in REPORT.out_of_date(session)]
+    return REPORT.contents(session.store, session.work, stale)
 
 
 def _stem(session: Session) -> str:

@@ -105,7 +105,7 @@ def run(arguments: Namespace) -> None:
         Runner(progress, arguments.workers, arguments.scheduler) as runner,
     ):
         result = with_names(run_project(study, work, runner), work.scenario.network)
-    result.add_notes([*place_notes, *notes])
+    result.add_notes([*work.opening_warnings, *place_notes, *notes])
     result.settings |= {key: typed[key] for key in model.FILES if key in typed}
     failures = []
     if arguments.out:

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from components.words.terms import term
+from components.words.terms import displayed_metric, term
 from engine.errors import InputWarning, counted, gravest_first
 from engine.formats.tracks.track import Track
 from engine.grid.network import Network
@@ -60,9 +60,9 @@ def result(result: Result, as_json: bool) -> None:
         print(json.dumps(result.to_plain(), allow_nan=False))
         return
     lines = [result.summary, ""]
-    for key, estimate in result.metrics.items():
+    for key in result.metrics:
         words = term(key, result)
-        own = words.displayed(estimate)
+        own = displayed_metric(result, key)
         line = f"  {words.label:<28}{own!s:>14}"
         if own.interval:
             line += f"   95 %: {own.interval}"

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from components.words.settings import settings_used
-from components.words.terms import term
+from components.words.terms import displayed_metric, term
 from engine.results import Result, amount
 from engine.rounding import rounded
 
@@ -96,7 +96,7 @@ def metrics_table(result: Result) -> Table:
     rows = []
     for key, estimate in result.metrics.items():
         words = term(key, result)
-        own = words.displayed(estimate)
+        own = displayed_metric(result, key)
         row = {
             "metric": words._replace(unit=own.unit).heading,
             "value": own.number,

@@ -3,7 +3,7 @@
 from components.figures import effect
 from components.figures.catalogue import figures_of, headline_of
 from components.figures.items import Tile
-from components.words.terms import term
+from components.words.terms import displayed_metric, term
 from engine.errors import counted
 from engine.results import Result, amount, readable_unit
 from engine.rounding import rounded, size_of, two_digit_range, two_digits
@@ -41,7 +41,7 @@ def _loses_by_chance(result: Result) -> bool:
 
 def tile_of(result: Result, key: str) -> Tile:
     words, estimate = term(key, result), result.metrics[key]
-    own = words.displayed(estimate)
+    own = displayed_metric(result, key)
     tile = Tile(key, words.label, own.number, own.unit, hint=words.explanation)
     if own.interval:
         sampled = f" From {estimate.samples:,} samples." if estimate.samples else ""
@@ -65,8 +65,9 @@ def tile_of(result: Result, key: str) -> Tile:
     was = words.displayed(result.without_measures.metrics[key], beside).number
     if not effect.is_clear(change):
         return tile._replace(change=f"≈ {was} before")
-    rose = change.value > 0
+    rose, size = change.value > 0, words.displayed(size_of(change), beside).number
+    since = "with the measures" if was == own.number else f"from {was}"  # less than its last digit
     return tile._replace(
-        change=f"{'▲' if rose else '▼'} {words.displayed(size_of(change), beside).number} from {was}",
+        change=f"{'▲' if rose else '▼'} {size} {since}",
         verdict="better" if rose == words.more_is_better else "worse",
     )

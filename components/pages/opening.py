@@ -1,4 +1,4 @@
-"""The run that opening a page starts, and that leaving it stops."""
+"""The runs that nobody asks for: on opening a page, and after a change of prices, rates or names."""
 
 from typing import Any
 
@@ -11,6 +11,7 @@ from components.view import View
 from engine.compiled import COMPILING
 from engine.errors import InputError
 from engine.project.project import Project
+from engine.project.repricing import is_only_repriced
 from engine.studies.catalogue import study_named
 
 
@@ -32,6 +33,27 @@ def _starts_unasked(study: str, work: Project) -> bool:
         return study_named(study).starts_unasked(work.scenario, settings_in(work, study))
     except InputError:  # the study refuses it at once, and its job says why
         return True
+
+
+def reprice(session: Session, page: Page, view: View) -> bool:
+    """Bring a result up to date, if only prices, rates or names have changed since. The cache has
+    its events. An early answer that was stopped stays early, and any other goes on."""
+    if not (view.stale and view.result and view.solved):
+        return False
+    study, run = page.study, session.state.runs.get(page.study)
+    for work in map(page.job_work, page.works_reported(session.work)):
+        if not is_only_repriced(study, view.solved, work):
+            continue
+        key = result_key(study, work)
+        is_busy = run and view.job and view.job.active and not run.repriced
+        if is_busy or (run and run.key == key) or session.store.result(key):
+            return False
+        if view.result.is_early and not run and session.state.page == page.path:
+            session.run(study, work, automatic=True)
+        else:
+            session.reprice(study, work, view.result)
+        return True
+    return False
 
 
 def stop_those_left(session: Session, page: Page) -> None:

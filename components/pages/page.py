@@ -1,6 +1,6 @@
 """What every page is made of. A page overrides what it does differently."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from dash import html
@@ -64,6 +64,16 @@ class Page:
     def job_work(self, work: Project) -> Project:
         """What the study is run on."""
         return work
+
+    def works_reported(self, work: Project) -> Iterator[Project]:
+        """The work, and then any with another scenario in hand whose result the report may take."""
+        yield work
+        if self.reports_any_scenario:
+            yield from map(work.switched, range(len(work.scenarios)))
+
+    def has_same_subject(self, solved: Project, work: Project) -> bool:
+        """Whether a result for `solved` may stay on the page, marked as out of date."""
+        return True
 
     def can_run(self, work: Project) -> bool:
         return True

@@ -14,13 +14,16 @@ from components.report.contents import Contents, drawable
 from components.report.outline import outline_of
 from components.report.parts import Part, printed
 from components.server.store import Store
-from components.view import View, known_result
+from components.session import Session
+from components.view import View, known_result, view_of
 from components.words.settings import study_title
 from engine.errors import counted
 from engine.project.configuring import configured
 from engine.project.project import Project
 from engine.project.report import Pin
 from engine.project.running import run_project
+
+_SUMMARISED = ("risk", "plan")  # they give the finding and the recommendation
 
 
 class Report(Page):
@@ -31,14 +34,21 @@ class Report(Page):
     def __init__(self, pages: Sequence[Page]) -> None:
         self._pages = [page for page in pages if page.study == page.shown_study]
 
-    def contents(self, store: Store, work: Project) -> Contents:
-        """Every result that the work has. The plan may be another scenario's, and then says so."""
+    def out_of_date(self, session: Session) -> list[tuple[Page, View]]:
+        """The pages whose last result in this tab is not for the work as it is now."""
+        state = session.state
+        used = [page for page in self._pages if page.study in state.seen | state.runs]
+        views = [(page, view_of(session, page.study, page.job_work)) for page in used]
+        return [(page, view) for page, view in views if view.stale]
+
+    def contents(self, store: Store, work: Project, stale: Sequence[str] = ()) -> Contents:
+        """Every result that the work has. The plan may be another scenario's, and then says so.
+
+        `stale` names the studies whose last result is out of date.
+        """
         results, origins = [], {}
         for page in self._pages:
-            others = (
-                map(work.switched, range(len(work.scenarios))) if page.reports_any_scenario else ()
-            )
-            for one in (work, *others):
+            for one in page.works_reported(work):
                 solved = page.job_work(one)
                 if result := known_result(store, page.study, solved):
                     if one is not work or len(solved.others) > len(work.others):
@@ -47,12 +57,19 @@ class Report(Page):
                         result.summary = f"For “{one.scenario.name}”: {result.summary}"
                     results.append(result)
                     break
-        what_if = [run_project("outage", work)] if work.scenario.out or not results else []
+        what_if = []
         if work.scenario.out:
             flow = "ac" if work.settings_of("outage").flow == "ac" else "dc"
             tripping = configured(work, "powerflow", flow=flow, trips=True)
-            what_if.append(run_project("powerflow", tripping))
-        return Contents(work, what_if + results, origins=origins)
+            what_if = [run_project("outage", work), run_project("powerflow", tripping)]
+        found = {result.study for result in results}
+        return Contents(
+            work,
+            what_if + results,
+            origins=origins,
+            out_of_date=tuple(study for study in stale if study not in found),
+            not_run=tuple(study for study in _SUMMARISED if study not in (*found, *stale)),
+        )
 
     def missing(self, contents: Contents) -> list[Page]:
         done = {result.study for result in contents.results if not result.is_early}
@@ -129,7 +146,7 @@ class Report(Page):
         ]
 
     def body(self, view: View) -> Any:
-        contents = self.contents(view.store, view.work)
+        contents = self.contents(view.store, view.work, view.stale_studies)
         outline = outline_of(contents)
         missing = [
             widgets.button(study_title(page.study), "visit", page.path)

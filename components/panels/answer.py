@@ -9,6 +9,7 @@ from components.figures import effect
 from components.figures.items import Tile
 from components.figures.tiles import summary_of, tiles_of
 from components.panels import widgets
+from components.view import OUT_OF_DATE
 from engine.grid.assumptions import CAUTIOUS
 from engine.results import Result
 
@@ -20,9 +21,7 @@ def panel(
         return [
             html.Div([html.Div(className="tile skeleton") for _ in range(3)], className="tiles")
         ]
-    out_of_date = html.Div(
-        "Out of date: the scenario or its settings changed. Run again.", className="stale-note"
-    )
+    out_of_date = html.Div(OUT_OF_DATE, className="stale-note")
     tiles = [_tile(tile) for tile in tiles_of(result)]
     worth = effect.sentence(result)
     return [

@@ -30,6 +30,7 @@ def panel(work: Project) -> list[Any]:
         widgets.button("Delete", "delete_scenario", look="quiet small") if work.others else None,
     ]
     parts: list[Any] = [html.Div([*_assumed(scenario), _todays_defaults(work)], className="chips")]
+    parts += [html.Div(words, className="warning") for words in work.opening_warnings]
     if out := references_in(grid, scenario.state):
         chips = [_outage(title(grid, one), one) for one in out[:_MOST_LISTED]]
         parts += [

@@ -28,7 +28,14 @@ from engine.results import Result
 
 _MOST_ROWS = 2000
 _WARNINGS = "warnings"  # in a pin's source
-_NOT_IN_A_SOURCE = ("format", "network", "moved", "pins", "report")  # parts of a scenario file
+_NOT_IN_A_SOURCE = (
+    "format",
+    "network",
+    "moved",
+    "pins",
+    "report",
+    "former_defaults",
+)  # parts of a scenario file
 
 
 def source_of(work: Project, warnings: Sequence[str] = ()) -> dict:
@@ -95,6 +102,9 @@ class Contents:
     origins: Mapping[str, Project] = field(
         default_factory=dict
     )  # per study run on another scenario
+    # For a report of the whole project: the studies that it lacks, by name.
+    out_of_date: tuple[str, ...] = ()
+    not_run: tuple[str, ...] = ()
 
     def where(self, result: Result) -> str:
         return where_and_why(result, self.origins.get(result.study, self.work).scenario)

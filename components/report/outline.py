@@ -35,6 +35,8 @@ def story_of(contents: Contents) -> list[Part]:
         results,
         pins,
         contents.every_chart,
+        contents.out_of_date,
+        contents.not_run,
     )
     return _told(Keyed(key, contents))
 

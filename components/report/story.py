@@ -54,7 +54,7 @@ class Story:
 
     def parts(self) -> list[Part]:
         hazards = [one for one in self.others if one.study != "compare"]
-        found = [*self._summary(), *self._grid(), *self._yearly()]
+        found = [*self._lacking(), *self._summary(), *self._grid(), *self._yearly()]
         found += [part for result in hazards for part in self._study(result)]
         found += self._plan()
         found += [
@@ -92,6 +92,22 @@ class Story:
         name = self.contents.origins.get(result.study, self.contents.work).scenario.name
         return "" if name == self.scenario.name else f"For “{name}”: "
 
+    def _lacking(self) -> Iterator[Part]:
+        stale, not_run = self.contents.out_of_date, self.contents.not_run
+        lines = []
+        if stale:
+            lines.append(
+                "Left out as out of date, since the scenario or its settings have changed: "
+                f"{listing(list(map(study_title, stale)), 20)}."
+            )
+        if not_run:
+            lines.append(f"Not yet run: {listing(list(map(study_title, not_run)))}.")
+        if lines:
+            absent = {"yearly cost": self.risk, "recommendation": self.plan}
+            if lacks := [f"no {what}" for what, result in absent.items() if not result]:
+                lines.append(f"So this report has {listing(lacks)}.")
+            yield Part(f"lacking/{'/'.join(stale)}", SUMMARY, "What this report lacks", lines)
+
     def _summary(self) -> Iterator[Part]:
         if self.risk and self.risk is not self.plan:
             finding = self._answer("finding", SUMMARY, "The finding", self.risk)
@@ -117,7 +133,7 @@ class Story:
                 for key, like in labels.items()
             ]
             yield Part("finding", SUMMARY, "The finding", [words], tiles)
-        elif self.others:
+        elif self.others and not {"risk", "plan"} & set(self.contents.out_of_date):
             lines = [
                 f"{study_title(one.study)}: {summary_of(one)} {effect.sentence(one)}".strip()
                 for one in self.others
@@ -125,15 +141,27 @@ class Story:
             yield Part("finding", SUMMARY, "The findings", lines)
         if plan := self.plan:
             beside = [note for note in plan.notes if note.startswith(BESIDE_HARDENING)]
-            lines = [summary_of(plan), *_project_names(plan), *beside]
+            lines = [summary_of(plan), *_project_names(plan), *beside, *self._other_year(plan)]
             yield Part(
                 "recommendation",
                 SUMMARY,
-                "The recommendation",
+                _heading_of(plan),
                 lines,
                 tiles_of(plan),
                 plan.warnings,
             )
+
+    def _other_year(self, plan: Result) -> list[str]:
+        """A sentence, if Risk and the plan were stopped at different numbers of events."""
+        if not (self.risk and self.risk is not plan and has_benefit(plan)) or self._whose(plan):
+            return []
+        counts = [one.tables["hazards"]["events"].sum() for one in (plan, self.risk)]
+        if counts[0] == counts[1] or not (plan.is_early or self.risk.is_early):
+            return []
+        return [
+            f"Its yearly cost rests on {counts[0]:,} events and that of the finding on "
+            f"{counts[1]:,}, so the two differ until both have run to the end."
+        ]
 
     def _grid(self) -> Iterator[Part]:
         scenario, network = self.scenario, self.scenario.network
@@ -215,20 +243,14 @@ class Story:
         return next((one.footprint for one in setups if one.title == title and one.is_whole), None)
 
     def _in_a_year(self, title: str) -> list[str]:
-        """The yearly risk has events of its own, so its figure for a hazard differs from the hazard's study."""
+        """What the hazard adds to an average year."""
         if not (year := self.risk):
             return []
-        why = (
-            "on events of its own and without the plan"
-            if year is self.plan
-            else "on events of its own"
-        )
+        whose = "Without the plan, it" if year is self.plan else "In the yearly risk it"
         for row in year.tables["hazards"].to_dict("records"):
             if row["hazard"] == title:
                 energy = displayed(_estimate(row, "eens_mwh_per_year"), "MWh").with_interval
-                return [
-                    f"The yearly risk, {why}, gives it {energy} a year. {_hazard_words(row, year)}"
-                ]
+                return [f"{whose} leaves {energy} a year not supplied. {_hazard_words(row, year)}"]
         return []
 
     def _plan(self) -> list[Part]:
@@ -307,6 +329,12 @@ class Story:
             )
             (part,) = self._shown("All figures and settings", result, [table], "figures/")
             yield dataclasses.replace(part, text=[f"{settings_used(result)}."], in_deck=False)
+
+
+def _heading_of(plan: Result) -> str:
+    if plan.settings["own_measures"] or plan.settings["given"] is not None:
+        return "What the measures are worth"
+    return "The recommendation so far" if plan.is_early else "The recommendation"
 
 
 def _project_names(plan: Result) -> list[str]:

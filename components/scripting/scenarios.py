@@ -161,6 +161,7 @@ def run(
     with recent.cache() as cache, Runner(None, workers, scheduler, cache) as runner:
         runner.may_start_processes = workers is not None and not REGISTERED
         result = run_project(study, ready._work, runner)
+    result.add_notes(ready._work.opening_warnings)
     result.add_notes(ready.notes[len(ready._work.scenario.network.notes) :])
     return Result(result, ready._work)
 

@@ -329,7 +329,7 @@ GLOSSARY = {
     "critical_after": ("Critical, with", "?", "The expected loss of critical load with the plan."),
     "unweighted_before": ("Unweighted, without", "?", "The expected loss without the plan, whatever the weights."),
     "unweighted_after": ("Unweighted, with", "?", "The expected loss with the plan, whatever the weights."),
-    "cost": ("Cost", "M", "What it costs to build, in millions."),
+    "cost": ("Cost", "M", "What it costs to build, in millions. For an event, its lost load and repairs."),
     "unit_cost": ("Cost", "M", "The cost in millions, for each of the units that the next column names."),
     "benefit": ("Benefit", "M", "The present value of the lost load and repairs that are avoided."),
     "benefit_cost_ratio": (
@@ -442,7 +442,8 @@ GLOSSARY = {
     ),
     "change_low": ("Change, low", "", "The lower end of the change's 95 % interval."),
     "change_high": ("Change, high", "", "The upper end of the change's 95 % interval."),
-    "rank": ("Rank", "", "A scenario is marked as beaten if another one loses clearly less against this hazard."),
+    "rank": ("Rank", "", "A scenario is beaten if another one loses clearly less against this hazard, or in a year."),
+    "paper_rules": ("The paper's rules", "", "Whether this loss keeps its paper's rules, as no yearly figure does."),
     "size": ("Size", "", "How much of the measure is built. The next column gives the unit."),
     # The network
     "kv": ("Voltage", "kV", "The nominal voltage."),

@@ -33,6 +33,7 @@ _OPTION_WORDS = {
     "substation": "Whole substations",
     "plant": "Whole plants",
 }
+_ONLY_FOR_THE_PROGRAM = ("stream", "profile_first_hour")  # they tell a reader nothing
 _BOUND_WORDS = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}
 
 
@@ -94,10 +95,11 @@ def _said(study: str, values: Mapping[str, Any]) -> Iterator[str]:
     for name, info in model.typed_fields().items():
         extra: Any = info.json_schema_extra
         value = None if extra["place"] in idle else values.get(name)
-        if name == "currency" and value:
-            yield f"{info.title}: {value}"
-        elif isinstance(value, bool | str):
-            yield f"{info.title}: {value if name in model.FILES else option_words(value)}"
+        if name in _ONLY_FOR_THE_PROGRAM or (value is False and not extra["place"]):
+            continue
+        if isinstance(value, bool | str):
+            is_typed = info.annotation in (str, str | None) and not extra["choices"]
+            yield f"{info.title}: {value if is_typed or name in model.FILES else option_words(value)}"
         elif isinstance(value, int | float):
             yield f"{info.title}: {_number(info, value, values.get('currency', ''))}"
         elif value and isinstance(value, list) and isinstance(value[0], str) and len(value) < 50:

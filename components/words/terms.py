@@ -1,14 +1,17 @@
 """The words for each metric and column: the same on every page, in reports and on the command line."""
 
 import math
+import re
 from typing import Any, NamedTuple
 
 from components.words.glossary import GLOSSARY, MORE_IS_BETTER
 from engine.grid.reference import Reference
 from engine.measures.catalogue import MEASURES
 from engine.results import Result, amount
-from engine.rounding import Rounded, displayed
+from engine.rounding import Rounded, displayed, rounded
 from engine.sampling.estimates import Estimate
+
+_TAIL = re.compile(r"c?var\d\d_")  # how the keys of VaR and CVaR begin
 
 
 class Term(NamedTuple):
@@ -71,3 +74,19 @@ def term(key: str, result: Result | None = None) -> Term:
     elif unit == "M" and result:
         unit = millions(result.settings.get("currency", "USD"))
     return Term(label, unit, explanation, key in MORE_IS_BETTER)
+
+
+def displayed_metric(result: Result, key: str) -> Rounded:
+    """Each VaR and CVaR has the digits of its own interval, so a larger one could be rounded to
+    below a smaller one. It then shows the smaller one's number."""
+    words, own = term(key, result), result.metrics[key]
+    if not _TAIL.match(key):
+        return words.displayed(own)
+    smaller = [
+        one
+        for other, one in result.metrics.items()
+        if _TAIL.match(other) and term(other).unit == words.unit and one.value <= own.value + 1e-9
+    ]
+    highest = max([own, *smaller], key=lambda one: rounded(one).value)
+    number = words.displayed(highest, beside=rounded(own).value).number
+    return words.displayed(own)._replace(number=number)

@@ -32,6 +32,10 @@ class Project:
     pins: tuple[Pin, ...] = ()
     report: Layout = dataclasses.field(default_factory=Layout)
     moved: Mapping[int, tuple[float, float]] = dataclasses.field(default_factory=dict)  # by bus
+    # By field, the defaults of an earlier release that it came with. See former_defaults.py.
+    former_defaults: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    # What had to be chosen to open it from an earlier format. They are not saved.
+    opening_warnings: tuple[str, ...] = dataclasses.field(default=(), compare=False)
 
     def settings_of(self, study: str) -> Any:
         """As the planner has set them. inputs.py adds what the study takes from other parts."""

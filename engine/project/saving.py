@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
-from engine.errors import InputError, located, validating
+from engine.errors import InputError, InputWarning, located, validating
 from engine.formats.bundled import bundled_network, is_bundled
 from engine.formats.saved.documents import check_version, parse_json
 from engine.formats.saved.migrations import VERSION, upgraded
@@ -18,6 +18,7 @@ from engine.hazards.footprint import STUDY
 from engine.hazards.setups import HazardList, HazardSetup, known_hazard
 from engine.limits import MOST_FOOTPRINTS
 from engine.project.configuring import with_settings
+from engine.project.former_defaults import with_former_defaults_noted
 from engine.project.project import MOST_SCENARIOS, Project
 from engine.project.report import MOST_PINS, Layout, Pin
 from engine.scenario import Scenario
@@ -43,6 +44,8 @@ class _Document(Strict):
     moved: dict[int, tuple[float, float]] = {}
     pins: tuple[Pin, ...] = Field(default=(), max_length=MOST_PINS)
     report: Layout = Layout()
+    former_defaults: dict[str, str | float] = {}
+    opening_warnings: list[str] = []  # from a migration
     network: str | dict[str, Any]
 
 
@@ -70,6 +73,7 @@ def project_to_plain(project: Project, network: str | dict[str, Any]) -> dict[st
         "moved": project.moved,
         "pins": [pin.model_dump(mode="json") for pin in project.pins],
         "report": project.report.model_dump(mode="json", exclude_defaults=True),
+        **({"former_defaults": dict(project.former_defaults)} if project.former_defaults else {}),
         "network": network,
     }
 
@@ -124,8 +128,11 @@ def project_from_plain(plain: Any, network: Network | None = None) -> Project:
         moved=document.moved,
         pins=document.pins,
         report=document.report,
+        former_defaults=document.former_defaults,
+        opening_warnings=tuple(map(InputWarning, document.opening_warnings)),
     )
-    return with_settings(project, document.studies)
+    project = with_settings(project, document.studies)
+    return project if plain["version"] == VERSION else with_former_defaults_noted(project)
 
 
 def write_project(project: Project) -> str:

@@ -115,7 +115,7 @@ def _with_and_without_measures(study: Study[Any], inputs: Inputs[Any], runner: R
         result.compare_with(before)
         _warn_of_standing_shed(result)
     if idle:
-        words = listing(sorted(kind.kind() for kind in idle))
+        words = listing(sorted(f"“{kind.title}”" for kind in idle))
         result.warnings.append(f"These measures have no effect in this study: {words}.")
     if study.of_events and (out := describe(scenario.grid, scenario.state)):
         words = title_listing(scenario.network, out, 5)

@@ -3,17 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from components.figures.items import Table
+from components.figures.items import Table, metrics_table
 from components.figures.readable import readable
-from components.figures.tiles import tiles_of
+from components.figures.tiles import tile_of, tiles_of
 from components.pages.plan import Compare
 from components.panels import answer
+from components.words.settings import settings_used
 from engine.project.configuring import configured
 from engine.project.project import Project
 from engine.project.running import run_project, run_study
 from engine.results import Result
 from engine.sampling.estimates import Estimate, mean
-from engine.studies.compare.scorecard import _ranks
+from engine.studies.compare.scorecard import ranks_of
 
 
 def test_a_table_rounds_by_each_rows_own_interval():
@@ -55,7 +56,7 @@ def test_only_a_clear_paired_difference_beats_a_scenario():
     }
     standing = {"base": 0, "a": 0, "b": 0, "cut": 50}
     expected = {"base": "beaten", "a": "unbeaten", "b": "unbeaten", "cut": "not ranked"}
-    assert _ranks(losses, standing) == expected
+    assert ranks_of(losses, standing) == expected
 
 
 def compared(work):
@@ -79,3 +80,21 @@ def test_the_first_scenario_can_win_and_a_copy_cannot(rts24):
     assert (verdict.value, change.unit, change.verdict) == ("Base case", "MW more", "worse")
     same = tiles_of(compared(Project(rts24).added(rts24, "Copy")))
     assert [tile.value for tile in same] == ["No clear difference"] * 2
+
+
+def test_rounding_does_not_put_a_rarer_loss_below_a_more_frequent_one():
+    tail = {"cvar95_mw": Estimate(931, 929, 934), "cvar99_mw": Estimate(931.2, 900, 2850)}
+    assert metrics_table(Result("", tail)).frame["value"].tolist() == ["931", "931"]
+
+
+def test_a_change_below_the_last_digit_is_not_from_the_same_number():
+    before, after = (Result("", {"cost_per_year": Estimate(x, 30, 70)}) for x in (45.7, 46.3))
+    after.study = "risk"
+    after.compare_with(before)
+    assert tile_of(after, "cost_per_year").change == "▲ 0.6 with the measures"
+
+
+def test_settings_keep_a_name_as_typed_and_leave_out_the_stream():
+    settings = {"name": "Made-up McCoy flood", "stream": 1, "kind": "flood"}
+    said = settings_used(Result("", {}, settings=settings, study="hazard"))
+    assert said == "Name: Made-up McCoy flood; Kind: Flood"

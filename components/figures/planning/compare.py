@@ -58,8 +58,10 @@ def tabs(result: Result) -> Tabs:
 def scorecard(card: pd.DataFrame) -> pd.DataFrame:
     """A row per hazard, and a column per scenario."""
     first = card["scenario"].iloc[0]
+    subjects = list(map(verdicts.subject_of, card.itertuples()))
     words = [verdicts.cell(row, row.scenario == first) for row in card.itertuples()]
-    wide = card.assign(words=words).pivot(index="hazard", columns="scenario", values="words")
+    card = card.assign(words=words, hazard=subjects)
+    wide = card.pivot(index="hazard", columns="scenario", values="words")
     wide = wide.loc[card["hazard"].unique(), list(dict.fromkeys([first, *card["scenario"]]))]
     return wide.rename(columns="“{}”".format).reset_index()
 

@@ -130,14 +130,14 @@ def hazards(result: Result, *hidden: str) -> Table:
 
 def events(result: Result) -> Table:
     """The whole event loss table, from the event that adds most to a year's cost."""
-    table = result.tables["events"].rename(columns={"cost": "event_cost"})
-    table["cost_per_year"] = table["per_year"] * table["event_cost"]
-    money = term("cost", result).unit
     return Table(
-        "Every sampled event. Together they make an average year",
-        descending(table, "cost_per_year"),
+        "Early answer: the events sampled so far. Together they stand for an average year"
+        if result.is_early
+        else "Every sampled event. Together they make an average year",
+        descending(result.tables["events"], "cost_per_year"),
         empty="No hazard has a yearly rate.",
-        units=dict.fromkeys(("event_cost", "repair_cost", "cost_per_year"), money),
+        units=dict.fromkeys(("cost", "repair_cost", "cost_per_year"), term("cost", result).unit),
+        labels={"cost": term("event_cost").label},
     )
 
 

@@ -11,9 +11,15 @@ from engine.results import Result
 from engine.rounding import displayed, rounded, size_of
 from engine.sampling.estimates import Estimate
 from engine.studies.compare.scorecard import NOT_RANKED, is_clear, quoted, verdict_of
+from engine.studies.compare.yearly import cheapest
 
 NO_DIFFERENCE = "No clear difference"
+A_YEAR = "An average year"
 _HAZARD_TILES = 2
+_HINT = (
+    "A difference is clear if its 95 % interval, on the same events, leaves out zero. "
+    "What measures cost is not counted."
+)
 
 
 def loss_of(row: Any) -> Estimate:
@@ -28,6 +34,13 @@ def change_of(row: Any) -> Estimate:
 
 def _estimate(value: float, low: float | None, high: float | None) -> Estimate:
     return Estimate(value) if pd.isna(low) or pd.isna(high) else Estimate(value, low, high)
+
+
+def subject_of(row: Any) -> str:
+    """What a row's loss is of."""
+    if row.hazard == A_YEAR:
+        return A_YEAR
+    return f"{row.hazard}: one event" + (", by the paper's rules" if row.paper_rules else "")
 
 
 def differs(row: Any) -> bool:
@@ -51,7 +64,7 @@ def yearly_rows(result: Result) -> pd.DataFrame | None:
     if (yearly := result.tables.get("yearly")) is None:
         return None
     return yearly.rename(columns={"cost_per_year": "loss"}).assign(
-        hazard="An average year", unit=term("cost", result).unit
+        hazard=A_YEAR, unit=term("cost", result).unit
     )
 
 
@@ -71,7 +84,7 @@ def tiles(result: Result) -> list[Tile]:
     shown = list(dict.fromkeys([rows[0], *contrary, *rows]))[:_HAZARD_TILES]
     overall = _overall(card)
     if (year := yearly_rows(result)) is not None:  # money leads, and one hazard follows
-        own = year[year["scenario"].isin(rivals["scenario"])]
+        overall, own = _lowest_yearly_cost(year), year[year["scenario"].isin(rivals["scenario"])]
         shown = [next(own.nsmallest(1, "loss").itertuples()), (contrary or rows)[0]]
     return [overall, *(_against(row, first, overall.value, at) for at, row in enumerate(shown, 1))]
 
@@ -92,11 +105,14 @@ def _overall(card: pd.DataFrame) -> Tile:
         value, small = verdict.best[0], f"Clearly ahead against {verdict.telling} of {hazards}"
     else:
         value, small = quoted(verdict.best), f"{NO_DIFFERENCE} between these"
-    hint = (
-        "A difference is clear if its 95 % interval, on the same events, leaves out zero. "
-        "What measures cost is not counted."
-    )
-    return Tile("better", "Loses least", value, small=small, hint=hint, in_words=True)
+    return Tile("better", "Loses least in one event", value, small=small, hint=_HINT, in_words=True)
+
+
+def _lowest_yearly_cost(year: pd.DataFrame) -> Tile:
+    best = cheapest(year)
+    value = best[0] if len(best) == 1 else quoted(best) if best else NO_DIFFERENCE
+    small = "Lost load and repairs, from the hazards that have a rate"
+    return Tile("better", "Lowest yearly cost", value, small=small, hint=_HINT, in_words=True)
 
 
 def _against(row: Any, first: str, best: str, position: int) -> Tile:
@@ -105,13 +121,13 @@ def _against(row: Any, first: str, best: str, position: int) -> Tile:
     hint = f"The expected loss of “{row.scenario}” less that of “{first}”, on the same events."
     if not differs(row):
         small = f"95 %: {change.interval} {change.unit}" if change.interval else ""
-        return Tile(key, row.hazard, NO_DIFFERENCE, small=small, hint=hint, in_words=True)
+        return Tile(key, subject_of(row), NO_DIFFERENCE, small=small, hint=hint, in_words=True)
     size = displayed(size_of(change_of(row)), row.unit)
     is_less = row.change < 0
     whose = f"than “{first}”" if row.scenario == best else f"with “{row.scenario}”"
     return Tile(
         key,
-        row.hazard,
+        subject_of(row),
         size.number,
         f"{size.unit} {'less' if is_less else 'more'}",
         f"95 %: {size.interval}" if size.interval else "",

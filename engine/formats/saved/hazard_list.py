@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from engine.errors import excerpt
 from engine.formats.saved.earlier_settings import without_keys
 
 Values = dict[str, Any]
@@ -69,9 +70,11 @@ def as_in_version_5(settings: dict[str, Values]) -> Values:
     plan = _Plan.model_validate(studies.get("plan", {}))
     compare = _Compare.model_validate(studies.get("compare", {}))
     # A comparison or a plan could have settings of a hazard that its page did not have.
-    against = _only_hazard_of(plan)
-    for kind, values in (*compare.hazards.items(), (against, plan.hazard)):
+    against, warnings = _only_hazard_of(plan), list[str]()
+    others = [("compare", *one) for one in compare.hazards.items()]
+    for study, kind, values in (*others, ("plan", against, plan.hazard)):
         if kind and values:
+            warnings += _replaced(studies.get(kind, {}), values, study, f" of {kind}")
             studies[kind] = studies.get(kind, {}) | values
     hazards = [
         {"kind": kind, "settings": studies.pop(kind)} for kind in _HAZARDS if studies.get(kind)
@@ -86,14 +89,28 @@ def as_in_version_5(settings: dict[str, Values]) -> Values:
     }
     shared: Values = {}
     for study, values in yearly.items():  # where they differ, the last of them wins
-        shared |= {key: value for key, value in values.items() if key in _SHARED}
+        own = {key: value for key, value in values.items() if key in _SHARED}
+        warnings += _replaced(shared, own, study)
+        shared |= own
         studies[study] = {key: value for key, value in values.items() if key not in _SHARED}
     return {
         "hazards": hazards + [{"kind": "hazard", "settings": one} for one in footprints],
         "footprint_in_hand": in_hand,
         "shared": shared,
         "studies": {study: values for study, values in studies.items() if values},
+        **({"opening_warnings": warnings} if warnings else {}),
     }
+
+
+def _replaced(earlier: Values, later: Values, study: str, whose: str = "") -> list[str]:
+    """A warning for each setting of which the file has two values. The `later` one is kept."""
+    return [
+        f"This project had more than one value of {key}{whose}, and now keeps one for all studies. "
+        f"That of {study.capitalize()}, {excerpt(value)}, has taken the place of "
+        f"{excerpt(earlier[key])}."
+        for key, value in later.items()
+        if earlier.get(key, value) != value
+    ]
 
 
 def _footprints(values: Values) -> tuple[list[Values], int]:

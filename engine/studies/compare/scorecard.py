@@ -25,7 +25,7 @@ def scorecard_tables(
     """One hazard's rows of each table, from its loss table on each scenario."""
     unit = next(iter(by_scenario.values())).unit
     losses = {name: table.losses().mean() for name, table in by_scenario.items()}
-    first, ranks = next(iter(losses.values())), _ranks(losses, standing_mw)
+    first, ranks = next(iter(losses.values())), ranks_of(losses, standing_mw)
     rows, curves = [], []
     for name, table in by_scenario.items():
         loss, labels = losses[name], {"hazard": hazard, "scenario": name}
@@ -62,7 +62,7 @@ def is_clear(change: Estimate, loss: float) -> bool:
     return low > least or high < -least
 
 
-def _ranks(losses: dict[str, Estimate], standing_mw: dict[str, float]) -> dict[str, str]:
+def ranks_of(losses: dict[str, Estimate], standing_mw: dict[str, float]) -> dict[str, str]:
     """Each scenario against every other, event by event.
 
     One that has cut its load off beforehand has little left to lose. So it beats no scenario that
@@ -85,7 +85,7 @@ def _ranks(losses: dict[str, Estimate], standing_mw: dict[str, float]) -> dict[s
 
 
 class Verdict(NamedTuple):
-    """Over all the hazards of a scorecard."""
+    """Over all the hazards of a scorecard, in one event of each."""
 
     best: list[str]  # the scenarios that no other beats against any hazard
     telling: int  # the hazards against which some scenario is beaten
@@ -116,13 +116,14 @@ def scorecard_sentence(card: pd.DataFrame) -> str:
     verdict = verdict_of(card)
     against = f"against {verdict.telling} of {counted(verdict.hazards, 'hazard')}"
     if not verdict.telling:
-        summary = f"No scenario is clearly better than “{first}”."
+        finding = f"no scenario is clearly better than “{first}”"
     elif not verdict.best:
-        summary = "No scenario is best against every hazard: each loses clearly more against some."
+        finding = "no scenario is always best: each loses clearly more against some"
     elif len(verdict.best) == 1:
-        summary = f"{quoted(verdict.best)} loses least: it is clearly ahead {against}, and behind against none."
+        finding = f"{quoted(verdict.best)} loses least load: it is clearly ahead {against}"
     else:
-        summary = f"{quoted(verdict.best)} lose least, with no clear difference between them."
+        finding = f"{quoted(verdict.best)} lose least load, with no clear difference between them"
+    summary = f"In one event of each hazard, however rare, {finding}."
     if verdict.telling:
         summary += f" Changes are from “{first}”."
     if verdict.not_ranked:

@@ -21,7 +21,12 @@ from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies.compare.differences import differences
 from engine.studies.compare.scorecard import scorecard_sentence, scorecard_tables
 from engine.studies.compare.yearly import yearly_sentence, yearly_table
-from engine.studies.hazard_events import OwnEvents, warnings_of
+from engine.studies.hazard_events import (
+    OwnEvents,
+    precision_warnings,
+    warnings_of,
+    with_the_rules_of_money,
+)
 from engine.studies.priority import priority_warnings_on_events
 from engine.studies.risk.findings import valuation_notes
 from engine.studies.shared_settings import ALL, YearlySettings
@@ -34,7 +39,7 @@ class Settings(YearlySettings):
     against: _Against = setting(
         ALL,
         "Against",
-        "The hazards against which the scenarios are compared. Each has the settings of its own page.",
+        "The hazards against which the scenarios are compared. Each is as it is set up on its own page.",
         choices=lambda: (ALL, *HAZARDS),
     )
     yearly: bool = setting(
@@ -68,15 +73,15 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     warnings: list[str] = []
     left_out: list[str] = []
     notes = [
-        "The losses in one event are those of each hazard's own page, and so keep a paper's rules. "
-        "The yearly money is Risk's, which does not.",
+        "A hazard that has a rate and a restoration is compared on the events that Risk counts, with "
+        "limited crews and no paper's rules. Any other is as on its own page.",
     ]
     dear_priority: list[str] = []
     for done, setup in enumerate(setups):
         title = setup.title
         try:
             with runner.quietly(share * done / len(setups), title):
-                own = OwnEvents.of(setup.without_ac(), scenarios[0], settings, runner)
+                own = _compared_events(setup.without_ac(), scenarios[0], settings, runner)
                 first = own.main_table(runner, LOCATED)
                 by_scenario = {one.name: first.on(one, runner) for one in scenarios}
         except InputError as error:
@@ -85,7 +90,11 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
             continue
         for table, rows in scorecard_tables(title, by_scenario, standing_mw).items():
             parts.setdefault(table, []).append(rows)
-        warnings += [f"{title}: {words}" for words in warnings_of(own.hazard)]
+        parts["scorecard"][-1]["paper_rules"] = own.hazard.settings.keeps_paper_rules
+        doubts = warnings_of(own.hazard)
+        if own.hazard.settings.precision:
+            doubts += precision_warnings(first, own.through_time or own.at_peak)
+        warnings += [f"{title}: {words}" for words in doubts]
         dear_priority = dear_priority or priority_warnings_on_events(
             own.hazard, first.drawn, runner
         )
@@ -95,7 +104,11 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         raise InputError(" ".join(left_out))
     tables = {table: pd.concat(rows, ignore_index=True) for table, rows in parts.items()}
     with runner.part(share, 1):
-        yearly = yearly_table(scenarios, settings, runner, warnings) if settings.yearly else None
+        yearly = (
+            yearly_table(scenarios, standing_mw, settings, runner, warnings)
+            if settings.yearly
+            else None
+        )
     if yearly is not None:
         tables["yearly"] = yearly
         notes += valuation_notes(settings, scenario.grid)
@@ -110,12 +123,22 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
             f"The losses leave out what is shed before any event: {listing(words, 12)}."
         )
     return Result(
-        yearly_sentence(yearly, card, settings) + scorecard_sentence(card),
+        yearly_sentence(yearly, settings) + scorecard_sentence(card),
         {"scenarios": Estimate(len(scenarios)), "hazards": Estimate(card["hazard"].nunique())},
         tables | {"differences": differences(scenarios)},
         notes,
         warnings=list(dict.fromkeys(warnings)) + dear_priority,
     )
+
+
+def _compared_events(
+    setup: HazardSetup, scenario: Scenario, settings: Settings, runner: Runner
+) -> OwnEvents:
+    """With a rate, they are under the rules of the yearly money, so that both tell one story."""
+    own = OwnEvents.of(setup, scenario, settings, runner)
+    if own.hazard.per_year and own.through_time and not own.are_a_years:
+        return OwnEvents.of(with_the_rules_of_money(setup, scenario), scenario, settings, runner)
+    return own
 
 
 def _losses_of_the_first_scenario(result: Result) -> str:

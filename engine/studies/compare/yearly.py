@@ -7,7 +7,7 @@ from engine.rounding import displayed, estimated, size_of
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.studies.compare.scorecard import is_clear, verdict_of
+from engine.studies.compare.scorecard import BEATEN, UNBEATEN, is_clear, quoted, ranks_of
 from engine.studies.risk.rated_hazards import counted_hazards
 from engine.studies.risk.settings import RiskSettings
 from engine.studies.risk.year import Year
@@ -16,6 +16,7 @@ from engine.studies.shared_settings import SharedSettings, YearlySettings
 
 def yearly_table(
     scenarios: list[Scenario],
+    standing_mw: dict[str, float],
     settings: YearlySettings,
     runner: Runner,
     warnings: list[str],
@@ -35,31 +36,47 @@ def yearly_table(
             years.append(Year.solved(rated, own, runner))
     warnings += [words for words in hazards.warnings if not words.startswith("Left out")]
     rows, counted_in = [], listing([one.title for one in rated], 30)
+    ranks = ranks_of(
+        {one.name: year.cost() for one, year in zip(scenarios, years, strict=True)}, standing_mw
+    )
     for scenario, year in zip(scenarios, years, strict=True):
         cost, change = year.cost(), difference(year.cost(), years[0].cost())
         rows.append({
             "scenario": scenario.name, "eens_mwh_per_year": year.energy().value, "cost_per_year": cost.value,
             "low": cost.low, "high": cost.high, "change": change.value, "change_low": change.low,
-            "change_high": change.high, "hazards": counted_in,
+            "change_high": change.high, "hazards": counted_in, "rank": ranks[scenario.name],
         })  # fmt: skip
     return pd.DataFrame(rows)
 
 
-def yearly_sentence(
-    yearly: pd.DataFrame | None, card: pd.DataFrame, settings: YearlySettings
-) -> str:
-    """A sentence with a space after it, on the ranked scenario whose year costs least."""
+def cheapest(yearly: pd.DataFrame) -> list[str]:
+    """The scenarios whose year no other clearly undercuts. None if no year is clearly dearer."""
+    is_telling = (yearly["rank"] == BEATEN).any()
+    return list(yearly["scenario"][yearly["rank"] == UNBEATEN]) if is_telling else []
+
+
+def telling_row(yearly: pd.DataFrame) -> int | None:
+    """The position of the cheapest ranked scenario after the first, if there is one."""
+    rivals = yearly.iloc[1:]
+    rivals = rivals[rivals["rank"].isin([BEATEN, UNBEATEN])]
+    return int(rivals["cost_per_year"].idxmin()) if len(rivals) else None
+
+
+def yearly_sentence(yearly: pd.DataFrame | None, settings: YearlySettings) -> str:
+    """The verdict on an average year, and its figures. It has a space after it."""
     if yearly is None:
         return ""
-    ranked = yearly[~yearly["scenario"].isin(verdict_of(card).not_ranked)]
-    first, best = yearly.iloc[0], ranked.loc[ranked["cost_per_year"].idxmin()]
-    money, change = (
-        f"M {settings.currency}",
-        Estimate(*best[["change", "change_low", "change_high"]]),
-    )
+    first, money = yearly.iloc[0], f"M {settings.currency}"
     cost = displayed(Estimate(*first[["cost_per_year", "low", "high"]]), money)
-    words = f"“{first['scenario']}” loses {cost.with_interval} a year"
-    if not is_clear(change, first["cost_per_year"]):
-        return f"{words}. "
-    saving = estimated(size_of(change), money)
-    return f"{words}, and “{best['scenario']}” {saving} less, not counting what measures cost. "
+    figures = f"“{first['scenario']}” loses {cost.with_interval} a year"
+    if (position := telling_row(yearly)) is None:
+        return f"{figures}. "
+    rival = yearly.iloc[position]
+    change = Estimate(*rival[["change", "change_low", "change_high"]])
+    if is_clear(change, first["cost_per_year"]):
+        direction = "less" if change.value < 0 else "more"
+        figures += f", and “{rival['scenario']}” {estimated(size_of(change), money)} {direction}"
+    verdict = "No scenario has a clearly lower yearly cost"
+    if best := cheapest(yearly):
+        verdict = f"{quoted(best)} {'has' if len(best) == 1 else 'have'} the lowest yearly cost"
+    return f"{verdict} of lost load and repairs, not counting what measures cost. {figures}. "

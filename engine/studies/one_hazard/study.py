@@ -33,7 +33,7 @@ def assess(year: OwnYear, runner: Runner) -> Result:
         restored = hazard.stages().restored
         yearly_done = (restored + 1) / 2 if hazard.per_year and not own.are_a_years else restored
         with runner.part(restored, yearly_done):
-            add_yearly_figures(result, own, assessment, year, runner)
+            of_the_year = add_yearly_figures(result, own, assessment, year, runner)
         result.summary = result.summary.strip()
         expected = result.metrics["expected_shed_mw" if peak else "ens_mwh"]
         result.metrics = {hazard.renamed.get(key, key): one for key, one in result.metrics.items()}
@@ -43,6 +43,7 @@ def assess(year: OwnYear, runner: Runner) -> Result:
             hazard.complete(result, assessment, runner)
     if peak and energy:
         result.summary += deeper_through_time(hazard, expected, result.metrics["deepest_mw"])
+    result.summary += of_the_year
     flow = settings.flow if peak else settings.without_ac().flow
     standing_mw = standing_shed_mw(hazard.given, flow)
     result.metrics["standing_shed_mw"] = Estimate(standing_mw)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.hazards.hazard import Assessment
 from engine.results import Result, amount, percent
+from engine.rounding import estimated
 from engine.sampling.estimates import scaled
 from engine.sampling.return_curve import ReturnCurve, once_in
 from engine.sampling.runner import Runner
@@ -18,16 +19,20 @@ from engine.studies.shared_settings import OwnYear
 
 def add_yearly_figures(
     result: Result, own: OwnEvents, assessment: Assessment, year: OwnYear, runner: Runner
-) -> None:
-    hazard, (peak, energy) = own.hazard, assessment
+) -> str:
+    """It returns any sentence for the summary, with a space before it."""
+    hazard, (peak, energy), words = own.hazard, assessment, ""
     if not (per_year := hazard.per_year):
-        return
+        return words
     if energy and (year.alike or not own.are_a_years):
         with runner.labelled("Over a year: "):
             counted = as_counted(year).solved(runner)
         energy, per_year = counted.table, counted.per_year
         result.settings["yearly_samples"] = energy.drawn
-        result.notes += _why_it_differs(own, counted)
+        if counted.is_joined:
+            result.notes.append(f"The yearly figures are Risk's. {counted.hazard.also_counted}")
+        elif hazard.settings.for_a_year() is hazard.settings and not own.are_a_years:
+            words = _why_it_differs(own, counted)
         if peak and (hazard.settings.for_a_year() is not hazard.settings or counted.is_joined):
             sampling = Sampling(energy.drawn, batch_size(hazard.scenario.grid))
             with runner.quietly(1, "Over a year"):
@@ -42,18 +47,17 @@ def add_yearly_figures(
     if peak and peak is assessment.peak:
         exceedance = result.tables["exceedance"]
         exceedance["return_period_years"] = 1 / (per_year * exceedance["probability"])
+    return words
 
 
-def _why_it_differs(own: OwnEvents, counted: RatedHazard) -> list[str]:
-    """A note, where the yearly energy is not the rate times the energy of one event."""
-    if counted.is_joined:
-        return [f"The yearly figures are Risk's. {counted.hazard.also_counted}"]
-    if own.hazard.settings.keeps_paper_rules:
-        return [
-            "The yearly energy is Risk's, which counts no hazard by a paper's rules. "
-            "The figures for one event keep those rules."
-        ]
-    return []
+def _why_it_differs(own: OwnEvents, counted: RatedHazard) -> str:
+    """For where the yearly energy is not the rate times the energy of the page's event."""
+    rules = "by the paper's rules" if own.hazard.settings.keeps_paper_rules else "as set up here"
+    return (
+        f" The figures for one event are {rules}. The yearly energy is Risk's, which has limited "
+        f"crews and no paper's rules, and counts {estimated(counted.table.losses().mean(), 'MWh')} "
+        "for each event."
+    )
 
 
 def _add_shed(result: Result, peak: PeakLossTable, per_year: float) -> None:

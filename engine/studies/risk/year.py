@@ -134,10 +134,10 @@ class Year:
                     "cost": self.event_costs(one.table),
                     "repair_cost": one.table.repair_cost,
                 }
-            )
+            ).assign(cost_per_year=lambda table: table["per_year"] * table["cost"])
             for one in self.hazards
         ]
-        columns = ["hazard", "event", "per_year", "ens_mwh", "cost", "repair_cost"]
+        columns = ["hazard", "event", "per_year", "ens_mwh", "cost", "repair_cost", "cost_per_year"]
         return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
 
     def by_hazard(self) -> pd.DataFrame:

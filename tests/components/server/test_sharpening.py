@@ -1,10 +1,13 @@
 """A page's answer sharpens in place, and what was solved for it belongs to the project."""
 
+import base64
+import io
 import sqlite3
 import time
 from contextlib import suppress
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from components.pages.catalogue import PAGES, REPORT
@@ -127,7 +130,6 @@ def test_a_visits_run_gives_way_to_a_waiting_job_and_ends_once_its_tab_is_gone(t
 
 
 @pytest.mark.slow
-@pytest.mark.slow
 def test_prices_rates_and_names_solve_nothing(disk, restorations, monkeypatch):
     tab = (
         Tab(disk)
@@ -157,6 +159,50 @@ def test_prices_rates_and_names_solve_nothing(disk, restorations, monkeypatch):
     tab.do("set_setting", "hazard/name", "River").do("rename_scenario", "scenario", "Today")
     assert (tab.said, tab.work.scenario.name, run_both()) == ("", "Today", before)
     assert restorations == []
+
+
+def stopped_risk(disk):
+    tab = Tab(disk).do("set_setting", "cascade/events_per_year", 2)
+    tab.do("set_setting", "cascade/size_exponent", 1.5).do("set_setting", "risk/samples", 12)
+    tab.do("set_setting", "typhoon-risk/events_per_year", 0)
+    return work_out(drawing(tab).do("visit", "/risk"), "risk", only_one_answer=True).do("cancel")
+
+
+def test_a_stopped_answer_is_repriced_by_itself_and_the_report_names_what_is_out_of_date(
+    disk, restorations
+):
+    tab = stopped_risk(disk)
+    energy_mwh = result_of(tab, "risk").metrics["eens_mwh_per_year"].value
+    restorations.clear()
+    assert launched(tab.do("set_setting", "risk/value_per_mwh", 1000)) == ["risk"]
+    assert "Out of date" not in shown(work_out(tab, "risk"))
+    assert (launched(tab), "Go on" in shown(tab, "job")) == ([], True)
+
+    tab.do("visit", "/report")
+    assert launched(tab.do("set_setting", "cascade/events_per_year", 6)) == ["risk"]
+    cost = result_of(work_out(tab, "risk"), "risk").metrics["lost_load_cost_per_year"].value
+    assert (cost, restorations) == (pytest.approx(3 * energy_mwh * 1000 / 1e6), [])
+    assert cost > 0 and "The finding" in shown(tab, "tab-body")
+
+    assert launched(tab.do("set_percent", "load_scale", 90)) == []
+    report = shown(tab, "tab-body")
+    assert "have changed: Yearly risk." in report and "The finding" not in report
+
+
+def test_the_events_of_an_early_answer_are_exported_as_such(disk):
+    tab = stopped_risk(disk).do("set_focus", "tab", "Events").do("save_table", 0)
+    (file,) = [one for one in tab.effects if one["name"] == "download"]
+    table = pd.read_csv(io.BytesIO(base64.b64decode(file["content"])))
+    assert list(table) == [*result_of(tab, "risk").tables["events"], "warning"]
+    assert table["warning"].str.startswith(FIRST_FIVE).all()
+
+
+def test_one_footprints_result_is_not_shown_beside_another(disk):
+    tab = Tab(disk).do("set_setting", "risk/effort", 0.01).do("visit", "/hazard")
+    work_out(drawing(tab).do("example", "Flood"), "hazard")
+    assert "Made-up flood" in shown(tab)
+    assert "Made-up flood" not in shown(tab.do("set_kind", "", "earthquake"))
+    assert job_of(tab, "hazard").active
 
 
 def test_a_browser_has_the_results_of_just_those_projects_that_it_reaches(tab, disk, restorations):

@@ -261,6 +261,14 @@ def test_a_saved_project_keeps_the_former_defaults_until_one_click(tmp_path):
     assert tab.do("undo").work.shared.value_per_mwh == 35_000
 
 
+def test_a_value_that_the_planner_types_is_no_former_default(tmp_path):
+    tab = Tab(Disk(tmp_path)).do("set_setting", "risk/value_per_mwh", 10_000)
+    assert not former_defaults_in(tab.work)
+    tab.open_file("old.json", (FILES / "scenario-v3.json").read_text())
+    tab.do("set_setting", "risk/value_per_mwh", 10_000).do("take_todays_defaults")
+    assert tab.work.shared.value_per_mwh == 10_000
+
+
 def test_choosing_what_is_usual_on_a_page_leaves_each_study_its_own(tmp_path):
     tab = Tab(Disk(tmp_path)).do("assume", "island_rule", "largest")
     assert tab.work.scenario.island_rule == "largest"

@@ -69,7 +69,7 @@ def test_a_new_measure_works_against_the_other_hazards(command, tmp_path):
     words = ["--case", "rts24", "--set", "samples=500", "--add", "reconductor:10-12:300"]
     printed = command("run", "hilp", *words, "--add", "wall:3:1")
     assert printed["change"]["elc_mw"]["high"] < 0
-    assert printed["warnings"][-1] == "These measures have no effect in this study: wall."
+    assert printed["warnings"][-1] == "These measures have no effect in this study: “Wall”."
 
 
 def test_ders_are_sized_for_what_they_give_when_every_unit_is_derated(monkeypatch):

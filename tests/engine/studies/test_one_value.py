@@ -6,6 +6,8 @@ from pytest import approx
 from engine.project.configuring import configured
 from engine.project.footprints import with_footprint_in_hand
 from engine.project.running import run_project
+from engine.rounding import estimated
+from engine.sampling.estimates import scaled
 from engine.sampling.runner import Runner
 from engine.solver.load_shed.shed import ShedSolver
 from tests.hazard_cases import random_scenario
@@ -66,7 +68,11 @@ def test_the_yearly_loss_is_the_same_on_the_page_in_risk_in_compare_and_in_the_p
     (year,) = compare.tables["yearly"].itertuples()
     assert (year.cost_per_year, year.low, year.high) == same(cost)
     in_one_event = compare.tables["scorecard"].set_index("hazard")["loss"]
-    assert page.metrics["ens_mwh"].value in map(approx, in_one_event)
+    per_event = page.metrics["ens_mwh"]
+    if "The yearly energy is Risk's" in page.summary:  # the page has other rules than the money
+        per_event = scaled(energy, 1 / risk.tables["hazards"]["per_year"].item())
+        assert f"counts {estimated(per_event, 'MWh')} for each event" in page.summary
+    assert per_event.value in map(approx, in_one_event)
     events = risk.tables["events"]
     assert events["per_year"] @ events["ens_mwh"] == approx(energy.value)
     assert events["per_year"] @ events["cost"] == approx(cost.value)

@@ -231,7 +231,7 @@ def test_a_scenario_that_cuts_its_load_off_does_not_win_a_comparison():
     )
     work = project_of(base, {"compare": {"against": "hilp", "effort": 0.05}}, others=others)
     summary = run_project("compare", work).summary
-    assert summary.startswith("“der” loses least")
+    assert "“der” loses least" in summary
     assert summary.endswith("shedding more before any event: “cut”.")
 
 

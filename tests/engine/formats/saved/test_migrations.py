@@ -109,3 +109,14 @@ def test_two_footprints_with_one_stream_are_refused():
     saved = json.loads((FILES / "scenario-v5.json").read_text())
     with pytest.raises(InputError, match="same stream"):
         project_from_plain(saved | {"hazards": 2 * saved["hazards"][-1:]})
+
+
+def test_a_file_with_two_values_of_one_setting_says_which_is_kept():
+    two = {
+        "risk": {"value_per_mwh": 12_000, "seed": 1},
+        "plan": {"value_per_mwh": 20_000, "seed": 1},
+    }
+    work = project_from_plain(VERSION_4 | {"settings": two})
+    (warning,) = work.opening_warnings
+    assert work.shared.value_per_mwh == 20_000
+    assert "That of Plan, '20000', has taken the place of '12000'" in warning
