@@ -35,6 +35,10 @@ class Conditions(NamedTuple):
         return [*(np.flatnonzero((rows[1:] != rows[:-1]).any(axis=1)) + 1).tolist(), len(rows)]
 
 
+class StaysSafe:
+    """Marks an event's `safe_from` under which a place that is safe never turns unsafe again."""
+
+
 class Event(NamedTuple):
     damage: tuple[Damage, ...]
     weight: float = 1.0  # its likelihood ratio: under 1 if it was drawn more often than it happens

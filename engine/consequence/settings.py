@@ -229,8 +229,8 @@ class RestorationSettings(SupplySettings):
     most_steps: int | None = setting(
         None,
         "Most steps of time",
-        "An event that has more time steps than this is followed in this many longer steps. That "
-        "is quicker, and less exact.",
+        "An event that has more steps of time than this is solved at about this many random moments, "
+        "which estimates its energy without bias. A large number solves every hour.",
         place="repair",
         ge=4,
     )
@@ -276,6 +276,11 @@ class RestorationSettings(SupplySettings):
     def followed(self) -> bool:
         """Whether restoration is asked for, where a hazard makes it optional."""
         return True
+
+    @property
+    def shows_every_hour(self) -> bool:
+        """Whether the course of each event matters so much that a large network solves all of it."""
+        return self.keeps_paper_rules
 
     def feels(self, measure: type[Measure]) -> bool:
         return super().feels(measure) or (self.followed and measure.acts_on in (CREWS, REPAIR_TIME))

@@ -85,7 +85,7 @@ def _through_time(events: EventSet[Any], every_state: bool, batch: range) -> Sho
         rows = np.flatnonzero(
             (steps.hours > 0) & (every_state | (trajectory.loss_mw[:, TOTAL] > 0))
         )
-        usual = trajectory.usual or restoration.timeline.usual(steps.start_hours, circumstances)
+        usual = trajectory.usual or restoration.timeline.usual(steps, circumstances)
         states, hours = steps.states.take(rows), steps.hours[rows]
         parts.append(
             Shortfalls(states, usual.take(rows), hours, 0 * rows, np.array([event.weight]))

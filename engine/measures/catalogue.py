@@ -35,7 +35,7 @@ def build(network: Network, measures: Sequence[Measure]) -> System:
     """The network with these measures applied. A kind that this process does not list, as on a
     worker that lacks the planner's own, comes last."""
     system = System(network)
-    for kind in dict.fromkeys([*MEASURES.values(), *map(type, measures)]):
+    for kind in dict.fromkeys([*MEASURES.values(), *(type(one) for one in measures)]):
         if own := [measure for measure in measures if type(measure) is kind]:
             system = kind.apply_all(own, system)
     return system

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats
-from engine.consequence.damage import Damage
+from engine.consequence.damage import Damage, StaysSafe
 from engine.consequence.ranking import marginal_values
 from engine.sizing import is_small
 from engine.solver.load_shed.compiled.model import WEIGHTED, WEIGHTED_CRITICAL
@@ -58,10 +58,12 @@ def schedule(
     coming = sorted(filter(waits, damage), key=lambda hit: hit.hour)[::-1]
     repairs = [Repair(hit, hit.hour, hit.hour + hit.work_hours) for hit in damage if not waits(hit)]
     aid_hour = coming[-1].hour + aid.after_hours if aid and crews and coming else np.inf
-    waiting: list[Repair] = []
+    ready: list[Repair] = []  # in order of failure
+    blocked: dict[Repair, float] = {}  # with the hour at which each is looked at again
     under_way: list[Repair] = []
+    turn: dict[Repair, int] = {}
     latest: dict[tuple[tuple[int, ...], str], Repair] = {}
-    now, opens_at = 0.0, dict[Repair, float]()
+    now, stays_safe = 0.0, safe_from is None or isinstance(safe_from, StaysSafe)
     while True:
         while coming and coming[-1].hour <= now:
             hit = coming.pop()
@@ -69,35 +71,34 @@ def schedule(
             if repair is None or repair.end <= now:
                 latest[hit.components, hit.kind] = repair = Repair(hit)
                 repairs.append(repair)
-                waiting.append(repair)
+                blocked[repair], turn[repair] = now, len(turn)
             elif repair.start <= now:
                 repair.end = max(repair.end, opens(hit) + hit.work_hours)
             elif hit.work_hours > repair.damage.work_hours:
                 repair.damage = repair.damage._replace(work_hours=hit.work_hours)
+        if not stays_safe:
+            ready, blocked = [], blocked | dict.fromkeys(ready, now)
+        if due := {one: opens(one.damage) for one, hour in blocked.items() if hour <= now}:
+            ready += [one for one, hour in due.items() if hour <= now]
+            ready.sort(key=turn.__getitem__)
+            blocked = {one: hour for one, hour in (blocked | due).items() if hour > now}
         under_way = [repair for repair in under_way if repair.end > now] if crews else []
-        opens_at = {
-            one: opens_at[one] if opens_at.get(one, 0) > now else opens(one.damage)
-            for one in waiting
-        }
-        opening = list(opens_at.values())
-        ready = [repair for repair, hour in zip(waiting, opening, strict=True) if hour <= now]
-        blocked = [repair for repair, hour in zip(waiting, opening, strict=True) if hour > now]
         at_hand = crews and crews + (aid.crews if aid and now >= aid_hour else 0)
-        while ready and (free := len(waiting) if at_hand is None else at_hand - len(under_way)):
-            enough = at_hand is None or len(ready) + len(blocked) <= free
-            later = np.array([opens_at[repair] - now for repair in ([] if enough else blocked)])
-            if (chosen := ready[0] if enough else choose(ready, blocked, free, later)) is None:
+        while ready and (free := len(ready) if at_hand is None else at_hand - len(under_way)):
+            chosen: Repair | None = ready[0]
+            if at_hand is not None and len(ready) + len(blocked) > free:
+                chosen = choose(ready, list(blocked), free, np.array([*blocked.values()]) - now)
+            if chosen is None:
                 break
             ready.remove(chosen)
             chosen.start, chosen.end = now, now + chosen.damage.work_hours
             under_way.append(chosen)
-        waiting = [repair for repair in waiting if repair.start > now]
-        if not (coming or waiting):
+        if not (coming or ready or blocked):
             return sorted(repairs, key=lambda repair: repair.damage.hour)
         now = min(
             [hit.hour for hit in coming[-1:]]
             + [repair.end for repair in under_way if ready]
-            + [hour for hour in (*opening, aid_hour) if hour > now]
+            + [hour for hour in (*blocked.values(), aid_hour) if hour > now]
         )
 
 

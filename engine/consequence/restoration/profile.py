@@ -73,6 +73,16 @@ class Profile:
         likelihood = np.exp((spreads.min() ** 2 - spreads**2) / 2)
         return np.cumsum(likelihood) / likelihood.sum()
 
+    @cached_property
+    def usual_peak(self) -> float:
+        """The highest load in an event's first day, on average. Crews plan for that."""
+        if self.season.hours_to_peak is not None:
+            return 1.0
+        day = (np.arange(len(self))[:, None] + np.arange(24)) % len(self)
+        peaks = self.load_scale[day].max(axis=1)
+        chances = np.diff(self._chance_so_far, prepend=0)
+        return float(chances @ peaks if self.draws_start else peaks[0])
+
     def drawn_start(self, draw: float) -> tuple[int, float]:
         """From a uniform random number: an event's first row, and a factor on its load."""
         row = int(np.searchsorted(self._chance_so_far[:-1], draw)) if self.draws_start else 0

@@ -1,5 +1,6 @@
-"""Single events, restored for looking at."""
+"""Single events, restored for looking at: hour by hour, even where a table only samples their hours."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
@@ -10,9 +11,11 @@ from engine.consequence.events import EventSet
 from engine.consequence.restoration.trajectory import Trajectory
 from engine.grid.names import exact_names
 from engine.scenario import Scenario
+from engine.sizing import is_very_large
 from engine.solver.load_shed.snapshot import Snapshot, snapshot
 
 _MOST_LEVELLED_STEPS = 100
+_MOST_STEPS, _MOST_STEPS_IF_VERY_LARGE = 100_000, 200
 
 
 Events = TypeVar("Events", bound=EventSet[Any])
@@ -20,7 +23,11 @@ Events = TypeVar("Events", bound=EventSet[Any])
 
 class Replay(Generic[Events]):
     def __init__(self, events: Events) -> None:
-        self.events, self.restoration = events, events.restoration
+        self.events = events
+        own = events.restoration
+        most = _MOST_STEPS_IF_VERY_LARGE if is_very_large(own.scenario.grid) else _MOST_STEPS
+        finer = own.settings.model_copy(update={"most_steps": own.settings.most_steps or most})
+        self.restoration = replace(own, settings=finer)
         self.trajectory = lru_cache(maxsize=4)(self._restored)
 
     def _restored(self, number: int) -> Trajectory:

@@ -21,11 +21,13 @@ from engine.consequence.restoration.crews import (
 from engine.consequence.restoration.easy_hours import HourlyShed, hourly_shed
 from engine.consequence.restoration.look_ahead import LookAhead
 from engine.consequence.restoration.profile import ALL_YEAR, Season
+from engine.consequence.restoration.repair_rates import RepairRater
 from engine.consequence.restoration.storage import Batteries, Dispatch
 from engine.consequence.restoration.timeline import Circumstances, Timeline
 from engine.consequence.restoration.trajectory import Trajectory
 from engine.consequence.settings import RestorationSettings
 from engine.consequence.standing import net_of
+from engine.grid.batteries import usable_batteries
 from engine.grid.names import describe
 from engine.scenario import Scenario
 from engine.solver.load_shed.compiled.model import TALLIES, TOTAL
@@ -79,12 +81,13 @@ class Restoration:
             for hit in event.damage
         ]
         settings, order = self.settings, self.settings.repair_order
-        solver = self._without_storage.on_a_trail()
-        choose: Chooser = partial(most_load_first, solver)
+        choose: Chooser
         if in_order_of_failure or order == "first-come" or not self.crews:
             choose = first_come
         elif order == "look-ahead":
-            choose = LookAhead(solver)
+            choose = LookAhead(self._repair_rater)
+        else:
+            choose = partial(most_load_first, self._without_storage.on_a_trail())
         aid = Aid(settings.aid_crews or 0, settings.aid_hours)
         return schedule(damage, self.crews, choose, event.safe_from, aid)
 
@@ -161,6 +164,15 @@ class Restoration:
         return ShedSolver(grid, self.solver.flow, out)
 
     @cached_property
+    def _repair_rater(self) -> RepairRater:
+        """Crews do not count on batteries, or on added sources, which may not run."""
+        grid, out = self.scenario.grid, self.scenario.state.copy()
+        out[grid.slots.generators] |= usable_batteries(grid) | (grid.generators.kind != "unit")
+        profile = self.timeline.profile
+        load_scale = profile.usual_peak if profile else 1.0
+        return RepairRater(ShedSolver(grid, self.solver.flow, out), load_scale)
+
+    @cached_property
     def _may_shed_anyway(self) -> bool:
         """Whether an hour can shed load with no event, and without the batteries."""
         return bool(self._without_storage.solve(self.timeline.hardest_usual()).mw.any())
@@ -171,7 +183,7 @@ class Restoration:
         """The same hours had there been no event. None if they would have shed nothing."""
         if not self._may_shed_anyway:
             return None
-        usual = steps._replace(states=self.timeline.usual(steps.start_hours, circumstances))
+        usual = steps._replace(states=self.timeline.usual(steps, circumstances))
         calm = self._dispatch(usual, located=located)
         return calm if calm.shed_mw.any() else None
 

@@ -11,7 +11,7 @@ from engine.arrays import Bools, Floats
 from engine.consequence.damage import Conditions, Event
 from engine.consequence.restoration.crews import Repair
 from engine.consequence.restoration.islands import Blackout, Separations
-from engine.consequence.restoration.long_steps import fewer_starts, most_steps
+from engine.consequence.restoration.long_steps import long_starts, most_steps
 from engine.consequence.restoration.profile import ALL_YEAR, WEEK_HOURS, Profile, Season, profile_of
 from engine.consequence.settings import RestorationSettings
 from engine.grid.batteries import usable_batteries
@@ -29,6 +29,12 @@ class Circumstances(NamedTuple):
     first_row: int = 0  # of the profile
     load_factor: float = 1.0  # on the profile's load, which still stays within its peak
     unavailable: tuple[int, ...] = ()  # the rows of the added sources that do not run
+    moment: float = 0.5  # where in each step, from 0 to 1, the grid's state is read
+    shift: float = 0.0  # of the long steps, if the event is sampled in time
+
+    def read_hours(self, start_hours: Floats, length_hours: Floats) -> Floats:
+        """Only within a long step does the state change, so only there does the moment matter."""
+        return start_hours + self.moment * length_hours
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +53,7 @@ class Timeline:
     def circumstances(self, event: Event, number: int) -> Circumstances:
         """Those of the event with this number. No measure changes them for what else there is."""
         grid, seed = self.scenario.grid, self.settings.seed
-        start = 0, 1.0
+        start, in_time = (0, 1.0), uniforms(seed, "long steps", [number], 2)[0].tolist()
         if self.profile and event.began is not None:
             start = self.profile.recorded_start(event.began, grid), 1.0
         elif self.profile:
@@ -56,7 +62,7 @@ class Timeline:
         for kind, rows in self._added_sources.items():
             draws = paired_uniforms(seed, f"{kind} runs", number, grid.generators.bus[rows])
             unavailable += rows[draws > self.settings.availability_in_use].tolist()
-        return Circumstances(*start, tuple(sorted(unavailable)))
+        return Circumstances(*start, tuple(sorted(unavailable)), *in_time)
 
     @cached_property
     def _added_sources(self) -> dict[str, np.ndarray]:
@@ -129,24 +135,27 @@ class Timeline:
         elif self.profile or ramping or looks_ahead:
             weeks_alike = not self.profile or self.profile.is_week
             start, repeats = _hourly(start, weeks_alike and (looks_ahead or not has_storage))
-        most = most_steps(grid, settings)
-        merged = len(start) - 1 > most and not foresight_hours
-        if merged:
-            start = fewer_starts(start, [hour for span in outages for hour in span[1:]], int(most))
+        most = np.inf if foresight_hours else most_steps(grid, settings, conditions is not None)
+        is_sampled = len(start) - 1 > most
+        if is_sampled:
+            change_hours = [hour for span in outages for hour in span[1:]]
+            change_hours += [0] if conditions else []
+            start = long_starts(change_hours, start[-1], int(most), circumstances.shift)
             repeats = np.ones(len(start))
         length = np.append(start[1:] - start[:-1], 0)
         if repeats.max() > 1:
             length = np.minimum(length, 1.0)
-        # The moment at which each step's outages are read, and that of its ramps.
-        read, ramped = (start + length / 2,) * 2 if merged else (start, start + length)
+        # The moment at which each step's state is read, and that of its ramps.
+        read = circumstances.read_hours(start, length)
+        ramped = np.minimum(start + length, np.floor(read) + 1)
 
-        states = self.usual(start, circumstances)._replace(out=self._out_at(read, outages))
+        states = self._usual(read, circumstances)._replace(out=self._out_at(read, outages))
         if blackouts:
             states = states.filled(grid)
         for units, dark_from, dark_until in blackouts:
             states.capacity_mw[slice(*read.searchsorted([dark_from, dark_until])), units] = 0
         if conditions:
-            states = _under(conditions, states.filled(grid), start)
+            states = _under(conditions, states.filled(grid), read)
         if ramping and not foresight_hours:
             states = states.filled(grid)
             for unit, back, at_full in ramping:
@@ -157,8 +166,12 @@ class Timeline:
                 )
         return Steps(start, length, repeats, states)
 
-    def usual(self, hours: Floats, circumstances: Circumstances) -> States:
-        """The grid at these hours from an event's start, had there been no event."""
+    def usual(self, steps: Steps, circumstances: Circumstances) -> States:
+        """The grid in these steps, had there been no event."""
+        hours = circumstances.read_hours(steps.start_hours, steps.length_hours)
+        return self._usual(hours, circumstances)
+
+    def _usual(self, hours: Floats, circumstances: Circumstances) -> States:
         grid = self.scenario.grid
         states = States.of(grid.intact(len(hours)))
         if self.profile or circumstances.unavailable:
@@ -213,6 +226,9 @@ class Timeline:
         if not (outages and self.dark_hours):
             return []
         hours = np.unique([span[1:] for span in outages])
+        # Only a failure cuts a source off, so no blackout lasts until the later repairs.
+        over = max(hour for _, hour, _ in outages) + self.dark_hours
+        hours = np.union1d(hours[hours < over], hours[-1:])
         return self.separations.blackouts(hours, self._out_at(hours, outages), self.dark_hours)
 
     @cached_property

@@ -16,7 +16,7 @@ import pandas as pd
 
 from engine.arrays import Bools, Ints
 from engine.consequence.assets import Assets
-from engine.consequence.damage import Conditions, Damage, Event
+from engine.consequence.damage import Conditions, Damage, Event, StaysSafe
 from engine.consequence.events import Unusual
 from engine.errors import InputError
 from engine.grid.network import Network
@@ -57,7 +57,7 @@ _FEWEST_ON_A_CURVE = 120  # events, on a large network
 
 
 @dataclass(frozen=True)
-class _Afterwards:
+class _Afterwards(StaysSafe):
     """An event's `safe_from`: no crew starts while it lasts."""
 
     hours: float

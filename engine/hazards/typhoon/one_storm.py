@@ -139,6 +139,10 @@ class Settings(StormSettings):
         unused = {"landfall": (), "drawn": ("landfall",), "recorded": ("landfall", "strength")}
         return (*super().idle_groups(), *unused[self.source])
 
+    @property
+    def shows_every_hour(self) -> bool:
+        return True
+
     def feels(self, measure: type[Measure]) -> bool:
         return super().feels(measure) or (measure.acts_on == FLOODING and self.surge is not None)
 

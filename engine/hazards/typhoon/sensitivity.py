@@ -19,7 +19,6 @@ from engine.settings import Changes
 from engine.sizing import batch_size, is_small, is_very_large
 
 AS_SET, TOP = "As set", 10
-_STEPS = 24
 _YEARLY = {"yearly_shed_mw": "expected_shed_mw", "eens_mwh_per_year": "ens_mwh"}
 
 
@@ -42,8 +41,6 @@ def add_sensitivity(typhoons: Typhoons[Any], result: Result, runner: Runner) -> 
     states, restorations = typhoons.sensitivity_samples()
     if is_very_large(grid):
         states, restorations = 10, 2
-    if not is_small(grid):  # to choose an order of repair takes most of the time there
-        settings = settings.model_copy(update={"repair_order": "first-come", "most_steps": _STEPS})
     states = min(states, result.settings["samples"])
     restorations = min(restorations, result.settings.get("recovery_samples") or 0)
     changes: dict[str, Changes] = {AS_SET: {}, **cases(grid, settings)}

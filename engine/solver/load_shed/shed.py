@@ -27,11 +27,11 @@ from engine.solver.load_shed.compiled.model import (
     CRITICAL,
     TALLIES,
     TOTAL,
-    WEIGHTED,
     Model,
     build_model,
     with_conditions,
 )
+from engine.solver.load_shed.compiled.pieces import Pieces, reconnection_rates
 from engine.solver.load_shed.compiled.survival import Survival
 from engine.solver.load_shed.compiled.warm import Warm, empty_warms
 from engine.solver.load_shed.plain import solve_plain
@@ -92,7 +92,6 @@ class ShedSolver:
             require_ipopt()
         self.model = build_model(grid)
         self._survival: list[Survival] = []  # made when first needed, and shared with copies
-        self._enough_mw = np.inf
         self._warm_program: Program | None = None  # only a solver from `on_a_trail` has these two
         self.warms: Warm | None = None  # what the next states start from
         if out is not None:
@@ -124,18 +123,6 @@ class ShedSolver:
         solver._warm_program = program
         solver.warms = empty_warms(starts, self.grid.slots.size, columns, most_rows)
         return solver
-
-    def at_least(self, states: Bools, enough_mw: float) -> Floats:
-        """The same as `Shed.mw`, but quicker: once a state's weighted shed is known to be above
-        `enough_mw`, the solver stops and gives the lower bound that it has reached."""
-        if enough_mw < np.inf:  # load that is cut off from every source needs no program
-            dark = self.survival.fates(States.of(states)).dark
-            dark_mw = (dark * self.grid.demand_mw) @ self.model.tally
-            if (dark_mw[:, WEIGHTED] > enough_mw).all():
-                return np.asarray(dark_mw)
-        solver = copy.copy(self)
-        solver._enough_mw = float(enough_mw)
-        return solver.solve(states).mw
 
     def _program(self) -> Program:
         model = self.model
@@ -294,9 +281,7 @@ class ShedSolver:
         answers: Answers,
     ) -> None:
         program, warm = self._warm_program or self._program(), self.warms or _COLD
-        solve_load_shed(
-            model, states, *given_mw, limits, tie_break, self._enough_mw, program, warm, answers
-        )
+        solve_load_shed(model, states, *given_mw, limits, tie_break, program, warm, answers)
         # A second try with other pivots often proves a state, and is far quicker than HiGHS. After
         # a warm start, the first such try is simply a cold one.
         for lean in (model.lean, not model.lean) if self.warms else (not model.lean,):
@@ -306,7 +291,7 @@ class ShedSolver:
             load_mw, capacity_mw = (_rows(own, unproved) for own in given_mw)
             solve_load_shed(
                 model._replace(lean=lean), states[unproved], load_mw, capacity_mw, limits, tie_break,
-                self._enough_mw, program, _COLD, again,
+                program, _COLD, again,
             )  # fmt: skip
             for table, rows in zip(answers, again, strict=True):
                 if len(table):
@@ -399,3 +384,5 @@ def warm_up() -> None:
     """Compile the solver, or load it from disk, so that no answer waits for that."""
     grid = two_buses()
     ShedSolver(grid.replace(island_rule="largest")).solve(grid.intact(1))
+    ends, ones, flags = np.zeros(1, np.int64), np.ones(1), np.ones(1, bool)
+    reconnection_rates(Pieces(ends, ends, flags[None], ones, ones, ones, flags), ones)

@@ -172,9 +172,10 @@ def test_crews_queue_and_wait_for_calm():
 
 
 @pytest.mark.slow
-def test_the_repair_order_is_near_the_best_of_all():
+@pytest.mark.parametrize(("order", "within"), [("most-load-first", 0.02), ("look-ahead", 0.05)])
+def test_the_repair_order_is_near_the_best_of_all(order, within):
     scenario = Scenario(network=bundled_network("ieee14"))
-    restoration = Restoration(scenario, steady(crews=1))
+    restoration = Restoration(scenario, steady(crews=1, repair_order=order))
     random, totals = np.random.default_rng(0), []
 
     def energy_mwh(order):
@@ -190,7 +191,7 @@ def test_the_repair_order_is_near_the_best_of_all():
             ours = restoration.restore(Event(damage)).energy_mwh[TOTAL]
             totals.append([ours, energy_mwh(damage), min(map(energy_mwh, permutations(damage)))])
     ours, in_order_of_failure, best = np.sum(totals, axis=0)
-    assert -1e-9 <= ours / best - 1 < 0.02
+    assert -1e-9 <= ours / best - 1 < within
     assert in_order_of_failure / best - 1 > 0.5
 
 

@@ -68,17 +68,6 @@ def test_a_restoration_on_texas_equals_highs(houston):
     assert plain_mw > 100
 
 
-def test_a_solve_that_stops_early_gives_a_true_bound(houston):
-    solver, states = houston
-    exact_mw = solver.solve(states).total_mw
-    enough_mw = np.median(exact_mw)
-    bound_mw, is_over = solver.at_least(states, enough_mw)[:, 0], exact_mw > enough_mw
-    assert bound_mw[~is_over] == approx(exact_mw[~is_over])
-    assert (enough_mw < bound_mw[is_over]).all()
-    assert (bound_mw <= exact_mw + 1e-4).all()
-    assert (bound_mw < exact_mw - 1).any()
-
-
 def test_states_that_are_solved_again_from_their_own_ends(houston):
     solver, states = houston
     usual = States.of(states[:6]).filled(solver.grid)

@@ -7,10 +7,7 @@ from pytest import approx
 from components.figures.tabs import tabs_of
 from engine import sizing
 from engine.consequence.assets import Assets
-from engine.consequence.damage import Damage, Event
 from engine.consequence.ranking import gains_if_safe
-from engine.consequence.restoration.restorer import Restoration
-from engine.consequence.settings import RestorationSettings
 from engine.formats.bundled import bundled_network
 from engine.hazards.windstorm import resilience_index
 from engine.hazards.windstorm.hazard import Windstorm
@@ -21,7 +18,7 @@ from engine.solver.load_shed import shed
 from engine.solver.load_shed.compiled import model
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
-from tests.grids import STEADY, branches_out, grid, random_grid, random_states
+from tests.grids import branches_out, random_grid, random_states
 
 pytestmark = pytest.mark.slow
 
@@ -72,27 +69,6 @@ def test_looking_listed_states_up_ranks_as_solving_them_does(rts24):
     solved = gains_if_safe(solver, assets, states, ids=np.arange(len(out)))
     assert solved.any()
     assert (gains_if_safe(solver, assets, states) == solved).all()
-
-
-def test_longer_steps_take_what_is_out_halfway():
-    """Ten loads of 10 MW return one an hour, so the loss falls in a line: 550 MWh in all."""
-    network = grid([0, *[10] * 10], [(1, bus, 0.1, 0) for bus in range(2, 12)], {1: 200})
-    event = Event(tuple(Damage((line,), 0, line + 1, "Line") for line in range(10)))
-    restoration = Restoration(
-        Scenario(network=network), RestorationSettings(most_steps=4, **STEADY)
-    )
-    trajectory = restoration.restore(event)
-    assert trajectory.steps.start_hours.tolist() == [0, 1, 4, 7, 10]
-    assert trajectory.total_mw.tolist() == [100, 80, 50, 20, 0]
-    assert trajectory.energy_mwh[0] == approx(550)
-
-
-def test_longer_steps_come_close_on_a_windstorm(rts24):
-    values = {"samples": 10, "routes": False, "wind_scale": 1.2}
-    whole, rough = (run_study("windstorm", rts24, values | v) for v in ({}, {"most_steps": 12}))
-    assert rough.metrics["ens_mwh"].value == approx(whole.metrics["ens_mwh"].value, rel=0.05)
-    assert rough.metrics["ens_mwh"].value != whole.metrics["ens_mwh"].value
-    assert any("at most 12 steps" in note for note in rough.notes)
 
 
 def test_tracing_some_sources_comes_close_to_tracing_all(monkeypatch):

@@ -7,7 +7,7 @@ from scipy.special import ndtri, pdtr, pdtrik
 
 from engine.arrays import Floats, Ints
 from engine.caching import cached_property
-from engine.consequence.damage import Damage, Event
+from engine.consequence.damage import Damage, Event, StaysSafe
 from engine.grid.fuels import is_solar
 from engine.hazards.exposure.parts import SUBSTATION
 from engine.hazards.fragility.wind import FALLEN_STRUCTURES, TRIP
@@ -23,7 +23,7 @@ _REPAIR_SPREAD = 0.5  # assumed: the standard deviation of the logarithm of a re
 
 
 @dataclass(frozen=True)
-class AfterTheStorm:
+class AfterTheStorm(StaysSafe):
     """An event's `safe_from`: crews start once the wind at a place has dropped for good."""
 
     calm_hour: dict[int, float]  # by the first component of the damage

@@ -67,7 +67,6 @@ def solve_load_shed(
     capacity_mw: Floats,
     limits: bool,
     tie_break: int,
-    enough_mw: float,
     lp: Program,
     warms: Warm,
     answers: Answers,
@@ -77,8 +76,7 @@ def solve_load_shed(
     A state is solved from scratch, unless `warms` has columns. It then starts from its own row of
     `warms`, or from the state before it if there is only one row.
 
-    If `load_mw` and `capacity_mw` have rows, each state's row is written into the model. Once the
-    shed of non-critical load is known to be above `enough_mw`, a state stops with that lower bound.
+    If `load_mw` and `capacity_mw` have rows, each state's row is written into the model.
     """
     n, buses = len(model.column_bus), len(model.demand_mw)
     shed_columns = range(model.first_shed, model.first_transfer)
@@ -125,10 +123,7 @@ def solve_load_shed(
             optimum = lp.x[:n].copy()
             if stage < 2:
                 set_objective(lp, m, costs[stage])
-            cost, enough = costs[1], enough_mw if stage == 1 else np.inf
-            m, solved = _solve_within_limits(
-                model, circuit, lp, m, limits, stage == 2, size, cost, enough
-            )
+            m, solved = _solve_within_limits(model, circuit, lp, m, limits, stage == 2, size)
             if stage == 2 and not solved:
                 status = UNEVEN
                 for j in range(n):
@@ -147,7 +142,7 @@ def solve_load_shed(
                     )
                     for bus in range(buses if stage == 0 else 0):
                         answers.critical_price[s, bus] = answers.price[s, bus]
-                if stage == 1 and limits and len(warm.x) and not _exceeds(lp, cost, enough):
+                if stage == 1 and limits and len(warm.x):
                     remember(model, circuit, lp, m, states[s], warm)
                 keep_optimal(lp, m)
 
@@ -269,14 +264,6 @@ def _start_pro_rata(
 
 
 @compiled_within
-def _exceeds(lp: Program, cost: Floats, enough: float) -> bool:
-    total = 0.0
-    for j in range(len(cost) if enough < np.inf else 0):
-        total += cost[j] * lp.x[j]
-    return total > enough
-
-
-@compiled_within
 def _solve_within_limits(
     model: Model,
     circuit: Circuit,
@@ -285,14 +272,12 @@ def _solve_within_limits(
     limits: bool,
     even: bool,
     size: Floats,
-    cost: Floats,
-    enough: float,
 ) -> tuple[int, bool]:
     """Solve, add the most overloaded branches, and repeat until none is overloaded."""
     flow_mw, limit_mw = circuit.flow_mw, model.limit_mw
     is_lean = model.lean and not even
     while share_evenly(lp, m, size) if even else restore_feasibility(lp, m):
-        if not limits or _exceeds(lp, cost, enough):
+        if not limits:
             return m, True
         if not power_flow(model, circuit, lp.x):
             break
