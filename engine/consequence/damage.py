@@ -46,6 +46,7 @@ class Event(NamedTuple):
     # The first hour, from a given one on, at which a crew can work on this damage.
     safe_from: Callable[[Damage, float], float] | None = None
     began: float | None = None  # of an event on record: its start, in hours since 1970 (UTC)
+    draw: int = 0  # if its hazard kept one of several draws of its damage: the number of that one
 
     def worst_state(self, grid: Network) -> States:
         """With all the damage at once, in the hour with the least capacity to spare."""

@@ -60,7 +60,7 @@ class Hazard(EventSet[Settings]):
             return super().without_measures()
         return type(self)(self.given.without_measures(), settings)
 
-    def under(self, changes: Changes) -> "Hazard[Settings]":
+    def under(self, changes: Changes) -> Self:
         """The same draws with some of its settings changed."""
         return type(self)(self.given, self.settings.model_copy(update=changes))
 

@@ -23,7 +23,7 @@ from engine.formats.bundled import bundled_json
 from engine.formats.tracks.track import Track
 from engine.grid.geography import destination, to_plane_km
 from engine.hazards.typhoon.climate.climate import Climate
-from engine.hazards.typhoon.climate.landfalls import Distributions
+from engine.hazards.typhoon.climate.distributions import Distributions
 from engine.hazards.typhoon.preview import track_to_the_load
 from engine.hazards.typhoon.risk_settings import Settings, bundled_coast, climate_of
 from engine.project.configuring import configured

@@ -12,12 +12,10 @@ from engine.arrays import Floats, Ints
 from engine.consequence.damage import Event
 from engine.consequence.events import Sample
 from engine.consequence.losses.peak_loss_table import PeakLossTable
-from engine.errors import InputError, counted
+from engine.errors import counted
 from engine.hazards.hazard import SET_WITH_THE_HAZARD, Assessment, Stages
 from engine.hazards.typhoon import methods, storms
-from engine.hazards.typhoon.climate.climate import Climate
-from engine.hazards.typhoon.climate.landfalls import Distributions, Landfalls
-from engine.hazards.typhoon.compiled.paper_fragility import Lines
+from engine.hazards.typhoon.climate.distributions import Distributions
 from engine.hazards.typhoon.events import Typhoons
 from engine.hazards.typhoon.model import Model
 from engine.hazards.typhoon.one_storm import LANDFALL
@@ -30,16 +28,18 @@ from engine.hazards.typhoon.risk_settings import (
     climate_of,
 )
 from engine.hazards.typhoon.sampling.ensemble import Ensemble, both_kinds, rates_in
+from engine.hazards.typhoon.sampling.guide import Guide
+from engine.hazards.typhoon.sampling.landfalls import Landfalls
 from engine.hazards.typhoon.sampling.redrawing import Redrawing
 from engine.results import Result, amount, descending, percent
 from engine.rounding import estimated
 from engine.sampling import estimates
-from engine.sampling.batching import pieces
 from engine.sampling.estimates import Estimate
 from engine.sampling.losses import Z_95
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
+from engine.settings import Changes
 from engine.sizing import is_quick, is_small
 from engine.solver.load_shed.compiled.model import TOTAL
 from engine.solver.load_shed.states import States
@@ -62,22 +62,23 @@ def _landfalling(model: Model, step_minutes: float, landfall: Floats) -> storms.
 class _DrawnStorms(Ensemble):
     """The first storms that were drawn, each with its weight over their number as its probability."""
 
-    landfalls: Landfalls
     weights: Floats
 
     def first(self, count: int) -> "_DrawnStorms":
         parameters, weights = self.parameters[:count], self.weights[:count]
         return _DrawnStorms(
             self.storm_of, parameters, weights / count, self.settings,
-            key=self.key, landfalls=self.landfalls, weights=weights,
+            key=self.key, weights=weights,
         )  # fmt: skip
 
 
 @lru_cache(maxsize=1000)
-def _drawn_storm(ensemble: _DrawnStorms, number: int) -> tuple[storms.Storm, float]:
+def _drawn_storm(
+    ensemble: Ensemble, landfalls: Landfalls, number: int
+) -> tuple[storms.Storm, float]:
     """The storm of this event, and its weight. They are kept, since a plan meets each many times."""
-    (parameters,), (weight,) = ensemble.landfalls.draw(np.array([number]))
-    return ensemble.storm_of(parameters), weight
+    (parameters,), (weight,) = landfalls.draw(np.array([number]))
+    return ensemble.storm_of(parameters), float(weight)
 
 
 class AllTyphoons(Typhoons[Settings]):
@@ -88,9 +89,37 @@ class AllTyphoons(Typhoons[Settings]):
     usual_restorations = 600, 100
     _redrawing: Redrawing | None = None
 
+    def __init__(
+        self,
+        scenario: Scenario,
+        settings: Settings,
+        ensemble: Ensemble | None = None,
+        landfalls: Landfalls | None = None,
+    ) -> None:
+        """With the `landfalls` of other settings, it has the same storms and draws as those."""
+        super().__init__(scenario, settings, ensemble)
+        self.climate = climate_of(self.scenario, self.settings)
+        distributions = Distributions(self.climate, settings.deepest_hpa)
+        self.landfalls = landfalls or Landfalls(distributions, Guide(self.scenario, self.settings))
+        if not settings.is_list:
+            distributions.check()
+
+    def on(self, scenario: Scenario) -> Self:
+        return type(self)(scenario, self.settings, self.ensemble, self.landfalls)
+
+    def under(self, changes: Changes) -> Self:
+        settings = self.settings.model_copy(update=changes)
+        return type(self)(self.given, settings, landfalls=self.landfalls)
+
     @cached_property
-    def climate(self) -> Climate:
-        return climate_of(self.scenario, self.settings)
+    def digest(self) -> str:
+        """The settings that guide the draws count too, where they are not its own."""
+        settings, guiding = self.settings, self.landfalls.guide.settings
+        counted_names = (name for name, _ in settings if name not in settings.BESIDE_EVENTS)
+        others = {
+            name for name in counted_names if getattr(guiding, name) != getattr(settings, name)
+        }
+        return super().digest + guiding.model_dump_json(include=others)
 
     @property
     def own_per_year(self) -> float:
@@ -120,30 +149,16 @@ class AllTyphoons(Typhoons[Settings]):
             table = self.climate.enumerated(settings.bins)
             parameters = table[list(LANDFALL)].to_numpy()
             return Ensemble(storm_of, parameters, table["probability"].to_numpy(), settings)
-        original = self.exposure.first_branch < len(self.scenario.network.branches)
-        lines = self.exposure.line_table(self.exposure.fragility_as_built)
-        if not len(original):
-            raise InputError("the network has no overhead lines")
-        lines = Lines._make(values[original] for values in lines) if original.any() else lines
-        guide = self.model.guiding_curves(settings)
-        landfalls = Landfalls(
-            Distributions(self.climate, settings.deepest_hpa), settings.seed, lines, guide
-        )
-        count = min(
-            settings.samples or _usual_storms(self.scenario, settings),
-            _MOST_KEPT_RATES // len(lines.start),
-        )
-        drawn = map(landfalls.draw, pieces(np.arange(count), 100))
-        parameters, weights = map(np.concatenate, zip(*drawn, strict=True))
-        return _DrawnStorms(
-            storm_of, parameters, weights / count, settings, landfalls=landfalls, weights=weights
-        )
+        lines = max(self.landfalls.guide.exposure.line_count, 1)
+        count = settings.samples or _usual_storms(self.scenario, settings)
+        parameters, weights = self.landfalls.draw(np.arange(min(count, _MOST_KEPT_RATES // lines)))
+        return _DrawnStorms(storm_of, parameters, weights / len(weights), settings, weights=weights)
 
     def prepared_for(self, draws: int) -> Self:
         ensemble = self.ensemble
         if not isinstance(ensemble, _DrawnStorms) or draws >= len(ensemble):
             return self
-        return type(self)(self.scenario, self.settings, ensemble.first(draws))
+        return type(self)(self.scenario, self.settings, ensemble.first(draws), self.landfalls)
 
     @property
     def quick_samples(self) -> int:
@@ -164,7 +179,7 @@ class AllTyphoons(Typhoons[Settings]):
         as_built[known], rates[known] = self.rates_as_built[ids[known]], self.rates[ids[known]]
         weights[known] = ensemble.weights[ids[known]]
         if new.any():
-            parameters, weights[new] = ensemble.landfalls.draw(ids[new])
+            parameters, weights[new] = self.landfalls.draw(ids[new])
             follow = partial(
                 rates_in, ensemble.storm_of, settings=self.settings, parameters=parameters
             )
@@ -179,28 +194,32 @@ class AllTyphoons(Typhoons[Settings]):
     def prepare_events(self, runner: Runner) -> None:
         if self.settings.is_list:  # its storms are picked by their harm
             self.prepare(runner)
+        _ = self.ensemble  # so that it is sent to the workers
 
     def event(self, number: int) -> Event:
-        return self._event(number)
+        storm, storm_weight = self._storm_in(number)
+        draw, draw_weight = self.landfalls.guide.picked_draw(storm, number)
+        event = self.damage_in(storm).only_event(draw)
+        return event._replace(weight=storm_weight * draw_weight, draw=draw)
 
     def event_again(self, number: int, earlier: Self, was: Event) -> Event:
+        def drawn(among: Ints | None = None) -> Event:
+            event = self.damage_in(self._storm_in(number)[0], among).only_event(was.draw)
+            return event._replace(weight=was.weight, draw=was.draw)
+
         if self.settings.together:  # a measure can then split a part
-            return self.event(number)
+            return drawn()
         if self._redrawing is None or self._redrawing.earlier is not earlier.exposure:
             self._redrawing = Redrawing(self.exposure, earlier.exposure, self.ensemble.drawn)
-        return self._redrawing.event(number, was, partial(self._event, number))
+        return self._redrawing.event(number, was, drawn)
 
-    def _event(self, number: int, among: Ints | None = None) -> Event:
+    def _storm_in(self, number: int) -> tuple[storms.Storm, float]:
+        """The storm of the event with this number, and its weight."""
         ensemble = self.ensemble
-        if isinstance(ensemble, _DrawnStorms):
-            storm, weight = _drawn_storm(ensemble, number)
-        else:
-            picked = int(self.storm_numbers(np.array([number]))[0])
-            storm, weight = (
-                ensemble.storm(picked),
-                ensemble.probability[picked] / self.proposal[picked],
-            )
-        return self.damage_in(storm, among).only_event(number)._replace(weight=float(weight))
+        if not self.settings.is_list:
+            return _drawn_storm(ensemble, self.landfalls, number)
+        (picked,) = self.storm_numbers(np.array([number]))
+        return ensemble.storm(picked), float(ensemble.probability[picked] / self.proposal[picked])
 
     def sensitivity_samples(self) -> tuple[int, int]:
         return (400, 60) if is_small(self.scenario.grid) else (60, 6)

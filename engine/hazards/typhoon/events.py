@@ -24,6 +24,7 @@ from engine.hazards.typhoon.sampling.enumeration import (
     chance_of_at_least,
     draw_at_least,
 )
+from engine.hazards.typhoon.sampling.unserved import SupplyGraph, unserved_mwh
 from engine.hazards.typhoon.settings import StormSettings
 from engine.hazards.typhoon.storms import Storm
 from engine.sampling.draws import paired_uniforms, weighted_picks
@@ -74,9 +75,12 @@ class Typhoons(Hazard[Settings]):
         self.model = self.settings.storm_model
         self.exposure = Exposure.of(scenario, self.settings)
         self.assets = Assets.of_corridors(scenario.grid, self.exposure.corridors)
-        self.ensemble = ensemble or replace(
-            self.new_ensemble(), key=self.key_on(self.scenario.without_measures())
-        )
+        if ensemble:
+            self.ensemble = ensemble
+
+    @cached_property
+    def ensemble(self) -> Ensemble:
+        return replace(self.new_ensemble(), key=self.key_on(self.scenario.without_measures()))
 
     @property
     def quick_samples(self) -> int:
@@ -230,4 +234,6 @@ class Typhoons(Hazard[Settings]):
     @classmethod
     def warm_up(cls) -> None:
         models.warm_up()
+        no_edges = np.zeros((0, 3), np.int64)
+        unserved_mwh(SupplyGraph(np.zeros(1), no_edges, no_edges), np.zeros((1, 1)))
         draw_at_least(np.ones((1, 1)), np.ones(1, np.int64), 1, np.ones((1, 1)))

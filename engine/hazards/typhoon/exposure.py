@@ -213,7 +213,8 @@ class Exposure:
         ]
 
     @cached_property
-    def _part_of_slot(self) -> Ints:
+    def part_of_slot(self) -> Ints:
+        """Per component, the part that takes it out, or −1."""
         part = np.full(self.scenario.grid.slots.size, -1)
         for number, slots in enumerate(self.slots):
             part[list(slots)] = number
@@ -221,11 +222,11 @@ class Exposure:
 
     def out(self, failed: Bools) -> Bools:
         """From flags (states, parts) to flags (states, components)."""
-        return np.hstack([failed, np.zeros((len(failed), 1), dtype=bool)])[:, self._part_of_slot]
+        return np.hstack([failed, np.zeros((len(failed), 1), dtype=bool)])[:, self.part_of_slot]
 
     def parts_in(self, event: Event) -> Ints:
         """The part that each of the event's damages is to."""
-        return self._part_of_slot[[hit.components[0] for hit in event.damage]]
+        return self.part_of_slot[[hit.components[0] for hit in event.damage]]
 
     def rates_by_step(self, wind: Wind, parts: Ints | None = None) -> Floats:
         """`PartTables.rates_by_step` of these parts, or of all."""

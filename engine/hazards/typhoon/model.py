@@ -15,7 +15,6 @@ from engine.arrays import Floats, Ints
 from engine.consequence.damage import Event
 from engine.grid.network import Network
 from engine.hazards.fragility.wind import LineFragility
-from engine.hazards.typhoon.compiled.paper_fragility import Curves
 from engine.hazards.typhoon.exposure import Exposure, Sites
 from engine.hazards.typhoon.part_tables import PartTable
 from engine.hazards.typhoon.settings import ExposureSettings, StormSettings
@@ -47,6 +46,11 @@ class StormDamage(ABC):
         """The same, for a storm from which no other event will be drawn. It may be quicker."""
         return self.event(number)
 
+    def repair_hours(self, numbers: Ints) -> Floats:
+        """(events, parts): the work that each part needs in the events of these numbers, and 0
+        where it holds. Only a model that `draws_damage_quickly` has this."""
+        raise NotImplementedError
+
 
 class Model(ABC):
     """It holds no state. Its methods take the settings that they need."""
@@ -70,6 +74,7 @@ class Model(ABC):
     has_substations: ClassVar[bool] = False  # that can fail, in wind and in a surge
     has_structure_types: ClassVar[bool] = False  # such as poles and towers, each with its curve
     can_be_fitted: ClassVar[bool] = False  # to the damage of past storms
+    draws_damage_quickly: ClassVar[bool] = False  # many times over, once a storm's wind is known
     leads_with_energy: ClassVar[bool] = False  # or else with the paper's methods side by side
 
     damage: ClassVar[type[StormDamage]]
@@ -104,10 +109,6 @@ class Model(ABC):
     @abstractmethod
     def fragility_curves(self, settings: ExposureSettings) -> pd.DataFrame:
         """For a chart: a column of wind speeds, and a column of chances for each curve."""
-
-    @abstractmethod
-    def guiding_curves(self, settings: ExposureSettings) -> Curves:
-        """Curves that give a rough guess of a storm's harm, so that harmful ones are drawn more often."""
 
     @abstractmethod
     def other_curves(self, grid: Network, settings: ExposureSettings) -> dict[str, Changes]:

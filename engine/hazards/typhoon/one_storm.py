@@ -231,6 +231,10 @@ class OneTyphoon(Typhoons[Settings]):
     name, title, settings_type = "typhoon", "One typhoon", Settings
     part_of, is_one_event = "typhoon-risk", True
 
+    def __init__(self, scenario: Scenario, settings: Settings, ensemble: Ensemble | None = None):
+        super().__init__(scenario, settings, ensemble)
+        _ = self.ensemble  # so that a storm which cannot be followed is refused here
+
     @cached_property
     def storm(self) -> Storm:
         return storm_of(self.scenario, self.settings)

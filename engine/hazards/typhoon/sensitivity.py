@@ -46,9 +46,7 @@ def add_sensitivity(typhoons: Typhoons[Any], result: Result, runner: Runner) -> 
     changes: dict[str, Changes] = {AS_SET: {}, **cases(grid, settings)}
     outcomes = {}
     for done, (name, own) in enumerate(changes.items()):
-        varied = type(typhoons)(
-            typhoons.scenario, settings.model_copy(update=own | {"samples": states})
-        )
+        varied = typhoons.under(own | {"samples": states, "flow": settings.flow})
         with runner.quietly(done / len(changes), "Varying the wind and the curves"):
             outcomes[name] = _outcome(varied, states, restorations, runner)
 

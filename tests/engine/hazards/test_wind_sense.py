@@ -9,7 +9,7 @@ from engine.formats.tracks.reader import read_tracks
 from engine.grid.network import Buses
 from engine.hazards.typhoon.climate import archive
 from engine.hazards.typhoon.climate.climate import Climate
-from engine.hazards.typhoon.climate.landfalls import Distributions
+from engine.hazards.typhoon.climate.distributions import Distributions
 from engine.project.running import run_study
 from engine.scenario import Scenario
 from tests.engine.hazards.typhoon.paper_networks import SMALL, one_line
@@ -128,7 +128,7 @@ def test_all_typhoons_agrees_across_seeds_and_sample_sizes_and_with_plain_draws(
         ).metrics
         for seed, samples in enumerate([300] * 12 + [3000] * 2)
     ]
-    monkeypatch.setattr("engine.hazards.typhoon.climate.landfalls._PLAIN_SHARE", 1.0)
+    monkeypatch.setattr("engine.hazards.typhoon.sampling.landfalls._SHARE_BY_POWER", {0: 1})
     unguided = run_study(
         "typhoon-risk", SMALL, values | {"model": "paper", "seed": 99, "samples": 12_000}
     ).metrics

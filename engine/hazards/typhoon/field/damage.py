@@ -19,6 +19,8 @@ from engine.sampling.draws import paired_uniforms
 
 # With fewer pieces than this, it is quicker to follow the wind over all than to rule any out.
 _MANY_PIECES = 500
+_KINDS = TRIP, FALLEN_STRUCTURES, SUBSTATION
+_NEGLIGIBLE_RATE = 1e-3  # `repair_hours` leaves out the parts whose rate is lower
 _REPAIR_SPREAD = 0.5  # assumed: the standard deviation of the logarithm of a repair's time
 
 
@@ -41,14 +43,11 @@ class FieldDamage(StormDamage):
         failing = (resistance < total) & ~exposure.is_farm
         hit = np.flatnonzero(failing.any(axis=0))
         hours = (self._cumulative(hit) > resistance[:, hit, None]).any(axis=0).argmax(axis=1)
-        kinds, mean_hours, costs = self._repairs(number, hit, total[0, hit] - resistance[0, hit])
-        normal = ndtri(self._draws("repair", number, hit))
-        factor = np.exp(_REPAIR_SPREAD * normal - _REPAIR_SPREAD**2 / 2)
-        work_hours = np.maximum(np.round(mean_hours * factor), 1)
-        rows = zip(hit, hours, work_hours, kinds, costs, strict=True)
+        repairs = self._repairs(np.full(len(hit), number), hit, total[0, hit] - resistance[0, hit])
+        rows = zip(*(one.tolist() for one in (hit, hours.astype(float), *repairs)), strict=True)
         damage = [
-            Damage(exposure.slots[part], float(hour), float(work), kind, cost=float(cost))
-            for part, hour, work, kind, cost in rows
+            Damage(exposure.slots[part], hour, work_hours, _KINDS[kind], cost=cost)
+            for part, hour, kind, work_hours, cost in rows
         ]
         _, calm_hours = self._windy_hours(hit, np.full(len(hit), self.settings.safe_wind_ms or 0.0))
         calm = {
@@ -66,34 +65,47 @@ class FieldDamage(StormDamage):
         at_risk = np.flatnonzero((self._resistance(number) < ceilings).any(axis=0))
         return replace(self, among=at_risk).event(number)
 
-    def _draws(self, purpose: str, number: int, parts: Ints | slice = slice(None)) -> Floats:
+    def repair_hours(self, numbers: Ints) -> Floats:
+        exposure, total = self.exposure, self._totals
+        at_risk = np.flatnonzero((total.sum(axis=0) > _NEGLIGIBLE_RATE) & ~exposure.is_farm)
+        resistance = self._resistance(numbers[:, None], at_risk)
+        event, column = np.nonzero((resistance < total[:, None, at_risk]).any(axis=0))
+        hit, hours = at_risk[column], np.zeros((len(numbers), len(exposure.keys)))
+        beyond = total[0, hit] - resistance[0, event, column]
+        hours[event, hit] = self._repairs(numbers[event], hit, beyond)[1]
+        return hours
+
+    def _draws(self, purpose: str, number: int | Ints, parts: Ints | slice) -> Floats:
         return paired_uniforms(self.settings.seed, purpose, number, self.exposure.keys[parts])
 
-    def _resistance(self, number: int) -> Floats:
-        """(2, parts): the cumulative rates at which a structure falls, and the circuit trips."""
+    def _resistance(self, number: int | Ints, parts: Ints | slice = slice(None)) -> Floats:
+        """(2, ..., parts): the cumulative rates at which a structure falls, and the circuit trips."""
         purposes = "structure falls", "circuit trips"
-        return np.asarray(-np.log([self._draws(purpose, number) for purpose in purposes]))
+        return np.asarray(-np.log([self._draws(purpose, number, parts) for purpose in purposes]))
 
-    def _repairs(self, number: int, hit: Ints, beyond: Floats) -> tuple[list[str], Floats, Floats]:
-        """For each damaged part: the kind of damage, its mean hours of work, and its cost.
+    def _repairs(self, numbers: Ints, hit: Ints, beyond: Floats) -> tuple[Ints, Floats, Floats]:
+        """For each pair of an event's number and a part that it damages: the kind of damage, as a
+        place in `_KINDS`, its hours of work, and its cost.
 
-        `beyond` is how far each one's rate of falls has passed its resistance. If it has, there is
+        `beyond` is how far the part's rate of falls has passed its resistance. If it has, there is
         one fall, and a Poisson number of further ones with that mean.
         """
         exposure, settings = self.exposure, self.settings
         is_line = hit < exposure.line_count
-        lines, sites, beyond = hit[is_line], hit[~is_line], beyond[is_line]
-        draws = self._draws("more structures", number, lines)
-        falls = (beyond > 0) * (1 + poisson_quantile(draws, np.maximum(beyond, 1e-300)))
-        rows, fallen = exposure.first_branch[lines], falls * settings.structures_per_fall
-        line_hours = exposure.fragility.repair_hours(
+        has_falls, fallen = is_line & (beyond > 0), np.zeros(len(hit))
+        draws = self._draws("more structures", numbers[has_falls], hit[has_falls])
+        falls = 1 + poisson_quantile(draws, beyond[has_falls])
+        fallen[has_falls] = falls * settings.structures_per_fall
+        rows, fallen = exposure.first_branch[hit[is_line]], fallen[is_line]
+        mean_hours = np.full(len(hit), float(settings.substation_repair_hours))
+        mean_hours[is_line] = exposure.fragility.repair_hours(
             rows, fallen, settings.line_repair_hours, settings.tower_repair_hours
         )
-        return (
-            [FALLEN_STRUCTURES if count else TRIP for count in falls] + [SUBSTATION] * len(sites),
-            np.r_[line_hours, np.full(len(sites), settings.substation_repair_hours)],
-            np.r_[exposure.fragility.repair_cost(rows, fallen), exposure.structure_costs[sites]],
-        )
+        costs = exposure.structure_costs[hit]
+        costs[is_line] = exposure.fragility.repair_cost(rows, fallen)
+        normal = ndtri(self._draws("repair", numbers, hit))
+        factor = np.exp(_REPAIR_SPREAD * normal - _REPAIR_SPREAD**2 / 2)
+        return np.where(is_line, has_falls, 2), np.maximum(np.round(mean_hours * factor), 1), costs
 
     @cached_property
     def _totals(self) -> Floats:
@@ -148,5 +160,6 @@ class FieldDamage(StormDamage):
 
 def poisson_quantile(chance: Floats, mean: Floats) -> Floats:
     """The same as `scipy.stats.poisson.ppf`, whose import would add half a second to every start."""
-    nearest = np.round(pdtrik(chance, mean))
+    nearest, is_several = np.zeros(len(mean)), chance > (1 + mean) * np.exp(-mean)
+    nearest[is_several] = np.round(pdtrik(chance[is_several], mean[is_several]))  # which is slow
     return np.asarray(nearest + (pdtr(nearest, mean) < chance))

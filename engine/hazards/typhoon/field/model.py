@@ -10,7 +10,6 @@ from engine.grid.network import Network
 from engine.hazards.fragility.structures import WEAK_TOWER, Structure, all_like, structure_words
 from engine.hazards.fragility.wind import USUAL_DESIGN_MS, LineFragility, structures_of
 from engine.hazards.typhoon.compiled.field_fragility import FieldParts
-from engine.hazards.typhoon.compiled.paper_fragility import Curves
 from engine.hazards.typhoon.exposure import Exposure, Sites
 from engine.hazards.typhoon.field import record, storms
 from engine.hazards.typhoon.field.damage import FieldDamage
@@ -39,7 +38,7 @@ class FieldModel(Model):
     }
     usual_extras = {"recovery": True, "sensitivity": True}
     unused_group = PAPER
-    limits_crews = forecasts_are_uncertain = True
+    limits_crews = forecasts_are_uncertain = draws_damage_quickly = True
     has_substations = has_structure_types = can_be_fitted = leads_with_energy = True
 
     damage, wind = FieldDamage, FieldWind
@@ -69,12 +68,6 @@ class FieldModel(Model):
             chance = settings.structure_scale * curves[first].falling(felt_ms)
             table[label.replace("Wood pole", "Pole") if others else label] = chance.clip(max=1)
         return table
-
-    def guiding_curves(self, settings: ExposureSettings) -> Curves:
-        """The paper's curves, with numbers that make them roughly like this model's damage."""
-        return Curves(
-            towers_per_km=2.0, tower_steepness=0.2, span_slope=6.0, span_offset=12.0, reach_km=600.0
-        )
 
     def other_curves(self, grid: Network, settings: ExposureSettings) -> dict[str, Changes]:
         curves, trips = settings.structure_curves, settings.trip_scale

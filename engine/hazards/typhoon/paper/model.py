@@ -103,9 +103,6 @@ class PaperModel(Model):
             }
         )
 
-    def guiding_curves(self, settings: ExposureSettings) -> Curves:
-        return _curves(settings)
-
     def other_curves(self, grid: Network, settings: ExposureSettings) -> dict[str, Changes]:
         return {"The field model": {"model": "field", "profile": None, "tower_spacing_m": None}}
 
