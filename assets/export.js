@@ -100,7 +100,7 @@ window.ridethrough = window.ridethrough || {};
   async function drawFigures({ jobs, then }) {
     app.toast("Drawing the figures…", "info");
     try {
-      if (!window.Plotly && jobs.some((job) => job.figure)) throw new Error("the charts are still loading");
+      if (!window.Plotly?.toImage && jobs.some((job) => job.figure)) throw new Error("the charts are still loading");
       const images = {};
       for (const { name, figure, svg, width, height, scale, kinds } of jobs) {
         const drawn = figure ? await app.figureSvg(figure, "", width, height) : resized(svg, width);

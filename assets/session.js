@@ -82,9 +82,21 @@ window.ridethrough = window.ridethrough || {};
     setTimeout(() => URL.revokeObjectURL(link.href), 60000);
   };
 
+  // Dash would load it only for the first chart. This way it loads while the job works on that chart.
+  // Until the script replaces it, `Plotly` is a promise, which Dash waits for.
+  function loadPlotly() {
+    window.Plotly ||= new Promise((onload) => {
+      const onerror = () => delete window.Plotly;
+      document.body.append(Object.assign(document.createElement("script"), { src: window._dashPlotlyJSURL, onload, onerror }));
+    });
+  }
+
   app.effects = Object.assign(app.effects || {}, {
     toast: ({ text, kind }) => app.toast(text, kind),
-    launch: ({ study, ticket }) => setProps(`launch-${study}`, { data: ticket }),
+    launch({ study, ticket }) {
+      setProps(`launch-${study}`, { data: ticket });
+      loadPlotly();
+    },
     job: watch,
     erased: ({ project }) => localStorage.removeItem(`${SAVED}/${project}`),
     // Apply works on what is picked: by the search, or by a row of a table.

@@ -4,14 +4,14 @@ from pathlib import Path
 from typing import Any
 
 import dash
+import dash_ag_grid  # noqa: F401  Dash sends the scripts of only those libraries that are imported
 import dash_cytoscape
 from dash import ALL, ClientsideFunction, Input, Output, State
 from flask import Flask
 
-from components import screen, shell
+from components import shell
 from components.map.backdrop import serve_backdrop
 from components.panels.search import search as search_in
-from components.respond import respond
 from components.server import jobs
 from components.server.background import JobManager, choose_how_jobs_start
 from components.server.erasing import erase_overdue
@@ -76,12 +76,15 @@ def _wire_server(
             return Store(disk, workspace(), is_owner=True)
         return Store(disk, GUEST + workspace() if access.is_personal else workspace())
 
-    regions = [
-        Output(name, part) for name, part in (region.split(".") for region in screen.REGIONS)
-    ]
-    app.callback(
+    regions = [Output(name, part) for name, part in (region.split(".") for region in shell.REGIONS)]
+
+    @app.callback(
         Output("reply", "data"), *regions, Input("request", "data"), prevent_initial_call=True
-    )(lambda request: respond(store(), request))
+    )
+    def reply(request: dict[str, Any]) -> list[Any]:
+        from components.respond import respond  # see `load_pages` in serving.py
+
+        return respond(store(), request)
 
     @app.callback(Output("progress", "data"), Input("poll", "data"), prevent_initial_call=True)
     def poll(asked: dict[str, Any]) -> dict[str, Any]:

@@ -1,10 +1,12 @@
-"""Makes the program start sooner, by keeping the garbage collector away from imported modules."""
+"""Makes the program start and end sooner, by keeping the garbage collector away from imported modules."""
 
+import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 _loaded: set[str] = set()
+atexit.register(gc.freeze)  # so that it does not scan all objects once more as the program ends
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from components.actions import moving, saving
 from components.server.database import StorageError
 from components.server.store import Store
 from components.session import ACTIONS, Session, TabState
+from components.shell import REGIONS
 from engine.errors import InputError, SolverError, sentence
 from engine.printable import all_printable
 
@@ -34,7 +35,7 @@ def respond(store: Store, request: dict[str, Any]) -> list[Any]:
     except StorageError as error:  # the tab keeps its place, for when the disk is back
         session.say(sentence(error), "error")
         session.state.answered = max((number for number, *_ in asked), default=0)
-        return _reply(session, [dash.no_update] * len(screen.REGIONS))
+        return _reply(session, [dash.no_update] * len(REGIONS))
     moving.visit(session, session.state.page)
     for number, name, *arguments in asked:
         before, drafts = session.state.model_copy(deep=True), dict(session.drafts)
@@ -76,7 +77,7 @@ def _drawn(session: Session) -> list[Any]:
             state.focus = {}
             session.effects = list(effects)
             session.say(_explained(error), "error")
-    return [dash.no_update] * len(screen.REGIONS)
+    return [dash.no_update] * len(REGIONS)
 
 
 def _explained(error: Exception) -> str:

@@ -27,19 +27,12 @@ from components.panels import (
 )
 from components.server.store import result_key
 from components.session import Session
+from components.shell import REGIONS
 from components.view import View, view_of
 from engine.errors import InputError
 from engine.formats.bundled import has_made_up_place
 from engine.project.running import run_project
 
-# Each is "component id.property".
-REGIONS = (
-    "navigation.children", "file-bar.children", "question.children", "examples.children",
-    "tools.children", "hint.children", "answer.children", "scenario.children", "controls.children",
-    "job.children", "tab-bar.children", "tab-body.children", "workspace.className",
-    "canvas.elements", "legend.src", "looks.children", "under-stage.children", "pulse.disabled",
-    "review.children", "where.children", "projects.children",
-)  # fmt: skip
 FORMS = (
     "file-bar.children",
     "tools.children",

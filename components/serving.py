@@ -37,6 +37,7 @@ def hosted_server() -> Flask:
     application = create_dashboard(
         default_folder(), access, os.environ.get(_SCHEDULER), chosen_prefix()
     )
+    load_pages()
     if is_stopping := watch_for_stop():
         warm_up_behind(application, is_stopping)
     else:  # as under --preload, where the workers are yet to be forked and would lose the thread
@@ -91,7 +92,14 @@ def serve(
     if open_browser:
         launched = f"{address}/?key={owner.new_launch_key()}" if owner else address
         threading.Thread(target=webbrowser.open, args=[launched], daemon=True).start()
+    threading.Thread(target=load_pages, daemon=True).start()
     server.run()
+
+
+def load_pages() -> None:
+    """The local command does this once it listens, while the browser loads its own scripts."""
+    with loading("pages"):
+        from components import respond  # noqa: F401
 
 
 @contextmanager

@@ -10,6 +10,14 @@ from components.canvas.style import STYLESHEET
 from components.panels import widgets
 from engine.studies.catalogue import studies
 
+# Each is "component id.property".
+REGIONS = (
+    "navigation.children", "file-bar.children", "question.children", "examples.children",
+    "tools.children", "hint.children", "answer.children", "scenario.children", "controls.children",
+    "job.children", "tab-bar.children", "tab-body.children", "workspace.className",
+    "canvas.elements", "legend.src", "looks.children", "under-stage.children", "pulse.disabled",
+    "review.children", "where.children", "projects.children",
+)  # fmt: skip
 _BLUES = [
     "#e8f4fb",
     "#cfe6f5",

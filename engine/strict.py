@@ -11,7 +11,8 @@ from engine.printable import all_printable
 class Strict(BaseModel):
     """Unknown fields and endless numbers are refused, text is made printable, and nothing changes afterwards."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    # A model's validator is built on its first use, since a run uses few of them.
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
@@ -27,3 +28,10 @@ def _text_fields(model: type[BaseModel]) -> list[str]:
         return annotation is str or any(map(holds_text, get_args(annotation)))
 
     return [key for key, field in model.model_fields.items() if holds_text(field.annotation)]
+
+
+def build_validators(model: type[Strict] = Strict) -> None:
+    """Of this model and all its subclasses, ahead of their first use."""
+    model.model_rebuild()
+    for subclass in model.__subclasses__():
+        build_validators(subclass)

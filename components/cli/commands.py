@@ -10,14 +10,14 @@ from components.cli import printing
 from components.loading import loading
 from components.words.naming import with_names
 from engine.errors import InputError, excerpt
-from engine.formats.bundled import bundled_examples
+from engine.formats.bundled import bundled_examples, bundled_network, catalogue
 from engine.formats.inputs.coordinates import read_coordinates
-from engine.formats.networks.reader import load_network
 from engine.formats.reading import Reading
 from engine.formats.text import read_bytes
 from engine.formats.tracks.reader import read_tracks
 from engine.formats.tracks.track import matching
 from engine.grid.assumptions import Assumptions
+from engine.grid.network import Network
 from engine.project.configuring import with_settings
 from engine.project.project import Project
 from engine.project.running import run_project
@@ -47,11 +47,19 @@ def serve(arguments: Namespace) -> None:
 
 
 def case(arguments: Namespace) -> None:
-    network = load_network(arguments.case, reading := _reading(arguments))
+    network = _network(arguments.case, reading := _reading(arguments))
     reading.refuse_unused_units()
     printing.network(
         network if arguments.stress is None else stressed(network, arguments.stress), arguments.json
     )
+
+
+def _network(case: str, reading: Reading) -> Network:
+    if case in catalogue():  # which needs none of the readers
+        return bundled_network(case)
+    from engine.formats.networks.reader import load_network
+
+    return load_network(case, reading)
 
 
 def track(arguments: Namespace) -> None:
@@ -69,7 +77,7 @@ def run(arguments: Namespace) -> None:
     if arguments.scenario:
         work = read_project(read_bytes(arguments.scenario), arguments.scenario.name)
     else:
-        network = load_network(arguments.case, reading)
+        network = _network(arguments.case, reading)
         work = with_examples(Project(Scenario(network=network)), typed)
     if arguments.stress is not None:
         work = work.changed(network=stressed(work.scenario.network, arguments.stress))

@@ -1,6 +1,7 @@
 """Loads the solver behind a server that is already answering."""
 
 import threading
+import time
 from collections.abc import Callable
 
 import multiprocess
@@ -10,9 +11,11 @@ from components.loading import loading
 from components.server.background import starting_a_process
 from engine.compiled import COMPILING, mark_of_compiling
 from engine.sampling.processes import end_with
+from engine.solver.load_shed.shed import warm_up
 from engine.studies.catalogue import prepare
 
 _MOST_WAITING = 4  # of the Procfile's 8 threads, so that /health always finds one
+_FIRST_PAGE_SECONDS = 2.0
 _STARTING = "Ridethrough is starting, which can take a minute. This page reloads by itself.\n"
 
 
@@ -52,6 +55,8 @@ def load_in_the_background() -> bool:
                 _compile_elsewhere()
         finally:
             COMPILING.clear()
+        warm_up()
+        time.sleep(_FIRST_PAGE_SECONDS)  # which needs none of the hazards' compiled code
         prepare()
 
     if is_first := not mark_of_compiling().exists():

@@ -12,9 +12,9 @@ from components.actions.uploads.catalogue import UPLOADS
 from components.figures.inventory import inventory
 from components.report.bundle import zipped
 from components.respond import respond
-from components.screen import REGIONS
 from components.server.store import Disk, Store
 from components.session import new_work
+from components.shell import REGIONS
 from components.words.formats import ACCEPTED
 from components.words.terms import term
 from engine.compiled import COMPILING

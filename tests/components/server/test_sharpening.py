@@ -12,9 +12,9 @@ import pytest
 
 from components.pages.catalogue import PAGES, REPORT
 from components.report.document import report_html
-from components.screen import REGIONS
 from components.server import jobs
 from components.server.store import Disk, result_key
+from components.shell import REGIONS
 from engine.consequence.losses.peak_rows import PeakSolver
 from engine.project.running import run_project
 from tests.tabs import Tab
