@@ -124,7 +124,7 @@ def file_bar(session: Session) -> list[Any]:
 def job_bar(page: Page, view: View) -> list[Any]:
     """It is always in sight, so it also says whether the result is out of date."""
     job = view.job
-    stale = html.Div("The result shown is out of date.", className="job-message")
+    stale = html.Div("The result shown is out of date.", className="stale-note")
     if job and job.active:
         meter = html.Div(
             [html.Div(id="progress-fill"), html.Span("Starting", id="progress-text")],

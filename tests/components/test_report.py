@@ -231,7 +231,7 @@ def test_a_hazards_chapter_draws_its_footprint_and_gives_the_yearly_risks_figure
         assert [one["fill"] for one in drawn.figure.data if one.get("name") == "River"] == [
             "toself"
         ]
-    assert "on events of its own, gives it 240 MWh" in words
+    assert "In the yearly risk it leaves 240 MWh" in words
 
 
 def test_a_loss_that_is_always_the_same_is_drawn_as_a_line():
