@@ -37,7 +37,10 @@ def _starts_unasked(study: str, work: Project) -> bool:
 
 def reprice(session: Session, page: Page, view: View) -> bool:
     """Bring a result up to date, if only prices, rates or names have changed since. The cache has
-    its events. An early answer that was stopped stays early, and any other goes on."""
+    its events. An early answer that was stopped stays early, and any other goes on.
+
+    Any other change ends that job. It returns whether a job was started or ended.
+    """
     if not (view.stale and view.result and view.solved):
         return False
     study, run = page.study, session.state.runs.get(page.study)
@@ -53,7 +56,9 @@ def reprice(session: Session, page: Page, view: View) -> bool:
         else:
             session.reprice(study, work, view.result)
         return True
-    return False
+    if is_obsolete := bool(run and run.repriced and view.job and view.job.active):
+        session.forget([study])
+    return is_obsolete
 
 
 def stop_those_left(session: Session, page: Page) -> None:

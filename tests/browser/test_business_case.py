@@ -13,7 +13,8 @@ pytestmark = pytest.mark.slow
 
 
 def test_a_stress_test_gets_a_rate_and_a_plan_and_the_board_gets_a_deck(planner, tmp_path):
-    page = planner.open("/risk").choose("Network", "IEEE 14").finish().page
+    planner.open().choose("Network", "IEEE 14").visit("/risk").cancel()
+    page = planner.type("Effort", 0.02).run().page
     assert "No hazard has a yearly rate" in planner.text("#answer")
     cell = (
         planner.tab("Rates")
@@ -24,14 +25,14 @@ def test_a_stress_test_gets_a_rate_and_a_plan_and_the_board_gets_a_deck(planner,
     page.keyboard.press("ControlOrMeta+a")
     page.keyboard.type("0.5")
     page.keyboard.press("Enter")
-    assert planner.settle().type("Effort", 0.1).run().metric("cost_per_year") > 0
+    assert planner.settle().finish().metric("cost_per_year") > 0  # by itself
     for tab in ("Shares", "Return periods", "Hazards"):
         assert flaws(planner.tab(tab)) == [], tab
 
     (projects := tmp_path / "projects.csv").write_text(
         "project,measures,cost,force\n<i>Mine</i>,der:14:5,2,in\n"
     )
-    planner.visit("/plan").cancel().type("Effort", 0.02).upload("Upload projects", projects).run()
+    planner.visit("/plan").cancel().upload("Upload projects", projects).run()
     assert planner.metric("cost") >= 2
     for tab in ("Your projects", "Costs", "Sensitivity", "Worth", "The plan"):
         assert flaws(planner.tab(tab)) == [], tab

@@ -184,7 +184,9 @@ def test_a_stopped_answer_is_repriced_by_itself_and_the_report_names_what_is_out
     assert (cost, restorations) == (pytest.approx(3 * energy_mwh * 1000 / 1e6), [])
     assert cost > 0 and "The finding" in shown(tab, "tab-body")
 
+    tab.do("set_setting", "risk/currency", "EUR")
     assert launched(tab.do("set_percent", "load_scale", 90)) == []
+    assert "risk" not in tab.state["runs"]
     report = shown(tab, "tab-body")
     assert "have changed: Yearly risk." in report and "The finding" not in report
 
