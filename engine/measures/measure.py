@@ -71,6 +71,7 @@ class Measure:
     place_words: ClassVar[str] = "at bus"  # the words between the title and the target in its label
     unit: ClassVar[str] = ""
     acts_on: ClassVar[str] = GRID
+    only_adds_supply: ClassVar[bool] = False
 
     offer: ClassVar[Offer | None] = None  # the usual terms; a kind without an offer is in no plan
     source: ClassVar[str] = ASSUMED  # where the cost in `offer` is from

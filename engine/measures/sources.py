@@ -20,6 +20,7 @@ class Source(Measure):
     """A measure that adds a generator. In the grid, that generator's `kind` is the measure's kind."""
 
     unit = "MW"
+    only_adds_supply = True
 
     @property
     def fuel(self) -> str:

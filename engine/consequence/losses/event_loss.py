@@ -1,7 +1,7 @@
 """One row of an event loss table, and the work that gives it: restoring one event."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,8 +16,10 @@ from engine.consequence.durations import (
 )
 from engine.consequence.events import EventSet, Observed
 from engine.consequence.instants import Instants, instants_of
+from engine.consequence.restoration.crews import Repair
+from engine.consequence.restoration.kept_repairs import repair_times
+from engine.consequence.restoration.restorer import Restoration
 from engine.consequence.restoration.trajectory import Curve, Trajectory
-from engine.grid.network import Network
 from engine.sizing import is_small
 from engine.solver.load_shed.compiled.dispatch import PROVED
 
@@ -51,6 +53,7 @@ class EventLoss(NamedTuple):
     curve: Curve
     faults: int  # repairs by crews. More damage to what is still out is no further fault
     status: Ints  # the solver's, for the steps in which it is not the usual one
+    repair_times: Floats | None = None  # see `kept_repairs.py`
     by_bus: BusLosses | None = None
     savings: AssetSavings | None = None
     instants: Instants | None = None
@@ -87,16 +90,22 @@ LOCATED_AND_RANKED = Detail(located=True, ranked=sys.maxsize)
 
 
 def event_losses(
-    events: EventSet[Any], drawn: Mapping[int, Event], detail: Detail
+    events: EventSet[Any],
+    drawn: Mapping[int, Event],
+    detail: Detail,
+    repairs: Mapping[int, Sequence[Repair] | None] | None = None,
 ) -> dict[int, EventLoss]:
-    """Restore these events, which go by their numbers. No row depends on the others."""
-    grid = events.scenario.grid
+    """Restore these events, which go by their numbers. No row depends on the others.
+
+    Any `repairs` that are known only save time.
+    """
+    grid, restoration, repairs = events.scenario.grid, events.restoration, repairs or {}
     located = detail.located or has_own_mix(grid)  # the price of a MWh then depends on its bus
     trajectories = {
-        number: events.restoration.restore(event, number, located=located)
+        number: restoration.restore(event, number, located=located, repairs=repairs.get(number))
         for number, event in drawn.items()
     }
-    rows = {number: _row(drawn[number], one, grid) for number, one in trajectories.items()}
+    rows = {number: _row(drawn[number], one, restoration) for number, one in trajectories.items()}
     ranked = {number: one for number, one in trajectories.items() if number < detail.ranked}
     # A small network's instants are solved together, which is quicker and gives the same.
     together = is_small(grid) and not detail.instants
@@ -115,8 +124,8 @@ def event_losses(
     return rows
 
 
-def _row(event: Event, trajectory: Trajectory, grid: Network) -> EventLoss:
-    by_bus = None
+def _row(event: Event, trajectory: Trajectory, restoration: Restoration) -> EventLoss:
+    grid, by_bus = restoration.scenario.grid, None
     if (bus_mwh := trajectory.bus_mwh) is not None:
         buses = np.flatnonzero(bus_mwh)
         by_bus = BusLosses(buses, bus_mwh[buses], bus_energy_by_duration(trajectory, grid, buses))
@@ -128,5 +137,6 @@ def _row(event: Event, trajectory: Trajectory, grid: Network) -> EventLoss:
         trajectory.curve if loses else Curve.without_loss(trajectory.steps.start_hours[-1]),
         sum(repair.damage.needs_crew for repair in trajectory.repairs),
         trajectory.status[trajectory.status != PROVED],
+        repair_times(restoration, event, trajectory.repairs),
         by_bus,
     )

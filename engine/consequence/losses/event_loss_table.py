@@ -117,7 +117,8 @@ class EventLossTable:
     def _with_events(self, events: EventSet[Any], measures: Measures, runner: Runner) -> Self:
         """`events` are this table's, on its scenario with the `measures`."""
         work = [range(self.drawn)]
-        if self.detail.ranked and not events.assets.is_same(self.events.assets):
+        has_other_assets = self.detail.ranked and not events.assets.is_same(self.events.assets)
+        if has_other_assets and not self.reach.of_any(measures).all():
             work = batches(self.drawn, restorations_per_batch(events.scenario.grid))
             at_hand = Rows()  # the rows' savings would be of other assets
         else:

@@ -10,6 +10,7 @@ from engine.consequence.damage import Event
 from engine.consequence.events import EventSet
 from engine.consequence.losses.event_loss import Detail, EventLoss, event_losses
 from engine.consequence.losses.reach import Measures, Reach
+from engine.consequence.restoration.kept_repairs import repairs_again
 from engine.sampling.batching import pieces
 from engine.sampling.runner import Runner
 from engine.sizing import is_small
@@ -119,7 +120,14 @@ class _SolveAgain:
             for number, row in piece.earlier.items()
             if self.skip_lossless_events and not row.energy_mwh.any()
         }
-        return skipped | event_losses(variant, drawn, self.detail)
+        repairs, grid_was, grid = {}, self.events.scenario.grid, variant.scenario.grid
+        if all(measure.only_adds_supply for measure in piece.measures):
+            repairs = {
+                number: repairs_again(row.repair_times, row.event, grid_was, drawn[number], grid)
+                for number, row in piece.earlier.items()
+                if number in drawn and row.repair_times is not None
+            }
+        return skipped | event_losses(variant, drawn, self.detail, repairs)
 
 
 def rows_with_each(

@@ -63,21 +63,29 @@ class Restoration:
         return self.settings.crews and self.settings.crews + self.scenario.system.added_crews
 
     def restore(
-        self, event: Event, number: int = 0, levels: bool = False, located: bool = False
+        self,
+        event: Event,
+        number: int = 0,
+        levels: bool = False,
+        located: bool = False,
+        repairs: Sequence[Repair] | None = None,
     ) -> Trajectory:
         """The event's `number` decides the hour at which it starts, and which added sources run.
 
         `levels` follows the batteries' charge even where the loss is known without it, and
-        `located` shares the loss out among the buses.
+        `located` shares the loss out among the buses. Any `repairs` that are known are not planned again.
         """
         circumstances = self.timeline.circumstances(event, number)
-        return self.follow(self.repairs(event), event.conditions, circumstances, levels, located)
+        repairs = self.repairs(event) if repairs is None else repairs
+        return self.follow(repairs, event.conditions, circumstances, levels, located)
 
     def repairs(self, event: Event, in_order_of_failure: bool = False) -> list[Repair]:
         """When each repair begins and ends."""
         factor = self.settings.repair_scale * self.scenario.system.repair_factor
         damage = [
-            hit._replace(work_hours=factor * hit.work_hours) if hit.needs_crew else hit
+            hit._replace(work_hours=factor * hit.work_hours)
+            if hit.needs_crew and factor != 1
+            else hit
             for hit in event.damage
         ]
         settings, order = self.settings, self.settings.repair_order

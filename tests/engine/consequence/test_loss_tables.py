@@ -9,6 +9,7 @@ from pytest import approx
 from engine.consequence.losses.event_loss import LOCATED_AND_RANKED
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.peak_loss_table import PeakLossTable
+from engine.consequence.restoration.repair_rates import RepairRater
 from engine.hazards.fixed_duration import FixedDuration
 from engine.measures.catalogue import parse_measure
 from engine.sampling.runner import Runner
@@ -68,6 +69,17 @@ def test_with_measures_equals_a_fresh_run(case, seed, texts):
         measures = list(map(parse_measure, texts[:count]))
         wanted = fresh(lasting(case, scenario.with_added(measures), seed), 6)
         assert_same(table.with_measures(measures, runner), wanted)
+
+
+def test_an_added_source_keeps_the_crews_plans_and_equals_a_fresh_run(monkeypatch):
+    scenario, runner = random_scenario(4), Runner(workers=1)
+    events = lasting("windstorm", scenario, repair_order="look-ahead")
+    table, source = EventLossTable(events, LOCATED_AND_RANKED).extended(8, runner), "der:3:15"
+    wanted = fresh(events.with_measures([parse_measure(source)]), 8)
+    monkeypatch.delattr(RepairRater, "reconnecting")
+    assert_same(table.with_measures([parse_measure(source)], runner), wanted)
+    assert any(row.repair_times is not None for row in table.rows.values())
+    assert wanted.energy_mwh.sum() < table.energy_mwh.sum()
 
 
 def test_a_protection_solves_only_the_events_that_damage_its_site(restorations):
