@@ -130,7 +130,7 @@ class RepairRater:
         return _Gaps(connections, np.ascontiguousarray(kept_open))
 
     def _shortage(self, solver: ShedSolver, takes_out: Bools) -> _Shortage:
-        state = States.of(takes_out.any(axis=0, keepdims=True)).filled(self.grid)
+        state = States.of(np.asarray(takes_out.any(axis=0))[None]).filled(self.grid)
         state.load_scale[:] = self.load_scale
         shed = solver.solve(state, prices=True)
         # Rounded, so that the solver's last digits cannot decide between equal repairs.

@@ -10,6 +10,7 @@ import pandas as pd
 from engine.arrays import Floats, Ints
 from engine.consequence.by_bus import loss_by_bus, shed_by_bus
 from engine.consequence.damage import Conditions, Event
+from engine.consequence.restoration.course import Course
 from engine.consequence.restoration.crews import (
     Aid,
     Chooser,
@@ -108,8 +109,9 @@ class Restoration:
         located: bool = False,
     ) -> Trajectory:
         """The loss in each step: the shed, less that of the same step with no event."""
-        steps = self.timeline.steps(repairs, conditions, circumstances)
-        found = self._dispatch(steps, levels, located)
+        course = self.timeline.course(repairs, conditions)
+        steps = self.timeline.steps(course, circumstances)
+        found = self._dispatch(steps, course, circumstances, levels, located)
         loss_mw, usual = found.shed_mw, None
         calm = self._without_event(steps, circumstances, located) if loss_mw.any() else None
         if calm:
@@ -134,10 +136,10 @@ class Restoration:
     def shed_plainly(self, event: Event) -> tuple[Steps, Floats]:
         """The cascade paper's own form, which the shortcuts are tested against: at every step,
         a program with every unit's ramp looks 48 hours ahead. Gives the steps and their shed."""
-        repairs, batteries = self.repairs(event), self.batteries
-        course = repairs, event.conditions, self.timeline.circumstances(event, 0)
-        over_hour = self.timeline.steps(*course).start_hours[-1]
-        steps = self.timeline.steps(*course, _FORESIGHT_HOURS)
+        timeline, batteries = self.timeline, self.batteries
+        course = timeline.course(self.repairs(event), event.conditions)
+        over_hour = course.change_hours()[-1]
+        steps = timeline.every_hour(course, timeline.circumstances(event, 0), _FORESIGHT_HOURS)
         steps = steps._replace(states=steps.states.filled(self.scenario.grid))
         count = int(np.searchsorted(steps.start_hours, over_hour))
         stored_mwh, output_mw, shed_mw = batteries.energy_mwh, None, []
@@ -192,7 +194,7 @@ class Restoration:
         if not self._may_shed_anyway:
             return None
         usual = steps._replace(states=self.timeline.usual(steps, circumstances))
-        calm = self._dispatch(usual, located=located)
+        calm = self._dispatch(usual, self.timeline.course([], None), circumstances, located=located)
         return calm if calm.shed_mw.any() else None
 
     def _loss_by_bus(self, loss_mw: Floats, found: Dispatch, calm: Dispatch | None) -> Floats:
@@ -216,10 +218,26 @@ class Restoration:
             bus_mw[helped] = shed_by_bus(self.solver, states).bus_mw
         return bus_mw
 
-    def _dispatch(self, steps: Steps, levels: bool = False, located: bool = False) -> Dispatch:
+    def _dispatch(
+        self,
+        steps: Steps,
+        course: Course,
+        circumstances: Circumstances,
+        levels: bool = False,
+        located: bool = False,
+    ) -> Dispatch:
         idle = self.batteries.idle(steps, *self._shed_without_storage(steps.states, located))
         if not (self.batteries.energy_mwh.any() and idle.shed_mw.any()):
             return idle
+        if steps.is_sample:
+
+            def states_at(hours: Floats) -> States:
+                return course.states_at(
+                    hours, self.timeline.usual_at(hours, circumstances), hours + 1
+                )
+
+            moments = circumstances.read_hours(steps.start_hours, steps.length_hours)
+            return self.batteries.at_moments(idle, moments, states_at)
         if self.settings.storage_dispatch == "as-needed":
             return self.batteries.as_needed(idle)
         filled = steps._replace(states=steps.states.filled(self.scenario.grid))

@@ -1,5 +1,6 @@
 """Batteries during a restoration. They start full, and recharge when there is power to spare."""
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.grid.batteries import battery_hours, usable_batteries
 from engine.grid.network import Buses, Links
 from engine.sizing import is_small
-from engine.solver.load_shed.compiled.model import TOTAL
+from engine.solver.load_shed.compiled.model import TALLIES, TOTAL
 from engine.solver.load_shed.horizon import Horizon, Schedule
 from engine.solver.load_shed.shed import ANY_SHED_MW, ShedSolver
 from engine.solver.load_shed.states import States, Steps
@@ -17,6 +18,9 @@ from engine.solver.load_shed.states import States, Steps
 _RESERVE_WEIGHT, _CHARGING_WEIGHT = 1e-4, 5e-5  # against the least weight of any real load
 _WINDOW_HOURS, _APPLIED_HOURS = 12, 5
 _EMPTY_MWH = 1e-6
+# Before a sampled moment, the hours at which steps start. Two have their middles at 4 and at 2 hours,
+# so that batteries of those usual sizes run empty on time.
+_LEAD_IN_HOURS = np.array([12, 8.5, 5.5, 2.5, 1.5, 0])
 
 
 class Dispatch(NamedTuple):
@@ -85,6 +89,35 @@ class Batteries:
         source, start, length, shed, discharge, stored = map(np.array, zip(*rows, strict=True))
         split = steps.take(source)._replace(start_hours=start, length_hours=length)
         return Dispatch(split, shed, discharge, stored, idle.status[source], idle.bus_mw[source])
+
+    def at_moments(
+        self, idle: Dispatch, moments: Floats, states_at: Callable[[Floats], States]
+    ) -> Dispatch:
+        """In steps that are each solved at one random moment, which are at these hours.
+
+        What a battery can give then depends on the hours before. So ahead of each moment at which
+        one could help, they are run as needed through the half day that leads up to it.
+        """
+        needy = np.flatnonzero(idle.shed_mw[:, TOTAL] > 0)
+        least_mw, _ = self.sparingly(idle.steps.states.take(needy), self.energy_mwh > 0)
+        helped = needy[(least_mw < idle.shed_mw[needy] - 1e-6).any(axis=1)]
+        if not len(helped):
+            return idle
+        # The last step of each lead-in is the moment itself. It has no length, and alone counts.
+        edges = np.maximum(
+            moments[helped, None] - _LEAD_IN_HOURS, np.r_[0, moments[helped[:-1]]][:, None]
+        )
+        lengths = np.diff(edges, append=edges[:, -1:])
+        counts = np.broadcast_to(_LEAD_IN_HOURS == 0, edges.shape)
+        start, length, is_moment = (one[counts | (lengths > 0)] for one in (edges, lengths, counts))
+        steps = Steps(start, length, 1.0 * is_moment, states_at(start + length / 2))
+        # Any shed without the batteries makes `as_needed` solve the step with them.
+        shed_mw, status = np.ones((len(start), len(TALLIES))), np.zeros(len(start), np.int64)
+        run = self.as_needed(self.idle(steps, shed_mw, status, np.zeros((len(start), 0))))
+        run, found = run.take(np.flatnonzero(run.steps.repeats)), idle.take(np.arange(len(moments)))
+        found.shed_mw[helped], found.discharge_mw[helped] = run.shed_mw, run.discharge_mw
+        found.stored_mwh[helped] = run.stored_mwh
+        return found
 
     def looking_ahead(self, idle: Dispatch, levels: bool = False) -> Dispatch:
         """By the look-ahead program, run only over the steps that need it.

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.consequence.damage import Conditions, Event
+from engine.consequence.restoration.course import Course, Outage, Ramp, out_at
 from engine.consequence.restoration.crews import Repair
 from engine.consequence.restoration.islands import Blackout, Separations
 from engine.consequence.restoration.long_steps import long_starts, most_steps
@@ -19,8 +20,6 @@ from engine.grid.fuels import is_solar, is_wind_or_solar
 from engine.sampling.draws import paired_uniforms, uniforms
 from engine.scenario import Scenario
 from engine.solver.load_shed.states import States, Steps
-
-_Outage = tuple[int, float, float]  # a component's place in a state, and when it goes and returns
 
 
 class Circumstances(NamedTuple):
@@ -87,91 +86,67 @@ class Timeline:
         hours[grid.slots.generators] = np.where(own >= 0, own, self.settings.restart_hours)
         return hours
 
-    def steps(
-        self,
-        repairs: Sequence[Repair],
-        conditions: Conditions | None,
-        circumstances: Circumstances,
-        foresight_hours: float = 0,
-    ) -> Steps:
-        """From hour 0 until all is back at full output, and then one step of no length.
-
-        Steps are hourly only where something varies by the hour. With `foresight_hours` they
-        run on for that long, and take no shortcut: ramps are left to the look-ahead program.
-        """
-        grid, settings = self.scenario.grid, self.settings
+    def course(self, repairs: Sequence[Repair], conditions: Conditions | None) -> Course:
+        """What an event with these repairs and conditions does."""
+        grid, restart_hours = self.scenario.grid, self.restart_hours
         outages = [
-            (
-                slot,
-                repair.damage.hour,
-                repair.end + self.restart_hours[slot] * repair.damage.needs_crew,
-            )
+            (slot, repair.damage.hour, repair.end + restart_hours[slot] * repair.damage.needs_crew)
             for repair in repairs
             for slot in repair.damage.components
         ]
         by_itself = {
             slot for one in repairs if not one.damage.needs_crew for slot in one.damage.components
         }
-        first_unit, ramps = grid.slots.generators.start, self.ramp_mw_per_hour
-        ramping = [
-            (unit, back, back + grid.generators.capacity_mw[unit] / ramps[unit])
+        first_unit, rates = grid.slots.generators.start, self.ramp_mw_per_hour
+        ramps = [
+            Ramp(unit, back, back + grid.generators.capacity_mw[unit] / rates[unit], rates[unit])
             for slot, _, back in outages
             if slot not in by_itself
-            and 0 <= (unit := slot - first_unit) < len(ramps)
-            and ramps[unit] < np.inf
+            and 0 <= (unit := slot - first_unit) < len(rates)
+            and rates[unit] < np.inf
         ]
-        blackouts = self._blackouts(outages)
-        changes = {0.0, *(hour for span in (*outages, *ramping, *blackouts) for hour in span[1:])}
-        if conditions:
-            changes.update(conditions.changes())
-        start = np.array(sorted(changes))
+        return Course(grid, outages, ramps, self._blackouts(outages), conditions)
 
+    def steps(self, course: Course, circumstances: Circumstances) -> Steps:
+        """From hour 0 until all is back at full output, and then one step of no length.
+
+        Steps are hourly only where something varies by the hour. Too many are sampled in time.
+        """
+        grid, settings, start = self.scenario.grid, self.settings, course.change_hours()
         has_storage = bool(usable_batteries(grid).any())
         looks_ahead = has_storage and settings.storage_dispatch == "look-ahead"
         repeats = np.ones(len(start))
-        if foresight_hours:
-            start = np.union1d(start, np.arange(np.ceil(start[-1] + foresight_hours) + 1))
-            repeats = np.ones(len(start))
-        elif self.profile or ramping or looks_ahead:
+        if self.profile or course.ramps or looks_ahead:
             weeks_alike = not self.profile or self.profile.is_week
             start, repeats = _hourly(start, weeks_alike and (looks_ahead or not has_storage))
-        most = np.inf if foresight_hours else most_steps(grid, settings, conditions is not None)
-        is_sampled = len(start) - 1 > most
-        if is_sampled:
-            change_hours = [hour for span in outages for hour in span[1:]]
-            change_hours += [0] if conditions else []
+        most = most_steps(grid, settings, follows_weather=course.conditions is not None)
+        if is_sample := len(start) - 1 > most:
+            change_hours = course.outage_hours + ([0] if course.conditions else [])
             start = long_starts(change_hours, start[-1], int(most), circumstances.shift)
             repeats = np.ones(len(start))
         length = np.append(start[1:] - start[:-1], 0)
         if repeats.max() > 1:
             length = np.minimum(length, 1.0)
-        # The moment at which each step's state is read, and that of its ramps.
         read = circumstances.read_hours(start, length)
-        ramped = np.minimum(start + length, np.floor(read) + 1)
+        states = course.states_at(read, self.usual_at(read, circumstances), start + length)
+        return Steps(start, length, repeats, states, is_sample)
 
-        states = self._usual(read, circumstances)._replace(out=self._out_at(read, outages))
-        if blackouts:
-            states = states.filled(grid)
-        for units, dark_from, dark_until in blackouts:
-            states.capacity_mw[slice(*read.searchsorted([dark_from, dark_until])), units] = 0
-        if conditions:
-            states = _under(conditions, states.filled(grid), read)
-        if ramping and not foresight_hours:
-            states = states.filled(grid)
-            for unit, back, at_full in ramping:
-                rows = slice(read.searchsorted(back), read.searchsorted(at_full))
-                reached_mw = ramps[unit] * (ramped[rows] - back)
-                states.capacity_mw[rows, unit] = np.minimum(
-                    states.capacity_mw[rows, unit], reached_mw
-                )
-        return Steps(start, length, repeats, states)
+    def every_hour(self, course: Course, circumstances: Circumstances, more_hours: float) -> Steps:
+        """With no shortcut, and for so much longer. Ramps are left to the look-ahead program."""
+        changes = course.change_hours()
+        start = np.union1d(changes, np.arange(np.ceil(changes[-1] + more_hours) + 1))
+        length = np.append(start[1:] - start[:-1], 0)
+        usual = self.usual_at(start, circumstances)
+        states = course._replace(ramps=()).states_at(start, usual, start + length)
+        return Steps(start, length, np.ones(len(start)), states)
 
     def usual(self, steps: Steps, circumstances: Circumstances) -> States:
         """The grid in these steps, had there been no event."""
         hours = circumstances.read_hours(steps.start_hours, steps.length_hours)
-        return self._usual(hours, circumstances)
+        return self.usual_at(hours, circumstances)
 
-    def _usual(self, hours: Floats, circumstances: Circumstances) -> States:
+    def usual_at(self, hours: Floats, circumstances: Circumstances) -> States:
+        """The same at these hours from the event's start."""
         grid = self.scenario.grid
         states = States.of(grid.intact(len(hours)))
         if self.profile or circumstances.unavailable:
@@ -204,13 +179,6 @@ class Timeline:
         follows = (units.kind != "unit") | (self.scenario.assumptions.renewables == "scheduled")
         return is_solar(units) & follows, is_wind_or_solar(units) & ~is_solar(units) & follows
 
-    def _out_at(self, hours: Floats, outages: Sequence[_Outage]) -> Bools:
-        out = self.scenario.grid.intact(len(hours))
-        spans = hours.searchsorted(np.reshape([span[1:] for span in outages], (-1, 2))).tolist()
-        for (slot, _, _), (first, last) in zip(outages, spans, strict=True):
-            out[first:last, slot] = True
-        return out
-
     @property
     def dark_hours(self) -> float:
         """How long an island waits for its restart. Under the other island rules it never goes
@@ -222,14 +190,15 @@ class Timeline:
     def added_sources_may_idle(self) -> bool:
         return bool(self._added_sources) and self.settings.availability_in_use < 1
 
-    def _blackouts(self, outages: Sequence[_Outage]) -> list[Blackout]:
+    def _blackouts(self, outages: Sequence[Outage]) -> list[Blackout]:
         if not (outages and self.dark_hours):
             return []
         hours = np.unique([span[1:] for span in outages])
         # Only a failure cuts a source off, so no blackout lasts until the later repairs.
         over = max(hour for _, hour, _ in outages) + self.dark_hours
         hours = np.union1d(hours[hours < over], hours[-1:])
-        return self.separations.blackouts(hours, self._out_at(hours, outages), self.dark_hours)
+        out = out_at(self.scenario.grid, hours, outages)
+        return self.separations.blackouts(hours, out, self.dark_hours)
 
     @cached_property
     def separations(self) -> Separations:
@@ -248,18 +217,3 @@ def _hourly(changes: Floats, skip_weeks: bool) -> tuple[Floats, Floats]:
             repeats[(start >= cut - WEEK_HOURS) & (start < cut)] += skips[quiet]
             repeats[(start >= cut) & (start < cut + skips[quiet] * WEEK_HOURS)] = 0
     return start[repeats > 0], repeats[repeats > 0]
-
-
-def _under(conditions: Conditions, states: States, start: Floats) -> States:
-    """The states with the event's conditions on top."""
-    hour = np.minimum(start.astype(int), len(conditions.load_scale))
-
-    def at_start(values: Floats) -> Floats:
-        return np.vstack([values, np.ones(values.shape[1])])[hour]
-
-    return States(
-        states.out,
-        states.load_scale * at_start(conditions.load_scale),
-        states.capacity_mw * at_start(conditions.capacity_share),
-        None if conditions.rating_share is None else at_start(conditions.rating_share),
-    )

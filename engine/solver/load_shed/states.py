@@ -125,6 +125,7 @@ class Steps(NamedTuple):
     length_hours: Floats
     repeats: Floats  # how often each step counts: one week can stand for many
     states: States
+    is_sample: bool = False  # whether each state is that of one random moment in its step
 
     @property
     def hours(self) -> Floats:
@@ -137,4 +138,5 @@ class Steps(NamedTuple):
             self.length_hours[rows],
             self.repeats[rows],
             self.states.take(rows),
+            self.is_sample,
         )

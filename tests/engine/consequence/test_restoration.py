@@ -99,12 +99,11 @@ def test_one_battery_run_as_needed_equals_the_program_with_foresight(seed):
     greedy, planned = (
         Restoration(scenario, steady(storage_dispatch=dispatch)) for dispatch in DISPATCHES
     )
-    steps = planned.timeline.steps(
-        planned.repairs(event(scenario, *outages)), None, Circumstances()
-    )
+    course = planned.timeline.course(planned.repairs(event(scenario, *outages)), None)
+    given = planned.timeline.steps(course, Circumstances()), course, Circumstances()
     totals = [
         found.steps.hours @ found.shed_mw[:, TOTAL]
-        for found in (greedy._dispatch(steps), planned._dispatch(steps))
+        for found in (greedy._dispatch(*given), planned._dispatch(*given))
     ]
     assert totals[0] == approx(totals[1], rel=1e-3, abs=0.01)
 
