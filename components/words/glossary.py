@@ -358,6 +358,24 @@ GLOSSARY = {
         "Projects in the plan come first. Within each group they are ranked by what they do for the goal, "
         "divided by their cost.",
     ),
+    "break_even_per_mwh": (
+        "Pays from, per MWh", "", "The flat value of lost load above which the project's net benefit is positive.",
+    ),
+    "lifetime_cost": ("Lifetime cost", "M", "The cost to build, and the present value of upkeep and renewals."),
+    "candidates_screened": (
+        "Candidates screened", "",
+        "How many pairs of a site and a kind of measure got an estimate of their saving, without a simulation.",
+    ),
+    "candidates_simulated": (
+        "Candidates simulated", "",
+        "How many candidates were built in a simulation of the events, alone or in a group of sites.",
+    ),
+    "screened_saving": (
+        "Estimated saving", "",
+        "The screen's rough estimate, on the events that chose the plan: the benefit, or the loss that is avoided.",
+    ),
+    "screened_ratio": ("Estimated benefit ÷ cost", "", "The screen's estimate of the benefit, over the lifetime cost."),
+    "screening": ("Outcome", "", "Whether the candidate was screened out, was simulated, or is in the plan."),
     "in_plan": ("In plan", "", "Whether the plan has it."),
     "always_pays": ("Pays in every case", "", "Whether it still pays when any one input is set to its worse case."),
     "choice": (

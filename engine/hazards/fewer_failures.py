@@ -41,12 +41,12 @@ class FewerFailures(EventSet[Any]):
 
     def events(self, numbers: Sequence[int]) -> dict[int, Event]:
         drawn = self.usual.events(numbers)
-        return {number: self._thinned(event, number) for number, event in drawn.items()}
+        return {number: self.thinned(event, number) for number, event in drawn.items()}
 
     def event_again(self, number: int, earlier: Self, was: Event) -> Event:
-        return self._thinned(self.usual.event_again(number, earlier.usual, was), number)
+        return self.thinned(self.usual.event_again(number, earlier.usual, was), number)
 
-    def _thinned(self, event: Event, number: int) -> Event:
+    def thinned(self, event: Event, number: int) -> Event:
         if not event.damage:
             return event
         slots = self.scenario.grid.slots

@@ -185,15 +185,21 @@ class Bury(LineMeasure):
     def step(cls, target: Reference, size: float, grid: Network) -> tuple[Self, ...]:
         return (cls(target),) if grid.branches.overhead[find_branches(grid, target)].any() else ()
 
-    def apply(self, system: System) -> System:
-        branches, rows = system.grid.branches, find_branches(system.grid, self.target)
-        overhead = [row for row in rows if branches.overhead[row]]
-        if not overhead and not set(rows) & set(system.buried):
-            raise InputError("it is not an overhead line")
+    @classmethod
+    def apply_all(cls, measures: Sequence[Self], system: System) -> System:
+        branches, buried = system.grid.branches, dict.fromkeys(system.buried)
+        is_overhead = branches.overhead
+        for measure in measures:
+            rows = [
+                row for row in measure.circuits(system.grid) if is_overhead[row] or row in buried
+            ]
+            if not rows:
+                raise InputError(f"measure {measure}: it is not an overhead line")
+            buried |= dict.fromkeys(rows)
         cable = branches.cable.copy()
-        cable[overhead] = True
+        cable[list(buried)] = True
         grid = system.grid.replace(branches=branches.replace(cable=cable))
-        return dataclasses.replace(system, grid=grid, buried=(*system.buried, *overhead))
+        return dataclasses.replace(system, grid=grid, buried=tuple(buried))
 
 
 class Harden(LineMeasure):

@@ -34,6 +34,8 @@ def tabs(result: Result) -> Tabs:
         found["Sensitivity"] = lambda: [tornado(result), break_even(result, "worse_case")]
     if result.proposed:
         found["Worth"] = lambda: _worth(result)
+    if len(result.tables["screened"]):
+        found["Screened"] = lambda: [screened(result)]
     return found | {"Details": lambda: details(result)}
 
 
@@ -61,6 +63,7 @@ def projects(result: Result) -> Table:
     is_all_in, shown = bool(table["in_plan"].all()), [*_COLUMNS]
     if seeks_net_benefit(result):
         shown += _FOR_NET_BENEFIT
+        shown[-1:] = ["plan_status" if result.proposed else "break_even_per_mwh"]
     else:
         shown += ["contribution", *(("net_benefit", "verdict") if has_benefit(result) else ())]
         shown += [] if is_all_in else ["plan_status"]
@@ -74,6 +77,21 @@ def projects(result: Result) -> Table:
         hidden=tuple(column for column in table if column not in shown),
         units=dict.fromkeys(("cost", "upkeep_cost", "benefit", "net_benefit"), money)
         | {"contribution": result.settings["unit"]},
+    )
+
+
+def screened(result: Result) -> Table:
+    table, money = result.tables["screened"], term("cost", result).unit
+    in_money = seeks_net_benefit(result)
+    return Table(
+        "Every candidate by a rough estimate, the most promising first",
+        table,
+        "pick_measure",
+        hidden=("measure", "cost", *(() if in_money else ("screened_ratio",))),
+        units={
+            "lifetime_cost": money,
+            "screened_saving": money if in_money else result.settings["unit"],
+        },
     )
 
 

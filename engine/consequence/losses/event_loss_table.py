@@ -5,7 +5,7 @@ yearly risk, a comparison, a plan and the report are all views of it. It holds e
 and neither prices nor yearly rates, so a change of those solves nothing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,13 +16,14 @@ import numpy as np
 from scipy import sparse
 
 from engine.arrays import Floats, Ints
+from engine.consequence.damage import Event
 from engine.consequence.events import EventSet
 from engine.consequence.losses.event_loss import PLAIN, Detail
 from engine.consequence.losses.reach import Measures, Reach
 from engine.consequence.losses.solving import Rows, has_cached_rows, rows_in_order, rows_with_each
 from engine.consequence.valuation import Valuation
 from engine.measures.measure import Measure
-from engine.sampling.batching import batches
+from engine.sampling.batching import batches, pieces
 from engine.sampling.losses import Losses
 from engine.sampling.moments import Moments
 from engine.sampling.passes import Table
@@ -146,6 +147,20 @@ class EventLossTable:
         detail = Detail(located=self.detail.located and not skip_lossless_events)
         each = rows_with_each(self.events, self.rows, reach, options, detail, runner, doing)
         return [replace(self, detail=detail, rows=rows) for rows in each]
+
+    def of_only(
+        self, numbers: list[int], runner: Runner, drawn: Mapping[int, Event] | None = None
+    ) -> Self:
+        """With the rows of just these events, for their losses and for `with_each`.
+
+        Those that it lacks are solved, from the damage in `drawn` if that is given.
+        """
+        lacking = [number for number in numbers if number not in self.rows]
+        work = pieces(lacking, restorations_per_batch(self.events.scenario.grid))
+        rows = dict(self.rows)
+        for part in rows_in_order(self.events, work, PLAIN, runner, drawn=drawn):
+            rows |= part
+        return type(self)(self.events, PLAIN, {n: rows[n] for n in numbers if n in rows})
 
     def on(self, scenario: Scenario, runner: Runner) -> Self:
         """The same events on another scenario of the same network."""

@@ -61,7 +61,7 @@ class _Draw:
 
 def rows_in_order(
     events: EventSet[Any],
-    batches: Sequence[range],
+    batches: Sequence[Sequence[int]],
     detail: Detail,
     runner: Runner,
     at_hand: Rows | None = None,

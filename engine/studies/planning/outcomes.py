@@ -1,10 +1,11 @@
 """The loss tables that a plan is against, and the three sets of events that they are filled with.
 
-One set chooses the plan, a second checks that choice, and the third gives every reported figure.
+One set chooses the plan, and another gives every reported figure. A third checks any target.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from engine.arrays import Floats
@@ -28,9 +29,6 @@ from engine.studies.risk.year import Year
 from engine.studies.shared_settings import ALL
 
 CHOOSING, CHECKING, REPORTING = "choosing a plan", "checking a plan", "reporting"
-# To choose on a large network. They are several times as quick, but can double a storm's loss, so
-# the choice is checked without them.
-_SHORTCUTS = {"repair_order": "first-come", "most_steps": 24}
 _LARGE_BATCH = 12  # a large network has few events, and small batches keep every core busy
 
 
@@ -62,13 +60,24 @@ class YearlyOutcome:
         return self.year.by_bus(grid)
 
     def with_measures(self, measures: Measures, runner: Runner) -> "YearlyOutcome":
-        return self.with_each([measures], runner, "With the plan")[0]
+        return YearlyOutcome(self.year.with_each([measures], runner, "With the plan")[0])
 
     def with_each(
         self, options: Sequence[Measures], runner: Runner, doing: str, in_search: bool = False
     ) -> list["YearlyOutcome"]:
-        """A search does not solve again the events that lose nothing. See `Reach`."""
-        return list(map(YearlyOutcome, self.year.with_each(options, runner, doing, in_search)))
+        """These need not have the loss by bus, which `with_measures` keeps. A search does not solve
+        again the events that lose nothing; see `Reach`."""
+        return list(map(YearlyOutcome, self._plain.with_each(options, runner, doing, in_search)))
+
+    @cached_property
+    def _plain(self) -> Year:
+        return without_detail(self.year)
+
+
+def without_detail(year: Year) -> Year:
+    """The same year, whose rows are solved again for their losses alone."""
+    hazards = [replace(one, table=replace(one.table, detail=PLAIN)) for one in year.hazards]
+    return Year(hazards, year.values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,10 +115,13 @@ class EventOutcome:
         self, options: Sequence[Measures], runner: Runner, doing: str, in_search: bool = False
     ) -> list["EventOutcome"]:
         """These need not have the loss by bus, which `with_measures` keeps."""
-        if isinstance(self.table, EventLossTable):
-            return list(map(EventOutcome, self.table.with_each(options, runner, doing, in_search)))
-        without_buses = replace(self.table, detail=PLAIN)
-        return list(map(EventOutcome, without_buses.with_each(options, runner, doing)))
+        if isinstance(plain := self._plain, EventLossTable):
+            return list(map(EventOutcome, plain.with_each(options, runner, doing, in_search)))
+        return list(map(EventOutcome, plain.with_each(options, runner, doing)))
+
+    @cached_property
+    def _plain(self) -> LossTable:
+        return replace(self.table, detail=PLAIN)
 
 
 Outcome = YearlyOutcome | EventOutcome
@@ -131,10 +143,8 @@ def rated_hazards(purpose: str, scenario: Scenario, settings: Settings) -> Count
         settings = settings.model_copy(update={"hazards": ()})
     if purpose == REPORTING:
         return counted_hazards(scenario, settings)
-    if purpose == CHOOSING and not is_small(scenario.grid):
-        return counted_hazards(scenario, settings, Purpose(purpose, shortcuts=_SHORTCUTS))
-    # Half as many events as Risk has will do, unless they must show that a target is met.
-    share = 1 if purpose == CHECKING and settings.targets else 0.5
+    # On a small network, half as many events as Risk has will do to choose among its few assets.
+    share = 0.5 if purpose == CHOOSING and is_small(scenario.grid) else 1
     return counted_hazards(scenario, settings, Purpose(purpose, share))
 
 

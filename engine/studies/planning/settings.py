@@ -101,7 +101,12 @@ class Settings(RiskSettings):
         le=1e6,
     )
     shortlist: int = setting(
-        5, "Sites tried", "Per kind of measure, where you list none.", place="more", ge=1, le=50
+        5,
+        "Shortlist",
+        "About how many projects of each kind are simulated, after every site has been screened.",
+        place="more",
+        ge=1,
+        le=50,
     )
     rounds: int | None = setting(
         None,
@@ -308,6 +313,12 @@ class Settings(RiskSettings):
             if self.goal == "critical" and self.target is not None:  # both are for critical load
                 given["critical"] = min(self.target, self.critical_target)
         return {goal: limit for goal, limit in given.items() if limit is not None}
+
+    @property
+    def counts_only_critical_load(self) -> bool:
+        return self.goal == "critical" or (
+            not self.seeks_net_benefit and set(self.targets) == {"critical"}
+        )
 
     @property
     def may_buy_at_a_loss(self) -> bool:

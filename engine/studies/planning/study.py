@@ -13,11 +13,11 @@ from engine.studies.early_answers import with_all_cached_rows
 from engine.studies.planning.appraisal.appraising import Reported, appraise
 from engine.studies.planning.appraisal.notes import plan_notes, plan_warnings
 from engine.studies.planning.appraisal.summary import plan_summary
-from engine.studies.planning.appraisal.tables import plan_metrics, plan_tables
+from engine.studies.planning.appraisal.tables import plan_metrics, plan_tables, screened_table
 from engine.studies.planning.candidates.candidate import Candidate, measures_of
 from engine.studies.planning.candidates.own import more_standing_mw
 from engine.studies.planning.outcomes import REPORTING, YearlyOutcome, outcome_for, rated_hazards
-from engine.studies.planning.search.choosing import choose
+from engine.studies.planning.search.choosing import choose, sites_simulated
 from engine.studies.planning.settings import Settings
 from engine.studies.risk.year import Year
 from engine.studies.shared_settings import ALL
@@ -96,8 +96,13 @@ def _planned(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     return Result(
         summary=summary + standing_sentence(standing_mw),
         metrics=plan_metrics(plan, scenario.grid, settings)
-        | {"standing_shed_mw": Estimate(standing_mw)},
-        tables=plan_tables(plan, scenario, settings, runner),
+        | {
+            "candidates_screened": Estimate(len(selection.screened)),
+            "candidates_simulated": Estimate(sites_simulated(selection.simulated)),
+            "standing_shed_mw": Estimate(standing_mw),
+        },
+        tables=plan_tables(plan, scenario, settings, runner)
+        | {"screened": screened_table(selection, settings)},
         notes=list(dict.fromkeys(filter(None, notes))),
         settings=as_used,
         warnings=list(dict.fromkeys(warnings)),

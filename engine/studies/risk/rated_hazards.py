@@ -11,7 +11,6 @@ from engine.arrays import Floats
 from engine.consequence.events import EventSet
 from engine.consequence.losses.event_loss import PLAIN, Detail
 from engine.consequence.losses.event_loss_table import EventLossTable
-from engine.consequence.settings import RestorationSettings
 from engine.errors import InputError, listing
 from engine.hazards.fixed_duration import FixedDuration
 from engine.hazards.hazard import SET_BY_YOU, Hazard
@@ -90,7 +89,6 @@ class Purpose(NamedTuple):
 
     name: str  # each name has events of its own
     share: float = 1.0  # of each hazard's usual number
-    shortcuts: Changes = {}  # to the settings of each hazard that has a restoration
 
 
 @dataclass
@@ -165,7 +163,6 @@ def _rated(
         samples = usual_yearly_samples(setup, scenario, purpose.share * shared.effort)
         sampling = Sampling(samples, restorations_per_batch(scenario.grid))
         changes["seed"] = stream(settings.seed, f"{purpose.name}/{setup.hazard_type.title}")
-        changes |= purpose.shortcuts if isinstance(settings, RestorationSettings) else {}
     # Some hazards prepare as many events as `samples` says.
     changes["samples"] = sampling.fewest or sampling.samples
     hazard = setup.hazard_type(scenario, settings.model_copy(update=changes))

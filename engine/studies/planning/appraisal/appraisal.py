@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from engine.arrays import Floats
+from engine.consequence.valuation import Valuation
 from engine.sampling.estimates import Estimate, difference, scaled, shifted
 from engine.studies.planning.candidates.candidate import Candidate, cost_of
 from engine.studies.planning.money import Discounting, verdict_on
@@ -86,6 +87,23 @@ class Appraisal:
     def ratio(self) -> Estimate:
         """The benefit for each 1 of lifetime cost."""
         return scaled(self.benefit, 1 / self.lifetime_cost) if self.cost else Estimate(math.nan)
+
+    def break_even_per_mwh(self, values: Valuation) -> float:
+        """The flat value of lost load at which the net benefit is zero; NaN if it saves no load.
+        Critical load keeps any value of its own."""
+        at_no_value, at_a_million = (
+            values.model_copy(update={"value_per_mwh": value}).cost_of(self.saving.by_duration_mwh)
+            for value in (0, 1e6)
+        )
+        missing = self.lifetime_cost / self.discounting.annuity - self.saving.repairs - at_no_value
+        saved_mwh = float(at_a_million - at_no_value)
+        return 1e6 * max(float(missing), 0) / saved_mwh if saved_mwh > 1e-9 else math.nan
+
+    @property
+    def value_per_mwh(self) -> float:
+        """The mean value of the load that it saves."""
+        saving = self.saving
+        return 1e6 * (saving.cost.value - saving.repairs) / float(saving.by_duration_mwh.sum())
 
     @property
     def verdict(self) -> str | None:

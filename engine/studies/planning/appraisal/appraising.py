@@ -13,17 +13,14 @@ from engine.sampling.runner import Runner
 from engine.sizing import is_small
 from engine.solver.load_shed.compiled.model import TOTAL
 from engine.studies.planning.appraisal.appraisal import Appraisal, YearlySaving
-from engine.studies.planning.appraisal.other_assumptions import (
-    Comparison,
-    sturdier_shares,
-    tried_assumptions,
-)
+from engine.studies.planning.appraisal.other_assumptions import Comparison, OtherAssumptions
 from engine.studies.planning.candidates.candidate import Candidate, cost_of, measures_of
-from engine.studies.planning.outcomes import Outcome
+from engine.studies.planning.money import PAYS
+from engine.studies.planning.outcomes import Outcome, without_detail
 from engine.studies.planning.settings import Settings, plannable
 from engine.studies.risk.year import Year
 
-_SPENDING_STEPS = 4
+_STEPS_IF_SMALL, _STEPS_IF_LARGE = 4, 2  # of spending, where events are followed through time
 
 
 class Reported(NamedTuple):
@@ -45,7 +42,7 @@ class Reported(NamedTuple):
         with runner.part(0, 0.8):
             outcomes: Sequence[Outcome] = self.outcome.with_each(options, runner, doing)
         with runner.part(0.8, 1):
-            years = self.year.with_each(options, runner, doing)
+            years = without_detail(self.year).with_each(options, runner, doing)
         return list(map(Reported, outcomes, years))
 
 
@@ -94,26 +91,25 @@ def appraise(
         _Question([one], [own for own in chosen if not one.is_alternative_to(own)])
         for one in others
     ]
-    with runner.part(0, 0.3):
+    with runner.part(0, 0.15):  # first, since these rows also serve where no bus is asked for
+        by_bus = before.outcome.with_measures(measures_of(chosen), runner)
+    with runner.part(0.15, 0.5):
         of_plan = _answered(in_plan, before, settings, runner)
-    with runner.part(0.3, 0.4):
+    with runner.part(0.5, 0.6):
         misses = _best_first(_answered(left_out, before, settings, runner), settings)
-    with runner.part(0.4, 0.8):
+    with runner.part(0.6, 0.85):
         if chosen and before.year.hazards:
             of_plan = _under_other_assumptions(of_plan, in_plan, first_events, grid, runner)
-        elif misses and misses[0].saving.cost.value > 0:
+        elif misses and misses[0].saving.cost.value > 0 and is_small(grid):
             nearest = _Question(misses[0].candidates).comparison
-            misses[0] = replace(
-                misses[0], tried=tried_assumptions(first_events, [nearest], runner)[0]
-            )
+            (tried,) = OtherAssumptions(without_detail(first_events), [nearest], runner).tried()
+            misses[0] = replace(misses[0], tried=tried)
     whole, ranked = of_plan[0], _best_first(of_plan[1:], settings)
-    with runner.part(0.8, 0.9):
-        steps = _spending_steps(ranked, before, runner)
-    with runner.part(0.9, 0.95):
+    with runner.part(0.85, 0.95):
+        steps = _spending_steps(ranked, before, grid, runner)
+    with runner.part(0.95, 1):
         usual = _top_ranked_corridors(before.year, whole.cost, grid, settings)
         hardening = _answered([_Question(usual)], before, settings, runner)[0] if usual else None
-    with runner.part(0.95, 1):
-        by_bus = before.outcome.with_measures(measures_of(chosen), runner)
     after = Reported(by_bus, steps[-1].reported.year)
     return PlanAppraisal(before, after, whole, ranked, misses, steps, hardening)
 
@@ -155,27 +151,29 @@ def _under_other_assumptions(
     grid: Network,
     runner: Runner,
 ) -> list[Appraisal]:
-    """The first is of the whole plan. On a large network the uncertain assumptions are tried for
-    that alone, and its candidates move in proportion."""
-    comparisons = [one.comparison for one in questions]
+    """The first is of the whole plan. Of its candidates, only one that pays is said to hold in
+    every case or not, and on a large network it is taken to move in proportion to the plan."""
+    pays = [at for at, one in enumerate(appraisals) if at and one.verdict == PAYS]
+    simulated = [0, *(pays if is_small(grid) else ())]
+    comparisons = [questions[at].comparison for at in simulated]
+    other = OtherAssumptions(without_detail(year), comparisons, runner)
     with runner.part(0, 0.5):
-        shares = sturdier_shares(year, comparisons, runner)
+        shares = other.sturdier_shares()
     with runner.part(0.5, 1):
-        if is_small(grid):
-            tried = tried_assumptions(year, comparisons, runner)
-        else:
-            tried = tried_assumptions(year, comparisons[:1], runner) * len(comparisons)
+        tried = other.tried()
+    sources = [simulated.index(at) if at in simulated else 0 for at in range(len(appraisals))]
     return [
-        replace(one, sturdier_share=share, tried=own)
-        for one, share, own in zip(appraisals, shares, tried, strict=True)
+        replace(one, sturdier_share=shares[source], tried=tried[source])
+        for one, source in zip(appraisals, sources, strict=True)
     ]
 
 
 def _spending_steps(
-    ranked: Sequence[Appraisal], before: Reported, runner: Runner
+    ranked: Sequence[Appraisal], before: Reported, grid: Network, runner: Runner
 ) -> list[SpendingStep]:
     """From nothing to the whole plan, with the best candidates first."""
-    counts = {round(len(ranked) * step / _SPENDING_STEPS) for step in range(_SPENDING_STEPS + 1)}
+    steps = _STEPS_IF_LARGE if before.year.hazards and not is_small(grid) else _STEPS_IF_SMALL
+    counts = {round(len(ranked) * step / steps) for step in range(steps + 1)}
     best_few = [[one.candidate for one in ranked[:count]] for count in sorted(counts)]
     reported = before.with_each(list(map(measures_of, best_few)), runner, "Spending less")
     return [SpendingStep(cost_of(few), own) for few, own in zip(best_few, reported, strict=True)]

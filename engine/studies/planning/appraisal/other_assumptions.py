@@ -1,19 +1,33 @@
-"""The cases of the sensitivity that must be simulated: a sturdier grid, and uncertain assumptions."""
+"""The cases of the sensitivity that must be simulated: a sturdier grid, and uncertain assumptions.
 
-from collections.abc import Sequence
+Each case restores a subsample of the events again, chiefly those in which the plan saves most.
+"""
+
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Floats
+from engine.consequence.damage import Event
+from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.reach import Measures
+from engine.consequence.settings import EventSettings, RestorationSettings
+from engine.consequence.valuation import Valuation
 from engine.hazards.fewer_failures import FewerFailures
 from engine.sampling.runner import Runner
 from engine.settings import SHARE, Changes
+from engine.sizing import is_small
 from engine.studies.planning.appraisal.appraisal import TriedAssumption
 from engine.studies.planning.appraisal.sensitivity import FAILING_SHARE
+from engine.studies.planning.subsample import USUAL_VALUES, mixed, subsample, weighted_costs
 from engine.studies.risk.rated_hazards import RatedHazard
 from engine.studies.risk.year import Year
+
+# Each case takes this share of a hazard's events, and at least so many.
+_SHARE_IF_SMALL, _SHARE_IF_LARGE, _FEWEST_EVENTS = 0.5, 0.125, 30
+# The settings that leave an event's damage as it is.
+_OF_RESTORATION = RestorationSettings.model_fields.keys() - EventSettings.model_fields.keys()
 
 
 class Comparison(NamedTuple):
@@ -23,69 +37,93 @@ class Comparison(NamedTuple):
     built: Measures
 
 
-def sturdier_shares(year: Year, comparisons: Sequence[Comparison], runner: Runner) -> list[float]:
-    """How much of each saving is left if failures are less likely."""
-    doing = "A sturdier grid"
-    thinned = [
-        one.with_events(FewerFailures(one.events, FAILING_SHARE))
-        for one in _changed_by(year, comparisons)
-    ]
-    with runner.quietly(0, doing):
-        sturdier = Year.solved(thinned, year.values, runner)
-    usual, fewer = (
-        _savings(one, comparisons, runner, doing).sum(axis=1) for one in (year, sturdier)
-    )
-    return _shares(fewer.clip(min=0), usual)
+class OtherAssumptions:
+    """The savings of some comparisons under them. The first comparison is that of the whole plan."""
 
+    def __init__(self, year: Year, comparisons: Sequence[Comparison], runner: Runner) -> None:
+        self._comparisons, self._values, self._runner = comparisons, year.values, runner
+        # Hazards that the plan leaves alone are not run.
+        self._hazards = [one for one in year.hazards if one.table.reach.felt(comparisons[0].built)]
+        self._usual = {one: self._savings(one, one.table, year.values) for one in self._hazards}
 
-def tried_assumptions(
-    year: Year, comparisons: Sequence[Comparison], runner: Runner
-) -> list[list[TriedAssumption]]:
-    """Per comparison, its saving under each assumption that a hazard calls uncertain.
+    def sturdier_shares(self) -> list[float]:
+        """Per comparison, how much of its saving is left if failures are less likely."""
+        changes = []
+        with self._runner.quietly(0, "A sturdier grid"):
+            for one in self._hazards:
+                fewer = FewerFailures(one.events, FAILING_SHARE)
+                changes.append(self._change(one, one.with_events(fewer), fewer.thinned))
+        return [max(share, 0) for share in self._shares(changes)]
 
-    Hazards that give the same title change together. Those that the plan leaves alone are not run.
-    """
-    changed = _changed_by(year, comparisons)
-    by_title: dict[str, dict[int, Changes]] = {}
-    for at, hazard in enumerate(year.hazards):
-        for title, changes in hazard.uncertain().items() if hazard in changed else ():
-            by_title.setdefault(title, {})[at] = changes
-    found: list[list[TriedAssumption]] = [[] for _ in comparisons]
-    # A pass with every row tries them, since one more pass would repeat the whole search.
-    this_pass = runner.this_pass
-    if by_title and this_pass.unfinished and this_pass.puts_off("the hazards' other assumptions"):
+    def tried(self) -> list[list[TriedAssumption]]:
+        """Per comparison, its saving under each assumption that a hazard calls uncertain. Hazards
+        that give the same title change together."""
+        by_title: dict[str, dict[RatedHazard, Changes]] = {}
+        for hazard in self._hazards:
+            for title, changes in hazard.uncertain().items():
+                by_title.setdefault(title, {})[hazard] = changes
+        found: list[list[TriedAssumption]] = [[] for _ in self._comparisons]
+        # A pass with every row tries them, since one more pass would repeat the whole search.
+        this_pass = self._runner.this_pass
+        if (
+            by_title
+            and this_pass.unfinished
+            and this_pass.puts_off("the hazards' other assumptions")
+        ):
+            return found
+        for done, (title, own) in enumerate(by_title.items()):
+            with self._runner.quietly(done / len(by_title), title):
+                shares = self._shares(list(map(self._change_under, own, own.values())))
+            words = ", ".join(dict.fromkeys(map(_in_words, own, own.values())))
+            for cases, share in zip(found, shares, strict=True):
+                cases.append(TriedAssumption(title, words, share))
         return found
-    usual = _savings(year, comparisons, runner, "Judging each project")
-    for done, (title, own) in enumerate(by_title.items()):
-        hazards = [year.hazards[at].under(changes) for at, changes in own.items()]
-        tried = usual.copy()
-        with runner.quietly(done / len(by_title), title):
-            other = Year.solved(hazards, year.values, runner)
-            tried[:, list(own)] = _savings(other, comparisons, runner, title)
-        words = ", ".join(dict.fromkeys(map(_in_words, hazards, own.values())))
-        for cases, share in zip(found, _shares(tried.sum(axis=1), usual.sum(axis=1)), strict=True):
-            cases.append(TriedAssumption(title, words, share))
-    return found
 
+    def _change_under(self, hazard: RatedHazard, changes: Changes) -> Floats:
+        if not changes.keys() <= _OF_RESTORATION:
+            return self._change(hazard, hazard.under(changes))
+        other = hazard.with_events(hazard.events.restored_under(changes))
+        return self._change(hazard, other, lambda event, _: event)
 
-def _changed_by(year: Year, comparisons: Sequence[Comparison]) -> list[RatedHazard]:
-    """The hazards of which any event can be changed by what is built."""
-    built = tuple(dict.fromkeys(measure for one in comparisons for measure in one.built))
-    return [one for one in year.hazards if one.table.reach.felt(built)]
+    def _change(
+        self,
+        hazard: RatedHazard,
+        other: RatedHazard,
+        damage_from: Callable[[Event, int], Event] | None = None,
+    ) -> Floats:
+        """Per comparison, how much more it saves in a year against the `other` hazard.
 
+        `damage_from` gives an event of that from the usual one and its number, with no more damage.
+        Without it the events are drawn again, and any of them may then be changed by the plan.
+        """
+        table, (whole, *_) = hazard.table, self._savings(hazard, hazard.table, USUAL_VALUES)
+        reached = table.reach.of_any(self._comparisons[0].built) | (damage_from is None)
+        importance = mixed([whole, reached * weighted_costs(table), reached], (16, 3, 1))
+        share = _SHARE_IF_SMALL if is_small(table.events.scenario.grid) else _SHARE_IF_LARGE
+        count = max(round(share * len(table)), _FEWEST_EVENTS)
+        stands_for = subsample(table.numbers, importance, count)
+        numbers = table.numbers[stands_for > 0].tolist()
+        drawn = {n: damage_from(table.rows[n].event, n) for n in numbers} if damage_from else {}
+        few = other.table.of_only(numbers, self._runner, drawn)
+        now = (
+            self._savings(other, few, self._values)
+            @ stands_for[np.isin(table.numbers, few.numbers)]
+        )
+        return np.asarray(now - self._usual[hazard] @ stands_for) / len(table)
 
-def _savings(year: Year, comparisons: Sequence[Comparison], runner: Runner, doing: str) -> Floats:
-    """(comparisons, the year's hazards): what is saved in a year."""
-    options = list(dict.fromkeys(side for one in comparisons for side in one))
-    costs = {
-        option: np.array([built.of_only(one).cost().value for one in built.hazards])
-        for option, built in zip(options, year.with_each(options, runner, doing), strict=True)
-    }
-    return np.array([costs[one.without] - costs[one.built] for one in comparisons])
+    def _savings(self, hazard: RatedHazard, table: EventLossTable, values: Valuation) -> Floats:
+        """(comparisons, rows): the saving in each event × its weight × the yearly rate."""
+        options = list(dict.fromkeys(side for one in self._comparisons for side in one))
+        tables = table.with_each(options, self._runner, "Judging each project")
+        costs = dict(zip(options, (weighted_costs(one, values) for one in tables), strict=True))
+        each = [costs[one.without] - costs[one.built] for one in self._comparisons]
+        return hazard.per_year * np.array(each)
 
-
-def _shares(tried: Floats, usual: Floats) -> list[float]:
-    return [float(now / was) if was > 0 else 1.0 for now, was in zip(tried, usual, strict=True)]
+    def _shares(self, changes: Sequence[Floats]) -> list[float]:
+        nothing = np.zeros(len(self._comparisons))
+        usual = sum((one.mean(axis=1) for one in self._usual.values()), nothing)
+        each = zip(usual, sum(changes, nothing), strict=True)
+        return [float(1 + change / was) if was > 0 else 1.0 for was, change in each]
 
 
 def _in_words(hazard: RatedHazard, changes: Changes) -> str:

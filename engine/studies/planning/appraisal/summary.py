@@ -1,9 +1,13 @@
 """A plan's answer in a few sentences."""
 
+import math
+from collections.abc import Sequence
+
 from engine.errors import counted, listing
 from engine.results import amount
-from engine.rounding import displayed, estimated, from_to, size_of
+from engine.rounding import displayed, estimated, from_to, size_of, two_digits
 from engine.scenario import Scenario
+from engine.studies.planning.appraisal.appraisal import Appraisal
 from engine.studies.planning.appraisal.appraising import PlanAppraisal
 from engine.studies.planning.appraisal.tables import has_weights
 from engine.studies.planning.goals import LOSS_WORDS, Goal
@@ -168,30 +172,20 @@ def _why_empty(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> s
 
 
 def _why_nothing_pays(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> str:
-    money, has_budget = millions(settings), settings.budget is not None
+    money = millions(settings)
     year = f"An average year costs {estimated(plan.before.year.cost(), money)}."
-    nothing = f"{_NOTHING_PAYS} {year}"
     if not (priced := [one for one in plan.others if one.cost]):
-        if has_budget:
-            return (
-                f"{nothing} No candidate within the budget of {amount(settings.most_cost, money)} promised to "
-                "return its cost. Dearer ones were not weighed, and may pay."
-            )
-        return (
-            f"{nothing} No candidate promised to return its cost. "
-            "More effort weighs more of them, and your own projects or measures can be judged."
-        )
-    best = max(priced, key=lambda one: one.ratio.value)
+        return f"{_NOTHING_PAYS} {year} No candidate promised to save anything."
+    best, *rest = sorted(priced, key=lambda one: one.ratio.value, reverse=True)
     title, ratio = f"“{best.candidate.title(scenario.network)}”", best.ratio.value
     returns = f"returns {amount(round(ratio, 2))} for each 1 spent"
+    if ratio < 0.005:
+        returns = "saves next to nothing" if ratio > 0 else "saves nothing"
+        return f"{_NOTHING_PAYS} {year} The nearest is {title}, which {returns}."
     if ratio <= 1:
-        if best.verdict == UNDECIDED:
-            net = displayed(best.net_benefit, money).with_interval
-            returns = f"is undecided: its net benefit is {net}"
-        elif ratio < 0.005:
-            returns = "saves next to nothing" if ratio > 0 else "saves nothing"
-        dearer = " Any that cost more than the budget were not weighed." if has_budget else ""
-        return f"{nothing} The nearest is {title}, which {returns}.{dearer}"
+        doubt = ", though more events could show that it pays" * (best.verdict == UNDECIDED)
+        where = _where_they_would_pay(best, rest, scenario, settings)
+        return f"{_NOTHING_PAYS} {year} The nearest is {title}, which {returns}{doubt}. {where}".strip()
     if best.candidate.choice == "out":
         reason = "it is forced out"
     elif best.cost > settings.most_cost:
@@ -201,3 +195,21 @@ def _why_nothing_pays(plan: PlanAppraisal, scenario: Scenario, settings: Setting
     else:
         reason = "the events that chose the plan did not show that; more effort samples more"
     return f"The plan is empty. {year} {title} {returns}, but {reason}."
+
+
+def _where_they_would_pay(
+    nearest: Appraisal, rest: Sequence[Appraisal], scenario: Scenario, settings: Settings
+) -> str:
+    """The values of lost load at which the nearest miss and the next would pay."""
+    if math.isnan(needed := nearest.break_even_per_mwh(settings)):
+        return ""
+    unit = f"{settings.currency}/MWh"
+    words = (
+        f"It would pay if lost load were worth {amount(two_digits(needed), unit)}, "
+        f"and not {amount(two_digits(nearest.value_per_mwh))}."
+    )
+    for one in rest[:1]:
+        if not math.isnan(needed := one.break_even_per_mwh(settings)):
+            title = one.candidate.title(scenario.network)
+            words += f" The next, “{title}”, would pay at {amount(two_digits(needed))}."
+    return words

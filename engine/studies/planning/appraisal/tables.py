@@ -23,11 +23,15 @@ from engine.studies.planning.appraisal.sensitivity import (
     sensitivity_table,
 )
 from engine.studies.planning.money import PAYS
+from engine.studies.planning.search.choosing import Selection
 from engine.studies.planning.settings import Settings
 from engine.studies.risk import findings
 
 _MEASURE_COLUMNS = [
     "measure", "build", "cost", "contribution", "low", "high", "benefit", "benefit_cost_ratio", "verdict", "project",
+]  # fmt: skip
+_SCREENED_COLUMNS = [
+    "measure", "build", "cost", "lifetime_cost", "screened_saving", "screened_ratio", "screening",
 ]  # fmt: skip
 
 
@@ -90,6 +94,33 @@ def plan_tables(
         tables |= findings.risk_tables(before.year, scenario, after.year if plan.chosen else None)
         tables["checks"] = findings.checks_table(before.year.hazards, runner)
     return tables | {LOST_LOAD: lost_load_table(grid, by_bus)}
+
+
+def screened_table(selection: Selection, settings: Settings) -> pd.DataFrame:
+    """Every candidate with the screen's estimate, the most promising first. The saving is in
+    millions if the goal is the net benefit, and otherwise in the unit of the loss."""
+    simulated, chosen = (
+        {place for one in candidates for place in one.places}
+        for candidates in (selection.simulated, selection.chosen)
+    )
+    rows = [
+        (
+            str(one.candidate.measures[0]),
+            one.candidate.measures[0].words,
+            one.candidate.cost,
+            one.lifetime_cost,
+            one.saving,
+            one.promise if settings.seeks_net_benefit else math.nan,
+            "In the plan"
+            if places <= chosen
+            else "Simulated"
+            if places <= simulated
+            else "Screened out",
+        )
+        for one in selection.screened
+        if (places := one.candidate.places)
+    ]
+    return pd.DataFrame(rows, columns=_SCREENED_COLUMNS)
 
 
 def _frontier(plan: PlanAppraisal, settings: Settings) -> pd.DataFrame:
@@ -190,6 +221,7 @@ def _candidates(plan: PlanAppraisal, network: Network, settings: Settings) -> pd
                 **_with_ends(
                     benefit=one.benefit, net_benefit=one.net_benefit, benefit_cost_ratio=one.ratio
                 ),
+                "break_even_per_mwh": one.break_even_per_mwh(settings),
                 "always_pays": always_pays(one) if in_plan and one.has_benefit else None,
                 "choice": candidate.choice,
                 "verdict": one.verdict,

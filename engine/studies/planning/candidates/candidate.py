@@ -10,11 +10,13 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field, field_validator
 
+from engine.errors import counted
 from engine.grid.network import Network
 from engine.grid.reference import Reference
 from engine.measures.catalogue import parse_measure
 from engine.measures.measure import Measure, Offer
 from engine.measures.naming import measure_words
+from engine.results import amount
 from engine.strict import Strict
 from engine.studies.planning.money import Discounting
 
@@ -82,6 +84,12 @@ class Candidate(NamedTuple):
         """Its MW of DERs."""
         return sum(one.amount for one in self.measures if one.any_size)
 
+    def first(self, count: int) -> "Candidate":
+        """With only its first measures, which must all be of one kind."""
+        share = math.fsum(self.shares[:count])
+        shares = tuple(one / share for one in self.shares[:count])
+        return self._replace(measures=self.measures[:count], cost=share * self.cost, shares=shares)
+
     def running_cost(self, discounting: Discounting) -> float:
         """The present value of its upkeep and renewals."""
         return self.cost * sum(
@@ -94,9 +102,12 @@ class Candidate(NamedTuple):
 
     def title(self, network: Network) -> str:
         first = self.measures[0].instruction or measure_words(self.measures[0], network)
-        return self.name or (
-            first if len(self.measures) == 1 else f"{first} × {len(self.measures)}"
-        )
+        if self.name or len(self.measures) == 1:
+            return self.name or first
+        if len(self.places) == 1:
+            return f"{first} × {len(self.measures)}"
+        in_all = f" ({amount(self.supply_mw, 'MW')} in all)" if self.supply_mw else ""
+        return f"{first}, and {counted(len(self.places) - 1, 'other site')}{in_all}"
 
 
 Plan = frozenset[Candidate]

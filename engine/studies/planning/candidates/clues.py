@@ -1,34 +1,41 @@
-"""First guesses at what supply, ratings and protection would save, from the sampled losses.
+"""Estimates of what a measure would save in each sampled event, which take no simulation.
 
-They rest on the marginal values at a few moments, take no simulation, and are meant to err on the
-high side. A saving is in millions of present value if the goal is the net benefit, and otherwise
-in the unit of the loss.
+They rest on a few moments of each event, at which the repairs are held as they were. A saving is
+in millions of present value if the goal is the net benefit, and otherwise in the unit of the loss.
+It counts the event's rate and weight, so the sum over the events is the whole saving.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.consequence.ranking import marginal_values
 from engine.consequence.shortfalls import shortfalls_of
 from engine.consequence.standing import net_of
 from engine.hazards.hazard import Hazard
-from engine.measures.measure import Measure
+from engine.measures.measure import CREWS, Measure
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.sizing import is_small
-from engine.solver.load_shed.compiled.model import TOTAL
+from engine.solver.load_shed.compiled.model import TOTAL, WEIGHTED
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
 from engine.studies.planning.outcomes import Outcome
 from engine.studies.planning.settings import Settings
+from engine.studies.planning.subsample import subsample, weighted_costs
 
-_MOST_CELLS = 4_000_000  # moments × buses
+_MOST_CELLS, _MOST_PEAKS = 4_000_000, 5000  # moments × buses; and moments, of a peak loss
+_EVENTS_REDRAWN = 100  # to find the share of failures that a protection prevents
+_EVENTS_SOLVED_AGAIN = 15  # for a sharper estimate on a large network
+# Among a large network's thousands of candidates, some look good only by luck. So each saving is
+# lowered by so many standard errors.
+LUCK_ERRORS = 0.5
 
 
 class Moments(NamedTuple):
@@ -42,86 +49,138 @@ class Moments(NamedTuple):
 
 
 class Margins(NamedTuple):
-    """What the solver says of those moments."""
+    """What the solver says of those moments. A load counts by its weight, against the mean weight
+    of the load that is shed."""
 
     shed_mw: Floats  # with any standing shed
     bus_mw: Floats  # (moments, buses): the shed
     price: Floats  # (moments, buses): the fall in shed per MW of supply; over 1 behind a limit
-    binding: Floats  # (moments, branches): the same for one more MW of rating
-
-
-class Blame(NamedTuple):
-    """The loss that failures cause."""
-
-    repairs: Floats  # per component
-    shares: Floats  # per component, its share in the loss of the events that damage it
-    if_safe: Floats  # per asset, the load that is saved if it alone never fails
-    at_bus: Floats  # per bus, the load that is lost there
-    whole: float  # all that the hazard loses
+    sure_price: Floats  # the same, but no more than that of serving the heaviest load
+    binding: Floats  # (moments, branches): the fall in shed per MW of rating
 
 
 @dataclass(frozen=True, eq=False)
 class Clues:
-    """Those of one hazard."""
+    """Those of one hazard. Each `of_` method gives a saving per event."""
 
     hazard: Hazard[Any]
-    event_count: int
+    table: EventLossTable | None  # None for a peak loss, where each moment is an event
+    whole: Floats  # per event, all that it loses
+    if_safe: Floats  # (assets, events): the lost load that is saved if the asset alone holds
+    repairs: Floats  # (components, events)
+    is_damaged: Bools  # per component, in any event
     moments: Moments
     margins: Margins
-    blame: Blame
 
-    def of_protecting(self, slots: Sequence[int]) -> float:
-        """The load that is saved if these components never fail.
+    def can_use(self, kind: type[Measure]) -> bool:
+        """Whether a measure of this kind can help against the hazard."""
+        hazard = self.hazard
+        if not hazard.feels(kind):
+            return False
+        if not hazard.restoration_settings:
+            return not kind.needs_time and kind.acts_on != CREWS
+        return kind.acts_on != CREWS or bool(hazard.restoration.crews)
 
-        A substation may stand behind another that has failed, so its own load counts in any case.
-        Two failures in a row also hide each other's worth. Only a small network has the time to
-        try everything that shares the blame.
+    def by_event(self, saved_mw: Floats) -> Floats:
+        """The saving, from the MW that are saved at each moment."""
+        saved = np.bincount(self.moments.event, self.moments.per_mw * saved_mw, len(self.whole))
+        return saved.astype(float)
+
+    def of_protecting(self, slots: Sequence[int]) -> Floats:
+        """The lost load that is saved if these components never fail.
+
+        Of two failures in series, neither saves anything if it alone holds, though both together
+        do. So a component is also credited with the load that its outage alone would cut off.
         """
-        grid, blame = self.hazard.scenario.grid, self.blame
-        assets, first_bus = (
-            np.unique(self.hazard.assets.of_component[slots]),
-            grid.slots.buses.start,
-        )
-        return float(
-            max(
-                blame.if_safe[assets[assets >= 0]].sum(),
-                blame.at_bus[[slot - first_bus for slot in slots if slot >= first_bus]].sum(),
-                blame.shares[slots].sum() * is_small(grid),
-            )
-        )
+        assets = np.unique(self.hazard.assets.of_component[slots])
+        assets, moments = assets[assets >= 0], self.moments
+        is_out, alone_mw = self._outages
+        cut_off_mw = is_out[:, assets] @ alone_mw[assets] * self._load_share
+        cut_off_mw = np.minimum(cut_off_mw, moments.loss_mw)
+        return max(self.if_safe[assets].sum(axis=0), self.by_event(cut_off_mw), key=np.sum)
 
-    def of_rating(self, branches: Sequence[int], added_mw: float) -> float:
+    @cached_property
+    def _outages(self) -> tuple[Bools, Floats]:
+        """(moments, assets): whether each is out. And per asset, the MW that its outage alone sheds."""
+        assets, scenario = self.hazard.assets, self.hazard.scenario
+        is_out = assets.failed(self.moments.states.out)
+        seen = np.flatnonzero(is_out.any(axis=0))
+        alone = np.vstack([scenario.grid.intact(1), assets.of_component == seen[:, None]])
+        shed_mw = _solver_for(self.hazard).on_a_trail().solve(alone).total_mw
+        alone_mw = np.zeros(len(assets))
+        alone_mw[seen] = net_of(shed_mw[1:], shed_mw[0])
+        return is_out, alone_mw
+
+    @cached_property
+    def _load_share(self) -> Floats:
+        return self.moments.states.load_share(self.hazard.scenario.grid)
+
+    def damage_with(self, protection: Sequence[Measure]) -> Floats:
+        """(2, components): the hours of repair, each weighted by its event's cost, and the cost of
+        repair, with this protection built. The damage is drawn again, and nothing is solved."""
+        found = np.zeros((2, self.hazard.scenario.grid.slots.size))
+        if not (table := self.table):
+            return found
+        events = self.hazard.with_measures(protection) if protection else None
+        costs = weighted_costs(table)
+        stands_for = subsample(table.numbers, costs, _EVENTS_REDRAWN)
+        for (number, row), cost, times in zip(table.rows.items(), costs, stands_for, strict=True):
+            if not times:
+                continue
+            event = events.event_again(number, self.hazard, row.event) if events else row.event
+            for hit in event.damage:
+                found[0, hit.components[0]] += times * cost * hit.work_hours
+                found[1, hit.components[0]] += times * event.weight * hit.cost
+        return found
+
+    def of_rating(self, branches: Sequence[int], added_mw: float) -> Floats:
         """The saving from more rating on these branches."""
         saved_mw = self.margins.binding[:, branches].sum(axis=1) * added_mw
-        return float(self.moments.per_mw @ np.minimum(saved_mw, self.moments.loss_mw))
+        return self.by_event(np.minimum(saved_mw, self.moments.loss_mw))
 
-    def of_supply(self, bus: int, size_mw: float, hours: float) -> float:
-        """The saving from supply at this bus, which lasts for so many hours.
+    def need_mw(self, bus: int) -> Floats:
+        """Per moment, the most that supply at this bus can save.
 
-        Each MW saves one at most. On a large network it serves only the shed at its own bus.
+        On a large network that is only the shed at the bus itself. So the savings at many buses
+        add up, and are on the low side.
         """
-        moments, need_mw = self.moments, self.moments.loss_mw
-        if not is_small(self.hazard.scenario.grid):
-            need_mw = np.minimum(self.margins.bus_mw[:, bus], need_mw)
-        lasts = np.minimum(hours / moments.short_hours.clip(min=1e-9), 1)
-        used_mw = lasts * np.minimum(need_mw, size_mw)
-        return float((moments.per_mw * self.margins.price[:, bus].clip(max=1)) @ used_mw)
+        if is_small(self.hazard.scenario.grid):
+            return self.moments.loss_mw
+        return np.minimum(self.margins.bus_mw[:, bus], self.moments.loss_mw)
+
+    def of_supply(self, bus: int, size_mw: float, hours: float) -> Floats:
+        """The saving from supply at this bus, which lasts for so many hours."""
+        lasts = np.minimum(hours / self.moments.short_hours.clip(min=1e-9), 1)
+        used_mw = lasts * np.minimum(self.need_mw(bus), size_mw)
+        return self.by_event(self.margins.sure_price[:, bus] * used_mw)
 
     @property
-    def of_first_mw(self) -> Floats:
-        """Per bus, the saving from the first MW of supply there."""
+    def first_mw_worth(self) -> Floats:
+        """Per bus, the whole saving from the first MW of supply there."""
         return np.asarray(self.moments.per_mw @ self.margins.price)
 
-    def of_building(self, measures: Sequence[Measure]) -> float:
-        """A sharper guess, from solving the moments again with these measures, less one standard
-        error. What is built is taken never to fail."""
-        hazard, moments = self.hazard, self.moments
+    def of_speeding_up(self, measure: Measure) -> Floats:
+        """On the high side: where repairs wait for a crew, the loss falls as the crews grow."""
+        if not (self.table and measure.acts_on == CREWS):
+            return self.whole
+        share = measure.amount / (measure.amount + (self.hazard.restoration.crews or np.inf))
+        lost_load = self.whole - self.repairs.sum(axis=0)
+        return np.asarray(share * self.table.reach.short_of_crews * lost_load)
+
+    def of_building(self, measures: Sequence[Measure], rough: Floats) -> Floats:
+        """A sharper estimate than the `rough` one, from solving the moments again with these
+        measures, which are taken never to fail. A large network solves only a few events."""
+        hazard, moments, grid = self.hazard, self.moments, self.hazard.scenario.grid
+        count = len(rough) if is_small(grid) else _EVENTS_SOLVED_AGAIN
+        stands_for = subsample(np.arange(len(rough)), rough.clip(min=0), count)
+        if not len(rows := np.flatnonzero(stands_for[moments.event])):
+            return 0 * rough
         built = hazard.scenario.with_added(measures)
         solver = ShedSolver(built.grid, hazard.settings.flow, built.state)
-        shed_mw = solver.solve(moments.states.with_more(hazard.scenario.grid, built.grid)).total_mw
-        saved = moments.per_mw * np.minimum(self.margins.shed_mw - shed_mw, moments.loss_mw)
-        each = np.bincount(moments.event, saved, self.event_count)
-        return float(each.sum() - each.std() * np.sqrt(len(each)))
+        shed_mw = self.margins.shed_mw.copy()
+        shed_mw[rows] = solver.solve(moments.states.take(rows).with_more(grid, built.grid)).total_mw
+        saved = self.by_event(np.minimum(self.margins.shed_mw - shed_mw, moments.loss_mw))
+        return np.asarray(rough * (stands_for @ saved) / (stands_for @ rough))
 
 
 def clues_from(outcome: Outcome, settings: Settings, runner: Runner) -> list[Clues]:
@@ -129,7 +188,7 @@ def clues_from(outcome: Outcome, settings: Settings, runner: Runner) -> list[Clu
     return [
         _through_time(table, rate, settings)
         if isinstance(table, EventLossTable)
-        else _at_peak(table, runner)
+        else _at_peak(table, settings, runner)
         for table, rate in outcome.tables
     ]
 
@@ -138,10 +197,12 @@ def _through_time(table: EventLossTable, rate: float, settings: Settings) -> Clu
     hazard, rows = cast(Hazard[Any], table.events), list(table.rows.values())
     grid, lost_mwh = hazard.scenario.grid, table.energy_mwh[:, TOTAL]
     in_money = settings.seeks_net_benefit
-    scale = rate * (settings.discounting.annuity if in_money else 1)
-    per_event = scale * table.weights / len(table)
-    lost_load = settings.cost_of(table.by_duration_mwh) if in_money else lost_mwh
-    per_mwh = lost_load / lost_mwh.clip(min=1e-9)
+    per_event = rate * table.weights / len(table)
+    per_event = per_event * (settings.discounting.annuity if in_money else 1)
+    lost_load = (
+        settings.cost_of(table.by_duration_mwh) if in_money else table.energy_mwh[:, WEIGHTED]
+    )
+    per_mwh = per_event * lost_load / lost_mwh.clip(min=1e-9)
 
     every = [row.instants for row in rows if row.instants]
     cells = np.cumsum([len(one.event) * len(grid.buses) for one in every])
@@ -149,55 +210,60 @@ def _through_time(table: EventLossTable, rate: float, settings: Settings) -> Clu
     event = np.searchsorted(table.numbers, np.concatenate([one.event for one in instants]))
     hours = np.concatenate([one.hours for one in instants]) * len(every) / len(instants)
     loss_mw = np.concatenate([net_of(one.shed.total_mw, one.standing_mw) for one in instants])
-    moments = Moments(
-        States.joined([one.states for one in instants], grid),
-        event,
-        hours * (per_event * per_mwh)[event],
-        loss_mw,
-        lost_mwh[event] / loss_mw.clip(min=1e-9),
-    )
+    states = States.joined([one.states for one in instants], grid)
+    short_hours = lost_mwh[event] / loss_mw.clip(min=1e-9)
+    moments = Moments(states, event, hours * per_mwh[event], loss_mw, short_hours)
 
-    event_losses = per_event * (lost_load + in_money * table.repair_cost)
-    repairs, shares = np.zeros((2, grid.slots.size))
-    for weight, loss, row in zip(per_event, event_losses, rows, strict=True):
+    if_safe, repairs = (
+        np.zeros((size, len(rows))) for size in (len(hazard.assets), grid.slots.size)
+    )
+    is_damaged = np.zeros(grid.slots.size, bool)
+    for at, row in enumerate(rows):
+        assert row.savings
+        if_safe[row.savings.assets, at] = per_mwh[at] * row.savings.energy_mwh
         for hit in row.event.damage:
-            repairs[hit.components[0]] += in_money * weight * hit.cost
-            shares[hit.components[0]] += loss / len(row.event.damage)
-    savings = table.savings(per_mwh)
-    # On a large network a few lucky events would otherwise make many assets look promising.
-    error = np.sqrt(savings.variance / savings.count) * (not is_small(grid))
-    mean_per_mwh = float(table.weights @ lost_load) / max(float(table.weights @ lost_mwh), 1e-300)
-    blame = Blame(
-        repairs,
-        shares,
-        if_safe=scale * (savings.mean - error / 2),
-        at_bus=scale * mean_per_mwh * table.by_bus,
-        whole=float(event_losses.sum()),
-    )
-    margins = _margins(hazard.restoration.solver, moments.states)
-    return Clues(hazard, len(table), moments, margins, blame)
+            repairs[hit.components[0], at] += in_money * per_event[at] * hit.cost
+            is_damaged[hit.components[0]] = True
+    whole = per_event * lost_load + repairs.sum(axis=0)
+    margins = _margins(hazard, states, settings)
+    return Clues(hazard, table, whole, if_safe, repairs, is_damaged, moments, margins)
 
 
-def _at_peak(table: PeakLossTable, runner: Runner) -> Clues:
-    """The moments are the likeliest of the states that lose load."""
+def _at_peak(table: PeakLossTable, settings: Settings, runner: Runner) -> Clues:
+    """The moments are the likeliest of the states that lose load. An asset's saving is taken from
+    the marginal values at its ends, and any protection is taken to prevent all of its failures."""
     hazard = cast(Hazard[Any], table.events)
     grid = hazard.scenario.grid
     found = shortfalls_of(hazard, Sampling(table.drawn, table.batch), runner, through_time=False)
-    kept = np.argsort(-found.weights, kind="stable")[: _MOST_CELLS // len(grid.buses)]
+    most = min(_MOST_CELLS // len(grid.buses), _MOST_PEAKS)
+    kept = np.argsort(-found.weights, kind="stable")[:most]
     states, weights = found.states.take(kept), found.weights[kept]
-    margins = _margins(ShedSolver(grid, hazard.settings.flow, hazard.scenario.state), states)
-    loss_mw = margins.shed_mw
-    moments = Moments(states, found.event[kept], weights, loss_mw, np.zeros(len(kept)))
+    margins = _margins(hazard, states, settings)
+    moments = Moments(states, np.arange(len(kept)), weights, margins.shed_mw, np.zeros(len(kept)))
 
-    shares = (weights * loss_mw) @ (marginal_values(grid, margins.price) * states.out)
-    if_safe, asset = np.zeros(len(hazard.assets)), hazard.assets.of_component
-    np.maximum.at(if_safe, asset[asset >= 0], shares[asset >= 0])
-    blame = Blame(0 * shares, shares, if_safe, np.zeros(len(grid.buses)), float(weights @ loss_mw))
-    return Clues(hazard, len(found.chances), moments, margins, blame)
+    whole, asset = weights * margins.shed_mw, hazard.assets.of_component
+    by_component = whole * (marginal_values(grid, margins.sure_price) * states.out).T
+    if_safe = np.zeros((len(hazard.assets), len(kept)))
+    np.maximum.at(if_safe, asset[asset >= 0], by_component[asset >= 0])
+    is_damaged = np.asarray(states.out.any(axis=0))
+    return Clues(hazard, None, whole, if_safe, 0 * by_component, is_damaged, moments, margins)
 
 
-def _margins(solver: ShedSolver, states: States) -> Margins:
-    shed = solver.solve(states, flows=True, prices=True, pro_rata=False)
-    heaviest = solver.grid.buses.weight.max()
-    price = shed.price.clip(min=0) / heaviest
-    return Margins(shed.total_mw, shed.bus_mw, price, shed.binding[:, solver.grid.slots.branches])
+def _solver_for(hazard: Hazard[Any]) -> ShedSolver:
+    scenario = hazard.scenario
+    return ShedSolver(scenario.grid, hazard.settings.without_ac().flow, scenario.state)
+
+
+def _margins(hazard: Hazard[Any], states: States, settings: Settings) -> Margins:
+    """If only the critical load's loss is limited, only that load gives supply its price."""
+    grid = hazard.scenario.grid
+    shed = _solver_for(hazard).solve(states, flows=True, prices=True, pro_rata=False)
+    price = shed.critical_price if settings.counts_only_critical_load else shed.price
+    mean_weight = (shed.mw[:, WEIGHTED] / shed.total_mw.clip(min=1e-9)).clip(min=1e-3)[:, None]
+    return Margins(
+        shed.total_mw,
+        shed.bus_mw,
+        price.clip(min=0) / mean_weight,
+        price.clip(0, grid.buses.weight.max()) / mean_weight,
+        shed.binding[:, grid.slots.branches] / mean_weight,
+    )

@@ -10,14 +10,13 @@ from engine.grid.corridors import corridors_of
 from engine.grid.names import find_branches, find_bus
 from engine.grid.network import Network
 from engine.measures.measure import GRID, Measure
-from engine.sizing import is_small
 from engine.solver.load_shed.substations import substations
 from engine.studies.planning.candidates.clues import Clues
 from engine.studies.planning.candidates.new_lines import new_lines_to
 from engine.studies.planning.settings import Settings
 
-_MOST_SIZES = 8  # of one measure at one site, on a small network
-_CORRIDORS_PER_BUS = 15  # a guess for a corridor is quick, so more of them get one
+_MOST_SIZES = 8  # of one measure at one site
+_NEW_ROUTES = 4  # times the shortlist
 
 
 def listed_sites(kind: type[Measure], sites: Sequence[str], network: Network) -> list[str]:
@@ -31,46 +30,41 @@ def listed_sites(kind: type[Measure], sites: Sequence[str], network: Network) ->
     return list(dict.fromkeys(sites))
 
 
-def likely_sites(
-    kind: type[Measure], clues: Sequence[Clues], grid: Network, count: int
+def possible_sites(
+    kind: type[Measure], clues: Sequence[Clues], grid: Network, settings: Settings
 ) -> list[str]:
-    """A measure that adds to the grid goes where more is worth most. Any other protects, and goes
-    where failures cost most."""
+    """Supply may go to any bus where it would save something, and more capacity on any corridor
+    that limits the flow. Protection and spare circuits may go wherever an event does damage."""
     if kind.site() == "FROM":
+        count = _NEW_ROUTES * settings.shortlist
         return list(new_lines_to(grid, first_mw_worth(clues, grid), count).values())
     if kind.site() == "BUS" and kind.acts_on == GRID:
-        rows = np.argsort(-first_mw_worth(clues, grid), kind="stable")
-        loads = rows[grid.demand_mw[rows] > 0]
-        return [str(bus) for bus in grid.buses.id[np.union1d(rows[:2], loads[:count])]]
-    blame = sum((one.blame.shares for one in clues), np.zeros(grid.slots.size))
+        return [str(bus) for bus in grid.buses.id[first_mw_worth(clues, grid) > 0]]
+    is_damaged = np.any([one.is_damaged for one in clues], axis=0)
     if kind.site() == "BUS":
         sites = substations(grid)
-        at_plants = np.bincount(grid.generators.bus, blame[grid.slots.generators], len(grid.buses))
-        by_site = np.bincount(sites.of_bus, blame[grid.slots.buses] + at_plants)
-        return [str(bus) for bus in grid.buses.id[sites.head[by_site > 0]]]
-    by_branch = blame[grid.slots.branches] * (not kind.raises_limit)
+        rows = np.r_[
+            np.flatnonzero(is_damaged[grid.slots.buses]),
+            grid.generators.bus[is_damaged[grid.slots.generators]],
+        ]
+        return [str(bus) for bus in grid.buses.id[sites.head[np.unique(sites.of_bus[rows])]]]
+    is_site = is_damaged[grid.slots.branches] & (not kind.raises_limit)
     if kind.acts_on == GRID:
-        for one in clues:
-            by_branch += (one.moments.per_mw * one.moments.loss_mw) @ one.margins.binding
+        is_site |= np.any([one.margins.binding.any(axis=0) for one in clues], axis=0)
     corridors = corridors_of(grid, np.ones(len(grid.branches), dtype=bool))
-    worth = np.bincount(corridors.of_branch + 1, by_branch, len(corridors) + 1)[1:]
-    best = np.argsort(-worth, kind="stable")[: _CORRIDORS_PER_BUS * count]
-    return [corridors.names[at] for at in best if worth[at] > 0]
+    return [corridors.names[at] for at in np.unique(corridors.of_branch[is_site]) if at >= 0]
 
 
 def first_mw_worth(clues: Sequence[Clues], grid: Network) -> Floats:
     """Per bus, what the first MW of supply there saves. Of equal buses, the larger load leads."""
-    worth = sum((one.of_first_mw for one in clues), np.zeros(len(grid.buses)))
+    worth = sum((one.first_mw_worth for one in clues), np.zeros(len(grid.buses)))
     return np.asarray(worth * (1 + 1e-9 * grid.demand_mw))
 
 
 def sizes_at(
     kind: type[Measure], site: str, clues: Sequence[Clues], grid: Network, settings: Settings
 ) -> list[float]:
-    """The sizes that suit the hazards at a site, unless the planner has set one.
-
-    A large network tries only the largest that the budget allows.
-    """
+    """The sizes that suit the hazards at a site, unless the planner has set one."""
     size = settings.offer(kind).size
     if kind.offer and size != kind.offer.size:
         return [size]
@@ -81,6 +75,6 @@ def sizes_at(
 
     suited = sorted({one for own in clues for one in own.hazard.sizes_for(kind, site)})
     within = list(filter(is_affordable, suited)) or suited[:1]
-    count = min(len(within), _MOST_SIZES if is_small(grid) else 1)
+    count = min(len(within), _MOST_SIZES)
     largest_first = np.linspace(len(within) - 1, 0, count).round().astype(int)
     return [within[at] for at in largest_first[::-1]] or [size]

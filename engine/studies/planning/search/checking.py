@@ -1,7 +1,5 @@
-"""A second set of events checks what the search chose, since the search is tuned to its own."""
+"""A second set of events checks that a plan meets its targets, since the search is tuned to its own."""
 
-from engine.sizing import is_small
-from engine.studies.planning.candidates.candidate import Plan, dearest_first
 from engine.studies.planning.search.scoring import Scorer
 from engine.studies.planning.search.search import Search
 from engine.studies.planning.search.siting import CLOSE
@@ -33,20 +31,3 @@ def meeting_targets(search: Search, found: Found, check: Scorer) -> Found | None
             break
         found = again
     return min(passed, key=lambda one: check.score(one.plan), default=None)
-
-
-def without_losers(search: Search, plan: Plan, check: Scorer) -> Plan:
-    """The candidates that are forced in, and those that gain in the check, each and together.
-
-    On a small network they are dropped one at a time, since one may gain once another is gone.
-    """
-    while own := dearest_first(plan - search.forced):
-        check.simulate([search.forced, plan, *(plan - {one} for one in own)])
-        gains = {one: check.gain(plan - {one}, plan) for one in own}
-        losers = sum(gain <= 0 for gain in gains.values())
-        if not losers and check.gain(search.forced, plan) > 0:
-            break
-        own.sort(key=gains.__getitem__)
-        one_at_a_time = is_small(search.grid) or check.targets
-        plan = plan.difference(own[: 1 if one_at_a_time else max(losers, 1)])
-    return plan

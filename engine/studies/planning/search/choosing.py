@@ -1,4 +1,4 @@
-"""From the settings to a chosen plan: propose candidates, search among them, and check the result."""
+"""From the settings to a chosen plan: screen the candidates, search among the best, and check any target."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,18 +9,22 @@ from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.sizing import is_small
 from engine.solver.load_shed.shed import ANY_SHED_MW
-from engine.studies.planning.candidates.candidate import Candidate, dearest_first
+from engine.studies.planning.candidates.candidate import Candidate, Plan, dearest_first
+from engine.studies.planning.candidates.clues import clues_from
 from engine.studies.planning.candidates.own import given_plan, own_candidates
 from engine.studies.planning.candidates.proposing import Proposals, propose
-from engine.studies.planning.outcomes import CHECKING, CHOOSING, outcome_for
-from engine.studies.planning.search.checking import meeting_targets, without_losers
+from engine.studies.planning.candidates.screening import Guess, Screen
+from engine.studies.planning.outcomes import CHECKING, CHOOSING, Outcome, YearlyOutcome, outcome_for
+from engine.studies.planning.search.checking import meeting_targets
+from engine.studies.planning.search.racing import Race
 from engine.studies.planning.search.scoring import Scorer
 from engine.studies.planning.search.search import Search
 from engine.studies.planning.search.supply import Supply
 from engine.studies.planning.settings import Settings
 
-_WITH_CLUES = LOCATED_AND_RANKED._replace(instants=True)
-_MOST_MISSES = 2
+_WITH_CLUES = LOCATED_AND_RANKED._replace(located=False, instants=True)
+_MOST_MISSES = 3
+_SPARE = 1.5  # times what a target needs is proposed, since the screen may overrate it
 
 
 class Selection(NamedTuple):
@@ -28,6 +32,8 @@ class Selection(NamedTuple):
     others: list[Candidate]  # to appraise beside them: the planner's own, and the nearest misses
     method: str  # in words
     are_targets_in_reach: bool = True  # on the events of the search
+    screened: Sequence[Guess] = ()
+    simulated: Plan = Plan()
 
 
 def choose(scenario: Scenario, settings: Settings, runner: Runner) -> Selection:
@@ -35,57 +41,98 @@ def choose(scenario: Scenario, settings: Settings, runner: Runner) -> Selection:
     if settings.given is not None:
         given = dearest_first(given_plan(scenario, settings, own))
         return Selection(given, [], "The plan was given, and only judged.")
-    with runner.part(0, 0.8):
-        with runner.part(0, 0.4):
-            search, left_out = search_on(CHOOSING, scenario, settings, own, runner)
-        with runner.part(0.4, 1):
-            found = search.best()
-    in_reach, failed = not search.scorer.excess(found.plan), list[Candidate]()
-    must_meet = bool(settings.targets) and in_reach
-    must_pay = settings.seeks_net_benefit and found.plan != search.forced
-    with runner.part(0.8, 1):
-        if must_meet or must_pay:
+    with runner.part(0, 0.6):
+        search, screened = search_on(CHOOSING, scenario, settings, own, runner)
+    with runner.part(0.6, 0.9 if settings.targets else 1):
+        found = search.best()
+    in_reach = not (settings.targets and search.scorer.excess(found.plan))
+    if settings.targets and in_reach:
+        with runner.part(0.9, 1):
             with runner.quietly(0, "Checking the plan on other events"):
                 outcome = outcome_for(CHECKING, scenario, settings, runner)
             check = Scorer(outcome, settings, runner, to_upper_ends=True)
-        if must_meet:
             if not (passed := meeting_targets(search, found, check)):
                 # The check's events hold losses that the search never saw, so it runs on them too.
                 wider, _ = search_on(CHECKING, scenario, settings, own, runner)
                 passed = meeting_targets(wider, wider.best(), check)
-            found = passed or found
-        if must_pay:
-            failed = dearest_first(found.plan - without_losers(search, found.plan, check))
-    plan, method = found.plan.difference(failed), [found.method, left_out]
-    misses = [one for one in failed if not one.name][:_MOST_MISSES]
-    if failed:
-        method.append(
-            f"It left out {counted(len(failed), 'project')} that lost on a second set of events."
-        )
-    elif not settings.may_buy_at_a_loss:
-        misses = search.nearest_misses(plan, _MOST_MISSES if is_small(scenario.grid) else not plan)
-    others = [one for one in own if one not in plan] + misses
-    return Selection(dearest_first(plan), others, " ".join(filter(None, method)), in_reach)
+        found = passed or found
+    plan, savings = found.plan, search.savings_found()
+    others = [one for one in own if one not in plan]
+    if not settings.may_buy_at_a_loss and (is_small(scenario.grid) or not plan):
+        others += _nearest_misses(plan.union(own), screened, savings, settings)
+    simulated = search.scorer.candidates_simulated.union(savings, plan, others)
+    method = f"{_how_many(screened, simulated)} {found.method}".strip()
+    return Selection(dearest_first(plan), others, method, in_reach, screened, simulated)
 
 
 def search_on(
     purpose: str, scenario: Scenario, settings: Settings, own: Sequence[Candidate], runner: Runner
-) -> tuple[Search, str]:
-    """A search on the events of this purpose, and in words what it leaves out."""
-    grid = scenario.grid
-    outcome = outcome_for(
-        purpose, scenario, settings, runner, _WITH_CLUES if settings.propose else PLAIN
-    )
-    scorer, proposals, left_out = Scorer(outcome, settings, runner), Proposals(), ""
+) -> tuple[Search, Sequence[Guess]]:
+    """A search on the events of this purpose, and the candidates that were screened for it."""
+    grid, detail = scenario.grid, _WITH_CLUES if settings.propose else PLAIN
+    with runner.part(0, 0.8):
+        outcome = outcome_for(purpose, scenario, settings, runner, detail)
+    scorer, proposals, whole = Scorer(outcome, settings, runner), Proposals(), 1.0
     if not settings.seeks_net_benefit and outcome.loss("expected").value <= ANY_SHED_MW:
-        own = [one for one in own if one.choice == "in"]
-        left_out = "On the sampled events there is nothing to gain."
+        own = [one for one in own if one.choice == "in"]  # there is nothing to gain
     elif settings.propose and outcome.tables:
-        with runner.part(1, 1):
-            proposals = propose(outcome, grid, settings, own, runner)
-        if not settings.ders_only:
-            left_out = "Other sites were ruled out by a rough estimate of what they save."
-        if proposals.untried:
-            left_out += f" More effort would simulate {proposals.untried} more."
+        with runner.part(0.8, 1):
+            clues = clues_from(outcome, settings, runner)
+            screen = Screen(clues, grid, settings, _wanted_share(outcome, settings))
+            proposals, whole = propose(screen, own, runner), screen.whole
+    shortlisted, race = proposals.shortlisted, None
+    if settings.seeks_net_benefit and isinstance(outcome, YearlyOutcome):
+        by_event = {one.candidate: one.by_event for one in shortlisted}
+        race = Race(outcome.year, by_event, grid, settings, runner)
+    shares = {one.candidate: one.saving / whole for one in shortlisted}
     supply = Supply(proposals.supply, scorer, grid, runner) if proposals.supply else None
-    return Search([*own, *proposals.candidates], supply, scorer, grid), left_out
+    candidates = [*own, *proposals.listed, *shares]
+    return Search(candidates, shares, supply, scorer, race, grid), proposals.screened
+
+
+def _wanted_share(outcome: Outcome, settings: Settings) -> float:
+    """Of the loss, how much the candidates should be able to avoid, whether or not that pays."""
+    if not settings.targets:
+        return 0.0 if settings.seeks_net_benefit else _SPARE
+    left = (limit / max(outcome.loss(goal).value, 1e-9) for goal, limit in settings.targets.items())
+    return _SPARE * max(1 - min(left), 0)
+
+
+def _nearest_misses(
+    taken: Plan, screened: Sequence[Guess], savings: dict[Candidate, float], settings: Settings
+) -> list[Candidate]:
+    """Of the proposed candidates that were left out, those that save most for their cost. A saving
+    that was simulated counts in place of the screen's."""
+    places = {place for one in savings for place in one.places}
+    rough = {
+        one.candidate: one.saving for one in screened if places.isdisjoint(one.candidate.places)
+    }
+    ratios = {
+        one: saving / max(one.lifetime_cost(settings.discounting), 1e-9)
+        for one, saving in (savings | rough).items()
+    }
+    misses: list[Candidate] = []
+    for one in sorted(ratios, key=ratios.__getitem__, reverse=True):
+        if len(misses) == _MOST_MISSES or ratios[one] < 1e-4:
+            break
+        if not (one.name or any(map(one.is_alternative_to, taken.union(misses)))):
+            misses.append(one)
+    return misses
+
+
+def sites_simulated(simulated: Plan) -> int:
+    """A group counts once for each of its sites, and one of the planner's own projects once."""
+    places = {place for one in simulated if not one.name for place in one.places}
+    return len(places) + sum(bool(one.name) for one in simulated)
+
+
+def _how_many(screened: Sequence[Guess], simulated: Plan) -> str:
+    count = counted(sites_simulated(simulated), "candidate")
+    in_groups = any(len(one.places) > 1 and not one.name for one in simulated)
+    how = ", some of them in groups." if in_groups else "."
+    if not screened:
+        return f"It simulated {count}{how}"
+    return (
+        f"The search screened {counted(len(screened), 'candidate')} by an estimate of what each "
+        f"saves, and simulated {count}{how}"
+    )

@@ -89,14 +89,29 @@ class Scorer:
             if above > _NO_LOSS
         )
 
-    def score(self, plan: Plan) -> float:
+    def money(self, plan: Plan) -> float:
+        """The score without any penalty."""
         discounting = self.settings.discounting
         spent = math.fsum(one.lifetime_cost(discounting) + _PER_CANDIDATE for one in plan)
-        return spent + self.simulated(plan).cost.value + _PENALTY * self.excess(plan)
+        return spent + self.simulated(plan).cost.value
+
+    def score(self, plan: Plan) -> float:
+        return self.money(plan) + _PENALTY * self.excess(plan)
 
     def gain(self, plan: Plan, changed: Plan) -> float:
         """How much better the changed plan is."""
         return self.score(plan) - self.score(changed)
+
+    def gain_from(self, share: float) -> float:
+        """What a plan would gain, before its own cost, by avoiding this share of the loss."""
+        return share * (self._simulated[Plan()].cost.value + _PENALTY * bool(self.limits))
+
+    def has_simulated(self, plan: Plan) -> bool:
+        return plan in self._simulated
+
+    @property
+    def candidates_simulated(self) -> Plan:
+        return Plan().union(*self._simulated)
 
     def best_of(self, plans: Iterable[Plan]) -> Plan:
         """Of equals, the first."""

@@ -1,37 +1,50 @@
 """The search for the plan with the best score that stays within the limits.
 
-If the combinations are few, all are tried. Otherwise candidates are added by gain per cost, and
-the result is improved by adding, dropping and swapping. DERs are sized beside what is chosen.
+Candidates are added by gain per cost. On a small network the result is then improved by adding,
+dropping and swapping, or all combinations are tried if they are few. DERs at a few sites are sized
+beside what is chosen.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import islice
 
 import numpy as np
 
-from engine.errors import InputError, counted
+from engine.errors import InputError
 from engine.grid.network import Network
 from engine.measures.measure import GRID
 from engine.results import amount
 from engine.sampling.estimates import difference
 from engine.sizing import is_small
 from engine.studies.planning.candidates.candidate import Candidate, Plan, cost_of, dearest_first
-from engine.studies.planning.candidates.proposing import work_to_weigh
+from engine.studies.planning.search.racing import Race
 from engine.studies.planning.search.scoring import Scorer
 from engine.studies.planning.search.supply import Found, Supply, is_sized
 
 _MOST_COMBINATIONS = 130
 _TRANCHES = 6  # in which DERs compete with the other candidates
-_LITTLE_WORK, _NOISE = 400, 1e-9
+_LEAST_SHARE = 0.01  # of the loss, that a proposed candidate must avoid to be bought for a target
+_NOISE = 1e-9
 
 
 class Search:
-    """All of it on the scorer's events. What it has simulated serves other targets too."""
+    """What it has simulated serves other targets too."""
 
     def __init__(
-        self, candidates: Sequence[Candidate], supply: Supply | None, scorer: Scorer, grid: Network
+        self,
+        candidates: Sequence[Candidate],
+        screened_shares: Mapping[Candidate, float],
+        supply: Supply | None,
+        scorer: Scorer,
+        race: Race | None,
+        grid: Network,
     ) -> None:
-        self.supply, self.scorer, self.grid, self.settings = supply, scorer, grid, scorer.settings
+        """`screened_shares` are those of the loss that the screen credits its candidates with. There
+        is a `race` if the goal is the net benefit."""
+        self.supply, self.scorer, self.race, self.grid = supply, scorer, race, grid
+        self.screened_shares, self.settings = screened_shares, scorer.settings
         self.forced = Plan(one for one in candidates if one.choice == "in")
         self.free = [one for one in candidates if one.choice == "free"]
         self.is_thorough = is_small(grid)
@@ -49,28 +62,26 @@ class Search:
             plan, method = self._best_without_ders()
             compete = has_both and cost_of(plan | ders_alone.plan) > self.settings.most_cost
         if compete:
-            plan = Plan(one for one in self._by_gain_per_cost(ders_mw) if not is_sized(one))
-            method = f"{counted(len(self.free), 'candidate')} and DERs competed by gain per cost: a heuristic."
-        sure = self._without_the_lucky(plan)
-        if lucky := len(plan - sure):
-            method += (
-                f" It left out {counted(lucky, 'project')} whose gain on the events of the search "
-                "could be chance."
-            )
+            plan = self._without_sized_ders(self._by_gain_per_cost(ders_mw))
+            method = "They competed with DERs by gain per cost: a heuristic."
+        if self.is_thorough or self.scorer.limits:
+            plan = self._with_close_winners(self._without_losers(plan))
         if self.supply and (ders_mw or self.is_thorough):
-            sure, claim = self._with_best_ders(self.supply, sure, ders_alone)
+            plan, claim = self._with_best_ders(self.supply, plan, ders_alone)
             method = f"{method} {claim}"
-        return Found(sure, method.strip())
+        return Found(plan, method.strip())
 
-    def nearest_misses(self, chosen: Plan, count: int) -> list[Candidate]:
-        """Of the proposed candidates that were left out, those that alone save most for their cost."""
-        ratios = {
-            one: 1 + self._gain_alone(one) / max(self._lifetime_cost(one), _NOISE)
+    def savings_found(self) -> dict[Candidate, float]:
+        """In present value, of each candidate that was simulated as one more in some plan."""
+        found = {
+            one: self.scorer.gain(self.forced, self.forced | {one}) + self._lifetime_cost(one)
             for one in self.free
-            if not (one.name or any(map(one.is_alternative_to, chosen)))
+            if self.scorer.has_simulated(self.forced | {one})
         }
-        saving = (one for one in ratios if ratios[one] > 1e-4)
-        return sorted(saving, key=ratios.__getitem__, reverse=True)[:count]
+        for (plan, changed), saving in self.race.savings.items() if self.race else ():
+            if plan < changed and len(changed - plan) == 1:
+                found |= dict.fromkeys(changed - plan, saving)
+        return found
 
     # Changes to a plan
 
@@ -79,20 +90,50 @@ class Search:
         """Whether candidates compete, for a budget or to meet a target."""
         return self.settings.budget is not None or bool(self.scorer.limits)
 
+    @property
+    def _judge(self) -> Race | Scorer:
+        """On a large network, a net benefit is raced, and not simulated on every event."""
+        return (
+            self.race if self.race and not (self.is_thorough or self.scorer.limits) else self.scorer
+        )
+
     def _lifetime_cost(self, candidate: Candidate) -> float:
         return candidate.lifetime_cost(self.settings.discounting)
 
+    def _without_sized_ders(self, plan: Plan) -> Plan:
+        return Plan(one for one in plan if not is_sized(one))
+
     def _added(self, plan: Plan, candidate: Candidate) -> Plan:
-        """With the candidate in place of any alternative. Unchanged, if that breaks a limit."""
+        """With the candidate in place of any alternative. Unchanged, if that breaks a limit. Of a
+        group of sites, it takes as many as the limits allow."""
         rivals = set(filter(candidate.is_alternative_to, plan))
-        changed = (plan - rivals) | {candidate}
-        supply_mw = sum(one.supply_mw for one in changed) if candidate.supply_mw else 0
-        is_allowed = (
-            self.forced.isdisjoint(rivals)
-            and cost_of(changed) <= self.settings.most_cost
-            and supply_mw <= self.settings.most_supply_mw + _NOISE
-        )
-        return changed if is_allowed else plan
+
+        def breaks_a_limit(part: Candidate) -> bool:
+            changed = (plan - rivals) | {part}
+            supply_mw = sum(one.supply_mw for one in changed) if part.supply_mw else 0
+            return (
+                cost_of(changed) > self.settings.most_cost
+                or supply_mw > self.settings.most_supply_mw + _NOISE
+            )
+
+        parts = self._first_parts(candidate) if breaks_a_limit(candidate) else [candidate]
+        fitting = bisect_left(parts, True, key=breaks_a_limit)
+        if not fitting or not self.forced.isdisjoint(rivals):
+            return plan
+        return (plan - rivals) | {parts[fitting - 1]}
+
+    def _first_parts(self, candidate: Candidate) -> list[Candidate]:
+        """Of a proposed group: its first measure, its first two, and so on. Any other is one part."""
+        count = 1 if candidate.name or len(candidate.places) == 1 else len(candidate.measures)
+        return [*map(candidate.first, range(1, count)), candidate]
+
+    def _just_enough(self, plan: Plan, larger: Plan) -> Plan:
+        """The larger plan meets the targets. It gets no more of its last group than that needs."""
+        if len(larger - plan) != 1 or not plan < larger:
+            return larger
+        parts = self._first_parts(*(larger - plan))
+        enough = bisect_left(parts[:-1], True, key=lambda one: not self.scorer.excess(plan | {one}))
+        return plan | {parts[enough]}
 
     def _doubled(self, candidates: Iterable[Candidate]) -> list[Candidate]:
         """A proposed candidate that has no site, such as more crews, can be bought at twice the size."""
@@ -104,23 +145,35 @@ class Search:
         ]
 
     def _gain_alone(self, candidate: Candidate) -> float:
-        return self.scorer.gain(self.forced, self._added(self.forced, candidate))
+        return self._judge.gain(self.forced, self._added(self.forced, candidate))
+
+    def _hoped_gain(self, candidate: Candidate) -> float:
+        """Before it is simulated: that with twice the screen's saving. The planner's own candidates
+        have no such bound, and so are always simulated."""
+        if candidate not in self.screened_shares:
+            return np.inf
+        return self.scorer.gain_from(2 * self.screened_shares[candidate]) - self._lifetime_cost(
+            candidate
+        )
 
     # Finding a plan
 
     def _best_without_ders(self) -> Found:
-        most = _MOST_COMBINATIONS if self.is_thorough else 4
-        every = list(islice(self._combinations(self.forced, self.free), most + 1))
-        candidates = counted(len(self.free), "candidate")
-        if len(every) <= most:
-            in_all = ", in every combination" if len(self.free) > 1 else ""
-            method = f"The search simulated {candidates}{in_all}." if self.free else ""
+        if not self.free:
+            return Found(self.forced, "")
+        if not self.is_thorough:
+            plan = self._by_gain_per_cost(ders_mw=0)
+            return Found(
+                self._with_the_rest_together(plan), "They were added by gain per cost: a heuristic."
+            )
+        every = list(islice(self._combinations(self.forced, self.free), _MOST_COMBINATIONS + 1))
+        if len(every) <= _MOST_COMBINATIONS:
+            method = "Every combination was tried." if len(self.free) > 1 else ""
             return Found(self._improved(self.scorer.best_of(every)), method)
-        plans = [self._improved(self._by_gain_per_cost(ders_mw=0))]
-        if self.is_thorough:
-            plans.append(self._improved(self._with_all_protection(plans[0])))
-        method = f"{candidates} were added and dropped while that helped: a heuristic."
-        return Found(self.scorer.best_of(plans), method)
+        first = self._improved(self._by_gain_per_cost(ders_mw=0))
+        second = self._improved(self._within_budget(self._with_protection(first, self.free)))
+        method = "They were added and dropped while that helped: a heuristic."
+        return Found(self.scorer.best_of([first, second]), method)
 
     def _combinations(self, plan: Plan, rest: Sequence[Candidate]) -> Iterator[Plan]:
         yield plan
@@ -132,15 +185,16 @@ class Search:
         """Adds whatever gains most for its cost, until nothing gains. Up to `ders_mw` of DERs
         compete in tranches.
 
-        What a candidate gained last is taken as a bound on what it gains now, so only the one that
-        leads is simulated again (Minoux's lazy greedy algorithm).
+        What a candidate gained last, or else the screen's hope for it, is taken as a bound on what
+        it gains now. So only the one that leads is simulated (Minoux's lazy greedy algorithm). Where
+        no limit makes them compete, one that gains is taken at once.
         """
-        plan, tranches = self.forced, 0
-        best_alone = self.scorer.best_of([plan, *(self._added(plan, one) for one in self.free)])
+        plan, tranches, judge = self.forced, 0, self._judge
         # None stands for the next tranche of DERs.
-        rates: dict[Candidate | None, float] = dict.fromkeys([*self.free, None], np.inf)
+        rates: dict[Candidate | None, float] = {None: np.inf}
+        rates |= {one: self._hoped_gain(one) / max(one.cost, _NOISE) for one in self.free}
         options: dict[Candidate | None, Plan] = {}  # those that were weighed beside this plan
-        while rates[leader := max(rates, key=rates.__getitem__)] > 0:
+        while (bound := rates[leader := max(rates, key=rates.__getitem__)]) > 0:
             if leader not in options:
                 option = options[leader] = (
                     self._added(plan, leader)
@@ -148,23 +202,40 @@ class Search:
                     else self._with_tranches(plan, tranches + 1, ders_mw)
                 )
                 added_cost = max(cost_of(option) - cost_of(plan), _NOISE)
-                rates[leader] = self.scorer.gain(plan, option) / added_cost
-                continue
-            plan, options = options[leader], {}
+                rates[leader] = judge.gain(plan, option) / added_cost
+                if leader in self.screened_shares and self._is_a_trifle(plan, option):
+                    rates[leader] = 0
+                if self._has_limits or bound == np.inf or rates[leader] <= 0:
+                    continue
+            smaller, plan, options = plan, options[leader], {}
             if leader:
                 rates |= dict.fromkeys(self._doubled([leader]), rates[leader])
             else:
                 tranches += 1
             if not (self.settings.seeks_net_benefit or self.scorer.excess(plan)):
+                plan = self._just_enough(smaller, plan)
                 break
+        if not self._has_limits:
+            return plan
         # One large candidate may beat many that each gain more for their cost.
-        return self.scorer.best_of([plan, best_alone])
+        gain = partial(judge.gain, self.forced)
+        large = [one for one in self.free if self._hoped_gain(one) > gain(plan)]
+        return max([plan, *(self._added(self.forced, one) for one in large)], key=gain)
+
+    def _is_a_trifle(self, plan: Plan, larger: Plan) -> bool:
+        """Whether it neither pays nor brings a target much nearer. A target that is out of reach
+        would otherwise buy whatever helps at all."""
+        scorer = self.scorer
+        if not (scorer.targets and (excess := scorer.excess(larger))):
+            return False
+        pays = scorer.money(larger) < scorer.money(plan)
+        return not pays and scorer.excess(plan) - excess < _LEAST_SHARE
 
     def _with_tranches(self, plan: Plan, count: int, ders_mw: float) -> Plan:
         """With so many tranches in place of the plan's DERs, as far as there is room."""
         if not (self.supply and ders_mw and count <= _TRANCHES):
             return plan
-        others = Plan(one for one in plan if not is_sized(one))
+        others = self._without_sized_ders(plan)
         total_mw = min(count * ders_mw / _TRANCHES, self.supply.room_mw(others))
         if total_mw <= 1.02 * sum(one.supply_mw for one in plan - others):
             return plan
@@ -172,8 +243,8 @@ class Search:
 
     def _improved(self, plan: Plan) -> Plan:
         """Each round weighs every single change, and makes as many of the good ones as helps."""
-        hopeful = [one for one in self.free if self._may_yet_gain(one)]
-        for _ in range(12 if self.is_thorough else 3):
+        hopeful = self._hopeful()
+        for _ in range(12):
             droppable = dearest_first(plan - self.forced)
             addable = [one for one in (*hopeful, *self._doubled(plan)) if one not in plan]
             changes = {one: self._flipped(plan, [one]) for one in (*droppable, *addable)}
@@ -183,7 +254,7 @@ class Search:
             options = [
                 self._flipped(plan, good[:count]) for count in (1, len(good) // 2, len(good))
             ]
-            if not good and self.is_thorough and self._has_limits:
+            if not good and self._has_limits:
                 options = [
                     self._added(plan - {old}, new)
                     for old in droppable
@@ -195,6 +266,11 @@ class Search:
             plan = better
         return plan
 
+    def _hopeful(self) -> list[Candidate]:
+        """Those that come near enough to a gain alone to be weighed again beside others."""
+        self.scorer.simulate(self._added(self.forced, one) for one in self.free)
+        return [one for one in self.free if self._gain_alone(one) > -0.6 * self._lifetime_cost(one)]
+
     def _flipped(self, plan: Plan, candidates: Sequence[Candidate]) -> Plan:
         """Without those of the candidates that it has, and with the others as far as they fit."""
         changed = plan.difference(candidates)
@@ -203,21 +279,16 @@ class Search:
                 changed = self._added(changed, one)
         return changed
 
-    def _may_yet_gain(self, candidate: Candidate) -> bool:
-        """Whether it is worth weighing again, beside other candidates."""
-        if self.is_thorough:
-            return self._gain_alone(candidate) > -0.6 * self._lifetime_cost(candidate)
-        return work_to_weigh(candidate, self.scorer.outcome) < _LITTLE_WORK
-
-    def _with_all_protection(self, plan: Plan) -> Plan:
-        """A second start, for protection that helps only together, such as two barriers in a row.
-
-        While it is over the budget, it loses whatever is least missed for its cost.
-        """
-        protection = (one for one in self.free if one.measures[0].acts_on != GRID)
+    def _with_protection(self, plan: Plan, candidates: Sequence[Candidate]) -> Plan:
+        """With all of these that protect a site. Some help only together, such as two barriers in a row."""
+        protection = (one for one in candidates if one.measures[0].acts_on != GRID)
         for candidate in sorted(protection, key=self._lifetime_cost):
-            if not any(map(candidate.is_alternative_to, plan)):
+            if candidate.measures[0].site() and not any(map(candidate.is_alternative_to, plan)):
                 plan |= {candidate}
+        return plan
+
+    def _within_budget(self, plan: Plan) -> Plan:
+        """While it is over the budget, it loses whatever is least missed for its cost."""
         while cost_of(plan) > self.settings.most_cost:
             fewer = {one: plan - {one} for one in dearest_first(plan - self.forced) if one.cost}
             self.scorer.simulate([plan, *fewer.values()])
@@ -225,47 +296,61 @@ class Search:
             plan = fewer[max(gains, key=gains.__getitem__)]
         return plan
 
+    def _with_the_rest_together(self, plan: Plan) -> Plan:
+        """With the protection that did not gain one at a time, if it gains together."""
+        larger = self._with_protection(plan, self.free)
+        may_fit = len(larger - plan) > 1 and cost_of(larger) <= self.settings.most_cost
+        return (
+            self._without_losers(larger) if may_fit and self._judge.gain(plan, larger) > 0 else plan
+        )
+
     def _with_best_ders(self, supply: Supply, plan: Plan, ders_alone: Found) -> Found:
         """The best of the plan, the plan with DERs, and DERs alone."""
         beside = ders_alone if plan == self.forced else supply.best_beside(plan)
         claims = {plan: ""} | {found.plan: found.method for found in (beside, ders_alone)}
-        plans = list(claims)
-        if self.is_thorough and not self.scorer.limits:  # DERs may make a candidate needless
-            plans = [self._improved(one) for one in plans]
-        best = self.scorer.best_of(plans)
-        if self.settings.seeks_net_benefit:
-            best = self._without_the_lucky(best)
+        best = self.scorer.best_of(claims)
+        if self.race and best != plan:  # DERs may make another candidate needless
+            best = self._without_losers(best)
         return Found(best, claims.get(best, "") if any(map(is_sized, best)) else "")
 
     # Luck
 
-    def _without_the_lucky(self, plan: Plan) -> Plan:
-        """Among many candidates, some gain on the sampled events by chance. Those are dropped."""
+    def _without_losers(self, plan: Plan) -> Plan:
+        """Among many candidates, some gain on the sampled events by chance. One stays if a limit
+        needs it, or if it wins its race. They go one at a time, since one may gain once another
+        is gone. Those that gain only together must also pay together."""
+        race = self.race
+        if self.scorer.limits or not race:
+            for one in dearest_first(plan - self.forced):
+                if not (self._is_needed(plan, one) or (race and race.gain(plan - {one}, plan) > 0)):
+                    plan -= {one}
+            return plan
         while own := dearest_first(plan - self.forced):
-            self.scorer.simulate([plan, *(plan - {one} for one in own)])
-            margins = {one: self._margin(plan, one) for one in own}
-            lucky = [one for one in own if margins[one] <= 0 and not self._is_needed(plan, one)]
-            if not lucky:
+            gains = {one: race.gain(plan - {one}, plan) for one in own}
+            worst = min(own, key=gains.__getitem__)
+            if gains[worst] > 0 and race.gain(self.forced, plan) > 0:
                 break
-            lucky.sort(key=margins.__getitem__)
-            one_at_a_time = self.is_thorough or self.scorer.targets  # the others may then gain more
-            plan = plan.difference(lucky[:1] if one_at_a_time else lucky)
+            plan -= {worst}
         return plan
 
-    def _margin(self, plan: Plan, candidate: Candidate) -> float:
-        """Its net benefit in the plan, with the benefit lowered by one standard error."""
-        without, built = (self.scorer.simulated(one).cost for one in (plan - {candidate}, plan))
-        saved = difference(without, built)
-        error = 0.0 if saved.terms is None else saved.terms.std() / np.sqrt(len(saved.terms))
-        return float(saved.value - error - self._lifetime_cost(candidate))
+    def _with_close_winners(self, plan: Plan) -> Plan:
+        """With those that lost on the search's events, but win their race on more."""
+        if not self.race or self.scorer.limits:
+            return plan
+        hopeful = self._hopeful()
+        for one in sorted(self.free, key=self._gain_alone, reverse=True):
+            is_close = one in hopeful or one not in self.screened_shares
+            if is_close and (larger := self._added(plan, one)) > plan:
+                plan = larger if self.race.gain(plan, larger) > 0 else plan
+        return plan
 
     def _is_needed(self, plan: Plan, candidate: Candidate) -> bool:
         """Whether it lowers a loss that is limited: clearly, or in every event that it changes."""
+        if is_sized(candidate):
+            return True
         rest = plan - {candidate}
         if self.scorer.excess(rest) <= self.scorer.excess(plan):
             return False
-        if is_sized(candidate):
-            return True
         without, built = (self.scorer.simulated(one).losses for one in (rest, plan))
         for goal in self.scorer.limits:
             mean = "expected" if goal == "cvar" else goal

@@ -41,7 +41,9 @@ def own(name, measure, cost, choice="free"):
 @pytest.fixture
 def credulous_search(monkeypatch):
     """Buys every candidate, as a search may on lucky events."""
-    monkeypatch.setattr(Search, "best", lambda self: Found(self.forced.union(self.free), "All."))
+    monkeypatch.setattr(
+        Search, "_best_without_ders", lambda self: Found(self.forced.union(self.free), "All.")
+    )
 
 
 @pytest.mark.usefixtures("credulous_search")
@@ -56,7 +58,7 @@ def test_a_plan_keeps_only_what_gains_or_is_forced_in():
     assert result.metrics["cost"].value == 6
     rows = {row["project"]: row for row in result.tables["projects"].to_dict("records")}
     assert (rows["Idle"]["in_plan"], rows["Idle"]["verdict"]) == (False, "does not pay")
-    assert "1 project that lost on a second set of events" in result.notes[0]
+    assert result.metrics["candidates_simulated"].value == 3
     assert result.summary.endswith("So it pays. Forced in, though at a loss: Pet.")
     assert result.tables["savings"]["verdict"].tolist() == ["pays"]
 
@@ -76,8 +78,8 @@ def test_projects_that_help_only_together_must_pay_together(share, is_built):
 @pytest.mark.slow
 @pytest.mark.usefixtures("credulous_search")
 def test_the_reported_events_have_no_say_in_the_plan():
-    """At a cost near its benefit, a wall gains on some events and loses on others. So the check
-    keeps it for some seeds, and what is then reported may have either sign."""
+    """At a cost near its benefit, a wall gains on some events and loses on others. So it wins
+    its race for some seeds, and what is then reported may have either sign."""
     sometimes = FLOOD | {"intensity": 1.2}
     cost = ANNUITY * run("risk", pair(), sometimes, effort=1).metrics["cost_per_year"].value
     wall = [own("Wall", "barrier:2:12", cost)]
