@@ -148,7 +148,7 @@ def log_axis(title: str, *columns: Any, share: bool = False) -> dict[str, Any]:
 
 def exceedance(curves: Mapping[str, pd.DataFrame], y_title: str = "Chance") -> Figure:
     """CCDFs on log axes, with their bands."""
-    traces = []
+    traces, chances = [], []
     drawn = [curve for curve in curves.values() if len(curve)]
     if not drawn:
         return message("No event loses any load.")
@@ -157,16 +157,16 @@ def exceedance(curves: Mapping[str, pd.DataFrame], y_title: str = "Chance") -> F
         if len(curve) == 1:  # every smaller loss is exceeded as often, so the one point ends a line
             curve = pd.concat([curve.assign(**{curve.columns[0]: curve.iloc[:, 0] / 2}), curve])
         x, floor = curve.iloc[:, 0], curve["probability"] / 10
-        traces += band(x, np.maximum(curve["low"], floor), curve["high"], colour, "vh")
+        edges = np.maximum(curve["low"], floor), curve["high"]
+        chances += edges  # the axis reaches as far as the band, so its ticks must suit that
+        traces += band(x, *edges, colour, "vh")
         traces.append(line(x, curve["probability"], name, colour, dash=dash, shape="vh"))
         if len(curve) < 3:
             traces[-1]["mode"] = "lines+markers"
     x_axis = log_axis(
         term(str(drawn[0].columns[0])).heading, *(curve.iloc[:, 0] for curve in drawn)
     )
-    return figure(
-        traces, x_axis, log_axis(y_title, *(curve["probability"] for curve in drawn), share=True)
-    )
+    return figure(traces, x_axis, log_axis(y_title, *chances, share=True))
 
 
 def histogram(

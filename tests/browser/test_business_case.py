@@ -32,7 +32,8 @@ def test_a_stress_test_gets_a_rate_and_a_plan_and_the_board_gets_a_deck(planner,
     (projects := tmp_path / "projects.csv").write_text(
         "project,measures,cost,force\n<i>Mine</i>,der:14:5,2,in\n"
     )
-    planner.visit("/plan").cancel().upload("Upload projects", projects).run()
+    planner.visit("/plan").cancel().upload("Upload projects", projects)
+    planner.choose("Propose others", "No").run()
     assert planner.metric("cost") >= 2
     for tab in ("Your projects", "Costs", "Sensitivity", "Worth", "The plan"):
         assert flaws(planner.tab(tab)) == [], tab

@@ -77,6 +77,8 @@ def test_every_study_on_an_uploaded_network(planner, tmp_path):
     planner.go("Typhoon").upload("Upload coordinates", tmp_path / "places.csv")
     for path in PAGES:
         planner.visit(path)
+        if path == "/risk":  # it was stopped above, and so waits to be asked
+            planner.finish().run()
         assert serious(planner.finish()) + flaws(planner) == [], path
         assert path == "/report" or planner.page.locator("#answer [id^=metric-]").count(), path
         assert not planner.page.locator(".job-message").count(), path
