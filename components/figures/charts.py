@@ -148,7 +148,7 @@ def log_axis(title: str, *columns: Any, share: bool = False) -> dict[str, Any]:
 
 def exceedance(curves: Mapping[str, pd.DataFrame], y_title: str = "Chance") -> Figure:
     """CCDFs on log axes, with their bands."""
-    traces, chances = [], []
+    traces, chances = [], list[Any]()
     drawn = [curve for curve in curves.values() if len(curve)]
     if not drawn:
         return message("No event loses any load.")
