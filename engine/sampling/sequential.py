@@ -24,6 +24,7 @@ class Sampling:
     precision: float | None = None  # half the 95 % interval, in per cent of the estimate
     fewest: int = 0  # before `precision` may stop it
     ranked: int = 0  # on how many of them a study ranks the assets
+    is_usual_precision: bool = False  # nobody asked for it. It then holds for the last mean alone
 
 
 def until_precise(
@@ -54,7 +55,8 @@ def until_precise(
         done = batch.stop / sampling.samples
         if sampling.precision and losses >= _FEWEST_LOSSES and values[0] > 0:
             errors = np.maximum(margins, np.abs(moments.mean) * unseen_share(moments.count))
-            precise = (sampling.precision / 100 * values / errors.clip(min=1e-100)).min() ** 2
+            each = sampling.precision / 100 * values / errors.clip(min=1e-100)
+            precise = (each[-1] if sampling.is_usual_precision else each.min()) ** 2
             done = max(done, min(precise, batch.stop / max(sampling.fewest, 1)))
         if sampling.precision and not losses and 0 < sampling.fewest <= batch.stop and not offset:
             done = 1  # a loss of nothing has no precision to reach

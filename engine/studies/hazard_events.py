@@ -14,16 +14,21 @@ from engine.consequence.losses.event_loss import PLAIN, Detail
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.consequence.settings import EventSettings, RestorationSettings
+from engine.consequence.valuation import Valuation
 from engine.errors import counted
 from engine.hazards.hazard import Hazard
 from engine.hazards.setups import HazardSetup
+from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
 from engine.sizing import batch_size, is_small, is_very_large, restorations_per_batch
 from engine.studies.shared_settings import YearlySampling
 
-_MOST_FOR_PRECISION = 100  # times the usual number of events
+USUAL_PRECISION = 10  # per cent of a hazard's cost, unless the planner sets a precision or a number
+# That takes at most so many times the usual number of events, or else so many events if it is more.
+_MOST_TIMES_UNASKED, _MOST_EVENTS_UNASKED = 4, 200
+_MOST_FOR_PRECISION = 100  # times the usual number of events, for a precision that is set
 _FEWER_IF_VERY_LARGE = 6  # times fewer events than on a large network
 
 
@@ -44,15 +49,18 @@ def usual_yearly_samples(setup: HazardSetup, scenario: Scenario, effort: float) 
 def yearly_sampling(setup: HazardSetup, scenario: Scenario, shared: YearlySampling) -> Sampling:
     """How many events stand for a year. If the hazard and the project each set a number, the larger.
 
-    With a `precision`, the usual number is the fewest, and one that is set the most.
+    With a `precision`, the usual number is the fewest, and one that is set the most. With neither,
+    it goes on to the usual precision.
     """
     usual = usual_yearly_samples(setup, scenario, shared.effort)
     own = setup.hazard_type.chosen_restorations(setup.settings, scenario.grid)
     chosen, batch = max(own or 0, shared.samples or 0), restorations_per_batch(scenario.grid)
-    if not shared.precision:
-        return _going_on(Sampling(chosen or usual, batch, setup.settings.precision), chosen)
-    most = chosen or _MOST_FOR_PRECISION * usual
-    return Sampling(most, batch, shared.precision, fewest=min(usual, most))
+    if shared.precision:
+        most = chosen or _MOST_FOR_PRECISION * usual
+        return Sampling(most, batch, shared.precision, fewest=min(usual, most), ranked=most)
+    sampling = Sampling(chosen or usual, batch, setup.settings.precision)
+    sampling = _going_on(sampling, chosen)
+    return _to_usual_precision(replace(sampling, ranked=sampling.samples), chosen, shared.effort)
 
 
 @dataclass(frozen=True)
@@ -82,9 +90,11 @@ class OwnEvents:
         chosen = hazard.chosen_restorations(settings, scenario.grid)
         usual = _with_effort(hazard.energy_sampling(), chosen, shared.effort)
         if not (hazard.per_year and hazard.key() == _key_of_a_year(setup, scenario)):
+            if setup.footprint and not is_small(scenario.grid):  # whose usual number is small
+                usual = _to_usual_precision(usual, chosen, shared.effort)
             return cls(hazard, at_peak, _going_on(usual, chosen), are_a_years=False)
         yearly = yearly_sampling(setup, scenario, shared)
-        ranked = yearly.samples if usual.ranked >= usual.samples else usual.ranked
+        ranked = yearly.ranked if usual.ranked >= usual.samples else usual.ranked
         return cls(hazard, at_peak, replace(yearly, ranked=ranked), are_a_years=True)
 
     @property
@@ -124,20 +134,51 @@ def _with_effort(usual: Sampling, chosen_samples: int | None, effort: float) -> 
 
 def _going_on(usual: Sampling, chosen_samples: int | None) -> Sampling:
     """A precision takes as many further events as it needs, unless the planner has set a number."""
-    if chosen_samples or not usual.precision:
+    if chosen_samples or not usual.precision or usual.is_usual_precision:
         return usual
     return replace(usual, samples=_MOST_FOR_PRECISION * usual.samples, fewest=usual.samples)
 
 
+def _to_usual_precision(usual: Sampling, chosen_samples: int | None, effort: float) -> Sampling:
+    """Unless the planner has set a number or a precision, or asks for a quick look by less effort.
+
+    More effort narrows the interval as so many times the events would. No further event is ranked.
+    """
+    if chosen_samples or usual.precision or effort < 1:
+        return usual
+    return replace(
+        usual,
+        samples=max(_MOST_TIMES_UNASKED * usual.samples, round(_MOST_EVENTS_UNASKED * effort)),
+        precision=USUAL_PRECISION / math.sqrt(effort),
+        fewest=usual.samples,
+        is_usual_precision=True,
+    )
+
+
+def precision_notes(table: LossTable, sampling: Sampling) -> list[str]:
+    """Says what a table has reached, if it took all its events and missed the usual precision."""
+    if not (sampling.is_usual_precision and isinstance(table, EventLossTable)):
+        return []
+    costs = Valuation().cost_of(table.by_duration_mwh) + table.repair_cost
+    reached = _per_cent(table.distribution(costs).mean())
+    if table.drawn < sampling.samples or reached <= 1.01 * (sampling.precision or 0):
+        return []
+    return [
+        f"Sampling stopped at {counted(table.drawn, 'event')}, with their cost known to about "
+        f"± {reached:.0f} %. More effort samples more."
+    ]
+
+
+def _per_cent(mean: Estimate) -> float:
+    """Half of its interval, as a share of its value. 0 for a mean of nothing."""
+    return 50 * ((mean.high or 0) - (mean.low or 0)) / mean.value if mean.value else 0.0
+
+
 def precision_warnings(table: LossTable, sampling: Sampling) -> list[str]:
-    """Says so if a table took all the events that it may, and is still not precise enough."""
-    if not (sampling.precision and table.drawn >= sampling.samples):
+    """Says so if a table took all the events that it may, and missed a precision that was set."""
+    if not sampling.precision or sampling.is_usual_precision or table.drawn < sampling.samples:
         return []
-    expected = table.losses().mean()
-    if not expected.value:
-        return []
-    reached = 50 * ((expected.high or 0) - (expected.low or 0)) / expected.value
-    if reached <= 1.01 * sampling.precision:
+    if _per_cent(table.losses().mean()) <= 1.01 * sampling.precision:
         return []
     loss = "energy not supplied" if isinstance(table, EventLossTable) else "shed"
     return [

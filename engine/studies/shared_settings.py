@@ -49,7 +49,13 @@ class YearlySampling(StudySettings):
         le=1e5,
     )
     effort: float = setting(
-        1, "Effort", "Multiplies the number of events.", unit="×", place="more", ge=0.01, le=100
+        1,
+        "Effort",
+        "Multiplies the number of events. Under 1 is a quick look, which does not go on until the cost is precise.",
+        unit="×",
+        place="more",
+        ge=0.01,
+        le=100,
     )
     samples: int | None = setting(
         None,
@@ -62,10 +68,11 @@ class YearlySampling(StudySettings):
     precision: float | None = setting(
         None,
         "Go on to ±",
-        "Sample further events of each hazard until its yearly energy and cost are this precise.",
+        "Sample further events of each hazard until its yearly energy and cost are this precise. "
+        "Unless this or the samples are set, it goes on until its cost is within 10 %, "
+        "or it has four times the usual events.",
         unit="%",
         place="more",
-        unset="Not asked",
         ge=0.1,
         le=50,
     )

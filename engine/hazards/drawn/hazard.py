@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from engine.arrays import Bools, Ints
+from engine.arrays import Bools, Floats, Ints
+from engine.caching import recalled
 from engine.consequence.assets import Assets
 from engine.consequence.damage import Conditions, Damage, Event, StaysSafe
 from engine.consequence.events import Unusual
@@ -31,7 +32,7 @@ from engine.hazards.drawn.kinds.ice import Ice
 from engine.hazards.drawn.kinds.kind import Kind
 from engine.hazards.drawn.kinds.temperature import Temperature
 from engine.hazards.drawn.kinds.wind import Wind
-from engine.hazards.drawn.levels import Point, extended, levels_of
+from engine.hazards.drawn.levels import Point, drawn_shares, extended, levels_of
 from engine.hazards.drawn.regions import Regions
 from engine.hazards.drawn.settings import Settings
 from engine.hazards.exposure.parts import LINE, PLANT, SUBSTATION, Parts
@@ -213,8 +214,24 @@ class DrawnHazard(Hazard[Settings]):
 
     def _levels_at(self, numbers: Ints) -> Ints:
         """The level that each of these events is of."""
-        shares = np.array([one.drawn for one in self.levels])
-        return even_picks(self.settings.seed, "return period", numbers, shares)
+        return even_picks(self.settings.seed, "return period", numbers, self._drawn_shares)
+
+    @cached_property
+    def _drawn_shares(self) -> Floats:
+        """Per level, its share of the samples. That follows its repairs with no measure built and
+        on the usual slope, so that neither changes which events are drawn."""
+        if len(self.levels) == 1:
+            return np.ones(1)
+        settings = self.settings.without_measures(self.scenario).model_copy(update={"slope": None})
+        deciding = settings.model_dump_json(exclude={"seed", *settings.BESIDE_EVENTS})
+
+        def shares() -> Floats:
+            bare = DrawnHazard(self.scenario.without_measures(), settings)
+            return drawn_shares(bare.levels, bare.kind.fragilities)
+
+        return recalled(
+            shares, self.scenario.fingerprint_without_measures, deciding, str(self.periods)
+        )
 
     @cached_property
     def unusual(self) -> Unusual:
@@ -245,7 +262,7 @@ class DrawnHazard(Hazard[Settings]):
             for one in fragilities
             for hit in one.drawn_damage(seed, "footprint", number).values()
         )
-        weight *= level.chance / level.drawn
+        weight *= level.chance / float(self._drawn_shares[at])
         return Event(damage, weight, conditions, _Afterwards(self.settings.lasts_hours))
 
     @classmethod

@@ -1,7 +1,7 @@
 """Maps for one or several return periods as one hazard: a curve of intensity against rarity."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -9,12 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.hazards.drawn.exposure import Exposure, between, scaled
+from engine.hazards.fragility.states import Fragility
 
 # The most that return periods differ within one level. So the rate at which a barrier is
 # overtopped is right to within 5 %.
 _WIDEST_RATIO = 1.1
 _SHORTEST_YEARS = 1.0  # what comes more often is ordinary weather
+_BY_DAMAGE = 0.7  # the share of the samples that follows the levels' expected damage
+_EVERY = 4  # that damage is worked out for one level in so many, and interpolated between them
 
 
 class Point(NamedTuple):
@@ -32,7 +36,7 @@ class Level:
     harder: Exposure
     along: float  # the share of the way from the one map to the other
     chance: float  # among all of the footprint's events
-    drawn: float  # the share of the samples that it gets
+    spread: float  # its share of the samples, if nothing is known of its damage
 
     @cached_property
     def exposure(self) -> Exposure:
@@ -67,9 +71,9 @@ def levels_of(curve: Sequence[Point], is_extended: bool) -> list[Level]:
     Between two maps, intensity rises with the logarithm of the return period. Events that are
     rarer than the last map are like it, and those more frequent than the first do no harm.
 
-    Half of the samples go by chance. The others are shared equally among the intervals, since the
+    Half of the `spread` goes by chance. The rest is shared equally among the intervals, since the
     rare ones hold much of the risk. An extended curve starts with events that are many and nearly
-    harmless, so those are drawn less often than they come.
+    harmless, so those get less than their chance.
     """
     rarest = curve[-1].exposure
     if len(curve) == 1:
@@ -90,5 +94,22 @@ def levels_of(curve: Sequence[Point], is_extended: bool) -> list[Level]:
     bands.append((rarest, rarest, 1, beyond))
     by_chance.append(beyond)
     by_interval.append(by_interval[-1] if is_extended else 1)
-    drawn = (np.divide(by_chance, sum(by_chance)) + np.divide(by_interval, sum(by_interval))) / 2
-    return [Level(*band, share) for band, share in zip(bands, drawn.tolist(), strict=True)]
+    spread = (np.divide(by_chance, sum(by_chance)) + np.divide(by_interval, sum(by_interval))) / 2
+    return [Level(*band, share) for band, share in zip(bands, spread.tolist(), strict=True)]
+
+
+def drawn_shares(
+    levels: Sequence[Level], fragilities: Callable[[Exposure], list[Fragility]]
+) -> Floats:
+    """Per level, its share of the samples. Most go by its chance times its expected hours of repair,
+    which is a guess at its part of the risk. The events' weights undo that."""
+    chance, spread = np.transpose([(one.chance, one.spread) for one in levels])
+    some = np.union1d(np.arange(0, len(levels), _EVERY), [len(levels) - 1])
+    hours = [
+        sum(one.expected_work_hours.sum() for one in fragilities(levels[at].exposure))
+        for at in some
+    ]
+    risk = chance * np.interp(np.arange(len(levels)), some, hours)
+    return np.asarray(
+        (1 - _BY_DAMAGE) * spread + _BY_DAMAGE * risk / risk.sum() if risk.any() else spread
+    )

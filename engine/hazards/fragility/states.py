@@ -47,7 +47,15 @@ class Fragility:
     @property
     def expected_cost(self) -> Floats:
         """Per part, the mean cost of its repair, in millions."""
-        return np.asarray((-np.diff(self.chances, axis=0, append=0) * self.costs).sum(axis=0))
+        return self._expected(self.costs)
+
+    @property
+    def expected_work_hours(self) -> Floats:
+        """Per part."""
+        return self._expected(self.work_hours)
+
+    def _expected(self, by_state: Floats) -> Floats:
+        return np.asarray((-np.diff(self.chances, axis=0, append=0) * by_state).sum(axis=0))
 
     def drawn_damage(self, seed: int, purpose: str, event: int) -> dict[int, Damage]:
         """The damage in one event, by the position of each part that suffers any.

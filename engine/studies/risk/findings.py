@@ -24,7 +24,7 @@ from engine.rounding import estimated
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import solver_notes
-from engine.studies.hazard_events import checks_of, precision_warnings
+from engine.studies.hazard_events import checks_of, precision_notes, precision_warnings
 from engine.studies.priority import priority_warnings_on_rows
 from engine.studies.risk.rated_hazards import RatedHazard
 from engine.studies.risk.year import RETURN_YEARS, Year
@@ -112,9 +112,12 @@ def risk_warnings(year: Year, runner: Runner) -> list[str]:
             f"{hazard.title}: {words}"
             for words in precision_warnings(hazard.table, hazard.sampling)
         ]
-        if hazard.table.drawn < hazard.sampling.samples:  # it is precise enough, or an early answer
-            continue
-        losing = int(hazard.table.energy_mwh.any(axis=1).sum())
+        losing, sampling = int(hazard.table.energy_mwh.any(axis=1).sum()), hazard.sampling
+        # A table that loses nothing stops at its fewest events.
+        if hazard.table.drawn < (
+            sampling.samples if losing else sampling.fewest or sampling.samples
+        ):
+            continue  # it is precise enough, or an early answer
         if losing == len(hazard.table) < _FEWEST_LOSSES:
             found.append(
                 f"{hazard.title}: only {losing} events were sampled, so the figure is rough. "
@@ -208,6 +211,10 @@ def risk_notes(year: Year, scenario: Scenario) -> list[str]:
         return []
     notes = valuation_notes(values, scenario.grid)
     notes += filter(None, (one.hazard.also_counted for one in hazards))
+    for one in hazards:
+        notes += [f"{one.title}: {words}" for words in precision_notes(one.table, one.sampling)]
+        if 0 < (ranked := one.table.detail.ranked) < one.table.drawn:
+            notes.append(f"{one.title}: The assets' savings rest on the first {ranked:,} events.")
     if late := round(year.late_share, 2):
         notes.append(f"{percent(late)} of the cost of lost load comes after an outage's first day.")
     notes += [

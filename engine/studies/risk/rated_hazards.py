@@ -62,7 +62,8 @@ class RatedHazard:
         return self.per_year * self.table.weights
 
     def solved(self, runner: Runner, detail: Detail = PLAIN) -> "RatedHazard":
-        """With its table filled."""
+        """With its table filled. No more events are ranked than its `sampling` has for that."""
+        detail = detail._replace(ranked=min(detail.ranked, self.sampling.ranked))
         with runner.labelled(f"{self.title}: "):
             return replace(
                 self, table=EventLossTable.of(self.events, self.sampling, runner, detail)
@@ -70,7 +71,9 @@ class RatedHazard:
 
     def with_events(self, events: EventSet[Any]) -> "RatedHazard":
         """With an empty table of other events, to which `solved` gives as many rows as this has."""
-        sampling = Sampling(self.table.drawn, self.sampling.batch) if self.table else self.sampling
+        sampling = self.sampling
+        if self.table:
+            sampling = Sampling(self.table.drawn, sampling.batch, ranked=sampling.ranked)
         return replace(self, table=EventLossTable(events), sampling=sampling)
 
     def uncertain(self) -> dict[str, Changes]:
@@ -161,7 +164,7 @@ def _rated(
     changes: Changes = {}
     if purpose:
         samples = usual_yearly_samples(setup, scenario, purpose.share * shared.effort)
-        sampling = Sampling(samples, restorations_per_batch(scenario.grid))
+        sampling = Sampling(samples, restorations_per_batch(scenario.grid), ranked=samples)
         changes["seed"] = stream(settings.seed, f"{purpose.name}/{setup.hazard_type.title}")
     # Some hazards prepare as many events as `samples` says.
     changes["samples"] = sampling.fewest or sampling.samples

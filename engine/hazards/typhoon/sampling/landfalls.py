@@ -5,12 +5,11 @@ is cut into boxes. A draw picks a box by a guess at its storms' harm, and then a
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from engine.arrays import Floats, Ints
-from engine.caching import cached_property
+from engine.caching import cached_property, recalled
 from engine.hazards.typhoon.climate.distributions import Distributions
 from engine.hazards.typhoon.sampling.guide import Guide
 from engine.hazards.typhoon.sampling.storm_harm import guessed_harm
@@ -23,12 +22,6 @@ _HEADING_EDGES = np.array([0, 0.08, 0.25, 0.5, 0.75, 0.92, 1])
 # nature, so that no weight is above 20. The square is for the worst storms, whose faults wait for
 # crews and overload the lines that are left.
 _SHARE_BY_POWER = {0: 0.05, 1: 0.7, 2: 0.25}
-
-
-@lru_cache(maxsize=8)
-def _shared(*key: str) -> dict[str, Floats]:
-    """A store for all `Landfalls` whose guesses are the same. It is empty until the first fills it."""
-    return {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +50,9 @@ class Landfalls:
         natural = np.einsum("i,j,k,l->ijkl", *map(np.diff, self._edges))
         settings, drawn = self.guide.settings, np.zeros(natural.shape)
         deciding = settings.model_dump_json(exclude={"seed", *settings.BESIDE_EVENTS})
-        shared = _shared(self.guide.scenario.fingerprint_without_measures, deciding)
-        if "harm" not in shared:
-            shared["harm"] = self._harm().reshape(natural.shape) + 1e-100
+        harm = recalled(self._harm, self.guide.scenario.fingerprint_without_measures, deciding)
         for power, share in _SHARE_BY_POWER.items():
-            tilted = natural * shared["harm"] ** power
+            tilted = natural * (harm.reshape(natural.shape) + 1e-100) ** power
             drawn += share * tilted / tilted.sum()
         return natural, drawn
 
