@@ -64,7 +64,7 @@ class Hazard(EventSet[Settings]):
         """The same draws with some of its settings changed."""
         return type(self)(self.given, self.settings.model_copy(update=changes))
 
-    def prepared_for(self, draws: int) -> "Hazard[Settings]":
+    def prepared_for(self, draws: int) -> Self:
         """The same events. A hazard that prepares each one ahead does so for only the first draws."""
         return self
 

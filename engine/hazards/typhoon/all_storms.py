@@ -51,7 +51,7 @@ _MOST_KEPT_RATES = 4_000_000  # storms × lines
 def _usual_storms(scenario: Scenario, settings: Settings) -> int:
     if is_quick(scenario.grid, settings.flow):
         return 3000
-    return 1000 if is_small(scenario.grid) else 500
+    return 1000 if is_small(scenario.grid) else 200
 
 
 def _landfalling(model: Model, step_minutes: float, landfall: Floats) -> storms.Storm:
@@ -66,9 +66,10 @@ class _DrawnStorms(Ensemble):
 
     def first(self, count: int) -> "_DrawnStorms":
         parameters, weights = self.parameters[:count], self.weights[:count]
+        known = {row: rates[:, :count] for row, rates in self._known.items()}
         return _DrawnStorms(
             self.storm_of, parameters, weights / count, self.settings,
-            key=self.key, weights=weights,
+            key=self.key, _known=known, weights=weights,
         )  # fmt: skip
 
 
@@ -222,7 +223,7 @@ class AllTyphoons(Typhoons[Settings]):
         return ensemble.storm(picked), float(ensemble.probability[picked] / self.proposal[picked])
 
     def sensitivity_samples(self) -> tuple[int, int]:
-        return (400, 60) if is_small(self.scenario.grid) else (60, 6)
+        return (400, 60) if is_small(self.scenario.grid) else (30, 4)
 
     def peak_sampling(self) -> Sampling:
         usual, settings = super().peak_sampling(), self.settings

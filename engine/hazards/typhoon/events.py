@@ -47,8 +47,8 @@ def _most_listed(grid: Network, flow: str, storms: int) -> int:
 def option_samples(grid: Network, drawn: int) -> int:
     """On how many events each option is tried, in a study that drew so many."""
     if is_very_large(grid):
-        return min(max(drawn, 2), 200)
-    return min(max(drawn, 2000), 6000 if is_small(grid) else 200)
+        return min(max(drawn, 2), 100)
+    return min(max(drawn, 2000), 6000) if is_small(grid) else 100
 
 
 class Typhoons(Hazard[Settings]):
@@ -175,7 +175,7 @@ class Typhoons(Hazard[Settings]):
 
     def sensitivity_samples(self) -> tuple[int, int]:
         """For each case: how many events at their worst, and how many through time."""
-        return (1000, 100) if is_small(self.scenario.grid) else (60, 3)
+        return (1000, 100) if is_small(self.scenario.grid) else (30, 2)
 
     @cached_property
     def proposal(self) -> Floats:
@@ -225,7 +225,7 @@ class Typhoons(Hazard[Settings]):
         grid, settings = self.scenario.grid, self.settings
         batch = batch_size(grid, settings.flow)
         most, precision, fewest, ranked = (
-            (100_000, 2, 4000, 6000) if is_quick(grid, settings.flow) else (3000, 5, 200, 300)
+            (100_000, 2, 4000, 6000) if is_quick(grid, settings.flow) else (3000, 5, 200, 100)
         )
         if settings.samples:
             return Sampling(settings.samples, batch, settings.precision, ranked=ranked)

@@ -183,11 +183,13 @@ def _options(
     now = type(typhoons)(scenario, settings, typhoons.ensemble)
     options = [one for kind in kinds.values() for one in kind]
     count = min(option_samples(scenario.grid, samples), now.quick_samples)
+    now = now.prepared_for(count)
     before, gains = Estimate(0), {}
     if options:
         with runner.quietly(0, "Trying options"):
-            parts = [now.with_measures([one]).exposure.parts for one in options]
-            now.ensemble.meet(parts, runner)
+            if len(now.ensemble) > 1:  # one pass over the storms then serves all options
+                parts = [now.with_measures([one]).exposure.parts for one in options]
+                now.ensemble.meet(parts, runner)
             table_now = PeakLossTable.of(now, Sampling(count, batch_size(scenario.grid)), runner)
         before = table_now.losses().mean()
         tables = table_now.with_each([(one,) for one in options], runner, "Trying options")

@@ -8,6 +8,7 @@ from engine.consequence.losses.event_loss import Detail
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.peak_loss_table import PeakLossTable
 from engine.consequence.losses.views import peak_ranking
+from engine.consequence.restoration.long_steps import USUAL_STEPS
 from engine.errors import counted
 from engine.grid.network import Network
 from engine.hazards.typhoon.events import Typhoons
@@ -43,10 +44,13 @@ def add_sensitivity(typhoons: Typhoons[Any], result: Result, runner: Runner) -> 
         states, restorations = 10, 2
     states = min(states, result.settings["samples"])
     restorations = min(restorations, result.settings.get("recovery_samples") or 0)
+    in_every_case: Changes = {"samples": states, "flow": settings.flow}
+    if settings.shows_every_hour and not is_small(grid):  # only the energy is wanted here
+        in_every_case["most_steps"] = settings.most_steps or USUAL_STEPS
     changes: dict[str, Changes] = {AS_SET: {}, **cases(grid, settings)}
     outcomes = {}
     for done, (name, own) in enumerate(changes.items()):
-        varied = typhoons.under(own | {"samples": states, "flow": settings.flow})
+        varied = typhoons.under(in_every_case | own)
         with runner.quietly(done / len(changes), "Varying the wind and the curves"):
             outcomes[name] = _outcome(varied, states, restorations, runner)
 

@@ -31,13 +31,12 @@ from engine.results import Result
 from engine.rounding import estimated
 from engine.sampling.estimates import Estimate, difference, total
 from engine.sampling.runner import Runner
-from engine.sizing import is_small, is_very_large
+from engine.sizing import is_small
 from engine.solver.load_shed.compiled.model import CRITICAL
 from engine.solver.load_shed.shed import ANY_SHED_MW, solver_notes
 from engine.studies.hazard_events import OwnEvents, precision_notes, precision_warnings
 
-_FEWEST_RANKED = 10  # events
-_MOST_UNORDERED, _MOST_UNORDERED_IF_VERY_LARGE = 20, 6  # events
+_FEWEST_RANKED, _MOST_UNORDERED = 10, 10  # events
 
 
 def add_losses(result: Result, own: OwnEvents, runner: Runner) -> Assessment:
@@ -156,9 +155,7 @@ def _in_order_of_failure(energy: EventLossTable, runner: Runner) -> dict[str, Es
     restoration = energy.events.restoration
     if not restoration.crews or restoration.settings.repair_order == "first-come":
         return {}
-    grid = energy.events.scenario.grid
-    most = _MOST_UNORDERED_IF_VERY_LARGE if is_very_large(grid) else _MOST_UNORDERED
-    most = energy.drawn if is_small(grid) else most
+    most = energy.drawn if is_small(energy.events.scenario.grid) else _MOST_UNORDERED
     with runner.quietly(0, "Repairing in the order of failure"):
         first = energy.extended(min(energy.drawn, most), runner)
         unordered = first.in_order_of_failure(runner).losses().mean()

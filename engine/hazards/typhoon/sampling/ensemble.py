@@ -71,7 +71,8 @@ class Ensemble:
 
 def _row_keys(table: PartTable) -> list[bytes]:
     """Two rows with the same key have the same rates in every storm."""
-    return [row.tobytes() for row in np.column_stack(table)]
+    rows = np.ascontiguousarray(np.column_stack(table))
+    return list(rows.view(f"V{rows.itemsize * rows.shape[1]}").ravel().tolist())
 
 
 def rates_in(

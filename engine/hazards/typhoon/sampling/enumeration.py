@@ -3,6 +3,7 @@
 `rates` are cumulative, of shape (storms, parts): a part fails with probability 1 − exp(−rate).
 """
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -26,9 +27,11 @@ class Enumeration:
     @classmethod
     def within(cls, budget: int, likelihood: Floats, order: int) -> "Enumeration":
         """The core is as many of the likeliest parts as keep the sets within the budget."""
-        count = len(likelihood)
-        while sum(comb(count, size) for size in range(order + 1)) > budget:
-            count -= 1
+
+        def sets_among(count: int) -> int:
+            return sum(comb(count, size) for size in range(order + 1))
+
+        count = bisect_right(range(len(likelihood) + 1), budget, key=sets_among) - 1
         core = np.sort(np.argsort(-likelihood, kind="stable")[:count])
         sets = [
             np.array(list(combinations(range(count), size)), dtype=np.int64).reshape(
