@@ -225,7 +225,7 @@ class Typhoons(Hazard[Settings]):
         grid, settings = self.scenario.grid, self.settings
         batch = batch_size(grid, settings.flow)
         most, precision, fewest, ranked = (
-            (100_000, 2, 4000, 6000) if is_quick(grid, settings.flow) else (3000, 5, 200, 100)
+            (100_000, 2, 4000, 6000) if is_quick(grid, settings.flow) else (3000, 5, 200, 200)
         )
         if settings.samples:
             return Sampling(settings.samples, batch, settings.precision, ranked=ranked)
