@@ -235,5 +235,7 @@ class Typhoons(Hazard[Settings]):
     def warm_up(cls) -> None:
         models.warm_up()
         no_edges = np.zeros((0, 3), np.int64)
-        unserved_mwh(SupplyGraph(np.zeros(1), no_edges, no_edges), np.zeros((1, 1)))
+        unserved_mwh(
+            SupplyGraph(np.zeros(1), np.zeros(1), no_edges, no_edges), np.zeros((1, 1)), 0.0
+        )
         draw_at_least(np.ones((1, 1)), np.ones(1, np.int64), 1, np.ones((1, 1)))

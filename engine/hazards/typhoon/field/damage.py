@@ -20,7 +20,7 @@ from engine.sampling.draws import paired_uniforms
 # With fewer pieces than this, it is quicker to follow the wind over all than to rule any out.
 _MANY_PIECES = 500
 _KINDS = TRIP, FALLEN_STRUCTURES, SUBSTATION
-_NEGLIGIBLE_RATE = 1e-3  # `repair_hours` leaves out the parts whose rate is lower
+_NEGLIGIBLE_RATE = 1e-6  # `repair_hours` leaves out the parts whose rate is lower
 _REPAIR_SPREAD = 0.5  # assumed: the standard deviation of the logarithm of a repair's time
 
 

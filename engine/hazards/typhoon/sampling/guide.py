@@ -54,7 +54,8 @@ class Guide:
             return number, 1.0
         draws = _DRAWS * number + np.arange(_DRAWS)
         hours = model.damage(self.exposure, self.wind(storm), self.settings).repair_hours(draws)
-        harm = unserved_mwh(self._graph, hours) + self._any_damage_mw * hours.sum(axis=1) + 1e-300
+        harm = unserved_mwh(self._graph, hours, float(self.settings.island_restart_hours))
+        harm = harm.clip(min=0) + self._any_damage_mw * hours.sum(axis=1) + 1e-300
         chances = (1 - _EVEN_SHARE) * harm / harm.sum() + _EVEN_SHARE / _DRAWS
         (kept,) = weighted_picks(self.settings.seed, "draw of the damage", [number], chances)
         return int(draws[kept]), float(1 / (_DRAWS * chances[kept]))
@@ -116,6 +117,7 @@ class Guide:
         edge_slots = np.r_[slots.branches, slots.links, slots.generators]
         part_at_node = np.r_[part_of[slots.buses], np.full(len(units), -1)]
         parts = np.column_stack([part_of[edge_slots], part_at_node[ends]])
-        need_mw = np.r_[network.demand_mw, -units.capacity_mw * is_firm_plant(units)]
+        load_mw = np.r_[network.demand_mw, np.zeros(len(units))]
+        capacity_mw = np.r_[np.zeros(len(network.buses)), units.capacity_mw * is_firm_plant(units)]
         in_service = network.in_service[edge_slots]
-        return SupplyGraph(need_mw, ends[in_service], parts[in_service])
+        return SupplyGraph(load_mw, capacity_mw, ends[in_service], parts[in_service])

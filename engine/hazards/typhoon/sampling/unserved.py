@@ -11,7 +11,8 @@ from engine.compiled import compiled, inlined
 class SupplyGraph(NamedTuple):
     """The nodes are the buses and then the plants' units. Each unit has an edge to its bus."""
 
-    need_mw: Floats  # per node: a bus's load, or minus a unit's capacity
+    load_mw: Floats  # per node
+    capacity_mw: Floats
     ends: Ints  # (edges, 2): nodes
     parts: Ints  # (edges, 3): an edge is out while any of these parts is; −1 stands for none
 
@@ -25,38 +26,45 @@ def _root(parent: Ints, node: int) -> int:
 
 
 @inlined
-def _join(parent: Ints, need_mw: Floats, first: int, second: int) -> float:
-    """Join the islands of these two nodes. Returns by how many MW that lowers the shortfall."""
-    a, b = _root(parent, first), _root(parent, second)
-    if a == b:
-        return 0.0
+def _join(parent: Ints, load_mw: Floats, capacity_mw: Floats, a: int, b: int) -> None:
+    """Makes one island of the two whose roots these are."""
     a, b = min(a, b), max(a, b)
-    apart_mw = max(need_mw[a], 0.0) + max(need_mw[b], 0.0)
     parent[b] = a
-    need_mw[a] += need_mw[b]
-    return float(apart_mw - max(need_mw[a], 0.0))
+    load_mw[a] += load_mw[b]
+    capacity_mw[a] += capacity_mw[b]
 
 
 @compiled
-def unserved_mwh(graph: SupplyGraph, repair_hours: Floats) -> Floats:
+def unserved_mwh(graph: SupplyGraph, repair_hours: Floats, restart_hours: float) -> Floats:
     """For each row of `repair_hours` (draws, parts): the load beyond its island's capacity, summed
-    over time. All damage comes at once, every repair starts at once, and no line has a limit."""
+    over time, and the rest of each lesser island's load until it restarts or is joined again.
+
+    All damage comes at once, every repair starts at once, and no line has a limit.
+    """
     ends, parts = graph.ends, graph.parts
     found = np.zeros(len(repair_hours))
     out, out_hours = np.empty(len(ends), np.int64), np.empty(len(ends))
     for draw in range(len(repair_hours)):
-        parent, need_mw, count = np.arange(len(graph.need_mw)), graph.need_mw.copy(), 0
+        load_mw, capacity_mw = graph.load_mw.copy(), graph.capacity_mw.copy()
+        parent, count = np.arange(len(load_mw)), 0
         for edge in range(len(ends)):
             hours = 0.0
             for column in range(3):
                 if parts[edge, column] >= 0:
                     hours = max(hours, repair_hours[draw, parts[edge, column]])
+            a, b = _root(parent, ends[edge, 0]), _root(parent, ends[edge, 1])
             if hours > 0:
                 out[count], out_hours[count] = edge, hours
                 count += 1
-            else:
-                _join(parent, need_mw, ends[edge, 0], ends[edge, 1])
+            elif a != b:
+                _join(parent, load_mw, capacity_mw, a, b)
         for at in np.argsort(out_hours[:count]):
-            served_mw = _join(parent, need_mw, ends[out[at], 0], ends[out[at], 1])
-            found[draw] += served_mw * out_hours[at]
+            a, b = _root(parent, ends[out[at], 0]), _root(parent, ends[out[at], 1])
+            if a == b:
+                continue
+            served_a, served_b = min(load_mw[a], capacity_mw[a]), min(load_mw[b], capacity_mw[b])
+            together_mw = min(load_mw[a] + load_mw[b], capacity_mw[a] + capacity_mw[b])
+            found[draw] += (together_mw - served_a - served_b) * out_hours[at]
+            found[draw] += min(served_a, served_b) * min(out_hours[at], restart_hours)
+            _join(parent, load_mw, capacity_mw, a, b)
     return found

@@ -89,6 +89,7 @@ def test_an_island_lacks_what_its_own_plant_cannot_give_until_it_is_joined():
     """A chain: a plant of 100 MW, 10 MW of load, 30 MW of load, and a plant of 5 MW."""
     ends, parts = np.array([[0, 1], [1, 2], [2, 3]]), np.full((3, 3), -1)
     parts[:2, 0] = 0, 1
-    chain = SupplyGraph(np.array([-100.0, 10, 30, -5]), ends, parts)
+    chain = SupplyGraph(np.array([0.0, 10, 30, 0]), np.array([100.0, 0, 0, 5]), ends, parts)
     hours = np.array([[0.0, 0], [0, 4], [2, 4], [4, 2]])
-    assert unserved_mwh(chain, hours).tolist() == [0, 25 * 4, 10 * 2 + 25 * 4, 35 * 4]
+    assert unserved_mwh(chain, hours, 0.0).tolist() == [0, 25 * 4, 10 * 2 + 25 * 4, 35 * 4]
+    assert unserved_mwh(chain, hours, 3.0)[1] == 30 * 3 + 25 * 1  # it is dark until it restarts
