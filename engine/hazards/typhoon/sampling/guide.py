@@ -24,6 +24,8 @@ from engine.solver.load_shed.substations import substations
 STEP_MINUTES, _SPACING_KM = 45.0, 5.0  # a guess follows the wind only so closely
 _DRAWS = 32  # of one storm's damage, of which one is kept
 _EVEN_SHARE = 0.2  # of the choice among them, so that it multiplies no weight by more than 5
+# Where the islands are known, so much of the loss that is guessed for any damage is left to count.
+_ANY_DAMAGE_SHARE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,9 @@ class Guide:
         draws = _DRAWS * number + np.arange(_DRAWS)
         hours = model.damage(self.exposure, self.wind(storm), self.settings).repair_hours(draws)
         harm = unserved_mwh(self._graph, hours, float(self.settings.island_restart_hours))
-        harm = harm.clip(min=0) + self._any_damage_mw * hours.sum(axis=1) + 1e-300
+        harm = (
+            harm.clip(min=0) + _ANY_DAMAGE_SHARE * self._any_damage_mw * hours.sum(axis=1) + 1e-300
+        )
         chances = (1 - _EVEN_SHARE) * harm / harm.sum() + _EVEN_SHARE / _DRAWS
         (kept,) = weighted_picks(self.settings.seed, "draw of the damage", [number], chances)
         return int(draws[kept]), float(1 / (_DRAWS * chances[kept]))
