@@ -11,6 +11,7 @@ GROUPS = (
     "states",
     "flows",
     "studies",
+    "one_program",
     "utility",
     "growth",
     "cascades",
@@ -33,7 +34,7 @@ def main():
     for group in sys.argv[1:] or GROUPS:
         module = importlib.import_module(f"benchmarks.{group}")
         headings = " | ".join(vars(module).get("HEADINGS", HEADINGS))
-        print(f"\n## {group.capitalize()}\n\n| {headings} |\n|---|---|---|---|")
+        print(f"\n## {group.capitalize().replace('_', ' ')}\n\n| {headings} |\n|---|---|---|---|")
         for row in module.rows():
             print("| " + " | ".join(row) + " |", flush=True)
 

@@ -9,6 +9,14 @@ import pandapower
 import pytest
 from pytest import approx
 
+from benchmarks.one_program import (
+    DERS,
+    HARDENING_AND_DERS,
+    least_loss,
+    planned_loss,
+    rts24_without_critical_load,
+    settings_for,
+)
 from components.figures.items import Table
 from components.report.bundle import bundle_files
 from components.report.contents import Contents, pin_of
@@ -286,3 +294,11 @@ def test_out_writes_figures_and_the_planned_network(command, tmp_path):
     png = (tmp_path / "figures/01-risk-against-spending-column.png").read_bytes()
     assert struct.unpack(">I", png[16:20])[0] == 1050
     assert struct.pack(">I", 11811) in png[:100]
+
+
+@pytest.mark.parametrize(("question", "effort"), [(DERS, 0.05), (HARDENING_AND_DERS, 0.025)])
+def test_the_plan_is_within_one_per_cent_of_one_program_over_the_same_events(question, effort):
+    scenario, (values, kinds) = rts24_without_critical_load(), question
+    settings = settings_for(scenario, values | {"effort": effort}, kinds)
+    least_mw = least_loss(scenario, settings)
+    assert 0 < 0.998 * least_mw <= planned_loss(scenario, settings)[0] <= 1.01 * least_mw
