@@ -90,25 +90,27 @@ class Clues:
         """The lost load that is saved if these components never fail.
 
         Of two failures in series, neither saves anything if it alone holds, though both together
-        do. So a component is also credited with the load that its outage alone would cut off.
+        do. So where its outage alone would cut off more load than that, a component is credited
+        with half of the difference.
         """
         assets = np.unique(self.hazard.assets.of_component[slots])
-        assets, moments = assets[assets >= 0], self.moments
-        is_out, alone_mw = self._outages
+        assets, (is_out, alone_mw) = assets[assets >= 0], self._outages
         cut_off_mw = is_out[:, assets] @ alone_mw[assets] * self._load_share
-        cut_off_mw = np.minimum(cut_off_mw, moments.loss_mw)
-        return max(self.if_safe[assets].sum(axis=0), self.by_event(cut_off_mw), key=np.sum)
+        cut_off = self.by_event(np.minimum(cut_off_mw, self.moments.loss_mw))
+        if_safe: Floats = self.if_safe[assets].sum(axis=0)
+        return (if_safe + cut_off) / 2 if cut_off.sum() > if_safe.sum() else if_safe
 
     @cached_property
     def _outages(self) -> tuple[Bools, Floats]:
-        """(moments, assets): whether each is out. And per asset, the MW that its outage alone sheds."""
-        assets, scenario = self.hazard.assets, self.hazard.scenario
-        is_out = assets.failed(self.moments.states.out)
+        """(moments, assets): whether all of each is out. And per asset, the MW that its outage
+        alone cuts off from every source."""
+        assets, grid = self.hazard.assets, self.hazard.scenario.grid
+        is_out = ~assets.failed(~self.moments.states.out & grid.in_service)
         seen = np.flatnonzero(is_out.any(axis=0))
-        alone = np.vstack([scenario.grid.intact(1), assets.of_component == seen[:, None]])
-        shed_mw = _solver_for(self.hazard).on_a_trail().solve(alone).total_mw
+        alone = np.vstack([grid.intact(1), assets.of_component == seen[:, None]])
+        dark_mw = _solver_for(self.hazard).survival.fates(States.of(alone)).dark @ grid.demand_mw
         alone_mw = np.zeros(len(assets))
-        alone_mw[seen] = net_of(shed_mw[1:], shed_mw[0])
+        alone_mw[seen] = net_of(dark_mw[1:], dark_mw[0])
         return is_out, alone_mw
 
     @cached_property

@@ -1,6 +1,6 @@
 """From the settings to a chosen plan: screen the candidates, search among the best, and check any target."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from engine.consequence.losses.event_loss import LOCATED_AND_RANKED, PLAIN
@@ -23,7 +23,7 @@ from engine.studies.planning.search.supply import Supply
 from engine.studies.planning.settings import Settings
 
 _WITH_CLUES = LOCATED_AND_RANKED._replace(located=False, instants=True)
-_MOST_MISSES = 3
+_MISSES_IF_SMALL, _MISSES_IF_LARGE = 3, 2
 _SPARE = 1.5  # times what a target needs is proposed, since the screen may overrate it
 
 
@@ -56,11 +56,11 @@ def choose(scenario: Scenario, settings: Settings, runner: Runner) -> Selection:
                 wider, _ = search_on(CHECKING, scenario, settings, own, runner)
                 passed = meeting_targets(wider, wider.best(), check)
         found = passed or found
-    plan, savings = found.plan, search.savings_found()
+    plan = found.plan
     others = [one for one in own if one not in plan]
     if not settings.may_buy_at_a_loss and (is_small(scenario.grid) or not plan):
-        others += _nearest_misses(plan.union(own), screened, savings, settings)
-    simulated = search.scorer.candidates_simulated.union(savings, plan, others)
+        others += _nearest_misses(search, plan, own, screened)
+    simulated = search.scorer.candidates_simulated.union(search.savings_found(), plan, others)
     method = f"{_how_many(screened, simulated)} {found.method}".strip()
     return Selection(dearest_first(plan), others, method, in_reach, screened, simulated)
 
@@ -99,25 +99,32 @@ def _wanted_share(outcome: Outcome, settings: Settings) -> float:
 
 
 def _nearest_misses(
-    taken: Plan, screened: Sequence[Guess], savings: dict[Candidate, float], settings: Settings
+    search: Search, plan: Plan, own: Sequence[Candidate], screened: Sequence[Guess]
 ) -> list[Candidate]:
-    """Of the proposed candidates that were left out, those that save most for their cost. A saving
-    that was simulated counts in place of the screen's."""
-    places = {place for one in savings for place in one.places}
-    rough = {
-        one.candidate: one.saving for one in screened if places.isdisjoint(one.candidate.places)
-    }
+    """Of the proposed candidates that were left out, those whose simulation saves most for their
+    cost. The best few that were screened out are raced for this."""
+    count = _MISSES_IF_SMALL if is_small(search.grid) else _MISSES_IF_LARGE
+    guesses = {one.candidate: one.by_event for one in screened if one.saving > 0}
+    for one in _first_apart(guesses, [*plan, *own, *search.savings_found()], count + 1):
+        assert search.race
+        search.race.look_at(plan, one, guesses[one])
     ratios = {
-        one: saving / max(one.lifetime_cost(settings.discounting), 1e-9)
-        for one, saving in (savings | rough).items()
+        one: saving / max(one.lifetime_cost(search.settings.discounting), 1e-9)
+        for one, saving in search.savings_found().items()
     }
-    misses: list[Candidate] = []
-    for one in sorted(ratios, key=ratios.__getitem__, reverse=True):
-        if len(misses) == _MOST_MISSES or ratios[one] < 1e-4:
-            break
-        if not (one.name or any(map(one.is_alternative_to, taken.union(misses)))):
-            misses.append(one)
-    return misses
+    saving = sorted((one for one in ratios if ratios[one] > 1e-4), key=lambda one: -ratios[one])
+    return _first_apart(saving, [*plan, *own], count)
+
+
+def _first_apart(
+    candidates: Iterable[Candidate], taken: Sequence[Candidate], count: int
+) -> list[Candidate]:
+    """The first so many that are alternatives neither to each other nor to any that is taken."""
+    found: list[Candidate] = []
+    for one in candidates:
+        if len(found) < count and not any(map(one.is_alternative_to, [*taken, *found])):
+            found.append(one)
+    return found
 
 
 def sites_simulated(simulated: Plan) -> int:

@@ -62,6 +62,13 @@ class Race:
                 self.savings[plan, changed] = self._raced(plan, changed, after - before)
         return self.savings.get((plan, changed), 0.0) - (after - before)
 
+    def look_at(self, plan: Plan, candidate: Candidate, guess: Sequence[Floats]) -> None:
+        """Note in `savings` what the first events of a race say of a candidate that was screened out."""
+        self._guesses = {**self._guesses, candidate: guess}
+        with self._runner.quietly(1, "Looking for the nearest misses"):
+            saving, _ = self._saving(plan, plan | {candidate}, 1, self._first)
+        self.savings[plan, plan | {candidate}] = saving.value
+
     def _raced(self, plan: Plan, changed: Plan, cost: float) -> float:
         """The screen chose its protection for having failed in the search's events, perhaps by luck.
         So a gain on those must be confirmed on further ones, and a loss by far is final.
