@@ -375,7 +375,11 @@ GLOSSARY = {
         "The screen's rough estimate, on the events that chose the plan: the benefit, or the loss that is avoided.",
     ),
     "screened_ratio": ("Estimated benefit ÷ cost", "", "The screen's estimate of the benefit, over the lifetime cost."),
-    "screening": ("Outcome", "", "Whether the candidate was screened out, was simulated, or is in the plan."),
+    "simulated_ratio": (
+        "Simulated benefit ÷ cost", "",
+        "The same from the search's simulation of the candidate, less an allowance for luck. It is empty for a group.",
+    ),
+    "screening": ("Outcome", "", "Whether the candidate is in the plan, and otherwise whether it was simulated."),
     "in_plan": ("In plan", "", "Whether the plan has it."),
     "always_pays": ("Pays in every case", "", "Whether it still pays when any one input is set to its worse case."),
     "choice": (

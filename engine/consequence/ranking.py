@@ -18,11 +18,12 @@ TRIES_PER_STATE = 10
 _LONG_SHOTS = 2  # on a very large network, how many of a state's unpromising assets are tried
 
 
-def ranked_moments(grid: Network) -> int:
-    """At how many moments of a restoration the assets are ranked."""
+def ranked_moments(grid: Network, for_a_plan: bool) -> int:
+    """At how many moments of a restoration the assets are ranked. A plan picks the best of
+    thousands by them, and so needs more."""
     if is_small(grid):
         return 8
-    return 1 if is_very_large(grid) else 2
+    return 1 if is_very_large(grid) else 6 if for_a_plan else 2
 
 
 def marginal_values(grid: Network, price: Floats) -> Floats:

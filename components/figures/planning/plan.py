@@ -87,7 +87,7 @@ def screened(result: Result) -> Table:
         "Every candidate by a rough estimate, the most promising first",
         table,
         "pick_measure",
-        hidden=("measure", "cost", *(() if in_money else ("screened_ratio",))),
+        hidden=("measure", "cost", *(() if in_money else ("screened_ratio", "simulated_ratio"))),
         units={
             "lifetime_cost": money,
             "screened_saving": money if in_money else result.settings["unit"],

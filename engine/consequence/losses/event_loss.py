@@ -16,6 +16,7 @@ from engine.consequence.durations import (
 )
 from engine.consequence.events import EventSet, Observed
 from engine.consequence.instants import Instants, instants_of
+from engine.consequence.ranking import ranked_moments
 from engine.consequence.restoration.crews import Repair
 from engine.consequence.restoration.kept_repairs import repair_times
 from engine.consequence.restoration.restorer import Restoration
@@ -110,12 +111,12 @@ def event_losses(
     # A small network's instants are solved together, which is quicker and gives the same.
     together = is_small(grid) and not detail.instants
     for group in [ranked] if together else [{number: ranked[number]} for number in ranked]:
-        instants = instants_of(events, group)
+        instants = instants_of(events, group, ranked_moments(grid, detail.instants))
         for number, saved_mwh in instants.savings_mwh(events, list(group)).items():
             assets = np.flatnonzero(saved_mwh)
             rows[number] = rows[number]._replace(
                 savings=AssetSavings(assets, saved_mwh[assets]),
-                instants=instants if detail.instants else None,
+                instants=instants.without_prices() if detail.instants else None,
             )
     if detail.observed and rows:
         observed = events.observe(list(trajectories.values()))

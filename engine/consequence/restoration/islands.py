@@ -30,24 +30,24 @@ class Separations:
         self._grid, self._in_service = grid, grid.in_service & ~scenario.state
         capacity_mw = sums(own.bus, own.capacity_mw * own.in_service, len(grid.buses))
         self._size_mw = grid.demand_mw + capacity_mw
-        self._whole_mw = self._island_mw(grid.intact(1))
+        self._whole_mw = self._island_mw(grid.intact(1), np.arange(len(grid.buses)))
 
-    def _island_mw(self, out: Bools) -> Floats:
-        """(states, generators): the load and capacity of the island that each stands in."""
+    def _island_mw(self, out: Bools, buses: Ints) -> Floats:
+        """(states, these buses): the load and capacity of the island that each stands in."""
         grid, (starts, ends) = self._grid, self._grid.ends
         up = grid.working(self._in_service & ~out)
-        found = np.empty((len(out), len(grid.generators)))
+        found = np.empty((len(out), len(buses)))
         for row, closed in enumerate(
             np.hstack([up[:, grid.slots.branches], up[:, grid.slots.links]])
         ):
             island = label_islands(len(grid.buses), starts, ends, np.ascontiguousarray(closed))
-            found[row] = sums(island, self._size_mw)[island[grid.generators.bus]]
+            found[row] = sums(island, self._size_mw)[island[buses]]
         return found
 
-    def _parted(self, out: Bools) -> Bools:
-        """(states, generators): whether each stands in a part that does not ride through."""
-        island_mw = self._island_mw(out)
-        return np.asarray((island_mw <= self._whole_mw / 2) & (island_mw < self._whole_mw))
+    def parted(self, out: Bools, buses: Ints) -> Bools:
+        """(states, these buses): whether each stands in a part that does not ride through."""
+        island_mw, whole_mw = self._island_mw(out, buses), self._whole_mw[:, buses]
+        return np.asarray((island_mw <= whole_mw / 2) & (island_mw < whole_mw))
 
     def rejoined(self, states: States) -> States:
         """States of a restoration in which something has been put back. A dark plant that this
@@ -57,7 +57,7 @@ class Separations:
         units = self._grid.generators
         dark = (states.capacity_mw == 0) & (units.capacity_mw > 0) & is_firm_plant(units)
         rows = np.flatnonzero(dark.any(axis=1))
-        dark[rows] &= ~self._parted(states.out[rows])
+        dark[rows] &= ~self.parted(states.out[rows], units.bus)
         return states._replace(capacity_mw=np.where(dark, units.capacity_mw, states.capacity_mw))
 
     def blackouts(self, hours: Floats, out: Bools, restart_hours: float) -> list[Blackout]:
@@ -65,7 +65,7 @@ class Separations:
 
         A source that a failure cuts off waits for `restart_hours`, or until it is joined again.
         """
-        parted = self._parted(out)
+        parted = self.parted(out, self._grid.generators.bus)
         newly = parted & np.diff(parted, axis=0, prepend=False)
         found = []
         for change in np.flatnonzero(newly.any(axis=1)).tolist():

@@ -143,8 +143,8 @@ def rated_hazards(purpose: str, scenario: Scenario, settings: Settings) -> Count
         settings = settings.model_copy(update={"hazards": ()})
     if purpose == REPORTING:
         return counted_hazards(scenario, settings)
-    # On a small network, half as many events as Risk has will do to choose among its few assets.
-    share = 0.5 if purpose == CHOOSING and is_small(scenario.grid) else 1
+    # The more candidates there are to choose among, the more events it takes to tell them apart.
+    share = 1 if purpose == CHECKING else 0.5 if is_small(scenario.grid) else 2
     return counted_hazards(scenario, settings, Purpose(purpose, share))
 
 

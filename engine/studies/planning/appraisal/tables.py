@@ -31,7 +31,7 @@ _MEASURE_COLUMNS = [
     "measure", "build", "cost", "contribution", "low", "high", "benefit", "benefit_cost_ratio", "verdict", "project",
 ]  # fmt: skip
 _SCREENED_COLUMNS = [
-    "measure", "build", "cost", "lifetime_cost", "screened_saving", "screened_ratio", "screening",
+    "measure", "build", "cost", "lifetime_cost", "screened_saving", "screened_ratio", "simulated_ratio", "screening",
 ]  # fmt: skip
 
 
@@ -111,11 +111,12 @@ def screened_table(selection: Selection, settings: Settings) -> pd.DataFrame:
             one.lifetime_cost,
             one.saving,
             one.promise if settings.seeks_net_benefit else math.nan,
+            selection.savings.get(one.candidate, math.nan) / one.lifetime_cost,
             "In the plan"
             if places <= chosen
             else "Simulated"
             if places <= simulated
-            else "Screened out",
+            else "Not simulated",
         )
         for one in selection.screened
         if (places := one.candidate.places)

@@ -58,6 +58,10 @@ class Margins(NamedTuple):
     sure_price: Floats  # the same, but no more than that of serving the heaviest load
     binding: Floats  # (moments, branches): the fall in shed per MW of rating
 
+    def without_supply_at(self, is_dead: Bools) -> "Margins":
+        """No source can run at a bus that has failed, or whose island has yet to restart."""
+        return self._replace(price=self.price * ~is_dead, sure_price=self.sure_price * ~is_dead)
+
 
 @dataclass(frozen=True, eq=False)
 class Clues:
@@ -165,7 +169,9 @@ class Clues:
         """On the high side: where repairs wait for a crew, the loss falls as the crews grow."""
         if not (self.table and measure.acts_on == CREWS):
             return self.whole
-        share = measure.amount / (measure.amount + (self.hazard.restoration.crews or np.inf))
+        restoration = self.hazard.restoration
+        crews = (restoration.crews or np.inf) + (restoration.settings.aid_crews or 0)
+        share = measure.amount / (measure.amount + crews)
         lost_load = self.whole - self.repairs.sum(axis=0)
         return np.asarray(share * self.table.reach.short_of_crews * lost_load)
 
@@ -227,7 +233,10 @@ def _through_time(table: EventLossTable, rate: float, settings: Settings) -> Clu
             repairs[hit.components[0], at] += in_money * per_event[at] * hit.cost
             is_damaged[hit.components[0]] = True
     whole = per_event * lost_load + repairs.sum(axis=0)
-    margins = _margins(hazard, states, settings)
+    is_restarting = np.vstack([one.is_restarting(hazard) for one in instants])
+    margins = _margins(hazard, states, settings).without_supply_at(
+        is_restarting | states.out[:, grid.slots.buses]
+    )
     return Clues(hazard, table, whole, if_safe, repairs, is_damaged, moments, margins)
 
 
@@ -248,6 +257,7 @@ def _at_peak(table: PeakLossTable, settings: Settings, runner: Runner) -> Clues:
     if_safe = np.zeros((len(hazard.assets), len(kept)))
     np.maximum.at(if_safe, asset[asset >= 0], by_component[asset >= 0])
     is_damaged = np.asarray(states.out.any(axis=0))
+    margins = margins.without_supply_at(states.out[:, grid.slots.buses])
     return Clues(hazard, None, whole, if_safe, 0 * by_component, is_damaged, moments, margins)
 
 

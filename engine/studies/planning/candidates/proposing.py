@@ -55,7 +55,7 @@ def propose(screen: Screen, own: Sequence[Candidate], runner: Runner) -> Proposa
             listed += [one.candidate for one in guesses]
         else:
             if _adds_to_the_grid(kind):
-                guesses = _with_the_best_sharpened(guesses, screen, runner)
+                guesses = _with_the_best_sharpened(guesses, screen)
             shortlisted += _shortlisted(kind, guesses, screen)
         screened += _one_size_at_each_site(guesses, screen)
     return Proposals(best_first(screened), best_first(shortlisted), listed, supply)
@@ -83,6 +83,10 @@ def _needed_promise(screen: Screen) -> float:
     return _PROMISE_IF_SMALL if is_small(screen.grid) else _PROMISE_IF_LARGE
 
 
+def _sharpened_count(screen: Screen) -> int:
+    return screen.settings.shortlist * (1 if is_small(screen.grid) else 2)
+
+
 def _der_sites(kind: type[Measure], screen: Screen) -> list[Reference]:
     """Those listed, or else where the first MW saves most. If DERs must pay, it must do so there."""
     grid, settings = screen.grid, screen.settings
@@ -98,12 +102,11 @@ def _der_sites(kind: type[Measure], screen: Screen) -> list[Reference]:
     return [Reference.at_bus(grid.buses.id[row]) for row in rows]
 
 
-def _with_the_best_sharpened(guesses: list[Guess], screen: Screen, runner: Runner) -> list[Guess]:
-    """A rough estimate of an addition is on the high side. So none that is left rough is put
-    above those that are sharpened."""
-    count = screen.settings.shortlist
-    best = [one for one in guesses[:count] if one.saving > 0]
-    sharper = best_first(runner.answers(screen.sharpened, best))
+def _with_the_best_sharpened(guesses: list[Guess], screen: Screen) -> list[Guess]:
+    """A rough estimate of an addition is on the high side. So those that are left rough are
+    lowered by as much as the sharpened ones were."""
+    best = [one for one in guesses[: _sharpened_count(screen)] if one.saving > 0]
+    sharper = best_first(map(screen.sharpened, best))
     share = sum(one.saving for one in sharper) / (sum(one.saving for one in best) or 1)
     return sharper + [one._replace(saving=share * one.saving) for one in guesses[len(best) :]]
 
@@ -131,7 +134,7 @@ def _shortlisted(kind: type[Measure], guesses: Sequence[Guess], screen: Screen) 
         one for one in guesses if one.saving > 0 and one.candidate.cost <= settings.most_cost
     ]
     if _adds_to_the_grid(kind):
-        guesses = guesses[:count]
+        guesses = guesses[: _sharpened_count(screen)]
     needed = _needed_promise(screen) if settings.seeks_net_benefit else np.inf
     if not is_small(screen.grid):
         return _of_a_large_network(kind, _one_size_at_each_site(guesses, screen), needed, screen)

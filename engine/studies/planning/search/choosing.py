@@ -1,6 +1,6 @@
 """From the settings to a chosen plan: screen the candidates, search among the best, and check any target."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from engine.consequence.losses.event_loss import LOCATED_AND_RANKED, PLAIN
@@ -34,6 +34,7 @@ class Selection(NamedTuple):
     are_targets_in_reach: bool = True  # on the events of the search
     screened: Sequence[Guess] = ()
     simulated: Plan = Plan()
+    savings: Mapping[Candidate, float] = {}  # see `Search.savings_found`
 
 
 def choose(scenario: Scenario, settings: Settings, runner: Runner) -> Selection:
@@ -60,9 +61,10 @@ def choose(scenario: Scenario, settings: Settings, runner: Runner) -> Selection:
     others = [one for one in own if one not in plan]
     if not settings.may_buy_at_a_loss and (is_small(scenario.grid) or not plan):
         others += _nearest_misses(search, plan, own, screened)
-    simulated = search.scorer.candidates_simulated.union(search.savings_found(), plan, others)
+    savings = search.savings_found()
+    simulated = search.scorer.candidates_simulated.union(savings, plan, others)
     method = f"{_how_many(screened, simulated)} {found.method}".strip()
-    return Selection(dearest_first(plan), others, method, in_reach, screened, simulated)
+    return Selection(dearest_first(plan), others, method, in_reach, screened, simulated, savings)
 
 
 def search_on(
@@ -102,29 +104,29 @@ def _nearest_misses(
     search: Search, plan: Plan, own: Sequence[Candidate], screened: Sequence[Guess]
 ) -> list[Candidate]:
     """Of the proposed candidates that were left out, those whose simulation saves most for their
-    cost. The best few that were screened out are raced for this."""
+    cost, each of another kind. The screen's best of a few more kinds are raced for this."""
+    assert search.race
     count = _MISSES_IF_SMALL if is_small(search.grid) else _MISSES_IF_LARGE
     guesses = {one.candidate: one.by_event for one in screened if one.saving > 0}
-    for one in _first_apart(guesses, [*plan, *own, *search.savings_found()], count + 1):
-        assert search.race
+    for one in _first_of_each_kind(guesses, [*plan, *own, *search.savings_found()], count + 1):
         search.race.look_at(plan, one, guesses[one])
     ratios = {
         one: saving / max(one.lifetime_cost(search.settings.discounting), 1e-9)
         for one, saving in search.savings_found().items()
     }
     saving = sorted((one for one in ratios if ratios[one] > 1e-4), key=lambda one: -ratios[one])
-    return _first_apart(saving, [*plan, *own], count)
+    return _first_of_each_kind(saving, [*plan, *own], count)
 
 
-def _first_apart(
-    candidates: Iterable[Candidate], taken: Sequence[Candidate], count: int
+def _first_of_each_kind(
+    candidates: Iterable[Candidate], taken: Sequence[Candidate], kinds: int
 ) -> list[Candidate]:
-    """The first so many that are alternatives neither to each other nor to any that is taken."""
-    found: list[Candidate] = []
+    """Of the first so many kinds, and with no alternative to any that is taken."""
+    places, found = {place for one in taken for place in one.places}, dict[str, Candidate]()
     for one in candidates:
-        if len(found) < count and not any(map(one.is_alternative_to, [*taken, *found])):
-            found.append(one)
-    return found
+        if places.isdisjoint(one.places):
+            found.setdefault(one.measures[0].kind(), one)
+    return list(found.values())[:kinds]
 
 
 def sites_simulated(simulated: Plan) -> int:

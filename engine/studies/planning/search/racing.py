@@ -1,12 +1,13 @@
 """Whether a change to a plan pays, found from as few restorations as will settle it.
 
 A race starts with a few of the events that the change can affect, those that matter most first. It
-takes more only while the saving's 95 % interval holds the cost. A close call then goes on to
+takes more only while they could turn the verdict. A close call then goes on to
 further events, of which only those that the change can affect are restored.
 """
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,6 @@ from engine.errors import InputError
 from engine.grid.network import Network
 from engine.measures.measure import GRID
 from engine.sampling.batching import pieces
-from engine.sampling.estimates import Estimate, scaled, summed
 from engine.sampling.runner import Runner
 from engine.sizing import is_small
 from engine.studies.planning.candidates.candidate import Candidate, Plan, dearest_first, measures_of
@@ -31,6 +31,17 @@ from engine.studies.risk.year import Year
 _RESTORED_IF_SMALL, _RESTORED_IF_LARGE = (100, 1200), (12, 108)
 _MOST_DRAWN = 4  # times as many events as the search has
 _DRAWS_PER_PIECE = 25
+_CLEAR = 2  # standard errors between a saving and its cost
+_TRIFLE = 0.002  # of the cost of all events
+
+
+class _Saving(NamedTuple):
+    """In millions of present value."""
+
+    value: float
+    error: float  # its standard error
+    subsample_error: float  # the part of that which restoring all of the events would remove
+    reached: int  # the most events of one hazard that the change can affect
 
 
 class Race:
@@ -47,6 +58,7 @@ class Race:
         self._guesses, self._grid, self._settings, self._runner = guesses, grid, settings, runner
         self._first, most = _RESTORED_IF_SMALL if is_small(grid) else _RESTORED_IF_LARGE
         self._most = max(round(most * settings.effort), self._first)
+        self._trifle = _TRIFLE * settings.discounting.annuity * year.cost().value
         self.savings: dict[tuple[Plan, Plan], float] = {}  # of present value, from one to the other
 
     def gain(self, plan: Plan, changed: Plan) -> float:
@@ -66,52 +78,61 @@ class Race:
         """Note in `savings` what the first events of a race say of a candidate that was screened out."""
         self._guesses = {**self._guesses, candidate: guess}
         with self._runner.quietly(1, "Looking for the nearest misses"):
-            saving, _ = self._saving(plan, plan | {candidate}, 1, self._first)
-        self.savings[plan, plan | {candidate}] = saving.value
+            self.savings[plan, plan | {candidate}] = self._saving(
+                plan, plan | {candidate}, 1, self._first
+            ).value
 
     def _raced(self, plan: Plan, changed: Plan, cost: float) -> float:
-        """The screen chose its protection for having failed in the search's events, perhaps by luck.
-        So a gain on those must be confirmed on further ones, and a loss by far is final.
+        """The screen's candidates were chosen for doing well on the search's events, perhaps by luck.
+        So protection must confirm a gain on further events, and a gain that has had none is lowered
+        by its standard error. Nor is it worth many restorations to settle a trifle.
 
-        The planner's own candidates are not dropped merely because the first events spared them.
-        Under a budget they run the whole race, so that they can be ranked.
+        The planner's own candidates are not dropped merely because the first events spared them,
+        and under a budget it matters how much each gains.
         """
         is_screened = not (plan ^ changed).isdisjoint(self._guesses)
         is_protection = _protected(measures_of(plan ^ changed), self._grid) is not None
-        may_be_luck = is_screened and is_protection
-        times, count = 1, self._first
+        times, count, events = 1, self._first, max(one.count for one in self._hazards)
         while True:
-            saving, reached = self._saving(plan, changed, times, count)
-            wins = (saving.low or 0) > cost and (is_screened or self._settings.budget is None)
-            loses = (saving.high or 0) < cost and (is_screened or reached >= self._first)
-            if loses or (may_be_luck and reached <= count and saving.value < cost / 2):
-                return saving.value
+            value, error, subsample_error, reached = self._saving(plan, changed, times, count)
+            gains, is_close = value > cost, abs(value - cost) < _CLEAR * error
+            wants_more = abs(value - cost) < _CLEAR * subsample_error
+            if is_screened:
+                wants_more &= subsample_error > self._trifle
+                wants_further = gains and (is_close or is_protection) if times == 1 else is_close
+            elif gains and self._settings.budget is not None:
+                wants_more = wants_further = True
+            else:
+                wants_further = is_close or (not gains and reached < self._first)
             # Only the damage of further events is known, which tells nothing of an addition's reach.
-            further = reached if is_protection else times * max(one.count for one in self._hazards)
-            if wins and may_be_luck and times == 1:
-                times = 2
-            elif not wins and count < min(reached, self._most):
+            would_reach = reached + (reached if is_protection else times * events)
+            if wants_more and count < min(reached, self._most):
                 count = min(3 * count, self._most)
-            elif not wins and times < _MOST_DRAWN and reached + further <= self._most:
+            elif wants_further and times < _MOST_DRAWN and would_reach <= self._most:
                 times *= 2
             else:
-                return saving.value
+                return value - error * (is_screened and gains and times == 1)
 
-    def _saving(self, plan: Plan, changed: Plan, times: int, count: int) -> tuple[Estimate, int]:
-        """In present value, from `count` of `times` as many events as the search has. With it goes
-        the most events of one hazard that the change can affect."""
-        differing, parts, reached = dearest_first(plan ^ changed), [], 0
+    def _saving(self, plan: Plan, changed: Plan, times: int, count: int) -> _Saving:
+        """From `count` of `times` as many events as the search has."""
+        differing, reached, sums = dearest_first(plan ^ changed), 0, np.zeros(3)
         for at, events in enumerate(self._hazards):
             guesses = [self._guesses[one][at] for one in differing if one in self._guesses]
             numbers, importance = events.importance(measures_of(differing), guesses, times)
             reached = max(reached, int(np.count_nonzero(importance)))
             stands_for = subsample(numbers, importance, count)
-            picked, terms = stands_for > 0, np.zeros(len(numbers))
-            if picked.any():
+            if (picked := stands_for > 0).any():
                 before, after = events.yearly_costs(numbers[picked], plan, changed)
-                terms[picked] = stands_for[picked] * (before - after)
-            parts.append(terms)
-        return scaled(summed(parts, -np.inf), self._settings.discounting.annuity), reached
+                terms = np.zeros(len(numbers))
+                terms[picked] = stands_for[picked] * (before - after) / len(numbers)
+                unpicked = terms[picked] ** 2 @ (1 - 1 / stands_for[picked])
+                sums += (
+                    terms.sum(),
+                    len(terms) * terms.var(),
+                    min(unpicked, len(terms) * terms.var()),
+                )
+        annuity = self._settings.discounting.annuity
+        return _Saving(annuity * float(sums[0]), *(annuity * np.sqrt(sums[1:])).tolist(), reached)
 
 
 class _HazardEvents:

@@ -102,6 +102,10 @@ class Scorer:
         """How much better the changed plan is."""
         return self.score(plan) - self.score(changed)
 
+    def saving(self, plan: Plan, changed: Plan) -> float:
+        """The fall in the cost of lost load and repairs."""
+        return self.simulated(plan).cost.value - self.simulated(changed).cost.value
+
     def gain_from(self, share: float) -> float:
         """What a plan would gain, before its own cost, by avoiding this share of the loss."""
         return share * (self._simulated[Plan()].cost.value + _PENALTY * bool(self.limits))

@@ -72,13 +72,16 @@ class Search:
         return Found(plan, method.strip())
 
     def savings_found(self) -> dict[Candidate, float]:
-        """In present value, of each candidate that was simulated as one more in some plan."""
+        """In present value, of each candidate that was simulated as one more in some plan.
+        There are none unless the goal is the net benefit."""
+        if not self.race:
+            return {}
         found = {
-            one: self.scorer.gain(self.forced, self.forced | {one}) + self._lifetime_cost(one)
+            one: self.scorer.saving(self.forced, self.forced | {one})
             for one in self.free
             if self.scorer.has_simulated(self.forced | {one})
         }
-        for (plan, changed), saving in self.race.savings.items() if self.race else ():
+        for (plan, changed), saving in self.race.savings.items():
             if plan < changed and len(changed - plan) == 1:
                 found |= dict.fromkeys(changed - plan, saving)
         return found
@@ -209,7 +212,8 @@ class Search:
                     continue
             smaller, plan, options = plan, options[leader], {}
             if leader:
-                rates |= dict.fromkeys(self._doubled([leader]), rates[leader])
+                rates |= dict.fromkeys(self._doubled([leader]), max(bound, rates[leader]))
+                rates[leader] = 0
             else:
                 tranches += 1
             if not (self.settings.seeks_net_benefit or self.scorer.excess(plan)):

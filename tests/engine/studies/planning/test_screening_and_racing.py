@@ -60,7 +60,7 @@ def test_the_screen_credits_a_barrier_with_only_the_failures_that_it_prevents():
         return row.screened_saving, row.screening
 
     assert screened(10) == (approx(FLOOD_YEAR * ANNUITY), "In the plan")
-    assert screened(3) == (0, "Screened out")
+    assert screened(3) == (0, "Not simulated")
 
 
 def test_at_the_value_that_an_empty_plan_names_its_nearest_miss_breaks_even():
