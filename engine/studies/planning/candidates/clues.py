@@ -32,7 +32,7 @@ from engine.studies.planning.subsample import subsample, weighted_costs
 
 _MOST_CELLS, _MOST_PEAKS = 4_000_000, 5000  # moments × buses; and moments, of a peak loss
 _EVENTS_REDRAWN = 100  # to find the share of failures that a protection prevents
-_EVENTS_SOLVED_AGAIN = 15  # for a sharper estimate on a large network
+_EVENTS_SOLVED_AGAIN = 10  # for a sharper estimate on a large network
 # Among a large network's thousands of candidates, some look good only by luck. So each saving is
 # lowered by so many standard errors.
 LUCK_ERRORS = 0.5
@@ -184,7 +184,7 @@ class Clues:
         if not len(rows := np.flatnonzero(stands_for[moments.event])):
             return 0 * rough
         built = hazard.scenario.with_added(measures)
-        solver = ShedSolver(built.grid, hazard.settings.flow, built.state)
+        solver = ShedSolver(built.grid, hazard.settings.flow, built.state).on_a_trail()
         shed_mw = self.margins.shed_mw.copy()
         shed_mw[rows] = solver.solve(moments.states.take(rows).with_more(grid, built.grid)).total_mw
         saved = self.by_event(np.minimum(self.margins.shed_mw - shed_mw, moments.loss_mw))
@@ -269,7 +269,7 @@ def _solver_for(hazard: Hazard[Any]) -> ShedSolver:
 def _margins(hazard: Hazard[Any], states: States, settings: Settings) -> Margins:
     """If only the critical load's loss is limited, only that load gives supply its price."""
     grid = hazard.scenario.grid
-    shed = _solver_for(hazard).solve(states, flows=True, prices=True, pro_rata=False)
+    shed = _solver_for(hazard).on_a_trail().solve(states, flows=True, prices=True, pro_rata=False)
     price = shed.critical_price if settings.counts_only_critical_load else shed.price
     mean_weight = (shed.mw[:, WEIGHTED] / shed.total_mw.clip(min=1e-9)).clip(min=1e-3)[:, None]
     return Margins(

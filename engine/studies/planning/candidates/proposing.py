@@ -105,7 +105,9 @@ def _der_sites(kind: type[Measure], screen: Screen) -> list[Reference]:
 def _with_the_best_sharpened(guesses: list[Guess], screen: Screen) -> list[Guess]:
     """A rough estimate of an addition is on the high side. So those that are left rough are
     lowered by as much as the sharpened ones were."""
-    best = [one for one in guesses[: _sharpened_count(screen)] if one.saving > 0]
+    needed = 0 if screen.settings.may_buy_at_a_loss else _needed_promise(screen)
+    best = [one for one in guesses[: _sharpened_count(screen)] if one.promise > needed]
+    best = best or [one for one in guesses[:1] if one.saving > 0]
     sharper = best_first(map(screen.sharpened, best))
     share = sum(one.saving for one in sharper) / (sum(one.saving for one in best) or 1)
     return sharper + [one._replace(saving=share * one.saving) for one in guesses[len(best) :]]

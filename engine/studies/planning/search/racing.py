@@ -132,7 +132,8 @@ class Race:
                     min(unpicked, len(terms) * terms.var()),
                 )
         annuity = self._settings.discounting.annuity
-        return _Saving(annuity * float(sums[0]), *(annuity * np.sqrt(sums[1:])).tolist(), reached)
+        error, subsample_error = (annuity * np.sqrt(sums[1:])).tolist()
+        return _Saving(annuity * float(sums[0]), error, subsample_error, reached)
 
 
 class _HazardEvents:
