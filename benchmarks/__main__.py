@@ -13,6 +13,7 @@ GROUPS = (
     "studies",
     "one_program",
     "utility",
+    "seeds",
     "growth",
     "cascades",
     "scale",

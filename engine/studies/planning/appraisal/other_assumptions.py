@@ -17,15 +17,13 @@ from engine.consequence.valuation import Valuation
 from engine.hazards.fewer_failures import FewerFailures
 from engine.sampling.runner import Runner
 from engine.settings import SHARE, Changes
-from engine.sizing import is_small
 from engine.studies.planning.appraisal.appraisal import TriedAssumption
 from engine.studies.planning.appraisal.sensitivity import FAILING_SHARE
 from engine.studies.planning.subsample import USUAL_VALUES, mixed, subsample, weighted_costs
 from engine.studies.risk.rated_hazards import RatedHazard
 from engine.studies.risk.year import Year
 
-# Each case takes this share of a hazard's events, and at least so many.
-_SHARE_IF_SMALL, _SHARE_IF_LARGE, _FEWEST_EVENTS = 0.5, 0.125, 30
+_FEWEST_EVENTS = 30
 # The settings that leave an event's damage as it is.
 _OF_RESTORATION = RestorationSettings.model_fields.keys() - EventSettings.model_fields.keys()
 
@@ -40,7 +38,11 @@ class Comparison(NamedTuple):
 class OtherAssumptions:
     """The savings of some comparisons under them. The first comparison is that of the whole plan."""
 
-    def __init__(self, year: Year, comparisons: Sequence[Comparison], runner: Runner) -> None:
+    def __init__(
+        self, year: Year, comparisons: Sequence[Comparison], share: float, runner: Runner
+    ) -> None:
+        """Each case restores this `share` of a hazard's events."""
+        self._share = share
         self._comparisons, self._values, self._runner = comparisons, year.values, runner
         # Hazards that the plan leaves alone are not run.
         self._hazards = [one for one in year.hazards if one.table.reach.felt(comparisons[0].built)]
@@ -99,8 +101,7 @@ class OtherAssumptions:
         table, (whole, *_) = hazard.table, self._savings(hazard, hazard.table, USUAL_VALUES)
         reached = table.reach.of_any(self._comparisons[0].built) | (damage_from is None)
         importance = mixed([whole, reached * weighted_costs(table), reached], (16, 3, 1))
-        share = _SHARE_IF_SMALL if is_small(table.events.scenario.grid) else _SHARE_IF_LARGE
-        count = max(round(share * len(table)), _FEWEST_EVENTS)
+        count = max(round(self._share * len(table)), _FEWEST_EVENTS)
         stands_for = subsample(table.numbers, importance, count)
         numbers = table.numbers[stands_for > 0].tolist()
         drawn = {n: damage_from(table.rows[n].event, n) for n in numbers} if damage_from else {}

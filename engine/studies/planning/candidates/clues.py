@@ -15,11 +15,11 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.peak_loss_table import PeakLossTable
-from engine.consequence.ranking import marginal_values
+from engine.consequence.ranking import gains_if_safe
 from engine.consequence.shortfalls import shortfalls_of
 from engine.consequence.standing import net_of
 from engine.hazards.hazard import Hazard
-from engine.measures.measure import CREWS, Measure
+from engine.measures.measure import CREWS, GRID, Measure
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.sizing import is_small
@@ -27,7 +27,7 @@ from engine.solver.load_shed.compiled.model import TOTAL, WEIGHTED
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
 from engine.studies.planning.outcomes import Outcome
-from engine.studies.planning.settings import Settings
+from engine.studies.planning.settings import Settings, plannable
 from engine.studies.planning.subsample import subsample, weighted_costs
 
 _MOST_CELLS, _MOST_PEAKS = 4_000_000, 5000  # moments × buses; and moments, of a peak loss
@@ -241,8 +241,8 @@ def _through_time(table: EventLossTable, rate: float, settings: Settings) -> Clu
 
 
 def _at_peak(table: PeakLossTable, settings: Settings, runner: Runner) -> Clues:
-    """The moments are the likeliest of the states that lose load. An asset's saving is taken from
-    the marginal values at its ends, and any protection is taken to prevent all of its failures."""
+    """The moments are the likeliest of the states that lose load. Any protection is taken to
+    prevent all of its site's failures."""
     hazard = cast(Hazard[Any], table.events)
     grid = hazard.scenario.grid
     found = shortfalls_of(hazard, Sampling(table.drawn, table.batch), runner, through_time=False)
@@ -252,13 +252,16 @@ def _at_peak(table: PeakLossTable, settings: Settings, runner: Runner) -> Clues:
     margins = _margins(hazard, states, settings)
     moments = Moments(states, np.arange(len(kept)), weights, margins.shed_mw, np.zeros(len(kept)))
 
-    whole, asset = weights * margins.shed_mw, hazard.assets.of_component
-    by_component = whole * (marginal_values(grid, margins.sure_price) * states.out).T
-    if_safe = np.zeros((len(hazard.assets), len(kept)))
-    np.maximum.at(if_safe, asset[asset >= 0], by_component[asset >= 0])
-    is_damaged = np.asarray(states.out.any(axis=0))
+    if_safe, repairs = (
+        np.zeros((size, len(kept))) for size in (len(hazard.assets), grid.slots.size)
+    )
+    protections = [kind for kind in plannable() if kind.acts_on != GRID and hazard.feels(kind)]
+    if protections or not hazard.added_circuits_fall_too:
+        solver, seed = _solver_for(hazard), hazard.settings.seed
+        if_safe = weights * gains_if_safe(solver, hazard.assets, states, ids=kept, seed=seed).T
+    whole, is_damaged = weights * margins.shed_mw, np.asarray(states.out.any(axis=0))
     margins = margins.without_supply_at(states.out[:, grid.slots.buses])
-    return Clues(hazard, None, whole, if_safe, 0 * by_component, is_damaged, moments, margins)
+    return Clues(hazard, None, whole, if_safe, repairs, is_damaged, moments, margins)
 
 
 def _solver_for(hazard: Hazard[Any]) -> ShedSolver:

@@ -83,6 +83,10 @@ def _needed_promise(screen: Screen) -> float:
     return _PROMISE_IF_SMALL if is_small(screen.grid) else _PROMISE_IF_LARGE
 
 
+def _most_projects(kind: type[Measure], screen: Screen) -> int:
+    return screen.settings.shortlist * (1 if kind.acts_on == GRID else 2)
+
+
 def _sharpened_count(screen: Screen) -> int:
     return screen.settings.shortlist * (1 if is_small(screen.grid) else 2)
 
@@ -143,7 +147,8 @@ def _shortlisted(kind: type[Measure], guesses: Sequence[Guess], screen: Screen) 
     may_pay = [one for one in guesses if one.promise >= needed]
     may_pay.sort(key=lambda one: one.lifetime_cost - one.saving)
     chosen = _at_first_places(may_pay, _MORE_PROTECTED * count)
-    chosen += _at_first_places(guesses, count * settings.may_buy_at_a_loss)
+    if settings.may_buy_at_a_loss:
+        chosen += _at_first_places(guesses, _most_projects(kind, screen))
     return list({one.candidate: one for one in chosen}.values())
 
 
@@ -158,7 +163,7 @@ def _of_a_large_network(
         if cost >= settings.most_cost or not (pays or saving < screen.wanted):
             break
         taken, saving, cost = taken + 1, saving + one.saving, cost + one.candidate.cost
-    most = 1 if _adds_to_the_grid(kind) else (1 if kind.any_size else 2) * settings.shortlist
+    most = 1 if _adds_to_the_grid(kind) else _most_projects(kind, screen)
     if taken > most:
         return grouped(guesses[:taken], most, screen)
     return [one for at, one in enumerate(guesses[:most]) if at < taken or one.promise >= needed]

@@ -28,7 +28,7 @@ from engine.studies.risk.rated_hazards import RatedHazard
 from engine.studies.risk.year import Year
 
 # Of each hazard's events, how many a race restores at first and at most.
-_RESTORED_IF_SMALL, _RESTORED_IF_LARGE = (100, 1200), (12, 108)
+_RESTORED_IF_SMALL, _RESTORED_IF_LARGE = (50, 1200), (12, 108)
 _MOST_DRAWN = 4  # times as many events as the search has
 _DRAWS_PER_PIECE = 25
 _CLEAR = 2  # standard errors between a saving and its cost

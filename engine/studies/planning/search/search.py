@@ -25,8 +25,13 @@ from engine.studies.planning.search.supply import Found, Supply, is_sized
 
 _MOST_COMBINATIONS = 130
 _TRANCHES = 6  # in which DERs compete with the other candidates
-_LEAST_SHARE = 0.01  # of the loss, that a proposed candidate must avoid to be bought for a target
+_LEAST_SHARE = 0.02  # of the loss, that a proposed candidate must avoid to be bought for a target
+_NEAR_ENOUGH = 0.6  # of its cost, that a candidate may lose alone and still be tried beside others
 _NOISE = 1e-9
+
+
+def _protects(candidate: Candidate) -> bool:
+    return candidate.measures[0].acts_on != GRID and bool(candidate.measures[0].site())
 
 
 class Search:
@@ -54,6 +59,7 @@ class Search:
             )
 
     def best(self) -> Found:
+        self.free = [one for one in self.free if not self._is_hopeless(one)]
         ders_alone = self.supply.best_beside(self.forced) if self.supply else Found(self.forced, "")
         ders_mw = sum(sorted(one.supply_mw for one in ders_alone.plan - self.forced))
         # DERs compete with the other candidates to lower a loss, or if the budget is short of both.
@@ -150,6 +156,16 @@ class Search:
     def _gain_alone(self, candidate: Candidate) -> float:
         return self._judge.gain(self.forced, self._added(self.forced, candidate))
 
+    def _is_hopeless(self, candidate: Candidate) -> bool:
+        """Whether one of the screen's candidates loses its race by far, before a thorough search
+        would try it in many plans. Protection may yet gain beside more of it."""
+        if not (self.race and self.is_thorough) or self.scorer.limits or _protects(candidate):
+            return False
+        if candidate not in self.screened_shares:
+            return False
+        gain = self.race.gain(self.forced, self._added(self.forced, candidate))
+        return gain < -_NEAR_ENOUGH * self._lifetime_cost(candidate)
+
     def _hoped_gain(self, candidate: Candidate) -> float:
         """Before it is simulated: that with twice the screen's saving. The planner's own candidates
         have no such bound, and so are always simulated."""
@@ -174,7 +190,7 @@ class Search:
             method = "Every combination was tried." if len(self.free) > 1 else ""
             return Found(self._improved(self.scorer.best_of(every)), method)
         first = self._improved(self._by_gain_per_cost(ders_mw=0))
-        second = self._improved(self._within_budget(self._with_protection(first, self.free)))
+        second = self._improved(self._within_budget(self._with_protection(first)))
         method = "They were added and dropped while that helped: a heuristic."
         return Found(self.scorer.best_of([first, second]), method)
 
@@ -206,7 +222,9 @@ class Search:
                 )
                 added_cost = max(cost_of(option) - cost_of(plan), _NOISE)
                 rates[leader] = judge.gain(plan, option) / added_cost
-                if leader in self.screened_shares and self._is_a_trifle(plan, option):
+                if (not leader or leader in self.screened_shares) and self._is_a_trifle(
+                    plan, option
+                ):
                     rates[leader] = 0
                 if self._has_limits or bound == np.inf or rates[leader] <= 0:
                     continue
@@ -273,7 +291,11 @@ class Search:
     def _hopeful(self) -> list[Candidate]:
         """Those that come near enough to a gain alone to be weighed again beside others."""
         self.scorer.simulate(self._added(self.forced, one) for one in self.free)
-        return [one for one in self.free if self._gain_alone(one) > -0.6 * self._lifetime_cost(one)]
+        return [
+            one
+            for one in self.free
+            if self._gain_alone(one) > -_NEAR_ENOUGH * self._lifetime_cost(one)
+        ]
 
     def _flipped(self, plan: Plan, candidates: Sequence[Candidate]) -> Plan:
         """Without those of the candidates that it has, and with the others as far as they fit."""
@@ -283,11 +305,10 @@ class Search:
                 changed = self._added(changed, one)
         return changed
 
-    def _with_protection(self, plan: Plan, candidates: Sequence[Candidate]) -> Plan:
-        """With all of these that protect a site. Some help only together, such as two barriers in a row."""
-        protection = (one for one in candidates if one.measures[0].acts_on != GRID)
-        for candidate in sorted(protection, key=self._lifetime_cost):
-            if candidate.measures[0].site() and not any(map(candidate.is_alternative_to, plan)):
+    def _with_protection(self, plan: Plan) -> Plan:
+        """With all that protects a site. Some help only together, such as two barriers in a row."""
+        for candidate in sorted(filter(_protects, self.free), key=self._lifetime_cost):
+            if not any(map(candidate.is_alternative_to, plan)):
                 plan |= {candidate}
         return plan
 
@@ -302,7 +323,7 @@ class Search:
 
     def _with_the_rest_together(self, plan: Plan) -> Plan:
         """With the protection that did not gain one at a time, if it gains together."""
-        larger = self._with_protection(plan, self.free)
+        larger = self._with_protection(plan)
         may_fit = len(larger - plan) > 1 and cost_of(larger) <= self.settings.most_cost
         return (
             self._without_losers(larger) if may_fit and self._judge.gain(plan, larger) > 0 else plan
@@ -313,6 +334,8 @@ class Search:
         beside = ders_alone if plan == self.forced else supply.best_beside(plan)
         claims = {plan: ""} | {found.plan: found.method for found in (beside, ders_alone)}
         best = self.scorer.best_of(claims)
+        if self._is_a_trifle(plan, best):
+            best = plan
         if self.race and best != plan:  # DERs may make another candidate needless
             best = self._without_losers(best)
         return Found(best, claims.get(best, "") if any(map(is_sized, best)) else "")

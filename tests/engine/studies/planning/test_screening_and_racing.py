@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from benchmarks.seeds import plans_on_each_others_storms
 from engine.measures.catalogue import parse_measure
 from engine.project.running import run_study
 from engine.scenario import Scenario
@@ -13,7 +14,8 @@ from engine.studies.planning.subsample import subsample
 from tests.engine.hazards.drawn.networks import AT_PLANT, pair
 from tests.engine.studies.planning.test_business_case import ANNUITY, FLOOD, FLOOD_YEAR, run
 from tests.engine.studies.planning.test_plan import only
-from tests.grids import grid
+from tests.grids import STEADY, grid
+from tests.projects import project_of
 
 WIDE_FLOOD = FLOOD | {"radius_km": 50, "crews": 100}
 
@@ -126,3 +128,14 @@ def test_of_two_listed_projects_the_one_that_pays_is_chosen_though_few_events_re
     ]
     result = run("plan", scenario, sometimes, projects=walls, seed=seed, **options)
     assert result.proposed == ("barrier:3:9",)
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("as_if_large")
+def test_the_plans_of_three_seeds_pay_on_each_others_events():
+    sometimes = STEADY | WIDE_FLOOD | {"intensity": 1.2, "return_years": 25}
+    project = project_of(towns([5, 10, 20, 40, 80]), {"hazard": sometimes})
+    values = {"hazards": "hazard", "effort": 0.3, "options": only("barrier")}
+    _, net_benefits = plans_on_each_others_storms(project, range(3), **values)
+    assert net_benefits.min() > 0
+    assert net_benefits.mean(axis=1).min() > 0.9 * net_benefits.mean(axis=1).max()
