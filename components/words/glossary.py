@@ -359,7 +359,7 @@ GLOSSARY = {
         "divided by their cost.",
     ),
     "break_even_per_mwh": (
-        "Pays from, per MWh", "", "The flat value of lost load above which the project's net benefit is positive.",
+        "Pays from", "", "The flat value of lost load, per MWh, above which the project's net benefit is positive.",
     ),
     "lifetime_cost": ("Lifetime cost", "M", "The cost to build, and the present value of upkeep and renewals."),
     "candidates_screened": (

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from components.figures import charts
 from components.figures.items import Chart, Figures, Item, Table, Tabs, details
 from components.figures.planning import risk
@@ -9,7 +11,7 @@ from components.figures.planning.sensitivity import break_even, tornado
 from components.figures.ranking import ranking
 from components.words.terms import term
 from engine.results import Result, amount, descending
-from engine.rounding import displayed
+from engine.rounding import displayed, two_digits
 from engine.sampling.estimates import Estimate
 from engine.studies.planning.goals import NET_BENEFIT
 
@@ -70,13 +72,16 @@ def projects(result: Result) -> Table:
     which = ": those in the plan, then others" if result.proposed else ": none is in the plan"
     return Table(
         "Projects, out of sample" + ("" if is_all_in else which),
-        table,
+        _to_two_digits(table, "break_even_per_mwh"),
         "pick_project",
         width=1.5,
         empty="Nothing to build.",
         hidden=tuple(column for column in table if column not in shown),
         units=dict.fromkeys(("cost", "upkeep_cost", "benefit", "net_benefit"), money)
-        | {"contribution": result.settings["unit"]},
+        | {
+            "contribution": result.settings["unit"],
+            "break_even_per_mwh": f"{result.settings['currency']}/MWh",
+        },
     )
 
 
@@ -85,7 +90,7 @@ def screened(result: Result) -> Table:
     in_money = seeks_net_benefit(result)
     return Table(
         "Every candidate by a rough estimate, the most promising first",
-        table,
+        _to_two_digits(table, "screened_saving", "screened_ratio", "simulated_ratio"),
         "pick_measure",
         hidden=("measure", "cost", *(() if in_money else ("screened_ratio", "simulated_ratio"))),
         units={
@@ -93,6 +98,14 @@ def screened(result: Result) -> Table:
             "screened_saving": money if in_money else result.settings["unit"],
         },
     )
+
+
+def _to_two_digits(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """For figures that are sampled, and have no interval."""
+    rounded = {
+        key: table[key].map(two_digits, na_action="ignore") for key in columns if key in table
+    }
+    return table.assign(**rounded)
 
 
 def loss_against_spending(result: Result) -> Chart:

@@ -1,7 +1,6 @@
 """A plan's answer in a few sentences."""
 
 import math
-from collections.abc import Sequence
 
 from engine.errors import counted, listing
 from engine.results import amount
@@ -179,37 +178,38 @@ def _why_nothing_pays(plan: PlanAppraisal, scenario: Scenario, settings: Setting
     best, *rest = sorted(priced, key=lambda one: one.ratio.value, reverse=True)
     title, ratio = f"“{best.candidate.title(scenario.network)}”", best.ratio.value
     returns = f"returns {amount(round(ratio, 2))} for each 1 spent"
+    if ratio > 1 and (reason := _why_left_out(best, settings)):
+        return f"The plan is empty. {year} {title} {returns}, but {reason}."
     if ratio < 0.005:
-        returns = "saves next to nothing" if ratio > 0 else "saves nothing"
-        return f"{_NOTHING_PAYS} {year} The nearest is {title}, which {returns}."
-    if ratio <= 1:
-        doubt = ", though more events could show that it pays" * (best.verdict == UNDECIDED)
-        where = _where_they_would_pay(best, rest, scenario, settings)
-        return f"{_NOTHING_PAYS} {year} The nearest is {title}, which {returns}{doubt}. {where}".strip()
-    if best.candidate.choice == "out":
-        reason = "it is forced out"
-    elif best.cost > settings.most_cost:
-        reason = f"it costs {amount(best.cost, money)}, which is over the budget"
-    elif best.candidate.supply_mw > settings.most_supply_mw:
-        reason = "it has more MW of DERs than are allowed"
-    else:
-        reason = "the events that chose the plan did not show that; more effort samples more"
-    return f"The plan is empty. {year} {title} {returns}, but {reason}."
+        return f"{_NOTHING_PAYS} {year} The nearest miss is {title}, which saves next to nothing."
+    doubt = ", but that is too uncertain for a verdict" * (best.verdict == UNDECIDED)
+    sentences = [
+        f"{_NOTHING_PAYS} {year} The nearest miss is {title}, for {amount(best.cost, money)}.",
+        f"It {returns}{doubt}.",
+    ]
+    subjects = [
+        "It",
+        *(f"The next, “{one.candidate.title(scenario.network)}”," for one in rest[:1]),
+    ]
+    for subject, one in zip(subjects, [best, *rest], strict=False):
+        needed = one.break_even_per_mwh(settings)
+        if one.ratio.value < 1 and not math.isnan(needed):
+            worth = amount(two_digits(needed), f"{settings.currency}/MWh")
+            sentences.append(
+                f"{subject} would pay if lost load were worth {worth}, "
+                f"and not {amount(two_digits(one.value_per_mwh))}."
+            )
+    return " ".join(sentences)
 
 
-def _where_they_would_pay(
-    nearest: Appraisal, rest: Sequence[Appraisal], scenario: Scenario, settings: Settings
-) -> str:
-    """The values of lost load at which the nearest miss and the next would pay."""
-    if math.isnan(needed := nearest.break_even_per_mwh(settings)):
+def _why_left_out(gaining: Appraisal, settings: Settings) -> str:
+    """Nothing if it is only too close to call."""
+    if gaining.candidate.choice == "out":
+        return "it is forced out"
+    if gaining.cost > settings.most_cost:
+        return f"it costs {amount(gaining.cost, millions(settings))}, which is over the budget"
+    if gaining.candidate.supply_mw > settings.most_supply_mw:
+        return "it has more MW of DERs than are allowed"
+    if gaining.verdict == UNDECIDED:
         return ""
-    unit = f"{settings.currency}/MWh"
-    words = (
-        f"It would pay if lost load were worth {amount(two_digits(needed), unit)}, "
-        f"and not {amount(two_digits(nearest.value_per_mwh))}."
-    )
-    for one in rest[:1]:
-        if not math.isnan(needed := one.break_even_per_mwh(settings)):
-            title = one.candidate.title(scenario.network)
-            words += f" The next, “{title}”, would pay at {amount(two_digits(needed))}."
-    return words
+    return "the events that chose the plan did not show that; more effort samples more"

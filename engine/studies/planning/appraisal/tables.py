@@ -134,8 +134,9 @@ def _frontier(plan: PlanAppraisal, settings: Settings) -> pd.DataFrame:
 
 
 def _with_ends(**estimates: Estimate) -> dict[str, float | None]:
+    """What is only the solver's rounding becomes 0."""
     return {
-        f"{name}{end}": value
+        f"{name}{end}": 0.0 if value and abs(value) < 1e-6 else value
         for name, one in estimates.items()
         for end, value in (("", one.value), ("_low", one.low), ("_high", one.high))
     }

@@ -183,7 +183,8 @@ class Search:
         if not self.is_thorough:
             plan = self._by_gain_per_cost(ders_mw=0)
             return Found(
-                self._with_the_rest_together(plan), "They were added by gain per cost: a heuristic."
+                self._with_the_rest_together(plan),
+                "They were tried in order of gain per cost: a heuristic.",
             )
         every = list(islice(self._combinations(self.forced, self.free), _MOST_COMBINATIONS + 1))
         if len(every) <= _MOST_COMBINATIONS:
