@@ -136,7 +136,7 @@ def test_a_measure_that_does_nothing_changes_nothing_in_an_own_hazard(forgotten,
 def test_scenarios_are_compared_as_a_list():
     helped = ridethrough.Scenario("rts24", name="DER", measures=["der:19:100"])
     result = ridethrough.run("compare", ["rts24", helped], against="hilp", yearly=False)
-    assert result.summary.startswith("“DER”")
+    assert "“DER” loses least load" in result.summary
     with pytest.raises(ridethrough.InputError, match="on one network"):
         ridethrough.run("compare", ["ieee14", helped])
     with pytest.raises(ridethrough.InputError, match="as a list"):
