@@ -133,3 +133,11 @@ def amount(value: float, unit: str = "") -> str:
 
 def percent(share: float) -> str:
     return amount(100 * share, "%")
+
+
+def is_ranked_by_chance(ranking: pd.DataFrame, column: str) -> bool:
+    """Whether the first row of a sorted table may well be worth little of what it seems to be.
+    One or two lucky events leave less than a third of it at the low end of its interval."""
+    if "low" not in ranking or not len(ranking):
+        return False
+    return bool(ranking["low"].iloc[0] < ranking[column].iloc[0] / 3)

@@ -10,7 +10,7 @@ from components.figures.theme import HEAT, SERIES
 from components.words.terms import Term, term
 from engine.arrays import Ints
 from engine.grid.reference import Reference
-from engine.results import readable_unit
+from engine.results import is_ranked_by_chance, readable_unit
 from engine.rounding import two_digits
 
 CHANCE_STEPS = (0.01, 0.1, 0.3, 0.6)
@@ -36,6 +36,9 @@ def _standing_out(ranking: pd.DataFrame, column: str) -> pd.DataFrame:
 
 
 def number_the_first(overlay: Overlay, ranking: pd.DataFrame, column: str) -> Overlay:
+    """Unless their order is mostly chance."""
+    if is_ranked_by_chance(ranking, column):
+        return overlay
     for rank, name in enumerate(_standing_out(ranking, column).iloc[:_NUMBERED, 0], 1):
         component = Reference.parse(name)
         overlay.mark(overlay.symbols(component)[0], label=f"#{rank}")

@@ -8,7 +8,7 @@ from engine.consequence.by_bus import LOST_LOAD
 from engine.results import Result, amount, readable_unit
 from engine.rounding import two_digits
 
-_WORDS = {"MWh": "Expected energy not supplied", "MW": "Expected shed"}
+_WORDS = {"MWh": "Energy not supplied per event", "MW": "Expected shed"}
 _COLUMNS = {"MWh": "ens_mwh", "MW": "expected_shed_mw"}
 
 
@@ -18,6 +18,7 @@ class LostLoad(NamedTuple):
     words: str  # what the legend calls it
     exact: bool = False  # or else sampled, which supports no more than two digits at one place
     whose: str = ""  # follows "the loss", where a result has several
+    is_early: bool = False  # whether it is from an early answer
 
     def text(self, value: float, with_unit: bool = True, beside: float | None = None) -> str:
         """A number that stands `beside` a larger one takes the other's unit, MWh or GWh."""
@@ -32,6 +33,11 @@ def lost_load(result: Result, position: int = 0, hazard: str | None = None) -> L
     A comparison gives the scenario at `position`, against the hazard with that title. Unless one
     is named, that is the first hazard to which any scenario loses load.
     """
+    lost = _lost_load(result, position, hazard)
+    return lost and lost._replace(is_early=result.is_early)
+
+
+def _lost_load(result: Result, position: int, hazard: str | None) -> LostLoad | None:
     table = result.tables.get(LOST_LOAD)
     if table is None:
         buses = result.tables.get("buses", pd.DataFrame())

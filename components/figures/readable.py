@@ -8,8 +8,10 @@ from components.figures.items import Table
 from components.words.naming import COMPONENT_KEYS, LIST_KEYS, cell_in_words
 from components.words.terms import Term, said, term
 from engine.grid.network import Network
-from engine.rounding import last_place, rounded, to_place
+from engine.rounding import displayed, last_place, rounded, to_place
 from engine.sampling.estimates import Estimate
+
+INTERVAL = "95 % interval"
 
 
 def readable(table: Table, network: Network | None, rows: int) -> pd.DataFrame:
@@ -34,6 +36,15 @@ def readable(table: Table, network: Network | None, rows: int) -> pd.DataFrame:
     is_blank = "name" in frame and len(frame) > 0 and not frame["name"].any()
     left_out = [*table.hidden, "name"] if is_blank else list(table.hidden)
     return shown.drop(columns=left_out, errors="ignore")
+
+
+def with_interval(frame: pd.DataFrame, key: str, low: str, high: str) -> pd.DataFrame:
+    """With the intervals of one column beside it, as text."""
+    rows = frame[[key, low, high]].to_numpy(float).tolist()
+    shown = frame.copy()
+    at = list(frame).index(key) + 1
+    shown.insert(at, INTERVAL, [displayed(Estimate(*row)).interval for row in rows])
+    return shown
 
 
 def column_term(table: Table, key: str) -> Term:

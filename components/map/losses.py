@@ -59,7 +59,7 @@ def where_and_why(result: Result, scenario: Scenario) -> str:
     if words and "rank" in overlay.legend:
         top, grid = overlay.callouts[0].component, scenario.grid
         first = sites_of(scenario).located(title(grid, top), buses_of(grid, find(grid, top))[0])
-        words += f" {first} ranks first."
+        words += f" {first} ranks first {overlay.legend['rank'].removeprefix('Rank ')}."
     return words
 
 
@@ -70,11 +70,13 @@ def where_it_is_lost(lost: LostLoad | None, scenario: Scenario) -> str:
     sites = sites_of(scenario)
     by_town = lost_by_town(lost_by_site(lost, scenario.grid, sites.of_bus.tolist()), sites)
     total = sum(town.lost for town in by_town)
-    if len(by_town) == 1:
+    if len(by_town) == 1 and not lost.is_early:
         return f"All of the loss{lost.whose} is near {by_town[0].name}."
     named = [
         by_town[0],
         *(one for one in by_town[1:_NAMED_TOWNS] if one.lost >= _LEAST_SHARE_NAMED * total),
     ]
     shares = [f"{name} ({100 * value / total:.0f}\N{NO-BREAK SPACE}%)" for name, value, _ in named]
+    if lost.is_early:  # a few events say little of the shares
+        return f"So far, the loss{lost.whose} is largest near {by_town[0].name}."
     return f"The loss{lost.whose} is largest near {listing(shares)}."

@@ -10,7 +10,12 @@ from components.figures.hazards import assessment
 from components.figures.items import Item, Table, metrics_table
 from components.figures.lost_load import lost_to
 from components.figures.planning import risk, sensitivity
-from components.figures.planning.plan import cost_against_spending, has_benefit, the_plan
+from components.figures.planning.plan import (
+    cost_against_spending,
+    has_benefit,
+    seeks_net_benefit,
+    the_plan,
+)
 from components.figures.tiles import summary_of, tile_of, tiles_of
 from components.map import still
 from components.report.contents import Contents, charts_of, outdated, pin_of, warnings_of
@@ -338,13 +343,18 @@ def _heading_of(plan: Result) -> str:
 
 
 def _project_names(plan: Result) -> list[str]:
-    """A sentence on the plan's first projects, if it has any."""
+    """A sentence on the plan's first projects, if it has any. None that loses is called best."""
     table = plan.tables["projects"]
-    names = [f"“{name}”" for name in table["project"][table["in_plan"].astype(bool)]]
-    if len(names) > _MOST_NAMED:
-        return [f"Its best projects are {listing(names[:_MOST_NAMED])}."]
-    subject = "Its project is" if len(names) == 1 else "Its projects are"
-    return [f"{subject} {listing(names)}."] if names else []
+    table = table[table["in_plan"].astype(bool)]
+    if len(table) > 1 and seeks_net_benefit(plan):
+        best = table[table["net_benefit"] > 0].head(_MOST_NAMED)
+    else:
+        best = table.head(_MOST_NAMED)
+    names = [f"“{name}”" for name in best["project"]]
+    which = "best project" if len(best) < len(table) else "project"
+    return (
+        [f"Its {which}{' is' if len(names) == 1 else 's are'} {listing(names)}."] if names else []
+    )
 
 
 def pin_keys(pins: Sequence[Pin]) -> list[str]:

@@ -66,8 +66,8 @@ def until_precise(
 
 
 def _so_far(value: float, margin: float, unit: str) -> str:
-    if not np.isfinite(margin):
+    if not margin <= value:  # which would say nothing yet
         return "Sampling"
     digits = 1 - int(np.floor(np.log10(margin))) if margin >= 0.01 else 3
     value, margin, places = round(value, digits), round(margin, digits), max(digits, 0)
-    return f"{value:,.{places}f} ± {margin:,.{places}f} {unit} so far"
+    return f"{value:,.{places}f} ± {margin:,.{places}f} {unit} per event so far"

@@ -19,6 +19,9 @@ Tables = TypeVar("Tables")
 ShowEarly = Callable[[Result], None]
 EARLY_ANSWER = "Early answer"  # how its warning begins
 _SECOND_ANSWER_SECONDS = 2.0  # after a first pass that is far quicker, the next takes about this
+_WORTH_SHOWING_SECONDS = (
+    1.0  # a study that takes so long even with its rows in the cache, as a plan
+)
 
 
 def in_passes(
@@ -39,11 +42,12 @@ def in_passes(
         if result and not this.is_early:
             return result
         seconds, size = time.perf_counter() - began, this.size or math.inf
-        if cached_size > size:  # the run goes on after a stop, or follows a change of prices
+        is_behind = cached_size > size  # it goes on after a stop, or follows a change of prices
+        if result and (not is_behind or seconds > _WORTH_SHOWING_SECONDS):
+            show(result)
+        if is_behind:
             size = cached_size + 1
         else:
-            if result:
-                show(result)
             size *= math.ceil(max(growth, _SECOND_ANSWER_SECONDS / seconds))
         done, (this, share) = share, _next(this, size)
         share = max(share, done)

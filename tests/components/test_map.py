@@ -2,10 +2,13 @@
 
 import numpy as np
 import orjson
+import pandas as pd
 import pytest
 from flask import Flask
 from pytest import approx
 
+from components.canvas.overlay import plain_overlay
+from components.canvas.rankings import number_the_first
 from components.canvas.selection import selected
 from components.canvas.states import state_overlay
 from components.figures.lost_load import LostLoad
@@ -226,3 +229,10 @@ def test_a_report_has_the_map_and_says_when_a_pin_is_outdated():
 def test_the_search_offers_a_double_line_whole_and_then_each_circuit(rts24):
     found = [one["value"] for one in search(rts24, "21-15", None)]
     assert found == ["15-21", "15-21/1", "15-21/2"]
+
+
+@pytest.mark.parametrize(("low", "numbered"), [(8.0, 2), (1.0, 0)])
+def test_a_ranking_that_is_mostly_chance_numbers_nothing(rts24, low, numbered):
+    ranking = pd.DataFrame({"branch": ["7-8", "2-6"], "index_mw": [10.0, 5.0], "low": [low, 1.0]})
+    overlay = number_the_first(plain_overlay(rts24), ranking, "index_mw")
+    assert len(overlay.callouts) == numbered

@@ -73,7 +73,7 @@ def test_a_hazard_with_a_der_keeps_its_map_and_its_curves():
         for part in outline_of(Contents(work, [run_project("hazard", work)])).parts
         if part.is_picture
     ]
-    assert [title.split()[0] for title in titles] == ["The", "Expected", "Energy", "Chance", "Load"]
+    assert [title.split()[0] for title in titles] == ["The", "Energy", "Energy", "Chance", "Load"]
 
 
 def test_the_planners_changes_are_saved(contents):

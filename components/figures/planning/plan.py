@@ -9,6 +9,7 @@ from components.figures.items import Chart, Figures, Item, Table, Tabs, details
 from components.figures.planning import risk
 from components.figures.planning.sensitivity import break_even, tornado
 from components.figures.ranking import ranking
+from components.figures.readable import INTERVAL, with_interval
 from components.words.terms import term
 from engine.results import Result, amount, descending
 from engine.rounding import displayed, two_digits
@@ -17,7 +18,7 @@ from engine.studies.planning.goals import NET_BENEFIT
 
 _COLUMNS = ("project_rank", "project", "cost")
 _FOR_NET_BENEFIT = (
-    "upkeep_cost", "benefit", "net_benefit", "benefit_cost_ratio", "verdict", "plan_status",
+    "upkeep_cost", "net_benefit", INTERVAL, "benefit_cost_ratio", "verdict", "plan_status",
 )  # fmt: skip
 
 
@@ -63,11 +64,16 @@ def projects(result: Result) -> Table:
     """The columns that bear on the goal are shown, and the others are left to the CSV."""
     table, money = result.tables["projects"], term("cost", result).unit
     is_all_in, shown = bool(table["in_plan"].all()), [*_COLUMNS]
+    if len(table) and has_benefit(result):
+        table = with_interval(table, "net_benefit", "net_benefit_low", "net_benefit_high")
     if seeks_net_benefit(result):
         shown += _FOR_NET_BENEFIT
         shown[-1:] = ["plan_status" if result.proposed else "break_even_per_mwh"]
     else:
-        shown += ["contribution", *(("net_benefit", "verdict") if has_benefit(result) else ())]
+        shown += [
+            "contribution",
+            *(("net_benefit", INTERVAL, "verdict") if has_benefit(result) else ()),
+        ]
         shown += [] if is_all_in else ["plan_status"]
     which = ": those in the plan, then others" if result.proposed else ": none is in the plan"
     return Table(
@@ -137,9 +143,14 @@ def cost_against_spending(result: Result) -> Chart:
 
 
 FIGURES = Figures("plan", ("net_benefit", "cost", "benefit_cost_ratio", "yearly_cost_after"), tabs)
+_WITH_PROJECTS = replace(
+    FIGURES, headline=("net_benefit", "cost", "upkeep_cost", "benefit_cost_ratio")
+)
 _FOR_LEAST_LOSS = replace(FIGURES, headline=("after", "before", "cost", "benefit_cost_ratio"))
 
 
 def figures_for(result: Result) -> Figures:
     """The headline follows the goal."""
-    return FIGURES if seeks_net_benefit(result) else _FOR_LEAST_LOSS
+    if not seeks_net_benefit(result):
+        return _FOR_LEAST_LOSS
+    return _WITH_PROJECTS if result.proposed else FIGURES

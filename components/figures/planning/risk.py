@@ -1,5 +1,7 @@
 """Yearly risk: its shares, its exceedance curve, and the stress tests."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -7,9 +9,10 @@ from components.figures import charts
 from components.figures.hazards import recovery
 from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
 from components.figures.ranking import THIRD, ranking
+from components.figures.readable import with_interval
 from components.figures.theme import translucent
 from components.words.terms import term
-from engine.results import Result, descending
+from engine.results import Result, descending, is_ranked_by_chance
 from engine.rounding import two_digits
 
 HEADLINE = ("cost_per_year", "eens_mwh_per_year", "century_cost")
@@ -24,10 +27,10 @@ def tabs(result: Result) -> Tabs:
             loss_curve(result),
             Table(
                 "What one event costs at least",
-                result.tables["return_periods"],
+                with_interval(result.tables["return_periods"], "event_cost", "low", "high"),
                 units={"event_cost": money},
                 hidden=("low", "high"),
-                width=0.6,
+                width=0.8,
             ),
         ],
         "Hazards": lambda: [hazards(result, "rate_source"), stress_tests(result)],
@@ -60,7 +63,12 @@ def by_hazard(result: Result) -> Chart:
 
 def by_asset(result: Result) -> Chart:
     bars = _bars(charts.both(result, "assets"), "asset", "cost_per_year", result, "pick")
-    return Chart("Saved per year if an asset never failed", bars, 1.3)
+    return Chart(_assets_title(result.tables["assets"]), bars, 1.3)
+
+
+def _assets_title(assets: pd.DataFrame) -> str:
+    doubt = ": the order is mostly chance" * is_ranked_by_chance(assets, "cost_per_year")
+    return f"Saved per year if an asset never failed{doubt}"
 
 
 def by_area(result: Result) -> Chart:
@@ -108,11 +116,19 @@ def loss_curve(result: Result) -> Chart:
         [longest],
         *(curve["return_period_years"] for curve in curves.values()),
     )
-    return Chart(
-        title,
-        charts.figure(traces, x_axis, {"title": term("cost", result).unit, "rangemode": "tozero"}),
-        1.4,
-    )
+    return Chart(title, charts.figure(traces, x_axis, _cost_axis(result)), 1.4)
+
+
+def _cost_axis(result: Result) -> dict[str, Any]:
+    """Logarithmic, if the rarest events would else press those of 100 years onto the axis."""
+    money, most = term("cost", result).unit, result.tables["exceedance"]["event_cost"].max()
+    if "return_periods" not in result.tables:
+        return {"title": money, "rangemode": "tozero"}
+    costs = result.tables["return_periods"].query("event_cost > 0")["event_cost"]
+    if not len(costs) or most < 100 * costs.min():
+        return {"title": money, "rangemode": "tozero"}
+    ends = [max(costs.min() / 2, most / 1e4), 1.3 * most]
+    return charts.log_axis(money, ends) | {"range": np.log10(ends).tolist()}
 
 
 def hazards(result: Result, *hidden: str) -> Table:
@@ -169,12 +185,12 @@ def of_hazard(result: Result, title: str) -> list[Item]:
     weakest = own("hazard_assets")
     assets = ranking({"": weakest}, "asset", "cost_per_year", unit=term("cost", result).unit)
     return [
-        Chart("Saved per year if an asset never failed", assets),
+        Chart(_assets_title(weakest), assets),
         Chart("Chance that one event exceeds an energy", charts.exceedance(cases("hazard_energy"))),
         Chart("Load served after one event, on average", recovery.served(cases("hazard_recovery"))),
     ]
 
 
 FIGURES = Figures(
-    "risk", HEADLINE, tabs, blame=(("assets", "eens_mwh_per_year"),), unpaired=("century_cost",)
+    "risk", HEADLINE, tabs, blame=(("assets", "cost_per_year"),), unpaired=("century_cost",)
 )

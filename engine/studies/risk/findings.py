@@ -1,5 +1,6 @@
 """The tables and words of a yearly risk, for its own study and for a plan."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -19,8 +20,8 @@ from engine.consequence.valuation import (
 from engine.errors import listing
 from engine.grid.network import Network
 from engine.measures.prices import CURRENCY
-from engine.results import amount, percent
-from engine.rounding import estimated
+from engine.results import amount, is_ranked_by_chance, percent
+from engine.rounding import estimated, two_digits
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import solver_notes
@@ -32,7 +33,6 @@ from engine.studies.shared_settings import Money
 
 NO_RATE = "No hazard has a yearly rate"
 _ASSETS_PER_HAZARD, _TELLING_SHARE, _FEWEST_LOSSES = 20, 0.2, 10
-_SURE_SHARE = 1 / 3  # one or two lucky events leave less than this at the low end of an interval
 
 
 def millions(values: Money) -> str:
@@ -101,7 +101,21 @@ def risk_sentence(year: Year) -> str:
     elif share:
         words += f" “{first}” makes {100 * share:.0f} % of that."
     largest = next(one for one in year.hazards if one.title == first)
-    return f"{words} {largest.hazard.also_counted}".rstrip()
+    return " ".join(filter(None, [words, largest.hazard.also_counted, value_sentence(year)]))
+
+
+def value_sentence(year: Year) -> str:
+    """What the money rests on: the value of lost load, and models whose error no interval holds."""
+    values, energy_mwh = year.values, year.by_duration_mwh()
+    if not energy_mwh.any():
+        return ""
+    mean = 1e6 * float(values.cost_of(energy_mwh) / energy_mwh.sum())
+    is_flat = values.value_per_mwh is not None and math.isclose(mean, values.value_per_mwh)
+    worth = amount(mean if is_flat else two_digits(mean), f"{values.currency}/MWh")
+    return (
+        f"Lost load counts for {worth}{'' if is_flat else ' on average'}. "
+        "Intervals cover sampling, but not the doubt in the models of damage."
+    )
 
 
 def risk_warnings(year: Year, runner: Runner) -> list[str]:
@@ -149,8 +163,7 @@ def risk_warnings(year: Year, runner: Runner) -> list[str]:
 
 
 def ranking_notes(assets: pd.DataFrame) -> list[str]:
-    """From the table of assets, if its first may well be worth little of what it seems to be."""
-    if not len(assets) or assets["low"].iloc[0] >= _SURE_SHARE * assets["cost_per_year"].iloc[0]:
+    if not is_ranked_by_chance(assets, "cost_per_year"):
         return []
     return [
         "The order of the assets is mostly chance: see their intervals. More effort samples more."

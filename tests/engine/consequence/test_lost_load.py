@@ -155,7 +155,7 @@ def test_a_new_hazard_and_its_plan_need_no_code_for_it(own_kinds):
     assert lost_load(plan)[:3] == (
         {3: approx(plan.metrics["after"].value)},
         "MWh",
-        "Expected energy not supplied with the plan",
+        "Energy not supplied per event with the plan",
     )
 
 

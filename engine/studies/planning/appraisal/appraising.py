@@ -16,13 +16,13 @@ from engine.studies.planning.appraisal.appraisal import Appraisal, YearlySaving
 from engine.studies.planning.appraisal.other_assumptions import Comparison, OtherAssumptions
 from engine.studies.planning.candidates.candidate import Candidate, cost_of, measures_of
 from engine.studies.planning.money import PAYS
-from engine.studies.planning.outcomes import Outcome, YearlyOutcome, without_detail
+from engine.studies.planning.outcomes import Outcome, without_detail
 from engine.studies.planning.settings import Settings, plannable
 from engine.studies.risk.year import Year
 
 _STEPS_IF_SMALL, _STEPS_IF_LARGE = 4, 2  # of spending, where events are followed through time
 _SHARE_IF_SMALL, _SHARE_IF_LARGE = 0.5, 0.125  # of the events, for each case of the sensitivity
-_MISS_IF_SMALL, _MISS_IF_LARGE = 150, 75  # events of a hazard that are restored for a nearest miss
+_FOR_A_MISS = 150  # events of a hazard that are restored for the sensitivity of a nearest miss
 
 
 class Reported(NamedTuple):
@@ -98,19 +98,13 @@ def appraise(
     with runner.part(0.15, 0.5):
         of_plan = _answered(in_plan, before, settings, runner)
     with runner.part(0.5, 0.6):
-        misses = _answered(
-            [one for one in left_out if one.subject[0].name], before, settings, runner
-        )
-        for question in (one for one in left_out if not one.subject[0].name):
-            few = _first_events(before.year, measures_of(question.subject), grid, settings, runner)
-            misses += _answered([question], Reported(YearlyOutcome(few), few), settings, runner)
-        misses = _best_first(misses, settings)
+        misses = _best_first(_answered(left_out, before, settings, runner), settings)
     with runner.part(0.6, 0.85):
         if chosen and before.year.hazards:
             of_plan = _under_other_assumptions(of_plan, in_plan, first_events, grid, runner)
         elif misses and misses[0].saving.cost.value > 0 and is_small(grid):
             nearest = _Question(misses[0].candidates).comparison
-            few = _first_events(first_events, nearest.built, grid, settings, runner)
+            few = _first_events(first_events, nearest.built, settings, runner)
             (tried,) = OtherAssumptions(few, [nearest], 0, runner).tried()
             misses[0] = replace(misses[0], tried=tried)
     whole, ranked = of_plan[0], _best_first(of_plan[1:], settings)
@@ -127,11 +121,9 @@ def _count(year: Year) -> int:
     return sum(one.table.drawn for one in year.hazards)
 
 
-def _first_events(
-    year: Year, measures: Measures, grid: Network, settings: Settings, runner: Runner
-) -> Year:
-    """To judge a nearest miss: each hazard's events, until the measures have reached enough of them."""
-    most = (_MISS_IF_SMALL if is_small(grid) else _MISS_IF_LARGE) * max(settings.effort, 1)
+def _first_events(year: Year, measures: Measures, settings: Settings, runner: Runner) -> Year:
+    """Each hazard's events, until the measures have reached enough of them."""
+    most = _FOR_A_MISS * max(settings.effort, 1)
     hazards = []
     for one in year.hazards:
         numbers = one.table.numbers[one.table.reach.of_any(measures).cumsum() <= most]

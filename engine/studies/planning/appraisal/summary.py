@@ -8,13 +8,13 @@ from engine.rounding import displayed, estimated, from_to, size_of, two_digits
 from engine.scenario import Scenario
 from engine.studies.planning.appraisal.appraisal import Appraisal
 from engine.studies.planning.appraisal.appraising import PlanAppraisal
-from engine.studies.planning.appraisal.tables import has_weights
+from engine.studies.planning.appraisal.tables import CLOSE_CALL, has_weights, status_of_other
 from engine.studies.planning.goals import LOSS_WORDS, Goal
-from engine.studies.planning.money import DOES_NOT_PAY, UNDECIDED, verdict_sentence
+from engine.studies.planning.money import UNDECIDED, verdict_sentence
 from engine.studies.planning.outcomes import EventOutcome
 from engine.studies.planning.search.scoring import upper_end
 from engine.studies.planning.settings import Settings
-from engine.studies.risk.findings import NO_RATE, millions
+from engine.studies.risk.findings import NO_RATE, millions, value_sentence
 from engine.studies.shared_settings import ALL
 
 _NO_LOSS = 1e-6
@@ -42,11 +42,14 @@ def plan_summary(
         _whether_it_pays(plan, settings) if plan.chosen else "",
         _on_targets(plan, scenario, settings, are_targets_in_reach or is_early),
         _bought_at_a_loss(plan, settings),
+        _gaining_but_left_out(plan, settings) if plan.chosen else "",
     ]
     if settings.against != ALL:
         sentences.append(f"It is made against “{settings.hazard_setups[0].title}” alone.")
         sentences.append(_on_rules(plan, settings))
-    if plan.chosen and not plan.whole.has_benefit:
+    if plan.chosen and plan.whole.has_benefit:
+        sentences.append(value_sentence(plan.before.year))
+    elif plan.chosen:
         sentences.append(
             "That hazard has no yearly rate, so no benefit is counted. Set its events per year to get one."
         )
@@ -82,28 +85,30 @@ def _loss_words(goal: Goal, scenario: Scenario, settings: Settings) -> str:
 
 def _what_it_does(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> str:
     money, before, after = millions(settings), plan.before, plan.after
-    if settings.seeks_net_benefit:
-        subject = "an average year's losses"
-        change = from_to(before.year.cost(), after.year.cost(), money)
-        saving = plan.whole.saving.cost
-        word = "rise" if saving.value < 0 else "saving"
-        ending = f": a {word} of {estimated(size_of(saving), money)} a year."
-    else:
-        subject = f"the {_loss_words(settings.loss_goal, scenario, settings)}"
-        change = from_to(before.loss(settings), after.loss(settings), before.outcome.unit)
-        ending = "." if plan.whole.has_benefit else ", out of sample."
-    verb = ("take" if change.startswith("from") else "leave") + "s" * (len(plan.chosen) == 1)
     bought = f"{counted(len(plan.chosen), 'project')} for {amount(plan.whole.cost, money)}"
-    return f"{bought} {verb} {subject} {change}{ending}"
+    s = "s" * (len(plan.chosen) == 1)
+    if settings.seeks_net_benefit:
+        saving, losses = plan.whole.saving.cost, estimated(before.year.cost(), money)
+        if abs(saving.value) < _NO_LOSS:
+            return f"{bought} leave{s} an average year's losses at {losses}."
+        verb, size = "raise" if saving.value < 0 else "cut", estimated(size_of(saving), money)
+        return f"{bought} {verb}{s} an average year's losses of {losses} by {size}."
+    subject = f"the {_loss_words(settings.loss_goal, scenario, settings)}"
+    change = from_to(before.loss(settings), after.loss(settings), before.outcome.unit)
+    ending = "." if plan.whole.has_benefit else ", out of sample."
+    return (
+        f"{bought} {'take' if change.startswith('from') else 'leave'}{s} {subject} {change}{ending}"
+    )
 
 
 def _whether_it_pays(plan: PlanAppraisal, settings: Settings) -> str:
     if not plan.whole.has_benefit:
         return ""
-    net = plan.whole.net_benefit
+    net, money, upkeep = plan.whole.net_benefit, millions(settings), plan.whole.upkeep
+    less_upkeep = f", less {amount(upkeep, money)} of upkeep," if upkeep else ""
     return (
-        f"Over {counted(settings.years, 'year')} at {settings.discount:g} % the net benefit is "
-        f"{displayed(net, millions(settings)).with_interval}, out of sample. {verdict_sentence(net)}"
+        f"Over {counted(settings.years, 'year')} at {settings.discount:g} %{less_upkeep} the net "
+        f"benefit is {displayed(net, money).with_interval}, out of sample. {verdict_sentence(net)}"
     )
 
 
@@ -120,12 +125,29 @@ def _bought_at_a_loss(plan: PlanAppraisal, settings: Settings) -> str:
     if free and settings.targets:
         count = counted(len(free), "project")
         sentences.append(f"For the sake of the target it holds {count} at a loss.")
-    elif count_lost := sum(one.verdict == DOES_NOT_PAY for one in free):
+    elif free and len(plan.chosen) > 1:
+        cost = amount(sum(one.cost for one in free), millions(settings))
         sentences.append(
-            f"{counted(count_lost, 'project')} gained on the events that chose the plan, but not "
-            "on these. More effort samples more."
+            f"{counted(len(free), 'project')} for {cost} gained on the events that chose the plan "
+            f"but {'loses' if len(free) == 1 else 'lose'} on these, and may be left out."
         )
     return " ".join(sentences)
+
+
+def _gaining_but_left_out(plan: PlanAppraisal, settings: Settings) -> str:
+    """Of the planner's own candidates, those on which the two sets of events disagree."""
+    names = [
+        f"“{one.candidate.name}”"
+        for one in plan.others
+        if one.candidate.name and status_of_other(one, plan, settings) == CLOSE_CALL
+    ]
+    if not names:
+        return ""
+    gain = "gains" if len(names) == 1 else "gain"
+    return (
+        f"{listing(names, 3)} {gain} on these events, but did not on those that chose the plan. "
+        "More effort may settle that."
+    )
 
 
 def _on_targets(
@@ -148,11 +170,14 @@ def _on_targets(
         if are_in_reach:
             return f"The target is missed: {left(missed)} is left. More effort may find a plan that meets it."
         return f"The target is out of reach with what is allowed: the best found leaves {left(missed)}."
-    if any(losses[goal].value > targets[goal] + _NO_LOSS for goal in targets):
-        verdict = "The target is not met, but lies within the interval"
-    elif any(upper_end(losses[goal]) > targets[goal] + _NO_LOSS for goal in targets):
-        verdict = "The target is met, though it lies within the interval"
-    elif any(not loss.value for loss in losses.values()):
+    if unsure := [goal for goal in targets if upper_end(losses[goal]) > targets[goal] + _NO_LOSS]:
+        is_over = any(losses[goal].value > targets[goal] + _NO_LOSS for goal in targets)
+        intervals = [f"{displayed(losses[goal], outcome.unit).interval}" for goal in unsure]
+        return (
+            f"The target is probably {'not met' if is_over else 'met'}, but lies within the "
+            f"interval: {left(unsure)} is left (95 %: {'; '.join(intervals)})."
+        )
+    if any(not loss.value for loss in losses.values()):
         verdict = "The target is met on the sampled events"
     else:
         verdict = "The target is met"
@@ -196,8 +221,8 @@ def _why_nothing_pays(plan: PlanAppraisal, scenario: Scenario, settings: Setting
         if one.ratio.value < 1 and not math.isnan(needed):
             worth = amount(two_digits(needed), f"{settings.currency}/MWh")
             sentences.append(
-                f"{subject} would pay if lost load were worth {worth}, "
-                f"and not {amount(two_digits(one.value_per_mwh))}."
+                f"{subject} would pay if the load that it saves were worth {worth}, "
+                f"where it now counts for {amount(two_digits(one.value_per_mwh))}."
             )
     return " ".join(sentences)
 

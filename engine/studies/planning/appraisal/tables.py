@@ -27,6 +27,7 @@ from engine.studies.planning.search.choosing import Selection
 from engine.studies.planning.settings import Settings
 from engine.studies.risk import findings
 
+CLOSE_CALL = "Left out: a close call"  # it gains on the reported events, but not on the search's
 _MEASURE_COLUMNS = [
     "measure", "build", "cost", "contribution", "low", "high", "benefit", "benefit_cost_ratio", "verdict", "project",
 ]  # fmt: skip
@@ -186,7 +187,7 @@ def _status_of_chosen(one: Appraisal, settings: Settings) -> str:
     return f"{status}: sensitive to “{min(cases, key=cases.__getitem__)}”"
 
 
-def _status_of_other(one: Appraisal, plan: PlanAppraisal, settings: Settings) -> str:
+def status_of_other(one: Appraisal, plan: PlanAppraisal, settings: Settings) -> str:
     if one.candidate.choice == "out":
         return "Forced out"
     gain = one.net_benefit if settings.seeks_net_benefit else one.loss_avoided
@@ -195,12 +196,12 @@ def _status_of_other(one: Appraisal, plan: PlanAppraisal, settings: Settings) ->
     if any(map(one.candidate.is_alternative_to, plan.whole.candidates)):
         return "Left out: the plan has an alternative"
     if plan.whole.cost + one.cost > settings.most_cost:
-        return "Left out: over the budget"
+        is_alone = one.cost > settings.most_cost
+        return "Left out: over the budget" if is_alone else "Left out: the budget is spent"
     supply_mw = sum(own.supply_mw for own in (*plan.whole.candidates, one.candidate))
     if one.candidate.supply_mw and supply_mw > settings.most_supply_mw:
         return "Left out: too many MW of DERs"
-    is_missed = settings.seeks_net_benefit and one.verdict == PAYS
-    return "Left out: raise the effort" if is_missed else "Left out"
+    return CLOSE_CALL if settings.seeks_net_benefit and settings.given is None else "Left out"
 
 
 def _candidates(plan: PlanAppraisal, network: Network, settings: Settings) -> pd.DataFrame:
@@ -209,7 +210,7 @@ def _candidates(plan: PlanAppraisal, network: Network, settings: Settings) -> pd
     for rank, one in enumerate([*plan.chosen, *plan.others], 1):
         candidate, in_plan = one.candidate, rank <= len(plan.chosen)
         status = (
-            _status_of_chosen(one, settings) if in_plan else _status_of_other(one, plan, settings)
+            _status_of_chosen(one, settings) if in_plan else status_of_other(one, plan, settings)
         )
         lifetimes = candidate.lifetimes
         rows.append(

@@ -23,7 +23,7 @@ from engine.studies.planning.search.supply import Supply
 from engine.studies.planning.settings import Settings
 
 _WITH_CLUES = LOCATED_AND_RANKED._replace(located=False, instants=True)
-_MISSES_IF_SMALL, _MISSES_IF_LARGE = 3, 2
+_MISSES = 2
 _SPARE = 1.5  # times what a target needs is proposed, since the screen may overrate it
 
 
@@ -106,16 +106,15 @@ def _nearest_misses(
     """Of the proposed candidates that were left out, those whose simulation saves most for their
     cost, each of another kind. The screen's best of a few more kinds are raced for this."""
     assert search.race
-    count = _MISSES_IF_SMALL if is_small(search.grid) else _MISSES_IF_LARGE
     guesses = {one.candidate: one.by_event for one in screened if one.saving > 0}
-    for one in _first_of_each_kind(guesses, [*plan, *own, *search.savings_found()], count + 1):
+    for one in _first_of_each_kind(guesses, [*plan, *own, *search.savings_found()], _MISSES + 1):
         search.race.look_at(plan, one, guesses[one])
     ratios = {
         one: saving / max(one.lifetime_cost(search.settings.discounting), 1e-9)
         for one, saving in search.savings_found().items()
     }
     saving = sorted((one for one in ratios if ratios[one] > 1e-4), key=lambda one: -ratios[one])
-    return _first_of_each_kind(saving, [*plan, *own], count)
+    return _first_of_each_kind(saving, [*plan, *own], _MISSES)
 
 
 def _first_of_each_kind(

@@ -106,9 +106,15 @@ class Scorer:
         """The fall in the cost of lost load and repairs."""
         return self.simulated(plan).cost.value - self.simulated(changed).cost.value
 
-    def gain_from(self, share: float) -> float:
-        """What a plan would gain, before its own cost, by avoiding this share of the loss."""
-        return share * (self._simulated[Plan()].cost.value + _PENALTY * bool(self.limits))
+    @property
+    def whole_cost(self) -> float:
+        """Of lost load and repairs, with nothing built."""
+        return self._simulated[Plan()].cost.value
+
+    @property
+    def whole_score(self) -> float:
+        """The most that a plan could gain, before its own cost, by avoiding all of the loss."""
+        return self.whole_cost + _PENALTY * bool(self.limits)
 
     def has_simulated(self, plan: Plan) -> bool:
         return plan in self._simulated

@@ -166,14 +166,13 @@ class Search:
         gain = self.race.gain(self.forced, self._added(self.forced, candidate))
         return gain < -_NEAR_ENOUGH * self._lifetime_cost(candidate)
 
-    def _hoped_gain(self, candidate: Candidate) -> float:
+    def _hoped_gain(self, candidate: Candidate, judge: Race | Scorer) -> float:
         """Before it is simulated: that with twice the screen's saving. The planner's own candidates
         have no such bound, and so are always simulated."""
         if candidate not in self.screened_shares:
             return np.inf
-        return self.scorer.gain_from(2 * self.screened_shares[candidate]) - self._lifetime_cost(
-            candidate
-        )
+        whole = self.scorer.whole_score if judge is self.scorer else self.scorer.whole_cost
+        return 2 * self.screened_shares[candidate] * whole - self._lifetime_cost(candidate)
 
     # Finding a plan
 
@@ -205,14 +204,29 @@ class Search:
         """Adds whatever gains most for its cost, until nothing gains. Up to `ders_mw` of DERs
         compete in tranches.
 
-        What a candidate gained last, or else the screen's hope for it, is taken as a bound on what
+        On a large network, a target only adds to the plan that pays. A race knows better what pays
+        than the search's own few events do.
+        """
+        start = self.forced
+        if self.race and self.scorer.limits and not self.is_thorough:
+            start = self._added_while_they_gain(start, self.race, ders_mw=0)
+        plan = self._added_while_they_gain(start, self._judge, ders_mw)
+        if not self._has_limits:
+            return plan
+        # One large candidate may beat many that each gain more for their cost.
+        gain = partial(self._judge.gain, start)
+        large = [one for one in self.free if self._hoped_gain(one, self._judge) > gain(plan)]
+        return max([plan, *(self._added(start, one) for one in large)], key=gain)
+
+    def _added_while_they_gain(self, plan: Plan, judge: Race | Scorer, ders_mw: float) -> Plan:
+        """What a candidate gained last, or else the screen's hope for it, is taken as a bound on what
         it gains now. So only the one that leads is simulated (Minoux's lazy greedy algorithm). Where
         no limit makes them compete, one that gains is taken at once.
         """
-        plan, tranches, judge = self.forced, 0, self._judge
+        tranches, addable = 0, [one for one in self.free if one not in plan]
         # None stands for the next tranche of DERs.
         rates: dict[Candidate | None, float] = {None: np.inf}
-        rates |= {one: self._hoped_gain(one) / max(one.cost, _NOISE) for one in self.free}
+        rates |= {one: self._hoped_gain(one, judge) / max(one.cost, _NOISE) for one in addable}
         options: dict[Candidate | None, Plan] = {}  # those that were weighed beside this plan
         while (bound := rates[leader := max(rates, key=rates.__getitem__)]) > 0:
             if leader not in options:
@@ -223,9 +237,8 @@ class Search:
                 )
                 added_cost = max(cost_of(option) - cost_of(plan), _NOISE)
                 rates[leader] = judge.gain(plan, option) / added_cost
-                if (not leader or leader in self.screened_shares) and self._is_a_trifle(
-                    plan, option
-                ):
+                is_proposed = not leader or leader in self.screened_shares
+                if is_proposed and judge is self.scorer and self._is_a_trifle(plan, option):
                     rates[leader] = 0
                 if self._has_limits or bound == np.inf or rates[leader] <= 0:
                     continue
@@ -236,14 +249,8 @@ class Search:
             else:
                 tranches += 1
             if not (self.settings.seeks_net_benefit or self.scorer.excess(plan)):
-                plan = self._just_enough(smaller, plan)
-                break
-        if not self._has_limits:
-            return plan
-        # One large candidate may beat many that each gain more for their cost.
-        gain = partial(judge.gain, self.forced)
-        large = [one for one in self.free if self._hoped_gain(one) > gain(plan)]
-        return max([plan, *(self._added(self.forced, one) for one in large)], key=gain)
+                return self._just_enough(smaller, plan)
+        return plan
 
     def _is_a_trifle(self, plan: Plan, larger: Plan) -> bool:
         """Whether it neither pays nor brings a target much nearer. A target that is out of reach
@@ -373,12 +380,15 @@ class Search:
         return plan
 
     def _is_needed(self, plan: Plan, candidate: Candidate) -> bool:
-        """Whether it lowers a loss that is limited: clearly, or in every event that it changes."""
+        """Whether it lowers a loss that is limited. One that the screen picked among many must do so
+        clearly, or in every event that it changes."""
         if is_sized(candidate):
             return True
         rest = plan - {candidate}
         if self.scorer.excess(rest) <= self.scorer.excess(plan):
             return False
+        if candidate.name and not self.is_thorough:
+            return True
         without, built = (self.scorer.simulated(one).losses for one in (rest, plan))
         for goal in self.scorer.limits:
             mean = "expected" if goal == "cvar" else goal

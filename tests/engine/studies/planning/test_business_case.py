@@ -463,7 +463,7 @@ def test_the_scenarios_own_measures_are_judged_against_the_grid_without_them():
     assert "With no price, these are taken as built: pv:1:5." in result.warnings
     assert with_plan(protected, result) is protected
     too_low = run("plan", pair(measures=["barrier:2:1"]), FLOOD, own_measures=True)
-    assert too_low.summary.endswith("So it does not pay.")
+    assert "So it does not pay." in too_low.summary
     assert too_low.tables["projects"]["plan_status"].tolist() == ["Judged as given"]
     with pytest.raises(InputError, match="no measure with a price"):
         run("plan", pair(), FLOOD, own_measures=True)

@@ -72,7 +72,10 @@ def test_at_the_value_that_an_empty_plan_names_its_nearest_miss_breaks_even():
     value = nearest["break_even_per_mwh"]
     judged = run("plan", pair(), rare, given=[nearest["measures"]], value_per_mwh=value)
     assert judged.metrics["net_benefit"].value == approx(0, abs=1e-6)
-    assert f"were worth {round(value, -4):,.0f} USD/MWh, and not 35,000" in empty.summary
+    assert (
+        f"were worth {round(value, -4):,.0f} USD/MWh, where it now counts for 35,000"
+        in empty.summary
+    )
 
 
 @pytest.mark.usefixtures("as_if_large")
@@ -108,7 +111,7 @@ def test_a_group_stops_at_the_target():
     values = {"against": "hilp", "max_corridors": 1, "target": 5.5, "shortlist": 1}
     result = run_study("plan", towns([10] * 12), values | {"options": only("der")})
     assert len(result.proposed) in (6, 7)
-    assert "The target is met" in result.summary
+    assert "The target is probably met" in result.summary
 
 
 @pytest.mark.slow
@@ -139,3 +142,21 @@ def test_the_plans_of_three_seeds_pay_on_each_others_events():
     _, net_benefits = plans_on_each_others_storms(project, range(3), **values)
     assert net_benefits.min() > 0
     assert net_benefits.mean(axis=1).min() > 0.9 * net_benefits.mean(axis=1).max()
+
+
+@pytest.mark.usefixtures("as_if_large")
+def test_a_target_only_adds_to_the_plan_that_pays():
+    scenario, values = towns([5, 40, 10, 30]), {"options": only("barrier")}
+    paying = run("plan", scenario, WIDE_FLOOD, **values)
+    target = 0.5 * paying.metrics["after"].value
+    assert buses_of(paying) == [3, 5]
+    assert buses_of(run("plan", scenario, WIDE_FLOOD, target=target, **values)) == [3, 4, 5]
+
+
+def test_a_nearest_miss_has_the_figures_that_it_has_when_it_is_judged_alone():
+    rare = FLOOD | {"return_years": 1000, "intensity": 1.0}
+    nearest = run("plan", pair(), rare, samples=400).tables["projects"].iloc[0]
+    judged = run("plan", pair(), rare, samples=400, given=[nearest["measures"]])
+    assert not nearest["in_plan"]
+    assert nearest["net_benefit"] == approx(judged.metrics["net_benefit"].value)
+    assert "Lost load counts for 35,000 USD/MWh." in judged.summary

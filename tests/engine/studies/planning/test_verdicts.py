@@ -59,7 +59,7 @@ def test_a_plan_keeps_only_what_gains_or_is_forced_in():
     rows = {row["project"]: row for row in result.tables["projects"].to_dict("records")}
     assert (rows["Idle"]["in_plan"], rows["Idle"]["verdict"]) == (False, "does not pay")
     assert result.metrics["candidates_simulated"].value == 3
-    assert result.summary.endswith("So it pays. Forced in, though at a loss: Pet.")
+    assert "So it pays. Forced in, though at a loss: Pet." in result.summary
     assert result.tables["savings"]["verdict"].tolist() == ["pays"]
 
 
