@@ -60,11 +60,7 @@ def current_view(session: Session) -> View:
     ):
         with contextlib.suppress(InputError):  # the job that follows reports it
             session.store.keep_result(key, run_project(page.study, asked))
-    view = view_of(session, page.study, page.job_work)
-    if view.stale and view.solved and not page.has_same_subject(view.solved, session.work):
-        running = view.job if view.job and view.job.active else None
-        return View(view.store, view.work, view.focus, job=running, ticket=view.ticket)
-    return view
+    return view_of(session, page.study, page.job_work)
 
 
 def draw(session: Session) -> list[Any]:

@@ -72,7 +72,7 @@ class TabState(BaseModel):
     undo: list[str] = []
     redo: list[str] = []
     runs: dict[str, Run] = {}  # per study, the last one asked for
-    seen: dict[str, str] = {}  # per study, the work whose result was last on screen
+    preview: str | None = None  # None unless one is open
     focus: dict[str, dict[str, Any]] = {}  # per page: its tab, tool and selection
     review: str = ""  # the token of an upload that waits to be used or cancelled
     review_table: int = 0  # which of its tables is shown
@@ -203,7 +203,7 @@ class Session:
         self.forget(list(state.runs))
         self.drafts = {}
         state.project = state.name = state.work = state.saved = ""
-        state.undo, state.redo, state.focus, state.seen = [], [], {}, {}
+        state.undo, state.redo, state.focus = [], [], {}
         state.unsaved, state.dialog = False, None
 
     def effect(self, name: str, **details: Any) -> None:

@@ -7,12 +7,13 @@ from typing import Any, TypeVar
 
 from components.keyed import Keyed
 from components.server import jobs
+from components.server.last_results import Asked, LastResults
 from components.server.store import Store, result_key
 from components.session import Session
 from engine.errors import InputError
 from engine.grid.assumptions import CAUTIOUS
 from engine.project.configuring import configured
-from engine.project.inputs import settings_in
+from engine.project.inputs import settings_in, subject_of, subjects_of
 from engine.project.project import Project
 from engine.results import Result
 from engine.scenario import Scenario
@@ -68,15 +69,29 @@ def by_work(study: str) -> Callable[[Callable[[View], Value]], Callable[[View], 
     return decorate
 
 
+def last_results(session: Session) -> LastResults:
+    state = session.state
+    return LastResults(session.store, first_version=[*state.undo, state.work][0])
+
+
 def view_of(session: Session, study: str, job_work: Callable[[Project], Project]) -> View:
-    """The result for the work; else the last on this network, marked stale."""
+    """The result for the work; else the project's last result on the same subject, marked stale.
+
+    A preview is no version of the project, so its results are never remembered as the last.
+    """
     store, state, work = session.store, session.state, session.work
-    run = state.runs.get(study)
-    ran = _on_this_network(session, run.work) if run else None
-    job = jobs.status(store, run.ticket) if run and ran else None
-    ticket = run.ticket if run else ""
-    if result := known_result(store, study, asked := job_work(work)):
-        state.seen[study] = state.work
+    asked, subject, last = job_work(work), subject_of(work, study), last_results(session)
+    key, run = result_key(study, asked), state.runs.get(study)
+    result = known_result(store, study, asked)
+    if state.preview is None:
+        last.keep_only(study, subjects_of(work, study))
+        if result or (run and run.key == key):
+            last.note(study, subject, Asked(state.work, key), is_answered=result is not None)
+    job, ticket = (jobs.status(store, run.ticket), run.ticket) if run else (None, "")
+    if run and job and not job.active:  # how it ended is no news of another subject
+        ran = _version(store, run.work)
+        job = job if ran and subject_of(ran, study) == subject else None
+    if result:
         # It was stopped, or a cautious result was asked for that must keep to the same events.
         is_beside = run is not None and run.beside
         is_repriced = run is not None and run.repriced
@@ -86,9 +101,7 @@ def view_of(session: Session, study: str, job_work: Callable[[Project], Project]
             state.runs.pop(study, None)
             job = None
         return View(store, work, session.focus, result, asked, False, job, ticket, is_held)
-    if run and (run.automatic or run.beside):  # it was not of the work itself, as `seen` is
-        ran = None
-    for earlier in filter(None, (ran, _on_this_network(session, state.seen.get(study, "")))):
+    for earlier in filter(None, (_version(store, one.work) for one in last.of(study, subject))):
         if result := known_result(store, study, solved := job_work(earlier)):
             return View(store, work, session.focus, result, solved, True, job, ticket)
     return View(store, work, session.focus, job=job, ticket=ticket)
@@ -115,10 +128,9 @@ def cautious_twin(study: str, solved: Project, result: Result) -> Project:
     return configured(work, study, **changes(result)) if changes else work
 
 
-def _on_this_network(session: Session, token: str) -> Project | None:
+def _version(store: Store, token: str) -> Project | None:
+    """None once it is too old to be kept."""
     try:
-        work = session.store.work(token)
+        return store.work(token)
     except InputError:
         return None
-    same = work.scenario.network.fingerprint == session.scenario.network.fingerprint
-    return work if same else None

@@ -24,7 +24,6 @@ def start(session: Session, page: Page) -> bool:
     if not _starts_unasked(page.study, work := page.job_work(session.work)):
         return False
     session.run(page.study, work, automatic=True)
-    session.state.seen[page.study] = session.state.work
     return True
 
 

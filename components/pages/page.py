@@ -71,10 +71,6 @@ class Page:
         if self.reports_any_scenario:
             yield from map(work.switched, range(len(work.scenarios)))
 
-    def has_same_subject(self, solved: Project, work: Project) -> bool:
-        """Whether a result for `solved` may stay on the page, marked as out of date."""
-        return True
-
     def can_run(self, work: Project) -> bool:
         return True
 

@@ -15,7 +15,7 @@ from components.report.outline import outline_of
 from components.report.parts import Part, printed
 from components.server.store import Store
 from components.session import Session
-from components.view import View, known_result, view_of
+from components.view import View, known_result, last_results, view_of
 from components.words.settings import study_title
 from engine.errors import counted
 from engine.project.configuring import configured
@@ -35,9 +35,9 @@ class Report(Page):
         self._pages = [page for page in pages if page.study == page.shown_study]
 
     def out_of_date(self, session: Session) -> list[tuple[Page, View]]:
-        """The pages whose last result in this tab is not for the work as it is now."""
-        state = session.state
-        used = [page for page in self._pages if page.study in state.seen | state.runs]
+        """The pages whose last result is not for the work as it is now."""
+        studies = {*last_results(session).studies, *session.state.runs}
+        used = [page for page in self._pages if page.study in studies]
         views = [(page, view_of(session, page.study, page.job_work)) for page in used]
         return [(page, view) for page, view in views if view.stale]
 

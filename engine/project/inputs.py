@@ -34,6 +34,27 @@ def settings_in(project: Project, study: str) -> Any:
     return inputs_of(project, study).settings.on(project.scenario)
 
 
+def subject_of(project: Project, study: str) -> str:
+    """What the study is about: the network, and for a footprint which one.
+
+    After an edit, a result is out of date if its subject is the same. Else it is something else's.
+    """
+    return _subject(project, project.hazards.in_hand(study) if study in HAZARDS else None)
+
+
+def subjects_of(project: Project, study: str) -> set[str]:
+    """`subject_of`, with each whole footprint in hand."""
+    setups = project.hazards.of_kind(study) if study in HAZARDS else [None]
+    return {_subject(project, one) for one in setups if one is None or one.is_whole}
+
+
+def _subject(project: Project, setup: HazardSetup | None) -> str:
+    network = project.scenario.network.fingerprint
+    if setup is None or setup.footprint is None:
+        return network
+    return f"{network}/{setup.footprint.kind}/{setup.stream}"
+
+
 def _alike(hazards: HazardList, setup: HazardSetup) -> tuple[HazardSetup, ...]:
     """For a flood that has a rate, the other floods that have one; and so on for each kind."""
     if not (setup.footprint and setup.rate):

@@ -113,11 +113,6 @@ class DrawnPage(MapPage):
     def show_example(self, session: Session, view: View) -> None:
         session.focus["look"] = first_look(view)
 
-    def has_same_subject(self, solved: Project, work: Project) -> bool:
-        """Another footprint's result is not shown beside this one's map."""
-        then, now = footprint_in_hand(solved), footprint_in_hand(work)
-        return (then.stream, then.kind) == (now.stream, now.kind)
-
     def can_run(self, work: Project) -> bool:
         return super().can_run(work) or self._has_table(work)
 
