@@ -20,7 +20,7 @@ window.ridethrough = window.ridethrough || {};
       { x1: Infinity, y1: Infinity, x2: -Infinity, y2: -Infinity },
     );
 
-  map.readNetwork = function ({ geographic, colours, font, sites: places, buses: busColumns, branches: columns, corridors: titles }) {
+  map.readNetwork = function ({ geographic, colours, font, sites: places, buses: busColumns, branches: columns, corridors: titles, substations }) {
     const network = { geographic, colours, font, sites: [], buses: [], branches: [], corridors: [], named: new Map() };
     if (!places) return network;
     if (geographic) network.longitude = places.x[0];
@@ -38,6 +38,8 @@ window.ridethrough = window.ridethrough || {};
       network.named.set(bus.name, bus);
       return bus;
     });
+    // Only a substation of several buses is listed. A site may hold more than one, if they stand at the same place.
+    for (const substation of substations) for (const row of substation.buses) network.buses[row].substation = substation;
     for (const site of network.sites) site.buses.sort((a, b) => b.kv - a.kv);
 
     // A corridor is all the circuits between two buses. Close up, those between two sites each get a lane.

@@ -38,6 +38,14 @@ window.ridethrough = window.ridethrough || {};
     return { name: `${kind}:${bus.id}`, title, facts: facts || [bus.sources?.[kind]?.tip || `${amount(capacity[bus.row])} MW available`] };
   }
 
+  function ofSubstation({ name, title, buses }) {
+    const load = buses.reduce((sum, row) => sum + map.overlay.load[row], 0);
+    const voltages = [...new Set(buses.map((row) => map.network.buses[row].kv))].filter(Boolean).sort((a, b) => b - a);
+    const notes = buses.map((row) => map.network.buses[row].mark?.tip);
+    const facts = [`All ${buses.length} buses`, voltages.length && `${voltages.join("/")} kV`, load && `${amount(load)} MW of load`];
+    return { name, title, facts: [...facts, ...new Set(notes)] };
+  }
+
   // A closed site stands for all that is in it, as far as the tool in hand can use it.
   function meanings({ wire, site, buses, kind }, takes) {
     const { load, capacity } = map.overlay;
@@ -47,7 +55,8 @@ window.ridethrough = window.ridethrough || {};
     if (takes === "site") return [ofBus(buses[0])];
     if (takes === "bus") return buses.toSorted((a, b) => load[b.row] - load[a.row]).map((bus) => ofBus(bus));
     const plants = buses.filter((bus) => capacity[bus.row]).map((bus) => ofBus(bus, "gen"));
-    return [...buses.map((bus) => ofBus(bus)), ...plants, ...site.inner.map(ofWire)];
+    const substations = [...new Set(buses.map((bus) => bus.substation))].filter(Boolean).map(ofSubstation);
+    return [...substations, ...buses.map((bus) => ofBus(bus)), ...plants, ...site.inner.map(ofWire)];
   }
 
   // Each has a name, a title and facts. A symbol hides the lines under it.

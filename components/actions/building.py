@@ -13,9 +13,9 @@ from engine.errors import InputError
 from engine.grid.names import find, find_bus, short_references
 from engine.grid.network import Network
 from engine.grid.reference import AREA, HVDC, UNIT, Reference
+from engine.grid.substations import substations
 from engine.measures.measure import Measure
 from engine.measures.sites import SiteMeasure
-from engine.solver.load_shed.substations import substations
 
 
 def build(session: Session, kind: type[Measure], clicked: Reference, amount: float) -> None:

@@ -8,13 +8,13 @@ from components.actions import building
 from components.actions.drawing import remember, toggle_slots
 from components.actions.typed import number_in
 from components.pages.catalogue import PAGES
-from components.panels.toolbar import current_tool
+from components.panels.toolbar import TOOLS, current_tool
 from components.screen import current_view
 from components.session import Session, action
 from components.words.settings import stored_number
 from engine.errors import InputError
 from engine.grid.names import find, find_bus, split_list
-from engine.grid.reference import BUS, LOAD, Reference
+from engine.grid.reference import BUS, LOAD, SUBSTATION, Reference
 from engine.measures.catalogue import MEASURES
 from engine.results import amount
 from engine.solver.load_shed.ac import require_ipopt
@@ -29,6 +29,8 @@ def tap(session: Session, name: str, shift: bool = False) -> None:
     clicked = Reference.parse(name)
     bus = clicked.bus
     remember(session, name)
+    if clicked.kind == SUBSTATION and TOOLS[tool].takes == "bus":
+        _refuse_several_buses(session, clicked)
     if bus is not None and clicked.kind in session.scenario.grid.generators.kind:
         building.remove_at(session, clicked.kind, Reference.at_bus(bus))  # a source that was added
     elif page.use_tool(session, tool, name, amount):
@@ -41,6 +43,11 @@ def tap(session: Session, name: str, shift: bool = False) -> None:
         raise InputError("click a bus for this tool")
     else:
         _rank_load(session, tool, bus, amount)
+
+
+def _refuse_several_buses(session: Session, substation: Reference) -> None:
+    if (count := len(find(session.scenario.grid, substation))) > 1:
+        raise InputError(f"this substation has {count} buses; choose one of them for this tool")
 
 
 @action

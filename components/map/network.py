@@ -22,7 +22,9 @@ from engine.grid.layout import moved_positions
 from engine.grid.names import exact_names, find, references
 from engine.grid.neighbourhood import buses_of
 from engine.grid.network import Network
+from engine.grid.reference import SUBSTATION
 from engine.grid.routes import routes_of
+from engine.grid.substations import substation_reference, substations
 from engine.grid.titles import bus_names, slot_title, title
 from engine.project.project import Project
 
@@ -91,6 +93,11 @@ def network_json(key: Keyed) -> str:
             for row in range(len(buses))
         ],
     }
+    content["substations"] = [
+        {"name": str(whole), "title": sites.located(title(grid, whole), rows[0]), "buses": rows}
+        for site, rows in enumerate(substations(grid).buses)
+        if len(rows) > 1 and (whole := substation_reference(grid, site)).kind == SUBSTATION
+    ]
     content["branches"] = {
         "name": names,
         "start": starts.tolist(),

@@ -8,8 +8,9 @@ from components.panels import widgets
 from components.words.assumptions import ASSUMPTIONS
 from engine.errors import listing
 from engine.grid.assumptions import Assumptions
-from engine.grid.names import references_in
-from engine.grid.reference import Reference
+from engine.grid.names import find, references_in
+from engine.grid.network import Network
+from engine.grid.reference import SUBSTATION, Reference
 from engine.grid.titles import Title, title
 from engine.measures.measure import Measure
 from engine.measures.naming import measure_label
@@ -34,7 +35,7 @@ def panel(work: Project) -> list[Any]:
     if out := references_in(grid, scenario.state):
         chips = [_outage(title(grid, one), one) for one in out[:_MOST_LISTED]]
         parts += [
-            _heading(f"Out: {scenario.state.sum():,}", "Put all back", "out"),
+            _heading(f"Out: {_count(grid, out):,}", "Put all back", "out"),
             html.Div([*chips, _more(len(out) - _MOST_LISTED)], className="chips"),
         ]
     if measures := scenario.measures:
@@ -71,6 +72,11 @@ def _todays_defaults(work: Project) -> html.Button | None:
     return widgets.button(
         "Use today's defaults", "take_todays_defaults", look="quiet small link", hint=hint
     )
+
+
+def _count(grid: Network, out: list[Reference]) -> int:
+    """Each circuit and each unit counts, but a substation only once."""
+    return sum(1 if one.kind == SUBSTATION else len(find(grid, one)) for one in out)
 
 
 def _outage(words: Title, component: Reference) -> html.Button:

@@ -1,4 +1,4 @@
-"""The list that finds a bus, a line or a unit by its name, its number or its town."""
+"""The list that finds a substation, a bus, a line or a unit by its name, its number or its town."""
 
 import unicodedata
 from functools import lru_cache
@@ -10,9 +10,11 @@ import numpy as np
 from components.canvas.one_line import branch_kinds
 from components.keyed import Keyed
 from components.map.sites import place_key, sites_of
+from engine.errors import counted
 from engine.grid.names import exact_names, references
-from engine.grid.reference import BRANCH, Reference
-from engine.grid.titles import slot_title, title
+from engine.grid.reference import BRANCH, SUBSTATION, Reference
+from engine.grid.substations import substation_reference, substations
+from engine.grid.titles import Title, slot_title, title
 from engine.scenario import Scenario
 
 _MOST_FOUND = 40
@@ -26,19 +28,25 @@ class _Entry(NamedTuple):
 
 @lru_cache(maxsize=4)
 def _entries(key: Keyed) -> list[_Entry]:
-    """An entry for each bus, corridor, branch and unit."""
+    """An entry for each substation, bus, corridor, branch and unit."""
     scenario: Scenario = key.subject
     grid, slots = scenario.grid, scenario.grid.slots
     sites = sites_of(scenario) if grid.is_placed else None
 
-    def entry(slot: int, bus: int, kind: str = "", size: str = "") -> _Entry:
-        own = slot_title(grid, slot)
+    def titled(name: str, own: Title, bus: int, kind: str = "", size: str = "") -> _Entry:
         words = f"{kind} {sites.located(own, bus) if sites else own}{size}".strip()
         town = sites.town[sites.of_bus[bus]] if sites else ""
-        return _Entry(exact_names(grid)[slot], words, f"{_plain(words)} {_plain(town)}")
+        return _Entry(name, words, f"{_plain(words)} {_plain(town)}")
 
-    units, kv = grid.generators, grid.buses.kv
-    entries = [
+    def entry(slot: int, bus: int, kind: str = "", size: str = "") -> _Entry:
+        return titled(exact_names(grid)[slot], slot_title(grid, slot), bus, kind, size)
+
+    units, kv, entries = grid.generators, grid.buses.kv, []
+    for site, rows in enumerate(substations(grid).buses):
+        if (whole := substation_reference(grid, site)).kind == SUBSTATION:
+            size = f", {counted(len(rows), 'bus', 'buses')}"
+            entries.append(titled(str(whole), title(grid, whole), rows[0], size=size))
+    entries += [
         entry(slots.buses.start + row, row, size=f", {kv[row]:g} kV" if kv[row] else "")
         for row in range(len(grid.buses))
     ]

@@ -50,7 +50,7 @@ TOOLS = {
     ),
     "out": Tool(
         "Take out",
-        "Click a line, generator or bus to take it out, and again to put it back.",
+        "Click a line, generator, bus or substation to take it out, and again to put it back.",
         "any",
     ),
     "barrier": Tool(

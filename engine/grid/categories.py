@@ -11,6 +11,7 @@ import numpy as np
 from engine.arrays import Bools, Ints
 from engine.grid.ids import far_end, three_windings
 from engine.grid.network import Network
+from engine.grid.substations import substations
 from engine.grid.titles import site_names, slot_title
 
 Category = Literal["single", "bus", "unit-element", "n-1-1", "corridor", "substation", "plant"]
@@ -45,16 +46,16 @@ def each_of(grid: Network, slots: Iterable[int]) -> list[Contingency]:
 
 class Categories:
     """Lists the contingencies among the components that are `up`, in one area and at `min_kv` or
-    higher. `site` gives each bus's substation.
+    higher.
 
     A branch counts if either end is in the area and both ends have the voltage. A unit counts as
     being at the highest voltage of its substation, since its own bus is behind a step-up
     transformer.
     """
 
-    def __init__(self, grid: Network, up: Bools, site: Ints, area: int | None, min_kv: float):
+    def __init__(self, grid: Network, up: Bools, area: int | None, min_kv: float):
         self.grid, self.up, buses = grid, up, grid.buses
-        self.site = np.unique(site, return_inverse=True)[1]
+        self.site = substations(grid).of_bus
         self._in_area = np.full(len(buses), True) if area is None else buses.area == area
         self._is_star = np.isin(np.arange(len(buses)), list(three_windings(grid)))
         self._has_kv = (buses.kv >= min_kv) | self._is_star

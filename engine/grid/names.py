@@ -1,7 +1,8 @@
 """Finding in a network the components that a reference stands for, and the reference to each.
 
 A bus's name can stand for its number (`North-South/2`, `gen:North`), and a branch, unit or link can
-go by its own name, as long as only one has it. Digits alone are always a number.
+go by its own name, as long as only one has it. So can a substation (`substation:North`). Digits alone
+are always a number.
 """
 
 import re
@@ -25,12 +26,14 @@ from engine.grid.reference import (
     NAMED,
     NUMBER,
     ROW,
+    SUBSTATION,
     UNIT,
     Reference,
     as_reference,
     source_kind,
     spelling,
 )
+from engine.grid.substations import substation_reference, substations
 
 _LONGEST_NAME, _MOST_NAMESAKES = 1000, 10_000
 
@@ -66,6 +69,11 @@ def _buses_by_name(network: Network) -> dict[str, list[int]]:
 
 
 @lru_cache(maxsize=16)
+def _buses_by_substation_name(network: Network) -> dict[str, list[int]]:
+    return rows_by_name(network.buses.substation_name)
+
+
+@lru_cache(maxsize=16)
 def _equipment_by_name(network: Network) -> dict[str, list[int]]:
     return rows_by_name([*network.branches.name, *network.generators.name, *network.links.name])
 
@@ -88,6 +96,32 @@ def find_bus(network: Network, bus: int | str | Reference) -> int:
     return rows[0]
 
 
+def find_substation(network: Network, name: int | str) -> int:
+    """Which of the `substations` has that name, or holds the bus with that number or name."""
+    sites, key = substations(network), name_key(str(name))
+    if re.fullmatch(NUMBER, key):
+        return int(sites.of_bus[find_bus(network, key)])
+    rows = _buses_by_substation_name(network).get(key) or _buses_by_name(network).get(key)
+    if not rows:
+        raise InputError(f"{network.name} has no substation {excerpt(name)}")
+    found = np.unique(sites.of_bus[rows])
+    if len(found) > 1:
+        numbers = listing(network.buses.id[sites.head[found]].tolist())
+        raise InputError(
+            f"the substations at buses {numbers} are all named {excerpt(name)}; give a bus's number"
+        )
+    return int(found[0])
+
+
+def _substation_slots(network: Network, name: int | str) -> list[int]:
+    """The slots of its buses that are in service, with the one that names it first."""
+    sites, site = substations(network), find_substation(network, name)
+    head = int(sites.head[site])
+    if sites.buses[site] and not sites.can_fail[site]:
+        raise InputError(f"bus {network.buses.id[head]} is a junction of lines, not a substation")
+    return [network.slots.buses.start + row for row in dict.fromkeys([head, *sites.buses[site]])]
+
+
 def find_branches(network: Network, component: Reference | str) -> list[int]:
     """The rows of the lines or transformers that it stands for. Anything else is refused."""
     found = find(network, component)
@@ -105,6 +139,12 @@ def find(network: Network, component: Reference | str) -> list[int]:
         return _nth(range(len(network.branches)), wanted.numbers[0], wanted, "branch", "branches")
     if wanted.kind in (BRANCH, HVDC):
         return _nth(_between_buses(network, wanted), wanted.which, wanted, "circuit")
+    if wanted.kind == SUBSTATION:
+        if wanted.which is not None:
+            raise InputError(
+                f"there is no {wanted}; for one of its buses, write bus: and its number"
+            )
+        return _substation_slots(network, wanted.numbers[0])
     bus = find_bus(network, wanted)
     if wanted.kind == BUS:
         return _nth([network.slots.buses.start + bus], wanted.which, wanted, "bus")
@@ -133,6 +173,9 @@ def _find_by_name(network: Network, name: str) -> list[int]:
     own = _equipment_by_name(network).get(name_key(name), [])
     if len(own) == 1:
         return list(own)
+    kind, colon, rest = name.partition(":")
+    if colon and name_key(kind) == SUBSTATION:
+        return _substation_slots(network, rest.strip())
     meanings, faults = [], []
     for numbered in sorted(_with_bus_numbers(network, name_key(name)), key=str):
         try:
@@ -147,7 +190,8 @@ def _find_by_name(network: Network, name: str) -> list[int]:
     if faults:
         raise InputError(f"{excerpt(name)}: {faults[0]}")
     raise InputError(
-        f"{excerpt(name)} names no component; write 15-21, 15-21/2, #26, bus:7, gen:7 or gen:7/2"
+        f"{excerpt(name)} names no component; write 15-21, 15-21/2, #26, bus:7, gen:7, gen:7/2 or "
+        "substation:NAME"
     )
 
 
@@ -274,15 +318,33 @@ def labels(network: Network) -> tuple[str, ...]:
 
 
 def references_in(network: Network, state: Bools) -> list[Reference]:
-    """The fewest references for what is out: one for a corridor or a plant that is all out."""
-    shortest, found = short_references(network), []
-    for slot in np.flatnonzero(state).tolist():
+    """The fewest references for what is out: one for a corridor, a plant or a substation that is
+    all out."""
+    shortest, found, first_bus = short_references(network), [], network.slots.buses.start
+    for slot in np.flatnonzero(state[:first_bus]).tolist():
         own = shortest[slot]
         if not own.which or not state[_members(network)[own.kind, own.numbers]].all():
             found.append(own)
         elif own.which == 1:
             found.append(own.whole)
-    return found
+    return found + _buses_and_substations(network, np.flatnonzero(state[first_bus:]).tolist())
+
+
+def _buses_and_substations(network: Network, rows: list[int]) -> list[Reference]:
+    """The references to the buses in these rows, with one for each substation that is whole."""
+    found, given = [], set(rows)
+    for row in rows:
+        sites = substations(network)
+        site = sites.of_bus[row]
+        if (
+            row in sites.buses[site]
+            and sites.can_fail[site]
+            and given.issuperset(sites.buses[site])
+        ):
+            found.append(substation_reference(network, site))
+        else:
+            found.append(Reference.at_bus(network.buses.id[row]))
+    return list(dict.fromkeys(found))
 
 
 @lru_cache(maxsize=16)

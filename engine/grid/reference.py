@@ -1,4 +1,5 @@
-"""A reference to a component, and its spelling: `15-21`, `15-21/2`, `#26`, `bus:7`, `gen:7/2`.
+"""A reference to a component, and its spelling: `15-21`, `15-21/2`, `#26`, `bus:7`, `gen:7/2`,
+`substation:7`.
 
 A reference says nothing about any one network. `engine.grid.names.find` looks it up in one.
 """
@@ -8,20 +9,27 @@ from dataclasses import dataclass
 
 # The kinds of reference. What a measure adds at a bus has the measure's kind: `der:7`, `load:7`.
 BRANCH, HVDC, BUS, UNIT, LOAD, AREA = "branch", "hvdc", "bus", "gen", "load", "area"
+SUBSTATION = "substation"  # all the buses of a substation, by the number of any one of them
 ROW = "row"  # a branch by its position in the file, counted from 1
 NAMED = "named"  # anything that is given by the file's names, and not by numbers
 
 NUMBER = r"\s*([0-9]{1,16})\s*"
 _BETWEEN_BUSES = re.compile(rf"(hvdc:)?{NUMBER}[-–]{NUMBER}(?:/{NUMBER})?")
 _ROW = re.compile(rf"#{NUMBER}")
-_AT_BUS = re.compile(rf"(bus|gen|load|der|pv|storage):{NUMBER}(?:/{NUMBER})?")
-_SPOKEN_KINDS = {UNIT: "Generator", HVDC: "HVDC", "der": "DER", "pv": "PV"}
+_AT_BUS = re.compile(rf"(bus|substation|gen|load|der|pv|storage):{NUMBER}(?:/{NUMBER})?")
+_SPOKEN_KINDS = {
+    UNIT: "Generator",
+    SUBSTATION: "Substation at",
+    HVDC: "HVDC",
+    "der": "DER",
+    "pv": "PV",
+}
 _KINDS_WITHOUT_PREFIX = (BRANCH, ROW, NAMED)
 
 
 @dataclass(frozen=True, slots=True)
 class Reference:
-    """One component, or all the circuits of a corridor, or all the units of a plant."""
+    """One component, or all the circuits of a corridor, units of a plant or buses of a substation."""
 
     kind: str
     numbers: tuple[int, ...] = ()  # of its bus or its two buses; or of the row or the area

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from engine.errors import InputError, listing
 from engine.grid.names import find, find_bus, short_references
 from engine.grid.network import Network
-from engine.grid.reference import BUS, NAMED, ROW, UNIT, Reference, as_reference
+from engine.grid.reference import BUS, NAMED, ROW, SUBSTATION, UNIT, Reference, as_reference
 
 
 class Title(NamedTuple):
@@ -64,11 +64,16 @@ def _tidy(name: str) -> str:
 
 
 def title(network: Network, component: Reference | str) -> Title:
-    """The title of one component, a corridor or a plant."""
+    """The title of one component, a corridor, a plant or a substation."""
     wanted = as_reference(component)
-    if wanted.bus is not None and wanted.kind not in (BUS, UNIT):  # a measure may yet add it
+    if wanted.bus is not None and wanted.kind not in (BUS, UNIT, SUBSTATION):
+        # A load or a source, which a measure may yet add.
         return Title(bus_names(network)[find_bus(network, wanted)], wanted.spoken)
     first, *others = find(network, wanted)
+    if wanted.kind == SUBSTATION or (others and first >= network.slots.buses.start):
+        head = first - network.slots.buses.start
+        whole = Reference.at_bus(network.buses.id[head], SUBSTATION)
+        return Title(site_names(network)[head], whole.spoken)
     if not others:
         return slot_title(network, first)
     return Title(_words(network, first, alone=False), short_references(network)[first].whole.spoken)

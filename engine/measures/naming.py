@@ -1,12 +1,14 @@
 """Measures in the words of the network's file: with the names of their buses and lines."""
 
 from engine.errors import InputError, excerpt, located
-from engine.grid.names import find, find_bus, short_references
+from engine.grid.names import find, find_bus, find_substation, short_references
 from engine.grid.network import Network
 from engine.grid.reference import UNIT
+from engine.grid.substations import substation_reference, substations
 from engine.grid.titles import site_names, titler
 from engine.measures.catalogue import MEASURES
 from engine.measures.measure import Measure
+from engine.measures.sites import SiteMeasure
 
 
 def measure_label(measure: Measure, network: Network) -> str:
@@ -26,7 +28,10 @@ def _named_place(measure: Measure, network: Network) -> str:
     if measure.site() == "FROM":
         names = [site_names(network)[find_bus(network, bus)] for bus in measure.target.numbers]
         return f"{' – '.join(names)} ({measure.target})" if all(names) else ""
-    title = titler(network)(measure.target)
+    place = measure.target
+    if isinstance(measure, SiteMeasure):
+        place = substation_reference(network, substations(network).of_bus[find_bus(network, place)])
+    title = titler(network)(place)
     return str(title) if title.words or measure.site() == "UNIT" else ""
 
 
@@ -49,8 +54,15 @@ def with_bus_number(text: str, network: Network) -> str:
         if kind.site() == "UNIT":
             return f"{name}:{_unit_number(':'.join(places), network)}"
         buses = [":".join(places)] if kind.site() == "BUS" else places  # a name may hold a colon
-        numbers = [str(network.buses.id[find_bus(network, bus.strip())]) for bus in buses]
-    return ":".join([name, *numbers, *rest])
+        rows = [_bus_for(kind, bus.strip(), network) for bus in buses]
+    return ":".join([name, *map(str, network.buses.id[rows]), *rest])
+
+
+def _bus_for(kind: type[Measure], name: str, network: Network) -> int:
+    """The row of the bus with that name. What protects a whole substation may go by its name."""
+    if issubclass(kind, SiteMeasure):
+        return int(substations(network).head[find_substation(network, name)])
+    return find_bus(network, name)
 
 
 def _unit_number(name: str, network: Network) -> str:

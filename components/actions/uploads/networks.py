@@ -19,12 +19,12 @@ from engine.formats.networks.powerworld.contingencies import has_contingencies
 from engine.formats.networks.reader import auxiliary_case, read_network
 from engine.grid.geography import distance_km
 from engine.grid.network import Network
+from engine.grid.substations import substations
 from engine.project.configuring import configured
 from engine.project.project import Project
 from engine.results import amount, percent
 from engine.scenario import Scenario
 from engine.settings import File
-from engine.solver.load_shed.substations import substations
 from engine.solver.power_flow.outage import Outage
 from engine.studies.outages import lists
 from engine.studies.outages.inspection import IntactShed, intact_shed, long_branches, oddities

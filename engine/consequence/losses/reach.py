@@ -13,8 +13,8 @@ from engine.consequence.losses.event_loss import EventLoss
 from engine.errors import InputError
 from engine.grid.names import find_branches, find_bus
 from engine.grid.network import Network
+from engine.grid.substations import substations
 from engine.measures.measure import CREWS, GRID, Measure
-from engine.solver.load_shed.substations import substations
 
 Measures = tuple[Measure, ...]
 

@@ -10,6 +10,7 @@ from engine.arrays import Bools, Floats, Ints
 from engine.formats.gis.lookup import Intensities
 from engine.formats.gis.maps import OUTSIDE
 from engine.formats.gis.scales import Scale
+from engine.grid.substations import substations
 from engine.hazards.exposure.parts import (
     LINE,
     SUBSTATION,
@@ -21,7 +22,6 @@ from engine.hazards.exposure.parts import (
     unit_parts,
 )
 from engine.scenario import Scenario
-from engine.solver.load_shed.substations import substations
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,9 @@ import numpy as np
 from engine.arrays import Bools, Ints
 from engine.grid.names import references
 from engine.grid.network import Network
+from engine.grid.substations import substations
 from engine.hazards.exposure.keys import branch_keys, plant_keys, substation_keys, unit_keys
 from engine.scenario import Scenario
-from engine.solver.load_shed.substations import substations
 
 LINE, SUBSTATION, PLANT = "Line", "Substation", "Plant"
 
@@ -60,7 +60,8 @@ def line_parts(scenario: Scenario, rows: Ints, together: bool) -> Parts:
 def substation_parts(grid: Network, rows: Ints) -> Parts:
     """A part for each of these substations, which takes out all of its buses."""
     sites, first_slot = substations(grid), grid.slots.buses.start
-    names = [f"bus:{bus}" for bus in grid.buses.id[sites.head[rows]]]
+    heads = grid.buses.id[sites.head[rows]].tolist()
+    names = [f"{sites.kind[row]}:{bus}" for row, bus in zip(rows.tolist(), heads, strict=True)]
     slots = [tuple(first_slot + bus for bus in sites.buses[row]) for row in rows]
     return Parts(SUBSTATION, rows, names, slots, substation_keys(rows))
 

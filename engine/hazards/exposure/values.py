@@ -5,11 +5,11 @@ import numpy as np
 from engine.arrays import Floats, sums
 from engine.grid.names import find_bus
 from engine.grid.network import Network
+from engine.grid.substations import substations
 from engine.measures.measure import Measure
 from engine.measures.prices import PLANT_PER_MW, battery_per_mw, bus_values, line_per_km
 from engine.measures.sources import Storage
 from engine.scenario import Scenario
-from engine.solver.load_shed.substations import substations
 
 _SUBSTATION_REPAIR_SHARE = 0.1  # of its value, after wind or fire (assumed)
 

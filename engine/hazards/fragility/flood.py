@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from engine.arrays import Floats, sums
+from engine.grid.substations import substations
 from engine.hazards.exposure.parts import Parts
 from engine.hazards.exposure.values import protection_at_substations, substation_values, unit_values
 from engine.hazards.fragility.states import DamageState, Fragility
@@ -13,7 +14,6 @@ from engine.hazards.fragility.structures import lognormal
 from engine.measures.sites import Barrier
 from engine.scenario import Scenario
 from engine.settings import StudySettings, setting
-from engine.solver.load_shed.substations import substations
 
 # Hazus's flood model, at second hand: the repair as a share of the cost, by depth.
 _DEPTH_M = 0.3048 * np.arange(11)

@@ -14,6 +14,7 @@ from engine.grid.geography import NOT_PLACED, unit_vectors
 from engine.grid.names import exact_names
 from engine.grid.network import Network
 from engine.grid.routes import Legs, legs_of
+from engine.grid.substations import substations
 from engine.hazards.exposure.keys import branch_keys, substation_keys, unit_keys
 from engine.hazards.exposure.parts import (
     Parts,
@@ -30,7 +31,6 @@ from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.winds import Wind
 from engine.limits import MOST_LINE_STEPS
 from engine.scenario import Scenario
-from engine.solver.load_shed.substations import substations
 
 _ROUTE_TOLERANCE_KM = 0.5  # a storm's wind hardly differs over less
 

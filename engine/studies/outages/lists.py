@@ -13,10 +13,10 @@ from engine.formats.inputs.contingency_cases import unmatched_notes
 from engine.formats.inputs.state_list import read_states
 from engine.grid.categories import Categories, Category, Contingency
 from engine.grid.names import find, labels, split_list
+from engine.grid.substations import substation_reference, substations
 from engine.scenario import Scenario
 from engine.settings import File, flow_setting, setting
 from engine.solver.load_shed.shed import Flow
-from engine.solver.load_shed.substations import substations_of
 from engine.studies.outages.flow_settings import FlowSettings
 from engine.studies.structure.scope import buses_in
 
@@ -176,7 +176,14 @@ def listed(scenario: Scenario, settings: Settings) -> Listed:
                 "or a higher voltage"
             )
         found = _categories(scenario, settings).listed(settings.category)
-        out = [", ".join(names[list(one.slots)]) for one in found]
+        if settings.category == "substation":
+            grid = scenario.grid
+            sites = substations(grid).of_bus[
+                [one.slots[0] - grid.slots.buses.start for one in found]
+            ]
+            out = [str(substation_reference(grid, site)) for site in sites]
+        else:
+            out = [", ".join(names[list(one.slots)]) for one in found]
         outages = _padded([list(one.slots) for one in found])
         return Listed(outages, out, [one.name for one in found], [one.first for one in found])
 
@@ -223,7 +230,7 @@ def _categories(scenario: Scenario, settings: Settings) -> Categories:
     grid, min_kv = scenario.grid, settings.min_kv or 0
     buses_in(grid, settings.area, min_kv)  # refuses an area or a voltage that has no bus
     up = grid.working(grid.in_service & ~scenario.state)
-    return Categories(grid, up, substations_of(grid), settings.area, min_kv)
+    return Categories(grid, up, settings.area, min_kv)
 
 
 def _own(scenario: Scenario, lines: tuple[str, ...], called: tuple[str, ...]) -> Listed:

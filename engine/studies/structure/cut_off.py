@@ -7,9 +7,9 @@ from engine.arrays import Bools, Floats, Ints
 from engine.consequence.by_bus import lost_load_table
 from engine.grid.graph import outward_from
 from engine.grid.network import Network
+from engine.grid.substations import substations
 from engine.sampling.draws import uniforms
 from engine.solver.load_shed.compiled.islands import label_islands
-from engine.solver.load_shed.substations import substations_of
 from engine.studies.structure.graph import Graph
 
 _DRAWS = 1_500_000  # samples times corridors
@@ -20,7 +20,7 @@ def cut_off_table(grid: Network, graph: Graph, chances: Floats) -> pd.DataFrame:
 
     A load below the graph's voltage goes with the highest bus of its substation, if that has one.
     """
-    site = substations_of(grid)
+    site = substations(grid).of_bus
     by_voltage = np.argsort(grid.buses.kv[graph.bus_rows], kind="stable")
     of_site = dict(zip(site[graph.bus_rows][by_voltage].tolist(), chances[by_voltage], strict=True))
     of_bus = np.array([of_site.get(one, 0.0) for one in site.tolist()])

@@ -12,6 +12,7 @@ from engine.arrays import Floats
 from engine.consequence.by_bus import loss_by_bus, shed_by_bus
 from engine.errors import InputError
 from engine.grid.corridors import corridors_of
+from engine.grid.substations import substations
 from engine.sampling.batching import pieces
 from engine.sampling.draws import uniforms
 from engine.sampling.runner import Runner
@@ -19,7 +20,6 @@ from engine.scenario import Scenario
 from engine.sizing import batch_size, is_small
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
-from engine.solver.load_shed.substations import substations
 from engine.studies.structure.delivery_settings import Settings, threshold_kv
 from engine.studies.structure.scope import buses_in
 from engine.studies.structure.set_search import Search, Set, starving_cuts

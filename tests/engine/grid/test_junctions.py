@@ -7,6 +7,7 @@ from pytest import approx
 from engine.errors import InputError
 from engine.formats.inputs.coordinates import read_coordinates
 from engine.formats.networks.reader import read_network
+from engine.grid.substations import substations
 from engine.hazards.typhoon.field.model import FieldModel
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.measures.prices import bus_values
@@ -14,7 +15,6 @@ from engine.project.project import Project
 from engine.project.running import run_study
 from engine.project.saving import read_project, write_project
 from engine.scenario import Scenario
-from engine.solver.load_shed.substations import substations
 from engine.studies.planning.candidates.new_lines import new_lines_to
 from tests.grids import grid
 

@@ -247,7 +247,7 @@ def test_each_category():
     assert generated("single", area=1, min_kv=300) == [*lines[:2], *units]
     assert generated("bus", area=2, min_kv=100) == ["bus:4", "bus:5", "bus:7", "bus:9"]
     assert generated("corridor") == [", ".join(lines)]
-    assert generated("substation", min_kv=300) == ["bus:1, bus:2, bus:3", "bus:4, bus:5, bus:6"]
+    assert generated("substation", min_kv=300) == ["substation:1", "substation:4"]
     assert generated("plant") == [", ".join(units), "gen:5"]
     assert len(generated("n-1-1")) == 10 * 9 and len(generated("unit-element")) == 3 * 9
 

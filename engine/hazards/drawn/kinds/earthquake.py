@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import counted
+from engine.grid.substations import substations
 from engine.grid.titles import bus_listing
 from engine.hazards.drawn.exposure import Exposure
 from engine.hazards.drawn.kinds.kind import Kind
@@ -25,7 +26,6 @@ from engine.hazards.exposure.values import (
 from engine.hazards.fragility.states import DamageState, Fragility
 from engine.hazards.fragility.structures import lognormal
 from engine.measures.sites import Anchor
-from engine.solver.load_shed.substations import substations
 
 _VOLTAGES = ("Low voltage", "Medium voltage", "High voltage")  # up to 150 kV, to 350, and above
 _SMALL_PLANT_MW = 200  # as the SimCenter's library takes it

@@ -8,6 +8,7 @@ import pandas as pd
 
 from engine.errors import listing
 from engine.grid.names import find_bus
+from engine.grid.substations import substations
 from engine.grid.titles import slot_title
 from engine.hazards.drawn.exposure import Exposure
 from engine.hazards.drawn.kinds.kind import Kind
@@ -19,7 +20,6 @@ from engine.hazards.fragility.states import Fragility
 from engine.measures.measure import Measure
 from engine.measures.sites import Barrier
 from engine.results import amount
-from engine.solver.load_shed.substations import substations
 
 
 class Flood(Kind):

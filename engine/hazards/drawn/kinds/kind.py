@@ -10,13 +10,13 @@ from engine.arrays import Bools
 from engine.consequence.damage import Conditions
 from engine.consequence.restoration.profile import ALL_YEAR, Season
 from engine.errors import located
-from engine.grid.names import find_bus
+from engine.grid.names import find_substation
+from engine.grid.substations import substations
 from engine.hazards.drawn.exposure import Exposure
 from engine.hazards.drawn.settings import ALL, Settings
 from engine.hazards.fragility.states import Fragility
 from engine.measures.measure import Measure
 from engine.scenario import Scenario
-from engine.solver.load_shed.substations import substations
 
 
 class Kind:
@@ -54,10 +54,11 @@ class Kind:
         raise NotImplementedError
 
     def listed(self, setting: str) -> Bools:
-        """Per substation, whether one of its buses is in the list that this setting holds."""
+        """Per substation, whether it or one of its buses is in the list that this setting holds."""
         sites, names = substations(self.grid), getattr(self.settings, setting)
         if [name.lower() for name in names] == [ALL]:
             return np.ones(len(sites.head), dtype=bool)
         with located(setting):
-            rows = [find_bus(self.grid, name.removeprefix("bus:")) for name in names]
-        return np.isin(np.arange(len(sites.head)), sites.of_bus[rows])
+            bare = (name.removeprefix("bus:").removeprefix("substation:") for name in names)
+            rows = [find_substation(self.grid, name) for name in bare]
+        return np.isin(np.arange(len(sites.head)), rows)

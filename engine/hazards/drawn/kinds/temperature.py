@@ -12,6 +12,7 @@ from engine.consequence.damage import Conditions
 from engine.consequence.restoration.profile import Season
 from engine.errors import InputError, listing
 from engine.grid.fuels import forms_grid, is_solar, is_wind_or_solar
+from engine.grid.substations import substations
 from engine.grid.titles import bus_listing
 from engine.hazards.drawn.exposure import Exposure
 from engine.hazards.drawn.kinds.kind import Kind
@@ -23,7 +24,6 @@ from engine.hazards.fragility.states import DamageState, Fragility
 from engine.hazards.scales import MILD_C
 from engine.measures.sites import Weatherise
 from engine.results import amount
-from engine.solver.load_shed.substations import substations
 
 _BLOCK_HOURS = 3  # the temperature is held for so long
 _LEAST_RATING = 0.1

@@ -7,6 +7,7 @@ import pandas as pd
 from engine.arrays import Floats
 from engine.grid.fuels import is_wind_or_solar
 from engine.grid.network import Network
+from engine.grid.substations import substations
 from engine.hazards.fragility.structures import WEAK_TOWER, Structure, all_like, structure_words
 from engine.hazards.fragility.wind import USUAL_DESIGN_MS, LineFragility, structures_of
 from engine.hazards.typhoon.compiled.field_fragility import FieldParts
@@ -19,7 +20,6 @@ from engine.hazards.typhoon.model import Model
 from engine.hazards.typhoon.settings import PAPER, ExposureSettings, StormSettings
 from engine.hazards.typhoon.storms import Storm
 from engine.settings import Changes
-from engine.solver.load_shed.substations import substations
 
 _TRIP_RATE_ERROR = 3  # the 95 % interval of `TRIP_RATE` reaches about so many times either way
 _SAFE_WIND_MS = 15.0  # in more wind than this, no repair starts (assumed)

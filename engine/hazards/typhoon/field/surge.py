@@ -12,6 +12,7 @@ from engine.errors import InputError, counted
 from engine.formats.gis.scales import Asked
 from engine.grid.geography import distance_km
 from engine.grid.names import find_bus
+from engine.grid.substations import substations
 from engine.hazards.footprint import Footprint
 from engine.hazards.fragility.flood import FloodCurve, barrier_heights, flood_fragility
 from engine.hazards.fragility.states import Fragility
@@ -24,7 +25,6 @@ from engine.measures.measure import Measure
 from engine.measures.sites import Barrier
 from engine.scenario import Scenario
 from engine.settings import File, StudySettings
-from engine.solver.load_shed.substations import substations
 
 
 class Surge(Footprint, FloodCurve):

@@ -12,6 +12,7 @@ import numpy as np
 from engine.arrays import Floats, Ints, sums
 from engine.caching import cached_property
 from engine.grid.fuels import is_firm_plant
+from engine.grid.substations import substations
 from engine.hazards.typhoon.exposure import Exposure
 from engine.hazards.typhoon.sampling.unserved import SupplyGraph, unserved_mwh
 from engine.hazards.typhoon.settings import StormSettings
@@ -19,7 +20,6 @@ from engine.hazards.typhoon.storms import Storm
 from engine.hazards.typhoon.winds import Wind, wind_of
 from engine.sampling.draws import weighted_picks
 from engine.scenario import Scenario
-from engine.solver.load_shed.substations import substations
 
 STEP_MINUTES, _SPACING_KM = 45.0, 5.0  # a guess follows the wind only so closely
 _DRAWS = 32  # of one storm's damage, of which one is kept

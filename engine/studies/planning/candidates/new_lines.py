@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.grid.network import Network
-from engine.solver.load_shed.substations import substations
+from engine.grid.substations import substations
 
 
 def new_lines_to(grid: Network, supply_value: Floats, count: int) -> dict[int, str]:

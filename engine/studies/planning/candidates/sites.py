@@ -9,8 +9,8 @@ from engine.errors import located
 from engine.grid.corridors import corridors_of
 from engine.grid.names import find_branches, find_bus
 from engine.grid.network import Network
+from engine.grid.substations import substations
 from engine.measures.measure import GRID, Measure
-from engine.solver.load_shed.substations import substations
 from engine.studies.planning.candidates.clues import Clues
 from engine.studies.planning.candidates.new_lines import new_lines_to
 from engine.studies.planning.settings import Settings

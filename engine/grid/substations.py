@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
+from engine.grid.graph import connected_groups
 from engine.grid.network import Network
-from engine.solver.load_shed.compiled.islands import label_islands
+from engine.grid.reference import BUS, SUBSTATION, Reference
 
 
-def substations_of(network: Network) -> Ints:
+def _numbered(network: Network) -> Ints:
     """Per bus, a number for its substation: the file's own, or else that of the group of buses
     which transformers and switches join it to."""
     site, branches = network.buses.substation, network.branches
@@ -18,9 +19,8 @@ def substations_of(network: Network) -> Ints:
         return site
     if ((site >= 0) | network.buses.junction).all():  # a junction needs no number
         return np.where(site >= 0, site, site.max() + np.cumsum(site < 0))
-    return label_islands(
-        len(site), branches.from_bus.copy(), branches.to_bus.copy(), branches.in_substation
-    )
+    inner = branches.in_substation
+    return connected_groups(len(site), branches.from_bus[inner], branches.to_bus[inner])
 
 
 class Substations(NamedTuple):
@@ -30,6 +30,9 @@ class Substations(NamedTuple):
     head: Ints  # per substation, the row of the bus that names it, which has its highest voltage
     buses: list[list[int]]  # per substation, the rows of those that are in service
     can_fail: Bools  # per substation, whether it has a bus in service that is no junction
+    # Per substation, the kind of its reference. One that has a single bus, and no name of its own
+    # in the file, goes by that bus.
+    kind: list[str]
 
     def highest(self, per_bus: Floats) -> Floats:
         """Per substation, the highest of its buses' values. NaN only if all are."""
@@ -40,7 +43,7 @@ class Substations(NamedTuple):
 
 @lru_cache(maxsize=8)
 def substations(network: Network) -> Substations:
-    of_bus = np.unique(substations_of(network), return_inverse=True)[1]
+    of_bus = np.unique(_numbered(network), return_inverse=True)[1]
     order = np.lexsort(
         (network.buses.junction, -network.buses.kv, ~network.buses.in_service, of_bus)
     )
@@ -50,4 +53,13 @@ def substations(network: Network) -> Substations:
     for row, site in zip(rows.tolist(), of_bus[rows].tolist(), strict=True):
         buses[site].append(row)
     can_fail = np.bincount(of_bus, network.buses.in_service & ~network.buses.junction) > 0
-    return Substations(of_bus, head, buses, can_fail)
+    has_several = np.bincount(of_bus, network.buses.in_service) > 1
+    is_more_than_a_bus = can_fail & (has_several | (network.buses.substation_name[head] != ""))
+    kind = np.where(is_more_than_a_bus, SUBSTATION, BUS).tolist()
+    return Substations(of_bus, head, buses, can_fail, kind)
+
+
+def substation_reference(network: Network, site: int) -> Reference:
+    """The reference to all the buses of one of the `substations`."""
+    sites = substations(network)
+    return Reference.at_bus(network.buses.id[sites.head[site]], sites.kind[site])

@@ -1,0 +1,19 @@
+"""A substation in the dashboard: found, taken out as one chip, and put back."""
+
+from components.panels import scenario_panel
+from components.panels.search import search
+from components.server.store import Disk
+from tests.tabs import Tab
+
+
+def test_it_is_found_taken_out_and_put_back(tmp_path):
+    tab = Tab(Disk(tmp_path)).do("choose_network", "", "texas2000")
+    first = search(tab.work.scenario, "garland 1", None)[0]
+    assert first["label"] == "GARLAND 1 (substation at 5350), 2 buses"
+    assert tab.do("tap", first["value"]).out == ["bus:5350", "bus:5351"]
+    panel = str(scenario_panel.panel(tab.work))
+    assert "Out: 1'" in panel and "Span('GARLAND 1')" in panel and "bus:" not in panel
+    assert tab.take_out(first["value"]).out == []
+
+    tab.do("set_focus", "tool", "der").do("tap", first["value"])
+    assert "choose one of them" in tab.said and not tab.work.scenario.measures
