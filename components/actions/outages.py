@@ -5,7 +5,9 @@ from typing import Any
 from components.actions.moving import try_out
 from components.pages import steps
 from components.pages.catalogue import PAGES
-from components.pages.contingencies import ALL_AREAS, BRANCHES, OWN_LIST
+from components.pages.contingencies import BRANCHES, OWN_LIST
+from components.pages.structure import with_area
+from components.panels.areas import area_chosen
 from components.report.bundle import file_stem
 from components.session import Session, action
 from engine.errors import InputError
@@ -32,8 +34,13 @@ def choose_list(session: Session, _: str, name: str) -> None:
 
 @action
 def choose_area(session: Session, _: str, area: str) -> None:
-    session.configure("contingencies", area=None if area == ALL_AREAS else area)
+    session.configure("contingencies", area=area_chosen(area))
     try_out(session)
+
+
+@action
+def choose_structure_area(session: Session, _: str, area: str) -> None:
+    session.work = with_area(session.work, area_chosen(area))
 
 
 @action

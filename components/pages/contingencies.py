@@ -11,6 +11,7 @@ from components.keyed import Keyed
 from components.pages import steps
 from components.pages.page import Page, Timeline
 from components.panels import answer, forms, widgets
+from components.panels.areas import area_field
 from components.view import View
 from components.words.settings import option_words
 from engine.errors import InputError
@@ -25,7 +26,6 @@ from engine.studies.outages.list_flows import outage_of
 from engine.studies.outages.lists import Rank
 
 OWN_LIST, BRANCHES = "list", "branches"  # the two choices that are no category
-ALL_AREAS = "all"
 _STEP_OF: dict[Rank, str] = {
     "overload": steps.AT_ONCE,
     "cascade": steps.TRIPS,
@@ -106,12 +106,9 @@ class Contingencies(Page):
 
 
 def _area_field(view: View) -> Any:
-    buses, area = view.scenario.grid.buses, view.settings("contingencies").area
-    named = dict(zip(buses.area.tolist(), buses.area_name, strict=True))
-    areas = {ALL_AREAS: "All"} | {str(one): named[one] or f"Area {one}" for one in sorted(named)}
-    chosen = ALL_AREAS if area is None else str(area)
-    control = widgets.choice("choose_area", "area", chosen, areas, "Area", listed=True)
-    return widgets.field("Area", "Only what is in this area, or ties it to another.", control)
+    explanation = "Only what is in this area, or ties it to another."
+    area = view.settings("contingencies").area
+    return area_field(view.scenario.grid, area, "choose_area", explanation)
 
 
 def _rank(view: View) -> Rank:

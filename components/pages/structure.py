@@ -8,8 +8,10 @@ from components.canvas.overlay import Callout, Overlay, plain_overlay
 from components.figures.theme import HEAT, RED
 from components.pages.page import Examples, Page, setting
 from components.panels import forms, tab_panel, widgets
+from components.panels.areas import area_field
 from components.session import new_work
 from components.view import View
+from engine.arrays import Bools
 from engine.errors import InputError
 from engine.formats.bundled import bundled_network
 from engine.grid.names import split_list
@@ -17,16 +19,35 @@ from engine.grid.reference import Reference
 from engine.project.configuring import configured
 from engine.project.project import Project
 from engine.results import Result
-from engine.studies.structure.delivery_settings import threshold_kv
+from engine.studies.structure.delivery_settings import buses_studied
 from engine.studies.structure.scope import buses_in
 
 
-def _on(case: str, study: str, **changes: Any) -> Callable[[Project], Project]:
+def with_area(work: Project, area: int | str | None) -> Project:
+    """Both studies of structure look at the same area.
+
+    A voltage that no bus of that area has is dropped, so that each study still has something to
+    look at.
+    """
+    grid = work.scenario.grid
+    for study in (Connectivity.study, Delivery.study):
+        work = configured(work, study, area=area)
+        settings = work.settings_of(study)
+        if grid.buses.kv[buses_in(grid, settings.area, 0)].max() < (settings.min_kv or 0):
+            work = configured(work, study, min_kv=None)
+    return work
+
+
+def _on(
+    case: str, study: str, area: int | None = None, **changes: Any
+) -> Callable[[Project], Project]:
+    """An example on a bundled network."""
+
     def example(work: Project) -> Project:
         network = bundled_network(case)
         if work.scenario.network.fingerprint != network.fingerprint:
             work = new_work(network)
-        return configured(work, study, **changes)
+        return configured(with_area(work, area), study, **changes)
 
     return example
 
@@ -39,7 +60,10 @@ class _Structure(Page):
             "set_count", "level", view.focus.get("level"), "Histogram at", placeholder="Automatic"
         )
         detailed = tab_panel.chosen(self.tabs(view), view.focus) in ("One level", "Curve")
+        explanation = "The area that both Connectivity and Load delivery look at."
+        area = view.settings(self.study).area
         return [
+            area_field(view.scenario.grid, area, "choose_structure_area", explanation),
             widgets.field("Histogram at", "The level that is shown in detail.", level)
             if detailed
             else None,
@@ -49,18 +73,20 @@ class _Structure(Page):
     def choices(self, view: View) -> tuple[Any, ...]:
         return (view.focus.get("level"),)
 
-    def min_kv(self, view: View) -> float:
-        return view.settings(self.study).min_kv or 0
+    def buses_studied(self, view: View) -> Bools:
+        """Per bus, whether the study looks at it. The others are faded."""
+        settings = view.settings(self.study)
+        return buses_in(view.scenario.grid, settings.area, settings.min_kv or 0)
 
     def mark_findings(self, overlay: Overlay, result: Result) -> None:
-        """Beyond those that any result has."""
+        """Add the page's own marks to those that the drawing has for any result."""
 
     def overlay(self, view: View) -> Overlay:
         overlay = plain_overlay(view.scenario)
         if view.result and not view.stale:
             self.mark_findings(overlay := super().overlay(view), view.result)
         with contextlib.suppress(InputError):  # the run says what is wrong with the choice
-            inside = buses_in(view.scenario.grid, view.settings(self.study).area, self.min_kv(view))
+            inside = self.buses_studied(view)
             overlay.inside = None if inside.all() else inside
         return overlay
 
@@ -83,13 +109,16 @@ class Delivery(_Structure):
 
     def examples(self, work: Project) -> Examples:
         return {
-            "Texas, area 5": _on("texas2000", self.study, area=5, min_kv=345),
+            "Texas, area 5": _on("texas2000", self.study, area=5, min_kv=None, elements=None),
+            "As in the paper": _on(
+                "texas2000", self.study, area=5, min_kv=345, elements="high-voltage-buses"
+            ),
             "Compare areas": setting(self.study, compare=True),
             "Lines instead": setting(self.study, elements="lines", compare=None),
         }
 
-    def min_kv(self, view: View) -> float:
-        return threshold_kv(view.scenario, view.settings(self.study))
+    def buses_studied(self, view: View) -> Bools:
+        return buses_studied(view.scenario, view.settings(self.study))
 
     def mark_findings(self, overlay: Overlay, result: Result) -> None:
         for rank, names in enumerate(result.tables["recurring"]["component"].head(5), 1):

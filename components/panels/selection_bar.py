@@ -10,6 +10,7 @@ from components.canvas.selection import selected
 from components.panels import widgets
 from engine.arrays import Bools
 from engine.errors import counted
+from engine.grid.titles import area_names
 from engine.scenario import Scenario
 
 HINT = "Drag round lines and buses; hold Shift to add more. Or choose an area and a voltage."
@@ -27,8 +28,7 @@ def bar(scenario: Scenario, asked: Mapping[str, Any]) -> list[Any]:
         _use("buses out", "Take out", "Put back", out[grid.slots.buses][rows]),
         _use("critical", "Critical", "Not critical", buses.critical[loads]),
     ]
-    named = dict(zip(buses.area.tolist(), buses.area_name, strict=True))
-    areas = {str(area): named[area] or f"Area {area}" for area in sorted(named)}
+    areas = {str(area): name or f"Area {area}" for area, name in area_names(grid).items()}
     voltages = {f"{kv:g}": f"{kv:g} kV" for kv in np.unique(buses.kv.round(1))[::-1] if kv}
     return [
         _narrowing("area", asked, {"all": "Any area"} | areas, "Area selected", 124),

@@ -278,6 +278,11 @@ GLOSSARY = {
         "Stays connected", "%", "All-terminal reliability: the chance that all the buses stay in one piece."
     ),
     "edges": ("Corridors", "", "The number of corridors in the graph. Parallel circuits count as one corridor."),
+    "cut_off_mw": (
+        "Load cut off", "MW",
+        "The expected load at substations that the failures part from the main piece. Lower voltages may "
+        "still supply it, since no power flow is solved.",
+    ),
     "bridges": ("Bridges", "", "Corridors whose loss alone splits the graph."),
     "buses": ("Buses", "", "The number of buses in the chosen area and at the chosen voltages."),
     "importance": ("Importance", "%", "The chance that this corridor alone decides whether all stays connected."),

@@ -32,6 +32,8 @@ _OPTION_WORDS = {
     "corridor": "Common corridors",
     "substation": "Whole substations",
     "plant": "Whole plants",
+    "substations": "Whole substations",
+    "high-voltage-buses": "High-voltage buses",
 }
 _ONLY_FOR_THE_PROGRAM = ("stream", "profile_first_hour")  # they tell a reader nothing
 _BOUND_WORDS = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}

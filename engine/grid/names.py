@@ -327,10 +327,10 @@ def references_in(network: Network, state: Bools) -> list[Reference]:
             found.append(own)
         elif own.which == 1:
             found.append(own.whole)
-    return found + _buses_and_substations(network, np.flatnonzero(state[first_bus:]).tolist())
+    return found + buses_and_substations(network, np.flatnonzero(state[first_bus:]).tolist())
 
 
-def _buses_and_substations(network: Network, rows: list[int]) -> list[Reference]:
+def buses_and_substations(network: Network, rows: list[int]) -> list[Reference]:
     """The references to the buses in these rows, with one for each substation that is whole."""
     found, given = [], set(rows)
     for row in rows:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from engine.errors import InputError, listing
 from engine.grid.names import find, find_bus, short_references
 from engine.grid.network import Network
@@ -38,6 +40,12 @@ def bus_names(network: Network) -> tuple[str, ...]:
 def site_names(network: Network) -> tuple[str, ...]:
     """Per bus its substation's name, or else its own. Empty if it has neither."""
     return tuple(site or own for own, site in _given_names(network))
+
+
+def area_names(network: Network) -> dict[int, str]:
+    """By the number of each area, in rising order, its name. Empty if it has none."""
+    numbers, first_bus = np.unique(network.buses.area, return_index=True)
+    return dict(zip(numbers.tolist(), map(_tidy, network.buses.area_name[first_bus]), strict=True))
 
 
 def _given_names(network: Network) -> list[tuple[str, str]]:

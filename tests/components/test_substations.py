@@ -5,6 +5,8 @@ from components.panels.search import search
 from components.server.store import Disk
 from tests.tabs import Tab
 
+STRUCTURE = ("connectivity", "delivery")
+
 
 def test_it_is_found_taken_out_and_put_back(tmp_path):
     tab = Tab(Disk(tmp_path)).do("choose_network", "", "texas2000")
@@ -17,3 +19,11 @@ def test_it_is_found_taken_out_and_put_back(tmp_path):
 
     tab.do("set_focus", "tool", "der").do("tap", first["value"])
     assert "choose one of them" in tab.said and not tab.work.scenario.measures
+
+
+def test_both_pages_of_structure_look_at_one_area(tmp_path):
+    tab = Tab(Disk(tmp_path)).do("set_setting", "connectivity/min_kv", 230)
+    studies = map(tab.do("choose_structure_area", "area", "3").work.settings_of, STRUCTURE)
+    assert [(one.area, one.min_kv) for one in studies] == [(3, 230), (3, None)]
+    studies = map(tab.do("choose_structure_area", "area", "1").work.settings_of, STRUCTURE)
+    assert [(one.area, one.min_kv) for one in studies] == [(1, None), (1, None)]  # all 138 kV

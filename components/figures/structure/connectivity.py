@@ -8,7 +8,7 @@ from components.figures.ranking import ranking
 from components.figures.theme import BLUE, ORANGE, RED
 from engine.results import Result
 
-HEADLINE = ("reliability", "edges", "bridges")
+HEADLINE = ("reliability", "cut_off_mw", "edges", "bridges")
 
 
 def tabs(result: Result, level: int | None = None) -> Tabs:

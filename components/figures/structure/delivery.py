@@ -10,6 +10,11 @@ from engine.results import Result
 
 HEADLINE = ("mean_served", "worst_served", "elements", "load_mw")
 _SERVED = charts.share_axis("Load served")
+_OUT = {
+    "substations": "Whole substations out",
+    "high-voltage-buses": "Substations whose high-voltage buses are out",
+    "lines": "Lines out",
+}
 
 
 def tabs(result: Result, level: int | None = None) -> Tabs:
@@ -26,7 +31,15 @@ def tabs(result: Result, level: int | None = None) -> Tabs:
                 "Levels. Click one to open its worst set in What if",
                 tables["levels"],
                 "open_worst",
-                hidden=("low", "high", "best_set", "worst_set"),
+                hidden=(
+                    "low",
+                    "high",
+                    "expected_shed_mw_low",
+                    "expected_shed_mw_high",
+                    "best_set",
+                    "worst_set",
+                ),
+                labels={"expected_shed_mw": "Mean shed", "worst_shed_mw": "Targeted shed"},
             )
         ],
         "Weak points": lambda: [
@@ -66,7 +79,7 @@ def _curve(result: Result, level: int) -> list[Item]:
             )
         )
     k, histogram = level_histogram(result.tables["histograms"], level, "Load served")
-    curve = charts.figure(traces, f"{result.settings['elements'].capitalize()} out", _SERVED)
+    curve = charts.figure(traces, _OUT[result.settings["elements"]], _SERVED)
     return [
         Chart("Load served (filled points are proved, open ones best found)", curve, 1.6),
         Chart(f"Random outages of {k}", histogram),
@@ -77,9 +90,8 @@ def _areas(table: pd.DataFrame) -> Figure:
     traces = []
     for position, (area, rows) in enumerate(table.groupby("area")):
         colour, dash = charts.series_style(position, "")
-        traces.append(
-            charts.line(rows["share_out"], rows["mean"], f"Area {area}", colour, dash=dash)
-        )
+        name = charts.plain(rows["name"].iloc[0]) or f"Area {area}"
+        traces.append(charts.line(rows["share_out"], rows["mean"], name, colour, dash=dash))
     return charts.figure(traces, charts.share_axis("Share taken out"), _SERVED)
 
 

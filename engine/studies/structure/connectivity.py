@@ -13,8 +13,8 @@ import pandas as pd
 from engine.arrays import Bools, Floats
 from engine.consequence.by_bus import LOST_LOAD
 from engine.measures.measure import Measure
-from engine.results import Result, descending, percent
-from engine.rounding import estimated
+from engine.results import Result, amount, descending, percent
+from engine.rounding import estimated, two_digits
 from engine.sampling.batching import batches
 from engine.sampling.draws import uniforms
 from engine.sampling.estimates import Estimate
@@ -27,7 +27,13 @@ from engine.solver.load_shed.compiled.islands import label_islands
 from engine.solver.load_shed.compiled.reliability import Diagram, build_diagram, reliabilities
 from engine.studies.structure.cut_off import cut_off_chances, cut_off_table
 from engine.studies.structure.graph import Graph
-from engine.studies.structure.scope import ScopeSettings, level_histogram, nth_sets
+from engine.studies.structure.scope import (
+    ScopeSettings,
+    area_words,
+    buses_in,
+    level_histogram,
+    nth_sets,
+)
 from engine.studies.study import Study
 
 _MOST_SETS = 10_000_000
@@ -286,16 +292,22 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         "bridge": [tuple(pair) in bridges for pair in graph.edges.tolist()],
     })  # fmt: skip
     parted = cut_off_chances(graph, lines["bridge"].to_numpy(), chance_at(1), settings.seed)
+    cut_off = cut_off_table(scenario.grid, graph, parted)
+    cut_off_mw = two_digits(cut_off["cut_off_mw"].sum())
+    load_mw = float(scenario.grid.demand_mw @ buses_in(scenario.grid, settings.area, 0))
     return Result(
-        f"If each of these {count:,} corridors fails with a chance of {percent(chance_at(1))}, the "
-        f"{graph.vertices:,} buses stay "
-        f"connected with a chance of {estimated(reliability, '%')}. Corridors whose loss alone would split them: "
-        f"{len(bridges) or 'none'}.",
+        f"If each of these {count:,} corridors of {area_words(scenario.grid, settings.area)} fails "
+        f"with a chance of {percent(chance_at(1))}, the {graph.vertices:,} buses stay connected with "
+        f"a chance of {estimated(reliability, '%')}. Corridors whose loss alone would split them: "
+        f"{len(bridges) or 'none'}. On average, {amount(cut_off_mw, 'MW')} of its "
+        f"{amount(load_mw, 'MW')} is at substations that are cut off.",
         {
             "reliability": reliability,
             "edges": Estimate(count),
             "buses": Estimate(graph.vertices),
             "bridges": Estimate(len(bridges)),
+            "cut_off_mw": Estimate(cut_off_mw),
+            "load_mw": Estimate(load_mw),
         },
         {
             "spectrum": spectrum,
@@ -304,7 +316,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
             if histograms
             else pd.DataFrame(columns=["from", "to", "share", "k"]),
             "lines": descending(lines, "importance"),
-            LOST_LOAD: cut_off_table(scenario.grid, graph, parted),
+            LOST_LOAD: cut_off,
         },
         notes,
         {"max_k": top, "seconds": seconds, "min_kv": settings.min_kv or 0},

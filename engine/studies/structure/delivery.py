@@ -11,6 +11,7 @@ import pandas as pd
 from engine.consequence.by_bus import LOST_LOAD, lost_load_table, sharing_notes
 from engine.consequence.standing import standing_shed_mw
 from engine.errors import InputError
+from engine.grid.titles import area_names
 from engine.results import Result, amount, descending, percent
 from engine.rounding import estimated
 from engine.sampling import estimates
@@ -22,7 +23,7 @@ from engine.sizing import is_small
 from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies.structure.delivery_settings import Settings, threshold_kv
 from engine.studies.structure.elements import CANDIDATES, Elements
-from engine.studies.structure.scope import level_histogram
+from engine.studies.structure.scope import area_words, level_histogram
 from engine.studies.structure.set_search import Search, Set
 from engine.studies.study import Study
 
@@ -44,6 +45,9 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
 
     def served(shed_mw: Any) -> Any:
         return 1 - np.asarray(shed_mw) / elements.load_mw
+
+    def shed(served_share: float) -> float:
+        return (1 - served_share) * elements.load_mw
 
     headline = _headline(levels, count)
     drawn = {}
@@ -81,6 +85,10 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         rows.append({
             "out": k, "best": float(served(harm[best])), "mean": mean.value, "worst": float(served(harm[worst])),
             "low": mean.value if listed[k] else mean.low, "high": mean.value if listed[k] else mean.high,
+            "expected_shed_mw": shed(mean.value),
+            "expected_shed_mw_low": shed(mean.value if listed[k] else mean.high),
+            "expected_shed_mw_high": shed(mean.value if listed[k] else mean.low),
+            "worst_shed_mw": harm[worst],
             "worst_sampled": drawn[k].min(),
             "best_is": "proved" if complete or harm[best] <= ANY_SHED_MW else "best found",
             "worst_is": "proved" if complete else "best found",
@@ -126,9 +134,12 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
             0,
             "The share is the whole system's shed against this area's load, so it can fall below 0.",
         )
+    mean_shed = Estimate(*shown[[f"expected_shed_mw{end}" for end in ("", "_low", "_high")]])
     return Result(
-        f"With {shown['out']} of {count} {settings.elements} out, {served_share} of the load is served on "
-        f"average, and {percent(shown['worst'])} {how}.{standing}",
+        f"{_outage_words(scenario, settings, shown['out'], count)}, {served_share} of the "
+        f"{amount(elements.load_mw, 'MW')} of {area_words(scenario.grid, settings.area)} is served "
+        f"on average, and {percent(shown['worst'])} {how}. That sheds {estimated(mean_shed, 'MW')} "
+        f"and {amount(shown['worst_shed_mw'], 'MW')}.{standing}",
         {
             "mean_served": Estimate(
                 shown["mean"],
@@ -149,6 +160,14 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     )
 
 
+def _outage_words(scenario: Scenario, settings: Settings, out: int, count: int) -> str:
+    if settings.elements == "high-voltage-buses":
+        kv = threshold_kv(scenario, settings)
+        return f"With only the buses of {kv:g} kV and above out at {out} of {count} substations"
+    noun = "lines" if settings.elements == "lines" else "whole substations"
+    return f"With {out} of {count} {noun} out"
+
+
 def _samples(scenario: Scenario, settings: Settings) -> int:
     return settings.samples or (200 if is_small(scenario.grid) else 30)
 
@@ -160,7 +179,8 @@ def _levels(settings: Settings, count: int) -> list[int]:
         list(range(1, min(wanted, count) + 1)) if isinstance(wanted, int) else sorted(set(wanted))
     )
     if not levels or levels[-1] > count:
-        raise InputError(f"levels: there are only {count} {settings.elements} to take out")
+        noun = "lines" if settings.elements == "lines" else "substations"
+        raise InputError(f"levels: there are only {count} {noun} to take out")
     return levels
 
 
@@ -185,13 +205,12 @@ def _look_for_extremes(
 
 
 def _areas(scenario: Scenario, settings: Settings, samples: int, runner: Runner) -> pd.DataFrame:
-    rows, areas = [], np.unique(scenario.grid.buses.area).tolist()
-    for done, area in enumerate(areas):
-        runner.report(done / len(areas), f"Area {area}")
-        for min_kv in (
-            settings.min_kv,
-            None,
-        ):  # an area with nothing that high goes by its own highest
+    """For every area, the mean share served with none, a tenth, … and all of its elements out."""
+    rows, names = [], area_names(scenario.grid)
+    for done, area in enumerate(names):
+        runner.report(done / len(names), f"Area {area}")
+        # An area that has no bus at the chosen voltage goes by its own highest voltage.
+        for min_kv in (settings.min_kv, None):
             try:
                 elements = Elements.of(
                     scenario, settings.model_copy(update={"area": area, "min_kv": min_kv})
@@ -203,6 +222,7 @@ def _areas(scenario: Scenario, settings: Settings, samples: int, runner: Runner)
                 rows.append(
                     (
                         area,
+                        names[area],
                         k / count,
                         1
                         - np.mean(search.harm(elements.random(k, samples, settings.seed)))
@@ -210,7 +230,7 @@ def _areas(scenario: Scenario, settings: Settings, samples: int, runner: Runner)
                     )
                 )
             break
-    return pd.DataFrame(rows, columns=["area", "share_out", "mean"])
+    return pd.DataFrame(rows, columns=["area", "name", "share_out", "mean"])
 
 
 STUDY = Study(

@@ -2,9 +2,12 @@
 
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import BeforeValidator, Field
 
+from engine.arrays import Bools
 from engine.grid.names import split_list
+from engine.grid.substations import substations
 from engine.scenario import Scenario
 from engine.settings import flow_setting, setting
 from engine.studies.structure.scope import ScopeSettings, buses_in
@@ -18,10 +21,12 @@ Levels = Annotated[
 
 
 class Settings(ScopeSettings):
-    elements: Literal["substations", "lines"] = setting(
-        "substations",
+    elements: Literal["substations", "high-voltage-buses", "lines"] | None = setting(
+        None,
         "Take out",
-        "Whether substations or lines are taken out. Lines suit a network that has only one voltage level.",
+        "Whole substations; or, as in the paper, only their buses at the chosen voltage or higher, "
+        "which leaves their lower voltages in service; or lines. Unless you choose, it is whole "
+        "substations, or the high-voltage buses if you give a voltage.",
     )
     levels: Levels | None = setting(
         None, "Up to this many out", "The curve runs from one out to this many."
@@ -44,10 +49,25 @@ class Settings(ScopeSettings):
     )
     flow: Literal["dc", "capacity"] = flow_setting("more")
 
+    def on(self, scenario: Scenario) -> "Settings":
+        usual = "substations" if self.min_kv is None else "high-voltage-buses"
+        return self.model_copy(update={"elements": self.elements or usual})
+
     def without_measures(self, scenario: Scenario) -> "Settings":
         return self.model_copy(update={"compare": False})
 
 
 def threshold_kv(scenario: Scenario, settings: Settings) -> float:
+    """The voltage from which a bus counts. Unless it is given, that is 345 kV, or the area's
+    highest voltage if that is lower."""
     highest = scenario.grid.buses.kv[buses_in(scenario.grid, settings.area, 0)].max()
     return float(min(highest, _EXTRA_HIGH_KV) if settings.min_kv is None else settings.min_kv)
+
+
+def buses_studied(scenario: Scenario, settings: Settings) -> Bools:
+    """Per bus, whether it can be taken out, or whether the lines at it can."""
+    high = buses_in(scenario.grid, settings.area, threshold_kv(scenario, settings))
+    if settings.on(scenario).elements != "substations":
+        return high
+    site = substations(scenario.grid).of_bus
+    return np.isin(site, site[high]) & scenario.grid.buses.in_service

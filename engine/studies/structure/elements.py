@@ -12,6 +12,7 @@ from engine.arrays import Floats
 from engine.consequence.by_bus import loss_by_bus, shed_by_bus
 from engine.errors import InputError
 from engine.grid.corridors import corridors_of
+from engine.grid.names import buses_and_substations
 from engine.grid.substations import substations
 from engine.sampling.batching import pieces
 from engine.sampling.draws import uniforms
@@ -20,7 +21,7 @@ from engine.scenario import Scenario
 from engine.sizing import batch_size, is_small
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
-from engine.studies.structure.delivery_settings import Settings, threshold_kv
+from engine.studies.structure.delivery_settings import Settings, buses_studied
 from engine.studies.structure.scope import buses_in
 from engine.studies.structure.set_search import Search, Set, starving_cuts
 
@@ -30,18 +31,18 @@ CANDIDATES = 100
 
 @dataclass(frozen=True, eq=False)
 class Elements:
-    """What can be taken out: a substation's buses at or over the threshold, or a corridor."""
+    """What can be taken out: whole substations, only their high-voltage buses, or corridors."""
 
     solver: ShedSolver
     names: list[str]  # as components, so that a set can be opened in What if
-    slots: list[np.ndarray]
-    load_mw: float
+    slots: list[np.ndarray]  # per element, the components that go out with it
+    load_mw: float  # of the whole area, at any voltage
     key: str  # in the cache: equal where each set sheds the same
 
     @classmethod
     def of(cls, scenario: Scenario, settings: Settings) -> "Elements":
         grid, branches = scenario.grid, scenario.grid.branches
-        inside = buses_in(grid, settings.area, threshold_kv(scenario, settings))
+        inside = buses_studied(scenario, settings)
         if settings.elements == "lines":
             corridors = corridors_of(
                 grid, inside[branches.from_bus] & inside[branches.to_bus] & ~branches.in_substation
@@ -52,18 +53,20 @@ class Elements:
             sites = substations(grid)
             site, inside = sites.of_bus, inside & sites.can_fail[sites.of_bus]
             members = [np.flatnonzero(inside & (site == one)) for one in np.unique(site[inside])]
-            names = [", ".join(f"bus:{bus}" for bus in grid.buses.id[rows]) for rows in members]
             slots = [grid.slots.buses.start + rows for rows in members]
+            names = [
+                ", ".join(map(str, buses_and_substations(grid, rows.tolist()))) for rows in members
+            ]
         load_mw = float(grid.demand_mw @ buses_in(grid, settings.area, 0))
         if not names or load_mw <= 0:
-            raise InputError(
-                f"this part of the network has no {'load' if names else settings.elements}"
-            )
+            lacking = "lines" if settings.elements == "lines" else "substations"
+            raise InputError(f"this part of the network has no {'load' if names else lacking}")
         content = "/".join([scenario.fingerprint, settings.flow, *names])
         key = f"delivery/{hashlib.sha256(content.encode()).hexdigest()}"
         return cls(ShedSolver(grid, settings.flow, scenario.state), names, slots, load_mw, key)
 
     def __call__(self, sets: Sequence[Set]) -> Floats:
+        """The MW shed with each of these sets out."""
         return self.solver.on_a_trail().solve(self._states(sets)).total_mw
 
     def _states(self, sets: Sequence[Set]) -> States:

@@ -8,11 +8,14 @@ import pandas as pd
 from engine.arrays import Bools, Floats, Ints
 from engine.errors import InputError, listing
 from engine.grid.network import Network
+from engine.grid.titles import area_names
 from engine.settings import StudySettings, seed_setting, setting
 
 
 class ScopeSettings(StudySettings):
-    area: int | None = setting(None, "Area", "The area's number.", unset="All")
+    area: int | None = setting(
+        None, "Area", "The number of the area that is studied.", place="", unset="All"
+    )
     min_kv: float | None = setting(
         None, "From voltage", "Only buses at this voltage or higher.", unit="kV", ge=0
     )
@@ -23,7 +26,16 @@ class ScopeSettings(StudySettings):
         return True
 
 
+def area_words(network: Network, area: int | None) -> str:
+    """For a sentence: "Coast (area 7)", or "area 7" if it has no name, or "the network"."""
+    if area is None:
+        return "the network"
+    name = area_names(network)[area]
+    return f"{name} (area {area})" if name else f"area {area}"
+
+
 def buses_in(network: Network, area: int | None, min_kv: float) -> Bools:
+    """Per bus, whether it is in service, in the area, and at `min_kv` or higher."""
     buses = network.buses
     if area is not None and area not in buses.area:
         raise InputError(

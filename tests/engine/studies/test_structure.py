@@ -145,6 +145,20 @@ def test_area_5_with_eight_substations_out(command):
     assert eighth["mean"] == approx(0.947, abs=0.02)
     assert eighth["worst"] < eighth["worst_sampled"] - 0.02
     assert (first["worst_is"], eighth["worst_is"]) == ("proved", "best found")
+    assert result["summary"].startswith("With only the buses of 345 kV and above out at 8 of 42")
+
+
+def test_unless_told_otherwise_it_takes_out_whole_substations_as_contingencies_does(rts24):
+    singles = run_study("contingencies", rts24, {"category": "substation", "min_kv": 230})
+    shed_mw = singles.tables["states"]["shed_mw"]
+    whole, high = (
+        run_study("delivery", rts24, {"levels": 1, "elements": elements})
+        for elements in (None, "high-voltage-buses")
+    )
+    (row,), (of_high,) = (one.tables["levels"].itertuples() for one in (whole, high))
+    assert (row.expected_shed_mw, row.worst_shed_mw) == approx((shed_mw.mean(), shed_mw.max()))
+    assert of_high.expected_shed_mw < row.expected_shed_mw
+    assert "whole substations" in whole.summary and "only the buses of 230 kV" in high.summary
 
 
 def test_a_worst_set_opens_with_the_same_shed(rts24):
