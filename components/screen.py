@@ -10,6 +10,7 @@ from dash import html, no_update
 from plotly.io.json import to_json_plotly
 
 from components import bars, stage
+from components.canvas.findings import mark_earlier_ranks
 from components.canvas.overlay import Overlay
 from components.figures.tabs import tabs_of
 from components.map.losses import where_it_is_lost
@@ -28,7 +29,7 @@ from components.panels import (
 from components.server.store import result_key
 from components.session import Session
 from components.shell import REGIONS
-from components.view import View, view_of
+from components.view import View, last_results, view_of
 from engine.errors import InputError
 from engine.formats.bundled import has_made_up_place
 from engine.project.running import run_project
@@ -48,8 +49,7 @@ FORMS = (
 def current_view(session: Session) -> View:
     page = PAGES[session.state.page]
     if not page.study:
-        stale = tuple(one.study for one, _ in REPORT.out_of_date(session))
-        view = View(session.store, session.work, session.focus, stale_studies=stale)
+        view = View(session.store, session.work, session.focus, last=last_results(session))
         for study, job in session.running().items():  # the report waits for every study
             return replace(view, job=job, ticket=session.state.runs[study].ticket)
         return view
@@ -68,14 +68,14 @@ def draw(session: Session) -> list[Any]:
     page = PAGES[session.state.page]
     opening.stop_those_left(session, page)
     if page is REPORT:
-        for other, earlier in REPORT.out_of_date(session):
+        for other, earlier in REPORT.stale_views(session):
             opening.reprice(session, other, earlier)
     view = current_view(session)
     if opening.reprice(session, page, view) or (
         opening.is_idle(view) and opening.start(session, page)
     ):
         view = current_view(session)
-    changed, overlay = {}, page.overlay(view) if page.study else None
+    changed, overlay = {}, _overlay(page, view) if page.study else None
     for region, content in _regions(session, page, view, overlay):
         digest = _digest(content)
         if session.state.shown.get(region) != digest:
@@ -86,6 +86,14 @@ def draw(session: Session) -> list[Any]:
     session.effect("picked", component=view.focus.get("picked") or "")
     session.effect("job", ticket=view.ticket if view.job and view.job.active else "")
     return [changed.get(region, no_update) for region in REGIONS]
+
+
+def _overlay(page: Page, view: View) -> Overlay:
+    """No page draws a result that is out of date. Its first ranks stay in grey, to click on next."""
+    if page.solves_its_drawing or not (view.stale and view.result):
+        return page.overlay(view)
+    overlay = page.overlay(view.without_stale_result)
+    return overlay if overlay.moment else mark_earlier_ranks(overlay, view.result)
 
 
 def _digest(content: Any) -> str:
@@ -142,11 +150,15 @@ def _regions(
 
 
 def _where(view: View, page: Page, overlay: Overlay | None, look: str) -> str:
-    """Of a test system's made-up place, only while the map shows it. Not of an outdated result."""
+    """Where the answer's load is lost, whichever moment the time slider has put on the drawing.
+
+    Of a test system's made-up place, only while the map shows it. Not of an outdated result.
+    """
     made_up = look != stage.MAP and has_made_up_place(view.scenario.grid)
-    if overlay is None or made_up or (view.stale and not page.answers_at_once):
+    if overlay is None or made_up:
         return ""
-    return where_it_is_lost(overlay.lost, view.scenario)
+    lost = overlay.lost if page.solves_its_drawing else page.lost_load(view.without_stale_result)
+    return where_it_is_lost(lost, view.scenario)
 
 
 def _review(session: Session) -> list[Any]:

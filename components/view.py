@@ -1,7 +1,7 @@
 """What a page has to show: the work, and the latest result that belongs to it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -35,7 +35,7 @@ class View:
     job: jobs.Job | None = None
     ticket: str = ""
     is_held: bool = False  # whether an early answer stays as it is until the planner asks for more
-    stale_studies: tuple[str, ...] = ()  # for the report: those whose last result is out of date
+    last: LastResults | None = None  # for the report, which says what is out of date
 
     @property
     def scenario(self) -> Scenario:
@@ -50,6 +50,10 @@ class View:
     def can_go_on(self) -> bool:
         """Whether there is an early answer for the work as it is now."""
         return self.result is not None and not self.stale and self.result.is_early
+
+    @property
+    def without_stale_result(self) -> "View":
+        return replace(self, result=None, solved=None, stale=False) if self.stale else self
 
     def kept(self, name: str) -> Any:
         """Something that the page's focus holds by a token, if the cache still has it."""
@@ -84,8 +88,8 @@ def view_of(session: Session, study: str, job_work: Callable[[Project], Project]
     key, run = result_key(study, asked), state.runs.get(study)
     result = known_result(store, study, asked)
     if state.preview is None:
-        last.keep_only(study, subjects_of(work, study))
-        if result or (run and run.key == key):
+        last.keep_only(study, subjects := subjects_of(work, study))
+        if subject in subjects and (result or (run and run.key == key)):
             last.note(study, subject, Asked(state.work, key), is_answered=result is not None)
     job, ticket = (jobs.status(store, run.ticket), run.ticket) if run else (None, "")
     if run and job and not job.active:  # how it ended is no news of another subject

@@ -1,66 +1,22 @@
-"""Pinning, and handing over."""
+"""Editing the report, and handing it over."""
 
 import base64
 from typing import Any
 
-from components import stage
 from components.actions.uploads import intake
-from components.figures.tabs import tabs_of
-from components.pages.catalogue import PAGES, REPORT
-from components.pages.page import Page
-from components.panels import tab_panel
+from components.pages.catalogue import REPORT
 from components.report.bundle import bundle_files, figure_jobs, file_stem, office_file, zipped
-from components.report.contents import Contents, pin_of, source_of
+from components.report.contents import Contents
 from components.report.document import report_html
 from components.report.outline import outline_of, picture_jobs
-from components.report.story import pin_keys
-from components.screen import current_view
+from components.report.pins import pin_keys
 from components.session import Session, action
-from components.view import View
-from engine.errors import InputError, located, validating
+from components.view import last_results
+from engine.errors import located, validating
 from engine.formats.networks.export import write_matpower, write_pandapower
-from engine.project.project import Project
-from engine.project.report import MOST_PINS, Layout, Pin
+from engine.project.report import Layout
 from engine.project.saving import write_project
 from engine.solver.power_flow.schedule import for_export
-
-
-def _add(session: Session, pin: Pin) -> None:
-    if len(session.work.pins) >= MOST_PINS:
-        raise InputError(f"a report holds at most {MOST_PINS} pinned items")
-    session.work = session.work.replace(pins=(*session.work.pins, pin))
-    session.say("Pinned to the report.")
-
-
-@action
-def pin_item(session: Session, position: int) -> None:
-    page, view = PAGES[session.state.page], current_view(session)
-    tabs = page.tabs(view)
-    tab = tab_panel.chosen(tabs, session.focus)
-    work, warnings = _origin(page, view, bool(view.result and tab in tabs_of(view.result)))
-    _add(session, pin_of(tabs[tab]()[position], page.shown_study, work, warnings))
-
-
-def _origin(page: Page, view: View, of_result: bool) -> tuple[Project, list[str]]:
-    """The work that something on the screen was computed on, and the warnings about it."""
-    work = view.work
-    if of_result and view.result:
-        if view.solved and (view.stale or len(view.solved.others) > len(work.others)):
-            work = view.solved
-        return work, view.result.warnings
-    if page.shown_study != page.study and (shown := page.shown_result(view)):
-        return work, shown.warnings
-    return work, []
-
-
-@action
-def pin_drawing(session: Session, svg: str) -> None:
-    """The browser sends it as it is on the screen."""
-    page, view = PAGES[session.state.page], current_view(session)
-    title = "The map" if stage.look_of(session, page) == stage.MAP else "The network"
-    source = source_of(*_origin(page, view, page.shown_study == page.study))
-    with validating():
-        _add(session, Pin(title=title, study=page.shown_study, source=source, svg=svg))
 
 
 def _lay_out(session: Session, **changes: Any) -> None:
@@ -113,8 +69,7 @@ def restore_parts(session: Session) -> None:
 
 
 def _contents(session: Session) -> Contents:
-    stale = [page.study for page, _ in REPORT.out_of_date(session)]
-    return REPORT.contents(session.store, session.work, stale)
+    return REPORT.contents(session.store, session.work, last_results(session))
 
 
 def _stem(session: Session) -> str:

@@ -35,12 +35,15 @@ def _standing_out(ranking: pd.DataFrame, column: str) -> pd.DataFrame:
     return ranking[ranking[column] > 0.05 * top].head(0 if alike else _MOST_SHADED)
 
 
-def number_the_first(overlay: Overlay, ranking: pd.DataFrame, column: str) -> Overlay:
-    """Unless their order is mostly chance."""
+def first_ranked(ranking: pd.DataFrame, column: str) -> list[Reference]:
+    """The few components that get a number. There are none if their order is mostly chance."""
     if is_ranked_by_chance(ranking, column):
-        return overlay
-    for rank, name in enumerate(_standing_out(ranking, column).iloc[:_NUMBERED, 0], 1):
-        component = Reference.parse(name)
+        return []
+    return list(map(Reference.parse, _standing_out(ranking, column).iloc[:_NUMBERED, 0]))
+
+
+def number_the_first(overlay: Overlay, ranking: pd.DataFrame, column: str) -> Overlay:
+    for rank, component in enumerate(first_ranked(ranking, column), 1):
         overlay.mark(overlay.symbols(component)[0], label=f"#{rank}")
         overlay.callouts.append(Callout(component, f"#{rank}", HEAT[-1]))
         overlay.legend["rank"] = f"Rank by {term(column).label.lower().replace('eens', 'EENS')}"

@@ -37,6 +37,7 @@ class Contingencies(Page):
     path, section, title, study = "/contingencies", "What if", "Contingencies", "contingencies"
     question = "Which outages hurt most?"
     tools = ("der", "parallel", "critical")
+    solves_its_drawing = True
 
     def job_work(self, work: Project) -> Project:
         """From nothing out, so that a row can be opened in What if. One run serves every ranking."""

@@ -8,6 +8,7 @@ from dash import html
 from components.canvas.findings import result_overlay
 from components.canvas.overlay import Overlay, plain_overlay
 from components.figures.items import Tabs
+from components.figures.lost_load import LostLoad, lost_load
 from components.figures.tabs import tabs_of
 from components.panels import answer, forms
 from components.session import Session
@@ -40,6 +41,7 @@ class Page:
     run_label = "Run"
     needs_map = False  # whether it opens on the map, even if the network has no place there
     answers_at_once = False  # whether the answer follows each click, without waiting for the study
+    solves_its_drawing = False  # whether it draws one state, solved anew, and not the result
     reports_any_scenario = False  # whether the report may take another scenario's result
 
     @property
@@ -70,6 +72,10 @@ class Page:
         yield work
         if self.reports_any_scenario:
             yield from map(work.switched, range(len(work.scenarios)))
+
+    def is_reported(self, work: Project) -> bool:
+        """False if what the page studies is no part of the project, such as an example."""
+        return True
 
     def can_run(self, work: Project) -> bool:
         return True
@@ -110,6 +116,10 @@ class Page:
     def overlay(self, view: View) -> Overlay:
         scenario = self.drawn(view).scenario
         return result_overlay(scenario, view.result) if view.result else plain_overlay(scenario)
+
+    def lost_load(self, view: View) -> LostLoad | None:
+        """For the sentence that says where."""
+        return lost_load(view.result) if view.result else None
 
     def timeline(self, view: View) -> Timeline | None:
         """The time slider under the drawing, if there is one. It sets "time" in the focus."""

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from dash import html
 
-from components.canvas.findings import result_overlay
 from components.canvas.overlay import Overlay, plain_overlay
 from components.figures.charts import WITHOUT
 from components.figures.items import Table, Tabs
+from components.figures.lost_load import LostLoad, lost_load
 from components.keyed import Keyed
 from components.pages.page import Examples, Page, setting
 from components.panels import forms, widgets
@@ -186,12 +186,16 @@ class Compare(Page):
         first, second = _pair(Keyed(scenario.fingerprint + scenario.name, scenario))
         return work.replace(scenario=first, others=(second,), position=0)
 
-    def overlay(self, view: View) -> Overlay:
-        """Where the scenario in hand loses load."""
-        if view.result is None or view.stale:
-            return plain_overlay(view.scenario)
+    def is_reported(self, work: Project) -> bool:
+        return bool(work.others or work.scenario.measures)
+
+    def lost_load(self, view: View) -> LostLoad | None:
+        """That of the scenario in hand."""
         names = [scenario.name for scenario in self.job_work(view.work).scenarios]
-        return result_overlay(view.scenario, view.result, names.index(view.scenario.name))
+        return lost_load(view.result, names.index(view.scenario.name)) if view.result else None
+
+    def overlay(self, view: View) -> Overlay:
+        return plain_overlay(view.scenario).show_lost(self.lost_load(view))
 
     def answer(self, view: View) -> Any:
         if view.work.others:

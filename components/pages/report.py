@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from dash import html
@@ -10,18 +11,23 @@ from components.figures.items import svg_address
 from components.figures.theme import CONFIG
 from components.pages.page import Page
 from components.panels import tab_panel, widgets
-from components.report.contents import Contents, drawable
+from components.report.contents import Contents, drawable, key_for, report_key
 from components.report.outline import outline_of
 from components.report.parts import Part, printed
-from components.server.store import Store
+from components.server.last_results import LastResults
+from components.server.store import Store, result_key
 from components.session import Session
 from components.view import View, known_result, last_results, view_of
 from components.words.settings import study_title
 from engine.errors import counted
+from engine.hazards.catalogue import HAZARDS
 from engine.project.configuring import configured
+from engine.project.footprints import with_each_in_hand
+from engine.project.inputs import subject_of
 from engine.project.project import Project
 from engine.project.report import Pin
 from engine.project.running import run_project
+from engine.results import Result
 
 _SUMMARISED = ("risk", "plan")  # they give the finding and the recommendation
 
@@ -33,48 +39,56 @@ class Report(Page):
 
     def __init__(self, pages: Sequence[Page]) -> None:
         self._pages = [page for page in pages if page.study == page.shown_study]
+        self.job_works = {page.study: page.job_work for page in pages}
 
-    def out_of_date(self, session: Session) -> list[tuple[Page, View]]:
+    def _reported(self, work: Project) -> list[Page]:
+        return [page for page in self._pages if page.is_reported(work)]
+
+    def stale_views(self, session: Session) -> list[tuple[Page, View]]:
         """The pages whose last result is not for the work as it is now."""
         studies = {*last_results(session).studies, *session.state.runs}
-        used = [page for page in self._pages if page.study in studies]
+        used = [page for page in self._reported(session.work) if page.study in studies]
         views = [(page, view_of(session, page.study, page.job_work)) for page in used]
         return [(page, view) for page, view in views if view.stale]
 
-    def contents(self, store: Store, work: Project, stale: Sequence[str] = ()) -> Contents:
-        """Every result that the work has. The plan may be another scenario's, and then says so.
+    def contents(self, store: Store, work: Project, last: LastResults | None = None) -> Contents:
+        """Every result that the work has, and from `last`, those that it had and has no more.
 
-        `stale` names the studies whose last result is out of date.
+        Each footprint has its own. The plan may be another scenario's, and then says so.
         """
-        results, origins = [], {}
-        for page in self._pages:
-            for one in page.works_reported(work):
-                solved = page.job_work(one)
-                if result := known_result(store, page.study, solved):
-                    if one is not work or len(solved.others) > len(work.others):
-                        origins[page.study] = solved
-                    if one is not work:
-                        result.summary = f"For “{one.scenario.name}”: {result.summary}"
-                    results.append(result)
-                    break
+        results, origins, stale = [], {}, {}
+        for page in self._reported(work):
+            for own in with_each_in_hand(work, page.study):
+                key, title = _key_and_title(page.study, own)
+                if found := _known(store, page, own):
+                    results.append(found[0])
+                    origins[key] = found[1]
+                elif last and last.has_answer(page.study, subject_of(own, page.study)):
+                    stale[key] = title
         what_if = []
         if work.scenario.out:
             flow = "ac" if work.settings_of("outage").flow == "ac" else "dc"
             tripping = configured(work, "powerflow", flow=flow, trips=True)
             what_if = [run_project("outage", work), run_project("powerflow", tripping)]
-        found = {result.study for result in results}
         return Contents(
             work,
             what_if + results,
             origins=origins,
-            out_of_date=tuple(study for study in stale if study not in found),
-            not_run=tuple(study for study in _SUMMARISED if study not in (*found, *stale)),
+            out_of_date=stale,
+            not_run=tuple(study for study in _SUMMARISED if study not in (*origins, *stale)),
+            job_works=self.job_works,
         )
 
     def missing(self, contents: Contents) -> list[Page]:
-        done = {result.study for result in contents.results if not result.is_early}
+        """The pages that have no full result, for the footprint that is in hand."""
+        done, work = (
+            {report_key(one) for one in contents.results if not one.is_early},
+            contents.work,
+        )
         return [
-            page for page in self._pages if page.study not in done and page.can_run(contents.work)
+            page
+            for page in self._reported(work)
+            if _key_and_title(page.study, work)[0] not in done and page.can_run(work)
         ]
 
     def answer(self, view: View) -> Any:
@@ -146,7 +160,7 @@ class Report(Page):
         ]
 
     def body(self, view: View) -> Any:
-        contents = self.contents(view.store, view.work, view.stale_studies)
+        contents = self.contents(view.store, view.work, view.last)
         outline = outline_of(contents)
         missing = [
             widgets.button(study_title(page.study), "visit", page.path)
@@ -164,12 +178,48 @@ class Report(Page):
             else None,
         ]
         cards = [
-            _card(part, at, len(outline.parts), bool(view.focus.get("editing")))
+            _card(
+                part, at, len(outline.parts), bool(view.focus.get("editing")),
+                self._update_button(view, contents, part.key),
+            )
             for at, part in enumerate(outline.parts)
-        ]
+        ]  # fmt: skip
         return html.Div(
             [html.Section(head, className="overview"), *cards], className="pins", tabIndex=0
         )
+
+    def _update_button(self, view: View, contents: Contents, key: str) -> html.Button | None:
+        """For a pin that is out of date, the next step that brings it up to date."""
+        status = contents.pin_statuses.get(key)
+        if not (status and status.why_out_of_date and status.work):
+            return None
+        pin, label = contents.pinned[key][0], "Bring up to date"
+        if pin.svg:
+            label = "Open it, to pin it again"
+        elif (job_work := self.job_works.get(pin.study)) and not view.store.result(
+            result_key(pin.study, job_work(status.work))
+        ):
+            label = "Run its study again"
+        return widgets.button(label, "update_pin", key, look="small")
+
+
+def _key_and_title(study: str, work: Project) -> tuple[str, str]:
+    """Of the study's result in a report."""
+    setup = work.hazards.in_hand(study) if study in HAZARDS else None
+    if setup and setup.footprint and setup.is_whole:
+        return key_for(study, setup.stream), setup.title
+    return key_for(study, setup.stream if setup else 0), study_title(study)
+
+
+def _known(store: Store, page: Page, work: Project) -> tuple[Result, Project] | None:
+    """The page's result for the report, and the work that it is of."""
+    for one in page.works_reported(work):
+        solved = page.job_work(one)
+        if result := known_result(store, page.study, solved):
+            if one is not work:
+                result = replace(result, summary=f"For “{one.scenario.name}”: {result.summary}")
+            return result, solved if len(solved.others) > len(work.others) else one
+    return None
 
 
 def _content(pin: Pin) -> Any:
@@ -184,7 +234,9 @@ def _content(pin: Pin) -> Any:
     )
 
 
-def _card(part: Part, position: int, count: int, is_editing: bool) -> html.Section:
+def _card(
+    part: Part, position: int, count: int, is_editing: bool, update: html.Button | None
+) -> html.Section:
     tools = [
         widgets.button(
             "↑",
@@ -224,7 +276,8 @@ def _card(part: Part, position: int, count: int, is_editing: bool) -> html.Secti
     if not is_editing:
         below = html.P(part.caption, className="muted") if part.caption else None
         return html.Section(
-            [html.Div(html.H3(title), className="heading"), *body, below], className="card"
+            [html.Div([html.H3(title), update], className="heading"), *body, below],
+            className="card",
         )
     caption = widgets.text(
         "set_caption",
@@ -233,5 +286,7 @@ def _card(part: Part, position: int, count: int, is_editing: bool) -> html.Secti
         f"Caption {position + 1}",
         placeholder="Add a caption",
     )
-    heading = html.Div([html.H3(title), html.Span(tools, className="exports")], className="heading")
+    heading = html.Div(
+        [html.H3(title), update, html.Span(tools, className="exports")], className="heading"
+    )
     return html.Section([heading, *body, caption], className="card")

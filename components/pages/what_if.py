@@ -75,7 +75,7 @@ class WhatIf(Page):
     tools = ("out", "der", "parallel", "storage", "pv", "critical", "weight")
     shown_study = "outage"
     run_label = "Screen N-1 and N-2"
-    answers_at_once = True
+    answers_at_once = solves_its_drawing = True
 
     def job_work(self, work: Project) -> Project:
         """The worst outages start from nothing out, so the list holds still while it is clicked."""

@@ -14,10 +14,11 @@ from components.figures.charts import least_height, plain
 from components.figures.items import metrics_table
 from components.figures.planning.plan import has_benefit
 from components.report import cost_benefit
-from components.report.contents import Contents, drawable, source_of, warnings_of, work_of
+from components.report.contents import Contents, drawable
 from components.report.document import report_html
 from components.report.outline import outline_of, picture_jobs
 from components.report.parts import frame_of
+from components.report.pins import file_parts, source_of
 from components.words.naming import with_names
 from components.words.settings import study_title
 from engine.formats.spreadsheet import to_workbook
@@ -35,12 +36,14 @@ def file_stem(title: str) -> str:
 
 
 def pins_of(contents: Contents) -> list[Pin]:
-    """The figures and tables that get files of their own: every chart, or those that were pinned,
-    or else those in the report."""
+    """The figures and tables that get files of their own: every chart; or else those that were
+    pinned, and then the report's own figures."""
     if contents.every_chart:
         return contents.all_charts
-    return list(contents.work.pins) or [
-        part.pin for part in outline_of(contents).parts if part.pin and part.is_picture
+    own = (part for part in outline_of(contents).parts if part.key not in contents.pinned)
+    return [
+        *(pin for pin, _ in contents.pinned.values()),
+        *(part.pin for part in own if part.pin and part.is_picture),
     ]
 
 
@@ -115,11 +118,12 @@ def bundle_files(contents: Contents, images: Mapping[str, bytes]) -> dict[str, b
         (study_title(result.study), words)
         for result in contents.results
         for words in result.warnings
-    ] + [(pin.title, words) for pin in work.pins for words in warnings_of(pin)]
+    ] + [(pin.title, words) for pin, own in contents.pinned.values() for words in own]
     if warnings:
         tables.insert(0, ("Warnings", pd.DataFrame(warnings, columns=["about", "warning"])))
     for result in contents.results:
-        words, named = study_title(result.study), with_names(result, work.scenario.network)
+        words = result.settings.get("name") or study_title(result.study)
+        named = with_names(result, work.scenario.network)
         tables += [
             (f"{words}: metrics", metrics_table(result).frame),
             *((f"{words}: {name}", table) for name, table in named.tables.items()),
@@ -133,11 +137,11 @@ def bundle_files(contents: Contents, images: Mapping[str, bytes]) -> dict[str, b
         "tables.xlsx": to_workbook(tables),
         "scenario.json": whole.encode(),
     }
-    present = json.loads(json.dumps(source_of(work)))
+    present = json.loads(json.dumps(file_parts(source_of(work))))
     for number, pin in enumerate(pins, 1):
-        if json.loads(json.dumps(work_of(pin))) != present:
+        if json.loads(json.dumps(file_parts(pin.source))) != present:
             files[f"scenario-of-figure-{number:02}.json"] = json.dumps(
-                json.loads(whole) | work_of(pin) | {"pins": []}
+                json.loads(whole) | file_parts(pin.source) | {"pins": []}
             ).encode()
     return files | {
         name: with_resolution(image) if name.endswith(".png") else image

@@ -27,7 +27,7 @@ def story_of(contents: Contents) -> list[Part]:
     results = tuple(
         (one.study, one.summary, one.seconds, *one.warnings) for one in contents.results
     )
-    pins = tuple(pin.fingerprint for pin in work.pins)
+    pins = tuple((key, one.why_out_of_date) for key, one in contents.pin_statuses.items())
     key = (
         work.scenario.fingerprint,
         work.scenario.name,
@@ -35,7 +35,7 @@ def story_of(contents: Contents) -> list[Part]:
         results,
         pins,
         contents.every_chart,
-        contents.out_of_date,
+        tuple(contents.out_of_date.items()),
         contents.not_run,
     )
     return _told(Keyed(key, contents))

@@ -18,18 +18,18 @@ from components.figures.planning.plan import (
 )
 from components.figures.tiles import summary_of, tile_of, tiles_of
 from components.map import still
-from components.report.contents import Contents, charts_of, outdated, pin_of, warnings_of
+from components.report.contents import Contents, charts_of, report_key
 from components.report.parts import Part
+from components.report.pins import pin_of
 from components.words.settings import settings_used, study_title
 from components.words.terms import term
-from engine.errors import listing
+from engine.errors import counted, listing
 from engine.grid.names import describe
 from engine.grid.titles import title_listing
 from engine.hazards.catalogue import HAZARDS
 from engine.hazards.footprint import Footprint
 from engine.measures.naming import measure_words
 from engine.measures.prices import REFERENCES
-from engine.project.report import Pin
 from engine.results import Result, amount, percent
 from engine.rounding import displayed, estimated, two_digits
 from engine.sampling.estimates import Estimate
@@ -74,14 +74,15 @@ class Story:
     def _shown(
         self, chapter: str, result: Result, items: Sequence[Item | None], prefix: str = ""
     ) -> list[Part]:
-        work = self.contents.origins.get(result.study, self.contents.work)
+        work = self.contents.origin(result)
         pins = (
             pin_of(one, result.study, work)
             for one in items
             if one and (not isinstance(one, Table) or len(one.frame))
         )
         return [
-            Part(f"{result.study}/{prefix}{pin.title}", chapter, pin.title, pin=pin) for pin in pins
+            Part(f"{report_key(result)}/{prefix}{pin.title}", chapter, pin.title, pin=pin)
+            for pin in pins
         ]
 
     def _answer(
@@ -93,25 +94,33 @@ class Story:
         return Part(key, chapter, title, [words, *more], tiles_of(result), result.warnings)
 
     def _whose(self, result: Result) -> str:
-        """Words to stand before a figure that is another scenario's."""
-        name = self.contents.origins.get(result.study, self.contents.work).scenario.name
+        """Words to stand before a yearly figure that is not that of the scenario in hand."""
+        name = self.contents.origin(result).scenario.name
+        if result.settings.get("own_measures"):  # a plan that judges them starts from none
+            return f"For “{name}” without its measures: "
         return "" if name == self.scenario.name else f"For “{name}”: "
 
     def _lacking(self) -> Iterator[Part]:
+        """Its key names what is out of date, so that if it is dropped, it returns with more news."""
         stale, not_run = self.contents.out_of_date, self.contents.not_run
+        pins = [key for key, one in self.contents.pin_statuses.items() if one.why_out_of_date]
         lines = []
         if stale:
             lines.append(
                 "Left out as out of date, since the scenario or its settings have changed: "
-                f"{listing(list(map(study_title, stale)), 20)}."
+                f"{listing(list(stale.values()), 20)}."
             )
         if not_run:
             lines.append(f"Not yet run: {listing(list(map(study_title, not_run)))}.")
+        absent = {"yearly cost": self.risk, "recommendation": self.plan}
+        if lines and (lacks := [f"no {what}" for what, result in absent.items() if not result]):
+            lines.append(f"So this report has {listing(lacks)}.")
+        if pins and not self.contents.every_chart:
+            are = "is" if len(pins) == 1 else "are"
+            lines.append(f"{counted(len(pins), 'pinned item')} {are} out of date, and marked so.")
         if lines:
-            absent = {"yearly cost": self.risk, "recommendation": self.plan}
-            if lacks := [f"no {what}" for what, result in absent.items() if not result]:
-                lines.append(f"So this report has {listing(lacks)}.")
-            yield Part(f"lacking/{'/'.join(stale)}", SUMMARY, "What this report lacks", lines)
+            key = "lacking/" + "/".join([*stale, *pins])
+            yield Part(key, SUMMARY, "What this report lacks", lines)
 
     def _summary(self) -> Iterator[Part]:
         if self.risk and self.risk is not self.plan:
@@ -137,13 +146,14 @@ class Story:
                 tile_of(self.risk, key)._replace(label=term(like).label)
                 for key, like in labels.items()
             ]
-            yield Part("finding", SUMMARY, "The finding", [words], tiles)
-        elif self.others and not {"risk", "plan"} & set(self.contents.out_of_date):
+            title = "The finding" + (", before the plan" if self._whose(self.risk) else "")
+            yield Part("finding", SUMMARY, title, [words], tiles)
+        elif self.others and not self.contents.out_of_date:  # what is left would mislead
             lines = [
-                f"{study_title(one.study)}: {summary_of(one)} {effect.sentence(one)}".strip()
+                f"{_title_of(one)}: {summary_of(one)} {effect.sentence(one)}".strip()
                 for one in self.others
             ]
-            yield Part("finding", SUMMARY, "The findings", lines)
+            yield Part("finding", SUMMARY, "The studies in brief", lines)
         if plan := self.plan:
             beside = [note for note in plan.notes if note.startswith(BESIDE_HARDENING)]
             lines = [summary_of(plan), *_project_names(plan), *beside, *self._other_year(plan)]
@@ -206,7 +216,7 @@ class Story:
             if self.plan and self.plan.proposed and "hazard_energy" in self.plan.tables
             else result
         )
-        studied = {one.settings.get("name") or study_title(one.study) for one in self.others}
+        studied = {_title_of(one) for one in self.others}
         for row in result.tables["hazards"].to_dict("records"):
             if (title := row["hazard"]) not in studied:
                 own = curves if title in set(curves.tables["hazards"]["hazard"]) else result
@@ -220,9 +230,9 @@ class Story:
                 yield from (dataclasses.replace(first, text=[words]), *rest)
 
     def _study(self, result: Result) -> Iterator[Part]:
-        chapter = result.settings.get("name") or study_title(result.study)
-        scenario = self.contents.origins.get(result.study, self.contents.work).scenario
-        answer = self._answer(result.study, chapter, "", result, self._in_a_year(chapter))
+        chapter = _title_of(result)
+        scenario = self.contents.origin(result).scenario
+        answer = self._answer(report_key(result), chapter, "", result, self._in_a_year(chapter))
         if result.without_measures and result.study in HAZARDS:
             first, *more = answer.text
             answer = dataclasses.replace(
@@ -244,7 +254,7 @@ class Story:
 
     def _footprint(self, title: str, result: Result) -> Footprint | None:
         """The one with this title in the work that gave the result."""
-        setups = self.contents.origins.get(result.study, self.contents.work).hazards
+        setups = self.contents.origin(result).hazards
         return next((one.footprint for one in setups if one.title == title and one.is_whole), None)
 
     def _in_a_year(self, title: str) -> list[str]:
@@ -261,7 +271,7 @@ class Story:
     def _plan(self) -> list[Part]:
         if not (plan := self.plan):
             return []
-        scenario = self.contents.origins.get("plan", self.contents.work).scenario
+        scenario = self.contents.origin(plan).scenario
         items: list[Item | None] = [still.plan_map(plan, scenario)]
         if plan.proposed and has_benefit(plan):
             items.append(cost_against_spending(plan))
@@ -271,23 +281,11 @@ class Story:
         return self._shown("The plan", plan, items)
 
     def _pinned(self) -> list[Part]:
-        work, found = self.contents.work, []
-        for pin, key in zip(work.pins, pin_keys(work.pins), strict=True):
-            origin = " · ".join(
-                filter(None, [study_title(pin.study), pin.source.get("scenario", {}).get("name")])
-            )
-            warnings = [*warnings_of(pin), *outdated(pin, work)]
-            found.append(
-                Part(
-                    key,
-                    PINNED,
-                    pin.title,
-                    [origin],
-                    warnings=warnings,
-                    pin=pin,
-                    caption=pin.caption,
-                )
-            )
+        found = []
+        for key, (pin, warnings) in self.contents.pinned.items():
+            origin = study_title(pin.study), pin.source.get("scenario", {}).get("name")
+            words = [" · ".join(filter(None, origin))]
+            found.append(Part(key, PINNED, pin.title, words, (), warnings, pin, pin.caption))
         return found
 
     def _further(self, told: Sequence[Part]) -> list[Part]:
@@ -330,10 +328,14 @@ class Story:
             )
         for result in self.results:
             table = dataclasses.replace(
-                metrics_table(result), title=study_title(result.study), hidden=()
+                metrics_table(result), title=_title_of(result), hidden=("without measures",)
             )
             (part,) = self._shown("All figures and settings", result, [table], "figures/")
             yield dataclasses.replace(part, text=[f"{settings_used(result)}."], in_deck=False)
+
+
+def _title_of(result: Result) -> str:
+    return str(result.settings.get("name") or study_title(result.study))
 
 
 def _heading_of(plan: Result) -> str:
@@ -355,12 +357,6 @@ def _project_names(plan: Result) -> list[str]:
     return (
         [f"Its {which}{' is' if len(names) == 1 else 's are'} {listing(names)}."] if names else []
     )
-
-
-def pin_keys(pins: Sequence[Pin]) -> list[str]:
-    """The same pin may be there twice."""
-    prints = [pin.fingerprint[:16] for pin in pins]
-    return [f"pin/{one}/{prints[:at].count(one)}" for at, one in enumerate(prints)]
 
 
 def _estimate(row: Mapping[Any, Any], key: str) -> Estimate:

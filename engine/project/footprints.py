@@ -33,6 +33,17 @@ def with_footprint_in_hand(project: Project, stream: int) -> Project:
     return project.replace(hazards=replace(project.hazards, footprint_in_hand=stream))
 
 
+def with_each_in_hand(project: Project, study: str) -> list[Project]:
+    """For the study of footprints, the project with each of them in hand. Else just the project."""
+    if study != STUDY:
+        return [project]
+    held = footprint_in_hand(project).stream
+    return [
+        project if one.stream == held else with_footprint_in_hand(project, one.stream)
+        for one in project.hazards.of_kind(STUDY)
+    ]
+
+
 def stream_named(project: Project, title: str) -> int:
     setups = project.hazards.of_kind(STUDY)
     for setup in setups:

@@ -43,9 +43,13 @@ def subject_of(project: Project, study: str) -> str:
 
 
 def subjects_of(project: Project, study: str) -> set[str]:
-    """`subject_of`, with each whole footprint in hand."""
+    """`subject_of`, with each footprint in hand that has a shape, if only the first example's."""
     setups = project.hazards.of_kind(study) if study in HAZARDS else [None]
-    return {_subject(project, one) for one in setups if one is None or one.is_whole}
+    return {
+        _subject(project, one)
+        for one in setups
+        if not one or one.is_whole or one.with_settings(one.settings.on(project.scenario)).is_whole
+    }
 
 
 def _subject(project: Project, setup: HazardSetup | None) -> str:
@@ -56,12 +60,18 @@ def _subject(project: Project, setup: HazardSetup | None) -> str:
 
 
 def _alike(hazards: HazardList, setup: HazardSetup) -> tuple[HazardSetup, ...]:
-    """For a flood that has a rate, the other floods that have one; and so on for each kind."""
-    if not (setup.footprint and setup.rate):
+    """For a flood, the other floods that may be return periods of the same hazard; and so on for
+    each kind. A change to any other leaves its result as it is."""
+
+    def can_be_joined(one: HazardSetup) -> bool:
+        own = one.footprint
+        return bool(own and own.periods and one.rate and not own.separate)
+
+    if not (setup.footprint and can_be_joined(setup)):
         return ()
     return tuple(
         one
         for one in hazards.studied([setup.kind])
         if one.footprint and one.footprint.kind == setup.footprint.kind
-        if one.stream != setup.stream and one.is_whole and one.rate
+        if one.stream != setup.stream and one.is_whole and can_be_joined(one)
     )

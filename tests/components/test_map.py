@@ -20,7 +20,7 @@ from components.map.storm import wind_bands
 from components.pages.hazards.typhoon import has_no_storm, with_first_storm
 from components.panels.search import search
 from components.report.bundle import pins_of
-from components.report.contents import Contents, outdated
+from components.report.contents import Contents
 from components.report.document import report_html
 from components.session import new_work
 from engine.formats.bundled import bundled_network
@@ -217,13 +217,12 @@ def test_the_map_and_the_sentence_blame_the_same_limit():
     assert f"limits of {title(scenario.grid, first)}" in causes(shot)[2][1]
 
 
-def test_a_report_has_the_map_and_says_when_a_pin_is_outdated():
+def test_a_report_has_the_map():
     work = new_work(TEXAS.network).changed(out=["bus:7002", "bus:7341", "bus:7346", "bus:7366"])
     contents = Contents(work, [run_project("outage", work)])
     pin = pins_of(contents)[1]
     assert any(trace.get("name", "").startswith("Houston: ") for trace in pin.figure.data)
     assert "largest near Houston" in report_html(contents)
-    assert outdated(pin, work) == [] != outdated(pin, work.changed(out=()))
 
 
 def test_the_search_offers_a_double_line_whole_and_then_each_circuit(rts24):

@@ -14,7 +14,8 @@ from components.figures.ranking import ranking
 from components.figures.readable import readable
 from components.panels.grid import grid
 from components.report.bundle import bundle_files
-from components.report.contents import Contents, pin_of
+from components.report.contents import Contents
+from components.report.pins import pin_of
 from components.words.naming import with_name_columns
 from engine.errors import InputError
 from engine.grid.names import labels

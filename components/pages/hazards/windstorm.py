@@ -116,13 +116,10 @@ class Windstorm(Page):
         return str(view.focus.get("tab"))
 
     def _sample(self, view: View) -> int:
-        return (
-            int(
-                view.focus.get("sample")
-                or (view.result.settings["typical_sample"] if view.result else 1)
-            )
-            - 1
-        )
+        """The chosen one, or else the last result's typical one, which stays through any edit."""
+        if view.result:
+            view.focus["typical_sample"] = view.result.settings["typical_sample"]
+        return int(view.focus.get("sample") or view.focus.get("typical_sample", 1)) - 1
 
     def timeline(self, view: View) -> Timeline | None:
         if self._tab(view) != "Replay":

@@ -5,7 +5,7 @@ import json
 import pytest
 from pytest import approx
 
-from components.report.contents import work_of
+from components.report.pins import file_parts
 from engine.errors import InputError
 from engine.project.inputs import settings_in
 from engine.project.running import run_project
@@ -74,7 +74,7 @@ def test_a_plan_with_only_a_budget_gives_its_hazards_settings_to_extreme_outages
 def test_an_earlier_pin_still_gives_the_project_that_it_came_from():
     source = {key: VERSION_4[key] for key in ("scenario", "others", "position", "settings")}
     work = opened({}, pins=[{"title": "Map", "study": "hazard", "source": source, "svg": "<svg/>"}])
-    then = project_from_plain(json.loads(write_project(work)) | work_of(work.pins[0]))
+    then = project_from_plain(json.loads(write_project(work)) | file_parts(work.pins[0].source))
     assert then.hazards == project_from_plain(VERSION_4).hazards != work.hazards
 
 

@@ -19,7 +19,8 @@ from benchmarks.one_program import (
 )
 from components.figures.items import Table
 from components.report.bundle import bundle_files
-from components.report.contents import Contents, pin_of
+from components.report.contents import Contents
+from components.report.pins import pin_of
 from engine.formats.bundled import bundled_network
 from engine.formats.networks.export import write_matpower, write_pandapower
 from engine.formats.networks.reader import read_network
