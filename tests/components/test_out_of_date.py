@@ -64,7 +64,7 @@ def test_a_pin_says_what_has_changed_of_its_inputs_and_of_nothing_else(tab):
         (("set_setting", "hazard/intensity", 3), "“River”", "“River”"),
         (("rename_scenario", "", "Today"), "the scenario's name", "the scenario's name"),
         (("set_percent", "load_scale", 90), "the scenario", "the scenario"),
-        (("set_setting", "cascade/samples", 50), "", ""),
+        (("set_setting", "plan/discount", 3), "", ""),
         (("duplicate_scenario",), "", ""),
         (("choose_footprint", "", "1"), "", ""),
     ):

@@ -151,7 +151,7 @@ HAZARD_PAGES = {"hilp", "typhoon", "typhoon-risk", "windstorm", "cascade", "haza
         ("plan", {"discount": 3}, {"plan"}),
         ("windstorm", {"crews": 3}, YEARLY | {"windstorm"}),
         ("risk", {"rates": "Fire:0.2"}, YEARLY),
-        ("risk", {"rates": "Coast:0.2"}, YEARLY | {"hazard"}),  # it may be joined with River
+        ("risk", {"rates": "Coast:0.2"}, YEARLY),  # with no return period, it is no part of River
         ("hazard", {"surge": True}, YEARLY | {"hazard", "typhoon"}),
         ("hazard", {"use": "Fire"}, {"hazard"}),
     ],
@@ -159,6 +159,11 @@ HAZARD_PAGES = {"hilp", "typhoon", "typhoon-risk", "windstorm", "cascade", "haza
 def test_a_change_outdates_only_the_results_that_rest_on_it(study, keys, outdated):
     work = typed(THREE, study, **keys)
     assert {one for one in studies() if result_key(one, work) != result_key(one, THREE)} == outdated
+
+
+def test_a_footprints_result_rests_on_those_that_may_be_other_return_periods_of_it():
+    rarer = typed(THREE, "hazard", use="Coast", return_years=500)
+    assert result_key("hazard", typed(rarer, "hazard", use="River")) != result_key("hazard", THREE)
 
 
 def test_choosing_and_deleting_footprints_in_the_dashboard(tmp_path):
