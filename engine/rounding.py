@@ -1,6 +1,7 @@
 """Sampled numbers for people to read, with no more digits than their intervals support."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from engine.results import amount, readable_unit
@@ -132,6 +133,31 @@ def size_of(change: Estimate) -> Estimate:
     if change.low is None or change.high is None:
         return Estimate(-change.value)
     return Estimate(-change.value, -change.high, -change.low, change.samples)
+
+
+def change_that_adds_up(
+    before: Estimate, after: Estimate, change: Estimate, unit: str
+) -> Estimate | None:
+    """The change as the difference of the two sides as they are shown, so that all three make a
+    true sum: from 570 to 470 is a saving of 100, where it was found to be 98 ± 8.
+
+    None if that would misstate it. A change on the same events is known far better than either
+    side, and from 120 to 110 is no saving of 3.1. Only two of the three may then stand together.
+    """
+    factor = readable_unit(rounded(after).value, unit)[1]
+
+    def as_shown(estimate: Estimate) -> float:
+        text = amount(rounded(estimate).value / factor)
+        return factor * float(text.replace(",", "").replace("−", "-"))
+
+    shown = replace(change, value=as_shown(after) - as_shown(before))
+    if change.low is None or change.high is None or change.low == change.high:
+        is_near = math.isclose(shown.value, change.value, rel_tol=0.01)
+        shown = Estimate(shown.value)
+    else:
+        is_within = change.low <= shown.value <= change.high
+        is_near = is_within and math.isclose(shown.value, change.value, rel_tol=0.1)
+    return shown if is_near and math.isclose(as_shown(shown), shown.value) else None
 
 
 def from_to(before: Estimate, after: Estimate, unit: str) -> str:

@@ -2,12 +2,16 @@
 
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from components.actions import editing
 from components.actions.moving import try_out
-from components.pages.plan import NO_GOAL, planned
+from components.pages.plan import NO_GOAL, REMOVE, planned
 from components.screen import current_view
 from components.session import Session, action
 from engine.errors import InputError
+from engine.formats.spreadsheet import to_csv
 from engine.measures.catalogue import MEASURES, parse_measure
 from engine.project.configuring import each_hazard_configured
 
@@ -79,7 +83,32 @@ def pick_project(session: Session, row: dict[str, Any]) -> None:
 def edit_project(session: Session, row: dict[str, Any], column: str, value: Any) -> None:
     projects = [one.model_dump() for one in session.settings("plan").projects]
     changed = [one | {column: value} if one["name"] == row["project"] else one for one in projects]
-    session.configure("plan", projects=changed)
+    session.configure("plan", projects=[one for one in changed if one["choice"] != REMOVE])
+
+
+@action
+def remove_projects(session: Session) -> None:
+    session.configure("plan", projects=None)
+    session.say("Your projects are removed. Undo brings them back.")
+
+
+@action
+def save_sample_projects(session: Session) -> None:
+    """Made-up projects at the network's largest loads. The second is a bundle, at its usual cost."""
+    grid = session.scenario.grid
+    largest = np.argsort(-grid.demand_mw, kind="stable")[:2]
+    (bus, mw), *others = (
+        (grid.buses.id[row], f"{max(grid.demand_mw[row] / 4, 1):.0f}") for row in largest
+    )
+    other, other_mw = others[0] if others else (bus, mw)
+    bundle = f"storage:{other}:{other_mw}:4; der:{other}:{other_mw}"
+    rows = [
+        (f"Generator at bus {bus}", f"der:{bus}:{mw}", float(mw), 2, 25, "free"),
+        (f"Battery and generator at bus {other}", bundle, None, None, None, "free"),
+    ]
+    currency = session.settings("plan").currency
+    headings = ["project", "measures", f"cost (M {currency})", "upkeep (%)", "lifetime (years)", "force"]  # fmt: skip
+    session.download("sample-projects.csv", to_csv(pd.DataFrame(rows, columns=headings)))
 
 
 @action

@@ -5,9 +5,9 @@ from components.figures.catalogue import figures_of, headline_of
 from components.figures.items import Chart, Item
 from components.figures.theme import BLUE, FAINT
 from components.words.glossary import IN_A_SENTENCE
-from components.words.terms import term
+from components.words.terms import Term, term
 from engine.results import Result
-from engine.rounding import from_to, size_of
+from engine.rounding import Rounded, change_that_adds_up, from_to, size_of
 from engine.sampling.estimates import Estimate
 
 
@@ -27,19 +27,29 @@ def is_clear(change: Estimate) -> bool:
     return change.low is None or change.high is None or not change.low <= 0 <= change.high
 
 
+def adding_up(result: Result, key: str) -> Estimate | None:
+    """The metric's change, if it can be shown beside both the figure before and the one after."""
+    assert result.without_measures
+    before, after = result.without_measures.metrics[key], result.metrics[key]
+    return change_that_adds_up(before, after, result.change[key], term(key).unit)
+
+
 def sentence(result: Result) -> str:
     for key in changed(result)[:1]:
-        words, change = term(key), result.change[key]
+        words, change = term(key), adding_up(result, key) or result.change[key]
         caveat = "" if is_clear(change) else " That could be chance; more samples would tell."
-        size = words.displayed(size_of(change))
-        if size.unit == "%":
-            size = size._replace(unit="points")
+        size = _size(words, change)
         subject = IN_A_SENTENCE.get(key, words.label[0].lower() + words.label[1:])
         return (
             f"With the measures, {subject} "
             f"{'falls' if change.value < 0 else 'rises'} by {size.with_interval}.{caveat}"
         )
     return ""
+
+
+def _size(words: Term, change: Estimate) -> Rounded:
+    size = words.displayed(size_of(change))
+    return size._replace(unit="points") if size.unit == "%" else size
 
 
 def before_and_after(result: Result) -> list[Item]:
@@ -53,13 +63,18 @@ def before_and_after(result: Result) -> list[Item]:
             if is_clear(result.change[key]) and key not in figures_of(result).unpaired
         ),
     ]
-    return [
-        _pair(key, result.without_measures.metrics[key], result.metrics[key]) for key in keys[:2]
-    ]
+    before, after = result.without_measures.metrics, result.metrics
+    return [_pair(key, before[key], after[key], result.change[key]) for key in keys[:2]]
 
 
-def _pair(key: str, before: Estimate, after: Estimate) -> Chart:
+def _pair(key: str, before: Estimate, after: Estimate, change: Estimate) -> Chart:
+    """Where the rounded figures would not add up to the change, the second bar has the change."""
     words, pair = term(key), (before, after)
+    texts = [str(words.displayed(one)) for one in pair]
+    title = f"{words.label}: {from_to(before, after, words.unit)}"
+    if is_clear(change) and not change_that_adds_up(before, after, change, words.unit):
+        texts[1] = f"{_size(words, change)} {'less' if change.value < 0 else 'more'}"
+        title = f"{words.label}: {texts[1]}"
     bars = {
         "type": "bar",
         "x": [charts.WITHOUT, charts.WITH],
@@ -72,7 +87,7 @@ def _pair(key: str, before: Estimate, after: Estimate) -> Chart:
         "mode": "text",
         "x": bars["x"],
         "y": bars["y"],
-        "text": [f"<b>{words.displayed(one)}</b>" for one in pair],
+        "text": [f"<b>{text}</b>" for text in texts],
         "textposition": "top center",
         "hoverinfo": "skip",
     }
@@ -80,5 +95,4 @@ def _pair(key: str, before: Estimate, after: Estimate) -> Chart:
     y_axis = (charts.share_axis() if words.unit == "%" else {"title": words.unit}) | {
         "range": [0, top]
     }
-    title = f"{words.label}: {from_to(before, after, words.unit)}"
     return Chart(title, charts.figure([bars, labels], "", y_axis, bargap=0.45))

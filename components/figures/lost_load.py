@@ -9,6 +9,7 @@ from engine.results import Result, amount, readable_unit
 from engine.rounding import two_digits
 
 _WORDS = {"MWh": "Energy not supplied per event", "MW": "Expected shed"}
+_A_YEAR = "Energy not supplied a year"
 _COLUMNS = {"MWh": "ens_mwh", "MW": "expected_shed_mw"}
 
 
@@ -31,7 +32,8 @@ def lost_load(result: Result, position: int = 0, hazard: str | None = None) -> L
     """None if the study cannot say where.
 
     A comparison gives the scenario at `position`, against the hazard with that title. Unless one
-    is named, that is the first hazard to which any scenario loses load.
+    is named, it gives what its headline is about: an average year or, if no hazard has a rate, the
+    first hazard to which any scenario loses load.
     """
     lost = _lost_load(result, position, hazard)
     return lost and lost._replace(is_early=result.is_early)
@@ -49,7 +51,7 @@ def _lost_load(result: Result, position: int, hazard: str | None) -> LostLoad | 
     if "cut_off_mw" in table:
         return LostLoad(_by_bus(table, "cut_off_mw"), "MW", "Expected load at cut-off substations")
     if "eens_mwh_per_year" in table:
-        words = "Energy not supplied a year" + (", with the plan" if result.proposed else "")
+        words = _A_YEAR + (", with the plan" if result.proposed else "")
         return LostLoad(_by_bus(table, "eens_mwh_per_year"), "MWh", words)
     unit = "MWh" if _COLUMNS["MWh"] in table else "MW"
     words = _WORDS[unit]
@@ -72,11 +74,13 @@ def lost_to(result: Result, hazard: str) -> LostLoad:
 
 def _compared(result: Result, position: int, hazard: str | None) -> LostLoad | None:
     card, table = result.tables["scorecard"], result.tables[LOST_LOAD]
+    if hazard is None and (yearly := result.tables.get("yearly_lost_load")) is not None:
+        name = result.tables["yearly"]["scenario"].iloc[position]
+        by_bus = _by_bus(yearly[yearly["scenario"] == name], "eens_mwh_per_year")
+        return LostLoad(by_bus, "MWh", _A_YEAR, whose=f" of “{name}” in an average year")
     if hazard is None:
         hazard = (table if len(table) else card)["hazard"].iloc[0]
     scenarios = card[card["hazard"] == hazard]
-    if position >= len(scenarios):  # it was added since the comparison ran
-        return None
     name, unit = scenarios.iloc[position][["scenario", "unit"]]
     own = table[(table["hazard"] == hazard) & (table["scenario"] == name)]
     words, whose = f"{_WORDS[unit]}: {hazard.lower()}", f" of “{name}” to {hazard.lower()}"

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from components.figures.charts import WITHOUT, Trace, figure, message, plain, values
+from components.figures.charts import WITH, WITHOUT, Trace, figure, message, plain, values
 from components.figures.items import Figure
 from components.figures.mentions import Mention
 from components.figures.theme import FAINT, INK, SERIES
@@ -31,9 +31,17 @@ def ranking(
     click: str = "pick",
     room: int = HALF,
 ) -> Figure:
-    """Bars for the top rows of the last table, with their intervals. A click on a row sends `click`."""
+    """Bars for the top rows, with their intervals. A click on a row sends `click`.
+
+    The order is that with the measures, as on the map, or else that of the last table.
+    """
     last = list(tables.values())[-1]
-    ids = last[last[column] > max(0.002 * last[column].max(), 0)][label].head(most).tolist()
+    ids = _top(tables.get(WITH, last), label, column, most)
+    if WITHOUT in tables:  # those that led before the measures keep the last rows
+        fallen = [
+            one for one in _top(tables[WITHOUT], label, column, 3) if one not in ids[: most - 3]
+        ]
+        ids = [one for one in ids if one not in fallen][: most - len(fallen)] + fallen
     if not ids:
         return message("Nothing to rank: no load is lost.")
     unit = term(column).unit if unit is None else unit
@@ -89,8 +97,14 @@ def ranking(
     )
 
 
+def _top(table: pd.DataFrame, label: str, column: str, most: int) -> list[Any]:
+    return table[table[column] > max(0.002 * table[column].max(), 0)][label].head(most).tolist()
+
+
 def _estimates(table: pd.DataFrame, label: str, column: str, ids: list[Any]) -> list[Estimate]:
-    rows = table.drop_duplicates(label).set_index(label).reindex(ids)
+    """What a table does not list, such as a line that is not yet built, counts for nothing."""
+    rows = table.drop_duplicates(label).set_index(label).filter([column, "low", "high"])
+    rows = rows.reindex(ids, fill_value=0)
     if "low" not in rows:
         return [Estimate(float(value)) for value in rows[column]]
     return [Estimate(*row) for row in rows[[column, "low", "high"]].to_numpy(float).tolist()]

@@ -4,6 +4,7 @@ from components.figures import effect
 from components.figures.catalogue import figures_of, headline_of
 from components.figures.items import Tile
 from components.words.terms import displayed_metric, term
+from engine.consequence.losses.recovery import FIRST_COME
 from engine.errors import counted
 from engine.results import Result, amount, readable_unit
 from engine.rounding import rounded, size_of, two_digit_range, two_digits
@@ -15,7 +16,12 @@ _MOST_TILES = 4
 def tiles_of(result: Result) -> list[Tile]:
     if own := figures_of(result).tiles:
         return own(result)
-    return [tile_of(result, key) for key in headline_of(result)[:_MOST_TILES]]
+    keys = headline_of(result)
+    tiles = [tile_of(result, key) for key in keys[:_MOST_TILES]]
+    if FIRST_COME in keys[_MOST_TILES:] and not tiles[0].span:  # under the energy that it is like
+        words = term(FIRST_COME)
+        tiles[0] = tiles[0]._replace(span=f"{words.label}: {displayed_metric(result, FIRST_COME)}")
+    return tiles
 
 
 def summary_of(result: Result) -> str:
@@ -65,8 +71,9 @@ def tile_of(result: Result, key: str) -> Tile:
     was = words.displayed(result.without_measures.metrics[key], beside).number
     if not effect.is_clear(change):
         return tile._replace(change=f"≈ {was} before")
-    rose, size = change.value > 0, words.displayed(size_of(change), beside).number
-    since = "with the measures" if was == own.number else f"from {was}"  # less than its last digit
+    adding_up = effect.adding_up(result, key)
+    rose, size = change.value > 0, words.displayed(size_of(adding_up or change), beside).number
+    since = f"from {was}" if adding_up else "with the measures"
     return tile._replace(
         change=f"{'▲' if rose else '▼'} {size} {since}",
         verdict="better" if rose == words.more_is_better else "worse",

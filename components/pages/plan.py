@@ -28,6 +28,7 @@ from engine.studies.planning.candidates.pricing import source_of
 from engine.studies.planning.settings import Settings, plannable
 from engine.studies.planning.study import with_plan
 
+REMOVE = "remove"  # beside the choices of whether one of the planner's own projects is forced
 NO_GOAL = dict.fromkeys(("budget", "target", "critical_target", "der_budget_mw", "goal"))
 
 
@@ -66,11 +67,11 @@ def _own_projects(settings: Settings) -> Table:
         for one in settings.projects
     ]  # fmt: skip
     return Table(
-        "Your candidates. Click a cell to change it; an empty one takes the usual figure",
+        "Your candidates. Click a cell to change it, or Force to remove one. An empty cell takes the usual figure",
         pd.DataFrame(rows).astype(dict.fromkeys(("cost", "upkeep", "years"), float)),
         editable=("cost", "upkeep", "years", "choice"),
         edit="edit_project",
-        options={"choice": ("free", "in", "out")},
+        options={"choice": ("free", "in", "out", REMOVE)},
         units={"cost": millions(settings.currency)},
     )
 
@@ -117,6 +118,13 @@ class Recommend(Page):
             widgets.review_button("Upload costs", "costs"),
             widgets.review_button("Upload projects", "projects"),
         ]
+        if view.settings(self.study).projects:
+            uploads.append(widgets.button("Remove my projects", "remove_projects", look="quiet"))
+        else:
+            hint = "A table of projects for this network, to change and upload"
+            uploads.append(
+                widgets.button("Sample file", "save_sample_projects", look="quiet", hint=hint)
+            )
         return [*forms.form(self.study, view), html.Div(uploads, className="actions")]
 
     def tabs(self, view: View) -> Tabs:

@@ -93,12 +93,15 @@ def settings_used(result: Result) -> str:
 
 def _said(study: str, values: Mapping[str, Any]) -> Iterator[str]:
     model = settings_type(study)
-    idle = model.model_construct(**values).idle_groups()
+    settings = model.model_construct(**values)
+    idle = settings.idle_groups()
     for name, info in model.typed_fields().items():
         extra: Any = info.json_schema_extra
         value = None if extra["place"] in idle else values.get(name)
         if name in _ONLY_FOR_THE_PROGRAM or (value is False and not extra["place"]):
             continue
+        if name == "paper_rules" and value and not settings.keeps_paper_rules:
+            continue  # a model that is not the paper's has none to keep
         if isinstance(value, bool | str):
             is_typed = info.annotation in (str, str | None) and not extra["choices"]
             yield f"{info.title}: {value if is_typed or name in model.FILES else option_words(value)}"

@@ -30,7 +30,8 @@ def test_extreme_outages_before_and_after(planner):
     assert 300 < before < 324
     planner.click("bus:19")
     assert "Out of date" in planner.text("#answer")
-    assert f"from {before:.0f}" in planner.run().text("#answer")
+    assert "falls by" in planner.run().text("#answer .worth")
+    assert planner.metric("elc_mw") < before
     assert b"Without measures" in planner.download("SVG", "#tab-body")
     assert planner.download("PNG", "#tab-body").startswith(b"\x89PNG")
     assert planner.press("Undo").metric("elc_mw") == before  # from the cache, without a run

@@ -94,28 +94,17 @@ def _squares(table: pd.DataFrame) -> Figure:
 
 
 def event(number: int, outcome: Trajectory, repairs: pd.DataFrame, now: float) -> list[Item]:
-    steps = outcome.steps
-    ends = outcome.end_hours
-    shed = charts.line(steps.start_hours, outcome.total_mw, colour=RED, shape="hv") | {
-        "fill": "tozeroy"
-    }
-    items: list[Item] = [
-        Chart(
-            f"Event {number}: load shed",
-            charts.figure([shed], "Hours", {"title": "MW", "rangemode": "tozero"}),
-        )
-    ]
+    start_hours, step = outcome.every_step()
+    shed = charts.line(start_hours, outcome.total_mw[step], colour=RED, shape="hv")
+    y_axis = {"title": "MW", "rangemode": "tozero"}
+    figure = charts.figure([shed | {"fill": "tozeroy"}], "Hours", y_axis)
+    items: list[Item] = [Chart(f"Event {number}: load shed", figure)]
     if outcome.stored_mwh.any():
-        level = charts.line(ends, outcome.stored_mwh, colour=GREEN) | {
-            "mode": "lines+markers" if len(ends) < 30 else "lines"
-        }
-        items.append(
-            Chart(
-                "Energy in storage"
-                + (" (repeated weeks not drawn)" if steps.repeats.max() > 1 else ""),
-                charts.figure([level], {"title": "Hours", "rangemode": "tozero"}, "MWh"),
-            )
-        )
+        end_hours = start_hours + outcome.steps.length_hours[step]
+        level = charts.line(end_hours, outcome.stored_mwh[step], colour=GREEN)
+        level |= {"mode": "lines+markers" if len(step) < 30 else "lines"}
+        figure = charts.figure([level], {"title": "Hours", "rangemode": "tozero"}, "MWh")
+        items.append(Chart("Energy in storage", figure))
     return [*items, Chart("Repairs", outage_bars(repairs, now))]
 
 
@@ -184,6 +173,6 @@ FIGURES = Figures(
     "cascade",
     HEADLINE,
     tabs,
-    leading=("Comparison", "Winter night", "Summer day"),
+    leading=("Comparison", "Totals", "Winter night", "Summer day"),
     blame=(("components", "index_mwh"),),
 )

@@ -66,7 +66,7 @@ def tabs(result: Result) -> Tabs:
 
 def _leads_with_energy(result: Result) -> bool:
     """Whether the chart of energy takes the place of that of the paper's methods."""
-    return "course" in result.tables and MODELS[result.settings["model"]].leads_with_energy
+    return "energy" in result.tables and MODELS[result.settings["model"]].leads_with_energy
 
 
 def _energy_risk(result: Result) -> Chart:
@@ -112,13 +112,19 @@ def _uncertainty(result: Result) -> list[Item]:
 
 
 def _methods(result: Result) -> Figure:
-    order = result.settings["order"]
+    """The two methods that only list states of few failures are left out where the storms that
+    shed load take out far more, since they then have nothing to estimate from."""
+    order, metrics = result.settings["order"], result.metrics
     methods = {
-        f"Enumeration, order {order}": result.metrics["enumerated_shed_mw"],
-        f"IISE, order {order}": result.metrics["iise_shed_mw"],
-        "Monte Carlo": result.metrics["monte_carlo_shed_mw"],
-        "Enumerated and sampled": result.metrics["expected_shed_mw"],
+        "Monte Carlo": metrics["monte_carlo_shed_mw"],
+        "Enumerated and sampled": metrics["expected_shed_mw"],
     }
+    listed = {
+        f"Enumeration, order {order}": metrics["enumerated_shed_mw"],
+        f"IISE, order {order}": metrics["iise_shed_mw"],
+    }
+    if max(abs(one.value) for one in listed.values()) >= 0.01 * metrics["expected_shed_mw"].value:
+        methods = listed | methods
     names, values = list(methods), [estimate.value for estimate in methods.values()]
     margin = [(estimate.high or estimate.value) - estimate.value for estimate in methods.values()]
     below = [0 if one.low is None else one.value - one.low for one in methods.values()]
@@ -127,7 +133,7 @@ def _methods(result: Result) -> Figure:
         "orientation": "h",
         "y": names,
         "x": values,
-        "marker": {"color": [FAINT, FAINT, FAINT, BLUE]},
+        "marker": {"color": [*[FAINT] * (len(methods) - 1), BLUE]},
         "hoverinfo": "skip",
         "error_x": {
             "array": margin,

@@ -13,9 +13,9 @@ HEADLINE = (
     "tower_ens_mwh",
     "index_area",
     "overall_index_area",
+    "outage_hours",
     "deepest_mw",
     FIRST_COME,
-    "outage_hours",
 )
 _LEFT_TO_CSV = ("index_low", "index_high", "served_low", "served_high", "served_std", "served_cv")
 

@@ -8,7 +8,7 @@ from components.figures.items import Tile
 from components.words.terms import term
 from engine.errors import counted
 from engine.results import Result
-from engine.rounding import displayed, rounded, size_of
+from engine.rounding import change_that_adds_up, displayed, rounded, size_of
 from engine.sampling.estimates import Estimate
 from engine.studies.compare.scorecard import NOT_RANKED, is_clear, quoted, verdict_of
 from engine.studies.compare.yearly import cheapest
@@ -47,16 +47,25 @@ def differs(row: Any) -> bool:
     return is_clear(change_of(row), max(row.loss, row.loss - row.change))
 
 
-def cell(row: Any, is_first: bool) -> str:
-    """The first scenario's loss with its interval; another's with its change."""
+def cell(row: Any, first: Any) -> str:
+    """The first scenario's loss with its interval; another's with its change from that `first` row.
+
+    The change stands alone where the rounded figures would not add up.
+    """
     loss = displayed(loss_of(row), row.unit)
-    if is_first:
+    if row.scenario == first.scenario:
         return f"{loss} ({loss.interval})".removesuffix(" ()")
     if not differs(row):
         return f"{loss}, {NO_DIFFERENCE.lower()}"
-    size = displayed(size_of(change_of(row)), row.unit, beside=rounded(loss_of(row)).value)
-    arrow = "▲" if row.change > 0 else "▼"
-    return f"{loss} {arrow} {size.number} ({size.interval})".removesuffix(" ()")
+    adding_up = _adding_up(row, first)
+    change, beside = size_of(adding_up or change_of(row)), rounded(loss_of(row)).value
+    size, arrow = displayed(change, row.unit, beside), "▲" if row.change > 0 else "▼"
+    words = f"{loss} {arrow} {size.number}" if adding_up else f"{arrow} {size}"
+    return f"{words} ({size.interval})".removesuffix(" ()")
+
+
+def _adding_up(row: Any, first: Any) -> Estimate | None:
+    return change_that_adds_up(loss_of(first), loss_of(row), change_of(row), row.unit)
 
 
 def yearly_rows(result: Result) -> pd.DataFrame | None:

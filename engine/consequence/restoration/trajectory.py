@@ -109,6 +109,15 @@ class Trajectory:
     def step_at(self, hours: Floats) -> Ints:
         return step_at(self.steps.start_hours, self.steps.length_hours, hours)
 
+    def every_step(self) -> tuple[Floats, Ints]:
+        """For drawing, with the weeks that were left out put back: the hour at which each step
+        starts, and the step whose figures it has."""
+        step = np.repeat(np.arange(len(self.total_mw)), self.steps.repeats.astype(int))
+        weeks_later = np.arange(len(step)) - np.searchsorted(step, step)
+        start_hours = self.steps.start_hours[step] + WEEK_HOURS * weeks_later
+        order = np.argsort(start_hours, kind="stable")
+        return start_hours[order], step[order]
+
     def while_out(self, steps: Ints, grid: Network) -> States:
         """These steps' states, with a repaired unit counted as out until it is at full output."""
         states, units = self.steps.states.take(steps), grid.slots.generators

@@ -8,6 +8,9 @@ import pandas as pd
 
 from engine.consequence.restoration.profile import NAMED_STARTS
 from engine.hazards.cascade.squares import risk_squares
+from engine.results import percent
+from engine.rounding import estimated
+from engine.sampling.estimates import Estimate
 from engine.sampling.losses import Losses
 from engine.sampling.runner import Runner
 
@@ -45,6 +48,21 @@ def comparison(
         "comparison_exceedance": pd.concat(curves, ignore_index=True),
         "comparison_events": pd.concat(losing, ignore_index=True),
     }
+
+
+def comparison_sentence(cases: pd.DataFrame) -> str:
+    """What the largest share of each does alone, from the table "comparison"."""
+    most, sentences = SHARES[-1], []
+    for start, rows in cases.set_index(CASE[1:]).groupby("start", sort=False):
+        neither, storage, pv = (
+            estimated(Estimate(*rows.loc[[shares], ["ens_mwh", "low", "high"]].iloc[0]), "MWh")
+            for shares in ((0.0, 0.0), (most, 0.0), (0.0, most))
+        )
+        sentences.append(
+            f"From a {str(start).replace('-', ' ')} it is {neither} with neither, {storage} with "
+            f"{percent(most)} storage, and {pv} with {percent(most)} PV."
+        )
+    return " ".join(sentences)
 
 
 def squares_by_case(

@@ -18,7 +18,7 @@ from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.consequence.losses.recovery import observed_figure, observed_values
 from engine.consequence.restoration.trajectory import Trajectory
 from engine.grid.reference import Reference
-from engine.hazards.cascade.comparison import comparison, squares_by_case
+from engine.hazards.cascade.comparison import comparison, comparison_sentence, squares_by_case
 from engine.hazards.cascade.draws import Draws
 from engine.hazards.cascade.new_lines import NewLines
 from engine.hazards.cascade.settings import Settings
@@ -149,6 +149,8 @@ class Cascades(Hazard[Settings]):
             f"{estimated(metrics['shedding_share'], '%')} of cascades shed load. Over all of them "
             f"{estimated(metrics['ens_mwh'], 'MWh')} is not supplied, on average."
         )
+        if "comparison" in tables:
+            result.summary += f" {comparison_sentence(tables['comparison'])}"
         result.settings |= {"large_mw": cutoffs[0], "long_hours": cutoffs[1]}
 
 

@@ -20,7 +20,7 @@ from engine.settings import setting
 from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies.compare.differences import differences
 from engine.studies.compare.scorecard import scorecard_sentence, scorecard_tables
-from engine.studies.compare.yearly import yearly_sentence, yearly_table
+from engine.studies.compare.yearly import yearly_sentence, yearly_tables
 from engine.studies.hazard_events import (
     OwnEvents,
     precision_warnings,
@@ -103,14 +103,10 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     if not parts:
         raise InputError(" ".join(left_out))
     tables = {table: pd.concat(rows, ignore_index=True) for table, rows in parts.items()}
-    with runner.part(share, 1):
-        yearly = (
-            yearly_table(scenarios, standing_mw, settings, runner, warnings)
-            if settings.yearly
-            else None
-        )
-    if yearly is not None:
-        tables["yearly"] = yearly
+    if settings.yearly:
+        with runner.part(share, 1):
+            tables |= yearly_tables(scenarios, standing_mw, settings, runner, warnings)
+    if (yearly := tables.get("yearly")) is not None:
         notes += valuation_notes(settings, scenario.grid)
     card = tables["scorecard"]
     standing = card[card["standing_shed_mw"] > ANY_SHED_MW].drop_duplicates("scenario")

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from engine.consequence.losses.event_loss import LOCATED
 from engine.errors import listing
 from engine.rounding import displayed, estimated, size_of
 from engine.sampling.estimates import Estimate, difference
@@ -14,26 +15,27 @@ from engine.studies.risk.year import Year
 from engine.studies.shared_settings import SharedSettings, YearlySettings
 
 
-def yearly_table(
+def yearly_tables(
     scenarios: list[Scenario],
     standing_mw: dict[str, float],
     settings: YearlySettings,
     runner: Runner,
     warnings: list[str],
-) -> pd.DataFrame | None:
-    """An average year of each scenario, on the same events. None if no hazard has a rate."""
+) -> dict[str, pd.DataFrame]:
+    """An average year of each scenario on the same events, in all and by bus. There are none if no
+    hazard has a rate."""
     own = RiskSettings.taken_from(SharedSettings.taken_from(settings))
     hazards = counted_hazards(
         scenarios[0], own.model_copy(update={"hazard_setups": settings.hazard_setups})
     )
     if not hazards.rated:
-        return None
+        return {}
     years, rated = list[Year](), hazards.rated
     for done, scenario in enumerate(scenarios):
         if years:  # on as many events as the first scenario took
             rated = [one.with_events(one.events.on(scenario)) for one in years[0].hazards]
         with runner.part(done / len(scenarios), (done + 1) / len(scenarios)):
-            years.append(Year.solved(rated, own, runner))
+            years.append(Year.solved(rated, own, runner, LOCATED))
     warnings += [words for words in hazards.warnings if not words.startswith("Left out")]
     rows, counted_in = [], listing([one.title for one in rated], 30)
     ranks = ranks_of(
@@ -46,7 +48,11 @@ def yearly_table(
             "low": cost.low, "high": cost.high, "change": change.value, "change_low": change.low,
             "change_high": change.high, "hazards": counted_in, "rank": ranks[scenario.name],
         })  # fmt: skip
-    return pd.DataFrame(rows)
+    by_bus = [
+        year.lost_load(scenario.grid).assign(scenario=scenario.name)
+        for scenario, year in zip(scenarios, years, strict=True)
+    ]
+    return {"yearly": pd.DataFrame(rows), "yearly_lost_load": pd.concat(by_bus, ignore_index=True)}
 
 
 def cheapest(yearly: pd.DataFrame) -> list[str]:

@@ -1,5 +1,6 @@
 """The candidates that the planner has listed, and a plan that is given to be judged."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from engine.consequence.standing import standing_shed_mw
@@ -40,6 +41,11 @@ def own_candidates(scenario: Scenario, settings: Settings) -> list[Candidate]:
         given |= {"lifetimes": (Lifetime(own.years, 1.0),)} if own.years else {}
         found.append(usual._replace(**given))
     return found
+
+
+def is_built(candidate: Candidate, scenario: Scenario) -> bool:
+    """Whether the scenario has all of its measures already, as it has once a plan is adopted."""
+    return Counter(candidate.measures) <= Counter(scenario.measures)
 
 
 def given_plan(scenario: Scenario, settings: Settings, own: Sequence[Candidate]) -> list[Candidate]:

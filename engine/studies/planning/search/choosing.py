@@ -4,14 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from engine.consequence.losses.event_loss import LOCATED_AND_RANKED, PLAIN
-from engine.errors import counted
+from engine.errors import counted, listing
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
 from engine.sizing import is_small
 from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies.planning.candidates.candidate import Candidate, Plan, dearest_first
 from engine.studies.planning.candidates.clues import clues_from
-from engine.studies.planning.candidates.own import given_plan, own_candidates
+from engine.studies.planning.candidates.own import given_plan, is_built, own_candidates
 from engine.studies.planning.candidates.proposing import Proposals, propose
 from engine.studies.planning.candidates.screening import Guess, Screen
 from engine.studies.planning.outcomes import CHECKING, CHOOSING, Outcome, YearlyOutcome, outcome_for
@@ -42,6 +42,8 @@ def choose(scenario: Scenario, settings: Settings, runner: Runner) -> Selection:
     if settings.given is not None:
         given = dearest_first(given_plan(scenario, settings, own))
         return Selection(given, [], "The plan was given, and only judged.")
+    built = [f"“{one.name}”" for one in own if is_built(one, scenario)]
+    own = [one for one in own if not is_built(one, scenario)]
     with runner.part(0, 0.6):
         search, screened = search_on(CHOOSING, scenario, settings, own, runner)
     with runner.part(0.6, 0.9 if settings.targets else 1):
@@ -64,6 +66,10 @@ def choose(scenario: Scenario, settings: Settings, runner: Runner) -> Selection:
     savings = search.savings_found()
     simulated = search.scorer.candidates_simulated.union(savings, plan, others)
     method = f"{_how_many(screened, simulated)} {found.method}".strip()
+    if built:
+        method = (
+            f"The scenario has {listing(built, 9)} already, so no plan buys that again. {method}"
+        )
     return Selection(dearest_first(plan), others, method, in_reach, screened, simulated, savings)
 
 

@@ -2,6 +2,7 @@
 
 from pytest import approx
 
+from components.figures.lost_load import lost_load
 from components.figures.planning.compare import whole_scorecard
 from components.figures.tiles import tiles_of
 from engine.project.running import run_project, run_study
@@ -27,6 +28,8 @@ def test_the_yearly_cost_decides_although_a_stress_test_favours_the_other():
     ]
     assert result.summary.startswith("“Wall” has the lowest yearly cost")
     assert tiles_of(result)[0][1:3] == ("Lowest yearly cost", "Wall")
+    on_the_map = sum(lost_load(result, position=1).by_bus.values())
+    assert on_the_map == approx(result.tables["yearly"]["eens_mwh_per_year"][1]) != 0
 
 
 def test_a_row_keeps_a_papers_rules_only_without_a_rate_and_says_so(rts24):

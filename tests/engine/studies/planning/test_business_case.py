@@ -315,6 +315,17 @@ def test_the_best_joint_plan_is_not_each_hazards_own():
     assert plans == [("barrier:1:9",), ("barrier:2:9",), ("der:4:100",)]
 
 
+def test_a_forced_project_is_not_bought_again_on_a_scenario_that_has_it():
+    own = {
+        "projects": [{"name": "Unit", "measures": ["der:2:10"], "choice": "in"}],
+        "propose": False,
+    }
+    first = run("plan", pair(), FLOOD, **own)
+    again = run("plan", with_plan(pair(), first), FLOOD, **own)
+    assert (first.proposed, again.proposed, again.metrics["cost"].value) == (("der:2:10",), (), 0)
+    assert "has “Unit” already" in again.notes[0]
+
+
 def test_projects_are_forced_in_and_out_and_each_is_judged():
     forced = {"der:4:100": "out", "barrier:3:9": "in"}
     projects = [one | {"choice": forced.get(one["name"], "free")} for one in OWN]
