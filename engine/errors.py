@@ -1,9 +1,8 @@
 """The errors and warnings that users get to read, and helpers for their wording."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-
-from pydantic import ValidationError
 
 
 class InputError(ValueError):
@@ -49,24 +48,6 @@ def refuse_all(faults: Sequence[str], most: int = 20) -> None:
         raise InputError(f"there are {len(faults):,} errors: {'; '.join(shown)}")
 
 
-@contextmanager
-def validating() -> Iterator[None]:
-    """Turn pydantic's report into one sentence per faulty field."""
-    try:
-        yield
-    except ValidationError as error:
-        faults = []
-        for fault in error.errors()[:3]:
-            field = ".".join(str(part) for part in fault["loc"])
-            message = fault["msg"].removeprefix("Value error, ")
-            if fault["type"] == "extra_forbidden":
-                message = "there is no such field"
-            elif field and isinstance(fault["input"], str | int | float):
-                message += f" (got {excerpt(fault['input'])})"
-            faults.append(f"{field}: {message}" if field else message)
-        raise InputError("; ".join(faults)) from error
-
-
 def excerpt(value: object, length: int = 60) -> str:
     """A value in quotes, cut short enough to stand in a message."""
     text = str(value)
@@ -87,7 +68,8 @@ def counted(count: int, one: str, many: str | None = None) -> str:
 
 
 def sentence(error: Exception) -> str:
-    """A message with a capital and a full stop, unless it starts with a name or a field."""
-    text = str(error)
+    """A message for the dashboard. It gets a full stop, and a capital unless it starts with a name.
+    A setting goes by its label alone, since nobody types its key there."""
+    text = re.sub(r"(?<=”) \(setting \w+\)", "", str(error))
     plain_word = text.partition(" ")[0].isalpha()
     return (text[:1].upper() + text[1:] if plain_word else text) + "." * (text[-1:] not in ".?")

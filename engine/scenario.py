@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from engine.arrays import Bools
-from engine.errors import located, validating
+from engine.errors import located
 from engine.grid.assumptions import Assumptions, Rating, Renewables
 from engine.grid.names import exact_names, find, find_branches, find_bus, state_of
 from engine.grid.network import Branches, Buses, IslandRule, Network
@@ -27,6 +27,7 @@ from engine.measures.measure import Measure, System
 from engine.measures.naming import with_bus_number
 from engine.printable import printable
 from engine.strict import Strict
+from engine.validation import validating
 
 Weight = Annotated[float, Field(ge=0.001, le=1000)]
 
@@ -110,7 +111,7 @@ class Scenario(Strict):
     def changed(self, **changes: Any) -> "Scenario":
         """A copy with these fields changed. A new name or outage does not build the grid again."""
         fields = {name: getattr(self, name) for name in type(self).model_fields}
-        with validating():
+        with validating(Scenario):
             return Scenario(**(fields | changes))
 
     @cached_property

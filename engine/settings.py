@@ -6,16 +6,16 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self
 from pydantic import BeforeValidator, Field
 from pydantic.fields import FieldInfo
 
-from engine.errors import InputError, excerpt, validating
+from engine.errors import InputError, excerpt
 from engine.formats.reading import Reading
 from engine.grid.assumptions import AS_IN_THE_PAPERS, Assumptions
 from engine.grid.names import split_list
 from engine.measures.measure import GRID, Measure
 from engine.scenario import Place, Scenario
 from engine.strict import Strict
+from engine.validation import validating
 
 Changes = dict[str, Any]  # new values for some of a study's settings
-SHARE = "share"  # the unit of a setting from 0 to 1, which forms show in per cent
 
 
 def _places(value: Any) -> Any:
@@ -31,6 +31,8 @@ def pairs(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     parts = [part.rpartition(":") for part in split_list(value)]
+    if not all(key.strip() for key, _, _ in parts):
+        raise ValueError("write pairs, with a colon in each and commas between them")
     if len(found := {key.strip(): own.strip() for key, _, own in parts}) < len(parts):
         raise ValueError("one of them is given twice")
     return found
@@ -105,7 +107,7 @@ class StudySettings(Strict):
     @classmethod
     def checked(cls, values: Mapping[str, Any]) -> Self:
         cls.refuse_unknown(values)
-        with validating():
+        with validating(cls):
             return cls.model_validate(values)
 
     @classmethod

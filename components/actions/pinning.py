@@ -13,9 +13,10 @@ from components.report.pins import focus_of, pin_keys, pin_of, source_of, status
 from components.screen import current_view
 from components.session import Session, action
 from components.view import View, known_result
-from engine.errors import InputError, validating
+from engine.errors import InputError
 from engine.project.project import Project
 from engine.project.report import MOST_PINS, Pin
+from engine.validation import validating
 
 _REPLACES = "replaces_pin"  # in a page's focus: the key of the drawing that its next one replaces
 
@@ -51,7 +52,7 @@ def pin_drawing(session: Session, svg: str) -> None:
     title = "The map" if stage.look_of(session, page) == stage.MAP else "The network"
     work = _solved(view) if page.shown_study == page.study else view.work
     shown = page.shown_result(view)
-    with validating():
+    with validating(Pin):
         source = source_of(work, shown.warnings if shown else ())
         pin = Pin(title=title, study=page.shown_study, source=source, svg=svg)
     if (key := session.focus.pop(_REPLACES, None)) in pin_keys(session.work.pins):

@@ -12,6 +12,7 @@ from components.server.store import Homes, result_key
 from components.session import ProjectsDialog, Session, action, new_work
 from engine.errors import InputError
 from engine.formats.bundled import is_bundled
+from engine.project.configuring import configured
 from engine.project.saving import write_project
 from engine.results import Result
 
@@ -35,12 +36,15 @@ def _project(session: Session, project_id: str) -> SavedProject:
 
 @action
 def new_project(session: Session) -> None:
-    """On the network in hand, so that an uploaded one need not be uploaded again."""
-    work = new_work(session.scenario.network)
-    if not is_bundled(session.scenario.network):
-        work = work.changed(coordinates=session.scenario.coordinates)
-    session.start_on(work)
-    session.say("This is a new project on the same network. It is saved as you go.")
+    """On the network in hand, so that an uploaded one need not be uploaded again. Nor need what
+    came with it: its buses' places, its lines' routes and its list of contingencies."""
+    scenario, work = session.scenario, new_work(session.scenario.network)
+    if not is_bundled(scenario.network):
+        work = work.changed(coordinates=scenario.coordinates, routes=scenario.routes)
+    own_list = session.work.settings_of("contingencies").own_list()
+    session.start_on(configured(work, "contingencies", **own_list))
+    kept = ", with the same list of contingencies" if own_list else ""
+    session.say(f"This is a new project on the same network{kept}. It is saved as you go.")
 
 
 @action

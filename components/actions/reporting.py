@@ -12,15 +12,16 @@ from components.report.outline import outline_of, picture_jobs
 from components.report.pins import pin_keys
 from components.session import Session, action
 from components.view import last_results
-from engine.errors import located, validating
+from engine.errors import located
 from engine.formats.networks.export import write_matpower, write_pandapower
 from engine.project.report import Layout
 from engine.project.saving import write_project
 from engine.solver.power_flow.schedule import for_export
+from engine.validation import validating
 
 
 def _lay_out(session: Session, **changes: Any) -> None:
-    with validating():
+    with validating(Layout):
         session.work = session.work.replace(report=Layout(**vars(session.work.report) | changes))
 
 

@@ -130,9 +130,11 @@ def _carry_out(arguments: argparse.Namespace) -> int:
     with loading("commands"):  # not at the top, so that --help and workers start fast
         from components.cli import commands
         from engine.errors import InputError, SolverError
+        from engine.validation import validating
 
     try:
-        getattr(commands, arguments.command)(arguments)
+        with validating():
+            getattr(commands, arguments.command)(arguments)
         sys.stdout.flush()
     except (InputError, SolverError) as error:
         print(f"ridethrough: {error}", file=sys.stderr)

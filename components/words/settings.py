@@ -1,17 +1,14 @@
 """Settings as people read them, in forms, messages and reports."""
 
-import operator
-import typing
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pydantic.fields import FieldInfo
 
 from components.words.terms import millions
-from engine.errors import InputError
 from engine.results import Result
-from engine.settings import SHARE
 from engine.studies.catalogue import settings_type, studies
+from engine.validation import SHARE, with_unit
 
 _OPTION_WORDS = {
     "dc": "DC",
@@ -36,7 +33,6 @@ _OPTION_WORDS = {
     "high-voltage-buses": "High-voltage buses",
 }
 _ONLY_FOR_THE_PROGRAM = ("stream", "profile_first_hour")  # they tell a reader nothing
-_BOUND_WORDS = {"ge": "at least", "gt": "more than", "le": "at most", "lt": "less than"}
 
 
 def study_title(name: str) -> str:
@@ -61,27 +57,13 @@ def unit_of(info: FieldInfo, currency: str = "") -> tuple[str, int]:
 
 def _number(info: FieldInfo, value: float, currency: str = "") -> str:
     unit, factor = unit_of(info, currency)
-    return f"{value * factor:,.10g} {unit}".rstrip().replace(" °", "°")
+    return with_unit(value * factor, unit)
 
 
 def stored_number(info: FieldInfo, typed: float) -> float:
-    """From a form's number to the setting's. One out of bounds is refused in the form's own words."""
+    """From a form's number to the setting's, which is a share where the form has a percentage."""
     factor = unit_of(info)[1]
-    value = typed if factor == 1 else typed / factor
-    if int in (info.annotation, *typing.get_args(info.annotation)) and value % 1:
-        raise InputError(f"“{info.title}” must be a whole number")
-    bounds = {
-        name: getattr(rule, name)
-        for rule in info.metadata
-        for name in _BOUND_WORDS
-        if hasattr(rule, name)
-    }
-    if not all(getattr(operator, name)(value, bound) for name, bound in bounds.items()):
-        limits = " and ".join(
-            f"{_BOUND_WORDS[name]} {_number(info, bound)}" for name, bound in bounds.items()
-        )
-        raise InputError(f"“{info.title}” must be {limits}")
-    return value
+    return typed if factor == 1 else typed / factor
 
 
 def settings_used(result: Result) -> str:

@@ -8,8 +8,9 @@ from pydantic import Field
 from engine.formats.inputs.load_profile import read_profile
 from engine.measures.measure import CREWS, REPAIR_TIME, Measure
 from engine.scenario import Scenario
-from engine.settings import SHARE, Changes, File, SampledSettings, flow_setting, setting
+from engine.settings import Changes, File, SampledSettings, flow_setting, setting
 from engine.solver.load_shed.shed import Flow
+from engine.validation import SHARE
 
 Start = (
     Literal["season", "steady", "winter-night", "summer-day"]

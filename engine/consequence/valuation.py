@@ -14,7 +14,8 @@ from engine.consequence.durations import (
     SHAPE,
     band_hours,
 )
-from engine.settings import SHARE, StudySettings, setting
+from engine.settings import StudySettings, setting
+from engine.validation import SHARE
 
 MONEY, LOST_LOAD_COSTS = "money", "cost of lost load"  # groups of settings
 SURVEY = "LBNL's ICE Calculator 2"

@@ -16,7 +16,8 @@ from engine.formats.gis.scales import Scale
 from engine.hazards.scales import SCALES, KindName
 from engine.limits import MOST_MAPS
 from engine.scenario import Place, Scenario
-from engine.settings import SHARE, Places, StudySettings, pairs, setting
+from engine.settings import Places, StudySettings, pairs, setting
+from engine.validation import SHARE
 
 STUDY = "hazard"  # the name of the footprints' kind of hazard, and of their study
 Shape = Literal["path", "area", "circle"]

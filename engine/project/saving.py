@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
-from engine.errors import InputError, InputWarning, located, validating
+from engine.errors import InputError, InputWarning, located
 from engine.formats.bundled import bundled_network, is_bundled
 from engine.formats.saved.documents import check_version, parse_json
 from engine.formats.saved.migrations import VERSION, upgraded
@@ -24,6 +24,7 @@ from engine.project.report import MOST_PINS, Layout, Pin
 from engine.scenario import Scenario
 from engine.strict import Strict
 from engine.studies.shared_settings import SharedSettings
+from engine.validation import validating
 
 
 class _Hazard(Strict):
@@ -81,7 +82,7 @@ def project_to_plain(project: Project, network: str | dict[str, Any]) -> dict[st
 def _scenario_from_plain(plain: dict[str, Any], network: Network) -> Scenario:
     if "network" in plain:
         raise InputError("scenario.network: there is no such field")
-    with validating():
+    with validating(Scenario):
         return Scenario.model_validate(plain | {"network": network})
 
 
@@ -101,7 +102,7 @@ def _hazards_of(document: _Document) -> HazardList:
 def project_from_plain(plain: Any, network: Network | None = None) -> Project:
     """From a document of any version. `network` stands in for the one that the document names."""
     check_version(plain, "scenario", VERSION)
-    with validating():
+    with validating(_Document):
         document = _Document(**upgraded(plain))
     with located("network"):
         if network is None:
@@ -150,4 +151,11 @@ def write_project(project: Project) -> str:
 
 def read_project(data: bytes, file_name: str) -> Project:
     with located(file_name):
+        if b"ridethrough-scenario" not in data.replace(
+            b"\0", b""
+        ):  # UTF-16 has zeros between letters
+            raise InputError(
+                "this is not a project that Ridethrough saved. If it is a network, open it with "
+                "Upload network, or on the command line with --case"
+            )
         return project_from_plain(parse_json(decode(data)))

@@ -15,6 +15,7 @@ from engine.project.project import Project
 from engine.project.saving import read_project
 from engine.settings import File
 from engine.studies.outages.inspection import suspicions
+from engine.validation import validating
 
 Value = TypeVar("Value")
 
@@ -67,7 +68,8 @@ def _capped(reader: Callable[..., Value], data: bytes, *more: Any) -> Value:
 
 def _upload(data: bytes, file_name: str, kind: str, work: Project, reading: Reading) -> Outcome:
     try:
-        return Outcome(reading, *UPLOADS[kind].read(work, File(data, file_name, reading)))
+        with validating():
+            return Outcome(reading, *UPLOADS[kind].read(work, File(data, file_name, reading)))
     except (InputError, SolverError) as error:
         return Outcome(reading, refusal=str(error).removeprefix(f"{file_name}: "))
 

@@ -136,7 +136,10 @@ def _read_file(file: Member, reading: Reading | None) -> tuple[Network, bool]:
         if document.get("format") == "ridethrough-network":
             return network_from_plain(document), True
         if document.get("format") == "ridethrough-scenario":
-            raise InputError("this is a scenario, not a network; use Open, or --scenario")
+            raise InputError(
+                "this is a saved project, not a network. Open it with Import under Projects, "
+                "or on the command line with --scenario"
+            )
         if is_rawx(document):
             network = read_rawx(document, name)
         else:

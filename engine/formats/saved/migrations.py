@@ -8,9 +8,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from engine.errors import validating
 from engine.formats.saved.earlier_settings import as_in_version_4
 from engine.formats.saved.hazard_list import as_in_version_5
+from engine.validation import validating
 
 VERSION = 5
 

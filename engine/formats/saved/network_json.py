@@ -4,10 +4,11 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from engine.errors import InputWarning, validating
+from engine.errors import InputWarning
 from engine.formats.saved.documents import check_version
 from engine.grid.checks import check
 from engine.grid.network import Branches, Buses, Generators, Links, Network
+from engine.validation import validating
 
 # Version 1 lacks names, ids, schedules, ratings B and C, zones, switches and switched shunts, and
 # versions 1 and 2 the slack bus. Versions 1 to 3 lack junctions, customers and a battery's hours.
@@ -50,7 +51,7 @@ def network_to_plain(network: Network) -> dict[str, Any]:
 def network_from_plain(plain: Any) -> Network:
     """The checked network in a document of this version or an earlier one."""
     check_version(plain, "network", VERSION)
-    with validating():
+    with validating(_Document):
         document = _Document(**plain)
     return check(
         Network(

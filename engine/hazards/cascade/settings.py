@@ -16,7 +16,8 @@ from engine.consequence.settings import (
 from engine.hazards.cascade.log_fit import Observed, fit_to_log
 from engine.hazards.cascade.spread import HOP_COUNTS
 from engine.scenario import Scenario
-from engine.settings import SHARE, File, setting
+from engine.settings import File, setting
+from engine.validation import SHARE
 
 
 class Settings(RestorationSettings, PaperSettings):

@@ -8,7 +8,8 @@ from engine.grid.names import Names, split_list
 from engine.hazards.drawn.kinds.published import OUTAGE_RATES, QUAKE_CURVES, QuakeState
 from engine.hazards.fragility.flood import FloodCurve
 from engine.hazards.fragility.wind import FIELD, WindDamageSettings
-from engine.settings import SHARE, setting
+from engine.settings import setting
+from engine.validation import SHARE
 
 Positive = Annotated[float, Field(ge=0.001, le=1000)]
 Share = Annotated[float, Field(ge=0, le=1)]

@@ -37,8 +37,9 @@ from engine.sampling.draws import weighted_picks
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.settings import SHARE, File, Places, setting
+from engine.settings import File, Places, setting
 from engine.sizing import is_small
+from engine.validation import SHARE
 
 # Assumed, for a forecast: the track's error for each hour ahead, and the wind's.
 _ERROR_KMH, _WIND_ERROR = 2.6, 0.1

@@ -18,7 +18,8 @@ from engine.hazards.typhoon.climate.climate import Climate
 from engine.hazards.typhoon.climate.track_set import MOST_TRACKS, track_set
 from engine.hazards.typhoon.settings import StormSettings
 from engine.scenario import Scenario
-from engine.settings import SHARE, File, Places, setting
+from engine.settings import File, Places, setting
+from engine.validation import SHARE
 
 FAR_KM = 800
 

@@ -42,7 +42,7 @@ class Settings(WindRepairSettings, PaperSettings):
         place="",
     )
     wind: dict[int, Annotated[tuple[Speed, ...], Field(min_length=1, max_length=240)]] | None = (
-        setting(None, "Wind", "The wind speed in each region, hour by hour, in m/s.", place="")
+        setting(None, "Wind", "The wind speed in each region, hour by hour.", unit="m/s", place="")
     )
     regions: dict[int, int] = setting(
         {},

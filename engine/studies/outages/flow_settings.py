@@ -1,8 +1,9 @@
 """The settings that one power flow and a list of contingencies have in common."""
 
-from engine.settings import SHARE, StudySettings, setting
+from engine.settings import StudySettings, setting
 from engine.solver.power_flow.rules import USUAL_RULES, FlowRules
 from engine.solver.power_flow.trips import USUAL_TRIP_AT
+from engine.validation import SHARE
 
 
 class FlowSettings(StudySettings):

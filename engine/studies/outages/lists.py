@@ -122,6 +122,11 @@ class Settings(FlowSettings):
         """Plain lists and N-k can be millions long, so they get only their shed unless ranked."""
         return bool(self.rank or self.category or (self.is_own_list and self.state_names))
 
+    def own_list(self) -> dict[str, Any]:
+        """The settings that hold the planner's list. Empty if there is none."""
+        keys = ("states", "state_names", "unmatched", "dc_only")
+        return {key: value for key, value in self.non_defaults().items() if key in keys}
+
     def idle_groups(self) -> tuple[str, ...]:
         return ("scope",) if self.is_own_list else ()
 

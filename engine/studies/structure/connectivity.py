@@ -22,7 +22,7 @@ from engine.sampling.guaranteed import gamma_bernoulli
 from engine.sampling.passes import Table
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.settings import SHARE, setting
+from engine.settings import setting
 from engine.solver.load_shed.compiled.islands import label_islands
 from engine.solver.load_shed.compiled.reliability import Diagram, build_diagram, reliabilities
 from engine.studies.structure.cut_off import cut_off_chances, cut_off_table
@@ -35,6 +35,7 @@ from engine.studies.structure.scope import (
     nth_sets,
 )
 from engine.studies.study import Study
+from engine.validation import SHARE
 
 _MOST_SETS = 10_000_000
 # Fixed, so that a result does not depend on the machine.

@@ -224,6 +224,6 @@ def test_a_form_speaks_of_shares_in_per_cent(store):
         store, None, *(["set_setting", "cascade/pv_share", typed] for typed in (20, 600))
     )
     assert set_in(store.work(state["work"]), "cascade") == {"pv_share": 0.2}
-    assert "“PV at every load” must be at least 0 % and at most 500 %." in [
+    assert "“PV at every load” must be at least 0 % and at most 500 %, not 600 %." in [
         effect.get("text") for effect in effects
     ]

@@ -16,12 +16,13 @@ from engine.consequence.settings import EventSettings, RestorationSettings
 from engine.consequence.valuation import Valuation
 from engine.hazards.fewer_failures import FewerFailures
 from engine.sampling.runner import Runner
-from engine.settings import SHARE, Changes
+from engine.settings import Changes
 from engine.studies.planning.appraisal.appraisal import TriedAssumption
 from engine.studies.planning.appraisal.sensitivity import FAILING_SHARE
 from engine.studies.planning.subsample import USUAL_VALUES, mixed, subsample, weighted_costs
 from engine.studies.risk.rated_hazards import RatedHazard
 from engine.studies.risk.year import Year
+from engine.validation import SHARE
 
 _FEWEST_EVENTS = 30
 # The settings that leave an event's damage as it is.

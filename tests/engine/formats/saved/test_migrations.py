@@ -81,10 +81,10 @@ def test_an_earlier_pin_still_gives_the_project_that_it_came_from():
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({"hazard": {"others": 3}}, "others: Input should be a valid list"),
-        ({"hazard": {"others": [{"kind": "plague"}]}}, "settings of hazard: kind"),
-        ({"plan": {"rates": {"hilp": -1}}}, "settings of plan: rates"),
-        ({"plan": {"hazard": [1]}}, "hazard: Input should be a valid dictionary"),
+        ({"hazard": {"others": 3}}, "“others” must be a list"),
+        ({"hazard": {"others": [{"kind": "plague"}]}}, "settings of hazard: “Kind”"),
+        ({"plan": {"rates": {"hilp": -1}}}, "settings of plan: “Rates”"),
+        ({"plan": {"hazard": [1]}}, "“hazard” must be a list of names"),
         ({"compare": {"effort": "much"}}, "effort"),
         ({"weather": {"a": 1}}, "no study 'weather'"),
     ],
