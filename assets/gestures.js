@@ -4,6 +4,7 @@ window.ridethrough = window.ridethrough || {};
   const map = (app.map ||= {});
   const MOST_CHOICES = 12;
   const CLICK_PIXELS = 4; // any more movement is a drag
+  const DOUBLE_CLICK_MS = 450;
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
   const byId = (id) => document.getElementById(id);
 
@@ -53,9 +54,18 @@ window.ridethrough = window.ridethrough || {};
     setTimeout(() => chooser.querySelector("button")?.focus());
   }
 
+  // Whether this is the second click of a double click, which must not add another point or remove the first.
+  let lastClick = null;
+  function isRepeat(event) {
+    const { clientX: x, clientY: y } = event.changedTouches?.[0] || event;
+    const before = lastClick;
+    lastClick = { x, y, at: event.timeStamp };
+    return Boolean(before) && event.timeStamp - before.at < DOUBLE_CLICK_MS && Math.hypot(x - before.x, y - before.y) < 3 * CLICK_PIXELS;
+  }
+
   function clickMap({ position, originalEvent }) {
     const { takes } = app.overlay;
-    if (takes === "place") return app.send("click_map", map.toLatitude(position.y), map.toLongitude(position.x));
+    if (takes === "place") return isRepeat(originalEvent) || app.send("click_map", map.toLatitude(position.y), map.toLongitude(position.x));
     const choices = map.meaningsAt(position, takes);
     if (choices.length > 1) offer(choices, originalEvent.changedTouches?.[0] || originalEvent);
     else if (choices.length) app.send("tap", choices[0].name, Boolean(originalEvent.shiftKey));
@@ -130,7 +140,11 @@ window.ridethrough = window.ridethrough || {};
       } else handles[handle] = placeOf(trail);
       map.redraw();
     };
-    drag(event, moved, (trail) => (trail ? app.send("move_point", handle, ...placeOf(trail)) : app.send("remove_point", handle)));
+    drag(event, moved, (trail) => {
+      if (trail) app.send("move_point", handle, ...placeOf(trail));
+      else if (app.overlay.takes !== "place") clickMap({ position: modelOf(pixelOf(event)), originalEvent: event });
+      else if (!isRepeat(event)) app.send("remove_point", handle);
+    });
   }
 
   function dragBus(event, site) {

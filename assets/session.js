@@ -7,6 +7,7 @@ window.ridethrough = window.ridethrough || {};
   const READS_A_FILE = ["upload", "open_work", "set_meaning", "set_unit", "answer_unit", "confirm_columns", "reset_columns", "use_file"];
   // A long job is polled less often: on a small machine, the browser's time is taken from the job.
   const QUICK_POLLS = 12;
+  const REPEATABLE = ["undo", "redo", "move_part"]; // for any other button, a double click is one click
   const POLLS_BEFORE_EARLY = 5; // a job that ends sooner shows only its result, so that nothing flickers
   const QUICK_POLL_MS = 250;
   const SLOW_POLL_MS = 750;
@@ -17,8 +18,10 @@ window.ridethrough = window.ridethrough || {};
   let uploading = null;
   let unanswered = [];
   let sent = 0;
-  let found = null;
-  let leftFieldAt = 0;
+  let found = null; // what Apply acts on
+  let searched = null; // what the search box names
+  let leftCellAt = 0; // when a table's cell was last left, whose edit Dash reports a moment later
+  let typing = null; // the field whose text has not been sent yet
   let ticket = "";
   let polledAt = 0;
   let polls = 0; // of this job
@@ -102,7 +105,7 @@ window.ridethrough = window.ridethrough || {};
     // Apply works on what is picked: by the search, or by a row of a table.
     picked({ component }) {
       if (app.busy()) return;
-      if (found && !component) setProps("search", { value: null });
+      if (searched && component !== searched) setProps("search", { value: (searched = null) });
       found = component.includes(",") ? "" : component;
       setProps("apply", { disabled: !found });
     },
@@ -179,11 +182,21 @@ window.ridethrough = window.ridethrough || {};
     if (text) text.nodeValue = `${percent} %  ${job.message}`;
   }
 
+  const spelled = (id) => JSON.stringify(id, Object.keys(id).sort());
+  const isTyped = (id) => document.getElementById(spelled(id))?.dataset.typed;
+
+  // A field sends its text at once when it is left, so that no click can overtake it.
+  function sendTyped() {
+    if (!typing) return;
+    const [{ action, key }, text] = [JSON.parse(typing.id), typing.value];
+    typing = null;
+    app.send(action, key, text);
+  }
+
   // The inputs that fired a pattern-matching callback, with their ids and values.
   function fired() {
     const { triggered, inputs_list: [inputs] } = window.dash_clientside.callback_context;
     const ids = new Set(triggered.map(({ prop_id }) => prop_id.slice(0, prop_id.lastIndexOf("."))));
-    const spelled = (id) => JSON.stringify(id, Object.keys(id).sort());
     return inputs.map((input, position) => ({ ...input, position })).filter(({ id }) => ids.has(spelled(id)));
   }
 
@@ -194,7 +207,7 @@ window.ridethrough = window.ridethrough || {};
       progress,
       control(_, shown) {
         for (const { id, value, position } of fired()) {
-          if ((value ?? "") === JSON.parse(shown[position])) continue;
+          if ((value ?? "") === JSON.parse(shown[position]) || isTyped(id)) continue;
           setProps(id, { "data-shown": JSON.stringify(value ?? "") });
           app.send(id.action, id.key, value ?? "");
         }
@@ -213,8 +226,8 @@ window.ridethrough = window.ridethrough || {};
         }
       },
       found(name) {
-        if (!name && !found) return;
-        found = name;
+        if (name === searched) return;
+        found = searched = name;
         setProps("apply", { disabled: !name });
         app.send("pick", { component: name || "" });
       },
@@ -249,12 +262,20 @@ window.ridethrough = window.ridethrough || {};
   }
 
   document.addEventListener("pointerdown", () => document.getElementById("toasts")?.replaceChildren());
-  document.addEventListener("focusout", (event) => {
-    if (event.target.matches("input")) leftFieldAt = performance.now();
+  document.addEventListener("input", ({ target }) => {
+    if (target.dataset.typed) typing = target;
+    if (target.id === "search") setProps("apply", { disabled: true }); // until it names something
+  });
+  document.addEventListener("pointerdown", ({ target }) => target === typing || sendTyped(), true);
+  document.addEventListener("keydown", ({ key }) => key === "Enter" && sendTyped(), true);
+  document.addEventListener("focusout", ({ target }) => {
+    if (target === typing) sendTyped();
+    if (target.matches(".ag-cell input")) leftCellAt = performance.now();
+    if (target.id === "search") setTimeout(() => setProps("apply", { disabled: !found }), 200);
   });
   document.addEventListener("click", (event) => {
     const button = event.target.closest("button");
-    if (button?.id === "apply") app.send("tap", found, event.shiftKey);
+    if (button?.id === "apply" && event.detail < 2) app.send("tap", found, event.shiftKey);
     if (button?.dataset.enlarge) {
       const { dataset } = document.body;
       dataset.enlarged = dataset.enlarged === button.dataset.enlarge ? "" : button.dataset.enlarge;
@@ -262,9 +283,9 @@ window.ridethrough = window.ridethrough || {};
     if (button?.matches("#job .primary")) document.querySelector("aside .scrolling").scrollTo({ top: 0, behavior: "smooth" });
     if (!button?.dataset.action) return;
     const action = JSON.parse(button.dataset.action);
+    if (event.detail > 1 && !REPEATABLE.includes(action[0])) return;
     if (button.dataset.upload) upload(action, button);
-    // A field that this click has just left sends its value first.
-    else if (performance.now() - leftFieldAt < 150) setTimeout(() => app.send(...action), 80);
+    else if (performance.now() - leftCellAt < 150) setTimeout(() => app.send(...action), 80); // its edit comes first
     else app.send(...action);
   });
   document.addEventListener("keydown", (event) => {

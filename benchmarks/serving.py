@@ -28,6 +28,7 @@ def clicks(address, user):
         for out in (B.replace("7-8,", ""), B)
     ]
     visitor = Visitor(address, "trial").do("add_measure", der).do("open_outage", {"out": B})
+    visitor.do("keep_preview")
     seconds = []
     for click, pause in enumerate(np.random.default_rng(user).uniform(1, 3, 12)):
         time.sleep(pause)

@@ -39,7 +39,7 @@ def respond(store: Store, request: dict[str, Any]) -> list[Any]:
     moving.visit(session, session.state.page)
     for number, name, *arguments in asked:
         before, drafts = session.state.model_copy(deep=True), dict(session.drafts)
-        session.action = number
+        session.begin_action(number)
         try:
             # An edit that was meant for work which is gone must not land in another project.
             if not shows_other_work or name in _FOR_ANY_WORK:

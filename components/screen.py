@@ -18,6 +18,7 @@ from components.pages import opening
 from components.pages.catalogue import PAGES, REPORT
 from components.pages.page import Page, Timeline
 from components.panels import (
+    preview_bar,
     projects,
     review,
     scenario_panel,
@@ -105,8 +106,9 @@ def _regions(
 ) -> Iterator[tuple[str, Any]]:
     tabs = page.tabs(view)
     tab = tab_panel.chosen(tabs, view.focus)
+    previewed = session.preview and session.preview.title
     examples = [
-        widgets.button(name, "example", name, look="chip example")
+        widgets.button(name, "example", name, look="chip example", pressed=name == previewed)
         for name in page.examples(view.work)
     ]
     look, selection = stage.look_of(session, page), stage.drawing_focus(session).get("selection")
@@ -120,6 +122,7 @@ def _regions(
     where = _where(view, page, overlay, look)
     yield "navigation.children", bars.navigation(page)
     yield "file-bar.children", bars.file_bar(session)
+    yield "preview.children", preview_bar.bar(session)
     yield "question.children", bars.question(page)
     yield "examples.children", [html.Span("Try", className="muted"), *examples] if examples else []
     if selection is None:

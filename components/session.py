@@ -14,13 +14,14 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from components.figures.summary import Review
+from components.preview import Preview
 from components.server import jobs
 from components.server.database import StorageError
 from components.server.documents import Document
 from components.server.projects import HISTORY
 from components.server.store import Store, result_key
 from engine.errors import sentence
-from engine.formats.bundled import bundled_network
+from engine.formats.bundled import bundled_examples, bundled_network
 from engine.grid.network import Network
 from engine.project.configuring import configured, new_project
 from engine.project.inputs import settings_in
@@ -72,7 +73,7 @@ class TabState(BaseModel):
     undo: list[str] = []
     redo: list[str] = []
     runs: dict[str, Run] = {}  # per study, the last one asked for
-    preview: str | None = None  # None unless one is open
+    preview: Preview | None = None
     focus: dict[str, dict[str, Any]] = {}  # per page: its tab, tool and selection
     review: str = ""  # the token of an upload that waits to be used or cancelled
     review_table: int = 0  # which of its tables is shown
@@ -90,6 +91,10 @@ class Session:
         self.tab, self.action = tab or secrets.token_urlsafe(12), 0
         self.drafts: dict[str, Document] = {}  # by token, the versions that wait to be saved
         self.effects: list[dict[str, Any]] = []
+        self._has_stepped = False  # in the action in hand
+
+    def begin_action(self, number: int) -> None:
+        self.action, self._has_stepped = number, False
 
     @property
     def store(self) -> Store:
@@ -102,15 +107,69 @@ class Session:
         return hashlib.sha256(origin.encode()).hexdigest()[:24]
 
     @property
-    def work(self) -> Project:
+    def own_work(self) -> Project:
+        """As it is saved, without any preview."""
         return self.store.work(self.state.work)
 
+    @property
+    def work(self) -> Project:
+        """As it is shown: the planner's own, under any preview."""
+        own, preview = self.own_work, self.preview
+        return (preview and preview.shown_on(own)) or own
+
     @work.setter
-    def work(self, work: Project) -> None:
+    def work(self, edited: Project) -> None:
         """One step that can be undone. It is saved once the action has succeeded."""
+        if not (preview := self.preview):
+            self._step_to_draft(edited)
+        elif beside := preview.beside(self.own_work, self.work, edited):
+            self._step_to_draft(beside)
+            self.state.preview = preview.over(self.own_work)
+        else:
+            preview.refuse_to_replace(self.own_work, self.work)
+            self.keep_preview(edited)
+
+    def _step_to_draft(self, work: Project) -> None:
         document = self.store.draft(work)
         self.drafts[document.key] = document
-        self.step_to(document.key)
+        if self._has_stepped:  # one action is one step to undo, however many changes it makes
+            self.state.work = document.key
+        else:
+            self._has_stepped = document.key != self.state.work
+            self.step_to(document.key)
+
+    @property
+    def preview(self) -> Preview | None:
+        """It ends by itself once the tab is on another page, or the work under it has changed."""
+        state = self.state
+        if state.preview and not (
+            state.preview.page == state.page and state.preview.shown_on(self.own_work)
+        ):
+            state.preview = None
+        return state.preview
+
+    def show_preview(self, shown: Project, title: str, page: str = "", **about: Any) -> None:
+        """On this page, unless another is named. `about` are further fields of the `Preview`."""
+        state, came_from = self.state, self.state.page
+        state.page = page or state.page
+        state.preview = Preview.of(
+            self.own_work, shown, title=title, page=state.page, came_from=came_from,
+            opened_on=state.work, **about,
+        )  # fmt: skip
+
+    def keep_preview(self, edited: Project | None = None) -> None:
+        if not (preview := self.preview):
+            return
+        own, shown = self.own_work, self.work
+        self._step_to_draft(preview.kept(own, shown, edited or shown))
+        self.state.preview = None
+        if preview.makes_a_scenario(own, shown):
+            self.say(f"You are now working on the new scenario “{self.scenario.name}”.")
+        else:
+            self.say(f"“{preview.title}” is now part of your project.")
+
+    def leave_preview(self) -> None:
+        self.state.preview = None
 
     def step_to(self, token: str) -> None:
         state = self.state
@@ -195,16 +254,24 @@ class Session:
         self.work = work
         self.state.name = name
 
+    def start_on_an_example(self, network: Network | None = None) -> None:
+        """Begin on a bundled network. What if then opens on a loss, and not on the intact grid."""
+        self.start_on(work := new_work(network))
+        outages = bundled_examples(work.scenario.network, "outages")
+        if outages and self.state.page == "/":
+            name = list(outages)[-1]
+            self.show_preview(work.changed(out=outages[name]), name, is_unasked=True)
+
     def leave_project(self) -> None:
         """Nothing that ran or was shown for it carries over."""
         state = self.state
         if state.unsaved:  # the server could not keep it, so the browser must
-            self.download("unsaved-project.json", write_project(self.work).encode())
+            self.download("unsaved-project.json", write_project(self.own_work).encode())
         self.forget(list(state.runs))
         self.drafts = {}
         state.project = state.name = state.work = state.saved = ""
         state.undo, state.redo, state.focus = [], [], {}
-        state.unsaved, state.dialog = False, None
+        state.unsaved, state.dialog, state.preview = False, None, None
 
     def effect(self, name: str, **details: Any) -> None:
         """Ask the browser to do something; see `effects` in assets/session.js."""

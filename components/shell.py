@@ -16,7 +16,7 @@ REGIONS = (
     "tools.children", "hint.children", "answer.children", "scenario.children", "controls.children",
     "job.children", "tab-bar.children", "tab-body.children", "workspace.className",
     "canvas.elements", "legend.src", "looks.children", "under-stage.children", "pulse.disabled",
-    "review.children", "where.children", "projects.children",
+    "review.children", "where.children", "projects.children", "preview.children",
 )  # fmt: skip
 _BLUES = [
     "#e8f4fb",
@@ -112,6 +112,7 @@ def _stage() -> html.Section:
     ]
     return html.Section(
         [
+            html.Div(id="preview", role="status"),
             html.Div(
                 [html.Div(id="tools"), html.Span(className="spacer"), search, apply],
                 className="toolbar",

@@ -87,7 +87,7 @@ def view_of(session: Session, study: str, job_work: Callable[[Project], Project]
     asked, subject, last = job_work(work), subject_of(work, study), last_results(session)
     key, run = result_key(study, asked), state.runs.get(study)
     result = known_result(store, study, asked)
-    if state.preview is None:
+    if session.preview is None:
         last.keep_only(study, subjects := subjects_of(work, study))
         if subject in subjects and (result or (run and run.key == key)):
             last.note(study, subject, Asked(state.work, key), is_answered=result is not None)

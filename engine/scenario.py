@@ -1,7 +1,7 @@
 """A scenario: a network, what is out, which loads matter most, and the measures taken."""
 
 import hashlib
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import Annotated, Any
 
@@ -22,7 +22,7 @@ from engine.grid.assumptions import Assumptions, Rating, Renewables
 from engine.grid.names import exact_names, find, find_branches, find_bus, state_of
 from engine.grid.network import Branches, Buses, IslandRule, Network
 from engine.grid.routes import Legs, legs_of, route_lengths_km
-from engine.measures.catalogue import build, parse_measure
+from engine.measures.catalogue import branch_makers, build, parse_measure
 from engine.measures.measure import Measure, System
 from engine.measures.naming import with_bus_number
 from engine.printable import printable
@@ -216,6 +216,16 @@ class Scenario(Strict):
         measure that is now gone, it is dropped from `out`."""
         rebuilt = self.changed(measures=tuple(measures), out=())
         return rebuilt.changed(out=rebuilt.still_built(self))
+
+    def keeping(self, positions: Sequence[int]) -> "Scenario":
+        """A copy with only the measures at these positions. New circuits between the same buses
+        move up in number when one of them goes, and each stays in or out as it was."""
+        rest = self.with_only(self.measures[at] for at in positions)
+        first, state = len(self.network.branches), rest.state.copy()
+        was_out = dict(zip(branch_makers(self.measures), self.state[first:], strict=False))
+        for row, at in enumerate(branch_makers(rest.measures), first):
+            state[row] = was_out[positions[at]]
+        return rest.changed(out=[exact_names(rest.grid)[slot] for slot in np.flatnonzero(state)])
 
     def still_built(self, other: "Scenario") -> tuple[str, ...]:
         """The names of the components that are out in `other` and also exist in this scenario."""

@@ -5,10 +5,13 @@ import copy
 import json
 import secrets
 from contextlib import nullcontext
+from dataclasses import replace
 from unittest.mock import patch
 
 from components.respond import respond
+from components.server import jobs
 from components.server.store import Store
+from components.session import Session, TabState
 from engine.grid.names import exact_names
 
 
@@ -40,6 +43,26 @@ class Tab:
 
     def open_file(self, name, text):
         return self.do("open_work", name, base64.b64encode(text.encode()).decode())
+
+    def work_out_jobs(self):
+        """Run to their end, in this process, the jobs that its last answer launched."""
+        for launch in [one for one in self.effects if one["name"] == "launch"]:
+            job = jobs.status(self.store, launch["ticket"])
+            if job.active:
+                store = replace(self.store, project=job.project)
+                jobs.work_out(store, launch["ticket"], job, lambda *_: None)
+                jobs._update(store.disk, launch["ticket"], state="done")
+        return self
+
+    @property
+    def session(self):
+        """As the server would see this tab at its next request."""
+        return Session(self.store, TabState.model_validate(self.state), self.id)
+
+    @property
+    def shown(self):
+        """The work under any preview."""
+        return self.session.work
 
     def twin(self):
         """Another tab of the same browser, on the same project."""

@@ -43,7 +43,7 @@ window.ridethrough = window.ridethrough || {};
       scene.draw(map.path.circle(x, y, number ? 8.5 : 6), { fill: map.network.colours.ink, stroke: "white", width: 1.5 }, true);
       if (number) scene.write(number, x - scene.widthOf(number, style) / 2, y, style);
       scene.taken.push(map.boxAround(x, y, 9));
-      scene.targets.push({ x, y, r: 10, handle, tip: "Drag to move it; click to remove it" });
+      scene.targets.push({ x, y, r: 10, handle, tip: `Drag to move it${map.overlay.takes === "place" ? "; click to remove it" : ""}` });
     });
   };
 })(window.ridethrough);

@@ -66,12 +66,16 @@ def remove_at(session: Session, kind: str, target: Reference) -> None:
 def _keep(session: Session, wanted: Callable[[int, Measure], bool]) -> None:
     """What was done to a new line goes with it."""
     scenario = session.scenario
-    kept = [one for at, one in enumerate(scenario.measures) if wanted(at, one)]
+    kept = {at: one for at, one in enumerate(scenario.measures) if wanted(at, one)}
     if any(one.site() == "FROM" for one in scenario.measures):
-        lines = [one for one in kept if one.site() == "FROM"]
+        lines = [one for one in kept.values() if one.site() == "FROM"]
         grid = scenario.changed(measures=lines, out=()).grid
-        kept = [one for one in kept if one.site() != "BRANCH" or _exists(grid, one.target)]
-    session.work = session.work.replace(scenario=scenario.with_only(kept))
+        kept = {
+            at: one
+            for at, one in kept.items()
+            if one.site() != "BRANCH" or _exists(grid, one.target)
+        }
+    session.work = session.work.replace(scenario=scenario.keeping(list(kept)))
 
 
 def _exists(grid: Network, branch: Reference) -> bool:
@@ -118,7 +122,7 @@ def _grow(session: Session, kind: type[Measure], bus: Reference, added_mw: float
         measures = [*measures, *kind.step(bus, 0, session.scenario.grid)]
     grown = dataclasses.replace(measures[there[0]], amount=measures[there[0]].amount + added_mw)
     measures[there[0] : there[0] + 1] = [grown.checked()] if grown.amount > 0 else []
-    session.change(measures=measures)
+    session.work = session.work.replace(scenario=session.scenario.with_only(measures))
 
 
 def _change(session: Session, position: int, **changes: Any) -> None:
@@ -139,6 +143,10 @@ def set_option(session: Session, position: int, option: str) -> None:
 
 
 @action
-def remove_measure(session: Session, text: str) -> None:
-    if text in (spellings := list(map(str, session.scenario.measures))):
-        _keep(session, lambda at, _: at != spellings.index(text))
+def remove_measure(session: Session, text: str, position: int = 0) -> None:
+    """Of those with this spelling, the nearest to the position. The list may have moved up since
+    it was drawn, if another was removed a moment before."""
+    alike = [at for at, one in enumerate(session.scenario.measures) if str(one) == text]
+    if alike:
+        meant = min(alike, key=lambda at: abs(at - position))
+        _keep(session, lambda at, _: at != meant)

@@ -81,6 +81,9 @@ def use_selection(session: Session, use: str) -> None:
 
 def toggle_slots(session: Session, slots: Ints) -> None:
     """Take these components out, or put them back if all of them are out already."""
+    preview = session.preview
+    if preview and preview.is_unasked and not session.scenario.state[slots].all():
+        session.leave_preview()  # the first screen's example makes way for the planner's own
     state, names = session.scenario.state.copy(), exact_names(session.scenario.grid)
     state[slots] = not state[slots].all()
     session.change(out=[names[slot] for slot in np.flatnonzero(state)])

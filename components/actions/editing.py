@@ -9,14 +9,12 @@ from components.actions.drawing import remember, toggle_slots
 from components.actions.typed import number_in
 from components.pages.catalogue import PAGES
 from components.panels.toolbar import TOOLS, current_tool
-from components.screen import current_view
 from components.session import Session, action
 from components.words.settings import stored_number
 from engine.errors import InputError
-from engine.grid.names import find, find_bus, split_list
+from engine.grid.names import find, find_bus
 from engine.grid.reference import BUS, LOAD, SUBSTATION, Reference
 from engine.measures.catalogue import MEASURES
-from engine.results import amount
 from engine.solver.load_shed.ac import require_ipopt
 from engine.studies.catalogue import settings_type
 
@@ -79,6 +77,10 @@ def _rank_load(session: Session, tool: str, bus: int, weight: float) -> None:
 
 @action
 def clear(session: Session, part: str) -> None:
+    """All outages, or all measures. If those are only previewed, the preview ends."""
+    if (preview := session.preview) and ("scenario", part) in preview.paths:
+        session.leave_preview()
+        return
     scenario = session.scenario
     session.work = session.work.replace(
         scenario=scenario.changed(out=()) if part == "out" else scenario.without_measures()
@@ -131,29 +133,3 @@ def pick(session: Session, row: dict[str, Any]) -> None:
     session.focus["picked"] = name
     remember(session, name)
     session.effect("locate")
-
-
-@action
-def open_outage(session: Session, row: dict[str, Any]) -> None:
-    """Show an event in What if. It comes on top of what was out when its study ran."""
-    solved = current_view(session).solved
-    standing = session.scenario.still_built(solved.scenario) if solved else ()
-    session.change(out=list(dict.fromkeys([*standing, *split_list(row["out"])])))
-    session.state.page = "/"
-    session.focus.pop("time", None)
-    session.effect("frame")
-
-
-@action
-def open_damage(session: Session, row: dict[str, Any]) -> None:
-    """The same for an event that also changes load or ratings, which What if does not follow."""
-    open_outage(session, row)
-    session.say(
-        "What if has this event's damage, but the scenario's own load and ratings. "
-        f"With those of the weather, the event sheds {amount(row['shed_mw'], 'MW')}."
-    )
-
-
-@action
-def open_worst(session: Session, row: dict[str, Any]) -> None:
-    open_outage(session, {"out": row["worst_set"]})

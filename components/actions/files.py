@@ -11,7 +11,7 @@ from components.panels import tab_panel
 from components.report.bundle import file_stem
 from components.report.outage_lists import as_contingencies
 from components.screen import current_view
-from components.session import Session, action, new_work
+from components.session import Session, action
 from components.view import OUT_OF_DATE, View
 from components.words.naming import with_name_columns
 from engine.errors import InputError
@@ -23,7 +23,7 @@ from engine.formats.spreadsheet import to_csv
 @action
 def choose_network(session: Session, _: str, name: str) -> None:
     left = session.state.name
-    session.start_on(new_work(bundled_network(name)))
+    session.start_on_an_example(bundled_network(name))
     if left:
         session.say(f"This is a new project. “{left}” is under Projects.")
 

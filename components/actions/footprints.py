@@ -15,33 +15,25 @@ from engine.hazards.drawn.settings import Settings
 from engine.hazards.footprint import FEWEST_POINTS, STUDY, USUAL, Footprint
 from engine.hazards.scales import KindName
 from engine.hazards.setups import free_name
-from engine.project.configuring import configured, each_hazard_configured
+from engine.project.configuring import each_hazard_configured
 from engine.project.footprints import (
     footprint_in_hand,
     other_footprints,
     with_footprint_in_hand,
     without_footprint_in_hand,
 )
-from engine.project.project import Project
 from engine.scenario import Place
 
 GRIP = -1  # in place of a handle's position
 
 
-def _changed(work: Project, changes: dict[str, Any]) -> Project:
-    """An example that is changed becomes part of the project."""
-    held = footprint_in_hand(work).non_defaults()
-    example = {key: value for key, value in page.in_hand(work).items() if key not in held}
-    return configured(work, STUDY, **example | changes)
-
-
 def _change(session: Session, **changes: Any) -> None:
-    session.work = _changed(session.work, changes)
+    session.work = page.written_out(session.work, changes)
 
 
 def _set_points(session: Session, points: list[Place]) -> None:
     rounded = [(round(north, 4), round(east, 4)) for north, east in points]
-    _change(session, **{session.settings(STUDY).shape: rounded})
+    _change(session, made_up=None, **{session.settings(STUDY).shape: rounded})
 
 
 def look_at_it(session: Session) -> None:
@@ -81,7 +73,8 @@ def move_point(session: Session, position: int, place: Place) -> None:
         north, east = place[0] - grip[0], float(near_longitude(np.array(place[1] - grip[1]), 0))
         _set_points(session, [(a + north, b + east) for a, b in points])
     elif settings.shape == "circle":
-        _change(session, radius_km=max(float(f"{distance_km(*points[0], *place):.3g}"), 0.01))
+        radius_km = max(float(f"{distance_km(*points[0], *place):.3g}"), 0.01)
+        _change(session, made_up=None, radius_km=radius_km)
     else:
         _set_points(session, [*points[:position], place, *points[position + 1 :]])
 
@@ -93,6 +86,8 @@ def remove_point(session: Session, position: int) -> None:
 
 
 def _begin(session: Session, values: dict[str, Any]) -> None:
+    """Beside the planner's own footprints, and not beside an example that is only looked at."""
+    session.leave_preview()
     session.work = page.with_another(
         {key: one for key, one in values.items() if one is not None}, session.work
     )
@@ -105,59 +100,65 @@ def new_footprint(session: Session) -> None:
     _begin(session, {"kind": settings.kind, settings.usual.shape: []})
 
 
-def _name_as(settings: Settings, others: list[Settings], kind: KindName) -> str | None:
-    """A name that was typed stays. One such as “Fire 2” follows the kind."""
-    usual = {one.title for one in USUAL.values()} | {"Cold", "Heat"}
-    if settings.title.rstrip(" 0123456789") not in usual:
-        return settings.name
-    title = Footprint(kind=kind).title
-    name = free_name(title, [one.title for one in others])
-    return None if name == title else name
-
-
 @action
 def set_kind(session: Session, _: str, kind: KindName) -> None:
-    """A shape that was drawn stays. A file's numbers are of its own kind, so it is kept apart."""
+    """The footprint in hand stays as it is. One of the new kind gets its shape, if that is drawn."""
     settings: Settings = session.settings(STUDY)
-    if settings.maps:
-        _begin(session, {"kind": kind, USUAL[kind].shape: []})
-    elif settings.made_up:
-        session.work = page.with_another(first_example(session.scenario, kind), session.work)
+    if settings.made_up:
+        session.leave_preview()
+        example = first_example(session.scenario, kind)
+        session.show_preview(page.with_another(example, session.work), example["name"])
         look_at_it(session)
+    elif settings.points:
+        _go_on_with(session, settings, {"kind": kind, str(settings.shape): settings.points})
+    elif settings.maps:
+        _begin(session, {"kind": kind, USUAL[kind].shape: []})
     else:
-        empty: dict[Any, Any] = (
-            {} if settings.points else dict.fromkeys(FEWEST_POINTS) | {USUAL[kind].shape: []}
-        )
-        _change(
-            session,
-            kind=kind,
-            name=_name_as(settings, other_footprints(session.work), kind),
-            **dict.fromkeys(("intensity", "hours", "by_period", "surge", "slope", "event_km"))
-            | empty,
-        )
-        if not session.scenario.grid.is_placed:
-            session.configure(STUDY, **dict.fromkeys(FEWEST_POINTS))
+        _change_kind_of_empty(session, settings, kind)
+
+
+def _change_kind_of_empty(session: Session, settings: Settings, kind: KindName) -> None:
+    title, taken = Footprint(kind=kind).title, [one.title for one in other_footprints(session.work)]
+    name = settings.name if page.has_typed_name(settings) else free_name(title, taken)
+    of_the_old_kind = ("intensity", "hours", "by_period", "surge", "slope", "event_km")
+    shapes: dict[Any, Any] = dict.fromkeys(FEWEST_POINTS) | (
+        {USUAL[kind].shape: []} if session.scenario.grid.is_placed else {}
+    )
+    changes: dict[Any, Any] = dict.fromkeys(of_the_old_kind) | shapes
+    _change(session, kind=kind, name=None if name == title else name, **changes)
+
+
+def _go_on_with(session: Session, settings: Settings, values: dict[str, Any]) -> None:
+    """Turn to the footprint that has these values, or else begin one beside that in hand."""
+    for other in other_footprints(session.work):
+        if all(getattr(other, key) == value for key, value in values.items()):
+            session.work = with_footprint_in_hand(session.work, other.stream)
+            return
+    sizes = {"width_km": settings.width_km, "radius_km": settings.radius_km}
+    _begin(session, sizes | values)
+    session.say(f"This is a new footprint. “{settings.title}” is kept, under Footprint.")
 
 
 @action
 def set_shape(session: Session, _: str, shape: str) -> None:
-    """The points carry over. A circle has only its centre, and gives the others back if it has not moved."""
+    """The points carry over. A circle has only its centre, so it is a new footprint beside one
+    that the planner drew."""
     settings: Settings = session.settings(STUDY)
-    points = [list(point) for point in settings.points]
-    if shape == "circle" and points:
-        session.focus["before_circle"] = [
-            points := [list(page.grip_of(settings) or points[0])],
-            list(settings.points),
-        ]
-    elif settings.shape == "circle":
-        centre, earlier = session.focus.pop("before_circle", ([], []))
-        points = earlier if centre == points else points
-    _change(session, **dict.fromkeys(FEWEST_POINTS) | {shape: points})
+    points = list(settings.points)
+    centre = [page.grip_of(settings) or points[0]] if points else []
+    if shape == "circle" and len(points) > 1 and not settings.made_up:
+        own = {"kind": settings.kind, "intensity": settings.intensity, "circle": tuple(centre)}
+        _go_on_with(session, settings, own)
+    else:
+        shapes: dict[Any, Any] = dict.fromkeys(FEWEST_POINTS)
+        _change(session, **shapes | {shape: centre if shape == "circle" else points})
     session.focus["tool"] = "shape"
 
 
 @action
 def choose_footprint(session: Session, _: str, stream: str) -> None:
+    if int(stream) != footprint_in_hand(session.work).stream:
+        session.leave_preview()
     work = session.work
     if int(stream) != footprint_in_hand(work).stream:
         work = work if page.is_worth_keeping(work) else without_footprint_in_hand(work)
@@ -174,6 +175,9 @@ def rename_footprint(session: Session, _: str, name: str) -> None:
 
 @action
 def delete_footprint(session: Session) -> None:
+    if session.preview:
+        session.leave_preview()
+        return
     title = session.settings(STUDY).title
     session.work = without_footprint_in_hand(session.work)
     session.say(f"Deleted “{title}”. Undo brings it back.")
@@ -194,7 +198,7 @@ def set_footprint(session: Session, key: str, value: Any) -> None:
             work, lambda setup: {"surge": None} if setup.footprint else {}
         )
     name = key.partition("/")[2]
-    session.work = _changed(work, changes | {name: stored(STUDY, name, value)})
+    session.work = page.written_out(work, changes | {name: stored(STUDY, name, value)})
 
 
 @action

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from components.actions import footprints, moving
+from components.actions import footprints
 from components.pages import opening
 from components.pages.catalogue import PAGES
 from components.pages.hazards.footprint import DrawnPage
@@ -12,8 +12,9 @@ from components.panels.toolbar import current_tool
 from components.screen import current_view
 from components.session import Session, action
 from engine.errors import InputError
-from engine.hazards.typhoon.one_storm import LANDFALL
 from engine.hazards.typhoon.preview import placed
+
+_DRAWING_TOOLS = ("draw", "coast", "shape")
 
 
 def _page(session: Session) -> MapPage:
@@ -40,7 +41,10 @@ def click_map(session: Session, latitude: float, longitude: float) -> None:
     if tool == "shape":
         footprints.add_point(session, (latitude, longitude))
     elif tool in ("draw", "coast"):
-        _set_points(session, [*page.points(current_view(session)), (latitude, longitude)])
+        points = page.points(current_view(session))
+        if tool == "draw" and not points:  # a track that was put aside goes on
+            points = list(session.settings("typhoon").kept_waypoints or ())
+        _set_points(session, [*points, (latitude, longitude)])
     elif tool == "place":
         replaced = ", in place of its own coordinates" if session.scenario.grid.is_placed else ""
         session.say(f"The network now has a made-up place{replaced}. Undo takes that back.")
@@ -61,6 +65,12 @@ def move_point(session: Session, position: int, latitude: float, longitude: floa
 
 @action
 def remove_point(session: Session, position: int) -> None:
+    """Only with the tool in hand that draws them."""
+    if (
+        current_tool(_page(session).tools_in(session.work), session.focus).name
+        not in _DRAWING_TOOLS
+    ):
+        return
     if isinstance(_page(session), DrawnPage):
         footprints.remove_point(session, position)
         return
@@ -70,11 +80,16 @@ def remove_point(session: Session, position: int) -> None:
 
 @action
 def set_source(session: Session, _: str, source: str) -> None:
-    storm = next(iter(nearby_storms(session.work)), "MANGKHUT")
+    """The drawn track, and one from a file, come back as they were."""
+    settings, storm = (
+        session.settings("typhoon"),
+        next(iter(nearby_storms(session.work)), "MANGKHUT"),
+    )
+    track = settings.track or settings.kept_track
     chosen: dict[str, Any] = {
         "landfall": {},
-        "drawn": {"waypoints": []},
-        "recorded": {"storm": storm},
+        "drawn": {"waypoints": settings.waypoints or settings.kept_waypoints or []},
+        "recorded": {"track": track} if track else {"storm": storm},
     }
     session.configure("typhoon", **NO_STORM | chosen[source])
     session.focus.update({"tool": "draw" if source == "drawn" else "inspect"})
@@ -87,8 +102,17 @@ def choose_storm(session: Session, _: str, name: str) -> None:
         if archive is None:
             raise InputError("the uploaded tracks are no longer on the server; upload them again")
         session.configure("typhoon", **NO_STORM | {"track": archive.track(int(name[5:]))})
+    elif name == "kept":
+        track = session.settings("typhoon").kept_track
+        session.configure("typhoon", **NO_STORM | {"track": track})
     elif name != "current":
         session.configure("typhoon", **NO_STORM | {"storm": name})
+
+
+@action
+def clear_track(session: Session) -> None:
+    _set_points(session, [])
+    session.focus["tool"] = "draw"
 
 
 @action
@@ -100,20 +124,3 @@ def clear_track_set(session: Session) -> None:
 def clear_coast(session: Session) -> None:
     _set_points(session, [])
     session.focus["tool"] = "coast"
-
-
-@action
-def open_storm(session: Session, row: dict[str, Any]) -> None:
-    settings = session.settings("typhoon-risk")
-    if "track" not in row:
-        storm = {name: round(row[name], 3) for name in LANDFALL}
-    elif (
-        row["track"] < len(settings.tracks) and settings.tracks[row["track"]].title == row["storm"]
-    ):
-        storm = {"track": settings.tracks[row["track"]]}
-    else:
-        raise InputError("that storm is of another track set; run the study again")
-    model = session.work.settings_of("typhoon-risk").model
-    session.configure("typhoon", **NO_STORM | storm, model=model, wind_scale=settings.wind_scale)
-    session.state.page = "/typhoon"
-    moving.try_out(session)

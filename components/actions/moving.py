@@ -4,9 +4,7 @@ from typing import Any
 
 from components.pages import opening
 from components.pages.catalogue import PAGES, REPORT
-from components.pages.hazards.on_map import MapPage
 from components.panels.toolbar import LINE_START, TOOLS
-from components.screen import current_view
 from components.server.documents import Missing
 from components.session import Session, action
 from engine.errors import InputError
@@ -15,6 +13,8 @@ from engine.errors import InputError
 @action
 def visit(session: Session, path: str) -> None:
     session.state.page = path if path in PAGES else "/"
+    if (preview := session.state.preview) and preview.page != session.state.page:
+        session.leave_preview()
 
 
 @action
@@ -38,6 +38,12 @@ def set_amount(session: Session, tool: str, value: Any) -> None:
 
 @action
 def undo(session: Session) -> None:
+    """If the last thing done was to open a preview, that is what is undone."""
+    preview = session.preview
+    if preview and preview.opened_on == session.state.work:
+        session.leave_preview()
+        session.state.page = preview.came_from
+        return
     _step(session, session.state.undo, session.state.redo)
 
 
@@ -76,25 +82,6 @@ def cancel(session: Session) -> None:
     own = PAGES[session.state.page].study
     for study in [own] if own else session.running():
         session.cancel(study)
-
-
-@action
-def example(session: Session, name: str) -> None:
-    page = PAGES[session.state.page]
-    network = session.scenario.network
-    work = page.examples(session.work)[name](session.work)
-    if work.scenario.network.fingerprint == network.fingerprint:
-        session.work = work
-    else:
-        session.start_on(work)
-        session.say("This example has its own network, so it is a new project.")
-    if page.answers_at_once:
-        session.effect("frame")
-    else:
-        session.focus.pop("tab", None)
-        try_out(session)
-    if isinstance(page, MapPage):
-        page.show_example(session, current_view(session))
 
 
 def try_out(session: Session) -> None:

@@ -18,11 +18,13 @@ from engine.project.configuring import each_hazard_configured
 
 @action
 def choose_scenario(session: Session, _: str, position: str) -> None:
+    session.leave_preview()
     session.work = session.work.switched(int(position))
 
 
 @action
 def duplicate_scenario(session: Session) -> None:
+    session.leave_preview()
     session.work = session.work.added(session.scenario, "Copy")
     session.say(f"You are now working on “{session.scenario.name}”.")
 
@@ -36,7 +38,10 @@ def rename_scenario(session: Session, _: str, name: str) -> None:
 
 @action
 def delete_scenario(session: Session) -> None:
-    work = session.work
+    shown = session.scenario.name
+    session.leave_preview()
+    if (work := session.work).scenario.name != shown:  # it was only previewed
+        return
     if not work.others:
         raise InputError("this is the only scenario")
     session.work = work.replace(scenario=work.others[0], others=work.others[1:], position=0)
@@ -44,6 +49,7 @@ def delete_scenario(session: Session) -> None:
 
 @action
 def adopt_plan(session: Session) -> None:
+    session.keep_preview()  # so that the report finds the plan that was asked for
     session.work = session.work.added(planned(current_view(session)).scenario, "Plan")
     session.state.page = "/compare"
     session.say(f"The plan is now the scenario “{session.scenario.name}”.")
@@ -52,6 +58,9 @@ def adopt_plan(session: Session) -> None:
 @action
 def judge_measures(session: Session, is_own: bool) -> None:
     """Turns Plan to whether the scenario's measures pay, or back to its search."""
+    if session.scenario.measures != session.own_work.scenario.measures:
+        session.keep_preview()
+    session.leave_preview()
     aim = NO_GOAL | {"against": None} if is_own and not session.settings("plan").has_rate else {}
     session.configure("plan", **aim, own_measures=is_own)
     session.state.page = "/plan"

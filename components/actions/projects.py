@@ -100,7 +100,7 @@ def copy_project(session: Session, project_id: str) -> None:
 @action
 def export_project(session: Session, project_id: str = "") -> None:
     """The open project is exported as it is on screen, which needs no disk."""
-    name, work = session.state.name, session.work
+    name, work = session.state.name, session.own_work
     if project_id and project_id != session.state.project:
         project = _project(session, project_id)
         name, work = project.name, session.store.work(project.token)

@@ -1,13 +1,14 @@
 """Keeps a tab and its project in step: each edit is saved, and no tab overwrites another's."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from components.panels.projects import GUEST_HINT
 from components.server.database import RESCUED, StorageError
 from components.server.documents import Missing, pack_work, plain_of
 from components.server.erasing import erase_overdue
-from components.server.projects import Edit, SavedProject, is_untouched
-from components.session import Session, new_work
+from components.server.projects import Edit, History, SavedProject, is_untouched
+from components.session import Session
 from engine.errors import InputError, sentence
 from engine.formats.bundled import title_of
 
@@ -92,12 +93,13 @@ def open_latest(session: Session, rather: str = "") -> None:
             return
         except InputError as error:
             session.say(f"“{project.name}” cannot be opened. {sentence(error)}", "error")
-    session.start_on(new_work())
+    session.start_on_an_example()
 
 
 def show(session: Session, project: SavedProject) -> None:
     """Open the project in this tab, with its history to undo."""
-    tokens = [*session.store.projects.history(project), project.token]
+    earlier, undone = session.store.projects.history(project)
+    tokens = [*earlier, project.token]
     while tokens and not _is_readable(session, tokens[-1]):
         tokens.pop()
     if not tokens:
@@ -106,7 +108,9 @@ def show(session: Session, project: SavedProject) -> None:
     state = session.state
     state.project, state.name, state.saved = project.id, project.name, project.token
     *state.undo, state.work = tokens
-    if state.work != project.token:
+    if state.work == project.token:
+        state.redo = undone
+    else:
         text = (
             f"The last changes to “{project.name}” were lost to damage. This is an earlier version."
         )
@@ -141,7 +145,7 @@ def save(session: Session) -> None:
 
 
 def _is_worth_listing(session: Session) -> bool:
-    return bool(session.state.name) or not is_untouched(plain_of(session.work))
+    return bool(session.state.name) or not is_untouched(plain_of(session.own_work))
 
 
 def _save_edit(session: Session) -> None:
@@ -150,12 +154,16 @@ def _save_edit(session: Session) -> None:
     if not state.project and not _is_worth_listing(session):
         projects.keep_unlisted(edit.versions)
     elif not state.project:
-        _continue_in(session, projects.create(session.new_project_id(), state.name, edit))
+        first = _with_every_step(session, edit)
+        _continue_in(session, projects.create(session.new_project_id(), state.name, first))
     elif project := projects.save(state.project, state.saved, edit):
         _take_name(session, project)
     else:
         left = state.name
-        fork = projects.create(session.new_project_id(), f"{left} (other tab)", edit, state.project)
+        first = _with_every_step(session, edit)
+        fork = projects.create(
+            session.new_project_id(), f"{left} (other tab)", first, state.project
+        )
         _continue_in(session, fork)
         session.say(
             f"“{left}” was changed or deleted in another tab. So that nothing is lost, this tab's "
@@ -205,9 +213,18 @@ def _follow_other_tabs(session: Session) -> None:
 
 def _edit_of(session: Session) -> Edit:
     """The work in hand, after any steps that this tab took on the way and has not saved."""
-    state, work, token = session.state, session.work, session.state.work
+    state, work, token = session.state, session.own_work, session.state.work
     steps = {key: document for key, document in session.drafts.items() if key in state.undo}
     versions = steps | {token: session.drafts.get(token) or pack_work(work)}
     network = title_of(work.scenario.network)
-    undoable = {*state.undo, *state.redo}
-    return Edit(token, network, versions, session.tab, session.action, undoable)
+    history = History(state.undo, state.redo)
+    return Edit(token, network, versions, session.tab, session.action, history)
+
+
+def _with_every_step(session: Session, edit: Edit) -> Edit:
+    """For a new project, which has none of the versions that this tab can go back to."""
+    earlier = {}
+    for token in session.state.undo:
+        with suppress(Missing):
+            earlier[token] = pack_work(session.store.work(token))
+    return replace(edit, versions=earlier | dict(edit.versions))

@@ -60,12 +60,12 @@ class Contingencies(Page):
         if not (shown := _shown(view)):
             return None
         row, outage = shown
-        hint = "Take all of this out of the scenario, at one time"
-        out = {"out": row["out"]}
+        hint = "Look at it there, and try measures against it"
+        out = {key: row.get(key) or "" for key in ("name", "out", "first_out")}
         opening = widgets.button(
-            "Open in What if", "open_outage", out, look="quiet small", hint=hint
+            "Open in What if", "open_contingency", out, look="quiet small", hint=hint
         )
-        return html.Div([steps.strip(outage, _step(view)), opening], className="shown-row")
+        return html.Div([steps.strip(outage, step_shown(view)), opening], className="shown-row")
 
     def controls(self, view: View) -> Any:
         settings = view.settings(self.study)
@@ -96,14 +96,14 @@ class Contingencies(Page):
 
     def overlay(self, view: View) -> Overlay:
         if shown := _shown(view):
-            overlay = steps.overlay(shown[1], _step(view), view.focus)
+            overlay = steps.overlay(shown[1], step_shown(view), view.focus)
             overlay.lost = overlay.lost and overlay.lost._replace(whose=" on the drawing")
             return overlay
         return plain_overlay(self.drawn(view).scenario)
 
     def timeline(self, view: View) -> Timeline | None:
         shown = _shown(view)
-        return steps.timeline(shown[1], _step(view), view.focus) if shown else None
+        return steps.timeline(shown[1], step_shown(view), view.focus) if shown else None
 
 
 def _area_field(view: View) -> Any:
@@ -119,7 +119,7 @@ def _rank(view: View) -> Rank:
     return view.settings("contingencies").rank or usual
 
 
-def _step(view: View) -> str:
+def step_shown(view: View) -> str:
     return steps.step_in(view.focus, _STEP_OF[_rank(view)])
 
 

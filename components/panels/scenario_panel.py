@@ -128,7 +128,12 @@ def _measure(position: int, measure: Measure, scenario: Scenario) -> html.Div:
         )
     parts.append(
         widgets.button(
-            "×", "remove_measure", str(measure), look="quiet small", hint=f"Remove: {label}"
+            "×",
+            "remove_measure",
+            str(measure),
+            position,
+            look="quiet small",
+            hint=f"Remove: {label}",
         )
     )
     return html.Div(parts, className="measure")

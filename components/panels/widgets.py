@@ -91,6 +91,7 @@ def number(
     """Sends `action(key, number)`. The browser leaves the text alone; see actions/typed.py."""
     return dmc.TextInput(
         **_bound("type_number", f"{action}|{unit}|{key}", typed_text(value), label),
+        **attributes(data_typed="true"),
         debounce=True,
         autoComplete="off",
         className=f"number {more.pop('className', '')}".strip(),
@@ -101,7 +102,9 @@ def number(
 
 
 def text(action: str, key: str, value: str, label: str, **more: Any) -> Any:
-    return dmc.TextInput(**_bound(action, key, value, label), debounce=True, **more)
+    return dmc.TextInput(
+        **_bound(action, key, value, label), **attributes(data_typed="true"), debounce=True, **more
+    )
 
 
 def choice(

@@ -3,7 +3,7 @@
 import itertools
 import time
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from components.server import documents
@@ -14,6 +14,7 @@ from engine.project.configuring import new_project
 from engine.project.saving import settings_to_plain
 
 HISTORY = 100  # versions of a project, and steps that a tab can undo
+_HISTORY_OF = "history of "  # before a project's id, among the database's facts
 DELETED_DAYS = 30
 LONGEST_NAME = 120
 _KEPT_SECONDS = DELETED_DAYS * 86_400  # also for versions of no project
@@ -37,6 +38,13 @@ class SavedProject(NamedTuple):
     action: int
 
 
+class History(NamedTuple):
+    """The tokens that Undo and Redo go through. The nearest of each is last."""
+
+    undo: list[str]
+    redo: list[str]
+
+
 @dataclass(frozen=True)
 class Edit:
     """What a tab has to save."""
@@ -46,7 +54,7 @@ class Edit:
     versions: Mapping[str, Document]  # by token: that one, and any steps on the way to it
     tab: str = ""
     action: int = 0  # its number in that tab
-    undoable: Collection[str] = ()  # the tokens that the tab can go back to
+    history: History = field(default_factory=lambda: History([], []))
 
 
 def is_untouched(plain: Mapping[str, Any]) -> bool:
@@ -92,14 +100,25 @@ class Projects:
         ).fetchone()
         return SavedProject(*row) if row else None
 
-    def history(self, project: SavedProject) -> list[str]:
-        """The tokens of its earlier versions, oldest first."""
+    def history(self, project: SavedProject) -> History:
+        """As the tab that saved it last had it. Where that is not known, as in an earlier format
+        or after damage, Undo goes through its versions by their time."""
+        line = self.database.read(
+            "SELECT value FROM facts WHERE name = :name", {"name": _HISTORY_OF + project.id}
+        )
         rows = self.database.read(
             """SELECT token, max(saved) AS last FROM versions WHERE project = :id
             GROUP BY document HAVING sum(token = :token) = 0 ORDER BY last""",
             project._asdict(),
         )
-        return [token for token, _ in rows][-HISTORY:]
+        by_time = [token for token, _ in rows]
+        before, current, after = str(line[0][0] if line else "").partition(f"[{project.token}]")
+        if not current:
+            return History(by_time[-HISTORY:], [])
+        is_kept = {*by_time, project.token}.__contains__
+        return History(
+            *(list(filter(is_kept, part)) for part in (before.split(), after.split()[::-1]))
+        )
 
     def document_of(self, token: str) -> str:
         rows = self.database.read(
@@ -139,8 +158,8 @@ class Projects:
             )  # fmt: skip
             sql.execute("INSERT INTO projects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", project)
             _add_versions(sql, project.workspace, project_id, edit.versions)
-            for document in edit.versions.values():  # there is no version before to fall back on
-                documents.keep_spare(sql, document.key)
+            _keep_history(sql, project_id, edit)
+            documents.keep_spare(sql, edit.versions[edit.token].key)  # it may be all that there is
             return project
 
         return self.database.change(insert)
@@ -183,7 +202,9 @@ class Projects:
                 WHERE id = ?""",
                 (edit.token, edit.network, time.time(), edit.tab, edit.action, project_id),
             )
-            _add_versions(sql, project.workspace, project_id, edit.versions, edit.undoable)
+            spared = {*edit.history.undo, *edit.history.redo}
+            _add_versions(sql, project.workspace, project_id, edit.versions, spared)
+            _keep_history(sql, project_id, edit)
             if self.is_owner and project.workspace != self.browser:
                 # So that this browser still reaches it once the server has a password.
                 sql.execute(
@@ -249,6 +270,12 @@ def _add_versions(
     remove_rows(sql, "versions", f"project GLOB '{JOBS_OF}*' AND saved < ?", long_ago)
 
 
+def _keep_history(sql: Sql, project_id: str, edit: Edit) -> None:
+    """As one line of tokens, with the current version between brackets."""
+    line = " ".join([*edit.history.undo, f"[{edit.token}]", *reversed(edit.history.redo)])
+    sql.execute("INSERT OR REPLACE INTO facts VALUES (?, ?)", (_HISTORY_OF + project_id, line))
+
+
 def overdue(database: Database) -> list[str]:
     """The ids of the projects that were deleted too long ago to be restored."""
     query = "SELECT id FROM projects WHERE deleted < :long_ago"
@@ -261,6 +288,7 @@ def remove_project(sql: Sql, project_id: str) -> None:
     if sql.execute(query, (project_id,)).rowcount:
         remove_rows(sql, "versions", "project IN (?, ?)", project_id, JOBS_OF + project_id)
         remove_rows(sql, "links", "project = ?", project_id)
+        sql.execute("DELETE FROM facts WHERE name = ?", (_HISTORY_OF + project_id,))
 
 
 def remove_rows(sql: Sql, table: str, condition: str, *values: object) -> None:

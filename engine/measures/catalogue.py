@@ -31,11 +31,22 @@ def parse_measure(text: str) -> Measure:
         return MEASURES[kind].from_parts(parts)
 
 
+def _in_order_of_building(measures: Sequence[Measure]) -> list[type[Measure]]:
+    return list(dict.fromkeys([*MEASURES.values(), *(type(one) for one in measures)]))
+
+
+def branch_makers(measures: Sequence[Measure]) -> list[int]:
+    """For each branch that `build` adds, in order, the position of the measure that adds it."""
+    kinds = _in_order_of_building(measures)
+    adding = [at for at, one in enumerate(measures) if one.adds_a_branch]
+    return sorted(adding, key=lambda at: kinds.index(type(measures[at])))
+
+
 def build(network: Network, measures: Sequence[Measure]) -> System:
     """The network with these measures applied. A kind that this process does not list, as on a
     worker that lacks the planner's own, comes last."""
     system = System(network)
-    for kind in dict.fromkeys([*MEASURES.values(), *(type(one) for one in measures)]):
+    for kind in _in_order_of_building(measures):
         if own := [measure for measure in measures if type(measure) is kind]:
             system = kind.apply_all(own, system)
     return system

@@ -78,6 +78,7 @@ class NewLine(LineMeasure):
     spelling, title, place_words, unit = "line:FROM:TO:MW", "New line", "", "MW"
     offer = Offer(unit_cost=1.4, size=300, scaled=True, upkeep=2, years=50)
     priced_per, size_is, source, positions = "km", "MW of rating", prices.MISO, 2
+    adds_a_branch = True
 
     def _ends(self, grid: Network) -> list[int]:
         with located(f"measure {self}"):
@@ -117,6 +118,7 @@ class AddCircuit(LineMeasure):
     spelling, title, place_words = "parallel:BRANCH", "New circuit", "on"
     offer = Offer(unit_cost=1.4, size=1, scaled=True, upkeep=2, years=50)
     priced_per, size_is, source, positions = "km", "circuits at a time", prices.MISO, 2
+    adds_a_branch = True
 
     def circuits(self, grid: Network) -> list[int]:
         """The row of the circuit that is copied: the first that is in service, or else the first."""

@@ -78,6 +78,7 @@ class Measure:
     priced_per: ClassVar[str] = ""  # what the offer's unit cost is for, such as "km"
     size_is: ClassVar[str] = ""  # what an offer's size counts
     needs_time: ClassVar[bool] = False  # a plan proposes it only against events that last
+    adds_a_branch: ClassVar[bool] = False  # exactly one
     raises_limit: ClassVar[bool] = False  # it helps only where a branch that is in service binds
     # Whether it is firm supply, which a plan sizes freely and not in steps.
     any_size: ClassVar[bool] = False

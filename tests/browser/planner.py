@@ -73,8 +73,18 @@ class Planner:
         self.context.request.get(owners_address(server, folder), timeout=180_000)
         return self
 
-    def open(self, path="/"):
+    def open(self, path="/", with_example=False):
+        """On the intact grid, unless the example on the first screen is wanted."""
         self.page.goto(self.address + path, timeout=180_000)
+        return self.settle() if with_example else self.settle().without_example()
+
+    def without_example(self):
+        is_shown = self.page.locator("#preview", has_text="Example:").count()
+        return self.press("Clear", "#preview") if is_shown else self
+
+    def keep(self):
+        """Make the preview part of the project."""
+        self.page.locator("#preview button").first.click()
         return self.settle()
 
     def open_with_few_events(self, path):

@@ -15,9 +15,9 @@ def test_projects_outlive_the_cookies_and_a_restart(browser, tmp_path):
     port = free_port()
     with running(local_command(port, tmp_path), port) as server:
         planner = Planner(browser, server.address).as_owner(server, tmp_path)
-        planner.open().press("Outage B")
+        planner.open().press("Outage B").keep()
         planner.type("Project name", "<b>Storm</b> study").choose("Network", "IEEE 14")
-        assert planner.press("Plant at bus 1").metric("shed_mw") == 259 - 140
+        assert planner.press("Plant at bus 1").keep().metric("shed_mw") == 259 - 140
         assert planner.faults == []
         planner.context.close()
     with running(local_command(port, tmp_path), port) as server:
@@ -47,7 +47,7 @@ def test_projects_outlive_the_cookies_and_a_restart(browser, tmp_path):
 
 
 def test_two_people_see_nothing_of_each_other_but_what_a_link_gives(planner, browser, server):
-    planner.open().press("Outage B").type("Project name", "Storm study")
+    planner.open().press("Outage B").keep().type("Project name", "Storm study")
     colleague = Planner(browser, server.address).open()
     assert (colleague.metric("shed_mw"), listed(colleague)) == (0, [])
     colleague.press("Close").type("Project name", "Theirs")

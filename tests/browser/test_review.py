@@ -38,7 +38,7 @@ def test_an_intact_shed_is_shown_with_its_places_and_causes(planner, file):
 
 def test_cancel_and_escape_leave_the_work_and_the_keyboard_where_they_were(planner, file):
     page, grid = planner.page, file("grid.csv", SHEDS)
-    planner.open().press("Outage B").offer("Upload network", grid)
+    planner.open().press("Outage B").keep().offer("Upload network", grid)
     assert planner.press("Cancel", "#review").metric("shed_mw") == 573
     planner.offer("Upload network", grid)
     page.keyboard.press("Control+z")

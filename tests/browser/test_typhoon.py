@@ -45,7 +45,7 @@ def test_drawing_and_dragging_a_track(planner):
 
 
 def test_inspecting_hardening_and_opening_damage(planner):
-    planner.open("/typhoon").cancel().press("Mangkhut, as in Liu et al.")
+    planner.open("/typhoon").cancel().press("Mangkhut, as in Liu et al.").keep()
     before = planner.finish().metric("expected_shed_mw")
     assert "Wind on 2-4" in planner.click_map(middle_of(2, 4)).text("#tab-body")
     planner.tool("Harden").click_map(middle_of(2, 4)).type("Acceptable shed", 1).run()
@@ -78,12 +78,12 @@ def test_a_risky_storm_opens_on_the_map(planner):
     planner.cancel().type("Bins per parameter", 4)
     assert "Over 256 possible typhoons" in planner.run().text("#answer")
     assert planner.tab("Storms").row().finish().page.url.endswith("/typhoon")
-    assert saved(planner)["pressure_drop_hpa"] > 40
+    assert saved(planner.keep())["pressure_drop_hpa"] > 40
 
 
 def test_the_field_model_with_its_record_a_fit_and_a_replay(planner):
     planner.open("/typhoon").cancel().type("Samples", 30)
-    planner.press("Hato").cancel().run()
+    planner.press("Hato").keep().cancel().run()
     assert "Model: " in planner.text("#answer")
     for tab in ("Uncertainty", "Recovery", "Fragility", "Lines", "Record"):
         assert flaws(planner.tab(tab)) == [], tab

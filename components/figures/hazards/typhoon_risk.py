@@ -22,11 +22,13 @@ HEADLINE = (
 
 def tabs(result: Result) -> Tabs:
     shared = typhoon.tabs(result)
+    is_sampled = "shed_mw" in result.tables["storms"]  # so nothing is known of a storm's mean
     storms = Table(
         "The storms that add most risk. Click one to open it on the map",
         result.tables["storms"],
         "open_storm",
-        hidden=("coast_deg", "probability", "track"),
+        hidden=("coast_deg", "probability", "track", *(("expected_shed_mw",) * is_sampled)),
+        labels={"shed_mw": "Shed in its one sample"},
     )
     by_period: Tabs = {"Risk": shared["Risk"]}  # a stress test has no return periods
     if (periods := result.tables.get("return_periods")) is not None:

@@ -27,8 +27,9 @@ from engine.grid.geography import destination, near_longitude
 from engine.hazards.drawn.examples import examples
 from engine.hazards.drawn.hazard import DrawnHazard
 from engine.hazards.drawn.settings import PROTECTION, Settings
-from engine.hazards.footprint import STUDY, Footprint, own_values
+from engine.hazards.footprint import STUDY, USUAL, Footprint, own_values
 from engine.hazards.setups import free_name
+from engine.project.configuring import configured
 from engine.project.footprints import footprint_in_hand, other_footprints, with_new_footprint
 from engine.project.inputs import settings_in
 from engine.project.project import Project
@@ -42,15 +43,31 @@ def in_hand(work: Project) -> dict[str, Any]:
     return own_values(settings_in(work, STUDY).non_defaults())
 
 
+def written_out(work: Project, changes: dict[str, Any]) -> Project:
+    """With these changes to the footprint that is shown. If that was only the opening example, it
+    is now part of the project."""
+    held = footprint_in_hand(work).non_defaults()
+    example = {key: value for key, value in in_hand(work).items() if key not in held}
+    return configured(work, STUDY, **example | changes)
+
+
 def is_worth_keeping(work: Project) -> bool:
-    """Whether the footprint in hand is neither empty nor a mere example."""
+    """Whether the footprint in hand holds anything of the planner's, if only one corner. The example
+    that a page opens on does not."""
     held = footprint_in_hand(work)
-    is_used = held.rate or held.events_per_year or held.surge
-    return bool(held.is_whole and (is_used or not held.made_up))
+    return bool(held.points or held.maps or held.rate or has_typed_name(held))
+
+
+def has_typed_name(footprint: Footprint) -> bool:
+    """As against one such as “Fire 2”."""
+    usual = {one.title for one in USUAL.values()} | {"Cold", "Heat"}
+    return footprint.title.rstrip(" 0123456789") not in usual
 
 
 def with_another(values: dict[str, Any], work: Project) -> Project:
-    """With a new footprint in hand. The one before is kept, unless it is empty or an example."""
+    """With a new footprint in hand. The one before is kept, unless there is nothing to it."""
+    if footprint_in_hand(work).rate:  # on the opening example, which is then written out to stay
+        work = written_out(work, {})
     keep_held, title = is_worth_keeping(work), Footprint.checked(values).title
     kept = [*other_footprints(work), *([footprint_in_hand(work)] if keep_held else [])]
     name = free_name(title, [one.title for one in kept])

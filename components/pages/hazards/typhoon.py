@@ -156,7 +156,8 @@ class Typhoon(MapPage):
             examples["Mangkhut, as in Liu et al."] = setting(
                 "typhoon", model="paper", **NO_STORM, **dict.fromkeys(LANDFALL)
             )
-        if not storms and work.scenario.grid.is_placed:
+        settings = settings_in(work, self.study)
+        if work.scenario.grid.is_placed and not (storms or settings.kept_waypoints):
             examples["A made-up storm"] = _with_made_up_storm
         if has_no_storm(work):
             return examples
@@ -282,6 +283,11 @@ class Typhoon(MapPage):
         ]
         if settings.source == "recorded":
             parts += self._recorded(view)
+        if settings.source == "drawn" and settings.waypoints:
+            hint = "Remove the track's points, and draw another"
+            parts.append(
+                html.Div(widgets.button("New track", "clear_track", hint=hint), className="actions")
+            )
         if settings.source == "drawn" and (problem := _live(view)[2]):
             parts.append(html.Div(problem, className="note"))
         return [
@@ -306,6 +312,8 @@ class Typhoon(MapPage):
             options = {f"file {k}": labels[k] for k in found[:_MOST_STORMS].tolist()} | options
             if len(archive) > _MOST_STORMS:
                 search = _storm_search(text, len(found), len(archive))
+        if settings.kept_track:
+            options = {"kept": settings.kept_track.title} | options
         current = str(settings.storm).upper()
         if settings.track or current not in options:
             current = "current"

@@ -345,6 +345,9 @@ class AllTyphoons(Typhoons[Settings]):
             )
         else:
             table = pd.DataFrame(np.asarray(ensemble.parameters), columns=list(LANDFALL))
+        if not self.settings.is_list:
+            sampled_mw = np.bincount(storm, rows.loss_mw[:, TOTAL], len(ensemble))
+            table["shed_mw"] = sampled_mw[: len(ensemble)]
         return table.assign(
             probability=probability,
             expected_shed_mw=part_mw / probability,

@@ -1,6 +1,6 @@
 """One typhoon: the load that it is expected to cost, and the corridors that matter."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple, Self
 
@@ -37,7 +37,7 @@ from engine.sampling.draws import weighted_picks
 from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
-from engine.settings import File, Places, setting
+from engine.settings import Changes, File, Places, setting
 from engine.sizing import is_small
 from engine.validation import SHARE
 
@@ -104,6 +104,13 @@ class Settings(StormSettings):
     storm: str | None = setting(None, "Storm", "The name or id of a recorded storm.", place="")
     track: Track | None = setting(None, "Track", "A recorded storm from a file.", place="")
 
+    kept_waypoints: Places | None = setting(
+        None, "Waypoints put aside", "A drawn track, while another storm is studied.", place=""
+    )
+    kept_track: Track | None = setting(
+        None, "Track put aside", "A storm from a file, while another is studied.", place=""
+    )
+
     track_error_km: float | None = setting(
         None,
         "Track error",
@@ -135,6 +142,17 @@ class Settings(StormSettings):
 
     FILES = ("track", "surge", "load_profile", *own_files.FILES)
     EXAMPLE_KEYS = ("track", "storm", "waypoints", *LANDFALL)
+    BESIDE_EVENTS = (*StormSettings.BESIDE_EVENTS, "kept_waypoints", "kept_track")
+
+    def displaced_by(self, changes: Mapping[str, Any]) -> Changes:
+        """Waypoints or a track that make way for another storm are put aside, and not lost."""
+        displaced = super().displaced_by(changes)
+        for key in ("waypoints", "track"):
+            if changes.get(key) is not None:
+                displaced[f"kept_{key}"] = None
+            elif key in changes and getattr(self, key):
+                displaced[f"kept_{key}"] = getattr(self, key)
+        return displaced
 
     def idle_groups(self) -> tuple[str, ...]:
         unused = {"landfall": (), "drawn": ("landfall",), "recorded": ("landfall", "strength")}

@@ -51,7 +51,7 @@ def session_on(disk, work, browser="mine"):
 
 
 def edit(session, work):
-    session.action += 1
+    session.begin_action(session.action + 1)
     session.work = work
     saving.save(session)
 
@@ -152,7 +152,7 @@ def test_edits_store_only_what_they_change_and_history_is_bounded(disk, monkeypa
         edit(session, session.work.changed(load_scale=1 + step / 100))
         sizes.append(size_of(disk))
     assert max(sizes) - first < 50_000
-    assert len(session.store.projects.history(session.store.projects.live()[0])) == 10
+    assert len(session.store.projects.history(session.store.projects.live()[0]).undo) == 10
     assert max(sizes[12:]) <= max(sizes[:12]) + 8192
     anew = Store(Disk(disk.folder), "mine")
     assert write_project(anew.work(session.state.work)) == write_project(session.work)
@@ -308,7 +308,7 @@ def test_every_old_edit_can_be_reached_however_long_its_series(old_folder, monke
             row = (f"work/mine/{at}", at, json.dumps(of_version_2(work, {})))
             sql.execute("INSERT INTO Cache (key, store_time, value) VALUES (?, ?, ?)", row)
     mine = Store(Disk(old_folder), "mine").projects
-    reached = [token for one in mine.live() for token in (one.token, *mine.history(one))]
+    reached = [token for one in mine.live() for token in (one.token, *mine.history(one).undo)]
     assert sorted(reached) == list("0123456789")
     listed = Tab(Disk(old_folder), is_owner=True).projects
     assert {one.name for one in mine.live()} < set(listed)

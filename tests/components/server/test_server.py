@@ -158,7 +158,7 @@ def test_work_and_results_survive_a_kill_in_mid_write(tmp_path):
         visitor = Visitor(server.address, "secret")
         writer = Visitor(server.address, "secret")
         assert len(psutil.Process(server.pid).children()) >= 2
-        visitor.do("open_outage", {"out": B}).do("visit", "/extreme-outages")
+        visitor.do("open_outage", {"out": B}).do("keep_preview").do("visit", "/extreme-outages")
         while visitor.do("refresh").waiting:
             time.sleep(0.2)
         elc_mw = visitor.metric("elc_mw")

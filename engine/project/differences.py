@@ -1,0 +1,73 @@
+"""Where two versions of a project differ, down to single settings, and how to carry that over."""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from engine.grid.network import Network
+from engine.project.project import Project
+from engine.project.saving import project_from_plain, project_to_plain
+
+Outline = dict[str, Any]  # a project as in its file, less the network and the pins
+Path = tuple[str, ...]  # the keys that lead to a value in an outline
+
+SCENARIOS: tuple[Path, ...] = (("scenario",), ("others",), ("position",))
+# How many keys deep each part is looked into. Below that a value, such as a track, is one whole.
+_DEPTHS = {"scenario": 2, "shared": 2, "studies": 3, "hazards": 4}
+
+
+class Difference(NamedTuple):
+    path: Path
+    value: Any  # None where there is nothing
+
+
+def outline_of(project: Project) -> Outline:
+    """Each hazard has a key of its own, so that it is found again when others come and go."""
+    plain = json.loads(json.dumps(project_to_plain(project.replace(pins=()), "")))
+    keys = (f"{one.kind}/{one.stream}" for one in project.hazards.entries)
+    return dict(plain, hazards=dict(zip(keys, plain["hazards"], strict=True)))
+
+
+def project_of(outline: Outline, network: Network) -> Project:
+    return project_from_plain(outline | {"hazards": list(outline["hazards"].values())}, network)
+
+
+def value_at(outline: Outline, path: Path) -> Any:
+    value: Any = outline
+    for key in path:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value
+
+
+def differences(before: Outline, after: Outline) -> list[Difference]:
+    """With the values that they have afterwards. If the scenario in hand is another one, all the
+    scenarios count as changed."""
+    paths = list(_differing(before, after, ()))
+    if any(path in paths for path in SCENARIOS):
+        paths = [*SCENARIOS, *(path for path in paths if path[:1] not in SCENARIOS)]
+    return [Difference(path, value_at(after, path)) for path in paths]
+
+
+def _differing(before: Any, after: Any, path: Path) -> Iterator[Path]:
+    if before == after:
+        return
+    may_go_deeper = not path or len(path) < _DEPTHS.get(path[0], 0)
+    if not (may_go_deeper and isinstance(before, dict) and isinstance(after, dict)):
+        yield path
+        return
+    for key in before | after:
+        yield from _differing(before.get(key), after.get(key), (*path, key))
+
+
+def with_differences(outline: Outline, changes: Iterable[Difference]) -> Outline:
+    changed = dict(outline)
+    for (*parents, last), value in changes:
+        holder = changed
+        for key in parents:
+            holder[key] = dict(holder.get(key, {}))
+            holder = holder[key]
+        if value is None:
+            holder.pop(last, None)
+        else:
+            holder[last] = value
+    return changed
