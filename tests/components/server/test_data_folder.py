@@ -266,7 +266,7 @@ def test_a_new_visitor_to_a_full_disk_gets_an_answer(disk, fill):
     fill()
     tab = Tab(disk)
     tab.draws = True
-    assert (tab.do("visit", "/").said, "All 2,850 MW of load is served" in str(tab.regions)) == (
+    assert (tab.do("visit", "/").said, "20.1 % of 2,850 MW is lost" in str(tab.regions)) == (
         "",
         True,
     )

@@ -65,12 +65,13 @@ def test_results_reviews_and_jobs_go_with_their_project_and_no_others(disk):
 
 
 def test_the_job_of_the_click_that_made_a_project_goes_with_it(disk):
-    tab = Tab(disk).do("visit", "/extreme-outages").do("example", "100 MW at 2, 7 and 19")
-    ticket = tab.state["runs"]["hilp"]["ticket"]
+    tab = Tab(disk).do("visit", "/contingencies").do("choose_area", "", "3")
+    ticket = tab.state["runs"]["contingencies"]["ticket"]
     assert jobs.status(tab.store, ticket)
+    assert b'"contingencies": {"area"' in (disk.folder / "work/projects.db").read_bytes()
     erase(Tab(disk), "Project 1")
     assert jobs.status(tab.store, ticket) is None
-    assert b"der:19:100" not in (disk.folder / "work/projects.db").read_bytes()
+    assert b'"contingencies": {"area"' not in (disk.folder / "work/projects.db").read_bytes()
 
 
 @pytest.mark.slow
