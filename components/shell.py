@@ -70,13 +70,13 @@ def _stage() -> html.Section:
         searchable=True,
         clearable=True,
         size="xs",
-        placeholder="Find a bus or line",
+        placeholder="Find a substation, bus or line",
         nothingFoundMessage="Nothing has that name",
         filter={"function": "keepAll"},
         selectFirstOptionOnChange=True,
         comboboxProps={"width": 420, "position": "bottom-end"},
         clearButtonProps={"aria-label": "Clear the search"},
-        **widgets.attributes(aria_label="Find a bus or line"),
+        **widgets.attributes(aria_label="Find a substation, bus or line"),
     )
     apply = html.Button(
         "Apply",

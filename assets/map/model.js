@@ -38,7 +38,7 @@ window.ridethrough = window.ridethrough || {};
       network.named.set(bus.name, bus);
       return bus;
     });
-    // Only a substation of several buses is listed. A site may hold more than one, if they stand at the same place.
+    // A site may hold several substations, if they stand at the same place. A lone bus that has no substation's name is in none.
     for (const substation of substations) for (const row of substation.buses) network.buses[row].substation = substation;
     for (const site of network.sites) site.buses.sort((a, b) => b.kv - a.kv);
 

@@ -40,9 +40,10 @@ window.ridethrough = window.ridethrough || {};
 
   function ofSubstation({ name, title, buses }) {
     const load = buses.reduce((sum, row) => sum + map.overlay.load[row], 0);
-    const voltages = [...new Set(buses.map((row) => map.network.buses[row].kv))].filter(Boolean).sort((a, b) => b - a);
-    const notes = buses.map((row) => map.network.buses[row].mark?.tip);
-    const facts = [`All ${buses.length} buses`, voltages.length && `${voltages.join("/")} kV`, load && `${amount(load)} MW of load`];
+    const members = buses.map((row) => map.network.buses[row]);
+    const notes = members.flatMap((bus) => [bus.lost && `${map.overlay.lost.words} at bus ${bus.id}: ${bus.lost.slice(1)}`, bus.mark?.tip]);
+    const voltages = [...new Set(members.map((bus) => bus.kv))].filter(Boolean).sort((a, b) => b - a);
+    const facts = [buses.length > 1 && `All ${buses.length} buses`, voltages.length && `${voltages.join("/")} kV`, load && `${amount(load)} MW of load`];
     return { name, title, facts: [...facts, ...new Set(notes)] };
   }
 
@@ -56,10 +57,11 @@ window.ridethrough = window.ridethrough || {};
     if (takes === "bus") return buses.toSorted((a, b) => load[b.row] - load[a.row]).map((bus) => ofBus(bus));
     const plants = buses.filter((bus) => capacity[bus.row]).map((bus) => ofBus(bus, "gen"));
     const substations = [...new Set(buses.map((bus) => bus.substation))].filter(Boolean).map(ofSubstation);
-    return [...substations, ...buses.map((bus) => ofBus(bus)), ...plants, ...site.inner.map(ofWire)];
+    const parts = buses.filter((bus) => bus.substation?.buses.length !== 1);
+    return [...substations, ...parts.map((bus) => ofBus(bus)), ...plants, ...site.inner.map(ofWire)];
   }
 
-  // Each has a name, a title and facts. A symbol hides the lines under it.
+  // Each has a name, a title and facts. A symbol hides the lines under it, and substations come first.
   map.meaningsAt = function (point, takes) {
     const found = map.targetsAt(point, takes === "bus" || takes === "site" ? 5 : 0)
       .filter(([target]) => !target.tip)
@@ -68,7 +70,9 @@ window.ridethrough = window.ridethrough || {};
     const symbols = found.filter(({ isLine }) => !isLine);
     const best = symbols.length && (map.scene.near || takes === "bus") ? symbols : found;
     const close = best.filter(({ away }) => away <= best[0].away + (map.scene.near ? 1 : AS_NEAR)).flatMap(({ meant }) => meant);
-    return [...new Map(close.map((meaning) => [meaning.name, meaning])).values()]; // a route has many legs
+    const distinct = [...new Map(close.map((meaning) => [meaning.name, meaning])).values()]; // a route has many legs
+    const isWhole = ({ name }) => name.startsWith("substation:");
+    return distinct.toSorted((a, b) => isWhole(b) - isWhole(a));
   };
 
   map.tipAt = function (point) {

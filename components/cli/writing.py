@@ -7,6 +7,8 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from components.figures.lost_load import lost_load
+from components.figures.where import loss_by_town
 from components.report.bundle import bundle_files, figure_jobs
 from components.report.contents import Contents
 from components.report.outage_lists import as_contingencies, states_column
@@ -27,6 +29,9 @@ def write_result(folder: Path, result: Result, work: Project) -> list[str]:
     files = bundle_files(contents, images) | {
         f"{name}.csv": to_csv(table) for name, table in result.tables.items()
     }
+    if work.scenario.grid.is_placed and (lost := lost_load(result)):
+        towns = loss_by_town(lost, work.scenario).assign(unit=lost.unit, of=lost.words + lost.whose)
+        files["towns.csv"] = to_csv(towns)
     files["result.json"] = json.dumps(result.to_plain()).encode()
     for name, table in result.tables.items():
         if states_column(table) and len(table) <= _MOST_CONTINGENCIES:

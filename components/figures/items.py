@@ -49,6 +49,9 @@ class Table(_Titled):
     switch: tuple[str, ...] = ()  # titles of the tables that can take its place, with its own
     units: Mapping[str, str] = field(default_factory=dict)  # where the glossary cannot know them
     labels: Mapping[str, str] = field(default_factory=dict)  # in place of the glossary's
+    drawn: tuple[str, Any] | None = (
+        None  # a column, and its value in the row that the drawing shows
+    )
 
 
 @dataclass(frozen=True)

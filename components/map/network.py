@@ -96,7 +96,7 @@ def network_json(key: Keyed) -> str:
     content["substations"] = [
         {"name": str(whole), "title": sites.located(title(grid, whole), rows[0]), "buses": rows}
         for site, rows in enumerate(substations(grid).buses)
-        if len(rows) > 1 and (whole := substation_reference(grid, site)).kind == SUBSTATION
+        if (whole := substation_reference(grid, site)).kind == SUBSTATION
     ]
     content["branches"] = {
         "name": names,

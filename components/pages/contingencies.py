@@ -48,7 +48,7 @@ class Contingencies(Page):
         return view.work.changed(out=())
 
     def choices(self, view: View) -> tuple[Any, ...]:
-        return (_rank(view),)
+        return _rank(view), _drawn_row(view)["out"] if view.result else ""
 
     def answer(self, view: View) -> Any:
         parts = answer.panel(view.result, view.stale, with_note=False)
@@ -123,13 +123,19 @@ def step_shown(view: View) -> str:
     return steps.step_in(view.focus, _STEP_OF[_rank(view)])
 
 
-def _shown(view: View) -> tuple[dict[str, Any], Outage] | None:
-    """The row that was clicked, or else the worst; on the scenario as it is now."""
-    if view.result is None:
-        return None
+def _drawn_row(view: View) -> dict[str, Any]:
+    """The result's row that was clicked, or else its worst."""
+    assert view.result is not None
     table, asked = view.result.tables["states"], view.focus.get("contingency", {})
     found = table[table[asked["key"]] == asked["value"]] if asked else table[:0]
-    row = (found if len(found) else ranked(table, _rank(view))).iloc[0].to_dict()
+    return dict((found if len(found) else ranked(table, _rank(view))).iloc[0].to_dict())
+
+
+def _shown(view: View) -> tuple[dict[str, Any], Outage] | None:
+    """The row that is drawn, and its outage on the scenario as it is now."""
+    if view.result is None:
+        return None
+    row = _drawn_row(view)
     scenario, settings = view.scenario.changed(out=()), view.settings("contingencies")
     try:
         key = Keyed(scenario.fingerprint, scenario)

@@ -10,6 +10,7 @@ from components.canvas.overlay import Overlay, plain_overlay
 from components.figures.items import Tabs
 from components.figures.lost_load import LostLoad, lost_load
 from components.figures.tabs import tabs_of
+from components.figures.where import WHERE, where_tab
 from components.panels import answer, forms
 from components.session import Session
 from components.view import View
@@ -111,7 +112,15 @@ class Page:
         """The result's tabs, then those that show the study's inputs; the details stay last."""
         tabs = tabs_of(view.result, *self.choices(view)) if view.result else {}
         last = {name: tabs.pop(name) for name in ("Details",) if name in tabs}
+        if WHERE in tabs or (view.result and self.solves_its_drawing):
+            tabs |= self.where_tab(view)
         return tabs | inputs | last
+
+    def where_tab(self, view: View) -> Tabs:
+        """The loss by town and by bus: of the state that is drawn, if the page solves one."""
+        if self.solves_its_drawing:
+            return where_tab(lambda: self.overlay(view).lost, view.scenario)
+        return where_tab(lambda: self.lost_load(view), (view.solved or view.work).scenario)
 
     def overlay(self, view: View) -> Overlay:
         scenario = self.drawn(view).scenario

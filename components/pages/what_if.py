@@ -134,7 +134,7 @@ class WhatIf(Page):
                 inventory(network, view.focus.get("listed", ""), str(view.focus.get("picked"))),
             ]
         }
-        return worst | tabs_of(_result(view)) | about
+        return worst | tabs_of(_result(view)) | self.where_tab(view) | about
 
     def overlay(self, view: View) -> Overlay:
         return steps.overlay(_outage(view), steps.step_in(view.focus), view.focus)

@@ -11,17 +11,14 @@ _ALL = "all"
 
 
 def area_field(grid: Network, area: int | None, action: str, explanation: str) -> Any:
-    """Each area by its name, with its load. `area_chosen` reads what the action is sent."""
-    options = {_ALL: f"All, {amount(grid.load_mw, 'MW')}"}
-    for number, name in area_names(grid).items():
-        load_mw = grid.demand_mw[grid.buses.area == number].sum()
-        options[str(number)] = f"{name or f'Area {number}'}, {amount(load_mw, 'MW')}"
+    """The areas by name, beside the chosen one's load. `area_chosen` reads what `action` is sent."""
+    options = {_ALL: "All"} | {
+        str(number): name or f"Area {number}" for number, name in area_names(grid).items()
+    }
     chosen = _ALL if area is None else str(area)
-    popup = {"width": "max-content", "position": "bottom-end"}
-    control = widgets.choice(
-        action, "area", chosen, options, "Area", listed=True, comboboxProps=popup
-    )
-    return widgets.field("Area", explanation, control)
+    load_mw = grid.load_mw if area is None else grid.demand_mw[grid.buses.area == area].sum()
+    control = widgets.choice(action, "area", chosen, options, "Area", listed=True)
+    return widgets.field(f"Area ({amount(load_mw, 'MW')})", explanation, control)
 
 
 def area_chosen(option: str) -> str | None:

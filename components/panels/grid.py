@@ -30,6 +30,8 @@ def grid(table: Table, network: Network | None, rows: int) -> dag.AgGrid:
     """An AG Grid that shows the first `rows` rows of the table."""
     frame, shown = table.frame.head(rows), readable(table, network, rows)
     beside: dict[str, Any] = {EDITED_BY: table.edit} if table.edit else {}
+    if table.drawn:
+        beside["drawn"] = frame[table.drawn[0]] == table.drawn[1]
     columns = []
     for key in map(str, shown):
         words, cells, field = column_term(table, key), shown[key], key
@@ -59,6 +61,7 @@ def grid(table: Table, network: Network | None, rows: int) -> dag.AgGrid:
         },
         rowData=records(frame.assign(**beside)),
         columnDefs=columns,
+        rowClassRules={"drawn": "params.data.drawn"},
         dashGridOptions=_options(table),
         className="grid clickable" if table.click else "grid",
         style={"height": "100%"},
@@ -68,6 +71,7 @@ def grid(table: Table, network: Network | None, rows: int) -> dag.AgGrid:
 def _options(table: Table) -> dict[str, Any]:
     options: dict[str, Any] = {
         "theme": {"function": _GRID_THEME},
+        "suppressScrollOnNewData": bool(table.drawn),  # a click on a row moves the mark
         "rowHeight": 27,
         "headerHeight": 32,
         "tooltipShowDelay": 300,

@@ -463,6 +463,10 @@ GLOSSARY = {
     "scenarios": ("Scenarios", "", "The number of scenarios that are compared."),
     "hazards": ("Hazards", "", "The number of hazards that can be run on this network."),
     "loss": ("Loss", "", "The expected loss, in the hazard's unit."),
+    "loss_share": ("Share", "%", "Its share of the whole loss."),
+    "town": (
+        "Town", "", "The town that the substations are near. One that is near no town stands under its own name."
+    ),
     "critical_loss": ("Critical loss", "", "The expected loss of critical load."),
     "change": (
         "Change", "", "The loss less that of the first scenario, or less that without measures, on the same events."

@@ -18,13 +18,13 @@ def test_the_map_says_which_city_loses_load_and_why(planner):
     assert {"Houston", "Dallas", "San Antonio"} <= set(on_texas(planner).map_labels())
     labels = planner.press("Four near Houston").map_labels()
     assert any(label.startswith("Houston  −") for label in labels)
-    assert "PASADENA 2 0" in labels
+    assert "PASADENA 2" in labels
     assert "near Houston" in planner.text("#where")
     assert flaws(planner) == []
     exported = {
         one.text for one in ElementTree.fromstring(planner.download("SVG", ".stage")).iter()
     }
-    assert {"PASADENA 2 0", "Austin", "Load shed"} <= exported
+    assert {"PASADENA 2", "Austin", "Load shed"} <= exported
     assert planner.download("PNG", ".stage").startswith(b"\x89PNG")
 
     assert "4057" not in planner.press("Intact").find("GREGORY – PORTLAND").map_labels()

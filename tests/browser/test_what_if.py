@@ -51,7 +51,7 @@ def test_a_weight_moves_the_shed(planner):
 
 @pytest.mark.slow
 def test_keyboard_does_what_a_click_does(planner):
-    planner.open().page.get_by_label("Find a bus or line").first.focus()
+    planner.open().page.get_by_label("Find a substation, bus or line").first.focus()
     planner.page.keyboard.type("8-7")
     planner.page.get_by_role("option", name="Line 7-8").wait_for()
     planner.page.wait_for_function(

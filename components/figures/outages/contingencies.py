@@ -20,7 +20,8 @@ _TITLES: dict[Rank, str] = {
 }
 
 
-def tabs(result: Result, rank: Rank | None = None) -> Tabs:
+def tabs(result: Result, rank: Rank | None = None, drawn: str = "") -> Tabs:
+    """`drawn` is what is out in the contingency on the drawing."""
     states = result.tables["states"]
     by: Rank = rank or result.settings.get("rank") or "shed"
     is_named = (states["name"] != states["out"]).any()
@@ -32,7 +33,11 @@ def tabs(result: Result, rank: Rank | None = None) -> Tabs:
         hidden = ("out" if is_named else "name", "overloads", *frame.columns[len(first) :])
         title = f"{_TITLES[by]}. Click one to see it on the drawing"
         labels = {"branch": "Fullest branch"}
-        return [Table(title, frame, "show_contingency", hidden=hidden, labels=labels)]
+        return [
+            Table(
+                title, frame, "show_contingency", hidden=hidden, labels=labels, drawn=("out", drawn)
+            )
+        ]
 
     def worst() -> list[Item]:
         label = "name" if is_named else "out"

@@ -46,7 +46,7 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     def served(shed_mw: Any) -> Any:
         return 1 - np.asarray(shed_mw) / elements.load_mw
 
-    def shed(served_share: float) -> float:
+    def shed(served_share: Any) -> Any:
         return (1 - served_share) * elements.load_mw
 
     headline = _headline(levels, count)
