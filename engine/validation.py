@@ -135,8 +135,8 @@ def _place_of(fault: ErrorDetails, model: type[BaseModel] | None) -> _Place:
         containers = {get_origin(one): get_args(one) for one in types}
         inner: Any = None
         if info := next((own[step] for own in fields if step in own), None):
-            label, unit = _label_and_unit(str(step), info, is_outermost=not words)
-            words.append(label)
+            label, unit = _label_and_unit(str(step), info)
+            words.append(f"“{label}”" if words else f"“{label}” (setting {step})")
             inner = Annotated[info.annotation, info]
         elif dict in containers:
             is_key = fault["loc"][-2:] == (step, "[key]")
@@ -157,13 +157,13 @@ def _place_of(fault: ErrorDetails, model: type[BaseModel] | None) -> _Place:
     return _Place(tuple(words), unit, rules)
 
 
-def _label_and_unit(key: str, info: FieldInfo, is_outermost: bool) -> tuple[str, str]:
+def _label_and_unit(key: str, info: FieldInfo) -> tuple[str, str]:
     if isinstance(extra := info.json_schema_extra, dict):  # a study's setting
-        return f"“{info.title}”" + f" (setting {key})" * is_outermost, str(extra["unit"])
+        return info.title or key, str(extra["unit"])
     stem, _, ending = key.rpartition("_")
     unit = _UNITS.get(ending, "") if stem else ""
     label = (stem if unit else key).replace("_", " ").capitalize().replace("Pv ", "PV ")
-    return f"“{label}”", unit
+    return label, unit
 
 
 def _alternatives(annotation: Any) -> tuple[list[Any], list[Any]]:

@@ -81,5 +81,5 @@ def test_the_command_line_also_gets_the_key():
 
 
 def test_a_scenario_says_it_in_the_same_way(rts24):
-    with pytest.raises(InputError, match=r"“Lines”, for '1-2', “Length”, must be at least 0 km"):
+    with pytest.raises(InputError, match=r"“Lines” .* for '1-2', “Length”, must be at least 0 km"):
         rts24.changed(lines={"1-2": {"length_km": -1}})

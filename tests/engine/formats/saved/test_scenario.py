@@ -49,8 +49,8 @@ def test_names_of_branches(rts24):
         ({"measures": ["crews:1.5"]}, "whole number"),
         ({"measures": ["windmill:1"]}, "write one of"),
         ({"critical": [77]}, "critical: rts24 has no bus 77"),
-        ({"weights": {3: 0}}, "“Weights”, for 3,"),
-        ({"load_scale": -1}, "“Load scale” must be"),
+        ({"weights": {3: 0}}, "“Weights” .* for 3,"),
+        ({"load_scale": -1}, "setting load_scale"),
     ],
 )
 def test_faults_in_a_scenario_name_the_cause(rts24, change, cause):
