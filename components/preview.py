@@ -62,6 +62,8 @@ class Preview(BaseModel):
         """The planner's work with an edit that was made of what is shown. None if the edit is of
         what is previewed."""
         before, after, mine = outline_of(shown), outline_of(edited), outline_of(own)
+        if _out_in(shown) == _out_in(edited):  # however an edit may have spelled them anew
+            after = with_differences(after, [Difference(OUT, value_at(before, OUT))])
         if any(value_at(before, path) != value_at(after, path) for path in self.paths):
             return None
         edits = differences(before, after)
@@ -113,6 +115,10 @@ class Preview(BaseModel):
                 f"that would change the preview, which stands in place of your {listing(names)}. "
                 "Press Keep to replace them, or Back to go on with your own"
             )
+
+
+def _out_in(work: Project) -> tuple[str, ...]:
+    return work.scenario.still_built(work.scenario)
 
 
 def _digest(outline: Outline, changes: list[Difference]) -> str:

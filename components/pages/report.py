@@ -262,7 +262,8 @@ def _card(
     ]
     title = f"{position + 1}. {' · '.join(filter(None, [part.chapter, part.title]))}"
     figures = [
-        html.Span([f"{tile.label} ", html.B(f"{tile.value} {tile.unit}")]) for tile in part.tiles
+        html.Span([f"{tile.label} ", html.B(f"{tile.value} {tile.unit}"), f" {tile.small}"])
+        for tile in part.tiles
     ]
     words = [
         *(html.P(text) for text in part.text if not part.is_picture),

@@ -30,7 +30,7 @@ from engine.hazards.catalogue import HAZARDS
 from engine.hazards.footprint import Footprint
 from engine.measures.naming import measure_words
 from engine.measures.prices import REFERENCES
-from engine.results import Result, amount, percent
+from engine.results import Result, amount, is_ranked_by_chance, percent
 from engine.rounding import displayed, estimated, two_digits
 from engine.sampling.estimates import Estimate
 from engine.studies.planning.appraisal.notes import BESIDE_HARDENING
@@ -220,7 +220,9 @@ class Story:
         for row in result.tables["hazards"].to_dict("records"):
             if (title := row["hazard"]) not in studied:
                 own = curves if title in set(curves.tables["hazards"]["hazard"]) else result
-                assets = list(result.tables["hazard_assets"].query("hazard == @title")["asset"])
+                weakest = result.tables["hazard_assets"].query("hazard == @title")
+                is_chance = is_ranked_by_chance(weakest, "cost_per_year")
+                assets = [] if is_chance else list(weakest["asset"])
                 place = still.hazard_map(
                     self.scenario, lost_to(result, title), assets, self._footprint(title, result)
                 )

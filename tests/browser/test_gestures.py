@@ -26,7 +26,7 @@ def test_the_first_screen_quick_clicks_and_apply(planner):
     page.mouse.click(*bus)  # with no pause, and no Enter
     assert planner.settle().metric("shed_mw") == 543
 
-    planner.find("Bus 8").row("2-6, 6-10").tab("Buses").row("Bus 6")
+    planner.find("Bus 8").row("2-6, 6-10").tab("Buses").row()
     assert page.locator("#search").input_value() == ""
     planner.press("Apply").press("Back", "#preview").button("Duplicate").dblclick()
     saved = json.loads(exported(planner.settle()))

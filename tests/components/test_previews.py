@@ -41,7 +41,8 @@ def test_the_first_screen_shows_a_loss_that_makes_way_for_ones_own(tmp_path):
 
 
 def test_an_edit_beside_a_preview_is_the_planners_and_the_preview_stays(tab):
-    tab.take_out("1-2").do("example", "Outage B").do("add_measure", "der:19:100")
+    tab.take_out("1-2").do("example", "Outage B").do("set_focus", "tool", "der")
+    tab.do("tap", "bus:19")
     assert answer(tab).metrics["shed_mw"].value == approx(473)
     assert (tab.out, measures(tab.work.scenario)) == (["1-2"], ["der:19:100"])
     assert ends_out(tab.do("undo").shown) == OUTAGE_B

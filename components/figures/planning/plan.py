@@ -128,7 +128,7 @@ def loss_against_spending(result: Result) -> Chart:
     }
     traces = [*charts.band(curve["cost"], curve["low"], curve["high"]), line]
     y_axis = {"title": unit, "rangemode": "tozero"}
-    return Chart("Risk against spending", charts.figure(traces, f"Spending ({money})", y_axis))
+    return Chart("Risk against spending", charts.figure(traces, f"Cost to build ({money})", y_axis))
 
 
 def cost_against_spending(result: Result) -> Chart:
@@ -137,7 +137,7 @@ def cost_against_spending(result: Result) -> Chart:
     y_axis = {"title": money, "rangemode": "tozero"}
     return Chart(
         "Yearly losses against spending, best projects first",
-        charts.figure([line], f"Spending ({money})", y_axis),
+        charts.figure([line], f"Cost to build ({money})", y_axis),
         1.3,
     )
 

@@ -67,8 +67,9 @@ def by_asset(result: Result) -> Chart:
 
 
 def _assets_title(assets: pd.DataFrame) -> str:
-    doubt = ": the order is mostly chance" * is_ranked_by_chance(assets, "cost_per_year")
-    return f"Saved per year if an asset never failed{doubt}"
+    if is_ranked_by_chance(assets, "cost_per_year"):
+        return "In no sure order: saved per year if it never failed"
+    return "Saved per year if an asset never failed"
 
 
 def by_area(result: Result) -> Chart:
@@ -133,6 +134,7 @@ def _cost_axis(result: Result) -> dict[str, Any]:
 
 def hazards(result: Result, *hidden: str) -> Table:
     money, table = term("cost", result).unit, result.tables["hazards"]
+    table = _roughly(table, "losing_per_year")
     ends = tuple(key for key in table if key.endswith(("_low", "_high")))
     return Table(
         "Hazards with a rate",

@@ -17,7 +17,7 @@ from engine.studies.planning.appraisal.tables import plan_metrics, plan_tables, 
 from engine.studies.planning.candidates.candidate import Candidate, measures_of
 from engine.studies.planning.candidates.own import more_standing_mw
 from engine.studies.planning.outcomes import REPORTING, YearlyOutcome, outcome_for, rated_hazards
-from engine.studies.planning.search.choosing import choose, sites_simulated
+from engine.studies.planning.search.choosing import Selection, choose, sites_simulated
 from engine.studies.planning.settings import Settings
 from engine.studies.risk.year import Year
 from engine.studies.shared_settings import ALL
@@ -61,15 +61,12 @@ def _planned(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
             else outcome_for(REPORTING, scenario, settings, runner, LOCATED)
         )
     with runner.part(0.75, 1):
-        before = Reported(outcome, year)
+        before, grid = Reported(outcome, year), scenario.grid
+        if runner.this_pass.is_early and _is_a_false_start(selection, before, settings, runner):
+            forced = [one for one in selection.chosen if one.choice == "in"]
+            selection = selection._replace(chosen=forced)
         plan = appraise(
-            before,
-            first_events,
-            selection.chosen,
-            selection.others,
-            scenario.grid,
-            settings,
-            runner,
+            before, first_events, selection.chosen, selection.others, grid, settings, runner
         )
 
     flow: Flow = (
@@ -108,6 +105,20 @@ def _planned(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
         warnings=list(dict.fromkeys(warnings)),
         proposed=tuple(map(str, measures_of(selection.chosen))),
     )
+
+
+def _is_a_false_start(
+    selection: Selection, before: Reported, settings: Settings, runner: Runner
+) -> bool:
+    """Whether a plan that was chosen on its first few events to pay loses on the reported ones.
+    An early answer does not recommend that. The finished plan is never judged before it is chosen."""
+    if settings.may_buy_at_a_loss or settings.given is not None or not selection.chosen:
+        return False
+    built = before.outcome.with_measures(measures_of(selection.chosen), runner)
+    assert isinstance(built, YearlyOutcome)
+    saving = before.year.cost().value - built.year.cost().value
+    cost = sum(one.lifetime_cost(settings.discounting) for one in selection.chosen)
+    return settings.discounting.annuity * saving < cost
 
 
 def _refuse_standing_shed(scenario: Scenario, chosen: list[Candidate]) -> None:

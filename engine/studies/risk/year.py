@@ -26,7 +26,7 @@ from engine.studies.shared_settings import Money
 
 RETURN_YEARS = (10, 25, 50, 100, 250, 500, 1000)
 _HAZARD_COLUMNS = [
-    "hazard", "per_year", "eens_mwh_per_year", "eens_mwh_per_year_low", "eens_mwh_per_year_high",
+    "hazard", "per_year", "losing_per_year", "eens_mwh_per_year", "eens_mwh_per_year_low", "eens_mwh_per_year_high",
     "cost_per_year", "cost_per_year_low", "cost_per_year_high", "repair_cost_per_year", "cost_share",
     "rate_source", "events",
 ]  # fmt: skip
@@ -149,6 +149,7 @@ class Year:
                 {
                     "hazard": one.title,
                     "per_year": one.hazard.stated_per_year,
+                    "losing_per_year": alone.total(_loses_load).value,
                     "eens_mwh_per_year": energy.value,
                     "eens_mwh_per_year_low": energy.low,
                     "eens_mwh_per_year_high": energy.high,
@@ -287,3 +288,7 @@ class Year:
             (years, (one := self.once_in(years)).value, one.low, one.high) for years in RETURN_YEARS
         ]
         return pd.DataFrame(rows, columns=["return_period_years", "event_cost", "low", "high"])
+
+
+def _loses_load(table: EventLossTable) -> Floats:
+    return np.asarray(table.energy_mwh.any(axis=1), float)

@@ -20,7 +20,10 @@ from engine.studies.planning.outcomes import Outcome, without_detail
 from engine.studies.planning.settings import Settings, plannable
 from engine.studies.risk.year import Year
 
-_STEPS_IF_SMALL, _STEPS_IF_LARGE = 4, 2  # of spending, where events are followed through time
+_STEPS_IF_SMALL, _STEPS_IF_LARGE = (
+    4,
+    1,
+)  # of spending after the first, where events are followed through time
 _SHARE_IF_SMALL, _SHARE_IF_LARGE = 0.5, 0.125  # of the events, for each case of the sensitivity
 _FOR_A_MISS = 150  # events of a hazard that are restored for the sensitivity of a nearest miss
 
@@ -188,6 +191,7 @@ def _spending_steps(
     """From nothing to the whole plan, with the best candidates first."""
     steps = _STEPS_IF_LARGE if before.year.hazards and not is_small(grid) else _STEPS_IF_SMALL
     counts = {round(len(ranked) * step / steps) for step in range(steps + 1)}
+    counts |= {min(len(ranked), 1)}
     best_few = [[one.candidate for one in ranked[:count]] for count in sorted(counts)]
     reported = before.with_each(list(map(measures_of, best_few)), runner, "Spending less")
     return [SpendingStep(cost_of(few), own) for few, own in zip(best_few, reported, strict=True)]

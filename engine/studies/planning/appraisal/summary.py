@@ -8,9 +8,10 @@ from engine.rounding import displayed, estimated, from_to, size_of, two_digits
 from engine.scenario import Scenario
 from engine.studies.planning.appraisal.appraisal import Appraisal
 from engine.studies.planning.appraisal.appraising import PlanAppraisal
+from engine.studies.planning.appraisal.sensitivity import adverse_cases
 from engine.studies.planning.appraisal.tables import CLOSE_CALL, has_weights, status_of_other
 from engine.studies.planning.goals import LOSS_WORDS, Goal
-from engine.studies.planning.money import UNDECIDED, verdict_sentence
+from engine.studies.planning.money import PAYS, UNDECIDED, verdict_sentence
 from engine.studies.planning.outcomes import EventOutcome
 from engine.studies.planning.search.scoring import upper_end
 from engine.studies.planning.settings import Settings
@@ -19,6 +20,14 @@ from engine.studies.shared_settings import ALL
 
 _NO_LOSS = 1e-6
 _NOTHING_PAYS = "Nothing was found that pays, so the plan is empty."
+_ADVERSE_WORDS = {
+    "Value of lost load": "half the value of lost load",
+    "Cost of long outages": "half the cost of long outages",
+    "Hazard rate": "half as many events",
+    "Fragility": "half the failures",
+    "Cost": "50 % more cost",
+    "Discount rate": "3 points more discount",
+}
 
 
 def plan_summary(
@@ -39,16 +48,19 @@ def plan_summary(
     first = (_what_it_does if plan.chosen else _why_empty)(plan, scenario, settings)
     sentences = [
         _so_far(first) if is_early else first,
-        _whether_it_pays(plan, settings) if plan.chosen else "",
         _on_targets(plan, scenario, settings, are_targets_in_reach or is_early),
-        _bought_at_a_loss(plan, settings),
+        _what_gains_most(plan, scenario, settings),
+        _whether_it_pays(plan, settings) if plan.chosen else "",
+        _when_it_would_lose(plan.whole),
+        _bought_at_a_loss(plan, scenario, settings),
         _gaining_but_left_out(plan, settings) if plan.chosen else "",
     ]
     if settings.against != ALL:
         sentences.append(f"It is made against “{settings.hazard_setups[0].title}” alone.")
         sentences.append(_on_rules(plan, settings))
     if plan.chosen and plan.whole.has_benefit:
-        sentences.append(value_sentence(plan.before.year))
+        year = plan.before.year
+        sentences += [*(one.hazard.also_counted for one in year.hazards), value_sentence(year)]
     elif plan.chosen:
         sentences.append(
             "That hazard has no yearly rate, so no benefit is counted. Set its events per year to get one."
@@ -101,18 +113,41 @@ def _what_it_does(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -
     )
 
 
-def _whether_it_pays(plan: PlanAppraisal, settings: Settings) -> str:
-    if not plan.whole.has_benefit:
+def _what_gains_most(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> str:
+    if not (settings.seeks_net_benefit and plan.chosen) or settings.given is not None:
         return ""
-    net, money, upkeep = plan.whole.net_benefit, millions(settings), plan.whole.upkeep
-    less_upkeep = f", less {amount(upkeep, money)} of upkeep," if upkeep else ""
+    best = max(plan.chosen, key=lambda one: one.net_benefit.value)
+    title = f"“{best.candidate.title(scenario.network)}”"
+    if len(plan.chosen) == 1:
+        return f"That project is {title}."
+    return f"The one that gains most is {title}." if best.net_benefit.value > 0 else ""
+
+
+def _whether_it_pays(plan: PlanAppraisal, settings: Settings) -> str:
+    if not (whole := plan.whole).has_benefit:
+        return ""
+    money = millions(settings)
+    costs = f"it costs {amount(whole.lifetime_cost, money)} with upkeep, and " * bool(whole.upkeep)
     return (
-        f"Over {counted(settings.years, 'year')} at {settings.discount:g} %{less_upkeep} the net "
-        f"benefit is {displayed(net, money).with_interval}, out of sample. {verdict_sentence(net)}"
+        f"Over {counted(settings.years, 'year')} at {settings.discount:g} % {costs}the net benefit "
+        f"is {displayed(whole.net_benefit, money).with_interval}, out of sample. "
+        f"{verdict_sentence(whole.net_benefit)}"
     )
 
 
-def _bought_at_a_loss(plan: PlanAppraisal, settings: Settings) -> str:
+def _when_it_would_lose(whole: Appraisal) -> str:
+    """Of a plan that pays, the cases of its sensitivity in which it does not."""
+    if not whole.candidates or whole.verdict != PAYS:
+        return ""
+    cases = [
+        _ADVERSE_WORDS.get(name, f"another likely value for “{name}”")
+        for name, net in adverse_cases(whole).items()
+        if net < 0
+    ]
+    return f"It would lose with {', or '.join(cases[:3])}." if cases else ""
+
+
+def _bought_at_a_loss(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> str:
     """Why a plan of greatest net benefit holds candidates that lose."""
     if not settings.seeks_net_benefit:
         return ""
@@ -126,11 +161,9 @@ def _bought_at_a_loss(plan: PlanAppraisal, settings: Settings) -> str:
         count = counted(len(free), "project")
         sentences.append(f"For the sake of the target it holds {count} at a loss.")
     elif free and len(plan.chosen) > 1:
-        cost = amount(sum(one.cost for one in free), millions(settings))
-        sentences.append(
-            f"{counted(len(free), 'project')} for {cost} gained on the events that chose the plan "
-            f"but {'loses' if len(free) == 1 else 'lose'} on these, and may be left out."
-        )
+        names = listing([f"“{one.candidate.title(scenario.network)}”" for one in free], 2)
+        verb = "is" if len(free) == 1 else "are"
+        sentences.append(f"{names} {verb} not shown to pay, and may be left out.")
     return " ".join(sentences)
 
 
@@ -143,11 +176,8 @@ def _gaining_but_left_out(plan: PlanAppraisal, settings: Settings) -> str:
     ]
     if not names:
         return ""
-    gain = "gains" if len(names) == 1 else "gain"
-    return (
-        f"{listing(names, 3)} {gain} on these events, but did not on those that chose the plan. "
-        "More effort may settle that."
-    )
+    verb = "is" if len(names) == 1 else "are"
+    return f"{listing(names, 3)} {verb} left out, but may pay too. More effort samples more."
 
 
 def _on_targets(

@@ -193,11 +193,12 @@ def status_of_other(one: Appraisal, plan: PlanAppraisal, settings: Settings) -> 
     gain = one.net_benefit if settings.seeks_net_benefit else one.loss_avoided
     if not gain.value > 0:
         return "Left out"
+    if one.cost > settings.most_cost:
+        return "Left out: over the budget"
     if any(map(one.candidate.is_alternative_to, plan.whole.candidates)):
         return "Left out: the plan has an alternative"
     if plan.whole.cost + one.cost > settings.most_cost:
-        is_alone = one.cost > settings.most_cost
-        return "Left out: over the budget" if is_alone else "Left out: the budget is spent"
+        return "Left out: the budget is spent"
     supply_mw = sum(own.supply_mw for own in (*plan.whole.candidates, one.candidate))
     if one.candidate.supply_mw and supply_mw > settings.most_supply_mw:
         return "Left out: too many MW of DERs"

@@ -59,7 +59,7 @@ def choose(scenario: Scenario, settings: Settings, runner: Runner) -> Selection:
                 wider, _ = search_on(CHECKING, scenario, settings, own, runner)
                 passed = meeting_targets(wider, wider.best(), check)
         found = passed or found
-    plan = found.plan
+    plan = search.without_padding(found.plan) if settings.targets else found.plan
     others = [one for one in own if one not in plan]
     if not settings.may_buy_at_a_loss and (is_small(scenario.grid) or not plan):
         others += _nearest_misses(search, plan, own, screened)

@@ -12,6 +12,7 @@ from itertools import islice
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.errors import InputError
 from engine.grid.network import Network
 from engine.measures.measure import GRID
@@ -25,7 +26,7 @@ from engine.studies.planning.search.supply import Found, Supply, is_sized
 
 _MOST_COMBINATIONS = 130
 _TRANCHES = 6  # in which DERs compete with the other candidates
-_LEAST_SHARE = 0.02  # of the loss, that a proposed candidate must avoid to be bought for a target
+_LEAST_SHARE = 0.02  # of the loss, that a candidate must avoid to be bought for a target
 _NEAR_ENOUGH = 0.6  # of its cost, that a candidate may lose alone and still be tried beside others
 _NOISE = 1e-9
 
@@ -76,6 +77,24 @@ class Search:
             plan, claim = self._with_best_ders(self.supply, plan, ders_alone)
             method = f"{method} {claim}"
         return Found(plan, method.strip())
+
+    def without_padding(self, plan: Plan) -> Plan:
+        """Without what neither pays nor brings the planner's targets much nearer, unless it is what
+        meets one. A target that is out of reach, or in doubt, would else buy whatever helps at all."""
+        scorer, targets = self.scorer, self.settings.targets
+
+        def losses(of: Plan) -> Floats:
+            return np.array([scorer.simulated(of).losses[goal].value for goal in targets])
+
+        limits = np.array(list(targets.values()))
+        for one in dearest_first(self._without_sized_ders(plan) - self.forced):
+            rest = plan - {one}
+            meets_one = (losses(plan) <= limits) & (losses(rest) > limits)
+            helps_much = losses(rest) - losses(plan) >= _LEAST_SHARE * losses(Plan())
+            pays = self.race is not None and self.race.gain(rest, plan) > 0
+            if not (pays or meets_one.any() or helps_much.any()):
+                plan = rest
+        return plan
 
     def savings_found(self) -> dict[Candidate, float]:
         """In present value, of each candidate that was simulated as one more in some plan.

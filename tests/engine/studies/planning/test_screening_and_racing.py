@@ -160,3 +160,26 @@ def test_a_nearest_miss_has_the_figures_that_it_has_when_it_is_judged_alone():
     assert not nearest["in_plan"]
     assert nearest["net_benefit"] == approx(judged.metrics["net_benefit"].value)
     assert "Lost load counts for 35,000 USD/MWh." in judged.summary
+
+
+def test_a_target_that_is_out_of_reach_buys_nothing_that_hardly_helps():
+    walls = [
+        {"name": name, "measures": [f"barrier:{bus}:9"], "cost": 50, "upkeep": 0}
+        for name, bus in (("City", 2), ("Farm", 3))
+    ]
+    values = {"projects": walls, "propose": False, "target": 0}
+    result = run("plan", towns([100, 1, 20]), WIDE_FLOOD, **values)
+    assert result.proposed == ("barrier:2:9",)
+    assert result.summary.index("out of reach") < result.summary.index("So it pays")
+
+
+def test_a_plan_that_pays_says_when_it_would_not():
+    wall = {"name": "Wall", "measures": ["barrier:2:9"], "upkeep": 0}
+    benefit = run("plan", towns([100]), WIDE_FLOOD, given=["barrier:2:9"]).metrics["benefit"].value
+
+    def summary(ratio):
+        projects = [wall | {"cost": benefit / ratio}]
+        return run("plan", towns([100]), WIDE_FLOOD, projects=projects, propose=False).summary
+
+    assert "It would lose with half the value of lost load" in summary(1.6)
+    assert "would lose" not in summary(10)
