@@ -127,7 +127,7 @@ def known_result(store: Store, study: str, work: Project) -> Result | None:
 
 
 def cautious_twin(study: str, solved: Project, result: Result) -> Project:
-    """What gives the same result under the cautious assumptions."""
+    """The project on which the study gives this result's counterpart under cautious assumptions."""
     work, changes = solved.all_changed(**CAUTIOUS._asdict()), study_named(study).cautious_settings
     return configured(work, study, **changes(result)) if changes else work
 

@@ -65,7 +65,9 @@ def _add(session: Session, pin: Pin) -> None:
     if len(session.work.pins) >= MOST_PINS:
         raise InputError(f"a report holds at most {MOST_PINS} pinned items")
     session.work = session.work.replace(pins=(*session.work.pins, pin))
-    session.say("Pinned to the report.")
+    unless = " It is of a preview: press Keep, or the report marks it as out of date."
+    is_previewed = status_of(pin, session.own_work, REPORT.job_works).why_out_of_date
+    session.say("Pinned to the report." + (unless if session.preview and is_previewed else ""))
 
 
 def _replace(session: Session, key: str, pin: Pin) -> None:

@@ -77,7 +77,9 @@ def _compared(result: Result, position: int, hazard: str | None) -> LostLoad | N
     if hazard is None and (yearly := result.tables.get("yearly_lost_load")) is not None:
         name = result.tables["yearly"]["scenario"].iloc[position]
         by_bus = _by_bus(yearly[yearly["scenario"] == name], "eens_mwh_per_year")
-        return LostLoad(by_bus, "MWh", _A_YEAR, whose=f" of “{name}” in an average year")
+        return LostLoad(
+            by_bus, "MWh", f"{_A_YEAR} in “{name}”", whose=f" of “{name}” in an average year"
+        )
     if hazard is None:
         hazard = (table if len(table) else card)["hazard"].iloc[0]
     scenarios = card[card["hazard"] == hazard]

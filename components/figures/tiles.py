@@ -18,7 +18,7 @@ def tiles_of(result: Result) -> list[Tile]:
         return own(result)
     keys = headline_of(result)
     tiles = [tile_of(result, key) for key in keys[:_MOST_TILES]]
-    if FIRST_COME in keys[_MOST_TILES:] and not tiles[0].span:  # under the energy that it is like
+    if FIRST_COME in keys[_MOST_TILES:]:  # with no room for a tile, it goes under the energy
         words = term(FIRST_COME)
         tiles[0] = tiles[0]._replace(span=f"{words.label}: {displayed_metric(result, FIRST_COME)}")
     return tiles

@@ -16,7 +16,8 @@ from engine.studies.catalogue import study_named
 
 
 def start(session: Session, page: Page) -> bool:
-    """Run the page's study, unless it is a long one that gives no early answers. Then False."""
+    """Start the page's study, and return whether it did. A long study that gives no early answers
+    waits for its button."""
     if not (page.study and page.can_run(session.work)):
         return False
     if page.answers_at_once and COMPILING.is_set():  # a job would only compete with the compiler
@@ -35,10 +36,10 @@ def _starts_unasked(study: str, work: Project) -> bool:
 
 
 def reprice(session: Session, page: Page, view: View) -> bool:
-    """Bring a result up to date, if only prices, rates or names have changed since. The cache has
-    its events. An early answer that was stopped stays early, and any other goes on.
+    """Run a study again if only prices, rates or names have changed since its last result. That is
+    quick, since the cache still has its events. An early answer that was stopped stays as early.
 
-    Any other change ends that job. It returns whether a job was started or ended.
+    If anything else changes meanwhile, that job is ended. Returns whether a job was started or ended.
     """
     if not (view.stale and view.result and view.solved):
         return False

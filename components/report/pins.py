@@ -119,22 +119,24 @@ def status_of(pin: Pin, work: Project, job_works: Mapping[str, JobWork]) -> PinS
     if pin.study == FOOTPRINTS:
         work = with_footprint_in_hand(work, footprint_in_hand(then).stream)
         if subject_of(work, pin.study) != subject_of(then, pin.study):
-            return PinStatus(_because(f"“{footprint_in_hand(then).title}” is gone"), None)
+            return PinStatus(
+                _because(f"The project has no “{footprint_in_hand(then).title}”"), None
+            )
     then, name = job_work(then), then.scenario.name
     in_hand = [work.switched(position) for position in range(len(work.scenarios))]
     pairs = [(own, job_work(own)) for own in in_hand]
     same = [pair for pair in pairs if pair[1].scenario.name == then.scenario.name]
     renamed = [pair for pair in pairs if pair[1].scenario.fingerprint == then.scenario.fingerprint]
     if not (found := same or renamed or (pairs if len(pairs) == 1 else [])):
-        return PinStatus(_because(f"The scenario “{name}” is gone"), None)
+        return PinStatus(_because(f"The project has no scenario “{name}”"), None)
     own, now = found[0]
     changes = [] if same else ["the scenario's name"]
     if pin.source.get(_NETWORK, network.fingerprint) != network.fingerprint:
         changes.append("the network")
     for study in (pin.study, *_ALSO_SHOWN.get(pin.study, ())):
         changes += [words for words in changed_inputs(study, then, now) if words not in changes]
-    since = f"Changed since it was pinned: {listing(changes, 5)}"
-    return PinStatus(_because(since) if changes else "", own)
+    differs = f"The project now differs in {listing(changes, 5)}"
+    return PinStatus(_because(differs) if changes else "", own)
 
 
 def _because(reason: str) -> str:

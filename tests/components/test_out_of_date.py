@@ -70,12 +70,12 @@ def test_a_pin_says_what_has_changed_of_its_inputs_and_of_nothing_else(tab):
     ):
         tab.draws = False
         said = [
-            f"Out of date. Changed since it was pinned: {one}." if one else ""
+            f"Out of date. The project now differs in {one}." if one else ""
             for one in (of_flood, of_risk)
         ]
         assert why(tab.do(*action)) == said
         assert why(tab.do("undo")) == ["", ""]
-    assert "“River” is gone" in why(tab.do("delete_footprint"))[0]
+    assert "has no “River”" in why(tab.do("delete_footprint"))[0]
 
 
 def test_an_outdated_pin_is_marked_in_every_form_until_it_is_brought_up_to_date(tab):
@@ -107,6 +107,17 @@ def test_a_drawing_that_is_pinned_again_takes_the_old_ones_place(tab):
     assert why(tab) != [""]
     tab.do("update_pin", *contents_of(tab).pinned).do("pin_drawing", "<svg>2</svg>")
     assert ([pin.svg for pin in tab.work.pins], why(tab)) == (["<svg>2</svg>"], [""])
+
+
+def test_what_is_run_or_pinned_in_a_preview_is_not_the_projects(tab):
+    answered(tab, "hazard").do("example", "Earthquake")
+    assert "press Keep" in work_out(tab, "hazard").do("pin_item", 0).said
+    contents = contents_of(tab.do("visit", "/report"))
+    assert ([one.settings["name"] for one in contents.results], contents.out_of_date) == (
+        ["River"],
+        {},
+    )
+    assert "has no “Made-up earthquake”" in why(tab)[0]
 
 
 def test_a_new_tab_knows_what_is_out_of_date_and_makes_no_finding_of_the_rest(tab):

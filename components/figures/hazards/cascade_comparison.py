@@ -32,7 +32,8 @@ def tabs(result: Result, large_mw: float, long_hours: float) -> Tabs:
             for start in NAMED_STARTS
         ]
 
-    return {"Comparison": risks, "Totals": lambda: [totals]} | {
+    first: Tabs = {"Comparison": risks, "Totals": lambda: [totals]}
+    return first | {
         _words(start): partial(_tails, curves[curves["start"] == start]) for start in NAMED_STARTS
     }
 

@@ -11,7 +11,6 @@ from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, 
 from components.figures.mentions import Mention
 from components.figures.ranking import ranking
 from components.figures.theme import BLUE, FAINT, INK, MUTED
-from engine.consequence.losses.recovery import FIRST_COME
 from engine.hazards.typhoon.models import MODELS
 from engine.results import Result, amount
 from engine.rounding import estimated
@@ -23,7 +22,6 @@ HEADLINE = (
     "expected_failures",
     "p90_shed_mw",
     "structures_lost",
-    FIRST_COME,
     "expected_critical_shed_mw",
     "cvar95_mw",
 )
@@ -244,6 +242,4 @@ def corridor_histories(histories: Mapping[str, pd.DataFrame], design_ms: float) 
     ]
 
 
-FIGURES = Figures(
-    "typhoon", HEADLINE, tabs, unpaired=(FIRST_COME,), blame=(("corridors", "index_mw"),)
-)
+FIGURES = Figures("typhoon", HEADLINE, tabs, blame=(("corridors", "index_mw"),))

@@ -59,7 +59,7 @@ def scorecard(card: pd.DataFrame) -> pd.DataFrame:
     """A row per hazard, and a column per scenario."""
     first = card["scenario"].iloc[0]
     subjects = list(map(verdicts.subject_of, card.itertuples()))
-    firsts = {row.hazard: row for row in card[card["scenario"] == first].itertuples()}
+    firsts = verdicts.first_rows(card)
     words = [verdicts.cell(row, firsts[row.hazard]) for row in card.itertuples()]
     card = card.assign(words=words, hazard=subjects)
     wide = card.pivot(index="hazard", columns="scenario", values="words")

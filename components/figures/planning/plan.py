@@ -66,6 +66,9 @@ def projects(result: Result) -> Table:
     is_all_in, shown = bool(table["in_plan"].all()), [*_COLUMNS]
     if len(table) and has_benefit(result):
         table = with_interval(table, "net_benefit", "net_benefit_low", "net_benefit_high")
+        # What saves next to nothing has no ratio worth reading, and no price at which it would pay.
+        is_useless = table["benefit_cost_ratio"].abs() < 0.005
+        table.loc[is_useless, ["benefit_cost_ratio", "break_even_per_mwh"]] = 0.0, float("nan")
     if seeks_net_benefit(result):
         shown += _FOR_NET_BENEFIT
         shown[-1:] = ["plan_status" if result.proposed else "break_even_per_mwh"]

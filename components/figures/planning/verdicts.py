@@ -95,7 +95,16 @@ def tiles(result: Result) -> list[Tile]:
     if (year := yearly_rows(result)) is not None:  # money leads, and one hazard follows
         overall, own = _lowest_yearly_cost(year), year[year["scenario"].isin(rivals["scenario"])]
         shown = [next(own.nsmallest(1, "loss").itertuples()), (contrary or rows)[0]]
-    return [overall, *(_against(row, first, overall.value, at) for at, row in enumerate(shown, 1))]
+    firsts = first_rows(pd.concat([year, card]))
+    changes = (
+        _against(row, firsts[row.hazard], overall.value, at) for at, row in enumerate(shown, 1)
+    )
+    return [overall, *changes]
+
+
+def first_rows(card: pd.DataFrame) -> dict[Any, Any]:
+    """By hazard, the row of the first scenario, from which every change is counted."""
+    return {row.hazard: row for row in card.drop_duplicates("hazard").itertuples()}
 
 
 def _telling(row: Any) -> tuple[bool, float]:
@@ -124,16 +133,16 @@ def _lowest_yearly_cost(year: pd.DataFrame) -> Tile:
     return Tile("better", "Lowest yearly cost", value, small=small, hint=_HINT, in_words=True)
 
 
-def _against(row: Any, first: str, best: str, position: int) -> Tile:
+def _against(row: Any, first: Any, best: str, position: int) -> Tile:
     """A scenario's change against one hazard. The `best` one is named just above, so not again."""
     key, change = f"change-{position}", displayed(change_of(row), row.unit)
-    hint = f"The expected loss of “{row.scenario}” less that of “{first}”, on the same events."
+    hint = f"The expected loss of “{row.scenario}” less that of “{first.scenario}”, on the same events."
     if not differs(row):
         small = f"95 %: {change.interval} {change.unit}" if change.interval else ""
         return Tile(key, subject_of(row), NO_DIFFERENCE, small=small, hint=hint, in_words=True)
-    size = displayed(size_of(change_of(row)), row.unit)
+    size = displayed(size_of(_adding_up(row, first) or change_of(row)), row.unit)
     is_less = row.change < 0
-    whose = f"than “{first}”" if row.scenario == best else f"with “{row.scenario}”"
+    whose = f"than “{first.scenario}”" if row.scenario == best else f"with “{row.scenario}”"
     return Tile(
         key,
         subject_of(row),

@@ -4,7 +4,7 @@ import pandas as pd
 
 from engine.consequence.losses.event_loss import LOCATED
 from engine.errors import listing
-from engine.rounding import displayed, estimated, size_of
+from engine.rounding import change_that_adds_up, displayed, estimated, size_of
 from engine.sampling.estimates import Estimate, difference
 from engine.sampling.runner import Runner
 from engine.scenario import Scenario
@@ -68,18 +68,23 @@ def telling_row(yearly: pd.DataFrame) -> int | None:
     return int(rivals["cost_per_year"].idxmin()) if len(rivals) else None
 
 
+def _cost(row: pd.Series) -> Estimate:
+    return Estimate(*row[["cost_per_year", "low", "high"]])
+
+
 def yearly_sentence(yearly: pd.DataFrame | None, settings: YearlySettings) -> str:
     """The verdict on an average year, and its figures. It has a space after it."""
     if yearly is None:
         return ""
     first, money = yearly.iloc[0], f"M {settings.currency}"
-    cost = displayed(Estimate(*first[["cost_per_year", "low", "high"]]), money)
+    cost = displayed(_cost(first), money)
     figures = f"“{first['scenario']}” loses {cost.with_interval} a year"
     if (position := telling_row(yearly)) is None:
         return f"{figures}. "
     rival = yearly.iloc[position]
     change = Estimate(*rival[["change", "change_low", "change_high"]])
     if is_clear(change, first["cost_per_year"]):
+        change = change_that_adds_up(_cost(first), _cost(rival), change, money) or change
         direction = "less" if change.value < 0 else "more"
         figures += f", and “{rival['scenario']}” {estimated(size_of(change), money)} {direction}"
     verdict = "No scenario has a clearly lower yearly cost"

@@ -203,7 +203,6 @@ def test_a_walk_through_the_pages_queues_nothing(store):
         "delivery",
         "risk",
         "plan",
-        "compare",
     }
 
 
