@@ -1,6 +1,7 @@
 """What every page is made of. A page overrides what it does differently."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from dash import html
@@ -120,7 +121,9 @@ class Page:
         """The loss by town and by bus: of the state that is drawn, if the page solves one."""
         if self.solves_its_drawing:
             return where_tab(lambda: self.overlay(view).lost, view.scenario)
-        return where_tab(lambda: self.lost_load(view), (view.solved or view.work).scenario)
+        if view.stale and view.solved:  # the work may since have other scenarios or coordinates
+            view = replace(view, work=view.solved)
+        return where_tab(lambda: self.lost_load(view), view.scenario)
 
     def overlay(self, view: View) -> Overlay:
         scenario = self.drawn(view).scenario

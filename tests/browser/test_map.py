@@ -15,7 +15,8 @@ def on_texas(planner):
 
 
 def test_the_map_says_which_city_loses_load_and_why(planner):
-    assert {"Houston", "Dallas", "San Antonio"} <= set(on_texas(planner).map_labels())
+    labels = on_texas(planner).press("Intact").press("Fit").map_labels()
+    assert {"Houston", "Dallas", "San Antonio"} <= set(labels)
     labels = planner.press("Four near Houston").map_labels()
     assert any(label.startswith("Houston  −") for label in labels)
     assert "PASADENA 2" in labels
@@ -24,7 +25,7 @@ def test_the_map_says_which_city_loses_load_and_why(planner):
     exported = {
         one.text for one in ElementTree.fromstring(planner.download("SVG", ".stage")).iter()
     }
-    assert {"PASADENA 2", "Austin", "Load shed"} <= exported
+    assert {"PASADENA 2", "Cuero", "Load shed"} <= exported
     assert planner.download("PNG", ".stage").startswith(b"\x89PNG")
 
     assert "4057" not in planner.press("Intact").find("GREGORY – PORTLAND").map_labels()

@@ -5,6 +5,8 @@ from pytest import approx
 
 from engine.errors import InputError
 from engine.formats.bundled import bundled_examples, bundled_network
+from engine.formats.inputs.state_list import read_states
+from engine.formats.networks.psse.contingency_export import write_contingencies
 from engine.grid.names import describe, find
 from engine.grid.titles import title
 from engine.project.running import run_study
@@ -50,6 +52,28 @@ def test_the_examples_of_texas_take_out_whole_substations():
         is_out = TEXAS.changed(out=out).state[TEXAS.grid.slots.buses]
         named = set(buses.substation_name[is_out])
         assert len(named) == 4 and not named & set(buses.substation_name[~is_out])
+
+
+def test_a_list_of_outages_can_name_it_and_a_con_file_has_all_its_buses():
+    (out,) = read_states(b"substation:Garland 1", "list.txt", TEXAS.grid).states
+    text = write_contingencies([out], ["Garland"], TEXAS.grid)
+    assert "DISCONNECT BUS 5350" in text and "DISCONNECT BUS 5351" in text
+
+
+def test_a_flood_ranks_whole_substations(rts24):
+    north, east = (
+        place[rts24.grid.bus_row[9]]
+        for place in (rts24.grid.buses.latitude, rts24.grid.buses.longitude)
+    )
+    flood = {
+        "kind": "flood",
+        "circle": f"{north}:{east}",
+        "radius_km": 1,
+        "intensity": 3,
+        "samples": 5,
+    }
+    ranked = run_study("hazard", rts24, flood).tables["energy_ranking"]
+    assert ranked.iloc[:, 0].tolist() == ["substation:11"]
 
 
 def test_a_barrier_can_be_given_its_name():
