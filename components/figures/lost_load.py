@@ -74,6 +74,8 @@ def lost_to(result: Result, hazard: str) -> LostLoad:
 
 def _compared(result: Result, position: int, hazard: str | None) -> LostLoad | None:
     card, table = result.tables["scorecard"], result.tables[LOST_LOAD]
+    if position >= card["scenario"].nunique():  # it was added since the comparison ran
+        return None
     if hazard is None and (yearly := result.tables.get("yearly_lost_load")) is not None:
         name = result.tables["yearly"]["scenario"].iloc[position]
         by_bus = _by_bus(yearly[yearly["scenario"] == name], "eens_mwh_per_year")

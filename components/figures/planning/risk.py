@@ -68,7 +68,7 @@ def by_asset(result: Result) -> Chart:
 
 def _assets_title(assets: pd.DataFrame) -> str:
     if is_ranked_by_chance(assets, "cost_per_year"):
-        return "In no sure order: saved per year if it never failed"
+        return "Saved a year if it never failed, unranked"
     return "Saved per year if an asset never failed"
 
 
