@@ -7,6 +7,7 @@ window.ridethrough = window.ridethrough || {};
   let waiting = null; // an overlay, until the canvas holds its drawing
   let view = null;
   let refit = null; // until the person moves the view, it follows the window
+  let onceShown = null; // a move of the view that was asked for while the drawing was hidden
 
   app.cy = () => document.getElementById("canvas")?._cyreg?.cy;
   app.overlayIsLate = () => Boolean(waiting) || map.isLate();
@@ -50,6 +51,9 @@ window.ridethrough = window.ridethrough || {};
       if (refit) keepInView(refit);
       else cy.resize();
       map.redraw();
+      const then = onceShown;
+      onceShown = null;
+      then?.();
     };
     new ResizeObserver(resized).observe(cy.container());
     document.getElementById("legend").addEventListener("load", () => map.isShown() && map.follow());
@@ -92,6 +96,7 @@ window.ridethrough = window.ridethrough || {};
     function wait() {
       if (waiting) setTimeout(wait, 10);
       else if (app.overlay && app.cy().container().clientHeight) then();
+      else onceShown = wait;
     };
 
   // Brings what was picked into view, close enough to read.

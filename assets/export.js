@@ -123,12 +123,16 @@ window.ridethrough = window.ridethrough || {};
   }
   app.effects = Object.assign(app.effects || {}, { draw_figures: drawFigures, print });
 
-  // The sentence that says how many events an early answer rests on, if the page shows one.
-  const earlyAnswer = () => document.querySelector("#answer .warning")?.textContent.match(/^Early answer[^.]*\./)?.[0];
+  // The sentences that say that the result is out of date, or how many events an early answer rests on.
+  function caveats() {
+    const outOfDate = document.querySelector(".is-stale #answer .stale-note")?.textContent;
+    const early = document.querySelector("#answer .warning")?.textContent.match(/^Early answer[^.]*\./)?.[0];
+    return [outOfDate, early].filter(Boolean).join(" ");
+  }
 
   function svgOf(button) {
     if (button.dataset.target === "chart")
-      return app.figureSvg(button.closest(".card").querySelector(".js-plotly-plot"), button.dataset.title, 800, 450, earlyAnswer());
+      return app.figureSvg(button.closest(".card").querySelector(".js-plotly-plot"), button.dataset.title, 800, 450, caveats());
     return app.drawingSvg(true);
   }
 

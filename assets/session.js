@@ -276,10 +276,6 @@ window.ridethrough = window.ridethrough || {};
   document.addEventListener("click", (event) => {
     const button = event.target.closest("button");
     if (button?.id === "apply" && event.detail < 2) app.send("tap", found, event.shiftKey);
-    if (button?.dataset.enlarge) {
-      const { dataset } = document.body;
-      dataset.enlarged = dataset.enlarged === button.dataset.enlarge ? "" : button.dataset.enlarge;
-    }
     if (button?.matches("#job .primary")) document.querySelector("aside .scrolling").scrollTo({ top: 0, behavior: "smooth" });
     if (!button?.dataset.action) return;
     const action = JSON.parse(button.dataset.action);

@@ -8,10 +8,12 @@ window.dashAgGridFunctions = Object.assign(window.dashAgGridFunctions || {}, {
     const text = size && size < 1e-4 ? size.toExponential(1) : size.toLocaleString("en-US", digits);
     return value < 0 ? `−${text}` : text;
   },
-  // Editable numbers are text, as `typed_text` writes it.
-  byTypedNumber(first, second) {
-    const [a, b] = [first, second].map((text) => (text ? Number(text.replace(/\s/g, "")) : -Number.MAX_VALUE));
-    return a - b;
+  // The server sorts, since it has every row.
+  keepOrder: () => 0,
+  sortEveryRow({ api, context, source }) {
+    if (source !== "uiColumnSorted") return;
+    const column = api.getColumnState().find(({ sort }) => sort);
+    window.ridethrough.send("sort_table", context.table, column?.colId ?? "", column?.sort === "desc");
   },
 });
 

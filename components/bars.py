@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from components import stage
+from components import room, stage
 from components.pages.catalogue import PAGES
 from components.pages.page import Page
 from components.panels import projects, widgets
@@ -39,13 +39,10 @@ def drawing_bar(session: Session, page: Page) -> list[Any]:
         for look, (label, hint) in looks.items()
     ]
     sizes = [
-        html.Button(words, className="button", **widgets.attributes(**data))
-        for words, data in (
-            ("Zoom in", {"data_zoom": "2"}),
-            ("Zoom out", {"data_zoom": "0.5"}),
-            ("Enlarge or shrink the drawing", {"data_enlarge": "stage"}),
-        )
+        html.Button(words, className="button", **widgets.attributes(data_zoom=factor))
+        for words, factor in (("Zoom in", "2"), ("Zoom out", "0.5"))
     ]
+    sizes.append(widgets.button("Large drawing", "set_room", room.DRAWING))
     hint = "Select many assets: by drawing round them, or by area and voltage"
     return [
         widgets.menu(f"View: {looks[current][0]}", [*buttons, html.Hr(), *sizes], "tool in-hand"),

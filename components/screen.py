@@ -9,7 +9,7 @@ from typing import Any
 from dash import html, no_update
 from plotly.io.json import to_json_plotly
 
-from components import bars, stage
+from components import bars, room, stage
 from components.canvas.findings import mark_earlier_ranks
 from components.canvas.overlay import Overlay
 from components.figures.tabs import tabs_of
@@ -84,6 +84,7 @@ def draw(session: Session) -> list[Any]:
     if overlay:
         changed |= stage.regions(session, page, view, overlay)
     session.effect("timeline", **(page.timeline(view) or Timeline(0, 0, ""))._asdict())
+    session.effect("page", path=page.path)
     session.effect("picked", component=view.focus.get("picked") or "")
     session.effect("job", ticket=view.ticket if view.job and view.job.active else "")
     return [changed.get(region, no_update) for region in REGIONS]
@@ -112,7 +113,12 @@ def _regions(
         for name in page.examples(view.work)
     ]
     look, selection = stage.look_of(session, page), stage.drawing_focus(session).get("selection")
+    is_followed = bool(view.focus.get("picked") or page.timeline(view) or selection is not None)
+    shared = room.room_of(view.focus, page.opens_on_charts, is_followed)
+    if room.enlarged_position(view.focus, tab) is not None:
+        shared = room.CHARTS
     classes = {
+        f"room-{shared}": True,
         "on-canvas" if stage.is_lettered(session, look) else "on-map": True,
         f"page-{page.study or 'report'}": True,
         "presenting": session.state.presenting,
@@ -138,10 +144,17 @@ def _regions(
     yield "controls.children", page.controls(view)
     runs = page.can_run(view.work) and (view.job or not page.is_instant(view.work))
     yield "job.children", bars.job_bar(page, view) if runs else []
-    yield "tab-bar.children", tab_panel.bar(tabs, tab)
+    yield "tab-bar.children", [*tab_panel.bar(tabs, tab), room.button(shared)]
     yield (
         "tab-body.children",
-        tab_panel.body(tabs[tab](), session.state.presenting, view.scenario.network)
+        tab_panel.body(
+            tab,
+            tabs[tab](),
+            view.focus,
+            view.scenario.network,
+            is_large=shared == room.CHARTS,
+            presenting=session.state.presenting,
+        )  # fmt: skip
         if tab
         else page.body(view),
     )

@@ -157,25 +157,23 @@ def _split() -> html.Div:
 
 
 def _results() -> html.Section:
-    enlarge = html.Button(
-        widgets.icon("expand"),
-        className="button quiet small",
-        title="Enlarge or shrink the charts",
-        **widgets.attributes(data_enlarge="results", aria_label="Enlarge or shrink the charts"),
-    )
-    return html.Section(
-        [html.Div([html.Div(id="tab-bar"), enlarge], className="tabs"), html.Div(id="tab-body")],
-        className="results",
-    )
+    return html.Section([html.Div(id="tab-bar"), html.Div(id="tab-body")], className="results")
 
 
 def _side() -> html.Aside:
-    scrolling = [
-        html.Div(id="question"),
+    """The answer has a limited height, so that the first settings are always in sight below it."""
+    answer = [
         html.Div(id="answer", **widgets.attributes(aria_live="polite")),
         html.Div(id="where"),
+    ]
+    finding = [
+        html.Div(id="question"),
+        html.Div(answer, className="answer", tabIndex=0),
         html.Div(id="examples", className="chips"),
-        html.Div([html.H2("Settings"), html.Div(id="controls")], className="block"),
+    ]
+    scrolling = [
+        html.Div(finding, className="finding"),
+        html.Div(id="controls", role="group", **widgets.attributes(aria_label="Settings")),
     ]
     return html.Aside(
         [html.Div(scrolling, className="scrolling"), html.Div(id="job"), html.Div(id="scenario")]

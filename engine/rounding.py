@@ -1,6 +1,7 @@
 """Sampled numbers for people to read, with no more digits than their intervals support."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from engine.results import amount, readable_unit
 from engine.sampling.estimates import Estimate
 
 _NOISE = 1e-9  # what is smaller is the solver's zero
+_EXACT_DIGITS = 9
 
 
 class Rounded(NamedTuple):
@@ -75,6 +77,43 @@ def rounded(estimate: Estimate) -> Estimate:
         place = min(place, _place(value) - 1)
     low = None if estimate.low is None else _low_end(estimate.low, value, place)
     return Estimate(to_place(value, place), low, high, estimate.samples)
+
+
+def rounded_in_order(estimates: Sequence[Estimate]) -> list[Estimate]:
+    """The rows of a ranking, rounded so that a larger value never reads as less than a smaller one.
+
+    Rounded alone, 3.8 ± 0.5 and 3.7 ± 12 would read 3.8 and 4. Where two neighbours cross like that,
+    the one with more digits gives one up, and its interval is widened to hold what is left.
+    """
+    shown = [rounded(one) for one in estimates]
+    rows = [row for row, one in enumerate(estimates) if _NOISE < abs(one.value) < math.inf]
+    rows.sort(key=lambda row: estimates[row].value)
+    exact = [estimates[row].value for row in rows]
+    places = [_shown_place(estimates[row]) for row in rows]
+    values, at = [shown[row].value for row in rows], 1
+    while at < len(rows):
+        if values[at - 1] <= values[at] or places[at - 1] == places[at]:
+            at += 1
+            continue
+        finer = at if places[at] < places[at - 1] else at - 1
+        places[finer] += 1
+        values[finer] = to_place(exact[finer], places[finer])
+        at = max(at - 1, 1)
+    for row, value in zip(rows, values, strict=True):
+        one = shown[row]
+        if value != one.value:
+            low = None if one.low is None else min(one.low, value)
+            high = None if one.high is None else max(one.high, value)
+            shown[row] = Estimate(value, low, high, one.samples)
+    return shown
+
+
+def _shown_place(estimate: Estimate) -> int:
+    """The power of ten of the last digit of the value as `rounded` gives it."""
+    value, place = estimate.value, last_place(estimate)
+    if place is None:
+        return _place(value) - _EXACT_DIGITS
+    return min(place, _place(value) - (0 < 0.9 * value <= (estimate.low or 0)))
 
 
 def _low_end(low: float, value: float, place: int | None) -> float:

@@ -4,7 +4,8 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from components.actions.uploads import intake
-from components.figures.items import Table
+from components.figures.chart_numbers import numbers_of
+from components.figures.items import Chart, Table
 from components.figures.tabs import tabs_of
 from components.pages.catalogue import PAGES
 from components.panels import tab_panel
@@ -48,13 +49,16 @@ class _Shown(NamedTuple):
 
 
 def _table_at(session: Session, position: int) -> _Shown:
-    """The table at that place in the open tab."""
+    """The table at that place in the open tab, or the numbers of the chart there."""
     page, view = PAGES[session.state.page], current_view(session)
     tabs = page.tabs(view)
     tab = tab_panel.chosen(tabs, session.focus)
-    if not isinstance(table := tabs[tab]()[position], Table):
+    table, name, caveats = tabs[tab]()[position], f"{page.section} {tab}", []
+    if isinstance(table, Chart):
+        name = f"{page.section} {table.name}"
+        table = Table(table.title, numbers_of(table, session.scenario.network))
+    if not isinstance(table, Table):
         raise InputError("that table is no longer shown")
-    name, caveats = f"{page.section} {tab}", []
     if view.result and tab in tabs_of(view.result):
         if view.stale:
             name, caveats = f"{name} out of date", [OUT_OF_DATE]

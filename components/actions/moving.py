@@ -5,6 +5,7 @@ from typing import Any
 from components.pages import opening
 from components.pages.catalogue import PAGES, REPORT
 from components.panels.toolbar import LINE_START, TOOLS
+from components.room import show_drawing
 from components.server.documents import Missing
 from components.session import Session, action
 from engine.errors import InputError
@@ -27,6 +28,7 @@ def set_focus(session: Session, key: str, value: Any) -> None:
     session.focus[key] = value
     if key == "tool":
         session.focus.pop(LINE_START, None)
+        show_drawing(session.focus)
 
 
 @action

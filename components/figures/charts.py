@@ -1,7 +1,8 @@
 """The kinds of chart that the studies share, as plain Plotly dictionaries."""
 
 import html
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,31 @@ def figure(
     return {"data": list(traces), "layout": base | layout}
 
 
+class FigureWithNumbers(dict[str, Any]):
+    numbers: Callable[[], pd.DataFrame]
+
+
+def with_numbers(drawn: Figure, numbers: Callable[[], pd.DataFrame]) -> Figure:
+    """For a figure whose traces are not its numbers, because it draws only some rows, or shapes.
+
+    `numbers` is called when the chart is exported as CSV. It gives a table with headings for people,
+    in which text is written as it is for Plotly: through `plain`, or as a `Mention`.
+    """
+    figure = FigureWithNumbers(drawn)
+    figure.numbers = numbers
+    return figure
+
+
+def stacked(tables: Mapping[str, pd.DataFrame], headings: Mapping[str, str]) -> pd.DataFrame:
+    """For `with_numbers`: the columns that have `headings`, with one series below the other. A
+    column whose heading ends in "(%)" holds shares from 0 to 1, and is given in per cent."""
+    parts = [table.assign(Series=plain(name)) for name, table in tables.items() if len(table)]
+    table = pd.concat(parts, ignore_index=True)[["Series", *headings]].rename(columns=headings)
+    return table.assign(
+        **{key: 100 * table[key] for key in headings.values() if key.endswith("(%)")}
+    )
+
+
 def share_axis(title: str = "", **more: Any) -> dict[str, Any]:
     """For values from 0 to 1, which `figure` then draws in per cent."""
     return {"title": title, "ticksuffix": _PERCENT, **more}
@@ -96,10 +122,14 @@ def line(x: Any, y: Any, name: str = "", colour: str = BLUE, **style: Any) -> Tr
 
 
 def band(x: Any, low: Any, high: Any, colour: str = BLUE, shape: str = "linear") -> list[Trace]:
+    """The 95 % interval of the series that follows it among a figure's traces."""
     edge = {"type": "scatter", "mode": "lines", "x": values(x), "showlegend": False, "hoverinfo": "skip",
             "line": {"width": 0, "shape": shape}}  # fmt: skip
     fill = {"fill": "tonexty", "fillcolor": translucent(colour, 0.16)}
-    return [edge | {"y": values(low)}, edge | {"y": values(high)} | fill]
+    return [
+        edge | {"y": values(low), "meta": "low"},
+        edge | {"y": values(high), "meta": "high"} | fill,
+    ]
 
 
 def series_style(position: int, name: str) -> tuple[str, str]:
@@ -163,10 +193,18 @@ def exceedance(curves: Mapping[str, pd.DataFrame], y_title: str = "Chance") -> F
         traces.append(line(x, curve["probability"], name, colour, dash=dash, shape="vh"))
         if len(curve) < 3:
             traces[-1]["mode"] = "lines+markers"
-    x_axis = log_axis(
-        term(str(drawn[0].columns[0])).heading, *(curve.iloc[:, 0] for curve in drawn)
+    loss = str(drawn[0].columns[0])
+    x_axis = log_axis(term(loss).heading, *(curve[loss] for curve in drawn))
+    headings = {
+        loss: term(loss).heading,
+        "probability": f"{y_title} (%)",
+        "low": f"{y_title}, 95 % low (%)",
+        "high": f"{y_title}, 95 % high (%)",
+    }
+    return with_numbers(
+        figure(traces, x_axis, log_axis(y_title, *chances, share=True)),
+        partial(stacked, curves, headings),
     )
-    return figure(traces, x_axis, log_axis(y_title, *chances, share=True))
 
 
 def histogram(
@@ -189,4 +227,12 @@ def histogram(
             "width": values(0.92 * (end - start)), "marker": {"color": BLUE},
             "hovertemplate": "%{y} around %{x}<extra></extra>",
         })  # fmt: skip
-    return figure(traces, x_axis, share_axis(y_title))
+    drawn = figure(traces, x_axis, share_axis(y_title))
+    axis, (first, *_) = drawn["layout"]["xaxis"], tables.values()
+    binned = axis["title"]["text"] + (" (%)" if axis.get("ticksuffix") == _PERCENT else "")
+    headings = {
+        first.columns[0]: f"From: {binned}",
+        first.columns[1]: f"To: {binned}",
+        "share": f"{y_title} (%)",
+    }
+    return with_numbers(drawn, partial(stacked, tables, headings))

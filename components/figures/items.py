@@ -14,7 +14,7 @@ from engine.results import Result, amount
 from engine.rounding import rounded
 
 Figure = dict[str, Any]
-MOST_ROWS = 400  # of a table, on the screen
+MOST_ROWS = 400  # of a table, on the screen at a time
 
 
 class _Titled:

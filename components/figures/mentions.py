@@ -3,6 +3,7 @@
 import dataclasses
 import html
 import re
+import sys
 from typing import Any, Self
 
 from components.figures.items import Chart
@@ -41,6 +42,11 @@ class Mention(str):
         if not words:
             return str(self)
         return html.escape(shortened(words, self.room), quote=False).join(self.around)
+
+    def in_full(self, network: Network) -> str:
+        """As plain text for a file: nothing is cut short, and nothing stands around it."""
+        words = cell_in_words(self.key, self.cell, network, most=sys.maxsize)
+        return words or _unnamed(self.key, self.cell)
 
 
 def _unnamed(key: str, cell: object) -> str:

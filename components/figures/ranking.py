@@ -3,16 +3,26 @@ name needs no wide margin."""
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from components.figures.charts import WITH, WITHOUT, Trace, figure, message, plain, values
+from components.figures.charts import (
+    WITH,
+    WITHOUT,
+    Trace,
+    figure,
+    message,
+    plain,
+    values,
+    with_numbers,
+)
 from components.figures.items import Figure
 from components.figures.mentions import Mention
 from components.figures.theme import FAINT, INK, SERIES
-from components.words.terms import term
-from engine.rounding import Rounded, displayed
+from components.words.terms import Term, term
+from engine.rounding import Rounded, displayed, rounded, rounded_in_order
 from engine.sampling.estimates import Estimate
 
 HALF, THIRD = 54, 44  # characters of a name and its value, in a chart that has so much of a tab
@@ -64,10 +74,10 @@ def ranking(
     left, right = min(0, *ends), 1.01 * max(ends)
 
     largest = float(last[column].max())  # decides between MWh and GWh, for all rows
+    texts = {name: _in_order(estimates, unit, largest) for name, estimates in series.items()}
     annotations, tips = [], []
     for row, cell in enumerate(ids):
-        own = {name: estimates[row] for name, estimates in series.items()}
-        shown = {name: displayed(one, unit, largest) for name, one in own.items()}
+        shown = {name: own[row] for name, own in texts.items()}
         value = _values_text(shown)
         annotations += [
             _text(Mention(label, cell, room=max(room - len(value), _SHORTEST_NAME)), row, "left"),
@@ -86,7 +96,7 @@ def ranking(
     }  # fmt: skip
     height = len(ids) * (_ROW_PX + _BAR_PX * len(series)) + (_LEGEND_PX if len(series) > 1 else 0)
     hidden = {"visible": False, "fixedrange": True}
-    return figure(
+    drawn = figure(
         [*traces, whole_rows],
         hidden | {"range": [left, right]},
         hidden | {"range": [max(len(ids), _FEWEST_ROWS), 0]},
@@ -95,6 +105,36 @@ def ranking(
         margin={"l": 4, "r": 10, "t": 2, "b": 2},
         meta={"least_height": height + 4},
     )
+    in_order = {name: tables[name] for name in series}
+    return with_numbers(drawn, partial(_every_row, in_order, last, label, column, unit))
+
+
+def _every_row(
+    tables: Mapping[str, pd.DataFrame], first: pd.DataFrame, label: str, column: str, unit: str
+) -> pd.DataFrame:
+    """Each series side by side: the rows of `first` in their order, then any that it lacks."""
+    ids = pd.concat([table[label] for table in (first, *tables.values())]).unique().tolist()
+    columns: dict[str, Any] = {
+        term(label).label: pd.Series([Mention(label, one) for one in ids], dtype=object)
+    }
+    for name, table in tables.items():
+        rows = table.drop_duplicates(label).set_index(label).reindex(ids)
+        for key, end in ((column, ""), ("low", "95 % low"), ("high", "95 % high")):
+            if key in rows:
+                words = Term(", ".join(filter(None, (term(column).label, name, end))), unit)
+                columns[words.heading] = rows[key].to_numpy(float) * (100 if unit == "%" else 1)
+    return pd.DataFrame(columns)
+
+
+def _in_order(estimates: list[Estimate], unit: str, largest: float) -> list[Rounded]:
+    """As text in which a longer bar never reads as less than a shorter one."""
+    texts = []
+    for one, kept in zip(estimates, rounded_in_order(estimates), strict=True):
+        text = displayed(one, unit, largest)
+        if math.isfinite(one.value) and kept.value != rounded(one).value:
+            text = text._replace(number=displayed(Estimate(kept.value), unit, largest).number)
+        texts.append(text)
+    return texts
 
 
 def _top(table: pd.DataFrame, label: str, column: str, most: int) -> list[Any]:

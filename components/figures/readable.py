@@ -8,7 +8,7 @@ from components.figures.items import Table
 from components.words.naming import COMPONENT_KEYS, LIST_KEYS, cell_in_words
 from components.words.terms import Term, said, term
 from engine.grid.network import Network
-from engine.rounding import displayed, last_place, rounded, to_place
+from engine.rounding import displayed, last_place, rounded_in_order, to_place
 from engine.sampling.estimates import Estimate
 
 INTERVAL = "95 % interval"
@@ -56,7 +56,8 @@ def column_term(table: Table, key: str) -> Term:
 
 
 def honest(frame: pd.DataFrame) -> pd.DataFrame:
-    """Each number that has an interval in its row, rounded to the digits that this supports."""
+    """Each number that has an interval in its row, rounded to the digits that this supports,
+    and so that a sorted column reads as sorted."""
     shown = frame.copy()
     for key, low, high, others in _intervals(frame):
         estimates = [Estimate(*row) for row in zip(frame[key], low, high, strict=True)]
@@ -64,7 +65,7 @@ def honest(frame: pd.DataFrame) -> pd.DataFrame:
             cells = zip(frame[others[0]], map(last_place, estimates), strict=True)
             shown[others[0]] = pd.Series([to_place(*cell) for cell in cells], frame.index, float)
             others = []
-        rows = [rounded(one) for one in estimates]
+        rows = rounded_in_order(estimates)
         for column, part in zip((key, *others), ("value", "low", "high"), strict=False):
             shown[column] = pd.Series([getattr(one, part) for one in rows], frame.index, float)
     return shown

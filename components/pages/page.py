@@ -42,6 +42,7 @@ class Page:
     tools: tuple[str, ...] = ("der", "critical", "out")
     run_label = "Run"
     needs_map = False  # whether it opens on the map, even if the network has no place there
+    opens_on_charts = False  # whether its charts have the stage at first, and not the drawing
     answers_at_once = False  # whether the answer follows each click, without waiting for the study
     solves_its_drawing = False  # whether it draws one state, solved anew, and not the result
     reports_any_scenario = False  # whether the report may take another scenario's result

@@ -177,6 +177,7 @@ class Compare(Page):
     question = "Which scenario holds up best?"
     tools = ("der", "storage", "harden", "parallel", "critical", "out")
     run_label = "Compare"
+    opens_on_charts = True
 
     def examples(self, work: Project) -> Examples:
         variants: dict[str, dict[str, Any]] = {

@@ -36,6 +36,7 @@ def rates(view: View) -> Table:
 class Risk(Page):
     path, section, study = "/risk", "Risk", "risk"
     question = "What does an average year cost?"
+    opens_on_charts = True
     tools = ("der", "harden", "critical", "weight")
 
     def controls(self, view: View) -> Any:

@@ -7,6 +7,7 @@ from typing import Any
 import dash_ag_grid as dag
 import pandas as pd
 
+from components.figures.arranging import Arrangement
 from components.figures.items import Table
 from components.figures.readable import column_term, readable
 from components.words.naming import LIST_KEYS, cell_in_words
@@ -26,8 +27,14 @@ _GRID_THEME = (
 )
 
 
-def grid(table: Table, network: Network | None, rows: int) -> dag.AgGrid:
-    """An AG Grid that shows the first `rows` rows of the table."""
+def grid(
+    table: Table, network: Network | None, rows: int, order: Arrangement | None = None
+) -> dag.AgGrid:
+    """An AG Grid that shows the first `rows` rows of a table, which is already in that `order`.
+
+    The grid itself never sorts, since it may hold only some of the rows: a click on a heading sends
+    the action `sort_table`.
+    """
     frame, shown = table.frame.head(rows), readable(table, network, rows)
     beside: dict[str, Any] = {EDITED_BY: table.edit} if table.edit else {}
     if table.drawn:
@@ -42,6 +49,8 @@ def grid(table: Table, network: Network | None, rows: int) -> dag.AgGrid:
             field = _SAID + key
             beside[field] = cells
         column = _column(key, field, words, cells, key in table.editable)
+        if order and key == order.sorted_by:
+            column["sort"] = "desc" if order.descending else "asc"
         if key in table.options:
             column |= {
                 "cellEditor": "agSelectCellEditor",
@@ -55,13 +64,14 @@ def grid(table: Table, network: Network | None, rows: int) -> dag.AgGrid:
         columns.append(column)
     return dag.AgGrid(
         id={
-            "table": f"{zlib.crc32(str([*frame, *beside]).encode())}",
+            "table": f"{zlib.crc32(str([table.name, *frame, *beside]).encode())}",
             "click": table.click,
             "edit": "edit_cell" if table.edit else "",
         },
         rowData=records(frame.assign(**beside)),
         columnDefs=columns,
         rowClassRules={"drawn": "params.data.drawn"},
+        eventListeners={"sortChanged": ["sortEveryRow(params)"]},
         dashGridOptions=_options(table),
         className="grid clickable" if table.click else "grid",
         style={"height": "100%"},
@@ -72,6 +82,9 @@ def _options(table: Table) -> dict[str, Any]:
     options: dict[str, Any] = {
         "theme": {"function": _GRID_THEME},
         "suppressScrollOnNewData": bool(table.drawn),  # a click on a row moves the mark
+        "context": {"table": table.name},
+        "suppressMultiSort": True,
+        "animateRows": False,
         "rowHeight": 27,
         "headerHeight": 32,
         "tooltipShowDelay": 300,
@@ -104,6 +117,10 @@ def _column(key: str, field: str, words: Term, cells: pd.Series, editable: bool)
         "headerName": words.heading,
         "headerTooltip": words.explanation,
         "wrapHeaderText": True,
+        "comparator": {"function": "keepOrder"},
+        "sortingOrder": ["desc", "asc", None]
+        if cells.dtype.kind in "fb"
+        else ["asc", "desc", None],
     }
     least = max(24 + 6.9 * _two_lines(words.heading), 62)
     width = least
@@ -111,7 +128,6 @@ def _column(key: str, field: str, words: Term, cells: pd.Series, editable: bool)
         column |= {
             "type": "rightAligned",
             "cellDataType": "text",
-            "comparator": {"function": "byTypedNumber"},
         }
     elif cells.dtype.kind == "f":
         shown = f"amount(params.value, {100 if words.unit == '%' else 1})"

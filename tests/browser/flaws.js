@@ -1,9 +1,13 @@
 // Text on the screen that is cut off, and labels of a chart or the map that overlap.
 () => {
   const found = [], seen = (element) => element.checkVisibility();
-  const boxes = ".heading h3, #hint, #tab-bar, .toolbar, #file-bar, .tile-value, .button, .ag-header-cell-text, .ag-center-cols-viewport, .ag-body-horizontal-scroll-viewport, input:not([type=range], [type=radio], #search)";
+  // Below 1366 pixels, a table that already has the stage's whole width may scroll sideways.
+  const hasWholeWidth = (card) => card?.offsetWidth >= document.getElementById("tab-body").clientWidth - 1;
+  const mayScroll = (element) => innerWidth < 1366 && element.matches("[class*=viewport]") && hasWholeWidth(element.closest(".card"));
+  const boxes = "html, aside, .scrolling, .answer, .timeline, .heading, #hint, #tab-bar, #tab-body, .toolbar, #file-bar, .tile-value, .button, .ag-header-cell-text, .ag-center-cols-viewport, .ag-body-horizontal-scroll-viewport, input:not([type=range], [type=radio], #search)";
   for (const element of document.querySelectorAll(boxes))
-    if (seen(element) && element.scrollWidth > element.clientWidth + 1) found.push(`cut off: ${element.value || element.textContent.slice(0, 80) || "a table"}`);
+    if (seen(element) && element.scrollWidth > element.clientWidth + 1 && !mayScroll(element))
+      found.push(`cut off: ${element.value || element.textContent.slice(0, 80) || "a table"}`);
   for (const chart of document.querySelectorAll("#tab-body .js-plotly-plot")) {
     const frame = chart.getBoundingClientRect();
     const labels = [...chart.querySelectorAll(".xtick text, .ytick text, .legendtext, .annotation-text, .xtitle, .ytitle")]

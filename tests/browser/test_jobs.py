@@ -28,7 +28,7 @@ def test_extreme_outages_before_and_after(planner):
     planner.open("/extreme-outages").finish()
     before = planner.metric("elc_mw")
     assert 300 < before < 324
-    planner.click("bus:19")
+    planner.press("Show drawing").click("bus:19")
     assert "Out of date" in planner.text("#answer")
     assert "falls by" in planner.run().text("#answer .worth")
     assert planner.metric("elc_mw") < before

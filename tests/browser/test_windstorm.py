@@ -7,7 +7,7 @@ def test_experiment_replay_regions_and_wind(planner, tmp_path):
     planner.open().choose("Network", "IEEE 14").go("Windstorm").finish()
     before = planner.metric("ens_mwh")
     assert "Lines only" in planner.press("With and without towers").finish().text("#tab-body")
-    assert "(bus 14) now" in planner.click("load:14").text("#tab-body")
+    assert "(bus 14) now" in planner.tool("Trace").click("load:14").text("#tab-body")
     assert "shed" in planner.classes("load:14")
     planner.page.get_by_label("Time", exact=True).press("End")
     assert "0 MW off" in planner.settle().text("#clock")

@@ -90,7 +90,11 @@ def _squares(table: pd.DataFrame) -> Figure:
         "zeroline": True,
         "zerolinecolor": INK,
     }
-    return charts.figure(traces, axis, axis | {"scaleanchor": "x"}, annotations=words)
+    headings = {"size": "Size", "length": "Length", "ens_mwh": "Energy not supplied (MWh)"}
+    return charts.with_numbers(
+        charts.figure(traces, axis, axis | {"scaleanchor": "x"}, annotations=words),
+        lambda: charts.stacked({"": table}, headings),
+    )
 
 
 def event(number: int, outcome: Trajectory, repairs: pd.DataFrame, now: float) -> list[Item]:
@@ -164,7 +168,7 @@ def distributions(settings: Any, lines: int) -> list[Item]:
                 charts.share_axis(),
             ),
         ),
-        Chart("Jumps", charts.figure([spread], "Buses", ""), 0.9),
+        Chart("Jumps", charts.figure([spread], "Buses", "Count"), 0.9),
         Table("Edit jumps", hops, editable=("count",), edit="edit_hops", width=0.8),
     ]
 

@@ -9,6 +9,7 @@ from components.figures.items import Chart, Figure, Item, Table, Tabs
 from components.figures.mentions import Mention
 from components.figures.ranking import ranking
 from components.figures.theme import BLUE, FAINT, INK, RED
+from components.words.terms import term
 from engine.results import Result
 
 _MOST_BARS = 40
@@ -109,7 +110,7 @@ def outage_bars(repairs: pd.DataFrame, now: float | None = None) -> Figure:
         "ticktext": [Mention("branch", name, room=38) for name in names],
         "tickfont": {"size": 10},
     }
-    return charts.figure(
+    figure = charts.figure(
         traces,
         {"ticksuffix": " h", "rangemode": "tozero", "side": "top"},
         y_axis,
@@ -118,3 +119,11 @@ def outage_bars(repairs: pd.DataFrame, now: float | None = None) -> Figure:
         meta={"least_height": 60 + 13 * len(names)},
         shapes=[] if now is None else marker,
     )
+    return charts.with_numbers(figure, lambda: _outage_times(repairs))
+
+
+def _outage_times(repairs: pd.DataFrame) -> pd.DataFrame:
+    assets = pd.Series([Mention("branch", one) for one in repairs["branch"]], repairs.index, object)
+    hours = {key: term(key).heading for key in ("failed_hour", "start_hour", "repaired_hour")}
+    headings = {"branch": "Asset", "damage": "Damage"} | hours
+    return charts.stacked({"": repairs.assign(branch=assets)}, headings)

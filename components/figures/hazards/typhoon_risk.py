@@ -77,7 +77,17 @@ def _return_periods(result: Result) -> Figure:
             )
         )
     years = charts.log_axis("Years", *(curve["return_period_years"] for curve in curves.values()))
-    return charts.figure(traces, years, {"title": "Load shed (MW)", "rangemode": "tozero"})
+    headings = {
+        "shed_mw": "Load shed (MW)",
+        "return_period_years": "Once in (years)",
+        "probability": "Chance in one storm (%)",
+        "low": "Chance in one storm, 95 % low (%)",
+        "high": "Chance in one storm, 95 % high (%)",
+    }
+    return charts.with_numbers(
+        charts.figure(traces, years, {"title": "Load shed (MW)", "rangemode": "tozero"}),
+        lambda: charts.stacked(charts.both(result, "exceedance"), headings),
+    )
 
 
 def distributions(bins: Mapping[str, tuple[Floats, Floats]]) -> list[Item]:

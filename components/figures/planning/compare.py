@@ -25,10 +25,8 @@ def tabs(result: Result) -> Tabs:
             Table(
                 "Expected loss, and its change from the first scenario. In brackets, the 95 % interval",
                 whole_scorecard(result),
-            )
-        ],
-        "Losses": lambda: [
-            Chart(f"Expected loss, as a share of “{card['scenario'].iloc[0]}”", _bars(card))
+            ),
+            Chart(f"Expected loss, as a share of “{card['scenario'].iloc[0]}”", _bars(card)),
         ],
         **{
             name: partial(_tails, card[card["unit"] == unit], tables["exceedance"])

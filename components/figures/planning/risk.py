@@ -117,7 +117,18 @@ def loss_curve(result: Result) -> Chart:
         [longest],
         *(curve["return_period_years"] for curve in curves.values()),
     )
-    return Chart(title, charts.figure(traces, x_axis, _cost_axis(result)), 1.4)
+    headings = {
+        "event_cost": term("event_cost", result).heading,
+        "return_period_years": "Once in (years)",
+        "per_year": "Times a year",
+        "low": "Times a year, 95 % low",
+        "high": "Times a year, 95 % high",
+    }
+    figure = charts.with_numbers(
+        charts.figure(traces, x_axis, _cost_axis(result)),
+        lambda: charts.stacked(charts.both(result, "exceedance"), headings),
+    )
+    return Chart(title, figure, 1.4)
 
 
 def _cost_axis(result: Result) -> dict[str, Any]:

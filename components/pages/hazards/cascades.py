@@ -31,6 +31,7 @@ def _replay(view: View) -> Replay[hazard.Cascades]:
 class Cascades(Page):
     path, section, study = "/cascades", "Cascades", "cascade"
     question = "What are storage and PV worth?"
+    opens_on_charts = True
     tools = ("storage", "pv", "der", "parallel", "critical", "weight")
 
     def examples(self, work: Project) -> Examples:

@@ -10,6 +10,7 @@ from engine.project.project import Project
 class ExtremeOutages(Page):
     path, section, study = "/extreme-outages", "Extreme outages", "hilp"
     question = "What do many failures at once cost?"
+    opens_on_charts = True
     tools = ("der", "storage", "parallel", "critical", "out")
 
     def examples(self, work: Project) -> Examples:

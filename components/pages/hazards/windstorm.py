@@ -55,6 +55,7 @@ def curve_table(settings: Any, part: str) -> pd.DataFrame:
 class Windstorm(Page):
     path, section, study = "/windstorm", "Windstorm", "windstorm"
     question = "How deep and how long is the loss?"
+    opens_on_charts = True
     tools = ("feeders", "region", "harden", "parallel", "der", "storage", "critical")
 
     def examples(self, work: Project) -> Examples:
