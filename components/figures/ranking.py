@@ -46,7 +46,8 @@ def ranking(
     The order is that with the measures, as on the map, or else that of the last table.
     """
     last = list(tables.values())[-1]
-    ids = _top(tables.get(WITH, last), label, column, most)
+    leading = tables.get(WITH, last)
+    ids = _top(leading, label, column, most)
     if WITHOUT in tables:  # those that led before the measures keep the last rows
         fallen = [
             one for one in _top(tables[WITHOUT], label, column, 3) if one not in ids[: most - 3]
@@ -106,7 +107,7 @@ def ranking(
         meta={"least_height": height + 4},
     )
     in_order = {name: tables[name] for name in series}
-    return with_numbers(drawn, partial(_every_row, in_order, last, label, column, unit))
+    return with_numbers(drawn, partial(_every_row, in_order, leading, label, column, unit))
 
 
 def _every_row(
