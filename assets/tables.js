@@ -17,12 +17,16 @@ window.dashAgGridFunctions = Object.assign(window.dashAgGridFunctions || {}, {
   },
 });
 
-window.dashAgGridComponentFunctions = Object.assign(window.dashAgGridComponentFunctions || {}, {
-  // "North – South (15-21)". Where the column is too narrow the name takes two lines or is cut short, never the id.
-  Titled({ value }) {
-    const isList = String(value).includes("; "); // its ids stay beside their names
-    const [, name, id, rest] = (!isList && /^(.*)( \([^()]*\d\))([^()]*)$/.exec(value)) || [null, value, "", ""];
-    const span = (className, ...children) => React.createElement("span", { className }, ...children);
-    return span("titled", span("titled-name", name), span("muted", id), span("", rest));
-  },
-});
+{
+  const span = (className, ...children) => React.createElement("span", { className }, ...children);
+  window.dashAgGridComponentFunctions = Object.assign(window.dashAgGridComponentFunctions || {}, {
+    // "North – South (15-21)". Where the column is too narrow the name takes two lines or is cut short, never the id.
+    Titled({ value }) {
+      const isList = String(value).includes("; "); // its ids stay beside their names
+      const [, name, id, rest] = (!isList && /^(.*)( \([^()]*\d\))([^()]*)$/.exec(value)) || [null, value, "", ""];
+      return span("titled", span("titled-name", name), span("muted", id), span("", rest));
+    },
+    // Any other long text, which takes two lines where it must.
+    Wrapped: ({ value }) => span("titled", span("titled-name", value)),
+  });
+}

@@ -9,6 +9,7 @@ def scenes(planner):
     planner.open().press("Outage B")
     yield "what-if"
     planner.press("Intact").go("Extreme outages").finish().press("100 MW at 2, 7 and 19").finish()
+    planner.tab("Distribution")
     yield "extreme-outages"
     planner.go("What if").choose("Network", "Synthetic Texas").press("Four near Houston").finish()
     yield "texas"

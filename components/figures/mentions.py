@@ -37,11 +37,10 @@ class Mention(str):
         mention.key, mention.cell, mention.around, mention.room = key, cell, (before, after), room
         return mention
 
-    def named(self, network: Network) -> str:
-        words = cell_in_words(self.key, self.cell, network)
-        if not words:
-            return str(self)
-        return html.escape(shortened(words, self.room), quote=False).join(self.around)
+    def named(self, network: Network, more_room: int = 0) -> str:
+        words = cell_in_words(self.key, self.cell, network) or _unnamed(self.key, self.cell)
+        room = self.room and self.room + more_room
+        return html.escape(shortened(words, room), quote=False).join(self.around)
 
     def in_full(self, network: Network) -> str:
         """As plain text for a file: nothing is cut short, and nothing stands around it."""
@@ -78,12 +77,12 @@ def _cut(name: str, length: int) -> str:
     return f"{name[: length - len(number) - 1].rstrip()}…{number}"
 
 
-def named_chart(chart: Chart, network: Network) -> Chart:
-    """The chart with a name in each `Mention`."""
+def named_chart(chart: Chart, network: Network, more_room: int = 0) -> Chart:
+    """The chart with a name in each `Mention`, which may take `more_room` characters than usual."""
 
     def named(part: Any) -> Any:
         if isinstance(part, Mention):
-            return part.named(network)
+            return part.named(network, more_room)
         if isinstance(part, list):
             return [named(one) for one in part]
         if isinstance(part, dict):

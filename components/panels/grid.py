@@ -152,6 +152,10 @@ def _column(key: str, field: str, words: Term, cells: pd.Series, editable: bool)
         column["tooltipField"] = "meaning" if key == "metric" else field
         if field.startswith(_SAID):
             column["cellRenderer"] = "Titled"
+            least = max(least, min(width, 205))  # two lines of the name, and the id beside them
+        elif width > least and not editable:
+            column |= {"cellRenderer": "Wrapped", "cellClass": "wrapped"}
+            least = max(least, min(0.55 * width, 190))
     if editable:
         looks = "editable ag-right-aligned-cell" if "type" in column else "editable"
         column |= {"editable": True, "cellClass": looks}

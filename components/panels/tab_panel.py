@@ -19,6 +19,7 @@ from engine.grid.network import Network
 
 _MOST_TABS = 7
 _FILTER_FROM_ROWS = 12
+_MORE_ROOM_ALONE = 20  # characters for a name, in a chart that has the whole width
 _FONT, _LARGE_FONT, _PRESENTING_FONT = 12, 14, 15
 # In pixels. A card that would be narrower than it needs goes below its neighbours.
 _LEAST_CHART, _MOST_FOR_NAMES, _AROUND_A_TABLE = 200, 360, 34
@@ -70,7 +71,7 @@ def body(
     for position in shown:
         item = items[position]
         if isinstance(item, Chart):
-            item = named_chart(item, network)
+            item = named_chart(item, network, _MORE_ROOM_ALONE if len(shown) == 1 else 0)
             content = _chart(item, position, font, is_alone=len(shown) == 1)
         elif isinstance(item, Table):
             content = _table(item, position, network, arrangement_of(focus, item.name))

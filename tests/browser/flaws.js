@@ -8,6 +8,8 @@
   for (const element of document.querySelectorAll(boxes))
     if (seen(element) && element.scrollWidth > element.clientWidth + 1 && !mayScroll(element))
       found.push(`cut off: ${element.value || element.textContent.slice(0, 80) || "a table"}`);
+  for (const cell of document.querySelectorAll(".wrapped .titled-name"))
+    if (innerWidth >= 1366 && cell.scrollHeight > cell.clientHeight + 4 && cell.textContent.length < 60) found.push(`cut off: ${cell.textContent}`);
   for (const chart of document.querySelectorAll("#tab-body .js-plotly-plot")) {
     const frame = chart.getBoundingClientRect();
     const labels = [...chart.querySelectorAll(".xtick text, .ytick text, .legendtext, .annotation-text, .xtitle, .ytitle")]

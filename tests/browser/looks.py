@@ -2,11 +2,19 @@
 
 from pathlib import Path
 
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 
 _FLAWS = (Path(__file__).parent / "flaws.js").read_text()
 _DRAWN = """() => [...document.querySelectorAll("#tab-body :is(.chart, .grid)")]
     .every((item) => item.querySelector(".main-svg, .ag-cell"))"""
+# A table's rows are all alike, so the first two stand for the rest. Only the faults leave the page.
+_SERIOUS = """async () => {
+    const exclude = ['.ag-row:not([row-index="0"], [row-index="1"])'];
+    const { violations } = await axe.run({ exclude }, { resultTypes: ["violations"] });
+    return violations
+        .filter(({ impact }) => ["serious", "critical"].includes(impact))
+        .flatMap(({ id, nodes }) => nodes.slice(0, 2).map(({ html }) => `${id}: ${html.slice(0, 160)}`));
+}"""
 
 
 def flaws(planner):
@@ -20,10 +28,6 @@ def flaws(planner):
 
 
 def serious(planner):
-    found = Axe().run(planner.page).response["violations"]
-    return [
-        (fault["id"], node["html"][:160])
-        for fault in found
-        if fault["impact"] in ("serious", "critical")
-        for node in fault["nodes"][:2]
-    ]
+    if not planner.page.evaluate("'axe' in window"):
+        planner.page.evaluate(AXE_SCRIPT)
+    return planner.page.evaluate(_SERIOUS)

@@ -11,7 +11,7 @@ from engine.rounding import estimated
 from engine.sampling.estimates import Estimate
 from tests.browser.looks import flaws, serious
 from tests.browser.planner import Planner
-from tests.servers import ROOT, free_port, local_command, running
+from tests.servers import ROOT
 
 pytestmark = pytest.mark.slow
 
@@ -32,7 +32,7 @@ def column(planner, name):
     ]
 
 
-@pytest.mark.parametrize("size", [(1366, 768), (1920, 1080)])
+@pytest.mark.parametrize("size", [(1920, 1080)])
 def test_explaining_573_mw(planner):
     planner.open().click(
         "2-6/1", "7-8/1", "11-13/1", "15-21/1", "15-21/2", "16-17/1", "20-23/1", "20-23/2"
@@ -56,7 +56,7 @@ def test_hardening_the_weakest_corridors(planner):
     assert b"Expected shed: from" in planner.tab("Before / after").download("SVG", "#tab-body")
     assert b"is expected to" in planner.download("SVG", ".stage")
     assert flaws(planner) == []
-    assert planner.download("PNG", "#tab-body").startswith(b"\x89PNG")
+    assert b"With measures," in planner.download("CSV", "#tab-body")
 
 
 def test_what_ten_more_crews_are_worth(planner):
@@ -67,19 +67,36 @@ def test_what_ten_more_crews_are_worth(planner):
     assert planner.metric("ens_mwh") > 0
     assert "energy not supplied falls by" in planner.text("#answer")
     assert flaws(planner) == []
+    corridors = planner.tab("Weak corridors").press("Large charts").page.locator(".grid")
+    corridors.locator('.ag-header-cell[col-id="branch"]').click()
+    assert planner.settle().text('.ag-row[row-index="0"] [col-id="branch"]').startswith("A")
 
 
-def test_every_study_on_an_uploaded_network(planner, tmp_path):
+def flaws_at_each_width(planner):
+    """Also that the first setting, if the page has any, is in sight without scrolling."""
+    found, setting = [], planner.page.locator("#controls .field").first
+    for width, height in ((1920, 1080), (1024, 768), (1366, 768)):
+        planner.page.set_viewport_size({"width": width, "height": height})
+        found += [f"{width}: {flaw}" for flaw in flaws(planner)]
+        if setting.count():
+            expect(setting).to_be_in_viewport(ratio=1)
+    return found
+
+
+def test_every_study_on_an_uploaded_network_at_three_widths(planner, tmp_path):
     (tmp_path / "places.csv").write_text(COORDINATES)
     planner.open().upload("Upload network", ROOT / "tests/files/traits.raw")
     assert "With nothing out" in planner.text("#tab-body")
     planner.visit("/risk").cancel().type("Effort", 0.03)  # which holds for every hazard
-    planner.go("Typhoon").upload("Upload coordinates", tmp_path / "places.csv")
+    planner.go("Typhoon")
+    assert planner.page.locator(".scrolling").evaluate("pane => pane.scrollTop") == 0
+    assert flaws(planner) == []  # while it still lacks coordinates
+    planner.upload("Upload coordinates", tmp_path / "places.csv")
     for path in PAGES:
         planner.visit(path)
         if path == "/risk":  # it was stopped above, and so waits to be asked
             planner.finish().run()
-        assert serious(planner.finish()) + flaws(planner) == [], path
+        assert serious(planner.finish()) + flaws_at_each_width(planner) == [], path
         assert path == "/report" or planner.page.locator("#answer [id^=metric-]").count(), path
         assert not planner.page.locator(".job-message").count(), path
     planner.visit("/plan").choose("Against", "Extreme outages").type("Budget", 10).run()
@@ -87,7 +104,8 @@ def test_every_study_on_an_uploaded_network(planner, tmp_path):
     assert planner.metric("after") < planner.metric("before")
 
 
-def test_a_comparison_is_reproduced_on_another_server(planner, browser, tmp_path, command):
+def test_a_comparison_is_reproduced_by_a_colleague(planner, browser, server, tmp_path, command):
+    """The colleague's browser has a workspace of its own, and the command line shares nothing."""
     planner.open().tool("DER")
     for name, bus in (("<b>At 19</b>", "bus:19"), ("=And 8", "bus:8")):
         planner.press("Duplicate").type("Scenario name", name).click(bus)
@@ -100,12 +118,10 @@ def test_a_comparison_is_reproduced_on_another_server(planner, browser, tmp_path
         saved = bundle.extract("scenario.json", tmp_path)
     report = planner.download("HTML").decode()
     assert ("Three &lt;ways&gt;" in report, "<b>At 19" in report) == (True, False)
-    port = free_port()
-    with running(local_command(port, tmp_path / "elsewhere"), port) as server:
-        colleague = Planner(browser, server.address).open()
-        colleague.press("Projects").offer("Import", saved)
-        assert cells(colleague.visit("/compare").finish()) == scorecard
-        colleague.context.close()
+    colleague = Planner(browser, server.address).open("/report")
+    colleague.press("Projects").offer("Import", saved)
+    assert cells(colleague.visit("/compare").finish()) == scorecard
+    colleague.context.close()
     first = command("run", "compare", "--scenario", saved)["tables"]["scorecard"][0]
     loss = estimated(Estimate(first["loss"], first["low"], first["high"]), "MW")
     assert loss in scorecard

@@ -1,5 +1,6 @@
 """The package's Python face, here and as it is installed."""
 
+import json
 import re
 import zipfile
 
@@ -168,15 +169,18 @@ def test_files_are_written_or_the_cause_is_named(tmp_path, no_pictures):
 
 
 @pytest.mark.slow
-def test_the_manuals_examples_run_in_an_editable_install(tmp_path):
+def test_the_manuals_examples_and_the_notebook_run_in_an_editable_install(tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["editable"])
     zipfile.ZipFile(wheel).extractall(tmp_path / "site")
     manual = (ROOT / "docs/python.md").read_text("utf-8")
     code = "\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL))
+    cells = json.loads((ROOT / "docs/example.ipynb").read_text("utf-8"))["cells"]
+    notebook = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
     # The bundled year's load averages 52.3 % of its peak.
     run_as_installed(
-        code,
-        "yearly.low < 0.02 * 0.5 * 0.523 * (171 * 60 + 125 * 8) < yearly.high",
+        "\n".join([code, *notebook]),
+        "yearly.low < 0.02 * 0.5 * 0.523 * (171 * 60 + 125 * 8) < yearly.high"
+        " and plan.metrics['net_benefit'].value > 0",
         tmp_path / "site",
     )
 

@@ -58,7 +58,7 @@ def tabs(result: Result, level: int | None = None) -> Tabs:
 def _curve(result: Result, level: int) -> list[Item]:
     table = result.tables["levels"]
     traces = [
-        *charts.band(table["out"], table["low"], table["high"]),
+        *charts.band(table["out"], table["low"].clip(0, 1), table["high"].clip(0, 1)),
         charts.line(table["out"], table["mean"], "Random", BLUE),
     ]
     for column, name, colour, dash in (
