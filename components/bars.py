@@ -4,10 +4,10 @@ from typing import Any
 
 from dash import html
 
-from components import room, stage
+from components import stage
 from components.pages.catalogue import PAGES
 from components.pages.page import Page
-from components.panels import projects, widgets
+from components.panels import projects, room, widgets
 from components.session import Session
 from components.view import View
 from engine.formats.bundled import catalogue, is_bundled

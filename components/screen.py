@@ -9,7 +9,7 @@ from typing import Any
 from dash import html, no_update
 from plotly.io.json import to_json_plotly
 
-from components import bars, room, stage
+from components import bars, stage
 from components.canvas.findings import mark_earlier_ranks
 from components.canvas.overlay import Overlay
 from components.figures.tabs import tabs_of
@@ -21,6 +21,7 @@ from components.panels import (
     preview_bar,
     projects,
     review,
+    room,
     scenario_panel,
     selection_bar,
     tab_panel,

@@ -16,10 +16,10 @@ from components.canvas.selection import mark_selection, selected
 from components.figures.theme import BLUE
 from components.keyed import Keyed
 from components.map.network import as_json, map_overlay, network_json, network_key, ratings_key
-from components.map.sites import place_key
 from components.pages.page import Page
 from components.panels.toolbar import current_tool
 from components.session import Session
+from components.sites import place_key
 from components.view import View
 from engine.arrays import Ints
 from engine.errors import InputError

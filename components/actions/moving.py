@@ -4,8 +4,8 @@ from typing import Any
 
 from components.pages import opening
 from components.pages.catalogue import PAGES, REPORT
+from components.panels.room import show_drawing
 from components.panels.toolbar import LINE_START, TOOLS
-from components.room import show_drawing
 from components.server.documents import Missing
 from components.session import Session, action
 from engine.errors import InputError

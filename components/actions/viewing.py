@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from components import room
+from components.panels import room
 from components.panels.tab_panel import arrangement_of
 from components.session import Session, action
 

@@ -1,20 +1,54 @@
-"""The tab that lists where load is lost: by town, as the map shows it, and by bus."""
+"""Where load is lost, by town and by bus: the sums that the map shows, and the tab that lists them."""
 
+import re
+from collections import defaultdict
 from collections.abc import Callable
+from typing import NamedTuple
 
 import pandas as pd
 
 from components.figures.items import Item, Table, Tabs
 from components.figures.lost_load import LostLoad
-from components.map.losses import lost_by_site, lost_by_town
-from components.map.sites import sites_of
+from components.sites import Sites, sites_of
 from engine.formats.bundled import has_made_up_place
+from engine.grid.network import Network
 from engine.grid.reference import Reference
 from engine.results import descending
 from engine.rounding import two_digits
 from engine.scenario import Scenario
 
 WHERE = "Where"
+
+
+class TownLoss(NamedTuple):
+    name: str
+    lost: float  # in the unit of the `LostLoad` that it is from
+    sites: list[int]
+
+
+def lost_by_site(lost: LostLoad, grid: Network, of_bus: list[int]) -> dict[int, float]:
+    totals: dict[int, float] = defaultdict(float)
+    for bus, value in lost.by_bus.items():
+        totals[of_bus[grid.bus_row[bus]]] += value
+    return dict(totals)
+
+
+def lost_by_town(by_site: dict[int, float], sites: Sites) -> list[TownLoss]:
+    """The towns that lose load, with the largest loss first.
+
+    A site that is near no town stands alone, under its own name.
+    """
+    members: dict[tuple[str, int], list[int]] = defaultdict(list)
+    for site in by_site:
+        town = sites.town[site]
+        own = sites.names[site]
+        alone = (f"bus {own}" if re.fullmatch(r"[\d,–… ]+", own) else own, -1 - site)
+        members[(town, sites.town_row[site]) if town else alone].append(site)
+    found = [
+        TownLoss(name, sum(by_site[site] for site in own), own)
+        for (name, _), own in members.items()
+    ]
+    return sorted(found, key=lambda town: -town.lost)
 
 
 def where_tab(lost: Callable[[], LostLoad | None], scenario: Scenario | None = None) -> Tabs:

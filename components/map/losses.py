@@ -1,53 +1,18 @@
-"""Lost load by substation and by town."""
-
-import re
-from collections import defaultdict
-from typing import NamedTuple
+"""Sentences that name the towns where load is lost."""
 
 from components.canvas.findings import result_overlay
 from components.figures.lost_load import LostLoad
-from components.map.sites import Sites, sites_of
+from components.figures.where import lost_by_site, lost_by_town
+from components.sites import sites_of
 from engine.errors import listing
 from engine.formats.bundled import has_made_up_place
 from engine.grid.names import find
 from engine.grid.neighbourhood import buses_of
-from engine.grid.network import Network
 from engine.grid.titles import title
 from engine.results import Result
 from engine.scenario import Scenario
 
 _NAMED_TOWNS, _LEAST_SHARE_NAMED = 3, 0.05
-
-
-class TownLoss(NamedTuple):
-    name: str
-    lost: float  # in the unit of the `LostLoad` that it is from
-    sites: list[int]
-
-
-def lost_by_site(lost: LostLoad, grid: Network, of_bus: list[int]) -> dict[int, float]:
-    totals: dict[int, float] = defaultdict(float)
-    for bus, value in lost.by_bus.items():
-        totals[of_bus[grid.bus_row[bus]]] += value
-    return dict(totals)
-
-
-def lost_by_town(by_site: dict[int, float], sites: Sites) -> list[TownLoss]:
-    """The towns that lose load, with the largest loss first.
-
-    A site that is near no town stands alone, under its own name.
-    """
-    members: dict[tuple[str, int], list[int]] = defaultdict(list)
-    for site in by_site:
-        town = sites.town[site]
-        own = sites.names[site]
-        alone = (f"bus {own}" if re.fullmatch(r"[\d,–… ]+", own) else own, -1 - site)
-        members[(town, sites.town_row[site]) if town else alone].append(site)
-    found = [
-        TownLoss(name, sum(by_site[site] for site in own), own)
-        for (name, _), own in members.items()
-    ]
-    return sorted(found, key=lambda town: -town.lost)
 
 
 def where_and_why(result: Result, scenario: Scenario) -> str:

@@ -12,10 +12,10 @@ from components.canvas.overlay import Callout, Overlay
 from components.canvas.style import ISLAND_COLOURS, WIRE
 from components.canvas.voltages import LEVEL_COLOURS, level_of_buses
 from components.figures import theme
+from components.figures.where import lost_by_site, lost_by_town
 from components.keyed import Keyed
 from components.map.backdrop import BORDER, LAND, SEA, SHORE
-from components.map.losses import lost_by_site, lost_by_town
-from components.map.sites import Sites, place_key, sites_of
+from components.sites import Sites, place_key, sites_of
 from engine.formats.gis.towns import towns
 from engine.grid.geography import near_longitude
 from engine.grid.layout import moved_positions

@@ -11,10 +11,10 @@ from components.figures.charts import Trace
 from components.figures.items import Chart
 from components.figures.lost_load import LostLoad
 from components.figures.theme import BLUE, FAINT, GREEN, INK, ORANGE, PURPLE, RED, translucent
+from components.figures.where import lost_by_site, lost_by_town
 from components.map.footprint import footprint_traces
 from components.map.frame import Frame, map_figure, marks
-from components.map.losses import lost_by_site, lost_by_town
-from components.map.sites import Sites, sites_of
+from components.sites import Sites, sites_of
 from engine.arrays import Floats, Ints
 from engine.grid.layout import positions
 from engine.grid.names import find, references_in

@@ -9,7 +9,7 @@ import numpy as np
 
 from components.canvas.one_line import branch_kinds
 from components.keyed import Keyed
-from components.map.sites import place_key, sites_of
+from components.sites import place_key, sites_of
 from engine.errors import counted
 from engine.grid.names import exact_names, references
 from engine.grid.reference import BRANCH, SUBSTATION, Reference

@@ -13,8 +13,8 @@ from components.figures.mentions import named_chart
 from components.figures.theme import CONFIG
 from components.panels import widgets
 from components.panels.grid import grid
+from components.panels.room import enlarged_position
 from components.report.outage_lists import states_column
-from components.room import enlarged_position
 from engine.grid.network import Network
 
 _MOST_TABS = 7

@@ -15,7 +15,6 @@ from components.figures.lost_load import LostLoad
 from components.map.backdrop import serve_backdrop
 from components.map.losses import where_it_is_lost
 from components.map.network import map_overlay
-from components.map.sites import sites_of
 from components.map.storm import wind_bands
 from components.pages.hazards.typhoon import has_no_storm, with_first_storm
 from components.panels.search import search
@@ -23,6 +22,7 @@ from components.report.bundle import pins_of
 from components.report.contents import Contents
 from components.report.document import report_html
 from components.session import new_work
+from components.sites import sites_of
 from engine.formats.bundled import bundled_network
 from engine.formats.gis.coastlines import on_land, outlines
 from engine.formats.gis.towns import towns, towns_near
