@@ -124,8 +124,9 @@ def the_branch_that_trips_first_is_overloaded_in_pypowers_flow(printed):
 @checks("run contingencies")
 def each_substation_goes_once_and_sheds_what_another_solver_finds(printed):
     states = printed["tables"]["states"]
-    out = sorted(name for state in states for name in split_list(state["out"]))
-    assert out == sorted(f"bus:{bus}" for bus in RTS24.buses.id)
+    out = [slot for state in states for slot in find(RTS24, state["out"])]
+    assert sorted(out) == [slot for bus in RTS24.buses.id for slot in find(RTS24, f"bus:{bus}")]
+    assert len(states) == 20  # transformers join 3 to 24, and 9 and 10 to 11 and 12
     for state in states:
         if state["islands"] == 1:
             assert state["shed_mw"] == approx(least_shed(state["out"]), abs=1e-4)

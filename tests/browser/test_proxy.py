@@ -40,7 +40,7 @@ def test_under_a_prefix(browser, tmp_path):
         planner = Planner(browser, address, http_credentials=signed_in).open("/report")
         page = planner.page
         assert page.url == f"{address}/report"
-        assert planner.go("What if").press("Outage B").metric("shed_mw") == 573
+        assert planner.go("What if").press("Outage B").keep().metric("shed_mw") == 573
         assert page.url == f"{address}/"
         page.go_back()
         assert planner.settle().reload().page.url == f"{address}/report"

@@ -67,7 +67,10 @@ def test_keyboard_does_what_a_click_does(planner):
 def test_a_dragged_bus_stays_put(planner):
     x, y = planner.open().point("bus:24")
     planner.drag((x, y), (x + 30, y + 40)).click("7-8/1")
-    assert planner.reload().point("bus:24") == approx([x + 30, y + 40], abs=3)
+    assert planner.point("bus:24") == approx([x + 30, y + 40], abs=3)
+    in_the_drawing = "ridethrough.cy().getElementById('bus:24').position()"
+    place = planner.page.evaluate(in_the_drawing)
+    assert planner.reload().page.evaluate(in_the_drawing) == approx(place, abs=1)
 
 
 @pytest.mark.slow

@@ -54,7 +54,10 @@ def served(
             *charts.band(curve["hour"], low, high, colour),
             charts.line(curve["hour"], curve[column], name, colour, dash=dash),
         ]
-    return charts.figure(traces, "Hours", charts.share_axis(title) if column == "served" else title)
+    axis, whole = (charts.share_axis(title), 100) if column == "served" else ({"title": title}, 1)
+    if all(curve[column].min() == 1 for curve in curves.values()):
+        axis["range"] = [0, 1.05 * whole]  # Plotly would centre a flat line, with ticks above 100 %
+    return charts.figure(traces, "Hours", axis)
 
 
 def outage_bars(repairs: pd.DataFrame, now: float | None = None) -> Figure:

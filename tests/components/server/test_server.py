@@ -88,11 +88,11 @@ def test_two_tabs_go_their_own_ways(store):
     start = respond(store, {"actions": [[1, "refresh"]]})[0]["state"]
     tabs = [
         respond(store, {"state": start, "actions": [[2, "toggle_out", name]]})[0]
-        for name in ("1-2", "7-8")
+        for name in ("1-2", "1-3")
     ]
     assert [
         store.work(tab["state"]["work"]).scenario.state.nonzero()[0].tolist() for tab in tabs
-    ] == [[0], [10]]
+    ] == [[0], [1]]
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_two_tabs_go_their_own_ways(store):
     [
         (("choose_network", "", "tests/files/five_bus.m"), "is not one of"),
         (("set_setting", "cascade/log", "tests/files/five_bus.m"), "no setting 'log'"),
-        (("set_setting", "typhoon/track", "tests/files/five_bus.m"), "instance of Track"),
+        (("set_setting", "typhoon/track", "tests/files/five_bus.m"), "must be a list of names"),
         (("set_setting", "cascade/samples", 10**12), "at most 10,000,000"),
     ],
 )

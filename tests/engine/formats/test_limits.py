@@ -236,7 +236,7 @@ def test_a_reader_is_kept_until_it_passes_its_cap_or_breaks_down():
     reader = capped.within(AMPLE, os.getpid)
     assert reader != os.getpid()
     with pytest.raises(InputError, match="not valid JSON"):
-        capped.within(AMPLE, intake.read_project, b"{", "a.json")
+        capped.within(AMPLE, intake.read_project, b'{"format": "ridethrough-scenario"', "a.json")
     assert capped.within(AMPLE, os.getpid) == reader
     for cap, call, cause in (
         (Cap(500 * 2**20, 600), [hoard], "over 500 MB of memory"),
