@@ -57,8 +57,11 @@ def install_browser():
         return
     has_apt = shutil.which("apt-get")
     if has_apt and os.geteuid() == 0 and run("apt-get", "update", "-qq", must_pass=False):
-        packages = ("chromium", "fonts-liberation")
-        run("apt-get", "install", "-yqq", "--no-install-recommends", *packages, must_pass=False)
+        install = ("apt-get", "install", "-yqq", "--no-install-recommends")
+        run(*install, "chromium", "fonts-liberation", must_pass=False)
+        run(
+            *install, "chromium-headless-shell", must_pass=False
+        )  # quicker, but not in every release
     if not has_browser():
         run("playwright", "install", "chromium", *(["--with-deps"] if has_apt else []))
 

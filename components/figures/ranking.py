@@ -25,7 +25,7 @@ from components.words.terms import Term, term
 from engine.rounding import Rounded, displayed, rounded, rounded_in_order
 from engine.sampling.estimates import Estimate
 
-HALF, THIRD = 54, 44  # characters of a name and its value, in a chart that has so much of a tab
+_ROOM = 54  # characters of a name and its value, in a chart that has half of a tab
 _SHORTEST_NAME = 20
 _ROW_PX, _BAR_PX, _LEGEND_PX = 18, 6, 30
 _BARS_FROM, _BARS_TO = 0.62, 0.92  # down a row, which is 1 high
@@ -39,7 +39,6 @@ def ranking(
     most: int = 10,
     unit: str | None = None,
     click: str = "pick",
-    room: int = HALF,
 ) -> Figure:
     """Bars for the top rows, with their intervals. A click on a row sends `click`.
 
@@ -81,7 +80,7 @@ def ranking(
         shown = {name: own[row] for name, own in texts.items()}
         value = _values_text(shown)
         annotations += [
-            _text(Mention(label, cell, room=max(room - len(value), _SHORTEST_NAME)), row, "left"),
+            _text(Mention(label, cell, room=max(_ROOM - len(value), _SHORTEST_NAME)), row, "left"),
             _text(f"<b>{value}</b>", row, "right") | {"bgcolor": "white"},
         ]
         lines = [

@@ -20,6 +20,8 @@ from engine.results import records
 _SAID, _TIP, TYPED = "said ", "tip ", "typed "
 EDITED_BY = "edited by"  # in each row of a table that can be edited: its action
 _MOST_IN_A_TIP = 12
+# A short table has room for a third line, where a name does not fit on two.
+_SHORT_TABLE_ROWS, _CHARACTERS_ON_TWO_LINES = 15, 50
 _GRID_THEME = (
     "themeQuartz.withParams({fontFamily: 'inherit', fontSize: 13, headerFontSize: 12, spacing: 5,"
     " headerFontWeight: 600, headerTextColor: '#55627a', headerBackgroundColor: '#f6f8fb',"
@@ -62,6 +64,11 @@ def grid(
                 cell_in_words(key, cell, network, _MOST_IN_A_TIP) or cell for cell in frame[key]
             ]
         columns.append(column)
+    has_tall_rows = len(frame) <= _SHORT_TABLE_ROWS and any(
+        shown[column["colId"]].astype(str).str.len().max() > _CHARACTERS_ON_TWO_LINES
+        for column in columns
+        if column.get("cellClass") == "wrapped"
+    )
     return dag.AgGrid(
         id={
             "table": f"{zlib.crc32(str([table.name, *frame, *beside]).encode())}",
@@ -72,8 +79,8 @@ def grid(
         columnDefs=columns,
         rowClassRules={"drawn": "params.data.drawn"},
         eventListeners={"sortChanged": ["sortEveryRow(params)"]},
-        dashGridOptions=_options(table),
-        className="grid clickable" if table.click else "grid",
+        dashGridOptions=_options(table) | {"rowHeight": 41 if has_tall_rows else 27},
+        className="grid" + " clickable" * bool(table.click) + " tall-rows" * has_tall_rows,
         style={"height": "100%"},
     )
 
@@ -85,7 +92,6 @@ def _options(table: Table) -> dict[str, Any]:
         "context": {"table": table.name},
         "suppressMultiSort": True,
         "animateRows": False,
-        "rowHeight": 27,
         "headerHeight": 32,
         "tooltipShowDelay": 300,
         "suppressFieldDotNotation": True,

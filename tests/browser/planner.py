@@ -21,8 +21,14 @@ _QUIET = [
 
 
 def installed_browser():
-    """A Chromium on this machine. None means Playwright's own."""
-    names = ("chromium", "chromium-browser", "google-chrome", "microsoft-edge")
+    """A Chromium on this machine, of which the headless shell is quickest. None means Playwright's own."""
+    names = (
+        "chromium-headless-shell",
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+        "microsoft-edge",
+    )
     return os.environ.get("RIDETHROUGH_BROWSER") or next(
         filter(None, map(shutil.which, names)), None
     )
@@ -37,7 +43,7 @@ def chromium():
 def with_profile(browser, folder):
     """Another browser, which keeps compiled scripts in `folder`. Its pages open in half the time."""
     return browser.browser_type.launch_persistent_context(
-        folder, executable_path=installed_browser(), args=_QUIET
+        folder, executable_path=installed_browser(), args=_QUIET, reduced_motion="reduce"
     )
 
 
@@ -55,7 +61,7 @@ def planner_on_a_new_server():
 class Planner:
     def __init__(self, browser, address, size=(1366, 768), context=None, tour=False, **options):
         self.address, self.faults = address, []
-        self.context = context or browser.new_context(**options)
+        self.context = context or browser.new_context(reduced_motion="reduce", **options)
         self.page = page = self.context.new_page()
         page.set_viewport_size({"width": size[0], "height": size[1]})
         page.set_default_timeout(60_000)

@@ -121,10 +121,12 @@ def test_a_ranking_is_horizontal_and_a_name_stays_text():
 
 
 def test_a_name_makes_room_for_its_value():
-    frame = pd.DataFrame({"asset": ["BROWNSVILLE 2 – BROWNSVILLE 1 (4070-4192)"], "cost": [2.3]})
-    figure = ranking({"": frame}, "asset", "cost", unit="M USD", room=44)
+    frame = pd.DataFrame(
+        {"asset": ["CORPUS CHRISTI 10 – CORPUS CHRISTI 16 (4072-4156)"], "cost": [2.3]}
+    )
+    figure = ranking({"": frame}, "asset", "cost", unit="M USD")
     name, value = (note["text"] for note in figure["layout"]["annotations"])
-    assert (name, value) == ("BROWNSV… 2 – BROWNSV… 1 (4070-4192)", "<b>2.3 M USD</b>")
+    assert (name, value) == ("CORPUS CHRI… 10 – CORPUS CHRI… 16 (4072-4156)", "<b>2.3 M USD</b>")
 
 
 def test_a_long_label_keeps_its_id_and_both_ends():

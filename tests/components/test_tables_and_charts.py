@@ -108,9 +108,10 @@ def test_a_ranking_and_its_table_read_as_sorted():
     assert list(readable(Table("", frame), None, 10)["shed_mw"]) == expected
 
 
-def test_a_chart_gives_names_in_full_and_text_stays_text():
+def test_a_chart_gives_names_in_full_and_text_stays_text(monkeypatch):
+    monkeypatch.setattr("components.figures.ranking._ROOM", 5)
     frame = pd.DataFrame({"bus": [3, 4], "shed_mw": [5.4321, 0.0]})
-    table = numbers_of(Chart("", ranking({"": frame}, "bus", "shed_mw", room=5)), TOWNS)
+    table = numbers_of(Chart("", ranking({"": frame}, "bus", "shed_mw")), TOWNS)
     assert table.to_numpy().tolist() == [
         ["<b>Mill: old, new (bus 3)", 5.4321], ["Harbour (bus 4)", 0],
     ]  # fmt: skip

@@ -8,7 +8,7 @@ import pandas as pd
 from components.figures import charts
 from components.figures.hazards import recovery
 from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
-from components.figures.ranking import THIRD, ranking
+from components.figures.ranking import ranking
 from components.figures.readable import with_interval
 from components.figures.theme import translucent
 from components.words.terms import term
@@ -45,7 +45,7 @@ def _bars(
     if not len(result.tables["hazards"]):
         return charts.message("No hazard has a yearly rate.")
     shown = {name: _roughly(table, column) for name, table in tables.items()}
-    return ranking(shown, label, column, unit=term(column, result).unit, click=click, room=THIRD)
+    return ranking(shown, label, column, unit=term(column, result).unit, click=click)
 
 
 def _roughly(table: pd.DataFrame, column: str) -> pd.DataFrame:
