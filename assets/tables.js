@@ -4,7 +4,8 @@ window.dashAgGridFunctions = Object.assign(window.dashAgGridFunctions || {}, {
   amount(value, factor) {
     if (value === null || value === undefined) return "";
     const size = Math.abs(value * factor);
-    const digits = size >= 99.95 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 };
+    const isJustOver = factor === 100 && size > 100 && size < 100.5; // so that an overload does not read as 100
+    const digits = size >= 99.95 ? { maximumFractionDigits: isJustOver ? 1 : 0 } : { maximumSignificantDigits: 3 };
     const text = size && size < 1e-4 ? size.toExponential(1) : size.toLocaleString("en-US", digits);
     return value < 0 ? `−${text}` : text;
   },

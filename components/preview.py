@@ -13,7 +13,7 @@ from pydantic import BaseModel
 
 from components.keyed import Keyed
 from engine.errors import InputError, listing
-from engine.hazards.catalogue import HAZARDS
+from engine.hazards.footprint import STUDY as FOOTPRINTS
 from engine.project.differences import (
     SCENARIOS,
     Difference,
@@ -22,6 +22,7 @@ from engine.project.differences import (
     differences,
     outline_of,
     project_of,
+    settings_of,
     value_at,
     with_differences,
 )
@@ -67,11 +68,20 @@ class Preview(BaseModel):
         if any(value_at(before, path) != value_at(after, path) for path in self.paths):
             return None
         edits = differences(before, after)
+        if any(self._describes_its_hazard(edit.path) for edit in edits):
+            return None
         if OUT in self.paths and MEASURES in [edit.path for edit in edits]:
             still_out = own.scenario.with_only(edited.scenario.measures).out
             edits.append(Difference(OUT, list(still_out)))
         changed = project_of(with_differences(mine, edits), edited.scenario.network)
         return changed.replace(pins=edited.pins)
+
+    def _describes_its_hazard(self, path: Path) -> bool:
+        """Whether a setting would mean nothing, or something else, under the planner's own hazard:
+        any setting of a footprint that is previewed, and how often a previewed storm comes."""
+        if path[0] != "hazards" or path[:2] not in [own[:2] for own in self.paths]:
+            return False
+        return path[1].startswith(f"{FOOTPRINTS}/") or path[-1] == "events_per_year"
 
     def over(self, own: Project) -> Self:
         """The same preview, on work that was edited beside it."""
@@ -93,28 +103,43 @@ class Preview(BaseModel):
         mine = own.scenario.changed(network=edited.scenario.network)
         return edited.replace(scenario=mine).added(edited.scenario, self.title[:_LONGEST_NAME])
 
-    def replaces(self, own: Project, shown: Project) -> list[str]:
-        """The names of the hazards' settings that were drawn, typed in tables or uploaded, and that
-        keeping it would lose."""
-        mine, its, names = outline_of(own), outline_of(shown), []
-        for path in (path for path in self.paths if path[0] == "hazards"):
-            settings = value_at(mine, (*path[:2], "settings")) or {}
-            left = (value_at(its, (*path[:2], "settings")) or {}).values()
-            fields = HAZARDS[path[1].partition("/")[0]].settings_type.model_fields
-            names += [
-                str(fields[key].title).lower()
-                for key, value in settings.items()
-                if path[3:] in ((), (key,)) and isinstance(value, list | dict)
-                if value and value not in left
-            ]
-        return names
+    def side_effects(self, own: Project, shown: Project) -> list[str]:
+        """What keeping it does to the planner's own work beyond adding to it, as clauses."""
+        replaced, clauses = _replaced(own, shown), []
+        if replaced:
+            clauses.append(f"replaces your {listing(list(replaced.values()))}")
+        if self.makes_a_scenario(own, shown):
+            mine, its = (settings_of(outline_of(work)) for work in (own, shown))
+            if shared := dict.fromkeys(its[path][0].lower() for path in its if path not in mine):
+                clauses.append(f"sets the {listing(list(shared))} for all your scenarios")
+        return clauses
 
-    def refuse_to_replace(self, own: Project, shown: Project) -> None:
-        if names := self.replaces(own, shown):
+    def refuse_to_replace(self, own: Project, shown: Project, edited: Project) -> None:
+        """An edit keeps the preview unasked, so it may lose no setting but a value that it types over."""
+        before, after = outline_of(shown), outline_of(edited)
+        names = [
+            label
+            for path, label in _replaced(own, shown).items()
+            if value_at(before, path) == value_at(after, path)
+            or isinstance(value_at(after, path), list | dict)
+        ]
+        if names:
             raise InputError(
                 f"that would change the preview, which stands in place of your {listing(names)}. "
                 "Press Keep to replace them, or Back to go on with your own"
             )
+
+
+def _replaced(own: Project, shown: Project) -> dict[Path, str]:
+    """The labels of the planner's settings that are otherwise in `shown`. A track or a table that is
+    only put aside there is not lost."""
+    mine, its = settings_of(outline_of(own)), settings_of(outline_of(shown))
+    aside = [value for _, value in its.values() if isinstance(value, list | dict)]
+    return {
+        path: label.lower()
+        for path, (label, value) in mine.items()
+        if its.get(path) != (label, value) and value not in ([], {}, *aside)
+    }
 
 
 def _out_in(work: Project) -> tuple[str, ...]:

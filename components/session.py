@@ -126,7 +126,7 @@ class Session:
             self._step_to_draft(beside)
             self.state.preview = preview.over(self.own_work)
         else:
-            preview.refuse_to_replace(self.own_work, self.work)
+            preview.refuse_to_replace(self.own_work, self.work, edited)
             self.keep_preview(edited)
 
     def _step_to_draft(self, work: Project) -> None:
@@ -163,10 +163,12 @@ class Session:
         own, shown = self.own_work, self.work
         self._step_to_draft(preview.kept(own, shown, edited or shown))
         self.state.preview = None
+        words = f"“{preview.title}” is now part of your project."
         if preview.makes_a_scenario(own, shown):
-            self.say(f"You are now working on the new scenario “{self.scenario.name}”.")
-        else:
-            self.say(f"“{preview.title}” is now part of your project.")
+            words = f"You are now working on the new scenario “{self.scenario.name}”."
+        if effects := preview.side_effects(own, shown):
+            words += f" That {', and '.join(effects)}. Undo takes it back."
+        self.say(words)
 
     def leave_preview(self) -> None:
         self.state.preview = None

@@ -1,12 +1,14 @@
 """What a page has to show: the work, and the latest result that belongs to it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, TypeVar
 
 from components.keyed import Keyed
 from components.server import jobs
+from components.server.database import StorageError
 from components.server.last_results import Asked, LastResults
 from components.server.store import Store, result_key
 from components.session import Session
@@ -78,10 +80,15 @@ def last_results(session: Session) -> LastResults:
     return LastResults(session.store, first_version=[*state.undo, state.work][0])
 
 
-def view_of(session: Session, study: str, job_work: Callable[[Project], Project]) -> View:
-    """The result for the work; else the project's last result on the same subject, marked stale.
+def view_of(
+    session: Session,
+    study: str,
+    job_work: Callable[[Project], Project],
+    of_any_scenario: bool = False,
+) -> View:
+    """The result for the work; else the last one of the same scenario and subject, marked stale.
 
-    A preview is no version of the project, so its results are never remembered as the last.
+    A preview is no version of the project. It shows no last result, and replaces none.
     """
     store, state, work = session.store, session.state, session.work
     asked, subject, last = job_work(work), subject_of(work, study), last_results(session)
@@ -91,6 +98,8 @@ def view_of(session: Session, study: str, job_work: Callable[[Project], Project]
         last.keep_only(study, subjects := subjects_of(work, study))
         if subject in subjects and (result or (run and run.key == key)):
             last.note(study, subject, Asked(state.work, key), is_answered=result is not None)
+    elif result and subject not in subjects_of(session.own_work, study):
+        _note_previewed(session, last, study, key)
     job, ticket = (jobs.status(store, run.ticket), run.ticket) if run else (None, "")
     if run and job and not job.active:  # how it ended is no news of another subject
         ran = _version(store, run.work)
@@ -105,10 +114,30 @@ def view_of(session: Session, study: str, job_work: Callable[[Project], Project]
             state.runs.pop(study, None)
             job = None
         return View(store, work, session.focus, result, asked, False, job, ticket, is_held)
-    for earlier in filter(None, (_version(store, one.work) for one in last.of(study, subject))):
-        if result := known_result(store, study, solved := job_work(earlier)):
+    versions = (_version(store, one.work) for one in last.of(study, subject))
+    for solved in [] if session.preview else map(job_work, filter(None, versions)):
+        is_its_own = of_any_scenario or _is_same_scenario(solved, asked)
+        if is_its_own and (result := known_result(store, study, solved)):
             return View(store, work, session.focus, result, solved, True, job, ticket)
     return View(store, work, session.focus, job=job, ticket=ticket)
+
+
+def _note_previewed(session: Session, last: LastResults, study: str, key: str) -> None:
+    """An example's footprint has a last result, for when an edit keeps it. Else it is forgotten."""
+    subject = subject_of(session.work, study)
+    if key not in [one.result for one in last.of(study, subject)]:
+        with suppress(StorageError):
+            last.note(
+                study, subject, Asked(session.store.keep(session.work), key), is_answered=True
+            )
+
+
+def _is_same_scenario(earlier: Project, now: Project) -> bool:
+    """Whether the scenario in hand is the one that was in hand then, if under a new name."""
+    name, names = earlier.scenario.name, [one.name for one in now.scenarios]
+    if name in names:
+        return name == now.scenario.name
+    return (earlier.position, len(earlier.others)) == (now.position, len(now.others))
 
 
 def known_result(store: Store, study: str, work: Project) -> Result | None:

@@ -28,13 +28,28 @@ _KINDS = {
 _UNITS = {"km": "km", "m": "m", "ms": "m/s", "mw": "MW", "kv": "kV", "hpa": "hPa"}
 
 
+class OutOfRange(InputError):
+    """A number beyond its limits, for a caller that can say better where it stands."""
+
+    limits: dict[str, float]  # by the keys of `_BOUNDS`
+    given: float
+
+    def requirement(self, unit: str) -> str:
+        return f"must be {_range(self.limits, unit)}, not {with_unit(self.given, unit)}"
+
+
 @contextmanager
 def validating(model: type[BaseModel] | None = None) -> Iterator[None]:
     """Turn pydantic's report into an `InputError`. The `model` gives the labels, units and limits."""
     try:
         yield
     except ValidationError as error:
-        raise InputError(_explained(error.errors(), model)) from error
+        message, first = _explained(error.errors(), model), error.errors()[0]
+        if not (_is_out_of_range(first) and isinstance(first["input"], int | float)):
+            raise InputError(message) from error
+        refusal = OutOfRange(message)
+        refusal.limits, refusal.given = _limits(first, _place_of(first, model)), first["input"]
+        raise refusal from error
 
 
 class _Place(NamedTuple):
@@ -78,18 +93,8 @@ def _clause(faults: list[tuple[ErrorDetails, _Place]]) -> str:
 def _wanted(fault: ErrorDetails, place: _Place) -> str:
     """What the value must be. Empty for a fault that only a damaged file can have."""
     kind, facts = fault["type"], fault.get("ctx", {})
-    if kind.startswith(("greater_than", "less_than")):
-        limits = {
-            name: getattr(rule, name)
-            for rule in place.rules
-            for name in _BOUNDS
-            if hasattr(rule, name)
-        } | facts
-        return " and ".join(
-            f"{words} {with_unit(limits[name], place.unit)}"
-            for name, words in _BOUNDS.items()
-            if name in limits
-        )
+    if _is_out_of_range(fault):
+        return _range(_limits(fault, place), place.unit)
     if kind.endswith(("too_long", "too_short")):
         limit, count = ("most", "max_length") if "max_length" in facts else ("least", "min_length")
         if kind.startswith("string"):
@@ -100,10 +105,28 @@ def _wanted(fault: ErrorDetails, place: _Place) -> str:
     return _KINDS.get(kind.partition("_")[0], "")
 
 
+def _is_out_of_range(fault: ErrorDetails) -> bool:
+    return fault["type"].startswith(("greater_than", "less_than"))
+
+
+def _limits(fault: ErrorDetails, place: _Place) -> dict[str, float]:
+    """Both ends of the range, of which pydantic reports only the one that was passed."""
+    ends = ((rule, name) for rule in place.rules for name in _BOUNDS if hasattr(rule, name))
+    return {name: getattr(rule, name) for rule, name in ends} | fault.get("ctx", {})
+
+
+def _range(limits: dict[str, float], unit: str) -> str:
+    return " and ".join(
+        f"{words} {with_unit(limits[name], unit)}"
+        for name, words in _BOUNDS.items()
+        if name in limits
+    )
+
+
 def _given(fault: ErrorDetails, unit: str) -> str:
     """The value that was refused, if it is short enough to repeat."""
     given = fault["input"]
-    if fault["type"].startswith(("greater_than", "less_than")) and len(str(given)) < 30:
+    if _is_out_of_range(fault) and len(str(given)) < 30:
         return f", not {with_unit(float(given), unit)}"
     if type(given) is float and fault["type"] == "int_from_float":
         return f", not {given:g}"

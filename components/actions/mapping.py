@@ -113,6 +113,7 @@ def choose_storm(session: Session, _: str, name: str) -> None:
 def clear_track(session: Session) -> None:
     _set_points(session, [])
     session.focus["tool"] = "draw"
+    session.say("Click on the map to draw the new track. Undo brings the old one back.")
 
 
 @action
@@ -124,3 +125,4 @@ def clear_track_set(session: Session) -> None:
 def clear_coast(session: Session) -> None:
     _set_points(session, [])
     session.focus["tool"] = "coast"
+    session.say("Click on the map to draw the new coast. Undo brings the old one back.")

@@ -13,7 +13,7 @@ from components.session import Session, action
 from engine.errors import InputError
 from engine.formats.spreadsheet import to_csv
 from engine.measures.catalogue import MEASURES, parse_measure
-from engine.project.configuring import each_hazard_configured
+from engine.project.configuring import configured, each_hazard_configured
 
 
 @action
@@ -57,13 +57,17 @@ def adopt_plan(session: Session) -> None:
 
 @action
 def judge_measures(session: Session, is_own: bool) -> None:
-    """Turns Plan to whether the scenario's measures pay, or back to its search."""
+    """Previews whether the scenario's measures pay, or turns Plan back to its search."""
     if session.scenario.measures != session.own_work.scenario.measures:
         session.keep_preview()
     session.leave_preview()
     aim = NO_GOAL | {"against": None} if is_own and not session.settings("plan").has_rate else {}
-    session.configure("plan", **aim, own_measures=is_own)
-    session.state.page = "/plan"
+    work = configured(session.work, "plan", **aim, own_measures=is_own)
+    if is_own:
+        note = "Keep it to have this in the report, in place of a recommendation."
+        session.show_preview(work, "Do they pay?", "/plan", note=note)
+    else:
+        session.work = work
     session.focus.pop("tab", None)
     try_out(session)
 

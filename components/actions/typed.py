@@ -7,6 +7,7 @@ from components.session import ACTIONS, Session, action
 from components.words.terms import term
 from components.words.typed import read_typed
 from engine.errors import InputError
+from engine.validation import SHARE, OutOfRange
 
 
 @action
@@ -20,12 +21,18 @@ def type_number(session: Session, field: str, text: str) -> None:
 @action
 def edit_cell(session: Session, row: dict[str, Any], column: str, value: Any) -> None:
     """An empty cell of numbers gives its table's action None."""
+    words = term(column)
     if TYPED + column in row and value is not None:
-        unit = term(column).unit
-        value = read_typed(str(value), unit)
-        if unit == "%" and value is not None:
+        value = read_typed(str(value), words.unit)
+        if words.unit == "%" and value is not None:
             value /= 100
-    ACTIONS[row[EDITED_BY]](session, row, column, value)
+    try:
+        ACTIONS[row[EDITED_BY]](session, row, column, value)
+    except OutOfRange as error:  # the cell's heading says more than its place in the settings
+        if error.given != value:
+            raise
+        unit = SHARE if words.unit == "%" else words.unit
+        raise InputError(f"“{words.label}” {error.requirement(unit)}") from error
 
 
 def number_in(value: Any) -> float:

@@ -48,7 +48,10 @@ class Report(Page):
         """The pages whose last result is not for the work as it is now."""
         studies = {*last_results(session).studies, *session.state.runs}
         used = [page for page in self._reported(session.work) if page.study in studies]
-        views = [(page, view_of(session, page.study, page.job_work)) for page in used]
+        views = [
+            (page, view_of(session, page.study, page.job_work, page.reports_any_scenario))
+            for page in used
+        ]
         return [(page, view) for page, view in views if view.stale]
 
     def contents(self, store: Store, work: Project, last: LastResults | None = None) -> Contents:

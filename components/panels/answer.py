@@ -23,16 +23,18 @@ def panel(
         ]
     out_of_date = html.Div(OUT_OF_DATE, className="stale-note")
     tiles = [_tile(tile) for tile in tiles_of(result)]
+    warnings = [
+        html.Div(_unbroken(text), className="warning", role="note")
+        for text in dict.fromkeys(result.warnings)
+    ]
     worth = effect.sentence(result)
     return [
         out_of_date if stale else None,
         html.Div(tiles, className="tiles stale" if stale else "tiles"),
-        *(
-            html.Div(_unbroken(text), className="warning", role="note")
-            for text in dict.fromkeys(result.warnings)
-        ),
+        *warnings[:1],  # more of them would push the sentence out of sight
         html.Div(words or _unbroken(summary_of(result)), className="summary"),
         html.Div(_unbroken(worth), className="worth") if worth else None,
+        *warnings[1:],
         html.Div(result.notes[0], className="note")
         if with_note and result.notes and not result.warnings
         else None,

@@ -6,7 +6,6 @@ from dash import html
 
 from components.panels import widgets
 from components.session import Session
-from engine.errors import listing
 
 
 def bar(session: Session) -> list[Any]:
@@ -16,8 +15,8 @@ def bar(session: Session) -> list[Any]:
     words = preview.note or "Your project is unchanged."
     if preview.is_unasked:
         words = "Click any line or bus to start an outage of your own."
-    elif replaced := preview.replaces(own, shown):
-        words = f"{words} Keeping it replaces your {listing(replaced)}."
+    elif effects := preview.side_effects(own, shown):
+        words = f"{words} Keeping it {', and '.join(effects)}."
     keep = "Keep as a scenario" if preview.makes_a_scenario(own, shown) else "Keep"
     return [
         html.B(f"{'Example' if preview.is_unasked else 'Preview'}: {preview.title}"),

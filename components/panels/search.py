@@ -24,6 +24,7 @@ class _Entry(NamedTuple):
     name: str  # the component's, as the browser sends it back
     label: str  # what the list shows
     searched: str  # the label and the town, without capitals or accents
+    titled: str  # the same without the town
 
 
 @lru_cache(maxsize=4)
@@ -36,7 +37,7 @@ def _entries(key: Keyed) -> list[_Entry]:
     def titled(name: str, own: Title, bus: int, kind: str = "", size: str = "") -> _Entry:
         words = f"{kind} {sites.located(own, bus) if sites else own}{size}".strip()
         town = sites.town[sites.of_bus[bus]] if sites else ""
-        return _Entry(name, words, f"{_plain(words)} {_plain(town)}")
+        return _Entry(name, words, f"{_plain(words)} {_plain(town)}", _plain(f"{kind} {own}{size}"))
 
     def entry(slot: int, bus: int, kind: str = "", size: str = "") -> _Entry:
         return titled(exact_names(grid)[slot], slot_title(grid, slot), bus, kind, size)
@@ -54,7 +55,7 @@ def _entries(key: Keyed) -> list[_Entry]:
         if len(rows) > 1:
             corridor = references(grid)[rows[0]].whole
             words = f"{len(rows)} circuits {title(grid, corridor)}"
-            entries.append(_Entry(str(corridor), words, _plain(words)))
+            entries.append(_Entry(str(corridor), words, _plain(words), _plain(words)))
     branches = zip(
         np.r_[slots.branches, slots.links], grid.ends[0], branch_kinds(grid), strict=True
     )
@@ -69,16 +70,17 @@ def _entries(key: Keyed) -> list[_Entry]:
 
 
 def search(scenario: Scenario, text: str, chosen: str | None) -> list[dict[str, str]]:
-    """The components whose description contains every word that was typed. Those that match the
-    whole phrase, or whole words, come first."""
+    """The components whose description contains every word that was typed. Those that match by
+    their own name come before those that match by their town; then whole phrases and whole words."""
     circuits = tuple(exact_names(scenario.grid)[: len(scenario.grid.branches)])
     entries = _entries(Keyed((place_key(scenario), circuits), scenario))
     words = [_lower_number_first(word) for word in _plain(text).split()]
     phrase = " ".join(words)
 
-    def remoteness(entry: _Entry) -> tuple[bool, bool]:
+    def remoteness(entry: _Entry) -> tuple[bool, bool, bool]:
         own = entry.searched.translate(str.maketrans("/(),", "    ")).split()
-        return f" {phrase} " not in f" {' '.join(own)} ", not set(words) <= set(own)
+        by_town = not all(word in entry.titled for word in words)
+        return by_town, f" {phrase} " not in f" {' '.join(own)} ", not set(words) <= set(own)
 
     found = [entry for entry in entries if all(word in entry.searched for word in words)]
     best = sorted(found, key=remoteness)[:_MOST_FOUND] if words else found[:_MOST_FOUND]

@@ -105,10 +105,19 @@ class Story:
         stale, not_run = self.contents.out_of_date, self.contents.not_run
         pins = [key for key, one in self.contents.pin_statuses.items() if one.why_out_of_date]
         lines = []
-        if stale:
+        counted_in = (
+            [study_title("risk"), *self.risk.tables["hazards"]["hazard"]] if self.risk else []
+        )
+        if left_out := [title for title in stale.values() if title not in counted_in]:
             lines.append(
                 "Left out as out of date, since the scenario or its settings have changed: "
-                f"{listing(list(stale.values()), 20)}."
+                f"{listing(left_out, 20)}."
+            )
+        if replaced := [title for title in stale.values() if title in counted_in]:
+            source = "the plan's appraisal" if self.risk is self.plan else "the yearly risk"
+            lines.append(
+                f"Told only from {source}, since their own results are out of date: "
+                f"{listing(replaced, 20)}."
             )
         if not_run:
             lines.append(f"Not yet run: {listing(list(map(study_title, not_run)))}.")

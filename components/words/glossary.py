@@ -445,7 +445,7 @@ GLOSSARY = {
         "Hazards counted", "", "The number of hazards that have a yearly rate, and so count in the yearly figures."
     ),
     "per_year": ("Times a year", "", "How often it strikes, on average."),
-    "losing_per_year": ("Loses load, times a year", "", "How often any of its events loses load, milder ones too."),
+    "losing_per_year": ("Outages a year, milder events too", "", "How often any of its events loses load."),
     "rate_source": ("Rate from", "", "Where the rate is from."),
     "cost_share": ("Share", "%", "Its share of the cost per year."),
     "energy_share": ("Share", "%", "Its share of the expected energy not supplied."),

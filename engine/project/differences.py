@@ -5,8 +5,12 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from engine.grid.network import Network
+from engine.hazards.catalogue import HAZARDS
 from engine.project.project import Project
 from engine.project.saving import project_from_plain, project_to_plain
+from engine.settings import StudySettings
+from engine.studies.catalogue import settings_type
+from engine.studies.shared_settings import SharedSettings
 
 Outline = dict[str, Any]  # a project as in its file, less the network and the pins
 Path = tuple[str, ...]  # the keys that lead to a value in an outline
@@ -37,6 +41,21 @@ def value_at(outline: Outline, path: Path) -> Any:
     for key in path:
         value = value.get(key) if isinstance(value, dict) else None
     return value
+
+
+def settings_of(outline: Outline) -> dict[Path, tuple[str, Any]]:
+    """The label and the value of each setting that is not left at its default, by its path."""
+    groups: list[tuple[Path, type[StudySettings]]] = [(("shared",), SharedSettings)]
+    groups += [(("studies", study), settings_type(study)) for study in outline["studies"]]
+    groups += [
+        (("hazards", key, "settings"), HAZARDS[hazard["kind"]].settings_type)
+        for key, hazard in outline["hazards"].items()
+    ]
+    return {
+        (*path, key): (str(settings.model_fields[key].title), value)
+        for path, settings in groups
+        for key, value in value_at(outline, path).items()
+    }
 
 
 def differences(before: Outline, after: Outline) -> list[Difference]:

@@ -158,6 +158,8 @@ def test_the_report_has_no_comparison_with_an_example(tab):
 def test_a_plan_that_judges_measures_says_that_its_yearly_cost_is_without_them(tab):
     work = tab.work.changed(name="Plan", measures=["barrier:2:9"])
     tab.open_file("Built.json", write_project(work)).do("judge_measures", True)
+    assert not tab.work.settings_of("plan").own_measures  # so other scenarios keep their plans
+    tab.do("keep_preview")
     (finding,) = (part for part in parts_of(work_out(tab, "plan")) if part.key == "finding")
     assert finding.text[0].startswith("For “Plan” without its measures: An average year")
 
@@ -171,3 +173,20 @@ def test_the_drawing_has_no_loss_and_no_rank_of_a_result_that_is_out_of_date(tab
     assert '"#1"' in drawn()
     tab.do("set_percent", "load_scale", 90)
     assert '"#1"' not in drawn() and '"was #1"' in drawn()
+
+
+def test_a_result_is_never_shown_under_another_scenario(tab):
+    answered(tab, "hazard").draws = False
+    tab.do("duplicate_scenario").do("add_measure", "barrier:2:9")
+    assert current_view(session_of(tab)).result is None
+    assert current_view(session_of(tab.do("choose_scenario", "", "0"))).in_full
+    tab.do("rename_scenario", "", "Today").do("set_percent", "load_scale", 90)
+    assert current_view(session_of(tab)).stale
+
+
+def test_the_report_calls_nothing_left_out_that_it_tells_of(tab):
+    answered(answered(tab, "hazard"), "risk").draws = False
+    answered(drawing(tab.do("set_setting", "hazard/intensity", 3)), "risk")
+    lacking, *others = parts_of(tab)
+    assert lacking.text[0].startswith("Told only from the yearly risk")
+    assert "River" in lacking.text[0] and "River" in [part.chapter for part in others]

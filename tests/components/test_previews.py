@@ -4,8 +4,10 @@ import pytest
 from pytest import approx
 
 from components.pages.catalogue import PAGES
+from components.panels import preview_bar
 from components.screen import current_view
 from components.server.store import Disk
+from engine.hazards.typhoon.one_storm import LANDFALL
 from engine.project.footprints import footprint_in_hand, other_footprints
 from engine.results import records
 from tests.tabs import Tab, ends_out
@@ -145,3 +147,32 @@ def test_undo_and_redo_go_the_same_way_in_a_project_that_is_opened_again(tab):
     again = Tab(Disk(tab.store.disk.folder)).do("refresh")
     assert again.do("redo").out == ["1-2", "1-5"]
     assert [len(again.do("undo").out) for _ in range(4)] == [1, 2, 1, 0]
+
+
+def test_keeping_a_preview_names_the_settings_that_it_replaces(tab):
+    tab.do("visit", "/typhoon").do("set_setting", "typhoon/crews", 4)
+    usual = tab.work.settings_of("typhoon")
+    tab.do("open_storm", {key: getattr(usual, key) + 0.1 for key in LANDFALL})
+    assert "Keeping it replaces your repair crews." in str(preview_bar.bar(tab.session))
+    tab.do("set_setting", f"typhoon/{LANDFALL[-1]}", 25)
+    assert "in place of your repair crews" in tab.said
+    assert tab.work.settings_of("typhoon").crews == 4
+    assert "That replaces your repair crews." in tab.do("keep_preview").said
+
+
+def test_an_event_that_is_kept_says_that_its_flow_model_holds_for_all_scenarios(tab):
+    result = solved(tab, "/extreme-outages", samples=100, flow="capacity")
+    tab.do("open_outage", records(result.tables["events"])[0])
+    assert "sets the flow model for all your scenarios" in str(preview_bar.bar(tab.session))
+
+
+def test_a_rate_typed_over_a_previewed_footprint_is_its_own(tab):
+    tab.do("visit", "/hazard").do("new_footprint").do("example", "Ice")
+    kept = footprint_in_hand(tab.do("set_setting", "hazard/return_years", 20).work)
+    assert (kept.kind, kept.return_years) == ("ice", 20)
+
+
+def test_an_example_that_an_edit_keeps_has_its_result_as_the_last(tab):
+    tab.do("set_setting", "risk/effort", 0.01).do("visit", "/hazard").do("example", "Fire")
+    assert current_view(tab.work_out_jobs().session).in_full
+    assert current_view(tab.do("set_setting", "hazard/hours", 30).session).stale

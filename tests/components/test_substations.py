@@ -3,6 +3,8 @@
 from components.panels import scenario_panel
 from components.panels.search import search
 from components.server.store import Disk
+from engine.formats.bundled import bundled_network
+from engine.scenario import Scenario
 from tests.tabs import Tab
 
 STRUCTURE = ("connectivity", "delivery")
@@ -27,3 +29,8 @@ def test_both_pages_of_structure_look_at_one_area(tmp_path):
     assert [(one.area, one.min_kv) for one in studies] == [(3, 230), (3, None)]
     studies = map(tab.do("choose_structure_area", "area", "1").work.settings_of, STRUCTURE)
     assert [(one.area, one.min_kv) for one in studies] == [(1, None), (1, None)]  # all 138 kV
+
+
+def test_a_name_is_found_before_its_neighbours_in_the_same_town():
+    texas = Scenario(network=bundled_network("texas2000"))
+    assert search(texas, "granbury", None)[0]["label"].startswith("GRANBURY")

@@ -19,7 +19,8 @@ from components.figures.items import Chart, Table
 from components.figures.ranking import ranking
 from components.figures.readable import readable
 from components.figures.tabs import tabs_of
-from components.server.store import open_disk, result_key
+from components.panels.grid import EDITED_BY, TYPED
+from components.server.store import Disk, open_disk, result_key
 from components.shell import REGIONS
 from engine.formats.bundled import bundled_network
 from engine.formats.spreadsheet import to_csv
@@ -181,3 +182,15 @@ def test_a_page_without_drawing_to_do_opens_on_its_charts_until_the_drawing_is_n
     assert room(tab.do("enlarge", "Network", None)) == "room-both"
     assert room(tab.do("visit", "/extreme-outages")) == "room-charts"
     assert room(tab.do("pick", {"bus": 3})) == "room-both"
+
+
+@pytest.mark.parametrize(
+    ("column", "words"),
+    [
+        ("wind_ms", "“Wind” must be at least 0 m/s and at most 200 m/s, not -5 m/s."),
+        ("chance", "“Chance” must be at least 0 and at most 1, not -5."),
+    ],
+)
+def test_a_refused_cell_is_named_by_its_heading(tmp_path, column, words):
+    row = {EDITED_BY: "edit_curve", "part": "line", "point": 0, TYPED + column: "1"}
+    assert Tab(Disk(tmp_path)).do("edit_cell", row, column, "-5").said == words

@@ -101,10 +101,13 @@ def event(number: int, outcome: Trajectory, repairs: pd.DataFrame, now: float) -
     start_hours, step = outcome.every_step()
     shed = charts.line(start_hours, outcome.total_mw[step], colour=RED, shape="hv")
     y_axis = {"title": "MW", "rangemode": "tozero"}
-    figure = charts.figure([shed | {"fill": "tozeroy"}], "Hours", y_axis)
+    x_axis: dict[str, Any] = {"title": "Hours"}
+    end_hours = start_hours + outcome.steps.length_hours[step]
+    if len(shedding := end_hours[outcome.total_mw[step] > 1e-6]):  # repairs can take months longer
+        x_axis["range"] = [0, min(1.25 * shedding[-1], end_hours[-1])]
+    figure = charts.figure([shed | {"fill": "tozeroy"}], x_axis, y_axis)
     items: list[Item] = [Chart(f"Event {number}: load shed", figure)]
     if outcome.stored_mwh.any():
-        end_hours = start_hours + outcome.steps.length_hours[step]
         level = charts.line(end_hours, outcome.stored_mwh[step], colour=GREEN)
         level |= {"mode": "lines+markers" if len(step) < 30 else "lines"}
         figure = charts.figure([level], {"title": "Hours", "rangemode": "tozero"}, "MWh")

@@ -16,7 +16,7 @@ from engine.rounding import displayed, two_digits
 from engine.sampling.estimates import Estimate
 from engine.studies.planning.goals import NET_BENEFIT
 
-_COLUMNS = ("project_rank", "project", "cost")
+_COLUMNS = ("project", "cost")
 _FOR_NET_BENEFIT = (
     "upkeep_cost", "net_benefit", INTERVAL, "benefit_cost_ratio", "verdict", "plan_status",
 )  # fmt: skip
