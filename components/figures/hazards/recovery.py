@@ -1,6 +1,7 @@
 """Recovery through time, for any hazard."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -54,7 +55,8 @@ def served(
             *charts.band(curve["hour"], low, high, colour),
             charts.line(curve["hour"], curve[column], name, colour, dash=dash),
         ]
-    axis, whole = (charts.share_axis(title), 100) if column == "served" else ({"title": title}, 1)
+    axis: dict[str, Any] = charts.share_axis(title) if column == "served" else {"title": title}
+    whole = 100 if column == "served" else 1
     if all(curve[column].min() == 1 for curve in curves.values()):
         axis["range"] = [0, 1.05 * whole]  # Plotly would centre a flat line, with ticks above 100 %
     return charts.figure(traces, "Hours", axis)
