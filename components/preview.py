@@ -108,10 +108,11 @@ class Preview(BaseModel):
         replaced, clauses = _replaced(own, shown), []
         if replaced:
             clauses.append(f"replaces your {listing(list(replaced.values()))}")
-        if self.makes_a_scenario(own, shown):
-            mine, its = (settings_of(outline_of(work)) for work in (own, shown))
-            if shared := dict.fromkeys(its[path][0].lower() for path in its if path not in mine):
-                clauses.append(f"sets the {listing(list(shared))} for all your scenarios")
+        mine, its = (settings_of(outline_of(work)) for work in (own, shown))
+        shared = dict.fromkeys(f"“{its[path][0]}”" for path in its if path not in mine)
+        is_of_a_study = any(path[0] == "studies" for path in self.paths)
+        if shared and (self.makes_a_scenario(own, shown) or (own.others and is_of_a_study)):
+            clauses.append(f"sets {listing(list(shared))} for all your scenarios")
         return clauses
 
     def refuse_to_replace(self, own: Project, shown: Project, edited: Project) -> None:

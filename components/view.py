@@ -122,6 +122,13 @@ def view_of(
     return View(store, work, session.focus, job=job, ticket=ticket)
 
 
+def answered_versions(store: Store, last: LastResults, study: str, work: Project) -> list[Project]:
+    """The earlier versions of the scenario in hand for which the study has an answer."""
+    asked = (one for one in last.of(study, subject_of(work, study)) if store.result(one.result))
+    versions = filter(None, (_version(store, one.work) for one in asked))
+    return [one for one in versions if _is_same_scenario(one, work)]
+
+
 def _note_previewed(session: Session, last: LastResults, study: str, key: str) -> None:
     """An example's footprint has a last result, for when an edit keeps it. Else it is forgotten."""
     subject = subject_of(session.work, study)

@@ -58,9 +58,8 @@ def adopt_plan(session: Session) -> None:
 @action
 def judge_measures(session: Session, is_own: bool) -> None:
     """Previews whether the scenario's measures pay, or turns Plan back to its search."""
-    if session.scenario.measures != session.own_work.scenario.measures:
-        session.keep_preview()
-    session.leave_preview()
+    if not is_own or session.scenario.measures == session.own_work.scenario.measures:
+        session.leave_preview()  # or else it is of an example's measures, which stay in the preview
     aim = NO_GOAL | {"against": None} if is_own and not session.settings("plan").has_rate else {}
     work = configured(session.work, "plan", **aim, own_measures=is_own)
     if is_own:

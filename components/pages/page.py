@@ -76,6 +76,10 @@ class Page:
         if self.reports_any_scenario:
             yield from map(work.switched, range(len(work.scenarios)))
 
+    def has_led_to(self, work: Project, result: Result, solved: Project) -> bool:
+        """Whether the scenario in hand was made from this result, which the report then prefers."""
+        return False
+
     def is_reported(self, work: Project) -> bool:
         """False if what the page studies is no part of the project, such as an example."""
         return True

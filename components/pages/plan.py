@@ -23,6 +23,7 @@ from engine.formats.bundled import bundled_examples
 from engine.grid.network import Network
 from engine.measures.prices import CURRENCY, QUOTED_KV, YEAR
 from engine.project.project import Project
+from engine.results import Result
 from engine.scenario import Scenario
 from engine.studies.planning.candidates.pricing import source_of
 from engine.studies.planning.settings import Settings, plannable
@@ -67,7 +68,7 @@ def _own_projects(settings: Settings) -> Table:
         for one in settings.projects
     ]  # fmt: skip
     return Table(
-        "Your candidates. Click a cell to change it, or Force to remove one. An empty cell takes the usual figure",
+        "Your candidates. Click a figure to change it, or Force to remove one. An empty cell takes the usual figure",
         pd.DataFrame(rows).astype(dict.fromkeys(("cost", "upkeep", "years"), float)),
         editable=("cost", "upkeep", "years", "choice"),
         edit="edit_project",
@@ -92,6 +93,12 @@ class Recommend(Page):
             name: setting(self.study, **NO_GOAL | {"against": None, "own_measures": None} | values)
             for name, values in (bundled | hazards).items()
         }
+
+    def has_led_to(self, work: Project, result: Result, solved: Project) -> bool:
+        with contextlib.suppress(InputError):
+            built = with_plan(solved.scenario, result)
+            return built is not solved.scenario and built.fingerprint == work.scenario.fingerprint
+        return False
 
     def run_words(self, view: View) -> str:
         return "Judge my measures" if view.settings(self.study).own_measures else self.run_label

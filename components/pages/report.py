@@ -17,18 +17,18 @@ from components.report.parts import Part, printed
 from components.server.last_results import LastResults
 from components.server.store import Store, result_key
 from components.session import Session
-from components.view import View, known_result, last_results, view_of
+from components.view import View, answered_versions, known_result, last_results, view_of
 from components.words.settings import study_title
 from engine.errors import counted
 from engine.hazards.catalogue import HAZARDS
 from engine.project.configuring import configured
 from engine.project.footprints import with_each_in_hand
-from engine.project.inputs import subject_of
 from engine.project.project import Project
 from engine.project.report import Pin
 from engine.project.running import run_project
 from engine.results import Result
 
+_OF_ALL_SCENARIOS = ("plan", "compare")
 _SUMMARISED = ("risk", "plan")  # they give the finding and the recommendation
 
 
@@ -66,7 +66,7 @@ class Report(Page):
                 if found := _known(store, page, own):
                     results.append(found[0])
                     origins[key] = found[1]
-                elif last and last.has_answer(page.study, subject_of(own, page.study)):
+                elif last and _has_had_answer(store, last, page, own):
                     stale[key] = title
         what_if = []
         if work.scenario.out:
@@ -214,15 +214,32 @@ def _key_and_title(study: str, work: Project) -> tuple[str, str]:
     return key_for(study, setup.stream if setup else 0), study_title(study)
 
 
+def _has_had_answer(store: Store, last: LastResults, page: Page, work: Project) -> bool:
+    """Whether a report of this scenario once had the page's result."""
+    works = (
+        map(work.switched, range(len(work.scenarios)))
+        if page.study in _OF_ALL_SCENARIOS
+        else [work]
+    )
+    earlier = (one for own in works for one in answered_versions(store, last, page.study, own))
+    return any(map(page.is_reported, earlier))
+
+
 def _known(store: Store, page: Page, work: Project) -> tuple[Result, Project] | None:
     """The page's result for the report, and the work that it is of."""
-    for one in page.works_reported(work):
-        solved = page.job_work(one)
-        if result := known_result(store, page.study, solved):
-            if one is not work:
-                result = replace(result, summary=f"For “{one.scenario.name}”: {result.summary}")
-            return result, solved if len(solved.others) > len(work.others) else one
-    return None
+    works = page.works_reported(work)
+    found = [
+        (result, one)
+        for one in works
+        if (result := known_result(store, page.study, page.job_work(one)))
+    ]
+    if not found:
+        return None
+    result, one = next((own for own in found if page.has_led_to(work, *own)), found[0])
+    if one is not work:
+        result = replace(result, summary=f"For “{one.scenario.name}”: {result.summary}")
+    solved = page.job_work(one)
+    return result, solved if len(solved.others) > len(work.others) else one
 
 
 def _content(pin: Pin) -> Any:

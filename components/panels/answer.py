@@ -25,7 +25,7 @@ def panel(
     tiles = [_tile(tile) for tile in tiles_of(result)]
     warnings = [
         html.Div(_unbroken(text), className="warning", role="note")
-        for text in dict.fromkeys(result.warnings)
+        for text in sorted(dict.fromkeys(result.warnings), key=lambda text: "made up" in text)
     ]
     worth = effect.sentence(result)
     return [

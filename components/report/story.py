@@ -100,6 +100,11 @@ class Story:
             return f"For “{name}” without its measures: "
         return "" if name == self.scenario.name else f"For “{name}”: "
 
+    def _with_measures(self) -> str:
+        """Words to stand before a figure that takes the scenario's measures as built."""
+        count = counted(len(self.scenario.measures), "measure")
+        return f"For “{self.scenario.name}”, with its {count}: " if self.scenario.measures else ""
+
     def _lacking(self) -> Iterator[Part]:
         """Its key names what is out of date, so that if it is dropped, it returns with more news."""
         stale, not_run = self.contents.out_of_date, self.contents.not_run
@@ -134,6 +139,7 @@ class Story:
     def _summary(self) -> Iterator[Part]:
         if self.risk and self.risk is not self.plan:
             finding = self._answer("finding", SUMMARY, "The finding", self.risk)
+            finding = dataclasses.replace(finding, text=[self._with_measures() + finding.text[0]])
             said = self.plan.warnings if self.plan else ()
             yield dataclasses.replace(
                 finding, warnings=[one for one in finding.warnings if one not in said][:3]
@@ -165,7 +171,13 @@ class Story:
             yield Part("finding", SUMMARY, "The studies in brief", lines)
         if plan := self.plan:
             beside = [note for note in plan.notes if note.startswith(BESIDE_HARDENING)]
-            lines = [summary_of(plan), *_project_names(plan), *beside, *self._other_year(plan)]
+            built = "" if self._whose(plan) else self._with_measures()
+            lines = [
+                built + summary_of(plan),
+                *_project_names(plan),
+                *beside,
+                *self._other_year(plan),
+            ]
             yield Part(
                 "recommendation",
                 SUMMARY,

@@ -39,9 +39,6 @@ class LastResults:
         """The last run, and then the last that gave an answer, if that is another."""
         return self._asked.get((study, subject), [])
 
-    def has_answer(self, study: str, subject: str) -> bool:
-        return any(self._store.result(one.result) for one in self.of(study, subject))
-
     def note(self, study: str, subject: str, asked: Asked, is_answered: bool) -> None:
         earlier = self.of(study, subject)
         if is_answered:

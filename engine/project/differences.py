@@ -70,6 +70,8 @@ def differences(before: Outline, after: Outline) -> list[Difference]:
 def _differing(before: Any, after: Any, path: Path) -> Iterator[Path]:
     if before == after:
         return
+    if len(path) == 2 and path[0] == "studies":  # a study that is left out has every default
+        before, after = before or {}, after or {}
     may_go_deeper = not path or len(path) < _DEPTHS.get(path[0], 0)
     if not (may_go_deeper and isinstance(before, dict) and isinstance(after, dict)):
         yield path

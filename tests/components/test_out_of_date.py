@@ -190,3 +190,13 @@ def test_the_report_calls_nothing_left_out_that_it_tells_of(tab):
     lacking, *others = parts_of(tab)
     assert lacking.text[0].startswith("Told only from the yearly risk")
     assert "River" in lacking.text[0] and "River" in [part.chapter for part in others]
+
+
+def test_the_report_of_an_adopted_plan_keeps_its_recommendation(tab):
+    tab.do("set_setting", "plan/value_per_mwh", 1e6)
+    answered(answered(answered(tab, "hazard"), "risk"), "plan").draws = False
+    drawing(tab.do("adopt_plan").do("visit", "/report"))
+    assert contents_of(tab).out_of_date == {}  # they were never run for this scenario
+    parts = {part.key: part for part in parts_of(answered(answered(tab, "plan"), "risk"))}
+    assert parts["finding"].text[0].startswith("For “Plan”, with its 1 measure: An average year")
+    assert parts["recommendation"].text[0].startswith("For “Base case”: 1 project")

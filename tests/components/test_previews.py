@@ -163,7 +163,7 @@ def test_keeping_a_preview_names_the_settings_that_it_replaces(tab):
 def test_an_event_that_is_kept_says_that_its_flow_model_holds_for_all_scenarios(tab):
     result = solved(tab, "/extreme-outages", samples=100, flow="capacity")
     tab.do("open_outage", records(result.tables["events"])[0])
-    assert "sets the flow model for all your scenarios" in str(preview_bar.bar(tab.session))
+    assert "sets “Flow model” for all your scenarios" in str(preview_bar.bar(tab.session))
 
 
 def test_a_rate_typed_over_a_previewed_footprint_is_its_own(tab):
@@ -176,3 +176,11 @@ def test_an_example_that_an_edit_keeps_has_its_result_as_the_last(tab):
     tab.do("set_setting", "risk/effort", 0.01).do("visit", "/hazard").do("example", "Fire")
     assert current_view(tab.work_out_jobs().session).in_full
     assert current_view(tab.do("set_setting", "hazard/hours", 30).session).stale
+
+
+def test_asking_whether_an_examples_measures_pay_changes_nothing(tab):
+    tab.do("visit", "/extreme-outages").do("example", "100 MW at 2, 7 and 19")
+    assert len(tab.do("judge_measures", True).shown.scenario.measures) == 3
+    plan = tab.do("set_setting", "plan/budget", 10).work.settings_of("plan")
+    assert (plan.budget, plan.own_measures) == (10, False)
+    assert tab.do("leave_preview").shown.scenario.measures == ()

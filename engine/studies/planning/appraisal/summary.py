@@ -127,7 +127,9 @@ def _whether_it_pays(plan: PlanAppraisal, settings: Settings) -> str:
     if not (whole := plan.whole).has_benefit:
         return ""
     money = millions(settings)
-    costs = f"it costs {amount(whole.lifetime_cost, money)} with upkeep, and " * bool(whole.upkeep)
+    costs = f"the plan costs {amount(whole.lifetime_cost, money)} with upkeep, and " * bool(
+        whole.upkeep
+    )
     return (
         f"Over {counted(settings.years, 'year')} at {settings.discount:g} % {costs}the net benefit "
         f"is {displayed(whole.net_benefit, money).with_interval}, out of sample. "
@@ -250,9 +252,14 @@ def _why_nothing_pays(plan: PlanAppraisal, scenario: Scenario, settings: Setting
         needed = one.break_even_per_mwh(settings)
         if one.ratio.value < 1 and not math.isnan(needed):
             worth = amount(two_digits(needed), f"{settings.currency}/MWh")
+            now = two_digits(one.value_per_mwh)
+            against = (
+                "a little more than it now counts for"
+                if now == two_digits(needed)
+                else f"where it now counts for {amount(now)}"
+            )
             sentences.append(
-                f"{subject} would pay if the load that it saves were worth {worth}, "
-                f"where it now counts for {amount(two_digits(one.value_per_mwh))}."
+                f"{subject} would pay if the load that it saves were worth {worth}, {against}."
             )
     return " ".join(sentences)
 
