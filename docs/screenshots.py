@@ -6,14 +6,14 @@ from tests.browser.planner import planner_on_a_new_server
 
 
 def scenes(planner):
-    planner.open().press("Outage B")
+    planner.open(with_example=True)
     yield "what-if"
-    planner.press("Intact").go("Extreme outages").finish().press("100 MW at 2, 7 and 19").finish()
+    planner.go("Extreme outages").finish().press("100 MW at 2, 7 and 19").finish()
     planner.tab("Distribution")
     yield "extreme-outages"
-    planner.go("What if").choose("Network", "Synthetic Texas").press("Four near Houston").finish()
+    planner.go("What if").choose("Network", "Synthetic Texas").finish()
     yield "texas"
-    planner.press("Intact").press("Contingencies").finish()
+    planner.press("Contingencies").finish()
     yield "contingencies"
     planner.go("Typhoon").finish()
     yield "typhoon"
