@@ -4,7 +4,7 @@ window.ridethrough = window.ridethrough || {};
   const MOST_UPLOAD_MB = 100; // as in engine/limits.py
   const SAVED = "ridethrough-state";
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
-  const READS_A_FILE = ["upload", "open_work", "set_meaning", "set_unit", "answer_unit", "confirm_columns", "reset_columns", "use_file"];
+  const READS_A_FILE = ["upload", "open_work", "set_meaning", "set_unit", "answer_question", "confirm_columns", "reset_columns", "use_file"];
   // A long job is polled less often: on a small machine, the browser's time is taken from the job.
   const QUICK_POLLS = 12;
   const REPEATABLE = ["undo", "redo", "move_part"]; // for any other button, a double click is one click

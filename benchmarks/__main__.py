@@ -15,6 +15,7 @@ GROUPS = (
     "utility",
     "seeds",
     "growth",
+    "maps",
     "cascades",
     "scale",
     "dashboard",

@@ -33,7 +33,7 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from error
+        raise InputError(f"{place}: {error}" if place else str(error)) from error
 
 
 def refuse_all(faults: Sequence[str], most: int = 20) -> None:

@@ -17,6 +17,8 @@ MOST_FILL = 60_000_000  # multiplications in one factorisation; 70,000 real buse
 MOST_STORM_STEPS = 10_000
 MOST_LINE_STEPS = 30_000_000
 
+MOST_DATASETS = 500  # GIS files in one upload, such as tiles
+MOST_BANDS = 1000  # of a raster
 MOST_FEATURES = 500_000  # in a GIS file
 MOST_KEPT_POINTS = 1_000_000  # of the polygons or routes that a project keeps
 MOST_RASTER_CELLS = 10**10  # over the grid

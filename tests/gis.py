@@ -5,8 +5,11 @@ import json
 import zipfile
 
 import numpy as np
+import pandas as pd
+import pyogrio.raw
 import pyproj
 import rasterio
+import rasterio.shutil
 import shapefile
 import shapely
 from rasterio.features import rasterize
@@ -93,4 +96,44 @@ def geotiff(*shapes, around, projection="EPSG:4326", side=400, outside=0.0, unit
         ) as tiff:
             tiff.write(values, 1)
             tiff.units = [unit]
+        return file.read()
+
+
+def layer_by_gdal(path, *shapes, projection="EPSG:4326", kind="Polygon", **options):
+    """Writes, or adds, a layer in the format that the path's ending names. Returns the path."""
+    make = shapely.Polygon if kind == "Polygon" else shapely.LineString
+    outlines = shapely.to_wkb([make(projected(points, projection)) for points, _ in shapes])
+    columns = {
+        name: pd.Series([own[name] for _, own in shapes]).to_numpy() for name in shapes[0][1]
+    }
+    pyogrio.raw.write(
+        path,
+        outlines,
+        list(columns.values()),
+        list(columns),
+        crs=projection,
+        geometry_type=kind,
+        **options,
+    )
+    return path
+
+
+def converted_by_gdal(tiff, path, driver, **options):
+    with rasterio.MemoryFile(tiff) as file, file.open() as source:
+        rasterio.shutil.copy(source, path, driver=driver, **options)
+    return path
+
+
+def bands(values, west=-96.1, north=30.15, cell=1 / 3, names=None, tags=None, **profile):
+    """A GeoTIFF of one row of cells, with a band for each row of `values`."""
+    values = np.array(values, profile.pop("dtype", "float32"), ndmin=2)
+    sizes = {"width": values.shape[1], "height": 1, "count": len(values), "dtype": values.dtype}
+    transform = rasterio.Affine(cell, 0, west, 0, -cell, north)
+    with rasterio.MemoryFile() as file:
+        with file.open(
+            driver="GTiff", crs="EPSG:4326", transform=transform, **sizes | profile
+        ) as tiff:
+            tiff.write(values[:, None, :])
+            tiff.descriptions = names or tiff.descriptions
+            tiff.update_tags(1, **tags or {})
         return file.read()

@@ -44,6 +44,9 @@ class Tab:
     def open_file(self, name, text):
         return self.do("open_work", name, base64.b64encode(text.encode()).decode())
 
+    def upload(self, kind, name, content):
+        return self.do("upload", kind, name, base64.b64encode(content).decode())
+
     def work_out_jobs(self):
         """Run to their end, in this process, the jobs that its last answer launched."""
         for launch in [one for one in self.effects if one["name"] == "launch"]:

@@ -59,11 +59,11 @@ def set_unit(session: Session, column: str, unit: str) -> None:
 
 
 @action
-def answer_unit(session: Session, subject: str, unit: str) -> None:
-    """Gives a unit that the file leaves open."""
+def answer_question(session: Session, subject: str, answer: str) -> None:
+    """Gives a unit that the file leaves open, or changes how else it is read."""
     review = _open(session)
-    units = {**review.units, subject: "" if unit == AS_HEADED else unit}
-    _read_again(session, replace(review, units=units))
+    answers = {**review.answers, subject: "" if answer == AS_HEADED else str(answer).strip()}
+    _read_again(session, replace(review, answers=answers))
 
 
 @action
@@ -152,7 +152,7 @@ def _read_again(session: Session, review: Review) -> None:
 
 def _read(session: Session, review: Review, data: bytes) -> None:
     """A refusal is reviewed too, since other columns or units may cure it."""
-    reading = Reading(review.choices or {}, units=review.units)
+    reading = Reading(review.choices or {}, answers=review.answers)
     reading, value, summary, refusal = intake.read_upload(
         review.kind, session.work, data, review.file_name, reading
     )

@@ -11,6 +11,7 @@ from components.loading import loading
 from components.words.naming import with_names
 from engine.errors import InputError, excerpt
 from engine.formats.bundled import bundled_examples, bundled_network, catalogue
+from engine.formats.gis.side_files import read_with_side_files
 from engine.formats.inputs.coordinates import read_coordinates
 from engine.formats.reading import Reading
 from engine.formats.text import read_bytes
@@ -154,7 +155,7 @@ def with_examples(work: Project, typed: Mapping[str, Any]) -> Project:
 
 
 def _file(path: Path, reading: Reading | None = None) -> File:
-    return File(read_bytes(path), path.name, reading)
+    return File(read_with_side_files(path), path.name, reading)
 
 
 def _reading(arguments: Namespace) -> Reading:

@@ -67,7 +67,7 @@ def _parser() -> argparse.ArgumentParser:
         "--routes",
         type=Path,
         metavar="FILE",
-        help="the lines' routes: GeoJSON, KML or a zipped shapefile",
+        help="the lines' routes: GeoPackage, GeoJSON, KML, a shapefile or a geodatabase",
     )
     run.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="a setting of the study"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from components.figures.items import Chart
-from engine.formats.reading import ColumnChoice, TableAccount, UnitQuestion
+from engine.formats.reading import ColumnChoice, Question, TableAccount
 
 
 class Total(NamedTuple):
@@ -59,7 +59,7 @@ class Review:
     value: str = ""  # and what was read from it
     choices: Mapping[tuple[str, int], ColumnChoice] | None = None
     tables: Sequence[TableAccount] = ()
-    units: Mapping[str, str] = field(default_factory=dict)  # the planner's answers, by subject
-    questions: Mapping[str, UnitQuestion] = field(default_factory=dict)
+    answers: Mapping[str, str] = field(default_factory=dict)  # the planner's, by subject
+    questions: Mapping[str, Question] = field(default_factory=dict)
     summary: Summary | None = None
     refusal: str = ""  # why there is no summary

@@ -9,7 +9,7 @@ from components.figures.summary import Alarm, Listing, Review, Total
 from components.figures.theme import CONFIG
 from components.panels import widgets
 from engine.errors import InputError, InputWarning, counted, gravest_first, sentence
-from engine.formats.reading import TableAccount, UnitQuestion
+from engine.formats.reading import Question, TableAccount
 
 LEFT_OUT, AS_HEADED = "(left out)", "(as headed)"  # the choices that are no meaning, and no unit
 _MOST_COLUMNS = 200
@@ -80,25 +80,28 @@ def dialog(review: Review | None, shown_table: int) -> list[Any]:
 
 
 def _is_asking(review: Review) -> bool:
-    return review.summary is None and not all(one.answer for one in review.questions.values())
+    return any(one.is_open for one in review.questions.values())
 
 
-def _question(subject: str, question: UnitQuestion) -> html.Div:
-    title = f"{_in_words(subject)}: which unit is meant?"
-    options = {} if question.answer else {AS_HEADED: "Choose a unit"}
-    options |= {unit: unit for unit in question.units}
-    choice = widgets.choice(
-        "answer_unit", subject, question.answer or AS_HEADED, options, title, listed=True
-    )
+def _question(subject: str, question: Question) -> html.Div:
+    """One that is open stands out. Any other is a line, with the answer that was used."""
+    title, reason, options, answer, is_open = question
+    if options:
+        listed = ({} if answer else {AS_HEADED: "Choose"}) | {one: one for one in options}
+        control = widgets.choice(
+            "answer_question", subject, answer or AS_HEADED, listed, title, listed=True
+        )
+    else:
+        control = widgets.text("answer_question", subject, answer, title, placeholder="None")
     return html.Div(
-        [html.H3(title), html.P(sentence(InputError(question.reason))), choice],
-        className="review-question",
+        [html.H3(title), html.P(sentence(InputError(reason))), control],
+        className="review-question" if is_open else "review-question settled",
     )
 
 
 def _verdict(review: Review) -> html.Span:
     if _is_asking(review):
-        words, look = "Needs a unit", "to-check"
+        words, look = "Needs an answer", "to-check"
     elif review.summary is None:
         words, look = "Cannot be used", "refused"
     else:

@@ -11,6 +11,7 @@ from components.scripting.results import Result, save_project
 from engine import scenario
 from engine.errors import InputError, excerpt, listing
 from engine.formats.bundled import catalogue
+from engine.formats.gis.side_files import read_with_side_files
 from engine.formats.inputs.coordinates import read_coordinates
 from engine.formats.networks import units as network_units
 from engine.formats.networks.reader import load_network, read_network
@@ -189,7 +190,7 @@ def _together(study: str, scenarios: list[Scenario]) -> Scenario:
 def _file(path: PathLike, reading: Reading | None = None) -> File:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a file is given by its path, not by a {type(path).__name__}")
-    return File(read_bytes(Path(path)), Path(path).name, reading)
+    return File(read_with_side_files(Path(path)), Path(path).name, reading)
 
 
 def _read(case: Case, reading: Reading) -> tuple[Project, bool]:

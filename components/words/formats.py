@@ -13,9 +13,9 @@ ACCEPTED = {
     "track_set": "Use the storms of an archive or a synthetic set as they are: IBTrACS, HURDAT2, CMA, "
     "JMA, STORM or CLIMADA. Also zipped or gzipped",
     "structures": f"A table of branch and structure, such as wood pole or lattice tower: {_TABLE}",
-    "footprint": "GeoJSON, KML or KMZ, a zipped shapefile, GeoTIFF, a ShakeMap's grid.xml, or a table by "
-    "substation. Choose several files for several return periods",
-    "routes": "The lines' real routes: GeoJSON, KML or KMZ, or a zipped shapefile",
+    "footprint": "GeoPackage, GeoJSON, KML, a shapefile or a zipped geodatabase; GeoTIFF, NetCDF or an "
+    "Esri grid; a ShakeMap; or a table by substation. Choose side files, tiles and return periods together",
+    "routes": "The lines' real routes: GeoPackage, GeoJSON, KML, a shapefile or a zipped geodatabase",
     "wind": f"A table with a time column and one column per region: {_TABLE}",
     "profile": f"A table of time, load and PV: {_TABLE}",
     "year": f"A year of time, load and any PV, hour by hour: {_TABLE}",

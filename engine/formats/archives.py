@@ -75,6 +75,12 @@ def unpacked_twice(data: bytes, file_name: str) -> list[Member]:
     size = 0
     for outer in unpacked(data, file_name):
         inner = [outer] if outer.data is data else unpacked(*outer)
+        if (
+            outer.data is not data
+            and outer.data.startswith(_ZIP)
+            and inner[0].data is not outer.data
+        ):
+            inner = [Member(own, f"{outer.name}/{name}") for own, name in inner]  # names can repeat
         members += inner
         size += sum(len(member.data) for member in inner if member.data is not data)
         check_unpacked_size(size)

@@ -37,19 +37,21 @@ class TableAccount(NamedTuple):
     rows: int
 
 
-class UnitQuestion(NamedTuple):
-    """A question to the planner, about a unit that the file does not state clearly."""
+class Question(NamedTuple):
+    """Something about a file that the planner can settle: a unit, a layer, an encoding."""
 
-    reason: str
-    units: tuple[str, ...]
-    answer: str = ""
+    title: str
+    reason: str  # what the file says of it, or why it leaves it open
+    options: tuple[str, ...]  # none if the answer is typed
+    answer: str = ""  # the one that the file was read with
+    is_open: bool = False  # the file cannot be read until it is answered
 
 
 @dataclass
 class Reading:
     """The exchange between the planner and a reader, about one file.
 
-    The reader follows the planner's `choices` of columns and `units`, and fills in `tables` and
+    The reader follows the planner's `choices` of columns, `units` and `answers`, and fills in `tables` and
     `questions`. It enters a table as soon as its headings are found, so that the table can be shown
     and corrected even if the file is then refused.
     """
@@ -58,8 +60,28 @@ class Reading:
         default_factory=dict
     )  # by title and column
     tables: list[TableAccount] = field(default_factory=list)
-    units: Mapping[str, str] = field(default_factory=dict)  # the planner's answers, by subject
-    questions: dict[str, UnitQuestion] = field(default_factory=dict)  # by subject, such as "load"
+    # Each is by subject, such as "load" or "layer".
+    units: Mapping[str, str] = field(default_factory=dict)  # from --unit, or `units=` in Python
+    answers: Mapping[str, str] = field(default_factory=dict)  # from the review
+    questions: dict[str, Question] = field(default_factory=dict)
+
+    def offer(
+        self, subject: str, title: str, reason: str, usual: str, options: Sequence[str] = ()
+    ) -> str:
+        """The planner's answer, or else the `usual` one, which the review shows and can change."""
+        answer = self.answers.get(subject, usual)
+        if options and answer not in options:
+            answer = usual
+        self.questions[subject] = Question(title, reason, tuple(options), answer)
+        return answer
+
+    def ask(self, subject: str, title: str, reason: str, options: Sequence[str], how: str) -> str:
+        """The planner's answer. Without one the file is refused, and `how` says how to give it
+        outside of the review."""
+        if answer := self.offer(subject, title, reason, "", options):
+            return answer
+        self.questions[subject] = self.questions[subject]._replace(is_open=True)
+        raise InputError(f"{reason}. {how}")
 
     def ask_unit(
         self,
@@ -73,10 +95,12 @@ class Reading:
 
         `reason` says why the file leaves it open. `column` is the meaning that the answer is for.
         """
-        units, given = tuple(among or quantity.units), str(self.units.get(subject, ""))
+        units = tuple(among or quantity.units)
+        given = str(self.answers.get(subject) or self.units.get(subject, ""))
         spelled = quantity.unit_spelled(given) if given else None
         answer = spelled if spelled in units else ""
-        self.questions[subject] = UnitQuestion(reason, units, answer)
+        title = f"{subject.replace('_', ' ').capitalize()}: which unit is meant?"
+        self.questions[subject] = Question(title, reason, units, answer or "", not answer)
         options = listing(units, 12).replace(" and ", " or ")
         if given and not answer:
             raise InputError(f"the unit of {subject} must be {options}, not {excerpt(given)}")

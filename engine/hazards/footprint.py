@@ -277,6 +277,12 @@ class Footprint(StudySettings):
         return any(not isinstance(one, Polygons) or one.has_values for one in self.maps)
 
     @property
+    def uses_level(self) -> bool:
+        """Whether `level` is the intensity anywhere: in a drawn shape, or in polygons without their own."""
+        lacking = any(isinstance(one, Polygons) and one.lacks_values for one in self.maps)
+        return bool(self.scale.quantity and not self.by_period and (lacking or not self.maps))
+
+    @property
     def level(self) -> float:
         """The intensity throughout a shape."""
         return (
@@ -343,7 +349,7 @@ class Footprint(StudySettings):
             return [Layer(maps[0], level, years) for years, level in sorted(self.by_period.items())]
         layers = [
             Layer(
-                one,
+                _filled(one, self.level) if isinstance(one, Polygons) else one,
                 self.level if isinstance(one, Polygons) and not one.has_values else None,
                 self.return_years or one.return_years,
             )
@@ -386,6 +392,12 @@ def _without_the_harmless(read: Intensities, scale: Scale) -> Intensities:
         return read
     at_bus = np.where(read.at_bus == 0, OUTSIDE, read.at_bus)
     return read.with_stretches(read.value != 0)._replace(at_bus=at_bus)
+
+
+@lru_cache(maxsize=16)
+def _filled(polygons: Polygons, level: float) -> Polygons:
+    is_mixed = polygons.has_values and polygons.lacks_values
+    return polygons.filled_with(level) if is_mixed else polygons
 
 
 @lru_cache(maxsize=16)

@@ -33,7 +33,7 @@ def _archive(file: File) -> Archive:
     reading = file.reading or Reading()
     digest = hashlib.sha256(file.content)
     digest.update(
-        repr((file.name, sorted(reading.choices.items()), sorted(reading.units.items()))).encode()
+        repr((file.name, sorted(reading.choices.items()), sorted(reading.answers.items()))).encode()
     )
     if (known := _last_read.get(key := digest.hexdigest())) is not None:
         reading.tables, reading.questions = known[1].tables, known[1].questions

@@ -82,7 +82,7 @@ def _geometry(settings: Settings) -> list[Any]:
 
 def _intensity(settings: Settings) -> list[Any]:
     scale = settings.scale
-    if not scale.quantity or settings.has_values or settings.by_period:
+    if not settings.uses_level:
         return []
     unset = f"{typed_text(settings.level)} (auto)"
     control = widgets.number(
@@ -93,7 +93,12 @@ def _intensity(settings: Settings) -> list[Any]:
         scale.unit,
         placeholder=unset,
     )
-    return [widgets.field(scale.label, "Throughout the shape, at its worst.", control)]
+    where = (
+        "In the shapes that have none of their own"
+        if settings.has_values
+        else "Throughout the shape"
+    )
+    return [widgets.field(scale.label, f"{where}, at its worst.", control)]
 
 
 def _more(settings: Settings, others: list[Settings]) -> list[Any]:

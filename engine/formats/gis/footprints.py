@@ -1,24 +1,31 @@
 """A hazard's footprint from whatever an agency publishes, told by the file's content."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import InputError, InputWarning, counted, excerpt, listing, located
-from engine.formats.archives import Member, unpacked_twice
-from engine.formats.gis import rasters
-from engine.formats.gis.features import SIDECARS, is_vector, read_features
+from engine.formats.gis.asked import Asked
+from engine.formats.gis.columns import BESIDE_THE_INTENSITY, point_out, values_in
+from engine.formats.gis.datasets import (
+    RASTER_DRIVERS,
+    SHAKEMAP,
+    VECTOR_DRIVERS,
+    Dataset,
+    datasets_in,
+)
+from engine.formats.gis.layers import Layer, chosen_layers
 from engine.formats.gis.maps import BySubstation, Cells, Polygons
 from engine.formats.gis.periods import period_in, period_note
 from engine.formats.gis.places import Places
-from engine.formats.gis.polygons import read_polygons
-from engine.formats.gis.scales import RETURN_PERIOD, UNIT, Asked
+from engine.formats.gis.shakemap import read_shakemap
 from engine.formats.inputs.coordinates import BUS, SUBSTATION, SUBSTATION_NUMBER, bus_rows
+from engine.formats.tables.cells import parse_number
 from engine.formats.tables.reader import Column, Sheet, read_sheet
-from engine.formats.text import decode
 from engine.limits import MOST_MAPS
 from engine.scenario import Scenario
 
@@ -35,56 +42,111 @@ def read_footprint(
 ) -> tuple[list[Map], list[str]]:
     """Its maps, from the most frequent to the rarest, and notes on the reading."""
     notes: list[str] = []
-    asked = asked._replace(file_name=file_name)
-    with located(file_name):
-        members = unpacked_twice(data, file_name)
-        layers = [one for one in members if _is_map(one)]
-        if not layers:
-            if any(one.name.lower().endswith(SIDECARS[:3]) for one in members):
-                raise InputError("a shapefile's .shp is missing; zip all of its files together")
-            maps = [(one, file_name) for one in _by_substation(data, scenario, asked, notes)]
-            return _named(maps, asked.has_rate, notes), notes
-        places = Places.of(scenario, asked.scale.on_lines)
-        places.must_be_known()
-        maps = []
-        for layer in layers:
-            name = layer.name if len(layers) > 1 or period_in(layer.name)[0] else file_name
-            with located(layer.name) if layer.data is not data else nullcontext():
-                maps += [(one, name) for one in _maps_in(layer, members, places, asked, notes)]
-        unused = [
-            one.name
-            for one in members
-            if one not in layers and not one.name.lower().endswith(SIDECARS)
+    with located(file_name), datasets_in(data, file_name, notes) as datasets:
+        asked = replace(
+            asked, file_name=file_name, codes_met=set(), return_years=_years_given(asked)
+        )
+        if datasets:
+            maps = _from_gis_files(datasets, scenario, asked, notes)
+        else:
+            period = period_in(file_name, is_seismic=asked.scale.is_seismic)
+            tables = _by_substation(data, scenario, asked, notes)
+            maps = [_named(one, file_name, period, asked.has_rate, notes) for one in tables]
+        if any(not isinstance(one, Polygons) or one.has_values for one in maps):
+            asked.tell_of_codes(notes)
+        return _with_period_offered(_in_order(maps), asked), list(dict.fromkeys(notes))
+
+
+def _years_given(asked: Asked) -> float | None:
+    if not (typed := asked.reading.answers.get("return_years")):
+        return asked.return_years
+    if not 0.01 <= (years := parse_number(typed, ".")) <= 1e7:
+        raise InputError(
+            f"a return period must be from 0.01 to 10,000,000 years, not {excerpt(typed)}"
+        )
+    return years
+
+
+def _with_period_offered(maps: list[Map], asked: Asked) -> list[Map]:
+    """The review can change the return period of a lone map."""
+    if len(maps) > 1:
+        return maps
+    reason = (
+        "how often each place is struck at least so hard, in years. Without one it is a stress test"
+    )
+    found = f"{maps[0].return_years:g}" if maps[0].return_years else ""
+    if (answer := asked.reading.offer("return_years", "Once in", reason, found)) == found:
+        return maps
+    return [maps[0].model_copy(update={"return_years": asked.return_years if answer else None})]
+
+
+def _from_gis_files(
+    datasets: list[Dataset], scenario: Scenario, asked: Asked, notes: list[str]
+) -> list[Map]:
+    places = Places.of(scenario, asked.scale.on_lines)
+    places.must_be_known()
+    if not (layers := [layer for one in datasets for layer in _layers_of(one, asked.file_name)]):
+        raise InputError(
+            "it has no layer of shapes or numbers. Export a geodatabase's raster as GeoTIFF"
+        )
+    maps, groups = [], chosen_layers(layers, asked, notes)
+    if len(groups) > MOST_MAPS:
+        raise InputError(f"it has {len(groups):,} maps, and a footprint can have {MOST_MAPS}")
+    for group in groups:
+        first, several = group[0], len(groups) > 1
+        years, is_sure = first.period(asked, several)
+        is_by_name = several or not asked.has_rate
+        own = replace(asked, return_years=asked.return_years or years or None)
+        with located(
+            first.title if len(layers) > 1 or first.dataset.name != asked.file_name else ""
+        ):
+            read = _maps_in(group, places, own, notes)
+        name = first.title if len(layers) > 1 or years else asked.file_name
+        maps += [
+            _named(one, name, (years, is_sure or several), not is_by_name, notes) for one in read
         ]
-        if unused:
-            notes.append(f"These files hold no map, and were left out: {listing(unused)}.")
-        return _named(maps, asked.has_rate, notes), list(dict.fromkeys(notes))
+    return maps
 
 
-def _is_map(member: Member) -> bool:
-    return rasters.is_tiff(member.data) or rasters.is_shakemap(member.data) or is_vector(member)
+def _layers_of(dataset: Dataset, upload: str) -> list[Layer]:
+    """Each library takes a third of a second to load, so only one that is needed is."""
+    found = [Layer(dataset)] if dataset.driver == SHAKEMAP else []
+    with located(dataset.name if dataset.name != upload else ""):
+        if dataset.driver in VECTOR_DRIVERS:
+            from engine.formats.gis.vectors import vector_layers
+
+            found += vector_layers(dataset)
+        if dataset.driver in RASTER_DRIVERS:
+            from engine.formats.gis.rasters import raster_layers
+
+            found += raster_layers(dataset)
+    return found
 
 
-def _maps_in(
-    layer: Member, members: Sequence[Member], places: Places, asked: Asked, notes: list[str]
-) -> Sequence[Map]:
-    if rasters.is_tiff(layer.data):
-        return [rasters.read_geotiff(layer.data, places, asked, notes)]
-    if rasters.is_shakemap(layer.data):
-        return [rasters.read_shakemap(decode(layer.data), places, asked, notes)]
-    return read_polygons(read_features(layer, members), places, asked, notes)
+def _maps_in(layers: list[Layer], places: Places, asked: Asked, notes: list[str]) -> Sequence[Map]:
+    if any(one.dataset.driver == SHAKEMAP for one in layers):
+        if len(layers) > 1:
+            raise InputError("a ShakeMap is one event, and is read alone; name it (layer=NAME)")
+        return [read_shakemap(layers[0].dataset.path.read_text("utf-8"), places, asked, notes)]
+    if layers[0].band:
+        from engine.formats.gis.rasters import read_rasters
+
+        return [read_rasters(layers, places, asked, notes)]
+    from engine.formats.gis.shape_maps import read_polygons
+    from engine.formats.gis.vectors import read_features
+
+    return read_polygons(read_features(layers, notes), places, asked, notes)
 
 
-def _named(maps: list[tuple[Map, str]], has_rate: bool, notes: list[str]) -> list[Map]:
-    """With their files' names, and any return period that only a name gives."""
-    named, several = [], len(maps) > 1
-    for one, file_name in maps:
-        name, years = PurePosixPath(file_name).name[:300], one.return_years
-        if years is None and (several or not has_rate):
-            years, is_sure = period_in(name, several)
-            notes += [period_note(name, years, is_sure or several)] if years else []
-        named.append(one.model_copy(update={"file": name, "return_years": years or None}))
-    return _in_order(named)
+def _named(
+    one: Map, name: str, period: tuple[float, bool], has_rate: bool, notes: list[str]
+) -> Map:
+    """With its file's name, and any return period that only a name gives."""
+    name, years = PurePosixPath(name).name[:300], one.return_years
+    if years is None and period[0] and not has_rate:
+        years = period[0]
+        notes.append(period_note(name, *period))
+    return one.model_copy(update={"file": name, "return_years": years})
 
 
 def _in_order(maps: list[Map]) -> list[Map]:
@@ -112,27 +174,27 @@ def _all_inside(sheet: Sheet) -> Floats:
 
 def _by_substation(data: bytes, scenario: Scenario, asked: Asked, notes: list[str]) -> list[Map]:
     scale, network = asked.scale, scenario.network
-    wanted = _KEYS | {"intensity": scale.column, "return_years": RETURN_PERIOD, "unit": UNIT}
+    wanted = _KEYS | BESIDE_THE_INTENSITY | {"intensity": scale.column}
     required = [tuple(_KEYS), ("intensity",)] if scale.quantity else [tuple(_KEYS)]
-    sheet = read_sheet(data, wanted, required, asked.reading, guess=asked.point_out)
-    rows = bus_rows(sheet, network)
-    values = asked.values_in(sheet) if "intensity" in sheet.found else _all_inside(sheet)
-    years = (
-        sheet.numbers("return_years")
-        if "return_years" in sheet.found
-        else np.full(len(sheet), np.inf)
-    )
-    sheet.refuse_where(years <= 0, "a return period must be above 0")
+    sheet = read_sheet(data, wanted, required, asked.reading, guess=partial(point_out, asked))
+    buses = bus_rows(sheet, network)
+    rows, values, years = values_in(asked, sheet)
+    if values is None and scale.quantity:
+        raise InputError(f"{excerpt(sheet.heading('intensity'))} must hold numbers, not yes and no")
+    values = _all_inside(sheet) if values is None else values
+    if not np.isnan(years).all():
+        sheet.refuse((row, "it has no return period") for row in rows[np.isnan(years)].tolist())
+    years = np.nan_to_num(years, nan=np.inf)
     by_period: dict[float, dict[int, float]] = {}
     faults = []
-    for row in np.flatnonzero(~np.isnan(values)).tolist():
-        for bus in network.buses.id[rows[row]].tolist():
-            if by_period.setdefault(years[row], {}).setdefault(bus, values[row]) != values[row]:
+    for row, value, period in zip(rows.tolist(), values.tolist(), years.tolist(), strict=True):
+        for bus in [] if np.isnan(value) else network.buses.id[buses[row]].tolist():
+            if by_period.setdefault(period, {}).setdefault(bus, value) != value:
                 faults.append((row, f"bus {bus} is listed again, with another value"))
     sheet.refuse(faults)
     if not by_period:
         raise InputError(f"no row has a {scale.label.lower()}")
-    if len(empty := np.flatnonzero(np.isnan(values))):
+    if len(empty := np.unique(rows[np.isnan(values)])):
         notes.append(
             InputWarning(
                 f"No value is given in {sheet.places(empty)}. Those are taken as not exposed."

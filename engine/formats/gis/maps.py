@@ -11,10 +11,13 @@ from pydantic import AfterValidator, Field, model_validator
 from engine.arrays import Floats, Ints
 from engine.formats.gis.projections import naming_no_file
 from engine.limits import MOST_KEPT_POINTS
-from engine.packing import MOST_SHAPE_BYTES, unpack
+from engine.packing import MOST_SHAPE_BYTES, pack, unpack
 from engine.strict import Strict
 
 OUTSIDE = -np.inf
+AS_SET = (
+    np.inf
+)  # the value of a polygon that takes the footprint's own intensity, where others have theirs
 _DAMAGED = "the saved map is damaged; upload its file again"
 
 
@@ -61,6 +64,17 @@ class Polygons(_Map):
     @property
     def has_values(self) -> bool:
         return bool(len(self.arrays[3]))
+
+    @property
+    def lacks_values(self) -> bool:
+        """Whether some or all of them take the footprint's own intensity."""
+        return not self.has_values or AS_SET in self.arrays[3]
+
+    def filled_with(self, intensity: float) -> Self:
+        points, rings, polygons, values = self.arrays
+        values = np.where(values == AS_SET, intensity, values)
+        packed = pack(points=points, rings=rings, polygons=polygons, values=values)
+        return self.model_copy(update={"packed": packed})
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

@@ -1,4 +1,4 @@
-"""Footprints from shapes: those of a file, and those that are drawn."""
+"""Polygons as a project keeps them, and the outlines of shapes that are drawn."""
 
 from collections.abc import Sequence
 
@@ -6,13 +6,10 @@ import numpy as np
 import shapely
 
 from engine.arrays import Floats
-from engine.errors import InputError, InputWarning, counted, excerpt, listing
-from engine.formats.gis.features import Features, single_parts, unbroken
+from engine.errors import InputError
 from engine.formats.gis.maps import Box, Polygons
+from engine.formats.gis.parts import single_parts, unbroken
 from engine.formats.gis.places import Places
-from engine.formats.gis.scales import RETURN_PERIOD, UNIT, Asked, attribute_sheet
-from engine.formats.tables.reader import Column, Sheet
-from engine.formats.tables.units import LENGTH
 from engine.grid.geography import KM_PER_DEGREE, destination
 from engine.limits import MOST_KEPT_POINTS
 from engine.packing import pack
@@ -23,90 +20,7 @@ _MOST_WHOLE_POINTS = 100_000
 _ROUND = np.linspace(0, 360, 96, endpoint=False)
 
 
-def read_polygons(
-    features: Features, places: Places, asked: Asked, notes: list[str]
-) -> list[Polygons]:
-    """One map for each return period that the features name, or else one in all."""
-    wanted = {"return_years": RETURN_PERIOD, "width_km": Column(("path width",), LENGTH)}
-    # A perimeter's other properties, such as the acres burned, do not say whether it burns.
-    wanted["intensity"] = asked.scale.column if asked.scale.quantity else Column()
-    wanted |= {"unit": UNIT} if asked.scale.quantity else {}
-    sheet = attribute_sheet(features.properties, wanted, asked.reading, asked.point_out)
-    parts, source = _areas(
-        features.shapes, sheet.numbers("width_km", asked.width_km or np.nan), notes
-    )
-    values, years = _values(sheet, asked), sheet.numbers("return_years", np.nan)[source]
-    if values is not None:
-        values = values[source]
-        order = np.argsort(np.nan_to_num(asked.scale.severity(values), nan=-1), kind="stable")
-        parts, values, years = parts[order], values[order], years[order]
-    notes += [*features.notes, *sheet.notes]
-    if np.isnan(years).all():
-        is_shakemap = values is not None and sheet.heading("intensity").upper() == "PARAMVALUE"
-        one = _over_the_grid(parts, values, places, notes)
-        return [one.model_copy(update={"one_event": is_shakemap})]
-    if not (years > 0).all():
-        raise InputError("if any shape has a return period, each needs one above 0")
-    maps = []
-    for period in np.unique(years).tolist():
-        own = years == period
-        one = _clipped(parts[own], None if values is None else values[own], places, notes)
-        maps.append(one.model_copy(update={"return_years": period}))
-    if not any(len(one.arrays[0]) for one in maps):
-        raise misses(_box_of(parts), places)
-    return maps
-
-
-def _values(sheet: Sheet, asked: Asked) -> Floats | None:
-    """Each feature's intensity; or None if no feature has one."""
-    label = asked.scale.label.lower()
-    if "intensity" in sheet.found:
-        if not np.isnan(values := asked.values_in(sheet)).all():
-            return values
-        heading = excerpt(sheet.heading("intensity"))
-        sheet.note(InputWarning(f"{heading} is empty in every shape, so all of them count alike."))
-    elif asked.scale.quantity and (others := sheet.unused_numeric_columns()):
-        names = listing([excerpt(sheet.headings[at]) for at in others])
-        sheet.note(InputWarning(f"No {label} was found. It has {names}: is it of another kind?"))
-    return None
-
-
-def _areas(shapes: np.ndarray, width_km: Floats, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
-    """The polygons, and the paths widened into polygons; and the feature that each is from."""
-    polygons, source = single_parts(shapes, 2)
-    paths, of_path = single_parts(shapes, 1)
-    wide = width_km[of_path] > 0
-    bands = [
-        band(shapely.get_coordinates(path)[:, ::-1], width)
-        for path, width in zip(paths[wide], width_km[of_path[wide]], strict=True)
-    ]
-    others = [
-        counted(count, what, many)
-        for count, what, many in (
-            (int((~wide).sum()), "line without a width_km", "lines without a width_km"),
-            (len(single_parts(shapes, 0)[0]), "point", "points"),
-        )
-        if count
-    ]
-    if not len(polygons) + len(bands):
-        raise InputError(
-            f"it holds only {' and '.join(others)}. A footprint needs polygons, or paths that have a width"
-        )
-    if others:
-        notes.append(InputWarning(f"Left out: {' and '.join(others)}."))
-    return np.array([*unbroken(polygons), *bands], dtype=object), np.r_[source, of_path[wide]]
-
-
-def _over_the_grid(
-    parts: np.ndarray, values: Floats | None, places: Places, notes: list[str]
-) -> Polygons:
-    one = _clipped(parts, values, places, notes)
-    if not len(one.arrays[0]):
-        raise misses(_box_of(parts), places)
-    return one
-
-
-def _box_of(parts: np.ndarray) -> Box:
+def box_of(parts: np.ndarray) -> Box:
     return Box(*shapely.total_bounds(parts).tolist())
 
 
@@ -123,21 +37,19 @@ def misses(footprint: Box, places: Places) -> InputError:
     )
 
 
-def _clipped(
-    parts: np.ndarray, values: Floats | None, places: Places, notes: list[str]
-) -> Polygons:
-    box, cut_for, whole_area = places.box, "", shapely.area(parts).sum()
-    parts, source = _within(parts, box)
-    if np.isclose(shapely.area(parts).sum(), whole_area, rtol=1e-9, atol=0):
-        box = _world_around((box.west + box.east) / 2)
+def clipped(parts: np.ndarray, values: Floats | None, places: Places, notes: list[str]) -> Polygons:
+    box, cut_for, source = places.box, "", np.arange(len(parts))
+    west, south, east, north = shapely.bounds(parts).T
+    is_whole = (box.holds(south, west) & box.holds(north, east) & (east - west < 180)).all()
     if not len(places.ends) and shapely.get_num_coordinates(parts).sum() > _MOST_WHOLE_POINTS:
-        buses = shapely.points(places.at_buses[:, ::-1])
-        touched = np.unique(shapely.STRtree(buses).query(parts, predicate="intersects")[0])
-        touched = touched if len(touched) else np.array([shapely.area(parts).argmax()])
+        source, cut_for = _touching(parts, places), places.digest
         notes.append(
-            f"Of {len(parts):,} polygons over the grid, the {len(touched):,} that touch it are kept."
+            f"Of {len(parts):,} polygons, the {len(source):,} that touch the grid are kept."
         )
-        parts, source, cut_for = parts[touched], source[touched], places.digest
+    parts, within = _within(parts[source], box)
+    source = source[within]
+    if is_whole:
+        box = _world_around((box.west + box.east) / 2)
     if (count := shapely.get_num_coordinates(parts).sum()) > MOST_KEPT_POINTS:
         raise InputError(
             f"it is too large: its polygons over the grid have {count:,} points, and the limit "
@@ -145,6 +57,23 @@ def _clipped(
         )
     own = np.zeros(0) if values is None else values[source]
     return Polygons(form="polygons", box=box, packed=_packed(parts, own), cut_for=cut_for)
+
+
+def _touching(parts: np.ndarray, places: Places) -> np.ndarray:
+    """The polygons that hold a bus; or else the largest near the grid, so that there is a map."""
+    buses = shapely.points(
+        np.vstack([places.at_buses[:, ::-1] + [turn, 0] for turn in (-360, 0, 360)])
+    )
+    part, bus = shapely.STRtree(buses).query(parts)
+    near, of_pair = np.unique(part, return_inverse=True)
+    valid = shapely.make_valid(parts[near], method="structure")
+    touched = np.unique(part[shapely.intersects(valid[of_pair], buses[bus])])
+    west, south, *_ = shapely.bounds(parts).T
+    return (
+        touched
+        if len(touched)
+        else np.array([(shapely.area(parts) * places.box.holds(south, west)).argmax()])
+    )
 
 
 def _within(parts: np.ndarray, box: Box) -> tuple[np.ndarray, np.ndarray]:

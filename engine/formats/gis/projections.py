@@ -22,7 +22,6 @@ _HARMLESS = re.compile(
     r"|ellps|datum|towgs84|v?units|v?to_meter|type"
 )
 _NAMES_NO_FILE = re.compile(r'nadgrids=@null(?=\s+\+|"\s*[,\]]|$)|^\+init=(?i:epsg):\d+$')
-_WKT_IN_TIFF = re.compile(rb"(?i)ESRI PE String\s*=([^\0]*)")
 
 
 def naming_no_file(projection: str) -> str:
@@ -34,14 +33,6 @@ def naming_no_file(projection: str) -> str:
             "Export the map in WGS 84, or in a projection that has an EPSG code"
         )
     return projection
-
-
-def check_tiff_names_no_file(data: bytes) -> None:
-    """Call it before GDAL opens the TIFF, which hands its projection to PROJ at once."""
-    for written in _WKT_IN_TIFF.findall(data):
-        naming_no_file(written.decode("utf-8", "replace"))
-    if re.search(rb"(?i)OVERVIEW_FILE", data):
-        raise InputError("this TIFF refers to another file for its overviews; export it again")
 
 
 @lru_cache(maxsize=16)
@@ -67,9 +58,16 @@ def is_in_degrees(projection: str) -> bool:
     return bool(_transformer(projection).target_crs.is_geographic)
 
 
+def is_plain_degrees(projection: str) -> bool:
+    """Whether its coordinates are those of WGS 84, to within a metre or two."""
+    return projection_name(projection) in ("WGS 84", "WGS 84 (CRS84)", "NAD83", "ETRS89")
+
+
 def to_degrees(projection: str, points: Floats) -> Floats:
     """From rows of x and y to rows of longitude and latitude. Infinite where it has no place."""
-    x, y = points.T.tolist()
+    x, y = (
+        points.T if len(points) > 1 else points.T.tolist()
+    )  # an array of one is taken for a number
     return np.column_stack(_transformer(projection).transform(x, y, direction="INVERSE"))
 
 

@@ -1,339 +1,233 @@
-"""Footprints from rasters: GeoTIFF, and the USGS's ShakeMap grid."""
+"""A footprint from rasters, which rasterio reads: GeoTIFF, NetCDF, Esri's grids and GeoPackage."""
 
+import re
 import warnings
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
 
 import numpy as np
+import rasterio
+import shapely
+from rasterio.warp import reproject, transform_bounds
 
-from engine.arrays import Floats, Ints
-from engine.errors import InputError, InputWarning, excerpt
-from engine.formats.gis.kml import parse_xml
-from engine.formats.gis.maps import Box, Cells
+from engine.arrays import Floats
+from engine.errors import InputError, InputWarning
+from engine.formats.gis.asked import Asked
+from engine.formats.gis.cells import Raster, Window, cells_over_the_grid, transform_of
+from engine.formats.gis.datasets import ESRI_ASCII, ESRI_FLOAT, GEOPACKAGE, GEOTIFF, NETCDF, Dataset
+from engine.formats.gis.layers import Layer
+from engine.formats.gis.maps import Cells
 from engine.formats.gis.places import Places
-from engine.formats.gis.polygons import misses
-from engine.formats.gis.projections import (
-    DEGREES,
-    Transform,
-    check_tiff_names_no_file,
-    projection_name,
-    to_cells,
-    to_degrees,
-)
-from engine.formats.gis.scales import Asked, attribute_sheet
-from engine.formats.tables.reader import Sheet
-from engine.grid.geography import distance_km, near_longitude
-from engine.limits import MOST_RASTER_CELLS, MOST_UNPACKED_BYTES
-from engine.packing import pack
+from engine.formats.gis.projections import DEGREES, naming_no_file, projection_name
+from engine.limits import MOST_BANDS, MOST_UNPACKED_BYTES
 
-_MOST_WHOLE_CELLS, _OVERVIEW_SIDE, _BLOCK = 250_000, 250, 1024
-# A new line can run anywhere. So a hazard that acts on lines keeps the whole raster, if it has no more
-# than these cells and runs of equal cells; and else a finer copy than is needed for drawing.
-_MOST_READ_CELLS, _MOST_RUNS, _SIDE_FOR_LINES = 50_000_000, 1_000_000, 750
-_STRIP_CELLS = 2_000_000
-_MOST_STEPS, _LONGEST_STEP_KM = 2_000_000, 1.0  # along all lines
-_NO_DATA_CODES = (-999, -9999, -32768, -99999, 9999, 32767, 65535)
+_FORMATS = {GEOTIFF: "TIFF", GEOPACKAGE: "GeoPackage", NETCDF: "NetCDF variable"}
+_UNIT_TAGS = ("units", "unit", "unittype")
+_PERIOD_AXES = re.compile(r"(?i)rp|ari|return.?(period|years?)s?")
+_SHAKEMAP_LAYER = "pga_mean"  # in the USGS's raster.zip, which holds the logarithm of g
+_CACHE_MB, _SAMPLE_SIDE = 64, 500
 
 
-class _Window(NamedTuple):
-    row: int
-    column: int
-    rows: int
-    columns: int
-
-
-class _Raster(NamedTuple):
-    projection: str
-    transform: Transform
-    shape: tuple[int, int]
-    # A window's values in the usual unit, thinned to so many rows and columns. NaN for no data.
-    read: Callable[[_Window, tuple[int, int]], Floats]
-
-
-def is_tiff(data: bytes) -> bool:
-    return data.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"))
-
-
-def is_shakemap(data: bytes) -> bool:
-    return b"shakemap_grid" in data[:4000].replace(b"\0", b"")
-
-
-def read_geotiff(data: bytes, places: Places, asked: Asked, notes: list[str]) -> Cells:
-    """Only the windows that the grid touches are read."""
+@contextmanager
+def _through_gdal() -> Iterator[None]:
     try:
-        import rasterio
-    except ImportError as error:
-        raise InputError("to read GeoTIFF, install rasterio: pip install rasterio") from error
-    check_tiff_names_no_file(data)
-    try:
-        with warnings.catch_warnings(), rasterio.MemoryFile(data) as file:
+        with warnings.catch_warnings(), rasterio.Env(GDAL_CACHEMAX=_CACHE_MB * 2**20):
             warnings.simplefilter("ignore")
-            with file.open(driver="GTiff") as tiff:
-                return _over_the_grid(_geotiff(tiff, asked, notes), places, notes)
+            yield
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError) as error:
-        raise InputError("this GeoTIFF is damaged, or cut short") from error
+        raise InputError("this raster is damaged, or cut short") from error
 
 
-def _geotiff(tiff: Any, asked: Asked, notes: list[str]) -> _Raster:
-    if not tiff.crs or tiff.transform.is_identity or tiff.transform.is_degenerate:
-        raise InputError(
-            "this TIFF has no projection, or is damaged. Export it as GeoTIFF, with a projection"
-        )
-    if {"red", "green"} <= {colour.name for colour in tiff.colorinterp}:
+def raster_layers(dataset: Dataset) -> list[Layer]:
+    """Each band of each variable. A GeoPackage may have none."""
+    with _through_gdal():
+        try:
+            with rasterio.open(dataset.path, driver=dataset.driver) as file:
+                variables = {
+                    one.rpartition(":")[2]: one for one in file.subdatasets if not file.count
+                }
+        except rasterio.errors.RasterioIOError:
+            if dataset.driver == GEOPACKAGE:
+                return []
+            raise
+        layers: list[Layer] = []
+        for variable, address in (variables or {"": str(dataset.path)}).items():
+            with rasterio.open(address, driver=dataset.driver) as file:
+                if len(layers) + file.count > MOST_BANDS:
+                    raise InputError(f"it has over {MOST_BANDS:,} bands, which is the limit")
+                if not (variable and file.transform.is_identity):  # such as the bounds of an axis
+                    layers += _bands(dataset, file, variable, address)
+        return layers
+
+
+def _bands(dataset: Dataset, file: Any, variable: str, address: str) -> list[Layer]:
+    if {"red", "green"} <= {colour.name for colour in file.colorinterp}:
         raise InputError(
             "this is a coloured picture of a map. Export the band that holds its numbers"
         )
-    if np.prod(tiff.block_shapes[0]) * np.dtype(tiff.dtypes[0]).itemsize > MOST_UNPACKED_BYTES:
-        raise InputError("it is too large to read in one piece. Export it in tiles")
-    headings = [
-        f"Band {number}{f' ({unit})' if unit else ''}" for number, unit in enumerate(tiff.units, 1)
+    bands = [
+        band
+        for band, use in zip(file.indexes, file.colorinterp, strict=True)
+        if use.name != "alpha"
     ]
-    sheet = _layers(dict(zip(headings, tiff.descriptions, strict=True)), 0, asked, "bands")
-    band, unit = sheet.found["intensity"], asked.unit_in(sheet)
-    notes += sheet.notes
+    descriptions, outline = file.descriptions, shapely.box(*file.bounds)
 
-    def read(window: _Window, shape: tuple[int, int]) -> Floats:
-        rows, columns = (
-            (window.row, window.row + window.rows),
-            (window.column, window.column + window.columns),
+    def name(band: int) -> str:
+        axes = [
+            f"{'rp' if _PERIOD_AXES.fullmatch(axis) else axis} {value}"
+            for key, value in file.tags(band).items()
+            if (axis := key.removeprefix("NETCDF_DIM_")) != key
+        ]
+        own = (
+            ", ".join(axes) or descriptions[band - 1] or (f"band {band}" if len(bands) > 1 else "")
         )
-        stored = tiff.read(band + 1, window=(rows, columns), out_shape=shape, masked=True)
-        values = stored.astype(float).filled(np.nan)
-        coded = np.isin(values, _NO_DATA_CODES) | (np.abs(values) > 1e30)
-        if coded.any():
-            notes.append(
-                InputWarning(f"The value {values[coded][0]:g} was taken as a code for no data.")
-            )
-        values = np.where(coded, np.nan, values) * tiff.scales[band] + tiff.offsets[band]
-        if asked.scale.least == 0 and (values < 0).any():
+        return ", ".join(filter(None, [variable, own]))
+
+    return [Layer(dataset, name(band), address, band, outline=outline) for band in bands]
+
+
+def read_rasters(layers: Sequence[Layer], places: Places, asked: Asked, notes: list[str]) -> Cells:
+    """One map, with the worst of these layers at each place. Only the windows that the grid touches
+    are read."""
+    with _through_gdal(), ExitStack() as opened:
+        files = {
+            address: opened.enter_context(rasterio.open(address, driver=driver))
+            for address, driver in {one.address: one.dataset.driver for one in layers}.items()
+        }
+        rasters = [_raster(files[one.address], one, asked, notes) for one in layers]
+        whole = rasters[0] if len(rasters) == 1 else _mosaic(rasters, asked.scale.severity)
+        cells = cells_over_the_grid(whole, places, notes)
+    return cells.model_copy(update={"one_event": layers[0].own_name == _SHAKEMAP_LAYER})
+
+
+def _raster(file: Any, layer: Layer, asked: Asked, notes: list[str]) -> Raster:
+    index, scale = layer.band - 1, asked.scale
+    projection = _projection(file, layer.dataset, notes)
+    if (
+        np.prod(file.block_shapes[index]) * np.dtype(file.dtypes[index]).itemsize
+        > MOST_UNPACKED_BYTES
+    ):
+        raise InputError("it is too large to read in one piece. Export it in tiles")
+    unit = asked.unit_of_raster(
+        layer.own_name,
+        _FORMATS.get(layer.dataset.driver, "Esri grid"),
+        _stated_unit(file, layer, asked),
+        notes,
+    )
+    factor, offset = file.scales[index], file.offsets[index]
+    codes = asked.codes(unit, _undeclared_codes(file, layer.band, asked))
+
+    def read(window: Window, shape: tuple[int, int]) -> Floats:
+        rows, columns = (
+            (first, first + count) for first, count in zip(window[:2], window[2:], strict=True)
+        )
+        stored = file.read(layer.band, window=(rows, columns), out_shape=shape, masked=True)
+        values = asked.without_codes(stored.astype(float).filled(np.nan), codes) * factor + offset
+        if scale.may_be_under_ground and (values < 0).any():
             notes.append(InputWarning("Values under 0 were taken as 0."))
             values = values.clip(min=0)
-        return asked.scale.converted(values, unit)
+        return scale.converted(values, unit)
 
-    projection = tiff.crs.to_wkt()
-    notes.append(f"Its projection is {projection_name(projection)}.")
-    return _Raster(projection, tuple(tiff.transform)[:6], tiff.shape, read)
+    return Raster(projection, tuple(file.transform)[:6], file.shape, read)
 
 
-def _layers(examples: dict[str, Any], usual: int, asked: Asked, title: str) -> Sheet:
-    """A raster's layers as the columns of a table, so that the planner can choose among them."""
-
-    def guess(sheet: Sheet) -> None:
-        sheet.found.setdefault("intensity", usual + 1)
-        asked.point_out(sheet)
-
-    record = {heading: example or "numbers" for heading, example in examples.items()}
-    sheet = attribute_sheet(
-        [record], {"intensity": asked.scale.column}, asked.reading, guess, title
-    )
-    if not sheet.found.get("intensity"):
-        raise InputError(f"one of its {title} must be the intensity")
-    sheet.found["intensity"] -= 1  # the first column only numbers the rows
-    sheet.headings = sheet.headings[1:]
-    return sheet
-
-
-def read_shakemap(text: str, places: Places, asked: Asked, notes: list[str]) -> Cells:
-    """`grid.xml`. Each of its points stands for the cell around it."""
-    root = parse_xml(text)
-    try:
-        fields = sorted(root.iter("grid_field"), key=lambda field: int(field.attrib["index"]))
-        names = [field.attrib["name"].upper() for field in fields]
-        table = np.array((root.findtext("grid_data") or "").split(), dtype=float).reshape(
-            -1, len(names)
-        )
-        longitude, latitude, peak = (names.index(name) for name in ("LON", "LAT", "PGA"))
-        size = next(root.iter("grid_specification")).attrib
-        rows, columns = int(size["nlat"]), int(size["nlon"])
-    except (ValueError, KeyError, StopIteration) as error:
-        raise InputError("this ShakeMap grid is damaged, or lacks LON, LAT or PGA") from error
-    if (
-        len(table) != rows * columns
-        or min(rows, columns) < 2
-        or not np.isfinite(table[:, :2]).all()
-    ):
-        raise InputError(
-            f"this ShakeMap grid should have {rows:,} × {columns:,} points, and has {len(table):,}"
-        )
-    written = fields[peak].get("units", "")
-    if not (asked.scale.quantity and asked.scale.quantity.unit_spelled("%g")):
-        raise InputError(f"a ShakeMap is of an earthquake, and has no {asked.scale.label.lower()}")
-    if not (unit := asked.scale.quantity.unit_spelled(asked.unit or written)):
-        raise InputError(
-            f"its PGA is in {excerpt(written)}, which is no unit of acceleration that is known"
-        )
-    east, north = near_longitude(table[:, longitude], table[0, longitude]), table[:, latitude]
-    wide, high = np.ptp(east) / (columns - 1), np.ptp(north) / (rows - 1)
-    if not wide * high:
-        raise InputError("this ShakeMap grid has no extent")
-    values = np.full((rows, columns), np.nan)
-    row, column = (
-        np.round(z).astype(int) for z in ((north.max() - north) / high, (east - east.min()) / wide)
-    )
-    values[row, column] = asked.scale.converted(table[:, peak], unit)
-    notes.append(
-        f"Read its PGA, in {unit}. Its other measures, and their uncertainty, are not used."
+def _projection(file: Any, dataset: Dataset, notes: list[str]) -> str:
+    projection = naming_no_file(file.crs.to_wkt()) if file.crs else dataset.projection
+    is_placed = not (file.transform.is_identity or file.transform.is_degenerate)
+    west, south, east, north = file.bounds
+    may_be_degrees = max(abs(south), abs(north)) < 91 and max(abs(west), abs(east)) < 361
+    if is_placed and projection:
+        notes.append(f"Its projection is {projection_name(projection)}.")
+        return str(projection)
+    if is_placed and may_be_degrees and dataset.driver in (NETCDF, ESRI_ASCII, ESRI_FLOAT):
+        notes.append("It names no projection, and was read as latitudes and longitudes.")
+        return DEGREES
+    raise InputError(
+        f"this {_FORMATS.get(dataset.driver, 'Esri grid')} has no projection, or is damaged. "
+        "Zip it together with its side files, such as its .prj, or export it as GeoTIFF"
     )
 
-    def read(window: _Window, shape: tuple[int, int]) -> Floats:
-        picks = (
-            first + ((np.arange(count) + 0.5) * side / count).astype(int)
-            for first, side, count in zip(window[:2], window[2:], shape, strict=True)
-        )
-        return values[np.ix_(*picks)]
 
-    transform = (wide, 0.0, east.min() - wide / 2, 0.0, -high, north.max() + high / 2)
-    cells = _over_the_grid(_Raster(DEGREES, transform, (rows, columns), read), places, notes)
-    return cells.model_copy(update={"one_event": True})
-
-
-def _over_the_grid(raster: _Raster, places: Places, notes: list[str]) -> Cells:
-    window = _window_over(raster, places)
-    if window.rows * window.columns > MOST_RASTER_CELLS:
-        raise InputError(
-            f"it is too large: it has {window.rows * window.columns:,} cells over the grid, and the "
-            f"limit is {MOST_RASTER_CELLS:,}. Resample it to larger cells"
-        )
-    corner = _corners(
-        raster, np.array([[0, 0], [0, 1], [1, 0]]) + np.add(window[:2], np.divide(window[2:], 2))
+def _stated_unit(file: Any, layer: Layer, asked: Asked) -> str:
+    """In the band's own field, in its tags or the file's, or in brackets after its name."""
+    tags = {key.lower(): value for key, value in (file.tags() | file.tags(layer.band)).items()}
+    stated = file.units[layer.band - 1] or next(
+        (tags[key] for key in _UNIT_TAGS if key in tags), ""
     )
-    cell_km = float(distance_km(*corner[0], *corner[1:].T).min())
-    step_km = max(min(cell_km / 2, _LONGEST_STEP_KM), places.legs.km.sum() / _MOST_STEPS, 1e-3)
-    if len(places.legs.km) and step_km > cell_km:
-        notes.append(
-            InputWarning(
-                f"Lines are read every {1000 * step_km:.0f} m, so they can miss smaller cells."
-            )
+    is_shakemap = asked.scale.is_seismic and layer.own_name == _SHAKEMAP_LAYER
+    return str(stated or ("ln(g)" if is_shakemap and layer.dataset.driver == ESRI_FLOAT else ""))
+
+
+def _undeclared_codes(file: Any, band: int, asked: Asked) -> list[float]:
+    """A band of bytes that declares no code often has 255 for no data. In a mask of a fire that has
+    nothing else but 0, it means inside."""
+    if file.dtypes[band - 1] != "uint8" or file.nodatavals[band - 1] is not None:
+        return []
+    if asked.scale.quantity:
+        return [255]
+    sample = file.read(band, out_shape=np.minimum(file.shape, _SAMPLE_SIDE).tolist())
+    return [255] if ((sample > 0) & (sample < 255)).any() else []
+
+
+def _mosaic(tiles: Sequence[Raster], severity: Callable[[Floats], Floats]) -> Raster:
+    """On the cells of the first, carried on until they cover all."""
+    first = tiles[0]
+    to_cells = ~rasterio.Affine(*first.transform)
+    corners = np.array(
+        [to_cells * corner for one in tiles for corner in _corners(one, first.projection)]
+    )
+    (left, top), (right, bottom) = np.floor(corners.min(0) + 1e-6), np.ceil(corners.max(0) - 1e-6)
+    shape = int(bottom - top), int(right - left)
+    transform = transform_of(first.transform, Window(int(top), int(left), *shape), shape)
+
+    def read(window: Window, own_shape: tuple[int, int]) -> Floats:
+        wanted = Raster(
+            first.projection, transform_of(transform, window, own_shape), own_shape, read
         )
-    clipped = {"clipped_to": places.box if window[2:] != tuple(raster.shape) else None}
-    on_lines = bool(len(places.ends))
-    most_cells = _MOST_READ_CELLS if on_lines else _MOST_WHOLE_CELLS
-    if window.rows * window.columns <= most_cells and (runs := _runs(raster, window)):
-        return _whole(raster, window, window[2:], step_km, runs).model_copy(update=clipped)
-    return _touched(raster, window, places, step_km, notes).model_copy(update=clipped)
+        worst = np.full(own_shape, np.nan)
+        for tile in tiles:
+            if (values := _resampled(tile, wanted)) is not None:
+                is_worse = np.isnan(worst) | (severity(values) > severity(worst))
+                worst[is_worse] = values[is_worse]
+        return worst
+
+    return Raster(first.projection, transform, shape, read)
 
 
-def _touched(
-    raster: _Raster, window: _Window, places: Places, step_km: float, notes: list[str]
-) -> Cells:
-    """The cells that the assets touch, and a coarse copy of all."""
-    thinning = max(window[2:]) / (_SIDE_FOR_LINES if len(places.ends) else _OVERVIEW_SIDE)
-    rows, columns = (max(1, round(side / thinning)) for side in window[2:])
-    coarse = _runs_in(raster.read(window, (rows, columns)))
-    overview = _whole(raster, window, (rows, columns), step_km, coarse)
-    transform = _of_window(raster.transform, window, window[2:])
-    points = np.vstack([places.at_buses, places.steps(step_km)[2]])
-    cell = np.floor(to_cells(raster.projection, transform, window[2:], points))
-    cell = cell[((cell >= 0) & (cell < window[2:])).all(axis=1)].astype(np.int64)
-    numbers = np.unique(np.r_[0, cell @ [window.columns, 1]])
-    notes.append(
-        f"Of {window.rows * window.columns:,} cells over the grid, the {len(numbers):,} that touch it are kept."
+def _corners(raster: Raster, projection: str) -> list[tuple[float, float]]:
+    """Of a box around the raster, in this projection."""
+    rows, columns = raster.shape
+    own = [rasterio.Affine(*raster.transform) * (x, y) for x in (0, columns) for y in (0, rows)]
+    if projection == raster.projection:
+        return own
+    west, south, east, north = transform_bounds(
+        raster.projection, projection, *np.min(own, 0), *np.max(own, 0)
     )
-    return Cells(
-        form="cells", box=overview.box, projection=raster.projection, transform=transform, rows=window.rows,
-        columns=window.columns, step_km=step_km, overview=overview, cut_for=places.digest,
-        packed=_packed(numbers, _read_cells(raster, window, numbers)),
-    )  # fmt: skip
+    return [(x, y) for x in (west, east) for y in (south, north)]
 
 
-def _window_over(raster: _Raster, places: Places) -> _Window:
-    """The part of the raster that lies in the grid's box."""
-    box = places.box
-    north, east = np.meshgrid(
-        np.linspace(box.south, box.north, 30), np.linspace(box.west, box.east, 30)
+def _resampled(tile: Raster, onto: Raster) -> Floats | None:
+    """The tile's nearest value in each cell of `onto`. None if the two do not meet."""
+    to_cells = ~rasterio.Affine(*tile.transform)
+    cells = np.array([to_cells * corner for corner in _corners(onto, tile.projection)])[:, ::-1]
+    first, last = (
+        np.clip(end, 0, tile.shape).astype(int)
+        for end in (np.floor(cells.min(0)), np.ceil(cells.max(0)))
     )
-    cells = to_cells(
-        raster.projection,
-        raster.transform,
-        raster.shape,
-        np.column_stack([north.ravel(), east.ravel()]),
+    if (last <= first).any():
+        return None
+    window = Window(*first.tolist(), *(last - first).tolist())
+    rows, columns = np.minimum(last - first, 2 * np.array(onto.shape) + 2).tolist()
+    values = np.full(onto.shape, np.nan)
+    reproject(
+        tile.read(window, (rows, columns)),
+        values,
+        src_transform=rasterio.Affine(*transform_of(tile.transform, window, (rows, columns))),
+        src_crs=tile.projection,
+        dst_transform=rasterio.Affine(*onto.transform),
+        dst_crs=onto.projection,
+        src_nodata=np.nan,
+        dst_nodata=np.nan,
     )
-    cells = cells[np.isfinite(cells).all(axis=1)]
-    if len(cells):
-        first, last = (
-            np.clip(end, 0, raster.shape).astype(int)
-            for end in (cells.min(0) - 1, cells.max(0) + 2)
-        )
-        window = _Window(*first.tolist(), *(last - first).tolist())
-        if min(window[2:]) and _overlap(_box_of(raster, window), box):
-            return window
-    raise misses(_box_of(raster, _Window(0, 0, *raster.shape)), places)
-
-
-def _overlap(one: Box, other: Box) -> bool:
-    across = (one.west - other.west) % 360 < other.east - other.west or (
-        other.west - one.west
-    ) % 360 < one.east - one.west
-    return across and one.south < other.north and one.north > other.south
-
-
-def _corners(raster: _Raster, cells: Floats) -> Floats:
-    """From rows and columns to latitudes and longitudes."""
-    a, b, c, d, e, f = raster.transform
-    return to_degrees(raster.projection, cells @ [[b, e], [a, d]] + [c, f])[:, ::-1]
-
-
-def _box_of(raster: _Raster, window: _Window) -> Box:
-    shares = np.stack(np.meshgrid(*[np.linspace(0, 1, 21)] * 2), axis=-1).reshape(-1, 2)
-    points = _corners(raster, shares * window[2:] + window[:2])
-    if not len(points := points[np.isfinite(points).all(axis=1)]):
-        raise InputError("its cells lie outside of its projection")
-    east = near_longitude(points[:, 1], points[len(points) // 2, 1])
-    return Box(east.min(), points[:, 0].min(), east.max(), points[:, 0].max())
-
-
-def _of_window(transform: Transform, window: _Window, shape: tuple[int, int]) -> Transform:
-    a, b, c, d, e, f = transform
-    down, across = window.rows / shape[0], window.columns / shape[1]
-    x, y = a * window.column + b * window.row + c, d * window.column + e * window.row + f
-    return a * across, b * down, x, d * across, e * down, y
-
-
-def _runs_in(values: Floats) -> tuple[Ints, Floats]:
-    """Row by row, the number of each cell that differs from the one before, and its value."""
-    cells = values.astype(np.float32).ravel()
-    bits = cells.view(np.int32)  # so that no data equals no data
-    starts = np.flatnonzero(np.r_[True, bits[1:] != bits[:-1]])
-    return starts.astype(np.int64), cells[starts].astype(float)
-
-
-def _runs(raster: _Raster, window: _Window) -> tuple[Ints, Floats] | None:
-    """Of the whole window, read a strip at a time. None if there are too many."""
-    height, starts, values = max(1, _STRIP_CELLS // window.columns), [], []
-    for row in range(0, window.rows, height):
-        strip = window._replace(row=window.row + row, rows=min(height, window.rows - row))
-        own = _runs_in(raster.read(strip, strip[2:]))
-        starts.append(row * window.columns + own[0])
-        values.append(own[1])
-        if sum(map(len, starts)) > _MOST_RUNS:
-            return None
-    return np.concatenate(starts), np.concatenate(values)
-
-
-def _whole(
-    raster: _Raster,
-    window: _Window,
-    shape: tuple[int, int],
-    step_km: float,
-    runs: tuple[Ints, Floats],
-) -> Cells:
-    return Cells(
-        form="cells", box=_box_of(raster, window), projection=raster.projection, rows=shape[0], columns=shape[1],
-        transform=_of_window(raster.transform, window, shape), step_km=step_km, packed=_packed(*runs), in_runs=True,
-    )  # fmt: skip
-
-
-def _read_cells(raster: _Raster, window: _Window, numbers: Ints) -> Floats:
-    """A block at a time, so that memory does not grow with the raster."""
-    cells = np.column_stack(np.divmod(numbers, window.columns)) + window[:2]
-    block = (cells // _BLOCK) @ [raster.shape[1], 1]
-    order, values = np.argsort(block, kind="stable"), np.empty(len(numbers))
-    for own in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
-        first, sides = cells[own].min(axis=0), np.ptp(cells[own], axis=0) + 1
-        part = _Window(*first.tolist(), *sides.tolist())
-        values[own] = raster.read(part, part[2:])[tuple((cells[own] - first).T)]
     return values
-
-
-def _packed(numbers: Ints, values: Floats) -> str:
-    return pack(steps=np.diff(numbers, prepend=0), values=values.astype(np.float32))

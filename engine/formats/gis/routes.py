@@ -8,10 +8,10 @@ from scipy.spatial import KDTree
 
 from engine.arrays import Floats
 from engine.errors import InputError, InputWarning, counted, listing, located
-from engine.formats.archives import unpacked_twice
-from engine.formats.gis.features import Features, is_vector, read_features, single_parts
+from engine.formats.gis.datasets import VECTOR_DRIVERS, datasets_in
+from engine.formats.gis.parts import single_parts
 from engine.formats.gis.places import Places
-from engine.formats.gis.scales import attribute_sheet
+from engine.formats.gis.vectors import Features, read_features, vector_layers
 from engine.formats.inputs.storm_tables import circuits_named, labels_in
 from engine.formats.reading import Reading
 from engine.formats.tables.reader import Column, Sheet
@@ -49,17 +49,22 @@ def read_routes(
 ) -> Routes:
     """A line is matched by the branch or the buses that its properties name, or else by its ends."""
     with located(file_name):
-        members = unpacked_twice(data, file_name)
-        if not (layers := [read_features(one, members) for one in members if is_vector(one)]):
-            raise InputError("routes must be GeoJSON, KML, KMZ or a zipped shapefile")
+        reading_notes: list[str] = []
+        with datasets_in(data, file_name, reading_notes) as datasets:
+            layers = [
+                layer
+                for one in datasets
+                if one.driver in VECTOR_DRIVERS
+                for layer in vector_layers(one)
+            ]
+            if not layers:
+                raise InputError(
+                    "routes must be GeoJSON, KML, KMZ, GeoPackage, or a zipped shapefile or geodatabase"
+                )
+            features = read_features(layers, reading_notes)
         Places.of(scenario).must_be_known()
         grid = scenario.without_measures().grid
-        features = Features(
-            np.concatenate([one.shapes for one in layers]),
-            [own for one in layers for own in one.properties],
-            [note for one in layers for note in one.notes],
-        )
-        sheet = attribute_sheet(features.properties, _WANTED, reading)
+        sheet = features.sheet(_WANTED, reading)
         routes, unmatched, notes = _Matching(grid, features, sheet).run()
         if not routes:
             first = f" {unmatched[0][0]}: {unmatched[0][1]}" if unmatched else " It holds no lines"
@@ -75,7 +80,7 @@ def read_routes(
     notes = [
         f"Routes from {file_name}: {counted(len(routed), 'circuit')}.",
         *notes,
-        *features.notes,
+        *reading_notes,
         *sheet.notes,
     ]
     if unmatched:

@@ -73,7 +73,7 @@ def _read_files(files: list[Member], notes: list[str], reading: Reading) -> list
         try:
             found = _read_file(file, file.name, own, reading)
         except InputError as error:
-            if not all(one.answer for one in reading.questions.values()):
+            if any(one.is_open for one in reading.questions.values()):
                 raise InputError(f"{file.name}: {error}") from error
             failures.append(f"{file.name} ({error})")
             continue

@@ -349,7 +349,7 @@ class DrawnHazard(Hazard[Settings]):
             "crews": settings.crews, "aid_crews": settings.aid_crews, "joined": [],
             "recovery_samples": assessment.energy.drawn,
         }  # fmt: skip
-        if not settings.has_values and settings.scale.quantity and not settings.by_period:
+        if settings.uses_level:
             result.settings["intensity"] = settings.level
         if settings.has_curve:
             result.settings["slope"] = settings.slope_in_use

@@ -14,17 +14,13 @@ def intensity_warnings(settings: Settings) -> list[str]:
     found = []
     if settings.made_up:
         found.append("This footprint is made up, and stands for no real event.")
-    elif (
-        settings.scale.quantity
-        and settings.intensity is None
-        and not (settings.has_values or settings.by_period)
-    ):
+    elif settings.uses_level and settings.intensity is None:
         found.append(
             f"No intensity was given, so {amount(settings.level, settings.scale.unit)} is assumed."
         )
     if not settings.scale.quantity and settings.intensity is not None:
         found.append(f"The intensity that was set is not used, since a {settings.kind} has none.")
-    if settings.has_values and settings.intensity is not None:
+    if settings.has_values and not settings.uses_level and settings.intensity is not None:
         found.append("The intensity that was set is not used, since the file gives its own.")
     if settings.by_period and settings.intensity is not None:
         found.append(

@@ -5,7 +5,8 @@ from typing import Any, Self
 
 from engine.consequence.settings import RepairOrder, RestorationSettings, repair_order_setting
 from engine.errors import InputError, InputWarning
-from engine.formats.gis.scales import Asked
+from engine.formats.gis.asked import Asked
+from engine.formats.reading import Reading
 from engine.hazards.drawn.curve_settings import CurveSettings
 from engine.hazards.drawn.examples import first_example
 from engine.hazards.footprint import (
@@ -44,6 +45,18 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
     )
     unit: str | None = setting(
         None, "Unit", "The unit in which a file gives the intensity, such as ft.", place=""
+    )
+    layer: str | None = setting(
+        None,
+        "Layer",
+        "The layer, band or variable of a file that is the map. With all, the worst of them counts at each place.",
+        place="",
+    )
+    no_data: str | None = setting(
+        None,
+        "No data",
+        "The values of a file that are codes for no data, such as 99,255, or none.",
+        place="",
     )
     together: bool = setting(
         False,
@@ -125,13 +138,10 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
             )
         changes, notes = settings.read(files["footprint"], scenario)
         footprint = Footprint.checked(own_values(values | changes))
-        if (
-            footprint.scale.quantity
-            and not (footprint.has_values or footprint.by_period)
-            and settings.intensity is None
-        ):
+        if footprint.uses_level and settings.intensity is None:
+            which = "some of its shapes" if footprint.has_values else "its shapes"
             raise InputError(
-                f"{files['footprint'].name}: its shapes have no property intensity. "
+                f"{files['footprint'].name}: {which} have no property intensity. "
                 + "".join(f"{note} " for note in notes if isinstance(note, InputWarning))
                 + f"Name the one that holds the {footprint.scale.label.lower()} (column=NAME), "
                 "or give one for all (intensity=NUMBER)"
@@ -142,9 +152,16 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
         """The changes that make this file the footprint, and notes on its reading."""
         from engine.formats.gis.footprints import read_footprint
 
-        has_rate = bool(self.return_years or self.per_year or self.by_period)
         asked = Asked(
-            self.scale, file.reading, self.column or "", self.unit or "", self.width_km, has_rate
+            self.scale,
+            file.reading or Reading(),
+            column=self.column or "",
+            unit=self.unit or "",
+            layer=self.layer or "",
+            no_data=self.no_data,
+            width_km=self.width_km,
+            return_years=self.return_years,
+            has_rate=bool(self.return_years or self.per_year or self.by_period),
         )
         maps, notes = read_footprint(file.content, file.name, scenario, asked)
         name = (
@@ -152,7 +169,7 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
             if self.name and not self.made_up
             else file.name.partition(".")[0][:80].strip() or None
         )
-        used_up = dict.fromkeys((*FEWEST_POINTS, "column", "unit"))
+        used_up = dict.fromkeys((*FEWEST_POINTS, "column", "unit", "layer", "no_data"))
         return used_up | {"maps": maps, "name": name, "made_up": False}, notes
 
     def for_model(self, scenario: Scenario) -> Self:

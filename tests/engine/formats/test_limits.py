@@ -25,9 +25,9 @@ from components.server.store import Disk
 from engine import limits
 from engine.errors import InputError
 from engine.formats.archives import unpacked
+from engine.formats.gis.asked import Asked
 from engine.formats.gis.footprints import read_footprint
 from engine.formats.gis.projections import projection_name
-from engine.formats.gis.scales import Asked
 from engine.formats.inputs.state_list import read_states
 from engine.formats.networks.reader import read_network
 from engine.formats.tables.workbooks import workbook_sheets
@@ -89,7 +89,7 @@ def test_a_projection_that_names_a_file_never_reaches_proj(projection, monkeypat
 )
 def test_a_tiff_that_names_a_file_never_reaches_gdal(tag, monkeypatch):
     data = geotiff((AREA, 1), around=AREA, side=4) + tag.encode()
-    monkeypatch.delattr("rasterio.MemoryFile")
+    monkeypatch.delattr("rasterio.open")
     with pytest.raises(InputError, match="another file"):
         footprint(data)
 

@@ -10,8 +10,8 @@ from components.scripting import Scenario, run
 from components.server.store import Disk
 from engine import scenario
 from engine.errors import InputError, InputWarning
+from engine.formats.gis.asked import Asked
 from engine.formats.gis.footprints import read_footprint
-from engine.formats.gis.scales import Asked
 from engine.formats.inputs.candidates import read_projects
 from engine.formats.inputs.costs import read_costs
 from engine.formats.inputs.wind_table import read_wind
@@ -189,7 +189,7 @@ def test_the_review_asks(tmp_path):
     tab = Tab(Disk(tmp_path)).do(
         "upload", "network", "grid.csv", base64.b64encode(IN_KW.encode()).decode()
     )
-    assert (review().summary, review().questions["load"].units) == (None, ("kW", "MW", "W"))
-    tab.do("answer_unit", "load", "kW")
+    assert (review().summary, review().questions["load"].options) == (None, ("kW", "MW", "W"))
+    tab.do("answer_question", "load", "kW")
     assert review().questions["load"].answer == "kW"
     assert tab.do("use_file").work.scenario.network.load_mw == 100

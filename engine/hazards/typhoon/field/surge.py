@@ -9,7 +9,8 @@ import numpy as np
 from engine.arrays import Floats
 from engine.consequence.damage import Event
 from engine.errors import InputError, counted
-from engine.formats.gis.scales import Asked
+from engine.formats.gis.asked import Asked
+from engine.formats.reading import Reading
 from engine.grid.geography import distance_km
 from engine.grid.names import find_bus
 from engine.grid.substations import substations
@@ -41,10 +42,10 @@ def from_file(file: File, scenario: Scenario) -> tuple[Surge, list[str]]:
     from engine.formats.gis.footprints import read_footprint
 
     maps, notes = read_footprint(
-        file.content, file.name, scenario, Asked(SCALES["flood"], file.reading)
+        file.content, file.name, scenario, Asked(SCALES["flood"], file.reading or Reading())
     )
     surge = Surge.checked({"name": file.name[:80], "maps": maps, "surge": True})
-    if not surge.has_values:
+    if surge.uses_level:
         raise InputError(f"{file.name}: a surge needs its depth in metres, in a property intensity")
     return surge, notes
 

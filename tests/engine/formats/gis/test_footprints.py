@@ -7,10 +7,10 @@ import pytest
 from pytest import approx
 
 from engine.errors import InputError, InputWarning
-from engine.formats.gis import polygons, rasters
+from engine.formats.gis import cells, polygons
 from engine.formats.gis.places import Places
 from engine.formats.gis.routes import read_routes
-from engine.formats.reading import ColumnChoice, Reading
+from engine.formats.reading import Reading
 from engine.grid.routes import routes_of
 from engine.hazards.drawn.hazard import DrawnHazard
 from engine.hazards.drawn.settings import Settings
@@ -93,7 +93,7 @@ def test_units_are_honoured():
     assert intensities(read(b"bus,temperature (F)\n1,14\n", kind="temperature")[0]) == {
         "gen:1": approx(-10)
     }
-    chosen = Reading({("bands", 1): ColumnChoice("intensity", "cm")})
+    chosen = Reading(answers={"intensity": "cm"})
     hazard, notes = read(geotiff((ZONE, 10), around=AROUND), reading=chosen)
     assert intensities(hazard) == {"bus:2": approx(0.1)}
     assert not any(isinstance(note, InputWarning) for note in notes)
@@ -178,7 +178,7 @@ REFUSED = [
     (geotiff((ZONE, 1), around=AROUND, projection=None), "TIFF has no projection"),
     (geotiff((ZONE, 1), around=AROUND)[:900], "damaged"),
     (geojson((ZONE, {"zone": "AE"})), "no property intensity"),
-    (geojson((ZONE, {"intensity": 9999})), "9,999 m is not from 0 to 100 m"),
+    (geojson((ZONE, {"intensity": 120})), "120 m is not from 0 to 100 m"),
     (geojson((ZONE, {"intensity": 1}), kind="LineString"), "only 1 line without a width_km"),
     (
         zipped({"a.geojson": geojson((ZONE, {"depth": 1})), "b.kml": kml((ZONE, {"depth": 1}))}),
@@ -195,7 +195,7 @@ def test_refusals_name_their_cause(content, cause):
 
 
 def test_what_is_too_large_is_refused(monkeypatch):
-    monkeypatch.setattr(rasters, "MOST_RASTER_CELLS", 1000)
+    monkeypatch.setattr(cells, "MOST_RASTER_CELLS", 1000)
     monkeypatch.setattr(polygons, "MOST_KEPT_POINTS", 4)
     for content in (geotiff((ZONE, 1), around=AROUND), geojson((ZONE, {"depth": 1}))):
         with pytest.raises(InputError, match="too large.* the limit is"):
@@ -313,7 +313,7 @@ def test_a_fire_file_that_may_not_mean_a_perimeter_is_refused():
 def test_flood_zones_without_any_depth_take_the_one_that_is_given():
     content = geojson((FIRST_BUS, {"DEPTH": -9999, "FLD_ZONE": "AE"}))
     assert intensities(read(content, intensity=2)[0]) == {"bus:1": 2}
-    with pytest.raises(InputError, match="'DEPTH' is empty in every shape.*intensity=NUMBER"):
+    with pytest.raises(InputError, match="intensity=NUMBER"):
         read(content)
 
 
@@ -356,7 +356,7 @@ def test_a_new_line_meets_a_raster_where_no_asset_was(side):
 
 
 def test_of_a_raster_too_large_to_keep_a_new_line_meets_the_coarse_copy(monkeypatch):
-    monkeypatch.setattr(rasters, "_MOST_RUNS", 10)
+    monkeypatch.setattr(cells, "_MOST_RUNS", 10)
     hazard, _ = read(
         geotiff((INSIDE_THE_CORNER, 30), around=AROUND_THE_CORNER, side=900), corner(), kind="ice"
     )

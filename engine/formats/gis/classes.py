@@ -1,0 +1,78 @@
+"""Intensities that a map gives as classes: a tornado's rating, or a range such as "1 to 3 ft"."""
+
+import math
+import re
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError, InputWarning, excerpt
+from engine.formats.tables.headings import key_of
+from engine.formats.tables.sheet import Sheet
+from engine.formats.tables.units import SPEED, Quantity
+
+# The National Weather Service's Enhanced Fujita scale: 3-second gusts in mph. EF5 has no upper end.
+_EF_MPH = ((65, 85), (86, 110), (111, 135), (136, 165), (166, 200), (201, 201))
+EF_HEADINGS = ("ef rating", "ef scale", "ef", "efnum", "f scale", "tor f scale", "mag")
+_RATING = re.compile(r"(?i)e?f[- ]?([0-5])")
+_UNRATED = re.compile(r"(?i)e?f[- ]?u|unknown|-9|n/?a|")
+_NUMBER, _UNIT = r"(-?\d+(?:[.,]\d{1,2}|\.\d+)?)", r"\s*([^\d\s<>≤≥+–-][^\d\s+]*)?"
+_RANGE = re.compile(rf"(?i)[>≥]?\s*{_NUMBER}{_UNIT}?\s*(?:-|–|to)\s*[<≤]?\s*{_NUMBER}{_UNIT}")
+_OVER = re.compile(
+    rf"(?i)(?:[>≥]=?|over|above|(?:greater|more) than)\s*{_NUMBER}{_UNIT}(?: above ground)?"
+    rf"|{_NUMBER}{_UNIT}?\s*(?:\+|or more|and above){_UNIT}"
+)
+_UNDER = re.compile(
+    rf"(?i)(?:[<≤]=?|under|below|less than|up to)\s*{_NUMBER}{_UNIT}(?: above ground)?"
+)
+
+
+def classes_in(sheet: Sheet, column: str, quantity: Quantity) -> tuple[Floats, str] | None:
+    """A value for each row and their unit, which is "" if no cell gives one. None if the column holds
+    plain numbers."""
+    cells, heading = sheet.cells(column), sheet.heading(column)
+    distinct = set(cells)
+    is_ef_column = key_of(heading) in map(key_of, EF_HEADINGS)
+    if quantity is SPEED and (is_ef_column or any(map(_RATING.fullmatch, distinct))):
+        sheet.note(
+            f"{excerpt(heading)} was read by the Enhanced Fujita scale, as the gust in the middle of "
+            "each rating, and as 201 mph for EF5."
+        )
+        return np.array([_gust_mph(cell) for cell in cells]), "mph"
+    if not any(form.fullmatch(cell) for cell in distinct for form in (_RANGE, _OVER, _UNDER)):
+        return None
+    read = {cell: _middle(cell, quantity) for cell in distinct}
+    if len(units := {unit for _, unit in read.values()} - {""}) > 1:
+        raise InputError(f"the classes of {excerpt(heading)} are in several units")
+    sheet.note(f"Each range in {excerpt(heading)} was taken at its middle.")
+    if open_ended := sorted(filter(_OVER.fullmatch, distinct)):
+        sheet.note(
+            InputWarning(f"A class such as {excerpt(open_ended[0])} was taken at its lower end.")
+        )
+    return np.array([read[cell][0] for cell in cells]), next(iter(units), "")
+
+
+def _gust_mph(cell: str) -> float:
+    """A rating on the older Fujita scale stands for the same damage, and so for the same gust."""
+    if found := _RATING.fullmatch(cell) or _RATING.fullmatch(f"EF{cell}"):
+        return sum(_EF_MPH[int(found[1])]) / 2
+    if _UNRATED.fullmatch(cell):
+        return math.nan
+    raise InputError(f"{excerpt(cell)} is no rating from EF0 to EF5")
+
+
+def _middle(cell: str, quantity: Quantity) -> tuple[float, str]:
+    if not cell or cell.casefold() in ("dry", "none"):
+        return (0.0 if cell else math.nan), ""
+    forms = (_RANGE, _OVER, _UNDER, re.compile(_NUMBER + _UNIT))
+    found = next(filter(None, (form.fullmatch(cell) for form in forms)), None)
+    parts = [part for part in found.groups() if part] if found else []
+    ends = [float(part.replace(",", ".")) for part in parts if re.fullmatch(_NUMBER, part)]
+    units = {quantity.unit_spelled(part) for part in parts if not re.fullmatch(_NUMBER, part)}
+    if not found or None in units or len(units) > 1:
+        raise InputError(
+            f"{excerpt(cell)} is no number, and no range such as 1 to 3 {quantity.usual}"
+        )
+    if found.re is _UNDER and quantity.name != "temperature":
+        ends.append(0.0)
+    return sum(ends) / len(ends), next(iter(units), "") or ""

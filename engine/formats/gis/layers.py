@@ -1,0 +1,122 @@
+"""The layers of an upload, and which of them are the hazard's maps."""
+
+import re
+from pathlib import PurePosixPath
+from typing import NamedTuple
+
+import shapely
+
+from engine.errors import InputError, InputWarning, excerpt, listing
+from engine.formats.gis.asked import Asked
+from engine.formats.gis.datasets import Dataset
+from engine.formats.gis.periods import period_in
+from engine.formats.tables.headings import key_of
+
+TOGETHER, BY_PERIOD = "All, as one map", "One for each return period"
+_UNCERTAINTY = re.compile(r"(?i)(?<![a-z])(std|stdev|sigma|uncertainty|error)(?![a-z])")
+_FEMA_ZONES = "fld haz ar"  # the layer of flood zones in FEMA's databases
+_MOST_OFFERED = 200
+
+
+class Layer(NamedTuple):
+    """A layer of shapes, or one band of a raster."""
+
+    dataset: Dataset
+    name: str = ""  # within the dataset, if that has several
+    address: str = ""  # under which GDAL opens a raster
+    band: int = 0  # from 1; 0 for shapes
+    has_areas: bool = True  # or else only lines or points
+    outline: shapely.Geometry | None = None  # of a raster, in its own projection
+
+    @property
+    def title(self) -> str:
+        return ": ".join(filter(None, [self.dataset.name, self.name]))
+
+    @property
+    def own_name(self) -> str:
+        return self.name or PurePosixPath(self.dataset.name).stem
+
+    def period(self, asked: Asked, one_of_several: bool) -> tuple[float, bool]:
+        """As `period_in`: by its own name, or else by its file's, its folder's or the upload's."""
+        path = PurePosixPath(self.dataset.name)
+        names = (self.name, path.name, str(path.parent), "" if one_of_several else asked.file_name)
+        periods = (period_in(name, one_of_several, asked.scale.is_seismic) for name in names)
+        return next((found for found in periods if found[0]), (0.0, False))
+
+
+def chosen_layers(layers: list[Layer], asked: Asked, notes: list[str]) -> list[list[Layer]]:
+    """For each map, the layers that make it up. If the file leaves that open, the planner is asked."""
+    given = asked.layer or (asked.column if all(one.band for one in layers) else "")
+    named = _named(layers, given) if given else layers
+    if len(layers) == 1:
+        return [layers]
+    likely = _likely(named, asked)
+    groups = [named] if given.casefold() == "all" else _by_period(likely, asked)
+    choices = {one.title: [[one]] for one in layers[:_MOST_OFFERED]}
+    if len(likely) > 1 and len({bool(one.band) for one in likely}) == 1:
+        choices = {TOGETHER: [likely]} | choices
+    usual = ""
+    if groups:
+        usual = (
+            BY_PERIOD if len(groups) > 1 else TOGETHER if len(groups[0]) > 1 else groups[0][0].title
+        )
+        choices = {usual: groups} | choices | {usual: groups}
+    reason = f"it has {len(layers):,} layers ({listing([one.own_name for one in layers], 8)})"
+    if usual:
+        answer = asked.reading.offer("layer", "Layer", reason, usual, list(choices))
+    else:
+        how = (
+            "Name one (layer=NAME), or take the worst of them at each place (layer=all). If they are "
+            "for several return periods, put each one's in its name, as in flood_rp100.tif"
+        )
+        answer = asked.reading.ask("layer", "Which layer is meant?", reason, list(choices), how)
+    used = [one for group in choices[answer] for one in group]
+    if len({bool(one.band) for one in choices[answer][0]}) > 1:
+        raise InputError("rasters and shapes cannot be one map; name one layer (layer=NAME)")
+    if others := [one.own_name for one in layers if one not in used]:
+        is_chosen = given or "layer" in asked.reading.answers
+        words = f"Read {listing([one.own_name for one in used])}. Left out: {listing(others)}."
+        notes.append(words if is_chosen or len(used) == 1 else InputWarning(words))
+    return choices[answer]
+
+
+def _named(layers: list[Layer], given: str) -> list[Layer]:
+    def names(one: Layer) -> set[str]:
+        file = PurePosixPath(one.dataset.name)
+        bands = (str(one.band), f"band {one.band}") if one.band else ()
+        own = (one.title, one.name, one.name.partition(", ")[0], str(file), file.name, file.stem)
+        return set(map(key_of, (*own, *bands, "all")))
+
+    if not (named := [one for one in layers if key_of(given) in names(one)]):
+        have = listing([one.own_name for one in layers], 12)
+        raise InputError(f"it has no layer {excerpt(given)}; it has {have}")
+    return named
+
+
+def _likely(layers: list[Layer], asked: Asked) -> list[Layer]:
+    """Less those that hold no areas or an uncertainty; and if that leaves a choice, those that are
+    named after the intensity."""
+    likely = [
+        one for one in layers if one.has_areas and not _UNCERTAINTY.search(one.own_name)
+    ] or layers
+    if _by_period(likely, asked):
+        return likely
+    words = [key_of(word) for word in (*asked.scale.headings, _FEMA_ZONES)]
+    return [one for one in likely if any(word in key_of(one.own_name) for word in words)] or likely
+
+
+def _by_period(layers: list[Layer], asked: Asked) -> list[list[Layer]]:
+    """The maps that these layers plainly are: each one layer, or tiles. None if that is in doubt."""
+    groups: dict[float, list[Layer]] = {}
+    for one in layers:
+        groups.setdefault(one.period(asked, len(layers) > 1)[0], []).append(one)
+    is_plain = all(len(group) == 1 or _are_tiles(group) for group in groups.values())
+    return list(groups.values()) if is_plain and (len(groups) == 1 or 0 not in groups) else []
+
+
+def _are_tiles(layers: list[Layer]) -> bool:
+    """Rasters that lie side by side, with little overlap."""
+    outlines = [one.outline for one in layers]
+    if any(one is None for one in outlines):
+        return False
+    return bool(shapely.area(outlines).sum() <= 1.25 * shapely.union_all(outlines).area)

@@ -1,0 +1,124 @@
+"""A footprint's maps from the shapes of a file."""
+
+from functools import partial
+
+import numpy as np
+import shapely
+
+from engine.arrays import Floats
+from engine.errors import InputError, InputWarning, counted, excerpt, listing
+from engine.formats.gis.asked import NO_COLUMN, Asked
+from engine.formats.gis.columns import (
+    BESIDE_THE_INTENSITY,
+    SHAKEMAP_PROPERTY,
+    Values,
+    point_out,
+    values_in,
+)
+from engine.formats.gis.maps import Polygons
+from engine.formats.gis.parts import single_parts, unbroken
+from engine.formats.gis.places import Places
+from engine.formats.gis.polygons import band, box_of, clipped, misses
+from engine.formats.gis.vectors import Features
+from engine.formats.gis.zones import FEMA_YEARS, fema_zones, in_fema_flood, marked_inside
+from engine.formats.tables.reader import Column, Sheet
+from engine.formats.tables.units import LENGTH
+
+
+def read_polygons(
+    features: Features, places: Places, asked: Asked, notes: list[str]
+) -> list[Polygons]:
+    """One map for each return period that the features name, or else one in all."""
+    wanted = BESIDE_THE_INTENSITY | {"width_km": Column(("path width",), LENGTH)}
+    # A perimeter's other properties, such as the acres burned, do not say whether it burns.
+    wanted["intensity"] = asked.scale.column if asked.scale.quantity else Column()
+    sheet = features.sheet(wanted, asked.reading, partial(point_out, asked))
+    rows, values, years = _inside(sheet, asked, notes)
+    widths = sheet.numbers("width_km", asked.width_km or np.nan)
+    parts, source = _areas(features.shapes[rows], widths[rows], notes)
+    values, years = None if values is None else values[source], years[source]
+    if values is not None:
+        order = np.argsort(np.nan_to_num(asked.scale.severity(values), nan=-1), kind="stable")
+        parts, values, years = parts[order], values[order], years[order]
+    notes += sheet.notes
+    if np.isnan(years).all():
+        is_shakemap = sheet.heading("intensity").upper() == SHAKEMAP_PROPERTY
+        one = _over_the_grid(parts, values, places, notes)
+        return [one.model_copy(update={"one_event": is_shakemap})]
+    if np.isnan(years).any():
+        raise InputError("if any shape has a return period, each needs one")
+    maps = []
+    for period in np.unique(years).tolist():
+        own = years == period
+        one = clipped(parts[own], None if values is None else values[own], places, notes)
+        maps.append(one.model_copy(update={"return_years": period}))
+    if not any(len(one.arrays[0]) for one in maps):
+        raise misses(box_of(parts), places)
+    return maps
+
+
+def _inside(sheet: Sheet, asked: Asked, notes: list[str]) -> Values:
+    """Of the features that the hazard reaches, or where that is not known."""
+    rows, values, years = values_in(asked, sheet)
+    is_fema = asked.scale.may_be_under_ground and len(rows) == len(sheet) and fema_zones(sheet)
+    if values is not None and np.isnan(values).all():
+        heading, values = excerpt(sheet.heading("intensity")), None
+        words = f"{heading} is empty in every shape, so all of them count alike."
+        sheet.note(words if is_fema else InputWarning(words))
+    if is_fema:
+        inside, values = in_fema_flood(sheet, values, asked.return_years or FEMA_YEARS, notes)
+        if np.isnan(years).all() and not asked.has_rate:
+            years = np.full(len(rows), asked.return_years or FEMA_YEARS)
+    elif values is None:
+        inside = marked_inside(sheet, asked, notes)[rows]
+        _doubt_the_kind(sheet, asked)
+    else:
+        inside = np.ones(len(rows), bool)
+    if not inside.any():
+        raise InputError("by their own properties, none of its shapes is inside the hazard")
+    return Values(rows[inside], None if values is None else values[inside], years[inside])
+
+
+def _doubt_the_kind(sheet: Sheet, asked: Asked) -> None:
+    others = sheet.unused_numeric_columns() if "intensity" not in sheet.found else []
+    if asked.scale.quantity and others and asked.column != NO_COLUMN:
+        label, names = (
+            asked.scale.label.lower(),
+            listing([excerpt(sheet.headings[at]) for at in others]),
+        )
+        sheet.note(InputWarning(f"No {label} was found. It has {names}: is it of another kind?"))
+
+
+def _areas(shapes: np.ndarray, width_km: Floats, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    """The polygons, and the paths widened into polygons; and the feature that each is from."""
+    polygons, source = single_parts(shapes, 2)
+    paths, of_path = single_parts(shapes, 1)
+    wide = width_km[of_path] > 0
+    bands = [
+        band(shapely.get_coordinates(path)[:, ::-1], width)
+        for path, width in zip(paths[wide], width_km[of_path[wide]], strict=True)
+    ]
+    others = [
+        counted(count, what, many)
+        for count, what, many in (
+            (int((~wide).sum()), "line without a width_km", "lines without a width_km"),
+            (len(single_parts(shapes, 0)[0]), "point", "points"),
+        )
+        if count
+    ]
+    if not len(polygons) + len(bands):
+        raise InputError(
+            f"it holds only {' and '.join(others)}. A footprint needs polygons, or paths that have a width"
+        )
+    if others:
+        notes.append(InputWarning(f"Left out: {' and '.join(others)}."))
+    return np.array([*unbroken(polygons), *bands], dtype=object), np.r_[source, of_path[wide]]
+
+
+def _over_the_grid(
+    parts: np.ndarray, values: Floats | None, places: Places, notes: list[str]
+) -> Polygons:
+    one = clipped(parts, values, places, notes)
+    if not len(one.arrays[0]):
+        raise misses(box_of(parts), places)
+    return one

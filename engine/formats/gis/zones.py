@@ -1,0 +1,115 @@
+"""Which of a file's shapes are inside the hazard at all: FEMA's flood zones, and marks of yes or no."""
+
+import re
+
+import numpy as np
+
+from engine.arrays import Bools, Floats
+from engine.errors import InputWarning, counted, excerpt, listing
+from engine.formats.gis.asked import NO_COLUMN, Asked
+from engine.formats.gis.maps import AS_SET
+from engine.formats.tables.headings import key_of
+from engine.formats.tables.sheet import Sheet
+
+# FEMA's zones, from the technical reference of its FIRM database. The A and V zones are the flood
+# with a yearly chance of 1 %. Zone D has not been studied.
+FEMA_YEARS, _WIDER_YEARS = 100, 500
+_IN_THE_FLOOD = re.compile(r"A[EHOR]?|A\d{1,2}|AR/\w+|VE?|V\d{1,2}")
+_IN_THE_WIDER_FLOOD = re.compile(r"^(B|X500|SHADED X) |0\.2 ?(PCT|PERCENT|%)|\b1 PCT|LEVEE")
+_ONLY_FEMAS = {"AE", "AH", "AO", "VE", "X"}
+
+_SAYS_INSIDE = re.compile(
+    r"(is|in)?(flood(ed|ing|plain)?|inundat(ed|ion)|wet|burn(ed|t|ing)|fire|inside|affected|exposed|"
+    r"hazard|sfha(tf)?|gridcode|dn)"
+)
+_NUMBERS_THE_SHAPES = re.compile(r"(?i).*(id|index|number|no|nr)_?|№.*")
+_NO = {"0", "no", "n", "false", "f", "dry", "out", "outside"}
+_YES = {"1", "yes", "y", "true", "t", "wet", "in", "inside"}
+_EVERY_SHAPE = "Every shape is inside"
+
+
+def _column(sheet: Sheet, *keys: str) -> list[str]:
+    at = next((at for at, heading in enumerate(sheet.headings) if key_of(heading) in keys), None)
+    return [""] * len(sheet) if at is None else [cell.upper() for cell in sheet.cells(at)]
+
+
+def fema_zones(sheet: Sheet) -> list[str]:
+    """Each shape's zone, if it is one of FEMA's maps. Other maps have zones A, B and C too."""
+    if any(zones := _column(sheet, "fldzone")):
+        return zones
+    zones = [zone.removeprefix("ZONE ") for zone in _column(sheet, "floodzone", "femazone", "zone")]
+    return zones if _ONLY_FEMAS.intersection(zones) else []
+
+
+def in_fema_flood(
+    sheet: Sheet, depths: Floats | None, years: float, notes: list[str]
+) -> tuple[Bools, Floats | None]:
+    """The shapes that count in the flood of this return period, and every shape's depth. FEMA gives one
+    only for zone AO: its base flood elevations are above the sea, and not above the ground."""
+    zones, kinds = fema_zones(sheet), _column(sheet, "zonesubty")
+    floods = np.array([bool(_IN_THE_FLOOD.fullmatch(zone)) for zone in zones])
+    wider = ~floods & np.array(
+        [
+            bool(_IN_THE_WIDER_FLOOD.search(f"{zone} {kind}"))
+            for zone, kind in zip(zones, kinds, strict=True)
+        ]
+    )
+    if years >= _WIDER_YEARS:
+        floods |= wider
+    elif wider.any():
+        notes.append(
+            f"Left out: {counted(int(wider.sum()), 'shape')} of the 0.2 % flood. "
+            f"With a return period of {_WIDER_YEARS} years they count too."
+        )
+    is_unstudied = np.isin(zones, ("D", "AREA NOT INCLUDED"))
+    counting = sorted({zone for zone, own in zip(zones, floods, strict=True) if own})
+    notes.append(f"Of FEMA's zones, these are in the flood: {listing(counting, 12) or 'none'}.")
+    if depths is None and not is_unstudied.any():
+        return floods, None
+    depths = np.full(len(zones), np.nan) if depths is None else depths
+    return floods | is_unstudied, np.where(floods & np.isnan(depths), AS_SET, depths)
+
+
+def marked_inside(sheet: Sheet, asked: Asked, notes: list[str]) -> Bools:
+    """For shapes without an intensity. A property that says no for some of them counts if it is named
+    after the hazard. Of any other, the planner is asked."""
+    marks = {
+        heading: words
+        for at, heading in enumerate(sheet.headings)
+        if _NO.intersection(words := [cell.casefold() for cell in sheet.cells(at)])
+        if not _NUMBERS_THE_SHAPES.fullmatch(heading) or _SAYS_INSIDE.fullmatch(key_of(heading))
+    }
+    named = [heading for heading in marks if _SAYS_INSIDE.fullmatch(key_of(heading))]
+    doubtful = [
+        heading
+        for heading, words in marks.items()
+        if set(words) <= {"", *_YES, *_NO} and _YES.intersection(words)
+    ]
+    given = [heading for heading in marks if key_of(heading) == key_of(asked.column)]
+    if not (options := list(dict.fromkeys([*given, *named, *doubtful]))):
+        return np.ones(len(sheet), bool)
+    usual = _EVERY_SHAPE if asked.column == NO_COLUMN else next(iter([*given, *named]), "")
+    reason = f"{excerpt(options[0])} could say which shapes are inside"
+    if usual:
+        answer = asked.reading.offer("inside", "Inside", reason, usual, [*options, _EVERY_SHAPE])
+    else:
+        how = f"If it does, name it (column={options[0][:60]}); if not, say column={NO_COLUMN}"
+        title = "Which shapes are inside?"
+        answer = asked.reading.ask("inside", title, reason, [*options, _EVERY_SHAPE], how)
+    if answer == _EVERY_SHAPE:
+        return np.ones(len(sheet), bool)
+    inside = ~np.isin(marks[answer], list(_NO))
+    notes.append(
+        f"By {excerpt(answer)}, these are outside: {counted(int((~inside).sum()), 'shape')}."
+    )
+    if blank := marks[answer].count(""):
+        notes.append(
+            InputWarning(f"It is empty for {counted(blank, 'shape')}, which count as inside.")
+        )
+    return inside
+
+
+def is_mark(sheet: Sheet, at: int) -> bool:
+    """Whether a column holds words for yes and no, and so no intensity."""
+    words = {cell.casefold() for cell in sheet.cells(at)} - {""}
+    return words <= _YES | _NO and any(map(str.isalpha, words))
