@@ -65,7 +65,9 @@ def _point_out_periods(asked: Asked, sheet: Sheet) -> None:
     names |= {name[:1] for name in names}
 
     def is_intensity(heading: str) -> bool:
-        return key_of(split_unit(without_period(heading), asked.scale.quantity)[0]) in names
+        rest, quantity = without_period(heading), asked.scale.quantity
+        assert quantity
+        return key_of(split_unit(rest, quantity)[0]) in names or bool(quantity.unit_spelled(rest))
 
     periods = {
         at: years

@@ -166,7 +166,7 @@ def _undeclared_codes(file: Any, band: int, asked: Asked) -> list[float]:
         return []
     if asked.scale.quantity:
         return [255]
-    sample = file.read(band, out_shape=np.minimum(file.shape, _SAMPLE_SIDE).tolist())
+    sample = file.read(band, out_shape=tuple(min(side, _SAMPLE_SIDE) for side in file.shape))
     return [255] if ((sample > 0) & (sample < 255)).any() else []
 
 

@@ -131,13 +131,16 @@ def read_features(layers: Sequence[Layer], notes: list[str]) -> Features:
 def _read(dataset: Dataset, layer: str | int, room: int, notes: list[str]) -> Features:
     lacks_index = dataset.path.suffix == ".shp" and not dataset.path.with_suffix(".shx").exists()
     pyogrio.set_gdal_config_options({"SHAPE_RESTORE_SHX": lacks_index})
-    about, _, shapes, fields = pyogrio.raw.read(
-        dataset.path,
-        layer=layer or 0,
-        force_2d=True,
-        max_features=room + 1,
-        datetime_as_string=True,
-    )
+    options = {
+        "layer": layer or 0,
+        "force_2d": True,
+        "max_features": room + 1,
+        "datetime_as_string": True,
+    }
+    try:
+        about, _, shapes, fields = pyogrio.raw.read(dataset.path, **options)
+    except UnicodeDecodeError:  # a .dbf cuts a long name off, even within a letter
+        about, _, shapes, fields = pyogrio.raw.read(dataset.path, encoding="ISO-8859-1", **options)
     if len(shapes := np.zeros(0, object) if shapes is None else shapes) > room:
         raise InputError(
             f"it is too large: it has over {MOST_FEATURES:,} shapes, which is the limit. "

@@ -176,9 +176,9 @@ def virtual_layer(secret):
 
 def test_no_driver_but_ours_sees_a_file_and_a_script_gets_the_others_back(tmp_path):
     secret, drivers = layer_by_gdal(tmp_path / "secret.geojson", *ZONES), pyogrio.list_drivers()
-    disguised = f"<!-- <kml> -->{virtual_layer(secret)}".encode()
-    (tmp_path / "map.kml").write_bytes(disguised)
-    assert len(pyogrio.raw.read(tmp_path / "map.kml")[2]) == 2  # so it would work
+    disguised = f"{{}}{virtual_layer(secret)}".encode()
+    (tmp_path / "map.json").write_bytes(disguised)
+    assert len(pyogrio.raw.read(tmp_path / "map.json")[2]) == 2  # so it would work
     with pytest.raises(InputError, match="holds no"):
         read(disguised)
     assert pyogrio.list_drivers() == drivers
