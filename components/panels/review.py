@@ -266,5 +266,5 @@ def _in_words(meaning: str) -> str:
     words = meaning.split("_")
     if len(words) > 1 and words[-1] in ("mw", "pu", "km", "ms", "hpa", "deg"):
         words.pop()
-    text = " ".join(words).replace("mvar", "Mvar")
+    text = " ".join(words).replace("mvar", "Mvar").replace("fema", "FEMA")
     return {"pv": "PV", "kv": "Voltage"}.get(text, text[:1].upper() + text[1:])

@@ -40,7 +40,7 @@ MILD_C = 10.0  # at which units fail least, in Murphy and others (2019)
 SCALES: dict[KindName, Scale] = {
     "flood": Scale(
         "Depth", Quantity("depth", _METRES), ("depth", "flood depth", "water depth", "max depth"),
-        most=100, plausible=15, may_be_under_ground=True,
+        most=100, plausible=15,
     ),
     "wind": Scale("Gust", SPEED, ("gust", "wind gust", "peak gust", *EF_HEADINGS), most=160, on_lines=True),
     "ice": Scale(

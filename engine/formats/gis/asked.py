@@ -54,11 +54,7 @@ class Asked:
             return ""
         in_name = split_unit(name, quantity)[1] if "(" in name else ""
         unit = self.given_unit() or quantity.unit_spelled(stated) or ("" if stated else in_name)
-        if (
-            not (unit or stated)
-            and "m" in quantity.units
-            and DEPTHS_IN_METRES.search(self.file_name)
-        ):
+        if not (unit or stated) and self.scale.is_flood and DEPTHS_IN_METRES.search(self.file_name):
             unit = "m"
             notes.append(IN_METRES)
         label = self.scale.label.lower()

@@ -172,7 +172,7 @@ def _unit_of(asked: Asked, sheet: Sheet, column: str, written: Floats, is_classe
     if key_of(heading) == "intensity" or is_in_cells or heading.upper() == SHAKEMAP_PROPERTY:
         sheet.note(f"{words} {scale.unit}.")
         return scale.unit
-    if "m" in scale.quantity.units and DEPTHS_IN_METRES.search(asked.file_name):
+    if scale.is_flood and DEPTHS_IN_METRES.search(asked.file_name):
         sheet.note(IN_METRES)
         return "m"
     sheet.ask_unit(

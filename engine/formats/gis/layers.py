@@ -52,13 +52,19 @@ def chosen_layers(layers: list[Layer], asked: Asked, notes: list[str]) -> list[l
         return [layers]
     likely = _likely(named, asked)
     groups = [named] if given.casefold() == "all" else _by_period(likely, asked)
-    choices = {one.title: [[one]] for one in layers[:_MOST_OFFERED]}
+    is_one_file = len({one.dataset for one in layers}) == 1
+    titles = {one: one.own_name if is_one_file else one.title for one in layers}
+    choices = {titles[one]: [[one]] for one in layers[:_MOST_OFFERED]}
     if len(likely) > 1 and len({bool(one.band) for one in likely}) == 1:
         choices = {TOGETHER: [likely]} | choices
     usual = ""
     if groups:
         usual = (
-            BY_PERIOD if len(groups) > 1 else TOGETHER if len(groups[0]) > 1 else groups[0][0].title
+            BY_PERIOD
+            if len(groups) > 1
+            else TOGETHER
+            if len(groups[0]) > 1
+            else titles[groups[0][0]]
         )
         choices = {usual: groups} | choices | {usual: groups}
     reason = f"it has {len(layers):,} layers ({listing([one.own_name for one in layers], 8)})"

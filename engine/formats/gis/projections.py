@@ -51,7 +51,7 @@ def _transformer(projection: str) -> Any:
 
 
 def projection_name(projection: str) -> str:
-    return str(_transformer(projection).target_crs.name)
+    return str(_transformer(projection).target_crs.name).partition(" (with axis order")[0]
 
 
 def is_in_degrees(projection: str) -> bool:

@@ -124,7 +124,7 @@ def _raster(file: Any, layer: Layer, asked: Asked, notes: list[str]) -> Raster:
         )
         stored = file.read(layer.band, window=(rows, columns), out_shape=shape, masked=True)
         values = asked.without_codes(stored.astype(float).filled(np.nan), codes) * factor + offset
-        if scale.may_be_under_ground and (values < 0).any():
+        if scale.is_flood and (values < 0).any():  # the water's surface is under the ground
             notes.append(InputWarning("Values under 0 were taken as 0."))
             values = values.clip(min=0)
         return scale.converted(values, unit)

@@ -25,7 +25,6 @@ class Scale:
     # For units that no factor converts, what gives the usual unit.
     formulas: Mapping[str, Callable[[Floats], Floats]] = field(default_factory=dict)
     plausible: float = np.inf  # beyond this, a round number is more likely a code than a value
-    may_be_under_ground: bool = False  # whether a raster may have negative values for none at all
 
     @property
     def unit(self) -> str:
@@ -43,6 +42,10 @@ class Scale:
             if self.quantity
             else []
         )
+
+    @property
+    def is_flood(self) -> bool:
+        return self.unit == "m"
 
     @property
     def is_seismic(self) -> bool:

@@ -20,7 +20,13 @@ from engine.formats.gis.parts import single_parts, unbroken
 from engine.formats.gis.places import Places
 from engine.formats.gis.polygons import band, box_of, clipped, misses
 from engine.formats.gis.vectors import Features
-from engine.formats.gis.zones import FEMA_YEARS, fema_zones, in_fema_flood, marked_inside
+from engine.formats.gis.zones import (
+    FEMA_YEARS,
+    ZONE_COLUMNS,
+    fema_zones,
+    in_fema_flood,
+    marked_inside,
+)
 from engine.formats.tables.reader import Column, Sheet
 from engine.formats.tables.units import LENGTH
 
@@ -32,6 +38,7 @@ def read_polygons(
     wanted = BESIDE_THE_INTENSITY | {"width_km": Column(("path width",), LENGTH)}
     # A perimeter's other properties, such as the acres burned, do not say whether it burns.
     wanted["intensity"] = asked.scale.column if asked.scale.quantity else Column()
+    wanted |= ZONE_COLUMNS if asked.scale.is_flood else {}
     sheet = features.sheet(wanted, asked.reading, partial(point_out, asked))
     rows, values, years = _inside(sheet, asked, notes)
     widths = sheet.numbers("width_km", asked.width_km or np.nan)
@@ -60,11 +67,13 @@ def read_polygons(
 def _inside(sheet: Sheet, asked: Asked, notes: list[str]) -> Values:
     """Of the features that the hazard reaches, or where that is not known."""
     rows, values, years = values_in(asked, sheet)
-    is_fema = asked.scale.may_be_under_ground and len(rows) == len(sheet) and fema_zones(sheet)
+    is_fema = len(rows) == len(sheet) and fema_zones(sheet)
     if values is not None and np.isnan(values).all():
         heading, values = excerpt(sheet.heading("intensity")), None
-        words = f"{heading} is empty in every shape, so all of them count alike."
-        sheet.note(words if is_fema else InputWarning(words))
+        if not is_fema:
+            sheet.note(
+                InputWarning(f"{heading} is empty in every shape, so all of them count alike.")
+            )
     if is_fema:
         inside, values = in_fema_flood(sheet, values, asked.return_years or FEMA_YEARS, notes)
         if np.isnan(years).all() and not asked.has_rate:

@@ -8,7 +8,7 @@ from engine.arrays import Bools, Floats
 from engine.errors import InputWarning, counted, excerpt, listing
 from engine.formats.gis.asked import NO_COLUMN, Asked
 from engine.formats.gis.maps import AS_SET
-from engine.formats.tables.headings import key_of
+from engine.formats.tables.headings import Column, key_of
 from engine.formats.tables.sheet import Sheet
 
 # FEMA's zones, from the technical reference of its FIRM database. The A and V zones are the flood
@@ -16,6 +16,10 @@ from engine.formats.tables.sheet import Sheet
 FEMA_YEARS, _WIDER_YEARS = 100, 500
 _IN_THE_FLOOD = re.compile(r"A[EHOR]?|A\d{1,2}|AR/\w+|VE?|V\d{1,2}")
 _IN_THE_WIDER_FLOOD = re.compile(r"^(B|X500|SHADED X) |0\.2 ?(PCT|PERCENT|%)|\b1 PCT|LEVEE")
+ZONE_COLUMNS = {
+    "fema_zone": Column(fallbacks=("fld zone", "flood zone", "zone")),
+    "zone_subtype": Column(("zone subty",)),
+}
 _ONLY_FEMAS = {"AE", "AH", "AO", "VE", "X"}
 
 _SAYS_INSIDE = re.compile(
@@ -28,17 +32,11 @@ _YES = {"1", "yes", "y", "true", "t", "wet", "in", "inside"}
 _EVERY_SHAPE = "Every shape is inside"
 
 
-def _column(sheet: Sheet, *keys: str) -> list[str]:
-    at = next((at for at, heading in enumerate(sheet.headings) if key_of(heading) in keys), None)
-    return [""] * len(sheet) if at is None else [cell.upper() for cell in sheet.cells(at)]
-
-
 def fema_zones(sheet: Sheet) -> list[str]:
     """Each shape's zone, if it is one of FEMA's maps. Other maps have zones A, B and C too."""
-    if any(zones := _column(sheet, "fldzone")):
-        return zones
-    zones = [zone.removeprefix("ZONE ") for zone in _column(sheet, "floodzone", "femazone", "zone")]
-    return zones if _ONLY_FEMAS.intersection(zones) else []
+    zones = [zone.upper().removeprefix("ZONE ") for zone in sheet.cells("fema_zone")]
+    is_femas = key_of(sheet.heading("fema_zone")) == "fldzone" or _ONLY_FEMAS.intersection(zones)
+    return zones if is_femas and any(zones) else []
 
 
 def in_fema_flood(
@@ -46,7 +44,7 @@ def in_fema_flood(
 ) -> tuple[Bools, Floats | None]:
     """The shapes that count in the flood of this return period, and every shape's depth. FEMA gives one
     only for zone AO: its base flood elevations are above the sea, and not above the ground."""
-    zones, kinds = fema_zones(sheet), _column(sheet, "zonesubty")
+    zones, kinds = fema_zones(sheet), map(str.upper, sheet.cells("zone_subtype"))
     floods = np.array([bool(_IN_THE_FLOOD.fullmatch(zone)) for zone in zones])
     wider = ~floods & np.array(
         [

@@ -99,7 +99,7 @@ def test_the_layer_is_told_by_its_name_or_asked_for(tmp_path):
         from_disk(path, reading=(asked := Reading()))
     assert asked.questions["layer"].is_open
     assert from_disk(path, layer="River") == DEPTHS
-    assert from_disk(path, reading=Reading(answers={"layer": "county.gpkg: river"})) == DEPTHS
+    assert from_disk(path, reading=Reading(answers={"layer": "river"})) == DEPTHS
     with pytest.raises(InputError, match="no layer 'sea'"):
         from_disk(path, layer="sea")
     assert from_disk(layer_by_gdal(path, *ZONES, layer="flood_depth")) == DEPTHS
