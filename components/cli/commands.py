@@ -14,7 +14,7 @@ from engine.formats.bundled import bundled_examples, bundled_network, catalogue
 from engine.formats.gis.side_files import read_with_side_files
 from engine.formats.inputs.coordinates import read_coordinates
 from engine.formats.reading import Reading
-from engine.formats.text import read_bytes
+from engine.formats.text import encoding_answer, encoding_from, read_bytes
 from engine.formats.tracks.reader import read_tracks
 from engine.formats.tracks.track import matching
 from engine.grid.assumptions import Assumptions
@@ -48,7 +48,8 @@ def serve(arguments: Namespace) -> None:
 
 
 def case(arguments: Namespace) -> None:
-    network = _network(arguments.case, reading := _reading(arguments))
+    with encoding_from(reading := _reading(arguments)):
+        network = _network(arguments.case, reading)
     reading.refuse_unused_units()
     printing.network(
         network if arguments.stress is None else stressed(network, arguments.stress), arguments.json
@@ -64,7 +65,8 @@ def _network(case: str, reading: Reading) -> Network:
 
 
 def track(arguments: Namespace) -> None:
-    tracks, notes = read_tracks(*_file(arguments.file, reading := _reading(arguments)))
+    with encoding_from(reading := _reading(arguments)):
+        tracks, notes = read_tracks(*_file(arguments.file, reading))
     reading.refuse_unused_units()
     printing.tracks(
         matching(tracks, arguments.storm) if arguments.storm else tracks, notes, arguments.json
@@ -72,9 +74,15 @@ def track(arguments: Namespace) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    typed = dict(map(_key_and_value, arguments.set))
+    arguments.encoding = typed.pop("encoding", arguments.encoding)
+    with encoding_from(reading := _reading(arguments)):
+        _run(arguments, typed, reading)
+
+
+def _run(arguments: Namespace, typed: dict[str, str], reading: Reading) -> None:
     study = arguments.study
     model = settings_type(arguments.study)
-    typed, reading = dict(map(_key_and_value, arguments.set)), _reading(arguments)
     if arguments.scenario:
         work = read_project(read_bytes(arguments.scenario), arguments.scenario.name)
     else:
@@ -159,7 +167,8 @@ def _file(path: Path, reading: Reading | None = None) -> File:
 
 
 def _reading(arguments: Namespace) -> Reading:
-    return Reading(units=dict(_key_and_value(text, "--unit") for text in arguments.unit))
+    units = dict(_key_and_value(text, "--unit") for text in arguments.unit)
+    return Reading(units=units, answers=encoding_answer(arguments.encoding))
 
 
 def _key_and_value(text: str, option: str = "--set") -> tuple[str, str]:

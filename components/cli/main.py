@@ -107,6 +107,11 @@ def _parser() -> argparse.ArgumentParser:
             metavar="WHAT=UNIT",
             help="a unit that a file leaves open, such as load=kW",
         )
+        command.add_argument(
+            "--encoding",
+            metavar="NAME",
+            help="of text files that are not Unicode, such as Windows-1251 or GBK",
+        )
         command.add_argument("--json", action="store_true", help="print one JSON object")
     return parser
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
@@ -16,7 +17,7 @@ from engine.formats.inputs.coordinates import read_coordinates
 from engine.formats.networks import units as network_units
 from engine.formats.networks.reader import load_network, read_network
 from engine.formats.reading import Reading
-from engine.formats.text import read_bytes
+from engine.formats.text import encoding_answer, encoding_from, read_bytes
 from engine.project.project import Project
 from engine.project.running import run_project
 from engine.project.saving import read_project
@@ -51,6 +52,7 @@ class Scenario:
     `case` is a bundled network's name, a network file, a saved project, a pandapower net, or
     another scenario. `measures` are added to its own. `coords` is a table's file, or latitude and
     longitude by bus number. `units` gives any that the file leaves open, as {"load": "kW"}.
+    `encoding` is that of files that are not Unicode, as "Windows-1251".
     `changes` are any of name, out, critical, weights, load_scale, rating,
     island_rule, renewables and pv_output.
     """
@@ -62,9 +64,10 @@ class Scenario:
         measures: Sequence[str] = (),
         coords: PathLike | Mapping[int, tuple[float, float]] | None = None,
         units: Mapping[str, str] | None = None,
+        encoding: str | None = None,
         **changes: Any,
     ) -> None:
-        reading = Reading(units=units or {})
+        reading = Reading(units=units or {}, answers=encoding_answer(encoding))
         self._work: Project
         self._is_project: bool
         self.notes: list[str]  # what the reading of its files assumed or left out
@@ -75,7 +78,8 @@ class Scenario:
                 list(case.notes),
             )
         else:
-            self._work, self._is_project = _read(case, reading)
+            with encoding_from(reading):
+                self._work, self._is_project = _read(case, reading)
             self.notes = list(self._work.scenario.network.notes)
         reading.refuse_unused_units()
         if unknown := sorted(set(changes) - set(_CHANGES)):
@@ -88,7 +92,8 @@ class Scenario:
             raise InputError('out takes names, as in out=["2-6", "bus:7"]')
         own = self._work.scenario
         if coords is not None and not isinstance(coords, Mapping):
-            table = read_coordinates(*_file(coords)[:2], own.grid)
+            with encoding_from(reading):
+                table = read_coordinates(*_file(coords)[:2], own.grid)
             self._work, coords = self._work.with_buses(table), table.places
             self.notes += table.notes
         added = [measures] if isinstance(measures, str) else measures or ()
@@ -98,7 +103,12 @@ class Scenario:
         )
 
     def configured(
-        self, study: str, *, units: Mapping[str, str] | None = None, **settings: Any
+        self,
+        study: str,
+        *,
+        units: Mapping[str, str] | None = None,
+        encoding: str | None = None,
+        **settings: Any,
     ) -> "Scenario":
         """With settings of one study, such as a footprint that `risk` and `plan` then count."""
         if "scenarios" in settings:
@@ -109,8 +119,9 @@ class Scenario:
             raise InputError(
                 f"that is no setting of a study; write Scenario(case, {misplaced[0]}=…)"
             )
-        reading = Reading(units=units or {})
-        twin._work, notes = with_typed(work, study, settings, lambda path: _file(path, reading))
+        reading = Reading(units=units or {}, answers=encoding_answer(encoding))
+        with encoding_from(reading):
+            twin._work, notes = with_typed(work, study, settings, lambda path: _file(path, reading))
         reading.refuse_unused_units()
         twin.notes += notes
         return twin
@@ -132,6 +143,7 @@ def run(
     measures: Sequence[str] = (),
     coords: PathLike | Mapping[int, tuple[float, float]] | None = None,
     units: Mapping[str, str] | None = None,
+    encoding: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     **settings: Any,
@@ -148,15 +160,16 @@ def run(
         raise InputError(f"workers must be a whole number from 1, not {workers!r}")
     of_files = dict(units or {})
     of_case = {key: of_files.pop(key) for key in network_units.SUBJECTS if key in of_files}
+    scenario_of = partial(
+        Scenario, measures=measures, coords=coords, units=of_case, encoding=encoding
+    )
     if isinstance(case, list | tuple):
-        given = _together(
-            study, [Scenario(one, measures=measures, coords=coords, units=of_case) for one in case]
-        )
+        given = _together(study, [scenario_of(one) for one in case])
     else:
-        given = Scenario(cast(Case, case), measures=measures, coords=coords, units=of_case)
+        given = scenario_of(cast(Case, case))
     if not given._is_project:
         given._work = with_examples(given._work, settings)
-    ready = given.configured(study, units=of_files, **settings)
+    ready = given.configured(study, units=of_files, encoding=encoding, **settings)
     # What a registered hazard draws can change with anything in the script, so none of it is kept.
     recent = RecentRuns(0) if REGISTERED else _RECENT_RUNS
     with recent.cache() as cache, Runner(None, workers, scheduler, cache) as runner:

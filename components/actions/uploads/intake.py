@@ -10,6 +10,7 @@ from components.report.outline import as_logo
 from components.server import capped
 from engine.errors import InputError, SolverError, located
 from engine.formats.reading import Reading
+from engine.formats.text import encoding_from
 from engine.limits import MOST_UPLOAD_BYTES
 from engine.project.project import Project
 from engine.project.saving import read_project
@@ -68,7 +69,7 @@ def _capped(reader: Callable[..., Value], data: bytes, *more: Any) -> Value:
 
 def _upload(data: bytes, file_name: str, kind: str, work: Project, reading: Reading) -> Outcome:
     try:
-        with validating():
+        with validating(), encoding_from(reading):
             return Outcome(reading, *UPLOADS[kind].read(work, File(data, file_name, reading)))
     except (InputError, SolverError) as error:
         return Outcome(reading, refusal=str(error).removeprefix(f"{file_name}: "))

@@ -171,6 +171,8 @@ def _read_zip(
         try:
             kind, text = _recognise(member, [])
         except InputError as error:
+            if reading and any(one.is_open for one in reading.questions.values()):
+                raise InputError(f"{member.name}: {error}") from error
             refusals.append(f"{member.name}: {error}")
             continue
         if kind == "cgmes":

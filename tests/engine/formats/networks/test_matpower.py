@@ -43,7 +43,7 @@ def test_as_windows_saves_it(encoding):
 def test_a_code_page_is_owned_up_to():
     network = read(CASE.replace("Spare", "Süd"), "cp1252")
     assert network.buses.name[-1] == "Süd"
-    assert "UTF-8" in " ".join(network.notes)
+    assert "Windows-1252" in " ".join(network.notes)
 
 
 def test_code_that_converts_units_is_applied():
