@@ -5,7 +5,6 @@ import random
 import pandapower
 import pandapower.networks
 import pytest
-from pypower.case9 import case9
 
 from engine.errors import InputError
 from engine.formats.inputs.load_profile import read_profile
@@ -15,7 +14,7 @@ from engine.formats.tracks.reader import read_tracks
 from engine.project.saving import read_project
 from tests import FILES
 from tests.engine.formats.damage import damaged
-from tests.engine.formats.networks.samples import TABLES, mat
+from tests.engine.formats.networks.samples import TABLES
 
 pytestmark = pytest.mark.slow
 
@@ -27,7 +26,6 @@ HURDAT = (
 SEEDS = {
     "raw": (read_network, lambda: (FILES / "traits.raw").read_bytes()),
     "m": (read_network, lambda: (FILES / "five_bus.m").read_bytes()),
-    "mat": (read_network, lambda: mat({"mpc": case9()})),
     "tables": (read_network, TABLES.encode),
     "workbook": (read_network, template),
     "pandapower": (

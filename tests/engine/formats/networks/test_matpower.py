@@ -6,9 +6,11 @@ import pytest
 from pytest import approx
 
 from engine.errors import InputError
+from engine.formats.networks.matpower.matfile import read_matfile
 from engine.formats.networks.matpower.matlab import read_variables
 from engine.formats.networks.reader import read_network
 from tests import FILES
+from tests.engine.formats.networks.samples import mat
 from tests.engine.solver.outages import shot
 
 CASE = (FILES / "five_bus.m").read_text()
@@ -170,6 +172,31 @@ def test_mangled_code_is_read_or_refused():
     assert 0 < refused < 300
 
 
+def test_a_mat_file_keeps_the_shapes_of_matrices_and_the_order_of_names():
+    names = np.array([["서울", "a"], ["Süd", ""]], object)
+    variables = read_matfile(mat({"mpc": {"names": names, "row": np.ones((1, 3), "u1")}}))
+    assert variables["mpc.names"] == ["서울", "a", "Süd", ""]
+    assert (variables["mpc.row"].shape, variables["mpc.row"].dtype) == ((1, 3), float)
+
+
+def test_a_mat_file_that_crashes_scipy_is_refused():
+    data = bytearray(mat({"x": np.ones(1)}))
+    data[176] = 99  # the type of its numbers, which scipy looks up without a check
+    with pytest.raises(InputError, match="damaged"):
+        read_matfile(bytes(data))
+
+
+def test_a_mat_file_keeps_to_the_limits_on_memory_and_time(monkeypatch):
+    data = bytearray(mat({"x": np.array(["a"], object)}))
+    data[160:168] = np.array([10_000, 10_000], "i4").tobytes()  # so many cells take 800 MB
+    monkeypatch.setattr("engine.formats.archives.MOST_UNPACKED_BYTES", 2**20)
+    with pytest.raises(InputError, match="over the limit"):
+        read_matfile(bytes(data))
+    monkeypatch.setattr("engine.formats.networks.matpower.matfile.READING_SECONDS", 0)
+    with pytest.raises(InputError, match="takes over 0 seconds"):
+        read_matfile(mat({"x": np.ones(1)}))
+
+
 def version_7_3(change=lambda case: None):
     """PAIR's tables, laid out as MATLAB does: transposed, with cells as references."""
     h5py = pytest.importorskip("h5py")
@@ -198,7 +225,9 @@ def test_version_7_3():
 def test_version_7_3_keeps_to_its_own_file_and_the_limits(tmp_path):
     h5py = pytest.importorskip("h5py")
     other = str(tmp_path / "other")
+    (virtual := h5py.VirtualLayout((1,), "f8"))[:] = h5py.VirtualSource(other, "x", (1,))
     for change, cause in (
+        (lambda case: case.create_virtual_dataset("x", virtual), "another file"),
         (lambda case: case.update(x=h5py.ExternalLink(other, "/")), "links are not followed"),
         (lambda case: case.create_dataset("x", (1,), "f8", external=other), "another file"),
         (lambda case: case.create_dataset("x", (10**5,) * 2, "f8", chunks=True), "over the limit"),

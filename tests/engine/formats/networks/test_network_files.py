@@ -26,8 +26,7 @@ def intact_shed(network):
     return ShedSolver(network).solve(network.intact(1)).total_mw[0]
 
 
-@pytest.mark.parametrize("compressed", [False, True])
-@pytest.mark.parametrize("holder", [None, "mpc", "grid"])
+@pytest.mark.parametrize(("holder", "compressed"), [(None, False), ("mpc", True), ("grid", False)])
 def test_mat_files_equal_the_bundled_case(rts24, holder, compressed):
     case = case24_ieee_rts() | {"gencost": np.ones((2, 3))}
     network = read(mat({holder: case} if holder else case, do_compression=compressed))
