@@ -10,8 +10,9 @@ from engine.errors import InputError, InputWarning, counted, excerpt, listing, l
 from engine.formats.reading import Reading
 from engine.formats.tables.headings import split_unit, words_of
 from engine.formats.tables.hourly import around, hourly, measurements, series_of, without_codes
+from engine.formats.tables.publishers import LOAD_LAYOUTS, follow_layout
 from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
-from engine.formats.tables.time_guess import guess_time, value_columns
+from engine.formats.tables.time_columns import find_time, value_columns
 from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS
 from engine.formats.tables.units import POWER, SHARE
 
@@ -30,18 +31,12 @@ _COLUMNS = {
     "in_use": Column(fallbacks=("in use flag",)),  # which of ERCOT's forecasts counts
 }  # fmt: skip
 _LOAD_WORDS = {
-    "load", "demand", "consumption", "totaldemand", "nd", "last", "carga", "demanda", "consommation",
+    "load", "demand", "consumption", "totaldemand", "last", "carga", "demanda", "consommation",
 }  # fmt: skip
 _NOT_THE_LOAD = {
     "shed", "factor", "price", "lmp", "lbmp", "rrp", "cost", "usd", "eur", "gbp", "cumulative",
     "error", "id", "mvar", "kvar", "reactive", "area", "zone",
 }  # fmt: skip
-_PLAIN_LOAD = (
-    "load",
-    "demand",
-    "nd",
-    "ontariodemand",
-)  # the last two are National Grid's and IESO's
 _LOAD_UNITS = {"mw", "mwh", "kw", "kwh", "gw"}
 _FORECAST_WORDS = {"forecast", "forecasted", "ahead", "da", "predicted", "scheduled"}
 _TOTAL = re.compile(r"(system|grand|ercot)?total|system|ercot|rto|pjmrto|nyiso|caiso(tac)?")
@@ -71,10 +66,8 @@ def read_profile(
         if any(sheet.cells("pv")):
             columns["pv"] = measurements(sheet, "pv")
             columns["pv"] = _without_night_draw(sheet, columns["pv"])
-        parts = hourly(sheet, columns, list(zones.values()))
+        parts = hourly(sheet, columns, list(zones.values()), _MOST_HOURS)
         load = _total(sheet, names, zones, [part.values[: len(names)] for part in parts])
-        if len(load) > _MOST_HOURS:
-            raise InputError(f"a profile can have at most {_MOST_HOURS:,} hours")
         if "pv" in columns:
             pv = _share(sheet, np.mean([part.values[-1] for part in parts], axis=0)).tolist()
         else:
@@ -86,12 +79,14 @@ def read_profile(
 
 def _guess(sheet: Sheet) -> None:
     """Of several columns of load, the system's measured one. Equals are left to the planner."""
-    guess_time(sheet)
+    find_time(sheet)
     if _unfold_days(sheet):
         return
     if "load" in sheet.found and key_of(sheet.heading("load")) in ("load", "loadmw"):
         return
     sheet.found.pop("load", None)
+    if follow_layout(sheet, LOAD_LAYOUTS):
+        return
     ranks = {at: _rank(sheet.headings[at]) for at in value_columns(sheet)}
     best = [at for at, rank in ranks.items() if rank == min(ranks.values())]
     sheet.rivals["load"] = []
@@ -194,9 +189,9 @@ def _rank(heading: str) -> tuple[int, bool, bool, bool]:
         kind = 4
     else:
         kind = 2 if words & _LOAD_UNITS else 3
-    if kind == 0 and not words & {"total", "system", "nd"} and words & {"net", "residual"}:
+    if kind == 0 and not words & {"total", "system"} and words & {"net", "residual"}:
         kind = 1
-    plain = bare in _PLAIN_LOAD and not words & {"imputed", "adjusted"}
+    plain = bare in ("load", "demand") and not words & {"imputed", "adjusted"}
     return kind, bool(words & _FORECAST_WORDS), not words & {"actual", "total", "system"}, not plain
 
 
@@ -238,7 +233,9 @@ def _check_sense(sheet: Sheet, columns: list[str], load: Floats) -> None:
     if len(columns) == 1 and key_of(heading) != "load":
         note = f"The load is from {heading}. Only its shape counts, not its unit."
         sheet.notes.append(
-            note if _rank(heading)[0] < 3 else InputWarning(f"{note} Check that it is a load.")
+            note
+            if _rank(heading)[0] < 3 or sheet.publisher
+            else InputWarning(f"{note} Check that it is a load.")
         )
     if load[-1] > load[0] and (np.diff(load) >= 0).all():
         if words_of(heading) & {"reading", "register", "counter", "odometer"}:

@@ -9,9 +9,10 @@ from engine.arrays import Floats
 from engine.errors import InputError, InputWarning, excerpt, located
 from engine.formats.inputs.outage_types import drop_unforced, guess_type
 from engine.formats.reading import Reading
-from engine.formats.tables.dates import parse_times
+from engine.formats.tables.dates import in_zones, parse_dates
 from engine.formats.tables.headings import Matcher
 from engine.formats.tables.reader import Column, Sheet, key_of, read_sheet
+from engine.formats.tables.time_zones import zone_in
 from engine.formats.tables.units import DURATION
 
 
@@ -173,16 +174,10 @@ def _moments(sheet: Sheet, column: str) -> list[str]:
     if column == "end" and "end_date" not in sheet.found and "start" in sheet.found:
         dates = sheet.texts("start_date")  # one date for both times
         dates = [date if time else "" for date, time in zip(dates, sheet.texts("end"), strict=True)]
-    moments = []
-    as_hhmm = any(
-        re.fullmatch(r"\d{3,4}", time) for time in sheet.cells("start") + sheet.cells("end")
-    )
-    for date, time in zip(dates, sheet.texts(column), strict=True):
-        if date and _CLOCK.match(time) and (as_hhmm or not time.isdigit()):
-            clock = f"{time[:-2] or 0}:{time[-2:]:0>2}" if time.isdigit() else time
-            moments.append(f"{date.removesuffix(' 00:00:00')} {clock}")
-        else:
-            moments.append(time or date)
+    moments = [
+        f"{date.removesuffix(' 00:00:00')} {time}" if date and _CLOCK.match(time) else time or date
+        for date, time in zip(dates, sheet.texts(column), strict=True)
+    ]
     return [
         "" if moment.casefold() in _STILL_OUT or re.search(r"(?<![\d.,])9999\b", moment) else moment
         for moment in moments
@@ -194,21 +189,21 @@ def _times(sheet: Sheet) -> tuple[Floats, Floats]:
     starts, ends = _moments(sheet, "start"), _moments(sheet, "end")
     ended = [row for row, end in enumerate(ends) if end]
     rows = [*range(len(sheet)), *ended]
-    texts = _zoned(sheet, "start", starts)
-    texts += [end for end in _zoned(sheet, "end", ends) if end]
 
-    def hours(*columns: str) -> Floats:
-        return parse_times(
-            texts,
-            lambda faults: sheet.refuse((rows[at], message) for at, message in faults),
-            _zone_and_order([sheet.heading(name) for name in columns if name in sheet.found]),
-        ).utc
+    def refuse(faults: list[tuple[int, str]]) -> None:
+        sheet.refuse((rows[at], message) for at, message in faults)
 
-    start, end = hours("start", "start_date", "end", "end_date"), np.full(len(sheet), np.nan)
-    start = start[: len(sheet)]
+    headings = " ".join(map(sheet.heading, ("start", "start_date", "end", "end_date")))
+    texts = [*starts, *filter(None, ends)]
+    clock, own_zones = parse_dates(texts, refuse, headings, sheet.reading)
+    end_zones = _zones(sheet, "end", "start")
+    usual_zones = [*_zones(sheet, "start", "end"), *(end_zones[row] for row in ended)]
+    zones = [own or usual for own, usual in zip(own_zones, usual_zones, strict=True)]
+    hours = in_zones(clock, zones, refuse).utc
+    start, end = hours[: len(sheet)], np.full(len(sheet), np.nan)
     if not {"end", "end_date"} & set(sheet.found):
         return start, start + _duration_hours(sheet)
-    end[ended] = hours("end", "end_date", "start", "start_date")[len(sheet) :]
+    end[ended] = hours[len(sheet) :]
     if "end_date" not in sheet.found:
         undated = [bool(_CLOCK.match(text)) for text in sheet.texts("end")]
         if (overnight := (end < start) & undated).any():
@@ -222,23 +217,13 @@ def _times(sheet: Sheet) -> tuple[Floats, Floats]:
     return start, end
 
 
-def _names_zone(heading: str) -> bool:
-    return bool(np.isfinite(parse_times(["2000-01-01 00:00"], lambda _: None, heading).offset[0]))
-
-
-def _zoned(sheet: Sheet, column: str, moments: list[str]) -> list[str]:
-    """With each row's zone, unless the column's heading names its own."""
-    if any(_names_zone(sheet.heading(name)) for name in (column, f"{column}_date")):
-        return list(moments)
-    pairs = zip(moments, sheet.texts("time_zone"), strict=True)
-    return [f"{moment} {zone}" if moment and zone else moment for moment, zone in pairs]
-
-
-def _zone_and_order(headings: list[str]) -> str:
-    """The first of these headings to name a zone, with any order of day and month that they give."""
-    zoned = list(filter(_names_zone, headings))
-    order = re.findall(r"(?i)dd\W?mm|mm\W?dd", " ".join(headings))
-    return " ".join([(zoned or headings)[0], *order[:1]])
+def _zones(sheet: Sheet, column: str, other: str) -> list[str]:
+    """Per row, the zone in the column's heading, or else the row's, or else the other column's."""
+    own, others = (
+        zone_in(sheet.heading(name)) or zone_in(sheet.heading(f"{name}_date"))
+        for name in (column, other)
+    )
+    return [own or zone or others for zone in sheet.texts("time_zone")]
 
 
 def _duration_hours(sheet: Sheet) -> Floats:

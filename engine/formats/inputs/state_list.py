@@ -13,6 +13,8 @@ from engine.formats.networks.powerworld.records import is_powerworld
 from engine.formats.networks.psse.contingencies import is_contingency_file, read_contingencies
 from engine.formats.networks.psse.subsystems import Subsystems, is_subsystem_file, read_subsystems
 from engine.formats.tables.headings import key_of
+from engine.formats.tables.layout import TOTAL
+from engine.formats.tables.reader import HEADINGS_WITHIN, note_on_titles
 from engine.formats.tables.sources import check_rows
 from engine.formats.tables.workbooks import is_workbook, workbook_sheets
 from engine.formats.text import decode
@@ -95,22 +97,18 @@ def _workbook_rows(data: bytes) -> list[list[str]]:
     filled = [title for title, rows in sheets.items() if any(map(any, rows))]
     if len(filled) != 1:
         raise InputError(f"the outages must be on one sheet, and {len(filled)} sheets have content")
-    rows = sheets[filled[0]]
-    while not any(rows[-1]):
-        rows.pop()
-    return rows
+    return sheets[filled[0]]
 
 
 def _listed(rows: list[list[str]], network: Network, notes: list[str]) -> OutageList:
-    meanings = [_meaning(cell) for cell in rows[0]]
+    while len(rows) > 1 and not "".join(rows[-1]).strip("` \t\r"):  # or the end of a code fence
+        rows.pop()
     labels: list[str] = []
     first_line = 1
-    if any(
-        meaning in ("out", "unit", "from") and _fault(network, cell)
-        for meaning, cell in zip(meanings, rows[0], strict=True)
-    ):
-        first_line = 2
-        labels, rows = _under_headings(rows, meanings, network, notes)
+    if (top := _headings_at(rows, network)) is not None:
+        notes += note_on_titles([(0, row) for row in rows[:top] if any(row)])
+        first_line = top + 2
+        labels, rows = _under_headings(rows[top:], first_line, network, notes)
     states = [split_list(",".join(row).replace(";", ",")) for row in rows]
 
     lines: dict[str, int] = {}
@@ -129,14 +127,31 @@ def _listed(rows: list[list[str]], network: Network, notes: list[str]) -> Outage
     return OutageList(tuple(",".join(names) for names in states), tuple(labels), notes)
 
 
+def _headings_at(rows: list[list[str]], network: Network) -> int | None:
+    """The position of the headings, if any. Only rows that name no component are titles above them."""
+    for at, row in enumerate(rows[:HEADINGS_WITHIN]):
+        if any(_meaning(cell) in ("out", "unit", "from") and _fault(network, cell) for cell in row):
+            is_title = sum(map(bool, row)) == 1 and any(
+                _meaning(cell) in ("out", "from") and _fault(network, cell)
+                for below in rows[at + 1 : at + 3]
+                for cell in below
+            )
+            if not is_title:
+                return at
+        elif not all(_fault(network, name) for name in split_list(",".join(row))):
+            break
+    return None
+
+
 def _meaning(heading: str) -> str:
     return next((name for name in _HEADINGS if re.fullmatch(_HEADINGS[name], key_of(heading))), "")
 
 
 def _under_headings(
-    rows: list[list[str]], meanings: list[str], network: Network, notes: list[str]
+    rows: list[list[str]], first_line: int, network: Network, notes: list[str]
 ) -> tuple[list[str], list[list[str]]]:
     """The labels, if there is a column for them, and each row's names of components."""
+    meanings = [_meaning(cell) for cell in rows[0]]
     if meanings.count("from") != meanings.count("to"):
         raise InputError("each column for a from bus needs one for its to bus")
     columns = {name: [at for at, m in enumerate(meanings) if m == name] for name in _HEADINGS}
@@ -156,10 +171,15 @@ def _under_headings(
     ]
     if unused:
         notes.append(InputWarning(f"These columns were left out: {listing(unused, 20)}."))
+    total = TOTAL.fullmatch(rows[-1][0].strip()) if rows[-1] and columns["from"] else None
+    if total and not total[3]:  # the sums of the buses' numbers may name a branch
+        notes.append(InputWarning(f"The last row, {excerpt(total[0])}, was left out."))
+        rows = rows[:-1]
     equipment, width = Equipment(network), len(meanings)
     labels, states, faults = [], [], []
-    for line, written in enumerate(rows[1:], 2):
-        row = [cell.strip() for cell in written] + [""] * (width - len(written))
+    for line, written in enumerate(rows[1:], first_line):
+        row = [re.sub(r"^(\d+)\.0+$", r"\1", cell.strip()) for cell in written]
+        row += [""] * (width - len(row))
         names = []
         for ends, circuit_at in zip(sorted(branches), circuits, strict=True):
             name = "-".join(row[at] for at in ends) if any(row[at] for at in ends) else ""

@@ -4,7 +4,7 @@ import re
 
 from engine.formats.tables.headings import split_unit, words_of
 from engine.formats.tables.reader import Sheet, key_of
-from engine.formats.tables.time_guess import value_columns
+from engine.formats.tables.time_columns import value_columns
 from engine.formats.tables.units import SPEED
 
 USUAL_HEIGHT_M = 10  # at which wind is measured (WMO-No. 8, chapter 5)
@@ -17,16 +17,6 @@ _WIND_WORDS = {
 }  # fmt: skip
 _MEAN_WORDS = {"mean", "avg", "average", "sustained", "hourly"}
 _IN_PLACE_NAMES = {"long", "peak", "snow", "cloud", "solar", "power"}  # Long Island, St Cloud
-# A publisher's heading of the mean wind, a heading that shows the publisher, and the unit.
-_PUBLISHED = (
-    ("sknt", "sknt", "knots"),  # Iowa Environmental Mesonet's airport reports
-    ("sped", "sped", "mph"),
-    ("wspd", "wpgt", "km/h"),  # Meteostat
-    ("fh", "yyyymmdd", "0.1 m/s"),  # KNMI
-    ("ff", "stn", "0.1 m/s"),
-    ("f", "messdatum", "m/s"),  # DWD
-    ("ws10m", "ws10m", "m/s"),  # NASA POWER
-)
 _OTHER_WEATHER = {
     "gust", "gusts", "windgust", "gst", "wpgt", "peak", "direction", "dir", "winddir", "wdir", "wd",
     "drct", "dd", "bearing", "deg", "degrees", "temp", "temperature", "tmp", "tmpf", "tmpc", "atmp",
@@ -50,9 +40,6 @@ def wind_columns(sheet: Sheet, regions: int) -> list[int]:
     numeric = value_columns(sheet)
     if len(numeric) + len(empty) == regions:
         numeric = sorted({*numeric, *empty} - {*sheet.found.values()})
-    published = [at for at in numeric if _published_unit(sheet, at)]
-    if published:
-        return published[:1]
     words = {at: _words(sheet.headings[at]) for at in numeric}
     columns = _by_name(sheet, words, regions)
     columns = [at for at in columns if not words[at] & {"min", "max", "u", "v"}] or [
@@ -68,13 +55,13 @@ def wind_columns(sheet: Sheet, regions: int) -> list[int]:
 
 
 def unit_of_wind(sheet: Sheet, at: int) -> str:
-    """The unit anywhere in a column's heading, or else its publisher's; "" if there is none."""
+    """The unit anywhere in a column's heading; "" if there is none."""
     unit = split_unit(sheet.headings[at], SPEED)[1]
     if unit is None:  # brackets that hold no unit, unless they only hold the height
         unit = split_unit(_HEIGHT.sub("", sheet.headings[at]), SPEED)[1]
     if unit is None:
         return ""
-    return unit or _unit_and_rest(sheet.headings[at])[0] or _published_unit(sheet, at)
+    return unit or _unit_and_rest(sheet.headings[at])[0]
 
 
 def height_m(heading: str) -> float:
@@ -133,11 +120,3 @@ def _unit_and_rest(heading: str) -> tuple[str, set[str]]:
             if unit := "mph" if spelling == "miles" else SPEED.unit_spelled(spelling):
                 return unit, {*words[:first], *words[first + length :]}
     return "", set(words)
-
-
-def _published_unit(sheet: Sheet, at: int) -> str:
-    own = key_of(sheet.headings[at])
-    for heading, mark, unit in _PUBLISHED:
-        if own == heading and mark in map(key_of, sheet.headings):
-            return unit
-    return ""

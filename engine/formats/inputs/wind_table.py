@@ -23,8 +23,9 @@ from engine.formats.tables.hourly import (
     series_of,
     without_codes,
 )
+from engine.formats.tables.publishers import WIND_LAYOUTS, follow_layout
 from engine.formats.tables.reader import Column, Sheet, read_sheet
-from engine.formats.tables.time_guess import guess_time
+from engine.formats.tables.time_columns import find_time
 from engine.formats.tables.times import ANY_TIME, TIME_COLUMNS, counts_hours
 from engine.formats.tables.units import SPEED
 
@@ -108,10 +109,12 @@ def _pairs(names: list[str], regions: list[int]) -> str:
 
 
 def _guess(sheet: Sheet, regions: list[int]) -> None:
-    guess_time(sheet)
+    find_time(sheet)
     for name in (_EVERYWHERE, *map(_meaning, regions)):
         sheet.found.pop(name, None)
         sheet.rivals.pop(name, None)
+    if follow_layout(sheet, WIND_LAYOUTS):
+        return
     columns = wind_columns(sheet, len(regions))
     numbers = [number_in(sheet.headings[at]) for at in columns]
     distinct = len(set(numbers)) == len(numbers)

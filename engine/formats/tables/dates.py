@@ -1,52 +1,48 @@
-"""Dates and times as people and system operators write them. What could mean two things is refused."""
+"""Dates and times of day, in the forms that are declared here. Any other form is refused.
+
+A long record repeats its dates and its times of day, so each distinct one is read once.
+"""
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from functools import cache, lru_cache
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 import numpy as np
-from dateutil import parser as dates
+import pandas as pd
 
 from engine.arrays import Floats
-from engine.errors import InputWarning, excerpt
+from engine.errors import excerpt
+from engine.formats.reading import Reading
+from engine.formats.tables.time_zones import ZONE, hours_ahead, zone_named
 
 Refuse = Callable[[list[tuple[int, str]]], None]  # raises if it is given any rows' faults
 
-# Hours ahead of UTC. CST is North America's: China's differs by a constant, as India's IST does
-# from Ireland's, so the spacing of a file's rows is the same.
-_OFFSETS = {
-    "UTC": 0, "GMT": 0, "Z": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "MEZ": 1,
-    "MESZ": 2, "EET": 2, "EEST": 3, "MSK": 3, "SAST": 2, "IST": 5.5, "ICT": 7, "HKT": 8, "SGT": 8,
-    "PHT": 8, "BJT": 8, "AWST": 8, "JST": 9, "KST": 9, "ACST": 9.5, "ACDT": 10.5, "AEST": 10,
-    "AEDT": 11, "NZST": 12, "NZDT": 13, "BRT": -3, "NST": -3.5, "NDT": -2.5, "AST": -4, "ADT": -3,
-    "EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
-    "AKST": -9, "AKDT": -8, "HST": -10, "PHST": 8, "BEIJING": 8,
-}  # fmt: skip
-_PREVAILING = {
-    "ET": "America/New_York", "EPT": "America/New_York", "CT": "America/Chicago",
-    "CPT": "America/Chicago", "MT": "America/Denver", "MPT": "America/Denver",
-    "PT": "America/Los_Angeles", "PPT": "America/Los_Angeles",
-}  # fmt: skip
-_ZONE = re.compile(
-    rf"(?<![A-Za-z])\(?((?:UTC|GMT) ?[-+]\d\d?(?::?\d\d)?|[A-Z][a-z]+/[A-Z][A-Za-z_/]+|"
-    rf"{'|'.join([*_OFFSETS, *_PREVAILING])})\)?(?![A-Za-z])"
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]{{0,6}}"
+_DAY = r"(\d\d?)(?:st|nd|rd|th)?"
+_YEAR = r"(1[6-9]\d\d|[2-9]\d{3}|\d\d(?![:.h]\d| ?Z| ?UTC))(?!\d)"  # and no time of day
+# Each form of a date, with the order of its year, month and day. "" is for the column to show.
+_FORMS = {
+    rf"(\d{{4}})[-/.](\d\d?|{_MONTH})[-/.](\d\d?)": "ymd",  # 2018-09-16
+    r"(?<![.,])(\d{4})(\d\d)(\d\d)": "ymd",  # 20180916
+    r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?!\d)": "",  # 16/09/2018, 9/16/18
+    rf"{_DAY}[-/. ]{{0,2}}({_MONTH})[-/., ]{{0,2}}{_YEAR}": "dmy",  # 16-Sep-2018
+    rf"({_MONTH})[-/. ]{{1,2}}{_DAY}[-/, ]{{1,2}}{_YEAR}": "mdy",  # September 16, 2018
+}
+DATE = re.compile(rf"(?i)(?<![\d:])(?:{'|'.join(_FORMS)})")
+_ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
+_CLOCK = re.compile(  # 9, 9:30, 0930, 9.30, 9h30, 09:30:15.5, 9:30 p.m., HE 9; then any zone
+    r"(?i)(?:HE ?)?(\d\d?)(?:[:.h]?([0-5]\d)(?:[:.]?([0-5]\d(?:\.\d+)?))?)?(?![\d.,:])h?"
+    r" *(?:([ap])\.?m\b\.?)?[, ]*(.*)"
 )
-_NUMERIC_DATE = re.compile(r"(?:[A-Za-z]+,? )?(\d{1,2})([/.-])(\d{1,2})\2(\d{2,4})\b")
-_INTERVAL = re.compile(
-    r"(.*\d:\d\d.*?)(?: +[-–] +| to |/(?=\d{4}-))(.*\d:\d\d.*)|(.* \d\d?:\d\d)[-–](\d\d?:\d\d)"
-)
-_HOUR_24 = re.compile(r"(?<=[ T])24(?=:00(?::00)?(?![:\d])|$)")
-_BARE_CLOCK = re.compile(r"(\d+[-/.]\w+[-/.]\d+|\d{8}) (\d{1,4})")
-_DOTTED_CLOCK = re.compile(r"(?<=[\d,][ T])(\d\d?)\.(\d\d)(?:\.(\d\d))?(?![\d.])")
-# What a heading's brackets may hold besides a zone: a format, a unit, or an end of an interval.
-_NO_ZONE = re.compile(
-    r"(?i)[ymdhst]+|iso|[ap]m|hours?|hrs?|min\w*|sec\w*|days?|(end|begin|start)\w*"
-)
-_EXCEL_1970 = 25_569
-_LONGEST = 100
+_FILLER = re.compile(r"(?i)^[ ,]*((mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?)?[ ,_:T]*(- |at )?")
+_INTERVAL = re.compile(r" [-–] | to |/(?=\d{4}-)")
+_SHORT_INTERVAL = re.compile(r"(\d\d?):\d\d(?=[-–](\d\d?):\d\d$)")
+_SERIAL_DAY = re.compile(r"[1-7]\d{4}([.,]\d+)?(e0)?")  # as spreadsheets count days
+_UNIX_TIME = re.compile(r"(1\d{9}|[3-9]\d{8})(\d{3}|\.\d+)?(e0)?")
+_DATE_AND_HOUR = re.compile(r"1[89]\d\d[01]\d[0-3]\d[0-2]\d(\d\d)?")  # looks like a Unix time
+_SERIAL_DAY_OF_1970, _DAYS_IN_400_YEARS = 25_569, 146_097
+_LONGEST = 100  # characters
 
 
 class Times(NamedTuple):
@@ -61,176 +57,137 @@ class Times(NamedTuple):
         return self.clock - np.nan_to_num(self.offset)
 
 
-def parse_times(texts: Sequence[str], refuse: Refuse, heading: str = "") -> Times:
-    """An interval counts as its start. The heading may give the zone, and the order of dates."""
-    starts = _spelled_out([_start(text[:_LONGEST]) for text in texts])
-    day_first = _day_first(starts, heading, refuse)
-    usual_zone = _zone_in(heading)
-    clock, offset, faults = np.zeros(len(texts)), np.full(len(texts), np.nan), []
-    read: dict[str, tuple[float, float]] = {}  # a table may have each time for many zones
-    for row, text in enumerate(starts):
-        try:
-            if text not in read:
-                read[text] = _clock_and_offset(_moment(text, day_first), usual_zone)
-            clock[row], offset[row] = read[text]
-        except (ValueError, ArithmeticError, OSError, LookupError, Warning):
-            faults.append(
-                (row, f"{excerpt(texts[row])} is not a date and time; write 2018-09-16 09:00")
-            )
-    refuse(faults)
+def is_dated(text: str) -> bool:
+    """Whether the cell has a date in any of the forms."""
+    return bool(DATE.search(text) or _UNIX_TIME.fullmatch(text) or re.match(r"[2-7]\d{4}\b", text))
+
+
+def parse_dates(
+    texts: Sequence[str], refuse: Refuse, heading: str, reading: Reading
+) -> tuple[Floats, list[str]]:
+    """Each cell's time as written, in hours since 1970, and any zone that it names.
+
+    An interval counts as its start. The heading may give the order of day and month.
+    """
+    if all(map(_UNIX_TIME.fullmatch, texts)) and not all(map(_DATE_AND_HOUR.fullmatch, texts)):
+        counts = np.array(texts, dtype=float)
+        return np.where(counts > 1e11, counts / 1000, counts).round() / 3600, ["UTC"] * len(texts)
+    dates, clocks = zip(*map(_date_and_clock, texts), strict=True)
+    hours, zones = parse_clocks(clocks)
+    rows, distinct = pd.factorize(np.array(dates, dtype=object))
+    order = _order(list(distinct), len(texts), heading, reading)
+    clock = 24 * _days(list(distinct), order)[rows] + np.where(hours < 25, hours, np.nan)
+    for row in np.flatnonzero(np.isnan(clock)).tolist():
+        if _SERIAL_DAY.fullmatch(texts[row]):
+            days = float(texts[row].replace(",", ".")) - _SERIAL_DAY_OF_1970
+            clock[row], zones[row] = round(days * 86_400) / 3600, ""
+    unread = np.flatnonzero(np.isnan(clock)).tolist()
+    fault = "is not a date and time; write 2018-09-16 09:00"
+    refuse([(row, f"{excerpt(texts[row])} {fault}") for row in unread])
+    return clock, zones
+
+
+def parse_clocks(texts: Sequence[str]) -> tuple[Floats, list[str]]:
+    """Hours since midnight, or NaN; and any zone that is written after them."""
+    rows, distinct = pd.factorize(np.array(texts, dtype=object))
+    if any(re.fullmatch(r" ?\d{3,4}Z?", text) for text in distinct):  # Excel makes 45 of 0045
+        distinct = [re.sub(r"^ ?(\d+)(?= |$)", lambda n: n[1].zfill(4), text) for text in distinct]
+    hours, zones = zip(*map(_clock, distinct), strict=True)
+    return np.array(hours)[rows], np.array(zones, dtype=object)[rows].tolist()
+
+
+def in_zones(clock: Floats, zones: Sequence[str], refuse: Refuse) -> Times:
+    """The times, each with the offset of its zone, if it has one."""
+    offset = np.full(len(clock), np.nan)
+    for name, rows in pd.Series(clock).groupby(np.array(zones, dtype=object)).indices.items():
+        if zone := zone_named(name):
+            offset[rows] = hours_ahead(clock[rows], zone)
+        elif name:
+            fault = f"{excerpt(name)} is no known time zone; write UTC+8 or Asia/Manila"
+            refuse([(row, fault) for row in rows.tolist()])
     return Times(clock, offset)
 
 
-def zone_warnings(heading: str, times: Times) -> list[str]:
-    """A note if the heading seems to name a zone, and yet the times have none."""
-    words = re.findall(r"[^\W\d_]+", " ".join(re.findall(r"[(\[]([^()\[\]]*)", heading)))
-    named = "local" in heading.casefold() or not all(map(_NO_ZONE.fullmatch, words))
-    if not named or not np.isnan(times.offset).any():
-        return []
-    return [
-        InputWarning(
-            f"{excerpt(heading)} names no known time zone, so its times were taken as UTC. "
-            "Write a zone as (UTC+8) or (Asia/Manila)."
-        )
+def _date_and_clock(text: str) -> tuple[str, str]:
+    start, *end = _INTERVAL.split(text[:_LONGEST])
+    if not (date := DATE.search(start)):
+        return "", ""
+    clock = start[: date.start()] + start[date.end() :]
+    if end and not any(map(str.isdigit, clock)):  # 2018-09-16 - 09:00 is no interval
+        clock = "" if DATE.search(end[0]) else end[0]
+    elif end and not ZONE.search(clock) and (zone := ZONE.search(end[-1])):
+        clock += f" {zone[1]}"
+    # 10:00-11:00 is an interval, but in ISO 8601 it has an offset from UTC, as 10:00-05:00 has.
+    short = None if date[1] else _SHORT_INTERVAL.search(clock)
+    if short and (int(short[2]) - int(short[1])) % 24 <= 1:
+        clock = short[0]
+    return date[0], clock or "0:00"
+
+
+def _clock(text: str) -> tuple[float, str]:
+    if text and (not (text := _FILLER.sub("", text).strip(" ,")) or ZONE.fullmatch(text)):
+        return 0, text  # a date has only its weekday or its zone beside it
+    found = _CLOCK.fullmatch(text)
+    if not found or int(found[1]) > 25:  # the day on which clocks go back has an hour 25
+        return np.nan, ""
+    hours, minutes, seconds = (float(part or 0) for part in found.groups()[:3])
+    if found[4]:
+        hours = hours % 12 + (12 if found[4] in "pP" else 0)
+    zone = "" if found[5] in ("DST", "X", "*") else found[5]  # these mark a repeated hour
+    if zone and not zone_named(zone):
+        return np.nan, ""
+    return hours + minutes / 60 + seconds / 3600, zone
+
+
+def _days(dates: list[str], order: str) -> Floats:
+    """Since 1970, or NaN. `order` is that of the dates whose form leaves it open."""
+    year, month, day = np.array([_year_month_day(date, order) for date in dates]).T
+    # pandas holds under 600 years, and the calendar repeats itself every 400.
+    cycles, year = np.divmod(year - 1800, 400)
+    digits = (10_000 * (1800 + year) + 100 * month + day).astype(str)
+    stamps = pd.to_datetime(digits, format="%Y%m%d", errors="coerce")
+    days = (stamps - pd.Timestamp(0)).days.to_numpy(dtype=float)
+    return np.where(month <= 12, days + cycles * _DAYS_IN_400_YEARS, np.nan)
+
+
+def _year_month_day(date: str, open_order: str) -> tuple[int, int, int]:
+    for form, order in _FORMS.items():
+        if found := re.fullmatch(form, date, re.IGNORECASE):
+            year, month, day = (found[1 + (order or open_order).index(part)] for part in "ymd")
+            century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900  # as POSIX has it
+            number = int(month) if month.isdigit() else 1 + _MONTHS.index(month[:3].casefold())
+            return century + int(year), number, int(day)
+    return 0, 0, 0
+
+
+def _order(dates: list[str], rows: int, heading: str, reading: Reading) -> str:
+    """Of dates such as 01/02/2018. Unless the column or its heading shows it, the planner is asked."""
+    dates = [date for date in dates if re.fullmatch(r"\d\d?\W\d\d?\W\d+", date)]
+    if not dates:
+        return "ymd"
+    names = list(_ORDERS)[: 3 if all(re.fullmatch(r"\d\d-\d\d-\d\d", d) for d in dates) else 2]
+    days = {name: _days(dates, _ORDERS[name]) for name in names}
+    unread = {name: np.isnan(days[name]).sum() for name in names}
+    names = [name for name in names if unread[name] == min(unread.values())]
+    stated = re.search(r"(?i)(yy\W?mm\W?dd)|(dd\W?mm)|mm\W?dd", heading)
+    shown = [
+        stated and ("year-first" if stated[1] else "day-first" if stated[2] else "month-first"),
+        # Rows that run through whole days go on to the next day, not to the next month.
+        *(n for n in names if rows >= 12 * len(dates) > 12 and np.ptp(days[n]) < len(dates)),
+        all("." in date for date in dates) and "day-first",
     ]
-
-
-def _spelled_out(texts: list[str]) -> list[str]:
-    """Forms that only the whole column shows: Unix times, and 45 for 00:45 among 930 and 1415."""
-    unix = all(re.fullmatch(r"(1\d{9}|[3-9]\d{8})(\d{3}|\.\d+)?(e0)?", text) for text in texts)
-    if unix and not all(re.fullmatch(r"1[89]\d\d[01]\d[0-3]\d[0-2]\d", text) for text in texts):
-        seconds = [float(text) / (1000 if float(text) > 1e11 else 1) for text in texts]
-        return [f"{np.datetime64(round(second), 's')}+00:00" for second in seconds]
-    bare = [_BARE_CLOCK.fullmatch(text) for text in texts]
-    if not any(found and len(found[2]) > 2 for found in bare):
-        return texts
-    return [
-        f"{found[1]} {int(found[2]) // 100:02}:{int(found[2]) % 100:02}" if found else text
-        for found, text in zip(bare, texts, strict=True)
-    ]
-
-
-def _clock_and_offset(moment: datetime, usual_zone: tzinfo | None) -> tuple[float, float]:
-    ahead = moment.replace(tzinfo=moment.tzinfo or usual_zone).utcoffset()
-    clock = moment.replace(tzinfo=UTC).timestamp() / 3600
-    return clock, np.nan if ahead is None else ahead.total_seconds() / 3600
-
-
-def _zone_in(heading: str) -> tzinfo | None:
-    heading = re.sub(r"\((?=[-+]\d)", "(UTC", heading)
-    names = list(dict.fromkeys(_ZONE.findall(heading) or _ZONE.findall(heading.upper())))
-    if names == ["CET", "CEST"]:
-        names = ["Europe/Berlin"]
-    try:
-        return _zone(names[0]) if len(names) == 1 else None
-    except (LookupError, ValueError, OSError):  # Date/Time is not a zone
-        return None
-
-
-def _start(text: str) -> str:
-    found = _INTERVAL.fullmatch(text)
-    if not found:
-        return text
-    if found[3]:  # 10:00-11:00 is an interval, but 10:00-05:00 has an offset from UTC
-        hour, other = (int(part.split()[-1].split(":")[0]) for part in (found[3], found[4]))
-        return found[3] if (other - hour) % 24 <= 1 and not re.match(r"\d{4}-", text) else text
-    zone = _ZONE.search(found[2])
-    return f"{found[1]} {zone[1]}" if zone and not _ZONE.search(found[1]) else found[1]
-
-
-def _day_first(texts: Sequence[str], heading: str, refuse: Refuse) -> bool:
-    numeric = [
-        (row, found) for row, text in enumerate(texts) if (found := _NUMERIC_DATE.match(text))
-    ]
-    orders = {int(found[1]) > 12 for _, found in numeric if max(int(found[1]), int(found[3])) > 12}
-    if len(orders) == 1:
-        return orders.pop()
-    if not orders and (stated := re.search(r"(?i)(dd\W?mm)|mm\W?dd", heading)):
-        return bool(stated[1])
-    if not orders and (order := _order_of_days([found for _, found in numeric])) is not None:
-        return order
-    for row, found in numeric:
-        if orders or (found[2] != "." and int(found[1]) != int(found[3])):
-            message = "could have the day or the month first; write 2018-09-16"
-            refuse([(row, f"{excerpt(texts[row])} {message}")])
-    return True
-
-
-def _order_of_days(numeric: list[re.Match[str]]) -> bool | None:
-    """Rows that run through whole days, hour by hour, go on to the next day, not the next month."""
-    days = {(int(found[1]), int(found[3]), found[4]) for found in numeric}
-    if len(days) < 2 or len(numeric) < 12 * len(days):
-        return None
-    for day, month in ((0, 1), (1, 0)):
-        numbers = [int(date[day]) for date in days]
-        one_month = len({(date[month], date[2]) for date in days}) == 1
-        if one_month and max(numbers) - min(numbers) == len(days) - 1:
-            return day == 0
-    return None
-
-
-@cache
-def _zone(name: str) -> tzinfo:
-    if name in _OFFSETS:
-        return timezone(timedelta(hours=_OFFSETS[name]))
-    if found := re.fullmatch(r"(?:UTC|GMT) ?([-+])(\d\d?):?(\d\d)?", name):
-        ahead = timedelta(hours=int(found[2]) % 24, minutes=int(found[3] or 0) % 60)
-        return timezone(ahead if found[1] == "+" else -ahead)
-    return ZoneInfo(_PREVAILING.get(name, name))
-
-
-def _unknown_zone(name: str | None, offset: int | None) -> int | None:
-    if name and offset is None:
-        raise ValueError("a zone's name does not say its offset")
-    return offset
-
-
-def _moment(text: str, day_first: bool) -> datetime:
-    if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?(e0)?", text):  # a spreadsheet's serial number of days
-        seconds = round((float(text.replace(",", ".")) - _EXCEL_1970) * 86_400)
-        return datetime(1970, 1, 1) + timedelta(seconds=seconds)
-    if found := re.fullmatch(r"(\d{8})[ :]?(\d\d)(\d\d)?", text):
-        text = f"{found[1][:4]}-{found[1][4:6]}-{found[1][6:]} {found[2]}:{found[3] or '00'}"
-    if ":" not in text:
-        text = _DOTTED_CLOCK.sub(lambda found: ":".join(filter(None, found.groups())), text)
-        if re.search(r"\d[ T]\d\d?([.,]\d+)$|[-/.]\d+ (2[5-9]|[3-9]\d)$", text):
-            raise ValueError("the time of day is neither hours nor hours and minutes")
-    text = re.sub(r"(?i)\b([ap])\.m\.?", lambda found: f"{found[1].upper()}M", text)
-    text = re.sub(r",? ([ECMP])(?:astern|entral|ountain|acific) Time$", r" \1T", text)
-    text = re.sub(r"(?<= )(\d\d?)(?= [AP]M)", r"\1:00", text)
-    zone = _ZONE.search(text)
-    if zone:
-        text = text[: zone.start()] + text[zone.end() :]
-    # ERCOT marks the hour that is repeated in autumn with DST.
-    text, next_day = _HOUR_24.subn("00", text.strip().removesuffix(" DST"))
-    moment = _written(text, day_first) + timedelta(days=next_day)
-    return moment.replace(tzinfo=_zone(zone[1])) if zone and not moment.tzinfo else moment
-
-
-def _written(text: str, day_first: bool) -> datetime:
-    try:
-        return datetime.fromisoformat(text)
-    except ValueError:
-        pass
-    date, _, time = text.partition(" ")
-    if clock := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?(?: ([AP])M)?", time):
-        hours, minutes, seconds = (int(part or 0) for part in clock.groups()[:3])
-        if clock[4]:
-            hours = hours % 12 + (12 if clock[4] == "P" else 0)
-        day = _in_words(date, day_first)  # the same for many rows, and so remembered
-        return day + timedelta(hours=hours, minutes=minutes, seconds=seconds)
-    return _in_words(text, day_first)
-
-
-@lru_cache(maxsize=1000)
-def _in_words(text: str, day_first: bool) -> datetime:
-    first = day_first and bool(_NUMERIC_DATE.match(text))
-    moment, other = (
-        dates.parse(
-            text, default=datetime(year, month, month), dayfirst=first, tzinfos=_unknown_zone
-        )
-        for year, month in ((2000, 1), (2004, 3))
+    if name := next((name for name in shown if name in names), None):
+        return _ORDERS[name]
+    open_dates = np.flatnonzero(np.ptp([days[name] for name in names], axis=0) > 0)
+    if not len(open_dates):
+        return _ORDERS[names[0]]
+    parts = " or ".join(f"the {name.removesuffix('-first')}" for name in names)
+    reason = f"{excerpt(dates[open_dates[0]])} could have {parts} first"
+    title, given = "Dates: which part comes first?", reading.units.get("dates", "")
+    if given in names:
+        return _ORDERS[reading.offer("dates", title, reason, given, names)]
+    how = (
+        f"Write 2018-09-16, or say which with {' or '.join(f'--unit dates={n}' for n in names)}, "
+        f"or in Python with units={{'dates': {names[0]!r}}}"
     )
-    if moment != other:
-        raise ValueError("part of the date is missing")
-    return moment
+    return _ORDERS[reading.ask("dates", title, reason, names, how)]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import pandas as pd
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError, InputWarning, counted, excerpt, listing
@@ -16,7 +17,7 @@ from engine.formats.tables.units import SPEED
 
 MOST_HOURS_FILLED = 5  # in a row, so that six-hourly values can be read
 _MOST_HOURS = 1_000_000
-_MINUTE = 1 / 60
+_MINUTE, _HOURS_A_YEAR = 1 / 60, 8766
 _MISSING_WORDS = {"m", "mm", "n/e", "missing", "--", "---", "***", "."}
 _MISSING_CODES = (-99, -99.9, -999, -999.9, -9999, -9999.9, -99999)
 _CLOCK_RULES = (
@@ -36,12 +37,12 @@ def measurements(sheet: Sheet, column: str) -> Floats:
     """A column's numbers, with NaN for empty cells and for the usual marks of a missing value."""
     numbers, faults = sheet.readable_numbers(column)
     cells = sheet.cells(column)
-    calm = [cell.casefold() == "calm" for cell in cells]
     if sheet.columns[column].quantity is SPEED:
-        numbers[calm] = 0
-        faults = [fault for fault in faults if not calm[fault[0]]]
+        numbers[[row for row, _ in faults if cells[row].casefold() == "calm"]] = 0
+        faults = [fault for fault in faults if np.isnan(numbers[fault[0]])]
     sheet.refuse(fault for fault in faults if cells[fault[0]].casefold() not in _MISSING_WORDS)
-    coded = np.isin(sheet.readable_numbers(column, as_written=True)[0], _MISSING_CODES)
+    written = sheet.readable_numbers(column, as_written=True)[0] if sheet.unit(column) else numbers
+    coded = np.isin(written, _MISSING_CODES)
     return without_codes(sheet, column, numbers, coded)
 
 
@@ -67,11 +68,12 @@ def without_codes(sheet: Sheet, column: str, numbers: Floats, coded: np.ndarray)
 
 
 def hourly(
-    sheet: Sheet, columns: dict[str, Floats], series: list[Ints] | None = None
+    sheet: Sheet, columns: dict[str, Floats], series: list[Ints] | None = None, most_hours: int = 0
 ) -> list[Hourly]:
     """The columns' mean in each hour, for each series of rows, over the hours that all cover.
 
     Short gaps are interpolated and long ones refused. `sheet.notes` is told of each step.
+    A record of over `most_hours` is cut to the last whole years that fit.
     """
     times, counting, ending = (
         read_times(sheet, by_clock=True),
@@ -104,6 +106,18 @@ def hourly(
             notes.append("Rows that are less than an hour apart were averaged over each hour.")
         parts.append((rows, hours))
     first, last = _shared_span(sheet, list(columns), values, parts, notes)
+    if 0 < most_hours <= last - first:
+        years = int(most_hours / _HOURS_A_YEAR)
+        cut = last + 1 - 24 * round(years * _HOURS_A_YEAR / 24)
+        start = f"hour {cut}" if counting else clock_text(cut)
+        notes.append(
+            InputWarning(
+                f"Of {last + 1 - first:,} hours, the last {years} years were kept, from {start}."
+            )
+        )
+        first = cut
+    if last - first >= _MOST_HOURS:
+        raise InputError(f"the times span over {_MOST_HOURS:,} hours; check the first and the last")
     result = []
     for rows, hours in parts:
         filled = [
@@ -124,14 +138,12 @@ def series_of(sheet: Sheet, column: str) -> dict[str, Ints]:
     if column not in sheet.found:
         return whole
     times = read_times(sheet, by_clock=True).utc
-    hours = np.floor(times).tolist()
-    named_hours = set(zip(hours, sheet.texts(column), strict=True))
-    if len(np.unique(times)) == len(sheet) and len(named_hours) < 1.25 * len(set(hours)):
+    names = np.array(sheet.texts(column), dtype=object)
+    rows = pd.Series(times).groupby(names).indices
+    named_hours = sum(len(np.unique(np.floor(times[own]))) for own in rows.values())
+    if len(np.unique(times)) == len(sheet) and named_hours < 1.25 * len(np.unique(np.floor(times))):
         return whole
-    rows: dict[str, list[int]] = {}
-    for row, name in enumerate(sheet.texts(column)):
-        rows.setdefault(name, []).append(row)
-    return {name: np.array(own) for name, own in rows.items()}
+    return {name: rows[name] for name in dict.fromkeys(names)}
 
 
 def clock_text(hours: float) -> str:
@@ -244,8 +256,8 @@ def _shared_span(
         if not len(hours):
             raise InputError(f"there are no values in {excerpt(sheet.heading(name))}")
     first, last = max(hours[0] for hours in known), min(hours[-1] for hours in known)
-    if not 0 <= last - first < _MOST_HOURS:
-        raise InputError(f"the columns must have from 1 to {_MOST_HOURS:,} hours in common")
+    if last < first:
+        raise InputError("the columns have no hour in common")
     unused = np.ones(len(sheet), dtype=bool)
     for rows, hours in parts:
         unused[rows[(hours >= first) & (hours <= last)]] = False
@@ -272,6 +284,7 @@ def _means(
     present, starts, which = np.unique(hours[known], return_index=True, return_inverse=True)
     means = np.bincount(which, values[known]) / np.bincount(which)
     lacking, after = np.diff(present) - 1, rows[known][starts[1:]]
+    lacking[(present[1:] <= first) | (present[:-1] >= last)] = 0  # those hours are not used
     heading = excerpt(sheet.heading(column))
     sheet.refuse(
         (

@@ -10,13 +10,14 @@ from engine.formats.tables.cells import spreadsheet_error
 from engine.formats.tables.headings import Column, Matcher, split_unit, unit_of
 from engine.formats.tables.sheet import Sheet
 from engine.formats.tables.sources import Rows
-from engine.formats.tables.units import QUANTITIES
+from engine.formats.tables.units import QUANTITIES, Quantity, unit_key
 
 Required = Sequence[str | tuple[str, ...]]  # of a tuple's columns, any one will do
 Guess = Callable[[Sheet], None]
 
 TOTAL = re.compile(r"(?i)(grand |sub-?|system )?(totals?|sum|average|mean)( \w+)?:?")
 _REMARK = re.compile(r"(?i)[*(`]|//|(notes?|sources?|remarks?|end of)\b|\D\S*( \S+){4}")
+_DEGREES = ("deg", "degree", "degrees")
 _EXAMPLES = 3
 
 
@@ -43,9 +44,10 @@ def lay_out(
     width = max(width, min(len(written), max(_filled_width(cells) for _, cells in rows)))
     headings = written[:width]
     body = [(line, cells + [""] * (width - len(cells))) for line, cells in rows[1:]]
+    clashes: dict[int, str] = {}
     if body and _is_units_row(body[0][1], matcher.match(headings).found, matcher):
         line, units = body.pop(0)
-        headings = [_with_unit(*pair) for pair in zip(headings, units, strict=False)]
+        headings, clashes = _with_units(headings, units, matcher)
         notes.append(f"{'Line' if separator else 'Row'} {line} was read as the columns' units.")
     found, rivals = matcher.match(headings)
     sheet = Sheet(headings, found, body, separator, notes, matcher.columns, {}, title, rivals)
@@ -60,6 +62,12 @@ def lay_out(
         if table == title and 0 <= at < len(sheet.headings)
     }
     faults = _follow(sheet, choices) + _read_units(sheet, choices)
+    faults += [
+        f"{excerpt(headings[at])} has one unit in its heading, and {excerpt(unit)} in the row "
+        "below; correct one of them"
+        for at, unit in clashes.items()
+        if at in sheet.found.values() and not (at in choices and choices[at].unit)
+    ]
     if reading is not None:
         reading.tables[:] = [table for table in reading.tables if table.title != title]
         reading.tables.append(_account(sheet))
@@ -95,13 +103,41 @@ def _is_units_row(cells: list[str], found: dict[str, int], matcher: Matcher) -> 
     return any(
         cell and quantity.unit_spelled(cell)
         for cell in measured or unknown
-        for quantity in QUANTITIES
+        for quantity in _quantities(matcher)
     )
 
 
-def _with_unit(heading: str, unit: str) -> str:
-    unit = unit.strip("()[] -")
-    return f"{heading} ({unit})" if unit else heading
+def _quantities(matcher: Matcher) -> list[Quantity]:
+    """The table's own, and then the common ones."""
+    return [*filter(None, (column.quantity for column in matcher.columns.values())), *QUANTITIES]
+
+
+def _with_units(
+    headings: list[str], row: list[str], matcher: Matcher
+) -> tuple[list[str], dict[int, str]]:
+    """The headings with the units of the row below; and by position, those that contradict theirs."""
+    names = {at: name for name, at in matcher.match(headings).found.items()}
+    joined, clashes = list(headings), {}
+    for at, heading in enumerate(headings):
+        if not (unit := row[at].strip("()[] -")):
+            continue
+        column = matcher.columns[names[at]] if at in names else Column()
+        if column.quantity:
+            stated = {column.quantity: unit_of(heading, names[at], column)}
+        else:
+            stated = {one: split_unit(heading, one)[1] for one in _quantities(matcher)}
+        # Plain degrees agree with either hemisphere.
+        if any(
+            own
+            and (one.unit_spelled(unit) == own or (own[0] == "°" and unit_key(unit) in _DEGREES))
+            for one, own in stated.items()
+        ):
+            continue
+        if any(stated.values()) and any(one.unit_spelled(unit) for one in _quantities(matcher)):
+            clashes[at] = unit
+        else:
+            joined[at] = f"{heading} ({unit})"
+    return joined, clashes
 
 
 def _drop_other_rows(sheet: Sheet, written: list[str]) -> None:

@@ -23,7 +23,7 @@ from engine.formats.tables.sources import Rows, Source, sources_in
 
 __all__ = ["Column", "Sheet", "Wanted", "key_of", "read_sheet"]
 
-_HEADINGS_WITHIN = 60  # rows from the top
+HEADINGS_WITHIN = 60  # rows from the top
 _MOST_COLUMNS = 20_000
 
 
@@ -85,7 +85,7 @@ def _headings_in(source: Source, matcher: Matcher, required: Required) -> _Place
     """The first row with every required column, or else the row that is most like headings."""
     guesses: list[tuple[tuple[int, ...], _Place]] = []
     for separator in source.separators:
-        top = [cells for _, cells in islice(source.rows(separator), _HEADINGS_WITHIN)]
+        top = [cells for _, cells in islice(source.rows(separator), HEADINGS_WITHIN)]
         if any(len(cells) > _MOST_COLUMNS for cells in top):
             raise InputError(f"a table can have at most {_MOST_COLUMNS:,} columns")
         for position, cells in enumerate(top):

@@ -7,14 +7,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from engine.arrays import Floats
 from engine.errors import InputError, InputWarning, counted, excerpt, listing
 from engine.formats.reading import Reading
 from engine.formats.tables.cells import decimal_mark, parse_degrees, parse_number, spreadsheet_error
-from engine.formats.tables.dates import parse_times, zone_warnings
+from engine.formats.tables.dates import in_zones, parse_dates
 from engine.formats.tables.headings import Column
 from engine.formats.tables.sources import Rows
+from engine.formats.tables.time_zones import zone_in, zone_warnings
 from engine.formats.tables.units import LATITUDE, LONGITUDE, Quantity
 
 Faults = list[tuple[int, str]]  # a row, counted from 0, and what is wrong with it
@@ -25,6 +27,9 @@ _HEMISPHERES = {LATITUDE: "NS", LONGITUDE: "EW"}
 _NUMBER_WITH_UNIT = re.compile(r"([^\d.,+−-]{0,4})([-+−]?[\d.,' ]*\d)\s*(\D{0,20})")
 _NUMBER = re.compile(r"[-+−']?[\d.,' ]*\d\.?([eE][-+]?\d+)?( ?[A-Za-z/%]{1,5})?")
 _BARE_NUMBER = re.compile(r"[-+−']?[\d.,' ]*\d\.?([eE][-+]?\d+)?")
+# Cells that mean the same in any table, and those that do where the decimal mark is a point.
+_WHOLE = re.compile(r"-?[0-9]{1,14}")
+_WITH_POINT = re.compile(r"-?[0-9]{1,14}(?:\.[0-9]+)?")
 _MOST_FAULTS_LISTED = 20
 _MANY_CELLS = 12  # so many decimals would not all have three digits
 
@@ -47,6 +52,7 @@ class Sheet:
     # Other columns whose headings fit as well as those in `found`.
     rivals: dict[str, list[int]] = field(default_factory=dict)
     reading: Reading = field(default_factory=Reading)
+    publisher: str = ""  # whose layout it has, if anyone's
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -75,7 +81,7 @@ class Sheet:
     def cells(self, column: str | int) -> list[str]:
         """The cells as written, unchecked; all empty if the column is not there."""
         at = self.found.get(column) if isinstance(column, str) else column
-        return ["" if at is None else cells[at] for _, cells in self.rows]
+        return [""] * len(self) if at is None else [cells[at] for _, cells in self.rows]
 
     def texts(self, column: str | int) -> list[str]:
         """The cells as written. A spreadsheet's error, such as #REF!, is refused."""
@@ -83,7 +89,7 @@ class Sheet:
         self.refuse(
             (row, f"{self.heading(column)}: {error}")
             for row, text in enumerate(texts)
-            if (error := spreadsheet_error(text))
+            if text and (error := spreadsheet_error(text))
         )
         return texts
 
@@ -121,9 +127,14 @@ class Sheet:
         if math.isnan(factor):
             raise InputError(f"{excerpt(self.heading(column))}: {unit} cannot be converted here")
         numbers, faults = np.full(len(self), np.nan), []
-        for row, text in enumerate(self.cells(column)):
+        cells = pd.Series(self.cells(column), dtype=object)
+        plain = cells.str.fullmatch(_WITH_POINT if self._mark in (".", "?") else _WHOLE)
+        plain = plain.to_numpy(dtype=bool) & (factor > 0)  # degrees west have a check of their own
+        texts = cells.to_numpy()
+        numbers[plain] = texts[plain].astype(float) * factor
+        for row in np.flatnonzero(~plain & (texts != "")).tolist():
             try:
-                numbers[row] = self._number(text, quantity, unit, factor)
+                numbers[row] = self._number(texts[row], quantity, unit, factor)
             except InputError as error:
                 faults.append((row, f"{self.heading(column)}: {error}"))
         return numbers, faults
@@ -138,6 +149,8 @@ class Sheet:
 
     def flags(self, column: str, default: bool) -> np.ndarray:
         """Yes or no, in any of the usual words."""
+        if column not in self.found:
+            return np.full(len(self), default)
         words = [re.sub(r"[.,]0+$", "", text.casefold()) for text in self.texts(column)]
         self.refuse(
             (row, f"{self.heading(column)} is {excerpt(word)}; write yes or no")
@@ -153,8 +166,10 @@ class Sheet:
 
     def hours(self, column: str | int) -> Floats:
         """One column of dates and times, as hours since 1970 in UTC. See also `times.read_times`."""
-        times = parse_times(self.texts(column), self.refuse, self.heading(column))
-        self.note(*zone_warnings(self.heading(column), times))
+        heading, usual_zone = self.heading(column), zone_in(self.heading(column))
+        clock, zones = parse_dates(self.texts(column), self.refuse, heading, self.reading)
+        times = in_zones(clock, [zone or usual_zone for zone in zones], self.refuse)
+        self.note(*zone_warnings(heading, times.offset))
         return times.utc
 
     def note(self, *notes: str) -> None:
@@ -229,7 +244,7 @@ class Sheet:
 
     @cached_property
     def _mark(self) -> str | None:
-        cells = (cell for _, cells in self.rows for cell in cells if "." in cell or "," in cell)
+        cells = {cell for _, cells in self.rows for cell in cells if "." in cell or "," in cell}
         return decimal_mark(cells, self.separator)
 
     def _quantity(self, column: str | int) -> Quantity | None:

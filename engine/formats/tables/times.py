@@ -5,15 +5,16 @@ requires, and calls `read_times(sheet).utc`.
 """
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from engine.arrays import Floats
 from engine.errors import InputError, InputWarning, excerpt
-from engine.formats.tables.dates import Times, parse_times, zone_warnings
+from engine.formats.tables.dates import Times, in_zones, is_dated, parse_clocks, parse_dates
 from engine.formats.tables.headings import Column, key_of, words_of
 from engine.formats.tables.sheet import Sheet
+from engine.formats.tables.time_zones import zone_in, zone_warnings
 from engine.formats.tables.units import DURATION
 
 TIME_COLUMNS = {
@@ -51,11 +52,10 @@ TIME_COLUMNS = {
     "time_zone": Column(fallbacks=("tz",)),
 }  # fmt: skip
 ANY_TIME = ("time", "date", "day", "hour", "hour_ending")
+_OF_DAY = ("time", "hour", "hour_ending", "half_hour")
 
-_TIME_OF_DAY = re.compile(
-    r"(?i)(?:HE ?)?(\d{1,2})(?:[:h]([0-5]\d)(?::(\d\d)(?:\.\d+)?)?|[.,]0+)?(?![\d.,/:])\s*(.*)"
-)
-_COUNT = re.compile(r"[-+]?\d{1,5}([.,]\d*)?(e0)?")
+_COUNT = re.compile(r"[-+]?\d{1,6}([.,]\d*)?([eE][-+]?0\d?)?")
+_END_OF_INTERVAL = re.compile(r"\s*([-–]|to)\s*\d[\d:]*(\s*[AaPp][Mm])?")
 _HOUR_24, _HOUR_0 = (re.compile(rf"(^|[ T]){hour}(:?00(?!\d)|$)") for hour in ("24", "0?0"))
 _EARLIEST_SERIAL_DAY = 20_000  # in 1954; a smaller number counts hours
 _EARLIEST_UNIX_TIME = 3e8  # in 1979
@@ -105,37 +105,22 @@ def read_times(sheet: Sheet, *, by_clock: bool = False) -> Times:
         hours = _hours_of_day(sheet, "time")[0]
         sheet.refuse_where(np.diff(hours, prepend=0) < 0, "the time goes back; add a column date")
         return Times(hours, np.full(len(sheet), np.nan))
-    dated = next((name for name in present if name != "day" and has_dates(sheet, name)), None)
-    of_day = [name for name in ("time", "hour", "hour_ending") if name in present and name != dated]
-    heading = " ".join(sheet.heading(name) for name in (dated, *of_day[:1]) if name)
-    times = _dated_times(sheet, dated, of_day, heading, by_clock)
+    dated = next((name for name in present if has_dates(sheet, name)), None)
+    of_day = next((name for name in _OF_DAY if name in sheet.found and name != dated), None)
+    heading = " ".join(sheet.heading(name) for name in (dated, of_day) if name)
+    dates = sheet.texts(dated) if dated else _joined_dates(sheet, by_clock)
+    dates = _filled_down(sheet, dates) if of_day else dates
+    clock, zones = parse_dates(dates, sheet.refuse, heading, sheet.reading)
+    if of_day and not (clock % 24).any():  # or else the dates have their times already
+        hours, zones = _hours_of_day(sheet, of_day)
+        clock += hours
+        _check_undated_rows(sheet, dated or "day", clock)
+    usual_zone, beside = zone_in(heading), sheet.texts("time_zone")
+    zones = [own or other or usual_zone for own, other in zip(zones, beside, strict=True)]
+    times = in_zones(clock, zones, sheet.refuse)
     if not by_clock:
-        sheet.note(*zone_warnings(heading, times))
+        sheet.note(*zone_warnings(heading, times.offset))
     return times
-
-
-def _dated_times(
-    sheet: Sheet, dated: str | None, of_day: Sequence[str], heading: str, any_year: bool
-) -> Times:
-    dates = sheet.texts(dated) if dated else _joined_dates(sheet, any_year)
-    zones = sheet.texts("time_zone")
-    if not of_day and "half_hour" not in sheet.found:
-        return parse_times(_with(dates, zones), sheet.refuse, heading)
-    days = parse_times(_filled_down(sheet, dates), sheet.refuse, heading)
-    if (days.clock % 24).any():  # the dates have their times already
-        return parse_times(_with(dates, zones), sheet.refuse, heading)
-    if of_day:
-        hours, own_zones = _hours_of_day(sheet, of_day[0])
-        zones = [own or zone for own, zone in zip(own_zones, zones, strict=True)]
-    else:
-        periods = sheet.numbers("half_hour")
-        per_hour = next((count for count in (2, 4) if periods.max() <= 25 * count), 12)
-        sheet.note(f"Each period was taken as {60 // per_hour} minutes.")
-        hours = (periods - 1) / per_hour
-    clock = days.clock + hours
-    _check_undated_rows(sheet, dated or "day", clock)
-    written = np.datetime_as_string((clock * 3600).round().astype("datetime64[s]")).tolist()
-    return parse_times(_with(written, zones), sheet.refuse, heading)
 
 
 def _hours_per_unit(sheet: Sheet) -> float:
@@ -177,12 +162,10 @@ def _decimal_hours(sheet: Sheet, column: str) -> Floats:
 
 
 def _filled_down(sheet: Sheet, texts: list[str]) -> list[str]:
-    if not all(texts):
-        sheet.note("Rows without a date were given that of the row above.")
-    filled = texts[:1]
-    for text in texts[1:]:
-        filled.append(text or filled[-1])
-    return filled
+    if all(texts):
+        return texts
+    sheet.note("Rows without a date were given that of the row above.")
+    return pd.Series([text or None for text in texts], dtype="string").ffill().fillna("").tolist()
 
 
 def _numbers_filled_down(sheet: Sheet, column: str) -> np.ndarray:
@@ -208,32 +191,22 @@ def names_ends(sheet: Sheet) -> bool:
             if name == "hour_ending" or ending:
                 return True
             texts = [] if counts_hours(sheet) and "day" not in sheet.found else sheet.texts(name)
-            if any(map(_HOUR_24.search, texts)) and not any(map(_HOUR_0.search, texts)):
+            late = (text for text in texts if "24" in text)
+            if any(map(_HOUR_24.search, late)) and not any(map(_HOUR_0.search, texts)):
                 return True
             if name == "time" and not has_dates(sheet, name):
                 return False
     return False
 
 
-def _with(texts: list[str], zones: list[str]) -> list[str]:
-    return [f"{text} {zone}".strip() for text, zone in zip(texts, zones, strict=True)]
-
-
 def has_dates(sheet: Sheet, column: str) -> bool:
     """Whether the column's first value looks like a date."""
-    first = next(filter(None, sheet.cells(column)), "")
-    return column == "date" or bool(
-        re.search(
-            r"\d[-/.]\w+[-/.]\d|\d{7}|^[2-7]\d{4}\b|[A-Za-z]{3}.*\d{4}|\d{4}.*[A-Z][a-z]{2}", first
-        )
-    )
+    return column == "date" or is_dated(next(filter(None, sheet.cells(column)), ""))
 
 
 def _joined_dates(sheet: Sheet, any_year: bool) -> list[str]:
     if "day" not in sheet.found:  # to be refused as what they are
         return sheet.texts(next(name for name in ANY_TIME if name in sheet.found))
-    if has_dates(sheet, "day"):
-        return sheet.texts("day")
     for name in ("month",) if any_year else ("year", "month"):
         if name not in sheet.found:
             raise InputError(f"there is a column for the day, but none for the {name}")
@@ -261,34 +234,29 @@ def _nominal_years(months: list[str], days: np.ndarray) -> np.ndarray:
 
 def _hours_of_day(sheet: Sheet, column: str) -> tuple[Floats, list[str]]:
     """Hours since midnight, and any zone that is written after them."""
-    texts = sheet.texts(column)
+    texts, no_zones = sheet.texts(column), [""] * len(sheet)
+    if column == "half_hour":
+        periods = sheet.numbers(column)
+        per_hour = next((count for count in (2, 4) if periods.max() <= 25 * count), 12)
+        sheet.note(f"Each period was taken as {60 // per_hour} minutes.")
+        return (periods - 1) / per_hour, no_zones
     if all(map(_COUNT.fullmatch, texts)):
         numbers = sheet.numbers(column)
         if column == "time" and _hours_per_unit(sheet) < 1:
-            return numbers * _hours_per_unit(sheet), [""] * len(sheet)
-        if (numbers % 1).any() and numbers.min() >= 0 and 1 < numbers.max() <= 24:
-            return _decimal_hours(sheet, column), [""] * len(sheet)
-    texts = _with(texts, sheet.texts("am_pm"))
-    if any(re.fullmatch(r"\d{3,4}Z?", text) for text in texts):  # 0600, which Excel makes 600
-        texts = [
-            re.sub(r"^(\d\d)(\d\d)", r"\1:\2", text.zfill(4)) if text else "" for text in texts
-        ]
-    hours, zones, faults = np.zeros(len(sheet)), [""] * len(sheet), []
-    for row, text in enumerate(texts):
-        if re.fullmatch(r"0[.,]\d+(e0)?", text):  # a spreadsheet's fraction of a day
-            hours[row] = float(text.replace(",", ".")) * (24 if column == "time" else 1)
-        elif text == "1 day, 0:00:00":  # how a workbook gives 24:00
-            hours[row] = 24
-        elif (found := _TIME_OF_DAY.fullmatch(text)) and int(found[1]) <= 25:
-            hour, rest = int(found[1]), found[4]
-            if half := re.match(r"(?i)([ap])\.?m\b\.?\s*", rest):
-                hour, rest = hour % 12 + (12 if half[1] in "pP" else 0), rest[half.end() :]
-            hours[row] = hour + int(found[2] or 0) / 60 + int(found[3] or 0) / 3600
-            # Neither an interval's end nor the mark of a repeated hour is a zone.
-            zones[row] = re.sub(r"^([-–]|to)\s*\d[\d:]*\s*([AaPp][Mm])?|^(X|\*|DST)$", "", rest)
-        else:
-            faults.append((row, f"{sheet.heading(column)}: {excerpt(text)} is not a time of day"))
-    sheet.refuse(faults)
-    if not (hours % 1).any():
+            return numbers * _hours_per_unit(sheet), no_zones
+        if (numbers % 1).any() and numbers.min() >= 0 and numbers.max() <= 24:
+            is_share_of_day = column == "time" and numbers.max() <= 1  # as in a spreadsheet
+            hours = 24 * numbers if is_share_of_day else _decimal_hours(sheet, column)
+            return (hours * 3600).round() / 3600, no_zones
+        texts = [f"{number:g}" for number in numbers.tolist()]
+    starts = {text: _END_OF_INTERVAL.sub("", text[:100]) for text in set(texts)}
+    starts["1 day, 0:00:00"] = "24:00"  # as a workbook gives it
+    halves = zip(texts, sheet.texts("am_pm"), strict=True)
+    hours, zones = parse_clocks([f"{starts[text]} {half}".strip() for text, half in halves])
+    sheet.refuse(
+        (row, f"{sheet.heading(column)}: {excerpt(texts[row])} is not a time of day")
+        for row in np.flatnonzero(np.isnan(hours)).tolist()
+    )
+    if "minute" in sheet.found and not (hours % 1).any():
         hours += sheet.numbers("minute", 0) / 60
     return hours, zones

@@ -11,7 +11,7 @@ from engine.formats.reading import Reading
 from engine.formats.tables import units
 from engine.formats.tables.headings import split_unit
 from engine.formats.tables.reader import Column, Sheet, read_sheet
-from engine.formats.tables.time_guess import guess_time
+from engine.formats.tables.time_columns import find_time
 from engine.formats.tables.times import (
     ANY_TIME,
     TIME_COLUMNS,
@@ -91,7 +91,7 @@ def _guess(sheet: Sheet) -> None:
         return
     guess_positions(sheet)
     if not {*ANY_TIME, "lead_hours"} & set(sheet.found):
-        guess_time(sheet)
+        find_time(sheet)
     sustained = [at for at, text in enumerate(sheet.headings) if _SUSTAINED.match(text)]
     if sustained and sheet.heading("wind").casefold().startswith("wind speed"):
         sheet.found["wind"], *sheet.rivals["wind"] = sustained  # the plain speed may be a station's

@@ -122,6 +122,29 @@ def test_short_gaps_are_filled_and_said():
     assert "interpolated for 3 hours" in notes
 
 
+def test_a_long_record_is_cut_to_its_last_ten_years():
+    days = np.arange("2005-01-01", "2016-01-01", dtype="datetime64[D]")
+    days = np.delete(days, 100)  # a gap in the years that are cut does no harm
+    rows = [f"{day} {hour}:00,{str(day)[:4]}" for day in days.tolist() for hour in (0, 6, 12, 18)]
+    loads, first, notes = profile("\n".join(["time,load", *rows, "2015-12-31 23:00,2015"]))
+    assert (len(loads), first, loads[0], loads[-1]) == (87_648, "2006-01-01 00:00", 2006, 2015)
+    assert "the last 10 years were kept" in notes and "interpolated" in notes
+
+
+@pytest.mark.parametrize(
+    ("text", "publisher"),
+    [
+        ("Datum von;Netzlast [MWh];Residuallast [MWh]\n13.01.2030 05:00;7;3", "SMARD"),
+        ("Date;Heures;Consommation;Prévision J\n2030-01-13;05:00;7;3", "RTE"),
+        ("Hour Ending,COAST,ERCOT\n01/13/2030 06:00,3,7", "ERCOT"),
+    ],
+)
+def test_a_publishers_layout_is_named(text, publisher):
+    loads, first, notes = profile(text)
+    assert (loads, first) == ([7], "2030-01-13 05:00")
+    assert f"layout of {publisher}" in notes and "Check" not in notes
+
+
 def test_a_column_of_dates_is_found_under_any_heading():
     assert profile("Zeit;Last\n13.01.2030 05:00;7\n")[:2] == ([7], "2030-01-13 05:00")
 

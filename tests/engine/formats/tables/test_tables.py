@@ -79,6 +79,27 @@ def test_a_row_of_units_and_one_heading_for_two_quantities():
     assert (sheet.numbers("load_mw")[0], sheet.numbers("load_mvar")[0]) == approx((0.4, 0.3))
 
 
+@pytest.mark.parametrize(
+    ("quantity", "heading", "below", "value"),
+    [
+        (units.POWER, "v_kw", "kW", 0.002),
+        (units.POWER, "v (kW)", "[kilowatts]", 0.002),
+        (units.LONGITUDE, "v (W)", "deg", -2),
+        (units.POWER, "v_kw", "MW", None),
+        (units.POWER, "v (kW)", "MW", None),
+        (units.POWER, "v (kW)", "kWh", None),
+        (units.LENGTH, "v_m", "ft", None),
+    ],
+)
+def test_a_unit_that_is_given_twice_must_agree(quantity, heading, below, value):
+    data, wanted = f"n,{heading}\n,{below}\n1,2\n".encode(), {"v": Column((), quantity)}
+    if value is None:
+        with pytest.raises(InputError, match=f"one unit in its heading, and '{below}' in the row"):
+            read_sheet(data, wanted, ["v"])
+    else:
+        assert read_sheet(data, wanted, ["v"]).numbers("v") == approx([value])
+
+
 def test_ohms_are_left_to_the_reader():
     sheet = read_sheet(b"n,X (Ohm)\n1,5\n", {"x_pu": Column((), units.IMPEDANCE)}, ["x_pu"])
     assert (sheet.unit("x_pu"), sheet.numbers("x_pu", as_written=True)[0]) == ("ohm", 5)

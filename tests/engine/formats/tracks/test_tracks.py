@@ -162,7 +162,7 @@ def test_typed_tables_give_the_clean_files_values(data):
     ("text", "cause"),
     [
         ("time;power\n2018-09-16;1.234\n", "line 2: power: '1.234' could be a decimal or"),
-        ("time,power\n01/02/2018,5\n", "line 2: .* day or the month first"),
+        ("time,power\n01/02/2018,5\n", "'01/02/2018' could have the day or the month first"),
         ("time,power\n2018-09-16,12,5\n", "line 2: there are more values"),
         ("time,power\n2018-09-16,\n", "line 2: power is empty"),
         ("time,power\n09:00,5\n", "not a date"),
