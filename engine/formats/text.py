@@ -133,10 +133,10 @@ def _in_chosen_encoding(data: bytes, fits_usual: bool, notes: list[str]) -> str:
     text = data.decode(_CODECS[choice], errors="replace")
     reason = f"The file is not Unicode. Check that these read as they should: {_examples(text)}"
     reading.questions[ENCODING] = reading.questions[ENCODING]._replace(reason=reason)
-    notes.append(
-        f"The text was read as {choice}. Numbers are not affected; "
-        "if names look wrong, choose another encoding in the review, or with --encoding."
-    )
+    note = f"The text was read as {choice}."
+    if ENCODING not in reading.answers:
+        note += " If names look wrong, choose another encoding in the review or with --encoding."
+    notes.append(note)
     return text
 
 
