@@ -214,10 +214,9 @@ def _check_repeats(
     again = np.flatnonzero(np.diff(elapsed) == 0) + 1
     differing = again[(np.abs(values[:, again] - values[:, again - 1]) > 0).any(axis=0)]
     if len(differing) > len(rows) / 20:
-        sheet.refuse(
-            (row, "an earlier row has the same time and other values; keep one row for each time")
-            for row in rows[differing].tolist()
-        )
+        fix = "keep one row for each time" if (elapsed % 24).any() else "add a column hour"
+        fault = f"an earlier row has the same time and other values; {fix}"
+        sheet.refuse((row, fault) for row in rows[differing].tolist())
     if len(again):
         notes.append(
             InputWarning(

@@ -126,18 +126,25 @@ def _with_units(
             stated = {column.quantity: unit_of(heading, names[at], column)}
         else:
             stated = {one: split_unit(heading, one)[1] for one in _quantities(matcher)}
-        # Plain degrees agree with either hemisphere.
-        if any(
-            own
-            and (one.unit_spelled(unit) == own or (own[0] == "°" and unit_key(unit) in _DEGREES))
-            for one, own in stated.items()
-        ):
+        # The A of `Rating A` may name the first rating.
+        own = {
+            one: its for one, its in stated.items() if its and not its == heading[-1].upper() == "A"
+        }
+        if any(_agree(one, its, unit) for one, its in own.items()):
             continue
-        if any(stated.values()) and any(one.unit_spelled(unit) for one in _quantities(matcher)):
+        if own and any(one.unit_spelled(unit) for one in _quantities(matcher)):
             clashes[at] = unit
         else:
             joined[at] = f"{heading} ({unit})"
     return joined, clashes
+
+
+def _agree(quantity: Quantity, unit: str, text: str) -> bool:
+    """Whether the text spells this unit or its equal. Plain degrees agree with either hemisphere."""
+    if unit.startswith("°") and unit_key(text) in _DEGREES:
+        return True
+    other = quantity.unit_spelled(text)
+    return other == unit or (other is not None and quantity.factor(other) == quantity.factor(unit))
 
 
 def _drop_other_rows(sheet: Sheet, written: list[str]) -> None:

@@ -36,10 +36,12 @@ def find_time(sheet: Sheet) -> None:
     if dated or "day" not in found or sheet.readable_numbers("day")[1]:  # or names of weekdays
         for name in ("year", "month", "day"):
             found.pop(name, None)
-    if dated in (["date"], ["time"]) and found.keys() & {*ANY_TIME, "half_hour"} == {*dated}:
-        dates = sheet.cells(dated[0])
+    present = [name for name in (*ANY_TIME, "half_hour") if name in found]
+    if present in (["date"], ["day"]) or present == dated == ["time"]:
+        dates = sheet.cells(present[0])
         if ":" not in "".join(dates) and len(set(dates)) < len(dates):
-            found["date"] = found.pop(dated[0])
+            if present == ["time"]:
+                found["date"] = found.pop("time")
             _find(sheet, "time", _CLOCK.match, "times of day")
     if found.keys() & {"date", "day"} and sheet.rows:
         _settle_count(sheet)

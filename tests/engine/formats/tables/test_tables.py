@@ -85,6 +85,7 @@ def test_a_row_of_units_and_one_heading_for_two_quantities():
         (units.POWER, "v_kw", "kW", 0.002),
         (units.POWER, "v (kW)", "[kilowatts]", 0.002),
         (units.LONGITUDE, "v (W)", "deg", -2),
+        (units.RATING, "v_mw", "MVA", 2),
         (units.POWER, "v_kw", "MW", None),
         (units.POWER, "v (kW)", "MW", None),
         (units.POWER, "v (kW)", "kWh", None),
@@ -98,6 +99,11 @@ def test_a_unit_that_is_given_twice_must_agree(quantity, heading, below, value):
             read_sheet(data, wanted, ["v"])
     else:
         assert read_sheet(data, wanted, ["v"]).numbers("v") == approx([value])
+
+
+def test_a_row_of_units_settles_the_a_of_a_rating():
+    data = b"bus,kv,load\n1,138,0\n2,138,5\n\nfrom,to,x,Rating A\n,,pu,MVA\n1,2,0.1,80\n\nbus,pmax\n1,9"
+    assert read_network_tables(data, "grid", None, Reading()).branches.rating_mw.tolist() == [80]
 
 
 def test_ohms_are_left_to_the_reader():
