@@ -13,6 +13,9 @@ from engine.grid.branch_kinds import with_kinds
 from engine.grid.network import Network
 
 _NO_LIMIT = 9999  # MW or Mvar: UCTE's value for a limit that is not given; CGMES's is larger
+_EQUIVALENTS = ("EquivalentInjection", "ExternalNetworkInjection")
+_UNKNOWN_BORDER = "XnodeCode-unknown"  # the library's name for it, without the boundary set
+_BORDER_NODES = ("CGMES.TopologicalNode_Boundary", "CGMES.ConnectivityNode_Boundary")
 _SIDES = {"1": "ONE", "2": "TWO", "3": "THREE", "": "NONE"}
 
 
@@ -135,17 +138,28 @@ class _Converter:
 
     def _add_unit(self, unit: Row, bus: int) -> None:
         most_mw, scheduled_mw = unit["max_p"], unit["target_p"]
-        if not abs(most_mw) < 1e6 or most_mw == _NO_LIMIT:
+        has_no_maximum = not abs(most_mw) < 1e6 or most_mw == _NO_LIMIT
+        if has_no_maximum or (most_mw == 0 and scheduled_mw > 0):
             most_mw = max(np.nan_to_num(scheduled_mw), 0)
             self.draft.remark(
                 InputWarning("For lack of a maximum, capacity is the set point"), _title(unit)
             )
-        if most_mw < 0 and unit["connected"]:
-            self.draft.add_to_bus(bus, load_mw=-min(most_mw, scheduled_mw))
+        # An equivalent stands for a neighbour, whose demand is not ours to stop as a pump's is.
+        is_equivalent = unit.get("CGMES.originalClass") in _EQUIVALENTS
+        drawn_mw = -min(most_mw, scheduled_mw)
+        if drawn_mw > 0 and unit["connected"] and (most_mw <= 0 or is_equivalent):
+            self.draft.add_to_bus(bus, load_mw=drawn_mw)
             self.draft.remark(
-                InputWarning("Units that can only draw power count as load"), _title(unit)
+                InputWarning(
+                    "Equivalents that draw power, and units that can only draw it, count as load"
+                ),
+                _title(unit),
             )
             scheduled_mw = 0
+        elif drawn_mw > 0 and unit["connected"]:
+            self.draft.remark("Units that pump or charge can stop, so are no load", _title(unit))
+        if is_equivalent and unit["connected"] and unit["min_q"] == unit["max_q"] == 0:
+            self.draft.add_to_bus(bus, load_mvar=-np.nan_to_num(unit["target_q"]))
         held = self.row_of.get(unit.get("regulated_bus_breaker_bus_id", ""), bus)
         fuel = unit.get("energy_source", "battery").lower()
         self.draft.generators.append(
@@ -241,6 +255,8 @@ class _Converter:
         nodes: dict[str, int] = {}
         for line in self._all("boundary_lines"):
             bus, key = self._bus(line), line["tie_line_id"] or line["id"]
+            if line["pairing_key"] == _UNKNOWN_BORDER:  # the halves of a tie still name one node
+                key = next(filter(None, map(line.get, _BORDER_NODES)), key)
             if key not in nodes:
                 title = line["pairing_key"] or _title(line)
                 nodes[key] = self._add_bus(

@@ -153,6 +153,87 @@ def test_coordinates_lengths_and_equipment_that_is_lost(powsybl):
     assert set(network.buses.latitude) == {50}
 
 
+@pytest.fixture(scope="module")
+def border(powsybl):
+    """A plant of 100 MW, a load of 80 MW, and a tie whose border node is defined in the TP file."""
+    model = powsybl.network.create_empty()
+    model.create_substations(id="S")
+    model.create_voltage_levels(
+        id="V", substation_id="S", topology_kind="BUS_BREAKER", nominal_v=220
+    )
+    model.create_buses(id="B", voltage_level_id="V")
+    at = {"voltage_level_id": "V", "bus_id": "B"}
+    model.create_generators(
+        id="G", min_p=0, max_p=100, target_p=90, target_v=220, voltage_regulator_on=True, **at
+    )
+    model.create_loads(id="D", p0=80, q0=0, **at)
+    model.create_boundary_lines(id="TIE", p0=45, q0=5, r=1, x=10, g=0, b=0, **at)
+    return {name: data.decode() for name, data in cgmes_files(model).items()}
+
+
+def edited(files, *changes):
+    for pattern, new in changes:
+        assert any(re.search(pattern, text, re.S) for text in files.values()), pattern
+        files = {name: re.sub(pattern, new, text, flags=re.S) for name, text in files.items()}
+    return read(zipped(files), "model.zip")
+
+
+NO_BORDER_NODE = (r'<cim:TopologicalNode rdf:ID="(?!_B").*?</cim:TopologicalNode>', "")
+IMPORT = ("Injection.p>45", "Injection.p>-45")
+NO_LIMITS = (r"<cim:EquivalentInjection.m(in|ax)P>[^\n]*", "")
+AS_A_LOAD = ("cim:EquivalentInjection", "cim:EnergyConsumer")
+AS_A_GRID = ("cim:EquivalentInjection", "cim:ExternalNetworkInjection")
+
+
+@pytest.mark.parametrize(
+    ("changes", "load_mw", "capacity_mw"),
+    [
+        ([], 125, 100),
+        ([IMPORT], 80, 145),
+        ([NO_LIMITS], 125, 100),
+        ([AS_A_GRID, ("Injection.maxP>0", "Injection.maxP>30")], 125, 130),
+        ([("cim:EquivalentInjection", "cim:PowerElectronicsConnection")], 125, 100),
+        ([NO_BORDER_NODE], 125, 100),
+        ([NO_BORDER_NODE, IMPORT], 35, 100),
+        ([NO_BORDER_NODE, AS_A_LOAD], 125, 100),
+        ([NO_BORDER_NODE, AS_A_GRID], 125, 100),
+        ([NO_BORDER_NODE, (r'(_EI_T">\s*<cim:ACDCTerminal.connected>)true', r"\1false")], 80, 100),
+    ],
+)
+def test_no_injection_is_dropped(border, changes, load_mw, capacity_mw):
+    network = edited(border, *changes)
+    assert (network.buses.load_mw.sum(), network.capacity_mw) == (load_mw, capacity_mw)
+    assert not any("could not be connected" in note for note in network.notes)
+
+
+def test_without_the_boundary_set_the_halves_of_a_tie_still_meet(powsybl):
+    model = powsybl.network.create_empty()
+    for side, mw in (("A", 45), ("B", -45)):
+        model.create_substations(id=f"S{side}")
+        model.create_voltage_levels(
+            id=f"V{side}", substation_id=f"S{side}", topology_kind="BUS_BREAKER", nominal_v=220
+        )
+        model.create_buses(id=f"B{side}", voltage_level_id=f"V{side}")
+        at = {"voltage_level_id": f"V{side}", "bus_id": f"B{side}"}
+        model.create_generators(
+            id=f"G{side}",
+            min_p=0,
+            max_p=200,
+            target_p=80 + mw,
+            target_q=0,
+            voltage_regulator_on=False,
+            **at,
+        )
+        model.create_loads(id=f"D{side}", p0=80, q0=0, **at)
+        model.create_boundary_lines(id=f"T{side}", p0=mw, q0=0, r=1, x=10, g=0, b=0, **at)
+    network = edited(
+        {name: data.decode() for name, data in cgmes_files(model).items()},
+        (r'<cim:TopologicalNode rdf:ID="(?!_B[AB]").*?</cim:TopologicalNode>', ""),
+        (r'(Terminal.TopologicalNode rdf:resource=")(?!#_B[AB]")[^"]*', r"\1#_border"),
+    )
+    assert network.load_mw == 160 and sorted(dc_flows_mw(network)) == approx([-45, 45])
+
+
 def test_a_model_without_its_loads_is_refused(powsybl):
     files = cgmes_files(powsybl.network.create_ieee14())
     with pytest.raises(InputError, match="SSH"):
