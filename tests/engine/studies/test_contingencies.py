@@ -114,6 +114,14 @@ def read(text, sub=SUB):
         ("SINGLE BUS IN SUBSYSTEM HIGH", ["bus:1", "bus:4", "bus:7"]),
         ("PARALLEL TIE FROM ZONE 1", ["1-4/1,1-4/2"]),
         ("BUSDOUBLE BRANCH IN AREA 2", ["4-8/1,5-8/1,6-8/1,5-7/1", "5-7/1,7-9/1"]),
+        (
+            "SINGLE BRANCHES IN SYSTEM 'SOUTH' KVRANGE 1 999 AREA 2",
+            ["4-8/1,5-8/1,6-8/1", "5-7/1", "7-9/1"],
+        ),
+        ("SINGLE BRANCH IN AREA 1 AREA 2 KVRANGE 300 400", ["1-4/1", "1-4/2"]),
+        ("SINGLE TIE FROM AREA 2 KV 345", ["1-4/1", "1-4/2"]),
+        ("SINGLE TIE FROM AREA 2 TO BUS 2", ["2-5/1"]),
+        ("SINGLE LINE FROM BUS 7", ["5-7/1", "7-9/1"]),
         ("SKIP\n 4 TO 1 CKT B2\nEND\nSINGLE BRANCH IN KV 345", ["1-4/1"]),
     ],
 )

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 from math import comb
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Bools
 from engine.errors import InputError, excerpt, listing
-from engine.formats.networks.psse.subsystems import Subsystems, selected
+from engine.formats.networks.psse.subsystems import SELECTORS, Subsystems, selected
 from engine.grid.categories import Contingency, branch_elements, each_of
 from engine.grid.ids import far_end, three_windings
 from engine.grid.names import name_key
@@ -16,17 +17,37 @@ from engine.grid.network import Network
 
 RULES = ("SINGLE", "DOUBLE", "BUSDOUBLE", "PARALLEL")
 _MOST_FROM_A_RULE = 500_000
+_KINDS = {
+    "LINE": "BRANCH", "LINES": "BRANCH", "BRANCHES": "BRANCH", "TIES": "TIE", "BUSES": "BUS",
+    "MACHINE": "UNIT", "MACHINES": "UNIT", "UNITS": "UNIT", "GENERATOR": "UNIT", "GENERATORS": "UNIT",
+}  # fmt: skip
+_SELECTOR_WORDS = {*SELECTORS, "SUBSYSTEM", "SYSTEM", "OWNER", "OWNERS"}
+
+
+class _Scope(NamedTuple):
+    """Where a rule applies. Each field marks buses."""
+
+    inside: Bools
+    beyond: Bools  # where a tie may lead
+    of_voltage: Bools  # kept apart, or else a transformer within an area would be one of its ties
 
 
 def expanded(
     words: Sequence[str], network: Network, subsystems: Subsystems | None, skipped: set[int]
 ) -> list[Contingency]:
-    """A branch is in a subsystem if all its buses are, and is a tie if only some are."""
-    keys = [word.upper() for word in words if not word.upper().startswith("3W")]
+    """A branch is in a subsystem if all its buses are, and is a tie if only some are.
+
+    As in TARA, more selectors may follow, which must all hold: IN AREA 1 KVRANGE 200 300.
+    """
+    words = [word for word in words if word.upper() != "3WLOWVOLTAGE"]
+    keys = [word.upper() for word in words]
     if len(keys) < 5 or keys[2] not in ("IN", "FROM"):
         raise InputError("it is not a rule such as SINGLE BRANCH IN SUBSYSTEM 'NAME'")
-    inside = _buses(words[3 : len(keys)], network, subsystems)
-    singles = [one for one in _singles(keys[1], network, inside) if not skipped & set(one.slots)]
+    kind = _KINDS.get(keys[1], keys[1])
+    if kind == "BRANCH" and keys[2:4] == ["FROM", "BUS"]:
+        kind = "TIE"
+    scope = _scope(words[3:], network, subsystems)
+    singles = [one for one in _singles(kind, network, scope) if not skipped & set(one.slots)]
     if keys[0] == "SINGLE":
         found = singles
     elif keys[0] == "DOUBLE":
@@ -38,6 +59,34 @@ def expanded(
     if not found:
         raise InputError("it matches nothing that is in service")
     return found
+
+
+def _scope(words: Sequence[str], network: Network, subsystems: Subsystems | None) -> _Scope:
+    """Selectors of one kind add up. Those after TO say where ties lead."""
+    selectors: list[list[str]] = []
+    for word in words:
+        is_a_value = (
+            bool(selectors) and len(selectors[-1]) == 1 and selectors[-1][0].upper() != "TO"
+        )
+        if not selectors or (word.upper() in (*_SELECTOR_WORDS, "TO") and not is_a_value):
+            selectors.append([])
+        selectors[-1].append(word)
+    near: dict[str, Bools] = {}
+    far: dict[str, Bools] = {}
+    side = near
+    for selector in selectors:
+        keyword = selector[0].upper()
+        if keyword == "TO" and len(selector) == 1:
+            side = far
+            continue
+        column = SELECTORS[keyword][0] if keyword in SELECTORS else "subsystem"
+        group = near if column == "kv" else side
+        buses = _buses(selector, network, subsystems)
+        group[column] = group.get(column, buses) | buses
+    everywhere = np.ones(len(network.buses), dtype=bool)
+    of_voltage = near.pop("kv", everywhere) if len(near) > 1 else everywhere
+    inside, beyond = (np.all([everywhere, *group.values()], axis=0) for group in (near, far))
+    return _Scope(inside, beyond & ~inside, of_voltage)
 
 
 def _buses(words: Sequence[str], network: Network, subsystems: Subsystems | None) -> Bools:
@@ -54,9 +103,9 @@ def _buses(words: Sequence[str], network: Network, subsystems: Subsystems | None
     return inside
 
 
-def _singles(kind: str, network: Network, inside: Bools) -> list[Contingency]:
-    slots, live = network.slots, network.in_service
-    if kind in ("UNIT", "MACHINE"):
+def _singles(kind: str, network: Network, scope: _Scope) -> list[Contingency]:
+    slots, live, inside = network.slots, network.in_service, scope.inside & scope.of_voltage
+    if kind == "UNIT":
         units = network.generators
         chosen = inside[units.bus] & live[slots.generators] & (units.kind == "unit")
         return each_of(network, (slots.generators.start + np.flatnonzero(chosen)).tolist())
@@ -65,14 +114,17 @@ def _singles(kind: str, network: Network, inside: Bools) -> list[Contingency]:
             three_windings(network)
         )
         return each_of(network, [slots.buses.start + row for row in sorted(rows)])
-    if kind not in ("BRANCH", "LINE", "TIE"):
+    if kind not in ("BRANCH", "TIE"):
         raise InputError(f"{excerpt(kind)} is not one of BRANCH, LINE, TIE, UNIT, MACHINE and BUS")
-    ends = inside[[network.branches.from_bus, network.branches.to_bus]]
-    every, some = ends[0] & ends[1], ends[0] | ends[1]
+    # Three buses for each branch: a winding has those of its transformer, and any other repeats one.
+    buses = np.array([network.branches.from_bus, network.branches.to_bus, network.branches.to_bus])
     for star, legs in three_windings(network).items():
-        own = inside[[far_end(network, leg, star) for leg in legs]]
-        every[list(legs)], some[list(legs)] = own.all(), own.any()
-    chosen = (some & ~every if kind == "TIE" else every) & live[slots.branches]
+        buses[:, list(legs)] = [[far_end(network, leg, star)] for leg in legs]
+    if kind == "TIE":
+        chosen = scope.inside[buses].any(axis=0) & scope.beyond[buses].any(axis=0)
+    else:
+        chosen = scope.inside[buses].all(axis=0)
+    chosen &= scope.of_voltage[buses].all(axis=0) & live[slots.branches]
     return branch_elements(network, np.flatnonzero(chosen).tolist())
 
 

@@ -20,7 +20,7 @@ from engine.grid.network import Network
 
 _SIGNATURE = re.compile(r"^[ \t]*(SUB)?SYSTEM[ \t]+\S", re.I | re.M)
 # Per keyword: the column of the buses that it selects by, and whether it gives a range.
-_SELECTORS = {
+SELECTORS = {
     "BUS": ("id", False), "BUSES": ("id", True), "AREA": ("area", False), "AREAS": ("area", True),
     "ZONE": ("zone", False), "ZONES": ("zone", True), "KV": ("kv", False), "KVRANGE": ("kv", True),
 }  # fmt: skip
@@ -43,9 +43,9 @@ def selected(words: Sequence[str], network: Network) -> Bools:
     keyword, values = words[0].upper(), [number_in(word) for word in words[1:]]
     if keyword.startswith("OWNER"):
         raise InputError("owners are not kept; select by area, zone or bus")
-    if keyword not in _SELECTORS:
+    if keyword not in SELECTORS:
         raise InputError(f"{excerpt(words[0])} selects no buses")
-    column, is_range = _SELECTORS[keyword]
+    column, is_range = SELECTORS[keyword]
     if keyword == "BUS" and values == [None]:
         return np.arange(len(network.buses)) == Equipment(network).bus_row(words[1])
     numbers = [value for value in values if value is not None]
@@ -98,7 +98,7 @@ class _Subsystem:
         elif keyword == "JOIN":
             self.block = keyword
             self.groups.append({})
-            if words and words[0].upper() not in (*_SELECTORS, "END"):
+            if words and words[0].upper() not in (*SELECTORS, "END"):
                 words.popleft()  # the group's name
         else:
             try:
@@ -111,7 +111,7 @@ class _Subsystem:
     def _select(self, keyword: str, words: deque[str], line: int) -> None:
         skips = keyword == "SKIP" and bool(words)
         selector = [words.popleft().upper() if skips else keyword]
-        while words and words[0].upper() not in (*_SELECTORS, "END", "JOIN", "SKIP", "OWNER"):
+        while words and words[0].upper() not in (*SELECTORS, "END", "JOIN", "SKIP", "OWNER"):
             selector.append(words.popleft())
         buses = selected(selector, self.network)
         if not buses.any():
@@ -120,7 +120,7 @@ class _Subsystem:
         if skips:
             self.skipped |= buses
             return
-        group, column = self.groups[-1 if self.block else 0], _SELECTORS[selector[0]][0]
+        group, column = self.groups[-1 if self.block else 0], SELECTORS[selector[0]][0]
         group[column] = group.get(column, buses) | buses
 
     def buses(self) -> Bools | str:
