@@ -1,7 +1,7 @@
 """ATCF decks: best tracks (b-decks) and forecasts (a-decks and `.fst` files).
 
 The fields are those of the US Naval Research Laboratory's "Best Track/Objective Aid/Wind Radii
-Format".
+Format". The shorter decks of Geoscience Australia's model TCRM are read too.
 """
 
 import re
@@ -31,6 +31,12 @@ _START = re.compile(
 )
 _CODES = re.compile(r"[A-Za-z]{2},\d+,[\w+-]+", re.ASCII)
 _ANALYSES = ("CARQ", "WRNG")  # the positions from which the forecasts start
+# The fourth field of an f-deck, and of an e-deck.
+_OBSERVATION_CODES = ("10", "20", "30", "31", "40", "50", "60", "70")
+_PROBABILITY_CODES = ("TR", "IN", "RI", "RW", "WR", "PR", "GN", "GS", "ER")
+# For each of TCRM's fields, its place in a full deck: basin, number, time, model, lead time,
+# latitude, longitude, wind, pressure and radius of maximum wind.
+_TCRM_FIELDS = (0, 1, 2, 4, 5, 6, 7, 8, 9, 19)
 _SAME_STORM_HOURS = 2000  # numbers start again each season
 
 
@@ -50,13 +56,16 @@ def is_atcf(start: str) -> bool:
 def read_atcf(text: str, notes: list[str]) -> list[Track]:
     """A track for each storm's BEST rows, and one for each model and start time."""
     first = _START.search(text)
-    if first and (len(first[2]) == 12 or first[3].strip(' "').isalpha()):
+    code = first[3].strip(' "') if first else ""
+    if first and code in (_OBSERVATION_CODES if len(first[2]) == 12 else _PROBABILITY_CODES):
         raise InputError(
             "this ATCF deck holds single observations (f-deck) or probabilities (e-deck), not "
             "tracks; use the storm's b-deck (best track) or a-deck (forecasts)"
         )
     notes.append(
-        "ATCF: winds are 1-minute means, given in knots. "
+        "TCRM's layout of ATCF: winds are 1-minute means in knots, and radii are in nautical miles."
+        if code.isalpha()
+        else "ATCF: winds are 1-minute means, given in knots. "
         "Wind radii, gusts, seas and the outer isobar are not used."
     )
     rows = _rows(text, notes)
@@ -98,9 +107,9 @@ def read_atcf(text: str, notes: list[str]) -> list[Track]:
 def _rows(text: str, notes: list[str]) -> list[_Row]:
     rows, faults = [], []
     for number, line in numbered_lines(text):
-        cells = cells_of(line) + [""] * 28
-        model = cells[4].upper()
         try:
+            cells = _full_deck(cells_of(line))
+            model = cells[4].upper()
             if model == "BEST":  # its fourth field is the minutes, and a forecast's a sort key
                 start = hours = stamp_hours(cells[2] + cells[3].zfill(2))
             else:
@@ -125,6 +134,21 @@ def _rows(text: str, notes: list[str]) -> list[_Row]:
         rows.append(_Row(cells[0].upper() + cells[1].zfill(2), model, start, name, fix))
     note_unreadable(faults, len(rows), "ATCF", notes)
     return rows
+
+
+def _full_deck(cells: list[str]) -> list[str]:
+    """With every field. TCRM has the model fourth, and degrees with a sign."""
+    full = cells + [""] * 28
+    if not full[3].isalpha():
+        return full
+    if any(full[len(_TCRM_FIELDS) :]):
+        raise ValueError("more fields than TCRM has")
+    cells, full = full, [""] * 28
+    for at, cell in zip(_TCRM_FIELDS, cells, strict=False):
+        full[at] = cell.replace(",", ".")
+    for at, hemispheres in ((6, "NS"), (7, "EW")):
+        full[at] = f"{abs(float(full[at])):f}{hemispheres[float(full[at]) < 0]}"
+    return full
 
 
 def _storm_ids(rows: list[_Row]) -> list[str]:

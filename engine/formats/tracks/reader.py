@@ -58,8 +58,8 @@ def _read_file(file: Member, title: str, notes: list[str], reading: Reading | No
             return reader(text, notes)
         if track_atcf.is_atcf(text[:_START]):
             return track_atcf.read_atcf(text, notes)
-        if track_synthetic.is_storm_dataset(text[:_START]):
-            return track_synthetic.read_storm_dataset(text, notes)
+        if layout := track_synthetic.layout_of(text[:_START]):
+            return track_synthetic.read_synthetic(text, layout, notes)
     return read_track_table(data, title, notes, reading)
 
 

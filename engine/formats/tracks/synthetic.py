@@ -1,81 +1,129 @@
-"""The synthetic storms of the STORM dataset.
+"""The synthetic storms of the STORM and IRIS datasets, which count in years and 3-hour steps.
 
-Bloemendaal et al. (2020), Scientific Data 7, 40, doi:10.1038/s41597-020-0381-2. A file has no
-headings. Its columns are year, month, storm of the year, 3-hour step, basin, latitude, longitude,
-pressure (hPa), 10-minute wind (m/s), radius of maximum wind (km), category, landfall and distance
-to land.
+STORM: Bloemendaal et al. (2020), Scientific Data 7, 40, doi:10.1038/s41597-020-0381-2.
+IRIS: Sparks and Toumi (2024), Scientific Data, doi:10.1038/s41597-024-03250-y.
+Both give winds in m/s, pressures in hPa and the radius of maximum wind in km.
 """
 
 import io
 import re
 from array import array
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.errors import excerpt
-from engine.formats.tracks.best_tracks import cells_of
 from engine.formats.tracks.points import Header, checked_tracks, note_unreadable
 from engine.formats.tracks.track import Track, hours_at
 
-_BASINS = ("EP", "NA", "NI", "SI", "SP", "WP")
-_COLUMNS, _STEP_HOURS = 13, 3
-_NOMINAL_YEAR = 2001
-_ID = re.compile(r"STORM-(\w\w)-\d+-(\d+)")
+_BASINS = ("EP", "NA", "NI", "SI", "SP", "WP", "SA")  # STORM numbers the first six
+_STEP_HOURS, _NOMINAL_YEAR = 3, 2001
+_ID = re.compile(r"((?:STORM|IRIS)-\w\w)-\d+-(\d+)")
+_USED = ("year", "month", "storm", "step", "basin", "lat", "lon", "pressure", "wind", "radius")
 
 
-def is_storm_dataset(start: str) -> bool:
-    """Whether a file that starts so has STORM's rows, and no headings of its own."""
+class Layout(NamedTuple):
+    """How a dataset writes its rows."""
+
+    name: str
+    columns: tuple[str, ...]
+    headings: str  # a pattern for its line of headings, in lower case and with only the letters
+    wind_minutes: int
+    remark: str
+
+
+_STORM = Layout(
+    "STORM",
+    (*_USED, "category", "landfall", "distance to land"),
+    "yearmonth(tc|storm)[a-z]*step[a-z]*basin(id)?lat[a-z]*lon[a-z]*pres[a-z]*(wind|vmax)",
+    10,
+    "The category, the landfall flag and the distance to land are not used.",
+)
+_IRIS = Layout(
+    "IRIS",
+    ("id", "basin", "year", "storm", "month", "step", "lon", "lat", "wind", "pressure", "radius"),
+    "tcidbasinyeartcmonthtimesteplonlatvmaxpminrmw",
+    1,
+    "The radius of gales is not used.",
+)
+
+
+def layout_of(start: str) -> Layout | None:
+    """That of a file which starts so. STORM publishes its files without headings."""
     lines = [line for line in start.split("\n") if line.strip(" \t,;")][:5]
-    has_headings = any(re.search(r"\blat", line, re.I) for line in lines)
-    return not has_headings and any(map(_numbers, lines))
+    for layout in (_STORM, _IRIS):
+        if any(_are_headings(line, layout) for line in lines):
+            return layout
+    if any(re.search(r"\blat", line, re.I) for line in lines):
+        return None
+    is_storm = any(_numbers(line, _STORM) and len(_cells(line)) <= 14 for line in lines)
+    return _STORM if is_storm else None
 
 
-def _numbers(line: str) -> list[float]:
-    """The ten that are used; none if this is not a row of STORM."""
+def _are_headings(line: str, layout: Layout) -> bool:
+    return bool(re.match(layout.headings, re.sub("[^a-z]", "", line[:300].lower())))
+
+
+def _cells(line: str) -> list[str]:
+    """Between commas or spaces, or the semicolons or tabs with which a spreadsheet saved them."""
+    line = line.replace('"', "").strip(" \t\n,;")
+    if ";" in line or "\t" in line:
+        return re.split("[;\t]", line.replace(",", "."))
+    return line.split("," if "," in line else None)
+
+
+@cache
+def _used_columns(layout: Layout) -> list[int]:
+    return [layout.columns.index(name) for name in _USED]
+
+
+def _numbers(line: str, layout: Layout) -> list[float]:
+    """Those that are used; none if this is no row of the layout."""
+    if len(cells := _cells(line)) < len(layout.columns):
+        return []
+    used = [cells[at] for at in _used_columns(layout)]
+    if used[4].strip() in _BASINS:
+        used[4] = str(_BASINS.index(used[4].strip()))
     try:
-        numbers = [float(cell) for cell in line.split(",")]
-    except ValueError:  # saved again by a spreadsheet, or unreadable
-        try:
-            numbers = [float(cell.replace(",", ".")) for cell in cells_of(line.strip(" \t\n,;"))]
-        except ValueError:
-            return []
-    if len(numbers) != _COLUMNS:
+        numbers = list(map(float, used))
+    except ValueError:
         return []
     year, month, storm, step, basin = numbers[:5]
     is_counted = all(0 <= count < 1e5 and count.is_integer() for count in (year, storm, step))
     is_known = month.is_integer() and 1 <= month <= 12 and basin in range(len(_BASINS))
-    return numbers[:10] if is_counted and is_known else []
+    return numbers if is_counted and is_known else []
 
 
-def read_storm_dataset(text: str, notes: list[str]) -> list[Track]:
+def read_synthetic(text: str, layout: Layout, notes: list[str]) -> list[Track]:
     """Each storm starts on the first of its month, and keeps its simulated year apart."""
     values, faults = array("d"), []
-    for number, line in enumerate(io.BytesIO(text.encode()), 1):
-        if numbers := _numbers(line.decode()):
+    for number, line in enumerate(map(bytes.decode, io.BytesIO(text.encode())), 1):
+        if numbers := _numbers(line, layout):
             values.extend(numbers)
-        elif line.strip(b" \t\n,;"):
-            faults.append(f"line {number} ({excerpt(line.decode().strip(), 50)})")
-    note_unreadable(faults, len(values) // 10, "STORM", notes)
+        elif line.strip(" \t\n,;") and not _are_headings(line, layout):
+            faults.append(f"line {number} ({excerpt(line.strip(), 50)})")
+    note_unreadable(faults, len(values) // len(_USED), layout.name, notes)
     year, month, storm, step, basin, latitude, longitude, pressure, wind, radius = (
-        np.asarray(values).reshape(-1, 10).T
+        np.asarray(values).reshape(-1, len(_USED)).T
     )
     _, first, owner = np.unique(
         (basin * 1e5 + year) * 1e5 + storm, return_index=True, return_inverse=True
     )
     headers = [
         Header(
-            f"STORM-{_BASINS[int(basin[at])]}-{year[at]:.0f}-{storm[at]:.0f}",
+            f"{layout.name}-{_BASINS[int(basin[at])]}-{year[at]:.0f}-{storm[at]:.0f}",
             simulated_year=int(year[at]),
         )
         for at in first
     ]
     starts = np.array([hours_at(_NOMINAL_YEAR, int(month[at]), 1, 0) for at in first])
     notes.append(
-        "STORM: winds are 10-minute means. An id gives the basin, the simulated year and the "
-        f"storm's number. Each storm starts on the first of its month, nominally in {_NOMINAL_YEAR}. "
-        "The category, the landfall flag and the distance to land are not used."
+        f"{layout.name}: winds are {layout.wind_minutes}-minute means. An id gives the basin, the "
+        "simulated year and the storm's number. Each storm starts on the first of its month, "
+        f"nominally in {_NOMINAL_YEAR}. {layout.remark}"
     )
-    hours, minutes = starts[owner] + _STEP_HOURS * step, np.full(len(step), 10)
+    hours, minutes = starts[owner] + _STEP_HOURS * step, np.full(len(step), layout.wind_minutes)
     points = np.column_stack([owner, hours, latitude, longitude, wind, pressure, radius, minutes])
     return checked_tracks(headers, points, notes)
 
@@ -91,9 +139,9 @@ def continued(tracks: list[Track], years_so_far: dict[str, int], notes: list[str
             basin, year = found[1], track.simulated_year + before.get(found[1], 0)
             years_so_far[basin] = max(years_so_far.get(basin, 0), year + 1)
             if year != track.simulated_year:
-                update = {"id": f"STORM-{basin}-{year}-{found[2]}", "simulated_year": year}
+                update = {"id": f"{basin}-{year}-{found[2]}", "simulated_year": year}
                 track = track.model_copy(update=update)
         moved.append(track)
     if any(years_so_far[basin] != years for basin, years in before.items()):
-        notes.append("The years of each STORM file follow those of the basin's file before it.")
+        notes.append("The years of each file follow those of the basin's file before it.")
     return moved

@@ -50,7 +50,7 @@ _COLUMNS = TIME_COLUMNS | POSITION_PARTS | {
     ),
     "wind_minutes": Column(),
     "id": Column(fallbacks=("sid", "storm id", "track id", "atcf id", "event id", "storm number",
-                            "disturbance id")),
+                            "disturbance id", "cyclone number")),
     "name": Column(fallbacks=("storm name", "storm", "cyclone", "typhoon", "hurricane",
                               "cyclone name", "tropical cyclone name", "typhoon name")),
     "member": Column(fallbacks=("ensemble member", "ensemble", "model", "tech")),

@@ -110,6 +110,8 @@ def test_a_missing_wind_is_never_a_number(code):
         ("hours,lat,lon\n0,130,20\n6,129,21\n", "swapped"),
         ("date,lat,lon\n2031-08-03,20,130\n2031-08-03,21,129\n2031-08-03,22,128\n", "same time"),
         ("AL, 09, 201708231200, 10, DVTS, CI, , 2150N, 9250W\n", "f-deck"),
+        ("AL, 09, 2017082312, TR, GPCE, 12, 215N, 925W, 68\n", "e-deck"),
+        ("SH,4,2019030500,BEST,0,-15,152,70,972,20,1004\n", "cannot be read as ATCF: line 1"),
         (zipped(a="hello", b="there"), "no file in this zip holds tracks"),
     ],
 )
@@ -198,6 +200,35 @@ def test_storm_rows():
     ]
     assert tracks[1].fixes[1] == (hours_at(2001, 8, 1, 3), 21.5, 113.5, 40, 960, 30, 10)
     assert Track(**tracks[1].model_dump(mode="json")) == tracks[1]
+
+
+@pytest.mark.parametrize(
+    "headings", ["", "Year,Month,TC number,Time step,Basin ID,Latitude,Longitude,Minimum pressure,"
+    "Maximum wind speed,Radius to maximum winds,Category,Landfall,Distance to land\n"]
+)  # fmt: skip
+@pytest.mark.parametrize("separator", [",", " ", "\t"])
+def test_storm_with_headings_or_another_separator(headings, separator):
+    text = (headings + storm_file([3])).replace(",", separator)
+    assert read(text) == read(storm_file([3]))
+
+
+def test_iris():
+    text = "#tcid basin year tc month timestep lon lat vmax pmin rmw r18\n" + "".join(
+        f"7 NA 2 0 9 {step} {-80 - step / 2} 25.5 48 945 35 200\n" for step in range(3)
+    )
+    (track,), notes = read(text)
+    assert (track.id, track.year, len(notes)) == ("IRIS-NA-2-0", 2, 1)
+    assert track.fixes[1] == (hours_at(2001, 9, 1, 3), 25.5, -80.5, 48, 945, 35, 1)
+    assert [one.year for one in read(zipped(a=text, b=text))[0]] == [2, 5]
+
+
+def test_tcrm():
+    text = (
+        "SH,4,2019030500,BEST,0,-15,152.0,70,972,20\nSH,4,2019030506,BEST,0,-15.4,151,75,968,20\n"
+    )
+    (track,), _ = read(text)
+    assert (track.id, len(track.fixes)) == ("SH042019", 2)
+    assert track.fixes[0][1:] == pytest.approx((-15, 152, 36.01, 972, 37.04, 1), abs=0.01)
 
 
 def test_storm_files_add_years_and_a_fit_keeps_the_files_notes():
