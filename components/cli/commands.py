@@ -1,5 +1,6 @@
 """What each command does."""
 
+import dataclasses
 import tempfile
 from argparse import Namespace
 from collections.abc import Mapping
@@ -108,7 +109,9 @@ def _run(arguments: Namespace, typed: dict[str, str], reading: Reading) -> None:
         from engine.formats.gis.routes import read_routes
 
         file = _file(arguments.routes)
-        routes = read_routes(file.content, file.name, work.scenario)
+        routes = read_routes(
+            file.content, file.name, work.scenario, _about_routes(arguments, reading)
+        )
         work, place_notes = work.all_changed(routes=routes.packed), place_notes + routes.notes
     if arguments.seed is not None and "seed" in model.model_fields:
         typed["seed"] = str(arguments.seed)
@@ -169,6 +172,14 @@ def _file(path: Path, reading: Reading | None = None) -> File:
 def _reading(arguments: Namespace) -> Reading:
     units = dict(_key_and_value(text, "--unit") for text in arguments.unit)
     return Reading(units=units, answers=encoding_answer(arguments.encoding))
+
+
+def _about_routes(arguments: Namespace, reading: Reading) -> Reading:
+    """The same reading, with the answers that concern the routes."""
+    given = dict(_key_and_value(text, "--route-match") for text in arguments.route_match)
+    given |= {"layer": arguments.route_layer} if arguments.route_layer else {}
+    answers = {f"route {subject}": answer for subject, answer in given.items()}
+    return dataclasses.replace(reading, answers={**reading.answers, **answers})
 
 
 def _key_and_value(text: str, option: str = "--set") -> tuple[str, str]:

@@ -69,6 +69,14 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="the lines' routes: GeoPackage, GeoJSON, KML, a shapefile or a geodatabase",
     )
+    run.add_argument("--route-layer", metavar="NAME", help="the one layer that holds the routes")
+    run.add_argument(
+        "--route-match",
+        action="append",
+        default=[],
+        metavar="SHAPE=CIRCUIT",
+        help="the circuit of a route that fits several, such as 7=3-4; rest=none leaves the others out",
+    )
     run.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="a setting of the study"
     )

@@ -27,6 +27,7 @@ class Layer(NamedTuple):
     band: int = 0  # from 1; 0 for shapes
     has_areas: bool = True  # or else only lines or points
     outline: shapely.Geometry | None = None  # of a raster, in its own projection
+    may_have_lines: bool = True
 
     @property
     def title(self) -> str:

@@ -90,7 +90,12 @@ def vector_layers(dataset: Dataset) -> list[Layer]:
         except pyogrio.errors.DataSourceError:  # it may hold only rasters
             return []
     return [
-        Layer(dataset, name, has_areas=not re.search("Point|LineString", kind))
+        Layer(
+            dataset,
+            name,
+            has_areas=not re.search("Point|LineString", kind),
+            may_have_lines=not re.search("Point|Polygon", kind),
+        )
         for name, kind in listed
         if kind
     ]

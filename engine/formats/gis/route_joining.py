@@ -1,0 +1,141 @@
+"""Whole routes out of pieces of line that meet end to end."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from engine.arrays import Floats
+from engine.formats.gis.route_pieces import Piece, Voltage
+from engine.grid.geography import EARTH_RADIUS_KM, distance_km, unit_vectors
+
+# All assumed.
+NEAR_KM = 2.0  # a route without a name ends this close to its substations
+_JOINT_KM = 0.03  # pieces whose ends are this close meet
+_YARD_KM = 0.3  # a piece that ends this close to a substation ends in it
+_MOST_DETOUR = 2.5  # a joined route's length over the distance between its substations
+# What a kilometre counts for in the search, against one along a piece of the right voltage.
+_GAP_COST, _UNKNOWN_VOLTAGE_COST = 5, 3
+
+
+class PieceGraph:
+    """Pieces and the joints at which they meet. A piece serves as many routes as it has circuits."""
+
+    def __init__(self, pieces: Sequence[Piece]) -> None:
+        self.pieces = pieces
+        self.spare = [piece.circuits for piece in pieces]
+        points = np.vstack([piece.points for piece in pieces])
+        last = np.cumsum([len(piece.points) for piece in pieces]) - 1
+        first = np.r_[0, last[:-1] + 1]
+        along_km = np.r_[0, np.cumsum(distance_km(*points[:-1].T, *points[1:].T))]
+        self.km = (along_km[last] - along_km[first]).tolist()
+
+        tips, tip = np.unique(points[np.r_[first, last]].round(4), axis=0, return_inverse=True)
+        pairs = KDTree(in_space(tips)).query_pairs(_JOINT_KM, output_type="ndarray")
+        meeting = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(tips), len(tips)))
+        joint = connected_components(meeting, directed=False)[1]
+        self.joints = KDTree(in_space(tips[np.unique(joint, return_index=True)[1]]))
+        # By joint: each piece that leaves it, its direction, and the joint that it leads to.
+        self.leaving: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
+        for piece, (start, end) in enumerate(joint[tip].reshape(2, -1).T.tolist()):
+            self.leaving[start].append((piece, 1, end))
+            self.leaving[end].append((piece, -1, start))
+
+    def unused(self) -> list[Piece]:
+        """The pieces that no route has taken."""
+        return [
+            one for one, spare in zip(self.pieces, self.spare, strict=True) if spare == one.circuits
+        ]
+
+    def take_route(self, ends: Floats, kv: float, others: Floats) -> Piece | None:
+        """The shortest route at this voltage between two places, if the spare pieces make one. Only
+        a line with a second circuit runs on past the `others`, which are substations."""
+        start, end = in_space(ends)
+        yards = self.joints.query_ball_point(in_space(others), _YARD_KM)
+        if not (steps := self._shortest(start, end, kv, {joint for own in yards for joint in own})):
+            return None
+        used = [self.pieces[piece] for piece, _ in steps]
+        for piece, _ in steps:
+            self.spare[piece] -= 1
+        lines = [self.pieces[piece].points[::direction] for piece, direction in steps]
+        return min(used, key=lambda one: one.shapes)._replace(
+            points=_one_line(lines),
+            shapes=tuple(sorted({shape for one in used for shape in one.shapes})),
+            voltage=min((one.voltage for one in used), key=lambda one: one.high_kv - one.low_kv),
+            circuits=1,
+        )
+
+    def _gaps_km(self, place: Floats, other_end: Floats) -> dict[int, float]:
+        """The joints at which a route can end, each with its distance from the place."""
+        reach_km = min(NEAR_KM, float(np.linalg.norm(place - other_end)) / 2.1)
+        near = self.joints.query_ball_point(place, reach_km)
+        gaps_km = np.linalg.norm(self.joints.data[near] - place, axis=1)
+        return dict(zip(near, gaps_km.tolist(), strict=True))
+
+    def _shortest(
+        self, start: Floats, end: Floats, kv: float, stops: set[int]
+    ) -> list[tuple[int, int]]:
+        """Dijkstra's search. It gives each piece with its direction."""
+        starts, goals = self._gaps_km(start, end), self._gaps_km(end, start)
+        stops = stops - starts.keys() - goals.keys()
+        most_km = _MOST_DETOUR * float(np.linalg.norm(start - end)) + NEAR_KM
+        arrived = -1  # stands for the far substation
+        queue = [(_GAP_COST * km, 0.0, joint, (-1, 0, 0)) for joint, km in starts.items() if goals]
+        heapq.heapify(queue)
+        # By joint: the joint before it, and the piece between them with its direction.
+        came: dict[int, tuple[int, int, int]] = {}
+        while queue and arrived not in came:
+            cost, km, joint, step = heapq.heappop(queue)
+            if joint in came:
+                continue
+            came[joint] = step
+            if joint in goals:
+                heapq.heappush(queue, (cost + _GAP_COST * goals[joint], km, arrived, (joint, 0, 0)))
+            for piece, direction, onward in self.leaving[joint]:
+                own, piece_km = self.pieces[piece], self.km[piece]
+                if joint in stops and own.circuits == 1:
+                    continue
+                if self.spare[piece] and km + piece_km <= most_km and own.voltage.misfit(kv) < 1:
+                    weight = _UNKNOWN_VOLTAGE_COST if own.voltage == Voltage() else 1
+                    further = (cost + weight * piece_km, km + piece_km)
+                    heapq.heappush(queue, (*further, onward, (joint, piece, direction)))
+        steps = []
+        joint = came[arrived][0] if arrived in came else -1
+        while joint >= 0 and came[joint][0] >= 0:
+            joint, piece, direction = came[joint]
+            steps.append((piece, direction))
+        return steps[::-1]
+
+
+def in_space(places: Floats) -> Floats:
+    """(places, 3): in km from the centre of the earth."""
+    return unit_vectors(*places.T) * EARTH_RADIUS_KM
+
+
+def chained(pieces: Sequence[Piece], start: Floats | None = None) -> Piece:
+    """One route through all the pieces, across any gaps: always on to the nearest end. It begins
+    near `start`, or else at the outermost end."""
+    if len(pieces) == 1:
+        return pieces[0]
+    lines = [line for piece in pieces for line in (piece.points, piece.points[::-1])]
+    tips = in_space(np.array([line[0] for line in lines]))
+    outermost = tips[np.linalg.norm(tips - tips.mean(axis=0), axis=1).argmax()]
+    here = outermost if start is None else in_space(start[None])[0]
+    chain = []
+    for _ in pieces:
+        nearest = int((tips @ here).argmax())
+        chain.append(lines[nearest])
+        here = tips[nearest ^ 1].copy()
+        tips[[nearest, nearest ^ 1]] = 0
+    shapes = tuple(sorted({shape for piece in pieces for shape in piece.shapes}))
+    return pieces[0]._replace(points=_one_line(chain), shapes=shapes)
+
+
+def _one_line(lines: list[Floats]) -> Floats:
+    """A point that two lines share is kept once."""
+    points = np.vstack(lines)
+    return points[np.r_[True, np.diff(points[:-1], axis=0).any(axis=1), True]]

@@ -1,0 +1,173 @@
+"""A route goes to its own circuit, as OpenStreetMap, HIFLD and planners' tools describe it, and is
+never guessed."""
+
+import numpy as np
+import pytest
+
+from engine.errors import InputError
+from engine.formats.gis.routes import read_routes
+from engine.formats.networks.reader import read_network
+from engine.formats.reading import Reading
+from engine.grid.names import labels
+from engine.grid.routes import routes_of
+from engine.scenario import Scenario
+from tests.gis import box, geojson, zipped
+
+BUSES = """Buses
+bus,kv,load_mw,latitude,longitude,substation
+1,138,0,31,-92,Alder
+2,138,20,31,-91.5,Birch
+3,345,0,31,-92,Alder
+4,345,80,31,-91.5,Birch
+5,138,0,31.2,-91.75,Cedar
+
+Generators
+bus,capacity_mw
+3,500
+
+Branches
+from_bus,to_bus,reactance_pu,rating_mw,kind
+1,3,0.02,600,transformer
+2,4,0.02,600,transformer
+"""
+TWO_VOLTAGES = "1,2,0.2,40,line\n3,4,0.02,600,line\n"
+WEST, EAST, CEDAR = (-92, 31), (-91.5, 31), (-91.75, 31.2)
+NORTH, SOUTH = [WEST, (-91.75, 31.1), EAST], [WEST, (-91.75, 30.8), EAST]
+RIGHT = {"1-2": 30.8, "3-4": 31.1}
+
+
+def lines(*shapes):
+    return geojson(*shapes, kind="LineString")
+
+
+def bends(content, branches=TWO_VOLTAGES, reading=None):
+    """By circuit, the latitude at which its route is farthest from the straight line."""
+    network = read_network((BUSES + branches).encode(), "net.csv")
+    routes = read_routes(content, "routes.json", Scenario(network=network), reading)
+    return {
+        labels(network)[row]: points[np.abs(points[:, 0] - 31).argmax(), 0]
+        for row, points in routes_of(network, routes.packed).items()
+    }
+
+
+@pytest.mark.parametrize(
+    ("north", "south"),
+    [
+        ({"voltage": "345000"}, {"voltage": "138000"}),
+        ({"voltage": "345,000"}, {"voltage": "138"}),
+        ({"Voltage": "345 kV"}, {"Voltage": "132kV"}),
+        ({"NomkV": 345.5}, {"NomkV": 138}),
+        ({"voltage": "345000;69000"}, {}),
+        ({"other_tags": '"power"=>"line","voltage"=>"345000"'}, {}),
+        ({"tags": {"power": "line", "voltage": "345000"}}, {"tags": {}}),
+        ({"VOLTAGE": -999999, "VOLT_CLASS": "NOT AVAILABLE"}, {"VOLT_CLASS": "100-161"}),
+        (
+            {"SUB_1": "BIRCH", "SUB_2": "ALDER", "VOLTAGE": 345},
+            {"SUB_1": "ALDER", "SUB_2": "BIRCH", "VOLTAGE": -999999},
+        ),
+        ({"BusNumFrom": 3, "BusNumTo": 4}, {"BusNumFrom": 1, "BusNumTo": 2}),
+        ({"FROM_BUS_NO": 4, "TO_BUS_NO": 3}, {}),
+    ],
+)
+def test_the_properties_tell_two_voltages_apart(north, south):
+    assert bends(lines((NORTH, north), (SOUTH, south))) == RIGHT
+
+
+@pytest.mark.parametrize(
+    ("properties", "cause"),
+    [
+        ({"voltage": "69000"}, "no circuit between its ends has 69 kV"),
+        ({"from": 1, "to": 2, "kv": 345}, "no circuit between its ends has 345 kV"),
+        ({"VOLTAGE": -999999, "VOLT_CLASS": "UNDER 100"}, "has 0 to 100 kV"),
+        ({"power": "substation", "voltage": "345000"}, "no power lines"),
+        ({"power": "line", "line": "busbar", "voltage": "345000"}, "parts of substations"),
+        ({"voltage": "138000", "frequency": "16.7"}, "railway"),
+        ({"VOLTAGE": 345, "STATUS": "PROPOSED"}, "not in use"),
+    ],
+)
+def test_a_line_that_is_not_the_circuits_is_not_its_route(properties, cause):
+    with pytest.raises(InputError, match=cause):
+        bends(lines((NORTH, properties)))
+
+
+def test_openstreetmap_is_in_volts_throughout_and_a_unit_can_be_given():
+    low = (SOUTH, {"power": "minor_line", "voltage": "140"})
+    assert bends(lines((NORTH, {"power": "line", "voltage": "345000"}), low)) == {"3-4": 31.1}
+    with pytest.raises(InputError, match="has 0.345 kV"):
+        bends(lines((NORTH, {"voltage": 345})), reading=Reading(units={"route_voltage": "V"}))
+
+
+def test_pieces_are_joined_through_shared_towers_junctions_and_a_stretch_without_a_voltage():
+    fork, tap = (-91.9, 31), (-91.75, 30.8)
+    content = lines(
+        ([WEST, (-91.99, 31)], {"voltage": "345000;138000"}),
+        ([fork, (-91.99, 31)], {"voltage": "345000;138000"}),
+        ([fork, (-91.75, 31.1)], {"voltage": "345000"}),
+        ([(-91.7501, 31.1), (-91.6, 31.05)], {}),
+        ([EAST, (-91.6, 31.05)], {"voltage": "345000"}),
+        ([fork, tap], {"voltage": "138000"}),
+        ([tap, (-91.75, 30.5)], {"voltage": "138000"}),
+        ([tap, EAST], {"voltage": "138000"}),
+    )
+    assert bends(content) == RIGHT
+
+
+@pytest.mark.parametrize(
+    ("tags", "passing"),
+    [({}, {}), ({"circuits": "2"}, {"1-2": 31.2}), ({"cables": "6"}, {"1-2": 31.2})],
+)
+def test_only_a_second_circuit_runs_on_past_a_substation(tags, passing):
+    own = {"voltage": "138000", **tags}
+    found = bends(
+        lines(([WEST, CEDAR], own), ([CEDAR, EAST], own)),
+        TWO_VOLTAGES + "1,5,0.1,40,line\n5,2,0.1,40,line\n",
+    )
+    assert found == {"1-5": 31.2, "2-5": 31.2, **passing}
+
+
+def test_a_route_that_fits_two_circuits_is_asked_about():
+    content, reading = lines((NORTH, {}), (SOUTH, {})), Reading()
+    with pytest.raises(InputError, match=r"1-2 \(138 kV\) and 3-4 \(345 kV\).*--route-match 1="):
+        bends(content, reading=reading)
+    assert reading.questions["route 1"].is_open
+    assert bends(content, reading=Reading(answers={"route 1": "3-4"})) == RIGHT
+    both = bends(lines((NORTH, {})), reading=Reading(answers={"route 1": "all"}))
+    assert both == bends(lines((NORTH, {"circuits": 2}))) == {"1-2": 31.1, "3-4": 31.1}
+    with pytest.raises(InputError, match="no line of the file fits"):
+        bends(content, reading=Reading(answers={"route rest": "none"}))
+
+
+def test_parallel_circuits_are_asked_about_only_if_they_and_their_routes_differ():
+    alike, unlike = "1,2,0.2,40,line\n" * 2, "1,2,0.2,40,line\n1,2,0.1,90,line\n"
+    named = {"from": 1, "to": 2}
+    apart = lines((NORTH, named), (SOUTH, named))
+    assert sorted(bends(apart, alike).values()) == [30.8, 31.1]
+    assert list(bends(lines((NORTH, named)), unlike).values()) == [31.1, 31.1]
+    with pytest.raises(InputError, match="--route-match"):
+        bends(apart, unlike)
+    by_id = lines((NORTH, {"ckt": 2}), (SOUTH, {"ckt": 1}))
+    assert bends(by_id, unlike) == {"1-2/1": 30.8, "1-2/2": 31.1}
+
+
+def test_layers_are_read_together_unless_one_is_named():
+    layers = {
+        "high.json": lines((NORTH, {"voltage": 345})),
+        "low.json": lines((SOUTH, {"VOLTAGE": 138})),
+        "yards.json": geojson((box(-92.1, 30.9, -91.9, 31.1), {})),
+    }
+    assert bends(zipped(layers)) == RIGHT
+    assert bends(zipped(layers), reading=Reading(answers={"route layer": "low"})) == {"1-2": 30.8}
+    with pytest.raises(InputError, match="no layer of lines 'mid'"):
+        bends(zipped(layers), reading=Reading(answers={"route layer": "mid"}))
+
+
+def test_the_command_line_takes_the_answers(command, tmp_path):
+    (tmp_path / "net.csv").write_text(BUSES + TWO_VOLTAGES + "5,2,0.1,40,line\n")
+    (tmp_path / "lines.json").write_bytes(lines((SOUTH, {"voltage": ""}), (NORTH, {})))
+    result = command(
+        *("run", "hazard", "--case", tmp_path / "net.csv", "--routes", tmp_path / "lines.json"),
+        *("--route-match", "1=3-4", "--route-layer", "lines", "--unit", "route_voltage=V"),
+        *("--set", "kind=fire", "--set", "circle=30.8:-91.75", "--set", "radius_km=5"),
+        *("--set", "samples=2", "--workers", "1"),
+    )
+    assert [row["asset"] for row in result["tables"]["assets"]] == ["3-4"]
