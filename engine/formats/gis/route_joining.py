@@ -36,6 +36,8 @@ class PieceGraph:
 
         tips, tip = np.unique(points[np.r_[first, last]].round(4), axis=0, return_inverse=True)
         pairs = KDTree(in_space(tips)).query_pairs(_JOINT_KM, output_type="ndarray")
+        is_loose = np.bincount(tip.ravel()) == 1
+        pairs = pairs[is_loose[pairs].any(axis=1)]  # two lines that both go on only cross
         meeting = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(tips), len(tips)))
         joint = connected_components(meeting, directed=False)[1]
         self.joints = KDTree(in_space(tips[np.unique(joint, return_index=True)[1]]))

@@ -125,6 +125,13 @@ def test_only_a_second_circuit_runs_on_past_a_substation(tags, passing):
     assert found == {"1-5": 31.2, "2-5": 31.2, **passing}
 
 
+def test_a_route_does_not_turn_off_where_another_line_crosses_it():
+    tower, crossing = (-91.9, 31.1), (-91.9, 31.1002)
+    own = [WEST, tower], [tower, (-91.75, 31.15), EAST]
+    other = [(-92.5, 31.3), crossing], [crossing, (-91.501, 31)]
+    assert bends(lines(*((one, {"voltage": 345}) for one in own + other))) == {"3-4": 31.15}
+
+
 def test_a_route_that_fits_two_circuits_is_asked_about():
     content, reading = lines((NORTH, {}), (SOUTH, {})), Reading()
     with pytest.raises(InputError, match=r"1-2 \(138 kV\) and 3-4 \(345 kV\).*--route-match 1="):
