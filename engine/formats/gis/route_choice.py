@@ -39,12 +39,12 @@ class CircuitChoice:
             raise InputError(f"{self._refusals[0]}{more}")
 
     def _share_out(self, routes: list[Piece], rows: tuple[int, ...]) -> None:
-        left_out: list[Piece] = []  # any of them may still be a free circuit's true route
+        is_one_left_out = False  # it may still be a free circuit's true route
         for at, route in enumerate(routes):
             free = [row for row in rows if row not in self.routes]
             if not free:
                 self.unmatched.append((route, _TAKEN))
-            elif self._any_order_will_do(routes[at:] + left_out, free):
+            elif not is_one_left_out and self._any_order_will_do(routes[at:], free):
                 self.routes |= dict.fromkeys(free[: route.circuits], route)
             else:
                 try:
@@ -55,7 +55,7 @@ class CircuitChoice:
                 self.routes |= dict.fromkeys(chosen, route)
                 if not chosen:
                     self.unmatched.append((route, f"it fits {self._listed(free)} alike"))
-                    left_out.append(route)
+                    is_one_left_out = True
 
     def _any_order_will_do(self, routes: list[Piece], rows: list[int]) -> bool:
         """Whether every way to share these routes out gives the same results: the circuits are

@@ -72,10 +72,13 @@ class PieceGraph:
         )
 
     def _gaps_km(self, place: Floats, other_end: Floats) -> dict[int, float]:
-        """The joints at which a route can end, each with its distance from the place."""
+        """The joints at which a route can end, each with its distance from the place. One at which
+        a line runs on counts as farther, unless it is the nearest: that line only passes by."""
         reach_km = min(NEAR_KM, float(np.linalg.norm(place - other_end)) / 2.1)
         near = self.joints.query_ball_point(place, reach_km)
         gaps_km = np.linalg.norm(self.joints.data[near] - place, axis=1)
+        runs_on = np.array([len(self.leaving[joint]) == 2 for joint in near], dtype=bool)
+        gaps_km[runs_on & (gaps_km > gaps_km.min(initial=NEAR_KM))] += _YARD_KM
         return dict(zip(near, gaps_km.tolist(), strict=True))
 
     def _shortest(

@@ -52,7 +52,7 @@ _WANTED = {
 }
 # Why a shape is no route: the column that says so, and its value.
 _NO_ROUTE = (
-    ("no power lines", "power", re.compile(r"(?i)(?!(minor_)?(line|cable)$)[a-z_]+")),
+    ("no power lines", "power", re.compile(r"(?!(minor_)?(line|cable|circuit|yes))[a-z_]+")),
     ("parts of substations", "branch", re.compile("busbar|bay")),  # OpenStreetMap's `line`
     ("not in use", "status", re.compile("(?i)inactive|proposed|planned|retired|(under )?construction")),
     ("DC or railway lines", "frequency", re.compile(r"0|16[.,][67]\d*(e0)?")),

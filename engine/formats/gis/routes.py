@@ -1,5 +1,6 @@
 """The lines' real routes from a GIS file, matched to the network's branches."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +45,14 @@ def read_routes(
         pieces = read_pieces(features, grid.buses.longitude[0], reading, notes)
         matcher = Matcher(grid)
         choice = CircuitChoice(grid, list(matcher.fits(pieces)), reading)
+        if unasked := re.findall(
+            r"route (\d[\d.]*)", " ".join(reading.answers.keys() - reading.questions)
+        ):
+            notes.append(
+                InputWarning(
+                    f"No answer was needed, so none was used, for shape {listing(sorted(unasked))}."
+                )
+            )
         routes = {row: matcher.oriented(route, row) for row, route in choice.routes.items()}
         used = {shape for route in choice.routes.values() for shape in route.shapes}
         by_shapes = {route.shapes: (route.title, why) for route, why in choice.unmatched}
@@ -104,5 +113,5 @@ def _chosen(layers: list[Layer], reading: Reading, notes: list[str]) -> list[Lay
     if len(names) > 1:
         reason = f"it has {len(names):,} layers ({listing(names, 8)})"
         reading.offer("route layer", "Layer", reason, _ALL_LAYERS, [_ALL_LAYERS, *names])
-        notes.append(f"Read {listing(names) if given == _ALL_LAYERS else given}.")
+        notes.append(f"Layers read: {listing(names) if given == _ALL_LAYERS else given}.")
     return [layer for layer in layers if given in (_ALL_LAYERS, layer.own_name)]

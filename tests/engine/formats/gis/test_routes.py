@@ -132,6 +132,14 @@ def test_a_route_does_not_turn_off_where_another_line_crosses_it():
     assert bends(lines(*((one, {"voltage": 345}) for one in own + other))) == {"3-4": 31.15}
 
 
+def test_a_route_is_not_cut_from_a_line_that_passes_by():
+    tower = (-91.4999, 31.0005)
+    passing = [WEST, (-91.75, 31.01), tower], [tower, (-91, 31)]
+    assert bends(
+        lines(*((one, {"voltage": 345}) for one in (*passing, [WEST, (-91.75, 31.04), EAST])))
+    ) == {"3-4": 31.04}
+
+
 def test_a_route_that_fits_two_circuits_is_asked_about():
     content, reading = lines((NORTH, {}), (SOUTH, {})), Reading()
     with pytest.raises(InputError, match=r"1-2 \(138 kV\) and 3-4 \(345 kV\).*--route-match 1="):
@@ -173,8 +181,18 @@ def test_the_command_line_takes_the_answers(command, tmp_path):
     (tmp_path / "lines.json").write_bytes(lines((SOUTH, {"voltage": ""}), (NORTH, {})))
     result = command(
         *("run", "hazard", "--case", tmp_path / "net.csv", "--routes", tmp_path / "lines.json"),
-        *("--route-match", "1=3-4", "--route-layer", "lines", "--unit", "route_voltage=V"),
+        *(
+            "--route-match",
+            "1=3-4",
+            "--route-match",
+            "9=1-2",
+            "--route-layer",
+            "lines",
+            "--unit",
+            "route_voltage=V",
+        ),
         *("--set", "kind=fire", "--set", "circle=30.8:-91.75", "--set", "radius_km=5"),
         *("--set", "samples=2", "--workers", "1"),
     )
     assert [row["asset"] for row in result["tables"]["assets"]] == ["3-4"]
+    assert "No answer was needed, so none was used, for shape 9." in result["notes"]
