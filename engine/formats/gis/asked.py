@@ -14,7 +14,9 @@ from engine.formats.tables.headings import split_unit
 
 NO_COLUMN = "none"
 # Flood maps that are always published in metres, by the names that their publishers give them.
-DEPTHS_IN_METRES = re.compile(r"(?i)aqueduct|inunriver_|inuncoast_|floodMap(GL|EU)_rp")
+DEPTHS_IN_METRES = re.compile(
+    r"(?i)aqueduct.?(river|coast)|inunriver_|inuncoast_|floodMap(GL|EU)_rp"
+)
 IN_METRES = "By its name this is a map of WRI's Aqueduct or of the JRC, and so in m."
 # These always stand for no data.
 _CODES = (-999, -8888, -9998, -9999, -32767, -32768, -99999, 9999, 32767, 65535)
@@ -37,6 +39,7 @@ class Asked:
     return_years: float | None = None
     has_rate: bool = False  # of its own, so that one map's name is not asked for any
     file_name: str = ""
+    layer_name: str = ""  # of the layer that is being read
     codes_met: set[float] = field(default_factory=set)  # grows as the file is read
 
     def given_unit(self) -> str:
@@ -71,16 +74,19 @@ class Asked:
 
     def codes(self, unit: str | None, more: Sequence[float] = ()) -> list[float]:
         """The values that stand for no data. Until the `unit` is known, only those that always do."""
-        if (typed := self.reading.answers.get("no_data", self.no_data)) is not None:
-            return [*_CODES, *_typed_codes(typed)]
+        if "no_data" in self.reading.answers or self.no_data is not None:
+            return [*_CODES, *self.given_codes()]
         if unit is None:
             return list(_CODES)
         doubtful = np.array(_DOUBTFUL_CODES, float)
         return [*_CODES, *more, *doubtful[~self.scale.is_plausible(doubtful, unit)].tolist()]
 
+    def given_codes(self) -> list[float]:
+        return _typed_codes(self.reading.answers.get("no_data", self.no_data or ""))
+
     def without_codes(self, values: Floats, codes: Sequence[float]) -> Floats:
         """With NaN for no data."""
-        is_coded = np.abs(values) >= np.abs(codes).min()
+        is_coded = np.abs(values) >= np.abs(codes).min(initial=_LARGEST_NUMBER)
         large = values[is_coded]
         is_coded[is_coded] = np.isin(large, codes) | (np.abs(large) > _LARGEST_NUMBER)
         self.codes_met.update(np.unique(values[is_coded]).tolist())
@@ -94,7 +100,9 @@ class Asked:
         if met:
             words = f"{listing(met)} {'is' if len(met) == 1 else 'are'} taken as no data."
             is_sure = self.codes_met <= set(_CODES) or self.no_data is not None
-            advice = "If these are true values, give the codes yourself (no_data=none)."
+            advice = (
+                "If these are true values, give the codes yourself: in the review, or with no_data."
+            )
             notes.append(words if is_sure else InputWarning(f"{words} {advice}"))
 
 

@@ -14,8 +14,8 @@ from engine.formats.tables.units import SPEED, Quantity
 # The National Weather Service's Enhanced Fujita scale: 3-second gusts in mph. EF5 has no upper end.
 _EF_MPH = ((65, 85), (86, 110), (111, 135), (136, 165), (166, 200), (201, 201))
 EF_HEADINGS = ("ef rating", "ef scale", "ef", "efnum", "f scale", "tor f scale", "mag")
-_RATING = re.compile(r"(?i)e?f[- ]?([0-5])")
-_UNRATED = re.compile(r"(?i)e?f[- ]?u|unknown|-9|n/?a|")
+_RATING = re.compile(r"(?i)e?f[- ]?([0-5])\+?")
+_UNRATED = re.compile(r"(?i)e?f[- ]?u|unknown|-9|n/?a|tstm.*|")
 _NUMBER, _UNIT = r"(-?\d+(?:[.,]\d{1,2}|\.\d+)?)", r"\s*(?![eE][-+]\d)([^\d\s<>≤≥+–-][^\d\s+]*)?"
 _RANGE = re.compile(rf"(?i)[>≥]?\s*{_NUMBER}{_UNIT}?\s*(?:-|–|to)\s*[<≤]?\s*{_NUMBER}{_UNIT}")
 _OVER = re.compile(
@@ -30,7 +30,8 @@ _UNDER = re.compile(
 def classes_in(sheet: Sheet, column: str, quantity: Quantity) -> tuple[Floats, str] | None:
     """A value for each row and their unit, which is "" if no cell gives one. None if the column holds
     plain numbers."""
-    cells, heading = sheet.cells(column), sheet.heading(column)
+    heading = sheet.heading(column)
+    cells = [re.sub(r"(?<=[1-9]),(?=\d{3}(?!\d))", "", cell) for cell in sheet.cells(column)]
     distinct = set(cells)
     is_ef_column = key_of(heading) in map(key_of, EF_HEADINGS)
     if quantity is SPEED and (is_ef_column or any(map(_RATING.fullmatch, distinct))):
@@ -52,6 +53,13 @@ def classes_in(sheet: Sheet, column: str, quantity: Quantity) -> tuple[Floats, s
     return np.array([read[cell][0] for cell in cells]), next(iter(units), "")
 
 
+def are_ratings(cells: list[str]) -> bool:
+    return all(
+        re.fullmatch(r"[0-5]", cell) or _RATING.fullmatch(cell) or _UNRATED.fullmatch(cell)
+        for cell in set(cells)
+    )
+
+
 def _gust_mph(cell: str) -> float:
     """A rating on the older Fujita scale stands for the same damage, and so for the same gust."""
     if found := _RATING.fullmatch(cell) or _RATING.fullmatch(f"EF{cell}"):
@@ -62,8 +70,10 @@ def _gust_mph(cell: str) -> float:
 
 
 def _middle(cell: str, quantity: Quantity) -> tuple[float, str]:
-    if not cell or cell.casefold() in ("dry", "none"):
-        return (0.0 if cell else math.nan), ""
+    if cell.casefold() in ("dry", "none"):
+        return 0.0, ""
+    if not cell or "levee" in cell.casefold():  # land behind a levee is not modelled
+        return math.nan, ""
     forms = (_RANGE, _OVER, _UNDER, re.compile(_NUMBER + _UNIT))
     found = next(filter(None, (form.fullmatch(cell) for form in forms)), None)
     parts = [part for part in found.groups() if part] if found else []

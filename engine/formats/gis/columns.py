@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.errors import InputError, excerpt, listing
 from engine.formats.gis.asked import DEPTHS_IN_METRES, IN_METRES, NO_COLUMN, Asked
-from engine.formats.gis.classes import classes_in
+from engine.formats.gis.classes import are_ratings, classes_in
 from engine.formats.gis.periods import period_in, without_period
 from engine.formats.gis.zones import is_mark
 from engine.formats.tables.headings import key_of, split_unit
@@ -21,12 +21,16 @@ BESIDE_THE_INTENSITY = {
     "unit": Column(("units", "len unit", "depth unit")),
     "return_years": Column(
         ("return period", "return period years", "rp", "rp years", "recurrence interval", "ari"),
-        fallbacks=("return per", "ret period", "recurrence"),
+        fallbacks=("return per", "return prd", "ret period", "rp yr", "mri", "recurrence"),
     ),
     "yearly_chance": Column(
         ("aep", "annual exceedance probability", "annual chance", "annual probability"), _CHANCE
     ),
 }
+# Under these headings, words such as "100-year" are a return period.
+_MAY_NAME_A_PERIOD = re.compile(
+    r"(?i)scenario|event|name|label|layer|folder|freq|chance|prob|flood"
+)
 
 
 class Values(NamedTuple):
@@ -55,6 +59,9 @@ def point_out(asked: Asked, sheet: Sheet) -> None:
         sheet.found["intensity"], sheet.rivals["intensity"] = [*whole, keys.index(wanted)][0], []
     elif asked.scale.quantity:
         _point_out_periods(asked, sheet)
+    if sheet.heading("intensity").casefold() == "mag" and not are_ratings(sheet.cells("intensity")):
+        sheet.found.pop("intensity")  # it is a rating only for tornadoes
+    _point_out_period_in_words(asked, sheet)
     if unit := asked.given_unit():
         sheet.units |= dict.fromkeys(_intensity_columns(sheet), unit)
 
@@ -88,6 +95,18 @@ def _point_out_periods(asked: Asked, sheet: Sheet) -> None:
         )
 
 
+def _point_out_period_in_words(asked: Asked, sheet: Sheet) -> None:
+    if not re.search(r"\d", "".join(set(sheet.cells("return_years")))):  # such as "frequent"
+        sheet.found.pop("return_years", None)
+    for at, heading in enumerate(sheet.headings):
+        if {"return_years", "yearly_chance"} & set(sheet.found):
+            return
+        if at not in sheet.found.values() and _MAY_NAME_A_PERIOD.search(heading):
+            periods = (period_in(cell)[0] for cell in set(sheet.cells(at)))
+            if any(periods) if heading == "folder" else all(periods):
+                sheet.found["return_years"] = at
+
+
 def _years_of(asked: Asked, text: str) -> float:
     return period_in(text, one_of_several=True, is_seismic=asked.scale.is_seismic)[0]
 
@@ -118,11 +137,11 @@ def values_in(asked: Asked, sheet: Sheet) -> Values:
 
 def _years_in(asked: Asked, sheet: Sheet) -> Floats:
     """From a return period, which may be in words such as "100-year", or from a yearly chance."""
+    cells = sheet.cells("return_years" if "return_years" in sheet.found else "yearly_chance")
+    in_words = {cell: _years_of(asked, cell) or np.nan for cell in set(cells)}
+    if not np.isnan(list(in_words.values())).all():
+        return np.array([in_words[cell] for cell in cells])
     if "return_years" in sheet.found:
-        cells = sheet.cells("return_years")
-        in_words = {cell: _years_of(asked, cell) for cell in set(cells) - {""}}
-        if in_words and all(in_words.values()):
-            return np.array([in_words.get(cell, np.nan) for cell in cells])
         years = sheet.numbers("return_years", np.nan)
         sheet.refuse_where(years <= 0, "a return period must be above 0")
         return years
@@ -168,8 +187,9 @@ def _unit_of(asked: Asked, sheet: Sheet, column: str, written: Floats, is_classe
         if unit not in scale.by_factor:
             sheet.note(f"{words} {unit}.")
         return unit
+    is_shakemaps = heading.upper() == SHAKEMAP_PROPERTY and asked.layer_name.casefold() == "pga"
     is_in_cells = not (is_classes or sheet.lacks_unit(column))
-    if key_of(heading) == "intensity" or is_in_cells or heading.upper() == SHAKEMAP_PROPERTY:
+    if key_of(heading) == "intensity" or is_in_cells or is_shakemaps:
         sheet.note(f"{words} {scale.unit}.")
         return scale.unit
     if scale.is_flood and DEPTHS_IN_METRES.search(asked.file_name):

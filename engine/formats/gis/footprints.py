@@ -95,8 +95,10 @@ def _from_gis_files(
     for group in groups:
         first, several = group[0], len(groups) > 1
         years, is_sure = first.period(asked, several)
-        is_by_name = several or not asked.has_rate
-        own = replace(asked, return_years=asked.return_years or years or None)
+        is_by_name = several or not (asked.has_rate or "return_years" in asked.reading.answers)
+        own = replace(
+            asked, return_years=asked.return_years or years or None, layer_name=first.own_name
+        )
         with located(
             first.title if len(layers) > 1 or first.dataset.name != asked.file_name else ""
         ):

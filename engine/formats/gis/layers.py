@@ -10,10 +10,14 @@ from engine.errors import InputError, InputWarning, excerpt, listing
 from engine.formats.gis.asked import Asked
 from engine.formats.gis.datasets import Dataset
 from engine.formats.gis.periods import period_in
+from engine.formats.gis.scales import Scale
 from engine.formats.tables.headings import key_of
 
 TOGETHER, BY_PERIOD = "All, as one map", "One for each return period"
-_UNCERTAINTY = re.compile(r"(?i)(?<![a-z])(std|stdev|sigma|uncertainty|error)(?![a-z])")
+# Words in a layer's name that say that it holds something else than the intensity.
+_UNCERTAINTY = "std|stdev|sigma|uncertainty|error"
+_NO_DEPTH = "wse|wsel|bfe|elevation|dem|velocity|vel"
+_NO_PGA = r"mi|mmi|pgv|p?sa\d[\dp]*"
 _FEMA_ZONES = "fld haz ar"  # the layer of flood zones in FEMA's databases
 _MOST_OFFERED = 200
 
@@ -37,6 +41,13 @@ class Layer(NamedTuple):
     def own_name(self) -> str:
         return self.name or PurePosixPath(self.dataset.name).stem
 
+    def holds_something_else(self, scale: Scale) -> bool:
+        """By its name."""
+        others, name = [_UNCERTAINTY], self.own_name
+        if not any(key_of(word) in key_of(name) for word in scale.headings):
+            others += [_NO_DEPTH] * scale.is_flood + [_NO_PGA] * scale.is_seismic
+        return bool(re.search(rf"(?i)(?<![a-z])({'|'.join(others)})(?![a-z])", name))
+
     def period(self, asked: Asked, one_of_several: bool) -> tuple[float, bool]:
         """As `period_in`: by its own name, or else by its file's, its folder's or the upload's."""
         path = PurePosixPath(self.dataset.name)
@@ -49,9 +60,9 @@ def chosen_layers(layers: list[Layer], asked: Asked, notes: list[str]) -> list[l
     """For each map, the layers that make it up. If the file leaves that open, the planner is asked."""
     given = asked.layer or (asked.column if all(one.band for one in layers) else "")
     named = _named(layers, given) if given else layers
-    if len(layers) == 1:
+    likely = _likely(named, asked) or (named if given else [])
+    if len(layers) == 1 and likely:
         return [layers]
-    likely = _likely(named, asked)
     groups = [named] if given.casefold() == "all" else _by_period(likely, asked)
     is_one_file = len({one.dataset for one in layers}) == 1
     titles = {one: one.own_name if is_one_file else one.title for one in layers}
@@ -69,7 +80,14 @@ def chosen_layers(layers: list[Layer], asked: Asked, notes: list[str]) -> list[l
         )
         choices = {usual: groups} | choices | {usual: groups}
     reason = f"it has {len(layers):,} layers ({listing([one.own_name for one in layers], 8)})"
-    if usual:
+    if not likely:
+        label, first = asked.scale.label.lower(), layers[0].own_name
+        reason = f"by its name, {excerpt(first)} holds something else than the {label}"
+        how = f"If it does hold that, name it (layer={first[:60]})"
+        answer = asked.reading.ask(
+            "layer", f"Which layer holds the {label}?", reason, list(choices), how
+        )
+    elif usual:
         answer = asked.reading.offer("layer", "Layer", reason, usual, list(choices))
     else:
         how = (
@@ -101,11 +119,13 @@ def _named(layers: list[Layer], given: str) -> list[Layer]:
 
 
 def _likely(layers: list[Layer], asked: Asked) -> list[Layer]:
-    """Less those that hold no areas or an uncertainty; and if that leaves a choice, those that are
-    named after the intensity."""
+    """Less those that hold something else, or no areas. If that leaves a choice, those that are named
+    after the intensity."""
+    likely = [one for one in layers if not one.holds_something_else(asked.scale)]
+    has_paths = asked.scale.on_lines  # a tornado or an ice storm can be a line with a width
     likely = [
-        one for one in layers if one.has_areas and not _UNCERTAINTY.search(one.own_name)
-    ] or layers
+        one for one in likely if one.has_areas or (has_paths and one.may_have_lines)
+    ] or likely
     if _by_period(likely, asked):
         return likely
     words = [key_of(word) for word in (*asked.scale.headings, _FEMA_ZONES)]

@@ -6,59 +6,83 @@ import re
 from engine.errors import InputWarning
 
 _NUMBER = r"(\d{1,6}(?:\.\d+)?)"
-_PERCENT = r"(?<![\d.])(0[._p]\d{1,2}|\d{1,2}(?:\.\d+)?)[-_ ]?(?:pct|percent|pc|%)"
+_THOUSANDS = re.compile(r"(?<=\d),(?=\d{3}(?!\d))|(?<=\d) (?=000(?!\d))")
+_PERCENT = (
+    r"(?<![\d.])(\d[.,p]\d{1,2}|0_\d{1,2}|[1-3]_3|\d{1,2}(?:\.\d+)?)[-_ ]?(?:pct|percent|perc|pc|%)"
+)
 _YEARS = r"[-_ ]?(?:years?|yrs?|y)(?![a-z])"
+# Percentages that are no chance: an allowance for the climate, or a percentile.
+_OTHER_SHARE = re.compile(
+    r"(?i)(?:plus|\+|(?<![a-z])cc|uplift)[-_ ]?\d+[-_ ]?(?:pct|percent|pc|%)|\d+[-_ ]?percentile"
+)
 # As seismic maps go: 2 % in 50 years.
-_CHANCE_IN_YEARS = re.compile(
-    rf"(?i){_PERCENT}(?:[-_ ]?(?:in|pe|poe))*[-_ ]?(\d{{1,3}})(?:{_YEARS})"
-    rf"|{_PERCENT}[-_ ]?in[-_ ]?(\d{{1,3}})(?!\d)"
-)
+_WITHIN = r"(?:[-_ ]?(?:in|pe|poe|probability|prob|of|exceedance|chance))"
+_CHANCE_IN_YEARS = re.compile(rf"(?i){_PERCENT}({_WITHIN}*)[-_ ]?(\d{{1,3}})({_YEARS}|(?!\d))")
+_SEISMIC_SHORT = re.compile(r"(?i)(?<![\d.])(2|5|10)(?:in|p)50(?!\d)")
 _STATED = re.compile(
-    rf"(?i)(?<![a-z])(?:rp|ari|hq|return[-_ ]?period|1[-_ ]?in)[-_ ]?{_NUMBER}(?!\d)"
+    rf"(?i)(?<![a-z])(?:rp|ari|mri|hq|return[-_ ]?period)[-_ ]?(000\d_\d|{_NUMBER})(?!\d)"
 )
-_SAYS_WITHIN = re.compile(r"(?i)in|pe|poe")
+_ONE_IN = re.compile(rf"(?i)(?<![\d.])1[-_ ]?(?:in|:)[-_ ]?{_NUMBER}(?!\d)(?:{_YEARS})?")
 _YEARLY_CHANCE = re.compile(rf"(?i){_PERCENT}")  # as FEMA's 01pct and 0_2pct
 _IN_YEARS = re.compile(rf"(?i)(?<![\d.]){_NUMBER}{_YEARS}")
+_AFTER_Q = re.compile(
+    r"(?i)(?<![a-z])q[-_ ]?(10|20|25|30|50|75|[125]00|1000)(?!\d)"
+)  # a river's flow
 _AFTER_T = re.compile(rf"(?i)(?<![a-z])[tq][-_ ]?{_NUMBER}(?!\d)")
 # A surge's "10 % exceedance" is the chance in one storm.
 _NOT_YEARLY = re.compile(r"(?i)^(?!.*(?:annual|aep)).*(?:exceed|psurge)")
 
 
 def period_in(
-    file_name: str, one_of_several: bool = False, is_seismic: bool = False
+    name: str, one_of_several: bool = False, is_seismic: bool = False
 ) -> tuple[float, bool]:
     """In years, or 0 if the name gives none; and whether it could mean nothing else.
 
     A name such as T2 has so many other meanings that it counts only beside other maps.
-    1pct_100yr says one period twice. So does 2pct_50yr for a flood, but for an earthquake it is a
-    chance within 50 years.
     """
-    if found := _CHANCE_IN_YEARS.search(file_name):
-        percent, years = (_number(part) for part in found.groups() if part)
-        says_within = _SAYS_WITHIN.search(re.sub("(?i)percent", "", found[0]))
-        if math.isclose(percent * years, 100, rel_tol=0.02) and not (
-            says_within or (years == 50 and (is_seismic or "pga" in file_name.lower()))
-        ):
-            return years, True
-        if percent and years:
-            return float(f"{-years / math.log1p(-percent / 100):.4g}"), True
-    if found := _STATED.search(file_name):
+    name = _OTHER_SHARE.sub(" ", _THOUSANDS.sub("", name))
+    if found := _STATED.search(name) or _ONE_IN.search(name):
         return _number(found[1]), True
-    found = _YEARLY_CHANCE.search(file_name)
-    if found and _number(found[1]) and not _NOT_YEARLY.search(file_name):
-        return 100 / _number(found[1]), False
-    found = _IN_YEARS.search(file_name) or (_AFTER_T.search(file_name) if one_of_several else None)
-    return (_number(found[1]) if found else 0.0), False
+    if years := _by_chance_within(name, is_seismic or "pga" in name.lower()):
+        return years, True
+    found = _IN_YEARS.search(name) or (_AFTER_T if one_of_several else _AFTER_Q).search(name)
+    years = _number(found[1]) if found else 0.0
+    found = None if _NOT_YEARLY.search(name) else _YEARLY_CHANCE.search(name)
+    by_chance = 100 / _number(found[1]) if found and _number(found[1]) else 0.0
+    return years or by_chance, bool(years) and math.isclose(years, by_chance, rel_tol=0.03)
+
+
+def _by_chance_within(name: str, is_seismic: bool) -> float:
+    """1pct_100yr says one period twice. So does 2pct_50yr for a flood, but for an earthquake it is a
+    chance within 50 years. 0 if the name gives no such chance."""
+    if is_seismic and (found := _SEISMIC_SHORT.search(name)):
+        percent, years = float(found[1]), 50.0
+    elif found := _CHANCE_IN_YEARS.search(name):
+        percent, years, says_within, says_years = (
+            _number(found[1]),
+            float(found[3]),
+            found[2],
+            found[4],
+        )
+        is_said_twice = math.isclose(percent * years, 100, rel_tol=0.03)
+        if not (
+            says_within or (years == 50 and (is_seismic or (says_years and not is_said_twice)))
+        ):
+            return 0.0
+    else:
+        return 0.0
+    return float(f"{-years / math.log1p(-percent / 100):.4g}") if percent else 0.0
 
 
 def without_period(name: str) -> str:
-    for form in (_CHANCE_IN_YEARS, _STATED, _YEARLY_CHANCE, _IN_YEARS, _AFTER_T):
+    name = _THOUSANDS.sub("", name)
+    for form in (_STATED, _ONE_IN, _CHANCE_IN_YEARS, _YEARLY_CHANCE, _IN_YEARS, _AFTER_T):
         name = form.sub("", name)
     return re.sub(r"(?i)\baep\b", "", name)
 
 
 def _number(text: str) -> float:
-    return float(re.sub("[_pP]", ".", text))
+    return float(re.sub("[_,pP]", ".", text))
 
 
 def period_note(file_name: str, years: float, is_sure: bool) -> str:

@@ -26,6 +26,7 @@ _FORMATS = {GEOTIFF: "TIFF", GEOPACKAGE: "GeoPackage", NETCDF: "NetCDF variable"
 _UNIT_TAGS = ("units", "unit", "unittype")
 _PERIOD_AXES = re.compile(r"(?i)rp|ari|return.?(period|years?)s?")
 _SHAKEMAP_LAYER = "pga_mean"  # in the USGS's raster.zip, which holds the logarithm of g
+_ENDS_OF_16_BITS = (-32768, -32767, 65535)
 _CACHE_MB, _SAMPLE_SIDE = 64, 500
 
 
@@ -117,6 +118,9 @@ def _raster(file: Any, layer: Layer, asked: Asked, notes: list[str]) -> Raster:
     )
     factor, offset = file.scales[index], file.offsets[index]
     codes = asked.codes(unit, _undeclared_codes(file, layer.band, asked))
+    if (factor, offset) != (1, 0):  # packed numbers use their whole range
+        is_declared = file.nodatavals[index] is not None
+        codes = [*asked.given_codes(), *(() if is_declared else _ENDS_OF_16_BITS)]
 
     def read(window: Window, shape: tuple[int, int]) -> Floats:
         rows, columns = (
@@ -143,6 +147,10 @@ def _projection(file: Any, dataset: Dataset, notes: list[str]) -> str:
     if is_placed and may_be_degrees and dataset.driver in (NETCDF, ESRI_ASCII, ESRI_FLOAT):
         notes.append("It names no projection, and was read as latitudes and longitudes.")
         return DEGREES
+    if dataset.driver == NETCDF:
+        raise InputError(
+            "this NetCDF variable has no projection, or its cells are not evenly spaced. Export it as GeoTIFF"
+        )
     raise InputError(
         f"this {_FORMATS.get(dataset.driver, 'Esri grid')} has no projection, or is damaged. "
         "Zip it together with its side files, such as its .prj, or export it as GeoTIFF"

@@ -23,37 +23,43 @@ from engine.formats.gis.vectors import Features
 from engine.formats.gis.zones import (
     FEMA_YEARS,
     ZONE_COLUMNS,
-    fema_zones,
     in_fema_flood,
     marked_inside,
+    point_out_zones,
 )
 from engine.formats.tables.reader import Column, Sheet
 from engine.formats.tables.units import LENGTH
+
+_SPC_WIDTH = "wid"  # in yards, in the Storm Prediction Center's tornado paths
 
 
 def read_polygons(
     features: Features, places: Places, asked: Asked, notes: list[str]
 ) -> list[Polygons]:
     """One map for each return period that the features name, or else one in all."""
-    wanted = BESIDE_THE_INTENSITY | {"width_km": Column(("path width",), LENGTH)}
+    wanted = BESIDE_THE_INTENSITY | {"width_km": Column(("path width",), LENGTH, (_SPC_WIDTH,))}
     # A perimeter's other properties, such as the acres burned, do not say whether it burns.
     wanted["intensity"] = asked.scale.column if asked.scale.quantity else Column()
     wanted |= ZONE_COLUMNS if asked.scale.is_flood else {}
-    sheet = features.sheet(wanted, asked.reading, partial(point_out, asked))
+    sheet = features.sheet(wanted, asked.reading, partial(_point_out, asked))
     rows, values, years = _inside(sheet, asked, notes)
-    widths = sheet.numbers("width_km", asked.width_km or np.nan)
+    has_paths = len(single_parts(features.shapes, 1)[0]) > 0
+    widths = _widths_km(sheet, asked) if has_paths else np.full(len(sheet), np.nan)
     parts, source = _areas(features.shapes[rows], widths[rows], notes)
     values, years = None if values is None else values[source], years[source]
     if values is not None:
         order = np.argsort(np.nan_to_num(asked.scale.severity(values), nan=-1), kind="stable")
-        parts, values, years = parts[order], values[order], years[order]
+        parts, source, values, years = parts[order], source[order], values[order], years[order]
     notes += sheet.notes
     if np.isnan(years).all():
         is_shakemap = sheet.heading("intensity").upper() == SHAKEMAP_PROPERTY
         one = _over_the_grid(parts, values, places, notes)
         return [one.model_copy(update={"one_event": is_shakemap})]
     if np.isnan(years).any():
-        raise InputError("if any shape has a return period, each needs one")
+        lacking = sheet.places(np.unique(rows[source[np.isnan(years)]]))
+        raise InputError(
+            f"if any shape has a return period, each needs one, and none is in {lacking}"
+        )
     maps = []
     for period in np.unique(years).tolist():
         own = years == period
@@ -64,10 +70,32 @@ def read_polygons(
     return maps
 
 
+def _widths_km(sheet: Sheet, asked: Asked) -> Floats:
+    """Tornado surveys give a width in yards, and do not say so."""
+    if sheet.lacks_unit("width_km"):
+        if sheet.heading("width_km") == _SPC_WIDTH:
+            sheet.units["width_km"] = "yards"
+            sheet.note(
+                f"{_SPC_WIDTH!r} was read in yards, as the Storm Prediction Center gives it."
+            )
+        else:
+            reason = f"{excerpt(sheet.heading('width_km'))} gives no unit for the paths' width"
+            sheet.ask_unit("width_km", "width", reason, ("km", "m", "yards", "ft", "miles"))
+    return sheet.numbers("width_km", asked.width_km or np.nan)
+
+
+def _point_out(asked: Asked, sheet: Sheet) -> None:
+    point_out(asked, sheet)
+    if asked.scale.is_flood:
+        point_out_zones(sheet)
+
+
 def _inside(sheet: Sheet, asked: Asked, notes: list[str]) -> Values:
     """Of the features that the hazard reaches, or where that is not known."""
     rows, values, years = values_in(asked, sheet)
-    is_fema = len(rows) == len(sheet) and fema_zones(sheet)
+    # Depths under another heading are not FEMA's: they are of a flood that was joined to its zones.
+    is_own = values is not None and sheet.heading("intensity") != "DEPTH" and (values > 0).any()
+    is_fema = "fema_zone" in sheet.found and len(rows) == len(sheet) and not is_own
     if values is not None and np.isnan(values).all():
         heading, values = excerpt(sheet.heading("intensity")), None
         if not is_fema:

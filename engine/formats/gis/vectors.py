@@ -106,11 +106,12 @@ def read_features(layers: Sequence[Layer], notes: list[str]) -> Features:
     parts: list[Features] = []
     with _through_gdal():
         for layer in layers:
-            for name in (
-                _kml_folders(layer.dataset, notes) if layer.dataset.driver == KML else [layer.name]
-            ):
+            folders = _kml_folders(layer.dataset, notes) if layer.dataset.driver == KML else []
+            for own, folder in folders or [(layer.name, "")]:
                 room = MOST_FEATURES - sum(len(part.shapes) for part in parts)
-                parts.append(_read(layer.dataset, name, room, notes))
+                parts.append(part := _read(layer.dataset, own, room, notes))
+                if len(folders) > 1:
+                    part.properties["folder"] = [folder] * len(part.shapes)
     shapes = np.concatenate([np.zeros(0, object), *(part.shapes for part in parts)])
     if len(blank := np.flatnonzero(shapely.is_missing(shapes) | shapely.is_empty(shapes))) == len(
         shapes
@@ -175,7 +176,7 @@ def _text(value: object) -> str:
     return f"{value!r}{'' if 'e' in repr(value) else 'e0'}"  # so that 1.234 is never taken for thousands
 
 
-def _kml_folders(dataset: Dataset, notes: list[str]) -> Sequence[int]:
+def _kml_folders(dataset: Dataset, notes: list[str]) -> list[tuple[int | str, str]]:
     root = parse_xml(dataset.path.read_text("utf-8"))
     for tag, what in (("GroundOverlay", "picture"), ("NetworkLink", "link")):
         if count := len(list(root.iter(tag))):
@@ -184,7 +185,7 @@ def _kml_folders(dataset: Dataset, notes: list[str]) -> Sequence[int]:
                     f"it holds only {counted(count, what)}, and no shapes with numbers"
                 )
             notes.append(InputWarning(f"Left out: {counted(count, what)}."))
-    return range(len(pyogrio.list_layers(dataset.path)))
+    return list(enumerate(pyogrio.list_layers(dataset.path)[:, 0]))
 
 
 def _placemarks(
@@ -209,6 +210,7 @@ def _to_degrees(shapes: np.ndarray, projection: str, notes: list[str]) -> None:
     if shapely.is_missing(shapes).all():
         return
     west, south, east, north = shapely.total_bounds(shapes)
+    longest = max(east - west, north - south, _EDGES_ACROSS) / _EDGES_ACROSS
     is_projected = bool(projection) and not is_in_degrees(projection)
     if is_projected:
         notes.append(f"Its projection is {projection_name(projection)}.")
@@ -216,9 +218,8 @@ def _to_degrees(shapes: np.ndarray, projection: str, notes: list[str]) -> None:
         own = shapes[start : start + _SHAPES_AT_ONCE]
         _check_coordinates(shapely.get_coordinates(own), is_projected)
         if is_projected:
-            own[:] = shapely.segmentize(
-                own, max(east - west, north - south, _EDGES_ACROSS) / _EDGES_ACROSS
-            )
+            is_long = np.ptp(shapely.bounds(own).reshape(-1, 2, 2), axis=1).max(axis=1) > longest
+            own[is_long] = shapely.segmentize(own[is_long], longest)
         if projection and not is_plain_degrees(projection):
             own[:] = shapely.transform(own, lambda points: _placed(projection, points))
 

@@ -16,11 +16,11 @@ from engine.formats.tables.sheet import Sheet
 FEMA_YEARS, _WIDER_YEARS = 100, 500
 _IN_THE_FLOOD = re.compile(r"A[EHOR]?|A\d{1,2}|AR/\w+|VE?|V\d{1,2}")
 _IN_THE_WIDER_FLOOD = re.compile(r"^(B|X500|SHADED X) |0\.2 ?(PCT|PERCENT|%)|\b1 PCT|LEVEE")
-ZONE_COLUMNS = {
-    "fema_zone": Column(fallbacks=("fld zone", "flood zone", "zone")),
-    "zone_subtype": Column(("zone subty",)),
-}
-_ONLY_FEMAS = {"AE", "AH", "AO", "VE", "X"}
+ZONE_COLUMNS = {"fema_zone": Column(("fld zone",)), "zone_subtype": Column(("zone subty",))}
+_ANY_OF_FEMAS = re.compile(
+    rf"{_IN_THE_FLOOD.pattern}|[BCDX]|X500|SHADED X|X PROTECTED.*|0\.2 PCT.*|OPEN WATER|AREA NOT INCLUDED|"
+)
+_ONLY_FEMAS = re.compile(r"A[EHO]|VE|X|A\d+|V\d+")  # other maps have zones A, B and C too
 
 _SAYS_INSIDE = re.compile(
     r"(is|in)?(flood(ed|ing|plain)?|inundat(ed|ion)|wet|burn(ed|t|ing)|fire|inside|affected|exposed|"
@@ -29,14 +29,29 @@ _SAYS_INSIDE = re.compile(
 _NUMBERS_THE_SHAPES = re.compile(r"(?i).*(id|index|number|no|nr)_?|№.*")
 _NO = {"0", "no", "n", "false", "f", "dry", "out", "outside"}
 _YES = {"1", "yes", "y", "true", "t", "wet", "in", "inside"}
+_SPARED = re.compile(
+    r"(no|not|un|non)[ -]?(flood|burn|inundat|affect|expos)\w*|dry"
+)  # under any heading
+_CODES = {"-9999", "-999", "99", "255"}  # in a raster that was turned into polygons
 _EVERY_SHAPE = "Every shape is inside"
 
 
-def fema_zones(sheet: Sheet) -> list[str]:
-    """Each shape's zone, if it is one of FEMA's maps. Other maps have zones A, B and C too."""
-    zones = [zone.upper().removeprefix("ZONE ") for zone in sheet.cells("fema_zone")]
-    is_femas = key_of(sheet.heading("fema_zone")) == "fldzone" or _ONLY_FEMAS.intersection(zones)
-    return zones if is_femas and any(zones) else []
+def _zones(sheet: Sheet, column: str | int) -> list[str]:
+    return [zone.upper().removeprefix("ZONE ") for zone in sheet.cells(column)]
+
+
+def point_out_zones(sheet: Sheet) -> None:
+    """FEMA's zones under another heading than its own, as after a join in a GIS."""
+    for at, heading in enumerate(sheet.headings):
+        if "zon" not in heading.casefold() or sheet.found.get("fema_zone", at) != at:
+            continue
+        zones = set(_zones(sheet, at))
+        is_femas = all(map(_ANY_OF_FEMAS.fullmatch, zones)) and any(
+            map(_ONLY_FEMAS.fullmatch, zones)
+        )
+        if "fema_zone" in sheet.found or is_femas:
+            sheet.found = {name: own for name, own in sheet.found.items() if own != at}
+            sheet.found["fema_zone"] = at
 
 
 def in_fema_flood(
@@ -44,7 +59,7 @@ def in_fema_flood(
 ) -> tuple[Bools, Floats | None]:
     """The shapes that count in the flood of this return period, and every shape's depth. FEMA gives one
     only for zone AO: its base flood elevations are above the sea, and not above the ground."""
-    zones, kinds = fema_zones(sheet), map(str.upper, sheet.cells("zone_subtype"))
+    zones, kinds = _zones(sheet, "fema_zone"), map(str.upper, sheet.cells("zone_subtype"))
     floods = np.array([bool(_IN_THE_FLOOD.fullmatch(zone)) for zone in zones])
     wider = ~floods & np.array(
         [
@@ -62,28 +77,32 @@ def in_fema_flood(
     is_unstudied = np.isin(zones, ("D", "AREA NOT INCLUDED"))
     counting = sorted({zone for zone, own in zip(zones, floods, strict=True) if own})
     notes.append(f"Of FEMA's zones, these are in the flood: {listing(counting, 12) or 'none'}.")
-    if depths is None and not is_unstudied.any():
+    if not (is_unstudied.any() or (depths is not None and (depths[floods] > 0).any())):
         return floods, None
     depths = np.full(len(zones), np.nan) if depths is None else depths
-    return floods | is_unstudied, np.where(floods & np.isnan(depths), AS_SET, depths)
+    return floods | is_unstudied, np.where(floods & ~(depths > 0), AS_SET, depths)
 
 
 def marked_inside(sheet: Sheet, asked: Asked, notes: list[str]) -> Bools:
     """For shapes without an intensity. A property that says no for some of them counts if it is named
     after the hazard. Of any other, the planner is asked."""
-    marks = {
-        heading: words
-        for at, heading in enumerate(sheet.headings)
-        if _NO.intersection(words := [cell.casefold() for cell in sheet.cells(at)])
-        if not _NUMBERS_THE_SHAPES.fullmatch(heading) or _SAYS_INSIDE.fullmatch(key_of(heading))
-    }
-    named = [heading for heading in marks if _SAYS_INSIDE.fullmatch(key_of(heading))]
+    columns = {heading: _plain_words(sheet, at) for at, heading in enumerate(sheet.headings)}
+    named = [
+        heading
+        for heading, words in columns.items()
+        if (_is_named(heading) and not (_NO | _CODES).isdisjoint(words))
+        or any(map(_SPARED.fullmatch, set(words)))
+    ]
+    # A fire's perimeter is where it burned, and its many flags are about other things.
     doubtful = [
         heading
-        for heading, words in marks.items()
-        if set(words) <= {"", *_YES, *_NO} and _YES.intersection(words)
+        for heading, words in columns.items()
+        if asked.scale.quantity and not _NUMBERS_THE_SHAPES.fullmatch(heading)
+        if set(words) <= {"", *_YES, *_NO} and not (_YES.isdisjoint(words) or _NO.isdisjoint(words))
     ]
-    given = [heading for heading in marks if key_of(heading) == key_of(asked.column)]
+    given = [
+        heading for heading in columns if asked.column and key_of(heading) == key_of(asked.column)
+    ]
     if not (options := list(dict.fromkeys([*given, *named, *doubtful]))):
         return np.ones(len(sheet), bool)
     usual = _EVERY_SHAPE if asked.column == NO_COLUMN else next(iter([*given, *named]), "")
@@ -96,18 +115,34 @@ def marked_inside(sheet: Sheet, asked: Asked, notes: list[str]) -> Bools:
         answer = asked.reading.ask("inside", title, reason, [*options, _EVERY_SHAPE], how)
     if answer == _EVERY_SHAPE:
         return np.ones(len(sheet), bool)
-    inside = ~np.isin(marks[answer], list(_NO))
+    words = columns[answer]
+    outside = {word for word in set(words) if word in _NO or _SPARED.fullmatch(word)}
+    codes = _CODES.intersection(words)
+    if codes and set(words) - outside - codes - {""}:  # or else 255 is the mark for inside
+        outside |= codes
+        notes.append(InputWarning(f"Left out, as codes for no data: {listing(sorted(codes))}."))
+    inside = ~np.isin(words, list(outside))
     notes.append(
         f"By {excerpt(answer)}, these are outside: {counted(int((~inside).sum()), 'shape')}."
     )
-    if blank := marks[answer].count(""):
+    if blank := words.count(""):
         notes.append(
             InputWarning(f"It is empty for {counted(blank, 'shape')}, which count as inside.")
         )
     return inside
 
 
+def _plain_words(sheet: Sheet, at: int) -> list[str]:
+    return [cell.casefold() for cell in sheet.cells(at)]
+
+
+def _is_named(heading: str) -> bool:
+    return bool(_SAYS_INSIDE.fullmatch(key_of(heading)))
+
+
 def is_mark(sheet: Sheet, at: int) -> bool:
     """Whether a column holds words for yes and no, and so no intensity."""
-    words = {cell.casefold() for cell in sheet.cells(at)} - {""}
+    words = set(_plain_words(sheet, at)) - {""}
+    if any(map(_SPARED.fullmatch, words)) and not re.search(r"\d", "".join(words)):
+        return True
     return words <= _YES | _NO and any(map(str.isalpha, words))

@@ -131,6 +131,7 @@ LENGTH = Quantity(
         "nautical miles": (KM_PER_NAUTICAL_MILE, "nm nmi nmile"),
         "ft": (_KM_PER_FOOT, "feet"),
         "kft": (1000 * _KM_PER_FOOT, ""),
+        "yards": (3 * _KM_PER_FOOT, "yd yds yard"),
     },
 )
 SPEED = Quantity(

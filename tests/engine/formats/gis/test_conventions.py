@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+import rasterio
 from pytest import approx
 
 from components.server.store import Disk
@@ -14,7 +15,7 @@ from engine.hazards.drawn.hazard import DrawnHazard
 from engine.project.footprints import footprint_in_hand
 from tests.engine.formats.footprint_files import read
 from tests.engine.formats.gis.test_formats import at_buses
-from tests.gis import bands, box, converted_by_gdal, geojson, layer_by_gdal, zipped
+from tests.gis import bands, box, converted_by_gdal, geojson, kml, layer_by_gdal, zipped
 from tests.tabs import Tab
 
 MPH = 0.44704
@@ -82,6 +83,8 @@ def test_femas_zone_d_is_not_assessed_and_evacuation_zones_are_not_femas():
         ("gridcode", 0, 3),
         ("is_wet", False, True),
         ("DN", 0, 1),
+        ("status", "Not flooded", "Flooded"),
+        ("burn_sev", "Unburned", "High"),
     ],
 )
 def test_shapes_that_say_no_are_outside(kind, heading, no, yes):
@@ -208,6 +211,19 @@ def test_ranges(heading, cells, metres):
         ("10pct_50yr", 474.6),
         ("HQ100", 100),
         ("100yr_1pct", 100),
+        ("depth_100yr_plus20pct_CC.tif", 100),
+        ("Q100_CC_40pc_depth.tif", 100),
+        ("depth_100yr_95percentile.tif", 100),
+        ("depth_0,5pct.tif", 200),
+        ("depth_1_3pct_AEP.tif", approx(77, abs=0.1)),
+        ("pga_10pct_exceedance_50yr.tif", 474.6),
+        ("pga_2%_probability_of_exceedance_in_50_years.tif", 2475),
+        ("PGA_10pct_50.tif", 474.6),
+        ("pga_2in50", 2475),
+        ("1 in 1,000", 1000),
+        ("1,000-year", 1000),
+        ("1:100", 100),
+        ("inuncoast_rp0001_5.tif", 1.5),
     ],
 )
 def test_a_period_in_a_name(name, years):
@@ -222,6 +238,10 @@ def test_a_period_in_a_name(name, years):
         ("annual chance", ("10%", "0.2%")),
         ("return_period", ("10-year", "1 in 500")),
         ("ARI", (10, 500)),
+        ("RP_YR", (10, 500)),
+        ("AEP", ("1 in 10", "1 in 500")),
+        ("scenario", ("10-year", "500-year")),
+        ("FREQUENCY", ("10 PCT", "0.2 PCT")),
     ],
 )
 def test_periods_in_a_property(heading, cells):
@@ -290,3 +310,70 @@ def test_the_review_changes_the_layer_the_unit_the_codes_and_the_period(tmp_path
     tab.do("answer_question", "no_data", "none").do("answer_question", "return_years", "250")
     (kept,) = footprint_in_hand(tab.do("use_file").work).maps
     assert (kept.return_years, kept.arrays[1].max()) == (250, approx(99 * 0.3048))
+
+
+def test_a_paths_width_has_a_unit():
+    def reached(heading, **values):
+        path = [(-95.5, 29), (-95.5, 31)]  # 16 km from buses 2 and 3
+        content = geojson((path, {"efscale": "EF4", heading: 100}), kind="LineString")
+        return list(read(content, kind="wind", **values)[0].exposed["asset"])
+
+    with pytest.raises(InputError, match="--unit width="):
+        reached("width")
+    assert reached("width", reading=Reading(units={"width": "yd"})) == reached("wid") == ["2-3"]
+    assert "bus:2" in reached("width_km")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"), [("FLD_ZONE_1", ("X", "AE", "X")), ("ZONE", ("C", "A5", "B"))]
+)
+def test_femas_zones_under_another_heading(heading, cells):
+    assert list(at_buses(shapes(heading, *cells), intensity=1)) == ["bus:2"]
+
+
+def test_femas_rules_leave_other_depths_alone():
+    joined = around_buses({"FLD_ZONE": "X", "depth_m": 2}, {"FLD_ZONE": "AE", "depth_m": 1})
+    own = around_buses({"zone": "X", "DEPTH": 2}, {"zone": "Y", "DEPTH": 1})
+    for content in (geojson(*joined), geojson(*own)):
+        assert (at_buses(content), read(content)[0].per_year) == ({"bus:1": 2, "bus:2": 1}, None)
+    zeros = geojson(*around_buses(zone("AO", depth=1), zone("AE", depth=0)))
+    assert at_buses(zeros, intensity=2) == approx({"bus:1": 0.3048, "bus:2": 2})
+
+
+def test_flags_and_codes_among_marks():
+    assert len(at_buses(shapes("attr_IsCpxChild", 0, 1), kind="fire")) == 2
+    assert list(at_buses(shapes("gridcode", -9999, 1, 255), intensity=1)) == ["bus:2"]
+    assert list(at_buses(shapes("gridcode", 0, 255), intensity=1)) == ["bus:2"]
+
+
+def test_a_layer_of_another_quantity_is_not_the_intensity():
+    files = {"Depth_01pct.tif": bands([0, 1, 0, 0]), "WSE_0_2pct.tif": bands([13] * 4)}
+    assert (at_buses(zipped(files)), read(zipped(files))[0].settings.periods) == (
+        {"bus:2": 1},
+        [100],
+    )
+    for kind, name in (("flood", "WSE_01pct"), ("earthquake", "pgv"), ("earthquake", "pga_std")):
+        with pytest.raises(InputError, match=f"something else.*layer={name}"):
+            read(bands([1] * 4), kind=kind, name=f"{name}.tif")
+    assert len(at_buses(bands([1] * 4), name="wse.tif", layer="wse")) == 4
+
+
+def test_packed_numbers_are_no_codes():
+    with rasterio.MemoryFile(bands([99, 255, 999, 0], dtype="int16")) as file:
+        with rasterio.open(file.name, "r+") as tiff:
+            tiff.scales = [0.01]
+        content = bytes(file.getbuffer())
+    assert at_buses(content) == approx({"bus:1": 0.99, "bus:2": 2.55, "bus:3": 9.99})
+
+
+def test_kml_folders_that_name_return_periods():
+    folders = "".join(
+        f"<Folder><name>{years}-year flood</name>{kml(shape).decode().split('Document>')[1][:-2]}</Folder>"
+        for years, shape in zip(
+            (100, 500), around_buses({"depth_m": 1}, {"depth_m": 2}), strict=True
+        )
+    )
+    assert read(f"<kml><Document>{folders}</Document></kml>".encode())[0].settings.periods == [
+        100,
+        500,
+    ]
