@@ -86,7 +86,7 @@ class Asked:
 
     def without_codes(self, values: Floats, codes: Sequence[float]) -> Floats:
         """With NaN for no data."""
-        is_coded = np.abs(values) >= np.abs(codes).min(initial=_LARGEST_NUMBER)
+        is_coded = np.abs(values) >= min(map(abs, codes), default=_LARGEST_NUMBER)
         large = values[is_coded]
         is_coded[is_coded] = np.isin(large, codes) | (np.abs(large) > _LARGEST_NUMBER)
         self.codes_met.update(np.unique(values[is_coded]).tolist())

@@ -358,12 +358,11 @@ def test_a_layer_of_another_quantity_is_not_the_intensity():
     assert len(at_buses(bands([1] * 4), name="wse.tif", layer="wse")) == 4
 
 
-def test_packed_numbers_are_no_codes():
-    with rasterio.MemoryFile(bands([99, 255, 999, 0], dtype="int16")) as file:
-        with rasterio.open(file.name, "r+") as tiff:
-            tiff.scales = [0.01]
-        content = bytes(file.getbuffer())
-    assert at_buses(content) == approx({"bus:1": 0.99, "bus:2": 2.55, "bus:3": 9.99})
+def test_packed_numbers_are_no_codes(tmp_path):
+    (path := tmp_path / "packed.tif").write_bytes(bands([99, 255, 999, 0], dtype="int16"))
+    with rasterio.open(path, "r+") as tiff:
+        tiff.scales = [0.01]
+    assert at_buses(path.read_bytes()) == approx({"bus:1": 0.99, "bus:2": 2.55, "bus:3": 9.99})
 
 
 def test_kml_folders_that_name_return_periods():
