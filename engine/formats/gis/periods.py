@@ -48,7 +48,9 @@ def period_in(
     found = _IN_YEARS.search(name) or (_AFTER_T if one_of_several else _AFTER_Q).search(name)
     years = _number(found[1]) if found else 0.0
     found = None if _NOT_YEARLY.search(name) else _YEARLY_CHANCE.search(name)
-    by_chance = 100 / _number(found[1]) if found and _number(found[1]) else 0.0
+    by_chance = round(100 / _number(found[1]), 1) if found and _number(found[1]) else 0.0
+    if by_chance and _may_be_a_date(years):
+        return by_chance, False
     return years or by_chance, bool(years) and math.isclose(years, by_chance, rel_tol=0.03)
 
 
@@ -81,6 +83,10 @@ def without_period(name: str) -> str:
     return re.sub(r"(?i)\baep\b", "", name)
 
 
+def _may_be_a_date(years: float) -> bool:
+    return 1900 < years <= 2200 and years != 2000
+
+
 def _number(text: str) -> float:
     return float(re.sub("[_,pP]", ".", text))
 
@@ -88,7 +94,7 @@ def _number(text: str) -> float:
 def period_note(file_name: str, years: float, is_sure: bool) -> str:
     often = "once a year" if years == 1 else f"once in {years:,g} years"
     words = f"By its name, {file_name} is the map of {often}."
-    if 1900 < years <= 2200 and years != 2000:
+    if _may_be_a_date(years):
         return InputWarning(f"{words} Or is that a date?")
     return (
         words if is_sure else InputWarning(f"{words} If it is not, rename it or give its own rate.")

@@ -24,7 +24,7 @@ _ONLY_FEMAS = re.compile(r"A[EHO]|VE|X|A\d+|V\d+")  # other maps have zones A, B
 
 _SAYS_INSIDE = re.compile(
     r"(is|in)?(flood(ed|ing|plain)?|inundat(ed|ion)|wet|burn(ed|t|ing)|fire|inside|affected|exposed|"
-    r"hazard|sfha(tf)?|gridcode|dn)"
+    r"hazard|sfha(tf)?|gridcode|dn|value)"
 )
 _NUMBERS_THE_SHAPES = re.compile(r"(?i).*(id|index|number|no|nr)_?|№.*")
 _NO = {"0", "no", "n", "false", "f", "dry", "out", "outside"}

@@ -215,7 +215,8 @@ def test_ranges(heading, cells, metres):
         ("Q100_CC_40pc_depth.tif", 100),
         ("depth_100yr_95percentile.tif", 100),
         ("depth_0,5pct.tif", 200),
-        ("depth_1_3pct_AEP.tif", approx(77, abs=0.1)),
+        ("depth_1_3pct_AEP.tif", 76.9),
+        ("depth_1pctAEP_2080yr.tif", 100),
         ("pga_10pct_exceedance_50yr.tif", 474.6),
         ("pga_2%_probability_of_exceedance_in_50_years.tif", 2475),
         ("PGA_10pct_50.tif", 474.6),
@@ -341,6 +342,7 @@ def test_femas_rules_leave_other_depths_alone():
 
 
 def test_flags_and_codes_among_marks():
+    assert list(at_buses(shapes("VALUE", 0, 1), kind="fire")) == ["bus:2"]
     assert len(at_buses(shapes("attr_IsCpxChild", 0, 1), kind="fire")) == 2
     assert list(at_buses(shapes("gridcode", -9999, 1, 255), intensity=1)) == ["bus:2"]
     assert list(at_buses(shapes("gridcode", 0, 255), intensity=1)) == ["bus:2"]
