@@ -39,6 +39,7 @@ _BINARY_STARTS = {
     NETCDF: (b"CDF\x01", b"CDF\x02", guards.HDF5),
 }
 _SUFFIXES = {SHAPEFILE: ".shp", GEOTIFF: ".tif", GEOPACKAGE: ".gpkg", NETCDF: ".nc", KML: ".kml"}
+_GEOMETRY = re.compile(rb'"geometry"\s*:\s*\{\s*"(?:type|coordinates)"')
 # Formats that are a folder: the file that tells each, and the files that are needed.
 _FOLDERS = {
     GEODATABASE: ("a00000001.gdbtable", re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]")),
@@ -51,6 +52,7 @@ class Dataset(NamedTuple):
     path: Path
     driver: str  # GDAL's name for its format
     projection: str = ""  # where that stands beside the data, and not within it
+    shapes: int = 0  # how many a GeoJSON file holds, since GDAL passes over damaged ones in silence
 
 
 @contextmanager
@@ -136,7 +138,8 @@ def _written(
         guards.check_geopackage(path)
     elif driver == NETCDF:
         guards.check_netcdf(data)
-    return Dataset(name, path, driver, projection)
+    shapes = len(_GEOMETRY.findall(data)) if driver == "GeoJSON" else 0
+    return Dataset(name, path, driver, projection, shapes)
 
 
 def _written_folder(

@@ -119,7 +119,7 @@ def read_features(layers: Sequence[Layer], notes: list[str]) -> Features:
         raise InputError("it holds no shapes")
     if len(blank):
         which = f"{counted(len(blank), 'feature')} ({listing((blank + 1).tolist())})"
-        notes.append(InputWarning(f"Left out, for having no shape or a damaged one: {which}."))
+        notes.append(InputWarning(f"Left out, for having no shape: {which}."))
     names = dict.fromkeys(name for part in parts for name in part.properties if name.strip())
     return Features(
         shapes,
@@ -152,9 +152,14 @@ def _read(dataset: Dataset, layer: str | int, room: int, notes: list[str]) -> Fe
             f"it is too large: it has over {MOST_FEATURES:,} shapes, which is the limit. "
             "Clip it to your grid in a GIS"
         )
+    written = max(dataset.shapes, sum(one is not None for one in shapes))
     for start in range(0, len(shapes), _SHAPES_AT_ONCE):
         own = slice(start, start + _SHAPES_AT_ONCE)
         shapes[own] = shapely.from_wkb(shapes[own], on_invalid="fix")
+    if (lost := written - int((~shapely.is_missing(shapes)).sum())) > 0:
+        raise InputError(
+            f"it is damaged: {lost:,} of its {counted(written, 'shape')} cannot be read"
+        )
     properties = {
         name: list(map(_text, values.tolist()))
         for name, values in zip(about["fields"], fields, strict=True)
