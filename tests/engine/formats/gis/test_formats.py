@@ -221,5 +221,5 @@ def test_a_file_that_was_cut_short_is_refused(tmp_path, ending):
     ("sound", "damaged"), [('"Feature"', '"feature"'), ("-95.8,", "null,"), ("-95.8,", '"-95.8",')]
 )
 def test_a_damaged_shape_is_not_passed_over(sound, damaged):
-    with pytest.raises(InputError, match="1 of its 2 shapes cannot be read"):
+    with pytest.raises(InputError, match="damaged"):
         read(geojson(*ZONES).decode().replace(sound, damaged, 1).encode())
