@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError, excerpt
+from engine.errors import InputError, InputWarning, excerpt
 from engine.formats.reading import Reading
 from engine.limits import MOST_FILE_BYTES
 
@@ -54,6 +54,11 @@ _FIRST_VALID: dict[str, Any] = {
 _EITHER_BYTE_ORDER: dict[str, Any] = {"cp_isolation": ["utf_16", "utf_16_le", "utf_16_be"]}
 _UTF16_LINE_END = re.compile(b"\0\n|\n\0")
 _HOW_TO_CHOOSE = "Say which it is, as with --encoding GBK, or in Python with encoding='GBK'"
+_MAY_BE_THE_CAUSE = (
+    "A file that is not Unicode was read as Windows-1252. "
+    "If it has another encoding, choose that in the review or with --encoding"
+)
+_GARBLED = re.compile(r"[^\0-\x7f]{3}")  # Western words seldom have three such letters in a row
 _reading: ContextVar[Reading] = ContextVar("reading")
 
 
@@ -98,6 +103,11 @@ def encoding_from(reading: Reading) -> Iterator[None]:
     token = _reading.set(reading)
     try:
         yield
+    except InputError as error:
+        is_asking = any(question.is_open for question in reading.questions.values())
+        if ENCODING in reading.questions and ENCODING not in reading.answers and not is_asking:
+            error.args = (f"{str(error).rstrip('.')}. {_MAY_BE_THE_CAUSE}",)
+        raise
     finally:
         _reading.reset(token)
 
@@ -136,6 +146,7 @@ def _in_chosen_encoding(data: bytes, fits_usual: bool, notes: list[str]) -> str:
     note = f"The text was read as {choice}."
     if ENCODING not in reading.answers:
         note += " If names look wrong, choose another encoding in the review or with --encoding."
+        note = InputWarning(note) if _GARBLED.search(text) else note
     notes.append(note)
     return text
 

@@ -195,7 +195,7 @@ def _times(sheet: Sheet) -> tuple[Floats, Floats]:
 
     headings = " ".join(map(sheet.heading, ("start", "start_date", "end", "end_date")))
     texts = [*starts, *filter(None, ends)]
-    clock, own_zones = parse_dates(texts, refuse, headings, sheet.reading)
+    clock, own_zones = parse_dates(texts, refuse, headings, sheet.reading, sheet.note)
     end_zones = _zones(sheet, "end", "start")
     usual_zones = [*_zones(sheet, "start", "end"), *(end_zones[row] for row in ended)]
     zones = [own or usual for own, usual in zip(own_zones, usual_zones, strict=True)]

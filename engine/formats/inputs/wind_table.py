@@ -113,7 +113,11 @@ def _guess(sheet: Sheet, regions: list[int]) -> None:
     for name in (_EVERYWHERE, *map(_meaning, regions)):
         sheet.found.pop(name, None)
         sheet.rivals.pop(name, None)
+    stated = set(filter(None, sheet.cells("unit")))
+    beside = SPEED.unit_spelled(min(stated)) if len(stated) == 1 else None
     if follow_layout(sheet, WIND_LAYOUTS):
+        if beside:
+            sheet.units[_EVERYWHERE] = beside
         return
     columns = wind_columns(sheet, len(regions))
     numbers = [number_in(sheet.headings[at]) for at in columns]
@@ -124,8 +128,6 @@ def _guess(sheet: Sheet, regions: list[int]) -> None:
         sheet.found[_EVERYWHERE] = columns[0]
     elif len(columns) == len(regions):
         sheet.found |= dict(zip(map(_meaning, regions), columns, strict=True))
-    stated = set(filter(None, sheet.cells("unit")))
-    beside = SPEED.unit_spelled(min(stated)) if len(stated) == 1 else None
     for name, at in sheet.found.items():
         if at in columns and (unit := unit_of_wind(sheet, at) or beside):
             sheet.units[name] = unit

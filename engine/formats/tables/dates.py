@@ -28,14 +28,21 @@ _FORMS = {
     r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?!\d)": "",  # 16/09/2018, 9/16/18
     rf"{_DAY}[-/. ]{{0,2}}({_MONTH})[-/., ]{{0,2}}{_YEAR}": "dmy",  # 16-Sep-2018
     rf"({_MONTH})[-/. ]{{1,2}}{_DAY}[-/, ]{{1,2}}{_YEAR}": "mdy",  # September 16, 2018
+    r"(19\d\d|20\d\d) (\d\d) (\d\d)": "ymd",  # 2018 09 16
 }
 DATE = re.compile(rf"(?i)(?<![\d:])(?:{'|'.join(_FORMS)})")
 _ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
+_ORDERS_IN_HEADINGS = {
+    "day-first": r"dd\W?mm",
+    "month-first": r"(?<!y)(?<!y\W)mm\W?dd",
+    "year-first": r"(?<!y)yy\W?mm\W?dd",
+}
 _CLOCK = re.compile(  # 9, 9:30, 0930, 9.30, 9h30, 09:30:15.5, 9:30 p.m., HE 9; then any zone
-    r"(?i)(?:HE ?)?(\d\d?)(?:[:.h]?([0-5]\d)(?:[:.]?([0-5]\d(?:\.\d+)?))?)?(?![\d.,:])h?"
-    r" *(?:([ap])\.?m\b\.?)?[, ]*(.*)"
+    r"(?i)(?:HE ?)?(\d\d?)(?:[:.h]?([0-5]\d)(?:[:.]?([0-5]\d(?:[.,]\d+)?))?)?(?![\d.,:])h?"
+    r" *(?:([ap])\.? ?m\b\.?)?[, ]*(.*)"
 )
 _FILLER = re.compile(r"(?i)^[ ,]*((mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?)?[ ,_:T]*(- |at )?")
+_AFTER_DATE = re.compile(r"^\.(?= |$)|^-(?=\d\d(?![\d:]))")  # 16.09.2018. 9:00, 2018-09-16-09
 _INTERVAL = re.compile(r" [-–] | to |/(?=\d{4}-)")
 _SHORT_INTERVAL = re.compile(r"(\d\d?):\d\d(?=[-–](\d\d?):\d\d$)")
 _SERIAL_DAY = re.compile(r"[1-7]\d{4}([.,]\d+)?(e0)?")  # as spreadsheets count days
@@ -63,7 +70,11 @@ def is_dated(text: str) -> bool:
 
 
 def parse_dates(
-    texts: Sequence[str], refuse: Refuse, heading: str, reading: Reading
+    texts: Sequence[str],
+    refuse: Refuse,
+    heading: str,
+    reading: Reading,
+    note: Callable[[str], None],
 ) -> tuple[Floats, list[str]]:
     """Each cell's time as written, in hours since 1970, and any zone that it names.
 
@@ -75,7 +86,7 @@ def parse_dates(
     dates, clocks = zip(*map(_date_and_clock, texts), strict=True)
     hours, zones = parse_clocks(clocks)
     rows, distinct = pd.factorize(np.array(dates, dtype=object))
-    order = _order(list(distinct), len(texts), heading, reading)
+    order = _order(dates, hours, heading, reading, note)
     clock = 24 * _days(list(distinct), order)[rows] + np.where(hours < 25, hours, np.nan)
     for row in np.flatnonzero(np.isnan(clock)).tolist():
         if _SERIAL_DAY.fullmatch(texts[row]):
@@ -99,8 +110,9 @@ def parse_clocks(texts: Sequence[str]) -> tuple[Floats, list[str]]:
 def in_zones(clock: Floats, zones: Sequence[str], refuse: Refuse) -> Times:
     """The times, each with the offset of its zone, if it has one."""
     offset = np.full(len(clock), np.nan)
+    is_irish = {"GMT", "IST"} <= set(zones)  # or else IST is India's
     for name, rows in pd.Series(clock).groupby(np.array(zones, dtype=object)).indices.items():
-        if zone := zone_named(name):
+        if zone := zone_named("UTC+1" if is_irish and name == "IST" else name):
             offset[rows] = hours_ahead(clock[rows], zone)
         elif name:
             fault = f"{excerpt(name)} is no known time zone; write UTC+8 or Asia/Manila"
@@ -112,7 +124,7 @@ def _date_and_clock(text: str) -> tuple[str, str]:
     start, *end = _INTERVAL.split(text[:_LONGEST])
     if not (date := DATE.search(start)):
         return "", ""
-    clock = start[: date.start()] + start[date.end() :]
+    clock = start[: date.start()] + _AFTER_DATE.sub("", start[date.end() :])
     if end and not any(map(str.isdigit, clock)):  # 2018-09-16 - 09:00 is no interval
         clock = "" if DATE.search(end[0]) else end[0]
     elif end and not ZONE.search(clock) and (zone := ZONE.search(end[-1])):
@@ -130,10 +142,11 @@ def _clock(text: str) -> tuple[float, str]:
     found = _CLOCK.fullmatch(text)
     if not found or int(found[1]) > 25:  # the day on which clocks go back has an hour 25
         return np.nan, ""
-    hours, minutes, seconds = (float(part or 0) for part in found.groups()[:3])
+    hours, minutes, seconds = (float(part.replace(",", ".")) for part in found.groups("0")[:3])
     if found[4]:
         hours = hours % 12 + (12 if found[4] in "pP" else 0)
     zone = "" if found[5] in ("DST", "X", "*") else found[5]  # these mark a repeated hour
+    zone = re.sub(r"(?<=[-+]\d{4}) [A-Z]+$", "", zone)  # -0600 CST
     if zone and not zone_named(zone):
         return np.nan, ""
     return hours + minutes / 60 + seconds / 3600, zone
@@ -160,34 +173,58 @@ def _year_month_day(date: str, open_order: str) -> tuple[int, int, int]:
     return 0, 0, 0
 
 
-def _order(dates: list[str], rows: int, heading: str, reading: Reading) -> str:
+def _order(
+    dates: Sequence[str], hours: Floats, heading: str, reading: Reading, note: Callable[[str], None]
+) -> str:
     """Of dates such as 01/02/2018. Unless the column or its heading shows it, the planner is asked."""
-    dates = [date for date in dates if re.fullmatch(r"\d\d?\W\d\d?\W\d+", date)]
-    if not dates:
+    distinct = [date for date in dict.fromkeys(dates) if re.fullmatch(r"\d\d?\W\d\d?\W\d+", date)]
+    if not distinct:
         return "ymd"
-    names = list(_ORDERS)[: 3 if all(re.fullmatch(r"\d\d-\d\d-\d\d", d) for d in dates) else 2]
-    days = {name: _days(dates, _ORDERS[name]) for name in names}
-    unread = {name: np.isnan(days[name]).sum() for name in names}
-    names = [name for name in names if unread[name] == min(unread.values())]
-    stated = re.search(r"(?i)(yy\W?mm\W?dd)|(dd\W?mm)|mm\W?dd", heading)
-    shown = [
-        stated and ("year-first" if stated[1] else "day-first" if stated[2] else "month-first"),
-        # Rows that run through whole days go on to the next day, not to the next month.
-        *(n for n in names if rows >= 12 * len(dates) > 12 and np.ptp(days[n]) < len(dates)),
-        all("." in date for date in dates) and "day-first",
-    ]
-    if name := next((name for name in shown if name in names), None):
-        return _ORDERS[name]
+    is_short = all(re.fullmatch(r"\d\d\W\d\d?\W\d\d", date) for date in distinct)
+    days = {name: _days(distinct, _ORDERS[name]) for name in list(_ORDERS)[: 3 if is_short else 2]}
+    unread = {name: np.isnan(days[name]).sum() for name in days}
+    names = [name for name in days if unread[name] == min(unread.values())]
     open_dates = np.flatnonzero(np.ptp([days[name] for name in names], axis=0) > 0)
     if not len(open_dates):
         return _ORDERS[names[0]]
+    example = excerpt(distinct[open_dates[0]])
     parts = " or ".join(f"the {name.removesuffix('-first')}" for name in names)
-    reason = f"{excerpt(dates[open_dates[0]])} could have {parts} first"
-    title, given = "Dates: which part comes first?", reading.units.get("dates", "")
-    if given in names:
-        return _ORDERS[reading.offer("dates", title, reason, given, names)]
+    title, reason = "Dates: which part comes first?", f"{example} could have {parts} first"
     how = (
         f"Write 2018-09-16, or say which with {' or '.join(f'--unit dates={n}' for n in names)}, "
         f"or in Python with units={{'dates': {names[0]!r}}}"
     )
-    return _ORDERS[reading.ask("dates", title, reason, names, how)]
+    usual = reading.units.get("dates") or _shown_order(names, dates, distinct, hours, heading)
+    if usual in names:
+        name = reading.offer("dates", title, reason, usual, names)
+    else:
+        name = reading.ask("dates", title, reason, names, how)
+    note(f"Dates such as {example} were read with the {name.removesuffix('-first')} first.")
+    return _ORDERS[name]
+
+
+def _shown_order(
+    names: list[str], dates: Sequence[str], distinct: list[str], hours: Floats, heading: str
+) -> str:
+    """The order that the heading states, or the only one that gives a plausible record; or ""."""
+    for name in names:
+        if re.search(_ORDERS_IN_HEADINGS[name], heading, re.IGNORECASE):
+            return name
+    running = [name for name in names if _runs_on(dates, hours, _ORDERS[name])]
+    if len(running) == 1:
+        return running[0]
+    # No record keeps to a few days of the month through many years.
+    if len({date[:2] for date in distinct}) > 2 * len({date[-2:] for date in distinct}):
+        names = [name for name in names if name != "year-first"]
+    if "year-first" not in names and all("." in date for date in distinct):
+        names = [name for name in names if name == "day-first"]
+    return names[0] if len(names) == 1 else ""
+
+
+def _runs_on(dates: Sequence[str], hours: Floats, order: str) -> bool:
+    """Whether rows that fill their days, or keep a steady step, go on from one day to the next."""
+    rows, distinct = pd.factorize(np.array(dates, dtype=object))
+    days = _days(list(distinct), order)
+    steps = np.diff(np.unique(24 * days[rows] + hours)).round(3)
+    is_steady = len(steps) > 1 and steps.min() == steps.max() < 24
+    return bool(0 < np.ptp(days) < len(days) and (is_steady or len(rows) >= 12 * len(days)))

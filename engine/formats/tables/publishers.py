@@ -31,6 +31,8 @@ LOAD_LAYOUTS = (
     Layout("RTE", {"date": "Date", "time": "Heures", "load": "Consommation"}),
     Layout("SMARD", {"load": "Gesamt (Netzlast)"}),
     Layout("SMARD", {"load": "Netzlast"}),
+    Layout("SMARD", {"load": "Total (grid load)"}),
+    Layout("SMARD", {"load": "Grid load"}, ["Residual load"]),
 )
 WIND_LAYOUTS = (
     Layout("the Iowa Environmental Mesonet", {"wind": "sknt"}, wind_unit="knots"),
@@ -52,7 +54,8 @@ def follow_layout(sheet: Sheet, layouts: Sequence[Layout]) -> bool:
         own = {name: places[heading][0] for name, heading in layout.columns.items()}
         sheet.found = {name: at for name, at in sheet.found.items() if at not in own.values()} | own
         sheet.rivals = {name: at for name, at in sheet.rivals.items() if name not in own}
-        if layout.wind_unit:
+        # A unit that the file states, in a column or in its cells, overrules the publisher's.
+        if layout.wind_unit and sheet.lacks_unit("wind") and not any(sheet.cells("unit")):
             sheet.units["wind"] = layout.wind_unit
         sheet.publisher = layout.publisher
         sheet.note(f"The table was read in the layout of {layout.publisher}.")

@@ -96,7 +96,9 @@ def _headings_in(source: Source, matcher: Matcher, required: Required) -> _Place
             if not missing_from(found, required) and not (title and len(found) < 2):
                 if separator != " " or len(source.separators) == 1 or not guesses:
                     return _Place(source, separator, position, cells, True)
-                if all(len(row) == len(cells) for row in below):
+                # Spaces part no row that another separator has parted like the row below.
+                parted = any(all(rank[:2]) and at.position == position for rank, at in guesses)
+                if not parted and all(len(row) == len(cells) for row in below):
                     return _Place(source, separator, position, cells, True)
             if any(cell[:1].isalpha() for cell in cells):
                 fits_below = filled > 1 and any(len(row) >= filled for row in below)

@@ -167,7 +167,9 @@ class Sheet:
     def hours(self, column: str | int) -> Floats:
         """One column of dates and times, as hours since 1970 in UTC. See also `times.read_times`."""
         heading, usual_zone = self.heading(column), zone_in(self.heading(column))
-        clock, zones = parse_dates(self.texts(column), self.refuse, heading, self.reading)
+        clock, zones = parse_dates(
+            self.texts(column), self.refuse, heading, self.reading, self.note
+        )
         times = in_zones(clock, [zone or usual_zone for zone in zones], self.refuse)
         self.note(*zone_warnings(heading, times.offset))
         return times.utc

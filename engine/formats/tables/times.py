@@ -110,7 +110,7 @@ def read_times(sheet: Sheet, *, by_clock: bool = False) -> Times:
     heading = " ".join(sheet.heading(name) for name in (dated, of_day) if name)
     dates = sheet.texts(dated) if dated else _joined_dates(sheet, by_clock)
     dates = _filled_down(sheet, dates) if of_day else dates
-    clock, zones = parse_dates(dates, sheet.refuse, heading, sheet.reading)
+    clock, zones = parse_dates(dates, sheet.refuse, heading, sheet.reading, sheet.note)
     if of_day and not (clock % 24).any():  # or else the dates have their times already
         hours, zones = _hours_of_day(sheet, of_day)
         clock += hours

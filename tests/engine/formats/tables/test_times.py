@@ -47,6 +47,9 @@ def test_counts(text, hours):
         "Time (+08:00)|2024-01-15 08:45|2024-01-15 18:30",
         "time (s)|1705279500|1705314600",
         "time|1705279500000|1705314600000",
+        "time|15/01/2024 12:45 a. m.|15.01.2024. 10:30",
+        'time|"2024-01-15 00:45:00,000"|2024-01-15 04:30:00 -0600 CST',
+        "time|2024 01 15 00:45|2024-01-15-10.30",
         "time|45306.03125|45306.4375",
         "time|202401150045|20240115T103000Z",
         "time|1/15/24 12:45 AM|1/15/2024 4:30 a.m. CST",
@@ -78,6 +81,8 @@ def test_any_year_is_read():
         ("01/02/2018", "day-first", "2018-02-01"),
         ("01/02/2018", "month-first", "2018-01-02"),
         ("21-02-13", "year-first", "2021-02-13"),
+        ("18/09/16 00:00|18/09/16 06:00", "year-first", "2018-09-16"),
+        ("21.02.13|21.02.14", "year-first", "2021-02-13"),
     ],
 )
 def test_an_open_order_of_day_and_month_is_asked(date, order, meant):
@@ -95,12 +100,33 @@ def test_an_open_order_of_day_and_month_is_asked(date, order, meant):
     [
         "time (dd/mm/yyyy)|01/02/2018",
         "time|01.02.2018",
+        "time (yy/mm/dd)|18/02/01",
+        "time|18/02/01 00:00|18/02/01 12:00|18/02/02 00:00",
+        "time|01/02/18 00:00|01/02/18 12:00|02/02/18 00:00",
+        "time|01/02/18|13/02/18|20/05/18",
         "time|01/02/2018|13/02/2018",
         "time" + "".join(f"|02/0{1 + hour // 24}/2018 {hour % 24}:00" for hour in range(48)),
     ],
 )
 def test_a_file_that_shows_its_order_is_not_asked(text):
     assert clock_text(times(text)[0][0]) == "2018-02-01 00:00"
+
+
+def test_an_inferred_order_is_noted_and_can_be_overruled():
+    offered = Reading()
+    assert "with the day first" in times("time|09.06.2017", offered)[1][0]
+    assert offered.questions["dates"].answer == "day-first"
+    for reading in (
+        Reading(answers={"dates": "month-first"}),
+        Reading(units={"dates": "month-first"}),
+    ):
+        assert clock_text(times("time|09.06.2017", reading)[0][0]) == "2017-09-06 00:00"
+        reading.refuse_unused_units()
+
+
+def test_irish_summer_time_is_told_from_indias():
+    assert np.diff(times("time|2021-03-28 00:00 GMT|2021-03-28 02:00 IST")[0]) == [1]
+    assert clock_text(times("time|2021-03-28 06:00 IST")[0][0]) == "2021-03-28 00:30"
 
 
 def test_an_unknown_zone_is_a_doubt():
