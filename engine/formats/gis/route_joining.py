@@ -49,9 +49,15 @@ class PieceGraph:
 
     def unused(self) -> list[Piece]:
         """The pieces that no route has taken."""
-        return [
-            one for one, spare in zip(self.pieces, self.spare, strict=True) if spare == one.circuits
-        ]
+        free = {at for at, one in enumerate(self.pieces) if self.spare[at] == one.circuits}
+        passing = set()
+        for (one, _, back), (other, _, on) in (
+            two for two in self.leaving.values() if len(two) == 2
+        ):
+            is_one_shape = self.pieces[one].shapes == self.pieces[other].shapes
+            if {one, other} <= free and back != on and not is_one_shape:
+                passing |= {one, other}
+        return [self.pieces[at]._replace(runs_on=at in passing) for at in sorted(free)]
 
     def take_route(self, ends: Floats, kv: float, others: Floats) -> Piece | None:
         """The shortest route at this voltage between two places, if the spare pieces make one. Only

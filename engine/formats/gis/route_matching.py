@@ -30,6 +30,15 @@ class Fit(NamedTuple):
     rows: tuple[int, ...]
     off_km: float = inf  # from its ends to their substations, in sum
     why_none: str = ""
+    is_named: bool = False
+
+    @property
+    def rank(self) -> tuple[bool, ...]:
+        """The lowest has the best claim: it names its circuit, or else it states a voltage."""
+        return not self.is_named, not self.route.voltage.low_kv, self.route.runs_on
+
+    def ties_with(self, other: "Fit") -> bool:
+        return other.rank == self.rank and other.off_km <= 2 * self.off_km + _AS_NEAR_KM
 
 
 class Matcher:
@@ -56,12 +65,12 @@ class Matcher:
             by_names[piece.name, piece.ends, piece.circuit, piece.voltage].append(piece)
         by_rows: dict[tuple[int, ...], list[Piece]] = defaultdict(list)
         for own in by_names.values():
-            rows = self._named(own[0])
+            rows = self.named(own[0].name, own[0].ends, own[0].circuit)
             by_rows[self._of_voltage(rows, own[0].voltage) or rows] += own
         nameless = by_rows.pop((), [])
         for rows, own in by_rows.items():
             for route in self._named_routes(own, rows):
-                yield self._fit(route, rows, _FAR_KM)
+                yield self._fit(route, rows, _FAR_KM)._replace(is_named=True)
         if nameless:
             yield from self._by_ends(self._nameless_routes(nameless))
 
@@ -84,16 +93,16 @@ class Matcher:
         numbered, named, sited = (rows.get(name_key(name), []) for rows in self.by_name)
         return numbered or named + sited
 
-    def _named(self, piece: Piece) -> tuple[int, ...]:
-        """The lines that its properties name, if they name any."""
-        rows = self._between(*map(self._buses_named, piece.ends)) if all(piece.ends) else ()
-        if not rows and piece.name:
+    def named(self, name: str, ends: tuple[str, str], circuit: str = "") -> tuple[int, ...]:
+        """The lines that a shape's properties name, if they name any."""
+        rows = self._between(*map(self._buses_named, ends)) if all(ends) else ()
+        if not rows and name:
             try:
-                named = circuits_named(self.grid, piece.name, "")
+                named = circuits_named(self.grid, name, "")
             except InputError:
                 return ()
             rows = tuple(row for row in named if not self.grid.branches.in_substation[row])
-        return self._of_circuit(rows, piece.circuit)
+        return self._of_circuit(rows, circuit)
 
     def _of_circuit(self, rows: tuple[int, ...], circuit: str) -> tuple[int, ...]:
         ids = circuit_ids(self.grid)

@@ -1,11 +1,12 @@
 """The pieces of line in a file of routes, with what their properties say.
 
 Besides plain headings, it knows OpenStreetMap's tags (`power`, `voltage`, `circuits`, `cables`) and the
-fields of HIFLD's Electric Power Transmission Lines (`VOLTAGE`, `VOLT_CLASS`, `SUB_1`, `SUB_2`, `STATUS`).
+fields of HIFLD's Electric Power Transmission Lines (`VOLTAGE`, `VOLT_CLASS`, `SUB_1`, `SUB_2`, `STATUS`, `TYPE`).
 """
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from functools import lru_cache
 from math import inf
 from typing import NamedTuple
@@ -25,6 +26,7 @@ from engine.grid.geography import near_longitude
 
 _TOLERANCE_DEGREES = 0.0002  # bends of under 20 m are dropped
 _SAME_VOLTAGE = 0.1  # so that 380 kV is 400 kV, and 220 kV is 230 kV
+_MINOR_LINE_KV = 100  # OpenStreetMap's `minor_line` is below this
 _HIGHEST_KV = 1200  # a larger number is in volts
 _END_NOUNS = ("bus number", "bus num", "bus no", "bus id", "bus", "number", "num", "bus name",
               "substation", "sub", "station", "sub name", "name")  # fmt: skip
@@ -49,18 +51,23 @@ _WANTED = {
     "power": Column(),
     "frequency": Column(),
     "status": Column(),
+    "type": Column(),
 }
+_DEAD = ("inactive|proposed|planned|retired|(under )?construction|decommissioned|abandoned|disused"
+         "|dismantled|demolished|removed|razed|cancell?ed|(out of|not in) service")  # fmt: skip
 # Why a shape is no route: the column that says so, and its value.
 _NO_ROUTE = (
-    ("no power lines", "power", re.compile(r"(?!(minor_)?(line|cable|circuit|yes))[a-z_]+")),
     ("parts of substations", "branch", re.compile("busbar|bay")),  # OpenStreetMap's `line`
-    ("not in use", "status", re.compile("(?i)inactive|proposed|planned|retired|(under )?construction")),
-    ("DC or railway lines", "frequency", re.compile(r"0|16[.,][67]\d*(e0)?")),
+    ("not in use", "status", re.compile(_DEAD, re.I)),
     ("DC or railway lines", "voltage_class", re.compile("DC")),
-)  # fmt: skip
-_TAG = re.compile(
-    r"""["'](power|voltage|circuits|cables|frequency)["'] ?(?:=>|:) ?["']([^"']*)["']"""
+    ("DC or railway lines", "type", re.compile(r"(HV)?DC\b.*", re.I)),
+    ("no power lines", "power", re.compile(r"(?!(minor_)?(line|cable|circuit|yes))[a-z_]+")),
+    ("DC or railway lines", "frequency", re.compile(r"0|16[.,][67]\d*(e0)?")),
 )
+_UNLESS_NAMED = ("power", "frequency")  # outside OpenStreetMap, they may mean something else
+_OTHER_WAYS = "highway|railway|waterway|aerialway|barrier|man_made|natural|boundary"
+_KEYS = rf"(?:\w+:)?power|voltage|circuits|cables|frequency|disused|abandoned|{_OTHER_WAYS}"
+_TAG = re.compile(rf"""["']({_KEYS})["'] ?(?:=>|:) ?["']([^"']*)["']""")
 _NUMBER = re.compile(r"(\d+\.?\d*(?:e\d)?) ?(kv|v\b)?")
 
 
@@ -91,6 +98,7 @@ class Piece(NamedTuple):
     name: str
     ends: tuple[str, str]  # buses or substations, as the file names them
     circuit: str
+    runs_on: bool = False  # into another piece that no route has taken, so it only passes by
 
     @property
     def title(self) -> str:
@@ -98,7 +106,11 @@ class Piece(NamedTuple):
 
 
 def read_pieces(
-    features: Features, centre_longitude: float, reading: Reading, notes: list[str]
+    features: Features,
+    centre_longitude: float,
+    lines_named: Callable[[str, tuple[str, str]], tuple[int, ...]],
+    reading: Reading,
+    notes: list[str],
 ) -> list[Piece]:
     """A line with several voltages gives a piece for each."""
     sheet = _with_tags(features).sheet(_WANTED, reading, _find_volts)
@@ -106,9 +118,17 @@ def read_pieces(
         sheet.ask_unit("kv", "route_voltage", "The routes' voltage")
     parts, owner = single_parts(features.shapes, 1)
     left_out = dict.fromkeys(set(range(len(sheet))) - set(owner.tolist()), "no lines")
+    columns = ("branch", "from_bus", "to_bus", "circuit", "circuits", "cables")
+    labels = (labels_in(sheet, one) if one in sheet.found else [""] * len(sheet) for one in columns)
+    rows = list(zip(*labels, strict=True))
     for why, column, pattern in _NO_ROUTE:
-        cells = enumerate(sheet.cells(column))
-        left_out = {row: why for row, cell in cells if pattern.fullmatch(cell)} | left_out
+        for row, (cell, (name, start, end, *_)) in enumerate(
+            zip(sheet.cells(column), rows, strict=False)
+        ):
+            if pattern.fullmatch(cell) and not (
+                column in _UNLESS_NAMED and lines_named(name, (start, end))
+            ):
+                left_out.setdefault(row, why)
     for why, count in Counter(left_out.values()).items():
         notes.append(f"Left out, as {why}: {counted(count, 'shape')}.")
 
@@ -116,16 +136,14 @@ def read_pieces(
     points = shapely.get_coordinates(parts)[:, ::-1]
     points[:, 1] = near_longitude(points[:, 1], centre_longitude)
     lines = np.split(points, np.cumsum(shapely.get_num_coordinates(parts))[:-1])
-    columns = ("branch", "from_bus", "to_bus", "circuit", "circuits", "cables")
-    labels = (labels_in(sheet, one) if one in sheet.found else [""] * len(sheet) for one in columns)
-    rows = list(zip(*labels, strict=True))
     stated, classes, unit = sheet.cells("kv"), sheet.cells("voltage_class"), sheet.unit("kv")
-    pieces = []
+    power, pieces = sheet.cells("power"), []
     for line, row in zip(lines, owner.tolist(), strict=False):
         if row in left_out:
             continue
         name, start, end, circuit, circuits, cables = rows[row]
-        voltages = _voltages(stated[row], unit) or _voltages(classes[row], "kV") or (Voltage(),)
+        unknown = Voltage(0, _MINOR_LINE_KV if power[row] == "minor_line" else inf)
+        voltages = _voltages(stated[row], unit) or _voltages(classes[row], "kV") or (unknown,)
         in_all = _count(circuits) or _count(cables) // 3
         for voltage in dict.fromkeys(voltages):
             own = voltages.count(voltage) * max(in_all // len(voltages), 1)
@@ -146,7 +164,20 @@ def _with_tags(features: Features) -> Features:
         for row, cell in enumerate(features.properties.get(name, ())):
             for key, value in _TAG.findall(cell):
                 merged[spelled.get(key, key)][row] = value
+    _restate_tags(merged, spelled.get("power", "power"), spelled.get("status", "status"))
     return features._replace(properties=dict(merged))
+
+
+def _restate_tags(columns: dict[str, list[str]], power: str, status: str) -> None:
+    """OpenStreetMap marks dead lines and other ways by a key: `disused:power`, `highway`."""
+    for key in [key for key in columns if re.match(f"{_DEAD}|{_OTHER_WAYS}", key)]:
+        for row in (row for row, cell in enumerate(columns[key]) if cell):
+            if re.fullmatch(_DEAD, key) and columns[key][row] == "yes":
+                columns[status][row] = key
+            elif key.endswith(":power") and not columns[power][row]:
+                columns[status][row] = key.removesuffix(":power")
+            elif re.fullmatch(_OTHER_WAYS, key):
+                columns[power][row] = columns[power][row] or "no"
 
 
 def _find_volts(sheet: Sheet) -> None:

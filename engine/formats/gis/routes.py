@@ -42,8 +42,8 @@ def read_routes(
         features = _features(data, file_name, reading, notes)
         Places.of(scenario).must_be_known()
         grid = scenario.without_measures().grid
-        pieces = read_pieces(features, grid.buses.longitude[0], reading, notes)
         matcher = Matcher(grid)
+        pieces = read_pieces(features, grid.buses.longitude[0], matcher.named, reading, notes)
         choice = CircuitChoice(grid, list(matcher.fits(pieces)), reading)
         if unasked := re.findall(
             r"route (\d[\d.]*)", " ".join(reading.answers.keys() - reading.questions)

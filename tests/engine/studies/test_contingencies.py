@@ -122,12 +122,27 @@ def read(text, sub=SUB):
         ("SINGLE TIE FROM AREA 2 KV 345", ["1-4/1", "1-4/2"]),
         ("SINGLE TIE FROM AREA 2 TO BUS 2", ["2-5/1"]),
         ("SINGLE LINE FROM BUS 7", ["5-7/1", "7-9/1"]),
+        ("SINGLE LINE FROM BUS 7 BUS 9", ["5-7/1", "7-9/1"]),
+        ("SINGLE BRANCH FROM AREA 1 TO AREA 2", ["1-4/1", "1-4/2", "2-5/1"]),
         ("SKIP\n 4 TO 1 CKT B2\nEND\nSINGLE BRANCH IN KV 345", ["1-4/1"]),
     ],
 )
 def test_rules_with_subsystems(rule, states):
     found = read(f"{rule}\nEND\n")
     assert (list(found.states), found.unmatched) == (states, ())
+
+
+@pytest.mark.parametrize(
+    ("rule", "cause"),
+    [
+        ("TIE FROM AREA 1 KV 345 TO KV 138", "cannot differ after TO"),
+        ("TIE FROM AREA 1 TO", "TO needs an area"),
+        ("UNIT IN AREA 1 TO AREA 2", "only a branch or a tie"),
+    ],
+)
+def test_a_rule_that_leads_nowhere_is_refused(rule, cause):
+    with pytest.raises(InputError, match=cause):
+        read(f"SINGLE {rule}\nEND\n")
 
 
 def test_every_entry_that_matches_nothing_is_named(command, tmp_path):

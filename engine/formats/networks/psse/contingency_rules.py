@@ -1,7 +1,7 @@
 """The rules of a `.con` file that stand for many contingencies, such as SINGLE BRANCH IN AREA 5."""
 
 from collections.abc import Iterable, Sequence
-from itertools import combinations
+from itertools import combinations, permutations
 from math import comb
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ class _Scope(NamedTuple):
     """Where a rule applies. Each field marks buses."""
 
     inside: Bools
-    beyond: Bools  # where a tie may lead
+    beyond: Bools  # where a branch or a tie may lead
     of_voltage: Bools  # kept apart, or else a transformer within an area would be one of its ties
 
 
@@ -44,8 +44,10 @@ def expanded(
     if len(keys) < 5 or keys[2] not in ("IN", "FROM"):
         raise InputError("it is not a rule such as SINGLE BRANCH IN SUBSYSTEM 'NAME'")
     kind = _KINDS.get(keys[1], keys[1])
-    if kind == "BRANCH" and keys[2:4] == ["FROM", "BUS"]:
-        kind = "TIE"
+    if kind == "BRANCH" and (keys[2:4] == ["FROM", "BUS"] or "TO" in keys[5:]):
+        kind = "BRANCH FROM"
+    elif kind != "TIE" and "TO" in keys[5:]:
+        raise InputError("only a branch or a tie leads TO somewhere")
     scope = _scope(words[3:], network, subsystems)
     singles = [one for one in _singles(kind, network, scope) if not skipped & set(one.slots)]
     if keys[0] == "SINGLE":
@@ -80,13 +82,16 @@ def _scope(words: Sequence[str], network: Network, subsystems: Subsystems | None
             side = far
             continue
         column = SELECTORS[keyword][0] if keyword in SELECTORS else "subsystem"
-        group = near if column == "kv" else side
         buses = _buses(selector, network, subsystems)
-        group[column] = group.get(column, buses) | buses
+        side[column] = side.get(column, buses) | buses
+    if "kv" in far and not np.array_equal(near.setdefault("kv", far["kv"]), far.pop("kv")):
+        raise InputError("a voltage holds for both ends, so it cannot differ after TO")
+    if side is far and not far:
+        raise InputError("TO needs an area, a zone, a bus or a subsystem")
     everywhere = np.ones(len(network.buses), dtype=bool)
     of_voltage = near.pop("kv", everywhere) if len(near) > 1 else everywhere
     inside, beyond = (np.all([everywhere, *group.values()], axis=0) for group in (near, far))
-    return _Scope(inside, beyond & ~inside, of_voltage)
+    return _Scope(inside, beyond, of_voltage)
 
 
 def _buses(words: Sequence[str], network: Network, subsystems: Subsystems | None) -> Bools:
@@ -114,16 +119,18 @@ def _singles(kind: str, network: Network, scope: _Scope) -> list[Contingency]:
             three_windings(network)
         )
         return each_of(network, [slots.buses.start + row for row in sorted(rows)])
-    if kind not in ("BRANCH", "TIE"):
+    if kind not in ("BRANCH", "BRANCH FROM", "TIE"):
         raise InputError(f"{excerpt(kind)} is not one of BRANCH, LINE, TIE, UNIT, MACHINE and BUS")
     # Three buses for each branch: a winding has those of its transformer, and any other repeats one.
     buses = np.array([network.branches.from_bus, network.branches.to_bus, network.branches.to_bus])
     for star, legs in three_windings(network).items():
         buses[:, list(legs)] = [[far_end(network, leg, star)] for leg in legs]
-    if kind == "TIE":
-        chosen = scope.inside[buses].any(axis=0) & scope.beyond[buses].any(axis=0)
-    else:
+    if kind == "BRANCH":
         chosen = scope.inside[buses].all(axis=0)
+    else:
+        beyond = scope.beyond & ~scope.inside if kind == "TIE" else scope.beyond
+        ends = permutations(buses, 2)
+        chosen = np.any([scope.inside[one] & beyond[to] & (one != to) for one, to in ends], axis=0)
     chosen &= scope.of_voltage[buses].all(axis=0) & live[slots.branches]
     return branch_elements(network, np.flatnonzero(chosen).tolist())
 

@@ -1,6 +1,8 @@
 """A route goes to its own circuit, as OpenStreetMap, HIFLD and planners' tools describe it, and is
 never guessed."""
 
+from itertools import permutations
+
 import numpy as np
 import pytest
 
@@ -83,11 +85,44 @@ def test_the_properties_tell_two_voltages_apart(north, south):
         ({"power": "line", "line": "busbar", "voltage": "345000"}, "parts of substations"),
         ({"voltage": "138000", "frequency": "16.7"}, "railway"),
         ({"VOLTAGE": 345, "STATUS": "PROPOSED"}, "not in use"),
+        ({"kv": 345, "status": "Out of service"}, "not in use"),
+        ({"voltage": "345000", "disused:power": "line"}, "not in use"),
+        ({"tags": {"voltage": "345000", "power": "line", "disused": "yes"}}, "not in use"),
+        ({"highway": "primary", "name": "Main Street"}, "no power lines"),
+        ({"power": "minor_line"}, "has 0 to 100 kV"),
+        ({"SUB_1": "ALDER", "SUB_2": "BIRCH", "VOLTAGE": 345, "TYPE": "DC; OVERHEAD"}, "DC"),
     ],
 )
 def test_a_line_that_is_not_the_circuits_is_not_its_route(properties, cause):
     with pytest.raises(InputError, match=cause):
         bends(lines((NORTH, properties)))
+
+
+@pytest.mark.parametrize(
+    ("better", "worse"),
+    [
+        ({"branch": "3-4"}, {"kv": 345}),
+        ({"from": 3, "to": 4}, {"kv": 345}),
+        ({"kv": 345}, {}),
+        ({"branch": "3-4", "power": "overhead"}, {}),
+        ({"branch": "3-4", "frequency": 0}, {}),
+    ],
+)
+def test_the_route_with_the_better_claim_wins_in_either_order(better, worse):
+    for shapes in permutations([(NORTH, better), (SOUTH, worse)]):
+        assert bends(lines(*shapes), "3,4,0.02,600,line\n") == {"3-4": 31.1}
+
+
+def test_routes_that_tie_for_a_circuit_are_asked_about_unless_they_are_one():
+    own = {"kv": 345}
+    content = lines((SOUTH, own), (NORTH, own))
+    with pytest.raises(InputError, match="as well as shape 2"):
+        bends(content)
+    for answers in ({"route 1": "none"}, {"route 2": "4-3"}, {"route 2": "3-4/1"}):
+        assert bends(content, reading=Reading(answers=answers)) == {"3-4": 31.1}
+    with pytest.raises(InputError, match="'1-2' is not among 3-4, all and none"):
+        bends(content, reading=Reading(answers={"route 1": "1-2"}))
+    assert bends(lines((NORTH, own), (NORTH, own))) == {"3-4": 31.1}
 
 
 def test_openstreetmap_is_in_volts_throughout_and_a_unit_can_be_given():

@@ -212,6 +212,18 @@ def test_storm_with_headings_or_another_separator(headings, separator):
     assert read(text) == read(storm_file([3]))
 
 
+def test_storm_headings_give_the_columns_and_the_units():
+    text = ",year,month,tc,step,basin,lat,lon,pressure,wind_kt,category,rmax (nm)\n" + "".join(
+        f"{step},1,9,0,{step},1,25.5,{280 - step},960,80,2,20\n" for step in range(3)
+    )
+    (track,), _ = read(text)
+    assert track.id == "STORM-NA-1-0"
+    assert track.fixes[0][3:6] == pytest.approx((41.16, 960, 37.04), abs=0.06)
+    for wrong, cause in (("rmax (leagues)", "no known unit"), ("size", "none is for the radius")):
+        with pytest.raises(InputError, match=cause):
+            read(text.replace("rmax (nm)", wrong))
+
+
 def test_iris():
     text = "#tcid basin year tc month timestep lon lat vmax pmin rmw r18\n" + "".join(
         f"7 NA 2 0 9 {step} {-80 - step / 2} 25.5 48 945 35 200\n" for step in range(3)
