@@ -52,7 +52,7 @@ def areas(footprint: Footprint, layer: Layer) -> list[Area]:
 
 def _rings(polygons: Polygons, level: float | None, starts: tuple[float, ...]) -> dict[int, Floats]:
     points, rings, firsts, values = polygons.arrays
-    values = values if level is None else np.full(len(firsts) - 1, level)
+    values = values if len(values) or level is None else np.full(len(firsts) - 1, level)
     bands = np.where(
         np.isfinite(values) & ((values != 0) | (starts[0] < 0)),
         np.searchsorted(starts, values, "right").clip(min=1) - 1,

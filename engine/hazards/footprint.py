@@ -274,7 +274,7 @@ class Footprint(StudySettings):
     @property
     def has_values(self) -> bool:
         """Whether its maps give the intensity."""
-        return any(not isinstance(one, Polygons) or one.has_values for one in self.maps)
+        return any(not isinstance(one, Polygons) or one.has_numbers for one in self.maps)
 
     @property
     def uses_level(self) -> bool:
@@ -346,13 +346,11 @@ class Footprint(StudySettings):
             )
         maps = self.maps or (_drawn(self.shape, self.points, self.size_km, centre),)
         if self.by_period:
-            return [Layer(maps[0], level, years) for years, level in sorted(self.by_period.items())]
+            return [
+                _layer(maps[0], level, years) for years, level in sorted(self.by_period.items())
+            ]
         layers = [
-            Layer(
-                _filled(one, self.level) if isinstance(one, Polygons) else one,
-                self.level if isinstance(one, Polygons) and not one.has_values else None,
-                self.return_years or one.return_years,
-            )
+            _layer(one, self.level, self.return_years or one.return_years, self.per_year)
             for one in maps
         ]
         return sorted(layers, key=lambda layer: layer.return_years or 0)
@@ -394,10 +392,23 @@ def _without_the_harmless(read: Intensities, scale: Scale) -> Intensities:
     return read.with_stretches(read.value != 0)._replace(at_bus=at_bus)
 
 
+def _layer(
+    one: Polygons | Cells | BySubstation,
+    level: float,
+    years: float | None,
+    per_year: float | None = None,
+) -> Layer:
+    """With `level` in the polygons that have no intensity of their own."""
+    if not isinstance(one, Polygons):
+        return Layer(one, None, years)
+    filled = _filled(one, level, 1 / per_year if per_year else years or 0)
+    return Layer(filled, None if one.has_numbers else level, years)
+
+
 @lru_cache(maxsize=16)
-def _filled(polygons: Polygons, level: float) -> Polygons:
+def _filled(polygons: Polygons, level: float, years: float) -> Polygons:
     is_mixed = polygons.has_values and polygons.lacks_values
-    return polygons.filled_with(level) if is_mixed else polygons
+    return polygons.filled_with(level, years) if is_mixed else polygons
 
 
 @lru_cache(maxsize=16)

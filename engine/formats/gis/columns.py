@@ -21,7 +21,19 @@ BESIDE_THE_INTENSITY = {
     "unit": Column(("units", "len unit", "depth unit")),
     "return_years": Column(
         ("return period", "return period years", "rp", "rp years", "recurrence interval", "ari"),
-        fallbacks=("return per", "return prd", "ret period", "rp yr", "mri", "recurrence"),
+        fallbacks=(
+            "return per",
+            "return prd",
+            "ret period",
+            "rp yr",
+            "mri",
+            "recurrence",
+            "return peri",
+            "return years",
+            "return yrs",
+            "ari years",
+            "recur int",
+        ),
     ),
     "yearly_chance": Column(
         ("aep", "annual exceedance probability", "annual chance", "annual probability"), _CHANCE
@@ -29,8 +41,10 @@ BESIDE_THE_INTENSITY = {
 }
 # Under these headings, words such as "100-year" are a return period.
 _MAY_NAME_A_PERIOD = re.compile(
-    r"(?i)scenario|event|name|label|layer|folder|freq|chance|prob|flood"
+    r"(?i)scenario|event|name|label|layer|folder|freq|chance|prob|flood|zone|type"
 )
+# A percentage alone may be of anything.
+_SAYS_HOW_OFTEN = re.compile(r"(?i)freq|chance|prob|annual|aep|year|yr|1.?in|rp")
 
 
 class Values(NamedTuple):
@@ -102,7 +116,10 @@ def _point_out_period_in_words(asked: Asked, sheet: Sheet) -> None:
         if {"return_years", "yearly_chance"} & set(sheet.found):
             return
         if at not in sheet.found.values() and _MAY_NAME_A_PERIOD.search(heading):
-            periods = (period_in(cell)[0] for cell in set(sheet.cells(at)))
+            periods = (
+                period_in(cell)[0] and _SAYS_HOW_OFTEN.search(f"{heading} {cell}")
+                for cell in set(sheet.cells(at))
+            )
             if any(periods) if heading == "folder" else all(periods):
                 sheet.found["return_years"] = at
 

@@ -16,7 +16,7 @@ from engine.formats.tables.headings import key_of
 TOGETHER, BY_PERIOD = "All, as one map", "One for each return period"
 # Words in a layer's name that say that it holds something else than the intensity.
 _UNCERTAINTY = "std|stdev|sigma|uncertainty|error"
-_NO_DEPTH = "wse|wsel|bfe|elevation|dem|velocity|vel"
+_NO_DEPTH = "wse|wsel|bfe|elevation|dem|velocity|vel|v.?max|pctannchance|pct30yrchance"
 _NO_PGA = r"mi|mmi|pgv|p?sa\d[\dp]*"
 _FEMA_ZONES = "fld haz ar"  # the layer of flood zones in FEMA's databases
 _MOST_OFFERED = 200

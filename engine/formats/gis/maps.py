@@ -15,9 +15,9 @@ from engine.packing import MOST_SHAPE_BYTES, pack, unpack
 from engine.strict import Strict
 
 OUTSIDE = -np.inf
-AS_SET = (
-    np.inf
-)  # the value of a polygon that takes the footprint's own intensity, where others have theirs
+# In place of a polygon's own value: it takes the footprint's intensity; or it does so only if the
+# footprint is rare enough, as FEMA's 0.2 % zones do.
+AS_SET, IF_RARER, RARER_FROM_YEARS = np.inf, OUTSIDE, 500
 _DAMAGED = "the saved map is damaged; upload its file again"
 
 
@@ -68,11 +68,17 @@ class Polygons(_Map):
     @property
     def lacks_values(self) -> bool:
         """Whether some or all of them take the footprint's own intensity."""
-        return not self.has_values or AS_SET in self.arrays[3]
+        return not self.has_values or bool(np.isinf(self.arrays[3]).any())
 
-    def filled_with(self, intensity: float) -> Self:
+    @property
+    def has_numbers(self) -> bool:
+        """Whether any has an intensity of its own."""
+        return bool(np.isfinite(self.arrays[3]).any())
+
+    def filled_with(self, intensity: float, return_years: float) -> Self:
         points, rings, polygons, values = self.arrays
-        values = np.where(values == AS_SET, intensity, values)
+        is_filled = np.isinf(values) if return_years >= RARER_FROM_YEARS else values == AS_SET
+        values = np.where(is_filled, intensity, values)
         packed = pack(points=points, rings=rings, polygons=polygons, values=values)
         return self.model_copy(update={"packed": packed})
 

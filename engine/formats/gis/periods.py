@@ -18,7 +18,7 @@ _OTHER_SHARE = re.compile(
 # As seismic maps go: 2 % in 50 years.
 _WITHIN = r"(?:[-_ ]?(?:in|pe|poe|probability|prob|of|exceedance|chance))"
 _CHANCE_IN_YEARS = re.compile(rf"(?i){_PERCENT}({_WITHIN}*)[-_ ]?(\d{{1,3}})({_YEARS}|(?!\d))")
-_SEISMIC_SHORT = re.compile(r"(?i)(?<![\d.])(2|5|10)(?:in|p)50(?!\d)")
+_SEISMIC_SHORT = re.compile(r"(?i)(?<![\d.])(2|5|10)(?:in|pe?)50(?!\d)")
 _STATED = re.compile(
     rf"(?i)(?<![a-z])(?:rp|ari|mri|hq|return[-_ ]?period)[-_ ]?(000\d_\d|{_NUMBER})(?!\d)"
 )

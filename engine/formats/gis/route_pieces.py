@@ -43,7 +43,9 @@ _WANTED = {
     "to_bus": _end_column("to", "t bus", "j bus", "bus1", "bus num 1", "sub 2"),
     "circuit": Column(("ckt", "circuit id"), None, ("line circuit",)),
     "kv": Column(
-        (), VOLTAGE, ("voltage", "nominal voltage", "nom kv", "base kv", "v nom", "volts")
+        (),
+        VOLTAGE,
+        ("voltage", "nominal voltage", "nom kv", "base kv", "v nom", "volts", "capacity kv"),
     ),
     "voltage_class": Column(("volt class",)),
     "circuits": Column(),
@@ -53,7 +55,8 @@ _WANTED = {
     "status": Column(),
     "type": Column(),
 }
-_DEAD = ("inactive|proposed|planned|retired|(under )?construction|decommissioned|abandoned|disused"
+_DEAD = ("inactive|(proposed|planned)( .*)?|future|de-?energi[sz]ed|retired|(under |in )?construction"
+         "|decommissioned|abandoned|disused"
          "|dismantled|demolished|removed|razed|cancell?ed|(out of|not in) service")  # fmt: skip
 # Why a shape is no route: the column that says so, and its value.
 _NO_ROUTE = (
@@ -68,6 +71,7 @@ _UNLESS_NAMED = ("power", "frequency")  # outside OpenStreetMap, they may mean s
 _OTHER_WAYS = "highway|railway|waterway|aerialway|barrier|man_made|natural|boundary"
 _KEYS = rf"(?:\w+:)?power|voltage|circuits|cables|frequency|disused|abandoned|{_OTHER_WAYS}"
 _TAG = re.compile(rf"""["']({_KEYS})["'] ?(?:=>|:) ?["']([^"']*)["']""")
+_KV_IN_A_NAME = re.compile(r"(?i)(?<![\d.])((?:\d+/)*\d+) ?kv\b")
 _NUMBER = re.compile(r"(\d+\.?\d*(?:e\d)?) ?(kv|v\b)?")
 
 
@@ -143,7 +147,8 @@ def read_pieces(
             continue
         name, start, end, circuit, circuits, cables = rows[row]
         unknown = Voltage(0, _MINOR_LINE_KV if power[row] == "minor_line" else inf)
-        voltages = _voltages(stated[row], unit) or _voltages(classes[row], "kV") or (unknown,)
+        voltages = _voltages(stated[row], unit) or _voltages(classes[row], "kV")
+        voltages = voltages or _voltages(";".join(_KV_IN_A_NAME.findall(name)), "kV") or (unknown,)
         in_all = _count(circuits) or _count(cables) // 3
         for voltage in dict.fromkeys(voltages):
             own = voltages.count(voltage) * max(in_all // len(voltages), 1)

@@ -15,7 +15,7 @@ from engine.formats.gis.columns import (
     point_out,
     values_in,
 )
-from engine.formats.gis.maps import Polygons
+from engine.formats.gis.maps import OUTSIDE, Polygons
 from engine.formats.gis.parts import single_parts, unbroken
 from engine.formats.gis.places import Places
 from engine.formats.gis.polygons import band, box_of, clipped, misses
@@ -48,7 +48,9 @@ def read_polygons(
     parts, source = _areas(features.shapes[rows], widths[rows], notes)
     values, years = None if values is None else values[source], years[source]
     if values is not None:
-        order = np.argsort(np.nan_to_num(asked.scale.severity(values), nan=-1), kind="stable")
+        order = np.argsort(
+            np.where(values > OUTSIDE, asked.scale.severity(values), -1), kind="stable"
+        )
         parts, source, values, years = parts[order], source[order], values[order], years[order]
     notes += sheet.notes
     if np.isnan(years).all():
@@ -94,7 +96,9 @@ def _inside(sheet: Sheet, asked: Asked, notes: list[str]) -> Values:
     """Of the features that the hazard reaches, or where that is not known."""
     rows, values, years = values_in(asked, sheet)
     # Depths under another heading are not FEMA's: they are of a flood that was joined to its zones.
-    is_own = values is not None and sheet.heading("intensity") != "DEPTH" and (values > 0).any()
+    is_own = (
+        values is not None and sheet.heading("intensity").upper() != "DEPTH" and (values > 0).any()
+    )
     is_fema = "fema_zone" in sheet.found and len(rows) == len(sheet) and not is_own
     if values is not None and np.isnan(values).all():
         heading, values = excerpt(sheet.heading("intensity")), None
@@ -103,7 +107,7 @@ def _inside(sheet: Sheet, asked: Asked, notes: list[str]) -> Values:
                 InputWarning(f"{heading} is empty in every shape, so all of them count alike.")
             )
     if is_fema:
-        inside, values = in_fema_flood(sheet, values, asked.return_years or FEMA_YEARS, notes)
+        inside, values = in_fema_flood(sheet, values, notes)
         if np.isnan(years).all() and not asked.has_rate:
             years = np.full(len(rows), asked.return_years or FEMA_YEARS)
     elif values is None:
@@ -112,7 +116,9 @@ def _inside(sheet: Sheet, asked: Asked, notes: list[str]) -> Values:
     else:
         inside = np.ones(len(rows), bool)
     if not inside.any():
-        raise InputError("by their own properties, none of its shapes is inside the hazard")
+        raise InputError(
+            "by their own properties, none of its shapes is inside the hazard. If all are, say column=none"
+        )
     return Values(rows[inside], None if values is None else values[inside], years[inside])
 
 

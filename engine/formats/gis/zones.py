@@ -7,18 +7,18 @@ import numpy as np
 from engine.arrays import Bools, Floats
 from engine.errors import InputWarning, counted, excerpt, listing
 from engine.formats.gis.asked import NO_COLUMN, Asked
-from engine.formats.gis.maps import AS_SET
+from engine.formats.gis.maps import AS_SET, IF_RARER, RARER_FROM_YEARS
 from engine.formats.tables.headings import Column, key_of
 from engine.formats.tables.sheet import Sheet
 
 # FEMA's zones, from the technical reference of its FIRM database. The A and V zones are the flood
 # with a yearly chance of 1 %. Zone D has not been studied.
-FEMA_YEARS, _WIDER_YEARS = 100, 500
-_IN_THE_FLOOD = re.compile(r"A[EHOR]?|A\d{1,2}|AR/\w+|VE?|V\d{1,2}")
-_IN_THE_WIDER_FLOOD = re.compile(r"^(B|X500|SHADED X) |0\.2 ?(PCT|PERCENT|%)|\b1 PCT|LEVEE")
+FEMA_YEARS = 100
+_IN_THE_FLOOD = re.compile(r"(A[EHOR]?|A\d{1,2}|VE?|V\d{1,2})([ /-].*)?")
+_IN_THE_WIDER_FLOOD = re.compile(r"^(B|X500) |(?<!UN)SHADED|0\.2 ?(PCT|PERCENT|%)|\b1 PCT|LEVEE")
 ZONE_COLUMNS = {"fema_zone": Column(("fld zone",)), "zone_subtype": Column(("zone subty",))}
 _ANY_OF_FEMAS = re.compile(
-    rf"{_IN_THE_FLOOD.pattern}|[BCDX]|X500|SHADED X|X PROTECTED.*|0\.2 PCT.*|OPEN WATER|AREA NOT INCLUDED|"
+    rf"{_IN_THE_FLOOD.pattern}|[BCD]|X500|X([ -].*)?|SHADED X|ANI|UNDES|0\.2 PCT.*|OPEN WATER|AREA NOT INCLUDED|"
 )
 _ONLY_FEMAS = re.compile(r"A[EHO]|VE|X|A\d+|V\d+")  # other maps have zones A, B and C too
 
@@ -26,12 +26,13 @@ _SAYS_INSIDE = re.compile(
     r"(is|in)?(flood(ed|ing|plain)?|inundat(ed|ion)|wet|burn(ed|t|ing)|fire|inside|affected|exposed|"
     r"hazard|sfha(tf)?|gridcode|dn|value)"
 )
-_NUMBERS_THE_SHAPES = re.compile(r"(?i).*(id|index|number|no|nr)_?|№.*")
+_IS_A_NUMBER = re.compile(r"(?i).*(id|index|number|no|nr|min|max)_?|(№|min|max).*")
 _NO = {"0", "no", "n", "false", "f", "dry", "out", "outside"}
 _YES = {"1", "yes", "y", "true", "t", "wet", "in", "inside"}
+# These words say so under any heading but a name.
 _SPARED = re.compile(
-    r"(no|not|un|non)[ -]?(flood|burn|inundat|affect|expos)\w*|dry"
-)  # under any heading
+    r"(no|not|un|non)[ -]?(flood|burn|inundat|affect|expos).*|dry|.*minimal flood.*"
+)
 _CODES = {"-9999", "-999", "99", "255"}  # in a raster that was turned into polygons
 _EVERY_SHAPE = "Every shape is inside"
 
@@ -55,9 +56,9 @@ def point_out_zones(sheet: Sheet) -> None:
 
 
 def in_fema_flood(
-    sheet: Sheet, depths: Floats | None, years: float, notes: list[str]
+    sheet: Sheet, depths: Floats | None, notes: list[str]
 ) -> tuple[Bools, Floats | None]:
-    """The shapes that count in the flood of this return period, and every shape's depth. FEMA gives one
+    """The shapes that can flood, and every shape's depth. FEMA gives one
     only for zone AO: its base flood elevations are above the sea, and not above the ground."""
     zones, kinds = _zones(sheet, "fema_zone"), map(str.upper, sheet.cells("zone_subtype"))
     floods = np.array([bool(_IN_THE_FLOOD.fullmatch(zone)) for zone in zones])
@@ -67,20 +68,21 @@ def in_fema_flood(
             for zone, kind in zip(zones, kinds, strict=True)
         ]
     )
-    if years >= _WIDER_YEARS:
-        floods |= wider
-    elif wider.any():
+    if wider.any():
         notes.append(
-            f"Left out: {counted(int(wider.sum()), 'shape')} of the 0.2 % flood. "
-            f"With a return period of {_WIDER_YEARS} years they count too."
+            f"The 0.2 % flood has {counted(int(wider.sum()), 'shape')} more, which count once the "
+            f"return period is {RARER_FROM_YEARS} years."
         )
-    is_unstudied = np.isin(zones, ("D", "AREA NOT INCLUDED"))
+    is_unstudied = np.isin(zones, ("D", "ANI", "UNDES", "AREA NOT INCLUDED"))
     counting = sorted({zone for zone, own in zip(zones, floods, strict=True) if own})
     notes.append(f"Of FEMA's zones, these are in the flood: {listing(counting, 12) or 'none'}.")
-    if not (is_unstudied.any() or (depths is not None and (depths[floods] > 0).any())):
+    if not ((is_unstudied | wider).any() or (depths is not None and (depths[floods] > 0).any())):
         return floods, None
     depths = np.full(len(zones), np.nan) if depths is None else depths
-    return floods | is_unstudied, np.where(floods & ~(depths > 0), AS_SET, depths)
+    depths = np.select(
+        [floods & ~(depths > 0), wider, is_unstudied], [AS_SET, IF_RARER, np.nan], depths
+    )
+    return floods | wider | is_unstudied, depths
 
 
 def marked_inside(sheet: Sheet, asked: Asked, notes: list[str]) -> Bools:
@@ -91,13 +93,13 @@ def marked_inside(sheet: Sheet, asked: Asked, notes: list[str]) -> Bools:
         heading
         for heading, words in columns.items()
         if (_is_named(heading) and not (_NO | _CODES).isdisjoint(words))
-        or any(map(_SPARED.fullmatch, set(words)))
+        or ("name" not in heading.casefold() and any(map(_SPARED.fullmatch, set(words))))
     ]
     # A fire's perimeter is where it burned, and its many flags are about other things.
     doubtful = [
         heading
         for heading, words in columns.items()
-        if asked.scale.quantity and not _NUMBERS_THE_SHAPES.fullmatch(heading)
+        if asked.scale.quantity and not _IS_A_NUMBER.fullmatch(heading)
         if set(words) <= {"", *_YES, *_NO} and not (_YES.isdisjoint(words) or _NO.isdisjoint(words))
     ]
     given = [

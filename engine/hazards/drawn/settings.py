@@ -160,7 +160,7 @@ class Settings(CurveSettings, RestorationSettings, Footprint):
             layer=self.layer or "",
             no_data=self.no_data,
             width_km=self.width_km,
-            return_years=1 / self.per_year if self.per_year else self.return_years,
+            return_years=self.return_years,
             has_rate=bool(self.return_years or self.per_year or self.by_period),
         )
         maps, notes = read_footprint(file.content, file.name, scenario, asked)

@@ -46,7 +46,10 @@ def from_file(file: File, scenario: Scenario) -> tuple[Surge, list[str]]:
     )
     surge = Surge.checked({"name": file.name[:80], "maps": maps, "surge": True})
     if surge.uses_level:
-        raise InputError(f"{file.name}: a surge needs its depth in metres, in a property intensity")
+        raise InputError(
+            f"{file.name}: a surge needs a depth for every shape, in a property such as depth_m. "
+            "To give all one depth, make it a flood footprint, and mark that as the surge"
+        )
     return surge, notes
 
 

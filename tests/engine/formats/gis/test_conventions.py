@@ -61,6 +61,9 @@ def test_femas_zones_flood_by_their_return_period_and_keep_their_own_depths():
     )
     deeper = DrawnHazard(hazard.scenario, hazard.settings.changed({"intensity": 3}))
     assert sorted(deeper.exposed["intensity"]) == approx([0.3048, 3])
+    for rate in ({"return_years": 500}, {"per_year": 0.002}):  # given later, it counts as much
+        assert len(DrawnHazard(hazard.scenario, hazard.settings.changed(rate)).exposed) == 3
+    assert at_buses(FEMA.replace(b"DEPTH", b"depth"), intensity=2) == at_buses(FEMA, intensity=2)
     with pytest.raises(InputError, match="some of its shapes.*intensity=NUMBER"):
         read(FEMA)
 
@@ -84,7 +87,8 @@ def test_femas_zone_d_is_not_assessed_and_evacuation_zones_are_not_femas():
         ("is_wet", False, True),
         ("DN", 0, 1),
         ("status", "Not flooded", "Flooded"),
-        ("burn_sev", "Unburned", "High"),
+        ("burn_sev", "Unburned to Low", "High"),
+        ("symbol", "Area of Minimal Flood Hazard", "Floodway"),
     ],
 )
 def test_shapes_that_say_no_are_outside(kind, heading, no, yes):
@@ -240,6 +244,8 @@ def test_a_period_in_a_name(name, years):
         ("return_period", ("10-year", "1 in 500")),
         ("ARI", (10, 500)),
         ("RP_YR", (10, 500)),
+        ("ReturnPeri", (10, 500)),
+        ("TYPE", ("10 Year Floodplain", "500 Year Floodplain")),
         ("AEP", ("1 in 10", "1 in 500")),
         ("scenario", ("10-year", "500-year")),
         ("FREQUENCY", ("10 PCT", "0.2 PCT")),
@@ -326,7 +332,13 @@ def test_a_paths_width_has_a_unit():
 
 
 @pytest.mark.parametrize(
-    ("heading", "cells"), [("FLD_ZONE_1", ("X", "AE", "X")), ("ZONE", ("C", "A5", "B"))]
+    ("heading", "cells"),
+    [
+        ("FLD_ZONE_1", ("X", "AE", "X")),
+        ("ZONE", ("C", "A5", "B")),
+        ("ZONE", ("X500", "AE FW", "ANI")),
+        ("FLOODZONE", ("X-SHADED", "AE", "X")),
+    ],
 )
 def test_femas_zones_under_another_heading(heading, cells):
     assert list(at_buses(shapes(heading, *cells), intensity=1)) == ["bus:2"]
@@ -343,6 +355,8 @@ def test_femas_rules_leave_other_depths_alone():
 
 def test_flags_and_codes_among_marks():
     assert list(at_buses(shapes("VALUE", 0, 1), kind="fire")) == ["bus:2"]
+    assert len(at_buses(shapes("FIRE_NAME", "DRY", "CREEK"), kind="fire")) == 2
+    assert read(shapes("name", "50% breach", "20% breach"), intensity=1)[0].per_year is None
     assert len(at_buses(shapes("attr_IsCpxChild", 0, 1), kind="fire")) == 2
     assert list(at_buses(shapes("gridcode", -9999, 1, 255), intensity=1)) == ["bus:2"]
     assert list(at_buses(shapes("gridcode", 0, 255), intensity=1)) == ["bus:2"]
@@ -378,3 +392,10 @@ def test_kml_folders_that_name_return_periods():
         100,
         500,
     ]
+
+
+def test_femas_zones_take_a_depth_for_each_return_period():
+    content = geojson(*around_buses(zone("AE"), zone("X", "0.2 PCT ANNUAL CHANCE FLOOD HAZARD")))
+    hazard, _ = read(content, by_period={100: 1, 500: 2})
+    depths = [one.at_bus[:2].tolist() for one in hazard.settings.read_on(hazard.scenario)]
+    assert depths == [[1, -np.inf], [2, 2]]

@@ -57,6 +57,8 @@ def bends(content, branches=TWO_VOLTAGES, reading=None):
     [
         ({"voltage": "345000"}, {"voltage": "138000"}),
         ({"voltage": "345,000"}, {"voltage": "138"}),
+        ({"name": "Alder to Birch 345 kV"}, {"name": "Old line 138kV"}),
+        ({"CAPACITYKV": 345}, {"CAPACITYKV": 138}),
         ({"Voltage": "345 kV"}, {"Voltage": "132kV"}),
         ({"NomkV": 345.5}, {"NomkV": 138}),
         ({"voltage": "345000;69000"}, {}),
