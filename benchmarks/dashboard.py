@@ -111,7 +111,7 @@ def rows():
             f"{amount(drag / large)} × a click",
             "1 s",
         )
-        planner.go("Draw a hazard").finish().press("Ice").finish()
+        planner.go("Draw a hazard").finish().press("Ice").finish().keep()
         drag = drag_seconds(planner, -97, (32.8, 32.95, 32.7, 32.9))
         yield (
             "Ice dragged to exposure redrawn, Texas",

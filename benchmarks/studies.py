@@ -34,7 +34,7 @@ RUNS = (
         "plan --case rts24 --set against=hilp --set der_budget_mw=300",
         "20 s",
     ),
-    ("The plan by net benefit, RTS-24", "plan --case rts24", ""),
+    ("The plan by net benefit, RTS-24", "plan --case rts24", "5 s"),
 )
 
 
