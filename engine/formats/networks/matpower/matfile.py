@@ -19,7 +19,7 @@ from engine.errors import InputError
 from engine.formats.archives import check_unpacked_size
 from engine.limits import READING_SECONDS, READING_SECONDS_PER_MB
 
-_READER = "engine.formats.networks.matpower.matfile_contents"
+_READER = f"{__package__}.matfile_contents"
 _PYTHON_BYTES = 100 * 2**20  # what the process takes before it reads anything
 
 
