@@ -19,6 +19,7 @@ from engine.project.differences import (
     Difference,
     Outline,
     Path,
+    SetValues,
     differences,
     outline_of,
     project_of,
@@ -105,10 +106,9 @@ class Preview(BaseModel):
 
     def side_effects(self, own: Project, shown: Project) -> list[str]:
         """What keeping it does to the planner's own work beyond adding to it, as clauses."""
-        replaced, clauses = _replaced(own, shown), []
-        if replaced:
+        mine, its, clauses = settings_of(outline_of(own)), settings_of(outline_of(shown)), []
+        if replaced := _replaced(mine, its):
             clauses.append(f"replaces your {listing(list(replaced.values()))}")
-        mine, its = (settings_of(outline_of(work)) for work in (own, shown))
         shared = dict.fromkeys(f"“{its[path][0]}”" for path in its if path not in mine)
         is_of_a_study = any(path[0] == "studies" for path in self.paths)
         if shared and (self.makes_a_scenario(own, shown) or (own.others and is_of_a_study)):
@@ -120,7 +120,7 @@ class Preview(BaseModel):
         before, after = outline_of(shown), outline_of(edited)
         names = [
             label
-            for path, label in _replaced(own, shown).items()
+            for path, label in _replaced(settings_of(outline_of(own)), settings_of(before)).items()
             if value_at(before, path) == value_at(after, path)
             or isinstance(value_at(after, path), list | dict)
         ]
@@ -131,10 +131,9 @@ class Preview(BaseModel):
             )
 
 
-def _replaced(own: Project, shown: Project) -> dict[Path, str]:
-    """The labels of the planner's settings that are otherwise in `shown`. A track or a table that is
+def _replaced(mine: SetValues, its: SetValues) -> dict[Path, str]:
+    """The labels of the planner's settings that are otherwise in the preview. A track or a table that is
     only put aside there is not lost."""
-    mine, its = settings_of(outline_of(own)), settings_of(outline_of(shown))
     aside = [value for _, value in its.values() if isinstance(value, list | dict)]
     return {
         path: label.lower()

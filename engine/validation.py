@@ -44,7 +44,8 @@ def validating(model: type[BaseModel] | None = None) -> Iterator[None]:
     try:
         yield
     except ValidationError as error:
-        message, first = _explained(error.errors(), model), error.errors()[0]
+        faults = error.errors()
+        message, first = _explained(faults, model), faults[0]
         if not (_is_out_of_range(first) and isinstance(first["input"], int | float)):
             raise InputError(message) from error
         refusal = OutOfRange(message)

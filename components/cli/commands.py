@@ -106,7 +106,7 @@ def _run(arguments: Namespace, typed: dict[str, str], reading: Reading) -> None:
         work = work.with_buses(table)
 
     if arguments.routes:
-        from engine.formats.gis.routes import read_routes
+        from engine.formats.gis.routes.reader import read_routes
 
         file = _file(arguments.routes)
         routes = read_routes(

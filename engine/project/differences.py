@@ -14,6 +14,7 @@ from engine.studies.shared_settings import SharedSettings
 
 Outline = dict[str, Any]  # a project as in its file, less the network and the pins
 Path = tuple[str, ...]  # the keys that lead to a value in an outline
+SetValues = dict[Path, tuple[str, Any]]  # each setting's label and value
 
 SCENARIOS: tuple[Path, ...] = (("scenario",), ("others",), ("position",))
 # How many keys deep each part is looked into. Below that a value, such as a track, is one whole.
@@ -43,8 +44,8 @@ def value_at(outline: Outline, path: Path) -> Any:
     return value
 
 
-def settings_of(outline: Outline) -> dict[Path, tuple[str, Any]]:
-    """The label and the value of each setting that is not left at its default, by its path."""
+def settings_of(outline: Outline) -> SetValues:
+    """Each setting that is not left at its default, by its path."""
     groups: list[tuple[Path, type[StudySettings]]] = [(("shared",), SharedSettings)]
     groups += [(("studies", study), settings_type(study)) for study in outline["studies"]]
     groups += [

@@ -116,7 +116,7 @@ def _use_footprint(session: Session, values: dict[str, Any], file_name: str) -> 
 
 
 def _read_routes(work: Project, file: File) -> tuple[str, Summary]:
-    from engine.formats.gis.routes import read_routes
+    from engine.formats.gis.routes.reader import read_routes
 
     routes = read_routes(file.content, file.name, work.scenario, file.reading)
     scenario = work.scenario.without_measures().changed(routes=routes.packed)

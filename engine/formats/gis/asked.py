@@ -14,10 +14,9 @@ from engine.formats.tables.headings import split_unit
 
 NO_COLUMN = "none"
 # Flood maps that are always published in metres, by the names that their publishers give them.
-DEPTHS_IN_METRES = re.compile(
+_DEPTHS_IN_METRES = re.compile(
     r"(?i)aqueduct.?(river|coast)|inunriver_|inuncoast_|floodMap(GL|EU)_rp"
 )
-IN_METRES = "By its name this is a map of WRI's Aqueduct or of the JRC, and so in m."
 # These always stand for no data.
 _CODES = (-999, -8888, -9998, -9999, -32767, -32768, -99999, 9999, 32767, 65535)
 # These do if no hazard is so hard. The National Hurricane Center has 99 for land behind a levee.
@@ -51,15 +50,21 @@ class Asked:
             raise InputError(f"the unit must be one of {known}, not {excerpt(self.unit)}")
         return unit
 
+    def publishers_unit(self, notes: list[str]) -> str:
+        """The one that the file's name shows, or "" if it shows none."""
+        if not (self.scale.is_flood and _DEPTHS_IN_METRES.search(self.file_name)):
+            return ""
+        notes.append("By its name this is a map of WRI's Aqueduct or of the JRC, and so in m.")
+        return "m"
+
     def unit_of_raster(self, name: str, form: str, stated: str, notes: list[str]) -> str:
         """The one that is set or stated. Else the planner is asked."""
         if not (quantity := self.scale.quantity):
             return ""
         in_name = split_unit(name, quantity)[1] if "(" in name else ""
         unit = self.given_unit() or quantity.unit_spelled(stated) or ("" if stated else in_name)
-        if not (unit or stated) and self.scale.is_flood and DEPTHS_IN_METRES.search(self.file_name):
-            unit = "m"
-            notes.append(IN_METRES)
+        if not (unit or stated):
+            unit = self.publishers_unit(notes)
         label = self.scale.label.lower()
         if unit:
             reason = f"the {label} was read in this unit"

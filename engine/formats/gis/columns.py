@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError, excerpt, listing
-from engine.formats.gis.asked import DEPTHS_IN_METRES, IN_METRES, NO_COLUMN, Asked
+from engine.formats.gis.asked import NO_COLUMN, Asked
 from engine.formats.gis.classes import are_ratings, classes_in
 from engine.formats.gis.periods import period_in, without_period
 from engine.formats.gis.zones import is_mark
@@ -75,7 +75,7 @@ def point_out(asked: Asked, sheet: Sheet) -> None:
         _point_out_periods(asked, sheet)
     if sheet.heading("intensity").casefold() == "mag" and not are_ratings(sheet.cells("intensity")):
         sheet.found.pop("intensity")  # it is a rating only for tornadoes
-    _point_out_period_in_words(asked, sheet)
+    _point_out_period_in_words(sheet)
     if unit := asked.given_unit():
         sheet.units |= dict.fromkeys(_intensity_columns(sheet), unit)
 
@@ -109,7 +109,7 @@ def _point_out_periods(asked: Asked, sheet: Sheet) -> None:
         )
 
 
-def _point_out_period_in_words(asked: Asked, sheet: Sheet) -> None:
+def _point_out_period_in_words(sheet: Sheet) -> None:
     if not re.search(r"\d", "".join(set(sheet.cells("return_years")))):  # such as "frequent"
         sheet.found.pop("return_years", None)
     for at, heading in enumerate(sheet.headings):
@@ -201,7 +201,7 @@ def _unit_of(asked: Asked, sheet: Sheet, column: str, written: Floats, is_classe
     assert scale.quantity
     words = f"{excerpt(heading)} was read as the {scale.label.lower()} in"
     if unit := sheet.unit(column) or _in_unit_column(sheet, scale.quantity, written):
-        if unit not in scale.by_factor:
+        if unit in scale.formulas:
             sheet.note(f"{words} {unit}.")
         return unit
     is_shakemaps = heading.upper() == SHAKEMAP_PROPERTY and asked.layer_name.casefold() == "pga"
@@ -209,9 +209,8 @@ def _unit_of(asked: Asked, sheet: Sheet, column: str, written: Floats, is_classe
     if key_of(heading) == "intensity" or is_in_cells or is_shakemaps:
         sheet.note(f"{words} {scale.unit}.")
         return scale.unit
-    if scale.is_flood and DEPTHS_IN_METRES.search(asked.file_name):
-        sheet.note(IN_METRES)
-        return "m"
+    if unit := asked.publishers_unit(sheet.notes):
+        return unit
     sheet.ask_unit(
         column, "intensity", f"{excerpt(heading)} gives no unit for the {scale.label.lower()}"
     )

@@ -90,8 +90,7 @@ def _from_gis_files(
             "it has no layer of shapes or numbers. Export a geodatabase's raster as GeoTIFF"
         )
     maps, groups = [], chosen_layers(layers, asked, notes)
-    if len(groups) > MOST_MAPS:
-        raise InputError(f"it has {len(groups):,} maps, and a footprint can have {MOST_MAPS}")
+    _check_count(len(groups))  # before any is read
     for group in groups:
         first, several = group[0], len(groups) > 1
         years, is_sure = first.period(asked, several)
@@ -151,10 +150,14 @@ def _named(
     return one.model_copy(update={"file": name, "return_years": years})
 
 
+def _check_count(maps: int) -> None:
+    if maps > MOST_MAPS:
+        raise InputError(f"it has {maps:,} maps, and a footprint can have {MOST_MAPS}")
+
+
 def _in_order(maps: list[Map]) -> list[Map]:
     periods = [one.return_years for one in maps]
-    if len(maps) > MOST_MAPS:
-        raise InputError(f"it has {len(maps):,} maps, and a footprint can have {MOST_MAPS}")
+    _check_count(len(maps))
     if len(maps) > 1 and (None in periods or len(set(periods)) < len(maps)):
         raise InputError(
             f"it has {len(maps)} maps ({listing([one.file for one in maps])}). Upload one alone; or if "

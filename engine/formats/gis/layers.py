@@ -69,16 +69,9 @@ def chosen_layers(layers: list[Layer], asked: Asked, notes: list[str]) -> list[l
     choices = {titles[one]: [[one]] for one in layers[:_MOST_OFFERED]}
     if len(likely) > 1 and len({bool(one.band) for one in likely}) == 1:
         choices = {TOGETHER: [likely]} | choices
-    usual = ""
-    if groups:
-        usual = (
-            BY_PERIOD
-            if len(groups) > 1
-            else TOGETHER
-            if len(groups[0]) > 1
-            else titles[groups[0][0]]
-        )
-        choices = {usual: groups} | choices | {usual: groups}
+    usual = _title_of(groups, titles)
+    if usual:  # it comes first, and may hold other layers than the option of that name
+        choices = {usual: groups} | {name: own for name, own in choices.items() if name != usual}
     reason = f"it has {len(layers):,} layers ({listing([one.own_name for one in layers], 8)})"
     if not likely:
         label, first = asked.scale.label.lower(), layers[0].own_name
@@ -103,6 +96,12 @@ def chosen_layers(layers: list[Layer], asked: Asked, notes: list[str]) -> list[l
         words = f"Read {listing([one.own_name for one in used])}. Left out: {listing(others)}."
         notes.append(words if is_chosen or len(used) == 1 else InputWarning(words))
     return choices[answer]
+
+
+def _title_of(groups: list[list[Layer]], titles: dict[Layer, str]) -> str:
+    if len(groups) != 1:
+        return BY_PERIOD if groups else ""
+    return TOGETHER if len(groups[0]) > 1 else titles[groups[0][0]]
 
 
 def _named(layers: list[Layer], given: str) -> list[Layer]:

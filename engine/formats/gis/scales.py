@@ -35,15 +35,6 @@ class Scale:
         return Column((), self.quantity, (*self.headings, "value"))
 
     @property
-    def by_factor(self) -> list[str]:
-        """The units that a factor converts."""
-        return (
-            [unit for unit in self.quantity.units if unit not in self.formulas]
-            if self.quantity
-            else []
-        )
-
-    @property
     def is_flood(self) -> bool:
         return self.unit == "m"
 

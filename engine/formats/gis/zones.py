@@ -20,9 +20,8 @@ ZONE_COLUMNS = {"fema_zone": Column(("fld zone",)), "zone_subtype": Column(("zon
 _ANY_OF_FEMAS = re.compile(
     rf"{_IN_THE_FLOOD.pattern}|[BCD]|X500|X([ -].*)?|SHADED X|ANI|UNDES|0\.2 PCT.*|OPEN WATER|AREA NOT INCLUDED|"
 )
-_ONLY_FEMAS = re.compile(
-    r"(A[EHO]|VE|X)([ /-].*)?|X500|[AV]\d+"
-)  # other maps have zones A, B and C too
+# Other maps have zones A, B and C too.
+_ONLY_FEMAS = re.compile(r"(A[EHO]|VE|X)([ /-].*)?|X500|[AV]\d+")
 
 _SAYS_INSIDE = re.compile(
     r"(is|in)?(flood(ed|ing|plain)?|inundat(ed|ion)|wet|burn(ed|t|ing)|fire|inside|affected|exposed|"

@@ -9,7 +9,7 @@ from pytest import approx
 from engine.errors import InputError, InputWarning
 from engine.formats.gis import cells, polygons
 from engine.formats.gis.places import Places
-from engine.formats.gis.routes import read_routes
+from engine.formats.gis.routes.reader import read_routes
 from engine.formats.reading import Reading
 from engine.grid.routes import routes_of
 from engine.hazards.drawn.hazard import DrawnHazard

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from engine.errors import InputError
-from engine.formats.gis.routes import read_routes
+from engine.formats.gis.routes.reader import read_routes
 from engine.formats.networks.reader import read_network
 from engine.formats.reading import Reading
 from engine.grid.names import labels

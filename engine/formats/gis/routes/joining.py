@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from engine.arrays import Floats
-from engine.formats.gis.route_pieces import Piece, Voltage
+from engine.formats.gis.routes.pieces import Piece, Voltage
 from engine.grid.geography import EARTH_RADIUS_KM, distance_km, unit_vectors
 
 # All assumed.

@@ -9,9 +9,9 @@ from engine.errors import InputError, InputWarning, counted, excerpt, listing, l
 from engine.formats.gis.datasets import VECTOR_DRIVERS, datasets_in
 from engine.formats.gis.layers import Layer
 from engine.formats.gis.places import Places
-from engine.formats.gis.route_choice import CircuitChoice
-from engine.formats.gis.route_matching import Matcher
-from engine.formats.gis.route_pieces import read_pieces
+from engine.formats.gis.routes.choice import CircuitChoice
+from engine.formats.gis.routes.matching import Matcher
+from engine.formats.gis.routes.pieces import read_pieces
 from engine.formats.gis.vectors import Features, read_features, vector_layers
 from engine.formats.reading import Reading
 from engine.grid.names import labels

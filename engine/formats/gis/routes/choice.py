@@ -6,8 +6,8 @@ from contextlib import suppress
 import shapely
 
 from engine.errors import InputError, counted, excerpt, listing
-from engine.formats.gis.route_matching import Fit
-from engine.formats.gis.route_pieces import Piece
+from engine.formats.gis.routes.matching import Fit
+from engine.formats.gis.routes.pieces import Piece
 from engine.formats.reading import Reading
 from engine.grid.geography import Path
 from engine.grid.names import find_branches, labels

@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.formats.gis.route_joining import NEAR_KM, PieceGraph, chained, in_space
-from engine.formats.gis.route_pieces import Piece, Voltage
+from engine.formats.gis.routes.joining import NEAR_KM, PieceGraph, chained, in_space
+from engine.formats.gis.routes.pieces import Piece, Voltage
 from engine.formats.inputs.storm_tables import circuits_named
 from engine.grid.geography import distance_km
 from engine.grid.ids import circuit_ids
