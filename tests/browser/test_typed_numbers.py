@@ -8,9 +8,9 @@ from tests.browser.planner import Planner
 pytestmark = pytest.mark.slow
 
 
-def test_fields_and_cells(browser, server):
-    """In German, where the browser itself would take a comma for the decimal mark."""
-    planner = Planner(browser, server.address, locale="de-DE").open()
+@pytest.mark.parametrize("locale", ["en-US", "de-DE"])
+def test_fields_and_cells(browser, server, locale):
+    planner = Planner(browser, server.address, locale=locale).open()
     page = planner.page
 
     def keyed(control, text):

@@ -124,7 +124,7 @@ def test_without_the_extra(plain, monkeypatch):
 
 @pytest.mark.slow
 def test_dc_corrected_by_ac_agrees_with_ac(plain):
-    full = run_study("hilp", plain, {"flow": "ac", "samples": 50}).metrics["elc_mw"]
+    full = run_study("hilp", plain, {"flow": "ac", "samples": 70}).metrics["elc_mw"]
     mixed = run_study("hilp", plain, {"ac_samples": 40}).metrics
     corrected = mixed["ac_corrected_mw"]
     assert corrected.low > mixed["elc_mw"].value

@@ -312,7 +312,7 @@ def test_each_row_is_what_the_outage_gives_alone(rts24, flow):
         "flow": flow,
     }
     result = run_study("contingencies", scenario, settings)
-    for row in result.tables["states"].head(2 if flow == "ac" else None).itertuples():
+    for row in result.tables["states"].head(3 if flow == "ac" else None).itertuples():
         alone = run_study(
             "powerflow", scenario, {"out": row.out, "trips": True, "flow": flow}
         ).metrics

@@ -218,8 +218,13 @@ def test_a_file_that_was_cut_short_is_refused(tmp_path, ending):
 
 
 @pytest.mark.parametrize(
-    ("sound", "damaged"), [('"Feature"', '"feature"'), ("-95.8,", "null,"), ("-95.8,", '"-95.8",')]
+    ("sound", "damaged", "cause"),
+    [
+        ('"Feature"', '"feature"', "1 of its 2 shapes cannot be read"),
+        ("-95.8,", "null,", "1 of its 2 shapes cannot be read"),
+        ("-95.8,", '"-95.8",', "damaged or cut short"),
+    ],
 )
-def test_a_damaged_shape_is_not_passed_over(sound, damaged):
-    with pytest.raises(InputError, match="damaged"):
+def test_a_damaged_shape_is_not_passed_over(sound, damaged, cause):
+    with pytest.raises(InputError, match=cause):
         read(geojson(*ZONES).decode().replace(sound, damaged, 1).encode())
