@@ -46,11 +46,18 @@ def classes_in(sheet: Sheet, column: str, quantity: Quantity) -> tuple[Floats, s
     if len(units := {unit for _, unit in read.values()} - {""}) > 1:
         raise InputError(f"the classes of {excerpt(heading)} are in several units")
     sheet.note(f"Each range in {excerpt(heading)} was taken at its middle.")
-    if open_ended := sorted(filter(_OVER.fullmatch, distinct)):
+    values = {cell: value for cell, (value, _) in read.items()}
+    # Beside "over 6 ft", a shape marked "over 3 ft" has from 3 to 6.
+    open_ended = [cell for cell in distinct if _OVER.fullmatch(cell)]
+    for cell in open_ended:
+        if higher := [read[one][0] for one in open_ended if read[one][0] > read[cell][0]]:
+            values[cell] = (read[cell][0] + min(higher)) / 2
+    if open_ended:
+        highest = excerpt(max(sorted(open_ended), key=values.__getitem__))
         sheet.note(
-            InputWarning(f"A class such as {excerpt(open_ended[0])} was taken at its lower end.")
+            InputWarning(f"The class {highest} has no upper end, and was taken at its lower one.")
         )
-    return np.array([read[cell][0] for cell in cells]), next(iter(units), "")
+    return np.array([values[cell] for cell in cells]), next(iter(units), "")
 
 
 def are_ratings(cells: list[str]) -> bool:

@@ -191,6 +191,7 @@ def test_tornado_ratings(heading, cells):
             ("0-1 ft", "1 to 3 feet", "Greater than 9 feet above ground"),
             (0.1524, 0.6096, 2.7432),
         ),
+        ("depth_m", ("> 1", "Greater than 6", "> 3"), (2, 6, 4.5)),
         ("depth_m", ("< 0.5", "0,5 – 1", "2+"), (0.25, 0.75, 2)),
         ("depth", ("less than 30cm", "30cm - 90cm", "120 cm"), (0.15, 0.6, 1.2)),
     ],
