@@ -6,7 +6,7 @@ import pandas as pd
 from dash import html
 
 from components.canvas.overlay import Overlay
-from components.canvas.risk_maps import LOSS, risk_maps
+from components.canvas.risk_maps import LOSS, RiskMap, risk_maps
 from components.figures.items import Table, Tabs
 from components.pages.page import Page
 from components.panels import forms, widgets
@@ -38,16 +38,15 @@ def rates(view: View) -> Table:
     )
 
 
-def _chosen_map(view: View) -> str:
-    assert view.result
-    return str(view.focus["map"]) if view.focus.get("map") in risk_maps(view.result) else LOSS
+def _chosen_map(view: View, maps: dict[str, RiskMap]) -> str:
+    return str(view.focus["map"]) if view.focus.get("map") in maps else LOSS
 
 
 def _choice_of_map(view: View) -> Any:
     if not view.result or len(maps := risk_maps(view.result)) == 1:
         return None
     titles = {key: f"Map: {one.title}" for key, one in maps.items()}
-    chosen = _chosen_map(view)
+    chosen = _chosen_map(view, maps)
     return widgets.choice("show_on_drawing", "map", chosen, titles, "The map shows", listed=True)
 
 
@@ -83,7 +82,8 @@ class Risk(Page):
     def overlay(self, view: View) -> Overlay:
         if not view.result:
             return super().overlay(view)
-        return risk_maps(view.result)[_chosen_map(view)].draw(view.scenario)
+        maps = risk_maps(view.result)
+        return maps[_chosen_map(view, maps)].draw(view.scenario)
 
     def tabs(self, view: View) -> Tabs:
         found = self.with_inputs(view, {"Rates": lambda: [rates(view)]} if view.result else {})

@@ -9,6 +9,7 @@ from engine.arrays import Floats
 from engine.consequence.losses.event_loss_table import EventLossTable
 from engine.errors import excerpt, listing
 from engine.grid.facilities import Facility
+from engine.results import descending
 from engine.sampling.estimates import Estimate, difference, with_ends
 from engine.scenario import Scenario
 from engine.studies.risk.year import Year
@@ -50,7 +51,7 @@ def facility_table(
     columns = [f"{name}{end}" for name in figures for end in ("", "_low", "_high")]
     table = pd.DataFrame(rows, columns=["name", "bus", *columns])
     order = "hours_without_plan" if without_plan else "hours_per_year"
-    return table.sort_values(order, ascending=False, kind="stable", ignore_index=True)
+    return descending(table, order)
 
 
 def _hours(year: Year, scenario: Scenario) -> dict[int, Estimate]:

@@ -55,9 +55,9 @@ def intensity_table(year: Year, grid: Network, runner: Runner) -> pd.DataFrame:
     """What each substation meets once in so many years, for each hazard that has an intensity.
     A substation goes by its first bus, and has no row where the hazard does not reach it."""
     sites, parts = substations(grid), []
-    for one in (
-        year.hazards if year.hazards and not runner.this_pass.puts_off("the hazards' maps") else ()
-    ):
+    for one in year.hazards:
+        if runner.this_pass.puts_off("the hazards' maps"):
+            break
         key = f"intensities/{one.hazard.key_on(one.hazard.given.without_measures())}/{one.per_year}"
         found = runner.remembered(key, partial(one.hazard.site_intensities, MAPPED_RETURN_YEARS))
         if found is None:

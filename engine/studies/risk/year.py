@@ -256,11 +256,6 @@ class Year:
         })  # fmt: skip
         return descending(table[table["cost_per_year"] > 0], "cost_per_year")
 
-    def mean_value(self, table: EventLossTable) -> float:
-        """Millions per MWh, of the load that this hazard sheds."""
-        lost_mwh = float(table.weights @ table.energy_mwh[:, TOTAL])
-        return float(table.weights @ self.lost_load_costs(table) / max(lost_mwh, 1e-300))
-
     def by_asset(self) -> pd.DataFrame:
         """Over all hazards, with the one that costs most at each."""
         figures = ["cost_per_year", "low", "high", "eens_mwh_per_year", "repair_cost_per_year"]
