@@ -27,6 +27,7 @@ class Part:
     pin: Pin | None = None  # its figure, drawing or table
     caption: str = ""
     in_deck: bool = True  # or else it is too detailed for a slide
+    in_appendix: bool = False  # for the expert reader, after the main part
 
     @property
     def is_picture(self) -> bool:

@@ -73,8 +73,9 @@ class Story:
             if result.study == "compare"
             for part in self._study(result)
         ]
-        found += self._further(found) if self.contents.every_chart else self._pinned()
-        return [*found, *self._basis()]
+        found += [] if self.contents.every_chart else self._pinned()
+        appendix = [*(self._further(found) if self.contents.every_chart else ()), *self._basis()]
+        return [*found, *(dataclasses.replace(part, in_appendix=True) for part in appendix)]
 
     def _shown(
         self, chapter: str, result: Result, items: Sequence[Item | None], prefix: str = ""
