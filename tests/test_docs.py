@@ -90,7 +90,7 @@ def the_outage_sheds_what_another_solver_and_the_manual_find(printed):
     short_mw, islands = oracles.capacity_shed(RTS24, state_of(RTS24, out))
     assert found["shed_mw"] == approx(least_shed(",".join(out)))
     assert (found["capacity_short_mw"], found["islands"]) == (approx(short_mw), islands)
-    stated = in_manual("methods/extreme-outages.md", r"Outage B, MW \| [\d.]+ \| (\d+) \| (\d+)")
+    stated = in_manual("papers.md", r"Outage B, MW \| [\d.]+ \| (\d+) \| (\d+)")
     assert [found["capacity_short_mw"], found["shed_mw"]] == approx(stated)
 
 
@@ -137,7 +137,7 @@ def each_substation_goes_once_and_sheds_what_another_solver_finds(printed):
 
 @checks("run hilp")
 def extreme_outages_shed_what_the_manual_says_and_less_with_the_der(printed):
-    (stated_mw,) = in_manual("methods/extreme-outages.md", r"\| ELC, MW \|.*\| (\d+) \|")
+    (stated_mw,) = in_manual("papers.md", r"\| ELC, MW \|.*\| (\d+) \|")
     without = printed["without_measures"]["elc_mw"]
     assert without["value"] == approx(stated_mw, abs=without["high"] - without["low"])
     assert -100 < values(printed, "change")["elc_mw"] < 0  # the DER has 100 MW
@@ -158,7 +158,7 @@ def hardening_a_line_in_hatos_path_saves_circuits_and_load(printed):
 
 @checks("--add barrier:7:2.5", quicker="--set samples=400")
 def the_flood_follows_the_manuals_curve_and_the_barrier_keeps_it_out(printed):
-    median_m, beta = in_manual("footprints.md", r"lognormal, median ([\d.]+) m .*?β ([\d.]+)")
+    median_m, beta = in_manual("hazards.md", r"lognormal, median ([\d.]+) m .*?β ([\d.]+)")
     chance = NormalDist().cdf(math.log(2 / median_m) / beta)
     without = printed["without_measures"]["expected_shed_mw"]
     load_mw = RTS24.demand_mw[RTS24.bus_row[7]]  # the rest of the grid can do without its plant
@@ -247,7 +247,7 @@ def the_plan_for_galveston_bay_has_the_net_benefit_that_the_manual_gives(printed
     rows = [texas.bus_row[bus] for bus in barriers_that_pay(printed)]
     away_km = distance_km(29.45, -94.95, texas.buses.latitude[rows], texas.buses.longitude[rows])
     assert away_km.max() <= 15
-    low, high = in_manual("business-case.md", r"Galveston Bay.*?95 %: (\d+) to (\d+)")
+    low, high = in_manual("plan.md", r"Galveston Bay.*?95 %: (\d+) to (\d+)")
     assert low < values(printed)["net_benefit"] < high
 
 
