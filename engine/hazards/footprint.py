@@ -15,6 +15,7 @@ from engine.formats.gis.lookup import Intensities, from_table, intensities
 from engine.formats.gis.maps import AS_SET, OUTSIDE, BySubstation, Cells, Polygons
 from engine.formats.gis.places import Places as GridPlaces
 from engine.formats.gis.scales import Scale
+from engine.hazards.event_rates import EventRates
 from engine.hazards.perils import Peril
 from engine.hazards.scales import SCALES, KindName
 from engine.hazards.shaking.one_earthquake import FURTHEST_KM, EarthquakeShape
@@ -86,7 +87,7 @@ class Layer(NamedTuple):
     return_years: float | None
 
 
-class Footprint(EarthquakeShape):
+class Footprint(EventRates, EarthquakeShape):
     """It has `maps` from a file, or else one drawn shape."""
 
     name: str | None = setting(
@@ -196,32 +197,6 @@ class Footprint(EarthquakeShape):
         ge=20,
         le=20_000,
     )
-    from_year: int | None = setting(
-        None,
-        "Counted from",
-        "The first year of a record that counts. Unless you set it, early years that look "
-        "incomplete are left out.",
-        place="record",
-        ge=1,
-        le=10_000_000,
-    )
-    to_year: int | None = setting(
-        None,
-        "Counted up to",
-        "The last year of a record that counts.",
-        place="record",
-        ge=1,
-        le=10_000_000,
-    )
-    record_years: float | None = setting(
-        None,
-        "Stands for",
-        "How many years a record's events stand for, if not those from its first to its last.",
-        unit="years",
-        place="length of record",
-        ge=1,
-        le=1e7,
-    )
     shift_km: float | None = setting(
         None,
         "Moved by up to",
@@ -305,51 +280,20 @@ class Footprint(EarthquakeShape):
         given = [key for key in RECORD_KEYS if getattr(self, key)]
         if given and not events.is_record:
             raise ValueError(f"{listing(given)}: only for a record, and these events have rates")
-        if not events.span and (self.from_year or self.to_year):
-            raise ValueError("these events have no years to choose from; set record_years")
-        if events.is_record and not (events.span or self.record_years):
-            raise ValueError("these events have no years, so they need record_years")
+        self.check_years(events)
         if self.shift_km and not self.may_be_shifted:
             raise ValueError(
                 "floods follow the ground, and tables and rasters have no shape to move"
             )
-        if not self.event_rates.any():
-            raise ValueError("none of its events near the grid is of the years that are counted")
         return self
 
     @property
     def event_set(self) -> ManyEvents | None:
-        """Its file's events, if it has many."""
         return next((one for one in self.maps if isinstance(one, ManyEvents)), None)
 
     @property
     def has_tornadoes(self) -> bool:
         return isinstance(self.event_set, Tornadoes)
-
-    @property
-    def counted_years(self) -> tuple[int, int] | None:
-        """The first and the last, of a record whose events have years."""
-        if not (events := self.event_set) or not events.span:
-            return None
-        first, last = events.span[0], self.to_year or events.span[1]
-        if events.complete_from and events.complete_from <= last and not self.record_years:
-            first = events.complete_from
-        return self.from_year or first, last
-
-    @property
-    def years_of_record(self) -> float:
-        first, last = self.counted_years or (1, 1)
-        return self.record_years or max(last - first + 1, 1)
-
-    @property
-    def event_rates(self) -> Floats:
-        """Per event of its set, how many times a year it comes."""
-        events = self.event_set
-        assert events
-        if not events.is_record:
-            return events.rates
-        first, last = self.counted_years or (0, 0)
-        return ((events.years >= first) & (events.years <= last)) / self.years_of_record
 
     @property
     def event_intensities(self) -> Floats:

@@ -3,6 +3,7 @@
 A peril is something in nature, such as floods. A hazard is one model of it, or one footprint.
 """
 
+from collections.abc import Sequence
 from enum import Enum, StrEnum
 from typing import NamedTuple
 
@@ -58,6 +59,11 @@ class Coverage(NamedTuple):
 
     status: Status
     why: str  # whole sentences: the source if it is counted, and what is left out or why
+
+
+def counted_but_for(gaps: Sequence[str], source: str) -> Coverage:
+    """From a sentence on each gap, and one on the source."""
+    return Coverage(Status.PARTLY_COUNTED if gaps else Status.COUNTED, " ".join([source, *gaps]))
 
 
 class NegligibleHereError(InputError):

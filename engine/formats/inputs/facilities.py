@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from engine.arrays import Floats, Ints
 from engine.errors import InputError, InputWarning, counted, excerpt, listing, located
@@ -153,6 +152,8 @@ def _match_places(rows: Ints, places: Floats, names: list[str], grid: Network) -
             f"{grid.name} has no coordinates for its loads, so {excerpt(names[lacking[0]])} cannot be "
             "matched by its place. Give each facility's bus, or first upload the buses' coordinates"
         )
+    from scipy.spatial import KDTree  # slow to import
+
     sites, largest = np.unique(at_loads, axis=0, return_index=True)  # of the loads at one place
     nearest = KDTree(unit_vectors(*sites.T)).query(unit_vectors(*places[lacking].T))[1]
     away_km = distance_km(*places[lacking].T, *sites[nearest].T)

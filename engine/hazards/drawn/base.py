@@ -21,7 +21,7 @@ from engine.hazards.footprint import STUDY
 from engine.hazards.fragility.states import Fragility
 from engine.hazards.hazard import Assessment, Hazard
 from engine.hazards.scales import KindName
-from engine.results import Result
+from engine.results import Result, amount
 from engine.sampling.runner import Runner
 from engine.sampling.sequential import Sampling
 from engine.scenario import Scenario
@@ -79,6 +79,15 @@ class FootprintHazard(Hazard[Settings]):
     def reach_words(self) -> str:
         """A sentence on what it reaches, which needs no run."""
         raise NotImplementedError
+
+    @property
+    def crew_words(self) -> str:
+        """A sentence with a space before it, if its damage takes crews."""
+        settings = self.settings
+        if "crews" in settings.idle_groups():
+            return ""
+        aid = f", and {settings.aid_crews} more after {amount(settings.aid_hours, 'h')}"
+        return f" Repair crews: {settings.crews}{aid if settings.aid_crews else ''}."
 
     def checks(self) -> list[str]:
         is_earthquake = self.settings.kind == "earthquake"

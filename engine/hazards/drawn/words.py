@@ -1,13 +1,12 @@
 """The sentences about a footprint, for its page and for a report."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from engine.errors import listing
 from engine.hazards.drawn.input_warnings import unassessed_words
-from engine.hazards.drawn.settings import Settings
 from engine.hazards.exposure.parts import LINE, PLANT, SUBSTATION
-from engine.hazards.perils import Coverage, Status
+from engine.hazards.perils import Coverage, Status, counted_but_for
 from engine.results import amount, percent
 from engine.rounding import estimated
 from engine.sampling.estimates import Estimate
@@ -32,7 +31,7 @@ def description(hazard: "DrawnHazard") -> str:
     """Where the footprint is from, what it takes out, and what is assumed of it."""
     settings = hazard.settings
     words = f"It is from {_source(hazard)}, and takes out {hazard.exposure_words} on average."
-    words += crew_words(settings)
+    words += hazard.crew_words
     if hazard.regions:
         words += (
             " The map gives each place's own hazard, and one event is taken to be "
@@ -44,14 +43,6 @@ def description(hazard: "DrawnHazard") -> str:
             f"is taken to be {percent(settings.slope_in_use)} harder."
         )
     return words
-
-
-def crew_words(settings: Settings) -> str:
-    """A sentence with a space before it, if its damage takes crews."""
-    if "crews" in settings.idle_groups():
-        return ""
-    aid = f", and {settings.aid_crews} more after {amount(settings.aid_hours, 'h')}"
-    return f" Repair crews: {settings.crews}{aid if settings.aid_crews else ''}."
 
 
 def _source(hazard: "DrawnHazard") -> str:
@@ -106,11 +97,6 @@ def coverage(hazard: "DrawnHazard") -> Coverage:
     if settings.kind == "temperature":
         gaps.append(f"It has no {'heat' if hazard.exposures[-1].is_cold else 'cold'}.")
     return counted_but_for(gaps, f"From {files or settings.title}, for {periods} years.")
-
-
-def counted_but_for(gaps: Sequence[str], source: str) -> Coverage:
-    """From a sentence on each gap, and one on the source."""
-    return Coverage(Status.PARTLY_COUNTED if gaps else Status.COUNTED, " ".join([source, *gaps]))
 
 
 def summary(hazard: "DrawnHazard", metrics: Mapping[str, Estimate]) -> str:

@@ -1,8 +1,8 @@
 """A storm through time, and one from a record. Each model makes the storms that were not recorded."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -188,3 +188,11 @@ def distances_km(storm: Storm, latitude: Floats, longitude: Floats) -> Floats:
         axis=1
     )
     return distance_km(storm.latitude, storm.longitude, *places[nearest].T)
+
+
+class NumberedStorms(Hashable, Protocol):
+    """Storms that are made when they are asked for, such as those of an ensemble."""
+
+    def __len__(self) -> int: ...
+
+    def storm(self, number: int, /) -> Storm: ...

@@ -12,9 +12,8 @@ from engine.formats.gis.event_sets.stored import EventMaps, ShapedEvents
 from engine.formats.gis.lookup import values_at
 from engine.grid.geography import near_longitude
 from engine.grid.substations import substations
-from engine.hazards.drawn.words import counted_but_for, crew_words
 from engine.hazards.footprint import Footprint
-from engine.hazards.perils import Coverage
+from engine.hazards.perils import Coverage, counted_but_for
 from engine.results import amount
 from engine.rounding import estimated
 from engine.sampling.estimates import Estimate, scaled
@@ -76,7 +75,7 @@ def description(hazard: "EventSetHazard") -> str:
         words += " Each strikes only where it did, so a place that the record spared has no risk."
     if left_out := years_left_out(settings):
         words += f" {left_out}"
-    return f"{words} {reach(hazard)}{crew_words(settings)}"
+    return f"{words} {reach(hazard)}{hazard.crew_words}"
 
 
 def years_left_out(settings: Footprint) -> str:

@@ -17,6 +17,7 @@ from engine.hazards.typhoon.climate.storm_set import StormSet, storm_set_of
 from engine.hazards.typhoon.climate.world_record import NEAR_KM
 from engine.hazards.typhoon.compiled.swaths import swaths_ms
 from engine.hazards.typhoon.field.wind import FieldWind
+from engine.hazards.typhoon.nearness import km_to_nearest, places_of
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.winds import land_factors
 
@@ -95,18 +96,18 @@ def refuse_if_negligible(network: Network, settings: ExposureSettings) -> None:
 def _why_negligible(network: Network, settings: ExposureSettings) -> str:
     world, places, word = (
         world_record.record(),
-        world_record.places_of(network),
+        places_of(network),
         storm_word(network),
     )
     strong = world.places[(world.wind_ms >= _HURRICANE_MS) & originals.tropical_points()]
-    if world_record.km_to_nearest(strong, places, NEAR_KM).min() <= NEAR_KM:
+    if km_to_nearest(strong, places, NEAR_KM).min() <= NEAR_KM:
         return ""
     if not (storms := storm_set_of(network)):
         return f"no {word} or tropical storm comes near this grid"
     winds = site_winds(storms, network, settings)
     if winds.at_buses(network, settings.land_factor, [_GALE_YEARS]).max() >= _GALE_MS:
         return ""
-    is_near = world_record.km_to_nearest(world.places, places, NEAR_KM) <= NEAR_KM
+    is_near = km_to_nearest(world.places, places, NEAR_KM) <= NEAR_KM
     gales = len(np.unique(world.storm_of_point[is_near & (world.wind_ms >= _GALE_MS)]))
     if gales >= _GALES_OF_AN_EDGE:
         raise NoDataHereError(

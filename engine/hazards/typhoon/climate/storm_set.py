@@ -22,9 +22,10 @@ from engine.grid.network import Network
 from engine.hazards.typhoon import storms
 from engine.hazards.typhoon.climate import originals, world_record
 from engine.hazards.typhoon.climate.originals import Original
-from engine.hazards.typhoon.climate.world_record import NEAR_KM, km_to_nearest, record
+from engine.hazards.typhoon.climate.world_record import NEAR_KM, record
 from engine.hazards.typhoon.compiled.wind import radius_of_maximum_wind_km
 from engine.hazards.typhoon.field.storms import AT_LANDFALL, inland_ms
+from engine.hazards.typhoon.nearness import km_to_nearest, places_of
 from engine.hazards.typhoon.storms import TROPICAL_STORM_MS, Storm
 from engine.sampling.draws import uniforms
 
@@ -101,7 +102,7 @@ def _columns(storm: Storm) -> tuple[Floats, ...]:
 
 def storm_set_of(network: Network) -> StormSet | None:
     """None if no storm comes near."""
-    return storm_set_at(world_record.places_of(network).tobytes())
+    return storm_set_at(places_of(network).tobytes())
 
 
 def track_in_set(network: Network, number: int, title: str) -> Track:

@@ -12,14 +12,14 @@ from engine.arrays import Bools, Floats, Ints
 from engine.caching import cached_property
 from engine.formats.bundled import FOLDER
 from engine.formats.tracks.track import MS_PER_KNOT, Fix, Track
-from engine.grid.geography import EARTH_RADIUS_KM, unit_vectors
+from engine.grid.geography import unit_vectors
 from engine.grid.network import Network
+from engine.hazards.typhoon.nearness import km_to_nearest, places_of
 
 FIRST_YEAR, LAST_YEAR = 1980, 2024
 SOURCE = f"IBTrACS, {FIRST_YEAR} to {LAST_YEAR}"
 UNITS_PER_DEGREE = 100  # in the file
 NEAR_KM = 300
-_PLACES_PER_DEGREE = 4  # for distances to a grid, its buses are rounded so finely
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,25 +81,6 @@ def record() -> Record:
         )
 
 
-def places_of(grid: Network) -> Floats:
-    """(places, 3): unit vectors of its buses, with those that are close together as one."""
-    degrees = np.column_stack([grid.buses.latitude, grid.buses.longitude])
-    rounded = np.unique(np.round(degrees * _PLACES_PER_DEGREE), axis=0) / _PLACES_PER_DEGREE
-    return unit_vectors(*rounded.T)
-
-
-def km_to_nearest(points: Floats, places: Floats, within_km: float) -> Floats:
-    """From each unit vector to the nearest of the places. It may be infinite beyond `within_km`."""
-    middle = places[np.argmax(places @ places.mean(axis=0))]
-    widest = np.arccos((places @ middle).min().clip(-1, 1)) + within_km / EARTH_RADIUS_KM
-    maybe = np.flatnonzero(points @ middle >= np.cos(min(widest, np.pi)))
-    km = np.full(len(points), np.inf)
-    for some in np.array_split(maybe, 1 + len(maybe) * len(places) // 1_000_000):
-        cosines = (points[some] @ places.T).max(axis=1)
-        km[some] = EARTH_RADIUS_KM * np.arccos(cosines.clip(-1, 1))
-    return km
-
-
 def storms_near(grid: Network, within_km: float = NEAR_KM) -> list[Track]:
     """The whole tracks of the storms with a point so near to a bus, from the oldest to the newest."""
     if not grid.is_placed:
@@ -107,9 +88,3 @@ def storms_near(grid: Network, within_km: float = NEAR_KM) -> list[Track]:
     world = record()
     is_near = km_to_nearest(world.places, places_of(grid), within_km) <= within_km
     return [world.track(storm) for storm in np.unique(world.storm_of_point[is_near])]
-
-
-def storm_with_id(identifier: str) -> Track | None:
-    """By its id in IBTrACS, such as 2017228N14314."""
-    world = record()
-    return world.track(world.ids.index(identifier)) if identifier in world.ids else None

@@ -28,13 +28,12 @@ from engine.hazards.typhoon.field.surge_reach import (
     reached_by,
 )
 from engine.hazards.typhoon.field.surge_settings import Surge
-from engine.hazards.typhoon.storms import Storm, distances_km
+from engine.hazards.typhoon.storms import NumberedStorms, Storm, distances_km
 from engine.results import amount
 from engine.sampling.draws import paired_uniforms
 
 if TYPE_CHECKING:
     from engine.hazards.typhoon.exposure import Exposure
-    from engine.hazards.typhoon.sampling.ensemble import Ensemble
 
 MISS_KM = 400  # a storm whose eye stays further away misses the grid
 _DRAWS = "surge"
@@ -128,7 +127,7 @@ class Surging(ABC):
         """(storms, substations)"""
         return np.array([self.flooding(storm)[0] for storm in storms], dtype=np.int8)
 
-    def levels_of(self, ensemble: "Ensemble") -> Ints:
+    def levels_of(self, ensemble: NumberedStorms) -> Ints:
         """The same for all of its storms."""
         return self.levels_in(map(ensemble.storm, range(len(ensemble))))
 
@@ -241,7 +240,7 @@ class ByCategory(Surging):
         level[wet], hour[wet] = self.level_of(reached.category), reached.hour
         return level, hour
 
-    def levels_of(self, ensemble: "Ensemble") -> Ints:
+    def levels_of(self, ensemble: NumberedStorms) -> Ints:
         """They are kept, since each scenario with other measures asks for the same."""
         (wet, places), settings = self._wet_places, self.exposure.settings
         levels = np.zeros((len(ensemble), len(self._rows)), np.int64)
@@ -316,7 +315,9 @@ class ByCategory(Surging):
 
 
 @lru_cache(maxsize=4)
-def _categories_in(ensemble: "Ensemble", places: bytes, reach_km: float, wind_scale: float) -> Ints:
+def _categories_in(
+    ensemble: NumberedStorms, places: bytes, reach_km: float, wind_scale: float
+) -> Ints:
     """(storms, places)"""
     points, storms = np.frombuffer(places).reshape(-1, 3), map(ensemble.storm, range(len(ensemble)))
     each = [reached_by(storm, points, reach_km, wind_scale).category for storm in storms]

@@ -12,7 +12,7 @@ from engine.formats.gis.coastlines import on_land, shore
 from engine.formats.tracks.track import MS_PER_KNOT, ONE_MINUTE_TO_TEN
 from engine.grid.geography import EARTH_RADIUS_KM, unit_vectors
 from engine.grid.network import Network
-from engine.hazards.typhoon.climate.world_record import km_to_nearest, places_of
+from engine.hazards.typhoon.nearness import km_to_nearest, places_of
 from engine.hazards.typhoon.storms import Storm
 
 # The 1-minute wind from which a storm is a tropical storm, and of each Saffir-Simpson category.

@@ -15,6 +15,7 @@ from engine.hazards.perils import NegligibleHereError, NoDataHereError, Peril, S
 from engine.hazards.typhoon import storms
 from engine.hazards.typhoon.climate import storm_set, world_record
 from engine.hazards.typhoon.climate.site_winds import site_winds
+from engine.hazards.typhoon.nearness import km_to_nearest
 from engine.hazards.typhoon.risk_settings import Settings
 from engine.hazards.typhoon.winds import wind_of
 from engine.project.running import run_study
@@ -38,11 +39,11 @@ def storms_at(place, **values):
 @pytest.mark.parametrize("place", [PUERTO_RICO, FIJI, QUEENSLAND])
 def test_storms_come_about_as_often_as_in_the_record_and_some_are_stronger(place):
     hazard, world, here = storms_at(place), world_record.record(), unit_vectors(*place)
-    km = world_record.km_to_nearest(world.places, here, 300)
+    km = km_to_nearest(world.places, here, 300)
     recorded = np.unique(world.storm_of_point[(km <= 300) & (world.wind_ms >= 34 * MS_PER_KNOT)])
     assert hazard.per_year == approx(len(recorded) / 45, rel=0.2)
     hours = hazard.storm_set.end_to_end
-    close = world_record.km_to_nearest(hours.eye().place, here, 100) <= 100
+    close = km_to_nearest(hours.eye().place, here, 100) <= 100
     assert hours.peak_ms[close].max() > 0.88 * world.wind_ms[km <= 100].max()
     assert hazard.coverage[Peril.CYCLONE].status is Status.COUNTED
 

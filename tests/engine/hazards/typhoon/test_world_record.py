@@ -16,8 +16,3 @@ def test_the_storms_near_texas_include_its_hurricanes_and_no_others():
     harvey = tracks["Harvey 2017"].facts()  # as in the National Hurricane Center's report
     assert harvey["max_wind_ms"] == approx(115 * MS_PER_KNOT)
     assert harvey["min_pressure_hpa"] == approx(937, abs=5)
-
-
-def test_a_storm_is_found_by_its_id():
-    assert world_record.storm_with_id("2018250N12170").title == "Mangkhut 2018"
-    assert world_record.storm_with_id("Mangkhut") is None
