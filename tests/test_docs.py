@@ -158,7 +158,7 @@ def hardening_a_line_in_hatos_path_saves_circuits_and_load(printed):
 
 @checks("--add barrier:7:2.5", quicker="--set samples=400")
 def the_flood_follows_the_manuals_curve_and_the_barrier_keeps_it_out(printed):
-    median_m, beta = in_manual("hazards.md", r"lognormal, median ([\d.]+) m .*?β ([\d.]+)")
+    median_m, beta = in_manual("hazards.md", r"median of ([\d.]+) m .*?β of ([\d.]+)")
     chance = NormalDist().cdf(math.log(2 / median_m) / beta)
     without = printed["without_measures"]["expected_shed_mw"]
     load_mw = RTS24.demand_mw[RTS24.bus_row[7]]  # the rest of the grid can do without its plant
