@@ -259,6 +259,22 @@ def test_links_and_paths(page):
     assert [path for path in links + code if not path.exists()] == []
 
 
+def anchors_of(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_sections(page):
+    links = re.findall(r"\]\((?!http)([^)#]*)#([^)]+)\)", page.read_text(encoding="utf-8"))
+    assert [
+        f"{file}#{anchor}"
+        for file, anchor in links
+        if anchor not in anchors_of(page.parent / (file or page.name))
+    ] == []
+
+
 def test_the_reference_is_that_of_the_code():
     assert reference.PAGE.read_text(encoding="utf-8") == reference.page(), (
         "run python -m docs.reference"
