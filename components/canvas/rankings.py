@@ -46,7 +46,7 @@ def number_the_first(overlay: Overlay, ranking: pd.DataFrame, column: str) -> Ov
     for rank, component in enumerate(first_ranked(ranking, column), 1):
         overlay.mark(overlay.symbols(component)[0], label=f"#{rank}")
         overlay.callouts.append(Callout(component, f"#{rank}", HEAT[-1]))
-        overlay.legend["rank"] = f"Rank by {term(column).label.lower().replace('eens', 'EENS')}"
+        overlay.legend["rank"] = f"Rank by {term(column).label.lower()}"
     return overlay
 
 

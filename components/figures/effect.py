@@ -36,7 +36,7 @@ def adding_up(result: Result, key: str) -> Estimate | None:
 
 def sentence(result: Result) -> str:
     for key in changed(result)[:1]:
-        words, change = term(key), adding_up(result, key) or result.change[key]
+        words, change = term(key, result), adding_up(result, key) or result.change[key]
         caveat = "" if is_clear(change) else " That could be chance; more samples would tell."
         size = _size(words, change)
         subject = IN_A_SENTENCE.get(key, words.label[0].lower() + words.label[1:])

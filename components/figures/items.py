@@ -10,6 +10,7 @@ import pandas as pd
 
 from components.words.settings import settings_used
 from components.words.terms import displayed_metric, term
+from engine.grid.network import Network
 from engine.results import Result, amount
 from engine.rounding import rounded
 
@@ -65,6 +66,15 @@ Item = Chart | Table | Text
 Tabs = dict[str, Callable[[], Sequence[Item]]]  # built only when looked at
 
 
+class Point(NamedTuple):
+    """What a chart or a table shows, for a report."""
+
+    title: str  # a short sentence with no full stop
+    item: Item
+    text: Sequence[str] = ()  # up to three more sentences
+    key: str = ""  # what a report's layout knows it by, if not by the item's title
+
+
 class Tile(NamedTuple):
     """One part of the answer, as text."""
 
@@ -91,8 +101,10 @@ class Figures:
     leading: tuple[str, ...] = ()  # tabs that are there only when asked for, and then come first
     unpaired: tuple[str, ...] = ()  # headline metrics that get no chart of before and after
     blame: tuple[tuple[str, str], ...] = ()  # (table, column): the first there ranks the drawing
-    overview: Callable[[Result], pd.DataFrame] | None = None  # for the report, under the tiles
     tiles: Callable[[Result], list[Tile]] | None = None  # in place of the headline metrics
+    # For a report: the answer as a short sentence, and the charts or tables that back it.
+    point: Callable[[Result], str] = lambda result: result.summary.partition(". ")[0].rstrip(".")
+    reported: Callable[[Result, Network], Sequence[Point | None]] = lambda *_: ()
 
 
 def metrics_table(result: Result) -> Table:

@@ -134,7 +134,8 @@ def _scale_bar(frame: Frame) -> Trace:
     )
 
 
-def map_figure(frame: Frame, traces: Sequence[Trace]) -> Figure:
+def map_figure(frame: Frame, traces: Sequence[Trace], towns_in: Frame | None = None) -> Figure:
+    """Towns are named in all of the frame, unless `towns_in` is a part of it."""
     legend = {
         "orientation": "v",
         "x": 0.008,
@@ -148,7 +149,7 @@ def map_figure(frame: Frame, traces: Sequence[Trace]) -> Figure:
         "traceorder": "normal",
     }
     return figure(
-        [*_geography(frame), *traces, _towns(frame), _scale_bar(frame)],
+        [*_geography(frame), *traces, _towns(towns_in or frame), _scale_bar(frame)],
         {"visible": False, "range": [frame.west, frame.east]},
         {
             "visible": False,

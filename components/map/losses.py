@@ -1,31 +1,12 @@
 """Sentences that name the towns where load is lost."""
 
-from components.canvas.findings import result_overlay
 from components.figures.lost_load import LostLoad
 from components.figures.where import lost_by_site, lost_by_town
 from components.sites import sites_of
 from engine.errors import listing
-from engine.formats.bundled import has_made_up_place
-from engine.grid.names import find
-from engine.grid.neighbourhood import buses_of
-from engine.grid.titles import title
-from engine.results import Result
 from engine.scenario import Scenario
 
 _NAMED_TOWNS, _LEAST_SHARE_NAMED = 3, 0.05
-
-
-def where_and_why(result: Result, scenario: Scenario) -> str:
-    """For a report: the towns that lose most, and what the study ranks first."""
-    if not scenario.grid.is_placed or has_made_up_place(scenario.grid):
-        return ""
-    overlay = result_overlay(scenario, result)
-    words = where_it_is_lost(overlay.lost, scenario)
-    if words and "rank" in overlay.legend:
-        top, grid = overlay.callouts[0].component, scenario.grid
-        first = sites_of(scenario).located(title(grid, top), buses_of(grid, find(grid, top))[0])
-        words += f" {first} ranks first {overlay.legend['rank'].removeprefix('Rank ')}."
-    return words
 
 
 def where_it_is_lost(lost: LostLoad | None, scenario: Scenario) -> str:

@@ -10,7 +10,7 @@ from components.figures import charts
 from components.figures.charts import Trace
 from components.figures.items import Chart
 from components.figures.lost_load import LostLoad
-from components.figures.theme import BLUE, FAINT, GREEN, INK, ORANGE, PURPLE, RED, translucent
+from components.figures.theme import BLUE, FAINT, INK, ORANGE, PURPLE, RED, translucent
 from components.figures.where import lost_by_site, lost_by_town
 from components.map.footprint import footprint_traces
 from components.map.frame import Frame, map_figure, marks
@@ -24,22 +24,14 @@ from engine.grid.neighbourhood import buses_of
 from engine.grid.reference import Reference
 from engine.grid.titles import title
 from engine.hazards.footprint import Footprint
-from engine.measures.catalogue import parse_measure
 from engine.results import Result
 from engine.scenario import Scenario
 from engine.sizing import is_small
-from engine.studies.planning.study import with_plan
 
 _NAMED = 3  # towns, and components
 _LOOKS = ((INK, "circle"), (BLUE, "square"), (PURPLE, "diamond"))
 _BY_VOLTAGE = ((INK, 1.5), (BLUE, 1.1), (ORANGE, 0.8), (FAINT, 0.6))
-_BUILT = (
-    (GREEN, "square"),
-    (BLUE, "circle"),
-    (PURPLE, "diamond"),
-    (ORANGE, "triangle-up"),
-    (INK, "cross"),
-)
+_TERRITORY = "#cfe8dc"
 _LONGEST_NAME = 34
 _MOST_LINES = 3000
 
@@ -64,8 +56,8 @@ def hazard_map(
 
 
 def grid_map(scenario: Scenario) -> Chart:
-    """The network's lines, coloured by voltage. Without coordinates they are laid out as in the
-    one-line drawing."""
+    """The network's lines, coloured by voltage, and any territory. Without coordinates they are
+    laid out as in the one-line drawing."""
     grid, traces = scenario.grid, []
     y, x = (grid.buses.latitude, grid.buses.longitude)
     if grid.is_placed:
@@ -73,6 +65,11 @@ def grid_map(scenario: Scenario) -> Chart:
         y, x = sites.latitude[sites.of_bus], sites.longitude[sites.of_bus]
     else:
         x, y = (positions(scenario.network) * (1, -1)).T
+    if scenario.has_territory:  # a wash of colour, under the lines
+        inside = scenario.counted_buses
+        wash = {"color": _TERRITORY, "size": 26 if is_small(grid) else 12}
+        name = charts.plain(f"Counted: {scenario.territory_name}")
+        traces.append(marks(x[inside], y[inside], "markers", marker=wash, name=name))
     ends = np.column_stack(grid.ends)
     kv = grid.buses.kv[ends].min(axis=1)
     levels = np.unique(kv[(x[ends[:, 0]] != x[ends[:, 1]]) | (y[ends[:, 0]] != y[ends[:, 1]])])[
@@ -103,48 +100,6 @@ def grid_map(scenario: Scenario) -> Chart:
     return Chart(
         "The grid",
         charts.figure(traces, {"visible": False}, {"visible": False, "scaleanchor": "x"}),
-    )
-
-
-def plan_map(result: Result, scenario: Scenario) -> Chart | None:
-    """A map of what the plan builds, by kind of measure. None without coordinates, or if no measure
-    has a place."""
-    measures = [one for one in map(parse_measure, result.proposed or ()) if one.component]
-    if not (measures and scenario.grid.is_placed):
-        return None
-    built = with_plan(scenario, result)
-    grid, sites = built.grid, sites_of(built)
-    places: dict[str, list[list[int]]] = {}  # by the kind of measure, each one's sites
-    for one in measures:
-        own = sites.of_bus[buses_of(grid, find(grid, one.target))].tolist()
-        places.setdefault(one.title, []).append(own)
-    seen = [site for own in places.values() for ends in own for site in ends]
-    lines, points = [], []
-    for at, (kind, own) in enumerate(places.items()):
-        x, y = (
-            np.concatenate([np.r_[axis[ends], np.nan] for ends in own])
-            for axis in (sites.longitude, sites.latitude)
-        )
-        (colour, symbol), name = _BUILT[at % len(_BUILT)], f"{kind}: {len(own)}"
-        if any(len(set(ends)) > 1 for ends in own):
-            lines.append(marks(x, y, name=name, line={"color": colour, "width": 3.5}))
-            continue
-        # Large enough to show around those that are drawn over it.
-        covering = sum(
-            any(ends in later for ends in own) for later in list(places.values())[at + 1 :]
-        )
-        marker = {
-            "color": colour,
-            "size": 9 + 7 * covering,
-            "symbol": symbol,
-            "line": {"color": "white", "width": 1},
-        }
-        points.append(marks(x, y, "markers", name=name, marker=marker))
-    traces = [*lines, *points]
-    frame = Frame.around(sites.latitude[seen], sites.longitude[seen], margin=0.4, spare_west=0.4)
-    return Chart(
-        "The plan on the map",
-        map_figure(frame, [_lines(plain_overlay(scenario), sites, frame), *traces]),
     )
 
 
@@ -180,12 +135,12 @@ def _losses(overlay: Overlay, scenario: Scenario, under: Footprint | None) -> Ch
     frame = Frame.around(sites.latitude[seen], sites.longitude[seen], margin=0.4, spare_west=0.9)
     below = [
         *(footprint_traces(under, frame.centre[1]) if under else ()),
-        _lines(overlay, sites, frame),
+        faint_lines(overlay, sites, frame),
     ]
     return Chart(f"{lost.words}, on the map", map_figure(frame, [*below, *traces]))
 
 
-def _lines(overlay: Overlay, sites: Sites, frame: Frame) -> Trace:
+def faint_lines(overlay: Overlay, sites: Sites, frame: Frame) -> Trace:
     """A faint trace of the lines of the highest voltages, in and around the frame."""
     starts, ends = overlay.grid.ends
     (latitude, longitude), reach = frame.centre, frame.east - frame.west

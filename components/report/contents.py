@@ -3,13 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
 
-from components.figures.catalogue import figures_of
 from components.figures.items import Chart
 from components.figures.tabs import tabs_of
 from components.figures.theme import TEMPLATE
-from components.map.losses import where_and_why
 from components.map.still import loss_map
 from components.report.pins import (
     JobWork,
@@ -71,9 +68,6 @@ class Contents:
                 found[key] = pin, warnings_of(pin)
         return found
 
-    def where(self, result: Result) -> str:
-        return where_and_why(result, self.origin(result).scenario)
-
     @cached_property
     def all_charts(self) -> list[Pin]:
         """Each result's charts, and then its map. Programs may rely on this order."""
@@ -101,11 +95,8 @@ class Contents:
         return found
 
 
-def charts_of(result: Result, first_tab: bool = False) -> list[Chart]:
-    """All of them, or those of the first of its own tabs that has any."""
-    tabs = figures_of(result).tabs(result) if first_tab else tabs_of(result)
-    each = ([item for item in tab() if isinstance(item, Chart)] for tab in tabs.values())
-    return [chart for tab in islice(filter(None, each), 1 if first_tab else None) for chart in tab]
+def charts_of(result: Result) -> list[Chart]:
+    return [item for tab in tabs_of(result).values() for item in tab() if isinstance(item, Chart)]
 
 
 def drawable(pin: Pin) -> dict:

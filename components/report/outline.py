@@ -7,9 +7,9 @@ from functools import lru_cache
 
 from components.figures.charts import least_height
 from components.keyed import Keyed
+from components.report import story
 from components.report.contents import Contents, drawable
 from components.report.parts import Outline, Part, arranged
-from components.report.story import Story
 from engine import VERSION
 from engine.errors import InputError
 from engine.formats.bundled import title_of
@@ -43,7 +43,7 @@ def story_of(contents: Contents) -> list[Part]:
 
 @lru_cache(maxsize=4)
 def _told(keyed: Keyed) -> list[Part]:
-    return Story(keyed.subject).parts()
+    return story.parts(keyed.subject)
 
 
 def outline_of(contents: Contents) -> Outline:

@@ -127,8 +127,12 @@ def in_order(parts: Sequence[Part], order: Sequence[str]) -> list[Part]:
 
 
 def arranged(parts: Sequence[Part], layout: Layout) -> list[Part]:
+    """The appendix stays at the end: a part that the planner puts before a main one leaves it."""
+    kept = [part for part in in_order(parts, layout.order) if part.key not in layout.dropped]
+    last_main = max((at for at, part in enumerate(kept) if not part.in_appendix), default=-1)
     return [
-        replace(part, caption=layout.captions.get(part.key, part.caption))
-        for part in in_order(parts, layout.order)
-        if part.key not in layout.dropped
+        replace(
+            part, caption=layout.captions.get(part.key, part.caption), in_appendix=at > last_main
+        )
+        for at, part in enumerate(kept)
     ]

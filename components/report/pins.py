@@ -71,7 +71,7 @@ def standing_alone(table: Table, network: Network) -> pd.DataFrame:
 def with_focus(pin: Pin, focus: Mapping[str, Any]) -> Pin:
     """With the page's tab and other choices, from which the same item can be made again."""
     choices = {key: one for key, one in focus.items() if isinstance(one, str | int | float)}
-    return _changed(pin, source=pin.source | {_FOCUS: choices})
+    return changed_pin(pin, source=pin.source | {_FOCUS: choices})
 
 
 def focus_of(pin: Pin) -> dict[str, Any]:
@@ -168,9 +168,9 @@ def marked_out_of_date(pin: Pin) -> Pin:
         annotations = [*(others if isinstance(others, list) else ()), stamp]
         layout = pin.figure.layout | {"annotations": annotations}
         changes["figure"] = {"data": pin.figure.data, "layout": layout}
-    return _changed(pin, **changes)
+    return changed_pin(pin, **changes)
 
 
-def _changed(pin: Pin, **changes: Any) -> Pin:
+def changed_pin(pin: Pin, **changes: Any) -> Pin:
     """`model_copy` would keep the cached fingerprint."""
     return Pin(**{key: getattr(pin, key) for key in Pin.model_fields} | changes)

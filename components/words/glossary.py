@@ -221,7 +221,10 @@ GLOSSARY = {
         "The load lost, summed over time up to the last repair. Its mean over events is the expected energy "
         "not supplied (EENS).",
     ),
-    "eens_mwh_per_year": ("EENS per year", "MWh", "Expected energy not supplied per event, times the events per year."),
+    "eens_mwh_per_year": (
+        "Energy not supplied a year", "MWh",
+        "The expected energy not supplied (EENS) in one event, times the events per year.",
+    ),
     "critical_ens_mwh": ("Critical energy not supplied", "MWh", "The energy not supplied at critical loads."),
     "first_come_ens_mwh": (
         "Without repair priority", "MWh", "Energy not supplied if crews took repairs in the order they came."
@@ -520,7 +523,7 @@ GLOSSARY = {
     "lost_load_cost_per_year": ("Lost load per year", "M", "The value of the load that an average year loses."),
     "critical_cost_per_year": ("Critical load per year", "M", "The part of the lost load's value that is critical."),
     "repair_cost_per_year": ("Repairs per year", "M", "What an average year's repairs cost."),
-    "critical_eens_mwh_per_year": ("Critical EENS per year", "MWh", "The part of the EENS at critical loads."),
+    "critical_eens_mwh_per_year": ("Critical energy not supplied a year", "MWh", "The part that critical loads lose."),
     "century_cost": ("Once in 100 years", "M", "On average, once in a century a single event costs this much or more."),
     "rated_hazards": (
         "Hazards counted", "", "The number of hazards that have a yearly rate, and so count in the yearly figures."
@@ -629,7 +632,7 @@ IN_A_SENTENCE = {
     "voltage_violations": "the number of voltage violations",
     "worst_cascade_mw": "the worst cascade's loss",
     "islands": "the number of islands",
-    "eens_mwh_per_year": "the EENS per year",
+    "eens_mwh_per_year": "the energy not supplied a year",
     "cost_per_year": "the cost per year",
     "customers_out": "the number of customers out",
     "customer_hours_per_year": "the number of customer-hours per year",

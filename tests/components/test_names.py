@@ -159,7 +159,7 @@ def test_pins_reports_and_workbooks_have_names_and_warnings():
     files = bundle_files(Contents(work.replace(pins=(pin,)), [result]), {})
     report = files["report.html"].decode()
     assert '<td class="">North – &lt;b&gt;Mill: old, new (2-3)</td>' in report
-    assert "Out: North – Harbour (2-4)" in report
+    assert "Out of service: North – Harbour (2-4)" in report
     assert "Mind the gap." in report
     book = openpyxl.load_workbook(io.BytesIO(files["tables.xlsx"]))
     cells = {cell.value for sheet in book for row in sheet for cell in row}

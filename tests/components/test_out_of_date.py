@@ -207,7 +207,7 @@ def test_the_slider_only_looks_until_its_budget_is_taken(tab):
     tab.do("undo").do("visit", "/plan").do("take_budget")
     taken = current_view(session_of(work_out(tab, "plan").do("refresh"))).result
     assert (taken.proposed, taken.metrics["benefit"]) == (other.proposed, other.metrics["benefit"])
-    assert "The plan for the chosen budget" in [part.title for part in parts_of(tab)]
+    assert any(part.title.startswith("The plan for the chosen budget") for part in parts_of(tab))
 
 
 def test_after_a_budget_that_does_not_fit_is_taken_the_plan_is_shown(tab):

@@ -56,11 +56,11 @@ def files(contents):
 def test_with_nothing_pinned_it_tells_the_story(contents):
     parts = outline_of(contents).parts
     assert list(dict.fromkeys(part.chapter for part in parts)) == [
-        "Summary", "The grid", "Yearly risk", "River", "The plan", "The programme", "Assumptions",
+        "Summary", "The grid", "Yearly risk", "The plan", "The programme", "How sure we are",
+        "More on the yearly risk", "River", "More on the plan", "Assumptions",
         "Checks against observed events", "References", "All figures and settings",
     ]  # fmt: skip
-    assert [part.title for part in parts[:2]] == ["The finding", "The recommendation"]
-    assert [part.is_picture for part in parts if part.chapter == "River"] == [True] * 4
+    assert [part.key for part in parts[:2]] == ["finding", "recommendation"]
     assert len({part.key for part in parts}) == len(parts)
 
 
@@ -69,7 +69,7 @@ def test_a_hazard_with_a_der_keeps_its_map_and_its_curves():
         pair(measures=["der:2:10"]), {"hazard": FLOOD | {"circle": "0:10", "samples": 20}}
     )
     titles = [
-        part.title
+        part.pin.title
         for part in outline_of(Contents(work, [run_project("hazard", work)])).parts
         if part.is_picture
     ]
@@ -100,13 +100,12 @@ def test_word_has_real_headings_and_tables(contents, files):
     )
 
 
-def test_the_deck_is_wide_and_everything_is_on_its_slide(files):
+def test_the_deck_is_wide_and_everything_is_on_its_slide(contents, files):
     deck = pptx.Presentation(io.BytesIO(files["report.pptx"]))
     assert deck.slide_width / deck.slide_height == approx(16 / 9, rel=1e-3)
     assert [slide.shapes.title.text for slide in deck.slides][:3] == [
         HOSTILE,
-        "The finding",
-        "The recommendation",
+        *(part.title for part in outline_of(contents).parts[:2]),
     ]
     shapes = [shape for slide in deck.slides for shape in slide.shapes]
     assert HOSTILE in [
@@ -204,7 +203,8 @@ def test_a_hazards_chapter_draws_its_footprint_and_gives_the_yearly_risks_figure
     for studies in (["risk"], ["hazard", "risk"]):
         outline = outline_of(Contents(work, [run_project(study, work) for study in studies]))
         parts = [part for part in outline.parts if part.chapter == "River"]
-        words, drawn = " ".join(parts[0].text), next(part.pin for part in parts if part.pin)
+        words = " ".join(parts[0].text)
+        drawn = next(part.pin for part in outline.parts if part.title.startswith("All of the loss"))
         assert "in radius, with up to 8.7 m at an asset" in words
         assert [one["fill"] for one in drawn.figure.data if one.get("name") == "River"] == [
             "toself"

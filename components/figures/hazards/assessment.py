@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 
-from components.figures import charts
+from components.figures import charts, points
 from components.figures.hazards import recovery
-from components.figures.items import Chart, Figures, Item, Table, Tabs, details
+from components.figures.items import Chart, Figures, Item, Point, Table, Tabs, details
 from components.figures.ranking import ranking
+from components.words.settings import result_title
+from engine.grid.network import Network
 from engine.results import Result
+from engine.rounding import estimated
 
 
 def tabs(result: Result) -> Tabs:
@@ -21,27 +24,54 @@ def tabs(result: Result) -> Tabs:
     return found | {"Details": lambda: details(result)}
 
 
-def essentials(result: Result, renamed: Mapping[str, str]) -> list[Chart]:
+def event_point(subject: str, result: Result) -> str:
+    """What one event loses. The `subject` is singular, such as "This storm"."""
+    if energy := result.metrics.get("ens_mwh"):
+        loss, words = energy, f"leaves about {estimated(energy, 'MWh')} not supplied"
+    else:
+        loss = result.metrics.get("expected_shed_mw") or result.metrics["elc_mw"]
+        words = f"sheds about {estimated(loss, 'MW')}"
+    return (
+        f"{subject} {words}, on average" if loss.value else f"{subject} loses no load in any sample"
+    )
+
+
+def named_point(result: Result) -> str:
+    return event_point(f"“{result_title(result)}”", result)
+
+
+def yearly_point(result: Result) -> str:
+    """Of a study whose title is such as "All earthquakes"."""
+    events = result_title(result).removeprefix("All ")
+    if not (energy := result.metrics.get("eens_mwh_per_year")) or not energy.value:
+        return event_point(f"One of these {events}", result)
+    return f"{events.capitalize()} leave about {estimated(energy, 'MWh')} a year not supplied"
+
+
+def essentials(result: Result, renamed: Mapping[str, str], network: Network) -> list[Point | None]:
     """For a report: the weakest assets, the exceedance curve and the resilience curve.
 
     `renamed` has the hazard's own names for the usual tables.
     """
-    lasts, found = "recovery" in result.tables, []
-    usual, column, what = (
-        ("energy_ranking", "index_mwh", "Energy lost through")
+    tables, found = result.tables, []
+    lasts = "recovery" in tables
+    usual, column, unit, what = (
+        ("energy_ranking", "index_mwh", "MWh", "Energy lost through")
         if lasts
-        else ("ranking", "index_mw", "Shed caused by")
+        else ("ranking", "index_mw", "MW", "Shed caused by")
     )
-    if (name := renamed.get(usual, usual)) in result.tables:
-        bars = ranking(charts.both(result, name), str(result.tables[name].columns[0]), column)
-        found.append(Chart(f"{what} each asset", bars))
-    if (name := "energy" if lasts else "exceedance") in result.tables:
+    if (name := renamed.get(usual, usual)) in tables:
+        bars = ranking(charts.both(result, name), str(tables[name].columns[0]), column)
+        chart = Chart(f"{what} each asset", bars)
+        found.append(points.weakest(chart, tables[name], column, unit, network, " an event"))
+    if (name := "energy" if lasts else "exceedance") in tables:
         title = f"Chance of exceeding {'an energy' if lasts else 'a shed'}"
-        found.append(Chart(title, charts.exceedance(charts.both(result, name))))
+        chart = Chart(title, charts.exceedance(charts.both(result, name)))
+        found.append(points.tail(chart, tables[name], result.metrics, unit))
     if lasts:
-        found.append(
-            Chart("Load served, to full recovery", recovery.served(charts.both(result, "recovery")))
-        )
+        curve = recovery.served(charts.both(result, "recovery"))
+        chart = Chart("Load served, to full recovery", curve)
+        found.append(points.recovery(chart, tables["recovery"]))
     return found
 
 
@@ -61,4 +91,5 @@ FIGURES = Figures(
     ("ens_mwh", "expected_shed_mw", "eens_mwh_per_year", "cvar95_mw", "deepest_mw"),
     tabs,
     blame=(("ranking", "index_mw"), ("energy_ranking", "index_mwh")),
+    point=named_point,
 )

@@ -1,5 +1,6 @@
 """Cascades."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from components.figures import charts
-from components.figures.hazards import cascade_comparison
+from components.figures.hazards import assessment, cascade_comparison
 from components.figures.hazards.recovery import outage_bars
 from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
 from components.figures.ranking import ranking
@@ -182,4 +183,5 @@ FIGURES = Figures(
     tabs,
     leading=("Comparison", "Totals", "Winter night", "Summer day"),
     blame=(("components", "index_mwh"),),
+    point=partial(assessment.event_point, "A cascade"),
 )

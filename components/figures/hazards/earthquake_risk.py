@@ -54,4 +54,5 @@ FIGURES = Figures(
     ("eens_mwh_per_year", "century_shed_mw", "repair_cost_per_year"),
     tabs,
     blame=(("energy_ranking", "index_mwh"),),
+    point=assessment.yearly_point,
 )

@@ -70,4 +70,5 @@ FIGURES = Figures(
     ("ens_mwh", "expected_shed_mw", "eens_mwh_per_year", "outage_hours", "repair_cost"),
     tabs,
     blame=(("energy_ranking", "index_mwh"),),
+    point=assessment.named_point,
 )

@@ -1,6 +1,9 @@
 """Extreme outages."""
 
+from functools import partial
+
 from components.figures import charts
+from components.figures.hazards import assessment
 from components.figures.items import Chart, Figure, Figures, Table, Tabs, details
 from components.figures.ranking import ranking
 from components.figures.theme import BLUE, FAINT
@@ -64,4 +67,10 @@ def _proximity(result: Result) -> Figure:
     )
 
 
-FIGURES = Figures("hilp", HEADLINE, tabs, blame=(("ranking", "index_mw"),))
+FIGURES = Figures(
+    "hilp",
+    HEADLINE,
+    tabs,
+    blame=(("ranking", "index_mw"),),
+    point=partial(assessment.event_point, "An extreme outage"),
+)

@@ -1,12 +1,13 @@
 """One typhoon. All likely typhoons share most of this."""
 
 from collections.abc import Mapping
+from functools import partial
 from operator import add
 
 import pandas as pd
 
 from components.figures import charts
-from components.figures.hazards import recovery
+from components.figures.hazards import assessment, recovery
 from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, Text, details
 from components.figures.mentions import Mention
 from components.figures.ranking import ranking
@@ -249,4 +250,10 @@ def corridor_histories(histories: Mapping[str, pd.DataFrame], design_ms: float) 
     ]
 
 
-FIGURES = Figures("typhoon", HEADLINE, tabs, blame=(("corridors", "index_mw"),))
+FIGURES = Figures(
+    "typhoon",
+    HEADLINE,
+    tabs,
+    blame=(("corridors", "index_mw"),),
+    point=partial(assessment.event_point, "This storm"),
+)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from components.figures import charts
-from components.figures.hazards import typhoon
+from components.figures.hazards import assessment, typhoon
 from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs
 from components.figures.theme import BLUE
 from components.words.terms import term
@@ -115,4 +115,10 @@ def distributions(bins: Mapping[str, tuple[Floats, Floats]]) -> list[Item]:
     return items
 
 
-FIGURES = Figures("typhoon-risk", HEADLINE, tabs, blame=(("corridors", "index_mw"),))
+FIGURES = Figures(
+    "typhoon-risk",
+    HEADLINE,
+    tabs,
+    blame=(("corridors", "index_mw"),),
+    point=assessment.yearly_point,
+)

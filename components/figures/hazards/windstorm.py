@@ -1,7 +1,9 @@
 """A windstorm through time."""
 
+from functools import partial
+
 from components.figures import charts
-from components.figures.hazards import recovery
+from components.figures.hazards import assessment, recovery
 from components.figures.items import Chart, Figures, Item, Table, Tabs, details
 from components.figures.ranking import ranking
 from engine.consequence.losses.recovery import FIRST_COME
@@ -71,4 +73,5 @@ FIGURES = Figures(
     leading=("Experiment",),
     unpaired=(FIRST_COME,),
     blame=(("lines", "index_mwh"),),
+    point=partial(assessment.event_point, "This windstorm"),
 )

@@ -2,9 +2,12 @@
 
 import pandas as pd
 
-from components.figures.items import Chart, Figures, Item, Table, Tabs, details
+from components.figures.items import Chart, Figures, Item, Point, Table, Tabs, details
 from components.figures.ranking import ranking
-from engine.results import Result
+from components.words.terms import term
+from engine.errors import counted
+from engine.grid.network import Network
+from engine.results import Result, amount
 from engine.studies.outages.contingencies import RANKED_BY, ranked
 from engine.studies.outages.lists import Rank
 
@@ -52,4 +55,23 @@ def tabs(result: Result, rank: Rank | None = None, drawn: str = "") -> Tabs:
     return found | {"Details": lambda: details(result)}
 
 
-FIGURES = Figures("contingencies", HEADLINE, tabs)
+def _point(result: Result) -> str:
+    values = {key: estimate.value for key, estimate in result.metrics.items()}
+    tried, overloading = counted(int(values["states"]), "outage"), values.get("overloading_states")
+    if shedding := int(values["shedding_states"]):
+        worst = amount(values["worst_shed_mw"], "MW")
+        return f"Load is shed in {shedding:,} of {tried}, and at worst {worst}"
+    but = f", but {overloading:,.0f} would overload a branch" if overloading else ""
+    return f"None of {tried} sheds load{but}"
+
+
+def _reported(result: Result, network: Network) -> list[Point]:
+    column = RANKED_BY[result.settings.get("rank") or "shed"][0]
+    if not (worst := result.tables["states"][column].max()) > 0:
+        return []
+    does = "loads a branch to" if term(column).unit == "%" else "loses"
+    (chart,) = tabs(result)["Worst"]()
+    return [Point(f"The worst outage {does} {term(column).text(worst)}", chart)]
+
+
+FIGURES = Figures("contingencies", HEADLINE, tabs, point=_point, reported=_reported)

@@ -2,9 +2,13 @@
 
 import pandas as pd
 
-from components.figures.items import Chart, Figures, Item, Table, Tabs
+from components.figures.items import Chart, Figures, Item, Point, Table, Tabs
+from components.figures.points import capitalised, name_of
 from components.figures.ranking import ranking
-from engine.results import Result, descending
+from components.words.terms import term
+from engine.errors import counted
+from engine.grid.network import Network
+from engine.results import Result, amount, descending
 from engine.studies.outages.flow_tables import moved
 
 HEADLINE = ("shed_mw", "overloads", "worst_loading", "consequential_mw", "voltage_violations")
@@ -30,12 +34,8 @@ def tabs(result: Result) -> Tabs:
         title = "Branches that trip, with the flow that trips them"
         return [Table(title, tables["trips"], "pick", empty="No branch is loaded enough to trip.")]
 
-    def loadings() -> list[Item]:
-        table = descending(tables["branches"].dropna(subset="loading"), "loading")
-        return [Chart(f"The fullest branches{after}", ranking({"": table}, "branch", "loading"))]
-
     first: Tabs = {"Trips": trips} if "trips" in tables else {}
-    last: Tabs = {"Loadings": loadings} if (tables["branches"]["loading"] > 0).any() else {}
+    last: Tabs = {"Loadings": lambda: [_loadings(result)]} if len(_fullest(result)) else {}
     return first | {"Branches": branches, "Buses": buses, "Units": units} | last
 
 
@@ -49,4 +49,39 @@ def _worst_buses_first(table: pd.DataFrame) -> pd.DataFrame:
     return ranked.sort_values(["shed_mw", "beyond"], ascending=False, kind="stable")[table.columns]
 
 
-FIGURES = Figures("powerflow", HEADLINE, tabs)
+def _fullest(result: Result) -> pd.DataFrame:
+    """Empty if no branch with a rating carries power."""
+    table = descending(result.tables["branches"].dropna(subset="loading"), "loading")
+    return table if (table["loading"] > 0).any() else table.head(0)
+
+
+def _loadings(result: Result) -> Chart:
+    title = "The fullest branches" + " after the trips" * ("trips" in result.tables)
+    return Chart(title, ranking({"": _fullest(result)}, "branch", "loading"))
+
+
+def _point(result: Result) -> str:
+    metrics = result.metrics
+    if not ("overloads" in metrics and metrics["overloads"].value >= 0):
+        return "The power flow has no solution"
+    if not (count := int(metrics["overloads"].value)):
+        return "No branch is overloaded, even before operators act"
+    over = f"{counted(count, 'branch is', 'branches are')} overloaded"
+    if "shed_mw" in metrics and metrics["shed_mw"].value > 0:
+        return f"If nobody acts, {over} and {amount(metrics['shed_mw'].value, 'MW')} is lost"
+    return f"Before operators act, {over}"
+
+
+def _reported(result: Result, network: Network) -> list[Point]:
+    if (table := _fullest(result)).empty:
+        return []
+    first, after = table.iloc[0], "After the trips, " * bool(len(result.tables.get("trips", ())))
+    name, loading = (
+        name_of("branch", first["branch"], network),
+        term("loading").text(first["loading"]),
+    )
+    title = capitalised(f"{after}{name} is the fullest, at {loading} of its rating")
+    return [Point(title, _loadings(result))]
+
+
+FIGURES = Figures("powerflow", HEADLINE, tabs, point=_point, reported=_reported)

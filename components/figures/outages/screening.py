@@ -1,7 +1,7 @@
 """The worst outages of one branch and of two."""
 
 from components.figures.items import Figures, Table, Tabs
-from engine.results import Result
+from engine.results import Result, amount
 
 HEADLINE = ("worst_shed_mw",)
 
@@ -15,4 +15,9 @@ def tabs(result: Result, lead: str = "") -> Tabs:
     }
 
 
-FIGURES = Figures("screening", HEADLINE, tabs)
+def _point(result: Result) -> str:
+    worst = amount(result.metrics["worst_shed_mw"].value, "MW")
+    return f"The worst outage of one or two branches sheds {worst}"
+
+
+FIGURES = Figures("screening", HEADLINE, tabs, point=_point)

@@ -6,12 +6,15 @@ import numpy as np
 import pandas as pd
 
 from components.figures import charts
-from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
+from components.figures.items import Chart, Figure, Figures, Item, Point, Table, Tabs, details
 from components.figures.people import customer_labels
 from components.figures.planning import verdicts
 from components.figures.theme import MUTED
+from engine.grid.network import Network
 from engine.results import Result
 from engine.rounding import estimated, last_place, to_place
+from engine.studies.compare.scorecard import quoted, verdict_of
+from engine.studies.compare.yearly import cheapest
 
 HEADLINE = ("scenarios", "hazards")
 
@@ -147,10 +150,29 @@ def _courses(table: pd.DataFrame) -> list[Item]:
     ]
 
 
-FIGURES = Figures(
-    "compare",
-    HEADLINE,
-    tabs,
-    overview=whole_scorecard,
-    tiles=verdicts.tiles,
-)
+def _point(result: Result) -> str:
+    if result.tables["scorecard"]["scenario"].nunique() == 1:
+        return "There is only one scenario, and so nothing to compare"
+    if (year := result.tables.get("yearly")) is None:
+        return _in_one_event(result)
+    if not (best := cheapest(year)):
+        return "No scenario has clearly lower yearly losses"
+    return f"{quoted(best)} {'has' if len(best) == 1 else 'have'} the lowest yearly losses"
+
+
+def _in_one_event(result: Result) -> str:
+    verdict = verdict_of(result.tables["scorecard"])
+    if not verdict.telling:
+        return "In one event, no scenario is clearly better"
+    if not verdict.best:
+        return "Which scenario is best depends on the hazard"
+    return f"In one event, {quoted(verdict.best)} lose{'s' * (len(verdict.best) == 1)} least"
+
+
+def _reported(result: Result, network: Network) -> list[Point]:
+    table = Table("Expected loss, and its change from the first scenario", whole_scorecard(result))
+    words = "▼ and ▲ mark a clear change from the first scenario. In brackets, the 95 % interval."
+    return [Point(_in_one_event(result), table, [words])]
+
+
+FIGURES = Figures("compare", HEADLINE, tabs, tiles=verdicts.tiles, point=_point, reported=_reported)

@@ -39,7 +39,7 @@ def has_benefit(result: Result) -> bool:
 
 def tabs(result: Result) -> Tabs:
     found: Tabs = {}
-    if _has_curve(result):
+    if has_curve(result):
         found["Budgets"] = lambda: [budget_curve(result), _projects_of_budget(result)]
     if not is_other_budget(result):
         found["The plan"] = lambda: [projects(result)]
@@ -60,12 +60,7 @@ def tabs(result: Result) -> Tabs:
     return found | {"Details": lambda: details(result)}
 
 
-def the_plan(result: Result) -> list[Item]:
-    """For the report."""
-    return [budget_curve(result), projects(result)] if _has_curve(result) else [projects(result)]
-
-
-def _has_curve(result: Result) -> bool:
+def has_curve(result: Result) -> bool:
     """An early answer has only the plan's point, and a given plan no other budget."""
     return len(result.tables["frontier"]) > 1 and result.settings["given"] is None
 
@@ -118,7 +113,7 @@ def projects(result: Result) -> Table:
         )
     which = ": those in the plan, then others" if result.proposed else ": none is in the plan"
     return Table(
-        "Projects, out of sample" + ("" if is_all_in else which),
+        "Projects" + ("" if is_all_in else which),
         _to_two_digits(table, "break_even_per_mwh"),
         "pick_project",
         width=1.5,

@@ -10,7 +10,7 @@ from components.figures.theme import BLUE, INK, MUTED, SERIES
 from components.words.terms import term
 from engine.errors import counted
 from engine.results import Result, amount
-from engine.rounding import estimated, two_digits
+from engine.rounding import estimated
 from engine.sampling.estimates import Estimate
 from engine.studies.customers import BASIS, GIVEN
 
@@ -192,47 +192,29 @@ def bill_table(result: Result) -> Table:
     )
 
 
-def in_words(result: Result) -> list[str]:
-    """For a report: a paragraph each on the schedule, the risk and the bill."""
+def spending_in_words(result: Result) -> str:
     years, money = result.tables["revenue_requirement"], term("cost", result).unit
-    paying = years[years["spending"] > 0]
-    spent = amount(years["spending"].sum(), money)
+    paying, spent = years[years["spending"] > 0], amount(years["spending"].sum(), money)
     if not is_scheduled(result):
-        first = f"No programme is set, so all {spent} are spent at once, with no lead time."
-    elif len(paying) > 1:
-        busiest = paying.loc[paying["spending"].idxmax()]
-        first = (
-            f"The programme spends {spent} from {paying['year'].min()} to {paying['year'].max()}, and "
-            f"at most {amount(busiest['spending'], money)} in one year. The last project enters service "
-            f"in {result.tables['schedule']['year'].max()}."
+        return (
+            f"No programme is set, so the whole {spent} is taken as spent and in service at once."
         )
-    else:
-        first = f"The programme spends {spent}, and is in service in {result.tables['schedule']['year'].max()}."
-    return [first, *_risk_sentences(result), _bill_sentences(result)]
+    if len(paying) < 2:
+        return f"The programme spends {spent}, all in one year."
+    return (
+        f"The programme spends {spent} from {paying['year'].min()} to {paying['year'].max()}, and "
+        f"at most {amount(paying['spending'].max(), money)} in one year."
+    )
 
 
-def _risk_sentences(result: Result) -> list[str]:
-    if "risk_by_year" not in result.tables:
-        return []
-    last = result.tables["risk_by_year"].to_dict("records")[-1]
-    return [
-        f"Without it, the losses expected in {last['year']} are {_risk_words(last, 'before', result)}. "
-        f"With it they are {_risk_words(last, 'after', result)}."
-    ]
-
-
-def _bill_sentences(result: Result) -> str:
+def bill_in_words(result: Result) -> str:
     table, money = result.tables["revenue_requirement"], term("cost", result).unit
     peak = table.loc[table["revenue_requirement"].idxmax()]
     words = (
-        f"The revenue requirement is highest in {peak['year']:.0f}, at "
-        f"{amount(peak['revenue_requirement'], money)}."
+        f"The revenue that it needs is highest in {peak['year']:.0f}, at "
+        f"{amount(peak['revenue_requirement'], money)}"
     )
-    if not peak["customers"]:
-        return words
-    mark = "" if (basis := result.settings[BASIS]) == GIVEN else f" ({basis})"
-    each = amount(two_digits(peak["bill_per_month"]), term("bill_per_month", result).unit)
-    return (
-        f"{words} Shared equally among {amount(peak['customers'])} customers{mark}, that is {each} each, "
-        "at today's prices. It takes no credit for the repairs that are avoided."
-    )
+    if peak["customers"]:
+        mark = "" if (basis := result.settings[BASIS]) == GIVEN else f" ({basis})"
+        words += f", shared equally among {amount(peak['customers'], 'customers')}{mark}"
+    return f"{words}. That is at today's prices, with no credit for the repairs that are avoided."

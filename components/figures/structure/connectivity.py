@@ -3,10 +3,13 @@
 import pandas as pd
 
 from components.figures import charts
-from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
+from components.figures.items import Chart, Figure, Figures, Item, Point, Table, Tabs, details
+from components.figures.points import estimate_in
 from components.figures.ranking import ranking
 from components.figures.theme import BLUE, ORANGE, RED
+from engine.grid.network import Network
 from engine.results import Result
+from engine.rounding import estimated
 
 HEADLINE = ("reliability", "cut_off_mw", "edges", "bridges")
 
@@ -118,4 +121,32 @@ def _level(result: Result, level: int | None) -> list[Item]:
     ]
 
 
-FIGURES = Figures("connectivity", HEADLINE, tabs, blame=(("lines", "importance"),))
+def _point(result: Result) -> str:
+    chance = estimated(result.metrics["reliability"], "%")
+    return f"Under random failures, the grid stays in one piece with a chance of {chance}"
+
+
+def _reported(result: Result, network: Network) -> list[Point]:
+    if (table := result.tables["spectrum"]).empty:
+        return []
+    rows = table.to_dict("records")
+    row = next((one for one in rows if one["mean"] < 0.5), rows[-1])
+    chance = estimated(estimate_in(row, "mean"), "%")
+    title = (
+        f"With {row['k']} of its corridors out, the chance of staying connected falls to {chance}"
+    )
+    words = (
+        "A corridor is all the lines between two buses. The more are out, the likelier the others "
+        "are taken to fail too."
+    )
+    return [Point(title, _spectrum(table)[0], [words])]
+
+
+FIGURES = Figures(
+    "connectivity",
+    HEADLINE,
+    tabs,
+    blame=(("lines", "importance"),),
+    point=_point,
+    reported=_reported,
+)

@@ -3,10 +3,12 @@
 import pandas as pd
 
 from components.figures import charts
-from components.figures.items import Chart, Figure, Figures, Item, Table, Tabs, details
+from components.figures.items import Chart, Figure, Figures, Item, Point, Table, Tabs, details
 from components.figures.structure.connectivity import level_histogram
 from components.figures.theme import BLUE, GREEN, MUTED, RED
+from engine.grid.network import Network
 from engine.results import Result
+from engine.rounding import estimated
 
 HEADLINE = ("mean_served", "worst_served", "elements", "load_mw")
 _SERVED = charts.share_axis("Load served")
@@ -95,4 +97,22 @@ def _areas(table: pd.DataFrame) -> Figure:
     return charts.figure(traces, charts.share_axis("Share taken out"), _SERVED)
 
 
-FIGURES = Figures("delivery", HEADLINE, tabs, leading=("Areas",))
+def _point(result: Result) -> str:
+    out = f"{result.settings['headline_level']} of {result.metrics['elements'].value:,.0f}"
+    what = "lines" if result.settings["elements"] == "lines" else "substations"
+    served = estimated(result.metrics["mean_served"], "%")
+    return f"With {out} {what} out at random, {served} of the load is served"
+
+
+def _reported(result: Result, network: Network) -> list[Point]:
+    level, worst = result.settings["headline_level"], result.metrics.get("worst_served")
+    title = "The more is out, the less load is served"
+    if worst and worst.value >= 0:
+        title = (
+            f"With {level} out that are chosen to do most harm, {estimated(worst, '%')} is served"
+        )
+    words = "“Planned” outages are chosen to do least harm, and “Targeted” ones to do most."
+    return [Point(title, _curve(result, level)[0], [words])]
+
+
+FIGURES = Figures("delivery", HEADLINE, tabs, leading=("Areas",), point=_point, reported=_reported)

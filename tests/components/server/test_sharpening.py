@@ -182,13 +182,13 @@ def test_a_stopped_answer_is_repriced_by_itself_and_the_report_names_what_is_out
     assert launched(tab.do("set_setting", "cascade/events_per_year", 6)) == ["risk"]
     cost = result_of(work_out(tab, "risk"), "risk").metrics["lost_load_cost_per_year"].value
     assert (cost, restorations) == (pytest.approx(3 * energy_mwh * 1000 / 1e6), [])
-    assert cost > 0 and "The finding" in shown(tab, "tab-body")
+    assert cost > 0 and "in lost load and repairs" in shown(tab, "tab-body")
 
     tab.do("set_setting", "risk/currency", "EUR")
     assert launched(tab.do("set_percent", "load_scale", 90)) == []
     assert "risk" not in tab.state["runs"]
     report = shown(tab, "tab-body")
-    assert "have changed: Yearly risk." in report and "The finding" not in report
+    assert "have changed: Yearly risk." in report and "in lost load and repairs" not in report
 
 
 def test_the_events_of_an_early_answer_are_exported_as_such(disk):

@@ -39,6 +39,7 @@ def plan_notes(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> l
             "else counts, such as the energy or capacity that a DER could sell. The net benefit is "
             "that less the cost to build, the upkeep and the renewals."
         )
+    notes.append("The plan is judged on other events than those that were used to choose it.")
     notes.append(
         "A project's figures are what is lost if it alone is dropped, or gained if it alone is added. "
         "So the projects need not add up to the plan."

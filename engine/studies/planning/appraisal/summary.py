@@ -29,9 +29,9 @@ _ADVERSE_WORDS = {
     "Value of lost load": "half the value of lost load",
     "Cost of long outages": "half the cost of long outages",
     "Hazard rate": "half as many events",
-    "Fragility": "half the failures",
+    "Fragility": "half as many failures",
     "Cost": "50 % more cost",
-    "Discount rate": "3 points more discount",
+    "Discount rate": "a discount rate 3 points higher",
 }
 
 
@@ -182,10 +182,7 @@ def _what_it_does(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -
         return f"{bought} {verb}{s} an average year's losses of {losses} by {size}."
     subject = f"the {_loss_words(settings.loss_goal, scenario, settings)}"
     change = from_to(before.loss(settings), after.loss(settings), before.unit(settings))
-    ending = "." if plan.whole.has_benefit else ", out of sample."
-    return (
-        f"{bought} {'take' if change.startswith('from') else 'leave'}{s} {subject} {change}{ending}"
-    )
+    return f"{bought} {'take' if change.startswith('from') else 'leave'}{s} {subject} {change}."
 
 
 def _what_gains_most(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> str:
@@ -208,20 +205,21 @@ def _whether_it_pays(plan: PlanAppraisal, settings: Settings) -> str:
         costs = f"the present value of {what} is {amount(whole.lifetime_cost, money)}, and "
     return (
         f"Over {counted(settings.years, 'year')} at {settings.discount:g} % {costs}the net benefit "
-        f"is {displayed(whole.net_benefit, money).with_interval}, out of sample. "
+        f"is {displayed(whole.net_benefit, money).with_interval}. "
         f"{verdict_sentence(whole.net_benefit)}"
     )
+
+
+def adverse_words(name: str) -> str:
+    """The worse case of an input of the sensitivity, to follow "with"."""
+    return _ADVERSE_WORDS.get(name, f"another likely value for “{name}”")
 
 
 def _when_it_would_lose(whole: Appraisal) -> str:
     """Of a plan that pays, the cases of its sensitivity in which it does not."""
     if not whole.candidates or whole.verdict != PAYS:
         return ""
-    cases = [
-        _ADVERSE_WORDS.get(name, f"another likely value for “{name}”")
-        for name, net in adverse_cases(whole).items()
-        if net < 0
-    ]
+    cases = [adverse_words(name) for name, net in adverse_cases(whole).items() if net < 0]
     return f"It would lose with {', or '.join(cases[:3])}." if cases else ""
 
 

@@ -9,6 +9,8 @@ from engine.measures.prices import ASSUMED, CURRENCY, YEAR
 from engine.scenario import Scenario
 from engine.studies.planning.settings import Settings
 
+ASSUMED_COSTS = "Assumed until you set your own: "  # how that warning begins
+
 
 def source_of(kind: type[Measure], settings: Settings) -> str:
     return f"{kind.source}, in {CURRENCY} of {YEAR}" if settings.has_usual_cost(kind) else "Yours"
@@ -23,7 +25,7 @@ def cost_warnings(scenario: Scenario, settings: Settings, measures: Sequence[Mea
         for kind in kinds
         if kind.source == ASSUMED and settings.has_usual_cost(kind)
     ]:
-        found.append(f"Assumed until you set your own: the unit cost of {listing(assumed, 12)}.")
+        found.append(f"{ASSUMED_COSTS}the unit cost of {listing(assumed, 12)}.")
     grid, places = scenario.with_added(measures).grid, dict[str, dict[str, None]]()
     for measure in measures:
         if assumption := measure.cost_assumption(grid):

@@ -118,8 +118,8 @@ def test_a_revenue_requirement_by_hand(by_hand):
     assert table["rate_base"].tolist() == approx(rate_base)
     assert table["revenue_requirement"].tolist() == approx(whole)
     assert table["bill_per_month"].tolist() == approx(whole * 1e6 / 50_000 / 12)
-    assert "highest in 2032, at 3.95 M USD" in programme.in_words(by_hand)[-1]
-    assert "6.6 USD a month" in programme.in_words(by_hand)[-1]
+    assert "highest in 2032, at 3.95 M USD" in programme.bill_in_words(by_hand)
+    assert "among 50,000 customers" in programme.bill_in_words(by_hand)
 
 
 def test_the_revenue_requirement_repays_what_was_spent_and_its_renewal():

@@ -1,0 +1,150 @@
+"""The rules that make any part fit for a reader who is no engineer."""
+
+import html
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from components.report import money
+from components.report.parts import Part, frame_of, printed
+from components.report.pins import changed_pin
+from engine.errors import listing
+from engine.project.report import Pin
+from engine.results import amount
+
+_TAGS = re.compile(r"<[^>]*>")
+_UNIT_OF_HEADING = re.compile(r"(.*) \(([^()]*)\)")
+_ABBREVIATED = re.compile(r" \((?:CVaR|E?C?LC|EENS)\)")  # as it follows the words for it
+_INVISIBLE = "rgba(0,0,0,0)"
+
+
+def in_plain_words(parts: Sequence[Part], currency: str) -> list[Part]:
+    """For the report's own parts. A pin is the planner's, and keeps its columns and its words.
+
+    A part that has become a sentence joins the one before it in its chapter, so that it takes no
+    slide. A part that only repeats an earlier one's point is left out.
+    """
+    found: list[Part] = []
+    for part in parts:
+        words = single_value_in_words(part.pin) if part.pin else ""
+        if words and part.in_deck and found and found[-1].chapter == part.chapter:
+            has_point = part.pin and part.title != part.pin.title and not part.in_appendix
+            sentence = f"{part.title}. {words}" if has_point else words
+            found[-1] = replace(found[-1], text=[*found[-1].text, sentence])
+        elif part.in_appendix or part.tiles or part.title not in {one.title for one in found}:
+            found.append(as_sentence_if_single(part))
+    return [_for_a_board(part, currency) for part in found]
+
+
+def _for_a_board(part: Part, currency: str) -> Part:
+    pin = part.pin
+    if pin and pin.table and not part.in_appendix:
+        pin = without_constant_columns(pin)
+    tiles = (tile._replace(label=_ABBREVIATED.sub("", tile.label)) for tile in part.tiles)
+    return replace(
+        part,
+        title=money.in_sentence(part.title, currency),
+        text=[money.in_sentence(words, currency) for words in part.text],
+        tiles=[money.in_tile(tile, currency) for tile in tiles],
+        pin=pin and _with_money_in_words(pin, currency),
+    )
+
+
+def as_sentence_if_single(part: Part) -> Part:
+    words = single_value_in_words(part.pin) if part.pin else ""
+    return replace(part, pin=None, text=[*part.text, words]) if words else part
+
+
+def single_value_in_words(pin: Pin) -> str:
+    """A chart of one value or of none, or a table of one row, as a sentence. Else it is empty."""
+    words = _row_in_words(pin) if pin.table else _value_in_words(pin) if pin.figure else ""
+    return f"{pin.title}: {words.rstrip('.')}." if words else ""
+
+
+def _row_in_words(pin: Pin) -> str:
+    """Empty unless the table has one row. A first cell of text is the sentence's subject."""
+    table = printed(pin, 2)
+    if len(table.rows) != 1:
+        return ""
+    cells = list(zip(table.headings, table.rows[0], strict=True))
+    subject = "" if table.numeric[0] else cells.pop(0)[1]
+    facts = []
+    for heading, cell in cells:
+        found = _UNIT_OF_HEADING.fullmatch(heading)
+        label, unit = found.groups() if found else (heading, "")
+        if cell:
+            label = label if label[:2].isupper() else label[:1].lower() + label[1:]
+            facts.append(f"the {label} is {cell.rstrip('.')} {unit}".rstrip())
+    words = listing(facts, len(facts))
+    return f"for {subject}, {words}" if subject and words else subject or words
+
+
+def _value_in_words(pin: Pin) -> str:
+    """Empty if the chart shows more than one value."""
+    assert pin.figure
+    layout = pin.figure.layout
+    traces = [
+        trace
+        for trace in pin.figure.data
+        if not (
+            isinstance(marker := trace.get("marker"), dict) and marker.get("color") == _INVISIBLE
+        )
+    ]
+    if len(traces) > 1 or any(
+        not (isinstance(trace.get(axis), list) and len(trace[axis]) == 1)
+        for trace in traces
+        for axis in "xy"
+    ):
+        return ""
+    notes = layout.get("annotations")
+    labels = [_text_of(note) for note in notes] if isinstance(notes, list) else []
+    if any(labels) or not traces:  # a ranking writes out its name and value; a message has no trace
+        return ", ".join(filter(None, labels))
+    across, along = "yx" if traces[0].get("orientation") == "h" else "xy"
+    return ", ".join(
+        _reading(traces[0][axis][0], layout.get(f"{axis}axis")) for axis in (across, along)
+    )
+
+
+def _text_of(holder: Any) -> str:
+    text = holder.get("text") if isinstance(holder, dict) else holder
+    return html.unescape(_TAGS.sub("", text)) if isinstance(text, str) else ""
+
+
+def _reading(value: Any, axis: Any) -> str:
+    """A value with the title and the suffix of its axis."""
+    axis = axis if isinstance(axis, dict) else {}
+    shown = amount(value) if isinstance(value, float) else _text_of(str(value))
+    title = _text_of(axis.get("title"))
+    return f"{shown}{axis.get('ticksuffix', '')}" + f" ({title})" * bool(title)
+
+
+def without_constant_columns(pin: Pin) -> Pin:
+    """A column that is the same in every row tells nothing. The first two stay if no other would."""
+    assert pin.table
+    frame = frame_of(pin)
+    kept = [0, *(at for at in range(1, frame.shape[1]) if frame.iloc[:, at].nunique(False) > 1)]
+    kept = kept if len(kept) > 1 else list(range(min(frame.shape[1], 2)))
+    return changed_pin(
+        pin,
+        table={
+            "columns": [pin.table.columns[at] for at in kept],
+            "data": [[row[at] for at in kept] for row in pin.table.data],
+        },
+    )
+
+
+def _with_money_in_words(pin: Pin, currency: str) -> Pin:
+    def said(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: said(one) for key, one in value.items()}
+        if isinstance(value, list):
+            return [said(one) for one in value]
+        return money.in_label(value, currency) if isinstance(value, str) else value
+
+    if pin.table:  # the first cell of a row may be the planner's own name for it
+        rows = [[*row[:1], *said(row[1:])] for row in pin.table.data]
+        return changed_pin(pin, table={"columns": said(pin.table.columns), "data": rows})
+    assert pin.figure
+    return changed_pin(pin, figure={"data": pin.figure.data, "layout": said(pin.figure.layout)})

@@ -1,0 +1,237 @@
+"""What a report says: a point in each title, in words that a board can read."""
+
+import base64
+import itertools
+import json
+import re
+
+import pandas as pd
+import pytest
+
+from components.figures import charts, points
+from components.figures.items import Chart, Table, Tile
+from components.figures.ranking import ranking
+from components.map import still
+from components.map.plan_map import MOST_LABELS, plan_map
+from components.report import money
+from components.report.chapters.sources import sentences
+from components.report.contents import Contents
+from components.report.outline import outline_of
+from components.report.parts import Part, printed
+from components.report.pins import pin_of
+from components.report.plain import in_plain_words
+from engine.formats.bundled import bundled_network
+from engine.project.project import Project
+from engine.project.report import Layout
+from engine.project.running import run_project
+from engine.results import Result
+from engine.scenario import Scenario
+from tests.engine.studies.planning.test_business_case import FLOOD, FLOOD_YEAR, STEADY, pair
+from tests.projects import project_of
+
+RTS = Scenario(network=bundled_network("rts24"))
+JARGON = re.compile(
+    r"\b[a-z]+:\d|\b(EENS|C?VaR|LOLP|EC?LC)\b|out of sample|It is: |\d M\b|\bM USD|\bnan\b|_[a-z]"
+)
+
+
+def flood_report(studies=("risk", "plan"), measures=(), **plan):
+    own = {"hazards": ["hazard"], "effort": 0.04, "value_per_mwh": 35_000}
+    plan = own | {"given": ["barrier:2:9"]} | plan
+    work = project_of(
+        pair(measures=list(measures)),
+        {"hazard": STEADY | FLOOD | {"samples": 4}, "risk": own, "plan": plan},
+    )
+    return Contents(work, [run_project(study, work) for study in studies])
+
+
+def wall_for(cost):
+    """A plan that must build a wall, which avoids all of the flood's losses."""
+    wall = {"name": "Wall", "measures": ["barrier:2:9"], "cost": cost, "choice": "in"}
+    return flood_report(given=None, projects=[wall], propose=False)
+
+
+def main_of(contents):
+    return [part for part in outline_of(contents).parts if not part.in_appendix]
+
+
+def words_of(part):
+    """All that a reader sees of it."""
+    found = [part.title, *part.text, *part.warnings]
+    found += [f"{tile.label} {tile.value} {tile.unit} {tile.change}" for tile in part.tiles]
+    if part.pin and part.pin.table:
+        table = printed(part.pin)
+        found += [part.pin.title, *table.headings, *itertools.chain(*table.rows)]
+    elif part.pin:
+        figure = json.dumps([part.pin.figure.data, part.pin.figure.layout], ensure_ascii=False)
+        found += [part.pin.title, *re.findall(r'"(?:text|name)": "([^"]*)"', figure)]
+    return "\n".join(found)
+
+
+def of_one_study(study, scenario=RTS, **settings):
+    work = project_of(scenario, {study: settings})
+    return Contents(work, [run_project(study, work)], every_chart=True)
+
+
+OUT = RTS.changed(out=["11-14", "14-16", "bus:3", "gen:7"], measures=["der:3:20"])
+REPORTS = {
+    "risk and plan": flood_report,
+    "plan alone": lambda: flood_report(["plan"], yearly_budget=[50]),
+    "with measures": lambda: flood_report(["risk", "hazard"], ["der:2:10"]),
+    "outage": lambda: of_one_study("outage", OUT),
+    "powerflow": lambda: of_one_study("powerflow", OUT),
+    "contingencies": lambda: of_one_study("contingencies", OUT),
+    "extreme outages": lambda: of_one_study("hilp", samples=200),
+    "cascades": lambda: of_one_study("cascade", samples=40),
+}
+
+
+@pytest.mark.parametrize("name", REPORTS)
+def test_the_main_part_states_points_in_plain_words(name):
+    parts = main_of(REPORTS[name]())
+    assert len(parts) > 2
+    for part in parts:
+        assert not JARGON.search(words_of(part)), words_of(part)
+        assert len(part.title.split()) >= 4 and len(part.title) <= 90
+        assert not part.pin or part.title != part.pin.title
+
+
+def test_the_finding_is_the_year_by_hand():
+    finding = main_of(flood_report(["risk"]))[0]
+    assert finding.title == f"Floods cost about ${FLOOD_YEAR:.3g} million a year"
+
+
+@pytest.mark.parametrize(
+    ("cost", "verdict", "doubt"),
+    [
+        (10, "We recommend investing $10 million", "still pays in each"),
+        (80, "We recommend investing $80 million", "but would lose with half"),
+        (400, "The plan, for $400 million, would not pay", "would not pay in any"),
+    ],
+)
+def test_the_titles_follow_the_verdict(cost, verdict, doubt):
+    """The wall avoids 8.4 million a year, which over 30 years is worth 116."""
+    titles = {part.key: part.title for part in main_of(wall_for(cost))}
+    assert titles["recommendation"].startswith(verdict)
+    assert doubt in titles["plan/Net benefit with each input changed"]
+
+
+def test_an_assumed_cost_is_said_once_in_the_main_part():
+    parts = main_of(flood_report(given=["barrier:2:9", "spares:1"]))
+    (said,) = (part for part in parts if "the unit cost of" in words_of(part))
+    assert said.chapter == "How sure we are"
+
+
+def test_a_layout_stored_by_an_earlier_version_still_applies():
+    contents = flood_report(given=["barrier:2:9", "der:2:10"])
+    projects, curve = "plan/Projects, out of sample", "risk/Cost of one event, by return period"
+    layout = Layout(
+        order=(projects, "assumptions", "finding"),
+        dropped=(curve,),
+        captions={projects: "Ours"},
+    )
+    assert curve in [part.key for part in main_of(contents)]
+    parts = outline_of(Contents(contents.work.replace(report=layout), contents.results)).parts
+    keys = [part.key for part in parts]
+    assert (keys[0], parts[0].caption, curve in keys) == (projects, "Ours", False)
+    assert keys.index("assumptions") < keys.index("finding")
+    flags = [part.in_appendix for part in parts]
+    assert flags == sorted(flags)
+
+
+@pytest.mark.parametrize(
+    ("currency", "written", "said"),
+    [
+        ("USD", "costs 13.5 M USD, or 0.92 M USD.", "costs $13.5 million, or $920,000."),
+        ("EUR", "from 2,900 to 870 M EUR", "from €2.9 billion to €870 million"),
+        ("CHF", "−4.7 M CHF at 900 CHF/MWh", "−4.7 million CHF at 900 CHF/MWh"),
+        ("USD", "5 M USD (95 %: −1 to 9)", "$5 million (95 % interval: −$1 million to $9 million)"),
+        ("USD", "0.18 USD a month, or 6.6 USD", "18 cents a month, or $6.60"),
+        ("USD", "“Cap of 5 M USD” at 17,000 USD/MWh", "“Cap of 5 M USD” at $17,000 per MWh"),
+    ],
+)
+def test_money_reads_as_people_say_it(currency, written, said):
+    assert money.in_sentence(written, currency) == said
+
+
+def test_all_of_a_tiles_money_changes_its_scale_together():
+    tile = Tile("", "", "1,200", "M USD", "95 %: 900–1,500", "▼ 300 from 1,500")
+    assert money.in_tile(tile, "USD")[2:6] == (
+        "$1.2 billion", "", "95 %: $900 million to $1.5 billion", "▼ $300 million from $1.5 billion",
+    )  # fmt: skip
+
+
+def in_a_chapter(item):
+    pin = pin_of(item, "", Project(RTS))
+    parts = [Part("first", "Chapter", "A point"), Part("own", "Chapter", pin.title, pin=pin)]
+    return in_plain_words(parts, "USD")
+
+
+def shed(*values):
+    return pd.DataFrame({"bus": range(1, len(values) + 1), "shed_mw": values})
+
+
+@pytest.mark.parametrize(
+    ("item", "sentence"),
+    [
+        (Chart("Shed", ranking({"": shed(7.0)}, "bus", "shed_mw")), "Shed: Bus 1, 7 MW."),
+        (Chart("Shed", charts.message("No load is lost.")), "Shed: No load is lost."),
+        (Chart("Bill", charts.figure([charts.line([2030], [4.5])], "Year", "")), "Bill: 2030 (Year), 4.5."),
+        (
+            Table("Worst", pd.DataFrame({"hazard": ["Ice"], "shed_mw": [7.0]})),
+            "Worst: for Ice, the load shed is 7 MW.",
+        ),
+    ],
+)  # fmt: skip
+def test_one_value_or_one_row_becomes_a_sentence(item, sentence):
+    (part,) = in_a_chapter(item)
+    assert (part.pin, list(part.text)) == (None, [sentence])
+
+
+def test_two_values_stay_a_chart_and_a_column_that_never_varies_goes():
+    assert in_a_chapter(Chart("Shed", ranking({"": shed(7.0, 3.0)}, "bus", "shed_mw")))[1].pin
+    table = in_a_chapter(Table("Shed", shed(7.0, 3.0).assign(islands=2)))[1].pin.table
+    assert table.columns == ["bus", "shed_mw"]
+
+
+@pytest.mark.parametrize(
+    ("margin", "title"),
+    [
+        (1, "The weakest point is branch 7-8"),
+        (3, "Branch 7-8 and generator 13 are among the weakest points"),
+        (8, "No single asset stands out as the weakest"),
+    ],
+)
+def test_the_weakest_point_is_named_only_if_its_interval_allows(margin, title):
+    table = pd.DataFrame({"asset": ["7-8", "gen:13"], "loss": [10.0, 6.0]})
+    table = table.assign(low=table["loss"] - margin, high=table["loss"] + margin)
+    assert points.weakest(None, table, "loss", "MW", RTS.grid).title == title
+
+
+def test_a_full_stop_in_a_name_or_a_number_ends_no_sentence():
+    assert sentences("“St. Louis” loses 1.5 MW. 3 pay.") == ["“St. Louis” loses 1.5 MW.", "3 pay."]
+
+
+def plan_of(*measures):
+    table = pd.DataFrame({"measure": measures, "cost": range(len(measures))})
+    return Result("", {}, {"measures": table}, settings={"own_measures": False}, proposed=measures)
+
+
+def test_the_plans_map_names_its_costliest_sites_well_apart():
+    buses = [1, 2, 3, 4, 5, 6, 7, 8, 13, 14, 15, 16, 18, 19]
+    layout = plan_map(plan_of("aid:5", *(f"brace:{bus}" for bus in buses)), RTS).figure["layout"]
+    labels, (south, north) = layout["annotations"], layout["yaxis"]["range"]
+    assert {one["text"] for one in labels} == {f"Bus {bus}" for bus in buses[-MOST_LABELS:]}
+    for one, other in itertools.combinations(labels, 2):
+        is_facing_away = one["xanchor"] != other["xanchor"]
+        assert is_facing_away or abs(one["y"] - other["y"]) > 0.09 * (north - south)
+
+
+def test_a_plan_with_no_site_has_no_map():
+    assert plan_map(plan_of("aid:5", "spares:2"), RTS) is None
+
+
+def test_the_grids_map_marks_the_territory():
+    drawn = still.grid_map(RTS.changed(territory={"buses": [1, 2, 7]})).figure["data"]
+    (marked,) = (one for one in drawn if one.get("name", "").startswith("Counted"))
+    assert len(base64.b64decode(marked["x"]["bdata"])) == 3 * 4
