@@ -1,6 +1,7 @@
 """From a rate to a plan to a deck."""
 
 import io
+import re
 
 import docx
 import pptx
@@ -50,7 +51,7 @@ def test_a_stress_test_gets_a_rate_and_a_plan_and_the_board_gets_a_deck(planner,
     deck = pptx.Presentation(io.BytesIO(planner.settle().download("PowerPoint")))
     titles = [slide.shapes.title.text for slide in deck.slides]
     assert titles[0] == "For the <board>"
-    assert "invest" in titles[1] and titles[2].endswith(" a year")
+    assert re.match("The plan|We recommend", titles[1]) and titles[2].endswith(" a year")
     texts = [shape.text for slide in deck.slides for shape in slide.shapes if shape.has_text_frame]
     assert [word in " ".join(texts) for word in ("Warnings", "References")] == [True, False]
     document = docx.Document(io.BytesIO(planner.download("Word")))
