@@ -52,5 +52,11 @@ window.ridethrough = window.ridethrough || {};
 
   app.effects = Object.assign(app.effects || {}, { timeline });
   app.pause = () => playing && play(false);
-  document.addEventListener("click", ({ target }) => target.id === "play" && play(!playing));
+  document.addEventListener("click", ({ target }) => {
+    if (target.id === "play") return play(!playing);
+    if (!target.matches("#film-bar button")) return;
+    play(false);
+    wanted = null; // it is a step of the slider that is being left
+    if (target.matches(".exports")) app.toast("Drawing the animation. That takes some seconds…", "info");
+  });
 })(window.ridethrough);

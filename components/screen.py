@@ -14,7 +14,7 @@ from components.canvas.findings import mark_earlier_ranks
 from components.canvas.overlay import Overlay
 from components.figures.tabs import tabs_of
 from components.map.losses import where_it_is_lost
-from components.pages import opening
+from components.pages import opening, side_by_side
 from components.pages.catalogue import PAGES, REPORT
 from components.pages.page import Page, Timeline
 from components.panels import (
@@ -77,14 +77,17 @@ def draw(session: Session) -> list[Any]:
         opening.is_idle(view) and opening.start(session, page)
     ):
         view = current_view(session)
-    changed, overlay = {}, _overlay(page, view) if page.study else None
+    is_drawn = page.study and not side_by_side.is_open(page, view)
+    changed, overlay = {}, _overlay(page, view) if is_drawn else None
     for region, content in _regions(session, page, view, overlay):
         digest = _digest(content)
         if session.state.shown.get(region) != digest:
             session.state.shown[region], changed[region] = digest, content
     if overlay:
         changed |= stage.regions(session, page, view, overlay)
-    session.effect("timeline", **(page.timeline(view) or Timeline(0, 0, ""))._asdict())
+    session.effect(
+        "timeline", **(side_by_side.timeline(page, view) or Timeline(0, 0, ""))._asdict()
+    )
     session.effect("page", path=page.path)
     session.effect("picked", component=view.focus.get("picked") or "")
     session.effect("job", ticket=view.ticket if view.job and view.job.active else "")
@@ -106,7 +109,8 @@ def _digest(content: Any) -> str:
 def _regions(
     session: Session, page: Page, view: View, overlay: Overlay | None
 ) -> Iterator[tuple[str, Any]]:
-    tabs = page.tabs(view)
+    is_played = side_by_side.is_open(page, view)
+    tabs = {} if is_played else page.tabs(view)
     tab = tab_panel.chosen(tabs, view.focus)
     previewed = session.preview and session.preview.title
     examples = [
@@ -114,7 +118,8 @@ def _regions(
         for name in page.examples(view.work)
     ]
     look, selection = stage.look_of(session, page), stage.drawing_focus(session).get("selection")
-    is_followed = bool(view.focus.get("picked") or page.timeline(view) or selection is not None)
+    timeline = side_by_side.timeline(page, view)
+    is_followed = bool(view.focus.get("picked") or timeline or selection is not None)
     shared = room.room_of(view.focus, page.opens_on_charts, is_followed)
     if room.enlarged_position(view.focus, tab) is not None:
         shared = room.CHARTS
@@ -123,6 +128,7 @@ def _regions(
         "on-canvas" if stage.is_lettered(session, look) else "on-map": True,
         f"page-{page.study or 'report'}": True,
         "presenting": session.state.presenting,
+        "side-by-side": is_played,
         "selecting": selection is not None,
         "is-stale": view.stale and view.result is not None and tab in tabs_of(view.result),
     }
@@ -159,7 +165,9 @@ def _regions(
         if tab
         else page.body(view),
     )
-    yield "under-stage.children", page.under_stage(view)
+    yield "under-stage.children", None if is_played else page.under_stage(view)
+    yield "film.children", side_by_side.picture(page, view)
+    yield "film-bar.children", side_by_side.buttons(page, view)
     yield "workspace.className", " ".join(name for name, applies in classes.items() if applies)
     yield "pulse.disabled", not (view.job and view.job.active)
     yield "review.children", _review(session)

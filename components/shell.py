@@ -12,6 +12,7 @@ from engine.studies.catalogue import studies
 
 # Each is "component id.property".
 REGIONS = (
+    "film.children", "film-bar.children",
     "navigation.children", "file-bar.children", "question.children", "examples.children",
     "tools.children", "hint.children", "answer.children", "scenario.children", "controls.children",
     "job.children", "tab-bar.children", "tab-body.children", "workspace.className",
@@ -131,12 +132,14 @@ def _stage() -> html.Section:
                 ],
                 className="drawing",
             ),
+            html.Div(id="film"),
             html.Div(
                 [
                     html.Button(id="play", className="button small"),
                     html.Div(id="slider"),
                     html.Span(id="clock"),
                     html.Div(id="under-stage"),
+                    html.Div(id="film-bar"),
                 ],
                 className="timeline",
             ),

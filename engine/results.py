@@ -30,6 +30,8 @@ class Result:
     proposed: tuple[str, ...] | None = None  # the measures that it recommends, if it is a plan
     # For a plan: the answer at each row of its table `frontier`. None stands for the plan itself.
     at_budgets: Sequence["Result | None"] = ()
+    # If its events are followed through time: `weight` and `ens_mwh`, by each one's number from 0.
+    by_sample: pd.DataFrame | None = field(default=None, repr=False, compare=False)
     checks: list[str] = field(default_factory=list)  # of its hazard, against observed events
     study: str = ""
     seconds: float = 0.0

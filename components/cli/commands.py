@@ -119,6 +119,11 @@ def _run(arguments: Namespace, typed: dict[str, str], reading: Reading) -> None:
     reading.refuse_unused_units()
     if arguments.out:
         _make_folder(arguments.out)
+    if arguments.animation:
+        from components.map.film.film import refuse_unless_played
+
+        refuse_unless_played(study, work)
+        _make_folder(arguments.animation.parent)
 
     with (
         printing.progress_bar() as progress,
@@ -132,6 +137,10 @@ def _run(arguments: Namespace, typed: dict[str, str], reading: Reading) -> None:
         from components.cli.writing import write_result
 
         failures = write_result(arguments.out, result, work)
+    if arguments.animation:
+        from components.cli.writing import write_animation
+
+        failures += write_animation(arguments.animation, result, work)
     printing.result(result, arguments.json)
     if failures:
         raise InputError("; ".join(failures))

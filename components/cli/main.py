@@ -100,6 +100,12 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--out", type=Path, metavar="DIR", help="write the tables, figures and report there"
     )
+    run.add_argument(
+        "--animation",
+        type=Path,
+        metavar="FILE",
+        help="write a typical storm there as an animated GIF, with and without any measures",
+    )
 
     for command in (serve, run):
         command.add_argument(

@@ -1,4 +1,4 @@
-"""`--out`: a result as files."""
+"""`--out` and `--animation`: a result as files."""
 
 import asyncio
 import json
@@ -9,6 +9,7 @@ from pathlib import Path
 
 from components.figures.lost_load import lost_load
 from components.figures.where import loss_by_town
+from components.map.film.film import film_of
 from components.report.bundle import bundle_files, figure_jobs
 from components.report.contents import Contents
 from components.report.outage_lists import as_contingencies, states_column
@@ -44,6 +45,11 @@ def write_result(folder: Path, result: Result, work: Project) -> list[str]:
         }
     failures = (_write(folder / name, content) for name, content in files.items())
     return list(filter(None, failures))
+
+
+def write_animation(path: Path, result: Result, work: Project) -> list[str]:
+    """Returns what went wrong, if anything."""
+    return list(filter(None, [_write(path, film_of(work, result).gif())]))
 
 
 def _write(path: Path, content: bytes) -> str:

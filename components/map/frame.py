@@ -115,11 +115,15 @@ def _towns(frame: Frame) -> Trace:
     )
 
 
+def round_km(most_km: float) -> float:
+    """A length for a scale bar: 1, 2 or 5 times a power of ten."""
+    decade = 10 ** np.floor(np.log10(most_km))
+    return float(decade * max(step for step in (1, 2, 5) if step * decade <= most_km))
+
+
 def _scale_bar(frame: Frame) -> Trace:
     wide = frame.east - frame.west
-    rough_km = wide * frame.squeeze * KM_PER_DEGREE / 7
-    decade = 10 ** np.floor(np.log10(rough_km))
-    km = decade * max(step for step in (1, 2, 5) if step * decade <= rough_km)
+    km = round_km(wide * frame.squeeze * KM_PER_DEGREE / 7)
     end, height = frame.east - 0.1 * wide, frame.south + 0.05 * (frame.north - frame.south)
     x = end - np.array([1, 0.5, 0]) * km / KM_PER_DEGREE / frame.squeeze
     tick = {"symbol": "line-ns-open", "size": [6, 0, 6], "color": INK}

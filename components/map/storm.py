@@ -16,9 +16,9 @@ from engine.hazards.typhoon.sampling.forecast import member
 from engine.hazards.typhoon.settings import ExposureSettings
 from engine.hazards.typhoon.storms import Storm
 
-_BANDS = ("#e3d9f3", "#cbb8ec", "#b193e0", "#9a6dd0", "#8247b8", "#672a94", "#451566")
-_FROM_MS = (20, 25, 30, 35, 40, 45, 50)
-_COLOURS = tuple(translucent(colour, 0.5) for colour in _BANDS)
+BAND_COLOURS = ("#e3d9f3", "#cbb8ec", "#b193e0", "#9a6dd0", "#8247b8", "#672a94", "#451566")
+BANDS_FROM_MS = (20, 25, 30, 35, 40, 45, 50)
+_COLOURS = tuple(translucent(colour, 0.5) for colour in BAND_COLOURS)
 _EIGHT_IN_TEN = 1.2816  # standard deviations
 _REACH_DEGREES = 6  # of the wind around the eye
 _COARSE, _FINE = 60, 90  # lines of the mesh over the whole storm, and where it matters
@@ -36,7 +36,7 @@ def wind_bands(
         north, east = grid.buses.latitude, near_longitude(grid.buses.longitude, longitude.mean())
     ys, xs = _mesh(latitude, north).clip(-85, 85), _mesh(longitude, east)
     wind_ms = wind_field(storm, settings, ys, xs, step)
-    bands = layers.contour_bands(xs, ys, wind_ms, _FROM_MS)
+    bands = layers.contour_bands(xs, ys, wind_ms, BANDS_FROM_MS)
     return [layers.area(rings[:, 1], rings[:, 0], _COLOURS[band]) for band, rings in bands.items()]
 
 
@@ -85,4 +85,4 @@ def show_storm(overlay: Overlay, storm: Storm, bands: list[Layer], step: int | N
         overlay.layers += [layers.line(*ring, STORM, 1.3), layers.dot(y[step], x[step], STORM)]
         overlay.legend["eye"] = "Eye, strongest wind"
     title = "Peak wind (m/s)" if step is None else "Wind (m/s)"
-    overlay.ramps.append(Ramp(title, _COLOURS, [str(speed) for speed in _FROM_MS]))
+    overlay.ramps.append(Ramp(title, _COLOURS, [str(speed) for speed in BANDS_FROM_MS]))

@@ -62,6 +62,8 @@ def _ways_to_take(view: View) -> list[Any]:
         buttons.append(widgets.button("Take this budget", "take_budget", look="small", hint=hint))
     if view.result.proposed:
         buttons.append(widgets.button("Make it a scenario", "adopt_plan", look="small"))
+        hint = "Watch a storm with and without the plan. Your project stays as it is"
+        buttons.append(widgets.button("Watch a storm", "watch_plan", look="small watch", hint=hint))
     return buttons
 
 

@@ -69,6 +69,14 @@ class Result:
         ):
             raise InputError("; ".join(failures))
 
+    def save_animation(self, path: str | os.PathLike[str]) -> None:
+        """A typical storm as an animated GIF, with and without any measures, as `--animation` does."""
+        from components.map.film.film import film_of
+
+        content = film_of(self._work, self._result).gif()
+        with _writing_to(path):
+            Path(path).write_bytes(content)
+
     def __repr__(self) -> str:
         return "\n".join(
             [summary_of(self._result), *(f"Warning: {words}" for words in self.warnings)]

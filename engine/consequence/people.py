@@ -66,17 +66,20 @@ class People:
         load_moves_evenly = event.conditions is None or event.conditions.load_scale.shape[1] == 1
         return load_moves_evenly and self.even_per_mw is not None
 
+    def customers_by_step(self, event: Event, trajectory: Trajectory) -> Floats:
+        """How many are out in each step. The trajectory must be located if they `need_buses`."""
+        if self._follow_the_total(event):
+            at_own_load_mw = trajectory.total_mw / trajectory.load_share.clip(min=1e-9)
+            return np.asarray(at_own_load_mw * (self.even_per_mw or 0))
+        assert trajectory.bus_mw is not None
+        grid, buses = self.scenario.grid, np.flatnonzero(trajectory.bus_mw.any(axis=0))
+        at_buses = (self.customers_per_mw * grid.demand_mw)[buses]
+        return np.asarray(trajectory.lost_shares(grid, buses) @ at_buses)
+
     def out_in(self, event: Event, trajectory: Trajectory) -> PeopleOut:
         """The trajectory must be located if they `need_buses`."""
         grid, hours = self.scenario.grid, trajectory.steps.hours
-        if self._follow_the_total(event):
-            at_own_load_mw = trajectory.total_mw / trajectory.load_share.clip(min=1e-9)
-            customers = at_own_load_mw * (self.even_per_mw or 0)
-        else:
-            assert trajectory.bus_mw is not None
-            buses = np.flatnonzero(trajectory.bus_mw.any(axis=0))
-            at_buses = (self.customers_per_mw * grid.demand_mw)[buses]
-            customers = trajectory.lost_shares(grid, buses) @ at_buses
+        customers = self.customers_by_step(event, trajectory)
         found = PeopleOut(float(customers.max()), float(hours @ customers))
         if not self.scenario.facilities:
             return found

@@ -38,7 +38,7 @@ def is_replayed(view: View) -> bool:
 def moment_at(view: View, position: int) -> Moment:
     assert view.result
     replay, sample = _replay(view), view.result.settings["typical_sample"] - 1
-    storm = replay.events.ensemble.storm(replay.events.member_in(sample))
+    storm = replay.events.storm_in(sample)
     trajectory, storm_hours = replay.trajectory(sample), storm.hours[-1]
     last_hour = max(trajectory.end_hours[-1], storm_hours)
     hour = float(np.interp(position, [0, _STORM_STEPS, STEPS - 1], [0, storm_hours, last_hour]))

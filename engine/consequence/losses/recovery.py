@@ -40,11 +40,14 @@ def _end_hours(table: EventLossTable) -> list[float]:
 
 
 def typical_event(table: EventLossTable) -> int:
-    """The number of the event in the middle of those that lose energy."""
+    """The number of the event in the middle of those that lose energy, by their sampling weights."""
     lost_mwh = table.energy_mwh[:, TOTAL]
     order = np.argsort(lost_mwh, kind="stable")
     losing = order[lost_mwh[order] > 0]
-    return int(table.numbers[losing[len(losing) // 2] if len(losing) else 0])
+    if not len(losing):
+        return int(table.numbers[0])
+    weight_so_far = np.cumsum(table.weights[losing])
+    return int(table.numbers[losing[np.argmax(weight_so_far > weight_so_far[-1] / 2)]])
 
 
 def trapezoid_means(table: EventLossTable) -> dict[str, Estimate]:

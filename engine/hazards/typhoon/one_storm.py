@@ -299,6 +299,9 @@ class OneTyphoon(Typhoons[Settings]):
         )
         return int(picks[0])
 
+    def storm_in(self, number: int) -> Storm:
+        return self.ensemble.storm(self.member_in(number))
+
     def event(self, number: int) -> Event:
         member = self.member_in(number)
         if (damage := self._damage_by_member.get(member)) is None:

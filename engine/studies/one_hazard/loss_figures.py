@@ -144,6 +144,9 @@ def _add_energy(
         result.notes.append(_none_lost(energy.drawn))
     result.settings.setdefault("samples", energy.drawn)
     result.settings["typical_sample"] = typical + 1
+    result.by_sample = pd.DataFrame(
+        {"weight": energy.weights, "ens_mwh": losses.sampled}, index=energy.numbers
+    )
     result.summary += (
         f" The expected energy not supplied is {estimated(expected, 'MWh')} per event."
     )

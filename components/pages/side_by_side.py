@@ -1,0 +1,88 @@
+"""A page's typical event, played without the scenario's measures and with them.
+
+It takes the place of the drawing and the charts while the page's focus has "side_by_side". The
+focus's "time" is the frame that is shown.
+"""
+
+import base64
+from typing import Any
+
+from dash import html
+
+from components.map.film import film, words
+from components.pages.page import Page, Timeline
+from components.panels import widgets
+from components.view import View
+from engine.studies.one_hazard.playback import can_be_played
+
+KEY = "side_by_side"
+
+
+def film_in(page: Page, view: View) -> film.Film | None:
+    """None unless the page has a current result that can be played."""
+    return film.film_of(view.work, view.result) if view.result and _can_play(page, view) else None
+
+
+def _can_play(page: Page, view: View) -> bool:
+    result = view.without_stale_result.result
+    return page.study in film.STUDIES and result is not None and can_be_played(result)
+
+
+def is_open(page: Page, view: View) -> bool:
+    """It stays open while its result is on the way, and closes once there is nothing to compare."""
+    if view.focus.get(KEY) and not (
+        page.study in film.STUDIES
+        and view.scenario.measures
+        and page.can_run(view.work)
+        and view.settings(page.study).followed
+    ):
+        del view.focus[KEY]
+        view.focus.pop("time", None)
+    return bool(view.focus.get(KEY))
+
+
+def _position(view: View) -> int:
+    position = view.focus.get("time", film.WHOLE)
+    return int(position) if position in range(film.WHOLE) else film.WHOLE
+
+
+def timeline(page: Page, view: View) -> Timeline | None:
+    """The slider of the page: the film's while that is open, and else the page's own."""
+    if not is_open(page, view):
+        return page.timeline(view)
+    shown = film_in(page, view)
+    return Timeline(film.WHOLE, _position(view), shown.clock(_position(view))) if shown else None
+
+
+def picture(page: Page, view: View) -> list[Any]:
+    if not is_open(page, view):
+        return []
+    if shown := film_in(page, view):
+        content = base64.b64encode(shown.jpeg(_position(view))).decode()
+        return [
+            html.Img(src=f"data:image/jpeg;base64,{content}", alt=shown.in_words(_position(view)))
+        ]
+    both = f"with and without {words.what_is_built(view.work)}"
+    if view.job and view.job.active:
+        return [html.P(f"Sampling the event {both}…", className="empty")]
+    run = widgets.button(page.run_words(view), "run", look="primary")
+    return [
+        html.P(f"The study must run before the event can be played {both}.", className="empty"),
+        run,
+    ]
+
+
+def buttons(page: Page, view: View) -> list[Any]:
+    """Those beside the slider."""
+    hint = "An animated GIF of a typical sample, for a slide"
+    save = widgets.button("Save animation", "save_animation", look="small exports", hint=hint)
+    found = [save] if _can_play(page, view) else []
+    if is_open(page, view):
+        found.append(widgets.button("Close", "play_side_by_side", False, look="small"))
+    elif found and view.scenario.measures:
+        label = f"With and without {words.what_is_built(view.work)}"
+        hint = "Play a typical sample on two maps, side by side"
+        found.insert(
+            0, widgets.button(label, "play_side_by_side", True, look="small watch", hint=hint)
+        )
+    return found
