@@ -64,6 +64,7 @@ def test_the_gif_fits_a_slide_and_holds_on_its_last_frame(tmp_path):
         assert (gif.size, gif.n_frames, gif.info["loop"]) == ((1280, 720), WHOLE + 1, 0)
         gif.seek(WHOLE)
         assert gif.info["duration"] >= 5000
+        assert gif.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
         on_screen = np.array(film_of(work, result).frame(WHOLE).resize(gif.size), float)
         assert np.abs(np.array(gif.convert("RGB")) - on_screen).mean() < 3
 

@@ -3,6 +3,7 @@
 from functools import lru_cache
 from io import BytesIO
 
+import numpy as np
 from PIL import Image
 
 from components.canvas.style import STORM
@@ -30,6 +31,7 @@ _EDGE, _GAP = 20, 16
 _TITLES_TOP, _MAPS_TOP, _FIGURES_TOP, _FIGURES_BOTTOM, _LEGEND_LINE = 68, 102, 456, 520, 544
 _CURVES, _NOTES_LEFT, _NOTES_LINE = (68, 590, 800, 690), 836, 584
 _PANEL = "#f1f4f8"
+_NEARLY_WHITE = 249
 _FIRST_MS, _FRAME_MS, _LAST_MS = 1000, 160, 6000
 
 
@@ -132,11 +134,7 @@ class Film:
 
         All frames share one palette, so nothing flickers and each stores only what has changed.
         """
-        some = range(WHOLE, 0, -WHOLE // 5)
-        sheet = Image.new("RGB", (WIDTH, HEIGHT * len(some)))
-        for row, position in enumerate(some):
-            sheet.paste(self.frame(position).reduce(FINE), (0, HEIGHT * row))
-        palette = sheet.quantize(255, Image.Quantize.FASTOCTREE)
+        palette = self._palette()
         frames = (
             self.frame(position).reduce(FINE).quantize(palette=palette, dither=Image.Dither.NONE)
             for position in range(WHOLE + 1)
@@ -151,6 +149,21 @@ class Film:
             loop=0,
         )
         return file.getvalue()
+
+    def _palette(self) -> Image.Image:
+        """The colours of a few frames, and one more for what has not changed. What is nearly white
+        becomes white, so that the picture has no edge on a white slide."""
+        some = [
+            np.array(self.frame(position).reduce(FINE))
+            for position in (WHOLE // 4, WHOLE // 2, WHOLE)
+        ]
+        palette = Image.fromarray(np.vstack(some)[::2, ::2]).quantize(
+            255, Image.Quantize.MAXCOVERAGE, kmeans=1
+        )
+        colours = np.reshape(palette.getpalette() or [], (-1, 3))
+        colours[colours.min(axis=1) >= _NEARLY_WHITE] = 255
+        palette.putpalette(colours.ravel().tolist())
+        return palette
 
     def _fixed_parts(self, work: Project) -> Pen:
         pen = Pen.on_new(WIDTH, HEIGHT, "white")

@@ -26,7 +26,7 @@ from engine.studies.shared_settings import OwnYear
 MOMENTS = 100  # that are shown of one event
 _LEAD_HOURS = 10  # shown before the first damage
 _SHARE_AFTER = 0.03  # of the time that is shown, after all load is back
-_LEAST_SHARE_OF_DAMAGE = 0.45  # of the moments, for the time in which things still fail
+_LEAST_SHARE_OF_DAMAGE = 0.45  # of the moments, for the time until nine in ten failures
 
 
 class Standing(NamedTuple):
@@ -145,7 +145,7 @@ class Playback:
     @cached_property
     def hours(self) -> Floats:
         """The moments that are shown: from shortly before the first damage until both sides have
-        all their load back. They are evenly spaced while things fail, and then grow further apart."""
+        all their load back. They are evenly spaced while most things fail, and then further apart."""
         failures = [hit.hour for side in self.sides for hit in side.event.damage] or [0.0]
         losing = np.concatenate([side.start_hours[side.lost_mw > 0] for side in self.sides])
         first = max(np.floor(losing.min(initial=min(failures))) - _LEAD_HOURS, 0)
@@ -154,7 +154,8 @@ class Playback:
         last = max(back or repaired, max(failures), first + 1)
         last += _SHARE_AFTER * (last - first)
         even_step = (last - first) / (MOMENTS - 1)
-        step = min(even_step, (max(failures) - first) / (_LEAST_SHARE_OF_DAMAGE * MOMENTS))
+        mostly_failed = float(np.quantile(failures, 0.9))
+        step = min(even_step, (mostly_failed - first) / (_LEAST_SHARE_OF_DAMAGE * MOMENTS))
         moment = np.arange(MOMENTS)
         later = (moment - (_LEAST_SHARE_OF_DAMAGE * MOMENTS if step else 0)).clip(min=0)
         hours = step * moment + (even_step - step) * moment[-1] * (later / later[-1]) ** 2

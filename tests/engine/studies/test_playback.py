@@ -22,7 +22,7 @@ def three_towns(measures=(), **settings):
     lines = [(1, bus, 0.1, 0) for bus in (2, 3, 4)]
     network = grid([0, 20, 25, 30], lines, {1: 150}, kv=[138] * 4, **places)
     storm = {"track": westward(120, 19.7), "trip_scale": 0, "structure_scale": 0}
-    damage = {"substation_median_ms": 52, "crews": 1, "aid_crews": 0, "recovery_samples": 6}
+    damage = {"substation_median_ms": 66, "crews": 1, "aid_crews": 0, "recovery_samples": 6}
     return project_of(
         Scenario(network=network, measures=measures), {"typhoon": QUICK | storm | damage | settings}
     )
