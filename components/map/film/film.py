@@ -187,7 +187,7 @@ class Film:
         pen, ground, storm = self._land.on_a_copy(), self._maps.ground, self._storm
         if storm:
             is_over = hour is not None and hour > storm.hours[-1]
-            step = None if hour is None or is_over else round(hour / storm.step_hours)
+            step = None if hour is None or is_over else storm.step_at(hour)
             if not is_over:
                 weather.draw_wind(pen, ground, storm, self.playback.sides[0].hazard.settings, step)
             weather.draw_track(pen, ground, storm, step)

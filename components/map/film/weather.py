@@ -40,7 +40,7 @@ def draw_track(pen: Pen, ground: Ground, storm: Storm, step: int | None) -> None
     along = np.r_[0, np.cumsum(np.hypot(*np.diff(track, axis=0).T))]
     ticks = np.arange(0, along[-1], 2.0)
     points = np.column_stack([np.interp(ticks, along, axis) for axis in track.T])
-    in_view = ((points > -10) & (points < (ground.width + 10, ground.height + 10))).all(axis=1)
+    in_view = np.abs(points / (ground.width, ground.height) - 0.5).max(axis=1, initial=0) < 0.55
     for start in 6 * np.flatnonzero(in_view[:-1:6]):  # in dashes
         pen.line(points[start : start + 5], STORM, 2)
     if step is not None:

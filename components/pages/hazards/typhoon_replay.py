@@ -45,9 +45,7 @@ def moment_at(view: View, position: int) -> Moment:
     step = int(trajectory.step_at(np.array(hour)))
     out = trajectory.steps.states.out[step, view.scenario.grid.slots.branches].sum()
     state = f"{out:,} out · {amount(trajectory.total_mw[step], 'MW')} off"
-    storm_step = (
-        min(int(hour / storm.step_hours), len(storm) - 1) if position <= _STORM_STEPS else None
-    )
+    storm_step = storm.step_at(hour) if position <= _STORM_STEPS else None
     return Moment(hour, storm, storm_step, state, sample, step)
 
 

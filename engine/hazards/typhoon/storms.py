@@ -48,6 +48,10 @@ class Storm:
     notes: tuple[str, ...] = ()
     ashore: Bools | None = None  # per step, whether the eye is over land; None: by the map
 
+    def step_at(self, hour: float) -> int:
+        """The step that holds this hour; after the storm, its last."""
+        return min(int(hour / self.step_hours), len(self) - 1)
+
     def __len__(self) -> int:
         return len(self.latitude)
 
