@@ -131,11 +131,29 @@ window.ridethrough = window.ridethrough || {};
     else fit("first");
   }
 
+  // The left, top, right and bottom of what is in view, for a scene. Null while the drawing is hidden.
+  app.inView = function () {
+    const { x1, y1, x2, y2 } = app.cy().extent();
+    return app.cy().container().clientHeight ? [x1, y1, x2, y2] : null;
+  };
+
+  // All of a scene's view is shown, whatever the shape of the window.
+  function showScene({ view: box, at_trouble }) {
+    if (!box) return at_trouble && map.isShown() && map.network.buses.length > LARGE ? frame() : fit("first");
+    const [cy, [x1, y1, x2, y2]] = [app.cy(), box];
+    keepInView(() => {
+      const zoom = Math.min(cy.width() / (x2 - x1), cy.height() / (y2 - y1));
+      cy.viewport({ zoom, pan: { x: (cy.width() - (x1 + x2) * zoom) / 2, y: (cy.height() - (y1 + y2) * zoom) / 2 } });
+    });
+    map.redraw();
+  }
+
   app.effects = Object.assign(app.effects || {}, {
     network: ({ network }) => (map.nextNetwork = map.readNetwork(JSON.parse(network))),
     overlay: ({ overlay }) => apply((waiting = JSON.parse(overlay))),
     locate: onceDrawn(locate),
     frame: onceDrawn(frame),
+    scene: (scene) => onceDrawn(() => showScene(scene))(),
   });
   function zoomBy(factor) {
     const cy = app.cy();

@@ -7,7 +7,7 @@ window.ridethrough = window.ridethrough || {};
   const READS_A_FILE = ["upload", "open_work", "set_meaning", "set_unit", "answer_question", "confirm_columns", "reset_columns", "use_file"];
   // A long job is polled less often: on a small machine, the browser's time is taken from the job.
   const QUICK_POLLS = 12;
-  const REPEATABLE = ["undo", "redo", "move_part"]; // for any other button, a double click is one click
+  const REPEATABLE = ["undo", "redo", "move_part", "step_scene"]; // for any other button, a double click is one click
   const POLLS_BEFORE_EARLY = 5; // a job that ends sooner shows only its result, so that nothing flickers
   const QUICK_POLL_MS = 250;
   const SLOW_POLL_MS = 750;
@@ -288,7 +288,6 @@ window.ridethrough = window.ridethrough || {};
     if (app.reviewing() || state?.dialog) return;
     if (event.key === "Enter" && event.target.id === "search" && !document.querySelector("[data-combobox-selected]"))
       document.getElementById(event.target.getAttribute("aria-controls"))?.querySelector("[role=option]")?.click();
-    if (event.key === "Escape" && document.querySelector(".presenting") && !app.busy()) app.send("present");
     if (!(event.ctrlKey || event.metaKey) || event.target.matches("input, textarea")) return;
     const action = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key.toLowerCase()];
     if (!action) return;

@@ -7,7 +7,7 @@ from dash import html
 from components import stage
 from components.pages.catalogue import PAGES
 from components.pages.page import Page
-from components.panels import projects, room, widgets
+from components.panels import projects, room, scene_bar, widgets
 from components.session import Session
 from components.view import View
 from components.words.settings import regional
@@ -69,7 +69,7 @@ def question(current: Page, grid: Network) -> list[Any]:
     ]
 
 
-def file_bar(session: Session) -> list[Any]:
+def file_bar(session: Session, page: Page) -> list[Any]:
     network, state = session.scenario.network, session.state
     scenarios = {
         str(position): scenario.name for position, scenario in enumerate(session.work.scenarios)
@@ -78,7 +78,15 @@ def file_bar(session: Session) -> list[Any]:
     current = network.name if is_bundled(network) else "uploaded"
     if current == "uploaded":
         options[current] = network.name
+    question = regional(page.question, session.scenario.grid)
+    can_undo = state.scene.tried if state.scene else state.undo
+    hint = (
+        "Go through the scenes"
+        if session.own_work.scenes
+        else "Hide the controls, and enlarge the text"
+    )
     return [
+        scene_bar.subject(session) if state.presenting else None,
         *projects.in_the_bar(session),
         widgets.choice(
             "choose_network", "network", current, options, "Network", className="network"
@@ -96,10 +104,10 @@ def file_bar(session: Session) -> list[Any]:
         if len(scenarios) > 1
         else None,
         widgets.button(
-            widgets.icon("undo"), "undo", look="quiet", hint="Undo", disabled=not state.undo
+            widgets.icon("undo"), "undo", look="quiet", hint="Undo", disabled=not can_undo
         ),
         widgets.button(widgets.icon("redo"), "redo", look="quiet", hint="Redo")
-        if state.redo
+        if state.redo and not state.scene
         else None,
         html.Span(projects.unsaved_warning(state), className="spacer"),
         widgets.menu(
@@ -114,11 +122,12 @@ def file_bar(session: Session) -> list[Any]:
             ],
             "quiet",
         ),
+        *(scene_bar.saving_buttons(session, question) if page.study else []),
         widgets.button(
             "Stop presenting" if state.presenting else "Present",
             "present",
             look="present",
-            hint="Hide the controls, and enlarge the text",
+            hint=hint,
         ),
     ]
 

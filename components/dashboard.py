@@ -22,7 +22,6 @@ from components.server.prefix import under_prefix
 from components.server.projects import GUEST
 from components.server.store import Disk, Store, open_disk
 from engine.errors import InputError
-from engine.studies.catalogue import studies
 
 
 def create_dashboard(
@@ -111,7 +110,9 @@ def _wire_server(
             return []
 
     folder = disk.folder
-    for study in studies():  # an output each, since Dash ends any job with the outputs of a new one
+    for study in (
+        shell.job_channels()
+    ):  # an output each, since Dash ends any job with the outputs of a new one
 
         @app.callback(
             Output(f"ended-{study}", "data"),

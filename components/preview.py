@@ -75,7 +75,7 @@ class Preview(BaseModel):
             still_out = own.scenario.with_only(edited.scenario.measures).out
             edits.append(Difference(OUT, list(still_out)))
         changed = project_of(with_differences(mine, edits), edited.scenario.network)
-        return changed.replace(pins=edited.pins)
+        return changed.with_exhibits_of(edited)
 
     def _describes_its_hazard(self, path: Path) -> bool:
         """Whether a setting would mean nothing, or something else, under the planner's own hazard:
@@ -162,4 +162,4 @@ def _shown(keyed: Keyed) -> Project | None:
         shown = project_of(with_differences(outline, preview.changes), own.scenario.network)
     except InputError:
         return None
-    return shown.replace(pins=own.pins)
+    return shown.with_exhibits_of(own)

@@ -14,8 +14,8 @@ from components.canvas.findings import mark_earlier_ranks
 from components.canvas.overlay import Overlay
 from components.figures.tabs import tabs_of
 from components.map.losses import where_it_is_lost
-from components.pages import opening, side_by_side
-from components.pages.catalogue import PAGES, REPORT
+from components.pages import opening, preparing, side_by_side
+from components.pages.catalogue import PAGES, REPORT, SCENES
 from components.pages.page import Page, Timeline
 from components.panels import (
     preview_bar,
@@ -23,6 +23,7 @@ from components.panels import (
     review,
     room,
     scenario_panel,
+    scene_bar,
     selection_bar,
     tab_panel,
     toolbar,
@@ -50,6 +51,17 @@ FORMS = (
 
 def current_view(session: Session) -> View:
     page = PAGES[session.state.page]
+    if page is SCENES:
+        preparation, job = session.state.preparation, preparing.active_job(session)
+        ticket = preparation.run.ticket if preparation.run else ""
+        return View(
+            session.store,
+            session.work,
+            session.focus,
+            job=job,
+            ticket=ticket,
+            preparation=preparation,
+        )
     if not page.study:
         view = View(session.store, session.work, session.focus, last=last_results(session))
         for study, job in session.running().items():  # the report waits for every study
@@ -69,6 +81,7 @@ def draw(session: Session) -> list[Any]:
     """One value per region, or `no_update` where the tab already shows it."""
     page = PAGES[session.state.page]
     opening.stop_those_left(session, page)
+    preparing.go_on(session)
     if page is REPORT:
         for other, earlier in REPORT.stale_views(session):
             opening.reprice(session, other, earlier)
@@ -90,8 +103,16 @@ def draw(session: Session) -> list[Any]:
     )
     session.effect("page", path=page.path)
     session.effect("picked", component=view.focus.get("picked") or "")
-    session.effect("job", ticket=view.ticket if view.job and view.job.active else "")
+    session.effect("job", ticket=_watched(session, view))
     return [changed.get(region, no_update) for region in REGIONS]
+
+
+def _watched(session: Session, view: View) -> str:
+    """The ticket of the job that the browser follows: the page's own, or else that of the scenes."""
+    if view.job and view.job.active:
+        return view.ticket
+    run = session.state.preparation.run
+    return run.ticket if run and preparing.active_job(session) else ""
 
 
 def _overlay(page: Page, view: View) -> Overlay:
@@ -129,12 +150,18 @@ def _regions(
         f"page-{page.study or 'report'}": True,
         "presenting": session.state.presenting,
         "side-by-side": is_played,
+        "in-scene": session.scene is not None,
         "selecting": selection is not None,
         "is-stale": view.stale and view.result is not None and tab in tabs_of(view.result),
     }
     where = _where(view, page, overlay, look)
     yield "navigation.children", bars.navigation(page, view.scenario.grid)
-    yield "file-bar.children", bars.file_bar(session)
+    yield "file-bar.children", bars.file_bar(session, page)
+    changed = (
+        SCENES.status(scene, session.own_work).why_out_of_date if (scene := session.scene) else ""
+    )
+    yield "scene-bar.children", scene_bar.bar(session, changed)
+    yield "welcome.children", scene_bar.welcome(session)
     yield "preview.children", preview_bar.bar(session)
     yield "question.children", bars.question(page, view.scenario.grid)
     yield "examples.children", [html.Span("Try", className="muted"), *examples] if examples else []
@@ -169,7 +196,7 @@ def _regions(
     yield "film.children", side_by_side.picture(page, view)
     yield "film-bar.children", side_by_side.buttons(page, view)
     yield "workspace.className", " ".join(name for name, applies in classes.items() if applies)
-    yield "pulse.disabled", not (view.job and view.job.active)
+    yield "pulse.disabled", not _watched(session, view)
     yield "review.children", _review(session)
     yield "projects.children", projects.dialog(session)
 

@@ -20,6 +20,7 @@ from components.server.database import StorageError
 from components.server.documents import Document
 from components.server.projects import HISTORY
 from components.server.store import Store, result_key
+from components.shown_scene import ShownScene
 from engine.errors import sentence
 from engine.formats.bundled import bundled_examples, bundled_network
 from engine.grid.network import Network
@@ -27,6 +28,7 @@ from engine.project.configuring import configured, new_project
 from engine.project.inputs import settings_in
 from engine.project.project import Project
 from engine.project.saving import write_project
+from engine.project.scene import Scene
 from engine.results import Result
 from engine.scenario import Scenario
 
@@ -58,6 +60,14 @@ class ProjectsDialog(BaseModel):
     about: str = ""  # the project that it is for
 
 
+class Preparation(BaseModel):
+    """The studies that the scenes need, which are run one after another. See pages/preparing.py."""
+
+    waiting: list[str] = []  # the keys of their results
+    run: Run | None = None
+    failed: dict[str, str] = {}  # by the key of a result, why there is none
+
+
 class TabState(BaseModel):
     answered: int = 0  # the number of the last action applied
     page: str = "/"
@@ -74,6 +84,8 @@ class TabState(BaseModel):
     redo: list[str] = []
     runs: dict[str, Run] = {}  # per study, the last one asked for
     preview: Preview | None = None
+    scene: ShownScene | None = None
+    preparation: Preparation = Preparation()
     focus: dict[str, dict[str, Any]] = {}  # per page: its tab, tool and selection
     review: str = ""  # the token of an upload that waits to be used or cancelled
     review_table: int = 0  # which of its tables is shown
@@ -113,14 +125,18 @@ class Session:
 
     @property
     def work(self) -> Project:
-        """As it is shown: the planner's own, under any preview."""
+        """As it is shown: a scene's, or else the planner's own, under any preview."""
         own, preview = self.own_work, self.preview
+        if (scene := self.scene) and (shown := self.state.scene):
+            return shown.work(scene, own, self.store)
         return (preview and preview.shown_on(own)) or own
 
     @work.setter
     def work(self, edited: Project) -> None:
         """One step that can be undone. It is saved once the action has succeeded."""
-        if not (preview := self.preview):
+        if self.scene and self.state.scene:
+            self._try_on_scene(self.state.scene, edited)
+        elif not (preview := self.preview):
             self._step_to_draft(edited)
         elif beside := preview.beside(self.own_work, self.work, edited):
             self._step_to_draft(beside)
@@ -128,6 +144,17 @@ class Session:
         else:
             preview.refuse_to_replace(self.own_work, self.work, edited)
             self.keep_preview(edited)
+
+    def _try_on_scene(self, shown: ShownScene, edited: Project) -> None:
+        """Only what is pinned goes into the planner's own work."""
+        if edited.pins != self.own_work.pins:
+            self.change_own(pins=edited.pins)
+        else:
+            shown.tried = [*shown.tried, self.store.keep(edited.without_exhibits())][-HISTORY:]
+
+    def change_own(self, **parts: Any) -> None:
+        """Replace the pins or the scenes of the planner's own work, whatever is shown."""
+        self._step_to_draft(self.own_work.replace(**parts))
 
     def _step_to_draft(self, work: Project) -> None:
         document = self.store.draft(work)
@@ -137,6 +164,26 @@ class Session:
         else:
             self._has_stepped = document.key != self.state.work
             self.step_to(document.key)
+
+    @property
+    def scene(self) -> Scene | None:
+        """The one that is shown. It ends by itself once the project no longer has it."""
+        if not (shown := self.state.scene):
+            return None
+        if not (scene := shown.scene_in(self.own_work)):
+            self.leave_scene()
+        return scene
+
+    def leave_scene(self) -> None:
+        """The tab goes back to what it showed before the first scene."""
+        state = self.state
+        if shown := state.scene:
+            state.page, state.focus, state.preview = shown.page, shown.focus, shown.preview
+            state.scene, state.presenting = None, False
+
+    @property
+    def is_own_work_shown(self) -> bool:
+        return not (self.scene or self.preview)
 
     @property
     def preview(self) -> Preview | None:
@@ -152,6 +199,9 @@ class Session:
         """On this page, unless another is named. `about` are further fields of the `Preview`."""
         state, came_from = self.state, self.state.page
         state.page = page or state.page
+        if self.scene:  # nothing that is tried on a scene changes the work anyway
+            self.work = shown
+            return
         state.preview = Preview.of(
             self.own_work, shown, title=title, page=state.page, came_from=came_from,
             opened_on=state.work, **about,
@@ -270,6 +320,9 @@ class Session:
         if state.unsaved:  # the server could not keep it, so the browser must
             self.download("unsaved-project.json", write_project(self.own_work).encode())
         self.forget(list(state.runs))
+        if state.preparation.run:
+            jobs.cancel(self.store, state.preparation.run.ticket)
+        state.scene, state.preparation = None, Preparation()
         self.drafts = {}
         state.project = state.name = state.work = state.saved = ""
         state.undo, state.redo, state.focus = [], [], {}

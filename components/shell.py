@@ -8,6 +8,7 @@ from dash import dcc, html
 
 from components.canvas.style import STYLESHEET
 from components.panels import widgets
+from components.shown_scene import SCENES_CHANNEL
 from engine.studies.catalogue import studies
 
 # Each is "component id.property".
@@ -18,6 +19,7 @@ REGIONS = (
     "job.children", "tab-bar.children", "tab-body.children", "workspace.className",
     "canvas.elements", "legend.src", "looks.children", "under-stage.children", "pulse.disabled",
     "review.children", "where.children", "projects.children", "preview.children",
+    "scene-bar.children", "welcome.children",
 )  # fmt: skip
 _BLUES = [
     "#e8f4fb",
@@ -40,12 +42,18 @@ _THEME: Any = {
 }
 
 
+def job_channels() -> list[str]:
+    """A tab has one job at a time for each study, and one more for its scenes."""
+    return [*studies(), SCENES_CHANNEL]
+
+
 def layout() -> Any:
     brand = html.Div([html.Span(className="logo"), html.Span("Ridethrough")], className="brand")
     workspace = html.Div(
         [
             html.Nav([brand, html.Div(id="navigation")], className="rail"),
             html.Header(id="file-bar"),
+            html.Div(id="scene-bar"),
             html.Main([_stage(), _split(), _results()]),
             _side(),
         ],
@@ -53,7 +61,11 @@ def layout() -> Any:
     )
     plumbing = [
         *(dcc.Store(id=name) for name in ("request", "reply", "poll", "progress")),
-        *(dcc.Store(id=f"{when}-{study}") for when in ("launch", "ended") for study in studies()),
+        *(
+            dcc.Store(id=f"{when}-{study}")
+            for when in ("launch", "ended")
+            for study in job_channels()
+        ),
         dcc.Interval(id="pulse", interval=250, disabled=True),
         html.Div(id="projects"),
         html.Div(id="review"),
@@ -179,5 +191,8 @@ def _side() -> html.Aside:
         html.Div(id="controls", role="group", **widgets.attributes(aria_label="Settings")),
     ]
     return html.Aside(
-        [html.Div(scrolling, className="scrolling"), html.Div(id="job"), html.Div(id="scenario")]
+        [
+            html.Div(scrolling, className="scrolling"),
+            *(html.Div(id=name) for name in ("welcome", "job", "scenario")),
+        ]
     )

@@ -11,7 +11,7 @@ from components.server import jobs
 from components.server.database import StorageError
 from components.server.last_results import Asked, LastResults
 from components.server.store import Store, result_key
-from components.session import Session
+from components.session import Preparation, Session
 from engine.errors import InputError
 from engine.grid.assumptions import CAUTIOUS
 from engine.project.configuring import configured
@@ -38,6 +38,7 @@ class View:
     ticket: str = ""
     is_held: bool = False  # whether an early answer stays as it is until the planner asks for more
     last: LastResults | None = None  # for the report, which says what is out of date
+    preparation: Preparation | None = None  # for the list of scenes
 
     @property
     def scenario(self) -> Scenario:
@@ -88,17 +89,19 @@ def view_of(
 ) -> View:
     """The result for the work; else the last one of the same scenario and subject, marked stale.
 
-    A preview is no version of the project. It shows no last result, and replaces none.
+    A preview or a scene is no version of the project. It shows no last result, and replaces none.
     """
     store, state, work = session.store, session.state, session.work
     asked, subject, last = job_work(work), subject_of(work, study), last_results(session)
     key, run = result_key(study, asked), state.runs.get(study)
+    if (ahead := state.preparation.run) and ahead.key == key and not (run and run.key == key):
+        run = ahead
     result = known_result(store, study, asked)
-    if session.preview is None:
+    if session.is_own_work_shown:
         last.keep_only(study, subjects := subjects_of(work, study))
         if subject in subjects and (result or (run and run.key == key)):
             last.note(study, subject, Asked(state.work, key), is_answered=result is not None)
-    elif result and subject not in subjects_of(session.own_work, study):
+    elif result and session.preview and subject not in subjects_of(session.own_work, study):
         _note_previewed(session, last, study, key)
     job, ticket = (jobs.status(store, run.ticket), run.ticket) if run else (None, "")
     if run and job and not job.active:  # how it ended is no news of another subject
@@ -115,7 +118,7 @@ def view_of(
             job = None
         return View(store, work, session.focus, result, asked, False, job, ticket, is_held)
     versions = (_version(store, one.work) for one in last.of(study, subject))
-    for solved in [] if session.preview else map(job_work, filter(None, versions)):
+    for solved in map(job_work, filter(None, versions)) if session.is_own_work_shown else []:
         is_its_own = of_any_scenario or _is_same_scenario(solved, asked)
         if is_its_own and (result := known_result(store, study, solved)):
             return View(store, work, session.focus, result, solved, True, job, ticket)

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from components.pages import opening
-from components.pages.catalogue import PAGES, REPORT
+from components.pages import opening, preparing
+from components.pages.catalogue import PAGES, REPORT, SCENES
 from components.panels.room import show_drawing
 from components.panels.toolbar import LINE_START, TOOLS
+from components.screen import current_view
 from components.server.documents import Missing
 from components.session import Session, action
 from engine.errors import InputError
@@ -13,7 +14,14 @@ from engine.errors import InputError
 
 @action
 def visit(session: Session, path: str) -> None:
-    session.state.page = path if path in PAGES else "/"
+    page = PAGES.get(path, PAGES["/"])
+    if (
+        session.scene and not page.study
+    ):  # the report and the list of scenes are of the planner's own work
+        session.leave_scene()
+    if page is SCENES and session.state.page != path:
+        preparing.begin(session)
+    session.state.page = page.path
     if (preview := session.state.preview) and preview.page != session.state.page:
         session.leave_preview()
 
@@ -40,7 +48,11 @@ def set_amount(session: Session, tool: str, value: Any) -> None:
 
 @action
 def undo(session: Session) -> None:
-    """If the last thing done was to open a preview, that is what is undone."""
+    """If the last thing done was to open a preview, that is what is undone. In a scene, only what
+    was tried on it can be undone."""
+    if session.scene and session.state.scene:
+        session.state.scene.tried = session.state.scene.tried[:-1]
+        return
     preview = session.preview
     if preview and preview.opened_on == session.state.work:
         session.leave_preview()
@@ -51,7 +63,8 @@ def undo(session: Session) -> None:
 
 @action
 def redo(session: Session) -> None:
-    _step(session, session.state.redo, session.state.undo)
+    if not session.scene:
+        _step(session, session.state.redo, session.state.undo)
 
 
 def _step(session: Session, source: list[str], destination: list[str]) -> None:
@@ -84,6 +97,8 @@ def cancel(session: Session) -> None:
     own = PAGES[session.state.page].study
     for study in [own] if own else session.running():
         session.cancel(study)
+    if (ahead := session.state.preparation.run) and ahead.ticket == current_view(session).ticket:
+        preparing.stop(session)
 
 
 def try_out(session: Session) -> None:

@@ -26,10 +26,10 @@ def pin_item(session: Session, position: int) -> None:
     page, view = PAGES[session.state.page], current_view(session)
     tabs = page.tabs(view)
     tab = tab_panel.chosen(tabs, session.focus)
-    _add(session, _pin_in_tab(page, view, tab, tabs[tab]()[position]))
+    _add(session, pin_in_tab(page, view, tab, tabs[tab]()[position]))
 
 
-def _pin_in_tab(page: Page, view: View, tab: str, item: Item) -> Pin:
+def pin_in_tab(page: Page, view: View, tab: str, item: Item) -> Pin:
     """With the work that the item was computed on, and the warnings about it."""
     if view.result and tab in tabs_of(view.result):
         pin = pin_of(item, page.study, _solved(view), view.result.warnings)
@@ -48,17 +48,21 @@ def _solved(view: View) -> Project:
 @action
 def pin_drawing(session: Session, svg: str) -> None:
     """The browser sends it as it is on the screen, with the page's answer as its heading."""
+    pin = drawing_pin(session, svg)
+    if (key := session.focus.pop(_REPLACES, None)) in pin_keys(session.work.pins):
+        _replace(session, key, pin)
+    else:
+        _add(session, pin)
+
+
+def drawing_pin(session: Session, svg: str) -> Pin:
     page, view = PAGES[session.state.page], current_view(session)
     title = "The map" if stage.look_of(session, page) == stage.MAP else "The network"
     work = _solved(view) if page.shown_study == page.study else view.work
     shown = page.shown_result(view)
     with validating(Pin):
         source = source_of(work, shown.warnings if shown else ())
-        pin = Pin(title=title, study=page.shown_study, source=source, svg=svg)
-    if (key := session.focus.pop(_REPLACES, None)) in pin_keys(session.work.pins):
-        _replace(session, key, pin)
-    else:
-        _add(session, pin)
+        return Pin(title=title, study=page.shown_study, source=source, svg=svg)
 
 
 def _add(session: Session, pin: Pin) -> None:
@@ -66,8 +70,12 @@ def _add(session: Session, pin: Pin) -> None:
         raise InputError(f"a report holds at most {MOST_PINS} pinned items")
     session.work = session.work.replace(pins=(*session.work.pins, pin))
     unless = " It is of a preview: press Keep, or the report marks it as out of date."
+    if session.scene:
+        unless = " It is of a scene that differs from your project, so the report marks it as out of date."
     is_previewed = status_of(pin, session.own_work, REPORT.job_works).why_out_of_date
-    session.say("Pinned to the report." + (unless if session.preview and is_previewed else ""))
+    session.say(
+        "Pinned to the report." + (unless if is_previewed and not session.is_own_work_shown else "")
+    )
 
 
 def _replace(session: Session, key: str, pin: Pin) -> None:
@@ -113,7 +121,7 @@ def update_pin(session: Session, key: str) -> None:
         session.say("Its study is running. Once it has an answer, bring the pin up to date.")
         return
     view = View(session.store, work, focus_of(pin), result, asked)
-    _replace(session, key, _pin_in_tab(page, view, *_item_like(pin, page, view)))
+    _replace(session, key, pin_in_tab(page, view, *_item_like(pin, page, view)))
 
 
 def _item_like(pin: Pin, page: Page, view: View) -> tuple[str, Item]:

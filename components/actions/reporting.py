@@ -127,8 +127,3 @@ def save_pandapower(session: Session) -> None:
     session.download(
         f"{_stem(session)}-pandapower.json", write_pandapower(for_export(session.scenario)).encode()
     )
-
-
-@action
-def present(session: Session) -> None:
-    session.state.presenting = not session.state.presenting

@@ -12,6 +12,7 @@ from components.pages.page import Page
 from components.pages.plan import Compare, Recommend
 from components.pages.report import Report
 from components.pages.risk import Risk
+from components.pages.scenes import Scenes
 from components.pages.structure import Connectivity, Delivery
 from components.pages.what_if import WhatIf
 
@@ -32,4 +33,5 @@ _QUESTIONS = (
     Compare(),
 )
 REPORT = Report(_QUESTIONS)
-PAGES: dict[str, Page] = {page.path: page for page in (*_QUESTIONS, REPORT)}
+SCENES = Scenes(_QUESTIONS)
+PAGES: dict[str, Page] = {page.path: page for page in (*_QUESTIONS, REPORT, SCENES)}

@@ -33,7 +33,7 @@ _SUMMARISED = ("risk", "plan")  # they give the finding and the recommendation
 
 
 class Report(Page):
-    path, section, study = "/report", "Report", ""
+    path, section, title, study = "/report", "Report", "Hand over", ""
     question = "What do you want to hand over?"
     run_label = "Run the other studies"
 

@@ -37,7 +37,7 @@ JobWork = Callable[[Project], Project]  # see `Page.job_work`
 
 def source_of(work: Project, warnings: Sequence[str] = ()) -> dict:
     """All that is needed to compute something again, less the network; and any warnings about it."""
-    plain = project_to_plain(work.replace(pins=()), "")
+    plain = project_to_plain(work.without_exhibits(), "")
     source = {key: part for key, part in plain.items() if key not in _NOT_IN_A_SOURCE}
     source[_NETWORK] = work.scenario.network.fingerprint
     return source | {_WARNINGS: list(warnings)} if warnings else source
@@ -133,10 +133,15 @@ def status_of(pin: Pin, work: Project, job_works: Mapping[str, JobWork]) -> PinS
     changes = [] if same else ["the scenario's name"]
     if pin.source.get(_NETWORK, network.fingerprint) != network.fingerprint:
         changes.append("the network")
-    for study in (pin.study, *_ALSO_SHOWN.get(pin.study, ())):
-        changes += [words for words in changed_inputs(study, then, now) if words not in changes]
+    changes += changes_to(pin.study, then, now)
     differs = f"The project now differs in {listing(changes, 5)}"
     return PinStatus(_because(differs) if changes else "", own)
+
+
+def changes_to(study: str, then: Project, now: Project) -> list[str]:
+    """In words, the inputs of what the study's page shows that differ."""
+    shown = (study, *_ALSO_SHOWN.get(study, ()))
+    return list(dict.fromkeys(words for one in shown for words in changed_inputs(one, then, now)))
 
 
 def _because(reason: str) -> str:

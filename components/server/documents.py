@@ -26,10 +26,15 @@ from engine.formats.saved.network_json import network_to_plain
 from engine.project.project import Project
 from engine.project.report import Pin
 from engine.project.saving import project_to_plain
+from engine.project.scene import Scene
 
 _LARGE_CHARACTERS = 1500
 _MOST_FIELDS = 64  # anything longer is a series, and is not looked into
-_NAMED = ("network/", "pin/")  # how the keys begin that are no digest of the document's text
+_NAMED = (
+    "network/",
+    "pin/",
+    "scene/",
+)  # how the keys begin that are no digest of the document's text
 _MENDED = (
     "Part of the saved work was damaged, and was mended from its spare copy. Nothing was lost, "
     "but have the server's disk checked."
@@ -51,30 +56,33 @@ class Document:
     key: str
     text: str
     parts: tuple["Document", ...] = ()
-    # A network and pins are slow to write out, so that waits until the database is found to lack them.
+    # A network, pins and scenes are slow to write out, so that waits until the database is found to lack them.
     attached: Mapping[str, Callable[[], Any]] = field(default_factory=dict)
 
 
 def plain_of(work: Project) -> dict[str, Any]:
-    """As in a scenario file, but with keys in place of the network and the pins."""
+    """As in a scenario file, but with keys in place of the network, the pins and the scenes."""
     network = work.scenario.network
     name = network.name if is_bundled(network) else f"network/{network.fingerprint}"
     pins = [f"pin/{pin.fingerprint}" for pin in work.pins]
-    return project_to_plain(work.replace(pins=()), name) | {"pins": pins}
+    scenes = [f"scene/{scene.fingerprint}" for scene in work.scenes]
+    plain = project_to_plain(work.without_exhibits(), name) | {"pins": pins}
+    return plain | {"scenes": scenes} if scenes else plain
 
 
 def pack_work(work: Project) -> Document:
     plain = plain_of(work)
+    keys, exhibits = [*plain["pins"], *plain.get("scenes", ())], (*work.pins, *work.scenes)
     attached: dict[str, Callable[[], Any]] = {
-        key: partial(_plain_pin, pin) for key, pin in zip(plain["pins"], work.pins, strict=True)
+        key: partial(_plain_exhibit, one) for key, one in zip(keys, exhibits, strict=True)
     }
     if not is_bundled(work.scenario.network):
         attached[plain["network"]] = partial(network_to_plain, work.scenario.network)
     return replace(pack(plain), attached=attached)
 
 
-def _plain_pin(pin: Pin) -> Any:
-    return json.loads(pin.model_dump_json())
+def _plain_exhibit(exhibit: Pin | Scene) -> Any:
+    return json.loads(exhibit.model_dump_json())
 
 
 def pack(value: Any) -> Document:

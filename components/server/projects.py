@@ -60,7 +60,7 @@ class Edit:
 def is_untouched(plain: Mapping[str, Any]) -> bool:
     """Whether work, in the form of `documents.plain_of`, is a bundled network as it first opens."""
     if plain["network"] not in catalogue() or any(
-        plain.get(part) for part in ("others", "pins", "moved", "report")
+        plain.get(part) for part in ("others", "pins", "scenes", "moved", "report")
     ):
         return False
     network = bundled_network(plain["network"])

@@ -35,6 +35,7 @@ from engine.project.inputs import inputs_of
 from engine.project.project import Project
 from engine.project.report import Pin
 from engine.project.saving import project_from_plain
+from engine.project.scene import Scene
 from engine.results import Result
 
 _PENDING_SECONDS, RESEND_SECONDS = 3600, 60
@@ -107,6 +108,7 @@ class Disk:
         self.works: _Recent[Project] = _Recent(128)
         self._networks: _Recent[Network] = _Recent(8)
         self._pins: _Recent[Pin] = _Recent(128)
+        self._scenes: _Recent[Scene] = _Recent(128)
         self.unwritten_results: _Recent[Result] = _Recent(16)
         self.unwritten_endings: _Recent[Any] = _Recent(64)  # of jobs, by ticket
 
@@ -136,8 +138,10 @@ class Disk:
     def read_project(self, key: str) -> Project:
         """Whoever's it is: `Store.work` checks that first."""
         plain = self._document(key)
-        pins = tuple(self._pin(pin_key) for pin_key in plain["pins"])
-        return self._parsed(plain, pins, self._document)
+        return self._parsed(plain, self._document).replace(
+            pins=tuple(map(self._pin, plain["pins"])),
+            scenes=tuple(map(self._scene, plain.get("scenes", ()))),
+        )
 
     def as_if_read(self, work: Project, document: Document) -> Project:
         """The work as any worker will read it back. What could not be read is refused now."""
@@ -146,18 +150,23 @@ class Disk:
             return json.loads(json.dumps(plain))
 
         plain = copied(documents.plain_of(work))
-        return self._parsed(plain, work.pins, lambda key: copied(document.attached[key]()))
+        parsed = self._parsed(plain, lambda key: copied(document.attached[key]()))
+        return parsed.with_exhibits_of(work)
 
-    def _parsed(self, plain: Any, pins: tuple[Pin, ...], read: Callable[[str], Any]) -> Project:
+    def _parsed(self, plain: Any, read: Callable[[str], Any]) -> Project:
+        """Without its pins and scenes."""
         name = plain["network"]
         if name in catalogue():
             network = bundled_network(name)
         else:
             network = self._networks.get(name, lambda: network_from_plain(read(name)))
-        return project_from_plain(plain | {"pins": []}, network).replace(pins=pins)
+        return project_from_plain(plain | {"pins": [], "scenes": []}, network)
 
     def _pin(self, key: str) -> Pin:
         return self._pins.get(key, lambda: Pin(**self._document(key)))
+
+    def _scene(self, key: str) -> Scene:
+        return self._scenes.get(key, lambda: Scene(**self._document(key)))
 
     def _document(self, key: str) -> Any:
         return documents.read(self.database, key)

@@ -12,7 +12,7 @@ from engine.settings import StudySettings
 from engine.studies.catalogue import settings_type
 from engine.studies.shared_settings import SharedSettings
 
-Outline = dict[str, Any]  # a project as in its file, less the network and the pins
+Outline = dict[str, Any]  # a project as in its file, less the network, the pins and the scenes
 Path = tuple[str, ...]  # the keys that lead to a value in an outline
 SetValues = dict[Path, tuple[str, Any]]  # each setting's label and value
 
@@ -28,7 +28,7 @@ class Difference(NamedTuple):
 
 def outline_of(project: Project) -> Outline:
     """Each hazard has a key of its own, so that it is found again when others come and go."""
-    plain = json.loads(json.dumps(project_to_plain(project.replace(pins=()), "")))
+    plain = json.loads(json.dumps(project_to_plain(project.without_exhibits(), "")))
     keys = (f"{one.kind}/{one.stream}" for one in project.hazards.entries)
     return dict(plain, hazards=dict(zip(keys, plain["hazards"], strict=True)))
 

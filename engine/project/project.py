@@ -1,4 +1,4 @@
-"""A project: its scenarios, its hazards, the studies' settings, the report and the drawing."""
+"""A project: its scenarios, its hazards, the studies' settings, the report, the scenes and the drawing."""
 
 import dataclasses
 from collections.abc import Mapping
@@ -10,6 +10,7 @@ from engine.formats.inputs.coordinates import BusTable
 from engine.hazards.catalogue import HAZARDS
 from engine.hazards.setups import HazardList
 from engine.project.report import Layout, Pin
+from engine.project.scene import Scene
 from engine.scenario import Scenario
 from engine.settings import StudySettings
 from engine.studies.catalogue import settings_type
@@ -30,6 +31,7 @@ class Project:
     # The plan's hold the planner's own candidates.
     studies: Mapping[str, StudySettings] = dataclasses.field(default_factory=dict)
     pins: tuple[Pin, ...] = ()
+    scenes: tuple[Scene, ...] = ()
     report: Layout = dataclasses.field(default_factory=Layout)
     moved: Mapping[int, tuple[float, float]] = dataclasses.field(default_factory=dict)  # by bus
     # By field, the defaults of an earlier release that it came with. See former_defaults.py.
@@ -65,6 +67,13 @@ class Project:
 
     def replace(self, **parts: Any) -> "Project":
         return dataclasses.replace(self, **parts)
+
+    def without_exhibits(self) -> "Project":
+        """Its exhibits are its pins and its scenes. They are large, and no study depends on them."""
+        return self.replace(pins=(), scenes=())
+
+    def with_exhibits_of(self, other: "Project") -> "Project":
+        return self.replace(pins=other.pins, scenes=other.scenes)
 
     def changed(self, **changes: Any) -> "Project":
         """The same project, with these changes to its scenario."""

@@ -21,6 +21,7 @@ from engine.project.configuring import with_settings
 from engine.project.former_defaults import with_former_defaults_noted
 from engine.project.project import MOST_SCENARIOS, Project
 from engine.project.report import MOST_PINS, Layout, Pin
+from engine.project.scene import MOST_SCENES, Scene
 from engine.scenario import Scenario
 from engine.strict import Strict
 from engine.studies.shared_settings import SharedSettings
@@ -44,6 +45,7 @@ class _Document(Strict):
     studies: dict[str, dict[str, Any]] = {}
     moved: dict[int, tuple[float, float]] = {}
     pins: tuple[Pin, ...] = Field(default=(), max_length=MOST_PINS)
+    scenes: tuple[Scene, ...] = Field(default=(), max_length=MOST_SCENES)
     report: Layout = Layout()
     former_defaults: dict[str, str | float] = {}
     opening_warnings: list[str] = []  # from a migration
@@ -64,6 +66,7 @@ def settings_to_plain(project: Project) -> dict[str, Any]:
 
 
 def project_to_plain(project: Project, network: str | dict[str, Any]) -> dict[str, Any]:
+    scenes = [scene.model_dump(mode="json") for scene in project.scenes]
     return {
         "format": "ridethrough-scenario",
         "version": VERSION,
@@ -73,6 +76,7 @@ def project_to_plain(project: Project, network: str | dict[str, Any]) -> dict[st
         **settings_to_plain(project),
         "moved": project.moved,
         "pins": [pin.model_dump(mode="json") for pin in project.pins],
+        **({"scenes": scenes} if scenes else {}),
         "report": project.report.model_dump(mode="json", exclude_defaults=True),
         **({"former_defaults": dict(project.former_defaults)} if project.former_defaults else {}),
         "network": network,
@@ -128,6 +132,7 @@ def project_from_plain(plain: Any, network: Network | None = None) -> Project:
         shared=shared,
         moved=document.moved,
         pins=document.pins,
+        scenes=document.scenes,
         report=document.report,
         former_defaults=document.former_defaults,
         opening_warnings=tuple(map(InputWarning, document.opening_warnings)),
