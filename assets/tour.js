@@ -5,7 +5,7 @@
     [".stage", "Click the grid", "Click a line to take it out, and again to put it back. The tools above the drawing add DERs, storage and new lines."],
     ["aside", "Read the answer", "The load lost, and why. Try an example, or point at any number to see what it means."],
     [".rail", "Ask another question", "Every page works on the same scenario: storms, cascades, weak spots, and what to build."],
-    ["#file-bar", "Bring your own network", "Upload a network, or hide the controls to present it. Your work is saved as you go, under Projects."],
+    ["#file-bar", "Bring your own network", "Upload a network, or open a finished project under Examples. Your work is saved as you go, under Projects."],
   ];
   const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 

@@ -110,6 +110,9 @@ def file_bar(session: Session, page: Page) -> list[Any]:
         if state.redo and not state.scene
         else None,
         html.Span(projects.unsaved_warning(state), className="spacer"),
+        None
+        if state.project
+        else widgets.menu("Examples", scene_bar.example_buttons(), "inviting"),
         widgets.menu(
             "Help",
             [
@@ -119,6 +122,7 @@ def file_bar(session: Session, page: Page) -> list[Any]:
                     "save_template",
                     hint="An Excel workbook to type a network into",
                 ),
+                *([html.Hr(), *scene_bar.example_buttons()] if state.project else []),
             ],
             "quiet",
         ),

@@ -161,7 +161,6 @@ def _regions(
         SCENES.status(scene, session.own_work).why_out_of_date if (scene := session.scene) else ""
     )
     yield "scene-bar.children", scene_bar.bar(session, changed)
-    yield "welcome.children", scene_bar.welcome(session)
     yield "preview.children", preview_bar.bar(session)
     yield "question.children", bars.question(page, view.scenario.grid)
     yield "examples.children", [html.Span("Try", className="muted"), *examples] if examples else []

@@ -19,7 +19,7 @@ REGIONS = (
     "job.children", "tab-bar.children", "tab-body.children", "workspace.className",
     "canvas.elements", "legend.src", "looks.children", "under-stage.children", "pulse.disabled",
     "review.children", "where.children", "projects.children", "preview.children",
-    "scene-bar.children", "welcome.children",
+    "scene-bar.children",
 )  # fmt: skip
 _BLUES = [
     "#e8f4fb",
@@ -191,8 +191,5 @@ def _side() -> html.Aside:
         html.Div(id="controls", role="group", **widgets.attributes(aria_label="Settings")),
     ]
     return html.Aside(
-        [
-            html.Div(scrolling, className="scrolling"),
-            *(html.Div(id=name) for name in ("welcome", "job", "scenario")),
-        ]
+        [html.Div(scrolling, className="scrolling"), html.Div(id="job"), html.Div(id="scenario")]
     )

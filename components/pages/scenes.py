@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 from dash import html
 
-from components.example_projects import example_titles
 from components.pages.page import Page
-from components.panels import widgets
+from components.panels import scene_bar, widgets
 from components.report.scene_status import SceneStatus, status_of_scene
 from components.server.store import result_key
 from components.shown_scene import work_of
@@ -86,10 +85,7 @@ class Scenes(Page):
         scenes = view.work.scenes
         examples = [
             html.P("Example projects", className="muted"),
-            *(
-                html.Div(widgets.button(title, "open_example_project", name), className="actions")
-                for name, title in example_titles().items()
-            ),
+            *(html.Div(one, className="actions") for one in scene_bar.example_buttons()),
         ]
         if not scenes:
             return examples

@@ -77,12 +77,6 @@ def saving_buttons(session: Session, question: str) -> list[Any]:
     return [over, new] if session.scene else [new]
 
 
-def welcome(session: Session) -> list[Any]:
-    """The example projects, on the first screen of somebody who has no project open."""
-    if session.state.project or session.state.page != "/":
-        return []
-    buttons = (
-        widgets.button(title, "open_example_project", name)
-        for name, title in example_titles().items()
-    )
-    return [html.H2("See a finished project"), *buttons]
+def example_buttons() -> list[html.Button]:
+    titles = example_titles().items()
+    return [widgets.button(title, "open_example_project", name) for name, title in titles]
