@@ -15,6 +15,8 @@ from components.keyed import Keyed
 from engine.errors import InputError, listing
 from engine.hazards.footprint import STUDY as FOOTPRINTS
 from engine.project.differences import (
+    MEASURES,
+    OUT,
     SCENARIOS,
     Difference,
     Outline,
@@ -29,7 +31,6 @@ from engine.project.differences import (
 )
 from engine.project.project import Project
 
-OUT, MEASURES = ("scenario", "out"), ("scenario", "measures")
 _LONGEST_NAME = 60  # of a scenario that is named after a preview
 
 

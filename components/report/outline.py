@@ -10,6 +10,7 @@ from components.keyed import Keyed
 from components.report import story
 from components.report.contents import Contents, drawable
 from components.report.parts import Outline, Part, arranged
+from components.report.scene_slides import scene_parts
 from engine import VERSION
 from engine.errors import InputError
 from engine.formats.bundled import title_of
@@ -38,7 +39,8 @@ def story_of(contents: Contents) -> list[Part]:
         tuple(contents.out_of_date.items()),
         contents.not_run,
     )
-    return _told(Keyed(key, contents))
+    told = _told(Keyed(key, contents))
+    return sorted([*told, *scene_parts(contents)], key=lambda part: part.in_appendix)
 
 
 @lru_cache(maxsize=4)

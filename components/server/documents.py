@@ -24,9 +24,8 @@ from engine.errors import InputError
 from engine.formats.bundled import is_bundled
 from engine.formats.saved.network_json import network_to_plain
 from engine.project.project import Project
-from engine.project.report import Pin
 from engine.project.saving import project_to_plain
-from engine.project.scene import Scene
+from engine.strict import Strict
 
 _LARGE_CHARACTERS = 1500
 _MOST_FIELDS = 64  # anything longer is a series, and is not looked into
@@ -81,7 +80,7 @@ def pack_work(work: Project) -> Document:
     return replace(pack(plain), attached=attached)
 
 
-def _plain_exhibit(exhibit: Pin | Scene) -> Any:
+def _plain_exhibit(exhibit: Strict) -> Any:
     return json.loads(exhibit.model_dump_json())
 
 

@@ -16,6 +16,7 @@ Outline = dict[str, Any]  # a project as in its file, less the network, the pins
 Path = tuple[str, ...]  # the keys that lead to a value in an outline
 SetValues = dict[Path, tuple[str, Any]]  # each setting's label and value
 
+OUT, MEASURES = ("scenario", "out"), ("scenario", "measures")
 SCENARIOS: tuple[Path, ...] = (("scenario",), ("others",), ("position",))
 # How many keys deep each part is looked into. Below that a value, such as a track, is one whole.
 _DEPTHS = {"scenario": 2, "shared": 2, "studies": 3, "hazards": 4}

@@ -10,18 +10,22 @@ from engine.errors import InputError
 from engine.grid.network import Network
 from engine.project.changes import changed_inputs
 from engine.project.differences import (
+    OUT,
     SCENARIOS,
     Difference,
     Outline,
     differences,
     outline_of,
     project_of,
+    value_at,
     with_differences,
 )
 from engine.project.footprints import with_footprint_in_hand
 from engine.project.project import Project
 from engine.project.report import Layout
 from engine.project.scene import Scene
+
+_WHAT_IF = "outage"
 
 
 def inputs_to_save(own: Project, shown: Project, study: str) -> dict[str, Any]:
@@ -64,7 +68,12 @@ def as_it_would_be_now(scene: Scene, work: Project) -> Project:
     """
     network = work.scenario.network
     then, now = _project(scene, network, []), _with_its_scenario(scene, work)
-    own_changes = differences(_outline(then), _outline(shown_by(scene, network)))
+    shown = _outline(shown_by(scene, network))
+    own_changes = differences(_outline(then), shown)
+    if (
+        scene.study == _WHAT_IF
+    ):  # a story goes from one outage to the next, so each scene has its own
+        own_changes.append(Difference(OUT, value_at(shown, OUT)))
     has_own_scenarios = any(change.path in SCENARIOS for change in own_changes)
     if has_own_scenarios and then.scenario.fingerprint != now.scenario.fingerprint:
         raise InputError(f"the scenario “{now.scenario.name}” has changed since")
@@ -75,10 +84,10 @@ def _with_its_scenario(scene: Scene, work: Project) -> Project:
     """With the scenario and the footprint in hand that the scene was saved from. A scenario that
     was renamed is known by its place."""
     then = _project(scene, work.scenario.network, [])
-    names = [one.name for one in work.scenarios]
+    names, other_names = [one.name for one in work.scenarios], [one.name for one in then.others]
     if then.scenario.name in names:
         position = names.index(then.scenario.name)
-    elif len(names) == len(then.scenarios):
+    elif then.position < len(names) and names[then.position] not in other_names:
         position = then.position
     else:
         raise InputError(f"the project no longer has the scenario “{then.scenario.name}”")
