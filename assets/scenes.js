@@ -32,6 +32,15 @@ window.ridethrough = window.ridethrough || {};
     title.select();
   }
 
+  // Null if its charts have the stage: the server makes that slide.
+  async function pictureOfScene() {
+    const film = document.querySelector("#film img");
+    if (!film) return app.inView() ? app.drawingSvg(false) : null;
+    await film.decode();
+    const size = `width="${film.naturalWidth}" height="${film.naturalHeight}"`;
+    return `<svg xmlns="http://www.w3.org/2000/svg" ${size}><image ${size} href="${film.src}"/></svg>`;
+  }
+
   async function drawScenes({ count }) {
     const drawings = [];
     isDrawing = document.getElementById("workspace").inert = true;
@@ -40,7 +49,7 @@ window.ridethrough = window.ridethrough || {};
         app.send("show_scene", position, true);
         do await pause(150);
         while (app.busy() || app.overlayIsLate());
-        drawings.push(app.inView() ? await app.drawingSvg(false) : null);
+        drawings.push(await pictureOfScene());
       }
       app.send("save_slides", drawings);
     } catch (error) {
