@@ -132,7 +132,7 @@ def _losses(overlay: Overlay, scenario: Scenario, under: Footprint | None) -> Ch
     for position, callout in enumerate((overlay.callouts or outages)[:_NAMED]):
         seen += (ends := sites.of_bus[buses_of(grid, find(grid, callout.component))]).tolist()
         traces.append(_named(overlay, sites, callout, ends, position))
-    frame = Frame.around(sites.latitude[seen], sites.longitude[seen], margin=0.4, spare_west=0.9)
+    frame = Frame.around(sites.latitude[seen], sites.longitude[seen], margin=0.4, spare_west=0.5)
     below = [
         *(footprint_traces(under, frame.centre[1]) if under else ()),
         faint_lines(overlay, sites, frame),

@@ -42,7 +42,11 @@ def _in_units(number: str, currency: str) -> str:
 
 
 def _span(ends: Sequence[str], currency: str) -> str:
-    return " to ".join(_in_millions(end, currency) for end in ends)
+    low, high = (_in_millions(end, currency) for end in ends)
+    for scale in (" million", " billion"):
+        if scale in low and scale in high:  # it is said once
+            low = low.partition(scale)[0]
+    return f"{low} to {high}"
 
 
 def in_sentence(text: str, currency: str) -> str:

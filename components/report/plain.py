@@ -44,11 +44,16 @@ def _for_a_board(part: Part, currency: str) -> Part:
     tiles = (tile._replace(label=_ABBREVIATED.sub("", tile.label)) for tile in part.tiles)
     return replace(
         part,
-        title=money.in_sentence(part.title, currency),
-        text=[money.in_sentence(words, currency) for words in part.text],
+        title=_said(part.title, currency),
+        text=[_said(words, currency) for words in part.text],
         tiles=[money.in_tile(tile, currency) for tile in tiles],
         pin=pin and _with_money_in_words(pin, currency),
     )
+
+
+def _said(words: str, currency: str) -> str:
+    """No line may break between a number and its per cent sign."""
+    return re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", money.in_sentence(words, currency))
 
 
 def as_sentence_if_single(part: Part) -> Part:

@@ -145,7 +145,7 @@ def test_a_layout_stored_by_an_earlier_version_still_applies():
         ("USD", "costs 13.5 M USD, or 0.92 M USD.", "costs $13.5 million, or $920,000."),
         ("EUR", "from 2,900 to 870 M EUR", "from €2.9 billion to €870 million"),
         ("CHF", "−4.7 M CHF at 900 CHF/MWh", "−4.7 million CHF at 900 CHF/MWh"),
-        ("USD", "5 M USD (95 %: −1 to 9)", "$5 million (95 % interval: −$1 million to $9 million)"),
+        ("USD", "5 M USD (95 %: −1 to 9)", "$5 million (95 % interval: −$1 to $9 million)"),
         ("USD", "0.18 USD a month, or 6.6 USD", "18 cents a month, or $6.60"),
         ("USD", "“Cap of 5 M USD” at 17,000 USD/MWh", "“Cap of 5 M USD” at $17,000 per MWh"),
     ],

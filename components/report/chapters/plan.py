@@ -173,7 +173,10 @@ def how_sure(sources: Sources) -> list[Part]:
             "input"
         ]
     ]
-    cases = "Each bar changes one assumption, and leaves the others as they are."
+    cases = (
+        "Each bar changes one assumption, such as the fragility, which is how often equipment "
+        "fails. Left of zero is a loss."
+    )
     if not plan.proposed or verdict_on(plan.metrics["net_benefit"]) != PAYS:
         subject = "The plan" if plan.proposed else "The best project"
         title = f"{subject} would not pay in any of the better cases that were tried"
