@@ -15,7 +15,7 @@ from components.map import still
 from components.map.plan_map import MOST_LABELS, plan_map
 from components.report import money
 from components.report.chapters.sources import sentences
-from components.report.contents import Contents
+from components.report.contents import Contents, charts_of
 from components.report.outline import outline_of
 from components.report.parts import Part, printed
 from components.report.pins import pin_of
@@ -235,3 +235,18 @@ def test_the_grids_map_marks_the_territory():
     drawn = still.grid_map(RTS.changed(territory={"buses": [1, 2, 7]})).figure["data"]
     (marked,) = (one for one in drawn if one.get("name", "").startswith("Counted"))
     assert len(base64.b64decode(marked["x"]["bdata"])) == 3 * 4
+
+
+def test_a_pin_gets_the_reports_point_only_while_it_has_the_same_figures():
+    contents = of_one_study("outage", OUT)
+    chart = charts_of(contents.results[0])[0]
+    other = of_one_study("outage", OUT.changed(load_scale=0.5))
+    pins = [
+        pin_of(chart, "outage", contents.work),
+        pin_of(charts_of(other.results[0])[0], "outage", other.work),
+    ]
+    parts = main_of(Contents(contents.work.replace(pins=tuple(pins)), contents.results))
+    assert [part.title for part in parts[-2:]] == [
+        "2 buses lose load, and bus 14 most, with 194 MW",
+        "Out of date: Load shed by bus",
+    ]
