@@ -78,7 +78,7 @@ window.ridethrough = window.ridethrough || {};
     await image.decode();
     const size = { width: Math.round(image.width * scale), height: Math.round(image.height * scale) };
     const canvas = Object.assign(document.createElement("canvas"), size);
-    canvas.getContext("2d").drawImage(image, 0, 0, size.width, size.height);
+    canvas.getContext("2d", { willReadFrequently: true }).drawImage(image, 0, 0, size.width, size.height);
     return new Promise((resolve) => canvas.toBlob(resolve, "image/png"));
   };
 
@@ -97,17 +97,22 @@ window.ridethrough = window.ridethrough || {};
     return new XMLSerializer().serializeToString(root);
   }
 
+  // By their files' names, in base 64. The command line calls this too, in a browser of its own.
+  app.drawPictures = async function (jobs) {
+    const images = {};
+    for (const { name, figure, svg, width, height, scale, kinds } of jobs) {
+      const drawn = figure ? await app.figureSvg(figure, "", width, height) : resized(svg, width);
+      if (kinds.includes("svg")) images[`${name}.svg`] = await base64(new Blob([drawn]));
+      images[`${name}.png`] = await base64(await app.svgToPng(drawn, scale));
+    }
+    return images;
+  };
+
   async function drawFigures({ jobs, then }) {
     app.toast("Drawing the figures…", "info");
     try {
       if (!window.Plotly?.toImage && jobs.some((job) => job.figure)) throw new Error("the charts are still loading");
-      const images = {};
-      for (const { name, figure, svg, width, height, scale, kinds } of jobs) {
-        const drawn = figure ? await app.figureSvg(figure, "", width, height) : resized(svg, width);
-        if (kinds.includes("svg")) images[`${name}.svg`] = await base64(new Blob([drawn]));
-        images[`${name}.png`] = await base64(await app.svgToPng(drawn, scale));
-      }
-      app.send("save_drawn", then, images);
+      app.send("save_drawn", then, await app.drawPictures(jobs));
     } catch (error) {
       app.toast(`The figures could not be drawn: ${error.message}`, "error");
     }

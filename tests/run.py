@@ -1,4 +1,4 @@
-"""Install everything into .venv, a browser too if there is none, and run every check.
+"""Install everything into .venv, a browser and LibreOffice too if they are missing, and run every check.
 
 Arguments are passed on to pytest: `-m "not slow"` runs the quick tests alone.
 Needs nothing but Python 3.11 to 3.14.
@@ -52,17 +52,27 @@ def has_browser():
     return run("python", "-c", FIND_BROWSER, must_pass=False, capture_output=True)
 
 
-def install_browser():
-    if has_browser():
-        return
+def install_programs():
+    """A browser, and LibreOffice with pdftotext. Without those two, one test is skipped."""
+    needs_browser = not has_browser()
+    packages = ["chromium"] if needs_browser else []
+    if not all(map(shutil.which, ("lowriter", "loimpress", "pdftotext"))):
+        packages += ["libreoffice-writer", "libreoffice-impress", "poppler-utils"]
     has_apt = shutil.which("apt-get")
-    if has_apt and os.geteuid() == 0 and run("apt-get", "update", "-qq", must_pass=False):
-        install = ("apt-get", "install", "-yqq", "--no-install-recommends")
-        run(*install, "chromium", "fonts-liberation", must_pass=False)
-        run(
-            *install, "chromium-headless-shell", must_pass=False
-        )  # quicker, but not in every release
-    if not has_browser():
+    if (
+        packages
+        and has_apt
+        and os.geteuid() == 0
+        and run("apt-get", "update", "-qq", must_pass=False)
+    ):
+        quicker = "chromium-headless-shell"  # it is not in every release
+        if needs_browser and run(
+            "apt-cache", "show", quicker, must_pass=False, capture_output=True
+        ):
+            packages.append(quicker)
+        install = ("apt-get", "install", "-yqq", "--no-install-recommends", "fonts-liberation")
+        run(*install, *packages, must_pass=False)
+    if needs_browser and not has_browser():
         run("playwright", "install", "chromium", *(["--with-deps"] if has_apt else []))
 
 
@@ -90,7 +100,7 @@ def main():
     # Some machines set this, and each process that a test starts would then parse our source again.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     install_packages()
-    side_by_side(install_browser, compile_solver, check_source)
+    side_by_side(install_programs, compile_solver, check_source)
     # Files go to the two processes in the order of tests/conftest.py.
     run("pytest", "-q", "-n", "2", "--dist", "loadfile", "--no-loadscope-reorder", *sys.argv[1:])
 

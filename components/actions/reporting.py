@@ -5,10 +5,17 @@ from typing import Any
 
 from components.actions.uploads import intake
 from components.pages.catalogue import REPORT
-from components.report.bundle import bundle_files, figure_jobs, file_stem, office_file, zipped
+from components.report.bundle import (
+    bundle_files,
+    figure_jobs,
+    file_stem,
+    office_file,
+    office_jobs,
+    zipped,
+)
 from components.report.contents import Contents
 from components.report.document import report_html
-from components.report.outline import outline_of, picture_jobs
+from components.report.outline import outline_of
 from components.report.pins import pin_keys
 from components.session import Session, action
 from components.view import last_results
@@ -36,6 +43,16 @@ def set_logo(session: Session, file_name: str = "", content: str = "") -> None:
     with located(file_name):
         logo = intake.read_logo(intake.received(content)[0]) if file_name else b""
     _lay_out(session, logo=base64.b64encode(logo).decode())
+
+
+@action
+def set_template(session: Session, file_name: str = "", content: str = "") -> None:
+    """Without a file, the deck has our own look again."""
+    with located(file_name):
+        template = intake.read_template(intake.received(content)[0]) if file_name else b""
+    session.work = session.work.replace(
+        report=session.work.report.with_template(template, file_name)
+    )
 
 
 @action
@@ -93,7 +110,7 @@ def print_report(session: Session) -> None:
 
 
 def _jobs(contents: Contents, kind: str) -> list[dict]:
-    return figure_jobs(contents) if kind == "zip" else picture_jobs(outline_of(contents))
+    return figure_jobs(contents) if kind == "zip" else office_jobs(kind, contents)
 
 
 @action

@@ -117,6 +117,12 @@ def _run(arguments: Namespace, typed: dict[str, str], reading: Reading) -> None:
         typed["seed"] = str(arguments.seed)
     work, notes = with_typed(work, study, typed, lambda text: _file(Path(text), reading))
     reading.refuse_unused_units()
+    if arguments.template:
+        from components.cli.writing import with_template
+
+        if not arguments.out:
+            raise InputError("--template is for the deck that --out writes, so give --out too")
+        work = with_template(work, arguments.template)
     if arguments.out:
         _make_folder(arguments.out)
     if arguments.animation:

@@ -106,6 +106,9 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="write a typical storm there as an animated GIF, with and without any measures",
     )
+    run.add_argument(
+        "--template", type=Path, metavar="FILE", help="with --out: your .pptx or .potx for the deck"
+    )
 
     for command in (serve, run):
         command.add_argument(

@@ -1,11 +1,14 @@
 """`--out` and `--animation`: a result as files."""
 
 import asyncio
+import base64
 import json
+import os
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from components.figures.lost_load import lost_load
 from components.figures.where import loss_by_town
@@ -13,14 +16,27 @@ from components.map.film.film import film_of
 from components.report.bundle import bundle_files, figure_jobs
 from components.report.contents import Contents
 from components.report.outage_lists import as_contingencies, states_column
+from engine.errors import located
 from engine.formats.networks.export import write_matpower, write_pandapower
 from engine.formats.spreadsheet import to_csv
+from engine.formats.text import read_bytes
 from engine.project.project import Project
 from engine.results import Result
 from engine.solver.power_flow.schedule import for_export
 from engine.studies.planning.study import with_plan
 
 _MOST_CONTINGENCIES = 100_000  # in a .con file; a longer table is written as CSV only
+_EXPORT_SCRIPT = Path(__file__).parents[2] / "assets" / "export.js"
+_MOST_SECONDS = 90  # for one picture
+
+
+def with_template(work: Project, path: str | os.PathLike[str]) -> Project:
+    """The work, with that .pptx or .potx as the template of its deck."""
+    from components.report.slides.template import as_template
+
+    content, name = read_bytes(Path(path)), Path(path).name
+    with located(name):
+        return work.replace(report=work.report.with_template(as_template(content), name))
 
 
 def write_result(folder: Path, result: Result, work: Project) -> list[str]:
@@ -82,20 +98,20 @@ def _images(jobs: list[dict], notes: list[str]) -> dict[str, bytes]:
     import kaleido
 
     async def draw() -> dict[str, bytes]:
-        images = {}
+        images: dict[str, str] = {}
         async with kaleido.Kaleido(mathjax=False) as browser:
+            # Its own way to draw loads Plotly afresh for each file, which takes most of the time.
+            tab = (await browser.tabs_ready.get()).tab
+
+            async def value_of(script: str) -> Any:
+                asked = {"expression": script, "awaitPromise": True, "returnByValue": True}
+                answer = tab.send_command("Runtime.evaluate", params=asked)
+                return (await asyncio.wait_for(answer, _MOST_SECONDS))["result"]["result"]["value"]
+
+            await value_of(f"{_EXPORT_SCRIPT.read_text('utf-8')}; true")
             for job in jobs:
-                for kind in job["kinds"]:
-                    options = {
-                        "format": kind,
-                        "width": job["width"],
-                        "height": job["height"],
-                        "scale": job["scale"] if kind == "png" else 1,
-                    }
-                    images[f"{job['name']}.{kind}"] = await browser.calc_fig(
-                        job["figure"], opts=options
-                    )
-        return images
+                images |= await value_of(f"ridethrough.drawPictures([{json.dumps(job)}])")
+        return {name: base64.b64decode(content) for name, content in images.items()}
 
     try:
         with ThreadPoolExecutor(1) as thread:  # this one may be running an event loop already

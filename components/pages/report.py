@@ -123,16 +123,21 @@ class Report(Page):
             widgets.button("Network as MATPOWER", "save_matpower", hint=hint),
             widgets.button("Network as pandapower JSON", "save_pandapower", hint=hint),
         ]  # fmt: skip
+        in_template = f", in the template {layout.template_name}" if layout.template else ""
         exports = [
             widgets.button(
-                "PowerPoint", "ask_for_figures", "pptx", look="primary", hint="A 16:9 deck"
+                "PowerPoint",
+                "ask_for_figures",
+                "pptx",
+                look="primary",
+                hint=f"A deck with charts that you can edit{in_template}",
             ),
             widgets.menu("Word, PDF and more", others, look=""),
         ]
         is_editing = bool(view.focus.get("editing"))
         edit = widgets.button(
             "Done editing" if is_editing else "Edit the report", "set_focus", "editing", not is_editing,
-            hint="Move, drop or caption its parts, and set a title, an author and a logo",
+            hint="Move, drop or caption its parts, and set a title, an author, a logo and a PowerPoint template",
         )  # fmt: skip
         always = [html.Div(exports, className="actions"), html.Div(edit, className="actions")]
         if not is_editing:
@@ -152,6 +157,14 @@ class Report(Page):
             widgets.upload_button("Upload logo", "set_logo", hint="A PNG or JPEG"),
             widgets.button("Remove logo", "set_logo") if layout.logo else None,
         ]
+        template = [
+            widgets.upload_button(
+                "Upload template",
+                "set_template",
+                hint="Your own PowerPoint template: a .pptx or a .potx",
+            ),
+            widgets.button("Remove template", "set_template") if layout.template else None,
+        ]
         restore = widgets.button(
             "Restore all parts, in order", "restore_parts", look="quiet small link"
         )
@@ -159,6 +172,10 @@ class Report(Page):
             *always,
             *cover,
             html.Div(logo, className="actions"),
+            html.Div(template, className="actions"),
+            html.P(f"The deck uses {layout.template_name or 'your template'}.", className="muted")
+            if layout.template
+            else None,
             restore if layout.dropped or layout.order else None,
         ]
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from components.figures.charts import least_height, plain
 from components.figures.items import metrics_table
+from components.figures.on_paper import for_print, is_map
 from components.figures.planning.plan import has_benefit
 from components.report import cost_benefit, revenue_requirement
 from components.report.contents import Contents, drawable
@@ -47,8 +48,17 @@ def pins_of(contents: Contents) -> list[Pin]:
     ]
 
 
+def office_jobs(kind: str, contents: Contents) -> list[dict]:
+    """The pictures that a browser must draw for a docx or a pptx."""
+    if kind == "docx":
+        return picture_jobs(outline_of(contents))
+    from components.report.deck import slide_picture_jobs
+
+    return slide_picture_jobs(outline_of(contents))
+
+
 def office_file(kind: str, contents: Contents, images: Mapping[str, bytes]) -> bytes:
-    """`kind` is docx or pptx. `images` are those of `picture_jobs`, as far as they could be drawn."""
+    """`kind` is docx or pptx. `images` are those of `office_jobs`, as far as they could be drawn."""
     if kind == "docx":
         from components.report.word import report_docx
 
@@ -64,8 +74,12 @@ def figure_jobs(contents: Contents) -> list[dict]:
     jobs = []
     for number, pin in enumerate(pins_of(contents), 1):
         for size, (width, height) in SIZES.items() if pin.figure or pin.svg else ():
-            if pin.figure and size != "slide":
-                height = max(height, least_height(drawable(pin)))
+            content: dict = {"svg": pin.svg}
+            if pin.figure and size == "slide":
+                content = {"figure": _for_a_slide(pin)}
+            elif pin.figure:
+                figure, height = for_print(drawable(pin), width, height, _FONT_SIZES[size])
+                content = {"figure": figure}
             job = {
                 "name": f"figures/{number:02}-{file_stem(pin.title)}-{size}",
                 "width": width,
@@ -73,24 +87,22 @@ def figure_jobs(contents: Contents) -> list[dict]:
                 "scale": DOTS_PER_INCH / 96,
                 "kinds": ["svg", "png"],
             }
-            jobs.append(job | ({"figure": _sized(pin, size)} if pin.figure else {"svg": pin.svg}))
-    return jobs + picture_jobs(outline_of(contents))
+            jobs.append(job | content)
+    return jobs + office_jobs("docx", contents) + office_jobs("pptx", contents)
 
 
-def _sized(pin: Pin, size: str) -> dict:
-    figure, font = drawable(pin), _FONT_SIZES[size]
-    layout = figure["layout"] | {"font": {"size": font}}
-    if size == "slide":
-        rows_px = least_height(figure)
-        if rows_px:  # as large a font as its rows have room for
-            layout["font"] = {"size": max(min(font, 12 * 600 // rows_px), 8)}
-        is_map = layout.get("meta") and not rows_px
-        legend_room = 40 if layout.get("showlegend") and not is_map else 0
-        layout |= {
-            "title": {"text": plain(pin.title), "x": 0.02, "y": 0.97, "font": {"size": 28}},
-            "margin": {"t": 70 + legend_room, "l": 24, "r": 30, "b": 24},
-        }
-    return figure | {"layout": layout}
+def _for_a_slide(pin: Pin) -> dict:
+    """With its title, and in as large a font as its rows have room for."""
+    figure, font = drawable(pin), _FONT_SIZES["slide"]
+    if rows_px := least_height(figure):
+        font = max(min(font, 12 * 600 // rows_px), 8)
+    figure, _ = for_print(figure, *SIZES["slide"], font)
+    legend_room = 40 if figure["layout"].get("showlegend") and not is_map(figure) else 0
+    heading = {
+        "title": {"text": plain(pin.title), "x": 0.02, "y": 0.97, "font": {"size": 28}},
+        "margin": {"t": 70 + legend_room, "l": 24, "r": 30, "b": 24},
+    }
+    return figure | {"layout": figure["layout"] | heading}
 
 
 def with_resolution(png: bytes) -> bytes:

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from components.figures.items import Tile
 from components.words.terms import said, term, word_for_false
+from engine.errors import counted
 from engine.printable import printable
 from engine.project.report import Layout, Pin
 
@@ -42,6 +44,8 @@ class Outline(NamedTuple):
     author: str
     logo: bytes  # a PNG, if there is one
     parts: Sequence[Part]
+    footer: str = ""  # names the network and the scenario
+    template: bytes = b""  # the deck's, if the planner has one
 
 
 class Printed(NamedTuple):
@@ -54,24 +58,7 @@ class Printed(NamedTuple):
 
     @property
     def rest(self) -> str:
-        return f"And {self.more:,} more rows, in the workbook." if self.more else ""
-
-    @property
-    def shares(self) -> list[float]:
-        """Each column's share of the table's width, from its longest cell or the longest word of
-        its heading."""
-        widths = [
-            min(
-                max(
-                    *(len(word) + 4 for word in (heading + " x").split()),
-                    *(len(row[at]) + 1 for row in self.rows),
-                    8,
-                ),
-                36,
-            )
-            for at, heading in enumerate(self.headings)
-        ]
-        return [width / sum(widths) for width in widths]
+        return f"And {counted(self.more, 'more row')}, in the workbook." if self.more else ""
 
 
 def printed(pin: Pin, most: int = _ROWS_PRINTED) -> Printed:
@@ -95,14 +82,16 @@ def printed(pin: Pin, most: int = _ROWS_PRINTED) -> Printed:
     )
 
 
-def tile_lines(tile: Tile) -> list[tuple[str, int]]:
-    """The lines of text of a tile on paper, each with its size in points."""
-    value = f"{tile.value} {tile.unit}".strip(), 11 if tile.in_words else 16
-    return [
-        (tile.label, 8),
-        value,
-        *((words, 8) for words in (tile.small, tile.span, tile.change) if words),
-    ]
+def figure_heading(part: Part) -> str:
+    """What the part's figure or table shows, unless its title or its caption says that already."""
+    title = part.pin.title if part.pin else ""
+    return "" if title in part.title or title in part.caption else title
+
+
+def alt_text(part: Part) -> str:
+    """For a reader who cannot see the part's figure or table."""
+    sentences = (figure_heading(part), part.title, *part.text[:1], part.caption)
+    return " ".join(f"{one.rstrip('.')}." for one in sentences if one)
 
 
 def frame_of(pin: Pin) -> pd.DataFrame:
@@ -114,6 +103,7 @@ def set_properties(properties: Any, outline: Outline) -> None:
     properties.title = printable(outline.title)[:255]
     properties.author = printable(outline.author)
     properties.comments = properties.last_modified_by = ""
+    properties.created = properties.modified = datetime.now(UTC)
 
 
 def in_order(parts: Sequence[Part], order: Sequence[str]) -> list[Part]:

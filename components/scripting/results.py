@@ -58,14 +58,18 @@ class Result:
         """As a project with these settings, which the dashboard imports."""
         save_project(self._work, path)
 
-    def export(self, folder: str | os.PathLike[str]) -> None:
-        """Write the tables, figures and reports, as `--out` does."""
-        from components.cli.writing import write_result
+    def export(
+        self, folder: str | os.PathLike[str], template: str | os.PathLike[str] | None = None
+    ) -> None:
+        """Write the tables, figures and reports, as `--out` does. `template` is your own .pptx or
+        .potx, for the deck."""
+        from components.cli.writing import with_template, write_result
 
+        work = self._work if template is None else with_template(self._work, template)
         with _writing_to(folder):
             Path(folder).mkdir(parents=True, exist_ok=True)
         if failures := write_result(
-            Path(folder), with_names(self._result, self._work.scenario.network), self._work
+            Path(folder), with_names(self._result, work.scenario.network), work
         ):
             raise InputError("; ".join(failures))
 

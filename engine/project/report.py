@@ -1,11 +1,13 @@
 """What a project keeps of its report: the pinned items, and the changes to its layout."""
 
+import base64
 import hashlib
 from functools import cached_property
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from engine.limits import MOST_TEMPLATE_BYTES
 from engine.printable import printable
 from engine.strict import Strict
 
@@ -54,6 +56,18 @@ class Layout(Strict):
     logo: str = Field(
         default="", max_length=2_000_000, pattern=r"^[A-Za-z0-9+/=]*$"
     )  # a PNG, in base 64
+    # The deck's own template: a .pptx without slides, in base 64, and the name of its file.
+    template: str = Field(
+        default="", max_length=4 * MOST_TEMPLATE_BYTES // 3 + 4, pattern=r"^[A-Za-z0-9+/=]*$"
+    )
+    template_name: str = Field(default="", max_length=200)
     order: tuple[str, ...] = Field(default=(), max_length=1000)
     dropped: tuple[str, ...] = Field(default=(), max_length=1000)
     captions: dict[str, Annotated[str, Field(max_length=2000)]] = Field(default={}, max_length=1000)
+
+    def with_template(self, content: bytes, file_name: str) -> "Layout":
+        template: dict[str, Any] = {
+            "template": base64.b64encode(content).decode(),
+            "template_name": file_name[-200:],
+        }
+        return Layout(**vars(self) | template)

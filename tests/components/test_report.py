@@ -14,7 +14,8 @@ from pytest import approx
 from components.figures.charts import exceedance
 from components.report.bundle import bundle_files
 from components.report.contents import Contents
-from components.report.outline import as_logo, outline_of, picture_jobs
+from components.report.logo import as_logo
+from components.report.outline import outline_of, picture_jobs
 from engine.errors import InputError
 from engine.project.report import Layout
 from engine.project.running import run_project

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from components.actions.uploads.catalogue import UPLOADS
 from components.figures.summary import Summary
-from components.report.outline import as_logo
+from components.report.logo import as_logo
 from components.server import capped
 from engine.errors import InputError, SolverError, located
 from engine.formats.reading import Reading
@@ -61,6 +61,16 @@ def read_uploaded_project(data: bytes, file_name: str) -> Project:
 
 def read_logo(data: bytes) -> bytes:
     return _capped(as_logo, data)
+
+
+def read_template(data: bytes) -> bytes:
+    return _capped(_template, data)
+
+
+def _template(data: bytes) -> bytes:
+    from components.report.slides.template import as_template
+
+    return as_template.__wrapped__(data)  # the reader is kept, and should not hold on to the file
 
 
 def _capped(reader: Callable[..., Value], data: bytes, *more: Any) -> Value:

@@ -18,7 +18,7 @@ from PIL import Image
 
 from components.actions.uploads import intake
 from components.report.bundle import zipped
-from components.report.outline import as_logo
+from components.report.logo import as_logo
 from components.server import capped
 from components.server.capped import Cap
 from components.server.store import Disk

@@ -1,0 +1,1 @@
+"""What the PowerPoint deck is made of: its look, its shapes and its charts."""
