@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from components.figures.items import Figure
-from components.figures.theme import BLUE, DASHES, MUTED, SERIES, TEMPLATE, translucent
+from components.figures.theme import BLUE, DASHES, INK, MUTED, SERIES, SKY, TEMPLATE, translucent
 from components.words.terms import term
 from engine.results import Result
 
@@ -214,17 +214,18 @@ def histogram(
 ) -> Figure:
     """The first as bars, any other as an outline over them."""
     traces: list[Trace] = []
+    colour = SKY if len(tables) > 1 else BLUE  # an outline must show on the bars, in grey too
     widest = max(float(table.iloc[0, 1] - table.iloc[0, 0]) for table in tables.values())
     for name, table in tables.items():
         start, end = table.iloc[:, 0], table.iloc[:, 1]
         share = table["share"] * widest / (end - start)  # equal areas, should the bins differ
         if traces:
             edges = np.r_[start, end.iloc[-1]]
-            traces.append(line(edges, np.r_[share, 0], name, MUTED, shape="hv", width=1.6))
+            traces.append(line(edges, np.r_[share, 0], name, INK, shape="hv", width=1.6))
             continue
         traces.append({
             "type": "bar", "name": name, "x": values((start + end) / 2), "y": values(share),
-            "width": values(0.92 * (end - start)), "marker": {"color": BLUE},
+            "width": values(0.92 * (end - start)), "marker": {"color": colour},
             "hovertemplate": "%{y} around %{x}<extra></extra>",
         })  # fmt: skip
     drawn = figure(traces, x_axis, share_axis(y_title))

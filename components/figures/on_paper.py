@@ -24,7 +24,8 @@ def for_print(figure: Figure, width: int, height: int, font_px: float) -> tuple[
     scale = font_px / _USUAL_FONT_PX
     figure = _with_fonts(told_apart(figure), scale)
     layout = figure["layout"] | {"font": {"size": font_px}}
-    height = max(height, round(scale * least_height(figure)))
+    if rows_px := round(scale * least_height(figure)):  # a few rows are not stretched far
+        height = min(max(height, rows_px), max(round(1.5 * rows_px), height // 2))
     legend, names = layout.get("legend"), _legend_names(figure)
     if width < _NARROW * font_px and names and isinstance(legend, dict):
         if legend.get("orientation") == "v":

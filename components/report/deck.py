@@ -53,7 +53,7 @@ def slide_picture_jobs(outline: Outline) -> list[dict]:
         job: dict[str, Any] = {"svg": part.pin.svg}
         if part.pin.figure:
             figure, needed = for_print(drawable(part.pin), width, height, _FONT_PX)
-            if not is_map(figure):  # a chart of many rows is drawn larger, and so shown smaller
+            if needed > height and not is_map(figure):  # many rows: drawn larger, shown smaller
                 width, height = round(width * needed / height), needed
             job = {"figure": figure}
         size = {"width": width, "height": height, "scale": _PICTURE_PIXELS / width}

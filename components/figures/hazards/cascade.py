@@ -91,9 +91,10 @@ def _squares(table: pd.DataFrame) -> Figure:
         "zeroline": True,
         "zerolinecolor": INK,
     }
+    with_labels = axis | {"range": [-1.9, 1.9]}
     headings = {"size": "Size", "length": "Length", "ens_mwh": "Energy not supplied (MWh)"}
     return charts.with_numbers(
-        charts.figure(traces, axis, axis | {"scaleanchor": "x"}, annotations=words),
+        charts.figure(traces, with_labels, axis | {"scaleanchor": "x"}, annotations=words),
         lambda: charts.stacked({"": table}, headings),
     )
 

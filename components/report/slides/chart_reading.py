@@ -24,6 +24,7 @@ from engine.printable import printable
 
 Numbers = list[float | None]
 _MOST_POINTS, _MOST_CATEGORIES = 20_000, 120
+_MOST_RANGES = 8  # more bins than this are named by their middles
 _INTERVAL = "95 % interval"
 # What we either convert, or can leave out because it only acts under the mouse or places a label.
 _KNOWN_IN_TRACES = {
@@ -32,6 +33,7 @@ _KNOWN_IN_TRACES = {
     "insidetextanchor", "constraintext", "cliponaxis", "showlegend", "legendgroup", "meta",
     "hoverinfo", "hovertext", "hovertemplate", "customdata",
 }  # fmt: skip
+_KNOWN_IN_MARKERS = {"color", "opacity", "pattern", "symbol", "size", "line"}
 _KNOWN_IN_LAYOUTS = {
     "template", "xaxis", "yaxis", "showlegend", "legend", "annotations", "shapes", "barmode", "bargap",
     "margin", "meta", "font", "hovermode", "dragmode", "clickmode", "uniformtext",
@@ -63,6 +65,7 @@ class Series:
     line_width: float = 0  # in Plotly's pixels
     dash: str = "solid"
     symbol: str = ""
+    point_symbols: Sequence[str] = ()
     symbol_size: float = 6
     errors: dict[str, tuple[Numbers, Numbers]] = field(default_factory=dict)  # below and above
     labels: dict[int, Label] = field(default_factory=dict)  # by the point's position
@@ -129,6 +132,7 @@ def _refuse_the_unknown(traces: Sequence[Trace], layout: dict[str, Any]) -> None
         if trace.get("type", "scatter") not in ("scatter", "bar"):
             raise NoSuchChart(f"a {trace['type']} plot")
         unknown |= set(trace) - _KNOWN_IN_TRACES
+        unknown |= set(trace.get("marker", ())) - _KNOWN_IN_MARKERS
     if unknown:
         raise NoSuchChart(", ".join(sorted(unknown)))
 
@@ -160,6 +164,7 @@ def _series(trace: Trace, position: int, layout: dict[str, Any], measured: str =
     colour = line.get("color") or marker.get("color") or SERIES[position % len(SERIES)]
     each = [_colour(one) for one in colour] if is_bar and isinstance(colour, list) else []
     name = _text(trace.get("name", ""))
+    symbols = marker.get("symbol", "circle") if "markers" in mode and not is_bar else ""
     series = Series(
         name,
         _numbers(trace[measured]),
@@ -170,7 +175,8 @@ def _series(trace: Trace, position: int, layout: dict[str, Any], measured: str =
         pattern=str(marker.get("pattern", {}).get("shape", "")),
         line_width=float(line.get("width", 2)) if "lines" in mode and not is_bar else 0,
         dash=str(line.get("dash", "solid")),
-        symbol=str(marker.get("symbol", "circle")) if "markers" in mode and not is_bar else "",
+        symbol=str(symbols[0] if isinstance(symbols, list) else symbols),
+        point_symbols=list(map(str, symbols)) if isinstance(symbols, list) else (),
         symbol_size=float(marker.get("size", 6)),
         in_legend=bool(name and layout.get("showlegend") and trace.get("showlegend", True)),
     )
@@ -285,7 +291,7 @@ def _with_corners(series: Series, shape: str) -> None:
         raise NoSuchChart("more places than values, or fewer")
     if shape == "linear":
         return
-    if shape not in ("hv", "vh") or series.errors or series.labels:
+    if shape not in ("hv", "vh") or series.errors or series.labels or series.point_symbols:
         raise NoSuchChart("a curved line, or steps with labels")
     x, y = ([one for one in values for _ in range(2)] for values in (series.x, series.y))
     series.x, series.y = (x[1:], y[:-1]) if shape == "hv" else (x[:-1], y[1:])
@@ -394,8 +400,8 @@ def _bar_chart(traces: Sequence[Trace], layout: dict[str, Any]) -> NativeChart:
         if one.is_bar:
             one.labels = _bar_labels(trace, one, mode)
             one.y = [None if value is None else value + base for value in one.y]
-        elif trace.get("fill") or "x" in one.errors:
-            raise NoSuchChart("a band among bars")
+        elif trace.get("fill") or "x" in one.errors or one.point_symbols:
+            raise NoSuchChart("a band, or points of several kinds, among bars")
         elif trace.get("line", {}).get("shape", "linear") != "linear":
             own = _as_levels(one, own, places, trace["line"]["shape"])
         else:
@@ -460,7 +466,7 @@ def _categories(
     def written(value: float) -> str:
         return f"{round(value, decimals) + 0.0:{'' if ticks else ','}.12g}"
 
-    if is_binned and len(places) > 1:
+    if is_binned and 1 < len(places) <= _MOST_RANGES:
         return places, [f"{written(v - step / 2)}–{written(v + step / 2)}{suffix}" for v in places]
     return places, [_text(ticks.get(one, written(one) + suffix)) for one in places]
 

@@ -161,8 +161,12 @@ class ChartFile:
         if categories:
             data = categories + _within("val", self._column(name, series.y))
         else:
-            data = _within("xVal", self._column(chart.across.title or "x", series.x))
-            data += _within("yVal", self._column(name, series.y))
+            # LibreOffice loses all series that come before a longer one, so the first is the longest.
+            gaps = (
+                [None] * (max(len(one.y) for one in chart.series) - len(series.y)) * (not position)
+            )
+            data = _within("xVal", self._column(chart.across.title or "x", [*series.x, *gaps]))
+            data += _within("yVal", self._column(name, [*series.y, *gaps]))
         head = _set(idx=position, order=position) + _within("tx", self._reference(1, [name], "str"))
         look = self._bar_look(series) if series.is_bar else self._line_look(series)
         across = ""
@@ -204,15 +208,28 @@ class ChartFile:
         )
 
     def _line_look(self, series: Series) -> str:
-        marker = _set(symbol="none")
-        if series.symbol:
-            paint = fill(self._colour(series.colour), series.opacity)
-            shape = series.symbol.removesuffix("-open")
-            inside = paint if shape == series.symbol else "<a:noFill/>"
-            size = min(max(round(1.2 * series.symbol_size), 2), 72)
-            marker = _set(symbol=_SYMBOLS.get(shape, "circle"), size=size)
-            marker += _within("spPr", inside, f"<a:ln>{paint}</a:ln>")
-        return _within("spPr", self._line(series)) + _within("marker", marker)
+        points = (
+            _within(
+                "dPt",
+                _set(idx=at),
+                self._marker(series, symbol),
+                _within("spPr", self._line(series)),
+            )
+            for at, symbol in enumerate(series.point_symbols)
+            if symbol != series.symbol
+        )
+        line = _within("spPr", self._line(series))
+        return line + self._marker(series, series.symbol) + "".join(points)
+
+    def _marker(self, series: Series, symbol: str) -> str:
+        if not symbol:
+            return _within("marker", _set(symbol="none"))
+        paint = fill(self._colour(series.colour), series.opacity)
+        shape = symbol.removesuffix("-open")
+        inside = paint if shape == symbol else fill(self._colours.ground)
+        size = min(max(round(1.2 * series.symbol_size), 2), 72)
+        look = _within("spPr", inside, f"<a:ln>{paint}</a:ln>")
+        return _within("marker", _set(symbol=_SYMBOLS.get(shape, "circle"), size=size), look)
 
     def _error_bars(self, name: str, series: Series, letter: str) -> str:
         below, above = series.errors[letter]

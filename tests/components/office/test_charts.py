@@ -93,6 +93,14 @@ def test_a_reference_line_and_a_label_become_series():
     assert (peak.x, peak.y, peak.labels[0].text) == ([2], [5], "Peak")
 
 
+def test_points_keep_their_own_symbols_and_the_first_series_is_the_longest():
+    open_point = {"mode": "lines+markers", "marker": {"symbol": ["circle", "circle-open"]}}
+    traces = [charts.line([1, 2], [3, 4]) | open_point, charts.line([1, 2, 3], [5, 6, 7])]
+    chart, _ = written(charts.figure(traces, "", ""))
+    assert chart._chartSpace.xpath(".//c:dPt[c:marker]/c:idx/@val") == ["1"]
+    assert [one.values for one in chart.plots[0].series] == [(3, 4, None), (5, 6, 7)]
+
+
 LINE, BARS = charts.line([1, 2], [3, 4]), {"type": "bar", "x": ["a", "b"], "y": [1, 2]}
 
 
