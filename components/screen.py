@@ -90,9 +90,12 @@ def draw(session: Session) -> list[Any]:
         opening.is_idle(view) and opening.start(session, page)
     ):
         view = current_view(session)
-    is_drawn = page.study and not side_by_side.is_open(page, view)
-    changed, overlay = {}, _overlay(page, view) if is_drawn else None
-    for region, content in _regions(session, page, view, overlay):
+    is_played = side_by_side.is_open(page, view)
+    changed, overlay = {}, _overlay(page, view) if page.study and not is_played else None
+    regions = _regions(session, page, view, overlay)
+    if side_by_side.only_time_moved(session, view):
+        regions = iter([("film.children", side_by_side.picture(page, view))])
+    for region, content in regions:
         digest = _digest(content)
         if session.state.shown.get(region) != digest:
             session.state.shown[region], changed[region] = digest, content

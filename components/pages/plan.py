@@ -62,8 +62,6 @@ def _ways_to_take(view: View) -> list[Any]:
         buttons.append(widgets.button("Take this budget", "take_budget", look="small", hint=hint))
     if view.result.proposed:
         buttons.append(widgets.button("Make it a scenario", "adopt_plan", look="small"))
-        hint = "Watch a storm with and without the plan. Your project stays as it is"
-        buttons.append(widgets.button("Watch a storm", "watch_plan", look="small watch", hint=hint))
     return buttons
 
 
@@ -171,7 +169,13 @@ class Recommend(Page):
         return Timeline(last, budgets.place_shown(view.result), words, "Budget shown")
 
     def under_stage(self, view: View) -> Any:
-        return _ways_to_take(view) if _has_budgets(view) else None
+        buttons = _ways_to_take(view) if _has_budgets(view) else []
+        if view.result and view.result.proposed and not view.stale:
+            hint = "Watch a storm with and without the plan. Your project stays as it is"
+            buttons.append(
+                widgets.button("Watch a storm", "watch_plan", look="small watch", hint=hint)
+            )
+        return buttons
 
     def controls(self, view: View) -> Any:
         uploads = [

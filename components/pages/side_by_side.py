@@ -5,6 +5,7 @@ focus's "time" is the frame that is shown.
 """
 
 import base64
+import hashlib
 from typing import Any
 
 from dash import html
@@ -12,6 +13,7 @@ from dash import html
 from components.map.film import film, words
 from components.pages.page import Page, Timeline
 from components.panels import widgets
+from components.session import Session
 from components.view import View
 from engine.studies.one_hazard.playback import can_be_played
 
@@ -39,6 +41,21 @@ def is_open(page: Page, view: View) -> bool:
         del view.focus[KEY]
         view.focus.pop("time", None)
     return bool(view.focus.get(KEY))
+
+
+def only_time_moved(session: Session, view: View) -> bool:
+    """Whether the slider is all that has changed since the tab was last drawn. The picture alone
+    need then be drawn, which is quicker than the whole page. This notes what is drawn now."""
+    state, shown = session.state, session.state.shown
+    before = shown.pop("around the film", None), shown.pop("film time", None)
+    if not (view.focus.get(KEY) and view.in_full) or state.review or state.dialog:
+        return False
+    rest = state.model_dump_json(
+        exclude={"answered": True, "shown": True, "focus": {state.page: {"time"}}}
+    )
+    shown["around the film"] = hashlib.sha256(rest.encode()).hexdigest()[:16]
+    shown["film time"] = str(_position(view))
+    return before[0] == shown["around the film"] and before[1] != shown["film time"]
 
 
 def _position(view: View) -> int:
@@ -76,13 +93,13 @@ def buttons(page: Page, view: View) -> list[Any]:
     """Those beside the slider."""
     hint = "An animated GIF of a typical sample, for a slide"
     save = widgets.button("Save animation", "save_animation", look="small exports", hint=hint)
-    found = [save] if _can_play(page, view) else []
     if is_open(page, view):
-        found.append(widgets.button("Close", "play_side_by_side", False, look="small"))
-    elif found and view.scenario.measures:
-        label = f"With and without {words.what_is_built(view.work)}"
-        hint = "Play a typical sample on two maps, side by side"
-        found.insert(
-            0, widgets.button(label, "play_side_by_side", True, look="small watch", hint=hint)
-        )
-    return found
+        close = widgets.button("Close", "play_side_by_side", False, look="small")
+        return [save, close] if _can_play(page, view) else [close]
+    if not _can_play(page, view):
+        return []
+    if not view.scenario.measures:
+        return [save]
+    label = f"With and without {words.what_is_built(view.work)}"
+    hint = "Play a typical sample on two maps, side by side"
+    return [widgets.button(label, "play_side_by_side", True, look="small watch", hint=hint)]

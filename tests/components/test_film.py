@@ -79,6 +79,11 @@ def test_the_page_keeps_the_view_in_its_focus_and_changes_no_work(tmp_path, quic
     assert "With the measures: 0 MW off," in picture.alt
     assert Image.open(BytesIO(base64.b64decode(picture.src.partition(",")[2]))).width >= 1280
     assert tab.state["focus"]["/typhoon"].items() >= {("side_by_side", True), ("time", WHOLE - 20)}
+    moved = tab.do("set_focus", "time", 0).regions[REGIONS.index("film.children")]
+    assert "Without the measures: 0 MW off," in moved[0].alt
+    both = tab.send(tab.request(("set_focus", "time", WHOLE - 20), ("present",))).regions
+    assert "presenting" in both[REGIONS.index("workspace.className")]
+    tab.do("present")
     (file,) = [one for one in tab.do("save_animation").effects if one["name"] == "download"]
     assert file["file"].endswith(".gif") and b"9,600 MWh" in base64.b64decode(file["content"])
     assert tab.state["work"] == work

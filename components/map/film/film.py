@@ -69,8 +69,8 @@ class Film:
         hazard, grid, count = playback.sides[0].hazard, work.scenario.grid, len(playback.sides)
         self._storm = hazard.storm_in(playback.number) if isinstance(hazard, OneTyphoon) else None
         self.title = self._storm.title if self._storm else hazard.title
-        if self._storm and not self._storm.start_hours:
-            self.title = f"A made-up {storm_word(grid)}"
+        if self._storm and self._storm.start_hours is None:
+            self.title = f"A modelled {storm_word(grid)}"
         built = words.what_is_built(work)
         self.side_titles = [f"Without {built}", f"With {built}"] if count > 1 else ["The grid"]
         self._colours = (RED, BLUE)[:count]
@@ -78,8 +78,8 @@ class Film:
         self._lefts = [_EDGE + k * (self._side_width + _GAP) for k in range(count)]
         self._most_mwh = max(side.in_all.lost_mwh for side in playback.sides)
         self.notes = (
-            words.mean_effect(playback, built),
-            words.which_sample(playback, built, result.is_early),
+            words.mean_effect(playback, result, built),
+            words.which_sample(playback, result, built),
         )
         is_geographic = bool(self._storm) or (grid.is_placed and not has_made_up_place(grid))
         self._maps = Maps(playback, self._side_width, _FIGURES_TOP - _MAPS_TOP, is_geographic)

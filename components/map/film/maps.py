@@ -26,6 +26,7 @@ LOSS = see_through(RED, 0.55)
 _LARGEST_RADIUS = 42  # pixels, of the largest loss on either side
 _LEFT_OUT_OF_VIEW = 0.01  # of a large grid's lost energy, at each edge of the map
 _MOST_NAMES, _NAME_SIZE = 7, 15
+_MOST_LOSING_NAMED = 5
 _NOTHING = (255, 255, 255, 0)
 
 
@@ -132,14 +133,15 @@ class Maps:
         """The places that lose most and then the largest towns, as long as they keep apart."""
         ground = self.ground
         pen = Pen.on_new(ground.width, ground.height, _NOTHING, "RGBA")
-        wanted = [(spot.name, spot.pixel) for spot in self._spots[:4]]
+        wanted = [(spot.name, spot.pixel) for spot in self._spots[:_MOST_LOSING_NAMED]]
         wanted += [(towns().name[row], ground.town_pixel(row)) for row in ground.largest_towns()]
         named: dict[str, tuple[float, float, float]] = {}
-        for name, (x, y) in wanted:
+        for rank, (name, (x, y)) in enumerate(wanted):
+            least_gap = 18 if rank < min(len(self._spots), _MOST_LOSING_NAMED) else 42
             half = min(width_of(name, _NAME_SIZE, BOLD), 170) / 2
             is_in_view = half + 4 < x < ground.width - half - 4 and 30 < y < ground.height - 30
             is_apart = all(
-                abs(x - other_x) > half + other_half + 14 or abs(y - other_y) > 42
+                abs(x - other_x) > half + other_half + 14 or abs(y - other_y) > least_gap
                 for other_x, other_y, other_half in named.values()
             )
             if is_in_view and is_apart and name not in named and len(named) < _MOST_NAMES:

@@ -3,10 +3,11 @@
 import re
 from collections import Counter
 
+from components.figures.effect import adding_up
 from engine.formats.bundled import catalogue
 from engine.formats.tracks.track import moment
 from engine.project.project import Project
-from engine.results import amount, readable_unit
+from engine.results import Result, amount, readable_unit
 from engine.rounding import displayed, size_of, two_digits
 from engine.scenario import Scenario
 from engine.solver.load_shed.shed import ANY_SHED_MW
@@ -76,13 +77,18 @@ def figures(standing: Standing, is_whole: bool, most_mwh: float) -> list[tuple[s
     return [(*number, label) for number, label in zip(numbers, labels, strict=True)]
 
 
-def mean_effect(playback: Playback, built: str) -> str:
-    mean, change = playback.mean_mwh, playback.mean_change_mwh
+def mean_effect(playback: Playback, result: Result, built: str) -> str:
+    """With the same digits as the page's answer."""
+    mean, change = (
+        (result.without_measures or result).metrics["ens_mwh"],
+        result.change.get("ens_mwh"),
+    )
     if len(playback.sides) == 1:
         return f"On average, {_unbroken(displayed(mean, 'MWh').with_interval)} is lost."
     lost = _unbroken(str(displayed(mean, "MWh")))
     if change is None or abs(change.value) < 1e-6:
         return f"On average, {lost} is lost, with {built} or without."
+    change = adding_up(result, "ens_mwh") or change
     size = _unbroken(displayed(size_of(change), "MWh", beside=mean.value).with_interval)
     return f"On average, the loss of {lost} {'falls' if change.value < 0 else 'rises'} by {size} with {built}."
 
@@ -92,14 +98,18 @@ def _unbroken(words: str) -> str:
     return words.replace(" ", "\N{NO-BREAK SPACE}").replace("\N{NO-BREAK SPACE}(", " (")
 
 
-def which_sample(playback: Playback, built: str, is_early: bool) -> str:
-    each_mwh = playback.each_mwh
-    words = f"Shown: sample {playback.number + 1:,} of {len(each_mwh):,}{' so far' * is_early}"
+def which_sample(playback: Playback, result: Result, built: str) -> str:
+    samples = (result.without_measures or result).by_sample
+    assert samples is not None
+    each_mwh = samples["ens_mwh"]
+    words = (
+        f"Shown: sample {playback.number + 1:,} of {len(each_mwh):,}{' so far' * result.is_early}"
+    )
     among = "" if each_mwh.all() else " of those that lose load"
     if not each_mwh.any():
         words += f". None loses load{f' without {built}' * (len(playback.sides) > 1)}."
-    elif playback.mean_change_mwh is None:
+    elif not result.without_measures:
         words += f", the median{among}."
     else:
-        words += f", nearest to the average{among} in both loss and saving."
+        words += f", whose loss and saving are nearest to the average{among}."
     return words + " Both sides have the same random draws." * (len(playback.sides) > 1)

@@ -17,7 +17,6 @@ from engine.errors import InputError
 from engine.grid.substations import substations
 from engine.hazards.hazard import Hazard
 from engine.results import Result
-from engine.sampling.estimates import Estimate
 from engine.sampling.runner import Runner
 from engine.solver.load_shed.shed import ANY_SHED_MW
 from engine.studies.hazard_events import OwnEvents
@@ -115,10 +114,7 @@ def typical_pair(without: pd.DataFrame, with_them: pd.DataFrame) -> int:
 @dataclass(frozen=True, eq=False)
 class Playback:
     number: int  # of the sample, from 0
-    each_mwh: Floats  # what the first side loses in each of the study's samples
     sides: tuple[Side, ...]  # without the measures and with them; only one if there are none
-    mean_mwh: Estimate  # of those
-    mean_change_mwh: Estimate | None  # that the measures make. None if they cannot act here
 
     @classmethod
     def of(cls, year: OwnYear, result: Result) -> Self:
@@ -134,13 +130,7 @@ class Playback:
             OwnEvents.of(one.setup, one.scenario, one.sampling, runner).hazard for one in years
         ]
         sides = tuple(Side(hazard, number) for hazard in hazards)
-        return cls(
-            number,
-            bare.by_sample["ens_mwh"].to_numpy(),
-            sides,
-            bare.metrics["ens_mwh"],
-            result.change.get("ens_mwh"),
-        )
+        return cls(number, sides)
 
     @cached_property
     def hours(self) -> Floats:
