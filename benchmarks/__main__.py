@@ -20,6 +20,7 @@ GROUPS = (
     "scale",
     "dashboard",
     "waiting",
+    "deck",
     "serving",
 )
 HEADINGS = ("What", "Measured", "Against its baseline", "Aim")

@@ -42,7 +42,7 @@ def with_template(work: Project, path: str | os.PathLike[str]) -> Project:
 def write_result(folder: Path, result: Result, work: Project) -> list[str]:
     """Write every file that can be written. Returns what went wrong with each of the others."""
     contents = Contents(work, [result], every_chart=True)
-    images = _images(figure_jobs(contents), result.notes)
+    images = draw_pictures(figure_jobs(contents), result.notes)
     files = bundle_files(contents, images) | {
         f"{name}.csv": to_csv(table) for name, table in result.for_programs().tables.items()
     }
@@ -93,7 +93,7 @@ def _free_name_beside(path: Path) -> Path:
     return next(name for name in names if not name.exists())
 
 
-def _images(jobs: list[dict], notes: list[str]) -> dict[str, bytes]:
+def draw_pictures(jobs: list[dict], notes: list[str]) -> dict[str, bytes]:
     """Plotly draws only in a browser, so this needs Chrome, Chromium or Edge."""
     import kaleido
 

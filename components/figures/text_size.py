@@ -1,6 +1,7 @@
 """How much room text takes. Word and PowerPoint set it only when a file is opened, so we estimate."""
 
 import math
+import re
 import unicodedata
 from functools import lru_cache
 
@@ -31,11 +32,16 @@ def text_width(text: str, size: float, bold: bool = False) -> float:
     return size * sum(map(_letter_width, text)) * (_BOLD if bold else 1)
 
 
+def words_of(text: str) -> list[str]:
+    """The pieces between which a line may end. A no-break space joins two words."""
+    return re.findall(r"[\S\u00a0]+", text)
+
+
 def line_count(text: str, size: float, width: float, bold: bool = False) -> int:
     """How many lines the text takes when it is broken between words."""
     width = max(width, size)
     lines, used, space = 1, 0.0, text_width(" ", size, bold)
-    for word in text.split():
+    for word in words_of(text):
         own = text_width(word, size, bold)
         if used and used + own > width:
             lines, used = lines + 1, 0.0

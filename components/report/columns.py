@@ -1,13 +1,23 @@
 """The widths of a table's columns, such that no word is broken. All lengths are in points."""
 
 import math
+import re
 
-from components.figures.text_size import text_width
+from components.figures.text_size import text_width, words_of
 from components.report.parts import Printed
 
 CELL_MARGIN = 0.5  # on the left and on the right, as a share of the type's size
 _SAFETY = 1.04  # another program may set the same word a little wider
 _WIDEST_WORD = 0.48  # of the table's width. Any two columns then fit side by side
+
+
+def with_whole_units(table: Printed) -> Printed:
+    """No line of a heading then ends inside a short unit, such as “(M USD)”."""
+
+    def joined(unit: re.Match[str]) -> str:
+        return unit[0].replace(" ", "\u00a0")
+
+    return table._replace(headings=[re.sub(r"\(.{1,10}\)$", joined, one) for one in table.headings])
 
 
 def indents(table: Printed, size: float) -> list[float]:
@@ -20,8 +30,8 @@ def _least_widths(table: Printed, size: float, width: float) -> list[float]:
     """What each column's longest word needs."""
     found, extra = [], indents(table, size)
     for at, heading in enumerate(table.headings):
-        words = [text_width(word, size, bold=True) for word in heading.split()]
-        words += [text_width(word, size) for row in table.rows for word in row[at].split()]
+        words = [text_width(word, size, bold=True) for word in words_of(heading)]
+        words += [text_width(word, size) for row in table.rows for word in words_of(row[at])]
         needed = _SAFETY * max(words, default=size) + 2 * CELL_MARGIN * size + extra[at]
         found.append(min(needed, _WIDEST_WORD * width))
     return found

@@ -85,7 +85,7 @@ def printed(pin: Pin, most: int = _ROWS_PRINTED) -> Printed:
 def figure_heading(part: Part) -> str:
     """What the part's figure or table shows, unless its title or its caption says that already."""
     title = part.pin.title if part.pin else ""
-    return "" if title in part.title or title in part.caption else title
+    return "" if title.lower() in f"{part.title} {part.caption}".lower() else title
 
 
 def alt_text(part: Part) -> str:

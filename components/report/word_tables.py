@@ -15,6 +15,7 @@ from components.report.columns import (
     column_widths,
     in_column_groups,
     indents,
+    with_whole_units,
     words_fit,
 )
 from components.report.parts import Printed
@@ -29,6 +30,7 @@ _PALE, _RULE = "F1F4F8", "D5DBE5"
 
 
 def add_table(document: Document, shown: Printed) -> None:
+    shown = with_whole_units(shown)
     size = next((one for one in _SIZES if words_fit(shown, one, _LOOSE * TEXT_WIDTH)), _SIZES[-1])
     for at, group in enumerate(in_column_groups(shown, size, TEXT_WIDTH)):
         if at:

@@ -7,9 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
-from components.figures.on_paper import is_map
 from components.figures.text_size import LINE_HEIGHT, line_count
-from components.report.contents import drawable
 from components.report.parts import Part, figure_heading
 from components.report.slides.look import Box, Look
 
@@ -99,10 +97,11 @@ def arrangement_of(part: Part, look: Look) -> Arrangement:
     if not part.pin:
         return _without_figure(found, part, text, room, look)
     if text and _has_text_beside(part, look.slide):
-        room, column = room.cut_left(0.72 * room.width, GAP)
-        text = fitted(text, within_panel(column), 20, _SMALL_PRINT, look)
+        room, column = room.cut_left(0.72 * room.width, 1.5 * GAP)
+        text = fitted(text, within_panel(column), 18, _SMALL_PRINT, look)
         found = found._replace(text=Words(text, column, on_panel=True))
     elif text:
+        text = [Paragraph(" ".join(one.text for one in text), 0)]  # one paragraph is less high
         text = fitted(text, room._replace(height=0.21 * room.height), 17, _SMALLEST, look)
         strip, room = room.cut_top(height_of(text, room.width, look), GAP)
         found = found._replace(text=Words(text, strip))
@@ -118,10 +117,10 @@ def arrangement_of(part: Part, look: Look) -> Arrangement:
 
 
 def _has_text_beside(part: Part, slide: Box) -> bool:
-    """On a wide slide, a map or a drawing needs its height more than its width."""
-    pin = part.pin
-    is_drawing = bool(pin and (pin.svg or (pin.figure and is_map(drawable(pin)))))
-    return is_drawing and slide.width > _WIDE_SLIDE * slide.height
+    """On a wide slide a figure needs its height most. Tables, and bars that lie, need the width."""
+    traces = part.pin.figure.data if part.pin and part.pin.figure else ()
+    is_lying = any(trace.get("orientation") == "h" for trace in traces)
+    return part.is_picture and not is_lying and slide.width > _WIDE_SLIDE * slide.height
 
 
 def _without_figure(

@@ -234,7 +234,7 @@ def _axis(given: dict[str, Any], values: Sequence[float], from_zero: bool = Fals
         low, high, axis = high, low, axis._replace(is_reversed=True)
     if low == high:
         low, high = min(low, 0), max(high, 0) or 1
-    rough = (high - low) / 7
+    rough = (high - low) / 8
     decade = 10.0 ** math.floor(math.log10(rough))
     step = next(one * decade for one in (1, 2, 5, 10) if one * decade >= rough)
     if ticks:  # such as years

@@ -35,7 +35,7 @@ def own_template() -> bytes:
     master, cover = presentation.slide_master, presentation.slide_layouts[0]
     _set_theme(master.part.part_related_by(RELATIONSHIP_TYPE.THEME))
     title, body, date, footer, number = master.placeholders
-    _style(title, (44, 22, 872, 68), 26, "tx1", bold=True)
+    _style(title, (44, 22, 872, 68), 24, "tx1", bold=True)
     _style(body, (44, 98, 872, 404), 20, "tx1", anchor="t")
     _style(footer, (44, 510, 700, 22), 11, "tx2")
     _style(date, (750, 510, 100, 22), 11, "tx2")

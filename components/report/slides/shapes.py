@@ -11,7 +11,7 @@ from pptx.oxml.ns import nsdecls
 from pptx.util import Centipoints
 
 from components.figures.items import Tile
-from components.figures.text_size import text_width
+from components.figures.text_size import text_width, words_of
 from components.report.slides.arrangement import (
     GAP,
     PANEL_MARGIN,
@@ -34,7 +34,7 @@ def drawing_element(xml: str) -> Any:
 
 
 def one_line(text: str) -> str:
-    return " ".join(printable(text).split())
+    return " ".join(words_of(printable(text)))
 
 
 def place(shape: Any, box: Box, look: Look) -> None:

@@ -12,6 +12,7 @@ from components.report.columns import (
     column_widths,
     in_column_groups,
     indents,
+    with_whole_units,
     words_fit,
 )
 from components.report.parts import Printed
@@ -23,7 +24,7 @@ from components.report.slides.shapes import PALE, add_words, drawing_element, wr
 _LARGEST, _SMALLEST = 20, 12
 _ROW_MARGIN = 0.3  # above and below, as a share of the type's size
 _NOTE_HEIGHT = 20
-_MOST_HEADING_LINES = 3
+_MOST_LINES = 3  # in a cell, unless the type is the smallest
 _LONGEST_CELL = 400  # characters
 _PLAIN_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"  # PowerPoint's "No Style, No Grid"
 
@@ -55,7 +56,9 @@ def table_pages(table: Printed, box: Box, look: Look, flows_on: bool) -> list[Ta
         [one if len(one) <= _LONGEST_CELL else f"{one[:_LONGEST_CELL]}…" for one in row]
         for row in table.rows
     ]
-    groups = in_column_groups(table._replace(rows=rows), _SMALLEST * look.letter_width, box.width)
+    groups = in_column_groups(
+        with_whole_units(table._replace(rows=rows)), _SMALLEST * look.letter_width, box.width
+    )
     return [page for group in groups for page in _pages(group, box, look, flows_on)]
 
 
@@ -63,7 +66,7 @@ def _pages(table: Printed, box: Box, look: Look, flows_on: bool) -> list[TablePa
     for size in range(_LARGEST, _SMALLEST - 1, -1):
         whole = _measured(table, size, box, look)
         fits = sum(whole.heights) <= box.height - _NOTE_HEIGHT * bool(table.more)
-        fits &= whole.heights[0] < size * LINE_HEIGHT * (_MOST_HEADING_LINES + 1)
+        fits &= max(whole.heights) < size * LINE_HEIGHT * (_MOST_LINES + 1)
         if fits and words_fit(table, size * look.letter_width, box.width):
             return [whole]
     head, *heights = whole.heights

@@ -11,7 +11,7 @@ from components.cli.main import main
 
 @pytest.fixture
 def run_into(monkeypatch, capsys):
-    monkeypatch.setattr("components.cli.writing._images", lambda *_: {})  # no browser
+    monkeypatch.setattr("components.cli.writing.draw_pictures", lambda *_: {})  # no browser
 
     def run(folder):
         words = "run outage --case rts24 --set out=11-14,14-16 --json --out"

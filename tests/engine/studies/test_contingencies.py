@@ -237,7 +237,7 @@ def test_every_component_reads_back_by_the_file_s_own_ids(file):
 
 
 def test_a_storm_s_worst_states_are_written_and_shed_the_same(command, tmp_path, monkeypatch):
-    monkeypatch.setattr("components.cli.writing._images", lambda *_: {})
+    monkeypatch.setattr("components.cli.writing.draw_pictures", lambda *_: {})
     storm = command(
         "run",
         "typhoon",
