@@ -9,6 +9,7 @@ import pptx
 
 from components.figures.on_paper import for_print, is_map
 from components.report.contents import drawable
+from components.report.logo import on_white
 from components.report.outline import NO_PICTURE
 from components.report.parts import Outline, Part, alt_text, printed, set_properties
 from components.report.slides.arrangement import (
@@ -91,13 +92,14 @@ def _is_prose(part: Part) -> bool:
 
 class _Deck:
     def __init__(self, outline: Outline) -> None:
+        outline = outline._replace(logo=outline.logo and on_white(outline.logo))
         self.outline, self.look = outline, _look_of(outline)
         set_properties(self.look.presentation.core_properties, outline)
         add_cover(outline, self.look)
 
     def _slide(self, title: str, part: Part) -> Any:
         section = _APPENDIX if part.in_appendix else part.chapter
-        footer = f"{self.outline.footer} · {section}"
+        footer = f"{self.outline.footer(part)} · {section}"
         return add_slide(title, footer, self.outline.logo, self.look)
 
     def _add_text(self, slide: Any, words: Words) -> None:

@@ -9,6 +9,7 @@ from plotly.offline import get_plotlyjs
 
 from components.figures.charts import least_height
 from components.figures.items import svg_address
+from components.figures.on_paper import told_apart
 from components.figures.theme import CONFIG
 from components.report.contents import Contents, drawable
 from components.report.outline import outline_of
@@ -19,7 +20,7 @@ from components.report.story import SUMMARY
 def report_html(contents: Contents) -> str:
     outline = outline_of(contents)
     figures = {
-        at: drawable(part.pin)
+        at: told_apart(drawable(part.pin))
         for at, part in enumerate(outline.parts)
         if part.pin and part.pin.figure
     }

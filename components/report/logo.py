@@ -36,7 +36,7 @@ def as_logo(content: bytes) -> bytes:
 
 
 def on_white(logo: bytes) -> bytes:
-    """For a dark slide, on which a transparent logo may not show."""
+    """For slides. A template may be dark just where a transparent logo stands."""
     from PIL import Image
 
     return _png(_on_ground(Image.open(io.BytesIO(logo)).convert("RGBA"), "white"))

@@ -4,7 +4,7 @@ import base64
 from datetime import date
 from functools import lru_cache
 
-from components.figures.on_paper import for_print
+from components.figures.on_paper import for_print, is_map
 from components.keyed import Keyed
 from components.report import story
 from components.report.contents import Contents, drawable
@@ -16,7 +16,7 @@ from engine.formats.bundled import title_of
 from engine.project.saving import settings_to_plain
 
 # In pixels. At a journal's column width of 85 mm, the text of such a picture is 7.2 pt.
-_PICTURE_WIDTH, _PICTURE_HEIGHT, _FONT_PX = 400, 235, 12
+_PICTURE_WIDTH, _PICTURE_HEIGHT, _MAP_HEIGHT, _FONT_PX = 400, 240, 290, 12
 NO_PICTURE = "This figure is in the HTML report. To draw it here needs Chrome or Chromium."
 
 
@@ -54,7 +54,8 @@ def outline_of(contents: Contents) -> Outline:
         layout.author,
         as_logo(from_base_64(layout.logo)) if layout.logo else b"",
         arranged(story_of(contents), layout),
-        f"{title_of(scenario.network)} · Scenario: {scenario.name}",
+        title_of(scenario.network),
+        scenario.name,
         from_base_64(layout.template),
     )
 
@@ -85,9 +86,9 @@ def picture_jobs(outline: Outline) -> list[dict]:
                 "kinds": ["png"],
             }
             if part.pin.figure:
-                figure, height = for_print(
-                    drawable(part.pin), _PICTURE_WIDTH, _PICTURE_HEIGHT, _FONT_PX
-                )
+                figure = drawable(part.pin)
+                usual = _MAP_HEIGHT if is_map(figure) else _PICTURE_HEIGHT
+                figure, height = for_print(figure, _PICTURE_WIDTH, usual, _FONT_PX)
                 jobs.append(job | {"figure": figure, "height": height})
             else:
                 jobs.append(job | {"svg": part.pin.svg, "height": _PICTURE_HEIGHT})

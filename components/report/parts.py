@@ -44,8 +44,15 @@ class Outline(NamedTuple):
     author: str
     logo: bytes  # a PNG, if there is one
     parts: Sequence[Part]
-    footer: str = ""  # names the network and the scenario
+    network: str = ""
+    scenario: str = ""
     template: bytes = b""  # the deck's, if the planner has one
+
+    def footer(self, part: Part | None = None) -> str:
+        """Names the network and the scenario. A pin or a scene may be of another scenario."""
+        own = part.pin.source.get("scenario") if part and part.pin else None
+        name = own.get("name") if isinstance(own, dict) else None
+        return f"{self.network} · Scenario: {name or self.scenario}"
 
 
 class Printed(NamedTuple):

@@ -23,9 +23,10 @@ def report_docx(outline: Outline, images: Mapping[str, bytes]) -> bytes:
     last: Part | None = None
     for at, part in enumerate(outline.parts):
         if not last or part.chapter != last.chapter:
-            heading = document.add_heading(printable(part.chapter), 1)
-            if not last or part.in_appendix != last.in_appendix:
-                heading.paragraph_format.page_break_before = True
+            is_new_section = not last or part.in_appendix != last.in_appendix
+            before = "Appendix: " if is_new_section and part.in_appendix else ""
+            heading = document.add_heading(before + printable(part.chapter), 1)
+            heading.paragraph_format.page_break_before = is_new_section or None
         _add_part(document, part, images.get(f"{picture_name(at)}.png"), numbers)
         last = part
     for number, drawing in enumerate(document.element.xpath(".//wp:docPr"), 2):
@@ -39,7 +40,7 @@ def _add_part(
 ) -> None:
     if part.title:
         document.add_heading(printable(part.title), 2)
-    for words in part.text:
+    for words in filter(None, part.text):
         paragraph = document.add_paragraph(printable(words))
         if (part.pin or part.tiles) and len(part.text) <= _MOST_KEPT_TOGETHER:
             paragraph.paragraph_format.keep_with_next = True

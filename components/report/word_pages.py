@@ -62,7 +62,7 @@ def with_cover(outline: Outline) -> Document:
     section.different_first_page_header_footer = True
     header, footer = section.header.paragraphs[0], section.footer.paragraphs[0]
     header.add_run(shortened(printable(outline.title), 8.5, TEXT_WIDTH - _HEADER_LOGO[0] - 20))
-    footer.add_run(shortened(printable(outline.footer), 8.5, TEXT_WIDTH - 50) + "\t")
+    footer.add_run(shortened(printable(outline.footer()), 8.5, TEXT_WIDTH - 50) + "\t")
     add_field(footer, "PAGE", "2")
     if outline.logo:
         _add_logo(header.add_run("\t"), outline.logo, _HEADER_LOGO)

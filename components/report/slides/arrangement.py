@@ -85,7 +85,7 @@ def warnings_of(part: Part) -> list[Paragraph]:
 
 def arrangement_of(part: Part, look: Look) -> Arrangement:
     room, found = look.room, Arrangement()
-    text = [Paragraph(words, 0) for words in part.text]
+    text = [Paragraph(words, 0) for words in part.text if words]
     caption = [Paragraph(part.caption, 0, "muted")] if part.caption else []
     if not text:
         text, caption = [one._replace(colour="ink") for one in caption], []
@@ -98,7 +98,7 @@ def arrangement_of(part: Part, look: Look) -> Arrangement:
         return _without_figure(found, part, text, room, look)
     if text and _has_text_beside(part, look.slide):
         room, column = room.cut_left(0.72 * room.width, 1.5 * GAP)
-        text = fitted(text, within_panel(column), 18, _SMALL_PRINT, look)
+        text = fitted(text, within_panel(column), 20, _SMALL_PRINT, look)
         found = found._replace(text=Words(text, column, on_panel=True))
     elif text:
         text = [Paragraph(" ".join(one.text for one in text), 0)]  # one paragraph is less high

@@ -239,9 +239,10 @@ def _axis(given: dict[str, Any], values: Sequence[float], from_zero: bool = Fals
     step = next(one * decade for one in (1, 2, 5, 10) if one * decade >= rough)
     if ticks:  # such as years
         step = max(step, 1)
-    if given.get("range") and values:  # its margin around the data need not take a whole step
-        low = min(values) if 0 < min(values) - low < step and not from_zero else low
-        high = max(values) if 0 < high - max(values) < step / 3 and not from_zero else high
+    if given.get("range") and values and not from_zero:  # rounding will widen its margins again
+        below, above = max(min(values) - low, 0), max(high - max(values), 0)
+        low += below if below < step else below / 2
+        high -= above if above < step else above / 2
     decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
     whole = "0" if ticks and "," not in "".join(ticks) else "#,##0"
     return axis._replace(

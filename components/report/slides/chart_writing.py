@@ -56,7 +56,7 @@ class ChartFile:
         self._colours = look.colours
         self._columns: list[tuple[str, Sequence[Any]]] = []  # of the workbook, under their headings
         rows = len(chart.categories) if chart.is_horizontal else 1
-        self._size = max(min(15, box.height / rows / 2.5), 9)
+        self._size = max(min(14, box.height / rows / 2.2), 9)
         self._has_legend = any(one.in_legend for one in chart.series)
         self._xml = self._chart_space()
 

@@ -11,10 +11,9 @@ from pptx.oxml.ns import nsdecls, qn
 from pptx.util import Centipoints
 
 from components.figures.text_size import LINE_HEIGHT, line_count, shortened
-from components.report.logo import logo_size, on_white
+from components.report.logo import logo_size
 from components.report.parts import Outline
 from components.report.slides.arrangement import GAP, Paragraph, Words
-from components.report.slides.colours import colours_of
 from components.report.slides.look import BODIES, FOOTER_HEIGHT, TITLES, Box, Look, placeholders
 from components.report.slides.shapes import add_picture, add_words, describe, one_line, place
 
@@ -43,7 +42,7 @@ def add_cover(outline: Outline, look: Look) -> None:
         if highest < top + height:  # no room above the title
             width, height = logo_size(outline.logo, *_CORNER_LOGO)
             top = look.slide.height - height - GAP
-        _add_logo(slide, outline.logo, Box(box.left, top, width, height), layout, look)
+        _add_logo(slide, outline.logo, Box(box.left, top, width, height), look)
     drop_empty_placeholders(slide)
 
 
@@ -56,7 +55,7 @@ def add_slide(title: str, footer: str, logo: bytes, look: Look) -> Any:
         width, height = logo_size(logo, _CORNER_LOGO[0], min(_CORNER_LOGO[1], box.height))
         box, corner = box.cut_left(box.width - width - 2 * GAP, 2 * GAP)
         place(heading, box, look)
-        _add_logo(slide, logo, corner.holding(width, height), layout, look)
+        _add_logo(slide, logo, corner.holding(width, height), look)
     _fill(heading, [title], layout, look, _LARGEST_TITLE)
     _add_footer(slide, footer, look)
     return slide
@@ -99,9 +98,8 @@ def _fill(placeholder: Any, lines: Sequence[str], layout: Any, look: Look, large
             run.font.size = Centipoints(look.font_size(size))
 
 
-def _add_logo(slide: Any, logo: bytes, box: Box, layout: Any, look: Look) -> None:
-    shown = on_white(logo) if colours_of(layout).is_dark else logo
-    describe(add_picture(slide, shown, box, look), "Logo", "Logo")
+def _add_logo(slide: Any, logo: bytes, box: Box, look: Look) -> None:
+    describe(add_picture(slide, logo, box, look), "Logo", "Logo")
 
 
 def _add_footer(slide: Any, text: str, look: Look) -> None:

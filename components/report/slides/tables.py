@@ -118,7 +118,7 @@ def add_table(slide: Any, page: TablePage, box: Box, look: Look) -> Any:
     table._tbl.tblPr.find(qn("a:tableStyleId")).text = _PLAIN_STYLE
     for column, width in zip(table.columns, page.widths, strict=True):
         column.width = look.emu(width)
-    heights, extra = _filling(page.heights, box.height, 6 * size), indents(shown, size)
+    heights, extra = _filling(page.heights, box.height, 8 * size), indents(shown, size)
     for at, (row, texts) in enumerate(zip(table.rows, [shown.headings, *shown.rows], strict=True)):
         row.height = look.emu(heights[at])
         for cell, text, is_number, indent in zip(

@@ -159,14 +159,14 @@ def outline(template=b"", logo=(600, 30)):
             in_appendix=True,
         ),
     ]
-    footer = "Five buses · Scenario: Base case"
     return Outline(
         "Resilience of the coast",
         "A subtitle",
         "Planning",
         as_logo(png(logo)),
         parts,
-        footer,
+        "Five buses",
+        "Base case",
         template,
     )
 

@@ -11,7 +11,9 @@ from pytest import approx
 
 from components.report.deck import report_pptx, slide_picture_jobs
 from components.report.logo import as_logo, logo_size
+from components.report.parts import Part
 from components.report.word import report_docx
+from engine.project.report import Pin
 from tests.components.office.files import LONG_WORDS, dark_template, drawn, outline, png
 
 
@@ -50,6 +52,11 @@ def test_each_slide_has_its_title_footer_number_and_alt_text(deck):
         assert all(one.text for one in slide.placeholders)
         figures = slide.element.xpath(".//p:pic//p:cNvPr | .//p:graphicFrame//p:cNvPr")
         assert all(one.get("descr") for one in figures)
+
+
+def test_a_pin_of_another_scenario_names_that_one():
+    pinned = Pin(title="", study="", source={"scenario": {"name": "Hardened"}}, svg="<svg/>")
+    assert outline().footer(Part("", "", pin=pinned)) == "Five buses · Scenario: Hardened"
 
 
 def test_long_text_goes_to_the_notes_or_flows_on_in_the_appendix(deck):

@@ -54,7 +54,7 @@ def test_a_layout_with_nothing_but_a_title_is_enough():
     assert texts == [
         shown.parts[6].title,
         "2",
-        f"{shown.footer} · Plan",
+        f"{shown.footer()} · Plan",
         shown.parts[6].text[0].strip(),
     ]
 
