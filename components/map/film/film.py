@@ -168,7 +168,7 @@ class Film:
     def _fixed_parts(self, work: Project) -> Pen:
         pen = Pen.on_new(WIDTH, HEIGHT, "white")
         pen.text(_EDGE, 35, self.title, 27, INK, BOLD, room=860)
-        pen.text(_EDGE, 58, words.subject(work.scenario), 16, MUTED, room=860)
+        pen.text(_EDGE, 58, words.subject(work.scenario), 16, MUTED, room=940)
         for left, title, colour in zip(self._lefts, self.side_titles, self._colours, strict=True):
             right = left + self._side_width
             pen.box([left, _TITLES_TOP + 20, right - 0.5, _FIGURES_BOTTOM], _PANEL, 8)

@@ -27,6 +27,7 @@ _LARGEST_RADIUS = 42  # pixels, of the largest loss on either side
 _LEFT_OUT_OF_VIEW = 0.01  # of a large grid's lost energy, at each edge of the map
 _MOST_NAMES, _NAME_SIZE = 7, 15
 _MOST_LOSING_NAMED = 5
+_MOST_LARGE_MEASURES = 20
 _NOTHING = (255, 255, 255, 0)
 
 
@@ -120,13 +121,15 @@ class Maps:
             pen.line(lines[row], see_through(WIRE, 0.8 if is_main else 0.45), 1 if is_main else 0.5)
         for x, y in self._buses if is_small(grid) else ():
             pen.disc(x, y, 2.5, MUTED, MUTED)
-        for measure in (one for one in side.scenario.measures if one.component):
+        placed = [one for one in side.scenario.measures if one.component]
+        radius = 6 if len(placed) <= _MOST_LARGE_MEASURES else 4
+        for measure in placed:
             slots = find(grid, measure.target)
             branches = [slot for slot in slots if slot < grid.slots.branches.stop]
             for row in branches:
-                pen.line(lines[row], GREEN, 4)
+                pen.line(lines[row], GREEN, 0.65 * radius)
             for x, y in () if branches else self._buses[buses_of(grid, slots)]:
-                pen.disc(x, y, 6, None, GREEN, 2.5)
+                pen.disc(x, y, radius, None, GREEN, 0.4 * radius)
         return pen.image
 
     def _named_places(self) -> Image.Image:

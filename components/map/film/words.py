@@ -32,7 +32,8 @@ def what_is_built(work: Project) -> str:
 def subject(scenario: Scenario) -> str:
     network = catalogue().get(scenario.network.name, {}).get("title", scenario.network.name)
     whose = f" · Losses of {scenario.territory_name}" if scenario.has_territory else ""
-    return f"{network} · Scenario “{scenario.name}”{whose}"
+    both = " · The same random draws on both sides" * bool(scenario.measures)
+    return f"{network} · Scenario “{scenario.name}”{whose}{both}"
 
 
 def kinds_of_measure(scenario: Scenario) -> str:
@@ -99,17 +100,25 @@ def _unbroken(words: str) -> str:
 
 
 def which_sample(playback: Playback, result: Result, built: str) -> str:
-    samples = (result.without_measures or result).by_sample
-    assert samples is not None
-    each_mwh = samples["ens_mwh"]
-    words = (
+    """With what the measures do to this sample's loss, beside what they do to the mean."""
+    bare, is_pair = result.without_measures or result, len(playback.sides) > 1
+    assert bare.by_sample is not None
+    each_mwh = bare.by_sample["ens_mwh"]
+    shown = (
         f"Shown: sample {playback.number + 1:,} of {len(each_mwh):,}{' so far' * result.is_early}"
     )
     among = "" if each_mwh.all() else " of those that lose load"
     if not each_mwh.any():
-        words += f". None loses load{f' without {built}' * (len(playback.sides) > 1)}."
-    elif not result.without_measures:
-        words += f", the median{among}."
-    else:
-        words += f", whose loss and saving are nearest to the average{among}."
-    return words + " Both sides have the same random draws." * (len(playback.sides) > 1)
+        return f"{shown}. None loses load{f' without {built}' * is_pair}."
+    if not result.without_measures:
+        return f"{shown}, the median{among}."
+    own = _change(*(side.in_all.lost_mwh for side in playback.sides))
+    mean = _change(bare.metrics["ens_mwh"].value, result.metrics["ens_mwh"].value)
+    return f"{shown}, the nearest to the average{among}. Its loss {own}; the average {mean}."
+
+
+def _change(before: float, after: float) -> str:
+    per_cent = round(100 * (after / before - 1))
+    if not per_cent:
+        return "stays within 1\N{NO-BREAK SPACE}%"
+    return f"{'falls' if per_cent < 0 else 'rises'} by {abs(per_cent)}\N{NO-BREAK SPACE}%"

@@ -23,9 +23,11 @@ from engine.studies.hazard_events import OwnEvents
 from engine.studies.shared_settings import OwnYear
 
 MOMENTS = 100  # that are shown of one event
-_LEAD_HOURS = 10  # shown before the first damage
+_LEAD_HOURS = 3  # shown before the first damage
 _SHARE_AFTER = 0.03  # of the time that is shown, after all load is back
 _LEAST_SHARE_OF_DAMAGE = 0.45  # of the moments, for the time until nine in ten failures
+# A loss that is off the mean by this factor is as untypical as a share saved that is off by this much.
+_LOSS_FACTOR, _SHARE_DIFFERENCE = 1.5, 0.1
 
 
 class Standing(NamedTuple):
@@ -95,20 +97,20 @@ def can_be_played(result: Result) -> bool:
 
 def typical_pair(without: pd.DataFrame, with_them: pd.DataFrame) -> int:
     """The number of the sample that is nearest to the mean, both in what it loses without the
-    measures and in what they save. Each distance counts in its own standard deviations.
+    measures and in the share of that which they save. Each table is a `Result.by_sample`.
 
-    A sample that is typical only in its loss may by luck show twice the mean saving, or none.
-    Both tables are a `Result.by_sample`. Samples that lose nothing either way are left out.
+    A sample that is typical only in its loss may by luck have all of it saved, or none. Samples
+    that lose nothing are left out, also of the mean loss.
     """
-    lost_mwh = without["ens_mwh"]
-    pairs = pd.DataFrame({"lost": lost_mwh, "saved": lost_mwh - with_them["ens_mwh"]}).dropna()
-    losing = pairs[pairs.any(axis=1)]
+    samples = without.join(with_them["ens_mwh"].rename("left_mwh"), how="inner")
+    losing = samples[samples["ens_mwh"] > 0]
     if not len(losing):
-        return int(pairs.index[0])
-    weights = without["weight"][losing.index]
-    off_mwh = losing.to_numpy() - np.average(losing, 0, weights)
-    variance = np.average(off_mwh**2, 0, weights).clip(min=1e-6)
-    return int(losing.index[(off_mwh**2 / variance).sum(axis=1).argmin()])
+        return int(samples["left_mwh"].idxmax())
+    weights, lost_mwh, left_mwh = losing[["weight", "ens_mwh", "left_mwh"]].to_numpy().T
+    mean_share_left = (samples["weight"] @ samples["left_mwh"]) / (weights @ lost_mwh)
+    off_in_loss = np.log(lost_mwh / np.average(lost_mwh, weights=weights)) / np.log(_LOSS_FACTOR)
+    off_in_share = (left_mwh / lost_mwh - mean_share_left) / _SHARE_DIFFERENCE
+    return int(losing.index[np.hypot(off_in_loss, off_in_share).argmin()])
 
 
 @dataclass(frozen=True, eq=False)

@@ -96,6 +96,8 @@ def test_the_sample_is_typical_in_its_saving_too():
     # The third has the median loss and the mean, but by luck all of it is saved.
     assert typical_pair(table(80, 90, 100, 110, 120), table(70, 45, 0, 100, 60)) == 1
     assert typical_pair(table(0, 0, 0, 50, 60, 70), table(0, 0, 0, 25, 30, 35)) == 4
+    # The mean saving of 40 would be four fifths of the loss of the first, and is a tenth of the mean loss.
+    assert typical_pair(table(50, 200, 950), table(10, 180, 890)) == 1
     rare_ones = table(10, 20, 500, 900, weight=[1, 2, 1e-3, 1e-3])
     assert typical_pair(rare_ones, table(5, 10, 250, 450)) == 1
     assert typical_pair(table(0, 0), table(0, 0)) == 0
