@@ -81,9 +81,9 @@ def tail(
                 f"One event in {one_in} loses {estimated(loss, unit)} or more", chart, lines
             )
     first = curve.iloc[0]
-    chance = estimated(estimate_in(first.to_dict(), "probability"), "%")
-    title = f"Only {chance} of events lose more than {amount(two_digits(first.iloc[0]), unit)}"
-    return Point(title if first["probability"] < 0.1 else title.removeprefix("Only "), chart, lines)
+    share = estimated(estimate_in(first.to_dict(), "probability"), "%")
+    which = "All sampled events" if first["probability"] >= 1 else f"About {share} of events"
+    return Point(f"{which} lose more than {amount(two_digits(first.iloc[0]), unit)}", chart, lines)
 
 
 def recovery(chart: Item, curve: pd.DataFrame) -> Point | None:

@@ -41,7 +41,11 @@ def _for_a_board(part: Part, currency: str) -> Part:
     pin = part.pin
     if pin and pin.table and not part.in_appendix:
         pin = without_constant_columns(pin)
-    tiles = (tile._replace(label=_ABBREVIATED.sub("", tile.label)) for tile in part.tiles)
+    tiles = (
+        tile._replace(label=_ABBREVIATED.sub("", tile.label))
+        for tile in part.tiles
+        if tile.value != "?"
+    )
     return replace(
         part,
         title=_said(part.title, currency),

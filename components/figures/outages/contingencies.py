@@ -66,12 +66,17 @@ def _point(result: Result) -> str:
 
 
 def _reported(result: Result, network: Network) -> list[Point]:
-    column = RANKED_BY[result.settings.get("rank") or "shed"][0]
+    rank: Rank = result.settings.get("rank") or "shed"
+    column = RANKED_BY[rank][0]
     if not (worst := result.tables["states"][column].max()) > 0:
         return []
-    does = "loads a branch to" if term(column).unit == "%" else "loses"
-    (chart,) = tabs(result)["Worst"]()
-    return [Point(f"The worst outage {does} {term(column).text(worst)}", chart)]
+    size = term(column).text(worst)
+    title = {
+        "overload": f"The worst outage loads a branch to {size} of its rating",
+        "cascade": f"If overloads are left to trip, the worst outage loses {size}",
+        "shed": f"The worst outage sheds {size}",
+    }[rank]
+    return [Point(title, tabs(result)["Worst"]()[0])]
 
 
 FIGURES = Figures("contingencies", HEADLINE, tabs, point=_point, reported=_reported)

@@ -1,5 +1,7 @@
 """A power flow before anyone acts."""
 
+import math
+
 import pandas as pd
 
 from components.figures.items import Chart, Figures, Item, Point, Table, Tabs
@@ -60,9 +62,13 @@ def _loadings(result: Result) -> Chart:
     return Chart(title, ranking({"": _fullest(result)}, "branch", "loading"))
 
 
+def _is_solved(result: Result) -> bool:
+    return "overloads" in result.metrics and not math.isnan(result.metrics["overloads"].value)
+
+
 def _point(result: Result) -> str:
     metrics = result.metrics
-    if not ("overloads" in metrics and metrics["overloads"].value >= 0):
+    if not _is_solved(result):
         return "The power flow has no solution"
     if not (count := int(metrics["overloads"].value)):
         return "No branch is overloaded, even before operators act"
@@ -73,7 +79,7 @@ def _point(result: Result) -> str:
 
 
 def _reported(result: Result, network: Network) -> list[Point]:
-    if (table := _fullest(result)).empty:
+    if (table := _fullest(result)).empty or not _is_solved(result):
         return []
     first, after = table.iloc[0], "After the trips, " * bool(len(result.tables.get("trips", ())))
     name, loading = (

@@ -170,6 +170,8 @@ def _in_one_event(result: Result) -> str:
 
 
 def _reported(result: Result, network: Network) -> list[Point]:
+    if result.tables["scorecard"]["scenario"].nunique() == 1:
+        return []
     table = Table("Expected loss, and its change from the first scenario", whole_scorecard(result))
     words = "▼ and ▲ mark a clear change from the first scenario. In brackets, the 95 % interval."
     return [Point(_in_one_event(result), table, [words])]

@@ -43,7 +43,7 @@ def parts(sources: Sources, main: Sequence[Part]) -> list[Part]:
 
 
 def _yearly(sources: Sources) -> list[Part]:
-    if not (year := sources.year):
+    if not (year := sources.risk):
         return []
     items: list[Item | None] = [
         replace(risk.perils(year), title="Each peril's source, or what is missing")

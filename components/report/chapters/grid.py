@@ -25,7 +25,7 @@ def part(sources: Sources) -> Part:
     title = f"The study covers a transmission grid that serves {load}"
     if scenario.has_territory:
         own = amount(scenario.counted_load_mw, "MW")
-        title = f"Losses count in {scenario.territory_name}, which has {own} of the grid's {load}"
+        title = f"Losses count only in {scenario.territory_name}: {own} of the grid's {load}"
     lines = [
         f"It has {counted(len(network.buses), 'bus', 'buses')}, {len(network.branches):,} lines and "
         f"transformers, and {amount(network.capacity_mw, 'MW')} of generating capacity.",

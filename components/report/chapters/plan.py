@@ -112,6 +112,9 @@ def _budgets(plan: Result) -> Point | None:
     smaller = [row for row in rows if 0 < row["cost"] < own["cost"]]
     larger = [row for row in rows if row["cost"] > own["cost"]]
 
+    if not (smaller or larger):
+        return None
+
     def bought(row: dict[Any, Any]) -> str:
         words = "has a net benefit of" if seeks_net_benefit(plan) else "leaves a loss of"
         return f"{amount(row['cost'], money)} {words} {estimated(estimate_in(row, key), unit)}"

@@ -153,6 +153,8 @@ def _recommendation(sources: Sources, plan: Result) -> Part:
 
 def _plans_point(plan: Result) -> str:
     settings, cost = plan.settings, cost_words(plan)
+    if seeks_net_benefit(plan) and not (plan.proposed or has_benefit(plan)):
+        return "No hazard has a yearly rate, so nothing can be shown to pay"
     if not plan.proposed:
         return (
             "No investment was found that pays for itself"

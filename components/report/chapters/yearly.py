@@ -105,7 +105,7 @@ def _rare_events(year: Result) -> Point | None:
         risk.loss_curve(year),
         [
             f"One event costs at least {others}." * bool(others),
-            f"Over 30 years, the chance of meeting the {lead:,}-year event is "
+            f"Over 30 years, the chance of meeting such an event is at least "
             f"{100 * (1 - math.exp(-30 / lead)):.0f} %.",
         ],
     )
@@ -131,6 +131,8 @@ def not_counted(sources: Sources) -> list[Part]:
     if missing := int((status == Status.NOT_COUNTED).sum()):
         are = "is" if missing == 1 else "are"
         title = f"{missing} of {len(status)} perils {are} not counted, and would add to the cost"
+        if missing == len(status):
+            title = f"None of the {missing} perils is counted"
     elif (status == Status.PARTLY_COUNTED).any():
         title = "Some perils are counted only in part"
     summaries = [summary_of(one) for one in (year, sources.plan) if one]

@@ -44,7 +44,8 @@ def run(scenario: Scenario, settings: Settings, runner: Runner) -> Result:
     levels = _levels(settings, count)
 
     def served(shed_mw: Any) -> Any:
-        return 1 - np.asarray(shed_mw) / elements.load_mw
+        share = 1 - np.asarray(shed_mw) / elements.load_mw
+        return np.where(np.abs(share) < 1e-9, 0.0, share)  # the solver's noise is not below zero
 
     def shed(served_share: Any) -> Any:
         return (1 - served_share) * elements.load_mw

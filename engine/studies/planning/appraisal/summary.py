@@ -334,7 +334,7 @@ def _why_nothing_pays(plan: PlanAppraisal, scenario: Scenario, settings: Setting
             against = (
                 "a little more than it now counts for"
                 if now == two_digits(needed)
-                else f"where it now counts for {amount(now)}"
+                else f"where it now counts for {amount(now, f'{settings.currency}/MWh')}"
             )
             sentences.append(
                 f"{subject} would pay if the load that it saves were worth {worth}, {against}."
