@@ -108,9 +108,7 @@ def _reported(result: Result, network: Network) -> list[Point]:
     level, worst = result.settings["headline_level"], result.metrics.get("worst_served")
     title = "The more is out, the less load is served"
     if worst and worst.value >= 0:
-        title = (
-            f"With {level} out that are chosen to do most harm, {estimated(worst, '%')} is served"
-        )
+        title = f"In the worst case found with {level} out, {estimated(worst, '%')} is served"
     words = "“Planned” outages are chosen to do least harm, and “Targeted” ones to do most."
     return [Point(title, _curve(result, level)[0], [words])]
 
