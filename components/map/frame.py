@@ -93,11 +93,11 @@ def _geography(frame: Frame) -> list[Trace]:
     ]
 
 
-def _towns(frame: Frame) -> Trace:
-    """The largest towns in the frame whose labels do not overlap."""
-    known, (latitude, longitude) = towns(), frame.centre
+def _towns(frame: Frame, within: Frame) -> Trace:
+    """The largest towns `within` a part of the frame, whose labels do not overlap."""
+    known, (latitude, longitude) = towns(), within.centre
     wide, high = frame.east - frame.west, frame.north - frame.south
-    rows = towns_within(longitude, latitude, 0.4 * wide)
+    rows = towns_within(longitude, latitude, 0.4 * (within.east - within.west))
     rows = rows[np.abs(known.latitude[rows] - latitude) < 0.42 * high]
     x, y = near_longitude(known.longitude[rows], longitude), known.latitude[rows]
     free, chosen = np.ones(len(rows), dtype=bool), list[int]()
@@ -153,7 +153,7 @@ def map_figure(frame: Frame, traces: Sequence[Trace], towns_in: Frame | None = N
         "traceorder": "normal",
     }
     return figure(
-        [*_geography(frame), *traces, _towns(towns_in or frame), _scale_bar(frame)],
+        [*_geography(frame), *traces, _towns(frame, towns_in or frame), _scale_bar(frame)],
         {"visible": False, "range": [frame.west, frame.east]},
         {
             "visible": False,

@@ -1,5 +1,6 @@
 """A still map of what a plan builds, with its sites named."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from components.figures.theme import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE
 from components.map.frame import Frame, map_figure, marks
 from components.map.still import faint_lines
 from components.sites import Sites, sites_of
+from engine.arrays import Floats
 from engine.formats.bundled import has_made_up_place
 from engine.grid.names import find
 from engine.grid.neighbourhood import buses_of
@@ -34,7 +36,8 @@ _LOOKS = (
 )
 # The labels stand in a column on either side of the sites. As shares of the width that the sites
 # take: the room for a column. And of the height: its ends, clear of the legend and the scale bar.
-_COLUMN, _LOWEST, _HIGHEST = 0.55, 0.2, 0.8
+_COLUMN, _LOWEST, _HIGHEST = 0.6, 0.14, 0.86
+_WIDEST = 1.6  # a picture's width over its height
 
 
 class PlanSite(NamedTuple):
@@ -73,15 +76,27 @@ def plan_map(result: Result, scenario: Scenario) -> Chart | None:
         return None
     sites = sites_of(with_plan(scenario, result))
     seen = [end for place in places for end in place.ends]
-    inner = Frame.around(sites.latitude[seen], sites.longitude[seen], margin=0.25)
-    room = _COLUMN * (inner.east - inner.west)
-    frame = Frame(inner.west - room, inner.east + room, inner.south, inner.north)
+    inner, frame = _frames(sites.latitude[seen], sites.longitude[seen])
     leaders, labels = _labels(places[:MOST_LABELS], sites, inner)
     grid_lines = faint_lines(plain_overlay(scenario), sites, frame)
     figure = map_figure(frame, [grid_lines, leaders, *_by_kind(places, sites)], towns_in=inner)
     figure["layout"]["annotations"] = labels
     figure["layout"]["legend"]["orientation"] = "h"
     return Chart("The plan on the map", figure)
+
+
+def _frames(latitude: Floats, longitude: Floats) -> tuple[Frame, Frame]:
+    """The sites' own frame, and one with a column for labels on either side of it. Both are high
+    enough to fill a picture, so that the labels have all of its height to spread over."""
+    close = Frame.around(latitude, longitude, margin=0.2)
+    gap = 0.05 * (close.east - close.west)
+    west, east = longitude.min() - gap, longitude.max() + gap
+    # Sites in a narrow strip leave more room than a column needs.
+    width = max((1 + 2 * _COLUMN) * (east - west), close.east - close.west)
+    room = (width - (east - west)) / 2
+    half = max(close.north - close.south, width * close.squeeze / _WIDEST) / 2
+    inner = Frame(west, east, close.centre[0] - half, close.centre[0] + half)
+    return inner, replace(inner, west=west - room, east=east + room)
 
 
 def _by_kind(places: list[PlanSite], sites: Sites) -> list[Trace]:
@@ -95,7 +110,9 @@ def _by_kind(places: list[PlanSite], sites: Sites) -> list[Trace]:
         )
         (colour, symbol), name = _LOOKS[at % len(_LOOKS)], f"{kind}: {len(own)}"
         if any(len(place.ends) > 1 for place in own):
-            lines.append(marks(x, y, name=name, line={"color": colour, "width": 3.5}))
+            line, ends = {"color": colour, "width": 3.5}, {"color": colour, "size": 7}
+            # With its ends marked, since a short line would not show.
+            lines.append(marks(x, y, "lines+markers", name=name, line=line, marker=ends))
             continue
         # Large enough to show around those that are drawn over it.
         covering = sum(any(later in place.kinds for place in own) for later in kinds[at + 1 :])

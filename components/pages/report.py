@@ -301,7 +301,8 @@ def _card(
             "×", "drop_part", part.key, look="quiet small", hint="Remove from the report"
         ),
     ]
-    title = f"{position + 1}. {' · '.join(filter(None, [part.chapter, part.title]))}"
+    place = " · ".join(["Appendix"] * part.in_appendix + [part.chapter] * bool(part.title))
+    title = [html.Small(place), f"{position + 1}. {part.title or part.chapter}"]
     figures = [
         html.Span([f"{tile.label} ", html.B(f"{tile.value} {tile.unit}"), f" {tile.small}"])
         for tile in part.tiles
@@ -312,7 +313,8 @@ def _card(
         _content(part.pin) if part.pin else None,
     ]
     warnings = [html.Div(text, className="warning") for text in part.warnings]
-    body = [html.Div(words[-1], className="card-body"), *warnings]
+    said = html.P(" ".join(part.text), className="muted said") if part.text else None
+    body = [said, html.Div(words[-1], className="card-body"), *warnings]
     if not part.is_picture:
         body = [html.Div([*words, *warnings], className="card-body words", tabIndex=0)]
     if not is_editing:

@@ -83,7 +83,9 @@ def in_label(text: str, currency: str) -> str:
         text,
     )
     symbol = _SYMBOLS.get(currency)
-    return text.replace(unit, f"{symbol} million" if symbol else f"million {currency}".rstrip())
+    return text.replace(
+        unit, f"{symbol}\N{NO-BREAK SPACE}million" if symbol else f"million {currency}".rstrip()
+    )
 
 
 def in_tile(tile: Tile, currency: str) -> Tile:

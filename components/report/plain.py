@@ -56,8 +56,10 @@ def _for_a_board(part: Part, currency: str) -> Part:
 
 
 def _said(words: str, currency: str) -> str:
-    """No line may break between a number and its per cent sign."""
-    return re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", money.in_sentence(words, currency))
+    """No line may break between a number and its per cent sign, or its scale."""
+    return re.sub(
+        r"(?<=\d) (?=%|[mb]illion)", "\N{NO-BREAK SPACE}", money.in_sentence(words, currency)
+    )
 
 
 def as_sentence_if_single(part: Part) -> Part:

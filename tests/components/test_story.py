@@ -20,6 +20,7 @@ from components.report.outline import outline_of
 from components.report.parts import Part, printed
 from components.report.pins import pin_of
 from components.report.plain import in_plain_words
+from engine.errors import InputWarning
 from engine.formats.bundled import bundled_network
 from engine.project.project import Project
 from engine.project.report import Layout
@@ -55,6 +56,10 @@ def main_of(contents):
     return [part for part in outline_of(contents).parts if not part.in_appendix]
 
 
+def spaced(text):
+    return text.replace("\N{NO-BREAK SPACE}", " ")
+
+
 def words_of(part):
     """All that a reader sees of it."""
     found = [part.title, *part.text, *part.warnings]
@@ -65,7 +70,7 @@ def words_of(part):
     elif part.pin:
         figure = json.dumps([part.pin.figure.data, part.pin.figure.layout], ensure_ascii=False)
         found += [part.pin.title, *re.findall(r'"(?:text|name)": "([^"]*)"', figure)]
-    return "\n".join(found)
+    return spaced("\n".join(found))
 
 
 def of_one_study(study, scenario=RTS, **settings):
@@ -98,7 +103,7 @@ def test_the_main_part_states_points_in_plain_words(name):
 
 def test_the_finding_is_the_year_by_hand():
     finding = main_of(flood_report(["risk"]))[0]
-    assert finding.title == f"Floods cost about ${FLOOD_YEAR:.3g} million a year"
+    assert spaced(finding.title) == f"Floods cost about ${FLOOD_YEAR:.3g} million a year"
 
 
 @pytest.mark.parametrize(
@@ -111,7 +116,7 @@ def test_the_finding_is_the_year_by_hand():
 )
 def test_the_titles_follow_the_verdict(cost, verdict, doubt):
     """The wall avoids 8.4 million a year, which over 30 years is worth 116."""
-    titles = {part.key: part.title for part in main_of(wall_for(cost))}
+    titles = {part.key: spaced(part.title) for part in main_of(wall_for(cost))}
     assert titles["recommendation"].startswith(verdict)
     assert doubt in titles["plan/Net benefit with each input changed"]
 
@@ -120,6 +125,15 @@ def test_an_assumed_cost_is_said_once_in_the_main_part():
     parts = main_of(flood_report(given=["barrier:2:9", "spares:1"]))
     (said,) = (part for part in parts if "the unit cost of" in words_of(part))
     assert said.chapter == "How sure we are"
+
+
+def test_a_warning_on_a_file_is_left_to_the_appendix_and_any_other_is_not():
+    contents = of_one_study("outage", OUT)
+    contents.results[0].warnings += [InputWarning("A column was left out."), "The wind is made up."]
+    parts = outline_of(contents).parts
+    main = "".join(words_of(part) for part in parts if not part.in_appendix)
+    assert "wind is made up" in main and "has 1 warning" in main and "A column" not in main
+    assert any("A column was left out." in part.warnings for part in parts)
 
 
 def test_a_layout_stored_by_an_earlier_version_still_applies():

@@ -73,11 +73,12 @@ def break_even(result: Result, *hidden: str) -> Table:
         side = "worse" if pays else "better"
         tried = row[f"net_benefit_{side}"]
         turns = not row["unit"] and (tried <= 0 if pays else tried > 0)
-        words.append(
-            f"Before {row[f'{side}_case']}"
-            if turns
-            else _break_even_words(row["break_even"], row["unit"], pays)
-        )
+        if not turns:
+            words.append(_break_even_words(row["break_even"], row["unit"], pays))
+        elif (case := row[f"{side}_case"])[:1].isdigit():
+            words.append(f"Before {case}")
+        else:
+            words.append("This case turns it")
     worse = [
         to_place(value, last_place(net)) for value in table["net_benefit_worse"].fillna(net.value)
     ]

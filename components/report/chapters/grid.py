@@ -33,6 +33,8 @@ def part(sources: Sources) -> Part:
     ]
     if has_made_up_place(scenario.grid):
         lines.append("It is a test network, and its place on the map is made up.")
+    if count := len(sources.file_warnings):
+        lines.append(f"The appendix has {counted(count, 'warning')} on how the files were read.")
     pin = pin_of(still.grid_map(scenario), "", sources.contents.work)
     return Part("grid", "The grid", title, lines, pin=pin)
 

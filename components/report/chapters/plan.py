@@ -46,6 +46,7 @@ def _projects(plan: Result) -> Point | None:
     if (count := len(own)) < 2:
         return None
     columns = [key for key in _COLUMNS if key not in table.hidden]
+    columns += ["upkeep_cost"] if has_benefit(plan) else []  # or the figures would not add up
     columns += [] if seeks_net_benefit(plan) else ["contribution"]
     title = f"The plan has {count} projects, which cost {cost_words(plan)} in all"
     if has_benefit(plan):
@@ -76,6 +77,7 @@ def _sites(plan: Result, scenario: Scenario) -> Point | None:
     title = f"The work is in {len(sites)} places, and costs most at {sites[0].name}"
     if len(sites) <= 2:
         title = f"The work is at {listing([site.name for site in sites])}"
+        title += f", near {sites[0].town}" * bool(len(sites) == 1 and sites[0].town)
     elif len(towns := {site.town for site in sites}) <= 2 and all(towns):
         title = f"The work is in {len(sites)} places near {listing(sorted(towns))}"
     everywhere = dict.fromkeys(
@@ -130,7 +132,7 @@ def _budgets(plan: Result) -> Point | None:
         title = "None of the budgets that were tried gains anything"
     elif nearly := [row for row in smaller if row[key] >= _NEARLY * gain.value > 0]:
         smaller, less = nearly[:1], amount(nearly[0]["cost"], money)
-        title = f"A budget of {less} would gain nearly as much as the plan's {cost_words(plan)}"
+        title = f"A budget of {less} would gain nearly as much as the plan"
     elif larger:
         title = f"Spending more than {cost_words(plan)} brings no clear further gain"
     else:
@@ -140,7 +142,7 @@ def _budgets(plan: Result) -> Point | None:
         for row in (*smaller[-1:], own, *larger[-1:])
         if row["cost"]
     ]
-    return Point(title, budget_curve(plan), lines)
+    return Point(title, budget_curve(plan), [" ".join(lines)])
 
 
 def _years(plan: Result) -> list[Point | None]:

@@ -9,7 +9,7 @@ from components.report.contents import Contents, report_key
 from components.report.parts import Part
 from components.report.pins import pin_of
 from components.words.settings import study_title
-from engine.errors import counted
+from engine.errors import InputWarning, counted
 from engine.hazards.catalogue import regional_titles
 from engine.hazards.footprint import Footprint
 from engine.results import Result
@@ -55,6 +55,15 @@ class Sources:
     ) -> list[Part]:
         """For the appendix: each item under its own title."""
         return self.told(chapter, result, [Point("", item) for item in items if item], prefix)
+
+    def warnings_of(self, result: Result) -> list[str]:
+        """Less those on how files were read, which the grid's part points to."""
+        return [one for one in result.warnings if one not in self.file_warnings]
+
+    @property
+    def file_warnings(self) -> set[str]:
+        notes = (one for result in self.contents.results for one in result.warnings)
+        return {one for one in notes if isinstance(one, InputWarning)}
 
     def whose(self, result: Result) -> str:
         """Words to stand before a yearly figure that is not that of the scenario in hand."""

@@ -35,7 +35,9 @@ def parts(sources: Sources, result: Result) -> list[Part]:
     if result.without_measures and result.study in HAZARDS:
         words = f"With the scenario's measures: {words}"
     lines = list(filter(None, [words, *closing]))
-    answer = Part(report_key(result), chapter, title, lines, tiles_of(result), result.warnings)
+    answer = Part(
+        report_key(result), chapter, title, lines, tiles_of(result), sources.warnings_of(result)
+    )
     drawn = still.loss_map(result, scenario, sources.footprint(chapter, result))
     if hazard := HAZARDS.get(result.study):
         points = assessment.essentials(result, hazard.renamed, scenario.grid)

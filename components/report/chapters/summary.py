@@ -18,7 +18,6 @@ from engine.errors import counted, listing
 from engine.measures.catalogue import parse_measure
 from engine.results import Result
 from engine.rounding import estimated, from_to
-from engine.studies.customers import mark_of
 from engine.studies.planning.candidates.pricing import ASSUMED_COSTS
 from engine.studies.planning.money import DOES_NOT_PAY, PAYS, verdict_on
 
@@ -91,14 +90,14 @@ def _lacking(sources: Sources) -> Iterator[Part]:
 def _finding(sources: Sources, year: Result) -> Part:
     is_plan = year is sources.plan
     keys = _BEFORE_THE_PLAN if is_plan else {key: key for key in _BEFORE_THE_PLAN}
-    cost, energy, hours = (year.metrics[key] for key in keys.values())
+    cost, energy = (year.metrics[keys[key]] for key in ("cost_per_year", "eens_mwh_per_year"))
     money = estimated(cost, term("cost", year).unit)
     whose = sources.whose(year) or sources.with_measures()
     lines = [
         f"{whose}{territory_lead(sources.scenario)}An average year has {estimated(energy, 'MWh')} "
         f"not supplied, and costs {money} in lost load and repairs.",
-        f"Customers are without supply for {estimated(hours, 'customer-hours')} a year"
-        f"{mark_of(sources.scenario)}." * bool(hours.value),
+        "Under each figure is the range that holds it with 95 % confidence."
+        * (cost.low != cost.high),
         "" if is_plan else effect.sentence(year),
     ]
     tiles: list[Tile] = (
@@ -112,7 +111,7 @@ def _finding(sources: Sources, year: Result) -> Part:
     if not cost.value:
         title = "No sampled event costs anything"
     said = sources.plan.warnings if sources.plan else ()
-    warnings = [one for one in year.warnings if one not in said][:3]
+    warnings = [one for one in sources.warnings_of(year) if one not in said][:3]
     return Part(
         "finding", SUMMARY, _so_far(title, year), list(filter(None, lines)), tiles, warnings
     )
@@ -143,7 +142,9 @@ def _recommendation(sources: Sources, plan: Result) -> Part:
         _other_year(sources, plan),
     ]
     warnings = [
-        one for one in plan.warnings if not (one.startswith(ASSUMED_COSTS) and has_benefit(plan))
+        one
+        for one in sources.warnings_of(plan)
+        if not (one.startswith(ASSUMED_COSTS) and has_benefit(plan))
     ]
     title = _so_far(_plans_point(plan), plan)
     return Part(

@@ -130,7 +130,7 @@ def not_counted(sources: Sources) -> list[Part]:
     title = "Every peril that matters here is counted"
     if missing := int((status == Status.NOT_COUNTED).sum()):
         are = "is" if missing == 1 else "are"
-        title = f"{missing} of {len(status)} perils {are} not counted, and would add to the cost"
+        title = f"{missing} of {len(status)} perils {are} not counted, and could add to the cost"
         if missing == len(status):
             title = f"None of the {missing} perils is counted"
     elif (status == Status.PARTLY_COUNTED).any():

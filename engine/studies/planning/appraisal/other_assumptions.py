@@ -129,13 +129,11 @@ class OtherAssumptions:
 
 
 def _in_words(hazard: RatedHazard, changes: Changes) -> str:
-    """The changed values, with their units."""
+    """The changed values, with their units. One that is no number is told by the case's title."""
     fields, words = type(hazard.events.settings).model_fields, []
     for name, value in changes.items():
         unit = fields[name].json_schema_extra["unit"]
         if unit == SHARE:
             value, unit = 100 * value, "%"
-        words.append(
-            f"{value:.3g} {unit}".strip() if isinstance(value, int | float) else str(value)
-        )
-    return ", ".join(words)
+        words.append(f"{value:.3g} {unit}".strip() if isinstance(value, int | float) else "If so")
+    return ", ".join(dict.fromkeys(words))
