@@ -302,7 +302,7 @@ def _card(
         ),
     ]
     place = " · ".join(["Appendix"] * part.in_appendix + [part.chapter] * bool(part.title))
-    title = [html.Small(place), f"{position + 1}. {part.title or part.chapter}"]
+    title: list[Any] = [html.Small(place), f"{position + 1}. {part.title or part.chapter}"]
     figures = [
         html.Span([f"{tile.label} ", html.B(f"{tile.value} {tile.unit}"), f" {tile.small}"])
         for tile in part.tiles
