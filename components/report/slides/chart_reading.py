@@ -13,6 +13,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ from engine.printable import printable
 Numbers = list[float | None]
 _MOST_POINTS, _MOST_CATEGORIES = 20_000, 120
 _MOST_RANGES = 8  # more bins than this are named by their middles
+_SHORT_BAR = 0.3  # of its series' longest. Such a bar has no room for words inside it
 _INTERVAL = "95 % interval"
 # What we either convert, or can leave out because it only acts under the mouse or places a label.
 _KNOWN_IN_TRACES = {
@@ -246,8 +248,8 @@ def _axis(given: dict[str, Any], values: Sequence[float], from_zero: bool = Fals
     decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
     whole = "0" if ticks and "," not in "".join(ticks) else "#,##0"
     return axis._replace(
-        low=step * math.floor(low / step + 1e-9),
-        high=step * math.ceil(high / step - 1e-9),
+        low=step * math.floor(low / step + 1e-6),
+        high=step * math.ceil(high / step - 1e-6),
         step=step,
         number_format=whole + ("." + "0" * decimals if decimals else "") + suffix,
     )
@@ -265,6 +267,7 @@ def _xy_chart(traces: Sequence[Trace], layout: dict[str, Any]) -> NativeChart:
             _as_edges(series[-2:], trace, [*traces[position + 1 :], {}][0])
         elif trace.get("fill") not in (None, "tozeroy"):  # that only shades what is under a line
             raise NoSuchChart("a filled shape")
+    series = [one for one in series if one.y or one.in_legend]
     edges = [one for one in series if one.name.endswith(_INTERVAL) and one.opacity < 1]
     if edges:
         edges[0].name, edges[0].in_legend = _INTERVAL, True
@@ -279,17 +282,19 @@ def _xy_chart(traces: Sequence[Trace], layout: dict[str, Any]) -> NativeChart:
         ]
         axes[letter] = _axis(layout.get(f"{letter}axis", {}), ends)
     series += [_reference_line(shape, axes) for shape in layout.get("shapes", ())]
-    series += [_note(note, at, axes) for at, note in enumerate(layout.get("annotations", ()))]
+    notes = sorted(layout.get("annotations", ()), key=lambda note: -note["y"])
+    series += [_note(note, at, axes) for at, note in enumerate(notes)]
     for letter, axis in axes.items():
         for one in series if not axis.step else ():  # a logarithmic axis has no zero
             setattr(one, letter, [v if v and v > 0 else None for v in getattr(one, letter)])
+    series.sort(key=lambda one: not one.y)  # LibreOffice miscounts the legend after an empty one
     return NativeChart(series, axes["x"], axes["y"])
 
 
 def _with_corners(series: Series, shape: str) -> None:
     """Makes steps of a line, by adding the corner between each point and the next."""
-    if len(series.x) != len(series.y):
-        raise NoSuchChart("more places than values, or fewer")
+    count = min(len(series.x), len(series.y))  # as in Plotly
+    series.x, series.y = series.x[:count], series.y[:count]
     if shape == "linear":
         return
     if shape not in ("hv", "vh") or series.errors or series.labels or series.point_symbols:
@@ -304,7 +309,7 @@ def _as_edges(edges: Sequence[Series], filled: Trace, following: Trace) -> None:
     name = ", ".join(filter(None, [_text(following.get("name", "")), _INTERVAL]))
     for one in edges:
         one.name, one.colour, one.in_legend = name, _colour(filled["fillcolor"]), False
-        one.line_width, one.opacity = 0.9, 0.5
+        one.line_width, one.opacity = 0.9, 0.6
 
 
 def _place(item: dict[str, Any], key: str, axes: dict[str, Axis]) -> float:
@@ -341,7 +346,7 @@ def _note(note: dict[str, Any], position: int, axes: dict[str, Axis]) -> Series:
     if note.get("xref") == note.get("yref") == "paper":
         raise NoSuchChart("a stamp across the chart")
     text, points = _text(note["text"]), note.get("showarrow", True)
-    side = "tb"[position % 2] if points or note.get("xanchor") != "right" else "t"
+    side = "tb"[position % 2]  # the highest has its words above it, and the next below
     return Series(
         text,
         [_place(note, "y", axes)],
@@ -450,7 +455,10 @@ def _categories(
     ticks = dict(zip(axis.get("tickvals", ()), axis.get("ticktext", ()), strict=False))
     if axis.get("type") == "category" or any(isinstance(one, str) for one in places):
         return places, [_text(ticks.get(one, one)) for one in places]
-    places.sort()
+    for trace in traces:  # such as a budget, which goes on after the last year with spending
+        if trace.get("line", {}).get("shape") == "hv":
+            places += _middles(_places_of(trace, along))
+    places = sorted(set(places))
     is_whole = all(one == int(one) for one in places)
     is_binned = isinstance(bars[0].get("width"), list)
     step = 1.0 if is_whole and not is_binned else float(min(np.diff(places), default=1))
@@ -459,6 +467,8 @@ def _categories(
     counts = (np.array(places) - places[0]) / step
     if np.abs(counts - counts.round()).max() > 1e-3 or counts[-1] > _MOST_CATEGORIES:
         raise NoSuchChart("bars that are unevenly spaced")
+    if is_binned and len(places) > 1 and max(bars[0]["width"]) > step:
+        raise NoSuchChart("bins of several widths")
     known = dict(zip(counts.round().astype(int).tolist(), places, strict=True))
     places = [known.get(at, places[0] + at * step) for at in range(max(known) + 1)]
     suffix = f" {_text(axis['ticksuffix'])}" if axis.get("ticksuffix") else ""
@@ -481,14 +491,23 @@ def _bar_labels(trace: Trace, bars: Series, mode: str) -> dict[int, Label]:
         }
     position = "inBase" if trace.get("insidetextanchor") == "start" else "ctr"
     upright = trace.get("textangle") == -90
-    return {at: Label(text, position, upright=upright) for at, text in texts.items()}
+    longest = max(abs(value or 0) for value in bars.y)
+    return {
+        at: Label(text, position, upright=upright)
+        if mode == "stack" or abs(bars.y[at] or 0) > _SHORT_BAR * longest
+        else Label(text, "outEnd", _end_of(bars, at) - (bars.y[at] or 0), upright)
+        for at, text in texts.items()
+    }
+
+
+def _middles(edges: list[float]) -> list[float]:
+    return [float(f"{(start + end) / 2:.9g}") for start, end in pairwise(edges)]
 
 
 def _as_levels(steps: Series, edges: list[Any], places: list[Any], shape: str) -> list[Any]:
     """Steps over bars become a line with a dash at each bar. They must change only between two bars."""
-    middles = (np.array(edges[:-1]) + np.array(edges[1:])) / 2
-    known = [next((one for one in places if math.isclose(one, at)), None) for at in middles]
-    if shape != "hv" or None in known:
+    known, spacing = _middles(edges), np.diff(places)[:1]
+    if shape != "hv" or not all(np.allclose(np.diff(edges), one) for one in spacing):
         raise NoSuchChart("steps that do not match the bars")
     steps.y, steps.symbol, steps.symbol_size = steps.y[:-1], "line-ew", 16
     return known

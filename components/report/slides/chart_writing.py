@@ -13,13 +13,14 @@ import xlsxwriter
 from pptx.oxml.ns import nsdecls
 from xlsxwriter.utility import xl_col_to_name
 
-from components.figures.text_size import text_width
+from components.figures.text_size import shortened, text_width
 from components.figures.theme import GREEN, RED
 from components.report.slides.chart_reading import Axis, Label, NativeChart, Series
 from components.report.slides.colours import fill
 from components.report.slides.look import Box, Look
 
 _SHEET = "Data"
+_MOST_FOR_NAMES, _NAME_GAP = 0.5, 24  # beside bars that lie: a share of the width, and points
 _DASHES = {
     "dash": "dash", "dot": "sysDot", "dashdot": "dashDot", "longdash": "lgDash", "longdashdot": "lgDashDot",
 }  # fmt: skip
@@ -57,6 +58,12 @@ class ChartFile:
         self._columns: list[tuple[str, Sequence[Any]]] = []  # of the workbook, under their headings
         rows = len(chart.categories) if chart.is_horizontal else 1
         self._size = max(min(14, box.height / rows / 2.2), 9)
+        if chart.is_horizontal:  # a name on two lines would push its neighbour's out
+            room = (_MOST_FOR_NAMES * box.width - _NAME_GAP) / look.letter_width
+            longest = max(text_width(name, 1) for name in chart.categories)
+            self._size = max(min(self._size, room / max(longest, 1)), 9)
+            names = [shortened(name, self._size, room + 0.01) for name in chart.categories]
+            self._chart = chart._replace(categories=names)
         self._has_legend = any(one.in_legend for one in chart.series)
         self._xml = self._chart_space()
 
@@ -115,7 +122,7 @@ class ChartFile:
     def _plot_width(self) -> float:
         """Of bars that lie, as a share of the chart's width. Their names have the rest."""
         longest = max(text_width(name, self._size) for name in self._chart.categories)
-        return 0.97 - min((self._look.letter_width * longest + 24) / self._box.width, 0.45)
+        return 0.97 - (self._look.letter_width * longest + _NAME_GAP) / self._box.width
 
     def _plot_layout(self) -> str:
         chart, line = self._chart, 2.1 * self._size / self._box.height

@@ -14,6 +14,7 @@ from pptx.oxml.ns import nsdecls
 from components.figures import charts
 from components.figures.items import Tile
 from components.figures.ranking import ranking
+from components.report.deck import report_pptx, slide_picture_jobs
 from components.report.logo import as_logo
 from components.report.parts import Outline, Part
 from engine.project.report import Pin
@@ -115,7 +116,9 @@ def spending():
             ("Walls", [2032], [5], "/"),
         )
     ]
-    budget = charts.line([2029.5, 2030.5, 2031.5, 2032.5], [6, 7, 9, 9], "Budget", shape="hv")
+    budget = charts.line(
+        [2029.5, 2030.5, 2031.5, 2032.5, 2033.5], [6, 7, 9, 8, 8], "Budget", shape="hv"
+    )
     years = {"tickvals": [2030], "ticktext": ["2030"]}
     return charts.figure([*bars, budget], years, "M USD", barmode="stack")
 
@@ -169,6 +172,12 @@ def outline(template=b"", logo=(600, 30)):
         "Base case",
         template,
     )
+
+
+@cache
+def deck_file(is_dark):
+    shown = outline(dark_template(), logo=(30, 600)) if is_dark else outline()
+    return report_pptx(shown, drawn(slide_picture_jobs(shown)))
 
 
 def drawn(jobs):

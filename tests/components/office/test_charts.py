@@ -76,8 +76,12 @@ def test_a_tornado_starts_from_its_base_and_keeps_the_line_at_zero():
 
 def test_stacked_years_keep_a_year_without_spending_and_the_budget():
     chart = native_chart(spending())
-    assert chart.categories == ["2030", "2031", "2032"]
-    assert [one.y for one in chart.series] == [[3, None, 4], [None, None, 5], [6, 7, 9]]
+    assert chart.categories == ["2030", "2031", "2032", "2033"]
+    assert [one.y for one in chart.series] == [
+        [3, None, 4, None],
+        [None, None, 5, None],
+        [6, 7, 9, 8],
+    ]
     assert chart.values.high >= 9
 
 
@@ -114,6 +118,13 @@ LINE, BARS = charts.line([1, 2], [3, 4]), {"type": "bar", "x": ["a", "b"], "y": 
         ([LINE | {"y": 3}], {}),
         ([LINE | {"line": {"color": '"/><x'}}], {}),
         ([LINE], {"shapes": [{"type": "rect", "x0": 1, "x1": 2, "y0": 3, "y1": 4}]}),
+        (
+            [
+                BARS | {"x": [1.5, 4.5], "width": [2.8] * 2},
+                charts.line(range(7), range(7), shape="hv"),
+            ],
+            {},
+        ),
         ([BARS | {"base": [1, 2]}], {}),
         ([BARS | {"x": [1, 2.5, 2.9], "y": [1, 2, 3]}], {}),
         ([BARS], {"annotations": [{"x": 0, "y": 1, "text": "Here"}]}),

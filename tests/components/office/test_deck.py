@@ -9,18 +9,17 @@ import pytest
 from PIL import Image, ImageDraw
 from pytest import approx
 
-from components.report.deck import report_pptx, slide_picture_jobs
+from components.report.deck import slide_picture_jobs
 from components.report.logo import as_logo, logo_size
 from components.report.parts import Part
 from components.report.word import report_docx
 from engine.project.report import Pin
-from tests.components.office.files import LONG_WORDS, dark_template, drawn, outline, png
+from tests.components.office.files import LONG_WORDS, deck_file, outline, png
 
 
 @pytest.fixture(scope="module", params=["own", "dark"])
 def deck(request):
-    shown = outline(dark_template() if request.param == "dark" else b"")
-    return pptx.Presentation(io.BytesIO(report_pptx(shown, drawn(slide_picture_jobs(shown)))))
+    return pptx.Presentation(io.BytesIO(deck_file(request.param == "dark")))
 
 
 def edges(shape):

@@ -12,13 +12,12 @@ import pytest
 from lxml import etree
 from openxml_audit import OpenXmlValidator
 
-from components.report.deck import report_pptx, slide_picture_jobs
 from components.report.outline import picture_jobs
 from components.report.word import report_docx
 from tests.components.office.files import (
     LONG_WORDS,
     WIDE_HEADINGS,
-    dark_template,
+    deck_file,
     drawn,
     outline,
     rezipped,
@@ -31,10 +30,10 @@ SLIDE, CHART, TEXT = "ppt/slides/slide2.xml", "ppt/charts/chart1.xml", "word/doc
 
 @pytest.fixture(scope="module")
 def files():
-    own, dark = outline(), outline(dark_template(), logo=(30, 600))
+    own = outline()
     return {
-        "own.pptx": report_pptx(own, drawn(slide_picture_jobs(own))),
-        "dark.pptx": report_pptx(dark, drawn(slide_picture_jobs(dark))),
+        "own.pptx": deck_file(False),
+        "dark.pptx": deck_file(True),
         "report.docx": report_docx(own, drawn(picture_jobs(own))),
     }
 

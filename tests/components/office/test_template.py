@@ -17,7 +17,7 @@ from components.server.documents import pack_work
 from components.server.store import open_disk
 from engine.errors import InputError
 from engine.project.saving import read_project, write_project
-from tests.components.office.files import dark_template, outline, rezipped, saved
+from tests.components.office.files import dark_template, deck_file, outline, rezipped, saved
 from tests.tabs import Tab
 
 TYPES, MASTER_LINKS = "[Content_Types].xml", "ppt/slideMasters/_rels/slideMaster1.xml.rels"
@@ -25,7 +25,7 @@ OLD_OFFICE = bytes.fromhex("d0cf11e0a1b11ae1") + bytes(504)
 
 
 def test_the_deck_has_the_templates_size_theme_and_none_of_its_slides():
-    content = report_pptx(outline(dark_template()), {})
+    content = deck_file(True)
     deck, archive = pptx.Presentation(io.BytesIO(content)), zipfile.ZipFile(io.BytesIO(content))
     assert deck.slide_width * 3 == deck.slide_height * 4
     assert [one.slide_layout.name for one in deck.slides][:2] == [
