@@ -8,7 +8,7 @@ import pandas as pd
 from components.actions import editing
 from components.actions.moving import try_out
 from components.figures.planning.budgets import cost_words, is_other_budget
-from components.pages.plan import NO_GOAL, REMOVE, planned
+from components.pages.plan import NO_GOAL, REMOVE, with_plan_added
 from components.screen import current_view
 from components.session import Session, action
 from engine.errors import InputError
@@ -95,10 +95,7 @@ def set_budget(session: Session, key: str, value: Any) -> None:
 @action
 def adopt_plan(session: Session) -> None:
     session.keep_preview()  # so that the report finds the plan that was asked for
-    view, name = current_view(session), "Plan"
-    if view.result and is_other_budget(view.result):
-        name = f"Portfolio for {cost_words(view.result)}"
-    session.work = session.work.added(planned(view).scenario, name)
+    session.work = with_plan_added(current_view(session))
     session.state.page = "/compare"
     session.say(f"The plan is now the scenario “{session.scenario.name}”.")
 

@@ -3,7 +3,7 @@
 from components.actions.moving import try_out
 from components.pages import side_by_side
 from components.pages.catalogue import PAGES
-from components.pages.plan import planned
+from components.pages.plan import planned, with_plan_added
 from components.report.bundle import file_stem
 from components.screen import current_view
 from components.session import Session, action
@@ -28,7 +28,7 @@ def watch_plan(session: Session) -> None:
     view = current_view(session)
     if not (scenario := planned(view).scenario).measures:
         raise InputError("find a plan first")
-    work = view.work if scenario is view.scenario else view.work.added(scenario, "Plan")
+    work = view.work if scenario is view.scenario else with_plan_added(view)
     is_against_wind = view.settings("plan").against == _WINDSTORM.study
     page = _TYPHOON if _TYPHOON.can_run(work) and not is_against_wind else _WINDSTORM
     if not settings_in(work, page.study).followed:

@@ -46,6 +46,14 @@ def planned(view: View) -> Project:
     return view.work
 
 
+def with_plan_added(view: View) -> Project:
+    """The work with one more scenario, which has the portfolio in hand built."""
+    name = "Plan"
+    if view.result and budgets.is_other_budget(view.result):
+        name = f"Portfolio for {budgets.cost_words(view.result)}"
+    return view.work.added(planned(view).scenario, name)
+
+
 def _has_budgets(view: View) -> bool:
     """Whether there is a curve to slide along. An early answer has only the plan."""
     is_searched = view.result is not None and view.result.settings["given"] is None
