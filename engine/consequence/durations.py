@@ -89,9 +89,11 @@ def _duration_curves(
         group_mw = np.tensordot(trajectory.bus_mw, customer_weights(grid), 1)
     else:
         group_mw = tallies_by_customer(trajectory.loss_mw)
-    for priority, customer in np.argwhere(group_mw.any(axis=0)).tolist():
+    for priority, customer in np.ndindex(*SHAPE[:2]):
         loss_mw = group_mw[:, priority, customer]
-        order = np.argsort(-loss_mw, kind="stable")
-        hours = np.empty((len(order), SHAPE[2]))
+        if not len(losing := np.flatnonzero(loss_mw)):
+            continue
+        order = losing[np.argsort(-loss_mw[losing], kind="stable")]
+        hours = np.zeros((len(loss_mw), SHAPE[2]))
         hours[order] = band_hours(trajectory.steps.hours[order])
         yield (priority, customer), loss_mw, hours

@@ -164,12 +164,12 @@ def _row(
             bus_energy_by_duration(trajectory, grid, buses),
             trajectory.lost_shares(grid, buses).max(axis=0),
         )
-    loses = trajectory.loss_mw.any()
+    loses, curve = trajectory.loss_mw.any(), trajectory.curve
     return EventLoss(
         event,
         trajectory.energy_mwh,
         energy_by_duration(trajectory, grid) if loses else _NOTHING_BY_DURATION,
-        trajectory.curve if loses else Curve.without_loss(trajectory.steps.start_hours[-1]),
+        curve.shortened() if loses else Curve.without_loss(curve.start_hours[-1]),
         sum(repair.damage.needs_crew for repair in trajectory.repairs),
         trajectory.status[trajectory.status != PROVED],
         repair_times(restoration, event, trajectory.repairs),

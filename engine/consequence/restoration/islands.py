@@ -36,13 +36,12 @@ class Separations:
         """(states, these buses): the load and capacity of the island that each stands in."""
         grid, (starts, ends) = self._grid, self._grid.ends
         up = grid.working(self._in_service & ~out)
-        found = np.empty((len(out), len(buses)))
-        for row, closed in enumerate(
-            np.hstack([up[:, grid.slots.branches], up[:, grid.slots.links]])
-        ):
-            island = label_islands(len(grid.buses), starts, ends, np.ascontiguousarray(closed))
-            found[row] = sums(island, self._size_mw)[island[buses]]
-        return found
+        closed = np.hstack([up[:, grid.slots.branches], up[:, grid.slots.links]]).ravel()
+        # All states are labelled at once, as one graph that has a copy of the grid for each.
+        first_bus = len(grid.buses) * np.arange(len(out))[:, None]
+        starts, ends = (first_bus + starts).ravel(), (first_bus + ends).ravel()
+        island = label_islands(len(out) * len(grid.buses), starts, ends, closed)
+        return sums(island, np.tile(self._size_mw, len(out)))[island[first_bus + buses]]
 
     def parted(self, out: Bools, buses: Ints) -> Bools:
         """(states, these buses): whether each stands in a part that does not ride through."""

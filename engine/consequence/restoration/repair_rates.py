@@ -5,6 +5,7 @@ repairs that restore nothing hold up crews. So the repairs are rated in two step
 join the islands up again, and then those of the rest that relieve the overloads. Both are heuristics.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from engine.grid.fuels import forms_grid
 from engine.solver.load_shed.compiled.islands import label_islands
 from engine.solver.load_shed.compiled.model import WEIGHTED, WEIGHTED_CRITICAL
 from engine.solver.load_shed.compiled.pieces import Pieces, reconnection_rates
+from engine.solver.load_shed.remembering import digest_of, remembered
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
 
@@ -50,6 +52,7 @@ class RepairRater:
 
     def __init__(self, solver: ShedSolver, load_scale: float) -> None:
         self.solver, self.grid, self.load_scale = solver, solver.grid, load_scale
+        self._digest = digest_of(solver)
         branches, units, links, buses = self.grid.tables()
         (starts, ends), slots = self.grid.ends, self.grid.slots
         self._starts = np.r_[starts, len(buses) + np.arange(len(units))]
@@ -69,6 +72,21 @@ class RepairRater:
 
     def reconnecting(self, takes_out: Bools, work_hours: Floats) -> Floats:
         """The rates of the repairs that the islands need. Those of the others are 0."""
+        return self._remembered(self._reconnecting, takes_out, work_hours)
+
+    def relieving(self, takes_out: Bools, work_hours: Floats) -> Floats:
+        """The rates of the repairs that lower the shed behind overloads. Those of the others are 0."""
+        return self._remembered(self._relieving, takes_out, work_hours)
+
+    def _remembered(
+        self, rate: Callable[[Bools, Floats], Floats], takes_out: Bools, work_hours: Floats
+    ) -> Floats:
+        """More crews or spares meet the same damage, and so need not rate it again."""
+        question = f"{rate.__name__}/{self.load_scale!r}/{len(work_hours)}/".encode()
+        damage = work_hours.tobytes() + np.flatnonzero(takes_out).tobytes()
+        return remembered(lambda: rate(takes_out, work_hours), self._digest + question + damage)
+
+    def _reconnecting(self, takes_out: Bools, work_hours: Floats) -> Floats:
         grid, gaps = self.grid, self._gaps(takes_out)
         buses, units = grid.buses, grid.generators
         closed = self._in_service.copy()
@@ -96,12 +114,9 @@ class RepairRater:
         )
         return reconnection_rates(pieces, work_hours)
 
-    def relieving(self, takes_out: Bools, work_hours: Floats) -> Floats:
-        """The rates of the repairs that lower the shed behind overloads. Those of the others are 0.
-
-        In each round the marginal values of supply show which repairs promise most. Those are done,
-        and share the fall in the shed that follows.
-        """
+    def _relieving(self, takes_out: Bools, work_hours: Floats) -> Floats:
+        """In each round the marginal values of supply show which repairs promise most. Those are
+        done, and share the fall in the shed that follows."""
         gaps, solver = self._gaps(takes_out), self.solver.on_a_trail()
         starts, ends = self._starts[gaps.connections], self._ends[gaps.connections]
         rates, left = np.zeros(len(work_hours)), np.arange(len(work_hours))

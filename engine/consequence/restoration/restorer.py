@@ -36,6 +36,7 @@ from engine.grid.names import describe
 from engine.measures.terms import AID_PER_CREW_DAY
 from engine.scenario import Scenario
 from engine.solver.load_shed.compiled.model import TALLIES, TOTAL
+from engine.solver.load_shed.remembering import remembering_solver
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States, Steps
 
@@ -210,7 +211,7 @@ class Restoration:
     def _without_storage(self) -> ShedSolver:
         grid, out = self.scenario.grid, self.scenario.state.copy()
         out[grid.slots.generators.start + self.batteries.rows] = True
-        return ShedSolver(grid, self.solver.flow, out)
+        return remembering_solver(grid, self.solver.flow, out)
 
     @cached_property
     def _repair_rater(self) -> RepairRater:
@@ -219,7 +220,7 @@ class Restoration:
         out[grid.slots.generators] |= usable_batteries(grid) | (grid.generators.kind != "unit")
         profile = self.timeline.profile
         load_scale = profile.usual_peak if profile else 1.0
-        return RepairRater(ShedSolver(grid, self.solver.flow, out), load_scale)
+        return RepairRater(remembering_solver(grid, self.solver.flow, out), load_scale)
 
     @cached_property
     def _may_shed_anyway(self) -> bool:

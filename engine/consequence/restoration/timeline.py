@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -52,11 +52,11 @@ class Timeline:
     def circumstances(self, event: Event, number: int) -> Circumstances:
         """Those of the event with this number. No measure changes them for what else there is."""
         grid, seed = self.scenario.grid, self.settings.seed
-        start, in_time = (0, 1.0), uniforms(seed, "long steps", [number], 2)[0].tolist()
+        start, (start_draw, *in_time) = (0, 1.0), _draws(seed, number)
         if self.profile and event.began is not None:
             start = self.profile.recorded_start(event.began, grid), 1.0
         elif self.profile:
-            start = self.profile.drawn_start(uniforms(seed, "start", [number])[0, 0])
+            start = self.profile.drawn_start(start_draw)
         unavailable = []
         for kind, rows in self._added_sources.items():
             draws = paired_uniforms(seed, f"{kind} runs", number, grid.generators.bus[rows])
@@ -157,7 +157,8 @@ class Timeline:
             states.load_scale[:, 0] = load_scale.clip(max=1)
             nameplate_mw = self.scenario.system.grid.generators.capacity_mw
             for units, shares in zip(self._weathered, (profile.solar, profile.wind), strict=True):
-                states.capacity_mw[:, units] = np.outer(shares[rows], nameplate_mw[units])
+                if units.any():
+                    states.capacity_mw[:, units] = np.outer(shares[rows], nameplate_mw[units])
         if circumstances.unavailable:
             states.capacity_mw[:, circumstances.unavailable] = 0
         return states
@@ -203,6 +204,13 @@ class Timeline:
     @cached_property
     def separations(self) -> Separations:
         return Separations(self.scenario)
+
+
+@lru_cache(maxsize=10_000)
+def _draws(seed: int, number: int) -> tuple[float, float, float]:
+    """For an event's start, its moment and its shift. A plan asks for each event's many times."""
+    moment, shift = uniforms(seed, "long steps", [number], 2)[0].tolist()
+    return float(uniforms(seed, "start", [number])[0, 0]), moment, shift
 
 
 def _hourly(changes: Floats, skip_weeks: bool) -> tuple[Floats, Floats]:

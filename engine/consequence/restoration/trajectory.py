@@ -35,6 +35,15 @@ class Curve(NamedTuple):
         """Of an event that is over at this hour."""
         return cls(np.array([0, end_hour]), np.array([end_hour, 0]), _NO_LOSS, _USUAL_LOAD)
 
+    def shortened(self) -> "Curve":
+        """The same, with each run of steps that lose nothing as one step. Repairs go on for weeks
+        after the load is back, and a plan keeps the curves of thousands of events."""
+        start, length, loss_mw, load_share = self
+        joins = (loss_mw[:-2] == 0) & (loss_mw[1:-1] == 0)  # the last step stays
+        joins &= start[1:-1] - start[:-2] - length[:-2] < 1e-9  # unless weeks are left out between
+        kept = np.delete(np.arange(len(start)), 1 + np.flatnonzero(joins))
+        return Curve(start[kept], np.add.reduceat(length, kept), loss_mw[kept], load_share[kept])
+
     def lost_share(self, hours: Floats, served_mw: float) -> Floats:
         """At these hours, the share of the load that is lost. `served_mw` is that at the grid's own."""
         step = step_at(self.start_hours, self.length_hours, hours)

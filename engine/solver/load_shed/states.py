@@ -96,9 +96,13 @@ class States(NamedTuple):
     def distinct(self) -> tuple[Ints, Ints]:
         """The row at which each distinct state first occurs; and for each state, its position among
         those distinct ones."""
+        return _distinct(self.packed())
+
+    def packed(self) -> np.ndarray:
+        """A row of bytes for each state. Equal states have equal rows."""
         ratings = [] if self.rating_share is None else [self.rating_share]
         conditions = np.ascontiguousarray(np.hstack([self.load_scale, self.capacity_mw, *ratings]))
-        return _distinct(np.hstack([np.packbits(self.out, axis=1), conditions.view(np.uint8)]))
+        return np.hstack([np.packbits(self.out, axis=1), conditions.view(np.uint8)])
 
 
 def distinct_rows(flags: Bools) -> tuple[Ints, Ints]:

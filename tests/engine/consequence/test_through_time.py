@@ -16,6 +16,7 @@ from engine.consequence.settings import RestorationSettings
 from engine.formats.bundled import bundled_json
 from engine.formats.tracks.track import hours_at
 from engine.grid.names import find
+from engine.hazards.cascade.settings import Settings as CascadeSettings
 from engine.project.running import run_project, run_study
 from engine.scenario import Scenario
 from engine.solver.load_shed.compiled.model import TOTAL
@@ -213,8 +214,8 @@ def test_load_responds_from_the_cases_own_temperature(celsius, case_c, load_mw):
 
 
 @pytest.mark.slow
-@given(seeds, st.sampled_from(["all", "grid-forming", "largest"]))
-def test_screened_hours_equal_a_solve_of_each(seed, rule):
+@given(seeds, st.sampled_from(["all", "grid-forming", "largest"]), st.sampled_from([1, 40, 120]))
+def test_screened_hours_equal_a_solve_of_each(seed, rule, steady_hours):
     network, random = (
         random_grid(seed, awkward=seed % 2, priorities=True),
         np.random.default_rng(seed),
@@ -224,12 +225,27 @@ def test_screened_hours_equal_a_solve_of_each(seed, rule):
     network = network.replace(generators=units.replace(fuel=fuels), island_rule=rule)
     out = np.repeat(random_states(network, seed, 2), 60, axis=0)
     shares = np.where(fuels == "wind", random.uniform(-0.2, 1, (120, 1)).clip(min=0), 1)
-    states = States(out, random.uniform(0.2, 1, (120, 1)), shares * units.capacity_mw)
+    shares = shares[::steady_hours].repeat(steady_hours, axis=0)
+    states = States(out, random.uniform(0.2, 1.05, (120, 1)), shares * units.capacity_mw)
     solver = ShedSolver(network)
     with patch("engine.consequence.restoration.easy_hours._FEWEST_SCREENED", 0):
         screened, each = hourly_shed(solver, states, located=True), solver.locate(states)
     assert np.abs(screened.mw - each.mw).max() < 1e-3
     assert np.abs(screened.bus_mw - each.bus_mw).max() < 1e-2
+
+
+@pytest.mark.parametrize("rules", [RestorationSettings(start=4000), CascadeSettings()])
+def test_a_shortened_curve_loses_the_same_at_every_hour(rules):
+    """The town's own plant falls short only at the peaks. The paper's rules leave out weeks."""
+    scenario = town("gas", 80, island_rule="all")
+    damage = [("1-2", 5.5, 1500), ("gen:1", 1600, 1500), ("gen:2", 2000, 3), ("gen:2", 3200, 900)]
+    event = Event(tuple(Damage(tuple(find(scenario.grid, at)), *when, "") for at, *when in damage))
+    curve = Restoration(scenario, rules).restore(event).curve
+    short, hours = curve.shortened(), np.arange(0, 4200, 0.4)
+    assert 2 < len(short.loss_mw) < 0.7 * len(curve.loss_mw)
+    assert (short.lost_share(hours, 100) == curve.lost_share(hours, 100)).all()
+    assert short.trapezoid(1) == approx(curve.trapezoid(1))
+    assert short.start_hours[-1] == curve.start_hours[-1]
 
 
 def test_heat_takes_out_only_the_units_that_the_case_does_not_already_lack():
