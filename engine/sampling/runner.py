@@ -23,6 +23,7 @@ Answer = TypeVar("Answer")
 Progress = Callable[[float, str], None]
 
 _WORTH_A_POOL_SECONDS = 4.0
+_ALONE_AT_FIRST_SECONDS = 3.0  # of a study of many short jobs
 
 
 class Runner:
@@ -45,7 +46,11 @@ class Runner:
         self._start, self._width, self._quiet, self._label = 0.0, 1.0, False, ""
         self._cluster = Cluster(scheduler) if scheduler else None
         self._pool: ProcessPoolExecutor | None = None
+        self._rehearsals: list[Future[Any]] = []  # the workers' first batches, as they start up
+        self._seconds_alone = 0.0
         self.may_start_processes = True
+        # Whether short jobs add up to a long study. Workers then start while this process works on.
+        self.many_jobs_follow = False
         self.threads_suit = (
             False  # whether most of the work is in compiled code, which threads can share
         )
@@ -157,19 +162,29 @@ class Runner:
         if self.threads_suit and workers > 1 and len(work) > 1:
             yield from self._in_threads(task, work, workers)
             return
-        began = time.perf_counter()
+        may_share, seconds = self.may_start_processes and workers > 1, 0.0
         for done, batch in enumerate(work):
-            left_seconds = (time.perf_counter() - began) / max(done, 1) * (len(work) - done)
-            slow = done > 0 and left_seconds > (0.3 if self._pool else _WORTH_A_POOL_SECONDS)
-            if (
-                self.may_start_processes
-                and workers > 1
-                and len(work) - done > 1
-                and (self._workers or slow)
-            ):
+            left_seconds = seconds / max(done, 1) * (len(work) - done)
+            if may_share and len(work) - done > 1 and self._is_worth_the_pool(left_seconds):
                 yield from self._in_pool(task, work[done:], workers)
                 return
-            yield task(batch)
+            began = time.perf_counter()
+            answer = task(batch)
+            seconds += (took := time.perf_counter() - began)
+            self._seconds_alone += took
+            is_long = self.many_jobs_follow and self._seconds_alone > _ALONE_AT_FIRST_SECONDS
+            if may_share and is_long and not (self._pool or self.threads_suit):
+                # Each worker does this batch again, and so loads all that the next will need.
+                pool, packed = self._started_pool(workers), pickle.dumps(task)
+                self._rehearsals = [_submit(pool, packed, batch) for _ in range(workers)]
+            yield answer
+
+    def _is_worth_the_pool(self, left_seconds: float) -> bool:
+        """Whether to hand over the rest of a job, which would take so long here."""
+        is_ready = self._pool is not None and all(one.done() for one in self._rehearsals)
+        if self._workers or (is_ready and self.many_jobs_follow):
+            return True
+        return left_seconds > (0.3 if is_ready else _WORTH_A_POOL_SECONDS)
 
     def _in_threads(
         self, task: Callable[[Batch], Answer], work: Sequence[Batch], workers: int
@@ -195,17 +210,20 @@ class Runner:
         if done < len(work):
             yield from self._in_pool(task, work[done:], workers)
 
-    def _in_pool(
-        self, task: Callable[[Batch], Answer], work: Sequence[Batch], workers: int
-    ) -> Iterator[Answer]:
+    def _started_pool(self, workers: int) -> ProcessPoolExecutor:
         if self._pool is None:
             start_quiet_tracker()
             # Spawned, not forked: a forked copy of a process that has run HiGHS can hang.
             self._pool = ProcessPoolExecutor(
                 workers, multiprocessing.get_context("spawn"), initializer=_end_with_parent
             )
-        packed = pickle.dumps(task)
-        futures = (_submit(self._pool, packed, batch) for batch in work)
+        return self._pool
+
+    def _in_pool(
+        self, task: Callable[[Batch], Answer], work: Sequence[Batch], workers: int
+    ) -> Iterator[Answer]:
+        pool, packed = self._started_pool(workers), pickle.dumps(task)
+        futures = (_submit(pool, packed, batch) for batch in work)
         try:
             yield from in_order(futures, 4 * workers, Future.result)
         except BrokenProcessPool as error:
@@ -217,7 +235,8 @@ def _submit(pool: ProcessPoolExecutor, packed_task: bytes, batch: Any) -> Future
         return pool.submit(_work_on, packed_task, batch)
 
 
-_unpacked = lru_cache(maxsize=1)(pickle.loads)
+# A search sends the same few tasks again and again, and each keeps what it has worked out.
+_unpacked = lru_cache(maxsize=4)(pickle.loads)
 
 
 def _work_on(packed_task: bytes, batch: Any) -> Any:

@@ -80,6 +80,7 @@ def run(
     settings = inputs.settings.on(scenario)
     scenario, runner = scenario.assuming(settings.usual_assumptions), runner or Runner(workers=1)
     runner.threads_suit = not is_small(scenario.grid) and vars(settings).get("flow") != "ac"
+    runner.many_jobs_follow = study.has_many_jobs
     is_compiled = mark_of_compiling().exists()
     runner.report(
         0.0,

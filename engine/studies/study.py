@@ -55,6 +55,7 @@ class Study(Generic[Settings]):
     starts_unasked: Callable[[Scenario, Settings], bool] = lambda scenario, settings: True
     # How many times larger each pass is than the last. It is more where a pass repeats much work.
     pass_growth: int = 4
+    has_many_jobs: bool = False  # each too short to be worth starting workers, as in a search
     # For the cautious result that stands beside one of its own: any changes to its settings, and
     # that result's figures as a sentence, where its summary has none.
     cautious_settings: Callable[[Result], Changes] | None = None

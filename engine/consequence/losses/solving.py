@@ -17,7 +17,7 @@ from engine.sizing import is_small
 
 Rows = dict[int, EventLoss]  # by the events' numbers
 _VARIANTS_KEPT = 4  # by each worker
-_EVENTS_PER_PIECE, _STEPS_PER_PIECE = 300, 200  # on a small network, and on a large one
+_EVENTS_PER_PIECE, _STEPS_PER_PIECE = 25, 200  # on a small network, and on a large one
 
 
 class _Known:
@@ -105,6 +105,10 @@ class _SolveAgain:
     detail: Detail
     skip_lossless_events: bool
     _variants: dict[Measures, EventSet[Any]] = field(default_factory=dict)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker builds its own variants."""
+        return _SolveAgain, (self.events, self.detail, self.skip_lossless_events)
 
     def __call__(self, piece: _Piece) -> Rows:
         if (variant := self._variants.get(piece.measures)) is None:

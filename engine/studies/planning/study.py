@@ -186,4 +186,5 @@ STUDY = Study(
     warm_up=warm_up_hazards,
     cautious_settings=lambda result: {"given": result.proposed},
     pass_growth=8,
+    has_many_jobs=True,
 )

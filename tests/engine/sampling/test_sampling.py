@@ -1,4 +1,6 @@
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from threading import get_ident
 
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ from pytest import approx
 from scipy import stats
 
 from engine.sampling import estimates
+from engine.sampling import runner as runners
 from engine.sampling.batching import batches
 from engine.sampling.draws import stream, uniforms
 from engine.sampling.losses import Losses
@@ -145,6 +148,29 @@ def test_exceedance_starts_at_the_share_with_any_loss():
 def slow_sum(batch):
     time.sleep(0.02 * (batch.start == 0))
     return sum(batch)
+
+
+def with_its_worker(batch):
+    return sum(batch), get_ident()
+
+
+def test_short_jobs_go_to_workers_only_once_they_have_added_up(monkeypatch):
+    """Threads stand in for the processes, which are slow to start."""
+    monkeypatch.setattr(runners, "ProcessPoolExecutor", lambda *_, **__: ThreadPoolExecutor(2))
+    monkeypatch.setattr(runners, "available_cores", lambda: 2)
+    monkeypatch.setattr(runners, "_ALONE_AT_FIRST_SECONDS", 0)
+
+    def workers_used(runner):
+        sums, workers = zip(*runner.answers(with_its_worker, batches(10, 3)), strict=True)
+        assert sums == (3, 12, 21, 9)
+        return workers
+
+    with Runner() as runner:
+        assert set(workers_used(runner)) == {get_ident()} and not runner._rehearsals
+        runner.many_jobs_follow = True
+        assert workers_used(runner)[0] == get_ident()
+        wait(runner._rehearsals)
+        assert get_ident() not in workers_used(runner)
 
 
 def test_workers_answer_in_order_and_progress_rises():
