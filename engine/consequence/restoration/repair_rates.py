@@ -13,11 +13,11 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints, sums
 from engine.caching import cached_property
 from engine.consequence.restoration.crews import CRITICAL_WORTH
+from engine.consequence.restoration.remembering import digest_of, remembered
 from engine.grid.fuels import forms_grid
 from engine.solver.load_shed.compiled.islands import label_islands
 from engine.solver.load_shed.compiled.model import WEIGHTED, WEIGHTED_CRITICAL
 from engine.solver.load_shed.compiled.pieces import Pieces, reconnection_rates
-from engine.solver.load_shed.remembering import digest_of, remembered
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
 

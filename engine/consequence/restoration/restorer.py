@@ -23,6 +23,7 @@ from engine.consequence.restoration.crews import (
 from engine.consequence.restoration.easy_hours import HourlyShed, hourly_shed
 from engine.consequence.restoration.look_ahead import LookAhead
 from engine.consequence.restoration.profile import ALL_YEAR, Season
+from engine.consequence.restoration.remembering import remembering_solver
 from engine.consequence.restoration.repair_rates import RepairRater
 from engine.consequence.restoration.spares import SparePool
 from engine.consequence.restoration.storage import Batteries, Dispatch
@@ -36,7 +37,6 @@ from engine.grid.names import describe
 from engine.measures.terms import AID_PER_CREW_DAY
 from engine.scenario import Scenario
 from engine.solver.load_shed.compiled.model import TALLIES, TOTAL
-from engine.solver.load_shed.remembering import remembering_solver
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States, Steps
 

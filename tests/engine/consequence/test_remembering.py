@@ -6,9 +6,9 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
+from engine.consequence.restoration import remembering
+from engine.consequence.restoration.remembering import remembering_solver
 from engine.consequence.restoration.repair_rates import RepairRater
-from engine.solver.load_shed import remembering
-from engine.solver.load_shed.remembering import remembering_solver
 from engine.solver.load_shed.shed import ShedSolver
 from engine.solver.load_shed.states import States
 from tests.grids import grid, random_grid, random_states
