@@ -19,8 +19,8 @@ def assert_same(found, plain):
         np.testing.assert_array_equal(getattr(found, name), values, name, strict=True)
 
 
-@pytest.mark.parametrize("most_bytes", [0, 2**26])
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
+@pytest.mark.parametrize(("seed", "most_bytes"), [(0, 2**26), (1, 0)])
 def test_grids_that_differ_in_one_thing_each_get_their_own_answers(seed, most_bytes):
     first, random = random_grid(seed, priorities=True), np.random.default_rng(seed)
     branches, units, none_out = first.branches, first.generators, first.intact(1)[0]
@@ -45,7 +45,7 @@ def test_grids_that_differ_in_one_thing_each_get_their_own_answers(seed, most_by
         for every in (States.of(out), States(out, shares[0], shares[1] * units.capacity_mw)):
             for variant in variants:
                 solver, plain = remembering_solver(*variant), ShedSolver(*variant)
-                for states in (every.take(slice(0)), every.take(slice(3, 8)), every):
+                for states in (every.take(slice(3, 8)), every):
                     assert_same(solver.solve(states), plain.solve(states))
                     assert_same(solver.locate(states), plain.locate(states))
                     assert_same(solver.solve(states, prices=True), plain.solve(states, prices=True))

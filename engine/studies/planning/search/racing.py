@@ -75,6 +75,12 @@ class Race:
                 self.savings[plan, changed] = self._raced(plan, changed, after - before)
         return self.savings.get((plan, changed), 0.0) - (after - before)
 
+    def clearly_saves(self, plan: Plan, changed: Plan, least: float) -> bool:
+        """Whether the first events of a race already show that it saves at least so much."""
+        with self._runner.quietly(1 - 0.95 ** len(self.savings), "Weighing projects"):
+            first = self._saving(plan, changed, 1, self._first)
+        return first.value - _CLEAR * first.error > least
+
     def expect(self, guesses: Mapping[Candidate, Sequence[Floats]]) -> None:
         """Take the screen's savings for further candidates."""
         self._guesses = {**self._guesses, **guesses}

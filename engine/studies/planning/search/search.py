@@ -204,8 +204,10 @@ class Search:
             return False
         if candidate not in self.screened_shares:
             return False
-        gain = self.race.gain(self.forced, self._added(self.forced, candidate))
-        return gain < -_NEAR_ENOUGH * self._lifetime_cost(candidate)
+        larger, cost = self._added(self.forced, candidate), self._lifetime_cost(candidate)
+        if self.race.clearly_saves(self.forced, larger, (1 - _NEAR_ENOUGH) * cost):
+            return False  # whether it pays may be a close call, which would take long to settle
+        return self.race.gain(self.forced, larger) < -_NEAR_ENOUGH * cost
 
     def _hoped_gain(self, candidate: Candidate, judge: Race | Scorer) -> float:
         """Before it is simulated: that with twice the screen's saving. The planner's own candidates
@@ -232,9 +234,11 @@ class Search:
             self.best_of_all = self.scorer.best_of(every)
             return Found(self._improved(self.best_of_all), method)
         first = self._improved(self._by_gain_per_cost(ders_mw=0))
-        second = self._improved(self._within_budget(self._with_protection(first)))
+        protected = self._within_budget(self._with_protection(first))
+        second = self._improved(protected, leaving_out=self._far_behind(first))
         method = "They were added and dropped while that helped: a heuristic."
-        return Found(self.scorer.best_of([first, second]), method)
+        best = self.scorer.best_of([first, second])
+        return Found(first if best == first else self._improved(second), method)
 
     def every_combination(self, most: int | None = None) -> list[Plan]:
         """Within the limits. There are none if they are too many to try."""
@@ -337,9 +341,9 @@ class Search:
             return plan
         return self.supply.share_beside(others, total_mw, self.forced)
 
-    def _improved(self, plan: Plan) -> Plan:
+    def _improved(self, plan: Plan, leaving_out: Sequence[Candidate] = ()) -> Plan:
         """Each round weighs every single change, and makes as many of the good ones as helps."""
-        hopeful = self._hopeful()
+        hopeful = [one for one in self._hopeful() if one not in leaving_out]
         for _ in range(12):
             droppable = dearest_first(plan - self.forced)
             addable = [one for one in (*hopeful, *self.doubled(plan)) if one not in plan]
@@ -369,6 +373,19 @@ class Search:
             one
             for one in self.free
             if self._gain_alone(one) > -_NEAR_ENOUGH * self._lifetime_cost(one)
+        ]
+
+    def _far_behind(self, plan: Plan) -> list[Candidate]:
+        """Those that lose by far beside this plan, and so will hardly gain beside more protection.
+        Each can change most events, which makes it slow to try. Under a limit, any may be needed."""
+        if self._has_limits:
+            return []
+        return [
+            one
+            for one in self._hopeful()
+            if not _protects(one)
+            and self.scorer.gain(plan, self._added(plan, one))
+            < -_NEAR_ENOUGH * self._lifetime_cost(one)
         ]
 
     def _flipped(self, plan: Plan, candidates: Sequence[Candidate]) -> Plan:

@@ -10,6 +10,8 @@ from benchmarks.seeds import plans_on_each_others_storms
 from engine.measures.catalogue import parse_measure
 from engine.project.running import run_study
 from engine.scenario import Scenario
+from engine.studies.planning.search.racing import Race
+from engine.studies.planning.search.search import Search
 from engine.studies.planning.subsample import subsample
 from tests.engine.hazards.drawn.networks import AT_PLANT, pair
 from tests.engine.studies.planning.test_business_case import ANNUITY, FLOOD, FLOOD_YEAR, run
@@ -151,6 +153,26 @@ def test_a_target_only_adds_to_the_plan_that_pays():
     target = 0.5 * paying.metrics["after"].value
     assert buses_of(paying) == [3, 5]
     assert buses_of(run("plan", scenario, WIDE_FLOOD, target=target, **values)) == [3, 4, 5]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_shortcuts_of_a_thorough_search_change_no_plan(seed, monkeypatch):
+    """Spares pay alone, but not beside the barriers."""
+    monkeypatch.setattr("engine.studies.planning.search.search._MOST_COMBINATIONS", 1)
+    scenario = towns(np.random.default_rng(seed).uniform(15, 50, 3).round())
+    flood, options = WIDE_FLOOD | {"return_years": 10}, only("barrier", "spares")
+    far_behind, left_out = Search._far_behind, []
+
+    def noting(search, plan):
+        left_out.extend(far_behind(search, plan))
+        return left_out
+
+    monkeypatch.setattr(Search, "_far_behind", noting)
+    quick = run("plan", scenario, flood, options=options)
+    monkeypatch.setattr(Search, "_far_behind", lambda *_: [])
+    monkeypatch.setattr(Race, "clearly_saves", lambda *_: False)
+    assert left_out
+    assert quick.proposed == run("plan", scenario, flood, options=options).proposed
 
 
 def test_a_nearest_miss_has_the_figures_that_it_has_when_it_is_judged_alone():
