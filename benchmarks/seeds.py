@@ -1,4 +1,4 @@
-"""Whether a plan holds on other storms: five seeds on Texas, at a flat 100,000 USD/MWh.
+"""Whether a plan holds on other storms: the default plan for Texas, with five seeds.
 
 Each seed chooses its plan. Every plan is then judged on the storms of each seed's Risk, which no
 search has seen.
@@ -42,9 +42,7 @@ def plans_on_each_others_storms(project, seeds, **values):
 
 def rows():
     texas = Project(Scenario(network=bundled_network("texas2000")))
-    plans, net_benefits = plans_on_each_others_storms(
-        texas, range(5), value_per_mwh=100_000, climate="coast"
-    )
+    plans, net_benefits = plans_on_each_others_storms(texas, range(5))
     best = net_benefits.mean(axis=1).max()
     for seed, ((plan, seconds), own) in enumerate(zip(plans, net_benefits, strict=True)):
         titles = "; ".join(one.title(texas.scenario.network) for one in plan)
