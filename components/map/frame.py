@@ -97,7 +97,8 @@ def _towns(frame: Frame, within: Frame) -> Trace:
     """The largest towns `within` a part of the frame, whose labels do not overlap."""
     known, (latitude, longitude) = towns(), within.centre
     wide, high = frame.east - frame.west, frame.north - frame.south
-    rows = towns_within(longitude, latitude, 0.4 * (within.east - within.west))
+    reach = 0.4 * wide if within is frame else 0.25 * (within.east - within.west)
+    rows = towns_within(longitude, latitude, reach)
     rows = rows[np.abs(known.latitude[rows] - latitude) < 0.42 * high]
     x, y = near_longitude(known.longitude[rows], longitude), known.latitude[rows]
     free, chosen = np.ones(len(rows), dtype=bool), list[int]()

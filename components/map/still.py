@@ -10,6 +10,7 @@ from components.figures import charts
 from components.figures.charts import Trace
 from components.figures.items import Chart
 from components.figures.lost_load import LostLoad
+from components.figures.points import name_of
 from components.figures.theme import BLUE, FAINT, INK, ORANGE, PURPLE, RED, translucent
 from components.figures.where import lost_by_site, lost_by_town
 from components.map.footprint import footprint_traces
@@ -22,7 +23,6 @@ from engine.grid.layout import positions
 from engine.grid.names import find, references_in
 from engine.grid.neighbourhood import buses_of
 from engine.grid.reference import Reference
-from engine.grid.titles import title
 from engine.hazards.footprint import Footprint
 from engine.results import Result
 from engine.scenario import Scenario
@@ -128,7 +128,7 @@ def _losses(overlay: Overlay, scenario: Scenario, under: Footprint | None) -> Ch
         traces.append(
             marks([np.nan], [np.nan], "markers", marker=bubbles | {"size": 11}, name=words)
         )
-    outages = [Callout(one, "✕", RED) for one in references_in(grid, scenario.state)]
+    outages = [Callout(one, "Out", RED) for one in references_in(grid, scenario.state)]
     for position, callout in enumerate((overlay.callouts or outages)[:_NAMED]):
         seen += (ends := sites.of_bus[buses_of(grid, find(grid, callout.component))]).tolist()
         traces.append(_named(overlay, sites, callout, ends, position))
@@ -154,7 +154,8 @@ def faint_lines(overlay: Overlay, sites: Sites, frame: Frame) -> Trace:
 
 def _named(overlay: Overlay, sites: Sites, callout: Callout, ends: Ints, position: int) -> Trace:
     """The component in a colour and a symbol of its own, with its name in the legend."""
-    words = title(overlay.grid, callout.component).short
+    words = name_of("component", str(callout.component), overlay.grid)
+    lead = "Weak point" if callout.lead.startswith("#") else callout.lead
     if len(words) > _LONGEST_NAME:
         words = words[: _LONGEST_NAME - 1] + "…"
     colour, symbol = _LOOKS[position]
@@ -162,7 +163,7 @@ def _named(overlay: Overlay, sites: Sites, callout: Callout, ends: Ints, positio
         sites.longitude[ends],
         sites.latitude[ends],
         "lines+markers",
-        name=charts.plain(f"{callout.lead} {words}"),
+        name=charts.plain(f"{lead.rstrip(':')}: {words}"),
         line={"color": colour, "width": 3},
         marker={"color": colour, "size": 7, "symbol": symbol},
     )

@@ -26,6 +26,10 @@ def parts(contents: Contents) -> list[Part]:
         *plan.how_sure(sources),
         *yearly.not_counted(sources),
     ]
+    if len(contents.results) == 1 and sources.others and not contents.out_of_date:
+        # The answer of a report's only study is its summary, and comes before the grid.
+        at = next(at for at, part in enumerate(main) if part.key == "grid")
+        main[at : at + 2] = replace(main[at + 1], chapter=SUMMARY), main[at]
     further = [replace(part, in_appendix=True) for part in appendix.parts(sources, main)]
     return [
         *in_plain_words(main, sources.currency),

@@ -101,6 +101,10 @@ def test_the_main_part_states_points_in_plain_words(name):
         assert not part.pin or part.title != part.pin.title
 
 
+def test_the_report_of_one_study_opens_with_its_answer():
+    assert [part.key for part in main_of(of_one_study("outage", OUT))][:2] == ["outage", "grid"]
+
+
 def test_the_finding_is_the_year_by_hand():
     finding = main_of(flood_report(["risk"]))[0]
     assert spaced(finding.title) == f"Floods cost about ${FLOOD_YEAR:.3g} million a year"

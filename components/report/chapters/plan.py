@@ -142,7 +142,7 @@ def _budgets(plan: Result) -> Point | None:
         for row in (*smaller[-1:], own, *larger[-1:])
         if row["cost"]
     ]
-    return Point(title, budget_curve(plan), [" ".join(lines)])
+    return Point(title, budget_curve(plan), lines)
 
 
 def _years(plan: Result) -> list[Point | None]:

@@ -201,7 +201,7 @@ def _what_it_builds(plan: Result) -> str:
         + f" in {counted(len(own), 'place')}" * (None not in own)
         for kind, own in places.items()
     ]
-    return f"They are {listing(kinds, 6)}."
+    return f"The projects are {listing(kinds, 6)}."
 
 
 def _net_benefit(plan: Result) -> str:
