@@ -42,9 +42,7 @@ def _for_a_board(part: Part, currency: str) -> Part:
     if pin and pin.table and not part.in_appendix:
         pin = without_constant_columns(pin)
     tiles = (
-        tile._replace(label=_ABBREVIATED.sub("", tile.label))
-        for tile in part.tiles
-        if tile.value != "?"
+        tile._replace(label=_spelled_out(tile.label)) for tile in part.tiles if tile.value != "?"
     )
     return replace(
         part,
@@ -53,6 +51,11 @@ def _for_a_board(part: Part, currency: str) -> Part:
         tiles=[money.in_tile(tile, currency) for tile in tiles],
         pin=pin and _with_money_in_words(pin, currency),
     )
+
+
+def _spelled_out(label: str) -> str:
+    label = label.replace("Worst", "Mean of the worst") if label.endswith("(CVaR)") else label
+    return _ABBREVIATED.sub("", label)
 
 
 def _said(words: str, currency: str) -> str:
