@@ -5,7 +5,7 @@ window.ridethrough = window.ridethrough || {};
   const SAVED = "ridethrough-state";
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
   const READS_A_FILE = ["upload", "open_work", "set_meaning", "set_unit", "answer_question", "confirm_columns", "reset_columns", "use_file"];
-  // A long job is polled less often: on a small machine, the browser's time is taken from the job.
+  // A long job is polled less often, which spares a server with many visitors.
   const QUICK_POLLS = 12;
   const REPEATABLE = ["undo", "redo", "move_part", "step_scene"]; // for any other button, a double click is one click
   const POLLS_BEFORE_EARLY = 5; // a job that ends sooner shows only its result, so that nothing flickers
@@ -23,7 +23,7 @@ window.ridethrough = window.ridethrough || {};
   let leftCellAt = 0; // when a table's cell was last left, whose edit Dash reports a moment later
   let typing = null; // the field whose text has not been sent yet
   let ticket = "";
-  let polledAt = 0;
+  let polling = false;
   let polls = 0; // of this job
   let earlyShown = ""; // the job, and how many early answers it had given
 
@@ -156,21 +156,32 @@ window.ridethrough = window.ridethrough || {};
 
   function watch(job) {
     if (job.ticket === ticket) return;
-    if (polls >= QUICK_POLLS) setProps("pulse", { interval: QUICK_POLL_MS });
     ticket = job.ticket;
     polls = 0;
+    if (!polling) poll();
   }
 
-  // Dash drops an answer if its question is asked again first, so on a slow link each poll must wait for the last.
-  function pulse() {
-    if (Date.now() - polledAt < 10000) return;
-    polledAt = Date.now();
-    if (++polls === QUICK_POLLS) setProps("pulse", { interval: SLOW_POLL_MS });
-    setProps("poll", { data: { ticket, polledAt } });
+  // This goes past Dash, whose callbacks would keep the browser busy for a third of the job's time.
+  async function poll() {
+    polling = true;
+    while (ticket) {
+      await new Promise((resume) => setTimeout(resume, polls < QUICK_POLLS ? QUICK_POLL_MS : SLOW_POLL_MS));
+      const asked = ticket;
+      const job = asked && (await progressOf(asked));
+      if (!job || asked !== ticket) continue;
+      polls++;
+      showProgress(job);
+    }
+    polling = false;
   }
 
-  function progress(job) {
-    polledAt = 0;
+  // Null if the server cannot be reached.
+  function progressOf(ticket) {
+    const options = { method: "POST", body: new URLSearchParams({ ticket }), signal: AbortSignal.timeout(60000) };
+    return fetch(app.address("progress"), options).then((response) => response.json()).catch(() => null);
+  }
+
+  function showProgress(job) {
     if (!job.active) return void (app.busy() || app.send("refresh"));
     if (job.ready && polls >= POLLS_BEFORE_EARLY && `${ticket}/${job.ready}` !== earlyShown && !app.busy()) {
       earlyShown = `${ticket}/${job.ready}`;
@@ -203,8 +214,6 @@ window.ridethrough = window.ridethrough || {};
   window.dash_clientside = Object.assign(window.dash_clientside || {}, {
     session: {
       receive,
-      pulse,
-      progress,
       control(_, shown) {
         for (const { id, value, position } of fired()) {
           if ((value ?? "") === JSON.parse(shown[position]) || isTyped(id)) continue;

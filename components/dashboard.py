@@ -6,6 +6,7 @@ from typing import Any
 import dash
 import dash_ag_grid  # noqa: F401  Dash sends the scripts of only those libraries that are imported
 import dash_cytoscape
+import flask
 from dash import ALL, ClientsideFunction, Input, Output, State
 from flask import Flask
 
@@ -22,6 +23,9 @@ from components.server.prefix import under_prefix
 from components.server.projects import GUEST
 from components.server.store import Disk, Store, open_disk
 from engine.errors import InputError
+
+# Dash's own polls of a job only tidy up after it. The tab follows the job at /progress.
+_DASH_POLL_MS = 10_000
 
 
 def create_dashboard(
@@ -85,9 +89,9 @@ def _wire_server(
 
         return respond(store(), request)
 
-    @app.callback(Output("progress", "data"), Input("poll", "data"), prevent_initial_call=True)
-    def poll(asked: dict[str, Any]) -> dict[str, Any]:
-        job = jobs.watch(store(), asked["ticket"])
+    @app.server.post("/progress")  # type: ignore[untyped-decorator]
+    def progress() -> dict[str, Any]:
+        job = jobs.watch(store(), flask.request.form["ticket"])
         return (
             {
                 "active": job.active,
@@ -118,6 +122,7 @@ def _wire_server(
             Output(f"ended-{study}", "data"),
             Input(f"launch-{study}", "data"),
             background=True,
+            interval=_DASH_POLL_MS,
             prevent_initial_call=True,
         )
         def launch(ticket: str) -> None:
@@ -130,8 +135,6 @@ def _wire_browser(app: dash.Dash) -> None:
     tables = {"table": ALL, "click": ALL, "edit": ALL}
     for function, *dependencies in (
         ("receive", Input("reply", "data")),
-        ("pulse", Input("pulse", "n_intervals")),
-        ("progress", Input("progress", "data")),
         ("control", Input(controls, "value"), State(controls, "data-shown")),
         ("row", Input(tables, "selectedRows")),
         ("cell", Input(tables, "cellValueChanged")),

@@ -198,7 +198,6 @@ def _regions(
     yield "film.children", side_by_side.picture(page, view)
     yield "film-bar.children", side_by_side.buttons(page, view)
     yield "workspace.className", " ".join(name for name, applies in classes.items() if applies)
-    yield "pulse.disabled", not _watched(session, view)
     yield "review.children", _review(session)
     yield "projects.children", projects.dialog(session)
 

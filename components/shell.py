@@ -17,7 +17,7 @@ REGIONS = (
     "navigation.children", "file-bar.children", "question.children", "examples.children",
     "tools.children", "hint.children", "answer.children", "scenario.children", "controls.children",
     "job.children", "tab-bar.children", "tab-body.children", "workspace.className",
-    "canvas.elements", "legend.src", "looks.children", "under-stage.children", "pulse.disabled",
+    "canvas.elements", "legend.src", "looks.children", "under-stage.children",
     "review.children", "where.children", "projects.children", "preview.children",
     "scene-bar.children",
 )  # fmt: skip
@@ -60,13 +60,12 @@ def layout() -> Any:
         id="workspace",
     )
     plumbing = [
-        *(dcc.Store(id=name) for name in ("request", "reply", "poll", "progress")),
+        *(dcc.Store(id=name) for name in ("request", "reply")),
         *(
             dcc.Store(id=f"{when}-{study}")
             for when in ("launch", "ended")
             for study in job_channels()
         ),
-        dcc.Interval(id="pulse", interval=250, disabled=True),
         html.Div(id="projects"),
         html.Div(id="review"),
         html.Div(id="reading"),

@@ -49,7 +49,7 @@ class Visitor:
 
     @property
     def waiting(self):
-        return not self.regions["pulse"]["disabled"]
+        return any(effect["name"] == "job" and effect["ticket"] for effect in self.effects)
 
     def metric(self, key):
         """A headline figure, or None while there is none."""
