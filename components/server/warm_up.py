@@ -74,7 +74,8 @@ def _compile_elsewhere() -> None:
 
 
 def _load_solver(is_stopping: Callable[[], bool]) -> None:
-    _compile_elsewhere()
+    if not mark_of_compiling().exists():
+        _compile_elsewhere()
     if not is_stopping():
         with loading("solver"):
             prepare()
