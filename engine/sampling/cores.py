@@ -6,11 +6,14 @@ from pathlib import Path, PurePosixPath
 
 
 def available_cores(root: Path = Path("/")) -> int:
-    """The number of cores that this process may run on, or fewer under a container's CPU quota."""
+    """The number of cores that this process may run on, or fewer under a container's CPU quota.
+    Python's own variable PYTHON_CPU_COUNT can lower it further."""
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count() or 1
     quotas = [_quota_cores(folder) for folder in _control_groups(root)]
-    return math.ceil(min([cores, *quotas]))
+    given = os.environ.get("PYTHON_CPU_COUNT", "")
+    most = int(given) if given.isdecimal() and int(given) else math.inf
+    return math.ceil(min([cores, most, *quotas]))
 
 
 def _control_groups(root: Path) -> list[Path]:

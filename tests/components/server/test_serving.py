@@ -200,3 +200,6 @@ def test_a_container_s_cpu_quota(tmp_path, monkeypatch, groups, files, cores):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     assert available_cores(tmp_path) == cores
+    for given, most in (("2", 2), ("default", 64), ("0", 64)):
+        monkeypatch.setenv("PYTHON_CPU_COUNT", given)
+        assert available_cores(tmp_path) == min(cores, most)
