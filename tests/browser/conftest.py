@@ -15,8 +15,9 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def profile(browser, tmp_path_factory):
+def profile(browser, server, tmp_path_factory):
     with with_profile(browser, tmp_path_factory.mktemp("profile")) as context:
+        context.pages[0].goto(f"{server.address}/health")  # which keeps the tabs' process alive
         yield context
 
 
@@ -24,7 +25,10 @@ def profile(browser, tmp_path_factory):
 def server(tmp_path_factory):
     port, folder = free_port(), tmp_path_factory.mktemp("data")
     # As a shared server, so that each test's browser has projects of its own.
-    with running(local_command(port, folder), port, RIDETHROUGH_PUBLIC_DEMO="1") as process:
+    # Its jobs start no workers, since the other cores run tests. test_stopping.py has those.
+    with running(
+        local_command(port, folder), port, RIDETHROUGH_PUBLIC_DEMO="1", PYTHON_CPU_COUNT="1"
+    ) as process:
         process.folder = folder
         yield process
 

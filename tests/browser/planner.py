@@ -1,6 +1,7 @@
 """Uses the dashboard as a person does: with the mouse and the keyboard."""
 
 import contextlib
+import json
 import os
 import shutil
 import tempfile
@@ -9,6 +10,7 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 from tests.servers import free_port, local_command, owners_address, running
+from tests.visitor import Visitor
 
 expect.set_options(timeout=30_000)
 _QUIET = [
@@ -18,6 +20,9 @@ _QUIET = [
     "--disable-quic",
     "--no-first-run",
 ]
+# Playwright looks at a function in every frame, and at a selector only twice a second.
+_SETTLED = "() => document.body?.dataset.busy === 'false' && !ridethrough.overlayIsLate()"
+_FINISHED = "() => !document.querySelector('.progress')"
 
 
 def installed_browser():
@@ -41,9 +46,13 @@ def chromium():
 
 
 def with_profile(browser, folder):
-    """Another browser, which keeps compiled scripts in `folder`. Its pages open in half the time."""
+    """Another browser, which keeps compiled scripts in `folder`. Its tabs of one site also share a
+    process, and so what that has compiled. So its pages open sooner."""
     return browser.browser_type.launch_persistent_context(
-        folder, executable_path=installed_browser(), args=_QUIET, reduced_motion="reduce"
+        folder,
+        executable_path=installed_browser(),
+        args=[*_QUIET, "--process-per-site"],
+        reduced_motion="reduce",
     )
 
 
@@ -79,6 +88,27 @@ class Planner:
         self.context.request.get(owners_address(server, folder), timeout=180_000)
         return self
 
+    def having(self, settings=(), network=None):
+        """Start with these settings, such as {"typhoon/samples": 10}, and on this bundled network.
+        They are set before a page opens, so that no page starts a study at its usual size."""
+        visitor = Visitor(self.address)
+        with visitor.http:
+            if network:
+                visitor.do("choose_network", "network", network)
+            for key, value in dict(settings).items():
+                assert visitor.do("set_setting", key, value).errors == []
+        self.context.add_cookies(
+            [
+                {"name": one.name, "value": one.value, "url": self.address}
+                for one in visitor.http.cookies
+            ]
+        )
+        self.page.goto(f"{self.address}/health")
+        self.page.evaluate(
+            "state => (sessionStorage['ridethrough-state'] = state)", json.dumps(visitor.state)
+        )
+        return self
+
     def open(self, path="/", with_example=False):
         """On the intact grid, unless the example on the first screen is wanted."""
         self.page.goto(self.address + path, timeout=180_000)
@@ -95,7 +125,7 @@ class Planner:
 
     def open_with_few_events(self, path):
         """With a twentieth of the usual effort, which holds for every hazard of the project."""
-        return self.open("/risk").cancel().type("Effort", 0.05).visit(path)
+        return self.having({"risk/effort": 0.05}).open(path)
 
     def reload(self):
         self.page.reload()
@@ -104,8 +134,7 @@ class Planner:
     def settle(self):
         """Wait until every action is answered and drawn."""
         self.page.wait_for_timeout(130)
-        self.page.wait_for_selector("body[data-busy=false]", state="attached")
-        self.page.wait_for_function("!ridethrough.overlayIsLate()")
+        self.page.wait_for_function(_SETTLED)
         self.page.wait_for_timeout(70)
         return self
 
@@ -149,7 +178,7 @@ class Planner:
 
     def finish(self, seconds=180):
         """Wait for the page's job to end."""
-        self.page.wait_for_selector(".progress", state="detached", timeout=1000 * seconds)
+        self.page.wait_for_function(_FINISHED, timeout=1000 * seconds)
         return self.settle()
 
     def run(self):

@@ -8,7 +8,7 @@ pytestmark = pytest.mark.slow
 
 
 def test_stressing_opening_an_event_and_fitting_a_log(planner, tmp_path):
-    planner.open("/cascades").finish().type("Samples", 200).type("Scale by", 1.5)
+    planner.having({"cascade/samples": 200}).open("/cascades").finish().type("Scale by", 1.5)
     assert "N-1 secure" in planner.press("Scale the load and make it N-1 secure").text(".toast")
     assert planner.finish().metric("ens_mwh") > 0
     assert "load shed" in planner.tab("Events").row().text("#tab-body")

@@ -42,7 +42,9 @@ def test_three_steps_and_a_cure(planner):
 
 
 def test_the_cautious_result_stands_beside_the_usual_one(planner):
-    planner.open().click("7-8/1").press("Show under cautious assumptions")
+    planner.having({"hilp/samples": 1000}).open().click("7-8/1").press(
+        "Show under cautious assumptions"
+    )
     assert planner.text("#answer .cautious") == "Cautious: 125 MW"
     planner.press("Put all back").go("Extreme outages").finish()
     usual_mw = planner.metric("elc_mw")

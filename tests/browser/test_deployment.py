@@ -54,6 +54,7 @@ def test_procfile(browser, tmp_path):
         port,
         RIDETHROUGH_DATA_DIR=str(tmp_path),
         RIDETHROUGH_PUBLIC_DEMO="1",
+        PYTHON_CPU_COUNT="1",
     ) as server:
         assert 300 < expected_shed_by_a_job(browser, server.address) < 324
 

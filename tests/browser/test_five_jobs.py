@@ -60,8 +60,8 @@ def test_hardening_the_weakest_corridors(planner):
 
 
 def test_what_ten_more_crews_are_worth(planner):
-    planner.open().choose("Network", "Synthetic Texas").cancel().go("Hurricane").cancel()
-    planner.type("Samples", 4).choose("Follow the recovery", "Yes").type("Repair crews", 20)
+    planner.having({"typhoon/samples": 4}, "texas2000").open("/typhoon").cancel()
+    planner.choose("Follow the recovery", "Yes").type("Repair crews", 20)
     planner.press("Add crews").run()
     assert "Harvey" in planner.text("#answer")
     assert planner.metric("ens_mwh") > 0
@@ -109,10 +109,10 @@ def test_every_study_on_an_uploaded_network_at_three_widths(planner, tmp_path):
 
 def test_a_comparison_is_reproduced_by_a_colleague(planner, browser, server, tmp_path, command):
     """The colleague's browser has a workspace of its own, and the command line shares nothing."""
-    planner.open().tool("DER")
+    planner.having({"risk/effort": 0.02}).open().tool("DER")
     for name, bus in (("<b>At 19</b>", "bus:19"), ("=And 8", "bus:8")):
         planner.press("Duplicate").type("Scenario name", name).click(bus)
-    planner.visit("/compare").cancel().type("Effort", 0.05).run()
+    planner.visit("/compare").finish()
     scorecard = cells(planner)
     planner.press("Pin to the report", "#tab-body").go("Report").press("Edit the report")
     caption = planner.page.locator(".card", has_text="Pinned").get_by_placeholder("Add a caption")

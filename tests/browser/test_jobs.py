@@ -11,6 +11,8 @@ from tests.browser.looks import flaws
 
 pytestmark = pytest.mark.slow
 
+FEW = {"hilp/samples": 100, "windstorm/samples": 5}
+
 
 def job_process(planner, server):
     expect(planner.page.locator("#progress-text")).to_contain_text("so far")
@@ -42,7 +44,9 @@ def test_extreme_outages_before_and_after(planner):
 
 
 def test_a_job_survives_another_and_a_reload_and_can_be_stopped_and_go_on(planner, server):
-    planner.open("/extreme-outages").finish().type("Events drawn", 9_000_000).press("Run")
+    planner.having(FEW).open("/extreme-outages").finish().type("Events drawn", 9_000_000).press(
+        "Run"
+    )
     process = job_process(planner, server)
     assert job_process(planner.go("Windstorm").finish().go("Extreme outages"), server) == process
     assert job_process(planner.reload(), server) == process
@@ -65,7 +69,9 @@ def test_a_job_that_dies_says_so_even_over_a_slow_link(planner, server):
         "const at = fetch; window.fetch = (...sent) => at(...sent).then(got => new "
         "Promise(go => setTimeout(go, 400, got)))"
     )
-    planner.open("/extreme-outages").finish().type("Events drawn", 8_000_000).press("Run")
+    planner.having(FEW).open("/extreme-outages").finish().type("Events drawn", 8_000_000).press(
+        "Run"
+    )
     job_process(planner, server).kill()
     assert "stopped unexpectedly" in planner.finish().text("#job")
     assert "Lower the threshold" in planner.type("Events drawn", 50).type(

@@ -11,6 +11,8 @@ from tests.projects import set_in
 
 pytestmark = pytest.mark.slow
 
+FEW = {"typhoon/samples": 30, "typhoon/options": 0}
+
 
 def saved(planner, study="typhoon"):
     return set_in(read_project(exported(planner), "saved.json"), study)
@@ -26,7 +28,7 @@ def tooltips(planner):
 
 
 def test_drawing_and_dragging_a_track(planner):
-    planner.open("/typhoon").cancel().type("Samples", 10).tool("Draw track").click_map(
+    planner.having(FEW).open("/typhoon").cancel().tool("Draw track").click_map(
         (21.9, 114.2), (22.6, 112.6), (23.4, 110.6)
     )
     before = tooltips(planner)
@@ -60,8 +62,7 @@ def test_inspecting_hardening_and_opening_damage(planner):
 
 
 def test_placing_a_network_and_uploading_tracks(planner, tmp_path):
-    assert "no coordinates" in planner.open("/typhoon").choose("Network", "IEEE 14").text("#answer")
-    planner.type("Samples", 100)
+    assert "no coordinates" in planner.having(FEW, "ieee14").open("/typhoon").text("#answer")
     assert (
         planner.finish().tool("Place").click_map((22.4, 112.0)).finish().metric("expected_shed_mw")
         > 0
@@ -74,7 +75,9 @@ def test_placing_a_network_and_uploading_tracks(planner, tmp_path):
 
 
 def test_a_risky_storm_opens_on_the_map(planner):
-    planner.open("/typhoon-risk").cancel().press("The model of Liu et al.")
+    planner.having(FEW | {"risk/effort": 0.05}).open("/typhoon-risk").cancel().press(
+        "The model of Liu et al."
+    )
     planner.cancel().type("Bins per parameter", 4)
     assert "Over 256 possible typhoons" in planner.run().text("#answer")
     assert planner.tab("Storms").row().finish().page.url.endswith("/typhoon")
@@ -82,7 +85,7 @@ def test_a_risky_storm_opens_on_the_map(planner):
 
 
 def test_the_field_model_with_its_record_a_fit_and_a_replay(planner):
-    planner.open("/typhoon").cancel().type("Samples", 30)
+    planner.having({"typhoon/samples": 30}).open("/typhoon").cancel()
     planner.press("Hato").keep().cancel().run()
     assert "Model: " in planner.text("#answer")
     for tab in ("Uncertainty", "Recovery", "Fragility", "Lines", "Record"):

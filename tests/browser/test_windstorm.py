@@ -4,7 +4,7 @@ pytestmark = pytest.mark.slow
 
 
 def test_experiment_replay_regions_and_wind(planner, tmp_path):
-    planner.open().choose("Network", "IEEE 14").go("Windstorm").finish()
+    planner.having(network="ieee14").open("/windstorm").finish()
     before = planner.metric("ens_mwh")
     assert "Lines only" in planner.press("With and without towers").finish().text("#tab-body")
     assert "(bus 14) now" in planner.tool("Trace").click("load:14").text("#tab-body")

@@ -152,7 +152,11 @@ def test_a_busy_disk_does_not_cost_the_cache(store, tmp_path, monkeypatch):
 @pytest.mark.skipif(os.name == "nt", reason="gunicorn does not run on Windows")
 def test_work_and_results_survive_a_kill_in_mid_write(tmp_path):
     port = free_port()
-    environment = {"RIDETHROUGH_DATA_DIR": str(tmp_path), "RIDETHROUGH_PASSWORD": "secret"}
+    environment = {
+        "RIDETHROUGH_DATA_DIR": str(tmp_path),
+        "RIDETHROUGH_PASSWORD": "secret",
+        "PYTHON_CPU_COUNT": "1",
+    }
     command = [*procfile_command(port), "--workers", "2"]
     with running(command, port, **environment) as server:
         visitor = Visitor(server.address, "secret")
@@ -169,7 +173,7 @@ def test_work_and_results_survive_a_kill_in_mid_write(tmp_path):
         killer.join()
     visitor.http.close()
     writer.http.close()
-    with running(command, port, **environment):
+    with running(procfile_command(port), port, **environment):
         visitor.state["shown"] = {}
         assert (visitor.do("refresh").metric("elc_mw"), visitor.waiting) == (elc_mw, False)
         assert elc_mw > 250
