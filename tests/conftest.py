@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from collections import Counter
@@ -32,6 +33,13 @@ def one_worker_by_default():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("engine.sampling.runner.available_cores", lambda: 1)
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def rare_garbage_collection():
+    """The collector would scan all that is imported again and again, for a twentieth of the time."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")

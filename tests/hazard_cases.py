@@ -42,7 +42,7 @@ CASES = {
     "hurricane": ("typhoon", FIELD | {"pressure_drop_hpa": 70}, 12),
     "windstorm": ("windstorm", {"wind_scale": 1.2}, 12),
     "cascade": ("cascade", {"size_exponent": 1.5, "longest_repair_hours": 12}, 20),
-    "flood": ("hazard", EVERYWHERE | {"kind": "flood", "by_period": {10: 0.5, 100: 1.4}}, 40),
+    "flood": ("hazard", EVERYWHERE | {"kind": "flood", "by_period": {10: 0.5, 100: 1.4}}, 24),
     "tornado": ("hazard", EVERYWHERE | {"kind": "wind", "intensity": 58}, 12),
     "ice": ("hazard", EVERYWHERE | {"kind": "ice", "intensity": 20}, 12),
     "fire": (
@@ -58,6 +58,18 @@ CASES = {
     "cold": ("hazard", EVERYWHERE | {"kind": "temperature", "intensity": -14, "hours": 30}, 12),
     "landslide": ("landslide", {"substation": 2, "plant": 1}, 12),
 }
+# Plans for RTS-24 whose search is short: among listed projects against hurricanes, and among
+# proposed ones against a flood.
+SHORT_PLANS = [
+    {
+        "effort": 0.02, "propose": False,
+        "projects": [{"name": one, "measures": [one], "cost": 0.1} for one in ("brace:2", "aid:5")],
+    },
+    {
+        "effort": 0.05, "hazards": "hazard", "kind": "flood", "circle": "22.31:113.2",
+        "radius_km": 10, "intensity": 2, "return_years": 50,
+    },
+]  # fmt: skip
 HELPFUL = [
     "der:3:15",
     "pv:3:30",

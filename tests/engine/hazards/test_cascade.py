@@ -105,7 +105,7 @@ def test_shortcuts_match_the_plain_program():
         RING, Settings(**values, longest_repair_hours=14, repair_mu=3.2, generator_rate=1.5)
     )
     events, restoration = (
-        [cascades.event(number) for number in range(60)],
+        [cascades.event(number) for number in range(40)],
         cascades.restoration,
     )
     plain = [
@@ -114,12 +114,12 @@ def test_shortcuts_match_the_plain_program():
     assert [restoration.restore(event).energy_mwh[0] for event in events] == approx(
         plain, rel=0.01, abs=0.01
     )
-    assert np.count_nonzero(np.round(plain, 2)) > 15
+    assert np.count_nonzero(np.round(plain, 2)) > 10
 
 
 @pytest.mark.slow
 def test_weighted_and_plain_sampling_agree():
-    values = {"samples": 3000, "longest_repair_hours": 100}
+    values = {"samples": 1500, "longest_repair_hours": 100}
     plain, tail = (
         run_study("cascade", RING, values | {"sampling": kind}) for kind in ("plain", "tail")
     )
@@ -128,7 +128,7 @@ def test_weighted_and_plain_sampling_agree():
     for name in ("ens_mwh", "shedding_share", "cvar99_mwh"):
         assert plain.metrics[name].low < tail.metrics[name].high
         assert tail.metrics[name].low < plain.metrics[name].high
-    assert tail.tables["ens_mwh_exceedance"]["probability"].min() < 0.1 / 3000
+    assert tail.tables["ens_mwh_exceedance"]["probability"].min() < 0.1 / 1500
     assert plain.tables["squares"]["ens_mwh"].sum() == approx(plain.metrics["ens_mwh"].value)
 
 

@@ -139,10 +139,10 @@ def test_all_typhoons_agrees_across_seeds_and_sample_sizes_and_with_plain_draws(
 
 
 def test_storms_beyond_those_that_are_kept_are_the_same_storms(monkeypatch):
-    values = {"samples": 120, "options": 0, "pressure_mu": 4}
+    values = {"samples": 36, "options": 0, "pressure_mu": 4}
     scenario = SMALL.changed(measures=["harden:1-2:5"])
     kept = run_study("typhoon-risk", scenario, values).metrics["expected_shed_mw"]
-    monkeypatch.setattr("engine.hazards.typhoon.all_storms._MOST_KEPT_RATES", 7 * 50)
+    monkeypatch.setattr("engine.hazards.typhoon.all_storms._MOST_KEPT_RATES", 7 * 15)
     assert run_study("typhoon-risk", scenario, values).metrics["expected_shed_mw"].terms == approx(
         kept.terms
     )

@@ -132,7 +132,7 @@ def test_a_new_line_fails_in_extreme_outages_as_often_as_any():
     ("study", "settings"),
     [
         ("powerflow", {"flow": "ac"}), ("contingencies", {"category": "single"}), ("screening", {}),
-        ("typhoon-risk", {"samples": 40, "options": 0}), ("cascade", {"samples": 30}),
+        ("typhoon-risk", {"samples": 16, "options": 0}), ("cascade", {"samples": 30}),
         ("connectivity", {"max_k": 2}), ("delivery", {"levels": 2, "samples": 10}),
         ("plan", {"against": "hilp", "effort": 0.05, "der_budget_mw": 100}), ("compare", {"effort": 0.02}),
     ],

@@ -15,7 +15,7 @@ from engine.measures.catalogue import parse_measure
 from engine.project.running import run_study
 from engine.sampling.runner import Runner
 from tests.engine.hazards.valley import VALLEY
-from tests.hazard_cases import assert_same, fresh, lasting, random_scenario
+from tests.hazard_cases import SHORT_PLANS, assert_same, fresh, lasting, random_scenario
 from tests.servers import ROOT, free_port, kill_tree, local_command, running
 from tests.visitor import Visitor
 
@@ -62,7 +62,7 @@ def tasks(client):
         ("cascade", {"samples": 100}),
         ("delivery", {"samples": 10}),
         ("plan", {"effort": 0.1, "against": "hilp"}),
-        ("plan", {"effort": 0.02, "shortlist": 1}),
+        *(("plan", one) for one in SHORT_PLANS),
         ("risk", {"effort": 0.05}),
         ("hazard", {"samples": 60}),
     ],
@@ -89,7 +89,10 @@ def test_a_table_that_is_extended_and_given_measures_there_equals_a_fresh_one(cl
 
 @pytest.mark.parametrize(
     ("study", "values"),
-    [("landslide", {}), ("plan", {"against": "landslide", "goal": "expected", "budget": 9})],
+    [
+        ("landslide", {}),
+        ("plan", {"against": "landslide", "goal": "expected", "budget": 9, "effort": 0.2}),
+    ],
 )
 def test_a_hazard_and_measures_from_outside_the_engine(cluster, own_kinds, study, values):
     scenario, before = (
@@ -147,7 +150,8 @@ def test_a_worker_killed_in_mid_run(cluster, rts24):
     assert there.metrics == run_study("hilp", rts24, {"samples": 60_000}).metrics
 
 
-def test_an_unreachable_scheduler(refusal):
+def test_an_unreachable_scheduler(refusal, monkeypatch):
+    monkeypatch.setattr("engine.sampling.cluster._CONNECT_SECONDS", 0.3)
     assert "no Dask scheduler answers" in refusal(
         "run", "hilp", "--case", "rts24", "--scheduler", f"tcp://127.0.0.1:{free_port()}"
     )

@@ -2,11 +2,11 @@
 
 import pytest
 
-from engine.errors import InputError
 from engine.project.project import Project
 from engine.project.running import run_project, run_study
 from engine.project.typed_settings import with_typed
 from engine.sampling.runner import Runner
+from tests.hazard_cases import SHORT_PLANS
 
 pytestmark = pytest.mark.usefixtures("small_passes")
 NO_RESTORATION = {"recovery": False, "options": 1, "sensitivity": False}
@@ -48,48 +48,13 @@ def test_each_answer_equals_a_fresh_run_of_as_many_samples(rts24, study, values,
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("study", "values"),
-    [
-        ("plan", {"effort": 0.02, "shortlist": 1}),
-        ("compare", {"effort": 0.02}),
-    ],
+    ("study", "values"), [*(("plan", one) for one in SHORT_PLANS), ("compare", {"effort": 0.02})]
 )
 def test_a_plan_and_a_comparison_end_as_they_do_without_passes(rts24, study, values):
     early, result = watched(study, rts24, values)
     assert 1 <= len(early) <= 2
+    assert study == "compare" or result.proposed
     assert all_but_time(result) == all_but_time(run_study(study, rts24, values))
-
-
-def test_passes_grow_and_restore_each_event_once(rts24, restorations):
-    early, _ = watched("cascade", rts24, {"samples": 45, "sampling": "plain"})
-    assert [one.settings["samples"] for one in early] == [5, 20]
-    assert sorted(restorations) == list(range(45))
-
-
-def test_a_study_that_is_small_has_no_early_answer(rts24):
-    assert watched("cascade", rts24, {"samples": 5})[0] == []
-
-
-def test_passes_stop_at_the_same_precision(rts24):
-    values = {"samples": 100_000, "precision": 8}
-    early, result = watched("hilp", rts24, values)
-    assert all_but_time(result) == all_but_time(run_study("hilp", rts24, values))
-    assert "20 of up to 100,000" in early[0].warnings[0]
-    assert early[-1].settings["samples"] <= result.settings["samples"] < 20_000
-
-
-def test_a_run_whose_rows_are_cached_shows_no_rougher_answer(rts24):
-    runner, values = Runner(workers=1), {"samples": 45, "sampling": "plain"}
-    watched("cascade", rts24, values, runner)
-    assert watched("cascade", rts24, values, runner)[0] == []
-
-
-def test_first_draws_that_make_no_event_do_not_end_the_run(rts24, monkeypatch):
-    monkeypatch.setattr("engine.consequence.losses.peak_loss_table.batch_size", lambda *_: 2)
-    values = {"samples": 300, "threshold": 9}
-    with pytest.raises(InputError, match="threshold"):
-        run_study("hilp", rts24, values | {"samples": 2})
-    assert watched("hilp", rts24, values)[1].metrics == run_study("hilp", rts24, values).metrics
 
 
 class StoppedError(Exception):

@@ -88,7 +88,7 @@ def test_either_of_two_return_periods_shows_the_yearly_loss_of_both():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("shared", [{}, {"precision": 50, "samples": 100}])
+@pytest.mark.parametrize("shared", [{}, {"precision": 50, "samples": 50}])
 def test_so_is_the_loss_with_a_measure_and_that_without_it(shared):
     bare, study = project("hurricanes", **shared)
     built, _ = project("hurricanes", ["harden:1-2:5"], **shared)

@@ -118,8 +118,9 @@ def test_a_stronger_design_does_not_raise_the_loss(case, key, weak, strong, seed
 def test_with_few_crews_measures_still_help_on_average(case):
     scenario = random_scenario(5)
     events = events_of(case, scenario, more=4, crews=1)
+    before = losses(events, scenario).sum()
     for measure in ("crews:1", "repair:0.6", "der:3:15"):
-        assert losses(events, scenario, measure).sum() < losses(events, scenario).sum(), measure
+        assert losses(events, scenario, measure).sum() < before, measure
 
 
 @every_case
@@ -135,7 +136,7 @@ def test_a_measure_that_touches_nothing_changes_nothing(case, seed):
 
 
 @every_case
-@few
+@settings(max_examples=2)
 @given(seeds)
 def test_a_harmless_event_loses_nothing_where_load_is_already_shed(case, seed):
     """All the load is at the first bus, whose supply falls short and cannot fail."""
@@ -170,24 +171,27 @@ def renumbered(network, random):
 
 
 @every_case
-@pytest.mark.parametrize("change", [renumbered, with_an_island])
 @settings(max_examples=2)
 @given(seeds)
-def test_what_is_unrelated_leaves_the_answer_within_its_interval(case, change, seed):
+def test_what_is_unrelated_leaves_the_answer_within_its_interval(case, seed):
     scenario = random_scenario(seed)
-    other = scenario.changed(network=change(scenario.network, np.random.default_rng(seed)))
+    others = [
+        scenario.changed(network=change(scenario.network, np.random.default_rng(seed)))
+        for change in (renumbered, with_an_island)
+    ]
     name, values, _ = CASES[case]
     samples = events_of(case, scenario, more=6).settings.samples
     values = (
         values | {"samples": samples, "seed": seed} | ({"options": 0} if "typhoon" in name else {})
     )
-    first, second = (
+    first, *changed = (
         next(
             result.metrics[key]
             for key in ("ens_mwh", "elc_mw", "expected_shed_mw")
             if key in result.metrics
         )
-        for result in (run_study(name, one, values) for one in (scenario, other))
+        for result in (run_study(name, one, values) for one in (scenario, *others))
     )
     assert first.value > 0
-    assert first.low <= second.high + 1e-6 and second.low <= first.high + 1e-6
+    for second in changed:
+        assert first.low <= second.high + 1e-6 and second.low <= first.high + 1e-6

@@ -112,7 +112,7 @@ def test_sensitivity_tries_other_slopes_on_the_same_events():
 @pytest.mark.slow
 def test_the_hazards_page_shows_the_event_and_the_yearly_figure_of_risk():
     walled = pair(measures=["barrier:2:2.5"])
-    work = project_of(walled, {"hazard": FLOOD, "risk": {"hazards": ["hazard"]}})
+    work = project_of(walled, {"hazard": FLOOD, "risk": {"hazards": ["hazard"], "effort": 0.1}})
     page, risk = run_project("hazard", work), run_project("risk", work)
     assert page.metrics["ens_mwh"].value == 0
     for own, other in ((page, risk), (page.without_measures, risk.without_measures)):

@@ -89,7 +89,7 @@ def test_crews_take_one_repair_at_a_time():
     ("mm", "added_ms", "chance"), [(12.7, 0, 0), (19.05, 0, 0.5), (26, 0, 1), (38.1, 35, 0.5)]
 )
 def test_ice_rises_from_the_design_thickness_to_twice_that(mm, added_ms, chance):
-    few = FEW if chance == 0 else {}
+    few = {0: FEW, 1: {"samples": 300}}.get(chance, {})
     result = run(pair(measures=[f"harden:1-2:{added_ms}"]), "ice", MIDWAY, intensity=mm, **few)
     assert chances(result) == {"1-2": approx(chance)}
     assert holds(result.metrics["ens_mwh"], chance * 100 * (24 + 48))

@@ -32,7 +32,7 @@ FLOOD_MWH, FLOOD_REPAIR = 100 * 120, 0.15 * 2 * 2.3
 FLOOD_YEAR = (FLOOD_MWH * 0.035 + FLOOD_REPAIR) / 50  # at the flat value that these tests use
 
 
-def run(study, scenario, *footprints, **values):
+def run(study, scenario, *footprints, runner=None, **values):
     first, *others = footprints
     work = project_of(scenario, {"hazard": [STEADY | first, *others]})
     return run_project(
@@ -40,6 +40,7 @@ def run(study, scenario, *footprints, **values):
         configured(
             work, study, **{"hazards": "hazard", "effort": 0.04, "value_per_mwh": 35_000} | values
         ),
+        runner,
     )
 
 
@@ -183,7 +184,7 @@ def test_at_each_break_even_value_the_net_benefit_is_zero():
 
 
 def test_half_the_failures_halve_the_benefit_of_a_lone_barrier():
-    result = run("plan", pair(), FLOOD, effort=4)
+    result = run("plan", pair(), FLOOD, effort=4, given=["barrier:2:9"])
     worse = result.tables["sensitivity"].set_index("input")["net_benefit_worse"]
     assert worse["Fragility"] == approx(worse["Hazard rate"], abs=0.03 * FLOOD_YEAR * ANNUITY)
 
@@ -364,7 +365,7 @@ def test_projects_are_forced_in_and_out_and_each_is_judged():
 def test_solving_only_what_can_change_equals_solving_all(rts24, model, measures):
     storms = {"model": model, "crews": 2, "pressure_mu": 3.8, "safe_wind_ms": 20}
     values = risk_settings(rts24, {"hazards": "typhoon-risk"} | storms)
-    (threat,) = counted_hazards(rts24, values.model_copy(update={"samples": 25})).rated
+    (threat,) = counted_hazards(rts24, values.model_copy(update={"samples": 14})).rated
     runner, built = Runner(workers=1), tuple(map(parse_measure, measures))
     table = threat.solved(runner).table
     options = [built[:1], built[:2], built]

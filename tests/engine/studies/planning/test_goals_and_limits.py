@@ -88,6 +88,12 @@ def years():
     }
 
 
+@pytest.fixture(scope="module")
+def runner():
+    """The searches try the same plans on the same events, which its cache then solves once."""
+    return Runner(workers=1)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("most", [1300, 0])
 @pytest.mark.parametrize(
@@ -107,7 +113,7 @@ def years():
     ],
     ids=str,
 )
-def test_the_search_equals_brute_force(years, values, most, monkeypatch):
+def test_the_search_equals_brute_force(years, runner, values, most, monkeypatch):
     monkeypatch.setattr("engine.studies.planning.search.search._MOST_COMBINATIONS", most)
 
     def cost(plan):
@@ -133,7 +139,7 @@ def test_the_search_equals_brute_force(years, values, most, monkeypatch):
         loss = "critical_eens_mwh_per_year" if values["goal"] == "critical" else "eens_mwh_per_year"
         return 0 if "target" in values else round(years[plan][loss].value, 6), cost(plan)
 
-    result = run("plan", TOWNS, AT_1, AT_2, projects=OWN, propose=False, **values)
+    result = run("plan", TOWNS, AT_1, AT_2, runner=runner, projects=OWN, propose=False, **values)
     best = min(filter(is_allowed, years), key=rank)
     assert frozenset(result.proposed) == best
     assert result.metrics["net_benefit"].value == approx(
