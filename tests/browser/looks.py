@@ -1,9 +1,11 @@
 """Finds text on the screen that is cut off, labels that overlap, and faults of accessibility."""
 
+import time
 from pathlib import Path
 
 from axe_playwright_python.base import AXE_SCRIPT
 
+_FITTING_SECONDS = 15
 _FLAWS = (Path(__file__).parent / "flaws.js").read_text()
 _DRAWN = """() => [...document.querySelectorAll("#tab-body :is(.chart, .grid)")]
     .every((item) => item.querySelector(".main-svg, .ag-cell"))"""
@@ -20,10 +22,10 @@ _SERIOUS = """async () => {
 def flaws(planner):
     assert "did not work" not in planner.page.locator("#toasts").text_content()
     planner.page.wait_for_function(_DRAWN)
-    for _ in range(5):  # a table fits its columns a moment after it is drawn; a real flaw stays
-        if not (found := planner.page.evaluate(_FLAWS)):
-            break
-        planner.page.wait_for_timeout(300)
+    # A table or a chart fits itself a moment after it is drawn, and later on a busy machine.
+    deadline = time.monotonic() + _FITTING_SECONDS
+    while (found := planner.page.evaluate(_FLAWS)) and time.monotonic() < deadline:
+        planner.page.wait_for_timeout(100)
     return found
 
 

@@ -290,8 +290,9 @@ class Planner:
         """Choose a file, and go no further."""
         with self.page.expect_file_chooser() as chooser:
             self.page.get_by_role("button", name=button, exact=True).first.click()
-        chooser.value.set_files(path)
-        self.page.wait_for_timeout(200)
+        name = Path(path[0] if isinstance(path, list) else path).name
+        with self.page.expect_request(lambda sent: name in (sent.post_data or "")):
+            chooser.value.set_files(path)
         self.page.wait_for_selector("#reading .review", state="detached", timeout=300_000)
         return self.settle()
 
