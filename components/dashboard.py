@@ -89,7 +89,7 @@ def _wire_server(
 
         return respond(store(), request)
 
-    @app.server.post("/progress")  # type: ignore[untyped-decorator]
+    @app.server.post("/progress")
     def progress() -> dict[str, Any]:
         job = jobs.watch(store(), flask.request.form["ticket"])
         return (

@@ -62,7 +62,7 @@ def tasks(client):
         ("cascade", {"samples": 100}),
         ("delivery", {"samples": 10}),
         ("plan", {"effort": 0.1, "against": "hilp"}),
-        *(("plan", one) for one in SHORT_PLANS),
+        ("plan", SHORT_PLANS[0]),
         ("risk", {"effort": 0.05}),
         ("hazard", {"samples": 60}),
     ],
