@@ -1,5 +1,6 @@
 """A figure for print: no text smaller than the rest, and series that can be told apart in grey."""
 
+import textwrap
 from typing import Any
 
 from components.figures.charts import Trace, least_height
@@ -9,6 +10,7 @@ from components.figures.theme import BLUE, DASHES, lightness
 
 _USUAL_FONT_PX = 12
 _NARROW = 38  # times the font's size. A narrower figure has no room for a legend beside or on it
+_ROW_NAME_LETTERS = 24  # on one line, in a narrow figure
 _CLEARLY_LIGHTER = 15  # in CIE lightness, which runs from 0 to 100
 _PATTERNS = ("", "/", ".", "\\", "x", "-", "|", "+")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "triangle-down", "star")
@@ -26,15 +28,32 @@ def for_print(figure: Figure, width: int, height: int, font_px: float) -> tuple[
     layout = figure["layout"] | {"font": {"size": font_px}}
     if rows_px := round(scale * least_height(figure)):  # a few rows are not stretched far
         height = min(max(height, rows_px), max(round(1.5 * rows_px), height // 2))
+    if width < _NARROW * font_px and (rows := _long_row_names(figure)):
+        lines = [textwrap.wrap(name, _ROW_NAME_LETTERS, break_long_words=False) for name in rows]
+        ticks = {"tickvals": rows, "ticktext": ["<br>".join(own) for own in lines]}
+        layout["yaxis"] = ticks | layout["yaxis"]
+        height = max(height, round(font_px * (5 + len(rows) * (0.3 + 1.2 * max(map(len, lines))))))
     legend, names = layout.get("legend"), _legend_names(figure)
     if width < _NARROW * font_px and names and isinstance(legend, dict):
         if legend.get("orientation") == "v":
             legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
             layout["legend"] = legend
         widest = max(text_width(name, font_px) for name in names) + 50
-        rows = -(-len(names) // max(int(width // widest), 1))
-        height += round(rows * (1.3 * font_px + 4))
+        legend_rows = -(-len(names) // max(int(width // widest), 1))
+        height += round(legend_rows * (1.3 * font_px + 4))
     return figure | {"layout": layout}, height
+
+
+def _long_row_names(figure: Figure) -> list[str]:
+    """Of bars that lie, if a name is so long that it would leave the bars little room."""
+    axis = figure["layout"].get("yaxis")
+    if not isinstance(axis, dict) or "ticktext" in axis:
+        return []
+    places = [one.get("y") for one in figure["data"] if one.get("orientation") == "h"]
+    names = [
+        name for own in places if isinstance(own, list) for name in own if isinstance(name, str)
+    ]
+    return list(dict.fromkeys(names)) if max(map(len, names), default=0) > _ROW_NAME_LETTERS else []
 
 
 def _legend_names(figure: Figure) -> list[str]:

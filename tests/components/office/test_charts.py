@@ -158,3 +158,11 @@ def test_no_text_in_print_is_smaller_than_the_rest():
         printed["layout"]["font"],
     )
     assert [one["size"] for one in sizes] == approx([10] * 3)
+
+
+def test_long_names_of_rows_are_wrapped_in_a_narrow_figure():
+    name = "Substations are back in a quarter of the time"
+    figure = charts.figure([BARS | {"orientation": "h", "x": [1], "y": [name]}], "", "")
+    narrow, wide = (for_print(figure, width, 270, 10)[0]["layout"]["yaxis"] for width in (336, 680))
+    assert narrow["ticktext"] == ["Substations are back in<br>a quarter of the time"]
+    assert "ticktext" not in wide
