@@ -357,8 +357,8 @@ class AllTyphoons(Typhoons[Settings]):
         near = f" within {world_record.NEAR_KM} km" if self.storm_set else ""
         result.summary = (
             f"Over {count:,} {which} {storm_word(self.scenario.grid)}s the expected shed is "
-            f"{estimated(expected, 'MW')} each, "
-            f"and an average year has {amount(rate)}{near}."
+            f"{estimated(expected, 'MW')} each. "
+            f"An average year has {amount(rate)} of them{near}."
             + methods.verdict(expected, settings.target_mw)
         )
         if energy and rate:
