@@ -93,15 +93,17 @@ def _geography(frame: Frame) -> list[Trace]:
     ]
 
 
-def _towns(frame: Frame, within: Frame) -> Trace:
-    """The largest towns `within` a part of the frame, whose labels do not overlap."""
-    known, (latitude, longitude) = towns(), within.centre
+def _towns(frame: Frame, labels: Sequence[dict[str, Any]]) -> Trace:
+    """The largest towns in the frame whose names overlap neither each other nor the `labels`."""
+    known, (latitude, longitude) = towns(), frame.centre
     wide, high = frame.east - frame.west, frame.north - frame.south
-    reach = 0.4 * wide if within is frame else 0.25 * (within.east - within.west)
-    rows = towns_within(longitude, latitude, reach)
+    rows = towns_within(longitude, latitude, 0.4 * wide)
     rows = rows[np.abs(known.latitude[rows] - latitude) < 0.42 * high]
     x, y = near_longitude(known.longitude[rows], longitude), known.latitude[rows]
     free, chosen = np.ones(len(rows), dtype=bool), list[int]()
+    for label in labels:
+        middle = label["x"] + (0.1 if label["xanchor"] == "left" else -0.1) * wide
+        free &= (np.abs(x - middle) > 0.21 * wide) | (np.abs(y - label["y"]) > 0.08 * high)
     while free.any() and len(chosen) < _MOST_TOWNS:
         chosen.append(k := int(free.argmax()))
         free &= (np.abs(x - x[k]) > 0.3 * wide) | (np.abs(y - y[k]) > 0.14 * high)
@@ -139,8 +141,10 @@ def _scale_bar(frame: Frame) -> Trace:
     )
 
 
-def map_figure(frame: Frame, traces: Sequence[Trace], towns_in: Frame | None = None) -> Figure:
-    """Towns are named in all of the frame, unless `towns_in` is a part of it."""
+def map_figure(
+    frame: Frame, traces: Sequence[Trace], labels: Sequence[dict[str, Any]] = ()
+) -> Figure:
+    """`labels` are Plotly annotations, each anchored at its left or its right."""
     legend = {
         "orientation": "v",
         "x": 0.008,
@@ -154,7 +158,7 @@ def map_figure(frame: Frame, traces: Sequence[Trace], towns_in: Frame | None = N
         "traceorder": "normal",
     }
     return figure(
-        [*_geography(frame), *traces, _towns(frame, towns_in or frame), _scale_bar(frame)],
+        [*_geography(frame), *traces, _towns(frame, labels), _scale_bar(frame)],
         {"visible": False, "range": [frame.west, frame.east]},
         {
             "visible": False,
@@ -162,6 +166,7 @@ def map_figure(frame: Frame, traces: Sequence[Trace], towns_in: Frame | None = N
             "scaleanchor": "x",
             "scaleratio": 1 / frame.squeeze,
         },
+        annotations=list(labels),
         plot_bgcolor=SEA,
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
         legend=legend,

@@ -79,8 +79,7 @@ def plan_map(result: Result, scenario: Scenario) -> Chart | None:
     inner, frame = _frames(sites.latitude[seen], sites.longitude[seen])
     leaders, labels = _labels(places[:MOST_LABELS], sites, inner)
     grid_lines = faint_lines(plain_overlay(scenario), sites, frame)
-    figure = map_figure(frame, [grid_lines, leaders, *_by_kind(places, sites)], towns_in=inner)
-    figure["layout"]["annotations"] = labels
+    figure = map_figure(frame, [grid_lines, leaders, *_by_kind(places, sites)], labels)
     figure["layout"]["legend"]["orientation"] = "h"
     return Chart("The plan on the map", figure)
 

@@ -1,6 +1,7 @@
 """What a plan's verdict depends on."""
 
 import math
+import textwrap
 
 import pandas as pd
 
@@ -11,6 +12,8 @@ from components.words.terms import term
 from engine.results import Result, amount
 from engine.rounding import last_place, to_place, two_digits
 from engine.sampling.estimates import Estimate
+
+_LONGEST_LINE = 28  # characters of an input's name, so that the bars keep their room
 
 
 def _subject(result: Result) -> tuple[str, Estimate]:
@@ -51,9 +54,14 @@ def tornado(result: Result) -> Chart:
         "line": {"color": FAINT, "width": 1.5},
     }
     x_axis = {"title": f"Net benefit ({money})", "range": [min(ends) - room, max(ends) + room]}
-    figure = charts.figure(
-        bars, x_axis, {"autorange": "reversed"}, barmode="overlay", shapes=[zero], showlegend=False
-    )
+    y_axis = {
+        "autorange": "reversed",
+        "tickvals": table["input"].tolist(),
+        "ticktext": [" <br>".join(textwrap.wrap(name, _LONGEST_LINE)) for name in table["input"]],
+    }
+    figure = charts.figure(bars, x_axis, y_axis, barmode="overlay", shapes=[zero], showlegend=False)
+    if table["input"].str.len().max() > _LONGEST_LINE:  # each row needs room for two lines
+        figure["layout"]["meta"] = {"least_height": 50 + 30 * len(table)}
     return Chart(title, figure, 1.2)
 
 

@@ -45,13 +45,16 @@ def parts(sources: Sources, main: Sequence[Part]) -> list[Part]:
 def _yearly(sources: Sources) -> list[Part]:
     if not (year := sources.risk):
         return []
+    has_stress_tests = (
+        year is not sources.plan and year.tables["stress_tests"]["event_loss"].count()
+    )
     items: list[Item | None] = [
         replace(risk.perils(year), title="Each peril's source, or what is missing")
         if "perils" in year.tables
         else None,
         risk.hazards(year) if len(year.tables["hazards"]) > 1 else None,
         risk.by_area(year) if len(year.tables["areas"]) > 1 else None,
-        risk.stress_tests(year) if year is not sources.plan else None,
+        risk.stress_tests(year) if has_stress_tests else None,
     ]
     return sources.shown("More on the yearly risk", year, items)
 
