@@ -21,6 +21,7 @@ GROUPS = (
     "dashboard",
     "waiting",
     "deck",
+    "scenes",
     "serving",
 )
 HEADINGS = ("What", "Measured", "Against its baseline", "Aim")

@@ -41,7 +41,9 @@ def size():
 def end_jobs(planner, server):
     """Those that a test leaves running would slow the next."""
     state = json.loads(planner.page.evaluate("sessionStorage['ridethrough-state'] || '{}'"))
-    for run in state.get("runs", {}).values():
+    for run in filter(
+        None, [*state.get("runs", {}).values(), state.get("preparation", {}).get("run")]
+    ):
         store = Store(Disk(server.folder), planner.context.cookies()[0]["value"])
         jobs.cancel(store, run["ticket"])
 
