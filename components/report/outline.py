@@ -10,7 +10,7 @@ from components.report import story
 from components.report.contents import Contents, drawable
 from components.report.logo import as_logo
 from components.report.parts import Outline, Part, arranged
-from components.report.scene_slides import scene_parts
+from components.report.scene_status import status_of_scene
 from engine import VERSION
 from engine.formats.bundled import title_of
 from engine.project.saving import settings_to_plain
@@ -27,18 +27,21 @@ def story_of(contents: Contents) -> list[Part]:
         (one.study, one.summary, one.seconds, *one.warnings) for one in contents.results
     )
     pins = tuple((key, one.why_out_of_date) for key, one in contents.pin_statuses.items())
+    scenes = tuple(
+        (one.fingerprint, status_of_scene(one, work, contents.job_works)) for one in work.scenes
+    )
     key = (
         work.scenario.fingerprint,
         work.scenario.name,
         str(settings_to_plain(work)),
         results,
         pins,
+        scenes,
         contents.every_chart,
         tuple(contents.out_of_date.items()),
         contents.not_run,
     )
-    told = _told(Keyed(key, contents))
-    return sorted([*told, *scene_parts(contents)], key=lambda part: part.in_appendix)
+    return _told(Keyed(key, contents))
 
 
 @lru_cache(maxsize=4)

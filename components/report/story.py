@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from components.report.chapters import appendix, grid, plan, studies, summary, yearly
+from components.report.chapters import appendix, grid, plan, scenes, studies, summary, yearly
 from components.report.chapters.sources import Sources
 from components.report.contents import Contents
 from components.report.parts import Part
@@ -34,5 +34,6 @@ def parts(contents: Contents) -> list[Part]:
     return [
         *in_plain_words(main, sources.currency),
         *studies.pinned(sources, main),
+        *scenes.parts(contents),
         *in_plain_words(further, sources.currency),
     ]

@@ -8,7 +8,7 @@ from components.report.scene_status import status_of_scene
 CHAPTER = "Scenes"
 
 
-def scene_parts(contents: Contents) -> list[Part]:
+def parts(contents: Contents) -> list[Part]:
     parts = []
     shown = [(scene, scene.slide) for scene in contents.work.scenes if scene.slide]
     for key, (scene, slide) in zip(pin_keys([slide for _, slide in shown]), shown, strict=True):
