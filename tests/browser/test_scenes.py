@@ -10,7 +10,9 @@ pytestmark = pytest.mark.slow
 
 def save_scene(planner, title, caption=""):
     planner.button("Save scene").click()
-    planner.page.keyboard.type(f"{title}\t{caption}\n")
+    planner.page.keyboard.type(title)
+    planner.page.get_by_label("Caption", exact=True).fill(caption)
+    planner.page.keyboard.press("Enter")
     return planner.settle()
 
 
