@@ -163,8 +163,8 @@ class Runner:
             yield from self._in_threads(task, work, workers)
             return
         may_share, seconds = self.may_start_processes and workers > 1, 0.0
+        left_seconds = 0.0
         for done, batch in enumerate(work):
-            left_seconds = seconds / max(done, 1) * (len(work) - done)
             if may_share and len(work) - done > 1 and self._is_worth_the_pool(left_seconds):
                 yield from self._in_pool(task, work[done:], workers)
                 return
@@ -172,8 +172,10 @@ class Runner:
             answer = task(batch)
             seconds += (took := time.perf_counter() - began)
             self._seconds_alone += took
-            is_long = self.many_jobs_follow and self._seconds_alone > _ALONE_AT_FIRST_SECONDS
-            if may_share and is_long and not (self._pool or self.threads_suit):
+            left_seconds = seconds / (done + 1) * (len(work) - done - 1)
+            is_long = self._seconds_alone + left_seconds > _ALONE_AT_FIRST_SECONDS
+            needs_workers = self.many_jobs_follow and not (self._pool or self.threads_suit)
+            if may_share and needs_workers and is_long:
                 # Each worker does this batch again, and so loads all that the next will need.
                 pool, packed = self._started_pool(workers), pickle.dumps(task)
                 self._rehearsals = [_submit(pool, packed, batch) for _ in range(workers)]
@@ -181,10 +183,11 @@ class Runner:
 
     def _is_worth_the_pool(self, left_seconds: float) -> bool:
         """Whether to hand over the rest of a job, which would take so long here."""
-        is_ready = self._pool is not None and all(one.done() for one in self._rehearsals)
-        if self._workers or (is_ready and self.many_jobs_follow):
+        if self._workers:
             return True
-        return left_seconds > (0.3 if is_ready else _WORTH_A_POOL_SECONDS)
+        if self.many_jobs_follow:
+            return self._pool is not None and all(one.done() for one in self._rehearsals)
+        return left_seconds > (0.3 if self._pool else _WORTH_A_POOL_SECONDS)
 
     def _in_threads(
         self, task: Callable[[Batch], Answer], work: Sequence[Batch], workers: int
