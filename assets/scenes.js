@@ -75,5 +75,18 @@ window.ridethrough = window.ridethrough || {};
     app.send("step_scene", STEPS[key]);
   }, true);
 
-  app.effects = Object.assign(app.effects || {}, { draw_scenes: drawScenes });
+  // Once the screen has been still for a moment, the server draws the next scene ahead. See components/rehearsal.py.
+  let [rehearsed, rehearsing] = ["", null];
+  function rehearse({ project, work, position }) {
+    const body = new URLSearchParams({ project, work, position });
+    if (String(body) === rehearsed) return;
+    clearTimeout(rehearsing);
+    rehearsing = setTimeout(() => {
+      rehearsed = String(body);
+      app.loadPlotly();
+      fetch(app.address("rehearse"), { method: "POST", body }).catch(() => null);
+    }, 400);
+  }
+
+  app.effects = Object.assign(app.effects || {}, { draw_scenes: drawScenes, rehearse });
 })(window.ridethrough);

@@ -87,18 +87,18 @@ window.ridethrough = window.ridethrough || {};
 
   // Dash would load it only for the first chart. This way it loads while the job works on that chart.
   // Until the script replaces it, `Plotly` is a promise, which Dash waits for.
-  function loadPlotly() {
+  app.loadPlotly = function () {
     window.Plotly ||= new Promise((onload) => {
       const onerror = () => delete window.Plotly;
       document.body.append(Object.assign(document.createElement("script"), { src: window._dashPlotlyJSURL, onload, onerror }));
     });
-  }
+  };
 
   app.effects = Object.assign(app.effects || {}, {
     toast: ({ text, kind }) => app.toast(text, kind),
     launch({ study, ticket }) {
       setProps(`launch-${study}`, { data: ticket });
-      loadPlotly();
+      app.loadPlotly();
     },
     job: watch,
     erased: ({ project }) => localStorage.removeItem(`${SAVED}/${project}`),

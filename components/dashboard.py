@@ -103,6 +103,14 @@ def _wire_server(
             else {"active": False}
         )
 
+    @app.server.post("/rehearse")
+    def rehearse() -> tuple[str, int]:
+        from components.rehearsal import rehearse
+
+        form = flask.request.form
+        rehearse(store(), form["project"], form["work"], form.get("position", 0, type=int))
+        return "", 204
+
     @app.callback(
         Output("search", "data"), Input("search", "searchValue"), Input("search", "dropdownOpened"),
         State("search", "value"), State("search", "data-work"), prevent_initial_call=True,
@@ -114,9 +122,8 @@ def _wire_server(
             return []
 
     folder = disk.folder
-    for study in (
-        shell.job_channels()
-    ):  # an output each, since Dash ends any job with the outputs of a new one
+    # An output each, since Dash ends any job that has the outputs of a new one.
+    for study in shell.job_channels():
 
         @app.callback(
             Output(f"ended-{study}", "data"),

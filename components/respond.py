@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from components import actions, screen
 from components.actions import moving, saving
+from components.regions import FORMS
 from components.server.database import StorageError
 from components.server.store import Store
 from components.session import ACTIONS, Session, TabState
@@ -46,7 +47,7 @@ def respond(store: Store, request: dict[str, Any]) -> list[Any]:
                 ACTIONS[name](session, *all_printable(arguments))
         except Exception as error:
             session.state, session.drafts = before, drafts
-            session.state.shown = {k: v for k, v in before.shown.items() if k not in screen.FORMS}
+            session.state.shown = {k: v for k, v in before.shown.items() if k not in FORMS}
             session.say(_explained(error), "error")
         saving.save(session)
         session.state.answered = number

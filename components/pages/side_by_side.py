@@ -6,6 +6,7 @@ focus's "time" is the frame that is shown.
 
 import base64
 import hashlib
+from functools import lru_cache
 from typing import Any
 
 from dash import html
@@ -71,11 +72,17 @@ def timeline(page: Page, view: View) -> Timeline | None:
     return Timeline(film.WHOLE, _position(view), shown.clock(_position(view))) if shown else None
 
 
+@lru_cache(maxsize=4)
+def _frame(shown: film.Film, position: int) -> str:
+    """A JPEG in base 64."""
+    return base64.b64encode(shown.jpeg(position)).decode()
+
+
 def picture(page: Page, view: View) -> list[Any]:
     if not is_open(page, view):
         return []
     if shown := film_in(page, view):
-        content = base64.b64encode(shown.jpeg(_position(view))).decode()
+        content = _frame(shown, _position(view))
         return [
             html.Img(src=f"data:image/jpeg;base64,{content}", alt=shown.in_words(_position(view)))
         ]

@@ -7,6 +7,7 @@ from plotly.io.json import to_json_plotly
 
 from components.example_projects import example_project, example_titles
 from components.pages.catalogue import REPORT, SCENES
+from components.rehearsal import rehearse
 from components.report.outline import outline_of
 from components.server.store import Disk
 from components.shell import REGIONS
@@ -182,3 +183,12 @@ def test_every_scene_of_an_example_project_is_up_to_date_and_of_its_pages_study(
         page = SCENES.page_of(scene)
         assert page.shown_study == scene.study and page.can_run(work_of(scene, work))
         assert not SCENES.status(scene, work).why_out_of_date
+
+
+def test_a_rehearsal_solves_the_scenes_outage_ahead_and_changes_nothing(tab, monkeypatch):
+    tab.do("add_measure", "der:7:12.3").do("update_scene", 0)
+    rehearse(tab.store, tab.state["project"], tab.state["work"], 0)
+    rehearse(tab.store, tab.state["project"], "no such work", 0)
+    monkeypatch.setattr("engine.solver.load_shed.shed.ShedSolver.solve", None)
+    assert "metric-shed_mw" in drawn(tab.do("show_scene", 0, True), "answer") and not tab.said
+    assert [one.token for one in tab.store.projects.live()] == [tab.state["work"]]
