@@ -56,7 +56,7 @@ window.ridethrough = window.ridethrough || {};
       then?.();
     };
     new ResizeObserver(resized).observe(cy.container());
-    document.getElementById("legend").addEventListener("load", () => map.isShown() && map.follow());
+    document.getElementById("legend").addEventListener("load", map.redraw);
     app.listen(cy);
   }
 

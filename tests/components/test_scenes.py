@@ -9,7 +9,7 @@ from components.example_projects import example_project, example_titles
 from components.pages.catalogue import REPORT, SCENES
 from components.rehearsal import rehearse
 from components.report.outline import outline_of
-from components.server.store import Disk
+from components.server.store import Disk, result_key
 from components.shell import REGIONS
 from components.shown_scene import work_of
 from engine.project.saving import read_project, write_project
@@ -185,10 +185,11 @@ def test_every_scene_of_an_example_project_is_up_to_date_and_of_its_pages_study(
         assert not SCENES.status(scene, work).why_out_of_date
 
 
-def test_a_rehearsal_solves_the_scenes_outage_ahead_and_changes_nothing(tab, monkeypatch):
-    tab.do("add_measure", "der:7:12.3").do("update_scene", 0)
-    rehearse(tab.store, tab.state["project"], tab.state["work"], 0)
+def test_a_rehearsal_does_a_scenes_quick_work_ahead_and_changes_nothing(tab):
+    scene = tab.work.scenes[0]
+    key = result_key("screening", SCENES.page_of(scene).job_work(work_of(scene, tab.work)))
     rehearse(tab.store, tab.state["project"], "no such work", 0)
-    monkeypatch.setattr("engine.solver.load_shed.shed.ShedSolver.solve", None)
-    assert "metric-shed_mw" in drawn(tab.do("show_scene", 0, True), "answer") and not tab.said
+    assert tab.session.store.result(key) is None
+    rehearse(tab.store, tab.state["project"], tab.state["work"], 0)
+    assert tab.session.store.result(key)
     assert [one.token for one in tab.store.projects.live()] == [tab.state["work"]]
