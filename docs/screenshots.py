@@ -5,7 +5,7 @@ from pathlib import Path
 from tests.browser.planner import planner_on_a_new_server
 
 
-def scenes(planner):
+def screens(planner):
     planner.open(with_example=True)
     yield "what-if"
     planner.go("Extreme outages").finish().press("100 MW at 2, 7 and 19").finish()
@@ -27,11 +27,15 @@ def scenes(planner):
     yield "structure"
     planner.choose("Network", "IEEE RTS").go("Plan").finish()
     yield "plan"
+    planner.press("Texas: from a hurricane to a programme").finish()
+    yield "scene"
+    planner.press("Stop presenting").cancel().press("Show scene 6").finish().press("Hide controls")
+    yield "side-by-side"
 
 
 def main():
     with planner_on_a_new_server() as planner:
-        for name in scenes(planner):
+        for name in screens(planner):
             planner.page.mouse.move(0, 0)
             planner.page.evaluate("document.getElementById('toasts').replaceChildren()")
             planner.page.wait_for_timeout(1200)

@@ -44,11 +44,6 @@ def plan_notes(plan: PlanAppraisal, scenario: Scenario, settings: Settings) -> l
         "A project's figures are what is lost if it alone is dropped, or gained if it alone is added. "
         "So the projects need not add up to the plan."
     )
-    if any(not one.candidate.name for one in plan.others):
-        notes.append(
-            "A nearest miss may be judged on only the first of the events, and its interval is then "
-            "wider. Add it to the scenario to judge it on all."
-        )
     kinds = dict.fromkeys(type(one) for one in _with_unit_costs(plan, settings))
     notes += [f"Cost of “{kind.title}”: {source_of(kind, settings)}." for kind in kinds]
     if rule := plan.hardening:
