@@ -10,7 +10,8 @@ from components import regions, screen, stage
 from components.actions.presenting import enter_scene
 from components.pages.catalogue import PAGES
 from components.server.store import Store
-from components.session import Session, TabState
+from components.session import Session
+from components.tab_state import TabState
 from engine.errors import InputError
 
 

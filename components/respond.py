@@ -13,8 +13,9 @@ from components.actions import moving, saving
 from components.regions import FORMS
 from components.server.database import StorageError
 from components.server.store import Store
-from components.session import ACTIONS, Session, TabState
+from components.session import ACTIONS, Session
 from components.shell import REGIONS
+from components.tab_state import TabState
 from engine.errors import InputError, SolverError, sentence
 from engine.printable import all_printable
 

@@ -11,7 +11,8 @@ from components.server import jobs
 from components.server.database import StorageError
 from components.server.last_results import Asked, LastResults
 from components.server.store import Store, result_key
-from components.session import Preparation, Session
+from components.session import Session
+from components.tab_state import Preparation
 from engine.errors import InputError
 from engine.grid.assumptions import CAUTIOUS
 from engine.project.configuring import configured

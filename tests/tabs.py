@@ -11,7 +11,8 @@ from unittest.mock import patch
 from components.respond import respond
 from components.server import jobs
 from components.server.store import Store
-from components.session import Session, TabState
+from components.session import Session
+from components.tab_state import TabState
 from engine.grid.names import exact_names
 
 

@@ -9,7 +9,8 @@ from components.server import erasing, links
 from components.server.documents import pack_work
 from components.server.projects import LONGEST_NAME, Edit, SavedProject
 from components.server.store import Homes, result_key
-from components.session import ProjectsDialog, Session, action, new_work
+from components.session import Session, action, new_work
+from components.tab_state import ProjectsDialog
 from engine.errors import InputError
 from engine.formats.bundled import is_bundled
 from engine.project.configuring import configured

@@ -6,8 +6,9 @@ from components.pages.catalogue import SCENES
 from components.pages.scenes import Needed
 from components.server import jobs
 from components.server.database import StorageError
-from components.session import Run, Session
+from components.session import Session
 from components.shown_scene import SCENES_CHANNEL
+from components.tab_state import Run
 
 
 def begin(session: Session) -> None:

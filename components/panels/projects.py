@@ -11,7 +11,8 @@ from dash import html
 from components.panels import widgets
 from components.server import links
 from components.server.projects import DELETED_DAYS, SavedProject
-from components.session import ProjectsDialog, Session, TabState
+from components.session import Session
+from components.tab_state import ProjectsDialog, TabState
 from engine.errors import InputError, counted, sentence
 
 GUEST_HINT = (

@@ -10,7 +10,8 @@ from components.report.bundle import bundle_files, figure_jobs
 from components.report.outline import outline_of
 from components.screen import current_view
 from components.server.store import Disk
-from components.session import Session, TabState
+from components.session import Session
+from components.tab_state import TabState
 from components.view import last_results
 from engine.project.footprints import with_new_footprint
 from engine.project.saving import write_project

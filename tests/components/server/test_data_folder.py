@@ -14,7 +14,8 @@ from components.actions import saving
 from components.server import database, erasing, projects
 from components.server.background import JobManager
 from components.server.store import Disk, Store
-from components.session import Session, TabState, new_work
+from components.session import Session, new_work
+from components.tab_state import TabState
 from engine.errors import InputError
 from engine.formats.networks.reader import read_network
 from engine.project.configuring import configured
