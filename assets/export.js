@@ -32,7 +32,7 @@ window.ridethrough = window.ridethrough || {};
 
   // The page's answer, or the moment that is shown; then, if asked, its warnings.
   function headings(withWarnings) {
-    const texts = (selector) => [...document.querySelectorAll(selector)].map((element) => element.innerText.replace(/\s*\n\s*/g, " ").trim());
+    const texts = (selector) => [...document.querySelectorAll(selector)].map((element) => element.innerText.trim().replace(/([.:])?\s*\n\s*/g, (_, stop) => `${stop || "."} `));
     const [bold, plain] = [{ size: 14, bold: true, fill: "#16233a" }, { size: 12, fill: "#55627a" }];
     if (app.overlay.moment) return [[`${app.overlay.moment}: ${texts("#clock")}`, bold]];
     const notes = texts(withWarnings ? "#where, #answer :is(.warning, .stale-note)" : "#where");

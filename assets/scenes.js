@@ -67,7 +67,8 @@ window.ridethrough = window.ridethrough || {};
   document.addEventListener("keydown", (event) => {
     const { key, target } = event;
     if (isDrawing || document.getElementById("workspace")?.inert || event.ctrlKey || event.metaKey || event.altKey) return;
-    if (key === "Escape" && document.querySelector(".presenting") && !document.querySelector(".menu[open]")) app.send("stop_presenting");
+    const endsSomethingElse = target.closest("input:not([type=range]), .ag-root") || document.querySelector(".menu[open], .selecting, #chooser *, dialog");
+    if (key === "Escape" && document.querySelector(".presenting, .in-scene") && !endsSomethingElse) app.send("stop_presenting");
     const isTaken = target.closest("input, textarea, .ag-root, #split") && !(target.type === "range" && key.startsWith("Page"));
     if (!STEPS[key] || isTaken || !document.querySelector(".in-scene")) return;
     event.preventDefault();

@@ -123,7 +123,7 @@ window.ridethrough = window.ridethrough || {};
     }
     if (state) state = { ...state, shown: {}, answered: 0 };
     if (state && !own) Object.values(state.runs || {}).forEach((run) => (run.ticket = ""));
-    if (state && !own) state.review = "";
+    if (state && !own) Object.assign(state, { review: "", preparation: undefined });
     app.send("visit", app.pagePath());
     app.followLink();
   }

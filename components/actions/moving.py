@@ -9,6 +9,7 @@ from components.panels.toolbar import LINE_START, TOOLS
 from components.screen import current_view
 from components.server.documents import Missing
 from components.session import Session, action
+from components.view import last_results
 from engine.errors import InputError
 
 
@@ -83,7 +84,9 @@ def _step(session: Session, source: list[str], destination: list[str]) -> None:
 def run(session: Session) -> None:
     page = PAGES[session.state.page]
     pages = (
-        REPORT.missing(REPORT.contents(session.store, session.work)) if page is REPORT else [page]
+        REPORT.missing(REPORT.contents(session.store, session.work, last_results(session)))
+        if page is REPORT
+        else [page]
     )
     if not pages:
         session.say("Every study has its result.")

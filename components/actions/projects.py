@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from components.actions import saving
 from components.pages.catalogue import PAGES
-from components.server import erasing, links
+from components.server import erasing, last_results, links
 from components.server.documents import pack_work
 from components.server.projects import LONGEST_NAME, Edit, SavedProject
 from components.server.store import Homes, result_key
@@ -95,6 +95,7 @@ def copy_project(session: Session, project_id: str) -> None:
         Edit(project.token, project.network, versions),
         copy_of=project.id,
     )
+    last_results.pass_on(session.store, project.id, copy.id)
     session.say(f"Made “{copy.name}”.")
 
 

@@ -63,6 +63,8 @@ class Report(Page):
         for page in self._reported(work):
             for own in with_each_in_hand(work, page.study):
                 key, title = _key_and_title(page.study, own)
+                if last and not _is_asked_here(store, last, page, own):
+                    continue
                 if found := _known(store, page, own):
                     results.append(found[0])
                     origins[key] = found[1]
@@ -232,6 +234,15 @@ def _key_and_title(study: str, work: Project) -> tuple[str, str]:
         return key_for(study, setup.stream), setup.title
     return key_for(study, setup.stream if setup else 0), study_title(
         study, regional_titles(work.scenario.grid)
+    )
+
+
+def _is_asked_here(store: Store, last: LastResults, page: Page, work: Project) -> bool:
+    """Another project on the same network may have the result, but it belongs in this report only
+    once this project has opened or run its study."""
+    works = (page.job_work(one) for one in page.works_reported(work))
+    return page.study in last.studies or any(
+        store.has_own_result(result_key(page.study, one)) for one in works
     )
 
 

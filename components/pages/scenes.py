@@ -72,7 +72,7 @@ class Scenes(Page):
         elif waiting := [one for one in scenes if self._readiness(one, view) != READY]:
             words = (
                 f"{counted(len(scenes), 'scene')}, of which {len(scenes) - len(waiting)} ready. "
-                "You can present now: the others show an early answer until they are ready too."
+                "Until the others are worked out, they show an early answer, or none yet."
             )
         else:
             words = (

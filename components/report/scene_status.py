@@ -41,4 +41,4 @@ def _status(keyed: Keyed) -> SceneStatus:
         changes.append("the scenario's name")
     if not changes:
         return SceneStatus("")
-    return SceneStatus(f"The project has since changed in {listing(changes, 5)}.")
+    return SceneStatus(f"Since then, you have changed {listing(changes, 5)}.")

@@ -3,6 +3,7 @@ result that is out of date from one that was never run. It is kept in the cache,
 
 from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from components.server.database import StorageError
@@ -16,6 +17,13 @@ class Asked(NamedTuple):
 
     work: str  # the version's token
     result: str  # the key of its result
+
+
+def pass_on(store: Store, project_id: str, copy_id: str) -> None:
+    """A copy of a project has answered the same studies."""
+    with suppress(StorageError):
+        if asked := store.cached(_KEY, dict, Homes(project_id, [])):
+            replace(store, project=copy_id).keep_cached(_KEY, asked, Homes(copy_id, []))
 
 
 class LastResults:

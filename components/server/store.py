@@ -323,6 +323,9 @@ class Store:
         homes = self.homes()
         return self.cached(key, Result, homes) or self.disk.unwritten_results.find((homes.own, key))
 
+    def has_own_result(self, key: str) -> bool:
+        return self.cached(key, Result, Homes(self.homes().own, [])) is not None
+
     def keep_result(self, key: str, result: Result) -> None:
         """If the disk refuses it, that is raised, but this process can still show the result."""
         homes = self.homes()

@@ -64,7 +64,11 @@ def test_a_pin_says_what_has_changed_of_its_inputs_and_of_nothing_else(tab):
         (("set_setting", "risk/value_per_mwh", 900), "", "“Flat value of lost load”"),
         (("set_setting", "hazard/intensity", 3), "“River”", "“River”"),
         (("rename_scenario", "", "Today"), "the scenario's name", "the scenario's name"),
-        (("set_percent", "load_scale", 90), "the scenario", "the scenario"),
+        (
+            ("set_percent", "load_scale", 90),
+            "the scenario's load level",
+            "the scenario's load level",
+        ),
         (("set_setting", "plan/discount", 3), "", ""),
         (("duplicate_scenario",), "", ""),
         (("choose_footprint", "", "1"), "", ""),
@@ -230,3 +234,20 @@ def test_the_report_of_an_adopted_plan_keeps_its_recommendation(tab):
     parts = {part.key: part for part in parts_of(answered(answered(tab, "plan"), "risk"))}
     assert parts["finding"].text[0].startswith("For “Plan”, with its 1 measure: An average year")
     assert parts["recommendation"].text[0].startswith("For “Base case”: 1 project")
+
+
+def test_a_report_has_only_the_studies_that_its_own_project_has_run(tmp_path):
+    def reported(tab):
+        session = tab.session
+        contents = REPORT.contents(session.store, session.work, last_results(session))
+        return [one.study for one in contents.results]
+
+    first = Tab(Disk(tmp_path)).do("set_setting", "hilp/samples", 50)
+    second = first.twin().do("new_project").do("set_setting", "hilp/samples", 50)
+    first.draws = True
+    first.do("visit", "/extreme-outages").work_out_jobs().do("refresh")
+    assert (reported(first), reported(second)) == (["hilp"], [])
+    second.do("copy_project", first.state["project"])
+    assert reported(second.do("open_project", second.id_of(f"{first.state['name']} (copy)"))) == [
+        "hilp"
+    ]

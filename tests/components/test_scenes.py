@@ -75,7 +75,7 @@ def test_the_report_is_always_of_the_planners_own_work(tab):
 def test_only_a_scene_whose_inputs_have_changed_says_so_and_it_still_shows_what_was_saved(tab):
     assert notices(tab) == ["", ""]
     tab.do("set_setting", "hilp/samples", 300)
-    assert not notices(tab)[0] and "has since changed" in notices(tab)[1]
+    assert not notices(tab)[0] and "you have changed" in notices(tab)[1]
     assert tab.do("show_scene", 1, True).shown.settings_of("hilp").samples == 200
     assert "Shown as it was saved" in drawn(tab, "scene-bar")
     tab.do("stop_presenting").do("update_scene", 1).do("show_scene", 1, True)
@@ -84,7 +84,7 @@ def test_only_a_scene_whose_inputs_have_changed_says_so_and_it_still_shows_what_
 
 def test_an_update_takes_in_the_projects_edits_and_keeps_the_scenes_own_outage(tab):
     tab.do("add_measure", "der:7:100")
-    assert all("the scenario" in words for words in notices(tab))
+    assert all("the scenario's measures" in words for words in notices(tab))
     shown = tab.do("update_scene", 0).do("show_scene", 0, True).shown
     assert (ends_out(shown), len(shown.scenario.measures)) == (["7-8"], 1)
 

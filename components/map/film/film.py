@@ -77,6 +77,8 @@ class Film:
         self._side_width = (WIDTH - 2 * _EDGE - _GAP * (count - 1)) // count
         self._lefts = [_EDGE + k * (self._side_width + _GAP) for k in range(count)]
         self._most_mwh = max(side.in_all.lost_mwh for side in playback.sides)
+        if result.is_early:
+            self.title = f"Early answer: {self.title}"
         self.notes = (
             words.mean_effect(playback, result, built),
             words.which_sample(playback, result, built),

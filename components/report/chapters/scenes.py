@@ -13,6 +13,8 @@ def parts(contents: Contents) -> list[Part]:
     shown = [(scene, scene.slide) for scene in contents.work.scenes if scene.slide]
     for key, (scene, slide) in zip(pin_keys([slide for _, slide in shown]), shown, strict=True):
         warnings = warnings_of(slide)
+        if slide.svg:  # a drawing needs no heading besides the scene's title
+            slide = slide.model_copy(update={"title": scene.title})
         if why := status_of_scene(scene, contents.work, contents.job_works).why_out_of_date:
             slide, warnings = marked_out_of_date(slide), [f"Out of date. {why}", *warnings]
         name = slide.source.get("scenario", {}).get("name")
