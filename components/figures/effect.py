@@ -44,7 +44,7 @@ def sentence(result: Result) -> str:
             f"With the measures, {subject} "
             f"{'falls' if change.value < 0 else 'rises'} by {size.with_interval}.{caveat}"
         )
-    return ""
+    return "The measures make no difference to these figures." if result.without_measures else ""
 
 
 def _size(words: Term, change: Estimate) -> Rounded:

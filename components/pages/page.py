@@ -69,7 +69,9 @@ class Page:
 
     def body(self, view: View) -> Any:
         """What stands in place of the tabs while there are none."""
-        return html.P("Charts appear here after a run.", className="empty")
+        is_running = view.job and view.job.active
+        when = "with the first answer" if is_running else "after a run"
+        return html.P(f"Charts appear here {when}.", className="empty")
 
     def job_work(self, work: Project) -> Project:
         """What the study is run on."""
