@@ -1,5 +1,7 @@
 """Customers and critical facilities in a result's tables."""
 
+import pandas as pd
+
 from components.figures.items import Table, Tabs
 from components.figures.readable import INTERVAL, with_interval
 from components.words.glossary import OF_CUSTOMERS
@@ -14,12 +16,20 @@ def customer_labels(result: Result) -> dict[str, str]:
     return {key: term(key, result).label for key in OF_CUSTOMERS}
 
 
+def whole_customers(projects: pd.DataFrame) -> pd.DataFrame:
+    """Customers come whole, and a rise in those out that may be chance is none."""
+    keys = [f"saved_customers_out{end}" for end in ("", "_low", "_high")]
+    value, low, high = (projects[key].astype(float).round() + 0.0 for key in keys)
+    value = value.mask((value < 0) & (high >= 0), 0.0)
+    return projects.assign(**dict(zip(keys, (value, low, high), strict=True)))
+
+
 def customers_by_project(result: Result) -> Table:
     table, hours = result.tables["projects"], "saved_customer_hours"
     shown = ["project", "in_plan", "saved_energy_mwh", "saved_customers_out", hours, INTERVAL]
     shown += ["saved_facility_hours"] if len(result.tables[FACILITIES]) else []
     if len(table):
-        table = with_interval(table, hours, f"{hours}_low", f"{hours}_high")
+        table = with_interval(whole_customers(table), hours, f"{hours}_low", f"{hours}_high")
     basis = result.settings[BASIS]
     return Table(
         f"What each project saves in an average year. The customers are {basis}",

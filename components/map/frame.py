@@ -16,7 +16,10 @@ from engine.formats.gis.coastlines import outlines
 from engine.formats.gis.towns import towns, towns_within
 from engine.grid.geography import KM_PER_DEGREE, near_longitude
 
-_MOST_TOWNS = 8
+_MOST_TOWNS, _FEWEST_TOWNS = 8, 3
+# Of a name on a small map, as shares of the frame: half a letter's width, and a line's height.
+_HALF_LETTER, _LINE = 0.0095, 0.1
+_SHIFTS = {"center": 0, "right": -1, "left": 1}  # of its middle by its anchor, in half widths
 
 
 @dataclass(frozen=True)
@@ -27,19 +30,15 @@ class Frame:
     north: float
 
     @classmethod
-    def around(
-        cls, latitude: Floats, longitude: Floats, margin: float = 0.2, spare_west: float = 0
-    ) -> "Frame":
-        """A frame that takes in these places, with a margin of at least `margin` degrees.
-        `spare_west` adds that share of the width on the left, as room for a legend."""
+    def around(cls, latitude: Floats, longitude: Floats, margin: float = 0.2) -> "Frame":
+        """A frame that takes in these places, with a margin of at least `margin` degrees."""
         south, north = np.nanmin(latitude), np.nanmax(latitude)
         west, east = np.nanmin(longitude), np.nanmax(longitude)
         high = max(0.1 * (north - south), margin)
         wide = max(
             0.1 * (east - west), margin, (north - south + 2 * high) * 0.7 - (east - west) / 2
         )
-        spare = spare_west * (east - west + 2 * wide)
-        return cls(west - wide - spare, east + wide, max(south - high, -89), min(north + high, 89))
+        return cls(west - wide, east + wide, max(south - high, -89), min(north + high, 89))
 
     @property
     def centre(self) -> tuple[float, float]:
@@ -93,29 +92,50 @@ def _geography(frame: Frame) -> list[Trace]:
     ]
 
 
-def _towns(frame: Frame, labels: Sequence[dict[str, Any]]) -> Trace:
-    """The largest towns in the frame whose names overlap neither each other nor the `labels`."""
+def _name(text: str, x: float, y: float, anchor: str = "center") -> dict[str, Any]:
+    """Words on a white plate above a place. As an annotation they lie over every line and circle."""
+    return {
+        "text": plain(text), "x": float(x), "y": float(y), "xanchor": anchor, "yanchor": "bottom",
+        "yshift": 4, "showarrow": False, "bgcolor": "rgba(255,255,255,0.9)", "borderpad": 1,
+        "font": {"size": 11, "color": INK},
+    }  # fmt: skip
+
+
+def _towns(
+    frame: Frame, labels: Sequence[dict[str, Any]], preferred: Sequence[int]
+) -> list[dict[str, Any]]:
+    """The names of towns in the frame that overlap neither each other nor the `labels`.
+
+    They are the `preferred` rows in their order. Only if those are too few do the largest follow.
+    """
     known, (latitude, longitude) = towns(), frame.centre
     wide, high = frame.east - frame.west, frame.north - frame.south
-    rows = towns_within(longitude, latitude, 0.4 * wide)
-    rows = rows[np.abs(known.latitude[rows] - latitude) < 0.42 * high]
+    rows = np.r_[np.array(preferred, int), towns_within(longitude, latitude, max(wide, high))]
     x, y = near_longitude(known.longitude[rows], longitude), known.latitude[rows]
-    free, chosen = np.ones(len(rows), dtype=bool), list[int]()
+    half = np.array([_HALF_LETTER * wide * (len(known.name[row]) + 2) for row in rows])
+    middles = x[:, None] + half[:, None] * list(_SHIFTS.values())  # by town, and by anchor
+    free = np.abs(middles - longitude) < (wide / 2 - half)[:, None]
+    free &= ((y > frame.south + 0.02 * high) & (y < frame.north - _LINE * high))[:, None]
+
+    def keep_clear_of(label: dict[str, Any]) -> None:
+        reach = _HALF_LETTER * wide * (len(label["text"]) + 2)
+        middle = label["x"] + reach * _SHIFTS[label["xanchor"]]
+        foot = label["y"] - _LINE * high / 2 * (label.get("yanchor") != "bottom")
+        is_level = np.abs(y - foot) < _LINE * high
+        free[is_level[:, None] & (np.abs(middles - middle) < (half + reach)[:, None])] = False
+
     for label in labels:
-        middle = label["x"] + (0.1 if label["xanchor"] == "left" else -0.1) * wide
-        free &= (np.abs(x - middle) > 0.21 * wide) | (np.abs(y - label["y"]) > 0.08 * high)
-    while free.any() and len(chosen) < _MOST_TOWNS:
-        chosen.append(k := int(free.argmax()))
-        free &= (np.abs(x - x[k]) > 0.3 * wide) | (np.abs(y - y[k]) > 0.14 * high)
-    return marks(
-        x[chosen],
-        y[chosen],
-        "markers+text",
-        marker={"size": 4, "color": INK},
-        text=[plain(known.name[row]) for row in rows[chosen]],
-        textposition="top center",
-        textfont={"size": 11, "color": INK, "shadow": "0 0 3px white, 0 0 3px white"},
-    )
+        keep_clear_of(label)
+    names: list[dict[str, Any]] = []
+    while free.any() and len(names) < _MOST_TOWNS:
+        k, anchor = np.argwhere(free)[0]
+        if preferred and k >= len(preferred) and len(names) >= _FEWEST_TOWNS:
+            break
+        names.append(_name(known.name[rows[k]], x[k], y[k], list(_SHIFTS)[anchor]))
+        keep_clear_of(names[-1])
+        # Nor is it named twice, or its suburb in its stead.
+        free[np.hypot((x - x[k]) / wide, (y - y[k]) / high) < _LINE / 2] = False
+    return names
 
 
 def round_km(most_km: float) -> float:
@@ -124,27 +144,29 @@ def round_km(most_km: float) -> float:
     return float(decade * max(step for step in (1, 2, 5) if step * decade <= most_km))
 
 
-def _scale_bar(frame: Frame) -> Trace:
+def _scale_bar(frame: Frame) -> tuple[Trace, dict[str, Any]]:
+    """And the words above it."""
     wide = frame.east - frame.west
     km = round_km(wide * frame.squeeze * KM_PER_DEGREE / 7)
     end, height = frame.east - 0.1 * wide, frame.south + 0.05 * (frame.north - frame.south)
     x = end - np.array([1, 0.5, 0]) * km / KM_PER_DEGREE / frame.squeeze
     tick = {"symbol": "line-ns-open", "size": [6, 0, 6], "color": INK}
-    return marks(
-        x,
-        [height] * 3,
-        "lines+markers+text",
-        text=["", f"{km:,g} km", ""],
-        textposition="top center",
-        marker=tick,
-        line={"color": INK, "width": 1.5},
-    )
+    bar = marks(x, [height] * 3, "lines+markers", marker=tick, line={"color": INK, "width": 1.5})
+    return bar, _name(f"{km:,g} km", x[1], height)
 
 
 def map_figure(
-    frame: Frame, traces: Sequence[Trace], labels: Sequence[dict[str, Any]] = ()
+    frame: Frame,
+    traces: Sequence[Trace],
+    labels: Sequence[dict[str, Any]] = (),
+    preferred_towns: Sequence[int] = (),
 ) -> Figure:
-    """`labels` are Plotly annotations, each anchored at its left or its right."""
+    """`labels` are Plotly annotations, each anchored at its left or its right. `preferred_towns` are
+    rows of the world's towns."""
+    bar, length = _scale_bar(frame)
+    names = _towns(frame, [*labels, length], preferred_towns)
+    dot = {"size": 6, "color": INK, "line": {"color": "white", "width": 1}}
+    dots = marks([one["x"] for one in names], [one["y"] for one in names], "markers", marker=dot)
     legend = {
         "orientation": "v",
         "x": 0.008,
@@ -158,7 +180,7 @@ def map_figure(
         "traceorder": "normal",
     }
     return figure(
-        [*_geography(frame), *traces, _towns(frame, labels), _scale_bar(frame)],
+        [*_geography(frame), *traces, dots, bar],
         {"visible": False, "range": [frame.west, frame.east]},
         {
             "visible": False,
@@ -166,7 +188,7 @@ def map_figure(
             "scaleanchor": "x",
             "scaleratio": 1 / frame.squeeze,
         },
-        annotations=list(labels),
+        annotations=[*labels, *names, length],
         plot_bgcolor=SEA,
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
         legend=legend,

@@ -12,8 +12,8 @@ from components.figures.items import Chart
 from components.figures.mentions import shortened
 from components.figures.points import capitalised, name_of
 from components.figures.theme import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE
-from components.map.frame import Frame, map_figure, marks
-from components.map.still import faint_lines
+from components.map.frame import Frame, marks
+from components.map.still import faint_lines, report_map
 from components.sites import Sites, sites_of
 from engine.arrays import Floats
 from engine.formats.bundled import has_made_up_place
@@ -35,8 +35,8 @@ _LOOKS = (
     (INK, "cross"),
 )
 # The labels stand in a column on either side of the sites. As shares of the width that the sites
-# take: the room for a column. And of the height: its ends, clear of the legend and the scale bar.
-_COLUMN, _LOWEST, _HIGHEST = 0.6, 0.14, 0.86
+# take: the room for a column. And of the height: its ends, clear of the scale bar.
+_COLUMN, _LOWEST, _HIGHEST = 0.6, 0.14, 0.96
 _WIDEST = 1.6  # a picture's width over its height
 
 
@@ -79,8 +79,7 @@ def plan_map(result: Result, scenario: Scenario) -> Chart | None:
     inner, frame = _frames(sites.latitude[seen], sites.longitude[seen])
     leaders, labels = _labels(places[:MOST_LABELS], sites, inner)
     grid_lines = faint_lines(plain_overlay(scenario), sites, frame)
-    figure = map_figure(frame, [grid_lines, leaders, *_by_kind(places, sites)], labels)
-    figure["layout"]["legend"]["orientation"] = "h"
+    figure = report_map(frame, [grid_lines, leaders, *_by_kind(places, sites)], sites, (), labels)
     return Chart("The plan on the map", figure)
 
 

@@ -1,6 +1,8 @@
 """A result's map for a report. It is a chart like any other, so it needs no dashboard."""
 
+from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from components.canvas.findings import result_overlay
 from components.canvas.overlay import Callout, Overlay, plain_overlay
 from components.figures import charts
 from components.figures.charts import Trace
-from components.figures.items import Chart
+from components.figures.items import Chart, Figure
 from components.figures.lost_load import LostLoad
 from components.figures.points import name_of
 from components.figures.theme import BLUE, FAINT, INK, ORANGE, PURPLE, RED, translucent
@@ -17,6 +19,7 @@ from components.map.footprint import footprint_traces
 from components.map.frame import Frame, map_figure, marks
 from components.sites import Sites, sites_of
 from engine.arrays import Floats, Ints
+from engine.formats.gis.towns import towns
 from engine.grid.facilities import places_of
 from engine.grid.geography import near_longitude
 from engine.grid.layout import positions
@@ -95,12 +98,29 @@ def grid_map(scenario: Scenario) -> Chart:
     if grid.is_placed:
         return Chart(
             "The grid on its map",
-            map_figure(Frame.around(y, x, margin=0.08, spare_west=0.2), traces),
+            report_map(Frame.around(y, x, margin=0.08), traces, sites),
         )
     return Chart(
         "The grid",
         charts.figure(traces, {"visible": False}, {"visible": False, "scaleanchor": "x"}),
     )
+
+
+def report_map(
+    frame: Frame,
+    traces: Sequence[Trace],
+    sites: Sites,
+    first: Sequence[int] = (),
+    labels: Sequence[dict[str, Any]] = (),
+) -> Figure:
+    """With its legend above it, where that hides nothing. It names the towns of the `first` sites,
+    and then those that have most people and most of the grid's sites."""
+    counts, people = Counter(sites.town_row), towns().population
+    largest = sorted(counts, key=lambda row: -counts[row] * int(people[row]))
+    rows = [row for row in (*(sites.town_row[site] for site in first), *largest) if row >= 0]
+    figure = map_figure(frame, traces, labels, rows)
+    figure["layout"]["legend"] |= {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
+    return figure
 
 
 def _gapped(pairs: Floats) -> Floats:
@@ -114,7 +134,7 @@ def _losses(overlay: Overlay, scenario: Scenario, under: Footprint | None) -> Ch
         return None
     grid, sites, lost = overlay.grid, sites_of(scenario), overlay.lost
     by_site = lost_by_site(lost, grid, sites.of_bus.tolist())
-    towns = lost_by_town(by_site, sites)
+    losing = lost_by_town(by_site, sites)
     rows = np.array(list(by_site))
     size = 3 + 22 * np.sqrt(np.array(list(by_site.values())) / max(by_site.values()))
     bubbles = {"color": translucent(RED, 0.3), "line": {"color": RED, "width": 0.8}}
@@ -122,9 +142,9 @@ def _losses(overlay: Overlay, scenario: Scenario, under: Footprint | None) -> Ch
         marks(sites.longitude[rows], sites.latitude[rows], "markers", marker=bubbles | {"size": charts.values(size)})
     ]  # fmt: skip
     seen = []
-    for name, value, own in towns[:_NAMED]:
+    for name, value, own in losing[:_NAMED]:
         seen += own
-        words = charts.plain(f"{name}: {lost.text(value, beside=towns[0].lost)}")
+        words = charts.plain(f"{name}: {lost.text(value, beside=losing[0].lost)}")
         traces.append(
             marks([np.nan], [np.nan], "markers", marker=bubbles | {"size": 11}, name=words)
         )
@@ -132,12 +152,13 @@ def _losses(overlay: Overlay, scenario: Scenario, under: Footprint | None) -> Ch
     for position, callout in enumerate((overlay.callouts or outages)[:_NAMED]):
         seen += (ends := sites.of_bus[buses_of(grid, find(grid, callout.component))]).tolist()
         traces.append(_named(overlay, sites, callout, ends, position))
-    frame = Frame.around(sites.latitude[seen], sites.longitude[seen], margin=0.4, spare_west=0.5)
+    frame = Frame.around(sites.latitude[seen], sites.longitude[seen], margin=0.4)
     below = [
         *(footprint_traces(under, frame.centre[1]) if under else ()),
         faint_lines(overlay, sites, frame),
     ]
-    return Chart(f"{lost.words}, on the map", map_figure(frame, [*below, *traces]))
+    first = [town.sites[0] for town in losing[:_NAMED]]
+    return Chart(f"{lost.words}, on the map", report_map(frame, [*below, *traces], sites, first))
 
 
 def faint_lines(overlay: Overlay, sites: Sites, frame: Frame) -> Trace:

@@ -53,7 +53,7 @@ def outline_of(contents: Contents) -> Outline:
     scenario, layout = contents.work.scenario, contents.work.report
     return Outline(
         layout.title or usual_title(contents),
-        f"Scenario: {scenario.name} · {date.today():%d %B %Y} · Ridethrough {VERSION}",
+        f"Scenario: {scenario.name} · {date.today().day} {date.today():%B %Y} · Ridethrough {VERSION}",
         layout.author,
         as_logo(from_base_64(layout.logo)) if layout.logo else b"",
         arranged(story_of(contents), layout),

@@ -47,10 +47,18 @@ def _for_a_board(part: Part, currency: str) -> Part:
     return replace(
         part,
         title=_said(part.title, currency),
-        text=[_said(words, currency) for words in part.text],
+        text=[_said(words, currency) for words in (*part.text, *_on_whiskers(pin))],
         tiles=[money.in_tile(tile, currency) for tile in tiles],
         pin=pin and _with_money_in_words(pin, currency),
     )
+
+
+def _on_whiskers(pin: Pin | None) -> list[str]:
+    bars = (
+        (one for one in pin.figure.data if one.get("type") == "bar") if pin and pin.figure else ()
+    )
+    has_any = any("error_x" in one or "error_y" in one for one in bars)
+    return ["The thin line on each bar is its 95 % interval."] * has_any
 
 
 def _spelled_out(label: str) -> str:
@@ -59,10 +67,9 @@ def _spelled_out(label: str) -> str:
 
 
 def _said(words: str, currency: str) -> str:
-    """No line may break between a number and its per cent sign, or its scale."""
-    return re.sub(
-        r"(?<=\d) (?=%|[mb]illion)", "\N{NO-BREAK SPACE}", money.in_sentence(words, currency)
-    )
+    """No line may break between a number and its per cent sign or its scale, or after its minus."""
+    words = re.sub(r"−(?=[$€£])", "−\N{WORD JOINER}", money.in_sentence(words, currency))
+    return re.sub(r"(?<=\d) (?=%|[mb]illion)", "\N{NO-BREAK SPACE}", words)
 
 
 def as_sentence_if_single(part: Part) -> Part:

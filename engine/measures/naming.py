@@ -1,6 +1,8 @@
 """Measures in the words of the network's file: with the names of their buses and lines."""
 
-from engine.errors import InputError, excerpt, located
+from collections.abc import Sequence
+
+from engine.errors import InputError, counted, excerpt, located
 from engine.grid.names import find, find_bus, find_substation, short_references
 from engine.grid.network import Network
 from engine.grid.reference import UNIT
@@ -15,8 +17,21 @@ def measure_label(measure: Measure, network: Network) -> str:
     """'DER at North (bus 7)', or the measure's own label where the file has no name."""
     if not (place := _named_place(measure, network)):
         return measure.label
-    preposition = measure.place_words.removesuffix("bus").removesuffix("area").strip()
-    return " ".join(filter(None, [measure.title, preposition, place]))
+    return " ".join(filter(None, [measure.title, _preposition(measure), place]))
+
+
+def group_label(measures: Sequence[Measure]) -> str:
+    """Of one kind of measure in several places, such as "Wind bracing at 102 substations"."""
+    first, count = measures[0], len({one.target for one in measures})
+    if first.site() == "FROM":
+        return counted(count, first.title.lower())
+    places = {"BUS": "buses", "BRANCH": "branches", "AREA": "areas", "UNIT": "generators"}
+    what = "substations" if isinstance(first, SiteMeasure) else places[first.site()]
+    return " ".join(filter(None, [first.title, _preposition(first), f"{count:,} {what}"]))
+
+
+def _preposition(measure: Measure) -> str:
+    return measure.place_words.removesuffix("bus").removesuffix("area").strip()
 
 
 def _named_place(measure: Measure, network: Network) -> str:

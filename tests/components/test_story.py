@@ -10,10 +10,12 @@ import pytest
 
 from components.figures import charts, points
 from components.figures.items import Chart, Table, Tile
+from components.figures.people import whole_customers
 from components.figures.ranking import ranking
 from components.map import still
 from components.map.plan_map import MOST_LABELS, plan_map
 from components.report import money
+from components.report.chapters import works
 from components.report.chapters.sources import sentences
 from components.report.contents import Contents, charts_of
 from components.report.outline import outline_of
@@ -22,11 +24,13 @@ from components.report.pins import pin_of
 from components.report.plain import in_plain_words
 from engine.errors import InputWarning
 from engine.formats.bundled import bundled_network
+from engine.measures.catalogue import parse_measure
 from engine.project.project import Project
 from engine.project.report import Layout
 from engine.project.running import run_project
 from engine.results import Result
 from engine.scenario import Scenario
+from engine.studies.planning.candidates.candidate import Candidate
 from tests.engine.studies.planning.test_business_case import FLOOD, FLOOD_YEAR, STEADY, pair
 from tests.projects import project_of
 
@@ -123,6 +127,60 @@ def test_the_titles_follow_the_verdict(cost, verdict, doubt):
     titles = {part.key: spaced(part.title) for part in main_of(wall_for(cost))}
     assert titles["recommendation"].startswith(verdict)
     assert doubt in titles["plan/Net benefit with each input changed"]
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "said"),
+    [
+        (["pays"] * 3, ""),
+        (
+            ["pays", "pays", "undecided"],
+            "Of the 291 M USD, 82 M USD for 5 repair crews and 16 mobile spare transformers clearly "
+            "pays, and 209 M USD for wind bracing at 2 substations is a close call that can be "
+            "decided separately.",
+        ),
+        (
+            ["does not pay", "undecided", "undecided"],
+            "Of the 291 M USD, 289 M USD for 16 mobile spare transformers and wind bracing at 2 "
+            "substations is a close call that can be decided project by project, and 2 M USD for "
+            "5 repair crews does not pay.",
+        ),
+    ],
+)
+def test_the_recommendation_says_how_much_of_the_money_clearly_pays(verdicts, said):
+    measures = ["crews:2; crews:3", "spares:16", "brace:1; brace:2"]
+    table = pd.DataFrame({"measures": measures, "cost": [2.0, 80, 209], "verdict": verdicts})
+    assert works.what_clearly_pays(table, RTS.network, False, "M USD") == said
+
+
+@pytest.mark.parametrize(
+    ("spellings", "title", "in_a_sentence"),
+    [
+        ("barrier:1:2 barrier:2:2", "Flood barrier at 2 substations: 2 m", "a flood barrier at 2 substations"),
+        ("der:1:5 der:1:5 der:2:5", "DER at 2 buses (15 MW in all)", "a DER at 2 buses"),
+        ("harden:1-2:5 harden:7-8:9", "Harden 2 branches", "hardening 2 branches"),
+        ("line:1:7:90 line:2:7:80", "2 new lines", "2 new lines"),
+    ],
+)  # fmt: skip
+def test_a_group_is_named_by_its_count(spellings, title, in_a_sentence):
+    measures = tuple(map(parse_measure, spellings.split()))
+    assert Candidate(measures, 1, 0, ()).title(RTS.network) == title
+    assert works.in_words(measures, RTS.network) == [in_a_sentence]
+
+
+def test_customers_are_whole_and_a_rise_that_may_be_chance_is_none():
+    rows = [(-0.2, -0.6, 0.1), (-7, -20, 5), (-7, -9, -5), (119.6, 80, 150)]
+    table = pd.DataFrame(
+        rows, columns=[f"saved_customers_out{end}" for end in ("", "_low", "_high")]
+    )
+    assert whole_customers(table)["saved_customers_out"].tolist() == [0, 0, -7, 120]
+
+
+def test_a_map_names_the_grids_own_cities_first():
+    texas = Scenario(network=bundled_network("texas2000"))
+    names = {one["text"] for one in still.grid_map(texas).figure["layout"]["annotations"]}
+    assert {"Houston", "Dallas", "San Antonio"} <= names
+    assert not names & {"Monterrey", "Chihuahua", "Ciudad Juárez", "Oklahoma City"}
 
 
 def test_an_assumed_cost_is_said_once_in_the_main_part():
@@ -238,7 +296,8 @@ def plan_of(*measures):
 def test_the_plans_map_names_its_costliest_sites_well_apart():
     buses = [1, 2, 3, 4, 5, 6, 7, 8, 13, 14, 15, 16, 18, 19]
     layout = plan_map(plan_of("aid:5", *(f"brace:{bus}" for bus in buses)), RTS).figure["layout"]
-    labels, (south, north) = layout["annotations"], layout["yaxis"]["range"]
+    labels = [one for one in layout["annotations"] if "bordercolor" in one]  # towns have no frame
+    south, north = layout["yaxis"]["range"]
     assert {one["text"] for one in labels} == {f"Bus {bus}" for bus in buses[-MOST_LABELS:]}
     for one, other in itertools.combinations(labels, 2):
         is_facing_away = one["xanchor"] != other["xanchor"]

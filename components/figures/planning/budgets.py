@@ -98,7 +98,8 @@ def budget_curve(result: Result) -> Chart:
         words[peak] = "The plan, at the peak" if peak in words else "Peak"
     labels = [
         {"x": costs[row], "y": values[row], "text": text, "arrowcolor": MUTED, "arrowwidth": 1,
-         "xanchor": "left", "ax": 20, "ay": -16 if row == place_of_plan(result) else -34}
+         "xanchor": "left", "ax": 20, "ay": -24 if row == place_of_plan(result) else -42,
+         "bgcolor": "white"}
         for row, text in words.items()
     ]  # fmt: skip
     shown = costs[place_shown(result)]

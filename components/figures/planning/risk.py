@@ -128,7 +128,7 @@ def return_period_chart(tables: dict[str, pd.DataFrame], result: Result) -> Char
         edges[1] |= {"fill": "tonextx", "fillcolor": translucent(colour, 0.16)}
         traces += [*edges, charts.line(years(curve["per_year"]), cost, name, colour, dash=dash)]
     x_axis = charts.log_axis(
-        "Once in so many years",
+        "Return period (years)",
         [longest],
         *(curve["return_period_years"] for curve in curves.values()),
     )
@@ -242,7 +242,10 @@ def of_hazard(result: Result, title: str) -> list[Item]:
     assets = ranking({"": weakest}, "asset", "cost_per_year", unit=term("cost", result).unit)
     return [
         Chart(_assets_title(weakest), assets),
-        Chart("Chance that one event exceeds an energy", charts.exceedance(cases("hazard_energy"))),
+        Chart(
+            "Chance that one event loses more than each amount",
+            charts.exceedance(cases("hazard_energy")),
+        ),
         Chart("Load served after one event, on average", recovery.served(cases("hazard_recovery"))),
     ]
 

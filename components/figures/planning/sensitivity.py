@@ -12,6 +12,7 @@ from components.words.terms import term
 from engine.results import Result, amount
 from engine.rounding import last_place, to_place, two_digits
 from engine.sampling.estimates import Estimate
+from engine.studies.planning.appraisal.other_assumptions import AS_NAMED
 
 _LONGEST_LINE = 28  # characters of an input's name, so that the bars keep their room
 
@@ -35,8 +36,8 @@ def tornado(result: Result) -> Chart:
         {
             "type": "bar", "orientation": "h", "name": name, "base": net, "y": table["input"].tolist(),
             "x": charts.values(table[f"net_benefit_{case}"] - net), "marker": {"color": colour},
-            "text": table[f"{case}_case"].tolist(), "textposition": "outside", "cliponaxis": False,
-            "constraintext": "none", "textangle": 0, "hoverinfo": "text",
+            "text": table[f"{case}_case"].replace(AS_NAMED, "").tolist(), "textposition": "outside",
+            "cliponaxis": False, "constraintext": "none", "textangle": 0, "hoverinfo": "text",
             "hovertext": [amount(value, money) for value in table[f"net_benefit_{case}"].fillna(net)],
         }
         for name, case, colour in (("Worse", "worse", RED), ("Better", "better", GREEN))

@@ -127,12 +127,20 @@ def _basis(sources: Sources) -> Iterator[Part]:
         yield Part("references", "References", text=[f"{one}." for one in references])
 
 
+def _reworded(note: str) -> str:
+    """A network's notes are part of its fingerprint, so stored work needs them kept as they are."""
+    return note.replace(
+        "Out of service in the file, and left so:",
+        "Not in use, since the file has them switched off:",
+    )
+
+
 def _everything(sources: Sources) -> Iterator[Part]:
     """Too detailed for slides."""
     scenario = sources.scenario
     changes = grid.changes(scenario, _MOST_LISTED)
     is_cut_short = changes != grid.changes(scenario, grid.MOST_LISTED)
-    if lines := [*(changes if is_cut_short else ()), *scenario.network.notes]:
+    if lines := [*(changes if is_cut_short else ()), *map(_reworded, scenario.network.notes)]:
         yield Part("network", _EVERYTHING, "The network", lines, in_deck=False)
     for result in sources.contents.results:
         title, hidden = result_title(result), ("without measures",)

@@ -10,15 +10,15 @@ from components.figures.planning.budgets import budget_curve, cost_words, place_
 from components.figures.planning.plan import has_benefit, has_curve, projects, seeks_net_benefit
 from components.figures.points import estimate_in
 from components.map.plan_map import MOST_LABELS, plan_map, plan_sites
+from components.report.chapters import works
 from components.report.chapters.sources import Sources
 from components.report.chapters.yearly import HOW_SURE
 from components.report.parts import Part
 from components.words.terms import term
 from engine.errors import counted, listing
 from engine.measures.catalogue import parse_measure
-from engine.measures.naming import measure_words
 from engine.results import Result, amount
-from engine.rounding import estimated, two_digits
+from engine.rounding import estimated, size_of, two_digits
 from engine.scenario import Scenario
 from engine.studies.planning.appraisal.summary import adverse_words
 from engine.studies.planning.candidates.pricing import ASSUMED_COSTS
@@ -80,15 +80,11 @@ def _sites(plan: Result, scenario: Scenario) -> Point | None:
         title += f", near {sites[0].town}" * bool(len(sites) == 1 and sites[0].town)
     elif len(towns := {site.town for site in sites}) <= 2 and all(towns):
         title = f"The work is in {len(sites)} places near {listing(sorted(towns))}"
-    everywhere = dict.fromkeys(
-        f"“{one.instruction or measure_words(one, scenario.network)}”"
-        for one in map(parse_measure, plan.proposed or ())
-        if not one.component
-    )
+    measures = [one for one in map(parse_measure, plan.proposed or ()) if not one.component]
+    everywhere = listing(works.in_words(measures, scenario.network))
     lines = [
         f"The {MOST_LABELS} costliest are named." * (len(sites) > MOST_LABELS),
-        f"Serving the whole grid, and so not on the map: {listing(list(everywhere))}."
-        * bool(everywhere),
+        f"The map leaves out what serves the whole grid: {everywhere}." * bool(everywhere),
     ]
     return Point(title, chart, lines)
 
@@ -118,8 +114,10 @@ def _budgets(plan: Result) -> Point | None:
         return None
 
     def bought(row: dict[Any, Any]) -> str:
-        words = "has a net benefit of" if seeks_net_benefit(plan) else "leaves a loss of"
-        return f"{amount(row['cost'], money)} {words} {estimated(estimate_in(row, key), unit)}"
+        words, figure = "leaves a loss of", estimate_in(row, key)
+        if seeks_net_benefit(plan):
+            words = "would lose" if figure.value < 0 else "has a net benefit of"
+        return f"{amount(row['cost'], money)} {words} {estimated(size_of(figure), unit)}"
 
     if not seeks_net_benefit(plan):
         last = max(rows, key=lambda row: row["cost"])

@@ -15,6 +15,10 @@ from engine.hazards.footprint import Footprint
 from engine.results import Result
 
 MOST_SENTENCES = 3  # under a title
+# By which stored layouts know these parts.
+_FORMER_TITLES = {
+    "Chance that one event loses more than each amount": "Chance that one event exceeds an energy",
+}
 _SENTENCE = re.compile(r"(?:“[^”]*”|.)+?(?:[.?](?= [A-Z“\d])|$)")
 
 
@@ -44,7 +48,7 @@ class Sources:
         for title, item, text, key in filter(None, points):
             if not (isinstance(item, Table) and item.frame.empty):
                 pin = pin_of(item, result.study, work)
-                key = f"{report_key(result)}/{prefix}{key or pin.title}"
+                key = f"{report_key(result)}/{prefix}{key or _FORMER_TITLES.get(pin.title, pin.title)}"
                 found.append(
                     Part(key, chapter, title or pin.title, list(filter(None, text)), pin=pin)
                 )

@@ -1,6 +1,5 @@
 """The first parts of a report: what it lacks, what a year costs, and what is recommended."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 from components.figures import effect
@@ -9,20 +8,20 @@ from components.figures.items import Tile
 from components.figures.planning.budgets import built_in, cost_words, is_other_budget
 from components.figures.planning.plan import has_benefit, seeks_net_benefit
 from components.figures.tiles import summary_of, tile_of, tiles_of
+from components.report.chapters import works
 from components.report.chapters.sources import Sources, sentences
 from components.report.parts import Part
 from components.words.settings import result_title
 from components.words.terms import term
 from engine.consequence.territory import territory_lead
 from engine.errors import counted, listing
-from engine.measures.catalogue import parse_measure
 from engine.results import Result
 from engine.rounding import estimated, from_to
 from engine.studies.planning.candidates.pricing import ASSUMED_COSTS
 from engine.studies.planning.money import DOES_NOT_PAY, PAYS, verdict_on
 
 SUMMARY = "Summary"
-_MOST_NAMED = 3
+_MOST_NAMED = 3  # of the planner's own projects
 # How those sentences of a plan's own summary begin that a later part of the report says.
 _SAID_LATER = (
     "The one that gains most", "That project is", "Over ", "So it ", "Whether it pays",
@@ -136,7 +135,7 @@ def _recommendation(sources: Sources, plan: Result) -> Part:
     built = "" if sources.whose(plan) else sources.with_measures()
     lines = [
         built + " ".join(own),
-        _what_it_builds(plan),
+        _what_it_builds(sources, plan),
         _net_benefit(plan),
         _other_budget(sources, plan),
         _other_year(sources, plan),
@@ -147,9 +146,11 @@ def _recommendation(sources: Sources, plan: Result) -> Part:
         if not (one.startswith(ASSUMED_COSTS) and has_benefit(plan))
     ]
     title = _so_far(_plans_point(plan), plan)
-    return Part(
-        "recommendation", SUMMARY, title, list(filter(None, lines)), tiles_of(plan), warnings
-    )
+    upkeep = f"Upkeep over {counted(plan.settings['years'], 'year')}"
+    tiles = [
+        one._replace(label=upkeep) if one.key == "upkeep_cost" else one for one in tiles_of(plan)
+    ]
+    return Part("recommendation", SUMMARY, title, list(filter(None, lines)), tiles, warnings)
 
 
 def _plans_point(plan: Result) -> str:
@@ -185,23 +186,18 @@ def _plans_point(plan: Result) -> str:
     return f"We recommend investing {cost}, for a net benefit of {estimated(net, money)}"
 
 
-def _what_it_builds(plan: Result) -> str:
-    """A few projects by their names, and more of them by their kinds."""
+def _what_it_builds(sources: Sources, plan: Result) -> str:
+    """A few of the planner's own projects go by their names, and any others by their measures."""
     if not plan.proposed:
         return ""
-    table = plan.tables["projects"]
-    names = [f"“{name}”" for name in table["project"][table["in_plan"].astype(bool)]]
-    if len(names) <= _MOST_NAMED:
-        return f"The {'project is' if len(names) == 1 else 'projects are'} {listing(names)}."
-    places = defaultdict(set)
-    for measure in map(parse_measure, plan.proposed):
-        places[measure.title].add(measure.component)
-    kinds = [
-        (kind if kind[:2].isupper() else kind.lower())
-        + f" in {counted(len(own), 'place')}" * (None not in own)
-        for kind, own in places.items()
-    ]
-    return f"The projects are {listing(kinds, 6)}."
+    table, work = plan.tables["projects"], sources.contents.origin(plan)
+    table, network = table[table["in_plan"].astype(bool)], work.scenario.network
+    own = {one.name for one in vars(work.settings_of("plan"))["projects"]}
+    by_name = len(table) <= _MOST_NAMED and set(table["project"]) <= own
+    split = ""
+    if has_benefit(plan) and seeks_net_benefit(plan):
+        split = works.what_clearly_pays(table, network, by_name, term("cost", plan).unit)
+    return split or works.what_it_builds(table, network, by_name)
 
 
 def _net_benefit(plan: Result) -> str:

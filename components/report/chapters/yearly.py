@@ -15,6 +15,7 @@ from components.figures.tiles import summary_of
 from components.map import still
 from components.report.chapters.grid import where_lost
 from components.report.chapters.sources import Sources, sentences
+from components.report.contents import report_key
 from components.report.parts import Part
 from components.words.terms import term
 from engine.errors import listing
@@ -63,7 +64,7 @@ def _by_hazard(year: Result) -> Point | None:
     if is_clearly_first(table, "cost_per_year"):
         share = min(round(100 * first["cost_share"]), 99)
         title = f"The largest share of the yearly cost, {share} %, is from “{first['hazard']}”"
-    lines = [f"“{row['hazard']}”: {how_often(row, year)}" for row in (first, second)]
+    lines = [f"{row['hazard']}: {how_often(row, year)}" for row in (first, second)]
     return Point(title, risk.by_hazard(year), lines)
 
 
@@ -71,12 +72,12 @@ def how_often(row: Mapping[Any, Any], year: Result) -> str:
     """Of a row of the table `hazards`."""
     rate, cost = row["per_year"], estimate_in(row, "cost_per_year")
     often = (
-        f"once in {amount(1 / rate)} years"
+        f"one event in {amount(1 / rate)} years"
         if rate < 0.5
-        else f"{amount(two_digits(rate))} times a year"
+        else f"{amount(two_digits(rate))} event{'s' * (two_digits(rate) != 1)} a year"
     )
     money = estimated(cost, term("cost", year).unit)
-    return f"It strikes {often}, and costs {money} in an average year."
+    return f"The study counts {often}, of any strength. An average year costs {money}."
 
 
 def about(hazard: str, year: Result) -> str:
@@ -104,9 +105,9 @@ def _rare_events(year: Result) -> Point | None:
         f"Once in {lead:,} years, a single event costs {costs[lead]} or more",
         risk.loss_curve(year),
         [
-            f"One event costs at least {others}." * bool(others),
-            f"Over 30 years, the chance of meeting such an event is at least "
+            f"The chance of at least one {lead:,}-year event in the next 30 years is "
             f"{100 * (1 - math.exp(-30 / lead)):.0f} %.",
+            f"A single event costs at least {others}." * bool(others),
         ],
     )
 
@@ -126,7 +127,7 @@ def not_counted(sources: Sources) -> list[Part]:
     if not (year := sources.risk) or "perils" not in year.tables:
         return []
     table = risk.perils(year)
-    status = table.frame["status"]
+    status, names = table.frame["status"], table.frame["peril"]
     title = "Every peril that matters here is counted"
     if missing := int((status == Status.NOT_COUNTED).sum()):
         are = "is" if missing == 1 else "are"
@@ -137,5 +138,10 @@ def not_counted(sources: Sources) -> list[Part]:
         title = "Some perils are counted only in part"
     summaries = [summary_of(one) for one in (year, sources.plan) if one]
     value = [one for one in sentences(" ".join(summaries)) if one.startswith("Lost load counts")]
-    shown = replace(table, hidden=(*table.hidden, "why"))
-    return sources.told(HOW_SURE, year, [Point(title, shown, [_LIMITS, *value[:1]])])
+    lists = [
+        f"{one}: {', '.join(name[:1].lower() + name[1:] for name in names[status == one])}."
+        for one in Status
+        if (status == one).any()
+    ]
+    key = f"{report_key(year)}/{table.title}"
+    return [Part(key, HOW_SURE, title, [*lists, _LIMITS, *value[:1]])]

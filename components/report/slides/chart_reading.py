@@ -5,7 +5,7 @@
 | Bars: side by side, stacked, lying, or from a common base | The same, with custom error bars |
 | Lines, steps and points, on linear or logarithmic axes | An XY chart. A step has both its corners |
 | A band | Its two edges as thin lines, since an XY chart cannot be filled |
-| A reference line, or a label at a point | A series of its own |
+| A reference line, or a label at a point | A series of its own. The legend names the point |
 """
 
 import html
@@ -28,6 +28,8 @@ _MOST_POINTS, _MOST_CATEGORIES = 20_000, 120
 _MOST_RANGES = 8  # more bins than this are named by their middles
 _SHORT_BAR = 0.3  # of its series' longest. Such a bar has no room for words inside it
 _INTERVAL = "95 % interval"
+# The marks of points that a note points at. The legend names them, since words would cross the curve.
+_POINTED = ("diamond", "square", "triangle-up")
 # What we either convert, or can leave out because it only acts under the mouse or places a label.
 _KNOWN_IN_TRACES = {
     "type", "mode", "name", "x", "y", "line", "marker", "opacity", "fill", "fillcolor", "base", "width",
@@ -101,6 +103,7 @@ class NativeChart(NamedTuple):
     bar_mode: str = "group"  # or "stack", or "overlay"
     base: float = 0  # from which the bars start
     legend_beside: bool = False
+    row_values: Sequence[str] = ()  # of a ranking, to stand after the names of its rows
 
 
 def native_chart(figure: Figure) -> NativeChart | None:
@@ -270,6 +273,9 @@ def _xy_chart(traces: Sequence[Trace], layout: dict[str, Any]) -> NativeChart:
     series = [one for one in series if one.y or one.in_legend]
     edges = [one for one in series if one.name.endswith(_INTERVAL) and one.opacity < 1]
     if edges:
+        if not any(one.in_legend for one in series):  # the legend names the estimate too
+            for one in [one for one in series if one not in edges][:1]:
+                one.name, one.in_legend = one.name or "Estimate", True
         edges[0].name, edges[0].in_legend = _INTERVAL, True
         series.sort(key=lambda one: one is edges[0])  # last in the legend
     axes = {}
@@ -347,14 +353,16 @@ def _note(note: dict[str, Any], position: int, axes: dict[str, Axis]) -> Series:
         raise NoSuchChart("a stamp across the chart")
     text, points = _text(note["text"]), note.get("showarrow", True)
     side = "tb"[position % 2]  # the highest has its words above it, and the next below
+    is_listed = points and position < len(_POINTED)
     return Series(
         text,
         [_place(note, "y", axes)],
         [_place(note, "x", axes)],
         colour=INK,
-        symbol="circle" if points else "",
-        symbol_size=9,
-        labels={0: Label(text, side)},
+        symbol=_POINTED[position % len(_POINTED)] if points else "",
+        symbol_size=14,
+        labels={} if is_listed else {0: Label(text, side)},
+        in_legend=is_listed,
     )
 
 
@@ -371,15 +379,13 @@ def _ranking(traces: Sequence[Trace], layout: dict[str, Any]) -> NativeChart:
     if len(layout["annotations"]) != 2 * len(names) or layout.get("shapes"):
         raise NoSuchChart("a stamp across the chart")
     series = [_series(trace, at, layout, "x") for at, trace in enumerate(bars)]
-    for row, note in enumerate(layout["annotations"][1::2]):
-        end = max(_end_of(one, row) for one in series)
-        beyond = end - max(series[-1].y[row] or 0, 0)
-        series[-1].labels[row] = Label(_text(note["text"]), "outEnd", beyond)
+    # Beside a bar, a value would stand at the end of its interval and be read as that.
+    shown = [_text(note["text"]) for note in layout["annotations"][1::2]]
     low, high = layout["xaxis"]["range"]
-    longest = max(len(label.text) for label in series[-1].labels.values())
-    high += (high - low) * min(0.06 + 0.02 * longest, 0.8)  # room for the labels
     values = Axis(low=low, high=high, step=high - low, visible=False)
-    return NativeChart(series, Axis(is_reversed=True), values, names, is_horizontal=True)
+    return NativeChart(
+        series, Axis(is_reversed=True), values, names, is_horizontal=True, row_values=shown
+    )
 
 
 def _end_of(bars: Series, at: int) -> float:

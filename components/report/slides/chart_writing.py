@@ -60,9 +60,14 @@ class ChartFile:
         self._size = max(min(14, box.height / rows / 2.2), 9)
         if chart.is_horizontal:  # a name on two lines would push its neighbour's out
             room = (_MOST_FOR_NAMES * box.width - _NAME_GAP) / look.letter_width
-            longest = max(text_width(name, 1) for name in chart.categories)
-            self._size = max(min(self._size, room / max(longest, 1)), 9)
-            names = [shortened(name, self._size, room + 0.01) for name in chart.categories]
+            ends = [f": {value}" for value in chart.row_values] or [""] * rows
+            named = list(zip(chart.categories, ends, strict=True))
+            longest = max(text_width(name + end, 1) for name, end in named)
+            self._size = size = max(min(self._size, room / max(longest, 1)), 9)
+            names = [
+                shortened(name, size, room + 0.01 - text_width(end, size)) + end
+                for name, end in named
+            ]
             self._chart = chart._replace(categories=names)
         self._has_legend = any(one.in_legend for one in chart.series)
         self._xml = self._chart_space()

@@ -170,7 +170,8 @@ def _named_start(name: str, calendar: Calendar, first_hour: float | None) -> tup
     first = calendar.nearest(day, hour)
     if calendar.days_from(day)[first] <= _SEASON_DAYS:
         return first, []
+    start = moment(first_hour + first)
     return first, [
         f"The profile has no {name.partition('-')[0]}. "
-        f"Events start on its nearest day, at {moment(first_hour + first):%H:%M on %d %B}."
+        f"Events start on its nearest day, at {start:%H:%M} on {start.day} {start:%B}."
     ]

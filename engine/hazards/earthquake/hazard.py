@@ -149,7 +149,7 @@ class AllEarthquakes(Hazard[Settings]):
             "those that are not."
         )
         return (
-            f"Its events are the earthquakes from magnitude 5 within {REACH_KM} km of the grid, on "
+            f"The events are earthquakes of magnitude 5 or more within {REACH_KM} km of the grid, on "
             f"ground with a Vs30 of {amount(settings.vs30, 'm/s')}.{anchoring}"
         )
 

@@ -247,7 +247,7 @@ def risk_notes(year: Year, scenario: Scenario) -> list[str]:
     if late := round(year.late_share, 2):
         notes.append(f"{percent(late)} of the cost of lost load comes after an outage's first day.")
     notes += [
-        "Hazards are taken to strike apart, each on a repaired grid.",
+        "No two events overlap: each one meets a fully repaired grid.",
         "An asset's cost is what would be saved if it alone never failed, so the assets do not add up to the total.",
     ]
     if unpriced := [

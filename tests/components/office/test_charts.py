@@ -47,10 +47,10 @@ def test_the_workbook_holds_what_the_chart_shows_and_no_formula(figure):
 
 def test_a_ranking_keeps_its_names_values_and_intervals():
     chart, _ = written(ranked())
-    assert list(chart.plots[0].categories) == [FORMULA, "Coast"]
+    assert list(chart.plots[0].categories) == [f"{FORMULA}: 9 MW", "Coast: 4 MW"]
     assert [one.values for one in chart.plots[0].series] == [(9, 4)]
     assert (numbers(chart, ".//c:minus"), numbers(chart, ".//c:plus")) == ([2, 1], [3, 2])
-    assert chart._chartSpace.xpath(".//c:dLbl//a:t/text()") == ["9 MW", "4 MW"]
+    assert chart._chartSpace.xpath(".//c:dLbl") == []  # one would stand at the interval's end
 
 
 def test_steps_on_logarithmic_axes_keep_their_corners_and_their_bands():
@@ -65,6 +65,15 @@ def test_steps_on_logarithmic_axes_keep_their_corners_and_their_bands():
         "95 % interval",
     ]
     assert (chart.across[1:4], chart.values[1:4]) == ((10, 10_000, 0), (0.01, 100, 0))
+
+
+def test_a_legend_names_the_estimate_beside_its_interval():
+    traces = [*charts.band([1, 2], [2, 3], [4, 5]), charts.line([1, 2], [3, 4])]
+    listed = [one for one in native_chart(charts.figure(traces, "", "")).series if one.in_legend]
+    assert [(one.name, one.y) for one in listed] == [
+        ("Estimate", [3, 4]),
+        ("95 % interval", [2, 3]),
+    ]
 
 
 def test_a_tornado_starts_from_its_base_and_keeps_the_line_at_zero():
@@ -94,7 +103,7 @@ def test_a_reference_line_and_a_label_become_series():
     _, upright, peak = chart.series
     assert (upright.x, upright.y) == ([9, 9], [chart.values.low, chart.values.high])
     assert chart.across.high >= 9
-    assert (peak.x, peak.y, peak.labels[0].text) == ([2], [5], "Peak")
+    assert (peak.x, peak.y, peak.name, peak.in_legend) == ([2], [5], "Peak", True)
 
 
 def test_points_keep_their_own_symbols_and_the_first_series_is_the_longest():

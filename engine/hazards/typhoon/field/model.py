@@ -28,7 +28,7 @@ _SAFE_WIND_MS = 15.0  # in more wind than this, no repair starts (assumed)
 
 class FieldModel(Model):
     name, title = "field", "The field model"
-    in_words = "Its damage is by the field model."
+    in_words = "Damage comes from the default model, which is compared with three real hurricanes."
     damage_verb = "take out"
     curves_title = "Chance that a structure falls"
 

@@ -54,7 +54,7 @@ class PaperWind(Wind):
 class PaperModel(Model):
     name, title = "paper", "The model of Liu et al."
     in_words = (
-        "Its damage is by the model of Liu et al., which was chosen in place of the field model."
+        "Damage comes from the model of Liu et al., which was chosen in place of the default one."
     )
     damage_verb = "bring down"
     curves_title = "Failure within an hour of steady wind"

@@ -24,6 +24,7 @@ from engine.studies.risk.rated_hazards import RatedHazard
 from engine.studies.risk.year import Year
 from engine.validation import SHARE
 
+AS_NAMED = "As named"  # in place of a value that would tell less than its case's title
 _FEWEST_EVENTS = 30
 # The settings that leave an event's damage as it is.
 _OF_RESTORATION = RestorationSettings.model_fields.keys() - EventSettings.model_fields.keys()
@@ -129,11 +130,12 @@ class OtherAssumptions:
 
 
 def _in_words(hazard: RatedHazard, changes: Changes) -> str:
-    """The changed values, with their units. One that is no number is told by the case's title."""
+    """The changed values, with their units. A factor or a choice is told by the case's title."""
     fields, words = type(hazard.events.settings).model_fields, []
     for name, value in changes.items():
         unit = fields[name].json_schema_extra["unit"]
         if unit == SHARE:
             value, unit = 100 * value, "%"
-        words.append(f"{value:.3g} {unit}".strip() if isinstance(value, int | float) else "If so")
+        is_told = isinstance(value, int | float) and not isinstance(value, bool) and unit != "×"
+        words.append(f"{value:.3g} {unit}".strip() if is_told else AS_NAMED)
     return ", ".join(dict.fromkeys(words))

@@ -16,7 +16,7 @@ from engine.grid.network import Network
 from engine.grid.reference import Reference
 from engine.measures.catalogue import parse_measure
 from engine.measures.measure import Measure, Offer
-from engine.measures.naming import measure_words
+from engine.measures.naming import group_label, measure_words
 from engine.results import amount
 from engine.strict import Strict
 from engine.studies.planning.money import Discounting
@@ -141,6 +141,10 @@ class Candidate(NamedTuple):
         if len(self.places) == 1:
             return f"{first} × {len(self.measures)}"
         in_all = f" ({amount(self.supply_mw, 'MW')} in all)" if self.supply_mw else ""
+        if len({kind for kind, _ in self.places}) == 1:
+            sizes = {one.words.removeprefix(one.label) for one in self.measures}
+            size = sizes.pop() if len(sizes) == 1 and len(self.places) == len(self.measures) else ""
+            return group_label(self.measures) + (in_all or size)
         return f"{first}, and {counted(len(self.places) - 1, 'other site')}{in_all}"
 
 
