@@ -144,11 +144,19 @@ def round_km(most_km: float) -> float:
     return float(decade * max(step for step in (1, 2, 5) if step * decade <= most_km))
 
 
-def _scale_bar(frame: Frame) -> tuple[Trace, dict[str, Any]]:
-    """And the words above it."""
+def _scale_bar(frame: Frame, towns_to_avoid: Sequence[int]) -> tuple[Trace, dict[str, Any]]:
+    """And the words above it. It stands in the lower corner that is farther from those towns."""
     wide = frame.east - frame.west
     km = round_km(wide * frame.squeeze * KM_PER_DEGREE / 7)
     end, height = frame.east - 0.1 * wide, frame.south + 0.05 * (frame.north - frame.south)
+    if rows := list(towns_to_avoid):
+        east = near_longitude(towns().longitude[rows], frame.centre[1]) * frame.squeeze
+        end = max(
+            (end, frame.west + 0.2 * wide),
+            key=lambda one: np.hypot(
+                east - one * frame.squeeze, towns().latitude[rows] - height
+            ).min(),
+        )
     x = end - np.array([1, 0.5, 0]) * km / KM_PER_DEGREE / frame.squeeze
     tick = {"symbol": "line-ns-open", "size": [6, 0, 6], "color": INK}
     bar = marks(x, [height] * 3, "lines+markers", marker=tick, line={"color": INK, "width": 1.5})
@@ -163,7 +171,7 @@ def map_figure(
 ) -> Figure:
     """`labels` are Plotly annotations, each anchored at its left or its right. `preferred_towns` are
     rows of the world's towns."""
-    bar, length = _scale_bar(frame)
+    bar, length = _scale_bar(frame, preferred_towns[:_MOST_TOWNS])
     names = _towns(frame, [*labels, length], preferred_towns)
     dot = {"size": 6, "color": INK, "line": {"color": "white", "width": 1}}
     dots = marks([one["x"] for one in names], [one["y"] for one in names], "markers", marker=dot)

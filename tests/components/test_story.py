@@ -13,6 +13,7 @@ from components.figures.items import Chart, Table, Tile
 from components.figures.people import whole_customers
 from components.figures.ranking import ranking
 from components.map import still
+from components.map.frame import Frame, map_figure
 from components.map.plan_map import MOST_LABELS, plan_map
 from components.report import money
 from components.report.chapters import works
@@ -24,6 +25,7 @@ from components.report.pins import pin_of
 from components.report.plain import in_plain_words
 from engine.errors import InputWarning
 from engine.formats.bundled import bundled_network
+from engine.formats.gis.towns import towns
 from engine.measures.catalogue import parse_measure
 from engine.project.project import Project
 from engine.project.report import Layout
@@ -181,6 +183,12 @@ def test_a_map_names_the_grids_own_cities_first():
     names = {one["text"] for one in still.grid_map(texas).figure["layout"]["annotations"]}
     assert {"Houston", "Dallas", "San Antonio"} <= names
     assert not names & {"Monterrey", "Chihuahua", "Ciudad Juárez", "Oklahoma City"}
+
+
+def test_the_scale_bar_makes_way_for_a_town():
+    row, frame = towns().name.index("Los Angeles"), Frame(-124, -117.3, 33.8, 38.3)
+    notes = map_figure(frame, [], (), [row])["layout"]["annotations"]
+    assert notes[0]["text"] == "Los Angeles" and notes[-1]["x"] < frame.centre[1]
 
 
 def test_an_assumed_cost_is_said_once_in_the_main_part():

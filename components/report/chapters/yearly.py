@@ -77,7 +77,7 @@ def how_often(row: Mapping[Any, Any], year: Result) -> str:
         else f"{amount(two_digits(rate))} event{'s' * (two_digits(rate) != 1)} a year"
     )
     money = estimated(cost, term("cost", year).unit)
-    return f"The study counts {often}, of any strength. An average year costs {money}."
+    return f"The study counts {often}, large or small. An average year costs {money}."
 
 
 def about(hazard: str, year: Result) -> str:

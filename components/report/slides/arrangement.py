@@ -129,7 +129,7 @@ def _without_figure(
     if not text:
         return found._replace(tiles=room if part.tiles else None)
     if not part.tiles:
-        text = fitted(text, within_panel(room), 32, _SMALLEST, look)
+        text = fitted(text, within_panel(room), 24, _SMALLEST, look)
         return found._replace(text=Words(text, room, on_panel=True))
     text = fitted(text, room._replace(height=0.38 * room.height), 20, _SMALLEST, look)
     strip, tiles = room.cut_top(height_of(text, room.width, look), 2 * GAP)
