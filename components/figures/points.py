@@ -86,16 +86,17 @@ def tail(
     return Point(f"{which} lose more than {amount(two_digits(first.iloc[0]), unit)}", chart, lines)
 
 
-def recovery(chart: Item, curve: pd.DataFrame) -> Point | None:
+def recovery(chart: Item, curve: pd.DataFrame, deepest_mw: Estimate) -> Point | None:
     """Of the mean share of load that is served. None if it never falls."""
     deepest = curve.loc[curve["served"].idxmin()]
     if not (depth := 1 - deepest["served"]) > 0:
         return None
     off = estimated(Estimate(depth, 1 - deepest["high"], 1 - deepest["low"]), "%")
-    title = f"At the worst hour, {off} of the load is off on average"
+    title = f"At the worst hour, {estimated(deepest_mw, 'MW')} is off on average"
+    dip = f"The curve is the mean of samples whose worst hours may differ. It dips by {off}."
     still_off = curve["hour"][1 - curve["served"] > _NEARLY_BACK * depth].max()
     if not len(later := curve["hour"][curve["hour"] > still_off]):
-        return Point(title, chart)
+        return Point(title, chart, [dip])
     hours = later.iloc[0]
     time = (
         f"{amount(two_digits(hours / 24))} days"
@@ -103,5 +104,5 @@ def recovery(chart: Item, curve: pd.DataFrame) -> Point | None:
         else f"{amount(two_digits(hours))} hours"
     )
     return Point(
-        title, chart, [f"Nine tenths of that is back about {time} after the event begins."]
+        title, chart, [dip, f"Nine tenths of that is back about {time} after the event begins."]
     )

@@ -30,6 +30,8 @@ class Part:
     caption: str = ""
     in_deck: bool = True  # or else it is too detailed for a slide
     in_appendix: bool = False  # for the expert reader, after the main part
+    is_early: bool = False  # whether it rests on an early answer
+    subject: str = ""  # the study or the storm that it is about, if its title must name that
 
     @property
     def is_picture(self) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from components.figures.tiles import OTHER_ASSUMPTIONS, WHICH_ASSUMPTIONS
 from components.report import money
 from components.report.parts import Part, frame_of, printed
 from components.report.pins import changed_pin
@@ -28,11 +29,12 @@ def in_plain_words(parts: Sequence[Part], currency: str) -> list[Part]:
     found: list[Part] = []
     for part in parts:
         words = single_value_in_words(part.pin) if part.pin else ""
+        said_before = {one.title for one in found if one.subject in ("", part.subject)}
         if words and part.in_deck and found and found[-1].chapter == part.chapter:
             has_point = part.pin and part.title != part.pin.title and not part.in_appendix
             sentence = f"{part.title}. {words}" if has_point else words
             found[-1] = replace(found[-1], text=[*found[-1].text, sentence])
-        elif part.in_appendix or part.tiles or part.title not in {one.title for one in found}:
+        elif part.in_appendix or part.tiles or part.title not in said_before:
             found.append(as_sentence_if_single(part))
     return [_for_a_board(part, currency) for part in found]
 
@@ -47,7 +49,9 @@ def _for_a_board(part: Part, currency: str) -> Part:
     return replace(
         part,
         title=_said(part.title, currency),
-        text=[_said(words, currency) for words in (*part.text, *_on_whiskers(pin))],
+        text=[
+            _said(words, currency) for words in (*part.text, *_on_whiskers(pin), *_on_spans(part))
+        ],
         tiles=[money.in_tile(tile, currency) for tile in tiles],
         pin=pin and _with_money_in_words(pin, currency),
     )
@@ -59,6 +63,11 @@ def _on_whiskers(pin: Pin | None) -> list[str]:
     )
     has_any = any("error_x" in one or "error_y" in one for one in bars)
     return ["The thin line on each bar is its 95 % interval."] * has_any
+
+
+def _on_spans(part: Part) -> list[str]:
+    has_any = any(tile.span.startswith(OTHER_ASSUMPTIONS) for tile in part.tiles)
+    return [f"The 95 % interval covers only sampling. {WHICH_ASSUMPTIONS}"] * has_any
 
 
 def _spelled_out(label: str) -> str:
@@ -90,15 +99,17 @@ def _row_in_words(pin: Pin) -> str:
         return ""
     cells = list(zip(table.headings, table.rows[0], strict=True))
     subject = "" if table.numeric[0] else cells.pop(0)[1]
-    facts = []
-    for heading, cell in cells:
-        found = _UNIT_OF_HEADING.fullmatch(heading)
-        label, unit = found.groups() if found else (heading, "")
-        if cell:
-            label = label if label[:2].isupper() else label[:1].lower() + label[1:]
-            facts.append(f"the {label} is {cell.rstrip('.')} {unit}".rstrip())
+    facts = [_fact(heading, cell) for heading, cell in cells if cell]
     words = listing(facts, len(facts))
     return f"for {subject}, {words}" if subject and words else subject or words
+
+
+def _fact(heading: str, value: str) -> str:
+    """Such as "the load shed is 7 MW", from the heading "Load shed (MW)"."""
+    found = _UNIT_OF_HEADING.fullmatch(heading)
+    label, unit = found.groups() if found else (heading, "")
+    label = label if label[:2].isupper() else label[:1].lower() + label[1:]
+    return f"the {label} is {value.rstrip('.')} {unit}".rstrip()
 
 
 def _value_in_words(pin: Pin) -> str:
@@ -123,9 +134,10 @@ def _value_in_words(pin: Pin) -> str:
     if any(labels) or not traces:  # a ranking writes out its name and value; a message has no trace
         return ", ".join(filter(None, labels))
     across, along = "yx" if traces[0].get("orientation") == "h" else "xy"
-    return ", ".join(
+    place, value = (
         _reading(traces[0][axis][0], layout.get(f"{axis}axis")) for axis in (across, along)
     )
+    return f"{value} {'where' if place.startswith('the ') else 'for'} {place}"
 
 
 def _text_of(holder: Any) -> str:
@@ -134,11 +146,15 @@ def _text_of(holder: Any) -> str:
 
 
 def _reading(value: Any, axis: Any) -> str:
-    """A value with the title and the suffix of its axis."""
+    """A value in the words of its axis, whose title may be only a unit, such as "MW" or "Hours"."""
     axis = axis if isinstance(axis, dict) else {}
     shown = amount(value) if isinstance(value, float) else _text_of(str(value))
-    title = _text_of(axis.get("title"))
-    return f"{shown}{axis.get('ticksuffix', '')}" + f" ({title})" * bool(title)
+    shown, title = f"{shown}{axis.get('ticksuffix', '')}", _text_of(axis.get("title"))
+    if not re.match("[A-Z][a-z]{2}", title) and not _UNIT_OF_HEADING.fullmatch(title):
+        return f"{shown} {title}".rstrip()
+    if re.fullmatch("[A-Za-z]+[^s]s", title):
+        return f"{shown} {title.lower()}"
+    return _fact(title, shown)
 
 
 def without_constant_columns(pin: Pin) -> Pin:

@@ -7,6 +7,7 @@ from components.report.chapters.sources import Sources
 from components.report.contents import Contents
 from components.report.parts import Part
 from components.report.plain import in_plain_words
+from components.report.titles import with_full_title
 
 SUMMARY = summary.SUMMARY  # the chapter that has the first page to itself
 
@@ -20,20 +21,21 @@ def parts(contents: Contents) -> list[Part]:
         *summary.parts(sources),
         grid.part(sources),
         *yearly.parts(sources),
-        *(part for result in single for part in studies.parts(sources, result)),
         *plan.parts(sources),
         *(part for result in compared for part in studies.parts(sources, result)),
         *plan.how_sure(sources),
         *yearly.not_counted(sources),
+        *(part for result in single for part in studies.parts(sources, result)),
     ]
     if len(contents.results) == 1 and sources.others and not contents.out_of_date:
         # The answer of a report's only study is its summary, and comes before the grid.
         at = next(at for at, part in enumerate(main) if part.key == "grid")
         main[at : at + 2] = replace(main[at + 1], chapter=SUMMARY), main[at]
     further = [replace(part, in_appendix=True) for part in appendix.parts(sources, main)]
-    return [
+    found = [
         *in_plain_words(main, sources.currency),
         *studies.pinned(sources, main),
         *scenes.parts(contents),
         *in_plain_words(further, sources.currency),
     ]
+    return [with_full_title(part) for part in found]

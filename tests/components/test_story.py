@@ -4,11 +4,13 @@ import base64
 import itertools
 import json
 import re
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 from components.figures import charts, points
+from components.figures.hazards.recovery import until_nearly_back
 from components.figures.items import Chart, Table, Tile
 from components.figures.people import whole_customers
 from components.figures.ranking import ranking
@@ -31,6 +33,7 @@ from engine.project.project import Project
 from engine.project.report import Layout
 from engine.project.running import run_project
 from engine.results import Result
+from engine.rounding import estimated
 from engine.scenario import Scenario
 from engine.studies.planning.candidates.candidate import Candidate
 from tests.engine.studies.planning.test_business_case import FLOOD, FLOOD_YEAR, STEADY, pair
@@ -109,6 +112,80 @@ def test_the_main_part_states_points_in_plain_words(name):
 
 def test_the_report_of_one_study_opens_with_its_answer():
     assert [part.key for part in main_of(of_one_study("outage", OUT))][:2] == ["outage", "grid"]
+
+
+@pytest.fixture(scope="module")
+def three_studies():
+    return flood_report(["hazard", "risk", "plan"], given=["barrier:2:9", "der:2:10"])
+
+
+@pytest.mark.parametrize("early", ["plan", "risk", "hazard"])
+def test_each_part_that_rests_on_an_early_answer_says_so_once(three_studies, early):
+    results = [
+        replace(one, pass_size=0.1, summary=f"{one.summary} ") if one.study == early else one
+        for one in three_studies.results
+    ]
+    # The flood's answer quotes the yearly risk.
+    own = {"plan": ("plan", "recommendation"), "risk": ("risk", "finding"), "hazard": ("hazard",)}
+    for part in main_of(Contents(three_studies.work, results)):
+        is_early = part.key.startswith(own[early]) or (early, part.key) == ("risk", "hazard")
+        assert part.title.count("Early answer: ") == is_early, part.key
+
+
+def test_a_pin_of_an_early_answer_says_so():
+    contents = of_one_study("outage", OUT)
+    chart = charts_of(contents.results[0])[0]
+    pin = pin_of(chart, "outage", contents.work, ["Early answer, from 5 of 12 events."])
+    (*_, part) = main_of(Contents(contents.work.replace(pins=(pin,)), []))
+    assert part.title == "Early answer: Load shed by bus"
+
+
+def test_other_studies_follow_the_boards_argument_and_name_their_subject(three_studies):
+    parts = main_of(three_studies)
+    first = [part.key for part in parts].index("hazard")
+    assert parts[first - 1].chapter == "How sure we are" and len(parts) > first + 1
+    for part in parts[first:]:
+        assert part.key.startswith("hazard") and part.title.count(part.chapter) == 1
+
+
+@pytest.fixture(scope="module")
+def mangkhut():
+    few = {"samples": 20, "recovery_samples": 4, "options": 0, "sensitivity": False}
+    return of_one_study("typhoon", storm="Mangkhut 2018", **few)
+
+
+def test_a_storm_has_its_name_and_one_loss_at_the_worst_hour(mangkhut):
+    metrics, (answer, *rest) = mangkhut.results[0].metrics, main_of(mangkhut)
+    worst, at_once = (estimated(metrics[key], "MW") for key in ("deepest_mw", "expected_shed_mw"))
+    assert answer.title.startswith("Mangkhut 2018 leaves") and worst != at_once
+    assert re.search(f"{worst} at the worst hour.*damage at once.*{at_once}", answer.text[0])
+    assert f"{answer.tiles[1].value} MW" == worst
+    assert rest[-1].title == f"At the worst hour, {worst} is off on average"
+
+
+def test_a_slide_says_what_the_range_on_its_tiles_is(mangkhut):
+    result = replace(mangkhut.results[0], spans={"ens_mwh": (1, 900)}, seconds=0)
+    answer = main_of(Contents(mangkhut.work, [result]))[0]
+    assert answer.tiles[0].span.startswith("Other assumptions: ")
+    assert "other assumptions are 10 % less or more wind" in words_of(answer)
+
+
+def test_the_mean_recovery_of_a_set_of_events_is_in_the_appendix():
+    contents = of_one_study(
+        "typhoon-risk", samples=30, recovery_samples=20, options=0, sensitivity=False
+    )
+    parts = outline_of(replace(contents, every_chart=False)).parts
+    assert [one.in_appendix for one in parts if "Load served" in one.key] == [True]
+
+
+def test_a_curve_of_recovery_ends_when_the_slowest_case_is_nearly_back():
+    hours = pd.Series(range(20_000))
+    curves = {
+        name: pd.DataFrame({"hour": hours, "served": 1 - 0.1 * 0.5 ** (hours / half_life)})
+        for name, half_life in (("slow", 100), ("fast", 10))
+    }
+    for curve in until_nearly_back(curves).values():
+        assert 564 < curve["hour"].max() < 650  # 2 % is left after 5.64 half-lives
 
 
 def test_the_finding_is_the_year_by_hand():
@@ -260,7 +337,11 @@ def shed(*values):
     [
         (Chart("Shed", ranking({"": shed(7.0)}, "bus", "shed_mw")), "Shed: Bus 1, 7 MW."),
         (Chart("Shed", charts.message("No load is lost.")), "Shed: No load is lost."),
-        (Chart("Bill", charts.figure([charts.line([2030], [4.5])], "Year", "")), "Bill: 2030 (Year), 4.5."),
+        (Chart("Bill", charts.figure([charts.line([2030], [4.5])], "Year", "")), "Bill: 4.5 where the year is 2030."),
+        (
+            Chart("Losses", charts.figure([charts.line([13.0], [145.0])], "Cost to build (M USD)", "M USD")),
+            "Losses: $145 million where the cost to build is $13 million.",
+        ),
         (
             Table("Worst", pd.DataFrame({"hazard": ["Ice"], "shed_mw": [7.0]})),
             "Worst: for Ice, the load shed is 7 MW.",
@@ -269,7 +350,7 @@ def shed(*values):
 )  # fmt: skip
 def test_one_value_or_one_row_becomes_a_sentence(item, sentence):
     (part,) = in_a_chapter(item)
-    assert (part.pin, list(part.text)) == (None, [sentence])
+    assert (part.pin, list(map(spaced, part.text))) == (None, [sentence])
 
 
 def test_two_values_stay_a_chart_and_a_column_that_never_varies_goes():

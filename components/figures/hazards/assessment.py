@@ -25,7 +25,7 @@ def tabs(result: Result) -> Tabs:
 
 
 def event_point(subject: str, result: Result) -> str:
-    """What one event loses. The `subject` is singular, such as "This storm"."""
+    """What one event loses. The `subject` is singular, such as "A cascade"."""
     if energy := result.metrics.get("ens_mwh"):
         loss, words = energy, f"leaves about {estimated(energy, 'MWh')} not supplied"
     else:
@@ -34,6 +34,11 @@ def event_point(subject: str, result: Result) -> str:
     return (
         f"{subject} {words}, on average" if loss.value else f"{subject} loses no load in any sample"
     )
+
+
+def subject_of(result: Result) -> str:
+    """The name of its storm, if that has one, or else its own title."""
+    return str(result.settings.get("storm_title") or result_title(result))
 
 
 def named_point(result: Result) -> str:
@@ -49,7 +54,7 @@ def yearly_point(result: Result) -> str:
 
 
 def essentials(result: Result, renamed: Mapping[str, str], network: Network) -> list[Point | None]:
-    """For a report: the weakest assets, the exceedance curve and the resilience curve.
+    """For a report: the weakest assets and the exceedance curve.
 
     `renamed` has the hazard's own names for the usual tables.
     """
@@ -68,11 +73,18 @@ def essentials(result: Result, renamed: Mapping[str, str], network: Network) -> 
         title = f"Chance of exceeding {'an energy' if lasts else 'a shed'}"
         chart = Chart(title, charts.exceedance(charts.both(result, name)))
         found.append(points.tail(chart, tables[name], result.metrics, unit))
-    if lasts:
-        curve = recovery.served(charts.both(result, "recovery"))
-        chart = Chart("Load served, to full recovery", curve)
-        found.append(points.recovery(chart, tables["recovery"]))
     return found
+
+
+def restoration(result: Result) -> Point | None:
+    """For a report: the resilience curve, if the study follows the restoration."""
+    if "recovery" not in result.tables:
+        return None
+    curves = recovery.until_nearly_back(charts.both(result, "recovery"))
+    chart = Chart("Load served, until nearly all is back", recovery.served(curves))
+    point = points.recovery(chart, result.tables["recovery"], result.metrics["deepest_mw"])
+    # The key is the title that this chart had when layouts were first stored.
+    return point and point._replace(key="Load served, to full recovery")
 
 
 def _risk(result: Result) -> list[Item]:

@@ -14,6 +14,7 @@ from components.words.terms import term
 from engine.results import Result
 
 _MOST_BARS = 40
+_STILL_OFF = 0.02  # of the deepest loss
 
 
 def tabs(result: Result, ranked: str = "lines") -> Tabs:
@@ -42,6 +43,18 @@ def _repairs(result: Result, ranked: str) -> list[Item]:
         labels={"branch": "Asset"},
     )
     return [Chart("Energy lost through each asset", bars), order]
+
+
+def until_nearly_back(curves: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Curves of the load served, less their long flat end. A last repair can take years."""
+    last_hour = 0.0
+    for curve in curves.values():
+        off = 1 - curve["served"]
+        last_hour = max(last_hour, curve["hour"][off >= _STILL_OFF * off.max()].max())
+    return {
+        name: curve.head(int((curve["hour"] <= 1.1 * last_hour).sum()) + 1)
+        for name, curve in curves.items()
+    }
 
 
 def served(

@@ -1,7 +1,6 @@
 """One typhoon. All likely typhoons share most of this."""
 
 from collections.abc import Mapping
-from functools import partial
 from operator import add
 
 import pandas as pd
@@ -255,5 +254,5 @@ FIGURES = Figures(
     HEADLINE,
     tabs,
     blame=(("corridors", "index_mw"),),
-    point=partial(assessment.event_point, "This storm"),
+    point=lambda result: assessment.event_point(assessment.subject_of(result), result),
 )

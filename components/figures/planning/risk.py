@@ -246,7 +246,10 @@ def of_hazard(result: Result, title: str) -> list[Item]:
             "Chance that one event loses more than each amount",
             charts.exceedance(cases("hazard_energy")),
         ),
-        Chart("Load served after one event, on average", recovery.served(cases("hazard_recovery"))),
+        Chart(
+            "Load served after one event, on average",
+            recovery.served(recovery.until_nearly_back(cases("hazard_recovery"))),
+        ),
     ]
 
 

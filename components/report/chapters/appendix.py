@@ -7,10 +7,10 @@ from components.figures.items import Item, metrics_table
 from components.figures.lost_load import lost_to
 from components.figures.people import customers_by_project
 from components.figures.planning import programme, risk, sensitivity
-from components.figures.planning.plan import cost_against_spending, has_benefit, projects
+from components.figures.planning.plan import cost_against_spending, has_benefit, has_curve, projects
 from components.figures.tiles import summary_of
 from components.map import still
-from components.report.chapters import grid
+from components.report.chapters import grid, studies
 from components.report.chapters.sources import Sources
 from components.report.chapters.yearly import about, how_often
 from components.report.contents import charts_of
@@ -30,7 +30,12 @@ _MOST_LISTED = 100
 
 
 def parts(sources: Sources, main: Sequence[Part]) -> list[Part]:
-    found = [*_yearly(sources), *_hazards(sources), *_plan(sources)]
+    found = [
+        *_yearly(sources),
+        *_hazards(sources),
+        *_plan(sources),
+        *studies.for_the_appendix(sources),
+    ]
     if sources.contents.every_chart:
         titles = {part.pin.title for part in (*main, *found) if part.pin}
         found += [
@@ -98,7 +103,7 @@ def _plan(sources: Sources) -> list[Part]:
     items: list[Item] = [projects(plan)]
     if has_benefit(plan):
         items += [customers_by_project(plan)] if len(plan.tables["projects"]) > 1 else []
-        items += [cost_against_spending(plan)] if plan.proposed else []
+        items += [cost_against_spending(plan)] if plan.proposed and has_curve(plan) else []
     if len(plan.tables["sensitivity"]):
         items.append(sensitivity.break_even(plan))
     if plan.proposed and programme.is_scheduled(plan):

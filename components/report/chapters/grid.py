@@ -56,7 +56,7 @@ def where_lost(chart: Chart | None, lost: LostLoad | None, scenario: Scenario) -
     (first, share), *rest = zip(towns["town"], towns["loss_share"], strict=True)
     key = "The larger a circle, the more load is lost there."
     if lost.is_early:  # a few events say little of the shares
-        return Point(f"So far, the loss is largest near {first}", chart, [key])
+        return Point(f"The loss is largest near {first}", chart, [key])
     if not rest:
         return Point(f"All of the loss{lost.whose} is near {first}", chart, [key])
     named = [f"{name} ({100 * own:.0f} %)" for name, own in rest[:2] if own >= _LEAST_SHARE_NAMED]

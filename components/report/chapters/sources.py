@@ -49,9 +49,8 @@ class Sources:
             if not (isinstance(item, Table) and item.frame.empty):
                 pin = pin_of(item, result.study, work)
                 key = f"{report_key(result)}/{prefix}{key or _FORMER_TITLES.get(pin.title, pin.title)}"
-                found.append(
-                    Part(key, chapter, title or pin.title, list(filter(None, text)), pin=pin)
-                )
+                title, lines = title or pin.title, list(filter(None, text))
+                found.append(Part(key, chapter, title, lines, pin=pin, is_early=result.is_early))
         return found
 
     def shown(

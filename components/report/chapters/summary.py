@@ -42,11 +42,19 @@ def parts(sources: Sources) -> Iterator[Part]:
         yield _finding(sources, sources.year)
     elif (risk := sources.risk) and risk is not sources.plan:
         title = "No hazard has a yearly rate, so there is no yearly cost"
-        yield Part("finding", SUMMARY, title, [summary_of(risk)], warnings=risk.warnings)
+        yield Part(
+            "finding",
+            SUMMARY,
+            title,
+            [summary_of(risk)],
+            warnings=risk.warnings,
+            is_early=risk.is_early,
+        )
     elif len(sources.others) > 1 and not sources.contents.out_of_date:  # the rest would mislead
         lines = [f"{result_title(one)}: {figures_of(one).point(one)}." for one in sources.others]
         title = f"This report has the findings of {len(lines)} studies"
-        yield Part("finding", SUMMARY, title, lines)
+        is_early = any(one.is_early for one in sources.others)
+        yield Part("finding", SUMMARY, title, lines, is_early=is_early)
     if sources.plan:
         yield _recommendation(sources, sources.plan)
 
@@ -111,9 +119,8 @@ def _finding(sources: Sources, year: Result) -> Part:
         title = "No sampled event costs anything"
     said = sources.plan.warnings if sources.plan else ()
     warnings = [one for one in sources.warnings_of(year) if one not in said][:3]
-    return Part(
-        "finding", SUMMARY, _so_far(title, year), list(filter(None, lines)), tiles, warnings
-    )
+    lines = list(filter(None, lines))
+    return Part("finding", SUMMARY, title, lines, tiles, warnings, is_early=year.is_early)
 
 
 def _what_costs(year: Result) -> str:
@@ -124,10 +131,6 @@ def _what_costs(year: Result) -> str:
     if not 0 < len(names) <= 2 or len(words) > 40:
         return "Extreme events cost"
     return f"{words} cost{'' if words.endswith('s') or ' and ' in words else 's'}"
-
-
-def _so_far(title: str, result: Result) -> str:
-    return f"Early answer: {title}" if result.is_early else title
 
 
 def _recommendation(sources: Sources, plan: Result) -> Part:
@@ -145,12 +148,12 @@ def _recommendation(sources: Sources, plan: Result) -> Part:
         for one in sources.warnings_of(plan)
         if not (one.startswith(ASSUMED_COSTS) and has_benefit(plan))
     ]
-    title = _so_far(_plans_point(plan), plan)
     upkeep = f"Upkeep over {counted(plan.settings['years'], 'year')}"
     tiles = [
         one._replace(label=upkeep) if one.key == "upkeep_cost" else one for one in tiles_of(plan)
     ]
-    return Part("recommendation", SUMMARY, title, list(filter(None, lines)), tiles, warnings)
+    title, lines = _plans_point(plan), list(filter(None, lines))
+    return Part("recommendation", SUMMARY, title, lines, tiles, warnings, is_early=plan.is_early)
 
 
 def _plans_point(plan: Result) -> str:

@@ -144,4 +144,4 @@ def not_counted(sources: Sources) -> list[Part]:
         if (status == one).any()
     ]
     key = f"{report_key(year)}/{table.title}"
-    return [Part(key, HOW_SURE, title, [*lists, _LIMITS, *value[:1]])]
+    return [Part(key, HOW_SURE, title, [*lists, _LIMITS, *value[:1]], is_early=year.is_early)]

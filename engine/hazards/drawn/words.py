@@ -104,11 +104,14 @@ def summary(hazard: "DrawnHazard", metrics: Mapping[str, Estimate]) -> str:
     settings = hazard.settings
     which = f", {settings.earthquake.in_words}," if settings.epicentre else ""
     words = (
-        f"“{settings.title}”{which} is expected to take out {hazard.exposure_words}, and to shed "
-        f"{estimated(metrics['expected_shed_mw'], 'MW')} on average. "
-        f"In all, {estimated(metrics['ens_mwh'], 'MWh')} is not supplied."
+        f"“{settings.title}”{which} is expected to take out {hazard.exposure_words}, to cut off "
+        f"{estimated(metrics['deepest_mw'], 'MW')} at the worst hour, and to leave "
+        f"{estimated(metrics['ens_mwh'], 'MWh')} not supplied."
     )
-    return f"{words} {_yearly(hazard, metrics['eens_mwh_per_year'])}" if hazard.per_year else words
+    if hazard.per_year:
+        words += f" {_yearly(hazard, metrics['eens_mwh_per_year'])}"
+    at_once = estimated(metrics["expected_shed_mw"], "MW")
+    return f"{words} With all of the damage at once, at a fixed load, it would shed {at_once}."
 
 
 def _yearly(hazard: "DrawnHazard", energy: Estimate) -> str:

@@ -362,17 +362,22 @@ class OneTyphoon(Typhoons[Settings]):
             {"bus": buses.id, "peak_wind_ms": wind_of(storm, settings).at_buses(buses)}
         )
         expected = metrics["expected_shed_mw"]
+        circuits = f"{self.model.damage_verb} {estimated(metrics['expected_failures'])} circuits"
+        through_time = ""
+        if energy:
+            through_time = (
+                f", to cut off {estimated(metrics['deepest_mw'], 'MW')} at the worst hour, "
+                f"and to leave {estimated(metrics['ens_mwh'], 'MWh')} not supplied"
+            )
         result.summary = (
-            f"{storm.title} is expected to {self.model.damage_verb} "
-            f"{estimated(metrics['expected_failures'])} circuits and to shed {estimated(expected, 'MW')}."
+            f"{storm.title} is expected to {circuits}{through_time}. With all of the damage at "
+            f"once, at the network's own load, it would shed {estimated(expected, 'MW')}."
             + methods.verdict(expected, settings.target_mw)
         )
+        if settings.source == "recorded":
+            result.settings["storm_title"] = storm.title
         if self.spread:
             self._add_range(result, peak, self.spread)
-        if energy:
-            result.summary += (
-                f" By the last repair {estimated(metrics['ens_mwh'], 'MWh')} is not supplied."
-            )
         if settings.record:
             result.tables |= {
                 "record": record.damage_table(settings),

@@ -95,7 +95,9 @@ def _add_peak(result: Result, hazard: Hazard[Any], peak: PeakLossTable) -> None:
         else:
             result.notes.append(f"{words}.")
     result.settings["samples"] = peak.drawn
-    result.summary += f"At its worst, an event sheds {estimated(expected, 'MW')} on average."
+    result.summary += (
+        f"With all of its damage at once, an event sheds {estimated(expected, 'MW')} on average."
+    )
 
 
 def _add_energy(
