@@ -111,7 +111,9 @@ def summary(hazard: "DrawnHazard", metrics: Mapping[str, Estimate]) -> str:
     if hazard.per_year:
         words += f" {_yearly(hazard, metrics['eens_mwh_per_year'])}"
     at_once = estimated(metrics["expected_shed_mw"], "MW")
-    return f"{words} With all of the damage at once, at a fixed load, it would shed {at_once}."
+    return (
+        f"{words} With all of the damage at once, at a fixed load, the shed settles at {at_once}."
+    )
 
 
 def _yearly(hazard: "DrawnHazard", energy: Estimate) -> str:

@@ -371,7 +371,7 @@ class OneTyphoon(Typhoons[Settings]):
             )
         result.summary = (
             f"{storm.title} is expected to {circuits}{through_time}. With all of the damage at "
-            f"once, at the network's own load, it would shed {estimated(expected, 'MW')}."
+            f"once, at the network's own load, the shed settles at {estimated(expected, 'MW')}."
             + methods.verdict(expected, settings.target_mw)
         )
         if settings.source == "recorded":
