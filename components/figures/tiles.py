@@ -11,9 +11,9 @@ from engine.rounding import rounded, size_of, two_digit_range, two_digits
 from engine.sampling.estimates import Estimate
 
 _MOST_TILES = 4
-OTHER_ASSUMPTIONS = "Other assumptions"
-WHICH_ASSUMPTIONS = (
-    "The other assumptions are 10 % less or more wind, and other curves for how easily lines fail."
+OTHER_INPUTS = "Other inputs"
+WHICH_INPUTS = (
+    "The other inputs are 10 % less or more wind, and other curves for how easily lines fail."
 )
 
 
@@ -61,8 +61,8 @@ def tile_of(result: Result, key: str) -> Tile:
         tile = tile._replace(small=f"None in {counted(estimate.samples, 'sample')}")
     if key in result.spans:
         tile = tile._replace(
-            span=f"{OTHER_ASSUMPTIONS}: {span_of(result, key)}",
-            hint=f"{tile.hint} {WHICH_ASSUMPTIONS}",
+            span=f"{OTHER_INPUTS}: {span_of(result, key)}",
+            hint=f"{tile.hint} {WHICH_INPUTS}",
         )
     cautious = result.cautious.metrics.get(key) if result.cautious else None
     if cautious and str(words.displayed(cautious)) != str(own):

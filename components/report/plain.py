@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from components.figures.tiles import OTHER_ASSUMPTIONS, WHICH_ASSUMPTIONS
+from components.figures.tiles import OTHER_INPUTS, WHICH_INPUTS
 from components.report import money
 from components.report.parts import Part, frame_of, printed
 from components.report.pins import changed_pin
@@ -66,8 +66,8 @@ def _on_whiskers(pin: Pin | None) -> list[str]:
 
 
 def _on_spans(part: Part) -> list[str]:
-    has_any = any(tile.span.startswith(OTHER_ASSUMPTIONS) for tile in part.tiles)
-    return [f"The 95 % interval covers only sampling. {WHICH_ASSUMPTIONS}"] * has_any
+    has_any = any(tile.span.startswith(OTHER_INPUTS) for tile in part.tiles)
+    return [f"The 95 % interval covers only sampling. {WHICH_INPUTS}"] * has_any
 
 
 def _spelled_out(label: str) -> str:

@@ -87,7 +87,7 @@ def test_a_risky_storm_opens_on_the_map(planner):
 def test_the_field_model_with_its_record_a_fit_and_a_replay(planner):
     planner.having({"typhoon/samples": 30}).open("/typhoon").cancel()
     planner.press("Hato").keep().cancel().run()
-    assert "Other assumptions: " in planner.text("#answer")
+    assert "Other inputs: " in planner.text("#answer")
     for tab in ("Uncertainty", "Recovery", "Fragility", "Lines", "Record"):
         assert flaws(planner.tab(tab)) == [], tab
     assert "bias +0.6 m/s" in planner.text("#tab-body")

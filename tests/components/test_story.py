@@ -166,8 +166,8 @@ def test_a_storm_has_its_name_and_one_loss_at_the_worst_hour(mangkhut):
 def test_a_slide_says_what_the_range_on_its_tiles_is(mangkhut):
     result = replace(mangkhut.results[0], spans={"ens_mwh": (1, 900)}, seconds=0)
     answer = main_of(Contents(mangkhut.work, [result]))[0]
-    assert answer.tiles[0].span.startswith("Other assumptions: ")
-    assert "other assumptions are 10 % less or more wind" in words_of(answer)
+    assert answer.tiles[0].span.startswith("Other inputs: ")
+    assert "other inputs are 10 % less or more wind" in words_of(answer)
 
 
 def test_the_mean_recovery_of_a_set_of_events_is_in_the_appendix():
