@@ -97,7 +97,8 @@ def test_every_study_on_an_uploaded_network_at_three_widths(planner, tmp_path):
         if path == "/risk":  # it was stopped above, and so waits to be asked
             planner.finish().run()
         assert serious(planner.finish()) + flaws_at_each_width(planner) == [], path
-        has_no_figure = path in ("/report", "/earthquake-risk")  # the grid is not in the western US
+        # The grid is not in the western United States, and so has no earthquakes.
+        has_no_figure = path in ("/report", "/scenes", "/earthquake-risk")
         assert has_no_figure or planner.page.locator("#answer [id^=metric-]").count(), path
         assert not planner.page.locator(".job-message").count(), path
     planner.visit("/plan").choose("Against", "Extreme outages").type("Budget", 10).run()
