@@ -53,7 +53,7 @@ def weakest(
     if table.empty:
         return None
     bars = "Each bar is what would be saved if that asset alone never failed."
-    if is_ranked_by_chance(table, column):
+    if len(table) > 1 and is_ranked_by_chance(table, column):
         doubt = "The intervals are so wide that the order is mostly chance."
         return Point("No single asset stands out as the weakest", chart, [doubt, bars])
     key = str(table.columns[0])

@@ -60,7 +60,9 @@ def _by_hazard(year: Result) -> Point | None:
     if len(table) < 2:
         return None
     first, second = table.head(2).to_dict("records")
-    title = f"“{first['hazard']}” and “{second['hazard']}” cost most, and neither is clearly ahead"
+    title = (
+        f"“{first['hazard']}” and “{second['hazard']}” cost most, but their order is not certain"
+    )
     if is_clearly_first(table, "cost_per_year"):
         share = min(round(100 * first["cost_share"]), 99)
         title = f"The largest share of the yearly cost, {share} %, is from “{first['hazard']}”"
