@@ -176,7 +176,7 @@ def faint_lines(overlay: Overlay, sites: Sites, frame: Frame) -> Trace:
 def _named(overlay: Overlay, sites: Sites, callout: Callout, ends: Ints, position: int) -> Trace:
     """The component in a colour and a symbol of its own, with its name in the legend."""
     words = name_of("component", str(callout.component), overlay.grid)
-    lead = "Weak point" if callout.lead.startswith("#") else callout.lead
+    lead = "Weak" if callout.lead.startswith("#") else callout.lead
     if len(words) > _LONGEST_NAME:
         words = words[: _LONGEST_NAME - 1] + "…"
     colour, symbol = _LOOKS[position]

@@ -14,7 +14,7 @@ from engine.rounding import estimated
 from engine.sampling.estimates import Estimate
 from engine.studies.customers import BASIS, GIVEN
 
-_MOST_NAMED, _LONGEST_NAME = 4, 28  # projects in the schedule's legend, and their letters
+_MOST_NAMED, _LONGEST_NAME = 4, 42  # projects in the schedule's legend, and their letters
 _WITHOUT, _WITH = "Without", "With the plan"
 _RISKS = {
     "yearly_cost": "Cost",
@@ -61,7 +61,7 @@ def schedule(result: Result) -> Chart:
         if rank in named:
             name, year = own["project"].iloc[0], own["year"].iloc[-1]
             short = (
-                name if len(name) <= _LONGEST_NAME else f"{name[:15]}…{name[16 - _LONGEST_NAME :]}"
+                name if len(name) <= _LONGEST_NAME else f"{name[:26]}…{name[27 - _LONGEST_NAME :]}"
             )
             traces.append(
                 _bars(own, name, len(traces), money) | {"name": charts.plain(f"{year}: {short}")}

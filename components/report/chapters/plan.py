@@ -130,13 +130,17 @@ def _budgets(plan: Result) -> Point | None:
         title = "None of the budgets that were tried gains anything"
     elif nearly := [row for row in smaller if row[key] >= _NEARLY * gain.value > 0]:
         smaller, less = nearly[:1], amount(nearly[0]["cost"], money)
-        title = f"A budget of {less} would gain nearly as much as the plan"
+        how = "nearly" if nearly[0][key] < gain.value else "about"
+        title = f"A budget of {less} would gain {how} as much as the plan"
     elif larger:
         title = f"Spending more than {cost_words(plan)} brings no clear further gain"
     else:
         title = "No smaller budget clearly gains more than the plan"
+    this, other = "The plan of", "A budget of"
+    if programme.is_scheduled(plan):  # so its benefits begin later than those of the others
+        this, other = "As scheduled, the plan of", "Built at once, a budget of"
     lines = [
-        f"{'The plan of' if row is own else 'A budget of'} {bought(row)}."
+        f"{this if row is own else other} {bought(row)}."
         for row in (*smaller[-1:], own, *larger[-1:])
         if row["cost"]
     ]

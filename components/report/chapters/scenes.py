@@ -18,6 +18,6 @@ def parts(contents: Contents) -> list[Part]:
         if why := status_of_scene(scene, contents.work, contents.job_works).why_out_of_date:
             slide, warnings = marked_out_of_date(slide), [f"Out of date. {why}", *warnings]
         name = slide.source.get("scenario", {}).get("name")
-        text = " ".join(filter(None, [scene.caption, name and f"Scenario: {name}."]))
-        parts.append(Part(f"scene/{key}", CHAPTER, scene.title, [text], (), warnings, slide))
+        text = list(filter(None, [scene.caption, name and f"Scenario: {name}."]))
+        parts.append(Part(f"scene/{key}", CHAPTER, scene.title, text, (), warnings, slide))
     return parts

@@ -117,10 +117,15 @@ def arrangement_of(part: Part, look: Look) -> Arrangement:
 
 
 def _has_text_beside(part: Part, slide: Box) -> bool:
-    """On a wide slide a figure needs its height most. Tables, and bars that lie, need the width."""
-    traces = part.pin.figure.data if part.pin and part.pin.figure else ()
-    is_lying = any(trace.get("orientation") == "h" for trace in traces)
-    return part.is_picture and not is_lying and slide.width > _WIDE_SLIDE * slide.height
+    """On a wide slide a figure needs its height most. Tables need the width, and so do bars that lie
+    and charts with a legend at their side."""
+    figure = part.pin.figure if part.pin else None
+    legend = figure and figure.layout.get("legend")
+    needs_width = figure and (
+        any(trace.get("orientation") == "h" for trace in figure.data)
+        or (isinstance(legend, dict) and legend.get("orientation") == "v")
+    )
+    return part.is_picture and not needs_width and slide.width > _WIDE_SLIDE * slide.height
 
 
 def _without_figure(

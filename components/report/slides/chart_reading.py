@@ -246,8 +246,8 @@ def _axis(given: dict[str, Any], values: Sequence[float], from_zero: bool = Fals
         step = max(step, 1)
     if given.get("range") and values and not from_zero:  # rounding will widen its margins again
         below, above = max(min(values) - low, 0), max(high - max(values), 0)
-        low += below if below < step else below / 2
-        high -= above if above < step else above / 2
+        low += below if below < step / 2 else below / 2
+        high -= above if above < step / 2 else above / 2
     decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
     whole = "0" if ticks and "," not in "".join(ticks) else "#,##0"
     return axis._replace(
