@@ -18,6 +18,7 @@ _QUIET = [
     "--disable-component-update",
     "--disable-sync",
     "--disable-quic",
+    "--disable-gpu",
     "--no-first-run",
 ]
 # Playwright looks at a function in every frame, and at a selector only twice a second.

@@ -8,9 +8,9 @@ from tests.browser.planner import Planner
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("locale", ["en-US", "de-DE"])
-def test_fields_and_cells(browser, server, locale):
-    planner = Planner(browser, server.address, locale=locale).open()
+def test_fields_and_cells(browser, server):
+    """In a browser whose decimal sign is a comma. Every other test types in an English one."""
+    planner = Planner(browser, server.address, locale="de-DE").open()
     page = planner.page
 
     def keyed(control, text):

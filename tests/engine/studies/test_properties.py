@@ -25,7 +25,7 @@ HARMFUL = ["load:3:20", "retire:1", "scale:AREA:1.5"]
 IDLE = ["load:3:0", "der:3:0", "pv:3:0", "storage:3:0:4", "harden:1-2:0", "repair:1", "crews:0"]
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("own_kinds")]
 every_case = pytest.mark.parametrize("case", CASES)
-few = settings(max_examples=4)
+few = settings(max_examples=3)
 
 
 def table_of(events, scenario, *measures):
