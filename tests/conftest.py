@@ -96,7 +96,7 @@ def refusal(capsys):
 
 def pytest_collection_modifyitems(items):
     """Files go in order of their number of slow tests, and the browser's before all others. Then
-    no process ends on a long file while the others are idle."""
+    neither of two processes ends on a long file while the other is idle."""
     slow = Counter(item.path for item in items if item.get_closest_marker("slow"))
     items.sort(key=lambda item: (item.path.parent.name != "browser", -slow[item.path]))
 

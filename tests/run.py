@@ -101,9 +101,8 @@ def main():
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     install_packages()
     side_by_side(install_programs, compile_solver, check_source)
-    # Three processes keep two cores busy, since tests of servers and browsers often wait.
-    # Files go to them in the order of tests/conftest.py.
-    run("pytest", "-q", "-n", "3", "--dist", "loadfile", "--no-loadscope-reorder", *sys.argv[1:])
+    # Files go to the two processes in the order of tests/conftest.py.
+    run("pytest", "-q", "-n", "2", "--dist", "loadfile", "--no-loadscope-reorder", *sys.argv[1:])
 
 
 if __name__ == "__main__":
